@@ -1,0 +1,199 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+using RbfGen.Generators.Symbolics;
+
+namespace RbfGen.Generators.Declarations;
+
+/// <summary>Reads the C# of one method into a formula. Locals are substituted, and helpers are inlined.</summary>
+internal sealed partial class FormulaReader
+{
+    private readonly KernelReader kernels;
+    private readonly SemanticModel model;
+    private readonly Instance self;
+    private readonly Dictionary<ISymbol, Formula> variables;
+    private int depth;
+
+    private FormulaReader(KernelReader kernels, SyntaxNode body, Instance self, FormulaReader? enclosing)
+    {
+        (this.kernels, this.self) = (kernels, self);
+        Compilation owner = kernels.Compilation.ContainsSyntaxTree(body.SyntaxTree)
+            ? kernels.Compilation
+            : throw new DeclarationException(Diagnostics.Function, body, "This member belongs to another project. Move it into the kernel's type");
+        model = enclosing?.model.SyntaxTree == body.SyntaxTree ? enclosing.model : owner.GetSemanticModel(body.SyntaxTree);
+        variables = enclosing is null ? new(SymbolEqualityComparer.Default) : new(enclosing.variables, SymbolEqualityComparer.Default);
+        depth = enclosing?.depth ?? 0;
+    }
+
+    public static Formula ReadPhi(KernelReader kernels, IMethodSymbol phi, List<Parameter> parameters)
+    {
+        SyntaxNode body = TypeReader.Body(phi)!;
+        var self = new Instance(phi.ContainingType, parameters.ToDictionary(parameter => parameter.Member.TrimStart('@'), parameter => Formula.Named(parameter.Name)));
+        return new FormulaReader(kernels, body, self, null) { variables = { [phi.Parameters[0]] = Formula.Named("r") } }.Body(body);
+    }
+
+    private Formula Body(SyntaxNode body) => body is BlockSyntax block ? Statements([block], block) : Read((ExpressionSyntax)body);
+
+    private Formula Statements(List<StatementSyntax> pending, SyntaxNode body)
+    {
+        for (int i = 0; i < pending.Count; i++)
+        {
+            switch (pending[i])
+            {
+                case BlockSyntax block:
+                    pending.InsertRange(i + 1, block.Statements);
+                    break;
+                case LocalDeclarationStatementSyntax declaration:
+                    foreach (VariableDeclaratorSyntax variable in declaration.Declaration.Variables.Where(variable => variable.Initializer is not null))
+                    {
+                        var local = (ILocalSymbol)model.GetDeclaredSymbol(variable)!;
+                        if (kernels.FormulaOf(local.Type, variable) is null)
+                        {
+                            variables[local] = Read(variable.Initializer!.Value);
+                        }
+                    }
+
+                    break;
+                case ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax assignment }
+                    when model.GetSymbolInfo(assignment.Left).Symbol is (ILocalSymbol or IParameterSymbol) and { } target:
+                    string operation = assignment.OperatorToken.Text.TrimEnd('=');
+                    variables[target] = operation == "" ? Read(assignment.Right) : Binary(operation, Read(assignment.Left), assignment.Right, assignment);
+                    break;
+                case IfStatementSyntax choice:
+                    Formula Branch(StatementSyntax? first) =>
+                        new FormulaReader(kernels, choice, self, this) { depth = Deeper() }.Statements([.. first is null ? [] : new[] { first }, .. pending.Skip(i + 1)], body);
+                    return new(Formula.If, Read(choice.Condition), Branch(choice.Statement), Branch(choice.Else?.Statement));
+                case ReturnStatementSyntax { Expression: { } result }:
+                    return Read(result);
+                case ThrowStatementSyntax:
+                    return new(Formula.Fail) { Origin = pending[i] };
+                case LocalFunctionStatementSyntax or EmptyStatementSyntax:
+                    break;
+                default:
+                    throw new DeclarationException(
+                        Diagnostics.Syntax,
+                        pending[i].GetFirstToken().GetLocation(),
+                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if and return");
+            }
+        }
+
+        throw new DeclarationException(Diagnostics.Syntax, body.GetLastToken().GetLocation(), "The method can end without a value. Add a return statement");
+    }
+
+    private int Deeper()
+    {
+        Budget.Spend(20);
+        return depth < Formula.MaxDepth ? depth + 1 : throw new FormulaException(Fault.TooCostly, $"it is nested more than {Formula.MaxDepth} levels deep");
+    }
+
+    private Formula Read(ExpressionSyntax node)
+    {
+        depth = Deeper();
+        Formula formula = Expression(node);
+        formula.Origin ??= node;
+        depth--;
+        return formula;
+    }
+
+    private Formula Expression(ExpressionSyntax node)
+    {
+        // Constants of type double are read by their structure, so that 1.0 / 3 stays exact in any precision.
+        if (model.GetConstantValue(node) is { HasValue: true, Value: { } constant } && (constant is not double || node is LiteralExpressionSyntax))
+        {
+            return constant is bool truth ? new(truth ? "==" : "!=", Formula.Number(0), Formula.Number(0))
+                : constant is string ? throw Unsupported(node)
+                : Constant(constant, node);
+        }
+
+        return node switch
+        {
+            ParenthesizedExpressionSyntax parenthesized => Read(parenthesized.Expression),
+            PrefixUnaryExpressionSyntax { OperatorToken.Text: "+" } plus => Read(plus.Operand),
+            PrefixUnaryExpressionSyntax { OperatorToken.Text: "-" or "!" } unary => new(unary.OperatorToken.Text == "-" ? Formula.Negative : "!", Read(unary.Operand)),
+            BinaryExpressionSyntax binary => Chain(binary),
+            CastExpressionSyntax cast when TypeOf(cast) is { SpecialType: not SpecialType.System_Single } type && TypeReader.IsNumber(type) =>
+                TypeReader.IsWhole(type) ? new("trunc", Read(cast.Expression)) : Read(cast.Expression),
+            ConditionalExpressionSyntax choice => new(Formula.If, Read(choice.Condition), Read(choice.WhenTrue), Read(choice.WhenFalse)),
+            SwitchExpressionSyntax choice => choice.Arms.Reverse().Aggregate(new Formula(Formula.Fail) { Origin = node }, (rest, arm) => Arm(choice, arm, rest)),
+            IsPatternExpressionSyntax test => Matches(test.Expression, test.Pattern),
+            ThrowExpressionSyntax => new(Formula.Fail),
+            IdentifierNameSyntax or MemberAccessExpressionSyntax => Member(node),
+            InvocationExpressionSyntax call => Invocation(call),
+            _ => throw Unsupported(node),
+        };
+    }
+
+    private static Formula Constant(object value, SyntaxNode node) =>
+        Convert.ToDouble(value is char letter ? (int)letter : value, System.Globalization.CultureInfo.InvariantCulture) is var number && !double.IsNaN(number - number)
+            ? Formula.Number(number)
+            : throw new DeclarationException(Diagnostics.Undefined, node, $"'{node}' is not finite. Write a finite number");
+
+    /// <summary>a + b + c + ... nests to the left, and is read in a loop however long it is.</summary>
+    private Formula Chain(BinaryExpressionSyntax last)
+    {
+        var links = new Stack<BinaryExpressionSyntax>([last]);
+        while (links.Peek().Left is BinaryExpressionSyntax left && !(TypeReader.IsWhole(TypeOf(left)) && model.GetConstantValue(left).HasValue))
+        {
+            links.Push(left);
+        }
+
+        return links.Aggregate(Read(links.Peek().Left), (left, link) => Binary(link.OperatorToken.Text, left, link.Right, link));
+    }
+
+    private Formula Binary(string operation, Formula left, ExpressionSyntax rightSyntax, ExpressionSyntax node)
+    {
+        if (operation == "^")
+        {
+            throw new DeclarationException(Diagnostics.Syntax, node, "In C#, ^ is not a power. Write Math.Pow(x, y)");
+        }
+
+        Formula right = Read(rightSyntax);
+        Formula Append(string head, Formula next) => new(head, [.. left.Head == head ? left.Args : [left], next]);
+        Formula result = operation switch
+        {
+            "+" or "*" => Append(operation, right),
+            "-" => Append("+", new(Formula.Negative, right)),
+            "/" when TypeReader.IsWhole(TypeOf(node)) => new("trunc", Append("*", new(Formula.Reciprocal, right) { Origin = node })),
+            "/" => Append("*", new(Formula.Reciprocal, right) { Origin = node }),
+            "%" or "<" or "<=" or ">" or ">=" or "==" or "!=" or "&&" or "||" when left.IsCondition == operation is "&&" or "||" && left.IsCondition == right.IsCondition =>
+                new(operation, left, right),
+            _ => throw Unsupported(node),
+        };
+        result.Origin = node;
+        return result;
+    }
+
+    private Formula Arm(SwitchExpressionSyntax choice, SwitchExpressionArmSyntax arm, Formula rest)
+    {
+        Formula test = Matches(choice.GoverningExpression, arm.Pattern);
+        return arm is { Pattern: DiscardPatternSyntax, WhenClause: null }
+            ? Read(arm.Expression)
+            : new(Formula.If, arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)), Read(arm.Expression), rest);
+    }
+
+    private Formula Matches(ExpressionSyntax subject, PatternSyntax pattern)
+    {
+        Formula test = pattern switch
+        {
+            DiscardPatternSyntax => new("==", Formula.Number(0), Formula.Number(0)),
+            ConstantPatternSyntax constant => new("==", Read(subject), Read(constant.Expression)),
+            RelationalPatternSyntax relation => new(relation.OperatorToken.Text, Read(subject), Read(relation.Expression)),
+            ParenthesizedPatternSyntax inner => Matches(subject, inner.Pattern),
+            UnaryPatternSyntax negated => new("!", Matches(subject, negated.Pattern)),
+            BinaryPatternSyntax both => new(both.IsKind(SyntaxKind.AndPattern) ? "&&" : "||", Matches(subject, both.Left), Matches(subject, both.Right)),
+            _ => throw Unsupported(pattern),
+        };
+        test.Origin = pattern;
+        return test;
+    }
+
+    private ITypeSymbol? TypeOf(ExpressionSyntax node) => model.GetTypeInfo(node).Type;
+
+    private static DeclarationException Unsupported(SyntaxNode node) =>
+        new(Diagnostics.Syntax, node, $"'{Excerpt(node)}' cannot be differentiated. Write the formula with numbers, parameters, + - * /, Math functions and ?:");
+
+    private static string Excerpt(SyntaxNode node) => node.ToString() is { Length: > 40 } text ? text.Substring(0, 40) + "..." : node.ToString();
+
+    /// <summary>The kernel that "this" means, with the formulas of its positional parameters.</summary>
+    private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters);
+}

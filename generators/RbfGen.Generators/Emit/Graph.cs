@@ -1,0 +1,153 @@
+using System.Globalization;
+using RbfGen.Generators.Symbolics;
+
+namespace RbfGen.Generators.Emit;
+
+/// <summary>Turns expressions into vector operations. Equal operations are made once, and powers of r are taken from s = r^2.</summary>
+internal sealed class Graph
+{
+    private const int MaxNodes = 12_000, MaxMultipliedPower = 256;
+    private readonly Dictionary<string, Node> nodes = [];
+    private readonly Dictionary<Expr, Node> built = [];
+    private HashSet<Expr> inverseRoots = [];
+
+    public Node S => Input("s", varies: true);
+
+    public Node Input(string text, bool varies = false) => Intern(text, [], varies);
+
+    public Node Apply(string operation, params Node[] args) => Intern(operation, args, args.Any(arg => arg.Varies));
+
+    /// <summary>Starts a method that computes <paramref name="roots"/>. Where it needs 1 / sqrt(q), that gives every power of q.</summary>
+    public void Begin(IEnumerable<Expr> roots)
+    {
+        built.Clear();
+        inverseRoots = [.. roots.SelectMany(root => root.Subexpressions())
+            .Where(x => x.Varies && x.Kind == Kind.Power && x.Exponent.IsNumber && x.Exponent.Value.Denominator == 2 && x.Exponent.Value.Sign < 0)
+            .Select(x => x.Base)];
+    }
+
+    public Node Of(Expr x) => built.TryGetValue(x, out Node? known) ? known : built[x] = x.Kind switch
+    {
+        Kind.Number => Number(x.Value),
+        Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
+        Kind.Power => Power(x),
+        Kind.Product => x.Coefficient == -1 && !x.Args[1].Varies == !x.Varies ? Apply("neg", Of(-x)) : Operands(x).Aggregate(Multiply),
+        Kind.Sum => Sum(x),
+        _ => Call(x),
+    };
+
+    private Node Intern(string operation, Node[] args, bool varies)
+    {
+        string key = string.Join(" ", args.Select(arg => arg.Id.ToString(CultureInfo.InvariantCulture)).Prepend(operation));
+        return nodes.TryGetValue(key, out Node? known) ? known
+            : nodes.Count < MaxNodes ? nodes[key] = new(nodes.Count, operation, args, varies)
+            : throw new FormulaException(Fault.TooCostly, $"its code would have more than {MaxNodes} operations");
+    }
+
+    private Node Multiply(Node a, Node b) => a.Varies && b.Varies && a.Id > b.Id ? Apply("*", b, a) : Apply("*", a, b);
+
+    private Node Literal(double value) => double.IsInfinity(value)
+        ? throw new FormulaException(Fault.Undefined, "a constant is too large for a double")
+        : Input(value.ToString(Math.Abs(value) >= 1e15 ? "0.################E+0" : "R", CultureInfo.InvariantCulture) is var text
+            && double.Parse(text, CultureInfo.InvariantCulture) == value ? text : value.ToString("E16", CultureInfo.InvariantCulture));
+
+    /// <summary>A fraction keeps its exact value in every precision, or 106 bits of it where it is very long.</summary>
+    private Node Number(Rational value)
+    {
+        static bool Fits(Rational x) => x.ToDouble() is var near && !double.IsInfinity(near) && Rational.Exactly(near) == x;
+        Rational top = new(value.Numerator, 1), bottom = new(value.Denominator, 1);
+        double high = value.ToDouble();
+        return Fits(value) || double.IsInfinity(high) ? Literal(high)
+            : Fits(top) && Fits(bottom) ? Apply("V.Ratio", Literal(top.ToDouble()), Literal(bottom.ToDouble()))
+            : Apply("V.Fma", Literal(1), Literal(high), Literal((value - Rational.Exactly(high)).ToDouble()));
+    }
+
+    /// <summary>The factors of a product, with all that do not vary gathered in the first.</summary>
+    private List<Node> Operands(Expr product)
+    {
+        if (!product.Varies)
+        {
+            return [.. product.Factors.Select(Of)];
+        }
+
+        Expr uniform = Algebra.Product(product.Factors.Where(factor => !factor.Varies));
+        IEnumerable<Expr> varying = product.Factors.Where(factor => factor.Varies);
+
+        // log r is half of log s, and the half joins the coefficient.
+        if (varying.FirstOrDefault(factor => factor.Base.IsCall("log") && factor.Base.Args[0] == Expr.R) is { } logs)
+        {
+            uniform *= Algebra.Power(Expr.Half, logs.Exponent);
+            varying = varying.Select(factor => factor == logs ? Algebra.Power(Algebra.Call("log", Expr.Variable("s")), logs.Exponent) : factor);
+        }
+
+        return [.. (uniform == Expr.One ? varying : varying.Prepend(uniform)).Select(Of)];
+    }
+
+    private Node Sum(Expr sum)
+    {
+        Expr uniform = Algebra.Sum(sum.Args.Where(term => sum.Varies && !term.Varies));
+        Node? total = uniform.IsZero ? null : Of(uniform);
+        foreach (Expr term in sum.Args.Where(term => term.Varies == sum.Varies).OrderBy(term => term.Kind == Kind.Product))
+        {
+            List<Node> factors = Operands(term);
+            total = total is null ? Of(term)
+                : factors.Count == 1 ? Apply("+", total, factors[0])
+                : factors.Count == 2 && factors[0].Operation == "-1" ? Apply("-", total, factors[1])
+                : Apply("V.Fma", factors.Take(factors.Count - 1).Aggregate(Multiply), factors[factors.Count - 1], total);
+        }
+
+        return total!;
+    }
+
+    private Node Power(Expr power)
+    {
+        (Expr x, Expr exponent) = (power.Base, power.Exponent);
+        if ((2 * exponent).AsInt is { } halves && Math.Abs(halves) <= MaxMultipliedPower && (!x.IsNumber || halves == 1))
+        {
+            return Power(x, exponent.Value);
+        }
+
+        // The rungs' exponents differ by whole numbers, so one general power serves them all. A vanishing x must not be divided by.
+        Rational whole = Monomial.NumericPart(exponent).Floor;
+        if (x.Varies && whole.ToInt() is < 0 and > -MaxMultipliedPower)
+        {
+            return Multiply(Of(Algebra.Power(x, exponent - whole)), Power(x, whole));
+        }
+
+        return x == Expr.R ? Apply("V.Pow", S, Of(exponent / 2)) : Apply("V.Pow", Of(x), Of(exponent));
+    }
+
+    /// <summary>x to a whole or half-whole power, by multiplication.</summary>
+    private Node Power(Expr x, Rational exponent)
+    {
+        bool fromSquare = x == Expr.R && exponent.IsInteger;
+        Node b = fromSquare ? S : Of(x);
+        int halves = (fromSquare ? exponent : 2 * exponent).ToInt()!.Value;
+        bool hasInverseRoot = !fromSquare && inverseRoots.Contains(x);
+        if (halves < 0)
+        {
+            return halves % 2 != 0 || hasInverseRoot ? Repeat(Apply("V.InverseSqrt", b), -halves) : Repeat(Apply("/", Literal(1), b), -halves / 2);
+        }
+
+        if (halves % 2 == 0)
+        {
+            return Repeat(b, halves / 2);
+        }
+
+        Node root = hasInverseRoot ? Multiply(b, Apply("V.InverseSqrt", b)) : Apply("V.Sqrt", b);
+        return halves == 1 ? root : Multiply(Repeat(b, halves / 2), root);
+    }
+
+    private Node Repeat(Node x, int count) => count == 1 ? x : count % 2 == 1 ? Multiply(Repeat(x, count - 1), x) : Square(Repeat(x, count / 2));
+
+    private Node Square(Node x) => Multiply(x, x);
+
+    private Node Call(Expr call) => call.Name switch
+    {
+        Calculus.Primitive => Of(call.Args[0]),
+        Calculus.Solution or Calculus.SolutionSlope =>
+            Apply("V.Solution", Input("table" + call.Args[0]), S, Literal(call.Name == Calculus.Solution ? 0 : 1)),
+        "log" when call.Args[0] == Expr.R => Operands(call).Aggregate(Multiply),
+        _ => Apply(Functions.Find(call.Name)!.Vector!, [.. call.Args.Select(Of)]),
+    };
+}

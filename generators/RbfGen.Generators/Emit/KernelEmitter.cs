@@ -1,0 +1,72 @@
+using RbfGen.Generators.Declarations;
+using RbfGen.Generators.Symbolics;
+using static RbfGen.Generators.Emit.SourceWriter;
+
+namespace RbfGen.Generators.Emit;
+
+/// <summary>Writes a kernel's file: the part that makes the user's type an IKernel, then a ladder for each case and table.</summary>
+internal static class KernelEmitter
+{
+    private const int SourceOrder = 2;
+
+    public static string Emit(KernelModel kernel)
+    {
+        string[] names = [.. kernel.Parameters.Select(parameter => parameter.Name)];
+        List<KernelCase> cases = Lowering.Cases(FormulaParser.ParseStored(kernel.Formula, [.. names, "r"]));
+        var source = new SourceWriter();
+        TypeShell type = kernel.Type;
+
+        // Formulas and names hold only identifiers, digits and operators, so they need no escaping.
+        string quotedNames = string.Join(", ", names.Select(name => $"\"{name}\""));
+        source.Lines(type.IsReachable ? [$"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]", ""] : []);
+        source.Extend(type, $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]", "global::RbfGen.IKernel", () =>
+        {
+            string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
+            string arguments = string.Join(", ", kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]"));
+            source.Line($"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new double[] {{ {values} }});");
+            source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
+            source.Line($"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw new global::System.ArgumentException(\"The kernel {type.Name} takes {names.Length} parameter(s).\");");
+        });
+        source.Helpers(() =>
+        {
+            source.Line();
+            source.Block("file static class Cases", () =>
+            {
+                source.Line($"public const string Formula = \"{kernel.Formula}\";");
+                source.Line($"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder});");
+                source.Line();
+                source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select((each, i) =>
+                    (i == cases.Count - 1 ? "" : $"if ({string.Join(" && ", each.Conditions.Select(test => LadderEmitter.Scalar(test, names)))}) ")
+                    + (each.Phi is null ? "throw Declaration.Refuse(p);" : $"return new Code{i}(Declaration, p);"))));
+            });
+            for (int i = 0; i < cases.Count; i++)
+            {
+                WriteCase(source, cases[i], i, names, kernel.MaxOrder);
+            }
+        });
+        return source.ToString();
+    }
+
+    private static void WriteCase(SourceWriter source, KernelCase each, int index, string[] names, int maxOrder)
+    {
+        if (each.Phi is null)
+        {
+            return;
+        }
+
+        string[] tables = [.. each.Equations.Select((equation, j) =>
+            $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, {Lambda(equation.Lambda, names)})")];
+        new LadderEmitter(each.Phi, names, maxOrder).Write(source, $"{index}", tables, each.DeclaredAtZero);
+        for (int j = 0; j < each.Equations.Count; j++)
+        {
+            new LadderEmitter(each.Equations[j].Source, names, SourceOrder).Write(source, $"{index}Source{j}", tables, null);
+        }
+    }
+
+    /// <summary>The sign of lambda and the wave number, whose square the runtime then takes without rounding.</summary>
+    private static string Lambda(Expr lambda, string[] names)
+    {
+        int sign = lambda.IsZero ? 0 : lambda.Coefficient.Sign;
+        return FormattableString.Invariant($"{sign}, {LadderEmitter.Scalar(Formula.From(Algebra.Sqrt(sign * lambda)), names)}");
+    }
+}

@@ -1,0 +1,75 @@
+using static RbfGen.Generators.Symbolics.Algebra;
+
+namespace RbfGen.Generators.Symbolics;
+
+/// <summary>Symbolic differentiation.</summary>
+internal static class Calculus
+{
+    /// <summary>A closed form with its derivative in r beside it, where that is simpler than what the rules would give.</summary>
+    public const string Primitive = "primitive";
+
+    /// <summary>A tabulated solution F of Lap F + lambda F = source. Arguments: table, source, dimension, lambda, r.</summary>
+    public const string Solution = "solution";
+
+    /// <summary>F' / r of a <see cref="Solution"/>.</summary>
+    public const string SolutionSlope = "solutionslope";
+
+    public static Expr Derivative(Expr x) => Derivative(x, Expr.R);
+
+    public static Expr Derivative(Expr x, Expr variable)
+    {
+        var done = new Dictionary<Expr, Expr>();
+        return Visit(x);
+
+        Expr Visit(Expr node) => !node.Varies ? Expr.Zero : done.TryGetValue(node, out Expr? known) ? known : done[node] = Rule(node);
+
+        Expr Rule(Expr node) => node.Kind switch
+        {
+            Kind.Symbol => node == variable ? Expr.One : Expr.Zero,
+            Kind.Sum => Sum(node.Args.Select(Visit)),
+            Kind.Product => Sum(node.Args.Select((factor, i) => factor.Varies ? Product([Visit(factor), .. node.Args.Where((_, j) => j != i)]) : Expr.Zero)),
+            Kind.Power => Product([node.Exponent, Power(node.Base, node.Exponent - 1), Visit(node.Base)]),
+            _ when node.Name == Primitive => node.Args[1],
+            _ => Outer(node) * Visit(node.Args[node.Args.Length - 1]),
+        };
+    }
+
+    /// <summary>The derivative of a call in its last argument.</summary>
+    private static Expr Outer(Expr f)
+    {
+        Expr x = f.Args[f.Args.Length - 1], order = f.Args[0], minusHalf = -Expr.Half;
+        return f.Name switch
+        {
+            "exp" => f,
+            "expm1" => Call("exp", x),
+            "log" => 1 / x,
+            "log1p" => 1 / (1 + x),
+            "sin" => Call("cos", x),
+            "cos" => -Call("sin", x),
+            "tan" => 1 + f * f,
+            "asin" => Power(1 - x * x, minusHalf),
+            "acos" => -Power(1 - x * x, minusHalf),
+            "atan" => 1 / (1 + x * x),
+            "sinh" => Call("cosh", x),
+            "cosh" => Call("sinh", x),
+            "tanh" => Power(Call("sech", x), 2),
+            "sech" => -f * Call("tanh", x),
+            "asinh" => Power(1 + x * x, minusHalf),
+            "acosh" => Power(x * x - 1, minusHalf),
+            "atanh" => 1 / (1 - x * x),
+            "erf" => 2 / Sqrt(Expr.Pi) * Call("exp", -(x * x)),
+            "erfc" => -2 / Sqrt(Expr.Pi) * Call("exp", -(x * x)),
+            "e1" => -Call("exp", -x) / x,
+            "ein" => (1 - Call("exp", -x)) / x,
+            // Of the two recurrences, each takes the one that keeps x^-v J, x^-v I, x^v Y and x^v K a single term.
+            "besselj" => order / x * f - Call(f.Name, order + 1, x),
+            "besseli" => order / x * f + Call(f.Name, order + 1, x),
+            "bessely" => Call(f.Name, order - 1, x) - order / x * f,
+            "besselk" => -Call(f.Name, order - 1, x) - order / x * f,
+            Solution => x * Call(SolutionSlope, f.Args),
+            // The equation itself: r (F'/r)' + d F'/r + lambda F = source.
+            SolutionSlope => (f.Args[1] - f.Args[2] * f - f.Args[3] * Call(Solution, f.Args)) / x,
+            _ => throw new FormulaException(Fault.Function, $"'{f.Name}' has no derivative. Apply it to parameters only"),
+        };
+    }
+}

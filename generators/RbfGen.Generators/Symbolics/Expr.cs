@@ -1,0 +1,148 @@
+namespace RbfGen.Generators.Symbolics;
+
+internal enum Kind
+{
+    Number,
+    Symbol,
+    Power,
+    Call,
+    Product,
+    Sum,
+}
+
+/// <summary>An immutable expression in the canonical form that <see cref="Algebra"/> builds, with structural equality.</summary>
+internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
+{
+    private const int MaxSize = 2_000_000;
+    private readonly ulong hash;
+
+    public Expr(Kind kind, string name, Rational value, Expr[] args, bool varies = false)
+    {
+        Budget.Spend(1 + args.Length);
+        (Kind, Name, Value, Args) = (kind, name, value, args);
+        ulong mixed = Mix((ulong)kind, kind == Kind.Number ? Mix((ulong)(long)(value.Numerator % long.MaxValue), (ulong)(value.Denominator % long.MaxValue)) : 0);
+        foreach (char letter in name)
+        {
+            mixed = Mix(mixed, letter);
+        }
+
+        long size = 1;
+        foreach (Expr arg in args)
+        {
+            mixed = Mix(mixed, arg.hash);
+            varies |= arg.Varies;
+            size += arg.Size;
+        }
+
+        (hash, Varies) = (mixed, varies);
+        Size = size <= MaxSize ? (int)size : throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
+    }
+
+    public static Expr Zero { get; } = 0;
+
+    public static Expr One { get; } = 1;
+
+    public static Expr Half { get; } = new Rational(1, 2);
+
+    public static Expr Pi { get; } = Symbol("pi");
+
+    /// <summary>The distance r, which is never negative.</summary>
+    public static Expr R { get; } = Variable("r");
+
+    public Kind Kind { get; }
+
+    public string Name { get; }
+
+    public Rational Value { get; }
+
+    public Expr[] Args { get; }
+
+    /// <summary>Whether it changes from one pair of points to the next. What does not is computed once.</summary>
+    public bool Varies { get; }
+
+    /// <summary>The number of nodes, counted as a tree.</summary>
+    public int Size { get; }
+
+    public bool IsNumber => Kind == Kind.Number;
+
+    public bool IsZero => IsNumber && Value.Sign == 0;
+
+    public int? AsInt => IsNumber ? Value.ToInt() : null;
+
+    public Expr[] Terms => Kind == Kind.Sum ? Args : IsZero ? [] : [this];
+
+    public Expr[] Factors => Kind == Kind.Product ? Args : [this];
+
+    public Expr Base => Kind == Kind.Power ? Args[0] : this;
+
+    public Expr Exponent => Kind == Kind.Power ? Args[1] : One;
+
+    /// <summary>The numeric factor of a term.</summary>
+    public Rational Coefficient => Factors[0].IsNumber ? Factors[0].Value : 1;
+
+    public static Expr Symbol(string name) => new(Kind.Symbol, name, default, []);
+
+    public static Expr Variable(string name) => new(Kind.Symbol, name, default, [], varies: true);
+
+    public static implicit operator Expr(Rational value) => new(Kind.Number, "", value, []);
+
+    public static implicit operator Expr(int value) => (Rational)value;
+
+    public static Expr operator +(Expr a, Expr b) => Algebra.Sum([a, b]);
+
+    public static Expr operator -(Expr a) => Algebra.Product([-1, a]);
+
+    public static Expr operator -(Expr a, Expr b) => a + -b;
+
+    public static Expr operator *(Expr a, Expr b) => Algebra.Product([a, b]);
+
+    public static Expr operator /(Expr a, Expr b) => a * Algebra.Power(b, -1);
+
+    public static bool operator ==(Expr? a, Expr? b) => a is null ? b is null : a.Equals(b);
+
+    public static bool operator !=(Expr? a, Expr? b) => !(a == b);
+
+    public bool IsCall(string name) => Kind == Kind.Call && Name == name;
+
+    /// <summary>Every distinct subexpression, this one included.</summary>
+    public HashSet<Expr> Subexpressions()
+    {
+        var seen = new HashSet<Expr>();
+        var pending = new Stack<Expr>([this]);
+        while (pending.Count > 0)
+        {
+            Expr next = pending.Pop();
+            if (seen.Add(next))
+            {
+                Array.ForEach(next.Args, pending.Push);
+            }
+        }
+
+        return seen;
+    }
+
+    public bool Equals(Expr? other) =>
+        ReferenceEquals(this, other)
+        || (other is not null && hash == other.hash && Kind == other.Kind && Name == other.Name && Value == other.Value && Args.SequenceEqual(other.Args));
+
+    public override bool Equals(object? obj) => Equals(obj as Expr);
+
+    public override int GetHashCode() => (int)hash;
+
+    /// <summary>An order that is the same in every process, so that the generated text is too.</summary>
+    public int CompareTo(Expr other)
+    {
+        int order = other.IsNumber.CompareTo(IsNumber);
+        order = order != 0 ? order : Varies.CompareTo(other.Varies);
+        order = order != 0 ? order : Base.Size.CompareTo(other.Base.Size);
+        return order != 0 ? order : hash.CompareTo(other.hash);
+    }
+
+    public override string ToString() => FormulaPrinter.Text(Formula.From(this));
+
+    private static ulong Mix(ulong state, ulong value)
+    {
+        ulong mixed = (state ^ (value + 0x9E3779B97F4A7C15)) * 0xBF58476D1CE4E5B9;
+        return (mixed ^ (mixed >> 29)) * 0x94D049BB133111EB + state;
+    }
+}

@@ -1,0 +1,229 @@
+using System.Globalization;
+
+namespace RbfGen.Generators.Symbolics;
+
+/// <summary>Reads formula text as data, against closed lists of names and functions.</summary>
+internal sealed class FormulaParser
+{
+    public const int MaxLength = 10_000, MaxLevels = 200;
+
+    private static readonly string[] Comparisons = ["<=", ">=", "==", "!=", "<", ">"];
+    private readonly string text;
+    private readonly IReadOnlyCollection<string> names;
+    private readonly bool stored;
+    private int position, level;
+
+    private FormulaParser(string text, IEnumerable<string> names, bool stored) => (this.text, this.names, this.stored) = (text, [.. names], stored);
+
+    /// <summary>Parses what a user typed. <paramref name="names"/> are the variables that it may use, besides pi and e.</summary>
+    public static Formula Parse(string text, IEnumerable<string> names) =>
+        text.Length > MaxLength
+            ? throw new FormulaException(Fault.TooCostly, $"it has {text.Length} characters, and the limit is {MaxLength}")
+            : new FormulaParser(text, names, stored: false).Whole();
+
+    /// <summary>Parses what <see cref="FormulaPrinter"/> wrote, which may be as large as any formula.</summary>
+    public static Formula ParseStored(string text, IEnumerable<string> names) => new FormulaParser(text, names, stored: true).Whole();
+
+    private Formula Whole()
+    {
+        Formula formula = Number(Choice());
+        SkipSpace();
+        return position == text.Length ? formula : throw Error($"expected an operator, but found {Found()}. Write products with *");
+    }
+
+    private Formula Choice() => Nested(() =>
+    {
+        Formula test = Logical("||", () => Logical("&&", Comparison));
+        if (!Take("?"))
+        {
+            return test;
+        }
+
+        Formula whenTrue = Number(Choice());
+        Expect(":");
+        return new(Formula.If, Truth(test), whenTrue, Number(Choice()));
+    });
+
+    private Formula Logical(string symbol, Func<Formula> operand)
+    {
+        Formula left = operand();
+        while (Take(symbol))
+        {
+            left = new(symbol, Truth(left), Truth(operand()));
+        }
+
+        return left;
+    }
+
+    private Formula Comparison()
+    {
+        Formula left = Sum();
+        return Comparisons.FirstOrDefault(Take) is { } symbol ? new(symbol, Number(left), Number(Sum())) : left;
+    }
+
+    private Formula Sum()
+    {
+        List<Formula> terms = [Product()];
+        while ((Take("+") ? "+" : Take("-") ? "-" : null) is { } sign)
+        {
+            terms.Add(sign == "+" ? Product() : new(Formula.Negative, Number(Product())));
+        }
+
+        return Chain("+", terms);
+    }
+
+    private Formula Product()
+    {
+        List<Formula> factors = [Unary()];
+        while ((Take("*") ? "*" : Take("/") ? "/" : Take("%") ? "%" : null) is { } symbol)
+        {
+            if (symbol == "%")
+            {
+                factors = [new("%", Number(Chain("*", factors)), Number(Unary()))];
+            }
+            else
+            {
+                factors.Add(symbol == "*" ? Unary() : new(Formula.Reciprocal, Number(Unary())));
+            }
+        }
+
+        return Chain("*", factors);
+    }
+
+    private Formula Unary()
+    {
+        if (Take("-"))
+        {
+            return new(Formula.Negative, Number(Nested(Unary)));
+        }
+
+        if (Take("+"))
+        {
+            return Number(Nested(Unary));
+        }
+
+        if (Take("!"))
+        {
+            return new("!", Truth(Nested(Unary)));
+        }
+
+        Formula atom = Atom();
+        return Take("^") || Take("**") ? new("pow", Number(atom), Number(Nested(Unary))) : atom;
+    }
+
+    private Formula Atom()
+    {
+        if (Take("("))
+        {
+            Formula inner = Choice();
+            Expect(")");
+            return inner;
+        }
+
+        int start = position;
+        if (Skip(letter => letter is >= '0' and <= '9' or '.'))
+        {
+            return Literal(start);
+        }
+
+        if (!Skip(letter => char.IsLetterOrDigit(letter) || letter == '_'))
+        {
+            throw Error($"expected a number, a name or '(', but found {Found()}");
+        }
+
+        string name = text.Substring(start, position - start);
+        if (Take("("))
+        {
+            return Call(name, start);
+        }
+
+        return names.Contains(name) || name == "pi" ? Formula.Named(name)
+            : name == "e" ? new("exp", Formula.Number(1))
+            : throw Error($"'{Shorten(name)}' is not a known name. Use {string.Join(", ", names)}, pi or e", start);
+    }
+
+    private Formula Literal(int start)
+    {
+        int mantissaEnd = position;
+        if (position < text.Length && text[position] is 'e' or 'E')
+        {
+            position += position + 1 < text.Length && text[position + 1] is '+' or '-' ? 2 : 1;
+            position = Skip(letter => letter is >= '0' and <= '9') ? position : mantissaEnd;
+        }
+
+        string digits = text.Substring(start, position - start);
+        return double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsInfinity(value)
+            ? Formula.Number(value)
+            : throw Error($"'{Shorten(digits)}' is not a finite number", start);
+    }
+
+    private Formula Call(string name, int start)
+    {
+        (string head, int arity) = Functions.Find(name) is { } function ? (function.Name, function.Arity)
+            : stored && name is Formula.Solve or Formula.Fail ? (name, name == Formula.Solve ? 4 : 0)
+            : throw Error($"'{Shorten(name)}' is not a known function. Use {Functions.Names}", start);
+        var args = new List<Formula>();
+        while (arity > 0 && (args.Count == 0 || Take(",")))
+        {
+            args.Add(Number(Choice()));
+        }
+
+        Expect(")");
+        return args.Count == arity ? new(head, [.. args]) : throw Error($"'{head}' takes {arity} argument(s), not {args.Count}", start);
+    }
+
+    private Formula Chain(string head, List<Formula> operands) => operands.Count == 1 ? operands[0] : new(head, [.. operands.Select(Number)]);
+
+    private Formula Nested(Func<Formula> parse)
+    {
+        int limit = stored ? Formula.MaxDepth : MaxLevels;
+        if (level++ > limit)
+        {
+            throw new FormulaException(Fault.TooCostly, $"it is nested more than {limit} levels deep");
+        }
+
+        Formula result = parse();
+        level--;
+        return result;
+    }
+
+    private Formula Number(Formula operand) =>
+        operand.IsCondition ? throw Error("a comparison stands where a number is needed. Write test ? a : b") : operand;
+
+    private Formula Truth(Formula operand) => operand.IsCondition ? operand : throw Error("a number stands where a comparison is needed");
+
+    private bool Skip(Func<char, bool> accepts)
+    {
+        int start = position;
+        while (position < text.Length && accepts(text[position]))
+        {
+            position++;
+        }
+
+        return position > start;
+    }
+
+    private void SkipSpace() => Skip(char.IsWhiteSpace);
+
+    private bool Take(string symbol)
+    {
+        SkipSpace();
+        bool found = string.CompareOrdinal(text, position, symbol, 0, symbol.Length) == 0;
+        position += found ? symbol.Length : 0;
+        return found;
+    }
+
+    private void Expect(string symbol)
+    {
+        if (!Take(symbol))
+        {
+            throw Error($"expected '{symbol}', but found {Found()}");
+        }
+    }
+
+    private string Found() => position >= text.Length ? "the end" : char.IsControl(text[position]) ? "a control character" : $"'{text[position]}'";
+
+    private static string Shorten(string token) => token.Length <= 30 ? token : token.Substring(0, 30) + "...";
+
+    private FormulaException Error(string message, int? at = null) => new(Fault.Syntax, $"at character {(at ?? position) + 1}, {message}");
+}

@@ -1,0 +1,34 @@
+namespace RbfGen.Generators.Symbolics;
+
+/// <summary>Decides whether two expressions are the same function of r and of positive parameters.</summary>
+internal static class Identity
+{
+    /// <summary>
+    /// By the simplifier or, past its reach (nested roots), at three points. There every function but exp stands for an
+    /// arbitrary one, so that only an algebraic identity passes.
+    /// </summary>
+    public static bool Holds(Expr left, Expr right)
+    {
+        List<Monomial> difference = Collector.Monomials(left - right);
+        return Enumerable.Range(1, 3).All(trial =>
+        {
+            double[] terms = [.. difference.Select(term => Sample(Collector.Assemble([term]), trial))];
+            return Math.Abs(terms.Sum()) <= 1e-11 * terms.Sum(Math.Abs);
+        });
+    }
+
+    private static double Sample(Expr x, int trial)
+    {
+        double[] args = [.. x.Args.Select(arg => Sample(arg, trial))];
+        double salt = x.Name.Sum(letter => letter) + 0.37 * trial;
+        return x.Kind switch
+        {
+            Kind.Number => x.Value.ToDouble(),
+            Kind.Sum => args.Sum(),
+            Kind.Product => args.Aggregate((a, b) => a * b),
+            Kind.Power => Math.Pow(args[0], args[1]),
+            Kind.Call when x.Name == "exp" => Math.Exp(args[0]),
+            _ => 1 + 0.4 * Math.Sin(salt + args.Sum()),
+        };
+    }
+}

@@ -1,0 +1,95 @@
+using static RbfGen.Generators.Symbolics.Algebra;
+
+namespace RbfGen.Generators.Symbolics;
+
+/// <summary>The rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of one smooth piece, and what their form shows about r = 0.</summary>
+/// <param name="Rungs">The closed forms.</param>
+/// <param name="Limits">Each rung's value at r = 0 where its closed form cannot be evaluated there, else null.</param>
+/// <param name="Smoothness">
+/// Derivatives of lower order than this exist at r = 0. Null where terms may cancel there, so that only a series can tell.
+/// </param>
+internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
+{
+    private static readonly Expr LogR = Call("log", Expr.R);
+
+    public static Ladder Of(Expr phi, int maxOrder)
+    {
+        var rungs = new Expr[maxOrder + 1];
+        var limits = new Expr?[maxOrder + 1];
+        double? smoothness = double.PositiveInfinity;
+        for (int k = 0; k <= maxOrder; k++)
+        {
+            List<Monomial> terms = Collector.Monomials(k == 0 ? phi : Calculus.Derivative(rungs[k - 1]) / Expr.R);
+            rungs[k] = Collector.Assemble(terms);
+            if (smoothness is { } before && AtOrigin(terms) is { } origin)
+            {
+                (limits[k], smoothness) = (origin.Limit, Math.Min(before, 2 * k + origin.SingularDegree));
+            }
+            else
+            {
+                smoothness = null;
+            }
+        }
+
+        return new(rungs, smoothness is null ? new Expr?[maxOrder + 1] : limits, smoothness);
+    }
+
+    /// <summary>The limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.</summary>
+    public static Expr? FiniteLimit(Expr x)
+    {
+        List<Monomial> terms = Collector.Monomials(x);
+        return AtOrigin(terms) is { SingularDegree: double.PositiveInfinity } ? RegularPart(terms) : null;
+    }
+
+    private static (Expr? Limit, double SingularDegree)? AtOrigin(List<Monomial> terms)
+    {
+        if (terms.Exists(term => Plug(WithoutLog(term)) is null))
+        {
+            return null;
+        }
+
+        Monomial[] singular = [.. terms.Where(term => term.Degree.Sign < 0 || (term.Degree.Sign == 0 && HasLog(term))).OrderBy(term => term.Degree)];
+        if (singular.Length == 0)
+        {
+            return (terms.Exists(HasLog) ? RegularPart(terms) : null, double.PositiveInfinity);
+        }
+
+        // One family of singular terms cannot cancel, unless its factor vanishes or its coefficient does for some parameters.
+        Expr family = WithoutLog(singular[0]);
+        bool mayCancel = singular.Any(term => WithoutLog(term) != family) || Plug(family)!.IsZero || singular[0].Coefficient.Factors.Any(MayVanish);
+
+        // A singular rung is multiplied by a polynomial that is 0 at r = 0, wherever the derivative exists.
+        return mayCancel ? null : (Expr.Zero, singular[0].Degree.ToDouble());
+    }
+
+    private static bool MayVanish(Expr factor) => factor.Base.Kind == Kind.Sum && !LooksPositive(factor.Base) && !LooksNegative(factor.Base);
+
+    private static Expr RegularPart(List<Monomial> terms) => Sum(terms.Where(term => term.Degree.Sign == 0).Select(term => term.Coefficient * Plug(term.Functions)!));
+
+    private static bool IsLog(Expr factor) => factor.Base == LogR && factor.Exponent.AsInt > 0;
+
+    private static bool HasLog(Monomial term) => term.Functions.Factors.Any(IsLog);
+
+    private static Expr WithoutLog(Monomial term) => Product(term.Functions.Factors.Where(factor => !IsLog(factor)));
+
+    /// <summary>The value at r = 0 by plain substitution, or null where that fails.</summary>
+    private static Expr? Plug(Expr x)
+    {
+        if (!x.Varies || x == Expr.R)
+        {
+            return x.Varies ? Expr.Zero : x;
+        }
+
+        Expr?[] args = [.. x.Args.Select(Plug)];
+        if (args.Any(arg => arg is null) || x.Name is Calculus.Solution or Calculus.SolutionSlope or Calculus.Primitive)
+        {
+            return null;
+        }
+
+        Expr last = args[args.Length - 1]!;
+        bool singular = x.Kind == Kind.Power
+            ? args[0]!.IsZero && !(last.IsNumber && last.Value.Sign > 0)
+            : x.Kind == Kind.Call && last.IsZero && (x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal));
+        return singular ? null : Rebuild(x, args!);
+    }
+}
