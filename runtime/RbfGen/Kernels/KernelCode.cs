@@ -1,0 +1,164 @@
+using System.Collections.Concurrent;
+
+namespace RbfGen.CompilerServices;
+
+/// <summary>Receives a kernel's ladder as a type, so that a loop can be compiled for it.</summary>
+public interface ILadderUser<V, out TResult>
+    where V : struct, IReal<V>
+{
+    /// <summary>Does the work.</summary>
+    TResult Use<TLadder>(TLadder ladder)
+        where TLadder : struct, ILadder<V>;
+}
+
+/// <summary>The generated code of a kernel, for one set of parameters.</summary>
+public abstract class KernelCode
+{
+    private const int CacheSize = 128;
+    private static readonly ConcurrentDictionary<IKernel, KernelCode> Cache = new();
+    private readonly ConcurrentDictionary<Type, object> patches = new();
+    private readonly Lazy<Series> series;
+    private readonly Lazy<double> smoothness;
+
+    /// <summary>Binds a declaration to its parameters.</summary>
+    protected KernelCode(KernelDeclaration declaration, double[] parameters)
+    {
+        (Declaration, Parameters) = (declaration, parameters);
+        series = new(() => BigFloat.With(Series.Precision, () => Closed<Series>()(Series.Monomial(2, 1))));
+        smoothness = new(() => KnownSmoothness ?? (!Series.Exists ? 0 : Series.Terms
+            .Where(term => term.Logs > 0 || term.Power.Hi < 0 || term.Power.Hi % 2 != 0).Select(term => term.Power.Hi).FirstOrDefault(double.PositiveInfinity)));
+    }
+
+    internal KernelDeclaration Declaration { get; }
+
+    /// <summary>The values of the parameters, in the order of the declaration.</summary>
+    protected double[] Parameters { get; }
+
+    internal double[] Values => Parameters;
+
+    /// <summary>Derivatives of lower order than this exist at r = 0.</summary>
+    internal double Smoothness => smoothness.Value;
+
+    /// <summary>The expansion about r = 0.</summary>
+    internal Series Series => series.Value;
+
+    internal double SupportRadius => Support;
+
+    /// <summary>The radii at which its pieces meet, in rising order.</summary>
+    internal double[] SortedJoints => [.. Joints.Where(double.IsFinite).Distinct().Order()];
+
+    internal bool IsTabulated => ReadsTables;
+
+    internal bool CancelsNearOrigin => KnownSmoothness is null;
+
+    /// <summary>Derivatives of lower order than this exist at r = 0. Null where the closed forms may cancel or fail there.</summary>
+    protected abstract double? KnownSmoothness { get; }
+
+    /// <summary>The radii at which its pieces meet.</summary>
+    protected virtual double[] Joints => [];
+
+    /// <summary>The radius past which it is zero.</summary>
+    protected virtual double Support => double.PositiveInfinity;
+
+    /// <summary>What a guard in the declaration, such as r == 0, returns.</summary>
+    protected virtual double? DeclaredAtZero => null;
+
+    /// <summary>Whether it reads a <see cref="RadialSolution"/>.</summary>
+    protected virtual bool ReadsTables => false;
+
+    /// <summary>The kernel's name and parameters.</summary>
+    public override string ToString() => Declaration.Describe(Parameters);
+
+    /// <summary>The checked code of a kernel. It is kept, because its series and tables take time to build.</summary>
+    internal static KernelCode Of(IKernel kernel)
+    {
+        ArgumentNullException.ThrowIfNull(kernel);
+        if (Cache.TryGetValue(kernel, out KernelCode? code))
+        {
+            return code;
+        }
+
+        code = kernel.CreateCode();
+        code.Validate();
+        if (Cache.Count >= CacheSize)
+        {
+            Cache.Clear();
+        }
+
+        return Cache[kernel] = code;
+    }
+
+    /// <summary>Hands over a ladder that is accurate for every r.</summary>
+    internal TResult Visit<V, TResult>(ILadderUser<V, TResult> user)
+        where V : unmanaged, ILanes<V> => CancelsNearOrigin && Series.Exists ? Bind(new Patcher<V, TResult>(this, user)) : Bind(user);
+
+    /// <summary>Mends a ladder of this kernel near r = 0, from the series of its rungs.</summary>
+    internal PatchedLadder<V, TLadder> Patch<V, TLadder>(TLadder ladder, IEnumerable<Series> expansions)
+        where V : unmanaged, ILanes<V>
+        where TLadder : struct, ILadder<V> => new(ladder, (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions)));
+
+    /// <summary>phi as a function of s = r^2, accurate for every r.</summary>
+    internal Func<V, V> Function<V>()
+        where V : unmanaged, ILanes<V> => Visit(new ValueOf<V>());
+
+    /// <summary>phi as a function of s = r^2, by its closed form alone.</summary>
+    internal Func<V, V> Closed<V>()
+        where V : struct, IReal<V> => Bind(new ValueOf<V>());
+
+    internal void RequireOrder(Op op)
+    {
+        if (op.Order > Declaration.MaxOrder)
+        {
+            throw new ArgumentException(
+                $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order {Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16.");
+        }
+    }
+
+    /// <summary>The error for an operator that meets r = 0 where the kernel is too rough for it.</summary>
+    internal ArgumentException TooRough(Op op, int order, Point where)
+    {
+        string smoother = order switch { 0 => "ThinPlate", <= 2 => "Cubic", <= 4 => "Quintic", _ => $"Polyharmonic({order + 1 | 1})" };
+        return new($"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both a target and a centre. "
+            + $"Use a smoother kernel, such as {smoother} or Gaussian, or keep the targets away from the centres.");
+    }
+
+    internal ArgumentException NotFinite(Op op, Point where) =>
+        new($"The operator {op} on the kernel {this} is not finite at {where}. The kernel overflows or is undefined at some distance from there: check its parameters and the scale of the coordinates.");
+
+    /// <summary>Creates the ladder in the type V and hands it over.</summary>
+    protected abstract TResult Bind<V, TResult>(ILadderUser<V, TResult> user)
+        where V : struct, IReal<V>;
+
+    private void Validate()
+    {
+        if (!Parameters.All(double.IsFinite))
+        {
+            throw new ArgumentException($"The kernel {this} has a parameter that is not finite. Give finite parameters.");
+        }
+
+        if (!Joints.All(radius => radius > 0))
+        {
+            throw new ArgumentException($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");
+        }
+
+        if (DeclaredAtZero is { } declared && Smoothness > 0 && Function<Real64>()(0).Uniform is var limit && Math.Abs(declared - limit) > 1e-6 * (1 + Math.Abs(limit)))
+        {
+            throw new ArgumentException(FormattableString.Invariant(
+                $"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. Remove the special case; for a nugget, use smoothing."));
+        }
+    }
+
+    private sealed class ValueOf<V> : ILadderUser<V, Func<V, V>>
+        where V : struct, IReal<V>
+    {
+        public Func<V, V> Use<TLadder>(TLadder ladder)
+            where TLadder : struct, ILadder<V> => s => ladder.Value(s);
+    }
+
+    private sealed class Patcher<V, TResult>(KernelCode code, ILadderUser<V, TResult> user) : ILadderUser<V, TResult>
+        where V : unmanaged, ILanes<V>
+    {
+        public TResult Use<TLadder>(TLadder ladder)
+            where TLadder : struct, ILadder<V> => user.Use(code.Patch<V, TLadder>(ladder, code.Series.Iterate(rung => rung.Step())));
+    }
+}

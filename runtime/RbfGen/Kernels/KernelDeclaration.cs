@@ -1,0 +1,59 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Globalization;
+
+namespace RbfGen.CompilerServices;
+
+/// <summary>What is known of a kernel at compile time.</summary>
+/// <param name="name">The type's full name.</param>
+/// <param name="formula">Phi as text.</param>
+/// <param name="parameters">The parameters' names in the formula.</param>
+/// <param name="maxOrder">The highest order of derivative that was generated.</param>
+public sealed class KernelDeclaration(string name, string formula, string[] parameters, int maxOrder)
+{
+    internal string Name => name;
+
+    internal string Formula => formula;
+
+    internal string[] Parameters => parameters;
+
+    internal int MaxOrder => maxOrder;
+
+    /// <summary>The error for parameters at which the declaration throws.</summary>
+    public ArgumentException Refuse(double[] values) =>
+        new($"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes.");
+
+    internal string Describe(double[] values) => name[(name.LastIndexOf('.') + 1)..]
+        + (parameters.Length == 0 ? "" : $"({string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))})");
+}
+
+/// <summary>Keeps a kernel's formula in metadata, so that another assembly can derive from it.</summary>
+/// <param name="formula">Phi as text.</param>
+/// <param name="parameters">The parameters' names in the formula.</param>
+[AttributeUsage(AttributeTargets.Struct)]
+public sealed class KernelFormulaAttribute(string formula, string[] parameters) : Attribute
+{
+    /// <summary>Phi as text.</summary>
+    public string Formula => formula;
+
+    /// <summary>The parameters' names in the formula.</summary>
+    public IReadOnlyList<string> Parameters => parameters;
+}
+
+/// <summary>Lists a kernel of an assembly, so that a saved model can find it.</summary>
+/// <param name="type">The kernel.</param>
+[AttributeUsage(AttributeTargets.Assembly, AllowMultiple = true)]
+public sealed class DeclaredKernelAttribute([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] Type type) : Attribute
+{
+    /// <summary>The kernel.</summary>
+    [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)]
+    public Type Type { get; } = type;
+}
+
+/// <summary>What a formula can say and plain C# cannot. Declarations that are made from formulas use it.</summary>
+public static class Intrinsic
+{
+    /// <summary>The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.</summary>
+    /// <exception cref="InvalidOperationException">Always.</exception>
+    public static double Solve(double source, double dimension, double lambda, double r) =>
+        throw new InvalidOperationException("A particular solution exists only as generated code. Call the kernel's Value method instead of Phi.");
+}

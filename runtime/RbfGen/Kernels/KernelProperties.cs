@@ -1,0 +1,42 @@
+namespace RbfGen;
+
+/// <summary>What can be asked of a kernel alone.</summary>
+public static class KernelProperties
+{
+    private const int HighestDegree = 5000;
+
+    /// <summary>phi(r), with its limit at r = 0. In another kernel's formula, it stands for this kernel's formula.</summary>
+    /// <exception cref="ArgumentException">The kernel has no finite value there.</exception>
+    public static double Value(this IKernel kernel, double r)
+    {
+        KernelCode code = KernelCode.Of(kernel);
+        double value = r == 0 && code.Smoothness <= 0 ? double.NaN : code.Function<Real64>()(r * r).Uniform;
+        return double.IsFinite(value) && r >= 0 ? value : throw new ArgumentException(FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."), nameof(r));
+    }
+
+    /// <summary>Phi as text, in r and the parameters' names.</summary>
+    public static string Formula(this IKernel kernel) => KernelCode.Of(kernel).Declaration.Formula;
+
+    /// <summary>The radius past which the kernel is zero, or infinity.</summary>
+    public static double SupportRadius(this IKernel kernel) => KernelCode.Of(kernel).SupportRadius;
+
+    /// <summary>Derivatives of lower order than this exist at r = 0: 3 for r^3, and infinity for a Gaussian.</summary>
+    public static double Smoothness(this IKernel kernel) => KernelCode.Of(kernel).Smoothness;
+
+    /// <summary>The c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own size.</summary>
+    public static double[] LegendreCoefficients(this IKernel kernel, int maxDegree) => kernel.GegenbauerCoefficients(maxDegree, dimension: 3);
+
+    /// <summary>
+    /// The c with phi(sqrt(2 - 2t)) = sum of c[l] C_l(t) / C_l(1), for the Gegenbauer polynomials of the unit sphere in
+    /// <paramref name="dimension"/> dimensions: 2 is the circle, where they are cos(l angle), and 3 the ordinary sphere.
+    /// </summary>
+    public static double[] GegenbauerCoefficients(this IKernel kernel, int maxDegree, int dimension)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(maxDegree);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(maxDegree, HighestDegree);
+        ArgumentOutOfRangeException.ThrowIfLessThan(dimension, 2);
+        return kernel is LegendreKernel declared && dimension == 3
+            ? [.. Enumerable.Range(0, maxDegree + 1).Select(declared.Coefficients.ElementAtOrDefault)]
+            : new SphereExpansion(KernelCode.Of(kernel), maxDegree, dimension).Coefficients();
+    }
+}

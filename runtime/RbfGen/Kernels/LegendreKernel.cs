@@ -1,0 +1,79 @@
+namespace RbfGen;
+
+/// <summary>A kernel on the unit sphere that is declared by its Legendre coefficients: phi(sqrt(2 - 2t)) is the sum of c[l] P_l(t).</summary>
+public sealed class LegendreKernel : IKernel
+{
+    internal static readonly KernelDeclaration Declaration = new("RbfGen.LegendreKernel", "legendre", [], maxOrder: 16);
+    private readonly double[] coefficients;
+
+    /// <summary>The kernel with these coefficients, from degree 0.</summary>
+    public LegendreKernel(IEnumerable<double> coefficients) =>
+        this.coefficients = coefficients.ToArray() is { Length: > 0 } all ? all : throw new ArgumentException("Give at least the coefficient of degree 0.", nameof(coefficients));
+
+    /// <summary>The kernel whose coefficient of degree l is <paramref name="coefficient"/>(l).</summary>
+    public LegendreKernel(Func<int, double> coefficient, int maxDegree)
+        : this(Enumerable.Range(0, maxDegree + 1).Select(coefficient))
+    {
+    }
+
+    /// <summary>The coefficients, from degree 0.</summary>
+    public IReadOnlyList<double> Coefficients => coefficients.AsReadOnly();
+
+    KernelCode IKernel.CreateCode() => new Code(coefficients);
+
+    IKernel IKernel.WithParameters(double[] parameters) => new LegendreKernel(parameters);
+
+    private sealed class Code(double[] c) : KernelCode(LegendreKernel.Declaration, c)
+    {
+        protected override double? KnownSmoothness => double.PositiveInfinity;
+
+        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => user.Use(new Ladder<V>(Parameters));
+    }
+
+    private readonly struct Ladder<V> : ILadder<V>
+        where V : struct, IReal<V>
+    {
+        private readonly V[][] rungs = new V[Declaration.MaxOrder + 1][];
+        private readonly (V Up, V Down)[] recurrence;
+
+        public Ladder(double[] c)
+        {
+            recurrence = [.. c.Select((_, l) => (V.Ratio(2 * l + 1, l + 1), V.Ratio(-l - 1, l + 2)))];
+            rungs[0] = Array.ConvertAll(c, x => (V)x);
+            for (int k = 1; k < rungs.Length; k++)
+            {
+                // The next rung is -d/dt, and P_l' is the sum of (2m + 1) P_m over m = l - 1, l - 3, ...
+                rungs[k] = new V[Math.Max(0, rungs[k - 1].Length - 1)];
+                V[] tails = [0, 0];
+                for (int m = rungs[k].Length - 1; m >= 0; m--)
+                {
+                    rungs[k][m] = (tails[m % 2] -= rungs[k - 1][m + 1]) * (2 * m + 1);
+                }
+            }
+        }
+
+        public V Value(V s) => Clenshaw(rungs[0], s);
+
+        public void Rungs(V s, out V g0, out V g1, out V g2) => (g0, g1, g2) = (Clenshaw(rungs[0], s), Clenshaw(rungs[1], s), Clenshaw(rungs[2], s));
+
+        public void Climb(V s, Span<V> g)
+        {
+            for (int k = 0; k < g.Length; k++)
+            {
+                g[k] = Clenshaw(rungs[k], s);
+            }
+        }
+
+        [MethodImpl(Jit.Hot)]
+        private V Clenshaw(V[] c, V s)
+        {
+            V t = V.Fma(s, -0.5, 1), next = 0, after = 0;
+            for (int l = c.Length - 1; l >= 0; l--)
+            {
+                (next, after) = (V.Fma(recurrence[l].Up * t, next, V.Fma(recurrence[l].Down, after, c[l])), next);
+            }
+
+            return next;
+        }
+    }
+}

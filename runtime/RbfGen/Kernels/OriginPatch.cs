@@ -1,0 +1,101 @@
+namespace RbfGen;
+
+/// <summary>
+/// Replaces a kernel's closed forms by its series where they cancel. The radius is measured for each rung, in each
+/// precision, by comparing the two on the way down to r = 0.
+/// </summary>
+internal sealed class OriginPatch<V>
+    where V : unmanaged, ILanes<V>
+{
+    private const int Probes = 200, Run = 4;
+    private static readonly double ProbeRatio = Math.Pow(2, 0.25);
+    private readonly (PowerSum<V> Sum, V Limit, V Below)[] rungs;
+
+    public OriginPatch(KernelCode code, ILadder<V> closed, IEnumerable<Series> expansions)
+    {
+        rungs = new (PowerSum<V>, V, V)[code.Declaration.MaxOrder + 1];
+        Reaches = new V[rungs.Length];
+        double firstJoint = 0.999 * code.SortedJoints.FirstOrDefault(double.PositiveInfinity);
+        foreach ((int k, Series series) in expansions.Take(rungs.Length).Index())
+        {
+            double reach = Math.Min(PowerSum<V>.Reach(series), firstJoint);
+            reach = double.IsFinite(reach) ? reach : 1;
+            double radius = Crossover(closed, k, new PowerSum<V>(series, reach), reach);
+
+            // A singular rung is multiplied by a polynomial that is 0 at r = 0, wherever the derivative exists.
+            bool singular = series.Terms is [{ Power.Hi: < 0 } or { Power.Hi: 0, Logs: > 0 }, ..];
+            rungs[k] = (new(series, radius), singular ? 0 : V.From(series.ConstantTerm.ToDoubleDouble()), Math.Max(radius * radius, V.Bits > 24 ? 1e-300 : 1e-37));
+            Reaches[k] = k == 0 ? rungs[k].Below : Real.Max(Reaches[k - 1], rungs[k].Below);
+        }
+    }
+
+    /// <summary>The s below which some rung up to k is patched.</summary>
+    public V[] Reaches { get; }
+
+    [MethodImpl(Jit.Hot)]
+    public V Mend(int k, V s, V closed)
+    {
+        (PowerSum<V> sum, V limit, V below) = rungs[k];
+        V near = (V.Less(s, below) & V.Less(0, s)) == 0 ? limit : V.IfLess(0, s, sum.At(s), limit);
+        return V.IfLess(s, below, near, closed);
+    }
+
+    private static double Crossover(ILadder<V> closed, int k, PowerSum<V> sum, double reach)
+    {
+        var g = new V[k + 1];
+        double r = reach;
+
+        // Cancellation only worsens towards 0. So a mismatch before the two have agreed a few times running is the series' own,
+        // as where that of sqrt((1 - r)^2) outlives the formula.
+        int agreements = 0;
+        for (int probe = 0; probe < Probes; probe++, r /= ProbeRatio)
+        {
+            V radius = r, s = radius * radius;
+            closed.Climb(s, g);
+            bool agrees = Math.Abs((g[k] - sum.At(s)).Uniform) <= Math.ScaleB(sum.At(s, absolute: true).Uniform, 5 - V.Bits);
+            if (!agrees && agreements >= Run)
+            {
+                return r * ProbeRatio * ProbeRatio;
+            }
+
+            agreements = agrees ? agreements + 1 : 0;
+        }
+
+        return agreements >= Run ? r : reach;
+    }
+}
+
+/// <summary>A ladder with an <see cref="OriginPatch{V}"/>. Vectors with no lane near the origin pay one comparison.</summary>
+internal struct PatchedLadder<V, TLadder>(TLadder ladder, OriginPatch<V> patch) : ILadder<V>
+    where V : unmanaged, ILanes<V>
+    where TLadder : struct, ILadder<V>
+{
+    private readonly V valueReach = patch.Reaches[0], secondReach = patch.Reaches[2];
+
+    [MethodImpl(Jit.Inline)]
+    public V Value(V s)
+    {
+        V value = ladder.Value(s);
+        return V.Less(s, valueReach) == 0 ? value : patch.Mend(0, s, value);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void Rungs(V s, out V g0, out V g1, out V g2)
+    {
+        ladder.Rungs(s, out g0, out g1, out g2);
+        if (V.Less(s, secondReach) != 0)
+        {
+            (g0, g1, g2) = (patch.Mend(0, s, g0), patch.Mend(1, s, g1), patch.Mend(2, s, g2));
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Climb(V s, Span<V> g)
+    {
+        ladder.Climb(s, g);
+        for (int k = V.Less(s, patch.Reaches[g.Length - 1]) == 0 ? g.Length : 0; k < g.Length; k++)
+        {
+            g[k] = patch.Mend(k, s, g[k]);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace RbfGen;
+
+/// <summary>
+/// Marks a <c>readonly partial record struct</c> whose method <c>double Apply(Field u)</c> or
+/// <c>double Apply(Field u, Point p)</c> is a linear differential operator. The type then converts to <see cref="Op"/>.
+/// </summary>
+[AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
+public sealed class DifferentialOperatorAttribute : Attribute;
+
+/// <summary>The function that a declared operator acts on.</summary>
+public readonly struct Field
+{
+    /// <summary>The one derivative that is 1. A linear operator then returns that derivative's coefficient.</summary>
+    private readonly Derivative? unit;
+
+    internal Field(Derivative unit) => this.unit = unit;
+
+    /// <summary>u itself.</summary>
+    public double Value => Indicator(0, []);
+
+    /// <summary>The Laplacian of u.</summary>
+    public double Laplacian => Indicator(1, []);
+
+    /// <summary>The Laplacian of the Laplacian of u.</summary>
+    public double Bilaplacian => Indicator(2, []);
+
+    /// <summary>The partial derivative with these constant orders along the axes.</summary>
+    public double D(params int[] orders) => Indicator(0, orders);
+
+    private double Indicator(int laplacians, ReadOnlySpan<int> orders) => unit?.Is(laplacians, orders) == true ? 1 : 0;
+}

@@ -1,0 +1,186 @@
+using System.ComponentModel;
+using System.Globalization;
+
+namespace RbfGen;
+
+/// <summary>A derivative times Constant + Variable(point).</summary>
+internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point, double>? Variable)
+{
+    public double At(Point point)
+    {
+        double value = Variable is null ? Constant : Constant + Variable(point);
+        return double.IsFinite(value) ? value : throw new ArgumentException(
+            FormattableString.Invariant($"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."));
+    }
+}
+
+/// <summary>A linear differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the point.</summary>
+public sealed class Op
+{
+    private readonly string? name;
+
+    internal Op(IEnumerable<OpTerm> terms, int axes = 0, IEnumerable<OperatorCode>? shapes = null, string? name = null)
+    {
+        List<OpTerm> merged = [];
+        foreach (OpTerm term in terms)
+        {
+            int like = merged.FindIndex(other => other.Derivative.Is(term.Derivative));
+            if (like < 0)
+            {
+                merged.Add(term);
+                continue;
+            }
+
+            (Func<Point, double>? first, Func<Point, double>? second) = (merged[like].Variable, term.Variable);
+            merged[like] = new(term.Derivative, merged[like].Constant + term.Constant, first is null || second is null ? first ?? second : p => first(p) + second(p));
+        }
+
+        Terms = [.. merged.Where(term => term.Constant != 0 || term.Variable is not null)];
+        Axes = merged.Aggregate(axes, (most, term) => Math.Max(most, term.Derivative.Orders.Length));
+        Order = Terms.Aggregate(0, (highest, term) => Math.Max(highest, term.Derivative.Order));
+        Shapes = [.. shapes ?? []];
+        this.name = name;
+    }
+
+    /// <summary>The function itself.</summary>
+    public static Op Identity { get; } = Of(Derivative.None);
+
+    /// <summary>The sum of the second derivatives, in whatever dimension the points have.</summary>
+    public static Op Laplacian { get; } = Of(new(1, []));
+
+    /// <summary>The Laplacian of the Laplacian.</summary>
+    public static Op Bilaplacian { get; } = Of(new(2, []));
+
+    /// <summary>The Laplacian along the unit sphere or circle, on which targets and centres must lie.</summary>
+    public static Op LaplaceBeltrami { get; } = Of(new(0, []) { Beltramis = 1 });
+
+    /// <summary>The order of the highest derivative.</summary>
+    public int Order { get; }
+
+    internal OpTerm[] Terms { get; }
+
+    /// <summary>The number of axes that it names, which the points must have.</summary>
+    internal int Axes { get; }
+
+    /// <summary>The generated code of the declarations that it was made from.</summary>
+    internal OperatorCode[] Shapes { get; }
+
+    internal bool IsIdentity => Terms is [{ Derivative.Order: 0, Constant: 1, Variable: null }];
+
+    internal bool IsOnSphere => Array.Exists(Terms, term => term.Derivative.Beltramis > 0);
+
+    /// <summary>The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.</summary>
+    public static Op D(params int[] orders) => orders.Length > 0 && orders.All(order => order is >= 0 and <= 1000)
+        ? new([new(new(0, orders), 1, null)], orders.Length)
+        : throw new ArgumentException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
+
+    /// <summary>The operator that a [DifferentialOperator] type declares. The generated conversion calls this.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Op FromDeclaration(IDeclaredOperator declared)
+    {
+        OperatorCode code = declared.Code;
+        return new(
+            code.Terms.Select(term => code.DependsOnPoint ? new OpTerm(term, 0, p => declared.Apply(new(term), p)) : new(term, declared.Apply(new(term), default), null)),
+            shapes: [code],
+            name: code.Name);
+    }
+
+    /// <summary>The sum.</summary>
+    public static Op operator +(Op a, Op b) => new([.. a.Terms, .. b.Terms], Math.Max(a.Axes, b.Axes), a.Shapes.Union(b.Shapes));
+
+    /// <summary>The difference.</summary>
+    public static Op operator -(Op a, Op b) => a + -b;
+
+    /// <summary>The negative.</summary>
+    public static Op operator -(Op a) => -1 * a;
+
+    /// <summary>A multiple.</summary>
+    public static Op operator *(double factor, Op a) =>
+        new(a.Terms.Select(term => new OpTerm(term.Derivative, factor * term.Constant, term.Variable is { } variable ? p => factor * variable(p) : null)), a.Axes, a.Shapes);
+
+    /// <summary>A multiple.</summary>
+    public static Op operator *(Op a, double factor) => factor * a;
+
+    /// <summary>A fraction.</summary>
+    public static Op operator /(Op a, double divisor) => 1 / divisor * a;
+
+    /// <summary>The operator times a function of the point.</summary>
+    public static Op operator *(Func<Point, double> factor, Op a) => a.Times(factor);
+
+    /// <summary>The operator times a function of the point. The function is not differentiated.</summary>
+    public static Op operator *(Op a, Func<Point, double> factor) => a.Times(factor);
+
+    /// <summary>The composition: <paramref name="inner"/> first.</summary>
+    /// <exception cref="ArgumentException">A variable coefficient of <paramref name="inner"/> would have to be differentiated.</exception>
+    public static Op operator *(Op outer, Op inner) =>
+        Array.Exists(inner.Terms, term => term.Variable is not null)
+            ? throw new ArgumentException("The inner operator has variable coefficients, whose derivatives are not known. Expand the product by hand.", nameof(inner))
+            : new(
+                inner.Terms.SelectMany(first => (first.Constant * outer).Terms.Select(term => term with { Derivative = term.Derivative.Then(first.Derivative) })),
+                Math.Max(outer.Axes, inner.Axes));
+
+    /// <summary>The operator times a function of the point, which may be called from several threads at once.</summary>
+    public Op Times(Func<Point, double> factor)
+    {
+        ArgumentNullException.ThrowIfNull(factor);
+        return new(Terms.Select(term => new OpTerm(term.Derivative, 0, p => factor(p) * term.At(p))), Axes, Shapes);
+    }
+
+    /// <summary>The operator applied <paramref name="times"/> times. Its coefficients must be constant.</summary>
+    public Op Power(int times)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(times);
+        return Enumerable.Repeat(this, times).Aggregate(Identity, (product, factor) => product * factor);
+    }
+
+    /// <summary>The operator as a formula, with f(p) for a variable coefficient.</summary>
+    public override string ToString() => name ?? (Terms.Length == 0 ? "0" : string.Join(" + ", Terms.Select(term =>
+        (term.Variable is not null ? "f(p) * " : term.Constant == 1 ? "" : term.Constant.ToString(CultureInfo.InvariantCulture) + " * ") + term.Derivative)));
+
+    internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
+
+    /// <summary>
+    /// The same operator in the coordinates u = map x, as a sum of partial derivatives. Variable coefficients still take x.
+    /// </summary>
+    internal Op InCoordinates(double[,] map)
+    {
+        RequireDimension(map.GetLength(1));
+        if (IsOnSphere)
+        {
+            throw new ArgumentException("Laplace-Beltrami cannot act on a polynomial of degree 1 or more, or in stretched coordinates. Fit with degree 0 and no anisotropy.");
+        }
+
+        if (Order == 0)
+        {
+            return new(Terms);
+        }
+
+        Op[] partials = [.. Enumerable.Range(0, map.GetLength(1)).Select(axis =>
+            new Op(Enumerable.Range(0, map.GetLength(0)).Where(k => map[k, axis] != 0).Select(k => new OpTerm(Derivative.Along(k), map[k, axis], null))))];
+        var laplacian = new Op(Array.Exists(Terms, term => term.Derivative.Laplacians > 0) ? partials.SelectMany(partial => (partial * partial).Terms) : []);
+        return new(Terms.SelectMany(term => (new Op([term with { Derivative = Derivative.None }])
+            * term.Derivative.Orders.Select((order, axis) => partials[axis].Power(order)).Aggregate(laplacian.Power(term.Derivative.Laplacians), (a, b) => a * b)).Terms));
+    }
+
+    /// <summary>The same operator with its Laplacians written out.</summary>
+    internal Op AsPartials(int dimension) => InCoordinates(Diagonal([.. Enumerable.Repeat(1.0, dimension)]));
+
+    internal static double[,] Diagonal(double[] entries)
+    {
+        var map = new double[entries.Length, entries.Length];
+        for (int axis = 0; axis < entries.Length; axis++)
+        {
+            map[axis, axis] = entries[axis];
+        }
+
+        return map;
+    }
+
+    internal void RequireDimension(int dimension)
+    {
+        if (Axes > dimension)
+        {
+            throw new ArgumentException($"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate.");
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using System.Runtime.InteropServices;
+
+namespace RbfGen;
+
+/// <summary>Uninitialised native memory that starts on a cache line. Its owner disposes it, or keeps it alive while it uses the pointer.</summary>
+internal sealed unsafe class Buffer<T> : IDisposable
+    where T : unmanaged
+{
+    private const long NoticeableBytes = 1 << 20;
+    private readonly long bytes;
+
+    public Buffer(long length)
+    {
+        bytes = Math.Max(1, length) * sizeof(T);
+        Memory.Require(bytes, "This work", "Use fewer points at a time.");
+        Pointer = (T*)NativeMemory.AlignedAlloc((nuint)bytes, 64);
+        if (bytes >= NoticeableBytes)
+        {
+            GC.AddMemoryPressure(bytes);
+        }
+    }
+
+    ~Buffer() => Free();
+
+    public T* Pointer { get; private set; }
+
+    public Buffer<T> Cleared()
+    {
+        NativeMemory.Clear(Pointer, (nuint)bytes);
+        return this;
+    }
+
+    public void Dispose()
+    {
+        Free();
+        GC.SuppressFinalize(this);
+    }
+
+    private void Free()
+    {
+        if (Pointer != null && bytes >= NoticeableBytes)
+        {
+            GC.RemoveMemoryPressure(bytes);
+        }
+
+        NativeMemory.AlignedFree(Pointer);
+        Pointer = null;
+    }
+}
+
+/// <summary>Refuses work that cannot fit in memory, before it starts.</summary>
+internal static class Memory
+{
+    private const double AlwaysAvailable = 64e6;
+
+    /// <summary>The machine's memory, or the container's limit.</summary>
+    public static double Available => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static bool Fits(double bytes) => bytes < AlwaysAvailable || bytes < 0.85 * Available;
+
+    public static void Require(double bytes, string work, string cure)
+    {
+        if (!Fits(bytes))
+        {
+            throw new InsufficientMemoryException(FormattableString.Invariant($"{work} needs {bytes / 1e9:G3} GB of memory, and there is {Available / 1e9:0.#} GB. {cure}"));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+namespace RbfGen;
+
+/// <summary>A Chebyshev series on an interval, in double-double. Each precision sums only the terms that it can see.</summary>
+internal sealed class Chebyshev
+{
+    private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, Real128[]> Cosines = new();
+    private readonly DoubleDouble[] coefficients;
+    private readonly DoubleDouble middle, inverseHalfWidth;
+    private readonly int singleTerms, doubleTerms;
+
+    /// <summary>Interpolates values given at <see cref="Nodes"/>.</summary>
+    public Chebyshev(double from, double to, ReadOnlySpan<Real128> values)
+    {
+        int n = values.Length;
+        Real128[] cosines = CosineTable(n);
+        (middle, inverseHalfWidth) = (((DoubleDouble)from + to) * 0.5, 2 / ((DoubleDouble)to - from));
+        coefficients = new DoubleDouble[n];
+        for (int k = 0; k < n; k++)
+        {
+            Real128 sum = 0;
+            for (int j = 0; j < n; j++)
+            {
+                sum = Real128.Fma(values[j], cosines[k * (2 * j + 1) % (4 * n)], sum);
+            }
+
+            coefficients[k] = (sum * (k == 0 ? 1 : 2) / n).First;
+        }
+
+        double largest = coefficients.Max(c => Math.Abs(c.Hi));
+        int Visible(double epsilon) => 1 + Array.FindLastIndex(coefficients, c => !(Math.Abs(c.Hi) <= epsilon * largest));
+        (singleTerms, doubleTerms) = (Visible(1e-9), Visible(2e-18));
+    }
+
+    public ReadOnlySpan<DoubleDouble> Coefficients => coefficients;
+
+    /// <summary>The size of the last terms, which estimates the error.</summary>
+    public double Tail => coefficients[^3..].Max(c => Math.Abs(c.Hi));
+
+    public static Chebyshev Fit(double from, double to, int terms, Func<Real128, Real128> function) => new(from, to, Array.ConvertAll(Nodes(from, to, terms), function.Invoke));
+
+    /// <summary>The zeros of T_n, from right to left. The ends are not among them.</summary>
+    public static Real128[] Nodes(double from, double to, int n) =>
+        [.. Enumerable.Range(0, n).Select(j => ((Real128)from + to + ((Real128)to - from) * CosineTable(n)[2 * j + 1]) * 0.5)];
+
+    /// <summary>cos(i pi / 2n) for i below 4n.</summary>
+    public static Real128[] CosineTable(int n) =>
+        Cosines.GetOrAdd(n, static n => [.. Enumerable.Range(0, 4 * n).Select(i => Cosine<Real128>(Math.Min(i, 4 * n - i), 2 * n))]);
+
+    /// <summary>Clenshaw's recurrence.</summary>
+    [MethodImpl(Jit.Hot)]
+    public V At<V>(V x)
+        where V : unmanaged, ILanes<V>
+    {
+        V t = (x - V.From(middle)) * V.From(inverseHalfWidth), twice = t + t, next = 0, after = 0;
+        for (int k = (V.Bits <= 24 ? singleTerms : V.Bits <= 53 ? doubleTerms : coefficients.Length) - 1; k > 0; k--)
+        {
+            (next, after) = (V.Fma(twice, next, V.From(coefficients[k]) - after), next);
+        }
+
+        return V.Fma(t, next, V.From(coefficients[0]) - after);
+    }
+
+    private static V Cosine<V>(int numerator, int denominator)
+        where V : unmanaged, ILanes<V> => V.Cos(V.Pi * numerator / denominator);
+}

@@ -1,0 +1,129 @@
+namespace RbfGen.CompilerServices;
+
+/// <summary>
+/// The numbers that generated code is written over: SIMD vectors of float, double and double-double, arbitrary-precision
+/// numbers, and series about r = 0. Only RbfGen implements it.
+/// </summary>
+/// <typeparam name="V">The implementing type.</typeparam>
+public interface IReal<V>
+    where V : struct, IReal<V>
+{
+    /// <summary>The number of significant bits.</summary>
+    static abstract int Bits { get; }
+
+    /// <summary>The ratio of a circle's circumference to its diameter.</summary>
+    static abstract V Pi { get; }
+
+    /// <summary>Euler's constant.</summary>
+    static abstract V EulerGamma { get; }
+
+    /// <summary>The value, rounded, of a number that does not depend on r.</summary>
+    double Uniform { get; }
+
+    /// <summary>A constant.</summary>
+    static abstract implicit operator V(double value);
+
+    /// <summary>a + b.</summary>
+    static abstract V operator +(V a, V b);
+
+    /// <summary>a - b.</summary>
+    static abstract V operator -(V a, V b);
+
+    /// <summary>a b.</summary>
+    static abstract V operator *(V a, V b);
+
+    /// <summary>a / b.</summary>
+    static abstract V operator /(V a, V b);
+
+    /// <summary>-x.</summary>
+    static abstract V operator -(V x);
+
+    /// <summary>The fraction, in the full precision of the type.</summary>
+    static abstract V Ratio(double numerator, double denominator);
+
+    /// <summary>a b + c.</summary>
+    static abstract V Fma(V a, V b, V c);
+
+    /// <summary>a &lt; b ? whenLess : otherwise. What is not chosen may be NaN.</summary>
+    static abstract V IfLess(V a, V b, V whenLess, V otherwise);
+
+    /// <summary>The square root.</summary>
+    static abstract V Sqrt(V x);
+
+    /// <summary>1 / sqrt(x).</summary>
+    static abstract V InverseSqrt(V x);
+
+    /// <summary>x to a power that does not depend on r.</summary>
+    static abstract V Pow(V x, V exponent);
+
+    /// <summary>e^x.</summary>
+    static abstract V Exp(V x);
+
+    /// <summary>e^x - 1.</summary>
+    static abstract V Expm1(V x);
+
+    /// <summary>The natural logarithm.</summary>
+    static abstract V Log(V x);
+
+    /// <summary>log(1 + x).</summary>
+    static abstract V Log1p(V x);
+
+    /// <summary>The sine.</summary>
+    static abstract V Sin(V x);
+
+    /// <summary>The cosine.</summary>
+    static abstract V Cos(V x);
+
+    /// <summary>The inverse tangent.</summary>
+    static abstract V Atan(V x);
+
+    /// <summary>The error function.</summary>
+    static abstract V Erf(V x);
+
+    /// <summary>1 - erf(x).</summary>
+    static abstract V Erfc(V x);
+
+    /// <summary>The exponential integral.</summary>
+    static abstract V E1(V x);
+
+    /// <summary>The entire function E1(x) + log x + Euler's constant.</summary>
+    static abstract V Ein(V x);
+
+    /// <summary>A Bessel function of a whole or half-whole order that is not negative.</summary>
+    static abstract V Bessel(BesselKind kind, double order, V x);
+
+    /// <summary>The gamma function of a number that does not depend on r.</summary>
+    static abstract V Gamma(V x);
+
+    /// <summary>Rung 0 or 1 of a tabulated function, at s = r^2.</summary>
+    static abstract V Solution(TabulatedFunction table, V s, int rung);
+}
+
+/// <summary>The four Bessel functions.</summary>
+public enum BesselKind
+{
+    /// <summary>Of the first kind.</summary>
+    J,
+
+    /// <summary>Of the second kind.</summary>
+    Y,
+
+    /// <summary>Modified, of the first kind.</summary>
+    I,
+
+    /// <summary>Modified, of the second kind.</summary>
+    K,
+}
+
+/// <summary>A radial function with no closed form, which can be read in each kind of number.</summary>
+public abstract class TabulatedFunction
+{
+    private protected TabulatedFunction()
+    {
+    }
+
+    internal abstract V OnLanes<V>(V s, int rung)
+        where V : unmanaged, ILanes<V>;
+
+    internal abstract Series AsSeries(int rung);
+}

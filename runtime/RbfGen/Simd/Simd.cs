@@ -1,0 +1,57 @@
+using System.Runtime.Intrinsics;
+
+namespace RbfGen;
+
+/// <summary>Work that is written once over a vector type V with elements T.</summary>
+internal interface IVectorised<T, out TResult>
+    where T : unmanaged, ILanes<T>
+{
+    TResult Run<V>()
+        where V : unmanaged, ILanes<V>;
+}
+
+/// <summary>Chooses the widest vectors that the processor has.</summary>
+internal static unsafe class Simd
+{
+    /// <summary>The vector width in bits; 64 on the scalar path.</summary>
+    public static int Width => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+
+    public static TResult Run<T, TResult>(IVectorised<T, TResult> work)
+        where T : unmanaged, ILanes<T> =>
+        Vector512.IsHardwareAccelerated ? Run<T, TResult, Lanes512<float>, Lanes512<double>>(work)
+        : Vector256.IsHardwareAccelerated ? Run<T, TResult, Lanes256<float>, Lanes256<double>>(work)
+        : Vector128.IsHardwareAccelerated ? Run<T, TResult, Lanes128<float>, Lanes128<double>>(work)
+        : work.Run<T>();
+
+    /// <summary>Lane <paramref name="lane"/> of a vector, rounded.</summary>
+    public static double Lane<V>(V x, int lane)
+        where V : unmanaged, ILanes<V> => V.Bits < 53 ? ((float*)&x)[lane] : ((double*)&x)[lane];
+
+    /// <summary>The sum of the lanes.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static T Total<T, V>(V x)
+        where T : unmanaged, ILanes<T>
+        where V : unmanaged, ILanes<V>
+    {
+        V stored;
+        V.Store(&stored, x);
+        T sum = 0;
+        for (int lane = 0; lane < V.Count; lane++)
+        {
+            sum += ((T*)&stored)[lane];
+        }
+
+        return sum;
+    }
+
+    /// <summary>The mask of <see cref="ILanes{V}.Less"/> with every lane set.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static uint All<V>()
+        where V : unmanaged, ILanes<V> => (1u << V.Count) - 1;
+
+    private static TResult Run<T, TResult, VSingle, VDouble>(IVectorised<T, TResult> work)
+        where T : unmanaged, ILanes<T>
+        where VSingle : unmanaged, ILanes<VSingle>
+        where VDouble : unmanaged, ILanes<VDouble> =>
+        typeof(T) == typeof(Real32) ? work.Run<VSingle>() : typeof(T) == typeof(Real64) ? work.Run<VDouble>() : work.Run<Paired<VDouble>>();
+}

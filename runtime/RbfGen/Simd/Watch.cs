@@ -1,0 +1,30 @@
+namespace RbfGen;
+
+/// <summary>Where long work reports how far it is, and learns that it is to stop.</summary>
+internal readonly record struct Watch(IProgress<double>? Progress, CancellationToken Cancellation, double From = 0, double To = 1)
+{
+    public void Report(double fraction)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        Progress?.Report(From + fraction * (To - From));
+    }
+
+    public Watch Part(double from, double to) => this with { From = From + from * (To - From), To = From + to * (To - From) };
+
+    /// <summary>A parallel loop that reports each hundredth, in order.</summary>
+    public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
+    {
+        (Watch watch, var gate, int done) = (this, new Lock(), 0);
+        Workers.For(count, start, Progress is null ? body : (i, state) =>
+        {
+            body(i, state);
+            lock (gate)
+            {
+                if (100L * done / count != 100L * ++done / count)
+                {
+                    watch.Report((double)done / count);
+                }
+            }
+        }, Cancellation);
+    }
+}

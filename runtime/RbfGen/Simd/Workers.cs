@@ -1,0 +1,69 @@
+using System.Runtime.ExceptionServices;
+
+namespace RbfGen;
+
+/// <summary>The threads that RbfGen computes on. Work is cut into pieces that do not depend on their number, so results do not either.</summary>
+public static class Workers
+{
+    [ThreadStatic]
+    private static bool insideLoop;
+
+    /// <summary>The most threads that one call uses. It starts as the number of processors.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The value is below 1.</exception>
+    public static int Count
+    {
+        get;
+        set => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "Use at least one thread.");
+    } = Environment.ProcessorCount;
+
+    internal static void For(int count, Action<int> body, CancellationToken cancellation = default) => For(count, () => 0, (i, _) => body(i), cancellation);
+
+    /// <summary>Runs every index once, giving each thread a state of its own. A loop inside a loop runs on its caller's thread.</summary>
+    internal static void For<TState>(int count, Func<TState> start, Action<int, TState> body, CancellationToken cancellation = default)
+    {
+        int threads = insideLoop ? 1 : Math.Min(Count, count), next = -1;
+        (int Index, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
+        var gate = new Lock();
+
+        void Work()
+        {
+            int index = -1;
+            bool outer = insideLoop;
+            insideLoop |= threads > 1;
+            try
+            {
+                TState state = start();
+                using var owner = state as IDisposable;
+                while (failure.Error is null && (index = Interlocked.Increment(ref next)) < count)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    body(index, state);
+                }
+            }
+            catch (Exception exception)
+            {
+                // Every earlier index has been started and will end, so the error reported is the first in order.
+                lock (gate)
+                {
+                    failure = index < failure.Index ? (index, ExceptionDispatchInfo.Capture(exception)) : failure;
+                }
+            }
+
+            insideLoop = outer;
+        }
+
+        if (threads > 1)
+        {
+            Parallel.For(0, threads, _ => Work());
+        }
+        else if (count > 0)
+        {
+            Work();
+        }
+
+        failure.Error?.Throw();
+    }
+
+    /// <summary>The number of pieces of <paramref name="size"/> that cover <paramref name="count"/>.</summary>
+    internal static int Pieces(int count, int size) => (int)(((long)count + size - 1) / size);
+}
