@@ -1,0 +1,128 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>Blocked, threaded and vectorised products and factorisations of MathNet matrices.</summary>
+public static unsafe class DenseAlgebra
+{
+    /// <summary>The product a b.</summary>
+    public static Matrix<double> Multiply(Matrix<double> a, Matrix<double> b)
+    {
+        if (a.ColumnCount != b.RowCount)
+        {
+            throw new ArgumentException($"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.", nameof(b));
+        }
+
+        double[] left = Entries(a, nameof(a)), right = Entries(b, nameof(b)), product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
+        fixed (double* x = left, y = right, z = product)
+        {
+            var c = new Block<Real64>((Real64*)z, a.RowCount, b.ColumnCount);
+            if (NativeProvider.ForProduct(c) is { } provider)
+            {
+                provider.MatrixMultiply(left, a.RowCount, a.ColumnCount, right, b.RowCount, b.ColumnCount, product);
+            }
+            else
+            {
+                Blas<Real64>.Instance.AddProduct(c, 1, new((Real64*)x, a.RowCount, a.ColumnCount), new((Real64*)y, b.RowCount, b.ColumnCount));
+            }
+        }
+
+        return Matrix<double>.Build.Dense(a.RowCount, b.ColumnCount, product);
+    }
+
+    /// <summary>The Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.</summary>
+    /// <exception cref="ArgumentException">The matrix is not square, or not positive definite.</exception>
+    public static Factorization Cholesky(Matrix<double> a) =>
+        Square(a, block => Cholesky<Real64>.Of(block), "The matrix is not positive definite in double precision. Use Lu or Qr.");
+
+    /// <summary>The LU factorisation with row pivoting.</summary>
+    /// <exception cref="ArgumentException">The matrix is not square, or is exactly singular.</exception>
+    public static Factorization Lu(Matrix<double> a) => Square(a, block => Lu<Real64>.Of(block), "The matrix is singular. Use Qr, which finds its rank.");
+
+    /// <summary>The QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.</summary>
+    /// <param name="a">The matrix.</param>
+    /// <param name="tolerance">A column that shrinks below this share of the longest counts as dependent, and its unknown is 0.</param>
+    public static Factorization Qr(Matrix<double> a, double tolerance = 1e-14)
+    {
+        Dense<Real64> copy = Copy(a, nameof(a));
+        var qr = new PivotedQr<Real64>(copy.All, tolerance);
+        return new(copy, qr.Rank, () => qr.ConditionEstimate, qr.Solve);
+    }
+
+    internal static Dense<Real64> Copy(Matrix<double> a, string argument) => new(Numbers.AsReal(Entries(a, argument)), a.RowCount, a.ColumnCount);
+
+    /// <summary>The length of a managed array for a matrix, if there can be one.</summary>
+    internal static int RequireArray(int rows, int columns, int entryBytes)
+    {
+        const string Cure = "Use Sum, which stores no matrix, or work in blocks.";
+        Memory.Require((double)rows * columns * entryBytes, $"A {rows} x {columns} matrix", Cure);
+        return (long)rows * columns <= Array.MaxLength
+            ? rows * columns
+            : throw new InsufficientMemoryException($"A {rows} x {columns} matrix has more entries than an array can hold. {Cure}");
+    }
+
+    private static Factorization Square(Matrix<double> a, Func<Block<Real64>, ISolver<Real64>?> factor, string failure)
+    {
+        Dense<Real64> copy = a.RowCount == a.ColumnCount
+            ? Copy(a, nameof(a))
+            : throw new ArgumentException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
+        ISolver<Real64> solver = factor(copy.All) ?? throw new ArgumentException(failure, nameof(a));
+        return new(copy, a.RowCount, solver.Estimate, (b, x) =>
+        {
+            b.CopyTo(x);
+            solver.Solve(x);
+        });
+    }
+
+    private static double[] Entries(Matrix<double> a, string argument)
+    {
+        double[] entries = a.AsColumnMajorArray() ?? a.ToColumnMajorArray();
+        return Numbers.FirstNotFinite(entries) is var bad and >= 0
+            ? throw new ArgumentException($"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.", argument)
+            : entries;
+    }
+}
+
+/// <summary>A factored matrix. It is immutable, and solves for any right-hand sides from any number of threads.</summary>
+public sealed class Factorization
+{
+    private readonly Dense<Real64> factors;
+    private readonly Lazy<double> condition;
+    private readonly Action<Block<Real64>, Block<Real64>> solve;
+
+    internal Factorization(Dense<Real64> factors, int rank, Func<double> condition, Action<Block<Real64>, Block<Real64>> solve) =>
+        (this.factors, Rank, this.condition, this.solve) = (factors, rank, new(condition), solve);
+
+    /// <summary>The numerical rank from QR; otherwise the size.</summary>
+    public int Rank { get; }
+
+    /// <summary>An estimate of the condition number in the 1-norm; for QR, that of R. A solution loses about its logarithm in digits.</summary>
+    public double ConditionEstimate
+    {
+        get
+        {
+            double estimate = condition.Value;
+            GC.KeepAlive(factors);
+            return estimate;
+        }
+    }
+
+    /// <summary>The x with A x = b.</summary>
+    public double[] Solve(double[] b) => Solve(Matrix<double>.Build.Dense(b.Length, 1, b)).AsColumnMajorArray();
+
+    /// <summary>The X with A X = B.</summary>
+    public Matrix<double> Solve(Matrix<double> b)
+    {
+        using Dense<Real64> right = b.RowCount == factors.All.Rows
+            ? DenseAlgebra.Copy(b, nameof(b))
+            : throw new ArgumentException($"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.", nameof(b));
+        using var x = new Dense<Real64>(factors.All.Columns, b.ColumnCount);
+        solve(right.All, x.All);
+        GC.KeepAlive(factors);
+        double[] solution = MemoryMarshal.Cast<Real64, double>(x.ToArray()).ToArray();
+        return Numbers.FirstNotFinite(solution) < 0
+            ? Matrix<double>.Build.Dense(x.All.Rows, b.ColumnCount, solution)
+            : throw new ArithmeticException("The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank.");
+    }
+}

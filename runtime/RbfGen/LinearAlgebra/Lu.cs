@@ -1,0 +1,105 @@
+namespace RbfGen;
+
+/// <summary>P A = L U with row pivoting, in place. The caller keeps the memory alive.</summary>
+internal sealed unsafe class Lu<T> : ISolver<T>
+    where T : unmanaged, ILanes<T>
+{
+    private const int Panel = 256, Narrow = 8;
+    private static readonly Blas<T> Blas = Blas<T>.Instance;
+    private readonly Block<T> factors;
+    private readonly int[] pivots;
+
+    private Lu(Block<T> factors, int[] pivots, double norm) => (this.factors, this.pivots, Norm) = (factors, pivots, norm);
+
+    public string Name => "LU";
+
+    public int Size => factors.Rows;
+
+    public double Norm { get; }
+
+    /// <summary>Null if a pivot is exactly zero.</summary>
+    public static Lu<T>? Of(Block<T> a, Watch watch = default)
+    {
+        double norm = Condition.Norm(a, symmetric: false);
+        var pivots = new int[a.Rows];
+        if (!NativeProvider.Lu(a, pivots))
+        {
+            Managed(a, pivots, watch);
+        }
+
+        return Enumerable.Range(0, a.Rows).All(i => Math.Abs(a[i, i].Uniform) > 0) ? new(a, pivots, norm) : null;
+    }
+
+    public static void Managed(Block<T> a, int[] pivots, Watch watch) => Factor(a, pivots, 0, a.Columns, watch);
+
+    public void Solve(Block<T> b, bool transposed = false)
+    {
+        if (!transposed)
+        {
+            SwapRows(b, pivots, 0, Size, undo: false);
+        }
+
+        Block<T> a = transposed ? factors.Transposed : factors;
+        Blas.SolveInStrips(a, lower: true, unitDiagonal: !transposed, b);
+        Blas.SolveInStrips(a, lower: false, unitDiagonal: transposed, b);
+        if (transposed)
+        {
+            SwapRows(b, pivots, 0, Size, undo: true);
+        }
+    }
+
+    /// <summary>Factors a range of columns, panel by panel; a panel is halved until it is narrow.</summary>
+    private static void Factor(Block<T> a, int[] pivots, int from, int to, Watch watch)
+    {
+        if (to - from <= Narrow)
+        {
+            Unblocked(a, pivots, from, to);
+            return;
+        }
+
+        int width = Math.Min(Panel, Workers.Pieces((to - from) / 2, Narrow) * Narrow);
+        for (int j = from; j < to; j += width)
+        {
+            int end = Math.Min(to, j + width);
+            Factor(a, pivots, j, end, default);
+            SwapRows(a[.., from..j], pivots, j, end, undo: false);
+            SwapRows(a[.., end..to], pivots, j, end, undo: false);
+            Blas.SolveInStrips(a[j..end, j..end], lower: true, unitDiagonal: true, a[j..end, end..to], watch.Cancellation);
+            Blas.AddProduct(a[end.., end..to], -1, a[end.., j..end], a[j..end, end..to], cancellation: watch.Cancellation);
+            watch.Report(1 - Math.Pow(1 - (double)end / to, 3));
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Unblocked(Block<T> a, int[] pivots, int from, int to)
+    {
+        for (int j = from; j < to; j++)
+        {
+            int below = a.Rows - j - 1;
+            pivots[j] = j + Condition.IndexOfLargest(a.At(j, j), below + 1);
+            Swap(a[.., from..to], pivots, j, j + 1, undo: false);
+            Blas.Scale(a[j, j].Uniform == 0 ? 0 : 1 / a[j, j], a.At(j + 1, j), below);
+            for (int k = j + 1; k < to; k++)
+            {
+                Blas.AddMultiple(-a[j, k], a.At(j + 1, j), a.At(j + 1, k), below);
+            }
+        }
+    }
+
+    private static void SwapRows(Block<T> a, int[] pivots, int from, int to, bool undo) =>
+        Workers.For(Workers.Pieces(a.Columns, Panel), i => Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo));
+
+    [MethodImpl(Jit.Hot)]
+    private static void Swap(Block<T> a, int[] pivots, int from, int to, bool undo)
+    {
+        for (int j = 0; j < a.Columns; j++)
+        {
+            T* column = a.At(0, j);
+            for (int step = from; step < to; step++)
+            {
+                int i = undo ? from + to - 1 - step : step;
+                (column[i], column[pivots[i]]) = (column[pivots[i]], column[i]);
+            }
+        }
+    }
+}

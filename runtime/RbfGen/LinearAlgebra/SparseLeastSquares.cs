@@ -1,0 +1,62 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of about 1e7.</summary>
+internal sealed unsafe class SparseLeastSquares : IDisposable
+{
+    private readonly SparseRows matrix, transposed;
+    private readonly SparseCholesky? normal;
+
+    /// <param name="matrix">With at least as many rows as columns.</param>
+    /// <param name="points">Where each unknown sits.</param>
+    /// <param name="watch">Progress and cancellation.</param>
+    public SparseLeastSquares(SparseRows matrix, PointSet points, Watch watch)
+    {
+        (this.matrix, transposed) = (matrix, matrix.Transposed());
+        normal = SparseCholesky.Of(transposed.Times(matrix), points, watch);
+        ConditionNumber = normal is null ? double.PositiveInfinity : Math.Sqrt(LargestEigenvalue(x => transposed.Times(matrix.Times(x))) * LargestEigenvalue(SolveNormal));
+    }
+
+    /// <summary>The ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.</summary>
+    public double ConditionNumber { get; }
+
+    public (double[] Solution, double[] Residual) Solve(double[] b)
+    {
+        (double[] x, double[] residual) = (new double[matrix.ColumnCount], [.. b]);
+        for (int pass = 0; pass < 4; pass++)
+        {
+            TensorPrimitives.Add<double>(x, SolveNormal(transposed.Times(residual)), x);
+            TensorPrimitives.Subtract<double>(b, matrix.Times(x), residual);
+        }
+
+        return (x, residual);
+    }
+
+    public void Dispose() => normal?.Dispose();
+
+    private double[] SolveNormal(double[] b)
+    {
+        double[] x = [.. b];
+        fixed (double* start = x)
+        {
+            normal!.Solve(new((Real64*)start, x.Length, 1));
+        }
+
+        return x;
+    }
+
+    private double LargestEigenvalue(Func<double[], double[]> apply)
+    {
+        double[] x = [.. Enumerable.Range(1, matrix.ColumnCount).Select(i => Math.Sin(i * (double)i))];
+        double value = 0, before = -1;
+        for (int step = 0; step < 100 && Math.Abs(value - before) > 1e-4 * value; step++)
+        {
+            TensorPrimitives.Divide(x, TensorPrimitives.Norm<double>(x), x);
+            x = apply(x);
+            (before, value) = (value, TensorPrimitives.Norm<double>(x));
+        }
+
+        return value;
+    }
+}

@@ -1,0 +1,178 @@
+namespace RbfGen;
+
+/// <summary>The building blocks on vectors V of elements T.</summary>
+internal sealed unsafe class VectorBlas<T, V> : Blas<T>
+    where T : unmanaged, ILanes<T>
+    where V : unmanaged, ILanes<V>
+{
+    [MethodImpl(Jit.Hot)]
+    public override T Dot(T* x, T* y, int count)
+    {
+        V even = 0, odd = 0;
+        int i = 0;
+        for (; i + 2 * V.Count <= count; i += 2 * V.Count)
+        {
+            even = V.Fma(V.Load(x + i), V.Load(y + i), even);
+            odd = V.Fma(V.Load(x + i + V.Count), V.Load(y + i + V.Count), odd);
+        }
+
+        T sum = Simd.Total<T, V>(even + odd);
+        for (; i < count; i++)
+        {
+            sum = T.Fma(x[i], y[i], sum);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void AddMultiple(T factor, T* x, T* y, int count)
+    {
+        V wide = V.From(factor.First);
+        int i = 0;
+        for (; i + V.Count <= count; i += V.Count)
+        {
+            V.Store(y + i, V.Fma(wide, V.Load(x + i), V.Load(y + i)));
+        }
+
+        for (; i < count; i++)
+        {
+            y[i] = T.Fma(factor, x[i], y[i]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void Scale(T factor, T* x, int count)
+    {
+        V wide = V.From(factor.First);
+        int i = 0;
+        for (; i + V.Count <= count; i += V.Count)
+        {
+            V.Store(x + i, wide * V.Load(x + i));
+        }
+
+        for (; i < count; i++)
+        {
+            x[i] *= factor;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override T AddSizes(T* x, T* totals, int count)
+    {
+        V wide = 0;
+        int i = 0;
+        for (; i + V.Count <= count; i += V.Count)
+        {
+            V size = V.Abs(V.Load(x + i));
+            wide += size;
+            V.Store(totals + i, V.Load(totals + i) + size);
+        }
+
+        T sum = Simd.Total<T, V>(wide);
+        for (; i < count; i++)
+        {
+            sum += T.Abs(x[i]);
+            totals[i] += T.Abs(x[i]);
+        }
+
+        return sum;
+    }
+
+    public override void AddProduct(Block<T> c, double factor, Block<T> a, Block<T> b, bool lowerOnly, CancellationToken cancellation)
+    {
+        if (c.RowStep != 1)
+        {
+            (c, a, b) = (c.Transposed, b.Transposed, a.Transposed);
+        }
+
+        if (c.Rows == 0 || a.Columns == 0)
+        {
+            return;
+        }
+
+        if (c.Columns > 2 || lowerOnly || b.RowStep != 1)
+        {
+            Gemm<T, V>.Add(c, factor, a, b, lowerOnly, cancellation);
+            return;
+        }
+
+        for (int j = 0; j < c.Columns; j++)
+        {
+            AddMatrixTimesVector(c.At(0, j), factor, a, b.At(0, j));
+        }
+    }
+
+    /// <summary>Each lane holds one column of b.</summary>
+    [MethodImpl(Jit.Hot)]
+    public override void SolveSmall(Block<T> a, bool lower, bool unitDiagonal, Block<T> b)
+    {
+        const int Ways = 3;
+        int n = a.Rows, width = Ways * V.Count;
+        V* x = stackalloc V[Ways * SmallTriangle];
+        T* lanes = stackalloc T[width], inverses = stackalloc T[SmallTriangle];
+        new Span<T>(lanes, width).Clear();
+        for (int i = 0; i < n; i++)
+        {
+            inverses[i] = unitDiagonal ? 1 : 1 / a[i, i];
+        }
+
+        for (int left = 0; left < b.Columns; left += width)
+        {
+            int count = Math.Min(width, b.Columns - left);
+            bool direct = b.ColumnStep == 1 && count == width;
+            for (int step = 0; step < n; step++)
+            {
+                int i = lower ? step : n - 1 - step;
+                T* row = direct ? b.At(i, left) : lanes;
+                for (int j = 0; j < count && !direct; j++)
+                {
+                    lanes[j] = b[i, left + j];
+                }
+
+                V x0 = V.Load(row), x1 = V.Load(row + V.Count), x2 = V.Load(row + 2 * V.Count);
+                for (int known = 0; known < step; known++)
+                {
+                    V factor = V.Broadcast(a.At(i, lower ? known : n - 1 - known));
+                    (x0, x1, x2) = (V.Fnma(factor, x[Ways * known], x0), V.Fnma(factor, x[Ways * known + 1], x1), V.Fnma(factor, x[Ways * known + 2], x2));
+                }
+
+                V inverse = V.Broadcast(inverses + i);
+                V.Store(row, x[Ways * step] = x0 * inverse);
+                V.Store(row + V.Count, x[Ways * step + 1] = x1 * inverse);
+                V.Store(row + 2 * V.Count, x[Ways * step + 2] = x2 * inverse);
+                for (int j = 0; j < count && !direct; j++)
+                {
+                    b[i, left + j] = lanes[j];
+                }
+            }
+        }
+    }
+
+    private void AddMatrixTimesVector(T* y, double factor, Block<T> a, T* x)
+    {
+        const int WorthSharing = 1 << 18;
+        int band = a.RowStep == 1 ? 1024 : 64;
+        if ((long)a.Rows * a.Columns < WorthSharing || a.Rows <= band)
+        {
+            AddBand(y, factor, a, x);
+            return;
+        }
+
+        Workers.For(Workers.Pieces(a.Rows, band), i => AddBand(y + i * band, factor, a[(i * band)..Math.Min(a.Rows, (i + 1) * band), ..], x));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AddBand(T* y, T factor, Block<T> a, T* x)
+    {
+        for (int j = 0; j < a.Columns && a.RowStep == 1; j++)
+        {
+            AddMultiple(factor * x[j], a.At(0, j), y, a.Rows);
+        }
+
+        for (int i = 0; i < a.Rows && a.RowStep != 1; i++)
+        {
+            y[i] = T.Fma(factor, Dot(a.At(i, 0), x, a.Columns), y[i]);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace RbfGen;
+
+/// <summary>The one dense assembler: functionals against kernel translates, with an operator on either side.</summary>
+internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bool lowerOnly, CancellationToken cancellation) : IVectorised<T, bool>
+    where T : unmanaged, ILanes<T>
+{
+    private const int RowTile = 4096, ColumnTile = 32;
+
+    /// <summary>Fills a column-major matrix. With <paramref name="lowerOnly"/>, most entries above the diagonal are left alone.</summary>
+    public static void Fill(KernelPairs pairs, Block<T> result, bool lowerOnly = false, CancellationToken cancellation = default) =>
+        Simd.Run(new Assembler<T>(pairs, result, lowerOnly, cancellation));
+
+    /// <summary>The same, with an operator in the centre.</summary>
+    public static void Fill(KernelCode kernel, Functionals rows, Functionals columns, Block<T> result, bool lowerOnly = false, double[]? scales = null, CancellationToken cancellation = default)
+    {
+        (KernelPairs Pairs, double[]? Factors)[] parts = [.. new KernelPairs(kernel, rows, columns.Points, scales).WithCentreOperator(columns)];
+        if (parts is [(var only, null)])
+        {
+            Fill(only.Checked(), result, lowerOnly, cancellation);
+            return;
+        }
+
+        result.Clear();
+        using var part = new Dense<T>(result.Rows, result.Columns);
+        foreach ((KernelPairs each, double[]? factors) in parts)
+        {
+            Fill(each.Checked(), part.All, cancellation: cancellation);
+            for (int j = 0; j < result.Columns; j++)
+            {
+                Blas<T>.Instance.AddMultiple(factors?[j] ?? 1, part.All.At(0, j), result.At(0, j), result.Rows);
+            }
+        }
+    }
+
+    public bool Run<V>()
+        where V : unmanaged, ILanes<V>
+    {
+        PairLoops<V, T> loops = LoopFactory<V, T>.For(pairs.Kernel, pairs.Targets.Op, pairs.Layout);
+        double[] origin = Packing<V, T>.Origin(pairs.Centres);
+        using Buffer<T> centres = Packing<V, T>.Centres(pairs.Centres, pairs.Scales, origin, pairs.Layout);
+        using var records = new Buffer<V>((long)Workers.Pieces(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength);
+        for (int top = 0; top < result.Rows; top += RowTile)
+        {
+            int rows = Math.Min(RowTile, result.Rows - top), columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns, firstRow = top;
+            Packing<V, T>.Targets(loops, pairs.Targets, [.. Enumerable.Range(top, rows)], origin, records.Pointer, Workers.Pieces(rows, V.Count));
+            Workers.For(
+                Workers.Pieces(columns, ColumnTile),
+                tile => FillTile(loops, records.Pointer, firstRow, rows, centres.Pointer, tile * ColumnTile, Math.Min(ColumnTile, columns - tile * ColumnTile)),
+                cancellation);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void FillTile<V>(PairLoops<V, T> loops, V* records, int top, int rows, T* centres, int left, int width)
+        where V : unmanaged, ILanes<V>
+    {
+        int skipped = lowerOnly ? Math.Max(0, left - top) / V.Count : 0, whole = rows / V.Count, rest = rows % V.Count;
+        centres += (long)left * loops.Layout.CentreLength;
+        V check = loops.Fill(records + skipped * loops.RecordLength, whole - skipped, centres, width, result.At(top + skipped * V.Count, left), result.ColumnStep);
+        if (rest > 0)
+        {
+            T* tail = stackalloc T[V.Count * ColumnTile];
+            check += loops.Fill(records + whole * loops.RecordLength, 1, centres, width, tail, V.Count);
+            new Block<T>(tail, rest, width, 1, V.Count).CopyTo(result[(top + whole * V.Count).., left..]);
+        }
+
+        for (int j = 0; j < width && V.Less(check, 1) != Simd.All<V>(); j++)
+        {
+            int start = top + skipped * V.Count;
+            if (Numbers.FirstNotFinite<T>(result.Column(left + j)[start..(top + rows)]) is var bad and >= 0)
+            {
+                throw pairs.NotFiniteAt(start + bad);
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+namespace RbfGen;
+
+/// <summary>Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its support.</summary>
+/// <remarks>Each tile is summed apart and then added, which also keeps the rounding error near that of pairwise summation.</remarks>
+internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int columns, bool withGradient, Watch watch) : IVectorised<T, T[]>
+    where T : unmanaged, ILanes<T>
+{
+    private const int CentreTile = 128, StoredTile = 64, DenseBlock = 256, SparseBlock = 64;
+
+    /// <summary>The sums, column by column. With the gradient, each column is followed by its derivative along each axis.</summary>
+    public static T[] Of(KernelPairs pairs, T[] weights, int columns = 1, bool withGradient = false, Watch watch = default)
+    {
+        int count = pairs.Targets.Count, dimension = pairs.Centres.Dimension;
+        if (withGradient && (dimension > 3 || columns > 1 || pairs.Scales is not null))
+        {
+            T[][] parts = [.. Enumerable.Range(-1, dimension + 1).Select(axis => Of(
+                pairs with { Targets = pairs.Targets with { Op = axis < 0 ? Op.Identity : Op.Of(Derivative.Along(axis)) } }, weights, columns, watch: watch.Part((axis + 1.0) / (dimension + 1), (axis + 2.0) / (dimension + 1))))];
+            return [.. Enumerable.Range(0, columns).SelectMany(column => parts.SelectMany(part => new ArraySegment<T>(part, column * count, count)))];
+        }
+
+        T[] sums = Simd.Run(new DirectSum<T>(pairs, weights, columns, withGradient, watch));
+        return Numbers.FirstNotFinite<T>(sums) is var bad and >= 0 ? throw pairs.NotFiniteAt(bad % count) : sums;
+    }
+
+    public T[] Run<V>()
+        where V : unmanaged, ILanes<V>
+    {
+        (Functionals targets, PointSet centres, PairLayout layout) = (pairs.Targets, pairs.Centres, pairs.Layout);
+        SumLoop<V, T> loop = withGradient ? LoopFactory<V, T>.Gradient(pairs.Kernel, layout) : LoopFactory<V, T>.For(pairs.Kernel, targets.Op, layout);
+        int outputs = withGradient ? 1 + layout.Dimension : columns;
+        var result = new T[DenseAlgebra.RequireArray(targets.Count, outputs, sizeof(T))];
+
+        double reach = pairs.Reach;
+        KdTree? tree = double.IsFinite(reach) && (long)targets.Count * centres.Count > 1 << 20 && reach < 0.25 * centres.Diameter ? new(centres) : null;
+        int[] order = tree?.OrderOf(targets.Points) ?? [.. Enumerable.Range(0, targets.Count)];
+        T[] sorted = tree is null ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => tree.Order.Select(j => weights[column * centres.Count + j]))];
+        double[] origin = Packing<V, T>.Origin(centres);
+        using Buffer<T> packed = Packing<V, T>.Centres(tree?.Sorted ?? centres, tree is null || pairs.Scales is null ? pairs.Scales : [.. tree.Order.Select(j => pairs.Scales[j])], origin, layout);
+
+        // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its block.
+        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock, most = block / V.Count, sumCount = Math.Max(loop.Outputs, columns);
+        watch.For(Workers.Pieces(targets.Count, block), () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))), (b, scratch) =>
+        {
+            var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
+            int vectors = 2 * Workers.Pieces(indices.Count, 2 * V.Count);
+            V* records = scratch.Pointer, sums = records + most * loop.RecordLength;
+            Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
+            new Span<V>(sums, vectors * sumCount).Clear();
+            fixed (T* w = sorted)
+            {
+                foreach ((int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)])
+                {
+                    AddRun(loop, records, vectors, packed.Pointer + (long)start * layout.CentreLength, w + start, count, sums, sums + most * sumCount);
+                }
+            }
+
+            Scatter(sums, vectors, outputs, indices, result);
+        });
+        return result;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AddRun<V>(SumLoop<V, T> loop, V* records, int vectors, T* centres, T* w, int count, V* sums, V* stored)
+        where V : unmanaged, ILanes<V>
+    {
+        int tile = columns == 1 ? CentreTile : StoredTile;
+        for (int j = 0; j < count; j += tile)
+        {
+            int width = Math.Min(tile, count - j);
+            T* first = centres + (long)j * loop.Layout.CentreLength;
+            if (columns == 1)
+            {
+                loop.Sum(records, vectors, first, w + j, width, sums);
+                continue;
+            }
+
+            // Several right-hand sides share one evaluation of the kernel.
+            for (int i = 0; i < vectors; i += 2)
+            {
+                ((PairLoops<V, T>)loop).Fill(records + i * loop.RecordLength, 2, first, width, (T*)stored, 2 * V.Count);
+                for (int column = 0; column < columns; column++)
+                {
+                    AddStored(stored, w + (long)column * pairs.Centres.Count + j, width, sums + column * vectors + i);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void AddStored<V>(V* stored, T* w, int count, V* sums)
+        where V : unmanaged, ILanes<V>
+    {
+        V a = default, b = default;
+        for (int j = 0; j < count; j++)
+        {
+            V weight = V.Broadcast(w + j);
+            (a, b) = (V.Fma(V.Load(stored + 2 * j), weight, a), V.Fma(V.Load(stored + 2 * j + 1), weight, b));
+        }
+
+        sums[0] += a;
+        sums[1] += b;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Scatter<V>(V* sums, int vectors, int outputs, ReadOnlySpan<int> indices, T[] result)
+        where V : unmanaged, ILanes<V>
+    {
+        for (int output = 0; output < outputs; output++, sums += vectors)
+        {
+            for (int i = 0; i < vectors; i++)
+            {
+                V.Store(sums + i, sums[i]);
+            }
+
+            for (int i = 0; i < indices.Length; i++)
+            {
+                result[output * pairs.Targets.Count + indices[i]] = ((T*)sums)[i];
+            }
+        }
+    }
+}

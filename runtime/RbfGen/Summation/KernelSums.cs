@@ -1,0 +1,79 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>
+/// Sums of kernel translates: entry i is the sum over j of weights[j] times the operator applied to
+/// phi(scales[j] |target - centre j|), at target i. Derivatives are in the target.
+/// </summary>
+public static class KernelSums
+{
+    /// <summary>The sum at each target.</summary>
+    /// <param name="kernel">The kernel.</param>
+    /// <param name="op">The operator, in the target.</param>
+    /// <param name="targets">Where to evaluate.</param>
+    /// <param name="centres">Where the translates sit.</param>
+    /// <param name="weights">One for each centre.</param>
+    /// <param name="scales">A shape parameter for each centre, which multiplies r.</param>
+    /// <param name="centreOp">An operator in the centre.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    /// <exception cref="ArgumentException">The sizes disagree, or the operator does not exist at a target that is a centre.</exception>
+    public static double[] Sum(
+        this IKernel kernel, Op op, PointSet targets, PointSet centres, double[] weights, double[]? scales = null, Op? centreOp = null, CancellationToken cancellation = default) =>
+        Sum<double, Real64>(kernel, op, targets, centres, weights, 1, scales, centreOp, cancellation);
+
+    /// <summary>A column of sums for each column of weights, from one evaluation of the kernel.</summary>
+    public static Matrix<double> Sum(
+        this IKernel kernel, Op op, PointSet targets, PointSet centres, Matrix<double> weights, double[]? scales = null, Op? centreOp = null, CancellationToken cancellation = default) =>
+        Matrix<double>.Build.Dense(
+            targets.Count, weights.ColumnCount, Sum<double, Real64>(kernel, op, targets, centres, weights.ToColumnMajorArray(), weights.ColumnCount, scales, centreOp, cancellation));
+
+    /// <summary>The sum in single precision, which is about twice as fast.</summary>
+    public static float[] SumSingle(
+        this IKernel kernel, Op op, PointSet targets, PointSet centres, float[] weights, double[]? scales = null, Op? centreOp = null, CancellationToken cancellation = default) =>
+        Sum<float, Real32>(kernel, op, targets, centres, weights, 1, scales, centreOp, cancellation);
+
+    /// <summary>The sum in double-double precision.</summary>
+    public static DoubleDouble[] SumDoubleDouble(
+        this IKernel kernel, Op op, PointSet targets, PointSet centres, DoubleDouble[] weights, double[]? scales = null, Op? centreOp = null, CancellationToken cancellation = default) =>
+        Sum<DoubleDouble, Real128>(kernel, op, targets, centres, weights, 1, scales, centreOp, cancellation);
+
+    /// <summary>The sum and its gradient in one pass. The gradient has a row for each target and a column for each axis.</summary>
+    public static (double[] Values, Matrix<double> Gradient) SumWithGradient(
+        this IKernel kernel, PointSet targets, PointSet centres, double[] weights, CancellationToken cancellation = default)
+    {
+        KernelPairs pairs = new KernelPairs(KernelCode.Of(kernel), new(targets, Op.D(1)), centres).Checked();
+        Span<double> sums = MemoryMarshal.Cast<Real64, double>(
+            DirectSum<Real64>.Of(pairs, Weights<double, Real64>(weights, 1, centres), withGradient: true, watch: new(null, cancellation)).AsSpan());
+        return (sums[..targets.Count].ToArray(), Matrix<double>.Build.Dense(targets.Count, targets.Dimension, sums[targets.Count..].ToArray()));
+    }
+
+    /// <summary>The sums, column by column, with an operator on either side.</summary>
+    internal static T[] Sum<T>(KernelCode kernel, Functionals targets, Functionals centres, T[] weights, int columns, double[]? scales = null, Watch watch = default)
+        where T : unmanaged, ILanes<T> =>
+        new KernelPairs(kernel, targets, centres.Points, scales).WithCentreOperator(centres)
+            .Select(part => DirectSum<T>.Of(
+                part.Pairs.Checked(), part.Factors is { } factors ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])] : weights, columns, watch: watch))
+            .Aggregate((total, next) => [.. total.Zip(next, (a, b) => a + b)]);
+
+    private static TPublic[] Sum<TPublic, T>(
+        IKernel kernel, Op op, PointSet targets, PointSet centres, TPublic[] weights, int columns, double[]? scales, Op? centreOp, CancellationToken cancellation)
+        where TPublic : unmanaged
+        where T : unmanaged, ILanes<T> =>
+        MemoryMarshal.Cast<T, TPublic>(
+            Sum(KernelCode.Of(kernel), new(targets, op), new(centres, centreOp ?? Op.Identity), Weights<TPublic, T>(weights, columns, centres), columns, scales, new(null, cancellation))).ToArray();
+
+    private static T[] Weights<TPublic, T>(TPublic[] weights, int columns, PointSet centres)
+        where TPublic : unmanaged
+        where T : unmanaged, ILanes<T>
+    {
+        ArgumentNullException.ThrowIfNull(weights);
+        ArgumentNullException.ThrowIfNull(centres);
+        T[] real = MemoryMarshal.Cast<TPublic, T>(weights).ToArray();
+        return real.Length != (long)columns * centres.Count
+                ? throw new ArgumentException($"There are {real.Length / columns} weights for {centres.Count} centres. Give one for each centre.", nameof(weights))
+            : Numbers.FirstNotFinite<T>(real) is var bad and >= 0 ? throw new ArgumentException($"Weight {bad % centres.Count} is not finite. Give finite weights.", nameof(weights))
+            : real;
+    }
+}

@@ -1,0 +1,206 @@
+namespace RbfGen;
+
+/// <summary>A vector of centres: one centre in every lane, or a different one in each.</summary>
+internal interface ICentre<V>
+    where V : unmanaged, ILanes<V>
+{
+    V this[int axis] { get; }
+}
+
+internal readonly unsafe struct OneCentre<V, T>(T* coordinates) : ICentre<V>
+    where V : unmanaged, ILanes<V>
+    where T : unmanaged
+{
+    public V this[int axis] { [MethodImpl(Jit.Inline)] get => V.Broadcast(coordinates + axis); }
+}
+
+internal readonly unsafe struct ManyCentres<V, T>(T* first, nint axisStep) : ICentre<V>
+    where V : unmanaged, ILanes<V>
+    where T : unmanaged
+{
+    public V this[int axis] { [MethodImpl(Jit.Inline)] get => V.Load(first + axis * axisStep); }
+}
+
+/// <summary>The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.</summary>
+internal interface ISpace
+{
+    /// <summary>2, 3, or 4 for any more.</summary>
+    static abstract int Axes { get; }
+}
+
+internal readonly struct Plane : ISpace
+{
+    public static int Axes { [MethodImpl(Jit.Inline)] get => 2; }
+}
+
+internal readonly struct Solid : ISpace
+{
+    public static int Axes { [MethodImpl(Jit.Inline)] get => 3; }
+}
+
+internal readonly struct Hyperspace : ISpace
+{
+    public static int Axes { [MethodImpl(Jit.Inline)] get => 4; }
+}
+
+/// <summary>An operator applied to a kernel. A target's record holds its coordinates, and then the slots that the operator fills.</summary>
+internal unsafe interface IPairFunction<V>
+    where V : unmanaged, ILanes<V>
+{
+    int Slots { get; }
+
+    void Prepare(V* slots, ReadOnlySpan<V> coefficients);
+
+    V At<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V>;
+}
+
+internal static unsafe class Offsets
+{
+    /// <summary>s = |target - centre|^2, with the first three components of the difference.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static V Square<V, TSpace, TCentre>(V* target, TCentre centre, int axes, out V x, out V y, out V z)
+        where V : unmanaged, ILanes<V>
+        where TSpace : ISpace
+        where TCentre : struct, ICentre<V>
+    {
+        x = target[0] - centre[0];
+        y = target[1] - centre[1];
+        z = default;
+        V s = V.Fma(y, y, x * x);
+        if (typeof(TSpace) != typeof(Plane))
+        {
+            z = target[2] - centre[2];
+            s = V.Fma(z, z, s);
+        }
+
+        if (typeof(TSpace) == typeof(Hyperspace))
+        {
+            for (int axis = 3; axis < axes; axis++)
+            {
+                V offset = target[axis] - centre[axis];
+                s = V.Fma(offset, offset, s);
+            }
+        }
+
+        return s;
+    }
+}
+
+/// <summary>The kernel itself.</summary>
+internal unsafe struct KernelValue<V, TLadder, TSpace>(TLadder ladder, int axes) : IPairFunction<V>
+    where V : unmanaged, ILanes<V>
+    where TLadder : struct, ILadder<V>
+    where TSpace : ISpace
+{
+    public readonly int Slots => 0;
+
+    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients)
+    {
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public V At<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V> => ladder.Value(Offsets.Square<V, TSpace, TCentre>(record, centre, axes, out _, out _, out _));
+}
+
+/// <summary>A generated operator and a generated kernel, inlined into one another.</summary>
+internal unsafe struct FusedOperator<V, TLadder, TSpace, TCombination>(TLadder ladder, int axes, int dimension) : IPairFunction<V>
+    where V : unmanaged, ILanes<V>
+    where TLadder : struct, ILadder<V>
+    where TSpace : ISpace
+    where TCombination : struct, ICombination<TCombination, V>
+{
+    private TLadder ladder = ladder;
+
+    public readonly int Slots => Workers.Pieces(Unsafe.SizeOf<TCombination>(), sizeof(V));
+
+    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) => Unsafe.AsRef<TCombination>(slots) = TCombination.Create(coefficients, dimension);
+
+    [MethodImpl(Jit.Inline)]
+    public V At<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V>
+    {
+        V s = Offsets.Square<V, TSpace, TCentre>(record, centre, axes, out V x, out V y, out V z);
+        return Unsafe.AsRef<TCombination>(record + (typeof(TSpace) == typeof(Hyperspace) ? axes : TSpace.Axes)).Apply(ref ladder, x, y, z, s);
+    }
+}
+
+/// <summary>Any operator, in any dimension, from a list of the monomials of its P_k. It also takes a scale for each centre.</summary>
+internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
+    where V : unmanaged, ILanes<V>
+    where TLadder : struct, ILadder<V>
+{
+    private readonly (int Rung, int SquarePower, string Axes)[] monomials;
+    private readonly (int Monomial, int Term, double Weight)[] shares;
+    private readonly int axes, order;
+    private readonly bool scaled, onLine;
+    private TLadder ladder;
+
+    /// <param name="ladder">The kernel.</param>
+    /// <param name="op">The operator.</param>
+    /// <param name="layout">The points.</param>
+    /// <param name="onLine">Whether the rungs are those of a <see cref="LineLadder{V, TLadder}"/>.</param>
+    public ListedOperator(TLadder ladder, Op op, PairLayout layout, bool onLine)
+    {
+        (this.ladder, axes, order, scaled, this.onLine) = (ladder, layout.Axes, op.Order, layout.Scaled, onLine);
+        List<RungMonomial> Monomials(Derivative derivative) =>
+            onLine ? [new(derivative.Order, 0, new('\0', derivative.Order % 2), 1)] : RungPolynomials.Of(derivative, layout.Dimension);
+        var places = new Dictionary<(int, int, string), int>();
+        int Place((int, int, string) monomial) => places.TryGetValue(monomial, out int place) ? place : places[monomial] = places.Count;
+        shares = [.. op.Terms.SelectMany((term, j) => Monomials(term.Derivative).Select(m => (Place((m.Rung, m.SquarePower, m.Axes)), j, m.Weight)))];
+        monomials = [.. places.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
+    }
+
+    public readonly int Slots => monomials.Length;
+
+    [MethodImpl(Jit.Hot)]
+    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients)
+    {
+        new Span<V>(slots, Slots).Clear();
+        foreach ((int monomial, int term, double weight) in shares)
+        {
+            slots[monomial] = V.Fma(coefficients[term], weight, slots[monomial]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public V At<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V>
+    {
+        V s = 0, sum = 0, stretch = scaled ? centre[axes] * centre[axes] : 1, power = stretch;
+        for (int axis = 0; axis < axes; axis++)
+        {
+            V offset = record[axis] - centre[axis];
+            s = V.Fma(offset, offset, s);
+        }
+
+        // The rungs of phi(c r) are c^2k g_k(c r). On a line the power is k, rounded up to an even one.
+        Unsafe.SkipInit(out RungBuffer<V> g);
+        ladder.Climb(s * stretch, g[..(order + 1)]);
+        for (int k = 1; k <= order && scaled; k++)
+        {
+            g[k] *= power;
+            power = onLine && k % 2 == 1 ? power : power * stretch;
+        }
+
+        for (int m = 0; m < monomials.Length; m++)
+        {
+            (int rung, int squarePower, string factors) = monomials[m];
+            V term = record[axes + m];
+            foreach (char axis in factors)
+            {
+                term *= record[axis] - centre[axis];
+            }
+
+            for (; squarePower > 0; squarePower--)
+            {
+                term *= s;
+            }
+
+            sum = V.Fma(term, g[rung], sum);
+        }
+
+        return sum;
+    }
+}
