@@ -1,0 +1,62 @@
+using System.Text;
+
+namespace RbfGen;
+
+/// <summary>Writes a file whole or not at all: beside its place first, then by a rename.</summary>
+internal static class AtomicFile
+{
+    public static void Write(string path, Action<Stream> write)
+    {
+        string target = Resolve(path), temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
+        try
+        {
+            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16))
+            {
+                write(stream);
+                stream.Flush(flushToDisk: true);
+            }
+
+            if (!OperatingSystem.IsWindows() && File.Exists(target))
+            {
+                File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
+            }
+
+            File.Move(temporary, target, overwrite: true);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"{path}: it cannot be written ({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). Any old file is unchanged.", failure);
+        }
+        finally
+        {
+            if (File.Exists(temporary))
+            {
+                File.Delete(temporary);
+            }
+        }
+    }
+
+    /// <summary>UTF-8 with no byte order mark, and \n.</summary>
+    public static void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
+    {
+        using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        write(writer);
+    });
+
+    /// <summary>The file that would be replaced, following links. It refuses a place that cannot take one.</summary>
+    public static string Resolve(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        var file = new FileInfo(path);
+        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return Directory.Exists(target) || Path.GetDirectoryName(target) is "/dev" || file.DirectoryName is "/dev"
+                ? throw new IOException($"{path}: this is a folder or a device. Give the name of a file.")
+            : !Directory.Exists(Path.GetDirectoryName(target)) ? throw new DirectoryNotFoundException($"{path}: its folder does not exist. Create it, or choose another place.")
+            : target;
+    }
+
+    public static FileStream OpenRead(string path) =>
+        Directory.Exists(path) ? throw new IOException($"{path}: this is a folder. Give the name of a file.")
+        : File.Exists(path) ? new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)
+        : throw new FileNotFoundException($"{path}: there is no such file. Check the name and the folder.", path);
+}

@@ -1,0 +1,94 @@
+using System.Globalization;
+using static System.FormattableString;
+
+namespace RbfGen;
+
+/// <summary>Writes columns of numbers for other programs: atomically, at round-trip precision, and in any culture alike.</summary>
+public static class Export
+{
+    /// <summary>A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
+    public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) => AtomicFile.WriteText(path, writer => Csv(writer, columns));
+
+    /// <summary>An ESRI ASCII grid, with each value at the middle of its cell.</summary>
+    /// <exception cref="ArgumentException">The grid is not two-dimensional with square cells.</exception>
+    public static void AsciiGrid(string path, Grid grid, double[] values)
+    {
+        RequireLength([("values", values)], grid.Count);
+        if (grid.Counts is not [var width, var height] || !(grid.Step(0) > 0) || Math.Abs(grid.Step(0) - grid.Step(1)) > 1e-7 * grid.Step(0))
+        {
+            throw new ArgumentException("An ESRI grid is two-dimensional, with square cells and at least two each way. Give a cell size.", nameof(grid));
+        }
+
+        AtomicFile.WriteText(path, writer =>
+        {
+            writer.WriteLine(Invariant($"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter {grid.Lower[1]}\ncellsize {grid.Step(0)}"));
+            WriteRows(writer, height, width, ' ', (row, column) => values[(height - 1 - row) * width + column]);
+        });
+    }
+
+    /// <summary>A legacy VTK file of fields on a grid of up to three dimensions.</summary>
+    public static void Vtk(string path, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields) => Vtk(path, grid.Counts.Count, grid.Count, fields, writer =>
+    {
+        string Three(Func<int, double> each, double missing) => string.Join(' ', Enumerable.Range(0, 3).Select(axis => Invariant($"{(axis < grid.Counts.Count ? each(axis) : missing)}")));
+        writer.WriteLine($"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN {Three(axis => grid.Lower[axis], 0)}\nSPACING {Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}");
+    });
+
+    /// <summary>A legacy VTK file of fields at points of up to three dimensions.</summary>
+    public static void Vtk(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields) => Vtk(path, points.Dimension, points.Count, fields, writer =>
+    {
+        writer.WriteLine(Invariant($"DATASET UNSTRUCTURED_GRID\nPOINTS {points.Count} double"));
+        WriteRows(writer, points.Count, 3, ' ', (i, axis) => axis < points.Dimension ? points[i][axis] : 0);
+        writer.WriteLine(Invariant($"CELLS {points.Count} {2L * points.Count}"));
+        WriteRows(writer, points.Count, 2, ' ', (i, part) => part == 0 ? 1 : i);
+        writer.WriteLine(Invariant($"CELL_TYPES {points.Count}"));
+        WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
+    });
+
+    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns)
+    {
+        int rows = columns.Count == 0 ? 0 : columns[0].Values.Length;
+        RequireLength(columns, rows);
+        writer.WriteLine(string.Join(',', columns.Select(column => (column.Name.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + column.Name : column.Name) is var name
+            && name.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter)) ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name)));
+        WriteRows(writer, rows, columns.Count, ',', (row, column) => columns[column].Values[row]);
+    }
+
+    private static void Vtk(string path, int dimension, int count, IReadOnlyList<(string Name, double[] Values)> fields, Action<TextWriter> geometry)
+    {
+        RequireLength(fields, dimension <= 3 ? count : throw new ArgumentException($"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."));
+        AtomicFile.WriteText(path, writer =>
+        {
+            writer.WriteLine("# vtk DataFile Version 3.0\nRbfGen\nASCII");
+            geometry(writer);
+            writer.WriteLine(Invariant($"POINT_DATA {count}\nFIELD values {fields.Count}"));
+            foreach ((string name, double[] values) in fields)
+            {
+                // VTK reads %20 and its like back as the characters that they stand for.
+                writer.WriteLine(Invariant($"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, 60)])} 1 {count} double"));
+                WriteRows(writer, count, 1, ' ', (i, _) => values[i]);
+            }
+        });
+    }
+
+    private static void WriteRows(TextWriter writer, int rows, int columns, char separator, Func<int, int, double> value)
+    {
+        Span<char> text = stackalloc char[32];
+        for (int row = 0; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                value(row, column).TryFormat(text, out int length, provider: CultureInfo.InvariantCulture);
+                text[length] = column == columns - 1 ? '\n' : separator;
+                writer.Write(text[..(length + 1)]);
+            }
+        }
+    }
+
+    private static void RequireLength(IReadOnlyList<(string Name, double[] Values)> columns, int length)
+    {
+        if (columns.FirstOrDefault(column => column.Values.Length != length) is (var name, { } values))
+        {
+            throw new ArgumentException($"The column '{name}' has {values.Length} values, and there are {length} points. Give one for each.", nameof(columns));
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace RbfGen;
+
+/// <summary>The container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives the layout.</summary>
+internal sealed class ModelFile(string path)
+{
+    public const int Version = 1;
+    private const int HeaderBytes = 24, LongestName = 255, MostEntries = 10_000_000;
+    private readonly Dictionary<string, byte[]> entries = [];
+
+    private static ReadOnlySpan<byte> Magic => "RbfGen\r\n"u8;
+
+    public static ModelFile Read(string path)
+    {
+        var file = new ModelFile(path);
+        using FileStream stream = AtomicFile.OpenRead(path);
+        uint checksum = uint.MaxValue;
+        byte[] Take(long count)
+        {
+            // Lengths are compared with what the file really holds before anything is allocated.
+            var bytes = count >= 0 && count <= Math.Min(stream.Length - stream.Position, Array.MaxLength) ? new byte[count] : throw file.Corrupt("it is cut short, or a length in it is false");
+            stream.ReadExactly(bytes);
+            checksum = Crc(checksum, bytes);
+            return bytes;
+        }
+
+        byte[] start = Take(stream.CanSeek ? Math.Min(stream.Length, Magic.Length) : 0);
+        if (start.Length == 0 || !Magic.StartsWith(start))
+        {
+            throw new InvalidDataException($"{path}: this is not a saved RbfGen model. Give a file that Save or --save wrote.");
+        }
+
+        byte[] header = Take(HeaderBytes - Magic.Length);
+        (uint version, uint count) = (BinaryPrimitives.ReadUInt32LittleEndian(header), BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)));
+        if (version > Version)
+        {
+            throw new InvalidDataException($"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen.");
+        }
+
+        if (BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)) != stream.Length || count > MostEntries)
+        {
+            throw file.Corrupt("it is cut short, or is not as long as it says");
+        }
+
+        for (uint i = 0; i < count; i++)
+        {
+            string name = Encoding.UTF8.GetString(Take(Take(1)[0]));
+            file.entries[name] = Take(BinaryPrimitives.ReadInt64LittleEndian(Take(8)));
+        }
+
+        uint expected = ~checksum;
+        return BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) == expected && stream.Position == stream.Length ? file : throw file.Corrupt("its checksum is wrong");
+    }
+
+    public void Write() => AtomicFile.Write(path, stream =>
+    {
+        uint checksum = uint.MaxValue;
+        void Put(ReadOnlySpan<byte> bytes)
+        {
+            stream.Write(bytes);
+            checksum = Crc(checksum, bytes);
+        }
+
+        Put(Magic);
+        Put(Bytes<int>([Version, entries.Count]));
+        Put(Bytes<long>([HeaderBytes + 4 + entries.Sum(entry => 9L + entry.Key.Length + entry.Value.Length)]));
+        foreach ((string name, byte[] data) in entries)
+        {
+            Put([(byte)Math.Min(name.Length, LongestName), .. Encoding.UTF8.GetBytes(name), .. Bytes<long>([data.Length])]);
+            Put(data);
+        }
+
+        Put(Bytes<uint>([~checksum]));
+    });
+
+    public bool Has(string name) => entries.ContainsKey(name);
+
+    public void Put<T>(string name, params T[] values)
+        where T : unmanaged => entries[name] = Bytes(values);
+
+    /// <summary>Each text ends with a zero byte.</summary>
+    public void PutTexts(string name, params IEnumerable<string> texts) => entries[name] = Encoding.UTF8.GetBytes(string.Concat(texts.Select(text => text.Replace('\0', ' ') + '\0')));
+
+    public void PutPoints(string name, PointSet points) => Put<double>(name, [.. Enumerable.Range(0, points.Dimension).SelectMany(axis => points.Coordinates(axis).ToArray())]);
+
+    /// <summary>An entry, which must have <paramref name="length"/> items if that is given.</summary>
+    public T[] Get<T>(string name, long? length = null)
+        where T : unmanaged =>
+        entries.TryGetValue(name, out byte[]? bytes) && bytes.Length % Unsafe.SizeOf<T>() == 0 && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
+            ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
+            : throw Corrupt($"its entry '{name}' is missing or has the wrong size");
+
+    public T[] GetFinite<T>(string name, long? length = null)
+        where T : unmanaged => Get<T>(name, length) is var values && Numbers.FirstNotFinite(MemoryMarshal.Cast<T, double>(values)) < 0 ? values : throw OutOfRange(name);
+
+    /// <summary>Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.</summary>
+    public int[] GetInRange(string name, int lowest, int limit, long? length = null) =>
+        Get<int>(name, length) is var values && values.All(value => value >= lowest && value < limit) ? values : throw OutOfRange(name);
+
+    public int GetInt(string name, int lowest, int limit = int.MaxValue) => GetInRange(name, lowest, limit, 1)[0];
+
+    public string[] GetTexts(string name, int? count = null) =>
+        Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1] is var texts && texts.Length == (count ?? texts.Length) ? texts : throw OutOfRange(name);
+
+    public PointSet GetPoints(string name, int dimension)
+    {
+        double[] coordinates = GetFinite<double>(name);
+        int count = coordinates.Length / dimension;
+        return count > 0 && count * dimension == coordinates.Length
+            ? new(count, dimension, (values, axis) => coordinates.AsSpan(axis * count, count).CopyTo(values))
+            : throw OutOfRange(name);
+    }
+
+    public InvalidDataException OutOfRange(string name) => Corrupt($"its entry '{name}' is out of range");
+
+    public InvalidDataException Corrupt(string cause) => Error($"the saved model is damaged: {cause}. Restore it from a copy, or fit the data again.");
+
+    public InvalidDataException Error(string message) => new($"{path}: {message}");
+
+    private static byte[] Bytes<T>(T[] values)
+        where T : unmanaged => BitConverter.IsLittleEndian ? MemoryMarshal.AsBytes(values.AsSpan()).ToArray() : throw new PlatformNotSupportedException("Saved models are little-endian.");
+
+    [MethodImpl(Jit.Hot)]
+    private static uint Crc(uint checksum, ReadOnlySpan<byte> bytes)
+    {
+        for (; bytes.Length >= 8; bytes = bytes[8..])
+        {
+            checksum = BitOperations.Crc32C(checksum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+        }
+
+        foreach (byte last in bytes)
+        {
+            checksum = BitOperations.Crc32C(checksum, last);
+        }
+
+        return checksum;
+    }
+}

@@ -1,0 +1,71 @@
+using System.Globalization;
+
+namespace RbfGen;
+
+/// <summary>A table of numbers, read from a text file as people and spreadsheets save it. docs/formats.md lists the forms and the limits.</summary>
+public sealed class Table
+{
+    private readonly int[] lines;
+    private readonly (double[] Values, (int Line, string Text)? FirstText)[] columns;
+
+    internal Table(string path, string[] names, int[] lines, (double[], (int, string)?)[] columns) => (Path, Names, this.lines, this.columns) = (path, names.AsReadOnly(), lines, columns);
+
+    /// <summary>The file that it came from.</summary>
+    public string Path { get; }
+
+    /// <summary>The header, or nothing if there is none.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The number of rows of data.</summary>
+    public int RowCount => lines.Length;
+
+    /// <summary>The number of columns.</summary>
+    public int ColumnCount => columns.Length;
+
+    /// <summary>Reads a file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="decimalMark">'.' or ',', needed only where every number could be read either way.</param>
+    /// <exception cref="InvalidDataException">A row is ragged or ambiguous, or a limit is passed. The message names the line.</exception>
+    public static Table Read(string path, char? decimalMark = null) => decimalMark is null or '.' or ','
+        ? new TableReader(path, decimalMark).Read()
+        : throw new ArgumentException("The decimal mark must be '.' or ','.", nameof(decimalMark));
+
+    /// <summary>The line of the file, from 1, on which a row stands.</summary>
+    public int LineOf(int row) => lines[row];
+
+    /// <summary>The index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored where that leaves one match.</summary>
+    /// <exception cref="InvalidDataException">No column, or more than one, has the name.</exception>
+    public int IndexOf(string nameOrNumber) => Matches(nameOrNumber) switch
+    {
+        [var only] => only,
+        [] when int.TryParse(nameOrNumber, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= ColumnCount => number - 1,
+        var several => throw new InvalidDataException($"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
+            + $"Give a number from 1 to {ColumnCount}{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}."),
+    };
+
+    /// <summary>A column's numbers, with NaN where one is missing.</summary>
+    /// <exception cref="InvalidDataException">The column holds text.</exception>
+    public double[] Column(int index) => columns[index].FirstText is var (line, text)
+        ? throw new InvalidDataException($"{Path}, line {line}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
+        : [.. columns[index].Values];
+
+    /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
+    public double[] Column(string nameOrNumber) => Column(IndexOf(nameOrNumber));
+
+    /// <summary>These columns as coordinates.</summary>
+    /// <exception cref="InvalidDataException">One holds text or a missing value.</exception>
+    public PointSet Points(params int[] indices) => PointSet.FromColumns([.. indices.Select(index => Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
+        ? throw new InvalidDataException($"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row.")
+        : values)]);
+
+    /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>
+    internal bool IsLabel(int index) => columns[index].FirstText is (_, [var first, ..]) && char.IsLetter(first) && columns[index].Values.All(double.IsNaN);
+
+    internal int[] Matches(string name) => new[] { StringComparison.Ordinal, StringComparison.OrdinalIgnoreCase }
+        .Select(comparison => Enumerable.Range(0, Names.Count).Where(i => Names[i].Equals(name.Trim(), comparison)).ToArray()).FirstOrDefault(found => found.Length > 0, []);
+
+    /// <summary>A user's text, short and with no control characters, for a message.</summary>
+    internal static string Excerpt(string text) => string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (text.Length > 40 ? "..." : "");
+
+    private string Describe(int index) => $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";
+}

@@ -1,0 +1,84 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace RbfGen;
+
+/// <summary>Reads a text file line by line, in whichever encoding and with whichever line ends it was saved.</summary>
+internal static class TextLines
+{
+    public const long MostBytes = 4L << 30;
+    public const int LongestLine = 1 << 20;
+
+    /// <summary>The lines, numbered from 1.</summary>
+    public static IEnumerable<(int Number, string Text)> Read(string path)
+    {
+        using Stream stream = Seekable(path);
+        using var reader = new StreamReader(stream, Detect(stream, path), detectEncodingFromByteOrderMarks: true, 1 << 16);
+        (var buffer, var line, int number, bool afterReturn) = (new char[1 << 16], new StringBuilder(), 1, false);
+        for (int count; (count = reader.Read(buffer)) > 0;)
+        {
+            for (int start = afterReturn && buffer[0] == '\n' ? 1 : 0; start < count;)
+            {
+                int length = buffer.AsSpan(start, count - start).IndexOfAny('\r', '\n');
+                if (line.Append(buffer, start, length < 0 ? count - start : length).Length > LongestLine)
+                {
+                    throw new InvalidDataException($"{path}, line {number}: it is longer than the limit of {LongestLine} characters. Give one row a line.");
+                }
+
+                if (length < 0)
+                {
+                    break;
+                }
+
+                yield return (number++, line.ToString());
+                line.Clear();
+                start += length + (buffer.AsSpan(start + length, count - start - length).StartsWith("\r\n") ? 2 : 1);
+            }
+
+            afterReturn = buffer[count - 1] == '\r';
+        }
+
+        yield return (number, line.ToString());
+    }
+
+    private static Stream Seekable(string path)
+    {
+        FileStream file = AtomicFile.OpenRead(path);
+        if (file.CanSeek && file.Length <= MostBytes)
+        {
+            return file;
+        }
+
+        using (file)
+        {
+            var copy = file.CanSeek ? throw new InvalidDataException($"{path}: it is larger than the limit of {MostBytes >> 30} GB. Split it.") : new MemoryStream();
+            file.CopyTo(copy);
+            copy.Position = 0;
+            return copy;
+        }
+    }
+
+    /// <summary>The encoding to use if there is no byte order mark.</summary>
+    private static Encoding Detect(Stream stream, string path)
+    {
+        var head = new byte[1 << 16];
+        ReadOnlySpan<byte> bytes = head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
+        stream.Position = 0;
+        if (bytes is [0x50, 0x4B, 3, 4, ..] or [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            throw new InvalidDataException($"{path}: this is a workbook or an archive, not text. Unpack it, or save it as CSV.");
+        }
+
+        // In UTF-16, every other byte of digits is zero.
+        int[] zeros = [0, 0];
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            zeros[i % 2] += bytes[i] == 0 ? 1 : 0;
+        }
+
+        return zeros[1] > bytes.Length / 4 ? Encoding.Unicode
+            : zeros[0] > bytes.Length / 4 ? Encoding.BigEndianUnicode
+            : Utf8.IsValid(bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)]) ? Encoding.UTF8
+            : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    }
+}

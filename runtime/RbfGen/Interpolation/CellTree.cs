@@ -1,0 +1,173 @@
+using System.Runtime.InteropServices;
+
+namespace RbfGen;
+
+/// <summary>
+/// The cells of a partition of unity. A cell is halved until all the data in its support, the cell widened by
+/// <see cref="Overlap"/>, is among the points nearest to its middle. So cells are small exactly where the data is dense.
+/// </summary>
+/// <param name="Lower">The root's lowest corner.</param>
+/// <param name="Upper">Its highest.</param>
+/// <param name="Nodes">In depth-first order: for a leaf, -1 less its patch; for another node, where its upper half is.</param>
+internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
+{
+    public const double Overlap = 1.3;
+    public const int DeepestLevel = 400;
+
+    /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points.</summary>
+    public static (CellTree Tree, double[] Middles, int[] Members) Build(KdTree points, int size, CancellationToken cancellation)
+    {
+        IEnumerable<int> axes = Enumerable.Range(0, points.Points.Dimension);
+        double[] lower = [.. axes.Select(points.Points.Lowest)], upper = [.. axes.Select(points.Points.Highest)];
+        var root = new Builder(points, size, [.. Enumerable.Range(0, points.Points.Count)], [.. lower], [.. upper], cancellation);
+
+        // The top of the tree is laid out first, with holes where the subtrees that the threads then build go.
+        List<Builder> parts = [];
+        root.Visit(0, points.Points.Count, parts);
+        Workers.For(parts.Count, i => parts[i].Visit(parts[i].Start, parts[i].Count, null), cancellation);
+        List<int> nodes = [];
+        List<Builder> owners = [];
+        int patches = 0, next = 0;
+        void Append(Builder builder, ref int at)
+        {
+            int kind = builder.Kinds[at++], place = nodes.Count;
+            if (kind == Builder.Hole)
+            {
+                int start = 0;
+                Append(parts[next++], ref start);
+                return;
+            }
+
+            nodes.Add(kind == Builder.Leaf ? -1 - patches++ : 0);
+            if (kind == Builder.Leaf)
+            {
+                owners.Add(builder);
+                return;
+            }
+
+            Append(builder, ref at);
+            nodes[place] = nodes.Count;
+            Append(builder, ref at);
+        }
+
+        int first = 0;
+        Append(root, ref first);
+        (double[] middles, int[] members) = (new double[patches * lower.Length], new int[DenseAlgebra.RequireArray(patches, size, 24)]);
+        for (int patch = 0; patch < patches; patch++)
+        {
+            owners[patch].TakePatch(middles.AsSpan(patch * lower.Length, lower.Length), members.AsSpan(patch * size, size));
+        }
+
+        return (new(lower, upper, [.. nodes]), middles, members);
+    }
+
+    /// <summary>The widest axis, which is the one that is halved.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static int SplitAxis(double[] lower, double[] upper)
+    {
+        int widest = 0;
+        for (int axis = 1; axis < lower.Length; axis++)
+        {
+            widest = upper[axis] - lower[axis] > upper[widest] - lower[widest] ? axis : widest;
+        }
+
+        return widest;
+    }
+
+    /// <summary>Whether the nodes are a whole tree of these patches, in order.</summary>
+    public bool IsWellFormed(int patches)
+    {
+        int patch = 0;
+        int End(int node, int level) =>
+            node < 0 || node >= Nodes.Length || level > DeepestLevel ? -1
+            : Nodes[node] < 0 ? Nodes[node] == -1 - patch++ ? node + 1 : -1
+            : End(node + 1, level + 1) == Nodes[node] ? End(Nodes[node], level + 1) : -1;
+        return End(0, 0) == Nodes.Length && patch == patches;
+    }
+
+    private sealed class Builder(KdTree points, int size, int[] places, double[] lower, double[] upper, CancellationToken cancellation)
+    {
+        public const int Leaf = 0, Split = 1, Hole = 2;
+        private const int PartSize = 8192;
+        private readonly List<double> middles = [];
+        private readonly List<int> members = [];
+        private readonly double[] middle = new double[lower.Length];
+        private KdTree.Search? search;
+        private int taken;
+
+        public List<int> Kinds { get; } = [];
+
+        public int Start { get; private init; }
+
+        public int Count { get; private init; }
+
+        /// <summary>Lays out the cell that holds this run of the places.</summary>
+        [MethodImpl(Jit.Hot)]
+        public void Visit(int start, int count, List<Builder>? parts)
+        {
+            if (parts is not null && count <= PartSize)
+            {
+                Kinds.Add(Hole);
+                parts.Add(new(points, size, places, [.. lower], [.. upper], cancellation) { Start = start, Count = count });
+                return;
+            }
+
+            // A cell with so many points of its own would nearly always fail the search, which costs more than a halving.
+            if ((size == points.Points.Count || count * (1 + 0.9 * lower.Length * (lower.Length - 0.9)) <= size) && TryLeaf())
+            {
+                return;
+            }
+
+            Kinds.Add(Split);
+            int axis = SplitAxis(lower, upper), below = start;
+            (double low, double high, double half) = (lower[axis], upper[axis], 0.5 * (lower[axis] + upper[axis]));
+            ReadOnlySpan<double> coordinates = half > low && half < high ? points.Sorted.Coordinates(axis)
+                : throw new ArgumentException("The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them.");
+            for (int i = start; i < start + count; i++)
+            {
+                int place = places[i];
+                (places[i], places[below]) = (places[below], place);
+                below += coordinates[place] < half ? 1 : 0;
+            }
+
+            upper[axis] = half;
+            Visit(start, below - start, parts);
+            (lower[axis], upper[axis]) = (half, high);
+            Visit(below, start + count - below, parts);
+            lower[axis] = low;
+        }
+
+        public void TakePatch(Span<double> patchMiddle, Span<int> patchMembers)
+        {
+            CollectionsMarshal.AsSpan(middles).Slice(taken * lower.Length, lower.Length).CopyTo(patchMiddle);
+            CollectionsMarshal.AsSpan(members).Slice(taken++ * size, size).CopyTo(patchMembers);
+        }
+
+        [MethodImpl(Jit.Hot)]
+        private bool TryLeaf()
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double corner = 0;
+            for (int axis = 0; axis < lower.Length; axis++)
+            {
+                middle[axis] = 0.5 * (lower[axis] + upper[axis]);
+                corner += (upper[axis] - lower[axis]) * (upper[axis] - lower[axis]) * (Overlap * Overlap / 4);
+            }
+
+            ReadOnlySpan<int> nearest = (search ??= points.NewSearch()).Nearest(new(middle, 0, 1, middle.Length), size);
+            if (search.Farthest < corner && size < points.Points.Count)
+            {
+                return false;
+            }
+
+            Kinds.Add(Leaf);
+            middles.AddRange(middle);
+            foreach (int place in nearest)
+            {
+                members.Add(points.Order[place]);
+            }
+
+            return true;
+        }
+    }
+}

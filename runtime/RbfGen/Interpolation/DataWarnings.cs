@@ -1,0 +1,54 @@
+using static System.FormattableString;
+
+namespace RbfGen;
+
+/// <summary>What is likely to make a fit useless although it can be computed.</summary>
+internal static class DataWarnings
+{
+    private const double MostUnequalAxes = 1000;
+
+    public static IEnumerable<string> Of(FitPlan plan, Definiteness definite, FitOptions options, int? neighbors)
+    {
+        (FitProblem problem, Wording wording) = (plan.Problem, options.Wording);
+        PointSet points = problem.Points;
+        if (plan.Rows.Targets.Count(target => target < 0) is var skipped and > 0)
+        {
+            yield return $"{skipped} row(s) have a missing value, and were skipped.";
+        }
+
+        if (plan.Rows.Targets.Count(target => target >= 0) - points.Count is var repeats and > 0)
+        {
+            yield return $"{repeats} row(s) repeat an earlier point, and were merged with it.";
+        }
+
+        double[] extents = [.. Enumerable.Range(0, points.Dimension).Where(axis => points.Extent(axis) > 4 * problem.Noise[axis]).Select(points.Extent)];
+        if (extents.Length > 1 && extents.Max() > MostUnequalAxes * extents.Min())
+        {
+            yield return Invariant($"The axes span {extents.Max():G3} and {extents.Min():G3}, so distances ignore the narrow one. If their units differ, use {wording.AutoScale}.");
+        }
+
+        if (problem.Degree < definite.Degree)
+        {
+            yield return $"The kernel {problem.Kernel} needs degree {definite.Degree} to be sure of a solution, and the degree is {problem.Degree}.";
+        }
+
+        if (definite.Degree < 0 && points.Count > 1 && problem.Centres is null && problem.Spacing is var spacing && IsSpike(problem.Kernel, spacing))
+        {
+            string cure = KernelShape.Of(plan.Kernel) is { } shape
+                ? Invariant($"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = {shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}.")
+                : "Use a wider kernel.";
+            yield return Invariant($"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}");
+        }
+
+        if (options.Method == FitMethod.Automatic && neighbors is null && plan.Size > 0)
+        {
+            yield return Invariant($"A dense fit of {points.Count} points would need {8e-9 * points.Count * points.Count:0} GB, so the method {plan.Method} was used.");
+        }
+    }
+
+    private static bool IsSpike(KernelCode kernel, double spacing)
+    {
+        Func<Real64, Real64> phi = kernel.Function<Real64>();
+        return Enumerable.Range(0, 4).All(i => Math.Abs(phi(spacing * spacing * (1 + 0.3 * i)).Uniform) < 0.01 * Math.Abs(phi(0).Uniform));
+    }
+}

@@ -1,0 +1,95 @@
+namespace RbfGen;
+
+/// <summary>Centres, weights and a polynomial. A centre's trial function is its group's operator applied to the kernel in the centre.</summary>
+/// <param name="kernel">The kernel.</param>
+/// <param name="groups">The centres.</param>
+/// <param name="weights">For all groups in turn, one column after another.</param>
+/// <param name="basis">The monomials.</param>
+/// <param name="coefficients">For each monomial, one column after another.</param>
+/// <param name="columns">The number of functions.</param>
+internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns) : Model
+    where T : unmanaged, ILanes<T>
+{
+    private Func<ReadOnlySpan<double>, double>? pointSum;
+
+    public T[] Weights => weights;
+
+    private bool IsPlain => columns == 1 && groups is [{ Op.IsIdentity: true }];
+
+    public static Expansion<T> Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns)
+    {
+        int dimension = groups[0].Points.Dimension;
+        double[] entries = file.GetFinite<double>(prefix + "map");
+        var map = entries.Length % dimension == 0 && entries.Length / dimension <= dimension ? new double[entries.Length / dimension, dimension] : throw file.OutOfRange(prefix + "map");
+        System.Buffer.BlockCopy(entries, 0, map, 0, 8 * entries.Length);
+        var basis = new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
+        return new(
+            kernel, groups, file.GetFinite<T>(prefix + "weights", groups.Sum(group => (long)group.Count) * columns), basis, file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns), columns);
+    }
+
+    public override void Write(ModelFile file, string prefix)
+    {
+        file.Put(prefix + "words", sizeof(T) / 8);
+        file.Put(prefix + "origin", basis.Origin);
+        file.Put<double>(prefix + "map", [.. basis.Map.Cast<double>()]);
+        file.Put(prefix + "weights", weights);
+        file.Put(prefix + "coefficients", coefficients);
+    }
+
+    public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(Sum(targets, watch));
+
+    /// <summary>In the precision of the weights.</summary>
+    public T[] Sum(Functionals targets, Watch watch)
+    {
+        int total = weights.Length / columns, start = 0;
+        T[]? sums = null;
+        foreach (Functionals group in groups)
+        {
+            int first = start;
+            T[] own = groups.Length == 1 ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count))];
+            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, watch: watch.Part((double)first / total, (double)(start += group.Count) / total));
+            sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
+        }
+
+        basis.AddTo(targets, coefficients, columns, sums!, watch.Cancellation);
+        return sums!;
+    }
+
+    public override double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch)
+    {
+        if (!IsPlain)
+        {
+            return base.EvaluateWithGradient(targets, columns, watch);
+        }
+
+        T[] sums = DirectSum<T>.Of(new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(), weights, withGradient: true, watch: watch);
+        for (int part = 0; part <= targets.Dimension; part++)
+        {
+            T[] own = sums[(part * targets.Count)..((part + 1) * targets.Count)];
+            basis.AddTo(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), coefficients, 1, own, watch.Cancellation);
+            own.CopyTo(sums, part * targets.Count);
+        }
+
+        return Numbers.ToDoubles(sums);
+    }
+
+    public override double At(ReadOnlySpan<double> point)
+    {
+        if (this is not Expansion<Real64> plain || (pointSum is null && !IsPlain))
+        {
+            return base.At(point);
+        }
+
+        pointSum ??= Simd.Run(new PointSum(kernel, groups[0].Points, plain.Weights));
+        double value = pointSum(point) + basis.At(point, Unsafe.As<Real64[]>(coefficients));
+        return double.IsFinite(value) ? value : base.At(point);
+    }
+}
+
+internal static class Expansions
+{
+    /// <summary>Reads an expansion in the precision that it was saved in.</summary>
+    public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) => file.GetInt(prefix + "words", 1, 3) == 1
+        ? Expansion<Real64>.Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns)
+        : Expansion<Real128>.Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);
+}

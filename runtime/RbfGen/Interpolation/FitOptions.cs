@@ -1,0 +1,100 @@
+namespace RbfGen;
+
+/// <summary>How a fit is computed.</summary>
+public enum FitMethod
+{
+    /// <summary>Chosen from the size, the kernel and the memory. The report says which.</summary>
+    Automatic,
+
+    /// <summary>One global system, factored as a dense matrix.</summary>
+    Dense,
+
+    /// <summary>One global system, factored as a sparse matrix. The kernel must have a support radius.</summary>
+    Sparse,
+
+    /// <summary>Small overlapping fits, blended smoothly. Time and memory are linear. It works in up to four dimensions.</summary>
+    PartitionOfUnity,
+
+    /// <summary>A fit of the nearest points at each target, as in SciPy. The result jumps where the neighbours change.</summary>
+    Neighbors,
+
+    /// <summary>Least squares on <see cref="FitOptions.Centres"/>.</summary>
+    LeastSquares,
+}
+
+/// <summary>The arithmetic of a dense fit.</summary>
+public enum Precision
+{
+    /// <summary>Double, and double-double where that is not enough and there are at most 5,000 points.</summary>
+    Automatic,
+
+    /// <summary>Double only.</summary>
+    Standard,
+
+    /// <summary>Double-double, about 31 digits.</summary>
+    DoubleDouble,
+}
+
+/// <summary>What to do, without smoothing, when one point has different values.</summary>
+public enum Duplicates
+{
+    /// <summary>Refuse the data.</summary>
+    Error,
+
+    /// <summary>Fit their mean.</summary>
+    Mean,
+}
+
+/// <summary>Known values of an operator applied to the function, such as slopes.</summary>
+/// <param name="Points">Where they are known.</param>
+/// <param name="Operator">The operator.</param>
+/// <param name="Values">One for each point. With several value columns, one column after another.</param>
+public sealed record DerivativeData(PointSet Points, Op Operator, double[] Values);
+
+/// <summary>The less common choices of <see cref="Interpolant"/>'s Fit.</summary>
+public sealed record FitOptions
+{
+    /// <summary>How the fit is computed.</summary>
+    public FitMethod Method { get; init; }
+
+    /// <summary>The arithmetic of a dense fit.</summary>
+    public Precision Precision { get; init; }
+
+    /// <summary>What to do, without smoothing, when one point has different values.</summary>
+    public Duplicates Duplicates { get; init; }
+
+    /// <summary>A smoothing for each point, in place of the single one.</summary>
+    public double[]? PointSmoothing { get; init; }
+
+    /// <summary>Chooses the kernel's shape parameter, its first, by leave-one-out cross-validation.</summary>
+    public bool AutoEpsilon { get; init; }
+
+    /// <summary>Chooses the smoothing by generalised cross-validation. <see cref="PointSmoothing"/> then gives only proportions.</summary>
+    public bool AutoSmoothing { get; init; }
+
+    /// <summary>The linear map under which distances are measured.</summary>
+    public Anisotropy? Anisotropy { get; init; }
+
+    /// <summary>Derivative data, which the fit matches as it does the values.</summary>
+    public IReadOnlyList<DerivativeData> Derivatives { get; init; } = [];
+
+    /// <summary>Fewer centres than points, for a least-squares fit.</summary>
+    public PointSet? Centres { get; init; }
+
+    /// <summary>Keeps the factored matrix for Refit, PowerFunction and CrossValidate. Without it, the first such call factors again.</summary>
+    public bool KeepFactors { get; init; }
+
+    /// <summary>The names of the coordinates and then of the value columns. They are saved with the model.</summary>
+    public IReadOnlyList<string> Names { get; init; } = [];
+
+    /// <summary>Receives the share of the work that is done, from 0 to 1, on any thread.</summary>
+    public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Ends the work early.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    internal Wording Wording { get; init; } = new();
+
+    /// <summary>For F#, which has no copy of a C# record.</summary>
+    internal FitOptions WithProgress(IProgress<double> progress) => this with { Progress = Progress ?? progress };
+}

@@ -1,0 +1,69 @@
+namespace RbfGen;
+
+/// <summary>Distinct points with their values, in the kernel's coordinates, and the space to fit them in. It knows nothing of the method.</summary>
+/// <param name="Kernel">The kernel.</param>
+/// <param name="Sign">The sign under which it is definite. Smoothing is added to Sign times the matrix.</param>
+/// <param name="Degree">The polynomial's degree.</param>
+/// <param name="Points">The points.</param>
+/// <param name="Smoothing">For each point. Stencils have none.</param>
+/// <param name="Noise">The rounding error of each coordinate.</param>
+internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, PointSet Points, double[] Smoothing, double[] Noise)
+{
+    /// <summary>The values at the points, then the derivative data, for one column after another.</summary>
+    public double[] Values { get; init; } = [];
+
+    public int Columns { get; init; } = 1;
+
+    public Functionals[] Derivatives { get; init; } = [];
+
+    /// <summary>The centres of a least-squares fit.</summary>
+    public PointSet? Centres { get; init; }
+
+    public Precision Precision { get; init; }
+
+    public Wording Wording { get; init; } = new();
+
+    /// <summary>The tree of the points. Copies that keep the points share it.</summary>
+    public Lazy<KdTree> Tree { get; init; } = new(() => new(Points));
+
+    /// <summary>The rows of the system, in groups with one operator each.</summary>
+    public Functionals[] Groups => [.. Points.Count > 0 ? [new Functionals(Points, Op.Identity)] : Array.Empty<Functionals>(), .. Derivatives];
+
+    public int Rows => Points.Count + Derivatives.Sum(group => group.Count);
+
+    /// <summary>The median distance from a point to its nearest neighbour, from a sample.</summary>
+    public double Spacing
+    {
+        get
+        {
+            KdTree.Search search = Tree.Value.NewSearch();
+            double[] gaps = [.. Sample(Points.Count < 2 ? 0 : 101).Select(i => search.Nearest(Points[i], 2).Length > 0 ? Math.Sqrt(search.Farthest) : 0).Order()];
+            return gaps.Length == 0 ? 1 : gaps[gaps.Length / 2];
+        }
+    }
+
+    /// <summary>Up to <paramref name="count"/> indices, spread evenly through the tree.</summary>
+    public int[] Sample(int count) =>
+        [.. Enumerable.Range(0, Math.Min(count, Points.Count)).Select(i => Tree.Value.Order[(2L * i + 1) * Points.Count / (2 * Math.Min(count, Points.Count))])];
+
+    /// <summary>The same fit of some of the points, with no derivative data.</summary>
+    public FitProblem Subset(int[] indices) => new(Kernel, Sign, Degree, Points.Subset(indices), Array.ConvertAll(indices, i => Smoothing.Length == 0 ? 0 : Smoothing[i]), Noise)
+    {
+        Values = [.. Enumerable.Range(0, Columns).SelectMany(column => indices.Select(i => Values[column * Rows + i]))],
+        Columns = Columns,
+        Precision = Precision,
+        Wording = Wording,
+    };
+
+    public PolynomialBasis Basis() => Derivatives.Length == 0
+        ? PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise)
+        : PolynomialBasis.For(PointSet.Join(Groups.Select(group => group.Points)), Degree, dropsFlatDirections: false, Noise);
+
+    /// <summary>What an error in a column is measured against: its range, or its size if it is constant.</summary>
+    public double Range(int column)
+    {
+        ReadOnlySpan<double> values = Values.AsSpan(column * Rows, Rows);
+        (double low, double high) = (System.Numerics.Tensors.TensorPrimitives.Min(values), System.Numerics.Tensors.TensorPrimitives.Max(values));
+        return Math.Max(high - low, 1e-6 * Math.Max(high, -low)) is var range and > 0 ? range : 1;
+    }
+}

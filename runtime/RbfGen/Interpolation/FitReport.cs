@@ -1,0 +1,38 @@
+namespace RbfGen;
+
+/// <summary>How a fit was computed, and how far it can be trusted.</summary>
+public sealed record FitReport
+{
+    internal FitReport(FitMethod method, string solver, double residual, double conditionEstimate) =>
+        (Method, Solver, Residual, ConditionEstimate) = (method, solver, residual, conditionEstimate);
+
+    /// <summary>The method that was used.</summary>
+    public FitMethod Method { get; internal init; }
+
+    /// <summary>The solver and its arithmetic, in words.</summary>
+    public string Solver { get; internal init; }
+
+    /// <summary>
+    /// The largest error in the fit's equations, as a share of the data's range, from a fresh evaluation. Local methods
+    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit.
+    /// </summary>
+    public double Residual { get; internal init; }
+
+    /// <summary>The condition number in the 1-norm, estimated. For local methods, the largest in the sample.</summary>
+    public double ConditionEstimate { get; internal init; }
+
+    /// <summary>The number of distinct points that were fitted.</summary>
+    public int PointCount { get; internal init; }
+
+    /// <summary>The number of rows that were left out because a value was NaN.</summary>
+    public int SkippedRows { get; internal init; }
+
+    /// <summary>What the user should know, each with its cure.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>One line, and one more for each warning.</summary>
+    public override string ToString() => string.Join('\n', Warnings.Select(warning => "warning: " + warning)
+        .Prepend(FormattableString.Invariant($"{PointCount} points, {Solver}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}")));
+
+    internal FitReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
+}

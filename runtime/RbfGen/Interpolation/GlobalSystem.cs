@@ -1,0 +1,118 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>The factored system of a global fit. It turns any values at the same points into an expansion.</summary>
+internal abstract class GlobalSystem : IDisposable
+{
+    /// <summary>The most unknowns that are solved again in double-double unasked, at about 30 times the cost.</summary>
+    private const int MostForDoubleDouble = 5000;
+
+    /// <summary>Past these, double precision is not enough.</summary>
+    private const double HighestCondition = 1e14, HighestResidual = 1e-7;
+
+    public abstract FitReport Report { get; }
+
+    protected abstract bool IsSingular { get; }
+
+    protected abstract int Bits { get; }
+
+    /// <summary>Factors, solves and checks; and does it all again in double-double if the check fails.</summary>
+    public static (GlobalSystem System, Model Model, FitReport Report) Fit(FitProblem problem, FitMethod method, Watch watch)
+    {
+        bool canRetry = method == FitMethod.Dense && problem is { Precision: Precision.Automatic, Rows: <= MostForDoubleDouble };
+        GlobalSystem system = Factor(problem, method, watch);
+        (Model? model, FitReport report) = system.IsSingular ? (null, system.Report) : system.Solve(problem, watch.Cancellation);
+        if (canRetry && (model is null || !(report.ConditionEstimate < HighestCondition && report.Residual < HighestResidual)))
+        {
+            system.Dispose();
+            (system, model, FitReport again) = Fit(problem with { Precision = Precision.DoubleDouble }, method, watch);
+            return (system, model, again.Warn("The system is too ill-conditioned for double precision, so it was solved, and is evaluated, in double-double."));
+        }
+
+        return model is not null ? (system, model, report) : throw new ArgumentException(
+            $"The system of the kernel {problem.Kernel} is singular on these points. The kernel is constant, a polynomial or far too flat, "
+            + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}.");
+    }
+
+    public static GlobalSystem Factor(FitProblem problem, FitMethod method, Watch watch) =>
+        method == FitMethod.LeastSquares ? new LeastSquaresSystem(problem, watch)
+        : method == FitMethod.Sparse ? SymmetricSystem<Real64>.Sparse(problem, watch)
+        : problem.Precision == Precision.DoubleDouble ? SymmetricSystem<Real128>.Dense(problem, watch)
+        : SymmetricSystem<Real64>.Dense(problem, watch);
+
+    /// <summary>The fit of the problem's values, with its residual. The model is null if the weights overflow.</summary>
+    public (Model? Model, FitReport Report) Solve(FitProblem problem, CancellationToken cancellation)
+    {
+        // Taking the middle value out first makes constant data come back exactly.
+        int rows = problem.Rows;
+        double[] values = [.. problem.Values], offsets = new double[problem.Columns];
+        for (int column = 0; column < problem.Columns && problem is { Degree: >= 0, Derivatives: [] }; column++)
+        {
+            Span<double> own = values.AsSpan(column * rows, rows);
+            offsets[column] = 0.5 * TensorPrimitives.Min<double>(own) + 0.5 * TensorPrimitives.Max<double>(own);
+            TensorPrimitives.Subtract(own, offsets[column], own);
+        }
+
+        if (Expand(problem, values, offsets, cancellation) is not var (model, errors))
+        {
+            return (null, Report);
+        }
+
+        double residual = Enumerable.Range(0, problem.Columns).Max(column => Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.AsSpan(column * rows, rows))) / problem.Range(column));
+        FitReport report = Report with { Residual = residual };
+        string figures = FormattableString.Invariant($"(condition {report.ConditionEstimate:0e+0}, residual {residual:0e+0} of the range). Use a larger epsilon, or {problem.Wording.Smoothing}.");
+        bool solves = report.Method != FitMethod.LeastSquares;
+        return (model, Math.ScaleB(report.ConditionEstimate, -Bits) > 1 || (solves && residual > 1e-3) ? report.Warn("The result may be noise: the system is singular to working precision " + figures)
+            : solves && residual > HighestResidual ? report.Warn("The system is ill-conditioned, and the fit has lost digits " + figures)
+            : report);
+    }
+
+    /// <summary>For each value and column: the leave-one-out error, and the term of generalised cross-validation.</summary>
+    public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) =>
+        throw new InvalidOperationException("A least-squares fit has no leave-one-out errors. Withhold some points and evaluate there instead.");
+
+    public virtual double[] PowerFunction(Functionals targets, Watch watch) =>
+        throw new InvalidOperationException("A least-squares fit has no power function. Fit without Centres.");
+
+    public abstract void Dispose();
+
+    /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
+    protected abstract (Model Model, double[] Errors)? Expand(FitProblem problem, double[] values, double[] offsets, CancellationToken cancellation);
+
+    protected static string[] DroppedTerms(FitProblem problem, int rank) => PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree) is var terms && rank < terms
+        ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
+        : [];
+
+    /// <summary>Adds the constants that <see cref="Solve"/> took out, and evaluates every equation afresh.</summary>
+    protected static (Expansion<T> Model, T[] Errors)? Check<T>(
+        FitProblem problem, Functionals[] centres, T[] weights, PolynomialBasis basis, T[] coefficients, double[] offsets, CancellationToken cancellation)
+        where T : unmanaged, ILanes<T>
+    {
+        if (Numbers.FirstNotFinite<T>([.. weights, .. coefficients]) >= 0)
+        {
+            return null;
+        }
+
+        for (int column = 0; column < problem.Columns && basis.Count > 0; column++)
+        {
+            coefficients[column * basis.Count] += offsets[column];
+        }
+
+        var model = new Expansion<T>(problem.Kernel, centres, weights, basis, coefficients, problem.Columns);
+        T[] errors = Numbers.FromDoubles<T>(problem.Values);
+        (int start, int rows) = (0, problem.Rows);
+        foreach (Functionals group in problem.Groups)
+        {
+            T[] fitted = model.Sum(group, new(null, cancellation));
+            for (int i = 0; i < fitted.Length; i++)
+            {
+                errors[i / group.Count * rows + start + i % group.Count] -= fitted[i];
+            }
+
+            start += group.Count;
+        }
+
+        return (model, errors);
+    }
+}

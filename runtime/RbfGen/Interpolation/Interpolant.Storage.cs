@@ -1,0 +1,137 @@
+namespace RbfGen;
+
+/// <summary>Saving and loading. docs/formats.md lists the entries.</summary>
+public sealed partial class Interpolant
+{
+    private const int HighestSavedOrder = 17;
+
+    /// <summary>Writes the model, whole or not at all. The file holds the kernel's name, formula and parameters, and no code.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public void Save(string path)
+    {
+        var file = new ModelFile(path);
+        FitProblem problem = plan.Problem;
+        KernelDeclaration kernel = problem.Kernel.Declaration;
+        file.PutTexts("kind", "interpolant");
+        file.PutTexts("kernel", kernel.Name, kernel.Formula);
+        file.PutTexts("kernel.names", kernel.Parameters);
+        file.Put("kernel.values", problem.Kernel.Values);
+        foreach ((string name, int value) in new[]
+        {
+            ("kernel.order", kernel.MaxOrder), ("dimension", Dimension), ("columns", ValueCount), ("degree", Degree), ("sign", problem.Sign),
+            ("method", (int)plan.Method), ("precision", (int)problem.Precision), ("size", plan.Size), ("derivatives", problem.Derivatives.Length),
+        })
+        {
+            file.Put(name, value);
+        }
+
+        file.Put("frame.origin", plan.Frame.Origin);
+        file.Put<double>("frame.map", [.. plan.Frame.Map?.Cast<double>() ?? []]);
+        file.PutPoints("points", problem.Points);
+        file.Put("values", problem.Values);
+        file.Put("smoothing", problem.Smoothing);
+        file.Put("noise", problem.Noise);
+        file.Put("rows.targets", plan.Rows.Targets);
+        file.Put("rows.shares", plan.Rows.Shares);
+        file.PutTexts("names", plan.Names);
+        file.PutTexts("warnings.data", plan.Warnings);
+        file.PutTexts("warnings.solver", Report.Warnings.Skip(plan.Warnings.Length));
+        file.PutTexts("solver", Report.Solver);
+        file.Put("figures", plan.Smoothing, Report.Residual, Report.ConditionEstimate);
+        if (problem.Centres is not null)
+        {
+            file.PutPoints("centres", problem.Centres);
+        }
+
+        foreach ((int i, Functionals data) in problem.Derivatives.Index())
+        {
+            file.PutPoints($"derivatives{i}.points", data.Points);
+            file.Put<int>($"derivatives{i}.terms", [.. data.Op.Terms.Select(term => term.Derivative).SelectMany(term =>
+                (int[])[term.Beltramis, term.Laplacians, .. term.Orders, .. new int[Dimension - term.Orders.Length]])]);
+            file.Put<double>($"derivatives{i}.coefficients", [.. data.Op.Terms.SelectMany(term => Enumerable.Range(0, data.Count).Select(row => data.Coefficient(term, row)))]);
+        }
+
+        model.Write(file, "");
+        file.Write();
+    }
+
+    /// <summary>Reads a saved model. Its kernel is found by its formula, among the kernels that the loaded assemblies declare.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="kernel">The model's kernel, with any parameters, where it cannot be found so: a private type, or one from a script.</param>
+    /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
+    public static Interpolant Load(string path, IKernel? kernel = null) => Load(path, saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null);
+
+    /// <summary>Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
+    internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply)
+    {
+        var file = ModelFile.Read(path);
+        try
+        {
+            FitPlan plan = ReadPlan(file, supply);
+            FitProblem problem = plan.Problem;
+            double[] figures = file.Get<double>("figures", 3);
+            Model model = plan.Method switch
+            {
+                FitMethod.Neighbors => new NeighbourModel(problem, plan.Size),
+                FitMethod.PartitionOfUnity => PartitionModel.Read(file, problem, plan.Size),
+                _ => Expansions.Read(file, "", problem, problem.Centres is null ? problem.Groups : [new(problem.Centres, Op.Identity)]),
+            };
+            FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]).Warn(file.GetTexts("warnings.solver"));
+            return new(plan with { Smoothing = figures[0] }, model, Complete(report, plan), new(null));
+        }
+        catch (ArgumentException failure)
+        {
+            throw file.Error($"the saved model is not valid. {failure.Message}");
+        }
+    }
+
+    private static FitPlan ReadPlan(ModelFile file, Func<KernelDeclaration, IKernel?> supply)
+    {
+        if (file.GetTexts("kind", 1)[0] != "interpolant")
+        {
+            throw file.Error("it holds another kind of model than an interpolant.");
+        }
+
+        string[] identity = file.GetTexts("kernel", 2);
+        var saved = new KernelDeclaration(identity[0], identity[1], file.GetTexts("kernel.names"), file.GetInt("kernel.order", 2, HighestSavedOrder));
+        double[] parameters = file.GetFinite<double>("kernel.values", saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length);
+        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters) ?? throw file.Error(
+            $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load.");
+        double[] noise = file.GetFinite<double>("noise", file.GetInt("dimension", 1)), smoothing = file.GetFinite<double>("smoothing"), entries = file.GetFinite<double>("frame.map");
+        int dimension = noise.Length, columns = file.GetInt("columns", 1), count = smoothing.Length;
+        double[,]? map = entries.Length == 0 ? null : entries.Length == (long)dimension * dimension ? new double[dimension, dimension] : throw file.OutOfRange("frame.map");
+        System.Buffer.BlockCopy(entries, 0, (Array?)map ?? entries, 0, 8 * entries.Length);
+
+        var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.LeastSquares + 1);
+        PointSet points = count == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints("points", dimension);
+        bool local = method is FitMethod.Neighbors or FitMethod.PartitionOfUnity;
+        var problem = new FitProblem(KernelCode.Of(kernel), file.GetInt("sign", -1, 2) | 1, file.GetInt("degree", -1, PolynomialBasis.MostTerms), points, smoothing, noise)
+        {
+            Columns = columns,
+            Precision = (Precision)file.GetInt("precision", 0, (int)Precision.DoubleDouble + 1),
+            Centres = method == FitMethod.LeastSquares ? file.GetPoints("centres", dimension) : null,
+            Derivatives = [.. Enumerable.Range(0, file.GetInt("derivatives", count == 0 ? 1 : 0, local ? 1 : 100_000)).Select(i => ReadDerivatives(file, $"derivatives{i}.", dimension))],
+        };
+        int[] targets = points.Count == count ? file.GetInRange("rows.targets", -1, count) : throw file.OutOfRange("smoothing");
+        return new(
+            kernel,
+            problem with { Values = file.GetFinite<double>("values", (long)problem.Rows * columns) },
+            new(file.GetFinite<double>("frame.origin", map is null ? 0 : dimension), map),
+            new(targets, file.GetFinite<double>("rows.shares", targets.Length), count),
+            method,
+            local ? file.GetInt("size", (int)Math.Clamp(PolynomialBasis.Terms(dimension, problem.Degree), 1, int.MaxValue), count + 1) : 0,
+            0,
+            file.GetTexts("names") is var names && (names.Length == 0 || names.Length == dimension + columns) ? names : throw file.OutOfRange("names"),
+            file.GetTexts("warnings.data"));
+    }
+
+    private static Functionals ReadDerivatives(ModelFile file, string prefix, int dimension)
+    {
+        PointSet points = file.GetPoints(prefix + "points", dimension);
+        int[][] terms = [.. file.GetInRange(prefix + "terms", 0, HighestSavedOrder).Chunk(dimension + 2)];
+        double[][] coefficients = [.. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count)];
+        return terms.All(term => term.Length == dimension + 2)
+            ? FitPlanner.WithCoefficients(points, [.. terms.Zip(coefficients, (term, each) => (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each))])
+            : throw file.OutOfRange(prefix + "terms");
+    }
+}

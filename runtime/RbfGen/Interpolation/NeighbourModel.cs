@@ -1,0 +1,45 @@
+namespace RbfGen;
+
+/// <summary>At each target, the fit of its nearest points. Nothing is computed until a target is given.</summary>
+internal sealed class NeighbourModel(FitProblem problem, int size) : Model
+{
+    public override double[] Evaluate(Functionals targets, Watch watch) => Apply([targets], size, null, watch);
+
+    public override double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch) =>
+        Apply([new(targets, Op.Identity), .. Enumerable.Range(0, targets.Dimension).Select(axis => new Functionals(targets, Op.Of(Derivative.Along(axis))))], size, null, watch);
+
+    /// <summary>Each of these points' values, less what its neighbours predict without it; one column after another.</summary>
+    public double[] LeaveOneOut(int[] indices, Watch watch) =>
+        [.. Apply([new(problem.Points.Subset(indices), Op.Identity)], Math.Min(size, problem.Points.Count - 1), indices, watch)
+            .Select((predicted, k) => problem.Values[k / indices.Length * problem.Points.Count + indices[k % indices.Length]] - predicted)];
+
+    public override void Write(ModelFile file, string prefix)
+    {
+    }
+
+    private double[] Apply(Functionals[] operators, int count, int[]? excluded, Watch watch)
+    {
+        (int targets, int points, double[] values) = (operators[0].Count, problem.Points.Count, problem.Values);
+        var results = new double[DenseAlgebra.RequireArray(targets, problem.Columns * operators.Length, sizeof(double))];
+
+        [MethodImpl(Jit.Hot)]
+        void Add(int target, int op, ReadOnlySpan<int> indices, ReadOnlySpan<double> weights)
+        {
+            for (int column = 0; column < problem.Columns; column++)
+            {
+                // Offsets from one value keep the digits of data that sits far from 0, where the weights reproduce constants.
+                Op applied = operators[op].Op;
+                double first = problem.Degree >= 0 && applied.IsIdentity ? values[column * points + indices[0]] : 0, sum = 0;
+                for (int i = 0; i < indices.Length; i++)
+                {
+                    sum += weights[i] * (values[column * points + indices[i]] - first);
+                }
+
+                results[(column * operators.Length + op) * targets + target] = first + sum;
+            }
+        }
+
+        Simd.Run(new StencilEngine(problem, count, operators, Add, watch) { Excluded = excluded });
+        return results;
+    }
+}

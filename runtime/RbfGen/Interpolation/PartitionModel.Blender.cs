@@ -1,0 +1,286 @@
+namespace RbfGen;
+
+internal sealed unsafe partial class PartitionModel
+{
+    /// <summary>
+    /// Evaluates s = N / W, with N the sum of w f over the patches and W the sum of w. A derivative of s needs all lower
+    /// ones of w and f, by Leibniz's rule. The weight is the product over the axes of (1 - t^6)^5, where t runs from -1 to 1
+    /// across the support, and stays 0 outwards from a cell on the border. It has four continuous derivatives.
+    /// </summary>
+    private sealed class Blender : IVectorised<Real64, double[]>
+    {
+        private const int HighestOrder = 4, Chunk = 1024;
+        private readonly PartitionModel model;
+        private readonly Functionals targets;
+        private readonly Watch watch;
+        private readonly int dimension, columns;
+
+        /// <summary>The partial derivatives that are needed, lowest first, and for each the terms of its product rule.</summary>
+        private readonly int[][] partials;
+        private readonly Op[] operators;
+        private readonly (int Left, int Right, double Binomial)[][] products;
+        private readonly (OpTerm Term, int Partial)[] terms;
+
+        public Blender(PartitionModel model, Functionals targets, Watch watch)
+        {
+            (this.model, this.targets, this.watch, dimension, columns) = (model, targets, watch, targets.Points.Dimension, model.problem.Columns);
+            Op op = targets.Op.Order <= HighestOrder ? targets.Op.AsPartials(dimension)
+                : throw new ArgumentException($"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit.");
+            static bool Divides(IEnumerable<int> lower, int[] upper) => lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
+            partials = [.. PolynomialBasis.Exponents(dimension, op.Order).Where((orders, i) => i == 0 || op.Terms.Any(term => Divides(orders, term.Derivative.Orders)))];
+            operators = [.. partials.Select(orders => Op.Of(new(0, orders)))];
+            products = [.. partials.Select(whole => partials.Select((left, i) => (left, i)).Where(part => Divides(part.left, whole)).Select(part => (
+                part.i,
+                Array.FindIndex(partials, right => right.Zip(part.left, (a, b) => a + b).SequenceEqual(whole)),
+                whole.Zip(part.left, MathNet.Numerics.SpecialFunctions.Binomial).Aggregate((a, b) => a * b))).ToArray())];
+            terms = [.. op.Terms.Select(term => (term, Array.FindIndex(partials, orders => term.Derivative.Is(0, orders))))];
+        }
+
+        public double[] Run<V>()
+            where V : unmanaged, ILanes<V>
+        {
+            _ = new KernelPairs(model.problem.Kernel, targets, model.problem.Points).Checked();
+            PairLoops<V, Real64>[] loops = [.. operators.Select(op => LoopFactory<V, Real64>.For(model.problem.Kernel, op, new(dimension)))];
+            var results = new double[DenseAlgebra.RequireArray(targets.Count, columns, sizeof(double))];
+            int[] order = SpatialOrder.Of(targets.Points);
+            watch.For(Workers.Pieces(targets.Count, Chunk), () => new Walk<V>(this, loops), (chunk, walk) =>
+            {
+                foreach (int target in order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)))
+                {
+                    walk.Evaluate(target, results);
+                }
+            });
+            return results;
+        }
+
+        /// <summary>Derivative <paramref name="order"/> of (1 - t^6)^5.</summary>
+        [MethodImpl(Jit.Inline)]
+        private static double Bump(double t, int order)
+        {
+            double cube = t * t * t, rest = 1 - cube * cube, sum = order == 0 ? rest * rest * rest * rest * rest : 0;
+            ReadOnlySpan<double> binomials = [1, -5, 10, -10, 5, -1];
+            for (int k = 1; k < binomials.Length && order > 0; k++)
+            {
+                double term = binomials[k] * Math.Pow(t, 6 * k - order);
+                for (int i = 0; i < order; i++)
+                {
+                    term *= 6 * k - i;
+                }
+
+                sum += term;
+            }
+
+            return sum;
+        }
+
+        /// <summary>One thread's descent to the patches that cover a target.</summary>
+        private sealed class Walk<V> : IDisposable
+            where V : unmanaged, ILanes<V>
+        {
+            /// <summary>Neighbouring targets share patches, so the gathered coordinates of the latest are kept.</summary>
+            private const int Slots = 64;
+
+            private readonly Blender blender;
+            private readonly PartitionModel model;
+            private readonly PairLoops<V, Real64>[] loops;
+            private readonly double[] lower, upper, point, local, weight, total, fit, sums;
+            private readonly int[] cached = new int[Slots];
+            private readonly Buffer<V> memory;
+            private readonly V* records, values, nodes;
+            private readonly int vectors, axes, recordLength;
+            private int target;
+
+            public Walk(Blender blender, PairLoops<V, Real64>[] loops)
+            {
+                (this.blender, model, this.loops) = (blender, blender.model, loops);
+                (lower, upper, point, local) = ([.. model.cells.Lower], [.. model.cells.Upper], new double[blender.dimension], new double[blender.dimension]);
+                (weight, total, fit, sums) = (new double[loops.Length], new double[loops.Length], new double[loops.Length * blender.columns], new double[loops.Length * blender.columns]);
+                (vectors, axes, recordLength) = (Workers.Pieces(model.size, V.Count), loops[0].Layout.Axes, loops.Max(each => each.RecordLength));
+                memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
+                records = memory.Pointer;
+                values = records + loops.Length * recordLength;
+                nodes = values + vectors;
+                Array.Fill(cached, -1);
+                for (int k = 0; k < loops.Length; k++)
+                {
+                    Packing<V, Real64>.Targets(loops[k], new(blender.targets.Points, blender.operators[k]), [0], null, records + k * recordLength, 1);
+                }
+            }
+
+            [MethodImpl(Jit.Hot)]
+            public void Evaluate(int index, double[] results)
+            {
+                Functionals targets = blender.targets;
+                int count = loops.Length;
+                target = index;
+                for (int axis = 0; axis < point.Length; axis++)
+                {
+                    point[axis] = targets.Points.Data[axis * targets.Points.Stride + index];
+                    for (int k = 0; k < count; k++)
+                    {
+                        records[k * recordLength + axis] = point[axis];
+                    }
+                }
+
+                Array.Clear(total);
+                Array.Clear(sums);
+                Visit(0);
+                for (int column = 0; column < blender.columns; column++)
+                {
+                    Span<double> s = sums.AsSpan(column * count, count);
+                    for (int k = 0; k < count; k++)
+                    {
+                        foreach ((int left, int right, double binomial) in blender.products[k].AsSpan(1))
+                        {
+                            s[k] -= binomial * total[left] * s[right];
+                        }
+
+                        s[k] /= total[0];
+                    }
+
+                    double value = 0;
+                    foreach ((OpTerm term, int partial) in blender.terms)
+                    {
+                        value += targets.Coefficient(term, index) * s[partial];
+                    }
+
+                    results[column * targets.Count + index] = double.IsFinite(value) ? value : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
+                }
+            }
+
+            public void Dispose() => memory.Dispose();
+
+            /// <summary>The target's t along an axis of the cell at hand, and its rate of change.</summary>
+            [MethodImpl(Jit.Inline)]
+            private (double T, double Rate) Position(int axis)
+            {
+                double offset = point[axis] - 0.5 * (lower[axis] + upper[axis]), rate = 2 / (CellTree.Overlap * (upper[axis] - lower[axis]));
+                return (offset < 0 ? lower[axis] == model.cells.Lower[axis] : upper[axis] == model.cells.Upper[axis]) ? (0, 0) : (offset * rate, rate);
+            }
+
+            [MethodImpl(Jit.Hot)]
+            private void Visit(int node)
+            {
+                int next = model.cells.Nodes[node];
+                if (next < 0)
+                {
+                    Add(-1 - next);
+                    return;
+                }
+
+                int axis = CellTree.SplitAxis(lower, upper);
+                double low = lower[axis], high = upper[axis], half = 0.5 * (low + high), margin = (CellTree.Overlap - 1) / 4 * (high - low), x = point[axis];
+                if (x < half + margin && (x > low - margin || low == model.cells.Lower[axis]))
+                {
+                    upper[axis] = half;
+                    Visit(node + 1);
+                    upper[axis] = high;
+                }
+
+                if (x > half - margin && (x < high + margin || high == model.cells.Upper[axis]))
+                {
+                    lower[axis] = half;
+                    Visit(next);
+                    lower[axis] = low;
+                }
+            }
+
+            [MethodImpl(Jit.Hot)]
+            private void Add(int patch)
+            {
+                int count = loops.Length;
+                Array.Fill(weight, 1);
+                for (int axis = 0; axis < point.Length; axis++)
+                {
+                    (double t, double rate) = Position(axis);
+                    for (int k = 0; k < count; k++)
+                    {
+                        int order = blender.partials[k][axis];
+                        weight[k] *= order == 0 ? Bump(t, 0) : Bump(t, order) * Math.Pow(rate, order);
+                    }
+                }
+
+                Fit(patch);
+                for (int k = 0; k < count; k++)
+                {
+                    total[k] += weight[k];
+                    for (int column = 0; column < blender.columns; column++)
+                    {
+                        foreach ((int left, int right, double binomial) in blender.products[k])
+                        {
+                            sums[column * count + k] += binomial * weight[left] * fit[column * count + right];
+                        }
+                    }
+                }
+            }
+
+            /// <summary>The patch's own function and its partial derivatives at the target.</summary>
+            [MethodImpl(Jit.Hot)]
+            private void Fit(int patch)
+            {
+                int count = loops.Length, size = model.size, length = size + model.powers.Length;
+                if (model.special.TryGetValue(patch, out var special))
+                {
+                    FitSpecial(special.Model);
+                    return;
+                }
+
+                V* own = Gather(patch);
+                fixed (double* solution = &model.solutions[patch * model.SolutionLength])
+                {
+                    for (int axis = 0; axis < point.Length; axis++)
+                    {
+                        local[axis] = (point[axis] - model.middles[patch * point.Length + axis]) * solution[0];
+                    }
+
+                    for (int k = 0; k < count; k++)
+                    {
+                        loops[k].Pairs(records + k * recordLength, (Real64*)own, V.Count, vectors * V.Count, vectors, values);
+                        for (int column = 0; column < blender.columns; column++)
+                        {
+                            double* weights = solution + 1 + column * length, coefficients = weights + size;
+                            double polynomial = 0;
+                            for (int j = 0; j < model.powers.Length; j++)
+                            {
+                                polynomial += coefficients[j] * PolynomialBasis.Monomial(Numbers.AsReal(local), model.powers[j], blender.partials[k]).Uniform;
+                            }
+
+                            fit[column * count + k] = Blas<Real64>.Instance.Dot((Real64*)values, (Real64*)weights, size).Uniform
+                                + (k == 0 ? polynomial : polynomial * Math.Pow(solution[0], blender.operators[k].Order));
+                        }
+                    }
+                }
+            }
+
+            private void FitSpecial(Model special)
+            {
+                for (int k = 0; k < loops.Length; k++)
+                {
+                    double[] each = k == 0 && blender.columns == 1 ? [special.At(point)] : special.Evaluate(new(blender.targets.Points.Subset([target]), blender.operators[k]), default);
+                    for (int column = 0; column < each.Length; column++)
+                    {
+                        fit[column * loops.Length + k] = each[column];
+                    }
+                }
+            }
+
+            [MethodImpl(Jit.Inline)]
+            private V* Gather(int patch)
+            {
+                V* own = nodes + patch % Slots * axes * vectors;
+                for (int axis = 0; axis < point.Length && cached[patch % Slots] != patch; axis++)
+                {
+                    ReadOnlySpan<double> coordinates = model.problem.Points.Coordinates(axis);
+                    var to = (double*)(own + axis * vectors);
+                    foreach (int member in model.members.AsSpan(patch * model.size, model.size))
+                    {
+                        *to++ = coordinates[member];
+                    }
+                }
+
+                cached[patch % Slots] = patch;
+                return own;
+            }
+        }
+    }
+}

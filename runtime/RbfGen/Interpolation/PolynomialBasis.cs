@@ -1,0 +1,201 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace RbfGen;
+
+/// <summary>The monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops the directions in which it is flat.</summary>
+internal sealed unsafe class PolynomialBasis
+{
+    public const int MostTerms = 20_000;
+
+    public PolynomialBasis(double[] origin, double[,] map, int degree) => (Origin, Map, Degree, Powers) = (origin, map, degree, Exponents(map.GetLength(0), degree));
+
+    public double[] Origin { get; }
+
+    public double[,] Map { get; }
+
+    public int Degree { get; }
+
+    /// <summary>The exponents of each monomial, by rising total degree.</summary>
+    public int[][] Powers { get; }
+
+    public int Count => Powers.Length;
+
+    /// <summary>The number of monomials, which may be far too large for an int.</summary>
+    public static double Terms(int dimension, int degree) =>
+        degree < 0 ? 0 : Math.Round(Enumerable.Range(1, Math.Min(dimension, degree)).Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i));
+
+    public static int[][] Exponents(int dimension, int degree)
+    {
+        List<int[]> all = degree < 0 || Terms(dimension, degree) <= MostTerms
+            ? [.. degree < 0 ? [] : new[] { new int[dimension] }]
+            : throw new ArgumentException($"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree.");
+        for (int i = 0; i < all.Count && all[i].Sum() < degree; i++)
+        {
+            for (int axis = Math.Max(0, Array.FindLastIndex(all[i], power => power > 0)); axis < dimension; axis++)
+            {
+                all.Add([.. all[i]]);
+                all[^1][axis]++;
+            }
+        }
+
+        return [.. all];
+    }
+
+    /// <param name="points">The data.</param>
+    /// <param name="degree">The degree.</param>
+    /// <param name="dropsFlatDirections">False where derivative data may determine what the positions do not.</param>
+    /// <param name="noise">The rounding error of each coordinate.</param>
+    public static PolynomialBasis For(PointSet points, int degree, bool dropsFlatDirections, double[] noise)
+    {
+        int dimension = points.Dimension;
+        double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)], extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
+        double[] scales = [.. extents.Select((extent, axis) => extent > 4 * noise[axis] ? 2 / extent : 0)];
+        double tolerance = Math.Clamp(4 * scales.Select((scale, axis) => scale * noise[axis]).Max(), 1e-10, 1e-3);
+        List<double[]> directions = degree >= 1 && dropsFlatDirections ? Spread(points, scales, tolerance).Directions : [];
+        if (degree < 1 || !dropsFlatDirections || directions.Count == dimension)
+        {
+            return new(origin, Op.Diagonal([.. scales.Select(scale => scale > 0 ? scale : extents.Max() > 0 ? 2 / extents.Max() : 1)]), degree);
+        }
+
+        // Orthonormal directions make the polynomial constant along the normals, at whatever angle the data lies.
+        var map = new double[directions.Count, dimension];
+        for (int k = 0; k < directions.Count; k++)
+        {
+            double[] direction = directions[k];
+            foreach (double[] before in directions.Take(k))
+            {
+                double share = Dot(direction, before) / Dot(before, before);
+                TensorPrimitives.MultiplyAdd<double>(before, -share, direction, direction);
+            }
+
+            double reach = points.Max(point => Math.Abs(Dot(direction, [.. point.ToArray().Zip(origin, (x, middle) => x - middle)])));
+            Enumerable.Range(0, dimension).ToList().ForEach(axis => map[k, axis] = direction[axis] / reach);
+        }
+
+        return new(origin, map, degree);
+    }
+
+    /// <summary>The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.</summary>
+    public static double Thinness(PointSet points, int rank) =>
+        rank == 0 ? 1 : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths && lengths.Length >= rank ? lengths[rank - 1] / lengths[0] : 0;
+
+    /// <summary>Writes the operator applied to each monomial: a row for each functional.</summary>
+    public void Fill<T>(Functionals rows, Block<T> result)
+        where T : unmanaged, ILanes<T>
+    {
+        result.Clear();
+        OpTerm[] terms = Count == 0 ? [] : Degree == 0 ? [.. rows.Op.Terms.Where(term => term.Derivative.Order == 0)] : [.. rows.Op.InCoordinates(Map).Terms.Where(term => term.Derivative.Order <= Degree)];
+        FillRows(rows, terms, result);
+    }
+
+    /// <summary>Adds the operator applied to the polynomials with these coefficients, column by column.</summary>
+    public void AddTo<T>(Functionals targets, T[] coefficients, int columns, T[] sums, CancellationToken cancellation)
+        where T : unmanaged, ILanes<T>
+    {
+        const int Band = 4096;
+        Workers.For(Count == 0 ? 0 : Workers.Pieces(targets.Count, Band), () => new Dense<T>(Math.Min(Band, targets.Count), Count), (band, scratch) =>
+        {
+            Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
+            Fill(rows, scratch.All[..rows.Count, ..]);
+            fixed (T* c = coefficients, result = &sums[band * Band])
+            {
+                Blas<T>.Instance.AddProduct(new(result, rows.Count, columns, 1, targets.Count), 1, scratch.All[..rows.Count, ..], new(c, Count, columns));
+            }
+        }, cancellation);
+    }
+
+    /// <summary>The polynomial at one point, with no allocation.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double At(ReadOnlySpan<double> point, ReadOnlySpan<Real64> coefficients)
+    {
+        Span<double> u = stackalloc double[Degree < 1 ? 0 : Map.GetLength(0)];
+        for (int k = 0; k < u.Length; k++)
+        {
+            u[k] = 0;
+            for (int axis = 0; axis < point.Length; axis++)
+            {
+                u[k] += Map[k, axis] * (point[axis] - Origin[axis]);
+            }
+        }
+
+        double sum = 0;
+        for (int j = 0; j < Count; j++)
+        {
+            sum += coefficients[j].Uniform * Monomial(Numbers.AsReal(u), Powers[j], []).Uniform;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The partial derivative of u^powers with these orders.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static T Monomial<T>(ReadOnlySpan<T> u, int[] powers, ReadOnlySpan<int> orders)
+        where T : unmanaged, ILanes<T>
+    {
+        T product = 1;
+        for (int axis = 0; axis < u.Length; axis++)
+        {
+            int power = powers[axis];
+            for (int order = axis < orders.Length ? orders[axis] : 0; order > 0; order--)
+            {
+                product *= power--;
+            }
+
+            for (; power > 0; power--)
+            {
+                product *= u[axis];
+            }
+        }
+
+        return product;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void FillRows<T>(Functionals rows, OpTerm[] terms, Block<T> result)
+        where T : unmanaged, ILanes<T>
+    {
+        var u = new T[Degree < 1 ? 0 : Map.GetLength(0)];
+        PointSet points = rows.Points;
+        for (int i = 0; i < rows.Count && terms.Length > 0; i++)
+        {
+            for (int k = 0; k < u.Length; k++)
+            {
+                u[k] = 0;
+                for (int axis = 0; axis < Origin.Length; axis++)
+                {
+                    T x = points.Data[axis * points.Stride + i];
+                    u[k] = Map[k, axis] == 0 ? u[k] : T.Fma(x - Origin[axis], Map[k, axis], u[k]);
+                }
+            }
+
+            foreach (OpTerm term in terms)
+            {
+                T coefficient = term.Variable is null ? term.Constant : rows.Coefficient(term, i);
+                for (int j = 0; j < Powers.Length; j++)
+                {
+                    result[i, j] = T.Fma(coefficient, Monomial<T>(u, Powers[j], term.Derivative.Orders), result[i, j]);
+                }
+            }
+        }
+    }
+
+    /// <summary>The directions that the points span, and their spread along each, from a pivoted QR of the scaled and centred coordinates.</summary>
+    private static (List<double[]> Directions, double[] Lengths) Spread(PointSet points, double[] scales, double tolerance)
+    {
+        using var centred = new Dense<Real64>(points.Count, points.Dimension);
+        for (int axis = 0; axis < points.Dimension; axis++)
+        {
+            Span<double> column = MemoryMarshal.Cast<Real64, double>(centred.All.Column(axis));
+            TensorPrimitives.Subtract(points.Coordinates(axis), points.Middle(axis), column);
+            TensorPrimitives.Subtract(column, TensorPrimitives.Sum<double>(column) / points.Count, column);
+            TensorPrimitives.Multiply(column, scales[axis], column);
+        }
+
+        var qr = new PivotedQr<Real64>(centred.All, tolerance);
+        double[] Direction(int k) => [.. scales.Select((scale, axis) => Array.IndexOf(qr.Order, axis) is var j && j >= k && scale > 0 ? centred.All[k, j].Uniform / scale : 0)];
+        return ([.. Enumerable.Range(0, qr.Rank).Select(Direction)], [.. Enumerable.Range(0, qr.Rank).Select(k => Math.Abs(centred.All[k, k].Uniform))]);
+    }
+
+    private static double Dot(double[] a, double[] b) => TensorPrimitives.Dot<double>(a, b);
+}

@@ -1,0 +1,190 @@
+namespace RbfGen;
+
+/// <summary>Receives the weights of one operator at one target. The spans last only for the call, which may come on any thread.</summary>
+internal delegate void StencilSink(int target, int op, ReadOnlySpan<int> indices, ReadOnlySpan<double> weights);
+
+/// <summary>Computes stencil weights a vector of targets at a time, for several operators from one factorisation.</summary>
+/// <param name="problem">The nodes and the space. Its values are not used.</param>
+/// <param name="size">The number of nodes in a stencil.</param>
+/// <param name="operators">The same targets with each operator.</param>
+/// <param name="sink">Receives the weights.</param>
+/// <param name="watch">Progress and cancellation.</param>
+internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functionals[] operators, StencilSink sink, Watch watch) : IVectorised<Real64, bool>
+{
+    private const int Chunk = 512;
+    private readonly CarefulFit careful = new(problem, thinness: 0);
+    private readonly PointSet targets = operators[0].Points;
+
+    /// <summary>Each target's nodes, where the caller has chosen them.</summary>
+    public int[,]? Given { get; init; }
+
+    /// <summary>For each target, a node that its stencil must leave out.</summary>
+    public int[]? Excluded { get; init; }
+
+    /// <summary>Whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those terms.</summary>
+    public bool Strict { get; init; }
+
+    public bool Run<V>()
+        where V : unmanaged, ILanes<V>
+    {
+        int dimension = targets.Dimension;
+        PairLoops<V, Real64>[] loops = [.. operators.Select(each => LoopFactory<V, Real64>.For(problem.Kernel, problem.Sign * each.Op, new(dimension)))];
+        Functionals[] signed = [.. operators.Select(each => each with { Op = problem.Sign * each.Op })];
+
+        // At the origin a derivative leaves only its own monomial.
+        int[][] powers = PolynomialBasis.Exponents(dimension, problem.Degree);
+        (OpTerm Term, int Monomial, double Factorial)[][] moments = [.. operators.Select(each => (problem.Degree < 1 ? each.Op.Terms : each.Op.AsPartials(dimension).Terms)
+            .Where(term => term.Derivative.Order <= problem.Degree)
+            .Select(term => (term, Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)), term.Derivative.Orders.Aggregate(1.0, (product, order) => product * MathNet.Numerics.SpecialFunctions.Factorial(order))))
+            .ToArray())];
+        int[] order = Given is null ? problem.Tree.Value.OrderOf(targets) : [.. Enumerable.Range(0, targets.Count)];
+        watch.For(Workers.Pieces(targets.Count, Chunk), () => new LocalBatch<V>(problem, size), (chunk, batch) =>
+        {
+            using var record = new Buffer<V>(loops.Max(each => each.RecordLength));
+            for (int first = chunk * Chunk; first < Math.Min(targets.Count, (chunk + 1) * Chunk); first += V.Count)
+            {
+                Solve(batch, order.AsSpan(first, Math.Min(V.Count, targets.Count - first)), loops, signed, moments, record.Pointer);
+            }
+        });
+        return true;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Solve<V>(LocalBatch<V> batch, ReadOnlySpan<int> lanes, PairLoops<V, Real64>[] loops, Functionals[] signed, (OpTerm, int, double)[][] moments, V* record)
+        where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < V.Count; lane++)
+        {
+            int target = lanes[Math.Min(lane, lanes.Length - 1)];
+            Choose(Given is null ? batch.Search : null, target, batch.Indices.AsSpan(lane * size, size));
+            for (int axis = 0; axis < targets.Dimension; axis++)
+            {
+                ((double*)(batch.Origin + axis))[lane] = targets.Data[axis * targets.Stride + target];
+            }
+        }
+
+        uint sound = batch.Factor();
+        Span<double> weights = size <= 4096 ? stackalloc double[size] : new double[size];
+        for (int op = 0; op < loops.Length; op++)
+        {
+            Packing<V, Real64>.Targets(loops[op], signed[op], lanes, null, record, 1);
+            loops[op].Pairs(record, (Real64*)batch.Nodes, batch.Step * V.Count, V.Count, size, batch.F);
+            Moments(batch, lanes, operators[op], moments[op]);
+            batch.System.Solve(batch.F, batch.G, constrained: true);
+            V total = 0;
+            for (int i = 0; i < size; i++)
+            {
+                total += batch.F[i];
+            }
+
+            sound &= V.Less(V.Abs(total), double.MaxValue);
+            for (int lane = 0; lane < lanes.Length; lane++)
+            {
+                for (int i = 0; i < size; i++)
+                {
+                    weights[i] = ((double*)batch.F)[i * V.Count + lane];
+                }
+
+                ReadOnlySpan<int> indices = batch.Indices.AsSpan(lane * size, size);
+                RequireSmooth(operators[op], lanes[lane], indices);
+                if ((sound >> lane & 1) == 1)
+                {
+                    sink(lanes[lane], op, indices, weights);
+                }
+            }
+        }
+
+        for (int lane = 0; lane < lanes.Length; lane++)
+        {
+            if ((sound >> lane & 1) == 0)
+            {
+                SolveCarefully(lanes[lane], batch.Indices[(lane * size)..((lane + 1) * size)]);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Choose(KdTree.Search? search, int target, Span<int> indices)
+    {
+        if (Given is not null)
+        {
+            for (int i = 0; i < size; i++)
+            {
+                indices[i] = Given[target, i];
+            }
+
+            return;
+        }
+
+        int[] order = problem.Tree.Value.Order;
+        int count = 0;
+        foreach (int place in search!.Nearest(targets[target], Excluded is null ? size : size + 1))
+        {
+            if (count < size && order[place] != Excluded?[target])
+            {
+                indices[count++] = order[place];
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Moments<V>(LocalBatch<V> batch, ReadOnlySpan<int> lanes, Functionals functionals, (OpTerm, int, double)[] moments)
+        where V : unmanaged, ILanes<V>
+    {
+        new Span<V>(batch.G, batch.Powers.Length).Clear();
+        foreach ((OpTerm term, int monomial, double factorial) in moments)
+        {
+            V moment = term.Constant;
+            for (int lane = 0; lane < lanes.Length && term.Variable is not null; lane++)
+            {
+                ((double*)&moment)[lane] = functionals.Coefficient(term, lanes[lane]);
+            }
+
+            batch.G[monomial] = moment * factorial * Real.HalfPower(batch.Scale, 2 * term.Derivative.Order);
+        }
+    }
+
+    private void RequireSmooth(Functionals functionals, int target, ReadOnlySpan<int> indices)
+    {
+        foreach (int index in functionals.Op.Order >= problem.Kernel.Smoothness ? indices : [])
+        {
+            if (targets.SquaredDistance(target, problem.Points, index) == 0)
+            {
+                KernelPairs.RequireSmoothAt(problem.Kernel, functionals, target);
+            }
+        }
+    }
+
+    private void SolveCarefully(int target, int[] nearest)
+    {
+        int[] indices = careful.Grow(targets[target], nearest, Excluded?[target] ?? -1);
+        PointSet nodes = problem.Points.Subset(indices);
+        if (Strict && new KdTree(nodes).Clusters(0).Select((first, i) => (first, i)).FirstOrDefault(pair => pair.first != pair.i) is (var original, > 0 and var copy))
+        {
+            throw new ArgumentException($"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them.");
+        }
+
+        Model cardinal = careful.Fit(indices, cardinal: true).Model;
+        for (int op = 0; op < operators.Length; op++)
+        {
+            Functionals one = operators[op].Subset([target]);
+            double[] weights = cardinal.Evaluate(one, default);
+            if (Strict && !IsExact(one, nodes, weights))
+            {
+                throw new ArgumentException(
+                    $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil there is exact for {one.Op} up to degree {problem.Degree}. Add nodes off it, or lower the degree.");
+            }
+
+            sink(target, op, indices, weights);
+        }
+    }
+
+    private bool IsExact(Functionals one, PointSet nodes, double[] weights)
+    {
+        var basis = PolynomialBasis.For(PointSet.Join([nodes, one.Points]), problem.Degree, dropsFlatDirections: false, problem.Noise);
+        using Dense<Real64> atNodes = new(nodes.Count, basis.Count), wanted = new(1, basis.Count);
+        basis.Fill(new(nodes, Op.Identity), atNodes.All);
+        basis.Fill(one, wanted.All);
+        return Enumerable.Range(0, basis.Count).All(k => Math.Abs(weights.Select((weight, i) => weight * atNodes.All[i, k].Uniform).Sum() - wanted.All[0, k].Uniform) <= 1e-7 * weights.Sum(Math.Abs));
+    }
+}

@@ -1,0 +1,17 @@
+namespace RbfGen;
+
+/// <summary>How messages name rows and choices. The command line says lines and flags instead.</summary>
+internal sealed record Wording
+{
+    public Func<int, int, string> Rows { get; init; } = (first, second) => $"Points {first} and {second}";
+
+    public string Smoothing { get; init; } = "smoothing";
+
+    public string MeanOfDuplicates { get; init; } = "Duplicates.Mean";
+
+    public string AutoScale { get; init; } = "Anisotropy.Auto";
+
+    public string AutoEpsilon { get; init; } = "AutoEpsilon";
+
+    public string Scalable { get; init; } = "FitMethod.PartitionOfUnity or neighbors";
+}
