@@ -1,0 +1,224 @@
+using System.CommandLine;
+using MathNet.Numerics.LinearAlgebra;
+using Microsoft.FSharp.Core;
+
+namespace RbfGen.Cli;
+
+/// <summary>Reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.</summary>
+/// <param name="flags">The command's arguments.</param>
+/// <param name="parsed">Their values.</param>
+/// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
+/// <param name="messages">Receives warnings.</param>
+internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult parsed, TextWriter output, TextWriter messages)
+{
+    private readonly string? dataPath = parsed.GetValue(flags.Data), outPath = parsed.GetValue(flags.Out), loadPath = parsed.GetValue(flags.Load);
+    private readonly char? decimalMark = parsed.Choice<char?>(flags.Decimal, (null, null), ("point", '.'), ("comma", ','));
+
+    private bool Evaluates => parsed.Has(flags.At) || parsed.Has(flags.Grid) || parsed.Has(flags.Cell);
+
+    private bool IsSample => dataPath is null && loadPath is null;
+
+    private string Format => Path.GetExtension(outPath ?? "").ToLowerInvariant();
+
+    private TextWriter Notes => Evaluates && outPath is null ? messages : output;
+
+    public void Run()
+    {
+        string? plotPath = parsed.GetValue(flags.Plot) ?? (IsSample && !Evaluates ? "sample.png" : null), savePath = parsed.GetValue(flags.Save);
+        Validate(plotPath, savePath);
+        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : DataSet.Read(dataPath, decimalMark, parsed.GetValue(flags.Coords), parsed.GetValue(flags.Values));
+        Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
+        string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));
+        Queries? queries = Where(data?.Points ?? loaded!.Points, names, data?.Table);
+        if (parsed.Has(flags.Rank))
+        {
+            Rank(data!);
+            if (queries is null && savePath is null && !parsed.Has(flags.Plot) && !parsed.Has(flags.CrossValidate))
+            {
+                return;
+            }
+        }
+
+        Interpolant fit = loaded ?? Fit(data!);
+        List<(string Name, double[] Values)> fields = queries is null ? [] : Evaluate(fit, queries, names);
+        Matrix<double>? errors = parsed.Has(flags.CrossValidate) ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
+        byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => FitPicture.Of(fit, names, data, bar)));
+        if (queries is not null && (Evaluates || outPath is not null))
+        {
+            Write(queries, fields);
+        }
+
+        if (savePath is not null)
+        {
+            fit.Save(savePath);
+        }
+
+        Summarise(fit, names, errors, queries, fields);
+        if (plotPath is not null)
+        {
+            AtomicFile.Write(plotPath, stream => stream.Write(picture));
+            Notes.WriteLine($"picture: {plotPath}");
+        }
+    }
+
+    private static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
+
+    private void Validate(string? plotPath, string? savePath)
+    {
+        parsed.RefuseTogether(flags.At, flags.Grid, flags.Cell);
+        parsed.RefuseTogether(flags.Grid, flags.Cell);
+        parsed.RefuseTogether(flags.Load, flags.OfTheFit);
+        string[] inputs = [.. new[] { dataPath, loadPath, parsed.GetValue(flags.At) }.OfType<string>().Where(File.Exists).Where(path => !path.StartsWith("/dev/", StringComparison.Ordinal)).Select(AtomicFile.Resolve)];
+        string[] outputs = [.. new[] { outPath, plotPath, savePath }.OfType<string>().Select(AtomicFile.Resolve)];
+        _ = plotPath is not null && Plot.isSvg(plotPath);
+        string? fault = dataPath is ['-', '-', ..] ? $"There is no option {dataPath}. {Commands.SeeHelp}"
+            : dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
+            : IsSample && parsed.Has(flags.At) ? "There is nothing to fit. Give a DATA file, or --load."
+            : !IsSample && !Evaluates && (outPath is not null || parsed.Has(flags.Gradient)) ? "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell."
+            : Format == ".asc" && (parsed.Has(flags.At) || !Evaluates || parsed.Has(flags.Gradient)) ? $"{outPath}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient."
+            : Format is ".vtu" or ".vti" or ".vtp" or ".png" or ".svg" or ".tif" or ".xlsx" ? $"{outPath}: --out writes .csv, .asc or .vtk. Use one of these endings; for a picture, use --plot."
+            : outputs.Where((path, i) => inputs.Contains(path) || Array.IndexOf(outputs, path) < i).FirstOrDefault() is { } twice ? $"{twice}: it is named twice, and would be overwritten. Choose another name."
+            : null;
+        if (fault is not null)
+        {
+            throw new ArgumentException(fault);
+        }
+    }
+
+    private Queries? Where(PointSet points, string[] names, Table? table)
+    {
+        int dimension = points.Dimension;
+        int[]? counts = parsed.Numbers(flags.Grid, "a count for each axis, as in 500x500", value => FlagValues.IsWhole(value, 1), 'x', 'X', ',')?.Select(count => (int)count).ToArray();
+        counts = counts is null || counts.Length == dimension ? counts
+            : counts.Length == 1 ? [.. Enumerable.Repeat(counts[0], dimension)]
+            : throw FlagValues.Wrong(flags.Grid, parsed.GetValue(flags.Grid)!, $"{dimension} count(s), one for each coordinate");
+        if ((Format == ".asc" && (dimension != 2 || names.Length != 3)) || (Format == ".vtk" && dimension > 3))
+        {
+            throw new ArgumentException($"{outPath}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead.");
+        }
+
+        // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.
+        Grid? grid = parsed.Number(flags.Cell, "a positive size", value => value > 0) is { } cell ? Grid.WithCellSize(points, cell)
+            : counts is null ? null
+            : Format == ".asc" ? Grid.Square(points, counts.Select((count, axis) => points.Extent(axis) / Math.Max(1, count - 1)).Max(), counts)
+            : Grid.Over(points, counts);
+        DataSet? withheld = IsSample ? DataSet.Sample(2000, start: 100_001) : null;
+        return grid is not null ? new(grid.Points, names[..dimension], grid)
+            : parsed.GetValue(flags.At) is { } path ? Queries.Read(path, decimalMark, names, dimension, table, parsed.GetValue(flags.Coords))
+            : withheld is null ? null
+            : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
+    }
+
+    private Interpolant Fit(DataSet data)
+    {
+        KernelChoice choice = KernelChoice.From(flags, parsed, data.Points.Dimension);
+        (int? degree, double smoothing, int? neighbors, FitOptions options) = (parsed.Whole(flags.Degree, -1), Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, choice.Stretch));
+        return NamingTheData(data, () => WithBar("fitting", bar => Interpolant.Fit(data.Points, data.Values, choice.Kernel, degree, smoothing, neighbors, options with { Progress = bar })));
+    }
+
+    private void Rank(DataSet data)
+    {
+        (double smoothing, int? neighbors, FitOptions options) = (Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, 1));
+        Notes.WriteLine("leave-one-out rms error, best first:");
+        foreach (RankedKernel ranked in NamingTheData(data, () => WithBar("ranking", bar =>
+            KernelRanking.Rank(data.Points, [.. data.Values.Column(0)], KernelChoice.SciPys, smoothing, neighbors, options with { Progress = bar, Names = [] }))))
+        {
+            Notes.WriteLine($"{(double.IsFinite(ranked.Error) ? $"{ranked.Error:G4}" : "unstable"),12}  {KernelChoice.Spell(ranked.Kernel)}{(ranked.Smoothing > 0 ? $" --smoothing {ranked.Smoothing:G3}" : "")}");
+        }
+    }
+
+    private double Smoothing => parsed.IsAuto(flags.Smoothing) ? 0 : parsed.Number(flags.Smoothing, "a number of at least 0, or auto", value => value >= 0) ?? 0;
+
+    private FitOptions Options(DataSet data, double stretch)
+    {
+        double[]? factors = parsed.IsAuto(flags.Scale) ? null : parsed.Numbers(flags.Scale, "auto, or a positive factor for each axis, as in 1,1,10", value => value > 0, ',');
+        double[]? angles = parsed.Numbers(flags.Rotate, "angles in degrees, as in 30", _ => true, ',');
+        Anisotropy? anisotropy = angles is not null ? Anisotropy.Rotated(angles, factors ?? throw new ArgumentException("--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."))
+            : factors is not null ? Anisotropy.Scales(factors)
+            : parsed.IsAuto(flags.Scale) ? Anisotropy.Auto
+            : null;
+        return new()
+        {
+            Method = parsed.Choice(flags.Method, (null, FitMethod.Automatic), ("dense", FitMethod.Dense), ("sparse", FitMethod.Sparse), ("partition", FitMethod.PartitionOfUnity)),
+            Duplicates = parsed.Choice(flags.Duplicates, (null, Duplicates.Error), ("error", Duplicates.Error), ("mean", Duplicates.Mean)),
+            AutoEpsilon = parsed.IsAuto(flags.Epsilon),
+            AutoSmoothing = parsed.IsAuto(flags.Smoothing),
+            Anisotropy = stretch == 1 ? anisotropy : (anisotropy ?? Anisotropy.Scales([.. Enumerable.Repeat(1.0, data.Points.Dimension)])).Times(stretch),
+            KeepFactors = parsed.Has(flags.CrossValidate),
+            Names = data.Names,
+            Wording = new()
+            {
+                Rows = (first, second) => $"{data.Source}, lines {data.Table?.LineOf(first)} and {data.Table?.LineOf(second)}",
+                Smoothing = "--smoothing",
+                MeanOfDuplicates = "--duplicates mean",
+                AutoScale = "--scale auto",
+                AutoEpsilon = "--epsilon auto",
+                Scalable = "--method partition, or --neighbors 50",
+            },
+        };
+    }
+
+    private static T NamingTheData<T>(DataSet data, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception failure) when (failure is ArgumentException or InsufficientMemoryException && !failure.Message.StartsWith(data.Source + ",", StringComparison.Ordinal))
+        {
+            throw new ArgumentException($"{data.Source}: {Commands.Describe(failure)}", failure);
+        }
+    }
+
+    private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)
+    {
+        (Matrix<double> values, Matrix<double>? gradient) = WithBar<(Matrix<double>, Matrix<double>?)>(
+            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Points, bar) : (fit.EvaluateAll(queries.Points, progress: bar), null));
+        string[] columns = names[fit.Dimension..];
+        return [.. columns.Concat(gradient is null ? [] : columns.SelectMany(column => queries.Names.Select(axis => $"d({column})/d({axis})")))
+            .Zip(values.EnumerateColumns().Concat(gradient?.EnumerateColumns() ?? []), (name, column) => (name, column.ToArray()))];
+    }
+
+    private void Write(Queries queries, List<(string Name, double[] Values)> fields)
+    {
+        (string, double[])[] Columns() => [.. queries.Names.Select((name, axis) => (name, queries.Points.Coordinates(axis).ToArray())), .. fields];
+        switch (outPath, Format, queries.Grid)
+        {
+            case (null, _, _):
+                Export.Csv(output, Columns());
+                break;
+            case (_, ".asc", { } grid):
+                Export.AsciiGrid(outPath, grid, fields[0].Values);
+                break;
+            case (_, ".vtk", { } grid):
+                Export.Vtk(outPath, grid, fields);
+                break;
+            case (_, ".vtk", null):
+                Export.Vtk(outPath, queries.Points, fields);
+                break;
+            default:
+                Export.Csv(outPath, Columns());
+                break;
+        }
+    }
+
+    private void Summarise(Interpolant fit, string[] names, Matrix<double>? errors, Queries? queries, List<(string Name, double[] Values)> fields)
+    {
+        static string Sizes(IEnumerable<double> all) => all.Where(double.IsFinite).ToArray() is { Length: > 0 } known
+            ? $"rms {Math.Sqrt(known.Average(error => error * error)):G4}, largest {known.Max(Math.Abs):G4}"
+            : "unknown";
+        static string List(string[] all) => string.Join(", ", all.Take(8).Select(Table.Excerpt)) + (all.Length > 8 ? ", ..." : "");
+        fit.Report.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
+        Notes.WriteLine($"{(IsSample ? "sample (Franke's function)" : $"{List(names[fit.Dimension..])} over {List(names[..fit.Dimension])}")}: {fit.Kernel.CreateCode()}, degree {fit.Degree}, smoothing {fit.Smoothing:G4}");
+        Notes.WriteLine(fit.Report with { Warnings = [] });
+        for (int column = 0; column < errors?.ColumnCount; column++)
+        {
+            Notes.WriteLine($"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: {Sizes(errors.Column(column))}");
+        }
+
+        if (queries?.Known is { Length: > 0 } truth)
+        {
+            Notes.WriteLine($"error at {truth.Length} {(IsSample ? "withheld" : "query")} points: {Sizes(truth.Zip(fields[0].Values, (expected, actual) => expected - actual))}");
+        }
+    }
+}

@@ -1,0 +1,242 @@
+namespace RbfGen
+
+open System
+open System.Globalization
+open System.IO
+open System.Runtime.InteropServices
+open System.Runtime.Loader
+
+/// A picture that has not been drawn yet. Plot makes, changes and saves it.
+[<Sealed>]
+type Figure internal (draw: ScottPlot.Plot -> unit) =
+    member internal _.Draw(plot: ScottPlot.Plot) : unit = draw plot
+
+/// Plots with axes, as PNG or SVG. They need no display.
+[<RequireQualifiedAccess>]
+module Plot =
+    /// F# Interactive does not read a dependency manifest, so it must be shown where the drawing library's native part is.
+    let private findNativeLibraries: Lazy<unit> =
+        lazy
+            (AssemblyLoadContext.Default.add_ResolvingUnmanagedDll (fun assembly name ->
+                let architecture =
+                    RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()
+
+                [
+                    RuntimeInformation.RuntimeIdentifier, ".so"
+                    $"linux-{architecture}", ".so"
+                    "osx", ".dylib"
+                    $"win-{architecture}", ".dll"
+                ]
+                |> List.tryPick (fun (system, extension) ->
+                    match
+                        NativeLibrary.TryLoad(
+                            Path.Combine(assembly.Location, "..", "runtimes", system, "native", name + extension)
+                            |> Path.GetFullPath
+                        )
+                    with
+                    | true, handle -> Some handle
+                    | _ -> None)
+                |> Option.defaultValue 0n))
+
+    let private andThen (change: ScottPlot.Plot -> unit) (figure: Figure) : Figure =
+        Figure(fun plot ->
+            figure.Draw plot
+            change plot)
+
+    let private ticks (format: float -> string) : ScottPlot.TickGenerators.NumericAutomatic =
+        ScottPlot.TickGenerators.NumericAutomatic(LabelFormatter = format)
+
+    let private plain (value: float) : string =
+        (value + 0.0).ToString("G9", CultureInfo.InvariantCulture)
+
+    let private curves
+        (transform: float -> float)
+        (marker: float32)
+        (series: (string * (float * float) seq) seq)
+        : Figure =
+        let drawn =
+            [
+                for name, points in series -> name, Array.unzip [| for x, y in points -> transform x, transform y |]
+            ]
+
+        Figure(fun plot ->
+            for name, (xs, ys) in drawn do
+                plot.Add.Scatter(xs, ys, LegendText = name, MarkerSize = marker, LineWidth = 2f)
+                |> ignore)
+
+    /// Named curves through (x, y) points.
+    let line (series: (string * #seq<float * float>) seq) : Figure =
+        curves id 0f [ for name, points in series -> name, points :> _ seq ]
+
+    /// The slope of log error against log size, by least squares.
+    let order (points: (float * float) seq) : float =
+        let sizes, errors =
+            Array.unzip [| for size, error in points -> log size, log error |]
+
+        let struct (_, slope) = MathNet.Numerics.Fit.Line(sizes, errors)
+        slope
+
+    /// Named curves of (size, error) on logarithmic axes. The legend gives each one's fitted order.
+    let convergence (series: (string * #seq<float * float>) seq) : Figure =
+        if
+            series
+            |> Seq.exists (fun (_, points) ->
+                Seq.length points < 2
+                || points |> Seq.exists (fun (x, y) -> not (x > 0.0 && y > 0.0)))
+        then
+            invalidArg
+                (nameof series)
+                "A logarithmic plot needs at least two points in each curve, with positive sizes and errors."
+
+        let power (exponent: float) =
+            (10.0 ** exponent).ToString("G2", CultureInfo.InvariantCulture)
+
+        curves
+            log10
+            7f
+            [
+                for name, points in series ->
+                    String.Format(CultureInfo.InvariantCulture, "{0} (order {1:0.0})", name, order points),
+                    points :> _ seq
+            ]
+        |> andThen (fun plot ->
+            plot.Axes.Bottom.TickGenerator <- ticks power
+            plot.Axes.Left.TickGenerator <- ticks power)
+
+    let private requireField (dimension: int) (count: int) (values: float[]) : unit =
+        if
+            dimension <> 2
+            || values.Length <> count
+            || count = 0
+            || not (Array.forall Double.IsFinite values)
+        then
+            invalidArg
+                (nameof values)
+                $"A map needs points in the plane, and a finite value for each: there are {count} points in {dimension} dimension(s), and {values.Length} values."
+
+    let private rangeOf (values: float[]) : ScottPlot.Range =
+        let low, high = Array.min values, Array.max values
+
+        if high > low then
+            ScottPlot.Range(low, high)
+        else
+            ScottPlot.Range(low - 1.0, high + 1.0)
+
+    let private colourBar (values: float[]) (plot: ScottPlot.Plot) : unit =
+        let scale =
+            { new ScottPlot.IHasColorAxis with
+                member _.GetRange() = rangeOf values
+                member _.Colormap = ScottPlot.Colormaps.Viridis()
+            }
+
+        plot.Add.ColorBar(scale).Axis.TickGenerator <- ticks plain
+
+    let private colourOf (values: float[]) : float -> ScottPlot.Color =
+        let colours, range = ScottPlot.Colormaps.Viridis(), rangeOf values
+        fun value -> colours.GetColor(range.Normalize value)
+
+    /// Points in the plane, coloured by their values.
+    let scatter (points: PointSet) (values: float[]) : Figure =
+        requireField points.Dimension points.Count values
+
+        Figure(fun plot ->
+            let colour, size =
+                colourOf values, float32 (Math.Clamp(400.0 / sqrt (float points.Count), 2.0, 9.0))
+
+            for i in 0 .. points.Count - 1 do
+                plot.Add.Marker(points[i].X, points[i].Y, ScottPlot.MarkerShape.FilledCircle, size, colour values[i])
+                |> ignore
+
+            colourBar values plot)
+
+    /// A field on a plane grid, as colours.
+    let heatMap (grid: Grid) (values: float[]) : Figure =
+        requireField grid.Counts.Count grid.Count values
+
+        Figure(fun plot ->
+            let width, height = grid.Counts[0], grid.Counts[1]
+
+            let map =
+                plot.Add.Heatmap(
+                    Array2D.init height width (fun row column -> values[(height - 1 - row) * width + column])
+                )
+
+            let half (axis: int) =
+                if grid.Step axis > 0.0 then grid.Step axis / 2.0 else 0.5
+
+            map.Colormap <- ScottPlot.Colormaps.Viridis()
+            map.ManualRange <- rangeOf values
+
+            map.Rectangle <-
+                ScottPlot.CoordinateRect(
+                    grid.Lower[0] - half 0,
+                    grid.Upper[0] + half 0,
+                    grid.Lower[1] - half 1,
+                    grid.Upper[1] + half 1
+                )
+
+            plot.Axes.Margins(0.0, 0.0)
+            colourBar values plot)
+
+    /// A field on a plane grid, as colours under its level lines.
+    let contour (grid: Grid) (values: float[]) : Figure =
+        heatMap grid values
+        |> andThen (fun plot ->
+            let width, points = grid.Counts[0], grid.Points
+
+            let nodes =
+                Array2D.init grid.Counts[1] width (fun row column ->
+                    let i = row * width + column
+                    ScottPlot.Coordinates3d(points[i].X, points[i].Y, values[i]))
+
+            if Array.max values > Array.min values then
+                let lines = plot.Add.ContourLines(nodes, 16)
+                lines.LineColor <- ScottPlot.Colors.Black.WithAlpha 0.45
+                lines.LabelStyle.IsVisible <- false)
+
+    /// Adds marks at (x, y) points.
+    let marks (points: (float * float) seq) (figure: Figure) : Figure =
+        let xs, ys = Array.unzip (Array.ofSeq points)
+
+        figure
+        |> andThen (fun plot ->
+            plot.Add.Markers(xs, ys, ScottPlot.MarkerShape.FilledCircle, 4f, ScottPlot.Colors.OrangeRed)
+            |> ignore)
+
+    let private printable (text: string) : string =
+        String.map (fun letter -> if Char.IsControl letter then ' ' else letter) text
+
+    /// Adds a title.
+    let title (text: string) (figure: Figure) : Figure =
+        figure |> andThen _.Title(printable text)
+
+    /// Names the axes.
+    let labels (x: string) (y: string) (figure: Figure) : Figure =
+        figure
+        |> andThen (fun plot ->
+            plot.XLabel(printable x)
+            plot.YLabel(printable y))
+
+    let internal isSvg (path: string) : bool =
+        match (nonNull (Path.GetExtension path)).ToLowerInvariant() with
+        | ".svg" -> true
+        | ".png" -> false
+        | _ -> raise (ArgumentException $"{path}: a picture is written as .png or .svg. Use one of these endings.")
+
+    /// The bytes of the picture, in the format of the path's ending.
+    let internal render (path: string) (figure: Figure) : byte[] =
+        findNativeLibraries.Force()
+        use plot = new ScottPlot.Plot()
+        plot.Axes.Bottom.TickGenerator <- ticks plain
+        plot.Axes.Left.TickGenerator <- ticks plain
+        figure.Draw plot
+
+        if isSvg path then
+            Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(900, 780))
+        else
+            plot.GetImageBytes(900, 780, ScottPlot.ImageFormat.Png)
+
+    /// Writes a .png or .svg file.
+    let save (path: string) (figure: Figure) : unit =
+        let bytes = render path figure
+        AtomicFile.Write(path, fun stream -> stream.Write bytes)
