@@ -1,30 +1,36 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.Globalization;
+using Microsoft.FSharp.Core;
 
 namespace RbfGen.Cli;
 
 /// <summary>The commands behind the scripts.</summary>
 public static class Commands
 {
-    /// <summary>The dotnet command answers a plain --help itself, before the script starts.</summary>
-    internal const string SeeHelp = "For the options, run it with -- --help.";
-
     private const int BadInput = 2;
 
     /// <summary>Runs scripts/interpolate.fsx with these arguments, and returns its exit status.</summary>
-    public static int Interpolate(string[] args) => Main(["interpolate", .. args is ["help"] ? ["--help"] : args]);
+    public static int Interpolate(string[] args) => Main(["interpolate", .. args]);
+
+    /// <summary>Runs scripts/nodes.fsx with these arguments, and returns its exit status.</summary>
+    public static int Nodes(string[] args) => Main(["nodes", .. args]);
 
     internal static int Run(string[] args, TextWriter output, TextWriter messages)
     {
-        var flags = new InterpolateFlags();
-        flags.Command.SetAction(parsed => new InterpolateCommand(flags, parsed, output, messages).Run());
-        ParseResult result = new Command("rbfgen") { flags.Command, new System.CommandLine.Help.HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        (var interpolate, var nodes) = (new InterpolateFlags(), new NodesCommand());
+        interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate, parsed, output, messages).Run());
+        nodes.Command.SetAction(parsed => nodes.Run(parsed, output, messages));
+        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
         CultureInfo culture = CultureInfo.CurrentCulture;
         try
         {
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-            return result.Errors is [var first, ..] && result.Action is not System.CommandLine.Help.HelpAction
-                ? throw new ArgumentException($"{(result.GetResult(flags.Data)?.Tokens is [{ Value: ['-', '-', ..] unknown }] ? $"There is no option {unknown}." : first.Message)} {SeeHelp}")
+            string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
+
+            // The dotnet command answers a plain --help itself, before a script starts.
+            return (unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction
+                ? throw new ArgumentException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with -- --help.")
                 : result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
         }
         catch (Exception failure) when (failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or UnauthorizedAccessException or OutOfMemoryException)
@@ -41,6 +47,21 @@ public static class Commands
     /// <summary>The message, without the name of a C# parameter.</summary>
     internal static string Describe(Exception failure) =>
         failure is ArgumentException { ParamName: { } name } ? failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal) : failure.Message;
+
+    internal static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
+
+    /// <summary>Puts a file's name before the library's errors, which know only points and shapes.</summary>
+    internal static T Naming<T>(string source, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception failure) when (failure is ArgumentException or InsufficientMemoryException && !failure.Message.StartsWith(source + ",", StringComparison.Ordinal))
+        {
+            throw new ArgumentException($"{source}: {Describe(failure)}", failure);
+        }
+    }
 
     private static int Main(string[] args)
     {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using MathNet.Numerics.LinearAlgebra;
-using Microsoft.FSharp.Core;
+using static RbfGen.Cli.Commands;
 
 namespace RbfGen.Cli;
 
@@ -61,23 +61,18 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         }
     }
 
-    private static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
-
     private void Validate(string? plotPath, string? savePath)
     {
         parsed.RefuseTogether(flags.At, flags.Grid, flags.Cell);
         parsed.RefuseTogether(flags.Grid, flags.Cell);
         parsed.RefuseTogether(flags.Load, flags.OfTheFit);
-        string[] inputs = [.. new[] { dataPath, loadPath, parsed.GetValue(flags.At) }.OfType<string>().Where(File.Exists).Where(path => !path.StartsWith("/dev/", StringComparison.Ordinal)).Select(AtomicFile.Resolve)];
-        string[] outputs = [.. new[] { outPath, plotPath, savePath }.OfType<string>().Select(AtomicFile.Resolve)];
+        Flags.RequirePlaces([dataPath, loadPath, parsed.GetValue(flags.At)], [outPath, plotPath, savePath]);
         _ = plotPath is not null && Plot.isSvg(plotPath);
-        string? fault = dataPath is ['-', '-', ..] ? $"There is no option {dataPath}. {Commands.SeeHelp}"
-            : dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
+        string? fault = dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
             : IsSample && parsed.Has(flags.At) ? "There is nothing to fit. Give a DATA file, or --load."
             : !IsSample && !Evaluates && (outPath is not null || parsed.Has(flags.Gradient)) ? "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell."
             : Format == ".asc" && (parsed.Has(flags.At) || !Evaluates || parsed.Has(flags.Gradient)) ? $"{outPath}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient."
             : Format is ".vtu" or ".vti" or ".vtp" or ".png" or ".svg" or ".tif" or ".xlsx" ? $"{outPath}: --out writes .csv, .asc or .vtk. Use one of these endings; for a picture, use --plot."
-            : outputs.Where((path, i) => inputs.Contains(path) || Array.IndexOf(outputs, path) < i).FirstOrDefault() is { } twice ? $"{twice}: it is named twice, and would be overwritten. Choose another name."
             : null;
         if (fault is not null)
         {
@@ -113,14 +108,14 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         KernelChoice choice = KernelChoice.From(flags, parsed, data.Points.Dimension);
         (int? degree, double smoothing, int? neighbors, FitOptions options) = (parsed.Whole(flags.Degree, -1), Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, choice.Stretch));
-        return NamingTheData(data, () => WithBar("fitting", bar => Interpolant.Fit(data.Points, data.Values, choice.Kernel, degree, smoothing, neighbors, options with { Progress = bar })));
+        return Naming(data.Source, () => WithBar("fitting", bar => Interpolant.Fit(data.Points, data.Values, choice.Kernel, degree, smoothing, neighbors, options with { Progress = bar })));
     }
 
     private void Rank(DataSet data)
     {
         (double smoothing, int? neighbors, FitOptions options) = (Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, 1));
         Notes.WriteLine("leave-one-out rms error, best first:");
-        foreach (RankedKernel ranked in NamingTheData(data, () => WithBar("ranking", bar =>
+        foreach (RankedKernel ranked in Naming(data.Source, () => WithBar("ranking", bar =>
             KernelRanking.Rank(data.Points, [.. data.Values.Column(0)], KernelChoice.SciPys, smoothing, neighbors, options with { Progress = bar, Names = [] }))))
         {
             Notes.WriteLine($"{(double.IsFinite(ranked.Error) ? $"{ranked.Error:G4}" : "unstable"),12}  {KernelChoice.Spell(ranked.Kernel)}{(ranked.Smoothing > 0 ? $" --smoothing {ranked.Smoothing:G3}" : "")}");
@@ -156,18 +151,6 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
                 Scalable = "--method partition, or --neighbors 50",
             },
         };
-    }
-
-    private static T NamingTheData<T>(DataSet data, Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (Exception failure) when (failure is ArgumentException or InsufficientMemoryException && !failure.Message.StartsWith(data.Source + ",", StringComparison.Ordinal))
-        {
-            throw new ArgumentException($"{data.Source}: {Commands.Describe(failure)}", failure);
-        }
     }
 
     private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)

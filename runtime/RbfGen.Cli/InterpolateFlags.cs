@@ -3,11 +3,12 @@ using System.CommandLine;
 namespace RbfGen.Cli;
 
 /// <summary>The arguments of the interpolate command, with their help.</summary>
-internal sealed class InterpolateFlags
+internal sealed class InterpolateFlags : Flags
 {
     public InterpolateFlags()
+        : base("interpolate", "Fits scattered data, and evaluates the fit at other points. With no DATA it runs on a sample.")
     {
-        Command = new("interpolate", "Fits scattered data, and evaluates the fit at other points. With no DATA it runs on a sample.") { Data };
+        Command.Arguments.Add(Data);
         At = Text("--at", "QUERIES", "A table of the points to evaluate at.");
         Grid = Text("--grid", "500x500", "Evaluate on a grid with these counts, over the data.");
         Cell = Text("--cell", "SIZE", "Evaluate on a grid with this cell size.");
@@ -32,8 +33,6 @@ internal sealed class InterpolateFlags
         Save = Text("--save", "FILE", "Save the fitted model.");
         Load = Text("--load", "FILE", "Use a saved model instead of DATA.");
     }
-
-    public Command Command { get; }
 
     public Argument<string?> Data { get; } = new("DATA") { Description = "A table of coordinates and values.", Arity = ArgumentArity.ZeroOrOne };
 
@@ -63,14 +62,4 @@ internal sealed class InterpolateFlags
 
     /// <summary>What describes a fit, and so cannot go with --load.</summary>
     public Option[] OfTheFit => [Values, Kernel, Formula, Epsilon, Degree, Smoothing, Neighbors, Method, Scale, Rotate, Duplicates, Rank];
-
-    private Option<string?> Text(string name, string value, string description) => Added(new Option<string?>(name) { HelpName = value, Description = description });
-
-    private Option<bool> Switch(string name, string description) => Added(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
-
-    private Option<T> Added<T>(Option<T> option)
-    {
-        Command.Options.Add(option);
-        return option;
-    }
 }

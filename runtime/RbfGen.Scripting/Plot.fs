@@ -194,6 +194,30 @@ module Plot =
                 lines.LineColor <- ScottPlot.Colors.Black.WithAlpha 0.45
                 lines.LabelStyle.IsVisible <- false)
 
+    /// Nodes in up to three dimensions, with a colour for each name. A solid shows its boundary nodes from above one corner.
+    let nodes (set: NodeSet) : Figure =
+        let place (p: Point) : float * float =
+            match p.Dimension with
+            | 1 -> p.X, 0.0
+            | 2 -> p.X, p.Y
+            | 3 -> 0.8 * p.X + 0.6 * p.Y, 0.8 * p.Z + 0.48 * p.Y - 0.36 * p.X
+            | _ -> invalidArg (nameof set) "Nodes can be drawn in up to three dimensions."
+
+        let facesViewer (i: int) : bool =
+            set.Dimension < 3 || (let n = set.Normals[i] in 0.48 * n.X - 0.64 * n.Y + 0.6 * n.Z > 0.0)
+
+        let groups =
+            [ for name, members in seq { 0 .. set.Count - 1 } |> Seq.filter facesViewer |> Seq.groupBy (fun i -> set.NamesOf i |> Array.tryHead) ->
+                  defaultArg name "inside", Array.unzip [| for i in members -> place set.Points[i] |] ]
+
+        Figure(fun plot ->
+            let size = float32 (Math.Clamp(250.0 / sqrt (float (List.sumBy (snd >> fst >> Array.length) groups)), 1.5, 8.0))
+
+            for name, (xs, ys) in groups do
+                plot.Add.ScatterPoints(xs, ys, MarkerSize = size, LegendText = (if groups.Length <= 12 then name else "")) |> ignore
+
+            plot.Axes.SquareUnits())
+
     /// Adds marks at (x, y) points.
     let marks (points: (float * float) seq) (figure: Figure) : Figure =
         let xs, ys = Array.unzip (Array.ofSeq points)

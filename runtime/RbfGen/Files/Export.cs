@@ -44,14 +44,17 @@ public static class Export
         WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
     });
 
-    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns)
+    /// <summary>With <paramref name="labels"/>, a last column of text.</summary>
+    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns, (string Name, Func<int, string> Text)? labels = null)
     {
         int rows = columns.Count == 0 ? 0 : columns[0].Values.Length;
         RequireLength(columns, rows);
-        writer.WriteLine(string.Join(',', columns.Select(column => (column.Name.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + column.Name : column.Name) is var name
-            && name.Any(letter => letter is ',' or ';' or '"' || char.IsControl(letter)) ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name)));
-        WriteRows(writer, rows, columns.Count, ',', (row, column) => columns[column].Values[row]);
+        writer.WriteLine(string.Join(',', columns.Select(column => column.Name).Concat(labels is null ? [] : [labels.Value.Name]).Select(Field)));
+        WriteRows(writer, rows, columns.Count, ',', (row, column) => columns[column].Values[row], labels is var (_, text) ? row => Field(text(row)) : null);
     }
+
+    private static string Field(string text) => (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text) is var guarded
+        && guarded.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)) ? $"\"{guarded.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : guarded;
 
     private static void Vtk(string path, int dimension, int count, IReadOnlyList<(string Name, double[] Values)> fields, Action<TextWriter> geometry)
     {
@@ -70,7 +73,7 @@ public static class Export
         });
     }
 
-    private static void WriteRows(TextWriter writer, int rows, int columns, char separator, Func<int, int, double> value)
+    private static void WriteRows(TextWriter writer, int rows, int columns, char separator, Func<int, int, double> value, Func<int, string>? label = null)
     {
         Span<char> text = stackalloc char[32];
         for (int row = 0; row < rows; row++)
@@ -78,9 +81,11 @@ public static class Export
             for (int column = 0; column < columns; column++)
             {
                 value(row, column).TryFormat(text, out int length, provider: CultureInfo.InvariantCulture);
-                text[length] = column == columns - 1 ? '\n' : separator;
+                text[length] = column == columns - 1 && label is null ? '\n' : separator;
                 writer.Write(text[..(length + 1)]);
             }
+
+            writer.Write(label is null ? "" : label(row) + '\n');
         }
     }
 

@@ -6,9 +6,9 @@ namespace RbfGen;
 public sealed class Table
 {
     private readonly int[] lines;
-    private readonly (double[] Values, (int Line, string Text)? FirstText)[] columns;
+    private readonly (double[] Values, List<(int Row, string Text)> Texts)[] columns;
 
-    internal Table(string path, string[] names, int[] lines, (double[], (int, string)?)[] columns) => (Path, Names, this.lines, this.columns) = (path, names.AsReadOnly(), lines, columns);
+    internal Table(string path, string[] names, int[] lines, (double[], List<(int, string)>)[] columns) => (Path, Names, this.lines, this.columns) = (path, names.AsReadOnly(), lines, columns);
 
     /// <summary>The file that it came from.</summary>
     public string Path { get; }
@@ -45,12 +45,20 @@ public sealed class Table
 
     /// <summary>A column's numbers, with NaN where one is missing.</summary>
     /// <exception cref="InvalidDataException">The column holds text.</exception>
-    public double[] Column(int index) => columns[index].FirstText is var (line, text)
-        ? throw new InvalidDataException($"{Path}, line {line}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
+    public double[] Column(int index) => columns[index].Texts is [var (row, text), ..]
+        ? throw new InvalidDataException($"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
         : [.. columns[index].Values];
 
     /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
     public double[] Column(string nameOrNumber) => Column(IndexOf(nameOrNumber));
+
+    /// <summary>A column as text: empty where a value is missing, and numbers in their shortest form.</summary>
+    public string[] Texts(int index)
+    {
+        string[] texts = Array.ConvertAll(columns[index].Values, value => double.IsNaN(value) ? "" : value.ToString(CultureInfo.InvariantCulture));
+        columns[index].Texts.ForEach(cell => texts[cell.Row] = Unguarded(cell.Text));
+        return texts;
+    }
 
     /// <summary>These columns as coordinates.</summary>
     /// <exception cref="InvalidDataException">One holds text or a missing value.</exception>
@@ -59,7 +67,10 @@ public sealed class Table
         : values)]);
 
     /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>
-    internal bool IsLabel(int index) => columns[index].FirstText is (_, [var first, ..]) && char.IsLetter(first) && columns[index].Values.All(double.IsNaN);
+    internal bool IsLabel(int index) => columns[index].Texts is [(_, [var first, ..]), ..] && char.IsLetter(first) && columns[index].Values.All(double.IsNaN);
+
+    /// <summary>Takes off the apostrophe that keeps a spreadsheet from running a text as a formula.</summary>
+    internal static string Unguarded(string text) => text is ['\'', '=' or '+' or '-' or '@', ..] ? text[1..] : text;
 
     internal int[] Matches(string name) => new[] { StringComparison.Ordinal, StringComparison.OrdinalIgnoreCase }
         .Select(comparison => Enumerable.Range(0, Names.Count).Where(i => Names[i].Equals(name.Trim(), comparison)).ToArray()).FirstOrDefault(found => found.Length > 0, []);

@@ -10,7 +10,7 @@ internal sealed class TableReader(string path, char? decimalMark)
     private readonly List<(int Column, int Row, CellKind Kind, string Text)> undecided = [];
     private readonly HashSet<CellKind> marks = [];
     private List<double>[] columns = [];
-    private (int Line, string Text)?[] texts = [];
+    private List<(int Row, string Text)>[] texts = [];
     private string[]? header;
     private char delimiter;
 
@@ -65,13 +65,13 @@ internal sealed class TableReader(string path, char? decimalMark)
             ?? (plain is [var lone, ..] && Width(lone) == used - 1 && used > 2 && CountsRows(sample.Skip(first)) ? (string[])["", .. lone.Fields] : null)
             ?? (above is [{ IsComment: true } comment, ..] && Width(comment) == used && !comment.Fields.Any(IsNumber) ? comment.Fields : null);
         width = header is null ? width : Math.Max(used, Math.Min(header.Length, Math.Max(width, Array.FindLastIndex(header, name => name.Length > 0) + 1)));
-        header = header is null ? null : [.. header.Take(width).Select(name => name.TrimStart('\'') is ['=' or '+' or '-' or '@', ..] bare ? bare : name)];
+        header = header is null ? null : [.. header.Take(width).Select(Table.Unguarded)];
         if (width > MostColumns)
         {
             throw new InvalidDataException($"{path}, line {sample[Math.Min(first, sample.Count - 1)].Line}: it has {width} columns, and the limit is {MostColumns}. Give one point a row.");
         }
 
-        (columns, texts) = ([.. Enumerable.Range(0, width).Select(_ => new List<double>())], new (int, string)?[width]);
+        (columns, texts) = ([.. Enumerable.Range(0, width).Select(_ => new List<double>())], [.. Enumerable.Range(0, width).Select(_ => new List<(int, string)>())]);
         return first;
     }
 
@@ -101,7 +101,11 @@ internal sealed class TableReader(string path, char? decimalMark)
         {
             Cell cell = Cell.Of(record.Fields[column]);
             columns[column].Add(cell.Value);
-            texts[column] ??= cell.Kind == CellKind.Text ? (record.Line, record.Fields[column]) : null;
+            if (cell.Kind == CellKind.Text)
+            {
+                texts[column].Add((lines.Count, record.Fields[column]));
+            }
+
             bool isNew = marks.Add(cell.Kind);
             if (cell.Kind is CellKind.AmbiguousPoint or CellKind.AmbiguousComma)
             {
@@ -128,6 +132,6 @@ internal sealed class TableReader(string path, char? decimalMark)
     }
 
     /// <summary>An unnamed column that is empty or, under a header, only numbers the rows.</summary>
-    private bool IsPadding(int column) => string.IsNullOrEmpty(header?[column]) && texts[column] is null
+    private bool IsPadding(int column) => string.IsNullOrEmpty(header?[column]) && texts[column].Count == 0
         && (columns[column].TrueForAll(double.IsNaN) || (header is not null && column == 0 && columns[0][0] is 0 or 1 && columns[0].Select((value, row) => value - row).Distinct().Count() == 1));
 }

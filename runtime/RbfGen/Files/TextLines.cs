@@ -10,9 +10,9 @@ internal static class TextLines
     public const int LongestLine = 1 << 20;
 
     /// <summary>The lines, numbered from 1.</summary>
-    public static IEnumerable<(int Number, string Text)> Read(string path)
+    public static IEnumerable<(int Number, string Text)> Read(string path, Func<Stream>? open = null)
     {
-        using Stream stream = Seekable(path);
+        using Stream stream = open?.Invoke() ?? Seekable(path);
         using var reader = new StreamReader(stream, Detect(stream, path), detectEncodingFromByteOrderMarks: true, 1 << 16);
         (var buffer, var line, int number, bool afterReturn) = (new char[1 << 16], new StringBuilder(), 1, false);
         for (int count; (count = reader.Read(buffer)) > 0;)

@@ -61,19 +61,6 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         return (new(lower, upper, [.. nodes]), middles, members);
     }
 
-    /// <summary>The widest axis, which is the one that is halved.</summary>
-    [MethodImpl(Jit.Inline)]
-    public static int SplitAxis(double[] lower, double[] upper)
-    {
-        int widest = 0;
-        for (int axis = 1; axis < lower.Length; axis++)
-        {
-            widest = upper[axis] - lower[axis] > upper[widest] - lower[widest] ? axis : widest;
-        }
-
-        return widest;
-    }
-
     /// <summary>Whether the nodes are a whole tree of these patches, in order.</summary>
     public bool IsWellFormed(int patches)
     {
@@ -119,7 +106,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
             }
 
             Kinds.Add(Split);
-            int axis = SplitAxis(lower, upper), below = start;
+            int axis = SpatialOrder.WidestAxis(lower, upper), below = start;
             (double low, double high, double half) = (lower[axis], upper[axis], 0.5 * (lower[axis] + upper[axis]));
             ReadOnlySpan<double> coordinates = half > low && half < high ? points.Sorted.Coordinates(axis)
                 : throw new ArgumentException("The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them.");

@@ -168,7 +168,7 @@ internal sealed unsafe partial class PartitionModel
                     return;
                 }
 
-                int axis = CellTree.SplitAxis(lower, upper);
+                int axis = SpatialOrder.WidestAxis(lower, upper);
                 double low = lower[axis], high = upper[axis], half = 0.5 * (low + high), margin = (CellTree.Overlap - 1) / 4 * (high - low), x = point[axis];
                 if (x < half + margin && (x > low - margin || low == model.cells.Lower[axis]))
                 {

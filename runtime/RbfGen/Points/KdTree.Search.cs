@@ -42,7 +42,7 @@ public sealed partial class KdTree
         {
             wanted = count;
             Reserve(3 * count + 3 * LeafSize);
-            double guess = Farthest * (1.15 + 4.0 / count);
+            double guess = count == 1 ? double.PositiveInfinity : Farthest * (1.15 + 4.0 / count);
             for (int attempt = 0; Gather(point, guess) < count && guess < double.PositiveInfinity; attempt++)
             {
                 guess = attempt < 2 ? 2 * guess : double.PositiveInfinity;
@@ -53,7 +53,11 @@ public sealed partial class KdTree
                 throw new ArgumentException("The points are so far apart that their squared distances overflow. Scale the coordinates.");
             }
 
-            Rank();
+            if (found > 1)
+            {
+                Rank();
+            }
+
             Farthest = distances[count - 1];
             return places.AsSpan(0, count);
         }
@@ -145,6 +149,13 @@ public sealed partial class KdTree
             {
                 int i = BitOperations.TrailingZeroCount(inside);
                 (toDistances[next], toPlaces[next]) = (squares[i], start + i);
+                if (wanted == 1)
+                {
+                    // The single nearest needs no ranking: the best so far stays in front.
+                    bool better = next == 0 || squares[i] < toDistances[0] || (squares[i] == toDistances[0] && tree.Order[start + i] < tree.Order[toPlaces[0]]);
+                    (toDistances[0], toPlaces[0]) = better ? (squares[i], start + i) : (toDistances[0], toPlaces[0]);
+                    (next, bound) = (0, Math.BitIncrement(toDistances[0]));
+                }
             }
 
             found = next;

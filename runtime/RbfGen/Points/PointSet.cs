@@ -97,6 +97,17 @@ public sealed class PointSet : IReadOnlyList<Point>
         });
     }
 
+    /// <summary>Sobol points in the unit cube, in up to 8 dimensions.</summary>
+    /// <param name="count">The number of points.</param>
+    /// <param name="dimension">The number of coordinates.</param>
+    /// <param name="start">The index of the first point in the sequence. Point 0 is the origin.</param>
+    public static PointSet Sobol(int count, int dimension, int start = 1)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        return RbfGen.Sobol.Points(count, dimension, start);
+    }
+
     /// <summary>Every point's coordinate along an axis.</summary>
     public ReadOnlySpan<double> Coordinates(int axis) => (uint)axis < (uint)Dimension
         ? Data.AsSpan(axis * Stride, Count)

@@ -22,6 +22,19 @@ internal static unsafe class SpatialOrder
         return order;
     }
 
+    /// <summary>The axis along which a box is halved.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static int WidestAxis(double[] lower, double[] upper)
+    {
+        int widest = 0;
+        for (int axis = 1; axis < lower.Length; axis++)
+        {
+            widest = upper[axis] - lower[axis] > upper[widest] - lower[widest] ? axis : widest;
+        }
+
+        return widest;
+    }
+
     [MethodImpl(Jit.Hot)]
     private static void Split(PointSet points, int[] order, double[] keys, int leafSize, int from, int to, bool descend)
     {

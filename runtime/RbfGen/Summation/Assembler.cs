@@ -39,9 +39,13 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         double[] origin = Packing<V, T>.Origin(pairs.Centres);
         using Buffer<T> centres = Packing<V, T>.Centres(pairs.Centres, pairs.Scales, origin, pairs.Layout);
         using var records = new Buffer<V>((long)Workers.Pieces(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength);
-        for (int top = 0; top < result.Rows; top += RowTile)
+
+        // A managed array starts anywhere in a cache line. A first, short band lets the others store whole lines.
+        int head = result.Rows > 256 && result.ColumnStep % V.Count == 0 ? (int)(-(nint)result.Start & (sizeof(V) - 1)) / sizeof(T) : 0;
+        for (int top = 0, next; top < result.Rows; top = next)
         {
-            int rows = Math.Min(RowTile, result.Rows - top), columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns, firstRow = top;
+            next = top < head ? head : Math.Min(result.Rows, top + RowTile);
+            int rows = next - top, columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns, firstRow = top;
             Packing<V, T>.Targets(loops, pairs.Targets, [.. Enumerable.Range(top, rows)], origin, records.Pointer, Workers.Pieces(rows, V.Count));
             Workers.For(
                 Workers.Pieces(columns, ColumnTile),

@@ -1,11 +1,10 @@
 namespace RbfGen;
 
 /// <summary>Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its support.</summary>
-/// <remarks>Each tile is summed apart and then added, which also keeps the rounding error near that of pairwise summation.</remarks>
 internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int columns, bool withGradient, Watch watch) : IVectorised<T, T[]>
     where T : unmanaged, ILanes<T>
 {
-    private const int CentreTile = 128, StoredTile = 64, DenseBlock = 256, SparseBlock = 64;
+    private const int CentreTile = 512, StoredTile = 64, DenseBlock = 256, SparseBlock = 64;
 
     /// <summary>The sums, column by column. With the gradient, each column is followed by its derivative along each axis.</summary>
     public static T[] Of(KernelPairs pairs, T[] weights, int columns = 1, bool withGradient = false, Watch watch = default)

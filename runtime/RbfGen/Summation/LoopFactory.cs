@@ -28,7 +28,7 @@ internal static class LoopFactory<V, T>
     {
         public SumLoop<V, T> Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
-            layout.Axes == 2 ? new GradientLoop<V, T, TLadder, Plane>(layout, ladder) : new GradientLoop<V, T, TLadder, Solid>(layout, ladder);
+            layout.Axes == 2 ? new GradientLoop<V, T, TLadder, Plane>(layout, ladder) : new GradientLoop<V, T, TLadder, Space>(layout, ladder);
     }
 
     private sealed class ForKernel(KernelCode kernel, Op op, PairLayout layout) : ILadderUser<V, PairLoops<V, T>>
@@ -36,7 +36,7 @@ internal static class LoopFactory<V, T>
         public PairLoops<V, T> Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
             layout.Dimension == 1 && op.Order > Math.Max(1, kernel.Smoothness) && !op.IsOnSphere && kernel.Series.Exists ? Listed(LineLadder<V, TLadder>.Of(kernel, ladder), onLine: true)
-            : (layout.Scaled ? null : layout.Axes == 2 ? Fused<TLadder, Plane>(ladder) : layout.Axes == 3 ? Fused<TLadder, Solid>(ladder) : Fused<TLadder, Hyperspace>(ladder))
+            : (layout.Scaled ? null : layout.Axes == 2 ? Fused<TLadder, Plane>(ladder) : layout.Axes == 3 ? Fused<TLadder, Space>(ladder) : Fused<TLadder, Hyperspace>(ladder))
                 ?? Listed(ladder, onLine: false);
 
         private PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(TLadder ladder, bool onLine)

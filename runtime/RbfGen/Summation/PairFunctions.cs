@@ -33,7 +33,7 @@ internal readonly struct Plane : ISpace
     public static int Axes { [MethodImpl(Jit.Inline)] get => 2; }
 }
 
-internal readonly struct Solid : ISpace
+internal readonly struct Space : ISpace
 {
     public static int Axes { [MethodImpl(Jit.Inline)] get => 3; }
 }

@@ -44,6 +44,9 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     where T : unmanaged, ILanes<T>
     where TFunction : struct, IPairFunction<V>
 {
+    /// <summary>Short runs are summed apart, then the tile, then the total, which keeps the rounding near that of pairwise summation.</summary>
+    private const int Run = 32;
+
     public override void Prepare(V* record, ReadOnlySpan<V> coefficients) => function.Prepare(record + Layout.Axes, coefficients);
 
     [MethodImpl(Jit.Hot)]
@@ -54,17 +57,23 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
         for (int i = 0; i < vectors; i += 2)
         {
             V* first = records + i * length, second = first + length;
-            V a = default, b = default;
+            V firstSum = default, secondSum = default;
             T* centre = centres;
-            for (T* weight = weights, end = weights + count; weight < end; weight++, centre += step)
+            for (int j = 0; j < count; j += Run)
             {
-                V w = V.Broadcast(weight);
-                a = V.Fma(f.At(first, new OneCentre<V, T>(centre)), w, a);
-                b = V.Fma(f.At(second, new OneCentre<V, T>(centre)), w, b);
+                V a = default, b = default;
+                for (T* weight = weights + j, end = weights + Math.Min(count, j + Run); weight < end; weight++, centre += step)
+                {
+                    V w = V.Broadcast(weight);
+                    a = V.Fma(f.At(first, new OneCentre<V, T>(centre)), w, a);
+                    b = V.Fma(f.At(second, new OneCentre<V, T>(centre)), w, b);
+                }
+
+                (firstSum, secondSum) = (firstSum + a, secondSum + b);
             }
 
-            sums[i] += a;
-            sums[i + 1] += b;
+            sums[i] += firstSum;
+            sums[i + 1] += secondSum;
         }
     }
 

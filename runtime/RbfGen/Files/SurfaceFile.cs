@@ -1,0 +1,156 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+
+namespace RbfGen;
+
+/// <summary>Reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are ignored.</summary>
+internal static class SurfaceFile
+{
+    public const int MostBytes = 2_000_000_000, MostTriangles = 20_000_000;
+    private const int BinaryHeader = 84, BinaryTriangle = 50;
+
+    /// <summary>Binary or ASCII, told apart by content: a binary header may begin with "solid" too.</summary>
+    public static double[] ReadStl(string path)
+    {
+        byte[] bytes = Bytes(path);
+        long count = bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1, room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
+        ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, 1024));
+        bool isText = head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] || head.TrimEnd("\0\u001a"u8).IndexOfAnyInRange((byte)0, (byte)8) < 0;
+        if (count != room && isText)
+        {
+            return Checked(path, AsciiStl(path, bytes));
+        }
+
+        if (count != room)
+        {
+            throw new InvalidDataException(count < 0 ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
+                : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again.");
+        }
+
+        List<double> corners = new(9 * (int)Math.Min(count, MostTriangles));
+        for (int i = 0; i < count; i++)
+        {
+            foreach (float coordinate in MemoryMarshal.Cast<byte, float>(bytes.AsSpan(BinaryHeader + i * BinaryTriangle + 12, 36)))
+            {
+                Add(corners, float.IsFinite(coordinate) ? coordinate : throw new InvalidDataException($"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."), path);
+            }
+        }
+
+        return Checked(path, corners);
+    }
+
+    /// <summary>A face with more than three corners must be convex.</summary>
+    public static double[] ReadObj(string path)
+    {
+        List<double[]> vertices = [];
+        List<double> corners = [];
+        foreach ((int line, string[] words) in Words(path, Bytes(path)))
+        {
+            if (words[0] == "v")
+            {
+                vertices.Add(Coordinates(path, line, words));
+            }
+
+            double[][] face = words[0] != "f" ? [] : [.. words.Skip(1).Select(word =>
+                int.TryParse(word.Split('/')[0], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int index) && index != 0 && index >= -vertices.Count && index <= vertices.Count
+                    ? vertices[index > 0 ? index - 1 : vertices.Count + index]
+                    : throw new InvalidDataException($"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."))];
+            if (words[0] == "f" && (face.Length < 3 || !IsFan(face)))
+            {
+                throw new InvalidDataException($"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles.");
+            }
+
+            for (int i = 2; i < face.Length; i++)
+            {
+                Array.ForEach([.. face[0], .. face[i - 1], .. face[i]], coordinate => Add(corners, coordinate, path));
+            }
+        }
+
+        return Checked(path, corners);
+    }
+
+    private static bool IsFan(double[][] face)
+    {
+        Vec[] normals = [.. Enumerable.Range(2, face.Length - 2).Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0])))];
+        Vec whole = normals.Aggregate((a, b) => a + b);
+        return normals.All(normal => Vec.Dot(normal, whole) >= -1e-9 * Vec.Dot(whole, whole));
+    }
+
+    private static List<double> AsciiStl(string path, byte[] bytes)
+    {
+        List<double> corners = [];
+        (int inFacet, int last, bool open) = (0, 0, false);
+        foreach ((int line, string[] words) in Words(path, bytes))
+        {
+            string keyword = words[0].ToLowerInvariant();
+            if (keyword is not ("solid" or "endsolid" or "end") && (!open || keyword is not ("facet" or "outer" or "vertex" or "endloop" or "endfacet" or "color")))
+            {
+                throw new InvalidDataException($"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
+                    + (keyword is "v" or "o" or "g" or "mtllib" ? "It looks like OBJ: name it .obj, or use FromObj." : "It is damaged, or of another format."));
+            }
+
+            if (keyword == "vertex")
+            {
+                Array.ForEach(Coordinates(path, line, words), coordinate => Add(corners, coordinate, path));
+            }
+            else if (inFacet is not (0 or 3))
+            {
+                throw new InvalidDataException($"{path}, line {line}: the facet has {inFacet} vertices, not 3. Export it with triangles.");
+            }
+
+            (inFacet, last) = (keyword == "vertex" ? inFacet + 1 : 0, line);
+            open = keyword == "solid" || (open && !string.Concat(words.Take(2)).StartsWith("endsolid", StringComparison.OrdinalIgnoreCase));
+        }
+
+        return open ? throw new InvalidDataException($"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again.") : corners;
+    }
+
+    private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) => TextLines.Read(path, () => new MemoryStream(bytes))
+        .Select(line => (line.Number, Words: line.Text.Split('#')[0].Split([' ', '\t', '\u00a0', '\ufeff', '\0', '\u001a'], StringSplitOptions.RemoveEmptyEntries)))
+        .Where(line => line.Words.Length > 0);
+
+    /// <summary>These formats have no thousands separators, so a comma is a decimal mark.</summary>
+    private static double[] Coordinates(string path, int line, string[] words) =>
+        words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray() is [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
+            ? [x.Value, y.Value, z.Value]
+            : throw new InvalidDataException($"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again.");
+
+    private static void Add(List<double> corners, double coordinate, string path) => corners.Add(corners.Count < 9L * MostTriangles
+        ? coordinate
+        : throw new InvalidDataException($"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."));
+
+    private static double[] Checked(string path, List<double> corners) =>
+        corners.Count > 0 ? [.. corners] : throw new InvalidDataException($"{path}: it holds no triangles. It is empty, or of another format than its name says.");
+
+    private static byte[] Bytes(string path)
+    {
+        using FileStream file = AtomicFile.OpenRead(path);
+        byte[] Limited(Stream stream)
+        {
+            using var copy = new MemoryStream();
+            var buffer = new byte[1 << 16];
+            for (int count; (count = stream.Read(buffer)) > 0; copy.Write(buffer, 0, count))
+            {
+                if (copy.Length + count > MostBytes || (file.CanSeek && file.Length > MostBytes))
+                {
+                    throw new IOException($"{path}: it is larger than the limit of 2 GB. Export it more coarsely.");
+                }
+            }
+
+            return copy.ToArray();
+        }
+
+        byte[] bytes = Limited(file);
+        try
+        {
+            using var unpacked = new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress);
+            return bytes is [0x1F, 0x8B, 8, ..] ? Limited(unpacked) : bytes;
+        }
+        catch (InvalidDataException failure)
+        {
+            throw new InvalidDataException($"{path}: its gzip packing is damaged. Pack it again.", failure);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using System.Xml;
+
+namespace RbfGen;
+
+/// <summary>Writes VTK's XML formats, which ParaView opens.</summary>
+public static class VtkXml
+{
+    /// <summary>A .vtu file of fields at points of up to three dimensions.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="points">The points.</param>
+    /// <param name="fields">A value for each point or, for a vector, the components of one point after another.</param>
+    public static void WritePoints(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields)
+    {
+        int count = points.Count;
+        if (points.Dimension > 3 || fields.Any(field => count == 0 ? field.Values.Length > 0 : field.Values.Length == 0 || field.Values.Length % count != 0))
+        {
+            throw new ArgumentException($"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.", nameof(fields));
+        }
+
+        Write(path, "UnstructuredGrid", xml =>
+        {
+            Element(xml, "Piece", [("NumberOfPoints", count), ("NumberOfCells", count)], () =>
+            {
+                Element(xml, "PointData", [], () => fields.ToList().ForEach(field => Array(xml, field.Name, "Float64", field.Values, count == 0 ? 1 : field.Values.Length / count)));
+                Element(xml, "Points", [], () => Array(xml, "Points", "Float64", AsVectors(points), 3));
+                Element(xml, "Cells", [], () =>
+                {
+                    Array<int>(xml, "connectivity", "Int32", [.. Enumerable.Range(0, count)], 1);
+                    Array<int>(xml, "offsets", "Int32", [.. Enumerable.Range(1, count)], 1);
+                    Array<byte>(xml, "types", "UInt8", [.. Enumerable.Repeat((byte)1, count)], 1);
+                });
+            });
+        });
+    }
+
+    /// <summary>A .pvd file that lists the .vtu file of each time. The files are named relative to it.</summary>
+    public static void WriteSeries(string path, IReadOnlyList<(double Time, string File)> steps) => Write(path, "Collection", xml =>
+    {
+        foreach ((double time, string file) in steps)
+        {
+            Element(xml, "DataSet", [("timestep", time), ("file", Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, file).Replace('\\', '/'))], () => { });
+        }
+    });
+
+    /// <summary>Three components for each point in turn.</summary>
+    internal static double[] AsVectors(PointSet points) => [.. Enumerable.Range(0, 3 * points.Count).Select(i => i % 3 < points.Dimension ? points[i / 3][i % 3] : 0)];
+
+    private static void Write(string path, string type, Action<XmlWriter> content) => AtomicFile.WriteText(path, writer =>
+    {
+        using var xml = XmlWriter.Create(writer, new() { Indent = true, NewLineChars = "\n" });
+        Element(xml, "VTKFile", [("type", type), ("version", "1.0"), ("byte_order", "LittleEndian"), ("header_type", "UInt64")], () => Element(xml, type, [], () => content(xml)));
+    });
+
+    private static void Element(XmlWriter xml, string name, (string Name, object Value)[] attributes, Action content)
+    {
+        xml.WriteStartElement(name);
+        foreach ((string attribute, object value) in attributes)
+        {
+            // XML has no way to hold control characters.
+            xml.WriteAttributeString(attribute, string.Concat(Convert.ToString(value, CultureInfo.InvariantCulture)!.Select(letter => char.IsControl(letter) ? ' ' : letter)));
+        }
+
+        content();
+        xml.WriteEndElement();
+    }
+
+    private static void Array<T>(XmlWriter xml, string name, string type, T[] values, int components)
+        where T : unmanaged => Element(xml, "DataArray", [("type", type), ("Name", name), ("NumberOfComponents", components), ("format", "binary")], () =>
+        {
+            byte[] bytes = MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+            xml.WriteBase64(BitConverter.GetBytes(bytes.LongLength), 0, 8);
+            xml.WriteBase64(bytes, 0, bytes.Length);
+        });
+}

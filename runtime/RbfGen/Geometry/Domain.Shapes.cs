@@ -1,0 +1,66 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+public sealed partial class Domain
+{
+    /// <summary>A box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and so on.</summary>
+    public static Domain Box(double[] lower, double[] upper) =>
+        Checked(lower, lower.Length, nameof(lower)).Zip(Checked(upper, lower.Length, nameof(upper))).All(side => side.First < side.Second)
+            ? Of(new BoxShape([.. lower], [.. upper]))
+            : throw new ArgumentException("Each coordinate of the lower corner must be below that of the upper. Give the lowest corner first.", nameof(upper));
+
+    /// <summary>A ball in any dimension; in 2-D, a disc.</summary>
+    public static Domain Ball(double[] centre, double radius) => Ellipse(centre, [.. centre.Select(_ => radius)]);
+
+    /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>
+    public static Domain Ellipse(double[] centre, double[] radii) => Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0)
+        ? new(new Solid(new BallShape(centre.Length), Placement.Of(radii, Checked(centre, centre.Length, nameof(centre)))))
+        : throw new ArgumentException("A radius must be positive.", nameof(radii));
+
+    /// <summary>A round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
+    public static Domain Cylinder(double[] start, double[] end, double radius)
+    {
+        Vec along = Vec.Of(Checked(end, 3, nameof(end))) - Vec.Of(Checked(start, 3, nameof(start))), z = along.Unit;
+        Vec x = Vec.Cross(Math.Abs(z.Y) < 0.9 ? new(0, 1, 0) : new(1, 0, 0), z).Unit, y = Vec.Cross(z, x);
+        return along.Length > 0 && radius > 0 && double.IsFinite(radius)
+            ? new(new Solid(new CylinderShape(radius, along.Length), new(Matrix<double>.Build.DenseOfArray(new[,] { { x.X, y.X, z.X }, { x.Y, y.Y, z.Y }, { x.Z, y.Z, z.Z } }), [.. start])))
+            : throw new ArgumentException("A cylinder needs two different ends and a positive radius.", nameof(radius));
+    }
+
+    /// <summary>A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
+    /// <exception cref="ArgumentException">It crosses itself, or a hole is not inside it.</exception>
+    public static Domain Polygon(double[,] outline, params double[][,] holes) => Of(PolygonShape.Of(outline, holes));
+
+    /// <summary>The inside of a closed curve in the plane, in either direction. Its kinks are corners.</summary>
+    /// <param name="curve">The point at each value of the parameter.</param>
+    /// <param name="from">The first value.</param>
+    /// <param name="to">The last, at which the curve is back at its start.</param>
+    public static Domain Curve(Func<double, Point> curve, double from = 0, double to = Math.Tau) =>
+        Of(CurveShape.Of(t => Vec.Of(Checked(curve(from + t * (to - from)).ToArray(), 2, nameof(curve)))));
+
+    /// <summary>The part of a box, in up to three dimensions, where a smooth function is negative.</summary>
+    /// <param name="function">Negative inside. It may be called from several threads at once.</param>
+    /// <param name="lower">The box's lowest corner.</param>
+    /// <param name="upper">Its highest.</param>
+    /// <param name="cells">The cells along each axis that find the surface. Features smaller than two of them are lost. By default 48 in 3-D, else 512.</param>
+    public static Domain LevelSet(Func<Point, double> function, double[] lower, double[] upper, int? cells = null)
+    {
+        Domain box = Box(lower, upper);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(lower.Length, 3, nameof(lower));
+        ArgumentOutOfRangeException.ThrowIfLessThan(cells ?? 2, 2, nameof(cells));
+        return box * Of(new LevelSetShape(function, [.. lower], [.. upper], cells ?? (lower.Length == 3 ? 48 : 512)));
+    }
+
+    /// <summary>The solid in a binary or ASCII STL file, which may be gzipped.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, or its surface has a gap. The message gives the place.</exception>
+    public static Domain FromStl(string path) => FromTriangles(SurfaceFile.ReadStl(path), path);
+
+    /// <summary>The solid in a Wavefront OBJ file, which may be gzipped.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged, or its surface has a gap. The message gives the place.</exception>
+    public static Domain FromObj(string path) => FromTriangles(SurfaceFile.ReadObj(path), path);
+
+    private static Domain FromTriangles(double[] corners, string path) => Of(SurfaceShape.Of(corners, cause => new InvalidDataException($"{path}: {cause}")));
+
+    private static Domain Of(Shape shape) => new(new Solid(shape, Placement.Of([.. Enumerable.Repeat(1.0, shape.Dimension)], new double[shape.Dimension])));
+}

@@ -1,0 +1,107 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>A region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.</summary>
+public sealed partial class Domain
+{
+    private Domain(Region region)
+    {
+        Region = region;
+        (double[] lower, double[] upper) = region.Bounds;
+        (Lower, Upper, Size) = (lower.AsReadOnly(), upper.AsReadOnly(), Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum()));
+        Tolerance = 1e-9 * Size + 1e-14 * lower.Concat(upper).Max(Math.Abs);
+    }
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension => Lower.Count;
+
+    /// <summary>The lowest corner of a box that holds it.</summary>
+    public IReadOnlyList<double> Lower { get; }
+
+    /// <summary>The highest corner of that box.</summary>
+    public IReadOnlyList<double> Upper { get; }
+
+    internal Region Region { get; }
+
+    internal double Size { get; }
+
+    /// <summary>Surfaces that are closer than this coincide.</summary>
+    internal double Tolerance { get; }
+
+    /// <summary>The union.</summary>
+    public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
+
+    /// <summary>The part of a outside b.</summary>
+    public static Domain operator -(Domain a, Domain b) => a.Combine(SetOperation.Difference, b);
+
+    /// <summary>The intersection.</summary>
+    public static Domain operator *(Domain a, Domain b) => a.Combine(SetOperation.Intersection, b);
+
+    /// <summary>The union.</summary>
+    public static Domain operator |(Domain a, Domain b) => a + b;
+
+    /// <summary>The intersection.</summary>
+    public static Domain operator &(Domain a, Domain b) => a * b;
+
+    /// <summary>Names all of the boundary that has no name of the user's yet.</summary>
+    public Domain Named(string name) => Renamed(name, solid => local => solid.Label?.Invoke(local) ?? name);
+
+    /// <summary>Names the part of the boundary where a test holds, in place of any name of the user's that it had.</summary>
+    public Domain Named(string name, Func<Point, bool> where) => Renamed(name, solid => local =>
+    {
+        var x = new double[Dimension];
+        solid.Placement.ToWorld(local.ToArray(), x);
+        return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
+    });
+
+    /// <summary>The domain, moved.</summary>
+    public Domain Moved(params double[] offset) => Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
+
+    /// <summary>The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.</summary>
+    public Domain Scaled(params double[] factors) => factors.Contains(0)
+        ? throw new ArgumentException("A factor of 0 would flatten the domain. Give factors other than 0.", nameof(factors))
+        : Placed(Placement.Of(Checked(factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors, Dimension, nameof(factors)), new double[Dimension]));
+
+    /// <summary>The domain, turned about the origin.</summary>
+    /// <param name="degrees">The angle, from x towards y.</param>
+    /// <param name="axis">In 3-D, another axis than z to turn about, by the right-hand rule.</param>
+    public Domain Turned(double degrees, double[]? axis = null)
+    {
+        Vec k = axis is null ? new(0, 0, 1) : Vec.Of(Checked(axis, 3, nameof(axis))).Unit;
+        if (Dimension is not (2 or 3) || (axis is not null && Dimension != 3) || !double.IsFinite(degrees + k.X))
+        {
+            throw new ArgumentException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero.", nameof(axis));
+        }
+
+        // Rodrigues' formula.
+        Matrix<double> cross = Matrix<double>.Build.DenseOfArray(new[,] { { 0, -k.Z, k.Y }, { k.Z, 0, -k.X }, { -k.Y, k.X, 0 } });
+        Matrix<double> turn = Matrix<double>.Build.DenseIdentity(3) + double.SinPi(degrees / 180) * cross + (1 - double.CosPi(degrees / 180)) * cross * cross;
+        return Placed(new(turn.SubMatrix(0, Dimension, 0, Dimension), new double[Dimension]));
+    }
+
+    /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
+    public bool Contains(Point point) => Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))) || SignedDistance(point) <= 100 * Tolerance;
+
+    /// <summary>
+    /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
+    /// size for ellipses and combinations, and right to first order for a level set.
+    /// </summary>
+    public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point)));
+
+    private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
+        ? [.. values]
+        : throw new ArgumentException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
+
+    private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
+        ? new(new Combination(operation, Region, other.Region.With(solid => new(solid.Shape, solid.Placement, solid.Label))))
+        : throw new ArgumentException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
+
+    private Domain Placed(Placement placement) => new(Region.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)));
+
+    private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        return new(Region.With(solid => new(solid.Shape, solid.Placement, label(solid))));
+    }
+}

@@ -1,0 +1,148 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>A patch of one solid of a domain, in the world. Only the part that the set operations leave is boundary.</summary>
+internal sealed class Face(Domain domain, Solid solid, Patch patch)
+{
+    private const double Step = 1e-5;
+
+    public Patch Patch => patch;
+
+    public bool CanBeCut => domain.Region is not Solid;
+
+    private int Dimension => domain.Dimension;
+
+    public double[] At(ReadOnlySpan<double> u)
+    {
+        Span<double> local = stackalloc double[Dimension];
+        var x = new double[Dimension];
+        patch.Map(u, local);
+        solid.Placement.ToWorld(local, x);
+        return x;
+    }
+
+    /// <summary>The domain's outward normal, or null where this point of the patch is not on the domain's boundary.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double[]? Normal(ReadOnlySpan<double> u)
+    {
+        Span<double> local = stackalloc double[Dimension], direction = stackalloc double[Dimension], inner = stackalloc double[Dimension], outer = stackalloc double[Dimension];
+        var normal = new double[Dimension];
+        patch.Map(u, local);
+        patch.Normal(u, local, direction);
+        solid.Placement.Normal(direction, normal);
+        if (!double.IsFinite(normal[0]) || !CanBeCut)
+        {
+            return double.IsFinite(normal[0]) ? normal : null;
+        }
+
+        // A point of the patch's border is tested from just within the patch, where it has two sides.
+        for (int k = 0; k < u.Length; k++)
+        {
+            direction[k] = Math.Clamp(u[k], 1e-6, 1 - 1e-6);
+        }
+
+        double[] x = At(direction[..u.Length]);
+        TensorPrimitives.MultiplyAdd<double>(normal, -domain.Tolerance, x, inner);
+        TensorPrimitives.MultiplyAdd<double>(normal, domain.Tolerance, x, outer);
+        bool behind = domain.Region.Contains(inner, solid, true);
+        if (behind == domain.Region.Contains(outer, solid, false))
+        {
+            return null;
+        }
+
+        // Where two solids share a surface, it belongs to the first.
+        foreach (Solid earlier in domain.Region.Solids.TakeWhile(other => other != solid))
+        {
+            if (earlier.Contains(inner) != earlier.Contains(outer) && IsAlongside(earlier, x, normal))
+            {
+                return null;
+            }
+        }
+
+        TensorPrimitives.Multiply<double>(normal, behind ? 1 : -1, normal);
+        return normal;
+    }
+
+    /// <summary>The user's name for the point, the patch's own, and the two joined by a full stop.</summary>
+    public string[] Names(ReadOnlySpan<double> u)
+    {
+        var local = new double[Dimension];
+        patch.Map(u, local);
+        return (solid.Label?.Invoke(new(local, 0, 1, Dimension)), patch.Face) switch
+        {
+            ({ } label, { } face) => [label, face, $"{label}.{face}"],
+            ({ } label, null) => [label],
+            (null, { } face) => [face],
+            _ => [NodeSet.Unnamed],
+        };
+    }
+
+    /// <summary>The area of the patch for a unit of its parameters: the volume that its tangents span.</summary>
+    public double Stretch(ReadOnlySpan<double> u)
+    {
+        double volume = 1;
+        double[][] tangents = Tangents(u);
+        for (int k = 0; k < tangents.Length && volume > 0; k++)
+        {
+            double length = TensorPrimitives.Norm<double>(tangents[k]);
+            volume *= length;
+            foreach (double[] later in tangents.AsSpan(k + 1))
+            {
+                TensorPrimitives.MultiplyAdd<double>(tangents[k], -TensorPrimitives.Dot<double>(tangents[k], later) / (length * length), later, later);
+            }
+        }
+
+        return volume;
+    }
+
+    /// <summary>The parameters of the patch's point nearest to x, by Gauss-Newton steps from a start that is close.</summary>
+    public double[] Closest(double[] x, double[] start)
+    {
+        double[] u = [.. start];
+        for (int iteration = 0; iteration < 12 && u.Length > 0; iteration++)
+        {
+            using var tangents = new Dense<Real64>(Numbers.AsReal([.. Tangents(u).SelectMany(tangent => tangent)]), Dimension, u.Length);
+            using Dense<Real64> gap = new(Numbers.AsReal([.. x.Zip(At(u), (wanted, reached) => wanted - reached)]), Dimension, 1), move = new(u.Length, 1);
+            new PivotedQr<Real64>(tangents.All, 1e-12).Solve(gap.All, move.All);
+            double[] before = u;
+            u = [.. u.Select((value, k) => Math.Clamp(value + move.All[k, 0].Uniform, 0, 1))];
+            iteration = TensorPrimitives.Distance<double>(u, before) < 1e-10 ? 12 : iteration;
+        }
+
+        return u;
+    }
+
+    /// <summary>A surface that crosses this one also parts the two test points, where they straddle the crossing. A shared one does so all round.</summary>
+    private bool IsAlongside(Solid other, double[] x, double[] normal) => Enumerable.Range(0, Dimension).All(axis =>
+        new[] { -1, 1 }.Any(sign =>
+        {
+            double[] Probe(double side) => [.. x.Select((value, i) => value + domain.Tolerance * (1000 * sign * ((i == axis ? 1 : 0) - normal[axis] * normal[i]) + side * normal[i]))];
+            return other.Contains(Probe(-1)) != other.Contains(Probe(1));
+        }));
+
+    /// <summary>Differences are taken in the shape's own coordinates, so that a far offset costs no digits.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double[][] Tangents(ReadOnlySpan<double> u)
+    {
+        Span<double> moved = stackalloc double[u.Length], ahead = stackalloc double[Dimension], behind = stackalloc double[Dimension];
+        var tangents = new double[u.Length][];
+        for (int k = 0; k < u.Length; k++)
+        {
+            (double low, double high) = (Math.Max(0, u[k] - Step), Math.Min(1, u[k] + Step));
+            u.CopyTo(moved);
+            moved[k] = high;
+            patch.Map(moved, ahead);
+            moved[k] = low;
+            patch.Map(moved, behind);
+            for (int axis = 0; axis < Dimension; axis++)
+            {
+                ahead[axis] = (ahead[axis] - behind[axis]) / (high - low);
+            }
+
+            solid.Placement.Direction(ahead, tangents[k] = new double[Dimension]);
+        }
+
+        return tangents;
+    }
+}

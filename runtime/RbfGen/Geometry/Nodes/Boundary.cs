@@ -1,0 +1,60 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>A domain's boundary, sampled more finely than a spacing.</summary>
+internal sealed class Boundary
+{
+    /// <summary>What one sample costs, with its arrays.</summary>
+    public const int SampleBytes = 260;
+
+    private readonly Domain domain;
+
+    public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation)
+    {
+        this.domain = domain;
+        Face[] faces = [.. domain.Region.Solids.SelectMany(solid => solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch)))];
+        long samples = 0;
+        void Added(int count)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (Interlocked.Add(ref samples, count) % (1 << 20) < count)
+            {
+                Memory.Require(4.0 * SampleBytes * samples, "The boundary at this spacing", "Use a larger spacing.");
+            }
+        }
+
+        var parts = Parts = new BoundarySampler[faces.Length];
+        Workers.For(faces.Length, i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, Added).Run(), cancellation);
+        Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
+        Tree = Quadrature.Length > 0
+            ? new(PointSet.FromRows(Quadrature.Select(point => point.X)))
+            : throw new ArgumentException("The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to.");
+    }
+
+    public BoundarySampler[] Parts { get; }
+
+    public BoundaryPoint[] Quadrature { get; }
+
+    /// <summary>Of the quadrature points.</summary>
+    public KdTree Tree { get; }
+
+    /// <summary>A point on each of the other faces that pass through a point of a sharp edge or a corner.</summary>
+    public IEnumerable<BoundaryPoint> Meeting(BoundaryPoint point, KdTree.Search search)
+    {
+        int[] near = search.Nearest(new(point.X), Math.Min(Quadrature.Length, 6 << domain.Dimension)).ToArray();
+        foreach (BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]]).DistinctBy(sample => sample.Face).Where(sample => sample.Face != point.Face))
+        {
+            double[] u = sample.Face.Closest(point.X, sample.U);
+            if (TensorPrimitives.Distance<double>(sample.Face.At(u), point.X) < 1e4 * domain.Tolerance)
+            {
+                // On the very edge, the other face is boundary only on the side of its sample.
+                double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + 1e-4 * (inner - edge))];
+                if ((sample.Face.CanBeCut ? sample.Face.Normal(u) ?? sample.Face.Normal(within) : sample.Face.Normal(u)) is { } normal)
+                {
+                    yield return new(sample.Face, within, point.X, normal);
+                }
+            }
+        }
+    }
+}

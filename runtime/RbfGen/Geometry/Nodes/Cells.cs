@@ -1,0 +1,79 @@
+namespace RbfGen;
+
+/// <summary>Receives a cell's middle, its volume, and its share that is inside the domain. The array is used again.</summary>
+internal delegate void CellSink(double[] middle, double volume, double inside);
+
+/// <summary>Covers a domain with cells that follow the spacing: the leaves of an octree, in any dimension.</summary>
+internal static class Cells
+{
+    private const int Parts = 64;
+
+    /// <summary>Visits, on several threads, every cell that the domain reaches. Each part of the tree has a sink of its own.</summary>
+    /// <param name="domain">The domain.</param>
+    /// <param name="boundary">Its samples, which tell where a cell may be cut.</param>
+    /// <param name="size">The largest side of a cell with this middle.</param>
+    /// <param name="sink">Makes a part's result and the sink that fills it.</param>
+    /// <param name="nearBoundaryOnly">Leaves out the cells that are several of their sizes deep.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    /// <returns>The parts' results, in an order that does not depend on the threads.</returns>
+    public static TPart[] Visit<TPart>(Domain domain, Boundary boundary, Func<double[], double> size, Func<(TPart, CellSink)> sink, bool nearBoundaryOnly, CancellationToken cancellation)
+    {
+        int dimension = domain.Dimension;
+        double side = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Max();
+        List<(double[] Middle, double Side)> roots = [([.. domain.Lower.Select(low => low + side / 2)], side)];
+        KdTree.Search top = boundary.Tree.NewSearch();
+        double[] Nearest(KdTree.Search search, double[] x) => boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]].X;
+        while (roots.Count < Parts && roots.TrueForAll(root => root.Side > 2 * size(Nearest(top, root.Middle))))
+        {
+            roots = [.. roots.SelectMany(root => Enumerable.Range(0, 1 << dimension).Select(child => (Child(root.Middle, root.Side, child, new double[dimension]), root.Side / 2)))];
+        }
+
+        var parts = new TPart[roots.Count];
+        Workers.For(roots.Count, boundary.Tree.NewSearch, (i, search) =>
+        {
+            (parts[i], CellSink leaf) = sink();
+            Descend(roots[i].Middle, roots[i].Side, deep: false);
+
+            [MethodImpl(Jit.Hot)]
+            void Descend(double[] middle, double width, bool deep)
+            {
+                // The samples stand in for the boundary, which lies less than half a spacing from them.
+                double[] near = deep ? middle : Nearest(search, middle);
+                bool inside = deep || domain.Region.Contains(middle);
+                double wanted = size(inside ? middle : near);
+                deep = deep || Math.Sqrt(search.Farthest) > 0.5 * width * Math.Sqrt(dimension) + (nearBoundaryOnly ? 3 : 1) * size(near);
+                if (deep && (!inside || nearBoundaryOnly))
+                {
+                    return;
+                }
+
+                if (width <= wanted)
+                {
+                    BoundaryPoint? sample = deep ? null : boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(middle, 0, 1, dimension), 1)[0]]];
+                    double depth = sample is null ? width : Math.Abs(sample.Normal.Select((normal, axis) => normal * (middle[axis] - sample.X[axis])).Sum());
+                    bool beside = sample is not null && search.Farthest > dimension * width * width;
+                    leaf(middle, Math.Pow(width, dimension), beside ? inside ? 1 : 0 : Math.Clamp(0.5 + (inside ? depth : -depth) / width, 0, 1));
+                    return;
+                }
+
+                cancellation.ThrowIfCancellationRequested();
+                var next = new double[dimension];
+                for (int child = 0; child < 1 << dimension; child++)
+                {
+                    Descend(Child(middle, width, child, next), width / 2, deep);
+                }
+            }
+        }, cancellation);
+        return parts;
+    }
+
+    private static double[] Child(double[] middle, double width, int child, double[] result)
+    {
+        for (int axis = 0; axis < middle.Length; axis++)
+        {
+            result[axis] = middle[axis] + ((child >> axis & 1) - 0.5) * width / 2;
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,143 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those before.</summary>
+internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOptions options)
+{
+    /// <summary>
+    /// Distances in spacings. Nodes keep Apart, and never less than Closest. The front steps by Stride. Inner nodes stay
+    /// Depth from the boundary, and a gap wider than WidestGap gets a node.
+    /// </summary>
+    private const double Apart = 0.82, Closest = 0.51, Stride = 0.95, Depth = 0.35, WidestGap = 1.02;
+
+    private readonly int dimension = domain.Dimension;
+    private readonly NodeCloud cloud = new(domain);
+    private readonly Nearby near = new(domain.Dimension);
+    private readonly List<(BoundaryPoint Point, bool IsSharp)> outer = [];
+    private readonly Random random = new(options.Seed);
+    private readonly Watch watch = new(options.Progress, options.Cancellation);
+    private Boundary boundary = null!;
+    private KdTree.Search samples = null!;
+
+    public NodeSet Fill()
+    {
+        if (!(options.Jitter is >= 0 and <= 0.5) || !Enum.IsDefined(options.Generator) || (options.Generator > NodeGenerator.Octree && spacing.Function is not null))
+        {
+            throw new ArgumentException("Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing.");
+        }
+
+        double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation);
+        boundary = new(domain, spacing, options.Cancellation);
+        samples = boundary.Tree.NewSearch();
+        string[] warnings = [.. Feasibility.CheckWalls(domain, boundary, spacing)];
+        PlaceBoundary();
+        watch.Report(0.1);
+        if (options.Generator == NodeGenerator.Front)
+        {
+            Advance(expected);
+        }
+        else
+        {
+            PlaceInside(options.Generator == NodeGenerator.Octree ? Repel() : Regular());
+        }
+
+        // A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.
+        for (int round = 0; round < 3 && options.Generator <= NodeGenerator.Octree && dimension <= 3; round++)
+        {
+            int before = cloud.Count;
+            bool nearBoundaryOnly = options.Generator == NodeGenerator.Front && spacing.Function is null;
+            Gaps.Find(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, nearBoundaryOnly, options.Cancellation).ForEach(gap => CloseGap(gap.X));
+            round = cloud.Count == before || nearBoundaryOnly ? 3 : round;
+        }
+
+        watch.Report(1);
+        return Finish(warnings);
+    }
+
+    private void PlaceBoundary()
+    {
+        BoundarySampler[] parts = boundary.Parts;
+        foreach (BoundaryPoint corner in parts.SelectMany(part => part.Corners).OrderByDescending(corner => Math.Round(corner.Weight, 6)))
+        {
+            TryPlace(corner, corner.Weight > 0.3 ? Closest : Apart, isSharp: true);
+        }
+
+        for (int free = 1; free < dimension; free++)
+        {
+            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Even).Where(each => each.Free == free))
+            {
+                TryPlace(point, 0.6, isSharp: free < dimension - 1);
+            }
+
+            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Edges).Where(each => each.Free == free))
+            {
+                TryPlace(point, Apart, isSharp: true);
+            }
+        }
+
+        Array.ForEach(boundary.Quadrature, point => TryPlace(point, Apart, isSharp: false));
+    }
+
+    /// <summary>The two sides of a thin wall or slit come as close as nodes may, so that each has nodes of its own.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void TryPlace(BoundaryPoint point, double apart, bool isSharp)
+    {
+        double local = spacing.At(point.X);
+        cloud.Gather(point.X, (spacing.Function is null ? apart : 1.5) * local, near);
+        for (int i = 0; i < near.Count; i++)
+        {
+            bool opposite = TensorPrimitives.Dot<double>(point.Normal, outer[near.Node(i)].Point.Normal) < -0.7;
+            if (NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)]) < Math.Pow(Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i)), 2))
+            {
+                return;
+            }
+        }
+
+        options.Cancellation.ThrowIfCancellationRequested();
+        cloud.Add(point.X, local);
+        outer.Add((point, isSharp));
+    }
+
+    /// <summary>Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.</summary>
+    private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
+
+    private bool IsDeep(double[] x, double depth) => samples.Within(new(x, 0, 1, dimension), depth).IsEmpty;
+
+    private bool TryPlaceInside(double[] x, double apart)
+    {
+        double local = domain.Region.Contains(x) ? spacing.At(x) : 0;
+        cloud.Gather(x, (spacing.Function is null ? apart : 1.5) * local, near);
+        bool fits = local > 0 && IsFree(x, apart * local) && IsDeep(x, Depth * local);
+        if (fits)
+        {
+            cloud.Add(x, local);
+        }
+
+        return fits;
+    }
+
+    /// <summary>A gap whose top is at the boundary gets its node a little further in.</summary>
+    private void CloseGap(double[] top)
+    {
+        double local = spacing.At(top);
+        cloud.Gather(top, WidestGap * local, near);
+        if (near.Count == 0 && !TryPlaceInside(top, Closest))
+        {
+            double[] inwards = boundary.Quadrature[boundary.Tree.Order[samples.Nearest(new(top), 1)[0]]].Normal;
+            _ = Enumerable.Range(1, 4).Any(step => TryPlaceInside([.. top.Zip(inwards, (x, normal) => x - 0.1 * step * local * normal)], Closest));
+        }
+    }
+
+    private NodeSet Finish(string[] warnings)
+    {
+        var sides = new NodeSide[outer.Count][];
+        Workers.For(outer.Count, boundary.Tree.NewSearch, (i, search) => sides[i] =
+            [.. (outer[i].IsSharp ? boundary.Meeting(outer[i].Point, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))], options.Cancellation);
+        double[] spacings = [.. Enumerable.Range(0, cloud.Count).Select(cloud.SpacingOf)];
+        PointSet points = options.Jitter == 0 ? cloud.ToPoints() : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(i =>
+            cloud[i].ToArray() is var x && i >= outer.Count && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1)).ToArray() is var moved
+                && domain.Region.Contains(moved) ? moved : x));
+        return new(points, sides, spacings, domain, spacing, options.Ghosts, warnings);
+    }
+}

@@ -1,0 +1,42 @@
+namespace RbfGen;
+
+/// <summary>How the nodes inside a domain are placed. The boundary's are the same for all.</summary>
+public enum NodeGenerator
+{
+    /// <summary>A front that advances from the boundary (Slak and Kosec, 2019). It is fast, and the most even.</summary>
+    Front,
+
+    /// <summary>The middles of an octree's cells, spread by repulsion (Zamolo and Nobile, 2017).</summary>
+    Octree,
+
+    /// <summary>A regular grid. It needs a constant spacing.</summary>
+    Grid,
+
+    /// <summary>Halton points, which may come close to one another. It needs a constant spacing.</summary>
+    Halton,
+
+    /// <summary>Sobol points, which may come close to one another. It needs a constant spacing.</summary>
+    Sobol,
+}
+
+/// <summary>The less common choices of a domain's Fill.</summary>
+public sealed record NodeOptions
+{
+    /// <summary>How the inner nodes are placed.</summary>
+    public NodeGenerator Generator { get; init; }
+
+    /// <summary>The same seed gives the same nodes, on any number of threads.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>Moves each inner node at random, by up to this share of the spacing along each axis. From 0 to 0.5.</summary>
+    public double Jitter { get; init; }
+
+    /// <summary>Adds a ghost node outside each boundary node.</summary>
+    public bool Ghosts { get; init; }
+
+    /// <summary>Receives the share of the work that is done, from 0 to 1.</summary>
+    public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Ends the work early.</summary>
+    public CancellationToken Cancellation { get; init; }
+}

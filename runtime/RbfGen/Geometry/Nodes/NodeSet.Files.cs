@@ -1,0 +1,99 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>The user's own nodes, and files.</summary>
+public sealed partial class NodeSet
+{
+    private const int MostNamesInVtk = 64;
+
+    /// <summary>The user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.</summary>
+    /// <param name="points">The nodes.</param>
+    /// <param name="normals">For each node, its outward normal, of any length. Those of inner nodes are ignored.</param>
+    /// <param name="labels">For each node, its names parted by |; or null, empty or "interior" inside.</param>
+    /// <param name="domain">The domain that they fill, for weights and the fill distance.</param>
+    public static NodeSet From(PointSet points, PointSet normals, IReadOnlyList<string?> labels, Domain? domain = null) => From(points, normals, labels, domain, node => $"Node {node}");
+
+    /// <summary>
+    /// Reads nodes from a table with the columns x, y, z; nx, ny, nz; and label, in as many dimensions as it has. With no
+    /// label column, the nodes with a normal are the boundary.
+    /// </summary>
+    /// <exception cref="InvalidDataException">A column is missing, or a row is wrong. The message names the line.</exception>
+    public static NodeSet Read(string path, Domain? domain = null)
+    {
+        var table = Table.Read(path);
+        string[] axes = [.. AxisNames(3).TakeWhile((axis, i) => i == 0 || table.Matches(axis).Length > 0)];
+        PointSet points = table.Points([.. axes.Select(table.IndexOf)]);
+        var normals = PointSet.FromColumns([.. axes.Select(axis => Array.ConvertAll(table.Column("n" + axis), component => double.IsNaN(component) ? 0 : component))]);
+        try
+        {
+            string[] labels = table.Matches("label").Length > 0 ? table.Texts(table.IndexOf("label")) : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
+            return From(points, normals, labels, domain, node => $"line {table.LineOf(node)}");
+        }
+        catch (ArgumentException failure)
+        {
+            throw new InvalidDataException($"{path}, {failure.Message}", failure);
+        }
+    }
+
+    /// <summary>Writes a .vtu file for ParaView or, for any other ending, a table that <see cref="Read"/> reads.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="fields">Values at the nodes to write with them.</param>
+    public void Save(string path, params (string Name, double[] Values)[] fields)
+    {
+        if (fields.Any(field => field.Values.Length != Count))
+        {
+            throw new ArgumentException($"Give each field a value for each of the {Count} nodes.", nameof(fields));
+        }
+
+        if (!path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
+        {
+            IEnumerable<(string, double[])> Columns(string prefix, PointSet set) => AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
+            AtomicFile.WriteText(path, writer => Export.Csv(writer, [.. Columns("", Points), .. Columns("n", Normals), .. fields], ("label", node => string.Join('|', NamesOf(node)))));
+            return;
+        }
+
+        // Ghosts follow the nodes, with the kind 2 and zeros in every field.
+        int total = Count + Ghosts.Count;
+        double[] Padded(double[] values) => [.. values, .. new double[values.Length / Count * Ghosts.Count]];
+        double[] Mask(int[] nodes)
+        {
+            var mask = new double[total];
+            Array.ForEach(nodes, node => mask[node] = 1);
+            return mask;
+        }
+
+        VtkXml.WritePoints(path, PointSet.Join([Points, Ghosts]), [
+            ("kind", [.. Enumerable.Range(0, total).Select(i => i < BoundaryCount ? 1.0 : i < Count ? 0 : 2)]),
+            ("spacing", Padded(spacings)),
+            ("normal", Padded(VtkXml.AsVectors(Normals))),
+            .. Names.OrderByDescending(name => members[name].Length).Take(MostNamesInVtk).Select(name => ("on " + name, Mask(members[name]))),
+            .. fields.Select(field => (field.Name, Padded(field.Values)))]);
+    }
+
+    private static IEnumerable<string> AxisNames(int dimension) => Enumerable.Range(0, dimension).Select(axis => axis < 3 ? $"{"xyz"[axis]}" : $"x{axis + 1}");
+
+    private static NodeSet From(PointSet points, PointSet normals, IReadOnlyList<string?> labels, Domain? domain, Func<int, string> describe)
+    {
+        if (points.Count < 2 || normals.Count != points.Count || labels.Count != points.Count || normals.Dimension != points.Dimension || (domain?.Dimension ?? points.Dimension) != points.Dimension)
+        {
+            throw new ArgumentException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
+        }
+
+        if (new KdTree(points).Clusters(0).Index().FirstOrDefault(node => node.Item != node.Index) is ( > 0 and var copy, var original))
+        {
+            throw new ArgumentException($"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top.");
+        }
+
+        ILookup<bool, int> inner = Enumerable.Range(0, points.Count).ToLookup(i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase));
+        NodeSide[][] sides = [.. inner[false].Select(i => TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
+            ? new NodeSide[] { new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries)) }
+            : throw new ArgumentException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."))];
+        var tree = new KdTree(points.Subset(inner[false].Concat(inner[true])));
+        double[] spacings = NearestDistances(tree);
+
+        // Irregular nodes have close pairs, so the spacing that sampling follows is the distance to the fourth nearest.
+        double Local(Point x) => tree.NewSearch() is var search && search.Nearest(x, Math.Min(4, tree.Points.Count)).Length > 0 ? Math.Sqrt(search.Farthest) : 0;
+        return new(tree.Points, sides, spacings, domain, new(0, Local), ghosts: false, []);
+    }
+}

@@ -1,0 +1,140 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>One face of the boundary at a node. A node on a sharp edge or a corner has several.</summary>
+internal sealed record NodeSide(double[] Normal, string[] Names);
+
+/// <summary>How even a set of nodes is.</summary>
+/// <param name="Separation">The least distance between two nodes.</param>
+/// <param name="FillDistance">The greatest distance from a point of the domain to its nearest node, found by search.</param>
+/// <param name="SeparationRatio">The least such distance as a share of the wanted spacing at either node.</param>
+/// <param name="FillRatio">The greatest such distance as a share of the wanted spacing there.</param>
+public sealed record NodeQuality(double Separation, double FillDistance, double SeparationRatio, double FillRatio)
+{
+    /// <summary>One line.</summary>
+    public override string ToString() =>
+        FormattableString.Invariant($"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance {FillDistance:G3} ({FillRatio:0.00} spacings)");
+}
+
+/// <summary>Nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.</summary>
+public sealed partial class NodeSet
+{
+    /// <summary>The name of a part of the boundary that has no other.</summary>
+    internal const string Unnamed = "boundary";
+
+    private readonly NodeSide[][] sides;
+    private readonly double[] spacings;
+    private readonly Spacing spacing;
+    private readonly Lazy<Boundary> boundary;
+    private readonly Lazy<double[]> weights;
+    private readonly Dictionary<string, int[]> members;
+
+    internal NodeSet(PointSet points, NodeSide[][] sides, double[] spacings, Domain? domain, Spacing spacing, bool ghosts, string[] warnings)
+    {
+        (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (points, sides, spacings, domain, spacing, warnings.AsReadOnly());
+        members = sides.SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
+            .GroupBy(entry => entry.name, entry => entry.node).ToDictionary(group => group.Key, group => group.ToArray());
+        Names = [.. members.Keys.Order(StringComparer.Ordinal)];
+        double[][] normals = [.. sides.Select(each => Mean(each.Select(side => side.Normal)))];
+        Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
+        double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
+        Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
+        boundary = new(() => new(Domain ?? throw new InvalidOperationException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
+        weights = new(() => Rule.Volume());
+    }
+
+    /// <summary>The nodes, without any ghosts.</summary>
+    public PointSet Points { get; }
+
+    /// <summary>The number of nodes.</summary>
+    public int Count => Points.Count;
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension => Points.Dimension;
+
+    /// <summary>The number of nodes on the boundary. They are the first.</summary>
+    public int BoundaryCount => sides.Length;
+
+    /// <summary>For each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the faces'.</summary>
+    public PointSet Normals { get; }
+
+    /// <summary>If they were asked for: a point outside each boundary node, one spacing away, or nearer where a gap is narrow.</summary>
+    public PointSet Ghosts { get; }
+
+    /// <summary>The wanted spacing at each node. For the user's own nodes, the distance to the nearest other.</summary>
+    public IReadOnlyList<double> Spacings => spacings.AsReadOnly();
+
+    /// <summary>Every name that some boundary node has.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The domain, if it is known.</summary>
+    public Domain? Domain { get; }
+
+    /// <summary>What the user should know, such as a wall too thin for inner nodes.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    private NodeQuadrature Rule => boundary.Value is var fine ? new(Points, Domain!, spacing, fine) : null!;
+
+    /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
+    /// <exception cref="ArgumentException">No node has the name.</exception>
+    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : throw new ArgumentException(
+        $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.", nameof(name));
+
+    /// <summary>The names of a node: none inside.</summary>
+    public string[] NamesOf(int node) => node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
+
+    /// <summary>The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.</summary>
+    public PointSet NormalsOn(string name) => PointSet.FromRows(On(name).Select(node => Mean(NormalsAt(node, name))));
+
+    /// <summary>Weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.</summary>
+    public double[] Weights() => [.. weights.Value];
+
+    /// <summary>The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that part.</summary>
+    public double[] BoundaryWeights(string? name = null) => Rule.Surface(name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node => NormalsAt(node, name));
+
+    /// <summary>Measures the nodes.</summary>
+    public NodeQuality Quality(CancellationToken cancellation = default)
+    {
+        var tree = new KdTree(Points);
+        double[] nearest = NearestDistances(tree);
+        List<(double[] X, double Distance, double Ratio)> gaps = [];
+        for (double least = 0.85; gaps.Count == 0 && least > 0.1; least -= 0.25)
+        {
+            Boundary fine = boundary.Value;
+            gaps = Gaps.Find(Domain!, fine, spacing, tree, least, nearBoundaryOnly: false, cancellation);
+        }
+
+        return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);
+    }
+
+    private static double[] NearestDistances(KdTree tree)
+    {
+        int[,] nearest = tree.Nearest(tree.Points, 2);
+        return [.. Enumerable.Range(0, tree.Points.Count).Select(i => Math.Sqrt(tree.Points.SquaredDistance(i, tree.Points, nearest[i, nearest.GetLength(1) - 1])))];
+    }
+
+    /// <summary>Many triangles of one face may meet at a corner, so equal normals count once.</summary>
+    private static double[] Mean(IEnumerable<double[]> normals)
+    {
+        List<double[]> distinct = [];
+        distinct.AddRange(normals.Where(normal => distinct.TrueForAll(other => TensorPrimitives.Dot<double>(normal, other) < 0.99)));
+        double[] sum = distinct.Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
+        return distinct.Count > 1 && TensorPrimitives.Norm<double>(sum) is var length and > 1e-6 ? [.. sum.Select(component => component / length)] : distinct[0];
+    }
+
+    private IEnumerable<double[]> NormalsAt(int node, string? name) => sides[node].Where(side => name is null || side.Names.Contains(name)).Select(side => side.Normal);
+
+    /// <summary>A ghost stays within the nearer half of any gap that its normal crosses.</summary>
+    private double[] Ghost(int node, double[] normal)
+    {
+        double[] At(double distance) => [.. normal.Select((component, axis) => Points[node][axis] + distance * component)];
+        double reach = spacings[node];
+        for (int halving = 0; halving < 20 && Domain is not null && Enumerable.Range(1, 4).Any(half => Domain.Region.Contains(At(0.5 * half * reach))); halving++)
+        {
+            reach /= 2;
+        }
+
+        return At(reach);
+    }
+}

@@ -1,0 +1,12 @@
+namespace RbfGen;
+
+/// <summary>The wanted distance between nodes: a constant, or a function of position that is checked at each call.</summary>
+internal sealed record Spacing(double Constant, Func<Point, double>? Function = null)
+{
+    [MethodImpl(Jit.Inline)]
+    public double At(double[] x) => Function is null ? Constant : Varying(x);
+
+    private double Varying(double[] x) => Function!(new(x, 0, 1, x.Length)) is var value && value > 0 && double.IsFinite(value)
+        ? value
+        : throw new ArgumentException(FormattableString.Invariant($"The spacing is {value} at {new Point(x)}. It must be positive and finite throughout the domain."));
+}

@@ -1,0 +1,142 @@
+namespace RbfGen;
+
+/// <summary>A bounding-volume tree over the triangles of a closed surface, or over the segments of closed polygons.</summary>
+internal sealed class FacetTree
+{
+    private const int LeafSize = 4;
+
+    /// <summary>A ray that passes this close to an edge, as a share of the facet, cannot tell which facet it hits.</summary>
+    private const double Grazing = 1e-9;
+
+    private readonly Vec[] corners;
+    private readonly int[] order;
+    private readonly (Vec Lower, Vec Upper)[] boxes;
+    private readonly int dimension, leaves;
+
+    /// <param name="corners">Two for each segment, or three for each triangle.</param>
+    /// <param name="dimension">2 or 3.</param>
+    public FacetTree(Vec[] corners, int dimension)
+    {
+        (this.corners, this.dimension) = (corners, dimension);
+        order = SpatialOrder.Of(PointSet.FromRows(corners.Chunk(dimension).Select(facet => facet.Aggregate((a, b) => a + b)).Select(sum => new[] { sum.X, sum.Y, sum.Z })), LeafSize);
+        leaves = Workers.Pieces(order.Length, LeafSize);
+        boxes = new (Vec, Vec)[2 * System.Numerics.BitOperations.RoundUpToPowerOf2((uint)leaves)];
+        Enclose(1, 0, leaves);
+    }
+
+    public (Vec Lower, Vec Upper) Bounds => boxes[1];
+
+    /// <summary>By the parity of crossings, which needs no orientation. A ray that grazes an edge or a vertex is replaced by another.</summary>
+    public bool Contains(Vec x)
+    {
+        for (int attempt = 1; attempt <= 16; attempt++)
+        {
+            Vec ray = new Vec(Math.Sin(attempt * 1.1), Math.Cos(attempt * 2.3 + 0.4), dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0).Unit;
+            if (Crossings(x, ray, 1, 0, leaves) is var count and >= 0)
+            {
+                return count % 2 == 1;
+            }
+        }
+
+        // Every ray grazes only from a point on an edge, which belongs to the closed shape.
+        return true;
+    }
+
+    public double Distance(Vec x) => Math.Sqrt(Nearest(x, 1, 0, leaves, double.PositiveInfinity));
+
+    /// <summary>The facets whose boxes meet a box.</summary>
+    public List<int> Meeting(Vec lower, Vec upper)
+    {
+        List<int> found = [];
+        Visit(1, 0, leaves);
+        return found;
+
+        void Visit(int node, int from, int to)
+        {
+            Vec overlap = Vec.Min(upper, boxes[node].Upper) - Vec.Max(lower, boxes[node].Lower);
+            if (overlap is { X: >= 0, Y: >= 0, Z: >= 0 } && to - from > 1)
+            {
+                Visit(2 * node, from, KdTree.Middle(from, to));
+                Visit(2 * node + 1, KdTree.Middle(from, to), to);
+            }
+            else if (overlap is { X: >= 0, Y: >= 0, Z: >= 0 })
+            {
+                found.AddRange(Facets(from));
+            }
+        }
+    }
+
+    private ReadOnlySpan<int> Facets(int leaf) => order.AsSpan(leaf * LeafSize, Math.Min(LeafSize, order.Length - leaf * LeafSize));
+
+    private (Vec Lower, Vec Upper) Enclose(int node, int from, int to)
+    {
+        (Vec Lower, Vec Upper)[] parts = to - from > 1
+            ? [Enclose(2 * node, from, KdTree.Middle(from, to)), Enclose(2 * node + 1, KdTree.Middle(from, to), to)]
+            : [.. Facets(from).ToArray().SelectMany(facet => corners[(facet * dimension)..((facet + 1) * dimension)]).Select(corner => (corner, corner))];
+        return boxes[node] = parts.Aggregate((a, b) => (Vec.Min(a.Lower, b.Lower), Vec.Max(a.Upper, b.Upper)));
+    }
+
+    /// <summary>Negative if the ray grazes.</summary>
+    [MethodImpl(Jit.Hot)]
+    private int Crossings(Vec x, Vec ray, int node, int from, int to)
+    {
+        Vec Times(Vec corner, double flat) => new((corner.X - x.X) / ray.X, (corner.Y - x.Y) / ray.Y, dimension == 3 ? (corner.Z - x.Z) / ray.Z : flat);
+        (Vec low, Vec high) = (Times(boxes[node].Lower, 0), Times(boxes[node].Upper, double.MaxValue));
+        (Vec enter, Vec leave) = (Vec.Min(low, high), Vec.Max(low, high));
+        if (Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0)) > (1 + 1e-6) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z))
+        {
+            return 0;
+        }
+
+        if (to - from > 1)
+        {
+            int left = Crossings(x, ray, 2 * node, from, KdTree.Middle(from, to));
+            return left >= 0 && Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to) is var right and >= 0 ? left + right : -1;
+        }
+
+        int count = 0;
+        foreach (int facet in Facets(from))
+        {
+            // Moeller and Trumbore's test. A segment is the strip that rises from it along z.
+            Vec a = corners[facet * dimension], first = corners[facet * dimension + 1] - a, second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
+            Vec across = Vec.Cross(ray, second), other = Vec.Cross(x - a, first);
+            double scale = 1 / Vec.Dot(first, across), u = Vec.Dot(x - a, across) * scale, v = Vec.Dot(ray, other) * scale;
+            double margin = dimension == 3 ? Math.Min(Math.Min(u, v), 1 - u - v) : Math.Min(u, 1 - u);
+            if (Vec.Dot(second, other) * scale >= 0 && margin > -Grazing)
+            {
+                count += margin > Grazing ? 1 : -LeafSize - 1;
+            }
+        }
+
+        return count;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double Nearest(Vec x, int node, int from, int to, double best)
+    {
+        double Gap(int child) => (x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper))) is var gap ? Vec.Dot(gap, gap) : 0;
+        if (to - from > 1)
+        {
+            (double left, double right, int middle) = (Gap(2 * node), Gap(2 * node + 1), KdTree.Middle(from, to));
+            best = right < left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
+            best = left < best ? Nearest(x, 2 * node, from, middle, best) : best;
+            return right >= left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
+        }
+
+        foreach (int facet in Facets(from))
+        {
+            ReadOnlySpan<Vec> own = corners.AsSpan(facet * dimension, dimension);
+            Vec normal = Vec.Cross(own[1] - own[0], own[^1] - own[0]);
+            bool above = dimension == 3 && Vec.Dot(normal, normal) > 0;
+            for (int i = 0; i < dimension; i++)
+            {
+                Vec side = own[(i + 1) % dimension] - own[i], offset = x - own[i], rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
+                (best, above) = (Math.Min(best, Vec.Dot(rest, rest)), above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0);
+            }
+
+            best = above ? Math.Min(best, Math.Pow(Vec.Dot(x - own[0], normal), 2) / Vec.Dot(normal, normal)) : best;
+        }
+
+        return best;
+    }
+}

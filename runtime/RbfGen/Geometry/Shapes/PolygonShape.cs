@@ -1,0 +1,78 @@
+namespace RbfGen;
+
+/// <summary>A polygon with holes, in either orientation. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
+internal class PolygonShape : FacetedShape
+{
+    private readonly Vec[][] rings;
+
+    /// <param name="rings">The outline, then the holes.</param>
+    /// <param name="describe">How a message names an edge of a ring.</param>
+    public PolygonShape(Vec[][] rings, Func<int, int, string> describe)
+        : base(new([.. rings.SelectMany(ring => ring.SelectMany((corner, i) => new[] { corner, Next(ring, i) }))], 2), 2)
+    {
+        this.rings = rings;
+        (int Ring, int Edge)[] edges = [.. rings.SelectMany((ring, k) => ring.Select((_, i) => (k, i)))];
+        foreach ((int index, (int ring, int edge)) in edges.Index())
+        {
+            (Vec a, Vec b) = (rings[ring][edge], Next(rings[ring], edge));
+            foreach ((int otherRing, int other) in Tree.Meeting(Vec.Min(a, b), Vec.Max(a, b)).Where(later => later > index).Order().Select(later => edges[later]))
+            {
+                bool adjacent = otherRing == ring && (other == edge + 1 || other - edge == rings[ring].Length - 1);
+                if (Meet(a, b, rings[otherRing][other], Next(rings[otherRing], other), adjacent) is { } place)
+                {
+                    throw new ArgumentException($"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it.");
+                }
+            }
+        }
+    }
+
+    protected override IEnumerable<Patch> Patches => rings.SelectMany((ring, k) => ring.Select((start, i) =>
+    {
+        Vec end = Next(ring, i), side = end - start, normal = Outwards(start + side * 0.5, new(side.Y, -side.X, 0));
+        return new Patch((u, x) => (u[0] == 1 ? end : start + side * u[0]).CopyTo(x), (_, _, outward) => normal.CopyTo(outward), EdgeName(k, i))
+        {
+            Features = [new([0], Vec.Angle(start - Next(ring, i + ring.Length - 2), side))],
+        };
+    }));
+
+    public static PolygonShape Of(double[,] outline, double[][,] holes)
+    {
+        Vec[][] rings = [.. holes.Prepend(outline).Select(vertices =>
+        {
+            Vec[] all = vertices.GetLength(1) == 2 ? [.. PointSet.FromRows(vertices).Select(p => new Vec(p.X, p.Y, 0))] : [];
+            return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
+                ? ring
+                : throw new ArgumentException("A polygon and each of its holes need at least three different vertices, one a row, with two coordinates.");
+        })];
+        var polygon = new PolygonShape(rings, EdgeName);
+        PolygonShape[] each = holes.Length == 0 ? [] : [.. rings.Select(ring => new PolygonShape([ring], EdgeName))];
+        for (int hole = 1; hole < rings.Length; hole++)
+        {
+            if (each.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
+            {
+                throw new ArgumentException($"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.", nameof(holes));
+            }
+        }
+
+        return polygon;
+    }
+
+    private static string EdgeName(int ring, int edge) => ring == 0 ? $"edge{edge}" : $"hole{ring - 1}.edge{edge}";
+
+    private static Vec Next(Vec[] ring, int i) => ring[(i + 1) % ring.Length];
+
+    /// <summary>Where two segments meet. Neighbours share an end, so they count only if one doubles back along the other.</summary>
+    private static Vec? Meet(Vec a, Vec b, Vec c, Vec d, bool adjacent)
+    {
+        static double Turn(Vec first, Vec second) => Vec.Cross(first, second).Z;
+        double turn = Turn(b - a, d - c), along = Turn(c - a, d - c) / turn, across = Turn(c - a, b - a) / turn;
+        if (Math.Abs(turn) > 1e-12 * (b - a).Length * (d - c).Length)
+        {
+            return !adjacent && along is >= 0 and <= 1 && across is >= 0 and <= 1 ? a + (b - a) * along : null;
+        }
+
+        (double first, double last) = (Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a), Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a));
+        bool overlaps = adjacent ? last < first : Math.Abs(Turn(c - a, b - a)) <= 1e-12 * Vec.Dot(b - a, b - a) && Math.Max(first, last) >= 0 && Math.Min(first, last) <= 1;
+        return overlaps ? a + (b - a) * Math.Clamp(first, 0, 1) : null;
+    }
+}

@@ -1,0 +1,52 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace RbfGen.Benchmarks;
+
+/// <summary>The best time of one case, by RbfGen or by a peer.</summary>
+internal sealed record Measurement(string Workload, string Case, string Peer, int Threads, double Seconds, double? Error);
+
+/// <summary>Runs the script in ../shared/peers, which times tuned C, Numba, NumPy, SciPy and ALGLIB.</summary>
+internal sealed class Peers(string script)
+{
+    public static Peers? Find()
+    {
+        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
+        {
+            if (Path.Combine(folder.FullName, "shared", "peers", "run") is var script && File.Exists(script))
+            {
+                return new(script);
+            }
+        }
+
+        return null;
+    }
+
+    public Measurement[] Measure(string workload, int threads)
+    {
+        if (workload == "NODES")
+        {
+            return [.. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"])).Select(each => each with { Workload = workload })];
+        }
+
+        if (workload.StartsWith('W'))
+        {
+            return Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "c,scipy,numba,alglib"]));
+        }
+
+        // The script's Python has the OpenBLAS that the peers use; asking for its help installs it.
+        string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
+        var python = new ProcessStartInfo(Path.Combine(cache, "py", "bin", "python"), [Path.Combine(AppContext.BaseDirectory, "openblas.py"), $"{threads}"]);
+        python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
+        python.Environment.Remove("OPENBLAS_CORETYPE");
+        python.Environment.Remove("OPENBLAS_L2_SIZE");
+        return workload == "DENSE" ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []] : [];
+    }
+
+    private static Measurement[] Run(ProcessStartInfo start)
+    {
+        start.RedirectStandardOutput = true;
+        using Process child = Process.Start(start)!;
+        return [.. child.StandardOutput.ReadToEnd().Split('\n').Where(line => line.StartsWith('{')).Select(line => JsonSerializer.Deserialize<Measurement>(line, JsonSerializerOptions.Web)!)];
+    }
+}
