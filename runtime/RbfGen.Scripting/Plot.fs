@@ -204,17 +204,30 @@ module Plot =
             | _ -> invalidArg (nameof set) "Nodes can be drawn in up to three dimensions."
 
         let facesViewer (i: int) : bool =
-            set.Dimension < 3 || (let n = set.Normals[i] in 0.48 * n.X - 0.64 * n.Y + 0.6 * n.Z > 0.0)
+            set.Dimension < 3
+            || (let n = set.Normals[i] in 0.48 * n.X - 0.64 * n.Y + 0.6 * n.Z > 0.0)
 
         let groups =
-            [ for name, members in seq { 0 .. set.Count - 1 } |> Seq.filter facesViewer |> Seq.groupBy (fun i -> set.NamesOf i |> Array.tryHead) ->
-                  defaultArg name "inside", Array.unzip [| for i in members -> place set.Points[i] |] ]
+            [
+                for name, members in
+                    seq { 0 .. set.Count - 1 }
+                    |> Seq.filter facesViewer
+                    |> Seq.groupBy (fun i -> set.NamesOf i |> Array.tryHead) ->
+                    defaultArg name "inside", Array.unzip [| for i in members -> place set.Points[i] |]
+            ]
 
         Figure(fun plot ->
-            let size = float32 (Math.Clamp(250.0 / sqrt (float (List.sumBy (snd >> fst >> Array.length) groups)), 1.5, 8.0))
+            let size =
+                float32 (Math.Clamp(250.0 / sqrt (float (List.sumBy (snd >> fst >> Array.length) groups)), 1.5, 8.0))
 
             for name, (xs, ys) in groups do
-                plot.Add.ScatterPoints(xs, ys, MarkerSize = size, LegendText = (if groups.Length <= 12 then name else "")) |> ignore
+                plot.Add.ScatterPoints(
+                    xs,
+                    ys,
+                    MarkerSize = size,
+                    LegendText = (if groups.Length <= 12 then name else "")
+                )
+                |> ignore
 
             plot.Axes.SquareUnits())
 

@@ -111,7 +111,8 @@ let tests =
                     let lines =
                         samples "sh"
                         |> Seq.collect (fun (_, text) -> text.Split '\n')
-                        |> Seq.filter _.StartsWith("dotnet fsi scripts/") |> Seq.filter (fun line -> not (line.Contains "papers/"))
+                        |> Seq.filter _.StartsWith("dotnet fsi scripts/")
+                        |> Seq.filter (fun line -> not (line.Contains "papers/"))
 
                     Expect.isNonEmpty lines "the manual shows the command"
 
@@ -122,13 +123,13 @@ let tests =
                                     word.Value.Trim '"'
                             |]
 
-                        let command = Array.updateAt 0 (Path.GetFileNameWithoutExtension words[0]) words |> Array.filter ((<>) "--")
+                        let command =
+                            Array.updateAt 0 (Path.GetFileNameWithoutExtension words[0]) words
+                            |> Array.filter ((<>) "--")
+
                         use messages = new StringWriter()
 
-                        Expect.equal
-                            (Cli.Commands.Run(command, TextWriter.Null, messages))
-                            0
-                            $"{line}: {messages}")
+                        Expect.equal (Cli.Commands.Run(command, TextWriter.Null, messages)) 0 $"{line}: {messages}")
             }
 
             test "the generated code that is shown is what the generator writes" {

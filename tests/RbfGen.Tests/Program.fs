@@ -15,18 +15,29 @@ let main arguments =
     let closing = ref "0 passed, 0 failed"
 
     let summarise (summary: Impl.TestRunSummary) =
-        let skipped = if summary.ignored.IsEmpty then "" else $", {summary.ignored.Length} skipped"
-        closing.Value <- $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
+        let skipped =
+            if summary.ignored.IsEmpty then
+                ""
+            else
+                $", {summary.ignored.Length} skipped"
+
+        closing.Value <-
+            $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
 
     let isWanted (name: string list) =
-        not (Array.contains vectorsOnly arguments && List.contains name.Head [ "Geometry.nodes"; "Manual" ])
+        not (
+            Array.contains vectorsOnly arguments
+            && List.contains name.Head [ "Geometry.nodes"; "Manual" ]
+        )
 
     Console.WriteLine $"vector width: {RbfGen.Simd.Width} bits"
 
     let status =
         Impl.testFromThisAssembly().Value
         |> Test.filter "." isWanted
-        |> runTestsWithCLIArgs [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ] (Array.filter ((<>) vectorsOnly) arguments)
+        |> runTestsWithCLIArgs
+            [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ]
+            (Array.filter ((<>) vectorsOnly) arguments)
 
     cache.Delete true
     Console.Out.Flush()

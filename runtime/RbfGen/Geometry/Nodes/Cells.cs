@@ -22,8 +22,8 @@ internal static class Cells
         double side = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Max();
         List<(double[] Middle, double Side)> roots = [([.. domain.Lower.Select(low => low + side / 2)], side)];
         KdTree.Search top = boundary.Tree.NewSearch();
-        double[] Nearest(KdTree.Search search, double[] x) => boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]].X;
-        while (roots.Count < Parts && roots.TrueForAll(root => root.Side > 2 * size(Nearest(top, root.Middle))))
+        BoundaryPoint Nearest(KdTree.Search search, double[] x) => boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]];
+        while (roots.Count < Parts && roots.TrueForAll(root => root.Side > 2 * size(Nearest(top, root.Middle).X)))
         {
             roots = [.. roots.SelectMany(root => Enumerable.Range(0, 1 << dimension).Select(child => (Child(root.Middle, root.Side, child, new double[dimension]), root.Side / 2)))];
         }
@@ -38,7 +38,8 @@ internal static class Cells
             void Descend(double[] middle, double width, bool deep)
             {
                 // The samples stand in for the boundary, which lies less than half a spacing from them.
-                double[] near = deep ? middle : Nearest(search, middle);
+                BoundaryPoint? sample = deep ? null : Nearest(search, middle);
+                double[] near = sample?.X ?? middle;
                 bool inside = deep || domain.Region.Contains(middle);
                 double wanted = size(inside ? middle : near);
                 deep = deep || Math.Sqrt(search.Farthest) > 0.5 * width * Math.Sqrt(dimension) + (nearBoundaryOnly ? 3 : 1) * size(near);
@@ -49,7 +50,7 @@ internal static class Cells
 
                 if (width <= wanted)
                 {
-                    BoundaryPoint? sample = deep ? null : boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(middle, 0, 1, dimension), 1)[0]]];
+                    sample = deep ? null : sample;
                     double depth = sample is null ? width : Math.Abs(sample.Normal.Select((normal, axis) => normal * (middle[axis] - sample.X[axis])).Sum());
                     bool beside = sample is not null && search.Farthest > dimension * width * width;
                     leaf(middle, Math.Pow(width, dimension), beside ? inside ? 1 : 0 : Math.Clamp(0.5 + (inside ? depth : -depth) / width, 0, 1));

@@ -30,7 +30,8 @@ internal static class Gaps
                 {
                     found.Add(top);
                 }
-            });
+            }
+            );
         }
 
         (List<(double[], double, double)> onBoundary, CellSink add) = Start();

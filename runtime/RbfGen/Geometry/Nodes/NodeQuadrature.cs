@@ -23,7 +23,8 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
             {
                 int nearest = inside > 0 ? tree.Order[search.Nearest(new(middle, 0, 1, middle.Length), 1)[0]] : 0;
                 shares[nearest] = shares.GetValueOrDefault(nearest) + volume * inside;
-            });
+            }
+            );
         }, nearBoundaryOnly: false, default).SelectMany(part => part))
         {
             weights[node] += share;
