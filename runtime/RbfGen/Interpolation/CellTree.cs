@@ -14,7 +14,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
     public const double Overlap = 1.3;
     public const int DeepestLevel = 400;
 
-    /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points.</summary>
+    /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's order.</summary>
     public static (CellTree Tree, double[] Middles, int[] Members) Build(KdTree points, int size, CancellationToken cancellation)
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Points.Dimension);
@@ -149,11 +149,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
 
             Kinds.Add(Leaf);
             middles.AddRange(middle);
-            foreach (int place in nearest)
-            {
-                members.Add(points.Order[place]);
-            }
-
+            members.AddRange(nearest);
             return true;
         }
     }

@@ -44,12 +44,7 @@ internal sealed unsafe partial class PartitionModel
             var results = new double[DenseAlgebra.RequireArray(targets.Count, columns, sizeof(double))];
             int[] order = SpatialOrder.Of(targets.Points);
             watch.For(Workers.Pieces(targets.Count, Chunk), () => new Walk<V>(this, loops), (chunk, walk) =>
-            {
-                foreach (int target in order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)))
-                {
-                    walk.Evaluate(target, results);
-                }
-            });
+                walk.Evaluate(order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)), results));
             return results;
         }
 
@@ -83,7 +78,7 @@ internal sealed unsafe partial class PartitionModel
             private readonly Blender blender;
             private readonly PartitionModel model;
             private readonly PairLoops<V, Real64>[] loops;
-            private readonly double[] lower, upper, point, local, weight, total, fit, sums;
+            private readonly double[] lower, upper, point, local, weight, total, fit, sums, chunkPoints, chunkResults;
             private readonly int[] cached = new int[Slots];
             private readonly Buffer<V> memory;
             private readonly V* records, values, nodes;
@@ -95,6 +90,8 @@ internal sealed unsafe partial class PartitionModel
                 (this.blender, model, this.loops) = (blender, blender.model, loops);
                 (lower, upper, point, local) = ([.. model.cells.Lower], [.. model.cells.Upper], new double[blender.dimension], new double[blender.dimension]);
                 (weight, total, fit, sums) = (new double[loops.Length], new double[loops.Length], new double[loops.Length * blender.columns], new double[loops.Length * blender.columns]);
+                int most = Math.Min(Chunk, blender.targets.Count);
+                (chunkPoints, chunkResults) = (new double[most * blender.dimension], new double[most * blender.columns]);
                 (vectors, axes, recordLength) = (Workers.Pieces(model.size, V.Count), loops[0].Layout.Axes, loops.Max(each => each.RecordLength));
                 memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
                 records = memory.Pointer;
@@ -107,15 +104,45 @@ internal sealed unsafe partial class PartitionModel
                 }
             }
 
+            /// <summary>The scattered reads and writes have loops of their own, in which their cache misses overlap.</summary>
             [MethodImpl(Jit.Hot)]
-            public void Evaluate(int index, double[] results)
+            public void Evaluate(ReadOnlySpan<int> indices, double[] results)
+            {
+                for (int axis = 0; axis < point.Length; axis++)
+                {
+                    ReadOnlySpan<double> coordinates = blender.targets.Points.Coordinates(axis);
+                    for (int i = 0; i < indices.Length; i++)
+                    {
+                        chunkPoints[i * point.Length + axis] = coordinates[indices[i]];
+                    }
+                }
+
+                for (int i = 0; i < indices.Length; i++)
+                {
+                    Evaluate(indices[i], i);
+                }
+
+                for (int column = 0; column < blender.columns; column++)
+                {
+                    Span<double> result = results.AsSpan(column * blender.targets.Count);
+                    for (int i = 0; i < indices.Length; i++)
+                    {
+                        result[indices[i]] = chunkResults[i * blender.columns + column];
+                    }
+                }
+            }
+
+            public void Dispose() => memory.Dispose();
+
+            [MethodImpl(Jit.Hot)]
+            private void Evaluate(int index, int place)
             {
                 Functionals targets = blender.targets;
                 int count = loops.Length;
                 target = index;
                 for (int axis = 0; axis < point.Length; axis++)
                 {
-                    point[axis] = targets.Points.Data[axis * targets.Points.Stride + index];
+                    point[axis] = chunkPoints[place * point.Length + axis];
                     for (int k = 0; k < count; k++)
                     {
                         records[k * recordLength + axis] = point[axis];
@@ -144,11 +171,9 @@ internal sealed unsafe partial class PartitionModel
                         value += targets.Coefficient(term, index) * s[partial];
                     }
 
-                    results[column * targets.Count + index] = double.IsFinite(value) ? value : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
+                    chunkResults[place * blender.columns + column] = double.IsFinite(value) ? value : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
                 }
             }
-
-            public void Dispose() => memory.Dispose();
 
             /// <summary>The target's t along an axis of the cell at hand, and its rate of change.</summary>
             [MethodImpl(Jit.Inline)]
@@ -270,7 +295,7 @@ internal sealed unsafe partial class PartitionModel
                 V* own = nodes + patch % Slots * axes * vectors;
                 for (int axis = 0; axis < point.Length && cached[patch % Slots] != patch; axis++)
                 {
-                    ReadOnlySpan<double> coordinates = model.problem.Points.Coordinates(axis);
+                    ReadOnlySpan<double> coordinates = model.nodes.Points.Coordinates(axis);
                     var to = (double*)(own + axis * vectors);
                     foreach (int member in model.members.AsSpan(patch * model.size, model.size))
                     {

@@ -14,7 +14,12 @@ internal sealed unsafe partial class PartitionModel : Model
     private readonly CellTree cells;
     private readonly int size;
     private readonly int[][] powers;
+
+    /// <summary>The patches' points, as places in <see cref="nodes"/>.</summary>
     private readonly int[] members;
+
+    /// <summary>In a new fit, the points in the k-d tree's order, so that a patch's lie together in memory; and their indices in the problem.</summary>
+    private readonly (PointSet Points, int[]? Indices) nodes;
 
     /// <summary>For each patch: its middle; and its monomials' scale, then each column's weights and coefficients.</summary>
     private readonly double[] middles, solutions;
@@ -22,9 +27,9 @@ internal sealed unsafe partial class PartitionModel : Model
     /// <summary>The patches that needed a <see cref="CarefulFit"/>.</summary>
     private readonly ConcurrentDictionary<int, (int[] Members, Model Model)> special = new();
 
-    private PartitionModel(FitProblem problem, int size, CellTree cells, double[] middles, int[] members, Func<long, double[]> solutions)
+    private PartitionModel(FitProblem problem, (PointSet, int[]?) nodes, int size, CellTree cells, double[] middles, int[] members, Func<long, double[]> solutions)
     {
-        (this.problem, this.size, this.cells, this.middles, this.members) = (problem, size, cells, middles, members);
+        (this.problem, this.nodes, this.size, this.cells, this.middles, this.members) = (problem, nodes, size, cells, middles, members);
         powers = PolynomialBasis.Exponents(problem.Points.Dimension, problem.Degree);
         this.solutions = solutions((long)Patches * SolutionLength);
     }
@@ -39,9 +44,12 @@ internal sealed unsafe partial class PartitionModel : Model
     public static (Model Model, FitReport Report) Fit(FitProblem problem, int size, Watch watch)
     {
         var careful = new CarefulFit(problem, Thinness);
-        (CellTree cells, double[] middles, int[] members) = CellTree.Build(problem.Tree.Value, size, watch.Cancellation);
-        var model = new PartitionModel(problem, size, cells, middles, members, length => new double[DenseAlgebra.RequireArray(members.Length / size, (int)(length * size / members.Length), 8)]);
-        Simd.Run(new Fitter(model, careful, watch.Part(0.5, 1)));
+        KdTree tree = problem.Tree.Value;
+        (CellTree cells, double[] middles, int[] members) = CellTree.Build(tree, size, watch.Cancellation);
+        var model = new PartitionModel(
+            problem, (tree.Sorted, tree.Order), size, cells, middles, members, length => new double[DenseAlgebra.RequireArray(members.Length / size, (int)(length * size / members.Length), 8)]);
+        FitProblem sorted = problem with { Points = tree.Sorted, Smoothing = Reordered(problem.Smoothing, tree.Order), Values = Reordered(problem.Values, tree.Order) };
+        Simd.Run(new Fitter(model, sorted, careful, watch.Part(0.5, 1)));
         return (model, careful.Survey(FitMethod.PartitionOfUnity, $"partition of unity, {model.Patches} patches of {size} points", size));
     }
 
@@ -56,7 +64,7 @@ internal sealed unsafe partial class PartitionModel : Model
         }
 
         var model = new PartitionModel(
-            problem, size, cells, file.GetFinite<double>("patches.middles", members.Length / size * dimension), members, length => file.GetFinite<double>("patches.solutions", length));
+            problem, (problem.Points, null), size, cells, file.GetFinite<double>("patches.middles", members.Length / size * dimension), members, length => file.GetFinite<double>("patches.solutions", length));
         foreach (int patch in file.GetInRange("patches.special", 0, model.Patches))
         {
             int[] own = file.GetInRange($"patch{patch}.members", 0, count);
@@ -71,7 +79,7 @@ internal sealed unsafe partial class PartitionModel : Model
         file.Put("cells.lower", cells.Lower);
         file.Put("cells.upper", cells.Upper);
         file.Put("cells.nodes", cells.Nodes);
-        file.Put("patches.members", members);
+        file.Put("patches.members", Indices(members));
         file.Put("patches.middles", middles);
         file.Put("patches.solutions", solutions);
         file.Put<int>("patches.special", [.. special.Keys.Order()]);
@@ -84,13 +92,30 @@ internal sealed unsafe partial class PartitionModel : Model
 
     public override double[] Evaluate(Functionals targets, Watch watch) => Simd.Run(new Blender(this, targets, watch));
 
-    private sealed class Fitter(PartitionModel model, CarefulFit careful, Watch watch) : IVectorised<Real64, bool>
+    [MethodImpl(Jit.Hot)]
+    private static double[] Reordered(double[] columns, int[] order)
+    {
+        var result = new double[columns.Length];
+        for (int start = 0; start < columns.Length; start += order.Length)
+        {
+            for (int i = 0; i < order.Length; i++)
+            {
+                result[start + i] = columns[start + order[i]];
+            }
+        }
+
+        return result;
+    }
+
+    private int[] Indices(int[] places) => nodes.Indices is { } indices ? Array.ConvertAll(places, place => indices[place]) : places;
+
+    private sealed class Fitter(PartitionModel model, FitProblem problem, CarefulFit careful, Watch watch) : IVectorised<Real64, bool>
     {
         public bool Run<V>()
             where V : unmanaged, ILanes<V>
         {
             double thinnest = careful.Thinnest;
-            watch.For(Workers.Pieces(model.Patches, V.Count), () => new LocalBatch<V>(model.problem, model.size), (i, batch) => Solve(batch, i * V.Count, thinnest));
+            watch.For(Workers.Pieces(model.Patches, V.Count), () => new LocalBatch<V>(problem, model.size), (i, batch) => Solve(batch, i * V.Count, thinnest));
             return true;
         }
 
@@ -98,7 +123,6 @@ internal sealed unsafe partial class PartitionModel : Model
         private void Solve<V>(LocalBatch<V> batch, int first, double thinnest)
             where V : unmanaged, ILanes<V>
         {
-            FitProblem problem = model.problem;
             int size = model.size, dimension = problem.Points.Dimension, lanes = Math.Min(V.Count, model.Patches - first), length = size + model.powers.Length;
             for (int lane = 0; lane < V.Count; lane++)
             {
@@ -146,7 +170,7 @@ internal sealed unsafe partial class PartitionModel : Model
             {
                 if ((sound >> lane & 1) == 0)
                 {
-                    int[] own = careful.Grow(new(model.middles, (first + lane) * dimension, 1, dimension), batch.Indices[(lane * size)..((lane + 1) * size)]);
+                    int[] own = careful.Grow(new(model.middles, (first + lane) * dimension, 1, dimension), model.Indices(batch.Indices[(lane * size)..((lane + 1) * size)]));
                     model.special[first + lane] = (own, careful.Fit(own).Model);
                 }
             }
