@@ -58,10 +58,11 @@ internal sealed class TableReader(string path, char? decimalMark)
         int used = numeric.Length == 0 ? width : Math.Min(width, sample.Skip(first).Where(record => !record.IsComment).Max(Width));
         Record[] above = [.. sample.Take(first).Reverse()];
 
-        // Of two full rows above the data, the upper holds the names and the lower the units.
+        // Of two full rows above the data, the upper holds the names and the lower the units, which a column of text may lack.
         bool IsFull(Record record) => Width(record) >= used && record.Fields.Take(used).Count(field => field.Length == 0) <= Math.Max(1, numberColumns.Count(isNumber => !isNumber));
         Record[] plain = [.. above.Where(record => !record.IsComment)];
-        header = plain.TakeWhile(IsFull).Take(2).Where((record, i) => i == 0 || (Width(record) == Width(plain[0]) && used > 1)).LastOrDefault().Fields
+        header = plain.TakeWhile(IsFull).Take(2).Where((record, i) => i == 0 || (Width(record) >= Width(plain[0]) && Width(record) <= plain[0].Fields.Length && used > 1)).LastOrDefault().Fields
+            ?? (plain is [var units, var names, ..] && IsFull(names) && units.Fields.Length >= used && Width(units) > numberColumns.AsSpan().LastIndexOf(true) ? names.Fields : null)
             ?? (plain is [var lone, ..] && Width(lone) == used - 1 && used > 2 && CountsRows(sample.Skip(first)) ? (string[])["", .. lone.Fields] : null)
             ?? (above is [{ IsComment: true } comment, ..] && Width(comment) == used && !comment.Fields.Any(IsNumber) ? comment.Fields : null);
         width = header is null ? width : Math.Max(used, Math.Min(header.Length, Math.Max(width, Array.FindLastIndex(header, name => name.Length > 0) + 1)));

@@ -8,7 +8,10 @@ internal sealed class OriginPatch<V>
     where V : unmanaged, ILanes<V>
 {
     private const int Probes = 200, Run = 4;
-    private static readonly double ProbeRatio = Math.Pow(2, 0.25);
+
+    /// <summary>Not a root of 2: the probes would repeat a few mantissas, whose rounding errors may all happen to cancel.</summary>
+    private const double ProbeRatio = 1.19;
+
     private readonly (PowerSum<V> Sum, V Limit, V Below)[] rungs;
 
     public OriginPatch(KernelCode code, ILadder<V> closed, IEnumerable<Series> expansions)

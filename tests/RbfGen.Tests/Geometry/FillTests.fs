@@ -360,6 +360,13 @@ let tests =
                     refuses<InvalidDataException> [ "bad.csv, line 3"; "no normal" ] (fun () ->
                         NodeSet.Read(path "bad.csv"))
 
+
+                    for label in [ "wall"; "" ] do
+                        File.WriteAllText(path "units.csv", $"x,y,nx,ny,label\nm,m,-,-,\n0,0,0,0,\n1,0,2,0,{label}\n")
+                        Expect.equal (NodeSet.Read(path "units.csv").Normals[0].X) 1.0 "under a row of units"
+
+                    File.WriteAllText(path "bare.csv", "0,0,0,0\n1,0,1,0\n")
+                    refuses<InvalidDataException> [ "bare.csv"; "no header" ] (fun () -> NodeSet.Read(path "bare.csv"))
                     nodes.Save(path "nodes.vtu")
                     VtkXml.WriteSeries(path "all.pvd", [| struct (0.5, path "nodes.vtu") |])
 

@@ -16,18 +16,24 @@ public sealed partial class NodeSet
 
     /// <summary>
     /// Reads nodes from a table with the columns x, y, z; nx, ny, nz; and label, in as many dimensions as it has. With no
-    /// label column, the nodes with a normal are the boundary.
+    /// labels, the nodes with a normal are the boundary.
     /// </summary>
     /// <exception cref="InvalidDataException">A column is missing, or a row is wrong. The message names the line.</exception>
     public static NodeSet Read(string path, Domain? domain = null)
     {
         var table = Table.Read(path);
-        string[] axes = [.. AxisNames(3).TakeWhile((axis, i) => i == 0 || table.Matches(axis).Length > 0)];
+        string[] axes = [.. AxisNames(3).TakeWhile(axis => table.Matches(axis).Length > 0)];
+        if (axes.Length == 0 || axes.Any(axis => table.Matches("n" + axis).Length == 0))
+        {
+            throw new InvalidDataException($"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label.");
+        }
+
         PointSet points = table.Points([.. axes.Select(table.IndexOf)]);
         var normals = PointSet.FromColumns([.. axes.Select(axis => Array.ConvertAll(table.Column("n" + axis), component => double.IsNaN(component) ? 0 : component))]);
         try
         {
-            string[] labels = table.Matches("label").Length > 0 ? table.Texts(table.IndexOf("label")) : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
+            string[] labels = table.Matches("label").Length > 0 && table.Texts(table.IndexOf("label")) is var given && !given.All(string.IsNullOrWhiteSpace) ? given
+                : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
             return From(points, normals, labels, domain, node => $"line {table.LineOf(node)}");
         }
         catch (ArgumentException failure)
