@@ -139,3 +139,6 @@ let dotnet (folder: string) (variables: (string * string) list) (arguments: stri
     let output = child.StandardOutput.ReadToEnd()
     child.WaitForExit()
     child.ExitCode, output, messages.Result
+
+let times (matrix: MathNet.Numerics.LinearAlgebra.Matrix<float>) (values: float[]) =
+    (matrix * MathNet.Numerics.LinearAlgebra.Vector<float>.Build.Dense values).ToArray()

@@ -5,9 +5,6 @@ open Expecto
 open MathNet.Numerics.LinearAlgebra
 open RbfGen
 
-let private apply (matrix: Matrix<float>) (values: float[]) =
-    (matrix * Vector<float>.Build.Dense values).ToArray()
-
 [<Tests>]
 let tests =
     testList
@@ -88,7 +85,7 @@ let tests =
                     1e-9
                     "a quartic"
                     (nodes |> Points.map (fun p -> 12.0 * p.X * p.X + 6.0 * p.X * p.Y))
-                    (apply weights (nodes |> Points.map (fun p -> p.X ** 4.0 + p.X * p.Y ** 3.0)))
+                    (times weights (nodes |> Points.map (fun p -> p.X ** 4.0 + p.X * p.Y ** 3.0)))
             }
 
             test "the error falls at the order of the polynomial" {
@@ -101,7 +98,7 @@ let tests =
                     float count ** -0.5,
                     Errors.rms
                         (f targets |> Array.map ((*) -25.0))
-                        (apply (Stencils.Weights(nodes, targets, Op.Laplacian, degree = 4)) (f nodes))
+                        (times (Stencils.Weights(nodes, targets, Op.Laplacian, degree = 4)) (f nodes))
 
                 Expect.isGreaterThan
                     (Plot.order [ error 500; error 2000; error 8000 ])

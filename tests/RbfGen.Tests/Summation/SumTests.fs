@@ -14,9 +14,6 @@ let private distance (a: Point) (b: Point) =
 let private byHand (phi: int -> float -> float) (targets: PointSet) (centres: PointSet) =
     Matrix<float>.Build.Dense(targets.Count, centres.Count, fun i j -> phi j (distance targets[i] centres[j]))
 
-let private times (matrix: Matrix<float>) (weights: float[]) =
-    (matrix * Vector<float>.Build.Dense weights).ToArray()
-
 [<Tests>]
 let tests =
     testList
