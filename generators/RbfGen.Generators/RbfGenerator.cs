@@ -5,7 +5,7 @@ using RbfGen.Generators.Emit;
 
 namespace RbfGen.Generators;
 
-/// <summary>Generates the code of kernels, operators and particular solutions: syntax, then a model, then source.</summary>
+/// <summary>Generates the code of kernels, operators, and particular and exact solutions: syntax, then a model, then source.</summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class RbfGenerator : IIncrementalGenerator
 {
@@ -18,6 +18,8 @@ public sealed class RbfGenerator : IIncrementalGenerator
         Register(context, Attributes.RadialKernel, KernelReader.Read, KernelEmitter.Emit);
         Register(context, Attributes.ParticularSolution + "`1", KernelReader.Read, KernelEmitter.Emit);
         Register(context, Attributes.DifferentialOperator, OperatorReader.Read, OperatorEmitter.Emit);
+        Register(context, Attributes.NonlinearOperator, FunctionReader.ReadOperator, FunctionEmitter.Operator);
+        Register(context, Attributes.ExactSolution, FunctionReader.ReadSolution, FunctionEmitter.Solution);
     }
 
     private static void Register<TModel>(

@@ -22,6 +22,7 @@ let private reserved: Set<string> =
             "p"
             "Phi"
             "Apply"
+            "Value"
             "Quoted"
             "Equals"
             "GetHashCode"
@@ -35,8 +36,11 @@ let private reserved: Set<string> =
             "Finalize"
         ]
 
-let isSafeName (name: string) : bool =
+let isIdentifier (name: string) : bool =
     Regex.IsMatch(name, @"^[A-Za-z][A-Za-z0-9_]{0,40}\z")
+
+let isSafeName (name: string) : bool =
+    isIdentifier name
     && not (reserved.Contains name)
     && not (name.StartsWith "op_" || name.StartsWith "get_" || name.StartsWith "set_")
 
@@ -82,6 +86,10 @@ let values (bound: Bound) : float[] =
 
 let kernel (maxOrder: int) (bound: Bound) : IKernel =
     (CompileCache.instance (kernelSource maxOrder bound) :?> IKernel).WithParameters(values bound)
+
+/// An instance of a declared type, with these parameters.
+let create (source: string) (values: float[]) : obj =
+    nonNull (Activator.CreateInstance((CompileCache.instance source).GetType(), Array.map box values))
 
 let ofDeclaration (declared: KernelDeclaration) (values: float[]) : Bound =
     if declared.Name = LegendreKernel.Declaration.Name then

@@ -136,6 +136,24 @@ module Kernel =
 module Operator =
     /// The operator with this formula, which must be linear in u. Captured values become its parameters.
     let linear (apply: Expr<Field -> Point -> float>) : Op =
-        let source, values = Quotation.operator apply
-        let declared = (CompileCache.instance source).GetType()
-        Op.FromDeclaration(nonNull (Activator.CreateInstance(declared, Array.map box values)) :?> IDeclaredOperator)
+        let source, values = Quotation.declaration "Apply" false apply
+        Op.FromDeclaration(Declaration.create (source "DifferentialOperator") values :?> IDeclaredOperator)
+
+    /// The operator of a system, as in fun (u: Field) (v: Field) (p: Point) -> ... Its fields have the variables' names.
+    let system (apply: Quotations.Expr) : Op =
+        let source, values = Quotation.declaration "Apply" false apply
+        Op.FromDeclaration(Declaration.create (source "NonlinearOperator") values :?> INonlinearOperator)
+
+    /// The operator with any formula in u. The generator derives its Jacobian.
+    let nonlinear (apply: Expr<Field -> Point -> float>) : Op = system apply
+
+/// Exact solutions from quotations.
+[<RequireQualifiedAccess>]
+module Exact =
+    /// The function with this formula in the point and its Time. Its derivatives are generated to the order that is needed.
+    let solution (value: Expr<Point -> float>) : ExactSolution =
+        let source, values = Quotation.declaration "Value" true value
+
+        ExactSolution(fun order ->
+            let even = Math.Clamp(order + order % 2, 2, Generators.Declarations.KernelReader.HighestOrder)
+            Declaration.create (source $"ExactSolution(MaxOrder = {even})") values :?> IExactSolution)

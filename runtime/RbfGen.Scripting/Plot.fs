@@ -49,14 +49,17 @@ module Plot =
     let private plain (value: float) : string =
         (value + 0.0).ToString("G9", CultureInfo.InvariantCulture)
 
+    let private power (exponent: float) : string =
+        (10.0 ** exponent).ToString("G2", CultureInfo.InvariantCulture)
+
     let private curves
-        (transform: float -> float)
+        (alongX: float -> float, alongY: float -> float)
         (marker: float32)
         (series: (string * (float * float) seq) seq)
         : Figure =
         let drawn =
             [
-                for name, points in series -> name, Array.unzip [| for x, y in points -> transform x, transform y |]
+                for name, points in series -> name, Array.unzip [| for x, y in points -> alongX x, alongY y |]
             ]
 
         Figure(fun plot ->
@@ -66,7 +69,12 @@ module Plot =
 
     /// Named curves through (x, y) points.
     let line (series: (string * #seq<float * float>) seq) : Figure =
-        curves id 0f [ for name, points in series -> name, points :> _ seq ]
+        curves (id, id) 0f [ for name, points in series -> name, points :> _ seq ]
+
+    /// Named curves with a logarithmic y axis. Points whose y is not positive are left out.
+    let semilog (series: (string * #seq<float * float>) seq) : Figure =
+        curves (id, log10) 5f [ for name, points in series -> name, points |> Seq.filter (fun (_, y) -> y > 0.0) ]
+        |> andThen (fun plot -> plot.Axes.Left.TickGenerator <- ticks power)
 
     /// The slope of log error against log size, by least squares.
     let order (points: (float * float) seq) : float =
@@ -88,11 +96,8 @@ module Plot =
                 (nameof series)
                 "A logarithmic plot needs at least two points in each curve, with positive sizes and errors."
 
-        let power (exponent: float) =
-            (10.0 ** exponent).ToString("G2", CultureInfo.InvariantCulture)
-
         curves
-            log10
+            (log10, log10)
             7f
             [
                 for name, points in series ->
@@ -115,7 +120,8 @@ module Plot =
                 $"A map needs points in the plane, and a finite value for each: there are {count} points in {dimension} dimension(s), and {values.Length} values."
 
     let private rangeOf (values: float[]) : ScottPlot.Range =
-        let low, high = Array.min values, Array.max values
+        let known = Array.filter Double.IsFinite values
+        let low, high = if known.Length = 0 then 0.0, 0.0 else Array.min known, Array.max known
 
         if high > low then
             ScottPlot.Range(low, high)
@@ -149,10 +155,7 @@ module Plot =
 
             colourBar values plot)
 
-    /// A field on a plane grid, as colours.
-    let heatMap (grid: Grid) (values: float[]) : Figure =
-        requireField grid.Counts.Count grid.Count values
-
+    let private colours (grid: Grid) (values: float[]) : Figure =
         Figure(fun plot ->
             let width, height = grid.Counts[0], grid.Counts[1]
 
@@ -178,21 +181,46 @@ module Plot =
             plot.Axes.Margins(0.0, 0.0)
             colourBar values plot)
 
+    /// A field on a plane grid, as colours.
+    let heatMap (grid: Grid) (values: float[]) : Figure =
+        requireField grid.Counts.Count grid.Count values
+        colours grid values
+
+    /// The segments in which a level crosses the triangles of a grid. A triangle with a NaN has none.
+    let private levelLine (grid: Grid) (values: float[]) (level: float) : ScottPlot.CoordinateLine seq =
+        let width, points = grid.Counts[0], grid.Points
+
+        let crossing (i: int, j: int) =
+            if (values[i] < level) = (values[j] < level) then
+                None
+            else
+                let share = (level - values[i]) / (values[j] - values[i])
+                Some(ScottPlot.Coordinates(Double.Lerp(points[i].X, points[j].X, share), Double.Lerp(points[i].Y, points[j].Y, share)))
+
+        seq {
+            for i in 0 .. grid.Count - width - 2 do
+                for corner in (if i % width = width - 1 then [] else [ i + 1; i + width ]) do
+                    match List.choose crossing [ i, corner; corner, i + width + 1; i + width + 1, i ] with
+                    | [ a; b ] when Double.IsFinite(a.X + b.X) -> ScottPlot.CoordinateLine(a, b)
+                    | _ -> ()
+        }
+
+    /// NaN leaves a place blank.
+    let internal maskedContour (grid: Grid) (values: float[]) : Figure =
+        colours grid values
+        |> andThen (fun plot ->
+            let range = rangeOf values
+
+            for k in 1..15 do
+                for segment in levelLine grid values (Double.Lerp(range.Min, range.Max, float k / 16.0)) do
+                    plot.Add.Line(segment).LineColor <- ScottPlot.Colors.Black.WithAlpha 0.45)
+
+    let internal squareUnits (figure: Figure) : Figure = figure |> andThen _.Axes.SquareUnits()
+
     /// A field on a plane grid, as colours under its level lines.
     let contour (grid: Grid) (values: float[]) : Figure =
-        heatMap grid values
-        |> andThen (fun plot ->
-            let width, points = grid.Counts[0], grid.Points
-
-            let nodes =
-                Array2D.init grid.Counts[1] width (fun row column ->
-                    let i = row * width + column
-                    ScottPlot.Coordinates3d(points[i].X, points[i].Y, values[i]))
-
-            if Array.max values > Array.min values then
-                let lines = plot.Add.ContourLines(nodes, 16)
-                lines.LineColor <- ScottPlot.Colors.Black.WithAlpha 0.45
-                lines.LabelStyle.IsVisible <- false)
+        requireField grid.Counts.Count grid.Count values
+        maskedContour grid values
 
     /// Nodes in up to three dimensions, with a colour for each name. A solid shows its boundary nodes from above one corner.
     let nodes (set: NodeSet) : Figure =
@@ -260,13 +288,17 @@ module Plot =
         | ".png" -> false
         | _ -> raise (ArgumentException $"{path}: a picture is written as .png or .svg. Use one of these endings.")
 
-    /// The bytes of the picture, in the format of the path's ending.
-    let internal render (path: string) (figure: Figure) : byte[] =
+    let private drawn (figure: Figure) : ScottPlot.Plot =
         findNativeLibraries.Force()
-        use plot = new ScottPlot.Plot()
+        let plot = new ScottPlot.Plot()
         plot.Axes.Bottom.TickGenerator <- ticks plain
         plot.Axes.Left.TickGenerator <- ticks plain
         figure.Draw plot
+        plot
+
+    /// The bytes of the picture, in the format of the path's ending.
+    let internal render (path: string) (figure: Figure) : byte[] =
+        use plot = drawn figure
 
         if isSvg path then
             Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(900, 780))
@@ -277,3 +309,18 @@ module Plot =
     let save (path: string) (figure: Figure) : unit =
         let bytes = render path figure
         AtomicFile.Write(path, fun stream -> stream.Write bytes)
+
+    /// Writes pictures in rows of up to four, as one .png file.
+    let savePanels (path: string) (figures: Figure seq) : unit =
+        if isSvg path || Seq.isEmpty figures then
+            raise (ArgumentException $"{path}: panels are at least one picture, written as .png. Use that ending.")
+
+        let plots = [| for figure in figures -> drawn figure |]
+        let columns, panels = min 4 plots.Length, ScottPlot.Multiplot()
+        let rows = (plots.Length + columns - 1) / columns
+        panels.Subplots.RemoveAt 0
+        plots |> Array.iter panels.Subplots.Add
+        panels.Layout <- ScottPlot.MultiplotLayouts.Grid(rows, columns)
+        use image = ScottPlot.IMultiplotExtensions.Render(panels, 560 * columns, 460 * rows)
+        AtomicFile.Write(path, fun stream -> stream.Write(image.GetImageBytes()))
+        plots |> Array.iter _.Dispose()

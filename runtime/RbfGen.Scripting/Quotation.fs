@@ -58,6 +58,7 @@ let private libraryCall (method: MethodInfo) (args: Formula list) : Formula opti
     | ("op_UnaryPlus" | "ToDouble"), [ a ] -> Some a
     | "ToInt", _ -> Some(node "trunc" args)
     | ("op_Exponentiation" | "PowInteger"), _ -> Some(node "pow" args)
+    | "Atan2", [ y; x ] -> Some(Smoothing.Angle(y, x))
     | "Not", _ -> Some(node "!" args)
     | name, _ when comparisons.ContainsKey name -> Some(node comparisons[name] args)
     | name, _ ->
@@ -118,6 +119,7 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
             visit (depth + 1) (scope.Add(variable, inner value)) rest
         | _, Let(variable, value, rest) ->
             inner (rest.Substitute(fun other -> if other = variable then Some value else None))
+        | _, TupleGet(NewTuple items, index) -> inner items[index]
         | _, Application(callee, argument) -> apply callee [ argument ]
         | _, SpecificCall <@ (|>) @> (_, _, [ argument; callee ]) -> apply callee [ argument ]
         | _, AndAlso(a, b) -> node "&&" [ inner a; inner b ]
@@ -149,8 +151,8 @@ let kernel (phi: Expr<float -> float>) : Declaration.Bound =
     let r = Var("r", typeof<float>)
     read (fun _ -> None) (Map [ r, Formula.Named "r" ]) (Expr.Application(phi, Expr.Var r))
 
-/// The declaration of an operator, and its parameters' values.
-let operator (apply: Expr<Field -> Point -> float>) : string * float[] =
+/// The declaration of a function of fields and a point, for any attribute, and its parameters' values.
+let declaration (method: string) (takesPoint: bool) (apply: Expr) : (string -> string) * float[] =
     let spellings = Collections.Generic.Dictionary<string, string>()
 
     // A space keeps these names apart from every parameter's.
@@ -164,20 +166,44 @@ let operator (apply: Expr<Field -> Point -> float>) : string * float[] =
         else
             raise (ArgumentException "The orders of u.D and the index of p must be constants.")
 
-    let special (expression: Expr) =
+    let rec parameters (body: Expr) (kind: Type) : Var list =
+        match body with
+        | Lambda(variable, rest) -> variable :: parameters rest rest.Type
+        | _ when Reflection.FSharpType.IsFunction kind ->
+            let domain, range = Reflection.FSharpType.GetFunctionElements kind
+            Var("u", domain) :: parameters body range
+        | _ -> []
+
+    let given = parameters apply apply.Type
+    let fields = given |> List.filter (fun each -> each.Type = typeof<Field>)
+
+    // The only field has no name of its own. Those of a system are named as their variables are.
+    let arguments =
+        [
+            for each in given do
+                if each.Type = typeof<Point> && each = List.last given then
+                    Var("__point", each.Type)
+                elif each.Type = typeof<Field> && (fields.Length = 1 || Declaration.isIdentifier each.Name) then
+                    Var((if fields.Length = 1 then "u" else "@" + each.Name), each.Type)
+                else
+                    raise (ArgumentException $"'{each.Name}' cannot be an argument. Give fields with plain names, and then a point, as in fun (u: Field) (v: Field) (p: Point) -> ...")
+        ]
+
+    let rec path (expression: Expr) : string option =
         match expression with
-        | PropertyGet(Some target, property, []) when target.Type = typeof<Field> -> spelled ("u." + property.Name)
-        | PropertyGet(Some(Var _ as target), property, []) when target.Type = typeof<Point> ->
-            spelled ("p." + property.Name)
-        | PropertyGet(Some(Var _ as target), _, [ axis ]) when target.Type = typeof<Point> -> spelled $"p[{order axis}]"
+        | Var variable when List.contains variable arguments -> Some variable.Name
+        | Let(copy, value, rest) when copy.Type = typeof<Point> -> path (rest.Substitute(fun other -> if other = copy then Some value else None))
+        | PropertyGet(Some target, property, []) -> path target |> Option.map (fun owner -> $"{owner}.{property.Name}")
+        | PropertyGet(Some target, _, [ axis ]) -> path target |> Option.map (fun owner -> $"{owner}[{order axis}]")
         | Call(Some target, _, [ NewArray(_, orders) ]) when target.Type = typeof<Field> ->
-            spelled $"""u.D({String.Join(", ", List.map order orders)})"""
+            path target |> Option.map (fun owner -> $"""{owner}.D({String.Join(", ", List.map order orders)})""")
         | _ -> None
 
-    let arguments =
-        [ [ Expr.Var(Var("u", typeof<Field>)) ]; [ Expr.Var(Var("p", typeof<Point>)) ] ]
+    let special (expression: Expr) =
+        if isNumber expression.Type then path expression |> Option.bind spelled else None
 
-    let bound = read special Map.empty (Expr.Applications(apply, arguments))
+    let bound =
+        read special Map.empty (Expr.Applications(apply, [ for each in arguments -> [ Expr.Var each ] ]))
 
     let spell (name: string) =
         if spellings.ContainsKey name then
@@ -185,12 +211,14 @@ let operator (apply: Expr<Field -> Point -> float>) : string * float[] =
         else
             None
 
-    let takesPoint = spellings.Values |> Seq.exists _.StartsWith('p')
+    let readsPoint = takesPoint || spellings.Values |> Seq.exists _.StartsWith('_')
 
     let signature =
-        if takesPoint then
-            "Apply(RbfGen.Field u, RbfGen.Point p)"
-        else
-            "Apply(RbfGen.Field u)"
+        [
+            for each in arguments do
+                if each.Type = typeof<Field> || readsPoint then
+                    $"RbfGen.{each.Type.Name} {each.Name}"
+        ]
+        |> String.concat ", "
 
-    Declaration.source "DifferentialOperator" signature spell bound, Declaration.values bound
+    (fun attribute -> Declaration.source attribute $"{method}({signature})" spell bound), Declaration.values bound

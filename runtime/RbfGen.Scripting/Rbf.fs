@@ -61,3 +61,17 @@ module Errors =
     /// The root mean square of the differences.
     let rms (expected: float seq) (actual: float seq) : float =
         differences expected actual |> Array.averageBy (fun each -> each * each) |> sqrt
+
+    /// The length of the differences over that of the expected values.
+    let relative (expected: float seq) (actual: float seq) : float =
+        rms expected actual / rms expected (expected |> Seq.map (fun _ -> 0.0))
+
+    /// Each difference as a share of its expected value. Expected values that are zero, to rounding, are skipped.
+    let shares (expected: float seq) (actual: float seq) : float[] =
+        let floor = 1e-14 * (expected |> Seq.map abs |> Seq.fold max 0.0)
+
+        [|
+            for wanted, difference in Seq.zip expected (differences expected actual) do
+                if abs wanted > floor then
+                    difference / abs wanted
+        |]

@@ -39,9 +39,19 @@ module Report =
             Highest = published + share * abs published
         }
 
+    /// A figure that must be in a range.
+    let between (case: string) (published: float option) (lowest: float, highest: float) (value: float) : Finding =
+        { below case published highest value with Lowest = lowest }
+
+    /// A figure that must be at least the limit.
+    let above (case: string) (published: float option) (limit: float) (value: float) : Finding =
+        between case published (limit, infinity) value
+
+    let private digits (count: int) (value: float) : string =
+        value.ToString($"G{count}", CultureInfo.InvariantCulture).ToLowerInvariant().Replace("e-0", "e-").Replace("e+0", "e").Replace("e+", "e")
+
     /// A number to three digits.
-    let number (value: float) : string =
-        value.ToString("G3", CultureInfo.InvariantCulture).ToLowerInvariant()
+    let number (value: float) : string = digits 3 value
 
     /// Prints rows under a header, as a Markdown table with aligned columns.
     let table (header: string list) (rows: string list seq) : unit =
@@ -61,14 +71,19 @@ module Report =
         table
             [ "case"; "published"; "RbfGen"; "accepted"; "result" ]
             [
-                for finding in all ->
+                for finding in all do
+                    // A narrow range needs more digits.
+                    let width = (finding.Highest - finding.Lowest) / abs finding.Value
+                    let number = digits (if width < 0.1 then min 9 (2 + int (ceil -(log10 width))) else 3)
+
                     [
                         finding.Case
                         finding.Published |> Option.map number |> Option.defaultValue "-"
                         number finding.Value
-                        (if finding.Lowest = 0.0 then "up" else number finding.Lowest)
-                        + " to "
-                        + number finding.Highest
+                        match finding.Lowest, finding.Highest with
+                        | 0.0, highest -> "up to " + number highest
+                        | lowest, Double.PositiveInfinity -> "from " + number lowest
+                        | lowest, highest -> number lowest + " to " + number highest
                         if finding.Passes then "pass" else "FAIL"
                     ]
             ]

@@ -1,9 +1,10 @@
+// Implicit local interpolation
 // Rubasinghe, Yao, Niu and Tsogtgerel, "Polyharmonic splines interpolation on scattered data in 2D and 3D with
-// applications", 2023. The limits are 1.5 times the errors of an independent NumPy implementation.
+// applications", 2023. Errors are rms, and the limits are 1.5 times those of an independent NumPy program. The cone's
+// error is set by one target that lies 7e-4 from the tip, in the second subset.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
-open System.IO
 open RbfGen
 
 let square (x: float) : float = x * x
@@ -33,7 +34,7 @@ let plane (f: Point -> float) (side: int) (count: int) (degree: int) (useData: b
 
     Errors.rms (Points.map f targets) values, report.ConditionEstimate
 
-let ball: float =
+let ball () : float =
     let f (p: Point) =
         exp (-81.0 / 16.0 * square (fromMiddle p)) / 3.0
 
@@ -48,7 +49,7 @@ let ball: float =
     Errors.largest (Points.map f targets) values
 
 /// A synthetic picture of rings on a slope, enlarged from 256 to 512 pixels a side.
-let image: float =
+let image () : float =
     let shade (p: Point) =
         0.3 * p.X + 0.35 + 0.3 * cos (120.0 * square (fromMiddle p))
 
@@ -57,29 +58,20 @@ let image: float =
     let struct (values, _) =
         ImplicitInterpolation.Evaluate(small, Points.map shade small, large.Points, Cubic(), degree = 2, useData = true)
 
-    let folder = Directory.CreateDirectory "artifacts"
-
-    Plot.heatMap large values
-    |> Plot.title "256 x 256, enlarged to 512 x 512"
-    |> Plot.save (Path.Combine(folder.FullName, "014-image.png"))
-
+    Paper.show "014-image" [ Plot.heatMap large values |> Plot.title "256 x 256, enlarged to 512 x 512" ]
     Errors.rms (Points.map shade large.Points) values
 
-[
-    Report.below "Franke, 100^2 to 9,000, degree 3" (Some 6.00e-8) (1.5 * 9.6e-8) (fst (plane franke 100 9000 3 false))
-    Report.below "the same, algorithm 2" (Some 4.02e-8) (1.5 * 1.2e-7) (fst (plane franke 100 9000 3 true))
-    Report.below
-        "Franke, 150^2 to 20,000, degree 3"
-        (Some 8.34e-9)
-        (1.5 * 1.5e-8)
-        (fst (plane franke 150 20000 3 false))
-    Report.below "Franke, 100^2 to 9,000, degree 6" None (1.5 * 5.3e-9) (fst (plane franke 100 9000 6 false))
-    // The independent figure is that of the first subset alone. One later target lies 7e-4 from the tip, and sets the rms of all.
-    Report.below "cone, 150^2 to the first 15,000, degree 6" None (1.5 * 9.5e-6) (fst (plane cone 150 15000 6 false))
-    Report.near "cone, 150^2 to 30,000 in two subsets" 2.7e-5 0.1 (fst (plane cone 150 30000 6 false))
-    Report.near "condition, 50^2 to 2,000, degree 6" 2.89e3 0.02 (snd (plane franke 50 2000 6 false))
-    Report.below "ball, largest error" None 6e-5 ball
-    Report.below "image, rms error (one grey level)" None (1.0 / 255.0) image
-]
-|> Report.findings
-|> exit
+Paper.conclude
+    [
+        Report.below "Franke, 100^2 to 9,000, degree 3" (Some 6.00e-8) (1.5 * 9.6e-8) (fst (plane franke 100 9000 3 false))
+        Report.near "condition, 50^2 to 2,000, degree 6" 2.89e3 0.02 (snd (plane franke 50 2000 6 false))
+
+        if Paper.full then
+            Report.below "Franke, 100^2 to 9,000, algorithm 2" (Some 4.02e-8) (1.5 * 1.2e-7) (fst (plane franke 100 9000 3 true))
+            Report.below "Franke, 150^2 to 20,000, degree 3" (Some 8.34e-9) (1.5 * 1.5e-8) (fst (plane franke 150 20000 3 false))
+            Report.below "Franke, 100^2 to 9,000, degree 6" None (1.5 * 5.3e-9) (fst (plane franke 100 9000 6 false))
+            Report.below "cone, 150^2 to the first 15,000, degree 6" None (1.5 * 9.5e-6) (fst (plane cone 150 15000 6 false))
+            Report.near "cone, 150^2 to 30,000 in two subsets" 2.7e-5 0.1 (fst (plane cone 150 30000 6 false))
+            Report.below "ball, largest error" None 6e-5 (ball ())
+            Report.below "image, rms error (one grey level)" None (1.0 / 255.0) (image ())
+    ]

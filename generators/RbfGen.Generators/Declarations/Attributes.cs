@@ -8,6 +8,8 @@ internal static class Attributes
     public const string RadialKernel = "RbfGen.RadialKernelAttribute";
     public const string ParticularSolution = "RbfGen.ParticularSolutionAttribute";
     public const string DifferentialOperator = "RbfGen.DifferentialOperatorAttribute";
+    public const string NonlinearOperator = "RbfGen.NonlinearOperatorAttribute";
+    public const string ExactSolution = "RbfGen.ExactSolutionAttribute";
     public const string KernelFormula = "RbfGen.CompilerServices.KernelFormulaAttribute";
 
     public static AttributeData? Attribute(this ISymbol type, string name) =>

@@ -67,13 +67,7 @@ internal sealed partial class FormulaReader
             if ((method.IsStatic || method.MethodKind == MethodKind.LocalFunction || IsOwn(method, call.Expression))
                 && method is { Arity: 0, ReducedFrom: null } && BodyHere(method) is { } body)
             {
-                Formula[] arguments = Arguments(method, call.ArgumentList);
-                var callee = new FormulaReader(kernels, body, self, this);
-                for (int i = 0; i < arguments.Length; i++)
-                {
-                    callee.variables[(method.PartialImplementationPart ?? method).Parameters[i]] = arguments[i];
-                }
-
+                FormulaReader callee = new FormulaReader(kernels, body, self, this).Taking(method, Arguments(method, call.ArgumentList));
                 return kernels.Within(method, call, () => callee.Body(body));
             }
         }
@@ -90,6 +84,7 @@ internal sealed partial class FormulaReader
         return (method.Name, args.Length) switch
         {
             ("Log", 2) => new("*", new("log", args[0]), new(Formula.Reciprocal, new Formula("log", args[1]))),
+            ("Atan2", 2) => Smoothing.Angle(args[0], args[1]),
             ("Clamp", 3) => new("min", new("max", args[0], args[1]), args[2]),
             ("FusedMultiplyAdd", 3) => new("+", new("*", args[0], args[1]), args[2]),
             ("Exp2" or "Exp10", 1) => new("pow", Formula.Number(method.Name == "Exp2" ? 2 : 10), args[0]),
@@ -127,7 +122,8 @@ internal sealed partial class FormulaReader
     {
         ArgumentSyntax? argument = list.Arguments.FirstOrDefault(candidate => candidate.NameColon?.Name.Identifier.ValueText == parameter.Name)
             ?? list.Arguments.Where((candidate, i) => candidate.NameColon is null && i == parameter.Ordinal).FirstOrDefault();
-        return parameter.RefKind is RefKind.Ref or RefKind.Out || !(TypeReader.IsNumber(parameter.Type) || parameter.Type.SpecialType == SpecialType.System_Boolean)
+        bool isInput = self.Inputs is not null && (parameter.Type.Is(FunctionReader.FieldType) || parameter.Type.Is(FunctionReader.PointType));
+        return parameter.RefKind is RefKind.Ref or RefKind.Out || !(isInput || TypeReader.IsNumber(parameter.Type) || parameter.Type.SpecialType == SpecialType.System_Boolean)
             ? throw Unsupported(list.Parent!)
             : argument is not null ? Read(argument.Expression)
             : parameter is { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value and not bool } ? Constant(value, list)

@@ -25,11 +25,25 @@ internal sealed partial class FormulaReader
         depth = enclosing?.depth ?? 0;
     }
 
-    public static Formula ReadPhi(KernelReader kernels, IMethodSymbol phi, List<Parameter> parameters)
+    /// <param name="kernels">Reads the kernels that it calls.</param>
+    /// <param name="method">The method.</param>
+    /// <param name="parameters">The formula of each positional parameter of its type.</param>
+    /// <param name="arguments">The formula of each of its own.</param>
+    /// <param name="inputs">Gathers what it reads of fields and points, where it has those.</param>
+    public static Formula ReadFunction(KernelReader kernels, IMethodSymbol method, Dictionary<string, Formula> parameters, Formula[] arguments, Inputs? inputs = null)
     {
-        SyntaxNode body = TypeReader.Body(phi)!;
-        var self = new Instance(phi.ContainingType, parameters.ToDictionary(parameter => parameter.Member.TrimStart('@'), parameter => Formula.Named(parameter.Name)));
-        return new FormulaReader(kernels, body, self, null) { variables = { [phi.Parameters[0]] = Formula.Named("r") } }.Body(body);
+        SyntaxNode body = TypeReader.Body(method)!;
+        return new FormulaReader(kernels, body, new(method.ContainingType, parameters, inputs), null).Taking(method, arguments).Body(body);
+    }
+
+    private FormulaReader Taking(IMethodSymbol method, Formula[] arguments)
+    {
+        for (int i = 0; i < arguments.Length; i++)
+        {
+            variables[(method.PartialImplementationPart ?? method).Parameters[i]] = arguments[i];
+        }
+
+        return this;
     }
 
     private Formula Body(SyntaxNode body) => body is BlockSyntax block ? Statements([block], block) : Read((ExpressionSyntax)body);
@@ -105,7 +119,7 @@ internal sealed partial class FormulaReader
                 : Constant(constant, node);
         }
 
-        return node switch
+        return Input(node) ?? node switch
         {
             ParenthesizedExpressionSyntax parenthesized => Read(parenthesized.Expression),
             PrefixUnaryExpressionSyntax { OperatorToken.Text: "+" } plus => Read(plus.Operand),
@@ -194,6 +208,6 @@ internal sealed partial class FormulaReader
 
     private static string Excerpt(SyntaxNode node) => node.ToString() is { Length: > 40 } text ? text.Substring(0, 40) + "..." : node.ToString();
 
-    /// <summary>The kernel that "this" means, with the formulas of its positional parameters.</summary>
-    private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters);
+    /// <summary>The declaration that "this" means, with the formulas of its positional parameters.</summary>
+    private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters, Inputs? Inputs);
 }

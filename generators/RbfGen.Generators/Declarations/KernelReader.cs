@@ -19,16 +19,15 @@ internal sealed class KernelReader(Compilation compilation)
     {
         TypeShell shell = TypeReader.Shell(type);
         AttributeData attribute = (type.Attribute(Attributes.RadialKernel) ?? type.Attribute(Attributes.ParticularSolution))!;
-        int order = attribute.Named("MaxOrder") as int? ?? DefaultOrder;
-        if (order is < 2 or > HighestOrder)
-        {
-            throw new DeclarationException(Diagnostics.Argument, attribute.Syntax(), $"MaxOrder is {order}. Give an order from 2 to {HighestOrder}");
-        }
-
+        int order = MaxOrder(attribute, DefaultOrder);
         Formula phi = new KernelReader(compilation).FormulaOf(type, attribute.Syntax())!.Phi;
         Lowering.Check(phi);
         return new(shell, new(TypeReader.Parameters(type)), FormulaPrinter.Text(phi), order);
     }
+
+    public static int MaxOrder(AttributeData attribute, int usual) => (attribute.Named("MaxOrder") as int? ?? usual) is var order && order is >= 2 and <= HighestOrder
+        ? order
+        : throw new DeclarationException(Diagnostics.Argument, attribute.Syntax(), $"MaxOrder is {order}. Give an order from 2 to {HighestOrder}");
 
     /// <summary>The formula of <paramref name="type"/>, or null if it is not a kernel.</summary>
     public KernelFormula? FormulaOf(ITypeSymbol? type, SyntaxNode use)
@@ -46,7 +45,7 @@ internal sealed class KernelReader(Compilation compilation)
 
         List<Parameter> parameters = TypeReader.Parameters(declared);
         Formula phi = Within(type, use, () => attribute.AttributeClass.Is(Attributes.RadialKernel)
-            ? FormulaReader.ReadPhi(this, PhiOf(declared), parameters)
+            ? FormulaReader.ReadFunction(this, PhiOf(declared), parameters.ToDictionary(each => each.Member.TrimStart('@'), each => Formula.Named(each.Name)), [Formula.Named("r")])
             : Solution(attribute, parameters));
         return new(phi, [.. parameters.Select(parameter => parameter.Name)]);
     }

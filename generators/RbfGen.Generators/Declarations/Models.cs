@@ -51,3 +51,17 @@ internal sealed record DerivativeModel(int Laplacians, ValueList<int> Orders)
 /// <param name="Terms">The derivatives of u that occur.</param>
 /// <param name="TakesPoint">Whether Apply has the Point parameter.</param>
 internal sealed record OperatorModel(TypeShell Type, ValueList<DerivativeModel> Terms, bool TakesPoint) : Model(Type);
+
+/// <summary>A value that a formula reads.</summary>
+/// <param name="Name">Its name in the formula.</param>
+/// <param name="Source">The C# that gives it; for a field's derivative, that gives its Op.</param>
+internal sealed record Input(string Name, string Source)
+{
+    public bool IsField { get; init; }
+
+    /// <summary>0 for the time, and one more than its axis for a coordinate.</summary>
+    public int? Variable { get; init; }
+}
+
+/// <summary>A nonlinear operator, or an exact solution.</summary>
+internal sealed record FunctionModel(TypeShell Type, ValueList<Input> Inputs, string Formula, int MaxOrder) : Model(Type);

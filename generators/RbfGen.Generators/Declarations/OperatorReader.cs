@@ -11,7 +11,6 @@ namespace RbfGen.Generators.Declarations;
 /// </summary>
 internal sealed class OperatorReader(Compilation compilation)
 {
-    private const string FieldType = "RbfGen.Field";
     private readonly List<DerivativeModel> terms = [];
     private readonly HashSet<ISymbol> linear = new(SymbolEqualityComparer.Default), open = new(SymbolEqualityComparer.Default);
     private readonly Dictionary<SyntaxTree, SemanticModel> models = [];
@@ -21,7 +20,7 @@ internal sealed class OperatorReader(Compilation compilation)
         TypeShell shell = TypeReader.Shell(type);
         IMethodSymbol apply = type.GetMembers("Apply").OfType<IMethodSymbol>().FirstOrDefault(method =>
                 method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double, Parameters.Length: 1 or 2 }
-                && method.Parameters.All(parameter => parameter.RefKind is RefKind.None or RefKind.In && parameter.Type.Is(parameter.Ordinal == 0 ? FieldType : "RbfGen.Point"))
+                && method.Parameters.All(parameter => parameter.RefKind is RefKind.None or RefKind.In && parameter.Type.Is(parameter.Ordinal == 0 ? FunctionReader.FieldType : FunctionReader.PointType))
                 && TypeReader.Body(method) is not null)
             ?? throw new DeclarationException(
                 Diagnostics.Method,
@@ -39,7 +38,7 @@ internal sealed class OperatorReader(Compilation compilation)
 
     private ISymbol? SymbolOf(SyntaxNode node) => ModelOf(node).GetSymbolInfo(node).Symbol;
 
-    private bool IsField(ExpressionSyntax node) => ModelOf(node).GetTypeInfo(node).Type.Is(FieldType);
+    private bool IsField(ExpressionSyntax node) => ModelOf(node).GetTypeInfo(node).Type.Is(FunctionReader.FieldType);
 
     private bool UsesField(SyntaxNode node) => node.DescendantNodesAndSelf().OfType<IdentifierNameSyntax>().Any(name =>
     {
@@ -164,7 +163,7 @@ internal sealed class OperatorReader(Compilation compilation)
                 Add(new(access.Name.Identifier.Text switch { "Value" => 0, "Laplacian" => 1, _ => 2 }, new([])), node);
                 break;
             case InvocationExpressionSyntax { Expression: MemberAccessExpressionSyntax { Name.Identifier.Text: "D" } access } call when IsField(access.Expression):
-                Add(new(0, new(call.ArgumentList.Arguments.Select(Order).Reverse().SkipWhile(order => order == 0).Reverse())), node);
+                Add(new(0, new(call.ArgumentList.Arguments.Select(argument => Order(ModelOf(argument), argument)).Reverse().SkipWhile(order => order == 0).Reverse())), node);
                 break;
             case InvocationExpressionSyntax call when UsesField(call) && SymbolOf(call) is IMethodSymbol helper
                 && TypeReader.Body(helper) is { } body && compilation.ContainsSyntaxTree(body.SyntaxTree):
@@ -177,7 +176,7 @@ internal sealed class OperatorReader(Compilation compilation)
         }
     }
 
-    private int Order(ArgumentSyntax argument) => ModelOf(argument).GetConstantValue(argument.Expression).Value is int order and >= 0 and <= KernelReader.HighestOrder
+    public static int Order(SemanticModel model, ArgumentSyntax argument) => model.GetConstantValue(argument.Expression).Value is int order and >= 0 and <= KernelReader.HighestOrder
         ? order
         : throw new DeclarationException(Diagnostics.Argument, argument, $"An order must be a constant from 0 to {KernelReader.HighestOrder}, as in u.D(1, 0)");
 
@@ -195,5 +194,5 @@ internal sealed class OperatorReader(Compilation compilation)
     }
 
     private static DeclarationException NotLinear(SyntaxNode node) =>
-        new(Diagnostics.NotLinear, node, $"'{node}' is not linear in the field. Write a sum of terms, each one derivative of u times a coefficient that is free of u");
+        new(Diagnostics.NotLinear, node, $"'{node}' is not linear in the field. Write a sum of terms, each one derivative of u times a coefficient that is free of u, or declare a [NonlinearOperator]");
 }

@@ -15,7 +15,7 @@ internal static class TypeReader
             throw new DeclarationException(Diagnostics.Shape, name, $"Declare '{type.Name}' as a 'readonly partial record struct'");
         }
 
-        if (new[] { Attributes.RadialKernel, Attributes.ParticularSolution, Attributes.DifferentialOperator }
+        if (new[] { Attributes.RadialKernel, Attributes.ParticularSolution, Attributes.DifferentialOperator, Attributes.NonlinearOperator, Attributes.ExactSolution }
             .Sum(kind => type.GetAttributes().Count(attribute => attribute.AttributeClass.Is(kind))) > 1)
         {
             throw new DeclarationException(Diagnostics.Shape, name, $"'{type.Name}' has more than one RbfGen attribute. Give each its own type");

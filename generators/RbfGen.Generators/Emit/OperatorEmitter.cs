@@ -17,16 +17,7 @@ internal static class OperatorEmitter
         {
             source.Line($"{Services}OperatorCode {Services}IDeclaredOperator.Code => {Helper("Code")}.Instance;");
             source.Line($"double {Services}IDeclaredOperator.Apply(global::RbfGen.Field u, global::RbfGen.Point p) => Apply(u{(model.TakesPoint ? ", p" : "")});");
-            source.Lines(new (string Signature, string Body)[]
-            {
-                ($"implicit operator {Op}({name} a)", $"{Op}.FromDeclaration(a)"),
-                ($"{Op} operator +({name} a, {Op} b)", $"({Op})a + b"),
-                ($"{Op} operator -({name} a, {Op} b)", $"({Op})a - b"),
-                ($"{Op} operator -({name} a)", $"-({Op})a"),
-                ($"{Op} operator *(double factor, {name} a)", $"factor * ({Op})a"),
-                ($"{Op} operator *({name} a, double factor)", $"factor * ({Op})a"),
-                ($"{Op} operator *(global::System.Func<global::RbfGen.Point, double> factor, {name} a)", $"factor * ({Op})a"),
-            }.SelectMany(member => new[] { "", $"/// <summary>The same as <see cref=\"{Op}\"/> gives.</summary>", $"public static {member.Signature} => {member.Body};" }));
+            WriteConversions(source, name);
         });
         source.Helpers(() =>
         {
@@ -45,6 +36,19 @@ internal static class OperatorEmitter
         });
         return source.ToString();
     }
+
+    /// <summary>Lets a declared type stand wherever an Op does.</summary>
+    public static void WriteConversions(SourceWriter source, string name) => source.Lines(new (string Signature, string Body)[]
+    {
+        ($"implicit operator {Op}({name} a)", $"{Op}.FromDeclaration(a)"),
+        ($"{Op} operator +({name} a, {Op} b)", $"({Op})a + b"),
+        ($"{Op} operator -({name} a, {Op} b)", $"({Op})a - b"),
+        ($"{Op} operator -({name} a)", $"-({Op})a"),
+        ($"{Op} operator *(double factor, {name} a)", $"factor * ({Op})a"),
+        ($"{Op} operator *({name} a, {Op} inner)", $"({Op})a * inner"),
+        ($"{Op} operator *({name} a, double factor)", $"factor * ({Op})a"),
+        ($"{Op} operator *(global::System.Func<global::RbfGen.Point, double> factor, {name} a)", $"factor * ({Op})a"),
+    }.SelectMany(member => new[] { "", $"/// <summary>The same as <see cref=\"{Op}\"/> gives.</summary>", $"public static {member.Signature} => {member.Body};" }));
 
     private static void WriteCombination(SourceWriter source, IReadOnlyList<DerivativeModel> terms)
     {

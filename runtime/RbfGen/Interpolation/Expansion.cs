@@ -7,14 +7,15 @@ namespace RbfGen;
 /// <param name="basis">The monomials.</param>
 /// <param name="coefficients">For each monomial, one column after another.</param>
 /// <param name="columns">The number of functions.</param>
-internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns) : Model
+/// <param name="scales">For each centre of all groups in turn, the c of phi(c r).</param>
+internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns, double[]? scales = null) : Model
     where T : unmanaged, ILanes<T>
 {
     private Func<ReadOnlySpan<double>, double>? pointSum;
 
     public T[] Weights => weights;
 
-    private bool IsPlain => columns == 1 && groups is [{ Op.IsIdentity: true }];
+    private bool IsPlain => columns == 1 && scales is null && groups is [{ Op.IsIdentity: true }];
 
     public static Expansion<T> Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns)
     {
@@ -23,8 +24,9 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         var map = entries.Length % dimension == 0 && entries.Length / dimension <= dimension ? new double[entries.Length / dimension, dimension] : throw file.OutOfRange(prefix + "map");
         System.Buffer.BlockCopy(entries, 0, map, 0, 8 * entries.Length);
         var basis = new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
-        return new(
-            kernel, groups, file.GetFinite<T>(prefix + "weights", groups.Sum(group => (long)group.Count) * columns), basis, file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns), columns);
+        long centres = groups.Sum(group => (long)group.Count);
+        double[]? scales = file.Has(prefix + "scales") ? file.GetFinite<double>(prefix + "scales", centres) : null;
+        return new(kernel, groups, file.GetFinite<T>(prefix + "weights", centres * columns), basis, file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns), columns, scales);
     }
 
     public override void Write(ModelFile file, string prefix)
@@ -34,6 +36,10 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         file.Put<double>(prefix + "map", [.. basis.Map.Cast<double>()]);
         file.Put(prefix + "weights", weights);
         file.Put(prefix + "coefficients", coefficients);
+        if (scales is not null)
+        {
+            file.Put(prefix + "scales", scales);
+        }
     }
 
     public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(Sum(targets, watch));
@@ -47,7 +53,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         {
             int first = start;
             T[] own = groups.Length == 1 ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count))];
-            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, watch: watch.Part((double)first / total, (double)(start += group.Count) / total));
+            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], watch.Part((double)first / total, (double)(start += group.Count) / total));
             sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
         }
 
@@ -89,7 +95,9 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 internal static class Expansions
 {
     /// <summary>Reads an expansion in the precision that it was saved in.</summary>
-    public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) => file.GetInt(prefix + "words", 1, 3) == 1
-        ? Expansion<Real64>.Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns)
-        : Expansion<Real128>.Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);
+    public static Model Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns) => file.GetInt(prefix + "words", 1, 3) == 1
+        ? Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns)
+        : Expansion<Real128>.Read(file, prefix, kernel, groups, degree, columns);
+
+    public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) => Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);
 }

@@ -53,7 +53,7 @@ internal static class FitPlanner
             Noise = frame.Noise(everywhere),
             Values = all,
             Columns = columns,
-            Derivatives = [.. derivatives.Select(data => Tabulate(frame.Apply(data.Points, Unit(data) * data.Operator)))],
+            Derivatives = [.. derivatives.Select(data => frame.Apply(data.Points, Unit(data) * data.Operator).Tabulated())],
             Centres = options.Centres is null ? null : frame.Apply(options.Centres),
             Precision = options.Precision,
             Wording = options.Wording,
@@ -149,25 +149,5 @@ internal static class FitPlanner
                 : $"Give more, or lower the degree: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(dimension, degree) <= count).Last()}.";
             throw new ArgumentException($"A fit of degree {problem.Degree} in {dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
         }
-    }
-
-    /// <summary>Replaces variable coefficients by their values, which stand as extra coordinates, so that the fit keeps no function of the user's.</summary>
-    private static Functionals Tabulate(Functionals data) => WithCoefficients(
-        data.Points, [.. data.Op.Terms.Select(term => (term.Derivative, (double[])[.. Enumerable.Range(0, data.Count).Select(i => data.Coefficient(term, i))]))]);
-
-    /// <summary>An operator from each term's coefficient at each point.</summary>
-    public static Functionals WithCoefficients(PointSet points, (Derivative Derivative, double[] Coefficients)[] terms)
-    {
-        List<double[]> table = [.. Enumerable.Range(0, points.Dimension).Select(axis => points.Coordinates(axis).ToArray())];
-        List<OpTerm> all = [];
-        foreach ((Derivative derivative, double[] coefficients) in terms)
-        {
-            int column = table.Count;
-            bool constant = coefficients.All(each => each == coefficients[0]);
-            all.Add(constant ? new(derivative, coefficients[0], null) : new(derivative, 0, row => row[column]));
-            table.AddRange(constant ? [] : [coefficients]);
-        }
-
-        return new(points, new(all), PointSet.FromColumns([.. table]));
     }
 }

@@ -3,22 +3,17 @@ namespace RbfGen;
 /// <summary>Saving and loading. docs/formats.md lists the entries.</summary>
 public sealed partial class Interpolant
 {
-    private const int HighestSavedOrder = 17;
-
     /// <summary>Writes the model, whole or not at all. The file holds the kernel's name, formula and parameters, and no code.</summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public void Save(string path)
     {
         var file = new ModelFile(path);
         FitProblem problem = plan.Problem;
-        KernelDeclaration kernel = problem.Kernel.Declaration;
         file.PutTexts("kind", "interpolant");
-        file.PutTexts("kernel", kernel.Name, kernel.Formula);
-        file.PutTexts("kernel.names", kernel.Parameters);
-        file.Put("kernel.values", problem.Kernel.Values);
+        file.PutKernel("", problem.Kernel);
         foreach ((string name, int value) in new[]
         {
-            ("kernel.order", kernel.MaxOrder), ("dimension", Dimension), ("columns", ValueCount), ("degree", Degree), ("sign", problem.Sign),
+            ("dimension", Dimension), ("columns", ValueCount), ("degree", Degree), ("sign", problem.Sign),
             ("method", (int)plan.Method), ("precision", (int)problem.Precision), ("size", plan.Size), ("derivatives", problem.Derivatives.Length),
         })
         {
@@ -45,10 +40,7 @@ public sealed partial class Interpolant
 
         foreach ((int i, Functionals data) in problem.Derivatives.Index())
         {
-            file.PutPoints($"derivatives{i}.points", data.Points);
-            file.Put<int>($"derivatives{i}.terms", [.. data.Op.Terms.Select(term => term.Derivative).SelectMany(term =>
-                (int[])[term.Beltramis, term.Laplacians, .. term.Orders, .. new int[Dimension - term.Orders.Length]])]);
-            file.Put<double>($"derivatives{i}.coefficients", [.. data.Op.Terms.SelectMany(term => Enumerable.Range(0, data.Count).Select(row => data.Coefficient(term, row)))]);
+            file.PutFunctionals($"derivatives{i}.", data);
         }
 
         model.Write(file, "");
@@ -59,44 +51,27 @@ public sealed partial class Interpolant
     /// <param name="path">The file.</param>
     /// <param name="kernel">The model's kernel, with any parameters, where it cannot be found so: a private type, or one from a script.</param>
     /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
-    public static Interpolant Load(string path, IKernel? kernel = null) => Load(path, saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null);
+    public static Interpolant Load(string path, IKernel? kernel = null) => Load(path, Storage.Offering(kernel));
 
     /// <summary>Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
-    internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply)
+    internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply) => Storage.Read<Interpolant>(path, "interpolant", file =>
     {
-        var file = ModelFile.Read(path);
-        try
+        FitPlan plan = ReadPlan(file, supply);
+        FitProblem problem = plan.Problem;
+        double[] figures = file.Get<double>("figures", 3);
+        Model model = plan.Method switch
         {
-            FitPlan plan = ReadPlan(file, supply);
-            FitProblem problem = plan.Problem;
-            double[] figures = file.Get<double>("figures", 3);
-            Model model = plan.Method switch
-            {
-                FitMethod.Neighbors => new NeighbourModel(problem, plan.Size),
-                FitMethod.PartitionOfUnity => PartitionModel.Read(file, problem, plan.Size),
-                _ => Expansions.Read(file, "", problem, problem.Centres is null ? problem.Groups : [new(problem.Centres, Op.Identity)]),
-            };
-            FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]).Warn(file.GetTexts("warnings.solver"));
-            return new(plan with { Smoothing = figures[0] }, model, Complete(report, plan), new(null));
-        }
-        catch (ArgumentException failure)
-        {
-            throw file.Error($"the saved model is not valid. {failure.Message}");
-        }
-    }
+            FitMethod.Neighbors => new NeighbourModel(problem, plan.Size),
+            FitMethod.PartitionOfUnity => PartitionModel.Read(file, problem, plan.Size),
+            _ => Expansions.Read(file, "", problem, problem.Centres is null ? problem.Groups : [new(problem.Centres, Op.Identity)]),
+        };
+        FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]).Warn(file.GetTexts("warnings.solver"));
+        return new(plan with { Smoothing = figures[0] }, model, Complete(report, plan), new(null));
+    });
 
     private static FitPlan ReadPlan(ModelFile file, Func<KernelDeclaration, IKernel?> supply)
     {
-        if (file.GetTexts("kind", 1)[0] != "interpolant")
-        {
-            throw file.Error("it holds another kind of model than an interpolant.");
-        }
-
-        string[] identity = file.GetTexts("kernel", 2);
-        var saved = new KernelDeclaration(identity[0], identity[1], file.GetTexts("kernel.names"), file.GetInt("kernel.order", 2, HighestSavedOrder));
-        double[] parameters = file.GetFinite<double>("kernel.values", saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length);
-        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters) ?? throw file.Error(
-            $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load.");
+        IKernel kernel = file.GetKernel("", supply);
         double[] noise = file.GetFinite<double>("noise", file.GetInt("dimension", 1)), smoothing = file.GetFinite<double>("smoothing"), entries = file.GetFinite<double>("frame.map");
         int dimension = noise.Length, columns = file.GetInt("columns", 1), count = smoothing.Length;
         double[,]? map = entries.Length == 0 ? null : entries.Length == (long)dimension * dimension ? new double[dimension, dimension] : throw file.OutOfRange("frame.map");
@@ -110,7 +85,7 @@ public sealed partial class Interpolant
             Columns = columns,
             Precision = (Precision)file.GetInt("precision", 0, (int)Precision.DoubleDouble + 1),
             Centres = method == FitMethod.LeastSquares ? file.GetPoints("centres", dimension) : null,
-            Derivatives = [.. Enumerable.Range(0, file.GetInt("derivatives", count == 0 ? 1 : 0, local ? 1 : 100_000)).Select(i => ReadDerivatives(file, $"derivatives{i}.", dimension))],
+            Derivatives = [.. Enumerable.Range(0, file.GetInt("derivatives", count == 0 ? 1 : 0, local ? 1 : 100_000)).Select(i => file.GetFunctionals($"derivatives{i}.", dimension))],
         };
         int[] targets = points.Count == count ? file.GetInRange("rows.targets", -1, count) : throw file.OutOfRange("smoothing");
         return new(
@@ -123,15 +98,5 @@ public sealed partial class Interpolant
             0,
             file.GetTexts("names") is var names && (names.Length == 0 || names.Length == dimension + columns) ? names : throw file.OutOfRange("names"),
             file.GetTexts("warnings.data"));
-    }
-
-    private static Functionals ReadDerivatives(ModelFile file, string prefix, int dimension)
-    {
-        PointSet points = file.GetPoints(prefix + "points", dimension);
-        int[][] terms = [.. file.GetInRange(prefix + "terms", 0, HighestSavedOrder).Chunk(dimension + 2)];
-        double[][] coefficients = [.. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count)];
-        return terms.All(term => term.Length == dimension + 2)
-            ? FitPlanner.WithCoefficients(points, [.. terms.Zip(coefficients, (term, each) => (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each))])
-            : throw file.OutOfRange(prefix + "terms");
     }
 }

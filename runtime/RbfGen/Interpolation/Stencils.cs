@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
-using IntVector = System.Numerics.Vector<int>;
 
 namespace RbfGen;
 
@@ -66,7 +64,7 @@ public static class Stencils
             (int[] columns, double[] values, int start) = indices.Length == size
                 ? (matrices[op].Columns, matrices[op].Values, target * size)
                 : (new int[indices.Length], new double[indices.Length], 0);
-            SortRow(indices, weights, columns.AsSpan(start, indices.Length), values.AsSpan(start, indices.Length));
+            SparseRows.Sort(indices, weights, columns.AsSpan(start, indices.Length), values.AsSpan(start, indices.Length));
             if (indices.Length != size)
             {
                 grown[(target, op)] = (columns, values);
@@ -76,31 +74,6 @@ public static class Stencils
         Simd.Run(new StencilEngine(problem, size, operators, Store, watch) { Given = given, Excluded = excluded, Strict = true });
         return grown.IsEmpty ? matrices : [.. matrices.Select((matrix, op) =>
             SparseRows.FromRows(matrix.ColumnCount, [.. Enumerable.Range(0, count).Select(row => grown.TryGetValue((row, op), out var own) ? own : matrix.Row(row))]))];
-    }
-
-    /// <summary>Places each of the distinct indices by counting the smaller ones, which vectorises and has no branch to mispredict.</summary>
-    [MethodImpl(Jit.Hot)]
-    private static void SortRow(ReadOnlySpan<int> indices, ReadOnlySpan<double> weights, Span<int> columns, Span<double> values)
-    {
-        int width = IntVector.Count, vectors = Workers.Pieces(indices.Length, width);
-        Span<IntVector> ranks = stackalloc IntVector[vectors];
-        Span<int> entries = MemoryMarshal.Cast<IntVector, int>(ranks);
-        indices.CopyTo(entries);
-        foreach (ref IntVector slot in ranks)
-        {
-            IntVector own = slot, smaller = default;
-            foreach (int other in indices)
-            {
-                smaller -= System.Numerics.Vector.LessThan(new IntVector(other), own);
-            }
-
-            slot = smaller;
-        }
-
-        for (int i = 0; i < indices.Length; i++)
-        {
-            (columns[entries[i]], values[entries[i]]) = (indices[i], weights[i]);
-        }
     }
 
     [MethodImpl(Jit.Hot)]

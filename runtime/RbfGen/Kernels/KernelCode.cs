@@ -105,6 +105,10 @@ public abstract class KernelCode
     internal Func<V, V> Closed<V>()
         where V : struct, IReal<V> => Bind(new ValueOf<V>());
 
+    /// <summary>Hands over the ladder of the closed form alone.</summary>
+    internal TResult BindClosed<V, TResult>(ILadderUser<V, TResult> user)
+        where V : struct, IReal<V> => Bind(user);
+
     internal void RequireOrder(Op op)
     {
         if (op.Order > Declaration.MaxOrder)

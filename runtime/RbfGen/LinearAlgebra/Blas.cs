@@ -16,6 +16,9 @@ internal abstract unsafe class Blas<T>
 
     public abstract void Scale(T factor, T* x, int count);
 
+    /// <summary>y = factors x, entry by entry; or y += that.</summary>
+    public abstract void Multiply(T* factors, T* x, T* y, int count, bool adds);
+
     /// <summary>Returns the sum of |x|, and adds each |x| to its entry of <paramref name="totals"/>.</summary>
     public abstract T AddSizes(T* x, T* totals, int count);
 

@@ -50,6 +50,18 @@ public static unsafe class DenseAlgebra
         return new(copy, qr.Rank, () => qr.ConditionEstimate, qr.Solve);
     }
 
+    /// <summary>The product of a dense matrix and a dense vector, unchecked.</summary>
+    internal static Vector<double> Times(this Matrix<double> a, Vector<double> x)
+    {
+        var y = new double[a.RowCount];
+        fixed (double* entries = a.AsColumnMajorArray(), from = x.AsArray(), to = y)
+        {
+            Blas<Real64>.Instance.AddProduct(new((Real64*)to, y.Length, 1), 1, new((Real64*)entries, a.RowCount, a.ColumnCount), new((Real64*)from, x.Count, 1));
+        }
+
+        return Vector<double>.Build.Dense(y);
+    }
+
     internal static Dense<Real64> Copy(Matrix<double> a, string argument) => new(Numbers.AsReal(Entries(a, argument)), a.RowCount, a.ColumnCount);
 
     /// <summary>The length of a managed array for a matrix, if there can be one.</summary>

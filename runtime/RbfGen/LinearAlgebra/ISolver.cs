@@ -16,6 +16,15 @@ internal interface ISolver<T>
     void Solve(Block<T> b, bool transposed = false);
 }
 
+/// <summary>A solver that holds its own memory, and judges its own condition. It does not solve the transposed system.</summary>
+internal interface IOwnedSolver<T> : ISolver<T>, IDisposable
+    where T : unmanaged, ILanes<T>
+{
+    bool IsSingular { get; }
+
+    double EstimateCondition();
+}
+
 /// <summary>A system A w + P c = f, P' w = g with a symmetric A, ready to be solved from any number of threads.</summary>
 internal interface IConstrainedSolver<T> : IDisposable
     where T : unmanaged, ILanes<T>

@@ -90,7 +90,7 @@ internal sealed unsafe class Lu<T> : ISolver<T>
         Workers.For(Workers.Pieces(a.Columns, Panel), i => Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo));
 
     [MethodImpl(Jit.Hot)]
-    private static void Swap(Block<T> a, int[] pivots, int from, int to, bool undo)
+    public static void Swap(Block<T> a, int[] pivots, int from, int to, bool undo)
     {
         for (int j = 0; j < a.Columns; j++)
         {

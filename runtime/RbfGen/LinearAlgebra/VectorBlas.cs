@@ -58,6 +58,21 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     }
 
     [MethodImpl(Jit.Hot)]
+    public override void Multiply(T* factors, T* x, T* y, int count, bool adds)
+    {
+        int i = 0;
+        for (; i + V.Count <= count; i += V.Count)
+        {
+            V.Store(y + i, V.Fma(V.Load(factors + i), V.Load(x + i), adds ? V.Load(y + i) : default));
+        }
+
+        for (; i < count; i++)
+        {
+            y[i] = T.Fma(factors[i], x[i], adds ? y[i] : default);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
     public override T AddSizes(T* x, T* totals, int count)
     {
         V wide = 0;

@@ -16,27 +16,52 @@ public sealed class Derivative
 
     internal int Beltramis { get; init; }
 
+    /// <summary>The order along the boundary's normal.</summary>
+    internal int Normals { get; init; }
+
+    internal Subject Subject { get; init; }
+
     /// <summary>With no trailing zeros.</summary>
     internal int[] Orders { get; }
 
-    internal int Order => 2 * (Laplacians + Beltramis) + partialOrder;
+    /// <summary>In space.</summary>
+    internal int Order => 2 * (Laplacians + Beltramis) + Normals + partialOrder;
+
+    /// <summary>Whether it means something outside a problem.</summary>
+    internal bool IsPlain => Normals == 0 && Subject == default;
 
     internal static Derivative Along(int axis) => new(0, [.. new int[axis], 1]);
 
-    internal bool Is(int laplacians, ReadOnlySpan<int> orders) => Beltramis == 0 && Laplacians == laplacians && orders.TrimEnd(0).SequenceEqual(Orders);
+    internal Derivative Of(Subject subject) => new(Laplacians, Orders) { Beltramis = Beltramis, Normals = Normals, Subject = subject };
 
-    internal bool Is(Derivative other) => Beltramis == other.Beltramis && Laplacians == other.Laplacians && Orders.AsSpan().SequenceEqual(other.Orders);
+    internal bool Is(int laplacians, ReadOnlySpan<int> orders) => Beltramis == 0 && IsPlain && Laplacians == laplacians && orders.TrimEnd(0).SequenceEqual(Orders);
+
+    internal bool Is(Derivative other) =>
+        (Beltramis, Laplacians, Normals, Subject) == (other.Beltramis, other.Laplacians, other.Normals, other.Subject) && Orders.AsSpan().SequenceEqual(other.Orders);
 
     internal Derivative Then(Derivative other)
     {
         int[] orders = [.. Enumerable.Range(0, Math.Max(Orders.Length, other.Orders.Length)).Select(axis => Orders.ElementAtOrDefault(axis) + other.Orders.ElementAtOrDefault(axis))];
-        var both = new Derivative(Laplacians + other.Laplacians, orders) { Beltramis = Beltramis + other.Beltramis };
+        var both = new Derivative(Laplacians + other.Laplacians, orders) { Beltramis = Beltramis + other.Beltramis, Normals = Normals + other.Normals, Subject = Subject.Then(other.Subject) };
         return both.Beltramis == 0 || both.Order == 2 * both.Beltramis
             ? both
             : throw new ArgumentException("Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only.");
     }
 
     /// <summary>As it is written with <see cref="Op"/>.</summary>
-    public override string ToString() => Order == 0 ? "Identity" : string.Join(" * ", Enumerable.Repeat("LaplaceBeltrami", Beltramis)
-        .Concat(Enumerable.Repeat("Laplacian", Laplacians)).Concat(Orders.Length == 0 ? [] : [$"D({string.Join(", ", Orders)})"]));
+    public override string ToString() => string.Join(" * ", ((string[])[
+        .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues), .. Enumerable.Repeat("Dt", Subject.Rates), .. Enumerable.Repeat("Normal", Normals),
+        .. Enumerable.Repeat("LaplaceBeltrami", Beltramis), .. Enumerable.Repeat("Laplacian", Laplacians),
+        .. Enumerable.Repeat($"D({string.Join(", ", Orders)})", Math.Sign(Orders.Length)), .. new[] { Subject.Field }.OfType<string>()]).DefaultIfEmpty("Identity"));
+}
+
+/// <summary>What a derivative in space is taken of.</summary>
+/// <param name="Field">The field's name, or null for the only one.</param>
+/// <param name="Rates">The order in time.</param>
+/// <param name="Eigenvalues">The power of the eigenvalue that multiplies it.</param>
+internal readonly record struct Subject(string? Field = null, int Rates = 0, int Eigenvalues = 0)
+{
+    public Subject Then(Subject other) => Field is null || other.Field is null
+        ? new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues)
+        : throw new ArgumentException($"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product.");
 }

@@ -14,12 +14,12 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
     }
 }
 
-/// <summary>A linear differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the point.</summary>
-public sealed class Op
+/// <summary>A differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the point.</summary>
+public sealed partial class Op
 {
     private readonly string? name;
 
-    internal Op(IEnumerable<OpTerm> terms, int axes = 0, IEnumerable<OperatorCode>? shapes = null, string? name = null)
+    internal Op(IEnumerable<OpTerm> terms, int axes = 0, IEnumerable<OperatorCode>? shapes = null, string? name = null, IEnumerable<NonlinearTerm>? nonlinear = null)
     {
         List<OpTerm> merged = [];
         foreach (OpTerm term in terms)
@@ -37,7 +37,8 @@ public sealed class Op
 
         Terms = [.. merged.Where(term => term.Constant != 0 || term.Variable is not null)];
         Axes = merged.Aggregate(axes, (most, term) => Math.Max(most, term.Derivative.Orders.Length));
-        Order = Terms.Aggregate(0, (highest, term) => Math.Max(highest, term.Derivative.Order));
+        Nonlinear = [.. nonlinear ?? []];
+        Order = Derivatives.Aggregate(0, (highest, derivative) => Math.Max(highest, derivative.Order));
         Shapes = [.. shapes ?? []];
         this.name = name;
     }
@@ -54,10 +55,12 @@ public sealed class Op
     /// <summary>The Laplacian along the unit sphere or circle, on which targets and centres must lie.</summary>
     public static Op LaplaceBeltrami { get; } = Of(new(0, []) { Beltramis = 1 });
 
-    /// <summary>The order of the highest derivative.</summary>
+    /// <summary>The order of the highest derivative in space.</summary>
     public int Order { get; }
 
     internal OpTerm[] Terms { get; }
+
+    internal NonlinearTerm[] Nonlinear { get; }
 
     /// <summary>The number of axes that it names, which the points must have.</summary>
     internal int Axes { get; }
@@ -65,7 +68,7 @@ public sealed class Op
     /// <summary>The generated code of the declarations that it was made from.</summary>
     internal OperatorCode[] Shapes { get; }
 
-    internal bool IsIdentity => Terms is [{ Derivative.Order: 0, Constant: 1, Variable: null }];
+    internal bool IsIdentity => Terms is [{ Derivative: { Order: 0, IsPlain: true }, Constant: 1, Variable: null }] && Nonlinear is [];
 
     internal bool IsOnSphere => Array.Exists(Terms, term => term.Derivative.Beltramis > 0);
 
@@ -86,7 +89,7 @@ public sealed class Op
     }
 
     /// <summary>The sum.</summary>
-    public static Op operator +(Op a, Op b) => new([.. a.Terms, .. b.Terms], Math.Max(a.Axes, b.Axes), a.Shapes.Union(b.Shapes));
+    public static Op operator +(Op a, Op b) => new([.. a.Terms, .. b.Terms], Math.Max(a.Axes, b.Axes), a.Shapes.Union(b.Shapes), nonlinear: [.. a.Nonlinear, .. b.Nonlinear]);
 
     /// <summary>The difference.</summary>
     public static Op operator -(Op a, Op b) => a + -b;
@@ -95,8 +98,11 @@ public sealed class Op
     public static Op operator -(Op a) => -1 * a;
 
     /// <summary>A multiple.</summary>
-    public static Op operator *(double factor, Op a) =>
-        new(a.Terms.Select(term => new OpTerm(term.Derivative, factor * term.Constant, term.Variable is { } variable ? p => factor * variable(p) : null)), a.Axes, a.Shapes);
+    public static Op operator *(double factor, Op a) => new(
+        a.Terms.Select(term => new OpTerm(term.Derivative, factor * term.Constant, term.Variable is { } variable ? p => factor * variable(p) : null)),
+        a.Axes,
+        a.Shapes,
+        nonlinear: a.Nonlinear.Select(term => term.Times(_ => factor)));
 
     /// <summary>A multiple.</summary>
     public static Op operator *(Op a, double factor) => factor * a;
@@ -111,19 +117,25 @@ public sealed class Op
     public static Op operator *(Op a, Func<Point, double> factor) => a.Times(factor);
 
     /// <summary>The composition: <paramref name="inner"/> first.</summary>
-    /// <exception cref="ArgumentException">A variable coefficient of <paramref name="inner"/> would have to be differentiated.</exception>
-    public static Op operator *(Op outer, Op inner) =>
-        Array.Exists(inner.Terms, term => term.Variable is not null)
-            ? throw new ArgumentException("The inner operator has variable coefficients, whose derivatives are not known. Expand the product by hand.", nameof(inner))
-            : new(
-                inner.Terms.SelectMany(first => (first.Constant * outer).Terms.Select(term => term with { Derivative = term.Derivative.Then(first.Derivative) })),
-                Math.Max(outer.Axes, inner.Axes));
+    /// <exception cref="ArgumentException"><paramref name="inner"/> is not linear, or a variable coefficient of it would have to be differentiated.</exception>
+    public static Op operator *(Op outer, Op inner)
+    {
+        bool differentiates = outer.Derivatives.Any(derivative => derivative.Order + derivative.Subject.Rates > 0);
+        if (inner.Nonlinear.Length > 0 || (differentiates && Array.Exists(inner.Terms, term => term.Variable is not null)))
+        {
+            throw new ArgumentException("The inner operator has variable coefficients or is not linear, so its derivatives are not known. Expand the product by hand.", nameof(inner));
+        }
+
+        Op composed = outer.Rewrite(second => inner.Terms.SelectMany(first =>
+            (first.Variable is null ? first.Constant * new Op([second]) : new Op([second]).Times(first.At)).Terms.Select(term => term with { Derivative = term.Derivative.Then(first.Derivative) })));
+        return new(composed.Terms, Math.Max(outer.Axes, inner.Axes), outer.Shapes, nonlinear: composed.Nonlinear);
+    }
 
     /// <summary>The operator times a function of the point, which may be called from several threads at once.</summary>
     public Op Times(Func<Point, double> factor)
     {
         ArgumentNullException.ThrowIfNull(factor);
-        return new(Terms.Select(term => new OpTerm(term.Derivative, 0, p => factor(p) * term.At(p))), Axes, Shapes);
+        return new(Terms.Select(term => new OpTerm(term.Derivative, 0, p => factor(p) * term.At(p))), Axes, Shapes, nonlinear: Nonlinear.Select(term => term.Times(factor)));
     }
 
     /// <summary>The operator applied <paramref name="times"/> times. Its coefficients must be constant.</summary>
@@ -134,8 +146,9 @@ public sealed class Op
     }
 
     /// <summary>The operator as a formula, with f(p) for a variable coefficient.</summary>
-    public override string ToString() => name ?? (Terms.Length == 0 ? "0" : string.Join(" + ", Terms.Select(term =>
-        (term.Variable is not null ? "f(p) * " : term.Constant == 1 ? "" : term.Constant.ToString(CultureInfo.InvariantCulture) + " * ") + term.Derivative)));
+    public override string ToString() => name ?? string.Join(" + ", Terms
+        .Select(term => (term.Variable is not null ? "f(p) * " : term.Constant == 1 ? "" : term.Constant.ToString(CultureInfo.InvariantCulture) + " * ") + term.Derivative)
+        .Concat(Nonlinear.Select(term => term.Name)).DefaultIfEmpty("0"));
 
     internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
 
@@ -176,7 +189,17 @@ public sealed class Op
         return map;
     }
 
+    /// <summary>Refuses an operator that cannot act on a plain function of this many coordinates.</summary>
     internal void RequireDimension(int dimension)
+    {
+        RequireAxes(dimension);
+        if (Nonlinear.Length > 0 || !Array.TrueForAll(Terms, term => term.Derivative.IsPlain))
+        {
+            throw new ArgumentException($"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution.");
+        }
+    }
+
+    internal void RequireAxes(int dimension)
     {
         if (Axes > dimension)
         {

@@ -7,6 +7,7 @@ public readonly struct Point
 {
     private readonly double[] data;
     private readonly int start, stride;
+    private readonly Site? site;
 
     /// <summary>A point with these coordinates.</summary>
     public Point(params double[] coordinates)
@@ -14,7 +15,8 @@ public readonly struct Point
     {
     }
 
-    internal Point(double[] data, int start, int stride, int dimension) => (this.data, this.start, this.stride, Dimension) = (data, start, stride, dimension);
+    internal Point(double[] data, int start, int stride, int dimension, Site? site = null) =>
+        (this.data, this.start, this.stride, Dimension, this.site) = (data, start, stride, dimension, site);
 
     /// <summary>The number of coordinates.</summary>
     public int Dimension { get; }
@@ -27,6 +29,14 @@ public readonly struct Point
 
     /// <summary>The third coordinate.</summary>
     public double Z => this[2];
+
+    /// <summary>The time at which a problem asks for its data or a coefficient. It is 0 anywhere else.</summary>
+    public double Time => site?.Clock?.Read() ?? 0;
+
+    /// <summary>The outward unit normal, where a problem asks for a boundary's data or a coefficient.</summary>
+    /// <exception cref="InvalidOperationException">The point has none.</exception>
+    public Point Normal => site?.Normals?[start] ?? throw new InvalidOperationException(
+        $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals.");
 
     /// <summary>The coordinate along an axis, counted from 0.</summary>
     public double this[int axis] { [MethodImpl(Jit.Inline)] get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension); }
@@ -45,6 +55,8 @@ public readonly struct Point
 
     /// <summary>The coordinates, as in (1, 2.5).</summary>
     public override string ToString() => $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
+
+    internal Point At(double time) => new(data, start, stride, Dimension, new(site?.Normals, new(time)));
 
     private static ArgumentOutOfRangeException NoAxis(int axis, int dimension) =>
         new(nameof(axis), $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2).");

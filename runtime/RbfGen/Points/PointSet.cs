@@ -44,6 +44,8 @@ public sealed class PointSet : IReadOnlyList<Point>
 
     internal double[] Data { get; }
 
+    internal Site? Site { get; private set; }
+
     /// <summary>The diagonal of the bounding box.</summary>
     internal double Diameter => Math.Sqrt(Enumerable.Range(0, Dimension).Sum(axis => Math.Pow(Extent(axis), 2)));
 
@@ -52,7 +54,7 @@ public sealed class PointSet : IReadOnlyList<Point>
 
     /// <summary>The point at an index, counted from 0.</summary>
     public Point this[int index] => (uint)index < (uint)Count
-        ? new(Data, index, Stride, Dimension)
+        ? new(Data, index, Stride, Dimension, Site)
         : throw new ArgumentOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
 
     /// <summary>One point a row.</summary>
@@ -124,8 +126,14 @@ public sealed class PointSet : IReadOnlyList<Point>
             {
                 values[i] = (uint)chosen[i] < (uint)Count ? all[chosen[i]] : this[chosen[i]].X;
             }
-        });
+        })
+        { Site = Site is null ? null : Site with { Normals = Site.Normals?.Subset(chosen) } };
     }
+
+    /// <summary>The same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.</summary>
+    public PointSet WithNormals(PointSet normals) => normals.Count == Count && normals.Dimension == Dimension
+        ? With(new(normals, Site?.Clock))
+        : throw new ArgumentException($"Give a normal with {Dimension} component(s) for each of the {Count} points.", nameof(normals));
 
     /// <summary>The value of a function at each point.</summary>
     public double[] Map(Func<Point, double> function) => [.. this.Select(function)];
@@ -146,8 +154,17 @@ public sealed class PointSet : IReadOnlyList<Point>
     internal static PointSet Join(IEnumerable<PointSet> sets)
     {
         PointSet[] parts = [.. sets];
-        return FromColumns([.. Enumerable.Range(0, parts[0].Dimension).Select(axis => parts.SelectMany(part => part.Coordinates(axis).ToArray()).ToArray())]);
+        return new(parts.Sum(part => part.Count), parts[0].Dimension, (values, axis) =>
+        {
+            foreach (PointSet part in parts)
+            {
+                part.Coordinates(axis).CopyTo(values);
+                values = values[part.Count..];
+            }
+        });
     }
+
+    internal PointSet At(Clock clock) => With(new(Site?.Normals, clock));
 
     internal double Lowest(int axis) => Bounds[axis].Lowest;
 
@@ -179,6 +196,13 @@ public sealed class PointSet : IReadOnlyList<Point>
         {
             throw new ArgumentException($"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.", argument);
         }
+    }
+
+    private PointSet With(Site site)
+    {
+        var copy = (PointSet)MemberwiseClone();
+        copy.Site = site;
+        return copy;
     }
 
     private static int CommonLength(double[][] arrays, string argument) =>

@@ -39,20 +39,20 @@ internal sealed class Boundary
     /// <summary>Of the quadrature points.</summary>
     public KdTree Tree { get; }
 
-    /// <summary>A point on each of the other faces that pass through a point of a sharp edge or a corner.</summary>
-    public IEnumerable<BoundaryPoint> Meeting(BoundaryPoint point, KdTree.Search search)
+    /// <summary>A point on each face that passes through x, other than <paramref name="known"/>.</summary>
+    public IEnumerable<BoundaryPoint> Through(double[] x, Face? known, KdTree.Search search)
     {
-        int[] near = search.Nearest(new(point.X), Math.Min(Quadrature.Length, 6 << domain.Dimension)).ToArray();
-        foreach (BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]]).DistinctBy(sample => sample.Face).Where(sample => sample.Face != point.Face))
+        int[] near = search.Nearest(new(x), Math.Min(Quadrature.Length, 6 << domain.Dimension)).ToArray();
+        foreach (BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]]).DistinctBy(sample => sample.Face).Where(sample => sample.Face != known))
         {
-            double[] u = sample.Face.Closest(point.X, sample.U);
-            if (TensorPrimitives.Distance<double>(sample.Face.At(u), point.X) < 1e4 * domain.Tolerance)
+            double[] u = sample.Face.Closest(x, sample.U);
+            if (TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance)
             {
                 // On the very edge, the other face is boundary only on the side of its sample.
                 double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + 1e-4 * (inner - edge))];
                 if ((sample.Face.CanBeCut ? sample.Face.Normal(u) ?? sample.Face.Normal(within) : sample.Face.Normal(u)) is { } normal)
                 {
-                    yield return new(sample.Face, within, point.X, normal);
+                    yield return new(sample.Face, within, x, normal);
                 }
             }
         }

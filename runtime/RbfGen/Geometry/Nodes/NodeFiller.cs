@@ -48,7 +48,10 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
             int before = cloud.Count;
             bool nearBoundaryOnly = options.Generator == NodeGenerator.Front && spacing.Function is null;
             Gaps.Find(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, nearBoundaryOnly, options.Cancellation).ForEach(gap => CloseGap(gap.X));
-            round = cloud.Count == before || nearBoundaryOnly ? 3 : round;
+            if (cloud.Count == before || nearBoundaryOnly)
+            {
+                break;
+            }
         }
 
         watch.Report(1);
@@ -133,7 +136,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     {
         var sides = new NodeSide[outer.Count][];
         Workers.For(outer.Count, boundary.Tree.NewSearch, (i, search) => sides[i] =
-            [.. (outer[i].IsSharp ? boundary.Meeting(outer[i].Point, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))], options.Cancellation);
+            [.. (outer[i].IsSharp ? boundary.Through(outer[i].Point.X, outer[i].Point.Face, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))], options.Cancellation);
         double[] spacings = [.. Enumerable.Range(0, cloud.Count).Select(cloud.SpacingOf)];
         PointSet points = options.Jitter == 0 ? cloud.ToPoints() : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(i =>
             cloud[i].ToArray() is var x && i >= outer.Count && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1)).ToArray() is var moved

@@ -14,6 +14,22 @@ public sealed partial class NodeSet
     /// <param name="domain">The domain that they fill, for weights and the fill distance.</param>
     public static NodeSet From(PointSet points, PointSet normals, IReadOnlyList<string?> labels, Domain? domain = null) => From(points, normals, labels, domain, node => $"Node {node}");
 
+    /// <summary>The user's own points in a domain. Those on its boundary get their normals and names from it, and are moved to the front in their order.</summary>
+    /// <exception cref="ArgumentException">A point is outside the domain, or is given twice.</exception>
+    public static NodeSet From(Domain domain, PointSet points)
+    {
+        points.RequireDimension(domain.Dimension, nameof(points), "domain's points");
+        ArgumentOutOfRangeException.ThrowIfLessThan(points.Count, 2, nameof(points));
+        var coarse = new Boundary(domain, new(domain.Size / (points.Dimension <= 2 ? 64 : points.Dimension == 3 ? 16 : 4)), default);
+        KdTree.Search search = coarse.Tree.NewSearch();
+        return From(points, domain, node => $"Point {node}", i => domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
+            : coarse.Through(points[i].ToArray(), null, search).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))).ToArray() is var sides && (sides.Length > 0 || distance <= 0) ? sides
+            : throw new ArgumentException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary."));
+    }
+
+    /// <summary>The points of a grid, in the box that it spans.</summary>
+    public static NodeSet From(Grid grid) => From(Domain.Box([.. grid.Lower], [.. grid.Upper]), grid.Points);
+
     /// <summary>
     /// Reads nodes from a table with the columns x, y, z; nx, ny, nz; and label, in as many dimensions as it has. With no
     /// labels, the nodes with a normal are the boundary.
@@ -86,20 +102,25 @@ public sealed partial class NodeSet
             throw new ArgumentException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
         }
 
+        return From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase) ? []
+            : TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
+                ? [new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries))]
+            : throw new ArgumentException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."));
+    }
+
+    private static NodeSet From(PointSet points, Domain? domain, Func<int, string> describe, Func<int, NodeSide[]> sidesOf)
+    {
         if (new KdTree(points).Clusters(0).Index().FirstOrDefault(node => node.Item != node.Index) is ( > 0 and var copy, var original))
         {
             throw new ArgumentException($"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top.");
         }
 
-        ILookup<bool, int> inner = Enumerable.Range(0, points.Count).ToLookup(i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase));
-        NodeSide[][] sides = [.. inner[false].Select(i => TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
-            ? new NodeSide[] { new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries)) }
-            : throw new ArgumentException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."))];
+        NodeSide[][] sides = [.. Enumerable.Range(0, points.Count).Select(sidesOf)];
+        ILookup<bool, int> inner = Enumerable.Range(0, points.Count).ToLookup(i => sides[i].Length == 0);
         var tree = new KdTree(points.Subset(inner[false].Concat(inner[true])));
-        double[] spacings = NearestDistances(tree);
 
         // Irregular nodes have close pairs, so the spacing that sampling follows is the distance to the fourth nearest.
         double Local(Point x) => tree.NewSearch() is var search && search.Nearest(x, Math.Min(4, tree.Points.Count)).Length > 0 ? Math.Sqrt(search.Farthest) : 0;
-        return new(tree.Points, sides, spacings, domain, new(0, Local), ghosts: false, []);
+        return new(tree.Points, [.. inner[false].Select(i => sides[i])], NearestDistances(tree), domain, new(0, Local), ghosts: false, []) { Tree = tree };
     }
 }

@@ -27,8 +27,9 @@ public sealed partial class NodeSet
     private readonly double[] spacings;
     private readonly Spacing spacing;
     private readonly Lazy<Boundary> boundary;
-    private readonly Lazy<double[]> weights;
     private readonly Dictionary<string, int[]> members;
+    private Lazy<double[]> weights;
+    private Lazy<BoundaryRule> surface;
 
     internal NodeSet(PointSet points, NodeSide[][] sides, double[] spacings, Domain? domain, Spacing spacing, bool ghosts, string[] warnings)
     {
@@ -42,6 +43,7 @@ public sealed partial class NodeSet
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
         boundary = new(() => new(Domain ?? throw new InvalidOperationException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
         weights = new(() => Rule.Volume());
+        surface = new(() => BoundaryRule.Of(boundary.Value.Quadrature, this));
     }
 
     /// <summary>The nodes, without any ghosts.</summary>
@@ -74,6 +76,18 @@ public sealed partial class NodeSet
     /// <summary>What the user should know, such as a wall too thin for inner nodes.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    internal KdTree Tree { get => field ??= new(Points); init; }
+
+    /// <summary>Whether there are weights: from a domain, or from a file.</summary>
+    internal bool CanIntegrate => Domain is not null || weights.IsValueCreated;
+
+    /// <summary>A rule on the boundary that is finer than the nodes.</summary>
+    internal BoundaryRule Surface => surface.Value;
+
+    /// <summary>Some points of the boundary that are not nodes, if there is a domain.</summary>
+    internal BoundaryRule? Probes => Domain is null ? null : field ??= BoundaryRule.Of(
+        new Boundary(Domain, new(Domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all && all.Length / 400 + 1 is var stride ? [.. all.Where((_, i) => i % stride == 0)] : [], this);
+
     private NodeQuadrature Rule => boundary.Value is var fine ? new(Points, Domain!, spacing, fine) : null!;
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
@@ -87,6 +101,9 @@ public sealed partial class NodeSet
     /// <summary>The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.</summary>
     public PointSet NormalsOn(string name) => PointSet.FromRows(On(name).Select(node => Mean(NormalsAt(node, name))));
 
+    /// <summary>The nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.</summary>
+    public PointSet PointsOn(string name) => Points.Subset(On(name)).WithNormals(NormalsOn(name));
+
     /// <summary>Weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.</summary>
     public double[] Weights() => [.. weights.Value];
 
@@ -96,17 +113,19 @@ public sealed partial class NodeSet
     /// <summary>Measures the nodes.</summary>
     public NodeQuality Quality(CancellationToken cancellation = default)
     {
-        var tree = new KdTree(Points);
-        double[] nearest = NearestDistances(tree);
+        double[] nearest = NearestDistances(Tree);
         List<(double[] X, double Distance, double Ratio)> gaps = [];
         for (double least = 0.85; gaps.Count == 0 && least > 0.1; least -= 0.25)
         {
             Boundary fine = boundary.Value;
-            gaps = Gaps.Find(Domain!, fine, spacing, tree, least, nearBoundaryOnly: false, cancellation);
+            gaps = Gaps.Find(Domain!, fine, spacing, Tree, least, nearBoundaryOnly: false, cancellation);
         }
 
         return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);
     }
+
+    /// <summary>The faces at a node: none inside.</summary>
+    internal NodeSide[] SidesOf(int node) => node < BoundaryCount ? sides[node] : [];
 
     private static double[] NearestDistances(KdTree tree)
     {

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of about 1e7.</summary>
-internal sealed unsafe class SparseLeastSquares : IDisposable
+internal sealed class SparseLeastSquares : IDisposable
 {
     private readonly SparseRows matrix, transposed;
     private readonly SparseCholesky? normal;
@@ -35,16 +35,7 @@ internal sealed unsafe class SparseLeastSquares : IDisposable
 
     public void Dispose() => normal?.Dispose();
 
-    private double[] SolveNormal(double[] b)
-    {
-        double[] x = [.. b];
-        fixed (double* start = x)
-        {
-            normal!.Solve(new((Real64*)start, x.Length, 1));
-        }
-
-        return x;
-    }
+    private double[] SolveNormal(double[] b) => Numbers.ToDoubles(normal!.Solve(Numbers.AsReal(b)));
 
     private double LargestEigenvalue(Func<double[], double[]> apply)
     {

@@ -1,0 +1,34 @@
+namespace RbfGen;
+
+/// <summary>A quadrature rule on a boundary.</summary>
+/// <param name="Points">With their normals.</param>
+/// <param name="Weights">For each point.</param>
+/// <param name="Labels">For each point, its row of <paramref name="Names"/>.</param>
+/// <param name="Names">The distinct lists of names.</param>
+internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Labels, string[][] Names)
+{
+    public static BoundaryRule Of(BoundaryPoint[] points, NodeSet nodes)
+    {
+        var places = PointSet.FromRows(points.Select(point => point.X));
+        string[][] names = Array.ConvertAll(points, point => point.Face.Names(point.U));
+
+        // The user's own labels may be unknown to the domain. A point then takes those of the nearest boundary node.
+        if (nodes.Names.Except(names.SelectMany(each => each)).Any())
+        {
+            names = [.. new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount))).Nearest(places, 1).Cast<int>().Select(nodes.NamesOf)];
+        }
+
+        (int[] labels, string[][] distinct) = Labelled(names);
+        return new(places.WithNormals(PointSet.FromRows(points.Select(point => point.Normal))), Array.ConvertAll(points, point => point.Weight), labels, distinct);
+    }
+
+    public static (int[] Labels, string[][] Distinct) Labelled(IEnumerable<string[]> names)
+    {
+        Dictionary<string, (int Label, string[] Names)> known = [];
+        int[] labels = [.. names.Select(each => (string.Join('\0', each) is var key && known.TryGetValue(key, out var found) ? found : known[key] = (known.Count, each)).Label)];
+        return (labels, [.. known.Values.Select(each => each.Names)]);
+    }
+
+    /// <summary>The points of the part with a name, or of the whole boundary.</summary>
+    public int[] On(string? name) => [.. Enumerable.Range(0, Labels.Length).Where(i => name is null || Names[Labels[i]].Contains(name))];
+}

@@ -1,0 +1,69 @@
+namespace RbfGen;
+
+/// <summary>The parts that saved fits and saved solutions share.</summary>
+internal static class Storage
+{
+    private const int HighestSavedOrder = 17;
+
+    /// <summary>Reads a file of one kind. What the constructors refuse is a fault of the file.</summary>
+    public static T Read<T>(string path, string kind, Func<ModelFile, T> read)
+    {
+        var file = ModelFile.Read(path);
+        try
+        {
+            return file.GetTexts("kind", 1)[0] is var found && found == kind
+                ? read(file)
+                : throw file.Error($"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. Open a fit with Interpolant.Load, and a solution with Solution.Load.");
+        }
+        catch (ArgumentException failure)
+        {
+            throw file.Error($"the saved model is not valid. {failure.Message}");
+        }
+    }
+
+    /// <summary>Offers the user's kernel where it is the saved one.</summary>
+    public static Func<KernelDeclaration, IKernel?> Offering(IKernel? kernel) => saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null;
+
+    public static void PutKernel(this ModelFile file, string prefix, KernelCode kernel)
+    {
+        if (kernel is ParticularKernel.Code solution)
+        {
+            file.Put(prefix + "kernel.poisson", solution.Dimension);
+            kernel = solution.Source;
+        }
+
+        file.PutTexts(prefix + "kernel", kernel.Declaration.Name, kernel.Declaration.Formula);
+        file.PutTexts(prefix + "kernel.names", kernel.Declaration.Parameters);
+        file.Put(prefix + "kernel.values", kernel.Values);
+        file.Put(prefix + "kernel.order", kernel.Declaration.MaxOrder);
+    }
+
+    /// <summary>Asks <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
+    public static IKernel GetKernel(this ModelFile file, string prefix, Func<KernelDeclaration, IKernel?> supply)
+    {
+        string[] identity = file.GetTexts(prefix + "kernel", 2);
+        var saved = new KernelDeclaration(identity[0], identity[1], file.GetTexts(prefix + "kernel.names"), file.GetInt(prefix + "kernel.order", 2, HighestSavedOrder));
+        double[] parameters = file.GetFinite<double>(prefix + "kernel.values", saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length);
+        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters) ?? throw file.Error(
+            $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load.");
+        return file.Has(prefix + "kernel.poisson") ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000)) : kernel;
+    }
+
+    public static void PutFunctionals(this ModelFile file, string prefix, Functionals data)
+    {
+        file.PutPoints(prefix + "points", data.Points);
+        file.Put<int>(prefix + "terms", [.. data.Op.Terms.Select(term => term.Derivative).SelectMany(term =>
+            (int[])[term.Beltramis, term.Laplacians, .. term.Orders, .. new int[data.Points.Dimension - term.Orders.Length]])]);
+        file.Put<double>(prefix + "coefficients", [.. data.Op.Terms.SelectMany(data.Coefficients)]);
+    }
+
+    public static Functionals GetFunctionals(this ModelFile file, string prefix, int dimension)
+    {
+        PointSet points = file.GetPoints(prefix + "points", dimension);
+        int[][] terms = [.. file.GetInRange(prefix + "terms", 0, HighestSavedOrder).Chunk(dimension + 2)];
+        double[][] coefficients = [.. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count)];
+        return terms.All(term => term.Length == dimension + 2)
+            ? Functionals.FromTable(points, [.. terms.Zip(coefficients, (term, each) => (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each))])
+            : throw file.OutOfRange(prefix + "terms");
+    }
+}

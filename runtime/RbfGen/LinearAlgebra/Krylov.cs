@@ -1,0 +1,153 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>Writes a linear map's value at x to y.</summary>
+internal delegate void LinearMap(double[] x, double[] y);
+
+/// <summary>An approximate inverse.</summary>
+internal interface IPreconditioner : IDisposable
+{
+    string Name { get; }
+
+    void Apply(double[] b, double[] x);
+}
+
+/// <summary>How an iteration ended. The residual is the true one, relative to the right-hand side.</summary>
+internal readonly record struct Convergence(int Iterations, double Residual);
+
+/// <summary>Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.</summary>
+internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double tolerance, int mostIterations, CancellationToken cancellation)
+{
+    private const int Restart = 40;
+
+    /// <summary>Flexible GMRES (Saad, 1993), so the preconditioner may change from step to step.</summary>
+    public Convergence Gmres(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
+    {
+        List<double[]> basis = [r], directions = [], triangle = [];
+        List<(double Cos, double Sin)> rotations = [];
+        List<double> g = [Norm(r)];
+        TensorPrimitives.Divide(r, g[0], r);
+        for (int j = 0; j < Math.Min(most, Restart) && Math.Abs(g[j]) > goal; j++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            directions.Add(Mapped(precondition, basis[j]));
+            double[] w = Mapped(matrix, directions[j]), h = new double[j + 2];
+            for (int i = 0; i <= j; i++)
+            {
+                Add(-(h[i] = Dot(w, basis[i])), basis[i], w);
+            }
+
+            TensorPrimitives.Divide(w, h[j + 1] = Norm(w), w);
+            basis.Add(w);
+            foreach ((int i, (double c, double s)) in rotations.Index())
+            {
+                (h[i], h[i + 1]) = (c * h[i] + s * h[i + 1], c * h[i + 1] - s * h[i]);
+            }
+
+            double length = double.Hypot(h[j], h[j + 1]);
+            rotations.Add((h[j] / length, h[j + 1] / length));
+            g.Add(-rotations[j].Sin * g[j]);
+            (g[j], h[j]) = (rotations[j].Cos * g[j], length);
+            triangle.Add(h);
+        }
+
+        for (int j = triangle.Count - 1; j >= 0; j--)
+        {
+            double y = g[j] / triangle[j][j];
+            Add(y, directions[j], x);
+            for (int i = 0; i < j; i++)
+            {
+                g[i] -= y * triangle[j][i];
+            }
+        }
+
+        return triangle.Count;
+    });
+
+    /// <summary>Van der Vorst, 1992.</summary>
+    public Convergence BiCgStab(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
+    {
+        double[] shadow = [.. r], p = [.. r], y = new double[r.Length], v = new double[r.Length], t = new double[r.Length];
+        (double rho, int step) = (Dot(shadow, r), 0);
+        while (step < Math.Min(most, 10 * Restart) && Math.Abs(rho) > 0)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            step++;
+            precondition(p, y);
+            matrix(y, v);
+            double alpha = rho / Dot(shadow, v);
+            Add(alpha, y, x);
+            Add(-alpha, v, r);
+            if (!(Norm(r) > goal))
+            {
+                break;
+            }
+
+            precondition(r, y);
+            matrix(y, t);
+            double omega = Dot(t, r) / Dot(t, t), before = rho;
+            Add(omega, y, x);
+            Add(-omega, t, r);
+            rho = Norm(r) > goal ? Dot(shadow, r) : 0;
+            Add(-omega, v, p);
+            TensorPrimitives.MultiplyAdd<double>(p, rho / before * alpha / omega, r, p);
+        }
+
+        return step;
+    });
+
+    /// <summary>For a symmetric, definite matrix and preconditioner.</summary>
+    public Convergence ConjugateGradients(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
+    {
+        double[] z = Mapped(precondition, r), p = [.. z], q = new double[r.Length];
+        (double rho, int step) = (Dot(r, z), 0);
+        for (; step < most && Norm(r) > goal; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            matrix(p, q);
+            double alpha = rho / Dot(p, q), before = rho;
+            Add(alpha, p, x);
+            Add(-alpha, q, r);
+            precondition(r, z);
+            TensorPrimitives.MultiplyAdd<double>(p, (rho = Dot(r, z)) / before, z, p);
+        }
+
+        return step;
+    });
+
+    private static double Dot(double[] a, double[] b) => TensorPrimitives.Dot<double>(a, b);
+
+    private static double Norm(double[] a) => TensorPrimitives.Norm<double>(a);
+
+    private static void Add(double factor, double[] x, double[] y) => TensorPrimitives.MultiplyAdd<double>(x, factor, y, y);
+
+    private static double[] Mapped(LinearMap map, double[] x)
+    {
+        double[] y = GC.AllocateUninitializedArray<double>(x.Length);
+        map(x, y);
+        return y;
+    }
+
+    /// <summary>Each cycle starts from the true residual. One that does not halve it has stalled.</summary>
+    private Convergence InCycles(double[] b, double[] x, Func<double[], double, int, int> cycle)
+    {
+        (double size, double before, int iterations) = (b.Length == 0 ? 0 : Norm(b), double.PositiveInfinity, 0);
+        while (size > 0)
+        {
+            double[] r = x.AsSpan().ContainsAnyExcept(0) ? Mapped(matrix, x) : new double[b.Length];
+            TensorPrimitives.Subtract<double>(b, r, r);
+            double residual = Norm(r) / size;
+            if (residual <= tolerance || !(residual < 0.5 * before) || iterations >= mostIterations)
+            {
+                return new(iterations, residual);
+            }
+
+            iterations += cycle(r, 0.9 * tolerance * size, mostIterations - iterations);
+            before = residual;
+        }
+
+        Array.Clear(x);
+        return default;
+    }
+}

@@ -1,0 +1,87 @@
+namespace RbfGen;
+
+/// <summary>
+/// A dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by pivoted QR, in the
+/// least-squares sense. The solution takes the first places of the right-hand side. It owns the matrix.
+/// </summary>
+internal sealed unsafe class ScaledDense<T> : IOwnedSolver<T>
+    where T : unmanaged, ILanes<T>
+{
+    private static readonly Blas<T> Blas = Blas<T>.Instance;
+    private readonly Dense<T> matrix;
+    private readonly T[] rowScales;
+    private readonly double[] columnScales;
+    private readonly Lu<T>? lu;
+    private readonly PivotedQr<T>? qr;
+
+    /// <param name="matrix">The matrix.</param>
+    /// <param name="columnScales">Factors that bring the first columns to the size of the others.</param>
+    /// <param name="leastSquares">Whether to use QR even if it is square.</param>
+    /// <param name="watch">Progress and cancellation.</param>
+    public ScaledDense(Dense<T> matrix, double[] columnScales, bool leastSquares, Watch watch)
+    {
+        Block<T> a = matrix.All;
+        (this.matrix, this.columnScales, rowScales, leastSquares) = (matrix, columnScales, new T[a.Rows], leastSquares || a.Rows != a.Columns);
+        fixed (T* scales = rowScales)
+        {
+            for (int j = 0; j < a.Columns; j++)
+            {
+                Blas.Scale(j < columnScales.Length ? columnScales[j] : 1, a.At(0, j), j < columnScales.Length && columnScales[j] != 1 ? a.Rows : 0);
+                Blas.AddSizes(a.At(0, j), scales, a.Rows);
+            }
+
+            // Powers of two scale without rounding. Weights of least squares must vary smoothly instead.
+            for (int i = 0; i < a.Rows; i++)
+            {
+                scales[i] = scales[i].Uniform == 0 ? 1 : leastSquares ? 1 / scales[i].Uniform : Math.ScaleB(1, -Math.ILogB(scales[i].Uniform));
+            }
+
+            ScaleRows(a);
+        }
+
+        (lu, qr) = leastSquares ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), watch)) : (Lu<T>.Of(a, watch), (PivotedQr<T>?)null);
+    }
+
+    public string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");
+
+    public bool IsSingular => lu is null && qr is null;
+
+    public int Size => Math.Max(matrix.All.Rows, matrix.All.Columns);
+
+    public double Norm => lu?.Norm ?? 1;
+
+    public double EstimateCondition() => lu?.Estimate() ?? qr?.ConditionEstimate ?? double.PositiveInfinity;
+
+    public void Solve(Block<T> b, bool transposed = false)
+    {
+        (int rows, int columns) = (matrix.All.Rows, matrix.All.Columns);
+        ScaleRows(b[..rows, ..]);
+        lu?.Solve(b);
+        if (qr is not null)
+        {
+            using var x = new Dense<T>(columns, b.Columns);
+            qr.Solve(b[..rows, ..], x.All);
+            x.All.CopyTo(b[..columns, ..]);
+        }
+
+        for (int k = 0; k < columnScales.Length * b.Columns; k++)
+        {
+            b[k % columnScales.Length, k / columnScales.Length] *= columnScales[k % columnScales.Length];
+        }
+
+        GC.KeepAlive(matrix);
+    }
+
+    public void Dispose() => matrix.Dispose();
+
+    private void ScaleRows(Block<T> a)
+    {
+        fixed (T* scales = rowScales)
+        {
+            for (int j = 0; j < a.Columns; j++)
+            {
+                Blas.Multiply(scales, a.At(0, j), a.At(0, j), a.Rows, adds: false);
+            }
+        }
+    }
+}

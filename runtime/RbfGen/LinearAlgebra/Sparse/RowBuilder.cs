@@ -1,0 +1,70 @@
+namespace RbfGen;
+
+/// <summary>Gathers the rows of a sparse matrix, one after another. Entries in the same column of a row are added up.</summary>
+internal sealed class RowBuilder(int columnCount)
+{
+    /// <summary>One more than where a column was last stored.</summary>
+    private readonly int[] places = new int[columnCount];
+    private int[] columns = new int[1024];
+    private double[] values = new double[1024];
+    private int start, count;
+
+    [MethodImpl(Jit.Inline)]
+    public void Add(int column, double value)
+    {
+        int place = places[column] - 1;
+        if (place >= start && place < count && columns[place] == column)
+        {
+            values[place] += value;
+            return;
+        }
+
+        if (count == columns.Length)
+        {
+            Grow();
+        }
+
+        (columns[count], values[count]) = (column, value);
+        places[column] = ++count;
+    }
+
+    /// <summary>Adds a multiple of a matrix's row, moved <paramref name="offset"/> columns to the right.</summary>
+    [MethodImpl(Jit.Hot)]
+    public RowBuilder Add(SparseRows matrix, int row, double factor, int offset = 0)
+    {
+        (int[] from, double[] entries) = (matrix.Columns, matrix.Values);
+        for (int k = matrix.Starts[row], end = matrix.Starts[row + 1]; k < end; k++)
+        {
+            Add(from[k] + offset, factor * entries[k]);
+        }
+
+        return this;
+    }
+
+    /// <summary>Ends a row, and returns its length.</summary>
+    public int EndRow(bool sorts)
+    {
+        int length = count - start;
+        if (sorts)
+        {
+            SparseRows.Sort(columns.AsSpan(start, length), values.AsSpan(start, length));
+        }
+
+        start = count;
+        return length;
+    }
+
+    /// <summary>The entries of the rows since the last call.</summary>
+    public (int[] Columns, double[] Values) Take()
+    {
+        (int[], double[]) taken = (columns[..count], values[..count]);
+        start = count = 0;
+        return taken;
+    }
+
+    private void Grow()
+    {
+        Array.Resize(ref columns, 2 * count);
+        Array.Resize(ref values, 2 * count);
+    }
+}

@@ -1,0 +1,209 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Storage;
+using IntVector = System.Numerics.Vector<int>;
+
+namespace RbfGen;
+
+/// <summary>A sparse matrix in compressed rows. MathNet and incomplete factorisations need the columns of each row in rising order.</summary>
+internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, double[] Values)
+{
+    private const int Band = 2048;
+
+    public int RowCount => Starts.Length - 1;
+
+    public static SparseRows FromRows(int columnCount, IReadOnlyList<(int[] Columns, double[] Values)> rows)
+    {
+        long total = rows.Sum(row => (long)row.Columns.Length);
+        RequireEntries(total);
+        var matrix = new SparseRows(columnCount, new int[rows.Count + 1], GC.AllocateUninitializedArray<int>((int)total), GC.AllocateUninitializedArray<double>((int)total));
+        for (int i = 0; i < rows.Count; i++)
+        {
+            rows[i].Columns.CopyTo(matrix.Columns, matrix.Starts[i]);
+            rows[i].Values.CopyTo(matrix.Values, matrix.Starts[i]);
+            matrix.Starts[i + 1] = matrix.Starts[i] + rows[i].Columns.Length;
+        }
+
+        return matrix;
+    }
+
+    /// <summary>The matrix whose rows a function writes, which may be called on any thread.</summary>
+    public static SparseRows Build(int rowCount, int columnCount, Action<int, RowBuilder> write, bool sorts = false, CancellationToken cancellation = default)
+    {
+        (var starts, var bands) = (new int[rowCount + 1], new (int[] Columns, double[] Values)[Workers.Pieces(rowCount, Band)]);
+        Workers.For(bands.Length, () => new RowBuilder(columnCount), (band, builder) =>
+        {
+            for (int i = band * Band; i < Math.Min(rowCount, (band + 1) * Band); i++)
+            {
+                write(i, builder);
+                starts[i + 1] = builder.EndRow(sorts);
+            }
+
+            bands[band] = builder.Take();
+        }, cancellation);
+        for (int i = 0; i < rowCount; i++)
+        {
+            starts[i + 1] += starts[i];
+        }
+
+        return FromRows(columnCount, bands) with { Starts = starts };
+    }
+
+    /// <summary>A row for each of these columns, with a 1 there.</summary>
+    public static SparseRows Picking(int[] columns, int columnCount) => new(columnCount, [.. Enumerable.Range(0, columns.Length + 1)], columns, [.. Enumerable.Repeat(1.0, columns.Length)]);
+
+    /// <summary>Sorts a row with distinct columns. Each is placed by counting the smaller ones, which vectorises and has no branch to mispredict.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void Sort(ReadOnlySpan<int> indices, ReadOnlySpan<double> weights, Span<int> columns, Span<double> values)
+    {
+        Span<IntVector> ranks = stackalloc IntVector[Workers.Pieces(indices.Length, IntVector.Count)];
+        Span<int> entries = MemoryMarshal.Cast<IntVector, int>(ranks);
+        indices.CopyTo(entries);
+        foreach (ref IntVector slot in ranks)
+        {
+            IntVector own = slot, smaller = default;
+            foreach (int other in indices)
+            {
+                smaller -= System.Numerics.Vector.LessThan(new IntVector(other), own);
+            }
+
+            slot = smaller;
+        }
+
+        for (int i = 0; i < indices.Length; i++)
+        {
+            (columns[entries[i]], values[entries[i]]) = (indices[i], weights[i]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public static void Sort(Span<int> columns, Span<double> values)
+    {
+        if (columns.Length > 256)
+        {
+            columns.Sort(values);
+            return;
+        }
+
+        Span<int> indices = stackalloc int[columns.Length];
+        Span<double> weights = stackalloc double[columns.Length];
+        columns.CopyTo(indices);
+        values.CopyTo(weights);
+        Sort(indices, weights, columns, values);
+    }
+
+    public static void RequireEntries(double entries)
+    {
+        const string Cure = "Use a smaller support or stencil, or fewer points.";
+        Memory.Require(24 * entries, FormattableString.Invariant($"A sparse matrix with {entries:g3} entries"), Cure);
+        if (entries > Array.MaxLength)
+        {
+            throw new InsufficientMemoryException($"A sparse matrix holds at most {Array.MaxLength} entries. {Cure}");
+        }
+    }
+
+    public (int[] Columns, double[] Values) Row(int row) => (Columns[Starts[row]..Starts[row + 1]], Values[Starts[row]..Starts[row + 1]]);
+
+    public ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    public Span<double> ValuesOf(int row) => Values.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    /// <summary>The sum of each row's magnitudes.</summary>
+    public double[] RowSizes() => [.. Enumerable.Range(0, RowCount).Select(row => Starts[row] == Starts[row + 1] ? 0 : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row)))];
+
+    /// <summary>A MathNet matrix on the same arrays.</summary>
+    public Matrix<double> ToMatrix()
+    {
+        Matrix<double> matrix = Matrix<double>.Build.Sparse(RowCount, ColumnCount);
+        var storage = (SparseCompressedRowMatrixStorage<double>)matrix.Storage;
+        Starts.CopyTo(storage.RowPointers, 0);
+        (storage.ColumnIndices, storage.Values) = (Columns, Values);
+        return matrix;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public SparseRows Transposed()
+    {
+        var transposed = new SparseRows(RowCount, new int[ColumnCount + 1], new int[Columns.Length], new double[Values.Length]);
+        foreach (int column in Columns)
+        {
+            transposed.Starts[column + 1]++;
+        }
+
+        for (int j = 0; j < ColumnCount; j++)
+        {
+            transposed.Starts[j + 1] += transposed.Starts[j];
+        }
+
+        int[] next = [.. transposed.Starts];
+        for (int i = 0; i < RowCount; i++)
+        {
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+            {
+                (transposed.Columns[next[Columns[k]]], transposed.Values[next[Columns[k]]++]) = (i, Values[k]);
+            }
+        }
+
+        return transposed;
+    }
+
+    /// <summary>The product with another sparse matrix, row by row.</summary>
+    public SparseRows Times(SparseRows other, bool sorts = true) => Build(RowCount, other.ColumnCount, [MethodImpl(Jit.Hot)] (i, row) =>
+    {
+        for (int k = Starts[i]; k < Starts[i + 1]; k++)
+        {
+            row.Add(other, Columns[k], Values[k]);
+        }
+    }, sorts);
+
+    public double[] Times(double[] x)
+    {
+        var y = new double[RowCount];
+        Multiply(x, y);
+        return y;
+    }
+
+    public void Multiply(double[] x, double[] y)
+    {
+        // A band is worth a thread only if it has enough entries.
+        int band = (int)Math.Max(Band, 100_000L * RowCount / Math.Max(1, Columns.Length));
+        Workers.For(Workers.Pieces(RowCount, band), i => Multiply(x, y, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
+    }
+
+    /// <summary>The sum of values[k] x[columns[k]], in four independent chains.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static unsafe double Dot<TValue>(int* columns, TValue* values, nint from, nint to, double* x)
+        where TValue : unmanaged, System.Numerics.INumberBase<TValue>
+    {
+        double a = 0, b = 0, c = 0, d = 0;
+        for (; from + 4 <= to; from += 4)
+        {
+            a += double.CreateTruncating(values[from]) * x[columns[from]];
+            b += double.CreateTruncating(values[from + 1]) * x[columns[from + 1]];
+            c += double.CreateTruncating(values[from + 2]) * x[columns[from + 2]];
+            d += double.CreateTruncating(values[from + 3]) * x[columns[from + 3]];
+        }
+
+        for (; from < to; from++)
+        {
+            a += double.CreateTruncating(values[from]) * x[columns[from]];
+        }
+
+        return a + b + (c + d);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private unsafe void Multiply(double[] x, double[] y, int from, int to)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(x.Length, ColumnCount, nameof(x));
+        int[] starts = Starts;
+        fixed (int* columns = Columns)
+        fixed (double* values = Values, known = x)
+        {
+            for (int i = from; i < to; i++)
+            {
+                y[i] = Dot(columns, values, starts[i], starts[i + 1], known);
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+namespace RbfGen;
+
+/// <summary>Arithmetic on arrays of any precision.</summary>
+internal static unsafe class Vectors
+{
+    /// <summary>y += factor x, which it returns.</summary>
+    public static T[] Add<T>(this T[] y, double factor, T[] x)
+        where T : unmanaged, ILanes<T>
+    {
+        fixed (T* from = x, to = y)
+        {
+            Blas<T>.Instance.AddMultiple(factor, from, to, Math.Min(x.Length, y.Length));
+        }
+
+        return y;
+    }
+
+    /// <summary>y + factor x, as a new array.</summary>
+    public static T[] Plus<T>(this T[] y, double factor, T[] x)
+        where T : unmanaged, ILanes<T> => ((T[])y.Clone()).Add(factor, x);
+
+    /// <summary>The largest magnitude, or NaN if there is one.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static double Largest<T>(ReadOnlySpan<T> values)
+        where T : unmanaged, ILanes<T>
+    {
+        double largest = 0;
+        foreach (T value in values)
+        {
+            largest = Math.Max(largest, Math.Abs(value.Uniform));
+        }
+
+        return largest;
+    }
+
+    public static double Largest(ReadOnlySpan<double> values) => Largest(Numbers.AsReal(values));
+
+    public static double Rms(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : System.Numerics.Tensors.TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
+
+    /// <summary>The solution for one right-hand side, which is padded with zeros to the solver's size.</summary>
+    public static T[] Solve<T>(this ISolver<T> solver, ReadOnlySpan<T> b)
+        where T : unmanaged, ILanes<T>
+    {
+        var x = new T[solver.Size];
+        b.CopyTo(x);
+        fixed (T* start = x)
+        {
+            solver.Solve(new Block<T>(start, x.Length, 1));
+        }
+
+        return x;
+    }
+}

@@ -1,0 +1,28 @@
+using System.ComponentModel;
+
+namespace RbfGen.CompilerServices;
+
+/// <summary>What the generator adds to a type marked [NonlinearOperator].</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public interface INonlinearOperator
+{
+    /// <summary>The derivatives of the fields that it reads.</summary>
+    Op[] Arguments();
+
+    /// <summary>Its value for these values of its arguments, and its derivative in each.</summary>
+    double Evaluate(ReadOnlySpan<double> u, Point p, Span<double> partials);
+}
+
+/// <summary>What the generator adds to a type marked [ExactSolution].</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public interface IExactSolution
+{
+    /// <summary>The highest order that was generated.</summary>
+    int MaxOrder { get; }
+
+    /// <summary>For each derivative, its order in time and then along each axis.</summary>
+    int[][] Orders();
+
+    /// <summary>Writes every derivative.</summary>
+    void Evaluate(Point p, Span<double> partials);
+}

@@ -1,0 +1,217 @@
+namespace RbfGen;
+
+/// <summary>
+/// A problem's rows as (M2 x)'' + (M1 x)' + F(x, t) = 0, or as F(x) + lambda M1 x = 0. Matrices are assembled once. A coefficient
+/// that reads the time scales the rows of its own derivative's matrix.
+/// </summary>
+internal sealed class DiscreteSystem<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly List<Term> terms = [];
+    private readonly List<(RowBlock Block, NonlinearTerm Term, Term[][] Arguments)> nonlinear = [];
+    private readonly List<RowBlock> changingData = [];
+    private readonly T[] data;
+    private readonly double timeScale;
+
+    /// <param name="space">The method.</param>
+    /// <param name="time">The first time.</param>
+    /// <param name="duration">The length of the run, which scales differences in time.</param>
+    public DiscreteSystem(Discretisation<T> space, double time = 0, double duration = 1)
+    {
+        (Space, Time, timeScale, data) = (space, time, 1e-4 * duration, new T[space.Layout.Rows]);
+        foreach (RowBlock block in Blocks)
+        {
+            terms.AddRange(Terms(block, Conservative(block)));
+            nonlinear.AddRange(block.Statement.Op.Nonlinear.Select(term => (block, term, Array.ConvertAll(term.Arguments, argument => Terms(block, argument)))));
+            var clock = new Clock(time);
+            Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start);
+            changingData.AddRange(clock.WasRead ? [block] : []);
+        }
+
+        // The operators on the same points are asked for together, so that stencils are factored once, and each only once.
+        foreach (IGrouping<(PointSet, int Field), Term> group in AllTerms.GroupBy(term => (term.Block.Points, term.Field)))
+        {
+            IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Terms.All(each => each.Variable is null) ? term.Operator.Op.ToString() : (object)term)];
+            foreach ((IGrouping<object, Term> users, Piece<T> piece) in alike.Zip(space.Pieces(group.First().Block, group.Key.Field, [.. alike.Select(users => users.First().Operator)])))
+            {
+                users.ToList().ForEach(term => term.Piece = piece);
+            }
+        }
+    }
+
+    public Discretisation<T> Space { get; }
+
+    public RowBlock[] Blocks => Space.Layout.Blocks;
+
+    public int Rows => data.Length;
+
+    public int Size => Space.Unknowns + Space.Layout.Floating.Length;
+
+    public bool IsLinear => nonlinear.Count == 0;
+
+    public double Time { get; private set; }
+
+    /// <summary>Rises whenever a coefficient changes.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>The same for those of the masses, and of the rows without time.</summary>
+    public int ConstraintVersion { get; private set; }
+
+    /// <summary>The right-hand sides, which the caller must not change.</summary>
+    public T[] Data => data;
+
+    private IEnumerable<Term> AllTerms => terms.Concat(nonlinear.SelectMany(each => each.Arguments).SelectMany(argument => argument));
+
+    public void MoveTo(double time)
+    {
+        if (time == Time)
+        {
+            return;
+        }
+
+        var clock = new Clock(Time = time);
+        changingData.ForEach(block => Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start));
+        foreach (Term term in AllTerms.Where(term => term.Changing is not null))
+        {
+            double[] next = term.Block.Points.At(clock).Map(term.Changing!.At);
+            if (!next.AsSpan().SequenceEqual(term.Coefficients))
+            {
+                (term.Coefficients, Version, ConstraintVersion) = (next, Version + 1, ConstraintVersion + (term.Order == term.Block.TimeOrder ? 1 : 0));
+            }
+        }
+    }
+
+    /// <summary>M1 x or M2 x; for order 0, the linear terms of F.</summary>
+    public T[] Apply(int order, T[] x) => Product(terms.Where(term => term.Order == order).Select(term => term.Summand(1)), x);
+
+    /// <summary>F(x). It is not finite where a nonlinear term is not.</summary>
+    public T[] Force(T[] x)
+    {
+        T[] force = Apply(0, x).Add(-1, data);
+        foreach ((RowBlock block, NonlinearTerm term, Term[][] arguments) in nonlinear)
+        {
+            double[] values = Linearise(block, term, arguments, x).Values;
+            for (int i = 0; i < values.Length; i++)
+            {
+                force[block.Start + i] += values[i];
+            }
+        }
+
+        return force;
+    }
+
+    /// <summary>The derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.</summary>
+    public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight) => [
+        .. terms.Select(term => term.Summand(weight(term.Block, term.Order))).Where(summand => summand.Weight != 0),
+        .. nonlinear.Where(each => weight(each.Block, 0) != 0).SelectMany(each => Linearise(each.Block, each.Term, each.Arguments, x).Partials.Zip(each.Arguments, (partial, argument) =>
+            Numbers.FirstNotFinite(partial) is var bad and >= 0
+                ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {each.Block.Points[bad]}. Give a first guess, with Initial, at which it is.")
+                : argument.Select(term => new Summand<T>(each.Block, term.Piece, term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial, weight(each.Block, 0)))))
+            .SelectMany(summands => summands)];
+
+    public T[] Product(IEnumerable<Summand<T>> summands, T[] x)
+    {
+        var rows = new T[Rows];
+        foreach (Summand<T> summand in summands)
+        {
+            summand.AddTo(rows, x);
+        }
+
+        return rows;
+    }
+
+    /// <summary>Every field at the nodes, one after another.</summary>
+    public double[] Values(T[] x) => Space.Problem.Fields.Length == 1 ? Space.Values(x, 0) : [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
+
+    /// <summary>The unknowns of the first state, or of its rate.</summary>
+    public T[] Start(int rates = 0) => [.. Space.Interpolate((field, points) => Space.Problem.Start(field, rates, points.At(new(Time)))), .. new T[Space.Layout.Floating.Length]];
+
+    /// <summary>F of the initial formulas, in the rows with time; null if there are none.</summary>
+    public T[]? StartForce()
+    {
+        T[] force = new T[Rows].Add(-1, data);
+        foreach (RowBlock block in Blocks.Where(block => block.TimeOrder > 0))
+        {
+            if (Space.Problem.OnStartFormulas(Conservative(block).Rewrite(term => term.Derivative.Subject.Rates == 0 ? [term] : [])) is not { } steady)
+            {
+                return null;
+            }
+
+            force[block.Rows].Add(1, Numbers.FromDoubles<T>(Problem.Tabulate(steady, block.Points.At(new(Time)), "A derivative of the initial state"))).CopyTo(force, block.Start);
+        }
+
+        return force;
+    }
+
+    public string Describe(int row) => Array.FindLast(Blocks, block => block.Start <= row) is { } block ? $"{block.Statement} at {block.Points[row - block.Start]}" : "";
+
+    [MethodImpl(Jit.Hot)]
+    private (double[] Values, double[][] Partials) Linearise(RowBlock block, NonlinearTerm term, Term[][] arguments, T[] x)
+    {
+        T[][] inputs = Array.ConvertAll(arguments, argument => Product(argument.Select(each => each.Summand(1)), x));
+        (double[] values, double[][] partials, PointSet points) = (new double[block.Count], Array.ConvertAll(inputs, _ => new double[block.Count]), block.Points.At(new(Time)));
+        Span<double> here = stackalloc double[inputs.Length], slopes = stackalloc double[inputs.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            for (int k = 0; k < here.Length; k++)
+            {
+                here[k] = inputs[k][block.Start + i].Uniform;
+            }
+
+            values[i] = term.Function(here, points[i], slopes);
+            for (int k = 0; k < here.Length; k++)
+            {
+                partials[k][i] = slopes[k];
+            }
+        }
+
+        return (values, partials);
+    }
+
+    /// <summary>A mass m(t) goes under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.</summary>
+    private Op Conservative(RowBlock block) => block.Statement.Op.Rewrite(term =>
+    {
+        OpTerm Lower(int by, double factor, double[] stencil) => new(term.Derivative.Of(term.Derivative.Subject with { Rates = term.Derivative.Subject.Rates - by }), 0, p =>
+            factor * stencil.Select((weight, k) => weight * (term.At(p.At(p.Time + (k - 2) * timeScale)) - term.At(p))).Sum() / (12 * Math.Pow(timeScale, by)));
+        return term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points) ? [term]
+            : term.Derivative.Subject.Rates == 1 ? [term, Lower(1, -1, [1, -8, 0, 8, -1])]
+            : [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
+    });
+
+    private bool Changes(OpTerm term, PointSet points) =>
+        term.Variable is not null && Space.Problem.Question == Question.Evolution && new Clock(Time) is var clock && points.At(clock).Map(term.At).Length > 0 && clock.WasRead;
+
+    private Term[] Terms(RowBlock block, Op op) => [.. op.Terms.Select(term => term.Derivative.Subject).Distinct().SelectMany(subject =>
+    {
+        (Op part, PointSet points) = (op.Part(subject), block.Points.At(new(Time)));
+        ILookup<bool, OpTerm> changes = part.Terms.ToLookup(term => Changes(term, points));
+        Term Of(Op spatial) => new(block, subject.Rates + subject.Eigenvalues, Space.Problem.IndexOf(subject.Field), new(points, spatial));
+        return changes[true].Select(term => Of(Op.Of(term.Derivative)).Scaled(term, points.Map(term.At)))
+            .Concat(changes.Contains(false) ? [Of(new(changes[false], shapes: part.Shapes))] : []);
+    })];
+
+    private sealed class Term(RowBlock block, int order, int owner, Functionals rows)
+    {
+        public RowBlock Block => block;
+
+        public int Order => order;
+
+        public int Field => owner;
+
+        public Functionals Operator => rows;
+
+        public Piece<T> Piece { get; set; } = null!;
+
+        public OpTerm? Changing { get; private set; }
+
+        public double[]? Coefficients { get; set; }
+
+        public Term Scaled(OpTerm changing, double[] coefficients)
+        {
+            (Changing, Coefficients) = (changing, coefficients);
+            return this;
+        }
+
+        public Summand<T> Summand(double weight) => new(block, Piece, Coefficients, weight);
+    }
+}

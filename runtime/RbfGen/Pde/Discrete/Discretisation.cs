@@ -1,0 +1,75 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>The matrix of one operator on one field, at the points of a block.</summary>
+internal abstract class Piece<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Its product with the vector of all unknowns.</summary>
+    public abstract T[] Times(ReadOnlySpan<T> x);
+}
+
+/// <summary>Weight * diag(Coefficients) * Piece, in the rows of a block. A system's matrix is a sum of these.</summary>
+internal sealed record Summand<T>(RowBlock Block, Piece<T> Piece, double[]? Coefficients = null, double Weight = 1)
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Adds the product to a vector of all rows.</summary>
+    [MethodImpl(Jit.Hot)]
+    public unsafe void AddTo(T[] rows, ReadOnlySpan<T> x)
+    {
+        fixed (T* product = Piece.Times(x), sum = &rows[Block.Start])
+        {
+            for (int i = 0; Coefficients is not null && i < Block.Count; i++)
+            {
+                product[i] *= Coefficients[i];
+            }
+
+            Blas<T>.Instance.AddMultiple(Weight, product, sum, Block.Count);
+        }
+    }
+}
+
+/// <summary>
+/// A method at work on one problem: its unknowns, the matrices of operators on them, and the solver for their sums. Newton's
+/// method, the steppers and the eigensolver know nothing else of it. Rows of its own, such as side conditions, follow the
+/// layout's, and their right-hand sides are zero.
+/// </summary>
+internal abstract class Discretisation<T>(Layout layout) : IDisposable
+    where T : unmanaged, ILanes<T>
+{
+    public Layout Layout => layout;
+
+    public PosedProblem Problem => layout.Problem;
+
+    /// <summary>Without those of the floating fields, which follow.</summary>
+    public abstract int Unknowns { get; }
+
+    /// <summary>Whether the unknowns are values, so that a huge condition number means a singular problem, and not a flat kernel.</summary>
+    public virtual bool IsNodal => false;
+
+    /// <summary>Whether every row holds exactly, and not only in the sense of least squares.</summary>
+    public virtual bool Collocates => true;
+
+    /// <summary>The matrices of operators on a field, all at the points of a block.</summary>
+    public abstract Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators);
+
+    /// <summary>The solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in the first places.</summary>
+    public abstract IOwnedSolver<T> Factor(Summand<T>[] summands, Watch watch);
+
+    /// <summary>The sum itself, and the place in it of each of the layout's rows.</summary>
+    public abstract (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands);
+
+    /// <summary>The unknowns of fields that take given values at the points that it asks for.</summary>
+    public abstract T[] Interpolate(Func<int, PointSet, double[]> values);
+
+    /// <summary>A field at the nodes.</summary>
+    public abstract double[] Values(ReadOnlySpan<T> x, int field);
+
+    /// <summary>A field as a function, which keeps nothing of this object.</summary>
+    public abstract Model Field(ReadOnlySpan<T> x, int field);
+
+    public virtual void Dispose()
+    {
+    }
+}

@@ -1,0 +1,38 @@
+namespace RbfGen;
+
+/// <summary>Places extra centres outside boundary nodes, nearer where they would crowd a node or one another.</summary>
+internal static class Ghosts
+{
+    private const double Room = 0.5, Retreat = 0.7;
+
+    /// <param name="nodes">The nodes.</param>
+    /// <param name="ghosts">Each ghost's node and number.</param>
+    /// <param name="meets">Whether two nodes, and so their ghosts, can be in one system.</param>
+    public static PointSet Place(NodeSet nodes, (int Node, int Layer)[] ghosts, Func<int, int, bool> meets)
+    {
+        double[] steps = [.. ghosts.Select(ghost => nodes.Spacings[ghost.Node])];
+        for (int round = 0; ; round++)
+        {
+            var places = PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) => nodes.Points[ghosts[i].Node][axis] + ghosts[i].Layer * steps[i] * nodes.Normals[ghosts[i].Node][axis]);
+            if (ghosts.Length == 0)
+            {
+                return places;
+            }
+
+            var tree = new KdTree(places);
+            (KdTree.Search amongNodes, KdTree.Search amongGhosts) = (nodes.Tree.NewSearch(), tree.NewSearch());
+            HashSet<int> crowded = [.. Enumerable.Range(0, ghosts.Length).Where(i =>
+                nodes.Tree.Indices(amongNodes.Within(places[i], Room * steps[i])).Any(node => meets(ghosts[i].Node, node))
+                || tree.Indices(amongGhosts.Within(places[i], Room * steps[i])).Any(other => other != i && meets(ghosts[i].Node, ghosts[other].Node)))];
+            if (crowded.Count == 0 || round == 8)
+            {
+                return places;
+            }
+
+            foreach (int i in crowded)
+            {
+                steps[i] *= Retreat;
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>One field's unknowns in a sparse method: one at each node, then one for each ghost, then any others.</summary>
+internal abstract class SparseSpace
+{
+    /// <summary>The node of each unknown after the nodes' own.</summary>
+    public abstract int[] ExtraSites { get; }
+
+    /// <summary>Rows of its own, with the unknown that each stands for.</summary>
+    public virtual (SparseRows Rows, int[] Slots)? Constraints => null;
+
+    /// <summary>The unknown that a row stands for, where that is not the one that the layout gives.</summary>
+    public virtual int Slot(RowBlock block, int row, int usual) => usual;
+
+    public abstract SparseRows[] Matrices(RowBlock block, Functionals[] operators);
+
+    public abstract double[] Interpolate(Func<PointSet, double[]> values);
+
+    public abstract double[] Values(double[] unknowns);
+
+    public abstract Model Field(double[] unknowns);
+}
+
+/// <summary>Sparse collocation. Each row is put in the place of the unknown that it stands for, so the matrix has a diagonal.</summary>
+internal sealed class SparseCollocation : Discretisation<Real64>
+{
+    private readonly SparseSpace[] spaces;
+    private readonly SolveOptions options;
+    private readonly int[] offsets, slots;
+
+    public SparseCollocation(Layout layout, Func<int, SparseSpace> space, SolveOptions options)
+        : base(layout)
+    {
+        (spaces, this.options, int next, int nodes) = ([.. Enumerable.Range(0, Problem.Fields.Length).Select(space)], options, 0, Problem.Nodes.Count);
+        offsets = [0, .. spaces.Select(each => next += nodes + each.ExtraSites.Length)];
+        (slots, var ghosts) = (new int[layout.Rows], new int[spaces.Length]);
+        foreach (RowBlock block in layout.Blocks)
+        {
+            for (int i = 0; i < block.Count; i++)
+            {
+                slots[block.Start + i] = offsets[block.Field] + spaces[block.Field].Slot(block, i, block.Layer == 0 ? block.Nodes[i] : nodes + ghosts[block.Field]++);
+            }
+        }
+    }
+
+    public override int Unknowns => offsets[^1];
+
+    public override bool IsNodal => true;
+
+    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) =>
+        [.. spaces[field].Matrices(block, operators).Select(matrix => new SparsePiece(matrix, offsets[field]))];
+
+    public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch)
+    {
+        SparseRows matrix = Assembled(summands, sorts: false);
+        int[] pins = Array.ConvertAll(Layout.Floating, field => offsets[field] + Layout.Pin);
+        foreach (int pin in pins)
+        {
+            matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)] += Math.CopySign(Vectors.Largest(matrix.ValuesOf(pin)), matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)]);
+        }
+
+        int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
+        return new InSlots(this, new SparseSolver(matrix, Problem.Nodes.Points, sites, watch), pins);
+    }
+
+    public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);
+
+    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
+        Numbers.FromDoubles<Real64>([.. spaces.SelectMany((space, field) => space.Interpolate(points => values(field, points)))]);
+
+    public override double[] Values(ReadOnlySpan<Real64> x, int field) => spaces[field].Values(Own(x, field));
+
+    public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
+
+    private double[] Own(ReadOnlySpan<Real64> x, int field) => MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
+
+    private SparseRows Assembled(Summand<Real64>[] summands, bool sorts)
+    {
+        // For each slot: the list of matrices that make its row, and its row in them.
+        List<(SparsePiece Piece, double[]? Coefficients, double Weight)[]> lists = [];
+        var sources = new (int List, int Row)[Unknowns];
+        void Add(IEnumerable<(SparsePiece, double[]?, double)> list, ReadOnlySpan<int> places, int offset)
+        {
+            for (int i = 0; i < places.Length; i++)
+            {
+                sources[offset + places[i]] = (lists.Count, i);
+            }
+
+            lists.Add([.. list]);
+        }
+
+        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Start == block.Start).Select(each => ((SparsePiece)each.Piece, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
+        foreach ((SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null))
+        {
+            Add([(new(space.Constraints!.Value.Rows, offset), null, 1)], space.Constraints.Value.Slots, offset);
+        }
+
+        return SparseRows.Build(Unknowns, Unknowns, [MethodImpl(Jit.Hot)] (slot, row) =>
+        {
+            (int list, int i) = sources[slot];
+            row.Add(slot, 0);
+            foreach ((SparsePiece piece, double[]? coefficients, double weight) in lists[list])
+            {
+                row.Add(piece.Matrix, i, weight * (coefficients?[i] ?? 1), piece.Offset);
+            }
+        }, sorts, options.Cancellation);
+    }
+
+    private sealed class SparsePiece(SparseRows matrix, int offset) : Piece<Real64>
+    {
+        public SparseRows Matrix => matrix;
+
+        public int Offset => offset;
+
+        public override Real64[] Times(ReadOnlySpan<Real64> x) => Numbers.AsReal(matrix.Times(MemoryMarshal.Cast<Real64, double>(x.Slice(offset, matrix.ColumnCount)).ToArray())).ToArray();
+    }
+
+    /// <summary>
+    /// Takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes nothing if the field is 0 there;
+    /// its constant source is then the multiple of a unit source's response that makes it so.
+    /// </summary>
+    private sealed class InSlots : IOwnedSolver<Real64>
+    {
+        private readonly SparseCollocation owner;
+        private readonly SparseSolver solver;
+        private readonly int[] pins;
+        private readonly Real64[][] responses;
+
+        public InSlots(SparseCollocation owner, SparseSolver solver, int[] pins)
+        {
+            (this.owner, this.solver, this.pins) = (owner, solver, pins);
+            responses = solver.IsSingular ? [] : Array.ConvertAll(owner.Layout.Floating, field => Slotted(owner.Layout.Source(field, (Real64)1)));
+        }
+
+        public string Name => solver.Name;
+
+        public int Size => solver.Size + pins.Length;
+
+        public double Norm => solver.Norm;
+
+        public bool IsSingular => solver.IsSingular;
+
+        public double EstimateCondition() => solver.EstimateCondition();
+
+        public void Solve(Block<Real64> b, bool transposed = false)
+        {
+            for (int j = 0; j < b.Columns; j++)
+            {
+                Real64[] x = Slotted(b.Column(j));
+                double[] sources = pins.Length == 0 ? [] : Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => responses[k][pins[i]].Uniform)
+                    .Solve(Vector<double>.Build.Dense(pins.Length, i => x[pins[i]].Uniform)).ToArray();
+                sources.Zip(responses).ToList().ForEach(each => x.Add(-each.First, each.Second));
+                x.CopyTo(b.Column(j));
+                Numbers.AsReal(sources).CopyTo(b.Column(j)[x.Length..]);
+            }
+        }
+
+        public void Dispose() => solver.Dispose();
+
+        [MethodImpl(Jit.Hot)]
+        private Real64[] Slotted(ReadOnlySpan<Real64> rows)
+        {
+            var b = new Real64[solver.Size];
+            for (int i = 0; i < owner.slots.Length; i++)
+            {
+                b[owner.slots[i]] = rows[i];
+            }
+
+            return solver.Solve(b);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>The questions that a problem answers.</summary>
+public sealed partial class Problem
+{
+    /// <summary>
+    /// The steady solution: terms in time are left out, and nonlinear ones are solved by Newton's method. A field that is fixed
+    /// only up to a constant gets the mean 0.
+    /// </summary>
+    /// <exception cref="ArgumentException">The problem is incomplete, or the kernel is too rough for it.</exception>
+    /// <exception cref="SolveException">The system is singular, the data does not balance, or Newton's method fails.</exception>
+    public Solution Solve(Method method, SolveOptions? options = null) => Run(method, Question.Steady, options = SolveOptions.Checked(options), new SteadyState(method, options));
+
+    /// <summary>The solution from the initial state up to a time.</summary>
+    /// <param name="method">The method in space.</param>
+    /// <param name="end">The last time.</param>
+    /// <param name="stepper">The method in time; by default <see cref="Stepper.Adaptive"/>.</param>
+    /// <param name="outputs">The number of equal intervals after each of which the solution is kept.</param>
+    /// <param name="options">The other choices.</param>
+    /// <exception cref="SolveException">A step is unstable, or cannot be solved.</exception>
+    public TimeSeries Evolve(Method method, double end, Stepper? stepper = null, int outputs = 1, SolveOptions? options = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(outputs, 1);
+        double start = options?.StartTime ?? 0;
+        return Evolve(method, Enumerable.Range(1, outputs).Select(i => i == outputs ? end : start + (end - start) * i / outputs), stepper, options);
+    }
+
+    /// <summary>The solution at the first time and at each of some later ones, in rising order.</summary>
+    public TimeSeries Evolve(Method method, IEnumerable<double> times, Stepper? stepper = null, SolveOptions? options = null)
+    {
+        double[] all = [(options = SolveOptions.Checked(options)).StartTime, .. times];
+        all = all.Length > 1 && all[1] == all[0] ? all[1..] : all;
+        return all.Length > 1 && double.IsFinite(all[^1]) && all.Zip(all.Skip(1)).All(pair => pair.First < pair.Second)
+            ? Run(method, Question.Evolution, options, new Evolution(method, stepper ?? Stepper.Adaptive(), all, options))
+            : throw new ArgumentException("Give finite times that rise from the start time.", nameof(times));
+    }
+
+    /// <summary>
+    /// The eigenvalues nearest to a value, in rising order, with their modes. The terms with Op.Eigenvalue make the pencil; with
+    /// none, it is op u = lambda u. Modes that do not hold between the nodes are left out.
+    /// </summary>
+    /// <param name="method">The method.</param>
+    /// <param name="count">The number of modes.</param>
+    /// <param name="near">For the lowest modes, a value at or below the spectrum.</param>
+    /// <param name="options">The other choices.</param>
+    /// <exception cref="SolveException">There are not so many sound modes.</exception>
+    public Spectrum Modes(Method method, int count, double near = 0, SolveOptions? options = null) => count > 0 && double.IsFinite(near)
+        ? Run(method, Question.Modes, options = SolveOptions.Checked(options), new ModeSearch(method, count, near, options))
+        : throw new ArgumentException("Ask for at least one mode, near a finite value.", nameof(count));
+
+    /// <summary>The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the method is.</summary>
+    public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method) => Run(method, Question.Steady, new(), new Assembly());
+
+    private TResult Run<TResult>(Method method, Question question, SolveOptions options, IDiscreteWork<TResult> work)
+    {
+        ArgumentNullException.ThrowIfNull(method);
+        TResult result = method.Run(new(this, question), options, work);
+        options.Progress?.Report(1);
+        return result;
+    }
+
+    private sealed class Assembly : IDiscreteWork<(Matrix<double>, double[])>
+    {
+        public (Matrix<double>, double[]) Run<T>(Discretisation<T> space)
+            where T : unmanaged, ILanes<T>
+        {
+            var system = new DiscreteSystem<T>(space);
+            T[] x = system.IsLinear ? [] : system.Start();
+            (Matrix<double> matrix, int[] places) = space.Matrix(system.Jacobian(x, (_, _) => 1));
+            var right = new double[matrix.RowCount];
+            foreach ((int place, T value) in places.Zip(system.IsLinear ? system.Data : new T[system.Rows].Add(-1, system.Force(x))))
+            {
+                right[place] = value.Uniform;
+            }
+
+            return (matrix, right);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+namespace RbfGen;
+
+/// <summary>How a solution was computed, and how far it can be trusted.</summary>
+public sealed record SolveReport
+{
+    internal SolveReport(string method, string solver, int unknowns, double conditionEstimate) =>
+        (Method, Solver, Unknowns, ConditionEstimate) = (method, solver, unknowns, conditionEstimate);
+
+    /// <summary>The method, in words.</summary>
+    public string Method { get; internal init; }
+
+    /// <summary>The linear solver and its arithmetic, in words.</summary>
+    public string Solver { get; internal init; }
+
+    /// <summary>The number of unknowns.</summary>
+    public int Unknowns { get; internal init; }
+
+    /// <summary>The condition number of the system with its rows scaled, estimated from below.</summary>
+    public double ConditionEstimate { get; internal init; }
+
+    /// <summary>For a steady problem, the largest error in a row of the discrete system, as a share of the size of that row's terms.</summary>
+    public double Residual { get; internal init; }
+
+    /// <summary>
+    /// How well the equations and conditions hold at points that are not nodes: the root mean square on a sample, as a share of
+    /// the size of the terms, for the worst of them. Where no exact solution is known, this is the sign of too few nodes.
+    /// </summary>
+    public double ResidualBetweenNodes { get; internal init; }
+
+    /// <summary>For a steady nonlinear problem, the root mean square at the nodes of each of Newton's steps.</summary>
+    public IReadOnlyList<double> NewtonSteps { get; internal init; } = [];
+
+    /// <summary>The number of time steps that were kept.</summary>
+    public int TimeSteps { get; internal init; }
+
+    /// <summary>The number of times that a system was factored.</summary>
+    public int Factorisations { get; internal init; }
+
+    /// <summary>For the exponential stepper, the largest factor by which one step multiplies a mode.</summary>
+    public double? SpectralRadius { get; internal init; }
+
+    /// <summary>What the user should know, each with its cure.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>One line, and one more for each warning.</summary>
+    public override string ToString() => string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(FormattableString.Invariant(
+        $"{Method}, {Unknowns} unknowns, {Solver}{(NewtonSteps.Count > 0 ? $", {NewtonSteps.Count} Newton steps" : "")}{(TimeSteps > 0 ? $", {TimeSteps} time steps" : "")}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}")));
+
+    internal SolveReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
+}

@@ -1,0 +1,33 @@
+namespace RbfGen;
+
+/// <summary>The less common choices of a <see cref="Problem"/>'s Solve, Evolve and Modes.</summary>
+public sealed record SolveOptions
+{
+    /// <summary>Newton's method stops when its next step is below this share of the solution.</summary>
+    public double Tolerance { get; init; } = 1e-10;
+
+    /// <summary>The most steps of Newton's method in one solve.</summary>
+    public int MaxIterations { get; init; } = 50;
+
+    /// <summary>The time of the initial state.</summary>
+    public double StartTime { get; init; }
+
+    /// <summary>Receives the solution after every time step.</summary>
+    public Action<Solution>? Observer { get; init; }
+
+    /// <summary>Ends a run in time early, once a step changes no value at a node by this much.</summary>
+    public double SteadyChange { get; init; }
+
+    /// <summary>Keeps modes whose eigenvalues are not real, as an operator that is not self-adjoint has.</summary>
+    public bool ComplexModes { get; init; }
+
+    /// <summary>Receives the share of the work that is done, from 0 to 1, on any thread.</summary>
+    public IProgress<double>? Progress { get; init; }
+
+    /// <summary>Ends the work early.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    internal static SolveOptions Checked(SolveOptions? options) => (options ??= new()) is { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 } && double.IsFinite(options.StartTime)
+        ? options
+        : throw new ArgumentException("Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.", nameof(options));
+}

@@ -1,0 +1,153 @@
+namespace RbfGen;
+
+/// <summary>The unknowns x at a time, the variables y that the steppers advance, and y'.</summary>
+internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
+    where T : unmanaged, ILanes<T>
+{
+    public double Time => time;
+
+    public T[] X => x;
+
+    public T[] Y => y;
+
+    public T[] Rate => field ??= rate();
+}
+
+/// <summary>
+/// A discrete system as y' = f(y, t). y holds p = M1 x + (M2 x)' for every row and then, if any row is of second order, q = M2 x.
+/// So p' = -F(x) and q' = p - M1 x, and rows without time are constraints that every stage meets.
+/// </summary>
+internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
+    where T : unmanaged, ILanes<T>
+{
+    private readonly Newton<T> explicitStages = new(system, options), implicitStages = new(system, options);
+    private readonly int rows = system.Rows;
+    private readonly bool hasSecond = system.Blocks.Any(block => block.TimeOrder == 2);
+
+    public DiscreteSystem<T> System => system;
+
+    public CancellationToken Cancellation => options.Cancellation;
+
+    /// <summary>The solver of the stages that do the work.</summary>
+    public Newton<T> Solver => implicitStages.Factorisations > 0 ? implicitStages : explicitStages;
+
+    public int Factorisations => explicitStages.Factorisations + implicitStages.Factorisations;
+
+    public double? SpectralRadius { get; set; }
+
+    /// <summary>The stretches of y that move, each with one unit.</summary>
+    public Range[] Moving { get; } = [.. system.Blocks.SelectMany(block => Enumerable.Range(0, block.TimeOrder).Select(half => (half * system.Rows + block.Start)..(half * system.Rows + block.Start + block.Count)))];
+
+    /// <summary>Whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as incompressibility lacks the pressure.</summary>
+    public bool HasExplicitForm => system.Blocks.All(block => block.TimeOrder > 0 ? block.Layer == 0 || block.IsCondition : block.Statement.OrderIn(system.Space.Problem.Fields[block.Field]) >= 0);
+
+    /// <summary>The initial state, changed where it must be to meet the conditions.</summary>
+    public State<T> Start(double duration)
+    {
+        (double time, T[] x) = (system.Time, system.Start());
+        T[] y = system.Apply(1, x);
+        if (hasSecond)
+        {
+            T[] Mass(double at) => Moved(at).Apply(2, x);
+            double step = 1e-6 * duration;
+            y.Add(0.5 / step, Mass(time + step).Add(-1, Mass(time - step)));
+            y = [.. y.Add(1, Moved(time).Apply(2, system.Start(rates: 1))), .. Mass(time)];
+        }
+
+        if (HasExplicitForm)
+        {
+            State<T> state = Stage(time, 0, y, x);
+            return system.StartForce() is { } force ? new(time, state.X, state.Y, () => Rate(force, state.Y, Moved(time).Apply(1, state.X))) : state;
+        }
+
+        // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep them.
+        State<T> projected = Stage(time, 1e-7 * duration, y, x);
+        return Stage(time, 1e-7 * duration, projected.Y, projected.X);
+    }
+
+    /// <summary>The state with y = b + gamma f(y, time).</summary>
+    public State<T> Stage(double time, double gamma, T[] b, T[] guess)
+    {
+        options.Cancellation.ThrowIfCancellationRequested();
+        Moved(time);
+        T[] x = Numbers.FirstNotFinite<T>(b) < 0 ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma)) : throw Overflow(time);
+        T[] first = system.Apply(1, Numbers.FirstNotFinite<T>(x) < 0 ? x : throw Overflow(time)), y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
+        foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder == 2))
+        {
+            for (int i = block.Start; i < block.Start + block.Count; i++)
+            {
+                y[i] = gamma == 0 ? b[i] : first[i] + (y[rows + i] - b[rows + i]) / gamma;
+            }
+        }
+
+        // After an implicit stage the rate is known without F, which would magnify errors in stiff modes.
+        return new(time, x, y, () => gamma == 0 ? Rate(Moved(time).Force(x), y, first) : new T[y.Length].Add(1 / gamma, y.Plus(-1, b)));
+    }
+
+    /// <summary>The derivative of f at a state, as a map on the entries of <see cref="Moving"/>.</summary>
+    public Func<double[], double[]> Linearised(State<T> state)
+    {
+        Stage(state.Time, 0, state.Y, state.X);
+        Summand<T>[] stiffness = system.Jacobian(state.X, (block, order) => order == 0 && block.TimeOrder > 0 ? 1 : 0);
+        return change =>
+        {
+            T[] y = Scatter(change), x = explicitStages.Inverse(Right(y, 0));
+            return Gather(Rate(system.Product(stiffness, x), y, hasSecond ? system.Apply(1, x) : []));
+        };
+    }
+
+    public double[] Gather(T[] y) => [.. Moving.SelectMany(range => Numbers.ToDoubles(y[range]))];
+
+    public T[] Scatter(double[] moving)
+    {
+        (var y, int next) = (new T[hasSecond ? 2 * rows : rows], 0);
+        foreach ((int start, int count) in Moving.Select(range => range.GetOffsetAndLength(y.Length)))
+        {
+            Numbers.FromDoubles<T>(moving.AsSpan(next, count)).CopyTo(y, start);
+            next += count;
+        }
+
+        return y;
+    }
+
+    public void Dispose()
+    {
+        explicitStages.Dispose();
+        implicitStages.Dispose();
+    }
+
+    public static SolveException Overflow(double time) => new(FormattableString.Invariant(
+        $"The solution overflows by time {time:G6}. Either it blows up, or the scheme is unstable: use a smaller step, an implicit stepper, or another method."));
+
+    private DiscreteSystem<T> Moved(double time)
+    {
+        system.MoveTo(time);
+        return system;
+    }
+
+    private T[] Right(T[] b, double gamma)
+    {
+        var right = new T[rows];
+        foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder > 0))
+        {
+            (block.TimeOrder == 1 ? b.AsSpan(block.Rows) : b[rows..][block.Rows].Add(gamma, b[block.Rows])).CopyTo(right.AsSpan(block.Rows));
+        }
+
+        return right;
+    }
+
+    private T[] Rate(T[] force, T[] y, T[] first)
+    {
+        var rate = new T[y.Length];
+        foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder > 0))
+        {
+            new T[block.Count].Add(-1, force[block.Rows]).CopyTo(rate, block.Start);
+            if (block.TimeOrder == 2)
+            {
+                y[block.Rows].Add(-1, first[block.Rows]).CopyTo(rate, rows + block.Start);
+            }
+        }
+
+        return rate;
+    }
+}

@@ -1,0 +1,18 @@
+namespace RbfGen;
+
+/// <summary>What the points of a set know besides their coordinates.</summary>
+/// <param name="Normals">The outward normal at each point.</param>
+/// <param name="Clock">Their time.</param>
+internal sealed record Site(PointSet? Normals = null, Clock? Clock = null);
+
+/// <summary>A time that notes whether it is read. A function that does not read it is constant in time, and is tabulated once.</summary>
+internal sealed class Clock(double time)
+{
+    public bool WasRead { get; private set; }
+
+    public double Read()
+    {
+        WasRead = true;
+        return time;
+    }
+}
