@@ -44,6 +44,17 @@ public static class Export
         WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
     });
 
+    /// <summary>A Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.</summary>
+    public static void MatrixMarket(string path, MathNet.Numerics.LinearAlgebra.Matrix<double> matrix) => AtomicFile.WriteText(path, writer =>
+    {
+        var rows = SparseRows.Of(matrix);
+        writer.WriteLine(Invariant($"%%MatrixMarket matrix coordinate real general\n{rows.RowCount} {rows.ColumnCount} {rows.Values.Length}"));
+        for (int i = 0; i < rows.RowCount; i++)
+        {
+            WriteRows(writer, rows.ColumnsOf(i).Length, 3, ' ', (k, part) => part == 0 ? i + 1 : part == 1 ? rows.ColumnsOf(i)[k] + 1 : rows.ValuesOf(i)[k]);
+        }
+    });
+
     /// <summary>With <paramref name="labels"/>, a last column of text.</summary>
     internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns, (string Name, Func<int, string> Text)? labels = null)
     {

@@ -5,9 +5,9 @@ namespace RbfGen;
 /// <summary>A region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.</summary>
 public sealed partial class Domain
 {
-    private Domain(Region region)
+    private Domain(Region region, int[]? periodicAxes = null)
     {
-        Region = region;
+        (Region, PeriodicAxes) = (region, periodicAxes ?? []);
         (double[] lower, double[] upper) = region.Bounds;
         (Lower, Upper, Size) = (lower.AsReadOnly(), upper.AsReadOnly(), Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum()));
         Tolerance = 1e-9 * Size + 1e-14 * lower.Concat(upper).Max(Math.Abs);
@@ -25,6 +25,8 @@ public sealed partial class Domain
     internal Region Region { get; }
 
     internal double Size { get; }
+
+    internal int[] PeriodicAxes { get; }
 
     /// <summary>Surfaces that are closer than this coincide.</summary>
     internal double Tolerance { get; }
@@ -55,6 +57,11 @@ public sealed partial class Domain
         return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
     });
 
+    /// <summary>Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no boundary.</summary>
+    public Domain Periodic(params int[] axes) => axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
+        ? new(Region, [.. PeriodicAxes.Union(axes)])
+        : throw new ArgumentException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
+
     /// <summary>The domain, moved.</summary>
     public Domain Moved(params double[] offset) => Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
 
@@ -69,9 +76,9 @@ public sealed partial class Domain
     public Domain Turned(double degrees, double[]? axis = null)
     {
         Vec k = axis is null ? new(0, 0, 1) : Vec.Of(Checked(axis, 3, nameof(axis))).Unit;
-        if (Dimension is not (2 or 3) || (axis is not null && Dimension != 3) || !double.IsFinite(degrees + k.X))
+        if (Dimension is not (2 or 3) || (axis is not null && Dimension != 3) || !double.IsFinite(degrees + k.X) || PeriodicAxes.Length > 0)
         {
-            throw new ArgumentException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero.", nameof(axis));
+            throw new ArgumentException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.", nameof(axis));
         }
 
         // Rodrigues' formula.
@@ -89,19 +96,23 @@ public sealed partial class Domain
     /// </summary>
     public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point)));
 
+    /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
+    internal bool IsSeam(double[] x, double[] normal) =>
+        PeriodicAxes.Any(axis => Math.Abs(normal[axis]) > 0.999 && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= 100 * Tolerance);
+
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
         ? [.. values]
         : throw new ArgumentException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
 
     private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
-        ? new(new Combination(operation, Region, other.Region.With(solid => new(solid.Shape, solid.Placement, solid.Label))))
+        ? new(new Combination(operation, Region, other.Region.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)
         : throw new ArgumentException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
 
-    private Domain Placed(Placement placement) => new(Region.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)));
+    private Domain Placed(Placement placement) => new(Region.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
 
     private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return new(Region.With(solid => new(solid.Shape, solid.Placement, label(solid))));
+        return new(Region.With(solid => new(solid.Shape, solid.Placement, label(solid))), PeriodicAxes);
     }
 }

@@ -22,15 +22,17 @@ internal sealed class CarefulFit(FitProblem problem, double thinness)
     /// The first neighbourhood that will do. Each doubling adds a sample of the points that it reaches, so that crossing a wide
     /// gap, as from one drill hole to the next, does not make the system large.
     /// </summary>
-    public int[] Grow(Point centre, int[] nearest, int excluded = -1)
+    public int[] Grow(Point centre, int[] nearest, int excluded = -1, StencilScreen? screen = null)
     {
         KdTree tree = problem.Tree.Value;
         int[] chosen = nearest;
         for (int doubling = 1, reached = nearest.Length; doubling <= MostDoublings && reached < problem.Points.Count && !Determines(chosen); doubling++)
         {
             int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling), stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
-            int[] places = tree.NewSearch().Nearest(centre, count).ToArray();
-            chosen = [.. chosen.Union(places.Where((_, i) => i >= reached ? (count - 1 - i) % stride == 0 : doubling == 1).Select(place => tree.Order[place])).Where(index => index != excluded).Order()];
+            KdTree.Search search = tree.NewSearch();
+            int[] places = search.Nearest(centre, count).ToArray();
+            Func<int, bool> admits = screen?.Invoke(centre, Math.Sqrt(search.Farthest), tree.Indices(places)) ?? (_ => true);
+            chosen = [.. chosen.Union(places.Where((_, i) => i >= reached ? (count - 1 - i) % stride == 0 : doubling == 1).Select(place => tree.Order[place]).Where(admits)).Where(index => index != excluded).Order()];
             reached = count;
         }
 

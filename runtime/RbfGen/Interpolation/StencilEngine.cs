@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>Receives the weights of one operator at one target. The spans last only for the call, which may come on any thread.</summary>
 internal delegate void StencilSink(int target, int op, ReadOnlySpan<int> indices, ReadOnlySpan<double> weights);
 
+/// <summary>Which points within a distance of a target its stencil may hold, given the nearest; null for all.</summary>
+internal delegate Func<int, bool>? StencilScreen(Point target, double radius, ReadOnlySpan<int> nearest);
+
 /// <summary>Computes stencil weights a vector of targets at a time, for several operators from one factorisation.</summary>
 /// <param name="problem">The nodes and the space. Its values are not used.</param>
 /// <param name="size">The number of nodes in a stencil.</param>
@@ -20,6 +23,8 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
 
     /// <summary>For each target, a node that its stencil must leave out.</summary>
     public int[]? Excluded { get; init; }
+
+    public StencilScreen? Screen { get; init; }
 
     /// <summary>Whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those terms.</summary>
     public bool Strict { get; init; }
@@ -53,17 +58,19 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
     private void Solve<V>(LocalBatch<V> batch, ReadOnlySpan<int> lanes, PairLoops<V, Real64>[] loops, Functionals[] signed, (OpTerm, int, double)[][] moments, V* record)
         where V : unmanaged, ILanes<V>
     {
+        uint full = 0;
         for (int lane = 0; lane < V.Count; lane++)
         {
             int target = lanes[Math.Min(lane, lanes.Length - 1)];
             Choose(Given is null ? batch.Search : null, target, batch.Indices.AsSpan(lane * size, size));
+            full |= Screen is null || Screened(batch.Search, targets[target], batch.Indices.AsSpan(lane * size, size)) ? 1u << lane : 0;
             for (int axis = 0; axis < targets.Dimension; axis++)
             {
                 ((double*)(batch.Origin + axis))[lane] = targets.Data[axis * targets.Stride + target];
             }
         }
 
-        uint sound = batch.Factor();
+        uint sound = batch.Factor() & full;
         Span<double> weights = size <= 4096 ? stackalloc double[size] : new double[size];
         for (int op = 0; op < loops.Length; op++)
         {
@@ -98,7 +105,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         {
             if ((sound >> lane & 1) == 0)
             {
-                SolveCarefully(lanes[lane], batch.Indices[(lane * size)..((lane + 1) * size)]);
+                SolveCarefully(lanes[lane], [.. batch.Indices[(lane * size)..((lane + 1) * size)].Distinct()]);
             }
         }
     }
@@ -125,6 +132,27 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
                 indices[count++] = order[place];
             }
         }
+    }
+
+    /// <summary>Replaces the points that the screen refuses by the next nearest. False if there are too few, and some are repeated.</summary>
+    private bool Screened(KdTree.Search search, Point target, Span<int> indices)
+    {
+        if (Screen!(target, Math.Sqrt(search.Farthest), indices) is not { } first || indices.ToArray().All(first))
+        {
+            return true;
+        }
+
+        (int[] admitted, PointSet alone) = ([], PointSet.FromRows([target.ToArray()]));
+        for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, 32 * size);)
+        {
+            int[] near = problem.Tree.Value.Indices(search.Nearest(target, count = Math.Min(problem.Points.Count, 5 * count / 2)));
+            admitted = [.. near.Where(Screen(target, Math.Sqrt(search.Farthest), near) ?? (_ => true)).OrderBy(index => problem.Points.SquaredDistance(index, alone, 0)).Take(size)];
+        }
+
+        admitted = admitted.Length > 0 ? admitted : [.. indices.ToArray().Where(first).DefaultIfEmpty(indices[0])];
+        indices.Fill(admitted[0]);
+        admitted.CopyTo(indices);
+        return admitted.Length == size;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -157,7 +185,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
 
     private void SolveCarefully(int target, int[] nearest)
     {
-        int[] indices = careful.Grow(targets[target], nearest, Excluded?[target] ?? -1);
+        int[] indices = careful.Grow(targets[target], nearest, Excluded?[target] ?? -1, Screen);
         PointSet nodes = problem.Points.Subset(indices);
         if (Strict && new KdTree(nodes).Clusters(0).Select((first, i) => (first, i)).FirstOrDefault(pair => pair.first != pair.i) is (var original, > 0 and var copy))
         {

@@ -52,7 +52,8 @@ public static class Stencils
             : throw new ArgumentException($"The kernel {code} has no value at r = 0, so it cannot interpolate. Use a kernel such as ThinPlate or Cubic.", nameof(kernel));
     }
 
-    internal static SparseRows[] Rows(FitProblem problem, int size, Functionals[] operators, Watch watch, int[,]? given = null, int[]? excluded = null)
+    internal static SparseRows[] Rows(
+        FitProblem problem, int size, Functionals[] operators, Watch watch, int[,]? given = null, int[]? excluded = null, StencilScreen? screen = null, bool strict = true)
     {
         int count = operators[0].Count;
         SparseRows.RequireEntries((double)count * size * operators.Length);
@@ -71,7 +72,7 @@ public static class Stencils
             }
         }
 
-        Simd.Run(new StencilEngine(problem, size, operators, Store, watch) { Given = given, Excluded = excluded, Strict = true });
+        Simd.Run(new StencilEngine(problem, size, operators, Store, watch) { Given = given, Excluded = excluded, Screen = screen, Strict = strict });
         return grown.IsEmpty ? matrices : [.. matrices.Select((matrix, op) =>
             SparseRows.FromRows(matrix.ColumnCount, [.. Enumerable.Range(0, count).Select(row => grown.TryGetValue((row, op), out var own) ? own : matrix.Row(row))]))];
     }

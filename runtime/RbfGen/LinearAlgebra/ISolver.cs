@@ -22,6 +22,9 @@ internal interface IOwnedSolver<T> : ISolver<T>, IDisposable
 {
     bool IsSingular { get; }
 
+    /// <summary>Of the last solve; 0 for a direct solver.</summary>
+    int Iterations => 0;
+
     double EstimateCondition();
 }
 

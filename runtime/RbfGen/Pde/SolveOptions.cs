@@ -9,6 +9,9 @@ public sealed record SolveOptions
     /// <summary>The most steps of Newton's method in one solve.</summary>
     public int MaxIterations { get; init; } = 50;
 
+    /// <summary>The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields.</summary>
+    public LinearSolver? Solver { get; init; }
+
     /// <summary>The time of the initial state.</summary>
     public double StartTime { get; init; }
 

@@ -14,7 +14,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         var system = new DiscreteSystem<T>(space);
         using var newton = new Newton<T>(system, options);
         T[] x = newton.Solve(system.IsLinear ? [] : system.Start(), 0, null);
-        var plain = new SolveReport(method.ToString()!, newton.SolverName, system.Size, newton.Condition) { NewtonSteps = [.. newton.Steps], Factorisations = newton.Factorisations };
+        SolveReport plain = newton.Report(method);
         newton.Dispose();
 
         T[] residual = newton.Residual(x, 0, null);
@@ -23,7 +23,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         var inspection = new Inspection(space.Problem, solution);
         double[] scales = Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points));
         double worst = system.Blocks.Select((block, b) => Vectors.Largest<T>(residual.AsSpan(block.Rows)) / scales[b]).Max();
-        if ((space.Collocates && !(worst < NotSolved)) || (space.IsNodal && plain.ConditionEstimate > 1e14))
+        if ((space.Collocates && !(worst < NotSolved)) || (space.IsNodal && plain.ConditionEstimate > SparseSolver.HighestCondition))
         {
             throw Newton<T>.Singular(system, Invariant($" (condition {plain.ConditionEstimate:0e+0}, residual {worst:0e+0})"));
         }

@@ -38,6 +38,8 @@ public readonly struct Point
     public Point Normal => site?.Normals?[start] ?? throw new InvalidOperationException(
         $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals.");
 
+    internal bool HasNormal => site?.Normals is not null;
+
     /// <summary>The coordinate along an axis, counted from 0.</summary>
     public double this[int axis] { [MethodImpl(Jit.Inline)] get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension); }
 
@@ -56,7 +58,7 @@ public readonly struct Point
     /// <summary>The coordinates, as in (1, 2.5).</summary>
     public override string ToString() => $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
 
-    internal Point At(double time) => new(data, start, stride, Dimension, new(site?.Normals, new(time)));
+    internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock));
 
     private static ArgumentOutOfRangeException NoAxis(int axis, int dimension) =>
         new(nameof(axis), $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2).");

@@ -9,17 +9,18 @@ internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Lab
 {
     public static BoundaryRule Of(BoundaryPoint[] points, NodeSet nodes)
     {
-        var places = PointSet.FromRows(points.Select(point => point.X));
+        points = Array.FindAll(points, point => !nodes.Domain!.IsSeam(point.X, point.Normal));
+        var places = PointSet.Create(points.Length, nodes.Dimension, (i, axis) => points[i].X[axis]);
         string[][] names = Array.ConvertAll(points, point => point.Face.Names(point.U));
 
         // The user's own labels may be unknown to the domain. A point then takes those of the nearest boundary node.
-        if (nodes.Names.Except(names.SelectMany(each => each)).Any())
+        if (nodes.HasOwnLabels)
         {
             names = [.. new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount))).Nearest(places, 1).Cast<int>().Select(nodes.NamesOf)];
         }
 
         (int[] labels, string[][] distinct) = Labelled(names);
-        return new(places.WithNormals(PointSet.FromRows(points.Select(point => point.Normal))), Array.ConvertAll(points, point => point.Weight), labels, distinct);
+        return new(places.WithNormals(PointSet.Create(points.Length, nodes.Dimension, (i, axis) => points[i].Normal[axis])), Array.ConvertAll(points, point => point.Weight), labels, distinct);
     }
 
     public static (int[] Labels, string[][] Distinct) Labelled(IEnumerable<string[]> names)

@@ -141,6 +141,6 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         PointSet points = options.Jitter == 0 ? cloud.ToPoints() : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(i =>
             cloud[i].ToArray() is var x && i >= outer.Count && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1)).ToArray() is var moved
                 && domain.Region.Contains(moved) ? moved : x));
-        return new(points, sides, spacings, domain, spacing, options.Ghosts, warnings);
+        return new NodeSet(points, sides, spacings, domain, spacing, options.Ghosts, warnings).Wrapped();
     }
 }

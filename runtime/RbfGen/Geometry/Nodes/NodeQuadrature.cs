@@ -31,18 +31,23 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         }
 
         // The integral of u^p is that of u^(p + e1) n1 / (p1 + 1) over the boundary, where u1 = scale (x1 - origin).
-        return Corrected(nodes, weights, basis => Moments(boundary.Quadrature, basis, (point, u, powers) => point.Normal[0] * u[0].Uniform / (basis.Map[0, 0] * (powers[0] + 1))));
+        return Corrected(nodes, weights, basis => Moments(boundary.Quadrature.Select(point => (point.X, point.Normal, point.Weight)), basis, (normal, u, powers) => normal[0] * u[0].Uniform / (basis.Map[0, 0] * (powers[0] + 1))));
     }
 
     /// <summary>For the part of the boundary that has a name, or all of it, on these nodes.</summary>
-    public double[] Surface(string? name, int[] members, Func<int, IEnumerable<double[]>> normals)
+    public double[] Surface(BoundaryRule rule, string? name, int[] members, Func<int, IEnumerable<double[]>> normals)
     {
-        BoundaryPoint[] part = name is null ? boundary.Quadrature : Array.FindAll(boundary.Quadrature, point => point.Face.Names(point.U).Contains(name));
+        (double[] X, double[] Normal, double Weight)[] part = [.. rule.On(name).Select(i => (rule.Points[i].ToArray(), rule.Points[i].Normal.ToArray(), rule.Weights[i]))];
+        if (members.Length == 0)
+        {
+            return new double[nodes.Count];
+        }
+
         PointSet points = nodes.Subset(members);
         var tree = new KdTree(points);
         KdTree.Search search = tree.NewSearch();
         var weights = new double[members.Length];
-        foreach (BoundaryPoint point in part)
+        foreach (var point in part)
         {
             // The nearest node that faces the same way: one behind a thin wall may be nearer.
             int[] nearest = [.. search.Nearest(new(point.X, 0, 1, point.X.Length), Math.Min(8, members.Length)).ToArray().Select(place => tree.Order[place])];
@@ -58,10 +63,10 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         return all;
     }
 
-    private static double[] Moments(BoundaryPoint[] rule, PolynomialBasis basis, Func<BoundaryPoint, Real64[], int[], double> factor)
+    private static double[] Moments(IEnumerable<(double[] X, double[] Normal, double Weight)> rule, PolynomialBasis basis, Func<double[], Real64[], int[], double> factor)
     {
         (var moments, var u) = (new double[basis.Count], new Real64[basis.Origin.Length]);
-        foreach (BoundaryPoint point in rule)
+        foreach (var point in rule)
         {
             for (int axis = 0; axis < u.Length; axis++)
             {
@@ -70,7 +75,7 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
 
             for (int k = 0; k < moments.Length; k++)
             {
-                moments[k] += point.Weight * PolynomialBasis.Monomial<Real64>(u, basis.Powers[k], []).Uniform * factor(point, u, basis.Powers[k]);
+                moments[k] += point.Weight * PolynomialBasis.Monomial<Real64>(u, basis.Powers[k], []).Uniform * factor(point.Normal, u, basis.Powers[k]);
             }
         }
 

@@ -24,7 +24,7 @@ public sealed partial class NodeSet
         KdTree.Search search = coarse.Tree.NewSearch();
         return From(points, domain, node => $"Point {node}", i => domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
             : coarse.Through(points[i].ToArray(), null, search).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))).ToArray() is var sides && (sides.Length > 0 || distance <= 0) ? sides
-            : throw new ArgumentException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary."));
+            : throw new ArgumentException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary.")).Wrapped();
     }
 
     /// <summary>The points of a grid, in the box that it spans.</summary>
@@ -102,10 +102,12 @@ public sealed partial class NodeSet
             throw new ArgumentException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
         }
 
-        return From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase) ? []
+        NodeSet nodes = From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase) ? []
             : TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
                 ? [new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries))]
             : throw new ArgumentException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."));
+        nodes.HasOwnLabels = nodes.BoundaryCount > 0;
+        return domain is { PeriodicAxes.Length: > 0 } ? throw new ArgumentException("nodes with labels of their own cannot be periodic. Use From(domain, points).") : nodes;
     }
 
     private static NodeSet From(PointSet points, Domain? domain, Func<int, string> describe, Func<int, NodeSide[]> sidesOf)

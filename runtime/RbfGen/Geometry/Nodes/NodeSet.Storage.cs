@@ -3,42 +3,49 @@ namespace RbfGen;
 /// <summary>Nodes inside a saved solution. A domain may hold the user's functions, so its quadrature rules are saved instead.</summary>
 public sealed partial class NodeSet
 {
-    internal static NodeSet ReadSaved(ModelFile file)
+    internal static NodeSet ReadSaved(ModelFile file, string prefix)
     {
-        int dimension = file.GetInt("dimension", 1, 1000);
-        PointSet points = file.GetPoints("nodes", dimension);
-        int[] counts = file.GetInRange("nodes.sides", 1, 100_000);
-        double[][] normals = [.. file.GetFinite<double>("nodes.normals", counts.Sum(count => (long)count) * dimension).Chunk(dimension)];
-        (int[] labels, string[][] names) = ReadNames(file, "nodes", normals.Length);
+        int dimension = file.GetInt(prefix + "dimension", 1, 1000);
+        PointSet points = file.GetPoints(prefix + "nodes", dimension);
+        int[] counts = file.GetInRange(prefix + "nodes.sides", 1, 100_000);
+        double[][] normals = [.. file.GetFinite<double>(prefix + "nodes.normals", counts.Sum(count => (long)count) * dimension).Chunk(dimension)];
+        (int[] labels, string[][] names) = ReadNames(file, prefix + "nodes", normals.Length);
+        double[] spacings = file.GetFinite<double>(prefix + "nodes.spacings", points.Count);
         int next = 0;
         NodeSide[][] sides = [.. counts.Select(count => Enumerable.Range((next += count) - count, count).Select(side => new NodeSide(normals[side], names[labels[side]])).ToArray())];
-        var nodes = new NodeSet(points, counts.Length <= points.Count ? sides : throw file.OutOfRange("nodes.sides"), file.GetFinite<double>("nodes.spacings", points.Count), null, new(1), false, []);
-        if (file.Has("nodes.weights"))
+        var nodes = new NodeSet(points, counts.Length <= points.Count ? sides : throw file.OutOfRange(prefix + "nodes.sides"), spacings, null, new(1), false, [])
         {
-            PointSet places = file.GetPoints("rule", dimension);
-            (labels, names) = ReadNames(file, "rule", places.Count);
-            nodes.weights = new(file.GetFinite<double>("nodes.weights", points.Count));
-            nodes.surface = new(new BoundaryRule(places.WithNormals(file.GetPoints("rule.normals", dimension)), file.GetFinite<double>("rule.weights", places.Count), labels, names));
+            Periods = file.GetFinite<double>(prefix + "nodes.periods", dimension),
+            IsSubset = prefix.Length > 0,
+        };
+        if (file.Has(prefix + "nodes.weights"))
+        {
+            PointSet Rule(string name) => file.Get<double>(name).Length == 0 ? points.Subset([]) : file.GetPoints(name, dimension);
+            PointSet places = Rule(prefix + "rule");
+            (labels, names) = ReadNames(file, prefix + "rule", places.Count);
+            nodes.weights = new(file.GetFinite<double>(prefix + "nodes.weights", points.Count));
+            nodes.surface = new(new BoundaryRule(places.WithNormals(Rule(prefix + "rule.normals")), file.GetFinite<double>(prefix + "rule.weights", places.Count), labels, names));
         }
 
         return nodes;
     }
 
-    internal void Write(ModelFile file)
+    internal void Write(ModelFile file, string prefix)
     {
-        file.Put("dimension", Dimension);
-        file.PutPoints("nodes", Points);
-        file.Put("nodes.spacings", spacings);
-        file.Put("nodes.sides", Array.ConvertAll(sides, each => each.Length));
-        file.Put<double>("nodes.normals", [.. sides.SelectMany(each => each).SelectMany(side => side.Normal)]);
-        WriteNames(file, "nodes", BoundaryRule.Labelled(sides.SelectMany(each => each).Select(side => side.Names)));
+        file.Put(prefix + "dimension", Dimension);
+        file.PutPoints(prefix + "nodes", Points);
+        file.Put(prefix + "nodes.periods", Periods);
+        file.Put(prefix + "nodes.spacings", spacings);
+        file.Put(prefix + "nodes.sides", Array.ConvertAll(sides, each => each.Length));
+        file.Put<double>(prefix + "nodes.normals", [.. sides.SelectMany(each => each).SelectMany(side => side.Normal)]);
+        WriteNames(file, prefix + "nodes", BoundaryRule.Labelled(sides.SelectMany(each => each).Select(side => side.Names)));
         if (CanIntegrate)
         {
-            file.Put("nodes.weights", weights.Value);
-            file.PutPoints("rule", Surface.Points);
-            file.PutPoints("rule.normals", Surface.Points.Site!.Normals!);
-            file.Put("rule.weights", Surface.Weights);
-            WriteNames(file, "rule", (Surface.Labels, Surface.Names));
+            file.Put(prefix + "nodes.weights", weights.Value);
+            file.PutPoints(prefix + "rule", Surface.Points);
+            file.PutPoints(prefix + "rule.normals", Surface.Points.Site!.Normals!);
+            file.Put(prefix + "rule.weights", Surface.Weights);
+            WriteNames(file, prefix + "rule", (Surface.Labels, Surface.Names));
         }
     }
 

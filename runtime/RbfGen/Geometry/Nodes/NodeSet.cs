@@ -26,9 +26,10 @@ public sealed partial class NodeSet
     private readonly NodeSide[][] sides;
     private readonly double[] spacings;
     private readonly Spacing spacing;
-    private readonly Lazy<Boundary> boundary;
     private readonly Dictionary<string, int[]> members;
+    private Lazy<Boundary> boundary;
     private Lazy<double[]> weights;
+    private Lazy<BoundaryRule?> probes;
     private Lazy<BoundaryRule> surface;
 
     internal NodeSet(PointSet points, NodeSide[][] sides, double[] spacings, Domain? domain, Spacing spacing, bool ghosts, string[] warnings)
@@ -44,6 +45,9 @@ public sealed partial class NodeSet
         boundary = new(() => new(Domain ?? throw new InvalidOperationException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
         weights = new(() => Rule.Volume());
         surface = new(() => BoundaryRule.Of(boundary.Value.Quadrature, this));
+        probes = new(() => domain is not null && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
+            ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
+            : null);
     }
 
     /// <summary>The nodes, without any ghosts.</summary>
@@ -76,6 +80,9 @@ public sealed partial class NodeSet
     /// <summary>What the user should know, such as a wall too thin for inner nodes.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>Whether the names are the user's, which the domain may not know.</summary>
+    internal bool HasOwnLabels { get; private set; }
+
     internal KdTree Tree { get => field ??= new(Points); init; }
 
     /// <summary>Whether there are weights: from a domain, or from a file.</summary>
@@ -85,8 +92,7 @@ public sealed partial class NodeSet
     internal BoundaryRule Surface => surface.Value;
 
     /// <summary>Some points of the boundary that are not nodes, if there is a domain.</summary>
-    internal BoundaryRule? Probes => Domain is null ? null : field ??= BoundaryRule.Of(
-        new Boundary(Domain, new(Domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all && all.Length / 400 + 1 is var stride ? [.. all.Where((_, i) => i % stride == 0)] : [], this);
+    internal BoundaryRule? Probes => probes.Value;
 
     private NodeQuadrature Rule => boundary.Value is var fine ? new(Points, Domain!, spacing, fine) : null!;
 
@@ -108,7 +114,7 @@ public sealed partial class NodeSet
     public double[] Weights() => [.. weights.Value];
 
     /// <summary>The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that part.</summary>
-    public double[] BoundaryWeights(string? name = null) => Rule.Surface(name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node => NormalsAt(node, name));
+    public double[] BoundaryWeights(string? name = null) => Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node => NormalsAt(node, name));
 
     /// <summary>Measures the nodes.</summary>
     public NodeQuality Quality(CancellationToken cancellation = default)

@@ -49,6 +49,18 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return FromRows(columnCount, bands) with { Starts = starts };
     }
 
+    /// <summary>The entries of a MathNet matrix.</summary>
+    public static SparseRows Of(Matrix<double> matrix)
+    {
+        var storage = matrix.Storage as SparseCompressedRowMatrixStorage<double> ?? SparseCompressedRowMatrixStorage<double>.OfMatrix(matrix.Storage);
+        SparseRows rows = storage.Values.Length == storage.ValueCount
+            ? new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices, storage.Values)
+            : new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices[..storage.ValueCount], storage.Values[..storage.ValueCount]);
+        return Numbers.FirstNotFinite(rows.Values) is var bad and >= 0
+            ? throw new ArgumentException($"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.", nameof(matrix))
+            : rows;
+    }
+
     /// <summary>A row for each of these columns, with a 1 there.</summary>
     public static SparseRows Picking(int[] columns, int columnCount) => new(columnCount, [.. Enumerable.Range(0, columns.Length + 1)], columns, [.. Enumerable.Repeat(1.0, columns.Length)]);
 

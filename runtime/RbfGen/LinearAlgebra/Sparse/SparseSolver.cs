@@ -9,24 +9,27 @@ namespace RbfGen;
 /// </summary>
 internal sealed class SparseSolver : IOwnedSolver<Real64>
 {
-    /// <summary>A residual this small against the solution is rounding error.</summary>
-    private const double BackwardError = 2e-15;
+    /// <summary>Past this, a system in nodal values is singular.</summary>
+    public const double HighestCondition = 1e14;
 
     private readonly int[] free, given;
     private readonly double[] scales;
-    private readonly SparseRows inner, coupling;
+    private readonly SparseRows coupling;
     private readonly Watch watch;
-    private readonly SparseLu? preconditioner;
+    private readonly SolverChain? chain;
 
     /// <param name="matrix">With each row in the place of the unknown that it mainly determines.</param>
-    /// <param name="points">The sites.</param>
-    /// <param name="sites">The site of each unknown.</param>
+    /// <param name="placing">Where the unknowns sit.</param>
+    /// <param name="choice">The solver to try first.</param>
+    /// <param name="solvesOften">Whether many right-hand sides will follow.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    public SparseSolver(SparseRows matrix, PointSet points, int[] sites, Watch watch)
+    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch)
     {
+        (PointSet points, int[] sites, int[] fields) = placing;
         (this.watch, Size, scales) = (watch, matrix.RowCount, matrix.RowSizes());
         IsSingular = !Array.TrueForAll(scales, size => size > 0);
         bool IsGiven(int row) => matrix.ColumnsOf(row) is [var only] && only == row;
+        double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
         List<int> kept = [], keptSites = [], siteOfKept = [];
         foreach (int site in SpatialOrder.Of(points, leafSize: 8))
@@ -34,7 +37,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
             foreach (int unknown in atSite.ColumnsOf(site))
             {
                 int diagonal = matrix.ColumnsOf(unknown).IndexOf(unknown);
-                scales[unknown] = (diagonal >= 0 && matrix.ValuesOf(unknown)[diagonal] < 0 ? -1 : 1) / scales[unknown];
+                scales[unknown] = (diagonal >= 0 && matrix.ValuesOf(unknown)[diagonal] < 0 ? -1 : 1) / (IsGiven(unknown) ? scales[unknown] : common ?? scales[unknown]);
                 if (!IsGiven(unknown))
                 {
                     if (keptSites.Count == 0 || keptSites[^1] != site)
@@ -49,26 +52,21 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         }
 
         (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(IsGiven)]);
-        (inner, coupling) = Split(matrix);
-        preconditioner = IsSingular || free.Length == 0 ? null : new SparseLu(inner, SparseLu.Order(inner, points.Subset(keptSites), [.. siteOfKept]), watch);
+        (SparseRows inner, coupling) = Split(matrix);
+        chain = IsSingular || free.Length == 0 ? null : new(inner, new(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])), choice, solvesOften, watch);
     }
 
-    public string Name => preconditioner?.Name ?? "a diagonal system";
+    public string Name => chain?.Name ?? "a diagonal system";
 
     public bool IsSingular { get; }
+
+    public int Iterations => chain?.Iterations ?? 0;
 
     public int Size { get; }
 
     public double Norm => 1;
 
-    /// <summary>A lower bound, from the vector that two steps of inverse iteration on the preconditioner find.</summary>
-    public double EstimateCondition()
-    {
-        (double[] x, double[] y) = ([.. Enumerable.Range(0, free.Length).Select(i => 1 + 0.5 * Math.Sin(i * (double)i))], new double[free.Length]);
-        preconditioner?.Apply(x, y);
-        preconditioner?.Apply(y, x);
-        return preconditioner is null ? 1 : Math.Max(1, Vectors.Rms(x) / Vectors.Rms(inner.Times(x)));
-    }
+    public double EstimateCondition() => chain?.EstimateCondition() ?? 1;
 
     public void Solve(Block<Real64> b, bool transposed = false)
     {
@@ -78,7 +76,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         }
     }
 
-    public void Dispose() => preconditioner?.Dispose();
+    public void Dispose() => chain?.Dispose();
 
     [MethodImpl(Jit.Hot)]
     private (SparseRows Inner, SparseRows Coupling) Split(SparseRows matrix)
@@ -118,20 +116,10 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
             b[i] = scales[free[i]] * all[free[i]] - b[i];
         }
 
-        double[] x = free.Length > 0 && double.IsFinite(TensorPrimitives.Norm<double>(b)) ? Iterate(b) : b;
+        double[] x = free.Length > 0 && double.IsFinite(TensorPrimitives.Norm<double>(b)) ? chain!.Solve(b) : b;
         for (int i = 0; i < free.Length; i++)
         {
             all[free[i]] = x[i];
         }
-    }
-
-    private double[] Iterate(double[] b)
-    {
-        var x = new double[b.Length];
-        preconditioner!.Apply(b, x);
-        double floor = BackwardError * TensorPrimitives.Norm<double>(x) / TensorPrimitives.Norm<double>(b);
-        Convergence outcome = new Krylov(inner.Multiply, preconditioner.Apply, Math.Min(1e-8, floor), 80, watch.Cancellation).Gmres(b, x);
-        return outcome.Residual <= 1e-6 ? x : throw new SolveException(FormattableString.Invariant(
-            $"The system is singular: {Name} leaves a residual of {outcome.Residual:0e+0}. Check that the conditions fix every field, and that no coefficient of a highest derivative is zero."));
     }
 }

@@ -82,7 +82,7 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>M1 x or M2 x; for order 0, the linear terms of F.</summary>
-    public T[] Apply(int order, T[] x) => Product(terms.Where(term => term.Order == order).Select(term => term.Summand(1)), x);
+    public T[] Apply(int order, T[] x) => Product(terms.Where(term => term.Order == order).Select(term => term.Summand(1)).Concat(order == 0 ? Space.Stabilisation : []), x);
 
     /// <summary>F(x). It is not finite where a nonlinear term is not.</summary>
     public T[] Force(T[] x)
@@ -102,7 +102,8 @@ internal sealed class DiscreteSystem<T>
 
     /// <summary>The derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.</summary>
     public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight) => [
-        .. terms.Select(term => term.Summand(weight(term.Block, term.Order))).Where(summand => summand.Weight != 0),
+        .. terms.Select(term => term.Summand(weight(term.Block, term.Order)))
+            .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) })).Where(summand => summand.Weight != 0),
         .. nonlinear.Where(each => weight(each.Block, 0) != 0).SelectMany(each => Linearise(each.Block, each.Term, each.Arguments, x).Partials.Zip(each.Arguments, (partial, argument) =>
             Numbers.FirstNotFinite(partial) is var bad and >= 0
                 ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {each.Block.Points[bad]}. Give a first guess, with Initial, at which it is.")
@@ -172,7 +173,7 @@ internal sealed class DiscreteSystem<T>
     private Op Conservative(RowBlock block) => block.Statement.Op.Rewrite(term =>
     {
         OpTerm Lower(int by, double factor, double[] stencil) => new(term.Derivative.Of(term.Derivative.Subject with { Rates = term.Derivative.Subject.Rates - by }), 0, p =>
-            factor * stencil.Select((weight, k) => weight * (term.At(p.At(p.Time + (k - 2) * timeScale)) - term.At(p))).Sum() / (12 * Math.Pow(timeScale, by)));
+            factor * stencil.Select((weight, k) => weight * (term.At(p.At(new(p.Time + (k - 2) * timeScale))) - term.At(p))).Sum() / (12 * Math.Pow(timeScale, by)));
         return term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points) ? [term]
             : term.Derivative.Subject.Rates == 1 ? [term, Lower(1, -1, [1, -8, 0, 8, -1])]
             : [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];

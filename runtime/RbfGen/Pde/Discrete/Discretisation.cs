@@ -51,6 +51,9 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>Whether every row holds exactly, and not only in the sense of least squares.</summary>
     public virtual bool Collocates => true;
 
+    /// <summary>Steady terms that the method adds to the equations.</summary>
+    public Summand<T>[] Stabilisation { get; protected set; } = [];
+
     /// <summary>The matrices of operators on a field, all at the points of a block.</summary>
     public abstract Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators);
 
@@ -65,6 +68,9 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
 
     /// <summary>A field at the nodes.</summary>
     public abstract double[] Values(ReadOnlySpan<T> x, int field);
+
+    /// <summary>The matrix of a field's values at some of the nodes.</summary>
+    public abstract Piece<T> ValuesAt(int field, PointSet nodes);
 
     /// <summary>A field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);

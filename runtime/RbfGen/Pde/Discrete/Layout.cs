@@ -48,7 +48,7 @@ internal sealed class Layout
         Blocks = Numbered([
             .. problem.Equations.Select((equation, field) => new RowBlock(equation, null, inner, inside, field, 0)),
             .. problem.Parts.Where(part => part.Nodes.Length > 0).SelectMany(part => Of(part, equations))]);
-        Floating = [.. Enumerable.Range(0, problem.Fields.Length).Where(field => Blocks.All(block => Anchors(block, field).Length == 0))];
+        Floating = [.. Enumerable.Range(0, problem.Fields.Length).Where(Floats)];
     }
 
     public Layout(PosedProblem problem, IEnumerable<RowBlock> blocks) => (Problem, Blocks, Floating) = (problem, Numbered(blocks), []);
@@ -77,8 +77,23 @@ internal sealed class Layout
 
     public IEnumerable<RowBlock> EquationsOf(int field) => Blocks.Where(block => ReferenceEquals(block.Statement, Problem.Equations[field]));
 
+    /// <summary>Whether nothing fixes a field's level. Where the domain has several parts, each must have its own fixed.</summary>
+    private bool Floats(int field)
+    {
+        (NodeSet nodes, int[][] anchors) = (Problem.Nodes, Array.ConvertAll(Blocks, block => Anchors(block, field)));
+        int[] all = [.. anchors.SelectMany(each => each).Distinct()];
+        if (all.Count(node => node < nodes.BoundaryCount) < nodes.BoundaryCount && all.Length < Blocks[0].Count && nodes.Walls.Parts is var parts && parts.Distinct().Count(part => part >= 0) > 1
+            && parts.Except(all.Select(node => parts[node])).FirstOrDefault(part => part >= 0, -1) is var loose and >= 0)
+        {
+            throw new ArgumentException($"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that holds {nodes.Points[loose]}, and is bounded by "
+                + $"'{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}'. Give it a Dirichlet or a Robin condition, or solve it alone.");
+        }
+
+        return all.Length == 0;
+    }
+
     /// <summary>The nodes of a block at which the field's own value counts, and not only its derivatives.</summary>
-    public int[] Anchors(RowBlock block, int field)
+    private int[] Anchors(RowBlock block, int field)
     {
         bool IsValue(Derivative derivative) => derivative.Order == 0 && derivative.Subject.Field == Problem.Fields[field];
         (OpTerm[] terms, var clock) = (Array.FindAll(block.Statement.Op.Terms, term => IsValue(term.Derivative)), new Clock(0));
@@ -100,10 +115,7 @@ internal sealed class Layout
     private List<RowBlock> Of(BoundaryPart part, BoundaryEquations mode)
     {
         (string[] fields, Statement[] conditions) = (Problem.Fields, part.Conditions);
-        int[] matched = Matching.Best(conditions.Length, fields.Length, (c, field) => Matching.Affinity(conditions[c], fields[field]));
-        int[] leads = [.. conditions.Select((condition, c) => matched[c] < fields.Length && condition.OrderIn(fields[matched[c]]) >= 0
-            ? matched[c]
-            : Enumerable.Range(0, fields.Length).MaxBy(field => condition.OrderIn(fields[field])))];
+        int[] matched = Matching.Fields(conditions, fields), leads = Matching.Leads(conditions, fields);
         bool Differentiates(int c) => conditions[c].OrderIn(fields[leads[c]]) > 0;
 
         // A field with two conditions may lend one to a field with none, as the stream function does to the vorticity.

@@ -15,11 +15,6 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     private (double Gamma, int Version) factored;
     private Lazy<double> condition = new(1.0);
 
-    public string SolverName { get; private set; } = "";
-
-    /// <summary>Of the last factorisation, while that lasts.</summary>
-    public double Condition => condition.Value;
-
     public int Factorisations { get; private set; }
 
     /// <summary>The root mean square at the nodes of each step of the last solve.</summary>
@@ -101,7 +96,6 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     public T[] Inverse(T[] b)
     {
         T[] x = solver!.Solve(b);
-        SolverName = solver!.Name;
         return x.Length == system.Size ? x : x[..system.Size];
     }
 
@@ -120,6 +114,10 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
         return residual;
     }
+
+    /// <summary>What is known of the last factorisation and solve.</summary>
+    public SolveReport Report(Method method) =>
+        new(method.ToString()!, solver!.Name, system.Size, condition.Value) { Iterations = solver.Iterations, Factorisations = Factorisations, NewtonSteps = IsSteady ? [.. Steps] : [] };
 
     public void Dispose() => solver?.Dispose();
 
@@ -167,7 +165,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     private SolveException Failure(string cause, T[] residual)
     {
         int worst = Enumerable.Range(0, residual.Length).MaxBy(i => double.IsFinite(residual[i].Uniform) ? Math.Abs(residual[i].Uniform) : double.MaxValue);
-        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {system.Describe(worst)}, and the condition number is {Condition:0e+0}. ")
+        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {system.Describe(worst)}, and the condition number is {condition.Value:0e+0}. ")
             + (IsSteady ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter." : "Use a smaller time step."));
     }
 }

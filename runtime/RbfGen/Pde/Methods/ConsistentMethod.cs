@@ -17,6 +17,7 @@ internal sealed class ConsistentMethod : Method
 
     internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
     {
+        RequireNotPeriodic(problem.Nodes);
         var layout = new Layout(problem, BoundaryEquations.WhereFree);
         SparseSpace Of(int field) => layout.Ghosts(field) is var ghosts
             ? new Space(problem.Nodes, new(kernel, PointSet.Join([problem.Nodes.Points, Ghosts.Place(problem.Nodes, ghosts, (_, _) => true)]), degree), [.. ghosts.Select(ghost => ghost.Node)], options)
@@ -47,7 +48,7 @@ internal sealed class ConsistentMethod : Method
                 row.Add(i, 1);
                 row.Add(ghosts[i - nodes.Count], -1);
             });
-            using var solver = new SparseSolver(matrix, nodes.Points, [.. Enumerable.Range(0, nodes.Count), .. ghosts], new(null, options.Cancellation));
+            using var solver = new SparseSolver(matrix, new(nodes.Points, [.. Enumerable.Range(0, nodes.Count), .. ghosts], new int[size]), LinearSolver.Direct, solvesOften: false, new(null, options.Cancellation));
             return Numbers.ToDoubles(solver.Solve(Numbers.AsReal(values(nodes.Points))));
         }
 

@@ -72,6 +72,8 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
 
     public override double[] Values(ReadOnlySpan<T> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
+    public override Piece<T> ValuesAt(int field, PointSet nodes) => new DensePiece(this, trials[field], new(nodes, Op.Identity));
+
     public override Model Field(ReadOnlySpan<T> x, int field)
     {
         (Trial trial, T[] all) = (trials[field], x.ToArray());
@@ -82,7 +84,7 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
 
     public override void Dispose() => stored.ForEach(matrix => matrix.Dispose());
 
-    private DensePiece AtNodes(int field) => atNodes[field] ??= new(this, trials[field], new(Problem.Nodes.Points, Op.Identity));
+    private DensePiece AtNodes(int field) => atNodes[field] ??= (DensePiece)ValuesAt(field, Problem.Nodes.Points);
 
     private Dense<T> Assembled(Summand<T>[] summands)
     {

@@ -39,6 +39,7 @@ internal sealed class GlobalMethod : Method
 
     internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
     {
+        RequireNotPeriodic(problem.Nodes);
         var layout = new Layout(problem, OnBoundary ? BoundaryEquations.Everywhere : BoundaryEquations.WhereFree);
         PointSet points = problem.Nodes.Points;
         PointSet? centres = Centres?.Invoke(problem.Nodes);

@@ -57,6 +57,9 @@ public abstract partial class Method
     /// <param name="degree">The degree that is reproduced.</param>
     public static Method Consistent(IKernel kernel, int degree = 2) => new ConsistentMethod(kernel, degree);
 
+    private protected void RequireNotPeriodic(NodeSet nodes) =>
+        _ = nodes.IsPeriodic ? throw new ArgumentException($"The domain is periodic, which {this} cannot follow. Use Method.RbfFd.") : 0;
+
     internal abstract Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
         where T : unmanaged, ILanes<T>;
 

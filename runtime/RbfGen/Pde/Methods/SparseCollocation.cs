@@ -50,6 +50,13 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
     public override bool IsNodal => true;
 
+    /// <summary>Adds a matrix to the inner rows of each field's equation.</summary>
+    public SparseCollocation Damped(Func<int, SparseRows?> damping)
+    {
+        Stabilisation = [.. spaces.SelectMany((_, field) => damping(field) is { } rows ? [new(Layout.Blocks[field], new SparsePiece(rows, offsets[field]))] : Array.Empty<Summand<Real64>>())];
+        return this;
+    }
+
     public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) =>
         [.. spaces[field].Matrices(block, operators).Select(matrix => new SparsePiece(matrix, offsets[field]))];
 
@@ -63,7 +70,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         }
 
         int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
-        return new InSlots(this, new SparseSolver(matrix, Problem.Nodes.Points, sites, watch), pins);
+        int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
+        return new InSlots(this, new SparseSolver(matrix, new(Problem.Nodes.Points, sites, fields), options.Solver, Problem.Question != Question.Steady, watch), pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);
@@ -72,6 +80,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         Numbers.FromDoubles<Real64>([.. spaces.SelectMany((space, field) => space.Interpolate(points => values(field, points)))]);
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => spaces[field].Values(Own(x, field));
+
+    public override Piece<Real64> ValuesAt(int field, PointSet nodes) =>
+        Pieces(new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0), field, [new(nodes, Op.Identity)])[0];
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
 
@@ -138,6 +149,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         public string Name => solver.Name;
 
         public int Size => solver.Size + pins.Length;
+
+        public int Iterations => solver.Iterations;
 
         public double Norm => solver.Norm;
 

@@ -14,10 +14,10 @@ public sealed partial class Solution
         file.Put("time", Time);
         file.PutTexts("solver", Report.Method, Report.Solver);
         file.PutTexts("warnings", Report.Warnings);
-        file.Put("counts", Report.Unknowns, Report.TimeSteps, Report.Factorisations);
+        file.Put("counts", Report.Unknowns, Report.TimeSteps, Report.Factorisations, Report.Iterations);
         file.Put("figures", Report.ConditionEstimate, Report.Residual, Report.ResidualBetweenNodes, Report.SpectralRadius ?? double.NaN);
         file.Put<double>("steps", [.. Report.NewtonSteps]);
-        Nodes.Write(file);
+        Nodes.Write(file, "");
         models.Index().ToList().ForEach(model => model.Item.Write(file, $"field{model.Index}."));
         file.Write();
     }
@@ -28,12 +28,13 @@ public sealed partial class Solution
     /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
     public static Solution Load(string path, IKernel? kernel = null) => Storage.Read<Solution>(path, "solution", file =>
     {
-        (var nodes, string[] fields, string[] words) = (NodeSet.ReadSaved(file), file.GetTexts("fields"), file.GetTexts("solver", 2));
-        (int[] counts, double[] figures) = (file.Get<int>("counts", 3), file.Get<double>("figures", 4));
+        (var nodes, string[] fields, string[] words) = (NodeSet.ReadSaved(file, ""), file.GetTexts("fields"), file.GetTexts("solver", 2));
+        (int[] counts, double[] figures) = (file.Get<int>("counts", 4), file.Get<double>("figures", 4));
         var report = new SolveReport(words[0], words[1], counts[0], figures[0])
         {
             TimeSteps = counts[1],
             Factorisations = counts[2],
+            Iterations = counts[3],
             Residual = figures[1],
             ResidualBetweenNodes = figures[2],
             SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
@@ -51,6 +52,8 @@ public sealed partial class Solution
         {
             GlobalField.Kind => GlobalField.Read(file, prefix, Kernel(), nodes.Dimension),
             CorrectedField.Kind => CorrectedField.Read(file, prefix, Kernel(), nodes.Dimension),
+            StencilField.Kind => StencilField.Read(file, prefix, file.GetKernel(prefix, supply), file.Has(prefix + "nodes") ? NodeSet.ReadSaved(file, prefix) : nodes),
+            BlendedField.Kind when !prefix.Contains("box", StringComparison.Ordinal) => BlendedField.Read(file, prefix, nodes.Dimension, box => ReadField(file, box, nodes, supply)),
             _ => throw file.OutOfRange(prefix + "kind"),
         };
     }

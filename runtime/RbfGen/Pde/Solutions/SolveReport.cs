@@ -12,6 +12,9 @@ public sealed record SolveReport
     /// <summary>The linear solver and its arithmetic, in words.</summary>
     public string Solver { get; internal init; }
 
+    /// <summary>The iterations, or Schwarz sweeps, of the last linear solve; 0 for a direct solver.</summary>
+    public int Iterations { get; internal init; }
+
     /// <summary>The number of unknowns.</summary>
     public int Unknowns { get; internal init; }
 
@@ -43,8 +46,12 @@ public sealed record SolveReport
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>One line, and one more for each warning.</summary>
-    public override string ToString() => string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(FormattableString.Invariant(
-        $"{Method}, {Unknowns} unknowns, {Solver}{(NewtonSteps.Count > 0 ? $", {NewtonSteps.Count} Newton steps" : "")}{(TimeSteps > 0 ? $", {TimeSteps} time steps" : "")}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}")));
+    public override string ToString()
+    {
+        string counts = string.Concat(new[] { (Iterations, "iterations"), (NewtonSteps.Count, "Newton steps"), (TimeSteps, "time steps") }.Where(each => each.Item1 > 0).Select(each => $", {each.Item1} {each.Item2}"));
+        return string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(
+            FormattableString.Invariant($"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}")));
+    }
 
     internal SolveReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
 }

@@ -19,12 +19,14 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     {
         NodeSet nodes = problem.Nodes;
         string[] names = [.. conditions.Select(part => part.Key).Union(open)];
-        Array.ForEach(names, name => RequireCount(problem, name, [.. conditions[name]], open.Contains(name)));
         Dictionary<string, HashSet<int>> members = names.ToDictionary(name => name, name => nodes.On(name).ToHashSet());
-        Dictionary<string, (bool, int, int)> ranks = names.Index().ToDictionary(each => each.Item, each =>
-            (open.Contains(each.Item), conditions[each.Item].Sum(condition => condition.Op.Order), each.Index));
         Dictionary<(string, string), bool> within = [];
         bool Within(string inner, string outer) => within.TryGetValue((inner, outer), out bool known) ? known : within[(inner, outer)] = members[inner].IsProperSubsetOf(members[outer]);
+        Dictionary<string, Statement[]> all = names.ToDictionary(name => name, name => open.Contains(name)
+            ? [.. conditions[name]]
+            : nodes.NamesOf(members[name].First()).Where(outer => members.ContainsKey(outer) && Within(name, outer)).OrderBy(outer => members[outer].Count)
+                .Aggregate(conditions[name].ToArray(), (own, outer) => Inheriting(problem, own, [.. conditions[outer]])));
+        Dictionary<string, (bool, int, int)> ranks = names.Index().ToDictionary(each => each.Item, each => (open.Contains(each.Item), all[each.Item].Sum(condition => condition.Op.Order), each.Index));
         (string? Name, NodeSide? Side) Owner(int node) => nodes.SidesOf(node)
             .SelectMany(side => side.Names.Where(name => members.ContainsKey(name) && !side.Names.Any(other => members.ContainsKey(other) && Within(other, name))).Select(name => (name, side)))
             .OrderBy(each => ranks[each.name]).FirstOrDefault();
@@ -38,7 +40,19 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         }
 
         ILookup<string?, int> owned = Enumerable.Range(0, owners.Length).ToLookup(node => owners[node].Name);
-        return [.. names.Select(name => Create(nodes, name, [.. conditions[name]], [.. owned[name]], node => owners[node].Side!))];
+        names = Array.FindAll(names, name => owned.Contains(name) || !owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any()));
+        Array.ForEach(names, name => RequireCount(problem, name, all[name], open.Contains(name)));
+        return [.. names.Select(name => Create(nodes, name, all[name], [.. owned[name]], node => owners[node].Side!))];
+    }
+
+    /// <summary>Those of its nodes that have a number in another set, under that number.</summary>
+    public BoundaryPart Renumbered(Dictionary<int, int> numbers)
+    {
+        int[] rows = [.. Enumerable.Range(0, Nodes.Length).Where(row => numbers.ContainsKey(Nodes[row]))];
+        return new(Name, Conditions, Array.ConvertAll(rows, row => numbers[Nodes[row]]), Points.Subset(rows))
+        {
+            Corners = [.. Corners.Select(corner => (Row: Array.BinarySearch(rows, corner.Row), corner.Probes)).Where(corner => corner.Row >= 0)],
+        };
     }
 
     /// <summary>A condition's data. Where it jumps at a corner, the value is its limit along the face whose normal the corner has.</summary>
@@ -75,10 +89,19 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         return new(name, conditions, owned, points) { Corners = [.. corners] };
     }
 
+    private static int[] Orders(PosedProblem problem) => [.. problem.Fields.Select((field, f) => Math.Max(0, problem.Equations[f].OrderIn(field)))];
+
+    /// <summary>A part that is short of conditions takes, from a part round it, those on the fields that its own leave out.</summary>
+    private static Statement[] Inheriting(PosedProblem problem, Statement[] own, Statement[] outer)
+    {
+        int[] taken = Matching.Leads(own, problem.Fields), offered = Matching.Leads(outer, problem.Fields);
+        return own.Length >= Orders(problem).Sum(order => order / 2) ? own : [.. own, .. outer.Where((_, c) => !taken.Contains(offered[c]))];
+    }
+
     /// <summary>An equation of order 2k needs k conditions.</summary>
     private static void RequireCount(PosedProblem problem, string name, Statement[] conditions, bool isOpen)
     {
-        int[] orders = [.. problem.Fields.Select((field, f) => Math.Max(0, problem.Equations[f].OrderIn(field)))];
+        int[] orders = Orders(problem);
         (int least, int most) = (isOpen ? 0 : orders.Sum(order => order / 2), orders.Sum(order => Math.Max(1, (order + 1) / 2)));
         if (conditions.Length < least || conditions.Length > most)
         {

@@ -13,12 +13,12 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
         (State<T> state, int steps, PosedProblem problem, bool isSteady) = (dynamics.Start(duration), 0, space.Problem, false);
         Solution Current()
         {
-            SolveReport report = new SolveReport(method.ToString()!, dynamics.Solver.SolverName, dynamics.System.Size, dynamics.Solver.Condition)
+            SolveReport report = (dynamics.Solver.Report(method) with
             {
                 TimeSteps = steps,
                 Factorisations = dynamics.Factorisations,
                 SpectralRadius = dynamics.SpectralRadius,
-            }.Warn(Math.Pow(dynamics.SpectralRadius ?? 1, steps) > 2
+            }).Warn(Math.Pow(dynamics.SpectralRadius ?? 1, steps) > 2
                 ? [Invariant($"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another.")]
                 : []);
             return Solution.Of(space, state.X, state.Time, solution => new Inspection(problem, solution).Complete(report, T.Bits));

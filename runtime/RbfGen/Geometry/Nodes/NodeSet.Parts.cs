@@ -1,0 +1,73 @@
+namespace RbfGen;
+
+/// <summary>Node sets that are made from others.</summary>
+public sealed partial class NodeSet
+{
+    /// <summary>The period along each axis, or 0.</summary>
+    internal double[] Periods { get => field ??= new double[Dimension]; private init; }
+
+    internal bool IsPeriodic => Periods.Any(period => period > 0);
+
+    /// <summary>Whether these are some of a problem's nodes, and so must be saved beside them.</summary>
+    internal bool IsSubset { get; private init; }
+
+    internal Walls Walls => field ??= new(this);
+
+    /// <summary>The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read <see cref="Point.Normal"/>.</summary>
+    public NodeSet Named(string name, Func<Point, bool> where)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        string[] Renamed(string[] names, Point point) => where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names;
+        BoundaryRule Relabelled(BoundaryRule rule) => BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point))) is var (labels, names)
+            ? rule with { Labels = labels, Names = names }
+            : rule;
+        NodeSide[][] renamed = [.. sides.Select((each, node) =>
+            Array.ConvertAll(each, side => side with { Names = Renamed(side.Names, Points.Subset([node]).WithNormals(PointSet.FromRows([side.Normal]))[0]) }))];
+        return new(Points, renamed, spacings, Domain, spacing, Ghosts.Count > 0, [.. Warnings])
+        {
+            Periods = Periods,
+            Tree = Tree,
+            boundary = boundary,
+            weights = weights,
+            surface = new(() => Relabelled(Surface)),
+            probes = new(() => Probes is null ? null : Relabelled(Probes)),
+        };
+    }
+
+    /// <summary>Some of the nodes, with other faces. Those that have any must come first.</summary>
+    internal NodeSet Subset(int[] chosen, Func<int, NodeSide[]> sidesOf) =>
+        new(Points.Subset(chosen), [.. chosen.Select(sidesOf).TakeWhile(each => each.Length > 0)], Array.ConvertAll(chosen, node => spacings[node]), null, spacing, false, []) { IsSubset = true };
+
+    /// <summary>Joins the two ends of each periodic axis: the nodes of the upper face go, and those of the lower are no longer on it.</summary>
+    internal NodeSet Wrapped()
+    {
+        if (Domain is not { PeriodicAxes: [_, ..] axes } domain)
+        {
+            return this;
+        }
+
+        int[] kept = [.. Enumerable.Range(0, Count).Where(node => axes.All(axis => Points[node][axis] < domain.Upper[axis] - 100 * domain.Tolerance))];
+        NodeSide[] Remaining(int node) => Array.FindAll(SidesOf(node), side => !domain.IsSeam(Points[node].ToArray(), side.Normal));
+        double Area(int axis, int way) => boundary.Value.Quadrature.Where(point => domain.IsSeam(point.X, point.Normal) && way * point.Normal[axis] > 0.5).Sum(point => point.Weight);
+        if (axes.Any(axis => !(Math.Abs(Area(axis, 1) - Area(axis, -1)) < 0.02 * Area(axis, 1))))
+        {
+            throw new ArgumentException("A periodic axis needs two flat ends that match, as a box has. Keep holes clear of them, or cut both alike.");
+        }
+
+        kept = [.. kept.OrderBy(node => Remaining(node).Length == 0)];
+        double[] periods = [.. Enumerable.Range(0, Dimension).Select(axis => axes.Contains(axis) ? domain.Upper[axis] - domain.Lower[axis] : 0)];
+        PointSet points = Points.Subset(kept);
+        return new(points, [.. kept.Select(Remaining).TakeWhile(each => each.Length > 0)], Array.ConvertAll(kept, node => spacings[node]), domain, spacing, Ghosts.Count > 0, [.. Warnings])
+        {
+            Periods = periods,
+            boundary = boundary,
+            weights = new(() =>
+            {
+                var folded = new double[kept.Length];
+                var home = PointSet.Create(Count, Dimension, (i, axis) => Points[i][axis] - (Points[i][axis] < domain.Upper[axis] - 100 * domain.Tolerance ? 0 : periods[axis]));
+                new KdTree(points).Nearest(home, 1).Cast<int>().Zip(weights.Value).ToList().ForEach(share => folded[share.First] += share.Second);
+                return folded;
+            }),
+        };
+    }
+}

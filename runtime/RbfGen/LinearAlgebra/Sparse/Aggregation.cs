@@ -1,0 +1,100 @@
+namespace RbfGen;
+
+/// <summary>
+/// The prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996). Only strong negative couplings within a field
+/// count, since the wide rings of positive weights in a high-order stencil say nothing of smooth errors.
+/// </summary>
+internal static class Aggregation
+{
+    private const double Strong = 0.25, Damping = 2.0 / 3;
+
+    /// <summary>The prolongation, and the field of each coarse unknown.</summary>
+    public static (SparseRows Prolongation, int[] Fields) Of(SparseRows matrix, int[] fields, CancellationToken cancellation)
+    {
+        SparseRows strong = SparseRows.Build(matrix.RowCount, matrix.ColumnCount, (i, row) => AddStrong(matrix, fields, i, row), cancellation: cancellation);
+        (int[] groups, int[] coarse) = Group(strong, fields);
+        return (SparseRows.Build(matrix.RowCount, coarse.Length, [MethodImpl(Jit.Hot)] (i, row) =>
+        {
+            if (groups[i] >= 0)
+            {
+                row.Add(groups[i], 1 - Damping);
+            }
+
+            for (int k = strong.Starts[i]; k < strong.Starts[i + 1]; k++)
+            {
+                if (groups[strong.Columns[k]] >= 0)
+                {
+                    row.Add(groups[strong.Columns[k]], Damping * strong.Values[k]);
+                }
+            }
+        }, cancellation: cancellation), coarse);
+    }
+
+    /// <summary>The weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a Dirichlet node.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void AddStrong(SparseRows matrix, int[] fields, int i, RowBuilder row)
+    {
+        ReadOnlySpan<int> columns = matrix.ColumnsOf(i);
+        Span<double> values = matrix.ValuesOf(i);
+        (double strongest, double sum, double total, int field) = (0, 0, 0, fields[i]);
+        double sign = columns.IndexOf(i) is var diagonal and >= 0 && values[diagonal] < 0 ? -1 : 1;
+        for (int k = 0; k < columns.Length; k++)
+        {
+            double value = fields[columns[k]] == field ? sign * values[k] : 0;
+            (strongest, sum) = (double.MaxNative(strongest, -value), sum + value);
+        }
+
+        for (int k = 0; k < columns.Length; k++)
+        {
+            total -= -sign * values[k] >= Strong * strongest && fields[columns[k]] == field ? sign * values[k] : 0;
+        }
+
+        // Smoothing alone solves a row that its diagonal dominates.
+        for (int k = 0; k < columns.Length && total > 0.2 * sum && strongest > 0; k++)
+        {
+            if (-sign * values[k] >= Strong * strongest && fields[columns[k]] == field)
+            {
+                row.Add(columns[k], -sign * values[k] / (total + Math.Max(0, sum)));
+            }
+        }
+    }
+
+    /// <summary>An unknown whose strong neighbours are all free founds a group of them. The rest join their strongest neighbour's.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static (int[] Groups, int[] Fields) Group(SparseRows strong, int[] fields)
+    {
+        var groups = new int[strong.RowCount];
+        Array.Fill(groups, -1);
+        List<int> coarse = [];
+        for (int i = 0; i < groups.Length; i++)
+        {
+            bool founds = groups[i] < 0 && !strong.ColumnsOf(i).IsEmpty;
+            foreach (int j in strong.ColumnsOf(i))
+            {
+                founds &= groups[j] < 0;
+            }
+
+            foreach (int j in founds ? strong.ColumnsOf(i) : [])
+            {
+                groups[i] = groups[j] = coarse.Count;
+            }
+
+            if (founds)
+            {
+                coarse.Add(fields[i]);
+            }
+        }
+
+        int[] founded = [.. groups];
+        for (int i = 0; i < groups.Length; i++)
+        {
+            double best = 0;
+            for (int k = strong.Starts[i]; k < strong.Starts[i + 1] && founded[i] < 0; k++)
+            {
+                (groups[i], best) = founded[strong.Columns[k]] >= 0 && strong.Values[k] > best ? (founded[strong.Columns[k]], strong.Values[k]) : (groups[i], best);
+            }
+        }
+
+        return (groups, [.. coarse]);
+    }
+}

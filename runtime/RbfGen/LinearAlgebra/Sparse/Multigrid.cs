@@ -1,0 +1,114 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>One level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and after.</summary>
+internal sealed class Multigrid : IPreconditioner
+{
+    private const int Coarsest = 600;
+    private readonly SparseRows matrix, prolongation, restriction;
+    private readonly IncompleteLu smoother;
+    private readonly IPreconditioner below;
+    private readonly double[] residual, change, coarseRight, coarseChange;
+
+    /// <param name="matrix">With sorted rows.</param>
+    /// <param name="fields">The field of each unknown.</param>
+    /// <param name="isBalanced">Whether the rows need no weights: those of a symmetric matrix, or of a coarse level.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    public Multigrid(SparseRows matrix, int[] fields, bool isBalanced, CancellationToken cancellation)
+    {
+        (this.matrix, smoother, residual, change) = (matrix, new(matrix, cancellation), new double[matrix.RowCount], new double[matrix.RowCount]);
+        (prolongation, int[] coarseFields) = Aggregation.Of(matrix, fields, cancellation);
+        restriction = prolongation.Transposed();
+        if (!isBalanced)
+        {
+            double[] weights = RowWeights();
+            for (int k = 0; k < restriction.Values.Length; k++)
+            {
+                restriction.Values[k] *= weights[restriction.Columns[k]];
+            }
+        }
+
+        SparseRows coarse = restriction.Times(matrix.Times(prolongation, sorts: false));
+        (coarseRight, coarseChange) = (new double[coarse.RowCount], new double[coarse.RowCount]);
+        below = coarse.RowCount <= Coarsest ? new DenseLevel(coarse) : coarse.RowCount > 0.7 * matrix.RowCount ? new IncompleteLu(coarse, cancellation) : new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
+    }
+
+    public string Name => "multigrid";
+
+    public void Apply(double[] b, double[] x)
+    {
+        smoother.Apply(b, x);
+        restriction.Multiply(Residual(b, x), coarseRight);
+        below.Apply(coarseRight, coarseChange);
+        prolongation.Multiply(coarseChange, change);
+        TensorPrimitives.Add<double>(x, change, x);
+        smoother.Apply(Residual(b, x), change);
+        TensorPrimitives.Add<double>(x, change, x);
+    }
+
+    public void Dispose() => below.Dispose();
+
+    private double[] Residual(double[] b, double[] x)
+    {
+        matrix.Multiply(x, residual);
+        TensorPrimitives.Subtract<double>(b, residual, residual);
+        return residual;
+    }
+
+    /// <summary>
+    /// The restriction needs weights under which each column sums to what its row does, as quadrature weights do for a conservative scheme. Rows of
+    /// collocation have no such scale, so the weights are found by smoothing the transposed system.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private double[] RowWeights()
+    {
+        double[] weights = [.. Enumerable.Repeat(1.0, matrix.RowCount)];
+        (int[] starts, int[] columns, double[] values) = (matrix.Starts, matrix.Columns, matrix.Values);
+        for (int sweep = 0; sweep < 2; sweep++)
+        {
+            Array.Clear(change);
+            for (int i = 0; i < weights.Length; i++)
+            {
+                double sum = 0;
+                for (int k = starts[i]; k < starts[i + 1]; k++)
+                {
+                    change[columns[k]] += values[k] * weights[i];
+                    sum += values[k];
+                }
+
+                change[i] -= sum * weights[i];
+            }
+
+            smoother.ApplyTransposed(change);
+            TensorPrimitives.Subtract<double>(weights, change, weights);
+        }
+
+        return weights;
+    }
+
+    private sealed class DenseLevel : IPreconditioner
+    {
+        private readonly ScaledDense<Real64> solver;
+
+        public DenseLevel(SparseRows matrix)
+        {
+            var dense = Dense<Real64>.Zero(matrix.RowCount, matrix.RowCount);
+            for (int i = 0; i < matrix.RowCount; i++)
+            {
+                for (int k = matrix.Starts[i]; k < matrix.Starts[i + 1]; k++)
+                {
+                    dense.All[i, matrix.Columns[k]] = matrix.Values[k];
+                }
+            }
+
+            solver = new(dense, [], leastSquares: false, default);
+        }
+
+        public string Name => solver.Name;
+
+        public void Apply(double[] b, double[] x) => Numbers.ToDoubles(solver.Solve(Numbers.AsReal(b))).CopyTo(x, 0);
+
+        public void Dispose() => solver.Dispose();
+    }
+}

@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+
+namespace RbfGen;
+
+/// <summary>Where the unknowns of a sparse system sit.</summary>
+/// <param name="Points">The sites.</param>
+/// <param name="Sites">The site of each unknown.</param>
+/// <param name="Fields">The field of each unknown.</param>
+internal sealed record Placing(PointSet Points, int[] Sites, int[] Fields);
+
+/// <summary>Solves a scaled system with one solver after another, until one of them meets its tolerance. That one is then kept.</summary>
+internal sealed class SolverChain : IDisposable
+{
+    /// <summary>A residual this small against the solution is rounding error.</summary>
+    private const double BackwardError = 2e-15;
+
+    /// <summary>The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or many solves follow.</summary>
+    private const double Cheap = 3e9, Affordable = 4e11;
+
+    private readonly SparseRows matrix;
+    private readonly Placing placing;
+    private readonly Watch watch;
+    private readonly Queue<LinearSolver> untried;
+    private readonly List<string> stalled = [];
+    private LinearSolver solver = null!;
+    private IPreconditioner? preconditioner;
+    private int iterations;
+
+    public SolverChain(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch)
+    {
+        (this.matrix, this.placing, this.watch) = (matrix, placing, watch);
+
+        // A separator cuts the domain, and is half a stencil wide.
+        double d = placing.Points.Dimension, separator = 0.55 * Math.Pow(matrix.RowCount, 1 - 1 / d) * Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / d);
+        bool isDirect = (d <= 2 ? 20 : 6) * Math.Pow(separator, 3) < (solvesOften || placing.Fields.Any(field => field != placing.Fields[0]) ? Affordable : Cheap);
+        choice ??= isDirect ? LinearSolver.Direct : LinearSolver.BiCgStab();
+        LinearSolver[] fallbacks = choice == LinearSolver.Direct ? [] : [LinearSolver.BiCgStab(Preconditioner.Ilu, choice.Tolerance), LinearSolver.Direct];
+        untried = new(fallbacks.Prepend(choice).DistinctBy(each => each.ToString()));
+        Advance();
+    }
+
+    public string Name => solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
+
+    public int Iterations => solver == LinearSolver.Direct ? 0 : iterations;
+
+    /// <summary>A lower bound, from the vector that two steps of inverse iteration on the preconditioner find.</summary>
+    public double EstimateCondition()
+    {
+        (double[] x, double[] y) = ([.. Enumerable.Range(0, matrix.RowCount).Select(i => 1.0 + i % 7)], new double[matrix.RowCount]);
+        Precondition(x, y);
+        Precondition(y, x);
+        return Vectors.Rms(x) / Vectors.Rms(matrix.Times(x)) is var ratio and > 1 ? ratio : 1;
+    }
+
+    public double[] Solve(double[] b)
+    {
+        while (true)
+        {
+            (var x, bool isDirect, double size) = (new double[b.Length], solver == LinearSolver.Direct, TensorPrimitives.Norm<double>(b));
+            double Floor() => Math.Min(1e-6, BackwardError * TensorPrimitives.Norm<double>(x) / size);
+            if (isDirect)
+            {
+                Precondition(b, x);
+            }
+
+            int most = solver.Preconditioner switch { null => 80, Preconditioner.Multigrid => 200, _ => 5000 };
+            (iterations, double residual) = solver.Iteration(new(matrix.Multiply, Precondition, isDirect ? Floor() : solver.Tolerance, most, watch.Cancellation))(b, x);
+            if (residual <= (isDirect ? 1e-6 : Math.Max(solver.Tolerance, 10 * Floor())) || size == 0)
+            {
+                return x;
+            }
+
+            stalled.Add($"{solver}");
+            _ = untried.Count > 0 ? 0 : throw new SolveException(FormattableString.Invariant(
+                $"The system is singular: {solver} leaves a residual of {residual:0e+0}. Check that the conditions fix every field, and that no coefficient of a highest derivative is zero."));
+            Advance();
+        }
+    }
+
+    public void Dispose() => preconditioner?.Dispose();
+
+    private void Precondition(double[] b, double[] x)
+    {
+        b.CopyTo(x, 0);
+        preconditioner?.Apply(b, x);
+    }
+
+    private void Advance()
+    {
+        preconditioner?.Dispose();
+        (preconditioner, solver) = (null, untried.Dequeue());
+        try
+        {
+            preconditioner = solver.Preconditioner switch
+            {
+                null => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites), watch),
+                Preconditioner.Multigrid => new Multigrid(matrix, placing.Fields, solver.IsSymmetric, watch.Cancellation),
+                Preconditioner.Ilu => new IncompleteLu(matrix, watch.Cancellation),
+                _ => null,
+            };
+        }
+        catch (InsufficientMemoryException failure) when (stalled.Count > 0)
+        {
+            throw new SolveException($"No solver is left: {string.Join(" and ", stalled)} stalled. The system may be singular, or its stencils too small. {failure.Message}");
+        }
+    }
+}

@@ -1,0 +1,42 @@
+namespace RbfGen;
+
+/// <summary>A field by its values at nodes and ghosts.</summary>
+internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : SparseSpace
+{
+    public override int[] ExtraSites => cloud.Owners;
+
+    protected StencilCloud Cloud => cloud;
+
+    protected CancellationToken Cancellation => cancellation;
+
+    /// <summary>An operator without derivatives needs no stencil.</summary>
+    public override SparseRows[] Matrices(RowBlock block, Functionals[] operators)
+    {
+        var derivatives = new Queue<SparseRows>(Stencils(block, Array.FindAll(operators, rows => rows.Op.Order > 0)));
+        return Array.ConvertAll(operators, rows => rows.Op.Order > 0
+            ? derivatives.Dequeue()
+            : SparseRows.Picking(block.Nodes, cloud.Nodes.Count + ExtraSites.Length) with { Values = rows.Coefficients(rows.Op.Terms[0]) });
+    }
+
+    /// <summary>A function may be undefined outside the domain, so a ghost's value is extrapolated.</summary>
+    public override double[] Interpolate(Func<PointSet, double[]> values)
+    {
+        (NodeSet nodes, double[] own) = (cloud.Nodes, values(cloud.Nodes.Points));
+        if (cloud.Ghosts.Count == 0 || Vectors.Largest(own) == 0)
+        {
+            return [.. own, .. new double[ExtraSites.Length]];
+        }
+
+        // A quadratic about the ghost's node, whose stencil is on the right side of any slit.
+        var plain = new StencilCloud(nodes, nodes.Points.Subset([]), [], new Cubic(), Math.Clamp(cloud.Degree, 1, 2), cloud.Size);
+        PointSet owners = nodes.Points.WithNormals(nodes.Normals).Subset(cloud.Owners);
+        double[][] slopes = [.. new[] { Op.Normal, Op.Normal * Op.Normal }.Select(op => plain.Matrices([new(owners, op.AlongAxes(nodes.Dimension))], strict: false, cancellation)[0].Times(own))];
+        return [.. own, .. cloud.Owners.Select((node, i) => Math.Sqrt(owners.SquaredDistance(i, cloud.Ghosts, i)) is var step ? own[node] + step * (slopes[0][i] + step / 2 * slopes[1][i]) : 0)];
+    }
+
+    public override double[] Values(double[] unknowns) => unknowns[..cloud.Nodes.Count];
+
+    public override Model Field(double[] unknowns) => new StencilField(cloud, unknowns[..cloud.Count]);
+
+    protected virtual SparseRows[] Stencils(RowBlock block, Functionals[] operators) => cloud.Matrices(operators, strict: true, cancellation);
+}

@@ -1,0 +1,115 @@
+namespace RbfGen;
+
+/// <summary>The space of a stencil, and how its nodes are chosen.</summary>
+internal sealed record LocalSettings(KernelCode Kernel, int Degree, int Size, StencilOptions Options);
+
+/// <summary>A functional in a stencil: row <paramref name="Index"/> of a group, which sits at a point and stands for an unknown.</summary>
+internal readonly record struct Datum(int Group, int Index, int Point, int Unknown);
+
+/// <summary>One thread's solver of single stencils, whose data and trial functions may be any functionals.</summary>
+/// <param name="settings">The kernel and the polynomial.</param>
+/// <param name="groups">The functionals that stencils draw on. The first holds the value at every point.</param>
+/// <param name="operators">The functionals whose weights are wanted.</param>
+/// <param name="tree">Of the points.</param>
+internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] groups, Functionals[] operators, KdTree tree) : IDisposable
+{
+    private readonly Functionals[] all = [.. groups, .. operators];
+    private readonly OpTerm[][] partials = [.. groups.Concat(operators).Select(each => each.Op.AsPartials(each.Points.Dimension).Terms)];
+    private readonly int[][] powers = PolynomialBasis.Exponents(tree.Points.Dimension, settings.Degree);
+    private readonly Dictionary<(int Rows, int Columns), (KernelRow Row, double[]? Factors)[]> kernels = [];
+
+    public KdTree.Search Search { get; } = tree.NewSearch();
+
+    /// <summary>For each operator, the weights of the data that are exact for the trial functions and the polynomials. Null if they are not determined.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double[][]? Weights(int target, Datum[] data, Datum[] trial)
+    {
+        (int n, int size, double square, PointSet points) = (data.Length, data.Length + powers.Length, 0, tree.Points);
+        for (int k = 0; k < n * n; k++)
+        {
+            square = Math.Max(square, points.SquaredDistance(data[k / n].Point, points, data[k % n].Point));
+        }
+
+        if (n < Math.Max(2, powers.Length))
+        {
+            return null;
+        }
+
+        // Column k holds datum k applied to each trial function, so this is the transpose of the interpolation matrix.
+        (double scale, Point origin, var entries) = (1 / Math.Sqrt(square), operators[0].Points[target], new double[size * (size + operators.Length)]);
+        (int Group, int[] Places, int[] Indices)[] columns = [.. Enumerable.Range(0, n).GroupBy(j => trial[j].Group).Select(group => (group.Key, group.ToArray(), group.Select(j => trial[j].Index).ToArray()))];
+        for (int k = 0; k < n + operators.Length; k++)
+        {
+            (int group, int index, int column) = k < n ? (data[k].Group, data[k].Index, k) : (groups.Length + k - n, target, size + k - n);
+            Kernels(group, index, columns, scale, entries.AsSpan(column * size, n));
+            Monomials(group, index, origin, scale, entries.AsSpan(column * size + n, powers.Length));
+        }
+
+        Span<double> side = stackalloc double[powers.Length];
+        for (int j = 0; j < n; j++)
+        {
+            Monomials(trial[j].Group, trial[j].Index, origin, scale, side);
+            for (int k = 0; k < side.Length; k++)
+            {
+                entries[(n + k) * size + j] = side[k];
+            }
+        }
+
+        fixed (double* start = entries)
+        {
+            var matrix = new Block<Real64>((Real64*)start, size, size + operators.Length);
+            if (Lu<Real64>.Of(matrix[.., ..size]) is not { } lu || Enumerable.Range(n, powers.Length).Any(k => Math.Abs(entries[k * size + k]) < 1e-11 * Vectors.Largest(entries.AsSpan(k * size, k + 1))))
+            {
+                return null;
+            }
+
+            lu.Solve(matrix[.., size..]);
+        }
+
+        return Numbers.FirstNotFinite(entries) < 0 ? [.. operators.Select((_, op) => entries[((size + op) * size)..((size + op) * size + n)])] : null;
+    }
+
+    public void Dispose() => kernels.Values.SelectMany(parts => parts).ToList().ForEach(part => part.Row.Dispose());
+
+    private void Kernels(int group, int index, (int Group, int[] Places, int[] Indices)[] columns, double scale, Span<double> entries)
+    {
+        Span<double> part = stackalloc double[entries.Length];
+        foreach ((int centres, int[] places, int[] indices) in columns)
+        {
+            if (!kernels.TryGetValue((group, centres), out (KernelRow Row, double[]? Factors)[]? parts))
+            {
+                kernels[(group, centres)] = parts = [.. new KernelPairs(settings.Kernel, all[group], groups[centres].Points, settings.Options.RelativeShape ? [] : null)
+                    .WithCentreOperator(groups[centres]).Select(each => (KernelRow.Of(each.Pairs), each.Factors))];
+            }
+
+            foreach ((KernelRow row, double[]? factors) in parts)
+            {
+                row.Fill(index, indices, part, scale);
+                for (int k = 0; k < places.Length; k++)
+                {
+                    entries[places[k]] += part[k] * (factors?[indices[k]] ?? 1);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Monomials(int group, int index, Point origin, double scale, Span<double> entries)
+    {
+        Span<Real64> u = stackalloc Real64[origin.Dimension];
+        for (int axis = 0; axis < u.Length; axis++)
+        {
+            u[axis] = (all[group].Points[index][axis] - origin[axis]) * scale;
+        }
+
+        entries.Clear();
+        foreach (OpTerm term in partials[group])
+        {
+            double coefficient = all[group].Coefficient(term, index) * Math.Pow(scale, term.Derivative.Order);
+            for (int k = 0; k < entries.Length; k++)
+            {
+                entries[k] += coefficient * PolynomialBasis.Monomial<Real64>(u, powers[k], term.Derivative.Orders).Uniform;
+            }
+        }
+    }
+}

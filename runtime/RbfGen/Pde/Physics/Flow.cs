@@ -1,0 +1,122 @@
+namespace RbfGen;
+
+/// <summary>
+/// States incompressible flow of unit density, with heat by the Boussinesq approximation if wanted, as a <see cref="RbfGen.Problem"/>
+/// for any method. It is immutable. The temperature's conditions are added to that problem.
+/// </summary>
+public sealed class Flow
+{
+    private static readonly Op Psi = Op.Field("psi"), Omega = Op.Field("omega");
+    private readonly NodeSet nodes;
+    private readonly double viscosity;
+    private readonly bool isStream;
+    private readonly Op[] velocity;
+    private (double Diffusivity, double[] Buoyancy)? heat;
+    private Func<Problem, Flow, Problem>[] conditions = [];
+
+    private Flow(NodeSet nodes, double viscosity, bool isStream)
+    {
+        (this.nodes, this.viscosity, this.isStream) = (nodes, Positive(viscosity, nameof(viscosity)), isStream);
+        velocity = nodes.Dimension != 2 && (isStream || nodes.Dimension != 3) ? throw new ArgumentException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
+            : isStream ? [D(1) * Psi, -D(0) * Psi]
+            : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
+    }
+
+    /// <summary>The field T.</summary>
+    public static Op Temperature { get; } = Op.Field("T");
+
+    /// <summary>The field p, of primitive variables. With walls all round, its mean is 0.</summary>
+    public static Op Pressure { get; } = Op.Field("p");
+
+    /// <summary>The velocity along each axis, in either formulation.</summary>
+    public IReadOnlyList<Op> Velocity => velocity.AsReadOnly();
+
+    /// <summary>The equations, with the conditions on the flow so far. Solve gives the steady state, and Evolve follows it in time.</summary>
+    public Problem Problem
+    {
+        get
+        {
+            Problem problem = isStream
+                ? new Problem(nodes).Interior(Op.Laplacian * Psi + Omega).Interior(Transport(Omega, viscosity) - D(0) * Force(1) + D(1) * Force(0))
+                : new Problem(nodes).Interior([.. Axes.Select(i => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i))]).Interior(PressureEquation());
+            return conditions.Aggregate(heat is var (diffusivity, _) ? problem.Interior(Transport(Temperature, diffusivity)) : problem, (stated, add) => add(stated, this));
+        }
+    }
+
+    private IEnumerable<int> Axes => Enumerable.Range(0, nodes.Dimension);
+
+    private Op Divergence => Sum(i => D(i) * velocity[i]);
+
+    /// <summary>The velocity u, v, w and the pressure p, in 2-D or 3-D.</summary>
+    public static Flow Primitive(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: false);
+
+    /// <summary>The stream function psi and the vorticity omega, for a closed plane cavity with no holes. Mass is conserved exactly.</summary>
+    public static Flow StreamFunction(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: true);
+
+    /// <summary>Adds the temperature.</summary>
+    /// <param name="diffusivity">The thermal diffusivity.</param>
+    /// <param name="buoyancy">The acceleration along each axis for a unit of temperature.</param>
+    public Flow WithHeat(double diffusivity, params double[] buoyancy) => buoyancy.Length == nodes.Dimension && buoyancy.All(double.IsFinite)
+        ? With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]))
+        : throw new ArgumentException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
+
+    /// <summary>Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.</summary>
+    public Flow Wall(string name, Func<Point, double[]>? velocity = null) => Adding((problem, flow) => flow.isStream
+        ? problem.Boundary(name, Psi).Boundary(name, Op.Normal * Psi, velocity is null ? null : p => Sliding(velocity(p), p))
+        : problem.Boundary(name, flow.Velocity, velocity).Boundary(name, flow.NormalMomentum(), velocity is null ? null : p => -NormalAcceleration(velocity, p)));
+
+    /// <summary>Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.</summary>
+    public Flow Outflow(string name) => isStream
+        ? throw new InvalidOperationException("The stream function's cavity is closed. Use Flow.Primitive.")
+        : Adding((problem, _) => problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure]));
+
+    private static Op D(int axis) => Op.Of(Derivative.Along(axis));
+
+    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "Give a positive, finite number.");
+
+    private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)
+    {
+        // A velocity that does not read the time is constant, and leaves this datum constant too.
+        var clock = new Clock(0);
+        _ = velocity(p.At(clock));
+        double step = clock.WasRead ? 1e-7 * Math.Abs(p.Time) + 1e-10 : 0;
+        return step == 0 ? 0 : velocity(p.At(new(p.Time + step))).Zip(velocity(p)).Select((pair, axis) => p.Normal[axis] * (pair.First - pair.Second)).Sum() / step;
+    }
+
+    private static double Sliding(double[] speed, Point p) => speed.Length == 2 && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
+        ? speed[0] * p.Normal.Y - speed[1] * p.Normal.X
+        : throw new ArgumentException($"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow.");
+
+    private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);
+
+    private Op Force(int axis) => (heat?.Buoyancy[axis] ?? 0) * Temperature;
+
+    private Op Convection(Op field) => Sum(j => Op.Product(velocity[j], D(j) * field));
+
+    private Op Transport(Op field, double diffusivity) => Op.Dt * field + Convection(field) - diffusivity * Op.Laplacian * field;
+
+    /// <summary>
+    /// The divergence of the momentum equation, with a term that damps the divergence of the velocity within a spacing (Henshaw, "A
+    /// fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids", 1994). Pressure and
+    /// velocity can then share their nodes.
+    /// </summary>
+    private Op PressureEquation()
+    {
+        var searches = new ThreadLocal<KdTree.Search>(nodes.Tree.NewSearch);
+        double Damping(Point p) => double.Parse(Environment.GetEnvironmentVariable("DAMP") ?? "10", System.Globalization.CultureInfo.InvariantCulture) * viscosity / Math.Pow(nodes.Spacings[nodes.Tree.Order[searches.Value!.Nearest(p, 1)[0]]], 2);
+        return Op.Laplacian * Pressure + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i)) - Divergence.Times(Damping);
+    }
+
+    /// <summary>The momentum equation along the normal. Its viscous term is the curl of the vorticity, which keeps the divergence from growing at the wall.</summary>
+    private Op NormalMomentum() =>
+        Sum(i => (D(i) * Pressure + Convection(velocity[i]) + viscosity * (D(i) * Divergence - Sum(j => D(j) * D(j) * velocity[i])) - Force(i)).Times(p => p.Normal[i]));
+
+    private Flow Adding(Func<Problem, Flow, Problem> condition) => With(copy => copy.conditions = [.. conditions, condition]);
+
+    private Flow With(Action<Flow> change)
+    {
+        var copy = (Flow)MemberwiseClone();
+        change(copy);
+        return copy;
+    }
+}

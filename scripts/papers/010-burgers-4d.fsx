@@ -1,0 +1,62 @@
+// Inviscid Burgers equations in four dimensions
+// Kansa and Geiser, "Numerical solution to time-dependent 4D inviscid Burgers' equations", 2013. Both tests take 100 steps
+// on sixteen blended boxes. The paper's scheme freezes the velocity and has growing modes, so its exponential stepper and its
+// shape parameters run on a linear test, and the true system is marched with local stencils.
+#load "../build.fsx"
+#load "../rbfgen.fsx"
+
+open System
+open RbfGen
+open RbfGen.Notation
+
+let cube (side: int) : NodeSet =
+    NodeSet.From(Domain.Box(Array.zeroCreate 4, Array.create 4 1.0).Named "wall", (Points.grid (List.replicate 4 (0.0, 1.0, side))).Points)
+
+let boxes (inner: Method) : Method = Method.Schwarz(inner, [| 2; 2; 2; 2 |])
+let along = [ dx; dy; dz; Op.D(0, 0, 0, 1) ]
+let fields = [ for i in 1..4 -> Op.Field $"u{i}" ]
+
+/// u1 = u2 = u3, and u4.
+let wave (f: Quotations.Expr<float -> float>) : ExactSolution * ExactSolution =
+    Exact.solution <@ fun p -> (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>, Exact.solution <@ fun p -> 1.0 - 3.0 * (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>
+
+let cosine, exponential = wave <@ fun s -> cos s @>, wave <@ fun s -> exp s @>
+
+/// The velocity (1/4, 1/4, 1/4, 1/4) carries the same solution. The squares of the shape parameters are in geometric progression.
+let linear (side: int) : Solution =
+    let scales (centres: PointSet) = Array.init centres.Count (fun j -> 1.2 ** (-0.5 * float j / float centres.Count))
+
+    Problem(cube side)
+        .Interior(dt + 0.25 * List.reduce (+) along, 0.0)
+        .Boundary("wall", value)
+        .Manufactured(fst exponential)
+        .Evolve(boxes (Method.Kansa(Multiquadric(1.0 / 3.0), -1, scales = scales)), 100.0 * 2.13e-4, Stepper.Exponential 2.13e-4)
+        .Final
+
+/// The mean over the boxes of the largest error of u1, and the largest distance of the components' sum from 1.
+let burgers (first: ExactSolution, last: ExactSolution) (side: int) (steps: int) (step: float) : float * float =
+    let equations = [ for u in fields -> dt * u + List.reduce (+) (List.map2 (fun v (d: Op) -> Op.Product(v, d * u)) fields along) ]
+    let problem = Problem(cube side).Interior(equations, fun _ -> Array.zeroCreate 4).Boundary("wall", fields)
+    let posed = [ 1..4 ] |> List.fold (fun (stated: Problem) i -> stated.Manufactured((if i < 4 then first else last), $"u{i}")) problem
+    let u = posed.Evolve(boxes (Method.RbfFd 4), float steps * step, Stepper.RungeKutta(step, stiff = false)).Final
+
+    let inBox (box: int) =
+        let points = u.Nodes.Points |> Points.filter (fun p -> [ 0..3 ] |> List.forall (fun k -> abs (p[k] - float (box >>> k &&& 1)) < 0.667))
+        Errors.largest (first.Evaluate(points, time = u.Time)) (u.Evaluate(points, fields[0]))
+
+    List.averageBy inBox [ 0..15 ], u.AtNodes(List.reduce (+) fields) |> Array.map (fun sum -> abs (sum - 1.0)) |> Array.max
+
+Paper.conclude
+    [
+        if Paper.full then
+            let u = linear 7
+            Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
+            Report.between "linear test: spectral radius of a step" None (0.999, 1.001) u.Report.SpectralRadius.Value
+
+            for name, case, step, published in [ "cos", cosine, 0.0087, 0.0020; "exp", exponential, 2.13e-4, 0.0028 ] do
+                let error, drift = burgers case 7 100 step
+                Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
+                Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift
+        else
+            Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine 7 1 0.0087))
+    ]
