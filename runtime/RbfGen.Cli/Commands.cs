@@ -16,12 +16,16 @@ public static class Commands
     /// <summary>Runs scripts/nodes.fsx with these arguments, and returns its exit status.</summary>
     public static int Nodes(string[] args) => Main(["nodes", .. args]);
 
+    /// <summary>Runs scripts/heat.fsx with these arguments, and returns its exit status.</summary>
+    public static int Heat(string[] args) => Main(["heat", .. args]);
+
     internal static int Run(string[] args, TextWriter output, TextWriter messages)
     {
-        (var interpolate, var nodes) = (new InterpolateFlags(), new NodesCommand());
+        (var interpolate, var nodes, var heat) = (new InterpolateFlags(), new NodesCommand(), new HeatCommand());
         interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate, parsed, output, messages).Run());
         nodes.Command.SetAction(parsed => nodes.Run(parsed, output, messages));
-        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        heat.Command.SetAction(parsed => heat.Run(parsed, output, messages));
+        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, heat.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
         CultureInfo culture = CultureInfo.CurrentCulture;
         try
         {

@@ -17,6 +17,12 @@ internal abstract class Flags(string name, string description)
         }
     }
 
+    protected static void RequireNodeFile(string? path) => _ = path is null || Path.GetExtension(path).ToLowerInvariant() is ".vtu" or ".csv"
+        ? 0
+        : throw new ArgumentException($"{path}: --out writes .vtu or .csv. Use one of these endings.");
+
+    protected Option<string[]> Repeated(string flag, string value, string help) => Added(new Option<string[]>(flag) { HelpName = value, Description = help, Arity = ArgumentArity.OneOrMore });
+
     protected Option<string?> Text(string flag, string value, string help) => Added(new Option<string?>(flag) { HelpName = value, Description = help });
 
     protected Option<bool> Switch(string flag, string help) => Added(new Option<bool>(flag) { Description = help, Arity = ArgumentArity.Zero });

@@ -28,11 +28,7 @@ internal sealed class NodesCommand : Flags
         parsed.RefuseTogether(spacing, count);
         RequirePlaces([path], [nodesPath, picturePath]);
         _ = picturePath is not null && Plot.isSvg(picturePath);
-        if (nodesPath is not null && Path.GetExtension(nodesPath).ToLowerInvariant() is not (".vtu" or ".csv"))
-        {
-            throw new ArgumentException($"{nodesPath}: --out writes .vtu or .csv. Use one of these endings.");
-        }
-
+        RequireNodeFile(nodesPath);
         (double? distance, int wanted) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 2) ?? 10_000);
         var options = new NodeOptions
         {
@@ -40,11 +36,7 @@ internal sealed class NodesCommand : Flags
             Seed = parsed.Whole(seed, 0) ?? 0,
             Ghosts = parsed.Has(ghosts),
         };
-        Domain domain = path is null ? Domain.Box([0, 0, 0], [2, 1, 0.5]).Named("wall") - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore")
-            : path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase) ? Domain.FromObj(path)
-            : Domain.FromStl(path);
-        NodeSet nodes = Commands.Naming(path ?? "the sample", () => Commands.WithBar("filling", bar =>
-            distance is { } h ? domain.Fill(h, options with { Progress = bar }) : domain.FillCount(wanted, options with { Progress = bar })));
+        NodeSet nodes = Solids.Fill(Solids.Read(path), path, distance, wanted, options);
         (NodeQuality quality, double[] weights, double[] areas) = (nodes.Quality(), nodes.Weights(), nodes.BoundaryWeights());
         byte[]? picture = picturePath is null ? null : Plot.render(picturePath, Plot.nodes(nodes));
         if (nodesPath is not null)

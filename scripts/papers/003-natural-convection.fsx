@@ -41,6 +41,7 @@ let compare (case: string) (share: float) (published: float list) (benchmark: fl
     [ for i, name in List.indexed [ "u max"; "v max"; "psi"; "Nusselt number" ] ->
           { Report.near $"{case}, {name}" benchmark[i] share found[i] with Published = Some published[i] } ]
 
+let rough = SolveOptions(Tolerance = 1e-4)
 let low, high = [ 34.73; 68.59; 9.111; 4.519 ], [ 64.63; 219.36; 16.32; 8.800 ]
 
 Paper.conclude
@@ -57,12 +58,12 @@ Paper.conclude
                     Report.below $"{name}, asymmetry of the matrix" None 1e-14 ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
 
             let flow = Flow.Primitive(square 30 0.0, 0.71)
-            let marched = (cavity flow 1e5).Initial((fun p -> -p.X), "T").Evolve(snd (variants 30).[0], 0.2, Stepper.Bdf2 0.002, options = SolveOptions(Tolerance = 1e-4))
+            let marched = (cavity flow 1e5).Initial((fun p -> -p.X), "T").Evolve(snd (variants 30).[0], 0.2, Stepper.Bdf2 0.002, options = rough)
             yield! compare "primitive variables, ASY, Ra = 1e5" 0.05 [ 32.51; 67.59; 8.907; 4.530 ] low (figures flow marched.Final)
 
             let flow, method = Flow.StreamFunction(square 40 0.6, 0.71), Method.Kansa(Multiquadric 20.0, -1)
-            let first = Continuation.Solve(cavity flow, 1e4, 1e5, method)
-            let second = Continuation.Solve((fun rayleigh -> (cavity flow rayleigh).Initial first), 1e5, 1e6, method)
+            let first = Continuation.Solve(cavity flow, 1e3, 1e5, method, rough)
+            let second = Continuation.Solve((fun rayleigh -> (cavity flow rayleigh).Initial first), 1e5, 1e6, method, rough)
             yield! compare "stream function, Ra = 1e5" 0.015 [ 34.08; 68.27; 9.073; 4.523 ] low (figures flow first)
             yield! compare "stream function, Ra = 1e6" 0.015 [ 63.12; 215.56; 16.22; 8.834 ] high (figures flow second)
             Paper.show "003-cavity" [ for u in [ first; second ] do for name in [ "psi"; "T" ] -> FieldPlot.solution u[name] |> Plot.title name ]

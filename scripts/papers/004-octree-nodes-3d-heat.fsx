@@ -27,7 +27,8 @@ let ring =
 
 /// The number of nodes, and the error for the operator on the Neumann part and a method.
 let case (shape: Domain, exact: ExactSolution, spacing: Point -> float) (largest: float) : float * (Op -> Method option -> float) =
-    let nodes = shape.Fill((fun p -> largest * spacing p), NodeOptions(Generator = NodeGenerator.Octree))
+    // The paper's octree cells lie between s / 2 and s, so its nodes are about 0.7 s apart.
+    let nodes = shape.Fill((fun p -> 0.7 * largest * spacing p), NodeOptions(Generator = NodeGenerator.Octree))
     let published = Method.RbfFd(1, Multiquadric(5.0 * largest), 14, StencilOptions(Boundary = StencilBoundary.Embedded, RelativeShape = true))
     let wanted, volumes = exact.Evaluate nodes.Points, [| for s in nodes.Spacings -> pown s 3 |]
 
@@ -39,12 +40,12 @@ let case (shape: Domain, exact: ExactSolution, spacing: Point -> float) (largest
 
 Paper.conclude
     [
-        let count, error = case ring 0.5
+        let count, error = case ring 0.7
         Report.below $"B1, {count} nodes" None 2e-2 (error value None)
 
         if Paper.full then
             for (dirichlet, neumann), body, sizes, (first, second, order, published) in
-                [ ("A1", "A4"), shell, [ 0.14; 0.07; 0.044 ], (1e-4, 1e-3, 2.0, 2.5); ("B1", "B2"), ring, [ 0.21; 0.11; 0.068 ], (2e-3, 1e-2, 1.5, 2.0) ] do
+                [ ("A1", "A4"), shell, [ 0.21; 0.11; 0.065 ], (1e-4, 1e-3, 2.0, 2.5); ("B1", "B2"), ring, [ 0.32; 0.17; 0.106 ], (2e-3, 1e-2, 1.5, 2.0) ] do
                 let runs = [ for size in sizes -> let count, error = case body size in count, error value None, error dn None, error ]
                 let count, inValues, inFlux, error = runs[1]
                 Report.below $"{dirichlet}, {count} nodes" None first inValues

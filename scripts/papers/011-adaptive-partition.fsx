@@ -1,7 +1,6 @@
 // Equidistributed nodes and overlapping Schwarz
-// Shanazari, "An Adaptive Domain Partitioning Technique for Meshfree-Type Methods", 2012. Errors are rms at the nodes. The
-// adaptation is repeated, since a first solution of the steep cases is a poor monitor. Decomposition lowers the condition number,
-// but does not in general improve the accuracy as the paper claims. Case 2 runs on [0.1, 1]^2, where its table is nearer.
+// Shanazari, "An Adaptive Domain Partitioning Technique for Meshfree-Type Methods", 2012. Errors are rms at the nodes.
+// Decomposition lowers the condition number, but does not in general improve the accuracy as the paper claims. Case 2 runs on [0.1, 1]^2, where its table is nearer.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -10,15 +9,15 @@ open RbfGen
 open RbfGen.Notation
 
 let kansa = Method.Kansa(Polyharmonic 4, 2)
-let blocks (across: int) (up: int) = Method.Schwarz(kansa, [| across; up |], overlap = 0.3)
+let blocks (across: int) (up: int) = Method.Schwarz(kansa, [| across; up |])
 let error (exact: ExactSolution) (u: Solution) : float = Errors.rms (exact.Evaluate u.Nodes.Points) (u.AtNodes())
 
 /// The solutions on a uniform grid and on the adapted one, and the problem there, started from the latter.
 let adapt (from: float) (n: int) (op: Op) (exact: ExactSolution) : Solution * Solution * Problem =
-    let grid = Points.grid [ from, 1.0, n; from, 1.0, n ]
+    let grid = AdaptedGrid(Points.grid [ from, 1.0, n; from, 1.0, n ])
     let on (nodes: NodeSet) = Problem(nodes).Interior(op).Boundary(nodes.Names, value).Manufactured exact
-    let uniform = (on (NodeSet.From grid)).Solve kansa
-    let adapted = [ 1..3 ] |> List.fold (fun (u: Solution) _ -> (on (Equidistribution.Adapt(grid, u))).Initial(u).Solve kansa) uniform
+    let uniform = (on grid.Nodes).Solve kansa
+    let adapted = (on (grid.Adapt uniform).Nodes).Initial(uniform).Solve kansa
     uniform, adapted, (on adapted.Nodes).Initial adapted
 
 let layers (c: float) = Exact.solution <@ fun p -> exp (-c * p.X) + exp (-c * p.Y) @>

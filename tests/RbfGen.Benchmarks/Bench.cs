@@ -21,10 +21,11 @@ internal sealed class Bench
     /// <param name="error">Not timed.</param>
     /// <param name="against">Another case to compare with: a peer's, or one of RbfGen's own that has been measured.</param>
     /// <param name="prepare">Runs before each timing.</param>
-    public T Measure<T>(string name, Func<T> action, Func<T, double>? error = null, string? against = null, Action? prepare = null)
+    /// <param name="runs">The fewest runs.</param>
+    public T Measure<T>(string name, Func<T> action, Func<T, double>? error = null, string? against = null, Action? prepare = null, int runs = 3)
     {
         (T result, double best, double spent) = (default!, double.PositiveInfinity, 0);
-        for (int run = 0; run < 3 || (run < 15 && spent < 2); run++)
+        for (int run = 0; run < runs || (run < 15 && spent < 2); run++)
         {
             result = default!;
             prepare?.Invoke();

@@ -29,6 +29,14 @@ internal sealed class Peers(string script)
             return [.. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"])).Select(each => each with { Workload = workload })];
         }
 
+        if (workload == "W6")
+        {
+            // The best Python route: SciPy's tree, Numba's weights, and the faster solver.
+            Measurement[] parts = Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "scipy,numba,pyamg"]));
+            Measurement[] best = [.. parts.GroupBy(part => part.Case).Select(stage => stage.MinBy(part => part.Seconds)!)];
+            return best.Length == 3 ? [new(workload, "total", "python", threads, best.Sum(part => part.Seconds), best[^1].Error)] : [];
+        }
+
         if (workload.StartsWith('W'))
         {
             return Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "c,scipy,numba,alglib"]));

@@ -50,6 +50,10 @@ internal static class Workloads
         {
             bench.Measure(name, () => Done(() => kernel.Fill(matrix, op, targets, centres)), _ =>
                 RelativeError(kernel.MatrixDoubleDouble(op, Targets(Checked, 3), centres).Cast<DoubleDouble>(), matrix.SubMatrix(0, Checked, 0, centres.Count).ToRowMajorArray()));
+            if (op.IsIdentity && kernel.Smoothness() > 2)
+            {
+                PdeWorkloads.KansaMatrix(bench, name, kernel);
+            }
         }
     }
 
@@ -124,19 +128,19 @@ internal static class Workloads
         PrintPeakMemory();
     }
 
-    private static void PrintPeakMemory() => Console.WriteLine($"| | peak memory so far | | | | {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:0} MB |");
+    public static void PrintPeakMemory() => Console.WriteLine($"| | peak memory so far | | | | {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:0} MB |");
 
     private static double[] Partition(PointSet points, double[] values, PointSet targets) =>
         Interpolant.Fit(points, values, options: new() { Method = FitMethod.PartitionOfUnity }).Evaluate(targets);
 
     private static PointSet Targets(int count, int dimension) => PointSet.Halton(count, dimension, start: 1_000_001);
 
-    private static double Field(Point p) => Math.Sin(4 * p.X + 1) * Math.Cos(3 * p.Y) * (p.Dimension == 3 ? Math.Cos(2 * p.Z) : 1);
+    public static double Field(Point p) => Math.Sin(4 * p.X + 1) * Math.Cos(3 * p.Y) * (p.Dimension == 3 ? Math.Cos(2 * p.Z) : 1);
 
     private static double RelativeError(IEnumerable<DoubleDouble> exact, IEnumerable<double> found) =>
         exact.Zip(found, (a, b) => Math.Abs((a - b).Hi)).Max() / exact.Max(a => Math.Abs(a.Hi));
 
-    private static bool Done(Action action)
+    public static bool Done(Action action)
     {
         action();
         return true;

@@ -37,6 +37,9 @@ public sealed partial class Op
     /// <summary>Every derivative in it, those inside nonlinear terms too.</summary>
     internal IEnumerable<Derivative> Derivatives => Terms.Select(term => term.Derivative).Concat(Nonlinear.SelectMany(term => term.Arguments).SelectMany(argument => argument.Derivatives));
 
+    /// <summary>Equal for linear operators that are known to be: those with the same constant coefficients.</summary>
+    internal object Key => Array.TrueForAll(Terms, term => term.Variable is null) ? ToString() : this;
+
     /// <summary>One field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").</summary>
     public static Op Field(string name)
     {

@@ -23,6 +23,14 @@ internal sealed class Walls(NodeSet nodes)
             Math.Sqrt(Enumerable.Range(0, nearest.GetLength(1)).Max(k => tree.Points.SquaredDistance(i, tree.Points, nearest[i, k]))), nodes.Spacings[i], 2 * nodes.Spacings[i]))]
         : [];
 
+    /// <summary>The discs that have another close in front of them.</summary>
+    private ILookup<int, double[]> Slits => field ??= tree!.Nearest(tree.Points, 3) is var nearest
+        ? Enumerable.Range(0, nodes.BoundaryCount).SelectMany(node => nodes.SidesOf(node).Select(side => (Node: node, side.Normal)))
+            .Where(disc => Enumerable.Range(0, nearest.GetLength(1)).Select(k => nearest[disc.Node, k]).Any(other =>
+                tree.Points.SquaredDistance(disc.Node, tree.Points, other) < Math.Pow(0.5 * nodes.Spacings[disc.Node], 2) && nodes.SidesOf(other).Any(side => Face(disc, (other, side.Normal)))))
+            .ToLookup(disc => disc.Node, disc => disc.Normal)
+        : null!;
+
     /// <summary>A test of the nodes within a distance of a point, or null if nothing parts any of them from it.</summary>
     public Func<int, bool>? From(Point point, double radius, bool knowsParts = true)
     {
@@ -32,22 +40,82 @@ internal sealed class Walls(NodeSet nodes)
         }
 
         KdTree.Search search = searches.TryTake(out KdTree.Search? spare) ? spare : tree.NewSearch();
-        int[] near = tree.Indices(search.Within(point, 1.3 * radius));
+        int[] near = tree.Indices(search.Within(point, 1.6 * radius));
         searches.Add(search);
         double[] x = point.ToArray();
-        double[]? normal = point.HasNormal ? point.Normal.ToArray() : null;
-        List<(int Node, double[] Normal)> own = [], facing = [];
-        Array.ForEach(near, node => own.AddRange(nodes.SidesOf(node).Where(side => Covers(node, side.Normal, x, normal)).Select(side => (node, side.Normal))));
-        Array.ForEach(near, node => facing.AddRange(nodes.SidesOf(node).Where(side => own.Exists(mine => Face(mine, (node, side.Normal)))).Select(side => (node, side.Normal))));
-        int part = facing.Count > 0 && knowsParts ? Parts[own.MinBy(disc => TensorPrimitives.Distance<double>(nodes.Points[disc.Node].ToArray(), x)).Node] : -1;
+        double[] squares = Array.ConvertAll(near, node => Square(nodes.Points[node], x));
+        Array.Sort(squares, near);
+
+        // A corner's condition has the normal of one face, but its side is told by the mean of all.
+        double[]? normal = squares is [0, ..] ? nodes.Normals[near[0]].ToArray() : point.HasNormal ? point.Normal.ToArray() : null;
+        (List<(int Node, double[] Normal)> own, List<(int Node, double[] Normal)> facing) = Discs(near, x, normal);
+        if (facing.Count == 0 && Slits.Count > 0)
+        {
+            // Beyond a slit's tip, both of its sides are in view. They nearly coincide, so only the nearer is used.
+            facing.AddRange(near.SelectMany(node => Slits[node].Select(direction => (node, direction)))
+                .Where(disc => disc.direction.Select((component, axis) => component * (x[axis] - nodes.Points[disc.node][axis])).Sum() > 0));
+        }
+
+        int part = facing.Count > 0 && own.Count > 0 && knowsParts ? Parts[own[0].Node] : -1;
         return facing.Count == 0 ? null : node => (part < 0 || Parts[node] < 0 || Parts[node] == part) && nodes.Points[node].ToArray() is var y && nodes.SidesOf(node) is var sides
             && !facing.Exists(disc => disc.Node == node || (sides.Length == 0 ? Covers(disc.Node, disc.Normal, y, null) : sides.All(side => Covers(disc.Node, disc.Normal, y, side.Normal))));
     }
 
-    /// <summary>Whether nothing parts two nodes.</summary>
-    public bool Joins(int a, int b) => a == b || (From(Sited(a), Math.Sqrt(nodes.Points.SquaredDistance(a, nodes.Points, b)) + nodes.Spacings[a])?.Invoke(b) ?? true);
+    /// <summary>Whether two opposite walls have the outside between them. The offset is measured along the mean of their normals, so that the curvature of parallel walls cancels.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static bool Face(Point a, double[] normalOfA, Point b, double[] normalOfB, double spacing)
+    {
+        double gap = 0;
+        for (int axis = 0; axis < normalOfA.Length; axis++)
+        {
+            gap += (b[axis] - a[axis]) * (normalOfA[axis] - normalOfB[axis]) / 2;
+        }
 
-    private Point Sited(int node) => node < nodes.BoundaryCount ? nodes.Points.WithNormals(nodes.Normals)[node] : nodes.Points[node];
+        return gap > -Overlap * spacing;
+    }
+
+    /// <summary>Whether nothing parts two nodes.</summary>
+    public bool Joins(int a, int b) => a == b || (From(nodes.Points[a], Math.Sqrt(nodes.Points.SquaredDistance(a, nodes.Points, b)) + nodes.Spacings[a])?.Invoke(b) ?? true);
+
+    [MethodImpl(Jit.Hot)]
+    private static double Square(Point a, double[] b)
+    {
+        double sum = 0;
+        for (int axis = 0; axis < b.Length; axis++)
+        {
+            sum += (a[axis] - b[axis]) * (a[axis] - b[axis]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The nearest disc of each direction that x is behind, and all the discs that face one of those.</summary>
+    [MethodImpl(Jit.Hot)]
+    private (List<(int, double[])> Own, List<(int, double[])> Facing) Discs(int[] near, double[] x, double[]? normal)
+    {
+        List<(int Node, double[] Normal)> own = [], facing = [];
+        for (int pass = 0; pass < 2; pass++)
+        {
+            foreach (int node in near)
+            {
+                foreach (NodeSide side in nodes.SidesOf(node))
+                {
+                    bool found = false;
+                    for (int k = 0; k < own.Count && !found; k++)
+                    {
+                        found = pass == 0 ? TensorPrimitives.Dot<double>(own[k].Normal, side.Normal) > 0.98 : Face(own[k], (node, side.Normal));
+                    }
+
+                    if (pass == 0 ? !found && Covers(node, side.Normal, x, normal) : found)
+                    {
+                        (pass == 0 ? own : facing).Add((node, side.Normal));
+                    }
+                }
+            }
+        }
+
+        return (own, facing);
+    }
 
     /// <summary>Whether x lies on or behind a disc. Close to it, a point whose own normal is opposite belongs to the other wall.</summary>
     [MethodImpl(Jit.Hot)]
@@ -57,26 +125,15 @@ internal sealed class Walls(NodeSet nodes)
         Point centre = nodes.Points[node];
         for (int axis = 0; axis < x.Length; axis++)
         {
-            (depth, square) = (depth + (centre[axis] - x[axis]) * direction[axis], square + Math.Pow(centre[axis] - x[axis], 2));
+            (depth, square) = (depth + (centre[axis] - x[axis]) * direction[axis], square + (centre[axis] - x[axis]) * (centre[axis] - x[axis]));
         }
 
-        return square - depth * depth <= Math.Pow(Radii[node], 2)
+        return square - depth * depth <= Radii[node] * Radii[node]
             && (normal is null || Math.Abs(depth) > Shallow * spacing ? depth >= -1e-9 * spacing : TensorPrimitives.Dot<double>(normal, direction) > -0.5);
     }
 
-    /// <summary>The offset is measured along the mean of the two normals, so the curvature of parallel walls cancels.</summary>
-    [MethodImpl(Jit.Hot)]
-    private bool Face((int Node, double[] Normal) a, (int Node, double[] Normal) b)
-    {
-        (double alike, double gap) = (0, 0);
-        for (int axis = 0; axis < a.Normal.Length; axis++)
-        {
-            alike += a.Normal[axis] * b.Normal[axis];
-            gap += (nodes.Points[b.Node][axis] - nodes.Points[a.Node][axis]) * (a.Normal[axis] - b.Normal[axis]) / 2;
-        }
-
-        return a.Node != b.Node && alike < -0.5 && gap > -Overlap * Math.Min(nodes.Spacings[a.Node], nodes.Spacings[b.Node]);
-    }
+    private bool Face((int Node, double[] Normal) a, (int Node, double[] Normal) b) => a.Node != b.Node && TensorPrimitives.Dot<double>(a.Normal, b.Normal) < -0.5
+        && Face(nodes.Points[a.Node], a.Normal, nodes.Points[b.Node], b.Normal, Math.Min(nodes.Spacings[a.Node], nodes.Spacings[b.Node]));
 
     /// <summary>Joins near neighbours that no wall parts. A set counts as a part only if it has normals that point every way.</summary>
     private int[] FindParts()
@@ -97,7 +154,7 @@ internal sealed class Walls(NodeSet nodes)
         {
             System.Buffer.BlockCopy(nearest, 4 * node * links.Length, links, 0, 4 * links.Length);
             Func<int, bool>? sees = links.Min() < nodes.BoundaryCount
-                ? From(Sited(node), Math.Sqrt(links.Max(other => nodes.Points.SquaredDistance(node, nodes.Points, other))), knowsParts: false)
+                ? From(nodes.Points[node], Math.Sqrt(links.Max(other => nodes.Points.SquaredDistance(node, nodes.Points, other))), knowsParts: false)
                 : null;
             foreach (int other in links)
             {

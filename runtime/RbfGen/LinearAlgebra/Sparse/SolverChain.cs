@@ -43,13 +43,24 @@ internal sealed class SolverChain : IDisposable
 
     public int Iterations => solver == LinearSolver.Direct ? 0 : iterations;
 
-    /// <summary>A lower bound, from the vector that two steps of inverse iteration on the preconditioner find.</summary>
+    /// <summary>A lower bound, from inverse iteration on the preconditioner. Of that vector, what exact factors cannot give back is a null vector.</summary>
     public double EstimateCondition()
     {
-        (double[] x, double[] y) = ([.. Enumerable.Range(0, matrix.RowCount).Select(i => 1.0 + i % 7)], new double[matrix.RowCount]);
+        (double[] x, double[] y, double bound) = ([.. Enumerable.Range(0, matrix.RowCount).Select(i => 1.0 + i % 7)], new double[matrix.RowCount], 1);
         Precondition(x, y);
         Precondition(y, x);
-        return Vectors.Rms(x) / Vectors.Rms(matrix.Times(x)) is var ratio and > 1 ? ratio : 1;
+        for (int round = 0; ; round++)
+        {
+            double[] image = matrix.Times(x);
+            bound = Vectors.Rms(x) / Vectors.Rms(image) is var ratio && ratio > bound ? ratio : bound;
+            if (round == (preconditioner is SparseLu { WasPerturbed: true } ? 2 : 0))
+            {
+                return bound;
+            }
+
+            Precondition(image, y);
+            TensorPrimitives.Subtract<double>(x, y, x);
+        }
     }
 
     public double[] Solve(double[] b)

@@ -20,12 +20,15 @@ public static class SparseAlgebra
         SparseRows rows = a.RowCount == a.ColumnCount && (points?.Count ?? a.RowCount) == a.RowCount
             ? SparseRows.Of(a)
             : throw new ArgumentException($"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.", nameof(a));
+        int[] order = RowOrder.WithDiagonal(rows) ?? throw Singular();
+        (rows, b) = (SparseRows.Picking(order, order.Length).Times(rows), Checked(b, order.Length, nameof(b)));
         using var system = new SparseSolver(rows, new(points ?? Embedding(rows), [.. Enumerable.Range(0, a.RowCount)], new int[a.RowCount]), solver, solvesOften: false, new(null, cancellation));
-        double[] x = system.IsSingular ? [] : Numbers.ToDoubles(system.Solve(Numbers.AsReal(Checked(b, a.RowCount, nameof(b)))));
-        return system.IsSingular || system.EstimateCondition() > SparseSolver.HighestCondition
-            ? throw new SolveException("The matrix is singular to working precision. Check for empty or repeated rows.")
-            : (x, system.Name);
+        return system.EstimateCondition() > SparseSolver.HighestCondition
+            ? throw Singular()
+            : (Numbers.ToDoubles(system.Solve(Numbers.AsReal(Array.ConvertAll(order, row => b[row])))), system.Name);
     }
+
+    private static SolveException Singular() => new("The matrix is singular to working precision. Check for empty or repeated rows.");
 
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && Numbers.FirstNotFinite(values) < 0
         ? values

@@ -24,6 +24,8 @@ internal sealed unsafe class SparseLu : IPreconditioner
 
     public string Name => "sparse LU";
 
+    public bool WasPerturbed { get; private set; }
+
     /// <param name="matrix">The matrix.</param>
     /// <param name="points">The sites.</param>
     /// <param name="sites">The site of each unknown.</param>
@@ -85,14 +87,17 @@ internal sealed unsafe class SparseLu : IPreconditioner
         }
     }
 
-    private static bool Eliminate(Front front, Block<Real64> dense, CancellationToken cancellation)
+    private bool Eliminate(Front front, Block<Real64> dense, CancellationToken cancellation)
     {
         int own = front.Own.Length;
         Block<Real64> triangles = dense[..own, ..own], right = dense[..own, own..], below = dense[own.., ..own];
         Lu<Real64>.Managed(triangles, front.Pivots = new int[own], new(null, cancellation));
         for (int i = 0; i < own; i++)
         {
-            triangles[i, i] = Math.Abs(triangles[i, i].Uniform) < SmallestPivot ? 1e-8 : triangles[i, i];
+            if (Math.Abs(triangles[i, i].Uniform) < SmallestPivot)
+            {
+                (triangles[i, i], WasPerturbed) = (1e-8, true);
+            }
         }
 
         Lu<Real64>.Swap(right, front.Pivots, 0, own, undo: false);

@@ -29,9 +29,9 @@ internal sealed class DiscreteSystem<T>
         }
 
         // The operators on the same points are asked for together, so that stencils are factored once, and each only once.
-        foreach (IGrouping<(PointSet, int Field), Term> group in AllTerms.GroupBy(term => (term.Block.Points, term.Field)))
+        foreach (IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term => (term.Block.Points, term.Block.IsCondition, term.Field)))
         {
-            IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Terms.All(each => each.Variable is null) ? term.Operator.Op.ToString() : (object)term)];
+            IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Key)];
             foreach ((IGrouping<object, Term> users, Piece<T> piece) in alike.Zip(space.Pieces(group.First().Block, group.Key.Field, [.. alike.Select(users => users.First().Operator)])))
             {
                 users.ToList().ForEach(term => term.Piece = piece);
@@ -115,7 +115,7 @@ internal sealed class DiscreteSystem<T>
         var rows = new T[Rows];
         foreach (Summand<T> summand in summands)
         {
-            summand.AddTo(rows, x);
+            summand.AddTo(rows.AsSpan(summand.Block.Rows), x);
         }
 
         return rows;
@@ -149,14 +149,19 @@ internal sealed class DiscreteSystem<T>
     [MethodImpl(Jit.Hot)]
     private (double[] Values, double[][] Partials) Linearise(RowBlock block, NonlinearTerm term, Term[][] arguments, T[] x)
     {
-        T[][] inputs = Array.ConvertAll(arguments, argument => Product(argument.Select(each => each.Summand(1)), x));
+        T[][] inputs = Array.ConvertAll(arguments, argument =>
+        {
+            var sum = new T[block.Count];
+            Array.ForEach(argument, each => each.Summand(1).AddTo(sum, x));
+            return sum;
+        });
         (double[] values, double[][] partials, PointSet points) = (new double[block.Count], Array.ConvertAll(inputs, _ => new double[block.Count]), block.Points.At(new(Time)));
         Span<double> here = stackalloc double[inputs.Length], slopes = stackalloc double[inputs.Length];
         for (int i = 0; i < values.Length; i++)
         {
             for (int k = 0; k < here.Length; k++)
             {
-                here[k] = inputs[k][block.Start + i].Uniform;
+                here[k] = inputs[k][i].Uniform;
             }
 
             values[i] = term.Function(here, points[i], slopes);

@@ -14,11 +14,11 @@ internal abstract class Piece<T>
 internal sealed record Summand<T>(RowBlock Block, Piece<T> Piece, double[]? Coefficients = null, double Weight = 1)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Adds the product to a vector of all rows.</summary>
+    /// <summary>Adds the product to the block's rows.</summary>
     [MethodImpl(Jit.Hot)]
-    public unsafe void AddTo(T[] rows, ReadOnlySpan<T> x)
+    public unsafe void AddTo(Span<T> rows, ReadOnlySpan<T> x)
     {
-        fixed (T* product = Piece.Times(x), sum = &rows[Block.Start])
+        fixed (T* product = Piece.Times(x), sum = rows)
         {
             for (int i = 0; Coefficients is not null && i < Block.Count; i++)
             {

@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>A field by its values at nodes and ghosts.</summary>
 internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : SparseSpace
 {
+    /// <summary>The fields of a system share their space, and mostly their operators.</summary>
+    private readonly Dictionary<(PointSet, object), SparseRows> computed = [];
+
     public override int[] ExtraSites => cloud.Owners;
 
     protected StencilCloud Cloud => cloud;
@@ -38,5 +41,10 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
 
     public override Model Field(double[] unknowns) => new StencilField(cloud, unknowns[..cloud.Count]);
 
-    protected virtual SparseRows[] Stencils(RowBlock block, Functionals[] operators) => cloud.Matrices(operators, strict: true, cancellation);
+    protected virtual SparseRows[] Stencils(RowBlock block, Functionals[] operators)
+    {
+        Functionals[] missing = Array.FindAll(operators, rows => !computed.ContainsKey((block.Points, rows.Op.Key)));
+        missing.Zip(cloud.Matrices(missing, strict: true, cancellation)).ToList().ForEach(each => computed[(block.Points, each.First.Op.Key)] = each.Second);
+        return Array.ConvertAll(operators, rows => computed[(block.Points, rows.Op.Key)]);
+    }
 }

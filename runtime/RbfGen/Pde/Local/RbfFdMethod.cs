@@ -42,6 +42,7 @@ internal sealed class RbfFdMethod : Method
 
         var layout = new Layout(problem, stencils.Boundary is StencilBoundary.Ghosts or StencilBoundary.Hermite ? BoundaryEquations.WithDerivatives : BoundaryEquations.WhereFree);
         List<StencilCloud> clouds = [];
+        Dictionary<StencilCloud, CloudSpace> shared = [];
         SparseSpace Space(int field)
         {
             (int Node, int Layer)[] ghosts = stencils.Boundary <= StencilBoundary.Direct ? layout.Ghosts(field) : [];
@@ -57,7 +58,7 @@ internal sealed class RbfFdMethod : Method
                 reading,
                 (stencils.IsUniform ? size : null) ?? UsualSize(nodes.Dimension, Math.Max(reading, order))));
             return stencils.IsUniform
-                ? new CloudSpace(clouds[^1], options.Cancellation)
+                ? shared.GetValueOrDefault(clouds[^1]) ?? (shared[clouds[^1]] = new(clouds[^1], options.Cancellation))
                 : new VariantSpace(layout, field, clouds[^1], new(KernelCode.Of(kernel ?? Spline(order, degree)), degree, size ?? UsualSize(nodes.Dimension, Math.Max(degree, order)), stencils), options.Cancellation);
         }
 
@@ -65,11 +66,9 @@ internal sealed class RbfFdMethod : Method
         return (Discretisation<T>)(object)(stencils.Hyperviscosity == 0 ? space : space.Damped(field => Hyperviscosity(layout, field, clouds[field], options.Cancellation)));
     }
 
-    private static double K(string n, double d) => Environment.GetEnvironmentVariable(n) is { } v ? double.Parse(v, System.Globalization.CultureInfo.InvariantCulture) : d;
-
     private static int UsualSize(int dimension, int degree) => (int)Math.Min(LargestStencil, 2.3 * PolynomialBasis.Terms(dimension, degree) + 5);
 
-    private static IKernel Spline(int order, int degree) => (Math.Max(order + 1 | 1, degree < 4 ? 3 : 5)) is var power && power == 3 ? new Cubic() : power == 5 ? new Quintic() : new Polyharmonic(power);
+    private static Polyharmonic Spline(int order, int degree) => new Polyharmonic(Math.Max(order + 1 | 1, degree < 4 ? 3 : 5));
 
     /// <summary>
     /// (-Lap)^k with 2k above the degree, so that it vanishes on what the stencils reproduce. Each row is scaled to the rate at which
@@ -91,7 +90,7 @@ internal sealed class RbfFdMethod : Method
         foreach ((int i, double total) in rows.RowSizes().Index())
         {
             double scale = mass?.At(block.Points[i]) ?? (diffusion?.At(block.Points[i]) > 0 ? -1 : 1);
-            System.Numerics.Tensors.TensorPrimitives.Multiply(rows.ValuesOf(i), K("HV", 3) * scale * stencils.Hyperviscosity / (cloud.Nodes.Spacings[block.Nodes[i]] * total), rows.ValuesOf(i));
+            System.Numerics.Tensors.TensorPrimitives.Multiply(rows.ValuesOf(i), 3 * scale * stencils.Hyperviscosity / (cloud.Nodes.Spacings[block.Nodes[i]] * total), rows.ValuesOf(i));
         }
 
         return rows;

@@ -71,9 +71,9 @@ internal sealed class StencilCloud
         return [.. Stencils.Rows(space, Size, [.. operators.Select(each => new Functionals(wrapped, each.Op, given))], new(null, cancellation), screen: Screen, strict: strict).Select(rows => rows.Times(folding))];
     }
 
-    /// <summary>Only a stencil that holds a boundary node can reach across a wall. Images are never parted from a target.</summary>
+    /// <summary>Only a stencil that holds a boundary node or a ghost can reach across a wall. Images are never parted from a target.</summary>
     private Func<int, bool>? Screen(Point target, double radius, ReadOnlySpan<int> nearest) =>
-        nearest.ContainsAnyInRange(0, Nodes.BoundaryCount - 1) && Nodes.BoundaryCount > 0 && Nodes.Walls.From(target, radius) is { } sees
+        nearest.ContainsAnyExceptInRange(Nodes.BoundaryCount, Nodes.Count - 1) && Nodes.Walls.From(target, radius) is { } sees
             ? point => point >= Count || sees(point < Nodes.Count ? point : Owners[point - Nodes.Count])
             : null;
 }

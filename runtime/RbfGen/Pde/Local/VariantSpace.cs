@@ -6,8 +6,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed class VariantSpace : CloudSpace
 {
-    /// <summary>A stencil with conditions is fragile once its weights are this many times those of the plain one.</summary>
-    private const double MostGrowth = 2;
+    /// <summary>A stencil is fragile if its centre has less than this share of the weights, where the operator gives it the main one.</summary>
+    private const double LeastShare = 0.25;
 
     private const int Repairs = 6;
     private readonly LocalSettings settings;
@@ -74,7 +74,7 @@ internal sealed class VariantSpace : CloudSpace
         Array.ForEach(operators, each => new KernelPairs(settings.Kernel, each.Slice(0, 1), points).Checked());
         Workers.For(operators.FirstOrDefault()?.Count ?? 0, () => new LocalSystem(settings, groups, operators, tree), (i, system) =>
         {
-            (Datum[] data, double[][] weights) = Repaired(system, i, centreOf(i), kind);
+            (Datum[] data, double[][] weights) = Repaired(system, operators, i, centreOf(i), kind);
             for (int op = 0; op < operators.Length; op++)
             {
                 rows[op][i] = (Array.ConvertAll(data, datum => datum.Unknown), weights[op]);
@@ -83,20 +83,20 @@ internal sealed class VariantSpace : CloudSpace
         return Array.ConvertAll(rows, each => SparseRows.FromRows(Size, each));
     }
 
-    /// <summary>A stencil grows while it is singular, or while its conditions make it fragile. The best one is kept.</summary>
-    private (Datum[] Data, double[][] Weights) Repaired(LocalSystem system, int target, int centre, StencilBoundary kind)
+    /// <summary>A stencil grows while it is singular or, unless the user gave its reach, fragile. The best one is kept.</summary>
+    private (Datum[] Data, double[][] Weights) Repaired(LocalSystem system, Functionals[] operators, int target, int centre, StencilBoundary kind)
     {
-        (Datum[] Data, double[][] Weights, double Growth) best = ([], [], double.PositiveInfinity);
-        for (int attempt = 0; attempt <= Repairs && best.Growth > MostGrowth; attempt++)
+        (Datum[] Data, double[][] Weights, double Share) best = ([], [], double.NegativeInfinity);
+        for (int attempt = 0; attempt <= Repairs && best.Share < (settings.Options is { Radius: null, QuadrantFactor: null } ? LeastShare : double.MinValue); attempt++)
         {
             Datum[] values = [.. Neighbours(system.Search, centre, attempt).Select(point => new Datum(0, point, point, point))];
             Datum[] data = kind == StencilBoundary.Hermite ? [.. values, .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point])]
                 : kind == StencilBoundary.Embedded ? Array.ConvertAll(values, datum => known.GetValueOrDefault(datum.Point, datum))
                 : values;
-            if (system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is { } weights)
+            if (system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is { } weights
+                && weights.Zip(operators, (each, rows) => Share(data, each, rows, target, centre)).Min() is var share && share > best.Share)
             {
-                double growth = Kind == StencilBoundary.Embedded && !data.SequenceEqual(values) && system.Weights(target, values, values) is { } plain ? Growth(data, weights, plain, centre) : 1;
-                best = growth < best.Growth ? (data, weights, growth) : best;
+                best = (data, weights, share);
             }
         }
 
@@ -104,25 +104,29 @@ internal sealed class VariantSpace : CloudSpace
             $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree.");
     }
 
-    /// <summary>How much larger the weights of the values are, against that of the centre, than in the plain stencil.</summary>
-    private static double Growth(Datum[] data, double[][] weights, double[][] plain, int centre) => weights.Zip(plain, (own, usual) =>
+    /// <summary>For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.</summary>
+    private static double Share(Datum[] data, double[] weights, Functionals rows, int target, int centre)
     {
-        int middle = Array.FindIndex(data, datum => datum.Point == centre);
-        double size = own.Where((_, k) => data[k].Group == 0).Sum(Math.Abs) / usual.Sum(Math.Abs);
-        return Math.Abs(usual[middle]) < 0.15 * usual.Sum(Math.Abs) ? size : own[middle] / usual[middle] is var share and > 0 ? size * Math.Max(1, 1 / share) : 1e6 * size;
-    }).Max();
+        double size = weights.Where((_, k) => data[k].Group == 0).Sum(Math.Abs);
+        double diffusion = rows.Op.Terms.Where(term => term.Derivative is { Order: 2 } second && !second.Orders.Contains(1)).Sum(term => rows.Coefficient(term, target));
+        return rows.Op.Order == 0 ? 1 / size
+            : rows.Op.Order == 2 && diffusion != 0 && Array.FindIndex(data, datum => datum.Unknown == centre) is var middle and >= 0 ? -Math.Sign(diffusion) * weights[middle] / size
+            : 1;
+    }
 
     private int[] Neighbours(KdTree.Search search, int centre, int growth)
     {
         (Point x, StencilOptions options) = (points[centre], settings.Options);
         double Distance(int other) => Math.Sqrt(points.SquaredDistance(centre, points, other));
-        int Quadrant(int other) => Enumerable.Range(0, x.Dimension).Sum(axis =>
-            (points[other][axis] != x[axis] ? points[other][axis] > x[axis] : points[other][(axis + 1) % x.Dimension] > x[(axis + 1) % x.Dimension] == (axis % 2 == 1)) ? 1 << axis : 0);
-        double? radius = options.Radius ?? options.QuadrantFactor
-            * (options.QuadrantFactor is null ? 0 : tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 << x.Dimension))).Where(other => other != centre).GroupBy(Quadrant).Max(quadrant => quadrant.Min(Distance)));
+
+        // A point on an axis through the centre is in the quadrants on both sides of it.
+        bool IsIn(int quadrant, int other) => other != centre && Enumerable.Range(0, x.Dimension).All(axis => (1 - 2 * (quadrant >> axis & 1)) * (points[other][axis] - x[axis]) >= 0);
+        double? radius = options.Radius ?? (options.QuadrantFactor is { } factor && tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 << x.Dimension))) is var nearest
+            ? factor * Enumerable.Range(0, 1 << x.Dimension).Max(quadrant => nearest.Where(other => IsIn(quadrant, other)).Select(Distance).DefaultIfEmpty().Min())
+            : null);
         int[] near = tree.Indices(radius is { } reach ? search.Within(x, reach * (1 + 1e-9) * Math.Pow(1.2, growth)) : search.Nearest(x, Math.Min(points.Count, settings.Size + 2 * growth)));
         NodeSet nodes = Cloud.Nodes;
-        return near[0] < nodes.BoundaryCount && nodes.Walls.From(x, near.Max(Distance)) is { } sees
+        return near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1) && nodes.Walls.From(x, near.Max(Distance)) is { } sees
             ? Array.FindAll(near, point => point == centre || sees(point < nodes.Count ? point : Cloud.Owners[point - nodes.Count]))
             : near;
     }

@@ -11,12 +11,13 @@ public sealed class Flow
     private readonly double viscosity;
     private readonly bool isStream;
     private readonly Op[] velocity;
+    private readonly KdTree.Search search;
     private (double Diffusivity, double[] Buoyancy)? heat;
     private Func<Problem, Flow, Problem>[] conditions = [];
 
     private Flow(NodeSet nodes, double viscosity, bool isStream)
     {
-        (this.nodes, this.viscosity, this.isStream) = (nodes, Positive(viscosity, nameof(viscosity)), isStream);
+        (this.nodes, this.viscosity, this.isStream, search) = (nodes, Positive(viscosity, nameof(viscosity)), isStream, nodes.Tree.NewSearch());
         velocity = nodes.Dimension != 2 && (isStream || nodes.Dimension != 3) ? throw new ArgumentException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
             : isStream ? [D(1) * Psi, -D(0) * Psi]
             : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
@@ -62,7 +63,7 @@ public sealed class Flow
 
     /// <summary>Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.</summary>
     public Flow Wall(string name, Func<Point, double[]>? velocity = null) => Adding((problem, flow) => flow.isStream
-        ? problem.Boundary(name, Psi).Boundary(name, Op.Normal * Psi, velocity is null ? null : p => Sliding(velocity(p), p))
+        ? problem.Boundary(name, Psi).Boundary(name, (Op.Normal * Psi).Times(p => 1 - Corner(p)) + Omega.Times(Corner), velocity is null ? null : p => (1 - Corner(p)) * Sliding(velocity(p), p))
         : problem.Boundary(name, flow.Velocity, velocity).Boundary(name, flow.NormalMomentum(), velocity is null ? null : p => -NormalAcceleration(velocity, p)));
 
     /// <summary>Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.</summary>
@@ -100,16 +101,27 @@ public sealed class Flow
     /// fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids", 1994). Pressure and
     /// velocity can then share their nodes.
     /// </summary>
-    private Op PressureEquation()
+    private Op PressureEquation() => Op.Laplacian * Pressure + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i))
+        - Divergence.Times(p => 30 * viscosity / Math.Pow(nodes.Spacings[Nearest(p, 1)[0]], 2));
+
+    /// <summary>1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing new, and the vorticity is 0 instead.</summary>
+    private double Corner(Point p) => Nearest(p, 1)[0] is var node && nodes.Points[node].ToArray().SequenceEqual(p.ToArray())
+        && nodes.SidesOf(node) is [var first, .., var last] && System.Numerics.Tensors.TensorPrimitives.Dot<double>(first.Normal, last.Normal) < 0.5
+        && Nearest(p, Math.Min(nodes.Count, 6)).All(other => Axes.Sum(axis => (nodes.Points[other][axis] - p[axis]) * nodes.Normals[node][axis]) <= 0) ? 1 : 0;
+
+    private int[] Nearest(Point p, int count)
     {
-        var searches = new ThreadLocal<KdTree.Search>(nodes.Tree.NewSearch);
-        double Damping(Point p) => double.Parse(Environment.GetEnvironmentVariable("DAMP") ?? "10", System.Globalization.CultureInfo.InvariantCulture) * viscosity / Math.Pow(nodes.Spacings[nodes.Tree.Order[searches.Value!.Nearest(p, 1)[0]]], 2);
-        return Op.Laplacian * Pressure + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i)) - Divergence.Times(Damping);
+        lock (search)
+        {
+            return nodes.Tree.Indices(search.Nearest(p, count));
+        }
     }
 
-    /// <summary>The momentum equation along the normal. Its viscous term is the curl of the vorticity, which keeps the divergence from growing at the wall.</summary>
-    private Op NormalMomentum() =>
-        Sum(i => (D(i) * Pressure + Convection(velocity[i]) + viscosity * (D(i) * Divergence - Sum(j => D(j) * D(j) * velocity[i])) - Force(i)).Times(p => p.Normal[i]));
+    /// <summary>
+    /// The momentum equation along the normal, without its viscous term, whose one-sided second derivatives are too noisy. The
+    /// damping confines the divergence that this leaves to a fifth of a spacing at the wall.
+    /// </summary>
+    private Op NormalMomentum() => Sum(i => (D(i) * Pressure + Convection(velocity[i]) - Force(i)).Times(p => p.Normal[i]));
 
     private Flow Adding(Func<Problem, Flow, Problem> condition) => With(copy => copy.conditions = [.. conditions, condition]);
 

@@ -14,12 +14,13 @@ internal sealed record Cuts(double[][] Knots)
     public static Cuts Of(PointSet points, int[] boxes, double overlap) => new([.. boxes.Select((count, axis) =>
     {
         double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
-        double layer = Math.Pow(points.Count, -1.0 / points.Dimension), half = Math.Max(overlap / count, 2 * layer) / 2, tolerance = 1e-9 * points.Extent(axis);
+        double layer = Math.Pow(points.Count, -1.0 / points.Dimension), half = Math.Max(overlap / count, layer) / 2, tolerance = 1e-9 * points.Extent(axis);
 
-        // A knot lies just past a value, so that a line of a grid is never split.
-        double At(double share) => sorted[(int)Math.Clamp(share * sorted.Length - 0.5, 0, sorted.Length - 1)] + tolerance;
+        // A knot lies in a gap between values, so that a line of a grid is never split.
+        int[] gaps = [.. Enumerable.Range(1, sorted.Length - 1).Where(i => sorted[i] - sorted[i - 1] > tolerance).DefaultIfEmpty(1)];
+        double At(double share) => gaps.MinBy(i => Math.Abs(i - share * sorted.Length - 0.25)) is var gap ? (sorted[gap - 1] + sorted[gap]) / 2 : 0;
         double[] knots = [.. Enumerable.Range(1, count - 1).Select(cut => (double)cut / count).SelectMany(middle => new[] { middle - half - layer, middle - half, middle + half, middle + half + layer }.Select(At))];
-        return knots.Prepend(sorted[0]).Append(sorted[^1]).ToArray() is var all && all.Zip(all.Skip(1)).All(pair => pair.First < pair.Second)
+        return knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second)
             ? knots
             : throw new ArgumentException($"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes.");
     })]);

@@ -161,10 +161,12 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                     }
                 }
 
-                T[] own = solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
+                // A box whose data is rounding error beside the others' is not solved.
+                bool rests = Vectors.Largest<T>(right) <= 1e-13 * Vectors.Largest(shares) && Vectors.Largest<T>(rows.AsSpan(owner.firstRows[box]..owner.firstRows[box + 1])) == 0;
+                T[] own = rests ? new T[owner.boxes[box].Unknowns] : solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
                 foreach ((Link link, int start) in places.Where(place => place.Link.From == box))
                 {
-                    Numbers.ToDoubles(link.Values.Times(own)).CopyTo(shares, start);
+                    (rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own))).CopyTo(shares, start);
                 }
 
                 own.AsSpan(0, x.IsEmpty ? 0 : own.Length).CopyTo(x[(x.IsEmpty ? 0 : owner.offsets[box])..]);

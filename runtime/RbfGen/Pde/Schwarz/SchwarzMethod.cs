@@ -8,7 +8,7 @@ public abstract partial class Method
     /// </summary>
     /// <param name="inner">The method on each box.</param>
     /// <param name="boxes">The number of boxes along each axis. They hold equal numbers of nodes.</param>
-    /// <param name="overlap">The share of a box that its neighbour covers too. It is at least two layers of nodes, and each box has one more.</param>
+    /// <param name="overlap">The share of a box that its neighbour covers too. It is at least one layer of nodes, and each box has one more.</param>
     public static Method Schwarz(Method inner, int[] boxes, double overlap = 0.2) => inner is not (null or SchwarzMethod) && boxes.All(count => count is >= 1 and <= 1000) && overlap is >= 0 and < 1
         ? new SchwarzMethod(inner, [.. boxes], overlap)
         : throw new ArgumentException("Give another method than Schwarz, at least one box along each axis, and an overlap from 0 to 1.");
