@@ -11,18 +11,29 @@ open System.Text.RegularExpressions
 let page: string = Path.Combine(__SOURCE_DIRECTORY__, "..", "docs", "papers.md")
 
 /// The introduction, and then a section for each paper.
-let sections: string[] = Regex.Split(File.ReadAllText page, "^(?=## )", RegexOptions.Multiline)
+let sections: string[] =
+    Regex.Split(File.ReadAllText page, "^(?=## )", RegexOptions.Multiline)
 
 let number (script: string) : string = Path.GetFileName(script).Split('-')[0]
 
 /// A script's section, whose title and text are its opening comment, and whether it passed.
 let run (script: string) : string * bool =
-    let comment = File.ReadLines script |> Seq.takeWhile _.StartsWith("//") |> Seq.map _.Substring(3) |> List.ofSeq
-    use child = Process.Start(ProcessStartInfo("dotnet", [ "fsi"; script ], RedirectStandardOutput = true))
+    let comment =
+        File.ReadLines script
+        |> Seq.takeWhile _.StartsWith("//")
+        |> Seq.map _.Substring(3)
+        |> List.ofSeq
+
+    use child =
+        Process.Start(ProcessStartInfo("dotnet", [ "fsi"; script ], RedirectStandardOutput = true))
+
     let table = child.StandardOutput.ReadToEnd()
     child.WaitForExit()
     printfn "%s %s: %s\n%s" (number script) comment.Head (if child.ExitCode = 0 then "pass" else "FAIL") table
-    let text, rows = String.concat "\n" comment.Tail, Regex.Replace(Regex.Replace(table.Trim(), " +", " "), "-{3,}", "---")
+
+    let text, rows =
+        String.concat "\n" comment.Tail, Regex.Replace(Regex.Replace(table.Trim(), " +", " "), "-{3,}", "---")
+
     $"## {number script} {comment.Head}\n\n{text}\n\n{rows}\n\n", child.ExitCode = 0
 
 let scripts: string list =
@@ -39,7 +50,8 @@ if scripts.Length < (Array.distinct arguments).Length then
 let results: (string * bool) list = List.map run scripts
 
 let all: string list =
-    List.map fst results @ [ for section in sections[1..] -> section.TrimEnd() + "\n\n" ]
+    List.map fst results
+    @ [ for section in sections[1..] -> section.TrimEnd() + "\n\n" ]
     |> List.distinctBy (fun section -> section.Split(' ')[1])
     |> List.sort
 

@@ -13,11 +13,15 @@ let orders (dimension: int) (degree: int) (spacings: float list) : float list =
     let shape = unitBox dimension - Domain.Ball(Array.create dimension 0.5, 0.2).Named "hole"
 
     let exact =
-        if dimension = 2 then Exact.solution <@ fun p -> sin (4.0 * p.X + 1.0) * cos (3.0 * p.Y) @>
-        else Exact.solution <@ fun p -> sin (4.0 * p.X + 1.0) * cos (3.0 * p.Y) * cos (2.0 * p.Z) @>
+        if dimension = 2 then
+            Exact.solution <@ fun p -> sin (4.0 * p.X + 1.0) * cos (3.0 * p.Y) @>
+        else
+            Exact.solution <@ fun p -> sin (4.0 * p.X + 1.0) * cos (3.0 * p.Y) * cos (2.0 * p.Z) @>
 
     let error (seed: int) (spacing: float) =
-        let problem = Problem(shape.Fill(spacing, NodeOptions(Seed = seed))).Interior(lap).Boundary("wall", value).Boundary([ "hole"; "xmax"; "ymax" ], dn)
+        let problem =
+            Problem(shape.Fill(spacing, NodeOptions(Seed = seed))).Interior(lap).Boundary("wall", value).Boundary([ "hole"; "xmax"; "ymax" ], dn)
+
         (problem.Manufactured(exact).Solve(Method.RbfFd degree)).LargestError exact
 
     [ for seed in 1..5 -> Plot.order [ for spacing in spacings -> spacing, error seed spacing ] ]
@@ -33,8 +37,10 @@ let heated () : Finding list =
     let flow, clock = Flow.StreamFunction(nodes, 0.71), Diagnostics.Stopwatch.StartNew()
 
     let cavity (rayleigh: float) =
-        flow.WithHeat(1.0, 0.0, 0.71 * rayleigh).Wall("wall").Problem
-            .Boundary("xmin", Flow.Temperature, 0.5)
+        flow
+            .WithHeat(1.0, 0.0, 0.71 * rayleigh)
+            .Wall("wall")
+            .Problem.Boundary("xmin", Flow.Temperature, 0.5)
             .Boundary("xmax", Flow.Temperature, -0.5)
             .Boundary([ "ymin"; "ymax" ], dn * Flow.Temperature)
 
@@ -73,14 +79,12 @@ let kirsch () : Finding =
     Report.near "plate with a hole: stress concentration" 3.0 0.01 (u.Evaluate(Points.ofPairs [ (0.0, 1.0) ], steel.Stress(0, 0)).[0] / 1e6)
 
 Paper.conclude
-    [
-        kirsch ()
-        yield! heated ()
-        yield! driven ()
+    [ kirsch ()
+      yield! heated ()
+      yield! driven ()
 
-        for dimension, spacings in [ 2, [ 0.04; 0.02; 0.01 ]; 3, [ 0.09; 0.065; 0.045 ] ] do
-            for degree in [ 2; 4; 6 ] do
-                let found = orders dimension degree spacings
-                let all = String.Join(", ", found |> List.map Report.number)
-                Report.above $"Poisson in {dimension}-D, degree {degree}: least order of {all}" None (float degree - 1.0) (List.min found)
-    ]
+      for dimension, spacings in [ 2, [ 0.04; 0.02; 0.01 ]; 3, [ 0.09; 0.065; 0.045 ] ] do
+          for degree in [ 2; 4; 6 ] do
+              let found = orders dimension degree spacings
+              let all = String.Join(", ", found |> List.map Report.number)
+              Report.above $"Poisson in {dimension}-D, degree {degree}: least order of {all}" None (float degree - 1.0) (List.min found) ]

@@ -30,14 +30,23 @@ module FieldPlot =
                 [
                     for axis in 0 .. min 1 (all.Dimension - 1) ->
                         let margin = 1e-6 * all.Extent axis
-                        all.Lowest axis + margin, all.Highest axis - margin, (if all.Dimension = 1 then 1000 else resolution)
+
+                        all.Lowest axis + margin,
+                        all.Highest axis - margin,
+                        (if all.Dimension = 1 then 1000 else resolution)
                 ]
 
         let points =
-            PointSet.Create(grid.Count, all.Dimension, fun i axis -> if axis < 2 then grid.Points[i][axis] else all.Middle axis)
+            PointSet.Create(
+                grid.Count,
+                all.Dimension,
+                fun i axis -> if axis < 2 then grid.Points[i][axis] else all.Middle axis
+            )
 
         let kept, values = inside nodes points, Array.create grid.Count nan
-        evaluate (points.Subset kept) |> Array.iteri (fun k found -> values[kept[k]] <- found)
+
+        evaluate (points.Subset kept)
+        |> Array.iteri (fun k found -> values[kept[k]] <- found)
 
         if all.Dimension = 1 then
             Plot.line [ "", [ for i in kept -> points[i].X, values[i] ] ]

@@ -155,5 +155,7 @@ module Exact =
         let source, values = Quotation.declaration "Value" true value
 
         ExactSolution(fun order ->
-            let even = Math.Clamp(order + order % 2, 2, Generators.Declarations.KernelReader.HighestOrder)
+            let even =
+                Math.Clamp(order + order % 2, 2, Generators.Declarations.KernelReader.HighestOrder)
+
             Declaration.create (source $"ExactSolution(MaxOrder = {even})") values :?> IExactSolution)

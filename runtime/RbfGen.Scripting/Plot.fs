@@ -73,7 +73,12 @@ module Plot =
 
     /// Named curves with a logarithmic y axis. Points whose y is not positive are left out.
     let semilog (series: (string * #seq<float * float>) seq) : Figure =
-        curves (id, log10) 5f [ for name, points in series -> name, points |> Seq.filter (fun (_, y) -> y > 0.0) ]
+        curves
+            (id, log10)
+            5f
+            [
+                for name, points in series -> name, points |> Seq.filter (fun (_, y) -> y > 0.0)
+            ]
         |> andThen (fun plot -> plot.Axes.Left.TickGenerator <- ticks power)
 
     /// The slope of log error against log size, by least squares.
@@ -121,7 +126,12 @@ module Plot =
 
     let private rangeOf (values: float[]) : ScottPlot.Range =
         let known = Array.filter Double.IsFinite values
-        let low, high = if known.Length = 0 then 0.0, 0.0 else Array.min known, Array.max known
+
+        let low, high =
+            if known.Length = 0 then
+                0.0, 0.0
+            else
+                Array.min known, Array.max known
 
         if high > low then
             ScottPlot.Range(low, high)
@@ -195,7 +205,13 @@ module Plot =
                 None
             else
                 let share = (level - values[i]) / (values[j] - values[i])
-                Some(ScottPlot.Coordinates(Double.Lerp(points[i].X, points[j].X, share), Double.Lerp(points[i].Y, points[j].Y, share)))
+
+                Some(
+                    ScottPlot.Coordinates(
+                        Double.Lerp(points[i].X, points[j].X, share),
+                        Double.Lerp(points[i].Y, points[j].Y, share)
+                    )
+                )
 
         seq {
             for i in 0 .. grid.Count - width - 2 do

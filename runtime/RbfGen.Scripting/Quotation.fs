@@ -183,24 +183,35 @@ let declaration (method: string) (takesPoint: bool) (apply: Expr) : (string -> s
             for each in given do
                 if each.Type = typeof<Point> && each = List.last given then
                     Var("__point", each.Type)
-                elif each.Type = typeof<Field> && (fields.Length = 1 || Declaration.isIdentifier each.Name) then
+                elif
+                    each.Type = typeof<Field>
+                    && (fields.Length = 1 || Declaration.isIdentifier each.Name)
+                then
                     Var((if fields.Length = 1 then "u" else "@" + each.Name), each.Type)
                 else
-                    raise (ArgumentException $"'{each.Name}' cannot be an argument. Give fields with plain names, and then a point, as in fun (u: Field) (v: Field) (p: Point) -> ...")
+                    raise (
+                        ArgumentException
+                            $"'{each.Name}' cannot be an argument. Give fields with plain names, and then a point, as in fun (u: Field) (v: Field) (p: Point) -> ..."
+                    )
         ]
 
     let rec path (expression: Expr) : string option =
         match expression with
         | Var variable when List.contains variable arguments -> Some variable.Name
-        | Let(copy, value, rest) when copy.Type = typeof<Point> -> path (rest.Substitute(fun other -> if other = copy then Some value else None))
+        | Let(copy, value, rest) when copy.Type = typeof<Point> ->
+            path (rest.Substitute(fun other -> if other = copy then Some value else None))
         | PropertyGet(Some target, property, []) -> path target |> Option.map (fun owner -> $"{owner}.{property.Name}")
         | PropertyGet(Some target, _, [ axis ]) -> path target |> Option.map (fun owner -> $"{owner}[{order axis}]")
         | Call(Some target, _, [ NewArray(_, orders) ]) when target.Type = typeof<Field> ->
-            path target |> Option.map (fun owner -> $"""{owner}.D({String.Join(", ", List.map order orders)})""")
+            path target
+            |> Option.map (fun owner -> $"""{owner}.D({String.Join(", ", List.map order orders)})""")
         | _ -> None
 
     let special (expression: Expr) =
-        if isNumber expression.Type then path expression |> Option.bind spelled else None
+        if isNumber expression.Type then
+            path expression |> Option.bind spelled
+        else
+            None
 
     let bound =
         read special Map.empty (Expr.Applications(apply, [ for each in arguments -> [ Expr.Var each ] ]))

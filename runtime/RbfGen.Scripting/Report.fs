@@ -41,14 +41,21 @@ module Report =
 
     /// A figure that must be in a range.
     let between (case: string) (published: float option) (lowest: float, highest: float) (value: float) : Finding =
-        { below case published highest value with Lowest = lowest }
+        { below case published highest value with
+            Lowest = lowest
+        }
 
     /// A figure that must be at least the limit.
     let above (case: string) (published: float option) (limit: float) (value: float) : Finding =
         between case published (limit, infinity) value
 
     let private digits (count: int) (value: float) : string =
-        value.ToString($"G{count}", CultureInfo.InvariantCulture).ToLowerInvariant().Replace("e-0", "e-").Replace("e+0", "e").Replace("e+", "e")
+        value
+            .ToString($"G{count}", CultureInfo.InvariantCulture)
+            .ToLowerInvariant()
+            .Replace("e-0", "e-")
+            .Replace("e+0", "e")
+            .Replace("e+", "e")
 
     /// A number to three digits.
     let number (value: float) : string = digits 3 value
@@ -74,7 +81,14 @@ module Report =
                 for finding in all do
                     // A narrow range needs more digits.
                     let width = (finding.Highest - finding.Lowest) / abs finding.Value
-                    let number = digits (if width < 0.1 then min 9 (2 + int (ceil -(log10 width))) else 3)
+
+                    let number =
+                        digits (
+                            if width < 0.1 then
+                                min 9 (2 + int (ceil -(log10 width)))
+                            else
+                                3
+                        )
 
                     [
                         finding.Case

@@ -21,7 +21,10 @@ module Study =
 
         {
             Parameter = parameter
-            Curves = [ for name, case in cases -> name, values |> Seq.choose (attempt name case) |> List.ofSeq ]
+            Curves =
+                [
+                    for name, case in cases -> name, values |> Seq.choose (attempt name case) |> List.ofSeq
+                ]
         }
 
     /// Each case's fitted order: the slope of log result against log parameter.
@@ -34,7 +37,8 @@ module Study =
     let best (name: string) (study: Study) : float * float =
         match List.tryFind (fst >> (=) name) study.Curves with
         | Some(_, (_ :: _ as points)) -> List.minBy snd points
-        | _ -> invalidArg (nameof name) $"""The study has no result for '{name}'. Name one of its cases that was solved."""
+        | _ ->
+            invalidArg (nameof name) $"""The study has no result for '{name}'. Name one of its cases that was solved."""
 
     let private rows (study: Study) : string list list =
         [
@@ -42,7 +46,9 @@ module Study =
                 Report.number value
                 :: [
                     for _, points in study.Curves ->
-                        points |> List.tryFind (fst >> (=) value) |> Option.fold (fun _ (_, y) -> Report.number y) "-"
+                        points
+                        |> List.tryFind (fst >> (=) value)
+                        |> Option.fold (fun _ (_, y) -> Report.number y) "-"
                 ]
         ]
 

@@ -12,7 +12,11 @@ open RbfGen.Notation
 let square (n: int) : NodeSet =
     let side = [ for i in 0 .. n - 2 -> float i / float (n - 1) ]
     let rim = side |> List.collect (fun s -> [ s, 0.0; 1.0, s; 1.0 - s, 1.0; 0.0, 1.0 - s ])
-    let inner = [ for i in 1 .. n - 1 do for j in 1 .. n - 1 -> float i / float n, float j / float n ]
+
+    let inner =
+        [ for i in 1 .. n - 1 do
+              for j in 1 .. n - 1 -> float i / float n, float j / float n ]
+
     NodeSet.From(Domain.Box([| 0.0; 0.0 |], [| 1.0; 1.0 |]).Named "wall", Points.ofPairs (rim @ inner))
 
 /// A square and a half disc, with 105 nodes by arc length round a grid.
@@ -25,12 +29,14 @@ let arch: NodeSet =
         elif s < 4.0 + Math.PI then 4.0 + Math.PI - s, 2.0
         else 0.0, 6.0 + Math.PI - s
 
-    let grid = [ for i in 1..31 do for j in 1..20 -> float i / 10.5, float j / 10.5 ]
+    let grid =
+        [ for i in 1..31 do
+              for j in 1..20 -> float i / 10.5, float j / 10.5 ]
+
     let inner = grid |> List.filter (fun (x, y) -> shape.SignedDistance(Point(x, y)) < -1e-3)
     NodeSet.From(shape, Points.ofPairs ([ for i in 0..104 -> along (float i * (6.0 + Math.PI) / 105.0) ] @ inner))
 
-let first (n: int) =
-    Problem(square n).Interior(lap + 2.0 * value).Boundary("wall", value), Exact.solution <@ fun p -> p.X * p.X * sin p.X * cos p.Y @>
+let first (n: int) = Problem(square n).Interior(lap + 2.0 * value).Boundary("wall", value), Exact.solution <@ fun p -> p.X * p.X * sin p.X * cos p.Y @>
 
 let second =
     let op =
@@ -43,7 +49,8 @@ let second =
     Problem(square 20).Interior(op).Boundary("wall", value).Boundary("ymin", dn), Exact.solution <@ fun p -> p.X * p.X + p.Y * p.Y - 5.0 * p.X * p.Y @>
 
 let third =
-    Problem(arch).Interior(lap - by (fun p -> p.X * p.X * p.Y)).Boundary("wall", value), Exact.solution <@ fun p -> sin (p.Y * p.Y + p.X) - cos (p.Y - p.X * p.X) @>
+    Problem(arch).Interior(lap - by (fun p -> p.X * p.X * p.Y)).Boundary("wall", value),
+    Exact.solution <@ fun p -> sin (p.Y * p.Y + p.X) - cos (p.Y - p.X * p.X) @>
 
 /// The relative rms error and the largest error at the inner nodes, and the condition number.
 let solve (precision: Precision) (problem: Problem, exact: ExactSolution) (kernel: IKernel) =
@@ -60,24 +67,32 @@ let conical case = solve Precision.Standard case (Polyharmonic 11)
 /// The least error of the multiquadric in double-double.
 let sweep (name: string) case : float =
     let study (pick: _ -> float) (values: float list) =
-        Study.run "c" values [ for label, precision in [ "double", Precision.Standard; "double-double", Precision.DoubleDouble ] -> label, fun c -> pick (solve precision case (Multiquadric(1.0 / c))) ]
+        Study.run
+            "c"
+            values
+            [ for label, precision in [ "double", Precision.Standard; "double-double", Precision.DoubleDouble ] ->
+                  label, fun c -> pick (solve precision case (Multiquadric(1.0 / c))) ]
 
     let errors, conditions = study _.Rms ([ 0.05..0.05..1.5 ] @ [ 2.0..0.5..8.0 ]), study _.Condition [ 0.1; 0.2; 0.4; 0.7; 1.0; 2.0; 4.0; 8.0 ]
     Paper.show $"000-{name}" [ for label, each in [ "error", errors; "condition number", conditions ] -> Plot.semilog each.Curves |> Plot.labels "c" label ]
     snd (Study.best "double-double" errors)
 
 Paper.conclude
-    [
-        Report.below "case 1, r^11, largest error" None 5e-7 (conical (first 20)).Largest
-        Report.below "case 2, r^11, largest error" None 6e-5 (conical second).Largest
+    [ Report.below "case 1, r^11, largest error" None 5e-7 (conical (first 20)).Largest
+      Report.below "case 2, r^11, largest error" None 6e-5 (conical second).Largest
 
-        if Paper.full then
-            Report.below "case 3, r^11, largest error" None 4e-4 (conical third).Largest
-            let errors = [ for n in 10..5..25 -> (conical (first n)).Largest ]
-            Report.below "case 1, r^11, worst ratio of errors as n goes from 10 to 25" None 1.0 (List.pairwise errors |> List.map (fun (a, b) -> b / a) |> List.max)
-            Report.below "case 3, Gaussian, c = 1.58" (Some 0.0558) 0.0558 (solve Precision.Standard third (Gaussian 1.58)).Rms
-            Report.below "case 3, multiquadric, c = 0.64" (Some 0.2357) 0.2357 (solve Precision.Standard third (Multiquadric(1.0 / 0.64))).Rms
-            Report.below "case 3, r^11" (Some 0.0259) 0.0259 (conical third).Rms
-            Report.below "case 1, multiquadric in double-double, best c" (Some 5.53e-9) 5.53e-9 (sweep "case1" (first 20))
-            Report.below "case 2, multiquadric in double-double, best c" (Some 8.19e-6) 8.19e-6 (sweep "case2" second)
-    ]
+      if Paper.full then
+          Report.below "case 3, r^11, largest error" None 4e-4 (conical third).Largest
+          let errors = [ for n in 10..5..25 -> (conical (first n)).Largest ]
+
+          Report.below
+              "case 1, r^11, worst ratio of errors as n goes from 10 to 25"
+              None
+              1.0
+              (List.pairwise errors |> List.map (fun (a, b) -> b / a) |> List.max)
+
+          Report.below "case 3, Gaussian, c = 1.58" (Some 0.0558) 0.0558 (solve Precision.Standard third (Gaussian 1.58)).Rms
+          Report.below "case 3, multiquadric, c = 0.64" (Some 0.2357) 0.2357 (solve Precision.Standard third (Multiquadric(1.0 / 0.64))).Rms
+          Report.below "case 3, r^11" (Some 0.0259) 0.0259 (conical third).Rms
+          Report.below "case 1, multiquadric in double-double, best c" (Some 5.53e-9) 5.53e-9 (sweep "case1" (first 20))
+          Report.below "case 2, multiquadric in double-double, best c" (Some 8.19e-6) 8.19e-6 (sweep "case2" second) ]

@@ -20,7 +20,8 @@ let tent () : float =
         |> List.sumBy (fun n -> let k = n * Math.PI in 8.0 * sin (k / 2.0) / (k * k) * sin (k * p.X) * sinh (k * p.Y) / sinh (0.6 * k))
 
     let u =
-        Problem(rectangle 21 13).Interior(lap).Boundary([ "xmin"; "xmax"; "ymin" ], value).Boundary("ymax", value, fun p -> 1.0 - abs (2.0 * p.X - 1.0)).Solve tps4
+        Problem(rectangle 21 13).Interior(lap).Boundary([ "xmin"; "xmax"; "ymin" ], value).Boundary("ymax", value, fun p -> 1.0 - abs (2.0 * p.X - 1.0)).Solve
+            tps4
 
     let lines = (Points.grid [ 0.05, 0.95, 19; 0.1, 0.5, 5 ]).Points
     percent series lines (u.Evaluate lines)
@@ -29,10 +30,28 @@ let tent () : float =
 let disc (share: float) (method: Method) : float =
     let exact = Exact.solution <@ fun p -> 2.0 * p.X * (p.X * p.X - 3.0 * p.Y * p.Y) + 20.0 * p.X * p.Y * (p.X * p.X - p.Y * p.Y) @>
     let rim = [ for i in 0..55 -> cos (Math.Tau * float i / 56.0), sin (Math.Tau * float i / 56.0) ]
-    let inner = [ for i in -9..9 do for j in -9..9 do if i * i + j * j < 100 then float i / 10.0, float j / 10.0 ]
+
+    let inner =
+        [ for i in -9 .. 9 do
+              for j in -9 .. 9 do
+                  if i * i + j * j < 100 then float i / 10.0, float j / 10.0 ]
+
     let points, normals = Points.ofPairs [ for x, y in rim @ inner -> x + 1.0, y + 1.0 ], Points.ofPairs (rim @ inner)
-    let nodes = NodeSet.From(points, normals, [| for i in 0 .. points.Count - 1 -> if i > 55 then "" elif float i < 56.0 * share then "given" else "flux" |])
-    let problem = nodes.Names |> Seq.fold (fun (problem: Problem) name -> problem.Boundary(name, if name = "given" then value else dn)) (Problem(nodes).Interior lap)
+
+    let nodes =
+        NodeSet.From(
+            points,
+            normals,
+            [| for i in 0 .. points.Count - 1 ->
+                   if i > 55 then ""
+                   elif float i < 56.0 * share then "given"
+                   else "flux" |]
+        )
+
+    let problem =
+        nodes.Names
+        |> Seq.fold (fun (problem: Problem) name -> problem.Boundary(name, if name = "given" then value else dn)) (Problem(nodes).Interior lap)
+
     let u, line = problem.Manufactured(exact).Solve method, (Points.grid [ 0.1, 1.9, 19; 1.0, 1.0, 1 ]).Points
     let level = if share = 0.0 then -4.0 - u.At(1.0, 1.0) else 0.0
     100.0 * Array.max (Errors.shares (exact.Evaluate line) (u.Evaluate line |> Array.map ((+) level)))
@@ -42,6 +61,7 @@ let channel (speed: float) (nodes: NodeSet) =
 
 let convection (speed: float) (across: int, up: int) (method: Method) : float =
     let line = (Points.grid [ 0.0, 1.0, across; 0.3, 0.3, 1 ]).Points
+
     ((channel speed (rectangle across up)).Solve method).Evaluate line
     |> percent (fun p -> 2.0 - (1.0 - exp (speed * (p.X - 1.0))) / (1.0 - exp -speed)) line
 
@@ -51,30 +71,29 @@ let plume () : Solution =
         .Boundary("xmin", value, fun p -> Math.Clamp(0.5 + 1e6 * (0.5 - abs p.Y), 0.0, 1.0))
         .Boundary([ "ymin"; "ymax" ], dn)
         .Open("xmax")
-        .Solve tps4
+        .Solve
+        tps4
 
 Paper.conclude
-    [
-        let struct (matrix, _) = (channel 10.0 (rectangle 11 7)).Assemble tps4
-        Report.below "asymmetry of the matrix, with convection" None 1e-14 ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
-        Report.below "case 1, symmetric TPS4" (Some 0.8) 1.0 (tent ())
-        Report.below "case 2, Dirichlet, unsymmetric MQ" (Some 0.044) 0.044 (disc 1.0 (Method.Kansa(Multiquadric 1.0, 1)))
+    [ let struct (matrix, _) = (channel 10.0 (rectangle 11 7)).Assemble tps4
+      Report.below "asymmetry of the matrix, with convection" None 1e-14 ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
+      Report.below "case 1, symmetric TPS4" (Some 0.8) 1.0 (tent ())
+      Report.below "case 2, Dirichlet, unsymmetric MQ" (Some 0.044) 0.044 (disc 1.0 (Method.Kansa(Multiquadric 1.0, 1)))
 
-        if Paper.full then
-            Report.below "case 2, mixed, symmetric MQ" (Some 0.06) 0.06 (disc 0.75 symmetricMq)
+      if Paper.full then
+          Report.below "case 2, mixed, symmetric MQ" (Some 0.06) 0.06 (disc 0.75 symmetricMq)
 
-            for name, share, published, limit in [ "Dirichlet", 1.0, 7e-5, 7e-5; "Neumann", 0.0, 0.0043, 0.0043; "mixed", 0.75, 0.08, infinity ] do
-                let rival = disc share tps3
-                Report.below $"case 2, {name}, symmetric TPS4 (unsymmetric TPS3: {Report.number rival})" (Some published) (min limit rival) (disc share tps4)
+          for name, share, published, limit in [ "Dirichlet", 1.0, 7e-5, 7e-5; "Neumann", 0.0, 0.0043, 0.0043; "mixed", 0.75, 0.08, infinity ] do
+              let rival = disc share tps3
+              Report.below $"case 2, {name}, symmetric TPS4 (unsymmetric TPS3: {Report.number rival})" (Some published) (min limit rival) (disc share tps4)
 
-            for name, method in [ "unsymmetric TPS3", tps3; "symmetric TPS4", tps4; "symmetric MQ", symmetricMq ] do
-                Report.below $"case 3, U = 1, {name}" None 0.03 (convection 1.0 (11, 7) method)
-                Report.below $"case 3, U = 10, {name}" None 5.0 (convection 10.0 (11, 7) method)
+          for name, method in [ "unsymmetric TPS3", tps3; "symmetric TPS4", tps4; "symmetric MQ", symmetricMq ] do
+              Report.below $"case 3, U = 1, {name}" None 0.03 (convection 1.0 (11, 7) method)
+              Report.below $"case 3, U = 10, {name}" None 5.0 (convection 10.0 (11, 7) method)
 
-            let rival = convection 100.0 (41, 13) tps4
-            Report.below $"case 3, U = 100, unsymmetric TPS3 (symmetric TPS4: {Report.number rival})" None 2.0 (convection 100.0 (41, 13) tps3)
-            let u = plume ()
+          let rival = convection 100.0 (41, 13) tps4
+          Report.below $"case 3, U = 100, unsymmetric TPS3 (symmetric TPS4: {Report.number rival})" None 2.0 (convection 100.0 (41, 13) tps3)
+          let u = plume ()
 
-            for x, series in [ 1.0, 0.316; 2.0, 0.0994; 3.0, 0.0336; 4.0, 0.0118; 6.0, 0.00157 ] do
-                { Report.near $"case 4, u({x}, 0) against the series" series 0.015 (u.At(x, 0.0)) with Published = None }
-    ]
+          for x, series in [ 1.0, 0.316; 2.0, 0.0994; 3.0, 0.0336; 4.0, 0.0118; 6.0, 0.00157 ] do
+              { Report.near $"case 4, u({x}, 0) against the series" series 0.015 (u.At(x, 0.0)) with Published = None } ]

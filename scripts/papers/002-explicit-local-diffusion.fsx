@@ -27,7 +27,8 @@ let method (size: int) (c: float) : Method =
 let biot = 750.0 / 52.0
 
 let roots =
-    [| for n in 0.0..399.0 -> MathNet.Numerics.RootFinding.Brent.FindRoot((fun b -> b * sin (0.6 * b) - biot * cos (0.6 * b)), n * Math.PI / 0.6, (n + 0.5) * Math.PI / 0.6, 1e-12) |]
+    [| for n in 0.0 .. 399.0 ->
+           MathNet.Numerics.RootFinding.Brent.FindRoot((fun b -> b * sin (0.6 * b) - biot * cos (0.6 * b)), n * Math.PI / 0.6, (n + 0.5) * Math.PI / 0.6, 1e-12) |]
 
 let series (p: Point) : float =
     let profile (b: float) (y: float) = (b + biot) * exp (-b * y) + (b - biot) * exp (b * (y - 2.0))
@@ -50,32 +51,37 @@ let benchmark (nodes: NodeSet) (method: Method) (step: float) : float * float * 
 
 let cooling (step: float) (times: float list) : float list =
     let square = nodes 1.0 41 41 0.0
-    let profile (x: float) (t: float) = List.sum [ for n in 0..99 -> let k = (float n + 0.5) * Math.PI in 2.0 * pown -1.0 n / k * exp (-k * k * t) * cos (k * x) ]
+
+    let profile (x: float) (t: float) =
+        List.sum [ for n in 0..99 -> let k = (float n + 0.5) * Math.PI in 2.0 * pown -1.0 n / k * exp (-k * k * t) * cos (k * x) ]
+
     let problem = Problem(square).Interior(dt - lap).Boundary([ "xmax"; "ymax" ], value).Boundary([ "xmin"; "ymin" ], dn).Initial(fun _ -> 1.0)
 
     [ for u in Seq.tail (problem.Evolve(method 5 32.0, times, Stepper.Theta(step, 0.0))) ->
           Errors.largest (square.Points.Map(fun p -> profile p.X u.Time * profile p.Y u.Time)) (u.AtNodes()) ]
 
 let isRefused () : float =
-    try 0.0 * List.sum (cooling 1e-3 [ 0.01 ]) with :? SolveException as failure when failure.Message.Contains "stability limit" -> 1.0
+    try
+        0.0 * List.sum (cooling 1e-3 [ 0.01 ])
+    with :? SolveException as failure when failure.Message.Contains "stability limit" ->
+        1.0
 
 Paper.conclude
-    [
-        let times, published = List.unzip (List.truncate (if Paper.full then 4 else 2) [ 0.001, 2.298e-2; 0.01, 2.418e-3; 0.1, 3.200e-4; 1.0, 2.332e-5 ])
+    [ let times, published =
+          List.unzip (List.truncate (if Paper.full then 4 else 2) [ 0.001, 2.298e-2; 0.01, 2.418e-3; 0.1, 3.200e-4; 1.0, 2.332e-5 ])
 
-        for time, wanted, error in List.zip3 times published (cooling 1e-4 times) do
-            Report.near $"case 2, largest error at t = {time}" wanted 0.01 error
+      for time, wanted, error in List.zip3 times published (cooling 1e-4 times) do
+          Report.near $"case 2, largest error at t = {time}" wanted 0.01 error
 
-        Report.above "case 2 with dt = 0.001 is refused as unstable (1 for yes)" None 1.0 (isRefused ())
+      Report.above "case 2 with dt = 0.001 is refused as unstable (1 for yes)" None 1.0 (isRefused ())
 
-        if Paper.full then
-            for across, up, c, largest, probe in [ 13, 21, 16.0, 3.0920, 18.3613; 31, 51, 32.0, 2.4996, 18.2855; 61, 101, 32.0, 1.6903, 18.2594 ] do
-                let _, error, found = benchmark (nodes 0.6 across up 0.0) (method 5 c) 1.0
-                Report.near $"case 1, {across} x {up}, 5 nodes, largest error" largest 1e-3 error
-                Report.near $"case 1, {across} x {up}, 5 nodes, T(0.6, 0.2)" probe (0.002 / probe) found
+      if Paper.full then
+          for across, up, c, largest, probe in [ 13, 21, 16.0, 3.0920, 18.3613; 31, 51, 32.0, 2.4996, 18.2855; 61, 101, 32.0, 1.6903, 18.2594 ] do
+              let _, error, found = benchmark (nodes 0.6 across up 0.0) (method 5 c) 1.0
+              Report.near $"case 1, {across} x {up}, 5 nodes, largest error" largest 1e-3 error
+              Report.near $"case 1, {across} x {up}, 5 nodes, T(0.6, 0.2)" probe (0.002 / probe) found
 
-            let _, _, found = benchmark (nodes 0.6 61 101 0.0) (method 9 8.0) 1.0
-            Report.between "case 1, 61 x 101, 9 nodes, T(0.6, 0.2)" (Some 18.2512) (18.2438, 18.2638) found
-            let mean, _, _ = benchmark (nodes 0.6 61 101 0.25) (method 9 5.0) 0.5
-            Report.between "case 1, jittered, 9 nodes, mean error" (Some 0.5637) (0.5, 0.65) mean
-    ]
+          let _, _, found = benchmark (nodes 0.6 61 101 0.0) (method 9 8.0) 1.0
+          Report.between "case 1, 61 x 101, 9 nodes, T(0.6, 0.2)" (Some 18.2512) (18.2438, 18.2638) found
+          let mean, _, _ = benchmark (nodes 0.6 61 101 0.25) (method 9 5.0) 0.5
+          Report.between "case 1, jittered, 9 nodes, mean error" (Some 0.5637) (0.5, 0.65) mean ]

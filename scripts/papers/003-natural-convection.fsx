@@ -22,8 +22,10 @@ let exact = Exact.solution <@ fun p -> exp p.X * sin (2.0 * p.Y + 1.0) @>
 let poisson (cells: int) = Problem(square cells 0.0).Interior(lap).Boundary("wall", value).Boundary([ "ymin"; "ymax" ], dn).Manufactured exact
 
 let cavity (flow: Flow) (rayleigh: float) : Problem =
-    flow.WithHeat(1.0, 0.0, 0.71 * rayleigh).Wall("wall").Problem
-        .Boundary("xmin", Flow.Temperature, 0.5)
+    flow
+        .WithHeat(1.0, 0.0, 0.71 * rayleigh)
+        .Wall("wall")
+        .Problem.Boundary("xmin", Flow.Temperature, 0.5)
         .Boundary("xmax", Flow.Temperature, -0.5)
         .Boundary([ "ymin"; "ymax" ], dn * Flow.Temperature)
 
@@ -45,26 +47,29 @@ let rough = SolveOptions(Tolerance = 1e-4)
 let low, high = [ 34.73; 68.59; 9.111; 4.519 ], [ 64.63; 219.36; 16.32; 8.800 ]
 
 Paper.conclude
-    [
-        for (name, method), check in List.zip (variants 20) [ 7.65e-2; 3.39e-2; 3.34e-2 ] do
-            { Report.near $"Poisson, {name}, largest error" check 0.1 (((poisson 20).Solve method).LargestError exact) with Published = None }
+    [ for (name, method), check in List.zip (variants 20) [ 7.65e-2; 3.39e-2; 3.34e-2 ] do
+          { Report.near $"Poisson, {name}, largest error" check 0.1 (((poisson 20).Solve method).LargestError exact) with
+              Published = None }
 
-        if Paper.full then
-            for (name, method), order in List.zip (variants 30) [ 961.0; 961.0; 1081.0 ] do
-                let struct (matrix, _) = (poisson 30).Assemble method
-                Report.between $"{name}, order of the matrix" (Some order) (order, order) (float matrix.RowCount)
+      if Paper.full then
+          for (name, method), order in List.zip (variants 30) [ 961.0; 961.0; 1081.0 ] do
+              let struct (matrix, _) = (poisson 30).Assemble method
+              Report.between $"{name}, order of the matrix" (Some order) (order, order) (float matrix.RowCount)
 
-                if name <> "ASY" then
-                    Report.below $"{name}, asymmetry of the matrix" None 1e-14 ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
+              if name <> "ASY" then
+                  Report.below $"{name}, asymmetry of the matrix" None 1e-14 ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
 
-            let flow = Flow.Primitive(square 30 0.0, 0.71)
-            let marched = (cavity flow 1e5).Initial((fun p -> -p.X), "T").Evolve(snd (variants 30).[0], 0.2, Stepper.Bdf2 0.002, options = rough)
-            yield! compare "primitive variables, ASY, Ra = 1e5" 0.05 [ 32.51; 67.59; 8.907; 4.530 ] low (figures flow marched.Final)
+          let flow = Flow.Primitive(square 30 0.0, 0.71)
+          let marched = (cavity flow 1e5).Initial((fun p -> -p.X), "T").Evolve(snd (variants 30).[0], 0.2, Stepper.Bdf2 0.002, options = rough)
+          yield! compare "primitive variables, ASY, Ra = 1e5" 0.05 [ 32.51; 67.59; 8.907; 4.530 ] low (figures flow marched.Final)
 
-            let flow, method = Flow.StreamFunction(square 40 0.6, 0.71), Method.Kansa(Multiquadric 20.0, -1)
-            let first = Continuation.Solve(cavity flow, 1e3, 1e5, method, rough)
-            let second = Continuation.Solve((fun rayleigh -> (cavity flow rayleigh).Initial first), 1e5, 1e6, method, rough)
-            yield! compare "stream function, Ra = 1e5" 0.015 [ 34.08; 68.27; 9.073; 4.523 ] low (figures flow first)
-            yield! compare "stream function, Ra = 1e6" 0.015 [ 63.12; 215.56; 16.22; 8.834 ] high (figures flow second)
-            Paper.show "003-cavity" [ for u in [ first; second ] do for name in [ "psi"; "T" ] -> FieldPlot.solution u[name] |> Plot.title name ]
-    ]
+          let flow, method = Flow.StreamFunction(square 40 0.6, 0.71), Method.Kansa(Multiquadric 20.0, -1)
+          let first = Continuation.Solve(cavity flow, 1e3, 1e5, method, rough)
+          let second = Continuation.Solve((fun rayleigh -> (cavity flow rayleigh).Initial first), 1e5, 1e6, method, rough)
+          yield! compare "stream function, Ra = 1e5" 0.015 [ 34.08; 68.27; 9.073; 4.523 ] low (figures flow first)
+          yield! compare "stream function, Ra = 1e6" 0.015 [ 63.12; 215.56; 16.22; 8.834 ] high (figures flow second)
+
+          Paper.show
+              "003-cavity"
+              [ for u in [ first; second ] do
+                    for name in [ "psi"; "T" ] -> FieldPlot.solution u[name] |> Plot.title name ] ]

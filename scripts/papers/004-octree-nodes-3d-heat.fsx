@@ -21,7 +21,10 @@ let shell =
 let warmth (rho: float) (z: float) : float = exp (1.5 * (z / sqrt 0.75 - 1.0) - 2.0 * (rho - 0.5))
 
 let ring =
-    (Domain.Ball(origin, 1.0).Named "flux" * Domain.Box([| -1.1; -1.1; 0.0 |], [| 1.1; 1.1; 1.1 |]) - Domain.Cylinder([| 0.0; 0.0; -0.1 |], [| 0.0; 0.0; 1.1 |], 0.5)).Named "rest",
+    (Domain.Ball(origin, 1.0).Named "flux" * Domain.Box([| -1.1; -1.1; 0.0 |], [| 1.1; 1.1; 1.1 |])
+     - Domain.Cylinder([| 0.0; 0.0; -0.1 |], [| 0.0; 0.0; 1.1 |], 0.5))
+        .Named
+        "rest",
     Exact.solution <@ fun p -> warmth (sqrt (p.X * p.X + p.Y * p.Y)) p.Z @>,
     fun (p: Point) -> exp -2.5 / warmth (Math.Clamp(sqrt (p.X * p.X + p.Y * p.Y), 0.5, 1.0)) (Math.Clamp(p.Z, 0.0, 0.87))
 
@@ -39,21 +42,19 @@ let case (shape: Domain, exact: ExactSolution, spacing: Point -> float) (largest
         sqrt (Array.sum squares / Array.sum volumes) / (Array.max wanted - Array.min wanted)
 
 Paper.conclude
-    [
-        let count, error = case ring 0.7
-        Report.below $"B1, {count} nodes" None 2e-2 (error value None)
+    [ let count, error = case ring 0.7
+      Report.below $"B1, {count} nodes" None 2e-2 (error value None)
 
-        if Paper.full then
-            for (dirichlet, neumann), body, sizes, (first, second, order, published) in
-                [ ("A1", "A4"), shell, [ 0.21; 0.11; 0.065 ], (1e-4, 1e-3, 2.0, 2.5); ("B1", "B2"), ring, [ 0.32; 0.17; 0.106 ], (2e-3, 1e-2, 1.5, 2.0) ] do
-                let runs = [ for size in sizes -> let count, error = case body size in count, error value None, error dn None, error ]
-                let count, inValues, inFlux, error = runs[1]
-                Report.below $"{dirichlet}, {count} nodes" None first inValues
-                Report.below $"{neumann}, {count} nodes" None second inFlux
-                Report.above $"{dirichlet}, order" (Some published) order (Plot.order [ for n, e, _, _ in runs -> n ** (-1.0 / 3.0), e ])
+      if Paper.full then
+          for (dirichlet, neumann), body, sizes, (first, second, order, published) in
+              [ ("A1", "A4"), shell, [ 0.21; 0.11; 0.065 ], (1e-4, 1e-3, 2.0, 2.5); ("B1", "B2"), ring, [ 0.32; 0.17; 0.106 ], (2e-3, 1e-2, 1.5, 2.0) ] do
+              let runs = [ for size in sizes -> let count, error = case body size in count, error value None, error dn None, error ]
+              let count, inValues, inFlux, error = runs[1]
+              Report.below $"{dirichlet}, {count} nodes" None first inValues
+              Report.below $"{neumann}, {count} nodes" None second inFlux
+              Report.above $"{dirichlet}, order" (Some published) order (Plot.order [ for n, e, _, _ in runs -> n ** (-1.0 / 3.0), e ])
 
-                for count, _, inFlux, _ in [ runs[0]; runs[2] ] do
-                    Report.below $"{neumann}, {count} nodes" None (10.0 * second) inFlux
+              for count, _, inFlux, _ in [ runs[0]; runs[2] ] do
+                  Report.below $"{neumann}, {count} nodes" None (10.0 * second) inFlux
 
-                Report.below $"{neumann}, {count} nodes, default RBF-FD of degree 4" None (inFlux / 5.0) (error dn (Some(Method.RbfFd 4)))
-    ]
+              Report.below $"{neumann}, {count} nodes, default RBF-FD of degree 4" None (inFlux / 5.0) (error dn (Some(Method.RbfFd 4))) ]

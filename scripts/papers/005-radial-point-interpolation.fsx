@@ -9,12 +9,15 @@ open System
 open RbfGen
 open RbfGen.Notation
 
-let percent (exact: ExactSolution) (from: int) (u: Solution) : float =
-    100.0 * Errors.relative (exact.Evaluate u.Nodes.Points).[from..] (u.AtNodes()).[from..]
+let percent (exact: ExactSolution) (from: int) (u: Solution) : float = 100.0 * Errors.relative (exact.Evaluate u.Nodes.Points).[from..] (u.AtNodes()).[from..]
 
 let wave (power: int) (reach: int) (count: int) : float =
     let nodes, exact = NodeSet.From(Points.grid [ (0.0, 1.0, count) ]), Exact.solution <@ fun p -> sin (sqrt 10.0 * p.X) / sin (sqrt 10.0) @>
-    Problem(nodes).Interior(lap + 10.0 * value).Boundary(nodes.Names, value).Manufactured(exact)
+
+    Problem(nodes)
+        .Interior(lap + 10.0 * value)
+        .Boundary(nodes.Names, value)
+        .Manufactured(exact)
         .Solve(Method.RbfFd(2, Polyharmonic power, options = StencilOptions(Radius = float reach / float (count - 1))))
     |> percent exact 0
 
@@ -40,21 +43,19 @@ let scattered case (kernel: IKernel) (degree: int) (boundary: StencilBoundary) :
     (List.sort [ for seed in 1..5 -> solve (square seed 0.3) case [ "xmax"; "ymax" ] method ]).[2]
 
 Paper.conclude
-    [
-        for power, reach, row in [ 6, 2, [ 7.622; 2.331; 0.615 ]; 6, 3, [ 6.315; 1.669; 0.417 ]; 8, 2, [ 10.84; 1.457; 0.217 ]; 8, 3, [ 0.956; 0.389; 0.050 ] ] do
-            for count, published in List.zip [ 21; 41; 81 ] row do
-                Report.near $"case 1, M = {power / 2}, {2 * reach + 1} of {count} nodes" published 0.005 (wave power reach count)
+    [ for power, reach, row in [ 6, 2, [ 7.622; 2.331; 0.615 ]; 6, 3, [ 6.315; 1.669; 0.417 ]; 8, 2, [ 10.84; 1.457; 0.217 ]; 8, 3, [ 0.956; 0.389; 0.050 ] ] do
+          for count, published in List.zip [ 21; 41; 81 ] row do
+              Report.near $"case 1, M = {power / 2}, {2 * reach + 1} of {count} nodes" published 0.005 (wave power reach count)
 
-        if Paper.full then
-            for name, case, row in [ "case 2", poisson, [ 0.073; 0.12; 0.12 ]; "case 3", helmholtz, [ 0.31; 0.16; 0.16 ] ] do
-                for degree, published in List.zip [ -1..1 ] row do
-                    Report.near $"{name}, degree {degree}" published 0.05 (solve (square 0 0.0) case [] (onGrid degree StencilBoundary.Direct))
+      if Paper.full then
+          for name, case, row in [ "case 2", poisson, [ 0.073; 0.12; 0.12 ]; "case 3", helmholtz, [ 0.31; 0.16; 0.16 ] ] do
+              for degree, published in List.zip [ -1 .. 1 ] row do
+                  Report.near $"{name}, degree {degree}" published 0.05 (solve (square 0 0.0) case [] (onGrid degree StencilBoundary.Direct))
 
-            for name, flux, direct, hermite in [ "I", [ "xmin"; "xmax" ], 8.47, 3.30; "II", [ "xmax"; "ymax" ], 20.08, 0.30 ] do
-                Report.near $"case 4, {name}, DC" direct 0.01 (solve (square 0 0.0) helmholtz flux (onGrid -1 StencilBoundary.Direct))
-                Report.below $"case 4, {name}, HC" (Some hermite) 0.5 (solve (square 0 0.0) helmholtz flux (onGrid -1 StencilBoundary.Hermite))
+          for name, flux, direct, hermite in [ "I", [ "xmin"; "xmax" ], 8.47, 3.30; "II", [ "xmax"; "ymax" ], 20.08, 0.30 ] do
+              Report.near $"case 4, {name}, DC" direct 0.01 (solve (square 0 0.0) helmholtz flux (onGrid -1 StencilBoundary.Direct))
+              Report.below $"case 4, {name}, HC" (Some hermite) 0.5 (solve (square 0 0.0) helmholtz flux (onGrid -1 StencilBoundary.Hermite))
 
-            for name, error in [ "case 4", scattered helmholtz (Gaussian 1.0) -1; "case 5", scattered transport (Polyharmonic 6) 1 ] do
-                let direct = error StencilBoundary.Direct
-                Report.below $"{name}, jittered, HC (DC: {Report.number direct})" None (direct / 5.0) (error StencilBoundary.Hermite)
-    ]
+          for name, error in [ "case 4", scattered helmholtz (Gaussian 1.0) -1; "case 5", scattered transport (Polyharmonic 6) 1 ] do
+              let direct = error StencilBoundary.Direct
+              Report.below $"{name}, jittered, HC (DC: {Report.number direct})" None (direct / 5.0) (error StencilBoundary.Hermite) ]

@@ -10,8 +10,7 @@ open RbfGen
 open RbfGen.Notation
 
 /// Degree -1 is the plain kernel.
-let method (radius: float) (degree: int) : Method =
-    if degree < 0 then Method.Kansa(Wu(1.0 / radius, 4), -1) else Method.Consistent(Wu(1.0 / radius, 4), degree)
+let method (radius: float) (degree: int) : Method = if degree < 0 then Method.Kansa(Wu(1.0 / radius, 4), -1) else Method.Consistent(Wu(1.0 / radius, 4), degree)
 
 let percent (u: Solution) (parts: (Op * float[]) list) : float =
     100.0 * Errors.relative (Seq.collect snd parts) (parts |> List.map (fun (op, _) -> u.AtNodes op) |> Array.concat)
@@ -43,7 +42,8 @@ let elastic (nodes: NodeSet) (loaded: string list) (ux: ExactSolution, uy: Exact
             .Boundary(loaded, material.Traction)
             .Manufactured(ux, "ux")
             .Manufactured(uy, "uy")
-            .Solve method
+            .Solve
+            method
 
     percent u [ material.Displacement[0], ux.Evaluate nodes.Points; material.Displacement[1], uy.Evaluate nodes.Points ]
 
@@ -51,31 +51,49 @@ let elastic (nodes: NodeSet) (loaded: string list) (ux: ExactSolution, uy: Exact
 let cantilever (cells: int) (degree: int) : float =
     let ux = Exact.solution <@ fun p -> -p.Y * ((72.0 - 3.0 * p.X) * p.X + 7.0 / 3.0 * (p.Y * p.Y - 1.0)) @>
     let uy = Exact.solution <@ fun p -> p.Y * p.Y * (12.0 - p.X) + 17.0 / 3.0 * p.X + (36.0 - p.X) * p.X * p.X @>
-    elastic (NodeSet.From(Points.grid [ 0.0, 12.0, 6 * cells + 1; -1.0, 1.0, cells + 1 ])) [ "xmax"; "ymin"; "ymax" ] (ux, uy) (method (7.0 / float cells) degree)
+
+    elastic
+        (NodeSet.From(Points.grid [ 0.0, 12.0, 6 * cells + 1; -1.0, 1.0, cells + 1 ]))
+        [ "xmax"; "ymin"; "ymax" ]
+        (ux, uy)
+        (method (7.0 / float cells) degree)
 
 /// Kirsch's solution for kappa = 2, up to a factor.
 let plate (loaded: string list) (degree: int) : float =
-    let ux = Exact.solution <@ fun p -> let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in 3.0 * r * cos t + 2.0 / r * (3.0 * cos t + cos (3.0 * t)) - 2.0 / r ** 3.0 * cos (3.0 * t) @>
-    let uy = Exact.solution <@ fun p -> let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in -r * sin t + 2.0 / r * (sin (3.0 * t) - sin t) - 2.0 / r ** 3.0 * sin (3.0 * t) @>
+    let ux =
+        Exact.solution
+            <@
+                fun p ->
+                    let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in
+                    3.0 * r * cos t + 2.0 / r * (3.0 * cos t + cos (3.0 * t)) - 2.0 / r ** 3.0 * cos (3.0 * t)
+            @>
+
+    let uy =
+        Exact.solution
+            <@
+                fun p ->
+                    let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in -r * sin t + 2.0 / r * (sin (3.0 * t) - sin t) - 2.0 / r ** 3.0 * sin (3.0 * t)
+            @>
+
     elastic ((Domain.Box([| 0.0; 0.0 |], [| 5.0; 5.0 |]) - Domain.Ball([| 0.0; 0.0 |], 1.0)).Fill 0.2) loaded (ux, uy) (method 0.9 degree)
 
 Paper.conclude
-    [
-        for radius, row in List.truncate (if Paper.full then 4 else 1) table do
-            for degree, (inValue, inGradient) in List.zip [ -1..2 ] row do
-                let u, name = (poisson bubble).Solve(method radius degree), if degree < 0 then "plain" else $"k = {degree}"
-                let error ops = percent u [ for op in ops -> op, bubble.Evaluate(square.Points, op) ]
-                Report.near $"Poisson, R = {radius}, {name}, value" inValue 0.01 (error [ value ])
-                Report.near $"Poisson, R = {radius}, {name}, gradient" inGradient 0.01 (error [ dx; dy ])
+    [ for radius, row in List.truncate (if Paper.full then 4 else 1) table do
+          for degree, (inValue, inGradient) in List.zip [ -1 .. 2 ] row do
+              let u, name = (poisson bubble).Solve(method radius degree), if degree < 0 then "plain" else $"k = {degree}"
+              let error ops = percent u [ for op in ops -> op, bubble.Evaluate(square.Points, op) ]
+              Report.near $"Poisson, R = {radius}, {name}, value" inValue 0.01 (error [ value ])
+              Report.near $"Poisson, R = {radius}, {name}, gradient" inGradient 0.01 (error [ dx; dy ])
 
-        if Paper.full then
-            Report.below "xy and its derivatives to order 2, largest error" None 1e-10 (reproduction ())
+      if Paper.full then
+          Report.below "xy and its derivatives to order 2, largest error" None 1e-10 (reproduction ())
 
-            for cells, published, check in [ 3, Some 16.8, 16.2; 4, Some 14.4, 8.44; 5, Some 9.2, 1.10; 6, None, 0.737 ] do
-                { Report.near $"cantilever, {6 * cells} x {cells} cells, k = 2" check 0.1 (cantilever cells 2) with Published = published }
-                Report.above $"cantilever, {6 * cells} x {cells} cells, plain" (Some 100.0) 90.0 (cantilever cells -1)
+          for cells, published, check in [ 3, Some 16.8, 16.2; 4, Some 14.4, 8.44; 5, Some 9.2, 1.10; 6, None, 0.737 ] do
+              { Report.near $"cantilever, {6 * cells} x {cells} cells, k = 2" check 0.1 (cantilever cells 2) with
+                  Published = published }
 
-            for name, loaded, gain in [ "displacements", [], 1.0; "tractions", [ "xmax"; "ymax" ], 5.0 ] do
-                let plain = plate loaded -1
-                Report.below $"plate with a hole, {name}, k = 2 (plain: {Report.number plain})" None (plain / gain) (plate loaded 2)
-    ]
+              Report.above $"cantilever, {6 * cells} x {cells} cells, plain" (Some 100.0) 90.0 (cantilever cells -1)
+
+          for name, loaded, gain in [ "displacements", [], 1.0; "tractions", [ "xmax"; "ymax" ], 5.0 ] do
+              let plain = plate loaded -1
+              Report.below $"plate with a hole, {name}, k = 2 (plain: {Report.number plain})" None (plain / gain) (plate loaded 2) ]

@@ -22,16 +22,15 @@ let x = by _.X
 
 /// -(A u)_x + (B u)_xx written out, or the backward operator; the solution; the published errors at t = 1 and 10.
 let cases =
-    [
-        "A = -1, B = 1", dx + lap, <@ fun (p: Point) -> p.X + p.Time @>, [ 1.900e-12; 1.090e-11 ]
-        "A = x, B = x^2 / 2", x * dx + 0.5 * x * x * lap, <@ fun p -> p.X * exp p.Time @>, [ 4.0e-10; 5.0e-6 ]
-        if Paper.full then
-            "backward", (x + value) * dx + by (fun p -> p.X * p.X * exp p.Time) * lap, <@ fun p -> (p.X + 1.0) * exp p.Time @>, [ 4.4e-10; 5.0e-6 ]
-            "A = 7u / 2, B = x u",
-            Operator.nonlinear <@ fun u p -> 2.0 * p.X * (u.D 1 * u.D 1 + u.Value * u.D 2) - 3.0 * u.Value * u.D 1 @>,
-            <@ fun p -> p.X / (p.Time + 1.0) @>,
-            [ 4.5e-13; 5.0e-12 ]
-    ]
+    [ "A = -1, B = 1", dx + lap, <@ fun (p: Point) -> p.X + p.Time @>, [ 1.900e-12; 1.090e-11 ]
+      "A = x, B = x^2 / 2", x * dx + 0.5 * x * x * lap, <@ fun p -> p.X * exp p.Time @>, [ 4.0e-10; 5.0e-6 ]
+      if Paper.full then
+          "backward", (x + value) * dx + by (fun p -> p.X * p.X * exp p.Time) * lap, <@ fun p -> (p.X + 1.0) * exp p.Time @>, [ 4.4e-10; 5.0e-6 ]
+
+          "A = 7u / 2, B = x u",
+          Operator.nonlinear <@ fun u p -> 2.0 * p.X * (u.D 1 * u.D 1 + u.Value * u.D 2) - 3.0 * u.Value * u.D 1 @>,
+          <@ fun p -> p.X / (p.Time + 1.0) @>,
+          [ 4.5e-13; 5.0e-12 ] ]
 
 /// The density of dX = -X dt + dW along one axis, from the mean 1 and the variance 1/4.
 [<ReflectedDefinition>]
@@ -48,21 +47,21 @@ let orderInTime () : float =
     Math.Log2(Errors.largest (at 0.04) (at 0.02) / Errors.largest (at 0.02) (at 0.01))
 
 let plane () : float =
-    let exact, nodes = Exact.solution <@ fun p -> density p.X p.Time * density p.Y p.Time @>, NodeSet.From(Points.grid [ -3.0, 4.0, 29; -3.0, 4.0, 29 ])
+    let exact, nodes =
+        Exact.solution <@ fun p -> density p.X p.Time * density p.Y p.Time @>, NodeSet.From(Points.grid [ -3.0, 4.0, 29; -3.0, 4.0, 29 ])
+
     let u = (run nodes 0.75 (drift + by _.Y * dy + value) exact 0.02 [ 1.0 ]).Final
     u.LargestError exact / Array.max (exact.Evaluate(nodes.Points, time = 1.0))
 
 Paper.conclude
-    [
-        for name, op, formula, errors in cases do
-            let exact = Exact.solution formula
+    [ for name, op, formula, errors in cases do
+          let exact = Exact.solution formula
 
-            for u, published in Seq.zip (Seq.tail (run (NodeSet.From(Points.grid [ (0.0, 1.0, 11) ])) 1e-12 op exact 0.01 [ 1.0; 10.0 ])) errors do
-                Report.below $"{name}, t = {u.Time}" (Some published) (1.1 * published) (u.LargestError exact)
+          for u, published in Seq.zip (Seq.tail (run (NodeSet.From(Points.grid [ (0.0, 1.0, 11) ])) 1e-12 op exact 0.01 [ 1.0; 10.0 ])) errors do
+              Report.below $"{name}, t = {u.Time}" (Some published) (1.1 * published) (u.LargestError exact)
 
-        if Paper.full then
-            let exact = Exact.solution <@ fun p -> density p.X p.Time @>
-            Report.below "Ornstein-Uhlenbeck, dt = 0.02" None 3e-5 ((run line 0.6 drift exact 0.02 [ 1.0 ]).Final.LargestError exact)
-            Report.between "order in time, with coefficients that depend on t" None (1.9, 2.1) (orderInTime ())
-            Report.below "Ornstein-Uhlenbeck in 2-D, as a share of the peak" None 1e-3 (plane ())
-    ]
+      if Paper.full then
+          let exact = Exact.solution <@ fun p -> density p.X p.Time @>
+          Report.below "Ornstein-Uhlenbeck, dt = 0.02" None 3e-5 ((run line 0.6 drift exact 0.02 [ 1.0 ]).Final.LargestError exact)
+          Report.between "order in time, with coefficients that depend on t" None (1.9, 2.1) (orderInTime ())
+          Report.below "Ornstein-Uhlenbeck in 2-D, as a share of the peak" None 1e-3 (plane ()) ]

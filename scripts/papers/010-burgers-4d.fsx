@@ -1,7 +1,7 @@
 // Inviscid Burgers equations in four dimensions
 // Kansa and Geiser, "Numerical solution to time-dependent 4D inviscid Burgers' equations", 2013. Both tests last for 100 of its
-// steps, on sixteen blended boxes. The paper's scheme freezes the velocity and has growing modes, so its exponential stepper and its
-// shape parameters run on a linear test, and the true system is marched with local stencils.
+// steps. The paper's scheme freezes the velocity and has growing modes, so its exponential stepper and its shape parameters run on a
+// linear test in one box. The true system is marched with local stencils on sixteen blended boxes.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -31,7 +31,7 @@ let linear () : Solution =
         .Interior(dt + 0.25 * List.reduce (+) along, 0.0)
         .Boundary("wall", value)
         .Manufactured(fst exponential)
-        .Evolve(boxes kansa, 100.0 * 2.13e-4, Stepper.Exponential 2.13e-3)
+        .Evolve(kansa, 100.0 * 2.13e-4, Stepper.Exponential 2.13e-3)
         .Final
 
 /// The mean over the boxes of the largest error of u1, and the largest distance of the components' sum from 1.
@@ -49,16 +49,14 @@ let burgers (first: ExactSolution, last: ExactSolution) (side: int) (steps: int)
     List.averageBy inBox [ 0..15 ], u.AtNodes(List.reduce (+) fields) |> Array.map (fun sum -> abs (sum - 1.0)) |> Array.max
 
 Paper.conclude
-    [
-        if Paper.full then
-            let u = linear ()
-            Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
-            Report.between "linear test: spectral radius of a step" None (0.9, 1.1) u.Report.SpectralRadius.Value
+    [ if Paper.full then
+          let u = linear ()
+          Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
+          Report.between "linear test: spectral radius of a step" None (0.9, 1.1) u.Report.SpectralRadius.Value
 
-            for name, case, step, published in [ "cos", cosine, 0.0087, 0.0020; "exp", exponential, 2.13e-4, 0.0028 ] do
-                let error, drift = burgers case 7 20 (5.0 * step)
-                Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
-                Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift
-        else
-            Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine 7 1 0.0087))
-    ]
+          for name, case, step, published in [ "cos", cosine, 0.0087, 0.0020; "exp", exponential, 2.13e-4, 0.0028 ] do
+              let error, drift = burgers case 7 20 (5.0 * step)
+              Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
+              Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift
+      else
+          Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine 7 1 0.0087)) ]

@@ -29,22 +29,23 @@ let published =
       40.0, 31, 5.2e-2, 5.4e-3, [ 3.6e-3; 2.4e-3 ] ]
 
 Paper.conclude
-    [
-        for c, n, onUniform, onAdapted, inBlocks in List.truncate (if Paper.full then 4 else 1) published do
-            let exact, name = layers c, $"c = {c}, n = {n}"
-            let uniform, adapted, problem = adapt 0.0 n lap exact
-            Report.near $"{name}, uniform" onUniform 0.05 (error exact uniform)
-            Report.below $"{name}, adapted" (Some onAdapted) (1.2 * onAdapted) (error exact adapted)
+    [ for c, n, onUniform, onAdapted, inBlocks in List.truncate (if Paper.full then 4 else 1) published do
+          let exact, name = layers c, $"c = {c}, n = {n}"
+          let uniform, adapted, problem = adapt 0.0 n lap exact
+          Report.near $"{name}, uniform" onUniform 0.05 (error exact uniform)
+          Report.below $"{name}, adapted" (Some onAdapted) (1.2 * onAdapted) (error exact adapted)
 
-            for up, figure in List.zip [ 1; 2 ] inBlocks do
-                let u = problem.Solve(blocks 2 up)
-                Report.below $"{name}, {2 * up} blocks" (Some figure) (error exact uniform / (if n = 31 then 2.0 else 1.0)) (error exact u)
-                Report.below $"{name}, {2 * up} blocks, sweeps" None 25.0 (float u.Report.Iterations)
+          for up, figure in List.zip [ 1; 2 ] inBlocks do
+              let u = problem.Solve(blocks 2 up)
+              Report.below $"{name}, {2 * up} blocks" (Some figure) (error exact uniform / (if n = 31 then 2.0 else 1.0)) (error exact u)
+              Report.below $"{name}, {2 * up} blocks, sweeps" None 25.0 (float u.Report.Iterations)
 
-        if Paper.full then
-            for name, op, exact, limit in
-                [ "Lap u = 4u^3", Operator.nonlinear <@ fun u _ -> u.Laplacian - 4.0 * pown u.Value 3 @>, Exact.solution <@ fun p -> 1.0 / (p.X + p.Y) @>, 3e-4
-                  "Lap u = 12u^2", Operator.nonlinear <@ fun u _ -> u.Laplacian - 12.0 * pown u.Value 2 @>, Exact.solution <@ fun p -> pown (p.X + p.Y) -2 @>, 8e-3 ] do
-                let _, _, problem = adapt 0.1 21 op exact
-                Report.below $"{name}, adapted, 4 blocks" None limit (error exact (problem.Solve(blocks 2 2)))
-    ]
+      if Paper.full then
+          for name, op, exact, limit in
+              [ "Lap u = 4u^3", Operator.nonlinear <@ fun u _ -> u.Laplacian - 4.0 * pown u.Value 3 @>, Exact.solution <@ fun p -> 1.0 / (p.X + p.Y) @>, 3e-4
+                "Lap u = 12u^2",
+                Operator.nonlinear <@ fun u _ -> u.Laplacian - 12.0 * pown u.Value 2 @>,
+                Exact.solution <@ fun p -> pown (p.X + p.Y) -2 @>,
+                8e-3 ] do
+              let _, _, problem = adapt 0.1 21 op exact
+              Report.below $"{name}, adapted, 4 blocks" None limit (error exact (problem.Solve(blocks 2 2))) ]

@@ -112,7 +112,7 @@ let tests =
                         samples "sh"
                         |> Seq.collect (fun (_, text) -> text.Split '\n')
                         |> Seq.filter _.StartsWith("dotnet fsi scripts/")
-                        |> Seq.filter (fun line -> not (line.Contains "papers/"))
+                        |> Seq.filter (fun line -> not (line.Contains "papers"))
 
                     Expect.isNonEmpty lines "the manual shows the command"
 

@@ -22,7 +22,12 @@ let private kinds =
     ]
 
 let private quadratic (method: Method) =
-    Problem(square.Fill 0.15).Interior(lap, 2.0).Boundary("wall", value, fun p -> p.X * p.X + p.Y).Boundary("ymax", dn, 1.0).Solve method
+    Problem(square.Fill 0.15)
+        .Interior(lap, 2.0)
+        .Boundary("wall", value, fun p -> p.X * p.X + p.Y)
+        .Boundary("ymax", dn, 1.0)
+        .Solve
+        method
 
 [<Tests>]
 let tests =
@@ -35,7 +40,14 @@ let tests =
                         let u = quadratic method
                         u.Save(path "u.rbf")
                         let again = Solution.Load(path "u.rbf")
-                        let facts (each: Solution) = each.Evaluate(probes, dx + value), each.Integrate(), each.IntegrateBoundary("xmax", dn), each.Nodes.On "ymax", string each.Report
+
+                        let facts (each: Solution) =
+                            each.Evaluate(probes, dx + value),
+                            each.Integrate(),
+                            each.IntegrateBoundary("xmax", dn),
+                            each.Nodes.On "ymax",
+                            string each.Report
+
                         Expect.equal (facts again) (facts u) "what it tells")
                 }
 
@@ -48,10 +60,19 @@ let tests =
             test "a periodic system in time keeps its fields, its period and its time" {
                 inFolder (fun path ->
                     let a, b = Op.Field "a", Op.Field "b"
-                    let problem = Problem(square.Periodic(0, 1).Fill 0.1).Interior(dt * a - lap * a + b).Interior(dt * b - a).Initial((fun p -> sin (Math.Tau * p.X)), "a")
+
+                    let problem =
+                        Problem(square.Periodic(0, 1).Fill 0.1)
+                            .Interior(dt * a - lap * a + b)
+                            .Interior(dt * b - a)
+                            .Initial((fun p -> sin (Math.Tau * p.X)), "a")
+
                     let u = problem.Evolve(Method.RbfFd 2, 0.01, Stepper.Bdf2 0.005).Final
                     u.Save(path "u.rbf")
-                    let facts (each: Solution) = each.Time, List.ofSeq each.Fields, each["b"].At(1.3, -0.2), each.Integrate a
+
+                    let facts (each: Solution) =
+                        each.Time, List.ofSeq each.Fields, each["b"].At(1.3, -0.2), each.Integrate a
+
                     Expect.equal (facts (Solution.Load(path "u.rbf"))) (facts u) "what it tells"
                     u.Export(path "u.csv", struct ("sum", a + b))
                     Expect.equal (Table.Read(path "u.csv").Column "sum") (u.AtNodes(a + b)) "the exported column")
@@ -67,7 +88,10 @@ let tests =
 
             test "a solution is drawn" {
                 inFolder (fun path ->
-                    FieldPlot.solution ((graded coarse).Solve(Method.RbfFd 2)) |> Plot.title "a plate" |> Plot.save (path "u.svg")
+                    FieldPlot.solution ((graded coarse).Solve(Method.RbfFd 2))
+                    |> Plot.title "a plate"
+                    |> Plot.save (path "u.svg")
+
                     mentions [ "a plate"; "<image" ] (File.ReadAllText(path "u.svg")))
             }
         ]

@@ -75,7 +75,5 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>A field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);
 
-    public virtual void Dispose()
-    {
-    }
+    public abstract void Dispose();
 }

@@ -93,10 +93,21 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
         return new(cloud, file.GetFinite<double>(prefix + "values", cloud.Count));
     }
 
-    public override double[] Evaluate(Functionals targets, Watch watch) => targets.Op.IsIdentity && targets.Points.Data == cloud.Nodes.Points.Data
-        ? values[..cloud.Nodes.Count]
-        : [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band))
-            .SelectMany(band => cloud.Matrices([targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))], strict: false, watch.Cancellation)[0].Times(values))];
+    /// <summary>The value at a node needs no stencil.</summary>
+    public override double[] Evaluate(Functionals targets, Watch watch)
+    {
+        PointSet nodes = cloud.Nodes.Points;
+        if (!targets.Op.IsIdentity || targets.Points.Data == nodes.Data)
+        {
+            return targets.Op.IsIdentity ? values[..nodes.Count] : Between(targets, watch);
+        }
+
+        int[,] nearest = cloud.Nodes.Tree.Nearest(targets.Points, 1, watch.Cancellation);
+        double[] found = [.. nearest.Cast<int>().Select(node => values[node])];
+        int[] others = [.. Enumerable.Range(0, found.Length).Where(i => targets.Points.SquaredDistance(i, nodes, nearest[i, 0]) > 0)];
+        others.Zip(Between(targets.Subset(others), watch)).ToList().ForEach(each => found[each.First] = each.Second);
+        return found;
+    }
 
     public override void Write(ModelFile file, string prefix)
     {
@@ -112,4 +123,7 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
             cloud.Nodes.Write(file, prefix);
         }
     }
+
+    private double[] Between(Functionals targets, Watch watch) => [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band))
+        .SelectMany(band => cloud.Matrices([targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))], strict: false, watch.Cancellation)[0].Times(values))];
 }

@@ -89,7 +89,8 @@ internal sealed class VariantSpace : CloudSpace
         (Datum[] Data, double[][] Weights, double Share) best = ([], [], double.NegativeInfinity);
         for (int attempt = 0; attempt <= Repairs && best.Share < (settings.Options is { Radius: null, QuadrantFactor: null } ? LeastShare : double.MinValue); attempt++)
         {
-            Datum[] values = [.. Neighbours(system.Search, centre, attempt).Select(point => new Datum(0, point, point, point))];
+            int[] near = Neighbours(system.Search, centre, attempt);
+            Datum[] values = [.. (attempt > 0 && kind == StencilBoundary.Embedded ? WithFewConditions(near, centre) : near).Select(point => new Datum(0, point, point, point))];
             Datum[] data = kind == StencilBoundary.Hermite ? [.. values, .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point])]
                 : kind == StencilBoundary.Embedded ? Array.ConvertAll(values, datum => known.GetValueOrDefault(datum.Point, datum))
                 : values;
@@ -103,6 +104,10 @@ internal sealed class VariantSpace : CloudSpace
         return best.Data.Length > 0 ? (best.Data, best.Weights) : throw new ArgumentException(
             $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree.");
     }
+
+    /// <summary>A normal derivative on a flat wall is blind to the kernels on that wall, so more such conditions than values make a stencil singular.</summary>
+    private IEnumerable<int> WithFewConditions(int[] near, int centre) =>
+        near.Except(near.Where(known.ContainsKey).OrderBy(point => points.SquaredDistance(centre, points, point)).Skip(Math.Max(1, near.Count(point => !known.ContainsKey(point)))));
 
     /// <summary>For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.</summary>
     private static double Share(Datum[] data, double[] weights, Functionals rows, int target, int centre)

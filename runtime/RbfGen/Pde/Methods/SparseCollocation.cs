@@ -86,6 +86,11 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
 
+    /// <summary>Sparse matrices are managed memory.</summary>
+    public override void Dispose()
+    {
+    }
+
     private double[] Own(ReadOnlySpan<Real64> x, int field) => MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
 
     private SparseRows Assembled(Summand<Real64>[] summands, bool sorts)
