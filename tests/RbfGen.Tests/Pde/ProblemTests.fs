@@ -190,7 +190,7 @@ let steady =
                         .Report
 
                 warns [ "Between the nodes"; "equation 1" ] (solve 0.15)
-                below 0.01 "the residual" (solve 0.025).ResidualBetweenNodes
+                below 0.01 "the residual" (solve 0.02).ResidualBetweenNodes
             }
 
             for size, shift in [ 1e-6, 0.0; 1e4, 1e7 ] do

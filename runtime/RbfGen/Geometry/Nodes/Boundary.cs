@@ -39,6 +39,10 @@ internal sealed class Boundary
     /// <summary>Of the quadrature points.</summary>
     public KdTree Tree { get; }
 
+    /// <summary>Whether the outside lies between two points of the boundary.</summary>
+    public bool IsGapBetween(double[] a, double[] b) =>
+        TensorPrimitives.Distance<double>(a, b) is var distance && distance > 100 * domain.Tolerance && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > 0.3 * distance;
+
     /// <summary>A point on each face that passes through x, other than <paramref name="known"/>.</summary>
     public IEnumerable<BoundaryPoint> Through(double[] x, Face? known, KdTree.Search search)
     {
@@ -46,7 +50,7 @@ internal sealed class Boundary
         foreach (BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]]).DistinctBy(sample => sample.Face).Where(sample => sample.Face != known))
         {
             double[] u = sample.Face.Closest(x, sample.U);
-            if (TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance)
+            if (TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance && (known is null || !IsGapBetween(sample.Face.At(u), x)))
             {
                 // On the very edge, the other face is boundary only on the side of its sample.
                 double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + 1e-4 * (inner - edge))];

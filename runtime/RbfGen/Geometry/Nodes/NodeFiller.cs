@@ -92,7 +92,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         {
             bool opposite = TensorPrimitives.Dot<double>(point.Normal, outer[near.Node(i)].Point.Normal) < -0.7;
             if (NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)]) < Math.Pow(Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i)), 2)
-                && !IsAcrossGap(point, isSharp, outer[near.Node(i)], opposite, local))
+                && !IsAcrossGap(point, isSharp, outer[near.Node(i)], local))
             {
                 return;
             }
@@ -103,10 +103,11 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         outer.Add((point, isSharp));
     }
 
-    /// <summary>A corner has only one of its normals here, so two corners are parted if the outside lies between them.</summary>
-    private bool IsAcrossGap(BoundaryPoint point, bool isSharp, (BoundaryPoint Point, bool IsSharp) other, bool opposite, double local) => isSharp && other.IsSharp
-        ? TensorPrimitives.Distance<double>(point.X, other.Point.X) is var distance && distance > 100 * domain.Tolerance && domain.Region.Distance([.. point.X.Zip(other.Point.X, (a, b) => (a + b) / 2)]) > 0.3 * distance
-        : opposite && !isSharp && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local) && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
+    /// <summary>The walls of a gap are nearly parallel. A corner has only one of its normals here, so two corners are parted if the outside lies between them.</summary>
+    private bool IsAcrossGap(BoundaryPoint point, bool isSharp, (BoundaryPoint Point, bool IsSharp) other, double local) => isSharp && other.IsSharp
+        ? boundary.IsGapBetween(point.X, other.Point.X)
+        : !isSharp && TensorPrimitives.Dot<double>(point.Normal, other.Point.Normal) < -0.95
+            && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local) && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
 
     /// <summary>Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.</summary>
     private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
