@@ -85,7 +85,7 @@ module Report =
                     let number =
                         digits (
                             if width < 0.1 then
-                                min 9 (2 + int (ceil -(log10 width)))
+                                int (min 9.0 (2.0 + ceil -(log10 width)))
                             else
                                 3
                         )
