@@ -105,7 +105,8 @@ let steady =
 
             for name, method, side, tolerance in
                 [
-                    "symmetric", Method.Symmetric(Declarations.Smooth 3.0), 21, 1e-4
+                    // In double, rounding moves this deflection by several parts in 10,000.
+                    "symmetric", Method.Symmetric(Declarations.Smooth 2.5, precision = Precision.DoubleDouble), 25, 1e-4
                     "Kansa", Method.Kansa(Multiquadric 3.0), 21, 1e-3
                     "RBF-FD", Method.RbfFd 6, 31, 1e-2
                 ] do
