@@ -36,7 +36,7 @@ internal sealed partial class HeatCommand : Flags
         parsed.RefuseTogether(spacing, count);
         RequirePlaces([path, parsed.GetValue(file)], [result]);
         RequireNodeFile(result);
-        (double? distance, int wanted, Method method) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 50) ?? 30_000, Method.RbfFd(parsed.Whole(degree, 2) ?? 2));
+        (double? distance, int wanted, Method method) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 50) ?? 30_000, Stencils(parsed.Whole(degree, 2) ?? 2));
         HeatSetting[] all = [.. parsed.GetValue(file) is { } given ? HeatSetting.Read(given) : [], .. Flagged(parsed)];
         double Last(string keyword, double usual) => all.LastOrDefault(setting => setting.Keyword == keyword)?.Values[0] ?? usual;
         (double k, double source, Domain domain) = (Last("conductivity", 1), Last("source", 0), Solids.Read(path));
@@ -50,7 +50,7 @@ internal sealed partial class HeatCommand : Flags
         foreach ((int i, HeatSetting region) in regions.Index().Reverse())
         {
             (Op op, double data) = Condition(region, k);
-            problem = problem.Boundary($"region {i + 1}", op, parsed.Has(manufactured) ? null : _ => data);
+            problem = problem.Boundary(HeatBalance.NameOf(i), op, parsed.Has(manufactured) ? null : _ => data);
         }
 
         ExactSolution known = new Ripple(domain.Size, domain.Lower[0], domain.Lower[1], domain.Lower[2]);
@@ -66,8 +66,11 @@ internal sealed partial class HeatCommand : Flags
             return;
         }
 
-        WriteBalance(u, regions, k, source, output, messages);
+        new HeatBalance(u, regions, k, source).Write(output, messages);
     }
+
+    /// <summary>Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers.</summary>
+    private static Method Stencils(int degree) => Method.RbfFd(degree, size: degree < 4 ? 60 : null);
 
     private static (Op Op, double Data) Condition(HeatSetting region, double k) => region.Keyword switch
     {
@@ -76,31 +79,10 @@ internal sealed partial class HeatCommand : Flags
         _ => (k * Op.Normal + region.Values[0] * Op.Identity, region.Values[0] * region.Values[1]),
     };
 
-    /// <summary>Heat enters a fixed region by conduction, and any other as its condition says.</summary>
-    private static void WriteBalance(Solution u, HeatSetting[] regions, double k, double source, TextWriter output, TextWriter messages)
-    {
-        double Area(string name) => u.Nodes.Surface.On(name).Sum(i => u.Nodes.Surface.Weights[i]);
-        (string Name, double Heat)[] flows = [("source", source == 0 ? 0 : source * u.Nodes.Weights().Sum()), .. regions.Select((region, i) => ($"{region.Keyword} on {region.Region}", $"region {i + 1}" is var name ? region.Keyword switch
-        {
-            "fixed" => u.IntegrateBoundary(name, k * Op.Normal),
-            "flux" => region.Values[0] * Area(name),
-            _ => region.Values[0] * (region.Values[1] * Area(name) - u.IntegrateBoundary(name)),
-        } : 0))];
-
-        // Against a trace of the heat that conduction could carry, so that a body at one temperature balances.
-        double through = Math.Max(flows.Sum(flow => Math.Abs(flow.Heat)) / 2, 1e-6 * k * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon), rest = flows.Sum(flow => flow.Heat);
-        Array.ForEach(flows, flow => output.WriteLine($"heat in, {flow.Name}: {flow.Heat:G6}"));
-        output.WriteLine($"imbalance: {rest:G3}, which is {Math.Abs(rest) / through:0.00%} of the heat that passes through");
-        if (Math.Abs(rest) > 0.02 * through)
-        {
-            messages.WriteLine("warning: The heat balance is off by more than 2%. Use a smaller spacing. The flux is singular where a fixed region ends on a flat face or at an inner edge.");
-        }
-    }
-
     private static HeatSetting[] Usual(Domain domain, double k, TextWriter messages)
     {
         int axis = Enumerable.Range(0, 3).MaxBy(each => domain.Upper[each] - domain.Lower[each]);
-        string[] texts = [$"all: {k / domain.Size:G2} 20", $"n{"xyz"[axis]} < -0.7 and {"xyz"[axis]} < {0.8 * domain.Lower[axis] + 0.2 * domain.Upper[axis]:R}: {100 * k / domain.Size:G2}"];
+        string[] texts = [$"all: {k / domain.Size:G2} 20", $"n{"xyz"[axis]} < -0.7 and {"xyz"[axis]} < {0.8 * domain.Lower[axis] + 0.2 * domain.Upper[axis]:G10}: {100 * k / domain.Size:G2}"];
         messages.WriteLine($"No condition is given, so these are used: --convection '{texts[0]}' --flux '{texts[1]}'");
         return [HeatSetting.Parse("convection", texts[0], "the default"), HeatSetting.Parse("flux", texts[1], "the default")];
     }
@@ -111,7 +93,7 @@ internal sealed partial class HeatCommand : Flags
         nodes = nodes.Warnings is [var thin, ..] ? throw new ArgumentException($"{path ?? "the sample"}: {thin}") : nodes;
         for (int i = -1; i < regions.Length; i++)
         {
-            (int own, string name) = (i, i < 0 ? Insulated : $"region {i + 1}");
+            (int own, string name) = (i, i < 0 ? Insulated : HeatBalance.NameOf(i));
             nodes = nodes.Named(name, p => Array.FindLastIndex(tests, test => test(p)) == own);
             _ = i < 0 || nodes.Names.Contains(name) ? 0 : throw new ArgumentException(
                 $"{regions[i].Origin}: the region '{regions[i].Region}' holds no node that a later one leaves. The part spans {new Point([.. nodes.Domain!.Lower])} to {new Point([.. nodes.Domain.Upper])}. Correct the region, or use a smaller spacing.");

@@ -35,10 +35,11 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     }
 
     /// <summary>A line holds what a flag does, without the dashes. What follows a # is a comment.</summary>
-    public static IEnumerable<HeatSetting> Read(string path) => TextLines.Read(path)
+    public static HeatSetting[] Read(string path) => TextLines.Read(path)
         .Select(line => line.Number <= MostLines ? (line.Number, Text: line.Text.Split('#')[0].Trim()) : throw new InvalidDataException($"{path}: it has more than {MostLines} lines. Give a file of settings."))
         .Where(line => line.Text.Length > 0)
-        .Select(line => Word().Match(line.Text) is var word ? Parse(word.Value.TrimStart('-').ToLowerInvariant(), line.Text[word.Length..], $"{path}, line {line.Number}") : null!);
+        .Select(line => Word().Match(line.Text) is var word ? Parse(word.Value.TrimStart('-').ToLowerInvariant(), line.Text[word.Length..], $"{path}, line {line.Number}") : null!)
+        .ToArray() is [_, ..] settings ? settings : throw new InvalidDataException($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
 
     /// <summary>The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by "and".</summary>
     public Func<Point, bool> Test(Domain domain)

@@ -49,6 +49,18 @@ internal readonly unsafe struct Block<T>(T* start, int rows, int columns, nint r
         }
     }
 
+    [MethodImpl(Jit.Hot)]
+    public void TransposeTo(Block<T> destination)
+    {
+        for (int j = 0; j < columns; j++)
+        {
+            for (int i = 0; i < rows; i++)
+            {
+                destination[j, i] = this[i, j];
+            }
+        }
+    }
+
     public void Clear()
     {
         for (int j = 0; j < columns; j++)

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>Dense collocation. The unknowns are the weights of kernels and the coefficients of polynomials.</summary>
+/// <summary>Dense collocation. The unknowns are the weights of kernels and the coefficients of polynomials, or values that stand for them.</summary>
 internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod method, KernelCode kernel, PolynomialBasis basis, Trial[] trials, CancellationToken cancellation)
     : Discretisation<T>(layout)
     where T : unmanaged, ILanes<T>
@@ -10,6 +10,9 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
     private static readonly Blas<T> Blas = Blas<T>.Instance;
     private readonly List<Dense<T>> stored = [];
     private readonly DensePiece?[] atNodes = new DensePiece[trials.Length];
+
+    /// <summary>By field, for a cardinal method.</summary>
+    private readonly CardinalBasis<T>?[] cardinals = new CardinalBasis<T>[trials.Length];
 
     public override int Unknowns => trials[^1].Columns.End.Value;
 
@@ -77,12 +80,21 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
     public override Model Field(ReadOnlySpan<T> x, int field)
     {
         (Trial trial, T[] all) = (trials[field], x.ToArray());
+        CardinalsOf(trial)?.ToWeights(all.AsSpan(trial.Columns));
         T[] weights = [.. trial.Groups.Zip(trial.Offsets).SelectMany(each => all[each.Second..(each.Second + each.First.Count)])];
         double[]? scales = trial.Scales[0] is null ? null : [.. trial.Scales.SelectMany(each => each!)];
         return new GlobalField(kernel, trial.Groups, basis.Degree, new Expansion<T>(kernel, trial.Groups, weights, basis, all[trial.Polynomial..(trial.Polynomial + basis.Count)], 1, scales));
     }
 
-    public override void Dispose() => stored.ForEach(matrix => matrix.Dispose());
+    public override void Dispose()
+    {
+        stored.ForEach(matrix => matrix.Dispose());
+        Array.ForEach(cardinals, each => each?.Dispose());
+    }
+
+    /// <summary>Fields with the same centres share theirs.</summary>
+    private CardinalBasis<T>? CardinalsOf(Trial trial) => !method.IsCardinal ? null
+        : cardinals[Array.FindIndex(trials, other => other.Groups[0].Points.Data.SequenceEqual(trial.Groups[0].Points.Data))] ??= new(kernel, trial.Groups[0], basis, trial.Scales[0], cancellation);
 
     private DensePiece AtNodes(int field) => atNodes[field] ??= (DensePiece)ValuesAt(field, Problem.Nodes.Points);
 
@@ -117,6 +129,13 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
     /// <summary>The weights annihilate each polynomial. One that the centres do not determine gets the coefficient 0 instead.</summary>
     private void FillSides(int[] fields, Block<T> rows, int left)
     {
+        if (method.IsCardinal)
+        {
+            rows.Clear();
+            Enumerable.Range(0, rows.Rows).ToList().ForEach(k => rows[k, trials[fields[k / Sides]].Polynomial + k % Sides - left] = 1);
+            return;
+        }
+
         using var sides = Dense<T>.Zero(rows.Columns, rows.Rows);
         foreach ((int i, Trial trial) in fields.Select(field => trials[field]).Index().Where(_ => Sides > 0))
         {
@@ -146,12 +165,18 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
         double size = Enumerable.Range(0, 5).Select(i => Math.Abs(phi(Math.Pow(i * Problem.Nodes.Points.Diameter / 4, 2)).Uniform)).Where(double.IsNormal).DefaultIfEmpty(1).Max();
-        return [.. Enumerable.Range(0, Unknowns).Select(j => Array.Exists(trials, trial => j >= trial.Polynomial && j < trial.Polynomial + basis.Count) ? Math.ScaleB(1, Math.ILogB(size)) : 1)];
+        return [.. Enumerable.Range(0, Unknowns).Select(j => !method.IsCardinal && Array.Exists(trials, trial => j >= trial.Polynomial && j < trial.Polynomial + basis.Count) ? Math.ScaleB(1, Math.ILogB(size)) : 1)];
     }
 
     private void FillOperator(Trial trial, Functionals rows, Block<T> result)
     {
         int left = trial.Columns.Start.Value;
+        if (CardinalsOf(trial) is { } cardinal)
+        {
+            cardinal.Fill(rows, result);
+            return;
+        }
+
         if (method.IsHermite)
         {
             result.Clear();

@@ -25,6 +25,9 @@ internal sealed class GlobalMethod : Method
 
     public bool IsHermite { get; init; }
 
+    /// <summary>Whether the unknowns are the values at the centres.</summary>
+    public bool IsCardinal { get; init; }
+
     /// <summary>Whether the trial functions are the kernel's particular solutions.</summary>
     public bool Integrates { get; init; }
 

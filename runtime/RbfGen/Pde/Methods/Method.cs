@@ -25,6 +25,16 @@ public abstract partial class Method
     public static Method Kansa(IKernel kernel, int? degree = null, bool onBoundary = false, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) =>
         new GlobalMethod("Kansa collocation", kernel, degree, precision) { OnBoundary = onBoundary, Scales = scales };
 
+    /// <summary>
+    /// Kansa's method with the values at the centres as unknowns, and global differentiation matrices. These are rounded once, so
+    /// Newton's method converges for kernels whose weights would cancel too much.
+    /// </summary>
+    /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
+    /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.</param>
+    /// <param name="scales">Gives, for the centres, a shape parameter for each, which multiplies r.</param>
+    public static Method Pseudospectral(IKernel kernel, int? degree = null, Func<PointSet, double[]>? scales = null) =>
+        new GlobalMethod("pseudospectral collocation", kernel, degree, Precision.Standard) { Scales = scales, IsCardinal = true };
+
     /// <summary>Hermite collocation: a row's trial function is its own operator applied to the kernel, which needs twice the order.</summary>
     /// <inheritdoc cref="Kansa"/>
     public static Method Symmetric(IKernel kernel, int? degree = null, bool onBoundary = false, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) =>

@@ -6,13 +6,16 @@ namespace RbfGen;
 /// <param name="Name">The name.</param>
 /// <param name="Conditions">The conditions.</param>
 /// <param name="Nodes">The nodes that it owns.</param>
-/// <param name="Points">Their places. At a corner the normal is that of one face, not a mean.</param>
+/// <param name="Points">Their places. At a corner the normal may be the mean of several, and so shorter than 1.</param>
 internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] Nodes, PointSet Points)
 {
     /// <summary>In spacings.</summary>
     private const double Nudge = 1e-3;
 
-    /// <summary>For each node where faces of this same name meet: its row, and two points just along the face whose normal it has.</summary>
+    /// <summary>At the tip of a slit the normals cancel.</summary>
+    private const double ShortestMean = 0.3;
+
+    /// <summary>For each node where faces of this same name meet: its row; and for each face that counts, the node and two points just along that face.</summary>
     private (int Row, PointSet Probes)[] Corners { get; init; } = [];
 
     public static BoundaryPart[] Of(PosedProblem problem, ILookup<string, Statement> conditions, string[] open)
@@ -55,38 +58,55 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         };
     }
 
-    /// <summary>A condition's data. Where it jumps at a corner, the value is its limit along the face whose normal the corner has.</summary>
+    /// <summary>A condition's data. At a corner it is the mean over the faces; where it jumps there, of its limits along them.</summary>
     public double[] Tabulate(Statement condition, Clock clock)
     {
         double[] values = condition.Tabulate(Points.At(clock));
-        foreach ((int row, PointSet probes) in condition.Op.Order > 0 && condition.Data is not null ? Corners : [])
+        foreach ((int row, PointSet probes) in Corners)
         {
-            double[] near = condition.Tabulate(probes.At(clock));
-            values[row] = Math.Abs(near[0] - values[row]) > 10 * Math.Abs(near[1] - near[0]) + 1e-9 * Math.Abs(near[0]) ? 2 * near[0] - near[1] : values[row];
+            values[row] = condition.Tabulate(probes.At(clock)).Chunk(3).Average(near =>
+                condition.Op.Order > 0 && condition.Data is not null && Math.Abs(near[1] - near[0]) > 10 * Math.Abs(near[2] - near[1]) + 1e-9 * Math.Abs(near[1]) ? 2 * near[1] - near[2] : near[0]);
         }
 
         return values;
     }
 
+    /// <summary>
+    /// Where faces of this name meet, the row is the mean of their conditions, which has the mean of their normals. One face's
+    /// condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
+    /// </summary>
     private static BoundaryPart Create(NodeSet nodes, string name, Statement[] conditions, int[] owned, Func<int, NodeSide> side)
     {
-        PointSet points = nodes.Points.Subset(owned).WithNormals(PointSet.Create(owned.Length, nodes.Dimension, (i, axis) => side(owned[i]).Normal[axis]));
+        double[][] normals = Array.ConvertAll(owned, node => side(node).Normal);
         List<(int, PointSet)> corners = [];
         KdTree.Search? search = null;
         for (int row = 0; row < owned.Length && conditions.Any(condition => condition.Op.Order > 0); row++)
         {
-            (double[] normal, Point corner) = (side(owned[row]).Normal, points[row]);
-            bool IsAlike(NodeSide other) => TensorPrimitives.Dot<double>(normal, other.Normal) > 0.9;
-            if (nodes.SidesOf(owned[row]).Any(other => other.Names.Contains(name) && !IsAlike(other))
-                && nodes.Tree.Indices((search ??= nodes.Tree.NewSearch()).Nearest(corner, Math.Min(nodes.Count, 8 << nodes.Dimension)))
-                    .Where(node => nodes.SidesOf(node) is [_, ..] sides && sides.All(IsAlike)).OrderBy(node => points.SquaredDistance(row, nodes.Points, node)).ToArray() is [var flat, ..])
+            double[][] faces = nodes.SidesOf(owned[row]).Where(other => other.Names.Contains(name))
+                .Aggregate(new[] { normals[row] }, (found, other) => found.Any(normal => AreAlike(normal, other.Normal)) ? found : [.. found, other.Normal]);
+            if (faces.Length > 1)
             {
-                corners.Add((row, PointSet.Create(2, nodes.Dimension, (i, axis) => corner[axis] + (i + 1) * Nudge * (nodes.Points[flat][axis] - corner[axis]))
-                    .WithNormals(PointSet.FromRows([normal, normal]))));
+                (Point corner, double[] mean) = (nodes.Points[owned[row]], [.. normals[row].Select((_, axis) => faces.Average(normal => normal[axis]))]);
+                bool averages = TensorPrimitives.Norm<double>(mean) > ShortestMean && conditions.All(condition => IsAffineInNormal(condition.Op, corner, [mean, .. faces]));
+                (normals[row], faces) = averages ? (mean, faces) : (faces[0], faces[..1]);
+                int[] near = [.. nodes.Tree.Indices((search ??= nodes.Tree.NewSearch()).Nearest(corner, Math.Min(nodes.Count, 8 << nodes.Dimension)))
+                    .OrderBy(node => nodes.Points.SquaredDistance(owned[row], nodes.Points, node))];
+                int[] flat = Array.ConvertAll(faces, normal => near.FirstOrDefault(node => nodes.SidesOf(node) is [_, ..] sides && sides.All(other => AreAlike(normal, other.Normal)), owned[row]));
+                corners.Add((row, PointSet.Create(3 * faces.Length, nodes.Dimension, (i, axis) => corner[axis] + i % 3 * Nudge * (nodes.Points[flat[i / 3]][axis] - corner[axis]))
+                    .WithNormals(PointSet.Create(3 * faces.Length, nodes.Dimension, (i, axis) => faces[i / 3][axis]))));
             }
         }
 
-        return new(name, conditions, owned, points) { Corners = [.. corners] };
+        return new(name, conditions, owned, nodes.Points.Subset(owned).WithNormals(PointSet.Create(owned.Length, nodes.Dimension, (i, axis) => normals[i][axis]))) { Corners = [.. corners] };
+    }
+
+    private static bool AreAlike(double[] normal, double[] other) => TensorPrimitives.Dot<double>(normal, other) > 0.9;
+
+    /// <summary>Whether a linear operator with the first normal is the mean of itself with the others.</summary>
+    private static bool IsAffineInNormal(Op op, Point corner, double[][] normals)
+    {
+        PointSet copies = PointSet.FromRows(normals.Select(_ => corner.ToArray())).WithNormals(PointSet.FromRows(normals)).At(new(0));
+        return op.Nonlinear.Length == 0 && op.Terms.Select(term => copies.Map(term.At)).All(values => Math.Abs(values[0] - values[1..].Average()) <= 1e-12 * Vectors.Largest(values));
     }
 
     private static int[] Orders(PosedProblem problem) => [.. problem.Fields.Select((field, f) => Math.Max(0, problem.Equations[f].OrderIn(field)))];
@@ -111,10 +131,10 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         }
 
         Point sample = problem.Nodes.PointsOn(name)[0];
-        bool AreAlike(Op a, Op b) => a.Nonlinear.Length + b.Nonlinear.Length == 0
+        bool AreMultiples(Op a, Op b) => a.Nonlinear.Length + b.Nonlinear.Length == 0
             && a.Terms.MaxBy(term => Math.Abs(term.At(sample))) is { } lead && lead.At(sample) != 0 && Array.Find(b.Terms, term => term.Derivative.Is(lead.Derivative)) is { } twin
             && (twin.At(sample) / lead.At(sample) * a - b).Terms.All(term => Math.Abs(term.At(sample)) <= 1e-14 * Math.Abs(twin.At(sample)));
-        if (conditions.Where((condition, i) => conditions.Take(i).Any(earlier => AreAlike(earlier.Op, condition.Op))).FirstOrDefault() is { } repeated)
+        if (conditions.Where((condition, i) => conditions.Take(i).Any(earlier => AreMultiples(earlier.Op, condition.Op))).FirstOrDefault() is { } repeated)
         {
             throw new ArgumentException($"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. Replace one with an independent condition.");
         }
