@@ -19,13 +19,17 @@ public static class Commands
     /// <summary>Runs scripts/heat.fsx with these arguments, and returns its exit status.</summary>
     public static int Heat(string[] args) => Main(["heat", .. args]);
 
+    /// <summary>Runs scripts/surface.fsx with these arguments, and returns its exit status.</summary>
+    public static int Surface(string[] args) => Main(["surface", .. args]);
+
     internal static int Run(string[] args, TextWriter output, TextWriter messages)
     {
-        (var interpolate, var nodes, var heat) = (new InterpolateFlags(), new NodesCommand(), new HeatCommand());
+        (var interpolate, var nodes, var heat, var surface) = (new InterpolateFlags(), new NodesCommand(), new HeatCommand(), new SurfaceCommand());
         interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate, parsed, output, messages).Run());
         nodes.Command.SetAction(parsed => nodes.Run(parsed, output, messages));
         heat.Command.SetAction(parsed => heat.Run(parsed, output, messages));
-        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, heat.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        surface.Command.SetAction(parsed => surface.Run(parsed, output, messages));
+        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
         CultureInfo culture = CultureInfo.CurrentCulture;
         try
         {

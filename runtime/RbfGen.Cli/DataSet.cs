@@ -10,8 +10,8 @@ namespace RbfGen.Cli;
 /// <param name="Table">The file, if there is one.</param>
 internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Values, string[] Names, Table? Table)
 {
-    /// <summary>By default, columns of names or notes are passed over, where that leaves two coordinates and a value.</summary>
-    public static DataSet Read(string path, char? decimalMark, string? coords, string? values)
+    /// <summary>By default, columns of names or notes are passed over, where that leaves two coordinates and a value. With <paramref name="vectors"/>, the last three of six are the values.</summary>
+    public static DataSet Read(string path, char? decimalMark, string? coords, string? values, bool vectors = false)
     {
         var table = Table.Read(path, decimalMark);
         if (table.RowCount == 0 || table.ColumnCount < 2)
@@ -24,7 +24,7 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         int[]? axes = Columns(table, coords);
         int[] all = [.. Enumerable.Range(0, table.ColumnCount).Where(column => !table.IsLabel(column))];
         all = all.Length > 2 ? all : [.. Enumerable.Range(0, table.ColumnCount)];
-        int[] fitted = Columns(table, values) ?? [.. all.Except(axes ?? []).TakeLast(1)];
+        int[] fitted = Columns(table, values) ?? [.. all.Except(axes ?? []).TakeLast(vectors && all.Length == 6 ? 3 : 1)];
         axes ??= [.. all.Except(fitted)];
         if (axes.Length == 0 || fitted.Length == 0 || axes.Union(fitted).Count() < axes.Length + fitted.Length)
         {

@@ -12,7 +12,7 @@ namespace RbfGen.Cli;
 internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult parsed, TextWriter output, TextWriter messages)
 {
     private readonly string? dataPath = parsed.GetValue(flags.Data), outPath = parsed.GetValue(flags.Out), loadPath = parsed.GetValue(flags.Load);
-    private readonly char? decimalMark = parsed.Choice<char?>(flags.Decimal, (null, null), ("point", '.'), ("comma", ','));
+    private readonly char? decimalMark = flags.DecimalMark(parsed);
 
     private bool Evaluates => parsed.Has(flags.At) || parsed.Has(flags.Grid) || parsed.Has(flags.Cell);
 
@@ -39,7 +39,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             }
         }
 
-        Interpolant fit = loaded ?? Fit(data!);
+        Interpolant fit = loaded ?? flags.Fit(parsed, data!, options => options with { KeepFactors = parsed.Has(flags.CrossValidate) });
         List<(string Name, double[] Values)> fields = queries is null ? [] : Evaluate(fit, queries, names);
         Matrix<double>? errors = parsed.Has(flags.CrossValidate) ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
         byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => FitPicture.Of(fit, names, data, bar)));
@@ -104,16 +104,9 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
     }
 
-    private Interpolant Fit(DataSet data)
-    {
-        KernelChoice choice = KernelChoice.From(flags, parsed, data.Points.Dimension);
-        (int? degree, double smoothing, int? neighbors, FitOptions options) = (parsed.Whole(flags.Degree, -1), Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, choice.Stretch));
-        return Naming(data.Source, () => WithBar("fitting", bar => Interpolant.Fit(data.Points, data.Values, choice.Kernel, degree, smoothing, neighbors, options with { Progress = bar })));
-    }
-
     private void Rank(DataSet data)
     {
-        (double smoothing, int? neighbors, FitOptions options) = (Smoothing, parsed.Whole(flags.Neighbors, 1), Options(data, 1));
+        (double smoothing, int? neighbors, FitOptions options) = (flags.SmoothingOf(parsed), parsed.Whole(flags.Neighbors, 1), flags.Options(parsed, data, 1));
         Notes.WriteLine("leave-one-out rms error, best first:");
         foreach (RankedKernel ranked in Naming(data.Source, () => WithBar("ranking", bar =>
             KernelRanking.Rank(data.Points, [.. data.Values.Column(0)], KernelChoice.SciPys, smoothing, neighbors, options with { Progress = bar, Names = [] }))))
@@ -122,41 +115,10 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         }
     }
 
-    private double Smoothing => parsed.IsAuto(flags.Smoothing) ? 0 : parsed.Number(flags.Smoothing, "a number of at least 0, or auto", value => value >= 0) ?? 0;
-
-    private FitOptions Options(DataSet data, double stretch)
-    {
-        double[]? factors = parsed.IsAuto(flags.Scale) ? null : parsed.Numbers(flags.Scale, "auto, or a positive factor for each axis, as in 1,1,10", value => value > 0, ',');
-        double[]? angles = parsed.Numbers(flags.Rotate, "angles in degrees, as in 30", _ => true, ',');
-        Anisotropy? anisotropy = angles is not null ? Anisotropy.Rotated(angles, factors ?? throw new ArgumentException("--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."))
-            : factors is not null ? Anisotropy.Scales(factors)
-            : parsed.IsAuto(flags.Scale) ? Anisotropy.Auto
-            : null;
-        return new()
-        {
-            Method = parsed.Choice(flags.Method, (null, FitMethod.Automatic), ("dense", FitMethod.Dense), ("sparse", FitMethod.Sparse), ("partition", FitMethod.PartitionOfUnity)),
-            Duplicates = parsed.Choice(flags.Duplicates, (null, Duplicates.Error), ("error", Duplicates.Error), ("mean", Duplicates.Mean)),
-            AutoEpsilon = parsed.IsAuto(flags.Epsilon),
-            AutoSmoothing = parsed.IsAuto(flags.Smoothing),
-            Anisotropy = stretch == 1 ? anisotropy : (anisotropy ?? Anisotropy.Scales([.. Enumerable.Repeat(1.0, data.Points.Dimension)])).Times(stretch),
-            KeepFactors = parsed.Has(flags.CrossValidate),
-            Names = data.Names,
-            Wording = new()
-            {
-                Rows = (first, second) => $"{data.Source}, lines {data.Table?.LineOf(first)} and {data.Table?.LineOf(second)}",
-                Smoothing = "--smoothing",
-                MeanOfDuplicates = "--duplicates mean",
-                AutoScale = "--scale auto",
-                AutoEpsilon = "--epsilon auto",
-                Scalable = "--method partition, or --neighbors 50",
-            },
-        };
-    }
-
     private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)
     {
         (Matrix<double> values, Matrix<double>? gradient) = WithBar<(Matrix<double>, Matrix<double>?)>(
-            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Points, bar) : (fit.EvaluateAll(queries.Points, progress: bar), null));
+            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Points, progress: bar) : (fit.EvaluateAll(queries.Points, progress: bar), null));
         string[] columns = names[fit.Dimension..];
         return [.. columns.Concat(gradient is null ? [] : columns.SelectMany(column => queries.Names.Select(axis => $"d({column})/d({axis})")))
             .Zip(values.EnumerateColumns().Concat(gradient?.EnumerateColumns() ?? []), (name, column) => (name, column.ToArray()))];

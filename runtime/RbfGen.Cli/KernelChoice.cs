@@ -22,7 +22,7 @@ internal sealed record KernelChoice(IKernel Kernel, double Stretch)
     public static string Spell(IKernel kernel) => "--kernel " + Known.First(known => known.Kernel.GetType() == kernel.GetType()).Name
         + string.Concat(kernel.CreateCode().Values.Select(epsilon => FormattableString.Invariant($" --epsilon {epsilon}")));
 
-    public static KernelChoice From(InterpolateFlags flags, ParseResult parsed, int dimension)
+    public static KernelChoice From(FitFlags flags, ParseResult parsed, int dimension)
     {
         parsed.RefuseTogether(flags.Kernel, flags.Formula);
         double? epsilon = parsed.IsAuto(flags.Epsilon) ? 1 : parsed.Number(flags.Epsilon, "a positive number, or auto", value => value > 0);
@@ -31,7 +31,7 @@ internal sealed record KernelChoice(IKernel Kernel, double Stretch)
             return new(FromFormula(text, epsilon), 1);
         }
 
-        string name = (parsed.GetValue(flags.Kernel) ?? "thin_plate_spline").Replace('-', '_').ToLowerInvariant();
+        string name = (parsed.GetValue(flags.Kernel) ?? flags.UsualKernel).Replace('-', '_').ToLowerInvariant();
         IKernel kernel = Array.Find(Known, known => known.Name == name || (name == "thin_plate" && known.Kernel is ThinPlate)).Kernel ?? throw FlagValues.Wrong(flags.Kernel, name, "one of " + Names);
         double[] parameters = (kernel is Wendland wendland ? wendland with { Dimension = dimension } : kernel).CreateCode().Values;
         return parameters.Length == 0 ? new(kernel, epsilon ?? 1) : new(kernel.WithParameters([epsilon ?? throw NeedsEpsilon($"The kernel {name}"), .. parameters[1..]]), 1);

@@ -32,7 +32,7 @@ module Rbf =
 
     /// An operator applied to a fit, at each target.
     let apply (op: Op) (targets: PointSet) (fit: Interpolant) : float[] =
-        Progress.run "evaluating" (fun bar -> fit.Evaluate(targets, op, bar))
+        Progress.run "evaluating" (fun bar -> fit.Evaluate(targets, op, progress = bar))
 
     /// A fit at each target.
     let evaluate (targets: PointSet) (fit: Interpolant) : float[] = apply Op.Identity targets fit

@@ -63,10 +63,7 @@ Paper.conclude
           let marched = (cavity flow 1e5).Initial((fun p -> -p.X), "T").Evolve(snd (variants 30).[0], 0.2, Stepper.Bdf2 0.002, options = rough)
           yield! compare "primitive variables, ASY, Ra = 1e5" 0.05 [ 32.51; 67.59; 8.907; 4.530 ] low (figures flow marched.Final)
 
-          // The kernel's width follows the spacing, but stays wide in the corners, where the heat flux peaks.
-          let spacing (x: float) = 0.4 + 1.2 * cos (Math.PI * x)
-          let scales (centres: PointSet) = [| for p in centres -> 1.0 / max 0.6 (sqrt (spacing p.X * spacing p.Y)) |]
-          let flow, method = Flow.StreamFunction(square 40 0.62, 0.71), Method.Kansa(Multiquadric 17.0, 1, scales = scales)
+          let flow, method = Flow.StreamFunction(square 40 0.6, 0.71), Method.Pseudospectral(Multiquadric 20.0, -1)
           let first = Continuation.Solve(cavity flow, 1e3, 1e5, method, rough)
           let second = Continuation.Solve((fun rayleigh -> (cavity flow rayleigh).Initial first), 1e5, 1e6, method, rough)
           yield! compare "stream function, Ra = 1e5" 0.015 [ 34.08; 68.27; 9.073; 4.523 ] low (figures flow first)

@@ -1,7 +1,8 @@
 // Heat conduction in 3-D on octree nodes
 // Zamolo and Nobile, "Numerical analysis of heat conduction problems on 3D general-shaped domains by means of a RBF Collocation
 // Meshless Method", 2017. The paper gives plots only. Errors are rms, weighted by volume, as a share of the range, and orders
-// are in N^(-1/3). A is an octant of a shell, and B a hemisphere less a cylinder.
+// are in N^(-1/3). A is an octant of a shell, and B a hemisphere less a cylinder. The shape factor is 5 for A. For B, where the
+// paper finds smaller ones better, it is 1.5: with 5 the kernel's bias saturates on the coarse nodes, and the order is only 0.9.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -11,10 +12,11 @@ open RbfGen.Notation
 
 let origin = [| 0.0; 0.0; 0.0 |]
 
-/// The shape, with its Neumann part named; the solution; the spacing for s_max = 1.
+/// The shape, with its Neumann part named; the solution; the shape factor; the spacing for s_max = 1.
 let shell =
     (Domain.Ball(origin, 1.0) - Domain.Ball(origin, 0.25)).Named "rest" * Domain.Box(origin, [| 1.1; 1.1; 1.1 |]).Named "flux",
     Exact.solution <@ fun p -> 1.0 / sqrt (p.X * p.X + p.Y * p.Y + p.Z * p.Z) @>,
+    5.0,
     fun (p: Point) -> max 0.0625 (p.X * p.X + p.Y * p.Y + p.Z * p.Z)
 
 [<ReflectedDefinition>]
@@ -26,13 +28,14 @@ let ring =
         .Named
         "rest",
     Exact.solution <@ fun p -> warmth (sqrt (p.X * p.X + p.Y * p.Y)) p.Z @>,
+    1.5,
     fun (p: Point) -> exp -2.5 / warmth (Math.Clamp(sqrt (p.X * p.X + p.Y * p.Y), 0.5, 1.0)) (Math.Clamp(p.Z, 0.0, 0.87))
 
 /// The number of nodes, and the error for the operator on the Neumann part and a method.
-let case (shape: Domain, exact: ExactSolution, spacing: Point -> float) (largest: float) : float * (Op -> Method option -> float) =
+let case (shape: Domain, exact: ExactSolution, factor: float, spacing: Point -> float) (largest: float) : float * (Op -> Method option -> float) =
     // The paper's octree cells lie between s / 2 and s, so its nodes are about 0.7 s apart.
     let nodes = shape.Fill((fun p -> 0.7 * largest * spacing p), NodeOptions(Generator = NodeGenerator.Octree))
-    let published = Method.RbfFd(1, Multiquadric(5.0 * largest), 14, StencilOptions(Boundary = StencilBoundary.Embedded, RelativeShape = true))
+    let published = Method.RbfFd(1, Multiquadric(factor * largest), 14, StencilOptions(Boundary = StencilBoundary.Embedded, RelativeShape = true))
     let wanted, volumes = exact.Evaluate nodes.Points, [| for s in nodes.Spacings -> pown s 3 |]
 
     float nodes.Count,

@@ -21,7 +21,7 @@ let wave (f: Quotations.Expr<float -> float>) : ExactSolution * ExactSolution =
 let cosine, exponential = wave <@ fun s -> cos s @>, wave <@ fun s -> exp s @>
 
 /// The velocity (1/4, 1/4, 1/4, 1/4) carries the same solution. 440 of 1,100 Halton points are moved onto the
-/// faces, and the squares of the shape parameters run from 16 to 32 in geometric progression.
+/// faces, and the squares of the shape parameters run from 16 to 32 in geometric progression. One step here is ten of the paper's.
 let linear () : Solution =
     let place (i: int) (p: Point) = [ for k in 0..3 -> if i < 440 && i % 11 % 4 = k then round p[k] else p[k] ]
     let scales (centres: PointSet) = Array.init centres.Count (fun j -> 2.0 ** (-0.5 * float j / float centres.Count))
@@ -35,12 +35,12 @@ let linear () : Solution =
         .Final
 
 /// The mean over the boxes of the largest error of u1, and the largest distance of the components' sum from 1.
-let burgers (first: ExactSolution, last: ExactSolution) (side: int) (steps: int) (step: float) : float * float =
+let burgers (first: ExactSolution, last: ExactSolution) (stencils: Method) (steps: int) (step: float) : float * float =
     let equations = [ for u in fields -> dt * u + List.reduce (+) (List.map2 (fun v (d: Op) -> Op.Product(v, d * u)) fields along) ]
-    let nodes = NodeSet.From(cube, (Points.grid (List.replicate 4 (0.0, 1.0, side))).Points)
+    let nodes = NodeSet.From(cube, (Points.grid (List.replicate 4 (0.0, 1.0, 7))).Points)
     let problem = Problem(nodes).Interior(equations, fun _ -> Array.zeroCreate 4).Boundary("wall", fields)
     let posed = [ 1..4 ] |> List.fold (fun (stated: Problem) i -> stated.Manufactured((if i < 4 then first else last), $"u{i}")) problem
-    let u = posed.Evolve(boxes (Method.RbfFd 3), float steps * step, Stepper.RungeKutta(step, stiff = false)).Final
+    let u = posed.Evolve(boxes stencils, float steps * step, Stepper.RungeKutta(step, stiff = false)).Final
 
     let inBox (box: int) =
         let points = u.Nodes.Points |> Points.filter (fun p -> [ 0..3 ] |> List.forall (fun k -> abs (p[k] - float (box >>> k &&& 1)) < 0.667))
@@ -52,11 +52,12 @@ Paper.conclude
     [ if Paper.full then
           let u = linear ()
           Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
-          Report.between "linear test: spectral radius of a step" None (0.9, 1.1) u.Report.SpectralRadius.Value
+          Report.between "linear test: spectral radius of one of the paper's steps" (Some 1.0) (0.9, 1.1) (u.Report.SpectralRadius.Value ** 0.1)
 
-          for name, case, step, published in [ "cos", cosine, 0.0087, 0.0020; "exp", exponential, 2.13e-4, 0.0028 ] do
-              let error, drift = burgers case 7 20 (5.0 * step)
+          for name, case, stencils, step, published in
+              [ "cos", cosine, Method.RbfFd 3, 0.0087, 0.0020; "exp", exponential, Method.RbfFd(4, size = 120), 2.13e-4, 0.0028 ] do
+              let error, drift = burgers case stencils 20 (5.0 * step)
               Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
               Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift
       else
-          Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine 7 1 0.0087)) ]
+          Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine (Method.RbfFd 3) 1 0.0087)) ]

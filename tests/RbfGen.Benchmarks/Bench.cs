@@ -22,7 +22,8 @@ internal sealed class Bench
     /// <param name="against">Another case to compare with: a peer's, or one of RbfGen's own that has been measured.</param>
     /// <param name="prepare">Runs before each timing.</param>
     /// <param name="runs">The fewest runs.</param>
-    public T Measure<T>(string name, Func<T> action, Func<T, double>? error = null, string? against = null, Action? prepare = null, int runs = 3)
+    /// <param name="times">For a sample of some work, the number of such samples in the whole.</param>
+    public T Measure<T>(string name, Func<T> action, Func<T, double>? error = null, string? against = null, Action? prepare = null, int runs = 3, double times = 1)
     {
         (T result, double best, double spent) = (default!, double.PositiveInfinity, 0);
         for (int run = 0; run < runs || (run < 15 && spent < 2); run++)
@@ -33,12 +34,12 @@ internal sealed class Bench
             long start = Stopwatch.GetTimestamp();
             result = action();
             double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-            (best, spent) = (Math.Min(best, seconds), spent + seconds);
+            (best, spent) = (Math.Min(best, times * seconds), spent + seconds);
         }
 
         Measurement own = new(workload, name, Self, threads, best, error?.Invoke(result));
         Measurement[] others = [.. all.Where(other => (other.Workload, other.Case, other.Threads) == (workload, against ?? name, threads))];
-        others = others.Any(other => other.Peer == Self) && against != "total" ? [.. others.Where(other => other.Peer == Self)] : others;
+        others = others.Any(other => other.Peer == Self) && against is not ("total" or "fit-5000" or "evaluate-5000") ? [.. others.Where(other => other.Peer == Self)] : others;
         all.Add(own);
         string Ratio(Measurement other) => $"{(other.Peer == Self ? "own " + other.Case : other.Peer)} {best / other.Seconds:G3}{(other.Error is { } known && other.Peer != Self ? $" ({known:0.0e+0})" : "")}";
         Console.WriteLine($"| {workload} | {name} | {threads} | {best:G3} | {own.Error:0.0e+0} | {string.Join(", ", others.Select(Ratio))} |");

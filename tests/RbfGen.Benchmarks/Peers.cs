@@ -29,6 +29,11 @@ internal sealed class Peers(string script)
             return [.. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"])).Select(each => each with { Workload = workload })];
         }
 
+        if (workload == "FITS")
+        {
+            return [.. Run(new("bash", [script, "W1", "--threads", $"{threads}", "--peers", "c"])).Select(each => each with { Workload = workload, Peer = "c on 1e12 pairs", Seconds = 1e4 * each.Seconds, Error = null })];
+        }
+
         if (workload == "W6")
         {
             // The best Python route: SciPy's tree, Numba's weights, and the faster solver.

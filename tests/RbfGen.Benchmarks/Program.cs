@@ -5,8 +5,9 @@ using RbfGen.Benchmarks;
 (string Name, Action<Bench> Run)[] workloads =
 [
     ("W1", Workloads.Sums), ("W2", Workloads.Fills), ("W3", Workloads.DenseFit), ("W4", Workloads.LocalFits), ("W5", Workloads.StencilWeights),
-    ("W6", PdeWorkloads.Poisson), ("DENSE", Workloads.DenseAlgebra), ("SCALE", Workloads.MillionPoints), ("NODES", Workloads.MillionNodes),
+    ("W6", PdeWorkloads.Poisson), ("W7", FastWorkloads.AgainstAlglib), ("DENSE", Workloads.DenseAlgebra), ("SCALE", Workloads.MillionPoints), ("NODES", Workloads.MillionNodes),
     ("PLANE", bench => PdeWorkloads.MillionNodes(bench, 2)), ("SOLID", bench => PdeWorkloads.MillionNodes(bench, 3)),
+    ("TOLERANCES", FastWorkloads.Tolerances), ("FAST", FastWorkloads.Sums), ("FITS", FastWorkloads.Fits),
 ];
 string[] chosen = [.. args.Where(arg => !arg.StartsWith('-') && !char.IsDigit(arg[0])).Select(arg => arg.ToUpperInvariant())];
 if (chosen.Except(workloads.Select(workload => workload.Name)).Any() || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--no-peers")))
@@ -23,7 +24,7 @@ var bench = new Bench();
 foreach (int threads in threadCounts)
 {
     Workers.Count = threads;
-    foreach ((string name, Action<Bench> run) in workloads.Where(workload => chosen.Length == 0 ? workload.Name is not ("SCALE" or "NODES" or "PLANE" or "SOLID") : chosen.Contains(workload.Name)))
+    foreach ((string name, Action<Bench> run) in workloads.Where(workload => chosen.Length == 0 ? workload.Name is ['W', _] or "DENSE" : chosen.Contains(workload.Name)))
     {
         bench.Begin(name, threads, peers?.Measure(name, threads) ?? []);
         run(bench);

@@ -27,7 +27,16 @@ let main arguments =
     let isWanted (name: string list) =
         not (
             Array.contains vectorsOnly arguments
-            && List.contains name.Head [ "Geometry.nodes"; "Manual"; "Papers"; "Pde.time"; "Pde.physics" ]
+            && List.contains
+                name.Head
+                [
+                    "Geometry.nodes"
+                    "Interpolation.large"
+                    "Manual"
+                    "Papers"
+                    "Pde.time"
+                    "Pde.physics"
+                ]
         )
 
     Console.WriteLine $"vector width: {RbfGen.Simd.Width} bits"

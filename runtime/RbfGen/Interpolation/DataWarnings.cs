@@ -40,7 +40,7 @@ internal static class DataWarnings
             yield return Invariant($"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}");
         }
 
-        if (options.Method == FitMethod.Automatic && neighbors is null && plan.Size > 0)
+        if (options.Method == FitMethod.Automatic && neighbors is null && (plan.Size > 0 || plan.Method == FitMethod.Iterative))
         {
             yield return Invariant($"A dense fit of {points.Count} points would need {8e-9 * points.Count * points.Count:0} GB, so the method {plan.Method} was used.");
         }

@@ -15,6 +15,8 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 
     public T[] Weights => weights;
 
+    private SumOptions? Sums { get; init; }
+
     private bool IsPlain => columns == 1 && scales is null && groups is [{ Op.IsIdentity: true }];
 
     public static Expansion<T> Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns)
@@ -42,6 +44,8 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         }
     }
 
+    public override Model With(SumOptions? sums) => sums is null ? this : new Expansion<T>(kernel, groups, weights, basis, coefficients, columns, scales) { Sums = SumOptions.Checked(sums) };
+
     public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(Sum(targets, watch));
 
     /// <summary>In the precision of the weights.</summary>
@@ -53,7 +57,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         {
             int first = start;
             T[] own = groups.Length == 1 ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count))];
-            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], watch.Part((double)first / total, (double)(start += group.Count) / total));
+            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], Sums, watch.Part((double)first / total, (double)(start += group.Count) / total));
             sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
         }
 
@@ -63,7 +67,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 
     public override double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch)
     {
-        if (!IsPlain)
+        if (!IsPlain || (typeof(T) == typeof(Real64) && new SumPlan(new(kernel, new(targets, Op.Identity), groups[0].Points), groups[0], Sums, uses: 1).IsFast))
         {
             return base.EvaluateWithGradient(targets, columns, watch);
         }

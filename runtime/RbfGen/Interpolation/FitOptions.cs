@@ -20,6 +20,9 @@ public enum FitMethod
 
     /// <summary>Least squares on <see cref="FitOptions.Centres"/>.</summary>
     LeastSquares,
+
+    /// <summary>One global system, solved to <see cref="FitOptions.Tolerance"/> by GMRES on fast sums. In up to three dimensions, time and memory are linear.</summary>
+    Iterative,
 }
 
 /// <summary>The arithmetic of a dense fit.</summary>
@@ -59,6 +62,9 @@ public sealed record FitOptions
 
     /// <summary>The arithmetic of a dense fit.</summary>
     public Precision Precision { get; init; }
+
+    /// <summary>The largest residual of an iterative fit, as a share of the data's range.</summary>
+    public double Tolerance { get; init; } = 1e-6;
 
     /// <summary>What to do, without smoothing, when one point has different values.</summary>
     public Duplicates Duplicates { get; init; }

@@ -15,8 +15,10 @@ internal sealed record FitPlan(IKernel Kernel, FitProblem Problem, Frame Frame, 
 /// <summary>Checks a fit's arguments, cleans its data, fills in the defaults and chooses the method.</summary>
 internal static class FitPlanner
 {
-    /// <summary>Past this a dense fit takes minutes, and Automatic turns to a partition of unity.</summary>
-    private const int MostForDense = 40_000, DefaultNeighbors = 50, MostNeighbors = 2000;
+    /// <summary>Past this a dense fit takes minutes, and Automatic turns to the iterative one.</summary>
+    public const int MostForDense = 40_000;
+
+    private const int DefaultNeighbors = 50, MostNeighbors = 2000;
 
     public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
     {
@@ -56,6 +58,7 @@ internal static class FitPlanner
             Derivatives = [.. derivatives.Select(data => frame.Apply(data.Points, Unit(data) * data.Operator).Tabulated())],
             Centres = options.Centres is null ? null : frame.Apply(options.Centres),
             Precision = options.Precision,
+            Tolerance = options.Tolerance,
             Wording = options.Wording,
             Tree = new(tree),
         };
@@ -89,6 +92,7 @@ internal static class FitPlanner
         string? fault = columns < 1 || values.Length != (long)points.Count * columns ? $"There are {values.Length / Math.Max(1, columns)} values for {points.Count} points. Give one for each point."
             : degree < -1 ? $"The degree is {degree}. Give -1 for no polynomial, or 0 and up."
             : !IsSmoothing(smoothing) ? FormattableString.Invariant($"The smoothing is {smoothing}. Give a finite number of at least 0.")
+            : options.Tolerance is not (> 0 and < 1) ? "Give a tolerance between 0 and 1."
             : neighbors < 1 ? $"The number of neighbors is {neighbors}. Give at least 1."
             : options.PointSmoothing is { } each && (each.Length != points.Count || !each.All(IsSmoothing)) ? $"Give a finite smoothing of at least 0 for each of the {points.Count} points."
             : smoothing > 0 && (options.PointSmoothing is not null || options.AutoSmoothing) ? "The smoothing is given twice. Leave the single one at 0."
@@ -112,10 +116,12 @@ internal static class FitPlanner
         FitMethod method = options.Method != FitMethod.Automatic ? options.Method
             : problem.Centres is not null ? FitMethod.LeastSquares
             : neighbors is not null ? FitMethod.Neighbors
-            : !plain || extended ? FitMethod.Dense
-            : count > 2000 && double.IsFinite(problem.Kernel.SupportRadius)
+            : extended ? FitMethod.Dense
+            : plain && count > 2000 && double.IsFinite(problem.Kernel.SupportRadius)
                 && SparseAssembler.MeanRowLength(problem.Tree.Value, problem.Points, problem.Kernel.SupportRadius) < Math.Min(1000, count / 30.0) ? FitMethod.Sparse
             : count <= MostForDense && Memory.Fits(8.0 * count * count) ? FitMethod.Dense
+            : dimension <= 3 ? FitMethod.Iterative
+            : !plain ? FitMethod.Dense
             : dimension <= PartitionModel.HighestDimension ? FitMethod.PartitionOfUnity
             : FitMethod.Neighbors;
         bool local = method is FitMethod.Neighbors or FitMethod.PartitionOfUnity;
@@ -124,7 +130,7 @@ internal static class FitPlanner
         string? fault = !Enum.IsDefined(method) ? $"There is no method {method}."
             : method == FitMethod.LeastSquares != problem.Centres is { Count: > 0 } ? "Least squares needs at least one centre, and no other method takes centres."
             : neighbors is not null && !local ? $"The method {method} uses all the points. Leave out the neighbors, or the method."
-            : !plain && (local || method == FitMethod.Sparse) ? "Derivative data needs a dense or a least-squares fit. Leave out the neighbors and the method."
+            : !plain && (local || method == FitMethod.Sparse) ? "Derivative data needs a dense, an iterative or a least-squares fit. Leave out the neighbors and the method."
             : extended && method != FitMethod.Dense ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it."
             : method == FitMethod.PartitionOfUnity && dimension > PartitionModel.HighestDimension ? $"A partition of unity works in up to {PartitionModel.HighestDimension} dimensions. Use neighbors instead."
             : method == FitMethod.PartitionOfUnity && size < Math.Min(count, 4 << dimension) ? $"A patch of a partition of unity needs at least {4 << dimension} points in {dimension} dimension(s). Use more neighbors."

@@ -21,6 +21,9 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
 
     public Precision Precision { get; init; }
 
+    /// <summary>Of an iterative fit.</summary>
+    public double Tolerance { get; init; }
+
     public Wording Wording { get; init; } = new();
 
     /// <summary>The tree of the points. Copies that keep the points share it.</summary>
@@ -28,6 +31,16 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
 
     /// <summary>The rows of the system, in groups with one operator each.</summary>
     public Functionals[] Groups => [.. Points.Count > 0 ? [new Functionals(Points, Op.Identity)] : Array.Empty<Functionals>(), .. Derivatives];
+
+    /// <summary>Each group with its rows.</summary>
+    public (Functionals Group, Range Rows)[] Blocks
+    {
+        get
+        {
+            int start = 0;
+            return Array.ConvertAll(Groups, group => (group, start..(start += group.Count)));
+        }
+    }
 
     public int Rows => Points.Count + Derivatives.Sum(group => group.Count);
 
@@ -54,6 +67,17 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
         Precision = Precision,
         Wording = Wording,
     };
+
+    /// <summary>The system of some rows, given in rising order, with no values.</summary>
+    public FitProblem Part(int[] rows)
+    {
+        int[] Within(Range block) => [.. rows.Where(row => row >= block.Start.Value && row < block.End.Value).Select(row => row - block.Start.Value)];
+        int[] plain = Derivatives.Length == 0 ? rows : Within(..Points.Count);
+        return new(Kernel, Sign, Degree, Points.Subset(plain), Array.ConvertAll(plain, i => Smoothing[i]), Noise)
+        {
+            Derivatives = [.. Blocks.TakeLast(Derivatives.Length).Select(block => block.Group.Subset(Within(block.Rows))).Where(group => group.Count > 0)],
+        };
+    }
 
     public PolynomialBasis Basis() => Derivatives.Length == 0
         ? PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise)

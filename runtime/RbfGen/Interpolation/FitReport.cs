@@ -14,12 +14,16 @@ public sealed record FitReport
 
     /// <summary>
     /// The largest error in the fit's equations, as a share of the data's range, from a fresh evaluation. Local methods
-    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit.
+    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit. An iterative fit measures it
+    /// everywhere by its own sums, and at the worst point and 500 others by direct ones.
     /// </summary>
     public double Residual { get; internal init; }
 
-    /// <summary>The condition number in the 1-norm, estimated. For local methods, the largest in the sample.</summary>
+    /// <summary>The condition number in the 1-norm, estimated. For local methods, the largest in the sample; for an iterative fit, that of its coarse level.</summary>
     public double ConditionEstimate { get; internal init; }
+
+    /// <summary>The steps of an iterative fit, or 0.</summary>
+    public int Iterations { get; internal init; }
 
     /// <summary>The number of distinct points that were fitted.</summary>
     public int PointCount { get; internal init; }
@@ -32,7 +36,7 @@ public sealed record FitReport
 
     /// <summary>One line, and one more for each warning.</summary>
     public override string ToString() => string.Join('\n', Warnings.Select(warning => "warning: " + warning)
-        .Prepend(FormattableString.Invariant($"{PointCount} points, {Solver}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}")));
+        .Prepend(FormattableString.Invariant($"{PointCount} points, {Solver}{(Iterations > 0 ? $", {Iterations} iterations" : "")}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}")));
 
     internal FitReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
 }

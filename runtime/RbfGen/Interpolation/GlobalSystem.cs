@@ -11,6 +11,9 @@ internal abstract class GlobalSystem : IDisposable
     /// <summary>Past these, double precision is not enough.</summary>
     private const double HighestCondition = 1e14, HighestResidual = 1e-7;
 
+    /// <summary>A residual past which a fit is of no use.</summary>
+    protected const double Noise = 1e-3;
+
     public abstract FitReport Report { get; }
 
     protected abstract bool IsSingular { get; }
@@ -21,8 +24,9 @@ internal abstract class GlobalSystem : IDisposable
     public static (GlobalSystem System, Model Model, FitReport Report) Fit(FitProblem problem, FitMethod method, Watch watch)
     {
         bool canRetry = method == FitMethod.Dense && problem is { Precision: Precision.Automatic, Rows: <= MostForDoubleDouble };
-        GlobalSystem system = Factor(problem, method, watch);
-        (Model? model, FitReport report) = system.IsSingular ? (null, system.Report) : system.Solve(problem, watch.Cancellation);
+        double factoring = method == FitMethod.Iterative ? 0.2 : 1;
+        GlobalSystem system = Factor(problem, method, watch.Part(0, factoring));
+        (Model? model, FitReport report) = system.IsSingular ? (null, system.Report) : system.Solve(problem, watch.Part(factoring, 1));
         if (canRetry && (model is null || !(report.ConditionEstimate < HighestCondition && report.Residual < HighestResidual)))
         {
             system.Dispose();
@@ -37,12 +41,13 @@ internal abstract class GlobalSystem : IDisposable
 
     public static GlobalSystem Factor(FitProblem problem, FitMethod method, Watch watch) =>
         method == FitMethod.LeastSquares ? new LeastSquaresSystem(problem, watch)
+        : method == FitMethod.Iterative ? new IterativeSystem(problem, watch)
         : method == FitMethod.Sparse ? SymmetricSystem<Real64>.Sparse(problem, watch)
         : problem.Precision == Precision.DoubleDouble ? SymmetricSystem<Real128>.Dense(problem, watch)
         : SymmetricSystem<Real64>.Dense(problem, watch);
 
     /// <summary>The fit of the problem's values, with its residual. The model is null if the weights overflow.</summary>
-    public (Model? Model, FitReport Report) Solve(FitProblem problem, CancellationToken cancellation)
+    public (Model? Model, FitReport Report) Solve(FitProblem problem, Watch watch)
     {
         // Taking the middle value out first makes constant data come back exactly.
         int rows = problem.Rows;
@@ -54,16 +59,22 @@ internal abstract class GlobalSystem : IDisposable
             TensorPrimitives.Subtract(own, offsets[column], own);
         }
 
-        if (Expand(problem, values, offsets, cancellation) is not var (model, errors))
+        if (Expand(problem, values, offsets, watch) is not var (model, errors, iterations))
         {
             return (null, Report);
         }
 
         double residual = Enumerable.Range(0, problem.Columns).Max(column => Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.AsSpan(column * rows, rows))) / problem.Range(column));
-        FitReport report = Report with { Residual = residual };
+        FitReport report = Report with { Residual = residual, Iterations = iterations };
         string figures = FormattableString.Invariant($"(condition {report.ConditionEstimate:0e+0}, residual {residual:0e+0} of the range). Use a larger epsilon, or {problem.Wording.Smoothing}.");
+        if (report.Method == FitMethod.Iterative)
+        {
+            return (model, residual <= problem.Tolerance ? report : report.Warn(FormattableString.Invariant(
+                $"The iteration stalled at a residual of {residual:0e+0} of the range. The data may be too rough for so smooth a kernel. Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.")));
+        }
+
         bool solves = report.Method != FitMethod.LeastSquares;
-        return (model, Math.ScaleB(report.ConditionEstimate, -Bits) > 1 || (solves && residual > 1e-3) ? report.Warn("The result may be noise: the system is singular to working precision " + figures)
+        return (model, Math.ScaleB(report.ConditionEstimate, -Bits) > 1 || (solves && residual > Noise) ? report.Warn("The result may be noise: the system is singular to working precision " + figures)
             : solves && residual > HighestResidual ? report.Warn("The system is ill-conditioned, and the fit has lost digits " + figures)
             : report);
     }
@@ -78,7 +89,7 @@ internal abstract class GlobalSystem : IDisposable
     public abstract void Dispose();
 
     /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
-    protected abstract (Model Model, double[] Errors)? Expand(FitProblem problem, double[] values, double[] offsets, CancellationToken cancellation);
+    protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch);
 
     protected static string[] DroppedTerms(FitProblem problem, int rank) => PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree) is var terms && rank < terms
         ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
@@ -100,11 +111,12 @@ internal abstract class GlobalSystem : IDisposable
         }
 
         var model = new Expansion<T>(problem.Kernel, centres, weights, basis, coefficients, problem.Columns);
+        var exact = (Expansion<T>)model.With(new() { Method = SumMethod.Direct });
         T[] errors = Numbers.FromDoubles<T>(problem.Values);
         (int start, int rows) = (0, problem.Rows);
         foreach (Functionals group in problem.Groups)
         {
-            T[] fitted = model.Sum(group, new(null, cancellation));
+            T[] fitted = exact.Sum(group, new(null, cancellation));
             for (int i = 0; i < fitted.Length; i++)
             {
                 errors[i / group.Count * rows + start + i % group.Count] -= fitted[i];
@@ -115,4 +127,6 @@ internal abstract class GlobalSystem : IDisposable
 
         return (model, errors);
     }
+
+    protected sealed record Solved(Model Model, double[] Errors, int Iterations = 0);
 }

@@ -33,6 +33,12 @@ public sealed partial class Interpolant
         file.PutTexts("warnings.solver", Report.Warnings.Skip(plan.Warnings.Length));
         file.PutTexts("solver", Report.Solver);
         file.Put("figures", plan.Smoothing, Report.Residual, Report.ConditionEstimate);
+        if (plan.Method == FitMethod.Iterative)
+        {
+            file.Put("tolerance", problem.Tolerance);
+            file.Put("iterations", Report.Iterations);
+        }
+
         if (problem.Centres is not null)
         {
             file.PutPoints("centres", problem.Centres);
@@ -65,7 +71,8 @@ public sealed partial class Interpolant
             FitMethod.PartitionOfUnity => PartitionModel.Read(file, problem, plan.Size),
             _ => Expansions.Read(file, "", problem, problem.Centres is null ? problem.Groups : [new(problem.Centres, Op.Identity)]),
         };
-        FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]).Warn(file.GetTexts("warnings.solver"));
+        FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]) { Iterations = plan.Method == FitMethod.Iterative ? file.GetInt("iterations", 0) : 0 }
+            .Warn(file.GetTexts("warnings.solver"));
         return new(plan with { Smoothing = figures[0] }, model, Complete(report, plan), new(null));
     });
 
@@ -77,12 +84,13 @@ public sealed partial class Interpolant
         double[,]? map = entries.Length == 0 ? null : entries.Length == (long)dimension * dimension ? new double[dimension, dimension] : throw file.OutOfRange("frame.map");
         System.Buffer.BlockCopy(entries, 0, (Array?)map ?? entries, 0, 8 * entries.Length);
 
-        var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.LeastSquares + 1);
+        var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.Iterative + 1);
         PointSet points = count == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints("points", dimension);
         bool local = method is FitMethod.Neighbors or FitMethod.PartitionOfUnity;
         var problem = new FitProblem(KernelCode.Of(kernel), file.GetInt("sign", -1, 2) | 1, file.GetInt("degree", -1, PolynomialBasis.MostTerms), points, smoothing, noise)
         {
             Columns = columns,
+            Tolerance = method != FitMethod.Iterative ? 0 : file.GetFinite<double>("tolerance", 1)[0] is var tolerance and > 0 and < 1 ? tolerance : throw file.OutOfRange("tolerance"),
             Precision = (Precision)file.GetInt("precision", 0, (int)Precision.DoubleDouble + 1),
             Centres = method == FitMethod.LeastSquares ? file.GetPoints("centres", dimension) : null,
             Derivatives = [.. Enumerable.Range(0, file.GetInt("derivatives", count == 0 ? 1 : 0, local ? 1 : 100_000)).Select(i => file.GetFunctionals($"derivatives{i}.", dimension))],

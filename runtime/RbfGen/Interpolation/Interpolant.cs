@@ -40,6 +40,9 @@ public sealed partial class Interpolant
     /// <summary>The distinct points that were fitted.</summary>
     internal PointSet Points => plan.Frame.Undo(plan.Problem.Points);
 
+    /// <summary>The first column's values at <see cref="Points"/>, and then any others.</summary>
+    internal double[] Values => plan.Problem.Values;
+
     /// <summary>Fits one column of values. The defaults are those of SciPy's RBFInterpolator.</summary>
     /// <param name="points">Where the values are known, in any dimension.</param>
     /// <param name="values">One for each point. A point whose value is NaN is skipped.</param>
@@ -49,6 +52,7 @@ public sealed partial class Interpolant
     /// <param name="neighbors">Fits only this many nearest points at each target. For a partition of unity, the size of a patch.</param>
     /// <param name="options">The other choices.</param>
     /// <exception cref="ArgumentException">The data or the choices allow no fit. The message gives the cause and the cure.</exception>
+    /// <exception cref="SolveException">The iterative method was asked for, and cannot converge.</exception>
     /// <exception cref="InsufficientMemoryException">The method that was asked for cannot fit in memory.</exception>
     public static Interpolant Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
         Fit(points, values, 1, kernel, degree, smoothing, neighbors, options ?? new());
@@ -58,18 +62,18 @@ public sealed partial class Interpolant
         PointSet points, Matrix<double> values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
         Fit(points, values.ToColumnMajorArray(), values.ColumnCount, kernel, degree, smoothing, neighbors, options ?? new());
 
-    /// <summary>The fit, or an operator applied to it, at each target.</summary>
+    /// <summary>The fit, or an operator applied to it, at each target. A large global fit in double precision takes fast sums, as <paramref name="sums"/> says.</summary>
     /// <exception cref="ArgumentException">The dimension is wrong, or the operator does not exist at a target that is a data point.</exception>
     /// <exception cref="InvalidOperationException">There are several value columns.</exception>
-    public double[] Evaluate(PointSet targets, Op? op = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public double[] Evaluate(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         RequireOneColumn();
-        return model.Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
+        return model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
     }
 
     /// <summary>A row for each target, and a column for each value column.</summary>
-    public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        Matrix<double>.Build.Dense(targets.Count, ValueCount, model.Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation)));
+    public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        Matrix<double>.Build.Dense(targets.Count, ValueCount, model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation)));
 
     /// <summary>The fit at one point. For a global fit in double precision it allocates nothing and uses no other thread.</summary>
     public double At(params ReadOnlySpan<double> coordinates)
@@ -83,10 +87,10 @@ public sealed partial class Interpolant
     }
 
     /// <summary>The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each value column in turn.</summary>
-    public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(PointSet targets, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         int parts = Dimension + 1, count = targets.Count;
-        double[] all = model.EvaluateWithGradient(Mapped(targets, Op.Identity).Points, ValueCount, new(progress, cancellation));
+        double[] all = model.With(sums).EvaluateWithGradient(Mapped(targets, Op.Identity).Points, ValueCount, new(progress, cancellation));
         double Slope(int i, int column, int axis) => plan.Frame.Map is { } map
             ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
             : all[(column * parts + 1 + axis) * count + i];
@@ -97,9 +101,9 @@ public sealed partial class Interpolant
 
     /// <summary>The power function at each target. Its square is the kriging variance, with the kernel as the covariance.</summary>
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
-    public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default) => plan.Size == 0
+    public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default) => plan.Size == 0 && plan.Method != FitMethod.Iterative
         ? system.Get(plan, cancellation).PowerFunction(Mapped(targets, Op.Identity), new(progress, cancellation))
-        : throw new InvalidOperationException("A local fit has no power function. Fit with the dense or the sparse method.");
+        : throw new InvalidOperationException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
 
     /// <summary>
     /// For each of the rows that were given and each value column, the value less what the fit without that point predicts;
@@ -122,7 +126,7 @@ public sealed partial class Interpolant
 
     /// <summary>
     /// The same fit of new values at the same rows. A global fit reuses its factors, so this costs one back-substitution and
-    /// one check. Derivative data keeps its values.
+    /// one check, or the iterations alone. Derivative data keeps its values.
     /// </summary>
     public Interpolant Refit(double[] values, CancellationToken cancellation = default) => Refit(values, 1, cancellation);
 
@@ -133,9 +137,19 @@ public sealed partial class Interpolant
     {
         FitPlan plan = FitPlanner.Plan(points, values, columns, kernel ?? new ThinPlate(), degree, smoothing, neighbors, options);
         Watch watch = new Watch(options.Progress, options.Cancellation).Part(options.AutoEpsilon || options.AutoSmoothing ? 0.5 : 0, 1);
-        Interpolant fit = Solve(plan, options.KeepFactors, watch);
-        watch.Report(1);
-        return fit;
+        try
+        {
+            Interpolant fit = Solve(plan, options.KeepFactors, watch);
+            watch.Report(1);
+            return fit;
+        }
+        catch (SolveException failure) when (options.Method == FitMethod.Automatic && plan is { Method: FitMethod.Iterative, Problem.Derivatives: [] })
+        {
+            plan = plan with { Method = FitMethod.PartitionOfUnity, Size = PartitionModel.DefaultSize(plan.Problem), Warnings = [.. plan.Warnings, failure.Message + " A partition of unity was used instead."] };
+            Interpolant fit = Solve(plan, keepFactors: false, watch with { Progress = null });
+            watch.Report(1);
+            return fit;
+        }
     }
 
     private static Interpolant Solve(FitPlan plan, bool keepFactors, Watch watch)
@@ -183,7 +197,7 @@ public sealed partial class Interpolant
             return Solve(next, keepFactors: false, new(null, cancellation));
         }
 
-        (Model? refitted, FitReport report) = system.Get(plan, cancellation).Solve(next.Problem, cancellation);
+        (Model? refitted, FitReport report) = system.Get(plan, cancellation).Solve(next.Problem, new(null, cancellation));
         return new(next, refitted ?? throw new ArgumentException("The weights overflow for these values. Scale them down.", nameof(values)), Complete(report, next), system);
     }
 

@@ -61,7 +61,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         sideConditions.Dispose();
     }
 
-    protected override (Model Model, double[] Errors)? Expand(FitProblem problem, double[] values, double[] offsets, CancellationToken cancellation)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
     {
         int count = centres.Count, columns = problem.Columns;
         using var b = new Dense<Real64>(Numbers.AsReal(values), problem.Rows, columns);
@@ -76,6 +76,6 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         GC.KeepAlive(this);
         x.All[..count, ..].CopyTo(weights.All);
         x.All[count.., ..].CopyTo(coefficients.All);
-        return Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, cancellation) is var (model, errors) ? (model, Numbers.ToDoubles(errors)) : null;
+        return Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, watch.Cancellation) is var (model, errors) ? new(model, Numbers.ToDoubles(errors)) : null;
     }
 }

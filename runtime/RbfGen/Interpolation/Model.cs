@@ -6,6 +6,9 @@ internal abstract class Model
     /// <summary>The operator applied to each column, one column after another.</summary>
     public abstract double[] Evaluate(Functionals targets, Watch watch);
 
+    /// <summary>The same function, with any global sums computed so.</summary>
+    public virtual Model With(SumOptions? sums) => this;
+
     /// <summary>Each column, and after it its derivative along each axis.</summary>
     public virtual double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch)
     {

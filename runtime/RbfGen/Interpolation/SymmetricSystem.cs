@@ -11,13 +11,7 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     private SymmetricSystem(FitProblem problem, FitMethod method, Func<Dense<T>, IConstrainedSolver<T>> factor)
     {
         (shape, basis) = (problem, problem.Basis());
-        var polynomials = new Dense<T>(problem.Rows, basis.Count);
-        foreach ((Functionals group, Range rows) in Blocks(problem))
-        {
-            basis.Fill(group, polynomials.All[rows, ..]);
-        }
-
-        solver = factor(polynomials);
+        solver = factor(Polynomials(problem, basis));
         Report = new FitReport(method, solver.Name + (T.Bits > 53 ? " in double-double" : ""), 0, solver.EstimateCondition()).Warn(DroppedTerms(problem, solver.Rank));
     }
 
@@ -29,7 +23,7 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     public static SymmetricSystem<T> Dense(FitProblem problem, Watch watch)
     {
-        Memory.Require((double)sizeof(T) * problem.Rows * problem.Rows, $"A dense fit of {problem.Rows} points", $"Use {problem.Wording.Scalable}.");
+        Memory.Require((double)sizeof(T) * problem.Rows * problem.Rows, $"A dense fit of {problem.Rows} points", $"Use {problem.Wording.Iterative}, {problem.Wording.Local}.");
         return new(problem, FitMethod.Dense, polynomials => new SaddlePoint<T>(polynomials, matrix => FillLower(problem, matrix, watch.Cancellation), watch));
     }
 
@@ -73,7 +67,7 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
         {
             Functionals part = targets.Slice(strip * Strip, Math.Min(Strip, targets.Count - strip * Strip));
             Block<T> b = work.All[.., ..part.Count], x = work.All[.., Strip..(Strip + part.Count)];
-            foreach ((Functionals group, Range rows) in Blocks(shape))
+            foreach ((Functionals group, Range rows) in shape.Blocks)
             {
                 Assembler<T>.Fill(shape.Kernel, group with { Op = shape.Sign * group.Op }, part, b[rows, ..]);
             }
@@ -97,16 +91,16 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     public override void Dispose() => solver.Dispose();
 
-    protected override (Model Model, double[] Errors)? Expand(FitProblem problem, double[] values, double[] offsets, CancellationToken cancellation)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
     {
         (T[] weights, T[] coefficients) = Weights(values, problem.Columns);
-        if (Check(problem, problem.Groups, Array.ConvertAll(weights, weight => weight * problem.Sign), basis, coefficients, offsets, cancellation) is not var (model, errors))
+        if (Check(problem, problem.Groups, Array.ConvertAll(weights, weight => weight * problem.Sign), basis, coefficients, offsets, watch.Cancellation) is not var (model, errors))
         {
             return null;
         }
 
         int rows = problem.Rows;
-        return (model, [.. errors.Select((error, i) => (i % rows < problem.Points.Count ? error - weights[i] * problem.Smoothing[i % rows] : error).Uniform)]);
+        return new(model, [.. errors.Select((error, i) => (i % rows < problem.Points.Count ? error - weights[i] * problem.Smoothing[i % rows] : error).Uniform)]);
     }
 
     private (T[] Weights, T[] Coefficients) Weights(double[] values, int columns)
@@ -117,18 +111,16 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
         return (f.ToArray(), g.ToArray());
     }
 
-    private static IEnumerable<(Functionals Group, Range Rows)> Blocks(FitProblem problem)
+    public static Dense<T> Polynomials(FitProblem problem, PolynomialBasis basis)
     {
-        int start = 0;
-        foreach (Functionals group in problem.Groups)
-        {
-            yield return (group, start..(start += group.Count));
-        }
+        var polynomials = new Dense<T>(problem.Rows, basis.Count);
+        Array.ForEach(problem.Blocks, block => basis.Fill(block.Group, polynomials.All[block.Rows, ..]));
+        return polynomials;
     }
 
-    private static void FillLower(FitProblem problem, Block<T> matrix, CancellationToken cancellation)
+    public static void FillLower(FitProblem problem, Block<T> matrix, CancellationToken cancellation)
     {
-        (Functionals Group, Range Rows)[] blocks = [.. Blocks(problem)];
+        (Functionals Group, Range Rows)[] blocks = problem.Blocks;
         for (int i = 0; i < blocks.Length; i++)
         {
             for (int j = 0; j <= i; j++)

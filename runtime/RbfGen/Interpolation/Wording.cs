@@ -13,5 +13,7 @@ internal sealed record Wording
 
     public string AutoEpsilon { get; init; } = "AutoEpsilon";
 
-    public string Scalable { get; init; } = "FitMethod.PartitionOfUnity or neighbors";
+    public string Iterative { get; init; } = "FitMethod.Iterative";
+
+    public string Local { get; init; } = "FitMethod.PartitionOfUnity or neighbors";
 }

@@ -19,10 +19,22 @@ internal readonly record struct Convergence(int Iterations, double Residual);
 /// <summary>Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.</summary>
 internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double tolerance, int mostIterations, CancellationToken cancellation)
 {
-    private const int Restart = 40;
+    /// <summary>No preconditioner. GMRES then keeps half as many vectors.</summary>
+    public static LinearMap Unchanged { get; } = (given, result) => given.CopyTo(result, 0);
+
+    public int Restart { get; init; } = 40;
+
+    /// <summary>Whether GMRES orthogonalises twice, as it must where the matrix is singular to working precision.</summary>
+    public bool Reorthogonalises { get; init; }
+
+    /// <summary>Receives the norm of the residual after each step of GMRES.</summary>
+    public Action<double>? Reached { get; init; }
 
     /// <summary>Flexible GMRES (Saad, 1993), so the preconditioner may change from step to step.</summary>
-    public Convergence Gmres(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
+    public Convergence Gmres(double[] b, double[] x) => InCycles(b, x, (r, goal, most) => GmresCycle(r, x, goal, most));
+
+    /// <summary>Adds to x the correction for a residual, which it spoils, until its norm is below the goal. Returns the number of steps.</summary>
+    public int GmresCycle(double[] r, double[] x, double goal, int most)
     {
         List<double[]> basis = [r], directions = [], triangle = [];
         List<(double Cos, double Sin)> rotations = [];
@@ -31,11 +43,13 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
         for (int j = 0; j < Math.Min(most, Restart) && Math.Abs(g[j]) > goal; j++)
         {
             cancellation.ThrowIfCancellationRequested();
-            directions.Add(Mapped(precondition, basis[j]));
+            directions.Add(precondition == Unchanged ? basis[j] : Mapped(precondition, basis[j]));
             double[] w = Mapped(matrix, directions[j]), h = new double[j + 2];
-            for (int i = 0; i <= j; i++)
+            for (int k = 0; k < (Reorthogonalises ? 2 : 1) * (j + 1); k++)
             {
-                Add(-(h[i] = Dot(w, basis[i])), basis[i], w);
+                double share = Dot(w, basis[k % (j + 1)]);
+                Add(-share, basis[k % (j + 1)], w);
+                h[k % (j + 1)] += share;
             }
 
             TensorPrimitives.Divide(w, h[j + 1] = Norm(w), w);
@@ -50,6 +64,7 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
             g.Add(-rotations[j].Sin * g[j]);
             (g[j], h[j]) = (rotations[j].Cos * g[j], length);
             triangle.Add(h);
+            Reached?.Invoke(Math.Abs(g[^1]));
         }
 
         for (int j = triangle.Count - 1; j >= 0; j--)
@@ -63,7 +78,7 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
         }
 
         return triangle.Count;
-    });
+    }
 
     /// <summary>Van der Vorst, 1992.</summary>
     public Convergence BiCgStab(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>

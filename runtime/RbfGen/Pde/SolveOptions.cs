@@ -9,8 +9,14 @@ public sealed record SolveOptions
     /// <summary>The most steps of Newton's method in one solve.</summary>
     public int MaxIterations { get; init; } = 50;
 
-    /// <summary>The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields.</summary>
+    /// <summary>The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields. On fast sums only its tolerance counts.</summary>
     public LinearSolver? Solver { get; init; }
+
+    /// <summary>
+    /// Solves a steady problem by global collocation with these sums and no matrix, to a residual of 1e-6 unless <see cref="Solver"/>
+    /// gives another. That is also the default past 40,000 rows. It needs a wide, smooth kernel.
+    /// </summary>
+    public SumOptions? Sums { get; init; }
 
     /// <summary>The time of the initial state.</summary>
     public double StartTime { get; init; }

@@ -30,7 +30,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
 
         report = inspection.Complete(plain with { Residual = worst }, T.Bits).Warn([
             .. space.Layout.Floating.Select((field, k) => Balance(space.Problem, field, x[space.Unknowns + k].Uniform, scales[field])),
-            .. space.Collocates && worst > LostDigits ? [Invariant($"The system is solved only to {worst:0e+0} of its terms. Use a larger epsilon, or double-double.")] : Array.Empty<string>()]);
+            .. space.Collocates && worst > Math.Max(LostDigits, 1e3 * space.Accuracy) ? [Invariant($"The system is solved only to {worst:0e+0} of its terms. Use a larger epsilon, or double-double.")] : Array.Empty<string>()]);
         return solution;
     }
 

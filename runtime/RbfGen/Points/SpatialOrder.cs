@@ -22,6 +22,9 @@ internal static unsafe class SpatialOrder
         return order;
     }
 
+    /// <summary>Up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.</summary>
+    public static int[] Scattered(int total, int count) => count >= total ? [.. Enumerable.Range(0, total)] : [.. Enumerable.Range(0, count).Select(i => Scatter(i, total)).Distinct()];
+
     /// <summary>The axis along which a box is halved.</summary>
     [MethodImpl(Jit.Inline)]
     public static int WidestAxis(double[] lower, double[] upper)

@@ -7,6 +7,8 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public Vec Unit => this * (1 / Length);
 
+    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+
     public static Vec Of(ReadOnlySpan<double> x) => new(x[0], x[1], x.Length > 2 ? x[2] : 0);
 
     public static Vec operator +(Vec a, Vec b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);

@@ -21,6 +21,11 @@ internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int co
         return Numbers.FirstNotFinite<T>(sums) is var bad and >= 0 ? throw pairs.NotFiniteAt(bad % count) : sums;
     }
 
+    /// <summary>The total of several sums, each with factors for its weights if it has any.</summary>
+    public static T[] Of(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, T[] weights, int columns, Watch watch) => parts
+        .Select(part => Of(part.Pairs, part.Factors is { } factors ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])] : weights, columns, watch: watch))
+        .Aggregate((total, next) => total.Add(1, next));
+
     public T[] Run<V>()
         where V : unmanaged, ILanes<V>
     {

@@ -250,7 +250,7 @@ let tests =
             test "225,000 points run by a scalable method, or are refused with the memory that they need" {
                 let many = Points.halton 2 225_000
                 let fit = Interpolant.Fit(many, field many)
-                says [ "405 GB"; "PartitionOfUnity" ] fit
+                says [ "405 GB"; "Iterative" ] fit
                 agree 1e-5 "the function" (field targets) (fit.Evaluate targets)
 
                 refuses<InsufficientMemoryException> [ "405 GB"; "PartitionOfUnity" ] (fun () ->

@@ -34,6 +34,8 @@ let private kinds =
     everyKind
     @ [
         "hermite", fun v -> Interpolant.Fit(Points.halton 2 150, v, Declarations.Cauchy 4.0, options = slopes)
+        "iterative",
+        fun v -> Interpolant.Fit(Points.halton 2 150, v, Linear(), options = FitOptions(Method = FitMethod.Iterative))
         "grown patches",
         fun v -> Interpolant.Fit(rows, v, neighbors = 24, options = FitOptions(Method = FitMethod.PartitionOfUnity))
     ]

@@ -29,6 +29,7 @@ let methods: (string * (float -> Method)) list =
     [
         "Kansa", fun _ -> Method.Kansa(Multiquadric 3.0)
         "Kansa on the boundary too", fun _ -> Method.Kansa(Polyharmonic 7, onBoundary = true)
+        "pseudospectral", fun _ -> Method.Pseudospectral(Multiquadric 3.0)
         "symmetric", fun _ -> Method.Symmetric(Multiquadric 3.0)
         "symmetric on the boundary too", fun _ -> Method.Symmetric(Polyharmonic 7, onBoundary = true)
         "least squares", fun _ -> Method.LeastSquares(Multiquadric 2.0)

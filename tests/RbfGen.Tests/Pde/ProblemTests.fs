@@ -27,6 +27,54 @@ let steady =
                     below 3e-3 "the finer error" errors[1]
                 }
 
+            test "flux is conserved past an inner corner" {
+                let bend =
+                    Domain
+                        .Polygon(
+                            array2D
+                                [
+                                    [ 0.0; 0.0 ]
+                                    [ 2.0; 0.0 ]
+                                    [ 2.0; 1.0 ]
+                                    [ 1.0; 1.0 ]
+                                    [ 1.0; 2.0 ]
+                                    [ 0.0; 2.0 ]
+                                ]
+                        )
+                        .Named
+                        "wall"
+
+                let u =
+                    Problem(
+                        bend
+                            .Fill(0.05)
+                            .Named("in", fun p -> p.X > 1.99 && p.Normal.X > 0.9)
+                            .Named("out", fun p -> p.Y > 1.99 && p.Normal.Y > 0.9)
+                    )
+                        .Interior(lap)
+                        .Boundary("wall", dn)
+                        .Boundary("in", value, 1.0)
+                        .Boundary("out", value)
+                        .Solve(Method.RbfFd 3)
+
+                // A square corner has the resistance of 1 - 2 log 2 / pi squares, by conformal mapping.
+                let flux = 1.0 / (3.0 - 2.0 * log 2.0 / Math.PI)
+                agree 0.02 "in and out" [ flux; -flux ] [ for name in [ "in"; "out" ] -> u.IntegrateBoundary(name, dn) ]
+            }
+
+            test "collocation on sums needs no matrix, and says when it cannot converge" {
+                let onSums (order: int) =
+                    SolveOptions(Sums = SumOptions(SingleBoxOrder = order))
+
+                let u = (graded coarse).Solve(Method.Kansa(Gaussian 1.5, 1), onSums 20)
+                mentions [ "GMRES on fast sums" ] u.Report.Solver
+                below 1e-4 "the error" (errorOf swellAt u)
+                fails [ "stalls"; "RbfFd" ] (fun () -> (graded coarse).Solve(Method.Kansa(Gaussian 1.5), onSums 3))
+
+                rejects [ "Leave out Sums" ] (fun () ->
+                    (graded coarse).Solve(Method.LeastSquares(Gaussian 1.5), onSums 20))
+            }
+
             for name, method in both @ [ "symmetric", Method.Symmetric(Polyharmonic 7) ] do
                 test $"{name} solves a coupled system, in whatever order it is stated" {
                     let a, b = Op.Field "a", Op.Field "b"
@@ -85,7 +133,7 @@ let steady =
                         below (before * before) "the next step" after
                 }
 
-                test $"{name}: Neumann data that jumps at a corner belongs to the face whose normal is used" {
+                test $"{name}: Neumann data that jumps at a corner is read along each face" {
                     let flux (p: Point) =
                         if p.X < 1e-9 then -1.0
                         elif p.X > 1.0 - 1e-9 then 1.0

@@ -112,6 +112,12 @@ let tests =
                         mentions parts text)
             }
 
+            test "an empty file of conditions is refused" {
+                withBar (fun path common ->
+                    File.WriteAllText(path "none.txt", "# nothing\n")
+                    mentions [ "none.txt"; "no setting" ] (snd (run (common @ [ "--conditions"; path "none.txt" ]))))
+            }
+
             test "the thin tray is refused at a coarse spacing, with the one that it needs" {
                 inFolder (fun path ->
                     let status, text =

@@ -51,6 +51,9 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>Whether every row holds exactly, and not only in the sense of least squares.</summary>
     public virtual bool Collocates => true;
 
+    /// <summary>The relative residual that an iteration is meant to leave, or 0.</summary>
+    public virtual double Accuracy => 0;
+
     /// <summary>Steady terms that the method adds to the equations.</summary>
     public Summand<T>[] Stabilisation { get; protected set; } = [];
 

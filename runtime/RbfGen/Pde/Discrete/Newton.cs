@@ -67,7 +67,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
                 options.Cancellation.ThrowIfCancellationRequested();
                 residual = Residual(trial = x.Plus(-damping, step), gamma, b);
                 nextSize = Numbers.FirstNotFinite<T>(residual) < 0 ? Size(next = Inverse(residual)) : double.PositiveInfinity;
-                if (damping == 1 && Math.Max(Size(trial), 1e-3 * first) is var scale && (nextSize <= options.Tolerance * scale || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))))
+                if (damping == 1 && Math.Max(Size(trial), 1e-3 * first) is var scale && (nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))))
                 {
                     Steps.Add(nextSize);
                     return trial.Add(-1, next);

@@ -81,9 +81,7 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
     {
         (Trial trial, T[] all) = (trials[field], x.ToArray());
         CardinalsOf(trial)?.ToWeights(all.AsSpan(trial.Columns));
-        T[] weights = [.. trial.Groups.Zip(trial.Offsets).SelectMany(each => all[each.Second..(each.Second + each.First.Count)])];
-        double[]? scales = trial.Scales[0] is null ? null : [.. trial.Scales.SelectMany(each => each!)];
-        return new GlobalField(kernel, trial.Groups, basis.Degree, new Expansion<T>(kernel, trial.Groups, weights, basis, all[trial.Polynomial..(trial.Polynomial + basis.Count)], 1, scales));
+        return trial.Field(kernel, basis, all);
     }
 
     public override void Dispose()

@@ -6,7 +6,17 @@ namespace RbfGen;
 /// <param name="Scales">For each group, the shape parameter of each centre, or null.</param>
 /// <param name="Polynomial">The first unknown of the polynomial.</param>
 /// <param name="Columns">The unknowns that it may use. Two fields have the same range, or none in common.</param>
-internal sealed record Trial(Functionals[] Groups, int[] Offsets, double[]?[] Scales, int Polynomial, Range Columns);
+internal sealed record Trial(Functionals[] Groups, int[] Offsets, double[]?[] Scales, int Polynomial, Range Columns)
+{
+    /// <summary>The field as a function, from all the unknowns.</summary>
+    public Model Field<T>(KernelCode kernel, PolynomialBasis basis, T[] x)
+        where T : unmanaged, ILanes<T>
+    {
+        T[] weights = [.. Groups.Zip(Offsets).SelectMany(each => x[each.Second..(each.Second + each.First.Count)])];
+        double[]? scales = Scales[0] is null ? null : [.. Scales.SelectMany(each => each!)];
+        return new GlobalField(kernel, Groups, basis.Degree, new Expansion<T>(kernel, Groups, weights, basis, x[Polynomial..(Polynomial + basis.Count)], 1, scales));
+    }
+}
 
 /// <summary>The settings of the methods whose matrices are dense, and the trial functions that follow from them.</summary>
 internal sealed class GlobalMethod : Method
@@ -47,11 +57,15 @@ internal sealed class GlobalMethod : Method
         PointSet points = problem.Nodes.Points;
         PointSet? centres = Centres?.Invoke(problem.Nodes);
         centres?.RequireDimension(points.Dimension, "centres", "nodes");
-        Memory.Require(
-            (double)Unsafe.SizeOf<T>() * layout.Rows * (centres?.Count * problem.Fields.Length ?? layout.Rows), $"A dense system of {layout.Rows} rows", "Use fewer nodes, or a local method.");
+        double bytes = (double)Unsafe.SizeOf<T>() * layout.Rows * (centres?.Count * problem.Fields.Length ?? layout.Rows);
+        bool canSum = problem.Question == Question.Steady && typeof(T) == typeof(Real64) && points.Dimension <= 3 && layout.Floating.Length == 0 && this is { Centres: null, Scales: null, IsCardinal: false };
+        bool sums = options.Sums is null ? canSum && (layout.Rows > FitPlanner.MostForDense || !Memory.Fits(bytes)) : canSum ? true : throw new ArgumentException(
+            "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, double precision, and no scales, least squares or pseudospectral method. Leave out Sums.");
+        Memory.Require(sums ? 0 : bytes, $"A dense system of {layout.Rows} rows", "Use fewer nodes, or a local method.");
         KernelCode code = KernelCode.Of(Integrates ? new ParticularKernel(kernel, points.Dimension) : kernel);
         var basis = PolynomialBasis.For(points, degree ?? Definiteness.Of(code, points.Diameter).Degree, dropsFlatDirections: false, Frame.Plain.Noise(points));
-        return new GlobalCollocation<T>(layout, this, code, basis, IsHermite ? Hermite(layout, basis.Count) : Plain(layout, centres, basis.Count), options.Cancellation);
+        Trial[] trials = IsHermite ? Hermite(layout, basis.Count) : Plain(layout, centres, basis.Count);
+        return sums ? (Discretisation<T>)(object)new SummedCollocation(layout, code, basis, trials, options) : new GlobalCollocation<T>(layout, this, code, basis, trials, options.Cancellation);
     }
 
     /// <summary>

@@ -137,7 +137,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                 (T[] rows, var none, int count, sweeps) = (b.Column(j).ToArray(), new T[b.Rows], links.Sum(link => link.Rows.Length), 0);
                 (double[] first, var shares) = (Sweep(rows, new double[count], b.Column(j)), new double[count]);
                 void Defect(double[] given, double[] result) => System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
-                Convergence outcome = new Krylov(Defect, (given, result) => given.CopyTo(result, 0), 1e-11, 200, owner.cancellation).Gmres(first, shares);
+                Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(first, shares);
                 _ = outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0 ? Sweep(rows, shares, b.Column(j)) : throw new SolveException(FormattableString.Invariant(
                     $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."));
             }

@@ -1,0 +1,141 @@
+namespace RbfGen;
+
+/// <summary>
+/// An additive, multilevel, overlapping Schwarz preconditioner for a fit. Each level keeps half of the rows of the one below, and the
+/// last is solved whole, with the polynomial. The rows that a level drops form small subdomains. Their overlap is the nearest rows that
+/// are coarser or earlier, and its own correction is taken off, so the sum is a block factorisation of the inverse and needs no
+/// sums between levels (after Faul, Goodsell and Powell, 2005, and Schaefer, Katzfuss and Owhadi, 2021).
+/// </summary>
+internal sealed unsafe class SchwarzLevels : IPreconditioner
+{
+    private const int MostCoarse = 1500;
+    private readonly FitProblem problem;
+    private readonly List<Subdomain> subdomains = [];
+    private readonly int[] coarseRows, starts;
+    private readonly SaddlePoint<Real64> coarse;
+
+    /// <param name="problem">The fit.</param>
+    /// <param name="anchors">Rows that determine the polynomial. They are on every level, and join any overlap that does not.</param>
+    /// <param name="watch">Progress and cancellation.</param>
+    public SchwarzLevels(FitProblem problem, int[] anchors, Watch watch)
+    {
+        this.problem = problem;
+        PointSet points = PointSet.Join(problem.Groups.Select(group => group.Points));
+        int overlap = (points.Dimension < 3 ? 80 : 128) + 3 * anchors.Length;
+        Memory.Require(8.0 * problem.Rows * (overlap + 150), $"An iterative fit of {problem.Rows} points", $"Use {problem.Wording.Local}.");
+        int[] level = [.. Enumerable.Range(0, problem.Rows)];
+        for (Levels = 1; level.Length > Math.Max(MostCoarse, 4 * overlap); Levels++)
+        {
+            level = AddLevel(level, Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)), anchors, overlap, watch.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows));
+        }
+
+        FitProblem whole = problem.Part(coarseRows = level);
+        coarse = new(SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()), matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, watch.Cancellation), new(null, watch.Cancellation));
+        int next = 0;
+        starts = coarse.IsSingular ? throw Unfit(problem, "its coarse level is singular") : [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
+    }
+
+    public int Levels { get; }
+
+    public string Name => $"{Levels} Schwarz level{(Levels == 1 ? "" : "s")}";
+
+    public double CoarseCondition => coarse.EstimateCondition();
+
+    public static SolveException Unfit(FitProblem problem, string cause) => new(
+        $"The iterative fit cannot converge with the kernel {problem.Kernel} and degree {problem.Degree}: {cause}. The kernel is too flat for these points, or is not definite. "
+        + $"Use a kernel with no shape parameter such as Linear or ThinPlate, a larger epsilon, {problem.Wording.Smoothing}, or {problem.Wording.Local}.");
+
+    public void Apply(double[] b, double[] x)
+    {
+        const int Batch = 64;
+        double[] parts = GC.AllocateUninitializedArray<double>(starts[^1]);
+        Workers.For(Workers.Pieces(subdomains.Count, Batch), batch =>
+        {
+            for (int i = batch * Batch; i < Math.Min(subdomains.Count, (batch + 1) * Batch); i++)
+            {
+                subdomains[i].Apply(b, parts.AsSpan(starts[i]..starts[i + 1]));
+            }
+        });
+        using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1), g = Dense<Real64>.Zero((int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree), 1);
+        coarse.Solve(f.All, g.All);
+        Array.Clear(x);
+        AddAt(coarseRows, Numbers.ToDoubles(f.ToArray()), x);
+        for (int i = 0; i < subdomains.Count; i++)
+        {
+            AddAt(subdomains[i].Rows, parts.AsSpan(starts[i]), x);
+        }
+    }
+
+    public void Dispose() => coarse.Dispose();
+
+    [MethodImpl(Jit.Hot)]
+    private static void AddAt(int[] rows, ReadOnlySpan<double> values, double[] x)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            x[rows[i]] += values[i];
+        }
+    }
+
+    /// <summary>Marks half of a leaf, each time the point that is closest to another, so that those that stay are well apart.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void Thin(PointSet sorted, int leaf, Span<bool> dropped)
+    {
+        int start = leaf * KdTree.LeafSize, count = Math.Min(KdTree.LeafSize, sorted.Count - start);
+        Span<double> squares = stackalloc double[count * count];
+        for (int i = 0; i < count; i++)
+        {
+            for (int j = 0; j < count; j++)
+            {
+                squares[i * count + j] = j < i ? sorted.SquaredDistance(start + i, sorted, start + j) : double.MaxValue;
+            }
+        }
+
+        for (int round = 0; round < count / 2; round++)
+        {
+            int closest = squares.IndexOf(System.Numerics.Tensors.TensorPrimitives.Min<double>(squares)) / count;
+            dropped[start + closest] = true;
+            for (int j = 0; j < count; j++)
+            {
+                squares[closest * count + j] = squares[j * count + closest] = double.MaxValue;
+            }
+        }
+    }
+
+    /// <summary>Each own point in turn adds its nearest point that comes before the leaf, until there are enough.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static HashSet<int> Overlap(KdTree tree, KdTree.Search search, int[] own, bool[] dropped, int size)
+    {
+        (int start, HashSet<int> overlap) = (own[0] - own[0] % KdTree.LeafSize, new(2 * size));
+        int[][] nearest = Array.ConvertAll(own, place => search.Nearest(tree.Sorted[place], size / 2).ToArray());
+        for (int rank = 0; rank < nearest[0].Length && overlap.Count < size; rank++)
+        {
+            foreach (int[] near in nearest)
+            {
+                _ = (near[rank] < start || !dropped[near[rank]]) && overlap.Add(near[rank]);
+            }
+        }
+
+        return overlap;
+    }
+
+    /// <summary>Adds the subdomains of a level, and returns the rows that stay, in rising order.</summary>
+    private int[] AddLevel(int[] rows, KdTree tree, int[] anchors, int overlap, Watch watch)
+    {
+        (var dropped, var added) = (new bool[rows.Length], new Subdomain?[Workers.Pieces(rows.Length, KdTree.LeafSize)]);
+        int RowAt(int place) => rows[tree.Order[place]];
+        Workers.For(added.Length, leaf => Thin(tree.Sorted, leaf, dropped), watch.Cancellation);
+        Array.ForEach(anchors, row => dropped[Array.IndexOf(tree.Order, Array.BinarySearch(rows, row))] = false);
+        watch.For(added.Length, tree.NewSearch, (leaf, search) =>
+        {
+            if (Enumerable.Range(leaf * KdTree.LeafSize, KdTree.LeafSize).Where(place => place < rows.Length && dropped[place]).ToArray() is [var first, ..] own)
+            {
+                (int[] inner, int[] outer) = (Array.ConvertAll(own, RowAt), [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)]);
+                added[leaf] = Subdomain.Of(problem, inner, outer, cautious: true) ?? Subdomain.Of(problem, inner, outer.Union(anchors), cautious: false)
+                    ?? throw Unfit(problem, $"the system of the points round {tree.Sorted[first]} is singular");
+            }
+        });
+        subdomains.AddRange(added.OfType<Subdomain>());
+        return [.. Enumerable.Range(0, rows.Length).Where(place => !dropped[place]).Select(RowAt).Order()];
+    }
+}

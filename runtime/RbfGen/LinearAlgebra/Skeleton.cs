@@ -1,0 +1,98 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace RbfGen;
+
+/// <summary>
+/// A few rows of a matrix that give all its rows: A = Weights A[Rows, ..] to within a tolerance in every entry. It is Gaussian
+/// elimination with nearly complete pivoting, a block of columns at a time, so that most of the work is in products.
+/// </summary>
+internal static unsafe class Skeleton
+{
+    private const int BlockWidth = 48;
+    private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
+
+    /// <summary>It spoils <paramref name="a"/>.</summary>
+    public static (int[] Rows, Dense<Real64> Weights) Of(Block<Real64> a, double tolerance, CancellationToken cancellation)
+    {
+        List<int> rows = [];
+        using Dense<Real64> lower = new(a.Rows, Math.Min(a.Rows, a.Columns)), block = new(a.Rows, BlockWidth);
+        while (rows.Count < lower.All.Columns && DropSmall(ref a, tolerance) is [_, ..] sizes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            (double top, int before) = (sizes.Max(), rows.Count);
+            int[] chosen = [.. Enumerable.Range(0, sizes.Count).Where(j => sizes[j] > top / 4).Take(BlockWidth)];
+            for (int j = 0; j < chosen.Length; j++)
+            {
+                a.Column(chosen[j]).CopyTo(block.All.Column(j));
+            }
+
+            Eliminate(block.All[.., ..chosen.Length], Math.Max(tolerance, top / 8), rows, lower.All);
+            Block<Real64> added = lower.All[.., before..rows.Count];
+            using Dense<Real64> triangle = Picked(added, rows[before..]), factors = Picked(a, rows[before..]);
+            Blas.SolveInStrips(triangle.All, lower: true, unitDiagonal: true, factors.All, cancellation);
+            Blas.AddProduct(a, -1, added, factors.All, cancellation: cancellation);
+            for (int j = 0; j < a.Columns * added.Columns; j++)
+            {
+                a[rows[before + j % added.Columns], j / added.Columns] = 0;
+            }
+        }
+
+        var weights = new Dense<Real64>(a.Rows, rows.Count);
+        lower.All[.., ..rows.Count].CopyTo(weights.All);
+        using Dense<Real64> pivots = Picked(weights.All, rows);
+        Blas.SolveInStrips(pivots.All.Transposed, lower: false, unitDiagonal: true, weights.All.Transposed, cancellation);
+        return ([.. rows], weights);
+    }
+
+    private static Span<double> Plain(Block<Real64> a, int column) => MemoryMarshal.Cast<Real64, double>(a.Column(column));
+
+    private static double Size(Block<Real64> a, int column) => Math.Max(TensorPrimitives.Max<double>(Plain(a, column)), -TensorPrimitives.Min<double>(Plain(a, column)));
+
+    /// <summary>Leaves the columns that still have an entry above the tolerance, and gives their sizes.</summary>
+    private static List<double> DropSmall(ref Block<Real64> a, double tolerance)
+    {
+        List<double> sizes = [];
+        for (int j = 0; j < a.Columns; j++)
+        {
+            if (Size(a, j) is var size && size > tolerance)
+            {
+                a.Column(j).CopyTo(a.Column(sizes.Count));
+                sizes.Add(size);
+            }
+        }
+
+        a = a[.., ..sizes.Count];
+        return sizes;
+    }
+
+    private static void Eliminate(Block<Real64> block, double least, List<int> rows, Block<Real64> lower)
+    {
+        while (rows.Count < lower.Columns && Enumerable.Range(0, block.Columns).MaxBy(j => Size(block, j)) is var column && Size(block, column) > least)
+        {
+            int row = TensorPrimitives.IndexOfMaxMagnitude<double>(Plain(block, column));
+            TensorPrimitives.Divide(Plain(block, column), block[row, column].Uniform, Plain(lower, rows.Count));
+            for (int j = 0; j < block.Columns; j++)
+            {
+                Blas.AddMultiple(-block[row, j], lower.At(0, rows.Count), block.At(0, j), block.Rows);
+            }
+
+            rows.Add(row);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static Dense<Real64> Picked(Block<Real64> a, List<int> rows)
+    {
+        var picked = new Dense<Real64>(rows.Count, a.Columns);
+        for (int j = 0; j < a.Columns; j++)
+        {
+            for (int i = 0; i < rows.Count; i++)
+            {
+                picked.All[i, j] = a[rows[i], j];
+            }
+        }
+
+        return picked;
+    }
+}

@@ -1,0 +1,134 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+using static System.FormattableString;
+
+namespace RbfGen;
+
+/// <summary>
+/// Global collocation with no matrix: products are fast sums, and the solver is GMRES without restarts or a preconditioner. That
+/// suits wide, smooth kernels, whose matrices have a low rank (Lamichhane, Young and Chen, 2016).
+/// </summary>
+internal sealed class SummedCollocation(Layout layout, KernelCode kernel, PolynomialBasis basis, Trial[] trials, SolveOptions options) : Discretisation<Real64>(layout)
+{
+    private const int MostIterations = 400;
+
+    /// <summary>The residual that is aimed at by default, and the worst that is returned.</summary>
+    private const double UsualTolerance = 1e-6, Worst = 1e-3;
+
+    private readonly Piece<Real64>?[] atNodes = new Piece<Real64>[trials.Length];
+
+    public override int Unknowns => trials[^1].Columns.End.Value;
+
+    public override double Accuracy => options.Solver?.Tolerance ?? UsualTolerance;
+
+    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => Summed(field, rows))];
+
+    public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Iteration(this, watch, x =>
+    {
+        var rows = new Real64[Layout.Rows];
+        Array.ForEach(summands, summand => summand.AddTo(rows.AsSpan(summand.Block.Rows), x));
+        return rows;
+    });
+
+    public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
+        throw new InsufficientMemoryException($"A dense system of {Layout.Rows} rows is too large to assemble. Use fewer nodes, or a local method.");
+
+    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
+        trials.SelectMany((_, field) => values(field, Problem.Nodes.Points)).ToArray() is var known && Vectors.Largest(known) == 0 ? new Real64[Unknowns]
+        : new Iteration(this, new(null, options.Cancellation), x => [.. trials.SelectMany((_, field) => AtNodes(field).Times(x))]).Solve(Numbers.AsReal(known));
+
+    public override double[] Values(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
+
+    public override Piece<Real64> ValuesAt(int field, PointSet nodes) => Summed(field, new(nodes, Op.Identity));
+
+    public override Model Field(ReadOnlySpan<Real64> x, int field) => trials[field].Field(kernel, basis, x.ToArray());
+
+    /// <summary>Plans free their own memory.</summary>
+    public override void Dispose()
+    {
+    }
+
+    private Piece<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
+
+    private SummedPiece Summed(int field, Functionals rows) =>
+        new(trials[field], rows, basis, Array.ConvertAll(trials[field].Groups, group => new SumPlan(new(kernel, rows, group.Points), group, options.Sums, uses: 50)), options.Cancellation);
+
+    /// <summary>The weights' moments, which must vanish.</summary>
+    private Func<Real64[], IEnumerable<double>> SideConditions()
+    {
+        (int Offset, int Count, double[] Monomials)[][] groups = Array.ConvertAll(trials, trial => trial.Groups.Zip(trial.Offsets, (group, offset) =>
+        {
+            using var monomials = new Dense<Real64>(group.Count, basis.Count);
+            basis.Fill(group, monomials.All);
+            return (offset, group.Count, Numbers.ToDoubles(monomials.ToArray()));
+        }).ToArray());
+        return x => groups.SelectMany(own => Enumerable.Range(0, basis.Count).Select(k => own.Sum(group =>
+            TensorPrimitives.Dot<double>(group.Monomials.AsSpan(k * group.Count, group.Count), Numbers.ToDoubles(x[group.Offset..(group.Offset + group.Count)])))));
+    }
+
+    private sealed class SummedPiece(Trial trial, Functionals rows, PolynomialBasis basis, SumPlan[] plans, CancellationToken cancellation) : Piece<Real64>
+    {
+        public override Real64[] Times(ReadOnlySpan<Real64> x)
+        {
+            var y = new Real64[rows.Count];
+            foreach ((int g, SumPlan plan) in plans.Index())
+            {
+                y.Add(1, Numbers.FromDoubles<Real64>(plan.Sum(Numbers.ToDoubles(x.Slice(trial.Offsets[g], trial.Groups[g].Count).ToArray()), 1, new(null, cancellation))));
+            }
+
+            basis.AddTo(rows, x.Slice(trial.Polynomial, basis.Count).ToArray(), 1, y, cancellation);
+            return y;
+        }
+    }
+
+    /// <summary>The side conditions take the last rows.</summary>
+    private sealed class Iteration(SummedCollocation owner, Watch watch, Func<Real64[], Real64[]> product) : IOwnedSolver<Real64>
+    {
+        private readonly Func<Real64[], IEnumerable<double>> sides = owner.SideConditions();
+
+        public string Name => "GMRES on fast sums";
+
+        public int Size => owner.Unknowns;
+
+        public int Iterations { get; private set; }
+
+        public double Norm => 1;
+
+        public bool IsSingular => false;
+
+        /// <summary>It is not known. The matrix is singular by design.</summary>
+        public double EstimateCondition() => 1;
+
+        public void Solve(Block<Real64> b, bool transposed = false)
+        {
+            for (int j = 0; j < b.Columns; j++)
+            {
+                (double[] given, var x, double done) = (Numbers.ToDoubles(b.Column(j).ToArray()), new double[Size], 0);
+                double size = TensorPrimitives.Norm<double>(given);
+                int most = (int)Math.Clamp(Memory.Available / (16.0 * Size), 20, MostIterations);
+                (Iterations, double residual) = new Krylov(Multiply, Krylov.Unchanged, owner.Accuracy, most, watch.Cancellation)
+                {
+                    Restart = most,
+                    Reorthogonalises = true,
+                    Reached = norm => watch.Report(done = Math.Max(done, Math.Min(0.99, Math.Log(norm / size) / Math.Log(owner.Accuracy)))),
+                }.Gmres(given, x);
+                Numbers.AsReal(residual <= Math.Max(Worst, owner.Accuracy) ? x : throw new SolveException(Invariant(
+                    $"GMRES on fast sums stalls at a residual of {residual:0e+0}, after {Iterations} iterations. It needs a wide, smooth kernel and a smooth solution. Use Method.RbfFd, or for one box a higher order.")))
+                    .CopyTo(b.Column(j));
+            }
+        }
+
+        public void Dispose()
+        {
+        }
+
+        private void Multiply(double[] x, double[] y)
+        {
+            Real64[] unknowns = Numbers.FromDoubles<Real64>(x);
+            double[] last = [.. sides(unknowns)];
+            Array.Clear(y);
+            Numbers.ToDoubles(product(unknowns)).CopyTo(y, 0);
+            last.CopyTo(y, y.Length - last.Length);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+namespace RbfGen;
+
+/// <summary>A few targets in the layout of the generated loops, with their running sums. It belongs to one thread.</summary>
+/// <param name="loops">The loops.</param>
+/// <param name="capacity">The most targets, in whole pairs of vectors.</param>
+internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) : IDisposable
+    where V : unmanaged, ILanes<V>
+{
+    private const int Batch = 512;
+    private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength), sums = new Buffer<V>(capacity / V.Count).Cleared();
+    private readonly Buffer<Real64> moved = new Buffer<Real64>(Batch * loops.Layout.CentreLength).Cleared();
+    private readonly int[] indices = new int[capacity];
+    private int count, vectors;
+
+    public void Begin(Functionals targets, Run run, Vec origin = default)
+    {
+        (count, vectors) = (run.Count, 2 * Workers.Pieces(run.Count, 2 * V.Count));
+        for (int i = 0; i < count; i++)
+        {
+            indices[i] = run.Start + i;
+        }
+
+        Packing<V, Real64>.Targets(loops, targets, indices.AsSpan(0, count), [origin.X, origin.Y, origin.Z], records.Pointer, vectors);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public void Add(Real64* centres, double* weights, int length)
+    {
+        for (int j = 0; j < length; j += Batch)
+        {
+            loops.Sum(records.Pointer, vectors, centres + (long)j * loops.Layout.CentreLength, (Real64*)weights + j, Math.Min(Batch, length - j), sums.Pointer);
+        }
+    }
+
+    /// <summary>Adds centres at sign x + shift: a run of the points, or all.</summary>
+    public void Add(PointSet points, Run? run, int sign, Vec shift, double* weights)
+    {
+        for ((int j, int end) = run ?? new(0, points.Count); j < end; j += Batch)
+        {
+            Add(moved.Pointer, weights + j, Move(points, new(j, Math.Min(end, j + Batch)), sign, shift));
+        }
+    }
+
+    /// <summary>Writes a column for each centre at sign x + shift. The matrix has rows for the spare lanes.</summary>
+    public void Fill(PointSet points, int sign, Vec shift, Block<Real64> matrix)
+    {
+        for (int j = 0; j < points.Count; j += Batch)
+        {
+            loops.Fill(records.Pointer, vectors, moved.Pointer, Move(points, new(j, Math.Min(points.Count, j + Batch)), sign, shift), matrix.At(0, j), matrix.ColumnStep);
+        }
+    }
+
+    /// <summary>Hands over the sums, and starts them again from 0.</summary>
+    public void AddTo(double* result)
+    {
+        Blas<Real64>.Instance.AddMultiple(1, (Real64*)sums.Pointer, (Real64*)result, count);
+        new Span<V>(sums.Pointer, vectors).Clear();
+    }
+
+    public void Dispose()
+    {
+        records.Dispose();
+        sums.Dispose();
+        moved.Dispose();
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private int Move(PointSet points, Run run, int sign, Vec shift)
+    {
+        for (int axis = 0; axis < points.Dimension; axis++)
+        {
+            ReadOnlySpan<double> x = points.Coordinates(axis)[run.Start..run.End];
+            double offset = shift[axis];
+            for (int j = 0, step = loops.Layout.CentreLength; j < x.Length; j++)
+            {
+                moved.Pointer[j * step + axis] = sign * x[j] + offset;
+            }
+        }
+
+        return run.Count;
+    }
+}

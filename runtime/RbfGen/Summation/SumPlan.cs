@@ -1,0 +1,172 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RbfGen;
+
+/// <summary>A sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It is thread-safe.</summary>
+public sealed class SumPlan
+{
+    /// <summary>The largest error at all targets is taken to be this multiple of the largest in the sample.</summary>
+    private const double Margin = 12;
+
+    /// <summary>The finest accuracy of a pair. Rounding then limits a sum to this share of the size that it would have with random signs.</summary>
+    private const double Finest = 1e-14;
+
+    /// <summary>A plan serves for accuracies up to this multiple of its own.</summary>
+    private const double Reuse = 30;
+
+    private const int SampleSize = 128;
+    private readonly (KernelPairs Pairs, double[]? Factors)[] exact;
+    private readonly SumOptions options;
+    private readonly int[] sample = [];
+    private readonly Lock gate = new();
+
+    /// <summary>From the finest to the coarsest.</summary>
+    private readonly List<Prepared> prepared = [];
+    private double? typical;
+    private double caution = 0.2;
+
+    /// <param name="pairs">The kernel, the targets and the centres.</param>
+    /// <param name="centres">The operator in the centres.</param>
+    /// <param name="options">The choices.</param>
+    /// <param name="uses">About how many sums will share the preparation.</param>
+    internal SumPlan(KernelPairs pairs, Functionals centres, SumOptions? options, int uses)
+    {
+        (exact, this.options) = ([.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))], options = SumOptions.Checked(options));
+        bool forced = options.Method == SumMethod.Fast || options.SingleBoxOrder is not null;
+        string? obstacle = pairs.Centres.Dimension > 3 ? "at most three dimensions"
+            : pairs.Scales is not null ? "one shape for all centres"
+            : exact.Any(part => part.Pairs.Targets.Op.IsOnSphere) ? "an operator that is not Laplace-Beltrami"
+            : options.SingleBoxOrder is { } order && (Math.Pow(order, pairs.Centres.Dimension) > 8000 || exact.Any(part => part.Pairs.Targets.Op.Order >= pairs.Kernel.Smoothness))
+                ? "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0"
+            : null;
+        IsFast = forced && obstacle is not null ? throw new ArgumentException($"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.", nameof(options))
+            : obstacle is null && pairs.Targets.Count > 0 && centres.Count > 0 && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
+        sample = IsFast ? SpatialOrder.Scattered(pairs.Targets.Count, SampleSize) : [];
+    }
+
+    /// <summary>Whether it sums by the fast method.</summary>
+    public bool IsFast { get; }
+
+    private int TargetCount => exact[0].Pairs.Targets.Count;
+
+    private PointSet Centres => exact[0].Pairs.Centres;
+
+    /// <summary>The sum at each target.</summary>
+    public double[] Sum(double[] weights, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        Sum(KernelSums.Checked(weights, 1, Centres), 1, new(progress, cancellation));
+
+    /// <summary>A column of sums for each column of weights.</summary>
+    public Matrix<double> Sum(Matrix<double> weights, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        Matrix<double>.Build.Dense(TargetCount, weights.ColumnCount, Sum(KernelSums.Checked(weights.ToColumnMajorArray(), weights.ColumnCount, Centres), weights.ColumnCount, new(progress, cancellation)));
+
+    internal double[] Sum(double[] weights, int columns, Watch watch) => IsFast && columns != 1
+        ? [.. Enumerable.Range(0, columns).SelectMany(j => Sum(weights[(j * Centres.Count)..((j + 1) * Centres.Count)], 1, watch.Part((double)j / columns, (j + 1.0) / columns)))]
+        : IsFast ? Sum(weights, options.Tolerance, 0, watch) : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, watch));
+
+    /// <summary>One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.</summary>
+    internal double[] Sum(double[] weights, double share, double absolute, Watch watch)
+    {
+        if (!IsFast || !weights.AsSpan().ContainsAnyExcept(0))
+        {
+            return IsFast ? new double[TargetCount] : Sum(weights, 1, watch);
+        }
+
+        if (options.SingleBoxOrder is not null)
+        {
+            return Fast(Prepare(1, watch.Cancellation), weights, watch);
+        }
+
+        // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and corrects later guesses.
+        (double[] wanted, double noise) = (At(sample, weights, watch.Cancellation), TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, watch.Cancellation)));
+        double guess = Math.Min(Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon), absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share));
+        for (; ; watch = watch with { Progress = null })
+        {
+            Prepared plan = Prepare(Math.Max(Finest, caution * guess), watch.Cancellation);
+            double[] sums = Fast(plan, weights, watch);
+            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max(), allowed = Math.Max(absolute, share * Vectors.Largest(sums));
+            if (error <= allowed || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums))))
+            {
+                return sums;
+            }
+
+            if (plan.Accuracy <= Finest)
+            {
+                return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), 1, watch));
+            }
+
+            caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(0.3, 0.4 * allowed / error));
+        }
+    }
+
+    /// <summary>Direct sums at some of the targets.</summary>
+    internal double[] At(int[] targets, double[] weights, CancellationToken cancellation) => At(exact, targets, weights, cancellation);
+
+    private static double[] At(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, int[] targets, double[] weights, CancellationToken cancellation) => Numbers.ToDoubles(
+        DirectSum<Real64>.Of(parts.Select(part => (part.Pairs with { Targets = part.Pairs.Targets.Subset(targets) }, part.Factors)), Numbers.FromDoubles<Real64>(weights), 1, new(null, cancellation)));
+
+    /// <summary>A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.</summary>
+    private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op) => op.Terms.Where(term => term.Variable is not null).Select(term => (Op.Of(term.Derivative), (OpTerm?)term))
+        .Concat(Array.FindAll(op.Terms, term => term.Variable is null) is [_, ..] constant ? [(new Op(constant, op.Axes, op.Shapes), null)] : []);
+
+    /// <summary>Costs are in pairs of a direct sum. That skips what lies outside a kernel's support.</summary>
+    private bool Pays(KernelPairs pairs, int uses)
+    {
+        (int dimension, double digits) = (Centres.Dimension, 1 - Math.Log10(Math.Max(options.Tolerance, Finest)));
+        double direct = (double)TargetCount * Centres.Count * Math.Min(1, Math.Pow(4 * pairs.Reach / Centres.Diameter, dimension));
+        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits, preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
+        return direct * uses > 1e9 && direct * exact.Length > exact.Sum(part => Terms(part.Pairs.Targets.Op).Count()) * (point * (TargetCount + Centres.Count) + preparation / uses);
+    }
+
+    /// <summary>The root mean square of a pair, from sums with random signs. The median passes over targets that nearly meet a singular centre.</summary>
+    private double Typical(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, CancellationToken cancellation)
+    {
+        var random = new Random(1);
+        double[] signs = [.. Enumerable.Range(0, Centres.Count).Select(_ => 2.0 * random.Next(2) - 1)];
+        double[] sizes = [.. At(parts, sample[..Math.Min(32, sample.Length)], signs, cancellation).Select(Math.Abs).Where(size => size > 0).Order()];
+        return sizes.Length == 0 ? 0 : 1.5 * sizes[sizes.Length / 2] / Math.Sqrt(Centres.Count);
+    }
+
+    /// <summary>A plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too coarse is replaced.</summary>
+    private Prepared Prepare(double accuracy, CancellationToken cancellation)
+    {
+        lock (gate)
+        {
+            if (prepared.FindLast(plan => plan.Accuracy <= accuracy && accuracy < Reuse * plan.Accuracy) is { } known)
+            {
+                return known;
+            }
+
+            accuracy = prepared.RemoveAll(plan => plan.Accuracy > accuracy && plan.Accuracy < Reuse * accuracy) > 0 ? Math.Max(Finest, accuracy / 2) : accuracy;
+            Prepared added = new(accuracy, [.. exact.SelectMany(part => Terms(part.Pairs.Targets.Op).Select(term =>
+            {
+                (KernelCode kernel, Functionals targets, _, _) = part.Pairs;
+                double size = typical is { } whole && exact.Length == 1 && targets.Op.Terms.All(each => each.Variable is null) ? whole
+                    : Typical([(part.Pairs with { Targets = new(targets.Points, term.Op) }, null)], cancellation);
+                var sum = new MultipoleSum(new(kernel, term.Op, Centres.Dimension, accuracy, size), targets.Points, Centres, options.SingleBoxOrder, cancellation);
+                return (sum, term.Varying is null ? null : targets.Coefficients(term.Varying), part.Factors);
+            }))]);
+            prepared.Insert(prepared.Count(plan => plan.Accuracy < accuracy), added);
+            return added;
+        }
+    }
+
+    private double[] Fast(Prepared plan, double[] weights, Watch watch)
+    {
+        var total = new double[TargetCount];
+        foreach ((int i, (MultipoleSum sum, double[]? rows, double[]? columns)) in plan.Parts.Index())
+        {
+            double[] part = sum.Apply(columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)], watch.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length));
+            if (rows is not null)
+            {
+                TensorPrimitives.Multiply<double>(part, rows, part);
+            }
+
+            TensorPrimitives.Add<double>(total, part, total);
+        }
+
+        return Numbers.FirstNotFinite(total) is var bad and >= 0 ? throw exact[0].Pairs.NotFiniteAt(bad) : total;
+    }
+
+    private sealed record Prepared(double Accuracy, (MultipoleSum Sum, double[]? RowFactors, double[]? ColumnFactors)[] Parts);
+}

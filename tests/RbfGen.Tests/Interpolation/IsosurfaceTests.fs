@@ -1,0 +1,175 @@
+module RbfGen.Tests.IsosurfaceTests
+
+open System
+open System.IO
+open Expecto
+open RbfGen
+
+/// Checks that each edge is used once each way, and gives the Euler characteristic.
+let private characteristic (surface: Isosurface) =
+    let edges =
+        [
+            for t in Seq.chunkBySize 3 surface.Corners do
+                for k in 0..2 -> t[k], t[(k + 1) % 3]
+        ]
+
+    let all = Collections.Generic.HashSet edges
+
+    Expect.isTrue
+        (all.Count = edges.Length
+         && edges |> List.forall (fun (a, b) -> all.Contains((b, a))))
+        "closed and consistently oriented"
+
+    surface.Vertices.Count - edges.Length / 2 + edges.Length / 3
+
+let private length (p: Point) =
+    sqrt (p.X * p.X + p.Y * p.Y + p.Z * p.Z)
+
+let private low, high = Array.create 3 -2.0, Array.create 3 2.0
+
+let private run (arguments: string list) =
+    use text = new StringWriter()
+    let status = Cli.Commands.Run(Array.ofList ("surface" :: arguments), text, text)
+    status, string text
+
+[<Tests>]
+let tests =
+    testList
+        "Interpolation.surfaces"
+        [
+            test "a sphere has its volume and area, from values near it alone" {
+                let asked = ref 0
+
+                let field (points: PointSet) =
+                    asked.Value <- asked.Value + points.Count
+                    points.Map(fun p -> length p - 1.0)
+
+                let sphere = Isosurface.Of(field, low, high, 0.04)
+                Expect.equal (characteristic sphere, sphere.IsCut) (2, false) "a sphere"
+                agree 2e-3 "volume and area" [ 4.0 * Math.PI; 4.0 * Math.PI ] [ 3.0 * sphere.Volume; sphere.Area ]
+                Expect.isLessThan asked.Value 80_000 "values, of a million in the box"
+            }
+
+            property 15 "noise with exact zeros gives a closed surface too" (fun (seed: int) ->
+                let random = Random seed
+
+                let surface =
+                    Isosurface.Of(
+                        (fun (points: PointSet) -> points.Map(fun _ -> float (random.Next 3 - 1))),
+                        low,
+                        high,
+                        0.5
+                    )
+
+                characteristic surface % 2 = 0 && surface.Volume > 0.0)
+
+            test "the box closes a solid that reaches it, and a seed finds a speck" {
+                let half =
+                    Isosurface.Of((fun (points: PointSet) -> points.Map(fun p -> p.Z - 0.013)), low, high, 0.1)
+
+                Expect.equal (characteristic half, half.IsCut) (2, true) "a cut block"
+                agree 0.01 "the volume" [ 16.0 * 2.013 ] [ half.Volume ]
+
+                let speck (points: PointSet) =
+                    points.Map(fun p -> Double.Hypot(p.X - 0.13, Double.Hypot(p.Y - 0.13, p.Z - 0.13)) - 0.03)
+
+                rejects [ "No point"; "smaller spacing" ] (fun () -> Isosurface.Of(speck, low, high, 0.01))
+
+                Expect.equal
+                    (characteristic (Isosurface.Of(speck, low, high, 0.01, Points.ofRows [ [ 0.155; 0.135; 0.135 ] ])))
+                    2
+                    "a speck"
+            }
+
+            test "points beside a thin plate stay on their own side" {
+                let faces =
+                    [
+                        for p in Points.halton 2 300 do
+                            for side in [ -1.0; 1.0 ] -> [ p.X; p.Y; 0.01 * side ], [ 0.0; 0.0; side ]
+                    ]
+
+                let struct (points, values) =
+                    Isosurface.SignedDistances(pointsOf (List.map fst faces), pointsOf (List.map snd faces), 0.1)
+
+                Expect.equal points.Count 1800 "two beside each"
+                agree 1e-12 "the distances" (points.Map(fun p -> abs p.Z - 0.01)) values
+            }
+
+            test "the command turns normals into a torus that reads back as a solid, also far from the origin" {
+                inFolder (fun path ->
+                    for shift, name in [ 0.0, "near.stl"; 5e6, "far.stl"; 0.0, "near.obj" ] do
+                        let angles =
+                            Points.halton 2 300 |> Seq.map (fun p -> Math.Tau * p.X, Math.Tau * p.Y)
+
+                        File.WriteAllLines(
+                            path "scan.xyz",
+                            [
+                                for a, b in angles ->
+                                    FormattableString.Invariant
+                                        $"{shift + (1.0 + 0.4 * cos b) * cos a} {(1.0 + 0.4 * cos b) * sin a} {0.4 * sin b} {cos b * cos a} {cos b * sin a} {sin b}"
+                            ]
+                        )
+
+                        let status, text =
+                            run [ path "scan.xyz"; "--spacing"; "0.1"; "--kernel"; "cubic"; "--out"; path name ]
+
+                        Expect.equal status 0 text
+
+                        agree
+                            0.02
+                            "the volume"
+                            [ 2.0 * Math.PI ** 2.0 * 0.16 ]
+                            [ number ((text.Split "volume ").[1].Split ',').[0] ]
+
+                        let solid =
+                            (if name.EndsWith "obj" then
+                                 Domain.FromObj
+                             else
+                                 Domain.FromStl) (
+                                path name
+                            )
+
+                        agree
+                            0.03
+                            "the distances"
+                            [ -0.4; 0.6 ]
+                            [
+                                for x in [ 1.0; 0.0 ] -> solid.SignedDistance(Point [| shift + x; 0.0; 0.0 |])
+                            ]
+
+                    for arguments, parts in
+                        [
+                            [ "--out"; path "a.ply" ], [ "a.ply"; ".stl or .obj" ]
+                            [ path "scan.xyz"; "--coords"; "1,2"; "--out"; path "a.stl" ],
+                            [ "scan.xyz"; "three coordinates" ]
+                        ] do
+                        let status, text = run arguments
+                        Expect.equal status 2 text
+                        mentions parts text)
+            }
+        ]
+
+[<Tests>]
+let realData =
+    testList
+        "Interpolation.large"
+        [
+            test "the drill holes give a closed ore body" {
+                let table = Table.Read(sharedFile "albatite-drillholes.csv")
+
+                let body =
+                    Isosurface.Of(
+                        Interpolant.Fit(
+                            table.Points [| 0; 1; 2 |],
+                            table.Column 3,
+                            Linear(),
+                            options = FitOptions(Method = FitMethod.Iterative)
+                        ),
+                        20.0
+                    )
+
+                Expect.isTrue
+                    (characteristic body % 2 = 0 && body.Volume > 0.0 && not body.IsCut)
+                    "closed within the box"
+            }
+        ]
