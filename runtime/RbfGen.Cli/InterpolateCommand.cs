@@ -39,7 +39,20 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             }
         }
 
-        Interpolant fit = loaded ?? flags.Fit(parsed, data!, options => options with { KeepFactors = parsed.Has(flags.CrossValidate) });
+        double? tolerance = parsed.Number(flags.Compress, "a positive error, in the units of the values", value => value > 0);
+
+        // Compression reads only the data, so the cheapest fit serves for it.
+        Interpolant fit = loaded ?? flags.Fit(parsed, data!, options => tolerance is not null && options is { Method: FitMethod.Automatic, AutoEpsilon: false }
+            ? options with { Method = FitMethod.Neighbors }
+            : options with { KeepFactors = parsed.Has(flags.CrossValidate) });
+        if (tolerance is not null)
+        {
+            int before = fit.Report.PointCount;
+            fit.Plan.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
+            fit = WithBar("compressing", bar => fit.Compress(tolerance.Value, bar));
+            Notes.WriteLine($"compressed: {fit.Report.PointCount} of {before} points are within {tolerance} of every value");
+        }
+
         List<(string Name, double[] Values)> fields = queries is null ? [] : Evaluate(fit, queries, names);
         Matrix<double>? errors = parsed.Has(flags.CrossValidate) ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
         byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => FitPicture.Of(fit, names, data, bar)));
@@ -65,6 +78,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         parsed.RefuseTogether(flags.At, flags.Grid, flags.Cell);
         parsed.RefuseTogether(flags.Grid, flags.Cell);
+        parsed.RefuseTogether(flags.Compress, flags.CrossValidate);
         parsed.RefuseTogether(flags.Load, flags.OfTheFit);
         Flags.RequirePlaces([dataPath, loadPath, parsed.GetValue(flags.At)], [outPath, plotPath, savePath]);
         _ = plotPath is not null && Plot.isSvg(plotPath);

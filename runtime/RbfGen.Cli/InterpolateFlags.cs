@@ -16,6 +16,7 @@ internal sealed class InterpolateFlags : FitFlags
         Gradient = Switch("--gradient", "Write the gradient too.");
         CrossValidate = Switch("--cv", "Print the leave-one-out error.");
         Rank = Switch("--rank", "Print the kernels in order of their leave-one-out error.");
+        Compress = Text("--compress", "TOL", "Keep only the points that it takes to be within TOL of every value.");
         Save = Text("--save", "FILE", "Save the fitted model.");
         Load = Text("--load", "FILE", "Use a saved model instead of DATA.");
     }
@@ -28,6 +29,7 @@ internal sealed class InterpolateFlags : FitFlags
     public Option<bool> Gradient { get; }
     public Option<bool> CrossValidate { get; }
     public Option<bool> Rank { get; }
+    public Option<string?> Compress { get; }
     public Option<string?> Save { get; }
     public Option<string?> Load { get; }
 

@@ -67,4 +67,4 @@ Paper.conclude
           let nodes = gear 1000 40_000
           Report.below $"gear, {nodes.Count} nodes" (Some 1.6e-4) 1.6e-4 (fst (run plane nodes inside 16 1e-5))
           Report.below "cube, 70^3" (Some 6.0e-5) 1e-4 (fst (run solid (unitBox 3 70) cube 12 1e-5))
-          Report.below "square, 1000^2, 16 nodes an axis, to 1e-7" None 1e-5 (fst (run plane million square 16 1e-7)) ]
+          Report.below "square, 1000^2, 16 nodes an axis, to 1e-6" None 1e-5 (fst (run plane million square 16 1e-6)) ]

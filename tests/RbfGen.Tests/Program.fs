@@ -31,6 +31,8 @@ let main arguments =
                 name.Head
                 [
                     "Geometry.nodes"
+                    "Adaptive.refinement"
+                    "Adaptive.sampling"
                     "Interpolation.large"
                     "Manual"
                     "Papers"

@@ -19,6 +19,9 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
     /// <summary>The centres of a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 
+    /// <summary>For each point, the c of phi(c r). Such a fit is dense, and has no polynomial or smoothing.</summary>
+    public double[]? Scales { get; init; }
+
     public Precision Precision { get; init; }
 
     /// <summary>Of an iterative fit.</summary>

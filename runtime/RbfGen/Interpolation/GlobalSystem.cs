@@ -23,7 +23,7 @@ internal abstract class GlobalSystem : IDisposable
     /// <summary>Factors, solves and checks; and does it all again in double-double if the check fails.</summary>
     public static (GlobalSystem System, Model Model, FitReport Report) Fit(FitProblem problem, FitMethod method, Watch watch)
     {
-        bool canRetry = method == FitMethod.Dense && problem is { Precision: Precision.Automatic, Rows: <= MostForDoubleDouble };
+        bool canRetry = method == FitMethod.Dense && problem is { Precision: Precision.Automatic, Rows: <= MostForDoubleDouble, Scales: null };
         double factoring = method == FitMethod.Iterative ? 0.2 : 1;
         GlobalSystem system = Factor(problem, method, watch.Part(0, factoring));
         (Model? model, FitReport report) = system.IsSingular ? (null, system.Report) : system.Solve(problem, watch.Part(factoring, 1));
@@ -41,6 +41,7 @@ internal abstract class GlobalSystem : IDisposable
 
     public static GlobalSystem Factor(FitProblem problem, FitMethod method, Watch watch) =>
         method == FitMethod.LeastSquares ? new LeastSquaresSystem(problem, watch)
+        : problem.Scales is not null ? new ScaledSystem(problem, watch)
         : method == FitMethod.Iterative ? new IterativeSystem(problem, watch)
         : method == FitMethod.Sparse ? SymmetricSystem<Real64>.Sparse(problem, watch)
         : problem.Precision == Precision.DoubleDouble ? SymmetricSystem<Real128>.Dense(problem, watch)
@@ -81,10 +82,10 @@ internal abstract class GlobalSystem : IDisposable
 
     /// <summary>For each value and column: the leave-one-out error, and the term of generalised cross-validation.</summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) =>
-        throw new InvalidOperationException("A least-squares fit has no leave-one-out errors. Withhold some points and evaluate there instead.");
+        throw new InvalidOperationException("A fit by least squares, or with a shape for each centre, has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
     public virtual double[] PowerFunction(Functionals targets, Watch watch) =>
-        throw new InvalidOperationException("A least-squares fit has no power function. Fit without Centres.");
+        throw new InvalidOperationException("A fit by least squares, or with a shape for each centre, has no power function. Fit the values with one kernel at every point.");
 
     public abstract void Dispose();
 
@@ -110,7 +111,7 @@ internal abstract class GlobalSystem : IDisposable
             coefficients[column * basis.Count] += offsets[column];
         }
 
-        var model = new Expansion<T>(problem.Kernel, centres, weights, basis, coefficients, problem.Columns);
+        var model = new Expansion<T>(problem.Kernel, centres, weights, basis, coefficients, problem.Columns, problem.Scales);
         var exact = (Expansion<T>)model.With(new() { Method = SumMethod.Direct });
         T[] errors = Numbers.FromDoubles<T>(problem.Values);
         (int start, int rows) = (0, problem.Rows);

@@ -90,6 +90,7 @@ public sealed partial class Interpolant
         var problem = new FitProblem(KernelCode.Of(kernel), file.GetInt("sign", -1, 2) | 1, file.GetInt("degree", -1, PolynomialBasis.MostTerms), points, smoothing, noise)
         {
             Columns = columns,
+            Scales = file.Has("scales") && method == FitMethod.Dense ? file.GetFinite<double>("scales", count) : null,
             Tolerance = method != FitMethod.Iterative ? 0 : file.GetFinite<double>("tolerance", 1)[0] is var tolerance and > 0 and < 1 ? tolerance : throw file.OutOfRange("tolerance"),
             Precision = (Precision)file.GetInt("precision", 0, (int)Precision.DoubleDouble + 1),
             Centres = method == FitMethod.LeastSquares ? file.GetPoints("centres", dimension) : null,

@@ -37,11 +37,15 @@ public sealed partial class Interpolant
     /// <summary>The names of the coordinates and then of the value columns, if any were given.</summary>
     public IReadOnlyList<string> Names => plan.Names.AsReadOnly();
 
+    /// <summary>Where its kernels sit: the distinct points that were fitted, or the centres of least squares.</summary>
+    public PointSet Centres => plan.Frame.Undo(plan.Problem.Centres ?? plan.Problem.Points);
+
     /// <summary>The distinct points that were fitted.</summary>
     internal PointSet Points => plan.Frame.Undo(plan.Problem.Points);
 
-    /// <summary>The first column's values at <see cref="Points"/>, and then any others.</summary>
-    internal double[] Values => plan.Problem.Values;
+    internal FitPlan Plan => plan;
+
+    internal Model Model => model;
 
     /// <summary>Fits one column of values. The defaults are those of SciPy's RBFInterpolator.</summary>
     /// <param name="points">Where the values are known, in any dimension.</param>
@@ -132,6 +136,14 @@ public sealed partial class Interpolant
 
     /// <summary>The same fit of new columns of values.</summary>
     public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) => Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
+
+    /// <summary>The dense fit of points that are known to be distinct.</summary>
+    internal static Interpolant Of(IKernel kernel, FitProblem problem, Frame frame, string[] names, CancellationToken cancellation = default) => Solve(
+        new(kernel, problem, frame, new([.. Enumerable.Range(0, problem.Rows)], [.. Enumerable.Repeat(1.0, problem.Rows)], problem.Rows), FitMethod.Dense, 0, problem.Smoothing[0], names, []),
+        keepFactors: false,
+        new(null, cancellation));
+
+    internal Interpolant Warned(string[] warnings) => new(plan, model, Report.Warn(warnings), system);
 
     private static Interpolant Fit(PointSet points, double[] values, int columns, IKernel? kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
     {

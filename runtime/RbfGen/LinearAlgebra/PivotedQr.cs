@@ -65,6 +65,15 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
+    /// <summary>The first <see cref="Rank"/> columns of Q.</summary>
+    public Dense<T> Orthonormal()
+    {
+        var q = Dense<T>.Zero(a.Rows, Rank);
+        Enumerable.Range(0, Rank).ToList().ForEach(k => q.All[k, k] = 1);
+        Rotate(q.All, transposed: false);
+        return q;
+    }
+
     /// <summary>b = Q b, or Q' b.</summary>
     [MethodImpl(Jit.Hot)]
     public void Rotate(Block<T> b, bool transposed)

@@ -29,7 +29,7 @@ internal static unsafe class Skeleton
 
             Eliminate(block.All[.., ..chosen.Length], Math.Max(tolerance, top / 8), rows, lower.All);
             Block<Real64> added = lower.All[.., before..rows.Count];
-            using Dense<Real64> triangle = Picked(added, rows[before..]), factors = Picked(a, rows[before..]);
+            using Dense<Real64> triangle = added.Picked(rows[before..]), factors = a.Picked(rows[before..]);
             Blas.SolveInStrips(triangle.All, lower: true, unitDiagonal: true, factors.All, cancellation);
             Blas.AddProduct(a, -1, added, factors.All, cancellation: cancellation);
             for (int j = 0; j < a.Columns * added.Columns; j++)
@@ -40,7 +40,7 @@ internal static unsafe class Skeleton
 
         var weights = new Dense<Real64>(a.Rows, rows.Count);
         lower.All[.., ..rows.Count].CopyTo(weights.All);
-        using Dense<Real64> pivots = Picked(weights.All, rows);
+        using Dense<Real64> pivots = weights.All.Picked(rows);
         Blas.SolveInStrips(pivots.All.Transposed, lower: false, unitDiagonal: true, weights.All.Transposed, cancellation);
         return ([.. rows], weights);
     }
@@ -79,20 +79,5 @@ internal static unsafe class Skeleton
 
             rows.Add(row);
         }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private static Dense<Real64> Picked(Block<Real64> a, List<int> rows)
-    {
-        var picked = new Dense<Real64>(rows.Count, a.Columns);
-        for (int j = 0; j < a.Columns; j++)
-        {
-            for (int i = 0; i < rows.Count; i++)
-            {
-                picked.All[i, j] = a[rows[i], j];
-            }
-        }
-
-        return picked;
     }
 }

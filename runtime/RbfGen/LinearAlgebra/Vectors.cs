@@ -19,6 +19,33 @@ internal static unsafe class Vectors
     public static T[] Plus<T>(this T[] y, double factor, T[] x)
         where T : unmanaged, ILanes<T> => ((T[])y.Clone()).Add(factor, x);
 
+    /// <summary>y += a x.</summary>
+    public static void AddTimes<T>(this Block<T> a, ReadOnlySpan<T> x, Span<T> y)
+        where T : unmanaged, ILanes<T>
+    {
+        fixed (T* from = x, to = y)
+        {
+            Blas<T>.Instance.AddProduct(new(to, a.Rows, 1), 1, a, new(from, a.Columns, 1));
+        }
+    }
+
+    /// <summary>A copy of some rows.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static Dense<T> Picked<T>(this Block<T> a, IReadOnlyList<int> rows)
+        where T : unmanaged, ILanes<T>
+    {
+        (int[] indices, var picked) = ([.. rows], new Dense<T>(rows.Count, a.Columns));
+        for (int j = 0; j < a.Columns; j++)
+        {
+            for (int i = 0; i < indices.Length; i++)
+            {
+                picked.All[i, j] = a[indices[i], j];
+            }
+        }
+
+        return picked;
+    }
+
     /// <summary>The largest magnitude, or NaN if there is one.</summary>
     [MethodImpl(Jit.Hot)]
     public static double Largest<T>(ReadOnlySpan<T> values)

@@ -14,7 +14,7 @@ public sealed record SolveOptions
 
     /// <summary>
     /// Solves a steady problem by global collocation with these sums and no matrix, to a residual of 1e-6 unless <see cref="Solver"/>
-    /// gives another. That is also the default past 40,000 rows. It needs a wide, smooth kernel.
+    /// gives another. It needs a wide, smooth kernel, and with one it is the default past 40,000 rows.
     /// </summary>
     public SumOptions? Sums { get; init; }
 

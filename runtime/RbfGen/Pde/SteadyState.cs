@@ -28,7 +28,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
             throw Newton<T>.Singular(system, Invariant($" (condition {plain.ConditionEstimate:0e+0}, residual {worst:0e+0})"));
         }
 
-        report = inspection.Complete(plain with { Residual = worst }, T.Bits).Warn([
+        report = inspection.Complete(space.Complete(plain with { Residual = worst }, inspection), T.Bits).Warn([
             .. space.Layout.Floating.Select((field, k) => Balance(space.Problem, field, x[space.Unknowns + k].Uniform, scales[field])),
             .. space.Collocates && worst > Math.Max(LostDigits, 1e3 * space.Accuracy) ? [Invariant($"The system is solved only to {worst:0e+0} of its terms. Use a larger epsilon, or double-double.")] : Array.Empty<string>()]);
         return solution;

@@ -47,7 +47,7 @@ let steady =
                 let u =
                     Problem(
                         bend
-                            .Fill(0.05)
+                            .Fill(0.025)
                             .Named("in", fun p -> p.X > 1.99 && p.Normal.X > 0.9)
                             .Named("out", fun p -> p.Y > 1.99 && p.Normal.Y > 0.9)
                     )

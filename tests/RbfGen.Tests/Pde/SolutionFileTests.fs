@@ -10,13 +10,14 @@ open RbfGen.Tests.Cases
 let private probes = Points.ofPairs [ 0.1, 0.2; 0.85, 0.6; 0.5, 0.9 ]
 let private golden = Path.Combine(root, "tests", "golden", "v1", "solutions")
 
-/// Each kind of field, on a problem whose solution x^2 + y they all reproduce.
+/// Each kind of field, on a problem whose solution x^2 + y all but fundamental solutions reproduce.
 let private kinds =
     [
         "kansa", Method.Kansa(Multiquadric 3.0, 2, scales = fun centres -> centres.Map(fun p -> 1.0 + p.X))
         "symmetric", Method.Symmetric(Quintic(), 2, precision = Precision.DoubleDouble)
         "particular", Method.ParticularSolutions(Gaussian 5.0, 2)
         "consistent", Method.Consistent(Wendland(1.2, 4))
+        "fundamental", Method.FundamentalSolutions()
         "stencils", Method.RbfFd 2
         "schwarz", Method.Schwarz(Method.RbfFd 2, [| 2; 1 |])
     ]
@@ -53,7 +54,8 @@ let tests =
 
                 test $"the golden {name} solution opens" {
                     let u = Solution.Load(Path.Combine(golden, name + ".rbf"))
-                    agree 1e-7 "the values" (probes.Map(fun p -> p.X * p.X + p.Y)) (u.Evaluate probes)
+                    let tolerance = if name = "fundamental" then 1e-4 else 1e-7
+                    agree tolerance "the values" (probes.Map(fun p -> p.X * p.X + p.Y)) (u.Evaluate probes)
                     agree 1e-3 "the integrals" [ 5.0 / 6.0; 2.0 ] [ u.Integrate(); u.IntegrateBoundary("xmax", dn) ]
                 }
 

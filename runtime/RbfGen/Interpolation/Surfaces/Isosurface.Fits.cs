@@ -19,7 +19,7 @@ public sealed partial class Isosurface
             throw new ArgumentException("Give a fit of one column of values in 3-D, a finite level, and a margin that is not negative.");
         }
 
-        (double[] values, int[,] nearest, double reach) = (fit.Values, new KdTree(points).Nearest(points, 4, cancellation), margin * points.Diameter);
+        (double[] values, int[,] nearest, double reach) = (fit.Plan.Problem.Values, new KdTree(points).Nearest(points, 4, cancellation), margin * points.Diameter);
         (int From, int To)[] crossings = [.. Enumerable.Range(0, nearest.Length).Select(k => (From: k / nearest.GetLength(1), To: nearest[k / nearest.GetLength(1), k % nearest.GetLength(1)]))
             .Where(pair => values[pair.From] < level != values[pair.To] < level)];
         PointSet seeds = PointSet.Create(crossings.Length, 3, (i, axis) => crossings[i] is var (from, to)

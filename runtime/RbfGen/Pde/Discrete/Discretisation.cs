@@ -78,5 +78,8 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>A field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);
 
+    /// <summary>Adds to a steady solution's report what only the method knows.</summary>
+    public virtual SolveReport Complete(SolveReport report, Inspection inspection) => report;
+
     public abstract void Dispose();
 }

@@ -66,7 +66,7 @@ internal sealed class RbfFdMethod : Method
         return (Discretisation<T>)(object)(stencils.Hyperviscosity == 0 ? space : space.Damped(field => Hyperviscosity(layout, field, clouds[field], options.Cancellation)));
     }
 
-    private static int UsualSize(int dimension, int degree) => (int)Math.Min(LargestStencil, 2.3 * PolynomialBasis.Terms(dimension, degree) + 5);
+    internal static int UsualSize(int dimension, int degree) => (int)Math.Min(LargestStencil, 2.3 * PolynomialBasis.Terms(dimension, degree) + 5);
 
     private static Polyharmonic Spline(int order, int degree) => new Polyharmonic(Math.Max(order + 1 | 1, degree < 4 ? 3 : 5));
 

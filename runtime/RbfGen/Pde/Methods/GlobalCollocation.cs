@@ -233,11 +233,7 @@ internal sealed unsafe class GlobalCollocation<T>(Layout layout, GlobalMethod me
         public override T[] Times(ReadOnlySpan<T> x)
         {
             var y = new T[rows.Count];
-            fixed (T* from = x[Columns], to = y)
-            {
-                Blas.AddProduct(new(to, y.Length, 1), 1, Stored, new(from, Stored.Columns, 1));
-            }
-
+            Stored.AddTimes(x[Columns], y);
             return y;
         }
     }

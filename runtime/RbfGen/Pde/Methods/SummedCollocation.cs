@@ -17,13 +17,20 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
 
     private readonly Piece<Real64>?[] atNodes = new Piece<Real64>[trials.Length];
 
+    /// <summary>
+    /// Where the kernel is smooth on one box, its nodes are the true centres, of the products and of the solution alike. The weights are so
+    /// large that the two must not differ by even the error of interpolation.
+    /// </summary>
+    private readonly SingleBox?[] boxes = Array.ConvertAll(trials, trial => trial.Groups is [{ Op.IsIdentity: true } group] && OrderOf(options.Sums, kernel, group.Points) is { } order ? new SingleBox(group.Points, order)
+        : options.Sums?.SingleBoxOrder is null ? null : throw new ArgumentException("One box needs plain kernels as trial functions. Use Method.Kansa or ParticularSolutions."));
+
     public override int Unknowns => trials[^1].Columns.End.Value;
 
     public override double Accuracy => options.Solver?.Tolerance ?? UsualTolerance;
 
     public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => Summed(field, rows))];
 
-    public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Iteration(this, watch, x =>
+    public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Iteration(this, watch, Weights(), x =>
     {
         var rows = new Real64[Layout.Rows];
         Array.ForEach(summands, summand => summand.AddTo(rows.AsSpan(summand.Block.Rows), x));
@@ -35,23 +42,37 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
 
     public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
         trials.SelectMany((_, field) => values(field, Problem.Nodes.Points)).ToArray() is var known && Vectors.Largest(known) == 0 ? new Real64[Unknowns]
-        : new Iteration(this, new(null, options.Cancellation), x => [.. trials.SelectMany((_, field) => AtNodes(field).Times(x))]).Solve(Numbers.AsReal(known));
+        : new Iteration(this, new(null, options.Cancellation), [], x => [.. trials.SelectMany((_, field) => AtNodes(field).Times(x))]).Solve(Numbers.AsReal(known));
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
     public override Piece<Real64> ValuesAt(int field, PointSet nodes) => Summed(field, new(nodes, Op.Identity));
 
-    public override Model Field(ReadOnlySpan<Real64> x, int field) => trials[field].Field(kernel, basis, x.ToArray());
+    public override Model Field(ReadOnlySpan<Real64> x, int field) => boxes[field] is { Nodes: var nodes } box && trials[field] is var trial
+        ? new Trial([new(nodes, Op.Identity)], [0], [null], nodes.Count, ..)
+            .Field<Real64>(kernel, basis, [.. Numbers.AsReal(box.Gather(Numbers.ToDoubles(x[trial.Offsets[0]..trial.Polynomial].ToArray()))), .. x.Slice(trial.Polynomial, basis.Count)])
+        : trials[field].Field(kernel, basis, x.ToArray());
 
     /// <summary>Plans free their own memory.</summary>
     public override void Dispose()
     {
     }
 
+    private static int? OrderOf(SumOptions? sums, KernelCode kernel, PointSet centres) => sums is { Method: SumMethod.Direct } ? null : sums?.SingleBoxOrder ?? SingleBox.OrderFor(kernel, centres);
+
     private Piece<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
 
-    private SummedPiece Summed(int field, Functionals rows) =>
-        new(trials[field], rows, basis, Array.ConvertAll(trials[field].Groups, group => new SumPlan(new(kernel, rows, group.Points), group, options.Sums, uses: 50)), options.Cancellation);
+    /// <summary>For the same reason, the targets are interpolated more finely than the centres.</summary>
+    private SummedPiece Summed(int field, Functionals rows) => new(trials[field], rows, basis, boxes[field], boxes[field] is { Nodes: var nodes } box
+        ? [new(new(kernel, rows, nodes), new(nodes, Op.Identity), new() { SingleBoxOrder = Math.Max(box.Order, nodes.Dimension == 3 ? Math.Min(box.Order + 2, 16) : Math.Min(box.Order + 8, 64)) }, uses: 50)]
+        : Array.ConvertAll(trials[field].Groups, group => new SumPlan(new(kernel, rows, group.Points), group, options.Sums, uses: 50)), options.Cancellation);
+
+    /// <summary>The conditions together count as much as the equations, however few their rows are.</summary>
+    private double[] Weights()
+    {
+        double conditions = Layout.Blocks.Where(block => block.IsCondition).Sum(block => block.Count), weight = Math.Sqrt((Layout.Rows - conditions) / conditions);
+        return [.. Layout.Blocks.SelectMany(block => Enumerable.Repeat(block.IsCondition ? weight : 1, block.Count))];
+    }
 
     /// <summary>The weights' moments, which must vanish.</summary>
     private Func<Real64[], IEnumerable<double>> SideConditions()
@@ -66,14 +87,15 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
             TensorPrimitives.Dot<double>(group.Monomials.AsSpan(k * group.Count, group.Count), Numbers.ToDoubles(x[group.Offset..(group.Offset + group.Count)])))));
     }
 
-    private sealed class SummedPiece(Trial trial, Functionals rows, PolynomialBasis basis, SumPlan[] plans, CancellationToken cancellation) : Piece<Real64>
+    private sealed class SummedPiece(Trial trial, Functionals rows, PolynomialBasis basis, SingleBox? box, SumPlan[] plans, CancellationToken cancellation) : Piece<Real64>
     {
         public override Real64[] Times(ReadOnlySpan<Real64> x)
         {
             var y = new Real64[rows.Count];
             foreach ((int g, SumPlan plan) in plans.Index())
             {
-                y.Add(1, Numbers.FromDoubles<Real64>(plan.Sum(Numbers.ToDoubles(x.Slice(trial.Offsets[g], trial.Groups[g].Count).ToArray()), 1, new(null, cancellation))));
+                double[] weights = Numbers.ToDoubles(x.Slice(trial.Offsets[g], trial.Groups[g].Count).ToArray());
+                y.Add(1, Numbers.FromDoubles<Real64>(plan.Sum(box?.Gather(weights) ?? weights, 1, new(null, cancellation))));
             }
 
             basis.AddTo(rows, x.Slice(trial.Polynomial, basis.Count).ToArray(), 1, y, cancellation);
@@ -82,7 +104,7 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
     }
 
     /// <summary>The side conditions take the last rows.</summary>
-    private sealed class Iteration(SummedCollocation owner, Watch watch, Func<Real64[], Real64[]> product) : IOwnedSolver<Real64>
+    private sealed class Iteration(SummedCollocation owner, Watch watch, double[] rowWeights, Func<Real64[], Real64[]> product) : IOwnedSolver<Real64>
     {
         private readonly Func<Real64[], IEnumerable<double>> sides = owner.SideConditions();
 
@@ -104,6 +126,7 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
             for (int j = 0; j < b.Columns; j++)
             {
                 (double[] given, var x, double done) = (Numbers.ToDoubles(b.Column(j).ToArray()), new double[Size], 0);
+                Weigh(given);
                 double size = TensorPrimitives.Norm<double>(given);
                 int most = (int)Math.Clamp(Memory.Available / (16.0 * Size), 20, MostIterations);
                 (Iterations, double residual) = new Krylov(Multiply, Krylov.Unchanged, owner.Accuracy, most, watch.Cancellation)
@@ -129,6 +152,9 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
             Array.Clear(y);
             Numbers.ToDoubles(product(unknowns)).CopyTo(y, 0);
             last.CopyTo(y, y.Length - last.Length);
+            Weigh(y);
         }
+
+        private void Weigh(double[] rows) => TensorPrimitives.Multiply<double>(rowWeights, rows.AsSpan(0, rowWeights.Length), rows.AsSpan(0, rowWeights.Length));
     }
 }

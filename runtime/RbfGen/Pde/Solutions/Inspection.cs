@@ -37,9 +37,9 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
     /// <summary>The worst statement, with its residual.</summary>
     public (double Residual, Statement Statement) Between()
     {
-        PointSet inside = Inside();
+        PointSet inside = Inside(nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count)));
         return problem.Equations.Select(equation => (equation, inside))
-            .Concat(OnBoundary().SelectMany(part => part.Part.Conditions.Where(condition => condition.TimeOrder == 0).Select(condition => (condition, part.Points))))
+            .Concat(OnBoundary(nodes.Probes).SelectMany(part => part.Part.Conditions.Where(condition => condition.TimeOrder == 0).Select(condition => (condition, part.Points))))
             .Where(each => each.Item2.Count > 0)
             .Select(each => (Vectors.Rms(Residuals(each.Item1, each.Item2)) / Scale(each.Item1, each.Item2), each.Item1))
             .DefaultIfEmpty((0, problem.Equations[0])).MaxBy(each => each.Item1);
@@ -64,6 +64,24 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         }
 
         return size > 0 ? size : 1;
+    }
+
+    /// <summary>
+    /// For a Lap u - b u = f with a b >= 0 and Dirichlet data: the largest error on the boundary, plus R^2 / (2 d |a|) times the largest
+    /// residual within the ball of radius R that holds the domain. Null for other conditions, or without a domain.
+    /// </summary>
+    public double? MaximumPrinciple()
+    {
+        if (nodes.Domain is null || !problem.Parts.All(part => part.Conditions is [{ Op.Terms: [{ Derivative.Order: 0 }] }]))
+        {
+            return null;
+        }
+
+        double edge = OnBoundary(nodes.Surface).Concat(problem.Parts.Select(part => (Part: part, part.Points))).Where(each => each.Points.Count > 0).Max(each =>
+            Vectors.Largest([.. Residuals(each.Part.Conditions[0], each.Points).Zip(each.Points.At(new(0)).Map(each.Part.Conditions[0].Op.Terms[0].At), (error, factor) => error / factor)]));
+        PointSet inside = PointSet.Join([Inside(nodes.Points), nodes.Surface.Points]);
+        double lead = problem.Equations[0].Op.Terms.First(term => term.Derivative.Order == 2).At(inside.At(new(0))[0]);
+        return edge + (problem.Equations[0].Data is null ? 0 : Math.Pow(nodes.Domain.Size / 2, 2) / (2 * nodes.Dimension * Math.Abs(lead)) * Vectors.Largest(Residuals(problem.Equations[0], inside)));
     }
 
     private static IEnumerable<int> Spread(int from, int to) => Enumerable.Range(0, Math.Min(Samples, to - from)).Select(i => from + (int)((2L * i + 1) * (to - from) / (2 * Math.Min(Samples, to - from))));
@@ -101,10 +119,9 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         return [.. residuals.Zip(rest, (a, b) => a - b)];
     }
 
-    /// <summary>Points a little way from inner nodes towards their neighbours.</summary>
-    private PointSet Inside()
+    /// <summary>Points a little way from nodes towards their neighbours.</summary>
+    private PointSet Inside(PointSet from)
     {
-        PointSet from = nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count));
         int[,] nearest = nodes.Tree.Nearest(from, 4);
         double Shifted(int i, int axis) => from[i][axis] + Enumerable.Range(0, nearest.GetLength(1))
             .OrderBy(k => from.SquaredDistance(i, nodes.Points, nearest[i, k])).Zip([0, 0.45, 0.15, 0.1], (k, share) => share * (nodes.Points[nearest[i, k]][axis] - from[i][axis])).Sum();
@@ -113,7 +130,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
     }
 
     /// <summary>A probe belongs to the smallest part that has its name.</summary>
-    private IEnumerable<(BoundaryPart Part, PointSet Points)> OnBoundary() => nodes.Probes is not { } probes ? [] : Enumerable.Range(0, probes.Points.Count)
+    private IEnumerable<(BoundaryPart Part, PointSet Points)> OnBoundary(BoundaryRule? probes) => probes is null ? [] : Enumerable.Range(0, probes.Points.Count)
         .GroupBy(i => probes.Labels[i])
         .GroupBy(label => problem.Parts.Where(part => part.Nodes.Length > 0 && probes.Names[label.Key].Contains(part.Name)).MinBy(part => nodes.On(part.Name).Length))
         .Where(part => part.Key is not null)

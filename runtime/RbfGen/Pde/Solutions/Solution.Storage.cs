@@ -16,6 +16,11 @@ public sealed partial class Solution
         file.PutTexts("warnings", Report.Warnings);
         file.Put("counts", Report.Unknowns, Report.TimeSteps, Report.Factorisations, Report.Iterations);
         file.Put("figures", Report.ConditionEstimate, Report.Residual, Report.ResidualBetweenNodes, Report.SpectralRadius ?? double.NaN);
+        if ((Report.ErrorBound ?? Report.ErrorEstimate) is { } error)
+        {
+            file.Put(Report.ErrorBound is null ? "error.estimate" : "error.bound", error);
+        }
+
         file.Put<double>("steps", [.. Report.NewtonSteps]);
         Nodes.Write(file, "");
         models.Index().ToList().ForEach(model => model.Item.Write(file, $"field{model.Index}."));
@@ -38,6 +43,8 @@ public sealed partial class Solution
             Residual = figures[1],
             ResidualBetweenNodes = figures[2],
             SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
+            ErrorBound = file.Has("error.bound") ? file.Get<double>("error.bound", 1)[0] : null,
+            ErrorEstimate = file.Has("error.estimate") ? file.Get<double>("error.estimate", 1)[0] : null,
             NewtonSteps = file.Get<double>("steps"),
             Warnings = file.GetTexts("warnings"),
         };
@@ -51,6 +58,7 @@ public sealed partial class Solution
         return file.GetTexts(prefix + "kind", 1)[0] switch
         {
             GlobalField.Kind => GlobalField.Read(file, prefix, Kernel(), nodes.Dimension),
+            FundamentalField.Kind => FundamentalField.Read(file, prefix, nodes.Dimension, supply),
             CorrectedField.Kind => CorrectedField.Read(file, prefix, Kernel(), nodes.Dimension),
             StencilField.Kind => StencilField.Read(file, prefix, file.GetKernel(prefix, supply), file.Has(prefix + "nodes") ? NodeSet.ReadSaved(file, prefix) : nodes),
             BlendedField.Kind when !prefix.Contains("box", StringComparison.Ordinal) => BlendedField.Read(file, prefix, nodes.Dimension, box => ReadField(file, box, nodes, supply)),

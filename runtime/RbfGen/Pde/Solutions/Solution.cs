@@ -76,6 +76,13 @@ public sealed partial class Solution
     public void Export(string path, params (string Name, Op Op)[] derived) =>
         Nodes.Save(path, [.. fields.Select(field => (Name: field, Op: Op.Field(field))).Concat(derived).Select(column => (column.Name, AtNodes(column.Op)))]);
 
+    /// <summary>The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the equation's fundamental solution.</summary>
+    /// <exception cref="InvalidOperationException">It was solved by another method.</exception>
+    public (PointSet Places, double[] Strengths) Sources() =>
+        models is [FundamentalField field] ? field.Sources : throw new InvalidOperationException("Only a solution by Method.FundamentalSolutions has sources.");
+
+    internal Solution With(SolveReport other) => new(Nodes, fields, models, offsets, Time, _ => other);
+
     /// <summary>The fields of a state, with those that float moved to the mean 0.</summary>
     internal static Solution Of<T>(Discretisation<T> space, T[] x, double time, Func<Solution, SolveReport> report)
         where T : unmanaged, ILanes<T>

@@ -30,6 +30,15 @@ public sealed record SolveReport
     /// </summary>
     public double ResidualBetweenNodes { get; internal init; }
 
+    /// <summary>
+    /// For fundamental solutions with Dirichlet data on nodes that have a domain, where the maximum principle holds: the most that the
+    /// error can be anywhere. It is measured on the boundary about ten times as finely as the nodes lie.
+    /// </summary>
+    public double? ErrorBound { get; internal init; }
+
+    /// <summary>After <see cref="Refinement"/>, an estimate of the largest error at the nodes.</summary>
+    public double? ErrorEstimate { get; internal init; }
+
     /// <summary>For a steady nonlinear problem, the root mean square at the nodes of each of Newton's steps.</summary>
     public IReadOnlyList<double> NewtonSteps { get; internal init; } = [];
 
@@ -49,8 +58,9 @@ public sealed record SolveReport
     public override string ToString()
     {
         string counts = string.Concat(new[] { (Iterations, "iterations"), (NewtonSteps.Count, "Newton steps"), (TimeSteps, "time steps") }.Where(each => each.Item1 > 0).Select(each => $", {each.Item1} {each.Item2}"));
+        string error = (ErrorBound ?? ErrorEstimate) is { } figure ? FormattableString.Invariant($", error {(ErrorBound is null ? "about" : "at most")} {figure:0.0e+0}") : "";
         return string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(
-            FormattableString.Invariant($"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}")));
+            FormattableString.Invariant($"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}{error}")));
     }
 
     internal SolveReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };

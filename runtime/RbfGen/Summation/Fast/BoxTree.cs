@@ -4,6 +4,12 @@ namespace RbfGen;
 internal readonly record struct Run(int Start, int End)
 {
     public int Count => End - Start;
+
+    public Run[] Pieces(int size)
+    {
+        (int start, int end) = this;
+        return [.. Enumerable.Range(0, Workers.Pieces(Count, size)).Select(i => new Run(start + i * size, (int)Math.Min(end, start + (i + 1L) * size)))];
+    }
 }
 
 /// <summary>A cube of a <see cref="BoxTree"/>, with the targets and the centres that it holds.</summary>
@@ -101,7 +107,7 @@ internal sealed class BoxTree
     }
 
     /// <summary>A cube round all points, widened so that halving it reaches the leaves' width; and the least half-width that may be split.</summary>
-    private static (Box Root, double Finest) Root(PointSet targets, PointSet centres, double leafWidth)
+    public static (Box Root, double Finest) Root(PointSet targets, PointSet centres, double leafWidth)
     {
         int[] axes = [.. Enumerable.Range(0, centres.Dimension)];
         double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis))), high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));

@@ -63,7 +63,7 @@ internal sealed unsafe class LevelBasis
     }
 
     /// <summary>From the kernel's Chebyshev coefficients on lines through the middle and along an edge.</summary>
-    private static int LeastOrder(PairKernel kernel, double halfWidth, double span, bool near)
+    public static int LeastOrder(PairKernel kernel, double halfWidth, double span, bool near)
     {
         var line = new ChebyshevGrid(40, 1);
         PointSet lines = PointSet.Create(2 * kernel.Dimension * line.Order, kernel.Dimension, (i, axis) => halfWidth * (axis == i / line.Order / 2 ? line.Node(i % line.Order) : i / line.Order % 2));

@@ -32,7 +32,7 @@ internal sealed unsafe class MultipoleSum
         }, cancellation);
         interactions = new(tree, shapes, kernel.Kernel.SupportRadius, cancellation);
         compressed = [.. shapes.Select((shape, level) =>
-            interactions.Translates[level] ? new CompressedTranslations(kernel, shape!.Points, interactions.Translations[level].SelectMany(chunk => chunk), cancellation) : null)];
+            interactions.Translates[level] ? new CompressedTranslations(kernel, shape!.Points, interactions.Translations[level].SelectMany(chunk => chunk), level == 0, cancellation) : null)];
         (top, bottom, ChebyshevGrid above) = (Array.IndexOf(interactions.Translates, true), Array.LastIndexOf(interactions.Translates, true), default);
         grids = [.. shapes.Select(shape => above = shape?.Grid ?? above)];
     }
@@ -149,7 +149,7 @@ internal sealed unsafe class MultipoleSum
 
                         if (isLast || box.Children.Length == 0)
                         {
-                            grid.Evaluate(Tree.Targets, box.Targets, (double*)locals.All.At(0, box.Index), box.Middle, 1 / box.HalfWidth, sums, scratch.Pointer);
+                            Evaluate(grid, box, (double*)locals.All.At(0, box.Index), scratch);
                         }
                     });
                 });
@@ -163,8 +163,8 @@ internal sealed unsafe class MultipoleSum
         {
             const int Piece = 256;
             (Box Leaf, Run Targets)[] pieces = [.. Tree.Levels.SelectMany(level => level).Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box))
-                .SelectMany(box => Enumerable.Range(0, Workers.Pieces(box.Targets.Count, Piece)).Select(i => (box, new Run(box.Targets.Start + i * Piece, Math.Min(box.Targets.End, box.Targets.Start + (i + 1) * Piece)))))
-                .OrderBy(piece => piece.Item2.Start)];
+                .SelectMany(box => box.Targets.Pieces(Piece).Select(targets => (box, targets)))
+                .OrderBy(piece => piece.targets.Start)];
             using Buffer<Real64> centres = Packing<V, Real64>.Centres(pieces.Length > 0 ? Tree.Centres : Tree.Centres.Subset([]), null, new double[Tree.Centres.Dimension], loops.Layout);
             watch.For(pieces.Length, () => new Tile<V>(loops, Piece), (i, tile) =>
             {
@@ -189,6 +189,20 @@ internal sealed unsafe class MultipoleSum
         }
 
         public void Dispose() => Array.ForEach(charges, each => each?.Dispose());
+
+        /// <summary>A crowded box is shared among the threads.</summary>
+        private void Evaluate(ChebyshevGrid grid, Box box, double* coefficients, Buffer<V> scratch)
+        {
+            void At(Run targets, Buffer<V> work) => grid.Evaluate(Tree.Targets, targets, coefficients, box.Middle, 1 / box.HalfWidth, sums, work.Pointer);
+            if (box.Targets.Pieces(8192) is { Length: > 1 } pieces)
+            {
+                Workers.For(pieces.Length, () => new Buffer<V>(grid.ScratchLength), (i, work) => At(pieces[i], work));
+            }
+            else
+            {
+                At(box.Targets, scratch);
+            }
+        }
 
         private BoxLists ListsOf(Box box) => plan.interactions.Lists[box.Level][box.Index];
 

@@ -1,0 +1,49 @@
+namespace RbfGen;
+
+/// <summary>Smaller models of the same data.</summary>
+public static class Compression
+{
+    /// <summary>The basis takes memory for each candidate, so larger data begins with a sample, which then takes in the points that it fails at.</summary>
+    private const int MostCandidates = 40_000;
+
+    /// <summary>
+    /// The interpolant of as few of the points as greedy selection finds, which is within a tolerance of every value. It keeps the
+    /// kernel, the polynomial and the anisotropy, and has no smoothing. <see cref="Interpolant.Centres"/> lists its points.
+    /// </summary>
+    /// <param name="fit">A fit of values, by any method.</param>
+    /// <param name="tolerance">The largest error at the data, in the units of the values.</param>
+    /// <param name="progress">Receives the share of the work that is done.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    /// <exception cref="SolveException">The kernel is too flat to come so close in double precision.</exception>
+    public static Interpolant Compress(this Interpolant fit, double tolerance, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(fit);
+        FitProblem all = fit.Plan.Problem;
+        all = tolerance is not (> 0 and < double.PositiveInfinity) ? throw new ArgumentOutOfRangeException(nameof(tolerance), tolerance, "Give a positive, finite tolerance.")
+            : all.Derivatives.Length > 0 || all.Scales is not null ? throw new ArgumentException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit))
+            : all with { Smoothing = new double[all.Rows], Centres = null, Precision = Precision.Automatic, Degree = Math.Max(all.Degree, Definiteness.Of(all.Kernel, all.Points.Diameter).Degree) };
+        (int[] candidates, int[] centres) = (SpatialOrder.Scattered(all.Rows, MostCandidates), []);
+        for (int round = 0; ; round++)
+        {
+            int before = centres.Length;
+            using (var basis = new NewtonBasis(fit.Kernel, all.Subset(candidates)))
+            {
+                // The fit is solved afresh, so the basis leaves a little room for its rounding.
+                basis.Add(Enumerable.Range(0, before));
+                basis.Grow(SelectionRule.Residual, tolerance * (1 - 1e-6 * Math.Pow(4, Math.Min(round, 9))), progress: round == 0 ? progress : null, cancellation: cancellation);
+                centres = [.. basis.Centres.Select(i => candidates[i]).DefaultIfEmpty()];
+            }
+
+            Interpolant small = Interpolant.Of(fit.Kernel, all.Subset([.. centres.Order()]), fit.Plan.Frame, fit.Plan.Names, cancellation);
+            double[] found = small.Model.Evaluate(new(all.Points, Op.Identity), new(null, cancellation));
+            double[] errors = [.. Enumerable.Range(0, all.Rows).Select(i => Enumerable.Range(0, all.Columns).Max(column => Math.Abs(found[column * all.Rows + i] - all.Values[column * all.Rows + i])))];
+            if (errors.Max() <= tolerance)
+            {
+                return small;
+            }
+
+            candidates = centres.Length > before || round < 9 ? [.. centres.Union(Enumerable.Range(0, all.Rows).OrderByDescending(i => errors[i]).Take(MostCandidates))] : throw new SolveException(
+                FormattableString.Invariant($"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."));
+        }
+    }
+}

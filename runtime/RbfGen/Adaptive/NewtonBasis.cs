@@ -1,0 +1,218 @@
+namespace RbfGen;
+
+/// <summary>
+/// An interpolant whose centres are chosen among candidates, and added and removed without factoring again (Mueller and Schaback, "A
+/// Newton basis for kernel spaces", 2009). For N candidates and n centres it holds N n numbers, and a change costs about as many
+/// operations. It belongs to one thread at a time.
+/// </summary>
+public sealed unsafe partial class NewtonBasis : IDisposable
+{
+    /// <summary>A squared power function below this share of the kernel's size is rounding error.</summary>
+    private const double Negligible = 1e-14;
+
+    private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
+    private readonly IKernel declared;
+    private readonly FitProblem problem;
+    private readonly ReducedKernel kernel;
+
+    /// <summary>The basis at every candidate. Its rows at the centres are their Cholesky factor.</summary>
+    private readonly Dense<Real64> basis;
+    private readonly Dense<Real64> residuals, coefficients;
+    private readonly double[] squares;
+
+    /// <summary>The centre of each function. Those that were removed stay here until the basis is next needed.</summary>
+    private readonly List<int> order = [];
+    private readonly HashSet<int> members = [];
+    private InverseMatrix? inverse;
+    private bool isDisposed;
+
+    /// <summary>A basis with no centres, but for those that a polynomial needs.</summary>
+    /// <param name="candidates">The points to choose from.</param>
+    /// <param name="kernel">The kernel.</param>
+    /// <param name="values">One for each candidate, for the rules that read residuals.</param>
+    /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.</param>
+    /// <param name="smoothing">As in a fit. A small one lets a flat kernel take every candidate.</param>
+    public NewtonBasis(PointSet candidates, IKernel kernel, double[]? values = null, int? degree = null, double smoothing = 0)
+        : this(kernel, Posed(candidates, kernel, values, degree, smoothing))
+    {
+    }
+
+    internal NewtonBasis(IKernel declared, FitProblem problem)
+    {
+        int count = problem.Points.Count, capacity = (int)Math.Clamp(Memory.Available / (16.0 * count), 1, count);
+        (this.declared, this.problem, kernel) = (declared, problem, new(problem, problem.Smoothing[0]));
+        (basis, residuals, coefficients, squares) = (new(count, capacity), new(Numbers.AsReal(problem.Values), count, problem.Columns), new(capacity, problem.Columns), kernel.Diagonal);
+        kernel.Reduce(residuals.All);
+        Array.ForEach(kernel.Anchors, anchor => squares[anchor] = 0);
+    }
+
+    /// <summary>The indices of the chosen candidates, in the order of their choice. The first few determine the polynomial, and cannot be removed.</summary>
+    public IReadOnlyList<int> Centres => [.. kernel.Anchors, .. order.Where(members.Contains)];
+
+    /// <summary>The basis at every candidate.</summary>
+    internal Block<Real64> Functions => Settled().basis.All[.., ..order.Count];
+
+    private double Floor => Negligible * kernel.Scale;
+
+    /// <summary>The power function at each candidate.</summary>
+    public double[] Power() => Array.ConvertAll(Settled().squares, square => Math.Sqrt(Math.Max(0, square)));
+
+    /// <summary>At each candidate, its value less the interpolant's.</summary>
+    public double[] Residuals() => Numbers.ToDoubles(WithValues().Settled().residuals.ToArray());
+
+    /// <summary>Makes candidates centres, in order. Those that the others determine to within rounding are passed over.</summary>
+    /// <returns>The number that were added.</returns>
+    /// <exception cref="InsufficientMemoryException">There is no room for so many.</exception>
+    public int Add(params IEnumerable<int> candidates)
+    {
+        const int Panel = 64;
+        int[] all = [.. candidates.Select(index => (uint)index < (uint)squares.Length ? index : throw new ArgumentOutOfRangeException(nameof(candidates), index, $"There are {squares.Length} candidates."))];
+        int before = Settled().order.Count;
+        foreach (int[] panel in all.Distinct().Chunk(Panel))
+        {
+            AddPanel(Array.FindAll(panel, index => squares[index] > Floor));
+        }
+
+        return order.Count - before;
+    }
+
+    /// <summary>Makes centres candidates again.</summary>
+    public void Remove(params IEnumerable<int> centres)
+    {
+        int[] block = Removable(centres);
+        members.ExceptWith(block);
+        if (inverse?.Remove(block) == false)
+        {
+            ForgetInverse();
+        }
+    }
+
+    /// <summary>The residuals and the power function that some centres would have if they were removed together. Without values the residuals are empty.</summary>
+    /// <exception cref="SolveException">The matrix is too ill-conditioned to tell.</exception>
+    public (double[] Residuals, double[] Power) LeaveOut(params IEnumerable<int> centres)
+    {
+        int[] block = Removable(centres);
+        var found = new double[block.Length * (block.Length + problem.Columns)];
+        return Inverse().LeaveOut(block, found)
+            ? (found[(block.Length * block.Length)..], [.. block.Select((_, i) => Math.Sqrt(found[i * block.Length + i]))])
+            : throw new SolveException($"The matrix of the kernel {problem.Kernel} is too ill-conditioned to leave these centres out. Use a larger epsilon, or smoothing.");
+    }
+
+    /// <summary>The fit of the values at the centres, as a model of its own.</summary>
+    public Interpolant ToInterpolant() => WithValues().Centres.Count > 0
+        ? Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, [])
+        : throw new InvalidOperationException("There is no centre yet. Call Add or Grow first.");
+
+    /// <summary>Frees the basis now.</summary>
+    public void Dispose()
+    {
+        isDisposed = true;
+        Array.ForEach<IDisposable?>([kernel, basis, residuals, coefficients, inverse], each => each?.Dispose());
+    }
+
+    private static FitProblem Posed(PointSet candidates, IKernel kernel, double[]? values, int? degree, double smoothing)
+    {
+        ArgumentNullException.ThrowIfNull(candidates);
+        FitProblem space = Stencils.Space(candidates, kernel, degree ?? -1);
+        int needed = Definiteness.Of(space.Kernel, candidates.Diameter).Degree;
+        return candidates.Count == 0 || (values is not null && (values.Length != candidates.Count || Numbers.FirstNotFinite(values) >= 0)) || smoothing is not (>= 0 and < double.PositiveInfinity)
+                ? throw new ArgumentException("Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0.")
+            : degree < needed ? throw new ArgumentException($"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.", nameof(degree))
+            : space with { Degree = degree ?? needed, Values = [.. values ?? []], Columns = values is null ? 0 : 1, Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)] };
+    }
+
+    private NewtonBasis WithValues() => problem.Columns > 0 ? this : throw new InvalidOperationException("The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function.");
+
+    private int[] Removable(IEnumerable<int> centres) =>
+        [.. centres.Distinct().Select(index => members.Contains(index) ? index : throw new ArgumentException($"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.", nameof(centres)))];
+
+    private InverseMatrix Inverse()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        using Dense<Real64>? lower = inverse is null ? Functions.Picked(order) : null;
+        return inverse ??= new(order, lower!.All, coefficients.All[..order.Count, ..]);
+    }
+
+    private void ForgetInverse()
+    {
+        inverse?.Dispose();
+        inverse = null;
+    }
+
+    /// <summary>A step of Cholesky's method: the kernel's columns, less their parts along the basis so far.</summary>
+    private void AddPanel(int[] panel)
+    {
+        int first = order.Count;
+        Block<Real64> v = basis.All, fresh = first + panel.Length <= v.Columns ? v[.., first..(first + panel.Length)] : throw new InsufficientMemoryException(
+            $"There is memory for {v.Columns} centres among {v.Rows} candidates. Use fewer candidates, or a larger tolerance.");
+        ForgetInverse();
+        kernel.Fill(panel, fresh);
+        using Dense<Real64> rows = v[.., ..first].Picked(panel), shares = new(first, panel.Length);
+        rows.All.TransposeTo(shares.All);
+        Blas.AddProduct(fresh, -1, v[.., ..first], shares.All);
+        for (int j = 0; j < panel.Length; j++)
+        {
+            (int centre, int k) = (panel[j], order.Count);
+            fresh.Column(j).CopyTo(v.Column(k));
+            for (int earlier = first; earlier < k; earlier++)
+            {
+                Blas.AddMultiple(-v[centre, earlier], v.At(0, earlier), v.At(0, k), v.Rows);
+            }
+
+            if ((squares[centre] = v[centre, k].Uniform) > Floor)
+            {
+                Blas.Scale(1 / Math.Sqrt(squares[centre]), v.At(0, k), v.Rows);
+                order.ForEach(other => v[other, k] = 0);
+                Enumerable.Range(0, problem.Columns).ToList().ForEach(column => coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k]);
+                Account(k, -1);
+                (squares[centre], _) = (0, members.Add(centre));
+                order.Add(centre);
+            }
+        }
+    }
+
+    /// <summary>Takes a function's part out of the residuals and the power function, or puts it back.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Account(int k, double sign)
+    {
+        Real64* function = basis.All.At(0, k);
+        for (int i = 0; i < squares.Length; i++)
+        {
+            squares[i] += sign * function[i].Uniform * function[i].Uniform;
+        }
+
+        Blas.AddProduct(residuals.All, sign, basis.All.ColumnBlock(k), coefficients.All[k..(k + 1), ..]);
+    }
+
+    /// <summary>Rotations carry each removed centre's function to the end, where it is dropped.</summary>
+    private NewtonBasis Settled()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        for (int place = order.Count - 1; order.Count > members.Count; place--)
+        {
+            if (!members.Contains(order[place]))
+            {
+                order.RemoveAt(place);
+                for (int k = place; k < order.Count; k++)
+                {
+                    (double a, double b) = (basis.All[order[k], k].Uniform, basis.All[order[k], k + 1].Uniform);
+                    Rotate(basis.All[.., k..(k + 2)], a / double.Hypot(a, b), b / double.Hypot(a, b));
+                    Rotate(coefficients.All[k..(k + 2), ..].Transposed, a / double.Hypot(a, b), b / double.Hypot(a, b));
+                }
+
+                Account(order.Count, 1);
+            }
+        }
+
+        return this;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void Rotate(Block<Real64> pair, Real64 cos, Real64 sin)
+    {
+        for (int i = 0; i < pair.Rows; i++)
+        {
+            (pair[i, 0], pair[i, 1]) = (cos * pair[i, 0] + sin * pair[i, 1], cos * pair[i, 1] - sin * pair[i, 0]);
+        }
+    }
+}

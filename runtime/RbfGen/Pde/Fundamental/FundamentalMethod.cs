@@ -1,0 +1,134 @@
+namespace RbfGen;
+
+/// <summary>The choices of <see cref="Method.FundamentalSolutions"/>.</summary>
+public sealed record FundamentalOptions
+{
+    /// <summary>The sources on offer, which must lie outside. By default, layers that are ever sparser and farther from the boundary.</summary>
+    public PointSet? Sources { get; init; }
+
+    /// <summary>The degree of the harmonic polynomials on offer, or -1 for none; by default 12 in 2-D and 8 in 3-D. Helmholtz equations have none.</summary>
+    public int? HarmonicDegree { get; init; }
+
+    /// <summary>The point that the polynomials are about; by default the middle of the nodes' bounding box.</summary>
+    public double[]? Centre { get; init; }
+
+    /// <summary>Takes only the functions that the data needs. Otherwise pivoted QR takes all that are independent.</summary>
+    public bool Greedy { get; init; } = true;
+
+    /// <summary>Makes the largest error at the nodes least, and not the sum of their squares.</summary>
+    public bool Minimax { get; init; }
+
+    /// <summary>The greedy choice stops at this share of the data.</summary>
+    public double Tolerance { get; init; } = 1e-10;
+}
+
+public abstract partial class Method
+{
+    /// <summary>
+    /// Functions that solve the equation exactly, fitted to the conditions at the boundary nodes (Schaback, 2008). It serves the Laplace,
+    /// Helmholtz, modified Helmholtz and biharmonic equations in 2-D and 3-D. Inner nodes are used only to expand a source term.
+    /// </summary>
+    public static Method FundamentalSolutions(FundamentalOptions? options = null) => (options ??= new()) is { Tolerance: >= 0 and < 1, HarmonicDegree: null or (>= -1 and <= HarmonicBasis.HighestDegree) }
+        ? new FundamentalMethod(options)
+        : throw new ArgumentException($"Give a Tolerance from 0 to 1, and a HarmonicDegree from -1 to {HarmonicBasis.HighestDegree}.", nameof(options));
+}
+
+/// <summary>Recognises the equation, and offers the trial functions.</summary>
+internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
+{
+    public override string ToString() => $"fundamental solutions by {(choices.Greedy ? "greedy " : "")}{(choices.Minimax ? "minimax" : "least squares")}";
+
+    internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
+    {
+        (NodeSet nodes, int d) = (problem.Nodes, problem.Nodes.Dimension);
+        RequireNotPeriodic(nodes);
+        (Equation equation, double k) = Recognised(problem);
+        PointSet sources = Outside(nodes, choices.Sources ?? Layers(nodes));
+        IKernel[] kernels = equation switch
+        {
+            Equation.Poisson => [new LaplaceFundamental(d)],
+            Equation.Biharmonic => [new BiharmonicFundamental(d), new LaplaceFundamental(d)],
+            Equation.Helmholtz => [new HelmholtzFundamental(k, d)],
+            _ => [new ModifiedHelmholtzFundamental(k, d)],
+        };
+        double[] source = problem.Equations[0].Tabulate(nodes.Points.At(new(0)));
+        bool isLoaded = Vectors.Largest(source) > 0 && (nodes.Count > nodes.BoundaryCount ? true : throw new ArgumentException("The source term needs nodes inside the domain. Fill it with nodes."));
+        RowBlock[] blocks = [
+            .. isLoaded ? [new RowBlock(problem.Equations[0], null, [.. Enumerable.Range(0, nodes.Count)], nodes.Points, 0, 0)] : Array.Empty<RowBlock>(),
+            .. problem.Parts.Where(part => part.Nodes.Length > 0).SelectMany(part => part.Conditions.Select(condition => new RowBlock(condition, part, part.Nodes, part.Points, 0, 0)))];
+        var trial = new FundamentalTrial(
+            isLoaded ? (KernelCode.Of(Particular(equation, d, Shape(nodes, source, options.Cancellation), k)), nodes.Points) : null,
+            Array.ConvertAll(kernels, kernel => (KernelCode.Of(kernel), sources)),
+            HarmonicBasis.Round(nodes.Points, choices.Centre, k > 0 ? -1 : choices.HarmonicDegree ?? (d == 2 ? 12 : 8)));
+        Memory.Require(24.0 * blocks.Sum(block => block.Count) * trial.Count, $"The method of fundamental solutions on {nodes.Count} nodes", "Use fewer nodes or sources.");
+        return (Discretisation<T>)(object)new FundamentalCollocation(new(problem, blocks), trial, choices, hasMaximumPrinciple: equation is Equation.Poisson or Equation.ModifiedHelmholtz, options.Cancellation);
+    }
+
+    /// <summary>The equation and its wave number, however its terms are written.</summary>
+    private static (Equation, double) Recognised(PosedProblem problem)
+    {
+        int d = problem.Nodes.Dimension;
+        if (problem is { Question: Question.Steady, Fields: [var field] } && d is 2 or 3 && problem.Statements.All(statement => statement.Op.Nonlinear.Length == 0)
+            && problem.Parts.All(part => 2 * part.Conditions.Length == problem.Equations[0].Op.Order))
+        {
+            Op op = problem.Equations[0].Op.Part(new(field)).AsPartials(d);
+            PointSet points = problem.Nodes.Points.At(new(0));
+            double Coefficient(int order) => Array.Find(op.Terms, term => term.Derivative.Is(0, [order]))?.At(points[0]) ?? 0;
+            (double lead, double plain) = (Coefficient(op.Order), op.Order == 2 ? Coefficient(0) : 0);
+            if (op.Order is 2 or 4 && lead != 0 && (op - (lead * Op.Laplacian.Power(op.Order / 2) + plain * Op.Identity).AsPartials(d)).Terms
+                .All(term => Vectors.Largest(points.Map(term.At)) <= 1e-13 * Math.Abs(term.Derivative.Order == 0 ? plain : lead)))
+            {
+                return plain == 0 && !problem.Parts.SelectMany(part => part.Conditions).Any(condition => condition.Op.Terms.Any(term => term.Derivative.Order == 0))
+                    ? throw new ArgumentException("No condition fixes the level of the solution, as the method of fundamental solutions needs. Fix a value on some part, or use Method.RbfFd.")
+                    : (op.Order == 4 ? Equation.Biharmonic : plain == 0 ? Equation.Poisson : plain / lead > 0 ? Equation.Helmholtz : Equation.ModifiedHelmholtz, Math.Sqrt(Math.Abs(plain / lead)));
+            }
+        }
+
+        throw new ArgumentException("The method of fundamental solutions needs one steady, linear equation with constant coefficients in 2-D or 3-D, and its conditions on every part: "
+            + "Laplace's, a Helmholtz equation, or the biharmonic one. Use Method.RbfFd or Kansa.");
+    }
+
+    private static IKernel Particular(Equation equation, int dimension, double epsilon, double k) => (equation, dimension) switch
+    {
+        (Equation.Poisson, 2) => new MultiquadricPoisson2(epsilon),
+        (Equation.Poisson, _) => new MultiquadricPoisson3(epsilon),
+        (Equation.Biharmonic, 2) => new MultiquadricBiharmonic2(epsilon),
+        (Equation.Biharmonic, _) => new MultiquadricBiharmonic3(epsilon),
+        (Equation.Helmholtz, 2) => new MultiquadricHelmholtz2(epsilon, k),
+        (Equation.Helmholtz, _) => new MultiquadricHelmholtz3(epsilon, k),
+        (_, 2) => new MultiquadricModifiedHelmholtz2(epsilon, k),
+        _ => new MultiquadricModifiedHelmholtz3(epsilon, k),
+    };
+
+    /// <summary>The multiquadric that fits the source best, by leave-one-out.</summary>
+    private static double Shape(NodeSet nodes, double[] source, CancellationToken cancellation) =>
+        FitPlanner.Plan(nodes.Points, source, 1, new Multiquadric(1), -1, 0, null, new() { AutoEpsilon = true, Method = FitMethod.Dense, Cancellation = cancellation }).Problem.Kernel.Values[0];
+
+    /// <summary>Each layer is twice as far as the one before, and keeps sources a quarter of that distance apart. None is much nearer to another part of the boundary.</summary>
+    private static PointSet Layers(NodeSet nodes)
+    {
+        (List<double[]> sources, var boundary) = ([], new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount))));
+        KdTree.Search search = boundary.NewSearch();
+        for (double depth = 1.5; depth * nodes.Spacings.Take(nodes.BoundaryCount).Min() < 3 * nodes.Points.Diameter; depth *= 2)
+        {
+            double[] distances = [.. nodes.Spacings.Take(nodes.BoundaryCount).Select(spacing => Math.Min(depth * spacing, 3 * nodes.Points.Diameter))];
+            var layer = new KdTree(PointSet.Create(distances.Length, nodes.Dimension, (i, axis) => nodes.Points[i][axis] + distances[i] * nodes.Normals[i][axis]));
+            (KdTree.Search within, var covered) = (layer.NewSearch(), new bool[distances.Length]);
+            foreach (int i in Enumerable.Range(0, distances.Length).Where(i => !covered[i] && search.Within(layer.Points[i], 0.6 * distances[i]).IsEmpty && nodes.Domain?.Contains(layer.Points[i]) != true))
+            {
+                sources.Add(layer.Points[i].ToArray());
+                Array.ForEach(layer.Indices(within.Within(layer.Points[i], 0.25 * distances[i])), other => covered[other] = true);
+            }
+        }
+
+        return PointSet.Create(sources.Count, nodes.Dimension, (i, axis) => sources[i][axis]);
+    }
+
+    private static PointSet Outside(NodeSet nodes, PointSet sources)
+    {
+        sources.RequireDimension(nodes.Dimension, "sources", "nodes");
+        return sources.Index().FirstOrDefault(source => nodes.Domain?.Contains(source.Item) == true, (-1, default)) is ( >= 0 and var index, var point)
+            ? throw new ArgumentException($"Source {index}, {point}, is not outside the domain. Move it out.")
+            : sources;
+    }
+}
