@@ -39,7 +39,10 @@ let run (script: string) : string * bool =
 let scripts: string list =
     [
         for script in Array.sort (Directory.GetFiles(Path.Combine(__SOURCE_DIRECTORY__, "papers"), "*.fsx")) do
-            if arguments.Length = 0 || Array.contains (number script) arguments then
+            if
+                arguments.Length = 0
+                || Array.exists (fun (given: string) -> given = number script || given = (number script)[..2]) arguments
+            then
                 script
     ]
 

@@ -10,10 +10,13 @@ namespace RbfGen.Cli;
 /// <param name="Table">The file, if there is one.</param>
 internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Values, string[] Names, Table? Table)
 {
+    /// <summary>The number of rows that were left out for a mark of a missing value.</summary>
+    public int Marked { get; private init; }
+
     /// <summary>By default, columns of names or notes are passed over, where that leaves two coordinates and a value. With <paramref name="vectors"/>, the last three of six are the values.</summary>
-    public static DataSet Read(string path, char? decimalMark, string? coords, string? values, bool vectors = false)
+    public static DataSet Read(Table table, string? coords, string? values, double[] marks, bool vectors)
     {
-        var table = Table.Read(path, decimalMark);
+        string path = table.Path;
         if (table.RowCount == 0 || table.ColumnCount < 2)
         {
             throw new InvalidDataException(table.RowCount == 0
@@ -33,7 +36,9 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
 
         string[] defaults = DefaultNames(axes.Length, fitted.Length);
         string[] names = [.. axes.Concat(fitted).Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i])];
-        return new(path, table.Points(axes), Matrix<double>.Build.DenseOfColumnArrays(fitted.Select(table.Column)), names, table);
+        Table usable = marks.Length == 0 ? table : table.Without(marks, [.. axes, .. fitted]);
+        return usable.RowCount == 0 ? throw new InvalidDataException($"{path}: every row holds one of the marks of --missing. Check them.")
+            : new(path, usable.Points(axes), Matrix<double>.Build.DenseOfColumnArrays(fitted.Select(usable.Column)), names, usable) { Marked = table.RowCount - usable.RowCount };
     }
 
     /// <summary>Franke's function at Halton points.</summary>

@@ -14,13 +14,15 @@ internal abstract class FitFlags : Flags
         Coords = Text("--coords", "A,B", "The coordinate columns, by name or by number from 1. By default, all but the values.");
         Values = Text("--values", "C,D", "The value columns. By default, the last.");
         Decimal = Text("--decimal", "point|comma", "The decimal mark, for a file whose numbers do not show it.");
+        Fixed = Text("--fixed", "13-20,22-30", "Reads DATA by these ranges of characters, counted from 1, and not by separators.");
+        Missing = Text("--missing", "X,Y", "Numbers that mark a missing value. Rows that hold one are left out.");
         Kernel = Text("--kernel", "NAME", $"One of {KernelChoice.Names}. The default is {usualKernel}.");
         Formula = Text("--formula", "TEXT", "A kernel as a formula in r and epsilon, such as \"1 / (1 + (epsilon * r)^2)\".");
         Epsilon = Text("--epsilon", "X|auto", "The shape parameter, which multiplies r. auto chooses it by leave-one-out.");
         Degree = Text("--degree", "N", "The polynomial's degree, or -1 for none. By default, the lowest that the kernel needs.");
         Smoothing = Text("--smoothing", "X|auto", "0, the default, passes through the data. auto chooses it by cross-validation.");
         Neighbors = Text("--neighbors", "N", "Fit only the N nearest points at each query.");
-        Method = Text("--method", "dense|sparse|iterative|partition", "By default it is chosen from the size. iterative is global and partition is local; both are linear in time and memory.");
+        Method = Text("--method", "dense|sparse|iterative|multiscale|partition", "By default it is chosen from the size. iterative is global and partition is local; both are linear in time and memory.");
         Tolerance = Text("--tolerance", "X", "The largest residual of an iterative fit, as a share of the range. The default is 1e-6.");
         Scale = Text("--scale", "auto|A,B", "A factor for each axis. auto divides each by its range.");
         Rotate = Text("--rotate", "DEGREES", "Turns the axes of --scale: one angle in 2-D, up to three in 3-D.");
@@ -34,6 +36,8 @@ internal abstract class FitFlags : Flags
     public Option<string?> Coords { get; }
     public Option<string?> Values { get; }
     public Option<string?> Decimal { get; }
+    public Option<string?> Fixed { get; }
+    public Option<string?> Missing { get; }
     public Option<string?> Kernel { get; }
     public Option<string?> Formula { get; }
     public Option<string?> Epsilon { get; }
@@ -47,6 +51,21 @@ internal abstract class FitFlags : Flags
     public Option<string?> Duplicates { get; }
 
     public char? DecimalMark(ParseResult parsed) => parsed.Choice<char?>(Decimal, (null, null), ("point", '.'), ("comma", ','));
+
+    public DataSet Read(ParseResult parsed, string path, TextWriter messages, bool vectors = false)
+    {
+        const string Ranges = "the first and last character of each column, as in 13-20,22-30";
+        double[][]? ends = parsed.Numbers(Fixed, Ranges, value => FlagValues.IsWhole(value, 1), ',', '-')?.Chunk(2).ToArray();
+        Table table = ends is null ? Table.Read(path, DecimalMark(parsed))
+            : Table.ReadFixed(path, Array.ConvertAll(ends, pair => pair is [var first, var last] && first <= last ? ((int)first, (int)last) : throw FlagValues.Wrong(Fixed, parsed.GetValue(Fixed)!, Ranges)));
+        var data = DataSet.Read(table, parsed.GetValue(Coords), parsed.GetValue(Values), parsed.Numbers(Missing, "numbers, as in -999,-9999", _ => true, ',') ?? [], vectors);
+        if (data.Marked > 0)
+        {
+            messages.WriteLine($"warning: {data.Marked} row(s) hold a mark of a missing value, and were skipped.");
+        }
+
+        return data;
+    }
 
     public Interpolant Fit(ParseResult parsed, DataSet data, Func<FitOptions, FitOptions> adjust)
     {
@@ -67,7 +86,7 @@ internal abstract class FitFlags : Flags
             : null;
         return new()
         {
-            Method = parsed.Choice(Method, (null, FitMethod.Automatic), ("dense", FitMethod.Dense), ("sparse", FitMethod.Sparse), ("iterative", FitMethod.Iterative), ("partition", FitMethod.PartitionOfUnity)),
+            Method = parsed.Choice(Method, (null, FitMethod.Automatic), ("dense", FitMethod.Dense), ("sparse", FitMethod.Sparse), ("iterative", FitMethod.Iterative), ("multiscale", FitMethod.Multiscale), ("partition", FitMethod.PartitionOfUnity)),
             Tolerance = parsed.Number(Tolerance, "a number between 0 and 1", value => value is > 0 and < 1) ?? new FitOptions().Tolerance,
             Duplicates = parsed.Choice(Duplicates, (null, RbfGen.Duplicates.Error), ("error", RbfGen.Duplicates.Error), ("mean", RbfGen.Duplicates.Mean)),
             AutoEpsilon = parsed.IsAuto(Epsilon),

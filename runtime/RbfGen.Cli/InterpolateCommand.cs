@@ -18,6 +18,8 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
 
     private bool IsSample => dataPath is null && loadPath is null;
 
+    private bool OnSphere => parsed.Has(flags.Sphere);
+
     private string Format => Path.GetExtension(outPath ?? "").ToLowerInvariant();
 
     private TextWriter Notes => Evaluates && outPath is null ? messages : output;
@@ -26,10 +28,11 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         string? plotPath = parsed.GetValue(flags.Plot) ?? (IsSample && !Evaluates ? "sample.png" : null), savePath = parsed.GetValue(flags.Save);
         Validate(plotPath, savePath);
-        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : DataSet.Read(dataPath, decimalMark, parsed.GetValue(flags.Coords), parsed.GetValue(flags.Values));
+        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages);
+        (DataSet? given, data) = (data, OnSphere && data is not null ? Globe.Lift(data) : data);
         Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
         string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));
-        Queries? queries = Where(data?.Points ?? loaded!.Points, names, data?.Table);
+        Queries? queries = OnSphere ? OnGlobe(given, loaded, names[^1]) : Where(data?.Points ?? loaded!.Points, names, data?.Table);
         if (parsed.Has(flags.Rank))
         {
             Rank(data!);
@@ -55,7 +58,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
 
         List<(string Name, double[] Values)> fields = queries is null ? [] : Evaluate(fit, queries, names);
         Matrix<double>? errors = parsed.Has(flags.CrossValidate) ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
-        byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => FitPicture.Of(fit, names, data, bar)));
+        byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => OnSphere ? Globe.Map(fit, names[3], bar) : FitPicture.Of(fit, names, data, bar)));
         if (queries is not null && (Evaluates || outPath is not null))
         {
             Write(queries, fields);
@@ -78,12 +81,13 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         parsed.RefuseTogether(flags.At, flags.Grid, flags.Cell);
         parsed.RefuseTogether(flags.Grid, flags.Cell);
+        parsed.RefuseTogether(flags.Sphere, flags.Gradient, flags.Scale, flags.Rotate);
         parsed.RefuseTogether(flags.Compress, flags.CrossValidate);
         parsed.RefuseTogether(flags.Load, flags.OfTheFit);
         Flags.RequirePlaces([dataPath, loadPath, parsed.GetValue(flags.At)], [outPath, plotPath, savePath]);
         _ = plotPath is not null && Plot.isSvg(plotPath);
         string? fault = dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
-            : IsSample && parsed.Has(flags.At) ? "There is nothing to fit. Give a DATA file, or --load."
+            : IsSample && (parsed.Has(flags.At) || OnSphere) ? "There is nothing to fit. Give a DATA file, or --load."
             : !IsSample && !Evaluates && (outPath is not null || parsed.Has(flags.Gradient)) ? "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell."
             : Format == ".asc" && (parsed.Has(flags.At) || !Evaluates || parsed.Has(flags.Gradient)) ? $"{outPath}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient."
             : Format is ".vtu" or ".vti" or ".vtp" or ".png" or ".svg" or ".tif" or ".xlsx" ? $"{outPath}: --out writes .csv, .asc or .vtk. Use one of these endings; for a picture, use --plot."
@@ -92,6 +96,24 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         {
             throw new ArgumentException(fault);
         }
+    }
+
+    /// <summary>A grid tiles the globe. With one count, it has half as many rows as columns.</summary>
+    private Queries? OnGlobe(DataSet? given, Interpolant? loaded, string value)
+    {
+        _ = loaded is null or { Dimension: 3, Centres.IsOnUnitSphere: true } ? 0 : throw new ArgumentException($"{loadPath}: it was not fitted on the sphere. Leave out --sphere.");
+        double[]? counts = parsed.Number(flags.Cell, "a size in degrees that divides 180", size => size is >= 1e-4 and <= 90 && Math.Abs(Math.IEEERemainder(180, size)) < 1e-9) is { } cell ? [Math.Round(360 / cell)]
+            : parsed.Numbers(flags.Grid, "the counts of longitudes and latitudes, as in 360x180", count => FlagValues.IsWhole(count, 2), 'x', 'X', ',');
+        if (counts is not null)
+        {
+            return counts is [_] or [_, _] && (Format != ".asc" || (counts is [var even] ? even % 2 == 0 : counts[0] == 2 * counts[1]))
+                ? Globe.Tiles((int)counts[0], (int)(counts is [_, var down] ? down : Math.Max(2, counts[0] / 2)))
+                : throw new ArgumentException("Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes.");
+        }
+
+        return parsed.GetValue(flags.At) is { } path && Queries.Read(path, decimalMark, given?.Names ?? ["latitude", "longitude", value], 2, given?.Table, parsed.GetValue(flags.Coords)) is var read
+            ? read with { Places = Globe.Lift(read.Points, read.Names, path, read.Table) }
+            : null;
     }
 
     private Queries? Where(PointSet points, string[] names, Table? table)
@@ -132,7 +154,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)
     {
         (Matrix<double> values, Matrix<double>? gradient) = WithBar<(Matrix<double>, Matrix<double>?)>(
-            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Points, progress: bar) : (fit.EvaluateAll(queries.Points, progress: bar), null));
+            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Places, progress: bar) : (fit.EvaluateAll(queries.Places, progress: bar), null));
         string[] columns = names[fit.Dimension..];
         return [.. columns.Concat(gradient is null ? [] : columns.SelectMany(column => queries.Names.Select(axis => $"d({column})/d({axis})")))
             .Zip(values.EnumerateColumns().Concat(gradient?.EnumerateColumns() ?? []), (name, column) => (name, column.ToArray()))];
@@ -168,7 +190,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             : "unknown";
         static string List(string[] all) => string.Join(", ", all.Take(8).Select(Table.Excerpt)) + (all.Length > 8 ? ", ..." : "");
         fit.Report.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
-        Notes.WriteLine($"{(IsSample ? "sample (Franke's function)" : $"{List(names[fit.Dimension..])} over {List(names[..fit.Dimension])}")}: {fit.Kernel.CreateCode()}, degree {fit.Degree}, smoothing {fit.Smoothing:G4}");
+        Notes.WriteLine($"{(IsSample ? "sample (Franke's function)" : $"{List(names[fit.Dimension..])} over {(OnSphere ? "the sphere" : List(names[..fit.Dimension]))}")}: {fit.Kernel.CreateCode()}, degree {fit.Degree}, smoothing {fit.Smoothing:G4}");
         Notes.WriteLine(fit.Report with { Warnings = [] });
         for (int column = 0; column < errors?.ColumnCount; column++)
         {

@@ -13,6 +13,7 @@ internal sealed class InterpolateFlags : FitFlags
         Cell = Text("--cell", "SIZE", "Evaluate on a grid with this cell size.");
         Out = Text("--out", "FILE", "The result: .csv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output.");
         Plot = Text("--plot", "FILE", "A picture of the fit: .png or .svg.");
+        Sphere = Switch("--sphere", "The coordinates are a latitude and a longitude in degrees, in that order unless their names say otherwise. Grids are global.");
         Gradient = Switch("--gradient", "Write the gradient too.");
         CrossValidate = Switch("--cv", "Print the leave-one-out error.");
         Rank = Switch("--rank", "Print the kernels in order of their leave-one-out error.");
@@ -26,6 +27,7 @@ internal sealed class InterpolateFlags : FitFlags
     public Option<string?> Cell { get; }
     public Option<string?> Out { get; }
     public Option<string?> Plot { get; }
+    public Option<bool> Sphere { get; }
     public Option<bool> Gradient { get; }
     public Option<bool> CrossValidate { get; }
     public Option<bool> Rank { get; }
@@ -34,5 +36,5 @@ internal sealed class InterpolateFlags : FitFlags
     public Option<string?> Load { get; }
 
     /// <summary>What describes a fit, and so cannot go with --load.</summary>
-    public Option[] OfTheFit => [Values, Kernel, Formula, Epsilon, Degree, Smoothing, Neighbors, Method, Tolerance, Scale, Rotate, Duplicates, Rank];
+    public Option[] OfTheFit => [Values, Fixed, Missing, Kernel, Formula, Epsilon, Degree, Smoothing, Neighbors, Method, Tolerance, Scale, Rotate, Duplicates, Rank];
 }

@@ -7,13 +7,19 @@ namespace RbfGen.Cli;
 /// <param name="Known">True values of the first column to compare with, if the file has them.</param>
 internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = null, double[]? Known = null)
 {
+    /// <summary>The points as the fit takes them.</summary>
+    public PointSet Places { get; init; } = Points;
+
+    /// <summary>The file that they came from.</summary>
+    public Table? Table { get; private init; }
+
     /// <summary>
     /// Columns are matched to the data's by name where the names agree, and otherwise by position. A further column is
     /// accepted only if the data has it too or --coords was given, so that a query of the wrong dimension is never cut to fit.
     /// </summary>
     public static Queries Read(string path, char? decimalMark, string[] names, int dimension, Table? data, string? coords)
     {
-        var table = Table.Read(path, decimalMark);
+        var table = RbfGen.Table.Read(path, decimalMark);
         if (table is { RowCount: 0, ColumnCount: 0 })
         {
             return new(PointSet.FromRows(new double[0, dimension]), names[..dimension]);
@@ -29,12 +35,13 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
                 + "Give one column for each, or choose them with --coords.");
         if (named.Where((column, axis) => column >= 0 && column != axes[axis]).FirstOrDefault(-1) is var misplaced and >= 0)
         {
-            throw new InvalidDataException($"{path}: its column '{Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
+            throw new InvalidDataException($"{path}: its column '{RbfGen.Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
         }
 
         return new(
             table.Points(axes),
             [.. axes.Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : names[i])],
-            Known: table.Matches(names[dimension]) is [var value] && !axes.Contains(value) ? table.Column(value) : null);
+            Known: table.Matches(names[dimension]) is [var value] && !axes.Contains(value) ? table.Column(value) : null)
+        { Table = table };
     }
 }

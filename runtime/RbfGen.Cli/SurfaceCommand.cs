@@ -31,7 +31,7 @@ internal sealed class SurfaceCommand : FitFlags
         double? Positive(Option<string?> flag) => parsed.Number(flag, "a positive distance", value => value > 0);
         (double? cell, double? distance, double value) = (Positive(spacing), Positive(offset), parsed.Number(level, "a number", _ => true) ?? 0);
         (double reach, bool isAbove) = (parsed.Number(margin, "a share of at least 0", share => share >= 0) ?? 0.1, parsed.Choice(inside, (null, false), ("below", false), ("above", true)));
-        DataSet data = Signed(path is null ? Sample() : DataSet.Read(path, DecimalMark(parsed), parsed.GetValue(Coords), parsed.GetValue(Values), vectors: true), distance);
+        DataSet data = Signed(path is null ? Sample() : Read(parsed, path, messages, vectors: true), distance);
         bool iterates = data.Points.Count > MostForDense && !parsed.Has(Method) && !parsed.Has(Neighbors);
         Interpolant fit = Fit(parsed, data, options => iterates ? options with { Method = FitMethod.Iterative } : options);
         Isosurface surface = Commands.Naming(data.Source, () => Commands.WithBar("tracing", bar => Isosurface.Of(fit, cell, value, isAbove, reach, bar)));

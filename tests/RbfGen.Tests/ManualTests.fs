@@ -32,6 +32,17 @@ let private withWells (work: (string -> string) -> unit) =
 
         Export.Csv(path "wells.csv", Array.append place [| struct ("depth", FitTests.field wells) |])
         Export.Csv(path "sites.csv", place)
+        let struct (latitudes, longitudes) = Sphere.ToDegrees(Sphere.Fibonacci 120)
+
+        Export.Csv(
+            path "stations.csv",
+            [|
+                struct ("lat", latitudes)
+                struct ("lon", longitudes)
+                struct ("height", FitTests.field wells)
+            |]
+        )
+
         File.WriteAllBytes(path "part.stl", SurfaceTests.binary SurfaceTests.bracket)
         Environment.CurrentDirectory <- path ""
 

@@ -33,6 +33,7 @@ let main arguments =
                     "Geometry.nodes"
                     "Adaptive.refinement"
                     "Adaptive.sampling"
+                    "Sphere.equations"
                     "Interpolation.large"
                     "Manual"
                     "Papers"

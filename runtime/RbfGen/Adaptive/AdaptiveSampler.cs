@@ -29,7 +29,7 @@ public sealed class AdaptiveSampler
     public AdaptiveSampler(Domain domain, double tolerance, int budget = 5000)
     {
         ArgumentNullException.ThrowIfNull(domain);
-        (layout, threshold, Budget) = domain.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
+        (layout, threshold, Budget) = domain.Solid.Solids[0].Shape.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
             ? (new SampleLayout(domain), tolerance / Margin, budget)
             : throw new ArgumentException("Give a domain of one to three dimensions, and a positive, finite tolerance.");
         wanted = Apart(layout.First());

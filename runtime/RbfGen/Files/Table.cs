@@ -30,6 +30,20 @@ public sealed class Table
         ? new TableReader(path, decimalMark).Read()
         : throw new ArgumentException("The decimal mark must be '.' or ','.", nameof(decimalMark));
 
+    /// <summary>Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each line is ignored.</summary>
+    /// <exception cref="InvalidDataException">A range holds text, or only part of a number. The message names the line.</exception>
+    public static Table ReadFixed(string path, params (int First, int Last)[] ranges) => ranges.Length is > 0 and <= 10_000 && ranges.All(range => range.First >= 1 && range.Last >= range.First)
+        ? FixedColumns.Read(path, ranges)
+        : throw new ArgumentException("Give each column its first and last character, counted from 1.", nameof(ranges));
+
+    /// <summary>The rows in which none of some columns holds a number that marks a missing value. With no columns given, all count.</summary>
+    public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
+    {
+        int[] rows = [.. Enumerable.Range(0, RowCount).Where(row => !(indices.Length > 0 ? indices.Select(index => columns[index]) : columns).Any(column => marks.Contains(column.Values[row])))];
+        return new(Path, [.. Names], Array.ConvertAll(rows, row => lines[row]), Array.ConvertAll(columns, column => (
+            Array.ConvertAll(rows, row => column.Values[row]), column.Texts.Select(cell => (Array.BinarySearch(rows, cell.Row), cell.Text)).Where(cell => cell.Item1 >= 0).ToList())));
+    }
+
     /// <summary>The line of the file, from 1, on which a row stands.</summary>
     public int LineOf(int row) => lines[row];
 

@@ -6,7 +6,7 @@ public sealed partial class Domain
     /// <exception cref="ArgumentException">The domain is empty, or the spacing is too coarse for its walls.</exception>
     /// <exception cref="InsufficientMemoryException">There would be too many nodes.</exception>
     public NodeSet Fill(double spacing, NodeOptions? options = null) => spacing > 0 && double.IsFinite(spacing)
-        ? new NodeFiller(this, new(spacing), options ?? new()).Fill()
+        ? IsSphere ? FillCount((int)Math.Min(int.MaxValue, Math.Ceiling(Dimension == 2 ? Math.Tau / spacing : 4 * Math.PI / spacing / spacing))) : new NodeFiller(this, new(spacing), options ?? new()).Fill()
         : throw new ArgumentException("The spacing must be positive and finite.", nameof(spacing));
 
     /// <summary>
@@ -14,12 +14,18 @@ public sealed partial class Domain
     /// defined on every surface of the domain's shapes, and allow calls from several threads at once.
     /// </summary>
     public NodeSet Fill(Func<Point, double> spacing, NodeOptions? options = null) =>
-        new NodeFiller(this, new(0, spacing ?? throw new ArgumentNullException(nameof(spacing))), options ?? new()).Fill();
+        new NodeFiller(new(Solid, PeriodicAxes), new(0, spacing ?? throw new ArgumentNullException(nameof(spacing))), options ?? new()).Fill();
 
     /// <summary>About this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
+        if (IsSphere)
+        {
+            Memory.Require(300.0 * count, $"A sphere of {count} nodes", "Use a larger spacing.");
+            return NodeSet.From(this, Dimension == 2 ? RbfGen.Sphere.Circle(count) : RbfGen.Sphere.Fibonacci(count));
+        }
+
         double spacing = Size / 1000 * Math.Pow(Math.Max(1, Feasibility.CountNodes(this, new(Size / 1000), options?.Cancellation ?? default, refuses: false)) / count, 1.0 / Dimension);
         NodeSet best = Fill(spacing, options), last = best;
         for (int attempt = 0; attempt < 8 && Math.Abs(best.Count - count) > 0.005 * count; attempt++)

@@ -13,6 +13,11 @@ public sealed partial class Domain
     /// <summary>A ball in any dimension; in 2-D, a disc.</summary>
     public static Domain Ball(double[] centre, double radius) => Ellipse(centre, [.. centre.Select(_ => radius)]);
 
+    /// <summary>The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems derivatives are taken along it.</summary>
+    public static Domain Sphere(int dimension = 3) => dimension is 2 or 3
+        ? new(Ball(new double[dimension], 1).Region) { IsSphere = true }
+        : throw new ArgumentOutOfRangeException(nameof(dimension), dimension, "Give 3 for the sphere, or 2 for the circle.");
+
     /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>
     public static Domain Ellipse(double[] centre, double[] radii) => Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0)
         ? new(new Solid(new BallShape(centre.Length), Placement.Of(radii, Checked(centre, centre.Length, nameof(centre)))))

@@ -22,6 +22,9 @@ public sealed partial class Domain
     /// <summary>The highest corner of that box.</summary>
     public IReadOnlyList<double> Upper { get; }
 
+    /// <summary>Whether it is only the surface of its region, the unit ball.</summary>
+    internal bool IsSphere { get; private init; }
+
     internal Region Region { get; }
 
     internal double Size { get; }
@@ -30,6 +33,9 @@ public sealed partial class Domain
 
     /// <summary>Surfaces that are closer than this coincide.</summary>
     internal double Tolerance { get; }
+
+    /// <summary>The region, for work that the sphere does not allow.</summary>
+    internal Region Solid => IsSphere ? throw new InvalidOperationException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
 
     /// <summary>The union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
@@ -59,7 +65,7 @@ public sealed partial class Domain
 
     /// <summary>Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no boundary.</summary>
     public Domain Periodic(params int[] axes) => axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
-        ? new(Region, [.. PeriodicAxes.Union(axes)])
+        ? new(Solid, [.. PeriodicAxes.Union(axes)])
         : throw new ArgumentException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
 
     /// <summary>The domain, moved.</summary>
@@ -88,13 +94,13 @@ public sealed partial class Domain
     }
 
     /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
-    public bool Contains(Point point) => Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))) || SignedDistance(point) <= 100 * Tolerance;
+    public bool Contains(Point point) => (!IsSphere && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || SignedDistance(point) <= 100 * Tolerance;
 
     /// <summary>
     /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
     /// size for ellipses and combinations, and right to first order for a level set.
     /// </summary>
-    public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point)));
+    public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point))) is var distance && IsSphere ? Math.Abs(distance) : distance;
 
     /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
     internal bool IsSeam(double[] x, double[] normal) =>
@@ -105,14 +111,14 @@ public sealed partial class Domain
         : throw new ArgumentException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
 
     private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
-        ? new(new Combination(operation, Region, other.Region.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)
+        ? new(new Combination(operation, Solid, other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)
         : throw new ArgumentException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
 
-    private Domain Placed(Placement placement) => new(Region.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
+    private Domain Placed(Placement placement) => new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
 
     private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return new(Region.With(solid => new(solid.Shape, solid.Placement, label(solid))), PeriodicAxes);
+        return new(Solid.With(solid => new(solid.Shape, solid.Placement, label(solid))), PeriodicAxes);
     }
 }

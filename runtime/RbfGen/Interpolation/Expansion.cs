@@ -8,12 +8,16 @@ namespace RbfGen;
 /// <param name="coefficients">For each monomial, one column after another.</param>
 /// <param name="columns">The number of functions.</param>
 /// <param name="scales">For each centre of all groups in turn, the c of phi(c r).</param>
-internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns, double[]? scales = null) : Model
+internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns, double[]? scales = null) : Model, IExpansion
     where T : unmanaged, ILanes<T>
 {
     private Func<ReadOnlySpan<double>, double>? pointSum;
 
     public T[] Weights => weights;
+
+    public double[] KernelWeights => Numbers.ToDoubles(weights);
+
+    public Functionals[] Groups => groups;
 
     private SumOptions? Sums { get; init; }
 
@@ -25,7 +29,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         double[] entries = file.GetFinite<double>(prefix + "map");
         var map = entries.Length % dimension == 0 && entries.Length / dimension <= dimension ? new double[entries.Length / dimension, dimension] : throw file.OutOfRange(prefix + "map");
         System.Buffer.BlockCopy(entries, 0, map, 0, 8 * entries.Length);
-        var basis = new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
+        PolynomialBasis basis = file.Has(prefix + "harmonics") && dimension == 3 && degree >= 0 ? new HarmonicTail(degree) : new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
         long centres = groups.Sum(group => (long)group.Count);
         double[]? scales = file.Has(prefix + "scales") ? file.GetFinite<double>(prefix + "scales", centres) : null;
         return new(kernel, groups, file.GetFinite<T>(prefix + "weights", centres * columns), basis, file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns), columns, scales);
@@ -38,6 +42,11 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         file.Put<double>(prefix + "map", [.. basis.Map.Cast<double>()]);
         file.Put(prefix + "weights", weights);
         file.Put(prefix + "coefficients", coefficients);
+        if (basis is HarmonicTail)
+        {
+            file.Put(prefix + "harmonics", 1);
+        }
+
         if (scales is not null)
         {
             file.Put(prefix + "scales", scales);
@@ -47,6 +56,13 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
     public override Model With(SumOptions? sums) => sums is null ? this : new Expansion<T>(kernel, groups, weights, basis, coefficients, columns, scales) { Sums = SumOptions.Checked(sums) };
 
     public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(Sum(targets, watch));
+
+    public double[] Polynomial(PointSet points)
+    {
+        var values = new T[points.Count * columns];
+        basis.AddTo(new(points, Op.Identity), coefficients, columns, values, default);
+        return Numbers.ToDoubles(values);
+    }
 
     /// <summary>In the precision of the weights.</summary>
     public T[] Sum(Functionals targets, Watch watch)
@@ -94,6 +110,16 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         double value = pointSum(point) + basis.At(point, Unsafe.As<Real64[]>(coefficients));
         return double.IsFinite(value) ? value : base.At(point);
     }
+}
+
+/// <summary>The parts of an expansion, whatever its precision.</summary>
+internal interface IExpansion
+{
+    Functionals[] Groups { get; }
+
+    double[] KernelWeights { get; }
+
+    double[] Polynomial(PointSet points);
 }
 
 internal static class Expansions

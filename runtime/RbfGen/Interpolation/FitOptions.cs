@@ -23,6 +23,9 @@ public enum FitMethod
 
     /// <summary>One global system, solved to <see cref="FitOptions.Tolerance"/> by GMRES on fast sums. In up to three dimensions, time and memory are linear.</summary>
     Iterative,
+
+    /// <summary>A sum of sparse fits on ever more of the points, down to the support of the kernel, which must be compact. It is far more accurate than one sparse fit.</summary>
+    Multiscale,
 }
 
 /// <summary>The arithmetic of a dense fit.</summary>

@@ -131,6 +131,8 @@ internal static class FitPlanner
             : method == FitMethod.LeastSquares != problem.Centres is { Count: > 0 } ? "Least squares needs at least one centre, and no other method takes centres."
             : neighbors is not null && !local ? $"The method {method} uses all the points. Leave out the neighbors, or the method."
             : !plain && (local || method == FitMethod.Sparse) ? "Derivative data needs a dense, an iterative or a least-squares fit. Leave out the neighbors and the method."
+            : method == FitMethod.Multiscale && (!plain || problem.Degree > 0 || problem.Smoothing.Any(each => each > 0))
+                ? "A multiscale fit takes no derivative data, smoothing or degree above 0. Leave those out, or the method."
             : extended && method != FitMethod.Dense ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it."
             : method == FitMethod.PartitionOfUnity && dimension > PartitionModel.HighestDimension ? $"A partition of unity works in up to {PartitionModel.HighestDimension} dimensions. Use neighbors instead."
             : method == FitMethod.PartitionOfUnity && size < Math.Min(count, 4 << dimension) ? $"A patch of a partition of unity needs at least {4 << dimension} points in {dimension} dimension(s). Use more neighbors."
@@ -148,11 +150,11 @@ internal static class FitPlanner
     private static void RequireEnough(int count, FitProblem problem, string what)
     {
         int dimension = problem.Points.Dimension;
-        double needed = Math.Max(1, PolynomialBasis.Terms(dimension, problem.Degree));
+        double needed = Math.Max(1, what == "neighbors" && count < problem.Rows ? PolynomialBasis.Terms(dimension, problem.Degree) : PolynomialBasis.Terms(problem.Points, problem.Degree));
         if (count < needed)
         {
             string cure = count < 1 ? "Give more points."
-                : $"Give more, or lower the degree: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(dimension, degree) <= count).Last()}.";
+                : $"Give more, or lower the degree: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(count < problem.Rows ? problem.Points.Subset([]) : problem.Points, degree) <= count).Last()}.";
             throw new ArgumentException($"A fit of degree {problem.Degree} in {dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
         }
     }

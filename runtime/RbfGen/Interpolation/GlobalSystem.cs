@@ -42,6 +42,7 @@ internal abstract class GlobalSystem : IDisposable
     public static GlobalSystem Factor(FitProblem problem, FitMethod method, Watch watch) =>
         method == FitMethod.LeastSquares ? new LeastSquaresSystem(problem, watch)
         : problem.Scales is not null ? new ScaledSystem(problem, watch)
+        : method == FitMethod.Multiscale ? new MultiscaleSystem(problem, watch)
         : method == FitMethod.Iterative ? new IterativeSystem(problem, watch)
         : method == FitMethod.Sparse ? SymmetricSystem<Real64>.Sparse(problem, watch)
         : problem.Precision == Precision.DoubleDouble ? SymmetricSystem<Real128>.Dense(problem, watch)
@@ -85,14 +86,14 @@ internal abstract class GlobalSystem : IDisposable
         throw new InvalidOperationException("A fit by least squares, or with a shape for each centre, has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
     public virtual double[] PowerFunction(Functionals targets, Watch watch) =>
-        throw new InvalidOperationException("A fit by least squares, or with a shape for each centre, has no power function. Fit the values with one kernel at every point.");
+        throw new InvalidOperationException("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");
 
     public abstract void Dispose();
 
     /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
     protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch);
 
-    protected static string[] DroppedTerms(FitProblem problem, int rank) => PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree) is var terms && rank < terms
+    protected static string[] DroppedTerms(FitProblem problem, int rank) => PolynomialBasis.Terms(problem.Points, problem.Degree) is var terms && rank < terms
         ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
         : [];
 

@@ -39,6 +39,11 @@ public sealed partial class Interpolant
             file.Put("iterations", Report.Iterations);
         }
 
+        if (plan.Method == FitMethod.Multiscale)
+        {
+            file.PutGroups("", ((IExpansion)model).Groups);
+        }
+
         if (problem.Centres is not null)
         {
             file.PutPoints("centres", problem.Centres);
@@ -69,6 +74,7 @@ public sealed partial class Interpolant
         {
             FitMethod.Neighbors => new NeighbourModel(problem, plan.Size),
             FitMethod.PartitionOfUnity => PartitionModel.Read(file, problem, plan.Size),
+            FitMethod.Multiscale => Expansions.Read(file, "", problem, file.GetGroups("", problem.Points.Dimension)),
             _ => Expansions.Read(file, "", problem, problem.Centres is null ? problem.Groups : [new(problem.Centres, Op.Identity)]),
         };
         FitReport report = new FitReport(plan.Method, file.GetTexts("solver", 1)[0], figures[1], figures[2]) { Iterations = plan.Method == FitMethod.Iterative ? file.GetInt("iterations", 0) : 0 }
@@ -84,7 +90,7 @@ public sealed partial class Interpolant
         double[,]? map = entries.Length == 0 ? null : entries.Length == (long)dimension * dimension ? new double[dimension, dimension] : throw file.OutOfRange("frame.map");
         System.Buffer.BlockCopy(entries, 0, (Array?)map ?? entries, 0, 8 * entries.Length);
 
-        var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.Iterative + 1);
+        var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.Multiscale + 1);
         PointSet points = count == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints("points", dimension);
         bool local = method is FitMethod.Neighbors or FitMethod.PartitionOfUnity;
         var problem = new FitProblem(KernelCode.Of(kernel), file.GetInt("sign", -1, 2) | 1, file.GetInt("degree", -1, PolynomialBasis.MostTerms), points, smoothing, noise)

@@ -117,7 +117,7 @@ public sealed partial class Interpolant
     {
         (FitProblem problem, var watch) = (plan.Problem, new Watch(progress, cancellation));
         int count = problem.Points.Count;
-        if (count == 0 || problem.Rows <= Math.Max(1, PolynomialBasis.Terms(Dimension, Degree)))
+        if (count == 0 || problem.Rows <= Math.Max(1, PolynomialBasis.Terms(problem.Points, Degree)))
         {
             throw new InvalidOperationException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
         }

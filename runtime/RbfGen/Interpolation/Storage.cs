@@ -49,6 +49,15 @@ internal static class Storage
         return file.Has(prefix + "kernel.poisson") ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000)) : kernel;
     }
 
+    public static void PutGroups(this ModelFile file, string prefix, Functionals[] groups)
+    {
+        file.Put(prefix + "groups", groups.Length);
+        groups.Index().ToList().ForEach(group => file.PutFunctionals($"{prefix}group{group.Index}.", group.Item));
+    }
+
+    public static Functionals[] GetGroups(this ModelFile file, string prefix, int dimension) =>
+        [.. Enumerable.Range(0, file.GetInt(prefix + "groups", 1, 100_000)).Select(g => file.GetFunctionals($"{prefix}group{g}.", dimension))];
+
     public static void PutFunctionals(this ModelFile file, string prefix, Functionals data)
     {
         file.PutPoints(prefix + "points", data.Points);

@@ -34,11 +34,13 @@ public sealed class LegendreKernel : IKernel
         where V : struct, IReal<V>
     {
         private readonly V[][] rungs = new V[Declaration.MaxOrder + 1][];
-        private readonly (V Up, V Down)[] recurrence;
+        private readonly (V Slope, V Level, V Down)[] recurrence;
 
         public Ladder(double[] c)
         {
-            recurrence = [.. c.Select((_, l) => (V.Ratio(2 * l + 1, l + 1), V.Ratio(-l - 1, l + 2)))];
+            // (t^2 - 1) P_l = a_l (P_(l+2) - P_l) + g_l (P_(l-2) - P_l), and this is g_l / a_l.
+            static V Back(double l) => V.Ratio(l * (l - 1), (l + 1) * (l + 2)) * V.Ratio(2 * l + 3, 2 * l - 1);
+            recurrence = [.. Enumerable.Range(0, c.Length + 1).Select(l => (V.Ratio((2.0 * l + 1) * (2 * l + 3), (l + 1.0) * (l + 2)), 1 + Back(l), -Back(l + 2)))];
             rungs[0] = Array.ConvertAll(c, x => (V)x);
             for (int k = 1; k < rungs.Length; k++)
             {
@@ -64,16 +66,19 @@ public sealed class LegendreKernel : IKernel
             }
         }
 
+        /// <summary>Even and odd degrees have recurrences of their own, which run side by side.</summary>
         [MethodImpl(Jit.Hot)]
         private V Clenshaw(V[] c, V s)
         {
-            V t = V.Fma(s, -0.5, 1), next = 0, after = 0;
-            for (int l = c.Length - 1; l >= 0; l--)
+            V y = s * V.Fma(s, 0.25, -1), even = c.Length % 2 == 1 ? c[^1] : 0, odd = 0, evenAfter = 0, oddAfter = 0;
+            for (int l = (c.Length & ~1) - 2; l >= 0; l -= 2)
             {
-                (next, after) = (V.Fma(recurrence[l].Up * t, next, V.Fma(recurrence[l].Down, after, c[l])), next);
+                ref (V Slope, V Level, V Down) a = ref recurrence[l], b = ref recurrence[l + 1];
+                (even, evenAfter) = (V.Fma(V.Fma(a.Slope, y, a.Level), even, V.Fma(a.Down, evenAfter, c[l])), even);
+                (odd, oddAfter) = (V.Fma(V.Fma(b.Slope, y, b.Level), odd, V.Fma(b.Down, oddAfter, c[l + 1])), odd);
             }
 
-            return next;
+            return V.Fma(V.Fma(s, -0.5, 1), odd, even);
         }
     }
 }

@@ -160,7 +160,7 @@ public sealed partial class Op
         RequireDimension(map.GetLength(1));
         if (IsOnSphere)
         {
-            throw new ArgumentException("Laplace-Beltrami cannot act on a polynomial of degree 1 or more, or in stretched coordinates. Fit with degree 0 and no anisotropy.");
+            return InSpace(map.GetLength(1)).InCoordinates(map);
         }
 
         if (Order == 0)

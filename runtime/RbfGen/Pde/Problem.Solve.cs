@@ -11,7 +11,13 @@ public sealed partial class Problem
     /// </summary>
     /// <exception cref="ArgumentException">The problem is incomplete, or the kernel is too rough for it.</exception>
     /// <exception cref="SolveException">The system is singular, the data does not balance, or Newton's method fails.</exception>
-    public Solution Solve(Method method, SolveOptions? options = null) => Run(method, Question.Steady, options = SolveOptions.Checked(options), new SteadyState(method, options));
+    public Solution Solve(Method method, SolveOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(method);
+        Solution solution = method.Solve(new(this, Question.Steady), options = SolveOptions.Checked(options));
+        options.Progress?.Report(1);
+        return solution;
+    }
 
     /// <summary>The solution from the initial state up to a time.</summary>
     /// <param name="method">The method in space.</param>

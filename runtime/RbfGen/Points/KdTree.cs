@@ -87,6 +87,25 @@ public sealed partial class KdTree
         return RunsNear([.. axes.Select(group.Lowest)], [.. axes.Select(group.Highest)], radius);
     }
 
+    /// <summary>Each point in turn that no earlier one has covered, out to its own radius. A negative radius leaves a point out.</summary>
+    internal List<int> Thinned(Func<int, double> radius)
+    {
+        (List<int> kept, var covered, Search search) = ([], new bool[Points.Count], NewSearch());
+        for (int i = 0; i < covered.Length; i++)
+        {
+            if (!covered[i] && radius(i) is var reach and >= 0)
+            {
+                kept.Add(i);
+                foreach (int place in search.Within(Points[i], reach))
+                {
+                    covered[Order[place]] = true;
+                }
+            }
+        }
+
+        return kept;
+    }
+
     /// <summary>For each point, the lowest index in its cluster: the points that steps of at most <paramref name="radius"/> join.</summary>
     internal int[] Clusters(double radius)
     {

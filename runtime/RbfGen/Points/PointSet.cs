@@ -49,6 +49,9 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <summary>The diagonal of the bounding box.</summary>
     internal double Diameter => Math.Sqrt(Enumerable.Range(0, Dimension).Sum(axis => Math.Pow(Extent(axis), 2)));
 
+    /// <summary>Whether they are unit vectors in 2-D or 3-D.</summary>
+    internal bool IsOnUnitSphere => Count > 0 && Dimension is 2 or 3 && this.All(p => Math.Abs(p.X * p.X + p.Y * p.Y + (Dimension == 3 ? p.Z * p.Z : 0) - 1) <= 1e-9);
+
     private (double Lowest, double Highest)[] Bounds => field ??=
         [.. Enumerable.Range(0, Dimension).Select(axis => Count == 0 ? (0, 0) : (TensorPrimitives.Min(Coordinates(axis)), TensorPrimitives.Max(Coordinates(axis))))];
 

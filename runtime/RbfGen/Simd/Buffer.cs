@@ -58,6 +58,15 @@ internal static class Memory
 
     public static bool Fits(double bytes) => bytes < AlwaysAvailable || bytes < 0.85 * Available;
 
+    /// <summary>After dropping so many bytes. Left alone, the collector lets several such copies pile up, and the peak doubles.</summary>
+    public static void Reclaim(double bytes)
+    {
+        if (bytes > 2.5e8)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+    }
+
     public static void Require(double bytes, string work, string cure)
     {
         if (!Fits(bytes))

@@ -4,11 +4,16 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>The monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops the directions in which it is flat.</summary>
-internal sealed unsafe class PolynomialBasis
+internal unsafe class PolynomialBasis
 {
     public const int MostTerms = 20_000;
 
-    public PolynomialBasis(double[] origin, double[,] map, int degree) => (Origin, Map, Degree, Powers) = (origin, map, degree, Exponents(map.GetLength(0), degree));
+    public PolynomialBasis(double[] origin, double[,] map, int degree)
+        : this(origin, map, degree, Exponents(map.GetLength(0), degree))
+    {
+    }
+
+    protected PolynomialBasis(double[] origin, double[,] map, int degree, int[][] powers) => (Origin, Map, Degree, Powers) = (origin, map, degree, powers);
 
     public double[] Origin { get; }
 
@@ -19,11 +24,14 @@ internal sealed unsafe class PolynomialBasis
     /// <summary>The exponents of each monomial, by rising total degree.</summary>
     public int[][] Powers { get; }
 
-    public int Count => Powers.Length;
+    public virtual int Count => Powers.Length;
 
     /// <summary>The number of monomials, which may be far too large for an int.</summary>
     public static double Terms(int dimension, int degree) =>
         degree < 0 ? 0 : Math.Round(Enumerable.Range(1, Math.Min(dimension, degree)).Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i));
+
+    /// <summary>The number of polynomials that <see cref="For"/> offers on some points.</summary>
+    public static double Terms(PointSet points, int degree) => TakesHarmonics(points, degree) ? Math.Pow(degree + 1.0, 2) : Terms(points.Dimension, degree);
 
     public static int[][] Exponents(int dimension, int degree)
     {
@@ -48,6 +56,11 @@ internal sealed unsafe class PolynomialBasis
     /// <param name="noise">The rounding error of each coordinate.</param>
     public static PolynomialBasis For(PointSet points, int degree, bool dropsFlatDirections, double[] noise)
     {
+        if (TakesHarmonics(points, degree))
+        {
+            return new HarmonicTail(degree);
+        }
+
         int dimension = points.Dimension;
         double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)], extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
         double[] scales = [.. extents.Select((extent, axis) => extent > 4 * noise[axis] ? 2 / extent : 0)];
@@ -81,7 +94,7 @@ internal sealed unsafe class PolynomialBasis
         rank == 0 ? 1 : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths && lengths.Length >= rank ? lengths[rank - 1] / lengths[0] : 0;
 
     /// <summary>Writes the operator applied to each monomial: a row for each functional.</summary>
-    public void Fill<T>(Functionals rows, Block<T> result)
+    public virtual void Fill<T>(Functionals rows, Block<T> result)
         where T : unmanaged, ILanes<T>
     {
         result.Clear();
@@ -107,7 +120,7 @@ internal sealed unsafe class PolynomialBasis
 
     /// <summary>The polynomial at one point, with no allocation.</summary>
     [MethodImpl(Jit.Hot)]
-    public double At(ReadOnlySpan<double> point, ReadOnlySpan<Real64> coefficients)
+    public virtual double At(ReadOnlySpan<double> point, ReadOnlySpan<Real64> coefficients)
     {
         Span<double> u = stackalloc double[Degree < 1 ? 0 : Map.GetLength(0)];
         for (int k = 0; k < u.Length; k++)
@@ -196,6 +209,10 @@ internal sealed unsafe class PolynomialBasis
         double[] Direction(int k) => [.. scales.Select((scale, axis) => Array.IndexOf(qr.Order, axis) is var j && j >= k && scale > 0 ? centred.All[k, j].Uniform / scale : 0)];
         return ([.. Enumerable.Range(0, qr.Rank).Select(Direction)], [.. Enumerable.Range(0, qr.Rank).Select(k => Math.Abs(centred.All[k, k].Uniform))]);
     }
+
+    /// <summary>Up to degree 1 the monomials are the harmonics. On a small patch of the sphere, its own monomials are the better basis.</summary>
+    private static bool TakesHarmonics(PointSet points, int degree) =>
+        degree > 1 && points.Dimension == 3 && Enumerable.Range(0, 3).All(axis => points.Extent(axis) > 0.5) && points.IsOnUnitSphere;
 
     private static double Dot(double[] a, double[] b) => TensorPrimitives.Dot<double>(a, b);
 }

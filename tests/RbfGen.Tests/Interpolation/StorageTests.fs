@@ -36,6 +36,9 @@ let private kinds =
         "hermite", fun v -> Interpolant.Fit(Points.halton 2 150, v, Declarations.Cauchy 4.0, options = slopes)
         "iterative",
         fun v -> Interpolant.Fit(Points.halton 2 150, v, Linear(), options = FitOptions(Method = FitMethod.Iterative))
+        "multiscale",
+        fun v ->
+            Interpolant.Fit(Points.halton 2 150, v, Wendland 4.0, options = FitOptions(Method = FitMethod.Multiscale))
         "grown patches",
         fun v -> Interpolant.Fit(rows, v, neighbors = 24, options = FitOptions(Method = FitMethod.PartitionOfUnity))
     ]

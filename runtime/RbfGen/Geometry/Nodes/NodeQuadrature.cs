@@ -82,13 +82,19 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         return moments;
     }
 
-    /// <summary>The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.</summary>
     private double[] Corrected(PointSet points, double[] weights, Func<PolynomialBasis, double[]> moments)
     {
-        const int Band = 8192;
         IEnumerable<int> axes = Enumerable.Range(0, points.Dimension);
         double reach = Math.Max(points.Diameter, 1e-3 * domain.Size) / 2;
-        var basis = new PolynomialBasis([.. axes.Select(points.Middle)], Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))]), points.Dimension <= 3 ? 4 : 2);
+        (double[] origin, double[,] map) = ([.. axes.Select(points.Middle)], Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))]));
+        return Corrected(points, weights, points.Dimension <= 3 ? 4 : 2, degree => new(origin, map, degree), moments);
+    }
+
+    /// <summary>The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.</summary>
+    public static double[] Corrected(PointSet points, double[] weights, int highest, Func<int, PolynomialBasis> basisOf, Func<PolynomialBasis, double[]> moments)
+    {
+        const int Band = 8192;
+        PolynomialBasis basis = basisOf(highest);
         double[] wanted = moments(basis);
         using var gram = Dense<Real64>.Zero(basis.Count, basis.Count);
         using Dense<Real64> plain = new(Band, basis.Count), weighted = new(Band, basis.Count);
@@ -106,12 +112,12 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
 
         for (int degree = basis.Degree; ; degree--)
         {
-            int terms = (int)PolynomialBasis.Terms(points.Dimension, degree);
+            int terms = basisOf(degree).Count;
             using Dense<Real64> system = new(terms, terms), missing = new([.. Enumerable.Range(0, terms).Select(k => wanted[k] - gram.All[k, 0])], terms, 1), change = new(terms, 1);
             gram.All[..terms, ..terms].CopyTo(system.All);
             new PivotedQr<Real64>(system.All, 1e-11).Solve(missing.All, change.All);
             var factors = new Real64[points.Count];
-            new PolynomialBasis(basis.Origin, basis.Map, degree).AddTo(new(points, Op.Identity), change.ToArray(), 1, factors, default);
+            basisOf(degree).AddTo(new(points, Op.Identity), change.ToArray(), 1, factors, default);
             double[] corrected = [.. weights.Zip(factors, (weight, factor) => weight * (1 + factor.Uniform))];
             if (degree == 0 || (factors.All(factor => Math.Abs(factor.Uniform) <= 0.5) && Math.Abs(corrected.Sum() - wanted[0]) <= 1e-9 * wanted[0]))
             {

@@ -20,6 +20,11 @@ public sealed partial class NodeSet
     {
         points.RequireDimension(domain.Dimension, nameof(points), "domain's points");
         ArgumentOutOfRangeException.ThrowIfLessThan(points.Count, 2, nameof(points));
+        if (domain.IsSphere)
+        {
+            return From(Sphere.Require(points), domain, node => $"Point {node}", _ => []);
+        }
+
         var coarse = new Boundary(domain, new(domain.Size / (points.Dimension <= 2 ? 64 : points.Dimension == 3 ? 16 : 4)), default);
         KdTree.Search search = coarse.Tree.NewSearch();
         return From(points, domain, node => $"Point {node}", i => domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []

@@ -37,15 +37,16 @@ public sealed partial class NodeSet
         (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (points, sides, spacings, domain, spacing, warnings.AsReadOnly());
         members = sides.SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
             .GroupBy(entry => entry.name, entry => entry.node).ToDictionary(group => group.Key, group => group.ToArray());
+        IsSphere = sides.Length == 0 && points.IsOnUnitSphere;
         Names = [.. members.Keys.Order(StringComparer.Ordinal)];
         double[][] normals = [.. sides.Select(each => Mean(each.Select(side => side.Normal)))];
         Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
         boundary = new(() => new(Domain ?? throw new InvalidOperationException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
-        weights = new(() => Rule.Volume());
-        surface = new(() => BoundaryRule.Of(boundary.Value.Quadrature, this));
-        probes = new(() => domain is not null && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
+        weights = new(() => IsSphere ? Sphere.Weights(points) : Rule.Volume());
+        surface = new(() => BoundaryRule.Of(IsSphere ? [] : boundary.Value.Quadrature, this));
+        probes = new(() => domain is not null && !IsSphere && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
             ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
             : null);
     }
@@ -82,6 +83,12 @@ public sealed partial class NodeSet
 
     /// <summary>Whether the names are the user's, which the domain may not know.</summary>
     internal bool HasOwnLabels { get; private set; }
+
+    /// <summary>Whether they lie on the unit sphere or circle, with no boundary.</summary>
+    internal bool IsSphere { get; }
+
+    /// <summary>The dimension of the space that they fill.</summary>
+    internal int Freedom => IsSphere ? Dimension - 1 : Dimension;
 
     internal KdTree Tree { get => field ??= new(Points); init; }
 
@@ -120,6 +127,12 @@ public sealed partial class NodeSet
     public NodeQuality Quality(CancellationToken cancellation = default)
     {
         double[] nearest = NearestDistances(Tree);
+        if (IsSphere)
+        {
+            double fill = 2 * Math.Sin(Sphere.MeshNorm(Points) / 2);
+            return new(nearest.Min(), fill, nearest.Min() / nearest.Average(), fill / nearest.Average());
+        }
+
         List<(double[] X, double Distance, double Ratio)> gaps = [];
         for (double least = 0.85; gaps.Count == 0 && least > 0.1; least -= 0.25)
         {
@@ -129,6 +142,9 @@ public sealed partial class NodeSet
 
         return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);
     }
+
+    /// <summary>An operator as it acts here: with normals written out, and on the sphere along it.</summary>
+    internal Op Acting(Op op) => IsSphere ? op.AlongSphere(Dimension) : op.AlongAxes(Dimension);
 
     /// <summary>The faces at a node: none inside.</summary>
     internal NodeSide[] SidesOf(int node) => node < BoundaryCount ? sides[node] : [];

@@ -46,7 +46,10 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
             starts[i + 1] += starts[i];
         }
 
-        return FromRows(columnCount, bands) with { Starts = starts };
+        SparseRows whole = FromRows(columnCount, bands) with { Starts = starts };
+        Array.Clear(bands);
+        Memory.Reclaim(12.0 * whole.Values.Length);
+        return whole;
     }
 
     /// <summary>The entries of a MathNet matrix.</summary>

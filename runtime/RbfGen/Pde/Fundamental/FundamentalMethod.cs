@@ -42,6 +42,7 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
     {
         (NodeSet nodes, int d) = (problem.Nodes, problem.Nodes.Dimension);
         RequireNotPeriodic(nodes);
+        RequireFlat(nodes);
         (Equation equation, double k) = Recognised(problem);
         PointSet sources = Outside(nodes, choices.Sources ?? Layers(nodes));
         IKernel[] kernels = equation switch
@@ -113,12 +114,7 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
         {
             double[] distances = [.. nodes.Spacings.Take(nodes.BoundaryCount).Select(spacing => Math.Min(depth * spacing, 3 * nodes.Points.Diameter))];
             var layer = new KdTree(PointSet.Create(distances.Length, nodes.Dimension, (i, axis) => nodes.Points[i][axis] + distances[i] * nodes.Normals[i][axis]));
-            (KdTree.Search within, var covered) = (layer.NewSearch(), new bool[distances.Length]);
-            foreach (int i in Enumerable.Range(0, distances.Length).Where(i => !covered[i] && search.Within(layer.Points[i], 0.6 * distances[i]).IsEmpty && nodes.Domain?.Contains(layer.Points[i]) != true))
-            {
-                sources.Add(layer.Points[i].ToArray());
-                Array.ForEach(layer.Indices(within.Within(layer.Points[i], 0.25 * distances[i])), other => covered[other] = true);
-            }
+            sources.AddRange(layer.Thinned(i => search.Within(layer.Points[i], 0.6 * distances[i]).IsEmpty && nodes.Domain?.Contains(layer.Points[i]) != true ? 0.25 * distances[i] : -1).Select(i => layer.Points[i].ToArray()));
         }
 
         return PointSet.Create(sources.Count, nodes.Dimension, (i, axis) => sources[i][axis]);

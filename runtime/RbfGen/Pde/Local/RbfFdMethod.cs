@@ -40,6 +40,7 @@ internal sealed class RbfFdMethod : Method
             throw new ArgumentException($"The equations have order {order}, so stencils of degree {degree} do not converge. Use a degree of at least {order}.");
         }
 
+        _ = nodes.IsSphere && !stencils.IsUniform ? throw new ArgumentException("On the sphere, stencils take only the option Hyperviscosity. Leave out the others.") : 0;
         var layout = new Layout(problem, stencils.Boundary is StencilBoundary.Ghosts or StencilBoundary.Hermite ? BoundaryEquations.WithDerivatives : BoundaryEquations.WhereFree);
         List<StencilCloud> clouds = [];
         Dictionary<StencilCloud, CloudSpace> shared = [];
@@ -56,10 +57,10 @@ internal sealed class RbfFdMethod : Method
                 owners,
                 (stencils.IsUniform ? kernel : null) ?? Spline(order, reading),
                 reading,
-                (stencils.IsUniform ? size : null) ?? UsualSize(nodes.Dimension, Math.Max(reading, order))));
+                (stencils.IsUniform ? size : null) ?? UsualSize(nodes.Freedom, Math.Max(reading, order))));
             return stencils.IsUniform
                 ? shared.GetValueOrDefault(clouds[^1]) ?? (shared[clouds[^1]] = new(clouds[^1], options.Cancellation))
-                : new VariantSpace(layout, field, clouds[^1], new(KernelCode.Of(kernel ?? Spline(order, degree)), degree, size ?? UsualSize(nodes.Dimension, Math.Max(degree, order)), stencils), options.Cancellation);
+                : new VariantSpace(layout, field, clouds[^1], new(KernelCode.Of(kernel ?? Spline(order, degree)), degree, size ?? UsualSize(nodes.Freedom, Math.Max(degree, order)), stencils), options.Cancellation);
         }
 
         var space = new SparseCollocation(layout, Space, options);
@@ -79,7 +80,7 @@ internal sealed class RbfFdMethod : Method
         (RowBlock block, int power, string name) = (layout.Blocks[field], Math.Clamp(degree / 2 + 1, 2, 4), layout.Problem.Fields[field]);
         Op op = block.Statement.Op;
         OpTerm? mass = Array.Find(op.Terms, term => term.Derivative is { Order: 0, Subject.Rates: 1 } && term.Derivative.Subject.Field == name);
-        OpTerm? diffusion = Array.Find(op.Terms, term => term.Derivative.Of(default) is var plain && (plain.Is(1, []) || plain.Is(0, [2])) && term.Derivative.Subject == new Subject(name));
+        OpTerm? diffusion = Array.Find(op.Terms, term => term.Derivative.Of(default) is var plain && (plain.Is(1, []) || plain.Is(0, [2]) || plain.Beltramis == 1) && term.Derivative.Subject == new Subject(name));
         if (mass is null && !op.Derivatives.Any(derivative => derivative.Order == 1 && derivative.Subject.Field == name))
         {
             return null;

@@ -4,6 +4,7 @@ namespace RbfGen;
 internal sealed class StencilCloud
 {
     private readonly FitProblem space;
+    private readonly IKernel kernel;
 
     /// <summary>The unknown of each point.</summary>
     private readonly int[] unknowns;
@@ -16,7 +17,7 @@ internal sealed class StencilCloud
     /// <param name="size">The number of points in a stencil.</param>
     public StencilCloud(NodeSet nodes, PointSet ghosts, int[] owners, IKernel kernel, int degree, int size)
     {
-        (Nodes, Ghosts, Owners) = (nodes, ghosts, owners);
+        (Nodes, Ghosts, Owners, this.kernel) = (nodes, ghosts, owners, kernel);
         PointSet points = ghosts.Count == 0 ? nodes.Points : PointSet.Join([nodes.Points, ghosts]);
         unknowns = [.. Enumerable.Range(0, points.Count)];
         foreach (int axis in Enumerable.Range(0, nodes.Dimension).Where(axis => nodes.Periods[axis] > 0))
@@ -33,9 +34,9 @@ internal sealed class StencilCloud
         space = Stencils.Space(points, kernel, degree);
         space = points == nodes.Points ? space with { Tree = new(() => nodes.Tree) } : space;
         Size = Math.Min(size, points.Count);
-        if (Size < PolynomialBasis.Terms(nodes.Dimension, degree))
+        if (Size < PolynomialBasis.Terms(nodes.Freedom, degree))
         {
-            throw new ArgumentException($"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Dimension, degree)} nodes, and has {Size}. Use more nodes, or a lower degree.");
+            throw new ArgumentException($"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree.");
         }
     }
 
@@ -59,6 +60,11 @@ internal sealed class StencilCloud
     /// <param name="cancellation">Ends the work early.</param>
     public SparseRows[] Matrices(Functionals[] operators, bool strict, CancellationToken cancellation)
     {
+        if (Nodes.IsSphere && operators.Length > 0)
+        {
+            return TangentStencils.Matrices(Nodes.Tree, kernel, Degree, Size, operators, cancellation);
+        }
+
         if (!Nodes.IsPeriodic || operators.Length == 0)
         {
             return operators.Length == 0 ? [] : Stencils.Rows(space, Size, operators, new(null, cancellation), screen: Screen, strict: strict);

@@ -18,6 +18,7 @@ internal sealed class ConsistentMethod : Method
     internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
     {
         RequireNotPeriodic(problem.Nodes);
+        RequireFlat(problem.Nodes);
         var layout = new Layout(problem, BoundaryEquations.WhereFree);
         SparseSpace Of(int field) => layout.Ghosts(field) is var ghosts
             ? new Space(problem.Nodes, new(kernel, PointSet.Join([problem.Nodes.Points, Ghosts.Place(problem.Nodes, ghosts, (_, _) => true)]), degree), [.. ghosts.Select(ghost => ghost.Node)], options)

@@ -246,7 +246,7 @@ internal sealed class GlobalField(KernelCode kernel, Functionals[] groups, int d
 
     public static GlobalField Read(ModelFile file, string prefix, KernelCode kernel, int dimension)
     {
-        Functionals[] groups = [.. Enumerable.Range(0, file.GetInt(prefix + "groups", 1, 100_000)).Select(g => file.GetFunctionals($"{prefix}group{g}.", dimension))];
+        Functionals[] groups = file.GetGroups(prefix, dimension);
         int degree = file.GetInt(prefix + "degree", -1, PolynomialBasis.MostTerms);
         return new(kernel, groups, degree, Expansions.Read(file, prefix, kernel, groups, degree, 1));
     }
@@ -258,8 +258,7 @@ internal sealed class GlobalField(KernelCode kernel, Functionals[] groups, int d
         file.PutTexts(prefix + "kind", Kind);
         file.PutKernel(prefix, kernel);
         file.Put(prefix + "degree", degree);
-        file.Put(prefix + "groups", groups.Length);
-        groups.Index().ToList().ForEach(group => file.PutFunctionals($"{prefix}group{group.Index}.", group.Item));
+        file.PutGroups(prefix, groups);
         expansion.Write(file, prefix);
     }
 }

@@ -67,11 +67,16 @@ public abstract partial class Method
     /// <param name="degree">The degree that is reproduced.</param>
     public static Method Consistent(IKernel kernel, int degree = 2) => new ConsistentMethod(kernel, degree);
 
+    private protected void RequireFlat(NodeSet nodes) =>
+        _ = nodes.IsSphere ? throw new ArgumentException($"The domain is the sphere, which {this} cannot follow. Use Method.RbfFd or Kansa.") : 0;
+
     private protected void RequireNotPeriodic(NodeSet nodes) =>
         _ = nodes.IsPeriodic ? throw new ArgumentException($"The domain is periodic, which {this} cannot follow. Use Method.RbfFd.") : 0;
 
     internal abstract Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
         where T : unmanaged, ILanes<T>;
+
+    internal virtual Solution Solve(PosedProblem problem, SolveOptions options) => Run(problem, options, new SteadyState(this, options));
 
     internal TResult Run<TResult>(PosedProblem problem, SolveOptions options, IDiscreteWork<TResult> work)
     {

@@ -24,6 +24,7 @@ internal sealed class SchwarzMethod(Method inner, int[] boxes, double overlap) :
     internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
     {
         RequireNotPeriodic(problem.Nodes);
+        RequireFlat(problem.Nodes);
         string? fault = boxes.Length != problem.Nodes.Dimension ? $"Give a number of boxes for each of the {problem.Nodes.Dimension} axes."
             : problem.Equations.Any(equation => equation.Op.Order > 2) ? "Schwarz passes only values between its boxes, which is too little above order 2. Write the equation as a system of order 2."
             : new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..] ? $"No condition fixes the level of {problem.Fields[field]}, as Schwarz needs. Fix it on some boundary, or use one box."

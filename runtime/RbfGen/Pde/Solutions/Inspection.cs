@@ -50,7 +50,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
     {
         PointSet points = (all.Count > Samples ? all.Subset(Spread(0, all.Count)) : all).At(new(solution.Time));
         Op op = Steady(statement);
-        double[] Magnitudes(Op linear) => linear.Terms.SelectMany(term => new Op([term with { Derivative = term.Derivative.Of(default) }]).AsPartials(nodes.Dimension).Terms
+        double[] Magnitudes(Op linear) => linear.Terms.SelectMany(term => Parts(new([term with { Derivative = term.Derivative.Of(default) }])).Terms
                 .Select(partial => partial with { Derivative = partial.Derivative.Of(term.Derivative.Subject) }))
             .Select(term => solution.Evaluate(points, Op.Of(term.Derivative)).Select((value, i) => Math.Abs(term.At(points[i]))
                 * (Math.Abs(value) + Sizes[problem.IndexOf(term.Derivative.Subject.Field)] / Math.Pow(nodes.Points.Diameter, term.Derivative.Order))))
@@ -90,6 +90,8 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         ? ((subject.Eigenvalues > 0 ? eigenvalue : rest) * new Op([term with { Derivative = term.Derivative.Of(new(subject.Field)) }])).Terms
         : []);
 
+    private Op Parts(Op op) => nodes.IsSphere ? op : op.AsPartials(nodes.Dimension);
+
     private Op Steady(Statement statement) => Without(statement.Op, eigenvalue, 1);
 
     private double[] Residuals(Statement statement, PointSet points)
@@ -113,7 +115,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             // At the nodes the steady terms equal those in time, which are carried to the points between by interpolation.
             int size = Math.Min(nodes.Count, 2 * (int)PolynomialBasis.Terms(nodes.Dimension, 3));
             PointSet near = nodes.Points.Subset(nodes.Tree.Nearest(points, size).Cast<int>().Distinct().Where(node => node >= nodes.BoundaryCount));
-            rest = Interpolant.Fit(near, Plain(near), new Linear(), near.Count >= size ? 3 : 0, neighbors: size).Evaluate(points);
+            rest = Interpolant.Fit(near, Plain(near), nodes.IsSphere ? new Cubic() : new Linear(), near.Count < size ? 0 : nodes.IsSphere ? 1 : 3, neighbors: size).Evaluate(points);
         }
 
         return [.. residuals.Zip(rest, (a, b) => a - b)];
@@ -126,7 +128,8 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         double Shifted(int i, int axis) => from[i][axis] + Enumerable.Range(0, nearest.GetLength(1))
             .OrderBy(k => from.SquaredDistance(i, nodes.Points, nearest[i, k])).Zip([0, 0.45, 0.15, 0.1], (k, share) => share * (nodes.Points[nearest[i, k]][axis] - from[i][axis])).Sum();
         var points = PointSet.Create(from.Count, from.Dimension, Shifted);
-        return points.Subset(Enumerable.Range(0, points.Count).Where(i => nodes.Domain?.Region.Contains(points[i].ToArray()) ?? true));
+        return nodes.IsSphere ? PointSet.FromRows(points.Select(p => Array.ConvertAll(p.ToArray(), x => x / Vec.Of(p.ToArray()).Length)))
+            : points.Subset(Enumerable.Range(0, points.Count).Where(i => nodes.Domain?.Region.Contains(points[i].ToArray()) ?? true));
     }
 
     /// <summary>A probe belongs to the smallest part that has its name.</summary>

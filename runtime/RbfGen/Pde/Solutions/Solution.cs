@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates.</summary>
+/// <summary>The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates, but a solution on the sphere takes only points of it.</summary>
 public sealed partial class Solution
 {
     private readonly string[] fields;
@@ -37,7 +37,7 @@ public sealed partial class Solution
         ArgumentNullException.ThrowIfNull(targets);
         targets.RequireDimension(Nodes.Dimension, nameof(targets), "nodes");
         (op ??= Op.Identity).RequireAxes(Nodes.Dimension);
-        (op, PointSet points) = (op.AlongAxes(Nodes.Dimension), targets.At(new(Time)));
+        (op, PointSet points) = (Nodes.Acting(op), (Nodes.IsSphere && targets.Count > 0 ? Sphere.Require(targets) : targets).At(new(Time)));
         double[] sum = Linear(points, op, cancellation);
         foreach (NonlinearTerm term in op.Nonlinear)
         {

@@ -100,7 +100,7 @@ internal sealed record PosedProblem
     /// <summary>A steady state has no terms in time.</summary>
     private Statement Bound(Statement statement)
     {
-        Op op = statement.Op.AlongAxes(Nodes.Dimension).Rewrite(term => Question == Question.Steady && term.Derivative.Subject.Rates > 0
+        Op op = Nodes.Acting(statement.Op).Rewrite(term => Question == Question.Steady && term.Derivative.Subject.Rates > 0
             ? []
             : [term with { Derivative = term.Derivative.Of(term.Derivative.Subject with { Field = Fields[IndexOf(term.Derivative.Subject.Field)] }) }]);
         return statement with { Op = op, Data = statement.Data ?? (problem.Exact.Length > 0 && Question != Question.Modes ? Derived(op) : null) };

@@ -96,6 +96,15 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         };
     }
 
+    /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
+    public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
+    {
+        int size = Gather(state.Y).Length;
+        Memory.Require(8.0 * copies * size * size, $"This stepper's dense matrix of order {size}", "Use another stepper.");
+        Func<double[], double[]> linearised = Linearised(state);
+        return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, size).Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)])));
+    }
+
     public double[] Gather(T[] y) => [.. Moving.SelectMany(range => Numbers.ToDoubles(y[range]))];
 
     public T[] Scatter(double[] moving)

@@ -11,10 +11,7 @@ internal sealed class ExponentialStepper(double longest) : Stepper
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
     {
         RequireExplicitForm(dynamics);
-        int size = dynamics.Gather(first.Y).Length;
-        Memory.Require(8.0 * 16 * size * size, $"The exponential of a matrix of order {size}", "Use another stepper.");
-        Func<double[], double[]> linearised = dynamics.Linearised(first);
-        Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, size).Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)])));
+        Matrix<double> jacobian = dynamics.DenseJacobian(first, copies: 16);
         (Matrix<double>[] half, Matrix<double>[] whole, double last) = ([], [], 0);
         return (state, limit) =>
         {
@@ -23,7 +20,7 @@ internal sealed class ExponentialStepper(double longest) : Stepper
             {
                 (half, whole) = MatrixExponential.Of((last = h) * jacobian, dynamics.Cancellation);
                 dynamics.SpectralRadius = double.IsFinite(whole[0].L1Norm() + whole[3].L1Norm())
-                    ? new Arnoldi(x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(), size, 1, dynamics.Cancellation).Largest(1, 1e-8, 150)[0].Value.Magnitude
+                    ? new Arnoldi(x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(), jacobian.RowCount, 1, dynamics.Cancellation).Largest(1, 1e-8, 150)[0].Value.Magnitude
                     : throw Dynamics<T>.Overflow(time);
             }
 

@@ -31,6 +31,12 @@ public abstract class Stepper
     /// </summary>
     public static Stepper Exponential(double step) => new ExponentialStepper(Positive(step, nameof(step)));
 
+    /// <summary>
+    /// The Laplace transform, inverted on a contour, in one step to each output time. It serves diffusion with constant coefficients and
+    /// data, and gains a digit with each point, up to about 12. It stores dense matrices, so it suits a few thousand nodes.
+    /// </summary>
+    public static Stepper Laplace(int points = 10) => points is >= 4 and <= 24 ? new ContourStepper(points) : throw new ArgumentOutOfRangeException(nameof(points), points, "Give from 4 to 24 points.");
+
     /// <summary>Prepares a run from a state to a last time.</summary>
     internal abstract Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
         where T : unmanaged, ILanes<T>;

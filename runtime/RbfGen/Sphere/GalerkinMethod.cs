@@ -1,0 +1,68 @@
+using static System.FormattableString;
+
+namespace RbfGen;
+
+public abstract partial class Method
+{
+    /// <summary>
+    /// Galerkin's method on the sphere, with a kernel at each node (Hubbert, Le Gia and Morton, "Spherical Radial Basis Functions", 2015,
+    /// chapter 5). Its dense matrix comes from the kernel's Legendre coefficients, so the operator may be pseudodifferential. It must be definite.
+    /// </summary>
+    /// <param name="kernel">A kernel that is positive definite on the sphere.</param>
+    /// <param name="symbol">For each degree, a factor on the equation's own symbol. With Op.Identity as the equation, it is the whole symbol.</param>
+    /// <param name="capAngle">
+    /// Solves by conjugate gradients, to the tolerance of the options' solver or 1e-7, with an additive Schwarz preconditioner on caps of this
+    /// radius in radians; or with none if it is 0. By default it solves by Cholesky's method.
+    /// </param>
+    /// <param name="maxDegree">The last term of the Legendre series.</param>
+    public static Method Galerkin(IKernel kernel, Func<int, double>? symbol = null, double? capAngle = null, int maxDegree = 400) => capAngle is null or (>= 0 and <= Math.PI)
+        ? new GalerkinMethod(kernel, symbol, capAngle, maxDegree)
+        : throw new ArgumentOutOfRangeException(nameof(capAngle), capAngle, "Give an angle from 0 to pi.");
+}
+
+internal sealed class GalerkinMethod(IKernel kernel, Func<int, double>? symbol, double? capAngle, int maxDegree) : ZonalMethod
+{
+    private const int MostIterations = 1500;
+
+    public override string ToString() => $"Galerkin with {KernelCode.Of(kernel)}";
+
+    protected override Solution Solve(PosedProblem problem, Op op, Func<PointSet, double[]> source, SolveOptions options)
+    {
+        (PointSet nodes, KernelCode code, var watch) = (problem.Nodes.Points, KernelCode.Of(kernel), new Watch(options.Progress, options.Cancellation));
+        nodes.RequireDimension(3, "nodes", "sphere's points");
+        double[] symbols = [.. Enumerable.Range(0, maxDegree + 1).Select(l => (symbol?.Invoke(l) ?? 1) * op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis)))];
+        double sign = symbols.All(double.IsFinite) && (symbols.All(each => each > 0) || symbols.All(each => each < 0)) ? Math.Sign(symbols[0])
+            : throw new ArgumentException("Galerkin's method needs a symbol that is finite, never 0 and of one sign. Add a multiple of the identity, or use Method.Kansa.");
+        Memory.Require(8.0 * nodes.Count * nodes.Count, $"Galerkin's method on {nodes.Count} nodes", "Use fewer nodes, or Method.RbfFd.");
+        using var matrix = new Dense<Real64>(nodes.Count, nodes.Count);
+        Assembler<Real64>.Fill(new(KernelCode.Of(Sphere.Stiffness(kernel, l => sign * symbols[l], maxDegree)), new(nodes, Op.Identity), nodes), matrix.All, lowerOnly: true, options.Cancellation);
+        (PointSet places, double[] areas) = Sphere.GaussRule(2 * maxDegree);
+        double[] load = kernel.Sum(Op.Identity, nodes, places, [.. source(places).Zip(areas, (value, area) => sign * value * area)], options: new() { Method = SumMethod.Direct }, cancellation: options.Cancellation);
+        (double[] weights, SolveReport report) = capAngle is { } angle ? Iterated(matrix.All, nodes, load, angle, options) : Factored(matrix.All, load, watch);
+        Functionals[] groups = [new(nodes, Op.Identity)];
+        var expansion = new Expansion<Real64>(code, groups, Numbers.FromDoubles<Real64>(weights), PolynomialBasis.For(nodes, -1, dropsFlatDirections: false, Frame.Plain.Noise(nodes)), [], 1);
+        return Result(problem, new GlobalField(code, groups, -1, expansion), report, inspects: symbol is null);
+    }
+
+    internal static SolveException Singular() => new("The Galerkin matrix is singular to working precision: some nodes are too close for so smooth a kernel. Use a rougher kernel, a smaller support, or a higher maxDegree.");
+
+    private (double[], SolveReport) Factored(Block<Real64> matrix, double[] load, Watch watch) => Cholesky<Real64>.Of(matrix, watch) is { } factors
+        ? (Numbers.ToDoubles(factors.Solve(Numbers.AsReal(load))), new(ToString(), factors.Name, load.Length, factors.Estimate()))
+        : throw Singular();
+
+    private (double[], SolveReport) Iterated(Block<Real64> matrix, PointSet nodes, double[] load, double angle, SolveOptions options)
+    {
+        matrix.Mirror();
+        using CapSchwarz? caps = angle > 0 ? new(matrix, nodes, angle, options.Cancellation) : null;
+        void Multiply(double[] x, double[] y)
+        {
+            Array.Clear(y);
+            matrix.Transposed.AddTimes(Numbers.AsReal(x), System.Runtime.InteropServices.MemoryMarshal.Cast<double, Real64>(y.AsSpan()));
+        }
+
+        (double tolerance, var weights) = (options.Solver?.Tolerance ?? 1e-7, new double[load.Length]);
+        (int iterations, double residual) = new Krylov(Multiply, caps is null ? Krylov.Unchanged : caps.Apply, tolerance, MostIterations, options.Cancellation).ConjugateGradients(load, weights);
+        var report = new SolveReport(ToString(), "conjugate gradients" + (caps is null ? "" : " with " + caps.Name), load.Length, 1) { Iterations = iterations, Residual = double.IsFinite(residual) ? residual : throw Singular() };
+        return (weights, residual <= tolerance ? report : report.Warn(Invariant($"Conjugate gradients stopped at a residual of {residual:0e+0}, above the tolerance. Use larger caps.")));
+    }
+}
