@@ -52,13 +52,13 @@ internal abstract class FitFlags : Flags
 
     public char? DecimalMark(ParseResult parsed) => parsed.Choice<char?>(Decimal, (null, null), ("point", '.'), ("comma", ','));
 
-    public DataSet Read(ParseResult parsed, string path, TextWriter messages, bool vectors = false)
+    public DataSet Read(ParseResult parsed, string path, TextWriter messages, bool vectors = false, Func<Table, string?>? usualCoords = null)
     {
         const string Ranges = "the first and last character of each column, as in 13-20,22-30";
         double[][]? ends = parsed.Numbers(Fixed, Ranges, value => FlagValues.IsWhole(value, 1), ',', '-')?.Chunk(2).ToArray();
         Table table = ends is null ? Table.Read(path, DecimalMark(parsed))
             : Table.ReadFixed(path, Array.ConvertAll(ends, pair => pair is [var first, var last] && first <= last ? ((int)first, (int)last) : throw FlagValues.Wrong(Fixed, parsed.GetValue(Fixed)!, Ranges)));
-        var data = DataSet.Read(table, parsed.GetValue(Coords), parsed.GetValue(Values), parsed.Numbers(Missing, "numbers, as in -999,-9999", _ => true, ',') ?? [], vectors);
+        var data = DataSet.Read(table, parsed.GetValue(Coords) ?? usualCoords?.Invoke(table), parsed.GetValue(Values), parsed.Numbers(Missing, "numbers, as in -999,-9999", _ => true, ',') ?? [], vectors);
         if (data.Marked > 0)
         {
             messages.WriteLine($"warning: {data.Marked} row(s) hold a mark of a missing value, and were skipped.");

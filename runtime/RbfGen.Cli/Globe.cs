@@ -1,19 +1,25 @@
+using System.Text.RegularExpressions;
+
 namespace RbfGen.Cli;
 
 /// <summary>Latitudes and longitudes in tables, grids and maps.</summary>
-internal static class Globe
+internal static partial class Globe
 {
     private static readonly string[] Axes = ["longitude", "latitude"];
+
+    /// <summary>The numbers of the two columns, in the file's order, if the header names one of each.</summary>
+    public static string? NamedColumns(Table table) => table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1
+        ? string.Join(',', table.Names.Index().Where(column => Latitude().IsMatch(column.Item) || Longitude().IsMatch(column.Item)).Select(column => column.Index + 1))
+        : null;
 
     /// <summary>The same data at unit vectors.</summary>
     public static DataSet Lift(DataSet data) => data with { Points = Lift(data.Points, data.Names[..data.Points.Dimension], data.Source, data.Table), Names = ["x", "y", "z", .. data.Names[data.Points.Dimension..]] };
 
-    /// <summary>Names that begin with lat and lon tell which column is which. Otherwise the latitude comes first.</summary>
+    /// <summary>Names such as lat and lon tell which column is which. Otherwise the latitude comes first.</summary>
     public static PointSet Lift(PointSet degrees, IReadOnlyList<string> names, string source, Table? table)
     {
         _ = degrees.Dimension == 2 ? 0 : throw new ArgumentException($"{source}: it gives {degrees.Dimension} coordinate(s), and --sphere needs a latitude and a longitude. Name them with --coords.");
-        bool Begins(int axis, params string[] starts) => starts.Any(start => names[axis].StartsWith(start, StringComparison.OrdinalIgnoreCase));
-        int north = Begins(1, "lat") || Begins(0, "lon", "lng") ? 1 : 0;
+        int north = Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
         (double[] latitudes, double[] longitudes) = (degrees.Coordinates(north).ToArray(), degrees.Coordinates(1 - north).ToArray());
         return Sphere.Fault(latitudes, longitudes) is var (row, fault)
             ? throw new ArgumentException($"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} coordinate was read as the latitude. See --coords and --missing.")
@@ -29,4 +35,10 @@ internal static class Globe
         Queries tiles = Tiles(480, 240);
         return Plot.title(value, Plot.labels(Axes[0], Axes[1], Plot.contour(tiles.Grid!, fit.EvaluateAll(tiles.Places, progress: progress).Column(0).ToArray())));
     }
+
+    [GeneratedRegex("^lat(itude)?([^a-z]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Latitude();
+
+    [GeneratedRegex("^(lng|lon|long|longitude)([^a-z]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Longitude();
 }

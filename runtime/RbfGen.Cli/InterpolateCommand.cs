@@ -28,7 +28,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         string? plotPath = parsed.GetValue(flags.Plot) ?? (IsSample && !Evaluates ? "sample.png" : null), savePath = parsed.GetValue(flags.Save);
         Validate(plotPath, savePath);
-        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages);
+        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages, usualCoords: OnSphere ? Globe.NamedColumns : null);
         (DataSet? given, data) = (data, OnSphere && data is not null ? Globe.Lift(data) : data);
         Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
         string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));

@@ -15,14 +15,15 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     private readonly FitProblem problem;
     private readonly ReducedKernel kernel;
 
-    /// <summary>The basis at every candidate. Its rows at the centres are their Cholesky factor.</summary>
-    private readonly Dense<Real64> basis;
     private readonly Dense<Real64> residuals, coefficients;
     private readonly double[] squares;
 
     /// <summary>The centre of each function. Those that were removed stay here until the basis is next needed.</summary>
     private readonly List<int> order = [];
     private readonly HashSet<int> members = [];
+
+    /// <summary>The basis at every candidate, with room to grow. Its rows at the centres are their Cholesky factor.</summary>
+    private Dense<Real64> basis;
     private InverseMatrix? inverse;
     private bool isDisposed;
 
@@ -39,9 +40,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
 
     internal NewtonBasis(IKernel declared, FitProblem problem)
     {
-        int count = problem.Points.Count, capacity = (int)Math.Clamp(Memory.Available / (16.0 * count), 1, count);
+        int count = problem.Points.Count, capacity = Math.Clamp(2_000_000 / count, 1, count);
         (this.declared, this.problem, kernel) = (declared, problem, new(problem, problem.Smoothing[0]));
-        (basis, residuals, coefficients, squares) = (new(count, capacity), new(Numbers.AsReal(problem.Values), count, problem.Columns), new(capacity, problem.Columns), kernel.Diagonal);
+        (basis, residuals, coefficients, squares) = (new(count, capacity), new(Numbers.AsReal(problem.Values), count, problem.Columns), new(count, problem.Columns), kernel.Diagonal);
         kernel.Reduce(residuals.All);
         Array.ForEach(kernel.Anchors, anchor => squares[anchor] = 0);
     }
@@ -143,8 +144,15 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     private void AddPanel(int[] panel)
     {
         int first = order.Count;
-        Block<Real64> v = basis.All, fresh = first + panel.Length <= v.Columns ? v[.., first..(first + panel.Length)] : throw new InsufficientMemoryException(
-            $"There is memory for {v.Columns} centres among {v.Rows} candidates. Use fewer candidates, or a larger tolerance.");
+        if (first + panel.Length > basis.All.Columns)
+        {
+            int capacity = Math.Min(squares.Length, (int)(1.5 * (first + panel.Length)));
+            Memory.Require(8.0 * squares.Length * (first + capacity), $"A basis of {capacity} centres among {squares.Length} candidates", "Use fewer candidates, or a larger tolerance.");
+            using Dense<Real64> old = basis;
+            old.All[.., ..first].CopyTo((basis = new(squares.Length, capacity)).All);
+        }
+
+        Block<Real64> v = basis.All, fresh = v[.., first..(first + panel.Length)];
         ForgetInverse();
         kernel.Fill(panel, fresh);
         using Dense<Real64> rows = v[.., ..first].Picked(panel), shares = new(first, panel.Length);

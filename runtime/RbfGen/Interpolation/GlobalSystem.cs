@@ -83,7 +83,7 @@ internal abstract class GlobalSystem : IDisposable
 
     /// <summary>For each value and column: the leave-one-out error, and the term of generalised cross-validation.</summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) =>
-        throw new InvalidOperationException("A fit by least squares, or with a shape for each centre, has no leave-one-out errors. Withhold some points and evaluate there instead.");
+        throw new InvalidOperationException("A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
     public virtual double[] PowerFunction(Functionals targets, Watch watch) =>
         throw new InvalidOperationException("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");

@@ -122,7 +122,7 @@ public sealed partial class Interpolant
             throw new InvalidOperationException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
         }
 
-        double[] errors = plan.Method is FitMethod.Dense or FitMethod.LeastSquares
+        double[] errors = plan.Method is FitMethod.Dense or FitMethod.LeastSquares or FitMethod.Multiscale
             ? system.Get(plan, cancellation).CrossValidate(problem, watch).LeaveOneOut
             : new NeighbourModel(problem, plan.Size > 0 ? plan.Size : PartitionModel.DefaultSize(problem)).LeaveOneOut([.. Enumerable.Range(0, count)], watch);
         return Matrix<double>.Build.Dense(plan.Rows.Targets.Length, ValueCount, (row, column) => plan.Rows.Targets[row] is var point and >= 0 ? errors[column * count + point] : double.NaN);

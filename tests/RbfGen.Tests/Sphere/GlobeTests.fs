@@ -211,8 +211,8 @@ let fits =
                         path "data.csv",
                         [|
                             struct ("Lon", Array.map (fun x -> (x + 360.0) % 360.0) longitudes)
-                            struct ("Lat", latitudes)
                             struct ("w", (Sphere.Fibonacci 500).Map wave)
+                            struct ("Lat", latitudes)
                         |]
                     )
 
