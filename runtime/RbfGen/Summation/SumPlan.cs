@@ -67,6 +67,7 @@ public sealed class SumPlan
     /// <summary>One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.</summary>
     internal double[] Sum(double[] weights, double share, double absolute, Watch watch)
     {
+        watch.Cancellation.ThrowIfCancellationRequested();
         if (!IsFast || !weights.AsSpan().ContainsAnyExcept(0))
         {
             return IsFast ? new double[TargetCount] : Sum(weights, 1, watch);

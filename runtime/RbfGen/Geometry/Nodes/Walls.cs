@@ -46,7 +46,7 @@ internal sealed class Walls(NodeSet nodes)
         double[] squares = Array.ConvertAll(near, node => Square(nodes.Points[node], x));
         Array.Sort(squares, near);
 
-        // A corner's condition has the normal of one face, but its side is told by the mean of all.
+        // A corner's condition may have the normal of one face, but its side is told by the mean of all.
         double[]? normal = squares is [0, ..] ? nodes.Normals[near[0]].ToArray() : point.HasNormal ? point.Normal.ToArray() : null;
         (List<(int Node, double[] Normal)> own, List<(int Node, double[] Normal)> facing) = Discs(near, x, normal);
         if (facing.Count == 0 && Slits.Count > 0)

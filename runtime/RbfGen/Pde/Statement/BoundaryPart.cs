@@ -30,8 +30,9 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             : nodes.NamesOf(members[name].First()).Where(outer => members.ContainsKey(outer) && Within(name, outer)).OrderBy(outer => members[outer].Count)
                 .Aggregate(conditions[name].ToArray(), (own, outer) => Inheriting(problem, own, [.. conditions[outer]])));
         Dictionary<string, (bool, int, int)> ranks = names.Index().ToDictionary(each => each.Item, each => (open.Contains(each.Item), all[each.Item].Sum(condition => condition.Op.Order), each.Index));
+        bool Governs(string name, NodeSide side) => members.ContainsKey(name) && side.Names.Contains(name) && !side.Names.Any(other => members.ContainsKey(other) && Within(other, name));
         (string? Name, NodeSide? Side) Owner(int node) => nodes.SidesOf(node)
-            .SelectMany(side => side.Names.Where(name => members.ContainsKey(name) && !side.Names.Any(other => members.ContainsKey(other) && Within(other, name))).Select(name => (name, side)))
+            .SelectMany(side => side.Names.Where(name => Governs(name, side)).Select(name => (name, side)))
             .OrderBy(each => ranks[each.name]).FirstOrDefault();
 
         (string? Name, NodeSide? Side)[] owners = [.. Enumerable.Range(0, nodes.BoundaryCount).Select(Owner)];
@@ -45,7 +46,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         ILookup<string?, int> owned = Enumerable.Range(0, owners.Length).ToLookup(node => owners[node].Name);
         names = Array.FindAll(names, name => owned.Contains(name) || !owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any()));
         Array.ForEach(names, name => RequireCount(problem, name, all[name], open.Contains(name)));
-        return [.. names.Select(name => Create(nodes, name, all[name], [.. owned[name]], node => owners[node].Side!))];
+        return [.. names.Select(name => Create(nodes, name, all[name], [.. owned[name]], node => owners[node].Side!, side => Governs(name, side)))];
     }
 
     /// <summary>Those of its nodes that have a number in another set, under that number.</summary>
@@ -72,17 +73,17 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     }
 
     /// <summary>
-    /// Where faces of this name meet, the row is the mean of their conditions, which has the mean of their normals. One face's
+    /// Where faces that this part governs meet, the row is the mean of their conditions, which has the mean of their normals. One face's
     /// condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
     /// </summary>
-    private static BoundaryPart Create(NodeSet nodes, string name, Statement[] conditions, int[] owned, Func<int, NodeSide> side)
+    private static BoundaryPart Create(NodeSet nodes, string name, Statement[] conditions, int[] owned, Func<int, NodeSide> side, Func<NodeSide, bool> governs)
     {
         double[][] normals = Array.ConvertAll(owned, node => side(node).Normal);
         List<(int, PointSet)> corners = [];
         KdTree.Search? search = null;
         for (int row = 0; row < owned.Length && conditions.Any(condition => condition.Op.Order > 0); row++)
         {
-            double[][] faces = nodes.SidesOf(owned[row]).Where(other => other.Names.Contains(name))
+            double[][] faces = nodes.SidesOf(owned[row]).Where(governs)
                 .Aggregate(new[] { normals[row] }, (found, other) => found.Any(normal => AreAlike(normal, other.Normal)) ? found : [.. found, other.Normal]);
             if (faces.Length > 1)
             {
