@@ -19,7 +19,7 @@ internal static class SphereWorkloads
         NodeSet nodes = Domain.Sphere().FillCount(10_000);
         double Norm(IEnumerable<double> values) => Math.Sqrt(values.Zip(nodes.Weights(), (value, area) => area * value * value).Sum());
         foreach (Solution u in new Problem(nodes).Interior(Op.Dt - Op.D(1).Times(p => p.Z) + Op.D(0, 0, 1).Times(p => p.X)).Initial(Bell)
-            .Evolve(Method.RbfFd(8, options: new() { Hyperviscosity = 0.1 }), [Math.Tau, 10 * Math.Tau], Stepper.RungeKutta(0.025, stiff: false)).Skip(1))
+            .Evolve(Method.RbfFd(8, options: new() { Hyperviscosity = 1 }), [Math.Tau, 10 * Math.Tau], Stepper.RungeKutta(0.025, stiff: false)).Skip(1))
         {
             Console.WriteLine($"| | cosine bell after {u.Time / Math.Tau:0} turn(s) | | | {Norm(u.AtNodes().Zip(nodes.Points.Map(Bell), (a, b) => a - b)) / Norm(nodes.Points.Map(Bell)):0.0e+0} | |");
         }

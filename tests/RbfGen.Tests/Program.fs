@@ -7,6 +7,12 @@ open Expecto
 /// Leaves out the slow suites that do not depend on the vector width.
 let private vectorsOnly = "--vectors-only"
 
+/// Runs only the tests that are too slow for the usual command: the fills of the thin tray.
+let private slowOnly = "--slow-only"
+
+let private isSlow (name: string list) =
+    name.Head = "Geometry.nodes" && (List.last name).StartsWith "the tray,"
+
 [<EntryPoint>]
 let main arguments =
     // A cache of its own, so that every run really compiles.
@@ -46,10 +52,10 @@ let main arguments =
 
     let status =
         Impl.testFromThisAssembly().Value
-        |> Test.filter "." isWanted
+        |> Test.filter "." (fun name -> isWanted name && isSlow name = Array.contains slowOnly arguments)
         |> runTestsWithCLIArgs
             [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ]
-            (Array.filter ((<>) vectorsOnly) arguments)
+            (Array.filter (fun word -> word <> vectorsOnly && word <> slowOnly) arguments)
 
     cache.Delete true
     Console.Out.Flush()
