@@ -110,6 +110,10 @@ module Plot =
                     points :> _ seq
             ]
         |> andThen (fun plot ->
+            // Falling curves leave the lower left corner free.
+            if series |> Seq.forall (fun (_, points) -> order points < 0.0) then
+                plot.Legend.Alignment <- ScottPlot.Alignment.LowerLeft
+
             plot.Axes.Bottom.TickGenerator <- ticks power
             plot.Axes.Left.TickGenerator <- ticks power)
 

@@ -23,6 +23,11 @@ public sealed partial class Domain
         ? new(new Solid(new BallShape(centre.Length), Placement.Of(radii, Checked(centre, centre.Length, nameof(centre)))))
         : throw new ArgumentException("A radius must be positive.", nameof(radii));
 
+    /// <summary>A sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees make a disc with a slit.</summary>
+    public static Domain Sector(double degrees, double radius = 1) => degrees is > 0 and <= 360 && radius > 0 && double.IsFinite(radius)
+        ? Of(new SectorShape(degrees / 180, radius))
+        : throw new ArgumentException("Give an angle above 0 and up to 360 degrees, and a positive radius.", nameof(degrees));
+
     /// <summary>A round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
     public static Domain Cylinder(double[] start, double[] end, double radius)
     {

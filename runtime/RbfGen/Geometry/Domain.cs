@@ -94,7 +94,7 @@ public sealed partial class Domain
     }
 
     /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
-    public bool Contains(Point point) => (!IsSphere && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || SignedDistance(point) <= 100 * Tolerance;
+    public bool Contains(Point point) => (!IsSphere && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
     /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
@@ -109,6 +109,10 @@ public sealed partial class Domain
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
         ? [.. values]
         : throw new ArgumentException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
+
+    /// <summary>Where a cut is flush with a face, the distance is 0 on what is cut away too.</summary>
+    private bool HasVolumeAt(Point point) => Region is RbfGen.Solid
+        || PointSet.Halton(100 * Dimension, Dimension).Any(step => Region.Contains([.. point.ToArray().Select((x, axis) => x + 4000 * Tolerance * (step[axis] - 0.5))]));
 
     private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
         ? new(new Combination(operation, Solid, other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)

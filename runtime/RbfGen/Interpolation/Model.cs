@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>A fitted function, in the kernel's coordinates. It is immutable.</summary>
 internal abstract class Model
 {
+    /// <summary>A rule that integrates it better than the nodes' weights do, if it has cells.</summary>
+    public virtual (PointSet Points, double[] Weights)? Rule => null;
+
     /// <summary>The operator applied to each column, one column after another.</summary>
     public abstract double[] Evaluate(Functionals targets, Watch watch);
 

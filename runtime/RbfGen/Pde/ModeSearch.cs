@@ -10,7 +10,7 @@ namespace RbfGen;
 /// </summary>
 internal sealed class ModeSearch(Method method, int count, double near, SolveOptions options) : IDiscreteWork<Spectrum>
 {
-    /// <summary>A mode that is off by this share of its terms between the nodes is an artefact.</summary>
+    /// <summary>A mode that is off by this share of its terms between the nodes is an artefact of collocation.</summary>
     private const double FalseResidual = 0.25;
 
     /// <summary>A double eigenvalue may split into a conjugate pair, by about the error of the method.</summary>
@@ -95,8 +95,10 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         }
 
         (Solution shape, Solution? other) = (Shape(real), imaginary is null ? null : Shape(imaginary));
-        own = new Inspection(problem, shape, value.Real, other is null ? null : (value.Imaginary, other)).Complete(report, T.Bits);
-        kept.AddRange(own.ResidualBetweenNodes < FalseResidual ? [(value, new T[real.Length].Add(factor, real))] : []);
-        return own.ResidualBetweenNodes < FalseResidual ? new(value.Real, value.Imaginary, shape, other) : null;
+        var inspection = new Inspection(problem, shape, value.Real, other is null ? null : (value.Imaginary, other)) { IsWeak = system.Space.OwnResidual is not null };
+        own = inspection.Complete(system.Space.Complete(report, inspection), T.Bits);
+        bool isSound = inspection.IsWeak || own.ResidualBetweenNodes < FalseResidual;
+        kept.AddRange(isSound ? [(value, new T[real.Length].Add(factor, real))] : []);
+        return isSound ? new(value.Real, value.Imaginary, shape, other) : null;
     }
 }

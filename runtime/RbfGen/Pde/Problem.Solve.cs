@@ -13,8 +13,8 @@ public sealed partial class Problem
     /// <exception cref="SolveException">The system is singular, the data does not balance, or Newton's method fails.</exception>
     public Solution Solve(Method method, SolveOptions? options = null)
     {
-        ArgumentNullException.ThrowIfNull(method);
-        Solution solution = method.Solve(new(this, Question.Steady), options = SolveOptions.Checked(options));
+        (method, PosedProblem posed) = Posed(method, Question.Steady);
+        Solution solution = method.Solve(posed, options = SolveOptions.Checked(options));
         options.Progress?.Report(1);
         return solution;
     }
@@ -61,10 +61,19 @@ public sealed partial class Problem
 
     private TResult Run<TResult>(Method method, Question question, SolveOptions options, IDiscreteWork<TResult> work)
     {
-        ArgumentNullException.ThrowIfNull(method);
-        TResult result = method.Run(new(this, question), options, work);
+        (method, PosedProblem posed) = Posed(method, question);
+        TResult result = method.Run(posed, options, work);
         options.Progress?.Report(1);
         return result;
+    }
+
+    private (Method, PosedProblem) Posed(Method method, Question question)
+    {
+        ArgumentNullException.ThrowIfNull(method);
+        var posed = new PosedProblem(this, question);
+        return PointSources.Length == 0 || (method.For(posed).TakesPointSources && question == Question.Steady)
+            ? (method.For(posed), posed)
+            : throw new ArgumentException("A point source needs a steady problem and a weak form. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source.");
     }
 
     private sealed class Assembly : IDiscreteWork<(Matrix<double>, double[])>

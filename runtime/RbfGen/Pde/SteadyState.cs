@@ -20,9 +20,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         T[] residual = newton.Residual(x, 0, null);
         SolveReport report = plain;
         Solution solution = Solution.Of(space, x, 0, _ => report);
-        var inspection = new Inspection(space.Problem, solution);
-        double[] scales = Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points));
-        double worst = system.Blocks.Select((block, b) => Vectors.Largest<T>(residual.AsSpan(block.Rows)) / scales[b]).Max();
+        var inspection = new Inspection(space.Problem, solution) { IsWeak = space.OwnResidual is not null };
+        double[] scales = space.OwnResidual is null ? Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points)) : [];
+        double worst = space.OwnResidual ?? system.Blocks.Select((block, b) => Vectors.Largest<T>(residual.AsSpan(block.Rows)) / scales[b]).Max();
         if ((space.Collocates && !(worst < NotSolved)) || (space.IsNodal && plain.ConditionEstimate > SparseSolver.HighestCondition))
         {
             throw Newton<T>.Singular(system, Invariant($" (condition {plain.ConditionEstimate:0e+0}, residual {worst:0e+0})"));

@@ -43,6 +43,15 @@ public readonly struct Point
     /// <summary>The coordinate along an axis, counted from 0.</summary>
     public double this[int axis] { [MethodImpl(Jit.Inline)] get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension); }
 
+    /// <summary>The polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which face of a slit it is on.</summary>
+    /// <param name="cut">The lowest angle, in radians.</param>
+    public double Angle(double cut = 0)
+    {
+        (double sine, double cosine) = Math.SinCos(cut);
+        double angle = Math.Atan2(Y * cosine - X * sine, X * cosine + Y * sine);
+        return cut + angle + ((Math.Abs(angle) > 1e-13 ? angle < 0 : HasNormal && Normal.Y * cosine - Normal.X * sine > 0.5) ? Math.Tau : 0);
+    }
+
     /// <summary>The coordinates.</summary>
     public double[] ToArray()
     {

@@ -11,6 +11,14 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public static Vec Of(ReadOnlySpan<double> x) => new(x[0], x[1], x.Length > 2 ? x[2] : 0);
 
+    public static PointSet Points(Vec[] points, int dimension) => new(points.Length, dimension, [MethodImpl(Jit.Hot)] (values, axis) =>
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = points[i][axis];
+        }
+    });
+
     public static Vec operator +(Vec a, Vec b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     public static Vec operator -(Vec a, Vec b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);

@@ -23,7 +23,7 @@ internal sealed class CapSchwarz : IPreconditioner
         {
             using Dense<Real64> rows = matrix.Picked(caps[k]);
             Dense<Real64> own = rows.All.Transposed.Picked(caps[k]);
-            parts[k] = (caps[k], own, Cholesky<Real64>.Of(own.All) ?? throw GalerkinMethod.Singular());
+            parts[k] = (caps[k], own, Cholesky<Real64>.Of(own.All) ?? throw ZonalGalerkin.Singular());
         }, cancellation);
     }
 

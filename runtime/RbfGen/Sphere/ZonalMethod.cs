@@ -1,10 +1,8 @@
 namespace RbfGen;
 
 /// <summary>A method for one steady equation on the sphere whose operator is a polynomial in Laplace-Beltrami. Its system is symmetric, and is not collocation's.</summary>
-internal abstract class ZonalMethod : Method
+internal abstract class ZonalMethod : DirectMethod
 {
-    internal sealed override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options) => throw Unsuited();
-
     internal sealed override Solution Solve(PosedProblem problem, SolveOptions options) =>
         problem is { Nodes.IsSphere: true, Fields: [var field], Equations: [{ Op.Nonlinear: [] } equation] } && equation.Op.Terms.All(term => term is { Variable: null, Derivative.Orders: [] })
             ? Solve(problem, equation.Op.Part(new(field)), points => equation.Tabulate(points.At(new(0))), options)
@@ -12,9 +10,5 @@ internal abstract class ZonalMethod : Method
 
     protected abstract Solution Solve(PosedProblem problem, Op op, Func<PointSet, double[]> source, SolveOptions options);
 
-    /// <summary>The report gains the residual between the nodes, unless the equation is not the whole of what was solved.</summary>
-    protected static Solution Result(PosedProblem problem, Model field, SolveReport report, bool inspects = true) =>
-        new(problem.Nodes, problem.Fields, [field], [0], 0, solution => inspects ? new Inspection(problem, solution).Complete(report, Real64.Bits) : report);
-
-    private ArgumentException Unsuited() => new($"The method of {this} solves one steady, linear equation on the sphere, in powers of the Laplacian with constant coefficients. Use Method.Kansa or RbfFd.");
+    protected sealed override ArgumentException Unsuited() => new($"The method of {this} solves one steady, linear equation on the sphere, in powers of the Laplacian with constant coefficients. Use Method.Kansa or RbfFd.");
 }

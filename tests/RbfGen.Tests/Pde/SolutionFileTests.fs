@@ -10,7 +10,7 @@ open RbfGen.Tests.Cases
 let private probes = Points.ofPairs [ 0.1, 0.2; 0.85, 0.6; 0.5, 0.9 ]
 let private golden = Path.Combine(root, "tests", "golden", "v1", "solutions")
 
-/// Each kind of field, on a problem whose solution x^2 + y all but fundamental solutions reproduce.
+/// Each kind of field, on a problem whose solution x^2 + y all but fundamental solutions and lattices reproduce.
 let private kinds =
     [
         "kansa", Method.Kansa(Multiquadric 3.0, 2, scales = fun centres -> centres.Map(fun p -> 1.0 + p.X))
@@ -20,6 +20,9 @@ let private kinds =
         "fundamental", Method.FundamentalSolutions()
         "stencils", Method.RbfFd 2
         "schwarz", Method.Schwarz(Method.RbfFd 2, [| 2; 1 |])
+        "splines", Method.Splines 2
+        "particles", Method.Particles 2
+        "lattice", Method.Lattice(0.25, Method.BoundaryParticles(6, 1), LatticeOptions(Margin = 1.0))
     ]
 
 let private quadratic (method: Method) =
@@ -54,7 +57,13 @@ let tests =
 
                 test $"the golden {name} solution opens" {
                     let u = Solution.Load(Path.Combine(golden, name + ".rbf"))
-                    let tolerance = if name = "fundamental" then 1e-4 else 1e-7
+
+                    let tolerance =
+                        if name = "fundamental" || name = "lattice" then
+                            1e-4
+                        else
+                            1e-7
+
                     agree tolerance "the values" (probes.Map(fun p -> p.X * p.X + p.Y)) (u.Evaluate probes)
                     agree 1e-3 "the integrals" [ 5.0 / 6.0; 2.0 ] [ u.Integrate(); u.IntegrateBoundary("xmax", dn) ]
                 }

@@ -11,6 +11,9 @@ public sealed partial class NodeSet
     /// <summary>Whether these are some of a problem's nodes, and so must be saved beside them.</summary>
     internal bool IsSubset { get; private init; }
 
+    /// <summary>Takes the domain's names at a point of the boundary to those that it has here.</summary>
+    internal Func<string[], Point, string[]> Relabel { get; private init; } = (names, _) => names;
+
     internal Walls Walls => field ??= new(this);
 
     /// <summary>The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read <see cref="Point.Normal"/>.</summary>
@@ -27,6 +30,8 @@ public sealed partial class NodeSet
         {
             Periods = Periods,
             Tree = Tree,
+            HasOwnLabels = HasOwnLabels,
+            Relabel = (names, point) => Renamed(Relabel(names, point), point),
             boundary = boundary,
             weights = weights,
             surface = new(() => Relabelled(Surface)),

@@ -143,6 +143,8 @@ public sealed partial class NodeSet
         return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);
     }
 
+    internal int CountOn(string name) => members[name].Length;
+
     /// <summary>An operator as it acts here: with normals written out, and on the sphere along it.</summary>
     internal Op Acting(Op op) => IsSphere ? op.AlongSphere(Dimension) : op.AlongAxes(Dimension);
 

@@ -12,6 +12,23 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
 
     public int RowCount => Starts.Length - 1;
 
+    /// <summary>A dense matrix whose columns stand at some places.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static SparseRows Full(Block<Real64> matrix, int[] columns, int columnCount)
+    {
+        RequireEntries((double)matrix.Rows * columns.Length);
+        var full = new SparseRows(columnCount, new int[matrix.Rows + 1], new int[matrix.Rows * columns.Length], new double[matrix.Rows * columns.Length]);
+        for (int i = 0, k = 0; i < matrix.Rows; full.Starts[++i] = k)
+        {
+            for (int j = 0; j < columns.Length; j++, k++)
+            {
+                (full.Columns[k], full.Values[k]) = (columns[j], matrix[i, j].Uniform);
+            }
+        }
+
+        return full;
+    }
+
     public static SparseRows FromRows(int columnCount, IReadOnlyList<(int[] Columns, double[] Values)> rows)
     {
         long total = rows.Sum(row => (long)row.Columns.Length);
@@ -127,6 +144,25 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     public double[] RowSizes() => [.. Enumerable.Range(0, RowCount).Select(row => Starts[row] == Starts[row + 1] ? 0 : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row)))];
 
     /// <summary>A MathNet matrix on the same arrays.</summary>
+    /// <summary>Some of the columns, which are given in rising order.</summary>
+    [MethodImpl(Jit.Hot)]
+    public Dense<Real64> ToDense(int[] columns)
+    {
+        var dense = Dense<Real64>.Zero(RowCount, columns.Length);
+        for (int i = 0; i < RowCount; i++)
+        {
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+            {
+                if (Array.BinarySearch(columns, Columns[k]) is var j and >= 0)
+                {
+                    dense.All[i, j] = Values[k];
+                }
+            }
+        }
+
+        return dense;
+    }
+
     public Matrix<double> ToMatrix()
     {
         Matrix<double> matrix = Matrix<double>.Build.Sparse(RowCount, ColumnCount);

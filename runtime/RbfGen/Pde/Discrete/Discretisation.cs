@@ -54,6 +54,9 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>The relative residual that an iteration is meant to leave, or 0.</summary>
     public virtual double Accuracy => 0;
 
+    /// <summary>The relative residual of the last solve, where that of the rows says nothing of it.</summary>
+    public virtual double? OwnResidual => null;
+
     /// <summary>Steady terms that the method adds to the equations.</summary>
     public Summand<T>[] Stabilisation { get; protected set; } = [];
 

@@ -43,15 +43,12 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
         (NodeSet nodes, int d) = (problem.Nodes, problem.Nodes.Dimension);
         RequireNotPeriodic(nodes);
         RequireFlat(nodes);
-        (Equation equation, double k) = Recognised(problem);
-        PointSet sources = Outside(nodes, choices.Sources ?? Layers(nodes));
-        IKernel[] kernels = equation switch
-        {
-            Equation.Poisson => [new LaplaceFundamental(d)],
-            Equation.Biharmonic => [new BiharmonicFundamental(d), new LaplaceFundamental(d)],
-            Equation.Helmholtz => [new HelmholtzFundamental(k, d)],
-            _ => [new ModifiedHelmholtzFundamental(k, d)],
-        };
+        KnownEquation known = KnownEquation.Of(problem) ?? throw new ArgumentException(
+            "The method of fundamental solutions needs one steady, linear equation with constant coefficients in 2-D or 3-D, and its conditions on every part: "
+            + "Laplace's, a Helmholtz equation, or the biharmonic one. Use Method.RbfFd or Kansa.");
+        RequireLevel(problem);
+        (Equation equation, double k, PointSet sources) = (known.Kind, known.WaveNumber, Outside(nodes, choices.Sources ?? Layers(nodes)));
+        IKernel[] kernels = equation == Equation.Biharmonic ? [known.Fundamental, new LaplaceFundamental(d)] : [known.Fundamental];
         double[] source = problem.Equations[0].Tabulate(nodes.Points.At(new(0)));
         bool isLoaded = Vectors.Largest(source) > 0 && (nodes.Count > nodes.BoundaryCount ? true : throw new ArgumentException("The source term needs nodes inside the domain. Fill it with nodes."));
         RowBlock[] blocks = [
@@ -63,30 +60,6 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
             HarmonicBasis.Round(nodes.Points, choices.Centre, k > 0 ? -1 : choices.HarmonicDegree ?? (d == 2 ? 12 : 8)));
         Memory.Require(24.0 * blocks.Sum(block => block.Count) * trial.Count, $"The method of fundamental solutions on {nodes.Count} nodes", "Use fewer nodes or sources.");
         return (Discretisation<T>)(object)new FundamentalCollocation(new(problem, blocks), trial, choices, hasMaximumPrinciple: equation is Equation.Poisson or Equation.ModifiedHelmholtz, options.Cancellation);
-    }
-
-    /// <summary>The equation and its wave number, however its terms are written.</summary>
-    private static (Equation, double) Recognised(PosedProblem problem)
-    {
-        int d = problem.Nodes.Dimension;
-        if (problem is { Question: Question.Steady, Fields: [var field] } && d is 2 or 3 && problem.Statements.All(statement => statement.Op.Nonlinear.Length == 0)
-            && problem.Parts.All(part => 2 * part.Conditions.Length == problem.Equations[0].Op.Order))
-        {
-            Op op = problem.Equations[0].Op.Part(new(field)).AsPartials(d);
-            PointSet points = problem.Nodes.Points.At(new(0));
-            double Coefficient(int order) => Array.Find(op.Terms, term => term.Derivative.Is(0, [order]))?.At(points[0]) ?? 0;
-            (double lead, double plain) = (Coefficient(op.Order), op.Order == 2 ? Coefficient(0) : 0);
-            if (op.Order is 2 or 4 && lead != 0 && (op - (lead * Op.Laplacian.Power(op.Order / 2) + plain * Op.Identity).AsPartials(d)).Terms
-                .All(term => Vectors.Largest(points.Map(term.At)) <= 1e-13 * Math.Abs(term.Derivative.Order == 0 ? plain : lead)))
-            {
-                return plain == 0 && !problem.Parts.SelectMany(part => part.Conditions).Any(condition => condition.Op.Terms.Any(term => term.Derivative.Order == 0))
-                    ? throw new ArgumentException("No condition fixes the level of the solution, as the method of fundamental solutions needs. Fix a value on some part, or use Method.RbfFd.")
-                    : (op.Order == 4 ? Equation.Biharmonic : plain == 0 ? Equation.Poisson : plain / lead > 0 ? Equation.Helmholtz : Equation.ModifiedHelmholtz, Math.Sqrt(Math.Abs(plain / lead)));
-            }
-        }
-
-        throw new ArgumentException("The method of fundamental solutions needs one steady, linear equation with constant coefficients in 2-D or 3-D, and its conditions on every part: "
-            + "Laplace's, a Helmholtz equation, or the biharmonic one. Use Method.RbfFd or Kansa.");
     }
 
     private static IKernel Particular(Equation equation, int dimension, double epsilon, double k) => (equation, dimension) switch

@@ -7,7 +7,7 @@ internal interface IDiscreteWork<out TResult>
         where T : unmanaged, ILanes<T>;
 }
 
-/// <summary>A way to turn a <see cref="Problem"/> into matrices. Methods are immutable, and each serves steady, nonlinear, time-dependent and eigenvalue problems.</summary>
+/// <summary>A way to turn a <see cref="Problem"/> into matrices. Methods are immutable. One that does not suit a problem says so, and names another.</summary>
 public abstract partial class Method
 {
     private protected Method()
@@ -15,6 +15,8 @@ public abstract partial class Method
     }
 
     internal virtual Precision Precision => Precision.Standard;
+
+    internal virtual bool TakesPointSources => false;
 
     /// <summary>Unsymmetric collocation: a kernel at each node, and a polynomial.</summary>
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
@@ -72,6 +74,12 @@ public abstract partial class Method
 
     private protected void RequireNotPeriodic(NodeSet nodes) =>
         _ = nodes.IsPeriodic ? throw new ArgumentException($"The domain is periodic, which {this} cannot follow. Use Method.RbfFd.") : 0;
+
+    private protected void RequireLevel(PosedProblem problem) =>
+        _ = problem.HasLevel ? 0 : throw new ArgumentException($"No condition fixes the level of the solution, as the method of {this} needs. Fix a value on some part, or use Method.RbfFd.");
+
+    /// <summary>The method that does the work on this problem.</summary>
+    internal virtual Method For(PosedProblem problem) => this;
 
     internal abstract Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
         where T : unmanaged, ILanes<T>;

@@ -125,15 +125,6 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         }, sorts, options.Cancellation);
     }
 
-    private sealed class SparsePiece(SparseRows matrix, int offset) : Piece<Real64>
-    {
-        public SparseRows Matrix => matrix;
-
-        public int Offset => offset;
-
-        public override Real64[] Times(ReadOnlySpan<Real64> x) => Numbers.AsReal(matrix.Times(MemoryMarshal.Cast<Real64, double>(x.Slice(offset, matrix.ColumnCount)).ToArray())).ToArray();
-    }
-
     /// <summary>
     /// Takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes nothing if the field is 0 there;
     /// its constant source is then the multiple of a unit source's response that makes it so.

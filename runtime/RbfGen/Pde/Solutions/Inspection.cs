@@ -11,10 +11,10 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
 {
     private const int Samples = 200;
 
-    /// <summary>A residual between the nodes that earns a warning.</summary>
-    private const double Large = 0.02;
-
     private readonly NodeSet nodes = problem.Nodes;
+
+    /// <summary>Whether the equations were met only in the mean. Their residual at a point may then be large while the error is small.</summary>
+    public bool IsWeak { get; init; }
 
     /// <summary>The size of each field.</summary>
     private double[] Sizes => field ??= nodes.Points.Subset(Spread(0, nodes.Count)) is var points ? [.. problem.Fields.Select(name => Vectors.Largest(solution.Evaluate(points, Op.Field(name))))] : [];
@@ -29,8 +29,8 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             .. Math.ScaleB(report.ConditionEstimate, -bits) > 1
                 ? [Invariant($"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{(bits > 53 ? "" : ", or double-double")}.")]
                 : Array.Empty<string>(),
-            .. residual > Large
-                ? [Invariant($"Between the nodes, {worst} is off by {residual:0.0%} of its terms. Use more nodes or another kernel; a corner or a jump in the data also causes this.")]
+            .. residual > (IsWeak ? 0.25 : 0.02)
+                ? [Invariant($"Between the nodes, {worst} is off by {residual:0.0%} of its terms. Use more nodes, a higher degree or another kernel; a corner or a jump in the data also causes this.")]
                 : Array.Empty<string>()]);
     }
 
@@ -132,10 +132,9 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             : points.Subset(Enumerable.Range(0, points.Count).Where(i => nodes.Domain?.Region.Contains(points[i].ToArray()) ?? true));
     }
 
-    /// <summary>A probe belongs to the smallest part that has its name.</summary>
     private IEnumerable<(BoundaryPart Part, PointSet Points)> OnBoundary(BoundaryRule? probes) => probes is null ? [] : Enumerable.Range(0, probes.Points.Count)
         .GroupBy(i => probes.Labels[i])
-        .GroupBy(label => problem.Parts.Where(part => part.Nodes.Length > 0 && probes.Names[label.Key].Contains(part.Name)).MinBy(part => nodes.On(part.Name).Length))
-        .Where(part => part.Key is not null)
+        .GroupBy(label => problem.PartNamed(probes.Names[label.Key]))
+        .Where(part => part.Key is { Nodes.Length: > 0 })
         .Select(part => (part.Key!, probes.Points.Subset(part.SelectMany(label => label))));
 }

@@ -62,7 +62,10 @@ public sealed partial class Solution
             CorrectedField.Kind => CorrectedField.Read(file, prefix, Kernel(), nodes.Dimension),
             StencilField.Kind => StencilField.Read(file, prefix, file.GetKernel(prefix, supply), file.Has(prefix + "nodes") ? NodeSet.ReadSaved(file, prefix) : nodes),
             BlendedField.Kind when !prefix.Contains("box", StringComparison.Ordinal) => BlendedField.Read(file, prefix, nodes.Dimension, box => ReadField(file, box, nodes, supply)),
-            _ => throw file.OutOfRange(prefix + "kind"),
+            var kind => ReadWeakField(file, prefix, kind, nodes.Dimension, part => ReadField(file, part, nodes, supply)) ?? throw file.OutOfRange(prefix + "kind"),
         };
     }
+
+    /// <summary>The kinds that a later folder adds.</summary>
+    private static partial Model? ReadWeakField(ModelFile file, string prefix, string kind, int dimension, Func<string, Model> part);
 }

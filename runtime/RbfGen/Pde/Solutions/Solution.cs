@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates, but a solution on the sphere takes only points of it.</summary>
+/// <summary>The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates, or refuses the point if it lives on the sphere, on cells or on panels.</summary>
 public sealed partial class Solution
 {
     private readonly string[] fields;
@@ -24,6 +24,11 @@ public sealed partial class Solution
 
     /// <summary>How it was computed, with any warnings. Read them: they are not printed.</summary>
     public SolveReport Report => report.Value;
+
+    /// <summary>The only field, without its offset.</summary>
+    internal Model Model => models[0];
+
+    private (PointSet Points, double[] Weights) Rule => models[0].Rule ?? (Nodes.Points, Nodes.Weights());
 
     /// <summary>One field of a system, on its own.</summary>
     public Solution this[string field] => PosedProblem.IndexOf(field, fields) is var f ? new(Nodes, [field], [models[f]], [offsets[f]], Time, _ => Report) : null!;
@@ -57,8 +62,8 @@ public sealed partial class Solution
     /// <summary>The field, or an operator applied to the fields, at each of <see cref="Nodes"/>.</summary>
     public double[] AtNodes(Op? op = null) => Evaluate(Nodes.Points, op);
 
-    /// <summary>The integral over the domain of the field, or of an operator applied to the fields, by the nodes' weights.</summary>
-    public double Integrate(Op? op = null) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(Nodes.Weights(), AtNodes(op));
+    /// <summary>The integral over the domain of the field, or of an operator applied to the fields, by the method's cells if it has any, else by the nodes' weights.</summary>
+    public double Integrate(Op? op = null) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(Rule.Weights, Evaluate(Rule.Points, op));
 
     /// <summary>The same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.</summary>
     public double IntegrateBoundary(string? name = null, Op? op = null)

@@ -48,11 +48,16 @@ internal sealed record PosedProblem
     public string[] Fields { get; }
 
     /// <summary>For each field, the equation that mainly determines it.</summary>
-    public Statement[] Equations { get; }
+    public Statement[] Equations { get; init; }
 
     public BoundaryPart[] Parts { get; init; }
 
     public IEnumerable<Statement> Statements => Equations.Concat(Parts.SelectMany(part => part.Conditions));
+
+    public (double[] Place, double Strength)[] PointSources => problem.PointSources;
+
+    /// <summary>Whether some statement holds a value, and not only derivatives.</summary>
+    public bool HasLevel => Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
 
     public static int IndexOf(string? field, IReadOnlyList<string> fields) =>
         field is null && fields.Count == 1 ? 0
@@ -61,6 +66,9 @@ internal sealed record PosedProblem
             + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\").");
 
     public int IndexOf(string? field) => IndexOf(field, Fields);
+
+    /// <summary>The part that governs a point of the boundary: the smallest that has one of its names.</summary>
+    public BoundaryPart? PartNamed(string[] names) => Parts.Where(part => names.Contains(part.Name)).MinBy(part => Nodes.CountOn(part.Name));
 
     /// <summary>A field's first values, or its first rate.</summary>
     public double[] Start(int field, int rates, PointSet points) =>

@@ -38,6 +38,8 @@ public sealed partial class Problem
 
     internal (string? Field, ExactSolution Formula)[] Exact { get; private set; } = [];
 
+    internal (double[] Place, double Strength)[] PointSources { get; private set; } = [];
+
     /// <summary>Adds the equation op u = source. A system has one for each field.</summary>
     /// <param name="op">The operator.</param>
     /// <param name="source">The right-hand side; zero by default.</param>
@@ -48,6 +50,11 @@ public sealed partial class Problem
 
     /// <summary>Adds an equation for each component of a vector.</summary>
     public Problem Interior(IReadOnlyList<Op> ops, Func<Point, double[]>? source = null) => ops.Index().Aggregate(this, (problem, op) => problem.Interior(op.Item, Component(source, op.Index, ops.Count)));
+
+    /// <summary>Adds a multiple of Dirac's delta to the source of the only equation, as a point load on a plate is.</summary>
+    public Problem PointSource(double[] place, double strength) => place.Length == Nodes.Dimension && place.Append(strength).All(double.IsFinite) && Nodes.Domain?.Contains(new(place)) != false
+        ? With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)])
+        : throw new ArgumentException($"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.", nameof(place));
 
     /// <summary>
     /// Adds the condition op u = data on a named part. A part may have several. A node on two parts takes all the conditions of
@@ -64,6 +71,9 @@ public sealed partial class Problem
 
     /// <summary>Adds the same condition on several parts.</summary>
     public Problem Boundary(IEnumerable<string> names, Op op, Func<Point, double>? data = null) => names.Aggregate(this, (problem, name) => problem.Boundary(name, op, data));
+
+    /// <summary>Adds the same condition, with constant data, on several parts.</summary>
+    public Problem Boundary(IEnumerable<string> names, Op op, double data) => Boundary(names, op, _ => data);
 
     /// <summary>Adds a condition for each component of a vector.</summary>
     public Problem Boundary(string name, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) =>
@@ -99,7 +109,7 @@ public sealed partial class Problem
             ? throw new ArgumentException(FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node."))
             : values;
 
-    private static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) => vector is null ? null : p => vector(p) is var values && values.Length == count
+    internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) => vector is null ? null : p => vector(p) is var values && values.Length == count
         ? values[index]
         : throw new ArgumentException($"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each.");
 

@@ -2,25 +2,8 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-public abstract partial class Method
-{
-    /// <summary>
-    /// Galerkin's method on the sphere, with a kernel at each node (Hubbert, Le Gia and Morton, "Spherical Radial Basis Functions", 2015,
-    /// chapter 5). Its dense matrix comes from the kernel's Legendre coefficients, so the operator may be pseudodifferential. It must be definite.
-    /// </summary>
-    /// <param name="kernel">A kernel that is positive definite on the sphere.</param>
-    /// <param name="symbol">For each degree, a factor on the equation's own symbol. With Op.Identity as the equation, it is the whole symbol.</param>
-    /// <param name="capAngle">
-    /// Solves by conjugate gradients, to the tolerance of the options' solver or 1e-7, with an additive Schwarz preconditioner on caps of this
-    /// radius in radians; or with none if it is 0. By default it solves by Cholesky's method.
-    /// </param>
-    /// <param name="maxDegree">The last term of the Legendre series.</param>
-    public static Method Galerkin(IKernel kernel, Func<int, double>? symbol = null, double? capAngle = null, int maxDegree = 400) => capAngle is null or (>= 0 and <= Math.PI)
-        ? new GalerkinMethod(kernel, symbol, capAngle, maxDegree)
-        : throw new ArgumentOutOfRangeException(nameof(capAngle), capAngle, "Give an angle from 0 to pi.");
-}
-
-internal sealed class GalerkinMethod(IKernel kernel, Func<int, double>? symbol, double? capAngle, int maxDegree) : ZonalMethod
+/// <summary>Galerkin's method on the sphere, whose matrix comes from Legendre coefficients.</summary>
+internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, double? capAngle, int maxDegree) : ZonalMethod
 {
     private const int MostIterations = 1500;
 

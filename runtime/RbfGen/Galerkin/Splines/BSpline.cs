@@ -1,0 +1,110 @@
+namespace RbfGen;
+
+/// <summary>The B-splines of one degree on [0, 1]. It is immutable.</summary>
+public sealed class BSpline : ILineBasis
+{
+    internal const int HighestDegree = 60;
+    private readonly double[] knots, breaks;
+
+    /// <summary>The basis on an open knot vector.</summary>
+    /// <param name="degree">From 1.</param>
+    /// <param name="knots">Rising, with 0 and 1 each repeated degree + 1 times, and no other more than degree times. By default, no others.</param>
+    public BSpline(int degree, params double[] knots)
+    {
+        _ = degree is >= 1 and <= HighestDegree ? 0 : throw new ArgumentOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
+        (Degree, this.knots) = (degree, knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)]);
+        breaks = [.. this.knots.Distinct()];
+        if (breaks is not [0, .., 1] || !this.knots.Zip(this.knots.Skip(1)).All(pair => pair.First <= pair.Second)
+            || this.knots.CountBy(knot => knot).Any(each => each.Key is 0 or 1 ? each.Value != degree + 1 : each.Value > degree))
+        {
+            throw new ArgumentException($"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.", nameof(knots));
+        }
+    }
+
+    /// <summary>The degree.</summary>
+    public int Degree { get; }
+
+    /// <summary>The knots.</summary>
+    public IReadOnlyList<double> Knots => knots.AsReadOnly();
+
+    /// <summary>The number of functions.</summary>
+    public int Count => knots.Length - Degree - 1;
+
+    double[] ILineBasis.Breaks => breaks;
+
+    internal ILineBasis Line => this;
+
+    /// <summary>Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.</summary>
+    public double[] Evaluate(double t, int derivative = 0)
+    {
+        _ = t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree ? 0 : throw new ArgumentException("Give a point from 0 to 1, and an order that is not negative.");
+        (int span, var values) = (Line.SpanOf(t), new double[Count]);
+        System.Numerics.Tensors.TensorPrimitives.Multiply(Line.Expand(span, t, derivative)[derivative], MathNet.Numerics.SpecialFunctions.Factorial(derivative), values.AsSpan(Line.Active(span).First));
+        return values;
+    }
+
+    /// <summary>The basis with more knots.</summary>
+    public BSpline Inserted(params double[] more) => new(Degree, [.. knots.Concat(more).Order()]);
+
+    /// <summary>The basis of one degree more, with the same smoothness at each knot.</summary>
+    public BSpline Elevated() => new(Degree + 1, [.. knots.Concat(breaks).Order()]);
+
+    double ILineBasis.Site(int index) => knots.AsSpan(index + 1, Degree).ToArray().Average();
+
+    int ILineBasis.Continuity(int place) => Degree - knots.Count(knot => knot == breaks[place]);
+
+    (int First, int Count) ILineBasis.Active(int span) => (Last(span) - Degree, Degree + 1);
+
+    /// <summary>The recurrence of Cox and de Boor, on truncated series.</summary>
+    [MethodImpl(Jit.Hot)]
+    double[][] ILineBasis.Expand(int span, double t, int order)
+    {
+        (int last, double[][] series) = (Last(span), [.. Enumerable.Range(0, order + 1).Select(_ => new double[Degree + 1])]);
+        series[0][0] = 1;
+        for (int p = 1; p <= Degree; p++)
+        {
+            for (int j = p - 1; j >= 0; j--)
+            {
+                (double low, double high) = (knots[last + j + 1 - p], knots[last + j + 1]);
+                for (int k = order; k >= 0; k--)
+                {
+                    double lower = k > 0 ? series[k - 1][j] : 0;
+                    series[k][j + 1] += ((t - low) * series[k][j] + lower) / (high - low);
+                    series[k][j] = ((high - t) * series[k][j] - lower) / (high - low);
+                }
+            }
+        }
+
+        return series;
+    }
+
+    void ILineBasis.Write(ModelFile file, string prefix) => file.Put(prefix + "knots", knots);
+
+    internal static BSpline Read(ModelFile file, string prefix) => file.GetFinite<double>(prefix + "knots") is var knots ? new(knots.Count(knot => knot == 0) - 1, knots) : null!;
+
+    /// <summary>
+    /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the blossom at its
+    /// inner knots; with one more degree, the mean over leaving one of those out.
+    /// </summary>
+    internal double[] In(BSpline finer, double[] coefficients) => [.. Enumerable.Range(0, finer.Count).Select(i =>
+    {
+        (double[] inner, int last) = (finer.knots[(i + 1)..(i + 1 + finer.Degree)], Last(Line.SpanOf((finer.knots[i] + finer.knots[i + finer.Degree + 1]) / 2)));
+        return finer.Degree == Degree ? Blossom(coefficients, last, inner) : inner.Select((_, k) => Blossom(coefficients, last, [.. inner[..k], .. inner[(k + 1)..]])).Average();
+    })];
+
+    private int Last(int span) => Array.LastIndexOf(knots, breaks[span]);
+
+    private double Blossom(double[] coefficients, int last, double[] arguments)
+    {
+        double[] c = coefficients[(last - Degree)..(last + 1)];
+        for (int level = 1; level <= Degree; level++)
+        {
+            for (int j = Degree; j >= level; j--)
+            {
+                c[j] = double.Lerp(c[j - 1], c[j], (arguments[level - 1] - knots[last - Degree + j]) / (knots[last + j + 1 - level] - knots[last - Degree + j]));
+            }
+        }
+
+        return c[Degree];
+    }
+}

@@ -1,0 +1,130 @@
+namespace RbfGen;
+
+/// <summary>A rational tensor-product spline on the unit cube, with points in 2-D or 3-D: a curve, a patch or a solid. It is immutable.</summary>
+public sealed partial class Nurbs
+{
+    private readonly BSpline[] axes;
+
+    /// <summary>Each coordinate from the origin times the weight, and then the weight. Points that are stacked on the first are exact zeros.</summary>
+    private readonly double[][] net;
+
+    /// <summary>The spline of a control net.</summary>
+    /// <param name="axes">The basis along each parameter.</param>
+    /// <param name="controlPoints">With the first parameter varying fastest. A patch may have its whole first row at one point.</param>
+    /// <param name="weights">Positive; 1 by default.</param>
+    /// <param name="power">The last parameter is raised to this power first. For a whole number, that is the same as stacking so many rows.</param>
+    public Nurbs(IReadOnlyList<BSpline> axes, PointSet controlPoints, double[]? weights = null, double power = 1)
+    {
+        (this.axes, Power, weights) = ([.. axes], power, weights ?? [.. controlPoints.Select(_ => 1.0)]);
+        double count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
+        if (controlPoints.Dimension is not (2 or 3) || axes.Count < 1 || axes.Count > controlPoints.Dimension || controlPoints.Count != count || weights.Length != count
+            || !weights.All(weight => weight > 0 && double.IsFinite(weight)) || power is not (>= 1 and <= 30))
+        {
+            throw new ArgumentException($"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30.");
+        }
+
+        Origin = Vec.Of(controlPoints[0].ToArray());
+        net = [.. Enumerable.Range(0, controlPoints.Dimension).Select(axis => controlPoints.Select((p, i) => (p[axis] - Origin[axis]) * weights[i]).ToArray()), [.. weights]];
+    }
+
+    private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power) => (this.axes, this.net, Origin, Power) = (axes, net, origin, power);
+
+    /// <summary>The basis along each parameter.</summary>
+    public IReadOnlyList<BSpline> Axes => axes.AsReadOnly();
+
+    /// <summary>The control points.</summary>
+    public PointSet ControlPoints => PointSet.Create(net[0].Length, Dimension, (i, axis) => Origin[axis] + net[axis][i] / net[^1][i]);
+
+    /// <summary>The weights.</summary>
+    public IReadOnlyList<double> Weights => net[^1].AsReadOnly();
+
+    /// <summary>The power of the last parameter.</summary>
+    public double Power { get; }
+
+    internal int Dimension => net.Length - 1;
+
+    /// <summary>The first control point.</summary>
+    internal Vec Origin { get; }
+
+    /// <summary>Whether it is a plane patch whose first row is one point.</summary>
+    internal bool IsCollapsed => Dimension == 2 && axes.Length == 2 && net[..^1].All(values => !values.AsSpan(0, axes[0].Count).ContainsAnyExcept(0.0, -0.0));
+
+    /// <summary>The point at some parameters, each from 0 to 1.</summary>
+    public Point At(params double[] parameters) => parameters.Length == axes.Length && parameters.All(u => u is >= 0 and <= 1)
+        ? new([.. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0)).Select((series, axis) => Origin[axis] + series[0])])
+        : throw new ArgumentException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
+
+    /// <summary>The same map, with more knots along an axis.</summary>
+    public Nurbs Inserted(int axis, params double[] knots) => Refined(axis, Axes[axis].Inserted(knots));
+
+    /// <summary>The same map, with one more degree along an axis.</summary>
+    public Nurbs Elevated(int axis) => Refined(axis, Axes[axis].Elevated());
+
+    internal static Nurbs Read(ModelFile file, string prefix, int dimension) => new(
+        [.. Enumerable.Range(0, dimension).Select(axis => BSpline.Read(file, $"{prefix}{axis}."))],
+        file.GetPoints(prefix + "points", dimension),
+        file.GetFinite<double>(prefix + "weights"),
+        file.GetFinite<double>(prefix + "power", 1)[0]);
+
+    internal void Write(ModelFile file, string prefix)
+    {
+        axes.Index().ToList().ForEach(axis => axis.Item.Line.Write(file, $"{prefix}{axis.Index}."));
+        file.PutPoints(prefix + "points", ControlPoints);
+        file.Put(prefix + "weights", net[^1]);
+        file.Put(prefix + "power", Power);
+    }
+
+    /// <summary>The parameters at which it is not smooth.</summary>
+    internal double[] Breaks(int axis) => Array.ConvertAll(axes[axis].Line.Breaks, knot => Math.Pow(knot, axis == axes.Length - 1 ? 1 / Power : 1));
+
+    /// <summary>The Taylor series of each coordinate, from the origin.</summary>
+    [MethodImpl(Jit.Hot)]
+    internal double[][] Expand(CellPoint at, Jets jets)
+    {
+        var table = new TensorTable(axes, axis =>
+        {
+            double power = axis == axes.Length - 1 ? Power : 1;
+            int span = axes[axis].Line.SpanOf(Math.Pow(at.Within[axis], power));
+            return (span, Composed(axes[axis].Line.Expand(span, Math.Pow(at.U[axis], power), jets.Order), at.U[axis], power));
+        });
+        double[][] series = Array.ConvertAll(net, _ => new double[jets.Powers.Length]);
+        for (int term = 0; term < jets.Powers.Length; term++)
+        {
+            double[] values = table.Term(jets.Powers[term]);
+            for (int k = 0; k < net.Length * values.Length; k++)
+            {
+                series[k % net.Length][term] += values[k / net.Length] * net[k % net.Length][table.Functions[k / net.Length]];
+            }
+        }
+
+        return Array.ConvertAll(series[..^1], each => jets.Divide(each, series[^1]));
+    }
+
+    /// <summary>Series in t = u^power, as series in u.</summary>
+    private static double[][] Composed(double[][] series, double u, double power)
+    {
+        if (power == 1 || series.Length == 1)
+        {
+            return series;
+        }
+
+        var change = new double[series.Length];
+        for (int k = 1; k < change.Length; k++)
+        {
+            change[k] = (k == 1 ? Math.Pow(u, power - 1) : change[k - 1] / u) * (power - k + 1) / k;
+        }
+
+        double[][] monomials = Jets.Of(1, series.Length - 1).Monomials([change]);
+        return [.. series.Select((_, k) => monomials.Zip(series).Aggregate(new Real64[series[0].Length], (sum, each) => sum.Add(each.First[k], Numbers.FromDoubles<Real64>(each.Second)))).Select(Numbers.ToDoubles)];
+    }
+
+    private Nurbs Refined(int axis, BSpline finer)
+    {
+        (int stride, int count) = (axes[..axis].Aggregate(1, (product, each) => product * each.Count), axes[axis].Count);
+        double[] Refine(double[] values) => [.. values.Chunk(stride * count).SelectMany(slab =>
+            Enumerable.Range(0, stride).Select(line => axes[axis].In(finer, [.. Enumerable.Range(0, count).Select(i => slab[line + i * stride])])).ToArray() is var lines
+                ? Enumerable.Range(0, stride * finer.Count).Select(k => lines[k % stride][k / stride])
+                : [])];
+        return new([.. axes[..axis], finer, .. axes[(axis + 1)..]], Array.ConvertAll(net, Refine), Origin, Power);
+    }
+}
