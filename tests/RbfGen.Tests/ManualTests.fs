@@ -89,7 +89,9 @@ let private runProgram (source: string) =
     Expect.isEmpty errors $"%A{List.ofSeq errors}"
 
     Reflection.Assembly.Load(image.ToArray()).EntryPoint.Invoke(null, [| Array.empty<string> |])
-    |> ignore
+
+/// As a rank of a job. It returns the sample's exit status.
+let runSample (name: string) = runProgram ((Map(samples "csharp"))[name]) :?> int
 
 let private runScript (path: string -> string) (body: string) =
     let prelude =
@@ -112,7 +114,12 @@ let tests =
         "Manual"
         [
             for name, source in samples "csharp" do
-                test name { withWells (fun _ -> runProgram source) }
+                test name {
+                    if source.Contains "Cluster.Run" then
+                        inFolder (fun path -> Launch.ranks 2 (path "") name |> fun (status, text) -> Expect.equal status 0 text)
+                    else
+                        withWells (fun _ -> runProgram source |> ignore)
+                }
 
             for name, source in samples "fsharp" do
                 test name { withWells (fun path -> runScript path source |> ignore) }
@@ -123,7 +130,7 @@ let tests =
                         samples "sh"
                         |> Seq.collect (fun (_, text) -> text.Split '\n')
                         |> Seq.filter _.StartsWith("dotnet fsi scripts/")
-                        |> Seq.filter (fun line -> not (line.Contains "papers"))
+                        |> Seq.filter (fun line -> not (line.Contains "papers" || line.Contains "distributed"))
 
                     Expect.isNonEmpty lines "the manual shows the command"
 

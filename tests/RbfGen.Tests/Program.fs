@@ -4,60 +4,61 @@ open System
 open System.IO
 open Expecto
 
-/// Leaves out the slow suites that do not depend on the vector width.
-let private vectorsOnly = "--vectors-only"
+/// The suites that depend on the vector width, which --vectors-only runs.
+let private vectorised =
+    [ "Simd"; "Points"; "Kernels.derivatives"; "LinearAlgebra"; "Summation"; "Interpolation.stencils"; "Interpolation.storage"; "Interpolation.iterative"; "Pde.files"; "Adaptive.selection" ]
 
-/// Runs only the tests that are too slow for the usual command: the fills of the thin tray.
-let private slowOnly = "--slow-only"
-
+/// The tests that are too slow for the usual command, which --slow-only runs: the fills of the two CAD parts.
 let private isSlow (name: string list) =
-    name.Head = "Geometry.nodes" && (List.last name).StartsWith "the tray,"
+    name.Head = "Geometry.nodes" && List.exists (fun (part: string) -> (List.last name).StartsWith part) [ "the tray,"; "the machined part," ]
 
-[<EntryPoint>]
-let main arguments =
-    // A cache of its own, so that every run really compiles.
-    let cache = Directory.CreateTempSubdirectory "rbfgen-cache-"
-    Environment.SetEnvironmentVariable("RBFGEN_CACHE", cache.FullName)
+let private runTests (isWanted: string list -> bool) (arguments: string list) =
     let closing = ref "0 passed, 0 failed"
 
     let summarise (summary: Impl.TestRunSummary) =
-        let skipped =
-            if summary.ignored.IsEmpty then
-                ""
-            else
-                $", {summary.ignored.Length} skipped"
+        for test, _ in summary.ignored do
+            Console.WriteLine $"""skipped: {String.concat "." test.name}"""
 
-        closing.Value <-
-            $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
-
-    let isWanted (name: string list) =
-        not (
-            Array.contains vectorsOnly arguments
-            && List.contains
-                name.Head
-                [
-                    "Geometry.nodes"
-                    "Adaptive.refinement"
-                    "Adaptive.sampling"
-                    "Sphere.equations"
-                    "Interpolation.large"
-                    "Manual"
-                    "Papers"
-                    "Pde.time"
-                    "Pde.physics"
-                ]
-        )
+        let skipped = if summary.ignored.IsEmpty then "" else $", {summary.ignored.Length} skipped"
+        closing.Value <- $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
 
     Console.WriteLine $"vector width: {RbfGen.Simd.Width} bits"
 
     let status =
         Impl.testFromThisAssembly().Value
-        |> Test.filter "." (fun name -> isWanted name && isSlow name = Array.contains slowOnly arguments)
-        |> runTestsWithCLIArgs
-            [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ]
-            (Array.filter (fun word -> word <> vectorsOnly && word <> slowOnly) arguments)
+        |> Test.filter "." isWanted
+        |> runTestsWithCLIArgs [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ] (Array.ofList arguments)
 
-    cache.Delete true
     Console.Out.Flush()
     Console.WriteLine $"\n{closing.Value}"
     status
+
+/// The library takes this cap for the machine's memory, so it also bounds what is allocated natively.
+let private fuzz (parsers: string list) (first: int) (count: int) =
+    AppContext.SetData("GCHeapHardLimit", 1UL <<< 30)
+    GC.RefreshMemoryLimit()
+    sign (parsers |> List.sumBy (fun name -> Fuzzer.run name first count))
+
+/// A cache of its own, so that every run really compiles.
+let private withCache (work: unit -> int) =
+    let cache = Directory.CreateTempSubdirectory "rbfgen-cache-"
+    Environment.SetEnvironmentVariable("RBFGEN_CACHE", cache.FullName)
+
+    try
+        work ()
+    finally
+        cache.Delete true
+
+/// With --rank or --save-for-ever it is a process that a test has started.
+[<EntryPoint>]
+let main arguments =
+    match List.ofArray arguments with
+    | [ "--rank"; name ] when Scenarios.all.ContainsKey name ->
+        RbfGen.Cluster.Run((fun cluster -> Scenarios.all[name] cluster; 0), Console.Error)
+    | [ "--rank"; name ] -> ManualTests.runSample name
+    | [ "--save-for-ever"; path ] -> HardeningTests.saveForEver path
+    | [ "--fuzz"; count ] -> withCache (fun () -> fuzz (List.map fst Fuzzer.parsers) 0 (int count))
+    | [ "--fuzz"; count; parser; first ] -> withCache (fun () -> fuzz [ parser ] (int first) (int count))
+    | "--vectors-only" :: rest -> withCache (fun () -> runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)
+    | "--slow-only" :: rest -> withCache (fun () -> runTests isSlow rest)
+    | rest -> withCache (fun () -> runTests (isSlow >> not) rest)

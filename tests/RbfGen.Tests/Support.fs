@@ -120,11 +120,11 @@ let withThreads (count: int) (work: unit -> 'T) =
     finally
         Workers.Count <- before
 
-/// Runs dotnet, and returns its status, its output and its messages.
-let dotnet (folder: string) (variables: (string * string) list) (arguments: string list) =
+/// Runs a program, and returns its status, its output and its messages.
+let run (program: string) (folder: string) (variables: (string * string) list) (arguments: string list) =
     let start =
         ProcessStartInfo(
-            "dotnet",
+            program,
             arguments,
             WorkingDirectory = folder,
             RedirectStandardOutput = true,
@@ -136,9 +136,21 @@ let dotnet (folder: string) (variables: (string * string) list) (arguments: stri
 
     use child = Process.Start start
     let messages = child.StandardError.ReadToEndAsync()
-    let output = child.StandardOutput.ReadToEnd()
-    child.WaitForExit()
-    child.ExitCode, output, messages.Result
+    let output = child.StandardOutput.ReadToEndAsync()
+
+    if not (child.WaitForExit(TimeSpan.FromMinutes 10.0)) then
+        child.Kill true
+        failtest $"{program} hangs: {output.Result}{messages.Result}"
+
+    child.ExitCode, output.Result, messages.Result
+
+let dotnet = run "dotnet"
+
+/// Runs the command line in this process, and returns its status and all that it wrote.
+let command (arguments: string list) =
+    use text = new StringWriter()
+    let status = Cli.Commands.Run(Array.ofList arguments, text, text)
+    status, string text
 
 let times (matrix: MathNet.Numerics.LinearAlgebra.Matrix<float>) (values: float[]) =
     (matrix * MathNet.Numerics.LinearAlgebra.Vector<float>.Build.Dense values).ToArray()

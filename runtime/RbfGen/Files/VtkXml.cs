@@ -40,12 +40,23 @@ public static class VtkXml
     {
         foreach ((double time, string file) in steps)
         {
-            Element(xml, "DataSet", [("timestep", time), ("file", Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, file).Replace('\\', '/'))], () => { });
+            Element(xml, "DataSet", [("timestep", time), ("file", Relative(path, file))], () => { });
         }
+    });
+
+    /// <summary>A .pvtu file that joins .vtu files with the same fields.</summary>
+    internal static void WritePieces(string path, string[] pieces, (string Name, int Components)[] fields) => Write(path, "PUnstructuredGrid", xml =>
+    {
+        void Declare((string Name, int Components) field) => Element(xml, "PDataArray", [("type", "Float64"), ("Name", field.Name), ("NumberOfComponents", field.Components)], () => { });
+        Element(xml, "PPointData", [], () => fields.ToList().ForEach(Declare));
+        Element(xml, "PPoints", [], () => Declare(("Points", 3)));
+        pieces.ToList().ForEach(piece => Element(xml, "Piece", [("Source", Relative(path, piece))], () => { }));
     });
 
     /// <summary>Three components for each point in turn.</summary>
     internal static double[] AsVectors(PointSet points) => [.. Enumerable.Range(0, 3 * points.Count).Select(i => i % 3 < points.Dimension ? points[i / 3][i % 3] : 0)];
+
+    private static string Relative(string path, string file) => Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, file).Replace('\\', '/');
 
     private static void Write(string path, string type, Action<XmlWriter> content) => AtomicFile.WriteText(path, writer =>
     {

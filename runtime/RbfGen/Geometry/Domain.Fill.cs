@@ -5,16 +5,16 @@ public sealed partial class Domain
     /// <summary>Nodes on the boundary and inside, about <paramref name="spacing"/> apart.</summary>
     /// <exception cref="ArgumentException">The domain is empty, or the spacing is too coarse for its walls.</exception>
     /// <exception cref="InsufficientMemoryException">There would be too many nodes.</exception>
-    public NodeSet Fill(double spacing, NodeOptions? options = null) => spacing > 0 && double.IsFinite(spacing)
-        ? IsSphere ? FillCount((int)Math.Min(int.MaxValue, Math.Ceiling(Dimension == 2 ? Math.Tau / spacing : 4 * Math.PI / spacing / spacing))) : new NodeFiller(this, new(spacing), options ?? new()).Fill()
-        : throw new ArgumentException("The spacing must be positive and finite.", nameof(spacing));
+    public NodeSet Fill(double spacing, NodeOptions? options = null) => Spacing.Of(spacing) is var wanted && IsSphere
+        ? FillCount((int)Math.Min(int.MaxValue, Math.Ceiling(Dimension == 2 ? Math.Tau / spacing : 4 * Math.PI / spacing / spacing)))
+        : new NodeFiller(this, wanted, options ?? new()).Fill();
 
     /// <summary>
     /// Nodes whose spacing is a function of position. It should change by less than half of itself over one spacing, be
     /// defined on every surface of the domain's shapes, and allow calls from several threads at once.
     /// </summary>
     public NodeSet Fill(Func<Point, double> spacing, NodeOptions? options = null) =>
-        new NodeFiller(new(Solid, PeriodicAxes), new(0, spacing ?? throw new ArgumentNullException(nameof(spacing))), options ?? new()).Fill();
+        new NodeFiller(new(Solid, PeriodicAxes), Spacing.Of(spacing), options ?? new()).Fill();
 
     /// <summary>About this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)

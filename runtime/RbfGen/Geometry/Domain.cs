@@ -63,11 +63,6 @@ public sealed partial class Domain
         return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
     });
 
-    /// <summary>Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no boundary.</summary>
-    public Domain Periodic(params int[] axes) => axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
-        ? new(Solid, [.. PeriodicAxes.Union(axes)])
-        : throw new ArgumentException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
-
     /// <summary>The domain, moved.</summary>
     public Domain Moved(params double[] offset) => Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
 
@@ -101,10 +96,6 @@ public sealed partial class Domain
     /// size for ellipses and combinations, and right to first order for a level set.
     /// </summary>
     public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point))) is var distance && IsSphere ? Math.Abs(distance) : distance;
-
-    /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
-    internal bool IsSeam(double[] x, double[] normal) =>
-        PeriodicAxes.Any(axis => Math.Abs(normal[axis]) > 0.999 && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= 100 * Tolerance);
 
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
         ? [.. values]

@@ -15,10 +15,10 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
     public const int DeepestLevel = 400;
 
     /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's order.</summary>
-    public static (CellTree Tree, double[] Middles, int[] Members) Build(KdTree points, int size, CancellationToken cancellation)
+    public static (CellTree Tree, double[] Middles, int[] Members) Build(KdTree points, Cuboid? bounds, int size, CancellationToken cancellation)
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Points.Dimension);
-        double[] lower = [.. axes.Select(points.Points.Lowest)], upper = [.. axes.Select(points.Points.Highest)];
+        (double[] lower, double[] upper) = bounds ?? new([.. axes.Select(points.Points.Lowest)], [.. axes.Select(points.Points.Highest)]);
         var root = new Builder(points, size, [.. Enumerable.Range(0, points.Points.Count)], [.. lower], [.. upper], cancellation);
 
         // The top of the tree is laid out first, with holes where the subtrees that the threads then build go.
@@ -59,6 +59,34 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         }
 
         return (new(lower, upper, [.. nodes]), middles, members);
+    }
+
+    /// <summary>The patches whose support reaches a region within the root.</summary>
+    public List<int> Touching(Cuboid region)
+    {
+        List<int> patches = [];
+        void Visit(int node, Cuboid cell)
+        {
+            double[] margins = [.. cell.Upper.Zip(cell.Lower, (high, low) => (Overlap - 1) / 2 * (high - low))];
+            if (!region.Overlaps(new([.. cell.Lower.Zip(margins, (low, margin) => low - margin)], [.. cell.Upper.Zip(margins, (high, margin) => high + margin)])))
+            {
+                return;
+            }
+
+            if (Nodes[node] < 0)
+            {
+                patches.Add(-1 - Nodes[node]);
+                return;
+            }
+
+            int axis = SpatialOrder.WidestAxis(cell.Lower, cell.Upper);
+            (Cuboid below, Cuboid above) = cell.Cut(axis, cell.Middle[axis]);
+            Visit(node + 1, below);
+            Visit(Nodes[node], above);
+        }
+
+        Visit(0, new(Lower, Upper));
+        return patches;
     }
 
     /// <summary>Whether the nodes are a whole tree of these patches, in order.</summary>

@@ -104,6 +104,9 @@ public sealed record FitOptions
 
     internal Wording Wording { get; init; } = new();
 
+    /// <inheritdoc cref="FitProblem.Bounds"/>
+    internal Cuboid? Bounds { get; init; }
+
     /// <summary>For F#, which has no copy of a C# record.</summary>
     internal FitOptions WithProgress(IProgress<double> progress) => this with { Progress = Progress ?? progress };
 }

@@ -57,6 +57,7 @@ internal static class FitPlanner
             Columns = columns,
             Derivatives = [.. derivatives.Select(data => frame.Apply(data.Points, Unit(data) * data.Operator).Tabulated())],
             Centres = options.Centres is null ? null : frame.Apply(options.Centres),
+            Bounds = options.Bounds,
             Precision = options.Precision,
             Tolerance = options.Tolerance,
             Wording = options.Wording,

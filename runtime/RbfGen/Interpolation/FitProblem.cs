@@ -22,6 +22,9 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
     /// <summary>For each point, the c of phi(c r). Such a fit is dense, and has no polynomial or smoothing.</summary>
     public double[]? Scales { get; init; }
 
+    /// <summary>Where these are one rank's points, the bounds of all.</summary>
+    public Cuboid? Bounds { get; init; }
+
     public Precision Precision { get; init; }
 
     /// <summary>Of an iterative fit.</summary>

@@ -38,14 +38,15 @@ internal sealed unsafe partial class PartitionModel : Model
 
     private int SolutionLength => 1 + problem.Columns * (size + powers.Length);
 
-    public static int DefaultSize(FitProblem problem) =>
-        (int)Math.Max(problem.Points.Dimension switch { 1 => 24, 2 => 63, 3 => 120, _ => 250 }, 3 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
+    public static int UsualSize(int dimension) => dimension switch { 1 => 24, 2 => 63, 3 => 120, _ => 250 };
+
+    public static int DefaultSize(FitProblem problem) => (int)Math.Max(UsualSize(problem.Points.Dimension), 3 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
 
     public static (Model Model, FitReport Report) Fit(FitProblem problem, int size, Watch watch)
     {
         var careful = new CarefulFit(problem, Thinness);
         KdTree tree = problem.Tree.Value;
-        (CellTree cells, double[] middles, int[] members) = CellTree.Build(tree, size, watch.Cancellation);
+        (CellTree cells, double[] middles, int[] members) = CellTree.Build(tree, problem.Bounds, size, watch.Cancellation);
         var model = new PartitionModel(
             problem, (tree.Sorted, tree.Order), size, cells, middles, members, length => new double[DenseAlgebra.RequireArray(members.Length / size, (int)(length * size / members.Length), 8)]);
         FitProblem sorted = problem with { Points = tree.Sorted, Smoothing = Reordered(problem.Smoothing, tree.Order), Values = Reordered(problem.Values, tree.Order) };
@@ -73,6 +74,14 @@ internal sealed unsafe partial class PartitionModel : Model
 
         return model;
     }
+
+    /// <summary>A region, widened to hold the ball of nearest points of every patch that counts in it.</summary>
+    public Cuboid Reach(Cuboid region) => region.Holding(cells.Touching(region).Select(patch =>
+    {
+        var middle = new Point(middles, patch * region.Lower.Length, 1, region.Lower.Length);
+        PointSet own = special.TryGetValue(patch, out var grown) ? problem.Points.Subset(grown.Members) : nodes.Points.Subset([members[(patch + 1) * size - 1]]);
+        return (middle, 1.000001 * Math.Sqrt(own.Max(point => NodeCloud.SquaredDistance(point.ToArray(), middle.ToArray()))));
+    }));
 
     public override void Write(ModelFile file, string prefix)
     {

@@ -11,6 +11,17 @@ public interface ILadderUser<V, out TResult>
         where TLadder : struct, ILadder<V>;
 }
 
+/// <summary>
+/// Receives a ladder that is accurate for every r. It is not an <see cref="ILadderUser{V, TResult}"/>, since Native AOT would then
+/// compile ladders that are patched again and again.
+/// </summary>
+internal interface IPatchedUser<V, out TResult>
+    where V : struct, IReal<V>
+{
+    TResult Use<TLadder>(TLadder ladder)
+        where TLadder : struct, ILadder<V>;
+}
+
 /// <summary>The generated code of a kernel, for one set of parameters.</summary>
 public abstract class KernelCode
 {
@@ -89,25 +100,29 @@ public abstract class KernelCode
     }
 
     /// <summary>Hands over a ladder that is accurate for every r.</summary>
-    internal TResult Visit<V, TResult>(ILadderUser<V, TResult> user)
-        where V : unmanaged, ILanes<V> => CancelsNearOrigin && Series.Exists ? Bind(new Patcher<V, TResult>(this, user)) : Bind(user);
+    internal TResult Visit<V, TResult>(IPatchedUser<V, TResult> user)
+        where V : unmanaged, ILanes<V> => Bind(new Patcher<V, TResult>(this, user));
 
     /// <summary>Mends a ladder of this kernel near r = 0, from the series of its rungs.</summary>
     internal PatchedLadder<V, TLadder> Patch<V, TLadder>(TLadder ladder, IEnumerable<Series> expansions)
         where V : unmanaged, ILanes<V>
         where TLadder : struct, ILadder<V> => new(ladder, (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions)));
 
+    /// <summary>That ladder behind a virtual call, so that one loop serves all kernels.</summary>
+    internal VirtualLadder<V> Virtual<V>()
+        where V : unmanaged, ILanes<V> => new(Visit(new Boxer<V>()));
+
     /// <summary>phi as a function of s = r^2, accurate for every r.</summary>
     internal Func<V, V> Function<V>()
-        where V : unmanaged, ILanes<V> => Visit(new ValueOf<V>());
+        where V : unmanaged, ILanes<V> => Visit(new Boxer<V>()).Value;
 
     /// <summary>phi as a function of s = r^2, by its closed form alone.</summary>
     internal Func<V, V> Closed<V>()
-        where V : struct, IReal<V> => Bind(new ValueOf<V>());
+        where V : struct, IReal<V> => Boxed<V>().Value;
 
-    /// <summary>Hands over the ladder of the closed form alone.</summary>
-    internal TResult BindClosed<V, TResult>(ILadderUser<V, TResult> user)
-        where V : struct, IReal<V> => Bind(user);
+    /// <summary>The ladder of the closed form alone, behind a virtual call.</summary>
+    internal ILadder<V> Boxed<V>()
+        where V : struct, IReal<V> => Bind(new Boxer<V>());
 
     internal void RequireOrder(Op op)
     {
@@ -152,17 +167,17 @@ public abstract class KernelCode
         }
     }
 
-    private sealed class ValueOf<V> : ILadderUser<V, Func<V, V>>
+    private sealed class Boxer<V> : ILadderUser<V, ILadder<V>>, IPatchedUser<V, ILadder<V>>
         where V : struct, IReal<V>
     {
-        public Func<V, V> Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> => s => ladder.Value(s);
+        public ILadder<V> Use<TLadder>(TLadder ladder)
+            where TLadder : struct, ILadder<V> => ladder;
     }
 
-    private sealed class Patcher<V, TResult>(KernelCode code, ILadderUser<V, TResult> user) : ILadderUser<V, TResult>
+    private sealed class Patcher<V, TResult>(KernelCode code, IPatchedUser<V, TResult> user) : ILadderUser<V, TResult>
         where V : unmanaged, ILanes<V>
     {
         public TResult Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> => user.Use(code.Patch<V, TLadder>(ladder, code.Series.Iterate(rung => rung.Step())));
+            where TLadder : struct, ILadder<V> => code.CancelsNearOrigin && code.Series.Exists ? user.Use(code.Patch<V, TLadder>(ladder, code.Series.Iterate(rung => rung.Step()))) : user.Use(ladder);
     }
 }

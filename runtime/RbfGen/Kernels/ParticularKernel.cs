@@ -22,22 +22,14 @@ internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 
         protected override bool ReadsTables => true;
 
-        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => source.BindClosed(new Integrator<V, TResult>(this, user));
-
-        private sealed class Integrator<V, TResult>(Code code, ILadderUser<V, TResult> user) : ILadderUser<V, TResult>
-            where V : struct, IReal<V>
-        {
-            public TResult Use<TLadder>(TLadder ladder)
-                where TLadder : struct, ILadder<V> => user.Use(new Ladder<V, TLadder>(ladder, code.table, code.Dimension));
-        }
+        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => user.Use(new Ladder<V>(source.Boxed<V>(), table, dimension));
     }
 
     /// <summary>Rung k of the equation is (d + 2k) g_(k+1) + s g_(k+2) = g_k of the source.</summary>
-    private struct Ladder<V, TSource>(TSource source, RadialSolution table, int dimension) : ILadder<V>
+    private readonly struct Ladder<V>(ILadder<V> source, RadialSolution table, int dimension) : ILadder<V>
         where V : struct, IReal<V>
-        where TSource : struct, ILadder<V>
     {
-        public readonly V Value(V s) => V.Solution(table, s, 0);
+        public V Value(V s) => V.Solution(table, s, 0);
 
         public void Rungs(V s, out V g0, out V g1, out V g2)
         {

@@ -12,15 +12,17 @@ internal sealed record RitzPair(Complex Value, double[] Real, double[] Imaginary
 /// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an eigenvalue
 /// that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from where it stopped.
 /// </summary>
-internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width, CancellationToken cancellation)
+internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width, CancellationToken cancellation, Team? team = null)
 {
     private readonly List<double[]> basis = [], columns = [];
-    private readonly Random random = new(1);
+    private readonly Random random = new(1 + (team?.Rank ?? 0));
+    private readonly Team ranks = team ?? Team.Alone;
+    private readonly int total = (int)(team?.Sum(size) ?? size);
 
     /// <summary>By falling size. Of a conjugate pair, only the one above the real axis is listed, and it counts twice.</summary>
     public RitzPair[] Largest(int count, double tolerance, int mostVectors)
     {
-        mostVectors = Math.Min(mostVectors, size);
+        mostVectors = Math.Min(mostVectors, total);
         Memory.Require(8.0 * size * Math.Min(mostVectors, 8 * count + 80), $"Finding {count} eigenvalues", "Ask for fewer, near several values in turn.");
         for (int wanted = Math.Max(columns.Count, 2 * count + 4 * width); ; wanted += Math.Max(wanted / 3, width))
         {
@@ -40,7 +42,7 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     private void Extend()
     {
         cancellation.ThrowIfCancellationRequested();
-        while (basis.Count < Math.Min(size, columns.Count + width))
+        while (basis.Count < Math.Min(total, columns.Count + width))
         {
             Append([.. Enumerable.Range(0, size).Select(_ => random.NextDouble() - 0.5)]);
         }
@@ -51,15 +53,15 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     /// <summary>The coordinates of w in the basis, which grows by what remains of it.</summary>
     private double[] Append(double[] w)
     {
-        (var h, double before) = (new double[basis.Count + 1], TensorPrimitives.Norm<double>(w));
+        (var h, double before) = (new double[basis.Count + 1], ranks.Norm(w));
         for (int i = 0; i < 2 * basis.Count; i++)
         {
-            double share = TensorPrimitives.Dot<double>(w, basis[i % basis.Count]);
+            double share = ranks.Sum(TensorPrimitives.Dot<double>(w, basis[i % basis.Count]));
             TensorPrimitives.MultiplyAdd<double>(basis[i % basis.Count], -share, w, w);
             h[i % basis.Count] += share;
         }
 
-        if (TensorPrimitives.Norm<double>(w) is var rest && rest > 1e-14 * before && basis.Count < size)
+        if (ranks.Norm(w) is var rest && rest > 1e-14 * before && basis.Count < total)
         {
             TensorPrimitives.Divide(w, h[^1] = rest, w);
             basis.Add(w);

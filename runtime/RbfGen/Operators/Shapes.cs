@@ -6,10 +6,10 @@ namespace RbfGen;
 /// </summary>
 internal static partial class Shapes
 {
-    private static readonly OperatorCode[] Standard = [.. new IDeclaredOperator[]
-    {
-        new Reaction(), new Diffusion(), new Helmholtz(), new PlaneTransport(), new Transport(), new ConvectionDiffusion(), new PlaneSecondOrder(), new SecondOrder(), new Plate(),
-    }.Select(shape => shape.Code)];
+    /// <summary>Native AOT compiles each of these for every kernel, so it has few.</summary>
+    private static readonly OperatorCode[] Standard = Array.ConvertAll<IDeclaredOperator, OperatorCode>(RuntimeFeature.IsDynamicCodeSupported
+        ? [new Reaction(), new Diffusion(), new Helmholtz(), new PlaneTransport(), new Transport(), new ConvectionDiffusion(), new PlaneSecondOrder(), new SecondOrder(), new Plate()]
+        : [new Diffusion(), new Transport()], shape => shape.Code);
 
     public static IEnumerable<OperatorCode> Covering(Op op) => op.Shapes.Concat(Standard).Where(shape =>
         shape.Terms.Max(term => term.Order) == op.Order && op.Terms.All(term => shape.Terms.Any(term.Derivative.Is)));

@@ -57,7 +57,8 @@ public sealed partial class Problem
         : throw new ArgumentException("Ask for at least one mode, near a finite value.", nameof(count));
 
     /// <summary>The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the method is.</summary>
-    public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method) => Run(method, Question.Steady, new(), new Assembly());
+    public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method) =>
+        Nodes.Share is null ? Run(method, Question.Steady, new(), new Assembly()) : throw new InvalidOperationException("No rank holds the whole matrix. To save it, give PETSc the option -ksp_view_mat.");
 
     private TResult Run<TResult>(Method method, Question question, SolveOptions options, IDiscreteWork<TResult> work)
     {
@@ -70,7 +71,8 @@ public sealed partial class Problem
     private (Method, PosedProblem) Posed(Method method, Question question)
     {
         ArgumentNullException.ThrowIfNull(method);
-        var posed = new PosedProblem(this, question);
+        _ = Nodes.Share is not null && question == Question.Modes ? throw new ArgumentException("Eigenproblems do not run across ranks. Fill the domain in one process.") : 0;
+        var posed = new PosedProblem(this, question, Nodes.Share?.Widened(Nodes, method.StencilAcrossRanks(Nodes, Statements.Select(statement => statement.Op.Order).DefaultIfEmpty().Max())));
         return PointSources.Length == 0 || (method.For(posed).TakesPointSources && question == Question.Steady)
             ? (method.For(posed), posed)
             : throw new ArgumentException("A point source needs a steady problem and a weak form. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source.");

@@ -24,6 +24,9 @@ public sealed record SolveOptions
     /// <summary>Receives the solution after every time step.</summary>
     public Action<Solution>? Observer { get; init; }
 
+    /// <summary>Saves a run in time as it goes, and resumes it.</summary>
+    public Checkpoints? Checkpoints { get; init; }
+
     /// <summary>Ends a run in time early, once a step changes no value at a node by this much.</summary>
     public double SteadyChange { get; init; }
 

@@ -20,9 +20,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         T[] residual = newton.Residual(x, 0, null);
         SolveReport report = plain;
         Solution solution = Solution.Of(space, x, 0, _ => report);
-        var inspection = new Inspection(space.Problem, solution) { IsWeak = space.OwnResidual is not null };
+        var inspection = new Inspection(space.Problem, solution) { IsWeak = space.OwnResidual is not null, Team = system.Team };
         double[] scales = space.OwnResidual is null ? Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points)) : [];
-        double worst = space.OwnResidual ?? system.Blocks.Select((block, b) => Vectors.Largest<T>(residual.AsSpan(block.Rows)) / scales[b]).Max();
+        double worst = space.OwnResidual ?? system.Team.Max(system.Blocks.Select((block, b) => Vectors.Largest<T>(residual.AsSpan(block.Rows)) / scales[b]).Max());
         if ((space.Collocates && !(worst < NotSolved)) || (space.IsNodal && plain.ConditionEstimate > SparseSolver.HighestCondition))
         {
             throw Newton<T>.Singular(system, Invariant($" (condition {plain.ConditionEstimate:0e+0}, residual {worst:0e+0})"));
@@ -30,7 +30,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
 
         report = inspection.Complete(space.Complete(plain with { Residual = worst }, inspection), T.Bits).Warn([
             .. space.Layout.Floating.Select((field, k) => Balance(space.Problem, field, x[space.Unknowns + k].Uniform, scales[field])),
-            .. space.Collocates && worst > Math.Max(LostDigits, 1e3 * space.Accuracy) ? [Invariant($"The system is solved only to {worst:0e+0} of its terms. Use a larger epsilon, or double-double.")] : Array.Empty<string>()]);
+            .. space.Collocates && worst > Math.Max(plain.Iterations > 0 ? 100 * LostDigits : LostDigits, 1e3 * space.Accuracy)
+                ? [Invariant($"The system is solved only to {worst:0e+0} of its terms. {(plain.Iterations > 0 ? "Give the solver a smaller tolerance." : "Use a larger epsilon, or double-double.")}")]
+                : Array.Empty<string>()]);
         return solution;
     }
 

@@ -10,7 +10,10 @@ internal readonly record struct PairLayout(int Dimension, bool Scaled = false)
     public int CentreLength => Axes + (Scaled ? 1 : 0);
 }
 
-/// <summary>Finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops for them.</summary>
+/// <summary>
+/// Finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops for them. The JIT compiles
+/// those that are used, but Native AOT compiles every product of them. So there, the loops that gain little from inlining the kernel call it.
+/// </summary>
 internal static class LoopFactory<V, T>
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
@@ -19,28 +22,43 @@ internal static class LoopFactory<V, T>
     {
         op.RequireDimension(layout.Dimension);
         kernel.RequireOrder(op);
-        return kernel.Visit(new ForKernel(kernel, op, layout));
+        if (layout.Dimension == 1 && op.Order > Math.Max(1, kernel.Smoothness) && !op.IsOnSphere && kernel.Series.Exists)
+        {
+            return Listed(LineLadder<V, VirtualLadder<V>>.Of(kernel, kernel.Virtual<V>()), op, layout, onLine: true);
+        }
+
+        if (!RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128))
+        {
+            return Listed(kernel.Virtual<V>(), op, layout, onLine: false);
+        }
+
+        return kernel.Visit(new ForKernel(op, layout)) ?? Listed(kernel.Virtual<V>(), op, layout, onLine: false);
     }
 
-    public static SumLoop<V, T> Gradient(KernelCode kernel, PairLayout layout) => kernel.Visit(new ForGradient(layout));
+    public static SumLoop<V, T> Gradient(KernelCode kernel, PairLayout layout) =>
+        !RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128) ? GradientOf(kernel.Virtual<V>(), layout) : kernel.Visit(new ForGradient(layout));
 
-    private sealed class ForGradient(PairLayout layout) : ILadderUser<V, SumLoop<V, T>>
+    private static SumLoop<V, T> GradientOf<TLadder>(TLadder ladder, PairLayout layout)
+        where TLadder : struct, ILadder<V> => layout.Axes == 2 ? new GradientLoop<V, T, TLadder, Plane>(layout, ladder) : new GradientLoop<V, T, TLadder, Space>(layout, ladder);
+
+    private static PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(TLadder ladder, Op op, PairLayout layout, bool onLine)
+        where TLadder : struct, ILadder<V> => new(layout, new(ladder, op, layout, onLine)) { TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)] };
+
+    private sealed class ForGradient(PairLayout layout) : IPatchedUser<V, SumLoop<V, T>>
     {
         public SumLoop<V, T> Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> =>
-            layout.Axes == 2 ? new GradientLoop<V, T, TLadder, Plane>(layout, ladder) : new GradientLoop<V, T, TLadder, Space>(layout, ladder);
+            where TLadder : struct, ILadder<V> => GradientOf(ladder, layout);
     }
 
-    private sealed class ForKernel(KernelCode kernel, Op op, PairLayout layout) : ILadderUser<V, PairLoops<V, T>>
+    private sealed class ForKernel(Op op, PairLayout layout) : IPatchedUser<V, PairLoops<V, T>?>
     {
-        public PairLoops<V, T> Use<TLadder>(TLadder ladder)
+        public PairLoops<V, T>? Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
-            layout.Dimension == 1 && op.Order > Math.Max(1, kernel.Smoothness) && !op.IsOnSphere && kernel.Series.Exists ? Listed(LineLadder<V, TLadder>.Of(kernel, ladder), onLine: true)
-            : (layout.Scaled ? null : layout.Axes == 2 ? Fused<TLadder, Plane>(ladder) : layout.Axes == 3 ? Fused<TLadder, Space>(ladder) : Fused<TLadder, Hyperspace>(ladder))
-                ?? Listed(ladder, onLine: false);
-
-        private PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(TLadder ladder, bool onLine)
-            where TLadder : struct, ILadder<V> => new(layout, new(ladder, op, layout, onLine)) { TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)] };
+            (layout.Scaled ? null
+            : layout.Axes == 2 ? Fused<TLadder, Plane>(ladder)
+            : layout.Axes == 3 ? Fused<TLadder, Space>(ladder)
+            : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, Hyperspace>(ladder)
+            : null) ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
 
         private PairLoops<V, T>? Fused<TLadder, TSpace>(TLadder ladder)
             where TLadder : struct, ILadder<V>

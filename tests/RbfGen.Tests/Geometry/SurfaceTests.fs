@@ -42,7 +42,7 @@ let binary (triangles: float[][] list) =
                 Array.zeroCreate 2
         ]
 
-let private ascii (triangles: float[][] list) =
+let ascii (triangles: float[][] list) =
     let facet (triangle: float[][]) =
         " facet normal 0 0 1\n  outer loop\n"
         + String.concat "" [ for c in triangle -> $"   vertex {c[0]} {c[1]} {c[2]}\n" ]
@@ -50,7 +50,7 @@ let private ascii (triangles: float[][] list) =
 
     "solid part\n" + String.concat "" (List.map facet triangles) + "endsolid part\n"
 
-let private obj (triangles: float[][] list) =
+let obj (triangles: float[][] list) =
     "# a part\no part\n"
     + String.concat
         ""

@@ -27,10 +27,7 @@ let private length (p: Point) =
 
 let private low, high = Array.create 3 -2.0, Array.create 3 2.0
 
-let private run (arguments: string list) =
-    use text = new StringWriter()
-    let status = Cli.Commands.Run(Array.ofList ("surface" :: arguments), text, text)
-    status, string text
+let private run (arguments: string list) = command ("surface" :: arguments)
 
 [<Tests>]
 let tests =

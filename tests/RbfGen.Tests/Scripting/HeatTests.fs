@@ -6,11 +6,7 @@ open System.Text.RegularExpressions
 open Expecto
 open RbfGen
 
-let private run (arguments: string list) =
-    use output = new StringWriter()
-    use messages = new StringWriter()
-    let status = Cli.Commands.Run(Array.ofList ("heat" :: arguments), output, messages)
-    status, string output + string messages
+let private run (arguments: string list) = command ("heat" :: arguments)
 
 let private figure (label: string) (text: string) =
     number (Regex.Match(text, Regex.Escape label + @"(-?[\d.Ee+-]+)").Groups[1].Value)

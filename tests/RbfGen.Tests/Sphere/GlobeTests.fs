@@ -12,10 +12,7 @@ let private probes = Sphere.Spiral 77
 let private wave (p: Point) = exp p.X * p.Z
 let private nodesOf count = Domain.Sphere().FillCount count
 
-let private run (arguments: string list) =
-    use text = new StringWriter()
-    let status = Cli.Commands.Run(Array.ofList ("interpolate" :: arguments), text, text)
-    status, string text
+let private run (arguments: string list) = command ("interpolate" :: arguments)
 
 [<Tests>]
 let points =

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>A domain's boundary, sampled more finely than a spacing.</summary>
+/// <summary>A domain's boundary, or its part within a window, sampled more finely than a spacing.</summary>
 internal sealed class Boundary
 {
     /// <summary>What one sample costs, with its arrays.</summary>
@@ -10,9 +10,9 @@ internal sealed class Boundary
 
     private readonly Domain domain;
 
-    public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation)
+    public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation, Cuboid? window = null)
     {
-        this.domain = domain;
+        (this.domain, Window) = (domain, window);
         Face[] faces = [.. domain.Region.Solids.SelectMany(solid => solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch)))];
         long samples = 0;
         void Added(int count)
@@ -25,12 +25,18 @@ internal sealed class Boundary
         }
 
         var parts = Parts = new BoundarySampler[faces.Length];
-        Workers.For(faces.Length, i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, Added).Run(), cancellation);
+        Workers.For(faces.Length, i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, window, Added).Run(), cancellation);
         Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
-        Tree = Quadrature.Length > 0
-            ? new(PointSet.FromRows(Quadrature.Select(point => point.X)))
+        Tree = Quadrature.Length > 0 || window is not null
+            ? new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]))
             : throw new ArgumentException("The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to.");
     }
+
+    /// <summary>One that has only the places and normals of its samples, as <see cref="Compact"/> gave them.</summary>
+    public Boundary(PointSet samples, Domain domain, Cuboid window) =>
+        (this.domain, Window, Parts, Quadrature, Tree) = (domain, window, [], [.. samples.Select(p => new BoundaryPoint(null!, [], p.ToArray(), p.Normal.ToArray()))], new(samples));
+
+    public Cuboid? Window { get; }
 
     public BoundarySampler[] Parts { get; }
 
@@ -38,6 +44,8 @@ internal sealed class Boundary
 
     /// <summary>Of the quadrature points.</summary>
     public KdTree Tree { get; }
+
+    public PointSet Compact => Tree.Points.WithNormals(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].Normal[axis]));
 
     /// <summary>Whether the outside lies between two points of the boundary.</summary>
     public bool IsGapBetween(double[] a, double[] b) =>

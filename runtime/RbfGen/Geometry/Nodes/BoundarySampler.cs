@@ -11,7 +11,7 @@ namespace RbfGen;
 internal sealed record BoundaryPoint(Face Face, double[] U, double[] X, double[] Normal, double Weight = 0);
 
 /// <summary>Cuts one face into cells that are smaller than the spacing and nearly flat, and lists the places where nodes may go.</summary>
-internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension, Action<int> added)
+internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension, Cuboid? window, Action<int> added)
 {
     /// <summary>Cell sizes, in spacings. A cell that another shape cuts is refined, since it counts wholly or not at all.</summary>
     private const double LargestCell = 0.7, CutCell = 0.06, CurveCell = 0.12, LargestSag = 0.02;
@@ -42,15 +42,26 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
                 Corners.Add(corner);
                 Quadrature.AddRange(isWhole ? [corner] : []);
             }
-            else if (free.Length == 1)
+            else if (free.Length == 1 && !IsFar(low, high, free))
             {
                 Walk(low, free[0], isWhole);
             }
             else if (free.Length > 1)
             {
-                Cut(low, high, free, 0, (from, to) => Sample(from, to, free, isWhole));
-                Lattice(low, free);
+                Cuboid? reached = null;
+                Cut(low, high, free, 0, (from, to, corners) =>
+                {
+                    Sample(from, to, free, isWhole, corners);
+                    reached = window is null ? reached ?? new(low, high) : (reached ?? new(from, to)).Holding([(new(from), 0), (new(to), 0)]);
+                });
+                Lattice(low, free, reached);
             }
+        }
+
+        if (window is not null)
+        {
+            Array.ForEach([Quadrature, Corners], points => points.RemoveAll(point => !window.Contains(point.X)));
+            Array.ForEach([Even, Edges], points => points.RemoveAll(each => !window.Contains(each.Point.X)));
         }
 
         return this;
@@ -63,13 +74,51 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         return changed;
     }
 
-    private static double[] Between(double[] a, double[] b, double share) => [.. a.Select((value, k) => value + share * (b[k] - value))];
+    [MethodImpl(Jit.Hot)]
+    private static double[] Between(double[] a, double[] b, double share)
+    {
+        var between = new double[a.Length];
+        for (int k = 0; k < a.Length; k++)
+        {
+            between[k] = a[k] + share * (b[k] - a[k]);
+        }
+
+        return between;
+    }
 
     private BoundaryPoint? Point(double[] u, double weight = 0) => face.Normal(u) is { } normal ? new(face, u, face.At(u), normal, weight) : null;
 
-    /// <summary>Halves a cell across its longest side until it is small and flat enough.</summary>
-    private void Cut(double[] low, double[] high, int[] free, int level, Action<double[], double[]> leaf)
+    /// <summary>
+    /// Whether a cell misses the window. Along each axis, none of its points is farther from its middle than the sum of the offsets to
+    /// the ends of each parameter, with a share of their lengths for its bending.
+    /// </summary>
+    private bool IsFar(double[] low, double[] high, int[] free)
     {
+        if (window is null || free.Any(k => (high[k] - low[k]) * face.Patch.Parts > 1))
+        {
+            return false;
+        }
+
+        double[] middle = Between(low, high, 0.5), centre = face.At(middle), reach = new double[dimension];
+        foreach (int k in free)
+        {
+            double[] from = face.At(With(middle, k, low[k])), to = face.At(With(middle, k, high[k]));
+            double bend = TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre), slack = face.Patch.IsRectangle ? 0 : 0.5 * TensorPrimitives.Distance<double>(from, to) + 2 * bend;
+            reach = [.. reach.Select((sum, axis) => sum + slack + Math.Max(Math.Abs(from[axis] - centre[axis]), Math.Abs(to[axis] - centre[axis])))];
+        }
+
+        return !window.Overlaps(new([.. centre.Zip(reach, (x, most) => x - most)], [.. centre.Zip(reach, (x, most) => x + most)]));
+    }
+
+    /// <summary>Halves a cell across its longest side until it is small and flat enough.</summary>
+    private void Cut(double[] low, double[] high, int[] free, int level, Action<double[], double[], (double[]?, double[]?)> leaf)
+    {
+        // A curve is followed whole, since its even steps depend on its length.
+        if (free.Length > 1 && IsFar(low, high, free))
+        {
+            return;
+        }
+
         double[] middle = Between(low, high, 0.5), centre = face.At(middle);
         double size = spacing.At(centre) * (free.Length == 1 ? CurveCell : LargestCell);
         (double Excess, int Axis, double Length) worst = (0, 0, 0);
@@ -84,7 +133,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         }
 
         // The longest side is halved too in a cell that another shape cuts.
-        bool Mixed() => free.Length > 1 && face.CanBeCut && Points(low, high, free, 0.5).Append(middle).Select(u => face.Normal(u) is null).Distinct().Count() > 1;
+        (double[]? Kept, double[]? Dropped) corners = free.Length > 1 && face.CanBeCut && (worst.Excess <= 1 || level >= DeepestLevel) ? Sorted(low, high, free) : default;
+        bool Mixed() => corners is (not null, not null) || (corners != default && face.Normal(middle) is null == corners.Dropped is null);
         if (level < DeepestLevel && (worst.Excess > 1 || (worst.Length > size * CutCell / LargestCell * (free.Length > 2 ? 4 : 1) && Mixed())))
         {
             Cut(low, With(high, worst.Axis, middle[worst.Axis]), free, level + 1, leaf);
@@ -93,11 +143,12 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         }
 
         added(1 << free.Length);
-        leaf(low, high);
+        leaf(low, high, corners);
     }
 
-    /// <summary>The points of a cell that lie this share of its width to either side of its middle.</summary>
-    private static IEnumerable<double[]> Points(double[] low, double[] high, int[] free, double offset) => Enumerable.Range(0, 1 << free.Length).Select(corner =>
+    /// <summary>One of the points of a cell that lie this share of its width to either side of its middle.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static double[] Corner(double[] low, double[] high, int[] free, int corner, double offset)
     {
         double[] u = [.. low];
         for (int i = 0; i < free.Length; i++)
@@ -106,21 +157,52 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         }
 
         return u;
-    });
+    }
 
-    private void Sample(double[] low, double[] high, int[] free, bool isWhole)
+    /// <summary>The first corner of a cell that is boundary, and the first that is not.</summary>
+    private (double[]? Kept, double[]? Dropped) Sorted(double[] low, double[] high, int[] free)
     {
-        double share = free.Aggregate(1.0, (product, k) => product * (high[k] - low[k]) / 2);
-        foreach (BoundaryPoint point in Points(low, high, free, GaussOffset).Select(u => Point(u, isWhole ? share * face.Stretch(u) : 0)).OfType<BoundaryPoint>())
+        (double[]? kept, double[]? dropped) = (null, null);
+        for (int corner = 0; corner < 1 << free.Length; corner++)
         {
-            Quadrature.AddRange(isWhole ? [point] : []);
-            Edges.AddRange(isWhole ? [] : [(free.Length, point)]);
+            double[] u = Corner(low, high, free, corner, 0.5);
+            (kept, dropped) = face.Normal(u) is null ? (kept, dropped ?? u) : (kept ?? u, dropped);
+        }
+
+        return (kept, dropped);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Sample(double[] low, double[] high, int[] free, bool isWhole, (double[]? Kept, double[]? Dropped) corners = default)
+    {
+        double share = 1;
+        foreach (int k in free)
+        {
+            share *= (high[k] - low[k]) / 2;
+        }
+
+        for (int corner = 0; corner < 1 << free.Length; corner++)
+        {
+            double[] u = Corner(low, high, free, corner, GaussOffset);
+            if (window?.Contains(face.At(u)) == false || Point(u, isWhole ? share * face.Stretch(u) : 0) is not { } point)
+            {
+                continue;
+            }
+
+            if (isWhole)
+            {
+                Quadrature.Add(point);
+            }
+            else
+            {
+                Edges.Add((free.Length, point));
+            }
         }
 
         // Where another shape cuts the cell, the two surfaces meet in a sharp edge.
-        if (free.Length > 1 && face.CanBeCut && Points(low, high, free, 0.5).ToLookup(u => face.Normal(u) is null) is { Count: 2 } corners)
+        if (corners is ({ } kept, { } dropped))
         {
-            Edges.Add((free.Length - 1, Point(Crossing(corners[false].First(), corners[true].First()))!));
+            Edges.Add((free.Length - 1, Point(Crossing(kept, dropped))!));
         }
     }
 
@@ -158,7 +240,7 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             run.Clear();
         }
 
-        Cut(start, With(start, k, 1), [k], 0, (low, high) =>
+        Cut(start, With(start, k, 1), [k], 0, (low, high, _) =>
         {
             (bool begins, bool ends) = (face.Normal(low) is not null, face.Normal(high) is not null);
             if (begins != ends)
@@ -182,13 +264,19 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         Finish();
     }
 
-    /// <summary>A rectangle at a constant spacing gets a regular grid.</summary>
-    private void Lattice(double[] low, int[] free)
+    /// <summary>A rectangle at a constant spacing gets a regular grid, within the parameters that were reached.</summary>
+    private void Lattice(double[] low, int[] free, Cuboid? reached)
     {
-        if (face.Patch.IsRectangle && spacing.Function is null)
+        if (face.Patch.IsRectangle && spacing.Function is null && reached is not null)
         {
-            int[] counts = [.. low.Select((_, k) => free.Contains(k) ? 1 + (int)Math.Round(TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1))) / spacing.Constant) : 1)];
-            Even.AddRange(new Grid(low, [.. low.Select((value, k) => free.Contains(k) ? 1 : value)], counts).Points.Select(u => Point(u.ToArray())).OfType<BoundaryPoint>().Select(point => (free.Length, point)));
+            IEnumerable<double[]> places = [low];
+            foreach (int k in free.Reverse())
+            {
+                int steps = (int)Math.Round(TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1))) / spacing.Constant), first = (int)(reached.Lower[k] * steps);
+                places = places.SelectMany(u => Enumerable.Range(first, (int)(reached.Upper[k] * steps) - first + 1).Select(i => With(u, k, i == 0 ? 0 : i == steps ? 1 : i * (1.0 / steps))));
+            }
+
+            Even.AddRange(places.Select(u => Point(u)).OfType<BoundaryPoint>().Select(point => (free.Length, point)));
         }
     }
 }

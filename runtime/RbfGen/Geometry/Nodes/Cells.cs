@@ -19,8 +19,9 @@ internal static class Cells
     public static TPart[] Visit<TPart>(Domain domain, Boundary boundary, Func<double[], double> size, Func<(TPart, CellSink)> sink, bool nearBoundaryOnly, CancellationToken cancellation)
     {
         int dimension = domain.Dimension;
-        double side = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Max();
-        List<(double[] Middle, double Side)> roots = [([.. domain.Lower.Select(low => low + side / 2)], side)];
+        (double[] lower, double[] upper) = boundary.Window ?? new([.. domain.Lower], [.. domain.Upper]);
+        double side = upper.Zip(lower, (high, low) => high - low).Max();
+        List<(double[] Middle, double Side)> roots = [([.. lower.Select(low => low + side / 2)], side)];
         KdTree.Search top = boundary.Tree.NewSearch();
         BoundaryPoint Nearest(KdTree.Search search, double[] x) => boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]];
         while (roots.Count < Parts && roots.TrueForAll(root => root.Side > 2 * size(Nearest(top, root.Middle).X)))
@@ -37,6 +38,11 @@ internal static class Cells
             [MethodImpl(Jit.Hot)]
             void Descend(double[] middle, double width, bool deep)
             {
+                if (boundary.Window?.IsNear(middle, width / 2) == false)
+                {
+                    return;
+                }
+
                 // The samples stand in for the boundary, which lies less than half a spacing from them.
                 BoundaryPoint? sample = deep ? null : Nearest(search, middle);
                 double[] near = sample?.X ?? middle;

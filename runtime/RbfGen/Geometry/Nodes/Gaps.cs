@@ -20,7 +20,7 @@ internal static class Gaps
             KdTree.Search search = nodes.NewSearch();
             return (found, (middle, _, inside) =>
             {
-                if (inside < 0.5)
+                if (inside < 0.5 || boundary.Window?.IsNear(middle, -2 * spacing.At(middle)) == false)
                 {
                     return;
                 }

@@ -7,11 +7,13 @@ internal sealed partial class NodeFiller
 {
     private const int Repulsions = 30, Repellers = 14, Patterns = 16;
 
+    public double[][][] NewPatterns() => [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
+
     /// <summary>Each node in turn offers places all round it, one stride away, and those that are free become nodes.</summary>
     [MethodImpl(Jit.Hot)]
     private void Advance(double expected)
     {
-        double[][][] patterns = [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
+        double[][][] patterns = patternsOfTiles ?? NewPatterns();
         double[] origin = new double[dimension], x = new double[dimension], added = new double[dimension + 2];
         bool varies = spacing.Function is not null;
         for (int node = 0; node < cloud.Count; node++)
@@ -27,7 +29,7 @@ internal sealed partial class NodeFiller
                     x[axis] = origin[axis] + Stride * local * direction[axis];
                 }
 
-                if (!IsFree(x, (varies ? Closest : Apart) * local) || !domain.Region.Contains(x))
+                if (!IsFree(x, (varies ? Closest : Apart) * local) || !IsInside(x))
                 {
                     continue;
                 }
@@ -60,7 +62,7 @@ internal sealed partial class NodeFiller
         }
 
         TensorPrimitives.MultiplyAdd<double>(direction, Stride * own, origin, x);
-        return domain.Region.Contains(x) ? Math.Max(spacing.At(x), 1.1001 * local) : 0;
+        return IsInside(x) ? Math.Max(spacing.At(x), 1.1001 * local) : 0;
     }
 
     private bool IsFreeAfar(double[] x, double own, double[] origin, double reach)

@@ -2,8 +2,8 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those before.</summary>
-internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOptions options)
+/// <summary>Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those before. It fills a domain, or one tile of it.</summary>
+internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOptions options, Cuboid? tile = null, double[][][]? patternsOfTiles = null)
 {
     /// <summary>
     /// Distances in spacings. Nodes keep Apart, and never less than Closest. The front steps by Stride. Inner nodes stay
@@ -18,10 +18,15 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     private readonly Random random = new(options.Seed);
     private readonly Watch watch = new(options.Progress, options.Cancellation);
     private Boundary boundary = null!;
-    private KdTree.Search samples = null!;
+    private KdTree.Search? samples;
 
     public NodeSet Fill()
     {
+        if (options.Generator == NodeGenerator.Tiles)
+        {
+            return new Tiling(domain, spacing, options).Fill();
+        }
+
         if (!(options.Jitter is >= 0 and <= 0.5) || !Enum.IsDefined(options.Generator) || (options.Generator > NodeGenerator.Octree && spacing.Function is not null))
         {
             throw new ArgumentException("Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing.");
@@ -42,22 +47,50 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
             PlaceInside(options.Generator == NodeGenerator.Octree ? Repel() : Regular());
         }
 
-        // A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.
-        for (int round = 0; round < 3 && options.Generator <= NodeGenerator.Octree && dimension <= 3; round++)
-        {
-            int before = cloud.Count;
-            bool nearBoundaryOnly = options.Generator == NodeGenerator.Front && spacing.Function is null;
-            Gaps.Find(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, nearBoundaryOnly, options.Cancellation).ForEach(gap => CloseGap(gap.X));
-            if (cloud.Count == before || nearBoundaryOnly)
-            {
-                break;
-            }
-        }
-
+        CloseGaps();
         watch.Report(1);
         return Finish(warnings);
     }
 
+    /// <summary>The tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its window holds some nodes already.</summary>
+    public (NodeRecord[] Nodes, PointSet? Samples) FillTile(Cuboid window, NodeRecord[] earlier, PointSet? known, long firstKey)
+    {
+        (bool isInside, boundary) = (known is not null, known is null ? new(domain, spacing, options.Cancellation, window) : new Boundary(known, domain, window));
+        samples = boundary.Quadrature.Length > 0 ? boundary.Tree.NewSearch() : null;
+        foreach (NodeRecord node in earlier)
+        {
+            cloud.Add(node.X, node.Spacing);
+            outer.AddRange(node.Sides.Take(1).Select(side => (new BoundaryPoint(null!, [], node.X, side.Normal), node.Sides.Length > 1)));
+        }
+
+        if (isInside)
+        {
+            // Where no node is near, the front starts from the middle.
+            TryPlaceInside(window.Middle, Apart);
+            Advance(double.PositiveInfinity);
+            CloseGaps();
+        }
+        else if (samples is not null)
+        {
+            PlaceBoundary();
+        }
+
+        return ([.. Enumerable.Range(earlier.Length, cloud.Count - earlier.Length).Where(i => tile!.Contains(cloud[i]))
+            .Select(i => new NodeRecord(firstKey + i, cloud[i].ToArray(), cloud.SpacingOf(i), isInside ? [] : SidesOf(i, samples!)))], isInside ? null : boundary.Compact);
+    }
+
+    /// <summary>A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.</summary>
+    private void CloseGaps()
+    {
+        bool nearBoundaryOnly = options.Generator != NodeGenerator.Octree && spacing.Function is null;
+        for (int round = 0, before = 0; round < (nearBoundaryOnly ? 1 : 3) && cloud.Count > before && options.Generator <= NodeGenerator.Octree && dimension <= 3 && samples is not null; round++)
+        {
+            before = cloud.Count;
+            Gaps.Find(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, nearBoundaryOnly, options.Cancellation).ForEach(gap => CloseGap(gap.X));
+        }
+    }
+
+    /// <summary>A tile places the corners and even points round it too, so as to leave them room, and drops them afterwards.</summary>
     private void PlaceBoundary()
     {
         BoundarySampler[] parts = boundary.Parts;
@@ -73,13 +106,13 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
                 TryPlace(point, 0.6, isSharp: free < dimension - 1);
             }
 
-            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Edges).Where(each => each.Free == free))
+            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Edges).Where(each => each.Free == free && IsInTile(each.Point.X)))
             {
                 TryPlace(point, Apart, isSharp: true);
             }
         }
 
-        Array.ForEach(boundary.Quadrature, point => TryPlace(point, Apart, isSharp: false));
+        Array.ForEach(Array.FindAll(boundary.Quadrature, point => IsInTile(point.X)), point => TryPlace(point, Apart, isSharp: false));
     }
 
     /// <summary>The two sides of a thin wall come as close as nodes may, and those of a slit keep no distance, so that each has nodes of its own.</summary>
@@ -112,11 +145,15 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     /// <summary>Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.</summary>
     private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
 
-    private bool IsDeep(double[] x, double depth) => samples.Within(new(x, 0, 1, dimension), depth).IsEmpty;
+    private bool IsInTile(double[] x) => tile?.Contains(x) ?? true;
+
+    private bool IsInside(double[] x) => IsInTile(x) && domain.Region.Contains(x);
+
+    private bool IsDeep(double[] x, double depth) => samples is null || samples.Within(new(x, 0, 1, dimension), depth).IsEmpty;
 
     private bool TryPlaceInside(double[] x, double apart)
     {
-        double local = domain.Region.Contains(x) ? spacing.At(x) : 0;
+        double local = IsInside(x) ? spacing.At(x) : 0;
         cloud.Gather(x, (spacing.Function is null ? apart : 1.5) * local, near);
         bool fits = local > 0 && IsFree(x, apart * local) && IsDeep(x, Depth * local);
         if (fits)
@@ -134,16 +171,18 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         cloud.Gather(top, WidestGap * local, near);
         if (near.Count == 0 && !TryPlaceInside(top, Closest))
         {
-            double[] inwards = boundary.Quadrature[boundary.Tree.Order[samples.Nearest(new(top), 1)[0]]].Normal;
+            double[] inwards = boundary.Quadrature[boundary.Tree.Order[samples!.Nearest(new(top), 1)[0]]].Normal;
             _ = Enumerable.Range(1, 4).Any(step => TryPlaceInside([.. top.Zip(inwards, (x, normal) => x - 0.1 * step * local * normal)], Closest));
         }
     }
 
+    private NodeSide[] SidesOf(int i, KdTree.Search search) =>
+        [.. (outer[i].IsSharp ? boundary.Through(outer[i].Point.X, outer[i].Point.Face, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))];
+
     private NodeSet Finish(string[] warnings)
     {
         var sides = new NodeSide[outer.Count][];
-        Workers.For(outer.Count, boundary.Tree.NewSearch, (i, search) => sides[i] =
-            [.. (outer[i].IsSharp ? boundary.Through(outer[i].Point.X, outer[i].Point.Face, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))], options.Cancellation);
+        Workers.For(outer.Count, boundary.Tree.NewSearch, (i, search) => sides[i] = SidesOf(i, search), options.Cancellation);
         double[] spacings = [.. Enumerable.Range(0, cloud.Count).Select(cloud.SpacingOf)];
         PointSet points = options.Jitter == 0 ? cloud.ToPoints() : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(i =>
             cloud[i].ToArray() is var x && i >= outer.Count && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1)).ToArray() is var moved

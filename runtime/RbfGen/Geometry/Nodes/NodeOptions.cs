@@ -1,10 +1,13 @@
 namespace RbfGen;
 
-/// <summary>How the nodes inside a domain are placed. The boundary's are the same for all.</summary>
+/// <summary>How the nodes inside a domain are placed.</summary>
 public enum NodeGenerator
 {
     /// <summary>A front that advances from the boundary (Slak and Kosec, 2019). It is fast, and the most even.</summary>
     Front,
+
+    /// <summary>The front, tile by tile on all threads. Its nodes are those that the ranks of a cluster make together.</summary>
+    Tiles,
 
     /// <summary>The middles of an octree's cells, spread by repulsion (Zamolo and Nobile, 2017).</summary>
     Octree,

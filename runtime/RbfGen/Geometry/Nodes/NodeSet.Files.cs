@@ -63,7 +63,7 @@ public sealed partial class NodeSet
         }
     }
 
-    /// <summary>Writes a .vtu file for ParaView or, for any other ending, a table that <see cref="Read"/> reads.</summary>
+    /// <summary>Writes a .vtu file for ParaView, a .pvtu file with a piece from each rank or, for any other ending, a table that <see cref="Read"/> reads.</summary>
     /// <param name="path">The file.</param>
     /// <param name="fields">Values at the nodes to write with them.</param>
     public void Save(string path, params (string Name, double[] Values)[] fields)
@@ -73,7 +73,13 @@ public sealed partial class NodeSet
             throw new ArgumentException($"Give each field a value for each of the {Count} nodes.", nameof(fields));
         }
 
-        if (!path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
+        bool inPieces = path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase);
+        if (Share is not null && !inPieces && Team.Gather(Path.GetFullPath(path).ToCharArray()).Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1)
+        {
+            throw new ArgumentException($"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.", nameof(path));
+        }
+
+        if (!inPieces && !path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
         {
             IEnumerable<(string, double[])> Columns(string prefix, PointSet set) => AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
             AtomicFile.WriteText(path, writer => Export.Csv(writer, [.. Columns("", Points), .. Columns("n", Normals), .. fields], ("label", node => string.Join('|', NamesOf(node)))));
@@ -90,12 +96,14 @@ public sealed partial class NodeSet
             return mask;
         }
 
-        VtkXml.WritePoints(path, PointSet.Join([Points, Ghosts]), [
+        (string, double[])[] arrays = [
             ("kind", [.. Enumerable.Range(0, total).Select(i => i < BoundaryCount ? 1.0 : i < Count ? 0 : 2)]),
             ("spacing", Padded(spacings)),
             ("normal", Padded(VtkXml.AsVectors(Normals))),
-            .. Names.OrderByDescending(name => members[name].Length).Take(MostNamesInVtk).Select(name => ("on " + name, Mask(members[name]))),
-            .. fields.Select(field => (field.Name, Padded(field.Values)))]);
+            .. Names.OrderByDescending(name => Share is null ? CountOn(name) : -name.Length).Take(MostNamesInVtk).Select(name => ("on " + name, Mask(On(name)))),
+            .. fields.Select(field => (field.Name, Padded(field.Values)))];
+        Action<string, PointSet, (string, double[])[]> write = inPieces ? SavePieces : VtkXml.WritePoints;
+        write(path, PointSet.Join([Points, Ghosts]), arrays);
     }
 
     private static IEnumerable<string> AxisNames(int dimension) => Enumerable.Range(0, dimension).Select(axis => axis < 3 ? $"{"xyz"[axis]}" : $"x{axis + 1}");

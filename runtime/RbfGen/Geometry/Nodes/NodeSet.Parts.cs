@@ -29,6 +29,7 @@ public sealed partial class NodeSet
         return new(Points, renamed, spacings, Domain, spacing, Ghosts.Count > 0, [.. Warnings])
         {
             Periods = Periods,
+            Share = Share,
             Tree = Tree,
             HasOwnLabels = HasOwnLabels,
             Relabel = (names, point) => Renamed(Relabel(names, point), point),
@@ -46,21 +47,14 @@ public sealed partial class NodeSet
     /// <summary>Joins the two ends of each periodic axis: the nodes of the upper face go, and those of the lower are no longer on it.</summary>
     internal NodeSet Wrapped()
     {
-        if (Domain is not { PeriodicAxes: [_, ..] axes } domain)
+        if (Domain is not { PeriodicAxes: [_, ..] } domain)
         {
             return this;
         }
 
-        int[] kept = [.. Enumerable.Range(0, Count).Where(node => axes.All(axis => Points[node][axis] < domain.Upper[axis] - 100 * domain.Tolerance))];
-        NodeSide[] Remaining(int node) => Array.FindAll(SidesOf(node), side => !domain.IsSeam(Points[node].ToArray(), side.Normal));
-        double Area(int axis, int way) => boundary.Value.Quadrature.Where(point => domain.IsSeam(point.X, point.Normal) && way * point.Normal[axis] > 0.5).Sum(point => point.Weight);
-        if (axes.Any(axis => !(Math.Abs(Area(axis, 1) - Area(axis, -1)) < 0.02 * Area(axis, 1))))
-        {
-            throw new ArgumentException("A periodic axis needs two flat ends that match, as a box has. Keep holes clear of them, or cut both alike.");
-        }
-
-        kept = [.. kept.OrderBy(node => Remaining(node).Length == 0)];
-        double[] periods = [.. Enumerable.Range(0, Dimension).Select(axis => axes.Contains(axis) ? domain.Upper[axis] - domain.Lower[axis] : 0)];
+        NodeSide[] Remaining(int node) => domain.OffSeams(Points[node].ToArray(), SidesOf(node));
+        int[] kept = [.. Enumerable.Range(0, Count).Where(node => !domain.IsUpperEnd(Points[node].ToArray())).OrderBy(node => Remaining(node).Length == 0)];
+        double[] periods = domain.Periods(boundary.Value);
         PointSet points = Points.Subset(kept);
         return new(points, [.. kept.Select(Remaining).TakeWhile(each => each.Length > 0)], Array.ConvertAll(kept, node => spacings[node]), domain, spacing, Ghosts.Count > 0, [.. Warnings])
         {

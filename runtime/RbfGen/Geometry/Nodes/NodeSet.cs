@@ -73,7 +73,7 @@ public sealed partial class NodeSet
     public IReadOnlyList<double> Spacings => spacings.AsReadOnly();
 
     /// <summary>Every name that some boundary node has.</summary>
-    public IReadOnlyList<string> Names { get; }
+    public IReadOnlyList<string> Names { get; private init; }
 
     /// <summary>The domain, if it is known.</summary>
     public Domain? Domain { get; }
@@ -105,14 +105,14 @@ public sealed partial class NodeSet
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
-    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : throw new ArgumentException(
+    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : Names.Contains(name) ? [] : throw new ArgumentException(
         $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.", nameof(name));
 
     /// <summary>The names of a node: none inside.</summary>
     public string[] NamesOf(int node) => node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
 
     /// <summary>The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.</summary>
-    public PointSet NormalsOn(string name) => PointSet.FromRows(On(name).Select(node => Mean(NormalsAt(node, name))));
+    public PointSet NormalsOn(string name) => On(name) is [_, ..] nodes ? PointSet.FromRows(nodes.Select(node => Mean(NormalsAt(node, name)))) : Points.Subset([]);
 
     /// <summary>The nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.</summary>
     public PointSet PointsOn(string name) => Points.Subset(On(name)).WithNormals(NormalsOn(name));
@@ -151,7 +151,7 @@ public sealed partial class NodeSet
     /// <summary>The faces at a node: none inside.</summary>
     internal NodeSide[] SidesOf(int node) => node < BoundaryCount ? sides[node] : [];
 
-    private static double[] NearestDistances(KdTree tree)
+    internal static double[] NearestDistances(KdTree tree)
     {
         int[,] nearest = tree.Nearest(tree.Points, 2);
         return [.. Enumerable.Range(0, tree.Points.Count).Select(i => Math.Sqrt(tree.Points.SquaredDistance(i, tree.Points, nearest[i, nearest.GetLength(1) - 1])))];

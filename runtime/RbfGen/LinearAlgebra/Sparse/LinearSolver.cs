@@ -35,6 +35,9 @@ public sealed class LinearSolver
 
     internal bool IsSymmetric { get; private init; }
 
+    /// <summary>Makes the solver of another library, which then does all the work.</summary>
+    internal Func<SparseRows, Placing, Watch, IScaledSolver>? Engine { get; private init; }
+
     /// <summary>Restarted GMRES, until the residual of the scaled rows is this share of the right-hand side.</summary>
     public static LinearSolver Gmres(Preconditioner preconditioner = default, double tolerance = 1e-10) => new("GMRES", krylov => krylov.Gmres, preconditioner, tolerance);
 
@@ -44,6 +47,9 @@ public sealed class LinearSolver
     /// <summary>Conjugate gradients, for a symmetric and definite matrix. Those of collocation are not.</summary>
     public static LinearSolver ConjugateGradients(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
         new("conjugate gradients", krylov => krylov.ConjugateGradients, preconditioner, tolerance) { IsSymmetric = true };
+
+    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, Watch, IScaledSolver> engine) =>
+        new(name, krylov => krylov.Gmres, RbfGen.Preconditioner.Diagonal, tolerance) { Engine = engine };
 
     /// <summary>Its name in a report.</summary>
     public override string ToString() => Preconditioner switch

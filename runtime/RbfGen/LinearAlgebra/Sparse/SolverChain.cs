@@ -6,10 +6,29 @@ namespace RbfGen;
 /// <param name="Points">The sites.</param>
 /// <param name="Sites">The site of each unknown.</param>
 /// <param name="Fields">The field of each unknown.</param>
-internal sealed record Placing(PointSet Points, int[] Sites, int[] Fields);
+internal sealed record Placing(PointSet Points, int[] Sites, int[] Fields)
+{
+    /// <summary>Across ranks, the unknowns that belong to others. Their rows are empty.</summary>
+    public Halo? Halo { get; init; }
+
+    /// <summary>Across ranks, the number of each column among the unknowns of all.</summary>
+    public int[]? Numbers { get; init; }
+}
+
+/// <summary>The solver of a sparse system whose rows have unit size.</summary>
+internal interface IScaledSolver : IDisposable
+{
+    string Name { get; }
+
+    int Iterations { get; }
+
+    double EstimateCondition();
+
+    double[] Solve(double[] b);
+}
 
 /// <summary>Solves a scaled system with one solver after another, until one of them meets its tolerance. That one is then kept.</summary>
-internal sealed class SolverChain : IDisposable
+internal sealed class SolverChain : IScaledSolver
 {
     /// <summary>A residual this small against the solution is rounding error.</summary>
     private const double BackwardError = 2e-15;

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace RbfGen;
@@ -16,7 +15,8 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     private readonly double[] scales;
     private readonly SparseRows coupling;
     private readonly Watch watch;
-    private readonly SolverChain? chain;
+    private readonly IScaledSolver? chain;
+    private readonly Halo halo;
 
     /// <param name="matrix">With each row in the place of the unknown that it mainly determines.</param>
     /// <param name="placing">Where the unknowns sit.</param>
@@ -27,7 +27,9 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     {
         (PointSet points, int[] sites, int[] fields) = placing;
         (this.watch, Size, scales) = (watch, matrix.RowCount, matrix.RowSizes());
-        IsSingular = !Array.TrueForAll(scales, size => size > 0);
+        (halo, var isCopy) = (placing.Halo ?? new(Team.Alone, []), new bool[Size]);
+        Array.ForEach(halo.Copies, copy => isCopy[copy] = true);
+        IsSingular = halo.Team.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
         bool IsGiven(int row) => matrix.ColumnsOf(row) is [var only] && only == row;
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
@@ -38,7 +40,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
             {
                 int diagonal = matrix.ColumnsOf(unknown).IndexOf(unknown);
                 scales[unknown] = (diagonal >= 0 && matrix.ValuesOf(unknown)[diagonal] < 0 ? -1 : 1) / (IsGiven(unknown) ? scales[unknown] : common ?? scales[unknown]);
-                if (!IsGiven(unknown))
+                if (!IsGiven(unknown) && !isCopy[unknown])
                 {
                     if (keptSites.Count == 0 || keptSites[^1] != site)
                     {
@@ -52,8 +54,10 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         }
 
         (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(IsGiven)]);
-        (SparseRows inner, coupling) = Split(matrix);
-        chain = IsSingular || free.Length == 0 ? null : new(inner, new(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])), choice, solvesOften, watch);
+        (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
+        (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
+        var reduced = new Placing(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])) { Numbers = numbers };
+        chain = IsSingular || !halo.Team.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, watch) ?? new SolverChain(inner, reduced, choice, solvesOften, watch);
     }
 
     public string Name => chain?.Name ?? "a diagonal system";
@@ -78,23 +82,44 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
 
     public void Dispose() => chain?.Dispose();
 
-    [MethodImpl(Jit.Hot)]
-    private (SparseRows Inner, SparseRows Coupling) Split(SparseRows matrix)
+    /// <summary>
+    /// The column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is given. Across ranks, also
+    /// each column's number among all.
+    /// </summary>
+    private (int[] Places, int[]? Numbers) Numbered(bool isSpread)
     {
-        var places = new int[Size];
-        for (int i = 0; i < Size; i++)
+        (int[] places, int first) = ([.. Enumerable.Repeat(-1, Size)], halo.Team.Gather([free.Length]).Take(halo.Team.Rank).Sum(count => count[0]));
+        for (int i = 0; i < free.Length; i++)
         {
-            places[i < free.Length ? free[i] : given[i - free.Length]] = i < free.Length ? i : ~(i - free.Length);
+            places[free[i]] = i;
         }
 
-        SparseRows Part(bool ofFree) => SparseRows.Build(free.Length, ofFree ? free.Length : given.Length, [MethodImpl(Jit.Hot)] (i, row) =>
+        if (!isSpread)
+        {
+            return (places, null);
+        }
+
+        (double[] theirs, List<int> numbers) = (Array.ConvertAll(places, place => place < 0 ? -1.0 : first + place), [.. Enumerable.Range(first, free.Length)]);
+        halo.Update(theirs);
+        foreach (int copy in halo.Copies.Where(copy => theirs[copy] >= 0))
+        {
+            places[copy] = numbers.Count;
+            numbers.Add((int)theirs[copy]);
+        }
+
+        return (places, [.. numbers]);
+    }
+
+    private (SparseRows Inner, SparseRows Coupling) Split(SparseRows matrix, int[] places, int columnCount)
+    {
+        SparseRows Part(bool ofFree) => SparseRows.Build(free.Length, ofFree ? columnCount : Size, [MethodImpl(Jit.Hot)] (i, row) =>
         {
             (int[] columns, double[] values, double scale) = (matrix.Columns, matrix.Values, scales[free[i]]);
             for (int k = matrix.Starts[free[i]], end = matrix.Starts[free[i] + 1]; k < end; k++)
             {
                 if (places[columns[k]] is var place && place >= 0 == ofFree)
                 {
-                    row.Add(ofFree ? place : ~place, scale * values[k]);
+                    row.Add(ofFree ? place : columns[k], scale * values[k]);
                 }
             }
         }, sorts: ofFree, watch.Cancellation);
@@ -104,22 +129,24 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     [MethodImpl(Jit.Hot)]
     private void Solve(Span<double> all)
     {
-        var known = new double[given.Length];
-        for (int i = 0; i < given.Length; i++)
+        foreach (int unknown in given)
         {
-            known[i] = all[given[i]] *= scales[given[i]];
+            all[unknown] *= scales[unknown];
         }
 
-        double[] b = coupling.Times(known);
+        halo.Update(all);
+        double[] b = coupling.Values.Length == 0 ? new double[free.Length] : coupling.Times(all.ToArray());
         for (int i = 0; i < free.Length; i++)
         {
             b[i] = scales[free[i]] * all[free[i]] - b[i];
         }
 
-        double[] x = free.Length > 0 && double.IsFinite(TensorPrimitives.Norm<double>(b)) ? chain!.Solve(b) : b;
+        double[] x = chain is not null && double.IsFinite(halo.Team.Norm(b)) ? chain.Solve(b) : b;
         for (int i = 0; i < free.Length; i++)
         {
             all[free[i]] = x[i];
         }
+
+        halo.Update(all);
     }
 }

@@ -41,6 +41,8 @@ internal sealed class DiscreteSystem<T>
 
     public Discretisation<T> Space { get; }
 
+    public Team Team => Space.Problem.Team;
+
     public RowBlock[] Blocks => Space.Layout.Blocks;
 
     public int Rows => data.Length;
@@ -105,8 +107,8 @@ internal sealed class DiscreteSystem<T>
         .. terms.Select(term => term.Summand(weight(term.Block, term.Order)))
             .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) })).Where(summand => summand.Weight != 0),
         .. nonlinear.Where(each => weight(each.Block, 0) != 0).SelectMany(each => Linearise(each.Block, each.Term, each.Arguments, x).Partials.Zip(each.Arguments, (partial, argument) =>
-            Numbers.FirstNotFinite(partial) is var bad and >= 0
-                ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {each.Block.Points[bad]}. Give a first guess, with Initial, at which it is.")
+            Team.First(Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null) is { } place
+                ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {place}. Give a first guess, with Initial, at which it is.")
                 : argument.Select(term => new Summand<T>(each.Block, term.Piece, term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial, weight(each.Block, 0)))))
             .SelectMany(summands => summands)];
 
@@ -143,6 +145,9 @@ internal sealed class DiscreteSystem<T>
 
         return force;
     }
+
+    /// <summary>On every rank.</summary>
+    public bool IsFinite(T[] vector) => !Team.Any(Numbers.FirstNotFinite<T>(vector) >= 0);
 
     public string Describe(int row) => Array.FindLast(Blocks, block => block.Start <= row) is { } block ? $"{block.Statement} at {block.Points[row - block.Start]}" : "";
 

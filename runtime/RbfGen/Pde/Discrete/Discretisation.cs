@@ -72,7 +72,7 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>The unknowns of fields that take given values at the points that it asks for.</summary>
     public abstract T[] Interpolate(Func<int, PointSet, double[]> values);
 
-    /// <summary>A field at the nodes.</summary>
+    /// <summary>A field at the nodes; across ranks, at this rank's own.</summary>
     public abstract double[] Values(ReadOnlySpan<T> x, int field);
 
     /// <summary>The matrix of a field's values at some of the nodes.</summary>

@@ -10,6 +10,22 @@ internal static class Ghosts
     /// <param name="meets">Whether two nodes, and so their ghosts, can be in one system.</param>
     public static PointSet Place(NodeSet nodes, (int Node, int Layer)[] ghosts, Func<int, int, bool> meets)
     {
+        PointSet places = Uncrowded(nodes, ghosts, meets);
+        if (nodes.Halo is not { } halo)
+        {
+            return places;
+        }
+
+        // At the edge of a halo a ghost lacks some neighbours, so its owner's place counts.
+        Dictionary<(int, int), int> numbers = Numbers(ghosts);
+        double[] agreed = halo.Ask(ghosts, (node, layer) => places[numbers[(node, layer)]].ToArray());
+        return PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) => agreed[i * nodes.Dimension + axis]);
+    }
+
+    public static Dictionary<(int Node, int Layer), int> Numbers((int Node, int Layer)[] ghosts) => ghosts.Index().ToDictionary(ghost => ghost.Item, ghost => ghost.Index);
+
+    private static PointSet Uncrowded(NodeSet nodes, (int Node, int Layer)[] ghosts, Func<int, int, bool> meets)
+    {
         double[] steps = [.. ghosts.Select(ghost => nodes.Spacings[ghost.Node])];
         for (int round = 0; ; round++)
         {

@@ -34,24 +34,28 @@ internal sealed record RowBlock(Statement Statement, BoundaryPart? Part, int[] N
     public double[] Tabulate(Clock clock) => IsCondition ? Part!.Tabulate(Statement, clock) : Statement.Tabulate(Points.At(clock));
 }
 
-/// <summary>The rows of a collocation method: as many at each node as it has unknowns, its ghosts' included.</summary>
+/// <summary>The rows of a collocation method: as many at each node as it has unknowns, its ghosts' included. Across ranks, those of one rank's nodes.</summary>
 internal sealed class Layout
 {
+    /// <summary>The blocks that may have ghosts, with the nodes of the halo.</summary>
+    private readonly RowBlock[] outer;
+
     public Layout(PosedProblem problem, BoundaryEquations equations)
     {
         NodeSet nodes = problem.Nodes;
         int[] inner = nodes.Count > nodes.BoundaryCount
             ? [.. Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount)]
             : throw new ArgumentException("No node lies inside the domain, where the equations could hold. Use a smaller spacing.");
-        PointSet inside = nodes.Points.Subset(inner);
-        Problem = problem;
+        (Problem, inner) = (problem, nodes.Halo is { } halo ? Array.FindAll(inner, halo.IsOwn) : inner);
+        (PointSet inside, BoundaryPart[] parts) = (nodes.Points.Subset(inner), Array.FindAll(problem.Parts, part => part.Nodes.Length > 0));
+        outer = [.. parts.SelectMany(part => Of(part, equations))];
         Blocks = Numbered([
             .. problem.Equations.Select((equation, field) => new RowBlock(equation, null, inner, inside, field, 0)),
-            .. problem.Parts.Where(part => part.Nodes.Length > 0).SelectMany(part => Of(part, equations))]);
+            .. nodes.Halo is null ? outer : parts.SelectMany(part => Of(part.Renumbered(part.Nodes.Where(nodes.Halo.IsOwn).ToDictionary(node => node)), equations))]);
         Floating = [.. Enumerable.Range(0, problem.Fields.Length).Where(Floats)];
     }
 
-    public Layout(PosedProblem problem, IEnumerable<RowBlock> blocks) => (Problem, Blocks, Floating) = (problem, Numbered(blocks), []);
+    public Layout(PosedProblem problem, IEnumerable<RowBlock> blocks) => (Problem, Floating, outer) = (problem, [], Blocks = Numbered(blocks));
 
     public PosedProblem Problem { get; }
 
@@ -62,10 +66,11 @@ internal sealed class Layout
     /// <summary>The fields to which any constant can be added. Each gets one more unknown: a constant source that balances its data.</summary>
     public int[] Floating { get; }
 
-    /// <summary>The inner node nearest to the middle, at which a floating field is held while it is solved for.</summary>
+    /// <summary>The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank has one, and the others -1.</summary>
     public int Pin => Problem.Nodes.Points is var points && PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis)) is var middle
+        && Problem.Team.Max(Blocks[0].Count > 0 ? Problem.Team.Rank : -1) == Problem.Team.Rank
         ? Blocks[0].Nodes.MinBy(node => points.SquaredDistance(node, middle, 0))
-        : 0;
+        : -1;
 
     /// <summary>The rows of a constant source in a field's equation.</summary>
     public T[] Source<T>(int field, T strength)
@@ -82,14 +87,14 @@ internal sealed class Layout
     {
         (NodeSet nodes, int[][] anchors) = (Problem.Nodes, Array.ConvertAll(Blocks, block => Anchors(block, field)));
         int[] all = [.. anchors.SelectMany(each => each).Distinct()];
-        if (all.Count(node => node < nodes.BoundaryCount) < nodes.BoundaryCount && all.Length < Blocks[0].Count && nodes.Walls.Parts is var parts && parts.Distinct().Count(part => part >= 0) > 1
+        if (nodes.Halo is null && all.Count(node => node < nodes.BoundaryCount) < nodes.BoundaryCount && all.Length < Blocks[0].Count && nodes.Walls.Parts is var parts && parts.Distinct().Count(part => part >= 0) > 1
             && parts.Except(all.Select(node => parts[node])).FirstOrDefault(part => part >= 0, -1) is var loose and >= 0)
         {
             throw new ArgumentException($"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that holds {nodes.Points[loose]}, and is bounded by "
                 + $"'{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}'. Give it a Dirichlet or a Robin condition, or solve it alone.");
         }
 
-        return all.Length == 0;
+        return !Problem.Team.Any(all.Length > 0);
     }
 
     /// <summary>The nodes of a block at which the field's own value counts, and not only its derivatives.</summary>
@@ -104,7 +109,7 @@ internal sealed class Layout
     }
 
     /// <summary>A field's ghosts, in the order of their unknowns.</summary>
-    public (int Node, int Layer)[] Ghosts(int field) => [.. Blocks.Where(block => block.Field == field && block.Layer > 0).SelectMany(block => block.Nodes.Select(node => (node, block.Layer)))];
+    public (int Node, int Layer)[] Ghosts(int field) => [.. outer.Where(block => block.Field == field && block.Layer > 0).SelectMany(block => block.Nodes.Select(node => (node, block.Layer)))];
 
     private static RowBlock[] Numbered(IEnumerable<RowBlock> blocks)
     {

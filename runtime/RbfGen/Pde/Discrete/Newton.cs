@@ -11,6 +11,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     where T : unmanaged, ILanes<T>
 {
     private const double ShortestStep = 1e-4, SlowContraction = 0.2;
+    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null ? system.Size : (int)system.Team.Sum(system.Rows) + system.Space.Layout.Floating.Length;
+    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo ? (int)system.Team.Max(halo.Owners.Length - halo.Own.Count) : 0;
     private IOwnedSolver<T>? solver;
     private (double Gamma, int Version) factored;
     private Lazy<double> condition = new(1.0);
@@ -51,9 +53,9 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         }
 
         T[] residual = Residual(x, gamma, b);
-        if (Numbers.FirstNotFinite<T>(residual) is var bad and >= 0)
+        if (system.Team.First(Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null) is { } row)
         {
-            throw new SolveException($"Newton's method cannot start: {system.Describe(bad)} is not finite. Give a first guess, with Initial, at which it is.");
+            throw new SolveException($"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is.");
         }
 
         bool fresh = Factor(x, gamma, again: IsSteady);
@@ -66,7 +68,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
             {
                 options.Cancellation.ThrowIfCancellationRequested();
                 residual = Residual(trial = x.Plus(-damping, step), gamma, b);
-                nextSize = Numbers.FirstNotFinite<T>(residual) < 0 ? Size(next = Inverse(residual)) : double.PositiveInfinity;
+                nextSize = system.IsFinite(residual) ? Size(next = Inverse(residual)) : double.PositiveInfinity;
                 if (damping == 1 && Math.Max(Size(trial), 1e-3 * first) is var scale && (nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))))
                 {
                     Steps.Add(nextSize);
@@ -117,7 +119,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     /// <summary>What is known of the last factorisation and solve.</summary>
     public SolveReport Report(Method method) =>
-        new(method.ToString()!, solver!.Name, system.Size, condition.Value) { Iterations = solver.Iterations, Factorisations = Factorisations, NewtonSteps = IsSteady ? [.. Steps] : [] };
+        new(method.ToString()!, solver!.Name, unknowns, condition.Value) { HaloNodes = haloNodes, Iterations = solver.Iterations, Factorisations = Factorisations, NewtonSteps = IsSteady ? [.. Steps] : [] };
 
     public void Dispose() => solver?.Dispose();
 
@@ -142,7 +144,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     private bool Factor(T[] x, double gamma, bool again)
     {
         (double, int) wanted = (gamma, !IsLinear(gamma) ? 0 : gamma == 0 ? system.ConstraintVersion : system.Version);
-        if (solver is not null && !again && factored == wanted)
+        if (solver is not null && !again && !system.Team.Any(factored != wanted))
         {
             return false;
         }
@@ -155,17 +157,20 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return true;
     }
 
-    private double Size(T[] x) => Vectors.Rms(system.Values(x));
+    private double Size(T[] x) => system.Team.Rms(system.Values(x));
 
     /// <summary>The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.</summary>
-    private static bool IsNoise(double size, double scale, T[] x) => size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits)));
+    private bool IsNoise(double size, double scale, T[] x) =>
+        system.Team.Any(size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))));
 
-    private T[] Finite(T[] x) => !IsSteady || Numbers.FirstNotFinite<T>(x) < 0 ? x : throw Singular(system);
+    private T[] Finite(T[] x) => !IsSteady || system.IsFinite(x) ? x : throw Singular(system);
 
     private SolveException Failure(string cause, T[] residual)
     {
-        int worst = Enumerable.Range(0, residual.Length).MaxBy(i => double.IsFinite(residual[i].Uniform) ? Math.Abs(residual[i].Uniform) : double.MaxValue);
-        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {system.Describe(worst)}, and the condition number is {condition.Value:0e+0}. ")
+        double Magnitude(int row) => double.IsFinite(residual[row].Uniform) ? Math.Abs(residual[row].Uniform) : double.MaxValue;
+        int row = Enumerable.Range(0, residual.Length).MaxBy(Magnitude);
+        string? worst = system.Team.First(system.Team.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null);
+        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. ")
             + (IsSteady ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter." : "Use a smaller time step."));
     }
 }

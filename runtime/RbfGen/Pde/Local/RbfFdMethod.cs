@@ -32,6 +32,8 @@ internal sealed class RbfFdMethod : Method
 
     public override string ToString() => $"RBF-FD of degree {degree}{(kernel is null ? "" : $" with {KernelCode.Of(kernel)}")}";
 
+    internal override int StencilAcrossRanks(NodeSet nodes, int order) => stencils.IsUniform ? size ?? UsualSize(nodes.Freedom, Math.Max(degree, order)) : base.StencilAcrossRanks(nodes, order);
+
     internal override Discretisation<T> Discretise<T>(PosedProblem problem, SolveOptions options)
     {
         (NodeSet nodes, int order) = (problem.Nodes, problem.Statements.Max(statement => statement.Op.Order));

@@ -103,6 +103,20 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
     public override double[] Evaluate(Functionals targets, Watch watch)
     {
         PointSet nodes = cloud.Nodes.Points;
+        if (cloud.Nodes.Halo is { } halo)
+        {
+            if (targets.Op.IsIdentity && targets.Points.Data == halo.Own.Points.Data)
+            {
+                return Array.ConvertAll(halo.Places, node => values[node]);
+            }
+
+            int[] far = [.. Enumerable.Range(0, targets.Count).Where(i => !halo.Covered.Contains(targets.Points[i].ToArray()))];
+            if (far.Length > 0)
+            {
+                throw new ArgumentException($"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank.");
+            }
+        }
+
         if (!targets.Op.IsIdentity || targets.Points.Data == nodes.Data)
         {
             return targets.Op.IsIdentity ? values[..nodes.Count] : Between(targets, watch);
@@ -117,6 +131,7 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 
     public override void Write(ModelFile file, string prefix)
     {
+        _ = cloud.Nodes.Halo is null ? 0 : throw new InvalidOperationException("A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu.");
         file.PutTexts(prefix + "kind", Kind);
         file.PutKernel(prefix, cloud.Kernel);
         file.Put(prefix + "degree", cloud.Degree);

@@ -78,6 +78,10 @@ public abstract partial class Method
     private protected void RequireLevel(PosedProblem problem) =>
         _ = problem.HasLevel ? 0 : throw new ArgumentException($"No condition fixes the level of the solution, as the method of {this} needs. Fix a value on some part, or use Method.RbfFd.");
 
+    /// <summary>The number of nodes in a stencil, which decides the depth of a rank's halo.</summary>
+    internal virtual int StencilAcrossRanks(NodeSet nodes, int order) =>
+        throw new ArgumentException($"The nodes are spread over ranks, which {this} cannot follow. Use Method.RbfFd, with stencils of a fixed size, and ghosts or direct conditions.");
+
     /// <summary>The method that does the work on this problem.</summary>
     internal virtual Method For(PosedProblem problem) => this;
 

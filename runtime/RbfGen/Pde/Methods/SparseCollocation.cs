@@ -30,19 +30,29 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     private readonly SparseSpace[] spaces;
     private readonly SolveOptions options;
     private readonly int[] offsets, slots;
+    private readonly Halo? halo;
 
     public SparseCollocation(Layout layout, Func<int, SparseSpace> space, SolveOptions options)
         : base(layout)
     {
         (spaces, this.options, int next, int nodes) = ([.. Enumerable.Range(0, Problem.Fields.Length).Select(space)], options, 0, Problem.Nodes.Count);
         offsets = [0, .. spaces.Select(each => next += nodes + each.ExtraSites.Length)];
-        (slots, var ghosts) = (new int[layout.Rows], new int[spaces.Length]);
+        (slots, Dictionary<(int Node, int Layer), int>[] ghosts) = (new int[layout.Rows], [.. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field)))]);
+        int Usual(int field, int node, int layer) => layer == 0 ? node : nodes + ghosts[field][(node, layer)];
         foreach (RowBlock block in layout.Blocks)
         {
             for (int i = 0; i < block.Count; i++)
             {
-                slots[block.Start + i] = offsets[block.Field] + spaces[block.Field].Slot(block, i, block.Layer == 0 ? block.Nodes[i] : nodes + ghosts[block.Field]++);
+                slots[block.Start + i] = offsets[block.Field] + spaces[block.Field].Slot(block, i, Usual(block.Field, block.Nodes[i], block.Layer));
             }
+        }
+
+        if (Problem.Nodes.Halo is { } others)
+        {
+            int SlotOf(int node, int kind) => offsets[kind % spaces.Length] + Usual(kind % spaces.Length, node, kind / spaces.Length);
+            (int Node, int Kind)[] copies = [.. ghosts.SelectMany((own, field) => Enumerable.Range(0, nodes).Select(node => (Node: node, Layer: 0)).Concat(own.Keys)
+                .Where(each => !others.IsOwn(each.Node)).Select(each => (each.Node, field + spaces.Length * each.Layer)))];
+            halo = others.Team.Link(Unknowns, [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))], [.. copies.Select(copy => others.Owners[copy.Node])], others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)]));
         }
     }
 
@@ -63,33 +73,37 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch)
     {
         SparseRows matrix = Assembled(summands, sorts: false);
-        int[] pins = Array.ConvertAll(Layout.Floating, field => offsets[field] + Layout.Pin);
-        foreach (int pin in pins)
+        int[] pins = Array.ConvertAll(Layout.Floating, field => Layout.Pin is var node and >= 0 ? offsets[field] + node : -1);
+        foreach (int pin in pins.Where(pin => pin >= 0))
         {
             matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)] += Math.CopySign(Vectors.Largest(matrix.ValuesOf(pin)), matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)]);
         }
 
         int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
         int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
-        return new InSlots(this, new SparseSolver(matrix, new(Problem.Nodes.Points, sites, fields), options.Solver, Problem.Question != Question.Steady, watch), pins);
+        LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Team.Solver
+            : throw new ArgumentException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
+        return new InSlots(this, new SparseSolver(matrix, new(Problem.Nodes.Points, sites, fields) { Halo = halo }, solver, Problem.Question != Question.Steady, watch), pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);
 
-    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
-        Numbers.FromDoubles<Real64>([.. spaces.SelectMany((space, field) => space.Interpolate(points => values(field, points)))]);
+    public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
+    {
+        double[] x = [.. spaces.SelectMany((space, field) => space.Interpolate(points => values(field, points)))];
+        halo?.Update(x);
+        return Numbers.FromDoubles<Real64>(x);
+    }
 
-    public override double[] Values(ReadOnlySpan<Real64> x, int field) => spaces[field].Values(Own(x, field));
+    public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
+        spaces[field].Values(Own(x, field)) is var values && Problem.Nodes.Halo is { } others ? Array.ConvertAll(others.Places, node => values[node]) : values;
 
     public override Piece<Real64> ValuesAt(int field, PointSet nodes) =>
         Pieces(new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0), field, [new(nodes, Op.Identity)])[0];
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
 
-    /// <summary>Sparse matrices are managed memory.</summary>
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() => halo?.Dispose();
 
     private double[] Own(ReadOnlySpan<Real64> x, int field) => MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
 
@@ -98,6 +112,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         // For each slot: the list of matrices that make its row, and its row in them.
         List<(SparsePiece Piece, double[]? Coefficients, double Weight)[]> lists = [];
         var sources = new (int List, int Row)[Unknowns];
+        Array.Fill(sources, (-1, 0));
         void Add(IEnumerable<(SparsePiece, double[]?, double)> list, ReadOnlySpan<int> places, int offset)
         {
             for (int i = 0; i < places.Length; i++)
@@ -108,7 +123,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             lists.Add([.. list]);
         }
 
-        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Start == block.Start).Select(each => ((SparsePiece)each.Piece, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
+        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Rows.Equals(block.Rows)).Select(each => ((SparsePiece)each.Piece, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
         foreach ((SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null))
         {
             Add([(new(space.Constraints!.Value.Rows, offset), null, 1)], space.Constraints.Value.Slots, offset);
@@ -117,6 +132,11 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         return SparseRows.Build(Unknowns, Unknowns, [MethodImpl(Jit.Hot)] (slot, row) =>
         {
             (int list, int i) = sources[slot];
+            if (list < 0)
+            {
+                return;
+            }
+
             row.Add(slot, 0);
             foreach ((SparsePiece piece, double[]? coefficients, double weight) in lists[list])
             {
@@ -159,8 +179,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             for (int j = 0; j < b.Columns; j++)
             {
                 Real64[] x = Slotted(b.Column(j));
-                double[] sources = pins.Length == 0 ? [] : Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => responses[k][pins[i]].Uniform)
-                    .Solve(Vector<double>.Build.Dense(pins.Length, i => x[pins[i]].Uniform)).ToArray();
+                double[] sources = pins.Length == 0 ? [] : Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i))
+                    .Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i))).ToArray();
                 sources.Zip(responses).ToList().ForEach(each => x.Add(-each.First, each.Second));
                 x.CopyTo(b.Column(j));
                 Numbers.AsReal(sources).CopyTo(b.Column(j)[x.Length..]);
@@ -168,6 +188,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         }
 
         public void Dispose() => solver.Dispose();
+
+        private double Pinned(Real64[] x, int i) => owner.Problem.Team.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
 
         [MethodImpl(Jit.Hot)]
         private Real64[] Slotted(ReadOnlySpan<Real64> rows)

@@ -11,7 +11,10 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
 {
     private const int Samples = 200;
 
-    private readonly NodeSet nodes = problem.Nodes;
+    private readonly NodeSet nodes = problem.Nodes.Halo?.Own ?? problem.Nodes;
+
+    /// <summary>The ranks that measure together, if all of them do.</summary>
+    public Team Team { get; init; } = Team.Alone;
 
     /// <summary>Whether the equations were met only in the mean. Their residual at a point may then be large while the error is small.</summary>
     public bool IsWeak { get; init; }
@@ -40,8 +43,8 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         PointSet inside = Inside(nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count)));
         return problem.Equations.Select(equation => (equation, inside))
             .Concat(OnBoundary(nodes.Probes).SelectMany(part => part.Part.Conditions.Where(condition => condition.TimeOrder == 0).Select(condition => (condition, part.Points))))
-            .Where(each => each.Item2.Count > 0)
-            .Select(each => (Vectors.Rms(Residuals(each.Item1, each.Item2)) / Scale(each.Item1, each.Item2), each.Item1))
+            .Where(each => Team.Any(each.Item2.Count > 0))
+            .Select(each => (Team.Rms(each.Item2.Count > 0 ? Residuals(each.Item1, each.Item2) : []) / Scale(each.Item1, each.Item2), each.Item1))
             .DefaultIfEmpty((0, problem.Equations[0])).MaxBy(each => each.Item1);
     }
 
@@ -63,7 +66,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             size += Vectors.Rms([.. points.Select((p, i) => Math.Abs(term.Function([.. values.Select(each => each[i])], p, partials)) + partials.Select((slope, k) => Math.Abs(slope) * sizes[k][i]).Sum()).Where(double.IsFinite)]);
         }
 
-        return size > 0 ? size : 1;
+        return (size = Team.Max(size)) > 0 ? size : 1;
     }
 
     /// <summary>

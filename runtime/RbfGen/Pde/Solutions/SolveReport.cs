@@ -18,6 +18,9 @@ public sealed record SolveReport
     /// <summary>The number of unknowns.</summary>
     public int Unknowns { get; internal init; }
 
+    /// <summary>Across ranks, the most nodes of others that one rank holds copies of.</summary>
+    public int HaloNodes { get; internal init; }
+
     /// <summary>The condition number of the system with its rows scaled, estimated from below.</summary>
     public double ConditionEstimate { get; internal init; }
 
@@ -57,7 +60,7 @@ public sealed record SolveReport
     /// <summary>One line, and one more for each warning.</summary>
     public override string ToString()
     {
-        string counts = string.Concat(new[] { (Iterations, "iterations"), (NewtonSteps.Count, "Newton steps"), (TimeSteps, "time steps") }.Where(each => each.Item1 > 0).Select(each => $", {each.Item1} {each.Item2}"));
+        string counts = string.Concat(new[] { (HaloNodes, "halo nodes"), (Iterations, "iterations"), (NewtonSteps.Count, "Newton steps"), (TimeSteps, "time steps") }.Where(each => each.Item1 > 0).Select(each => $", {each.Item1} {each.Item2}"));
         string error = (ErrorBound ?? ErrorEstimate) is { } figure ? FormattableString.Invariant($", error {(ErrorBound is null ? "about" : "at most")} {figure:0.0e+0}") : "";
         return string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(
             FormattableString.Invariant($"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}{error}")));

@@ -15,9 +15,9 @@ internal sealed record PosedProblem
 
     private readonly Problem problem;
 
-    public PosedProblem(Problem problem, Question question)
+    public PosedProblem(Problem problem, Question question, NodeSet? withHalo = null)
     {
-        (this.problem, Nodes, Question) = (problem, problem.Nodes, question);
+        (this.problem, Nodes, Question) = (problem, withHalo ?? problem.Nodes, question);
         string?[] named = [.. problem.Statements.SelectMany(statement => statement.Op.Derivatives).Select(derivative => derivative.Subject.Field).Distinct()];
         Fields = [.. named.OfType<string>().DefaultIfEmpty(OnlyField)];
         Statement[] all = [.. problem.Statements.Select(Bound)], equations = Array.FindAll(all, statement => statement.Boundary is null);
@@ -42,6 +42,8 @@ internal sealed record PosedProblem
     }
 
     public NodeSet Nodes { get; init; }
+
+    public Team Team => Nodes.Team;
 
     public Question Question { get; }
 

@@ -113,7 +113,7 @@ public sealed partial class Problem
         ? values[index]
         : throw new ArgumentException($"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each.");
 
-    private string Known(string name) => Nodes.On(name).Length > 0 ? name : "";
+    private string Known(string name) => Nodes.On(name) is not null ? name : "";
 
     private Problem Starting(Subject subject, Func<Point, double> values, ExactSolution? formula = null)
     {

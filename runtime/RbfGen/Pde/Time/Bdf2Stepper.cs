@@ -3,17 +3,15 @@ namespace RbfGen;
 /// <summary>With w the ratio of a step h to the last: y = y0 + w^2 / (1 + 2w) (y0 - y_-1) + h (1 + w) / (1 + 2w) f. The first step has w = 0.</summary>
 internal sealed class Bdf2Stepper(double longest) : Stepper
 {
-    internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
+    internal override double[] Signature => [1, longest];
+
+    internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) => (state, limit) =>
     {
-        (State<T> before, double last) = (first, 0);
-        return (state, limit) =>
-        {
-            // After a much shorter step the formula is unstable, so it starts afresh.
-            (double step, double time) = Towards(state.Time, limit, longest, last);
-            double w = step < 2.4 * last ? step / last : 0;
-            State<T> next = dynamics.Stage(time, step * (1 + w) / (1 + 2 * w), state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, before.Y)), state.X.Plus(w, state.X.Plus(-1, before.X)));
-            (before, last) = (state, step);
-            return next;
-        };
-    }
+        (double last, T[] x, T[] y) = state.History is [var oldX, var oldY] ? (state.Notes[0], oldX, oldY) : (0, state.X, state.Y);
+        (double step, double time) = Towards(state.Time, limit, longest, last);
+
+        // After a much shorter step the formula is unstable, so it starts afresh.
+        double w = step < 2.4 * last ? step / last : 0;
+        return dynamics.Stage(time, step * (1 + w) / (1 + 2 * w), state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, y)), state.X.Plus(w, state.X.Plus(-1, x))).Carrying([step], state.X, state.Y);
+    };
 }

@@ -9,6 +9,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed class ContourStepper(int points) : Stepper
 {
+    internal override double[] Signature => [4, points];
+
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
     {
         RequireExplicitForm(dynamics);

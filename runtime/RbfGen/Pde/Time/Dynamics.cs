@@ -11,6 +11,18 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
     public T[] Y => y;
 
     public T[] Rate => field ??= rate();
+
+    /// <summary>The numbers that a stepper carries to its next step. It keeps none itself, so that a run can resume from a state.</summary>
+    public double[] Notes { get; private set; } = [];
+
+    /// <summary>The same for vectors.</summary>
+    public T[][] History { get; private set; } = [];
+
+    public State<T> Carrying(double[] notes, params T[][] history)
+    {
+        (Notes, History) = (notes, history);
+        return this;
+    }
 }
 
 /// <summary>
@@ -70,8 +82,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     {
         options.Cancellation.ThrowIfCancellationRequested();
         Moved(time);
-        T[] x = Numbers.FirstNotFinite<T>(b) < 0 ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma)) : throw Overflow(time);
-        T[] first = system.Apply(1, Numbers.FirstNotFinite<T>(x) < 0 ? x : throw Overflow(time)), y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
+        T[] x = system.IsFinite(b) ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma)) : throw Overflow(time);
+        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time)), y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder == 2))
         {
             for (int i = block.Start; i < block.Start + block.Count; i++)
@@ -99,7 +111,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
     public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
     {
-        int size = Gather(state.Y).Length;
+        int size = system.Team.Count == 1 ? Gather(state.Y).Length : throw new ArgumentException("This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2.");
         Memory.Require(8.0 * copies * size * size, $"This stepper's dense matrix of order {size}", "Use another stepper.");
         Func<double[], double[]> linearised = Linearised(state);
         return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, size).Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)])));

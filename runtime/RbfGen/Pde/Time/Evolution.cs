@@ -8,41 +8,55 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
     public TimeSeries Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
-        double duration = times[^1] - times[0];
+        (double duration, PosedProblem problem, Team team) = (times[^1] - times[0], space.Problem, space.Problem.Team);
         using var dynamics = new Dynamics<T>(new(space, times[0], duration), options);
-        (State<T> state, int steps, PosedProblem problem, bool isSteady) = (dynamics.Start(duration), 0, space.Problem, false);
-        Solution Current()
+        State<T> first = dynamics.Start(duration);
+        Solution Of(Output<T> output, Team measuring)
         {
             SolveReport report = (dynamics.Solver.Report(method) with
             {
-                TimeSteps = steps,
+                TimeSteps = output.Steps,
                 Factorisations = dynamics.Factorisations,
                 SpectralRadius = dynamics.SpectralRadius,
-            }).Warn(Math.Pow(dynamics.SpectralRadius ?? 1, steps) > 2
+            }).Warn(Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > 2
                 ? [Invariant($"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another.")]
                 : []);
-            return Solution.Of(space, state.X, state.Time, solution => new Inspection(problem, solution).Complete(report, T.Bits));
+            Solution solution = Solution.Of(space, output.X, output.Time, solution => new Inspection(problem, solution) { Team = measuring }.Complete(report, T.Bits));
+
+            // A report is measured when it is first read, which the ranks would not do together.
+            return measuring.Count > 1 ? solution.With(solution.Report) : solution;
         }
 
-        List<Solution> kept = [Current()];
-        Step<T> step = stepper.Start(dynamics, state, times[^1]);
-        double[] values = options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [];
-        foreach (double limit in times.Skip(1).TakeWhile(_ => !isSteady))
+        List<Solution> kept = [Of(new(first.Time, 0, first.X), team)];
+        Step<T> step = stepper.Start(dynamics, first, times[^1]);
+        CheckpointFiles<T>? files = options.Checkpoints is { } wanted ? new(wanted, problem, first, stepper, times) : null;
+        (State<T> state, int steps, List<Output<T>> outputs) = files?.Resume() ?? (first, 0, []);
+        kept.AddRange(outputs.Select(output => Of(output, team)));
+        (double[] values, bool isSteady, bool isObserved) = (options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [], false, team.Any(options.Observer is not null));
+        foreach (double limit in times.Skip(kept.Count).TakeWhile(_ => !isSteady))
         {
             while (state.Time < limit && !isSteady)
             {
                 (state, steps) = (step(state, limit), steps + 1);
-                options.Observer?.Invoke(Current());
-                options.Progress?.Report((state.Time - times[0]) / duration);
                 if (options.SteadyChange > 0)
                 {
                     double[] before = values;
                     System.Numerics.Tensors.TensorPrimitives.Subtract<double>(values = dynamics.System.Values(state.X), before, before);
-                    isSteady = Vectors.Largest(before) < options.SteadyChange;
+                    isSteady = team.Max(Vectors.Largest(before)) < options.SteadyChange;
                 }
+
+                if (!isSteady)
+                {
+                    files?.WriteIfDue(state, steps, outputs);
+                }
+
+                Solution? observed = isObserved ? Of(new(state.Time, steps, state.X), Team.Alone) : null;
+                options.Observer?.Invoke(observed!);
+                options.Progress?.Report((state.Time - times[0]) / duration);
             }
 
-            kept.Add(Current());
+            kept.Add(Of(new(state.Time, steps, state.X), team));
+            outputs.AddRange(files is null ? [] : [new(state.Time, steps, state.X)]);
         }
 
         return new([.. kept]);

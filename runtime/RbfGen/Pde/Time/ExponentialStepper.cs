@@ -8,6 +8,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed class ExponentialStepper(double longest) : Stepper
 {
+    internal override double[] Signature => [3, longest];
+
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
     {
         RequireExplicitForm(dynamics);

@@ -6,6 +6,8 @@ namespace RbfGen;
 /// <summary>Runs a tableau, with a fixed step or else to a tolerance.</summary>
 internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, double tolerance) : Stepper
 {
+    internal override double[] Signature => [2, fixedStep, tolerance, .. tableau.Rows[^1]];
+
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
     {
         if (tableau.IsExplicit)
@@ -13,7 +15,7 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
             RequireExplicitForm(dynamics);
         }
 
-        double last = 0, duration = end - first.Time;
+        double duration = end - first.Time;
         if (fixedStep == 0)
         {
             return Controlled(dynamics, duration);
@@ -22,8 +24,8 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
         RequireStable(dynamics, first, Math.Min(fixedStep, duration), duration);
         return (state, limit) =>
         {
-            (last, double time) = Towards(state.Time, limit, fixedStep, last);
-            return Stages(dynamics, state, last, time)[^1];
+            (double step, double time) = Towards(state.Time, limit, fixedStep, state.Notes.FirstOrDefault());
+            return Stages(dynamics, state, step, time)[^1].Carrying([step]);
         };
     }
 
@@ -46,9 +48,15 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
     private Step<T> Controlled<T>(Dynamics<T> dynamics, double duration)
         where T : unmanaged, ILanes<T>
     {
-        (double wanted, double last, var sizes) = (1e-3 * duration, 0, new double[dynamics.Moving.Length]);
+        double[] Largest(T[] y)
+        {
+            double[] sizes = Array.ConvertAll(dynamics.Moving, range => Vectors.Largest<T>(y.AsSpan(range)));
+            return Array.ConvertAll(sizes, dynamics.System.Team.Max);
+        }
+
         return (state, limit) =>
         {
+            (double wanted, double last, double[] sizes) = state.Notes.Length > 0 ? (state.Notes[0], state.Notes[1], state.Notes[2..]) : (1e-3 * duration, 0, Largest(state.Y));
             string cause = "The tolerance cannot be met.";
             while (wanted > 1e-13 * duration)
             {
@@ -66,17 +74,16 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
 
                 // Each stretch is measured against the largest that it has been, or a thousandth of the largest of all.
                 T[] difference = Combined(new T[state.Y.Length], stages, last, tableau.Rows[^1].Zip(tableau.Embedded, (a, b) => a - b));
-                double[] reached = [.. dynamics.Moving.Select((range, i) => Math.Max(sizes[i], Math.Max(Vectors.Largest<T>(state.Y.AsSpan(range)), Vectors.Largest<T>(stages[^1].Y.AsSpan(range)))))];
+                double[] reached = [.. sizes.Zip(Largest(stages[^1].Y), Math.Max)];
                 double floor = Math.Max(1e-3 * reached.Max(), double.Epsilon / tolerance);
-                double error = dynamics.Moving.Select((range, i) => Vectors.Largest<T>(difference.AsSpan(range)) / (tolerance * Math.Max(reached[i], floor))).Aggregate(Math.Max);
+                double error = Largest(difference).Select((size, i) => size / (tolerance * Math.Max(reached[i], floor))).Aggregate(Math.Max);
                 double factor = double.IsNaN(error) ? 0.2 : Math.Clamp(0.85 * Math.Pow(error, -1.0 / tableau.ErrorOrder), 0.2, 5);
 
                 // A new step costs an implicit method a factorisation, so it changes only by much.
                 wanted = error <= 1 && !tableau.IsExplicit && factor < 2 ? wanted : factor * last * (error <= 1 || tableau.IsExplicit ? 1 : 0.8);
                 if (error <= 1)
                 {
-                    sizes = reached;
-                    return stages[^1];
+                    return stages[^1].Carrying([wanted, last, .. reached]);
                 }
             }
 
@@ -93,7 +100,7 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
             return;
         }
 
-        Complex stiffest = new Arnoldi(dynamics.Linearised(first), dynamics.Gather(first.Y).Length, 1, dynamics.Cancellation).Largest(1, 1e-3, 40)[0].Value;
+        Complex stiffest = new Arnoldi(dynamics.Linearised(first), dynamics.Gather(first.Y).Length, 1, dynamics.Cancellation, dynamics.System.Team).Largest(1, 1e-3, 40)[0].Value;
         bool Grows(double h) => Math.Max(20, duration / h) * (Math.Log(tableau.Amplification(h * stiffest)) - Math.Max(0, h * stiffest.Real)) > Math.Log(100);
         if (Grows(step))
         {

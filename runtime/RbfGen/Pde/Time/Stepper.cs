@@ -11,6 +11,9 @@ public abstract class Stepper
     {
     }
 
+    /// <summary>Numbers that tell it from other steppers, in a checkpoint.</summary>
+    internal abstract double[] Signature { get; }
+
     /// <summary>The theta method: 0 is explicit Euler, 1/2 is Crank-Nicolson, which has order 2, and 1 is implicit Euler.</summary>
     public static Stepper Theta(double step, double theta = 0.5) => theta is >= 0 and <= 1
         ? new RungeKuttaStepper(Tableau.Theta(theta), Positive(step, nameof(step)), 0)

@@ -1,0 +1,104 @@
+using System.Globalization;
+
+namespace RbfGen;
+
+/// <summary>
+/// One rank's view of an MPI job. Every rank runs the same program, and makes the same calls in the same order: to this class, and
+/// to Named, Solve, Evolve, Export and LargestError on what it returns.
+/// </summary>
+public sealed class Cluster
+{
+    private const int Failed = 2;
+    private readonly MpiTeam team;
+
+    private Cluster(MpiTeam team) => this.team = team;
+
+    /// <summary>The number of this process, from 0.</summary>
+    public int Rank => team.Rank;
+
+    /// <summary>The number of processes.</summary>
+    public int Count => team.Count;
+
+    /// <summary>
+    /// Starts PETSc and MPI, runs this rank's work, and ends them. An exception on any rank ends the whole job with its message and
+    /// the status 2. The ranks of a machine share its processors, through <see cref="Workers.Count"/>.
+    /// </summary>
+    /// <param name="work">Returns this rank's exit status.</param>
+    /// <param name="messages">Where an error is written, such as Console.Error.</param>
+    /// <param name="options">PETSc's own options, word by word, such as the program's arguments.</param>
+    /// <param name="folder">Where PETSc is installed; by default PETSC_DIR.</param>
+    /// <returns>The highest status of any rank.</returns>
+    public static int Run(Func<Cluster, int> work, TextWriter messages, string[]? options = null, string? folder = null)
+    {
+        (PetscLibrary? library, MpiTeam? team) = (null, null);
+        try
+        {
+            team = new(library = PetscLibrary.Start(folder, options ?? []));
+            int neighbours = team.Gather(Environment.MachineName.ToCharArray()).Count(name => Environment.MachineName.SequenceEqual(name));
+            Workers.Count = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int granted) && granted > 0
+                ? granted
+                : Math.Max(1, Workers.Count / neighbours);
+            int status = (int)team.Max(work(new(team)));
+            library.End();
+            return status;
+        }
+        catch (Exception failure) when (Abort(failure, library, team, messages))
+        {
+            return Failed;
+        }
+    }
+
+    /// <summary>This rank's share of the nodes that <see cref="NodeGenerator.Tiles"/> gives. They are the same on any number of ranks.</summary>
+    public NodeSet Fill(Domain domain, double spacing, NodeOptions? options = null) => Fill(domain, Spacing.Of(spacing), options);
+
+    /// <summary>The same, with a spacing that is a function of position.</summary>
+    public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) => Fill(domain, Spacing.Of(spacing), options);
+
+    /// <summary>This rank's share of the nodes in some tables, each as <see cref="NodeSet.Read"/> takes it. Every rank names all the files, and reads only some.</summary>
+    public NodeSet ReadNodes(params string[] paths) => NodeShare.Spread(team, [.. paths.Index().Where(file => file.Index % Count == Rank).Select(file => (file.Index, NodeSet.Read(file.Item)))]);
+
+    /// <summary>This rank's share of the nodes that the ranks bring, in any number of sets each.</summary>
+    public NodeSet Spread(params NodeSet[] sets) =>
+        team.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first ? NodeShare.Spread(team, [.. sets.Select((nodes, i) => (first + i, nodes))]) : null!;
+
+    /// <summary>A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.</summary>
+    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) => solution.Nodes.Share is { } share && share.Team == team
+        ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
+        : throw new ArgumentException("This solution is not spread over the ranks. Call its own Evaluate.", nameof(solution));
+
+    /// <summary>
+    /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the data, and keeps the
+    /// patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
+    /// </summary>
+    public ClusterFit Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, CancellationToken cancellation = default) =>
+        ClusterFit.Of(team, points, values, neighbors, (own, known, bounds) =>
+            Interpolant.Fit(own, known, kernel, degree, smoothing, neighbors, new() { Method = FitMethod.PartitionOfUnity, Bounds = bounds, Cancellation = cancellation }));
+
+    /// <summary>The sum of every rank's number.</summary>
+    public double Sum(double value) => team.Sum(value);
+
+    /// <summary>The largest of every rank's number; infinite if one is NaN.</summary>
+    public double Max(double value) => team.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
+
+    /// <summary>It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the stack unwinds.</summary>
+    private static bool Abort(Exception failure, PetscLibrary? library, MpiTeam? team, TextWriter messages)
+    {
+        // Where all ranks fail alike, the first reports it and ends the others while they wait.
+        Thread.Sleep(team?.Rank > 0 ? 1000 : 0);
+        bool isExpected = failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or OutOfMemoryException or OperationCanceledException;
+        messages.WriteLine($"error{(team?.Count > 1 ? $" on rank {team.Rank}" : "")}: {(isExpected ? failure.Message : failure)}");
+        messages.Flush();
+        if (team?.Count > 1)
+        {
+            // The launcher drops what it has not yet passed on.
+            Thread.Sleep(200);
+            _ = Native.MPI_Abort(library!.Mpi.World, Failed);
+        }
+
+        return true;
+    }
+
+    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.IsSphere || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
+        ? throw new ArgumentException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
+        : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(team);
+}

@@ -1,0 +1,85 @@
+using static RbfGen.PetscLibrary;
+
+namespace RbfGen;
+
+/// <summary>The ranks of MPI_COMM_WORLD.</summary>
+internal sealed unsafe class MpiTeam : Team
+{
+    private readonly MpiHandles mpi;
+
+    public MpiTeam(PetscLibrary library)
+    {
+        mpi = library.Mpi;
+        Check(Native.MPI_Comm_rank(mpi.World, out int rank));
+        Check(Native.MPI_Comm_size(mpi.World, out int count));
+        (Rank, Count) = (rank, count);
+    }
+
+    public override int Rank { get; }
+
+    public override int Count { get; }
+
+    public override LinearSolver Solver => Petsc.Solver();
+
+    public override void Reduce(Span<double> values, bool sums)
+    {
+        fixed (double* from = values.ToArray(), to = values)
+        {
+            Check(Native.MPI_Allreduce(from, to, values.Length, mpi.Double, sums ? mpi.Sum : mpi.Max, mpi.World));
+        }
+    }
+
+    public override byte[][] Exchange(byte[][] toEach)
+    {
+        (int[] counts, var incoming) = (Array.ConvertAll(toEach, bytes => bytes.Length), new int[Count]);
+        Check(Native.MPI_Alltoall(counts, 1, mpi.Int, incoming, 1, mpi.Int, mpi.World));
+        (int[] starts, int[] places) = (Starts(counts), Starts(incoming));
+        (var sent, var received) = (new byte[starts[^1] + 1], new byte[places[^1] + 1]);
+        toEach.Zip(starts).ToList().ForEach(each => each.First.CopyTo(sent, each.Second));
+        Check(Native.MPI_Alltoallv(sent, counts, starts, mpi.Byte, received, incoming, places, mpi.Byte, mpi.World));
+        return [.. incoming.Select((_, rank) => received[places[rank]..places[rank + 1]])];
+    }
+
+    public override Halo Link(int size, int[] copies, int[] ranks, int[] sources) => new StarForest(this, size, copies, [.. ranks.Zip(sources).SelectMany(remote => new[] { remote.First, remote.Second })]);
+
+    private static int[] Starts(int[] counts)
+    {
+        int total = counts.Sum(count => (long)count) < Array.MaxLength ? 0 : throw new InsufficientMemoryException("A rank would exchange more than 2 GB at once. Use more ranks, or share the input among them.");
+        return [0, .. counts.Select(count => total += count)];
+    }
+
+    /// <summary>A PetscSF, which talks only to the ranks that it needs.</summary>
+    private sealed class StarForest : Halo
+    {
+        private const int CopiesValues = 0;
+        private readonly MpiHandles mpi;
+        private nint forest;
+
+        public StarForest(MpiTeam team, int size, int[] copies, int[] remotes)
+            : base(team, copies)
+        {
+            mpi = team.mpi;
+            Check(Native.PetscSFCreate(mpi.World, out forest));
+            Check(Native.PetscSFSetGraph(forest, size, copies.Length, 0, CopiesValues, remotes, CopiesValues));
+        }
+
+        public override void Update(Span<double> vector)
+        {
+            fixed (double* roots = vector, leaves = new double[Copies.Length + 1])
+            {
+                Check(Native.PetscSFBcastBegin(forest, mpi.Double, roots, leaves, mpi.Replace));
+                Check(Native.PetscSFBcastEnd(forest, mpi.Double, roots, leaves, mpi.Replace));
+                for (int i = 0; i < Copies.Length; i++)
+                {
+                    vector[Copies[i]] = leaves[i];
+                }
+            }
+        }
+
+        public override void Dispose()
+        {
+            Check(Native.PetscSFDestroy(ref forest));
+            base.Dispose();
+        }
+    }
+}
