@@ -16,7 +16,8 @@ let variable (name: string) : string option =
     |> Option.filter ((<>) "")
 
 let find (folders: string list) (program: string) : string option =
-    folders @ List.ofArray ((defaultArg (variable "PATH") "").Split Path.PathSeparator)
+    folders
+    @ List.ofArray ((defaultArg (variable "PATH") "").Split Path.PathSeparator)
     |> List.map (fun folder -> Path.Combine(folder, program))
     |> List.tryFind File.Exists
 

@@ -24,12 +24,15 @@ let run (script: string) : string * bool =
         |> Seq.map _.Substring(3)
         |> List.ofSeq
 
+    let clock = Stopwatch.StartNew()
+
     use child =
         Process.Start(ProcessStartInfo("dotnet", [ "fsi"; script ], RedirectStandardOutput = true))
 
     let table = child.StandardOutput.ReadToEnd()
     child.WaitForExit()
-    printfn "%s %s: %s\n%s" (number script) comment.Head (if child.ExitCode = 0 then "pass" else "FAIL") table
+    let verdict = if child.ExitCode = 0 then "pass" else "FAIL"
+    printfn "%s %s: %s in %.0f s\n%s" (number script) comment.Head verdict clock.Elapsed.TotalSeconds table
 
     let text, rows =
         String.concat "\n" comment.Tail, Regex.Replace(Regex.Replace(table.Trim(), " +", " "), "-{3,}", "---")

@@ -8,6 +8,7 @@ using RbfGen.Benchmarks;
     ("W6", PdeWorkloads.Poisson), ("W7", FastWorkloads.AgainstAlglib), ("DENSE", Workloads.DenseAlgebra), ("SCALE", Workloads.MillionPoints), ("NODES", Workloads.MillionNodes),
     ("PLANE", bench => PdeWorkloads.MillionNodes(bench, 2)), ("SOLID", bench => PdeWorkloads.MillionNodes(bench, 3)),
     ("TOLERANCES", FastWorkloads.Tolerances), ("FAST", FastWorkloads.Sums), ("FITS", FastWorkloads.Fits), ("ADAPT", AdaptiveWorkloads.All), ("SPHERE", SphereWorkloads.All),
+    ("CANCEL", Cancellations.All),
 ];
 string[] chosen = [.. args.Where(arg => !arg.StartsWith('-') && !char.IsDigit(arg[0])).Select(arg => arg.ToUpperInvariant())];
 if (chosen.Except(workloads.Select(workload => workload.Name)).Any() || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--no-peers")))

@@ -14,8 +14,16 @@ let private runtime = Path.Combine(root, "runtime", "RbfGen")
 
 /// In the order of the manual's table.
 let private folders =
-    let table = Regex.Match(File.ReadAllText(Path.Combine(root, "docs", "architecture.md")), "## The runtime's folders(.*?)\n## ", RegexOptions.Singleline)
-    [ for row in Regex.Matches(table.Value, @"^\| `(\w+)`", RegexOptions.Multiline) -> row.Groups[1].Value ]
+    let table =
+        Regex.Match(
+            File.ReadAllText(Path.Combine(root, "docs", "architecture.md")),
+            "## The runtime's folders(.*?)\n## ",
+            RegexOptions.Singleline
+        )
+
+    [
+        for row in Regex.Matches(table.Value, @"^\| `(\w+)`", RegexOptions.Multiline) -> row.Groups[1].Value
+    ]
 
 let private layer (path: string) =
     List.tryFindIndex ((=) (Path.GetRelativePath(runtime, path).Split(Path.DirectorySeparatorChar)[0])) folders
@@ -25,11 +33,18 @@ let private upwardUses (extra: (string * string) list) =
     let sources =
         [
             for path in Directory.GetFiles(runtime, "*.cs", SearchOption.AllDirectories) do
-                if (layer path).IsSome || path.EndsWith "GlobalUsings.cs" || path.EndsWith "GlobalUsings.g.cs" then
+                if
+                    (layer path).IsSome
+                    || path.EndsWith "GlobalUsings.cs"
+                    || path.EndsWith "GlobalUsings.g.cs"
+                then
                     path, File.ReadAllText path
         ]
 
-    let trees = [ for path, text in sources @ extra -> CSharpSyntaxTree.ParseText(text, path = path) ]
+    let trees =
+        [
+            for path, text in sources @ extra -> CSharpSyntaxTree.ParseText(text, path = path)
+        ]
 
     let references =
         [
@@ -39,7 +54,12 @@ let private upwardUses (extra: (string * string) list) =
         ]
 
     let compilation =
-        CSharpCompilation.Create("RbfGen", trees, references, CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe = true))
+        CSharpCompilation.Create(
+            "RbfGen",
+            trees,
+            references,
+            CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe = true)
+        )
 
     let usesIn (tree: SyntaxTree) =
         let model, own = compilation.GetSemanticModel(tree, false), layer tree.FilePath
@@ -52,7 +72,12 @@ let private upwardUses (extra: (string * string) list) =
                     | :? INamespaceSymbol -> ()
                     | :? IMethodSymbol as hook when hook.IsPartialDefinition -> ()
                     | symbol ->
-                        let homes = [ for place in symbol.Locations do if place.IsInSource then layer place.SourceTree.FilePath ]
+                        let homes =
+                            [
+                                for place in symbol.Locations do
+                                    if place.IsInSource then
+                                        layer place.SourceTree.FilePath
+                            ]
 
                         if own.IsSome && not homes.IsEmpty && List.min homes > own then
                             $"{Path.GetRelativePath(runtime, tree.FilePath)} uses {symbol.Name}"
@@ -63,7 +88,13 @@ let private upwardUses (extra: (string * string) list) =
 let private surface (assembly: Assembly) =
     [|
         for kind in assembly.ExportedTypes do
-            for each in kind.GetMembers(BindingFlags.Public ||| BindingFlags.Static ||| BindingFlags.Instance ||| BindingFlags.DeclaredOnly) do
+            for each in
+                kind.GetMembers(
+                    BindingFlags.Public
+                    ||| BindingFlags.Static
+                    ||| BindingFlags.Instance
+                    ||| BindingFlags.DeclaredOnly
+                ) do
                 if each :? MethodBase then
                     Regex.Replace($"{kind.Name}: {each}", @"(\w+\.)+|`\d", "")
     |]
@@ -78,19 +109,29 @@ let tests =
                 let planted = Path.Combine("Points", "Planted.cs")
 
                 Expect.equal
-                    (Set [ for folder in Directory.GetDirectories runtime -> Path.GetFileName folder ] - Set [ "bin"; "obj" ])
+                    (Set [ for folder in Directory.GetDirectories runtime -> Path.GetFileName folder ]
+                     - Set [ "bin"; "obj" ])
                     (Set folders)
                     "the manual lists them all"
 
                 Expect.equal
-                    (upwardUses [ Path.Combine(runtime, planted), "namespace RbfGen; class Planted { Problem? problem; }" ] |> String.concat "\n")
+                    (upwardUses
+                        [
+                            Path.Combine(runtime, planted), "namespace RbfGen; class Planted { Problem? problem; }"
+                        ]
+                     |> String.concat "\n")
                     $"{planted} uses Problem"
                     "only the planted use"
             }
 
             test "the core package brings no compiler, F#, plotting or MPI" {
                 Expect.equal
-                    (Set [ for used in typeof<RbfGen.Op>.Assembly.GetReferencedAssemblies() do if not (used.Name.StartsWith "System") then used.Name ])
+                    (Set
+                        [
+                            for used in typeof<RbfGen.Op>.Assembly.GetReferencedAssemblies() do
+                                if not (used.Name.StartsWith "System") then
+                                    used.Name
+                        ])
                     (Set [ "MathNet.Numerics"; "Sylvan.Data.Csv" ])
                     "its references"
             }

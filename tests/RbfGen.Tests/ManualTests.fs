@@ -91,7 +91,8 @@ let private runProgram (source: string) =
     Reflection.Assembly.Load(image.ToArray()).EntryPoint.Invoke(null, [| Array.empty<string> |])
 
 /// As a rank of a job. It returns the sample's exit status.
-let runSample (name: string) = runProgram ((Map(samples "csharp"))[name]) :?> int
+let runSample (name: string) =
+    runProgram ((Map(samples "csharp"))[name]) :?> int
 
 let private runScript (path: string -> string) (body: string) =
     let prelude =
@@ -116,7 +117,9 @@ let tests =
             for name, source in samples "csharp" do
                 test name {
                     if source.Contains "Cluster.Run" then
-                        inFolder (fun path -> Launch.ranks 2 (path "") name |> fun (status, text) -> Expect.equal status 0 text)
+                        inFolder (fun path ->
+                            Launch.ranks 2 (path "") name
+                            |> fun (status, text) -> Expect.equal status 0 text)
                     else
                         withWells (fun _ -> runProgram source |> ignore)
                 }

@@ -6,11 +6,23 @@ open Expecto
 
 /// The suites that depend on the vector width, which --vectors-only runs.
 let private vectorised =
-    [ "Simd"; "Points"; "Kernels.derivatives"; "LinearAlgebra"; "Summation"; "Interpolation.stencils"; "Interpolation.storage"; "Interpolation.iterative"; "Pde.files"; "Adaptive.selection" ]
+    [
+        "Simd"
+        "Points"
+        "Kernels.derivatives"
+        "LinearAlgebra"
+        "Summation"
+        "Interpolation.stencils"
+        "Interpolation.storage"
+        "Interpolation.iterative"
+        "Pde.files"
+        "Adaptive.selection"
+    ]
 
 /// The tests that are too slow for the usual command, which --slow-only runs: the fills of the two CAD parts.
 let private isSlow (name: string list) =
-    name.Head = "Geometry.nodes" && List.exists (fun (part: string) -> (List.last name).StartsWith part) [ "the tray,"; "the machined part," ]
+    name.Head = "Geometry.nodes"
+    && List.exists (fun (part: string) -> (List.last name).StartsWith part) [ "the tray,"; "the machined part," ]
 
 let private runTests (isWanted: string list -> bool) (arguments: string list) =
     let closing = ref "0 passed, 0 failed"
@@ -19,15 +31,23 @@ let private runTests (isWanted: string list -> bool) (arguments: string list) =
         for test, _ in summary.ignored do
             Console.WriteLine $"""skipped: {String.concat "." test.name}"""
 
-        let skipped = if summary.ignored.IsEmpty then "" else $", {summary.ignored.Length} skipped"
-        closing.Value <- $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
+        let skipped =
+            if summary.ignored.IsEmpty then
+                ""
+            else
+                $", {summary.ignored.Length} skipped"
+
+        closing.Value <-
+            $"{summary.passed.Length} passed, {summary.failed.Length + summary.errored.Length} failed{skipped}"
 
     Console.WriteLine $"vector width: {RbfGen.Simd.Width} bits"
 
     let status =
         Impl.testFromThisAssembly().Value
         |> Test.filter "." isWanted
-        |> runTestsWithCLIArgs [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ] (Array.ofList arguments)
+        |> runTestsWithCLIArgs
+            [ No_Spinner; Colours 0; Append_Summary_Handler(SummaryHandler summarise) ]
+            (Array.ofList arguments)
 
     Console.Out.Flush()
     Console.WriteLine $"\n{closing.Value}"
@@ -54,11 +74,18 @@ let private withCache (work: unit -> int) =
 let main arguments =
     match List.ofArray arguments with
     | [ "--rank"; name ] when Scenarios.all.ContainsKey name ->
-        RbfGen.Cluster.Run((fun cluster -> Scenarios.all[name] cluster; 0), Console.Error)
+        RbfGen.Cluster.Run(
+            (fun cluster ->
+                Scenarios.all[name] cluster
+                0),
+            Console.Error
+        )
     | [ "--rank"; name ] -> ManualTests.runSample name
     | [ "--save-for-ever"; path ] -> HardeningTests.saveForEver path
     | [ "--fuzz"; count ] -> withCache (fun () -> fuzz (List.map fst Fuzzer.parsers) 0 (int count))
     | [ "--fuzz"; count; parser; first ] -> withCache (fun () -> fuzz [ parser ] (int first) (int count))
-    | "--vectors-only" :: rest -> withCache (fun () -> runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)
+    | "--vectors-only" :: rest ->
+        withCache (fun () ->
+            runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)
     | "--slow-only" :: rest -> withCache (fun () -> runTests isSlow rest)
     | rest -> withCache (fun () -> runTests (isSlow >> not) rest)

@@ -29,7 +29,7 @@ public sealed class Design
     /// <summary>A design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.</summary>
     /// <inheritdoc cref="Of(PointSet, Matrix{double}, IKernel, IEnumerable{int}, CancellationToken)"/>
     public static Design Of(PointSet candidates, IKernel kernel, int count, IEnumerable<int>? earlier = null, CancellationToken cancellation = default) =>
-        Of(candidates, Eigenfunctions.Of(kernel, candidates, count), kernel, earlier, cancellation);
+        Of(candidates, Eigenfunctions.Of(kernel, candidates, count, cancellation), kernel, earlier, cancellation);
 
     /// <summary>A design with a point for each feature. Time grows as the cube of the candidates, of which there may be 10,000.</summary>
     /// <param name="candidates">The points to choose from: in an interval, in any shape, or on the sphere.</param>

@@ -41,11 +41,11 @@ public static class Eigenfunctions
     /// first. The matrix is taken in a Newton basis of a few times as many functions, so there may be many points.
     /// </summary>
     /// <exception cref="SolveException">The kernel is so flat that there are fewer functions above rounding.</exception>
-    public static unsafe Matrix<double> Of(IKernel kernel, PointSet points, int count)
+    public static unsafe Matrix<double> Of(IKernel kernel, PointSet points, int count, CancellationToken cancellation = default)
     {
         using var basis = new NewtonBasis(points, kernel);
         int terms = basis.Centres.Count;
-        basis.Grow(SelectionRule.Power, count: 4 * Checked(count, points) + 50);
+        basis.Grow(SelectionRule.Power, count: 4 * Checked(count, points) + 50, cancellation: cancellation);
         Block<Real64> v = basis.Functions;
         _ = terms + v.Columns >= count ? 0 : throw new SolveException($"The kernel {KernelCode.Of(kernel)} has only {terms + v.Columns} eigenfunctions above rounding on these points. Ask for fewer, or use a larger epsilon.");
 
@@ -56,10 +56,11 @@ public static class Eigenfunctions
         qr.Rotate(v, transposed: true);
         if (count > terms)
         {
-            Matrix<double> rest = Matrix<double>.Build.Dense(points.Count - terms, v.Columns, (i, j) => v[terms + i, j].Uniform);
-            MathNet.Numerics.LinearAlgebra.Factorization.QR<double> thin = rest.QR(MathNet.Numerics.LinearAlgebra.Factorization.QRMethod.Thin);
-            using Dense<Real64> leading = DenseAlgebra.Copy(thin.Q * thin.R.Svd().U.SubMatrix(0, v.Columns, 0, count - terms), nameof(points));
-            leading.All.CopyTo(features.All[terms.., terms..]);
+            var thin = new PivotedQr<Real64>(v[terms.., ..], 0, new(null, cancellation));
+            Matrix<double> r = Matrix<double>.Build.Dense(v.Columns, v.Columns, (i, j) => i <= j && i < thin.Rank ? v[terms + i, j].Uniform : 0);
+            using Dense<Real64> leading = DenseAlgebra.Copy(new Watch(null, cancellation).Detached(() => r.Svd().U).SubMatrix(0, v.Columns, 0, count - terms), nameof(points));
+            leading.All.CopyTo(features.All[terms..(terms + v.Columns), terms..]);
+            thin.Rotate(features.All[terms.., terms..], transposed: false);
         }
 
         Enumerable.Range(0, Math.Min(terms, count)).ToList().ForEach(k => features.All[k, k] = 1);

@@ -31,6 +31,7 @@ internal sealed class TableReader(string path, char? decimalMark)
 
         ResolveMarks();
         int[] kept = [.. Enumerable.Range(0, columns.Length).Where(column => !IsPadding(column))];
+        _ = kept.Length > 0 ? 0 : throw new InvalidDataException($"{path}: it has no rows of numbers. Give a table with one point a row.");
         return new(path, header is null ? [] : [.. kept.Select(column => header[column])], [.. lines], [.. kept.Select(column => (columns[column].ToArray(), texts[column]))]);
     }
 

@@ -26,7 +26,7 @@ internal static class FitPlanner
         PointSet everywhere = options.Derivatives.Count == 0 ? points : PointSet.Join([points, .. options.Derivatives.Select(data => data.Points)]);
         Frame frame = options.Anisotropy?.For(everywhere) ?? Frame.Plain;
         double[] proportions = options.PointSmoothing ?? [.. Enumerable.Repeat(options.AutoSmoothing ? 1 : smoothing, points.Count)];
-        (RowMap rows, KdTree tree, double[] merged) = RowMap.Of(frame.Apply(points), values, proportions, options.Duplicates);
+        (RowMap rows, KdTree tree, double[] merged) = RowMap.Of(frame.Apply(points), values, proportions, options.Duplicates, options.Cancellation);
         double diameter = ReferenceEquals(everywhere, points) ? tree.Points.Diameter : frame.Apply(everywhere).Diameter;
 
         // Derivative rows are given the units of the values, so that the condition estimate means something.

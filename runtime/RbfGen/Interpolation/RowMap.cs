@@ -16,7 +16,7 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
     /// the fit as it was; rows with no smoothing overrule them.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public static (RowMap Map, KdTree Tree, double[] Smoothing) Of(PointSet points, double[] values, double[] smoothing, Duplicates duplicates)
+    public static (RowMap Map, KdTree Tree, double[] Smoothing) Of(PointSet points, double[] values, double[] smoothing, Duplicates duplicates, CancellationToken cancellation)
     {
         int rows = points.Count;
         var targets = new int[rows];
@@ -26,7 +26,7 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         }
 
         int[] kept = [.. Enumerable.Range(0, rows).Where(row => targets[row] == 0)];
-        var tree = new KdTree(kept.Length == rows ? points : points.Subset(kept));
+        var tree = new KdTree(kept.Length == rows ? points : points.Subset(kept), cancellation);
         int[] clusters = tree.Clusters(SamePoint * tree.Points.Diameter);
         List<int> firsts = new(kept.Length);
         double[] exact = new double[kept.Length], weight = new double[kept.Length], shares = new double[rows];

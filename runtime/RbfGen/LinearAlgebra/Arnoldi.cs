@@ -74,7 +74,7 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     {
         int m = columns.Count;
         Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i)), below = h.SubMatrix(m, width + 1, 0, m);
-        Evd<double> small = h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric);
+        Evd<double> small = new Watch(null, cancellation).Detached(() => h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric));
         foreach (int k in Enumerable.Range(0, m).Where(k => small.EigenValues[k].Imaginary >= 0).OrderByDescending(k => small.EigenValues[k].Magnitude).TakeWhile(_ => count > 0))
         {
             // The vectors of a conjugate pair are stored as a real and an imaginary column.

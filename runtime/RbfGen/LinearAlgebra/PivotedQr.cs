@@ -30,6 +30,7 @@ internal sealed unsafe class PivotedQr<T>
             bool stale = false;
             while (!stale && Rank < Math.Min(steps, start + Panel) && (more = Step(pending.All, start, norms, measured, smallest)))
             {
+                watch.Cancellation.ThrowIfCancellationRequested();
                 stale = Downdate(norms, measured);
             }
 

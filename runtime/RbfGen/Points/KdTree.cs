@@ -12,11 +12,11 @@ public sealed partial class KdTree
     private readonly double[] boxes;
 
     /// <summary>Builds the tree, on all threads.</summary>
-    public KdTree(PointSet points)
+    public KdTree(PointSet points, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(points);
         Points = points;
-        Order = SpatialOrder.Of(points);
+        Order = SpatialOrder.Of(points, LeafSize, cancellation);
         Sorted = points.Subset(Order);
         boxes = new double[4 * (long)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(1, Leaves)) * points.Dimension];
         Enclose(1, 0, Leaves);

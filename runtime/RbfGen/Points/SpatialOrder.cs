@@ -5,7 +5,7 @@ internal static unsafe class SpatialOrder
 {
     private const int SampleSize = 24, ParallelLeaves = 256;
 
-    public static int[] Of(PointSet points, int leafSize = KdTree.LeafSize)
+    public static int[] Of(PointSet points, int leafSize = KdTree.LeafSize, CancellationToken cancellation = default)
     {
         int[] order = [.. Enumerable.Range(0, points.Count)];
         var keys = GC.AllocateUninitializedArray<double>(points.Count);
@@ -14,11 +14,11 @@ internal static unsafe class SpatialOrder
         // The top of the tree is split level by level, until there are enough subtrees to share out.
         while (level[0].To - level[0].From > ParallelLeaves)
         {
-            Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: false));
+            Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: false), cancellation);
             level = [.. level.SelectMany(range => new[] { (range.From, KdTree.Middle(range.From, range.To)), (KdTree.Middle(range.From, range.To), range.To) })];
         }
 
-        Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: true));
+        Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: true), cancellation);
         return order;
     }
 

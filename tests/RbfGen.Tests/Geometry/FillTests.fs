@@ -132,7 +132,10 @@ let tests =
         [
             for name, shape, spacing, _, _, separation in List.take 6 shapes do
                 test $"{name}, in tiles" {
-                    let tiles, graded = NodeOptions(Generator = NodeGenerator.Tiles), fun (p: Point) -> spacing * (0.5 + 0.3 * p.X * p.X)
+                    let tiles, graded =
+                        NodeOptions(Generator = NodeGenerator.Tiles),
+                        fun (p: Point) -> spacing * (0.5 + 0.3 * p.X * p.X)
+
                     check shape.Value (fun _ -> 0.6 * spacing) separation (shape.Value.Fill(0.6 * spacing, tiles))
 
                     if shape.Value.Dimension = 2 then

@@ -14,9 +14,33 @@ let private patience = TimeSpan.FromSeconds 30.0
 let private utf8 (text: string) = Encoding.UTF8.GetBytes text
 
 let private numbers =
-    [| "-"; "."; ","; "e"; "1e400"; "1e-400"; "NaN"; "inf"; "0"; "-0"; "99999999999999999999"; " "; "\t"; "\n"; "\r"; "\000"; "\uFEFF"; "−" |]
+    [|
+        "-"
+        "."
+        ","
+        "e"
+        "1e400"
+        "1e-400"
+        "NaN"
+        "inf"
+        "0"
+        "-0"
+        "99999999999999999999"
+        " "
+        "\t"
+        "\n"
+        "\r"
+        "\000"
+        "\uFEFF"
+        "−"
+    |]
 
-let private ofFile (mutate: Random -> string[] -> byte[] -> byte[]) (words: string list) (seeds: byte[][]) (read: string -> unit) : Trial =
+let private ofFile
+    (mutate: Random -> string[] -> byte[] -> byte[])
+    (words: string list)
+    (seeds: byte[][])
+    (read: string -> unit)
+    : Trial =
     let all = Array.append numbers (Array.ofList words)
 
     fun random path ->
@@ -34,17 +58,54 @@ let private using (work: unit -> 'T) =
 
 let private formula () : Trial =
     let seeds =
-        [| "1 / (1 + (eps * r)^2)"; "exp(-eps*r) * (1 + r)"; "r < 1 ? (1 - r)**4 * (4*r + 1) : 0"; "r^2 * log(r) - 2.5e-1"; "max(0, 1 - r)^3 + sin(pi * r) / r" |]
+        [|
+            "1 / (1 + (eps * r)^2)"
+            "exp(-eps*r) * (1 + r)"
+            "r < 1 ? (1 - r)**4 * (4*r + 1) : 0"
+            "r^2 * log(r) - 2.5e-1"
+            "max(0, 1 - r)^3 + sin(pi * r) / r"
+        |]
 
     let words =
-        Array.append numbers [| "("; ")"; "^"; "*"; "/"; "+"; "?"; ":"; "<"; "&&"; "r"; "eps"; "sqrt("; "besselk(1,"; "abs("; "^1e9"; "\""; ";"; "//" |]
+        Array.append
+            numbers
+            [|
+                "("
+                ")"
+                "^"
+                "*"
+                "/"
+                "+"
+                "?"
+                ":"
+                "<"
+                "&&"
+                "r"
+                "eps"
+                "sqrt("
+                "besselk(1,"
+                "abs("
+                "^1e9"
+                "\""
+                ";"
+                "//"
+            |]
 
     fun random _ ->
-        let text = Encoding.UTF8.GetString(Mutations.bytes random words (utf8 (Mutations.pick random seeds)))
+        let text =
+            Encoding.UTF8.GetString(Mutations.bytes random words (utf8 (Mutations.pick random seeds)))
 
         using (fun () ->
-            let parsed = Declaration.guarded (fun () -> Generators.Symbolics.FormulaParser.Parse(text, [ "r"; "eps" ]))
-            Declaration.kernelSource 4 { Formula = parsed; Parameters = [ "eps", 2.0 ] } |> ignore
+            let parsed =
+                Declaration.guarded (fun () -> Generators.Symbolics.FormulaParser.Parse(text, [ "r"; "eps" ]))
+
+            Declaration.kernelSource
+                4
+                {
+                    Formula = parsed
+                    Parameters = [ "eps", 2.0 ]
+                }
+            |> ignore
 
             // Compiling takes a thousand times as long as parsing.
             if random.Next 20 = 0 then
@@ -60,7 +121,15 @@ let private table () =
         ]
 
     let seeds =
-        [| for text in texts do yield! [ utf8 text; utf8 text; Array.append (Encoding.Unicode.GetPreamble()) (Encoding.Unicode.GetBytes text) ] |]
+        [|
+            for text in texts do
+                yield!
+                    [
+                        utf8 text
+                        utf8 text
+                        Array.append (Encoding.Unicode.GetPreamble()) (Encoding.Unicode.GetBytes text)
+                    ]
+        |]
 
     ofFile Mutations.bytes [ "\""; ";"; "|"; "#"; "'="; "sep=" ] seeds (fun path ->
         match int (FileInfo(path).Length % 8L) with
@@ -76,18 +145,33 @@ let private solid (read: string -> Domain) (path: string) =
     domain.SignedDistance(Point(0.5, 0.5, 0.5)) |> ignore
 
 let private stl () =
-    let seeds = [| SurfaceTests.binary SurfaceTests.bracket; utf8 (SurfaceTests.ascii SurfaceTests.bracket) |]
-    ofFile Mutations.bytes [ "solid"; "endsolid"; "vertex 0 0 0\n"; "facet"; "endloop\n"; "\u001f\u008b" ] seeds (solid Domain.FromStl)
+    let seeds =
+        [|
+            SurfaceTests.binary SurfaceTests.bracket
+            utf8 (SurfaceTests.ascii SurfaceTests.bracket)
+        |]
+
+    ofFile
+        Mutations.bytes
+        [ "solid"; "endsolid"; "vertex 0 0 0\n"; "facet"; "endloop\n"; "\u001f\u008b" ]
+        seeds
+        (solid Domain.FromStl)
 
 let private obj () =
     let cube =
         "o cube\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 1 0 1\nv 1 1 1\nv 0 1 1\nvn 0 0 1\nf 4 3 2 1\nf 5//1 6//1 7//1 8//1\nf 1 2 6 5\nf 2 3 7 6\nf -6 -5 -1 -2\nf 4/1 1/1 5/1 8/1\n"
 
-    ofFile Mutations.bytes [ "v "; "f "; "/"; "f 1 1 1\n"; "v 0 0 0\n"; "#"; "\\\n" ] [| utf8 cube; utf8 (SurfaceTests.obj SurfaceTests.bracket) |] (solid Domain.FromObj)
+    ofFile
+        Mutations.bytes
+        [ "v "; "f "; "/"; "f 1 1 1\n"; "v 0 0 0\n"; "#"; "\\\n" ]
+        [| utf8 cube; utf8 (SurfaceTests.obj SurfaceTests.bracket) |]
+        (solid Domain.FromObj)
 
 let private saved (folder: string) (read: string -> unit) =
     let seeds =
-        Directory.GetFiles(Path.Combine(root, "tests", "golden", "v1", folder)) |> Array.sort |> Array.map File.ReadAllBytes
+        Directory.GetFiles(Path.Combine(root, "tests", "golden", "v1", folder))
+        |> Array.sort
+        |> Array.map File.ReadAllBytes
 
     ofFile Mutations.model [ "solution\000"; "stencils\000"; "RbfGen.Cubic\000"; "(" ] seeds read
 
@@ -102,7 +186,14 @@ let private solution () =
         using (fun () -> loaded[loaded.Fields[0]].Evaluate(Points.halton loaded.Nodes.Dimension 1)))
 
 let parsers: (string * (unit -> Trial)) list =
-    [ "formula", formula; "table", table; "stl", stl; "obj", obj; "fit", fit; "solution", solution ]
+    [
+        "formula", formula
+        "table", table
+        "stl", stl
+        "obj", obj
+        "fit", fit
+        "solution", solution
+    ]
 
 /// Prints each fault with its seed, and returns their number.
 let run (name: string) (first: int) (count: int) =
@@ -124,7 +215,9 @@ let run (name: string) (first: int) (count: int) =
             | Some(:? InvalidDataException as refusal) when refusal.Message.StartsWith file -> ()
             | Some fault ->
                 faults.Value <- faults.Value + 1
-                printfn $"""{name} {seed}: {fault.GetType().Name}: {fault.Message} {fault.StackTrace.Split('\n') |> Array.find _.Contains("RbfGen")}""")
+
+                printfn
+                    $"""{name} {seed}: {fault.GetType().Name}: {fault.Message} {fault.StackTrace.Split('\n') |> Array.find _.Contains("RbfGen")}""")
 
     printfn $"{name}: {count} inputs, {faults.Value} faults"
     faults.Value

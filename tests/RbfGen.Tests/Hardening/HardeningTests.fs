@@ -41,14 +41,25 @@ let private inCulture (name: string) (work: unit -> 'T) =
 let private everything (path: string -> string) =
     let u = (graded (plate.Fill 0.12)).Solve(Method.Kansa(InverseMultiquadric 2.5))
     let grid, folder = Points.grid [ (-0.5, 1.0, 4); (-0.5, 1.0, 4) ], path "ı İ ü, (1)"
-    let file (name: string) = Path.Combine(Directory.CreateDirectory(folder).FullName, name)
+
+    let file (name: string) =
+        Path.Combine(Directory.CreateDirectory(folder).FullName, name)
+
     List.iter (file >> u.Export) [ "u.csv"; "U.VTU" ]
     u.Save(file "u.rbf")
     Export.AsciiGrid(file "u.asc", grid, u.Evaluate grid.Points)
     Export.Vtk(file "u.vtk", grid, [| struct ("I", u.Evaluate grid.Points) |])
     VtkXml.WriteSeries(file "u.pvd", [| struct (-0.25, file "U.VTU") |])
-    File.WriteAllText(file "PART.STL", (SurfaceTests.ascii SurfaceTests.bracket).ToUpperInvariant().ReplaceLineEndings "\r\n")
-    File.WriteAllText(file "stations.csv", "LATITUDE,LONGITUDE,HEIGHT\r\n1.5,2.5,3\r\n-40,100,NAN\r\n50,-70.5,5\r\n-10,0,6\r\n70,170,1\r\n")
+
+    File.WriteAllText(
+        file "PART.STL",
+        (SurfaceTests.ascii SurfaceTests.bracket).ToUpperInvariant().ReplaceLineEndings "\r\n"
+    )
+
+    File.WriteAllText(
+        file "stations.csv",
+        "LATITUDE,LONGITUDE,HEIGHT\r\n1.5,2.5,3\r\n-40,100,NAN\r\n50,-70.5,5\r\n-10,0,6\r\n70,170,1\r\n"
+    )
 
     let told =
         [
@@ -61,11 +72,30 @@ let private everything (path: string -> string) =
             string (Domain.FromStl(file "PART.STL").Upper[0])
             string (NodeSet.Read(file "u.csv").BoundaryCount)
             string (Solution.Load(file "u.rbf").At(0.1, 0.15))
-            string (Plot.convergence [ "a", [ 0.1, 0.25; 0.05, 0.0625 ] ] |> Plot.render "a.svg" |> Text.Encoding.UTF8.GetString |> _.Contains("0,"))
-            snd (command [ "interpolate"; file "stations.csv"; "--sphere"; "--kernel"; "LINEAR"; "--smoothing"; "0.5"; "--grid"; "4X2" ])
+            string (
+                Plot.convergence [ "a", [ 0.1, 0.25; 0.05, 0.0625 ] ]
+                |> Plot.render "a.svg"
+                |> Text.Encoding.UTF8.GetString
+                |> _.Contains("0,")
+            )
+            snd (
+                command
+                    [
+                        "interpolate"
+                        file "stations.csv"
+                        "--sphere"
+                        "--kernel"
+                        "LINEAR"
+                        "--smoothing"
+                        "0.5"
+                        "--grid"
+                        "4X2"
+                    ]
+            )
         ]
 
-    told @ [ for each in Array.sort (Directory.GetFiles folder) -> File.ReadAllText each ]
+    told
+    @ [ for each in Array.sort (Directory.GetFiles folder) -> File.ReadAllText each ]
 
 [<Tests>]
 let tests =
@@ -81,7 +111,9 @@ let tests =
             test "sixteen threads read one model at once, from its first use" {
                 let golden = Path.Combine(root, "tests", "golden", "v1")
 
-                for file in Directory.GetFiles golden |> Array.append (Directory.GetFiles(Path.Combine(golden, "solutions"))) do
+                for file in
+                    Directory.GetFiles golden
+                    |> Array.append (Directory.GetFiles(Path.Combine(golden, "solutions"))) do
                     let opened () : int -> float[] =
                         if file.Contains "solutions" then
                             let u = Solution.Load file
@@ -95,7 +127,12 @@ let tests =
 
                     let readers =
                         Array.init 16 (fun i ->
-                            Tasks.Task.Factory.StartNew((fun () -> together.SignalAndWait(); shared i), Tasks.TaskCreationOptions.LongRunning))
+                            Tasks.Task.Factory.StartNew(
+                                (fun () ->
+                                    together.SignalAndWait()
+                                    shared i),
+                                Tasks.TaskCreationOptions.LongRunning
+                            ))
 
                     Expect.equal (readers |> Array.map _.Result) (Array.init 16 (opened ())) file
             }
@@ -111,7 +148,11 @@ let tests =
                     Expect.isFalse child.HasExited "it is saving"
                     child.Kill()
                     child.WaitForExit()
-                    Expect.contains [ 50; 40_000 ] (Interpolant.Load(path "fit.rbf")).Report.PointCount "the old or the new")
+
+                    Expect.contains
+                        [ 50; 40_000 ]
+                        (Interpolant.Load(path "fit.rbf")).Report.PointCount
+                        "the old or the new")
             }
 
             test "a disk that takes no more leaves the old file, and nothing else" {
@@ -121,8 +162,13 @@ let tests =
                 inFolder (fun path ->
                     (fitOf 50 FitMethod.Dense).Save(path "fit.rbf")
                     let before = File.ReadAllBytes(path "fit.rbf")
-                    let limited = "trap '' XFSZ; ulimit -f 200; exec dotnet \"$0\" --save-for-ever fit.rbf"
-                    let status, _, messages = run "sh" (path "") [ "DOTNET_EnableWriteXorExecute", "0" ] [ "-c"; limited; self ]
+
+                    let limited =
+                        "trap '' XFSZ; ulimit -f 200; exec dotnet \"$0\" --save-for-ever fit.rbf"
+
+                    let status, _, messages =
+                        run "sh" (path "") [ "DOTNET_EnableWriteXorExecute", "0" ] [ "-c"; limited; self ]
+
                     Expect.equal status 2 messages
                     mentions [ "fit.rbf: it cannot be written"; "old file is unchanged" ] messages
                     Expect.equal (Directory.GetFiles(path "") |> Array.map File.ReadAllBytes) [| before |] "the folder")
@@ -133,7 +179,10 @@ let tests =
                     Expect.equal (inCulture culture (fun () -> 1.5.ToString())) "1,5" "the culture is in force"
 
                     inFolder (fun path ->
-                        for local, plain in List.zip (inCulture culture (fun () -> everything path)) (inCulture "" (fun () -> everything path)) do
+                        for local, plain in
+                            List.zip
+                                (inCulture culture (fun () -> everything path))
+                                (inCulture "" (fun () -> everything path)) do
                             Expect.equal local plain "the text")
                 }
         ]

@@ -9,17 +9,54 @@ open System.Text
 let pick (random: Random) (items: 'T[]) = items[random.Next items.Length]
 
 let private wholes =
-    [| 0; 1; -1; 2; 3; 4; 7; 16; 17; 64; 255; 999; 65536; 1_000_000; Int32.MaxValue; Int32.MinValue |]
+    [|
+        0
+        1
+        -1
+        2
+        3
+        4
+        7
+        16
+        17
+        64
+        255
+        999
+        65536
+        1_000_000
+        Int32.MaxValue
+        Int32.MinValue
+    |]
 
 let private reals =
-    [| 0.0; -0.0; 1.0; -1.0; 0.5; 2.5; 1e-9; 1e9; 1e300; -1e300; 5e-324; nan; infinity |]
+    [|
+        0.0
+        -0.0
+        1.0
+        -1.0
+        0.5
+        2.5
+        1e-9
+        1e9
+        1e300
+        -1e300
+        5e-324
+        nan
+        infinity
+    |]
 
 let private once (random: Random) (words: string[]) (bytes: byte[]) =
     let at = random.Next(bytes.Length + 1)
     let span = min (bytes.Length - at) (1 <<< random.Next 8)
-    let splice (start: int) (length: int) (middle: byte[]) = Array.concat [ bytes[.. start - 1]; middle; bytes[start + length ..] ]
-    let overwrite (value: byte[]) = splice (at / value.Length * value.Length) value.Length value
-    let word () = Encoding.UTF8.GetBytes(pick random words)
+
+    let splice (start: int) (length: int) (middle: byte[]) =
+        Array.concat [ bytes[.. start - 1]; middle; bytes[start + length ..] ]
+
+    let overwrite (value: byte[]) =
+        splice (at / value.Length * value.Length) value.Length value
+
+    let word () =
+        Encoding.UTF8.GetBytes(pick random words)
 
     match random.Next 10 with
     | 0 -> splice at 1 [| byte (random.Next 256) |]
@@ -38,17 +75,34 @@ let bytes (random: Random) (words: string[]) (original: byte[]) =
 /// The entries of a saved model, as docs/formats.md lays them out.
 let entries (file: byte[]) =
     use reader = new BinaryReader(new MemoryStream(file, 24, file.Length - 24))
-    Array.init (BitConverter.ToInt32(file, 12)) (fun _ -> reader.ReadBytes(int (reader.ReadByte())), reader.ReadBytes(int (reader.ReadInt64())))
+
+    Array.init (BitConverter.ToInt32(file, 12)) (fun _ ->
+        reader.ReadBytes(int (reader.ReadByte())), reader.ReadBytes(int (reader.ReadInt64())))
 
 /// A file with a right length and checksum.
 let sealedFile (entries: (byte[] * byte[])[]) =
     let body =
-        Array.concat [ for name, data in entries do yield! [ [| byte name.Length |]; name; BitConverter.GetBytes data.LongLength; data ] ]
+        Array.concat
+            [
+                for name, data in entries do
+                    yield! [ [| byte name.Length |]; name; BitConverter.GetBytes data.LongLength; data ]
+            ]
 
     let whole =
-        Array.concat [ "RbfGen\r\n"B; BitConverter.GetBytes 1; BitConverter.GetBytes entries.Length; BitConverter.GetBytes(body.LongLength + 28L); body ]
+        Array.concat
+            [
+                "RbfGen\r\n"B
+                BitConverter.GetBytes 1
+                BitConverter.GetBytes entries.Length
+                BitConverter.GetBytes(body.LongLength + 28L)
+                body
+            ]
 
-    Array.append whole (BitConverter.GetBytes(~~~(Array.fold (fun (sum: uint32) (next: byte) -> BitOperations.Crc32C(sum, next)) UInt32.MaxValue whole)))
+    Array.append
+        whole
+        (BitConverter.GetBytes(
+            ~~~(Array.fold (fun (sum: uint32) (next: byte) -> BitOperations.Crc32C(sum, next)) UInt32.MaxValue whole)
+        ))
 
 /// A checksum stops nearly all damage, so most of this is done to the entries beneath it.
 let model (random: Random) (words: string[]) (file: byte[]) =
@@ -57,7 +111,10 @@ let model (random: Random) (words: string[]) (file: byte[]) =
     let change (data: byte[]) =
         let put (value: byte[]) =
             let copy = Array.copy data
-            if data.Length >= value.Length then value.CopyTo(copy, random.Next(data.Length / value.Length) * value.Length)
+
+            if data.Length >= value.Length then
+                value.CopyTo(copy, random.Next(data.Length / value.Length) * value.Length)
+
             copy
 
         match random.Next 8 with

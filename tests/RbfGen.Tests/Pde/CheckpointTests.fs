@@ -14,12 +14,22 @@ let private decay (k: float) =
         .Initial(fun p -> sin p.X)
 
 let private evolve (problem: Problem) (stepper: Stepper) (folder: string) (watch: Solution -> unit) =
-    problem.Evolve(Method.RbfFd 4, 1.0, stepper, 4, SolveOptions(Checkpoints = Checkpoints(folder, TimeSpan.Zero), Observer = watch))
+    problem.Evolve(
+        Method.RbfFd 4,
+        1.0,
+        stepper,
+        4,
+        SolveOptions(Checkpoints = Checkpoints(folder, TimeSpan.Zero), Observer = watch)
+    )
 
 let private interrupted (stepper: Stepper) (folder: string) =
-    refuses<TimeoutException> [] (fun () -> evolve (decay 1.0) stepper folder (fun u -> if u.Time > 0.55 then raise (TimeoutException())))
+    refuses<TimeoutException> [] (fun () ->
+        evolve (decay 1.0) stepper folder (fun u ->
+            if u.Time > 0.55 then
+                raise (TimeoutException())))
 
-let private onlyLate (u: Solution) = Expect.isGreaterThan u.Time 0.55 "a step that was saved"
+let private onlyLate (u: Solution) =
+    Expect.isGreaterThan u.Time 0.55 "a step that was saved"
 
 [<Tests>]
 let tests =
@@ -49,7 +59,8 @@ let tests =
                     interrupted (Stepper.Bdf2 0.02) (path "saved")
 
                     for k, step in [ 1.1, 0.02; 1.0, 0.01 ] do
-                        refuses<InvalidDataException> [ "saved"; "another run" ] (fun () -> evolve (decay k) (Stepper.Bdf2 step) (path "saved") ignore))
+                        refuses<InvalidDataException> [ "saved"; "another run" ] (fun () ->
+                            evolve (decay k) (Stepper.Bdf2 step) (path "saved") ignore))
             }
 
             test "the golden checkpoint resumes" {

@@ -9,7 +9,9 @@ let private passes (count: int) (folder: string) (name: string) =
     Expect.equal status 0 text
 
 let private attributes (file: string) (element: string) (name: string) =
-    [ for each in XDocument.Load(file).Descendants element -> each.Attribute(name).Value ]
+    [
+        for each in XDocument.Load(file).Descendants element -> each.Attribute(name).Value
+    ]
 
 [<Tests>]
 let tests =
@@ -54,6 +56,7 @@ let tests =
                         File.WriteAllText(path $"broken/lib/libpetsc.{ending}", "text")
 
                     for folder, words in [ path "", "micromamba create"; path "broken", "cannot be loaded" ] do
-                        refuses<System.InvalidOperationException> [ folder; words ] (fun () -> RbfGen.Petsc.Solver(folder = folder)))
+                        refuses<System.InvalidOperationException> [ folder; words ] (fun () ->
+                            RbfGen.Petsc.Solver(folder = folder)))
             }
         ]

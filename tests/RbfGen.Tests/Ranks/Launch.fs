@@ -9,21 +9,43 @@ open Expecto
 let petsc () =
     let home = Environment.GetFolderPath Environment.SpecialFolder.LocalApplicationData
 
-    [ Environment.GetEnvironmentVariable "PETSC_DIR"; Path.Combine(home, "RbfGen", "petsc") ]
+    [
+        Environment.GetEnvironmentVariable "PETSC_DIR"
+        Path.Combine(home, "RbfGen", "petsc")
+    ]
     |> List.tryFind (fun folder -> not (isNull folder) && File.Exists(Path.Combine(folder, "bin", "mpiexec.hydra")))
     |> Option.defaultWith (fun () -> skiptest "PETSc with MPICH is not installed")
 
 /// Runs this test program with --rank and a name, and returns the job's status and all that it wrote.
 let ranks (count: int) (folder: string) (name: string) =
     let arguments =
-        [ "-launcher"; "fork"; "-hosts"; "127.0.0.1"; "-localhost"; "127.0.0.1"; "-n"; string count ]
-        @ [ "dotnet"; Reflection.Assembly.GetExecutingAssembly().Location; "--rank"; name ]
+        [
+            "-launcher"
+            "fork"
+            "-hosts"
+            "127.0.0.1"
+            "-localhost"
+            "127.0.0.1"
+            "-n"
+            string count
+        ]
+        @ [
+            "dotnet"
+            Reflection.Assembly.GetExecutingAssembly().Location
+            "--rank"
+            name
+        ]
 
     let status, output, messages =
         run
             (Path.Combine(petsc (), "bin", "mpiexec"))
             folder
-            [ "PETSC_DIR", petsc (); "UCX_TLS", "self,sm"; "OMP_NUM_THREADS", "1"; "MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1" ]
+            [
+                "PETSC_DIR", petsc ()
+                "UCX_TLS", "self,sm"
+                "OMP_NUM_THREADS", "1"
+                "MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1"
+            ]
             arguments
 
     status, output + messages

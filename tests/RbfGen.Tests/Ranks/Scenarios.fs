@@ -9,7 +9,9 @@ open RbfGen.Tests.Cases
 
 let private lap, dn, dt, id = Op.Laplacian, Op.Normal, Op.Dt, Op.Identity
 let private tiles = NodeOptions(Generator = NodeGenerator.Tiles)
-let private tight () = SolveOptions(Solver = Petsc.Solver(tolerance = 1e-13))
+
+let private tight () =
+    SolveOptions(Solver = Petsc.Solver(tolerance = 1e-13))
 
 let private same (cluster: Cluster) (what: string) (whole: Solution) (spread: Solution) =
     Expect.equal (int (cluster.Sum spread.Nodes.Count)) whole.Nodes.Count $"{what}: the nodes"
@@ -34,7 +36,8 @@ let private steady (cluster: Cluster) =
             .Interior(lap)
             .Boundary([ "wall"; "hole" ], id)
             .Boundary([ "xmin"; "strip" ], dn + id)
-            .Manufactured swell
+            .Manufactured
+            swell
 
     let system (nodes: NodeSet) =
         let a, b = Op.Field "a", Op.Field "b"
@@ -64,16 +67,27 @@ let private steady (cluster: Cluster) =
         Problem(nodes).Interior(lap).Boundary(nodes.Names, dn).Manufactured swell
 
     let whole = (floating (plate.Fill(spacing, tiles))).Solve(Method.RbfFd 4)
-    let spread = (floating (cluster.Fill(plate, spacing))).Solve(Method.RbfFd 4, tight ())
+
+    let spread =
+        (floating (cluster.Fill(plate, spacing))).Solve(Method.RbfFd 4, tight ())
+
     let rim = whole.Nodes.PointsOn "hole"
 
     for op in [ dn; Op.D(0, 1) ] do
-        agree 1e-7 "slopes on graded nodes, with a free level" (whole.Evaluate(rim, op)) (cluster.Evaluate(spread, rim, op))
+        agree
+            1e-7
+            "slopes on graded nodes, with a free level"
+            (whole.Evaluate(rim, op))
+            (cluster.Evaluate(spread, rim, op))
 
     spread.Export "u.pvtu"
     let far = Points.ofRows [ [ 0.02; 0.02 ]; [ 0.98; 0.98 ] ]
     rejects [ "another rank" ] (fun () -> spread.Evaluate far)
-    rejects [ ".pvtu" ] (fun () -> spread.Export "u.vtu"; null)
+
+    rejects [ ".pvtu" ] (fun () ->
+        spread.Export "u.vtu"
+        null)
+
     rejects [ "Method.RbfFd" ] (fun () -> (floating spread.Nodes).Solve(Method.Kansa(Cubic())))
 
 let private inTime (cluster: Cluster) =
@@ -81,7 +95,9 @@ let private inTime (cluster: Cluster) =
 
     // The coefficient changes on one side only, where the other ranks see no reason to factor again.
     let patchy (nodes: NodeSet) =
-        let rate = Func<Point, float>(fun p -> if p.X + p.Y > 1.7 then 1.0 + 9.0 * p.Time else 1.0)
+        let rate =
+            Func<Point, float>(fun p -> if p.X + p.Y > 1.7 then 1.0 + 9.0 * p.Time else 1.0)
+
         Problem(nodes).Interior(dt - rate * lap).Boundary([ "wall"; "hole" ], id).Initial(fun p -> p.X)
 
     for what, state, stepper, last in
@@ -94,7 +110,8 @@ let private inTime (cluster: Cluster) =
         same cluster what ((state all).Evolve(Method.RbfFd 2, last, stepper, 2).Final) spread.Final
         spread.Export "series.pvd"
 
-    refuses<SolveException> [ "stability limit" ] (fun () -> (heat own).Evolve(Method.RbfFd 2, 1.0, Stepper.Theta(0.01, 0.0)))
+    refuses<SolveException> [ "stability limit" ] (fun () ->
+        (heat own).Evolve(Method.RbfFd 2, 1.0, Stepper.Theta(0.01, 0.0)))
 
 let private fromFiles (cluster: Cluster) =
     let nodes = plate.Fill(0.04, NodeOptions(Jitter = 0.1))
@@ -106,7 +123,10 @@ let private fromFiles (cluster: Cluster) =
         File.WriteAllLines(path, lines[0] :: [ for i in 1 + part .. 3 .. lines.Length - 1 -> lines[i] ])
 
     nodes.Save $"rank{cluster.Rank}.csv"
-    let own = cluster.ReadNodes [| for part in 0..2 -> $"rank{cluster.Rank}-part{part}.csv" |]
+
+    let own =
+        cluster.ReadNodes [| for part in 0..2 -> $"rank{cluster.Rank}-part{part}.csv" |]
+
     let whole = (graded (NodeSet.Read $"rank{cluster.Rank}.csv")).Solve(Method.RbfFd 4)
     same cluster "files" whole ((graded own).Solve(Method.RbfFd 4, tight ()))
 
@@ -121,7 +141,9 @@ let private fits (cluster: Cluster) =
     let own = if cluster.Rank = 1 then all else all.Subset []
     let targets = Points.grid [ (-0.1, 1.1, 40); (-0.1, 1.1, 40) ] |> _.Points
     let fit = cluster.Fit(own, own.Map swellAt)
-    let whole = Interpolant.Fit(all, all.Map swellAt, options = FitOptions(Method = FitMethod.PartitionOfUnity))
+
+    let whole =
+        Interpolant.Fit(all, all.Map swellAt, options = FitOptions(Method = FitMethod.PartitionOfUnity))
 
     for op in [ id; Op.D(1, 0) ] do
         agree 1e-10 "the fit" (whole.Evaluate(targets, op)) (fit.Evaluate(targets, op))
@@ -143,7 +165,9 @@ let private resumed (killedAt: float) (cluster: Cluster) =
         if cluster.Rank = 1 && u.Time > killedAt then
             Diagnostics.Process.GetCurrentProcess().Kill()
 
-    let series = evolve (SolveOptions(Checkpoints = Checkpoints("saved", TimeSpan.Zero), Observer = watch))
+    let series =
+        evolve (SolveOptions(Checkpoints = Checkpoints("saved", TimeSpan.Zero), Observer = watch))
+
     Expect.equal seen.Count 7 "the steps that were left"
     Expect.equal [ for u in series -> u.AtNodes() ] [ for u in evolve (SolveOptions()) -> u.AtNodes() ] "every output"
 
@@ -152,12 +176,15 @@ let private alone (_: Cluster) =
     let direct = problem.Solve(Method.RbfFd 4)
 
     for options, name in [ "", "gmres with hypre"; "-ksp_type bcgs -pc_type gamg", "bcgs with gamg" ] do
-        let u = problem.Solve(Method.RbfFd 4, SolveOptions(Solver = Petsc.Solver(options, 1e-13)))
+        let u =
+            problem.Solve(Method.RbfFd 4, SolveOptions(Solver = Petsc.Solver(options, 1e-13)))
+
         agree 1e-8 name (direct.AtNodes()) (u.AtNodes())
         mentions [ name ] u.Report.Solver
 
     for options, words in [ "-pc_type nonsense", "nonsense"; "-ksp_max_it 2", "DIVERGED_ITS" ] do
-        refuses<SolveException> [ words ] (fun () -> problem.Solve(Method.RbfFd 4, SolveOptions(Solver = Petsc.Solver options)))
+        refuses<SolveException> [ words ] (fun () ->
+            problem.Solve(Method.RbfFd 4, SolveOptions(Solver = Petsc.Solver options)))
 
 let private failing (cluster: Cluster) =
     let source (p: Point) = if p.X + p.Y > 1.8 then nan else 1.0

@@ -99,6 +99,12 @@ internal sealed unsafe class Layers
         (Element Element, Vec U, Vec Gap)[] all = Nearest(new(x));
         (double distance, double noise) = (all[0].Gap.Length, 1e-14 * (size + x.Length));
         (Element Element, Vec U, Vec Gap)[] touching = Array.FindAll(all, each => each.Gap.Length <= distance + noise && (each.Gap - all[0].Gap).Length <= 100 * noise);
+        if (touching.Length == 0)
+        {
+            // Its distances overflow.
+            return null;
+        }
+
         Vec outward = touching.Select(each => each.Element.Panel.Area(each.U).Unit).Aggregate((a, b) => a + b).Unit;
         if (distance > noise && Vec.Dot(all[0].Gap, outward) < 0 && (derivative.Order == 0 || distance > 1e-7 * size))
         {

@@ -57,7 +57,7 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         (IKernel kernel, PointSet centres, double[] weights) = CardinalSplines.ParticularSolution(lattice, Array.ConvertAll(source, value => value / equation.Lead), choices.Order, options.Cancellation);
         var code = KernelCode.Of(kernel);
         Statement Rest(Statement condition) => condition.Op.Part(new(problem.Fields[0])) is var op
-            ? condition with { Data = p => (condition.Data?.Invoke(p) ?? 0) - Sum(code, centres, weights, p, op) }
+            ? condition with { Data = p => (condition.Data?.Invoke(p) ?? 0) - Sum(code, centres, weights, p, op, options.Cancellation) }
             : null!;
         PosedProblem rest = problem with
         {
@@ -74,11 +74,12 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
     protected override ArgumentException Unsuited() => new("The method of lattices solves Poisson's equation, steady and with a constant coefficient, in 2-D or 3-D. Use Method.RbfFd or FundamentalSolutions.");
 
     /// <summary>At one point the roles are exchanged, so that the lattice fills the vectors. A derivative then changes sign.</summary>
-    private static double Sum(KernelCode kernel, PointSet centres, double[] weights, Point point, Op op)
+    private static double Sum(KernelCode kernel, PointSet centres, double[] weights, Point point, Op op, CancellationToken cancellation)
     {
+        cancellation.ThrowIfCancellationRequested();
         using var column = new Dense<Real64>(centres.Count, 1);
         Op fixedHere = new(op.Terms.Select(term => new OpTerm(term.Derivative, term.At(point) * (1 - 2 * (term.Derivative.Order % 2)), null)));
-        Assembler<Real64>.Fill(new(kernel, new(centres, fixedHere), PointSet.FromRows([point.ToArray()])), column.All);
+        Assembler<Real64>.Fill(new(kernel, new(centres, fixedHere), PointSet.FromRows([point.ToArray()])), column.All, cancellation: cancellation);
         return System.Numerics.Tensors.TensorPrimitives.Dot<double>(System.Runtime.InteropServices.MemoryMarshal.Cast<Real64, double>(column.All.Column(0)), weights);
     }
 

@@ -86,13 +86,15 @@ internal sealed class Dissection : IDisposable
     private const int LeafSize = 64;
     private readonly SparseRows graph;
     private readonly int[] marks;
+    private readonly CancellationToken cancellation;
 
     /// <param name="graph">A symmetric pattern of the sites.</param>
     /// <param name="points">Where the sites are.</param>
     /// <param name="members">A row for each site, whose columns are its unknowns. They stay in one front. By default a site is an unknown.</param>
-    public Dissection(SparseRows graph, PointSet points, SparseRows? members = null)
+    /// <param name="cancellation">Ends the work early.</param>
+    public Dissection(SparseRows graph, PointSet points, SparseRows? members, CancellationToken cancellation)
     {
-        (this.graph, marks) = (graph, new int[graph.RowCount]);
+        (this.graph, marks, this.cancellation) = (graph, new int[graph.RowCount], cancellation);
         Root = Dissect(points, [.. Enumerable.Range(0, graph.RowCount)], Math.Max(8, (int)((long)LeafSize * graph.RowCount / Math.Max(1, members?.Columns.Length ?? graph.RowCount))));
         Fronts = [.. Root.Subtree];
         int[] sites = [.. Fronts.SelectMany(front => front.Own)], steps = new int[sites.Length];
@@ -105,6 +107,7 @@ internal sealed class Dissection : IDisposable
         int step = 0, stamp = 1;
         foreach (Front front in Fronts)
         {
+            cancellation.ThrowIfCancellationRequested();
             (step, stamp) = (step + front.Own.Length, stamp + 1);
             List<int> later = [];
             Array.ForEach(front.Own, site => Touch(graph.ColumnsOf(site), steps, step, stamp, later));
@@ -192,6 +195,7 @@ internal sealed class Dissection : IDisposable
             return new(sites, []);
         }
 
+        cancellation.ThrowIfCancellationRequested();
         PointSet part = points.Subset(sites);
         Array.Sort(part.Coordinates(Enumerable.Range(0, part.Dimension).MaxBy(part.Extent)).ToArray(), sites);
         int[] upper = sites[(sites.Length / 2)..];

@@ -123,7 +123,7 @@ internal sealed class SolverChain : IScaledSolver
         {
             preconditioner = solver.Preconditioner switch
             {
-                null => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites), watch),
+                null => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, watch.Cancellation), watch),
                 Preconditioner.Multigrid => new Multigrid(matrix, placing.Fields, solver.IsSymmetric, watch.Cancellation),
                 Preconditioner.Ilu => new IncompleteLu(matrix, watch.Cancellation),
                 _ => null,

@@ -14,7 +14,7 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : ISol
     /// <summary>Null if the matrix, which must hold both triangles, is not positive definite.</summary>
     public static SparseCholesky? Of(SparseRows matrix, PointSet points, Watch watch = default)
     {
-        var order = new Dissection(matrix, points);
+        var order = new Dissection(matrix, points, null, watch.Cancellation);
         Memory.Require(order.Bytes(1), "The sparse factorisation", "Use a smaller support, or a partition of unity.");
         if (order.Eliminate(matrix.RowCount, lowerOnly: true, (front, dense, places) => Eliminate(matrix, front, dense, places, watch.Cancellation), watch))
         {

@@ -29,7 +29,8 @@ internal sealed unsafe class SparseLu : IPreconditioner
     /// <param name="matrix">The matrix.</param>
     /// <param name="points">The sites.</param>
     /// <param name="sites">The site of each unknown.</param>
-    public static Dissection Order(SparseRows matrix, PointSet points, int[] sites)
+    /// <param name="cancellation">Ends the work early.</param>
+    public static Dissection Order(SparseRows matrix, PointSet points, int[] sites, CancellationToken cancellation)
     {
         SparseRows members = SparseRows.Picking(sites, points.Count).Transposed();
         SparseRows oneWay = SparseRows.Build(points.Count, points.Count, (site, row) =>
@@ -41,8 +42,8 @@ internal sealed unsafe class SparseLu : IPreconditioner
                     row.Add(sites[column], 1);
                 }
             }
-        }), back = oneWay.Transposed();
-        return new(SparseRows.Build(points.Count, points.Count, (site, row) => row.Add(oneWay, site, 1).Add(back, site, 1)), points, members);
+        }, cancellation: cancellation), back = oneWay.Transposed();
+        return new(SparseRows.Build(points.Count, points.Count, (site, row) => row.Add(oneWay, site, 1).Add(back, site, 1), cancellation: cancellation), points, members, cancellation);
     }
 
     public void Apply(double[] b, double[] x)

@@ -34,7 +34,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
         List<int> kept = [], keptSites = [], siteOfKept = [];
-        foreach (int site in SpatialOrder.Of(points, leafSize: 8))
+        foreach (int site in SpatialOrder.Of(points, leafSize: 8, watch.Cancellation))
         {
             foreach (int unknown in atSite.ColumnsOf(site))
             {
