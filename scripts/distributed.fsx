@@ -108,13 +108,18 @@ let job: ProcessStartInfo =
     let program = Builder.ensure "samples/Cluster" "RbfGen.Samples.Cluster.dll"
     ProcessStartInfo(launcher, locally @ [ "-n"; ranks; "dotnet"; program ] @ arguments)
 
-/// .NET loads the system's C++ library, which may be too old for PETSc. Ranks that share a processor must not spin as they wait.
+/// .NET loads the system's copies of these, which may be too old for PETSc.
+let newer: string list =
+    [ "libstdc++.so.6"; "libcrypto.so.3" ]
+    |> List.map (fun name -> Path.Combine(petsc, "lib", name))
+    |> List.filter File.Exists
+
+/// Ranks that share a processor must not spin as they wait.
 let settings: (string * string) list =
     [
         yield! [ "PETSC_DIR", petsc; "UCX_TLS", "self,sm"; "OMP_NUM_THREADS", "1" ]
 
-        for library in List.filter File.Exists [ Path.Combine(petsc, "lib", "libstdc++.so.6") ] do
-            "LD_PRELOAD", library
+        "LD_PRELOAD", String.concat ":" newer
 
         if int ranks > Environment.ProcessorCount then
             "MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1"

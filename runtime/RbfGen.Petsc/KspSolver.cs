@@ -6,9 +6,9 @@ namespace RbfGen;
 /// <summary>A KSP on this process's rows: alone, or with those of the other ranks.</summary>
 internal sealed unsafe class KspSolver : IScaledSolver
 {
-    private const int Determine = -1, MostIterations = 1000, UserError = 83;
+    private const int Determine = -1, MostIterations = 1000, UserError = 83, MostForLu = 500_000;
 
-    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"];
+    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"], Choices = ["-pc_type", "-ksp_max_it"];
 
     private static readonly string[] HypreDefaults = [
         "-pc_hypre_boomeramg_coarsen_type HMIS", "-pc_hypre_boomeramg_interp_type ext+i", "-pc_hypre_boomeramg_P_max 4", "-pc_hypre_boomeramg_strong_threshold 0.25", "-pc_hypre_boomeramg_no_CF"];
@@ -16,7 +16,10 @@ internal sealed unsafe class KspSolver : IScaledSolver
     private static CancellationToken running;
     private readonly Team team;
     private readonly CancellationToken cancellation;
-    private nint database, matrix, solver, right, left;
+    private readonly Queue<string> untried = [];
+    private readonly List<string> stalled = [];
+    private nint database, matrix, solver, preconditioner, right, left;
+    private string iteration = "", kind = "";
     private double growth = 1;
 
     /// <summary>The rows are renumbered in place. Without numbers for their columns, they are the whole matrix.</summary>
@@ -53,14 +56,21 @@ internal sealed unsafe class KspSolver : IScaledSolver
             Check(Native.KSPSetTolerances(solver, tolerance, 0, 1e5, MostIterations));
             Check(Native.KSPSetFromOptions(solver));
             Check(Native.KSPMonitorSet(solver, &StopIfCancelled, 0, 0));
-            Check(Native.KSPGetType(solver, out nint iteration));
-            Check(Native.KSPGetPC(solver, out nint preconditioner));
-            Check(Native.PCGetType(preconditioner, out nint kind));
-            Name = $"PETSc's {Marshal.PtrToStringUTF8(iteration)} with {Marshal.PtrToStringUTF8(kind)}{(team.Count > 1 ? $" on {team.Count} ranks" : "")}";
+            Check(Native.KSPGetType(solver, out nint solverType));
+            Check(Native.KSPGetPC(solver, out preconditioner));
+            Check(Native.PCGetType(preconditioner, out nint preconditionerType));
+            (iteration, kind) = (Marshal.PtrToStringUTF8(solverType)!, Marshal.PtrToStringUTF8(preconditionerType)!);
         });
+
+        // A user's preconditioner or limit stands. The default has others behind it, because Neumann rows can make hypre's cycle diverge.
+        if (!Choices.Any($"{library.Options} {options}".Contains))
+        {
+            string[] kinds = team.Gather([rows.RowCount]).Sum(count => (long)count[0]) <= MostForLu ? ["gamg", "asm", "lu"] : ["gamg", "asm"];
+            untried = new(kinds.Where(other => other != kind));
+        }
     }
 
-    public string Name { get; private set; } = "";
+    public string Name => $"PETSc's {iteration} with {kind}{(team.Count > 1 ? $" on {team.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
 
     public int Iterations { get; private set; }
 
@@ -88,9 +98,16 @@ internal sealed unsafe class KspSolver : IScaledSolver
             Check(Native.KSPGetConvergedReason(solver, out reason));
             Check(Native.KSPGetConvergedReasonString(solver, out why));
         });
+        if (reason <= 0 && untried.TryDequeue(out string? next))
+        {
+            stalled.Add(kind);
+            WithOptions(() => Check(Native.PCSetType(preconditioner, kind = next)));
+            return Solve(b);
+        }
+
         (Iterations, growth) = (count, team.Norm(x) / team.Norm(b) is var ratio && ratio > growth ? ratio : growth);
         return reason > 0 ? x : throw new SolveException($"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
-            + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type ilu, or -pc_type lu.");
+            + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu.");
     }
 
     public void Dispose()
@@ -109,8 +126,7 @@ internal sealed unsafe class KspSolver : IScaledSolver
         if (options.Length > 0)
         {
             Check(Native.PetscOptionsCreate(out database));
-            Check(Native.PetscOptionsGetAll(0, out nint all));
-            Check(Native.PetscOptionsInsertString(database, $"{Marshal.PtrToStringUTF8(all)} {options}"));
+            Check(Native.PetscOptionsInsertString(database, $"{library.Options} {options}"));
         }
 
         string? Given(string option)

@@ -157,6 +157,9 @@ internal static unsafe partial class Native
     [LibraryImport(Library)]
     public static partial int PCGetType(nint preconditioner, out nint name);
 
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int PCSetType(nint preconditioner, string name);
+
     [LibraryImport(Library)]
     public static partial int KSPDestroy(ref nint solver);
 }

@@ -45,7 +45,8 @@ internal sealed unsafe class PetscLibrary
             : null;
         int hasHypre = 0;
         Check(Native.PetscHasExternalPackage("hypre", ref hasHypre));
-        HasHypre = hasHypre != 0;
+        Check(Native.PetscOptionsGetAll(0, out nint options));
+        (HasHypre, Options) = (hasHypre != 0, Marshal.PtrToStringUTF8(options) ?? "");
     }
 
     /// <summary>PETSc is not thread-safe.</summary>
@@ -54,6 +55,9 @@ internal sealed unsafe class PetscLibrary
     public MpiHandles Mpi { get; }
 
     public bool HasHypre { get; }
+
+    /// <summary>Those that the user gave at the start.</summary>
+    public string Options { get; }
 
     private InvalidOperationException? Fault { get; }
 
@@ -97,8 +101,11 @@ internal sealed unsafe class PetscLibrary
         }
         catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException)
         {
-            throw new InvalidOperationException($"{path}: it cannot be loaded ({failure.Message.Trim().Split('\n')[^1]}). Load the modules that it was built with. "
-                + "If it needs a newer C++ library than .NET has loaded, name its libstdc++.so.6 in LD_PRELOAD.", failure);
+            // A process holds one library of a name, and .NET may have loaded the system's older one.
+            string cause = failure.Message.Trim().Split('\n')[^1], newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
+            throw new InvalidOperationException($"{path}: it cannot be loaded ({cause}). " + (cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
+                ? $"Add {newer} to LD_PRELOAD, so that it takes the place of the system's."
+                : "Load the modules that it was built with. If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."), failure);
         }
     }
 

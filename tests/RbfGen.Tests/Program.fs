@@ -19,10 +19,15 @@ let private vectorised =
         "Adaptive.selection"
     ]
 
-/// The tests that are too slow for the usual command, which --slow-only runs: the fills of the two CAD parts.
+/// The tests that are too slow for the usual command, which --slow-only runs: the fills of the two CAD parts,
+/// and the job of three ranks.
 let private isSlow (name: string list) =
-    name.Head = "Geometry.nodes"
-    && List.exists (fun (part: string) -> (List.last name).StartsWith part) [ "the tray,"; "the machined part," ]
+    [
+        "Geometry.nodes.the tray,"
+        "Geometry.nodes.the machined part,"
+        "Ranks.so are runs in time"
+    ]
+    |> List.exists (String.concat "." name).StartsWith
 
 let private runTests (isWanted: string list -> bool) (arguments: string list) =
     let closing = ref "0 passed, 0 failed"

@@ -23,8 +23,9 @@ internal static class AtomicFile
 
             File.Move(temporary, target, overwrite: true);
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { Source: "System.Private.CoreLib", ParamName: "value" })
         {
+            // The last is how .NET reports a file past the file system's or the user's limit of size.
             throw new IOException($"{path}: it cannot be written ({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). Any old file is unchanged.", failure);
         }
         finally

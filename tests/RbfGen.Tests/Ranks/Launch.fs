@@ -18,23 +18,13 @@ let petsc () =
 
 /// Runs this test program with --rank and a name, and returns the job's status and all that it wrote.
 let ranks (count: int) (folder: string) (name: string) =
-    let arguments =
-        [
-            "-launcher"
-            "fork"
-            "-hosts"
-            "127.0.0.1"
-            "-localhost"
-            "127.0.0.1"
-            "-n"
-            string count
-        ]
-        @ [
-            "dotnet"
-            Reflection.Assembly.GetExecutingAssembly().Location
-            "--rank"
-            name
-        ]
+    let locally = $"-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -n {count}"
+    let program = [ "dotnet"; Reflection.Assembly.GetExecutingAssembly().Location ]
+
+    let newer =
+        [ "libstdc++.so.6"; "libcrypto.so.3" ]
+        |> List.map (fun library -> Path.Combine(petsc (), "lib", library))
+        |> List.filter File.Exists
 
     let status, output, messages =
         run
@@ -42,10 +32,11 @@ let ranks (count: int) (folder: string) (name: string) =
             folder
             [
                 "PETSC_DIR", petsc ()
+                "LD_PRELOAD", String.concat ":" newer
                 "UCX_TLS", "self,sm"
                 "OMP_NUM_THREADS", "1"
                 "MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1"
             ]
-            arguments
+            [ yield! locally.Split ' '; yield! program; "--rank"; name ]
 
     status, output + messages
