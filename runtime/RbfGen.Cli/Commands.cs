@@ -11,18 +11,20 @@ public static class Commands
     private const int BadInput = 2;
 
     /// <summary>Runs scripts/interpolate.fsx with these arguments, and returns its exit status.</summary>
-    public static int Interpolate(string[] args) => Main(["interpolate", .. args]);
+    public static int Interpolate(string[] args) => Script(["interpolate", .. args]);
 
     /// <summary>Runs scripts/nodes.fsx with these arguments, and returns its exit status.</summary>
-    public static int Nodes(string[] args) => Main(["nodes", .. args]);
+    public static int Nodes(string[] args) => Script(["nodes", .. args]);
 
     /// <summary>Runs scripts/heat.fsx with these arguments, and returns its exit status.</summary>
-    public static int Heat(string[] args) => Main(["heat", .. args]);
+    public static int Heat(string[] args) => Script(["heat", .. args]);
 
     /// <summary>Runs scripts/surface.fsx with these arguments, and returns its exit status.</summary>
-    public static int Surface(string[] args) => Main(["surface", .. args]);
+    public static int Surface(string[] args) => Script(["surface", .. args]);
 
-    internal static int Run(string[] args, TextWriter output, TextWriter messages)
+    internal static int Run(string[] args, TextWriter output, TextWriter messages) => Run(args, output, messages, "--help");
+
+    private static int Run(string[] args, TextWriter output, TextWriter messages, string help)
     {
         (var interpolate, var nodes, var heat, var surface) = (new InterpolateFlags(), new NodesCommand(), new HeatCommand(), new SurfaceCommand());
         interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate, parsed, output, messages).Run());
@@ -35,10 +37,8 @@ public static class Commands
         {
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
             string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
-
-            // The dotnet command answers a plain --help itself, before a script starts.
             return (unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction
-                ? throw new ArgumentException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with -- --help.")
+                ? throw new ArgumentException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with {help}.")
                 : result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
         }
         catch (Exception failure) when (failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or UnauthorizedAccessException or OutOfMemoryException)
@@ -71,9 +71,14 @@ public static class Commands
         }
     }
 
-    private static int Main(string[] args)
+    private static int Main(string[] args) => OnConsole(args, "--help");
+
+    /// <summary>The dotnet command answers a plain --help itself, before a script starts.</summary>
+    private static int Script(string[] args) => OnConsole(args, "-- --help");
+
+    private static int OnConsole(string[] args, string help)
     {
         using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
-        return Run(args, output, Console.Error);
+        return Run(args, output, Console.Error, help);
     }
 }

@@ -40,7 +40,10 @@ public sealed partial class Domain
 
     /// <summary>A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
     /// <exception cref="ArgumentException">It crosses itself, or a hole is not inside it.</exception>
-    public static Domain Polygon(double[,] outline, params double[][,] holes) => Of(PolygonShape.Of(outline, holes));
+    public static Domain Polygon(double[,] outline, params double[][,] holes) => Of(PolygonShape.Of(PointSet.FromRows(outline), Array.ConvertAll(holes, PointSet.FromRows)));
+
+    /// <inheritdoc cref="Polygon(double[,], double[][,])"/>
+    public static Domain Polygon(double[][] outline, params double[][][] holes) => Of(PolygonShape.Of(PointSet.FromRows(outline), Array.ConvertAll(holes, PointSet.FromRows)));
 
     /// <summary>The inside of a closed curve in the plane, in either direction. Its kinks are corners.</summary>
     /// <param name="curve">The point at each value of the parameter.</param>

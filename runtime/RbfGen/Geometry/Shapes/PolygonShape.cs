@@ -35,11 +35,11 @@ internal class PolygonShape : FacetedShape
         };
     }));
 
-    public static PolygonShape Of(double[,] outline, double[][,] holes)
+    public static PolygonShape Of(PointSet outline, PointSet[] holes)
     {
         Vec[][] rings = [.. holes.Prepend(outline).Select(vertices =>
         {
-            Vec[] all = vertices.GetLength(1) == 2 ? [.. PointSet.FromRows(vertices).Select(p => new Vec(p.X, p.Y, 0))] : [];
+            Vec[] all = vertices.Dimension == 2 ? [.. vertices.Select(p => new Vec(p.X, p.Y, 0))] : [];
             return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
                 ? ring
                 : throw new ArgumentException("A polygon and each of its holes need at least three different vertices, one a row, with two coordinates.");

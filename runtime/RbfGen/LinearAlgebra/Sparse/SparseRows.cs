@@ -143,7 +143,6 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     /// <summary>The sum of each row's magnitudes.</summary>
     public double[] RowSizes() => [.. Enumerable.Range(0, RowCount).Select(row => Starts[row] == Starts[row + 1] ? 0 : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row)))];
 
-    /// <summary>A MathNet matrix on the same arrays.</summary>
     /// <summary>Some of the columns, which are given in rising order.</summary>
     [MethodImpl(Jit.Hot)]
     public Dense<Real64> ToDense(int[] columns)
@@ -163,6 +162,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return dense;
     }
 
+    /// <summary>A MathNet matrix on the same arrays.</summary>
     public Matrix<double> ToMatrix()
     {
         Matrix<double> matrix = Matrix<double>.Build.Sparse(RowCount, ColumnCount);
