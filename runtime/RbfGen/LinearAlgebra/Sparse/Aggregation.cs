@@ -7,6 +7,7 @@ namespace RbfGen;
 internal static class Aggregation
 {
     private const double Strong = 0.25, Damping = 2.0 / 3;
+    private const int OnStack = 1024;
 
     /// <summary>The prolongation, and the field of each coarse unknown.</summary>
     public static (SparseRows Prolongation, int[] Fields) Of(SparseRows matrix, int[] fields, CancellationToken cancellation)
@@ -36,26 +37,32 @@ internal static class Aggregation
     {
         ReadOnlySpan<int> columns = matrix.ColumnsOf(i);
         Span<double> values = matrix.ValuesOf(i);
-        (double strongest, double sum, double total, int field) = (0, 0, 0, fields[i]);
-        double sign = columns.IndexOf(i) is var diagonal and >= 0 && values[diagonal] < 0 ? -1 : 1;
+        (double strongest, double sum, double total, int field, int count) = (0, 0, 0, fields[i], 0);
+        double sign = columns.IndexOf(i) is var diagonal and >= 0 && values[diagonal] < 0 ? 1 : -1;
+        Span<double> pulls = columns.Length <= OnStack ? stackalloc double[columns.Length] : new double[columns.Length];
+        Span<int> chosen = columns.Length <= OnStack ? stackalloc int[columns.Length] : new int[columns.Length];
         for (int k = 0; k < columns.Length; k++)
         {
-            double value = fields[columns[k]] == field ? sign * values[k] : 0;
-            (strongest, sum) = (double.MaxNative(strongest, -value), sum + value);
+            double pull = pulls[k] = fields[columns[k]] == field ? sign * values[k] : 0;
+            (strongest, sum) = (double.MaxNative(strongest, pull), sum - pull);
         }
 
-        for (int k = 0; k < columns.Length; k++)
+        // Which are strong is unpredictable, so they are gathered without a branch.
+        for (int k = 0; k < columns.Length && strongest > 0; k++)
         {
-            total -= -sign * values[k] >= Strong * strongest && fields[columns[k]] == field ? sign * values[k] : 0;
+            chosen[count] = k;
+            count += pulls[k] >= Strong * strongest ? 1 : 0;
+        }
+
+        foreach (int k in chosen[..count])
+        {
+            total += pulls[k];
         }
 
         // Smoothing alone solves a row that its diagonal dominates.
-        for (int k = 0; k < columns.Length && total > 0.2 * sum && strongest > 0; k++)
+        foreach (int k in total > 0.2 * sum ? chosen[..count] : [])
         {
-            if (-sign * values[k] >= Strong * strongest && fields[columns[k]] == field)
-            {
-                row.Add(columns[k], -sign * values[k] / (total + Math.Max(0, sum)));
-            }
+            row.Add(columns[k], pulls[k] / (total + Math.Max(0, sum)));
         }
     }
 

@@ -1,3 +1,6 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
 namespace RbfGen;
 
 /// <summary>
@@ -6,7 +9,7 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class IncompleteLu : IPreconditioner
 {
-    private const int Stretch = 1 << 16;
+    private const int Stretch = 1 << 16, Chains = 4;
 
     /// <summary>A pivot is kept above this share of its row's largest entry, since a small one makes the substitutions unstable.</summary>
     private const double SmallestPivot = 0.1;
@@ -14,33 +17,34 @@ internal sealed unsafe class IncompleteLu : IPreconditioner
     /// <summary>The diagonal is enlarged first (Manteuffel, 1980). Without that, a step of it magnifies some errors of wide stencils.</summary>
     private const float Shift = 1.1f;
 
-    private readonly SparseRows matrix;
-    private readonly float[] factors;
+    private readonly Row[] rows;
 
-    /// <summary>For each row: where its entries in its own stretch begin, pass the diagonal and end.</summary>
-    private readonly (int From, int Diagonal, int Above, int To, double InversePivot)[] rows;
+    /// <summary>Each stretch's triangles, in the order in which they are read: the upper one backwards.</summary>
+    private readonly (Entry[] Lower, Entry[] Upper)[] triangles;
 
-    public IncompleteLu(SparseRows matrix, CancellationToken cancellation)
+    /// <param name="matrix">The matrix.</param>
+    /// <param name="negligible">An entry of a factor below this share of its row's largest is left out.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    public IncompleteLu(SparseRows matrix, double negligible, CancellationToken cancellation)
     {
-        (this.matrix, factors, rows) = (matrix, GC.AllocateUninitializedArray<float>(matrix.Values.Length), new (int, int, int, int, double)[matrix.RowCount]);
-        InStretches(Factor, cancellation);
+        (rows, triangles) = (new Row[matrix.RowCount], new (Entry[], Entry[])[Workers.Pieces(matrix.RowCount, Stretch)]);
+        InStretches((stretch, first, last) => triangles[stretch] = Factor(matrix, negligible, first, last), cancellation);
     }
 
     public string Name => "ILU";
 
-    public void Apply(double[] b, double[] x) => InStretches((first, last) => Substitute(b, x, first, last), default);
+    public void Apply(double[] b, double[] x) => InStretches((stretch, first, last) => Substitute(b, x, stretch, first, last), default);
 
     /// <summary>x = (L U)^-T x.</summary>
-    public void ApplyTransposed(double[] x) => InStretches([MethodImpl(Jit.Hot)] (first, last) =>
+    public void ApplyTransposed(double[] x) => InStretches([MethodImpl(Jit.Hot)] (stretch, first, last) =>
     {
-        int[] columns = matrix.Columns;
-        for (int step = first; step < 2 * last - first; step++)
+        for (int step = first, k = triangles[stretch].Upper.Length; step < 2 * last - first; step++)
         {
-            int i = step < last ? step : 2 * last - 1 - step;
-            double value = step < last ? x[i] *= rows[i].InversePivot : x[i];
-            for ((int k, int end) = step < last ? (rows[i].Above, rows[i].To) : (rows[i].From, rows[i].Diagonal); k < end; k++)
+            (int i, Entry[] entries) = step < last ? (step, triangles[stretch].Upper) : (2 * last - 1 - step, triangles[stretch].Lower);
+            (double value, k) = (step < last ? x[i] *= rows[i].InversePivot : x[i], step == last ? entries.Length : k);
+            for (int end = k - (step < last ? rows[i].Upper : rows[i].Lower); k > end; k--)
             {
-                x[columns[k]] -= factors[k] * value;
+                x[entries[k - 1].Column] -= entries[k - 1].Value * value;
             }
         }
     }, default);
@@ -49,20 +53,43 @@ internal sealed unsafe class IncompleteLu : IPreconditioner
     {
     }
 
-    private void InStretches(Action<int, int> work, CancellationToken cancellation)
+    /// <summary>The sum of Value x[Column] over a whole number of chains.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static double Dot(Entry* entry, Entry* end, double* x)
     {
-        int count = Workers.Pieces(rows.Length, Stretch);
-        Workers.For(count, i => work((int)((long)i * rows.Length / count), (int)((i + 1L) * rows.Length / count)), cancellation);
+        double a = 0, b = 0, c = 0, d = 0;
+        for (; entry < end; entry += Chains)
+        {
+            a += entry[0].Wide * x[entry[0].Column];
+            b += entry[1].Wide * x[entry[1].Column];
+            c += entry[2].Wide * x[entry[2].Column];
+            d += entry[3].Wide * x[entry[3].Column];
+        }
+
+        return a + b + (c + d);
     }
 
+    /// <summary>Fills a row up to a whole number of chains, with zeros in a column whose unknown is found first.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static int Padded(Entry* entries, int count, int column)
+    {
+        entries[count] = entries[count + 1] = entries[count + 2] = new(column, 0);
+        return (count + Chains - 1) & -Chains;
+    }
+
+    private void InStretches(Action<int, int, int> work, CancellationToken cancellation) =>
+        Workers.For(triangles.Length, i => work(i, (int)((long)i * rows.Length / triangles.Length), (int)((i + 1L) * rows.Length / triangles.Length)), cancellation);
+
     [MethodImpl(Jit.Hot)]
-    private void Factor(int first, int last)
+    private (Entry[] Lower, Entry[] Upper) Factor(SparseRows matrix, double negligible, int first, int last)
     {
         // Updates outside a row's pattern land in the dense row too, and are never read: it is written before each use.
         using var dense = new Buffer<float>(last - first).Cleared();
+        long room = matrix.Starts[last] - matrix.Starts[first] + (long)Chains * (last - first);
+        using Buffer<Entry> below = new(room), above = new(room);
+        (int[] starts, int lowerCount) = (new int[last - first + 1], 0);
         float* row = dense.Pointer - first;
         fixed (int* columns = matrix.Columns)
-        fixed (float* lu = factors)
         {
             for (int i = first; i < last; i++)
             {
@@ -82,44 +109,65 @@ internal sealed unsafe class IncompleteLu : IPreconditioner
                 }
 
                 row[i] *= Shift;
-                int diagonal = from;
-                for (; diagonal < to && columns[diagonal] < i; diagonal++)
+                Entry* lower = below.Pointer + lowerCount, upper = above.Pointer + starts[i - first];
+                (int left, int right, float least) = (0, 0, (float)(negligible * largest));
+                for (; from < to && columns[from] is var j && j < i; from++)
                 {
-                    ref var above = ref rows[columns[diagonal]];
-                    float share = lu[diagonal] = (float)(row[columns[diagonal]] * above.InversePivot);
-                    for (int k = above.Above, end = above.To; k < end; k++)
+                    if (Math.Abs(row[j]) > least)
                     {
-                        row[columns[k]] -= share * lu[k];
+                        float share = (float)(row[j] * rows[j].InversePivot);
+                        lower[left++] = new(j, share);
+                        for (Entry* entry = above.Pointer + starts[j - first], end = entry + rows[j].Upper; entry < end; entry++)
+                        {
+                            row[entry->Column] -= share * entry->Value;
+                        }
                     }
                 }
 
-                for (int k = diagonal; k < to; k++)
+                for (; from < to; from++)
                 {
-                    lu[k] = row[columns[k]];
+                    upper[right] = new(columns[from], row[columns[from]]);
+                    right += columns[from] > i & Math.Abs(upper[right].Value) > least ? 1 : 0;
                 }
 
                 double pivot = Math.CopySign(Math.Max(Math.Abs(row[i]), largest > 0 ? SmallestPivot * largest : 1), row[i]);
-                rows[i] = (from, diagonal, diagonal < to && columns[diagonal] == i ? diagonal + 1 : diagonal, to, 1 / pivot);
+                rows[i] = new(Padded(lower, left, first), Padded(upper, right, last - 1), 1 / pivot);
+                (lowerCount, starts[i - first + 1]) = (lowerCount + rows[i].Lower, starts[i - first] + rows[i].Upper);
             }
         }
+
+        var reversed = new Span<Entry>(above.Pointer, starts[^1]);
+        reversed.Reverse();
+        return (new Span<Entry>(below.Pointer, lowerCount).ToArray(), reversed.ToArray());
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Substitute(double[] b, double[] result, int first, int last)
+    private void Substitute(double[] b, double[] result, int stretch, int first, int last)
     {
-        fixed (int* columns = matrix.Columns)
-        fixed (float* lu = factors)
+        fixed (Entry* lower = triangles[stretch].Lower, upper = triangles[stretch].Upper)
+        fixed (Row* row = rows)
         fixed (double* x = result)
         {
+            Entry* next = lower;
             for (int i = first; i < last; i++)
             {
-                x[i] = b[i] - SparseRows.Dot(columns, lu, rows[i].From, rows[i].Diagonal, x);
+                x[i] = b[i] - Dot(next, next += row[i].Lower, x);
             }
 
+            next = upper;
             for (int i = last - 1; i >= first; i--)
             {
-                x[i] = (x[i] - SparseRows.Dot(columns, lu, rows[i].Above, rows[i].To, x)) * rows[i].InversePivot;
+                x[i] = (x[i] - Dot(next, next += row[i].Upper, x)) * row[i].InversePivot;
             }
         }
     }
+
+    private readonly record struct Entry(int Column, float Value)
+    {
+        /// <summary>The scalar conversion of x86 waits for its register's last value, which would join all the chains into one.</summary>
+        public double Wide => Sse2.IsSupported ? Sse2.ConvertToVector128Double(Vector128.CreateScalarUnsafe(Value)).ToScalar() : Value;
+    }
+
+    /// <summary>The number of a row's entries in each triangle.</summary>
+    private readonly record struct Row(int Lower, int Upper, double InversePivot);
 }

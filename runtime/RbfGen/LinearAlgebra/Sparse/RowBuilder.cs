@@ -41,6 +41,30 @@ internal sealed class RowBuilder(int columnCount)
         return this;
     }
 
+    /// <summary>
+    /// Makes the whole row from a multiple of a matrix's row, whose columns get new and distinct numbers. It returns whether any was left out,
+    /// for a negative number.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    public bool AddRenumbered(SparseRows matrix, int row, double factor, int[] numbers)
+    {
+        ReadOnlySpan<int> from = matrix.ColumnsOf(row);
+        ReadOnlySpan<double> entries = matrix.ValuesOf(row);
+        while (count + from.Length > columns.Length)
+        {
+            Grow();
+        }
+
+        (int[] to, double[] products, int end) = (columns, values, count);
+        for (int k = 0; k < from.Length; k++)
+        {
+            (to[end], products[end]) = (numbers[from[k]], factor * entries[k]);
+            end += to[end] >= 0 ? 1 : 0;
+        }
+
+        return (count = end) - start < from.Length;
+    }
+
     /// <summary>Ends a row, and returns its length.</summary>
     public int EndRow(bool sorts)
     {
@@ -64,7 +88,7 @@ internal sealed class RowBuilder(int columnCount)
 
     private void Grow()
     {
-        Array.Resize(ref columns, 2 * count);
-        Array.Resize(ref values, 2 * count);
+        Array.Resize(ref columns, 2 * columns.Length);
+        Array.Resize(ref values, columns.Length);
     }
 }

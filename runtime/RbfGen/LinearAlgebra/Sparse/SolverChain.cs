@@ -52,9 +52,11 @@ internal sealed class SolverChain : IScaledSolver
         // A separator cuts the domain, and is half a stencil wide.
         double d = placing.Points.Dimension, separator = 0.55 * Math.Pow(matrix.RowCount, 1 - 1 / d) * Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / d);
         bool isDirect = (d <= 2 ? 20 : 6) * Math.Pow(separator, 3) < (solvesOften || placing.Fields.Any(field => field != placing.Fields[0]) ? Affordable : Cheap);
-        choice ??= isDirect ? LinearSolver.Direct : LinearSolver.BiCgStab();
-        LinearSolver[] fallbacks = choice == LinearSolver.Direct ? [] : [LinearSolver.BiCgStab(Preconditioner.Ilu, choice.Tolerance), LinearSolver.Direct];
-        untried = new(fallbacks.Prepend(choice).DistinctBy(each => each.ToString()));
+
+        // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
+        LinearSolver[] first = choice is not null ? [choice] : isDirect ? [LinearSolver.Direct] : [LinearSolver.Gmres(), LinearSolver.BiCgStab()];
+        LinearSolver[] fallbacks = first[0] == LinearSolver.Direct ? [] : [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
+        untried = new(first.Concat(fallbacks).DistinctBy(each => each.ToString()));
         Advance();
     }
 
@@ -117,6 +119,12 @@ internal sealed class SolverChain : IScaledSolver
 
     private void Advance()
     {
+        if (preconditioner is not null && untried.Peek().Preconditioner == solver.Preconditioner)
+        {
+            solver = untried.Dequeue();
+            return;
+        }
+
         preconditioner?.Dispose();
         (preconditioner, solver) = (null, untried.Dequeue());
         try
@@ -125,7 +133,7 @@ internal sealed class SolverChain : IScaledSolver
             {
                 null => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, watch.Cancellation), watch),
                 Preconditioner.Multigrid => new Multigrid(matrix, placing.Fields, solver.IsSymmetric, watch.Cancellation),
-                Preconditioner.Ilu => new IncompleteLu(matrix, watch.Cancellation),
+                Preconditioner.Ilu => new IncompleteLu(matrix, 0, watch.Cancellation),
                 _ => null,
             };
         }

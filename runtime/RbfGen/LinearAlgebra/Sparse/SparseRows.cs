@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Storage;
 using IntVector = System.Numerics.Vector<int>;
@@ -140,6 +141,21 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
 
     public Span<double> ValuesOf(int row) => Values.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 
+    /// <summary>Asks for a row that will soon be read out of order. Only x86 has a way to.</summary>
+    [MethodImpl(Jit.Inline)]
+    public unsafe void Prefetch(int row)
+    {
+        fixed (int* columns = Columns)
+        fixed (double* values = Values)
+        {
+            for (int k = Starts[row]; Sse.IsSupported && k < Starts[row + 1]; k += 8)
+            {
+                Sse.Prefetch0(columns + k);
+                Sse.Prefetch0(values + k);
+            }
+        }
+    }
+
     /// <summary>The sum of each row's magnitudes.</summary>
     public double[] RowSizes() => [.. Enumerable.Range(0, RowCount).Select(row => Starts[row] == Starts[row + 1] ? 0 : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row)))];
 
@@ -223,21 +239,20 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
 
     /// <summary>The sum of values[k] x[columns[k]], in four independent chains.</summary>
     [MethodImpl(Jit.Inline)]
-    public static unsafe double Dot<TValue>(int* columns, TValue* values, nint from, nint to, double* x)
-        where TValue : unmanaged, System.Numerics.INumberBase<TValue>
+    private static unsafe double Dot(int* columns, double* values, nint from, nint to, double* x)
     {
         double a = 0, b = 0, c = 0, d = 0;
         for (; from + 4 <= to; from += 4)
         {
-            a += double.CreateTruncating(values[from]) * x[columns[from]];
-            b += double.CreateTruncating(values[from + 1]) * x[columns[from + 1]];
-            c += double.CreateTruncating(values[from + 2]) * x[columns[from + 2]];
-            d += double.CreateTruncating(values[from + 3]) * x[columns[from + 3]];
+            a += values[from] * x[columns[from]];
+            b += values[from + 1] * x[columns[from + 1]];
+            c += values[from + 2] * x[columns[from + 2]];
+            d += values[from + 3] * x[columns[from + 3]];
         }
 
         for (; from < to; from++)
         {
-            a += double.CreateTruncating(values[from]) * x[columns[from]];
+            a += values[from] * x[columns[from]];
         }
 
         return a + b + (c + d);

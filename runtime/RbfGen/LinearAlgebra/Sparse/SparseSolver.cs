@@ -30,17 +30,23 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         (halo, var isCopy) = (placing.Halo ?? new(Team.Alone, []), new bool[Size]);
         Array.ForEach(halo.Copies, copy => isCopy[copy] = true);
         IsSingular = halo.Team.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
-        bool IsGiven(int row) => matrix.ColumnsOf(row) is [var only] && only == row;
+        bool[] isGiven = [.. Enumerable.Range(0, Size).Select(row => matrix.ColumnsOf(row) is [var only] && only == row)];
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
         List<int> kept = [], keptSites = [], siteOfKept = [];
+
+        // In the matrix's own order, which is the cheap one to read.
+        for (int row = 0; row < Size; row++)
+        {
+            int diagonal = matrix.ColumnsOf(row).IndexOf(row);
+            scales[row] = (diagonal >= 0 && matrix.ValuesOf(row)[diagonal] < 0 ? -1 : 1) / (isGiven[row] ? scales[row] : common ?? scales[row]);
+        }
+
         foreach (int site in SpatialOrder.Of(points, leafSize: 8, watch.Cancellation))
         {
             foreach (int unknown in atSite.ColumnsOf(site))
             {
-                int diagonal = matrix.ColumnsOf(unknown).IndexOf(unknown);
-                scales[unknown] = (diagonal >= 0 && matrix.ValuesOf(unknown)[diagonal] < 0 ? -1 : 1) / (IsGiven(unknown) ? scales[unknown] : common ?? scales[unknown]);
-                if (!IsGiven(unknown) && !isCopy[unknown])
+                if (!isGiven[unknown] && !isCopy[unknown])
                 {
                     if (keptSites.Count == 0 || keptSites[^1] != site)
                     {
@@ -53,7 +59,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
             }
         }
 
-        (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(IsGiven)]);
+        (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(row => isGiven[row])]);
         (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
         (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
         var reduced = new Placing(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])) { Numbers = numbers };
@@ -112,18 +118,15 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
 
     private (SparseRows Inner, SparseRows Coupling) Split(SparseRows matrix, int[] places, int columnCount)
     {
-        SparseRows Part(bool ofFree) => SparseRows.Build(free.Length, ofFree ? columnCount : Size, [MethodImpl(Jit.Hot)] (i, row) =>
+        const int Ahead = 4;
+        var isCoupled = new bool[free.Length];
+        SparseRows inner = SparseRows.Build(free.Length, columnCount, [MethodImpl(Jit.Hot)] (i, row) =>
         {
-            (int[] columns, double[] values, double scale) = (matrix.Columns, matrix.Values, scales[free[i]]);
-            for (int k = matrix.Starts[free[i]], end = matrix.Starts[free[i] + 1]; k < end; k++)
-            {
-                if (places[columns[k]] is var place && place >= 0 == ofFree)
-                {
-                    row.Add(ofFree ? place : columns[k], scale * values[k]);
-                }
-            }
-        }, sorts: ofFree, watch.Cancellation);
-        return (Part(ofFree: true), Part(ofFree: false));
+            matrix.Prefetch(free[Math.Min(i + Ahead, free.Length - 1)]);
+            isCoupled[i] = row.AddRenumbered(matrix, free[i], scales[free[i]], places);
+        }, sorts: true, watch.Cancellation);
+        int[] others = [.. places.Select((place, unknown) => place < 0 ? unknown : -1)];
+        return (inner, SparseRows.Build(free.Length, Size, (i, row) => _ = isCoupled[i] && row.AddRenumbered(matrix, free[i], scales[free[i]], others), cancellation: watch.Cancellation));
     }
 
     [MethodImpl(Jit.Hot)]
