@@ -23,7 +23,7 @@ let private reserved: Set<string> =
             "Phi"
             "Apply"
             "Value"
-            "Quoted"
+            "Custom"
             "Equals"
             "GetHashCode"
             "GetType"
@@ -72,7 +72,7 @@ let source (attribute: string) (signature: string) (spell: string -> string opti
         names |> List.map (fun each -> "double @" + each) |> String.concat ", "
 
     let body = guarded (fun () -> FormulaPrinter.CSharp(bound.Formula, name))
-    $"[RbfGen.{attribute}]\npublic readonly partial record struct Quoted({parameters})\n{{\n    double {signature} => {body};\n}}\n"
+    $"[RbfGen.{attribute}]\npublic readonly partial record struct Custom({parameters})\n{{\n    double {signature} => {body};\n}}\n"
 
 let kernelSource (maxOrder: int) (bound: Bound) : string =
     source

@@ -49,7 +49,7 @@ internal sealed class Cascade : IDisposable
     {
         (_, _, SparseRows matrix, _, SparseCholesky factors) = levels[level];
         double Largest(Func<double[], double[]> map) => new Arnoldi(map, matrix.RowCount, 1, cancellation).Largest(1, 1e-2, 30)[0].Value.Magnitude;
-        return Largest(matrix.Times) * Largest(x => Numbers.ToDoubles(factors.Solve(Numbers.AsReal(x))));
+        return Largest(x => matrix.Times(x)) * Largest(x => Numbers.ToDoubles(factors.Solve(Numbers.AsReal(x))));
     }
 
     /// <summary>The weights of all levels so far, after each level.</summary>

@@ -45,11 +45,14 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
             cancellation.ThrowIfCancellationRequested();
             directions.Add(precondition == Unchanged ? basis[j] : Mapped(precondition, basis[j]));
             double[] w = Mapped(matrix, directions[j]), h = new double[j + 2];
-            for (int k = 0; k < (Reorthogonalises ? 2 : 1) * (j + 1); k++)
+            if (Reorthogonalises)
             {
-                double share = Dot(w, basis[k % (j + 1)]);
-                Add(-share, basis[k % (j + 1)], w);
-                h[k % (j + 1)] += share;
+                OrthogonaliseTwice(basis, w, h);
+            }
+
+            for (int k = 0; k <= j && !Reorthogonalises; k++)
+            {
+                Add(-(h[k] = Dot(w, basis[k])), basis[k], w);
             }
 
             TensorPrimitives.Divide(w, h[j + 1] = Norm(w), w);
@@ -130,6 +133,32 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
 
         return step;
     });
+
+    /// <summary>Classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its products.</summary>
+    private static void OrthogonaliseTwice(List<double[]> basis, double[] w, double[] h)
+    {
+        const int Stretch = 2048;
+        double[][] products = [.. Enumerable.Range(0, Workers.Pieces(w.Length, Stretch)).Select(_ => new double[basis.Count])];
+        for (int pass = 0; pass < 3; pass++)
+        {
+            var shares = new double[basis.Count];
+            Array.ForEach(products, part => TensorPrimitives.Add<double>(shares, part, shares));
+            TensorPrimitives.Add<double>(h.AsSpan(0, shares.Length), shares, h);
+            Workers.For(products.Length, piece =>
+            {
+                Range range = (piece * Stretch)..Math.Min(w.Length, (piece + 1) * Stretch);
+                for (int k = 0; k < shares.Length && pass > 0; k++)
+                {
+                    TensorPrimitives.MultiplyAdd<double>(basis[k].AsSpan(range), -shares[k], w.AsSpan(range), w.AsSpan(range));
+                }
+
+                for (int k = 0; k < shares.Length && pass < 2; k++)
+                {
+                    products[piece][k] = TensorPrimitives.Dot<double>(basis[k].AsSpan(range), w.AsSpan(range));
+                }
+            });
+        }
+    }
 
     private static double Dot(double[] a, double[] b) => TensorPrimitives.Dot<double>(a, b);
 

@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
 namespace RbfGen;
 
 /// <summary>Arithmetic on arrays of any precision.</summary>
@@ -7,12 +10,18 @@ internal static unsafe class Vectors
     public static T[] Add<T>(this T[] y, double factor, T[] x)
         where T : unmanaged, ILanes<T>
     {
+        AddTo<T>(y, factor, x);
+        return y;
+    }
+
+    /// <summary>y += factor x.</summary>
+    public static void AddTo<T>(Span<T> y, double factor, ReadOnlySpan<T> x)
+        where T : unmanaged, ILanes<T>
+    {
         fixed (T* from = x, to = y)
         {
             Blas<T>.Instance.AddMultiple(factor, from, to, Math.Min(x.Length, y.Length));
         }
-
-        return y;
     }
 
     /// <summary>y + factor x, as a new array.</summary>
@@ -51,6 +60,11 @@ internal static unsafe class Vectors
     public static double Largest<T>(ReadOnlySpan<T> values)
         where T : unmanaged, ILanes<T>
     {
+        if (typeof(T) == typeof(Real64) && values.Length > 0)
+        {
+            return Math.Abs(TensorPrimitives.MaxMagnitude(MemoryMarshal.Cast<T, double>(values)));
+        }
+
         double largest = 0;
         foreach (T value in values)
         {
@@ -62,7 +76,7 @@ internal static unsafe class Vectors
 
     public static double Largest(ReadOnlySpan<double> values) => Largest(Numbers.AsReal(values));
 
-    public static double Rms(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : System.Numerics.Tensors.TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
+    public static double Rms(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
 
     /// <summary>The solution for one right-hand side, which is padded with zeros to the solver's size.</summary>
     public static T[] Solve<T>(this ISolver<T> solver, ReadOnlySpan<T> b)

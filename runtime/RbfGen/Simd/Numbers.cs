@@ -10,6 +10,12 @@ internal static class Numbers
     public static int FirstNotFinite<T>(ReadOnlySpan<T> values)
         where T : unmanaged, ILanes<T>
     {
+        // A sum is finite only if every term is.
+        if (typeof(T) == typeof(Real64) && values.Length > 64 && double.IsFinite(System.Numerics.Tensors.TensorPrimitives.Sum(MemoryMarshal.Cast<T, double>(values))))
+        {
+            return -1;
+        }
+
         for (int i = 0; i < values.Length; i++)
         {
             if (!double.IsFinite(values[i].Uniform))

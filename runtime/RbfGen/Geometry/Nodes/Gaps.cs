@@ -1,60 +1,75 @@
 namespace RbfGen;
 
-/// <summary>Finds the points of a domain that are farthest from the nodes.</summary>
-internal static class Gaps
+/// <summary>The top of a gap, with its distance from the nodes, that over the spacing, and the place from which it was reached.</summary>
+internal readonly record struct Gap(double[] X, double Distance, double Ratio, double[] Start);
+
+/// <summary>Finds the points of a domain that are more than <paramref name="least"/> spacings from every node, farthest first.</summary>
+internal sealed class Gaps(Domain domain, Boundary boundary, Spacing spacing, KdTree nodes, double least, CancellationToken cancellation)
 {
-    private const double SampleSize = 0.55, Climbs = 14;
+    private const double SampleSize = 0.55, Climbs = 14, FirstStep = 0.15, Slowing = 0.8;
 
-    /// <summary>
-    /// Places that are more than <paramref name="least"/> spacings from every node, farthest first. Each starts from a cell or
-    /// a boundary sample and climbs away from its nearest nodes, since the top of a gap lies between the samples.
-    /// </summary>
-    public static List<(double[] X, double Distance, double Ratio)> Find(
-        Domain domain, Boundary boundary, Spacing spacing, KdTree nodes, double least, bool nearBoundaryOnly, CancellationToken cancellation)
+    /// <summary>A climb gains at most about the distance to the top, which is within a cell's half diagonal.</summary>
+    private readonly double worthClimbing = Math.Max(0.6 * least, least - 0.4 * SampleSize * Math.Sqrt(domain.Dimension));
+
+    /// <summary>Each starts from a cell or a boundary sample and climbs away from its nearest nodes, since the top of a gap lies between the samples.</summary>
+    public List<Gap> Find(bool nearBoundaryOnly)
     {
-        // A climb gains at most about the distance to the top, which is within a cell's half diagonal.
-        double worthClimbing = Math.Max(0.6 * least, least - 0.4 * SampleSize * Math.Sqrt(domain.Dimension));
-        (List<(double[], double, double)>, CellSink) Start()
+        (List<Gap>, CellSink) Start()
         {
-            List<(double[], double, double)> found = [];
-            KdTree.Search search = nodes.NewSearch();
-            return (found, (middle, _, inside) =>
-            {
-                if (inside < 0.5 || boundary.Window?.IsNear(middle, -2 * spacing.At(middle)) == false)
-                {
-                    return;
-                }
-
-                search.Nearest(new(middle, 0, 1, middle.Length), 1);
-                if (Math.Sqrt(search.Farthest) > worthClimbing * spacing.At(middle) && Climb(domain, spacing, nodes, search, middle) is var top && top.Ratio > least)
-                {
-                    found.Add(top);
-                }
-            }
-            );
+            (List<Gap> found, KdTree.Search search) = ([], nodes.NewSearch());
+            return (found, (middle, _, inside) => Explore(inside < 0.5 ? null : middle, search, found));
         }
 
-        (List<(double[], double, double)> onBoundary, CellSink add) = Start();
-        Array.ForEach(boundary.Quadrature, point => add([.. point.X.Zip(point.Normal, (x, normal) => x - 100 * domain.Tolerance * normal)], 0, 1));
-        return [.. Cells.Visit(domain, boundary, x => SampleSize * spacing.At(x), Start, nearBoundaryOnly, cancellation).Append(onBoundary).SelectMany(part => part).OrderByDescending(gap => gap.Item3)];
+        List<Gap> onBoundary = From([.. boundary.Quadrature.Select(point => point.X.Zip(point.Normal, (x, normal) => x - 100 * domain.Tolerance * normal).ToArray())]);
+        return Ranked(Cells.Visit(domain, boundary, x => SampleSize * spacing.At(x), Start, nearBoundaryOnly, cancellation).Append(onBoundary));
     }
 
-    [MethodImpl(Jit.Hot)]
-    private static (double[] X, double Distance, double Ratio) Climb(Domain domain, Spacing spacing, KdTree nodes, KdTree.Search search, double[] start)
+    /// <summary>Those that are reached from some places.</summary>
+    public List<Gap> From(double[][] starts)
     {
-        (double[] X, double Distance, double Ratio) best = (start, 0, 0);
-        double[] x = [.. start];
-        for (int climb = 0; climb <= Climbs && domain.Region.Contains(x); climb++)
+        double[][][] pieces = [.. starts.Chunk(256)];
+        var found = new List<Gap>[pieces.Length];
+        Workers.For(pieces.Length, nodes.NewSearch, (i, search) =>
+        {
+            found[i] = [];
+            Array.ForEach(pieces[i], start => Explore(start, search, found[i]));
+        }, cancellation);
+        return Ranked(found);
+    }
+
+    private static List<Gap> Ranked(IEnumerable<List<Gap>> parts) => [.. parts.SelectMany(part => part).OrderByDescending(gap => gap.Ratio)];
+
+    [MethodImpl(Jit.Hot)]
+    private void Explore(double[]? start, KdTree.Search search, List<Gap> found)
+    {
+        if (start is null || boundary.Window?.IsNear(start, -2 * spacing.At(start)) == false)
+        {
+            return;
+        }
+
+        (Gap best, double[] x, double step) = (default, [.. start], FirstStep);
+        for (int climb = 0; climb <= Climbs; climb++, step *= Slowing)
         {
             Point nearest = nodes.Sorted[search.Nearest(new(x, 0, 1, x.Length), 1)[0]];
-            double distance = Math.Sqrt(search.Farthest), local = spacing.At(x), step = 0.15 * Math.Pow(0.8, climb) * local / distance;
-            best = distance / local > best.Ratio ? ([.. x], distance, distance / local) : best;
+            double distance = Math.Sqrt(search.Farthest), local = spacing.At(x), ratio = distance / local;
+
+            // The steps that are left add up to this, and the spacing changes by at most half as much.
+            double rest = step / (1 - Slowing);
+            if ((climb == 0 && ratio <= worthClimbing) || (ratio + rest) / (spacing.Function is null ? 1 : 1 - rest / 2) <= least || !domain.Region.Contains(x))
+            {
+                break;
+            }
+
+            best = ratio > Math.Max(least, best.Ratio) ? new([.. x], distance, ratio, best.Start ?? [.. start]) : best;
             for (int axis = 0; axis < x.Length; axis++)
             {
-                x[axis] += step * (x[axis] - nearest[axis]);
+                x[axis] += step / ratio * (x[axis] - nearest[axis]);
             }
         }
 
-        return best;
+        if (best.Ratio > 0)
+        {
+            found.Add(best);
+        }
     }
 }

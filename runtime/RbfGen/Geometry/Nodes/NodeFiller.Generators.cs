@@ -126,7 +126,7 @@ internal sealed partial class NodeFiller
                 (double[] x, double[] moved, double s) = (points[i], [.. points[i]], Cell(points[i]));
                 foreach (int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count)))
                 {
-                    double square = tree.Points.SquaredDistance(i, tree.Sorted, place), push = square == 0 ? 0 : 0.5 * s / Math.Pow(4 * square / (s * s) + 1, 2) / Math.Sqrt(square);
+                    double square = tree.Points.SquaredDistance(i, tree.Sorted, place), spread = 4 * square / (s * s) + 1, push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
                     for (int axis = 0; axis < dimension; axis++)
                     {
                         moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);

@@ -83,10 +83,15 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     private void CloseGaps()
     {
         bool nearBoundaryOnly = options.Generator != NodeGenerator.Octree && spacing.Function is null;
+        List<Gap>? found = null;
         for (int round = 0, before = 0; round < (nearBoundaryOnly ? 1 : 3) && cloud.Count > before && options.Generator <= NodeGenerator.Octree && dimension <= 3 && samples is not null; round++)
         {
             before = cloud.Count;
-            Gaps.Find(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, nearBoundaryOnly, options.Cancellation).ForEach(gap => CloseGap(gap.X));
+
+            // Nodes are only added, so a gap can be left only where there was one.
+            var gaps = new Gaps(domain, boundary, spacing, new(cloud.ToPoints()), WidestGap, options.Cancellation);
+            found = found is null ? gaps.Find(nearBoundaryOnly) : gaps.From([.. found.Select(gap => gap.Start)]);
+            found.ForEach(gap => CloseGap(gap.X));
         }
     }
 

@@ -133,11 +133,11 @@ public sealed partial class NodeSet
             return new(nearest.Min(), fill, nearest.Min() / nearest.Average(), fill / nearest.Average());
         }
 
-        List<(double[] X, double Distance, double Ratio)> gaps = [];
+        List<Gap> gaps = [];
         for (double least = 0.85; gaps.Count == 0 && least > 0.1; least -= 0.25)
         {
             Boundary fine = boundary.Value;
-            gaps = Gaps.Find(Domain!, fine, spacing, Tree, least, nearBoundaryOnly: false, cancellation);
+            gaps = new Gaps(Domain!, fine, spacing, Tree, least, cancellation).Find(nearBoundaryOnly: false);
         }
 
         return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);

@@ -223,18 +223,24 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         }
     }, sorts);
 
-    public double[] Times(double[] x)
+    public double[] Times(ReadOnlySpan<double> x)
     {
-        var y = new double[RowCount];
-        Multiply(x, y);
+        double[] y = GC.AllocateUninitializedArray<double>(RowCount);
+        Multiply(x, y.AsSpan());
         return y;
     }
 
-    public void Multiply(double[] x, double[] y)
+    public void Multiply(double[] x, double[] y) => Multiply(x.AsSpan(), y.AsSpan());
+
+    public unsafe void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
         // A band is worth a thread only if it has enough entries.
         int band = (int)Math.Max(Band, 100_000L * RowCount / Math.Max(1, Columns.Length));
-        Workers.For(Workers.Pieces(RowCount, band), i => Multiply(x, y, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
+        fixed (double* known = x[..ColumnCount], product = y[..RowCount])
+        {
+            (nint from, nint to) = ((nint)known, (nint)product);
+            Workers.For(Workers.Pieces(RowCount, band), i => Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
+        }
     }
 
     /// <summary>The sum of values[k] x[columns[k]], in four independent chains.</summary>
@@ -259,16 +265,15 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     }
 
     [MethodImpl(Jit.Hot)]
-    private unsafe void Multiply(double[] x, double[] y, int from, int to)
+    private unsafe void Multiply(double* x, double* y, int from, int to)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(x.Length, ColumnCount, nameof(x));
         int[] starts = Starts;
         fixed (int* columns = Columns)
-        fixed (double* values = Values, known = x)
+        fixed (double* values = Values)
         {
             for (int i = from; i < to; i++)
             {
-                y[i] = Dot(columns, values, starts[i], starts[i + 1], known);
+                y[i] = Dot(columns, values, starts[i], starts[i + 1], x);
             }
         }
     }

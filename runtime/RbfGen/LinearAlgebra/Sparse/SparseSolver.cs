@@ -130,7 +130,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Solve(Span<double> all)
+    public void Solve(Span<double> all)
     {
         foreach (int unknown in given)
         {
@@ -138,7 +138,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         }
 
         halo.Update(all);
-        double[] b = coupling.Values.Length == 0 ? new double[free.Length] : coupling.Times(all.ToArray());
+        double[] b = coupling.Values.Length == 0 ? new double[free.Length] : coupling.Times(all);
         for (int i = 0; i < free.Length; i++)
         {
             b[i] = scales[free[i]] * all[free[i]] - b[i];

@@ -125,16 +125,13 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     private bool IsLinear(double gamma) => system.IsLinear || Array.TrueForAll(system.Blocks, block => block.Statement.Op.Nonlinear.Length == 0 || Weight(block, 0, gamma) == 0);
 
-    private unsafe T[] Weighted(T[] rows, int order, double gamma)
+    private T[] Weighted(T[] rows, int order, double gamma)
     {
         var weighted = new T[rows.Length];
-        fixed (T* from = rows, to = weighted)
+        foreach (RowBlock block in system.Blocks)
         {
-            foreach (RowBlock block in system.Blocks)
-            {
-                double weight = Weight(block, order, gamma);
-                Blas<T>.Instance.AddMultiple(weight, from + block.Start, to + block.Start, weight == 0 ? 0 : block.Count);
-            }
+            double weight = Weight(block, order, gamma);
+            Vectors.AddTo<T>(weighted.AsSpan(block.Rows), weight, weight == 0 ? [] : rows.AsSpan(block.Rows));
         }
 
         return weighted;

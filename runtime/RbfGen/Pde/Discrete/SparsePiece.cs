@@ -9,5 +9,10 @@ internal sealed class SparsePiece(SparseRows matrix, int offset) : Piece<Real64>
 
     public int Offset => offset;
 
-    public override Real64[] Times(ReadOnlySpan<Real64> x) => Numbers.AsReal(matrix.Times(MemoryMarshal.Cast<Real64, double>(x.Slice(offset, matrix.ColumnCount)).ToArray())).ToArray();
+    public override Real64[] Times(ReadOnlySpan<Real64> x)
+    {
+        Real64[] product = GC.AllocateUninitializedArray<Real64>(matrix.RowCount);
+        matrix.Multiply(MemoryMarshal.Cast<Real64, double>(x[offset..]), MemoryMarshal.Cast<Real64, double>(product.AsSpan()));
+        return product;
+    }
 }

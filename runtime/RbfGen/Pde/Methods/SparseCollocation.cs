@@ -194,13 +194,14 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         [MethodImpl(Jit.Hot)]
         private Real64[] Slotted(ReadOnlySpan<Real64> rows)
         {
-            var b = new Real64[solver.Size];
-            for (int i = 0; i < owner.slots.Length; i++)
+            (var b, int[] slots) = (new Real64[solver.Size], owner.slots);
+            for (int i = 0; i < slots.Length; i++)
             {
-                b[owner.slots[i]] = rows[i];
+                b[slots[i]] = rows[i];
             }
 
-            return solver.Solve(b);
+            solver.Solve(MemoryMarshal.Cast<Real64, double>(b.AsSpan()));
+            return b;
         }
     }
 }

@@ -162,7 +162,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         var rate = new T[y.Length];
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder > 0))
         {
-            new T[block.Count].Add(-1, force[block.Rows]).CopyTo(rate, block.Start);
+            Vectors.AddTo<T>(rate.AsSpan(block.Rows), -1, force.AsSpan(block.Rows));
             if (block.TimeOrder == 2)
             {
                 y[block.Rows].Add(-1, first[block.Rows]).CopyTo(rate, rows + block.Start);

@@ -77,21 +77,17 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         where V : unmanaged, ILanes<V>
     {
         V* x = scratch, y = x + 2 * Order, z = y + 2 * Order, sums = z + 2 * Order;
-        double* last = stackalloc double[2 * V.Count];
+        double* spare = stackalloc double[V.Count];
         (int order, int height, int depth) = (Order, Along(1), Along(2));
         new Span<V>(sums, Count).Clear();
         for (int first = run.Start; first < run.End; first += 2 * V.Count)
         {
-            for (int lane = 0; lane < 2 * V.Count; lane++)
-            {
-                last[lane] = first + lane < run.End ? weights[first + lane] : 0;
-            }
-
+            V wFirst = Padded<V>(weights, first, run.End, 0, spare), wSecond = Padded<V>(weights, first + V.Count, run.End, 0, spare);
             Tabulate(points, first, run.End, centre, scale, scratch);
             V* sum = sums;
             for (int c = 0; c < depth; c++)
             {
-                V zFirst = V.Load(last) * z[2 * c], zSecond = V.Load(last + V.Count) * z[2 * c + 1];
+                V zFirst = wFirst * z[2 * c], zSecond = wSecond * z[2 * c + 1];
                 for (int b = 0; b < height; b++)
                 {
                     V yFirst = zFirst * y[2 * b], ySecond = zSecond * y[2 * b + 1];
@@ -124,7 +120,25 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
             for (int c = 0; c < depth; c++)
             {
                 V yFirst = default, ySecond = default;
-                for (int b = 0; b < height; b++)
+                int b = 0;
+
+                // Four rows at a time make enough independent chains.
+                for (; b + 4 <= height; b += 4, coefficient += 3 * order)
+                {
+                    V p0 = default, q0 = default, p1 = default, q1 = default, p2 = default, q2 = default, p3 = default, q3 = default;
+                    for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
+                    {
+                        V p = t[0], q = t[1], c0 = V.Broadcast(coefficient), c1 = V.Broadcast(coefficient + order), c2 = V.Broadcast(coefficient + 2 * order), c3 = V.Broadcast(coefficient + 3 * order);
+                        (p0, q0, p1, q1) = (V.Fma(c0, p, p0), V.Fma(c0, q, q0), V.Fma(c1, p, p1), V.Fma(c1, q, q1));
+                        (p2, q2, p3, q3) = (V.Fma(c2, p, p2), V.Fma(c2, q, q2), V.Fma(c3, p, p3), V.Fma(c3, q, q3));
+                    }
+
+                    V* row = y + 2 * b;
+                    yFirst = V.Fma(p3, row[6], V.Fma(p2, row[4], V.Fma(p1, row[2], V.Fma(p0, row[0], yFirst))));
+                    ySecond = V.Fma(q3, row[7], V.Fma(q2, row[5], V.Fma(q1, row[3], V.Fma(q0, row[1], ySecond))));
+                }
+
+                for (; b < height; b++)
                 {
                     V xFirst = default, xSecond = default;
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
@@ -150,20 +164,38 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
     private void Tabulate<V>(PointSet points, int first, int end, Vec centre, double scale, V* table)
         where V : unmanaged, ILanes<V>
     {
-        double* u = stackalloc double[2 * V.Count];
+        double* spare = stackalloc double[V.Count];
         for (int axis = 0; axis < 3; axis++, table += 2 * Order)
         {
             table[0] = table[1] = 1;
-            for (int lane = 0; lane < 2 * V.Count && axis < Dimension; lane++)
+            if (Along(axis) == 1)
             {
-                u[lane] = (points.Data[axis * points.Stride + Math.Min(first + lane, end - 1)] - centre[axis]) * scale;
+                continue;
             }
 
-            for (int k = 2; k < 2 * Along(axis); k++)
+            fixed (double* line = &points.Data[axis * points.Stride])
             {
-                V own = V.Load(u + k % 2 * V.Count);
-                table[k] = k < 4 ? own : V.Fma(own + own, table[k - 2], -table[k - 4]);
+                V u = (Padded<V>(line, first, end, line[end - 1], spare) - centre[axis]) * scale, v = (Padded<V>(line, first + V.Count, end, line[end - 1], spare) - centre[axis]) * scale;
+                (V uBefore, V vBefore, V uTwice, V vTwice) = (1, 1, u + u, v + v);
+                for (V* t = table + 2, last = table + 2 * Order; t < last; t += 2)
+                {
+                    (t[0], t[1]) = (u, v);
+                    (u, v, uBefore, vBefore) = (V.Fma(uTwice, u, -uBefore), V.Fma(vTwice, v, -vBefore), u, v);
+                }
             }
         }
+    }
+
+    /// <summary>The values from <paramref name="first"/> on, with a filler for those past the end.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static V Padded<V>(double* values, int first, int end, double filler, double* spare)
+        where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < V.Count && first + V.Count > end; lane++)
+        {
+            spare[lane] = first + lane < end ? values[first + lane] : filler;
+        }
+
+        return V.Load(first + V.Count > end ? spare : values + first);
     }
 }
