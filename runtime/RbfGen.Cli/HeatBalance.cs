@@ -8,6 +8,8 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
 
     private readonly BoundaryRule surface = u.Nodes.Surface;
 
+    private double[][] Gradient => field ??= [.. Enumerable.Range(0, 3).Select(axis => u.AtNodes(Op.Of(CompilerServices.Derivative.Along(axis))))];
+
     public static string NameOf(int region) => $"region {region + 1}";
 
     public void Write(TextWriter output, TextWriter messages)
@@ -62,14 +64,13 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
             }
         }
 
-        double[][] gradient = [.. Enumerable.Range(0, 3).Select(axis => u.AtNodes(Op.Of(CompilerServices.Derivative.Along(axis))))];
         double[][] slopes = [.. u.Nodes.Weights().Select((weight, i) => Away(u.Nodes.Points[i]) is var away && Math.Min(1, Length(away) / width) is var s
             ? Array.ConvertAll(away, component => -30 * s * (1 - s) * (1 - s) / (width * width) * weight * component)
             : [])];
 
         // The layer's mean gradient g is integrated as v g . n over the surface, so that the volume rule errs only on the rest.
-        double[] sizes = Array.ConvertAll(slopes, Length), mean = Array.ConvertAll(gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
-        double crossing = slopes.Select((slope, i) => slope.Select((component, axis) => component * (gradient[axis][i] - mean[axis])).Sum()).Sum()
+        double[] sizes = Array.ConvertAll(slopes, Length), mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
+        double crossing = slopes.Select((slope, i) => slope.Select((component, axis) => component * (Gradient[axis][i] - mean[axis])).Sum()).Sum()
             + surface.Points.Map(p => Share(p) * mean.Select((component, axis) => component * p.Normal[axis]).Sum()).Zip(surface.Weights, (a, b) => a * b).Sum();
         return conductivity * crossing - FromSource(Share) - isFixed[false].Sum(other => Given(other, Share));
     }

@@ -19,13 +19,26 @@ let private vectorised =
         "Adaptive.selection"
     ]
 
-/// The tests that are too slow for the usual command, which --slow-only runs: the fills of the two CAD parts,
-/// and the job of three ranks.
+/// The tests that are too slow for the usual command, which --slow-only runs.
 let private isSlow (name: string list) =
     [
-        "Geometry.nodes.the tray,"
+        "Adaptive.refinement.an inner corner"
+        "Design.every folder"
+        "Galerkin.boundary.curves, cuts, holes"
+        "Galerkin.lattices.the Laplacian of a particular solution"
+        "Generators.formulas.random formulas compile"
+        "Geometry.nodes.a bored hemisphere,"
+        "Geometry.nodes.a shell's octant,"
+        "Geometry.nodes.a torus as a level set,"
         "Geometry.nodes.the machined part,"
+        "Geometry.nodes.the tray,"
+        "Hardening.damaged input"
+        "Interpolation.awkward data.225,000 points"
+        "Interpolation.fits.automatic choices"
+        "Kernels.sphere.the coefficients of SphereLog"
+        "Papers."
         "Ranks.so are runs in time"
+        "Ranks.a killed rank"
     ]
     |> List.exists (String.concat "." name).StartsWith
 
