@@ -31,7 +31,7 @@ public static class Commands
         nodes.Command.SetAction(parsed => nodes.Run(parsed, output, messages));
         heat.Command.SetAction(parsed => heat.Run(parsed, output, messages));
         surface.Command.SetAction(parsed => surface.Run(parsed, output, messages));
-        ParseResult result = new Command("rbfgen") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        ParseResult result = new Command("rbfgen", "Radial basis functions for tables and solids. For a command's options, put --help after its name.") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
         CultureInfo culture = CultureInfo.CurrentCulture;
         try
         {

@@ -103,6 +103,9 @@ internal sealed class ModelFile(string path)
 
     public int GetInt(string name, int lowest, int limit = int.MaxValue) => GetInRange(name, lowest, limit, 1)[0];
 
+    /// <summary>The numbers of some parts, of which there can be no more than entries.</summary>
+    public IEnumerable<int> GetParts(string name) => Enumerable.Range(0, GetInt(name, 1, entries.Count));
+
     public string[] GetTexts(string name, int? count = null) =>
         Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1] is var texts && texts.Length == (count ?? texts.Length) ? texts : throw OutOfRange(name);
 

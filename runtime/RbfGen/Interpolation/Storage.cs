@@ -56,7 +56,7 @@ internal static class Storage
     }
 
     public static Functionals[] GetGroups(this ModelFile file, string prefix, int dimension) =>
-        [.. Enumerable.Range(0, file.GetInt(prefix + "groups", 1, 100_000)).Select(g => file.GetFunctionals($"{prefix}group{g}.", dimension))];
+        [.. file.GetParts(prefix + "groups").Select(g => file.GetFunctionals($"{prefix}group{g}.", dimension))];
 
     public static void PutFunctionals(this ModelFile file, string prefix, Functionals data)
     {

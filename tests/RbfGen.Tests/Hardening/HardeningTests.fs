@@ -108,6 +108,11 @@ let tests =
                 mentions [ for name, _ in Fuzzer.parsers -> $"{name}: 600 inputs, 0 faults" ] output
             }
 
+            test "saved geometry that overflows, and false counts of parts, are refused" {
+                for seed in [ 35341; 42036; 43384; 96538; 98031 ] do
+                    Expect.equal (Fuzzer.run "solution" seed 1) 0 $"faults for seed {seed}"
+            }
+
             test "sixteen threads read one model at once, from its first use" {
                 let golden = Path.Combine(root, "tests", "golden", "v1")
 

@@ -79,9 +79,14 @@ internal sealed class Element
         (Vec low, Vec high, Vec middle) = (cell.Low, cell.High, (cell.Low + cell.High) * 0.5);
         (double length, double width) = (Panel.Chord(low, high with { Y = low.Y }).Length, (high.Y - low.Y) * Panel.Across.Length);
         (double inner, double outer, bool hasRoot) = (Math.Min(Math.Abs(low.X), Math.Abs(high.X)), Math.Max(Math.Abs(low.X), Math.Abs(high.X)), Basis.Root(cell.SpanX) > 1);
+        (double distance, double diameter) = ((gap - Panel.Chord(near, middle)).Length, double.Hypot(length, width));
+        if (!double.IsFinite(distance + diameter))
+        {
+            throw new ArgumentException("A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units.");
+        }
 
         // A patch with a root has a singularity of its own, at its corner.
-        if ((gap - Panel.Chord(near, middle)).Length >= (hasRoot && inner == 0 ? 10 : 1) * double.Hypot(length, width) && !(hasRoot && inner > 0 && outer > 3 * inner))
+        if (distance >= (hasRoot && inner == 0 ? 10 : 1) * diameter && !(hasRoot && inner > 0 && outer > 3 * inner))
         {
             rules.Add(cell == cells[whole] ? plain[whole] : Tables(cell, points));
             return;

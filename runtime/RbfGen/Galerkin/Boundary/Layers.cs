@@ -42,7 +42,7 @@ internal sealed unsafe class Layers
 
     public static Layers Read(ModelFile file, string prefix, int dimension, bool radiates) => dimension is 2 or 3
         ? new(
-            [.. Enumerable.Range(0, file.GetInt(prefix + "elements", 1)).Select(e => Element.Read(file, $"{prefix}element{e}.", dimension))],
+            [.. file.GetParts(prefix + "elements").Select(e => Element.Read(file, $"{prefix}element{e}.", dimension))],
             KnownEquation.SecondOrder(dimension, 1, file.GetFinite<double>(prefix + "plain", 1)[0]),
             radiates)
         : throw file.OutOfRange(prefix + "kind");

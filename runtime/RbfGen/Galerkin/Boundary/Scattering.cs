@@ -82,7 +82,7 @@ internal sealed class ScatteredField(Wave wave, Complex[] densities, int part) :
     {
         var wave = new Wave(
             Vec.Of(dimension == 2 ? file.GetFinite<double>(prefix + "wave", 2) : throw file.OutOfRange(prefix + "kind")),
-            [.. Enumerable.Range(0, file.GetInt(prefix + "bodies", 1)).Select(b => Layers.Read(file, $"{prefix}body{b}.", dimension, radiates: true))]);
+            [.. file.GetParts(prefix + "bodies").Select(b => Layers.Read(file, $"{prefix}body{b}.", dimension, radiates: true))]);
         return new(wave, [.. file.GetFinite<double>(prefix + "densities", 4L * wave.Outside.Count).Chunk(2).Select(pair => new Complex(pair[0], pair[1]))], file.GetInt(prefix + "part", 0, 2));
     }
 

@@ -43,7 +43,7 @@ internal sealed class InverseMap
             }
         }
 
-        return best.Miss <= 1e-6 * size + noise ? new(point.HasNormal ? Newton(best.U, target).U : best.U, best.U) : throw Outside(point);
+        return double.IsFinite(size + noise) && best.Miss <= 1e-6 * size + noise ? new(point.HasNormal ? Newton(best.U, target).U : best.U, best.U) : throw Outside(point);
     }
 
     internal static ArgumentException Outside(Point point) => new($"The point {point} is outside the domain, where this solution has no value. Keep to points for which Domain.Contains holds.");
