@@ -13,7 +13,10 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
     /// <summary>The number of rows that were left out for a mark of a missing value.</summary>
     public int Marked { get; private init; }
 
-    /// <summary>By default, columns of names or notes are passed over, where that leaves two coordinates and a value. With <paramref name="vectors"/>, the last three of six are the values.</summary>
+    /// <summary>
+    /// By default, columns of names or notes are passed over, where that leaves two coordinates and a value. With <paramref name="vectors"/>,
+    /// x, y, z and nx, ny, nz are found by name; failing that, the last three of six are the values.
+    /// </summary>
     public static DataSet Read(Table table, string? coords, string? values, double[] marks, bool vectors)
     {
         string path = table.Path;
@@ -24,10 +27,11 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
                 : $"{path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces.");
         }
 
-        int[]? axes = Columns(table, coords);
+        int[]? Named(params string[] wanted) => vectors && wanted.All(name => table.Matches(name).Length == 1) ? Array.ConvertAll(wanted, table.IndexOf) : null;
+        int[]? axes = Columns(table, coords) ?? Named("x", "y", "z");
         int[] all = [.. Enumerable.Range(0, table.ColumnCount).Where(column => !table.IsLabel(column))];
         all = all.Length > 2 ? all : [.. Enumerable.Range(0, table.ColumnCount)];
-        int[] fitted = Columns(table, values) ?? [.. all.Except(axes ?? []).TakeLast(vectors && all.Length == 6 ? 3 : 1)];
+        int[] fitted = Columns(table, values) ?? Named("nx", "ny", "nz") ?? [.. all.Except(axes ?? []).TakeLast(vectors && all.Length == 6 ? 3 : 1)];
         axes ??= [.. all.Except(fitted)];
         if (axes.Length == 0 || fitted.Length == 0 || axes.Union(fitted).Count() < axes.Length + fitted.Length)
         {

@@ -92,6 +92,26 @@ let tests =
                 agree 1e-12 "the distances" (points.Map(fun p -> abs p.Z - 0.01)) values
             }
 
+            test "the command finds coordinates and normals by name, among other columns" {
+                inFolder (fun path ->
+                    let rows =
+                        [
+                            for p in Points.halton 2 200 do
+                                let ring, z = sqrt (4.0 * p.X * (1.0 - p.X)), 2.0 * p.X - 1.0
+                                let x, y = ring * cos (Math.Tau * p.Y), ring * sin (Math.Tau * p.Y)
+                                FormattableString.Invariant $"{z},{y},{x},255,{2.0 * z},{2.0 * y},{2.0 * x}"
+                        ]
+
+                    File.WriteAllLines(path "scan.csv", "Nz,Ny,Nx,red,Z,Y,X" :: rows)
+
+                    let status, text =
+                        run [ path "scan.csv"; "--spacing"; "0.2"; "--out"; path "ball.stl" ]
+
+                    Expect.equal status 0 text
+                    let volume = number ((text.Split "volume ").[1].Split ',').[0]
+                    agree 0.02 "the volume" [ 32.0 * Math.PI / 3.0 ] [ volume ])
+            }
+
             test "the command turns normals into a torus that reads back as a solid, also far from the origin" {
                 inFolder (fun path ->
                     for shift, name in [ 0.0, "near.stl"; 5e6, "far.stl"; 0.0, "near.obj" ] do

@@ -65,6 +65,6 @@ public sealed partial class Isosurface
             open = [.. isClear[false].Select(i => open[i])];
         }
 
-        return values.Count > points.Count ? (PointSet.Join(places), [.. values]) : throw new ArgumentException("No normal leads away from the surface. Give outward normals that are not zero.", nameof(normals));
+        return values.Count > points.Count ? (PointSet.Join(places), [.. values]) : throw new ArgumentException("No normal leads away from the surface. Give outward normals that have every component, and are not zero.", nameof(normals));
     }
 }
