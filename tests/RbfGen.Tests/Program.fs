@@ -14,7 +14,6 @@ let private vectorised =
         "Summation"
         "Interpolation.stencils"
         "Interpolation.storage"
-        "Interpolation.iterative"
         "Pde.files"
         "Adaptive.selection"
     ]
@@ -33,7 +32,6 @@ let private isSlow (name: string list) =
         "Geometry.nodes.the machined part,"
         "Geometry.nodes.the tray,"
         "Hardening.damaged input"
-        "Interpolation.awkward data.225,000 points"
         "Interpolation.fits.automatic choices"
         "Kernels.sphere.the coefficients of SphereLog"
         "Papers."
@@ -41,6 +39,13 @@ let private isSlow (name: string list) =
         "Ranks.a killed rank"
     ]
     |> List.exists (String.concat "." name).StartsWith
+
+/// Those that are too slow for CI too, which --long-only runs. Simpler shapes take the same paths in the usual command.
+let private isLong (name: string list) =
+    let last = List.last name
+
+    last.StartsWith "225,000 points"
+    || (isSlow name && (last.EndsWith "in tiles" || last.EndsWith "varies 1 to 20"))
 
 let private runTests (isWanted: string list -> bool) (arguments: string list) =
     let closing = ref "0 passed, 0 failed"
@@ -105,5 +110,6 @@ let main arguments =
     | "--vectors-only" :: rest ->
         withCache (fun () ->
             runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)
-    | "--slow-only" :: rest -> withCache (fun () -> runTests isSlow rest)
-    | rest -> withCache (fun () -> runTests (isSlow >> not) rest)
+    | "--slow-only" :: rest -> withCache (fun () -> runTests (fun name -> isSlow name && not (isLong name)) rest)
+    | "--long-only" :: rest -> withCache (fun () -> runTests isLong rest)
+    | rest -> withCache (fun () -> runTests (fun name -> not (isSlow name || isLong name)) rest)
