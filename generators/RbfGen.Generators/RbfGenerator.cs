@@ -26,32 +26,45 @@ public sealed class RbfGenerator : IIncrementalGenerator
         IncrementalGeneratorInitializationContext context, string attribute, Func<INamedTypeSymbol, Compilation, TModel> read, Func<TModel, string> emit)
         where TModel : Model
     {
-        IncrementalValuesProvider<Outcome<TModel>> models = context.SyntaxProvider.ForAttributeWithMetadataName(
+        IncrementalValuesProvider<Declaration<TModel>> declarations = context.SyntaxProvider.ForAttributeWithMetadataName(
             attribute,
             static (node, _) => node is TypeDeclarationSyntax,
-            (target, cancellation) => Outcome<TModel>.Of(
+            (target, cancellation) => new Declaration<TModel>(
                 Place.Of(((TypeDeclarationSyntax)target.TargetNode).Identifier.GetLocation()),
-                () => read((INamedTypeSymbol)target.TargetSymbol, target.SemanticModel.Compilation),
-                cancellation));
+                Outcome<TModel>.Of(() => read((INamedTypeSymbol)target.TargetSymbol, target.SemanticModel.Compilation), cancellation)));
 
-        IncrementalValuesProvider<Outcome<GeneratedFile>> files = models
-            .Select((outcome, cancellation) => outcome.Value is { } model
-                ? Outcome<GeneratedFile>.Of(model.Type.Place, () => new(model.Type.HintName, emit(model)), cancellation)
-                : new(null, outcome.Problem))
+        // The model holds no position, so an edit that only moves a declaration does not repeat its algebra.
+        IncrementalValuesProvider<Emitted> files = declarations
+            .Select(static (declaration, _) => declaration.Outcome.Value)
+            .Where(static model => model is not null)
+            .Select((model, cancellation) => new Emitted(model!.Type.HintName, Outcome<string>.Of(() => emit(model), cancellation)))
             .WithTrackingName(EmitStep);
 
-        context.RegisterSourceOutput(files, static (output, outcome) =>
+        context.RegisterSourceOutput(files, static (output, file) =>
         {
-            if (outcome.Value is { } file)
+            if (file.Source.Value is { } text)
             {
-                output.AddSource(file.Name, file.Source);
-            }
-            else
-            {
-                output.ReportDiagnostic(outcome.Problem!.ToDiagnostic());
+                output.AddSource(file.Name, text);
             }
         });
+
+        var failures = files.Where(static file => file.Source.Problem is not null).Collect();
+        context.RegisterSourceOutput(declarations.Combine(failures), static (output, pair) => Report(output, pair.Left, pair.Right));
     }
 
-    private sealed record GeneratedFile(string Name, string Source);
+    private static void Report<TModel>(SourceProductionContext output, Declaration<TModel> declaration, IEnumerable<Emitted> failures)
+        where TModel : Model
+    {
+        Problem? problem = declaration.Outcome.Problem
+            ?? failures.FirstOrDefault(file => file.Name == declaration.Outcome.Value!.Type.HintName)?.Source.Problem;
+        if (problem is not null)
+        {
+            output.ReportDiagnostic(problem.ToDiagnostic(declaration.Place));
+        }
+    }
+
+    private sealed record Declaration<TModel>(Place Place, Outcome<TModel> Outcome)
+        where TModel : Model;
+
+    private sealed record Emitted(string Name, Outcome<string> Source);
 }

@@ -25,6 +25,7 @@ internal sealed partial class FormulaReader
 
         if ((symbol.IsStatic || symbol is ILocalSymbol || IsOwn(symbol, node)) && symbol is not IMethodSymbol && BodyHere(symbol) is { } body)
         {
+            Initialisers.RequireFinal(symbol, node, kernels.Compilation);
             return kernels.Within(symbol, node, () => new FormulaReader(kernels, body, self, this).Body(body));
         }
 
@@ -59,7 +60,7 @@ internal sealed partial class FormulaReader
                 return new(Formula.Solve, Arguments(method, call.ArgumentList));
             }
 
-            if (Libraries.Any(method.ContainingType.Is) && LibraryCall(method, call) is { } library)
+            if (Libraries.Any(method.ContainingType.Is) && Functions.OfMethod(method.Name, Arguments(method, call.ArgumentList)) is { } library)
             {
                 return library;
             }
@@ -76,22 +77,6 @@ internal sealed partial class FormulaReader
             Diagnostics.Function,
             call.Expression,
             $"'{Excerpt(call.Expression)}' has no derivative that the generator knows. Use a helper method in this project, or from Math and Special: {Functions.Names}");
-    }
-
-    private Formula? LibraryCall(IMethodSymbol method, InvocationExpressionSyntax call)
-    {
-        Formula[] args = Arguments(method, call.ArgumentList);
-        return (method.Name, args.Length) switch
-        {
-            ("Log", 2) => new("*", new("log", args[0]), new(Formula.Reciprocal, new Formula("log", args[1]))),
-            ("Atan2", 2) => Smoothing.Angle(args[0], args[1]),
-            ("Clamp", 3) => new("min", new("max", args[0], args[1]), args[2]),
-            ("FusedMultiplyAdd", 3) => new("+", new("*", args[0], args[1]), args[2]),
-            ("Exp2" or "Exp10", 1) => new("pow", Formula.Number(method.Name == "Exp2" ? 2 : 10), args[0]),
-            ("SinPi" or "CosPi", 1) => new(method.Name == "SinPi" ? "sin" : "cos", new Formula("*", Formula.Named("pi"), args[0])),
-            ("ExponentialIntegral", 2) when args[1].Value == 1 => new("e1", args[0]),
-            _ => Functions.Find(method.Name) is { } function && function.Arity == args.Length ? new(function.Name, args) : null,
-        };
     }
 
     private Formula[] ConstructorArguments(ExpressionSyntax kernel)

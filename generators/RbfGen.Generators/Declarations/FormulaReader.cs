@@ -70,13 +70,18 @@ internal sealed partial class FormulaReader
                     break;
                 case ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax assignment }
                     when model.GetSymbolInfo(assignment.Left).Symbol is (ILocalSymbol or IParameterSymbol) and { } target:
+                    RequireOwn(target, assignment);
                     string operation = assignment.OperatorToken.Text.TrimEnd('=');
                     variables[target] = operation == "" ? Read(assignment.Right) : Binary(operation, Read(assignment.Left), assignment.Right, assignment);
                     break;
                 case IfStatementSyntax choice:
-                    Formula Branch(StatementSyntax? first) =>
-                        new FormulaReader(kernels, choice, self, this) { depth = Deeper() }.Statements([.. first is null ? [] : new[] { first }, .. pending.Skip(i + 1)], body);
-                    return new(Formula.If, Read(choice.Condition), Branch(choice.Statement), Branch(choice.Else?.Statement));
+                    Formula Branch(StatementSyntax? first) => Fork([.. first is null ? [] : new[] { first }, .. pending.Skip(i + 1)], body);
+                    return Formula.Choice(Read(choice.Condition), Branch(choice.Statement), Branch(choice.Else?.Statement));
+                case SwitchStatementSyntax choice:
+                    return Switch(choice, [.. pending.Skip(i + 1)], body);
+                case BreakStatementSyntax exit:
+                    SwitchStatementSyntax? left = exit.FirstAncestorOrSelf<SwitchStatementSyntax>();
+                    return Statements([.. pending.Skip(i + 1).Where(statement => left?.Contains(statement) != true)], body);
                 case ReturnStatementSyntax { Expression: { } result }:
                     return Read(result);
                 case ThrowStatementSyntax:
@@ -87,11 +92,50 @@ internal sealed partial class FormulaReader
                     throw new DeclarationException(
                         Diagnostics.Syntax,
                         pending[i].GetFirstToken().GetLocation(),
-                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if and return");
+                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if, switch and return");
             }
         }
 
         throw new DeclarationException(Diagnostics.Syntax, body.GetLastToken().GetLocation(), "The method can end without a value. Add a return statement");
+    }
+
+    /// <summary>Reads one way through the statements, whose assignments the other ways must not see.</summary>
+    private Formula Fork(List<StatementSyntax> statements, SyntaxNode body) =>
+        new FormulaReader(kernels, body, self, this) { depth = Deeper() }.Statements(statements, body);
+
+    private Formula Switch(SwitchStatementSyntax choice, List<StatementSyntax> after, SyntaxNode body)
+    {
+        SwitchSectionSyntax? fallback = choice.Sections.FirstOrDefault(section => section.Labels.Any(SyntaxKind.DefaultSwitchLabel));
+        Formula result = Fork([.. fallback?.Statements ?? [], .. after], body);
+        foreach (SwitchSectionSyntax section in choice.Sections.Reverse())
+        {
+            Formula[] tests = [.. section.Labels.Select(label => LabelTest(choice.Expression, label)).OfType<Formula>()];
+            if (tests.Length > 0)
+            {
+                Formula any = tests.Aggregate((first, second) => new("||", first, second));
+                result = Formula.Choice(any, Fork([.. section.Statements, .. after], body), result);
+            }
+        }
+
+        return result;
+    }
+
+    private Formula? LabelTest(ExpressionSyntax subject, SwitchLabelSyntax label) => label switch
+    {
+        CaseSwitchLabelSyntax constant => new("==", Read(subject), Read(constant.Value)),
+        CasePatternSwitchLabelSyntax { WhenClause: { } guard } pattern => new("&&", Matches(subject, pattern.Pattern), Read(guard.Condition)),
+        CasePatternSwitchLabelSyntax pattern => Matches(subject, pattern.Pattern),
+        _ => null,
+    };
+
+    /// <summary>A call is read as a value, so what it did to its caller's variables would be lost.</summary>
+    private void RequireOwn(ISymbol variable, AssignmentExpressionSyntax assignment)
+    {
+        if (!SymbolEqualityComparer.Default.Equals(variable.ContainingSymbol, model.GetEnclosingSymbol(assignment.SpanStart)))
+        {
+            throw new DeclarationException(
+                Diagnostics.Syntax, assignment, $"A local function changes '{variable.Name}', which is not its own. Return the value instead");
+        }
     }
 
     private int Deeper()
@@ -127,7 +171,7 @@ internal sealed partial class FormulaReader
             BinaryExpressionSyntax binary => Chain(binary),
             CastExpressionSyntax cast when TypeOf(cast) is { SpecialType: not SpecialType.System_Single } type && TypeReader.IsNumber(type) =>
                 TypeReader.IsWhole(type) ? new("trunc", Read(cast.Expression)) : Read(cast.Expression),
-            ConditionalExpressionSyntax choice => new(Formula.If, Read(choice.Condition), Read(choice.WhenTrue), Read(choice.WhenFalse)),
+            ConditionalExpressionSyntax choice => Formula.Choice(Read(choice.Condition), Read(choice.WhenTrue), Read(choice.WhenFalse)),
             SwitchExpressionSyntax choice => choice.Arms.Reverse().Aggregate(new Formula(Formula.Fail) { Origin = node }, (rest, arm) => Arm(choice, arm, rest)),
             IsPatternExpressionSyntax test => Matches(test.Expression, test.Pattern),
             ThrowExpressionSyntax => new(Formula.Fail),
@@ -182,7 +226,7 @@ internal sealed partial class FormulaReader
         Formula test = Matches(choice.GoverningExpression, arm.Pattern);
         return arm is { Pattern: DiscardPatternSyntax, WhenClause: null }
             ? Read(arm.Expression)
-            : new(Formula.If, arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)), Read(arm.Expression), rest);
+            : Formula.Choice(arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)), Read(arm.Expression), rest);
     }
 
     private Formula Matches(ExpressionSyntax subject, PatternSyntax pattern)

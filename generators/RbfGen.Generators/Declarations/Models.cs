@@ -26,8 +26,7 @@ internal sealed class ValueList<T>(IEnumerable<T> items) : IReadOnlyList<T>
 /// <param name="Name">The type's name, as source spells it.</param>
 /// <param name="FullName">Its name with namespace and containers, as people read it.</param>
 /// <param name="IsReachable">Whether an assembly attribute can name it.</param>
-/// <param name="Place">Its identifier.</param>
-internal sealed record TypeShell(string Namespace, ValueList<string> Headers, string Name, string FullName, bool IsReachable, Place Place)
+internal sealed record TypeShell(string Namespace, ValueList<string> Headers, string Name, string FullName, bool IsReachable)
 {
     /// <summary>File names are compared without case, so the pattern of capitals is part of the name.</summary>
     public string HintName => FormattableString.Invariant(

@@ -10,9 +10,14 @@ internal sealed record Place(string Path, TextSpan Span, LinePositionSpan Lines)
     public static Place Of(Location location) => new(location.GetLineSpan().Path, location.SourceSpan, location.GetLineSpan().Span);
 }
 
-internal sealed record Problem(DiagnosticDescriptor Descriptor, Place Place, string Message)
+/// <summary>A fault of a declaration. One that has no place of its own is shown at the declaration's name.</summary>
+internal sealed record Problem(DiagnosticDescriptor Descriptor, Place? Place, string Message)
 {
-    public Diagnostic ToDiagnostic() => Diagnostic.Create(Descriptor, Location.Create(Place.Path, Place.Span, Place.Lines), Message);
+    public Diagnostic ToDiagnostic(Place declaration)
+    {
+        Place place = Place ?? declaration;
+        return Diagnostic.Create(Descriptor, Location.Create(place.Path, place.Span, place.Lines), Message);
+    }
 }
 
 /// <summary>Ends the reading of a declaration with a diagnostic.</summary>
@@ -30,7 +35,7 @@ internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Loca
 internal sealed record Outcome<T>(T? Value, Problem? Problem)
     where T : class
 {
-    public static Outcome<T> Of(Place declaration, Func<T> step, CancellationToken cancellation)
+    public static Outcome<T> Of(Func<T> step, CancellationToken cancellation)
     {
         try
         {
@@ -43,12 +48,12 @@ internal sealed record Outcome<T>(T? Value, Problem? Problem)
         catch (FormulaException fault)
         {
             (DiagnosticDescriptor descriptor, string message) = Diagnostics.For(fault);
-            Place place = fault is { Fault: not Fault.TooCostly, Origin: SyntaxNode node } ? Place.Of(node.GetLocation()) : declaration;
+            Place? place = fault is { Fault: not Fault.TooCostly, Origin: SyntaxNode node } ? Place.Of(node.GetLocation()) : null;
             return new(null, new(descriptor, place, message));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            return new(null, new(Diagnostics.Internal, declaration, $"The generator failed: {failure.Message} Write the formula another way, and report this"));
+            return new(null, new(Diagnostics.Internal, null, $"The generator failed: {failure.Message} Write the formula another way, and report this"));
         }
     }
 }

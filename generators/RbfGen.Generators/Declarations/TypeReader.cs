@@ -41,7 +41,7 @@ internal static class TypeReader
         }
 
         string space = type.ContainingNamespace.IsGlobalNamespace ? "" : type.ContainingNamespace.ToDisplayString();
-        return new(space, new(headers), Escape(type.Name), type.ToDisplayString(), reachable, Place.Of(name));
+        return new(space, new(headers), Escape(type.Name), type.ToDisplayString(), reachable);
     }
 
     public static IEnumerable<IParameterSymbol> Positional(INamedTypeSymbol type) =>

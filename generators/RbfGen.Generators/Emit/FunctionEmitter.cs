@@ -65,11 +65,11 @@ internal static class FunctionEmitter
     {
         source.Line("// " + model.Formula);
         source.Lines(model.Inputs.Select(input => $"double {input.Name} = {read(input)};"));
-        List<KernelCase> cases = Lowering.Cases(FormulaParser.ParseStored(model.Formula, model.Inputs.Select(input => input.Name)));
+        List<KernelCase> cases = Lowering.FunctionCases(FormulaParser.ParseStored(model.Formula, model.Inputs.Select(input => input.Name)));
         for (int i = 0; i < cases.Count; i++)
         {
             void Case() => source.Lines(cases[i].Phi is not { } smooth
-                ? [$"throw new global::System.ArgumentException(\"{model.Type.Name} is not defined at \" + p + \" for these values.\");"]
+                ? [$"throw {Services}Intrinsic.Refusal(\"{model.Type.Name} is not defined at \" + p + \" for these values.\");"]
                 : Statements(results(Algebra.Rewrite(smooth.Innermost, node => node.Kind == Kind.Symbol && variables.Any(each => each.Name == node.Name) ? Expr.Variable(node.Name) : null))));
             if (cases.Count == 1)
             {

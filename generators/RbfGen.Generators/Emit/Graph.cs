@@ -147,6 +147,8 @@ internal sealed class Graph
         Calculus.Primitive => Of(call.Args[0]),
         Calculus.Solution or Calculus.SolutionSlope =>
             Apply("V.Solution", Input("table" + call.Args[0]), S, Literal(call.Name == Calculus.Solution ? 0 : 1)),
+        Domains.Defined => Apply("Real.Defined", Of(call.Args[0])),
+        "exp" when call.Varies && !Signs.IsNonPositive(call.Args[0]) => Apply("V.GrowingExp", Of(call.Args[0])),
         "log" when call.Args[0] == Expr.R => Operands(call).Aggregate(Multiply),
         _ => Apply(Functions.Find(call.Name)!.Vector!, [.. call.Args.Select(Of)]),
     };

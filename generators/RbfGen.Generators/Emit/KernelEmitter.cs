@@ -25,7 +25,7 @@ internal static class KernelEmitter
             string arguments = string.Join(", ", kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]"));
             source.Line($"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new double[] {{ {values} }});");
             source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
-            source.Line($"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw new global::System.ArgumentException(\"The kernel {type.Name} takes {names.Length} parameter(s).\");");
+            source.Line($"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw {Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} parameter(s).\");");
         });
         source.Helpers(() =>
         {
@@ -36,30 +36,38 @@ internal static class KernelEmitter
                 source.Line($"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder});");
                 source.Line();
                 source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select((each, i) =>
-                    (i == cases.Count - 1 ? "" : $"if ({string.Join(" && ", each.Conditions.Select(test => LadderEmitter.Scalar(test, names)))}) ")
-                    + (each.Phi is null ? "throw Declaration.Refuse(p);" : $"return new Code{i}(Declaration, p);"))));
+                    (i == cases.Count - 1 ? "" : $"if ({string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}) ")
+                    + Creation(each, i))));
             });
             for (int i = 0; i < cases.Count; i++)
             {
-                WriteCase(source, cases[i], i, names, kernel.MaxOrder);
+                WriteCase(source, cases[i], $"{i}", names, kernel.MaxOrder);
+                WriteCase(source, cases[i].WithGuards, $"{i}Guarded", names, kernel.MaxOrder);
             }
         });
         return source.ToString();
     }
 
-    private static void WriteCase(SourceWriter source, KernelCase each, int index, string[] names, int maxOrder)
+    private static string Creation(KernelCase each, int index) => each switch
     {
-        if (each.Phi is null)
+        { Phi: null } => "throw Declaration.Refuse(p);",
+        { WithGuards.Phi: not null } => $"return Guards.Choose(new Code{index}(Declaration, p), new Code{index}Guarded(Declaration, p));",
+        _ => $"return new Code{index}(Declaration, p);",
+    };
+
+    private static void WriteCase(SourceWriter source, KernelCase? each, string index, string[] names, int maxOrder)
+    {
+        if (each?.Phi is null)
         {
             return;
         }
 
         string[] tables = [.. each.Equations.Select((equation, j) =>
             $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, {Lambda(equation.Lambda, names)})")];
-        new LadderEmitter(each.Phi, names, maxOrder).Write(source, $"{index}", tables, each.DeclaredAtZero);
+        new CodeEmitter(each.Phi, names, maxOrder).Write(source, index, tables, each.DeclaredAtZero);
         for (int j = 0; j < each.Equations.Count; j++)
         {
-            new LadderEmitter(each.Equations[j].Source, names, SourceOrder).Write(source, $"{index}Source{j}", tables, null);
+            new CodeEmitter(each.Equations[j].Source, names, SourceOrder).Write(source, $"{index}Source{j}", tables, null);
         }
     }
 
@@ -67,6 +75,6 @@ internal static class KernelEmitter
     private static string Lambda(Expr lambda, string[] names)
     {
         int sign = lambda.IsZero ? 0 : lambda.Coefficient.Sign;
-        return FormattableString.Invariant($"{sign}, {LadderEmitter.Scalar(Formula.From(Algebra.Sqrt(sign * lambda)), names)}");
+        return FormattableString.Invariant($"{sign}, {CodeEmitter.Scalar(Formula.From(Algebra.Sqrt(sign * lambda)), names)}");
     }
 }

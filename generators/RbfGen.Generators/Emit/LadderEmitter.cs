@@ -1,8 +1,9 @@
 using RbfGen.Generators.Symbolics;
+using static System.FormattableString;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes the mathematics of one piecewise kernel: a struct that computes its rungs, and the class that describes it.</summary>
+/// <summary>Writes the mathematics of one piecewise kernel: the struct that computes its rungs.</summary>
 internal sealed class LadderEmitter
 {
     private const int LongestComment = 150;
@@ -17,33 +18,25 @@ internal sealed class LadderEmitter
     {
         (this.phi, this.parameters, this.maxOrder) = (phi, parameters, maxOrder);
         ladders = phi.Pieces.Distinct().ToDictionary(piece => piece, piece => Ladder.Of(piece, maxOrder));
+        Edges = [.. phi.Edges];
+        Expr[] nodes = [.. ladders.Keys.SelectMany(piece => piece.Subexpressions()).Distinct()];
+        Written = [.. nodes.Where(AsWritten.IsSymbol).OrderBy(symbol => symbol.Name, StringComparer.Ordinal)];
+        Tables = [.. nodes.Where(x => x.IsCall(Calculus.Solution)).Select(x => x.Args[0].AsInt!.Value).Distinct().OrderBy(index => index)];
     }
 
-    /// <summary>A parameter expression as C# over an array of the parameters.</summary>
-    public static string Scalar(Formula formula, IReadOnlyList<string> parameters, string array = "p") =>
-        FormulaPrinter.CSharp(formula, name => FormattableString.Invariant($"{array}[{parameters.ToList().IndexOf(name)}]"));
+    /// <summary>The values that the constructor takes after the parameters, because they are computed as written.</summary>
+    public List<Expr> Written { get; }
 
-    /// <param name="source">Where to write.</param>
-    /// <param name="name">The suffix of the two types' names.</param>
-    /// <param name="tables">The expressions that create the tables that the kernel may read.</param>
-    /// <param name="declaredAtZero">What a guard in the declaration returns at r = 0.</param>
-    public void Write(SourceWriter source, string name, IReadOnlyList<string> tables, Expr? declaredAtZero)
+    /// <summary>The edges, whose joints the constructor takes next.</summary>
+    public List<Edge> Edges { get; }
+
+    /// <summary>The numbers of the tables, which the constructor takes last.</summary>
+    public List<int> Tables { get; }
+
+    public Ladder Of(Expr piece) => ladders[piece];
+
+    public void Write(SourceWriter source, string name)
     {
-        string Double(Expr x) => Scalar(Formula.From(x), parameters, "Parameters");
-        int[] read = [.. phi.Pieces.SelectMany(piece => piece.Subexpressions())
-            .Where(x => x.IsCall(Calculus.Solution)).Select(x => x.Args[0].AsInt!.Value).Distinct().OrderBy(index => index)];
-        source.Line();
-        source.Block($"file sealed class Code{name}(KernelDeclaration declaration, double[] p) : KernelCode(declaration, p)", () =>
-        {
-            source.Lines(read.Select(index => $"private readonly RadialSolution table{index} = {tables[index]};"));
-            double? smoothness = ladders[phi.Innermost].Smoothness;
-            source.Line($"protected override double? KnownSmoothness => {smoothness switch { null => "null", double.PositiveInfinity => "double.PositiveInfinity", _ => Double(Rational.FromDouble(smoothness.Value)) }};");
-            source.Lines(phi.Radii.Any() ? [$"protected override double[] Joints => [{string.Join(", ", phi.Radii.Select(Double))}];"] : []);
-            source.Lines(phi.Support is { IsZero: false } support ? [$"protected override double Support => {Double(support)};"] : []);
-            source.Lines(read.Length > 0 ? ["protected override bool ReadsTables => true;"] : []);
-            source.Lines(declaredAtZero is not null ? [$"protected override double? DeclaredAtZero => {Double(declaredAtZero)};"] : []);
-            source.Line($"protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => user.Use(new Ladder{name}<V>(Parameters{string.Concat(read.Select(index => $", table{index}"))}));");
-        });
         source.Line();
         source.Line("// g0 = phi and g(k) = (1/r) d/dr g(k-1), as functions of s = r^2.");
         source.Block($"file readonly struct Ladder{name}<V> : ILadder<V> where V : struct, IReal<V>", () =>
@@ -59,13 +52,26 @@ internal sealed class LadderEmitter
                 Rungs(source, maxOrder, (k, value) => [$"g[{k}] = {value};", .. k < maxOrder ? [$"if (g.Length == {k + 1}) return;"] : Array.Empty<string>()]));
             source.Line();
             source.Lines(scheduler.FieldDeclaration);
-            source.Lines(read.Select(index => $"private readonly RadialSolution table{index};"));
-            source.Block($"public Ladder{name}(double[] p{string.Concat(read.Select(index => $", RadialSolution table{index}"))})", () =>
-            {
-                source.Lines(read.Select(index => $"this.table{index} = table{index};"));
-                source.Lines(parameters.Select((parameter, i) => $"V {Local(parameter)} = p[{i}];"));
-                source.Lines(scheduler.Constructor());
-            });
+            source.Lines(Tables.Select(index => $"private readonly RadialSolution table{index};"));
+            WriteConstructor(source, name);
+        });
+    }
+
+    private void WriteConstructor(SourceWriter source, string name)
+    {
+        string[] arguments =
+        [
+            "double[] p",
+            .. Written.Select((_, i) => $"double written{i}"),
+            .. Edges.Select((_, i) => $"Joint joint{i}"),
+            .. Tables.Select(index => $"RadialSolution table{index}"),
+        ];
+        source.Block($"public Ladder{name}({string.Join(", ", arguments)})", () =>
+        {
+            source.Lines(Tables.Select(index => $"this.table{index} = table{index};"));
+            source.Lines(parameters.Select((parameter, i) => $"V {Local(parameter)} = p[{i}];"));
+            source.Lines(Written.Select((_, i) => $"V w{i} = written{i};"));
+            source.Lines(scheduler.Constructor());
         });
     }
 
@@ -82,15 +88,21 @@ internal sealed class LadderEmitter
         }
     }
 
-    private Expr Renamed(Expr x) =>
-        Algebra.Rewrite(x, node => node.Kind == Kind.Symbol && parameters.Contains(node.Name) ? Expr.Symbol(Local(node.Name)) : null);
+    private Expr Renamed(Expr x) => Algebra.Rewrite(x, node => node switch
+    {
+        _ when AsWritten.IsSymbol(node) => Expr.Symbol(Invariant($"w{Written.IndexOf(node)}")),
+        { Kind: Kind.Symbol } when parameters.Contains(node.Name) => Expr.Symbol(Local(node.Name)),
+        _ => null,
+    });
 
     private Node Rung(Piecewise piece, int k, bool innermost)
     {
         if (piece is Split split)
         {
-            Node edge = graph.Apply("Real.Edge", graph.Of(Renamed(split.Radius)));
-            return graph.Apply("V.IfLess", graph.S, edge, Rung(split.Inside, k, innermost), Rung(split.Outside, k, innermost: false));
+            Node edge = graph.Input(Invariant($"joint{Edges.IndexOf(split.Edge)}.Square<V>()"));
+            Node inside = Rung(split.Inside, k, innermost);
+            Node outside = Rung(split.Outside, k, innermost && !split.Edge.HoldsOrigin);
+            return graph.Apply("V.IfLess", graph.S, edge, inside, outside);
         }
 
         Ladder ladder = ladders[piece.Innermost];
@@ -101,7 +113,7 @@ internal sealed class LadderEmitter
     private string Describe(Piecewise piece, int k)
     {
         Expr rung = ladders[piece.Innermost].Rungs[k];
-        string text = piece is Split split ? $"r < {split.Radius} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}"
+        string text = piece is Split split ? $"{split.Edge.Inside} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}"
             : rung.Size < 10 * LongestComment ? rung.ToString()
             : $"(1/r) d/dr g{k - 1}";
         return text.Length <= LongestComment ? text : text.Substring(0, LongestComment) + " ...";

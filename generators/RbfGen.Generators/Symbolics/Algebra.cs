@@ -1,4 +1,5 @@
 using System.Numerics;
+using static RbfGen.Generators.Symbolics.Signs;
 
 namespace RbfGen.Generators.Symbolics;
 
@@ -83,7 +84,7 @@ internal static class Algebra
                 [.. x.Args.Where(IsPositive).Select(factor => Power(factor, exponent)), Power(Product(x.Args.Where(factor => !IsPositive(factor))), exponent)]),
             Kind.Call when x.Name == "exp" => Call("exp", x.Args[0] * exponent),
             // cosh overflows where its reciprocal is merely small.
-            Kind.Call when x.Name == "cosh" && LooksNegative(exponent) => Power(Call("sech", x.Args), -exponent),
+            Kind.Call when x.Name == "cosh" && exponent.Coefficient.Sign < 0 => Power(Call("sech", x.Args), -exponent),
             _ => new Expr(Kind.Power, "", default, [x, exponent]),
         };
     }
@@ -113,27 +114,6 @@ internal static class Algebra
     }
 
     public static Expr AtRadius(Expr x, Expr radius) => Rewrite(x, node => node == Expr.R ? radius : node.Varies ? null : node);
-
-    /// <summary>Positive for every r > 0 and all parameters.</summary>
-    public static bool IsPositive(Expr x) => x.Kind switch
-    {
-        Kind.Number => x.Value.Sign > 0,
-        Kind.Symbol => x == Expr.R || x == Expr.Pi,
-        Kind.Power => IsPositive(x.Base),
-        Kind.Call => x.Name is "exp" or "cosh" or "sech",
-        _ => x.Args.All(IsPositive),
-    };
-
-    /// <summary>Positive when the parameters are, as shape parameters and radii are.</summary>
-    public static bool LooksPositive(Expr x) => x.Kind switch
-    {
-        Kind.Symbol => true,
-        Kind.Power => LooksPositive(x.Base),
-        Kind.Sum or Kind.Product => x.Args.All(LooksPositive),
-        _ => IsPositive(x) || x.IsCall("abs"),
-    };
-
-    public static bool LooksNegative(Expr x) => LooksPositive(-x);
 
     private static Expr Scale(Rational coefficient, Expr rest) =>
         rest == Expr.One ? coefficient : coefficient == 1 ? rest : new Expr(Kind.Product, "", default, [coefficient, .. rest.Factors]);
@@ -192,9 +172,7 @@ internal static class Algebra
             "log" when x.Kind == Kind.Power && IsPositive(x.Base) => x.Exponent * Call("log", x.Base),
             "log" when x.Kind == Kind.Product && x.Args.FirstOrDefault(factor => factor.Base == Expr.R) is { } radial => Call("log", radial) + Call("log", x / radial),
             "abs" when numeric => x.Value.Sign < 0 ? -x : x,
-            "abs" when IsPositive(x) => x,
-            "floor" when numeric => x.Value.Floor,
-            "trunc" when numeric => x.Value.Sign < 0 ? -(-x.Value).Floor : x.Value.Floor,
+            "abs" when IsNonNegative(x) => x,
             "min" or "max" when numeric => (x.Value < args[1].Value) == (name == "min") ? x : args[1],
             _ => null,
         };

@@ -40,7 +40,7 @@ internal static class Calculus
         Expr x = f.Args[f.Args.Length - 1], order = f.Args[0], minusHalf = -Expr.Half;
         return f.Name switch
         {
-            "exp" => f,
+            "exp" or Domains.Defined => f,
             "expm1" => Call("exp", x),
             "log" => 1 / x,
             "log1p" => 1 / (1 + x),

@@ -36,7 +36,7 @@ internal static class Collector
 
     private static Expr Open(Expr x) => Expansion.Distribute(x, factor => factor.Varies && factor.Kind == Kind.Sum);
 
-    private static bool IsPolynomial(Expr x) => !x.Varies || x == Expr.R || x.Kind switch
+    public static bool IsPolynomial(Expr x) => !x.Varies || x == Expr.R || x.Kind switch
     {
         Kind.Sum or Kind.Product => x.Args.All(IsPolynomial),
         Kind.Power => x.Exponent.AsInt > 0 && IsPolynomial(x.Base),

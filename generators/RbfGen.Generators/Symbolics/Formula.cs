@@ -48,12 +48,17 @@ internal sealed class Formula
 
     public static Formula Named(string name) => new(NameHead) { Name = name };
 
+    /// <summary>test ? whenTrue : whenFalse, for two numbers or for two conditions.</summary>
+    public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse) => whenTrue.IsCondition && whenFalse.IsCondition
+        ? new("||", new("&&", test, whenTrue), new("&&", new("!", test), whenFalse))
+        : new(If, test, whenTrue, whenFalse);
+
     /// <summary>An expression as a formula, for printing. Numbers past 53 bits are rounded.</summary>
     public static Formula From(Expr x) => x.Kind switch
     {
         Kind.Number when x.Value.IsInteger || x.Value.Denominator > long.MaxValue => Number(x.Value.ToDouble()),
         Kind.Number => new("*", Number((double)x.Value.Numerator), new(Reciprocal, Number((double)x.Value.Denominator))),
-        Kind.Symbol => Named(x.Name),
+        Kind.Symbol => AsWritten.IsSymbol(x) ? AsWritten.FormulaOf(x) : Named(x.Name),
         Kind.Product when x.Coefficient.Sign < 0 => new(Negative, From(-x)),
         Kind.Product => new("*", [.. x.Args.OrderBy(IsDivisor).Select(factor => IsDivisor(factor) ? new(Reciprocal, From(1 / factor)) : From(factor))]),
         Kind.Sum => new("+", [.. x.Args.Select(From)]),

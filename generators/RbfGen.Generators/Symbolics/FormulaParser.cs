@@ -9,11 +9,11 @@ internal sealed class FormulaParser
 
     private static readonly string[] Comparisons = ["<=", ">=", "==", "!=", "<", ">"];
     private readonly string text;
-    private readonly IReadOnlyCollection<string> names;
+    private readonly IReadOnlyCollection<string>? names;
     private readonly bool stored;
     private int position, level;
 
-    private FormulaParser(string text, IEnumerable<string> names, bool stored) => (this.text, this.names, this.stored) = (text, [.. names], stored);
+    private FormulaParser(string text, IEnumerable<string>? names, bool stored) => (this.text, this.names, this.stored) = (text, names?.ToArray(), stored);
 
     /// <summary>Parses what a user typed. <paramref name="names"/> are the variables that it may use, besides pi and e.</summary>
     public static Formula Parse(string text, IEnumerable<string> names) =>
@@ -23,6 +23,9 @@ internal sealed class FormulaParser
 
     /// <summary>Parses what <see cref="FormulaPrinter"/> wrote, which may be as large as any formula.</summary>
     public static Formula ParseStored(string text, IEnumerable<string> names) => new FormulaParser(text, names, stored: true).Whole();
+
+    /// <summary>Parses a number or a condition that the generator itself printed, so that its names need no check.</summary>
+    public static Formula ParseWithAnyNames(string text) => new FormulaParser(text, null, stored: true).Choice();
 
     private Formula Whole()
     {
@@ -137,7 +140,7 @@ internal sealed class FormulaParser
             return Call(name, start);
         }
 
-        return names.Contains(name) || name == "pi" ? Formula.Named(name)
+        return names is null || names.Contains(name) || name == "pi" ? Formula.Named(name)
             : name == "e" ? new("exp", Formula.Number(1))
             : throw Error($"'{Shorten(name)}' is not a known name. Use {string.Join(", ", names)}, pi or e", start);
     }

@@ -22,6 +22,8 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
     {
         Formula.NumberHead => (Number(formula.Value), Atom),
         Formula.NameHead => (csharpName is null ? formula.Name : formula.Name == "pi" ? "global::System.Math.PI" : csharpName(formula.Name), Atom),
+        // In C#, --x would be a decrement.
+        Formula.Negative when csharpName is not null && StartsWithMinus(args[0]) => ($"-({Print(args[0], Choice)})", Unary),
         Formula.Negative => ("-" + Print(args[0], args[0].Head == "*" ? Multiplicative : Unary + 1), args[0].Head == "*" ? Multiplicative : Unary),
         Formula.Reciprocal => (Number(1) + " / " + Print(args[0], Unary), Multiplicative),
         "+" => (Chain(args, Formula.Negative, " + ", " - ", Additive), Additive),
@@ -32,12 +34,17 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
         "%" => ($"{Print(args[0], Multiplicative)} % {Print(args[1], Unary)}", Additive),
         _ when formula.IsCondition => ($"{Print(args[0], Additive)} {formula.Head} {Print(args[1], Additive)}", Comparison),
         Formula.If => ($"{Print(args[0], Or)} ? {Print(args[1], Or)} : {Print(args[2], Choice)}", Choice),
-        Formula.Fail when csharpName is not null => ("throw new global::System.ArgumentException()", Atom),
+        Formula.Fail when csharpName is not null => ("throw global::RbfGen.CompilerServices.Intrinsic.Refusal(\"The formula is not defined for these values.\")", Atom),
         "pow" when csharpName is null => ($"{Print(args[0], Atom)}^{Print(args[1], Atom)}", Unary + 1),
         _ => ($"{Callee(formula.Head)}({string.Join(", ", args.Select(arg => Print(arg, Choice)))})", Atom),
     };
 
-    private string Callee(string head) => csharpName is null ? head : Functions.Find(head)?.Scalar ?? "global::RbfGen.CompilerServices.Intrinsic.Solve";
+    private static bool StartsWithMinus(Formula formula) =>
+        formula.Head == Formula.Negative || (formula.Head == "*" && StartsWithMinus(formula.Args[0]));
+
+    private string Callee(string head) => csharpName is null ? head
+        : head == Domains.Defined ? "global::RbfGen.CompilerServices.Intrinsic.Defined"
+        : Functions.Find(head)?.Scalar ?? "global::RbfGen.CompilerServices.Intrinsic.Solve";
 
     private string Chain(Formula[] args, string inverse, string plain, string inverted, int precedence) =>
         Print(args[0], precedence) + string.Concat(args.Skip(1).Select(arg =>

@@ -4,7 +4,7 @@ namespace RbfGen.Generators.Symbolics;
 /// <param name="Name">Its name in formula text.</param>
 /// <param name="Arity">The number of its arguments.</param>
 /// <param name="Scalar">The C# method on doubles.</param>
-/// <param name="Vector">The generic method that generated code calls, or null where the algebra rewrites it.</param>
+/// <param name="Vector">The generic method that generated code calls, or null where it is rewritten or computed as written.</param>
 /// <param name="Aliases">Other names, in text or in .NET and MathNet, without regard to case.</param>
 internal sealed record Function(string Name, int Arity, string Scalar, string? Vector, params string[] Aliases);
 
@@ -50,12 +50,37 @@ internal static class Functions
         new("min", 2, Math + "Min", "Real.Min"),
         new("max", 2, Math + "Max", "Real.Max"),
         new("gamma", 1, Special + "Gamma", "V.Gamma"),
-        new("floor", 1, Math + "Floor", "Real.Floor"),
+        new("floor", 1, Math + "Floor", null),
         new("ceiling", 1, Math + "Ceiling", null, "ceil"),
-        new("trunc", 1, Math + "Truncate", "Real.Truncate", "Truncate"),
+        new("trunc", 1, Math + "Truncate", null, "Truncate"),
+        new("round", 1, Math + "Round", null),
     ];
 
     public static string Names => string.Join(", ", All.Select(function => function.Name));
+
+    /// <summary>The formula of a method of Math, double or Special, or null where it is not supported.</summary>
+    public static Formula? OfMethod(string name, Formula[] args) => (name, args.Length) switch
+    {
+        ("Log", 2) => new("*", new("log", args[0]), new(Formula.Reciprocal, new Formula("log", args[1]))),
+        ("Atan2", 2) => Smoothing.Angle(args[0], args[1]),
+        ("Clamp", 3) => new("min", new("max", args[0], args[1]), args[2]),
+        ("FusedMultiplyAdd", 3) => new("+", new("*", args[0], args[1]), args[2]),
+        ("Exp2" or "Exp10", 1) => new("pow", Formula.Number(name == "Exp2" ? 2 : 10), args[0]),
+        ("SinPi" or "CosPi", 1) => new(name == "SinPi" ? "sin" : "cos", new Formula("*", Formula.Named("pi"), args[0])),
+        ("ExponentialIntegral", 2) when args[1].Value == 1 => new("e1", args[0]),
+        ("Sign", 1) => Sign(args[0]),
+        ("Round", 2) => Rounded(args[0], scale: new("pow", Formula.Number(10), args[1])),
+        _ => Find(name) is { } function && function.Arity == args.Length ? new(function.Name, args) : null,
+    };
+
+    private static Formula Sign(Formula x)
+    {
+        Formula zero = Formula.Number(0);
+        return new(Formula.If, new("<", x, zero), Formula.Number(-1), new(Formula.If, new(">", x, zero), Formula.Number(1), zero));
+    }
+
+    private static Formula Rounded(Formula x, Formula scale) =>
+        new("*", new("round", new Formula("*", x, scale)), new(Formula.Reciprocal, scale));
 
     public static Function? Find(string name) =>
         All.FirstOrDefault(function => function.Aliases.Prepend(function.Name).Contains(name, StringComparer.OrdinalIgnoreCase));

@@ -3,19 +3,20 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>Antiderivatives in r by rules on the form of each term. A result is returned only once its derivative is checked.</summary>
-internal static class Integrator
+/// <param name="assumptions">Decides the signs that a rule needs, by splitting the case where they are not proved.</param>
+internal sealed class Integrator(Assumptions assumptions)
 {
     private const int MaxDepth = 40;
     private static readonly Expr R = Expr.R, LogR = Call("log", Expr.R);
 
-    public static Expr? Antiderivative(Expr integrand)
+    public Expr? Antiderivative(Expr integrand)
     {
         integrand = Rewrite(integrand, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null);
         Expr? found = Integrate(integrand, 0) is { } raw ? Collector.Simplify(raw) : null;
         return found is not null && Identity.Holds(Calculus.Derivative(found), integrand) ? found : null;
     }
 
-    private static Expr? Integrate(Expr x, int depth)
+    private Expr? Integrate(Expr x, int depth)
     {
         if (depth > MaxDepth)
         {
@@ -37,7 +38,7 @@ internal static class Integrator
     }
 
     /// <summary>The integral of r^n f.</summary>
-    private static Expr? Term(Rational n, Expr f, int depth)
+    private Expr? Term(Rational n, Expr f, int depth)
     {
         if (f == Expr.One || f.Base == LogR)
         {
@@ -50,12 +51,12 @@ internal static class Integrator
             return null;
         }
 
-        if (f.IsCall("exp") && Monomial.Binomial(f.Args[0]) is var (_, rate, power) && power.ToInt() is (1 or 2) and int step && LooksNegative(rate))
+        if (f.IsCall("exp") && Monomial.Binomial(f.Args[0]) is var (_, rate, power) && power.ToInt() is (1 or 2) and int step && assumptions.IsPositive(-rate))
         {
             return Exponential(degree, f, -rate, step, depth);
         }
 
-        if (f.Kind == Kind.Power && Monomial.Binomial(f.Base) is var (a, b, two) && two == 2 && LooksPositive(a) && LooksPositive(b))
+        if (f.Kind == Kind.Power && Monomial.Binomial(f.Base) is var (a, b, two) && two == 2 && assumptions.IsPositive(a) && assumptions.IsPositive(b))
         {
             return (2 * f.Exponent).AsInt is null ? null : Quadratic(degree, f.Base, a, b, f.Exponent.Value, depth);
         }
@@ -63,14 +64,14 @@ internal static class Integrator
         return degree != -1 && f.Kind == Kind.Call && f.Name is "log" or "log1p" or "erf" or "erfc" or "ein" or "e1" or "atan" or "asinh" ? ByParts(n, f, depth) : null;
     }
 
-    private static Expr? ByParts(Rational n, Expr f, int depth)
+    private Expr? ByParts(Rational n, Expr f, int depth)
     {
         Expr antiderivative = Power(R, n + 1) / (n + 1);
         return Integrate(antiderivative * Calculus.Derivative(f), depth) is { } rest ? antiderivative * f - rest : null;
     }
 
     /// <summary>The integral of r^n f, where f is a multiple of exp(-c r^m).</summary>
-    private static Expr? Exponential(int n, Expr f, Expr c, int m, int depth)
+    private Expr? Exponential(int n, Expr f, Expr c, int m, int depth)
     {
         Expr atZero = AtRadius(f, Expr.Zero);
         if (n == -1)
@@ -93,7 +94,7 @@ internal static class Integrator
     }
 
     /// <summary>The integral of r^n q^p with q = a + b r^2, for a whole or half-whole p.</summary>
-    private static Expr? Quadratic(int n, Expr q, Expr a, Expr b, Rational p, int depth)
+    private Expr? Quadratic(int n, Expr q, Expr a, Expr b, Rational p, int depth)
     {
         Expr Monomial(int degree, Rational power) => Power(R, degree) * Power(q, power);
         Expr? Plus(Expr known, Expr integrand) => Integrate(integrand, depth) is { } rest ? known + rest : null;

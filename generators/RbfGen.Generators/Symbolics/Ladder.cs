@@ -10,6 +10,9 @@ namespace RbfGen.Generators.Symbolics;
 /// </param>
 internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
 {
+    /// <summary>The limits and the smoothness hold for the parameters at which none of these is 0.</summary>
+    public Expr[] NonZero { get; private init; } = [];
+
     private static readonly Expr LogR = Call("log", Expr.R);
 
     public static Ladder Of(Expr phi, int maxOrder)
@@ -17,11 +20,12 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         var rungs = new Expr[maxOrder + 1];
         var limits = new Expr?[maxOrder + 1];
         double? smoothness = double.PositiveInfinity;
+        var nonZero = new List<Expr>();
         for (int k = 0; k <= maxOrder; k++)
         {
             List<Monomial> terms = Collector.Monomials(k == 0 ? phi : Calculus.Derivative(rungs[k - 1]) / Expr.R);
             rungs[k] = Collector.Assemble(terms);
-            if (smoothness is { } before && AtOrigin(terms) is { } origin)
+            if (smoothness is { } before && AtOrigin(terms, nonZero) is { } origin)
             {
                 (limits[k], smoothness) = (origin.Limit, Math.Min(before, 2 * k + origin.SingularDegree));
             }
@@ -31,19 +35,25 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
             }
         }
 
-        return new(rungs, smoothness is null ? new Expr?[maxOrder + 1] : limits, smoothness);
+        return new(rungs, smoothness is null ? new Expr?[maxOrder + 1] : limits, smoothness)
+        {
+            NonZero = [.. nonZero.SelectMany(x => x.Factors).Select(Root).Where(x => !x.IsNumber && !Signs.IsPositive(x)).Distinct()],
+        };
     }
 
     /// <summary>The limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.</summary>
     public static Expr? FiniteLimit(Expr x)
     {
         List<Monomial> terms = Collector.Monomials(x);
-        return AtOrigin(terms) is { SingularDegree: double.PositiveInfinity } ? RegularPart(terms) : null;
+        return AtOrigin(terms, []) is { SingularDegree: double.PositiveInfinity } ? RegularPart(terms) : null;
     }
 
-    private static (Expr? Limit, double SingularDegree)? AtOrigin(List<Monomial> terms)
+    /// <summary>What is 0 where this factor is.</summary>
+    private static Expr Root(Expr factor) => factor.Exponent.IsNumber ? factor.Base : factor;
+
+    private static (Expr? Limit, double SingularDegree)? AtOrigin(List<Monomial> terms, List<Expr> nonZero)
     {
-        if (terms.Exists(term => Plug(WithoutLog(term)) is null))
+        if (terms.Exists(term => Plug(WithoutLog(term), nonZero) is null))
         {
             return null;
         }
@@ -58,11 +68,15 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         Expr family = WithoutLog(singular[0]);
         bool mayCancel = singular.Any(term => WithoutLog(term) != family) || Plug(family)!.IsZero || singular[0].Coefficient.Factors.Any(MayVanish);
 
+        nonZero.Add(singular[0].Coefficient * Plug(family)!);
+
         // A singular rung is multiplied by a polynomial that is 0 at r = 0, wherever the derivative exists.
         return mayCancel ? null : (Expr.Zero, singular[0].Degree.ToDouble());
     }
 
-    private static bool MayVanish(Expr factor) => factor.Base.Kind == Kind.Sum && !LooksPositive(factor.Base) && !LooksNegative(factor.Base);
+    /// <summary>A sum of terms with unlike signs may be 0 but for rounding, which only a series can tell.</summary>
+    private static bool MayVanish(Expr factor) =>
+        factor.Base.Kind == Kind.Sum && factor.Base.Args.Select(term => term.Coefficient.Sign).Distinct().Count() > 1;
 
     private static Expr RegularPart(List<Monomial> terms) => Sum(terms.Where(term => term.Degree.Sign == 0).Select(term => term.Coefficient * Plug(term.Functions)!));
 
@@ -73,23 +87,44 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
     private static Expr WithoutLog(Monomial term) => Product(term.Functions.Factors.Where(factor => !IsLog(factor)));
 
     /// <summary>The value at r = 0 by plain substitution, or null where that fails.</summary>
-    private static Expr? Plug(Expr x)
+    /// <param name="x">The expression.</param>
+    /// <param name="nonZero">Gathers the operands at whose zeros it would fail.</param>
+    private static Expr? Plug(Expr x, List<Expr>? nonZero = null)
     {
         if (!x.Varies || x == Expr.R)
         {
             return x.Varies ? Expr.Zero : x;
         }
 
-        Expr?[] args = [.. x.Args.Select(Plug)];
+        Expr?[] args = [.. x.Args.Select(arg => Plug(arg, nonZero))];
         if (args.Any(arg => arg is null) || x.Name is Calculus.Solution or Calculus.SolutionSlope or Calculus.Primitive)
         {
             return null;
         }
 
-        Expr last = args[args.Length - 1]!;
-        bool singular = x.Kind == Kind.Power
-            ? args[0]!.IsZero && !(last.IsNumber && last.Value.Sign > 0)
-            : x.Kind == Kind.Call && last.IsZero && (x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal));
-        return singular ? null : Rebuild(x, args!);
+        Expr operand = x.Kind == Kind.Power ? args[0]! : args[args.Length - 1]!;
+        if (IsSingularAtZero(x))
+        {
+            if (operand.IsZero)
+            {
+                return null;
+            }
+
+            nonZero?.Add(operand);
+        }
+
+        try
+        {
+            return Rebuild(x, args!);
+        }
+        catch (FormulaException fault) when (fault.Fault == Fault.Undefined)
+        {
+            // A piece such as sqrt(r - 1) need not reach the origin.
+            return null;
+        }
     }
+
+    private static bool IsSingularAtZero(Expr x) => x.Kind == Kind.Power
+        ? !(x.Exponent.IsNumber && x.Exponent.Value.Sign > 0)
+        : x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal);
 }

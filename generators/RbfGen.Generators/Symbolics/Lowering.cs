@@ -6,57 +6,81 @@ namespace RbfGen.Generators.Symbolics;
 /// Turns a formula into smooth expressions. The formula is evaluated again for each way that its conditions can fall:
 /// those on parameters make separate cases, and those on r make the pieces of a case.
 /// </summary>
-internal sealed class Lowering
+internal sealed partial class Lowering
 {
-    private const int MaxCases = 32, MaxPieces = 32;
+    private const int MaxCases = 96, MaxPieces = 64;
 
-    /// <summary>A test such as r &lt; 1e-12 guards the origin; it declares no support.</summary>
-    private static readonly Rational GuardRadius = new(1, 100_000_000);
-
-    private readonly Dictionary<(string Head, Expr Difference), bool> assumptions;
-    private readonly bool solves;
+    private readonly Assumptions assumptions;
+    private readonly Purpose purpose;
+    private readonly bool keepsGuards;
     private readonly List<TabulatedEquation> equations = [];
     private readonly Dictionary<Formula, Piecewise> solutions = [];
-    private Dictionary<Expr, bool> inside = [];
+
+    /// <summary>The values, such as 1 / 0, that only the arithmetic of doubles can compute with.</summary>
+    private readonly HashSet<Expr> improper = [];
+
+    // The piece at hand: its side of each edge, the values in it, and what its roots and logarithms need to be positive.
+    private Dictionary<Edge, bool> region = [];
     private Dictionary<Formula, Expr> values = [];
-    private (string Head, Expr Difference)? openCondition;
-    private Expr? openRadius;
+    private HashSet<Expr> radicands = [];
+    private Edge? openEdge;
+
     private Formula? outerThrow;
-    private bool throws, guarded, atZero;
+    private bool throws, guardsOrigin, dropsGuard, inSource;
     private int pieces;
 
-    private Lowering(Dictionary<(string, Expr), bool> assumptions, bool solves) => (this.assumptions, this.solves) = (assumptions, solves);
+    private Lowering(Assumptions assumptions, Purpose purpose, bool keepsGuards)
+    {
+        this.assumptions = assumptions;
+        this.purpose = purpose;
+        this.keepsGuards = keepsGuards;
+    }
 
-    public static List<KernelCase> Cases(Formula formula) => Cases(formula, solves: true);
+    private enum Purpose
+    {
+        Check,
+        Kernel,
+        Function,
+    }
+
+    /// <summary>The cases of a kernel.</summary>
+    public static List<KernelCase> Cases(Formula formula) => Cases(formula, Purpose.Kernel);
+
+    /// <summary>The cases of a formula that will be differentiated in its parameters.</summary>
+    public static List<KernelCase> FunctionCases(Formula formula) => Cases(formula, Purpose.Function);
 
     /// <summary>Finds the faults that have a place in the formula, without integrating.</summary>
-    public static void Check(Formula formula) => Cases(formula, solves: false);
+    public static void Check(Formula formula) => Cases(formula, Purpose.Check);
 
-    private static List<KernelCase> Cases(Formula formula, bool solves)
+    private static List<KernelCase> Cases(Formula formula, Purpose purpose)
     {
         var cases = new List<KernelCase>();
-        Explore([]);
+        Explore(new());
         return cases;
 
-        void Explore(Dictionary<(string Head, Expr Difference), bool> assumptions)
+        void Explore(Assumptions assumptions)
         {
-            var lowering = new Lowering(assumptions, solves);
-            Piecewise phi = lowering.Pieces(formula, []);
-            if (lowering.openCondition is { } open)
+            var smooth = new Lowering(assumptions, purpose, keepsGuards: false);
+            KernelCase found = smooth.Case(formula);
+            if (smooth.dropsGuard && !assumptions.IsOpen)
             {
-                Explore(new(assumptions) { [open] = true });
-                Explore(new(assumptions) { [open] = false });
+                found = found with { WithGuards = new Lowering(assumptions, purpose, keepsGuards: true).Case(formula) };
+            }
+
+            if (assumptions.IsOpen)
+            {
+                Explore(assumptions.With(true));
+                Explore(assumptions.With(false));
                 return;
             }
 
-            if (lowering is { throws: false, outerThrow: { } place })
+            if (smooth is { throws: false, outerThrow: { } place })
             {
-                throw new FormulaException(Fault.Condition, "it throws for some distances. Return 0 there instead") { Origin = place.Origin };
+                const string Message = "it throws for some distances. Return 0 there instead";
+                throw new FormulaException(Fault.Condition, Message) { Origin = place.Origin };
             }
 
-            Formula[] conditions = [.. assumptions.Select(pair => new Formula(
-                pair.Value ? pair.Key.Head : pair.Key.Head == "<" ? ">=" : "!=", Formula.From(pair.Key.Difference), Formula.Number(0)))];
-            cases.Add(new(conditions, lowering.throws ? null : phi, lowering.equations, lowering.DeclaredAtZero(formula)));
+            cases.Add(found);
             if (cases.Count > MaxCases)
             {
                 throw new FormulaException(Fault.TooCostly, $"its conditions on parameters make more than {MaxCases} cases");
@@ -64,13 +88,26 @@ internal sealed class Lowering
         }
     }
 
-    private Piecewise Pieces(Formula formula, Dictionary<Expr, bool> region)
+    private KernelCase Case(Formula formula)
     {
-        (inside, values, openRadius) = (region, [], null);
+        Piecewise phi = Pieces(formula, []);
+        bool hasPlainValue = !formula.Nodes().Any(node => node.Head is Formula.Fail or Formula.Solve);
+        Formula? atZero = guardsOrigin && hasPlainValue
+            ? formula.Substitute(new Dictionary<string, Formula> { ["r"] = Formula.Number(0) })
+            : null;
+        return new(assumptions.Conditions, throws ? null : phi, equations, atZero);
+    }
+
+    private Piecewise Pieces(Formula formula, Dictionary<Edge, bool> sides)
+    {
+        region = sides;
+        values = [];
+        radicands = [];
+        openEdge = null;
         Expr value = Value(formula);
-        if (openCondition is not null || openRadius is not { } radius)
+        if (assumptions.IsOpen || openEdge is not { } edge)
         {
-            return new Smooth(value);
+            return new Smooth(inSource ? value : Domains.Kept(value, radicands));
         }
 
         if (++pieces > MaxPieces)
@@ -78,22 +115,9 @@ internal sealed class Lowering
             throw new FormulaException(Fault.TooCostly, $"its conditions on r make more than {MaxPieces} pieces");
         }
 
-        Piecewise inner = Pieces(formula, new(region) { [radius] = true }), outer = Pieces(formula, new(region) { [radius] = false });
-        return inner == outer ? inner : new Split(radius, inner, outer);
-    }
-
-    private Expr? DeclaredAtZero(Formula formula)
-    {
-        if (!guarded || equations.Count > 0)
-        {
-            return null;
-        }
-
-        bool threw = throws;
-        (inside, values, atZero) = ([], [], true);
-        Expr value = Value(formula);
-        (bool refusesZero, throws) = (throws, threw);
-        return refusesZero || openCondition is not null ? null : Ladder.FiniteLimit(value);
+        Piecewise inner = Pieces(formula, new(sides) { [edge] = true });
+        Piecewise outer = Pieces(formula, new(sides) { [edge] = false });
+        return inner == outer ? inner : new Split(edge, inner, outer);
     }
 
     private Expr Value(Formula formula)
@@ -125,161 +149,168 @@ internal sealed class Lowering
                 return formula.Name == "r" ? Expr.R : Expr.Symbol(formula.Name);
             case Formula.If:
                 return Value(Holds(args[0]) ? args[1] : args[2]);
+            case Formula.Fail when region.ContainsValue(false):
+                outerThrow = formula;
+                return Expr.One;
             case Formula.Fail:
-                (throws, outerThrow) = inside.ContainsValue(false) ? (throws, formula) : (true, outerThrow);
+                throws = true;
                 return Expr.One;
             case Formula.Solve:
                 return Solve(formula, args);
-            default:
-                return Apply(formula.Head, [.. args.Select(Value)]);
         }
+
+        Expr[] operands = [.. args.Select(Value)];
+        return operands.Any(operand => operand.Varies) ? Apply(formula.Head, operands) : ApplyUniform(formula, operands);
     }
+
+    /// <summary>An operation whose operands are free of r.</summary>
+    private Expr ApplyUniform(Formula formula, Expr[] operands)
+    {
+        if (formula.Head == "%" && purpose == Purpose.Function)
+        {
+            // x % y = x - q y, where the whole number q has no slope.
+            Formula remainder = Uniform(formula);
+            var multiple = new Formula("+", remainder.Args[0], new(Formula.Negative, remainder));
+            var quotient = new Formula("*", multiple, new(Formula.Reciprocal, remainder.Args[1]));
+            return operands[0] - operands[1] * AsWritten.Value(new("round", quotient));
+        }
+
+        if (formula.Head is "floor" or "ceiling" or "trunc" or "round" or "%")
+        {
+            return AsWritten.Value(Uniform(formula));
+        }
+
+        try
+        {
+            if (!operands.Any(improper.Contains))
+            {
+                return Apply(formula.Head, operands);
+            }
+        }
+        catch (FormulaException fault) when (fault.Fault == Fault.Undefined && IsConditional)
+        {
+            // The branch may never run, or may be finite after all, as exp(-1 / max(0, 1 - r)) is past r = 1.
+        }
+
+        Expr value = AsWritten.Value(Uniform(formula));
+        if (!value.IsNumber)
+        {
+            improper.Add(value);
+        }
+
+        return value;
+    }
+
+    private bool IsConditional =>
+        region.Count > 0 || openEdge is not null || assumptions.Conditions.Count > 0 || assumptions.IsOpen;
 
     private Expr Apply(string head, Expr[] args)
     {
         Expr x = args[0], y = args[args.Length - 1];
         bool varies = args.Any(arg => arg.Varies);
+        if (head is "sqrt" or "log" || (head == "pow" && y.IsNumber && !y.Value.IsInteger))
+        {
+            radicands.Add(x);
+        }
+
         return head switch
         {
             "+" => Sum(args),
             "*" => Product(args),
             Formula.Negative => -x,
             Formula.Reciprocal => 1 / x,
+            "pow" when y.Varies && IsZero(x) => ZeroToThe(y),
             "pow" => Power(x, y),
             "sqrt" => Sqrt(x),
-            "cbrt" => Below(x) ? -Power(-x, new Rational(1, 3)) : Power(x, new Rational(1, 3)),
+            "cbrt" => CubeRoot(x),
             "hypot" => Sqrt(x * x + y * y),
             "log2" or "log10" => Call("log", x) / Call("log", head == "log2" ? 2 : 10),
-            "abs" when varies => Magnitude(x),
-            "min" or "max" when varies => Below(x - y) == (head == "min") ? x : y,
-            "gamma" or "floor" or "ceiling" or "trunc" or "%" when varies =>
-                throw new FormulaException(Fault.Function, $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"),
-            "ceiling" => -Call("floor", -x),
-            "%" => x - y * Call("trunc", x / y),
-            _ when args.Length == 2 && head.StartsWith("bessel", StringComparison.Ordinal) && (x.Varies || (x.IsNumber && (2 * x).AsInt is null)) =>
-                throw new FormulaException(Fault.Function, "the order of a Bessel function comes first, and must be a whole or half-whole number that does not depend on r"),
+            "abs" when varies => Product(x.Factors.Select(Magnitude)),
+            "min" or "max" when varies => BelowAtKink(x - y) == (head == "min") ? x : y,
+            "gamma" or "floor" or "ceiling" or "trunc" or "round" or "%" when varies => throw new FormulaException(
+                Fault.Function, $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"),
+            _ when head.StartsWith("bessel", StringComparison.Ordinal) && !IsBesselOrder(x) => throw new FormulaException(
+                Fault.Function,
+                "the order of a Bessel function comes first, and must be a whole or half-whole number that does not depend on r"),
             _ => Call(head, args),
         };
     }
 
-    private Expr Magnitude(Expr x) => Product(x.Factors.Select(factor => !factor.Varies ? Call("abs", factor) : Below(factor) ? -factor : factor));
+    private static bool IsBesselOrder(Expr order) => !order.Varies && (!order.IsNumber || (2 * order).AsInt is not null);
+
+    private bool IsZero(Expr x) =>
+        !x.Varies && !Signs.IsPositive(x) && assumptions.Holds("==", Formula.From(x), Formula.Number(0));
+
+    /// <summary>0^y is 0, 1 or infinite. The general rule exp(y log 0) would have no slope.</summary>
+    private Expr ZeroToThe(Expr exponent)
+    {
+        Expr infinity = AsWritten.Value(new(Formula.Reciprocal, Formula.Number(0)));
+        if (Monomial.Binomial(exponent) is null && !Signs.IsPositive(exponent))
+        {
+            return infinity;
+        }
+
+        bool Is(string relation) => Sign(exponent, new(relation, Formula.From(exponent), Formula.Number(0)));
+        return Is(">") ? Expr.Zero : Is("<") ? infinity : Expr.One;
+    }
+
+    private Expr Magnitude(Expr factor)
+    {
+        if (!factor.Varies)
+        {
+            return Call("abs", factor);
+        }
+
+        if (Signs.IsNonNegative(factor))
+        {
+            return factor;
+        }
+
+        // An odd power has the sign of its base.
+        Expr signed = factor.Exponent.IsNumber ? factor.Base : factor;
+        return BelowAtKink(signed) ? -factor : factor;
+    }
+
+    private Expr CubeRoot(Expr x)
+    {
+        var third = new Rational(1, 3);
+        if (x.Varies && !Signs.IsNonNegative(x) && Monomial.Binomial(x) is null)
+        {
+            // This form holds for either sign.
+            return x * Power(x * x, -third);
+        }
+
+        return BelowAtKink(x) ? -Power(-x, third) : Power(x, third);
+    }
 
     private Expr Solve(Formula formula, Formula[] args)
     {
         if (!solutions.TryGetValue(formula, out Piecewise? solution))
         {
             // F(c r) solves the equation whose source and lambda are c^2 times as large.
-            Expr stretch = Power(Value(args[3]) / Expr.R, 2), lambda = Value(args[2]) * stretch;
+            Expr stretch = Power(Value(args[3]) / Expr.R, 2);
+            Expr lambda = Value(args[2]) * stretch;
             if (stretch.Varies || lambda.Varies || Value(args[1]).AsInt is not (>= 1 and int dimension))
             {
                 throw new FormulaException(Fault.Function, "a particular solution can be taken at r or a multiple of r only");
             }
 
-            var outerState = (inside, values, openRadius);
-            Piecewise source = Pieces(new("*", args[0], new("pow", new("*", args[3], new(Formula.Reciprocal, Formula.Named("r"))), Formula.Number(2))), []);
-            (inside, values, openRadius) = outerState;
-            solutions[formula] = solution = solves && openCondition is null ? ParticularSolver.Solve(new(source, dimension, lambda), equations) : source;
+            var scale = new Formula("*", args[3], new(Formula.Reciprocal, Formula.Named("r")));
+            var outerState = (region, values, radicands, openEdge, inSource);
+            inSource = true;
+            Piecewise source = Pieces(new("*", args[0], new("pow", scale, Formula.Number(2))), []);
+            (region, values, radicands, openEdge, inSource) = outerState;
+
+            bool solves = purpose != Purpose.Check && !assumptions.IsOpen;
+            solution = solves ? ParticularSolver.Solve(new(source, dimension, lambda), equations, assumptions) : source;
+            solutions[formula] = solution;
         }
 
         while (solution is Split split)
         {
-            solution = Within(split.Radius) ? split.Inside : split.Outside;
+            solution = Within(split.Edge, isKink: false) ? split.Inside : split.Outside;
         }
 
         return ((Smooth)solution).Value;
     }
-
-    private bool Holds(Formula test)
-    {
-        try
-        {
-            Formula[] args = test.Args;
-            return test.Head switch
-            {
-                "&&" => Holds(args[0]) && Holds(args[1]),
-                "||" => Holds(args[0]) || Holds(args[1]),
-                "!" => !Holds(args[0]),
-                "<" or ">=" => Below(Value(args[0]) - Value(args[1])) == (test.Head == "<"),
-                ">" or "<=" => Below(Value(args[1]) - Value(args[0])) == (test.Head == ">"),
-                _ => Vanishes(Value(args[0]) - Value(args[1])) == (test.Head == "=="),
-            };
-        }
-        catch (FormulaException fault) when (Locate(fault, test))
-        {
-            throw;
-        }
-    }
-
-    private bool Vanishes(Expr x)
-    {
-        if (!x.Varies)
-        {
-            return x.IsNumber ? x.IsZero : Assume("==", x);
-        }
-
-        return Monomial.Binomial(x) is { A.IsZero: true } ? Guard() : throw Unsupported(x);
-    }
-
-    /// <summary>Whether x &lt; 0 in the case and the piece at hand.</summary>
-    private bool Below(Expr x)
-    {
-        if (!x.Varies)
-        {
-            return x.IsNumber ? x.Value.Sign < 0 : !IsPositive(x) && Assume("<", x);
-        }
-
-        if (Monomial.Binomial(x) is not var (a, b, degree) || degree.Sign < 0)
-        {
-            return IsPositive(x) || IsPositive(-x) ? IsPositive(-x) : throw Unsupported(x);
-        }
-
-        bool rises = LooksPositive(b) || (!LooksNegative(b) && !Below(b));
-        if (a.IsZero)
-        {
-            return !rises && !Guard();
-        }
-
-        Expr crossing = -a / b;
-        if (crossing.IsNumber && crossing.Value.Sign < 0)
-        {
-            return !rises;
-        }
-
-        Expr radius = Power(crossing, (Rational)1 / degree);
-        return (radius.IsNumber && !(radius.Value > GuardRadius) ? Guard() : Within(radius)) == rises;
-    }
-
-    private bool Guard()
-    {
-        guarded = true;
-        return atZero;
-    }
-
-    private bool Within(Expr radius)
-    {
-        foreach (KeyValuePair<Expr, bool> known in inside)
-        {
-            if (radius / known.Key is { IsNumber: true } ratio && (ratio == Expr.One || ratio.Value > 1 == known.Value))
-            {
-                return known.Value;
-            }
-        }
-
-        openRadius ??= radius;
-        return true;
-    }
-
-    private bool Assume(string head, Expr difference)
-    {
-        if (assumptions.TryGetValue((head, difference), out bool holds))
-        {
-            return holds;
-        }
-
-        openCondition ??= (head, difference);
-        return true;
-    }
-
-    private static FormulaException Unsupported(Expr x) =>
-        new(Fault.Condition, $"the radius at which '{x}' changes sign cannot be found. Compare r, or a multiple or power of r, with a radius, as in r < 1 ? ... : 0");
 }

@@ -6,9 +6,9 @@ namespace RbfGen.Generators.Symbolics;
 internal static class ParticularSolver
 {
     /// <summary>A closed form where the integrator finds one. Otherwise the equation is added to <paramref name="tables"/>.</summary>
-    public static Piecewise Solve(TabulatedEquation equation, List<TabulatedEquation> tables)
+    public static Piecewise Solve(TabulatedEquation equation, List<TabulatedEquation> tables, Assumptions assumptions)
     {
-        if (equation.Lambda.IsZero && Poisson(equation.Source, equation.Dimension) is { } closed)
+        if (equation.Lambda.IsZero && Poisson(equation.Source, equation.Dimension, new(assumptions)) is { } closed)
         {
             return closed;
         }
@@ -17,17 +17,17 @@ internal static class ParticularSolver
         return Tabulated(equation.Source);
 
         Piecewise Tabulated(Piecewise source) => source is Split split
-            ? new Split(split.Radius, Tabulated(split.Inside), Tabulated(split.Outside))
+            ? new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside))
             : new Smooth(Call(Calculus.Solution, tables.Count - 1, source.Innermost, equation.Dimension, equation.Lambda, Expr.R));
     }
 
     /// <summary>The flux r^(d-1) F' is the integral of r^(d-1) phi from 0. Flux and F are continuous where two pieces meet.</summary>
-    private static Piecewise? Poisson(Piecewise source, int dimension)
+    private static Piecewise? Poisson(Piecewise source, int dimension, Integrator integrator)
     {
         if (source is not (Smooth or Split { Inside: Smooth, Outside: Smooth })
-            || Integrator.Antiderivative(Power(Expr.R, dimension - 1) * source.Innermost) is not { } integral
+            || integrator.Antiderivative(Power(Expr.R, dimension - 1) * source.Innermost) is not { } integral
             || Ladder.FiniteLimit(integral) is not { } atZero
-            || FromFlux(integral - atZero, dimension) is not { } inner)
+            || FromFlux(integral - atZero, dimension, integrator) is not { } inner)
         {
             return null;
         }
@@ -38,17 +38,17 @@ internal static class ParticularSolver
         }
 
         Expr Jump(Expr inside, Expr outside) =>
-            Expansion.Tidy(AtRadius(Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null), split.Radius));
-        return Integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
-            && FromFlux(beyond + Jump(integral - atZero, beyond), dimension) is { } outer
-            ? new Split(split.Radius, new Smooth(inner), new Smooth(outer + Jump(inner, outer)))
+            Expansion.Tidy(AtRadius(Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null), split.Edge.Radius));
+        return integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
+            && FromFlux(beyond + Jump(integral - atZero, beyond), dimension, integrator) is { } outer
+            ? new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)))
             : null;
     }
 
-    private static Expr? FromFlux(Expr flux, int dimension)
+    private static Expr? FromFlux(Expr flux, int dimension, Integrator integrator)
     {
         Expr slope = Collector.Simplify(flux * Power(Expr.R, 1 - dimension));
-        return Integrator.Antiderivative(slope) is not { } solution ? null
+        return integrator.Antiderivative(slope) is not { } solution ? null
             : Collector.Simplify(Calculus.Derivative(solution) - slope).IsZero ? solution
             : Call(Calculus.Primitive, solution, slope);
     }
