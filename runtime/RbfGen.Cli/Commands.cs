@@ -38,7 +38,7 @@ public static class Commands
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
             string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
             return (unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction
-                ? throw new ArgumentException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with {help}.")
+                ? throw new InputException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with {help}.")
                 : result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
         }
         catch (Exception failure) when (failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or UnauthorizedAccessException or OutOfMemoryException)
@@ -65,9 +65,9 @@ public static class Commands
         {
             return work();
         }
-        catch (Exception failure) when (failure is ArgumentException or InsufficientMemoryException && !failure.Message.StartsWith(source + ",", StringComparison.Ordinal))
+        catch (Exception failure) when (failure is InputException or InputOutOfRangeException or InsufficientMemoryException && !failure.Message.StartsWith(source + ",", StringComparison.Ordinal))
         {
-            throw new ArgumentException($"{source}: {Describe(failure)}", failure);
+            throw new InputException($"{source}: {Describe(failure)}", failure);
         }
     }
 

@@ -22,7 +22,7 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         string path = table.Path;
         if (table.RowCount == 0 || table.ColumnCount < 2)
         {
-            throw new InvalidDataException(table.RowCount == 0
+            throw InputException.InFile(table.RowCount == 0
                 ? $"{path}: it has no rows of numbers. Give one point a line, with its coordinates and its value."
                 : $"{path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces.");
         }
@@ -35,13 +35,13 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         axes ??= [.. all.Except(fitted)];
         if (axes.Length == 0 || fitted.Length == 0 || axes.Union(fitted).Count() < axes.Length + fitted.Length)
         {
-            throw new ArgumentException($"{path}: --coords and --values must name different columns, and leave at least one for each.");
+            throw new InputException($"{path}: --coords and --values must name different columns, and leave at least one for each.");
         }
 
         string[] defaults = DefaultNames(axes.Length, fitted.Length);
         string[] names = [.. axes.Concat(fitted).Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i])];
         Table usable = marks.Length == 0 ? table : table.Without(marks, [.. axes, .. fitted]);
-        return usable.RowCount == 0 ? throw new InvalidDataException($"{path}: every row holds one of the marks of --missing. Check them.")
+        return usable.RowCount == 0 ? throw InputException.InFile($"{path}: every row holds one of the marks of --missing. Check them.")
             : new(path, usable.Points(axes), Matrix<double>.Build.DenseOfColumnArrays(fitted.Select(usable.Column)), names, usable) { Marked = table.RowCount - usable.RowCount };
     }
 

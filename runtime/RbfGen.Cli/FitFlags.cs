@@ -80,7 +80,7 @@ internal abstract class FitFlags : Flags
     {
         double[]? factors = parsed.IsAuto(Scale) ? null : parsed.Numbers(Scale, "auto, or a positive factor for each axis, as in 1,1,10", value => value > 0, ',');
         double[]? angles = parsed.Numbers(Rotate, "angles in degrees, as in 30", _ => true, ',');
-        Anisotropy? anisotropy = angles is not null ? Anisotropy.Rotated(angles, factors ?? throw new ArgumentException("--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."))
+        Anisotropy? anisotropy = angles is not null ? Anisotropy.Rotated(angles, factors ?? throw new InputException("--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."))
             : factors is not null ? Anisotropy.Scales(factors)
             : parsed.IsAuto(Scale) ? Anisotropy.Auto
             : null;

@@ -34,9 +34,9 @@ internal static class FlagValues
     {
         if (parsed.Has(flag) && others.FirstOrDefault(parsed.Has) is { } other)
         {
-            throw new ArgumentException($"{flag.Name} and {other.Name} cannot be used together. Leave one out.");
+            throw new InputException($"{flag.Name} and {other.Name} cannot be used together. Leave one out.");
         }
     }
 
-    public static ArgumentException Wrong(Option flag, string text, string wanted) => new($"{flag.Name} is '{Table.Excerpt(text)}'. Give {wanted}.");
+    public static InputException Wrong(Option flag, string text, string wanted) => new($"{flag.Name} is '{Table.Excerpt(text)}'. Give {wanted}.");
 }

@@ -13,13 +13,13 @@ internal abstract class Flags(string name, string description)
         List<string> taken = [.. inputs.OfType<string>().Where(path => File.Exists(path) && !path.StartsWith("/dev/", StringComparison.Ordinal)).Select(AtomicFile.Resolve)];
         foreach (string path in outputs.OfType<string>())
         {
-            taken.Add(AtomicFile.Resolve(path) is var target && !taken.Contains(target) ? target : throw new ArgumentException($"{path}: it is named twice, and would be overwritten. Choose another name."));
+            taken.Add(AtomicFile.Resolve(path) is var target && !taken.Contains(target) ? target : throw new InputException($"{path}: it is named twice, and would be overwritten. Choose another name."));
         }
     }
 
     protected static void RequireNodeFile(string? path) => _ = path is null || Path.GetExtension(path).ToLowerInvariant() is ".vtu" or ".csv"
         ? 0
-        : throw new ArgumentException($"{path}: --out writes .vtu or .csv. Use one of these endings.");
+        : throw new InputException($"{path}: --out writes .vtu or .csv. Use one of these endings.");
 
     protected Option<string[]> Repeated(string flag, string value, string help) => Added(new Option<string[]>(flag) { HelpName = value, Description = help, Arity = ArgumentArity.OneOrMore });
 

@@ -90,12 +90,12 @@ internal sealed partial class HeatCommand : Flags
     /// <summary>Gives each face the name of the last region that holds it.</summary>
     private static NodeSet Named(NodeSet nodes, HeatSetting[] regions, Func<Point, bool>[] tests, string? path)
     {
-        nodes = nodes.Warnings is [var thin, ..] ? throw new ArgumentException($"{path ?? "the sample"}: {thin}") : nodes;
+        nodes = nodes.Warnings is [var thin, ..] ? throw new InputException($"{path ?? "the sample"}: {thin}") : nodes;
         for (int i = -1; i < regions.Length; i++)
         {
             (int own, string name) = (i, i < 0 ? Insulated : HeatBalance.NameOf(i));
             nodes = nodes.Named(name, p => Array.FindLastIndex(tests, test => test(p)) == own);
-            _ = i < 0 || nodes.Names.Contains(name) ? 0 : throw new ArgumentException(
+            _ = i < 0 || nodes.Names.Contains(name) ? 0 : throw new InputException(
                 $"{regions[i].Origin}: the region '{regions[i].Region}' holds no node that a later one leaves. The part spans {new Point([.. nodes.Domain!.Lower])} to {new Point([.. nodes.Domain.Upper])}. Correct the region, or use a smaller spacing.");
         }
 

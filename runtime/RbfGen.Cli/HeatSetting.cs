@@ -26,20 +26,20 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     {
         (int count, string example) = Forms.TryGetValue(keyword, out var form)
             ? form
-            : throw new ArgumentException($"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}.");
+            : throw new InputException($"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}.");
         string[] parts = keyword is "conductivity" or "source" ? ["", text.TrimStart(' ', '\t', '=', ':')] : text.Split(':');
         double[] values = [.. parts[^1].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(Number)];
         return parts.Length == 2 && values.Length == count && values.All(double.IsFinite) && (keyword is not ("conductivity" or "convection") || values[0] > 0)
             ? new(keyword, parts[0].Trim().ToLowerInvariant(), values) { Origin = origin }
-            : throw new ArgumentException($"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {example}, with decimal points.");
+            : throw new InputException($"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {example}, with decimal points.");
     }
 
     /// <summary>A line holds what a flag does, without the dashes. What follows a # is a comment.</summary>
     public static HeatSetting[] Read(string path) => TextLines.Read(path)
-        .Select(line => line.Number <= MostLines ? (line.Number, Text: line.Text.Split('#')[0].Trim()) : throw new InvalidDataException($"{path}: it has more than {MostLines} lines. Give a file of settings."))
+        .Select(line => line.Number <= MostLines ? (line.Number, Text: line.Text.Split('#')[0].Trim()) : throw InputException.InFile($"{path}: it has more than {MostLines} lines. Give a file of settings."))
         .Where(line => line.Text.Length > 0)
         .Select(line => Word().Match(line.Text) is var word ? Parse(word.Value.TrimStart('-').ToLowerInvariant(), line.Text[word.Length..], $"{path}, line {line.Number}") : null!)
-        .ToArray() is [_, ..] settings ? settings : throw new InvalidDataException($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+        .ToArray() is [_, ..] settings ? settings : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
 
     /// <summary>The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by "and".</summary>
     public Func<Point, bool> Test(Domain domain)
@@ -71,6 +71,6 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         (double limit, bool ofNormal, int axis, int sign) = (Number(parts[4].Value), parts[1].Length > 0, parts[2].Value.FirstOrDefault() - 'x', parts[3].Value == "<" ? -1 : 1);
         return text == "all" ? _ => true
             : double.IsFinite(limit) ? p => sign * ((ofNormal ? p.Normal : p)[axis] - limit) >= 0
-            : throw new ArgumentException($"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'.");
+            : throw new InputException($"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'.");
     }
 }

@@ -94,21 +94,21 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             : null;
         if (fault is not null)
         {
-            throw new ArgumentException(fault);
+            throw new InputException(fault);
         }
     }
 
     /// <summary>A grid tiles the globe. With one count, it has half as many rows as columns.</summary>
     private Queries? OnGlobe(DataSet? given, Interpolant? loaded, string value)
     {
-        _ = loaded is null or { Dimension: 3, Centres.IsOnUnitSphere: true } ? 0 : throw new ArgumentException($"{loadPath}: it was not fitted on the sphere. Leave out --sphere.");
+        _ = loaded is null or { Dimension: 3, Centres.IsOnUnitSphere: true } ? 0 : throw new InputException($"{loadPath}: it was not fitted on the sphere. Leave out --sphere.");
         double[]? counts = parsed.Number(flags.Cell, "a size in degrees that divides 180", size => size is >= 1e-4 and <= 90 && Math.Abs(Math.IEEERemainder(180, size)) < 1e-9) is { } cell ? [Math.Round(360 / cell)]
             : parsed.Numbers(flags.Grid, "the counts of longitudes and latitudes, as in 360x180", count => FlagValues.IsWhole(count, 2), 'x', 'X', ',');
         if (counts is not null)
         {
             return counts is [_] or [_, _] && (Format != ".asc" || (counts is [var even] ? even % 2 == 0 : counts[0] == 2 * counts[1]))
                 ? Globe.Tiles((int)counts[0], (int)(counts is [_, var down] ? down : Math.Max(2, counts[0] / 2)))
-                : throw new ArgumentException("Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes.");
+                : throw new InputException("Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes.");
         }
 
         return parsed.GetValue(flags.At) is { } path && Queries.Read(path, decimalMark, given?.Names ?? ["latitude", "longitude", value], 2, given?.Table, parsed.GetValue(flags.Coords)) is var read
@@ -125,7 +125,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             : throw FlagValues.Wrong(flags.Grid, parsed.GetValue(flags.Grid)!, $"{dimension} count(s), one for each coordinate");
         if ((Format == ".asc" && (dimension != 2 || names.Length != 3)) || (Format == ".vtk" && dimension > 3))
         {
-            throw new ArgumentException($"{outPath}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead.");
+            throw new InputException($"{outPath}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead.");
         }
 
         // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.

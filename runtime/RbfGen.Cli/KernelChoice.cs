@@ -43,11 +43,11 @@ internal sealed record KernelChoice(IKernel Kernel, double Stretch)
         {
             return RbfGen.Kernel.ofShapeText(text, epsilon);
         }
-        catch (ArgumentException failure)
+        catch (ArgumentException failure) when (InputException.IsRefusal(failure))
         {
-            throw new ArgumentException($"--formula: {Commands.Describe(failure)}", failure);
+            throw new InputException($"--formula: {Commands.Describe(failure)}", failure);
         }
     }
 
-    private static ArgumentException NeedsEpsilon(string what) => new($"{what} has a shape parameter. Give --epsilon a number, or auto.");
+    private static InputException NeedsEpsilon(string what) => new($"{what} has a shape parameter. Give --epsilon a number, or auto.");
 }

@@ -31,11 +31,11 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         int[] axes = named.Where(column => column >= 0).Distinct().Count() == dimension && (sameColumns || coords is not null) ? named
             : Enumerable.Range(0, table.ColumnCount).Where(column => table.ColumnCount == dimension || !table.IsLabel(column)).ToArray() is var numeric && numeric.Length == dimension ? numeric
             : DataSet.Columns(table, coords) is { } chosen && chosen.Length == dimension ? chosen
-            : throw new InvalidDataException($"{path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {dimension} coordinate(s). "
+            : throw InputException.InFile($"{path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {dimension} coordinate(s). "
                 + "Give one column for each, or choose them with --coords.");
         if (named.Where((column, axis) => column >= 0 && column != axes[axis]).FirstOrDefault(-1) is var misplaced and >= 0)
         {
-            throw new InvalidDataException($"{path}: its column '{RbfGen.Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
+            throw InputException.InFile($"{path}: its column '{RbfGen.Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
         }
 
         return new(

@@ -51,7 +51,7 @@ internal sealed class SurfaceCommand : FitFlags
     {
         if (data.Points.Dimension != 3 || data.Values.ColumnCount is not (1 or 3))
         {
-            throw new ArgumentException($"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} value(s). "
+            throw new InputException($"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} value(s). "
                 + "A surface needs three coordinates, and one signed value or three components of a normal. Name them with --coords and --values.");
         }
 

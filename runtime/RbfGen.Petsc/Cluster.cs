@@ -64,7 +64,7 @@ public sealed class Cluster
     /// <summary>A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.</summary>
     public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) => solution.Nodes.Share is { } share && share.Team == team
         ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
-        : throw new ArgumentException("This solution is not spread over the ranks. Call its own Evaluate.", nameof(solution));
+        : throw new InputException("This solution is not spread over the ranks. Call its own Evaluate.", nameof(solution));
 
     /// <summary>
     /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the data, and keeps the
@@ -99,6 +99,6 @@ public sealed class Cluster
     }
 
     private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.IsSphere || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
-        ? throw new ArgumentException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
+        ? throw new InputException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
         : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(team);
 }

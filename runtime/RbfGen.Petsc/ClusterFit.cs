@@ -21,13 +21,13 @@ public sealed class ClusterFit
     internal static ClusterFit Of(Team team, PointSet points, double[] values, int? neighbors, Func<PointSet, double[], Cuboid, Interpolant> fit)
     {
         int dimension = values.Length == points.Count && team.Max(points.Dimension) == points.Dimension ? points.Dimension
-            : throw new ArgumentException($"There are {values.Length} values for {points.Count} points. Give one for each point, and points of one dimension on all ranks.", nameof(values));
+            : throw new InputException($"There are {values.Length} values for {points.Count} points. Give one for each point, and points of one dimension on all ranks.", nameof(values));
         int[] kept = [.. Enumerable.Range(0, points.Count).Where(i => !double.IsNaN(values[i]))];
         (var boxes, long first) = (new RankBoxes(team, points.Subset(kept)), (long)team.Rank << 32);
         List<NodeRecord> mine = NodeRecord.Send(team, dimension, kept.Select(i => (boxes.OwnerOf(points[i]), new NodeRecord(first + i, points[i].ToArray(), values[i], []))));
         (Cuboid core, int size, Interpolant? done) = (boxes.Own.Within(boxes.Bounds), neighbors ?? PartitionModel.UsualSize(dimension), null);
         double margin = boxes.Total > 0 ? 1.5 * core.Upper.Zip(core.Lower, (high, low) => high - low).Max() * Math.Pow(size / (mine.Count + 1.0), 1.0 / dimension)
-            : throw new ArgumentException("No rank has a point with a value. Give some.", nameof(points));
+            : throw new InputException("No rank has a point with a value. Give some.", nameof(points));
         for (Cuboid wanted = core.Widened(margin); team.Any(done is null); margin = Math.Max(2 * margin, 1e-6 * boxes.Bounds.Upper.Zip(boxes.Bounds.Lower, (high, low) => high - low).Max()))
         {
             (int Rank, Cuboid Region)[] others = boxes.Wanting(wanted);

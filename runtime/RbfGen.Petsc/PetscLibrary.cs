@@ -59,7 +59,7 @@ internal sealed unsafe class PetscLibrary
     /// <summary>Those that the user gave at the start.</summary>
     public string Options { get; }
 
-    private InvalidOperationException? Fault { get; }
+    private InvalidRequestException? Fault { get; }
 
     public static PetscLibrary Start(string? folder, string[] arguments)
     {
@@ -67,7 +67,7 @@ internal sealed unsafe class PetscLibrary
         {
             started ??= new(Find(folder), arguments);
             return started.Fault is { } fault ? throw fault
-                : started.hasEnded ? throw new InvalidOperationException("MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run.")
+                : started.hasEnded ? throw new InvalidRequestException("MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run.")
                 : started;
         }
     }
@@ -87,10 +87,10 @@ internal sealed unsafe class PetscLibrary
     private static string Find(string? folder)
     {
         folder = (folder ?? Environment.GetEnvironmentVariable("PETSC_DIR")) is { Length: > 0 } given ? given
-            : throw new InvalidOperationException($"PETSc is needed, and PETSC_DIR is not set. Set it to the folder that holds lib/libpetsc. {Install}");
+            : throw new InvalidRequestException($"PETSc is needed, and PETSC_DIR is not set. Set it to the folder that holds lib/libpetsc. {Install}");
         string name = OperatingSystem.IsMacOS() ? "libpetsc.dylib" : "libpetsc.so";
         return new[] { Environment.GetEnvironmentVariable("PETSC_ARCH") ?? "", "" }.Select(arch => Path.Combine(folder, arch, "lib", name)).FirstOrDefault(File.Exists)
-            ?? throw new InvalidOperationException($"{folder}: it holds no lib/{name}. Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. {Install}");
+            ?? throw new InvalidRequestException($"{folder}: it holds no lib/{name}. Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. {Install}");
     }
 
     private static nint Load(string path)
@@ -103,7 +103,7 @@ internal sealed unsafe class PetscLibrary
         {
             // A process holds one library of a name, and .NET may have loaded the system's older one.
             string cause = failure.Message.Trim().Split('\n')[^1], newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
-            throw new InvalidOperationException($"{path}: it cannot be loaded ({cause}). " + (cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
+            throw new InvalidRequestException($"{path}: it cannot be loaded ({cause}). " + (cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
                 ? $"Add {newer} to LD_PRELOAD, so that it takes the place of the system's."
                 : "Load the modules that it was built with. If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."), failure);
         }
@@ -116,7 +116,7 @@ internal sealed unsafe class PetscLibrary
         return Encoding.UTF8.GetString(text, length).Split('\n', '\0')[0];
     }
 
-    private static InvalidOperationException Unfit(string path, string cause) => new($"{path}: this PETSc {cause}. Use another build. {Install}");
+    private static InvalidRequestException Unfit(string path, string cause) => new($"{path}: this PETSc {cause}. Use another build. {Install}");
 
     /// <summary>Keeps the first message of an error, in place of printing its stack.</summary>
     [UnmanagedCallersOnly]

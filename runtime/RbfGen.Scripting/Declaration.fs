@@ -56,7 +56,7 @@ let guarded (work: unit -> 'T) : 'T =
     try
         Budget.Run(Func<'T> work, Threading.CancellationToken.None)
     with :? FormulaException as fault ->
-        raise (ArgumentException $"The formula cannot be used: {fault.Message}.")
+        raise (InputException $"The formula cannot be used: {fault.Message}.")
 
 let source (attribute: string) (signature: string) (spell: string -> string option) (bound: Bound) : string =
     let index = bound.Parameters |> List.map fst
@@ -93,7 +93,7 @@ let create (source: string) (values: float[]) : obj =
 
 let ofDeclaration (declared: KernelDeclaration) (values: float[]) : Bound =
     if declared.Name = LegendreKernel.Declaration.Name then
-        raise (ArgumentException "A kernel that is given by its Legendre coefficients has no formula to build on.")
+        raise (InputException "A kernel that is given by its Legendre coefficients has no formula to build on.")
 
     {
         Formula =

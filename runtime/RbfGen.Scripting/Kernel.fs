@@ -29,7 +29,7 @@ module Kernel =
             || List.contains "pi" names
             || List.distinct names <> names
         then
-            invalidArg (nameof parameters) "Give each parameter a name of its own, other than r and pi."
+            Refusal.argument (nameof parameters) "Give each parameter a name of its own, other than r and pi."
 
         Declaration.kernel
             defaultOrder
@@ -62,7 +62,7 @@ module Kernel =
                     Parameters = [ "epsilon", epsilon.Value ]
                 }
         elif named then
-            raise (ArgumentException "The formula has a shape parameter. Give --epsilon a number, or auto.")
+            raise (InputException "The formula has a shape parameter. Give --epsilon a number, or auto.")
         else
             Declaration.kernel defaultOrder { Formula = formula; Parameters = [] }
 
@@ -115,7 +115,7 @@ module Kernel =
     /// The kernel that the equation's operator turns into this one. Only the Helmholtz equations read the wave number.
     let particularSolution (equation: Equation) (dimension: int) (waveNumber: float) (kernel: IKernel) : IKernel =
         if dimension < 1 || dimension > 8 || not (Enum.IsDefined equation) then
-            invalidArg (nameof dimension) "Give one of the four equations, and a dimension from 1 to 8."
+            Refusal.argument (nameof dimension) "Give one of the four equations, and a dimension from 1 to 8."
 
         let wave =
             if equation >= Equation.Helmholtz then

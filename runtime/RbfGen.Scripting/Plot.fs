@@ -97,7 +97,7 @@ module Plot =
                 Seq.length points < 2
                 || points |> Seq.exists (fun (x, y) -> not (x > 0.0 && y > 0.0)))
         then
-            invalidArg
+            Refusal.argument
                 (nameof series)
                 "A logarithmic plot needs at least two points in each curve, with positive sizes and errors."
 
@@ -124,7 +124,7 @@ module Plot =
             || count = 0
             || not (Array.forall Double.IsFinite values)
         then
-            invalidArg
+            Refusal.argument
                 (nameof values)
                 $"A map needs points in the plane, and a finite value for each: there are {count} points in {dimension} dimension(s), and {values.Length} values."
 
@@ -249,7 +249,7 @@ module Plot =
             | 1 -> p.X, 0.0
             | 2 -> p.X, p.Y
             | 3 -> 0.8 * p.X + 0.6 * p.Y, 0.8 * p.Z + 0.48 * p.Y - 0.36 * p.X
-            | _ -> invalidArg (nameof set) "Nodes can be drawn in up to three dimensions."
+            | _ -> Refusal.argument (nameof set) "Nodes can be drawn in up to three dimensions."
 
         let facesViewer (i: int) : bool =
             set.Dimension < 3
@@ -306,7 +306,7 @@ module Plot =
         match (nonNull (Path.GetExtension path)).ToLowerInvariant() with
         | ".svg" -> true
         | ".png" -> false
-        | _ -> raise (ArgumentException $"{path}: a picture is written as .png or .svg. Use one of these endings.")
+        | _ -> raise (InputException $"{path}: a picture is written as .png or .svg. Use one of these endings.")
 
     let private drawn (figure: Figure) : ScottPlot.Plot =
         findNativeLibraries.Force()
@@ -333,7 +333,7 @@ module Plot =
     /// Writes pictures in rows of up to four, as one .png file.
     let savePanels (path: string) (figures: Figure seq) : unit =
         if isSvg path || Seq.isEmpty figures then
-            raise (ArgumentException $"{path}: panels are at least one picture, written as .png. Use that ending.")
+            raise (InputException $"{path}: panels are at least one picture, written as .png. Use that ending.")
 
         let plots = [| for figure in figures -> drawn figure |]
         let columns, panels = min 4 plots.Length, ScottPlot.Multiplot()

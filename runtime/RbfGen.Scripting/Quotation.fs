@@ -49,7 +49,7 @@ let private libraryCall (method: MethodInfo) (args: Formula list) : Formula opti
         let quotient = node "*" [ a; node Formula.Reciprocal [ b ] ]
 
         Some(
-            if method.ReturnType = typeof<float> then
+            if method.ReturnType = typeof<float> || method.ReturnType = typeof<float32> then
                 quotient
             else
                 node "trunc" [ quotient ]
@@ -58,13 +58,9 @@ let private libraryCall (method: MethodInfo) (args: Formula list) : Formula opti
     | ("op_UnaryPlus" | "ToDouble"), [ a ] -> Some a
     | "ToInt", _ -> Some(node "trunc" args)
     | ("op_Exponentiation" | "PowInteger"), _ -> Some(node "pow" args)
-    | "Atan2", [ y; x ] -> Some(Smoothing.Angle(y, x))
     | "Not", _ -> Some(node "!" args)
     | name, _ when comparisons.ContainsKey name -> Some(node comparisons[name] args)
-    | name, _ ->
-        match Functions.Find name with
-        | NonNull known when known.Arity = args.Length -> Some(node known.Name args)
-        | _ -> None
+    | name, _ -> Functions.OfMethod(name, Array.ofList args) |> Option.ofObj
 
 let private isLibraryCall (method: MethodInfo) (args: Expr list) : bool =
     args |> List.forall (fun arg -> isNumber arg.Type || arg.Type = typeof<bool>)
@@ -87,7 +83,7 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
 
     let refuse (what: Expr) =
         raise (
-            ArgumentException
+            InputException
                 $"The quotation cannot be differentiated at {what}. Use arithmetic, let, if, [<ReflectedDefinition>] helpers, and {Functions.Names}."
         )
 
@@ -95,7 +91,7 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
 
     let rec visit (depth: int) (scope: Map<Var, Formula>) (expression: Expr) : Formula =
         if depth > Formula.MaxDepth then
-            raise (ArgumentException "The quotation is nested too deeply, or calls itself. Write it without recursion.")
+            raise (InputException "The quotation is nested too deeply, or calls itself. Write it without recursion.")
 
         Budget.Spend 10
         let inner = visit (depth + 1) scope
@@ -124,7 +120,7 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
         | _, SpecificCall <@ (|>) @> (_, _, [ argument; callee ]) -> apply callee [ argument ]
         | _, AndAlso(a, b) -> node "&&" [ inner a; inner b ]
         | _, OrElse(a, b) -> node "||" [ inner a; inner b ]
-        | _, IfThenElse(test, a, b) -> node Formula.If [ inner test; inner a; inner b ]
+        | _, IfThenElse(test, a, b) -> Formula.Choice(inner test, inner a, inner b)
         | _, PropertyGet(_, property, _) when isClosed expression && isNumber expression.Type ->
             capture property.Name expression
         | _, Call(None, method, [ kernel; distance ]) when
@@ -164,7 +160,7 @@ let declaration (method: string) (takesPoint: bool) (apply: Expr) : (string -> s
         if Seq.isEmpty (expression.GetFreeVars()) then
             string (evaluate expression :?> int)
         else
-            raise (ArgumentException "The orders of u.D and the index of p must be constants.")
+            raise (InputException "The orders of u.D and the index of p must be constants.")
 
     let rec parameters (body: Expr) (kind: Type) : Var list =
         match body with
@@ -190,7 +186,7 @@ let declaration (method: string) (takesPoint: bool) (apply: Expr) : (string -> s
                     Var((if fields.Length = 1 then "u" else "@" + each.Name), each.Type)
                 else
                     raise (
-                        ArgumentException
+                        InputException
                             $"'{each.Name}' cannot be an argument. Give fields with plain names, and then a point, as in fun (u: Field) (v: Field) (p: Point) -> ..."
                     )
         ]

@@ -31,7 +31,7 @@ let compilation (name: string) (sources: string list) : CSharpCompilation =
 
 let private refuse (diagnostics: Diagnostic seq) : unit =
     for error in diagnostics |> Seq.filter (fun each -> each.Severity = DiagnosticSeverity.Error) do
-        raise (ArgumentException $"{error.GetMessage Globalization.CultureInfo.InvariantCulture} ({error.Id}).")
+        raise (InputException $"{error.GetMessage Globalization.CultureInfo.InvariantCulture} ({error.Id}).")
 
 let private generate (name: string) (declaration: string) : Compilation =
     let driver = CSharpGeneratorDriver.Create(Generators.RbfGenerator())

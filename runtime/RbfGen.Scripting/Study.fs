@@ -38,7 +38,9 @@ module Study =
         match List.tryFind (fst >> (=) name) study.Curves with
         | Some(_, (_ :: _ as points)) -> List.minBy snd points
         | _ ->
-            invalidArg (nameof name) $"""The study has no result for '{name}'. Name one of its cases that was solved."""
+            Refusal.argument
+                (nameof name)
+                $"""The study has no result for '{name}'. Name one of its cases that was solved."""
 
     let private rows (study: Study) : string list list =
         [

@@ -25,6 +25,7 @@ let private isSlow (name: string list) =
         "Design.every folder"
         "Galerkin.boundary.curves, cuts, holes"
         "Galerkin.lattices.the Laplacian of a particular solution"
+        "Generators.differential"
         "Generators.formulas.random formulas compile"
         "Geometry.nodes.a bored hemisphere,"
         "Geometry.nodes.a shell's octant,"
@@ -111,6 +112,7 @@ let main arguments =
     | [ "--save-for-ever"; path ] -> HardeningTests.saveForEver path
     | [ "--fuzz"; count ] -> withCache (fun () -> fuzz (List.map fst Fuzzer.parsers) 0 (int count))
     | [ "--fuzz"; count; parser; first ] -> withCache (fun () -> fuzz [ parser ] (int first) (int count))
+    | [ "--differential"; count; first ] -> withCache (fun () -> sign (Differential.report (int first) (int count)))
     | "--vectors-only" :: rest ->
         withCache (fun () ->
             runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)

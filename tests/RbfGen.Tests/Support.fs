@@ -83,7 +83,15 @@ let refuses<'E when 'E :> exn> (parts: string list) (action: unit -> obj) =
              Error failure)
     with
     | Ok result -> failtest $"expected an error that mentions {parts}, but got {result}"
-    | Error failure -> mentions parts failure.Message
+    | Error failure ->
+        let isOfInput =
+            typeof<'E> = typeof<ArgumentException>
+            || typeof<'E> = typeof<InvalidDataException>
+
+        if isOfInput && not (InputException.IsRefusal failure) then
+            failtest $"this is not one of RbfGen's refusals: {failure}"
+
+        mentions parts failure.Message
 
 let rejects parts action = refuses<ArgumentException> parts action
 

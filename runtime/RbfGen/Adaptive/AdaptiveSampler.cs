@@ -31,9 +31,9 @@ public sealed class AdaptiveSampler
         ArgumentNullException.ThrowIfNull(domain);
         (layout, threshold, Budget) = domain.Solid.Solids[0].Shape.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
             ? (new SampleLayout(domain), tolerance / Margin, budget)
-            : throw new ArgumentException("Give a domain of one to three dimensions, and a positive, finite tolerance.");
+            : throw new InputException("Give a domain of one to three dimensions, and a positive, finite tolerance.");
         wanted = Apart(layout.First());
-        _ = budget >= wanted.Count ? 0 : throw new ArgumentOutOfRangeException(nameof(budget), budget, $"The first samples of this domain are {wanted.Count}. Give at least that many.");
+        _ = budget >= wanted.Count ? 0 : throw new InputOutOfRangeException(nameof(budget), budget, $"The first samples of this domain are {wanted.Count}. Give at least that many.");
     }
 
     /// <summary>The most evaluations. Raise it to go on.</summary>
@@ -49,7 +49,7 @@ public sealed class AdaptiveSampler
     public int Rounds { get; private set; }
 
     /// <summary>The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations failed.</summary>
-    public Interpolant Fit => (fit ?? throw new InvalidOperationException("The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points.")).Warned([
+    public Interpolant Fit => (fit ?? throw new InvalidRequestException("The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points.")).Warned([
         .. Estimate > Margin * threshold ? [FormattableString.Invariant($"The error is about {Estimate:G2} after {known.Count} evaluations, above the tolerance. Raise the budget, unless the function jumps or is noisy.")] : Array.Empty<string>(),
         .. told.Count(sample => double.IsNaN(sample.Value)) is var failed and > 0 ? [$"{failed} evaluation(s) gave no finite value, and were left out. The error near them is not known."] : Array.Empty<string>()]);
 
@@ -100,13 +100,13 @@ public sealed class AdaptiveSampler
 
     /// <summary>Gives the value at a point that was asked for, to a thousandth of its spacing. NaN or an infinity marks a failure.</summary>
     public void Tell(Point point, double value) => told.Add((
-        point.Dimension == layout.Dimension && Numbers.FirstNotFinite(point.ToArray()) < 0 ? point.ToArray() : throw new ArgumentException($"Give a point with {layout.Dimension} finite coordinate(s).", nameof(point)),
+        point.Dimension == layout.Dimension && Numbers.FirstNotFinite(point.ToArray()) < 0 ? point.ToArray() : throw new InputException($"Give a point with {layout.Dimension} finite coordinate(s).", nameof(point)),
         double.IsFinite(value) ? value : double.NaN));
 
     /// <summary>Gives the values at several points.</summary>
     public void Tell(PointSet points, double[] values)
     {
-        _ = points.Count == values.Length ? 0 : throw new ArgumentException($"There are {values.Length} values for {points.Count} points. Give one for each.", nameof(values));
+        _ = points.Count == values.Length ? 0 : throw new InputException($"There are {values.Length} values for {points.Count} points. Give one for each.", nameof(values));
         points.Zip(values).ToList().ForEach(sample => Tell(sample.First, sample.Second));
     }
 

@@ -19,8 +19,8 @@ public static class Compression
     {
         ArgumentNullException.ThrowIfNull(fit);
         FitProblem all = fit.Plan.Problem;
-        all = tolerance is not (> 0 and < double.PositiveInfinity) ? throw new ArgumentOutOfRangeException(nameof(tolerance), tolerance, "Give a positive, finite tolerance.")
-            : all.Derivatives.Length > 0 || all.Scales is not null ? throw new ArgumentException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit))
+        all = tolerance is not (> 0 and < double.PositiveInfinity) ? throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a positive, finite tolerance.")
+            : all.Derivatives.Length > 0 || all.Scales is not null ? throw new InputException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit))
             : all with { Smoothing = new double[all.Rows], Centres = null, Precision = Precision.Automatic, Degree = Math.Max(all.Degree, Definiteness.Of(all.Kernel, all.Points.Diameter).Degree) };
         (int[] candidates, int[] centres) = (SpatialOrder.Scattered(all.Rows, MostCandidates), []);
         for (int round = 0; ; round++)

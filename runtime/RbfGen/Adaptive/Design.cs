@@ -42,7 +42,7 @@ public sealed class Design
         (int[] given, int count) = ([.. earlier?.Distinct() ?? []], features.ColumnCount);
         if (features.RowCount != candidates.Count || count >= candidates.Count || candidates.Count > MostCandidates || given.Length >= count || !given.All(i => i >= 0 && i < candidates.Count))
         {
-            throw new ArgumentException($"Give at most {MostCandidates} candidates, a row of features for each, fewer features than candidates, and fewer earlier candidates than features.");
+            throw new InputException($"Give at most {MostCandidates} candidates, a row of features for each, fewer features than candidates, and fewer earlier candidates than features.");
         }
 
         (double[] weights, double logDeterminant) = Relaxation.Solve(features, given, cancellation);

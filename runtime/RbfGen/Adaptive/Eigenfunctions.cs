@@ -15,7 +15,7 @@ public static class Eigenfunctions
     /// <summary>Those of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite functions, by total degree (Fasshauer and McCourt, 2012).</summary>
     public static Matrix<double> Gaussian(PointSet points, int count, double epsilon, double alpha = 1)
     {
-        double beta = epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha) ? Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25) : throw new ArgumentException("Give a positive, finite epsilon and alpha.");
+        double beta = epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha) ? Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25) : throw new InputException("Give a positive, finite epsilon and alpha.");
         int degree = Enumerable.Range(0, Checked(count, points)).First(each => PolynomialBasis.Terms(points.Dimension, each) >= count);
         int[][] orders = PolynomialBasis.Exponents(points.Dimension, degree);
         double Hermite(double x, int order) => Enumerable.Range(0, order).Aggregate(
@@ -31,7 +31,7 @@ public static class Eigenfunctions
         return Matrix<double>.Build.DenseOfRowArrays(points.Select(p =>
         {
             var values = new double[Checked(count, points)];
-            SphericalHarmonics.At(Vec.Of(p.ToArray()) is var x && Math.Abs(x.Length - 1) < 1e-9 ? x : throw new ArgumentException($"The point {p} is not on the unit sphere. Divide it by its length."), values);
+            SphericalHarmonics.At(Vec.Of(p.ToArray()) is var x && Math.Abs(x.Length - 1) < 1e-9 ? x : throw new InputException($"The point {p} is not on the unit sphere. Divide it by its length."), values);
             return values;
         }));
     }
@@ -68,5 +68,5 @@ public static class Eigenfunctions
         return Matrix<double>.Build.Dense(points.Count, count, Numbers.ToDoubles(features.ToArray()));
     }
 
-    private static int Checked(int count, PointSet points) => count >= 1 && count <= points.Count ? count : throw new ArgumentOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
+    private static int Checked(int count, PointSet points) => count >= 1 && count <= points.Count ? count : throw new InputOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
 }

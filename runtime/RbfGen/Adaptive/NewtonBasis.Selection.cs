@@ -85,7 +85,7 @@ public sealed unsafe partial class NewtonBasis
     }
 
     private void Require(SelectionRule rule, double tolerance, int block) =>
-        _ = !Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1 ? throw new ArgumentException("Give one of the rules, a tolerance of at least 0, and a block of at least 1.")
+        _ = !Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1 ? throw new InputException("Give one of the rules, a tolerance of at least 0, and a block of at least 1.")
         : rule == SelectionRule.Power ? this : WithValues();
 
     /// <summary>Writes each candidate's score, or 0 if it cannot be added, and returns what the tolerance is for.</summary>

@@ -67,7 +67,7 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     public int Add(params IEnumerable<int> candidates)
     {
         const int Panel = 64;
-        int[] all = [.. candidates.Select(index => (uint)index < (uint)squares.Length ? index : throw new ArgumentOutOfRangeException(nameof(candidates), index, $"There are {squares.Length} candidates."))];
+        int[] all = [.. candidates.Select(index => (uint)index < (uint)squares.Length ? index : throw new InputOutOfRangeException(nameof(candidates), index, $"There are {squares.Length} candidates."))];
         int before = Settled().order.Count;
         foreach (int[] panel in all.Distinct().Chunk(Panel))
         {
@@ -102,7 +102,7 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <summary>The fit of the values at the centres, as a model of its own.</summary>
     public Interpolant ToInterpolant() => WithValues().Centres.Count > 0
         ? Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, [])
-        : throw new InvalidOperationException("There is no centre yet. Call Add or Grow first.");
+        : throw new InvalidRequestException("There is no centre yet. Call Add or Grow first.");
 
     /// <summary>Frees the basis now.</summary>
     public void Dispose()
@@ -117,15 +117,15 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         FitProblem space = Stencils.Space(candidates, kernel, degree ?? -1);
         int needed = Definiteness.Of(space.Kernel, candidates.Diameter).Degree;
         return candidates.Count == 0 || (values is not null && (values.Length != candidates.Count || Numbers.FirstNotFinite(values) >= 0)) || smoothing is not (>= 0 and < double.PositiveInfinity)
-                ? throw new ArgumentException("Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0.")
-            : degree < needed ? throw new ArgumentException($"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.", nameof(degree))
+                ? throw new InputException("Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0.")
+            : degree < needed ? throw new InputException($"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.", nameof(degree))
             : space with { Degree = degree ?? needed, Values = [.. values ?? []], Columns = values is null ? 0 : 1, Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)] };
     }
 
-    private NewtonBasis WithValues() => problem.Columns > 0 ? this : throw new InvalidOperationException("The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function.");
+    private NewtonBasis WithValues() => problem.Columns > 0 ? this : throw new InvalidRequestException("The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function.");
 
     private int[] Removable(IEnumerable<int> centres) =>
-        [.. centres.Distinct().Select(index => members.Contains(index) ? index : throw new ArgumentException($"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.", nameof(centres)))];
+        [.. centres.Distinct().Select(index => members.Contains(index) ? index : throw new InputException($"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.", nameof(centres)))];
 
     private InverseMatrix Inverse()
     {

@@ -28,7 +28,7 @@ public static class Refinement
     public static Solution Solve(Domain domain, Func<NodeSet, Problem> problem, double tolerance, int budget = 200_000, int degree = 4, double? spacing = null, SolveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        _ = tolerance > 0 && budget > 0 ? 0 : throw new ArgumentException("Give a positive tolerance and budget.");
+        _ = tolerance > 0 && budget > 0 ? 0 : throw new InputException("Give a positive tolerance and budget.");
         (var watch, var filling) = (new Watch((options = SolveOptions.Checked(options)).Progress, options.Cancellation), new NodeOptions { Cancellation = options.Cancellation });
         NodeSet nodes = spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
         (Solution? solution, double first, double done, options) = (null, 0, 0, options with { Progress = null });

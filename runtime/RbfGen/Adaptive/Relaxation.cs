@@ -22,7 +22,7 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         (int n, int[] order) = (features.ColumnCount, [.. Enumerable.Range(0, features.RowCount).Except(given), .. given]);
         using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features)), sorted = plain.All.Picked(order);
         var qr = new PivotedQr<Real64>(sorted.All, 1e-15);
-        _ = qr.Rank == n ? 0 : throw new ArgumentException($"Only {qr.Rank} of the {n} features are independent on these candidates. Use fewer features, or more candidates.", nameof(features));
+        _ = qr.Rank == n ? 0 : throw new InputException($"Only {qr.Rank} of the {n} features are independent on these candidates. Use fewer features, or more candidates.", nameof(features));
         using Dense<Real64> q = qr.Orthonormal();
         var problem = new Relaxation(q.All, order.Length - given.Length);
         double[] found = Barrier.Minimise(problem, [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)], 1e-6, cancellation), weights = new double[order.Length];

@@ -47,7 +47,7 @@ internal static class AtomicFile
     /// <summary>The file that would be replaced, following links. It refuses a place that cannot take one.</summary>
     public static string Resolve(string path)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
+        Require.NotBlank(path);
         var file = new FileInfo(path);
         string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
         return Directory.Exists(target) || Path.GetDirectoryName(target) is "/dev" || file.DirectoryName is "/dev"

@@ -16,7 +16,7 @@ public static class Export
         RequireLength([("values", values)], grid.Count);
         if (grid.Counts is not [var width, var height] || !(grid.Step(0) > 0) || Math.Abs(grid.Step(0) - grid.Step(1)) > 1e-7 * grid.Step(0))
         {
-            throw new ArgumentException("An ESRI grid is two-dimensional, with square cells and at least two each way. Give a cell size.", nameof(grid));
+            throw new InputException("An ESRI grid is two-dimensional, with square cells and at least two each way. Give a cell size.", nameof(grid));
         }
 
         AtomicFile.WriteText(path, writer =>
@@ -69,7 +69,7 @@ public static class Export
 
     private static void Vtk(string path, int dimension, int count, IReadOnlyList<(string Name, double[] Values)> fields, Action<TextWriter> geometry)
     {
-        RequireLength(fields, dimension <= 3 ? count : throw new ArgumentException($"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."));
+        RequireLength(fields, dimension <= 3 ? count : throw new InputException($"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."));
         AtomicFile.WriteText(path, writer =>
         {
             writer.WriteLine("# vtk DataFile Version 3.0\nRbfGen\nASCII");
@@ -104,7 +104,7 @@ public static class Export
     {
         if (columns.FirstOrDefault(column => column.Values.Length != length) is (var name, { } values))
         {
-            throw new ArgumentException($"The column '{name}' has {values.Length} values, and there are {length} points. Give one for each.", nameof(columns));
+            throw new InputException($"The column '{name}' has {values.Length} values, and there are {length} points. Give one for each.", nameof(columns));
         }
     }
 }

@@ -23,7 +23,7 @@ internal static class FixedColumns
                     || (!ranges.Any(other => other.First == last + 1) && last < text.Length && text[last - 1] != ' ' && text[last] is '.' or (>= '0' and <= '9')));
             if (Enumerable.Range(0, ranges.Length).FirstOrDefault(k => cells[k].Kind == CellKind.Text || IsCut(k) || text.AsSpan(0, Math.Min(ranges[k].Last, text.Length)).Contains('\t'), -1) is var bad and >= 0)
             {
-                throw new InvalidDataException($"{path}, line {number}: characters {ranges[bad].First} to {ranges[bad].Last} hold '{Table.Excerpt(fields[bad])}', which is not a number, or only part of one. "
+                throw InputException.InFile($"{path}, line {number}: characters {ranges[bad].First} to {ranges[bad].Last} hold '{Table.Excerpt(fields[bad])}', which is not a number, or only part of one. "
                     + "Correct the ranges or the line, which must have no tabs.");
             }
 

@@ -31,14 +31,14 @@ internal sealed class ModelFile(string path)
         byte[] start = Take(stream.CanSeek ? Math.Min(stream.Length, Magic.Length) : 0);
         if (start.Length == 0 || !Magic.StartsWith(start))
         {
-            throw new InvalidDataException($"{path}: this is not a saved RbfGen model. Give a file that Save or --save wrote.");
+            throw InputException.InFile($"{path}: this is not a saved RbfGen model. Give a file that Save or --save wrote.");
         }
 
         byte[] header = Take(HeaderBytes - Magic.Length);
         (uint version, uint count) = (BinaryPrimitives.ReadUInt32LittleEndian(header), BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)));
         if (version > Version)
         {
-            throw new InvalidDataException($"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen.");
+            throw InputException.InFile($"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen.");
         }
 
         if (BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)) != stream.Length || count > MostEntries)
@@ -122,7 +122,7 @@ internal sealed class ModelFile(string path)
 
     public InvalidDataException Corrupt(string cause) => Error($"the saved model is damaged: {cause}. Restore it from a copy, or fit the data again.");
 
-    public InvalidDataException Error(string message) => new($"{path}: {message}");
+    public InvalidDataException Error(string message) => InputException.InFile($"{path}: {message}");
 
     private static byte[] Bytes<T>(T[] values)
         where T : unmanaged => BitConverter.IsLittleEndian ? MemoryMarshal.AsBytes(values.AsSpan()).ToArray() : throw new PlatformNotSupportedException("Saved models are little-endian.");

@@ -25,7 +25,7 @@ internal static class SurfaceFile
 
         if (count != room)
         {
-            throw new InvalidDataException(count < 0 ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
+            throw InputException.InFile(count < 0 ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
                 : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again.");
         }
 
@@ -34,7 +34,7 @@ internal static class SurfaceFile
         {
             foreach (float coordinate in MemoryMarshal.Cast<byte, float>(bytes.AsSpan(BinaryHeader + i * BinaryTriangle + 12, 36)))
             {
-                Add(corners, float.IsFinite(coordinate) ? coordinate : throw new InvalidDataException($"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."), path);
+                Add(corners, float.IsFinite(coordinate) ? coordinate : throw InputException.InFile($"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."), path);
             }
         }
 
@@ -56,10 +56,10 @@ internal static class SurfaceFile
             double[][] face = words[0] != "f" ? [] : [.. words.Skip(1).Select(word =>
                 int.TryParse(word.Split('/')[0], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int index) && index != 0 && index >= -vertices.Count && index <= vertices.Count
                     ? vertices[index > 0 ? index - 1 : vertices.Count + index]
-                    : throw new InvalidDataException($"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."))];
+                    : throw InputException.InFile($"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."))];
             if (words[0] == "f" && (face.Length < 3 || !IsFan(face)))
             {
-                throw new InvalidDataException($"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles.");
+                throw InputException.InFile($"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles.");
             }
 
             for (int i = 2; i < face.Length; i++)
@@ -87,7 +87,7 @@ internal static class SurfaceFile
             string keyword = words[0].ToLowerInvariant();
             if (keyword is not ("solid" or "endsolid" or "end") && (!open || keyword is not ("facet" or "outer" or "vertex" or "endloop" or "endfacet" or "color")))
             {
-                throw new InvalidDataException($"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
+                throw InputException.InFile($"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
                     + (keyword is "v" or "o" or "g" or "mtllib" ? "It looks like OBJ: name it .obj, or use FromObj." : "It is damaged, or of another format."));
             }
 
@@ -97,14 +97,14 @@ internal static class SurfaceFile
             }
             else if (inFacet is not (0 or 3))
             {
-                throw new InvalidDataException($"{path}, line {line}: the facet has {inFacet} vertices, not 3. Export it with triangles.");
+                throw InputException.InFile($"{path}, line {line}: the facet has {inFacet} vertices, not 3. Export it with triangles.");
             }
 
             (inFacet, last) = (keyword == "vertex" ? inFacet + 1 : 0, line);
             open = keyword == "solid" || (open && !string.Concat(words.Take(2)).StartsWith("endsolid", StringComparison.OrdinalIgnoreCase));
         }
 
-        return open ? throw new InvalidDataException($"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again.") : corners;
+        return open ? throw InputException.InFile($"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again.") : corners;
     }
 
     private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) => TextLines.Read(path, () => new MemoryStream(bytes))
@@ -115,14 +115,14 @@ internal static class SurfaceFile
     private static double[] Coordinates(string path, int line, string[] words) =>
         words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray() is [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
             ? [x.Value, y.Value, z.Value]
-            : throw new InvalidDataException($"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again.");
+            : throw InputException.InFile($"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again.");
 
     private static void Add(List<double> corners, double coordinate, string path) => corners.Add(corners.Count < 9L * MostTriangles
         ? coordinate
-        : throw new InvalidDataException($"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."));
+        : throw InputException.InFile($"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."));
 
     private static double[] Checked(string path, List<double> corners) =>
-        corners.Count > 0 ? [.. corners] : throw new InvalidDataException($"{path}: it holds no triangles. It is empty, or of another format than its name says.");
+        corners.Count > 0 ? [.. corners] : throw InputException.InFile($"{path}: it holds no triangles. It is empty, or of another format than its name says.");
 
     private static byte[] Bytes(string path)
     {
@@ -148,9 +148,9 @@ internal static class SurfaceFile
             using var unpacked = new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress);
             return bytes is [0x1F, 0x8B, 8, ..] ? Limited(unpacked) : bytes;
         }
-        catch (InvalidDataException failure)
+        catch (InvalidDataException)
         {
-            throw new InvalidDataException($"{path}: its gzip packing is damaged. Pack it again.", failure);
+            throw InputException.InFile($"{path}: its gzip packing is damaged. Pack it again.");
         }
     }
 }

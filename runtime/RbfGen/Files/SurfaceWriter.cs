@@ -7,7 +7,7 @@ internal static class SurfaceWriter
 {
     public static bool IsObj(string path) => Path.GetExtension(path).ToLowerInvariant() is var ending && ending is ".obj" or ".stl"
         ? ending == ".obj"
-        : throw new ArgumentException($"{path}: a surface is written as .stl or .obj. Use one of these endings.");
+        : throw new InputException($"{path}: a surface is written as .stl or .obj. Use one of these endings.");
 
     /// <param name="path">The file.</param>
     /// <param name="vertices">The vertices.</param>

@@ -28,13 +28,13 @@ public sealed class Table
     /// <exception cref="InvalidDataException">A row is ragged or ambiguous, or a limit is passed. The message names the line.</exception>
     public static Table Read(string path, char? decimalMark = null) => decimalMark is null or '.' or ','
         ? new TableReader(path, decimalMark).Read()
-        : throw new ArgumentException("The decimal mark must be '.' or ','.", nameof(decimalMark));
+        : throw new InputException("The decimal mark must be '.' or ','.", nameof(decimalMark));
 
     /// <summary>Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each line is ignored.</summary>
     /// <exception cref="InvalidDataException">A range holds text, or only part of a number. The message names the line.</exception>
     public static Table ReadFixed(string path, params (int First, int Last)[] ranges) => ranges.Length is > 0 and <= 10_000 && ranges.All(range => range.First >= 1 && range.Last >= range.First)
         ? FixedColumns.Read(path, ranges)
-        : throw new ArgumentException("Give each column its first and last character, counted from 1.", nameof(ranges));
+        : throw new InputException("Give each column its first and last character, counted from 1.", nameof(ranges));
 
     /// <summary>The rows in which none of some columns holds a number that marks a missing value. With no columns given, all count.</summary>
     public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
@@ -53,14 +53,14 @@ public sealed class Table
     {
         [var only] => only,
         [] when int.TryParse(nameOrNumber, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= ColumnCount => number - 1,
-        var several => throw new InvalidDataException($"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
+        var several => throw InputException.InFile($"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
             + $"Give a number from 1 to {ColumnCount}{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}."),
     };
 
     /// <summary>A column's numbers, with NaN where one is missing.</summary>
     /// <exception cref="InvalidDataException">The column holds text.</exception>
     public double[] Column(int index) => columns[index].Texts is [var (row, text), ..]
-        ? throw new InvalidDataException($"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
+        ? throw InputException.InFile($"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
         : [.. columns[index].Values];
 
     /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
@@ -77,7 +77,7 @@ public sealed class Table
     /// <summary>These columns as coordinates.</summary>
     /// <exception cref="InvalidDataException">One holds text or a missing value.</exception>
     public PointSet Points(params int[] indices) => PointSet.FromColumns([.. indices.Select(index => Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
-        ? throw new InvalidDataException($"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row.")
+        ? throw InputException.InFile($"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row.")
         : values)]);
 
     /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>

@@ -31,7 +31,7 @@ internal sealed class TableReader(string path, char? decimalMark)
 
         ResolveMarks();
         int[] kept = [.. Enumerable.Range(0, columns.Length).Where(column => !IsPadding(column))];
-        _ = kept.Length > 0 ? 0 : throw new InvalidDataException($"{path}: it has no rows of numbers. Give a table with one point a row.");
+        _ = kept.Length > 0 ? 0 : throw InputException.InFile($"{path}: it has no rows of numbers. Give a table with one point a row.");
         return new(path, header is null ? [] : [.. kept.Select(column => header[column])], [.. lines], [.. kept.Select(column => (columns[column].ToArray(), texts[column]))]);
     }
 
@@ -70,7 +70,7 @@ internal sealed class TableReader(string path, char? decimalMark)
         header = header is null ? null : [.. header.Take(width).Select(Table.Unguarded)];
         if (width > MostColumns)
         {
-            throw new InvalidDataException($"{path}, line {sample[Math.Min(first, sample.Count - 1)].Line}: it has {width} columns, and the limit is {MostColumns}. Give one point a row.");
+            throw InputException.InFile($"{path}, line {sample[Math.Min(first, sample.Count - 1)].Line}: it has {width} columns, and the limit is {MostColumns}. Give one point a row.");
         }
 
         (columns, texts) = ([.. Enumerable.Range(0, width).Select(_ => new List<double>())], [.. Enumerable.Range(0, width).Select(_ => new List<(int, string)>())]);
@@ -90,13 +90,13 @@ internal sealed class TableReader(string path, char? decimalMark)
         if (record.Fields.Length < columns.Length || Width(record) > columns.Length)
         {
             string text = string.Join(delimiter, record.Fields);
-            throw new InvalidDataException(
+            throw InputException.InFile(
                 $"{path}, line {record.Line}: '{Table.Excerpt(text)}' has {Math.Max(Width(record), Math.Min(record.Fields.Length, columns.Length - 1))} field(s), but the table has {columns.Length} columns. Complete the row, or remove it.");
         }
 
         if ((lines.Count + 1L) * columns.Length > MostCells)
         {
-            throw new InvalidDataException($"{path}, line {record.Line}: the table has more than the limit of {MostCells} cells. Split it.");
+            throw InputException.InFile($"{path}, line {record.Line}: the table has more than the limit of {MostCells} cells. Split it.");
         }
 
         for (int column = 0; column < columns.Length; column++)
@@ -127,7 +127,7 @@ internal sealed class TableReader(string path, char? decimalMark)
             char own = kind == CellKind.AmbiguousPoint ? '.' : ',';
             char mark = decimalMark ?? (point != comma ? point ? '.' : ','
                 : !point && (own == ',') == (delimiter == ';') && !(marks.Contains(CellKind.AmbiguousPoint) && marks.Contains(CellKind.AmbiguousComma)) ? own
-                : throw new InvalidDataException(
+                : throw InputException.InFile(
                     $"{path}, line {lines[row]}: '{text}' may have a decimal mark or a thousands separator, and the other numbers do not show which. Give the decimal mark (--decimal point or comma)."));
             columns[column][row] = mark == own ? columns[column][row] : Math.Round(1000 * columns[column][row]);
         }

@@ -16,7 +16,7 @@ public static class VtkXml
         int count = points.Count;
         if (points.Dimension > 3 || fields.Any(field => count == 0 ? field.Values.Length > 0 : field.Values.Length == 0 || field.Values.Length % count != 0))
         {
-            throw new ArgumentException($"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.", nameof(fields));
+            throw new InputException($"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.", nameof(fields));
         }
 
         Write(path, "UnstructuredGrid", xml =>

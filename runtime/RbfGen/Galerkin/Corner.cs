@@ -9,7 +9,7 @@ public sealed partial class Problem
         var problem = new PosedProblem(this, Question.Steady);
         if (KnownEquation.Of(problem) is not { Kind: not Equation.Biharmonic, Dimension: 2 } equation)
         {
-            throw new ArgumentException("Singular corners are known for Poisson's and the Helmholtz equations in the plane, with one linear condition on each part. State one of those.");
+            throw new InputException("Singular corners are known for Poisson's and the Helmholtz equations in the plane, with one linear condition on each part. State one of those.");
         }
 
         var outline = Outline.Of(problem, "Finding corners");
@@ -51,7 +51,7 @@ public sealed class Corner
     {
         ArgumentNullException.ThrowIfNull(solution);
         (Panel first, Panel last, double e, double angle) = (outline.Panels[vertex.After], outline.Panels[vertex.Before], Exponent, vertex.Angle);
-        _ = first.IsFlat && last.IsFlat ? 0 : throw new ArgumentException($"An edge is curved at {Place}, and the intensity needs two straight ones. Make them straight near the corner.");
+        _ = first.IsFlat && last.IsFlat ? 0 : throw new InputException($"An edge is curved at {Place}, and the intensity needs two straight ones. Make them straight near the corner.");
         double radius = 0.6 * outline.Panels.Where(panel => panel != first && panel != last).Min(panel => panel.Nearest(new(Tip)).Gap.Length);
         (double start, double phase) = (Math.Atan2(first.Series[0].Y, first.Series[0].X), outline.IsFixed(vertex.After) ? Math.PI / 2 : 0);
         PointSet At(IEnumerable<(double R, double Theta)> polar) => Vec.Points([.. polar.Select(p => Tip + new Vec(Math.Cos(start + p.Theta), Math.Sin(start + p.Theta), 0) * (radius * p.R))], 2).At(new(0));

@@ -12,7 +12,7 @@ internal static class EdgeCondition
             (Vec direction, Vec normal) = (new(Of(1), Of(0, 1), Of(0, 0, 1)), Vec.Of(p.Normal.ToArray()));
             return condition.Op.Order < 2 && Vec.Cross(direction, normal).Length <= 1e-9 * direction.Length && (Of() != 0 || direction != default)
                 ? (Of(), Vec.Dot(direction, normal), data[i])
-                : throw new ArgumentException($"At {p}, {condition} is not a combination of the value and the normal derivative. State it so, or use Method.RbfFd.");
+                : throw new InputException($"At {p}, {condition} is not a combination of the value and the normal derivative. State it so, or use Method.RbfFd.");
         })];
     }
 }

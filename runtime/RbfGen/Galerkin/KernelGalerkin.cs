@@ -16,7 +16,7 @@ public abstract partial class Method
     /// <param name="maxDegree">On the sphere: the last term of the Legendre series.</param>
     public static Method Galerkin(IKernel kernel, Func<int, double>? symbol = null, double? capAngle = null, int maxDegree = 400) => capAngle is null or (>= 0 and <= Math.PI)
         ? new KernelGalerkin(KernelCode.Of(kernel), new ZonalGalerkin(kernel, symbol, capAngle, maxDegree), needsSphere: symbol is not null || capAngle is not null)
-        : throw new ArgumentOutOfRangeException(nameof(capAngle), capAngle, "Give an angle from 0 to pi.");
+        : throw new InputOutOfRangeException(nameof(capAngle), capAngle, "Give an angle from 0 to pi.");
 }
 
 internal sealed class KernelGalerkin(KernelCode kernel, Method onSphere, bool needsSphere) : WeakMethod
@@ -41,7 +41,7 @@ internal sealed class KernelShapes : ShapeSet
     {
         NodeSet nodes = problem.Nodes;
         (this.problem, this.kernel, int points) = (problem, kernel, nodes.Count * (nodes.Dimension + 3));
-        Domain domain = nodes.Domain ?? throw new ArgumentException("Galerkin's method integrates over a domain, and these nodes have none. Pass one when you make them.");
+        Domain domain = nodes.Domain ?? throw new InputException("Galerkin's method integrates over a domain, and these nodes have none. Pass one when you make them.");
         Memory.Require(80.0 * points * nodes.Count, $"Galerkin's method on {nodes.Count} nodes", "Use fewer nodes, or Method.RbfFd.");
 
         // The rule is the weights of nodes that are finer than these by one factor everywhere.

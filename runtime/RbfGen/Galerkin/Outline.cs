@@ -57,14 +57,14 @@ internal sealed class Outline
         NodeSet nodes = problem.Nodes;
         if (nodes is not { Domain: { Dimension: 2 or 3 } domain, HasOwnLabels: false, IsSphere: false, IsPeriodic: false })
         {
-            throw new ArgumentException($"{user} needs nodes that take their names from a domain in 2-D or 3-D, which is not periodic. Make them with Domain.Fill, or use Method.RbfFd.");
+            throw new InputException($"{user} needs nodes that take their names from a domain in 2-D or 3-D, which is not periodic. Make them with Domain.Fill, or use Method.RbfFd.");
         }
 
         var outline = new Outline(domain, (face, u) => nodes.Relabel(face.Names(u), PointSet.FromRows([face.At(u)]).WithNormals(PointSet.FromRows([face.Normal(u)!]))[0]) is var names
-            ? problem.PartNamed(names) ?? throw new ArgumentException($"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. Give it one with Boundary.")
+            ? problem.PartNamed(names) ?? throw new InputException($"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. Give it one with Boundary.")
             : null);
         return problem.Parts.FirstOrDefault(part => part.Nodes.Length > 1 && !outline.Parts.Contains(part)) is { } lost
-            ? throw new ArgumentException($"{user} finds no piece of the boundary for '{lost.Name}': it is too short. Make it an edge of a polygon.")
+            ? throw new InputException($"{user} finds no piece of the boundary for '{lost.Name}': it is too short. Make it an edge of a polygon.")
             : outline;
     }
 
@@ -81,7 +81,7 @@ internal sealed class Outline
         double[][] probes = Quadrature.Product(Enumerable.Repeat(Quadrature.Gauss(12).Select(each => each.X), 2));
         if (!face.Patch.IsRectangle || probes.Select(u => face.Normal(u) is null ? (false, null) : (true, partAt(face, u))).Distinct().ToArray() is not [var (isBoundary, part)])
         {
-            throw new ArgumentException("In 3-D, cells and panels need a boundary of whole faces of boxes, each with one condition. Use Method.RbfFd or FundamentalSolutions.");
+            throw new InputException("In 3-D, cells and panels need a boundary of whole faces of boxes, each with one condition. Use Method.RbfFd or FundamentalSolutions.");
         }
 
         (Vec corner, Vec first, Vec second) = (Vec.Of(face.At([0, 0])), Vec.Of(face.At([1, 0])), Vec.Of(face.At([0, 1])));
@@ -139,7 +139,7 @@ internal sealed class Outline
         Panel.Fit(t => arc.At(t == 1 ? to : from + t * (to - from)), 2e-15 * (domain.Size + arc.At(from).Length)) is { } panel
         && Enumerable.Range(0, 16).Sum(i => Vec.Angle(panel.Slope(i / 16.0, i / 16.0), panel.Slope((i + 1) / 16.0, (i + 1) / 16.0))) < 0.51 * Math.PI ? [panel]
         : halvings < MostHalvings ? [.. Fitted(arc, from, (from + to) / 2, halvings + 1), .. Fitted(arc, (from + to) / 2, to, halvings + 1)]
-        : throw new ArgumentException($"The boundary is not smooth near {arc.At(from).ToString(2)}, so it has no exact panels. Build it from polygons, ellipses and smooth curves, or use Method.RbfFd.");
+        : throw new InputException($"The boundary is not smooth near {arc.At(from).ToString(2)}, so it has no exact panels. Build it from polygons, ellipses and smooth curves, or use Method.RbfFd.");
 
     /// <summary>Where several panels start at one point, as at the mouth of a slit, the next is that with the least angle.</summary>
     private Vertex Ending(int before)
@@ -149,7 +149,7 @@ internal sealed class Outline
         int next = Enumerable.Range(0, Panels.Length).Where(after => (Panels[after].Start - Panels[before].End).Length <= Tolerance).OrderBy(Inner).FirstOrDefault(-1);
         return next >= 0
             ? new(before, next, Inner(next), Math.PI / Inner(next) / (IsFixed(before) == IsFixed(next) ? 1 : 2))
-            : throw new ArgumentException($"The boundary has a piece too small to follow at {Panels[before].End.ToString(2)}. Give the domain as one polygon, or use Method.RbfFd.");
+            : throw new InputException($"The boundary has a piece too small to follow at {Panels[before].End.ToString(2)}. Give the domain as one polygon, or use Method.RbfFd.");
     }
 
     private sealed record Arc(Face Face, BoundaryPart? Part)

@@ -56,7 +56,7 @@ internal abstract class ShapeSet : IDisposable
     public virtual Samples? Seams(int order) => null;
 
     /// <summary>The ends of a part's cells in the plane, with the weight 1 where a cell ends anticlockwise and -1 where it starts.</summary>
-    public virtual Samples Ends(BoundaryPart part) => throw new ArgumentException($"The boundary '{part.Name}' is a free edge, which needs cells. Use Method.Particles on a box, or Method.Symmetric.");
+    public virtual Samples Ends(BoundaryPart part) => throw new InputException($"The boundary '{part.Name}' is a free edge, which needs cells. Use Method.Particles on a box, or Method.Symmetric.");
 
     /// <summary>An operator on every function: a row for each point.</summary>
     public abstract SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation);

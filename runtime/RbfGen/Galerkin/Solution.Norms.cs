@@ -19,7 +19,7 @@ public sealed partial class Solution
             ? ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values)
             : default;
         double Square(double[] values) => values.Zip(weights, (value, weight) => weight * value * value).Sum();
-        static double Share(double error, double whole) => whole > 0 ? error / whole : throw new ArgumentException("The exact solution or its gradient is zero, so no error is a share of it. Use LargestError.");
+        static double Share(double error, double whole) => whole > 0 ? error / whole : throw new InputException("The exact solution or its gradient is zero, so no error is a share of it. Use LargestError.");
         (double[] Error, double[] Exact) value = Compared(Op.Identity, exact);
         (double[] Error, double[] Exact)[] slopes = [.. Enumerable.Range(0, gradient is null ? 0 : Nodes.Dimension).Select(axis => Compared(Op.Of(Derivative.Along(axis)), Problem.Component(gradient, axis, Nodes.Dimension)!))];
         return new(

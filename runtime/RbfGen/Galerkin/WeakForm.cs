@@ -19,7 +19,7 @@ internal static class WeakForm
             (int rest, Func<Point, double[], double> own) = (order - 1 - condition.Op.Order, Symbol(condition.Op, d));
             return new(condition, samples, Op.Normal.Power(rest).AlongAxes(d).Times(p => own(p, p.Normal.ToArray()) is var lead and not 0
                 ? (rest % 2 == 0 ? -1 : 1) * symbol(p, p.Normal.ToArray()) / lead
-                : throw new ArgumentException($"At {p}, {condition} has no linear term in the highest normal derivative, so it is not natural. Give that part its own name and condition.")));
+                : throw new InputException($"At {p}, {condition} has no linear term in the highest normal derivative, so it is not natural. Give that part its own name and condition.")));
         }
 
         // The twisting moment of a free edge leaves a force at each corner. Its stiffness is what the shear has of u_ntt beyond the equation's share.
@@ -61,7 +61,7 @@ internal static class WeakForm
             { Question: Question.Steady, HasLevel: false } => "needs a condition that fixes the level of the solution",
             _ => null,
         };
-        _ = fault is null ? 0 : throw new ArgumentException($"The method of {method} {fault}. Use Method.RbfFd or Kansa.");
+        _ = fault is null ? 0 : throw new InputException($"The method of {method} {fault}. Use Method.RbfFd or Kansa.");
     }
 
     /// <summary>The highest linear terms, with the components of a direction in the place of derivatives.</summary>

@@ -44,7 +44,7 @@ internal sealed class WeakSystem(PosedProblem problem, ShapeSet shapes, WeakTerm
     public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Projection(this, Trial(summands), watch);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
-        throw new ArgumentException("A weak form has no row for each node, so Assemble does not apply to it. Use a method of collocation.");
+        throw new InputException("A weak form has no row for each node, so Assemble does not apply to it. Use a method of collocation.");
 
     /// <summary>The projection in the mean square.</summary>
     public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
@@ -122,7 +122,7 @@ internal sealed class WeakSystem(PosedProblem problem, ShapeSet shapes, WeakTerm
                 Values = [.. Enumerable.Range(0, reduced.RowCount).Select(i => reduced.ColumnsOf(i).IndexOf(i) is var k and >= 0 && Math.Abs(reduced.ValuesOf(i)[k]) is var size and > 0 ? 1 / Math.Sqrt(size) : 1)],
             };
             (free, reduced) = (constraints.Free.Times(scaling), scaling.Times(reduced.Times(scaling)));
-            solver = reduced.RowCount > 0 ? owner.Solver(reduced, constraints.Leaders, watch) : throw new ArgumentException("The conditions fix every shape function. Use a higher degree.");
+            solver = reduced.RowCount > 0 ? owner.Solver(reduced, constraints.Leaders, watch) : throw new InputException("The conditions fix every shape function. Use a higher degree.");
             if (solver.IsSingular || !(solver.EstimateCondition() < HighestCondition))
             {
                 Dispose();

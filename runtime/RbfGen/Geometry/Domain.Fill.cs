@@ -19,7 +19,7 @@ public sealed partial class Domain
     /// <summary>About this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
+        Require.AtLeast(count, 2);
         if (IsSphere)
         {
             Memory.Require(300.0 * count, $"A sphere of {count} nodes", "Use a larger spacing.");

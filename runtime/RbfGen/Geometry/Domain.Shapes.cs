@@ -8,7 +8,7 @@ public sealed partial class Domain
     public static Domain Box(double[] lower, double[] upper) =>
         Checked(lower, lower.Length, nameof(lower)).Zip(Checked(upper, lower.Length, nameof(upper))).All(side => side.First < side.Second)
             ? Of(new BoxShape([.. lower], [.. upper]))
-            : throw new ArgumentException("Each coordinate of the lower corner must be below that of the upper. Give the lowest corner first.", nameof(upper));
+            : throw new InputException("Each coordinate of the lower corner must be below that of the upper. Give the lowest corner first.", nameof(upper));
 
     /// <summary>A ball in any dimension; in 2-D, a disc.</summary>
     public static Domain Ball(double[] centre, double radius) => Ellipse(centre, [.. centre.Select(_ => radius)]);
@@ -16,17 +16,17 @@ public sealed partial class Domain
     /// <summary>The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems derivatives are taken along it.</summary>
     public static Domain Sphere(int dimension = 3) => dimension is 2 or 3
         ? new(Ball(new double[dimension], 1).Region) { IsSphere = true }
-        : throw new ArgumentOutOfRangeException(nameof(dimension), dimension, "Give 3 for the sphere, or 2 for the circle.");
+        : throw new InputOutOfRangeException(nameof(dimension), dimension, "Give 3 for the sphere, or 2 for the circle.");
 
     /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>
     public static Domain Ellipse(double[] centre, double[] radii) => Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0)
         ? new(new Solid(new BallShape(centre.Length), Placement.Of(radii, Checked(centre, centre.Length, nameof(centre)))))
-        : throw new ArgumentException("A radius must be positive.", nameof(radii));
+        : throw new InputException("A radius must be positive.", nameof(radii));
 
     /// <summary>A sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees make a disc with a slit.</summary>
     public static Domain Sector(double degrees, double radius = 1) => degrees is > 0 and <= 360 && radius > 0 && double.IsFinite(radius)
         ? Of(new SectorShape(degrees / 180, radius))
-        : throw new ArgumentException("Give an angle above 0 and up to 360 degrees, and a positive radius.", nameof(degrees));
+        : throw new InputException("Give an angle above 0 and up to 360 degrees, and a positive radius.", nameof(degrees));
 
     /// <summary>A round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
     public static Domain Cylinder(double[] start, double[] end, double radius)
@@ -35,7 +35,7 @@ public sealed partial class Domain
         Vec x = Vec.Cross(Math.Abs(z.Y) < 0.9 ? new(0, 1, 0) : new(1, 0, 0), z).Unit, y = Vec.Cross(z, x);
         return along.Length > 0 && radius > 0 && double.IsFinite(radius)
             ? new(new Solid(new CylinderShape(radius, along.Length), new(Matrix<double>.Build.DenseOfArray(new[,] { { x.X, y.X, z.X }, { x.Y, y.Y, z.Y }, { x.Z, y.Z, z.Z } }), [.. start])))
-            : throw new ArgumentException("A cylinder needs two different ends and a positive radius.", nameof(radius));
+            : throw new InputException("A cylinder needs two different ends and a positive radius.", nameof(radius));
     }
 
     /// <summary>A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
@@ -60,8 +60,8 @@ public sealed partial class Domain
     public static Domain LevelSet(Func<Point, double> function, double[] lower, double[] upper, int? cells = null)
     {
         Domain box = Box(lower, upper);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(lower.Length, 3, nameof(lower));
-        ArgumentOutOfRangeException.ThrowIfLessThan(cells ?? 2, 2, nameof(cells));
+        Require.AtMost(lower.Length, 3, nameof(lower));
+        Require.AtLeast(cells ?? 2, 2, nameof(cells));
         return box * Of(new LevelSetShape(function, [.. lower], [.. upper], cells ?? (lower.Length == 3 ? 48 : 512)));
     }
 
@@ -73,7 +73,7 @@ public sealed partial class Domain
     /// <exception cref="InvalidDataException">The file is damaged, or its surface has a gap. The message gives the place.</exception>
     public static Domain FromObj(string path) => FromTriangles(SurfaceFile.ReadObj(path), path);
 
-    private static Domain FromTriangles(double[] corners, string path) => Of(SurfaceShape.Of(corners, cause => new InvalidDataException($"{path}: {cause}")));
+    private static Domain FromTriangles(double[] corners, string path) => Of(SurfaceShape.Of(corners, cause => InputException.InFile($"{path}: {cause}")));
 
     private static Domain Of(Shape shape) => new(new Solid(shape, Placement.Of([.. Enumerable.Repeat(1.0, shape.Dimension)], new double[shape.Dimension])));
 }

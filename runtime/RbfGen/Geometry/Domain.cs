@@ -35,7 +35,7 @@ public sealed partial class Domain
     internal double Tolerance { get; }
 
     /// <summary>The region, for work that the sphere does not allow.</summary>
-    internal Region Solid => IsSphere ? throw new InvalidOperationException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
+    internal Region Solid => IsSphere ? throw new InvalidRequestException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
 
     /// <summary>The union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
@@ -68,7 +68,7 @@ public sealed partial class Domain
 
     /// <summary>The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.</summary>
     public Domain Scaled(params double[] factors) => factors.Contains(0)
-        ? throw new ArgumentException("A factor of 0 would flatten the domain. Give factors other than 0.", nameof(factors))
+        ? throw new InputException("A factor of 0 would flatten the domain. Give factors other than 0.", nameof(factors))
         : Placed(Placement.Of(Checked(factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors, Dimension, nameof(factors)), new double[Dimension]));
 
     /// <summary>The domain, turned about the origin.</summary>
@@ -79,7 +79,7 @@ public sealed partial class Domain
         Vec k = axis is null ? new(0, 0, 1) : Vec.Of(Checked(axis, 3, nameof(axis))).Unit;
         if (Dimension is not (2 or 3) || (axis is not null && Dimension != 3) || !double.IsFinite(degrees + k.X) || PeriodicAxes.Length > 0)
         {
-            throw new ArgumentException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.", nameof(axis));
+            throw new InputException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.", nameof(axis));
         }
 
         // Rodrigues' formula.
@@ -99,7 +99,7 @@ public sealed partial class Domain
 
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
         ? [.. values]
-        : throw new ArgumentException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
+        : throw new InputException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
 
     /// <summary>Where a cut is flush with a face, the distance is 0 on what is cut away too.</summary>
     private bool HasVolumeAt(Point point) => Region is RbfGen.Solid
@@ -107,13 +107,13 @@ public sealed partial class Domain
 
     private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
         ? new(new Combination(operation, Solid, other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)
-        : throw new ArgumentException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
+        : throw new InputException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
 
     private Domain Placed(Placement placement) => new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
 
     private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
     {
-        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        Require.NotBlank(name);
         return new(Solid.With(solid => new(solid.Shape, solid.Placement, label(solid))), PeriodicAxes);
     }
 }

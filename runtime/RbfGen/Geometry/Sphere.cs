@@ -9,8 +9,8 @@ public static partial class Sphere
     /// <exception cref="ArgumentException">One is out of range, as when the two are swapped.</exception>
     public static PointSet FromDegrees(double[] latitudes, double[] longitudes)
     {
-        _ = latitudes.Length == longitudes.Length ? 0 : throw new ArgumentException($"There are {latitudes.Length} latitudes and {longitudes.Length} longitudes. Give one of each for a point.");
-        return Fault(latitudes, longitudes) is var (index, fault) ? throw new ArgumentException($"Point {index}: {fault}") : PointSet.Create(latitudes.Length, 3, (i, axis) =>
+        _ = latitudes.Length == longitudes.Length ? 0 : throw new InputException($"There are {latitudes.Length} latitudes and {longitudes.Length} longitudes. Give one of each for a point.");
+        return Fault(latitudes, longitudes) is var (index, fault) ? throw new InputException($"Point {index}: {fault}") : PointSet.Create(latitudes.Length, 3, (i, axis) =>
             axis == 2 ? double.SinPi(latitudes[i] / 180) : double.CosPi(latitudes[i] / 180) * (axis == 0 ? double.CosPi(longitudes[i] / 180) : double.SinPi(longitudes[i] / 180)));
     }
 
@@ -79,9 +79,9 @@ public static partial class Sphere
         : null;
 
     internal static PointSet Require(PointSet points) => points.IsOnUnitSphere ? points
-        : throw new ArgumentException("Give unit vectors in 2-D or 3-D. Sphere.FromDegrees makes them from latitudes and longitudes.", nameof(points));
+        : throw new InputException("Give unit vectors in 2-D or 3-D. Sphere.FromDegrees makes them from latitudes and longitudes.", nameof(points));
 
-    private static int AtLeast(int least, int count) => count >= least ? count : throw new ArgumentOutOfRangeException(nameof(count), count, $"Give at least {least}.");
+    private static int AtLeast(int least, int count) => count >= least ? count : throw new InputOutOfRangeException(nameof(count), count, $"Give at least {least}.");
 
     private static PointSet OnRings(IEnumerable<(double Z, double Turns)> places) =>
         PointSet.FromRows(places.Select(p => Math.Sqrt((1 - p.Z) * (1 + p.Z)) is var ring ? new[] { ring * double.CosPi(2 * p.Turns), ring * double.SinPi(2 * p.Turns), p.Z } : []));

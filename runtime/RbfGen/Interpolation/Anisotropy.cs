@@ -23,7 +23,7 @@ public sealed class Anisotropy
     {
         if ((factors.Length, degrees.Length) is not ((2, 1) or (3, 1 or 2 or 3)))
         {
-            throw new ArgumentException("Give one angle and two factors, or up to three angles and three factors.", nameof(degrees));
+            throw new InputException("Give one angle and two factors, or up to three angles and three factors.", nameof(degrees));
         }
 
         Matrix<double> turned = Matrix<double>.Build.DenseIdentity(factors.Length);
@@ -44,7 +44,7 @@ public sealed class Anisotropy
         Matrix<double> copy = Matrix<double>.Build.DenseOfArray(matrix);
         return copy.RowCount > 0 && copy.RowCount == copy.ColumnCount && copy.Enumerate().All(double.IsFinite) && DenseAlgebra.Qr(copy.NormalizeColumns(2)).Rank == copy.RowCount
             ? new(_ => copy.ToArray())
-            : throw new ArgumentException("The anisotropy must be a finite, invertible square matrix: no scale may be 0.", nameof(matrix));
+            : throw new InputException("The anisotropy must be a finite, invertible square matrix: no scale may be 0.", nameof(matrix));
     }
 
     /// <summary>The same map, and then every distance times a factor.</summary>
@@ -52,5 +52,5 @@ public sealed class Anisotropy
 
     internal Frame For(PointSet points) => map(points) is var matrix && matrix.GetLength(0) == points.Dimension
         ? new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix)
-        : throw new ArgumentException($"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. Give one scale for each coordinate.");
+        : throw new InputException($"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. Give one scale for each coordinate.");
 }

@@ -47,7 +47,7 @@ internal sealed class CarefulFit(FitProblem problem, double thinness)
         (GlobalSystem system, Model model, FitReport report) = GlobalSystem.Fit(
             cardinal ? local with { Columns = n, Values = [.. Enumerable.Range(0, n * n).Select(i => i / n == i % n ? 1.0 : 0)] } : local, FitMethod.Dense, default);
         system.Dispose();
-        return report.Residual < 1e-3 ? (model, report) : throw new ArgumentException(
+        return report.Residual < 1e-3 ? (model, report) : throw new InputException(
             $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the result would be noise. Use a larger epsilon, or {problem.Wording.Smoothing}.");
     }
 

@@ -26,7 +26,7 @@ internal sealed class Cascade : IDisposable
             double sign = Math.Sign(matrix.ValuesOf(0)[matrix.ColumnsOf(0).IndexOf(0)]);
             System.Numerics.Tensors.TensorPrimitives.Multiply<double>(matrix.Values, sign, matrix.Values);
             return (new Functionals(level.Points, trial), scales, matrix, sign, SparseCholesky.Of(matrix, level.Points, j == levels.Count - 1 ? watch : watch with { Progress = null })
-                ?? throw new ArgumentException($"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."));
+                ?? throw new InputException($"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."));
         })];
     }
 
@@ -35,7 +35,7 @@ internal sealed class Cascade : IDisposable
     /// <summary>Each coarser level has twice the support, and points twice as far apart, until the support spans the points or few are left.</summary>
     public static List<(PointSet Points, double Width)> Levels(KernelCode kernel, PointSet points, double spacing)
     {
-        List<(PointSet Points, double Width)> levels = double.IsFinite(kernel.SupportRadius) ? [(points, 1)] : throw new ArgumentException($"A multiscale method needs a compact kernel, and {kernel} is not. Use Wendland's.");
+        List<(PointSet Points, double Width)> levels = double.IsFinite(kernel.SupportRadius) ? [(points, 1)] : throw new InputException($"A multiscale method needs a compact kernel, and {kernel} is not. Use Wendland's.");
         while (levels[0] is (var finer, var width) && finer.Count > FewEnough && width * kernel.SupportRadius < 2 * points.Diameter)
         {
             levels.Insert(0, (finer.Subset(new KdTree(finer).Thinned(_ => 1.5 * width * spacing)), 2 * width));

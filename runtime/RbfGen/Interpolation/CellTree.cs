@@ -137,7 +137,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
             int axis = SpatialOrder.WidestAxis(lower, upper), below = start;
             (double low, double high, double half) = (lower[axis], upper[axis], 0.5 * (lower[axis] + upper[axis]));
             ReadOnlySpan<double> coordinates = half > low && half < high ? points.Sorted.Coordinates(axis)
-                : throw new ArgumentException("The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them.");
+                : throw new InputException("The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them.");
             for (int i = start; i < start + count; i++)
             {
                 int place = places[i];

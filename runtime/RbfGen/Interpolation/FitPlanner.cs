@@ -106,7 +106,7 @@ internal static class FitPlanner
             : null;
         if (fault is not null)
         {
-            throw new ArgumentException(fault);
+            throw new InputException(fault);
         }
     }
 
@@ -141,7 +141,7 @@ internal static class FitPlanner
             : null;
         if (fault is not null)
         {
-            throw new ArgumentException(fault);
+            throw new InputException(fault);
         }
 
         RequireEnough(local ? size : count, problem, "neighbors");
@@ -156,7 +156,7 @@ internal static class FitPlanner
         {
             string cure = count < 1 ? "Give more points."
                 : $"Give more, or lower the degree: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(count < problem.Rows ? problem.Points.Subset([]) : problem.Points, degree) <= count).Last()}.";
-            throw new ArgumentException($"A fit of degree {problem.Degree} in {dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
+            throw new InputException($"A fit of degree {problem.Degree} in {dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
         }
     }
 }

@@ -34,7 +34,7 @@ internal abstract class GlobalSystem : IDisposable
             return (system, model, again.Warn("The system is too ill-conditioned for double precision, so it was solved, and is evaluated, in double-double."));
         }
 
-        return model is not null ? (system, model, report) : throw new ArgumentException(
+        return model is not null ? (system, model, report) : throw new InputException(
             $"The system of the kernel {problem.Kernel} is singular on these points. The kernel is constant, a polynomial or far too flat, "
             + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}.");
     }
@@ -83,10 +83,10 @@ internal abstract class GlobalSystem : IDisposable
 
     /// <summary>For each value and column: the leave-one-out error, and the term of generalised cross-validation.</summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) =>
-        throw new InvalidOperationException("A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead.");
+        throw new InvalidRequestException("A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
     public virtual double[] PowerFunction(Functionals targets, Watch watch) =>
-        throw new InvalidOperationException("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");
+        throw new InvalidRequestException("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");
 
     public abstract void Dispose();
 

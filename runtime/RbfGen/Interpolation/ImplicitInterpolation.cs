@@ -29,7 +29,7 @@ public static class ImplicitInterpolation
         double terms = Math.Max(1, PolynomialBasis.Terms(points.Dimension, degree));
         if (values.Length != points.Count || Numbers.FirstNotFinite(values) >= 0 || neighbors < terms || Math.Min(targets.Count, 0.4 * points.Count) <= neighbors)
         {
-            throw new ArgumentException($"Give one finite value for each point, at least {terms} neighbors, more targets than neighbors, and 2.5 times as many points.");
+            throw new InputException($"Give one finite value for each point, at least {terms} neighbors, more targets than neighbors, and 2.5 times as many points.");
         }
 
         // A target that is a data point is known. The others are split into subsets that are each spread as they are.
@@ -53,7 +53,7 @@ public static class ImplicitInterpolation
             using var system = new SparseLeastSquares(FirstColumns(weights, subset.Length), unknowns, new(null, cancellation));
             if (!(system.ConditionNumber < HighestCondition))
             {
-                throw new ArgumentException(FormattableString.Invariant(
+                throw new InputException(FormattableString.Invariant(
                     $"The data does not determine the targets (condition {system.ConditionNumber:0e+0}). Implicit interpolation needs irregular targets that are spread over all the data, and nowhere denser. Use Interpolant.Fit."));
             }
 

@@ -85,7 +85,7 @@ public sealed partial class Interpolant
         RequireOneColumn();
         Span<double> mapped = coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0
             ? Dimension <= 256 ? stackalloc double[Dimension] : new double[Dimension]
-            : throw new ArgumentException($"Give {Dimension} finite coordinate(s), as the data has.", nameof(coordinates));
+            : throw new InputException($"Give {Dimension} finite coordinate(s), as the data has.", nameof(coordinates));
         plan.Frame.Apply(coordinates, mapped);
         return model.At(mapped);
     }
@@ -107,7 +107,7 @@ public sealed partial class Interpolant
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
     public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default) => plan.Size == 0 && plan.Method != FitMethod.Iterative
         ? system.Get(plan, cancellation).PowerFunction(Mapped(targets, Op.Identity), new(progress, cancellation))
-        : throw new InvalidOperationException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
+        : throw new InvalidRequestException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
 
     /// <summary>
     /// For each of the rows that were given and each value column, the value less what the fit without that point predicts;
@@ -119,7 +119,7 @@ public sealed partial class Interpolant
         int count = problem.Points.Count;
         if (count == 0 || problem.Rows <= Math.Max(1, PolynomialBasis.Terms(problem.Points, Degree)))
         {
-            throw new InvalidOperationException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
+            throw new InvalidRequestException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
         }
 
         double[] errors = plan.Method is FitMethod.Dense or FitMethod.LeastSquares or FitMethod.Multiscale
@@ -194,7 +194,7 @@ public sealed partial class Interpolant
         int count = before.Points.Count, extra = before.Rows - count;
         if (columns < 1 || values.Length != (long)plan.Rows.Targets.Length * columns || (extra > 0 && columns != ValueCount))
         {
-            throw new ArgumentException($"Give a value for each of the {plan.Rows.Targets.Length} rows of the first fit{(extra > 0 ? ", in as many columns" : "")}.", nameof(values));
+            throw new InputException($"Give a value for each of the {plan.Rows.Targets.Length} rows of the first fit{(extra > 0 ? ", in as many columns" : "")}.", nameof(values));
         }
 
         double[] merged = plan.Rows.Merge(values, columns, extra, before.Wording);
@@ -210,7 +210,7 @@ public sealed partial class Interpolant
         }
 
         (Model? refitted, FitReport report) = system.Get(plan, cancellation).Solve(next.Problem, new(null, cancellation));
-        return new(next, refitted ?? throw new ArgumentException("The weights overflow for these values. Scale them down.", nameof(values)), Complete(report, next), system);
+        return new(next, refitted ?? throw new InputException("The weights overflow for these values. Scale them down.", nameof(values)), Complete(report, next), system);
     }
 
     private Functionals Mapped(PointSet targets, Op op)
@@ -225,7 +225,7 @@ public sealed partial class Interpolant
     {
         if (ValueCount != 1)
         {
-            throw new InvalidOperationException($"The fit has {ValueCount} value columns. Use EvaluateAll.");
+            throw new InvalidRequestException($"The fit has {ValueCount} value columns. Use EvaluateAll.");
         }
     }
 

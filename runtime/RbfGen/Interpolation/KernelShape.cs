@@ -20,7 +20,7 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
             double exponent = Math.Log2(widths[1] / widths[0]);
             return Math.Abs(exponent) > 0.2 && Math.Abs(Math.Log2(widths[2] / widths[1]) - exponent) < 0.3 ? new(kernel, widths[0], exponent) : null;
         }
-        catch (ArgumentException)
+        catch (InputException)
         {
             // The parameter is an order or a dimension, which refuses some of these values.
             return null;

@@ -25,7 +25,7 @@ internal sealed unsafe partial class PartitionModel
         {
             (this.model, this.targets, this.watch, dimension, columns) = (model, targets, watch, targets.Points.Dimension, model.problem.Columns);
             Op op = targets.Op.Order <= HighestOrder ? targets.Op.AsPartials(dimension)
-                : throw new ArgumentException($"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit.");
+                : throw new InputException($"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit.");
             static bool Divides(IEnumerable<int> lower, int[] upper) => lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
             partials = [.. PolynomialBasis.Exponents(dimension, op.Order).Where((orders, i) => i == 0 || op.Terms.Any(term => Divides(orders, term.Derivative.Orders)))];
             operators = [.. partials.Select(orders => Op.Of(new(0, orders)))];

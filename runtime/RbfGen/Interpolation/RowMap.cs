@@ -65,7 +65,7 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
             for (int row = 0; row < given.Length; row++)
             {
                 (low, high) = Targets[row] < 0 ? (low, high) : double.IsFinite(given[row]) ? (Math.Min(low, given[row]), Math.Max(high, given[row]))
-                    : throw new ArgumentException(FormattableString.Invariant($"The value of point {row} is {given[row]}. Give a finite value; in a first fit, NaN skips the point."), nameof(values));
+                    : throw new InputException(FormattableString.Invariant($"The value of point {row} is {given[row]}. Give a finite value; in a first fit, NaN skips the point."), nameof(values));
             }
 
             Array.Fill(witnesses, -1);
@@ -81,7 +81,7 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
                 merged[column * (Count + extra) + point] += first == row ? given[row] : Math.Abs(Shares[row]) * (given[row] - given[first]);
                 if (Shares[row] < 0 && Math.Abs(given[row] - given[first]) > SameValue * (high - low) + 1e-14 * Math.Abs(given[row]))
                 {
-                    throw new ArgumentException(string.Create(
+                    throw new InputException(string.Create(
                         CultureInfo.InvariantCulture,
                         $"{wording.Rows(first, row)}: the same point has the values {given[first]} and {given[row]}. Use {wording.Smoothing}, or {wording.MeanOfDuplicates}."));
                 }

@@ -189,7 +189,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         PointSet nodes = problem.Points.Subset(indices);
         if (Strict && new KdTree(nodes).Clusters(0).Select((first, i) => (first, i)).FirstOrDefault(pair => pair.first != pair.i) is (var original, > 0 and var copy))
         {
-            throw new ArgumentException($"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them.");
+            throw new InputException($"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them.");
         }
 
         Model cardinal = careful.Fit(indices, cardinal: true).Model;
@@ -199,7 +199,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
             double[] weights = cardinal.Evaluate(one, default);
             if (Strict && !IsExact(one, nodes, weights))
             {
-                throw new ArgumentException(
+                throw new InputException(
                     $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil there is exact for {one.Op} up to degree {problem.Degree}. Add nodes off it, or lower the degree.");
             }
 

@@ -25,19 +25,19 @@ public static class Stencils
         PointSet nodes, PointSet targets, Op[] ops, int? degree = null, int? size = null, IKernel? kernel = null, int[,]? neighbors = null, CancellationToken cancellation = default)
     {
         targets.RequireDimension(nodes.Dimension, nameof(targets), nameof(nodes));
-        ArgumentOutOfRangeException.ThrowIfZero(ops.Length, nameof(ops));
+        Require.AtLeast(ops.Length, 1, nameof(ops));
         int order = ops.Max(op => op.Order);
         FitProblem problem = Space(nodes, kernel ?? (order <= 2 ? new Cubic() : new Polyharmonic(order + 1 | 1)), degree ?? order + 1);
         double terms = PolynomialBasis.Terms(nodes.Dimension, problem.Degree);
         int count = Math.Min(nodes.Count, neighbors?.GetLength(1) ?? size ?? (int)Math.Min(int.MaxValue, Math.Max(2 * terms, 2 * nodes.Dimension + 1)));
         if (count < Math.Max(1, terms))
         {
-            throw new ArgumentException($"A stencil of degree {problem.Degree} needs at least {Math.Max(1, terms)} nodes, and has {count}. Use more nodes, or a lower degree.", nameof(size));
+            throw new InputException($"A stencil of degree {problem.Degree} needs at least {Math.Max(1, terms)} nodes, and has {count}. Use more nodes, or a lower degree.", nameof(size));
         }
 
         if (neighbors is not null && (neighbors.GetLength(0) != targets.Count || neighbors.GetLength(1) != count || !AreIndices(neighbors, nodes.Count)))
         {
-            throw new ArgumentException($"Give a row of neighbours for each of the {targets.Count} targets, with distinct indices from 0 to {nodes.Count - 1}.", nameof(neighbors));
+            throw new InputException($"Give a row of neighbours for each of the {targets.Count} targets, with distinct indices from 0 to {nodes.Count - 1}.", nameof(neighbors));
         }
 
         return [.. Rows(problem, count, [.. ops.Select(op => new Functionals(targets, op))], new(null, cancellation), neighbors).Select(rows => rows.ToMatrix())];
@@ -45,11 +45,11 @@ public static class Stencils
 
     internal static FitProblem Space(PointSet nodes, IKernel kernel, int degree)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(degree, -1);
+        Require.AtLeast(degree, -1);
         KernelCode code = KernelCode.Of(kernel);
         return code.Smoothness > 0
             ? new(code, Definiteness.Of(code, nodes.Diameter).Sign, degree, nodes, [], Frame.Plain.Noise(nodes)) { Columns = 0 }
-            : throw new ArgumentException($"The kernel {code} has no value at r = 0, so it cannot interpolate. Use a kernel such as ThinPlate or Cubic.", nameof(kernel));
+            : throw new InputException($"The kernel {code} has no value at r = 0, so it cannot interpolate. Use a kernel such as ThinPlate or Cubic.", nameof(kernel));
     }
 
     internal static SparseRows[] Rows(

@@ -15,7 +15,7 @@ internal static class Storage
                 ? read(file)
                 : throw file.Error($"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. Open a fit with Interpolant.Load, and a solution with Solution.Load.");
         }
-        catch (ArgumentException failure)
+        catch (ArgumentException failure) when (InputException.IsRefusal(failure))
         {
             throw file.Error($"the saved model is not valid. {failure.Message}");
         }

@@ -38,7 +38,7 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
             }
 
             return new SchurComplement(
-                SparseCholesky.Of(matrix, problem.Points, watch) ?? throw new ArgumentException(
+                SparseCholesky.Of(matrix, problem.Points, watch) ?? throw new InputException(
                     $"The kernel {problem.Kernel} is not positive definite on these points in double precision, as a sparse fit needs. Use a smaller support, {problem.Wording.Smoothing}, or the dense method."),
                 polynomials.All);
         }

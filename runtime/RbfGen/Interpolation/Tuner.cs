@@ -23,7 +23,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
     public (IKernel Kernel, double Smoothing) Choose(IKernel kernel, bool shape, bool smoothing, bool mustSmooth)
     {
         KernelShape? family = !shape ? null : KernelShape.Of(kernel)
-            ?? throw new ArgumentException($"The kernel {problem.Kernel} has no shape parameter to choose. Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric.");
+            ?? throw new InputException($"The kernel {problem.Kernel} has no shape parameter to choose. Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric.");
         (double spacing, double diameter, double factor) = (problem.Spacing, problem.Points.Diameter, smoothing ? 0 : 1);
         int rounds = shape && smoothing ? 3 : 1;
         kernel = family?.WithWidth(4 * spacing) ?? kernel;

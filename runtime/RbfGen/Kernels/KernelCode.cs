@@ -29,15 +29,16 @@ public abstract class KernelCode
     private static readonly ConcurrentDictionary<IKernel, KernelCode> Cache = new();
     private readonly ConcurrentDictionary<Type, object> patches = new();
     private readonly Lazy<Series> series;
-    private readonly Lazy<double> smoothness;
+    private readonly Lazy<double> smoothness, seriesValidity;
 
     /// <summary>Binds a declaration to its parameters.</summary>
     protected KernelCode(KernelDeclaration declaration, double[] parameters)
     {
         (Declaration, Parameters) = (declaration, parameters);
         series = new(() => BigFloat.With(Series.Precision, () => Closed<Series>()(Series.Monomial(2, 1))));
-        smoothness = new(() => KnownSmoothness ?? (!Series.Exists ? 0 : Series.Terms
-            .Where(term => term.Logs > 0 || term.Power.Hi < 0 || term.Power.Hi % 2 != 0).Select(term => term.Power.Hi).FirstOrDefault(double.PositiveInfinity)));
+        smoothness = new(() => KnownSmoothness ?? SmoothnessOfSeries());
+        seriesValidity = new(() => SeriesCheck.Validity(this));
+        Rescue = new(this);
     }
 
     internal KernelDeclaration Declaration { get; }
@@ -53,7 +54,16 @@ public abstract class KernelCode
     /// <summary>The expansion about r = 0.</summary>
     internal Series Series => series.Value;
 
-    internal double SupportRadius => Support;
+    /// <summary>The radius up to which the series, where it converges, is the kernel.</summary>
+    internal double SeriesValidity => seriesValidity.Value;
+
+    /// <summary>What the arithmetic of doubles makes of the closed form at r = 0, as 0 for 1 / (1 + exp(1 / r)).</summary>
+    internal double ClosedAtZero => Closed<Real64>()(0).Uniform;
+
+    internal Rescue Rescue { get; }
+
+    /// <summary>The radius past which it is zero. A kernel that is zero everywhere counts as having none.</summary>
+    internal double SupportRadius => Support > 0 ? Support : double.PositiveInfinity;
 
     /// <summary>The radii at which its pieces meet, in rising order.</summary>
     internal double[] SortedJoints => [.. Joints.Where(double.IsFinite).Distinct().Order()];
@@ -74,6 +84,9 @@ public abstract class KernelCode
     /// <summary>What a guard in the declaration, such as r == 0, returns.</summary>
     protected virtual double? DeclaredAtZero => null;
 
+    /// <summary>Whether its closed forms may overflow, or meet 0 / 0, at some r &gt; 0 where its rungs are finite.</summary>
+    protected virtual bool MayBreakDown => false;
+
     /// <summary>Whether it reads a <see cref="RadialSolution"/>.</summary>
     protected virtual bool ReadsTables => false;
 
@@ -90,6 +103,11 @@ public abstract class KernelCode
         }
 
         code = kernel.CreateCode();
+        if (kernel is Wendland { Epsilon: <= 0 } or Wu { Epsilon: <= 0 })
+        {
+            throw code.NoPositiveRadius();
+        }
+
         code.Validate();
         if (Cache.Count >= CacheSize)
         {
@@ -104,9 +122,13 @@ public abstract class KernelCode
         where V : unmanaged, ILanes<V> => Bind(new Patcher<V, TResult>(this, user));
 
     /// <summary>Mends a ladder of this kernel near r = 0, from the series of its rungs.</summary>
-    internal PatchedLadder<V, TLadder> Patch<V, TLadder>(TLadder ladder, IEnumerable<Series> expansions)
+    internal PatchedLadder<V, TLadder> Patch<V, TLadder>(TLadder ladder, IEnumerable<Series>? expansions, bool rescues = false)
         where V : unmanaged, ILanes<V>
-        where TLadder : struct, ILadder<V> => new(ladder, (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions)));
+        where TLadder : struct, ILadder<V>
+    {
+        var patch = (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions));
+        return new(ladder, patch, rescues);
+    }
 
     /// <summary>That ladder behind a virtual call, so that one loop serves all kernels.</summary>
     internal VirtualLadder<V> Virtual<V>()
@@ -128,41 +150,58 @@ public abstract class KernelCode
     {
         if (op.Order > Declaration.MaxOrder)
         {
-            throw new ArgumentException(
+            throw new InputException(
                 $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order {Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16.");
         }
     }
 
     /// <summary>The error for an operator that meets r = 0 where the kernel is too rough for it.</summary>
-    internal ArgumentException TooRough(Op op, int order, Point where)
+    internal InputException TooRough(Op op, int order, Point where)
     {
         string smoother = order switch { 0 => "ThinPlate", <= 2 => "Cubic", <= 4 => "Quintic", _ => $"Polyharmonic({order + 1 | 1})" };
         return new($"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both a target and a centre. "
             + $"Use a smoother kernel, such as {smoother} or Gaussian, or keep the targets away from the centres.");
     }
 
-    internal ArgumentException NotFinite(Op op, Point where) =>
+    internal InputException NotFinite(Op op, Point where) =>
         new($"The operator {op} on the kernel {this} is not finite at {where}. The kernel overflows or is undefined at some distance from there: check its parameters and the scale of the coordinates.");
 
     /// <summary>Creates the ladder in the type V and hands it over.</summary>
     protected abstract TResult Bind<V, TResult>(ILadderUser<V, TResult> user)
         where V : struct, IReal<V>;
 
+    private InputException NoPositiveRadius() =>
+        new($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");
+
+    /// <summary>The lowest power of r in the series that is not smooth.</summary>
+    private double SmoothnessOfSeries()
+    {
+        if (!Series.Exists)
+        {
+            return double.IsFinite(ClosedAtZero) ? 1 : 0;
+        }
+
+        return Series.Terms
+            .Where(term => term.Logs > 0 || term.Power.Hi < 0 || term.Power.Hi % 2 != 0)
+            .Select(term => term.Power.Hi)
+            .FirstOrDefault(double.PositiveInfinity);
+    }
+
     private void Validate()
     {
         if (!Parameters.All(double.IsFinite))
         {
-            throw new ArgumentException($"The kernel {this} has a parameter that is not finite. Give finite parameters.");
+            throw new InputException($"The kernel {this} has a parameter that is not finite. Give finite parameters.");
         }
 
         if (!Joints.All(radius => radius > 0))
         {
-            throw new ArgumentException($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");
+            throw NoPositiveRadius();
         }
 
         if (DeclaredAtZero is { } declared && Smoothness > 0 && Function<Real64>()(0).Uniform is var limit && Math.Abs(declared - limit) > 1e-6 * (1 + Math.Abs(limit)))
         {
-            throw new ArgumentException(FormattableString.Invariant(
+            throw new InputException(FormattableString.Invariant(
                 $"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. Remove the special case; for a nugget, use smoothing."));
         }
     }
@@ -178,6 +217,10 @@ public abstract class KernelCode
         where V : unmanaged, ILanes<V>
     {
         public TResult Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> => code.CancelsNearOrigin && code.Series.Exists ? user.Use(code.Patch<V, TLadder>(ladder, code.Series.Iterate(rung => rung.Step()))) : user.Use(ladder);
+            where TLadder : struct, ILadder<V> => code.CancelsNearOrigin || code.MayBreakDown
+                ? user.Use(code.Patch<V, TLadder>(ladder, Expansions(), rescues: true))
+                : user.Use(ladder);
+
+        private IEnumerable<Series>? Expansions() => code.CancelsNearOrigin ? code.Series.Iterate(rung => rung.Step()) : null;
     }
 }

@@ -20,7 +20,7 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
 
     /// <summary>The error for parameters at which the declaration throws.</summary>
     public ArgumentException Refuse(double[] values) =>
-        new($"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes.");
+        new InputException($"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes.");
 
     internal string Describe(double[] values) => name[(name.LastIndexOf('.') + 1)..]
         + (parameters.Length == 0 ? "" : $"({string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))})");
@@ -52,8 +52,14 @@ public sealed class DeclaredKernelAttribute([DynamicallyAccessedMembers(Dynamica
 /// <summary>What a formula can say and plain C# cannot. Declarations that are made from formulas use it.</summary>
 public static class Intrinsic
 {
+    /// <summary>The exception by which generated code refuses its input.</summary>
+    public static ArgumentException Refusal(string message) => new InputException(message);
+
+    /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
+    public static double Defined(double x) => x < 0 ? double.NaN : 0;
+
     /// <summary>The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.</summary>
     /// <exception cref="InvalidOperationException">Always.</exception>
     public static double Solve(double source, double dimension, double lambda, double r) =>
-        throw new InvalidOperationException("A particular solution exists only as generated code. Call the kernel's Value method instead of Phi.");
+        throw new InvalidRequestException("A particular solution exists only as generated code. Call the kernel's Value method instead of Phi.");
 }

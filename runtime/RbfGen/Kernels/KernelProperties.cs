@@ -10,8 +10,16 @@ public static class KernelProperties
     public static double Value(this IKernel kernel, double r)
     {
         KernelCode code = KernelCode.Of(kernel);
-        double value = r == 0 && code.Smoothness <= 0 ? double.NaN : code.Function<Real64>()(r * r).Uniform;
-        return double.IsFinite(value) && r >= 0 ? value : throw new ArgumentException(FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."), nameof(r));
+        if (r > Distances.Largest && double.IsFinite(r))
+        {
+            throw new InputException(FormattableString.Invariant($"r is {r}. Give a distance up to {Distances.Largest}."), nameof(r));
+        }
+
+        bool underflows = r is > 0 and < Distances.Smallest && (!code.CancelsNearOrigin || code.Smoothness < 1);
+        double value = r == 0 && code.Smoothness <= 0 ? double.NaN
+            : underflows ? code.Closed<Wide>()((Wide)r * r).Uniform
+            : code.Function<Real64>()(r * r).Uniform;
+        return double.IsFinite(value) && r >= 0 ? value : throw new InputException(FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."), nameof(r));
     }
 
     /// <summary>Phi as text, in r and the parameters' names.</summary>
@@ -32,9 +40,9 @@ public static class KernelProperties
     /// </summary>
     public static double[] GegenbauerCoefficients(this IKernel kernel, int maxDegree, int dimension)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(maxDegree);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(maxDegree, HighestDegree);
-        ArgumentOutOfRangeException.ThrowIfLessThan(dimension, 2);
+        Require.AtLeast(maxDegree, 0);
+        Require.AtMost(maxDegree, HighestDegree);
+        Require.AtLeast(dimension, 2);
         return kernel is LegendreKernel declared && dimension == 3
             ? [.. Enumerable.Range(0, maxDegree + 1).Select(declared.Coefficients.ElementAtOrDefault)]
             : new SphereExpansion(KernelCode.Of(kernel), maxDegree, dimension).Coefficients();

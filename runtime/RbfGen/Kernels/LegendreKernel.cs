@@ -8,7 +8,7 @@ public sealed class LegendreKernel : IKernel
 
     /// <summary>The kernel with these coefficients, from degree 0.</summary>
     public LegendreKernel(IEnumerable<double> coefficients) =>
-        this.coefficients = coefficients.ToArray() is { Length: > 0 } all ? all : throw new ArgumentException("Give at least the coefficient of degree 0.", nameof(coefficients));
+        this.coefficients = coefficients.ToArray() is { Length: > 0 } all ? all : throw new InputException("Give at least the coefficient of degree 0.", nameof(coefficients));
 
     /// <summary>The kernel whose coefficient of degree l is <paramref name="coefficient"/>(l).</summary>
     public LegendreKernel(Func<int, double> coefficient, int maxDegree)

@@ -12,25 +12,45 @@ internal sealed class OriginPatch<V>
     /// <summary>Not a root of 2: the probes would repeat a few mantissas, whose rounding errors may all happen to cancel.</summary>
     private const double ProbeRatio = 1.19;
 
-    private readonly (PowerSum<V> Sum, V Limit, V Below)[] rungs;
+    private readonly (PowerSum<V>? Sum, V Limit, V Below)[] rungs;
 
-    public OriginPatch(KernelCode code, ILadder<V> closed, IEnumerable<Series> expansions)
+    /// <param name="code">The kernel.</param>
+    /// <param name="closed">The closed forms.</param>
+    /// <param name="expansions">The series of each rung, or null where the closed forms do not cancel.</param>
+    public OriginPatch(KernelCode code, ILadder<V> closed, IEnumerable<Series>? expansions)
     {
-        rungs = new (PowerSum<V>, V, V)[code.Declaration.MaxOrder + 1];
+        rungs = new (PowerSum<V>?, V, V)[code.Declaration.MaxOrder + 1];
         Reaches = new V[rungs.Length];
-        double firstJoint = 0.999 * code.SortedJoints.FirstOrDefault(double.PositiveInfinity);
+        Rescue = code.Rescue;
+        if (expansions is null)
+        {
+            return;
+        }
+
+        if (!code.Series.Exists)
+        {
+            // Only the value at r = 0 itself is known.
+            rungs[0] = (new(0, 1), code.ClosedAtZero, SmallestSquare);
+            Array.Fill(Reaches, SmallestSquare);
+            return;
+        }
+
         foreach ((int k, Series series) in expansions.Take(rungs.Length).Index())
         {
-            double reach = Math.Min(PowerSum<V>.Reach(series), firstJoint);
+            double reach = Math.Min(PowerSum<V>.Reach(series), code.SeriesValidity);
             reach = double.IsFinite(reach) ? reach : 1;
             double radius = Crossover(closed, k, new PowerSum<V>(series, reach), reach);
 
             // A singular rung is multiplied by a polynomial that is 0 at r = 0, wherever the derivative exists.
             bool singular = series.Terms is [{ Power.Hi: < 0 } or { Power.Hi: 0, Logs: > 0 }, ..];
-            rungs[k] = (new(series, radius), singular ? 0 : V.From(series.ConstantTerm.ToDoubleDouble()), Math.Max(radius * radius, V.Bits > 24 ? 1e-300 : 1e-37));
+            rungs[k] = (new(series, radius), singular ? 0 : V.From(series.ConstantTerm.ToDoubleDouble()), Math.Max(radius * radius, SmallestSquare));
             Reaches[k] = k == 0 ? rungs[k].Below : Real.Max(Reaches[k - 1], rungs[k].Below);
         }
     }
+
+    public Rescue Rescue { get; }
+
+    private static double SmallestSquare => V.Bits > 24 ? 1e-300 : 1e-37;
 
     /// <summary>The s below which some rung up to k is patched.</summary>
     public V[] Reaches { get; }
@@ -38,7 +58,12 @@ internal sealed class OriginPatch<V>
     [MethodImpl(Jit.Hot)]
     public V Mend(int k, V s, V closed)
     {
-        (PowerSum<V> sum, V limit, V below) = rungs[k];
+        (PowerSum<V>? sum, V limit, V below) = rungs[k];
+        if (sum is null)
+        {
+            return closed;
+        }
+
         V near = (V.Less(s, below) & V.Less(0, s)) == 0 ? limit : V.IfLess(0, s, sum.At(s), limit);
         return V.IfLess(s, below, near, closed);
     }
@@ -65,40 +90,5 @@ internal sealed class OriginPatch<V>
         }
 
         return agreements >= Run ? r : reach;
-    }
-}
-
-/// <summary>A ladder with an <see cref="OriginPatch{V}"/>. Vectors with no lane near the origin pay one comparison.</summary>
-internal struct PatchedLadder<V, TLadder>(TLadder ladder, OriginPatch<V> patch) : ILadder<V>
-    where V : unmanaged, ILanes<V>
-    where TLadder : struct, ILadder<V>
-{
-    private readonly V valueReach = patch.Reaches[0], secondReach = patch.Reaches[2];
-
-    [MethodImpl(Jit.Inline)]
-    public V Value(V s)
-    {
-        V value = ladder.Value(s);
-        return V.Less(s, valueReach) == 0 ? value : patch.Mend(0, s, value);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    public void Rungs(V s, out V g0, out V g1, out V g2)
-    {
-        ladder.Rungs(s, out g0, out g1, out g2);
-        if (V.Less(s, secondReach) != 0)
-        {
-            (g0, g1, g2) = (patch.Mend(0, s, g0), patch.Mend(1, s, g1), patch.Mend(2, s, g2));
-        }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    public void Climb(V s, Span<V> g)
-    {
-        ladder.Climb(s, g);
-        for (int k = V.Less(s, patch.Reaches[g.Length - 1]) == 0 ? g.Length : 0; k < g.Length; k++)
-        {
-            g[k] = patch.Mend(k, s, g[k]);
-        }
     }
 }

@@ -108,7 +108,7 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
     {
         if (++count > MaxPieces)
         {
-            throw new ArgumentException(FormattableString.Invariant(
+            throw new InputException(FormattableString.Invariant(
                 $"The particular solution {source} needs more than {MaxPieces} table pieces to pass r = {Position:g3}. Lower the wave number, or scale the coordinates down."));
         }
 
@@ -120,7 +120,7 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
             Real128[] values = Array.ConvertAll(Chebyshev.Nodes(from, to, RadialPiece.Nodes), r => phi(r * r));
             if (Numbers.FirstNotFinite<Real128>(values) >= 0)
             {
-                throw new ArgumentException(FormattableString.Invariant($"The source of the particular solution {source} is not finite near r = {from:g3}. Use a kernel that is defined for every r."));
+                throw new InputException(FormattableString.Invariant($"The source of the particular solution {source} is not finite near r = {from:g3}. Use a kernel that is defined for every r."));
             }
 
             // A tail that halving no longer shrinks is the source's own rounding.

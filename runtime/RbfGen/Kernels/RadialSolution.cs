@@ -105,7 +105,7 @@ public sealed class RadialSolution : TabulatedFunction
             double start = new[] { PowerSum<Real128>.Reach(series), PowerSum<Real128>.Reach(series.Step()), 1 / waveNumber }.Concat(source.SortedJoints).Min();
             cutter = series.Exists && series.Lead > 0
                 ? new(source, dimension, lambda, double.IsFinite(start) ? start : 1)
-                : throw new ArgumentException($"The source of the particular solution {source} is too singular at r = 0. Use a kernel that is finite there.");
+                : throw new InputException($"The source of the particular solution {source} is too singular at r = 0. Use a kernel that is finite there.");
         }
 
         double from = pending.TryPeek(out RadialPiece? first) ? first.From : cutter.Position, span = Decays ? LookAhead / waveNumber : 0;

@@ -13,7 +13,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     {
         if (kernel.Smoothness <= 1 - dimension)
         {
-            throw new ArgumentException($"The kernel {kernel} is not integrable at r = 0 on this sphere, so it has no such expansion.");
+            throw new InputException($"The kernel {kernel} is not integrable at r = 0 on this sphere, so it has no such expansion.");
         }
 
         if (dimension == 3 && (joints.Length == 0 || joints[0] == kernel.SupportRadius) && !kernel.IsTabulated && double.IsInfinity(kernel.Series.Order))
@@ -32,7 +32,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
 
             if (kernel.IsTabulated)
             {
-                throw new ArgumentException($"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its tables. Ask for a lower degree.");
+                throw new InputException($"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its tables. Ask for a lower degree.");
             }
         }
 
@@ -70,7 +70,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         IEnumerable<int> fejerCounts = Enumerable.Range(0, 12).Select(doublings => fewest << doublings).Where(count => count <= Math.Max(MostFejerNodes, 2 * fewest));
         return (joints.Length == 0 && double.IsInfinity(kernel.Smoothness) && kernel.SortedJoints is not [2, ..] ? Converge(fejerCounts.Select(Fejer), nested: false) : null)
             ?? Converge(Enumerable.Range(0, FinestLevel).Select(TanhSinh), nested: true)
-            ?? throw new ArgumentException($"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = 2. Declare that radius with a condition on r.");
+            ?? throw new InputException($"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = 2. Declare that radius with a condition on r.");
     }
 
     private (BigFloat[] Sums, int Noise)? Converge(IEnumerable<IEnumerable<(BigFloat S, BigFloat Weight)>> rules, bool nested)
@@ -88,7 +88,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             {
                 BigFloat t = 1 - s.Scaled(-1), lower = 0, term = weight * (table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
                     : kernel.CancelsNearOrigin && s.Magnitude < -8 ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s)) : phi(s));
-                size += term.IsNaN ? throw new ArgumentException($"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion on the sphere.") : Real.Abs(term);
+                size += term.IsNaN ? throw new InputException($"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion on the sphere.") : Real.Abs(term);
                 for (int l = 0; l <= maxDegree; l++)
                 {
                     sums[l] += term;

@@ -11,7 +11,7 @@ public static unsafe class DenseAlgebra
     {
         if (a.ColumnCount != b.RowCount)
         {
-            throw new ArgumentException($"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.", nameof(b));
+            throw new InputException($"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.", nameof(b));
         }
 
         double[] left = Entries(a, nameof(a)), right = Entries(b, nameof(b)), product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
@@ -78,8 +78,8 @@ public static unsafe class DenseAlgebra
     {
         Dense<Real64> copy = a.RowCount == a.ColumnCount
             ? Copy(a, nameof(a))
-            : throw new ArgumentException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
-        ISolver<Real64> solver = factor(copy.All) ?? throw new ArgumentException(failure, nameof(a));
+            : throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
+        ISolver<Real64> solver = factor(copy.All) ?? throw new InputException(failure, nameof(a));
         return new(copy, a.RowCount, solver.Estimate, (b, x) =>
         {
             b.CopyTo(x);
@@ -91,7 +91,7 @@ public static unsafe class DenseAlgebra
     {
         double[] entries = a.AsColumnMajorArray() ?? a.ToColumnMajorArray();
         return Numbers.FirstNotFinite(entries) is var bad and >= 0
-            ? throw new ArgumentException($"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.", argument)
+            ? throw new InputException($"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.", argument)
             : entries;
     }
 }
@@ -128,7 +128,7 @@ public sealed class Factorization
     {
         using Dense<Real64> right = b.RowCount == factors.All.Rows
             ? DenseAlgebra.Copy(b, nameof(b))
-            : throw new ArgumentException($"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.", nameof(b));
+            : throw new InputException($"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.", nameof(b));
         using var x = new Dense<Real64>(factors.All.Columns, b.ColumnCount);
         solve(right.All, x.All);
         GC.KeepAlive(factors);

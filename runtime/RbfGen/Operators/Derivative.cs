@@ -45,7 +45,7 @@ public sealed class Derivative
         var both = new Derivative(Laplacians + other.Laplacians, orders) { Beltramis = Beltramis + other.Beltramis, Normals = Normals + other.Normals, Subject = Subject.Then(other.Subject) };
         return both.Beltramis == 0 || both.Order == 2 * both.Beltramis
             ? both
-            : throw new ArgumentException("Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only.");
+            : throw new InputException("Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only.");
     }
 
     /// <summary>As it is written with <see cref="Op"/>.</summary>
@@ -63,5 +63,5 @@ internal readonly record struct Subject(string? Field = null, int Rates = 0, int
 {
     public Subject Then(Subject other) => Field is null || other.Field is null
         ? new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues)
-        : throw new ArgumentException($"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product.");
+        : throw new InputException($"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product.");
 }

@@ -57,7 +57,7 @@ public sealed class ExactSolution
         IExactSolution code = toOrder(partials.Order + rates);
         if (partials.Order + rates > code.MaxOrder)
         {
-            throw new ArgumentException($"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to order {code.MaxOrder}. Declare it with that MaxOrder.");
+            throw new InputException($"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to order {code.MaxOrder}. Declare it with that MaxOrder.");
         }
 
         // A derivative along a variable that the formula does not read is not listed: it is zero.

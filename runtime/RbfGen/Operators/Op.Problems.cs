@@ -43,14 +43,14 @@ public sealed partial class Op
     /// <summary>One field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").</summary>
     public static Op Field(string name)
     {
-        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        Require.NotBlank(name);
         return Of(Derivative.None.Of(new(name)));
     }
 
     /// <summary>The pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.</summary>
     public static Op Product(Op a, Op b) => a.Nonlinear.Length + b.Nonlinear.Length == 0
         ? new([], Math.Max(a.Axes, b.Axes), nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)])
-        : throw new ArgumentException("The factors of a product must be linear. Declare anything more as a [NonlinearOperator].");
+        : throw new InputException("The factors of a product must be linear. Declare anything more as a [NonlinearOperator].");
 
     /// <summary>The operator that a [NonlinearOperator] type declares. The generated conversion calls this.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]

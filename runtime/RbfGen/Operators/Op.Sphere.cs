@@ -8,7 +8,7 @@ public sealed partial class Op
     /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
     public static Op SurfaceGradient(int axis, int dimension = 3) => axis >= 0 && axis < dimension && dimension is 2 or 3
         ? Of(Derivative.Along(axis)).AlongSphere(dimension)
-        : throw new ArgumentException("Give the dimension 2 or 3, and an axis from 0 to one less than that.");
+        : throw new InputException("Give the dimension 2 or 3, and an axis from 0 to one less than that.");
 
     /// <summary>As a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient loses its radial part.</summary>
     internal Op AlongSphere(int dimension) => Rewrite(term => term.Derivative switch
@@ -16,7 +16,7 @@ public sealed partial class Op
         { Normals: 0, Orders: [] } even => [term with { Derivative = new(0, []) { Beltramis = even.Beltramis + even.Laplacians, Subject = even.Subject } }],
         { Normals: 0, Order: 1, Orders.Length: var axes } first => Enumerable.Range(0, dimension)
             .Select(axis => new OpTerm(Derivative.Along(axis).Of(first.Subject), 0, p => term.At(p) * ((axis == axes - 1 ? 1 : 0) - p[axis] * p[axes - 1]))),
-        _ => throw new ArgumentException($"On the sphere an operator may hold first derivatives and powers of the Laplacian, but not {term.Derivative}. Write it with those, as a system if need be."),
+        _ => throw new InputException($"On the sphere an operator may hold first derivatives and powers of the Laplacian, but not {term.Derivative}. Write it with those, as a system if need be."),
     });
 
     /// <summary>

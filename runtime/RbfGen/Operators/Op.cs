@@ -9,7 +9,7 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
     public double At(Point point)
     {
         double value = Variable is null ? Constant : Constant + Variable(point);
-        return double.IsFinite(value) ? value : throw new ArgumentException(
+        return double.IsFinite(value) ? value : throw new InputException(
             FormattableString.Invariant($"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."));
     }
 }
@@ -75,7 +75,7 @@ public sealed partial class Op
     /// <summary>The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.</summary>
     public static Op D(params int[] orders) => orders.Length > 0 && orders.All(order => order is >= 0 and <= 1000)
         ? new([new(new(0, orders), 1, null)], orders.Length)
-        : throw new ArgumentException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
+        : throw new InputException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
 
     /// <summary>The operator that a [DifferentialOperator] type declares. The generated conversion calls this.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -123,7 +123,7 @@ public sealed partial class Op
         bool differentiates = outer.Derivatives.Any(derivative => derivative.Order + derivative.Subject.Rates > 0);
         if (inner.Nonlinear.Length > 0 || (differentiates && Array.Exists(inner.Terms, term => term.Variable is not null)))
         {
-            throw new ArgumentException("The inner operator has variable coefficients or is not linear, so its derivatives are not known. Expand the product by hand.", nameof(inner));
+            throw new InputException("The inner operator has variable coefficients or is not linear, so its derivatives are not known. Expand the product by hand.", nameof(inner));
         }
 
         Op composed = outer.Rewrite(second => inner.Terms.SelectMany(first =>
@@ -141,7 +141,7 @@ public sealed partial class Op
     /// <summary>The operator applied <paramref name="times"/> times. Its coefficients must be constant.</summary>
     public Op Power(int times)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(times);
+        Require.AtLeast(times, 0);
         return Enumerable.Repeat(this, times).Aggregate(Identity, (product, factor) => product * factor);
     }
 
@@ -195,7 +195,7 @@ public sealed partial class Op
         RequireAxes(dimension);
         if (Nonlinear.Length > 0 || !Array.TrueForAll(Terms, term => term.Derivative.IsPlain))
         {
-            throw new ArgumentException($"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution.");
+            throw new InputException($"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution.");
         }
     }
 
@@ -203,7 +203,7 @@ public sealed partial class Op
     {
         if (Axes > dimension)
         {
-            throw new ArgumentException($"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate.");
+            throw new InputException($"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate.");
         }
     }
 }

@@ -13,7 +13,7 @@ public sealed class AdaptedGrid
 
     /// <summary>The grid as it is, with at least three points along each axis.</summary>
     public AdaptedGrid(Grid grid)
-        : this(grid, grid.Points) => ArgumentOutOfRangeException.ThrowIfLessThan(grid.Counts.Min(), 3, nameof(grid));
+        : this(grid, grid.Points) => Require.AtLeast(grid.Counts.Min(), 3, nameof(grid));
 
     private AdaptedGrid(Grid grid, PointSet points) => (this.grid, this.points, Nodes) = (grid, points, NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points));
 

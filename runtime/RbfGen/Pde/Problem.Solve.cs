@@ -28,7 +28,7 @@ public sealed partial class Problem
     /// <exception cref="SolveException">A step is unstable, or cannot be solved.</exception>
     public TimeSeries Evolve(Method method, double end, Stepper? stepper = null, int outputs = 1, SolveOptions? options = null)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(outputs, 1);
+        Require.AtLeast(outputs, 1);
         double start = options?.StartTime ?? 0;
         return Evolve(method, Enumerable.Range(1, outputs).Select(i => i == outputs ? end : start + (end - start) * i / outputs), stepper, options);
     }
@@ -40,7 +40,7 @@ public sealed partial class Problem
         all = all.Length > 1 && all[1] == all[0] ? all[1..] : all;
         return all.Length > 1 && double.IsFinite(all[^1]) && all.Zip(all.Skip(1)).All(pair => pair.First < pair.Second)
             ? Run(method, Question.Evolution, options, new Evolution(method, stepper ?? Stepper.Adaptive(), all, options))
-            : throw new ArgumentException("Give finite times that rise from the start time.", nameof(times));
+            : throw new InputException("Give finite times that rise from the start time.", nameof(times));
     }
 
     /// <summary>
@@ -54,11 +54,11 @@ public sealed partial class Problem
     /// <exception cref="SolveException">There are not so many sound modes.</exception>
     public Spectrum Modes(Method method, int count, double near = 0, SolveOptions? options = null) => count > 0 && double.IsFinite(near)
         ? Run(method, Question.Modes, options = SolveOptions.Checked(options), new ModeSearch(method, count, near, options))
-        : throw new ArgumentException("Ask for at least one mode, near a finite value.", nameof(count));
+        : throw new InputException("Ask for at least one mode, near a finite value.", nameof(count));
 
     /// <summary>The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the method is.</summary>
     public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method) =>
-        Nodes.Share is null ? Run(method, Question.Steady, new(), new Assembly()) : throw new InvalidOperationException("No rank holds the whole matrix. To save it, give PETSc the option -ksp_view_mat.");
+        Nodes.Share is null ? Run(method, Question.Steady, new(), new Assembly()) : throw new InvalidRequestException("No rank holds the whole matrix. To save it, give PETSc the option -ksp_view_mat.");
 
     private TResult Run<TResult>(Method method, Question question, SolveOptions options, IDiscreteWork<TResult> work)
     {
@@ -71,11 +71,11 @@ public sealed partial class Problem
     private (Method, PosedProblem) Posed(Method method, Question question)
     {
         ArgumentNullException.ThrowIfNull(method);
-        _ = Nodes.Share is not null && question == Question.Modes ? throw new ArgumentException("Eigenproblems do not run across ranks. Fill the domain in one process.") : 0;
+        _ = Nodes.Share is not null && question == Question.Modes ? throw new InputException("Eigenproblems do not run across ranks. Fill the domain in one process.") : 0;
         var posed = new PosedProblem(this, question, Nodes.Share?.Widened(Nodes, method.StencilAcrossRanks(Nodes, Statements.Select(statement => statement.Op.Order).DefaultIfEmpty().Max())));
         return PointSources.Length == 0 || (method.For(posed).TakesPointSources && question == Question.Steady)
             ? (method.For(posed), posed)
-            : throw new ArgumentException("A point source needs a steady problem and a weak form. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source.");
+            : throw new InputException("A point source needs a steady problem and a weak form. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source.");
     }
 
     private sealed class Assembly : IDiscreteWork<(Matrix<double>, double[])>

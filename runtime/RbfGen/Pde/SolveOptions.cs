@@ -41,5 +41,5 @@ public sealed record SolveOptions
 
     internal static SolveOptions Checked(SolveOptions? options) => (options ??= new()) is { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 } && double.IsFinite(options.StartTime)
         ? options
-        : throw new ArgumentException("Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.", nameof(options));
+        : throw new InputException("Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.", nameof(options));
 }

@@ -15,11 +15,11 @@ public sealed class Grid
         double total = counts.Aggregate(1.0, (product, count) => product * count);
         if (lower.Length != counts.Length || upper.Length != counts.Length || counts.Any(count => count < 1) || lower.Zip(upper).Any(side => !(side.First <= side.Second)))
         {
-            throw new ArgumentException($"Give the lowest corner, the highest, and a count of at least 1 for each of the {lower.Length} axes.", nameof(counts));
+            throw new InputException($"Give the lowest corner, the highest, and a count of at least 1 for each of the {lower.Length} axes.", nameof(counts));
         }
 
         Memory.Require(32 * total * counts.Length, FormattableString.Invariant($"A grid of {total:g3} points"), "Use a coarser one.");
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(total, int.MaxValue, nameof(counts));
+        Require.AtMost(total, int.MaxValue, nameof(counts));
         (this.lower, this.upper, this.counts, Count) = ([.. lower], [.. upper], [.. counts], (int)total);
     }
 
@@ -52,7 +52,7 @@ public sealed class Grid
     /// <summary>The grid with this step along every axis that starts at the lowest corner of some points and covers them.</summary>
     public static Grid WithCellSize(PointSet points, double cellSize) => cellSize > 0 && double.IsFinite(cellSize)
         ? Square(points, cellSize, [.. Enumerable.Range(0, points.Dimension).Select(axis => (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1))])
-        : throw new ArgumentException("The cell size must be positive and finite.", nameof(cellSize));
+        : throw new InputException("The cell size must be positive and finite.", nameof(cellSize));
 
     /// <summary>The distance between neighbouring points along an axis.</summary>
     public double Step(int axis) => (upper[axis] - lower[axis]) / Math.Max(1, counts[axis] - 1);

@@ -50,7 +50,7 @@ public sealed partial class KdTree
 
             if (found < count)
             {
-                throw new ArgumentException("The points are so far apart that their squared distances overflow. Scale the coordinates.");
+                throw new InputException("The points are so far apart that their squared distances overflow. Scale the coordinates.");
             }
 
             if (found > 1)

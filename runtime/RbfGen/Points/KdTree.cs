@@ -39,7 +39,7 @@ public sealed partial class KdTree
     public int[,] Nearest(PointSet queries, int count, CancellationToken cancellation = default)
     {
         queries.RequireDimension(Points.Dimension, nameof(queries), "tree's points");
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
+        Require.AtLeast(count, 1);
         count = Math.Min(count, Points.Count);
         var nearest = new int[queries.Count, count];
         ForEachQuery(count == 0 ? [] : OrderOf(queries), (query, search) =>
@@ -57,7 +57,7 @@ public sealed partial class KdTree
     public int[][] Within(PointSet queries, double radius, CancellationToken cancellation = default)
     {
         queries.RequireDimension(Points.Dimension, nameof(queries), "tree's points");
-        ArgumentOutOfRangeException.ThrowIfNegative(double.IsNaN(radius) ? -1 : radius, nameof(radius));
+        Require.AtLeast(radius, 0);
         var within = new int[queries.Count][];
         ForEachQuery(OrderOf(queries), (query, search) => within[query] = Indices(search.Within(queries[query], radius)), cancellation);
         return within;

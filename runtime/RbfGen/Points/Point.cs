@@ -35,7 +35,7 @@ public readonly struct Point
 
     /// <summary>The outward unit normal, where a problem asks for a boundary's data or a coefficient.</summary>
     /// <exception cref="InvalidOperationException">The point has none.</exception>
-    public Point Normal => site?.Normals?[start] ?? throw new InvalidOperationException(
+    public Point Normal => site?.Normals?[start] ?? throw new InvalidRequestException(
         $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals.");
 
     internal bool HasNormal => site?.Normals is not null;
@@ -69,6 +69,6 @@ public readonly struct Point
 
     internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock));
 
-    private static ArgumentOutOfRangeException NoAxis(int axis, int dimension) =>
-        new(nameof(axis), $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2).");
+    private static InputOutOfRangeException NoAxis(int axis, int dimension) =>
+        new(nameof(axis), null, $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2).");
 }

@@ -15,7 +15,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     {
         if (dimension < 1)
         {
-            throw new ArgumentException("A point needs at least one coordinate. Give one point a row and one coordinate a column.");
+            throw new InputException("A point needs at least one coordinate. Give one point a row and one coordinate a column.");
         }
 
         (Count, Dimension, Stride) = (count, dimension, Workers.Pieces(count, WidestVector) * WidestVector);
@@ -28,7 +28,7 @@ public sealed class PointSet : IReadOnlyList<Point>
             fill(values, axis);
             if (Numbers.FirstNotFinite(values) is var bad and >= 0)
             {
-                throw new ArgumentException(FormattableString.Invariant($"Coordinate {axis} of point {bad} is {values[bad]}. Remove the point, or give it finite coordinates."));
+                throw new InputException(FormattableString.Invariant($"Coordinate {axis} of point {bad} is {values[bad]}. Remove the point, or give it finite coordinates."));
             }
         }
     }
@@ -58,7 +58,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <summary>The point at an index, counted from 0.</summary>
     public Point this[int index] => (uint)index < (uint)Count
         ? new(Data, index, Stride, Dimension, Site)
-        : throw new ArgumentOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
+        : throw new InputOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
 
     /// <summary>One point a row.</summary>
     /// <exception cref="ArgumentException">A coordinate is not finite.</exception>
@@ -87,8 +87,8 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <param name="start">The index of the first point in the sequence.</param>
     public static PointSet Halton(int count, int dimension, int start = 1)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(count);
-        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        Require.AtLeast(count, 0);
+        Require.AtLeast(start, 0);
         int[] primes = [.. Enumerable.Range(2, int.MaxValue - 2).Where(n => !Enumerable.Range(2, (int)Math.Sqrt(n) - 1).Any(d => n % d == 0)).Take(dimension)];
         return Create(count, dimension, (i, axis) =>
         {
@@ -108,15 +108,15 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <param name="start">The index of the first point in the sequence. Point 0 is the origin.</param>
     public static PointSet Sobol(int count, int dimension, int start = 1)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(count);
-        ArgumentOutOfRangeException.ThrowIfNegative(start);
+        Require.AtLeast(count, 0);
+        Require.AtLeast(start, 0);
         return RbfGen.Sobol.Points(count, dimension, start);
     }
 
     /// <summary>Every point's coordinate along an axis.</summary>
     public ReadOnlySpan<double> Coordinates(int axis) => (uint)axis < (uint)Dimension
         ? Data.AsSpan(axis * Stride, Count)
-        : throw new ArgumentOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
+        : throw new InputOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
 
     /// <summary>The points at these indices, in this order.</summary>
     public PointSet Subset(IEnumerable<int> indices)
@@ -136,7 +136,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <summary>The same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.</summary>
     public PointSet WithNormals(PointSet normals) => normals.Count == Count && normals.Dimension == Dimension
         ? With(new(normals, Site?.Clock))
-        : throw new ArgumentException($"Give a normal with {Dimension} component(s) for each of the {Count} points.", nameof(normals));
+        : throw new InputException($"Give a normal with {Dimension} component(s) for each of the {Count} points.", nameof(normals));
 
     /// <summary>The value of a function at each point.</summary>
     public double[] Map(Func<Point, double> function) => [.. this.Select(function)];
@@ -197,7 +197,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     {
         if (Dimension != dimension)
         {
-            throw new ArgumentException($"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.", argument);
+            throw new InputException($"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.", argument);
         }
     }
 
@@ -209,8 +209,8 @@ public sealed class PointSet : IReadOnlyList<Point>
     }
 
     private static int CommonLength(double[][] arrays, string argument) =>
-        arrays.Length == 0 ? throw new ArgumentException("There is no array to take the size from. For no points, use FromRows(new double[0, dimension]).", argument)
+        arrays.Length == 0 ? throw new InputException("There is no array to take the size from. For no points, use FromRows(new double[0, dimension]).", argument)
         : Array.FindIndex(arrays, array => array.Length != arrays[0].Length) is var odd and >= 0
-            ? throw new ArgumentException($"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. Give all the same length.", argument)
+            ? throw new InputException($"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. Give all the same length.", argument)
         : arrays[0].Length;
 }

@@ -9,7 +9,7 @@ internal static class Sobol
 
     public static PointSet Points(int count, int dimension, int start)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(dimension, Axes.Length + 1);
+        Require.AtMost(dimension, Axes.Length + 1);
         uint[][] directions = [.. Enumerable.Range(0, dimension).Select(Directions)];
         return PointSet.Create(count, dimension, (i, axis) =>
         {

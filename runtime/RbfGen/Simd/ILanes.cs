@@ -51,6 +51,8 @@ internal unsafe interface ILanes<V> : IReal<V>
 
     static V IReal<V>.Pow(V x, V exponent) => Elementary.Pow(x, exponent);
 
+    static V IReal<V>.GrowingExp(V x) => Elementary.GrowingExp(x);
+
     static V IReal<V>.Expm1(V x) => Elementary.Expm1(x);
 
     static V IReal<V>.Log1p(V x) => Elementary.Log1p(x);

@@ -59,6 +59,9 @@ public interface IReal<V>
     /// <summary>e^x.</summary>
     static abstract V Exp(V x);
 
+    /// <summary>e^x, but infinite wherever e^-x is flushed to 0, so that a product of the two cannot pass for 0.</summary>
+    static virtual V GrowingExp(V x) => V.Exp(x);
+
     /// <summary>e^x - 1.</summary>
     static abstract V Expm1(V x);
 

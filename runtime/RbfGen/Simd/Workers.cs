@@ -13,7 +13,7 @@ public static class Workers
     public static int Count
     {
         get;
-        set => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "Use at least one thread.");
+        set => field = value >= 1 ? value : throw new InputOutOfRangeException(nameof(value), value, "Use at least one thread.");
     } = Environment.ProcessorCount;
 
     internal static void For(int count, Action<int> body, CancellationToken cancellation = default) => For(count, () => 0, (i, _) => body(i), cancellation);

@@ -20,7 +20,7 @@ internal sealed class MultiscaleMethod(KernelCode kernel, (PointSet Points, doub
     {
         PointSet nodes = problem.Nodes.Points;
         List<(PointSet Points, double Width)> levels = coarser is null ? Cascade.Levels(kernel, nodes, problem.Nodes.Spacings.Average()) : [.. coarser, (nodes, 1)];
-        _ = levels.All(level => level.Points.IsOnUnitSphere && level.Points.Dimension == nodes.Dimension) ? 0 : throw new ArgumentException("Give every level points on the same sphere as the nodes.");
+        _ = levels.All(level => level.Points.IsOnUnitSphere && level.Points.Dimension == nodes.Dimension) ? 0 : throw new InputException("Give every level points on the same sphere as the nodes.");
         using var cascade = new Cascade(kernel, op, normMinimal ? op : Op.Identity, levels, new(options.Progress, options.Cancellation));
         Solution? last = null;
         foreach ((int j, Real64[] weights) in cascade.Solve(source, options.Cancellation).Index().Where(level => options.Observer is not null || level.Index == levels.Count - 1))

@@ -25,7 +25,7 @@ public static partial class Sphere
     public static bool IsPositiveDefiniteOnSphere(this IKernel kernel, int tail = -1, int maxDegree = 100, int dimension = 3)
     {
         double[] c = [.. kernel.GegenbauerCoefficients(maxDegree, dimension).Skip(tail + 1)];
-        double sign = c.Length == 0 ? throw new ArgumentException("Give a tail below maxDegree.", nameof(tail)) : tail < 0 ? 1 : Math.Sign(c[0]);
+        double sign = c.Length == 0 ? throw new InputException("Give a tail below maxDegree.", nameof(tail)) : tail < 0 ? 1 : Math.Sign(c[0]);
         int last = Array.FindLastIndex(c, each => each != 0);
         return last >= 0 && c.Take(last + 1).All(each => sign * each > 0) && (last == c.Length - 1 || Math.Abs(c[last]) < 1e-30 * Vectors.Largest(c));
     }
@@ -40,7 +40,7 @@ public static partial class Sphere
     {
         if (fit is not { Dimension: 3, ValueCount: 1, Plan: { Frame.Map: null, Method: not FitMethod.Multiscale, Problem: { Derivatives: [], Scales: null } }, Centres.IsOnUnitSphere: true, Model: IExpansion model })
         {
-            throw new ArgumentException("A spectrum needs a dense, sparse or iterative fit of one column of values on the unit sphere, with no anisotropy or derivative data.", nameof(fit));
+            throw new InputException("A spectrum needs a dense, sparse or iterative fit of one column of values on the unit sphere, with no anisotropy or derivative data.", nameof(fit));
         }
 
         (double[] c, (PointSet places, double[] areas)) = (fit.Kernel.LegendreCoefficients(maxDegree), GaussRule(2 * Math.Max(0, fit.Degree)));

@@ -15,7 +15,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
         nodes.RequireDimension(3, "nodes", "sphere's points");
         double[] symbols = [.. Enumerable.Range(0, maxDegree + 1).Select(l => (symbol?.Invoke(l) ?? 1) * op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis)))];
         double sign = symbols.All(double.IsFinite) && (symbols.All(each => each > 0) || symbols.All(each => each < 0)) ? Math.Sign(symbols[0])
-            : throw new ArgumentException("Galerkin's method needs a symbol that is finite, never 0 and of one sign. Add a multiple of the identity, or use Method.Kansa.");
+            : throw new InputException("Galerkin's method needs a symbol that is finite, never 0 and of one sign. Add a multiple of the identity, or use Method.Kansa.");
         Memory.Require(8.0 * nodes.Count * nodes.Count, $"Galerkin's method on {nodes.Count} nodes", "Use fewer nodes, or Method.RbfFd.");
         using var matrix = new Dense<Real64>(nodes.Count, nodes.Count);
         Assembler<Real64>.Fill(new(KernelCode.Of(Sphere.Stiffness(kernel, l => sign * symbols[l], maxDegree)), new(nodes, Op.Identity), nodes), matrix.All, lowerOnly: true, options.Cancellation);

@@ -10,5 +10,5 @@ internal abstract class ZonalMethod : DirectMethod
 
     protected abstract Solution Solve(PosedProblem problem, Op op, Func<PointSet, double[]> source, SolveOptions options);
 
-    protected sealed override ArgumentException Unsuited() => new($"The method of {this} solves one steady, linear equation on the sphere, in powers of the Laplacian with constant coefficients. Use Method.Kansa or RbfFd.");
+    protected sealed override InputException Unsuited() => new($"The method of {this} solves one steady, linear equation on the sphere, in powers of the Laplacian with constant coefficients. Use Method.Kansa or RbfFd.");
 }

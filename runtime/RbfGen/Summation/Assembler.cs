@@ -16,7 +16,7 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         (KernelPairs Pairs, double[]? Factors)[] parts = [.. new KernelPairs(kernel, rows, columns.Points, scales).WithCentreOperator(columns)];
         if (parts is [(var only, null)])
         {
-            Fill(only.Checked(), result, lowerOnly, cancellation);
+            Fill(only.Checked(T.Bits), result, lowerOnly, cancellation);
             return;
         }
 
@@ -24,7 +24,7 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         using var part = new Dense<T>(result.Rows, result.Columns);
         foreach ((KernelPairs each, double[]? factors) in parts)
         {
-            Fill(each.Checked(), part.All, cancellation: cancellation);
+            Fill(each.Checked(T.Bits), part.All, cancellation: cancellation);
             for (int j = 0; j < result.Columns; j++)
             {
                 Blas<T>.Instance.AddMultiple(factors?[j] ?? 1, part.All.At(0, j), result.At(0, j), result.Rows);

@@ -9,7 +9,7 @@ internal sealed class HarmonicTail : PolynomialBasis
     public HarmonicTail(int degree)
         : base(new double[3], Op.Diagonal([1, 1, 1]), degree, [])
     {
-        _ = degree <= 1000 ? 0 : throw new ArgumentException("Spherical harmonics go up to degree 1,000. Lower the degree.");
+        _ = degree <= 1000 ? 0 : throw new InputException("Spherical harmonics go up to degree 1,000. Lower the degree.");
     }
 
     public override int Count => (Degree + 1) * (Degree + 1);

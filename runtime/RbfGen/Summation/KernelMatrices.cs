@@ -25,7 +25,7 @@ public static unsafe class KernelMatrices
     {
         double[] entries = matrix.RowCount == targets.Count && matrix.ColumnCount == centres.Count && matrix.AsColumnMajorArray() is { } dense
             ? dense
-            : throw new ArgumentException($"Give a dense matrix with {targets.Count} rows, one for each target, and {centres.Count} columns, one for each centre.", nameof(matrix));
+            : throw new InputException($"Give a dense matrix with {targets.Count} rows, one for each target, and {centres.Count} columns, one for each centre.", nameof(matrix));
         Fill<double, Real64>(entries, kernel, op, targets, centres, scales, centreOp, cancellation);
     }
 

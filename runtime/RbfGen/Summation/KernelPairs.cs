@@ -15,7 +15,8 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     public double Reach => Kernel.SupportRadius / (Scales is { Length: > 0 } ? Scales.Min() : 1);
 
     /// <summary>Refuses what has no answer. <see cref="Targets"/> may meet a centre only where the operator exists at r = 0.</summary>
-    public KernelPairs Checked()
+    /// <param name="bits">The precision in which the pairs will be computed.</param>
+    public KernelPairs Checked(int bits = 53)
     {
         ArgumentNullException.ThrowIfNull(Targets.Op, "op");
         ArgumentNullException.ThrowIfNull(Targets.Points, "targets");
@@ -25,17 +26,18 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
         Kernel.RequireOrder(Targets.Op);
         if (Scales is not null && (Scales.Length != Centres.Count || !Scales.All(scale => scale > 0 && double.IsFinite(scale))))
         {
-            throw new ArgumentException($"There are {Centres.Count} centres and {Scales.Length} scales. Give one positive, finite scale for each centre.");
+            throw new InputException($"There are {Centres.Count} centres and {Scales.Length} scales. Give one positive, finite scale for each centre.");
         }
 
         foreach (Point point in Targets.Op.IsOnSphere ? Targets.Points.Concat(Centres) : [])
         {
             if (!(Math.Abs(point.ToArray().Sum(x => x * x) - 1) <= SphereTolerance))
             {
-                throw new ArgumentException($"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. Divide each point by its length.");
+                throw new InputException($"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. Divide each point by its length.");
             }
         }
 
+        Distances.RequireInRange(Kernel, Targets.Op.Order, Farthest(), bits);
         if (Targets.Op.Order >= Kernel.Smoothness && Centres.Count > 0 && Targets.Count > 0)
         {
             int[,] nearest = new KdTree(Centres).Nearest(Targets.Points, 1);
@@ -81,5 +83,24 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
             .Concat(varying.Contains(false) || !varying.Contains(true) ? [(Composed(varying[false]), null)] : []);
     }
 
-    public ArgumentException NotFiniteAt(int target) => Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
+    public InputException NotFiniteAt(int target) => Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
+
+    /// <summary>A bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.</summary>
+    private double Farthest()
+    {
+        PointSet targets = Targets.Points;
+        if (targets.Count == 0 || Centres.Count == 0)
+        {
+            return 0;
+        }
+
+        double distance = 0;
+        for (int axis = 0; axis < Centres.Dimension; axis++)
+        {
+            double along = Math.Max(targets.Highest(axis) - Centres.Lowest(axis), Centres.Highest(axis) - targets.Lowest(axis));
+            distance = double.Hypot(distance, along);
+        }
+
+        return distance * (Scales?.Max() ?? 1);
+    }
 }

@@ -57,7 +57,7 @@ public static class KernelSums
     internal static T[] Sum<T>(KernelCode kernel, Functionals targets, Functionals centres, T[] weights, int columns, double[]? scales, SumOptions? options, Watch watch)
         where T : unmanaged, ILanes<T> => new KernelPairs(kernel, targets, centres.Points, scales) is var pairs && typeof(T) == typeof(Real64)
             ? Numbers.FromDoubles<T>(new SumPlan(pairs, centres, options, uses: 1).Sum(Numbers.ToDoubles(weights), columns, watch))
-            : DirectSum<T>.Of(pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors)), weights, columns, watch);
+            : DirectSum<T>.Of(pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(T.Bits), part.Factors)), weights, columns, watch);
 
     internal static double[] Checked(double[] weights, int columns, PointSet centres) => Numbers.ToDoubles(Weights<double, Real64>(weights, columns, centres));
 
@@ -78,8 +78,8 @@ public static class KernelSums
         ArgumentNullException.ThrowIfNull(centres);
         T[] real = MemoryMarshal.Cast<TPublic, T>(weights).ToArray();
         return real.Length != (long)columns * centres.Count
-                ? throw new ArgumentException($"There are {real.Length / columns} weights for {centres.Count} centres. Give one for each centre.", nameof(weights))
-            : Numbers.FirstNotFinite<T>(real) is var bad and >= 0 ? throw new ArgumentException($"Weight {bad % centres.Count} is not finite. Give finite weights.", nameof(weights))
+                ? throw new InputException($"There are {real.Length / columns} weights for {centres.Count} centres. Give one for each centre.", nameof(weights))
+            : Numbers.FirstNotFinite<T>(real) is var bad and >= 0 ? throw new InputException($"Weight {bad % centres.Count} is not finite. Give finite weights.", nameof(weights))
             : real;
     }
 }

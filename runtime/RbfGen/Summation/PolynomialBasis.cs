@@ -37,7 +37,7 @@ internal unsafe class PolynomialBasis
     {
         List<int[]> all = degree < 0 || Terms(dimension, degree) <= MostTerms
             ? [.. degree < 0 ? [] : new[] { new int[dimension] }]
-            : throw new ArgumentException($"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree.");
+            : throw new InputException($"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree.");
         for (int i = 0; i < all.Count && all[i].Sum() < degree; i++)
         {
             for (int axis = Math.Max(0, Array.FindLastIndex(all[i], power => power > 0)); axis < dimension; axis++)

@@ -10,7 +10,7 @@ internal static class SparseAssembler
         (PointSet targets, double reach) = (pairs.Targets.Points, pairs.Reach);
         KdTree tree = double.IsFinite(reach)
             ? new(pairs.Centres)
-            : throw new ArgumentException($"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. Use Matrix, or a compact kernel such as Wendland.");
+            : throw new InputException($"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. Use Matrix, or a compact kernel such as Wendland.");
         SparseRows.RequireEntries(MeanRowLength(tree, targets, reach) * targets.Count);
         int[] order = tree.OrderOf(targets);
         var rows = new (int[] Columns, double[] Values)[targets.Count];

@@ -40,7 +40,7 @@ public sealed class SumPlan
             : options.SingleBoxOrder is { } order && (Math.Pow(order, pairs.Centres.Dimension) > 8000 || exact.Any(part => part.Pairs.Targets.Op.Order >= pairs.Kernel.Smoothness))
                 ? "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0"
             : null;
-        IsFast = forced && obstacle is not null ? throw new ArgumentException($"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.", nameof(options))
+        IsFast = forced && obstacle is not null ? throw new InputException($"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.", nameof(options))
             : obstacle is null && pairs.Targets.Count > 0 && centres.Count > 0 && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
         sample = IsFast ? SpatialOrder.Scattered(pairs.Targets.Count, SampleSize) : [];
     }

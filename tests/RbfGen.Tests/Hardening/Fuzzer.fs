@@ -51,10 +51,8 @@ let private ofFile
 let private using (work: unit -> 'T) =
     try
         work () |> ignore
-    with
-    | :? ArgumentException as refusal when refusal.GetType() = typeof<ArgumentException> -> ()
-    | :? SolveException
-    | :? InsufficientMemoryException -> ()
+    with refusal when InputException.IsRefusal refusal ->
+        ()
 
 let private formula () : Trial =
     let seeds =
@@ -212,7 +210,10 @@ let run (name: string) (first: int) (count: int) =
 
             match Option.ofObj attempt.Exception |> Option.map _.InnerException with
             | None -> ()
-            | Some(:? InvalidDataException as refusal) when refusal.Message.StartsWith file -> ()
+            | Some(:? InvalidDataException as refusal) when
+                InputException.IsRefusal refusal && refusal.Message.StartsWith file
+                ->
+                ()
             | Some fault ->
                 faults.Value <- faults.Value + 1
 

@@ -31,7 +31,7 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
         var outline = Outline.Of(problem, "The method of boundary particles");
         if (Array.Find(outline.Vertices, vertex => vertex.Angle > Math.Tau - 1e-6) is { } slit)
         {
-            throw new ArgumentException($"The domain has a slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the same integral equation. Use Method.Splines, or solve one half of it.");
+            throw new InputException($"The domain has a slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the same integral equation. Use Method.Splines, or solve one half of it.");
         }
 
         var layers = new Layers([.. outline.Panels.Select((_, panel) => Element(outline, panel))], equation, radiates: true);
@@ -49,7 +49,7 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
         return Result(problem, new LayerField(new(layers.Elements, equation, radiates: false), [.. Densities(j => x[j], 1).Select(z => z.Real)]), report);
     }
 
-    protected override ArgumentException Unsuited() =>
+    protected override InputException Unsuited() =>
         new("The method of boundary particles solves one steady, linear equation with constant coefficients in 2-D or 3-D: Poisson's, or a Helmholtz equation with no source. Use Method.RbfFd or Splines.");
 
     private static (Target[], SparseRows?) Tested(Layers layers)

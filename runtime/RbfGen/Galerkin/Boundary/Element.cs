@@ -82,7 +82,7 @@ internal sealed class Element
         (double distance, double diameter) = ((gap - Panel.Chord(near, middle)).Length, double.Hypot(length, width));
         if (!double.IsFinite(distance + diameter))
         {
-            throw new ArgumentException("A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units.");
+            throw new InputException("A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units.");
         }
 
         // A patch with a root has a singularity of its own, at its corner.

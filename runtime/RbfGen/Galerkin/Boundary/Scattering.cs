@@ -23,7 +23,7 @@ public static class Scattering
         if (window.Dimension != 2 || given.Length == 0 || !double.IsFinite(degrees) || given.Any(each => each.Body is not { Dimension: 2, IsSphere: false })
             || !given.Select(each => each.Index).Append(waveNumber).All(number => number > 0 && double.IsFinite(number)))
         {
-            throw new ArgumentException("Give plane nodes, a positive wave number, a finite angle, and at least one plane body with a positive index.");
+            throw new InputException("Give plane nodes, a positive wave number, a finite angle, and at least one plane body with a positive index.");
         }
 
         var wave = new Wave(new Vec(double.CosPi(degrees / 180), double.SinPi(degrees / 180), 0) * waveNumber, [.. given.Select(each => new Layers(
@@ -34,7 +34,7 @@ public static class Scattering
         foreach ((int b, Vec x) in particles.Select(each => (each.Body, each.Target.Place.Whole)))
         {
             _ = given.Index().FirstOrDefault(other => other.Index != b && other.Item.Body.Contains(new(x.X, x.Y)), (-1, default)).Index is var other and >= 0
-                ? throw new ArgumentException($"Bodies {other} and {b} meet at {x.ToString(2)}. Move them apart, or join them in one domain.", nameof(bodies))
+                ? throw new InputException($"Bodies {other} and {b} meet at {x.ToString(2)}. Move them apart, or join them in one domain.", nameof(bodies))
                 : 0;
         }
 

@@ -66,14 +66,14 @@ internal sealed class BoxMethod(double? spacing) : DirectMethod
         return Result(problem, new StencilField(cloud, [.. values, .. indices[values.Length..].Select(index => solved[LatticeTransform.Place(index, doubled)])]), new(ToString(), "sine transforms", inner.Count, most / least));
     }
 
-    protected override ArgumentException Unsuited() =>
+    protected override InputException Unsuited() =>
         new("Differences in a box solve one steady Poisson or Helmholtz equation with constant coefficients and Dirichlet data, in a box along the axes. Use Method.RbfFd or FundamentalSolutions.");
 
     private static double Given(PosedProblem problem, NodeSet grid, int node)
     {
         PointSet point = grid.Points.Subset([node]).WithNormals(PointSet.FromRows([grid.SidesOf(node)[0].Normal]));
         BoundaryPart part = problem.PartNamed(problem.Nodes.HasOwnLabels ? [] : problem.Nodes.Relabel(grid.NamesOf(node), point[0]))
-            ?? throw new ArgumentException($"The domain has no named condition at {point[0]}. Make the nodes with Domain.Fill or NodeSet.From(grid).");
+            ?? throw new InputException($"The domain has no named condition at {point[0]}. Make the nodes with Domain.Fill or NodeSet.From(grid).");
         return EdgeCondition.Tabulate(part.Conditions[0], point)[0] is var (value, _, data) ? data / value : 0;
     }
 }

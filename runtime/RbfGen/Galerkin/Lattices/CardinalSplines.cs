@@ -17,7 +17,7 @@ public static class CardinalSplines
     /// <param name="dimension">2 or 3.</param>
     public static (Grid Lattice, double[] Coefficients) Filter(int order, int dimension)
     {
-        _ = order is 2 or 3 && dimension is 2 or 3 ? 0 : throw new ArgumentException("Give the order 2 or 3, and the dimension 2 or 3.");
+        _ = order is 2 or 3 && dimension is 2 or 3 ? 0 : throw new InputException("Give the order 2 or 3, and the dimension 2 or 3.");
         int radius = Radius(order);
         return (
             new([.. Enumerable.Repeat(-1.0 * radius, dimension)], [.. Enumerable.Repeat(1.0 * radius, dimension)], [.. Enumerable.Repeat(2 * radius + 1, dimension)]),
@@ -35,7 +35,7 @@ public static class CardinalSplines
         (int d, double h, int[] counts) = (lattice.Counts.Count, lattice.Step(0), [.. lattice.Counts]);
         if (order is not (3 or 4) || source.Length != lattice.Count || Numbers.FirstNotFinite(source) >= 0 || !Enumerable.Range(0, d).All(axis => Math.Abs(lattice.Step(axis) - h) < 1e-9 * h))
         {
-            throw new ArgumentException("Give a lattice with the same step along every axis, a finite value for each of its points, and the order 3 or 4.");
+            throw new InputException("Give a lattice with the same step along every axis, a finite value for each of its points, and the order 3 or 4.");
         }
 
         ((Grid reach, double[] filter), int radius) = (Filter(order - 1, d), Radius(order - 1));

@@ -38,14 +38,14 @@ public abstract partial class Method
     public static Method Lattice(double? spacing = null, Method? harmonic = null, LatticeOptions? options = null) =>
         (options ??= new()) is { Order: 3 or 4, Margin: null or (>= 0 and < double.PositiveInfinity) } && Enum.IsDefined(options.Extension)
             ? new LatticeMethod(LatticeMethod.Checked(spacing), harmonic ?? FundamentalSolutions(), options)
-            : throw new ArgumentException("Give the Order 3 or 4, a Margin that is not negative, and one of the extensions.", nameof(options));
+            : throw new InputException("Give the Order 3 or 4, a Margin that is not negative, and one of the extensions.", nameof(options));
 }
 
 internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOptions choices) : DirectMethod
 {
     private const int MostForOneFit = 5000;
 
-    public static double? Checked(double? spacing) => spacing is null or (> 0 and < double.PositiveInfinity) ? spacing : throw new ArgumentException("The spacing must be positive and finite.", nameof(spacing));
+    public static double? Checked(double? spacing) => spacing is null or (> 0 and < double.PositiveInfinity) ? spacing : throw new InputException("The spacing must be positive and finite.", nameof(spacing));
 
     public override string ToString() => $"cardinal splines of order {choices.Order} and {harmonic}";
 
@@ -71,7 +71,7 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
             new Inspection(problem, solution).Complete(part.Report with { Method = ToString(), ErrorBound = null, Warnings = [] }, Real64.Bits));
     }
 
-    protected override ArgumentException Unsuited() => new("The method of lattices solves Poisson's equation, steady and with a constant coefficient, in 2-D or 3-D. Use Method.RbfFd or FundamentalSolutions.");
+    protected override InputException Unsuited() => new("The method of lattices solves Poisson's equation, steady and with a constant coefficient, in 2-D or 3-D. Use Method.RbfFd or FundamentalSolutions.");
 
     /// <summary>At one point the roles are exchanged, so that the lattice fills the vectors. A derivative then changes sign.</summary>
     private static double Sum(KernelCode kernel, PointSet centres, double[] weights, Point point, Op op, CancellationToken cancellation)
@@ -99,7 +99,7 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
 
         if (!BoxMethod.IsBox(nodes) || sides.Any(side => side < 3.5 * h || Math.Abs(side / h - Math.Round(side / h)) > 1e-6))
         {
-            throw new ArgumentException($"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and at least four of it. Change the spacing, or use a fit or the formula.");
+            throw new InputException($"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and at least four of it. Change the spacing, or use a fit or the formula.");
         }
 
         // A point of the ring continues its grid line. One at an edge or a corner is the mean of its neighbours in the ring.

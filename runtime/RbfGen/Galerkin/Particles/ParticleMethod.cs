@@ -18,7 +18,7 @@ public sealed record ParticleOptions
     internal static ParticleOptions Checked(ParticleOptions? options, int degree, int patches) =>
         (options ??= new()).Overlap is > 0 and < 0.5 && degree is >= 1 and <= ParticleBasis.HighestDegree && patches is >= 1 and <= ParticleBasis.MostPatches && !(options.Uniform && degree % 2 == 0)
             ? options
-            : throw new ArgumentException($"Give a degree from 1 to {ParticleBasis.HighestDegree}, which is odd for uniform particles, 1 to {ParticleBasis.MostPatches} patches, and an Overlap between 0 and 0.5.");
+            : throw new InputException($"Give a degree from 1 to {ParticleBasis.HighestDegree}, which is odd for uniform particles, 1 to {ParticleBasis.MostPatches} patches, and an Overlap between 0 and 0.5.");
 }
 
 public abstract partial class Method
@@ -37,7 +37,7 @@ internal sealed class ParticleMethod(int degree, int patches, ParticleOptions ch
     protected override ShapeSet Shapes(PosedProblem problem, CancellationToken cancellation)
     {
         var outline = Outline.Of(problem, "The method of particles");
-        Nurbs box = Nurbs.Box(outline) ?? throw new ArgumentException("The method of particles needs a box. Use Method.BoundaryParticles, Splines or RbfFd.");
+        Nurbs box = Nurbs.Box(outline) ?? throw new InputException("The method of particles needs a box. Use Method.BoundaryParticles, Splines or RbfFd.");
         return new MappedShapes(new(box, [.. box.Axes.Select(_ => new ParticleBasis(degree, patches, choices.Uniform ? 0 : choices.Overlap))]), outline);
     }
 }

@@ -11,13 +11,13 @@ public sealed class BSpline : ILineBasis
     /// <param name="knots">Rising, with 0 and 1 each repeated degree + 1 times, and no other more than degree times. By default, no others.</param>
     public BSpline(int degree, params double[] knots)
     {
-        _ = degree is >= 1 and <= HighestDegree ? 0 : throw new ArgumentOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
+        _ = degree is >= 1 and <= HighestDegree ? 0 : throw new InputOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
         (Degree, this.knots) = (degree, knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)]);
         breaks = [.. this.knots.Distinct()];
         if (breaks is not [0, .., 1] || !this.knots.Zip(this.knots.Skip(1)).All(pair => pair.First <= pair.Second)
             || this.knots.CountBy(knot => knot).Any(each => each.Key is 0 or 1 ? each.Value != degree + 1 : each.Value > degree))
         {
-            throw new ArgumentException($"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.", nameof(knots));
+            throw new InputException($"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.", nameof(knots));
         }
     }
 
@@ -37,7 +37,7 @@ public sealed class BSpline : ILineBasis
     /// <summary>Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.</summary>
     public double[] Evaluate(double t, int derivative = 0)
     {
-        _ = t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree ? 0 : throw new ArgumentException("Give a point from 0 to 1, and an order that is not negative.");
+        _ = t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree ? 0 : throw new InputException("Give a point from 0 to 1, and an order that is not negative.");
         (int span, var values) = (Line.SpanOf(t), new double[Count]);
         System.Numerics.Tensors.TensorPrimitives.Multiply(Line.Expand(span, t, derivative)[derivative], MathNet.Numerics.SpecialFunctions.Factorial(derivative), values.AsSpan(Line.Active(span).First));
         return values;

@@ -46,7 +46,7 @@ internal sealed class InverseMap
         return double.IsFinite(size + noise) && best.Miss <= 1e-6 * size + noise ? new(point.HasNormal ? Newton(best.U, target).U : best.U, best.U) : throw Outside(point);
     }
 
-    internal static ArgumentException Outside(Point point) => new($"The point {point} is outside the domain, where this solution has no value. Keep to points for which Domain.Contains holds.");
+    internal static InputException Outside(Point point) => new($"The point {point} is outside the domain, where this solution has no value. Keep to points for which Domain.Contains holds.");
 
     private static Vec Over(Vec a, Vec b, bool logarithm = false) => new Complex(a.X, a.Y) / new Complex(b.X, b.Y) is var ratio && (logarithm ? Complex.Log(ratio) : ratio) is var z ? new(z.Real, z.Imaginary, 0) : default;
 

@@ -18,7 +18,7 @@ internal sealed class MappedShapes : ShapeSet
             .ToLookup(side => PartOf(space.Rule([side], extra: 0), outline), (IEqualityComparer<BoundaryPart>)ReferenceEqualityComparer.Instance);
         double found = space.Rule(sides.SelectMany(part => part), ExtraPoints).Weights.Sum();
         double whole = outline.Panels.Sum(panel => Quadrature.Gauss(12).Sum(each => each.Weight * panel.Area(new(each.X, 0, 0)).Length));
-        _ = Math.Abs(found - whole) < 1e-4 * whole ? 0 : throw new ArgumentException("The patch leaves out some of the domain's boundary, such as a hole. Give a patch of the whole domain, or use Method.RbfFd.");
+        _ = Math.Abs(found - whole) < 1e-4 * whole ? 0 : throw new InputException("The patch leaves out some of the domain's boundary, such as a hole. Give a patch of the whole domain, or use Method.RbfFd.");
     }
 
     public override PointSet Sites => field ??=
@@ -35,7 +35,7 @@ internal sealed class MappedShapes : ShapeSet
         if (order > 1 && (space.Axes.Length > 2 || space.Map.IsCollapsed || space.Map.Axes.Any(axis => axis.Count > 2) || !IsRectangle(space.Map.ControlPoints)
             || space.Axes.Any(axis => Enumerable.Range(1, axis.Breaks.Length - 2).Any(place => axis.Continuity(place) < order - 1))))
         {
-            throw new ArgumentException("An equation of order 4 needs a rectangle, and functions with two continuous derivatives. Use flat-top particles, or smooth splines of degree 3 or more.");
+            throw new InputException("An equation of order 4 needs a rectangle, and functions with two continuous derivatives. Use flat-top particles, or smooth splines of degree 3 or more.");
         }
 
         return space.Rule(Sides((side, place) => place > 0 && place < space.Axes[side.Axis].Breaks.Length - 1 && space.Axes[side.Axis].Continuity(place) < order), ExtraPoints);
@@ -68,7 +68,7 @@ internal sealed class MappedShapes : ShapeSet
         Vec[] places = [.. side.Points.Select(p => Vec.Of(p.ToArray()))];
         BoundaryPart?[] parts = [.. side.Points.Index().Where(each => each.Index == places.Length - 1 || (places[each.Index] - places[0]).Length > outline.Tolerance)
             .Select(each => outline.PartAt(places[each.Index], Vec.Of(each.Item.Normal.ToArray()))).Distinct()];
-        return parts is [{ } only] ? only : throw new ArgumentException(parts.Contains(null)
+        return parts is [{ } only] ? only : throw new InputException(parts.Contains(null)
             ? $"Near {side.Points[places.Length / 2]} the patch's side is not on the domain's boundary. Give a patch of the same shape as the domain."
             : $"Near {side.Points[places.Length / 2]} the condition changes within a cell. Give a patch with a knot there, or use Method.BoundaryParticles.");
     }

@@ -39,7 +39,7 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
         });
         if (!isPlain && !stretches.All(stretch => stretch * stretches[0] > 0 || Math.Sign(stretch) * Math.Sign(stretches[0]) > 0))
         {
-            throw new ArgumentException("The patch folds over itself, or has no area. Give its control points in order, with any stacked ones in the first row.");
+            throw new InputException("The patch folds over itself, or has no area. Give its control points in order, with any stacked ones in the first row.");
         }
 
         PointSet set = Vec.Points(places, axes.Length);

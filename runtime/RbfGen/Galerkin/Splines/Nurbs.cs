@@ -20,7 +20,7 @@ public sealed partial class Nurbs
         if (controlPoints.Dimension is not (2 or 3) || axes.Count < 1 || axes.Count > controlPoints.Dimension || controlPoints.Count != count || weights.Length != count
             || !weights.All(weight => weight > 0 && double.IsFinite(weight)) || power is not (>= 1 and <= 30))
         {
-            throw new ArgumentException($"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30.");
+            throw new InputException($"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30.");
         }
 
         Origin = Vec.Of(controlPoints[0].ToArray());
@@ -52,7 +52,7 @@ public sealed partial class Nurbs
     /// <summary>The point at some parameters, each from 0 to 1.</summary>
     public Point At(params double[] parameters) => parameters.Length == axes.Length && parameters.All(u => u is >= 0 and <= 1)
         ? new([.. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0)).Select((series, axis) => Origin[axis] + series[0])])
-        : throw new ArgumentException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
+        : throw new InputException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
 
     /// <summary>The same map, with more knots along an axis.</summary>
     public Nurbs Inserted(int axis, params double[] knots) => Refined(axis, Axes[axis].Inserted(knots));

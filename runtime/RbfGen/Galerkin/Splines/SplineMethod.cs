@@ -25,7 +25,7 @@ public abstract partial class Method
     public static Method Splines(int degree = 8, Nurbs? patch = null, SplineOptions? options = null) =>
         degree is >= 1 and <= 30 && (options ??= new()).RadialDegree is null or (>= 1 and <= BSpline.HighestDegree) && options.Splits?.All(parts => parts is >= 1 and <= 10_000) != false
             ? new SplineMethod(degree, patch, options with { Splits = options.Splits?.ToArray() })
-            : throw new ArgumentException($"Give a degree from 1 to 30, a RadialDegree from 1 to {BSpline.HighestDegree}, and Splits from 1 to 10,000.");
+            : throw new InputException($"Give a degree from 1 to 30, a RadialDegree from 1 to {BSpline.HighestDegree}, and Splits from 1 to 10,000.");
 }
 
 internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choices) : WeakMethod
@@ -38,7 +38,7 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         Nurbs map = patch ?? Chosen(outline, problem.Equations[0].Op.Order);
         return map.Axes.Count == d && map.Dimension == d && (choices.Splits?.Length ?? d) == d
             ? new MappedShapes(new(map, [.. Enumerable.Range(0, d).Select(axis => Basis(map, axis))]), outline)
-            : throw new ArgumentException($"The domain has {d} dimensions. Give a patch with as many parameters and coordinates, and as many Splits.");
+            : throw new InputException($"The domain has {d} dimensions. Give a patch with as many parameters and coordinates, and as many Splits.");
     }
 
     private static Nurbs Chosen(Outline outline, int order)
@@ -46,7 +46,7 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         Vertex[] rough = [.. outline.Vertices.Where(vertex => order == 2).OrderBy(vertex => vertex.Root == 1).ThenBy(vertex => vertex.Exponent)];
         Nurbs? box = Nurbs.Box(outline);
         return (box is not null && (order == 4 || outline.Panels.Length == 2 * box.Dimension) ? box : rough.Select(vertex => Nurbs.Fan(outline, vertex, vertex.Root)).FirstOrDefault(fan => fan is not null))
-            ?? throw new ArgumentException("The domain is no box, and no vertex between two straight edges sees all of it, bounded by lines and circular arcs. Give a patch, or use Method.BoundaryParticles or RbfFd.");
+            ?? throw new InputException("The domain is no box, and no vertex between two straight edges sees all of it, bounded by lines and circular arcs. Give a patch, or use Method.BoundaryParticles or RbfFd.");
     }
 
     private BSpline Basis(Nurbs map, int axis)

@@ -29,7 +29,7 @@ internal sealed class Boundary
         Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
         Tree = Quadrature.Length > 0 || window is not null
             ? new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]))
-            : throw new ArgumentException("The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to.");
+            : throw new InputException("The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to.");
     }
 
     /// <summary>One that has only the places and normals of its samples, as <see cref="Compact"/> gave them.</summary>

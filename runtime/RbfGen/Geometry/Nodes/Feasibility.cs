@@ -13,7 +13,7 @@ internal static class Feasibility
         int dimension = domain.Dimension;
         if (domain.Upper.Zip(domain.Lower).Any(side => !(side.First > side.Second)))
         {
-            throw new ArgumentException("The domain is empty: its shapes do not overlap. Check their places.");
+            throw new InputException("The domain is empty: its shapes do not overlap. Check their places.");
         }
 
         double volume = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Aggregate((a, b) => a * b);
@@ -55,7 +55,7 @@ internal static class Feasibility
         }
 
         double Share(double limit) => walls.Count(wall => wall.Thickness < limit * wall.Spacing) / (double)walls.Count;
-        return Share(0.5) > 0.25 ? throw new ArgumentException(Describe(0.5)) : Share(1) > 0.05 ? [Describe(1)] : [];
+        return Share(0.5) > 0.25 ? throw new InputException(Describe(0.5)) : Share(1) > 0.05 ? [Describe(1)] : [];
     }
 
     /// <summary>How far the domain reaches behind a boundary point, up to one spacing.</summary>

@@ -29,7 +29,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
 
         if (!(options.Jitter is >= 0 and <= 0.5) || !Enum.IsDefined(options.Generator) || (options.Generator > NodeGenerator.Octree && spacing.Function is not null))
         {
-            throw new ArgumentException("Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing.");
+            throw new InputException("Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing.");
         }
 
         double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation);

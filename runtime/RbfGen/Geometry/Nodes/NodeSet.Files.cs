@@ -19,7 +19,7 @@ public sealed partial class NodeSet
     public static NodeSet From(Domain domain, PointSet points)
     {
         points.RequireDimension(domain.Dimension, nameof(points), "domain's points");
-        ArgumentOutOfRangeException.ThrowIfLessThan(points.Count, 2, nameof(points));
+        Require.AtLeast(points.Count, 2, nameof(points));
         if (domain.IsSphere)
         {
             return From(Sphere.Require(points), domain, node => $"Point {node}", _ => []);
@@ -29,7 +29,7 @@ public sealed partial class NodeSet
         KdTree.Search search = coarse.Tree.NewSearch();
         return From(points, domain, node => $"Point {node}", i => domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
             : coarse.Through(points[i].ToArray(), null, search).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))).ToArray() is var sides && (sides.Length > 0 || distance <= 0) ? sides
-            : throw new ArgumentException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary.")).Wrapped();
+            : throw new InputException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary.")).Wrapped();
     }
 
     /// <summary>The points of a grid, in the box that it spans.</summary>
@@ -46,7 +46,7 @@ public sealed partial class NodeSet
         string[] axes = [.. AxisNames(3).TakeWhile(axis => table.Matches(axis).Length > 0)];
         if (axes.Length == 0 || axes.Any(axis => table.Matches("n" + axis).Length == 0))
         {
-            throw new InvalidDataException($"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label.");
+            throw InputException.InFile($"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label.");
         }
 
         PointSet points = table.Points([.. axes.Select(table.IndexOf)]);
@@ -57,9 +57,9 @@ public sealed partial class NodeSet
                 : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
             return From(points, normals, labels, domain, node => $"line {table.LineOf(node)}");
         }
-        catch (ArgumentException failure)
+        catch (ArgumentException failure) when (InputException.IsRefusal(failure))
         {
-            throw new InvalidDataException($"{path}, {failure.Message}", failure);
+            throw InputException.InFile($"{path}, {failure.Message}");
         }
     }
 
@@ -70,13 +70,13 @@ public sealed partial class NodeSet
     {
         if (fields.Any(field => field.Values.Length != Count))
         {
-            throw new ArgumentException($"Give each field a value for each of the {Count} nodes.", nameof(fields));
+            throw new InputException($"Give each field a value for each of the {Count} nodes.", nameof(fields));
         }
 
         bool inPieces = path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase);
         if (Share is not null && !inPieces && Team.Gather(Path.GetFullPath(path).ToCharArray()).Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1)
         {
-            throw new ArgumentException($"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.", nameof(path));
+            throw new InputException($"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.", nameof(path));
         }
 
         if (!inPieces && !path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
@@ -112,22 +112,22 @@ public sealed partial class NodeSet
     {
         if (points.Count < 2 || normals.Count != points.Count || labels.Count != points.Count || normals.Dimension != points.Dimension || (domain?.Dimension ?? points.Dimension) != points.Dimension)
         {
-            throw new ArgumentException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
+            throw new InputException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
         }
 
         NodeSet nodes = From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase) ? []
             : TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
                 ? [new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries))]
-            : throw new ArgumentException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."));
+            : throw new InputException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."));
         nodes.HasOwnLabels = nodes.BoundaryCount > 0;
-        return domain is { PeriodicAxes.Length: > 0 } ? throw new ArgumentException("nodes with labels of their own cannot be periodic. Use From(domain, points).") : nodes;
+        return domain is { PeriodicAxes.Length: > 0 } ? throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).") : nodes;
     }
 
     private static NodeSet From(PointSet points, Domain? domain, Func<int, string> describe, Func<int, NodeSide[]> sidesOf)
     {
         if (new KdTree(points).Clusters(0).Index().FirstOrDefault(node => node.Item != node.Index) is ( > 0 and var copy, var original))
         {
-            throw new ArgumentException($"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top.");
+            throw new InputException($"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top.");
         }
 
         NodeSide[][] sides = [.. Enumerable.Range(0, points.Count).Select(sidesOf)];

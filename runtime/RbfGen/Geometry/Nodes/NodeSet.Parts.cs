@@ -19,7 +19,7 @@ public sealed partial class NodeSet
     /// <summary>The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read <see cref="Point.Normal"/>.</summary>
     public NodeSet Named(string name, Func<Point, bool> where)
     {
-        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        Require.NotBlank(name);
         string[] Renamed(string[] names, Point point) => where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names;
         BoundaryRule Relabelled(BoundaryRule rule) => BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point))) is var (labels, names)
             ? rule with { Labels = labels, Names = names }

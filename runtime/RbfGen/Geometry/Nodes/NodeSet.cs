@@ -43,7 +43,7 @@ public sealed partial class NodeSet
         Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
-        boundary = new(() => new(Domain ?? throw new InvalidOperationException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
+        boundary = new(() => new(Domain ?? throw new InvalidRequestException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
         weights = new(() => IsSphere ? Sphere.Weights(points) : Rule.Volume());
         surface = new(() => BoundaryRule.Of(IsSphere ? [] : boundary.Value.Quadrature, this));
         probes = new(() => domain is not null && !IsSphere && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
@@ -105,7 +105,7 @@ public sealed partial class NodeSet
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
-    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : Names.Contains(name) ? [] : throw new ArgumentException(
+    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : Names.Contains(name) ? [] : throw new InputException(
         $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.", nameof(name));
 
     /// <summary>The names of a node: none inside.</summary>

@@ -18,7 +18,7 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         var boxes = new RankBoxes(team, NodeRecord.Points(records, dimension));
         NodeRecord[] own = NodeRecord.Ordered(NodeRecord.Send(team, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node))));
         return team.Any(own.Length < FewestNodes)
-            ? throw new ArgumentException($"There are {boxes.Total} nodes, which leaves some of the {team.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks.")
+            ? throw new InputException($"There are {boxes.Total} nodes, which leaves some of the {team.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks.")
             : NodeSet.Of(own, periods, warnings, new(boxes, Array.ConvertAll(own, node => node.Key)));
     }
 
@@ -28,14 +28,14 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         int dimension = (int)team.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
         if (dimension == 0 || parts.Any(part => part.Nodes.Dimension != dimension || part.Nodes.IsPeriodic || part.Nodes.Share is not null))
         {
-            throw new ArgumentException("Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already.");
+            throw new InputException("Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already.");
         }
 
         NodeRecord[] records = [.. parts.SelectMany(part => Enumerable.Range(0, part.Nodes.Count).Select(node => NodeRecord.Of(part.Nodes, node, ((long)part.Number << 32) + node)))];
         NodeSet nodes = Spread(team, dimension, records, new double[dimension], []), wide = nodes.Share!.Widened(nodes, 2);
         double[] nearest = NodeSet.NearestDistances(wide.Tree);
         return Array.IndexOf(nearest, 0) is var twin and >= 0
-            ? throw new ArgumentException($"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names.")
+            ? throw new InputException($"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names.")
             : NodeSet.Of([.. wide.Halo!.Places.Select((place, node) => NodeRecord.Of(nodes, node, 0) with { Spacing = nearest[place] })], nodes.Periods, [], nodes.Share);
     }
 

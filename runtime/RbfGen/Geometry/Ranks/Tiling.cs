@@ -18,7 +18,7 @@ internal sealed class Tiling
 
     public Tiling(Domain domain, Spacing spacing, NodeOptions options)
     {
-        _ = options.Jitter == 0 ? 0 : throw new ArgumentException("Nodes that are filled in tiles take no jitter. Leave it out.");
+        _ = options.Jitter == 0 ? 0 : throw new InputException("Nodes that are filled in tiles take no jitter. Leave it out.");
         (job, samples, double expected) = ((domain, spacing, options), PointSet.Halton(Samples, domain.Dimension), Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false));
         coarse = new(domain, new(domain.Size / (domain.Dimension <= 2 ? 32 : domain.Dimension == 3 ? 8 : 2)), options.Cancellation);
         (Expected, Warnings) = (expected, [.. Feasibility.CheckWalls(domain, coarse, spacing)]);

@@ -28,7 +28,7 @@ internal sealed class CurveShape : PolygonShape
         double size = (coarse.Aggregate(Vec.Max) - coarse.Aggregate(Vec.Min)).Length;
         if (!(size > 0 && (curve(1) - coarse[0]).Length <= 1e-7 * size))
         {
-            throw new ArgumentException($"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. Give a finite, closed curve, with the range of its parameter.");
+            throw new InputException($"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. Give a finite, closed curve, with the range of its parameter.");
         }
 
         List<double> steps = [], corners = [];

@@ -64,7 +64,7 @@ internal sealed class LevelSetShape(Func<Point, double> function, double[] lower
 
     private double Value(ReadOnlySpan<double> x) => function(new(x.ToArray(), 0, 1, x.Length)) is var value && !double.IsNaN(value)
         ? value
-        : throw new ArgumentException($"The level-set function is NaN at {new Point(x.ToArray())}. Define it everywhere near its box.");
+        : throw new InputException($"The level-set function is NaN at {new Point(x.ToArray())}. Define it everywhere near its box.");
 
     private Vec Gradient(ReadOnlySpan<double> x)
     {

@@ -20,7 +20,7 @@ internal class PolygonShape : FacetedShape
                 bool adjacent = otherRing == ring && (other == edge + 1 || other - edge == rings[ring].Length - 1);
                 if (Meet(a, b, rings[otherRing][other], Next(rings[otherRing], other), adjacent) is { } place)
                 {
-                    throw new ArgumentException($"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it.");
+                    throw new InputException($"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it.");
                 }
             }
         }
@@ -42,7 +42,7 @@ internal class PolygonShape : FacetedShape
             Vec[] all = vertices.Dimension == 2 ? [.. vertices.Select(p => new Vec(p.X, p.Y, 0))] : [];
             return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
                 ? ring
-                : throw new ArgumentException("A polygon and each of its holes need at least three different vertices, one a row, with two coordinates.");
+                : throw new InputException("A polygon and each of its holes need at least three different vertices, one a row, with two coordinates.");
         })];
         var polygon = new PolygonShape(rings, EdgeName);
         PolygonShape[] each = holes.Length == 0 ? [] : [.. rings.Select(ring => new PolygonShape([ring], EdgeName))];
@@ -50,7 +50,7 @@ internal class PolygonShape : FacetedShape
         {
             if (each.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
             {
-                throw new ArgumentException($"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.", nameof(holes));
+                throw new InputException($"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.", nameof(holes));
             }
         }
 

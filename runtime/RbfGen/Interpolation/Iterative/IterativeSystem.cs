@@ -43,7 +43,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     protected override int Bits => Real64.Bits;
 
     public override double[] PowerFunction(Functionals targets, Watch watch) =>
-        throw new InvalidOperationException("An iterative fit has no power function. Fit with the dense or the sparse method.");
+        throw new InvalidRequestException("An iterative fit has no power function. Fit with the dense or the sparse method.");
 
     public override void Dispose()
     {

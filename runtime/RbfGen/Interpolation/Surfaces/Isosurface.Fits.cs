@@ -16,7 +16,7 @@ public sealed partial class Isosurface
     {
         if (fit is not { Dimension: 3, ValueCount: 1, Points: { Count: > 1 } points } || !double.IsFinite(level) || !(margin >= 0))
         {
-            throw new ArgumentException("Give a fit of one column of values in 3-D, a finite level, and a margin that is not negative.");
+            throw new InputException("Give a fit of one column of values in 3-D, a finite level, and a margin that is not negative.");
         }
 
         (double[] values, int[,] nearest, double reach) = (fit.Plan.Problem.Values, new KdTree(points).Nearest(points, 4, cancellation), margin * points.Diameter);
@@ -49,7 +49,7 @@ public sealed partial class Isosurface
         normals.RequireDimension(points.Dimension, nameof(normals), "points");
         if (normals.Count != points.Count || !((offset ??= points.Diameter / 100) is > 0 and < double.PositiveInfinity))
         {
-            throw new ArgumentException($"Give a normal for each of the {points.Count} points, which must not all coincide, and a positive offset.");
+            throw new InputException($"Give a normal for each of the {points.Count} points, which must not all coincide, and a positive offset.");
         }
 
         (var tree, double[] lengths) = (new KdTree(points), normals.Map(normal => System.Numerics.Tensors.TensorPrimitives.Norm<double>(normal.ToArray())));
@@ -65,6 +65,6 @@ public sealed partial class Isosurface
             open = [.. isClear[false].Select(i => open[i])];
         }
 
-        return values.Count > points.Count ? (PointSet.Join(places), [.. values]) : throw new ArgumentException("No normal leads away from the surface. Give outward normals that have every component, and are not zero.", nameof(normals));
+        return values.Count > points.Count ? (PointSet.Join(places), [.. values]) : throw new InputException("No normal leads away from the surface. Give outward normals that have every component, and are not zero.", nameof(normals));
     }
 }

@@ -77,12 +77,12 @@ public sealed partial class Isosurface
         double[] counts = [.. lower.Zip(upper, (low, high) => Math.Ceiling((high - low) / spacing - 1e-9))];
         if (lower.Length != 3 || upper.Length != 3 || !(spacing > 0) || !counts.All(count => count is >= 2 and <= Lattice.MostCells))
         {
-            throw new ArgumentException($"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.", nameof(spacing));
+            throw new InputException($"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.", nameof(spacing));
         }
 
         (var lattice, var watch) = (new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)), new Watch(progress, cancellation));
         Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), watch.Part(0, 0.9)) is [_, ..] cells ? new(lattice, cells, spacing, cancellation)
-            : throw new ArgumentException("No point was found inside the solid. Check the level and the box, or use a smaller spacing.");
+            : throw new InputException("No point was found inside the solid. Check the level and the box, or use a smaller spacing.");
         watch.Report(1);
         return surface;
     }

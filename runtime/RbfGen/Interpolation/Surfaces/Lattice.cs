@@ -84,7 +84,7 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
         double[] found = wanted.Length == 0 ? [] : function(PointSet.Create(wanted.Length, 3, (i, axis) => Place(wanted[i])[axis]));
         if (found.Length != wanted.Length || Numbers.FirstNotFinite(found) >= 0)
         {
-            throw new ArgumentException("The function must give one finite value for each point.");
+            throw new InputException("The function must give one finite value for each point.");
         }
 
         wanted.Zip(found).ToList().ForEach(each => values[each.First] = each.Second);

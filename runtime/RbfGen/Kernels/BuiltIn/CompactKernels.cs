@@ -12,7 +12,7 @@ public readonly partial record struct Wendland(double Epsilon, int Continuity = 
 {
     double Phi(double r) => Dimension switch
     {
-        < 1 => throw new ArgumentException("The dimension must be at least 1."),
+        < 1 => throw new InputException("The dimension must be at least 1."),
         < 2 => Function(Epsilon * r, 1),
         < 4 => Function(Epsilon * r, 2),
         _ => Function(Epsilon * r, Dimension / 2 + 1),
@@ -25,7 +25,7 @@ public readonly partial record struct Wendland(double Epsilon, int Continuity = 
         2 => Bump(x, lowest + 2) * ((lowest + 2) * x + 1),
         4 => Bump(x, lowest + 4) * (((lowest + 3) * (lowest + 5) * x + 3 * (lowest + 4)) * x + 3),
         6 => Bump(x, lowest + 6) * ((((lowest + 4) * (lowest + 6) * (lowest + 8) / 15.0 * x + (2 * (lowest + 6) * (lowest + 6) - 3) / 5.0) * x + lowest + 6) * x + 1),
-        _ => throw new ArgumentException("The continuity must be 0, 2, 4 or 6."),
+        _ => throw new InputException("The continuity must be 0, 2, 4 or 6."),
     };
 
     private static double Bump(double x, int power) => x < 1 ? Math.Pow(1 - x, power) : 0;
@@ -49,7 +49,7 @@ public readonly partial record struct Wu(double Epsilon, int Continuity = 4)
             2 => Math.Pow(t, 5) * (8 + x * (40 + x * (48 + x * (25 + 5 * x)))),
             4 => Math.Pow(t, 6) * (6 + x * (36 + x * (82 + x * (72 + x * (30 + 5 * x))))),
             6 => Math.Pow(t, 7) * (5 + x * (35 + x * (101 + x * (147 + x * (101 + x * (35 + 5 * x)))))),
-            _ => throw new ArgumentException("The continuity must be 0, 2, 4 or 6."),
+            _ => throw new InputException("The continuity must be 0, 2, 4 or 6."),
         };
     }
 }

@@ -9,7 +9,7 @@ public readonly partial record struct LaplaceFundamental(int Dimension)
     {
         2 => Math.Log(r) / (2 * Math.PI),
         3 => -1 / (4 * Math.PI * r),
-        _ => throw new ArgumentException("The dimension must be 2 or 3."),
+        _ => throw new InputException("The dimension must be 2 or 3."),
     };
 }
 
@@ -22,7 +22,7 @@ public readonly partial record struct BiharmonicFundamental(int Dimension)
     {
         2 => r * r * Math.Log(r) / (8 * Math.PI),
         3 => -r / (8 * Math.PI),
-        _ => throw new ArgumentException("The dimension must be 2 or 3."),
+        _ => throw new InputException("The dimension must be 2 or 3."),
     };
 }
 
@@ -36,7 +36,7 @@ public readonly partial record struct HelmholtzFundamental(double WaveNumber, in
     {
         2 => Special.BesselY(0, WaveNumber * r) / 4,
         3 => -Math.Cos(WaveNumber * r) / (4 * Math.PI * r),
-        _ => throw new ArgumentException("The dimension must be 2 or 3."),
+        _ => throw new InputException("The dimension must be 2 or 3."),
     };
 }
 
@@ -50,6 +50,6 @@ public readonly partial record struct ModifiedHelmholtzFundamental(double WaveNu
     {
         2 => -Special.BesselK(0, WaveNumber * r) / (2 * Math.PI),
         3 => -Math.Exp(-WaveNumber * r) / (4 * Math.PI * r),
-        _ => throw new ArgumentException("The dimension must be 2 or 3."),
+        _ => throw new InputException("The dimension must be 2 or 3."),
     };
 }

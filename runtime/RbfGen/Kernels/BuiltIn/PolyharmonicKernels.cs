@@ -36,7 +36,7 @@ public readonly partial record struct Polyharmonic(int Power)
     // The usual powers are cases of their own, which compile to a few multiplications.
     double Phi(double r) => Power switch
     {
-        < 1 => throw new ArgumentException("The power must be at least 1."),
+        < 1 => throw new InputException("The power must be at least 1."),
         3 => Spline(r, 3),
         4 => Spline(r, 4),
         5 => Spline(r, 5),

@@ -52,7 +52,7 @@ public readonly partial record struct Matern(double Epsilon, double Nu)
         double x = Epsilon * r;
         return Nu switch
         {
-            <= 0 => throw new ArgumentException("Nu must be positive."),
+            <= 0 => throw new InputException("Nu must be positive."),
             0.5 => Math.Exp(-x),
             1.5 => (1 + x) * Math.Exp(-x),
             2.5 => (1 + x + x * x / 3) * Math.Exp(-x),

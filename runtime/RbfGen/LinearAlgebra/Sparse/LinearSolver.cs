@@ -19,7 +19,7 @@ public sealed class LinearSolver
     private LinearSolver(string name, Func<Krylov, Func<double[], double[], Convergence>> iteration, Preconditioner? preconditioner, double tolerance) =>
         (Name, Iteration, Preconditioner, Tolerance) = (name, iteration, preconditioner, tolerance is > 0 and < 1 && Enum.IsDefined(preconditioner ?? default)
             ? tolerance
-            : throw new ArgumentOutOfRangeException(nameof(tolerance), tolerance, "Give one of the preconditioners, and a tolerance between 0 and 1."));
+            : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give one of the preconditioners, and a tolerance between 0 and 1."));
 
     /// <summary>Sparse LU in the order of nested dissection.</summary>
     public static LinearSolver Direct { get; } = new("GMRES", krylov => krylov.Gmres, null, 1e-15);

@@ -19,7 +19,7 @@ public static class SparseAlgebra
     {
         SparseRows rows = a.RowCount == a.ColumnCount && (points?.Count ?? a.RowCount) == a.RowCount
             ? SparseRows.Of(a)
-            : throw new ArgumentException($"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.", nameof(a));
+            : throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.", nameof(a));
         int[] order = RowOrder.WithDiagonal(rows) ?? throw Singular();
         (rows, b) = (SparseRows.Picking(order, order.Length).Times(rows), Checked(b, order.Length, nameof(b)));
         using var system = new SparseSolver(rows, new(points ?? Embedding(rows), [.. Enumerable.Range(0, a.RowCount)], new int[a.RowCount]), solver, solvesOften: false, new(null, cancellation));
@@ -32,7 +32,7 @@ public static class SparseAlgebra
 
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && Numbers.FirstNotFinite(values) < 0
         ? values
-        : throw new ArgumentException($"Give {length} finite values. There are {values.Length}.", argument);
+        : throw new InputException($"Give {length} finite values. There are {values.Length}.", argument);
 
     /// <summary>The distances in the graph from three unknowns that are far apart serve as coordinates.</summary>
     private static PointSet Embedding(SparseRows rows)

@@ -78,7 +78,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
             ? new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices, storage.Values)
             : new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices[..storage.ValueCount], storage.Values[..storage.ValueCount]);
         return Numbers.FirstNotFinite(rows.Values) is var bad and >= 0
-            ? throw new ArgumentException($"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.", nameof(matrix))
+            ? throw new InputException($"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.", nameof(matrix))
             : rows;
     }
 

@@ -45,7 +45,7 @@ internal sealed class Layout
         NodeSet nodes = problem.Nodes;
         int[] inner = nodes.Count > nodes.BoundaryCount
             ? [.. Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount)]
-            : throw new ArgumentException("No node lies inside the domain, where the equations could hold. Use a smaller spacing.");
+            : throw new InputException("No node lies inside the domain, where the equations could hold. Use a smaller spacing.");
         (Problem, inner) = (problem, nodes.Halo is { } halo ? Array.FindAll(inner, halo.IsOwn) : inner);
         (PointSet inside, BoundaryPart[] parts) = (nodes.Points.Subset(inner), Array.FindAll(problem.Parts, part => part.Nodes.Length > 0));
         outer = [.. parts.SelectMany(part => Of(part, equations))];
@@ -90,7 +90,7 @@ internal sealed class Layout
         if (nodes.Halo is null && all.Count(node => node < nodes.BoundaryCount) < nodes.BoundaryCount && all.Length < Blocks[0].Count && nodes.Walls.Parts is var parts && parts.Distinct().Count(part => part >= 0) > 1
             && parts.Except(all.Select(node => parts[node])).FirstOrDefault(part => part >= 0, -1) is var loose and >= 0)
         {
-            throw new ArgumentException($"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that holds {nodes.Points[loose]}, and is bounded by "
+            throw new InputException($"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that holds {nodes.Points[loose]}, and is bounded by "
                 + $"'{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}'. Give it a Dirichlet or a Robin condition, or solve it alone.");
         }
 

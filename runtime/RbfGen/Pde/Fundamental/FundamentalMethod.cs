@@ -30,7 +30,7 @@ public abstract partial class Method
     /// </summary>
     public static Method FundamentalSolutions(FundamentalOptions? options = null) => (options ??= new()) is { Tolerance: >= 0 and < 1, HarmonicDegree: null or (>= -1 and <= HarmonicBasis.HighestDegree) }
         ? new FundamentalMethod(options)
-        : throw new ArgumentException($"Give a Tolerance from 0 to 1, and a HarmonicDegree from -1 to {HarmonicBasis.HighestDegree}.", nameof(options));
+        : throw new InputException($"Give a Tolerance from 0 to 1, and a HarmonicDegree from -1 to {HarmonicBasis.HighestDegree}.", nameof(options));
 }
 
 /// <summary>Recognises the equation, and offers the trial functions.</summary>
@@ -43,14 +43,14 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
         (NodeSet nodes, int d) = (problem.Nodes, problem.Nodes.Dimension);
         RequireNotPeriodic(nodes);
         RequireFlat(nodes);
-        KnownEquation known = KnownEquation.Of(problem) ?? throw new ArgumentException(
+        KnownEquation known = KnownEquation.Of(problem) ?? throw new InputException(
             "The method of fundamental solutions needs one steady, linear equation with constant coefficients in 2-D or 3-D, and its conditions on every part: "
             + "Laplace's, a Helmholtz equation, or the biharmonic one. Use Method.RbfFd or Kansa.");
         RequireLevel(problem);
         (Equation equation, double k, PointSet sources) = (known.Kind, known.WaveNumber, Outside(nodes, choices.Sources ?? Layers(nodes)));
         IKernel[] kernels = equation == Equation.Biharmonic ? [known.Fundamental, new LaplaceFundamental(d)] : [known.Fundamental];
         double[] source = problem.Equations[0].Tabulate(nodes.Points.At(new(0)));
-        bool isLoaded = Vectors.Largest(source) > 0 && (nodes.Count > nodes.BoundaryCount ? true : throw new ArgumentException("The source term needs nodes inside the domain. Fill it with nodes."));
+        bool isLoaded = Vectors.Largest(source) > 0 && (nodes.Count > nodes.BoundaryCount ? true : throw new InputException("The source term needs nodes inside the domain. Fill it with nodes."));
         RowBlock[] blocks = [
             .. isLoaded ? [new RowBlock(problem.Equations[0], null, [.. Enumerable.Range(0, nodes.Count)], nodes.Points, 0, 0)] : Array.Empty<RowBlock>(),
             .. problem.Parts.Where(part => part.Nodes.Length > 0).SelectMany(part => part.Conditions.Select(condition => new RowBlock(condition, part, part.Nodes, part.Points, 0, 0)))];
@@ -97,7 +97,7 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
     {
         sources.RequireDimension(nodes.Dimension, "sources", "nodes");
         return sources.Index().FirstOrDefault(source => nodes.Domain?.Contains(source.Item) == true, (-1, default)) is ( >= 0 and var index, var point)
-            ? throw new ArgumentException($"Source {index}, {point}, is not outside the domain. Move it out.")
+            ? throw new InputException($"Source {index}, {point}, is not outside the domain. Move it out.")
             : sources;
     }
 }

@@ -14,7 +14,7 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
         ? [.. Enumerable.Range(0, degree + 1).SelectMany(k => Enumerable.Range(0, origin.Length == 2 ? 1 : k + 1).Select(j => (k, origin.Length == 2
             ? new Complex[] { 1, Complex.ImaginaryOne }
             : [Complex.ImaginaryOne * double.CosPi(j / (k + 1.0)), Complex.ImaginaryOne * double.SinPi(j / (k + 1.0)), 1])))]
-        : throw new ArgumentException("In 3-D, harmonic polynomials go up to degree 100. Give a lower one.");
+        : throw new InputException("In 3-D, harmonic polynomials go up to degree 100. Give a lower one.");
 
     /// <summary>The constant's imaginary part, which is 0, is among them.</summary>
     public int Count => 2 * powers.Length;

@@ -21,10 +21,10 @@ internal sealed class RbfFdMethod : Method
 
     public RbfFdMethod(int degree, IKernel? kernel, int? size, StencilOptions stencils)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(degree, kernel is null ? 1 : -1);
+        Require.AtLeast(degree, kernel is null ? 1 : -1);
         if (size is < 2 or > LargestStencil || !Enum.IsDefined(stencils.Boundary) || stencils is not { Radius: null or > 0, QuadrantFactor: null or >= 1, Hyperviscosity: >= 0 and < double.PositiveInfinity })
         {
-            throw new ArgumentException($"Give a size from 2 to {LargestStencil}, a positive radius, a quadrant factor of at least 1, and a speed that is not negative.");
+            throw new InputException($"Give a size from 2 to {LargestStencil}, a positive radius, a quadrant factor of at least 1, and a speed that is not negative.");
         }
 
         (this.degree, this.kernel, this.size, this.stencils) = (degree, kernel, size, stencils);
@@ -39,10 +39,10 @@ internal sealed class RbfFdMethod : Method
         (NodeSet nodes, int order) = (problem.Nodes, problem.Statements.Max(statement => statement.Op.Order));
         if (kernel is null && degree < order)
         {
-            throw new ArgumentException($"The equations have order {order}, so stencils of degree {degree} do not converge. Use a degree of at least {order}.");
+            throw new InputException($"The equations have order {order}, so stencils of degree {degree} do not converge. Use a degree of at least {order}.");
         }
 
-        _ = nodes.IsSphere && !stencils.IsUniform ? throw new ArgumentException("On the sphere, stencils take only the option Hyperviscosity. Leave out the others.") : 0;
+        _ = nodes.IsSphere && !stencils.IsUniform ? throw new InputException("On the sphere, stencils take only the option Hyperviscosity. Leave out the others.") : 0;
         var layout = new Layout(problem, stencils.Boundary is StencilBoundary.Ghosts or StencilBoundary.Hermite ? BoundaryEquations.WithDerivatives : BoundaryEquations.WhereFree);
         List<StencilCloud> clouds = [];
         Dictionary<StencilCloud, CloudSpace> shared = [];

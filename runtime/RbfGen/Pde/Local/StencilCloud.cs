@@ -36,7 +36,7 @@ internal sealed class StencilCloud
         Size = Math.Min(size, points.Count);
         if (Size < PolynomialBasis.Terms(nodes.Freedom, degree))
         {
-            throw new ArgumentException($"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree.");
+            throw new InputException($"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree.");
         }
     }
 
@@ -113,7 +113,7 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
             int[] far = [.. Enumerable.Range(0, targets.Count).Where(i => !halo.Covered.Contains(targets.Points[i].ToArray()))];
             if (far.Length > 0)
             {
-                throw new ArgumentException($"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank.");
+                throw new InputException($"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank.");
             }
         }
 
@@ -131,7 +131,7 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 
     public override void Write(ModelFile file, string prefix)
     {
-        _ = cloud.Nodes.Halo is null ? 0 : throw new InvalidOperationException("A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu.");
+        _ = cloud.Nodes.Halo is null ? 0 : throw new InvalidRequestException("A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu.");
         file.PutTexts(prefix + "kind", Kind);
         file.PutKernel(prefix, cloud.Kernel);
         file.Put(prefix + "degree", cloud.Degree);

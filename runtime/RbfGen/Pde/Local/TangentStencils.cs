@@ -24,7 +24,7 @@ internal static class TangentStencils
         Vec Offset(int k) => Vec.Of(nodes.Points[members[k]].ToArray()) - places[k / size];
         if (Enumerable.Range(1, targets.Count).Select(i => i * size - 1).FirstOrDefault(k => Offset(k).Length > 1.3, -1) is var far and >= 0)
         {
-            throw new ArgumentException($"The stencil at {targets[far / size]} covers nearly a hemisphere. Use more nodes, or a lower degree.");
+            throw new InputException($"The stencil at {targets[far / size]} covers nearly a hemisphere. Use more nodes, or a lower degree.");
         }
 
         // Every stencil gets copies of its nodes, all round the origin of one plane.
@@ -36,11 +36,11 @@ internal static class TangentStencils
             { Order: 1, Orders.Length: var axes } => Enumerable.Range(0, n).Select(k => (Derivative.Along(k), coefficients.Select((c, i) => c * frames[i][k][axes - 1]).ToArray())),
             { Beltramis: 2 } => [(new(2, []), coefficients), (new(1, []), Array.ConvertAll(coefficients, c => -2 * (n + 1) * c))],
             { Beltramis: < 2, Orders: [] } even => [(new(even.Beltramis + even.Laplacians, []), coefficients)],
-            _ => throw new ArgumentException("Stencils on the sphere reach the square of the Laplacian. Write higher powers as a system."),
+            _ => throw new InputException("Stencils on the sphere reach the square of the Laplacian. Write higher powers as a system."),
         };
         Functionals[] flat = Array.ConvertAll(operators, each => Functionals.FromTable(origins, [.. each.Op.Terms.SelectMany(term => Flat(term, each.Coefficients(term)))]));
         return Array.ConvertAll(Stencils.Rows(Stencils.Space(plane, kernel, degree), size, flat, new(null, cancellation), given), rows => rows.Columns.Length == members.Length
             ? rows.Times(SparseRows.Picking(members, nodes.Points.Count))
-            : throw new ArgumentException("Some stencil's nodes lie along a curve, and do not determine its polynomial. Use nodes that are more even, or a lower degree."));
+            : throw new InputException("Some stencil's nodes lie along a curve, and do not determine its polynomial. Use nodes that are more even, or a lower degree."));
     }
 }

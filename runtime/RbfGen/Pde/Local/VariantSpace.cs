@@ -32,7 +32,7 @@ internal sealed class VariantSpace : CloudSpace
         if (nodes.IsPeriodic || clock.WasRead || conditions.Any(block => block.Statement.Op is var op && (op.Nonlinear.Length > 0 || op.Terms.Any(term => term.Derivative.Subject != subject)))
             || (Kind > StencilBoundary.Direct && layout.Ghosts(field).Length != (Kind == StencilBoundary.Hermite ? extraSites.Length : 0)))
         {
-            throw new ArgumentException("These stencil options need a domain that is not periodic, and one linear condition on each field whose coefficients are constant in time. Use the default options.");
+            throw new InputException("These stencil options need a domain that is not periodic, and one linear condition on each field whose coefficients are constant in time. Use the default options.");
         }
 
         foreach ((int g, RowBlock block) in conditions.Index())
@@ -101,7 +101,7 @@ internal sealed class VariantSpace : CloudSpace
             }
         }
 
-        return best.Data.Length > 0 ? (best.Data, best.Weights) : throw new ArgumentException(
+        return best.Data.Length > 0 ? (best.Data, best.Weights) : throw new InputException(
             $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree.");
     }
 

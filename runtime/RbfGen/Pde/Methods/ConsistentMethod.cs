@@ -8,9 +8,9 @@ internal sealed class ConsistentMethod : Method
 
     public ConsistentMethod(IKernel kernel, int degree)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(degree);
+        Require.AtLeast(degree, 0);
         (this.kernel, this.degree) = (KernelCode.Of(kernel), degree);
-        _ = double.IsFinite(this.kernel.SupportRadius) ? 0 : throw new ArgumentException($"The kernel {this.kernel} has no support radius. Use a compact one, such as Wendland.", nameof(kernel));
+        _ = double.IsFinite(this.kernel.SupportRadius) ? 0 : throw new InputException($"The kernel {this.kernel} has no support radius. Use a compact one, such as Wendland.", nameof(kernel));
     }
 
     public override string ToString() => $"consistent collocation of degree {degree} with {kernel}";

@@ -61,7 +61,7 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         var system = new PivotedQr<Real64>(moments.All, 1e-14);
         if (system.Rank < powers.Length)
         {
-            throw new ArgumentException($"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a polynomial of degree {Degree}. Use a larger support, or a lower degree.");
+            throw new InputException($"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a polynomial of degree {Degree}. Use a larger support, or a lower degree.");
         }
 
         // corrections[k] holds p(x_i) . c of order k. The sum of N_i p(x_i) is p(x), order by order.

@@ -12,5 +12,5 @@ internal abstract class DirectMethod : Method
         new(problem.Nodes, problem.Fields, [field], [0], 0, solution => inspects ? new Inspection(problem, solution).Complete(report, Real64.Bits) : report);
 
     /// <summary>Says what it solves, and what to use instead.</summary>
-    protected abstract ArgumentException Unsuited();
+    protected abstract InputException Unsuited();
 }

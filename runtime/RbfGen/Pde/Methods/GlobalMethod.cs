@@ -27,7 +27,7 @@ internal sealed class GlobalMethod : Method
 
     public GlobalMethod(string name, IKernel kernel, int? degree, Precision precision)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(degree ?? 0, -1, nameof(degree));
+        Require.AtLeast(degree ?? 0, -1, nameof(degree));
         (this.name, this.kernel, this.degree, Precision) = ($"{name} with {KernelCode.Of(kernel)}", kernel, degree, precision);
     }
 
@@ -60,7 +60,7 @@ internal sealed class GlobalMethod : Method
         KernelCode code = KernelCode.Of(Integrates ? new ParticularKernel(kernel, points.Dimension) : kernel);
         double bytes = (double)Unsafe.SizeOf<T>() * layout.Rows * (centres?.Count * problem.Fields.Length ?? layout.Rows);
         bool canSum = problem.Question == Question.Steady && typeof(T) == typeof(Real64) && points.Dimension <= 3 && layout.Floating.Length == 0 && this is { Centres: null, Scales: null, IsCardinal: false };
-        bool sums = options.Sums is null ? canSum && (layout.Rows > FitPlanner.MostForDense || !Memory.Fits(bytes)) && !problem.Nodes.IsSphere && SingleBox.OrderFor(code, points) is not null : canSum ? true : throw new ArgumentException(
+        bool sums = options.Sums is null ? canSum && (layout.Rows > FitPlanner.MostForDense || !Memory.Fits(bytes)) && !problem.Nodes.IsSphere && SingleBox.OrderFor(code, points) is not null : canSum ? true : throw new InputException(
             "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, double precision, and no scales, least squares or pseudospectral method. Leave out Sums.");
         Memory.Require(sums ? 0 : bytes, $"A dense system of {layout.Rows} rows", "Use fewer nodes, or a local method.");
         var basis = PolynomialBasis.For(points, degree ?? Definiteness.Of(code, points.Diameter).Degree, dropsFlatDirections: false, Frame.Plain.Noise(points));
@@ -110,5 +110,5 @@ internal sealed class GlobalMethod : Method
 
     private double[]? ScalesOf(PointSet centres) => Scales?.Invoke(centres) is not { } scales ? null
         : scales.Length == centres.Count ? [.. scales]
-        : throw new ArgumentException($"There are {centres.Count} centres and {scales.Length} scales. Give one for each of the points that the function receives.");
+        : throw new InputException($"There are {centres.Count} centres and {scales.Length} scales. Give one for each of the points that the function receives.");
 }

@@ -57,7 +57,7 @@ public abstract partial class Method
     public static Method LeastSquares(
         IKernel kernel, int? degree = null, double oversampling = 2, PointSet? centres = null, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard)
     {
-        _ = oversampling >= 1 ? 0 : throw new ArgumentOutOfRangeException(nameof(oversampling), oversampling, "Give at least one node for each centre.");
+        _ = oversampling >= 1 ? 0 : throw new InputOutOfRangeException(nameof(oversampling), oversampling, "Give at least one node for each centre.");
         return new GlobalMethod("least squares", kernel, degree, precision) { Scales = scales, Centres = nodes => centres ?? EvenSubset.Of(nodes, (int)Math.Ceiling(nodes.Count / oversampling)) };
     }
 
@@ -70,17 +70,17 @@ public abstract partial class Method
     public static Method Consistent(IKernel kernel, int degree = 2) => new ConsistentMethod(kernel, degree);
 
     private protected void RequireFlat(NodeSet nodes) =>
-        _ = nodes.IsSphere ? throw new ArgumentException($"The domain is the sphere, which {this} cannot follow. Use Method.RbfFd or Kansa.") : 0;
+        _ = nodes.IsSphere ? throw new InputException($"The domain is the sphere, which {this} cannot follow. Use Method.RbfFd or Kansa.") : 0;
 
     private protected void RequireNotPeriodic(NodeSet nodes) =>
-        _ = nodes.IsPeriodic ? throw new ArgumentException($"The domain is periodic, which {this} cannot follow. Use Method.RbfFd.") : 0;
+        _ = nodes.IsPeriodic ? throw new InputException($"The domain is periodic, which {this} cannot follow. Use Method.RbfFd.") : 0;
 
     private protected void RequireLevel(PosedProblem problem) =>
-        _ = problem.HasLevel ? 0 : throw new ArgumentException($"No condition fixes the level of the solution, as the method of {this} needs. Fix a value on some part, or use Method.RbfFd.");
+        _ = problem.HasLevel ? 0 : throw new InputException($"No condition fixes the level of the solution, as the method of {this} needs. Fix a value on some part, or use Method.RbfFd.");
 
     /// <summary>The number of nodes in a stencil, which decides the depth of a rank's halo.</summary>
     internal virtual int StencilAcrossRanks(NodeSet nodes, int order) =>
-        throw new ArgumentException($"The nodes are spread over ranks, which {this} cannot follow. Use Method.RbfFd, with stencils of a fixed size, and ghosts or direct conditions.");
+        throw new InputException($"The nodes are spread over ranks, which {this} cannot follow. Use Method.RbfFd, with stencils of a fixed size, and ghosts or direct conditions.");
 
     /// <summary>The method that does the work on this problem.</summary>
     internal virtual Method For(PosedProblem problem) => this;

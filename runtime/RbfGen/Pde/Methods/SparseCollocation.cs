@@ -82,7 +82,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
         int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
         LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Team.Solver
-            : throw new ArgumentException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
+            : throw new InputException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
         return new InSlots(this, new SparseSolver(matrix, new(Problem.Nodes.Points, sites, fields) { Halo = halo }, solver, Problem.Question != Question.Steady, watch), pins);
     }
 

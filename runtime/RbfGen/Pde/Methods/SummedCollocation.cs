@@ -22,7 +22,7 @@ internal sealed class SummedCollocation(Layout layout, KernelCode kernel, Polyno
     /// large that the two must not differ by even the error of interpolation.
     /// </summary>
     private readonly SingleBox?[] boxes = Array.ConvertAll(trials, trial => trial.Groups is [{ Op.IsIdentity: true } group] && OrderOf(options.Sums, kernel, group.Points) is { } order ? new SingleBox(group.Points, order)
-        : options.Sums?.SingleBoxOrder is null ? null : throw new ArgumentException("One box needs plain kernels as trial functions. Use Method.Kansa or ParticularSolutions."));
+        : options.Sums?.SingleBoxOrder is null ? null : throw new InputException("One box needs plain kernels as trial functions. Use Method.Kansa or ParticularSolutions."));
 
     public override int Unknowns => trials[^1].Columns.End.Value;
 

@@ -10,7 +10,7 @@ public sealed class Elasticity
     {
         if (!(young > 0 && double.IsFinite(young) && poisson is > -1 and < 0.5))
         {
-            throw new ArgumentException("Give a positive Young's modulus, and a Poisson's ratio above -1 and below 1/2.");
+            throw new InputException("Give a positive Young's modulus, and a Poisson's ratio above -1 and below 1/2.");
         }
 
         displacement = [.. "xyz"[..dimension].Select(axis => Op.Field("u" + axis))];
@@ -46,7 +46,7 @@ public sealed class Elasticity
     /// <summary>A component of the stress. The axes are 0, 1 and 2.</summary>
     public Op Stress(int i, int j)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)(Math.Min(i, j) < 0 ? 3 : Math.Max(i, j)), 2u, i is < 0 or > 2 ? nameof(i) : nameof(j));
+        Require.AtMost((uint)(Math.Min(i, j) < 0 ? 3 : Math.Max(i, j)), 2u, i is < 0 or > 2 ? nameof(i) : nameof(j));
         Op Slope(int of, int along) => Op.Of(Derivative.Along(along)) * displacement[of];
         return Math.Max(i, j) < displacement.Length ? mu * (Slope(i, j) + Slope(j, i)) + (i == j ? lambda : 0) * Sum(k => Slope(k, k)) : (i == j ? outOfPlane : 0) * Sum(k => Slope(k, k));
     }

@@ -18,7 +18,7 @@ public sealed class Flow
     private Flow(NodeSet nodes, double viscosity, bool isStream)
     {
         (this.nodes, this.viscosity, this.isStream, search) = (nodes, Positive(viscosity, nameof(viscosity)), isStream, nodes.Tree.NewSearch());
-        velocity = nodes.Dimension != 2 && (isStream || nodes.Dimension != 3) ? throw new ArgumentException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
+        velocity = nodes.Dimension != 2 && (isStream || nodes.Dimension != 3) ? throw new InputException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
             : isStream ? [D(1) * Psi, -D(0) * Psi]
             : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
     }
@@ -59,7 +59,7 @@ public sealed class Flow
     /// <param name="buoyancy">The acceleration along each axis for a unit of temperature.</param>
     public Flow WithHeat(double diffusivity, params double[] buoyancy) => buoyancy.Length == nodes.Dimension && buoyancy.All(double.IsFinite)
         ? With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]))
-        : throw new ArgumentException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
+        : throw new InputException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
 
     /// <summary>Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.</summary>
     public Flow Wall(string name, Func<Point, double[]>? velocity = null) => Adding((problem, flow) => flow.isStream
@@ -68,12 +68,12 @@ public sealed class Flow
 
     /// <summary>Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.</summary>
     public Flow Outflow(string name) => isStream
-        ? throw new InvalidOperationException("The stream function's cavity is closed. Use Flow.Primitive.")
+        ? throw new InvalidRequestException("The stream function's cavity is closed. Use Flow.Primitive.")
         : Adding((problem, _) => problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure]));
 
     private static Op D(int axis) => Op.Of(Derivative.Along(axis));
 
-    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "Give a positive, finite number.");
+    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
 
     private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)
     {
@@ -86,7 +86,7 @@ public sealed class Flow
 
     private static double Sliding(double[] speed, Point p) => speed.Length == 2 && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
         ? speed[0] * p.Normal.Y - speed[1] * p.Normal.X
-        : throw new ArgumentException($"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow.");
+        : throw new InputException($"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow.");
 
     private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);
 

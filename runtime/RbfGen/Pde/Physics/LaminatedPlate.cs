@@ -34,7 +34,7 @@ public sealed class LaminatedPlate
         if (stack.Length == 0 || !stack.SequenceEqual(Enumerable.Reverse(stack)) || !(shearFactor > 0) || !stack.All(ply =>
             ply is { Thickness: > 0, Material: { E1: > 0, E2: > 0, G12: > 0, G13: > 0, G23: > 0, Density: >= 0 } m } && m.Nu12 * m.Nu12 * m.E2 < m.E1))
         {
-            throw new ArgumentException("Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 squared below E1 / E2.", nameof(plies));
+            throw new InputException("Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 squared below E1 / E2.", nameof(plies));
         }
 
         (Matrix<double> bending, Matrix<double> shear, double z) = (Matrix<double>.Build.Dense(3, 3), Matrix<double>.Build.Dense(2, 2), -stack.Sum(ply => ply.Thickness) / 2);

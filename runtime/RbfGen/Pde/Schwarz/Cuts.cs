@@ -22,7 +22,7 @@ internal sealed record Cuts(double[][] Knots)
         double[] knots = [.. Enumerable.Range(1, count - 1).Select(cut => (double)cut / count).SelectMany(middle => new[] { middle - half - layer, middle - half, middle + half, middle + half + layer }.Select(At))];
         return knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second)
             ? knots
-            : throw new ArgumentException($"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes.");
+            : throw new InputException($"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes.");
     })]);
 
     /// <summary>Whether a box holds a point.</summary>

@@ -52,7 +52,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         watch.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)))]);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) =>
-        throw new ArgumentException("Schwarz decomposition has a matrix for each box, and none for the whole. Assemble with its inner method.");
+        throw new InputException("Schwarz decomposition has a matrix for each box, and none for the whole. Assemble with its inner method.");
 
     public override T[] Interpolate(Func<int, PointSet, double[]> values) => [.. boxes.SelectMany(box => box.Interpolate(values))];
 

@@ -11,7 +11,7 @@ public abstract partial class Method
     /// <param name="overlap">The share of a box that its neighbour covers too. It is at least one layer of nodes, and each box has one more.</param>
     public static Method Schwarz(Method inner, int[] boxes, double overlap = 0.2) => inner is not (null or SchwarzMethod) && boxes.All(count => count is >= 1 and <= 1000) && overlap is >= 0 and < 1
         ? new SchwarzMethod(inner, [.. boxes], overlap)
-        : throw new ArgumentException("Give another method than Schwarz, at least one box along each axis, and an overlap from 0 to 1.");
+        : throw new InputException("Give another method than Schwarz, at least one box along each axis, and an overlap from 0 to 1.");
 }
 
 /// <summary>Cuts a problem into those of overlapping boxes.</summary>
@@ -29,7 +29,7 @@ internal sealed class SchwarzMethod(Method inner, int[] boxes, double overlap) :
             : problem.Equations.Any(equation => equation.Op.Order > 2) ? "Schwarz passes only values between its boxes, which is too little above order 2. Write the equation as a system of order 2."
             : new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..] ? $"No condition fixes the level of {problem.Fields[field]}, as Schwarz needs. Fix it on some boundary, or use one box."
             : null;
-        Cuts cuts = fault is null ? Cuts.Of(problem.Nodes.Points, boxes, overlap) : throw new ArgumentException(fault);
+        Cuts cuts = fault is null ? Cuts.Of(problem.Nodes.Points, boxes, overlap) : throw new InputException(fault);
         Statement[] links = [.. problem.Fields.Select(field => new Statement("the cut", Op.Field(field), null))];
         return new SchwarzDiscretisation<T>(problem, cuts, links, [.. Enumerable.Range(0, cuts.Count).Select(box => inner.Discretise<T>(Part(problem, cuts, box, links), options))], options.Cancellation);
     }

@@ -105,7 +105,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             {
                 return [.. solution.Evaluate(at, Steady(statement)).Zip(statement.Tabulate(at.At(new(solution.Time))), (value, wanted) => value - wanted)];
             }
-            catch (ArgumentException) when (statement.Op.Nonlinear.Length > 0)
+            catch (InputException) when (statement.Op.Nonlinear.Length > 0)
             {
                 // The field has left the range of a nonlinear term between the nodes.
                 return [.. Enumerable.Repeat(double.PositiveInfinity, at.Count)];

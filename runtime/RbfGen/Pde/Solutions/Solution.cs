@@ -53,7 +53,7 @@ public sealed partial class Solution
             }
         }
 
-        return Numbers.FirstNotFinite(sum) is var bad and >= 0 ? throw new ArgumentException($"The operator {op} is not finite at {targets[bad]}. Keep to points where it is defined.", nameof(op)) : sum;
+        return Numbers.FirstNotFinite(sum) is var bad and >= 0 ? throw new InputException($"The operator {op} is not finite at {targets[bad]}. Keep to points where it is defined.", nameof(op)) : sum;
     }
 
     /// <summary>The only field at one point.</summary>
@@ -84,7 +84,7 @@ public sealed partial class Solution
     /// <summary>The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the equation's fundamental solution.</summary>
     /// <exception cref="InvalidOperationException">It was solved by another method.</exception>
     public (PointSet Places, double[] Strengths) Sources() =>
-        models is [FundamentalField field] ? field.Sources : throw new InvalidOperationException("Only a solution by Method.FundamentalSolutions has sources.");
+        models is [FundamentalField field] ? field.Sources : throw new InvalidRequestException("Only a solution by Method.FundamentalSolutions has sources.");
 
     internal Solution With(SolveReport other) => new(Nodes, fields, models, offsets, Time, _ => other);
 
@@ -106,7 +106,7 @@ public sealed partial class Solution
         {
             (int field, Op part) = subject is { Rates: 0, Eigenvalues: 0 }
                 ? (PosedProblem.IndexOf(subject.Field, fields), op.Part(subject))
-                : throw new ArgumentException("A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply to it. Leave them out.", nameof(op));
+                : throw new InputException("A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply to it. Leave them out.", nameof(op));
             double[] values = models[field].Evaluate(new(points, part), new(null, cancellation));
             OpTerm? plain = offsets[field] == 0 ? null : Array.Find(part.Terms, term => term.Derivative.Order == 0);
             for (int i = 0; i < sum.Length; i++)

@@ -24,7 +24,7 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     /// <summary>Writes a .pvd file that ParaView plays, and beside it a numbered .vtu file for each time; across ranks, a .pvtu file.</summary>
     public void Export(string path)
     {
-        string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase) ? path[..^4] : throw new ArgumentException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
+        string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase) ? path[..^4] : throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
         (double Time, string File)[] files = [.. states.Select((state, i) => (state.Time, FormattableString.Invariant($"{stem}-{i:0000}.{(Final.Nodes.Share is null ? "" : "p")}vtu")))];
         states.Zip(files).ToList().ForEach(each => each.First.Export(each.Second.File));
         if (Final.Nodes.Team.Rank == 0)

@@ -39,7 +39,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         if (Enumerable.Range(0, owners.Length).Where(node => owners[node].Name is null).ToArray() is [var first, ..] bare)
         {
             string[] missing = [.. bare.SelectMany(nodes.SidesOf).Select(side => side.Names.Length > 1 && nodes.On(side.Names[0]).Length > 2 * bare.Length ? side.Names[1] : side.Names[0]).Distinct()];
-            throw new ArgumentException($"The boundary '{string.Join("', '", missing.Take(12))}' has no condition, at {nodes.Points[first]} and {bare.Length - 1} other node(s). "
+            throw new InputException($"The boundary '{string.Join("', '", missing.Take(12))}' has no condition, at {nodes.Points[first]} and {bare.Length - 1} other node(s). "
                 + "Give it one with Boundary, or call Open where the equation itself is to hold.");
         }
 
@@ -126,7 +126,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         (int least, int most) = (isOpen ? 0 : orders.Sum(order => order / 2), orders.Sum(order => Math.Max(1, (order + 1) / 2)));
         if (conditions.Length < least || conditions.Length > most)
         {
-            throw new ArgumentException($"The boundary '{name}' has {conditions.Length} condition(s), but the equations {(conditions.Length < least
+            throw new InputException($"The boundary '{name}' has {conditions.Length} condition(s), but the equations {(conditions.Length < least
                 ? $"need {least}. Add the others, or call Open where the equations are to hold instead."
                 : $"take at most {most}. Remove one; to give a smaller part its own, name it with Domain.Named.")}");
         }
@@ -137,7 +137,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             && (twin.At(sample) / lead.At(sample) * a - b).Terms.All(term => Math.Abs(term.At(sample)) <= 1e-14 * Math.Abs(twin.At(sample)));
         if (conditions.Where((condition, i) => conditions.Take(i).Any(earlier => AreMultiples(earlier.Op, condition.Op))).FirstOrDefault() is { } repeated)
         {
-            throw new ArgumentException($"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. Replace one with an independent condition.");
+            throw new InputException($"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. Replace one with an independent condition.");
         }
     }
 }

@@ -23,7 +23,7 @@ internal sealed record PosedProblem
         Statement[] all = [.. problem.Statements.Select(Bound)], equations = Array.FindAll(all, statement => statement.Boundary is null);
         if (equations.Length != Fields.Length)
         {
-            throw new ArgumentException($"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): {string.Join(", ", Fields)}. "
+            throw new InputException($"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): {string.Join(", ", Fields)}. "
                 + "Give one with Interior for each, and keep the problem that each call returns.");
         }
 
@@ -32,7 +32,7 @@ internal sealed record PosedProblem
         {
             equations = [Fields.Length == 1
                 ? equations[0] with { Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]) }
-                : throw new ArgumentException("No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name).")];
+                : throw new InputException("No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name).")];
         }
 
         int[] owner = Matching.Best(Fields.Length, Fields.Length, (field, e) => Matching.Affinity(equations[e], Fields[field]));
@@ -64,7 +64,7 @@ internal sealed record PosedProblem
     public static int IndexOf(string? field, IReadOnlyList<string> fields) =>
         field is null && fields.Count == 1 ? 0
         : fields.ToList().IndexOf(field!) is var index and >= 0 ? index
-        : throw new ArgumentException($"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, and the fields are {string.Join(", ", fields)}. "
+        : throw new InputException($"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, and the fields are {string.Join(", ", fields)}. "
             + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\").");
 
     public int IndexOf(string? field) => IndexOf(field, Fields);
@@ -102,7 +102,7 @@ internal sealed record PosedProblem
                 $"The data of {loaded} is not zero, as an eigenproblem needs. Leave it out.",
             _ => null,
         };
-        _ = fault is null ? 0 : throw new ArgumentException(fault);
+        _ = fault is null ? 0 : throw new InputException(fault);
     }
 
     private PointSet Sample(Statement statement) => statement.Boundary is null ? Nodes.Points : Nodes.PointsOn(statement.Boundary);
@@ -118,5 +118,5 @@ internal sealed record PosedProblem
 
     private Func<Point, double> Derived(Op op) => ExactSolution.Apply(op, Nodes.Dimension, field =>
         problem.Exact.LastOrDefault(exact => IndexOf(exact.Field) == IndexOf(field)).Formula
-        ?? throw new ArgumentException($"The field '{field}' has no exact solution. Call Manufactured for each field."));
+        ?? throw new InputException($"The field '{field}' has no exact solution. Call Manufactured for each field."));
 }

@@ -54,7 +54,7 @@ public sealed partial class Problem
     /// <summary>Adds a multiple of Dirac's delta to the source of the only equation, as a point load on a plate is.</summary>
     public Problem PointSource(double[] place, double strength) => place.Length == Nodes.Dimension && place.Append(strength).All(double.IsFinite) && Nodes.Domain?.Contains(new(place)) != false
         ? With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)])
-        : throw new ArgumentException($"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.", nameof(place));
+        : throw new InputException($"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.", nameof(place));
 
     /// <summary>
     /// Adds the condition op u = data on a named part. A part may have several. A node on two parts takes all the conditions of
@@ -106,12 +106,12 @@ public sealed partial class Problem
 
     internal static double[] Tabulate(Func<Point, double> function, PointSet points, string what) =>
         points.Map(function) is var values && Numbers.FirstNotFinite(values) is var bad and >= 0
-            ? throw new ArgumentException(FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node."))
+            ? throw new InputException(FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node."))
             : values;
 
     internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) => vector is null ? null : p => vector(p) is var values && values.Length == count
         ? values[index]
-        : throw new ArgumentException($"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each.");
+        : throw new InputException($"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each.");
 
     private string Known(string name) => Nodes.On(name) is not null ? name : "";
 

@@ -41,7 +41,7 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
         generation = -(int)team.Max(-newest);
         if (team.Any(newest > generation + 1))
         {
-            throw new InvalidDataException($"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again.");
+            throw InputException.InFile($"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again.");
         }
 
         return generation == 0 ? null : Read(files.First(file => file.GetInt("generation", 1) == generation));
@@ -88,7 +88,7 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
         return (new State<T>(reached[^1], outputs[^1].X, file.GetFinite<T>("y", first.Y.Length), () => rate).Carrying(file.GetFinite<double>("notes"), history), steps[^1], outputs[..^1]);
     }
 
-    private InvalidDataException Foreign(string cause) => new($"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder.");
+    private InvalidDataException Foreign(string cause) => InputException.InFile($"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder.");
 
     private string PathOf(int slot) => Path.Combine(choice.Folder, Invariant($"rank{team.Rank}-{slot}.rbf"));
 }

@@ -24,7 +24,7 @@ internal sealed class ContourStepper(int points) : Stepper
 
             // Each point gains a factor of 10 where the spectrum is near the negative axis.
             return !(drift <= 1e-6 * (Vectors.Largest(rate) + 1e-3 * jacobian.InfinityNorm() * change.InfinityNorm()))
-                    ? throw new ArgumentException("The Laplace transform needs a linear problem whose coefficients and data are constant in time. Use Stepper.Exponential or Adaptive.")
+                    ? throw new InputException("The Laplace transform needs a linear problem whose coefficients and data are constant in time. Use Stepper.Exponential or Adaptive.")
                 : !((change - check).InfinityNorm() <= Math.Max(1e-7, Math.Pow(10, 3 - points)) * change.InfinityNorm())
                     ? throw new SolveException("The contour does not pass round the spectrum, as with waves, convection or growth. Use Stepper.Exponential or Adaptive.")
                 : next;

@@ -17,7 +17,7 @@ public abstract class Stepper
     /// <summary>The theta method: 0 is explicit Euler, 1/2 is Crank-Nicolson, which has order 2, and 1 is implicit Euler.</summary>
     public static Stepper Theta(double step, double theta = 0.5) => theta is >= 0 and <= 1
         ? new RungeKuttaStepper(Tableau.Theta(theta), Positive(step, nameof(step)), 0)
-        : throw new ArgumentOutOfRangeException(nameof(theta), theta, "Give a theta from 0 to 1.");
+        : throw new InputOutOfRangeException(nameof(theta), theta, "Give a theta from 0 to 1.");
 
     /// <summary>The backward difference formula of order 2. It damps stiff modes.</summary>
     public static Stepper Bdf2(double step) => new Bdf2Stepper(Positive(step, nameof(step)));
@@ -38,7 +38,7 @@ public abstract class Stepper
     /// The Laplace transform, inverted on a contour, in one step to each output time. It serves diffusion with constant coefficients and
     /// data, and gains a digit with each point, up to about 12. It stores dense matrices, so it suits a few thousand nodes.
     /// </summary>
-    public static Stepper Laplace(int points = 10) => points is >= 4 and <= 24 ? new ContourStepper(points) : throw new ArgumentOutOfRangeException(nameof(points), points, "Give from 4 to 24 points.");
+    public static Stepper Laplace(int points = 10) => points is >= 4 and <= 24 ? new ContourStepper(points) : throw new InputOutOfRangeException(nameof(points), points, "Give from 4 to 24 points.");
 
     /// <summary>Prepares a run from a state to a last time.</summary>
     internal abstract Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
@@ -52,8 +52,8 @@ public abstract class Stepper
     }
 
     private protected static void RequireExplicitForm<T>(Dynamics<T> dynamics)
-        where T : unmanaged, ILanes<T> => _ = dynamics.HasExplicitForm ? 0 : throw new ArgumentException(
+        where T : unmanaged, ILanes<T> => _ = dynamics.HasExplicitForm ? 0 : throw new InputException(
             "An explicit or exponential stepper needs each constraint to hold its own field, and no equation beside a Dirichlet condition. Use an implicit stepper, such as Bdf2.");
 
-    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(name, value, "Give a positive, finite number.");
+    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
 }

@@ -85,11 +85,11 @@ internal readonly partial struct BigFloat
         ? x.Sign
         : Guarded(16, () => 2 * InverseSqrt(Pi) * Exp(-x * x) * Sum(x, k => 2 * x * x / (2 * k + 1)));
 
-    public static BigFloat Erfc(BigFloat x) => Guarded((int)(1.5 * Math.Min(x.Uniform * x.Uniform, Negligible)) + 8, () => 1 - Erf(x));
+    public static BigFloat Erfc(BigFloat x) => x.IsNaN ? x : Guarded((int)(1.5 * Math.Min(x.Uniform * x.Uniform, Negligible)) + 8, () => 1 - Erf(x));
 
     public static BigFloat Ein(BigFloat x) => x.Uniform > Bits ? Log(x) + EulerGamma : EinSeries(x);
 
-    public static BigFloat E1(BigFloat x) => x.Uniform > Negligible ? 0 : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
+    public static BigFloat E1(BigFloat x) => x.Sign <= 0 ? NaN : x.Uniform > Negligible ? 0 : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
 
     public static BigFloat Bessel(BesselKind kind, double order, BigFloat x) =>
         !(Math.Abs(x.Uniform) < Negligible) ? kind == BesselKind.K && x.Sign > 0 ? 0 : NaN
@@ -102,7 +102,7 @@ internal readonly partial struct BigFloat
         return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
     });
 
-    private static BigFloat EinSeries(BigFloat x) => Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => Sum(x, k => -x * k / ((k + 1.0) * (k + 1))));
+    private static BigFloat EinSeries(BigFloat x) => !(x.Uniform > -Negligible) ? NaN : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => Sum(x, k => -x * k / ((k + 1.0) * (k + 1))));
 
     /// <summary>A result at the level of the argument's own rounding, as for sin(pi), is zero.</summary>
     private static BigFloat Periodic(BigFloat x, Func<BigFloat, BigFloat> series)

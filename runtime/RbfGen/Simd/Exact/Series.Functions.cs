@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>Functions of a series: Taylor's formula about its constant term, or the integral of the function's derivative.</summary>
 internal readonly partial struct Series
 {
+    /// <summary>Stands for the order of a function whose derivatives are all 0 at r = 0.</summary>
+    private const double FlatOrder = 10 * Span;
+
     public static Series Sqrt(Series x) => Pow(x, 0.5);
 
     public static Series InverseSqrt(Series x) => Pow(x, -0.5);
@@ -25,6 +28,12 @@ internal readonly partial struct Series
 
     public static Series Exp(Series x)
     {
+        if (x.Lead < 0 && x.Terms.Length > 0)
+        {
+            // exp(-1 / r) vanishes faster than every power of r, and exp(1 / r) has no expansion.
+            return IfLess(x, 0, new([], FlatOrder), None);
+        }
+
         // exp(b log r) is a power of r.
         BigFloat power = Array.Find(x.Terms, term => term is { Power.Hi: 0, Logs: 1 }).Coefficient;
         Series small = x - Constant(x.ConstantTerm) - Constant(power) * LogR;
@@ -45,9 +54,9 @@ internal readonly partial struct Series
 
     public static Series Atan(Series x) => x.Lead < 0 ? IfLess(x, 0, -0.5, 0.5) * Pi - Atan(1 / x) : Integrated(x, BigFloat.Atan, () => 1 / (1 + x * x));
 
-    public static Series Erf(Series x) => Integrated(x, BigFloat.Erf, () => 2 * InverseSqrt(Pi) * Exp(-x * x));
+    public static Series Erf(Series x) => x.Lead < 0 ? IfLess(x, 0, -1, 1) + Exp(-x * x) : Integrated(x, BigFloat.Erf, () => 2 * InverseSqrt(Pi) * Exp(-x * x));
 
-    public static Series Erfc(Series x) => Integrated(x, BigFloat.Erfc, () => -2 * InverseSqrt(Pi) * Exp(-x * x));
+    public static Series Erfc(Series x) => x.Lead < 0 ? 1 - Erf(x) : Integrated(x, BigFloat.Erfc, () => -2 * InverseSqrt(Pi) * Exp(-x * x));
 
     public static Series Ein(Series x) => Integrated(x, BigFloat.Ein, () => -Expm1(-x) / x);
 

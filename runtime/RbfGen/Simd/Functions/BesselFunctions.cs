@@ -16,6 +16,22 @@ internal static class BesselFunctions
     public static V Of<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
+        V value = OfPositive(kind, order, V.Abs(x));
+        if (V.Less(x, 0) == 0)
+        {
+            return value;
+        }
+
+        // Only J and I of whole order are real for a negative x, where they have the parity of their order.
+        bool isReal = kind is BesselKind.J or BesselKind.I && double.IsInteger(order);
+        V mirrored = !isReal ? double.NaN : double.IsEvenInteger(order) ? value : -value;
+        return V.IfLess(x, 0, mirrored, value);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static V OfPositive<V>(BesselKind kind, double order, V x)
+        where V : unmanaged, ILanes<V>
+    {
         bool elementary = kind is BesselKind.K or BesselKind.Y && !double.IsInteger(order);
         uint near = elementary ? 0 : V.Less(x, Split);
         V series = near == 0 ? 0 : BesselSeries.Sum(kind, order, x, terms: V.Bits <= 24 ? 8 : V.Bits <= 53 ? 13 : 20);
@@ -25,12 +41,15 @@ internal static class BesselFunctions
         }
 
         V beyond = elementary ? x : V.IfLess(x, Split, Split, x);
-        V far = kind is BesselKind.K or BesselKind.I ? Modified(kind, order, beyond) : Oscillating(kind, order, beyond);
+        V far = kind is BesselKind.K or BesselKind.I
+            ? ScaledModified(kind, order, beyond) * V.GrowingExp(kind == BesselKind.K ? -beyond : beyond)
+            : Oscillating(kind, order, beyond);
         return elementary ? far : V.IfLess(x, Split, series, far);
     }
 
+    /// <summary>exp(x) K(x), or exp(-x) I(x).</summary>
     [MethodImpl(Jit.Hot)]
-    private static V Modified<V>(BesselKind kind, double order, V x)
+    public static V ScaledModified<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
         V inverse = 1 / x, root = V.Sqrt(0.5 * V.Pi * inverse), u = 1 / (x + 4);
@@ -39,12 +58,12 @@ internal static class BesselFunctions
             : Climb(root, V.Fma(root, inverse, root), order, inverse, 1);
         if (kind == BesselKind.K)
         {
-            return k * V.Exp(-x);
+            return k;
         }
 
-        // The Wronskian I(v) K(v+1) + I(v+1) K(v) = 1 / x. Past 710 the result overflows whatever the depth.
-        double bound = V.Less(128, x) != 0 ? 710 : V.Less(16, x) != 0 ? 128 : 16;
-        return V.Exp(x) * inverse / V.Fma(Ratio(order, inverse, 1, V.Bits / 4 + (int)Math.Sqrt(V.Bits * bound)), k, above);
+        // The Wronskian I(v) K(v+1) + I(v+1) K(v) = 1 / x. Past 710, I overflows unless it is taken alone.
+        double bound = V.Less(128, x) != 0 ? Math.Clamp(x.Uniform, 710, 1e12) : V.Less(16, x) != 0 ? 128 : 16;
+        return inverse / V.Fma(Ratio(order, inverse, 1, V.Bits / 4 + (int)Math.Sqrt(V.Bits * bound)), k, above);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -51,6 +51,15 @@ internal static class Elementary
         return V.IfLess(0, x, V.Fma(k, Ln2, V.Fma(z * w, p, z + z)), double.NaN);
     }
 
+    [MethodImpl(Jit.Inline)]
+    public static V GrowingExp<V>(V x)
+        where V : unmanaged, ILanes<V>
+    {
+        bool flushes = V.Count > 1 || V.Bits > 53;
+        double limit = V.Bits > 24 ? -DoubleUnderflow : -SingleUnderflow;
+        return flushes ? V.IfLess(limit, x, double.PositiveInfinity, V.Exp(x)) : V.Exp(x);
+    }
+
     [MethodImpl(Jit.Hot)]
     public static V ExpBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
@@ -69,7 +78,7 @@ internal static class Elementary
 
     [MethodImpl(Jit.Hot)]
     public static V Expm1<V>(V x)
-        where V : unmanaged, ILanes<V> => V.IfLess(V.Abs(x), 0.35, x * Taylor<V>.Sum(Taylor<V>.Expm1, x), V.Exp(x) - 1);
+        where V : unmanaged, ILanes<V> => V.IfLess(V.Abs(x), 0.35, x * Taylor<V>.Sum(Taylor<V>.Expm1, x), GrowingExp(x) - 1);
 
     [MethodImpl(Jit.Hot)]
     public static V Log1p<V>(V x)
@@ -86,7 +95,9 @@ internal static class Elementary
             return Real.HalfPower(x, (int)(2 * y.Hi));
         }
 
-        return V.IfLess(0, x, V.Exp(exponent * V.Log(x)), V.IfLess(x, 0, double.NaN, y.Hi > 0 ? x : double.PositiveInfinity));
+        V size = V.Exp(exponent * V.Log(V.Abs(x)));
+        V ofNegative = !double.IsInteger(y.Hi) ? double.NaN : double.IsEvenInteger(y.Hi) ? size : -size;
+        return V.IfLess(0, x, size, V.IfLess(x, 0, ofNegative, y.Hi > 0 ? x : double.PositiveInfinity));
     }
 
     [MethodImpl(Jit.Inline)]

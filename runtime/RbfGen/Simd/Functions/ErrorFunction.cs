@@ -21,6 +21,9 @@ internal static class ErrorFunction
         return V.IfLess(size, 1, 1 - Near(x), V.IfLess(x, 0, 2 - tail, tail));
     }
 
+    /// <summary>exp(x^2) erfc(x), for x of at least 1.</summary>
+    public static Real128 ScaledErfc(Real128 x) => Scaled.Value.At(1 / (x + 2)) / x;
+
     [MethodImpl(Jit.Inline)]
     private static V Near<V>(V x)
         where V : unmanaged, ILanes<V> => x * V.From(new(1.1283791670955126, 1.533545961316588e-17)) * Taylor<V>.Sum(Taylor<V>.Erf, x * x);

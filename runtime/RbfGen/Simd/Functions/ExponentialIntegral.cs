@@ -17,6 +17,9 @@ internal static class ExponentialIntegral
         return V.IfLess(V.Abs(x), 2, Near(x), far);
     }
 
+    /// <summary>exp(x) E1(x), for x of at least 2.</summary>
+    public static Real128 ScaledE1(Real128 x) => Scaled.Value.At(1 / (x + 4)) / x;
+
     [MethodImpl(Jit.Inline)]
     private static V Near<V>(V x)
         where V : unmanaged, ILanes<V> => x * Taylor<V>.Sum(Taylor<V>.Ein, x);

@@ -23,6 +23,9 @@ public static class Real
     /// <summary>The s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round to 0 or less.</summary>
     public static V Edge<V>(V radius) where V : struct, IReal<V> => radius * radius * (1 - (V)Math.ScaleB(16, -Math.Min(V.Bits, 1000)));
 
+    /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
+    public static V Defined<V>(V x) where V : struct, IReal<V> => V.IfLess(x, 0, double.NaN, 0);
+
     /// <summary>The tangent.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Tan<V>(V x) where V : struct, IReal<V> => V.Sin(x) / V.Cos(x);
@@ -45,7 +48,7 @@ public static class Real
 
     /// <summary>The hyperbolic cosine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Cosh<V>(V x) where V : struct, IReal<V> => 0.5 * (V.Exp(x) + V.Exp(-x));
+    public static V Cosh<V>(V x) where V : struct, IReal<V> => 0.5 * (V.GrowingExp(x) + V.GrowingExp(-x));
 
     /// <summary>The hyperbolic tangent.</summary>
     [MethodImpl(Jit.Hot)]
@@ -107,7 +110,7 @@ public static class Real
     {
         if (!double.IsInteger(2 * order) || Math.Abs(order) > MaxBesselOrder)
         {
-            throw new ArgumentException(FormattableString.Invariant(
+            throw new InputException(FormattableString.Invariant(
                 $"The Bessel function {kind} has the order {order}. Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5."));
         }
 

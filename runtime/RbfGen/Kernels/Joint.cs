@@ -1,0 +1,97 @@
+namespace RbfGen.CompilerServices;
+
+/// <summary>The radius at which one of a kernel's conditions on r changes, exactly as the compiled C# has it.</summary>
+public readonly struct Joint
+{
+    /// <summary>Stands for an infinite square, which series and double-double numbers cannot hold.</summary>
+    private const double LargestSquare = 1e305;
+
+    /// <summary>Rounding moves the change by far fewer doubles than this, which is a factor of about 2.</summary>
+    private const long WidestSearch = 1L << 52;
+
+    private readonly double radius, square;
+
+    private Joint(double radius, double square)
+    {
+        this.radius = radius;
+        this.square = square;
+    }
+
+    /// <summary>Whether r = 0 is inside.</summary>
+    public bool HoldsOrigin => square > 0;
+
+    /// <summary>Finds the joint of a condition that changes where r^degree = crossing, if at all.</summary>
+    /// <param name="crossing">The r^degree at which exact arithmetic has the change.</param>
+    /// <param name="degree">A positive power.</param>
+    /// <param name="isInside">The condition, which holds for the smaller r.</param>
+    public static Joint Find(double crossing, double degree, Func<double, bool> isInside)
+    {
+        double nominal = crossing > 0 ? Math.Pow(crossing, 1 / degree) : 0;
+        if (!(nominal >= Distances.Smallest && nominal <= Distances.Largest))
+        {
+            if (isInside(1))
+            {
+                return new(double.PositiveInfinity, LargestSquare);
+            }
+
+            return isInside(0) ? new(Distances.Smallest, Distances.Smallest * Distances.Smallest) : default;
+        }
+
+        double outside = FirstOutside(nominal, isInside);
+        double square = outside * outside;
+        while (Math.Sqrt(Math.BitDecrement(square)) >= outside)
+        {
+            square = Math.BitDecrement(square);
+        }
+
+        return new(Math.Max(nominal, Math.BitDecrement(outside)), square);
+    }
+
+    /// <summary>The radii of the joints that divide anything.</summary>
+    public static double[] Radii(params Joint[] joints) => [.. joints.Select(joint => joint.radius).Where(radius => radius > 0)];
+
+    /// <summary>The s = r^2 below which a point is inside.</summary>
+    public V Square<V>()
+        where V : struct, IReal<V>
+    {
+        // Rounding down to a float would put a point outside that is just inside.
+        float single = (float)square;
+        return V.Bits > 24 ? square : single < square ? MathF.BitIncrement(single) : single;
+    }
+
+    /// <summary>The support radius of a kernel, from those of the functions that hold inside and outside this joint.</summary>
+    public double Support(double inside, double outside) => outside > radius ? outside : Math.Min(inside, radius);
+
+    /// <summary>Brackets the change, then bisects. Positive doubles are in the order of their bits.</summary>
+    private static double FirstOutside(double nominal, Func<double, bool> isInside)
+    {
+        bool IsInside(long bits) => isInside(BitConverter.Int64BitsToDouble(bits));
+        long centre = BitConverter.DoubleToInt64Bits(nominal);
+        long reach = 1;
+        while (!IsInside(centre - reach) || IsInside(centre + reach))
+        {
+            reach *= 2;
+            if (reach > WidestSearch)
+            {
+                return nominal;
+            }
+        }
+
+        long inside = centre - reach;
+        long outside = centre + reach;
+        while (outside - inside > 1)
+        {
+            long middle = inside + (outside - inside) / 2;
+            if (IsInside(middle))
+            {
+                inside = middle;
+            }
+            else
+            {
+                outside = middle;
+            }
+        }
+
+        return BitConverter.Int64BitsToDouble(outside);
+    }
+}
