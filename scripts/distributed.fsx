@@ -97,10 +97,11 @@ let launcher: string =
     |> Option.defaultWith (fun () ->
         fail $"There is no mpiexec in {petsc} or on the PATH. Add that of the MPI that PETSc is built on.")
 
-/// The ranks stay on this machine, and talk through its memory.
+/// The ranks stay on this machine, and talk through its memory. Open MPI's names for that transport differ from
+/// version to version, so the networks are ruled out instead.
 let locally: string list =
     if File.Exists(Path.Combine(Path.GetDirectoryName launcher, "ompi_info")) then
-        [ "--oversubscribe"; "--bind-to"; "none"; "--mca"; "btl"; "self,sm" ]
+        [ "--oversubscribe"; "--bind-to"; "none"; "--mca"; "btl"; "^tcp,openib,usnic,ofi,uct" ]
     else
         [ "-launcher"; "fork"; "-hosts"; "127.0.0.1"; "-localhost"; "127.0.0.1" ]
 

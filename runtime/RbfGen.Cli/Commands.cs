@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Microsoft.FSharp.Core;
 
 namespace RbfGen.Cli;
@@ -9,6 +10,9 @@ namespace RbfGen.Cli;
 public static class Commands
 {
     private const int BadInput = 2;
+
+    /// <summary>EX_SOFTWARE of sysexits.h.</summary>
+    private const int Bug = 70;
 
     /// <summary>Runs scripts/interpolate.fsx with these arguments, and returns its exit status.</summary>
     public static int Interpolate(string[] args) => Script(["interpolate", .. args]);
@@ -32,19 +36,39 @@ public static class Commands
         heat.Command.SetAction(parsed => heat.Run(parsed, output, messages));
         surface.Command.SetAction(parsed => surface.Run(parsed, output, messages));
         ParseResult result = new Command("rbfgen", "Radial basis functions for tables and solids. For a command's options, put --help after its name.") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        return Reporting(messages, () =>
+        {
+            string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
+            if ((unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction)
+            {
+                string fault = unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.";
+                throw new InputException($"{fault} For the options, run it with {help}.");
+            }
+
+            int status = result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
+            output.Flush();
+            return status;
+        });
+    }
+
+    /// <summary>Runs a command in the invariant culture, and turns its failure into a message and an exit status.</summary>
+    internal static int Reporting(TextWriter messages, Func<int> command)
+    {
         CultureInfo culture = CultureInfo.CurrentCulture;
         try
         {
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-            string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
-            return (unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction
-                ? throw new InputException($"{(unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.")} For the options, run it with {help}.")
-                : result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
+            return command();
         }
-        catch (Exception failure) when (failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception failure) when (InputException.IsCurable(failure))
         {
             messages.WriteLine("error: " + Describe(failure));
             return BadInput;
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            messages.WriteLine($"internal error: this is a bug in RbfGen, and no fault of your input. Please report it, with the command and these lines.\n{failure}");
+            return Bug;
         }
         finally
         {
@@ -55,6 +79,14 @@ public static class Commands
     /// <summary>The message, without the name of a C# parameter.</summary>
     internal static string Describe(Exception failure) =>
         failure is ArgumentException { ParamName: { } name } ? failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal) : failure.Message;
+
+    internal static void Warn(this TextWriter messages, params IEnumerable<string?> warnings)
+    {
+        foreach (string warning in warnings.OfType<string>())
+        {
+            messages.WriteLine("warning: " + warning);
+        }
+    }
 
     internal static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
 
@@ -78,7 +110,12 @@ public static class Commands
 
     private static int OnConsole(string[] args, string help)
     {
-        using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
+        // Each signal still ends the process.
+        static PosixSignalRegistration CleaningUpOn(PosixSignal signal) => PosixSignalRegistration.Create(signal, _ => AtomicFile.AbandonAll());
+        using PosixSignalRegistration interrupt = CleaningUpOn(PosixSignal.SIGINT);
+        using PosixSignalRegistration terminate = CleaningUpOn(PosixSignal.SIGTERM);
+        using PosixSignalRegistration hangUp = CleaningUpOn(PosixSignal.SIGHUP);
+        using var output = new StreamWriter(new StandardOutput(), bufferSize: 1 << 16) { NewLine = "\n" };
         return Run(args, output, Console.Error, help);
     }
 }

@@ -10,39 +10,43 @@ namespace RbfGen.Cli;
 /// <param name="Table">The file, if there is one.</param>
 internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Values, string[] Names, Table? Table)
 {
-    /// <summary>The number of rows that were left out for a mark of a missing value.</summary>
-    public int Marked { get; private init; }
+    /// <summary>The columns of the file that were taken.</summary>
+    public ColumnChoice? Columns { get; private init; }
 
-    /// <summary>
-    /// By default, columns of names or notes are passed over, where that leaves two coordinates and a value. With <paramref name="vectors"/>,
-    /// x, y, z and nx, ny, nz are found by name; failing that, the last three of six are the values.
-    /// </summary>
-    public static DataSet Read(Table table, string? coords, string? values, double[] marks, bool vectors)
+    /// <summary>What was noticed in the file.</summary>
+    public string[] Warnings { get; private init; } = [];
+
+    /// <param name="raw">The file.</param>
+    /// <param name="choose">Picks its columns.</param>
+    /// <param name="marks">What marks a row or a value as missing.</param>
+    /// <param name="isVector">Whether several value columns are the components of one vector.</param>
+    public static DataSet Read(RawTable raw, Func<Table, ColumnChoice> choose, MissingMarks marks, bool isVector)
     {
-        string path = table.Path;
-        if (table.RowCount == 0 || table.ColumnCount < 2)
+        RequireRows(raw.Cells);
+        ColumnChoice choice = choose(raw.Cells);
+        Table whole = raw.Using(choice.All);
+        RequireRows(whole);
+        Table table = marks.Apply(whole, choice, isVector);
+        if (table.RowCount == 0)
         {
-            throw InputException.InFile(table.RowCount == 0
-                ? $"{path}: it has no rows of numbers. Give one point a line, with its coordinates and its value."
-                : $"{path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces.");
+            throw InputException.InFile($"{table.Path}: every row holds one of the marks of --missing. Check them.");
         }
 
-        int[]? Named(params string[] wanted) => vectors && wanted.All(name => table.Matches(name).Length == 1) ? Array.ConvertAll(wanted, table.IndexOf) : null;
-        int[]? axes = Columns(table, coords) ?? Named("x", "y", "z");
-        int[] all = [.. Enumerable.Range(0, table.ColumnCount).Where(column => !table.IsLabel(column))];
-        all = all.Length > 2 ? all : [.. Enumerable.Range(0, table.ColumnCount)];
-        int[] fitted = Columns(table, values) ?? Named("nx", "ny", "nz") ?? [.. all.Except(axes ?? []).TakeLast(vectors && all.Length == 6 ? 3 : 1)];
-        axes ??= [.. all.Except(fitted)];
-        if (axes.Length == 0 || fitted.Length == 0 || axes.Union(fitted).Count() < axes.Length + fitted.Length)
+        bool lacksCoordinates = choice.Axes.Any(axis => table.Columns[axis].Values.Any(double.IsNaN));
+        if (lacksCoordinates && MissingMarks.SummaryRow(table) is { } summary)
         {
-            throw new InputException($"{path}: --coords and --values must name different columns, and leave at least one for each.");
+            throw InputException.InFile(summary);
         }
 
-        string[] defaults = DefaultNames(axes.Length, fitted.Length);
-        string[] names = [.. axes.Concat(fitted).Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i])];
-        Table usable = marks.Length == 0 ? table : table.Without(marks, [.. axes, .. fitted]);
-        return usable.RowCount == 0 ? throw InputException.InFile($"{path}: every row holds one of the marks of --missing. Check them.")
-            : new(path, usable.Points(axes), Matrix<double>.Build.DenseOfColumnArrays(fitted.Select(usable.Column)), names, usable) { Marked = table.RowCount - usable.RowCount };
+        string[] defaults = DefaultNames(choice.Axes.Length, choice.Values.Length);
+        string[] names = [.. choice.All.Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i])];
+        int marked = whole.RowCount - table.RowCount;
+        string[] skipped = marked > 0 ? [$"{marked} row(s) hold a mark of a missing value, and were skipped."] : [];
+        return new(table.Path, table.Points(choice.Axes), Matrix<double>.Build.DenseOfColumnArrays(choice.Values.Select(table.Column)), names, table)
+        {
+            Warnings = [.. raw.Warnings(choice.All), .. skipped, .. MissingMarks.Suspects(table, choice)],
+            Columns = choice,
+        };
     }
 
     /// <summary>Franke's function at Halton points.</summary>
@@ -57,6 +61,16 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
     public static string[] DefaultNames(int dimension, int columns) =>
         [.. Enumerable.Range(0, dimension).Select(axis => dimension <= 3 ? "xyz"[axis..(axis + 1)] : $"x{axis + 1}"), .. Enumerable.Range(1, columns).Select(i => columns == 1 ? "value" : $"value{i}")];
 
-    /// <summary>A list is parted at commas, unless the whole of it is one column's name.</summary>
-    public static int[]? Columns(Table table, string? list) => list is null ? null : [.. (table.Matches(list).Length > 0 ? [list] : list.Split(',')).Select(name => table.IndexOf(name.Trim()))];
+    private static void RequireRows(Table table)
+    {
+        if (table.RowCount == 0)
+        {
+            throw InputException.InFile($"{table.Path}: it has no rows of numbers. Give one point a line, with its coordinates and its value.");
+        }
+
+        if (table.ColumnCount < 2)
+        {
+            throw InputException.InFile($"{table.Path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces.");
+        }
+    }
 }

@@ -15,7 +15,7 @@ internal abstract class FitFlags : Flags
         Values = Text("--values", "C,D", "The value columns. By default, the last.");
         Decimal = Text("--decimal", "point|comma", "The decimal mark, for a file whose numbers do not show it.");
         Fixed = Text("--fixed", "13-20,22-30", "Reads DATA by these ranges of characters, counted from 1, and not by separators.");
-        Missing = Text("--missing", "X,Y", "Numbers that mark a missing value. Rows that hold one are left out.");
+        Missing = Text("--missing", "X,Y", "Numbers or words that mark a missing value, or a row to leave out, as in -9999,Total.");
         Kernel = Text("--kernel", "NAME", $"One of {KernelChoice.Names}. The default is {usualKernel}.");
         Formula = Text("--formula", "TEXT", "A kernel as a formula in r and epsilon, such as \"1 / (1 + (epsilon * r)^2)\".");
         Epsilon = Text("--epsilon", "X|auto", "The shape parameter, which multiplies r. auto chooses it by leave-one-out.");
@@ -52,18 +52,17 @@ internal abstract class FitFlags : Flags
 
     public char? DecimalMark(ParseResult parsed) => parsed.Choice<char?>(Decimal, (null, null), ("point", '.'), ("comma", ','));
 
-    public DataSet Read(ParseResult parsed, string path, TextWriter messages, bool vectors = false, Func<Table, string?>? usualCoords = null)
+    /// <param name="parsed">The flags' values.</param>
+    /// <param name="path">The file.</param>
+    /// <param name="messages">Receives warnings.</param>
+    /// <param name="choose">Picks the columns, given those that --coords and --values name.</param>
+    /// <param name="isVector">Whether several value columns are the components of one vector.</param>
+    public DataSet Read(ParseResult parsed, string path, TextWriter messages, Func<Table, int[]?, int[]?, ColumnChoice> choose, bool isVector = false)
     {
-        const string Ranges = "the first and last character of each column, as in 13-20,22-30";
-        double[][]? ends = parsed.Numbers(Fixed, Ranges, value => FlagValues.IsWhole(value, 1), ',', '-')?.Chunk(2).ToArray();
-        Table table = ends is null ? Table.Read(path, DecimalMark(parsed))
-            : Table.ReadFixed(path, Array.ConvertAll(ends, pair => pair is [var first, var last] && first <= last ? ((int)first, (int)last) : throw FlagValues.Wrong(Fixed, parsed.GetValue(Fixed)!, Ranges)));
-        var data = DataSet.Read(table, parsed.GetValue(Coords) ?? usualCoords?.Invoke(table), parsed.GetValue(Values), parsed.Numbers(Missing, "numbers, as in -999,-9999", _ => true, ',') ?? [], vectors);
-        if (data.Marked > 0)
-        {
-            messages.WriteLine($"warning: {data.Marked} row(s) hold a mark of a missing value, and were skipped.");
-        }
-
+        RawTable raw = parsed.Has(Fixed) ? RawTable.Of(Table.ReadFixed(path, FixedRanges(parsed))) : RawTable.Read(path, DecimalMark(parsed));
+        ColumnChoice Choose(Table table) => choose(table, ColumnChoice.Listed(table, parsed.GetValue(Coords)), ColumnChoice.Listed(table, parsed.GetValue(Values)));
+        var data = DataSet.Read(raw, Choose, MissingMarks.Parse(parsed.GetValue(Missing)), isVector);
+        messages.Warn(data.Warnings);
         return data;
     }
 
@@ -97,6 +96,8 @@ internal abstract class FitFlags : Flags
             {
                 Rows = (first, second) => second < data.Table?.RowCount ? $"{data.Source}, lines {data.Table.LineOf(first)} and {data.Table.LineOf(second)}" : "Two of the points",
                 Smoothing = "--smoothing",
+                AutoSmoothing = "--smoothing auto",
+                Degree = "--degree",
                 MeanOfDuplicates = "--duplicates mean",
                 AutoScale = "--scale auto",
                 AutoEpsilon = "--epsilon auto",
@@ -104,5 +105,12 @@ internal abstract class FitFlags : Flags
                 Local = "--method partition, or --neighbors 50",
             },
         };
+    }
+
+    private (int First, int Last)[] FixedRanges(ParseResult parsed)
+    {
+        const string Wanted = "the first and last character of each column, as in 13-20,22-30";
+        double[] ends = parsed.Numbers(Fixed, Wanted, value => FlagValues.IsWhole(value, 1), ',', '-')!;
+        return [.. ends.Chunk(2).Select(pair => pair is [var first, var last] && first <= last ? ((int)first, (int)last) : throw FlagValues.Wrong(Fixed, parsed.GetValue(Fixed)!, Wanted))];
     }
 }

@@ -13,7 +13,7 @@ internal abstract class Flags(string name, string description)
         List<string> taken = [.. inputs.OfType<string>().Where(path => File.Exists(path) && !path.StartsWith("/dev/", StringComparison.Ordinal)).Select(AtomicFile.Resolve)];
         foreach (string path in outputs.OfType<string>())
         {
-            taken.Add(AtomicFile.Resolve(path) is var target && !taken.Contains(target) ? target : throw new InputException($"{path}: it is named twice, and would be overwritten. Choose another name."));
+            taken.Add(AtomicFile.ResolveWritable(path) is var target && !taken.Contains(target) ? target : throw new InputException($"{path}: it is named twice, and would be overwritten. Choose another name."));
         }
     }
 

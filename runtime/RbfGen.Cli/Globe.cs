@@ -7,10 +7,16 @@ internal static partial class Globe
 {
     private static readonly string[] Axes = ["longitude", "latitude"];
 
-    /// <summary>The numbers of the two columns, in the file's order, if the header names one of each.</summary>
-    public static string? NamedColumns(Table table) => table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1
-        ? string.Join(',', table.Names.Index().Where(column => Latitude().IsMatch(column.Item) || Longitude().IsMatch(column.Item)).Select(column => column.Index + 1))
-        : null;
+    /// <summary>By default the coordinates are the two columns that the header names as a latitude and a longitude.</summary>
+    public static ColumnChoice Choose(Table table, int[]? axes, int[]? values)
+    {
+        if (axes is null && table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1)
+        {
+            axes = [.. table.Names.Index().Where(column => Latitude().IsMatch(column.Item) || Longitude().IsMatch(column.Item)).Select(column => column.Index)];
+        }
+
+        return ColumnChoice.Of(table, axes, values);
+    }
 
     /// <summary>The same data at unit vectors.</summary>
     public static DataSet Lift(DataSet data) => data with { Points = Lift(data.Points, data.Names[..data.Points.Dimension], data.Source, data.Table), Names = ["x", "y", "z", .. data.Names[data.Points.Dimension..]] };

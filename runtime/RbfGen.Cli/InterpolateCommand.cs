@@ -20,7 +20,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
 
     private bool OnSphere => parsed.Has(flags.Sphere);
 
-    private string Format => Path.GetExtension(outPath ?? "").ToLowerInvariant();
+    private string Format => ResultFile.Ending(outPath);
 
     private TextWriter Notes => Evaluates && outPath is null ? messages : output;
 
@@ -28,11 +28,12 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
     {
         string? plotPath = parsed.GetValue(flags.Plot) ?? (IsSample && !Evaluates ? "sample.png" : null), savePath = parsed.GetValue(flags.Save);
         Validate(plotPath, savePath);
-        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages, usualCoords: OnSphere ? Globe.NamedColumns : null);
+        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages, OnSphere ? Globe.Choose : ColumnChoice.Of);
         (DataSet? given, data) = (data, OnSphere && data is not null ? Globe.Lift(data) : data);
         Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
         string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));
         Queries? queries = OnSphere ? OnGlobe(given, loaded, names[^1]) : Where(data?.Points ?? loaded!.Points, names, data?.Table);
+        messages.Warn(queries?.Warnings ?? []);
         if (parsed.Has(flags.Rank))
         {
             Rank(data!);
@@ -51,7 +52,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         if (tolerance is not null)
         {
             int before = fit.Report.PointCount;
-            fit.Plan.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
+            messages.Warn(fit.Groups.SelectMany(group => group.Fit.Plan.Warnings).Distinct());
             fit = WithBar("compressing", bar => fit.Compress(tolerance.Value, bar));
             Notes.WriteLine($"compressed: {fit.Report.PointCount} of {before} points are within {tolerance} of every value");
         }
@@ -61,7 +62,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => OnSphere ? Globe.Map(fit, names[3], bar) : FitPicture.Of(fit, names, data, bar)));
         if (queries is not null && (Evaluates || outPath is not null))
         {
-            Write(queries, fields);
+            ResultFile.Write(outPath, output, queries, fields);
         }
 
         if (savePath is not null)
@@ -86,11 +87,11 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         parsed.RefuseTogether(flags.Load, flags.OfTheFit);
         Flags.RequirePlaces([dataPath, loadPath, parsed.GetValue(flags.At)], [outPath, plotPath, savePath]);
         _ = plotPath is not null && Plot.isSvg(plotPath);
+        ResultFile.RequireKnownEnding(outPath);
         string? fault = dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
             : IsSample && (parsed.Has(flags.At) || OnSphere) ? "There is nothing to fit. Give a DATA file, or --load."
             : !IsSample && !Evaluates && (outPath is not null || parsed.Has(flags.Gradient)) ? "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell."
             : Format == ".asc" && (parsed.Has(flags.At) || !Evaluates || parsed.Has(flags.Gradient)) ? $"{outPath}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient."
-            : Format is ".vtu" or ".vti" or ".vtp" or ".png" or ".svg" or ".tif" or ".xlsx" ? $"{outPath}: --out writes .csv, .asc or .vtk. Use one of these endings; for a picture, use --plot."
             : null;
         if (fault is not null)
         {
@@ -160,27 +161,24 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             .Zip(values.EnumerateColumns().Concat(gradient?.EnumerateColumns() ?? []), (name, column) => (name, column.ToArray()))];
     }
 
-    private void Write(Queries queries, List<(string Name, double[] Values)> fields)
+    /// <summary>A warning if a column's values leave the range of its data by more than that range.</summary>
+    private static string? FarOutside(Interpolant fit, int column, string name, double[] values)
     {
-        (string, double[])[] Columns() => [.. queries.Names.Select((name, axis) => (name, queries.Points.Coordinates(axis).ToArray())), .. fields];
-        switch (outPath, Format, queries.Grid)
+        ColumnGroup group = fit.Groups.First(group => group.Columns.Contains(column));
+        FitProblem problem = group.Fit.Plan.Problem;
+        int place = Array.IndexOf(group.Columns, column);
+        if (values.Length == 0 || problem.Derivatives.Length > 0)
         {
-            case (null, _, _):
-                Export.Csv(output, Columns());
-                break;
-            case (_, ".asc", { } grid):
-                Export.AsciiGrid(outPath, grid, fields[0].Values);
-                break;
-            case (_, ".vtk", { } grid):
-                Export.Vtk(outPath, grid, fields);
-                break;
-            case (_, ".vtk", null):
-                Export.Vtk(outPath, queries.Points, fields);
-                break;
-            default:
-                Export.Csv(outPath, Columns());
-                break;
+            return null;
         }
+
+        var data = new ArraySegment<double>(problem.Values, place * problem.Rows, problem.Rows);
+        double low = data.Min();
+        double high = data.Max();
+        double range = problem.Range(place);
+        int count = values.Count(value => value < low - range || value > high + range);
+        return count == 0 ? null : $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from {values.Min():G4} to {values.Max():G4}, "
+            + $"and its data from {low:G4} to {high:G4}. Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
     }
 
     private void Summarise(Interpolant fit, string[] names, Matrix<double>? errors, Queries? queries, List<(string Name, double[] Values)> fields)
@@ -189,8 +187,17 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             ? $"rms {Math.Sqrt(known.Average(error => error * error)):G4}, largest {known.Max(Math.Abs):G4}"
             : "unknown";
         static string List(string[] all) => string.Join(", ", all.Take(8).Select(Table.Excerpt)) + (all.Length > 8 ? ", ..." : "");
-        fit.Report.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
-        Notes.WriteLine($"{(IsSample ? "sample (Franke's function)" : $"{List(names[fit.Dimension..])} over {(OnSphere ? "the sphere" : List(names[..fit.Dimension]))}")}: {fit.Kernel.CreateCode()}, degree {fit.Degree}, smoothing {fit.Smoothing:G4}");
+        messages.Warn(fit.Report.Warnings);
+        messages.Warn(fields.Take(fit.ValueCount).Select((field, column) => FarOutside(fit, column, field.Name, field.Values)));
+        messages.Warn(errors is null ? null : NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem));
+        string space = OnSphere ? "the sphere" : List(names[..fit.Dimension]);
+        foreach (ColumnGroup group in fit.Groups)
+        {
+            FitPlan plan = group.Fit.Plan;
+            string subject = IsSample ? "sample (Franke's function)" : $"{List([.. group.Columns.Select(column => names[fit.Dimension + column])])} over {space}";
+            Notes.WriteLine($"{subject}: {plan.Problem.Kernel}, degree {fit.Degree}, smoothing {plan.Smoothing:G4}");
+        }
+
         Notes.WriteLine(fit.Report with { Warnings = [] });
         for (int column = 0; column < errors?.ColumnCount; column++)
         {

@@ -8,10 +8,10 @@ internal sealed class InterpolateFlags : FitFlags
     public InterpolateFlags()
         : base("interpolate", "Fits scattered data, and evaluates the fit at other points. With no DATA it runs on a sample.", "thin_plate_spline")
     {
-        At = Text("--at", "QUERIES", "A table of the points to evaluate at.");
+        At = Text("--at", "QUERIES", "A table of the points to evaluate at, or a mesh or a grid. A table's other columns are copied to a table of results.");
         Grid = Text("--grid", "500x500", "Evaluate on a grid with these counts, over the data.");
         Cell = Text("--cell", "SIZE", "Evaluate on a grid with this cell size.");
-        Out = Text("--out", "FILE", "The result: .csv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output.");
+        Out = Text("--out", "FILE", "The result: .csv, .tsv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output.");
         Plot = Text("--plot", "FILE", "A picture of the fit: .png or .svg.");
         Sphere = Switch("--sphere", "The coordinates are a latitude and a longitude in degrees, in that order unless their names say otherwise. Grids are global.");
         Gradient = Switch("--gradient", "Write the gradient too.");

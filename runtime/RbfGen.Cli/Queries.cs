@@ -13,35 +13,54 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
     /// <summary>The file that they came from.</summary>
     public Table? Table { get; private init; }
 
-    /// <summary>
-    /// Columns are matched to the data's by name where the names agree, and otherwise by position. A further column is
-    /// accepted only if the data has it too or --coords was given, so that a query of the wrong dimension is never cut to fit.
-    /// </summary>
+    /// <summary>The file's other columns, as they stand in it.</summary>
+    public (string Name, string[] Cells)[] Carried { get; private init; } = [];
+
+    /// <summary>What was noticed in the file.</summary>
+    public string[] Warnings { get; private init; } = [];
+
+    /// <param name="path">The file.</param>
+    /// <param name="decimalMark">The value of --decimal.</param>
+    /// <param name="names">The names of the data's coordinates, and then of its values.</param>
+    /// <param name="dimension">The number of coordinates.</param>
+    /// <param name="data">The data's file, unless the fit was loaded.</param>
+    /// <param name="coords">The value of --coords.</param>
     public static Queries Read(string path, char? decimalMark, string[] names, int dimension, Table? data, string? coords)
     {
-        var table = RbfGen.Table.Read(path, decimalMark);
-        if (table is { RowCount: 0, ColumnCount: 0 })
+        var raw = RawTable.Read(path, decimalMark, keepsFields: true);
+        int[] axes = AxisPairing.Of(raw, names[..dimension], data?.Names ?? names, coords);
+        Table table = raw.Using(axes);
+        string NameOf(int column, string standIn) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : standIn;
+        string[] axisNames = [.. axes.Select((column, axis) => NameOf(column, names[axis]))];
+        IEnumerable<int> others = Enumerable.Range(0, table.ColumnCount).Except(axes);
+        return new(table.Points(axes), axisNames, Known: KnownValues(raw, axes, names[dimension]))
         {
-            return new(PointSet.FromRows(new double[0, dimension]), names[..dimension]);
+            Table = table,
+            Carried = [.. others.Select(column => (NameOf(column, $"column{column + 1}"), table.Columns[column].Fields ?? table.Texts(column)))],
+            Warnings = [.. raw.Warnings(axes), .. Pairing(path, axisNames, names[..dimension], hasNames: data?.Names.Count != 0)],
+        };
+    }
+
+    /// <summary>The numbers of a column that has the value's name, if it holds nothing else.</summary>
+    private static double[]? KnownValues(RawTable raw, int[] axes, string name)
+    {
+        if (raw.Cells.Matches(name) is not [var column] || axes.Contains(column) || raw.Cells.Columns[column].Texts.Count > 0)
+        {
+            return null;
         }
 
-        // Without a header, the data's names are only stand-ins.
-        int[] named = [.. names[..dimension].Select(name => data?.Names.Count != 0 && table.Matches(name) is [var only] ? only : -1)];
-        bool sameColumns = table.Names.All(name => names.Concat(data?.Names ?? []).Contains(name, StringComparer.OrdinalIgnoreCase));
-        int[] axes = named.Where(column => column >= 0).Distinct().Count() == dimension && (sameColumns || coords is not null) ? named
-            : Enumerable.Range(0, table.ColumnCount).Where(column => table.ColumnCount == dimension || !table.IsLabel(column)).ToArray() is var numeric && numeric.Length == dimension ? numeric
-            : DataSet.Columns(table, coords) is { } chosen && chosen.Length == dimension ? chosen
-            : throw InputException.InFile($"{path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {dimension} coordinate(s). "
-                + "Give one column for each, or choose them with --coords.");
-        if (named.Where((column, axis) => column >= 0 && column != axes[axis]).FirstOrDefault(-1) is var misplaced and >= 0)
+        return raw.Using([.. axes, column]).Column(column);
+    }
+
+    /// <summary>Says how names that differ were paired.</summary>
+    private static string[] Pairing(string path, string[] own, string[] data, bool hasNames)
+    {
+        if (own.SequenceEqual(data, StringComparer.OrdinalIgnoreCase))
         {
-            throw InputException.InFile($"{path}: its column '{RbfGen.Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
+            return [];
         }
 
-        return new(
-            table.Points(axes),
-            [.. axes.Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : names[i])],
-            Known: table.Matches(names[dimension]) is [var value] && !axes.Contains(value) ? table.Column(value) : null)
-        { Table = table };
+        IEnumerable<string> pairs = own.Select((name, axis) => $"{RbfGen.Table.Excerpt(name)} as {(hasNames ? RbfGen.Table.Excerpt(data[axis]) : $"coordinate {axis + 1}")}");
+        return [$"{path}: its names are not the data's, so it took {string.Join(", ", pairs)}."];
     }
 }

@@ -31,7 +31,9 @@ internal sealed class SurfaceCommand : FitFlags
         double? Positive(Option<string?> flag) => parsed.Number(flag, "a positive distance", value => value > 0);
         (double? cell, double? distance, double value) = (Positive(spacing), Positive(offset), parsed.Number(level, "a number", _ => true) ?? 0);
         (double reach, bool isAbove) = (parsed.Number(margin, "a share of at least 0", share => share >= 0) ?? 0.1, parsed.Choice(inside, (null, false), ("below", false), ("above", true)));
-        DataSet data = Signed(path is null ? Sample() : Read(parsed, path, messages, vectors: true), distance);
+        DataSet given = path is null ? Sample() : Read(parsed, path, messages, SurfaceColumns.Choose, isVector: true);
+        DataSet data = Signed(given, distance);
+        Isosurface.RequireSpacing(cell, data.Points, reach, spacing.Name);
         bool iterates = data.Points.Count > MostForDense && !parsed.Has(Method) && !parsed.Has(Neighbors);
         Interpolant fit = Fit(parsed, data, options => iterates ? options with { Method = FitMethod.Iterative } : options);
         Isosurface surface = Commands.Naming(data.Source, () => Commands.WithBar("tracing", bar => Isosurface.Of(fit, cell, value, isAbove, reach, bar)));
@@ -43,6 +45,12 @@ internal sealed class SurfaceCommand : FitFlags
 
         fit.Report.Warnings.Concat(surface.IsCut ? ["The solid reaches the bounding box, which closes it there. Use a larger --margin; or --inside above, if values or normals point the other way."] : [])
             .ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
+        if (given is { Table: { } table, Columns: { } columns })
+        {
+            string List(int[] all) => string.Join(", ", all.Select(table.Describe));
+            output.WriteLine($"coordinates: {List(columns.Axes)}; {(columns.Values.Length == 1 ? "signed value" : "normal")}: {List(columns.Values)}");
+        }
+
         output.WriteLine(fit.Report with { Warnings = [] });
         output.WriteLine($"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; wrote {result}");
     }

@@ -34,10 +34,7 @@ public sealed class Cluster
         try
         {
             team = new(library = PetscLibrary.Start(folder, options ?? []));
-            int neighbours = team.Gather(Environment.MachineName.ToCharArray()).Count(name => Environment.MachineName.SequenceEqual(name));
-            Workers.Count = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int granted) && granted > 0
-                ? granted
-                : Math.Max(1, Workers.Count / neighbours);
+            Workers.Count = ThreadsOfRank(team);
             int status = (int)team.Max(work(new(team)));
             library.End();
             return status;
@@ -80,12 +77,25 @@ public sealed class Cluster
     /// <summary>The largest of every rank's number; infinite if one is NaN.</summary>
     public double Max(double value) => team.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
 
+    /// <summary>
+    /// .NET counts only the processors that a process may run on. So those are shared among the ranks that have the very same
+    /// ones: all of a machine's if the launcher has not bound them, and just one if it has bound each to its own.
+    /// </summary>
+    private static int ThreadsOfRank(MpiTeam team)
+    {
+        string? allowed = OperatingSystem.IsLinux() ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal)) : null;
+        string processors = $"{Environment.MachineName} {allowed}";
+        int sharers = team.Gather(processors.ToCharArray()).Count(other => processors.SequenceEqual(other));
+        bool isGranted = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int granted) && granted > 0;
+        return isGranted ? granted : Math.Max(1, Workers.Count / sharers);
+    }
+
     /// <summary>It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the stack unwinds.</summary>
     private static bool Abort(Exception failure, PetscLibrary? library, MpiTeam? team, TextWriter messages)
     {
         // Where all ranks fail alike, the first reports it and ends the others while they wait.
         Thread.Sleep(team?.Rank > 0 ? 1000 : 0);
-        bool isExpected = failure is ArgumentException or IOException or InvalidDataException or InvalidOperationException or OutOfMemoryException or OperationCanceledException;
+        bool isExpected = InputException.IsCurable(failure) || failure is OperationCanceledException;
         messages.WriteLine($"error{(team?.Count > 1 ? $" on rank {team.Rank}" : "")}: {(isExpected ? failure.Message : failure)}");
         messages.Flush();
         if (team?.Count > 1)

@@ -17,6 +17,12 @@ internal static unsafe partial class Native
     public static partial int MPI_Comm_rank(nint comm, out int rank);
 
     [LibraryImport(Library)]
+    public static partial int MPI_Finalized(out int flag);
+
+    [LibraryImport(Library)]
+    public static partial int MPI_Finalize();
+
+    [LibraryImport(Library)]
     public static partial int MPI_Comm_size(nint comm, out int size);
 
     [LibraryImport(Library)]

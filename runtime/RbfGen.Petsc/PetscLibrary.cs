@@ -82,6 +82,14 @@ internal sealed unsafe class PetscLibrary
     {
         hasEnded = true;
         Check(Native.PetscFinalize());
+
+        // PETSc leaves MPI running when it was started without the program's own arguments. A launcher takes a rank that exits so
+        // for one that has crashed, and ends the others.
+        Check(Native.MPI_Finalized(out int isFinalised));
+        if (isFinalised == 0)
+        {
+            Check(Native.MPI_Finalize());
+        }
     }
 
     private static string Find(string? folder)

@@ -310,6 +310,7 @@ module Plot =
 
     let private drawn (figure: Figure) : ScottPlot.Plot =
         findNativeLibraries.Force()
+        Typeface.ensure ()
         let plot = new ScottPlot.Plot()
         plot.Axes.Bottom.TickGenerator <- ticks plain
         plot.Axes.Left.TickGenerator <- ticks plain

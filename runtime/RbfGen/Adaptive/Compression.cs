@@ -18,15 +18,38 @@ public static class Compression
     public static Interpolant Compress(this Interpolant fit, double tolerance, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(fit);
-        FitProblem all = fit.Plan.Problem;
-        all = tolerance is not (> 0 and < double.PositiveInfinity) ? throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a positive, finite tolerance.")
-            : all.Derivatives.Length > 0 || all.Scales is not null ? throw new InputException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit))
-            : all with { Smoothing = new double[all.Rows], Centres = null, Precision = Precision.Automatic, Degree = Math.Max(all.Degree, Definiteness.Of(all.Kernel, all.Points.Diameter).Degree) };
+        if (tolerance is not (> 0 and < double.PositiveInfinity))
+        {
+            throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a positive, finite tolerance.");
+        }
+
+        if (fit.Plan.Problem is not { Derivatives: [], Scales: null })
+        {
+            throw new InputException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit));
+        }
+
+        if (fit.Groups is [var only])
+        {
+            return Compress(only.Fit.Plan, tolerance, progress, cancellation);
+        }
+
+        // Each group keeps points of its own. The rows of the result are the points that any group keeps.
+        ColumnGroup[] small = [.. fit.Groups.Select(group => group with { Fit = Compress(group.Fit.Plan, tolerance, null, cancellation).FitOf(0) })];
+        var kept = new KdTree(ColumnGroup.DistinctPoints(small), cancellation);
+        progress?.Report(1);
+        return new([.. small.Select(group => group with { Fit = group.Fit.WithRowsAt(kept) })], [.. fit.Names]);
+    }
+
+    private static Interpolant Compress(FitPlan plan, double tolerance, IProgress<double>? progress, CancellationToken cancellation)
+    {
+        FitProblem all = plan.Problem;
+        int degree = Math.Max(all.Degree, Definiteness.Of(all.Kernel, all.Points.Diameter).Degree);
+        all = all with { Smoothing = new double[all.Rows], Centres = null, Precision = Precision.Automatic, Degree = degree };
         (int[] candidates, int[] centres) = (SpatialOrder.Scattered(all.Rows, MostCandidates), []);
         for (int round = 0; ; round++)
         {
             int before = centres.Length;
-            using (var basis = new NewtonBasis(fit.Kernel, all.Subset(candidates)))
+            using (var basis = new NewtonBasis(plan.Kernel, all.Subset(candidates)))
             {
                 // The fit is solved afresh, so the basis leaves a little room for its rounding.
                 basis.Add(Enumerable.Range(0, before));
@@ -34,7 +57,7 @@ public static class Compression
                 centres = [.. basis.Centres.Select(i => candidates[i]).DefaultIfEmpty()];
             }
 
-            Interpolant small = Interpolant.Of(fit.Kernel, all.Subset([.. centres.Order()]), fit.Plan.Frame, fit.Plan.Names, cancellation);
+            Interpolant small = Interpolant.Of(plan.Kernel, all.Subset([.. centres.Order()]), plan.Frame, plan.Names, cancellation);
             double[] found = small.Model.Evaluate(new(all.Points, Op.Identity), new(null, cancellation));
             double[] errors = [.. Enumerable.Range(0, all.Rows).Select(i => Enumerable.Range(0, all.Columns).Max(column => Math.Abs(found[column * all.Rows + i] - all.Values[column * all.Rows + i])))];
             if (errors.Max() <= tolerance)

@@ -23,7 +23,14 @@ public sealed class InputException : ArgumentException
         or InvalidRequestException
         or SolveException
         or InsufficientMemoryException
-        or InvalidDataException { InnerException: InputException };
+        or InvalidDataException { InnerException: InputException }
+        or ArithmeticException { InnerException: InputException };
+
+    /// <summary>Whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a cancellation.</summary>
+    internal static bool IsCurable(Exception failure) =>
+        IsRefusal(failure) || failure is IOException or UnauthorizedAccessException or OutOfMemoryException;
+
+    internal static ArithmeticException Overflow(string message) => new(message, new InputException(message));
 
     /// <summary>The refusal of a file's content. InvalidDataException is sealed, so it carries the refusal within.</summary>
     internal static InvalidDataException InFile(string message) => new(message, new InputException(message));

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text;
 
 namespace RbfGen;
@@ -5,12 +6,19 @@ namespace RbfGen;
 /// <summary>Writes a file whole or not at all: beside its place first, then by a rename.</summary>
 internal static class AtomicFile
 {
+    /// <summary>Windows lets no file be replaced while most programs have it open, and virus scanners hold one for a moment.</summary>
+    private const int ReplaceAttempts = 10, MillisecondsBetweenAttempts = 100;
+
+    private static readonly ConcurrentDictionary<string, bool> Unfinished = [];
+
     public static void Write(string path, Action<Stream> write)
     {
-        string target = Resolve(path), temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
+        string target = ResolveWritable(path);
+        string temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
+        Unfinished[temporary] = true;
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16))
+            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -21,7 +29,15 @@ internal static class AtomicFile
                 File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
             }
 
-            File.Move(temporary, target, overwrite: true);
+            if (OperatingSystem.IsWindows() && File.Exists(target))
+            {
+                // A rename fails there under any reader. A replacement succeeds under those that share deletion, as ours do.
+                Retry(() => File.Replace(temporary, target, null, ignoreMetadataErrors: true));
+            }
+            else
+            {
+                File.Move(temporary, target, overwrite: true);
+            }
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { Source: "System.Private.CoreLib", ParamName: "value" })
         {
@@ -34,7 +50,46 @@ internal static class AtomicFile
             {
                 File.Delete(temporary);
             }
+
+            Unfinished.TryRemove(temporary, out _);
         }
+    }
+
+    /// <summary>Deletes the files that are half written, for a process that a signal is about to end.</summary>
+    public static void AbandonAll()
+    {
+        foreach (string temporary in Unfinished.Keys)
+        {
+            File.Delete(temporary);
+        }
+    }
+
+    public static void Retry(Action replace)
+    {
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                replace();
+                return;
+            }
+            catch (Exception failure) when (failure is IOException or UnauthorizedAccessException && attempt < ReplaceAttempts)
+            {
+                Thread.Sleep(MillisecondsBetweenAttempts);
+            }
+        }
+    }
+
+    /// <summary>The file that would be replaced. A rename needs no leave to write to it, so that is checked here.</summary>
+    public static string ResolveWritable(string path)
+    {
+        string target = Resolve(path);
+        if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
+        {
+            throw new IOException($"{path}: it is read-only. Make it writable, or choose another name.");
+        }
+
+        return target;
     }
 
     /// <summary>UTF-8 with no byte order mark, and \n.</summary>

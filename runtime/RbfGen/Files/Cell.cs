@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen;
 
-internal enum CellKind
+internal enum CellKind : byte
 {
     Missing,
     Text,

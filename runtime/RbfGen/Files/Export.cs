@@ -7,7 +7,7 @@ namespace RbfGen;
 public static class Export
 {
     /// <summary>A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
-    public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) => AtomicFile.WriteText(path, writer => Csv(writer, columns));
+    public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) => AtomicFile.WriteText(path, writer => Csv(writer, columns, []));
 
     /// <summary>An ESRI ASCII grid, with each value at the middle of its cell.</summary>
     /// <exception cref="ArgumentException">The grid is not two-dimensional with square cells.</exception>
@@ -55,17 +55,24 @@ public static class Export
         }
     });
 
-    /// <summary>With <paramref name="labels"/>, a last column of text.</summary>
-    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns, (string Name, Func<int, string> Text)? labels = null)
+    /// <summary>A table with columns of text after those of numbers.</summary>
+    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns, IReadOnlyList<(string Name, Func<int, string> Text)> labels, char separator = ',')
     {
         int rows = columns.Count == 0 ? 0 : columns[0].Values.Length;
         RequireLength(columns, rows);
-        writer.WriteLine(string.Join(',', columns.Select(column => column.Name).Concat(labels is null ? [] : [labels.Value.Name]).Select(Field)));
-        WriteRows(writer, rows, columns.Count, ',', (row, column) => columns[column].Values[row], labels is var (_, text) ? row => Field(text(row)) : null);
+        IEnumerable<string> names = columns.Select(column => column.Name).Concat(labels.Select(label => label.Name));
+        string Labels(int row) => string.Join(separator, labels.Select(label => Label(label.Text(row))));
+        writer.WriteLine(string.Join(separator, names.Select(name => Quoted(Guarded(name)))));
+        WriteRows(writer, rows, columns.Count, separator, (row, column) => columns[column].Values[row], labels.Count == 0 ? null : Labels);
     }
 
-    private static string Field(string text) => (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text) is var guarded
-        && guarded.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)) ? $"\"{guarded.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : guarded;
+    /// <summary>A signed number, or a lone dash, is no formula.</summary>
+    private static string Label(string text) => Quoted(text is ['-' or '+', ..] && Cell.Of(text).Kind != CellKind.Text ? text : Guarded(text));
+
+    private static string Guarded(string text) => text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+
+    private static string Quoted(string text) =>
+        text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
 
     private static void Vtk(string path, int dimension, int count, IReadOnlyList<(string Name, double[] Values)> fields, Action<TextWriter> geometry)
     {

@@ -31,6 +31,6 @@ internal static class FixedColumns
             columns.Zip(cells).ToList().ForEach(each => each.First.Add(each.Second.Value));
         }
 
-        return new(path, names, [.. lines], [.. columns.Select(column => (column.ToArray(), new List<(int, string)>()))]);
+        return new(path, names, [.. lines], [.. columns.Select(column => new TableColumn([.. column], []))]);
     }
 }

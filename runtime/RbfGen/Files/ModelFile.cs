@@ -6,11 +6,18 @@ using System.Text;
 namespace RbfGen;
 
 /// <summary>The container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives the layout.</summary>
-internal sealed class ModelFile(string path)
+/// <param name="path">The file.</param>
+/// <param name="whole">The container of which this is a section, if it is one.</param>
+/// <param name="prefix">What the names of a section's entries begin with.</param>
+internal sealed class ModelFile(string path, ModelFile? whole = null, string prefix = "")
 {
-    public const int Version = 1;
+    /// <summary>The newest version that can be read.</summary>
+    public const int Version = 2;
     private const int HeaderBytes = 24, LongestName = 255, MostEntries = 10_000_000;
-    private readonly Dictionary<string, byte[]> entries = [];
+    private readonly Dictionary<string, byte[]> entries = whole?.entries ?? [];
+
+    /// <summary>A file is written in the oldest version that can hold it, so that older releases open what they can.</summary>
+    private int writtenVersion = 1;
 
     private static ReadOnlySpan<byte> Magic => "RbfGen\r\n"u8;
 
@@ -66,7 +73,7 @@ internal sealed class ModelFile(string path)
         }
 
         Put(Magic);
-        Put(Bytes<int>([Version, entries.Count]));
+        Put(Bytes<int>([writtenVersion, entries.Count]));
         Put(Bytes<long>([HeaderBytes + 4 + entries.Sum(entry => 9L + entry.Key.Length + entry.Value.Length)]));
         foreach ((string name, byte[] data) in entries)
         {
@@ -77,20 +84,28 @@ internal sealed class ModelFile(string path)
         Put(Bytes<uint>([~checksum]));
     });
 
-    public bool Has(string name) => entries.ContainsKey(name);
+    public ModelFile Section(string name) => new(path, whole ?? this, prefix + name);
+
+    public void RequireVersion(int version)
+    {
+        ModelFile file = whole ?? this;
+        file.writtenVersion = Math.Max(file.writtenVersion, version);
+    }
+
+    public bool Has(string name) => entries.ContainsKey(prefix + name);
 
     public void Put<T>(string name, params T[] values)
-        where T : unmanaged => entries[name] = Bytes(values);
+        where T : unmanaged => entries[prefix + name] = Bytes(values);
 
     /// <summary>Each text ends with a zero byte.</summary>
-    public void PutTexts(string name, params IEnumerable<string> texts) => entries[name] = Encoding.UTF8.GetBytes(string.Concat(texts.Select(text => text.Replace('\0', ' ') + '\0')));
+    public void PutTexts(string name, params IEnumerable<string> texts) => entries[prefix + name] = Encoding.UTF8.GetBytes(string.Concat(texts.Select(text => text.Replace('\0', ' ') + '\0')));
 
     public void PutPoints(string name, PointSet points) => Put<double>(name, [.. Enumerable.Range(0, points.Dimension).SelectMany(axis => points.Coordinates(axis).ToArray())]);
 
     /// <summary>An entry, which must have <paramref name="length"/> items if that is given.</summary>
     public T[] Get<T>(string name, long? length = null)
         where T : unmanaged =>
-        entries.TryGetValue(name, out byte[]? bytes) && bytes.Length % Unsafe.SizeOf<T>() == 0 && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
+        entries.TryGetValue(prefix + name, out byte[]? bytes) && bytes.Length % Unsafe.SizeOf<T>() == 0 && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
             ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
             : throw Corrupt($"its entry '{name}' is missing or has the wrong size");
 

@@ -3,8 +3,23 @@ using Sylvan.Data.Csv;
 
 namespace RbfGen;
 
-/// <summary>A row of a table file. A comment counts as one only because it may be the header.</summary>
-internal readonly record struct Record(int Line, string[] Fields, bool IsComment);
+/// <summary>A line of a table file. A comment counts as one because it may be the header, or a row with an odd label.</summary>
+/// <param name="Line">Its number in the file.</param>
+/// <param name="Fields">Its fields, without the mark that begins a comment, and without a trailing comment.</param>
+/// <param name="IsComment">Whether it begins with such a mark.</param>
+internal sealed record Record(int Line, string[] Fields, bool IsComment)
+{
+    /// <summary>The line with its comment mark read as text, if it has one that could be.</summary>
+    public Record? Uncut { get; init; }
+
+    /// <summary>Whether its mark could begin a label, as in #5,0,1.</summary>
+    public bool MayBeLabelled => IsComment && Uncut is { Numbers: > 0 };
+
+    /// <summary>The number of fields up to the last that is not empty.</summary>
+    public int Width => Array.FindLastIndex(Fields, text => text.Length > 0) + 1;
+
+    public int Numbers => Fields.Count(text => Cell.Of(text).IsNumber);
+}
 
 /// <summary>Splits a table file into trimmed fields, finding its delimiter from the first lines.</summary>
 internal static partial class Records
@@ -16,43 +31,67 @@ internal static partial class Records
 
     private static readonly char[] Padding = " \t\u00a0\u202f\u200b\ufeff\0\u001a".ToCharArray();
 
-    public static IEnumerable<Record> Read(string path, Action<char> found)
+    public static IEnumerable<Record> Read(IEnumerable<(int Number, string Text)> text, Action<char> found)
     {
         char? delimiter = null;
-        foreach ((int Number, string Text, bool IsComment)[] lines in Logical(TextLines.Read(path)).Chunk(Chunk))
+        foreach (Line[] lines in Logical(text).Chunk(Chunk))
         {
-            bool declared = delimiter is null && lines[0].Text.TrimEnd(' ') is ['s', 'e', 'p', '=', var given] && Delimiters.Contains(given, StringComparison.Ordinal);
+            char? declared = delimiter is null ? Declared(lines[0].Text) : null;
             if (delimiter is null)
             {
-                string[] sample = [.. lines.Where(line => !line.IsComment).Take(SampleLines).Select(line => line.Text)];
-                found((delimiter = declared ? lines[0].Text[4] : Delimiters.MaxBy(candidate => Score(sample, candidate))).Value);
+                delimiter = declared ?? FindDelimiter(lines);
+                found(delimiter.Value);
             }
 
             List<string[]> rows = Split([.. lines.Select(line => line.Text)], delimiter.Value);
-            for (int i = declared ? 1 : 0; i < lines.Length; i++)
+            Queue<string[]> uncut = new(Split([.. lines.Select(line => line.Uncut).OfType<string>()], delimiter.Value));
+            foreach ((int i, Line line) in lines.Index().Skip(declared is null ? 0 : 1))
             {
+                Record? whole = line.Uncut is null ? null : new(line.Number, uncut.Dequeue(), IsComment: false);
                 if (!Array.TrueForAll(rows[i], field => field.Length == 0))
                 {
-                    yield return new(lines[i].Number, rows[i], lines[i].IsComment);
+                    yield return new(line.Number, rows[i], line.IsComment) { Uncut = whole };
                 }
             }
         }
     }
 
-    /// <summary>
-    /// The numbers that a delimiter reveals, less the fields in which it leaves numbers run together. Where there are no
-    /// numbers, as under a lone header, any delimiter that splits will do.
-    /// </summary>
-    private static (int Numbers, int Fields) Score(string[] sample, char delimiter)
+    /// <summary>Excel's first line, such as "sep=;".</summary>
+    private static char? Declared(string line) =>
+        line.TrimEnd(' ') is ['s', 'e', 'p', '=', var given] && Delimiters.Contains(given, StringComparison.Ordinal) ? given : null;
+
+    private static char FindDelimiter(Line[] lines)
     {
-        List<string[]> rows = Split(sample, delimiter);
-        int Worth(string field) => Cell.Of(field).Kind switch
+        // Comments are looked at only where nothing else has a digit, since they may then be rows with odd labels.
+        bool hasPlainRows = lines.Count(line => !line.IsComment && line.Text.Any(char.IsAsciiDigit)) > 1;
+        IEnumerable<string?> rows = lines.Select(line => !line.IsComment ? line.Text : hasPlainRows ? null : line.Uncut);
+        string[] sample = [.. rows.OfType<string>().Take(SampleLines)];
+        return Delimiters.MaxBy(candidate => Score(sample, candidate));
+    }
+
+    /// <summary>
+    /// The best delimiter gives each row as many fields as a header has. Next, it reveals the most numbers, less the fields in which it
+    /// leaves numbers run together. Where there are no numbers, as under a lone header, any delimiter that splits will do.
+    /// </summary>
+    private static (bool MatchesHeader, int Numbers, int Fields) Score(string[] sample, char delimiter)
+    {
+        static int Worth(string field) => Cell.Of(field).Kind switch
         {
             CellKind.Missing => 0,
             CellKind.Text => field.AsSpan().ContainsAny(Delimiters) && !field.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E')) ? -1 : 0,
             _ => 1,
         };
-        return (rows.Sum(row => row.Sum(Worth)), rows.Exists(row => row.Any(field => Cell.Of(field).IsNumber)) ? 0 : Math.Min(2, rows.Select(row => row.Length).DefaultIfEmpty().Max()));
+        static int Numbers(string[] row) => row.Count(field => Cell.Of(field).IsNumber);
+        List<string[]> rows = Split(sample, delimiter);
+        int worth = rows.Sum(row => row.Sum(Worth));
+        int first = rows.FindIndex(row => Numbers(row) > 0);
+        if (first < 0)
+        {
+            return (false, worth, Math.Min(2, rows.Select(row => row.Length).DefaultIfEmpty().Max()));
+        }
+
+        bool matchesHeader = first > 0 && worth >= 0 && Numbers(rows[first]) >= 2 && rows.Skip(first).All(row => row.Length == rows[first - 1].Length);
+        return (matchesHeader, worth, 0);
     }
 
     /// <summary>One row for each line, whatever its quotes are like.</summary>
@@ -77,37 +116,49 @@ internal static partial class Records
         return rows;
     }
 
-    /// <summary>Drops empty lines and trailing comments, and joins the lines of a quoted field.</summary>
-    private static IEnumerable<(int Number, string Text, bool IsComment)> Logical(IEnumerable<(int Number, string Text)> lines)
+    /// <summary>Drops empty lines, cuts comments, and joins the lines of a quoted field.</summary>
+    private static IEnumerable<Line> Logical(IEnumerable<(int Number, string Text)> lines)
     {
-        List<(int Number, string Text)> open = [];
+        List<Line> open = [];
         foreach ((int number, string text) in lines)
         {
+            bool hasOddQuote = text.AsSpan().Count('"') % 2 == 1;
             Match comment = open.Count == 0 && text.AsSpan().ContainsAny("#%/!`") ? Comment().Match(text) : Match.Empty;
             if (comment is { Success: true, Index: 0 })
             {
-                yield return (number, text[comment.Length..].Replace('"', ' ').TrimEnd() + " ", true);
+                // A space after the mark says that it is no label.
+                bool mayBeLabel = !char.IsWhiteSpace(comment.ValueSpan[^1]) && !hasOddQuote;
+                yield return new(number, text[comment.Length..].Replace('"', ' ').TrimEnd() + " ", IsComment: true, mayBeLabel ? text : null);
             }
-            else if (open.Count > 0 || (text.AsSpan().Count('"') % 2 == 1 && OpenQuote().IsMatch(text)))
+            else if (open.Count > 0 && hasOddQuote)
             {
-                open.Add((number, text));
-                bool closes = open.Count > 1 && text.AsSpan().Count('"') % 2 == 1;
-                foreach ((int first, string whole) in closes ? [(open[0].Number, string.Join(' ', open.Select(line => line.Text)))] : open.Count > LongestQuote ? open : [])
-                {
-                    yield return (first, whole, false);
-                }
-
-                open = closes || open.Count > LongestQuote ? [] : open;
+                yield return new(open[0].Number, string.Join(' ', open.Select(line => line.Text).Append(text)));
+                open.Clear();
+            }
+            else if (open.Count > 0 || (hasOddQuote && OpenQuote().IsMatch(text)))
+            {
+                open.Add(new(number, text));
             }
             else if (!text.AsSpan().Trim(Padding).IsEmpty)
             {
-                yield return (number, comment.Success ? text[..comment.Index] : text, false);
+                yield return comment.Success ? new(number, text[..comment.Index], Uncut: text) : new(number, text);
+            }
+
+            // A quote that stays open so long was a stray one.
+            if (open.Count > LongestQuote)
+            {
+                foreach (Line line in open)
+                {
+                    yield return line;
+                }
+
+                open.Clear();
             }
         }
 
-        foreach ((int number, string text) in open)
+        foreach (Line line in open)
         {
-            yield return (number, text, false);
+            yield return line;
         }
     }
 
@@ -115,7 +166,8 @@ internal static partial class Records
     [GeneratedRegex(@"^[\s\ufeff]*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!)|%+|//+|!+|```.*)\s*|(?<=[0-9.])\s+(?=[^""]*$)(#(?!N/A|DIV/0|VALUE!|NUM!|REF!)|//)")]
     private static partial Regex Comment();
 
-    [GeneratedRegex(@"(^|[,;|\s])""")]
+    /// <summary>A quote that begins a field. After a space it does so only in a line that has no other delimiter.</summary>
+    [GeneratedRegex(@"(^|[,;|\t]) *""|^[^,;|\t]* ""[^,;|\t]*$")]
     private static partial Regex OpenQuote();
 
     /// <summary>With any spaces before it, which would make its quotes plain text.</summary>
@@ -125,4 +177,7 @@ internal static partial class Records
     /// <summary>A quoted field, which stays, or white space.</summary>
     [GeneratedRegex(@"""[^""]*""|\s+")]
     private static partial Regex Gaps();
+
+    /// <summary>A line without its comment, and with it where the mark could be text.</summary>
+    private readonly record struct Line(int Number, string Text, bool IsComment = false, string? Uncut = null);
 }

@@ -18,12 +18,15 @@ internal static class SurfaceFile
         long count = bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1, room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
         ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, 1024));
         bool isText = head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] || head.TrimEnd("\0\u001a"u8).IndexOfAnyInRange((byte)0, (byte)8) < 0;
-        if (count != room && isText)
+
+        // Some programs fill a file up to a whole block, with zeros or with the old mark of its end.
+        bool isWhole = count == room || (count > 0 && count < room && !bytes.AsSpan(BinaryHeader + (int)count * BinaryTriangle).ContainsAnyExcept("\0\u001a \r\n"u8));
+        if (!isWhole && isText)
         {
             return Checked(path, AsciiStl(path, bytes));
         }
 
-        if (count != room)
+        if (!isWhole)
         {
             throw InputException.InFile(count < 0 ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
                 : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again.");
@@ -46,7 +49,7 @@ internal static class SurfaceFile
     {
         List<double[]> vertices = [];
         List<double> corners = [];
-        foreach ((int line, string[] words) in Words(path, Bytes(path)))
+        foreach ((int line, string[] words) in Statements(path))
         {
             if (words[0] == "v")
             {
@@ -69,6 +72,48 @@ internal static class SurfaceFile
         }
 
         return Checked(path, corners);
+    }
+
+    /// <summary>The vertices of an OBJ file in their order, or the distinct ones of an STL file. Null for a file with another ending.</summary>
+    public static Table? Vertices(string path)
+    {
+        string unpacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
+        (int Line, double[] Point)[]? vertices = Path.GetExtension(unpacked).ToLowerInvariant() switch
+        {
+            ".obj" => [.. Statements(path).Where(line => line.Words[0] == "v").Select(line => (line.Line, Coordinates(path, line.Line, line.Words)))],
+            ".stl" => [.. ReadStl(path).Chunk(3).DistinctBy(point => (point[0], point[1], point[2])).Select((point, i) => (i + 1, point))],
+            _ => null,
+        };
+        if (vertices is [])
+        {
+            throw InputException.InFile($"{path}: it holds no vertices. It is empty, or of another format than its name says.");
+        }
+
+        TableColumn Axis(int axis) => new(Array.ConvertAll(vertices, vertex => vertex.Point[axis]), []);
+        return vertices is null ? null : new(path, ["x", "y", "z"], Array.ConvertAll(vertices, vertex => vertex.Line), [Axis(0), Axis(1), Axis(2)]);
+    }
+
+    /// <summary>The statements of an OBJ file. A backslash at the end of a line continues it.</summary>
+    private static IEnumerable<(int Line, string[] Words)> Statements(string path)
+    {
+        List<string> statement = [];
+        foreach ((int line, string[] words) in Words(path, Bytes(path)))
+        {
+            // The name of a group or a folder may end in a backslash of its own.
+            string keyword = statement.FirstOrDefault(words[0].TrimEnd('\\'));
+            bool continues = words[^1].EndsWith('\\') && keyword is "v" or "vt" or "vn" or "f" or "l";
+            statement.AddRange(continues ? words.Select(word => word.TrimEnd('\\')).Where(word => word.Length > 0) : words);
+            if (!continues)
+            {
+                yield return (line, [.. statement]);
+                statement.Clear();
+            }
+        }
+
+        if (statement.Count > 0)
+        {
+            throw InputException.InFile($"{path}: its last line ends in a backslash, so it is cut short. Export it again.");
+        }
     }
 
     private static bool IsFan(double[][] face)

@@ -6,9 +6,15 @@ namespace RbfGen;
 public sealed class Table
 {
     private readonly int[] lines;
-    private readonly (double[] Values, List<(int Row, string Text)> Texts)[] columns;
+    private readonly TableColumn[] columns;
 
-    internal Table(string path, string[] names, int[] lines, (double[], List<(int, string)>)[] columns) => (Path, Names, this.lines, this.columns) = (path, names.AsReadOnly(), lines, columns);
+    internal Table(string path, string[] names, int[] lines, TableColumn[] columns)
+    {
+        Path = path;
+        Names = names.AsReadOnly();
+        this.lines = lines;
+        this.columns = columns;
+    }
 
     /// <summary>The file that it came from.</summary>
     public string Path { get; }
@@ -22,13 +28,27 @@ public sealed class Table
     /// <summary>The number of columns.</summary>
     public int ColumnCount => columns.Length;
 
-    /// <summary>Reads a file.</summary>
+    /// <summary>Lines that could have been either rows or comments, and how they were read.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
+    internal IReadOnlyList<TableColumn> Columns => columns;
+
+    /// <summary>Reads a table, a GeoEAS file, the cells of an ESRI grid, or the vertices of an OBJ or STL file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="decimalMark">'.' or ',', needed only where every number could be read either way.</param>
     /// <exception cref="InvalidDataException">A row is ragged or ambiguous, or a limit is passed. The message names the line.</exception>
-    public static Table Read(string path, char? decimalMark = null) => decimalMark is null or '.' or ','
-        ? new TableReader(path, decimalMark).Read()
-        : throw new InputException("The decimal mark must be '.' or ','.", nameof(decimalMark));
+    public static Table Read(string path, char? decimalMark = null)
+    {
+        if (decimalMark is not (null or '.' or ','))
+        {
+            throw new InputException("The decimal mark must be '.' or ','.", nameof(decimalMark));
+        }
+
+        var raw = RawTable.Read(path, decimalMark);
+        int[] numeric = [.. Enumerable.Range(0, raw.Cells.ColumnCount).Where(raw.IsNumeric)];
+        Table table = raw.Using(numeric);
+        return new(path, [.. table.Names], table.lines, table.columns) { Warnings = [.. raw.Warnings(numeric)] };
+    }
 
     /// <summary>Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each line is ignored.</summary>
     /// <exception cref="InvalidDataException">A range holds text, or only part of a number. The message names the line.</exception>
@@ -39,9 +59,8 @@ public sealed class Table
     /// <summary>The rows in which none of some columns holds a number that marks a missing value. With no columns given, all count.</summary>
     public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
     {
-        int[] rows = [.. Enumerable.Range(0, RowCount).Where(row => !(indices.Length > 0 ? indices.Select(index => columns[index]) : columns).Any(column => marks.Contains(column.Values[row])))];
-        return new(Path, [.. Names], Array.ConvertAll(rows, row => lines[row]), Array.ConvertAll(columns, column => (
-            Array.ConvertAll(rows, row => column.Values[row]), column.Texts.Select(cell => (Array.BinarySearch(rows, cell.Row), cell.Text)).Where(cell => cell.Item1 >= 0).ToList())));
+        TableColumn[] searched = indices.Length > 0 ? Array.ConvertAll(indices, index => columns[index]) : columns;
+        return Where(row => !searched.Any(column => marks.Contains(column.Values[row])));
     }
 
     /// <summary>The line of the file, from 1, on which a row stands.</summary>
@@ -80,8 +99,17 @@ public sealed class Table
         ? throw InputException.InFile($"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row.")
         : values)]);
 
+    internal Table Where(Func<int, bool> keeps)
+    {
+        int[] rows = [.. Enumerable.Range(0, RowCount).Where(keeps)];
+        return new(Path, [.. Names], Array.ConvertAll(rows, row => lines[row]), Array.ConvertAll(columns, column => column.Only(rows))) { Warnings = Warnings };
+    }
+
+    internal Table With(TableColumn[] replaced) => new(Path, [.. Names], lines, replaced);
+
     /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>
-    internal bool IsLabel(int index) => columns[index].Texts is [(_, [var first, ..]), ..] && char.IsLetter(first) && columns[index].Values.All(double.IsNaN);
+    internal bool IsLabel(int index) =>
+        columns[index].Texts is [(_, [var first, ..]), ..] && (char.IsLetter(first) || first is '#' or '%' or '!' or '/') && columns[index].Values.All(double.IsNaN);
 
     /// <summary>Takes off the apostrophe that keeps a spreadsheet from running a text as a formula.</summary>
     internal static string Unguarded(string text) => text is ['\'', '=' or '+' or '-' or '@', ..] ? text[1..] : text;
@@ -92,5 +120,5 @@ public sealed class Table
     /// <summary>A user's text, short and with no control characters, for a message.</summary>
     internal static string Excerpt(string text) => string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (text.Length > 40 ? "..." : "");
 
-    private string Describe(int index) => $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";
+    internal string Describe(int index) => $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";
 }

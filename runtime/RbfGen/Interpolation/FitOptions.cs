@@ -78,13 +78,16 @@ public sealed record FitOptions
     /// <summary>Chooses the kernel's shape parameter, its first, by leave-one-out cross-validation.</summary>
     public bool AutoEpsilon { get; init; }
 
-    /// <summary>Chooses the smoothing by generalised cross-validation. <see cref="PointSmoothing"/> then gives only proportions.</summary>
+    /// <summary>Chooses the smoothing of each value column by generalised cross-validation. <see cref="PointSmoothing"/> then gives only proportions.</summary>
     public bool AutoSmoothing { get; init; }
 
     /// <summary>The linear map under which distances are measured.</summary>
     public Anisotropy? Anisotropy { get; init; }
 
-    /// <summary>Derivative data, which the fit matches as it does the values.</summary>
+    /// <summary>
+    /// Derivative data, which the fit matches and smooths as it does the values. An error in a derivative of order k counts
+    /// as an error in a value that is h^k times as large, where h is the mean distance between points.
+    /// </summary>
     public IReadOnlyList<DerivativeData> Derivatives { get; init; } = [];
 
     /// <summary>Fewer centres than points, for a least-squares fit.</summary>

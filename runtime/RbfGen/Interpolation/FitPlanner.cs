@@ -18,14 +18,24 @@ internal static class FitPlanner
     /// <summary>Past this a dense fit takes minutes, and Automatic turns to the iterative one.</summary>
     public const int MostForDense = 40_000;
 
+    /// <summary>The share of the progress that automatic choices take.</summary>
+    public const double TuningShare = 0.5;
+
     private const int DefaultNeighbors = 50, MostNeighbors = 2000;
 
     public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
     {
         Validate(points, values, columns, degree, smoothing, neighbors, options);
+        return Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, new(options.Progress, options.Cancellation));
+    }
+
+    /// <summary>The plan for arguments that have passed <see cref="Validate"/>.</summary>
+    public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options, Watch watch)
+    {
         PointSet everywhere = options.Derivatives.Count == 0 ? points : PointSet.Join([points, .. options.Derivatives.Select(data => data.Points)]);
         Frame frame = options.Anisotropy?.For(everywhere) ?? Frame.Plain;
-        double[] proportions = options.PointSmoothing ?? [.. Enumerable.Repeat(options.AutoSmoothing ? 1 : smoothing, points.Count)];
+        double commonSmoothing = options.AutoSmoothing ? 1 : smoothing;
+        double[] proportions = options.PointSmoothing ?? [.. Enumerable.Repeat(commonSmoothing, points.Count)];
         (RowMap rows, KdTree tree, double[] merged) = RowMap.Of(frame.Apply(points), values, proportions, options.Duplicates, options.Cancellation);
         double diameter = ReferenceEquals(everywhere, points) ? tree.Points.Diameter : frame.Apply(everywhere).Diameter;
 
@@ -44,7 +54,7 @@ internal static class FitPlanner
             start += data.Points.Count;
         }
 
-        kernel = options.AutoEpsilon && rows.Count > 1 && KernelShape.Of(kernel) is { } family ? family.WithWidth(diameter / 10) : kernel;
+        kernel = options.AutoEpsilon && diameter > 0 && KernelShape.Of(kernel) is { } family ? family.WithWidth(diameter / 10) : kernel;
         FitProblem space = Stencils.Space(tree.Points, kernel, degree ?? 0);
         Definiteness definite = Definiteness.Of(space.Kernel, diameter);
         FitProblem problem = space with
@@ -52,6 +62,7 @@ internal static class FitPlanner
             Sign = definite.Sign,
             Degree = degree ?? Math.Max(0, definite.Degree),
             Smoothing = merged,
+            DerivativeSmoothing = extra == 0 ? 0 : proportions.DefaultIfEmpty(commonSmoothing).Average(),
             Noise = frame.Noise(everywhere),
             Values = all,
             Columns = columns,
@@ -67,10 +78,11 @@ internal static class FitPlanner
         (FitMethod method, int size) = Choose(problem, neighbors, options);
         if (options.AutoEpsilon || options.AutoSmoothing)
         {
-            RequireEnough(problem.Points.Count - 2, problem, "distinct points, besides two for cross-validation");
-            var tuner = new Tuner(problem, size, new Watch(options.Progress, options.Cancellation).Part(0, 0.5));
+            RequireEnough(problem.Rows - 2, problem, "distinct points, besides two for cross-validation");
+            var tuner = new Tuner(problem, size, watch.Part(0, TuningShare));
             (kernel, double factor) = tuner.Choose(kernel, options.AutoEpsilon, options.AutoSmoothing, mustSmooth: rows.Count < rows.Targets.Count(target => target >= 0));
-            (problem, smoothing) = (problem with { Kernel = KernelCode.Of(kernel), Smoothing = Array.ConvertAll(merged, each => each * factor) }, options.AutoSmoothing ? factor : smoothing);
+            problem = problem.SmoothedBy(factor) with { Kernel = KernelCode.Of(kernel) };
+            smoothing = options.AutoSmoothing ? factor : smoothing;
             (method, size) = Choose(problem, neighbors, options);
         }
 
@@ -78,7 +90,7 @@ internal static class FitPlanner
         return plan with { Warnings = [.. DataWarnings.Of(plan, definite, options, neighbors)] };
     }
 
-    private static void Validate(PointSet points, double[] values, int columns, int? degree, double smoothing, int? neighbors, FitOptions options)
+    public static void Validate(PointSet points, double[] values, int columns, int? degree, double smoothing, int? neighbors, FitOptions options)
     {
         ArgumentNullException.ThrowIfNull(points);
         ArgumentNullException.ThrowIfNull(values);
@@ -155,7 +167,7 @@ internal static class FitPlanner
         if (count < needed)
         {
             string cure = count < 1 ? "Give more points."
-                : $"Give more, or lower the degree: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(count < problem.Rows ? problem.Points.Subset([]) : problem.Points, degree) <= count).Last()}.";
+                : $"Give more, or lower {problem.Wording.Degree}: the highest that would work is {Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(count < problem.Rows ? problem.Points.Subset([]) : problem.Points, degree) <= count).Last()}.";
             throw new InputException($"A fit of degree {problem.Degree} in {dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
         }
     }

@@ -16,6 +16,9 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
 
     public Functionals[] Derivatives { get; init; } = [];
 
+    /// <summary>The smoothing of each row of derivative data. Those rows have the units of the values.</summary>
+    public double DerivativeSmoothing { get; init; }
+
     /// <summary>The centres of a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 
@@ -61,6 +64,24 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
         }
     }
 
+    /// <summary>What is added to the diagonal, in each row of the system.</summary>
+    public double[] RowSmoothing() => Derivatives.Length == 0 ? Smoothing : [.. Smoothing, .. Enumerable.Repeat(DerivativeSmoothing, Rows - Points.Count)];
+
+    public FitProblem SmoothedBy(double factor) =>
+        this with { Smoothing = Array.ConvertAll(Smoothing, each => each * factor), DerivativeSmoothing = DerivativeSmoothing * factor };
+
+    /// <summary>The same space at each distinct place that has a value or derivative data.</summary>
+    public FitProblem Sites()
+    {
+        if (Derivatives.Length == 0)
+        {
+            return this;
+        }
+
+        var all = PointSet.Join(Groups.Select(group => group.Points));
+        return new(Kernel, Sign, Degree, all.Subset(new KdTree(all).Clusters(0).Distinct()), [], Noise);
+    }
+
     /// <summary>Up to <paramref name="count"/> indices, spread evenly through the tree.</summary>
     public int[] Sample(int count) =>
         [.. Enumerable.Range(0, Math.Min(count, Points.Count)).Select(i => Tree.Value.Order[(2L * i + 1) * Points.Count / (2 * Math.Min(count, Points.Count))])];
@@ -81,6 +102,7 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
         int[] plain = Derivatives.Length == 0 ? rows : Within(..Points.Count);
         return new(Kernel, Sign, Degree, Points.Subset(plain), Array.ConvertAll(plain, i => Smoothing[i]), Noise)
         {
+            DerivativeSmoothing = DerivativeSmoothing,
             Derivatives = [.. Blocks.TakeLast(Derivatives.Length).Select(block => block.Group.Subset(Within(block.Rows))).Where(group => group.Count > 0)],
         };
     }

@@ -28,7 +28,7 @@ public sealed record FitReport
     /// <summary>The number of distinct points that were fitted.</summary>
     public int PointCount { get; internal init; }
 
-    /// <summary>The number of rows that were left out because a value was NaN.</summary>
+    /// <summary>The number of rows that were left out of some column because its value was NaN.</summary>
     public int SkippedRows { get; internal init; }
 
     /// <summary>What the user should know, each with its cure.</summary>

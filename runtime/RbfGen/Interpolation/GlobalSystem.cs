@@ -81,7 +81,7 @@ internal abstract class GlobalSystem : IDisposable
             : report);
     }
 
-    /// <summary>For each value and column: the leave-one-out error, and the term of generalised cross-validation.</summary>
+    /// <summary>For each row of the system and each column: the leave-one-out error, and the term of generalised cross-validation.</summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) =>
         throw new InvalidRequestException("A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
@@ -93,9 +93,22 @@ internal abstract class GlobalSystem : IDisposable
     /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
     protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch);
 
-    protected static string[] DroppedTerms(FitProblem problem, int rank) => PolynomialBasis.Terms(problem.Points, problem.Degree) is var terms && rank < terms
-        ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
-        : [];
+    protected static string[] DroppedTerms(FitProblem problem, int rank)
+    {
+        // Lines, planes, circles and tori are the zeros of polynomials of at most this degree.
+        const int HighestShapeDegree = 4;
+        double terms = PolynomialBasis.Terms(problem.Points, problem.Degree);
+        if (rank >= terms)
+        {
+            return [];
+        }
+
+        // On the zeros of q, only the multiples of q vanish. A smaller loss than that is from rounding.
+        double leastLossOnShape = problem.Degree <= HighestShapeDegree ? 0 : PolynomialBasis.Terms(problem.Points, problem.Degree - HighestShapeDegree);
+        return terms - rank >= leastLossOnShape
+            ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
+            : [$"The degree {problem.Degree} is too high for these points: only {rank} of its {terms} terms can be told apart, and the others were dropped. Lower {problem.Wording.Degree}."];
+    }
 
     /// <summary>Adds the constants that <see cref="Solve"/> took out, and evaluates every equation afresh.</summary>
     protected static (Expansion<T> Model, T[] Errors)? Check<T>(

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
@@ -8,44 +9,50 @@ namespace RbfGen;
 /// </summary>
 public sealed partial class Interpolant
 {
-    private readonly FitPlan plan;
-    private readonly Model model;
+    private readonly ColumnGroup[] groups;
 
-    /// <summary>The factors of a global fit, which its refits share.</summary>
-    private readonly SharedSystem system;
-
-    private Interpolant(FitPlan plan, Model model, FitReport report, SharedSystem system) => (this.plan, this.model, Report, this.system) = (plan, model, report, system);
+    internal Interpolant(ColumnGroup[] groups, string[] names)
+    {
+        this.groups = groups;
+        Names = names.AsReadOnly();
+        ValueCount = groups.Sum(group => group.Columns.Length);
+        Report = ColumnGroup.CombinedReport(groups);
+    }
 
     /// <summary>How it was computed, with any warnings. Read them: they are not printed.</summary>
     public FitReport Report { get; }
 
-    /// <summary>The kernel, with its shape parameter as given or as chosen.</summary>
-    public IKernel Kernel => plan.Kernel;
+    /// <summary>The kernel, with its shape parameter as given or as chosen for the first column.</summary>
+    public IKernel Kernel => Plan.Kernel;
 
     /// <summary>The polynomial's degree, or -1.</summary>
-    public int Degree => plan.Problem.Degree;
+    public int Degree => Plan.Problem.Degree;
 
-    /// <summary>The smoothing as given or as chosen. With a smoothing for each point, their common factor.</summary>
-    public double Smoothing => plan.Smoothing;
+    /// <summary>The smoothing as given or as chosen for the first column. With a smoothing for each point, their common factor.</summary>
+    public double Smoothing => Plan.Smoothing;
 
     /// <summary>The number of coordinates.</summary>
-    public int Dimension => plan.Problem.Points.Dimension;
+    public int Dimension => Plan.Problem.Points.Dimension;
 
     /// <summary>The number of value columns.</summary>
-    public int ValueCount => plan.Problem.Columns;
+    public int ValueCount { get; }
 
     /// <summary>The names of the coordinates and then of the value columns, if any were given.</summary>
-    public IReadOnlyList<string> Names => plan.Names.AsReadOnly();
+    public IReadOnlyList<string> Names { get; }
 
     /// <summary>Where its kernels sit: the distinct points that were fitted, or the centres of least squares.</summary>
-    public PointSet Centres => plan.Frame.Undo(plan.Problem.Centres ?? plan.Problem.Points);
+    public PointSet Centres => Plan.Problem.Centres is { } centres ? Plan.Frame.Undo(centres) : Points;
 
     /// <summary>The distinct points that were fitted.</summary>
-    internal PointSet Points => plan.Frame.Undo(plan.Problem.Points);
+    internal PointSet Points => Plan.Frame.Undo(ColumnGroup.DistinctPoints(groups));
 
-    internal FitPlan Plan => plan;
+    internal IReadOnlyList<ColumnGroup> Groups => groups;
 
-    internal Model Model => model;
+    /// <summary>The plan of the first column.</summary>
+    internal FitPlan Plan => groups[0].Fit.Plan;
+
+    /// <summary>The model of the first column.</summary>
+    internal Model Model => groups[0].Fit.Model;
 
     /// <summary>Fits one column of values. The defaults are those of SciPy's RBFInterpolator.</summary>
     /// <param name="points">Where the values are known, in any dimension.</param>
@@ -61,7 +68,10 @@ public sealed partial class Interpolant
     public static Interpolant Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
         Fit(points, values, 1, kernel, degree, smoothing, neighbors, options ?? new());
 
-    /// <summary>Fits several columns of values, with a row for each point, from one factorisation.</summary>
+    /// <summary>
+    /// Fits several columns of values, with a row for each point. A NaN skips its row in that column alone, and an
+    /// automatic smoothing is chosen for each column. Columns with the same rows and smoothing share one factorisation.
+    /// </summary>
     public static Interpolant Fit(
         PointSet points, Matrix<double> values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
         Fit(points, values.ToColumnMajorArray(), values.ColumnCount, kernel, degree, smoothing, neighbors, options ?? new());
@@ -72,12 +82,19 @@ public sealed partial class Interpolant
     public double[] Evaluate(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         RequireOneColumn();
-        return model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
+        return Model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
     }
 
     /// <summary>A row for each target, and a column for each value column.</summary>
-    public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        Matrix<double>.Build.Dense(targets.Count, ValueCount, model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation)));
+    public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        Functionals mapped = Mapped(targets, op ?? Op.Identity);
+        double[] values = Gather(targets.Count, new(progress, cancellation), (fit, watch) => fit.Model.With(sums).Evaluate(mapped, watch));
+        return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
+    }
+
+    /// <summary>The smoothing of one value column, counted from 0. Automatic ones differ from column to column.</summary>
+    public double SmoothingOf(int column) => FitOf(column).Plan.Smoothing;
 
     /// <summary>The fit at one point. For a global fit in double precision it allocates nothing and uses no other thread.</summary>
     public double At(params ReadOnlySpan<double> coordinates)
@@ -86,16 +103,17 @@ public sealed partial class Interpolant
         Span<double> mapped = coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0
             ? Dimension <= 256 ? stackalloc double[Dimension] : new double[Dimension]
             : throw new InputException($"Give {Dimension} finite coordinate(s), as the data has.", nameof(coordinates));
-        plan.Frame.Apply(coordinates, mapped);
-        return model.At(mapped);
+        Plan.Frame.Apply(coordinates, mapped);
+        return Model.At(mapped);
     }
 
     /// <summary>The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each value column in turn.</summary>
     public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(PointSet targets, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
+        PointSet mapped = Mapped(targets, Op.Identity).Points;
         int parts = Dimension + 1, count = targets.Count;
-        double[] all = model.With(sums).EvaluateWithGradient(Mapped(targets, Op.Identity).Points, ValueCount, new(progress, cancellation));
-        double Slope(int i, int column, int axis) => plan.Frame.Map is { } map
+        double[] all = Gather(parts * count, new(progress, cancellation), (fit, watch) => fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, watch));
+        double Slope(int i, int column, int axis) => Plan.Frame.Map is { } map
             ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
             : all[(column * parts + 1 + axis) * count + i];
         return (
@@ -103,11 +121,24 @@ public sealed partial class Interpolant
             Matrix<double>.Build.Dense(count, ValueCount * Dimension, (i, j) => Slope(i, j / Dimension, j % Dimension)));
     }
 
-    /// <summary>The power function at each target. Its square is the kriging variance, with the kernel as the covariance.</summary>
+    /// <summary>
+    /// The power function at each target: the error's bound for a function of norm 1 in the kernel's native space. It shows
+    /// where the points are sparse, and knows nothing of the values, so it is not an error bar in their units. Where columns
+    /// have different rows or smoothings, it is the largest of theirs.
+    /// </summary>
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
-    public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default) => plan.Size == 0 && plan.Method != FitMethod.Iterative
-        ? system.Get(plan, cancellation).PowerFunction(Mapped(targets, Op.Identity), new(progress, cancellation))
-        : throw new InvalidRequestException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
+    public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        Functionals mapped = Mapped(targets, Op.Identity);
+        var watch = new Watch(progress, cancellation);
+        var largest = new double[targets.Count];
+        for (int i = 0; i < groups.Length; i++)
+        {
+            TensorPrimitives.Max(largest, groups[i].Fit.PowerFunction(mapped, watch.Share(i, groups.Length)), largest);
+        }
+
+        return largest;
+    }
 
     /// <summary>
     /// For each of the rows that were given and each value column, the value less what the fit without that point predicts;
@@ -115,17 +146,9 @@ public sealed partial class Interpolant
     /// </summary>
     public Matrix<double> CrossValidate(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
-        (FitProblem problem, var watch) = (plan.Problem, new Watch(progress, cancellation));
-        int count = problem.Points.Count;
-        if (count == 0 || problem.Rows <= Math.Max(1, PolynomialBasis.Terms(problem.Points, Degree)))
-        {
-            throw new InvalidRequestException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
-        }
-
-        double[] errors = plan.Method is FitMethod.Dense or FitMethod.LeastSquares or FitMethod.Multiscale
-            ? system.Get(plan, cancellation).CrossValidate(problem, watch).LeaveOneOut
-            : new NeighbourModel(problem, plan.Size > 0 ? plan.Size : PartitionModel.DefaultSize(problem)).LeaveOneOut([.. Enumerable.Range(0, count)], watch);
-        return Matrix<double>.Build.Dense(plan.Rows.Targets.Length, ValueCount, (row, column) => plan.Rows.Targets[row] is var point and >= 0 ? errors[column * count + point] : double.NaN);
+        int rows = Plan.Rows.Targets.Length;
+        double[] errors = Gather(rows, new(progress, cancellation), (fit, watch) => fit.CrossValidate(watch));
+        return Matrix<double>.Build.Dense(rows, ValueCount, errors);
     }
 
     /// <summary>
@@ -138,79 +161,90 @@ public sealed partial class Interpolant
     public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) => Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
 
     /// <summary>The dense fit of points that are known to be distinct.</summary>
-    internal static Interpolant Of(IKernel kernel, FitProblem problem, Frame frame, string[] names, CancellationToken cancellation = default) => Solve(
-        new(kernel, problem, frame, new([.. Enumerable.Range(0, problem.Rows)], [.. Enumerable.Repeat(1.0, problem.Rows)], problem.Rows), FitMethod.Dense, 0, problem.Smoothing[0], names, []),
-        keepFactors: false,
-        new(null, cancellation));
+    internal static Interpolant Of(IKernel kernel, FitProblem problem, Frame frame, string[] names, CancellationToken cancellation = default)
+    {
+        var rows = new RowMap([.. Enumerable.Range(0, problem.Rows)], [.. Enumerable.Repeat(1.0, problem.Rows)], problem.Rows);
+        var plan = new FitPlan(kernel, problem, frame, rows, FitMethod.Dense, 0, problem.Smoothing[0], names, []);
+        return Of(SharedFit.Solve(plan, keepFactors: false, new(null, cancellation)));
+    }
 
-    internal Interpolant Warned(string[] warnings) => new(plan, model, Report.Warn(warnings), system);
+    internal Interpolant Warned(string[] warnings) => new([.. groups.Select(group => group with { Fit = group.Fit.Warned(warnings) })], [.. Names]);
+
+    internal SharedFit FitOf(int column) =>
+        Array.Find(groups, group => group.Columns.Contains(column))?.Fit
+        ?? throw new InputOutOfRangeException(nameof(column), column, $"Give a column from 0 to {ValueCount - 1}.");
+
+    private static Interpolant Of(SharedFit fit) => new([new([.. Enumerable.Range(0, fit.Plan.Problem.Columns)], fit)], fit.Plan.Names);
 
     private static Interpolant Fit(PointSet points, double[] values, int columns, IKernel? kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
     {
-        FitPlan plan = FitPlanner.Plan(points, values, columns, kernel ?? new ThinPlate(), degree, smoothing, neighbors, options);
-        Watch watch = new Watch(options.Progress, options.Cancellation).Part(options.AutoEpsilon || options.AutoSmoothing ? 0.5 : 0, 1);
-        try
+        FitPlanner.Validate(points, values, columns, degree, smoothing, neighbors, options);
+        kernel ??= new ThinPlate();
+        int[][] sets = ColumnGroup.Partition(values, columns, eachAlone: options.AutoSmoothing);
+        var watch = new Watch(options.Progress, options.Cancellation);
+        if (sets.Length == 1)
         {
-            Interpolant fit = Solve(plan, options.KeepFactors, watch);
-            watch.Report(1);
-            return fit;
+            return Of(SharedFit.Fit(FitPlanner.Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, watch), options, watch));
         }
-        catch (SolveException failure) when (options.Method == FitMethod.Automatic && plan is { Method: FitMethod.Iterative, Problem.Derivatives: [] })
+
+        var groups = new ColumnGroup[sets.Length];
+        for (int i = 0; i < sets.Length; i++)
         {
-            plan = plan with { Method = FitMethod.PartitionOfUnity, Size = PartitionModel.DefaultSize(plan.Problem), Warnings = [.. plan.Warnings, failure.Message + " A partition of unity was used instead."] };
-            Interpolant fit = Solve(plan, keepFactors: false, watch with { Progress = null });
-            watch.Report(1);
-            return fit;
+            FitOptions own = ColumnGroup.OptionsFor(sets[i], options, points.Dimension);
+            double[] ownValues = ColumnGroup.Take(sets[i], values, points.Count);
+            Watch share = watch.Share(i, sets.Length);
+            try
+            {
+                FitPlan plan = FitPlanner.Plan(points, ownValues, sets[i].Length, kernel, degree, smoothing, neighbors, own, share);
+                groups[i] = new(sets[i], SharedFit.Fit(plan, own, share));
+            }
+            catch (InputException refusal)
+            {
+                throw new InputException($"{refusal.Message} This is in {ColumnGroup.Describe(sets[i], own.Names)}.", refusal);
+            }
         }
+
+        return new(groups, [.. options.Names]);
     }
-
-    private static Interpolant Solve(FitPlan plan, bool keepFactors, Watch watch)
-    {
-        FitProblem problem = plan.Problem;
-        if (plan.Size > 0)
-        {
-            (Model local, FitReport survey) = plan.Method == FitMethod.PartitionOfUnity
-                ? PartitionModel.Fit(problem, plan.Size, watch)
-                : (new NeighbourModel(problem, plan.Size), new CarefulFit(problem, thinness: 0).Survey(plan.Method, $"local fits of {plan.Size} neighbours", plan.Size));
-            return new(plan, local, Complete(survey, plan), new(null));
-        }
-
-        (GlobalSystem factors, Model model, FitReport report) = GlobalSystem.Fit(problem, plan.Method, watch);
-        if (!keepFactors)
-        {
-            factors.Dispose();
-        }
-
-        plan = plan with { Problem = problem with { Precision = model is Expansion<Real128> ? Precision.DoubleDouble : problem.Precision } };
-        return new(plan, model, Complete(report, plan), new(keepFactors ? factors : null));
-    }
-
-    private static FitReport Complete(FitReport report, FitPlan plan) =>
-        report with { PointCount = plan.Problem.Points.Count, SkippedRows = plan.Rows.Targets.Count(target => target < 0), Warnings = [.. plan.Warnings, .. report.Warnings] };
 
     private Interpolant Refit(double[] values, int columns, CancellationToken cancellation)
     {
-        FitProblem before = plan.Problem;
-        int count = before.Points.Count, extra = before.Rows - count;
-        if (columns < 1 || values.Length != (long)plan.Rows.Targets.Length * columns || (extra > 0 && columns != ValueCount))
+        int rows = Plan.Rows.Targets.Length;
+        bool hasDerivatives = Plan.Problem.Derivatives.Length > 0;
+        if (columns < 1 || values.Length != (long)rows * columns || (hasDerivatives && columns != ValueCount))
         {
-            throw new InputException($"Give a value for each of the {plan.Rows.Targets.Length} rows of the first fit{(extra > 0 ? ", in as many columns" : "")}.", nameof(values));
+            throw new InputException($"Give a value for each of the {rows} rows of the first fit{(hasDerivatives ? ", in as many columns" : "")}.", nameof(values));
         }
 
-        double[] merged = plan.Rows.Merge(values, columns, extra, before.Wording);
-        for (int column = 0; column < columns && extra > 0; column++)
+        if (groups.Length == 1 || columns != ValueCount)
         {
-            Array.Copy(before.Values, column * before.Rows + count, merged, column * before.Rows + count, extra);
+            return Of(groups[0].Fit.Refit(values, columns, cancellation));
         }
 
-        FitPlan next = plan with { Problem = before with { Values = merged, Columns = columns }, Names = columns == ValueCount ? plan.Names : [] };
-        if (plan.Size > 0)
+        ColumnGroup Refitted(ColumnGroup group) =>
+            group with { Fit = group.Fit.Refit(ColumnGroup.Take(group.Columns, values, rows), group.Columns.Length, cancellation) };
+        return new(Array.ConvertAll(groups, Refitted), [.. Names]);
+    }
+
+    /// <summary>Puts what each group computes, <paramref name="length"/> numbers for each of its columns, in the order of the columns.</summary>
+    private double[] Gather(int length, Watch watch, Func<SharedFit, Watch, double[]> compute)
+    {
+        if (groups.Length == 1)
         {
-            return Solve(next, keepFactors: false, new(null, cancellation));
+            return compute(groups[0].Fit, watch);
         }
 
-        (Model? refitted, FitReport report) = system.Get(plan, cancellation).Solve(next.Problem, new(null, cancellation));
-        return new(next, refitted ?? throw new InputException("The weights overflow for these values. Scale them down.", nameof(values)), Complete(report, next), system);
+        var all = new double[length * ValueCount];
+        for (int i = 0; i < groups.Length; i++)
+        {
+            double[] own = compute(groups[i].Fit, watch.Share(i, groups.Length));
+            foreach ((int place, int column) in groups[i].Columns.Index())
+            {
+                Array.Copy(own, place * length, all, column * length, length);
+            }
+        }
+
+        return all;
     }
 
     private Functionals Mapped(PointSet targets, Op op)
@@ -218,7 +252,7 @@ public sealed partial class Interpolant
         ArgumentNullException.ThrowIfNull(targets);
         targets.RequireDimension(Dimension, nameof(targets), "data points");
         op.RequireDimension(Dimension);
-        return plan.Frame.Apply(targets, op);
+        return Plan.Frame.Apply(targets, op);
     }
 
     private void RequireOneColumn()
@@ -226,20 +260,6 @@ public sealed partial class Interpolant
         if (ValueCount != 1)
         {
             throw new InvalidRequestException($"The fit has {ValueCount} value columns. Use EvaluateAll.");
-        }
-    }
-
-    /// <summary>Factors that are computed again when they are first needed, if they were not kept.</summary>
-    private sealed class SharedSystem(GlobalSystem? factors)
-    {
-        private readonly Lock gate = new();
-
-        public GlobalSystem Get(FitPlan plan, CancellationToken cancellation)
-        {
-            lock (gate)
-            {
-                return factors ??= GlobalSystem.Factor(plan.Problem, plan.Method, new(null, cancellation));
-            }
         }
     }
 }

@@ -47,13 +47,15 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     public override (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch)
     {
         double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(watch), weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
-        int count = problem.Points.Count, rows = problem.Rows;
+        int rows = problem.Rows;
 
         // Generalised cross-validation puts the mean of the diagonal in the place of each entry.
-        double[] scales = problem.Smoothing.Max() > 0 ? problem.Smoothing : [.. Enumerable.Repeat(1.0, count)];
-        double mean = Enumerable.Range(0, count).Average(i => scales[i] * diagonal[i]);
-        double[] Each(Func<double, int, double> error) => [.. Enumerable.Range(0, count * problem.Columns).Select(k => error(weights[k / count * rows + k % count], k % count))];
-        return (Each((weight, i) => weight / diagonal[i]), Each((weight, i) => scales[i] * weight / mean));
+        double[] smoothing = problem.RowSmoothing();
+        double[] scales = smoothing.Max() > 0 ? smoothing : [.. Enumerable.Repeat(1.0, rows)];
+        double mean = Enumerable.Range(0, rows).Average(i => scales[i] * diagonal[i]);
+        double[] leaveOneOut = [.. weights.Select((weight, k) => weight / diagonal[k % rows])];
+        double[] generalised = [.. weights.Select((weight, k) => scales[k % rows] * weight / mean)];
+        return (leaveOneOut, generalised);
     }
 
     /// <summary>P^2 = Sign phi(0) - b' K^-1 b, for the column b of a target's kernel and polynomial values.</summary>
@@ -99,8 +101,8 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
             return null;
         }
 
-        int rows = problem.Rows;
-        return new(model, [.. errors.Select((error, i) => (i % rows < problem.Points.Count ? error - weights[i] * problem.Smoothing[i % rows] : error).Uniform)]);
+        double[] smoothing = problem.RowSmoothing();
+        return new(model, [.. errors.Select((error, i) => (error - weights[i] * smoothing[i % smoothing.Length]).Uniform)]);
     }
 
     private (T[] Weights, T[] Coefficients) Weights(double[] values, int columns)
@@ -130,9 +132,9 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
             }
         }
 
-        for (int i = 0; i < problem.Points.Count; i++)
+        foreach ((int i, double smoothing) in problem.RowSmoothing().Index())
         {
-            matrix[i, i] += problem.Smoothing[i];
+            matrix[i, i] += smoothing;
         }
     }
 }

@@ -15,16 +15,18 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
     private const double HighestCondition = 1e13;
 
     private readonly (FitProblem Problem, int Counted)[] blocks = stencilSize > 0 ? []
-        : problem.Rows <= MostAtOnce || problem.Derivatives.Length > 0 ? [(problem, problem.Points.Count)]
+        : problem.Rows <= MostAtOnce || problem.Derivatives.Length > 0 ? [(problem, problem.Rows)]
         : [.. problem.Sample(Blocks).Select(middle =>
             (problem.Subset([.. problem.Tree.Value.NewSearch().Nearest(problem.Points[middle], BlockSize).ToArray().Select(place => problem.Tree.Value.Order[place])]), BlockSize / 2))];
+
+    private readonly FitProblem sites = problem.Sites();
 
     /// <summary>The best kernel, and the factor of the problem's smoothing.</summary>
     public (IKernel Kernel, double Smoothing) Choose(IKernel kernel, bool shape, bool smoothing, bool mustSmooth)
     {
         KernelShape? family = !shape ? null : KernelShape.Of(kernel)
             ?? throw new InputException($"The kernel {problem.Kernel} has no shape parameter to choose. Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric.");
-        (double spacing, double diameter, double factor) = (problem.Spacing, problem.Points.Diameter, smoothing ? 0 : 1);
+        (double spacing, double diameter, double factor) = (sites.Spacing, sites.Points.Diameter, smoothing ? 0 : 1);
         int rounds = shape && smoothing ? 3 : 1;
         kernel = family?.WithWidth(4 * spacing) ?? kernel;
         for (int round = 0; round < rounds; round++)
@@ -32,7 +34,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
             if (smoothing)
             {
                 var code = KernelCode.Of(kernel);
-                double typical = problem.Smoothing.Average(), lowest = 1e-5 * Variance(code, spacing) / typical;
+                double typical = problem.RowSmoothing().Average(), lowest = 1e-5 * Variance(code, spacing) / typical;
                 factor = Minimise(lowest, Math.Max(1e3 * lowest, 1e3 * Variance(code, diameter / 4) / typical), trial => Error(code, trial, generalised: true));
                 factor = !mustSmooth && Error(code, 0, generalised: true) <= Error(code, factor, generalised: true) ? 0 : factor;
             }
@@ -51,7 +53,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
     /// <summary>The root mean square of the errors, each as a share of its column's range. Infinite where they cannot be trusted.</summary>
     public double Error(KernelCode kernel, double smoothing, bool generalised)
     {
-        FitProblem Trial(FitProblem part) => part with { Kernel = kernel, Smoothing = Array.ConvertAll(part.Smoothing, each => each * smoothing), Precision = Precision.Standard };
+        FitProblem Trial(FitProblem part) => part.SmoothedBy(smoothing) with { Kernel = kernel, Precision = Precision.Standard };
         double[] ranges = [.. Enumerable.Range(0, problem.Columns).Select(problem.Range)];
         IEnumerable<double> Relative(double[] errors, int counted) =>
             errors.Chunk(errors.Length / ranges.Length).SelectMany((column, j) => column.Take(counted).Select(error => error / ranges[j]));
@@ -93,7 +95,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
     private double Variance(KernelCode kernel, double step)
     {
         Func<Real128, Real128> phi = kernel.Function<Real128>();
-        int order = Math.Max(1, Definiteness.Of(kernel, problem.Points.Diameter).Degree + 1);
+        int order = Math.Max(1, Definiteness.Of(kernel, sites.Points.Diameter).Degree + 1);
         return Math.Max(1e-300, Math.Abs(Enumerable.Range(-order, 2 * order + 1)
             .Aggregate((Real128)0, (sum, j) => sum + phi((Real128)(j * step) * (j * step)) * (MathNet.Numerics.SpecialFunctions.Binomial(2 * order, order + j) * (j % 2 == 0 ? 1 : -1))).Uniform));
     }

@@ -7,6 +7,10 @@ internal sealed record Wording
 
     public string Smoothing { get; init; } = "smoothing";
 
+    public string AutoSmoothing { get; init; } = "AutoSmoothing";
+
+    public string Degree { get; init; } = "the degree";
+
     public string MeanOfDuplicates { get; init; } = "Duplicates.Mean";
 
     public string AutoScale { get; init; } = "Anisotropy.Auto";

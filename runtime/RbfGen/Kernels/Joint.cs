@@ -27,7 +27,8 @@ public readonly struct Joint
     public static Joint Find(double crossing, double degree, Func<double, bool> isInside)
     {
         double nominal = crossing > 0 ? Math.Pow(crossing, 1 / degree) : 0;
-        if (!(nominal >= Distances.Smallest && nominal <= Distances.Largest))
+        bool isInRange = nominal >= Distances.Smallest && nominal <= Distances.Largest;
+        if (!isInRange || FirstOutside(nominal, isInside) is not { } outside)
         {
             if (isInside(1))
             {
@@ -37,7 +38,6 @@ public readonly struct Joint
             return isInside(0) ? new(Distances.Smallest, Distances.Smallest * Distances.Smallest) : default;
         }
 
-        double outside = FirstOutside(nominal, isInside);
         double square = outside * outside;
         while (Math.Sqrt(Math.BitDecrement(square)) >= outside)
         {
@@ -62,8 +62,11 @@ public readonly struct Joint
     /// <summary>The support radius of a kernel, from those of the functions that hold inside and outside this joint.</summary>
     public double Support(double inside, double outside) => outside > radius ? outside : Math.Min(inside, radius);
 
-    /// <summary>Brackets the change, then bisects. Positive doubles are in the order of their bits.</summary>
-    private static double FirstOutside(double nominal, Func<double, bool> isInside)
+    /// <summary>
+    /// Brackets the change, then bisects. Positive doubles are in the order of their bits. Null if there is no change, as in
+    /// E r &lt;= E for E = 0.
+    /// </summary>
+    private static double? FirstOutside(double nominal, Func<double, bool> isInside)
     {
         bool IsInside(long bits) => isInside(BitConverter.Int64BitsToDouble(bits));
         long centre = BitConverter.DoubleToInt64Bits(nominal);
@@ -73,7 +76,7 @@ public readonly struct Joint
             reach *= 2;
             if (reach > WidestSearch)
             {
-                return nominal;
+                return null;
             }
         }
 

@@ -135,6 +135,6 @@ public sealed class Factorization
         double[] solution = MemoryMarshal.Cast<Real64, double>(x.ToArray()).ToArray();
         return Numbers.FirstNotFinite(solution) < 0
             ? Matrix<double>.Build.Dense(x.All.Rows, b.ColumnCount, solution)
-            : throw new ArithmeticException("The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank.");
+            : throw InputException.Overflow("The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank.");
     }
 }

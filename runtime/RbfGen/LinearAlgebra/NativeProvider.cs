@@ -5,8 +5,9 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Hands large factorisations and products to MathNet's provider, if the user has turned on a native one, it wins a short
-/// race against the managed code, and there is memory for the copy that its interface needs.
+/// Hands large factorisations and products to MathNet's provider, if that is a native one, it wins a short race against
+/// the managed code, and there is memory for the copy that its interface needs. MathNet picks a native provider by itself
+/// in a program that references one, unless told otherwise.
 /// </summary>
 internal static unsafe class NativeProvider
 {

@@ -123,7 +123,11 @@ public sealed partial class Op
         bool differentiates = outer.Derivatives.Any(derivative => derivative.Order + derivative.Subject.Rates > 0);
         if (inner.Nonlinear.Length > 0 || (differentiates && Array.Exists(inner.Terms, term => term.Variable is not null)))
         {
-            throw new InputException("The inner operator has variable coefficients or is not linear, so its derivatives are not known. Expand the product by hand.", nameof(inner));
+            throw new InputException(
+                "The inner operator has variable coefficients or is not linear, so its derivatives are not known. If a coefficient k is smooth, "
+                    + "give the product rule's terms, with k's derivative as a coefficient. Where k jumps, as between materials, that is wrong: "
+                    + "it loses the continuity of the flux, and no collocation method can state the equation.",
+                nameof(inner));
         }
 
         Op composed = outer.Rewrite(second => inner.Terms.SelectMany(first =>

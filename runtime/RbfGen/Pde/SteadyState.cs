@@ -13,7 +13,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
     {
         var system = new DiscreteSystem<T>(space);
         using var newton = new Newton<T>(system, options);
-        T[] x = newton.Solve(system.IsLinear ? [] : system.Start(), 0, null);
+        T[] x = system.IsLinear ? newton.Solve([], 0, null) : FirstGuess.Solve(system, newton);
         SolveReport plain = newton.Report(method);
         newton.Dispose();
 

@@ -53,8 +53,28 @@ internal static class Memory
 {
     private const double AlwaysAvailable = 64e6;
 
-    /// <summary>The machine's memory, or the container's limit.</summary>
-    public static double Available => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <summary>In a container, .NET limits its heap to this share by default. Native memory is outside that limit.</summary>
+    private const double HeapShare = 0.75;
+
+    /// <summary>The machine's memory, the container's limit, or a heap limit that the user has set.</summary>
+    public static double Available
+    {
+        get
+        {
+            GCMemoryInfo info = GC.GetGCMemoryInfo();
+            return Capacity(info.TotalAvailableMemoryBytes, info.HighMemoryLoadThresholdBytes);
+        }
+    }
+
+    /// <summary>
+    /// .NET does not tell the container's limit, but its mark of a high load is from 90% to 97% of that. The mark shows whether the
+    /// heap's limit is the default share.
+    /// </summary>
+    public static double Capacity(double heapLimit, double highLoad)
+    {
+        double container = heapLimit / HeapShare;
+        return highLoad / container is > 0.899 and < 0.971 ? container : heapLimit;
+    }
 
     public static bool Fits(double bytes) => bytes < AlwaysAvailable || bytes < 0.85 * Available;
 

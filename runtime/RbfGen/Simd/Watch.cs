@@ -11,6 +11,9 @@ internal readonly record struct Watch(IProgress<double>? Progress, CancellationT
 
     public Watch Part(double from, double to) => this with { From = From + from * (To - From), To = From + to * (To - From) };
 
+    /// <summary>One of <paramref name="count"/> equal parts.</summary>
+    public Watch Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
+
     /// <summary>For a library's routine that cannot be stopped, and touches only managed memory: once cancelled, it is left to end unheard.</summary>
     public T Detached<T>(Func<T> work) => Cancellation.CanBeCanceled ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult() : work();
 

@@ -62,7 +62,7 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         PosedProblem rest = problem with
         {
             Equations = [problem.Equations[0] with { Data = null }],
-            Parts = [.. problem.Parts.Select(part => part with { Conditions = Array.ConvertAll(part.Conditions, Rest) })],
+            Parts = [.. problem.Parts.Select(part => part.WithConditions(Rest))],
         };
         RequireLevel(rest);
         Solution part = harmonic.For(rest).Solve(rest, options);

@@ -7,6 +7,9 @@ internal static class Feasibility
 {
     private const int Samples = 4000, NodeBytes = 300;
 
+    /// <summary>The two sides of a wall are parallel to within 12 degrees. Others meet in an edge, and are thin there at any spacing.</summary>
+    private static readonly double Parallel = Math.Cos(double.DegreesToRadians(12));
+
     /// <summary>The number of nodes, roughly, from a sample of the box and a coarse boundary. Too many are refused.</summary>
     public static double CountNodes(Domain domain, Spacing spacing, CancellationToken cancellation, bool refuses = true)
     {
@@ -32,7 +35,7 @@ internal static class Feasibility
 
     /// <summary>
     /// Refuses a spacing at which the two sides of much of the domain could not both have nodes, and warns of walls with no
-    /// room for inner nodes. Every sharp tip is thin, so a small share of the boundary does not count.
+    /// room for inner nodes. A small share of the boundary does not count.
     /// </summary>
     public static IEnumerable<string> CheckWalls(Domain domain, Boundary boundary, Spacing spacing)
     {
@@ -58,7 +61,7 @@ internal static class Feasibility
         return Share(0.5) > 0.25 ? throw new InputException(Describe(0.5)) : Share(1) > 0.05 ? [Describe(1)] : [];
     }
 
-    /// <summary>How far the domain reaches behind a boundary point, up to one spacing.</summary>
+    /// <summary>The thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.</summary>
     private static double Thickness(Domain domain, BoundaryPoint point, double spacing)
     {
         bool Inside(double depth) => domain.Region.Contains([.. point.X.Zip(point.Normal, (x, normal) => x - depth * normal)]);
@@ -68,6 +71,14 @@ internal static class Feasibility
             (inside, outside) = Inside(0.5 * (inside + outside)) ? (0.5 * (inside + outside), outside) : (inside, 0.5 * (inside + outside));
         }
 
-        return outside;
+        return double.IsFinite(outside) && MeetsParallelFace(domain, point, outside) ? outside : double.PositiveInfinity;
+    }
+
+    /// <summary>Across the far face, the distance from the domain grows at the cosine of the angle between the faces.</summary>
+    private static bool MeetsParallelFace(Domain domain, BoundaryPoint point, double depth)
+    {
+        double step = 0.01 * depth;
+        double DistanceAt(double along) => domain.Region.Distance([.. point.X.Zip(point.Normal, (x, normal) => x - along * normal)]);
+        return step < 100 * domain.Tolerance || DistanceAt(depth + step) - DistanceAt(depth - step) > 2 * step * Parallel;
     }
 }

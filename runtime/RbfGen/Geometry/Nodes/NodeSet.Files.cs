@@ -82,7 +82,7 @@ public sealed partial class NodeSet
         if (!inPieces && !path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
         {
             IEnumerable<(string, double[])> Columns(string prefix, PointSet set) => AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
-            AtomicFile.WriteText(path, writer => Export.Csv(writer, [.. Columns("", Points), .. Columns("n", Normals), .. fields], ("label", node => string.Join('|', NamesOf(node)))));
+            AtomicFile.WriteText(path, writer => Export.Csv(writer, [.. Columns("", Points), .. Columns("n", Normals), .. fields], [("label", node => string.Join('|', NamesOf(node)))]));
             return;
         }
 

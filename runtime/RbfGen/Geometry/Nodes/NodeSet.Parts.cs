@@ -40,6 +40,11 @@ public sealed partial class NodeSet
         };
     }
 
+    /// <summary>The nodes within about three spacings of one, nearest first.</summary>
+    internal IEnumerable<int> Around(int node) => Tree
+        .Indices(Tree.NewSearch().Nearest(Points[node], Math.Min(Count, 8 << Dimension)))
+        .OrderBy(other => Points.SquaredDistance(node, Points, other));
+
     /// <summary>Some of the nodes, with other faces. Those that have any must come first.</summary>
     internal NodeSet Subset(int[] chosen, Func<int, NodeSide[]> sidesOf) =>
         new(Points.Subset(chosen), [.. chosen.Select(sidesOf).TakeWhile(each => each.Length > 0)], Array.ConvertAll(chosen, node => spacings[node]), null, spacing, false, []) { IsSubset = true };

@@ -103,7 +103,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     private double[] Product(double[] x, double share, double absolute, CancellationToken cancellation)
     {
         var y = new double[x.Length];
-        TensorPrimitives.Multiply<double>(shape.Smoothing, x.AsSpan(0, shape.Smoothing.Length), y.AsSpan(0, shape.Smoothing.Length));
+        TensorPrimitives.Multiply<double>(shape.RowSmoothing(), x, y);
         foreach ((Range rows, Range columns, SumPlan plan) in blocks)
         {
             double[] part = Numbers.FirstNotFinite(x) < 0 ? plan.Sum(x[columns], share, absolute, new(null, cancellation)) : throw SchwarzLevels.Unfit(shape, "its weights overflow");
@@ -117,6 +117,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     private void Verify(double[] values, double[] weights, double[] coefficients, double[] residual, CancellationToken cancellation)
     {
         var random = new Random(1);
+        double[] smoothing = shape.RowSmoothing();
         foreach ((Functionals group, Range rows) in shape.Blocks)
         {
             int start = rows.Start.Value;
@@ -126,7 +127,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
             basis.AddTo(group.Subset(sample), Numbers.FromDoubles<Real64>(coefficients), 1, fitted, cancellation);
             foreach ((int i, int row) in sample.Select(place => start + place).Index())
             {
-                residual[row] = values[row] - fitted[i].Uniform - (row < shape.Smoothing.Length ? shape.Smoothing[row] * weights[row] : 0);
+                residual[row] = values[row] - fitted[i].Uniform - smoothing[row] * weights[row];
             }
         }
     }

@@ -19,6 +19,7 @@ public sealed partial class Isosurface
             throw new InputException("Give a fit of one column of values in 3-D, a finite level, and a margin that is not negative.");
         }
 
+        RequireSpacing(spacing, points, margin, "The spacing");
         (double[] values, int[,] nearest, double reach) = (fit.Plan.Problem.Values, new KdTree(points).Nearest(points, 4, cancellation), margin * points.Diameter);
         (int From, int To)[] crossings = [.. Enumerable.Range(0, nearest.Length).Select(k => (From: k / nearest.GetLength(1), To: nearest[k / nearest.GetLength(1), k % nearest.GetLength(1)]))
             .Where(pair => values[pair.From] < level != values[pair.To] < level)];
@@ -33,6 +34,18 @@ public sealed partial class Isosurface
             seeds,
             progress,
             cancellation);
+    }
+
+    /// <summary>Refuses a cell size that the box round some points cannot be divided into.</summary>
+    internal static void RequireSpacing(double? spacing, PointSet points, double margin, string name)
+    {
+        double[] sides = [.. Enumerable.Range(0, points.Dimension).Select(axis => points.Extent(axis) + 2 * margin * points.Diameter)];
+        double finest = sides.Max() / Lattice.MostCells;
+        double coarsest = sides.Min() / 2;
+        if (finest < coarsest && (spacing < finest || spacing > 2 * coarsest))
+        {
+            throw new InputException(FormattableString.Invariant($"{name} is {spacing:G3}. For data of this size, give one between {finest:G2} and {coarsest:G2}."));
+        }
     }
 
     /// <summary>

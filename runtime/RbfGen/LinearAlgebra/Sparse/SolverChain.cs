@@ -36,6 +36,9 @@ internal sealed class SolverChain : IScaledSolver
     /// <summary>The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or many solves follow.</summary>
     private const double Cheap = 3e9, Affordable = 4e11;
 
+    /// <summary>The share of the right-hand side below which a residual cannot be computed.</summary>
+    private const double FinestGoal = 1e-15;
+
     private readonly SparseRows matrix;
     private readonly Placing placing;
     private readonly Watch watch;
@@ -59,6 +62,9 @@ internal sealed class SolverChain : IScaledSolver
         untried = new(first.Concat(fallbacks).DistinctBy(each => each.ToString()));
         Advance();
     }
+
+    /// <summary>A residual to aim for, where it is below the solver's tolerance. To miss it is no failure.</summary>
+    public double Goal { get; init; } = 1;
 
     public string Name => solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
 
@@ -99,7 +105,7 @@ internal sealed class SolverChain : IScaledSolver
             (iterations, double residual) = solver.Iteration(new(matrix.Multiply, Precondition, isDirect ? Floor() : solver.Tolerance, most, watch.Cancellation))(b, x);
             if (residual <= (isDirect ? 1e-6 : Math.Max(solver.Tolerance, 10 * Floor())) || size == 0)
             {
-                return x;
+                return isDirect || size == 0 ? x : Refined(b, x, most);
             }
 
             stalled.Add($"{solver}");
@@ -110,6 +116,34 @@ internal sealed class SolverChain : IScaledSolver
     }
 
     public void Dispose() => preconditioner?.Dispose();
+
+    /// <summary>One step of iterative refinement: solves A d = b - A x, as far as the goal needs.</summary>
+    private double[] Refined(double[] b, double[] x, int most)
+    {
+        double goal = Math.Max(Goal, FinestGoal);
+        if (goal >= solver.Tolerance)
+        {
+            return x;
+        }
+
+        double[] residual = matrix.Times(x);
+        TensorPrimitives.Subtract<double>(b, residual, residual);
+        double reduction = goal * TensorPrimitives.Norm<double>(b) / TensorPrimitives.Norm<double>(residual);
+        if (!(reduction < 1))
+        {
+            return x;
+        }
+
+        var correction = new double[x.Length];
+        (int more, double left) = solver.Iteration(new(matrix.Multiply, Precondition, reduction, most, watch.Cancellation))(residual, correction);
+        iterations += more;
+        if (left < 1)
+        {
+            TensorPrimitives.Add<double>(x, correction, x);
+        }
+
+        return x;
+    }
 
     private void Precondition(double[] b, double[] x)
     {

@@ -23,7 +23,8 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     /// <param name="choice">The solver to try first.</param>
     /// <param name="solvesOften">Whether many right-hand sides will follow.</param>
     /// <param name="watch">Progress and cancellation.</param>
-    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch)
+    /// <param name="goal">A residual to aim for, where it is below the solver's tolerance.</param>
+    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch, double goal = 1)
     {
         (PointSet points, int[] sites, int[] fields) = placing;
         (this.watch, Size, scales) = (watch, matrix.RowCount, matrix.RowSizes());
@@ -63,7 +64,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
         (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
         var reduced = new Placing(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])) { Numbers = numbers };
-        chain = IsSingular || !halo.Team.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, watch) ?? new SolverChain(inner, reduced, choice, solvesOften, watch);
+        chain = IsSingular || !halo.Team.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, watch) ?? new SolverChain(inner, reduced, choice, solvesOften, watch) { Goal = goal };
     }
 
     public string Name => chain?.Name ?? "a diagonal system";

@@ -127,7 +127,10 @@ internal sealed class DiscreteSystem<T>
     public double[] Values(T[] x) => Space.Problem.Fields.Length == 1 ? Space.Values(x, 0) : [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
 
     /// <summary>The unknowns of the first state, or of its rate.</summary>
-    public T[] Start(int rates = 0) => [.. Space.Interpolate((field, points) => Space.Problem.Start(field, rates, points.At(new(Time)))), .. new T[Space.Layout.Floating.Length]];
+    public T[] Start(int rates = 0) => StateOf((field, points) => Space.Problem.Start(field, rates, points.At(new(Time))));
+
+    /// <summary>The unknowns of fields that take given values.</summary>
+    public T[] StateOf(Func<int, PointSet, double[]> values) => [.. Space.Interpolate(values), .. new T[Space.Layout.Floating.Length]];
 
     /// <summary>F of the initial formulas, in the rows with time; null if there are none.</summary>
     public T[]? StartForce()

@@ -94,6 +94,19 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         throw Failure(Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"), residual);
     }
 
+    /// <summary>The size of the first step from x, in a steady problem.</summary>
+    public double FirstStep(T[] x)
+    {
+        T[] residual = Residual(x, 0, null);
+        if (!system.IsFinite(residual))
+        {
+            return double.PositiveInfinity;
+        }
+
+        Factor(x, 0, again: true);
+        return Size(Inverse(residual));
+    }
+
     /// <summary>The solution of the system that was last factored.</summary>
     public T[] Inverse(T[] b)
     {

@@ -23,6 +23,14 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
     /// <summary>The rows of the equation, and the unknowns of the particular solution.</summary>
     private int Inner => trial.Particular?.Centres.Count ?? 0;
 
+    /// <summary>For each row of a condition, the reciprocal of its size on a function that varies over a quarter of the domain.</summary>
+    public static double[] RowScales(RowBlock block, NodeSet nodes)
+    {
+        double slope = 4 / nodes.Points.Diameter;
+        double Size(Point p) => Math.Sqrt(block.Statement.Op.Terms.Sum(term => Math.Pow(term.At(p) * Math.Pow(slope, term.Derivative.Order), 2)));
+        return block.Points.At(new(0)).Map(p => 1 / (1e-300 + Size(p)));
+    }
+
     public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new TrialPiece(trial, rows, cancellation))];
 
     public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Fit(this, Assembled(summands), watch);
@@ -57,9 +65,7 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
         return matrix;
     }
 
-    /// <summary>For each condition's rows, the reciprocal of its size on a function that varies over a quarter of the domain.</summary>
-    private Real64[] RowScales() => [.. Layout.Blocks.Where(block => block.IsCondition).SelectMany(block => block.Points.At(new(0))
-        .Select(p => (Real64)(1 / (1e-300 + Math.Sqrt(block.Statement.Op.Terms.Sum(term => Math.Pow(term.At(p) * Math.Pow(4 / Problem.Nodes.Points.Diameter, term.Derivative.Order), 2)))))))];
+    private Real64[] RowScales() => Numbers.FromDoubles<Real64>([.. Layout.Blocks.Where(block => block.IsCondition).SelectMany(block => RowScales(block, Problem.Nodes))]);
 
     private sealed class TrialPiece(FundamentalTrial trial, Functionals rows, CancellationToken cancellation) : Piece<Real64>
     {

@@ -28,7 +28,7 @@ internal sealed record FundamentalTrial((KernelCode Kernel, PointSet Centres)? P
             int[] used = [.. order.Where(j => j >= start && j < next && x[j] != 0)];
             return (group.Kernel, group.Centres.Subset(used.Select(j => j - start)), Array.ConvertAll(used, j => x[j]));
         });
-        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[next..]);
+        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[next..]) { HasParticular = Particular is not null };
     }
 }
 
@@ -38,6 +38,19 @@ internal sealed unsafe class FundamentalField((KernelCode Kernel, PointSet Centr
     public const string Kind = "fundamental";
 
     public (PointSet Places, double[] Strengths) Sources => (parts[0].Centres, [.. parts[0].Weights]);
+
+    /// <summary>The number of functions that it uses.</summary>
+    public int Count => Parts.Sum(part => part.Weights.Length) + coefficients.Count(coefficient => coefficient != 0);
+
+    /// <summary>Whether its last part is a particular solution. A saved field does not keep this.</summary>
+    public bool HasParticular { get; init; }
+
+    private (KernelCode Kernel, PointSet Centres, double[] Weights)[] Parts => parts;
+
+    public FundamentalField? Particular() => HasParticular ? new(parts[^1..], harmonics, new double[coefficients.Length]) : null;
+
+    public FundamentalField WithParticularOf(FundamentalField other) =>
+        other.HasParticular ? new([.. parts, other.Parts[^1]], harmonics, coefficients) { HasParticular = true } : this;
 
     public static FundamentalField Read(ModelFile file, string prefix, int dimension, Func<KernelDeclaration, IKernel?> supply)
     {

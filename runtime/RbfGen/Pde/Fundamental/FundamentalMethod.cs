@@ -3,7 +3,7 @@ namespace RbfGen;
 /// <summary>The choices of <see cref="Method.FundamentalSolutions"/>.</summary>
 public sealed record FundamentalOptions
 {
-    /// <summary>The sources on offer, which must lie outside. By default, layers that are ever sparser and farther from the boundary.</summary>
+    /// <summary>The sources on offer, which must lie outside. By default, layers that are ever sparser and farther from the boundary, and nearer where the data needs that.</summary>
     public PointSet? Sources { get; init; }
 
     /// <summary>The degree of the harmonic polynomials on offer, or -1 for none; by default 12 in 2-D and 8 in 3-D. Helmholtz equations have none.</summary>
@@ -47,19 +47,59 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
             "The method of fundamental solutions needs one steady, linear equation with constant coefficients in 2-D or 3-D, and its conditions on every part: "
             + "Laplace's, a Helmholtz equation, or the biharmonic one. Use Method.RbfFd or Kansa.");
         RequireLevel(problem);
-        (Equation equation, double k, PointSet sources) = (known.Kind, known.WaveNumber, Outside(nodes, choices.Sources ?? Layers(nodes)));
-        IKernel[] kernels = equation == Equation.Biharmonic ? [known.Fundamental, new LaplaceFundamental(d)] : [known.Fundamental];
+        (Equation equation, double k, PointSet sources) = (known.Kind, known.WaveNumber, Outside(nodes, choices.Sources ?? SourceLayers.ForNodes(nodes)));
         double[] source = problem.Equations[0].Tabulate(nodes.Points.At(new(0)));
         bool isLoaded = Vectors.Largest(source) > 0 && (nodes.Count > nodes.BoundaryCount ? true : throw new InputException("The source term needs nodes inside the domain. Fill it with nodes."));
         RowBlock[] blocks = [
             .. isLoaded ? [new RowBlock(problem.Equations[0], null, [.. Enumerable.Range(0, nodes.Count)], nodes.Points, 0, 0)] : Array.Empty<RowBlock>(),
             .. problem.Parts.Where(part => part.Nodes.Length > 0).SelectMany(part => part.Conditions.Select(condition => new RowBlock(condition, part, part.Nodes, part.Points, 0, 0)))];
-        var trial = new FundamentalTrial(
-            isLoaded ? (KernelCode.Of(Particular(equation, d, Shape(nodes, source, options.Cancellation), k)), nodes.Points) : null,
-            Array.ConvertAll(kernels, kernel => (KernelCode.Of(kernel), sources)),
-            HarmonicBasis.Round(nodes.Points, choices.Centre, k > 0 ? -1 : choices.HarmonicDegree ?? (d == 2 ? 12 : 8)));
+        FundamentalTrial trial = Trial(known, nodes, sources) with
+        {
+            Particular = isLoaded ? (KernelCode.Of(Particular(equation, d, Shape(nodes, source, options.Cancellation), k)), nodes.Points) : null,
+        };
         Memory.Require(24.0 * blocks.Sum(block => block.Count) * trial.Count, $"The method of fundamental solutions on {nodes.Count} nodes", "Use fewer nodes or sources.");
-        return (Discretisation<T>)(object)new FundamentalCollocation(new(problem, blocks), trial, choices, hasMaximumPrinciple: equation is Equation.Poisson or Equation.ModifiedHelmholtz, options.Cancellation);
+        return (Discretisation<T>)(object)new FundamentalCollocation(new(problem, blocks), trial, choices, HasMaximumPrinciple(known), options.Cancellation);
+    }
+
+    /// <summary>Fits the conditions at the nodes. In the plane it then goes on with finer samples of the boundary, if those show an error.</summary>
+    internal override Solution Solve(PosedProblem problem, SolveOptions options)
+    {
+        Solution first = base.Solve(problem, options);
+        if (choices is not { Sources: null, Greedy: true, Minimax: false } || problem.Nodes is not { Dimension: 2, Domain: not null })
+        {
+            return first;
+        }
+
+        KnownEquation known = KnownEquation.Of(problem)!;
+        var refinement = new BoundaryRefinement(problem, sources => Trial(known, problem.Nodes, sources), choices, options.Cancellation);
+        if (refinement.Improve((FundamentalField)first.Model) is not var (field, condition))
+        {
+            return first;
+        }
+
+        return new(problem.Nodes, problem.Fields, [field], [0], 0, solution =>
+        {
+            var inspection = new Inspection(problem, solution);
+            SolveReport report = first.Report with
+            {
+                Unknowns = field.Count,
+                ConditionEstimate = condition,
+                Residual = inspection.AtNodes(),
+                ErrorBound = HasMaximumPrinciple(known) ? inspection.MaximumPrinciple() : null,
+                Warnings = [],
+            };
+            return inspection.Complete(report, Real64.Bits);
+        });
+    }
+
+    private static bool HasMaximumPrinciple(KnownEquation known) => known.Kind is Equation.Poisson or Equation.ModifiedHelmholtz;
+
+    /// <summary>The functions that solve the equation without its source term.</summary>
+    private FundamentalTrial Trial(KnownEquation known, NodeSet nodes, PointSet sources)
+    {
+        IKernel[] kernels = known.Kind == Equation.Biharmonic ? [known.Fundamental, new LaplaceFundamental(nodes.Dimension)] : [known.Fundamental];
+        int degree = known.WaveNumber > 0 ? -1 : choices.HarmonicDegree ?? (nodes.Dimension == 2 ? 12 : 8);
+        return new(null, Array.ConvertAll(kernels, kernel => (KernelCode.Of(kernel), sources)), HarmonicBasis.Round(nodes.Points, choices.Centre, degree));
     }
 
     private static IKernel Particular(Equation equation, int dimension, double epsilon, double k) => (equation, dimension) switch
@@ -77,21 +117,6 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : Method
     /// <summary>The multiquadric that fits the source best, by leave-one-out.</summary>
     private static double Shape(NodeSet nodes, double[] source, CancellationToken cancellation) =>
         FitPlanner.Plan(nodes.Points, source, 1, new Multiquadric(1), -1, 0, null, new() { AutoEpsilon = true, Method = FitMethod.Dense, Cancellation = cancellation }).Problem.Kernel.Values[0];
-
-    /// <summary>Each layer is twice as far as the one before, and keeps sources a quarter of that distance apart. None is much nearer to another part of the boundary.</summary>
-    private static PointSet Layers(NodeSet nodes)
-    {
-        (List<double[]> sources, var boundary) = ([], new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount))));
-        KdTree.Search search = boundary.NewSearch();
-        for (double depth = 1.5; depth * nodes.Spacings.Take(nodes.BoundaryCount).Min() < 3 * nodes.Points.Diameter; depth *= 2)
-        {
-            double[] distances = [.. nodes.Spacings.Take(nodes.BoundaryCount).Select(spacing => Math.Min(depth * spacing, 3 * nodes.Points.Diameter))];
-            var layer = new KdTree(PointSet.Create(distances.Length, nodes.Dimension, (i, axis) => nodes.Points[i][axis] + distances[i] * nodes.Normals[i][axis]));
-            sources.AddRange(layer.Thinned(i => search.Within(layer.Points[i], 0.6 * distances[i]).IsEmpty && nodes.Domain?.Contains(layer.Points[i]) != true ? 0.25 * distances[i] : -1).Select(i => layer.Points[i].ToArray()));
-        }
-
-        return PointSet.Create(sources.Count, nodes.Dimension, (i, axis) => sources[i][axis]);
-    }
 
     private static PointSet Outside(NodeSet nodes, PointSet sources)
     {

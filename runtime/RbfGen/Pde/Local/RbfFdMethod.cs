@@ -65,7 +65,9 @@ internal sealed class RbfFdMethod : Method
                 : new VariantSpace(layout, field, clouds[^1], new(KernelCode.Of(kernel ?? Spline(order, degree)), degree, size ?? UsualSize(nodes.Freedom, Math.Max(degree, order)), stencils), options.Cancellation);
         }
 
-        var space = new SparseCollocation(layout, Space, options);
+        // At a spacing of h times the domain's size, the method's error may be as low as h^degree, and a solver's is its residual over h.
+        double relativeSpacing = Math.Pow(nodes.Count, -1.0 / nodes.Freedom);
+        var space = new SparseCollocation(layout, Space, options) { SolverGoal = Math.Pow(relativeSpacing, degree + 1) };
         return (Discretisation<T>)(object)(stencils.Hyperviscosity == 0 ? space : space.Damped(field => Hyperviscosity(layout, field, clouds[field], options.Cancellation)));
     }
 

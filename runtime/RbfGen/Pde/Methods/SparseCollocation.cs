@@ -70,6 +70,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) =>
         [.. spaces[field].Matrices(block, operators).Select(matrix => new SparsePiece(matrix, offsets[field]))];
 
+    /// <summary>The residual below which the default solver adds little to the error of the method.</summary>
+    public double SolverGoal { get; init; } = 1;
+
     public override IOwnedSolver<Real64> Factor(Summand<Real64>[] summands, Watch watch)
     {
         SparseRows matrix = Assembled(summands, sorts: false);
@@ -83,7 +86,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
         LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Team.Solver
             : throw new InputException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
-        return new InSlots(this, new SparseSolver(matrix, new(Problem.Nodes.Points, sites, fields) { Halo = halo }, solver, Problem.Question != Question.Steady, watch), pins);
+        bool solvesOften = Problem.Question != Question.Steady;
+        var placing = new Placing(Problem.Nodes.Points, sites, fields) { Halo = halo };
+        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, watch, solver is null && !solvesOften ? SolverGoal : 1), pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);

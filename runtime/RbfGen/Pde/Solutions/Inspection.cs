@@ -28,6 +28,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         (double residual, Statement worst) = Between();
         return (report with { ResidualBetweenNodes = residual }).Warn([
             .. nodes.Warnings,
+            .. IsWeak ? [] : ElasticityWarnings.Of(problem, Team),
             .. problem.Parts.Where(part => part.Nodes.Length == 0).Select(part => $"The conditions on '{part.Name}' hold at no node, since other parts take all of its nodes. Remove them, or use a smaller spacing."),
             .. Math.ScaleB(report.ConditionEstimate, -bits) > 1
                 ? [Invariant($"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{(bits > 53 ? "" : ", or double-double")}.")]
@@ -47,6 +48,12 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             .Select(each => (Team.Rms(each.Item2.Count > 0 ? Residuals(each.Item1, each.Item2) : []) / Scale(each.Item1, each.Item2), each.Item1))
             .DefaultIfEmpty((0, problem.Equations[0])).MaxBy(each => each.Item1);
     }
+
+    /// <summary>The largest residual of a condition at its nodes, as a share of its terms.</summary>
+    public double AtNodes() => problem.Parts
+        .Where(part => part.Nodes.Length > 0)
+        .SelectMany(part => part.Conditions.Select(condition => Vectors.Largest(Residuals(condition, part.Points)) / Scale(condition, part.Points)))
+        .Max();
 
     /// <summary>The size of a statement's terms. Each derivative counts as at least its field's size over the domain's, so a flat solution has one too.</summary>
     public double Scale(Statement statement, PointSet all)

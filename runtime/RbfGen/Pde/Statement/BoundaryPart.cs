@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace RbfGen;
 
 /// <summary>The boundary nodes that take the conditions of one name.</summary>
@@ -9,14 +7,8 @@ namespace RbfGen;
 /// <param name="Points">Their places. At a corner the normal may be the mean of several, and so shorter than 1.</param>
 internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] Nodes, PointSet Points)
 {
-    /// <summary>In spacings.</summary>
-    private const double Nudge = 1e-3;
-
-    /// <summary>At the tip of a slit the normals cancel.</summary>
-    private const double ShortestMean = 0.3;
-
-    /// <summary>For each node where faces of this same name meet: its row; and for each face that counts, the node and two points just along that face.</summary>
-    private (int Row, PointSet Probes)[] Corners { get; init; } = [];
+    /// <summary>The rows at which faces with conditions on derivatives meet.</summary>
+    private CornerRow[] Corners { get; init; } = [];
 
     public static BoundaryPart[] Of(PosedProblem problem, ILookup<string, Statement> conditions, string[] open)
     {
@@ -29,7 +21,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             ? [.. conditions[name]]
             : nodes.NamesOf(members[name].First()).Where(outer => members.ContainsKey(outer) && Within(name, outer)).OrderBy(outer => members[outer].Count)
                 .Aggregate(conditions[name].ToArray(), (own, outer) => Inheriting(problem, own, [.. conditions[outer]])));
-        Dictionary<string, (bool, int, int)> ranks = names.Index().ToDictionary(each => each.Item, each => (open.Contains(each.Item), all[each.Item].Sum(condition => condition.Op.Order), each.Index));
+        Dictionary<string, int> ranks = Ranks(names, all, open);
         bool Governs(string name, NodeSide side) => members.ContainsKey(name) && side.Names.Contains(name) && !side.Names.Any(other => members.ContainsKey(other) && Within(other, name));
         (string? Name, NodeSide? Side) Owner(int node) => nodes.SidesOf(node)
             .SelectMany(side => side.Names.Where(name => Governs(name, side)).Select(name => (name, side)))
@@ -46,8 +38,17 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         ILookup<string?, int> owned = Enumerable.Range(0, owners.Length).ToLookup(node => owners[node].Name);
         names = Array.FindAll(names, name => owned.Contains(name) || !owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any()));
         Array.ForEach(names, name => RequireCount(problem, name, all[name], open.Contains(name)));
-        return [.. names.Select(name => Create(nodes, name, all[name], [.. owned[name]], node => owners[node].Side!, side => Governs(name, side)))];
+        Statement[] ConditionsOn(NodeSide side, string owner) =>
+            Governs(owner, side) ? all[owner] : side.Names.Where(name => Governs(name, side)).OrderBy(name => ranks[name]).Select(name => all[name]).FirstOrDefault([]);
+        return [.. names.Select(name => Create(nodes, name, all[name], [.. owned[name]], node => owners[node].Side!, side => ConditionsOn(side, name)))];
     }
+
+    /// <summary>The same part with other data in every condition, those of its corners' other faces included.</summary>
+    public BoundaryPart WithConditions(Func<Statement, Statement> change) => this with
+    {
+        Conditions = Array.ConvertAll(Conditions, condition => change(condition)),
+        Corners = Array.ConvertAll(Corners, corner => corner.WithConditions(change)),
+    };
 
     /// <summary>Those of its nodes that have a number in another set, under that number.</summary>
     public BoundaryPart Renumbered(Dictionary<int, int> numbers)
@@ -55,59 +56,56 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         int[] rows = [.. Enumerable.Range(0, Nodes.Length).Where(row => numbers.ContainsKey(Nodes[row]))];
         return new(Name, Conditions, Array.ConvertAll(rows, row => numbers[Nodes[row]]), Points.Subset(rows))
         {
-            Corners = [.. Corners.Select(corner => (Row: Array.BinarySearch(rows, corner.Row), corner.Probes)).Where(corner => corner.Row >= 0)],
+            Corners = [.. Corners.Select(corner => corner with { Row = Array.BinarySearch(rows, corner.Row) }).Where(corner => corner.Row >= 0)],
         };
     }
 
-    /// <summary>A condition's data. At a corner it is the mean over the faces; where it jumps there, of its limits along them.</summary>
+    /// <summary>The data of one of its conditions.</summary>
     public double[] Tabulate(Statement condition, Clock clock)
     {
         double[] values = condition.Tabulate(Points.At(clock));
-        foreach ((int row, PointSet probes) in Corners)
+        int place = Array.FindIndex(Conditions, own => ReferenceEquals(own, condition));
+        foreach (CornerRow corner in Corners)
         {
-            values[row] = condition.Tabulate(probes.At(clock)).Chunk(3).Average(near =>
-                condition.Op.Order > 0 && condition.Data is not null && Math.Abs(near[1] - near[0]) > 10 * Math.Abs(near[2] - near[1]) + 1e-9 * Math.Abs(near[1]) ? 2 * near[1] - near[2] : near[0]);
+            values[corner.Row] = corner.Data(place, clock);
         }
 
         return values;
     }
 
     /// <summary>
-    /// Where faces that this part governs meet, the row is the mean of their conditions, which has the mean of their normals. One face's
-    /// condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
+    /// Which part takes a node that several share: that with the lowest derivatives. Among those that hold a value, the first stated
+    /// wins. Among fluxes and tractions the order of the statements has no say: a Robin condition wins, and then the first name.
     /// </summary>
-    private static BoundaryPart Create(NodeSet nodes, string name, Statement[] conditions, int[] owned, Func<int, NodeSide> side, Func<NodeSide, bool> governs)
+    private static Dictionary<string, int> Ranks(string[] names, Dictionary<string, Statement[]> conditions, string[] open)
     {
-        double[][] normals = Array.ConvertAll(owned, node => side(node).Normal);
-        List<(int, PointSet)> corners = [];
-        KdTree.Search? search = null;
-        for (int row = 0; row < owned.Length && conditions.Any(condition => condition.Op.Order > 0); row++)
+        bool IsNatural(string name) => conditions[name].All(condition => condition.Op.Order > 0);
+        bool HasValueTerm(string name) => conditions[name].Any(condition => condition.Op.Derivatives.Any(derivative => derivative.Order == 0));
+        return names
+            .OrderBy(open.Contains)
+            .ThenBy(name => conditions[name].Sum(condition => condition.Op.Order))
+            .ThenBy(name => IsNatural(name) && !HasValueTerm(name))
+            .ThenBy(name => IsNatural(name) ? name : "", StringComparer.Ordinal)
+            .Index()
+            .ToDictionary(entry => entry.Item, entry => entry.Index);
+    }
+
+    private static BoundaryPart Create(NodeSet nodes, string name, Statement[] conditions, int[] owned, Func<int, NodeSide> ownSide, Func<NodeSide, Statement[]> conditionsOn)
+    {
+        double[][] normals = Array.ConvertAll(owned, node => ownSide(node).Normal);
+        List<CornerRow> corners = [];
+        bool hasDerivatives = conditions.Any(condition => condition.Op.Order > 0);
+        for (int row = 0; row < owned.Length && hasDerivatives; row++)
         {
-            double[][] faces = nodes.SidesOf(owned[row]).Where(governs)
-                .Aggregate(new[] { normals[row] }, (found, other) => found.Any(normal => AreAlike(normal, other.Normal)) ? found : [.. found, other.Normal]);
-            if (faces.Length > 1)
+            if (CornerRow.At(row, nodes, owned[row], normals[row], conditions, conditionsOn) is { } corner)
             {
-                (Point corner, double[] mean) = (nodes.Points[owned[row]], [.. normals[row].Select((_, axis) => faces.Average(normal => normal[axis]))]);
-                bool averages = TensorPrimitives.Norm<double>(mean) > ShortestMean && conditions.All(condition => IsAffineInNormal(condition.Op, corner, [mean, .. faces]));
-                (normals[row], faces) = averages ? (mean, faces) : (faces[0], faces[..1]);
-                int[] near = [.. nodes.Tree.Indices((search ??= nodes.Tree.NewSearch()).Nearest(corner, Math.Min(nodes.Count, 8 << nodes.Dimension)))
-                    .OrderBy(node => nodes.Points.SquaredDistance(owned[row], nodes.Points, node))];
-                int[] flat = Array.ConvertAll(faces, normal => near.FirstOrDefault(node => nodes.SidesOf(node) is [_, ..] sides && sides.All(other => AreAlike(normal, other.Normal)), owned[row]));
-                corners.Add((row, PointSet.Create(3 * faces.Length, nodes.Dimension, (i, axis) => corner[axis] + i % 3 * Nudge * (nodes.Points[flat[i / 3]][axis] - corner[axis]))
-                    .WithNormals(PointSet.Create(3 * faces.Length, nodes.Dimension, (i, axis) => faces[i / 3][axis]))));
+                normals[row] = corner.Normal;
+                corners.Add(corner);
             }
         }
 
-        return new(name, conditions, owned, nodes.Points.Subset(owned).WithNormals(PointSet.Create(owned.Length, nodes.Dimension, (i, axis) => normals[i][axis]))) { Corners = [.. corners] };
-    }
-
-    private static bool AreAlike(double[] normal, double[] other) => TensorPrimitives.Dot<double>(normal, other) > 0.9;
-
-    /// <summary>Whether a linear operator with the first normal is the mean of itself with the others.</summary>
-    private static bool IsAffineInNormal(Op op, Point corner, double[][] normals)
-    {
-        PointSet copies = PointSet.FromRows(normals.Select(_ => corner.ToArray())).WithNormals(PointSet.FromRows(normals)).At(new(0));
-        return op.Nonlinear.Length == 0 && op.Terms.Select(term => copies.Map(term.At)).All(values => Math.Abs(values[0] - values[1..].Average()) <= 1e-12 * Vectors.Largest(values));
+        PointSet points = nodes.Points.Subset(owned).WithNormals(PointSet.Create(owned.Length, nodes.Dimension, (i, axis) => normals[i][axis]));
+        return new(name, conditions, owned, points) { Corners = [.. corners] };
     }
 
     private static int[] Orders(PosedProblem problem) => [.. problem.Fields.Select((field, f) => Math.Max(0, problem.Equations[f].OrderIn(field)))];

@@ -58,6 +58,8 @@ internal sealed record PosedProblem
 
     public (double[] Place, double Strength)[] PointSources => problem.PointSources;
 
+    public bool HasStart => problem.Starts.Length > 0;
+
     /// <summary>Whether some statement holds a value, and not only derivatives.</summary>
     public bool HasLevel => Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
 

@@ -137,8 +137,9 @@ internal readonly struct Wide : IReal<Wide>
 
     public static Wide Expm1(Wide x) => Math.Abs(x.Uniform) > 1 ? Exp(x) - 1 : NearIdentity(x, Elementary.Expm1);
 
-    public static Wide Log(Wide x) => Math.Abs(x.exponent) < 2
-        ? new(Real128.Log(x.Narrow), 0)
+    /// <summary>Near 1 it goes by way of x - 1, which <see cref="Approaching"/> can see cancel.</summary>
+    public static Wide Log(Wide x) => x.Uniform == 1 ? Log1p(x - 1)
+        : Math.Abs(x.exponent) < 2 ? new(Real128.Log(x.Narrow), 0)
         : new(Real128.Log(x.mantissa) + Ln2 * x.exponent, 0);
 
     public static Wide Log1p(Wide x) => x.IsHuge ? Log(x) : NearIdentity(x, Elementary.Log1p);

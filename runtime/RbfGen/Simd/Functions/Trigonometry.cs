@@ -11,10 +11,14 @@ internal static class Trigonometry
     public static V Sin<V>(V x, int quarterTurns)
         where V : unmanaged, ILanes<V>
     {
+        // Past this size a count of quarter turns is itself rounded, so whole turns are taken off until it is exact.
+        while (V.Less(V.Bits > 24 ? 1e14 : 1e6, V.Abs(x)) != 0)
+        {
+            x = LessQuarterTurns(x, 4 * V.Round(x * (0.25 / HalfPi)));
+        }
+
         V k = V.Round(x * (1 / HalfPi));
-        V t = V.Bits > 24
-            ? V.ExactFma(k, 1.4973849048591698e-33, V.ExactFma(k, -HalfPiLow, V.ExactFma(k, -HalfPi, x)))
-            : V.ExactFma(k, (double)Middle - (HalfPi - Head), V.ExactFma(k, -Middle, V.ExactFma(k, -Head, x)));
+        V t = LessQuarterTurns(x, k);
         V sine = t * Taylor<V>.Sum(Taylor<V>.Sin, t * t), cosine = Taylor<V>.Sum(Taylor<V>.Cos, t * t);
 
         // The quadrant, from -1 to 2.
@@ -35,4 +39,10 @@ internal static class Trigonometry
         angle = V.IfLess(1, size, V.Pi * 0.5 - angle, angle);
         return V.IfLess(x, 0, -angle, angle);
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static V LessQuarterTurns<V>(V x, V count)
+        where V : unmanaged, ILanes<V> => V.Bits > 24
+        ? V.ExactFma(count, 1.4973849048591698e-33, V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x)))
+        : V.ExactFma(count, (double)Middle - (HalfPi - Head), V.ExactFma(count, -Middle, V.ExactFma(count, -Head, x)));
 }

@@ -143,7 +143,9 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
     let isImproper = Oracle.isImproper trial.Values r trial.Body
 
     let highest =
-        if Oracle.isAtKink trial.Values r trial.Body then
+        if Oracle.isAccidental trial.Values r trial.Body then
+            -1
+        elif Oracle.isAtKink trial.Values r trial.Body || Oracle.isBeyondDuals trial.Values r trial.Body then
             0
         else
             trial.HighestOrder
@@ -164,7 +166,8 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
                         for k in 0..order -> abs dual[k] * (if k = 0 then 1.0 else pown (abs r) (k - order))
                     ]
 
-        let tolerance = 1e-9 * scale + 100.0 * noise[order] + 1e-100
+        let drift = if order = 0 then Oracle.drift trial.Values r trial.Body else 0.0
+        let tolerance = 1e-9 * scale + 100.0 * noise[order] + 10.0 * drift + 1e-100
 
         if
             Array.forall Double.IsFinite dual[..order]
@@ -174,17 +177,24 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
         then
             tally.Compared <- tally.Compared + 1
 
+            let isAtPole = abs expected > 1e8 && tolerance > abs expected
+
             match attempt (fun () -> trial.Generated order r) with
             | Ok actual when abs (actual - expected) <= tolerance -> ()
             // Where C# reaches a value by way of an infinity, a refusal is an answer too.
-            | Error _ when isImproper -> ()
-            | Ok actual when isImproper && not (Double.IsFinite actual) -> ()
+            | Error _ when isImproper || isAtPole -> ()
+            | Ok actual when (isImproper || isAtPole) && not (Double.IsFinite actual) -> ()
             | outcome ->
                 let values =
                     String.Join(", ", trial.Values |> Seq.map (fun each -> $"{each.Key} = {each.Value}"))
 
+                let found =
+                    match outcome with
+                    | Ok actual -> string actual
+                    | Error message -> $"refused ({message})"
+
                 tally.Faults.Add
-                    $"{trial.Seed} {formOf trial.Seed}: {Spelling.text trial.Body} with {values}: order {order} at {r} is {outcome}, not {expected}"
+                    $"{trial.Seed} {formOf trial.Seed}: {Spelling.text trial.Body} with {values}: order {order} at {r} should be {expected}, and is {found}"
 
 let private origin = pointsOf [ [ 0; 0 ] ]
 

@@ -64,13 +64,63 @@ let rec private jet (round: Jet.Jet -> Jet.Jet) (values: Map<string, float>) (r:
 
 let value values (r: float) body = (jet id values [| r |] body)[0]
 
-/// Whether a body has a step, other than a branch that is not taken, whose value is not finite or has underflowed.
-let rec isImproper values (r: float) body =
-    let x = value values r body
+/// Whether some step of a body passes a test.
+let rec private anyStep (test: Body -> bool) body = test body || List.exists (anyStep test) (parts body)
 
-    not (Double.IsFinite x)
-    || Double.IsSubnormal x
-    || List.exists (isImproper values r) (parts body)
+let private varies = anyStep ((=) (Name "r"))
+
+/// Whether a body, or a branch of it, is no smooth function near r: a step is not finite there or just beyond, or has
+/// underflowed; or a power has a base that is not positive and an exponent that varies or is a fraction, or a huge exponent.
+let isImproper values (r: float) body =
+    body
+    |> anyStep (fun step ->
+        let x = value values r step
+
+        not (Double.IsFinite x)
+        || Double.IsSubnormal x
+        || Double.IsNaN(value values (r + 1e-9 * max 1e-9 (abs r)) step)
+        || match step with
+           | Power(a, b) ->
+               let exponent = value values r b
+               let isZero at = value values at a = 0.0
+
+               (value values r a <= 0.0 && varies b)
+               || (isZero 0.37 && isZero 1.91 && not (Double.IsInteger exponent))
+               || abs exponent > 500.0
+           | _ -> false)
+
+/// Whether the dual numbers themselves underflow or overflow, in the powers of a function's argument up to the order.
+let isBeyondDuals values (r: float) body =
+    let isExtreme x =
+        let size = abs (value values r x)
+        size > 1e35 || (size > 0.0 && size < 1e-35)
+
+    body
+    |> anyStep (function
+        | Power(x, _)
+        | Arithmetic('/', _, x)
+        | Bessel(_, _, x)
+        | Call(_, x) -> isExtreme x
+        | _ -> false)
+
+/// Whether the result hangs on something that real numbers lack: the sign of a zero, or the last bit of a huge angle.
+let isAccidental values (r: float) body =
+    body
+    |> anyStep (function
+        | Power(x, exponent) -> value values r x = 0.0 && value values r exponent < 0.0
+        | Arithmetic('/', _, x) -> value values r x = 0.0 && not (varies x && r = 0.0)
+        | Bessel(_, _, x)
+        | Call(("Sin" | "Cos" | "Tan"), x) -> abs (value values r x) > 1e14
+        | _ -> false)
+
+/// How much the value moves within a few doubles of r, on either side of any jump there.
+let drift values (r: float) body =
+    let at steps = value values (r * (1.0 + steps * 1e-15)) body
+
+    [ at 8.0 - at 2.0; at -8.0 - at -2.0 ]
+    |> List.map abs
+    |> List.filter Double.IsFinite
+    |> List.fold max 0.0
 
 /// Whether Abs, Min or Max has its kink within rounding of r, where the derivatives of either side are right.
 let rec isAtKink values (r: float) body =
