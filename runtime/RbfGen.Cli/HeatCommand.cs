@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Numerics.Tensors;
 
 namespace RbfGen.Cli;
 
@@ -36,7 +37,7 @@ internal sealed partial class HeatCommand : Flags
         parsed.RefuseTogether(spacing, count);
         RequirePlaces([path, parsed.GetValue(file)], [result]);
         RequireNodeFile(result);
-        (double? distance, int wanted, Method method) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 50) ?? 30_000, Stencils(parsed.Whole(degree, 2) ?? 2));
+        (double? distance, int wanted, int order) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 50) ?? 30_000, parsed.Whole(degree, 2) ?? 2);
         HeatSetting[] all = [.. parsed.GetValue(file) is { } given ? HeatSetting.Read(given) : [], .. Flagged(parsed)];
         double Last(string keyword, double usual) => all.LastOrDefault(setting => setting.Keyword == keyword)?.Values[0] ?? usual;
         (double k, double source, Domain domain) = (Last("conductivity", 1), Last("source", 0), Solids.Read(path));
@@ -45,7 +46,9 @@ internal sealed partial class HeatCommand : Flags
         Func<Point, bool>[] tests = Array.ConvertAll(regions, region => region.Test(domain));
         NodeSet nodes = Named(Solids.Fill(domain, path, distance, wanted, new()), regions, tests, path);
 
-        // An edge belongs to the first part that is stated, among those whose conditions have the same order.
+        Method method = Stencils(order, nodes);
+
+        // An edge between two fixed temperatures takes the one that is stated first.
         Problem problem = new Problem(nodes).Interior(-k * Op.Laplacian, parsed.Has(manufactured) ? null : _ => source);
         foreach ((int i, HeatSetting region) in regions.Index().Reverse())
         {
@@ -69,8 +72,19 @@ internal sealed partial class HeatCommand : Flags
         new HeatBalance(u, regions, k, source).Write(output, messages);
     }
 
-    /// <summary>Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers.</summary>
-    private static Method Stencils(int degree) => Method.RbfFd(degree, size: degree < 4 ? 60 : null);
+    /// <summary>
+    /// Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers. Beside an acute edge, ghosts
+    /// outnumber the nodes and let the temperature swing, so Hermite stencils take their place.
+    /// </summary>
+    private static Method Stencils(int degree, NodeSet nodes)
+    {
+        // The normals of faces that meet at less than 72 degrees.
+        const double Acute = -0.3;
+        bool IsAcute(NodeSide[] sides) => sides.Any(side => sides.Any(other => TensorPrimitives.Dot<double>(side.Normal, other.Normal) < Acute));
+        return Enumerable.Range(0, nodes.BoundaryCount).Select(nodes.SidesOf).Any(IsAcute)
+            ? Method.RbfFd(degree, options: new() { Boundary = StencilBoundary.Hermite })
+            : Method.RbfFd(degree, size: degree < 4 ? 60 : null);
+    }
 
     private static (Op Op, double Data) Condition(HeatSetting region, double k) => region.Keyword switch
     {

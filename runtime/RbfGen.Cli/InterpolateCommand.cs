@@ -33,7 +33,6 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
         Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
         string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));
         Queries? queries = OnSphere ? OnGlobe(given, loaded, names[^1]) : Where(data?.Points ?? loaded!.Points, names, data?.Table);
-        messages.Warn(queries?.Warnings ?? []);
         if (parsed.Has(flags.Rank))
         {
             Rank(data!);
@@ -187,6 +186,7 @@ internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult par
             ? $"rms {Math.Sqrt(known.Average(error => error * error)):G4}, largest {known.Max(Math.Abs):G4}"
             : "unknown";
         static string List(string[] all) => string.Join(", ", all.Take(8).Select(Table.Excerpt)) + (all.Length > 8 ? ", ..." : "");
+        messages.Warn(queries?.Warnings ?? []);
         messages.Warn(fit.Report.Warnings);
         messages.Warn(fields.Take(fit.ValueCount).Select((field, column) => FarOutside(fit, column, field.Name, field.Values)));
         messages.Warn(errors is null ? null : NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem));

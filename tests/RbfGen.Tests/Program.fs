@@ -40,6 +40,7 @@ let private isSlow (name: string list) =
         "Manual.kernels.md, fsharp"
         "Manual.pde.md, fsharp"
         "Papers."
+        "Pde.trust.the default solver"
         "Ranks.so are runs in time"
         "Ranks.a killed rank"
     ]
@@ -108,6 +109,7 @@ let main arguments =
                 0),
             Console.Error
         )
+    | [ "--rank"; "lingering" ] -> Scenarios.linger ()
     | [ "--rank"; name ] -> ManualTests.runSample name
     | [ "--save-for-ever"; path ] -> HardeningTests.saveForEver path
     | [ "--fuzz"; count ] -> withCache (fun () -> fuzz (List.map fst Fuzzer.parsers) 0 (int count))

@@ -43,16 +43,26 @@ internal static partial class Records
                 found(delimiter.Value);
             }
 
-            List<string[]> rows = Split([.. lines.Select(line => line.Text)], delimiter.Value);
-            Queue<string[]> uncut = new(Split([.. lines.Select(line => line.Uncut).OfType<string>()], delimiter.Value));
-            foreach ((int i, Line line) in lines.Index().Skip(declared is null ? 0 : 1))
+            foreach (Record record in Split(declared is null ? lines : lines[1..], delimiter.Value).Where(record => record.Width > 0))
             {
-                Record? whole = line.Uncut is null ? null : new(line.Number, uncut.Dequeue(), IsComment: false);
-                if (!Array.TrueForAll(rows[i], field => field.Length == 0))
-                {
-                    yield return new(line.Number, rows[i], line.IsComment) { Uncut = whole };
-                }
+                yield return record;
             }
+        }
+    }
+
+    private static IEnumerable<Record> Split(Line[] lines, char delimiter)
+    {
+        List<string[]> rows = Split([.. lines.Select(line => line.Text)], delimiter);
+        Queue<string[]> uncut = new(Split([.. lines.Select(line => line.Uncut).OfType<string>()], delimiter));
+        int headerWidth = rows.Where((_, i) => !lines[i].IsComment).TakeWhile(row => !row.Any(field => Cell.Of(field).IsNumber)).LastOrDefault([]).Length;
+        foreach ((Line line, string[] fields) in lines.Zip(rows))
+        {
+            Record? whole = line.Uncut is null ? null : new(line.Number, uncut.Dequeue(), IsComment: false);
+
+            // A trailing comment follows a number, and a whole row. Any other mark, as in "unit 5 # 3", is part of a note.
+            bool isWithinNote = whole is not null && !line.IsComment
+                && ((delimiter != ' ' && fields is [.., var last] && !Cell.Of(last).IsNumber) || (fields.Length < headerWidth && whole.Fields.Length == headerWidth));
+            yield return isWithinNote ? whole! : new(line.Number, fields, line.IsComment) { Uncut = whole };
         }
     }
 
@@ -64,16 +74,15 @@ internal static partial class Records
     {
         // Comments are looked at only where nothing else has a digit, since they may then be rows with odd labels.
         bool hasPlainRows = lines.Count(line => !line.IsComment && line.Text.Any(char.IsAsciiDigit)) > 1;
-        IEnumerable<string?> rows = lines.Select(line => !line.IsComment ? line.Text : hasPlainRows ? null : line.Uncut);
-        string[] sample = [.. rows.OfType<string>().Take(SampleLines)];
-        return Delimiters.MaxBy(candidate => Score(sample, candidate));
+        Line[] sample = [.. lines.Where(line => !line.IsComment || (!hasPlainRows && line.Uncut is not null)).Take(SampleLines)];
+        return Delimiters.MaxBy(candidate => Score([.. Split(sample, candidate).Select(record => record.IsComment ? record.Uncut!.Fields : record.Fields)]));
     }
 
     /// <summary>
     /// The best delimiter gives each row as many fields as a header has. Next, it reveals the most numbers, less the fields in which it
     /// leaves numbers run together. Where there are no numbers, as under a lone header, any delimiter that splits will do.
     /// </summary>
-    private static (bool MatchesHeader, int Numbers, int Fields) Score(string[] sample, char delimiter)
+    private static (bool MatchesHeader, int Numbers, int Fields) Score(List<string[]> rows)
     {
         static int Worth(string field) => Cell.Of(field).Kind switch
         {
@@ -82,7 +91,6 @@ internal static partial class Records
             _ => 1,
         };
         static int Numbers(string[] row) => row.Count(field => Cell.Of(field).IsNumber);
-        List<string[]> rows = Split(sample, delimiter);
         int worth = rows.Sum(row => row.Sum(Worth));
         int first = rows.FindIndex(row => Numbers(row) > 0);
         if (first < 0)

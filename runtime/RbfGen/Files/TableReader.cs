@@ -87,9 +87,8 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
 
     private bool HasTheWidth(Record record) => record.Fields.Length >= columns.Length && record.Width <= columns.Length;
 
-    /// <summary>Whether what looked like a trailing comment is part of a note, such as "unit 5 # 3".</summary>
-    private bool HasMarkWithinText(Record record) =>
-        record.Uncut is { } uncut && HasTheWidth(uncut) && (record.Fields.Length < columns.Length || !Cell.Of(record.Fields[^1]).IsNumber);
+    /// <summary>Whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short without it.</summary>
+    private bool HasMarkWithinText(Record record) => record.Uncut is { } uncut && HasTheWidth(uncut) && record.Fields.Length < columns.Length;
 
     private void Add(Record record)
     {

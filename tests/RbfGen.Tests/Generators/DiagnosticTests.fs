@@ -46,6 +46,7 @@ let private faults =
         "RBF008", "[N]", "[ExactSolution] partial record struct E(int N) { double Value(Point p) => p[N]; }"
         "RBF003", "for", kernel "double Phi(double r) { for (int i = 0; i < 3; i++) r *= r; return r; }"
         "RBF003", "new[] { r }[0]", phi "1 + new[] { r }[0]"
+        "RBF006", "C", kernel "static readonly double C = 1; static K() { C = 2; } double Phi(double r) => C * r;"
         "RBF003", "r ^ 2", phi "r ^ 2"
         "RBF004", "Random.Shared.NextDouble", phi "r * Random.Shared.NextDouble()"
         "RBF004", "Math.Floor(r)", phi "r + Math.Floor(r)"
@@ -195,6 +196,10 @@ let tests =
                     (reasons 3 "class Other { int field; }")
                     [ "Cached"; "Cached"; "Cached" ]
                     "an unrelated edit"
+
+                Expect.isFalse
+                    (reasons 0 ("// A new first line.\n" + string before.SyntaxTrees[0]) |> List.contains "Modified")
+                    "an edit above the kernel"
 
                 Expect.equal
                     (reasons 0 (header + phi "Math.Exp(-Eps * r * r)"))

@@ -98,7 +98,7 @@ let tests =
                     fails [ "cut short" ] whole[.. length - 1]
 
                 fails [ "checksum" ] (Array.updateAt (whole.Length - 9) (whole[whole.Length - 9] ^^^ 1uy) whole)
-                fails [ "version 2"; "newer RbfGen" ] (Array.updateAt 8 2uy whole)
+                fails [ "version 99"; "newer RbfGen" ] (Array.updateAt 8 99uy whole)
                 fails [ "not a saved" ] "x,y,z\n1,2,3\n"B
                 fails [ "not a saved" ] [||]
 

@@ -46,6 +46,19 @@ let tests =
                 mentions [ "error on rank 1: The data of equation 1 is NaN" ] text
             }
 
+            test "a rank may go on after the others have ended" {
+                inFolder (fun path ->
+                    passes 2 (path "") "lingering"
+                    Expect.equal (File.ReadAllText(path "late.txt")) "written" "its file")
+            }
+
+            test "ranks share the processors, unless each is bound to its own" {
+                for binding, sharers in [ "none", 2; "hwthread", 1 ] do
+                    let _, text = Launch.launch binding 2 root "threads"
+                    let counts = System.Text.RegularExpressions.Regex.Match(text, @"(\d+) of (\d+) threads").Groups
+                    Expect.equal (int counts[1].Value) (max 1 (int counts[2].Value / sharers)) text
+            }
+
             test "in one process PETSc is another solver" { passes 1 root "alone" }
 
             test "a missing or broken PETSc is named, with the cure" {

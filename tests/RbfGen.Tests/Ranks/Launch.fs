@@ -13,12 +13,17 @@ let petsc () =
         Environment.GetEnvironmentVariable "PETSC_DIR"
         Path.Combine(home, "RbfGen", "petsc")
     ]
-    |> List.tryFind (fun folder -> not (isNull folder) && File.Exists(Path.Combine(folder, "bin", "mpiexec.hydra")))
-    |> Option.defaultWith (fun () -> skiptest "PETSc with MPICH is not installed")
+    |> List.tryFind (fun folder -> not (isNull folder) && File.Exists(Path.Combine(folder, "bin", "mpiexec")))
+    |> Option.defaultWith (fun () -> skiptest "PETSc with MPI is not installed")
 
-/// Runs this test program with --rank and a name, and returns the job's status and all that it wrote.
-let ranks (count: int) (folder: string) (name: string) =
-    let locally = $"-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -n {count}"
+/// Runs this test program with --rank and a name, under MPICH or Open MPI. Returns the job's status and all that it wrote.
+let launch (binding: string) (count: int) (folder: string) (name: string) =
+    let locally =
+        if File.Exists(Path.Combine(petsc (), "bin", "ompi_info")) then
+            $"--oversubscribe --mca btl ^tcp,openib,usnic,ofi,uct --bind-to {binding} -n {count}"
+        else
+            $"-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -bind-to {binding} -n {count}"
+
     let program = [ "dotnet"; Reflection.Assembly.GetExecutingAssembly().Location ]
 
     let newer =
@@ -40,3 +45,5 @@ let ranks (count: int) (folder: string) (name: string) =
             [ yield! locally.Split ' '; yield! program; "--rank"; name ]
 
     status, output + messages
+
+let ranks = launch "none"

@@ -200,5 +200,22 @@ let all: Map<string, Cluster -> unit> =
             "killed", resumed 0.125
             "resumed", resumed infinity
             "alone", alone
+            "threads", (fun _ -> printfn $"{Workers.Count} of {Environment.ProcessorCount} threads")
             "failing", failing
         ]
+
+/// The first rank writes a file some time after the others have gone.
+let linger () =
+    let rank = ref 0
+
+    let remember (cluster: Cluster) =
+        rank.Value <- cluster.Rank
+        0
+
+    let status = Cluster.Run(remember, Console.Error)
+
+    if rank.Value = 0 then
+        Threading.Thread.Sleep 1000
+        IO.File.WriteAllText("late.txt", "written")
+
+    status

@@ -29,6 +29,17 @@ let tests =
     testList
         "Cli.heat"
         [
+            test "a sharp edge is not a wall, and the temperature stays between the given ones beside it" {
+                inFolder (fun path ->
+                    let corners = [ "v 0 0 0"; "v 1 0 0"; "v 0 1 0"; "v 0 0 1" ]
+                    File.WriteAllLines(path "t.obj", corners @ [ "f 1 3 2"; "f 1 2 4"; "f 1 4 3"; "f 2 3 4" ])
+                    let conditions = [ "--fixed"; "xmin: 100"; "--convection"; "all: 25 20" ]
+                    let status, text = run ([ path "t.obj"; "--spacing"; "0.05"; "--out"; path "t.csv" ] @ conditions)
+                    Expect.equal status 0 text
+                    let temperature = Table.Read(path "t.csv").Column "temperature"
+                    Expect.all temperature (fun each -> each > 19.0 && each < 100.01) text)
+            }
+
             test "a bar with a source, a flux and convection has the closed form's temperature and balance" {
                 withBar (fun path common ->
                     File.WriteAllText(

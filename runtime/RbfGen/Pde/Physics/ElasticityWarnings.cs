@@ -53,9 +53,10 @@ internal static class ElasticityWarnings
         Point place = nodes.Points.At(new(0))[nodes.Count - 1];
         foreach ((int field, Statement equation) in problem.Equations.Index())
         {
-            OpTerm[] terms = equation.Op.AsPartials(nodes.Dimension).Terms;
-            double Coefficient(bool ofOwnField, int[] orders) => terms
-                .Where(term => term.Derivative.Subject.Field == problem.Fields[field] == ofOwnField && term.Derivative.Of(default).Is(0, orders))
+            double Coefficient(bool ofOwnField, int[] orders) => problem.Fields
+                .Where(name => name == problem.Fields[field] == ofOwnField)
+                .SelectMany(name => new Op(equation.Op.Terms).Part(new(name)).AsPartials(nodes.Dimension).Terms)
+                .Where(term => term.Derivative.Is(0, orders))
                 .Sum(term => term.At(place));
             double along = Coefficient(ofOwnField: true, [2]);
             double shear = Coefficient(ofOwnField: true, [0, 2]);

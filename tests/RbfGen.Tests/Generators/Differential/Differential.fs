@@ -153,7 +153,10 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
     let value =
         trial.Compiled |> Option.map (fun phi -> phi r) |> Option.defaultValue dual[0]
 
-    for order in 0..highest do
+    // The two have different gamma functions, so at a break or a pole they may take different branches.
+    let isSameBranch = abs (value - dual[0]) <= 1e-6 * abs value + 100.0 * noise[0]
+
+    for order in 0 .. (if isSameBranch then highest else min highest 0) do
         let expected = if order = 0 then value else dual[order]
 
         // Every derivative is assembled from the rungs, which hold the lower ones divided by powers of r.

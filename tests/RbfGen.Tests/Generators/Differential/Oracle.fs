@@ -38,7 +38,10 @@ let rec private jet (round: Jet.Jet -> Jet.Jet) (values: Map<string, float>) (r:
     | Arithmetic('-', a, b) -> round (Jet.subtract (inner a) (inner b))
     | Arithmetic('*', a, b) -> round (Jet.multiply (inner a) (inner b))
     | Arithmetic('/', a, b) -> round (Jet.divide (inner a) (inner b))
-    | Arithmetic(_, a, b) -> constant ((exactly a)[0] % (exactly b)[0])
+    | Arithmetic(_, a, b) -> 
+        // The remainder keeps the rounding of the number that is divided.
+        let x = exactly a
+        Jet.add (constant (x[0] % (exactly b)[0])) (Jet.subtract (round x) x)
     | Quotient divisor -> constant (float (int values["N"] / divisor))
     | Power(a, b) ->
         let x, y = inner a, exactly b
@@ -103,12 +106,13 @@ let isBeyondDuals values (r: float) body =
         | Call(_, x) -> isExtreme x
         | _ -> false)
 
-/// Whether the result hangs on something that real numbers lack: the sign of a zero, or the last bit of a huge angle.
+/// Whether the result hangs on something that real numbers lack: the sign of a zero or a pole, or the last bit of a huge angle.
 let isAccidental values (r: float) body =
     body
     |> anyStep (function
         | Power(x, exponent) -> value values r x = 0.0 && value values r exponent < 0.0
         | Arithmetic('/', _, x) -> value values r x = 0.0 && not (varies x && r = 0.0)
+        | Call("Gamma", x) -> value values r x <= 0.0 && Double.IsInteger(value values r x)
         | Bessel(_, _, x)
         | Call(("Sin" | "Cos" | "Tan"), x) -> abs (value values r x) > 1e14
         | _ -> false)
