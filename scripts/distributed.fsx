@@ -101,7 +101,14 @@ let launcher: string =
 /// version to version, so the networks are ruled out instead.
 let locally: string list =
     if File.Exists(Path.Combine(Path.GetDirectoryName launcher, "ompi_info")) then
-        [ "--oversubscribe"; "--bind-to"; "none"; "--mca"; "btl"; "^tcp,openib,usnic,ofi,uct" ]
+        [
+            "--oversubscribe"
+            "--bind-to"
+            "none"
+            "--mca"
+            "btl"
+            "^tcp,openib,usnic,ofi,uct"
+        ]
     else
         [ "-launcher"; "fork"; "-hosts"; "127.0.0.1"; "-localhost"; "127.0.0.1" ]
 

@@ -32,6 +32,11 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         Table table = raw.Using(axes);
         string NameOf(int column, string standIn) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : standIn;
         string[] axisNames = [.. axes.Select((column, axis) => NameOf(column, names[axis]))];
+        if (data?.Names.Count > 0 && axisNames.Intersect(names[dimension..], StringComparer.OrdinalIgnoreCase).Except(names[..dimension]).FirstOrDefault() is { } value)
+        {
+            throw InputException.InFile($"{path}: its column '{RbfGen.Table.Excerpt(value)}' would be a coordinate, but in the data that is the value. Name the data's columns with --coords and --values.");
+        }
+
         IEnumerable<int> others = Enumerable.Range(0, table.ColumnCount).Except(axes);
         return new(table.Points(axes), axisNames, Known: KnownValues(raw, axes, names[dimension]))
         {

@@ -5,13 +5,15 @@ open System.Reflection
 open SkiaSharp
 
 /// Open Sans, by the Open Sans Project Authors, under the SIL Open Font License.
-let private builtIn () : SKTypeface =
-    use stream = Assembly.GetExecutingAssembly().GetManifestResourceStream "OpenSans.ttf"
+let builtIn () : SKTypeface =
+    use stream =
+        Assembly.GetExecutingAssembly().GetManifestResourceStream "OpenSans.ttf"
+
     SKTypeface.FromData(SKData.Create stream)
 
 let private installed: Lazy<unit> =
     lazy
-        (if SKFontManager.Default.FontFamilyCount = 0 then
+        (if SKTypeface.Default.GlyphCount = 0 then
              let typeface = builtIn ()
 
              let resolver =

@@ -65,7 +65,11 @@ internal static class Collector
             Power(polynomial, terms.Select(term => ExponentOf(term, polynomial)).OrderBy(Monomial.NumericPart).First())));
         Expr Reduced(Expr term) => Product([term, .. common.Factors.Select(factor => Power(factor.Base, -factor.Exponent))]);
         Expr[] reduced = [.. terms.Select(Reduced)];
-        if (reduced.Any(term => term.Factors.Any(factor => IsPolynomialPower(factor) && factor.Exponent.AsInt > 4)))
+
+        // Multiplied out, a high power cancels near the polynomial's roots. That matters most where those are poles.
+        bool hasPole = common.Factors.Any(factor => Monomial.NumericPart(factor.Exponent).Sign < 0 && !Signs.IsPositive(factor.Base));
+        int highestPower = hasPole ? 2 : 4;
+        if (reduced.Any(term => term.Factors.Any(factor => IsPolynomialPower(factor) && factor.Exponent.AsInt > highestPower)))
         {
             return terms;
         }

@@ -198,7 +198,8 @@ let tests =
                     "an unrelated edit"
 
                 Expect.isFalse
-                    (reasons 0 ("// A new first line.\n" + string before.SyntaxTrees[0]) |> List.contains "Modified")
+                    (reasons 0 ("// A new first line.\n" + string before.SyntaxTrees[0])
+                     |> List.contains "Modified")
                     "an edit above the kernel"
 
                 Expect.equal

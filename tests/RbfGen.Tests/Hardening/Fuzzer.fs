@@ -115,6 +115,9 @@ let private table () =
             "x,y,nx,ny,label\n0,0,-1,0,left|low\n1,0.5,1,0,right\n0.5,0.25,,,\n0.2,0.9,0,0,interior\n"
             "# survey\r\n\"east; m\";north;depth\r\n1,5;2,25;-3e2\r\n1.234,5;7;NA\r\n8;9;10\r\n"
             "A title\n\n  1.0D0   2.0   3.5\n  4.0     5.0   6.5\n  7.25   -8.0   9.5\n"
+            "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1.5\nNODATA_value -9\n1 2\n-9 4\n"
+            "Wells\n3\nx\ny  m\ndepth\n0 0 1.5\n1 0 2\n"
+            "id,x,note,v\n#1,0,unit 5 # 3,1.234\n%2,1,a,2 # last\n"
             "sep=|\nx|z\nm|kg\n1|2\n3|\"4\"\n"
         ]
 

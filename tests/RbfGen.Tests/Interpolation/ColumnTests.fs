@@ -28,7 +28,11 @@ let private ofSlopes (kernel: IKernel) (smoothing: float) (method: FitMethod) (a
     let slopes =
         [|
             DerivativeData(points, Op.D(1, 0), noisy 0.3 (points.Map(fun p -> 3.0 * cos (3.0 * p.X) * cos (2.0 * p.Y))))
-            DerivativeData(points, Op.D(0, 1), noisy -0.3 (points.Map(fun p -> -2.0 * sin (3.0 * p.X) * sin (2.0 * p.Y))))
+            DerivativeData(
+                points,
+                Op.D(0, 1),
+                noisy -0.3 (points.Map(fun p -> -2.0 * sin (3.0 * p.X) * sin (2.0 * p.Y)))
+            )
         |]
 
     let options =
@@ -39,7 +43,8 @@ let private ofSlopes (kernel: IKernel) (smoothing: float) (method: FitMethod) (a
 let private slopeError (fit: Interpolant) =
     Errors.largest (targets.Map(fun p -> 3.0 * cos (3.0 * p.X) * cos (2.0 * p.Y))) (fit.Evaluate(targets, Op.D(1, 0)))
 
-let private golden name = Path.Combine(root, "tests", "golden", "v2", name)
+let private golden name =
+    Path.Combine(root, "tests", "golden", "v2", name)
 
 [<Tests>]
 let tests =
@@ -69,7 +74,9 @@ let tests =
                 let fit = together columns (FitOptions(AutoSmoothing = true))
 
                 for i, column in List.indexed columns do
-                    let alone = Interpolant.Fit(points, column, options = FitOptions(AutoSmoothing = true))
+                    let alone =
+                        Interpolant.Fit(points, column, options = FitOptions(AutoSmoothing = true))
+
                     Expect.equal (fit.SmoothingOf i) alone.Smoothing "as if it were alone"
 
                 Expect.isGreaterThan (fit.SmoothingOf 1) (100.0 * fit.SmoothingOf 0) "the noisy one"
@@ -82,7 +89,13 @@ let tests =
 
                 // In the limit it is the plane of least squares, whose slope is the mean of the data.
                 let given = rough.Evaluate(points, Op.D 1)
-                agree 1e-4 "the limit" [ Array.average given ] [ (ofSlopes (Cubic()) 1e6 FitMethod.Dense false).Evaluate(targets, Op.D 1)[0] ]
+
+                agree
+                    1e-4
+                    "the limit"
+                    [ Array.average given ]
+                    [ (ofSlopes (Cubic()) 1e6 FitMethod.Dense false).Evaluate(targets, Op.D 1)[0] ]
+
                 below (slopeError rough) "chosen" (slopeError (ofSlopes (Gaussian 1.0) 0.0 FitMethod.Dense true))
                 below 1e-9 "its equations" smooth.Report.Residual
                 let iterated = ofSlopes (Cubic()) 0.001 FitMethod.Iterative false

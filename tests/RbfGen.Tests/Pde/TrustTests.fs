@@ -12,10 +12,21 @@ let private beam = Domain.Box([| 0.0; -0.5 |], [| 10.0; 0.5 |]).Fill 0.1
 /// The cantilever, with its statements on the load and the free edges in either order.
 let private cantilever (isLoadFirst: bool) =
     let steel = Elasticity.PlaneStress(1000.0, 0.3)
-    let load (problem: Problem) = problem.Boundary("xmax", steel.Traction, fun _ -> [| 0.0; 1.0 |])
-    let free (problem: Problem) = problem.Boundary("ymin", steel.Traction).Boundary("ymax", steel.Traction)
-    let clamped = Problem(beam).Interior(steel.Equilibrium).Boundary("xmin", steel.Displacement)
-    (if isLoadFirst then free (load clamped) else load (free clamped)).Solve(Method.RbfFd())
+
+    let load (problem: Problem) =
+        problem.Boundary("xmax", steel.Traction, fun _ -> [| 0.0; 1.0 |])
+
+    let free (problem: Problem) =
+        problem.Boundary("ymin", steel.Traction).Boundary("ymax", steel.Traction)
+
+    let clamped =
+        Problem(beam).Interior(steel.Equilibrium).Boundary("xmin", steel.Displacement)
+
+    (if isLoadFirst then
+         free (load clamped)
+     else
+         load (free clamped))
+        .Solve(Method.RbfFd())
 
 /// What is said of a body whose whole boundary is displaced.
 let private warningsOf (domain: Domain) (material: Elasticity) =
@@ -42,7 +53,9 @@ let tests =
 
             test "nor does the order of fluxes, which may be multiples of one another or Robin conditions" {
                 let nodes = square.Fill 0.07
-                let conditions = [ "xmax", 3.0 * dn, 2.0; "ymax", -dn, 1.0; "ymin", dn + value, 0.5 ]
+
+                let conditions =
+                    [ "xmax", 3.0 * dn, 2.0; "ymax", -dn, 1.0; "ymin", dn + value, 0.5 ]
 
                 let solve (stated: (string * Op * float) list) =
                     let start = Problem(nodes).Interior(lap, 1.0).Boundary("xmin", value)
@@ -69,12 +82,16 @@ let tests =
                 let disc = Domain.Ball([| 0.0; 0.0 |], 1.0).Named("rim").Fill 0.15
 
                 for method in [ Method.RbfFd(); Method.Kansa(Polyharmonic 7) ] do
-                    let u = Problem(disc).Interior(-10.0 * lap, 1000.0).Boundary("rim", 10.0 * dn + radiation).Solve method
+                    let u =
+                        Problem(disc).Interior(-10.0 * lap, 1000.0).Boundary("rim", 10.0 * dn + radiation).Solve method
+
                     agree 1e-6 "the middle" [ (500.0 / 5.67e-8) ** 0.25 + 25.0 ] [ u.At(0.0, 0.0) ]
             }
 
             test "the default solver keeps the accuracy of degree 6 on 60,000 nodes" {
-                let problem = Problem(square.Fill 0.0039).Interior(lap).Boundary("wall", value).Manufactured swell
+                let problem =
+                    Problem(square.Fill 0.0039).Interior(lap).Boundary("wall", value).Manufactured swell
+
                 let u = problem.Solve(Method.RbfFd 6)
                 mentions [ "multigrid" ] u.Report.Solver
                 below 2e-11 "the error" (errorOf swellAt u)
@@ -82,9 +99,18 @@ let tests =
 
             for distance in [ 0.2; 0.03 ] do
                 test $"fundamental solutions reach 1e-8 with a pole {distance} outside an ellipse" {
-                    let pole = Numerics.Complex(2.0 * cos 1.0 + 0.3 * distance, sin 1.0 + 0.95 * distance)
-                    let known (p: Point) = (Numerics.Complex.One / (Numerics.Complex(p.X, p.Y) - pole)).Real
-                    let u = Problem(ellipse.Fill 0.1).Interior(lap).Boundary("rim", value, known).Solve(Method.FundamentalSolutions())
+                    let pole =
+                        Numerics.Complex(2.0 * cos 1.0 + 0.3 * distance, sin 1.0 + 0.95 * distance)
+
+                    let known (p: Point) =
+                        (Numerics.Complex.One / (Numerics.Complex(p.X, p.Y) - pole)).Real
+
+                    let u =
+                        Problem(ellipse.Fill 0.1)
+                            .Interior(lap)
+                            .Boundary("rim", value, known)
+                            .Solve(Method.FundamentalSolutions())
+
                     let fine = (ellipse.Fill 0.013).Points
                     below 1e-8 $"{u.Report}" (Errors.largest (fine.Map known) (u.Evaluate fine))
                 }

@@ -55,7 +55,10 @@ let tests =
             test "ranks share the processors, unless each is bound to its own" {
                 for binding, sharers in [ "none", 2; "hwthread", 1 ] do
                     let _, text = Launch.launch binding 2 root "threads"
-                    let counts = System.Text.RegularExpressions.Regex.Match(text, @"(\d+) of (\d+) threads").Groups
+
+                    let counts =
+                        System.Text.RegularExpressions.Regex.Match(text, @"(\d+) of (\d+) threads").Groups
+
                     Expect.equal (int counts[1].Value) (max 1 (int counts[2].Value / sharers)) text
             }
 

@@ -160,6 +160,7 @@ let tests =
                     [ "bad.csv, lines 3 and 6"; "2 and 2.5"; "--duplicates mean" ]
                     "x,y,z\n0,0,1\n", "data.csv --at bad.csv", [ "bad.csv, line 2"; "3 column(s)"; "2 coordinate(s)" ]
                     "north,west\n0,0\n", "data.csv --at bad.csv", [ "bad.csv"; "'north'" ]
+                    "depth,north\n0,0\n", "data.csv --at bad.csv", [ "bad.csv"; "'depth'"; "--values" ]
                     "text", "--load bad.csv --at at.csv", [ "bad.csv"; "not a saved" ]
                     "", "data.csv --at data.csv --kernel linear --gradient", [ "Linear"; "r = 0" ]
                     "", "data.csv --at at.csv --kernel gaussian", [ "--epsilon" ]

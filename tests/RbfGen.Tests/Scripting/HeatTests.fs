@@ -34,7 +34,10 @@ let tests =
                     let corners = [ "v 0 0 0"; "v 1 0 0"; "v 0 1 0"; "v 0 0 1" ]
                     File.WriteAllLines(path "t.obj", corners @ [ "f 1 3 2"; "f 1 2 4"; "f 1 4 3"; "f 2 3 4" ])
                     let conditions = [ "--fixed"; "xmin: 100"; "--convection"; "all: 25 20" ]
-                    let status, text = run ([ path "t.obj"; "--spacing"; "0.05"; "--out"; path "t.csv" ] @ conditions)
+
+                    let status, text =
+                        run ([ path "t.obj"; "--spacing"; "0.05"; "--out"; path "t.csv" ] @ conditions)
+
                     Expect.equal status 0 text
                     let temperature = Table.Read(path "t.csv").Column "temperature"
                     Expect.all temperature (fun each -> each > 19.0 && each < 100.01) text)

@@ -26,8 +26,13 @@ let private among (files: (string * string) list) (line: string) =
         for name, text in files do
             File.WriteAllText(path name, text.Replace(" / ", "\n") + "\n")
 
-        let isFile (word: string) = Text.RegularExpressions.Regex.IsMatch(word, @"\.[a-z]{2,4}$")
-        let words = line.Split ' ' |> Array.map (fun word -> if isFile word then path word else word)
+        let isFile (word: string) =
+            Text.RegularExpressions.Regex.IsMatch(word, @"\.[a-z]{2,4}$")
+
+        let words =
+            line.Split ' '
+            |> Array.map (fun word -> if isFile word then path word else word)
+
         use output = new StringWriter()
         use messages = new StringWriter()
         let status = Cli.Commands.Run(words, output, messages)
@@ -43,7 +48,9 @@ let private among (files: (string * string) list) (line: string) =
     outcome.Value.Value
 
 let private interpolate (data: string) (queries: string) (flags: string) =
-    let outcome = among [ "d.csv", data; "q.csv", queries ] ($"interpolate d.csv --at q.csv {flags}".Trim())
+    let outcome =
+        among [ "d.csv", data; "q.csv", queries ] ($"interpolate d.csv --at q.csv {flags}".Trim())
+
     Expect.equal outcome.Status 0 $"{outcome.Messages}{data}\n{queries}"
     outcome
 
@@ -59,8 +66,32 @@ let private plane = "x,y,v / 0,0,1 / 1,0,2 / 0,1,3 / 1,1,4"
 
 let private oddCells =
     [|
-        "a"; "#5"; "%5"; "!5"; "//5"; "1,2"; "1.234"; "1,234"; "7"; "007"; ""; "NA"; "-9999"; "Total"; "1 2 3 4 5 6 7 8"
-        "a;b;c;d"; "x|y"; "5\" pipe"; "unit 5 # 3"; "2020-01-02"; "=1+2"; "two\nlines"; "12,5"; "1e400"; "-"; "http://a.b"
+        "a"
+        "#5"
+        "%5"
+        "!5"
+        "//5"
+        "1,2"
+        "1.234"
+        "1,234"
+        "7"
+        "007"
+        ""
+        "NA"
+        "-9999"
+        "Total"
+        "1 2 3 4 5 6 7 8"
+        "a;b;c;d"
+        "x|y"
+        "5\" pipe"
+        "unit 5 # 3"
+        "2020-01-02"
+        "=1+2"
+        "two\nlines"
+        "12,5"
+        "1e400"
+        "-"
+        "http://a.b"
     |]
 
 let private sphere (header: string) (extra: float list -> float list) =
@@ -78,48 +109,77 @@ let tests =
                 Expect.equal ((interpolate data "x,y / 0.5,0.5" "--coords x,y --values v").Column 2) [| 48.137 |] "v"
             }
 
-            property 400 "an unused column changes no result, and each query row gives one row" (fun (FsCheck.DoNotSize(seed: int)) ->
-                let random = Random seed
-                let delimiter, mark = random.GetItems([| ",", "."; ";", ","; "\t", "."; "|", "." |], 1)[0]
+            property
+                400
+                "an unused column changes no result, and each query row gives one row"
+                (fun (FsCheck.DoNotSize(seed: int)) ->
+                    let random = Random seed
 
-                let field (text: string) =
-                    if text.Contains delimiter || text.Contains '\n' || (text.Contains '"' && seed % 2 = 0) then
-                        "\"" + text.Replace("\"", "\"\"") + "\""
-                    else
-                        text
+                    let delimiter, mark =
+                        random.GetItems([| ",", "."; ";", ","; "\t", "."; "|", "." |], 1)[0]
 
-                let file (names: string list) (rows: string list list) (hasNotes: bool) =
-                    let place = random.Next(names.Length + 1)
-                    let kinds = random.GetItems(oddCells, 1 + random.Next 3)
+                    let field (text: string) =
+                        if
+                            text.Contains delimiter
+                            || text.Contains '\n'
+                            || (text.Contains '"' && seed % 2 = 0)
+                        then
+                            "\"" + text.Replace("\"", "\"\"") + "\""
+                        else
+                            text
 
-                    let line (note: string) (cells: string list) =
-                        String.concat delimiter (if hasNotes then List.insertAt place (field note) cells else cells)
+                    let file (names: string list) (rows: string list list) (hasNotes: bool) =
+                        let place = random.Next(names.Length + 1)
+                        let kinds = random.GetItems(oddCells, 1 + random.Next 3)
 
-                    line "note" names :: [ for row in rows -> line (kinds[random.Next kinds.Length]) row ]
-                    |> String.concat "\n"
+                        let line (note: string) (cells: string list) =
+                            String.concat
+                                delimiter
+                                (if hasNotes then
+                                     List.insertAt place (field note) cells
+                                 else
+                                     cells)
 
-                let value () = $"{random.Next(1, 99)}{mark}{random.Next(100, 999)}"
-                let data = [ for i in 0..5 -> [ string (i % 3); string (i / 3); value () ] ]
-                let queries = [ for i in 0 .. random.Next 4 -> [ $"0{mark}{i}5"; "1" ] ]
+                        line "note" names
+                        :: [ for row in rows -> line (kinds[random.Next kinds.Length]) row ]
+                        |> String.concat "\n"
 
-                let files hasNotes = file [ "x"; "y"; "v" ] data hasNotes, file [ "x"; "y" ] queries hasNotes
-                let rows (data, queries) = (interpolate data queries "--coords x,y --values v").Rows
-                let noted = files true
-                Expect.equal (rows noted).Length (queries.Length + 1) $"the rows of {noted}"
-                Expect.equal (Array.map (Array.take 3) (rows noted)) (rows (files false)) $"the results of {noted}")
+                    let value () =
+                        $"{random.Next(1, 99)}{mark}{random.Next(100, 999)}"
+
+                    let data = [ for i in 0..5 -> [ string (i % 3); string (i / 3); value () ] ]
+                    let queries = [ for i in 0 .. random.Next 4 -> [ $"0{mark}{i}5"; "1" ] ]
+
+                    let files hasNotes =
+                        file [ "x"; "y"; "v" ] data hasNotes, file [ "x"; "y" ] queries hasNotes
+
+                    let rows (data, queries) =
+                        (interpolate data queries "--coords x,y --values v").Rows
+
+                    let noted = files true
+                    Expect.equal (rows noted).Length (queries.Length + 1) $"the rows of {noted}"
+                    Expect.equal (Array.map (Array.take 3) (rows noted)) (rows (files false)) $"the results of {noted}")
 
             test "a label that begins like a comment is data, and a row that is commented out is counted" {
                 let labelled = "id,x,y,v / #1,0,0,1 / %2,1,0,2 / !3,0,1,3 / //4,1,1,9"
                 let outcome = interpolate labelled "site,x,y / #5,1,1 / b,0,0" ""
                 agree 1e-12 "the values" [ 9.0; 1.0 ] (outcome.Column 2)
-                let commented = interpolate (plane + " / #2,2,99 / # 3,3,99 / # a remark") "x,y / 2,2" ""
+
+                let commented =
+                    interpolate (plane + " / #2,2,99 / # 3,3,99 / # a remark") "x,y / 2,2" ""
+
                 agree 1e-12 "the value" [ 7.0 ] (commented.Column 2)
                 mentions [ "2 line(s)"; "line 6" ] commented.Messages
             }
 
             test "the queries' other columns come through as they stand" {
-                let outcome = interpolate plane "site,x,y,code,v / \"a, b\",0,0,007,1.50 / =A1,1,0,-3,NA" ""
-                Expect.isMatch outcome.Output "^x,y,v,site,code,v_given\n0,0,[.\\d]+,\"a, b\",007,1.50\n1,0,[.\\d]+,'=A1,-3,NA\n$" "the table"
+                let outcome =
+                    interpolate plane "site,x,y,code,v / \"a, b\",0,0,007,1.50 / =A1,1,0,-3,NA" ""
+
+                Expect.isMatch
+                    outcome.Output
+                    "^x,y,v,site,code,v_given\n0,0,[.\\d]+,\"a, b\",007,1.50\n1,0,[.\\d]+,'=A1,-3,NA\n$"
+                    "the table"
             }
 
             test "names match in any case, and those that differ are paired aloud" {
@@ -150,7 +210,8 @@ let tests =
                     mentions [ "line 6"; "--missing"; cure ] (interpolate data "x,y / 2,2" "").Messages
                     agree 1e-12 cure [ 7.0 ] ((interpolate data "x,y / 2,2" $"--missing {cure}").Column 2)
 
-                among [ "d.csv", plane + " / Total,,10" ] "interpolate d.csv --grid 2" |> refusal [ "line 6"; "--missing" ]
+                among [ "d.csv", plane + " / Total,,10" ] "interpolate d.csv --grid 2"
+                |> refusal [ "line 6"; "--missing" ]
             }
 
             test "a mesh gives its vertices as queries, and a backslash continues its lines" {
@@ -164,35 +225,54 @@ let tests =
             }
 
             test "ESRI grids and GeoEAS files are read as what they are" {
-                let grid = "ncols 3 / NROWS 2 / xllcorner -0.5 / yllcorner -0.5 / cellsize 1 / NODATA_value -1 / 3 4 -1 / 1 2 3"
+                let grid =
+                    "ncols 3 / NROWS 2 / xllcorner -0.5 / yllcorner -0.5 / cellsize 1 / NODATA_value -1 / 3 4 -1 / 1 2 3"
+
                 let geoEas = "Wells, 1999 / 3 / x / y   m / v / 0 0 1 / 1 0 2 / 0 1 3"
 
                 for data in [ grid; geoEas ] do
                     agree 1e-12 data [ 5.0 ] ((interpolate data "x,y / 2,1" "").Column 2)
 
-                among [ "d.asc", grid[.. grid.Length - 3] ] "interpolate d.asc --grid 2" |> refusal [ "d.asc"; "cut short" ]
+                among [ "d.asc", grid[.. grid.Length - 3] ] "interpolate d.asc --grid 2"
+                |> refusal [ "d.asc"; "cut short" ]
             }
 
             test "an ending that names another format is refused" {
                 for ending in [ "obj"; "ply"; "nc"; "tiff"; "grd"; "json" ] do
-                    among [ "d.csv", plane ] $"interpolate d.csv --grid 2 --out r.{ending}" |> refusal [ ".csv"; ".asc"; ".vtk" ]
+                    among [ "d.csv", plane ] $"interpolate d.csv --grid 2 --out r.{ending}"
+                    |> refusal [ ".csv"; ".asc"; ".vtk" ]
             }
 
             test "surface says which columns it took, and refuses colours" {
-                let surface data = among [ "d.csv", data ] "surface d.csv --spacing 0.2 --out s.stl"
+                let surface data =
+                    among [ "d.csv", data ] "surface d.csv --spacing 0.2 --out s.stl"
+
                 let colours = List.map (fun x -> round (127.0 * (x + 1.0)))
 
                 for header in [ "x,y,z,red,green,blue"; "# no names" ] do
                     surface (sphere header colours) |> refusal [ "column 4"; "--values" ]
 
-                let normals = surface (sphere "x,y,z,r,g,b,normal_x,normal_y,normal_z" (fun p -> colours p @ p))
+                let normals =
+                    surface (sphere "x,y,z,r,g,b,normal_x,normal_y,normal_z" (fun p -> colours p @ p))
+
                 mentions [ "normal: column 7 (normal_x)" ] normals.Output
 
                 let signed =
-                    [ for p in Points.halton 3 200 -> [ p.X; p.Y; p.Z; (p.X - 0.5) ** 2.0 + (p.Y - 0.5) ** 2.0 + (p.Z - 0.5) ** 2.0 - 0.1; 9.0 ] ]
+                    [
+                        for p in Points.halton 3 200 ->
+                            [
+                                p.X
+                                p.Y
+                                p.Z
+                                (p.X - 0.5) ** 2.0 + (p.Y - 0.5) ** 2.0 + (p.Z - 0.5) ** 2.0 - 0.1
+                                9.0
+                            ]
+                    ]
 
                 mentions [ "signed value: column 4 (d)" ] (surface (table "x,y,z,d,intensity" signed)).Output
-                among [] "surface --spacing 1e-9 --out s.stl" |> refusal [ "--spacing is 1E-09" ]
+
+                among [] "surface --spacing 1e-9 --out s.stl"
+                |> refusal [ "--spacing is 1E-09" ]
             }
 
             test "a binary STL file may be padded" {
@@ -207,9 +287,22 @@ let tests =
 
             test "a close pair that makes the fit swing is named, and so is the swing" {
                 let random = Random 3
-                let stations = [ for _ in 1..40 -> [ 1000.0 * random.NextDouble(); 1000.0 * random.NextDouble(); 10.0 + 5.0 * random.NextDouble() ] ]
-                let data = table "x,y,v" (stations @ [ List.map2 (+) stations.Head [ 0.01; 0.0; 0.5 ] ])
-                let map flags = among [ "d.csv", data ] $"interpolate d.csv --grid 40{flags}"
+
+                let stations =
+                    [
+                        for _ in 1..40 ->
+                            [
+                                1000.0 * random.NextDouble()
+                                1000.0 * random.NextDouble()
+                                10.0 + 5.0 * random.NextDouble()
+                            ]
+                    ]
+
+                let data =
+                    table "x,y,v" (stations @ [ List.map2 (+) stations.Head [ 0.01; 0.0; 0.5 ] ])
+
+                let map flags =
+                    among [ "d.csv", data ] $"interpolate d.csv --grid 40{flags}"
 
                 for flags in [ ""; " --kernel gaussian --epsilon auto" ] do
                     mentions [ "lines 2 and 42"; "--smoothing auto"; "far outside" ] (map flags).Messages
@@ -220,18 +313,29 @@ let tests =
             }
 
             test "cross-validation of clusters is said to be too good, and that of scattered points is not" {
-                let holes = [ for p in Points.halton 2 30 do for k in 0..19 -> [ p.X; p.Y; 0.005 * float k ] ]
+                let holes =
+                    [
+                        for p in Points.halton 2 30 do
+                            for k in 0..19 -> [ p.X; p.Y; 0.005 * float k ]
+                    ]
+
                 let scattered = [ for p in randomPoints (Random 1) 3 600 -> [ p.X; p.Y; p.Z ] ]
 
                 for places, isFlattered in [ holes, true; scattered, false ] do
-                    let data = table "x,y,z,v" [ for p in places -> p @ [ sin (3.0 * p[0]) + p[1] * p[2] ] ]
+                    let data =
+                        table "x,y,z,v" [ for p in places -> p @ [ sin (3.0 * p[0]) + p[1] * p[2] ] ]
+
                     let outcome = among [ "d.csv", data ] "interpolate d.csv --cv"
                     Expect.equal (outcome.Messages.Contains "too good") isFlattered outcome.Messages
             }
 
             test "a degree that is too high is blamed, and not the points" {
-                let data = table "x,y,v" [ for p in randomPoints (Random 1) 2 900 -> [ p.X; p.Y; p.X * p.Y ] ]
-                let outcome = among [ "d.csv", data ] "interpolate d.csv --degree 38 --neighbors 900"
+                let data =
+                    table "x,y,v" [ for p in randomPoints (Random 1) 2 900 -> [ p.X; p.Y; p.X * p.Y ] ]
+
+                let outcome =
+                    among [ "d.csv", data ] "interpolate d.csv --degree 38 --neighbors 900"
+
                 mentions [ "--degree" ] outcome.Messages
                 Expect.isFalse (outcome.Messages.Contains "on a line") outcome.Messages
             }
@@ -270,15 +374,27 @@ let tests =
                 inFolder (fun path ->
                     File.WriteAllText(path "d.csv", plane.Replace(" / ", "\n"))
                     let program = $"dotnet '{cli}'"
-                    let shell (script: string) = run "bash" (path "") [] [ "-c"; script ]
+
+                    let shell (script: string) =
+                        run "bash" (path "") [] [ "-c"; script ]
 
                     for redirection in [ ">/dev/full"; ">&-" ] do
-                        let status, _, messages = shell $"{program} interpolate d.csv --grid 200 {redirection}"
+                        let status, _, messages =
+                            shell $"{program} interpolate d.csv --grid 200 {redirection}"
+
                         Expect.equal (status, messages.Trim().Split('\n').Length) (2, 1) messages
 
                     let waitForWrite = "while kill -0 $! && ! ls .*.tmp; do sleep 0.01; done"
-                    let status, _, _ = shell $"set -m; {program} interpolate d.csv --grid 3000 --out r.csv & {waitForWrite}; kill -INT $!; wait $!"
+
+                    let status, _, _ =
+                        shell
+                            $"set -m; {program} interpolate d.csv --grid 3000 --out r.csv & {waitForWrite}; kill -INT $!; wait $!"
+
                     Expect.equal (status, Directory.GetFiles(path "")) (130, [| path "d.csv" |]) "what is left")
+            }
+
+            test "the font for a machine without any has digits, signs and letters" {
+                Expect.isTrue ((Typeface.builtIn ()).ContainsGlyphs "-1.5E+03 H\u00f6he") "its glyphs"
             }
 
             test "only a refusal is blamed on the user" {

@@ -34,32 +34,36 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
     /// <summary>A pole shows no gain until it is resolved, and a jump in the data never does.</summary>
     private const int MostRounds = 12, MostRoundsWithoutGain = 5;
 
+    /// <summary>An error that is so small a share of the data, is marked at so many of the points, and does not fall, is the data's own rounding.</summary>
+    private const double Small = 1e-3, Widespread = 0.25;
+
     private readonly NodeSet nodes = problem.Nodes;
     private readonly List<(double[] Place, double Length)> marks = [];
 
     /// <summary>A field that meets the conditions better than the first does, with its condition number; or null if none is found or needed.</summary>
     public (FundamentalField Field, double Condition)? Improve(FundamentalField first)
     {
-        RowBlock[] check = Rows(fineness: 2);
+        Sample[] check = Samples(fineness: 2);
         double scale = Errors(null, check).Concat(Errors(first.Particular(), check)).Max(error => error.Size);
         double goal = PeakToMean * choices.Tolerance * scale;
         (FundamentalField Field, double Condition)? best = null;
         double least = Errors(first, check).Max(error => error.Size);
-        for (int round = 0, lastGain = 0; least > goal && round < MostRounds && round - lastGain < MostRoundsWithoutGain; round++)
+        int roundsWithoutGain = 0;
+        for (int round = 0; least > goal && round < MostRounds && roundsWithoutGain < MostRoundsWithoutGain; round++)
         {
-            RowBlock[] rows = Rows(fineness: 1);
-            if (rows.Sum(block => block.Count) > MostRows)
+            Sample[] rows = Samples(fineness: 1);
+            if (rows.Sum(sample => sample.Data.Length) > MostRows)
             {
                 break;
             }
 
             // A finer check may find more error in the best field so far.
-            check = Rows(fineness: 2);
+            check = round == 0 ? check : Samples(fineness: 2);
             least = Errors(best?.Field ?? first, check).Max(error => error.Size);
             (FundamentalField field, double condition) = Fit(rows, first);
             (double[] Place, double Size)[] errors = [.. Errors(field, check)];
             double largest = errors.Max(error => error.Size);
-            lastGain = largest < least / 2 ? round : lastGain;
+            roundsWithoutGain = largest < least / 2 ? 0 : roundsWithoutGain + 1;
             if (largest < least)
             {
                 best = (field, condition);
@@ -67,6 +71,12 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
             }
 
             (double[], double)[] halved = [.. errors.Where(error => error.Size > Marked * largest).Select(error => (error.Place, Length(error.Place) / 2))];
+            bool isNoise = roundsWithoutGain > 0 && halved.Length > Widespread * errors.Length && largest < Small * scale;
+            if (isNoise)
+            {
+                break;
+            }
+
             marks.AddRange(halved);
         }
 
@@ -85,46 +95,49 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
     }
 
     /// <summary>Each condition at a sample of its part.</summary>
-    private RowBlock[] Rows(int fineness)
+    private Sample[] Samples(int fineness)
     {
         var spacing = Spacing.Of(point => Length(point.ToArray()) / fineness);
         var rule = BoundaryRule.Of(new Boundary(nodes.Domain!, spacing, cancellation).Quadrature, nodes);
         BoundaryPart? PartAt(int i) => problem.PartNamed(nodes.Relabel(rule.Names[rule.Labels[i]], rule.Points[i]));
-        List<RowBlock> blocks = [];
+        List<Sample> samples = [];
         foreach (IGrouping<BoundaryPart?, int> group in Enumerable.Range(0, rule.Points.Count).GroupBy(PartAt))
         {
             if (group.Key is { Nodes.Length: > 0 } part)
             {
-                var sample = new BoundaryPart(part.Name, part.Conditions, [.. group], rule.Points.Subset(group));
-                blocks.AddRange(part.Conditions.Select(condition => new RowBlock(condition, sample, sample.Nodes, sample.Points, 0, 0)));
+                var finer = new BoundaryPart(part.Name, part.Conditions, [.. group], rule.Points.Subset(group));
+                samples.AddRange(part.Conditions.Select(condition => new Sample(
+                    new(condition with { Data = null }, finer, finer.Nodes, finer.Points, 0, 0),
+                    condition.Tabulate(finer.Points.At(new(0))))));
             }
         }
 
-        return [.. blocks];
+        return [.. samples];
     }
 
     /// <summary>The first field's particular solution, plus the fit of what that leaves of the data.</summary>
-    private (FundamentalField Field, double Condition) Fit(RowBlock[] rows, FundamentalField first)
+    private (FundamentalField Field, double Condition) Fit(Sample[] rows, FundamentalField first)
     {
-        PointSet[] samples = [.. rows.Select(block => block.Points).Distinct()];
+        PointSet[] samples = [.. rows.Select(sample => sample.Block.Points).Distinct()];
         PointSet boundary = PointSet.Join(samples).WithNormals(PointSet.Join(samples.Select(sample => sample.Site!.Normals!)));
         PointSet sources = SourceLayers.ForSample(boundary, place => Depth * Length(place), nodes);
-        using var space = new FundamentalCollocation(new(problem, rows), trial(sources), choices, hasMaximumPrinciple: false, cancellation);
+        using var space = new FundamentalCollocation(new(problem, rows.Select(sample => sample.Block)), trial(sources), choices, hasMaximumPrinciple: false, cancellation);
         using IOwnedSolver<Real64> solver = space.Factor(new DiscreteSystem<Real64>(space).Jacobian([], (_, _) => 1), new(null, cancellation));
-        Real64[] weights = solver.Solve(Numbers.FromDoubles<Real64>([.. rows.SelectMany(block => Residuals(first.Particular(), block))]));
+        Real64[] weights = solver.Solve(Numbers.FromDoubles<Real64>([.. rows.SelectMany(sample => Residuals(first.Particular(), sample))]));
         var field = (FundamentalField)space.Field(weights.AsSpan(0, space.Unknowns), 0);
         return (field.WithParticularOf(first), solver.EstimateCondition());
     }
 
     /// <summary>The residual of each row, in the units of the field.</summary>
-    private IEnumerable<(double[] Place, double Size)> Errors(Model? field, RowBlock[] rows) => rows.SelectMany(block =>
-        Residuals(field, block).Zip(FundamentalCollocation.RowScales(block, nodes), (residual, scale) => Math.Abs(residual * scale))
-            .Select((size, i) => (block.Points[i].ToArray(), size)));
+    private IEnumerable<(double[] Place, double Size)> Errors(Model? field, Sample[] rows) => rows.SelectMany(sample =>
+        Residuals(field, sample).Zip(FundamentalCollocation.RowScales(sample.Block, nodes), (residual, scale) => Math.Abs(residual * scale))
+            .Select((size, i) => (sample.Block.Points[i].ToArray(), size)));
 
     /// <summary>The data less what a field gives.</summary>
-    private double[] Residuals(Model? field, RowBlock block)
+    private double[] Residuals(Model? field, Sample sample)
     {
-        double[] residuals = block.Tabulate(new(0));
+        RowBlock block = sample.Block;
+        double[] residuals = [.. sample.Data];
         if (field is not null)
         {
             var rows = new Functionals(block.Points.At(new(0)), block.Statement.Op.Part(new(problem.Fields[0])));
@@ -133,4 +146,7 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
 
         return residuals;
     }
+
+    /// <summary>The rows of one condition, with its data, which may be costly to compute.</summary>
+    private sealed record Sample(RowBlock Block, double[] Data);
 }

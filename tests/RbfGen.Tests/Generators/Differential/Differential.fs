@@ -145,7 +145,10 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
     let highest =
         if Oracle.isAccidental trial.Values r trial.Body then
             -1
-        elif Oracle.isAtKink trial.Values r trial.Body || Oracle.isBeyondDuals trial.Values r trial.Body then
+        elif
+            Oracle.isAtKink trial.Values r trial.Body
+            || Oracle.isBeyondDuals trial.Values r trial.Body
+        then
             0
         else
             trial.HighestOrder
@@ -169,7 +172,12 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
                         for k in 0..order -> abs dual[k] * (if k = 0 then 1.0 else pown (abs r) (k - order))
                     ]
 
-        let drift = if order = 0 then Oracle.drift trial.Values r trial.Body else 0.0
+        let drift =
+            if order = 0 then
+                Oracle.drift trial.Values r trial.Body
+            else
+                0.0
+
         let tolerance = 1e-9 * scale + 100.0 * noise[order] + 10.0 * drift + 1e-100
 
         if

@@ -85,7 +85,15 @@ let rec call (name: string) (x: Jet) : Jet =
     | "Sqrt" -> lift sqrt (power -0.5 >> scale 0.5) x
     | "Cbrt" -> lift Math.Cbrt (call "Cbrt" >> power -2.0 >> scale (1.0 / 3.0)) x
     | "Exp" -> lift exp (call "Exp") x
-    | "Expm1" -> lift (fun v -> if abs v < 1.0 then 2.0 * sinh (v / 2.0) * exp (v / 2.0) else exp v - 1.0) (call "Exp") x
+    | "Expm1" ->
+        lift
+            (fun v ->
+                if abs v < 1.0 then
+                    2.0 * sinh (v / 2.0) * exp (v / 2.0)
+                else
+                    exp v - 1.0)
+            (call "Exp")
+            x
     | "Log" -> lift log (power -1.0) x
     | "Log2" -> lift Math.Log2 (power -1.0 >> scale (1.0 / log 2.0)) x
     | "Log10" -> lift log10 (power -1.0 >> scale (1.0 / log 10.0)) x

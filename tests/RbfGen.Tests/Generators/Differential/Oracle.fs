@@ -38,7 +38,7 @@ let rec private jet (round: Jet.Jet -> Jet.Jet) (values: Map<string, float>) (r:
     | Arithmetic('-', a, b) -> round (Jet.subtract (inner a) (inner b))
     | Arithmetic('*', a, b) -> round (Jet.multiply (inner a) (inner b))
     | Arithmetic('/', a, b) -> round (Jet.divide (inner a) (inner b))
-    | Arithmetic(_, a, b) -> 
+    | Arithmetic(_, a, b) ->
         // The remainder keeps the rounding of the number that is divided.
         let x = exactly a
         Jet.add (constant (x[0] % (exactly b)[0])) (Jet.subtract (round x) x)
@@ -68,7 +68,8 @@ let rec private jet (round: Jet.Jet -> Jet.Jet) (values: Map<string, float>) (r:
 let value values (r: float) body = (jet id values [| r |] body)[0]
 
 /// Whether some step of a body passes a test.
-let rec private anyStep (test: Body -> bool) body = test body || List.exists (anyStep test) (parts body)
+let rec private anyStep (test: Body -> bool) body =
+    test body || List.exists (anyStep test) (parts body)
 
 let private varies = anyStep ((=) (Name "r"))
 
@@ -119,7 +120,8 @@ let isAccidental values (r: float) body =
 
 /// How much the value moves within a few doubles of r, on either side of any jump there.
 let drift values (r: float) body =
-    let at steps = value values (r * (1.0 + steps * 1e-15)) body
+    let at steps =
+        value values (r * (1.0 + steps * 1e-15)) body
 
     [ at 8.0 - at 2.0; at -8.0 - at -2.0 ]
     |> List.map abs
