@@ -30,12 +30,18 @@ public static class Commands
 
     private static int Run(string[] args, TextWriter output, TextWriter messages, string help)
     {
-        (var interpolate, var nodes, var heat, var surface) = (new InterpolateFlags(), new NodesCommand(), new HeatCommand(), new SurfaceCommand());
-        interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate, parsed, output, messages).Run());
-        nodes.Command.SetAction(parsed => nodes.Run(parsed, output, messages));
-        heat.Command.SetAction(parsed => heat.Run(parsed, output, messages));
-        surface.Command.SetAction(parsed => surface.Run(parsed, output, messages));
-        ParseResult result = new Command("rbfgen", "Radial basis functions for tables and solids. For a command's options, put --help after its name.") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() }.Parse(args, new() { ResponseFileTokenReplacer = null });
+        var interpolate = new InterpolateFlags();
+        var nodes = new NodesFlags();
+        var heat = new HeatFlags();
+        var surface = new SurfaceFlags();
+        interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run());
+        nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
+        heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
+        surface.Command.SetAction(parsed => SurfaceCommand.Run(surface.Parse(parsed), output, messages));
+        var root = new Command("rbfgen", "Radial basis functions for tables and solids. For a command's options, put --help after its name.") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() };
+
+        // An argument that begins with @ is a name, and no file of more arguments.
+        ParseResult result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
         return Reporting(messages, () =>
         {
             string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
@@ -89,6 +95,9 @@ public static class Commands
     }
 
     internal static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
+
+    /// <summary>Works on a file's content with a progress bar, and names the file in any refusal.</summary>
+    internal static T Working<T>(string label, string source, Func<IProgress<double>, T> work) => Naming(source, () => WithBar(label, work));
 
     /// <summary>Puts a file's name before the library's errors, which know only points and shapes.</summary>
     internal static T Naming<T>(string source, Func<T> work)

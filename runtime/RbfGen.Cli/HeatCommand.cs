@@ -1,75 +1,64 @@
-using System.CommandLine;
 using System.Numerics.Tensors;
+using RbfGen.CompilerServices;
 
 namespace RbfGen.Cli;
 
 /// <summary>Solves steady heat conduction in a solid, writes the temperature, and prints the heat balance.</summary>
-internal sealed partial class HeatCommand : Flags
+internal static partial class HeatCommand
 {
     private const string Insulated = "insulated";
-    private readonly Argument<string?> shape = new("PART") { Description = "An STL or OBJ file, which may be gzipped.", Arity = ArgumentArity.ZeroOrOne };
-    private readonly Option<string[]>[] settings;
-    private readonly Option<string?> file, spacing, count, degree, outPath;
-    private readonly Option<bool> manufactured;
 
-    public HeatCommand()
-        : base("heat", "Solves steady heat conduction in a solid. With no PART it solves a sample. A region is all, an end such as zmin, or comparisons such as "
-            + "'x < 0.5 and nz > 0.9', where n is the outward normal. A later region overrides an earlier one, and the rest is insulated.")
+    public static void Run(HeatJob job, TextWriter output, TextWriter messages)
     {
-        Command.Arguments.Add(shape);
-        settings = [
-            Repeated("--conductivity", "K", "The thermal conductivity. The default is 1."),
-            Repeated("--source", "Q", "The heat that a unit of volume makes. The default is 0."),
-            Repeated("--fixed", "REGION: T", "A fixed temperature."),
-            Repeated("--flux", "REGION: Q", "The heat that enters a unit of area."),
-            Repeated("--convection", "REGION: H T", "The transfer coefficient to surroundings at a temperature.")];
-        file = Text("--conditions", "FILE", "The same five settings, one a line, without their dashes. Flags come after them.");
-        spacing = Text("--spacing", "H", "The distance between nodes.");
-        count = Text("--count", "N", "About this many nodes, instead. The default is 30000.");
-        degree = Text("--degree", "N", "The degree of the stencils. The default is 2.");
-        manufactured = Switch("--manufactured", "Takes all data from a known solution instead, and prints the error: a check of the spacing.");
-        outPath = Text("--out", "FILE", "The temperature and the heat flux at the nodes: .vtu for ParaView, or .csv. The default is heat.vtu.");
-    }
+        OutputFiles.RequirePlaces([job.Solid.Path, job.ConditionsFile], [job.Out]);
+        OutputFiles.RequireNodeEnding(job.Out);
+        HeatSetting[] all = [.. job.ConditionsFile is null ? [] : HeatSetting.Read(job.ConditionsFile), .. job.Settings];
+        double conductivity = all.LastOrDefault(setting => setting.Keyword == "conductivity")?.Values[0] ?? 1;
+        double source = all.LastOrDefault(setting => setting.Keyword == "source")?.Values[0] ?? 0;
+        Domain domain = job.Solid.Read();
 
-    public void Run(ParseResult parsed, TextWriter output, TextWriter messages)
-    {
-        (string? path, string result) = (parsed.GetValue(shape), parsed.GetValue(outPath) ?? "heat.vtu");
-        parsed.RefuseTogether(spacing, count);
-        RequirePlaces([path, parsed.GetValue(file)], [result]);
-        RequireNodeFile(result);
-        (double? distance, int wanted, int order) = (parsed.Number(spacing, "a positive distance", value => value > 0), parsed.Whole(count, 50) ?? 30_000, parsed.Whole(degree, 2) ?? 2);
-        HeatSetting[] all = [.. parsed.GetValue(file) is { } given ? HeatSetting.Read(given) : [], .. Flagged(parsed)];
-        double Last(string keyword, double usual) => all.LastOrDefault(setting => setting.Keyword == keyword)?.Values[0] ?? usual;
-        (double k, double source, Domain domain) = (Last("conductivity", 1), Last("source", 0), Solids.Read(path));
-        HeatSetting[] regions = [.. all.Where(setting => setting.Keyword is not ("conductivity" or "source")).OrderBy(setting => setting.Region != "all")];
-        regions = regions.Length > 0 ? regions : Usual(domain, k, messages);
-        Func<Point, bool>[] tests = Array.ConvertAll(regions, region => region.Test(domain));
-        NodeSet nodes = Named(Solids.Fill(domain, path, distance, wanted, new()), regions, tests, path);
+        // The region "all" comes first wherever it stands, so that the others override it.
+        HeatSetting[] given = [.. all.Where(setting => setting.IsCondition).OrderBy(setting => setting.Region != "all")];
+        HeatSetting[] regions = given.Length > 0 ? given : Usual(domain, conductivity, messages);
+        NodeSet nodes = NamedNodes(job.Solid, domain, regions);
+        ExactSolution? known = job.Manufactured ? (ExactSolution)new Ripple(domain.Size, domain.Lower[0], domain.Lower[1], domain.Lower[2]) : null;
+        Problem problem = Stated(nodes, regions, conductivity, source, known);
+        Solution u = Commands.WithBar("solving", bar => problem.Solve(Stencils(job.Degree, nodes), new() { Progress = bar }));
 
-        Method method = Stencils(order, nodes);
-
-        // An edge between two fixed temperatures takes the one that is stated first.
-        Problem problem = new Problem(nodes).Interior(-k * Op.Laplacian, parsed.Has(manufactured) ? null : _ => source);
-        foreach ((int i, HeatSetting region) in regions.Index().Reverse())
-        {
-            (Op op, double data) = Condition(region, k);
-            problem = problem.Boundary(HeatBalance.NameOf(i), op, parsed.Has(manufactured) ? null : _ => data);
-        }
-
-        ExactSolution known = new Ripple(domain.Size, domain.Lower[0], domain.Lower[1], domain.Lower[2]);
-        problem = nodes.Names.Contains(Insulated) ? problem.Boundary(Insulated, Op.Normal) : problem;
-        Solution u = Commands.WithBar("solving", bar => (parsed.Has(manufactured) ? problem.Manufactured(known) : problem).Solve(method, new() { Progress = bar }));
         double[] temperature = u.AtNodes();
-        nodes.Save(result, [("temperature", temperature), .. Enumerable.Range(0, 3).Select(axis => ($"flux {"xyz"[axis]}", u.AtNodes(-k * Op.Of(CompilerServices.Derivative.Along(axis)))))]);
-        u.Report.Warnings.ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
-        output.WriteLine($"{nodes.Count} nodes at spacing {nodes.Spacings[0]:G4}; {u.Report.Solver}; temperature from {temperature.Min():G6} to {temperature.Max():G6}; wrote {result}");
-        if (parsed.Has(manufactured))
+        (string, double[]) Flux(int axis) => ($"flux {"xyz"[axis]}", u.AtNodes(-conductivity * Op.Of(Derivative.Along(axis))));
+        nodes.Save(job.Out, ("temperature", temperature), Flux(0), Flux(1), Flux(2));
+        messages.Warn(u.Report.Warnings);
+        output.WriteLine($"{nodes.Count} nodes at spacing {nodes.Spacings[0]:G4}; {u.Report.Solver}; temperature from {temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Out}");
+        if (known is null)
+        {
+            new HeatBalance(u, regions, conductivity, source).Write(output, messages);
+        }
+        else
         {
             output.WriteLine($"largest error {u.LargestError(known) / (temperature.Max() - temperature.Min()):0.00e+0} of the range");
-            return;
+        }
+    }
+
+    /// <summary>With a known solution, all the data is derived from that.</summary>
+    private static Problem Stated(NodeSet nodes, HeatSetting[] regions, double conductivity, double source, ExactSolution? known)
+    {
+        Func<Point, double>? Data(double value) => known is null ? _ => value : null;
+        Problem problem = new Problem(nodes).Interior(-conductivity * Op.Laplacian, Data(source));
+
+        // An edge between two fixed temperatures takes the one that is stated first, which must be the user's last.
+        foreach ((int i, HeatSetting region) in regions.Index().Reverse())
+        {
+            (Op op, double value) = Condition(region, conductivity);
+            problem = problem.Boundary(HeatBalance.NameOf(i), op, Data(value));
         }
 
-        new HeatBalance(u, regions, k, source).Write(output, messages);
+        if (nodes.Names.Contains(Insulated))
+        {
+            problem = problem.Boundary(Insulated, Op.Normal);
+        }
+
+        return known is null ? problem : problem.Manufactured(known);
     }
 
     /// <summary>
@@ -93,35 +82,44 @@ internal sealed partial class HeatCommand : Flags
         _ => (k * Op.Normal + region.Values[0] * Op.Identity, region.Values[0] * region.Values[1]),
     };
 
-    private static HeatSetting[] Usual(Domain domain, double k, TextWriter messages)
+    /// <summary>A flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of some tens of degrees.</summary>
+    private static HeatSetting[] Usual(Domain domain, double conductivity, TextWriter messages)
     {
-        int axis = Enumerable.Range(0, 3).MaxBy(each => domain.Upper[each] - domain.Lower[each]);
-        string[] texts = [$"all: {k / domain.Size:G2} 20", $"n{"xyz"[axis]} < -0.7 and {"xyz"[axis]} < {0.8 * domain.Lower[axis] + 0.2 * domain.Upper[axis]:G10}: {100 * k / domain.Size:G2}"];
-        messages.WriteLine($"No condition is given, so these are used: --convection '{texts[0]}' --flux '{texts[1]}'");
-        return [HeatSetting.Parse("convection", texts[0], "the default"), HeatSetting.Parse("flux", texts[1], "the default")];
+        int longest = Enumerable.Range(0, 3).MaxBy(axis => domain.Upper[axis] - domain.Lower[axis]);
+        char along = "xyz"[longest];
+        double foot = 0.8 * domain.Lower[longest] + 0.2 * domain.Upper[longest];
+        string convection = $"all: {conductivity / domain.Size:G2} 20";
+        string flux = $"n{along} < -0.7 and {along} < {foot:G10}: {100 * conductivity / domain.Size:G2}";
+        messages.WriteLine($"No condition is given, so these are used: --convection '{convection}' --flux '{flux}'");
+        return [HeatSetting.Parse("convection", convection, "the default"), HeatSetting.Parse("flux", flux, "the default")];
     }
 
-    /// <summary>Gives each face the name of the last region that holds it.</summary>
-    private static NodeSet Named(NodeSet nodes, HeatSetting[] regions, Func<Point, bool>[] tests, string? path)
+    /// <summary>Fills the part, and gives each face the name of the last region that holds it.</summary>
+    private static NodeSet NamedNodes(SolidSettings solid, Domain domain, HeatSetting[] regions)
     {
-        nodes = nodes.Warnings is [var thin, ..] ? throw new InputException($"{path ?? "the sample"}: {thin}") : nodes;
-        for (int i = -1; i < regions.Length; i++)
+        Func<Point, bool>[] tests = Array.ConvertAll(regions, region => region.Test(domain));
+        int RegionAt(Point point) => Array.FindLastIndex(tests, test => test(point));
+        NodeSet nodes = solid.Fill(domain, new());
+        if (nodes.Warnings is [var thinWall, ..])
         {
-            (int own, string name) = (i, i < 0 ? Insulated : HeatBalance.NameOf(i));
-            nodes = nodes.Named(name, p => Array.FindLastIndex(tests, test => test(p)) == own);
-            _ = i < 0 || nodes.Names.Contains(name) ? 0 : throw new InputException(
-                $"{regions[i].Origin}: the region '{regions[i].Region}' holds no node that a later one leaves. The part spans {new Point([.. nodes.Domain!.Lower])} to {new Point([.. nodes.Domain.Upper])}. Correct the region, or use a smaller spacing.");
+            throw new InputException($"{solid.Source}: {thinWall}");
+        }
+
+        nodes = nodes.Named(Insulated, point => RegionAt(point) < 0);
+        foreach ((int i, HeatSetting region) in regions.Index())
+        {
+            nodes = nodes.Named(HeatBalance.NameOf(i), point => RegionAt(point) == i);
+            if (!nodes.Names.Contains(HeatBalance.NameOf(i)))
+            {
+                throw new InputException($"{region.Origin}: the region '{region.Region}' holds no node that a later one leaves. "
+                    + $"The part spans {new Point([.. domain.Lower])} to {new Point([.. domain.Upper])}. Correct the region, or use a smaller spacing.");
+            }
         }
 
         return nodes;
     }
 
-    /// <summary>In the order of the command line.</summary>
-    private IEnumerable<HeatSetting> Flagged(ParseResult parsed) => settings
-        .SelectMany(flag => (parsed.GetResult(flag)?.Tokens ?? []).Select(token => (Flag: flag, Token: token)))
-        .OrderBy(each => parsed.Tokens.ToList().FindIndex(token => ReferenceEquals(token, each.Token)))
-        .Select(each => HeatSetting.Parse(each.Flag.Name[2..], each.Token.Value, each.Flag.Name));
-
+    /// <summary>A smooth solution that varies along every axis of a part.</summary>
     [ExactSolution]
     private readonly partial record struct Ripple(double Size, double X, double Y, double Z)
     {

@@ -22,24 +22,47 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     /// <summary>Where it was given, for messages.</summary>
     public string Origin { get; private init; } = "";
 
+    public bool IsCondition => HasRegion(Keyword);
+
     public static HeatSetting Parse(string keyword, string text, string origin)
     {
-        (int count, string example) = Forms.TryGetValue(keyword, out var form)
-            ? form
-            : throw new InputException($"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}.");
-        string[] parts = keyword is "conductivity" or "source" ? ["", text.TrimStart(' ', '\t', '=', ':')] : text.Split(':');
+        if (!Forms.TryGetValue(keyword, out (int Count, string Example) form))
+        {
+            throw new InputException($"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}.");
+        }
+
+        string[] parts = HasRegion(keyword) ? text.Split(':') : ["", text.TrimStart(' ', '\t', '=', ':')];
         double[] values = [.. parts[^1].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(Number)];
-        return parts.Length == 2 && values.Length == count && values.All(double.IsFinite) && (keyword is not ("conductivity" or "convection") || values[0] > 0)
-            ? new(keyword, parts[0].Trim().ToLowerInvariant(), values) { Origin = origin }
-            : throw new InputException($"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {example}, with decimal points.");
+        bool mustBePositive = keyword is "conductivity" or "convection";
+        if (parts.Length != 2 || values.Length != form.Count || !values.All(double.IsFinite) || (mustBePositive && values[0] <= 0))
+        {
+            throw new InputException($"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {form.Example}, with decimal points.");
+        }
+
+        return new(keyword, parts[0].Trim().ToLowerInvariant(), values) { Origin = origin };
     }
 
     /// <summary>A line holds what a flag does, without the dashes. What follows a # is a comment.</summary>
-    public static HeatSetting[] Read(string path) => TextLines.Read(path)
-        .Select(line => line.Number <= MostLines ? (line.Number, Text: line.Text.Split('#')[0].Trim()) : throw InputException.InFile($"{path}: it has more than {MostLines} lines. Give a file of settings."))
-        .Where(line => line.Text.Length > 0)
-        .Select(line => Word().Match(line.Text) is var word ? Parse(word.Value.TrimStart('-').ToLowerInvariant(), line.Text[word.Length..], $"{path}, line {line.Number}") : null!)
-        .ToArray() is [_, ..] settings ? settings : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+    public static HeatSetting[] Read(string path)
+    {
+        List<HeatSetting> settings = [];
+        foreach ((int number, string line) in TextLines.Read(path))
+        {
+            if (number > MostLines)
+            {
+                throw InputException.InFile($"{path}: it has more than {MostLines} lines. Give a file of settings.");
+            }
+
+            string text = line.Split('#')[0].Trim();
+            if (text.Length > 0)
+            {
+                string keyword = Word().Match(text).Value;
+                settings.Add(Parse(keyword.TrimStart('-').ToLowerInvariant(), text[keyword.Length..], $"{path}, line {number}"));
+            }
+        }
+
+        return settings.Count > 0 ? [.. settings] : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+    }
 
     /// <summary>The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by "and".</summary>
     public Func<Point, bool> Test(Domain domain)
@@ -47,6 +70,8 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         Func<Point, bool>[] tests = [.. And().Split(Region).Select(part => Term(part.Trim(), domain))];
         return p => tests.All(test => test(p));
     }
+
+    private static bool HasRegion(string keyword) => keyword is not ("conductivity" or "source");
 
     private static double Number(string text) => double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
@@ -56,21 +81,40 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     [GeneratedRegex(@"\band\b|&&?")]
     private static partial Regex And();
 
-    [GeneratedRegex(@"^(n?)([xyz])\s*([<>])=?\s*(\S+)$")]
+    [GeneratedRegex(@"^(?<normal>n)?(?<axis>[xyz])\s*(?<relation>[<>])=?\s*(?<limit>\S+)$")]
     private static partial Regex Comparison();
+
+    /// <summary>The faces at one end of the bounding box, that look outwards to within about 45 degrees.</summary>
+    private static Func<Point, bool> End(Domain domain, int axis, bool isUpper)
+    {
+        const double Facing = 0.7, Flush = 1e-5;
+        double end = (isUpper ? domain.Upper : domain.Lower)[axis];
+        int outwards = isUpper ? 1 : -1;
+        return p => outwards * p.Normal[axis] > Facing && Math.Abs(p[axis] - end) <= Flush * domain.Size;
+    }
 
     private Func<Point, bool> Term(string text, Domain domain)
     {
-        if (text is [>= 'x' and <= 'z', 'm', ..] && text[1..] is "min" or "max")
+        if (text == "all")
         {
-            (int along, int way) = (text[0] - 'x', text[1..] == "max" ? 1 : -1);
-            return p => way * p.Normal[along] > 0.7 && Math.Abs(p[along] - (way > 0 ? domain.Upper : domain.Lower)[along]) <= 1e-5 * domain.Size;
+            return _ => true;
+        }
+
+        if (text is [>= 'x' and <= 'z', .. "min" or "max"])
+        {
+            return End(domain, text[0] - 'x', isUpper: text[1..] == "max");
         }
 
         GroupCollection parts = Comparison().Match(text).Groups;
-        (double limit, bool ofNormal, int axis, int sign) = (Number(parts[4].Value), parts[1].Length > 0, parts[2].Value.FirstOrDefault() - 'x', parts[3].Value == "<" ? -1 : 1);
-        return text == "all" ? _ => true
-            : double.IsFinite(limit) ? p => sign * ((ofNormal ? p.Normal : p)[axis] - limit) >= 0
-            : throw new InputException($"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'.");
+        double limit = Number(parts["limit"].Value);
+        if (!double.IsFinite(limit))
+        {
+            throw new InputException($"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'.");
+        }
+
+        bool isOfNormal = parts["normal"].Success;
+        int axis = parts["axis"].Value[0] - 'x';
+        int sign = parts["relation"].Value == "<" ? -1 : 1;
+        return p => sign * ((isOfNormal ? p.Normal : p)[axis] - limit) >= 0;
     }
 }

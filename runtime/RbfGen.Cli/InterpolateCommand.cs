@@ -1,212 +1,153 @@
-using System.CommandLine;
 using MathNet.Numerics.LinearAlgebra;
 using static RbfGen.Cli.Commands;
 
 namespace RbfGen.Cli;
 
 /// <summary>Reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.</summary>
-/// <param name="flags">The command's arguments.</param>
-/// <param name="parsed">Their values.</param>
+/// <param name="settings">The flags.</param>
 /// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
 /// <param name="messages">Receives warnings.</param>
-internal sealed class InterpolateCommand(InterpolateFlags flags, ParseResult parsed, TextWriter output, TextWriter messages)
+internal sealed class InterpolateCommand(InterpolateSettings settings, TextWriter output, TextWriter messages)
 {
-    private readonly string? dataPath = parsed.GetValue(flags.Data), outPath = parsed.GetValue(flags.Out), loadPath = parsed.GetValue(flags.Load);
-    private readonly char? decimalMark = flags.DecimalMark(parsed);
+    private const int SampleCount = 400;
 
-    private bool Evaluates => parsed.Has(flags.At) || parsed.Has(flags.Grid) || parsed.Has(flags.Cell);
+    /// <summary>With no arguments at all, the sample is drawn.</summary>
+    private string? PicturePath => settings.Plot ?? (settings is { IsSample: true, Evaluates: false } ? "sample.png" : null);
 
-    private bool IsSample => dataPath is null && loadPath is null;
-
-    private bool OnSphere => parsed.Has(flags.Sphere);
-
-    private string Format => ResultFile.Ending(outPath);
-
-    private TextWriter Notes => Evaluates && outPath is null ? messages : output;
+    /// <summary>The report keeps out of a table on standard output.</summary>
+    private TextWriter Notes => settings is { Evaluates: true, Out: null } ? messages : output;
 
     public void Run()
     {
-        string? plotPath = parsed.GetValue(flags.Plot) ?? (IsSample && !Evaluates ? "sample.png" : null), savePath = parsed.GetValue(flags.Save);
-        Validate(plotPath, savePath);
-        DataSet? data = IsSample ? DataSet.Sample(400, start: 1) : dataPath is null ? null : flags.Read(parsed, dataPath, messages, OnSphere ? Globe.Choose : ColumnChoice.Of);
-        (DataSet? given, data) = (data, OnSphere && data is not null ? Globe.Lift(data) : data);
-        Interpolant? loaded = loadPath is null ? null : Rbf.load(loadPath);
-        string[] names = data?.Names ?? (loaded!.Names.Count > 0 ? [.. loaded.Names] : DataSet.DefaultNames(loaded.Dimension, loaded.ValueCount));
-        Queries? queries = OnSphere ? OnGlobe(given, loaded, names[^1]) : Where(data?.Points ?? loaded!.Points, names, data?.Table);
-        if (parsed.Has(flags.Rank))
+        Validate();
+        DataSet? given = settings.IsSample ? DataSet.Sample(SampleCount, start: 1) : settings.Table.Read(messages, settings.Sphere ? Globe.Choose : ColumnChoice.Of);
+        DataSet? data = settings.Sphere && given is not null ? Globe.Lift(given) : given;
+        Interpolant? loaded = Load();
+        string[] names = data?.Names ?? NamesOf(loaded!);
+        Queries? queries = settings.Sphere ? QueryChoice.OnGlobe(settings, given, names[^1]) : QueryChoice.InSpace(settings, data?.Points ?? loaded!.Points, names, data?.Table);
+        if (settings.Rank)
         {
             Rank(data!);
-            if (queries is null && savePath is null && !parsed.Has(flags.Plot) && !parsed.Has(flags.CrossValidate))
+            if (queries is null && settings is { Save: null, Plot: null, CrossValidate: false })
             {
                 return;
             }
         }
 
-        double? tolerance = parsed.Number(flags.Compress, "a positive error, in the units of the values", value => value > 0);
+        Interpolant fit = Compressed(loaded ?? Fit(data!));
+        List<(string Name, double[] Values)> results = queries is null ? [] : Evaluate(fit, queries, names);
+        Matrix<double>? leaveOneOut = settings.CrossValidate ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
+        byte[]? picture = PicturePath is null ? null : Plot.render(PicturePath, Draw(fit, names, data));
 
-        // Compression reads only the data, so the cheapest fit serves for it.
-        Interpolant fit = loaded ?? flags.Fit(parsed, data!, options => tolerance is not null && options is { Method: FitMethod.Automatic, AutoEpsilon: false }
-            ? options with { Method = FitMethod.Neighbors }
-            : options with { KeepFactors = parsed.Has(flags.CrossValidate) });
-        if (tolerance is not null)
+        if (queries is not null && (settings.Evaluates || settings.Out is not null))
         {
-            int before = fit.Report.PointCount;
-            messages.Warn(fit.Groups.SelectMany(group => group.Fit.Plan.Warnings).Distinct());
-            fit = WithBar("compressing", bar => fit.Compress(tolerance.Value, bar));
-            Notes.WriteLine($"compressed: {fit.Report.PointCount} of {before} points are within {tolerance} of every value");
+            ResultFile.Write(settings.Out, output, queries, results);
         }
 
-        List<(string Name, double[] Values)> fields = queries is null ? [] : Evaluate(fit, queries, names);
-        Matrix<double>? errors = parsed.Has(flags.CrossValidate) ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
-        byte[]? picture = plotPath is null ? null : Plot.render(plotPath, WithBar("drawing", bar => OnSphere ? Globe.Map(fit, names[3], bar) : FitPicture.Of(fit, names, data, bar)));
-        if (queries is not null && (Evaluates || outPath is not null))
+        if (settings.Save is not null)
         {
-            ResultFile.Write(outPath, output, queries, fields);
+            fit.Save(settings.Save);
         }
 
-        if (savePath is not null)
+        new FitSummary(fit, names, settings, Notes, messages).Write(queries, results, leaveOneOut);
+        if (PicturePath is not null)
         {
-            fit.Save(savePath);
-        }
-
-        Summarise(fit, names, errors, queries, fields);
-        if (plotPath is not null)
-        {
-            AtomicFile.Write(plotPath, stream => stream.Write(picture));
-            Notes.WriteLine($"picture: {plotPath}");
+            AtomicFile.Write(PicturePath, stream => stream.Write(picture));
+            Notes.WriteLine($"picture: {PicturePath}");
         }
     }
 
-    private void Validate(string? plotPath, string? savePath)
+    private static string[] NamesOf(Interpolant fit) => fit.Names.Count > 0 ? [.. fit.Names] : DataSet.DefaultNames(fit.Dimension, fit.ValueCount);
+
+    private void Validate()
     {
-        parsed.RefuseTogether(flags.At, flags.Grid, flags.Cell);
-        parsed.RefuseTogether(flags.Grid, flags.Cell);
-        parsed.RefuseTogether(flags.Sphere, flags.Gradient, flags.Scale, flags.Rotate);
-        parsed.RefuseTogether(flags.Compress, flags.CrossValidate);
-        parsed.RefuseTogether(flags.Load, flags.OfTheFit);
-        Flags.RequirePlaces([dataPath, loadPath, parsed.GetValue(flags.At)], [outPath, plotPath, savePath]);
-        _ = plotPath is not null && Plot.isSvg(plotPath);
-        ResultFile.RequireKnownEnding(outPath);
-        string? fault = dataPath is not null && loadPath is not null ? "DATA and --load cannot be used together. Leave one out."
-            : IsSample && (parsed.Has(flags.At) || OnSphere) ? "There is nothing to fit. Give a DATA file, or --load."
-            : !IsSample && !Evaluates && (outPath is not null || parsed.Has(flags.Gradient)) ? "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell."
-            : Format == ".asc" && (parsed.Has(flags.At) || !Evaluates || parsed.Has(flags.Gradient)) ? $"{outPath}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient."
-            : null;
+        OutputFiles.RequirePlaces([settings.Table.Path, settings.Load, settings.At], [settings.Out, PicturePath, settings.Save]);
+        OutputFiles.RequirePictureEnding(PicturePath);
+        ResultFile.RequireKnownEnding(settings.Out);
+        string? fault = settings switch
+        {
+            { Table.Path: not null, Load: not null } => "DATA and --load cannot be used together. Leave one out.",
+            { IsSample: true } and ({ At: not null } or { Sphere: true }) => "There is nothing to fit. Give a DATA file, or --load.",
+            { IsSample: false, Evaluates: false } and ({ Out: not null } or { Gradient: true }) => "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell.",
+            { WritesEsriGrid: true } and ({ Grid: null, Cell: null } or { Gradient: true }) => $"{settings.Out}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient.",
+            _ => null,
+        };
         if (fault is not null)
         {
             throw new InputException(fault);
         }
     }
 
-    /// <summary>A grid tiles the globe. With one count, it has half as many rows as columns.</summary>
-    private Queries? OnGlobe(DataSet? given, Interpolant? loaded, string value)
+    private Interpolant? Load()
     {
-        _ = loaded is null or { Dimension: 3, Centres.IsOnUnitSphere: true } ? 0 : throw new InputException($"{loadPath}: it was not fitted on the sphere. Leave out --sphere.");
-        double[]? counts = parsed.Number(flags.Cell, "a size in degrees that divides 180", size => size is >= 1e-4 and <= 90 && Math.Abs(Math.IEEERemainder(180, size)) < 1e-9) is { } cell ? [Math.Round(360 / cell)]
-            : parsed.Numbers(flags.Grid, "the counts of longitudes and latitudes, as in 360x180", count => FlagValues.IsWhole(count, 2), 'x', 'X', ',');
-        if (counts is not null)
+        Interpolant? loaded = settings.Load is null ? null : Rbf.load(settings.Load);
+        if (settings.Sphere && loaded is not (null or { Dimension: 3, Centres.IsOnUnitSphere: true }))
         {
-            return counts is [_] or [_, _] && (Format != ".asc" || (counts is [var even] ? even % 2 == 0 : counts[0] == 2 * counts[1]))
-                ? Globe.Tiles((int)counts[0], (int)(counts is [_, var down] ? down : Math.Max(2, counts[0] / 2)))
-                : throw new InputException("Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes.");
+            throw new InputException($"{settings.Load}: it was not fitted on the sphere. Leave out --sphere.");
         }
 
-        return parsed.GetValue(flags.At) is { } path && Queries.Read(path, decimalMark, given?.Names ?? ["latitude", "longitude", value], 2, given?.Table, parsed.GetValue(flags.Coords)) is var read
-            ? read with { Places = Globe.Lift(read.Points, read.Names, path, read.Table) }
-            : null;
+        return loaded;
     }
 
-    private Queries? Where(PointSet points, string[] names, Table? table)
+    private Interpolant Fit(DataSet data)
     {
-        int dimension = points.Dimension;
-        int[]? counts = parsed.Numbers(flags.Grid, "a count for each axis, as in 500x500", value => FlagValues.IsWhole(value, 1), 'x', 'X', ',')?.Select(count => (int)count).ToArray();
-        counts = counts is null || counts.Length == dimension ? counts
-            : counts.Length == 1 ? [.. Enumerable.Repeat(counts[0], dimension)]
-            : throw FlagValues.Wrong(flags.Grid, parsed.GetValue(flags.Grid)!, $"{dimension} count(s), one for each coordinate");
-        if ((Format == ".asc" && (dimension != 2 || names.Length != 3)) || (Format == ".vtk" && dimension > 3))
+        FitSettings wanted = settings.Fit;
+
+        // Compression reads only the data, so the cheapest fit serves for it.
+        if (settings.Compress is not null && wanted is { HasNoMethod: true, Options.AutoEpsilon: false })
         {
-            throw new InputException($"{outPath}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead.");
+            return wanted.By(FitMethod.Neighbors).Fit(data);
         }
 
-        // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.
-        Grid? grid = parsed.Number(flags.Cell, "a positive size", value => value > 0) is { } cell ? Grid.WithCellSize(points, cell)
-            : counts is null ? null
-            : Format == ".asc" ? Grid.Square(points, counts.Select((count, axis) => points.Extent(axis) / Math.Max(1, count - 1)).Max(), counts)
-            : Grid.Over(points, counts);
-        DataSet? withheld = IsSample ? DataSet.Sample(2000, start: 100_001) : null;
-        return grid is not null ? new(grid.Points, names[..dimension], grid)
-            : parsed.GetValue(flags.At) is { } path ? Queries.Read(path, decimalMark, names, dimension, table, parsed.GetValue(flags.Coords))
-            : withheld is null ? null
-            : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
+        return (wanted with { Options = wanted.Options with { KeepFactors = settings.CrossValidate } }).Fit(data);
+    }
+
+    private Interpolant Compressed(Interpolant fit)
+    {
+        if (settings.Compress is not { } tolerance)
+        {
+            return fit;
+        }
+
+        messages.Warn(fit.Groups.SelectMany(group => group.Fit.Plan.Warnings).Distinct());
+        Interpolant small = WithBar("compressing", bar => fit.Compress(tolerance, bar));
+        Notes.WriteLine($"compressed: {small.Report.PointCount} of {fit.Report.PointCount} points are within {tolerance} of every value");
+        return small;
     }
 
     private void Rank(DataSet data)
     {
-        (double smoothing, int? neighbors, FitOptions options) = (flags.SmoothingOf(parsed), parsed.Whole(flags.Neighbors, 1), flags.Options(parsed, data, 1));
         Notes.WriteLine("leave-one-out rms error, best first:");
-        foreach (RankedKernel ranked in Naming(data.Source, () => WithBar("ranking", bar =>
-            KernelRanking.Rank(data.Points, [.. data.Values.Column(0)], KernelChoice.SciPys, smoothing, neighbors, options with { Progress = bar, Names = [] }))))
+        foreach (RankedKernel ranked in settings.Fit.Rank(data))
         {
-            Notes.WriteLine($"{(double.IsFinite(ranked.Error) ? $"{ranked.Error:G4}" : "unstable"),12}  {KernelChoice.Spell(ranked.Kernel)}{(ranked.Smoothing > 0 ? $" --smoothing {ranked.Smoothing:G3}" : "")}");
+            string error = double.IsFinite(ranked.Error) ? $"{ranked.Error:G4}" : "unstable";
+            string smoothing = ranked.Smoothing > 0 ? $" --smoothing {ranked.Smoothing:G3}" : "";
+            Notes.WriteLine($"{error,12}  {KernelChoice.Spell(ranked.Kernel)}{smoothing}");
         }
     }
 
+    /// <summary>A column for each value, and then one for each component of any gradients.</summary>
     private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)
     {
-        (Matrix<double> values, Matrix<double>? gradient) = WithBar<(Matrix<double>, Matrix<double>?)>(
-            "evaluating", bar => parsed.Has(flags.Gradient) ? fit.EvaluateWithGradient(queries.Places, progress: bar) : (fit.EvaluateAll(queries.Places, progress: bar), null));
-        string[] columns = names[fit.Dimension..];
-        return [.. columns.Concat(gradient is null ? [] : columns.SelectMany(column => queries.Names.Select(axis => $"d({column})/d({axis})")))
-            .Zip(values.EnumerateColumns().Concat(gradient?.EnumerateColumns() ?? []), (name, column) => (name, column.ToArray()))];
+        static IEnumerable<(string, double[])> Named(IEnumerable<string> headers, Matrix<double> columns)
+        {
+            // ToColumnArrays fails on a matrix with no rows.
+            double[] entries = columns.ToColumnMajorArray();
+            int rows = columns.RowCount;
+            return headers.Select((header, j) => (header, entries[(j * rows)..((j + 1) * rows)]));
+        }
+
+        string[] valueNames = names[fit.Dimension..];
+        if (!settings.Gradient)
+        {
+            return [.. Named(valueNames, WithBar("evaluating", bar => fit.EvaluateAll(queries.Places, progress: bar)))];
+        }
+
+        (Matrix<double> values, Matrix<double> gradient) = WithBar("evaluating", bar => fit.EvaluateWithGradient(queries.Places, progress: bar));
+        IEnumerable<string> slopeNames = valueNames.SelectMany(value => queries.Names.Select(axis => $"d({value})/d({axis})"));
+        return [.. Named(valueNames, values), .. Named(slopeNames, gradient)];
     }
 
-    /// <summary>A warning if a column's values leave the range of its data by more than that range.</summary>
-    private static string? FarOutside(Interpolant fit, int column, string name, double[] values)
-    {
-        ColumnGroup group = fit.Groups.First(group => group.Columns.Contains(column));
-        FitProblem problem = group.Fit.Plan.Problem;
-        int place = Array.IndexOf(group.Columns, column);
-        if (values.Length == 0 || problem.Derivatives.Length > 0)
-        {
-            return null;
-        }
-
-        var data = new ArraySegment<double>(problem.Values, place * problem.Rows, problem.Rows);
-        double low = data.Min();
-        double high = data.Max();
-        double range = problem.Range(place);
-        int count = values.Count(value => value < low - range || value > high + range);
-        return count == 0 ? null : $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from {values.Min():G4} to {values.Max():G4}, "
-            + $"and its data from {low:G4} to {high:G4}. Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
-    }
-
-    private void Summarise(Interpolant fit, string[] names, Matrix<double>? errors, Queries? queries, List<(string Name, double[] Values)> fields)
-    {
-        static string Sizes(IEnumerable<double> all) => all.Where(double.IsFinite).ToArray() is { Length: > 0 } known
-            ? $"rms {Math.Sqrt(known.Average(error => error * error)):G4}, largest {known.Max(Math.Abs):G4}"
-            : "unknown";
-        static string List(string[] all) => string.Join(", ", all.Take(8).Select(Table.Excerpt)) + (all.Length > 8 ? ", ..." : "");
-        messages.Warn(queries?.Warnings ?? []);
-        messages.Warn(fit.Report.Warnings);
-        messages.Warn(fields.Take(fit.ValueCount).Select((field, column) => FarOutside(fit, column, field.Name, field.Values)));
-        messages.Warn(errors is null ? null : NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem));
-        string space = OnSphere ? "the sphere" : List(names[..fit.Dimension]);
-        foreach (ColumnGroup group in fit.Groups)
-        {
-            FitPlan plan = group.Fit.Plan;
-            string subject = IsSample ? "sample (Franke's function)" : $"{List([.. group.Columns.Select(column => names[fit.Dimension + column])])} over {space}";
-            Notes.WriteLine($"{subject}: {plan.Problem.Kernel}, degree {fit.Degree}, smoothing {plan.Smoothing:G4}");
-        }
-
-        Notes.WriteLine(fit.Report with { Warnings = [] });
-        for (int column = 0; column < errors?.ColumnCount; column++)
-        {
-            Notes.WriteLine($"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: {Sizes(errors.Column(column))}");
-        }
-
-        if (queries?.Known is { Length: > 0 } truth)
-        {
-            Notes.WriteLine($"error at {truth.Length} {(IsSample ? "withheld" : "query")} points: {Sizes(truth.Zip(fields[0].Values, (expected, actual) => expected - actual))}");
-        }
-    }
+    private Figure Draw(Interpolant fit, string[] names, DataSet? data) =>
+        WithBar("drawing", bar => settings.Sphere ? Globe.Map(fit, names[fit.Dimension], bar) : FitPicture.Of(fit, names, data, bar));
 }

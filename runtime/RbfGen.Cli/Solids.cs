@@ -1,15 +1,52 @@
+using System.CommandLine;
+
 namespace RbfGen.Cli;
 
-/// <summary>The solids that commands work on.</summary>
-internal static class Solids
+/// <summary>The solid that a command works on, and how finely it is filled.</summary>
+/// <param name="Path">An STL or OBJ file, or null for a sample.</param>
+/// <param name="Spacing">The distance between nodes, if it was given.</param>
+/// <param name="Count">Otherwise, about the number of nodes.</param>
+internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
 {
-    /// <summary>An STL or OBJ file, or with no path a block with a bore.</summary>
-    public static Domain Read(string? path) =>
-        path is null ? Domain.Box([0, 0, 0], [2, 1, 0.5]).Named("wall") - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore")
-        : path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase) ? Domain.FromObj(path)
-        : Domain.FromStl(path);
+    /// <summary>What messages call it.</summary>
+    public string Source => Path ?? "the sample";
 
-    /// <summary>At a spacing if one is given, else with about a number of nodes.</summary>
-    public static NodeSet Fill(Domain domain, string? path, double? spacing, int count, NodeOptions options) => Commands.Naming(path ?? "the sample", () => Commands.WithBar("filling", bar =>
-        spacing is { } h ? domain.Fill(h, options with { Progress = bar }) : domain.FillCount(count, options with { Progress = bar })));
+    /// <summary>The sample is a block with a bore.</summary>
+    public Domain Read()
+    {
+        if (Path is null)
+        {
+            return Domain.Box([0, 0, 0], [2, 1, 0.5]).Named("wall") - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore");
+        }
+
+        bool isObj = Path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase) || Path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
+        return isObj ? Domain.FromObj(Path) : Domain.FromStl(Path);
+    }
+
+    public NodeSet Fill(Domain domain, NodeOptions options) => Commands.Working("filling", Source, bar =>
+        Spacing is { } spacing ? domain.Fill(spacing, options with { Progress = bar }) : domain.FillCount(Count, options with { Progress = bar }));
+}
+
+/// <summary>The flags of every command that fills a solid with nodes.</summary>
+internal abstract class SolidFlags : Flags
+{
+    private readonly Argument<string?> shape;
+    private readonly Option<double?> spacing;
+    private readonly Option<int?> count;
+    private readonly int usualCount;
+
+    protected SolidFlags(string name, string description, string fileLabel, int fewestNodes, int usualCount)
+        : base(name, description)
+    {
+        this.usualCount = usualCount;
+        shape = File(fileLabel, "An STL or OBJ file, which may be gzipped.");
+        spacing = Distance("--spacing", "H", "The distance between nodes.");
+        count = Whole("--count", $"About this many nodes, instead. The default is {usualCount}.", fewestNodes);
+    }
+
+    protected SolidSettings SolidOf(ParseResult parsed)
+    {
+        RefuseTogether(parsed, spacing, count);
+        return new(parsed.GetValue(shape), parsed.GetValue(spacing), parsed.GetValue(count) ?? usualCount);
+    }
 }

@@ -1,50 +1,36 @@
-using System.CommandLine;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen.Cli;
 
 /// <summary>Fits signed values, or points with normals, and writes the closed surface of the solid that they describe.</summary>
-internal sealed class SurfaceCommand : FitFlags
+internal static class SurfaceCommand
 {
     /// <summary>Past this the iterative fit is the quicker.</summary>
     private const int MostForDense = 3000;
 
-    private readonly Option<string?> spacing, level, inside, margin, offset, outPath, savePath;
-
-    public SurfaceCommand()
-        : base("surface", "Makes a closed surface from a table of x, y, z and a signed value, or of x, y, z and an outward normal. With no DATA it runs on a sample.", "linear")
+    public static void Run(SurfaceSettings settings, TextWriter output, TextWriter messages)
     {
-        spacing = Text("--spacing", "H", "The size of a cell. The default is a 150th of the data's diagonal.");
-        level = Text("--level", "X", "The value on the surface. The default is 0.");
-        inside = Text("--inside", "below|above", "The side of the level that is the solid. The default is below.");
-        margin = Text("--margin", "SHARE", "How far the surface may reach past the data, as a share of its diagonal. The default is 0.1.");
-        offset = Text("--offset", "D", "With normals: how far from the surface values are placed. The default is a hundredth of the diagonal.");
-        outPath = Text("--out", "FILE", "The surface: .stl or .obj. The default is surface.stl.");
-        savePath = Text("--save", "FILE", "Save the fitted model too.");
-    }
+        OutputFiles.RequirePlaces([settings.Table.Path], [settings.Out, settings.Save]);
+        SurfaceWriter.IsObj(settings.Out);
+        DataSet given = settings.Table.Read(messages, SurfaceColumns.Choose, isVector: true) ?? Sample();
+        DataSet data = Signed(given, settings.Offset);
+        Isosurface.RequireSpacing(settings.Spacing, data.Points, settings.Margin, "--spacing");
 
-    public void Run(ParseResult parsed, TextWriter output, TextWriter messages)
-    {
-        (string? path, string result, string? model) = (parsed.GetValue(Data), parsed.GetValue(outPath) ?? "surface.stl", parsed.GetValue(savePath));
-        RequirePlaces([path], [result, model]);
-        SurfaceWriter.IsObj(result);
-        double? Positive(Option<string?> flag) => parsed.Number(flag, "a positive distance", value => value > 0);
-        (double? cell, double? distance, double value) = (Positive(spacing), Positive(offset), parsed.Number(level, "a number", _ => true) ?? 0);
-        (double reach, bool isAbove) = (parsed.Number(margin, "a share of at least 0", share => share >= 0) ?? 0.1, parsed.Choice(inside, (null, false), ("below", false), ("above", true)));
-        DataSet given = path is null ? Sample() : Read(parsed, path, messages, SurfaceColumns.Choose, isVector: true);
-        DataSet data = Signed(given, distance);
-        Isosurface.RequireSpacing(cell, data.Points, reach, spacing.Name);
-        bool iterates = data.Points.Count > MostForDense && !parsed.Has(Method) && !parsed.Has(Neighbors);
-        Interpolant fit = Fit(parsed, data, options => iterates ? options with { Method = FitMethod.Iterative } : options);
-        Isosurface surface = Commands.Naming(data.Source, () => Commands.WithBar("tracing", bar => Isosurface.Of(fit, cell, value, isAbove, reach, bar)));
-        surface.Save(result);
-        if (model is not null)
+        bool iterates = data.Points.Count > MostForDense && settings.Fit is { HasNoMethod: true, Neighbors: null };
+        Interpolant fit = (iterates ? settings.Fit.By(FitMethod.Iterative) : settings.Fit).Fit(data);
+        Isosurface surface = Commands.Working("tracing", data.Source, bar => Isosurface.Of(fit, settings.Spacing, settings.Level, settings.InsideAbove, settings.Margin, bar));
+        surface.Save(settings.Out);
+        if (settings.Save is not null)
         {
-            fit.Save(model);
+            fit.Save(settings.Save);
         }
 
-        fit.Report.Warnings.Concat(surface.IsCut ? ["The solid reaches the bounding box, which closes it there. Use a larger --margin; or --inside above, if values or normals point the other way."] : [])
-            .ToList().ForEach(warning => messages.WriteLine("warning: " + warning));
+        messages.Warn(fit.Report.Warnings);
+        if (surface.IsCut)
+        {
+            messages.Warn("The solid reaches the bounding box, which closes it there. Use a larger --margin; or --inside above, if values or normals point the other way.");
+        }
+
         if (given is { Table: { } table, Columns: { } columns })
         {
             string List(int[] all) => string.Join(", ", all.Select(table.Describe));
@@ -52,7 +38,7 @@ internal sealed class SurfaceCommand : FitFlags
         }
 
         output.WriteLine(fit.Report with { Warnings = [] });
-        output.WriteLine($"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; wrote {result}");
+        output.WriteLine($"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; wrote {settings.Out}");
     }
 
     private static DataSet Signed(DataSet data, double? distance)
@@ -77,9 +63,11 @@ internal sealed class SurfaceCommand : FitFlags
     /// <summary>A torus of radii 1 and 0.4, with its normals.</summary>
     private static DataSet Sample()
     {
-        PointSet angles = PointSet.Halton(800, 2);
-        double[][] normals = [.. angles.Select(p => new[] { double.CosPi(2 * p.X) * double.CosPi(2 * p.Y), double.SinPi(2 * p.X) * double.CosPi(2 * p.Y), double.SinPi(2 * p.Y) })];
-        PointSet points = PointSet.Create(angles.Count, 3, (i, axis) => 0.4 * normals[i][axis] + (axis == 2 ? 0 : double.CosPi(2 * angles[i].X - axis / 2.0)));
-        return new("the sample", points, Matrix<double>.Build.DenseOfRowArrays(normals), ["x", "y", "z", "nx", "ny", "nz"], null);
+        const double Tube = 0.4;
+        static double[] Centre(Point turns) => [double.CosPi(2 * turns.X), double.SinPi(2 * turns.X), 0];
+        static double[] Normal(Point turns) => [.. Centre(turns)[..2].Select(part => part * double.CosPi(2 * turns.Y)), double.SinPi(2 * turns.Y)];
+        var angles = PointSet.Halton(800, 2);
+        var points = PointSet.Create(angles.Count, 3, (i, axis) => Centre(angles[i])[axis] + Tube * Normal(angles[i])[axis]);
+        return new("the sample", points, Matrix<double>.Build.DenseOfRowArrays(angles.Select(Normal)), ["x", "y", "z", "nx", "ny", "nz"], null);
     }
 }

@@ -108,7 +108,7 @@ public sealed class Cluster
         return true;
     }
 
-    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.IsSphere || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
+    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
         ? throw new InputException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
         : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(team);
 }

@@ -4,7 +4,7 @@ using static RbfGen.PetscLibrary;
 namespace RbfGen;
 
 /// <summary>A KSP on this process's rows: alone, or with those of the other ranks.</summary>
-internal sealed unsafe class KspSolver : IScaledSolver
+internal sealed unsafe class KspSolver : VectorSolver
 {
     private const int Determine = -1, MostIterations = 1000, UserError = 83, MostForLu = 500_000;
 
@@ -21,10 +21,12 @@ internal sealed unsafe class KspSolver : IScaledSolver
     private nint database, matrix, solver, preconditioner, right, left;
     private string iteration = "", kind = "";
     private double growth = 1;
+    private int iterations;
 
     /// <summary>The rows are renumbered in place. Without numbers for their columns, they are the whole matrix.</summary>
     public KspSolver(PetscLibrary library, SparseRows rows, int[]? numbers, string options, double tolerance, CancellationToken cancellation)
     {
+        Size = rows.RowCount;
         (team, nint comm, this.cancellation) = numbers is null ? (Team.Alone, library.Mpi.Self, cancellation) : (new MpiTeam(library), library.Mpi.World, cancellation);
         for (int i = 0; numbers is not null && i < rows.RowCount; i++)
         {
@@ -70,14 +72,16 @@ internal sealed unsafe class KspSolver : IScaledSolver
         }
     }
 
-    public string Name => $"PETSc's {iteration} with {kind}{(team.Count > 1 ? $" on {team.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
+    public override string Name => $"PETSc's {iteration} with {kind}{(team.Count > 1 ? $" on {team.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
 
-    public int Iterations { get; private set; }
+    public override int Size { get; }
+
+    public override int Iterations => iterations;
 
     /// <summary>A lower bound: the rows have unit size, so it is the most that a solution has exceeded its right-hand side.</summary>
-    public double EstimateCondition() => growth;
+    public override double EstimateCondition() => growth;
 
-    public double[] Solve(double[] b)
+    public override double[] SolveVector(double[] b)
     {
         (var x, int reason, int count, nint why) = (new double[b.Length], 0, 0, 0);
         WithOptions(() =>
@@ -102,15 +106,16 @@ internal sealed unsafe class KspSolver : IScaledSolver
         {
             stalled.Add(kind);
             WithOptions(() => Check(Native.PCSetType(preconditioner, kind = next)));
-            return Solve(b);
+            return SolveVector(b);
         }
 
-        (Iterations, growth) = (count, team.Norm(x) / team.Norm(b) is var ratio && ratio > growth ? ratio : growth);
+        iterations = count;
+        growth = double.MaxNumber(growth, team.Norm(x) / team.Norm(b));
         return reason > 0 ? x : throw new SolveException($"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
             + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu.");
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         lock (Gate)
         {

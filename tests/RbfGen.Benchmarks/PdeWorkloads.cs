@@ -17,8 +17,8 @@ internal static class PdeWorkloads
         using var matrix = Dense<Lanes1<double>>.Zero(nodes.Count, nodes.Count);
         bench.Measure($"{name}, Kansa with six terms", () => Workloads.Done(() =>
         {
-            using var space = (GlobalCollocation<Lanes1<double>>)Method.Kansa(kernel, -1).Discretise<Lanes1<double>>(new(problem, Question.Steady), new());
-            space.Fill(new DiscreteSystem<Lanes1<double>>(space).Jacobian([], (_, _) => 1), matrix.All);
+            using var space = (GlobalCollocation<Lanes1<double>>)((DiscreteMethod)Method.Kansa(kernel, -1)).Discretise(new(problem, Question.Steady), new());
+            space.FillEquations(new DiscreteSystem<Lanes1<double>>(space).Jacobian([], (_, _) => 1), matrix.All);
         }), against: name);
     }
 

@@ -70,7 +70,6 @@ let private upwardUses (extra: (string * string) list) =
                     match model.GetSymbolInfo(node).Symbol with
                     | null
                     | :? INamespaceSymbol -> ()
-                    | :? IMethodSymbol as hook when hook.IsPartialDefinition -> ()
                     | symbol ->
                         let homes =
                             [
@@ -105,7 +104,8 @@ let tests =
     testList
         "Design"
         [
-            test "every folder uses only those before it" {
+            slow
+            <| test "every folder uses only those before it" {
                 let planted = Path.Combine("Points", "Planted.cs")
 
                 Expect.equal

@@ -125,7 +125,9 @@ let tests =
                 }
 
             for name, source in samples "fsharp" do
-                test name { withWells (fun path -> runScript path source |> ignore) }
+                // The README's script stands for the others in the usual command.
+                (if name.StartsWith "README" then id else slow)
+                <| test name { withWells (fun path -> runScript path source |> ignore) }
 
             test "the command lines" {
                 withWells (fun _ ->
@@ -161,7 +163,8 @@ let tests =
                     (squeeze (Kernel.source (Declarations.Cauchy 2.0)))
             }
 
-            test "a script's second run takes its kernel from the cache, and does not load Roslyn" {
+            slow
+            <| test "a script's second run takes its kernel from the cache, and does not load Roslyn" {
                 inFolder (fun path ->
                     let script =
                         """let value = RbfGen.KernelProperties.Value(RbfGen.Kernel.radial <@ fun r -> 3.0 / (1.0 + r * r) @>, 1.0)

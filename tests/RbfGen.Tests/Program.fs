@@ -18,40 +18,7 @@ let private vectorised =
         "Adaptive.selection"
     ]
 
-/// The tests that are too slow for the usual command, which --slow-only runs.
-let private isSlow (name: string list) =
-    [
-        "Adaptive.refinement.an inner corner"
-        "Design.every folder"
-        "Galerkin.boundary.curves, cuts, holes"
-        "Galerkin.lattices.the Laplacian of a particular solution"
-        "Generators.differential"
-        "Generators.formulas.random formulas compile"
-        "Geometry.nodes.a bored hemisphere,"
-        "Geometry.nodes.a shell's octant,"
-        "Geometry.nodes.a torus as a level set,"
-        "Geometry.nodes.the machined part,"
-        "Geometry.nodes.the tray,"
-        "Hardening.damaged input"
-        "Interpolation.fits.automatic choices"
-        "Kernels.sphere.the coefficients of SphereLog"
-        "Manual.a script's second run"
-        "Manual.interpolation.md, fsharp"
-        "Manual.kernels.md, fsharp"
-        "Manual.pde.md, fsharp"
-        "Papers."
-        "Pde.trust.the default solver"
-        "Ranks.so are runs in time"
-        "Ranks.a killed rank"
-    ]
-    |> List.exists (String.concat "." name).StartsWith
-
-/// Those that are too slow for CI too, which --long-only runs. Simpler shapes take the same paths in the usual command.
-let private isLong (name: string list) =
-    let last = List.last name
-
-    last.StartsWith "225,000 points"
-    || (isSlow name && (last.EndsWith "in tiles" || last.EndsWith "varies 1 to 20"))
+let private isSlow, isLong = List.contains slowLabel, List.contains longLabel
 
 let private runTests (isWanted: string list -> bool) (arguments: string list) =
     let closing = ref "0 passed, 0 failed"
@@ -118,6 +85,6 @@ let main arguments =
     | "--vectors-only" :: rest ->
         withCache (fun () ->
             runTests (fun name -> List.exists (fun (suite: string) -> name.Head.StartsWith suite) vectorised) rest)
-    | "--slow-only" :: rest -> withCache (fun () -> runTests (fun name -> isSlow name && not (isLong name)) rest)
+    | "--slow-only" :: rest -> withCache (fun () -> runTests isSlow rest)
     | "--long-only" :: rest -> withCache (fun () -> runTests isLong rest)
     | rest -> withCache (fun () -> runTests (fun name -> not (isSlow name || isLong name)) rest)

@@ -11,6 +11,15 @@ open RbfGen
 
 let root = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", ".."))
 
+/// The labels of tests that are too slow for the usual command, and of those that are too slow for CI too.
+let slowLabel, longLabel = "(slow)", "(long)"
+
+/// Leaves a test to --slow-only.
+let slow = testLabel slowLabel
+
+/// Leaves a test to --long-only.
+let long = testLabel longLabel
+
 /// A file of the data sets that stand beside the checkout. The test is skipped where they do not.
 let sharedFile (name: string) =
     let path = Path.Combine(root, "..", "shared", "data", name)

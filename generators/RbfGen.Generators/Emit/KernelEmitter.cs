@@ -12,7 +12,9 @@ internal static class KernelEmitter
     public static string Emit(KernelModel kernel)
     {
         string[] names = [.. kernel.Parameters.Select(parameter => parameter.Name)];
-        List<KernelCase> cases = Lowering.Cases(FormulaParser.ParseStored(kernel.Formula, [.. names, "r"]));
+        Formula formula = FormulaParser.ParseStored(kernel.Formula, [.. names, "r"]);
+        List<KernelCase> cases = Lowering.Cases(formula);
+        string traits = formula.Head == Formula.Solve ? " { IsParticularSolution = true }" : "";
         var source = new SourceWriter();
         TypeShell type = kernel.Type;
 
@@ -33,7 +35,7 @@ internal static class KernelEmitter
             source.Block("file static class Cases", () =>
             {
                 source.Line($"public const string Formula = \"{kernel.Formula}\";");
-                source.Line($"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder});");
+                source.Line($"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};");
                 source.Line();
                 source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select((each, i) =>
                     (i == cases.Count - 1 ? "" : $"if ({string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}) ")

@@ -160,7 +160,22 @@ internal sealed partial class Lowering
         }
 
         Expr[] operands = [.. args.Select(Value)];
-        return operands.Any(operand => operand.Varies) ? Apply(formula.Head, operands) : ApplyUniform(formula, operands);
+        return operands.Any(operand => operand.Varies) ? ApplyVarying(formula.Head, operands) : ApplyUniform(formula, operands);
+    }
+
+    private static Expr NotANumber => AsWritten.Value(new("log", Formula.Number(-1)));
+
+    /// <summary>An operation on a function of r. Where it has no value in one branch, the others may still be used.</summary>
+    private Expr ApplyVarying(string head, Expr[] operands)
+    {
+        try
+        {
+            return Apply(head, operands);
+        }
+        catch (FormulaException fault) when (fault.Fault == Fault.Undefined && IsConditional)
+        {
+            return NotANumber;
+        }
     }
 
     /// <summary>An operation whose operands are free of r.</summary>
@@ -247,7 +262,8 @@ internal sealed partial class Lowering
         Expr infinity = AsWritten.Value(new(Formula.Reciprocal, Formula.Number(0)));
         if (Monomial.Binomial(exponent) is null && !Signs.IsPositive(exponent))
         {
-            return infinity;
+            // Which of the three it is cannot be told.
+            return NotANumber;
         }
 
         bool Is(string relation) => Sign(exponent, new(relation, Formula.From(exponent), Formula.Number(0)));

@@ -5,9 +5,17 @@ public sealed partial class Domain
     /// <summary>Nodes on the boundary and inside, about <paramref name="spacing"/> apart.</summary>
     /// <exception cref="ArgumentException">The domain is empty, or the spacing is too coarse for its walls.</exception>
     /// <exception cref="InsufficientMemoryException">There would be too many nodes.</exception>
-    public NodeSet Fill(double spacing, NodeOptions? options = null) => Spacing.Of(spacing) is var wanted && IsSphere
-        ? FillCount((int)Math.Min(int.MaxValue, Math.Ceiling(Dimension == 2 ? Math.Tau / spacing : 4 * Math.PI / spacing / spacing)))
-        : new NodeFiller(this, wanted, options ?? new()).Fill();
+    public NodeSet Fill(double spacing, NodeOptions? options = null)
+    {
+        var wanted = Spacing.Of(spacing);
+        if (Curved is null)
+        {
+            return new NodeFiller(this, wanted, options ?? new()).Fill();
+        }
+
+        double count = Math.Ceiling(Curved.Measure / Math.Pow(spacing, Curved.Freedom));
+        return FillCount((int)Math.Min(int.MaxValue, count));
+    }
 
     /// <summary>
     /// Nodes whose spacing is a function of position. It should change by less than half of itself over one spacing, be
@@ -20,10 +28,10 @@ public sealed partial class Domain
     public NodeSet FillCount(int count, NodeOptions? options = null)
     {
         Require.AtLeast(count, 2);
-        if (IsSphere)
+        if (Curved is not null)
         {
             Memory.Require(300.0 * count, $"A sphere of {count} nodes", "Use a larger spacing.");
-            return NodeSet.From(this, Dimension == 2 ? RbfGen.Sphere.Circle(count) : RbfGen.Sphere.Fibonacci(count));
+            return NodeSet.From(this, Curved.Nodes(count));
         }
 
         double spacing = Size / 1000 * Math.Pow(Math.Max(1, Feasibility.CountNodes(this, new(Size / 1000), options?.Cancellation ?? default, refuses: false)) / count, 1.0 / Dimension);

@@ -15,7 +15,7 @@ public sealed partial class Domain
 
     /// <summary>The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems derivatives are taken along it.</summary>
     public static Domain Sphere(int dimension = 3) => dimension is 2 or 3
-        ? new(Ball(new double[dimension], 1).Region) { IsSphere = true }
+        ? new(Ball(new double[dimension], 1).Region) { Curved = new SphereSpace(dimension) }
         : throw new InputOutOfRangeException(nameof(dimension), dimension, "Give 3 for the sphere, or 2 for the circle.");
 
     /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>

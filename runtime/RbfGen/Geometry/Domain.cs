@@ -22,8 +22,8 @@ public sealed partial class Domain
     /// <summary>The highest corner of that box.</summary>
     public IReadOnlyList<double> Upper { get; }
 
-    /// <summary>Whether it is only the surface of its region, the unit ball.</summary>
-    internal bool IsSphere { get; private init; }
+    /// <summary>The surface of its region, if it is only that.</summary>
+    internal CurvedSpace? Curved { get; private init; }
 
     internal Region Region { get; }
 
@@ -35,7 +35,7 @@ public sealed partial class Domain
     internal double Tolerance { get; }
 
     /// <summary>The region, for work that the sphere does not allow.</summary>
-    internal Region Solid => IsSphere ? throw new InvalidRequestException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
+    internal Region Solid => Curved is not null ? throw new InvalidRequestException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
 
     /// <summary>The union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
@@ -89,13 +89,17 @@ public sealed partial class Domain
     }
 
     /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
-    public bool Contains(Point point) => (!IsSphere && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
+    public bool Contains(Point point) => (Curved is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
     /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
     /// size for ellipses and combinations, and right to first order for a level set.
     /// </summary>
-    public double SignedDistance(Point point) => Region.Distance(Checked(point.ToArray(), Dimension, nameof(point))) is var distance && IsSphere ? Math.Abs(distance) : distance;
+    public double SignedDistance(Point point)
+    {
+        double distance = Region.Distance(Checked(point.ToArray(), Dimension, nameof(point)));
+        return Curved is null ? distance : Math.Abs(distance);
+    }
 
     private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
         ? [.. values]

@@ -40,9 +40,9 @@ internal static class DataWarnings
             yield return Invariant($"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}");
         }
 
-        if (options.Method == FitMethod.Automatic && neighbors is null && (plan.Size > 0 || plan.Method == FitMethod.Iterative))
+        if (options.Method == FitMethod.Automatic && neighbors is null && plan.Fitter is LocalFitter or IterativeFitter)
         {
-            yield return Invariant($"A dense fit of {points.Count} points would need {8e-9 * points.Count * points.Count:0} GB, so the method {plan.Method} was used.");
+            yield return Invariant($"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / 1e9:0} GB, so the method {plan.Fitter.Method} was used.");
         }
     }
 

@@ -26,6 +26,9 @@ public enum FitMethod
 
     /// <summary>A sum of sparse fits on ever more of the points, down to the support of the kernel, which must be compact. It is far more accurate than one sparse fit.</summary>
     Multiscale,
+
+    /// <summary>A way to fit of your own, given as <see cref="FitOptions.Custom"/>.</summary>
+    Custom,
 }
 
 /// <summary>The arithmetic of a dense fit.</summary>
@@ -62,6 +65,9 @@ public sealed record FitOptions
 {
     /// <summary>How the fit is computed.</summary>
     public FitMethod Method { get; init; }
+
+    /// <summary>A way to fit of your own, in place of <see cref="Method"/>.</summary>
+    public CustomFit? Custom { get; init; }
 
     /// <summary>The arithmetic of a dense fit.</summary>
     public Precision Precision { get; init; }

@@ -36,16 +36,16 @@ public sealed partial class Interpolant
     public static Interpolant Load(string path, IKernel? kernel = null) => Load(path, Storage.Offering(kernel));
 
     /// <summary>Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
-    internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply) =>
-        Storage.Read(path, "interpolant", file => file.Has("fits") ? ReadGroups(file, supply) : Of(SharedFit.Read(file, supply)));
+    internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom = null) =>
+        Storage.Read(path, "interpolant", file => file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom)));
 
-    private static Interpolant ReadGroups(ModelFile file, Func<KernelDeclaration, IKernel?> supply)
+    private static Interpolant ReadGroups(ModelFile file, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom)
     {
         List<ColumnGroup> groups = [];
         foreach (int i in file.GetParts("fits"))
         {
             ModelFile section = file.Section($"fit{i}.");
-            var fit = SharedFit.Read(section, supply);
+            var fit = SharedFit.Read(section, supply, custom);
             groups.Add(new(section.Get<int>("places", fit.Plan.Problem.Columns), fit));
         }
 

@@ -164,7 +164,7 @@ public sealed partial class Interpolant
     internal static Interpolant Of(IKernel kernel, FitProblem problem, Frame frame, string[] names, CancellationToken cancellation = default)
     {
         var rows = new RowMap([.. Enumerable.Range(0, problem.Rows)], [.. Enumerable.Repeat(1.0, problem.Rows)], problem.Rows);
-        var plan = new FitPlan(kernel, problem, frame, rows, FitMethod.Dense, 0, problem.Smoothing[0], names, []);
+        var plan = new FitPlan(kernel, problem, frame, rows, Fitters.Dense, 0, problem.Smoothing[0], names, []);
         return Of(SharedFit.Solve(plan, keepFactors: false, new(null, cancellation)));
     }
 
@@ -178,7 +178,7 @@ public sealed partial class Interpolant
 
     private static Interpolant Fit(PointSet points, double[] values, int columns, IKernel? kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
     {
-        FitPlanner.Validate(points, values, columns, degree, smoothing, neighbors, options);
+        FitArguments.Validate(points, values, columns, degree, smoothing, neighbors, options);
         kernel ??= new ThinPlate();
         int[][] sets = ColumnGroup.Partition(values, columns, eachAlone: options.AutoSmoothing);
         var watch = new Watch(options.Progress, options.Cancellation);

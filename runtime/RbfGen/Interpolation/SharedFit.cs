@@ -4,9 +4,9 @@ namespace RbfGen;
 internal sealed partial class SharedFit
 {
     /// <summary>The factors of a global fit, which its refits share.</summary>
-    private readonly Factors factors;
+    private readonly LazyFactors factors;
 
-    private SharedFit(FitPlan plan, Model model, FitReport report, Factors factors)
+    private SharedFit(FitPlan plan, Model model, FitReport report, LazyFactors factors)
     {
         Plan = plan;
         Model = model;
@@ -29,11 +29,11 @@ internal sealed partial class SharedFit
         {
             fit = Solve(plan, options.KeepFactors, solving);
         }
-        catch (SolveException failure) when (options.Method == FitMethod.Automatic && plan is { Method: FitMethod.Iterative, Problem.Derivatives: [] })
+        catch (SolveException failure) when (options.Method == FitMethod.Automatic && plan is { Fitter: IterativeFitter, Problem.Derivatives: [] })
         {
             FitPlan local = plan with
             {
-                Method = FitMethod.PartitionOfUnity,
+                Fitter = Fitters.Partition,
                 Size = PartitionModel.DefaultSize(plan.Problem),
                 Warnings = [.. plan.Warnings, failure.Message + " A partition of unity was used instead."],
             };
@@ -47,23 +47,18 @@ internal sealed partial class SharedFit
 
     public static SharedFit Solve(FitPlan plan, bool keepFactors, Watch watch)
     {
-        FitProblem problem = plan.Problem;
-        if (plan.Size > 0)
-        {
-            (Model local, FitReport survey) = plan.Method == FitMethod.PartitionOfUnity
-                ? PartitionModel.Fit(problem, plan.Size, watch)
-                : (new NeighbourModel(problem, plan.Size), new CarefulFit(problem, thinness: 0).Survey(plan.Method, $"local fits of {plan.Size} neighbours", plan.Size));
-            return new(plan, local, Complete(survey, plan), new(null));
-        }
-
-        (GlobalSystem system, Model model, FitReport report) = GlobalSystem.Fit(problem, plan.Method, watch);
+        (Model model, FitReport report, GlobalSystem? system) = plan.Fitter.Fit(plan, watch);
         if (!keepFactors)
         {
-            system.Dispose();
+            system?.Dispose();
         }
 
-        Precision used = model is Expansion<Real128> ? Precision.DoubleDouble : problem.Precision;
-        plan = plan with { Problem = problem with { Precision = used } };
+        // Factors that are made again must have the precision that the fit turned out to need.
+        if (model is Expansion<Real128>)
+        {
+            plan = plan with { Problem = plan.Problem with { Precision = Precision.DoubleDouble } };
+        }
+
         return new(plan, model, Complete(report, plan), new(keepFactors ? system : null));
     }
 
@@ -84,15 +79,7 @@ internal sealed partial class SharedFit
         return new(Plan with { Rows = map }, Model, Report, factors);
     }
 
-    public double[] PowerFunction(Functionals targets, Watch watch)
-    {
-        if (Plan.Size > 0 || Plan.Method == FitMethod.Iterative)
-        {
-            throw new InvalidRequestException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
-        }
-
-        return factors.Get(Plan, watch.Cancellation).PowerFunction(targets, watch);
-    }
+    public double[] PowerFunction(Functionals targets, Watch watch) => Plan.Fitter.PowerFunction(() => factors.Get(Plan, watch.Cancellation), targets, watch);
 
     /// <summary>The leave-one-out error at each of the user's rows, column after column.</summary>
     public double[] CrossValidate(Watch watch)
@@ -109,9 +96,7 @@ internal sealed partial class SharedFit
             throw new InvalidRequestException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
         }
 
-        double[] errors = Plan.Method is FitMethod.Dense or FitMethod.LeastSquares or FitMethod.Multiscale
-            ? factors.Get(Plan, watch.Cancellation).CrossValidate(problem, watch).LeaveOneOut
-            : new NeighbourModel(problem, Plan.Size > 0 ? Plan.Size : PartitionModel.DefaultSize(problem)).LeaveOneOut([.. Enumerable.Range(0, count)], watch);
+        double[] errors = Plan.Fitter.LeaveOneOut(Plan, () => factors.Get(Plan, watch.Cancellation), watch);
         return [.. errors.Chunk(errors.Length / problem.Columns).SelectMany(column => Plan.Rows.Targets.Select(point => point < 0 ? double.NaN : column[point]))];
     }
 
@@ -128,18 +113,8 @@ internal sealed partial class SharedFit
         }
 
         FitPlan next = Plan with { Problem = before with { Values = merged, Columns = columns }, Names = columns == before.Columns ? Plan.Names : [] };
-        if (Plan.Size > 0)
-        {
-            return Solve(next, keepFactors: false, new(null, cancellation));
-        }
-
-        (Model? refitted, FitReport report) = factors.Get(Plan, cancellation).Solve(next.Problem, new(null, cancellation));
-        if (refitted is null)
-        {
-            throw new InputException("The weights overflow for these values. Scale them down.", nameof(values));
-        }
-
-        return new(next, refitted, Complete(report, next), factors);
+        Fitted again = Plan.Fitter.Refit(next, () => factors.Get(Plan, cancellation), new(null, cancellation));
+        return new(next, again.Model, Complete(again.Report, next), factors);
     }
 
     private static FitReport Complete(FitReport report, FitPlan plan) => report with
@@ -150,7 +125,7 @@ internal sealed partial class SharedFit
     };
 
     /// <summary>Factors that are computed again when they are first needed, if they were not kept.</summary>
-    private sealed class Factors(GlobalSystem? system)
+    private sealed class LazyFactors(GlobalSystem? system)
     {
         private readonly Lock gate = new();
 
@@ -158,7 +133,7 @@ internal sealed partial class SharedFit
         {
             lock (gate)
             {
-                return system ??= GlobalSystem.Factor(plan.Problem, plan.Method, new(null, cancellation));
+                return system ??= ((GlobalFitter)plan.Fitter).Factor(plan.Problem, new(null, cancellation));
             }
         }
     }

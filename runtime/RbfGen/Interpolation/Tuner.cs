@@ -72,7 +72,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
         foreach ((FitProblem block, int counted) in blocks)
         {
             FitProblem trial = Trial(block);
-            using var system = GlobalSystem.Factor(trial, FitMethod.Dense, watch with { Progress = null });
+            using var system = Fitters.Dense.Factor(trial, watch with { Progress = null });
             if (!(system.Report.ConditionEstimate < HighestCondition))
             {
                 return double.PositiveInfinity;
@@ -87,7 +87,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
 
     private static bool IsSound(FitProblem stencil)
     {
-        using var system = GlobalSystem.Factor(stencil, FitMethod.Dense, default);
+        using var system = Fitters.Dense.Factor(stencil, default);
         return system.Report.ConditionEstimate < HighestCondition / 100;
     }
 

@@ -10,6 +10,9 @@ namespace RbfGen.CompilerServices;
 /// <param name="maxOrder">The highest order of derivative that was generated.</param>
 public sealed class KernelDeclaration(string name, string formula, string[] parameters, int maxOrder)
 {
+    /// <summary>Whether the whole formula is the particular solution of an equation.</summary>
+    public bool IsParticularSolution { get; init; }
+
     internal string Name => name;
 
     internal string Formula => formula;

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>A = L L', in place in the lower triangle. The caller keeps the memory alive.</summary>
-internal sealed unsafe class Cholesky<T> : ISolver<T>
+internal sealed unsafe class Cholesky<T> : Factors<T>
     where T : unmanaged, ILanes<T>
 {
     private const int Panel = 256;
@@ -11,11 +11,11 @@ internal sealed unsafe class Cholesky<T> : ISolver<T>
 
     public Block<T> Factor { get; }
 
-    public string Name => "Cholesky";
+    public override string Name => "Cholesky";
 
-    public int Size => Factor.Rows;
+    public override int Size => Factor.Rows;
 
-    public double Norm { get; }
+    public override double Norm { get; }
 
     /// <summary>Null, with <paramref name="a"/> spoiled, if it is not positive definite.</summary>
     public static Cholesky<T>? Of(Block<T> a, Watch watch = default)
@@ -29,7 +29,7 @@ internal sealed unsafe class Cholesky<T> : ISolver<T>
     /// <summary>Factors the first columns only, and leaves their Schur complement in the rest of the lower triangle.</summary>
     public static bool Eliminate(Block<T> a, int columns, CancellationToken cancellation) => Blocked(a, columns, Panel, new(null, cancellation));
 
-    public void Solve(Block<T> b, bool transposed = false)
+    public override void Solve(Block<T> b, bool transposed)
     {
         Blas.SolveInStrips(Factor, lower: true, unitDiagonal: false, b);
         Blas.SolveInStrips(Factor.Transposed, lower: false, unitDiagonal: false, b);

@@ -23,7 +23,7 @@ internal static unsafe class Condition
     /// The 1-norm condition number by the method of Hager, "Condition estimates", 1984, from at most five solves. It is a
     /// lower bound, and nearly always within a factor of three.
     /// </summary>
-    public static double Estimate<T>(this ISolver<T> solver)
+    public static double Estimate<T>(Factors<T> solver)
         where T : unmanaged, ILanes<T>
     {
         int n = solver.Size;

@@ -74,13 +74,13 @@ public static unsafe class DenseAlgebra
             : throw new InsufficientMemoryException($"A {rows} x {columns} matrix has more entries than an array can hold. {Cure}");
     }
 
-    private static Factorization Square(Matrix<double> a, Func<Block<Real64>, ISolver<Real64>?> factor, string failure)
+    private static Factorization Square(Matrix<double> a, Func<Block<Real64>, Solver<Real64>?> factor, string failure)
     {
         Dense<Real64> copy = a.RowCount == a.ColumnCount
             ? Copy(a, nameof(a))
             : throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
-        ISolver<Real64> solver = factor(copy.All) ?? throw new InputException(failure, nameof(a));
-        return new(copy, a.RowCount, solver.Estimate, (b, x) =>
+        Solver<Real64> solver = factor(copy.All) ?? throw new InputException(failure, nameof(a));
+        return new(copy, a.RowCount, solver.EstimateCondition, (b, x) =>
         {
             b.CopyTo(x);
             solver.Solve(x);

@@ -5,14 +5,6 @@ namespace RbfGen;
 /// <summary>Writes a linear map's value at x to y.</summary>
 internal delegate void LinearMap(double[] x, double[] y);
 
-/// <summary>An approximate inverse.</summary>
-internal interface IPreconditioner : IDisposable
-{
-    string Name { get; }
-
-    void Apply(double[] b, double[] x);
-}
-
 /// <summary>How an iteration ended. The residual is the true one, relative to the right-hand side.</summary>
 internal readonly record struct Convergence(int Iterations, double Residual);
 

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>P A = L U with row pivoting, in place. The caller keeps the memory alive.</summary>
-internal sealed unsafe class Lu<T> : ISolver<T>
+internal sealed unsafe class Lu<T> : Factors<T>
     where T : unmanaged, ILanes<T>
 {
     private const int Panel = 256, Narrow = 8;
@@ -11,11 +11,11 @@ internal sealed unsafe class Lu<T> : ISolver<T>
 
     private Lu(Block<T> factors, int[] pivots, double norm) => (this.factors, this.pivots, Norm) = (factors, pivots, norm);
 
-    public string Name => "LU";
+    public override string Name => "LU";
 
-    public int Size => factors.Rows;
+    public override int Size => factors.Rows;
 
-    public double Norm { get; }
+    public override double Norm { get; }
 
     /// <summary>Null if a pivot is exactly zero.</summary>
     public static Lu<T>? Of(Block<T> a, Watch watch = default)
@@ -32,7 +32,7 @@ internal sealed unsafe class Lu<T> : ISolver<T>
 
     public static void Managed(Block<T> a, int[] pivots, Watch watch) => Factor(a, pivots, 0, a.Columns, watch);
 
-    public void Solve(Block<T> b, bool transposed = false)
+    public override void Solve(Block<T> b, bool transposed)
     {
         if (!transposed)
         {

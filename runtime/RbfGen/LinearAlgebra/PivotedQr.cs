@@ -53,7 +53,7 @@ internal sealed unsafe class PivotedQr<T>
     public Block<T> R => a[..Rank, ..Rank];
 
     /// <summary>The 1-norm condition number of R.</summary>
-    public double ConditionEstimate => new Triangle(R).Estimate();
+    public double ConditionEstimate => new Triangle(R).EstimateCondition();
 
     /// <summary>Writes the reflectors' vectors as full columns.</summary>
     public void CopyReflectors(Block<T> destination)
@@ -186,14 +186,14 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
-    private sealed class Triangle(Block<T> r) : ISolver<T>
+    private sealed class Triangle(Block<T> r) : Factors<T>
     {
-        public string Name => "QR";
+        public override string Name => "QR";
 
-        public int Size => r.Rows;
+        public override int Size => r.Rows;
 
-        public double Norm => Enumerable.Range(0, Size).Select(j => Condition.Norm(r[..(j + 1), j..(j + 1)], symmetric: false)).DefaultIfEmpty().Max();
+        public override double Norm => Enumerable.Range(0, Size).Select(j => Condition.Norm(r[..(j + 1), j..(j + 1)], symmetric: false)).DefaultIfEmpty().Max();
 
-        public void Solve(Block<T> b, bool transposed) => Blas.SolveTriangular(transposed ? r.Transposed : r, lower: transposed, unitDiagonal: false, b);
+        public override void Solve(Block<T> b, bool transposed) => Blas.SolveTriangular(transposed ? r.Transposed : r, lower: transposed, unitDiagonal: false, b);
     }
 }

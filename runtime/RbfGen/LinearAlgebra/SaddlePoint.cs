@@ -5,7 +5,7 @@ namespace RbfGen;
 /// for a conditionally definite kernel, so Cholesky factors it in place at half the cost of LU. Where it is not, LU does.
 /// Columns of P that the others determine are dropped.
 /// </summary>
-internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
+internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     where T : unmanaged, ILanes<T>
 {
     /// <summary>A polynomial that is this small on the data, relative to the largest, is not determined by it.</summary>
@@ -14,12 +14,13 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
     private static readonly Blas<T> Blas = Blas<T>.Instance;
     private readonly Dense<T> matrix, constraints;
     private readonly PivotedQr<T> qr;
-    private readonly ISolver<T>? reduced;
+    private readonly Solver<T>? reduced;
 
     /// <param name="constraints">P. This object takes it over.</param>
     /// <param name="fillLower">Writes at least the lower triangle of A.</param>
     /// <param name="watch">Progress and cancellation.</param>
     public SaddlePoint(Dense<T> constraints, Action<Block<T>> fillLower, Watch watch = default)
+        : base(constraints.All.Rows, constraints.All.Columns)
     {
         this.constraints = constraints;
         qr = new(constraints.All, RankTolerance);
@@ -29,7 +30,7 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
         Project();
         if ((reduced = Cholesky<T>.Of(inner, watch)) is null)
         {
-            Memory.Require((double)sizeof(T) * Size * Size, "The system is not definite, and its LU factorisation", "Use another kernel, some smoothing, or a local method.");
+            Memory.Require((double)sizeof(T) * Order * Order, "The system is not definite, and its LU factorisation", "Use another kernel, some smoothing, or a local method.");
             fillLower(matrix.All);
             Project();
             inner.Mirror();
@@ -37,20 +38,20 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
         }
     }
 
-    public int Size => matrix.All.Rows;
+    private int Order => matrix.All.Rows;
 
-    public int Rank => qr.Rank;
+    public override int Rank => qr.Rank;
 
-    public bool IsSingular => reduced is null;
+    public override bool IsSingular => reduced is null;
 
     public bool IsDefinite => reduced is Cholesky<T>;
 
-    public string Name => "dense " + reduced?.Name;
+    public override string Name => "dense " + reduced?.Name;
 
     /// <summary>Of the system on the null space.</summary>
-    public double EstimateCondition() => Alive(reduced?.Estimate() ?? double.PositiveInfinity);
+    public override double EstimateCondition() => Alive(reduced?.EstimateCondition() ?? double.PositiveInfinity);
 
-    public void Solve(Block<T> f, Block<T> g)
+    public override void Solve(Block<T> f, Block<T> g)
     {
         int m = Rank;
         using var known = new Dense<T>(m, f.Columns);
@@ -78,12 +79,12 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
     public double[] InverseDiagonal(Watch watch = default)
     {
         const int Strip = 240;
-        var diagonal = new double[Size];
+        var diagonal = new double[Order];
         int m = Rank;
-        watch.For(Workers.Pieces(Size, Strip), () => new Dense<T>(Size, Strip), (strip, scratch) =>
+        watch.For(Workers.Pieces(Order, Strip), () => new Dense<T>(Order, Strip), (strip, scratch) =>
         {
             int left = strip * Strip;
-            Block<T> units = scratch.All[.., ..Math.Min(Strip, Size - left)];
+            Block<T> units = scratch.All[.., ..Math.Min(Strip, Order - left)];
             units.Clear();
             for (int j = 0; j < units.Columns; j++)
             {
@@ -105,13 +106,13 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
 
             for (int j = 0; j < units.Columns; j++)
             {
-                diagonal[left + j] = (IsDefinite ? Blas.Dot(units.At(m, j), units.At(m, j), Size - m) : units[left + j, j]).Uniform;
+                diagonal[left + j] = (IsDefinite ? Blas.Dot(units.At(m, j), units.At(m, j), Order - m) : units[left + j, j]).Uniform;
             }
         });
         return Alive(diagonal);
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         matrix.Dispose();
         constraints.Dispose();
@@ -128,7 +129,7 @@ internal sealed unsafe class SaddlePoint<T> : IConstrainedSolver<T>
     private void Project()
     {
         const int Tile = 256;
-        int n = Size, m = Rank;
+        int n = Order, m = Rank;
         Block<T> a = matrix.All;
         using var work = Dense<T>.Zero(n, 3 * m);
         Block<T> v = work.All[.., ..m], y = work.All[.., m..(2 * m)];

@@ -4,7 +4,7 @@ namespace RbfGen;
 /// A dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by pivoted QR, in the
 /// least-squares sense. The solution takes the first places of the right-hand side. It owns the matrix.
 /// </summary>
-internal sealed unsafe class ScaledDense<T> : IOwnedSolver<T>
+internal sealed unsafe class ScaledDense<T> : Solver<T>
     where T : unmanaged, ILanes<T>
 {
     private static readonly Blas<T> Blas = Blas<T>.Instance;
@@ -42,17 +42,15 @@ internal sealed unsafe class ScaledDense<T> : IOwnedSolver<T>
         (lu, qr) = leastSquares ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), watch)) : (Lu<T>.Of(a, watch), (PivotedQr<T>?)null);
     }
 
-    public string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");
+    public override string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");
 
-    public bool IsSingular => lu is null && qr is null;
+    public override bool IsSingular => lu is null && qr is null;
 
-    public int Size => Math.Max(matrix.All.Rows, matrix.All.Columns);
+    public override int Size => Math.Max(matrix.All.Rows, matrix.All.Columns);
 
-    public double Norm => lu?.Norm ?? 1;
+    public override double EstimateCondition() => lu?.EstimateCondition() ?? qr?.ConditionEstimate ?? double.PositiveInfinity;
 
-    public double EstimateCondition() => lu?.Estimate() ?? qr?.ConditionEstimate ?? double.PositiveInfinity;
-
-    public void Solve(Block<T> b, bool transposed = false)
+    public override void Solve(Block<T> b)
     {
         (int rows, int columns) = (matrix.All.Rows, matrix.All.Columns);
         ScaleRows(b[..rows, ..]);
@@ -72,7 +70,7 @@ internal sealed unsafe class ScaledDense<T> : IOwnedSolver<T>
         GC.KeepAlive(matrix);
     }
 
-    public void Dispose() => matrix.Dispose();
+    public override void Dispose() => matrix.Dispose();
 
     private void ScaleRows(Block<T> a)
     {

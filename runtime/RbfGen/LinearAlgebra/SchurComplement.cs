@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>Adds constraints to a definite solver that cannot be projected, such as a sparse one: (P' A^-1 P) c = P' A^-1 f - g.</summary>
-internal sealed class SchurComplement : IConstrainedSolver<Real64>
+internal sealed class SchurComplement : ConstrainedSolver<Real64>
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly SparseCholesky solver;
@@ -12,6 +12,7 @@ internal sealed class SchurComplement : IConstrainedSolver<Real64>
     /// <param name="solver">For A. This object takes it over.</param>
     /// <param name="constraints">P.</param>
     public SchurComplement(SparseCholesky solver, Block<Real64> constraints)
+        : base(constraints.Rows, constraints.Columns)
     {
         this.solver = solver;
         using var copy = new Dense<Real64>(constraints.Rows, constraints.Columns);
@@ -31,15 +32,15 @@ internal sealed class SchurComplement : IConstrainedSolver<Real64>
         small = Cholesky<Real64>.Of(complement.All);
     }
 
-    public string Name => solver.Name;
+    public override string Name => solver.Name;
 
-    public int Rank => kept.Length;
+    public override int Rank => kept.Length;
 
-    public bool IsSingular => small is null;
+    public override bool IsSingular => small is null;
 
-    public double EstimateCondition() => solver.Estimate();
+    public override double EstimateCondition() => solver.EstimateCondition();
 
-    public void Solve(Block<Real64> f, Block<Real64> g)
+    public override void Solve(Block<Real64> f, Block<Real64> g)
     {
         using var c = new Dense<Real64>(Rank, f.Columns);
         IEnumerable<(int K, int J)> entries = Enumerable.Range(0, Rank * f.Columns).Select(i => (i % Rank, i / Rank));
@@ -61,7 +62,7 @@ internal sealed class SchurComplement : IConstrainedSolver<Real64>
         GC.KeepAlive(this);
     }
 
-    public void Dispose()
+    public override void Dispose()
     {
         solver.Dispose();
         solved.Dispose();

@@ -79,7 +79,7 @@ internal static unsafe class Vectors
     public static double Rms(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
 
     /// <summary>The solution for one right-hand side, which is padded with zeros to the solver's size.</summary>
-    public static T[] Solve<T>(this ISolver<T> solver, ReadOnlySpan<T> b)
+    public static T[] Solve<T>(this Solver<T> solver, ReadOnlySpan<T> b)
         where T : unmanaged, ILanes<T>
     {
         var x = new T[solver.Size];

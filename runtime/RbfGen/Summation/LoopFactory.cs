@@ -39,7 +39,7 @@ internal static class LoopFactory<V, T>
         !RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128) ? GradientOf(kernel.Virtual<V>(), layout) : kernel.Visit(new ForGradient(layout));
 
     private static SumLoop<V, T> GradientOf<TLadder>(TLadder ladder, PairLayout layout)
-        where TLadder : struct, ILadder<V> => layout.Axes == 2 ? new GradientLoop<V, T, TLadder, Plane>(layout, ladder) : new GradientLoop<V, T, TLadder, Space>(layout, ladder);
+        where TLadder : struct, ILadder<V> => layout.Axes == 2 ? new GradientLoop<V, T, TLadder, TwoAxes>(layout, ladder) : new GradientLoop<V, T, TLadder, ThreeAxes>(layout, ladder);
 
     private static PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(TLadder ladder, Op op, PairLayout layout, bool onLine)
         where TLadder : struct, ILadder<V> => new(layout, new(ladder, op, layout, onLine)) { TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)] };
@@ -55,23 +55,23 @@ internal static class LoopFactory<V, T>
         public PairLoops<V, T>? Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
             (layout.Scaled ? null
-            : layout.Axes == 2 ? Fused<TLadder, Plane>(ladder)
-            : layout.Axes == 3 ? Fused<TLadder, Space>(ladder)
-            : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, Hyperspace>(ladder)
+            : layout.Axes == 2 ? Fused<TLadder, TwoAxes>(ladder)
+            : layout.Axes == 3 ? Fused<TLadder, ThreeAxes>(ladder)
+            : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, ManyAxes>(ladder)
             : null) ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
 
-        private PairLoops<V, T>? Fused<TLadder, TSpace>(TLadder ladder)
+        private PairLoops<V, T>? Fused<TLadder, TDimension>(TLadder ladder)
             where TLadder : struct, ILadder<V>
-            where TSpace : ISpace
+            where TDimension : IDimension
         {
             if (op.IsIdentity)
             {
-                return new PairLoops<V, T, KernelValue<V, TLadder, TSpace>>(layout, new(ladder, layout.Axes));
+                return new PairLoops<V, T, KernelValue<V, TLadder, TDimension>>(layout, new(ladder, layout.Axes));
             }
 
             foreach (OperatorCode shape in Shapes.Covering(op))
             {
-                if (shape.Fuse(new ForOperator<TLadder, TSpace>(ladder, layout)) is { } loops)
+                if (shape.Fuse(new ForOperator<TLadder, TDimension>(ladder, layout)) is { } loops)
                 {
                     loops.TermOfCoefficient = Array.ConvertAll(shape.Terms, derivative => Array.FindIndex(op.Terms, term => term.Derivative.Is(derivative)));
                     return loops;
@@ -82,12 +82,12 @@ internal static class LoopFactory<V, T>
         }
     }
 
-    private sealed class ForOperator<TLadder, TSpace>(TLadder ladder, PairLayout layout) : ICombinationUser<V, PairLoops<V, T>?>
+    private sealed class ForOperator<TLadder, TDimension>(TLadder ladder, PairLayout layout) : ICombinationUser<V, PairLoops<V, T>?>
         where TLadder : struct, ILadder<V>
-        where TSpace : ISpace
+        where TDimension : IDimension
     {
         public PairLoops<V, T> Use<TCombination>()
             where TCombination : struct, ICombination<TCombination, V> =>
-            new PairLoops<V, T, FusedOperator<V, TLadder, TSpace, TCombination>>(layout, new(ladder, layout.Axes, layout.Dimension));
+            new PairLoops<V, T, FusedOperator<V, TLadder, TDimension, TCombination>>(layout, new(ladder, layout.Axes, layout.Dimension));
     }
 }

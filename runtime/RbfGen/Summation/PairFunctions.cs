@@ -22,23 +22,23 @@ internal readonly unsafe struct ManyCentres<V, T>(T* first, nint axisStep) : ICe
 }
 
 /// <summary>The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.</summary>
-internal interface ISpace
+internal interface IDimension
 {
     /// <summary>2, 3, or 4 for any more.</summary>
     static abstract int Axes { get; }
 }
 
-internal readonly struct Plane : ISpace
+internal readonly struct TwoAxes : IDimension
 {
     public static int Axes { [MethodImpl(Jit.Inline)] get => 2; }
 }
 
-internal readonly struct Space : ISpace
+internal readonly struct ThreeAxes : IDimension
 {
     public static int Axes { [MethodImpl(Jit.Inline)] get => 3; }
 }
 
-internal readonly struct Hyperspace : ISpace
+internal readonly struct ManyAxes : IDimension
 {
     public static int Axes { [MethodImpl(Jit.Inline)] get => 4; }
 }
@@ -59,22 +59,22 @@ internal static unsafe class Offsets
 {
     /// <summary>s = |target - centre|^2, with the first three components of the difference.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V Square<V, TSpace, TCentre>(V* target, TCentre centre, int axes, out V x, out V y, out V z)
+    public static V Square<V, TDimension, TCentre>(V* target, TCentre centre, int axes, out V x, out V y, out V z)
         where V : unmanaged, ILanes<V>
-        where TSpace : ISpace
+        where TDimension : IDimension
         where TCentre : struct, ICentre<V>
     {
         x = target[0] - centre[0];
         y = target[1] - centre[1];
         z = default;
         V s = V.Fma(y, y, x * x);
-        if (typeof(TSpace) != typeof(Plane))
+        if (typeof(TDimension) != typeof(TwoAxes))
         {
             z = target[2] - centre[2];
             s = V.Fma(z, z, s);
         }
 
-        if (typeof(TSpace) == typeof(Hyperspace))
+        if (typeof(TDimension) == typeof(ManyAxes))
         {
             for (int axis = 3; axis < axes; axis++)
             {
@@ -88,10 +88,10 @@ internal static unsafe class Offsets
 }
 
 /// <summary>The kernel itself.</summary>
-internal unsafe struct KernelValue<V, TLadder, TSpace>(TLadder ladder, int axes) : IPairFunction<V>
+internal unsafe struct KernelValue<V, TLadder, TDimension>(TLadder ladder, int axes) : IPairFunction<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
-    where TSpace : ISpace
+    where TDimension : IDimension
 {
     public readonly int Slots => 0;
 
@@ -101,14 +101,14 @@ internal unsafe struct KernelValue<V, TLadder, TSpace>(TLadder ladder, int axes)
 
     [MethodImpl(Jit.Inline)]
     public V At<TCentre>(V* record, TCentre centre)
-        where TCentre : struct, ICentre<V> => ladder.Value(Offsets.Square<V, TSpace, TCentre>(record, centre, axes, out _, out _, out _));
+        where TCentre : struct, ICentre<V> => ladder.Value(Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out _, out _, out _));
 }
 
 /// <summary>A generated operator and a generated kernel, inlined into one another.</summary>
-internal unsafe struct FusedOperator<V, TLadder, TSpace, TCombination>(TLadder ladder, int axes, int dimension) : IPairFunction<V>
+internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadder ladder, int axes, int dimension) : IPairFunction<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
-    where TSpace : ISpace
+    where TDimension : IDimension
     where TCombination : struct, ICombination<TCombination, V>
 {
     private TLadder ladder = ladder;
@@ -121,8 +121,8 @@ internal unsafe struct FusedOperator<V, TLadder, TSpace, TCombination>(TLadder l
     public V At<TCentre>(V* record, TCentre centre)
         where TCentre : struct, ICentre<V>
     {
-        V s = Offsets.Square<V, TSpace, TCentre>(record, centre, axes, out V x, out V y, out V z);
-        return Unsafe.AsRef<TCombination>(record + (typeof(TSpace) == typeof(Hyperspace) ? axes : TSpace.Axes)).Apply(ref ladder, x, y, z, s);
+        V s = Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out V x, out V y, out V z);
+        return Unsafe.AsRef<TCombination>(record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes)).Apply(ref ladder, x, y, z, s);
     }
 }
 

@@ -109,22 +109,22 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
 }
 
 /// <summary>The value and the gradient from one evaluation of the kernel, in up to three dimensions.</summary>
-internal sealed unsafe class GradientLoop<V, T, TLadder, TSpace>(PairLayout layout, TLadder ladder) : SumLoop<V, T>(layout, slots: 0, outputs: 1 + layout.Axes)
+internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout layout, TLadder ladder) : SumLoop<V, T>(layout, slots: 0, outputs: 1 + layout.Axes)
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
     where TLadder : struct, ILadder<V>
-    where TSpace : ISpace
+    where TDimension : IDimension
 {
     [MethodImpl(Jit.Hot)]
     public override void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums)
     {
         TLadder rungs = ladder;
-        for (int i = 0; i < vectors; i++, records += TSpace.Axes)
+        for (int i = 0; i < vectors; i++, records += TDimension.Axes)
         {
             V value = default, alongX = default, alongY = default, alongZ = default;
             for (int j = 0; j < count; j++)
             {
-                V s = Offsets.Square<V, TSpace, OneCentre<V, T>>(records, new(centres + j * TSpace.Axes), TSpace.Axes, out V x, out V y, out V z);
+                V s = Offsets.Square<V, TDimension, OneCentre<V, T>>(records, new(centres + j * TDimension.Axes), TDimension.Axes, out V x, out V y, out V z);
                 rungs.Rungs(s, out V g0, out V g1, out _);
                 V w = V.Broadcast(weights + j), slope = w * g1;
                 (value, alongX, alongY, alongZ) = (V.Fma(w, g0, value), V.Fma(slope, x, alongX), V.Fma(slope, y, alongY), V.Fma(slope, z, alongZ));
@@ -133,7 +133,7 @@ internal sealed unsafe class GradientLoop<V, T, TLadder, TSpace>(PairLayout layo
             sums[i] += value;
             sums[vectors + i] += alongX;
             sums[2 * vectors + i] += alongY;
-            if (TSpace.Axes == 3)
+            if (TDimension.Axes == 3)
             {
                 sums[3 * vectors + i] += alongZ;
             }

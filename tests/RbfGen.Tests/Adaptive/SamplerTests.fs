@@ -128,7 +128,8 @@ let refinement =
             let laplace (nodes: NodeSet) =
                 Problem(nodes).Interior(lap).Boundary("wall", value, singular)
 
-            test "an inner corner is resolved to the tolerance on few nodes" {
+            slow
+            <| test "an inner corner is resolved to the tolerance on few nodes" {
                 let u = Refinement.Solve(bend, laplace, 2e-3)
                 below 2e-3 "the error" (errorOf singular u)
                 below 2e-3 "the estimate" u.Report.ErrorEstimate.Value

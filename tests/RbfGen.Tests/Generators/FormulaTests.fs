@@ -67,7 +67,8 @@ let tests =
     testList
         "Generators.formulas"
         [
-            property
+            slow
+            <| property
                 30
                 "random formulas compile, and their derivatives equal Cauchy's integrals"
                 (fun (FsCheck.DoNotShrink(FsCheck.DoNotSize(seed: int))) ->

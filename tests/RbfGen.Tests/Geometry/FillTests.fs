@@ -125,13 +125,27 @@ let private check (domain: Domain) (spacing: Point -> float) (separation: float)
     below (1.08 * quality.FillRatio) "the probes' gap against the report's" widest
     agree 0.1 "the report's separation" [ closest ] [ quality.SeparationRatio ]
 
+/// Marks a test of one of the shapes that take long to fill. Simpler ones take the same paths in the usual command.
+let private ifCostly (mark: Test -> Test) (name: string) =
+    let costly =
+        [
+            "a bored hemisphere"
+            "a shell's octant"
+            "a torus as a level set"
+            "the machined part"
+            "the tray"
+        ]
+
+    if List.contains name costly then mark else id
+
 [<Tests>]
 let tests =
     testList
         "Geometry.nodes"
         [
             for name, shape, spacing, _, _, separation in List.take 6 shapes do
-                test $"{name}, in tiles" {
+                ifCostly long name
+                <| test $"{name}, in tiles" {
                     let tiles, graded =
                         NodeOptions(Generator = NodeGenerator.Tiles),
                         fun (p: Point) -> spacing * (0.5 + 0.3 * p.X * p.X)
@@ -148,7 +162,8 @@ let tests =
                     agree 0.005 "the area" [ area ] [ Array.sum (nodes.BoundaryWeights()) ]
                     Expect.isGreaterThanOrEqual (Array.min (nodes.Weights())) 0.0 "no weight is negative"
 
-                test $"{name}, in place and turned far from the origin" {
+                ifCostly slow name
+                <| test $"{name}, in place and turned far from the origin" {
                     let dimension = shape.Value.Dimension
 
                     for domain in
@@ -163,7 +178,8 @@ let tests =
                         measure nodes
                 }
 
-                test $"{name}, with a spacing that varies 1 to 20" {
+                ifCostly long name
+                <| test $"{name}, with a spacing that varies 1 to 20" {
                     let domain = shape.Value
                     let spot = domain.Fill(spacing).Points[0].ToArray()
 

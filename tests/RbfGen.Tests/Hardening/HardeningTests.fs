@@ -102,7 +102,8 @@ let tests =
     testList
         "Hardening"
         [
-            test "damaged input is refused clearly, within 1 GB" {
+            slow
+            <| test "damaged input is refused clearly, within 1 GB" {
                 let status, output, messages = dotnet root [] [ self; "--fuzz"; "600" ]
                 Expect.equal status 0 (output + messages)
                 mentions [ for name, _ in Fuzzer.parsers -> $"{name}: 600 inputs, 0 faults" ] output

@@ -247,7 +247,8 @@ let tests =
                             "no residual, and no targets"
             }
 
-            test "225,000 points run by a scalable method, or are refused with the memory that they need" {
+            long
+            <| test "225,000 points run by a scalable method, or are refused with the memory that they need" {
                 let many = Points.halton 2 225_000
                 let fit = Interpolant.Fit(many, field many)
                 says [ "405 GB"; "Iterative" ] fit

@@ -301,7 +301,8 @@ let tests =
                     agree 1e-8 "the errors" expected ((fitOf points).CrossValidate().Column 0 |> Seq.take 10)
             }
 
-            test "automatic choices come close to the best of a sweep on withheld points" {
+            slow
+            <| test "automatic choices come close to the best of a sweep on withheld points" {
                 for count, neighbours in [ 300, Nullable(); 2500, Nullable(); 2500, Nullable 40 ] do
                     let data, withheld, random = Points.halton 2 count, targetsIn 2 500, Random count
 

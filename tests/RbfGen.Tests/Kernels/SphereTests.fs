@@ -15,7 +15,8 @@ let tests =
         "Kernels.sphere"
         [
             for (name, dimension), rows in reference "legendre" |> Array.groupBy (fun row -> row[0], int row[1]) do
-                test $"the coefficients of {name} in {dimension} dimensions" {
+                (if name = "SphereLog" then slow else id)
+                <| test $"the coefficients of {name} in {dimension} dimensions" {
                     let coefficients =
                         (kernelNamed name).GegenbauerCoefficients(int (Array.last rows).[2], dimension)
 

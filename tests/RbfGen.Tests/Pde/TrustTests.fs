@@ -88,7 +88,8 @@ let tests =
                     agree 1e-6 "the middle" [ (500.0 / 5.67e-8) ** 0.25 + 25.0 ] [ u.At(0.0, 0.0) ]
             }
 
-            test "the default solver keeps the accuracy of degree 6 on 60,000 nodes" {
+            slow
+            <| test "the default solver keeps the accuracy of degree 6 on 60,000 nodes" {
                 let problem =
                     Problem(square.Fill 0.0039).Interior(lap).Boundary("wall", value).Manufactured swell
 

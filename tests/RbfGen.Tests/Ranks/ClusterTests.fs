@@ -28,13 +28,15 @@ let tests =
                         Expect.contains (attributes (path "u-1.vtu") "DataArray" "Name") name "a piece's arrays")
             }
 
-            test "so are runs in time, nodes from files and fits, on three" {
+            slow
+            <| test "so are runs in time, nodes from files and fits, on three" {
                 inFolder (fun path ->
                     passes 3 (path "") "others"
                     Expect.contains (attributes (path "series.pvd") "DataSet" "file") "series-0002.pvtu" "the times")
             }
 
-            test "a killed rank ends the job, and the resumed run is the uninterrupted one" {
+            slow
+            <| test "a killed rank ends the job, and the resumed run is the uninterrupted one" {
                 inFolder (fun path ->
                     Expect.notEqual (fst (Launch.ranks 2 (path "") "killed")) 0 "the status"
                     passes 2 (path "") "resumed")

@@ -6,7 +6,7 @@ open Expecto
 
 [<Tests>]
 let tests =
-    testList "Papers" << List.singleton
+    testList "Papers" << List.singleton << slow
     <| test "the quick cases of every script pass" {
         inFolder (fun path ->
             // One process loads them all, since each start of F# Interactive takes seconds.

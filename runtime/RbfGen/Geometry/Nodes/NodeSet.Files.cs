@@ -20,9 +20,9 @@ public sealed partial class NodeSet
     {
         points.RequireDimension(domain.Dimension, nameof(points), "domain's points");
         Require.AtLeast(points.Count, 2, nameof(points));
-        if (domain.IsSphere)
+        if (domain.Curved is { } curved)
         {
-            return From(Sphere.Require(points), domain, node => $"Point {node}", _ => []);
+            return From(curved.Require(points), domain, node => $"Point {node}", _ => []);
         }
 
         var coarse = new Boundary(domain, new(domain.Size / (points.Dimension <= 2 ? 64 : points.Dimension == 3 ? 16 : 4)), default);

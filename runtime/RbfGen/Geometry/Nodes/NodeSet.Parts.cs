@@ -6,8 +6,6 @@ public sealed partial class NodeSet
     /// <summary>The period along each axis, or 0.</summary>
     internal double[] Periods { get => field ??= new double[Dimension]; private init; }
 
-    internal bool IsPeriodic => Periods.Any(period => period > 0);
-
     /// <summary>Whether these are some of a problem's nodes, and so must be saved beside them.</summary>
     internal bool IsSubset { get; private init; }
 

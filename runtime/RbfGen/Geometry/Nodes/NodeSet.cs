@@ -37,16 +37,15 @@ public sealed partial class NodeSet
         (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (points, sides, spacings, domain, spacing, warnings.AsReadOnly());
         members = sides.SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
             .GroupBy(entry => entry.name, entry => entry.node).ToDictionary(group => group.Key, group => group.ToArray());
-        IsSphere = sides.Length == 0 && points.IsOnUnitSphere;
         Names = [.. members.Keys.Order(StringComparer.Ordinal)];
         double[][] normals = [.. sides.Select(each => Mean(each.Select(side => side.Normal)))];
         Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
         boundary = new(() => new(Domain ?? throw new InvalidRequestException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
-        weights = new(() => IsSphere ? Sphere.Weights(points) : Rule.Volume());
-        surface = new(() => BoundaryRule.Of(IsSphere ? [] : boundary.Value.Quadrature, this));
-        probes = new(() => domain is not null && !IsSphere && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
+        weights = new(() => Space is CurvedSpace curved ? curved.Weights(points) : Rule.Volume());
+        surface = new(() => BoundaryRule.Of(Space is CurvedSpace ? [] : boundary.Value.Quadrature, this));
+        probes = new(() => domain is not null && Space is not CurvedSpace && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
             ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
             : null);
     }
@@ -84,11 +83,7 @@ public sealed partial class NodeSet
     /// <summary>Whether the names are the user's, which the domain may not know.</summary>
     internal bool HasOwnLabels { get; private set; }
 
-    /// <summary>Whether they lie on the unit sphere or circle, with no boundary.</summary>
-    internal bool IsSphere { get; }
-
-    /// <summary>The dimension of the space that they fill.</summary>
-    internal int Freedom => IsSphere ? Dimension - 1 : Dimension;
+    internal Space Space => field ??= Space.Of(Points, haveBoundary: sides.Length > 0, Periods);
 
     internal KdTree Tree { get => field ??= new(Points); init; }
 
@@ -127,9 +122,9 @@ public sealed partial class NodeSet
     public NodeQuality Quality(CancellationToken cancellation = default)
     {
         double[] nearest = NearestDistances(Tree);
-        if (IsSphere)
+        if (Space is CurvedSpace curved)
         {
-            double fill = 2 * Math.Sin(Sphere.MeshNorm(Points) / 2);
+            double fill = curved.FillDistance(Points);
             return new(nearest.Min(), fill, nearest.Min() / nearest.Average(), fill / nearest.Average());
         }
 
@@ -144,9 +139,6 @@ public sealed partial class NodeSet
     }
 
     internal int CountOn(string name) => members[name].Length;
-
-    /// <summary>An operator as it acts here: with normals written out, and on the sphere along it.</summary>
-    internal Op Acting(Op op) => IsSphere ? op.AlongSphere(Dimension) : op.AlongAxes(Dimension);
 
     /// <summary>The faces at a node: none inside.</summary>
     internal NodeSide[] SidesOf(int node) => node < BoundaryCount ? sides[node] : [];

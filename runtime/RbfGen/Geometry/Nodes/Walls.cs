@@ -170,6 +170,6 @@ internal sealed class Walls(NodeSet nodes)
             .Select(part => part.Key)];
 
         // Across a periodic direction, pieces may join at the seam.
-        return [.. Enumerable.Range(0, nodes.Count).Select(Root).Select(root => closed.Contains(root) && !nodes.IsPeriodic ? root : -1)];
+        return [.. Enumerable.Range(0, nodes.Count).Select(Root).Select(root => closed.Contains(root) && !nodes.Space.HasSeams ? root : -1)];
     }
 }

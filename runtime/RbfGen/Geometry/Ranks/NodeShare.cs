@@ -26,7 +26,7 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     public static NodeSet Spread(Team team, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
     {
         int dimension = (int)team.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
-        if (dimension == 0 || parts.Any(part => part.Nodes.Dimension != dimension || part.Nodes.IsPeriodic || part.Nodes.Share is not null))
+        if (dimension == 0 || parts.Any(part => part.Nodes.Dimension != dimension || part.Nodes.Space.HasSeams || part.Nodes.Share is not null))
         {
             throw new InputException("Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already.");
         }

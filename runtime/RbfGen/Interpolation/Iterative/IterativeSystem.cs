@@ -38,18 +38,19 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
     public override FitReport Report { get; }
 
-    protected override bool IsSingular => false;
+    public override bool IsSingular => false;
 
     protected override int Bits => Real64.Bits;
-
-    public override double[] PowerFunction(Functionals targets, Watch watch) =>
-        throw new InvalidRequestException("An iterative fit has no power function. Fit with the dense or the sparse method.");
 
     public override void Dispose()
     {
         preconditioner.Dispose();
         polynomials.Dispose();
     }
+
+    protected override string? Doubt(FitProblem problem, FitReport report) => report.Residual <= problem.Tolerance ? null
+        : FormattableString.Invariant($"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. ")
+            + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
     {

@@ -6,7 +6,7 @@ namespace RbfGen;
 /// are coarser or earlier, and its own correction is taken off, so the sum is a block factorisation of the inverse and needs no
 /// sums between levels (after Faul, Goodsell and Powell, 2005, and Schaefer, Katzfuss and Owhadi, 2021).
 /// </summary>
-internal sealed unsafe class SchwarzLevels : IPreconditioner
+internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 {
     private const int MostCoarse = 1500;
     private readonly FitProblem problem;

@@ -7,7 +7,7 @@ namespace RbfGen;
 /// LU within the matrix's own pattern, in single precision. Long stretches of rows are factored apart from one another, so that
 /// threads can share them. The rows must be sorted.
 /// </summary>
-internal sealed unsafe class IncompleteLu : IPreconditioner
+internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 {
     private const int Stretch = 1 << 16, Chains = 4;
 

@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace RbfGen;
 
 /// <summary>The approximate inverse of an iterative solver.</summary>
@@ -13,50 +15,93 @@ public enum Preconditioner
     Diagonal,
 }
 
-/// <summary>A choice of solver for sparse systems. One that stalls gives way to the next that might work, and the report says so.</summary>
+/// <summary>
+/// A factory of solvers for sparse systems. Each is a Krylov method with an exact or an approximate inverse. One that stalls gives
+/// way to the next that might work, and the report says so.
+/// </summary>
 public sealed class LinearSolver
 {
-    private LinearSolver(string name, Func<Krylov, Func<double[], double[], Convergence>> iteration, Preconditioner? preconditioner, double tolerance) =>
-        (Name, Iteration, Preconditioner, Tolerance) = (name, iteration, preconditioner, tolerance is > 0 and < 1 && Enum.IsDefined(preconditioner ?? default)
-            ? tolerance
-            : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give one of the preconditioners, and a tolerance between 0 and 1."));
+    /// <summary>Past these counts an iteration has stalled. Exact factors and multigrid need few steps, and the others many.</summary>
+    private const int MostAfterFactors = 80, MostCycles = 200, MostSteps = 5000;
+
+    private readonly string name;
+
+    private LinearSolver(string name, double tolerance)
+    {
+        this.name = name;
+        Tolerance = tolerance is > 0 and < 1 ? tolerance : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a tolerance between 0 and 1.");
+    }
+
+    /// <summary>Makes an exact or an approximate inverse of a matrix. Null stands for the identity.</summary>
+    internal delegate ILinearOperator<double>? Preparation(SparseRows matrix, Placing placing, Watch watch);
 
     /// <summary>Sparse LU in the order of nested dissection.</summary>
-    public static LinearSolver Direct { get; } = new("GMRES", krylov => krylov.Gmres, null, 1e-15);
-
-    internal string Name { get; }
-
-    internal Func<Krylov, Func<double[], double[], Convergence>> Iteration { get; }
-
-    /// <summary>Null for the direct solver.</summary>
-    internal Preconditioner? Preconditioner { get; }
+    public static LinearSolver Direct { get; } = new("sparse LU", 1e-15)
+    {
+        MostIterations = MostAfterFactors,
+        Prepare = (matrix, placing, watch) => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, watch.Cancellation), watch),
+    };
 
     internal double Tolerance { get; }
 
+    internal Func<Krylov, Func<double[], double[], Convergence>> Iteration { get; private init; } = krylov => krylov.Gmres;
+
+    internal Preparation Prepare { get; private init; } = (_, _, _) => null;
+
+    /// <summary>The built-in preconditioner that it prepares, if any.</summary>
+    internal Preconditioner? Preconditioner { get; private init; }
+
+    internal int MostIterations { get; private init; } = MostSteps;
+
     internal bool IsSymmetric { get; private init; }
 
-    /// <summary>Makes the solver of another library, which then does all the work.</summary>
-    internal Func<SparseRows, Placing, Watch, IScaledSolver>? Engine { get; private init; }
+    /// <summary>Makes the solver of another library, which then does all the work, across ranks too.</summary>
+    internal Func<SparseRows, Placing, Watch, VectorSolver>? Engine { get; private init; }
 
     /// <summary>Restarted GMRES, until the residual of the scaled rows is this share of the right-hand side.</summary>
-    public static LinearSolver Gmres(Preconditioner preconditioner = default, double tolerance = 1e-10) => new("GMRES", krylov => krylov.Gmres, preconditioner, tolerance);
+    public static LinearSolver Gmres(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
+        BuiltIn("GMRES", krylov => krylov.Gmres, preconditioner, tolerance, isSymmetric: false);
 
     /// <summary>BiCGSTAB, which takes less memory.</summary>
-    public static LinearSolver BiCgStab(Preconditioner preconditioner = default, double tolerance = 1e-10) => new("BiCGSTAB", krylov => krylov.BiCgStab, preconditioner, tolerance);
+    public static LinearSolver BiCgStab(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
+        BuiltIn("BiCGSTAB", krylov => krylov.BiCgStab, preconditioner, tolerance, isSymmetric: false);
 
     /// <summary>Conjugate gradients, for a symmetric and definite matrix. Those of collocation are not.</summary>
     public static LinearSolver ConjugateGradients(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
-        new("conjugate gradients", krylov => krylov.ConjugateGradients, preconditioner, tolerance) { IsSymmetric = true };
+        BuiltIn("conjugate gradients", krylov => krylov.ConjugateGradients, preconditioner, tolerance, isSymmetric: true);
 
-    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, Watch, IScaledSolver> engine) =>
-        new(name, krylov => krylov.Gmres, RbfGen.Preconditioner.Diagonal, tolerance) { Engine = engine };
+    /// <summary>A solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.</summary>
+    /// <param name="name">What a report calls it.</param>
+    /// <param name="invert">Makes the inverse of a sparse matrix, whose rows have unit size and their main entry on the diagonal.</param>
+    /// <param name="tolerance">The residual of those rows, as a share of the right-hand side.</param>
+    public static LinearSolver Custom(string name, Func<Matrix<double>, ILinearOperator<double>> invert, double tolerance = 1e-10)
+    {
+        Require.NotBlank(name);
+        ArgumentNullException.ThrowIfNull(invert);
+        return new($"GMRES with {name}", tolerance) { Prepare = (matrix, _, _) => invert(matrix.ToMatrix().Clone()) };
+    }
 
     /// <summary>Its name in a report.</summary>
-    public override string ToString() => Preconditioner switch
+    public override string ToString() => name;
+
+    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, Watch, VectorSolver> engine) => new(name, tolerance) { Engine = engine };
+
+    private static LinearSolver BuiltIn(string name, Func<Krylov, Func<double[], double[], Convergence>> iteration, Preconditioner preconditioner, double tolerance, bool isSymmetric)
     {
-        null => "sparse LU",
-        RbfGen.Preconditioner.Multigrid => Name + " with multigrid",
-        RbfGen.Preconditioner.Ilu => Name + " with ILU",
-        _ => Name,
-    };
+        (string Suffix, int MostIterations, Preparation Prepare) kind = preconditioner switch
+        {
+            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, watch) => new Multigrid(matrix, placing.Fields, isSymmetric, watch.Cancellation)),
+            RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, watch) => new IncompleteLu(matrix, 0, watch.Cancellation)),
+            RbfGen.Preconditioner.Diagonal => ("", MostSteps, (_, _, _) => null),
+            _ => throw new InputOutOfRangeException(nameof(preconditioner), preconditioner, "Give one of the preconditioners."),
+        };
+        return new(name + kind.Suffix, tolerance)
+        {
+            Iteration = iteration,
+            Prepare = kind.Prepare,
+            Preconditioner = preconditioner,
+            MostIterations = kind.MostIterations,
+            IsSymmetric = isSymmetric,
+        };
+    }
 }

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>One level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and after.</summary>
-internal sealed class Multigrid : IPreconditioner
+internal sealed class Multigrid : ILinearOperator<double>
 {
     private const int Coarsest = 600;
 
@@ -12,7 +12,7 @@ internal sealed class Multigrid : IPreconditioner
 
     private readonly SparseRows matrix, prolongation, restriction;
     private readonly IncompleteLu smoother;
-    private readonly IPreconditioner below;
+    private readonly ILinearOperator<double> below;
     private readonly double[] residual, change, coarseRight, coarseChange;
 
     /// <param name="matrix">With sorted rows.</param>
@@ -91,7 +91,7 @@ internal sealed class Multigrid : IPreconditioner
         return weights;
     }
 
-    private sealed class DenseLevel : IPreconditioner
+    private sealed class DenseLevel : ILinearOperator<double>
     {
         private readonly ScaledDense<Real64> solver;
 

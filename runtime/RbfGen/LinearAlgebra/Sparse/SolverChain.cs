@@ -2,36 +2,17 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Where the unknowns of a sparse system sit.</summary>
-/// <param name="Points">The sites.</param>
-/// <param name="Sites">The site of each unknown.</param>
-/// <param name="Fields">The field of each unknown.</param>
-internal sealed record Placing(PointSet Points, int[] Sites, int[] Fields)
-{
-    /// <summary>Across ranks, the unknowns that belong to others. Their rows are empty.</summary>
-    public Halo? Halo { get; init; }
-
-    /// <summary>Across ranks, the number of each column among the unknowns of all.</summary>
-    public int[]? Numbers { get; init; }
-}
-
-/// <summary>The solver of a sparse system whose rows have unit size.</summary>
-internal interface IScaledSolver : IDisposable
-{
-    string Name { get; }
-
-    int Iterations { get; }
-
-    double EstimateCondition();
-
-    double[] Solve(double[] b);
-}
-
-/// <summary>Solves a scaled system with one solver after another, until one of them meets its tolerance. That one is then kept.</summary>
-internal sealed class SolverChain : IScaledSolver
+/// <summary>
+/// Solves a sparse system whose rows have unit size with one solver after another, until one of them meets its tolerance. That one
+/// is then kept.
+/// </summary>
+internal sealed class SolverChain : VectorSolver
 {
     /// <summary>A residual this small against the solution is rounding error.</summary>
     private const double BackwardError = 2e-15;
+
+    /// <summary>A direct solver that leaves a larger residual has met a singular matrix.</summary>
+    private const double WorstDirectResidual = 1e-6;
 
     /// <summary>The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or many solves follow.</summary>
     private const double Cheap = 3e9, Affordable = 4e11;
@@ -44,81 +25,112 @@ internal sealed class SolverChain : IScaledSolver
     private readonly Watch watch;
     private readonly Queue<LinearSolver> untried;
     private readonly List<string> stalled = [];
-    private LinearSolver solver = null!;
-    private IPreconditioner? preconditioner;
+    private LinearSolver solver;
+    private ILinearOperator<double>? preconditioner;
     private int iterations;
 
     public SolverChain(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch)
     {
-        (this.matrix, this.placing, this.watch) = (matrix, placing, watch);
-
-        // A separator cuts the domain, and is half a stencil wide.
-        double d = placing.Points.Dimension, separator = 0.55 * Math.Pow(matrix.RowCount, 1 - 1 / d) * Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / d);
-        bool isDirect = (d <= 2 ? 20 : 6) * Math.Pow(separator, 3) < (solvesOften || placing.Fields.Any(field => field != placing.Fields[0]) ? Affordable : Cheap);
-
-        // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
-        LinearSolver[] first = choice is not null ? [choice] : isDirect ? [LinearSolver.Direct] : [LinearSolver.Gmres(), LinearSolver.BiCgStab()];
-        LinearSolver[] fallbacks = first[0] == LinearSolver.Direct ? [] : [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
-        untried = new(first.Concat(fallbacks).DistinctBy(each => each.ToString()));
-        Advance();
+        this.matrix = matrix;
+        this.placing = placing;
+        this.watch = watch;
+        untried = new(Candidates(choice, solvesOften));
+        solver = untried.Dequeue();
+        preconditioner = solver.Prepare(matrix, placing, watch);
     }
 
     /// <summary>A residual to aim for, where it is below the solver's tolerance. To miss it is no failure.</summary>
     public double Goal { get; init; } = 1;
 
-    public string Name => solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
+    public override string Name => solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
 
-    public int Iterations => solver == LinearSolver.Direct ? 0 : iterations;
+    public override int Size => matrix.RowCount;
 
-    /// <summary>A lower bound, from inverse iteration on the preconditioner. Of that vector, what exact factors cannot give back is a null vector.</summary>
-    public double EstimateCondition()
+    public override int Iterations => IsDirect ? 0 : iterations;
+
+    private bool IsDirect => solver == LinearSolver.Direct;
+
+    /// <summary>Gives a lower bound, from inverse iteration on the preconditioner.</summary>
+    public override double EstimateCondition()
     {
-        (double[] x, double[] y, double bound) = ([.. Enumerable.Range(0, matrix.RowCount).Select(i => 1.0 + i % 7)], new double[matrix.RowCount], 1);
+        double[] x = [.. Enumerable.Range(0, Size).Select(i => 1.0 + i % 7)];
+        var y = new double[Size];
         Precondition(x, y);
         Precondition(y, x);
-        for (int round = 0; ; round++)
-        {
-            double[] image = matrix.Times(x);
-            bound = Vectors.Rms(x) / Vectors.Rms(image) is var ratio && ratio > bound ? ratio : bound;
-            if (round == (preconditioner is SparseLu { WasPerturbed: true } ? 2 : 0))
-            {
-                return bound;
-            }
+        double[] image = matrix.Times(x);
+        double bound = Larger(1, Vectors.Rms(x) / Vectors.Rms(image));
 
+        // Perturbed pivots hide a null vector. It is the part of x that the factors cannot give back.
+        int rounds = preconditioner is SparseLu { WasPerturbed: true } ? 2 : 0;
+        for (int round = 0; round < rounds; round++)
+        {
             Precondition(image, y);
             TensorPrimitives.Subtract<double>(x, y, x);
+            image = matrix.Times(x);
+            bound = Larger(bound, Vectors.Rms(x) / Vectors.Rms(image));
         }
+
+        return bound;
     }
 
-    public double[] Solve(double[] b)
+    public override double[] SolveVector(double[] b)
     {
+        double size = TensorPrimitives.Norm<double>(b);
         while (true)
         {
-            (var x, bool isDirect, double size) = (new double[b.Length], solver == LinearSolver.Direct, TensorPrimitives.Norm<double>(b));
-            double Floor() => Math.Min(1e-6, BackwardError * TensorPrimitives.Norm<double>(x) / size);
-            if (isDirect)
+            var x = new double[b.Length];
+            double Rounding() => Math.Min(WorstDirectResidual, BackwardError * TensorPrimitives.Norm<double>(x) / size);
+            if (IsDirect)
             {
                 Precondition(b, x);
             }
 
-            int most = solver.Preconditioner switch { null => 80, Preconditioner.Multigrid => 200, _ => 5000 };
-            (iterations, double residual) = solver.Iteration(new(matrix.Multiply, Precondition, isDirect ? Floor() : solver.Tolerance, most, watch.Cancellation))(b, x);
-            if (residual <= (isDirect ? 1e-6 : Math.Max(solver.Tolerance, 10 * Floor())) || size == 0)
+            (iterations, double residual) = Iterate(b, x, IsDirect ? Rounding() : solver.Tolerance);
+            double acceptable = IsDirect ? WorstDirectResidual : Math.Max(solver.Tolerance, 10 * Rounding());
+            if (size == 0 || residual <= acceptable)
             {
-                return isDirect || size == 0 ? x : Refined(b, x, most);
+                return IsDirect || size == 0 ? x : Refined(b, x);
             }
 
-            stalled.Add($"{solver}");
-            _ = untried.Count > 0 ? 0 : throw new SolveException(FormattableString.Invariant(
-                $"The system is singular: {solver} leaves a residual of {residual:0e+0}. Check that the conditions fix every field, and that no coefficient of a highest derivative is zero."));
-            Advance();
+            GiveWay(residual);
         }
     }
 
-    public void Dispose() => preconditioner?.Dispose();
+    public override void Dispose() => preconditioner?.Dispose();
 
-    /// <summary>One step of iterative refinement: solves A d = b - A x, as far as the goal needs.</summary>
-    private double[] Refined(double[] b, double[] x, int most)
+    /// <summary>Unlike Math.Max, this passes over a NaN.</summary>
+    private static double Larger(double known, double candidate) => candidate > known ? candidate : known;
+
+    /// <summary>The solvers in the order in which they are tried.</summary>
+    private IEnumerable<LinearSolver> Candidates(LinearSolver? choice, bool solvesOften)
+    {
+        bool hasSeveralFields = placing.Fields.Any(field => field != placing.Fields[0]);
+        double budget = solvesOften || hasSeveralFields ? Affordable : Cheap;
+        if (choice == LinearSolver.Direct || (choice is null && DirectOperations() < budget))
+        {
+            return [LinearSolver.Direct];
+        }
+
+        // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
+        LinearSolver[] first = choice is null ? [LinearSolver.Gmres(), LinearSolver.BiCgStab()] : [choice];
+        LinearSolver[] fallbacks = [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
+        return first.Concat(fallbacks).DistinctBy(each => each.ToString());
+    }
+
+    /// <summary>Nested dissection costs a multiple of the cube of its first separator, which cuts the domain and is half a stencil wide.</summary>
+    private double DirectOperations()
+    {
+        double dimension = placing.Points.Dimension;
+        double stencilWidth = Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / dimension);
+        double separator = 0.55 * Math.Pow(matrix.RowCount, 1 - 1 / dimension) * stencilWidth;
+        return (dimension <= 2 ? 20 : 6) * Math.Pow(separator, 3);
+    }
+
+    private Convergence Iterate(double[] b, double[] x, double tolerance) =>
+        solver.Iteration(new(matrix.Multiply, Precondition, tolerance, solver.MostIterations, watch.Cancellation))(b, x);
+
+    /// <summary>Takes one step of iterative refinement: it solves A d = b - A x, as far as the goal needs.</summary>
+    private double[] Refined(double[] b, double[] x)
     {
         double goal = Math.Max(Goal, FinestGoal);
         if (goal >= solver.Tolerance)
@@ -135,9 +147,9 @@ internal sealed class SolverChain : IScaledSolver
         }
 
         var correction = new double[x.Length];
-        (int more, double left) = solver.Iteration(new(matrix.Multiply, Precondition, reduction, most, watch.Cancellation))(residual, correction);
-        iterations += more;
-        if (left < 1)
+        Convergence outcome = Iterate(residual, correction, reduction);
+        iterations += outcome.Iterations;
+        if (outcome.Residual < 1)
         {
             TensorPrimitives.Add<double>(x, correction, x);
         }
@@ -151,27 +163,30 @@ internal sealed class SolverChain : IScaledSolver
         preconditioner?.Apply(b, x);
     }
 
-    private void Advance()
+    /// <summary>Turns to the next solver, which keeps the preconditioner if it has the same kind.</summary>
+    private void GiveWay(double residual)
     {
-        if (preconditioner is not null && untried.Peek().Preconditioner == solver.Preconditioner)
+        stalled.Add($"{solver}");
+        if (!untried.TryDequeue(out LinearSolver? next))
         {
-            solver = untried.Dequeue();
+            throw new SolveException(FormattableString.Invariant($"The system is singular: {solver} leaves a residual of {residual:0e+0}. ")
+                + "Check that the conditions fix every field, and that no coefficient of a highest derivative is zero.");
+        }
+
+        bool keepsPreconditioner = next.Preconditioner is not null && next.Preconditioner == solver.Preconditioner;
+        solver = next;
+        if (keepsPreconditioner)
+        {
             return;
         }
 
         preconditioner?.Dispose();
-        (preconditioner, solver) = (null, untried.Dequeue());
+        preconditioner = null;
         try
         {
-            preconditioner = solver.Preconditioner switch
-            {
-                null => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, watch.Cancellation), watch),
-                Preconditioner.Multigrid => new Multigrid(matrix, placing.Fields, solver.IsSymmetric, watch.Cancellation),
-                Preconditioner.Ilu => new IncompleteLu(matrix, 0, watch.Cancellation),
-                _ => null,
-            };
+            preconditioner = solver.Prepare(matrix, placing, watch);
         }
-        catch (InsufficientMemoryException failure) when (stalled.Count > 0)
+        catch (InsufficientMemoryException failure)
         {
             throw new SolveException($"No solver is left: {string.Join(" and ", stalled)} stalled. The system may be singular, or its stencils too small. {failure.Message}");
         }

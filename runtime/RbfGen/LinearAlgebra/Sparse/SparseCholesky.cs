@@ -1,15 +1,15 @@
 namespace RbfGen;
 
 /// <summary>The multifrontal Cholesky factorisation of a sparse matrix whose unknowns sit at points.</summary>
-internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : ISolver<Real64>, IDisposable
+internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Factors<Real64>
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
-    public string Name => "sparse Cholesky";
+    public override string Name => "sparse Cholesky";
 
-    public int Size => matrix.RowCount;
+    public override int Size => matrix.RowCount;
 
-    public double Norm => matrix.RowSizes().Max();
+    public override double Norm => matrix.RowSizes().Max();
 
     /// <summary>Null if the matrix, which must hold both triangles, is not positive definite.</summary>
     public static SparseCholesky? Of(SparseRows matrix, PointSet points, Watch watch = default)
@@ -25,7 +25,7 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : ISol
         return null;
     }
 
-    public void Solve(Block<Real64> b, bool transposed = false) => order.Sweep(b, (front, head, tail, forward) =>
+    public override void Solve(Block<Real64> b, bool transposed) => order.Sweep(b, (front, head, tail, forward) =>
     {
         Block<Real64> triangle = front.Factor!.All[..head.Rows, ..], below = front.Factor.All[head.Rows.., ..];
         if (forward)
@@ -40,7 +40,7 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : ISol
         }
     });
 
-    public void Dispose() => order.Dispose();
+    public override void Dispose() => order.Dispose();
 
     [MethodImpl(Jit.Hot)]
     private static bool Eliminate(SparseRows matrix, Front front, Block<Real64> dense, int[] places, CancellationToken cancellation)

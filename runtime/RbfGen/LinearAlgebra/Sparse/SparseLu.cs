@@ -4,7 +4,7 @@ namespace RbfGen;
 /// The multifrontal LU factorisation of a sparse matrix with rows of about unit size. Rows are exchanged only within a front,
 /// and a tiny pivot is enlarged, so its solutions are to be checked and refined.
 /// </summary>
-internal sealed unsafe class SparseLu : IPreconditioner
+internal sealed unsafe class SparseLu : ILinearOperator<double>
 {
     private const double SmallestPivot = 1e-13;
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;

@@ -6,7 +6,7 @@ namespace RbfGen;
 /// A square sparse system whose unknowns sit at points. Unknowns that a row gives outright are taken out, the others are put
 /// in spatial order, and their rows are scaled to unit size. Every solution is checked against the matrix.
 /// </summary>
-internal sealed class SparseSolver : IOwnedSolver<Real64>
+internal sealed class SparseSolver : Solver<Real64>
 {
     /// <summary>Past this, a system in nodal values is singular.</summary>
     public const double HighestCondition = 1e14;
@@ -15,7 +15,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
     private readonly double[] scales;
     private readonly SparseRows coupling;
     private readonly Watch watch;
-    private readonly IScaledSolver? chain;
+    private readonly VectorSolver? chain;
     private readonly Halo halo;
 
     /// <param name="matrix">With each row in the place of the unknown that it mainly determines.</param>
@@ -67,19 +67,17 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         chain = IsSingular || !halo.Team.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, watch) ?? new SolverChain(inner, reduced, choice, solvesOften, watch) { Goal = goal };
     }
 
-    public string Name => chain?.Name ?? "a diagonal system";
+    public override string Name => chain?.Name ?? "a diagonal system";
 
-    public bool IsSingular { get; }
+    public override bool IsSingular { get; }
 
-    public int Iterations => chain?.Iterations ?? 0;
+    public override int Iterations => chain?.Iterations ?? 0;
 
-    public int Size { get; }
+    public override int Size { get; }
 
-    public double Norm => 1;
+    public override double EstimateCondition() => chain?.EstimateCondition() ?? 1;
 
-    public double EstimateCondition() => chain?.EstimateCondition() ?? 1;
-
-    public void Solve(Block<Real64> b, bool transposed = false)
+    public override void Solve(Block<Real64> b)
     {
         for (int j = 0; j < b.Columns; j++)
         {
@@ -87,7 +85,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
         }
     }
 
-    public void Dispose() => chain?.Dispose();
+    public override void Dispose() => chain?.Dispose();
 
     /// <summary>
     /// The column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is given. Across ranks, also
@@ -145,7 +143,7 @@ internal sealed class SparseSolver : IOwnedSolver<Real64>
             b[i] = scales[free[i]] * all[free[i]] - b[i];
         }
 
-        double[] x = chain is not null && double.IsFinite(halo.Team.Norm(b)) ? chain.Solve(b) : b;
+        double[] x = chain is not null && double.IsFinite(halo.Team.Norm(b)) ? chain.SolveVector(b) : b;
         for (int i = 0; i < free.Length; i++)
         {
             all[free[i]] = x[i];

@@ -45,7 +45,7 @@ internal static class ElasticityWarnings
     private static double? PoissonRatio(PosedProblem problem)
     {
         NodeSet nodes = problem.Nodes;
-        if (nodes.Dimension < 2 || nodes.Count == 0 || nodes.IsSphere || problem.Fields.Length != nodes.Dimension)
+        if (nodes.Dimension < 2 || nodes.Count == 0 || nodes.Space is CurvedSpace || problem.Fields.Length != nodes.Dimension)
         {
             return null;
         }

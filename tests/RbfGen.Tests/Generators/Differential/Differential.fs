@@ -343,7 +343,8 @@ let tests =
         "Generators.differential"
         [
             for first in [ 0; 100; 200 ] ->
-                test $"random bodies from seed {first} mean what their C# means" {
+                slow
+                <| test $"random bodies from seed {first} mean what their C# means" {
                     let tally = run first 100
                     Expect.isEmpty tally.Faults (String.Join("\n", Seq.truncate 5 tally.Faults))
                     Expect.isGreaterThan tally.Compared 5000 "the comparisons"

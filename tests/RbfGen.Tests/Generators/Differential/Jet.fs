@@ -70,8 +70,14 @@ let rec bessel (kind: char) (order: float) (x: Jet) : Jet =
 
     lift guarded slope x
 
+/// MathNet's continued fraction does not converge just above 1, so the power series serves up to 2.
 let private e1 (x: float) =
-    if x > 0.0 && x < 700.0 then
+    if x > 0.0 && x < 2.0 then
+        let term k =
+            -pown -x k / (float k * SpecialFunctions.Factorial k)
+
+        List.sumBy term [ 1..30 ] - Constants.EulerMascheroni - log x
+    elif x > 0.0 && x < 700.0 then
         SpecialFunctions.ExponentialIntegral(x, 1)
     else
         nan

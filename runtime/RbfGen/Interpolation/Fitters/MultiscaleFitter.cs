@@ -1,0 +1,26 @@
+namespace RbfGen;
+
+/// <summary>Sums sparse fits on ever more of the points, each with half the support of the one before.</summary>
+internal sealed class MultiscaleFitter : GlobalFitter
+{
+    public override FitMethod Method => FitMethod.Multiscale;
+
+    public override string? Objection(FitProblem problem, int? neighbors) =>
+        problem.Derivatives.Length > 0 || problem.Degree > 0 || problem.Smoothing.Any(smoothing => smoothing > 0)
+            ? "A multiscale fit takes no derivative data, smoothing or degree above 0. Leave those out, or the method."
+            : base.Objection(problem, neighbors);
+
+    public override GlobalSystem Factor(FitProblem problem, Watch watch) => new MultiscaleSystem(problem, watch);
+
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, Watch watch) => throw GlobalSystem.NoLeaveOneOut();
+
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, Watch watch) => throw GlobalSystem.NoPowerFunction();
+
+    public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
+    {
+        file.PutGroups("", ((IExpansion)model).Groups);
+        base.Write(file, plan, model, report);
+    }
+
+    public override Model ReadModel(ModelFile file, FitPlan plan) => Expansions.Read(file, "", plan.Problem, file.GetGroups("", plan.Problem.Points.Dimension));
+}

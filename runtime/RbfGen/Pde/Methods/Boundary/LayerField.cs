@@ -1,0 +1,35 @@
+using Complex = System.Numerics.Complex;
+
+namespace RbfGen;
+
+/// <summary>A field by its value and flux on the boundary.</summary>
+internal sealed class LayerField(Layers layers, double[] densities) : PointwiseField
+{
+    public const string Kind = "layers";
+    private readonly Complex[] complex = Array.ConvertAll(densities, density => (Complex)density);
+
+    public static LayerField Read(ModelFile file, string prefix, int dimension) =>
+        Layers.Read(file, prefix, dimension, radiates: false) is var layers ? new(layers, file.GetFinite<double>(prefix + "densities", 2 * layers.Count)) : null!;
+
+    public override void Write(ModelFile file, string prefix)
+    {
+        file.PutTexts(prefix + "kind", Kind);
+        layers.Write(file, prefix);
+        file.Put(prefix + "densities", densities);
+    }
+
+    protected override double At(Point point, Derivative derivative) => layers.Inside(Vec.Of(point.ToArray()), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
+}
+
+/// <summary>A field whose every value takes its own integration.</summary>
+internal abstract class PointwiseField : Model
+{
+    public sealed override double[] Evaluate(Functionals targets, Watch watch)
+    {
+        var values = new double[targets.Count];
+        watch.For(targets.Count, () => 0, (i, _) => values[i] = targets.Op.Terms.Sum(term => targets.Coefficient(term, i) is var factor and not 0 ? factor * At(targets.Points[i], term.Derivative) : 0));
+        return values;
+    }
+
+    protected abstract double At(Point point, Derivative derivative);
+}

@@ -1,0 +1,24 @@
+namespace RbfGen;
+
+/// <summary>A sum of corrected kernels.</summary>
+internal sealed class CorrectedField(CorrectedKernels shapes, double[] weights) : Model
+{
+    public const string Kind = "consistent";
+    private const int Band = 20_000;
+
+    public static CorrectedField Read(ModelFile file, string prefix, KernelCode kernel, int dimension) => file.GetPoints(prefix + "centres", dimension) is var centres
+        ? new(new(kernel, centres, file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms)), file.GetFinite<double>(prefix + "weights", centres.Count))
+        : null!;
+
+    public override double[] Evaluate(Functionals targets, Watch watch) => [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band))
+        .SelectMany(band => shapes.Matrix(targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band)), watch.Cancellation).Times(weights))];
+
+    public override void Write(ModelFile file, string prefix)
+    {
+        file.PutTexts(prefix + "kind", Kind);
+        file.PutKernel(prefix, shapes.Kernel);
+        file.Put(prefix + "degree", shapes.Degree);
+        file.PutPoints(prefix + "centres", shapes.Centres);
+        file.Put(prefix + "weights", weights);
+    }
+}

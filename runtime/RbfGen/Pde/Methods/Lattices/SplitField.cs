@@ -1,0 +1,27 @@
+namespace RbfGen;
+
+/// <summary>A particular solution on a lattice, plus a harmonic field. The lattice's terms cancel, so they are summed directly.</summary>
+internal sealed class SplitField(KernelCode kernel, PointSet centres, double[] weights, Model harmonic) : Model
+{
+    public const string Kind = "split";
+
+    private readonly Real64[] real = Numbers.FromDoubles<Real64>(weights);
+
+    public override (PointSet Points, double[] Weights)? Rule => harmonic.Rule;
+
+    public static SplitField Read(ModelFile file, string prefix, int dimension, Func<string, Model> part) => file.GetPoints(prefix + "centres", dimension) is var centres
+        ? new(KernelCode.Of(file.GetKernel(prefix, _ => null)), centres, file.GetFinite<double>(prefix + "weights", centres.Count), part(prefix + "harmonic."))
+        : null!;
+
+    public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(
+        KernelSums.Sum(kernel, targets, new(centres, Op.Identity), real, 1, null, new() { Method = SumMethod.Direct }, watch).Add(1, Numbers.FromDoubles<Real64>(harmonic.Evaluate(targets, watch with { Progress = null }))));
+
+    public override void Write(ModelFile file, string prefix)
+    {
+        file.PutTexts(prefix + "kind", Kind);
+        file.PutKernel(prefix, kernel);
+        file.PutPoints(prefix + "centres", centres);
+        file.Put(prefix + "weights", weights);
+        harmonic.Write(file, prefix + "harmonic.");
+    }
+}

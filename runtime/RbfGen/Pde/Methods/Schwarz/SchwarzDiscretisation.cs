@@ -1,0 +1,172 @@
+namespace RbfGen;
+
+/// <summary>The boxes' systems side by side. A row on a cut says that a box's value is the blend of the others'.</summary>
+internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly Cuts cuts;
+    private readonly Discretisation<T>[] boxes;
+    private readonly int[] offsets, firstRows;
+    private readonly Dictionary<int, (int Box, RowBlock Block)> origins = [];
+    private readonly List<Link> links = [];
+    private readonly CancellationToken cancellation;
+    private readonly (int[] Indices, double[] Weights, Piece<T>[] Fields)?[] atNodes;
+
+    public SchwarzDiscretisation(PosedProblem problem, Cuts cuts, Statement[] onCuts, Discretisation<T>[] boxes, CancellationToken cancellation)
+        : base(new(problem, boxes.SelectMany(box => box.Layout.Blocks)))
+    {
+        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (cuts, boxes, cancellation, new (int[], double[], Piece<T>[])?[boxes.Length], 0, 0);
+        (offsets, firstRows) = ([0, .. boxes.Select(box => unknowns += box.Unknowns)], [0, .. boxes.Select(box => rows += box.Layout.Rows)]);
+        for (int box = 0; box < boxes.Length; box++)
+        {
+            foreach (RowBlock block in boxes[box].Layout.Blocks)
+            {
+                origins[firstRows[box] + block.Start] = (box, block);
+                int field = Array.FindIndex(onCuts, statement => ReferenceEquals(statement, block.Statement));
+                links.AddRange(field < 0 ? [] : Enumerable.Range(0, boxes.Length).Select(from => LinkOf(from, box, block, field)).OfType<Link>());
+            }
+        }
+
+        Stabilisation = [.. boxes.SelectMany((box, b) => box.Stabilisation.Select(summand => new Summand<T>(
+            Array.Find(Layout.Blocks, block => block.Start == firstRows[b] + summand.Block.Start)!, new BoxPiece(this, b, summand.Piece, []))))];
+    }
+
+    public override int Unknowns => offsets[^1];
+
+    public override bool IsNodal => boxes[0].IsNodal;
+
+    public override Testing Testing => boxes[0].Testing;
+
+    /// <summary>Only a row on a cut holds the plain value of a field there, so its piece takes the neighbours' share too.</summary>
+    public override Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators)
+    {
+        (int box, RowBlock own) = origins[block.Start];
+        return [.. boxes[box].Pieces(own, field, operators).Select((piece, i) =>
+            new BoxPiece(this, box, piece, own.IsCondition && operators[i].Op.IsIdentity ? [.. links.Where(link => link.To == box && link.Block.Start == own.Start)] : []))];
+    }
+
+    public override Solver<T> Factor(Summand<T>[] summands, Watch watch) => new Sweeps(this, [.. boxes.Select((box, b) => box.Factor(
+        [.. summands.Where(summand => ((BoxPiece)summand.Piece).Box == b).Select(summand => summand with { Block = origins[summand.Block.Start].Block, Piece = ((BoxPiece)summand.Piece).Own })],
+        watch.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)))]);
+
+    public override T[] Interpolate(Func<int, PointSet, double[]> values) => [.. boxes.SelectMany(box => box.Interpolate(values))];
+
+    public override double[] Values(ReadOnlySpan<T> x, int field)
+    {
+        var sum = new double[Problem.Nodes.Count];
+        for (int box = 0; box < boxes.Length; box++)
+        {
+            (int[] indices, double[] weights, Piece<T>[] fields) = atNodes[box] ??= cuts.Shares(box, Problem.Nodes.Points) is var (nodes, shares)
+                ? (nodes, shares, [.. Problem.Fields.Select((_, f) => boxes[box].ValuesAt(f, Problem.Nodes.Points.Subset(nodes)))])
+                : default;
+            foreach ((int k, T value) in fields[field].Times(Own(x, box)).Index())
+            {
+                sum[indices[k]] += weights[k] * value.Uniform;
+            }
+        }
+
+        return sum;
+    }
+
+    public override Piece<T> ValuesAt(int field, PointSet nodes) => throw new NotSupportedException("Decompositions are not nested.");
+
+    public override Model Field(ReadOnlySpan<T> x, int field) => x.ToArray() is var all ? new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))]) : null!;
+
+    public override void Dispose() => Array.ForEach(boxes, box => box.Dispose());
+
+    private ReadOnlySpan<T> Own(ReadOnlySpan<T> x, int box) => x[offsets[box]..offsets[box + 1]];
+
+    private Link? LinkOf(int from, int to, RowBlock block, int field) => cuts.Shares(from, block.Points) is ({ Length: > 0 } rows, var weights)
+        ? new(from, to, block, rows, weights, boxes[from].ValuesAt(field, block.Points.Subset(rows)))
+        : null;
+
+    /// <summary>One box's share in some rows of a block on another's cut.</summary>
+    private sealed record Link(int From, int To, RowBlock Block, int[] Rows, double[] Weights, Piece<T> Values);
+
+    private sealed class BoxPiece(SchwarzDiscretisation<T> owner, int box, Piece<T> own, Link[] links) : Piece<T>
+    {
+        public int Box => box;
+
+        public Piece<T> Own => own;
+
+        public override T[] Times(ReadOnlySpan<T> x)
+        {
+            T[] y = own.Times(owner.Own(x, box));
+            foreach (Link link in links)
+            {
+                foreach ((int k, T value) in link.Values.Times(owner.Own(x, link.From)).Index())
+                {
+                    y[link.Rows[k]] -= value * link.Weights[k];
+                }
+            }
+
+            return y;
+        }
+    }
+
+    /// <summary>
+    /// A sweep solves the boxes in turn, each with the latest shares of its neighbours. Its fixed point is found by GMRES on those
+    /// shares, which takes fewer sweeps than repeating it, and converges where that would not.
+    /// </summary>
+    private sealed class Sweeps(SchwarzDiscretisation<T> owner, Solver<T>[] solvers) : Solver<T>
+    {
+        private readonly List<Link> links = owner.links;
+        private int sweeps;
+
+        public override string Name => "sweeps of " + solvers[0].Name;
+
+        public override int Iterations => sweeps;
+
+        public override int Size => Math.Max(owner.Unknowns, owner.Layout.Rows);
+
+        public override bool IsSingular => solvers.Any(solver => solver.IsSingular);
+
+        public override double EstimateCondition() => solvers.Max(solver => solver.EstimateCondition());
+
+        public override void Solve(Block<T> b)
+        {
+            for (int j = 0; j < b.Columns; j++)
+            {
+                (T[] rows, var none, int count, sweeps) = (b.Column(j).ToArray(), new T[b.Rows], links.Sum(link => link.Rows.Length), 0);
+                (double[] first, var shares) = (Sweep(rows, new double[count], b.Column(j)), new double[count]);
+                void Defect(double[] given, double[] result) => System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
+                Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(first, shares);
+                _ = outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0 ? Sweep(rows, shares, b.Column(j)) : throw new SolveException(FormattableString.Invariant(
+                    $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."));
+            }
+        }
+
+        public override void Dispose() => Array.ForEach(solvers, solver => solver.Dispose());
+
+        /// <summary>The new shares. The unknowns are written to <paramref name="x"/>, unless that is empty.</summary>
+        private double[] Sweep(T[] rows, double[] given, Span<T> x)
+        {
+            (double[] shares, int next) = ([.. given], 0);
+            (Link Link, int Start)[] places = [.. links.Select(link => (link, (next += link.Rows.Length) - link.Rows.Length))];
+            for (int box = 0; box < solvers.Length; box++)
+            {
+                T[] right = rows[owner.firstRows[box]..owner.firstRows[box + 1]];
+                foreach ((Link link, int start) in places.Where(place => place.Link.To == box))
+                {
+                    for (int k = 0; k < link.Rows.Length; k++)
+                    {
+                        right[link.Block.Start + link.Rows[k]] += shares[start + k] * link.Weights[k];
+                    }
+                }
+
+                // A box whose data is rounding error beside the others' is not solved.
+                bool rests = Vectors.Largest<T>(right) <= 1e-13 * Vectors.Largest(shares) && Vectors.Largest<T>(rows.AsSpan(owner.firstRows[box]..owner.firstRows[box + 1])) == 0;
+                T[] own = rests ? new T[owner.boxes[box].Unknowns] : solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
+                foreach ((Link link, int start) in places.Where(place => place.Link.From == box))
+                {
+                    (rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own))).CopyTo(shares, start);
+                }
+
+                own.AsSpan(0, x.IsEmpty ? 0 : own.Length).CopyTo(x[(x.IsEmpty ? 0 : owner.offsets[box])..]);
+            }
+
+            sweeps++;
+            return shares;
+        }
+    }
+}

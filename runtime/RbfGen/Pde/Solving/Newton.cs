@@ -1,0 +1,186 @@
+using static System.FormattableString;
+
+namespace RbfGen;
+
+/// <summary>
+/// Solves the rows gamma^q F(x) + gamma^(q-1) M1 x + gamma^(q-2) M2 x = b, where q is a row's order in time: a steady problem, or
+/// one stage of a time step. The line search asks for a shorter next step (Deuflhard's natural monotonicity test), which does not
+/// depend on how rows are scaled and serves least squares too. A linear system takes one solve.
+/// </summary>
+internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
+    where T : unmanaged, ILanes<T>
+{
+    private const double ShortestStep = 1e-4, SlowContraction = 0.2;
+    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null ? system.Size : (int)system.Team.Sum(system.Rows) + system.Space.Layout.Floating.Length;
+    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo ? (int)system.Team.Max(halo.Owners.Length - halo.Own.Count) : 0;
+    private Solver<T>? solver;
+    private (double Gamma, int Version) factored;
+    private Lazy<double> condition = new(1.0);
+
+    public int Factorisations { get; private set; }
+
+    /// <summary>The root mean square at the nodes of each step of the last solve.</summary>
+    public List<double> Steps { get; } = [];
+
+    private bool IsSteady => system.Space.Problem.Question == Question.Steady;
+
+    public static double Weight(RowBlock block, int order, double gamma) => order > block.TimeOrder ? 0 : Math.Pow(gamma, block.TimeOrder - order);
+
+    /// <summary>Null if the system is singular.</summary>
+    public static Solver<T>? TryFactor(DiscreteSystem<T> system, Summand<T>[] matrix, Watch watch)
+    {
+        Solver<T> solver = system.Space.Factor(matrix, watch);
+        if (solver.IsSingular)
+        {
+            solver.Dispose();
+        }
+
+        return solver.IsSingular ? null : solver;
+    }
+
+    public static SolveException Singular(DiscreteSystem<T> system, string figure = "") => new(
+        $"The system is singular{figure}. Either the conditions do not fix the solution, an operator vanishes at some node, or the kernel is constant, a polynomial or far too flat. "
+        + (system.IsLinear ? "Check the conditions and coefficients, or use a larger epsilon." : "Check the conditions, or give a first guess with Initial at which the Jacobian is regular."));
+
+    public T[] Solve(T[] x, double gamma, T[]? b)
+    {
+        Steps.Clear();
+        if (IsLinear(gamma))
+        {
+            // The data of differential rows belongs to F, so it takes F's weight.
+            Factor(x, gamma, again: false);
+            return Finite(Inverse(Weighted(system.Data, 0, gamma).Add(1, b ?? [])));
+        }
+
+        T[] residual = Residual(x, gamma, b);
+        if (system.Team.First(Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null) is { } row)
+        {
+            throw new SolveException($"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is.");
+        }
+
+        bool fresh = Factor(x, gamma, again: IsSteady);
+        T[] step = Inverse(residual);
+        for (double size = Size(step), first = size; Steps.Count < options.MaxIterations;)
+        {
+            Steps.Add(size);
+            (T[] trial, T[] next, double nextSize, double damping) = (x, step, size, 1);
+            for (; ; damping /= 2)
+            {
+                options.Cancellation.ThrowIfCancellationRequested();
+                residual = Residual(trial = x.Plus(-damping, step), gamma, b);
+                nextSize = system.IsFinite(residual) ? Size(next = Inverse(residual)) : double.PositiveInfinity;
+                if (damping == 1 && Math.Max(Size(trial), 1e-3 * first) is var scale && (nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))))
+                {
+                    Steps.Add(nextSize);
+                    return trial.Add(-1, next);
+                }
+
+                if (nextSize <= (1 - damping / 4) * size || !fresh)
+                {
+                    break;
+                }
+
+                _ = damping > ShortestStep ? 0 : throw Failure($"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)", residual);
+            }
+
+            // A factorisation from another state is kept while it converges fast.
+            bool keeps = !IsSteady && damping == 1 && nextSize <= SlowContraction * size;
+            (x, residual) = nextSize < size ? (trial, residual) : (x, Residual(x, gamma, b));
+            fresh = !keeps && Factor(x, gamma, again: true);
+            size = keeps ? nextSize : Size(next = Inverse(residual));
+            step = next;
+        }
+
+        throw Failure(Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"), residual);
+    }
+
+    /// <summary>The size of the first step from x, in a steady problem.</summary>
+    public double FirstStep(T[] x)
+    {
+        T[] residual = Residual(x, 0, null);
+        if (!system.IsFinite(residual))
+        {
+            return double.PositiveInfinity;
+        }
+
+        Factor(x, 0, again: true);
+        return Size(Inverse(residual));
+    }
+
+    /// <summary>The solution of the system that was last factored.</summary>
+    public T[] Inverse(T[] b)
+    {
+        T[] x = solver!.Solve(b);
+        return x.Length == system.Size ? x : x[..system.Size];
+    }
+
+    public T[] Residual(T[] x, double gamma, T[]? b)
+    {
+        T[] residual = Weighted(system.Force(x), 0, gamma).Add(-1, b ?? []);
+        foreach ((int k, int field) in system.Space.Layout.Floating.Index())
+        {
+            residual.Add(1, system.Space.Layout.Source(field, x[system.Space.Unknowns + k]));
+        }
+
+        for (int order = 1; order <= system.Blocks.Max(block => block.TimeOrder); order++)
+        {
+            residual.Add(1, Weighted(system.Apply(order, x), order, gamma));
+        }
+
+        return residual;
+    }
+
+    /// <summary>What is known of the last factorisation and solve.</summary>
+    public SolveReport Report(Method method) =>
+        new(method.ToString()!, solver!.Name, unknowns, condition.Value) { HaloNodes = haloNodes, Iterations = solver.Iterations, Factorisations = Factorisations, NewtonSteps = IsSteady ? [.. Steps] : [] };
+
+    public void Dispose() => solver?.Dispose();
+
+    private bool IsLinear(double gamma) => system.IsLinear || Array.TrueForAll(system.Blocks, block => block.Statement.Op.Nonlinear.Length == 0 || Weight(block, 0, gamma) == 0);
+
+    private T[] Weighted(T[] rows, int order, double gamma)
+    {
+        var weighted = new T[rows.Length];
+        foreach (RowBlock block in system.Blocks)
+        {
+            double weight = Weight(block, order, gamma);
+            Vectors.AddTo<T>(weighted.AsSpan(block.Rows), weight, weight == 0 ? [] : rows.AsSpan(block.Rows));
+        }
+
+        return weighted;
+    }
+
+    /// <summary>Whether it made a new factorisation. An explicit stage does not hold the coefficients of differential rows.</summary>
+    private bool Factor(T[] x, double gamma, bool again)
+    {
+        (double, int) wanted = (gamma, !IsLinear(gamma) ? 0 : gamma == 0 ? system.ConstraintVersion : system.Version);
+        if (solver is not null && !again && !system.Team.Any(factored != wanted))
+        {
+            return false;
+        }
+
+        solver?.Dispose();
+        solver = null;
+        Solver<T> next = solver = TryFactor(system, system.Jacobian(x, (block, order) => Weight(block, order, gamma)), new(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation))
+            ?? throw Singular(system);
+        (factored, condition, Factorisations) = (wanted, new(next.EstimateCondition), Factorisations + 1);
+        return true;
+    }
+
+    private double Size(T[] x) => system.Team.Rms(system.Values(x));
+
+    /// <summary>The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.</summary>
+    private bool IsNoise(double size, double scale, T[] x) =>
+        system.Team.Any(size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))));
+
+    private T[] Finite(T[] x) => !IsSteady || system.IsFinite(x) ? x : throw Singular(system);
+
+    private SolveException Failure(string cause, T[] residual)
+    {
+        double Magnitude(int row) => double.IsFinite(residual[row].Uniform) ? Math.Abs(residual[row].Uniform) : double.MaxValue;
+        int row = Enumerable.Range(0, residual.Length).MaxBy(Magnitude);
+        string? worst = system.Team.First(system.Team.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null);
+        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. ")
+            + (IsSteady ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter." : "Use a smaller time step."));
+    }
+}
