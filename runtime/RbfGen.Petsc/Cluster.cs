@@ -9,15 +9,15 @@ namespace RbfGen;
 public sealed class Cluster
 {
     private const int Failed = 2;
-    private readonly MpiTeam team;
+    private readonly MpiCommunicator communicator;
 
-    private Cluster(MpiTeam team) => this.team = team;
+    private Cluster(MpiCommunicator communicator) => this.communicator = communicator;
 
     /// <summary>The number of this process, from 0.</summary>
-    public int Rank => team.Rank;
+    public int Rank => communicator.Rank;
 
     /// <summary>The number of processes.</summary>
-    public int Count => team.Count;
+    public int Count => communicator.Count;
 
     /// <summary>
     /// Starts PETSc and MPI, runs this rank's work, and ends them. An exception on any rank ends the whole job with its message and
@@ -30,16 +30,16 @@ public sealed class Cluster
     /// <returns>The highest status of any rank.</returns>
     public static int Run(Func<Cluster, int> work, TextWriter messages, string[]? options = null, string? folder = null)
     {
-        (PetscLibrary? library, MpiTeam? team) = (null, null);
+        (PetscLibrary? library, MpiCommunicator? communicator) = (null, null);
         try
         {
-            team = new(library = PetscLibrary.Start(folder, options ?? []));
-            Workers.Count = ThreadsOfRank(team);
-            int status = (int)team.Max(work(new(team)));
+            communicator = new(library = PetscLibrary.Start(folder, options ?? []));
+            Workers.Count = ThreadsOfRank(communicator);
+            int status = (int)communicator.Max(work(new(communicator)));
             library.End();
             return status;
         }
-        catch (Exception failure) when (Abort(failure, library, team, messages))
+        catch (Exception failure) when (Abort(failure, library, communicator, messages))
         {
             return Failed;
         }
@@ -52,14 +52,14 @@ public sealed class Cluster
     public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) => Fill(domain, Spacing.Of(spacing), options);
 
     /// <summary>This rank's share of the nodes in some tables, each as <see cref="NodeSet.Read"/> takes it. Every rank names all the files, and reads only some.</summary>
-    public NodeSet ReadNodes(params string[] paths) => NodeShare.Spread(team, [.. paths.Index().Where(file => file.Index % Count == Rank).Select(file => (file.Index, NodeSet.Read(file.Item)))]);
+    public NodeSet ReadNodes(params string[] paths) => NodeShare.Spread(communicator, [.. paths.Index().Where(file => file.Index % Count == Rank).Select(file => (file.Index, NodeSet.Read(file.Item)))]);
 
     /// <summary>This rank's share of the nodes that the ranks bring, in any number of sets each.</summary>
     public NodeSet Spread(params NodeSet[] sets) =>
-        team.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first ? NodeShare.Spread(team, [.. sets.Select((nodes, i) => (first + i, nodes))]) : null!;
+        communicator.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first ? NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))]) : null!;
 
     /// <summary>A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.</summary>
-    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) => solution.Nodes.Share is { } share && share.Team == team
+    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) => solution.Nodes.Share is { } share && share.Communicator == communicator
         ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
         : throw new InputException("This solution is not spread over the ranks. Call its own Evaluate.", nameof(solution));
 
@@ -68,37 +68,37 @@ public sealed class Cluster
     /// patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
     /// </summary>
     public ClusterFit Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, CancellationToken cancellation = default) =>
-        ClusterFit.Of(team, points, values, neighbors, (own, known, bounds) =>
+        ClusterFit.Of(communicator, points, values, neighbors, (own, known, bounds) =>
             Interpolant.Fit(own, known, kernel, degree, smoothing, neighbors, new() { Method = FitMethod.PartitionOfUnity, Bounds = bounds, Cancellation = cancellation }));
 
     /// <summary>The sum of every rank's number.</summary>
-    public double Sum(double value) => team.Sum(value);
+    public double Sum(double value) => communicator.Sum(value);
 
     /// <summary>The largest of every rank's number; infinite if one is NaN.</summary>
-    public double Max(double value) => team.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
+    public double Max(double value) => communicator.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
 
     /// <summary>
     /// .NET counts only the processors that a process may run on. So those are shared among the ranks that have the very same
     /// ones: all of a machine's if the launcher has not bound them, and just one if it has bound each to its own.
     /// </summary>
-    private static int ThreadsOfRank(MpiTeam team)
+    private static int ThreadsOfRank(MpiCommunicator communicator)
     {
         string? allowed = OperatingSystem.IsLinux() ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal)) : null;
         string processors = $"{Environment.MachineName} {allowed}";
-        int sharers = team.Gather(processors.ToCharArray()).Count(other => processors.SequenceEqual(other));
+        int sharers = communicator.Gather(processors.ToCharArray()).Count(other => processors.SequenceEqual(other));
         bool isGranted = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int granted) && granted > 0;
         return isGranted ? granted : Math.Max(1, Workers.Count / sharers);
     }
 
     /// <summary>It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the stack unwinds.</summary>
-    private static bool Abort(Exception failure, PetscLibrary? library, MpiTeam? team, TextWriter messages)
+    private static bool Abort(Exception failure, PetscLibrary? library, MpiCommunicator? communicator, TextWriter messages)
     {
         // Where all ranks fail alike, the first reports it and ends the others while they wait.
-        Thread.Sleep(team?.Rank > 0 ? 1000 : 0);
+        Thread.Sleep(communicator?.Rank > 0 ? 1000 : 0);
         bool isExpected = InputException.IsCurable(failure) || failure is OperationCanceledException;
-        messages.WriteLine($"error{(team?.Count > 1 ? $" on rank {team.Rank}" : "")}: {(isExpected ? failure.Message : failure)}");
+        messages.WriteLine($"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: {(isExpected ? failure.Message : failure)}");
         messages.Flush();
-        if (team?.Count > 1)
+        if (communicator?.Count > 1)
         {
             // The launcher drops what it has not yet passed on.
             Thread.Sleep(200);
@@ -110,5 +110,5 @@ public sealed class Cluster
 
     private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
         ? throw new InputException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
-        : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(team);
+        : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(communicator);
 }

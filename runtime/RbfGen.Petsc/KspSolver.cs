@@ -14,7 +14,7 @@ internal sealed unsafe class KspSolver : VectorSolver
         "-pc_hypre_boomeramg_coarsen_type HMIS", "-pc_hypre_boomeramg_interp_type ext+i", "-pc_hypre_boomeramg_P_max 4", "-pc_hypre_boomeramg_strong_threshold 0.25", "-pc_hypre_boomeramg_no_CF"];
 
     private static CancellationToken running;
-    private readonly Team team;
+    private readonly Communicator communicator;
     private readonly CancellationToken cancellation;
     private readonly Queue<string> untried = [];
     private readonly List<string> stalled = [];
@@ -27,7 +27,7 @@ internal sealed unsafe class KspSolver : VectorSolver
     public KspSolver(PetscLibrary library, SparseRows rows, int[]? numbers, string options, double tolerance, CancellationToken cancellation)
     {
         Size = rows.RowCount;
-        (team, nint comm, this.cancellation) = numbers is null ? (Team.Alone, library.Mpi.Self, cancellation) : (new MpiTeam(library), library.Mpi.World, cancellation);
+        (communicator, nint comm, this.cancellation) = numbers is null ? (Communicator.Alone, library.Mpi.Self, cancellation) : (new MpiCommunicator(library), library.Mpi.World, cancellation);
         for (int i = 0; numbers is not null && i < rows.RowCount; i++)
         {
             Span<int> columns = rows.Columns.AsSpan(rows.Starts[i]..rows.Starts[i + 1]);
@@ -67,12 +67,12 @@ internal sealed unsafe class KspSolver : VectorSolver
         // A user's preconditioner or limit stands. The default has others behind it, because Neumann rows can make hypre's cycle diverge.
         if (!Choices.Any($"{library.Options} {options}".Contains))
         {
-            string[] kinds = team.Gather([rows.RowCount]).Sum(count => (long)count[0]) <= MostForLu ? ["gamg", "asm", "lu"] : ["gamg", "asm"];
+            string[] kinds = communicator.Gather([rows.RowCount]).Sum(count => (long)count[0]) <= MostForLu ? ["gamg", "asm", "lu"] : ["gamg", "asm"];
             untried = new(kinds.Where(other => other != kind));
         }
     }
 
-    public override string Name => $"PETSc's {iteration} with {kind}{(team.Count > 1 ? $" on {team.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
+    public override string Name => $"PETSc's {iteration} with {kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
 
     public override int Size { get; }
 
@@ -110,7 +110,7 @@ internal sealed unsafe class KspSolver : VectorSolver
         }
 
         iterations = count;
-        growth = double.MaxNumber(growth, team.Norm(x) / team.Norm(b));
+        growth = double.MaxNumber(growth, communicator.Norm(x) / communicator.Norm(b));
         return reason > 0 ? x : throw new SolveException($"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
             + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu.");
     }

@@ -72,7 +72,7 @@ public sealed class AdaptiveSampler
         {
             foreach (Point point in points)
             {
-                new Watch(progress, cancellation).Report(Math.Min(1, (double)told.Count / Budget));
+                new ProgressMonitor(progress, cancellation).Report(Math.Min(1, (double)told.Count / Budget));
                 Tell(point, function(point));
             }
         }

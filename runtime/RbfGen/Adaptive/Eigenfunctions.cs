@@ -58,7 +58,7 @@ public static class Eigenfunctions
         {
             var thin = new PivotedQr<Real64>(v[terms.., ..], 0, new(null, cancellation));
             Matrix<double> r = Matrix<double>.Build.Dense(v.Columns, v.Columns, (i, j) => i <= j && i < thin.Rank ? v[terms + i, j].Uniform : 0);
-            using Dense<Real64> leading = DenseAlgebra.Copy(new Watch(null, cancellation).Detached(() => r.Svd().U).SubMatrix(0, v.Columns, 0, count - terms), nameof(points));
+            using Dense<Real64> leading = DenseAlgebra.Copy(new ProgressMonitor(null, cancellation).Detached(() => r.Svd().U).SubMatrix(0, v.Columns, 0, count - terms), nameof(points));
             leading.All.CopyTo(features.All[terms..(terms + v.Columns), terms..]);
             thin.Rotate(features.All[terms.., terms..], transposed: false);
         }

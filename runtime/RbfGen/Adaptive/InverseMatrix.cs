@@ -26,7 +26,7 @@ internal sealed unsafe class InverseMatrix : IDisposable
         Blas.SolveTriangular(lower.Transposed, lower: false, unitDiagonal: false, matrix.All[.., ..columns]);
 
         // The part of a strip of B that lies below the diagonal needs only the part of L from there on.
-        Workers.For(Workers.Pieces(n, Strip), strip =>
+        Workers.For(Workers.ChunkCount(n, Strip), strip =>
         {
             int top = strip * Strip;
             Block<Real64> part = Inverse[top.., top..Math.Min(n, top + Strip)];

@@ -29,18 +29,18 @@ public sealed unsafe partial class NewtonBasis
     public double Grow(SelectionRule rule, double tolerance = 0, int count = int.MaxValue, int block = 1, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         Require(rule, tolerance, block);
-        (var watch, var scores, double first, double done) = (new Watch(progress, cancellation), new double[Settled().squares.Length], 0, 0);
+        (var monitor, var scores, double first, double done) = (new ProgressMonitor(progress, cancellation), new double[Settled().squares.Length], 0, 0);
         for (int room; ;)
         {
             double worst = Score(rule, scores);
             first = Math.Max(first, worst);
             if (worst <= tolerance || (room = count - kernel.Anchors.Length - order.Count) <= 0 || !(TensorPrimitives.Max<double>(scores) > 0))
             {
-                watch.Report(1);
+                monitor.Report(1);
                 return worst;
             }
 
-            watch.Report(done = Math.Max(done, Math.Max(1 - (double)room / count, Math.Log(first / worst) / Math.Log(first / tolerance))));
+            monitor.Report(done = Math.Max(done, Math.Max(1 - (double)room / count, Math.Log(first / worst) / Math.Log(first / tolerance))));
             List<int> best = [];
             while (best.Count < Math.Min(block, room) && scores.AsSpan().LastIndexOf(TensorPrimitives.Max<double>(scores)) is var next && scores[next] > 0)
             {

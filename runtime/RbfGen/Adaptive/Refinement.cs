@@ -29,7 +29,7 @@ public static class Refinement
     {
         ArgumentNullException.ThrowIfNull(problem);
         _ = tolerance > 0 && budget > 0 ? 0 : throw new InputException("Give a positive tolerance and budget.");
-        (var watch, var filling) = (new Watch((options = SolveOptions.Checked(options)).Progress, options.Cancellation), new NodeOptions { Cancellation = options.Cancellation });
+        (var monitor, var filling) = (new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation), new NodeOptions { Cancellation = options.Cancellation });
         NodeSet nodes = spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
         (Solution? solution, double first, double done, options) = (null, 0, 0, options with { Progress = null });
         for (int round = 1; ; round++)
@@ -42,7 +42,7 @@ public static class Refinement
             double difference = Difference(solution, finer), estimate = Math.Max(Margin * difference, before is null ? 20 * difference : Margin * Difference(before, solution));
             Solution result = solution.With(solution.Report with { ErrorEstimate = estimate });
             options.Observer?.Invoke(result);
-            watch.Report(done = estimate <= tolerance ? 1 : Math.Max(done, Math.Log((first = Math.Max(first, estimate)) / estimate) / Math.Log(first / tolerance)));
+            monitor.Report(done = estimate <= tolerance ? 1 : Math.Max(done, Math.Log((first = Math.Max(first, estimate)) / estimate) / Math.Log(first / tolerance)));
             if (estimate <= tolerance)
             {
                 return result;
@@ -51,7 +51,7 @@ public static class Refinement
             double[] wanted = Graded(nodes, Narrowed(solution, degree, Math.Clamp(Math.Sqrt(2 * estimate / tolerance), 1.5, 3), options.Cancellation));
             if (round == MostRounds || wanted.Min() < 300 * domain.Tolerance || wanted.Select((each, i) => Math.Pow(nodes.Spacings[i] / each, nodes.Dimension)).Sum() > budget)
             {
-                watch.Report(1);
+                monitor.Report(1);
                 return result.With(result.Report.Warn(FormattableString.Invariant(
                     $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {nodes.Points[Array.IndexOf(wanted, wanted.Min())]}.")));
             }

@@ -55,7 +55,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 
     public override Model With(SumOptions? sums) => sums is null ? this : new Expansion<T>(kernel, groups, weights, basis, coefficients, columns, scales) { Sums = SumOptions.Checked(sums) };
 
-    public override double[] Evaluate(Functionals targets, Watch watch) => Numbers.ToDoubles(Sum(targets, watch));
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => Numbers.ToDoubles(Sum(targets, monitor));
 
     public double[] Polynomial(PointSet points)
     {
@@ -65,7 +65,7 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
     }
 
     /// <summary>In the precision of the weights.</summary>
-    public T[] Sum(Functionals targets, Watch watch)
+    public T[] Sum(Functionals targets, ProgressMonitor monitor)
     {
         int total = weights.Length / columns, start = 0;
         T[]? sums = null;
@@ -73,26 +73,26 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         {
             int first = start;
             T[] own = groups.Length == 1 ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count))];
-            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], Sums, watch.Part((double)first / total, (double)(start += group.Count) / total));
+            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], Sums, monitor.Part((double)first / total, (double)(start += group.Count) / total));
             sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
         }
 
-        basis.AddTo(targets, coefficients, columns, sums!, watch.Cancellation);
+        basis.AddTo(targets, coefficients, columns, sums!, monitor.Cancellation);
         return sums!;
     }
 
-    public override double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch)
+    public override double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
         if (!IsPlain || (typeof(T) == typeof(Real64) && new SumPlan(new(kernel, new(targets, Op.Identity), groups[0].Points), groups[0], Sums, uses: 1).IsFast))
         {
-            return base.EvaluateWithGradient(targets, columns, watch);
+            return base.EvaluateWithGradient(targets, columns, monitor);
         }
 
-        T[] sums = DirectSum<T>.Of(new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(), weights, withGradient: true, watch: watch);
+        T[] sums = DirectSum<T>.Of(new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(), weights, withGradient: true, monitor: monitor);
         for (int part = 0; part <= targets.Dimension; part++)
         {
             T[] own = sums[(part * targets.Count)..((part + 1) * targets.Count)];
-            basis.AddTo(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), coefficients, 1, own, watch.Cancellation);
+            basis.AddTo(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), coefficients, 1, own, monitor.Cancellation);
             own.CopyTo(sums, part * targets.Count);
         }
 

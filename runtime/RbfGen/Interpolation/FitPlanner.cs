@@ -16,7 +16,7 @@ internal static class FitPlanner
     }
 
     /// <summary>The plan for arguments that have passed <see cref="FitArguments.Validate"/>.</summary>
-    public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options, Watch watch)
+    public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options, ProgressMonitor monitor)
     {
         PointSet everywhere = options.Derivatives.Count == 0 ? points : PointSet.Join([points, .. options.Derivatives.Select(data => data.Points)]);
         Frame frame = options.Anisotropy?.For(everywhere) ?? Frame.Plain;
@@ -57,7 +57,7 @@ internal static class FitPlanner
         if (options.AutoEpsilon || options.AutoSmoothing)
         {
             // The chosen shape may change the best method, as by making a compact kernel's matrix sparse.
-            plan = WithFitter(Tuned(plan, options, watch.Part(0, TuningShare)), neighbors, options);
+            plan = WithFitter(Tuned(plan, options, monitor.Part(0, TuningShare)), neighbors, options);
         }
 
         return plan with { Warnings = [.. DataWarnings.Of(plan, definite, options, neighbors)] };
@@ -112,12 +112,12 @@ internal static class FitPlanner
         return plan with { Fitter = fitter, Size = size };
     }
 
-    private static FitPlan Tuned(FitPlan plan, FitOptions options, Watch watch)
+    private static FitPlan Tuned(FitPlan plan, FitOptions options, ProgressMonitor monitor)
     {
         FitProblem problem = plan.Problem;
         RequireEnough(problem, problem.Rows - 2, problem.Points, "distinct points, besides two for cross-validation");
         bool hasRepeats = plan.Rows.Count < plan.Rows.Targets.Count(target => target >= 0);
-        (IKernel kernel, double factor) = new Tuner(problem, plan.Size, watch).Choose(plan.Kernel, options.AutoEpsilon, options.AutoSmoothing, mustSmooth: hasRepeats);
+        (IKernel kernel, double factor) = new Tuner(problem, plan.Size, monitor).Choose(plan.Kernel, options.AutoEpsilon, options.AutoSmoothing, mustSmooth: hasRepeats);
         return plan with
         {
             Kernel = kernel,

@@ -89,7 +89,7 @@ public sealed partial class Interpolant
     public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         Functionals mapped = Mapped(targets, op ?? Op.Identity);
-        double[] values = Gather(targets.Count, new(progress, cancellation), (fit, watch) => fit.Model.With(sums).Evaluate(mapped, watch));
+        double[] values = Gather(targets.Count, new(progress, cancellation), (fit, monitor) => fit.Model.With(sums).Evaluate(mapped, monitor));
         return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
     }
 
@@ -112,7 +112,7 @@ public sealed partial class Interpolant
     {
         PointSet mapped = Mapped(targets, Op.Identity).Points;
         int parts = Dimension + 1, count = targets.Count;
-        double[] all = Gather(parts * count, new(progress, cancellation), (fit, watch) => fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, watch));
+        double[] all = Gather(parts * count, new(progress, cancellation), (fit, monitor) => fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor));
         double Slope(int i, int column, int axis) => Plan.Frame.Map is { } map
             ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
             : all[(column * parts + 1 + axis) * count + i];
@@ -130,11 +130,11 @@ public sealed partial class Interpolant
     public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         Functionals mapped = Mapped(targets, Op.Identity);
-        var watch = new Watch(progress, cancellation);
+        var monitor = new ProgressMonitor(progress, cancellation);
         var largest = new double[targets.Count];
         for (int i = 0; i < groups.Length; i++)
         {
-            TensorPrimitives.Max(largest, groups[i].Fit.PowerFunction(mapped, watch.Share(i, groups.Length)), largest);
+            TensorPrimitives.Max(largest, groups[i].Fit.PowerFunction(mapped, monitor.Share(i, groups.Length)), largest);
         }
 
         return largest;
@@ -147,7 +147,7 @@ public sealed partial class Interpolant
     public Matrix<double> CrossValidate(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         int rows = Plan.Rows.Targets.Length;
-        double[] errors = Gather(rows, new(progress, cancellation), (fit, watch) => fit.CrossValidate(watch));
+        double[] errors = Gather(rows, new(progress, cancellation), (fit, monitor) => fit.CrossValidate(monitor));
         return Matrix<double>.Build.Dense(rows, ValueCount, errors);
     }
 
@@ -181,10 +181,10 @@ public sealed partial class Interpolant
         FitArguments.Validate(points, values, columns, degree, smoothing, neighbors, options);
         kernel ??= new ThinPlate();
         int[][] sets = ColumnGroup.Partition(values, columns, eachAlone: options.AutoSmoothing);
-        var watch = new Watch(options.Progress, options.Cancellation);
+        var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         if (sets.Length == 1)
         {
-            return Of(SharedFit.Fit(FitPlanner.Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, watch), options, watch));
+            return Of(SharedFit.Fit(FitPlanner.Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, monitor), options, monitor));
         }
 
         var groups = new ColumnGroup[sets.Length];
@@ -192,7 +192,7 @@ public sealed partial class Interpolant
         {
             FitOptions own = ColumnGroup.OptionsFor(sets[i], options, points.Dimension);
             double[] ownValues = ColumnGroup.Take(sets[i], values, points.Count);
-            Watch share = watch.Share(i, sets.Length);
+            ProgressMonitor share = monitor.Share(i, sets.Length);
             try
             {
                 FitPlan plan = FitPlanner.Plan(points, ownValues, sets[i].Length, kernel, degree, smoothing, neighbors, own, share);
@@ -227,17 +227,17 @@ public sealed partial class Interpolant
     }
 
     /// <summary>Puts what each group computes, <paramref name="length"/> numbers for each of its columns, in the order of the columns.</summary>
-    private double[] Gather(int length, Watch watch, Func<SharedFit, Watch, double[]> compute)
+    private double[] Gather(int length, ProgressMonitor monitor, Func<SharedFit, ProgressMonitor, double[]> compute)
     {
         if (groups.Length == 1)
         {
-            return compute(groups[0].Fit, watch);
+            return compute(groups[0].Fit, monitor);
         }
 
         var all = new double[length * ValueCount];
         for (int i = 0; i < groups.Length; i++)
         {
-            double[] own = compute(groups[i].Fit, watch.Share(i, groups.Length));
+            double[] own = compute(groups[i].Fit, monitor.Share(i, groups.Length));
             foreach ((int place, int column) in groups[i].Columns.Index())
             {
                 Array.Copy(own, place * length, all, column * length, length);

@@ -20,12 +20,12 @@ public static class KernelRanking
     {
         IKernel[] all = [.. kernels ?? [new Linear(), new ThinPlate(), new Cubic(), new Quintic(), new Gaussian(1), new Multiquadric(1), new InverseMultiquadric(1), new InverseQuadratic(1)]];
         options ??= new();
-        var watch = new Watch(options.Progress, options.Cancellation);
+        var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         return [.. all.Select((kernel, i) =>
         {
             FitPlan plan = FitPlanner.Plan(points, values, 1, kernel, null, smoothing, neighbors, options with { AutoEpsilon = KernelShape.Of(kernel) is not null, Progress = null });
-            double error = new Tuner(plan.Problem, plan.Size, watch).Error(plan.Problem.Kernel, 1, generalised: false) * plan.Problem.Range(0);
-            watch.Report((i + 1.0) / all.Length);
+            double error = new Tuner(plan.Problem, plan.Size, monitor).Error(plan.Problem.Kernel, 1, generalised: false) * plan.Problem.Range(0);
+            monitor.Report((i + 1.0) / all.Length);
             return new RankedKernel(plan.Kernel, plan.Smoothing, error);
         }).OrderBy(ranked => ranked.Error)];
     }

@@ -7,17 +7,17 @@ internal abstract class Model
     public virtual (PointSet Points, double[] Weights)? Rule => null;
 
     /// <summary>The operator applied to each column, one column after another.</summary>
-    public abstract double[] Evaluate(Functionals targets, Watch watch);
+    public abstract double[] Evaluate(Functionals targets, ProgressMonitor monitor);
 
     /// <summary>The same function, with any global sums computed so.</summary>
     public virtual Model With(SumOptions? sums) => this;
 
     /// <summary>Each column, and after it its derivative along each axis.</summary>
-    public virtual double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch)
+    public virtual double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
         int parts = targets.Dimension + 1;
         double[][] each = [.. Enumerable.Range(0, parts).Select(part =>
-            Evaluate(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), watch.Part((double)part / parts, (part + 1.0) / parts)))];
+            Evaluate(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), monitor.Part((double)part / parts, (part + 1.0) / parts)))];
         return [.. Enumerable.Range(0, columns).SelectMany(column => each.SelectMany(part => new ArraySegment<double>(part, column * targets.Count, targets.Count)))];
     }
 

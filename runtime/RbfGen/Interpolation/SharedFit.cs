@@ -21,9 +21,9 @@ internal sealed partial class SharedFit
     public FitReport Report { get; }
 
     /// <summary>Solves a user's plan, and looks the result over.</summary>
-    public static SharedFit Fit(FitPlan plan, FitOptions options, Watch watch)
+    public static SharedFit Fit(FitPlan plan, FitOptions options, ProgressMonitor monitor)
     {
-        Watch solving = watch.Part(options.AutoEpsilon || options.AutoSmoothing ? FitPlanner.TuningShare : 0, 1);
+        ProgressMonitor solving = monitor.Part(options.AutoEpsilon || options.AutoSmoothing ? FitPlanner.TuningShare : 0, 1);
         SharedFit fit;
         try
         {
@@ -40,14 +40,14 @@ internal sealed partial class SharedFit
             fit = Solve(local, keepFactors: false, solving with { Progress = null });
         }
 
-        string? overshoot = NearNeighbours.Overshoot(fit.Plan, fit.Model, watch.Cancellation);
+        string? overshoot = NearNeighbours.Overshoot(fit.Plan, fit.Model, monitor.Cancellation);
         solving.Report(1);
         return overshoot is null ? fit : fit.Warned([overshoot]);
     }
 
-    public static SharedFit Solve(FitPlan plan, bool keepFactors, Watch watch)
+    public static SharedFit Solve(FitPlan plan, bool keepFactors, ProgressMonitor monitor)
     {
-        (Model model, FitReport report, GlobalSystem? system) = plan.Fitter.Fit(plan, watch);
+        (Model model, FitReport report, GlobalSystem? system) = plan.Fitter.Fit(plan, monitor);
         if (!keepFactors)
         {
             system?.Dispose();
@@ -79,10 +79,10 @@ internal sealed partial class SharedFit
         return new(Plan with { Rows = map }, Model, Report, factors);
     }
 
-    public double[] PowerFunction(Functionals targets, Watch watch) => Plan.Fitter.PowerFunction(() => factors.Get(Plan, watch.Cancellation), targets, watch);
+    public double[] PowerFunction(Functionals targets, ProgressMonitor monitor) => Plan.Fitter.PowerFunction(() => factors.Get(Plan, monitor.Cancellation), targets, monitor);
 
     /// <summary>The leave-one-out error at each of the user's rows, column after column.</summary>
-    public double[] CrossValidate(Watch watch)
+    public double[] CrossValidate(ProgressMonitor monitor)
     {
         FitProblem problem = Plan.Problem;
         int count = problem.Points.Count;
@@ -96,7 +96,7 @@ internal sealed partial class SharedFit
             throw new InvalidRequestException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
         }
 
-        double[] errors = Plan.Fitter.LeaveOneOut(Plan, () => factors.Get(Plan, watch.Cancellation), watch);
+        double[] errors = Plan.Fitter.LeaveOneOut(Plan, () => factors.Get(Plan, monitor.Cancellation), monitor);
         return [.. errors.Chunk(errors.Length / problem.Columns).SelectMany(column => Plan.Rows.Targets.Select(point => point < 0 ? double.NaN : column[point]))];
     }
 

@@ -6,8 +6,8 @@ namespace RbfGen;
 /// </summary>
 /// <param name="problem">The data, with the proportions of the smoothing.</param>
 /// <param name="stencilSize">The neighbourhood of a local method, or 0.</param>
-/// <param name="watch">Progress and cancellation.</param>
-internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
+/// <param name="monitor">Progress and cancellation.</param>
+internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor monitor)
 {
     private const int MostAtOnce = 1500, Blocks = 6, BlockSize = 600, SampledStencils = 3000;
 
@@ -44,7 +44,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
                 kernel = family.WithWidth(Minimise(spacing / 2, 30 * diameter, width => Error(KernelCode.Of(family.WithWidth(width)), factor, generalised: false)));
             }
 
-            watch.Report((round + 1.0) / rounds);
+            monitor.Report((round + 1.0) / rounds);
         }
 
         return (kernel, factor);
@@ -58,7 +58,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
         IEnumerable<double> Relative(double[] errors, int counted) =>
             errors.Chunk(errors.Length / ranges.Length).SelectMany((column, j) => column.Take(counted).Select(error => error / ranges[j]));
         List<double> errors = [];
-        watch.Cancellation.ThrowIfCancellationRequested();
+        monitor.Cancellation.ThrowIfCancellationRequested();
         if (stencilSize > 0)
         {
             if (!Trial(problem).Sample(4).All(i => IsSound(Trial(problem.Subset(problem.Tree.Value.Indices(problem.Tree.Value.NewSearch().Nearest(problem.Points[i], stencilSize)))))))
@@ -66,19 +66,19 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, Watch watch)
                 return double.PositiveInfinity;
             }
 
-            errors.AddRange(Relative(new NeighbourModel(Trial(problem) with { Precision = Precision.Automatic }, stencilSize).LeaveOneOut(problem.Sample(SampledStencils), watch with { Progress = null }), SampledStencils));
+            errors.AddRange(Relative(new NeighbourModel(Trial(problem) with { Precision = Precision.Automatic }, stencilSize).LeaveOneOut(problem.Sample(SampledStencils), monitor with { Progress = null }), SampledStencils));
         }
 
         foreach ((FitProblem block, int counted) in blocks)
         {
             FitProblem trial = Trial(block);
-            using var system = Fitters.Dense.Factor(trial, watch with { Progress = null });
+            using var system = Fitters.Dense.Factor(trial, monitor with { Progress = null });
             if (!(system.Report.ConditionEstimate < HighestCondition))
             {
                 return double.PositiveInfinity;
             }
 
-            (double[] leaveOneOut, double[] general) = system.CrossValidate(trial, watch with { Progress = null });
+            (double[] leaveOneOut, double[] general) = system.CrossValidate(trial, monitor with { Progress = null });
             errors.AddRange(generalised ? Relative(general, int.MaxValue) : Relative(leaveOneOut, counted));
         }
 

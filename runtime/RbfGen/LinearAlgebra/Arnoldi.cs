@@ -12,12 +12,12 @@ internal sealed record RitzPair(Complex Value, double[] Real, double[] Imaginary
 /// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an eigenvalue
 /// that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from where it stopped.
 /// </summary>
-internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width, CancellationToken cancellation, Team? team = null)
+internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width, CancellationToken cancellation, Communicator? communicator = null)
 {
     private readonly List<double[]> basis = [], columns = [];
-    private readonly Random random = new(1 + (team?.Rank ?? 0));
-    private readonly Team ranks = team ?? Team.Alone;
-    private readonly int total = (int)(team?.Sum(size) ?? size);
+    private readonly Random random = new(1 + (communicator?.Rank ?? 0));
+    private readonly Communicator ranks = communicator ?? Communicator.Alone;
+    private readonly int total = (int)(communicator?.Sum(size) ?? size);
 
     /// <summary>By falling size. Of a conjugate pair, only the one above the real axis is listed, and it counts twice.</summary>
     public RitzPair[] Largest(int count, double tolerance, int mostVectors)
@@ -74,7 +74,7 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     {
         int m = columns.Count;
         Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i)), below = h.SubMatrix(m, width + 1, 0, m);
-        Evd<double> small = new Watch(null, cancellation).Detached(() => h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric));
+        Evd<double> small = new ProgressMonitor(null, cancellation).Detached(() => h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric));
         foreach (int k in Enumerable.Range(0, m).Where(k => small.EigenValues[k].Imaginary >= 0).OrderByDescending(k => small.EigenValues[k].Magnitude).TakeWhile(_ => count > 0))
         {
             // The vectors of a conjugate pair are stored as a real and an imaginary column.

@@ -22,7 +22,7 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     public BatchedSaddlePoint(int size, int constraints)
     {
         // The register tiles are 4 x 4, so the null space and the reflectors are padded with rows that do nothing.
-        (n, m, end) = (size, constraints, constraints + Workers.Pieces(size - constraints, 4) * 4);
+        (n, m, end) = (size, constraints, constraints + Workers.ChunkCount(size - constraints, 4) * 4);
         Step = (end + 3) | 1;
         memory = new Buffer<V>((long)(end + 3 * m + 8) * Step + m * m).Cleared();
         a = memory.Pointer;

@@ -37,7 +37,7 @@ internal abstract unsafe class Blas<T>
             return;
         }
 
-        int half = Workers.Pieces(a.Rows / 2, SmallTriangle) * SmallTriangle;
+        int half = Workers.ChunkCount(a.Rows / 2, SmallTriangle) * SmallTriangle;
         (Range first, Range second) = lower ? (..half, half..) : (half.., ..half);
         SolveTriangular(a[first, first], lower, unitDiagonal, b[first, ..]);
         AddProduct(b[second, ..], -1, a[second, first], b[first, ..]);
@@ -48,7 +48,7 @@ internal abstract unsafe class Blas<T>
     public void SolveInStrips(Block<T> a, bool lower, bool unitDiagonal, Block<T> b, CancellationToken cancellation = default)
     {
         const int Strip = 240;
-        Workers.For(Workers.Pieces(b.Columns, Strip), i => SolveTriangular(a, lower, unitDiagonal, b[.., (i * Strip)..Math.Min(b.Columns, (i + 1) * Strip)]), cancellation);
+        Workers.For(Workers.ChunkCount(b.Columns, Strip), i => SolveTriangular(a, lower, unitDiagonal, b[.., (i * Strip)..Math.Min(b.Columns, (i + 1) * Strip)]), cancellation);
     }
 
     private sealed class Factory : IVectorised<T, Blas<T>>

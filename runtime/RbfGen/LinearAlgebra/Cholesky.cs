@@ -18,13 +18,13 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
     public override double Norm { get; }
 
     /// <summary>Null, with <paramref name="a"/> spoiled, if it is not positive definite.</summary>
-    public static Cholesky<T>? Of(Block<T> a, Watch watch = default)
+    public static Cholesky<T>? Of(Block<T> a, ProgressMonitor monitor = default)
     {
         double norm = Condition.Norm(a, symmetric: true);
-        return NativeProvider.Cholesky(a) ?? Managed(a, watch) ? new(a, norm) : null;
+        return NativeProvider.Cholesky(a) ?? Managed(a, monitor) ? new(a, norm) : null;
     }
 
-    public static bool Managed(Block<T> a, Watch watch) => Blocked(a, a.Rows, Panel, watch);
+    public static bool Managed(Block<T> a, ProgressMonitor monitor) => Blocked(a, a.Rows, Panel, monitor);
 
     /// <summary>Factors the first columns only, and leaves their Schur complement in the rest of the lower triangle.</summary>
     public static bool Eliminate(Block<T> a, int columns, CancellationToken cancellation) => Blocked(a, columns, Panel, new(null, cancellation));
@@ -35,7 +35,7 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
         Blas.SolveInStrips(Factor.Transposed, lower: false, unitDiagonal: false, b);
     }
 
-    private static bool Blocked(Block<T> a, int columns, int width, Watch watch)
+    private static bool Blocked(Block<T> a, int columns, int width, ProgressMonitor monitor)
     {
         for (int j = 0; j < columns; j += width)
         {
@@ -46,9 +46,9 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
                 return false;
             }
 
-            Blas.SolveInStrips(diagonal, lower: true, unitDiagonal: false, below.Transposed, watch.Cancellation);
-            Blas.AddProduct(a[end.., end..], -1, below, below.Transposed, lowerOnly: true, watch.Cancellation);
-            watch.Report(1 - Math.Pow(1 - (double)end / a.Rows, 3));
+            Blas.SolveInStrips(diagonal, lower: true, unitDiagonal: false, below.Transposed, monitor.Cancellation);
+            Blas.AddProduct(a[end.., end..], -1, below, below.Transposed, lowerOnly: true, monitor.Cancellation);
+            monitor.Report(1 - Math.Pow(1 - (double)end / a.Rows, 3));
         }
 
         return true;

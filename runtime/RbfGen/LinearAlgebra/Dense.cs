@@ -11,7 +11,7 @@ internal sealed unsafe class Dense<T> : IDisposable
     {
         // Columns start on cache lines, an odd number of them apart, so that a row does not crowd one cache set.
         int line = 64 / sizeof(T);
-        nint step = (Workers.Pieces(rows, line) | 1) * line;
+        nint step = (Workers.ChunkCount(rows, line) | 1) * line;
         buffer = new(step * (long)columns);
         All = new(buffer.Pointer, rows, columns, 1, step);
     }

@@ -38,7 +38,7 @@ internal static unsafe class Gemm<T, V>
 
     private static void AddPanel(Block<T> c, double factor, Block<T> a, Block<T> transposed, T* packed, bool lowerOnly, CancellationToken cancellation)
     {
-        int bands = Workers.Pieces(c.Rows, BandRows), parts = Workers.Pieces(c.Columns, PackedTogether);
+        int bands = Workers.ChunkCount(c.Rows, BandRows), parts = Workers.ChunkCount(c.Columns, PackedTogether);
         if ((double)c.Rows * c.Columns * a.Columns < WorthSharing)
         {
             Pack(transposed, packed, TileColumns);

@@ -15,11 +15,11 @@ internal static unsafe class GreedyColumns
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
     /// <summary>For columns of length 1 or 0. It spoils both arguments.</summary>
-    public static int[] Of(Block<Real64> a, Block<Real64> b, double tolerance, int most, Watch watch)
+    public static int[] Of(Block<Real64> a, Block<Real64> b, double tolerance, int most, ProgressMonitor monitor)
     {
         List<int> chosen = [], open = [.. Enumerable.Range(0, a.Columns)];
         double goal = tolerance * tolerance * Blas.Dot(b.Start, b.Start, b.Rows).Uniform;
-        for (int k = 0, rows = a.Rows; k < most && Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform > goal; watch.Report((double)++k / most), rows--)
+        for (int k = 0, rows = a.Rows; k < most && Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform > goal; monitor.Report((double)++k / most), rows--)
         {
             (double Gain, int Column) best = (LeastGain * Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform, -1);
             foreach (int j in open)

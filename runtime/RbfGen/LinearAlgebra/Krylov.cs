@@ -130,7 +130,7 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
     private static void OrthogonaliseTwice(List<double[]> basis, double[] w, double[] h)
     {
         const int Stretch = 2048;
-        double[][] products = [.. Enumerable.Range(0, Workers.Pieces(w.Length, Stretch)).Select(_ => new double[basis.Count])];
+        double[][] products = [.. Enumerable.Range(0, Workers.ChunkCount(w.Length, Stretch)).Select(_ => new double[basis.Count])];
         for (int pass = 0; pass < 3; pass++)
         {
             var shares = new double[basis.Count];

@@ -18,19 +18,19 @@ internal sealed unsafe class Lu<T> : Factors<T>
     public override double Norm { get; }
 
     /// <summary>Null if a pivot is exactly zero.</summary>
-    public static Lu<T>? Of(Block<T> a, Watch watch = default)
+    public static Lu<T>? Of(Block<T> a, ProgressMonitor monitor = default)
     {
         double norm = Condition.Norm(a, symmetric: false);
         var pivots = new int[a.Rows];
         if (!NativeProvider.Lu(a, pivots))
         {
-            Managed(a, pivots, watch);
+            Managed(a, pivots, monitor);
         }
 
         return Enumerable.Range(0, a.Rows).All(i => Math.Abs(a[i, i].Uniform) > 0) ? new(a, pivots, norm) : null;
     }
 
-    public static void Managed(Block<T> a, int[] pivots, Watch watch) => Factor(a, pivots, 0, a.Columns, watch);
+    public static void Managed(Block<T> a, int[] pivots, ProgressMonitor monitor) => Factor(a, pivots, 0, a.Columns, monitor);
 
     public override void Solve(Block<T> b, bool transposed)
     {
@@ -49,7 +49,7 @@ internal sealed unsafe class Lu<T> : Factors<T>
     }
 
     /// <summary>Factors a range of columns, panel by panel; a panel is halved until it is narrow.</summary>
-    private static void Factor(Block<T> a, int[] pivots, int from, int to, Watch watch)
+    private static void Factor(Block<T> a, int[] pivots, int from, int to, ProgressMonitor monitor)
     {
         if (to - from <= Narrow)
         {
@@ -57,16 +57,16 @@ internal sealed unsafe class Lu<T> : Factors<T>
             return;
         }
 
-        int width = Math.Min(Panel, Workers.Pieces((to - from) / 2, Narrow) * Narrow);
+        int width = Math.Min(Panel, Workers.ChunkCount((to - from) / 2, Narrow) * Narrow);
         for (int j = from; j < to; j += width)
         {
             int end = Math.Min(to, j + width);
             Factor(a, pivots, j, end, default);
             SwapRows(a[.., from..j], pivots, j, end, undo: false);
             SwapRows(a[.., end..to], pivots, j, end, undo: false);
-            Blas.SolveInStrips(a[j..end, j..end], lower: true, unitDiagonal: true, a[j..end, end..to], watch.Cancellation);
-            Blas.AddProduct(a[end.., end..to], -1, a[end.., j..end], a[j..end, end..to], cancellation: watch.Cancellation);
-            watch.Report(1 - Math.Pow(1 - (double)end / to, 3));
+            Blas.SolveInStrips(a[j..end, j..end], lower: true, unitDiagonal: true, a[j..end, end..to], monitor.Cancellation);
+            Blas.AddProduct(a[end.., end..to], -1, a[end.., j..end], a[j..end, end..to], cancellation: monitor.Cancellation);
+            monitor.Report(1 - Math.Pow(1 - (double)end / to, 3));
         }
     }
 
@@ -87,7 +87,7 @@ internal sealed unsafe class Lu<T> : Factors<T>
     }
 
     private static void SwapRows(Block<T> a, int[] pivots, int from, int to, bool undo) =>
-        Workers.For(Workers.Pieces(a.Columns, Panel), i => Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo));
+        Workers.For(Workers.ChunkCount(a.Columns, Panel), i => Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo));
 
     [MethodImpl(Jit.Hot)]
     public static void Swap(Block<T> a, int[] pivots, int from, int to, bool undo)

@@ -14,8 +14,8 @@ internal sealed unsafe class PivotedQr<T>
 
     /// <param name="a">The matrix, column-major.</param>
     /// <param name="tolerance">A column that shrinks below this share of the longest counts as dependent.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public PivotedQr(Block<T> a, double tolerance, Watch watch = default)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public PivotedQr(Block<T> a, double tolerance, ProgressMonitor monitor = default)
     {
         this.a = a;
         int steps = Math.Min(a.Rows, a.Columns);
@@ -24,17 +24,17 @@ internal sealed unsafe class PivotedQr<T>
         double[] norms = [.. Order.Select(j => Length(0, j))], measured = [.. norms];
         double smallest = tolerance * norms.DefaultIfEmpty().Max();
         using var pending = new Dense<T>(a.Columns, Math.Min(Panel, steps));
-        for (bool more = true; more && Rank < steps; watch.Report((double)Rank / steps))
+        for (bool more = true; more && Rank < steps; monitor.Report((double)Rank / steps))
         {
             int start = Rank;
             bool stale = false;
             while (!stale && Rank < Math.Min(steps, start + Panel) && (more = Step(pending.All, start, norms, measured, smallest)))
             {
-                watch.Cancellation.ThrowIfCancellationRequested();
+                monitor.Cancellation.ThrowIfCancellationRequested();
                 stale = Downdate(norms, measured);
             }
 
-            Blas.AddProduct(a[Rank.., Rank..], -1, a[Rank.., start..Rank], pending.All[Rank.., ..(Rank - start)].Transposed, cancellation: watch.Cancellation);
+            Blas.AddProduct(a[Rank.., Rank..], -1, a[Rank.., start..Rank], pending.All[Rank.., ..(Rank - start)].Transposed, cancellation: monitor.Cancellation);
             for (int j = Rank; j < a.Columns; j++)
             {
                 norms[j] = norms[j] < 0 ? measured[j] = Length(Rank, j) : norms[j];

@@ -18,8 +18,8 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
 
     /// <param name="constraints">P. This object takes it over.</param>
     /// <param name="fillLower">Writes at least the lower triangle of A.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public SaddlePoint(Dense<T> constraints, Action<Block<T>> fillLower, Watch watch = default)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public SaddlePoint(Dense<T> constraints, Action<Block<T>> fillLower, ProgressMonitor monitor = default)
         : base(constraints.All.Rows, constraints.All.Columns)
     {
         this.constraints = constraints;
@@ -28,13 +28,13 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         Block<T> inner = matrix.All[Rank.., Rank..];
         fillLower(matrix.All);
         Project();
-        if ((reduced = Cholesky<T>.Of(inner, watch)) is null)
+        if ((reduced = Cholesky<T>.Of(inner, monitor)) is null)
         {
             Memory.Require((double)sizeof(T) * Order * Order, "The system is not definite, and its LU factorisation", "Use another kernel, some smoothing, or a local method.");
             fillLower(matrix.All);
             Project();
             inner.Mirror();
-            reduced = Lu<T>.Of(inner, watch);
+            reduced = Lu<T>.Of(inner, monitor);
         }
     }
 
@@ -76,12 +76,12 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     }
 
     /// <summary>The diagonal of the matrix that takes f to w. Leave-one-out errors are w divided by it (Rippa, 1999).</summary>
-    public double[] InverseDiagonal(Watch watch = default)
+    public double[] InverseDiagonal(ProgressMonitor monitor = default)
     {
         const int Strip = 240;
         var diagonal = new double[Order];
         int m = Rank;
-        watch.For(Workers.Pieces(Order, Strip), () => new Dense<T>(Order, Strip), (strip, scratch) =>
+        monitor.For(Workers.ChunkCount(Order, Strip), () => new Dense<T>(Order, Strip), (strip, scratch) =>
         {
             int left = strip * Strip;
             Block<T> units = scratch.All[.., ..Math.Min(Strip, Order - left)];

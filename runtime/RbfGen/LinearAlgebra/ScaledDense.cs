@@ -17,8 +17,8 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
     /// <param name="matrix">The matrix.</param>
     /// <param name="columnScales">Factors that bring the first columns to the size of the others.</param>
     /// <param name="leastSquares">Whether to use QR even if it is square.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public ScaledDense(Dense<T> matrix, double[] columnScales, bool leastSquares, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public ScaledDense(Dense<T> matrix, double[] columnScales, bool leastSquares, ProgressMonitor monitor)
     {
         Block<T> a = matrix.All;
         (this.matrix, this.columnScales, rowScales, leastSquares) = (matrix, columnScales, new T[a.Rows], leastSquares || a.Rows != a.Columns);
@@ -39,7 +39,7 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
             ScaleRows(a);
         }
 
-        (lu, qr) = leastSquares ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), watch)) : (Lu<T>.Of(a, watch), (PivotedQr<T>?)null);
+        (lu, qr) = leastSquares ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), monitor)) : (Lu<T>.Of(a, monitor), (PivotedQr<T>?)null);
     }
 
     public override string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");

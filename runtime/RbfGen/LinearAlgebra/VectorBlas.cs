@@ -174,7 +174,7 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
             return;
         }
 
-        Workers.For(Workers.Pieces(a.Rows, band), i => AddBand(y + i * band, factor, a[(i * band)..Math.Min(a.Rows, (i + 1) * band), ..], x));
+        Workers.For(Workers.ChunkCount(a.Rows, band), i => AddBand(y + i * band, factor, a[(i * band)..Math.Min(a.Rows, (i + 1) * band), ..], x));
     }
 
     [MethodImpl(Jit.Hot)]

@@ -30,7 +30,7 @@ public sealed partial class KdTree
 
     internal PointSet Sorted { get; }
 
-    private int Leaves => Workers.Pieces(Points.Count, LeafSize);
+    private int Leaves => Workers.ChunkCount(Points.Count, LeafSize);
 
     /// <summary>For each query, a row with the indices of its nearest points, nearest first.</summary>
     /// <param name="queries">The points to search from.</param>
@@ -198,7 +198,7 @@ public sealed partial class KdTree
     private void ForEachQuery(int[] order, Action<int, Search> answer, CancellationToken cancellation)
     {
         const int Batch = 1024;
-        Workers.For(Workers.Pieces(order.Length, Batch), NewSearch, (batch, search) =>
+        Workers.For(Workers.ChunkCount(order.Length, Batch), NewSearch, (batch, search) =>
         {
             foreach (int query in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
             {

@@ -18,7 +18,7 @@ public sealed class PointSet : IReadOnlyList<Point>
             throw new InputException("A point needs at least one coordinate. Give one point a row and one coordinate a column.");
         }
 
-        (Count, Dimension, Stride) = (count, dimension, Workers.Pieces(count, WidestVector) * WidestVector);
+        (Count, Dimension, Stride) = (count, dimension, Workers.ChunkCount(count, WidestVector) * WidestVector);
         Data = (long)Stride * dimension <= Array.MaxLength
             ? new double[Stride * dimension]
             : throw new InsufficientMemoryException($"A point set holds at most {Array.MaxLength} coordinates. Work on fewer points at a time.");

@@ -9,7 +9,7 @@ internal static unsafe class SpatialOrder
     {
         int[] order = [.. Enumerable.Range(0, points.Count)];
         var keys = GC.AllocateUninitializedArray<double>(points.Count);
-        List<(int From, int To)> level = [(0, Workers.Pieces(points.Count, leafSize))];
+        List<(int From, int To)> level = [(0, Workers.ChunkCount(points.Count, leafSize))];
 
         // The top of the tree is split level by level, until there are enough subtrees to share out.
         while (level[0].To - level[0].From > ParallelLeaves)

@@ -65,5 +65,5 @@ public static class Workers
     }
 
     /// <summary>The number of pieces of <paramref name="size"/> that cover <paramref name="count"/>.</summary>
-    internal static int Pieces(int count, int size) => (int)(((long)count + size - 1) / size);
+    internal static int ChunkCount(int count, int size) => (int)(((long)count + size - 1) / size);
 }

@@ -38,7 +38,7 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         PairLoops<V, T> loops = LoopFactory<V, T>.For(pairs.Kernel, pairs.Targets.Op, pairs.Layout);
         double[] origin = Packing<V, T>.Origin(pairs.Centres);
         using Buffer<T> centres = Packing<V, T>.Centres(pairs.Centres, pairs.Scales, origin, pairs.Layout);
-        using var records = new Buffer<V>((long)Workers.Pieces(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength);
+        using var records = new Buffer<V>((long)Workers.ChunkCount(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength);
 
         // A managed array starts anywhere in a cache line. A first, short band lets the others store whole lines.
         int head = result.Rows > 256 && result.ColumnStep % V.Count == 0 ? (int)(-(nint)result.Start & (sizeof(V) - 1)) / sizeof(T) : 0;
@@ -46,9 +46,9 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         {
             next = top < head ? head : Math.Min(result.Rows, top + RowTile);
             int rows = next - top, columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns, firstRow = top;
-            Packing<V, T>.Targets(loops, pairs.Targets, [.. Enumerable.Range(top, rows)], origin, records.Pointer, Workers.Pieces(rows, V.Count));
+            Packing<V, T>.Targets(loops, pairs.Targets, [.. Enumerable.Range(top, rows)], origin, records.Pointer, Workers.ChunkCount(rows, V.Count));
             Workers.For(
-                Workers.Pieces(columns, ColumnTile),
+                Workers.ChunkCount(columns, ColumnTile),
                 tile => FillTile(loops, records.Pointer, firstRow, rows, centres.Pointer, tile * ColumnTile, Math.Min(ColumnTile, columns - tile * ColumnTile)),
                 cancellation);
         }

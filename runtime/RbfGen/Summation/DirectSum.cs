@@ -1,29 +1,29 @@
 namespace RbfGen;
 
 /// <summary>Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its support.</summary>
-internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int columns, bool withGradient, Watch watch) : IVectorised<T, T[]>
+internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int columns, bool withGradient, ProgressMonitor monitor) : IVectorised<T, T[]>
     where T : unmanaged, ILanes<T>
 {
     private const int CentreTile = 512, StoredTile = 64, DenseBlock = 256, SparseBlock = 64;
 
     /// <summary>The sums, column by column. With the gradient, each column is followed by its derivative along each axis.</summary>
-    public static T[] Of(KernelPairs pairs, T[] weights, int columns = 1, bool withGradient = false, Watch watch = default)
+    public static T[] Of(KernelPairs pairs, T[] weights, int columns = 1, bool withGradient = false, ProgressMonitor monitor = default)
     {
         int count = pairs.Targets.Count, dimension = pairs.Centres.Dimension;
         if (withGradient && (dimension > 3 || columns > 1 || pairs.Scales is not null))
         {
             T[][] parts = [.. Enumerable.Range(-1, dimension + 1).Select(axis => Of(
-                pairs with { Targets = pairs.Targets with { Op = axis < 0 ? Op.Identity : Op.Of(Derivative.Along(axis)) } }, weights, columns, watch: watch.Part((axis + 1.0) / (dimension + 1), (axis + 2.0) / (dimension + 1))))];
+                pairs with { Targets = pairs.Targets with { Op = axis < 0 ? Op.Identity : Op.Of(Derivative.Along(axis)) } }, weights, columns, monitor: monitor.Part((axis + 1.0) / (dimension + 1), (axis + 2.0) / (dimension + 1))))];
             return [.. Enumerable.Range(0, columns).SelectMany(column => parts.SelectMany(part => new ArraySegment<T>(part, column * count, count)))];
         }
 
-        T[] sums = Simd.Run(new DirectSum<T>(pairs, weights, columns, withGradient, watch));
+        T[] sums = Simd.Run(new DirectSum<T>(pairs, weights, columns, withGradient, monitor));
         return Numbers.FirstNotFinite<T>(sums) is var bad and >= 0 ? throw pairs.NotFiniteAt(bad % count) : sums;
     }
 
     /// <summary>The total of several sums, each with factors for its weights if it has any.</summary>
-    public static T[] Of(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, T[] weights, int columns, Watch watch) => parts
-        .Select(part => Of(part.Pairs, part.Factors is { } factors ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])] : weights, columns, watch: watch))
+    public static T[] Of(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, T[] weights, int columns, ProgressMonitor monitor) => parts
+        .Select(part => Of(part.Pairs, part.Factors is { } factors ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])] : weights, columns, monitor: monitor))
         .Aggregate((total, next) => total.Add(1, next));
 
     public T[] Run<V>()
@@ -43,10 +43,10 @@ internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int co
 
         // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its block.
         int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock, most = block / V.Count, sumCount = Math.Max(loop.Outputs, columns);
-        watch.For(Workers.Pieces(targets.Count, block), () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))), (b, scratch) =>
+        monitor.For(Workers.ChunkCount(targets.Count, block), () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))), (b, scratch) =>
         {
             var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
-            int vectors = 2 * Workers.Pieces(indices.Count, 2 * V.Count);
+            int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
             V* records = scratch.Pointer, sums = records + most * loop.RecordLength;
             Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
             new Span<V>(sums, vectors * sumCount).Clear();

@@ -49,15 +49,15 @@ public static class KernelSums
     {
         KernelPairs pairs = new KernelPairs(KernelCode.Of(kernel), new(targets, Op.D(1)), centres).Checked();
         Span<double> sums = MemoryMarshal.Cast<Real64, double>(
-            DirectSum<Real64>.Of(pairs, Weights<double, Real64>(weights, 1, centres), withGradient: true, watch: new(null, cancellation)).AsSpan());
+            DirectSum<Real64>.Of(pairs, Weights<double, Real64>(weights, 1, centres), withGradient: true, monitor: new(null, cancellation)).AsSpan());
         return (sums[..targets.Count].ToArray(), Matrix<double>.Build.Dense(targets.Count, targets.Dimension, sums[targets.Count..].ToArray()));
     }
 
     /// <summary>The sums, column by column, with an operator on either side. Only those in double precision can be fast.</summary>
-    internal static T[] Sum<T>(KernelCode kernel, Functionals targets, Functionals centres, T[] weights, int columns, double[]? scales, SumOptions? options, Watch watch)
+    internal static T[] Sum<T>(KernelCode kernel, Functionals targets, Functionals centres, T[] weights, int columns, double[]? scales, SumOptions? options, ProgressMonitor monitor)
         where T : unmanaged, ILanes<T> => new KernelPairs(kernel, targets, centres.Points, scales) is var pairs && typeof(T) == typeof(Real64)
-            ? Numbers.FromDoubles<T>(new SumPlan(pairs, centres, options, uses: 1).Sum(Numbers.ToDoubles(weights), columns, watch))
-            : DirectSum<T>.Of(pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(T.Bits), part.Factors)), weights, columns, watch);
+            ? Numbers.FromDoubles<T>(new SumPlan(pairs, centres, options, uses: 1).Sum(Numbers.ToDoubles(weights), columns, monitor))
+            : DirectSum<T>.Of(pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(T.Bits), part.Factors)), weights, columns, monitor);
 
     internal static double[] Checked(double[] weights, int columns, PointSet centres) => Numbers.ToDoubles(Weights<double, Real64>(weights, columns, centres));
 

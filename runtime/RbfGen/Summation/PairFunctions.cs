@@ -113,7 +113,7 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
 {
     private TLadder ladder = ladder;
 
-    public readonly int Slots => Workers.Pieces(Unsafe.SizeOf<TCombination>(), sizeof(V));
+    public readonly int Slots => Workers.ChunkCount(Unsafe.SizeOf<TCombination>(), sizeof(V));
 
     public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) => Unsafe.AsRef<TCombination>(slots) = TCombination.Create(coefficients, dimension);
 

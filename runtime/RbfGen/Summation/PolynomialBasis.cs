@@ -107,7 +107,7 @@ internal unsafe class PolynomialBasis
         where T : unmanaged, ILanes<T>
     {
         const int Band = 4096;
-        Workers.For(Count == 0 ? 0 : Workers.Pieces(targets.Count, Band), () => new Dense<T>(Math.Min(Band, targets.Count), Count), (band, scratch) =>
+        Workers.For(Count == 0 ? 0 : Workers.ChunkCount(targets.Count, Band), () => new Dense<T>(Math.Min(Band, targets.Count), Count), (band, scratch) =>
         {
             Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
             Fill(rows, scratch.All[..rows.Count, ..]);

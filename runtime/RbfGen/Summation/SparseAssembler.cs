@@ -14,7 +14,7 @@ internal static class SparseAssembler
         SparseRows.RequireEntries(MeanRowLength(tree, targets, reach) * targets.Count);
         int[] order = tree.OrderOf(targets);
         var rows = new (int[] Columns, double[] Values)[targets.Count];
-        Workers.For(Workers.Pieces(targets.Count, Batch), () => KernelRow.Of(pairs), (batch, kernel) =>
+        Workers.For(Workers.ChunkCount(targets.Count, Batch), () => KernelRow.Of(pairs), (batch, kernel) =>
         {
             KdTree.Search search = tree.NewSearch();
             foreach (int target in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))

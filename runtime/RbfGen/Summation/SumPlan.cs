@@ -60,31 +60,31 @@ public sealed class SumPlan
     public Matrix<double> Sum(Matrix<double> weights, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
         Matrix<double>.Build.Dense(TargetCount, weights.ColumnCount, Sum(KernelSums.Checked(weights.ToColumnMajorArray(), weights.ColumnCount, Centres), weights.ColumnCount, new(progress, cancellation)));
 
-    internal double[] Sum(double[] weights, int columns, Watch watch) => IsFast && columns != 1
-        ? [.. Enumerable.Range(0, columns).SelectMany(j => Sum(weights[(j * Centres.Count)..((j + 1) * Centres.Count)], 1, watch.Part((double)j / columns, (j + 1.0) / columns)))]
-        : IsFast ? Sum(weights, options.Tolerance, 0, watch) : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, watch));
+    internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor) => IsFast && columns != 1
+        ? [.. Enumerable.Range(0, columns).SelectMany(j => Sum(weights[(j * Centres.Count)..((j + 1) * Centres.Count)], 1, monitor.Part((double)j / columns, (j + 1.0) / columns)))]
+        : IsFast ? Sum(weights, options.Tolerance, 0, monitor) : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
 
     /// <summary>One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.</summary>
-    internal double[] Sum(double[] weights, double share, double absolute, Watch watch)
+    internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
     {
-        watch.Cancellation.ThrowIfCancellationRequested();
+        monitor.Cancellation.ThrowIfCancellationRequested();
         if (!IsFast || !weights.AsSpan().ContainsAnyExcept(0))
         {
-            return IsFast ? new double[TargetCount] : Sum(weights, 1, watch);
+            return IsFast ? new double[TargetCount] : Sum(weights, 1, monitor);
         }
 
         if (options.SingleBoxOrder is not null)
         {
-            return Fast(Prepare(1, watch.Cancellation), weights, watch);
+            return Fast(Prepare(1, monitor.Cancellation), weights, monitor);
         }
 
         // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and corrects later guesses.
-        (double[] wanted, double noise) = (At(sample, weights, watch.Cancellation), TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, watch.Cancellation)));
+        (double[] wanted, double noise) = (At(sample, weights, monitor.Cancellation), TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation)));
         double guess = Math.Min(Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon), absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share));
-        for (; ; watch = watch with { Progress = null })
+        for (; ; monitor = monitor with { Progress = null })
         {
-            Prepared plan = Prepare(Math.Max(Finest, caution * guess), watch.Cancellation);
-            double[] sums = Fast(plan, weights, watch);
+            Prepared plan = Prepare(Math.Max(Finest, caution * guess), monitor.Cancellation);
+            double[] sums = Fast(plan, weights, monitor);
             double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max(), allowed = Math.Max(absolute, share * Vectors.Largest(sums));
             if (error <= allowed || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums))))
             {
@@ -93,7 +93,7 @@ public sealed class SumPlan
 
             if (plan.Accuracy <= Finest)
             {
-                return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), 1, watch));
+                return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), 1, monitor));
             }
 
             caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(0.3, 0.4 * allowed / error));
@@ -152,12 +152,12 @@ public sealed class SumPlan
         }
     }
 
-    private double[] Fast(Prepared plan, double[] weights, Watch watch)
+    private double[] Fast(Prepared plan, double[] weights, ProgressMonitor monitor)
     {
         var total = new double[TargetCount];
         foreach ((int i, (MultipoleSum sum, double[]? rows, double[]? columns)) in plan.Parts.Index())
         {
-            double[] part = sum.Apply(columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)], watch.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length));
+            double[] part = sum.Apply(columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)], monitor.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length));
             if (rows is not null)
             {
                 TensorPrimitives.Multiply<double>(part, rows, part);

@@ -47,7 +47,7 @@ internal sealed partial class NodeFiller
 
             if (node % 8192 == 0)
             {
-                watch.Report(0.1 + 0.8 * Math.Min(1, node / expected));
+                monitor.Report(0.1 + 0.8 * Math.Min(1, node / expected));
             }
         }
     }
@@ -135,7 +135,7 @@ internal sealed partial class NodeFiller
 
                 points[i] = domain.Region.Contains(moved) ? moved : x;
             }, options.Cancellation);
-            watch.Report(0.1 + 0.8 * round / Repulsions);
+            monitor.Report(0.1 + 0.8 * round / Repulsions);
         }
 
         return points;

@@ -16,7 +16,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     private readonly Nearby near = new(domain.Dimension);
     private readonly List<(BoundaryPoint Point, bool IsSharp)> outer = [];
     private readonly Random random = new(options.Seed);
-    private readonly Watch watch = new(options.Progress, options.Cancellation);
+    private readonly ProgressMonitor monitor = new(options.Progress, options.Cancellation);
     private Boundary boundary = null!;
     private KdTree.Search? samples;
 
@@ -37,7 +37,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         samples = boundary.Tree.NewSearch();
         string[] warnings = [.. Feasibility.CheckWalls(domain, boundary, spacing)];
         PlaceBoundary();
-        watch.Report(0.1);
+        monitor.Report(0.1);
         if (options.Generator == NodeGenerator.Front)
         {
             Advance(expected);
@@ -48,7 +48,7 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         }
 
         CloseGaps();
-        watch.Report(1);
+        monitor.Report(1);
         return Finish(warnings);
     }
 

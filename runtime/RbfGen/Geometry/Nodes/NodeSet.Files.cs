@@ -74,7 +74,7 @@ public sealed partial class NodeSet
         }
 
         bool inPieces = path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase);
-        if (Share is not null && !inPieces && Team.Gather(Path.GetFullPath(path).ToCharArray()).Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1)
+        if (Share is not null && !inPieces && Communicator.Gather(Path.GetFullPath(path).ToCharArray()).Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1)
         {
             throw new InputException($"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.", nameof(path));
         }

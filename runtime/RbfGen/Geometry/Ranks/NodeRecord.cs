@@ -26,12 +26,12 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
     public static PointSet Points(IReadOnlyList<NodeRecord> records, int dimension) => PointSet.Create(records.Count, dimension, (i, axis) => records[i].X[axis]);
 
     /// <summary>Sends each to a rank, and returns those that come here.</summary>
-    public static List<NodeRecord> Send(Team team, int dimension, IEnumerable<(int Rank, NodeRecord Node)> outgoing)
+    public static List<NodeRecord> Send(Communicator communicator, int dimension, IEnumerable<(int Rank, NodeRecord Node)> outgoing)
     {
-        (List<NodeRecord> received, var writers) = ([], new BinaryWriter?[team.Count]);
+        (List<NodeRecord> received, var writers) = ([], new BinaryWriter?[communicator.Count]);
         foreach ((int rank, NodeRecord node) in outgoing)
         {
-            if (rank == team.Rank)
+            if (rank == communicator.Rank)
             {
                 received.Add(node with { Sender = rank });
                 continue;
@@ -40,7 +40,7 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
             node.Write(writers[rank] ??= new(new MemoryStream()));
         }
 
-        foreach ((int sender, byte[] bytes) in team.Exchange(Array.ConvertAll(writers, writer => (writer?.BaseStream as MemoryStream)?.ToArray() ?? [])).Index())
+        foreach ((int sender, byte[] bytes) in communicator.Exchange(Array.ConvertAll(writers, writer => (writer?.BaseStream as MemoryStream)?.ToArray() ?? [])).Index())
         {
             using var reader = new BinaryReader(new MemoryStream(bytes));
             double[] Vector() => [.. Enumerable.Range(0, dimension).Select(_ => reader.ReadDouble())];

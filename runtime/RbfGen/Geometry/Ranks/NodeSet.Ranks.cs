@@ -13,7 +13,7 @@ public sealed partial class NodeSet
     /// <summary>Set where these are a rank's nodes and copies of others.</summary>
     internal NodeHalo? Halo { get; private init; }
 
-    internal Team Team => Share?.Team ?? Halo?.Team ?? Team.Alone;
+    internal Communicator Communicator => Share?.Communicator ?? Halo?.Communicator ?? Communicator.Alone;
 
     internal static NodeSet Of(NodeRecord[] ordered, double[] periods, string[] warnings, NodeShare? share = null, NodeHalo? halo = null) =>
         new(NodeRecord.Points(ordered, periods.Length), [.. ordered.Select(node => node.Sides).TakeWhile(each => each.Length > 0)], Array.ConvertAll(ordered, node => node.Spacing), null, new(0), false, warnings)
@@ -27,13 +27,13 @@ public sealed partial class NodeSet
     private void SavePieces(string path, PointSet points, (string Name, double[] Values)[] arrays)
     {
         string Piece(int rank) => FormattableString.Invariant($"{path[..^".pvtu".Length]}-{rank}.vtu");
-        VtkXml.WritePoints(Piece(Team.Rank), points, arrays);
-        Team.Any(true);
-        if (Team.Rank == 0)
+        VtkXml.WritePoints(Piece(Communicator.Rank), points, arrays);
+        Communicator.Any(true);
+        if (Communicator.Rank == 0)
         {
-            VtkXml.WritePieces(path, [.. Enumerable.Range(0, Team.Count).Select(Piece)], [.. arrays.Select(array => (array.Name, array.Values.Length / points.Count))]);
+            VtkXml.WritePieces(path, [.. Enumerable.Range(0, Communicator.Count).Select(Piece)], [.. arrays.Select(array => (array.Name, array.Values.Length / points.Count))]);
         }
 
-        Team.Any(true);
+        Communicator.Any(true);
     }
 }

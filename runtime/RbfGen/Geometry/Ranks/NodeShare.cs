@@ -10,29 +10,29 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     /// <summary>A stencil that a wall screens reaches further than its nearest nodes, so the halo is this many times as deep.</summary>
     private const double Reserve = 2;
 
-    public Team Team => Boxes.Team;
+    public Communicator Communicator => Boxes.Communicator;
 
     /// <summary>Gives each rank the nodes of one box, from any share of them.</summary>
-    public static NodeSet Spread(Team team, int dimension, IReadOnlyList<NodeRecord> records, double[] periods, string[] warnings)
+    public static NodeSet Spread(Communicator communicator, int dimension, IReadOnlyList<NodeRecord> records, double[] periods, string[] warnings)
     {
-        var boxes = new RankBoxes(team, NodeRecord.Points(records, dimension));
-        NodeRecord[] own = NodeRecord.Ordered(NodeRecord.Send(team, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node))));
-        return team.Any(own.Length < FewestNodes)
-            ? throw new InputException($"There are {boxes.Total} nodes, which leaves some of the {team.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks.")
+        var boxes = new RankBoxes(communicator, NodeRecord.Points(records, dimension));
+        NodeRecord[] own = NodeRecord.Ordered(NodeRecord.Send(communicator, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node))));
+        return communicator.Any(own.Length < FewestNodes)
+            ? throw new InputException($"There are {boxes.Total} nodes, which leaves some of the {communicator.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks.")
             : NodeSet.Of(own, periods, warnings, new(boxes, Array.ConvertAll(own, node => node.Key)));
     }
 
     /// <summary>The same from the user's own sets, whose order is that of their numbers. A node's nearest neighbour may be in another set, so the spacings are found anew.</summary>
-    public static NodeSet Spread(Team team, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
+    public static NodeSet Spread(Communicator communicator, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
     {
-        int dimension = (int)team.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
+        int dimension = (int)communicator.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
         if (dimension == 0 || parts.Any(part => part.Nodes.Dimension != dimension || part.Nodes.Space.HasSeams || part.Nodes.Share is not null))
         {
             throw new InputException("Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already.");
         }
 
         NodeRecord[] records = [.. parts.SelectMany(part => Enumerable.Range(0, part.Nodes.Count).Select(node => NodeRecord.Of(part.Nodes, node, ((long)part.Number << 32) + node)))];
-        NodeSet nodes = Spread(team, dimension, records, new double[dimension], []), wide = nodes.Share!.Widened(nodes, 2);
+        NodeSet nodes = Spread(communicator, dimension, records, new double[dimension], []), wide = nodes.Share!.Widened(nodes, 2);
         double[] nearest = NodeSet.NearestDistances(wide.Tree);
         return Array.IndexOf(nearest, 0) is var twin and >= 0
             ? throw new InputException($"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names.")
@@ -41,7 +41,7 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
 
     /// <summary>The names that any rank has.</summary>
     public IEnumerable<string> AllNames(IEnumerable<string> own) =>
-        Team.Gather(Encoding.UTF8.GetBytes(string.Join('\0', own))).SelectMany(bytes => Encoding.UTF8.GetString(bytes).Split('\0', StringSplitOptions.RemoveEmptyEntries)).Distinct();
+        Communicator.Gather(Encoding.UTF8.GetBytes(string.Join('\0', own))).SelectMany(bytes => Encoding.UTF8.GetString(bytes).Split('\0', StringSplitOptions.RemoveEmptyEntries)).Distinct();
 
     /// <summary>
     /// A rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so that every rank finds
@@ -60,11 +60,11 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         IEnumerable<(int, NodeRecord)> Copies(int node)
         {
             NodeRecord record = NodeRecord.Of(nodes, node, Keys[node]);
-            return (Array.BinarySearch(kinds, node) >= 0 ? Enumerable.Range(0, Team.Count) : others.Where(other => other.Region.Contains(record.X)).Select(other => other.Rank).Append(Team.Rank).Distinct())
+            return (Array.BinarySearch(kinds, node) >= 0 ? Enumerable.Range(0, Communicator.Count) : others.Where(other => other.Region.Contains(record.X)).Select(other => other.Rank).Append(Communicator.Rank).Distinct())
                 .Select(rank => (rank, record));
         }
 
-        NodeRecord[] all = NodeRecord.Ordered(NodeRecord.Send(Team, nodes.Dimension, Enumerable.Range(0, nodes.Count).SelectMany(Copies)));
+        NodeRecord[] all = NodeRecord.Ordered(NodeRecord.Send(Communicator, nodes.Dimension, Enumerable.Range(0, nodes.Count).SelectMany(Copies)));
         return NodeSet.Of(all, nodes.Periods, [.. nodes.Warnings], halo: new(nodes, Array.ConvertAll(all, node => node.Sender), Array.ConvertAll(all, node => node.Tag), Boxes.Own.Holding(balls)));
     }
 }
@@ -76,18 +76,18 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
 /// <param name="Covered">Where stencils find their nodes.</param>
 internal sealed record NodeHalo(NodeSet Own, int[] Owners, int[] Sources, Cuboid Covered)
 {
-    public Team Team => Own.Team;
+    public Communicator Communicator => Own.Communicator;
 
     /// <summary>The number among all these nodes of each of the share's.</summary>
-    public int[] Places { get; } = [.. Enumerable.Range(0, Owners.Length).Where(node => Owners[node] == Own.Team.Rank)];
+    public int[] Places { get; } = [.. Enumerable.Range(0, Owners.Length).Where(node => Owners[node] == Own.Communicator.Rank)];
 
-    public bool IsOwn(int node) => Owners[node] == Team.Rank;
+    public bool IsOwn(int node) => Owners[node] == Communicator.Rank;
 
     /// <summary>Values at all these nodes, from each rank's at its own.</summary>
-    public double[] Completed(double[] own) => Team.Ask<int, double>(Owners, Sources, 1, asked => Array.ConvertAll(asked, node => own[node]));
+    public double[] Completed(double[] own) => Communicator.Ask<int, double>(Owners, Sources, 1, asked => Array.ConvertAll(asked, node => own[node]));
 
     /// <summary>For items that sit at nodes, what the owner of each node answers for that node and a detail.</summary>
     public T[] Ask<T>(IReadOnlyList<(int Node, int Detail)> items, Func<int, int, IEnumerable<T>> answer)
-        where T : unmanaged => Team.Ask<int, T>(
+        where T : unmanaged => Communicator.Ask<int, T>(
             [.. items.Select(item => Owners[item.Node])], [.. items.SelectMany(item => new[] { Sources[item.Node], item.Detail })], 2, all => [.. all.Chunk(2).SelectMany(pair => answer(Places[pair[0]], pair[1]))]);
 }

@@ -9,20 +9,20 @@ internal sealed class RankBoxes
     private readonly (int Axis, double At)[] cuts;
     private readonly Cuboid[] boxes;
 
-    /// <param name="team">The ranks.</param>
+    /// <param name="communicator">The ranks.</param>
     /// <param name="points">Any share of the points.</param>
-    public RankBoxes(Team team, PointSet points)
+    public RankBoxes(Communicator communicator, PointSet points)
     {
-        (Team, cuts, boxes) = (team, new (int, double)[team.Count], [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), team.Count)]);
-        Group[] groups = [new(0, team.Count, [.. Enumerable.Range(0, points.Count)])];
-        (Bounds, Total) = (BoundsOf(groups, points)[0], (long)team.Sum(points.Count));
+        (Communicator, cuts, boxes) = (communicator, new (int, double)[communicator.Count], [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), communicator.Count)]);
+        Group[] groups = [new(0, communicator.Count, [.. Enumerable.Range(0, points.Count)])];
+        (Bounds, Total) = (BoundsOf(groups, points)[0], (long)communicator.Sum(points.Count));
         while ((groups = Array.FindAll(groups, group => group.To - group.From > 1)).Length > 0)
         {
             groups = Halved(groups, points);
         }
     }
 
-    public Team Team { get; }
+    public Communicator Communicator { get; }
 
     /// <summary>Of all the points.</summary>
     public Cuboid Bounds { get; }
@@ -30,11 +30,11 @@ internal sealed class RankBoxes
     public long Total { get; }
 
     /// <summary>This rank's box, whose outer sides are infinite.</summary>
-    public Cuboid Own => boxes[Team.Rank];
+    public Cuboid Own => boxes[Communicator.Rank];
 
     public int OwnerOf(Point point)
     {
-        (int from, int to) = (0, Team.Count);
+        (int from, int to) = (0, Communicator.Count);
         while (to - from > 1)
         {
             int middle = (from + to) / 2;
@@ -48,14 +48,14 @@ internal sealed class RankBoxes
     public (int Rank, Cuboid Region)[] Wanting(Cuboid wanted, double[]? periods = null)
     {
         int dimension = wanted.Lower.Length;
-        IEnumerable<(int Rank, Cuboid Region)> regions = Team.Gather<double>([.. wanted.Lower, .. wanted.Upper]).Select((ends, rank) => (rank, new Cuboid(ends[..dimension], ends[dimension..])));
+        IEnumerable<(int Rank, Cuboid Region)> regions = Communicator.Gather<double>([.. wanted.Lower, .. wanted.Upper]).Select((ends, rank) => (rank, new Cuboid(ends[..dimension], ends[dimension..])));
         foreach ((int axis, double period) in (periods ?? []).Index().Where(each => each.Item > 0))
         {
             double[] Moved(double[] x, int turns) => [.. x.Select((value, k) => k == axis ? value + turns * period : value)];
             regions = regions.SelectMany(each => Enumerable.Range(-1, 3).Select(turns => (each.Rank, new Cuboid(Moved(each.Region.Lower, turns), Moved(each.Region.Upper, turns)))));
         }
 
-        return [.. regions.Where(each => each.Rank != Team.Rank && each.Region.Overlaps(Own))];
+        return [.. regions.Where(each => each.Rank != Communicator.Rank && each.Region.Overlaps(Own))];
     }
 
     /// <summary>Evaluates each target on the rank whose box holds it.</summary>
@@ -63,8 +63,8 @@ internal sealed class RankBoxes
     {
         int dimension = Own.Lower.Length;
         targets.RequireDimension(dimension, nameof(targets), "points of the ranks");
-        (bool hasNormals, double[] none) = (Team.Any(targets.Site?.Normals is not null), new double[dimension]);
-        return Team.Ask<double, double>([.. targets.Select(OwnerOf)], [.. targets.SelectMany(p => p.ToArray().Concat(p.HasNormal ? p.Normal.ToArray() : none))], 2 * dimension, all =>
+        (bool hasNormals, double[] none) = (Communicator.Any(targets.Site?.Normals is not null), new double[dimension]);
+        return Communicator.Ask<double, double>([.. targets.Select(OwnerOf)], [.. targets.SelectMany(p => p.ToArray().Concat(p.HasNormal ? p.Normal.ToArray() : none))], 2 * dimension, all =>
         {
             PointSet Part(int offset) => PointSet.Create(all.Length / (2 * dimension), dimension, (i, axis) => all[2 * dimension * i + offset + axis]);
             return evaluate(hasNormals ? Part(0).WithNormals(Part(dimension)) : Part(0));
@@ -76,7 +76,7 @@ internal sealed class RankBoxes
         int dimension = points.Dimension;
         double[] ends = [.. groups.SelectMany(group => Enumerable.Range(0, 2 * dimension).Select(k =>
             group.Members.Select(i => (k < dimension ? -1 : 1) * points[i][k % dimension]).DefaultIfEmpty(double.MinValue).Max()))];
-        Team.Reduce(ends, sums: false);
+        Communicator.Reduce(ends, sums: false);
         return [.. ends.Chunk(2 * dimension).Select(each => new Cuboid([.. each[..dimension].Select(value => -value)], each[dimension..]))];
     }
 
@@ -87,11 +87,11 @@ internal sealed class RankBoxes
         int[] axes = Array.ConvertAll(bounds, box => SpatialOrder.WidestAxis(box.Lower, box.Upper));
         double[][] sorted = [.. groups.Select((group, g) => group.Members.Select(i => points[i][axes[g]]).Order().ToArray())];
         (double[] low, double[] high, double[] totals) = ([.. bounds.Select((box, g) => box.Lower[axes[g]])], [.. bounds.Select((box, g) => box.Upper[axes[g]])], [.. sorted.Select(each => (double)each.Length)]);
-        Team.Reduce(totals, sums: true);
+        Communicator.Reduce(totals, sums: true);
         for (int halving = 0; halving < Halvings; halving++)
         {
             double[] middles = [.. low.Zip(high, (a, b) => 0.5 * a + 0.5 * b)], below = [.. sorted.Select((each, g) => Array.BinarySearch(each, middles[g]) is var i && i < 0 ? ~i : (double)i)];
-            Team.Reduce(below, sums: true);
+            Communicator.Reduce(below, sums: true);
             for (int g = 0; g < groups.Length; g++)
             {
                 (below[g] * (groups[g].To - groups[g].From) < totals[g] * (groups[g].Middle - groups[g].From) ? low : high)[g] = middles[g];

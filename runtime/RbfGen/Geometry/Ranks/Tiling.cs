@@ -31,39 +31,39 @@ internal sealed class Tiling
     /// <summary>All the nodes, in this process.</summary>
     public NodeSet Fill()
     {
-        NodeRecord[] all = NodeRecord.Ordered(Nodes(Team.Alone));
+        NodeRecord[] all = NodeRecord.Ordered(Nodes(Communicator.Alone));
         NodeSide[][] sides = [.. all.Select(node => node.Sides).TakeWhile(each => each.Length > 0)];
         return new NodeSet(NodeRecord.Points(all, job.Domain.Dimension), sides, Array.ConvertAll(all, node => node.Spacing), job.Domain, job.Spacing, job.Options.Ghosts, Warnings).Wrapped();
     }
 
     /// <summary>This rank's share of them.</summary>
-    public NodeSet Fill(Team team) => job.Domain is var domain && domain.Periods(coarse) is var periods
-        ? NodeShare.Spread(team, domain.Dimension, [.. Nodes(team).Where(node => !domain.IsUpperEnd(node.X)).Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) })], periods, Warnings)
+    public NodeSet Fill(Communicator communicator) => job.Domain is var domain && domain.Periods(coarse) is var periods
+        ? NodeShare.Spread(communicator, domain.Dimension, [.. Nodes(communicator).Where(node => !domain.IsUpperEnd(node.X)).Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) })], periods, Warnings)
         : null!;
 
-    private List<NodeRecord> Nodes(Team team)
+    private List<NodeRecord> Nodes(Communicator communicator)
     {
-        Memory.Require(NodeBytes * Expected / team.Count, FormattableString.Invariant($"This spacing gives each process about {Expected / team.Count:0.0e+0} nodes, and so"), "Use a larger spacing, or more ranks.");
+        Memory.Require(NodeBytes * Expected / communicator.Count, FormattableString.Invariant($"This spacing gives each process about {Expected / communicator.Count:0.0e+0} nodes, and so"), "Use a larger spacing, or more ranks.");
         double widest = coarse.Quadrature.Max(point => job.Spacing.At(point.X));
         Cut(Cuboid.Everywhere(job.Domain.Dimension), widest, Math.Clamp(Expected / UsualTiles, SmallestTile, LargestTile));
         int[][] neighbours = [.. tiles.Select((tile, t) => Enumerable.Range(0, tiles.Count).Where(u => u != t && (tile.Window.Overlaps(tiles[u].Box) || tiles[u].Window.Overlaps(tile.Box))).ToArray())];
         (var colours, var owners, double total, double passed) = (new int[tiles.Count], new int[tiles.Count], tiles.Sum(tile => tile.Count + 1), 0);
         for (int t = 0; t < tiles.Count; passed += tiles[t++].Count + 1)
         {
-            (colours[t], owners[t]) = (Enumerable.Range(0, t + 1).Except(neighbours[t].Where(u => u < t).Select(u => colours[u])).First(), (int)(team.Count * (passed + tiles[t].Count / 2) / total));
+            (colours[t], owners[t]) = (Enumerable.Range(0, t + 1).Except(neighbours[t].Where(u => u < t).Select(u => colours[u])).First(), (int)(communicator.Count * (passed + tiles[t].Count / 2) / total));
         }
 
         (List<NodeRecord> all, List<NodeRecord>?[] seen, int rounds) = ([], [.. tiles.Select(_ => new List<NodeRecord>())], colours.Max() + 1);
         (var sampled, double[][][] patterns) = (new PointSet?[tiles.Count], new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns());
         for (int round = 0; round < 2 * rounds; round++)
         {
-            (bool isInside, int[] mine) = (round >= rounds, [.. Enumerable.Range(0, tiles.Count).Where(t => owners[t] == team.Rank && colours[t] == round % rounds)]);
+            (bool isInside, int[] mine) = (round >= rounds, [.. Enumerable.Range(0, tiles.Count).Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds)]);
             var made = new NodeRecord[mine.Length][];
             Workers.For(mine.Length, i => (made[i], sampled[mine[i]]) = new NodeFiller(job.Domain, job.Spacing, job.Options with { Progress = null }, tiles[mine[i]].Box, patterns)
                 .FillTile(tiles[mine[i]].Window, NodeRecord.Ordered(seen[mine[i]]!), sampled[mine[i]], (long)mine[i] << 32), job.Options.Cancellation);
             Array.ForEach(isInside ? mine : [], t => seen[t] = null);
             all.AddRange(made.SelectMany(nodes => nodes));
-            NodeRecord.Send(team, job.Domain.Dimension, mine.Zip(made).SelectMany(each => neighbours[each.First].Append(each.First).Where(u => !isInside || colours[u] > colours[each.First])
+            NodeRecord.Send(communicator, job.Domain.Dimension, mine.Zip(made).SelectMany(each => neighbours[each.First].Append(each.First).Where(u => !isInside || colours[u] > colours[each.First])
                 .SelectMany(u => each.Second.Where(node => tiles[u].Window.Contains(node.X)).Select(node => (owners[u], node with { Tag = u })))))
                 .ForEach(node => seen[node.Tag]!.Add(node));
             job.Options.Progress?.Report((round + 1.0) / (2 * rounds));

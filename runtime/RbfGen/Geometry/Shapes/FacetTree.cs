@@ -19,7 +19,7 @@ internal sealed class FacetTree
     {
         (this.corners, this.dimension) = (corners, dimension);
         order = SpatialOrder.Of(PointSet.FromRows(corners.Chunk(dimension).Select(facet => facet.Aggregate((a, b) => a + b)).Select(sum => new[] { sum.X, sum.Y, sum.Z })), LeafSize);
-        leaves = Workers.Pieces(order.Length, LeafSize);
+        leaves = Workers.ChunkCount(order.Length, LeafSize);
         boxes = new (Vec, Vec)[2 * System.Numerics.BitOperations.RoundUpToPowerOf2((uint)leaves)];
         Enclose(1, 0, leaves);
     }

@@ -9,18 +9,18 @@ internal sealed class CustomFitter(CustomFit custom) : Fitter
 
     public override double Bytes(FitProblem problem) => custom.Bytes(problem.Points.Count, problem.Points.Dimension);
 
-    public override Fitted Fit(FitPlan plan, Watch watch)
+    public override Fitted Fit(FitPlan plan, ProgressMonitor monitor)
     {
         FitProblem problem = plan.Problem;
         Memory.Require(Bytes(problem), $"The fit of {problem.Rows} points by {custom.Name}", "Use fewer points, or another method.");
-        var model = new CustomModel(custom, plan, (data, _) => [.. custom.Fit(data, watch.Cancellation)]);
-        double[] errors = model.Evaluate(new(problem.Points, Op.Identity), watch);
+        var model = new CustomModel(custom, plan, (data, _) => [.. custom.Fit(data, monitor.Cancellation)]);
+        double[] errors = model.Evaluate(new(problem.Points, Op.Identity), monitor);
         TensorPrimitives.Subtract(errors, problem.Values, errors);
         double residual = errors.Chunk(problem.Rows).Select((column, index) => Vectors.Largest(column) / problem.Range(index)).Max();
         return new(model, new(Method, custom.Name, residual, conditionEstimate: 1));
     }
 
-    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, Watch watch) =>
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) =>
         throw new InvalidRequestException("A custom fit has no leave-one-out errors. Withhold some points and evaluate there instead.");
 
     public override Model ReadModel(ModelFile file, FitPlan plan)
@@ -47,7 +47,7 @@ internal sealed class CustomFitter(CustomFit custom) : Fitter
             coefficients = [.. data.Select(coefficientsOf)];
         }
 
-        public override double[] Evaluate(Functionals targets, Watch watch) => [.. data.SelectMany((_, column) => Evaluate(column, targets))];
+        public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => [.. data.SelectMany((_, column) => Evaluate(column, targets))];
 
         public override void Write(ModelFile file, string prefix)
         {

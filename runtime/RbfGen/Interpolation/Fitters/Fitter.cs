@@ -40,19 +40,19 @@ internal abstract class Fitter
         return wantsDoubleDouble ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it." : null;
     }
 
-    public abstract Fitted Fit(FitPlan plan, Watch watch);
+    public abstract Fitted Fit(FitPlan plan, ProgressMonitor monitor);
 
     /// <summary>Fits new values at the points of an earlier fit, whose factors it may ask for.</summary>
-    public virtual Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, Watch watch) => Fit(plan, watch);
+    public virtual Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => Fit(plan, monitor);
 
     /// <summary>The leave-one-out errors, column after column. By default each point is predicted from its neighbourhood.</summary>
-    public virtual double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, Watch watch)
+    public virtual double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
         int size = plan.Size > 0 ? plan.Size : PartitionModel.DefaultSize(plan.Problem);
-        return new NeighbourModel(plan.Problem, size).LeaveOneOut([.. Enumerable.Range(0, plan.Problem.Points.Count)], watch);
+        return new NeighbourModel(plan.Problem, size).LeaveOneOut([.. Enumerable.Range(0, plan.Problem.Points.Count)], monitor);
     }
 
-    public virtual double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, Watch watch) =>
+    public virtual double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) =>
         throw new InvalidRequestException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
 
     /// <summary>Writes the model, and whatever else only this way of fitting has.</summary>

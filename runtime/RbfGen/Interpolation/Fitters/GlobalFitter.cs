@@ -3,15 +3,15 @@ namespace RbfGen;
 /// <summary>A global fitter solves one system for all the points, and its model is an expansion.</summary>
 internal abstract class GlobalFitter : Fitter
 {
-    public abstract GlobalSystem Factor(FitProblem problem, Watch watch);
+    public abstract GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor);
 
-    public override Fitted Fit(FitPlan plan, Watch watch) => Fit(plan.Problem, watch);
+    public override Fitted Fit(FitPlan plan, ProgressMonitor monitor) => Fit(plan.Problem, monitor);
 
-    public virtual Fitted Fit(FitProblem problem, Watch watch) => TryFit(problem, watch) ?? throw Singular(problem);
+    public virtual Fitted Fit(FitProblem problem, ProgressMonitor monitor) => TryFit(problem, monitor) ?? throw Singular(problem);
 
-    public sealed override Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, Watch watch)
+    public sealed override Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
-        (Model? model, FitReport report) = factors().Solve(plan.Problem, watch);
+        (Model? model, FitReport report) = factors().Solve(plan.Problem, monitor);
         return new(model ?? throw new InputException("The weights overflow for these values. Scale them down."), report);
     }
 
@@ -25,10 +25,10 @@ internal abstract class GlobalFitter : Fitter
         + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}.");
 
     /// <summary>Null if the system is singular.</summary>
-    protected Fitted? TryFit(FitProblem problem, Watch watch)
+    protected Fitted? TryFit(FitProblem problem, ProgressMonitor monitor)
     {
-        GlobalSystem system = Factor(problem, watch.Part(0, FactoringShare));
-        if (!system.IsSingular && system.Solve(problem, watch.Part(FactoringShare, 1)) is ({ } model, var report))
+        GlobalSystem system = Factor(problem, monitor.Part(0, FactoringShare));
+        if (!system.IsSingular && system.Solve(problem, monitor.Part(FactoringShare, 1)) is ({ } model, var report))
         {
             return new(model, report, system);
         }

@@ -9,7 +9,7 @@ internal sealed class IterativeFitter : GlobalFitter
 
     protected override double FactoringShare => 0.2;
 
-    public override GlobalSystem Factor(FitProblem problem, Watch watch) => new IterativeSystem(problem, watch);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new IterativeSystem(problem, monitor);
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {

@@ -13,11 +13,11 @@ internal sealed class LeastSquaresFitter : GlobalFitter
 
     public override string? Objection(FitProblem problem, int? neighbors) => problem.Centres is { Count: > 0 } ? base.Objection(problem, neighbors) : NeedsCentres;
 
-    public override GlobalSystem Factor(FitProblem problem, Watch watch) => new LeastSquaresSystem(problem, watch);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new LeastSquaresSystem(problem, monitor);
 
-    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, Watch watch) => throw GlobalSystem.NoLeaveOneOut();
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => throw GlobalSystem.NoLeaveOneOut();
 
-    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, Watch watch) => throw GlobalSystem.NoPowerFunction();
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) => throw GlobalSystem.NoPowerFunction();
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {

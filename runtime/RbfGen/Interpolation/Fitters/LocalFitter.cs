@@ -33,8 +33,8 @@ internal sealed class NeighboursFitter : LocalFitter
     public override FitMethod Method => FitMethod.Neighbors;
 
     /// <summary>The fits are made when there are targets, so the report comes from a sample of neighbourhoods.</summary>
-    public override Fitted Fit(FitPlan plan, Watch watch) =>
-        new(new NeighbourModel(plan.Problem, plan.Size), new CarefulFit(plan.Problem, thinness: 0).Survey(Method, $"local fits of {plan.Size} neighbours", plan.Size));
+    public override Fitted Fit(FitPlan plan, ProgressMonitor monitor) =>
+        new(new NeighbourModel(plan.Problem, plan.Size), new FallbackFit(plan.Problem, thinness: 0).Survey(Method, $"local fits of {plan.Size} neighbours", plan.Size));
 
     public override Model ReadModel(ModelFile file, FitPlan plan) => new NeighbourModel(plan.Problem, plan.Size);
 
@@ -61,9 +61,9 @@ internal sealed class PartitionFitter : LocalFitter
             ?? (isTooSmall ? $"A patch of a partition of unity needs at least {fewest} points in {dimension} dimension(s). Use more neighbors." : null);
     }
 
-    public override Fitted Fit(FitPlan plan, Watch watch)
+    public override Fitted Fit(FitPlan plan, ProgressMonitor monitor)
     {
-        (Model model, FitReport report) = PartitionModel.Fit(plan.Problem, plan.Size, watch);
+        (Model model, FitReport report) = PartitionModel.Fit(plan.Problem, plan.Size, monitor);
         return new(model, report);
     }
 

@@ -10,11 +10,11 @@ internal sealed class MultiscaleFitter : GlobalFitter
             ? "A multiscale fit takes no derivative data, smoothing or degree above 0. Leave those out, or the method."
             : base.Objection(problem, neighbors);
 
-    public override GlobalSystem Factor(FitProblem problem, Watch watch) => new MultiscaleSystem(problem, watch);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new MultiscaleSystem(problem, monitor);
 
-    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, Watch watch) => throw GlobalSystem.NoLeaveOneOut();
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => throw GlobalSystem.NoLeaveOneOut();
 
-    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, Watch watch) => throw GlobalSystem.NoPowerFunction();
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) => throw GlobalSystem.NoPowerFunction();
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {

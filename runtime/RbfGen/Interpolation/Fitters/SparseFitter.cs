@@ -21,9 +21,9 @@ internal sealed class SparseFitter : GlobalFitter
     public override double Bytes(FitProblem problem) =>
         double.IsFinite(problem.Kernel.SupportRadius) ? (sizeof(double) + sizeof(int)) * MeanRowLength(problem) * problem.Rows : base.Bytes(problem);
 
-    public override GlobalSystem Factor(FitProblem problem, Watch watch) => SymmetricSystem<Real64>.Sparse(problem, watch);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => SymmetricSystem<Real64>.Sparse(problem, monitor);
 
-    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, Watch watch) => factors().PowerFunction(targets, watch);
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) => factors().PowerFunction(targets, monitor);
 
     private static double MeanRowLength(FitProblem problem) => SparseAssembler.MeanRowLength(problem.Tree.Value, problem.Points, problem.Kernel.SupportRadius);
 }

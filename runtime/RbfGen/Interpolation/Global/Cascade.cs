@@ -15,17 +15,17 @@ internal sealed class Cascade : IDisposable
     /// <param name="op">A constant operator of even order, which the data is for.</param>
     /// <param name="trial">The operator on the kernel that makes a trial function.</param>
     /// <param name="levels">Each with its support, as a multiple of the kernel's.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public Cascade(KernelCode kernel, Op op, Op trial, IReadOnlyList<(PointSet Points, double Width)> levels, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public Cascade(KernelCode kernel, Op op, Op trial, IReadOnlyList<(PointSet Points, double Width)> levels, ProgressMonitor monitor)
     {
         (this.kernel, this.op) = (kernel, op);
         this.levels = [.. levels.Select((level, j) =>
         {
             double[] scales = [.. Enumerable.Repeat(1 / level.Width, level.Points.Count)];
-            SparseRows matrix = SparseAssembler.Of(new KernelPairs(kernel, new(level.Points, op * trial), level.Points, scales).Checked(), watch.Cancellation);
+            SparseRows matrix = SparseAssembler.Of(new KernelPairs(kernel, new(level.Points, op * trial), level.Points, scales).Checked(), monitor.Cancellation);
             double sign = Math.Sign(matrix.ValuesOf(0)[matrix.ColumnsOf(0).IndexOf(0)]);
             System.Numerics.Tensors.TensorPrimitives.Multiply<double>(matrix.Values, sign, matrix.Values);
-            return (new Functionals(level.Points, trial), scales, matrix, sign, SparseCholesky.Of(matrix, level.Points, j == levels.Count - 1 ? watch : watch with { Progress = null })
+            return (new Functionals(level.Points, trial), scales, matrix, sign, SparseCholesky.Of(matrix, level.Points, j == levels.Count - 1 ? monitor : monitor with { Progress = null })
                 ?? throw new InputException($"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."));
         })];
     }
@@ -81,10 +81,10 @@ internal sealed class MultiscaleSystem : GlobalSystem
 {
     private readonly Cascade cascade;
 
-    public MultiscaleSystem(FitProblem problem, Watch watch)
+    public MultiscaleSystem(FitProblem problem, ProgressMonitor monitor)
     {
-        cascade = new(problem.Kernel, Op.Identity, Op.Identity, Cascade.Levels(problem.Kernel, problem.Points, problem.Spacing), watch);
-        Report = new(FitMethod.Multiscale, $"sparse Cholesky on {cascade.Groups.Length} level(s)", 0, cascade.Condition(cascade.Groups.Length - 1, watch.Cancellation));
+        cascade = new(problem.Kernel, Op.Identity, Op.Identity, Cascade.Levels(problem.Kernel, problem.Points, problem.Spacing), monitor);
+        Report = new(FitMethod.Multiscale, $"sparse Cholesky on {cascade.Groups.Length} level(s)", 0, cascade.Condition(cascade.Groups.Length - 1, monitor.Cancellation));
     }
 
     public override FitReport Report { get; }
@@ -95,10 +95,10 @@ internal sealed class MultiscaleSystem : GlobalSystem
 
     public override void Dispose() => cascade.Dispose();
 
-    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
-        Real64[] weights = [.. values.Chunk(problem.Rows).SelectMany(column => cascade.Solve(points => [.. problem.Tree.Value.Nearest(points, 1).Cast<int>().Select(i => column[i])], watch.Cancellation).Last())];
+        Real64[] weights = [.. values.Chunk(problem.Rows).SelectMany(column => cascade.Solve(points => [.. problem.Tree.Value.Nearest(points, 1).Cast<int>().Select(i => column[i])], monitor.Cancellation).Last())];
         Expansion<Real64> model = cascade.Expansion(cascade.Groups.Length, weights, problem.Degree < 0 ? [] : Numbers.FromDoubles<Real64>(offsets), problem.Degree);
-        return new(model, [.. model.Evaluate(problem.Groups[0], new(null, watch.Cancellation)).Zip(problem.Values, (found, wanted) => wanted - found)]);
+        return new(model, [.. model.Evaluate(problem.Groups[0], new(null, monitor.Cancellation)).Zip(problem.Values, (found, wanted) => wanted - found)]);
     }
 }

@@ -24,7 +24,7 @@ internal abstract class GlobalSystem : IDisposable
         new("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");
 
     /// <summary>The fit of the problem's values, with its residual. The model is null if the weights overflow.</summary>
-    public (Model? Model, FitReport Report) Solve(FitProblem problem, Watch watch)
+    public (Model? Model, FitReport Report) Solve(FitProblem problem, ProgressMonitor monitor)
     {
         // Taking the middle value out first makes constant data come back exactly.
         int rows = problem.Rows;
@@ -36,7 +36,7 @@ internal abstract class GlobalSystem : IDisposable
             TensorPrimitives.Subtract(own, offsets[column], own);
         }
 
-        if (Expand(problem, values, offsets, watch) is not var (model, errors, iterations))
+        if (Expand(problem, values, offsets, monitor) is not var (model, errors, iterations))
         {
             return (null, Report);
         }
@@ -47,14 +47,14 @@ internal abstract class GlobalSystem : IDisposable
     }
 
     /// <summary>For each row of the system and each column: the leave-one-out error, and the term of generalised cross-validation.</summary>
-    public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch) => throw NoLeaveOneOut();
+    public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, ProgressMonitor monitor) => throw NoLeaveOneOut();
 
-    public virtual double[] PowerFunction(Functionals targets, Watch watch) => throw NoPowerFunction();
+    public virtual double[] PowerFunction(Functionals targets, ProgressMonitor monitor) => throw NoPowerFunction();
 
     public abstract void Dispose();
 
     /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
-    protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch);
+    protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor);
 
     /// <summary>The warning that a residual and a condition number earn, if any.</summary>
     protected virtual string? Doubt(FitProblem problem, FitReport report)

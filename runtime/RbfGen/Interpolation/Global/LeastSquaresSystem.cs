@@ -10,7 +10,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
     private readonly PivotedQr<Real64> qr, sideQr;
     private readonly double[] scales;
 
-    public LeastSquaresSystem(FitProblem problem, Watch watch)
+    public LeastSquaresSystem(FitProblem problem, ProgressMonitor monitor)
     {
         (centres, basis) = (new(problem.Centres!, Op.Identity), problem.Basis());
         int count = centres.Count, start = 0;
@@ -19,7 +19,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         foreach (Functionals group in problem.Groups)
         {
             Block<Real64> rows = matrix.All[start..(start += group.Count), ..];
-            Assembler<Real64>.Fill(problem.Kernel, group, centres, rows[.., ..count], cancellation: watch.Cancellation);
+            Assembler<Real64>.Fill(problem.Kernel, group, centres, rows[.., ..count], cancellation: monitor.Cancellation);
             basis.Fill(group, rows[.., count..]);
         }
 
@@ -44,7 +44,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
             Blas.Scale(scales[j], free.At(0, j), free.Rows);
         }
 
-        qr = new(free, 1e-13, watch);
+        qr = new(free, 1e-13, monitor);
         Report = new FitReport(FitMethod.LeastSquares, $"least squares on {count} centres by pivoted QR", 0, qr.ConditionEstimate)
             .Warn(qr.Rank < free.Columns ? [$"The data determine only {qr.Rank} of the {free.Columns} unknowns. The others were dropped: use fewer centres, or a larger epsilon."] : []);
     }
@@ -64,7 +64,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
     /// <summary>A misfit is what least squares is meant to leave.</summary>
     protected override string? Doubt(FitProblem problem, FitReport report) => IsNoise(report) ? NoiseWarning(problem, report) : null;
 
-    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
         int count = centres.Count, columns = problem.Columns;
         using var b = new Dense<Real64>(Numbers.AsReal(values), problem.Rows, columns);
@@ -79,6 +79,6 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         GC.KeepAlive(this);
         x.All[..count, ..].CopyTo(weights.All);
         x.All[count.., ..].CopyTo(coefficients.All);
-        return Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, watch.Cancellation) is var (model, errors) ? new(model, Numbers.ToDoubles(errors)) : null;
+        return Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, monitor.Cancellation) is var (model, errors) ? new(model, Numbers.ToDoubles(errors)) : null;
     }
 }

@@ -21,32 +21,32 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     protected override int Bits => T.Bits;
 
-    public static SymmetricSystem<T> Dense(FitProblem problem, Watch watch)
+    public static SymmetricSystem<T> Dense(FitProblem problem, ProgressMonitor monitor)
     {
         Memory.Require((double)sizeof(T) * problem.Rows * problem.Rows, $"A dense fit of {problem.Rows} points", $"Use {problem.Wording.Iterative}, {problem.Wording.Local}.");
-        return new(problem, FitMethod.Dense, polynomials => new SaddlePoint<T>(polynomials, matrix => FillLower(problem, matrix, watch.Cancellation), watch));
+        return new(problem, FitMethod.Dense, polynomials => new SaddlePoint<T>(polynomials, matrix => FillLower(problem, matrix, monitor.Cancellation), monitor));
     }
 
-    public static SymmetricSystem<Real64> Sparse(FitProblem problem, Watch watch) => new(problem, FitMethod.Sparse, polynomials =>
+    public static SymmetricSystem<Real64> Sparse(FitProblem problem, ProgressMonitor monitor) => new(problem, FitMethod.Sparse, polynomials =>
     {
         using (polynomials)
         {
-            SparseRows matrix = SparseAssembler.Of(new KernelPairs(problem.Kernel, new(problem.Points, problem.Sign * Op.Identity), problem.Points).Checked(), watch.Cancellation);
+            SparseRows matrix = SparseAssembler.Of(new KernelPairs(problem.Kernel, new(problem.Points, problem.Sign * Op.Identity), problem.Points).Checked(), monitor.Cancellation);
             for (int i = 0; i < matrix.RowCount; i++)
             {
                 matrix.Values[Array.IndexOf(matrix.Columns, i, matrix.Starts[i])] += problem.Smoothing[i];
             }
 
             return new SchurComplement(
-                SparseCholesky.Of(matrix, problem.Points, watch) ?? throw new InputException(
+                SparseCholesky.Of(matrix, problem.Points, monitor) ?? throw new InputException(
                     $"The kernel {problem.Kernel} is not positive definite on these points in double precision, as a sparse fit needs. Use a smaller support, {problem.Wording.Smoothing}, or the dense method."),
                 polynomials.All);
         }
     });
 
-    public override (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, Watch watch)
+    public override (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, ProgressMonitor monitor)
     {
-        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(watch), weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
+        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(monitor), weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
         int rows = problem.Rows;
 
         // Generalised cross-validation puts the mean of the diagonal in the place of each entry.
@@ -59,13 +59,13 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     }
 
     /// <summary>P^2 = Sign phi(0) - b' K^-1 b, for the column b of a target's kernel and polynomial values.</summary>
-    public override double[] PowerFunction(Functionals targets, Watch watch)
+    public override double[] PowerFunction(Functionals targets, ProgressMonitor monitor)
     {
         const int Strip = 240;
         int n = shape.Rows, m = basis.Count;
         T own = shape.Kernel.Function<T>()(0) * shape.Sign;
         var power = new double[targets.Count];
-        watch.For(Workers.Pieces(targets.Count, Strip), () => new Dense<T>(n + m, 2 * Strip), (strip, work) =>
+        monitor.For(Workers.ChunkCount(targets.Count, Strip), () => new Dense<T>(n + m, 2 * Strip), (strip, work) =>
         {
             Functionals part = targets.Slice(strip * Strip, Math.Min(Strip, targets.Count - strip * Strip));
             Block<T> b = work.All[.., ..part.Count], x = work.All[.., Strip..(Strip + part.Count)];
@@ -93,10 +93,10 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     public override void Dispose() => solver.Dispose();
 
-    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
         (T[] weights, T[] coefficients) = Weights(values, problem.Columns);
-        if (Check(problem, problem.Groups, Array.ConvertAll(weights, weight => weight * problem.Sign), basis, coefficients, offsets, watch.Cancellation) is not var (model, errors))
+        if (Check(problem, problem.Groups, Array.ConvertAll(weights, weight => weight * problem.Sign), basis, coefficients, offsets, monitor.Cancellation) is not var (model, errors))
         {
             return null;
         }

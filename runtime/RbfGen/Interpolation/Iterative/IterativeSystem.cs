@@ -21,17 +21,17 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     private readonly SchwarzLevels preconditioner;
     private readonly (Range Rows, Range Columns, SumPlan Plan)[] blocks;
 
-    public IterativeSystem(FitProblem problem, Watch watch)
+    public IterativeSystem(FitProblem problem, ProgressMonitor monitor)
     {
         (shape, basis) = (problem, problem.Basis());
         polynomials = SymmetricSystem<Real64>.Polynomials(problem, basis);
         using Dense<Real64> copy = SymmetricSystem<Real64>.Polynomials(problem, basis);
-        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(copy.All, SaddlePoint<Real64>.RankTolerance, watch.Cancellation);
+        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(copy.All, SaddlePoint<Real64>.RankTolerance, monitor.Cancellation);
         unused.Dispose();
         qr = new(polynomials.All, SaddlePoint<Real64>.RankTolerance);
         blocks = [.. problem.Blocks.SelectMany(_ => problem.Blocks, (rows, columns) => (rows.Rows, columns.Rows, new SumPlan(
             new(problem.Kernel, rows.Group with { Op = problem.Sign * rows.Group.Op }, columns.Group.Points), columns.Group, new() { Tolerance = problem.Tolerance / 100 }, uses: 15)))];
-        preconditioner = new(problem, anchors, watch);
+        preconditioner = new(problem, anchors, monitor);
         Report = new FitReport(FitMethod.Iterative, $"GMRES on {(blocks.Any(block => block.Plan.IsFast) ? "fast" : "direct")} sums with {preconditioner.Name}", 0, preconditioner.CoarseCondition)
             .Warn(DroppedTerms(problem, qr.Rank));
     }
@@ -52,11 +52,11 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         : FormattableString.Invariant($"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. ")
             + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
 
-    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, Watch watch)
+    protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
         int rows = problem.Rows;
         (double[] Weights, double[] Coefficients, double[] Errors, int Iterations)[] columns = [.. offsets.Select((_, j) =>
-            Iterate(values[(j * rows)..((j + 1) * rows)], problem.Tolerance, problem.Range(j), watch.Part((double)j / offsets.Length, (j + 1.0) / offsets.Length)))];
+            Iterate(values[(j * rows)..((j + 1) * rows)], problem.Tolerance, problem.Range(j), monitor.Part((double)j / offsets.Length, (j + 1.0) / offsets.Length)))];
         Real64[] weights = [.. columns.SelectMany(column => column.Weights).Select(weight => (Real64)(problem.Sign * weight))];
         Real64[] coefficients = [.. columns.SelectMany((column, j) => column.Coefficients.Select((coefficient, k) => (Real64)(coefficient + (k == 0 ? offsets[j] : 0))))];
         GC.KeepAlive(this);
@@ -64,7 +64,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     }
 
     /// <summary>GMRES lowers the root mean square, so each cycle aims as far below the goal as the largest residual lay above that.</summary>
-    private (double[], double[], double[], int) Iterate(double[] values, double tolerance, double range, Watch watch)
+    private (double[], double[], double[], int) Iterate(double[] values, double tolerance, double range, ProgressMonitor monitor)
     {
         (double[] weights, double[] rest, double[] residual, double goal, int iterations) = (new double[values.Length], values, [.. values], tolerance * range, 0);
         Project(residual);
@@ -80,23 +80,23 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
             (before, peak) = (size, iterations == 0 ? peak : 3 * largest / size);
             void Multiply(double[] x, double[] y)
             {
-                Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, watch.Cancellation).CopyTo(y, 0);
+                Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, monitor.Cancellation).CopyTo(y, 0);
                 Project(y);
             }
 
-            var krylov = new Krylov(Multiply, preconditioner.Apply, tolerance, MostIterations, watch.Cancellation)
+            var krylov = new Krylov(Multiply, preconditioner.Apply, tolerance, MostIterations, monitor.Cancellation)
             {
                 Restart = 60,
-                Reached = norm => watch.Report(done = Math.Max(done, Math.Min(0.99, Math.Log(first / (current = norm / scale)) / Math.Log(50 * first / goal)))),
+                Reached = norm => monitor.Report(done = Math.Max(done, Math.Min(0.99, Math.Log(first / (current = norm / scale)) / Math.Log(50 * first / goal)))),
             };
             iterations += krylov.GmresCycle(residual, weights, scale * goal / peak, MostIterations - iterations);
-            rest = Product(weights, 0, 0.3 * goal, watch.Cancellation);
+            rest = Product(weights, 0, 0.3 * goal, monitor.Cancellation);
             TensorPrimitives.Subtract<double>(values, rest, rest);
             Project(residual = [.. rest]);
         }
 
         double[] coefficients = LeastSquares(rest);
-        Verify(values, weights, coefficients, residual, watch.Cancellation);
+        Verify(values, weights, coefficients, residual, monitor.Cancellation);
         return (weights, coefficients, residual, iterations);
     }
 

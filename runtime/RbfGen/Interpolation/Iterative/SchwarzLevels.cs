@@ -16,8 +16,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 
     /// <param name="problem">The fit.</param>
     /// <param name="anchors">Rows that determine the polynomial. They are on every level, and join any overlap that does not.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public SchwarzLevels(FitProblem problem, int[] anchors, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public SchwarzLevels(FitProblem problem, int[] anchors, ProgressMonitor monitor)
     {
         this.problem = problem;
         PointSet points = PointSet.Join(problem.Groups.Select(group => group.Points));
@@ -26,11 +26,11 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         int[] level = [.. Enumerable.Range(0, problem.Rows)];
         for (Levels = 1; level.Length > Math.Max(MostCoarse, 4 * overlap); Levels++)
         {
-            level = AddLevel(level, Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)), anchors, overlap, watch.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows));
+            level = AddLevel(level, Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)), anchors, overlap, monitor.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows));
         }
 
         FitProblem whole = problem.Part(coarseRows = level);
-        coarse = new(SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()), matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, watch.Cancellation), new(null, watch.Cancellation));
+        coarse = new(SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()), matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, monitor.Cancellation), new(null, monitor.Cancellation));
         int next = 0;
         starts = coarse.IsSingular ? throw Unfit(problem, "its coarse level is singular") : [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
     }
@@ -49,7 +49,7 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     {
         const int Batch = 64;
         double[] parts = GC.AllocateUninitializedArray<double>(starts[^1]);
-        Workers.For(Workers.Pieces(subdomains.Count, Batch), batch =>
+        Workers.For(Workers.ChunkCount(subdomains.Count, Batch), batch =>
         {
             for (int i = batch * Batch; i < Math.Min(subdomains.Count, (batch + 1) * Batch); i++)
             {
@@ -120,13 +120,13 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     }
 
     /// <summary>Adds the subdomains of a level, and returns the rows that stay, in rising order.</summary>
-    private int[] AddLevel(int[] rows, KdTree tree, int[] anchors, int overlap, Watch watch)
+    private int[] AddLevel(int[] rows, KdTree tree, int[] anchors, int overlap, ProgressMonitor monitor)
     {
-        (var dropped, var added) = (new bool[rows.Length], new Subdomain?[Workers.Pieces(rows.Length, KdTree.LeafSize)]);
+        (var dropped, var added) = (new bool[rows.Length], new Subdomain?[Workers.ChunkCount(rows.Length, KdTree.LeafSize)]);
         int RowAt(int place) => rows[tree.Order[place]];
-        Workers.For(added.Length, leaf => Thin(tree.Sorted, leaf, dropped), watch.Cancellation);
+        Workers.For(added.Length, leaf => Thin(tree.Sorted, leaf, dropped), monitor.Cancellation);
         Array.ForEach(anchors, row => dropped[Array.IndexOf(tree.Order, Array.BinarySearch(rows, row))] = false);
-        watch.For(added.Length, tree.NewSearch, (leaf, search) =>
+        monitor.For(added.Length, tree.NewSearch, (leaf, search) =>
         {
             if (Enumerable.Range(leaf * KdTree.LeafSize, KdTree.LeafSize).Where(place => place < rows.Length && dropped[place]).ToArray() is [var first, ..] own)
             {

@@ -3,21 +3,21 @@ namespace RbfGen;
 /// <summary>At each target, the fit of its nearest points. Nothing is computed until a target is given.</summary>
 internal sealed class NeighbourModel(FitProblem problem, int size) : Model
 {
-    public override double[] Evaluate(Functionals targets, Watch watch) => Apply([targets], size, null, watch);
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => Apply([targets], size, null, monitor);
 
-    public override double[] EvaluateWithGradient(PointSet targets, int columns, Watch watch) =>
-        Apply([new(targets, Op.Identity), .. Enumerable.Range(0, targets.Dimension).Select(axis => new Functionals(targets, Op.Of(Derivative.Along(axis))))], size, null, watch);
+    public override double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor) =>
+        Apply([new(targets, Op.Identity), .. Enumerable.Range(0, targets.Dimension).Select(axis => new Functionals(targets, Op.Of(Derivative.Along(axis))))], size, null, monitor);
 
     /// <summary>Each of these points' values, less what its neighbours predict without it; one column after another.</summary>
-    public double[] LeaveOneOut(int[] indices, Watch watch) =>
-        [.. Apply([new(problem.Points.Subset(indices), Op.Identity)], Math.Min(size, problem.Points.Count - 1), indices, watch)
+    public double[] LeaveOneOut(int[] indices, ProgressMonitor monitor) =>
+        [.. Apply([new(problem.Points.Subset(indices), Op.Identity)], Math.Min(size, problem.Points.Count - 1), indices, monitor)
             .Select((predicted, k) => problem.Values[k / indices.Length * problem.Points.Count + indices[k % indices.Length]] - predicted)];
 
     public override void Write(ModelFile file, string prefix)
     {
     }
 
-    private double[] Apply(Functionals[] operators, int count, int[]? excluded, Watch watch)
+    private double[] Apply(Functionals[] operators, int count, int[]? excluded, ProgressMonitor monitor)
     {
         (int targets, int points, double[] values) = (operators[0].Count, problem.Points.Count, problem.Values);
         var results = new double[DenseAlgebra.RequireArray(targets, problem.Columns * operators.Length, sizeof(double))];
@@ -39,7 +39,7 @@ internal sealed class NeighbourModel(FitProblem problem, int size) : Model
             }
         }
 
-        Simd.Run(new StencilEngine(problem, count, operators, Add, watch) { Excluded = excluded });
+        Simd.Run(new StencilEngine(problem, count, operators, Add, monitor) { Excluded = excluded });
         return results;
     }
 }

@@ -12,7 +12,7 @@ internal sealed unsafe partial class PartitionModel
         private const int HighestOrder = 4, Chunk = 1024;
         private readonly PartitionModel model;
         private readonly Functionals targets;
-        private readonly Watch watch;
+        private readonly ProgressMonitor monitor;
         private readonly int dimension, columns;
 
         /// <summary>The partial derivatives that are needed, lowest first, and for each the terms of its product rule.</summary>
@@ -21,9 +21,9 @@ internal sealed unsafe partial class PartitionModel
         private readonly (int Left, int Right, double Binomial)[][] products;
         private readonly (OpTerm Term, int Partial)[] terms;
 
-        public Blender(PartitionModel model, Functionals targets, Watch watch)
+        public Blender(PartitionModel model, Functionals targets, ProgressMonitor monitor)
         {
-            (this.model, this.targets, this.watch, dimension, columns) = (model, targets, watch, targets.Points.Dimension, model.problem.Columns);
+            (this.model, this.targets, this.monitor, dimension, columns) = (model, targets, monitor, targets.Points.Dimension, model.problem.Columns);
             Op op = targets.Op.Order <= HighestOrder ? targets.Op.AsPartials(dimension)
                 : throw new InputException($"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit.");
             static bool Divides(IEnumerable<int> lower, int[] upper) => lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
@@ -43,7 +43,7 @@ internal sealed unsafe partial class PartitionModel
             PairLoops<V, Real64>[] loops = [.. operators.Select(op => LoopFactory<V, Real64>.For(model.problem.Kernel, op, new(dimension)))];
             var results = new double[DenseAlgebra.RequireArray(targets.Count, columns, sizeof(double))];
             int[] order = SpatialOrder.Of(targets.Points);
-            watch.For(Workers.Pieces(targets.Count, Chunk), () => new Walk<V>(this, loops), (chunk, walk) =>
+            monitor.For(Workers.ChunkCount(targets.Count, Chunk), () => new Walk<V>(this, loops), (chunk, walk) =>
                 walk.Evaluate(order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)), results));
             return results;
         }
@@ -92,7 +92,7 @@ internal sealed unsafe partial class PartitionModel
                 (weight, total, fit, sums) = (new double[loops.Length], new double[loops.Length], new double[loops.Length * blender.columns], new double[loops.Length * blender.columns]);
                 int most = Math.Min(Chunk, blender.targets.Count);
                 (chunkPoints, chunkResults) = (new double[most * blender.dimension], new double[most * blender.columns]);
-                (vectors, axes, recordLength) = (Workers.Pieces(model.size, V.Count), loops[0].Layout.Axes, loops.Max(each => each.RecordLength));
+                (vectors, axes, recordLength) = (Workers.ChunkCount(model.size, V.Count), loops[0].Layout.Axes, loops.Max(each => each.RecordLength));
                 memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
                 records = memory.Pointer;
                 values = records + loops.Length * recordLength;

@@ -24,7 +24,7 @@ internal sealed unsafe partial class PartitionModel : Model
     /// <summary>For each patch: its middle; and its monomials' scale, then each column's weights and coefficients.</summary>
     private readonly double[] middles, solutions;
 
-    /// <summary>The patches that needed a <see cref="CarefulFit"/>.</summary>
+    /// <summary>The patches that needed a <see cref="FallbackFit"/>.</summary>
     private readonly ConcurrentDictionary<int, (int[] Members, Model Model)> special = new();
 
     private PartitionModel(FitProblem problem, (PointSet, int[]?) nodes, int size, CellTree cells, double[] middles, int[] members, Func<long, double[]> solutions)
@@ -42,16 +42,16 @@ internal sealed unsafe partial class PartitionModel : Model
 
     public static int DefaultSize(FitProblem problem) => (int)Math.Max(UsualSize(problem.Points.Dimension), 3 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
 
-    public static (Model Model, FitReport Report) Fit(FitProblem problem, int size, Watch watch)
+    public static (Model Model, FitReport Report) Fit(FitProblem problem, int size, ProgressMonitor monitor)
     {
-        var careful = new CarefulFit(problem, Thinness);
+        var fallback = new FallbackFit(problem, Thinness);
         KdTree tree = problem.Tree.Value;
-        (CellTree cells, double[] middles, int[] members) = CellTree.Build(tree, problem.Bounds, size, watch.Cancellation);
+        (CellTree cells, double[] middles, int[] members) = CellTree.Build(tree, problem.Bounds, size, monitor.Cancellation);
         var model = new PartitionModel(
             problem, (tree.Sorted, tree.Order), size, cells, middles, members, length => new double[DenseAlgebra.RequireArray(members.Length / size, (int)(length * size / members.Length), 8)]);
         FitProblem sorted = problem with { Points = tree.Sorted, Smoothing = Reordered(problem.Smoothing, tree.Order), Values = Reordered(problem.Values, tree.Order) };
-        Simd.Run(new Fitter(model, sorted, careful, watch.Part(0.5, 1)));
-        return (model, careful.Survey(FitMethod.PartitionOfUnity, $"partition of unity, {model.Patches} patches of {size} points", size));
+        Simd.Run(new Fitter(model, sorted, fallback, monitor.Part(0.5, 1)));
+        return (model, fallback.Survey(FitMethod.PartitionOfUnity, $"partition of unity, {model.Patches} patches of {size} points", size));
     }
 
     public static PartitionModel Read(ModelFile file, FitProblem problem, int size)
@@ -99,7 +99,7 @@ internal sealed unsafe partial class PartitionModel : Model
         }
     }
 
-    public override double[] Evaluate(Functionals targets, Watch watch) => Simd.Run(new Blender(this, targets, watch));
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => Simd.Run(new Blender(this, targets, monitor));
 
     [MethodImpl(Jit.Hot)]
     private static double[] Reordered(double[] columns, int[] order)
@@ -118,13 +118,13 @@ internal sealed unsafe partial class PartitionModel : Model
 
     private int[] Indices(int[] places) => nodes.Indices is { } indices ? Array.ConvertAll(places, place => indices[place]) : places;
 
-    private sealed class Fitter(PartitionModel model, FitProblem problem, CarefulFit careful, Watch watch) : IVectorised<Real64, bool>
+    private sealed class Fitter(PartitionModel model, FitProblem problem, FallbackFit fallback, ProgressMonitor monitor) : IVectorised<Real64, bool>
     {
         public bool Run<V>()
             where V : unmanaged, ILanes<V>
         {
-            double thinnest = careful.Thinnest;
-            watch.For(Workers.Pieces(model.Patches, V.Count), () => new LocalBatch<V>(problem, model.size), (i, batch) => Solve(batch, i * V.Count, thinnest));
+            double thinnest = fallback.Thinnest;
+            monitor.For(Workers.ChunkCount(model.Patches, V.Count), () => new LocalBatch<V>(problem, model.size), (i, batch) => Solve(batch, i * V.Count, thinnest));
             return true;
         }
 
@@ -179,8 +179,8 @@ internal sealed unsafe partial class PartitionModel : Model
             {
                 if ((sound >> lane & 1) == 0)
                 {
-                    int[] own = careful.Grow(new(model.middles, (first + lane) * dimension, 1, dimension), model.Indices(batch.Indices[(lane * size)..((lane + 1) * size)]));
-                    model.special[first + lane] = (own, careful.Fit(own).Model);
+                    int[] own = fallback.Grow(new(model.middles, (first + lane) * dimension, 1, dimension), model.Indices(batch.Indices[(lane * size)..((lane + 1) * size)]));
+                    model.special[first + lane] = (own, fallback.Fit(own).Model);
                 }
             }
         }

@@ -11,11 +11,11 @@ internal delegate Func<int, bool>? StencilScreen(Point target, double radius, Re
 /// <param name="size">The number of nodes in a stencil.</param>
 /// <param name="operators">The same targets with each operator.</param>
 /// <param name="sink">Receives the weights.</param>
-/// <param name="watch">Progress and cancellation.</param>
-internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functionals[] operators, StencilSink sink, Watch watch) : IVectorised<Real64, bool>
+/// <param name="monitor">Progress and cancellation.</param>
+internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functionals[] operators, StencilSink sink, ProgressMonitor monitor) : IVectorised<Real64, bool>
 {
     private const int Chunk = 512;
-    private readonly CarefulFit careful = new(problem, thinness: 0);
+    private readonly FallbackFit fallback = new(problem, thinness: 0);
     private readonly PointSet targets = operators[0].Points;
 
     /// <summary>Each target's nodes, where the caller has chosen them.</summary>
@@ -43,7 +43,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
             .Select(term => (term, Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)), term.Derivative.Orders.Aggregate(1.0, (product, order) => product * MathNet.Numerics.SpecialFunctions.Factorial(order))))
             .ToArray())];
         int[] order = Given is null ? problem.Tree.Value.OrderOf(targets) : [.. Enumerable.Range(0, targets.Count)];
-        watch.For(Workers.Pieces(targets.Count, Chunk), () => new LocalBatch<V>(problem, size), (chunk, batch) =>
+        monitor.For(Workers.ChunkCount(targets.Count, Chunk), () => new LocalBatch<V>(problem, size), (chunk, batch) =>
         {
             using var record = new Buffer<V>(loops.Max(each => each.RecordLength));
             for (int first = chunk * Chunk; first < Math.Min(targets.Count, (chunk + 1) * Chunk); first += V.Count)
@@ -105,7 +105,7 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         {
             if ((sound >> lane & 1) == 0)
             {
-                SolveCarefully(lanes[lane], [.. batch.Indices[(lane * size)..((lane + 1) * size)].Distinct()]);
+                SolveByFallback(lanes[lane], [.. batch.Indices[(lane * size)..((lane + 1) * size)].Distinct()]);
             }
         }
     }
@@ -183,16 +183,16 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         }
     }
 
-    private void SolveCarefully(int target, int[] nearest)
+    private void SolveByFallback(int target, int[] nearest)
     {
-        int[] indices = careful.Grow(targets[target], nearest, Excluded?[target] ?? -1, Screen);
+        int[] indices = fallback.Grow(targets[target], nearest, Excluded?[target] ?? -1, Screen);
         PointSet nodes = problem.Points.Subset(indices);
         if (Strict && new KdTree(nodes).Clusters(0).Select((first, i) => (first, i)).FirstOrDefault(pair => pair.first != pair.i) is (var original, > 0 and var copy))
         {
             throw new InputException($"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them.");
         }
 
-        Model cardinal = careful.Fit(indices, cardinal: true).Model;
+        Model cardinal = fallback.Fit(indices, cardinal: true).Model;
         for (int op = 0; op < operators.Length; op++)
         {
             Functionals one = operators[op].Subset([target]);

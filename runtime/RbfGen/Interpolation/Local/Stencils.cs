@@ -53,7 +53,7 @@ public static class Stencils
     }
 
     internal static SparseRows[] Rows(
-        FitProblem problem, int size, Functionals[] operators, Watch watch, int[,]? given = null, int[]? excluded = null, StencilScreen? screen = null, bool strict = true)
+        FitProblem problem, int size, Functionals[] operators, ProgressMonitor monitor, int[,]? given = null, int[]? excluded = null, StencilScreen? screen = null, bool strict = true)
     {
         int count = operators[0].Count;
         SparseRows.RequireEntries((double)count * size * operators.Length);
@@ -72,7 +72,7 @@ public static class Stencils
             }
         }
 
-        Simd.Run(new StencilEngine(problem, size, operators, Store, watch) { Given = given, Excluded = excluded, Screen = screen, Strict = strict });
+        Simd.Run(new StencilEngine(problem, size, operators, Store, monitor) { Given = given, Excluded = excluded, Screen = screen, Strict = strict });
         return grown.IsEmpty ? matrices : [.. matrices.Select((matrix, op) =>
             SparseRows.FromRows(matrix.ColumnCount, [.. Enumerable.Range(0, count).Select(row => grown.TryGetValue((row, op), out var own) ? own : matrix.Row(row))]))];
     }

@@ -80,10 +80,10 @@ public sealed partial class Isosurface
             throw new InputException($"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.", nameof(spacing));
         }
 
-        (var lattice, var watch) = (new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)), new Watch(progress, cancellation));
-        Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), watch.Part(0, 0.9)) is [_, ..] cells ? new(lattice, cells, spacing, cancellation)
+        (var lattice, var monitor) = (new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)), new ProgressMonitor(progress, cancellation));
+        Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9)) is [_, ..] cells ? new(lattice, cells, spacing, cancellation)
             : throw new InputException("No point was found inside the solid. Check the level and the box, or use a smaller spacing.");
-        watch.Report(1);
+        monitor.Report(1);
         return surface;
     }
 

@@ -25,16 +25,16 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     public double Value(long point) => values[point];
 
     /// <summary>The cells whose corners differ in sign, in rising order.</summary>
-    public long[] Trace(PointSet seeds, Watch watch)
+    public long[] Trace(PointSet seeds, ProgressMonitor monitor)
     {
-        int stride = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Workers.Pieces(counts.Max(), Scanned));
-        IEnumerable<int> Along(int axis) => Enumerable.Range(0, Workers.Pieces(counts[axis], stride)).Select(i => i * stride);
+        int stride = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Workers.ChunkCount(counts.Max(), Scanned));
+        IEnumerable<int> Along(int axis) => Enumerable.Range(0, Workers.ChunkCount(counts[axis], stride)).Select(i => i * stride);
         int[][] seeded = [.. seeds.Select(p => new[] { p.X - origin.X, p.Y - origin.Y, p.Z - origin.Z }.Select((x, axis) => (int)Math.Clamp(x / spacing, 0, counts[axis] - 1)).ToArray())];
         long[] cells = [.. Along(0).SelectMany(x => Along(1).SelectMany(y => Along(2).Select(z => Key(x, y, z))))];
         for (; ; stride /= 2)
         {
-            cells = Follow(cells.Concat(seeded.Select(at => Key(at[0] & -stride, at[1] & -stride, at[2] & -stride))), stride, watch.Cancellation);
-            watch.Report(1.0 / stride / stride);
+            cells = Follow(cells.Concat(seeded.Select(at => Key(at[0] & -stride, at[1] & -stride, at[2] & -stride))), stride, monitor.Cancellation);
+            monitor.Report(1.0 / stride / stride);
             if (stride == 1)
             {
                 return [.. cells.Order()];

@@ -132,7 +132,7 @@ internal sealed class Dissection : IDisposable
     public double Bytes(int triangles) => 8 * (triangles * Fronts.Sum(front => (double)front.Size * front.Own.Length) + 3 * Fronts.Max(front => (double)front.Size * front.Size));
 
     /// <summary>Eliminates every front, the lower subtrees side by side. The work gets a table of places that holds -1 for all but its front.</summary>
-    public bool Eliminate(int unknowns, bool lowerOnly, Func<Front, Block<Real64>, int[], bool> work, Watch watch)
+    public bool Eliminate(int unknowns, bool lowerOnly, Func<Front, Block<Real64>, int[], bool> work, ProgressMonitor monitor)
     {
         (double total, double done, bool sound, var gate) = (Fronts.Sum(front => front.Work), 0, true, new Lock());
         void Run(IEnumerable<Front> fronts, int[] places)
@@ -144,14 +144,14 @@ internal sealed class Dissection : IDisposable
                 lock (gate)
                 {
                     sound &= eliminated;
-                    watch.Report((done += front.Work) / total);
+                    monitor.Report((done += front.Work) / total);
                 }
             }
         }
 
         int[] Places() => [.. Enumerable.Repeat(-1, unknowns)];
         Front[] subtrees = [.. Root.Children.SelectMany(child => child.Children).SelectMany(child => child.Children)];
-        Workers.For(subtrees.Length, Places, (i, places) => Run(subtrees[i].Subtree, places), watch.Cancellation);
+        Workers.For(subtrees.Length, Places, (i, places) => Run(subtrees[i].Subtree, places), monitor.Cancellation);
         Run(Fronts.Where(front => front.Update is null), Places());
         Root.Update?.Dispose();
         return sound;

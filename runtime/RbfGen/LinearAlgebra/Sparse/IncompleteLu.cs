@@ -27,7 +27,7 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     /// <param name="cancellation">Ends the work early.</param>
     public IncompleteLu(SparseRows matrix, double negligible, CancellationToken cancellation)
     {
-        (rows, triangles) = (new Row[matrix.RowCount], new (Entry[], Entry[])[Workers.Pieces(matrix.RowCount, Stretch)]);
+        (rows, triangles) = (new Row[matrix.RowCount], new (Entry[], Entry[])[Workers.ChunkCount(matrix.RowCount, Stretch)]);
         InStretches((stretch, first, last) => triangles[stretch] = Factor(matrix, negligible, first, last), cancellation);
     }
 

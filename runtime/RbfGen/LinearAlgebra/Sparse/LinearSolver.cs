@@ -33,13 +33,13 @@ public sealed class LinearSolver
     }
 
     /// <summary>Makes an exact or an approximate inverse of a matrix. Null stands for the identity.</summary>
-    internal delegate ILinearOperator<double>? Preparation(SparseRows matrix, Placing placing, Watch watch);
+    internal delegate ILinearOperator<double>? Preparation(SparseRows matrix, Placing placing, ProgressMonitor monitor);
 
     /// <summary>Sparse LU in the order of nested dissection.</summary>
     public static LinearSolver Direct { get; } = new("sparse LU", 1e-15)
     {
         MostIterations = MostAfterFactors,
-        Prepare = (matrix, placing, watch) => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, watch.Cancellation), watch),
+        Prepare = (matrix, placing, monitor) => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, monitor.Cancellation), monitor),
     };
 
     internal double Tolerance { get; }
@@ -56,7 +56,7 @@ public sealed class LinearSolver
     internal bool IsSymmetric { get; private init; }
 
     /// <summary>Makes the solver of another library, which then does all the work, across ranks too.</summary>
-    internal Func<SparseRows, Placing, Watch, VectorSolver>? Engine { get; private init; }
+    internal Func<SparseRows, Placing, ProgressMonitor, VectorSolver>? Engine { get; private init; }
 
     /// <summary>Restarted GMRES, until the residual of the scaled rows is this share of the right-hand side.</summary>
     public static LinearSolver Gmres(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
@@ -84,14 +84,14 @@ public sealed class LinearSolver
     /// <summary>Its name in a report.</summary>
     public override string ToString() => name;
 
-    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, Watch, VectorSolver> engine) => new(name, tolerance) { Engine = engine };
+    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, ProgressMonitor, VectorSolver> engine) => new(name, tolerance) { Engine = engine };
 
     private static LinearSolver BuiltIn(string name, Func<Krylov, Func<double[], double[], Convergence>> iteration, Preconditioner preconditioner, double tolerance, bool isSymmetric)
     {
         (string Suffix, int MostIterations, Preparation Prepare) kind = preconditioner switch
         {
-            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, watch) => new Multigrid(matrix, placing.Fields, isSymmetric, watch.Cancellation)),
-            RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, watch) => new IncompleteLu(matrix, 0, watch.Cancellation)),
+            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, monitor) => new Multigrid(matrix, placing.Fields, isSymmetric, monitor.Cancellation)),
+            RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, monitor) => new IncompleteLu(matrix, 0, monitor.Cancellation)),
             RbfGen.Preconditioner.Diagonal => ("", MostSteps, (_, _, _) => null),
             _ => throw new InputOutOfRangeException(nameof(preconditioner), preconditioner, "Give one of the preconditioners."),
         };

@@ -22,21 +22,21 @@ internal sealed class SolverChain : VectorSolver
 
     private readonly SparseRows matrix;
     private readonly Placing placing;
-    private readonly Watch watch;
+    private readonly ProgressMonitor monitor;
     private readonly Queue<LinearSolver> untried;
     private readonly List<string> stalled = [];
     private LinearSolver solver;
     private ILinearOperator<double>? preconditioner;
     private int iterations;
 
-    public SolverChain(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch)
+    public SolverChain(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, ProgressMonitor monitor)
     {
         this.matrix = matrix;
         this.placing = placing;
-        this.watch = watch;
+        this.monitor = monitor;
         untried = new(Candidates(choice, solvesOften));
         solver = untried.Dequeue();
-        preconditioner = solver.Prepare(matrix, placing, watch);
+        preconditioner = solver.Prepare(matrix, placing, monitor);
     }
 
     /// <summary>A residual to aim for, where it is below the solver's tolerance. To miss it is no failure.</summary>
@@ -127,7 +127,7 @@ internal sealed class SolverChain : VectorSolver
     }
 
     private Convergence Iterate(double[] b, double[] x, double tolerance) =>
-        solver.Iteration(new(matrix.Multiply, Precondition, tolerance, solver.MostIterations, watch.Cancellation))(b, x);
+        solver.Iteration(new(matrix.Multiply, Precondition, tolerance, solver.MostIterations, monitor.Cancellation))(b, x);
 
     /// <summary>Takes one step of iterative refinement: it solves A d = b - A x, as far as the goal needs.</summary>
     private double[] Refined(double[] b, double[] x)
@@ -184,7 +184,7 @@ internal sealed class SolverChain : VectorSolver
         preconditioner = null;
         try
         {
-            preconditioner = solver.Prepare(matrix, placing, watch);
+            preconditioner = solver.Prepare(matrix, placing, monitor);
         }
         catch (InsufficientMemoryException failure)
         {

@@ -12,11 +12,11 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
     public override double Norm => matrix.RowSizes().Max();
 
     /// <summary>Null if the matrix, which must hold both triangles, is not positive definite.</summary>
-    public static SparseCholesky? Of(SparseRows matrix, PointSet points, Watch watch = default)
+    public static SparseCholesky? Of(SparseRows matrix, PointSet points, ProgressMonitor monitor = default)
     {
-        var order = new Dissection(matrix, points, null, watch.Cancellation);
+        var order = new Dissection(matrix, points, null, monitor.Cancellation);
         Memory.Require(order.Bytes(1), "The sparse factorisation", "Use a smaller support, or a partition of unity.");
-        if (order.Eliminate(matrix.RowCount, lowerOnly: true, (front, dense, places) => Eliminate(matrix, front, dense, places, watch.Cancellation), watch))
+        if (order.Eliminate(matrix.RowCount, lowerOnly: true, (front, dense, places) => Eliminate(matrix, front, dense, places, monitor.Cancellation), monitor))
         {
             return new(matrix, order);
         }

@@ -10,11 +10,11 @@ internal sealed class SparseLeastSquares : IDisposable
 
     /// <param name="matrix">With at least as many rows as columns.</param>
     /// <param name="points">Where each unknown sits.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public SparseLeastSquares(SparseRows matrix, PointSet points, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public SparseLeastSquares(SparseRows matrix, PointSet points, ProgressMonitor monitor)
     {
         (this.matrix, transposed) = (matrix, matrix.Transposed());
-        normal = SparseCholesky.Of(transposed.Times(matrix), points, watch);
+        normal = SparseCholesky.Of(transposed.Times(matrix), points, monitor);
         ConditionNumber = normal is null ? double.PositiveInfinity : Math.Sqrt(LargestEigenvalue(x => transposed.Times(matrix.Times(x))) * LargestEigenvalue(SolveNormal));
     }
 

@@ -10,7 +10,7 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Dissection order;
 
-    public SparseLu(SparseRows matrix, Dissection order, Watch watch)
+    public SparseLu(SparseRows matrix, Dissection order, ProgressMonitor monitor)
     {
         Memory.Require(order.Bytes(2), "The sparse factorisation", "Use an iterative solver, or fewer nodes.");
         SparseRows transposed = matrix.Transposed();
@@ -18,8 +18,8 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
         {
             Add(matrix, front, dense, places, skipped: 0);
             Add(transposed, front, dense.Transposed, places, skipped: front.Own.Length);
-            return Eliminate(front, dense, watch.Cancellation);
-        }, watch);
+            return Eliminate(front, dense, monitor.Cancellation);
+        }, monitor);
     }
 
     public string Name => "sparse LU";

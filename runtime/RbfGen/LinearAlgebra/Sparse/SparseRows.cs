@@ -48,7 +48,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     /// <summary>The matrix whose rows a function writes, which may be called on any thread.</summary>
     public static SparseRows Build(int rowCount, int columnCount, Action<int, RowBuilder> write, bool sorts = false, CancellationToken cancellation = default)
     {
-        (var starts, var bands) = (new int[rowCount + 1], new (int[] Columns, double[] Values)[Workers.Pieces(rowCount, Band)]);
+        (var starts, var bands) = (new int[rowCount + 1], new (int[] Columns, double[] Values)[Workers.ChunkCount(rowCount, Band)]);
         Workers.For(bands.Length, () => new RowBuilder(columnCount), (band, builder) =>
         {
             for (int i = band * Band; i < Math.Min(rowCount, (band + 1) * Band); i++)
@@ -89,7 +89,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     [MethodImpl(Jit.Hot)]
     public static void Sort(ReadOnlySpan<int> indices, ReadOnlySpan<double> weights, Span<int> columns, Span<double> values)
     {
-        Span<IntVector> ranks = stackalloc IntVector[Workers.Pieces(indices.Length, IntVector.Count)];
+        Span<IntVector> ranks = stackalloc IntVector[Workers.ChunkCount(indices.Length, IntVector.Count)];
         Span<int> entries = MemoryMarshal.Cast<IntVector, int>(ranks);
         indices.CopyTo(entries);
         foreach (ref IntVector slot in ranks)
@@ -239,7 +239,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         fixed (double* known = x[..ColumnCount], product = y[..RowCount])
         {
             (nint from, nint to) = ((nint)known, (nint)product);
-            Workers.For(Workers.Pieces(RowCount, band), i => Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
+            Workers.For(Workers.ChunkCount(RowCount, band), i => Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
         }
     }
 

@@ -14,7 +14,7 @@ internal sealed class SparseSolver : Solver<Real64>
     private readonly int[] free, given;
     private readonly double[] scales;
     private readonly SparseRows coupling;
-    private readonly Watch watch;
+    private readonly ProgressMonitor monitor;
     private readonly VectorSolver? chain;
     private readonly Halo halo;
 
@@ -22,15 +22,15 @@ internal sealed class SparseSolver : Solver<Real64>
     /// <param name="placing">Where the unknowns sit.</param>
     /// <param name="choice">The solver to try first.</param>
     /// <param name="solvesOften">Whether many right-hand sides will follow.</param>
-    /// <param name="watch">Progress and cancellation.</param>
+    /// <param name="monitor">Progress and cancellation.</param>
     /// <param name="goal">A residual to aim for, where it is below the solver's tolerance.</param>
-    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, Watch watch, double goal = 1)
+    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, ProgressMonitor monitor, double goal = 1)
     {
         (PointSet points, int[] sites, int[] fields) = placing;
-        (this.watch, Size, scales) = (watch, matrix.RowCount, matrix.RowSizes());
-        (halo, var isCopy) = (placing.Halo ?? new(Team.Alone, []), new bool[Size]);
+        (this.monitor, Size, scales) = (monitor, matrix.RowCount, matrix.RowSizes());
+        (halo, var isCopy) = (placing.Halo ?? new(Communicator.Alone, []), new bool[Size]);
         Array.ForEach(halo.Copies, copy => isCopy[copy] = true);
-        IsSingular = halo.Team.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
+        IsSingular = halo.Communicator.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
         bool[] isGiven = [.. Enumerable.Range(0, Size).Select(row => matrix.ColumnsOf(row) is [var only] && only == row)];
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
@@ -43,7 +43,7 @@ internal sealed class SparseSolver : Solver<Real64>
             scales[row] = (diagonal >= 0 && matrix.ValuesOf(row)[diagonal] < 0 ? -1 : 1) / (isGiven[row] ? scales[row] : common ?? scales[row]);
         }
 
-        foreach (int site in SpatialOrder.Of(points, leafSize: 8, watch.Cancellation))
+        foreach (int site in SpatialOrder.Of(points, leafSize: 8, monitor.Cancellation))
         {
             foreach (int unknown in atSite.ColumnsOf(site))
             {
@@ -64,7 +64,7 @@ internal sealed class SparseSolver : Solver<Real64>
         (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
         (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
         var reduced = new Placing(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])) { Numbers = numbers };
-        chain = IsSingular || !halo.Team.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, watch) ?? new SolverChain(inner, reduced, choice, solvesOften, watch) { Goal = goal };
+        chain = IsSingular || !halo.Communicator.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, monitor) ?? new SolverChain(inner, reduced, choice, solvesOften, monitor) { Goal = goal };
     }
 
     public override string Name => chain?.Name ?? "a diagonal system";
@@ -93,7 +93,7 @@ internal sealed class SparseSolver : Solver<Real64>
     /// </summary>
     private (int[] Places, int[]? Numbers) Numbered(bool isSpread)
     {
-        (int[] places, int first) = ([.. Enumerable.Repeat(-1, Size)], halo.Team.Gather([free.Length]).Take(halo.Team.Rank).Sum(count => count[0]));
+        (int[] places, int first) = ([.. Enumerable.Repeat(-1, Size)], halo.Communicator.Gather([free.Length]).Take(halo.Communicator.Rank).Sum(count => count[0]));
         for (int i = 0; i < free.Length; i++)
         {
             places[free[i]] = i;
@@ -123,9 +123,9 @@ internal sealed class SparseSolver : Solver<Real64>
         {
             matrix.Prefetch(free[Math.Min(i + Ahead, free.Length - 1)]);
             isCoupled[i] = row.AddRenumbered(matrix, free[i], scales[free[i]], places);
-        }, sorts: true, watch.Cancellation);
+        }, sorts: true, monitor.Cancellation);
         int[] others = [.. places.Select((place, unknown) => place < 0 ? unknown : -1)];
-        return (inner, SparseRows.Build(free.Length, Size, (i, row) => _ = isCoupled[i] && row.AddRenumbered(matrix, free[i], scales[free[i]], others), cancellation: watch.Cancellation));
+        return (inner, SparseRows.Build(free.Length, Size, (i, row) => _ = isCoupled[i] && row.AddRenumbered(matrix, free[i], scales[free[i]], others), cancellation: monitor.Cancellation));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -143,7 +143,7 @@ internal sealed class SparseSolver : Solver<Real64>
             b[i] = scales[free[i]] * all[free[i]] - b[i];
         }
 
-        double[] x = chain is not null && double.IsFinite(halo.Team.Norm(b)) ? chain.SolveVector(b) : b;
+        double[] x = chain is not null && double.IsFinite(halo.Communicator.Norm(b)) ? chain.SolveVector(b) : b;
         for (int i = 0; i < free.Length; i++)
         {
             all[free[i]] = x[i];

@@ -32,16 +32,16 @@ internal sealed class DiscreteSystem<T>
         foreach (IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term => (term.Block.Points, term.Block.IsCondition, term.Field)))
         {
             IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Key)];
-            foreach ((IGrouping<object, Term> users, Piece<T> piece) in alike.Zip(space.Pieces(group.First().Block, group.Key.Field, [.. alike.Select(users => users.First().Operator)])))
+            foreach ((IGrouping<object, Term> users, OperatorMatrix<T> part) in alike.Zip(space.Matrices(group.First().Block, group.Key.Field, [.. alike.Select(users => users.First().Operator)])))
             {
-                users.ToList().ForEach(term => term.Piece = piece);
+                users.ToList().ForEach(term => term.Matrix = part);
             }
         }
     }
 
     public Discretisation<T> Space { get; }
 
-    public Team Team => Space.Problem.Team;
+    public Communicator Communicator => Space.Problem.Communicator;
 
     public RowBlock[] Blocks => Space.Layout.Blocks;
 
@@ -107,9 +107,9 @@ internal sealed class DiscreteSystem<T>
         .. terms.Select(term => term.Summand(weight(term.Block, term.Order)))
             .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) })).Where(summand => summand.Weight != 0),
         .. nonlinear.Where(each => weight(each.Block, 0) != 0).SelectMany(each => Linearise(each.Block, each.Term, each.Arguments, x).Partials.Zip(each.Arguments, (partial, argument) =>
-            Team.First(Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null) is { } place
+            Communicator.First(Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null) is { } place
                 ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {place}. Give a first guess, with Initial, at which it is.")
-                : argument.Select(term => new Summand<T>(each.Block, term.Piece, term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial, weight(each.Block, 0)))))
+                : argument.Select(term => new Summand<T>(each.Block, term.Matrix, term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial, weight(each.Block, 0)))))
             .SelectMany(summands => summands)];
 
     public T[] Product(IEnumerable<Summand<T>> summands, T[] x)
@@ -150,7 +150,7 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>On every rank.</summary>
-    public bool IsFinite(T[] vector) => !Team.Any(Numbers.FirstNotFinite<T>(vector) >= 0);
+    public bool IsFinite(T[] vector) => !Communicator.Any(Numbers.FirstNotFinite<T>(vector) >= 0);
 
     public string Describe(int row) => Array.FindLast(Blocks, block => block.Start <= row) is { } block ? $"{block.Statement} at {block.Points[row - block.Start]}" : "";
 
@@ -214,7 +214,7 @@ internal sealed class DiscreteSystem<T>
 
         public Functionals Operator => rows;
 
-        public Piece<T> Piece { get; set; } = null!;
+        public OperatorMatrix<T> Matrix { get; set; } = null!;
 
         public OpTerm? Changing { get; private set; }
 
@@ -226,6 +226,6 @@ internal sealed class DiscreteSystem<T>
             return this;
         }
 
-        public Summand<T> Summand(double weight) => new(block, Piece, Coefficients, weight);
+        public Summand<T> Summand(double weight) => new(block, Matrix, Coefficients, weight);
     }
 }

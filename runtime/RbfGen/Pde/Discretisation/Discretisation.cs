@@ -3,22 +3,22 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>The matrix of one operator on one field, at the points of a block.</summary>
-internal abstract class Piece<T>
+internal abstract class OperatorMatrix<T>
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Its product with the vector of all unknowns.</summary>
     public abstract T[] Times(ReadOnlySpan<T> x);
 }
 
-/// <summary>Weight * diag(Coefficients) * Piece, in the rows of a block. A system's matrix is a sum of these.</summary>
-internal sealed record Summand<T>(RowBlock Block, Piece<T> Piece, double[]? Coefficients = null, double Weight = 1)
+/// <summary>Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of these.</summary>
+internal sealed record Summand<T>(RowBlock Block, OperatorMatrix<T> Matrix, double[]? Coefficients = null, double Weight = 1)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Adds the product to the block's rows.</summary>
     [MethodImpl(Jit.Hot)]
     public unsafe void AddTo(Span<T> rows, ReadOnlySpan<T> x)
     {
-        fixed (T* product = Piece.Times(x), sum = rows)
+        fixed (T* product = Matrix.Times(x), sum = rows)
         {
             for (int i = 0; Coefficients is not null && i < Block.Count; i++)
             {
@@ -73,10 +73,10 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     public Summand<T>[] Stabilisation { get; protected set; } = [];
 
     /// <summary>The matrices of operators on a field, all at the points of a block.</summary>
-    public abstract Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators);
+    public abstract OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators);
 
     /// <summary>The solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in the first places.</summary>
-    public abstract Solver<T> Factor(Summand<T>[] summands, Watch watch);
+    public abstract Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor);
 
     /// <summary>The sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix have one.</summary>
     public virtual (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) => throw new System.Diagnostics.UnreachableException();
@@ -88,7 +88,7 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     public abstract double[] Values(ReadOnlySpan<T> x, int field);
 
     /// <summary>The matrix of a field's values at some of the nodes.</summary>
-    public abstract Piece<T> ValuesAt(int field, PointSet nodes);
+    public abstract OperatorMatrix<T> ValuesAt(int field, PointSet nodes);
 
     /// <summary>A field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);

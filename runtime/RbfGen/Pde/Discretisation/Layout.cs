@@ -46,7 +46,7 @@ internal sealed class Layout
 
     /// <summary>The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank has one, and the others -1.</summary>
     public int Pin => Problem.Nodes.Points is var points && PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis)) is var middle
-        && Problem.Team.Max(Blocks[0].Count > 0 ? Problem.Team.Rank : -1) == Problem.Team.Rank
+        && Problem.Communicator.Max(Blocks[0].Count > 0 ? Problem.Communicator.Rank : -1) == Problem.Communicator.Rank
         ? Blocks[0].Nodes.MinBy(node => points.SquaredDistance(node, middle, 0))
         : -1;
 
@@ -72,7 +72,7 @@ internal sealed class Layout
                 + $"'{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}'. Give it a Dirichlet or a Robin condition, or solve it alone.");
         }
 
-        return !Problem.Team.Any(all.Length > 0);
+        return !Problem.Communicator.Any(all.Length > 0);
     }
 
     /// <summary>The nodes of a block at which the field's own value counts, and not only its derivatives.</summary>

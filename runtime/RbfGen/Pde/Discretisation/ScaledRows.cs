@@ -3,13 +3,13 @@ namespace RbfGen;
 /// <summary>The matrix Weight * diag(Scales) * Matrix, whose columns begin at the unknown Offset.</summary>
 internal sealed record ScaledRows(SparseRows Matrix, double[]? Scales = null, double Weight = 1, int Offset = 0)
 {
-    /// <summary>Those of some summands with sparse pieces that lie in one block.</summary>
+    /// <summary>Those of some summands with sparse matrices that lie in one block.</summary>
     public static ScaledRows[] On(RowBlock block, Summand<Real64>[] summands)
     {
         static ScaledRows Of(Summand<Real64> summand)
         {
-            var piece = (SparsePiece)summand.Piece;
-            return new(piece.Matrix, summand.Coefficients, summand.Weight, piece.Offset);
+            var part = (SparseOperator)summand.Matrix;
+            return new(part.Matrix, summand.Coefficients, summand.Weight, part.Offset);
         }
 
         return [.. summands.Where(summand => summand.Block.Start == block.Start).Select(Of)];

@@ -52,7 +52,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             int SlotOf(int node, int kind) => offsets[kind % spaces.Length] + Usual(kind % spaces.Length, node, kind / spaces.Length);
             (int Node, int Kind)[] copies = [.. ghosts.SelectMany((own, field) => Enumerable.Range(0, nodes).Select(node => (Node: node, Layer: 0)).Concat(own.Keys)
                 .Where(each => !others.IsOwn(each.Node)).Select(each => (each.Node, field + spaces.Length * each.Layer)))];
-            halo = others.Team.Link(Unknowns, [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))], [.. copies.Select(copy => others.Owners[copy.Node])], others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)]));
+            halo = others.Communicator.Link(Unknowns, [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))], [.. copies.Select(copy => others.Owners[copy.Node])], others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)]));
         }
     }
 
@@ -63,17 +63,17 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     /// <summary>Adds a matrix to the inner rows of each field's equation.</summary>
     public SparseCollocation Damped(Func<int, SparseRows?> damping)
     {
-        Stabilisation = [.. spaces.SelectMany((_, field) => damping(field) is { } rows ? [new(Layout.Blocks[field], new SparsePiece(rows, offsets[field]))] : Array.Empty<Summand<Real64>>())];
+        Stabilisation = [.. spaces.SelectMany((_, field) => damping(field) is { } rows ? [new(Layout.Blocks[field], new SparseOperator(rows, offsets[field]))] : Array.Empty<Summand<Real64>>())];
         return this;
     }
 
-    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) =>
-        [.. spaces[field].Matrices(block, operators).Select(matrix => new SparsePiece(matrix, offsets[field]))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
+        [.. spaces[field].Matrices(block, operators).Select(matrix => new SparseOperator(matrix, offsets[field]))];
 
     /// <summary>The residual below which the default solver adds little to the error of the method.</summary>
     public double SolverGoal { get; init; } = 1;
 
-    public override Solver<Real64> Factor(Summand<Real64>[] summands, Watch watch)
+    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {
         SparseRows matrix = Assembled(summands, sorts: false);
         int[] pins = Array.ConvertAll(Layout.Floating, field => Layout.Pin is var node and >= 0 ? offsets[field] + node : -1);
@@ -84,11 +84,11 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
         int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
         int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
-        LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Team.Solver
+        LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Communicator.Solver
             : throw new InputException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
         bool solvesOften = Problem.Question != Question.Steady;
         var placing = new Placing(Problem.Nodes.Points, sites, fields) { Halo = halo };
-        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, watch, solver is null && !solvesOften ? SolverGoal : 1), pins);
+        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, monitor, solver is null && !solvesOften ? SolverGoal : 1), pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);
@@ -103,8 +103,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
         spaces[field].Values(Own(x, field)) is var values && Problem.Nodes.Halo is { } others ? Array.ConvertAll(others.Places, node => values[node]) : values;
 
-    public override Piece<Real64> ValuesAt(int field, PointSet nodes) =>
-        Pieces(new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0), field, [new(nodes, Op.Identity)])[0];
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
+        Matrices(new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0), field, [new(nodes, Op.Identity)])[0];
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
 
@@ -115,10 +115,10 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     private SparseRows Assembled(Summand<Real64>[] summands, bool sorts)
     {
         // For each slot: the list of matrices that make its row, and its row in them.
-        List<(SparsePiece Piece, double[]? Coefficients, double Weight)[]> lists = [];
+        List<(SparseOperator Matrix, double[]? Coefficients, double Weight)[]> lists = [];
         var sources = new (int List, int Row)[Unknowns];
         Array.Fill(sources, (-1, 0));
-        void Add(IEnumerable<(SparsePiece, double[]?, double)> list, ReadOnlySpan<int> places, int offset)
+        void Add(IEnumerable<(SparseOperator, double[]?, double)> list, ReadOnlySpan<int> places, int offset)
         {
             for (int i = 0; i < places.Length; i++)
             {
@@ -128,7 +128,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             lists.Add([.. list]);
         }
 
-        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Rows.Equals(block.Rows)).Select(each => ((SparsePiece)each.Piece, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
+        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Rows.Equals(block.Rows)).Select(each => ((SparseOperator)each.Matrix, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
         foreach ((SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null))
         {
             Add([(new(space.Constraints!.Value.Rows, offset), null, 1)], space.Constraints.Value.Slots, offset);
@@ -143,9 +143,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             }
 
             row.Add(slot, 0);
-            foreach ((SparsePiece piece, double[]? coefficients, double weight) in lists[list])
+            foreach ((SparseOperator part, double[]? coefficients, double weight) in lists[list])
             {
-                row.Add(piece.Matrix, i, weight * (coefficients?[i] ?? 1), piece.Offset);
+                row.Add(part.Matrix, i, weight * (coefficients?[i] ?? 1), part.Offset);
             }
         }, sorts, options.Cancellation);
     }
@@ -192,7 +192,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
         public override void Dispose() => solver.Dispose();
 
-        private double Pinned(Real64[] x, int i) => owner.Problem.Team.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
+        private double Pinned(Real64[] x, int i) => owner.Problem.Communicator.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
 
         [MethodImpl(Jit.Hot)]
         private Real64[] Slotted(ReadOnlySpan<Real64> rows)

@@ -12,7 +12,7 @@ internal static class ElasticityWarnings
     /// <summary>The sine of the least angle by which a neighbour lies in front of a face.</summary>
     private const double InFront = 0.3;
 
-    public static IEnumerable<string> Of(PosedProblem problem, Team team)
+    public static IEnumerable<string> Of(PosedProblem problem, Communicator communicator)
     {
         if (PoissonRatio(problem) is not { } poisson)
         {
@@ -27,12 +27,12 @@ internal static class ElasticityWarnings
 
         const string Consequence = "The stress is singular there, and collocation does not keep forces in balance, so stresses and reactions may be far off everywhere, "
             + "and displacements by some per cent. Check a reaction against the load, and make the spacing shrink there.";
-        if (team.First(Place(problem.Nodes, Enumerable.Range(0, problem.Nodes.BoundaryCount).Where(node => IsReentrant(problem.Nodes, node)))) is { } corner)
+        if (communicator.First(Place(problem.Nodes, Enumerable.Range(0, problem.Nodes.BoundaryCount).Where(node => IsReentrant(problem.Nodes, node)))) is { } corner)
         {
             yield return $"The body has a re-entrant corner at {corner}. {Consequence}";
         }
 
-        if (team.First(Place(problem.Nodes, EndsOfClamps(problem))) is { } end)
+        if (communicator.First(Place(problem.Nodes, EndsOfClamps(problem))) is { } end)
         {
             yield return $"A clamp ends at {end}. {Consequence}";
         }

@@ -43,7 +43,7 @@ internal sealed record PosedProblem
 
     public NodeSet Nodes { get; init; }
 
-    public Team Team => Nodes.Team;
+    public Communicator Communicator => Nodes.Communicator;
 
     public Question Question { get; }
 

@@ -14,7 +14,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
     private readonly NodeSet nodes = problem.Nodes.Halo?.Own ?? problem.Nodes;
 
     /// <summary>The ranks that measure together, if all of them do.</summary>
-    public Team Team { get; init; } = Team.Alone;
+    public Communicator Communicator { get; init; } = Communicator.Alone;
 
     /// <summary>Whether the equations were met only in the mean. Their residual at a point may then be large while the error is small.</summary>
     public bool IsWeak { get; init; }
@@ -28,7 +28,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         (double residual, Statement worst) = Between();
         return (report with { ResidualBetweenNodes = residual }).Warn([
             .. nodes.Warnings,
-            .. IsWeak ? [] : ElasticityWarnings.Of(problem, Team),
+            .. IsWeak ? [] : ElasticityWarnings.Of(problem, Communicator),
             .. problem.Parts.Where(part => part.Nodes.Length == 0).Select(part => $"The conditions on '{part.Name}' hold at no node, since other parts take all of its nodes. Remove them, or use a smaller spacing."),
             .. Math.ScaleB(report.ConditionEstimate, -bits) > 1
                 ? [Invariant($"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{(bits > 53 ? "" : ", or double-double")}.")]
@@ -44,8 +44,8 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
         PointSet inside = Inside(nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count)));
         return problem.Equations.Select(equation => (equation, inside))
             .Concat(OnBoundary(nodes.Probes).SelectMany(part => part.Part.Conditions.Where(condition => condition.TimeOrder == 0).Select(condition => (condition, part.Points))))
-            .Where(each => Team.Any(each.Item2.Count > 0))
-            .Select(each => (Team.Rms(each.Item2.Count > 0 ? Residuals(each.Item1, each.Item2) : []) / Scale(each.Item1, each.Item2), each.Item1))
+            .Where(each => Communicator.Any(each.Item2.Count > 0))
+            .Select(each => (Communicator.Rms(each.Item2.Count > 0 ? Residuals(each.Item1, each.Item2) : []) / Scale(each.Item1, each.Item2), each.Item1))
             .DefaultIfEmpty((0, problem.Equations[0])).MaxBy(each => each.Item1);
     }
 
@@ -73,7 +73,7 @@ internal sealed class Inspection(PosedProblem problem, Solution solution, double
             size += Vectors.Rms([.. points.Select((p, i) => Math.Abs(term.Function([.. values.Select(each => each[i])], p, partials)) + partials.Select((slope, k) => Math.Abs(slope) * sizes[k][i]).Sum()).Where(double.IsFinite)]);
         }
 
-        return (size = Team.Max(size)) > 0 ? size : 1;
+        return (size = Communicator.Max(size)) > 0 ? size : 1;
     }
 
     /// <summary>

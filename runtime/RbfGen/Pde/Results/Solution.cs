@@ -74,7 +74,7 @@ public sealed partial class Solution
     }
 
     /// <summary>The largest difference at the nodes between the only field and a formula.</summary>
-    public double LargestError(ExactSolution exact) => Nodes.Team.Max(Vectors.Largest([.. AtNodes().Zip(exact.Evaluate(Nodes.Points, time: Time), (found, wanted) => found - wanted)]));
+    public double LargestError(ExactSolution exact) => Nodes.Communicator.Max(Vectors.Largest([.. AtNodes().Zip(exact.Evaluate(Nodes.Points, time: Time), (found, wanted) => found - wanted)]));
 
     /// <summary>Writes every field at the nodes: a .vtu or .pvtu file for ParaView or, for any other ending, a CSV table.</summary>
     /// <param name="path">The file.</param>
@@ -99,7 +99,7 @@ public sealed partial class Solution
     {
         (NodeSet nodes, string[] fields) = (space.Problem.Nodes.Halo?.Own ?? space.Problem.Nodes, space.Problem.Fields);
         double Mean(double[] values) => nodes.CanIntegrate && nodes.Weights() is var weights ? System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum() :
-            nodes.Team.Sum(values.Sum()) / nodes.Team.Sum(values.Length);
+            nodes.Communicator.Sum(values.Sum()) / nodes.Communicator.Sum(values.Length);
         double[] offsets = [.. fields.Select((_, field) => space.Layout.Floating.Contains(field) ? -Mean(space.Values(x, field)) : 0)];
         return new(nodes, fields, [.. fields.Select((_, field) => space.Field(x, field))], offsets, time, report);
     }

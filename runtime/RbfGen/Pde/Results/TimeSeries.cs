@@ -27,7 +27,7 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
         string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase) ? path[..^4] : throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
         (double Time, string File)[] files = [.. states.Select((state, i) => (state.Time, FormattableString.Invariant($"{stem}-{i:0000}.{(Final.Nodes.Share is null ? "" : "p")}vtu")))];
         states.Zip(files).ToList().ForEach(each => each.First.Export(each.Second.File));
-        if (Final.Nodes.Team.Rank == 0)
+        if (Final.Nodes.Communicator.Rank == 0)
         {
             VtkXml.WriteSeries(path, files);
         }

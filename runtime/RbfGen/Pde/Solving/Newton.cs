@@ -11,8 +11,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     where T : unmanaged, ILanes<T>
 {
     private const double ShortestStep = 1e-4, SlowContraction = 0.2;
-    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null ? system.Size : (int)system.Team.Sum(system.Rows) + system.Space.Layout.Floating.Length;
-    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo ? (int)system.Team.Max(halo.Owners.Length - halo.Own.Count) : 0;
+    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null ? system.Size : (int)system.Communicator.Sum(system.Rows) + system.Space.Layout.Floating.Length;
+    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo ? (int)system.Communicator.Max(halo.Owners.Length - halo.Own.Count) : 0;
     private Solver<T>? solver;
     private (double Gamma, int Version) factored;
     private Lazy<double> condition = new(1.0);
@@ -27,9 +27,9 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     public static double Weight(RowBlock block, int order, double gamma) => order > block.TimeOrder ? 0 : Math.Pow(gamma, block.TimeOrder - order);
 
     /// <summary>Null if the system is singular.</summary>
-    public static Solver<T>? TryFactor(DiscreteSystem<T> system, Summand<T>[] matrix, Watch watch)
+    public static Solver<T>? TryFactor(DiscreteSystem<T> system, Summand<T>[] matrix, ProgressMonitor monitor)
     {
-        Solver<T> solver = system.Space.Factor(matrix, watch);
+        Solver<T> solver = system.Space.Factor(matrix, monitor);
         if (solver.IsSingular)
         {
             solver.Dispose();
@@ -53,7 +53,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         }
 
         T[] residual = Residual(x, gamma, b);
-        if (system.Team.First(Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null) is { } row)
+        if (system.Communicator.First(Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null) is { } row)
         {
             throw new SolveException($"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is.");
         }
@@ -154,7 +154,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     private bool Factor(T[] x, double gamma, bool again)
     {
         (double, int) wanted = (gamma, !IsLinear(gamma) ? 0 : gamma == 0 ? system.ConstraintVersion : system.Version);
-        if (solver is not null && !again && !system.Team.Any(factored != wanted))
+        if (solver is not null && !again && !system.Communicator.Any(factored != wanted))
         {
             return false;
         }
@@ -167,11 +167,11 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return true;
     }
 
-    private double Size(T[] x) => system.Team.Rms(system.Values(x));
+    private double Size(T[] x) => system.Communicator.Rms(system.Values(x));
 
     /// <summary>The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.</summary>
     private bool IsNoise(double size, double scale, T[] x) =>
-        system.Team.Any(size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))));
+        system.Communicator.Any(size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))));
 
     private T[] Finite(T[] x) => !IsSteady || system.IsFinite(x) ? x : throw Singular(system);
 
@@ -179,7 +179,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     {
         double Magnitude(int row) => double.IsFinite(residual[row].Uniform) ? Math.Abs(residual[row].Uniform) : double.MaxValue;
         int row = Enumerable.Range(0, residual.Length).MaxBy(Magnitude);
-        string? worst = system.Team.First(system.Team.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null);
+        string? worst = system.Communicator.First(system.Communicator.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null);
         return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. ")
             + (IsSteady ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter." : "Use a smaller time step."));
     }

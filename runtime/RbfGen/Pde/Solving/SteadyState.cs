@@ -27,10 +27,10 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         T[] residuals = newton.Residual(x, 0, null);
         Solution solution = Solution.Of(space, x, 0, _ => report);
         bool isWeak = space.Testing == Testing.Weak;
-        var inspection = new Inspection(space.Problem, solution) { IsWeak = isWeak, Team = system.Team };
+        var inspection = new Inspection(space.Problem, solution) { IsWeak = isWeak, Communicator = system.Communicator };
         double[] scales = isWeak ? [] : Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points));
         double RelativeResidual(RowBlock block, int index) => Vectors.Largest<T>(residuals.AsSpan(block.Rows)) / scales[index];
-        double worst = isWeak ? space.WeakResidual : system.Team.Max(system.Blocks.Select(RelativeResidual).Max());
+        double worst = isWeak ? space.WeakResidual : system.Communicator.Max(system.Blocks.Select(RelativeResidual).Max());
 
         bool isUnsolved = space.Testing == Testing.Collocation && !(worst < NotSolved);
         if (isUnsolved || (space.IsNodal && report.ConditionEstimate > SparseSolver.HighestCondition))

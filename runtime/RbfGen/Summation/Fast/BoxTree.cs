@@ -5,10 +5,10 @@ internal readonly record struct Run(int Start, int End)
 {
     public int Count => End - Start;
 
-    public Run[] Pieces(int size)
+    public Run[] Chunks(int size)
     {
         (int start, int end) = this;
-        return [.. Enumerable.Range(0, Workers.Pieces(Count, size)).Select(i => new Run(start + i * size, (int)Math.Min(end, start + (i + 1L) * size)))];
+        return [.. Enumerable.Range(0, Workers.ChunkCount(Count, size)).Select(i => new Run(start + i * size, (int)Math.Min(end, start + (i + 1L) * size)))];
     }
 }
 

@@ -19,7 +19,7 @@ internal sealed class Interactions
     {
         (this.shapes, this.reach) = (shapes, reach);
         Lists = [.. tree.Levels.Select(level => Array.ConvertAll(level, _ => new BoxLists()))];
-        Translations = [.. tree.Levels.Select(level => new Translation[Workers.Pieces(level.Length, Chunk)][])];
+        Translations = [.. tree.Levels.Select(level => new Translation[Workers.ChunkCount(level.Length, Chunk)][])];
         Translates = new bool[tree.Levels.Count];
         List<Box>[] open = [];
         foreach ((int depth, Box[] level) in tree.Levels.Index())

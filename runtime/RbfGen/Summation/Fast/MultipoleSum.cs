@@ -37,7 +37,7 @@ internal sealed unsafe class MultipoleSum
         grids = [.. shapes.Select(shape => above = shape?.Grid ?? above)];
     }
 
-    public double[] Apply(ReadOnlySpan<double> weights, Watch watch)
+    public double[] Apply(ReadOnlySpan<double> weights, ProgressMonitor monitor)
     {
         double[] sorted = new double[weights.Length], sums = new double[tree.Targets.Count];
         for (int j = 0; j < sorted.Length; j++)
@@ -47,7 +47,7 @@ internal sealed unsafe class MultipoleSum
 
         fixed (double* w = sorted, u = sums)
         {
-            Simd.Run(new Start(this, w, u, watch));
+            Simd.Run(new Start(this, w, u, monitor));
         }
 
         var result = new double[sums.Length];
@@ -60,15 +60,15 @@ internal sealed unsafe class MultipoleSum
         return result;
     }
 
-    private sealed class Start(MultipoleSum plan, double* weights, double* sums, Watch watch) : IVectorised<Real64, bool>
+    private sealed class Start(MultipoleSum plan, double* weights, double* sums, ProgressMonitor monitor) : IVectorised<Real64, bool>
     {
         public bool Run<V>()
             where V : unmanaged, ILanes<V>
         {
             using var passes = new Passes<V>(plan, weights, sums);
-            passes.Up(watch.Part(0, 0.1));
-            passes.Down(watch.Part(0.1, 0.5));
-            passes.Near(watch.Part(0.5, 1));
+            passes.Up(monitor.Part(0, 0.1));
+            passes.Down(monitor.Part(0.1, 0.5));
+            passes.Near(monitor.Part(0.5, 1));
             return true;
         }
     }
@@ -86,7 +86,7 @@ internal sealed unsafe class MultipoleSum
         private BoxTree Tree => plan.tree;
 
         /// <summary>Moments are taken in -u, so that the skeleton's own polynomials turn them into charges.</summary>
-        public void Up(Watch watch)
+        public void Up(ProgressMonitor monitor)
         {
             Dense<Real64>? below = null;
             for (int level = plan.bottom; level >= Math.Max(0, plan.top); level--)
@@ -95,7 +95,7 @@ internal sealed unsafe class MultipoleSum
                 using Dense<Real64>? children = below;
                 using var halves = new Halves(grid, plan.grids[Math.Min(level + 1, plan.bottom)]);
                 (Dense<Real64> moments, Dense<Real64> own) = (below = Dense<Real64>.Zero(grid.Count, boxes.Length), charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length));
-                Workers.For(Workers.Pieces(boxes.Length, SmallChunk), () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount), (chunk, scratch) =>
+                Workers.For(Workers.ChunkCount(boxes.Length, SmallChunk), () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount), (chunk, scratch) =>
                 {
                     Range range = (chunk * SmallChunk)..Math.Min(boxes.Length, (chunk + 1) * SmallChunk);
                     foreach (Box box in boxes[range].Where(box => box.Centres.Count > 0))
@@ -113,14 +113,14 @@ internal sealed unsafe class MultipoleSum
                     {
                         Blas.AddProduct(own.All[.., range], 1, shape.Polynomials.Transposed, moments.All[.., range]);
                     }
-                }, watch.Cancellation);
+                }, monitor.Cancellation);
             }
 
             below?.Dispose();
-            watch.Report(1);
+            monitor.Report(1);
         }
 
-        public void Down(Watch watch)
+        public void Down(ProgressMonitor monitor)
         {
             Dense<Real64>? above = null;
             double all = Tree.Levels.Take(plan.bottom + 1).Sum(level => level.Length), done = 0;
@@ -130,12 +130,12 @@ internal sealed unsafe class MultipoleSum
                 using Dense<Real64>? parents = above;
                 using var halves = new Halves(plan.grids[Math.Max(level - 1, plan.top)], grid);
                 Dense<Real64> locals = above = Dense<Real64>.Zero(grid.Count, boxes.Length);
-                watch.Part(done / all, (done += boxes.Length) / all).For(Workers.Pieces(boxes.Length, Interactions.Chunk), () => 0, (chunk, _) =>
+                monitor.Part(done / all, (done += boxes.Length) / all).For(Workers.ChunkCount(boxes.Length, Interactions.Chunk), () => 0, (chunk, _) =>
                 {
                     Range range = (chunk * Interactions.Chunk)..Math.Min(boxes.Length, (chunk + 1) * Interactions.Chunk);
                     if (plan.interactions.Translates[depth])
                     {
-                        Receive(depth, chunk, locals.All[.., range], watch.Cancellation);
+                        Receive(depth, chunk, locals.All[.., range], monitor.Cancellation);
                     }
 
                     Box[] own = Array.FindAll(boxes[range], box => box.Targets.Count > 0);
@@ -159,14 +159,14 @@ internal sealed unsafe class MultipoleSum
         }
 
         /// <summary>The generated loops, leaf by leaf: over nearby centres, and over the skeletons of smaller boxes.</summary>
-        public void Near(Watch watch)
+        public void Near(ProgressMonitor monitor)
         {
             const int Piece = 256;
             (Box Leaf, Run Targets)[] pieces = [.. Tree.Levels.SelectMany(level => level).Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box))
-                .SelectMany(box => box.Targets.Pieces(Piece).Select(targets => (box, targets)))
+                .SelectMany(box => box.Targets.Chunks(Piece).Select(targets => (box, targets)))
                 .OrderBy(piece => piece.targets.Start)];
             using Buffer<Real64> centres = Packing<V, Real64>.Centres(pieces.Length > 0 ? Tree.Centres : Tree.Centres.Subset([]), null, new double[Tree.Centres.Dimension], loops.Layout);
-            watch.For(pieces.Length, () => new Tile<V>(loops, Piece), (i, tile) =>
+            monitor.For(pieces.Length, () => new Tile<V>(loops, Piece), (i, tile) =>
             {
                 (Box leaf, Run targets) = pieces[i];
                 tile.Begin(new(Tree.Targets, plan.kernel.Op), targets);
@@ -194,7 +194,7 @@ internal sealed unsafe class MultipoleSum
         private void Evaluate(ChebyshevGrid grid, Box box, double* coefficients, Buffer<V> scratch)
         {
             void At(Run targets, Buffer<V> work) => grid.Evaluate(Tree.Targets, targets, coefficients, box.Middle, 1 / box.HalfWidth, sums, work.Pointer);
-            if (box.Targets.Pieces(8192) is { Length: > 1 } pieces)
+            if (box.Targets.Chunks(8192) is { Length: > 1 } pieces)
             {
                 Workers.For(pieces.Length, () => new Buffer<V>(grid.ScratchLength), (i, work) => At(pieces[i], work));
             }
@@ -213,7 +213,7 @@ internal sealed unsafe class MultipoleSum
         private void Receive(int level, int chunk, Block<Real64> locals, CancellationToken cancellation)
         {
             (LevelBasis shape, int first) = (plan.shapes[level]!, chunk * Interactions.Chunk);
-            int rank = shape.Points.Count, padded = Workers.Pieces(rank, 2 * V.Count) * 2 * V.Count;
+            int rank = shape.Points.Count, padded = Workers.ChunkCount(rank, 2 * V.Count) * 2 * V.Count;
             using Dense<Real64> fields = Dense<Real64>.Zero(rank, locals.Columns), matrix = new(padded, rank), from = new(rank, locals.Columns), to = new(rank, locals.Columns), scratch = new(rank, locals.Columns);
             using var tile = new Tile<V>(loops, padded);
             tile.Begin(new(shape.Points, plan.kernel.Op), new(0, rank));

@@ -32,7 +32,7 @@ internal sealed unsafe class SingleBox
             where V : unmanaged, ILanes<V>
         {
             (ChebyshevGrid grid, Box box) = (owner.grid, owner.box);
-            using Dense<Real64> moments = new(grid.Count, Workers.Pieces(weights.Length, Piece)), total = Dense<Real64>.Zero(4 * grid.Count, 1), transform = grid.ToCoefficients();
+            using Dense<Real64> moments = new(grid.Count, Workers.ChunkCount(weights.Length, Piece)), total = Dense<Real64>.Zero(4 * grid.Count, 1), transform = grid.ToCoefficients();
             Workers.For(moments.All.Columns, () => new Buffer<V>(grid.ScratchLength), (i, scratch) =>
             {
                 fixed (double* w = weights)

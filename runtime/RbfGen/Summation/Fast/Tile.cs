@@ -14,7 +14,7 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
 
     public void Begin(Functionals targets, Run run, Vec origin = default)
     {
-        (count, vectors) = (run.Count, 2 * Workers.Pieces(run.Count, 2 * V.Count));
+        (count, vectors) = (run.Count, 2 * Workers.ChunkCount(run.Count, 2 * V.Count));
         for (int i = 0; i < count; i++)
         {
             indices[i] = run.Start + i;

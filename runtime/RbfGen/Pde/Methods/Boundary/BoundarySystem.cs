@@ -35,19 +35,19 @@ internal static class BoundarySystem
     /// <param name="row">Each row, with its right-hand side last.</param>
     /// <param name="test">For Galerkin's method, the weighted test functions at each row.</param>
     /// <param name="method">Its name in the report.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public static (Complex[] Solution, SolveReport Report) Solve(int count, int unknowns, bool isComplex, Func<int, Complex[]> row, SparseRows? test, string method, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public static (Complex[] Solution, SolveReport Report) Solve(int count, int unknowns, bool isComplex, Func<int, Complex[]> row, SparseRows? test, string method, ProgressMonitor monitor)
     {
         (int parts, int n) = (isComplex ? 2 : 1, unknowns);
         Memory.Require(8.0 * parts * n * (parts * n + (test is null ? 1.0 : 4.0) * count), $"A boundary integral equation of {n} unknowns", "Use fewer patches, or a lower degree.");
         using var rows = new Dense<Real64>(parts * (n + 1), count);
-        watch.Part(0, 0.8).For(count, () => 0, (i, _) =>
+        monitor.Part(0, 0.8).For(count, () => 0, (i, _) =>
         {
             Complex[] entries = row(i);
             Numbers.AsReal([.. entries.Select(z => z.Real), .. isComplex ? entries.Select(z => z.Imaginary) : []]).CopyTo(rows.All.Column(i));
         });
         int[] all = [.. Enumerable.Range(0, rows.All.Rows)];
-        using Dense<Real64>? tested = test is null ? null : WeakAssembler.Product(test, SparseRows.Full(rows.All.Transposed, all, all.Length), watch.Cancellation).ToDense(all);
+        using Dense<Real64>? tested = test is null ? null : WeakAssembler.Product(test, SparseRows.Full(rows.All.Transposed, all, all.Length), monitor.Cancellation).ToDense(all);
         Block<Real64> system = tested?.All ?? rows.All.Transposed;
 
         // A complex entry a + i b is the block (a, -b; b, a). Fluxes near a singular corner have tiny columns.
@@ -62,7 +62,7 @@ internal static class BoundarySystem
 
             scales[j] = 1 / (Vectors.Largest<Real64>(matrix.All.Column(j)) + 1e-300);
         });
-        using var solver = new ScaledDense<Real64>(matrix, scales, leastSquares: false, watch.Part(0.8, 1));
+        using var solver = new ScaledDense<Real64>(matrix, scales, leastSquares: false, monitor.Part(0.8, 1));
         double condition = solver.IsSingular ? double.PositiveInfinity : solver.EstimateCondition();
         double[] x = condition < 1e15
             ? Numbers.ToDoubles(solver.Solve<Real64>([.. Enumerable.Range(0, parts * n).Select(i => Entry(i, n))]))

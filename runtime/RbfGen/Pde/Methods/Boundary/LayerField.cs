@@ -24,10 +24,10 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
 /// <summary>A field whose every value takes its own integration.</summary>
 internal abstract class PointwiseField : Model
 {
-    public sealed override double[] Evaluate(Functionals targets, Watch watch)
+    public sealed override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         var values = new double[targets.Count];
-        watch.For(targets.Count, () => 0, (i, _) => values[i] = targets.Op.Terms.Sum(term => targets.Coefficient(term, i) is var factor and not 0 ? factor * At(targets.Points[i], term.Derivative) : 0));
+        monitor.For(targets.Count, () => 0, (i, _) => values[i] = targets.Op.Terms.Sum(term => targets.Coefficient(term, i) is var factor and not 0 ? factor * At(targets.Points[i], term.Derivative) : 0));
         return values;
     }
 

@@ -10,8 +10,8 @@ internal sealed class CorrectedField(CorrectedKernels shapes, double[] weights) 
         ? new(new(kernel, centres, file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms)), file.GetFinite<double>(prefix + "weights", centres.Count))
         : null!;
 
-    public override double[] Evaluate(Functionals targets, Watch watch) => [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band))
-        .SelectMany(band => shapes.Matrix(targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band)), watch.Cancellation).Times(weights))];
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band))
+        .SelectMany(band => shapes.Matrix(targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band)), monitor.Cancellation).Times(weights))];
 
     public override void Write(ModelFile file, string prefix)
     {

@@ -63,9 +63,9 @@ internal sealed class CustomMethod : DiscreteMethod
 
         private SparseRows AtNodes => field ??= Applied(new(Problem.Nodes.Points, Op.Identity));
 
-        public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparsePiece(Applied(rows), field * space.Count))];
+        public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparseOperator(Applied(rows), field * space.Count))];
 
-        public override Solver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => SolverOf(Assembled(summands), watch);
+        public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) => SolverOf(Assembled(summands), monitor);
 
         public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
             (Matrix<double>.Build.DenseOfMatrix(Assembled(summands).ToMatrix()), [.. Enumerable.Range(0, Layout.Rows)]);
@@ -83,7 +83,7 @@ internal sealed class CustomMethod : DiscreteMethod
 
         public override double[] Values(ReadOnlySpan<Real64> x, int field) => AtNodes.Times(Own(x, field));
 
-        public override Piece<Real64> ValuesAt(int field, PointSet nodes) => new SparsePiece(Applied(new(nodes, Op.Identity)), field * space.Count);
+        public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new SparseOperator(Applied(new(nodes, Op.Identity)), field * space.Count);
 
         public override Model Field(ReadOnlySpan<Real64> x, int field) => new Combination(space, Own(x, field));
 
@@ -92,8 +92,8 @@ internal sealed class CustomMethod : DiscreteMethod
         {
         }
 
-        private static ScaledDense<Real64> SolverOf(SparseRows matrix, Watch watch) =>
-            new(matrix.ToDense([.. Enumerable.Range(0, matrix.ColumnCount)]), [], leastSquares: false, watch);
+        private static ScaledDense<Real64> SolverOf(SparseRows matrix, ProgressMonitor monitor) =>
+            new(matrix.ToDense([.. Enumerable.Range(0, matrix.ColumnCount)]), [], leastSquares: false, monitor);
 
         private double[] Own(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(x.Slice(field * space.Count, space.Count).ToArray());
 
@@ -112,11 +112,11 @@ internal sealed class CustomMethod : DiscreteMethod
     /// <summary>A sum of multiples of the trial functions.</summary>
     private sealed class Combination(TrialSpace space, double[] coefficients) : Model
     {
-        public override double[] Evaluate(Functionals targets, Watch watch)
+        public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
         {
             Op partials = targets.Op.AsPartials(targets.Points.Dimension);
             var values = new double[targets.Count];
-            watch.For(targets.Count, () => 0, (i, _) => values[i] = TensorPrimitives.Dot<double>(Row(space, targets, partials, i), coefficients));
+            monitor.For(targets.Count, () => 0, (i, _) => values[i] = TensorPrimitives.Dot<double>(Row(space, targets, partials, i), coefficients));
             return values;
         }
 

@@ -31,9 +31,9 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
         return block.Points.At(new(0)).Map(p => 1 / (1e-300 + Size(p)));
     }
 
-    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new TrialPiece(trial, rows, cancellation))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new TrialOperator(trial, rows, cancellation))];
 
-    public override Solver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Fit(this, Assembled(summands), watch);
+    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) => new Fit(this, Assembled(summands), monitor);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands)
     {
@@ -46,7 +46,7 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => Field(x, field).Evaluate(new(Problem.Nodes.Points, Op.Identity), new(null, cancellation));
 
-    public override Piece<Real64> ValuesAt(int field, PointSet nodes) => new TrialPiece(trial, new(nodes, Op.Identity), cancellation);
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new TrialOperator(trial, new(nodes, Op.Identity), cancellation);
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => trial.Field(Numbers.ToDoubles(x.ToArray()), Enumerable.Range(0, Inner).Concat(chosen));
 
@@ -61,13 +61,13 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
     private Dense<Real64> Assembled(Summand<Real64>[] summands)
     {
         var matrix = new Dense<Real64>(Layout.Rows, Unknowns);
-        Array.ForEach(summands, summand => trial.Fill(((TrialPiece)summand.Piece).Rows, matrix.All[summand.Block.Rows, ..], cancellation));
+        Array.ForEach(summands, summand => trial.Fill(((TrialOperator)summand.Matrix).Rows, matrix.All[summand.Block.Rows, ..], cancellation));
         return matrix;
     }
 
     private Real64[] RowScales() => Numbers.FromDoubles<Real64>([.. Layout.Blocks.Where(block => block.IsCondition).SelectMany(block => RowScales(block, Problem.Nodes))]);
 
-    private sealed class TrialPiece(FundamentalTrial trial, Functionals rows, CancellationToken cancellation) : Piece<Real64>
+    private sealed class TrialOperator(FundamentalTrial trial, Functionals rows, CancellationToken cancellation) : OperatorMatrix<Real64>
     {
         public Functionals Rows => rows;
 
@@ -79,16 +79,16 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
     {
         private readonly FundamentalCollocation owner;
         private readonly Dense<Real64> matrix;
-        private readonly Watch watch;
+        private readonly ProgressMonitor monitor;
         private readonly Lu<Real64>? particular;
         private readonly Real64[] rowScales;
         private readonly double[] columnScales;
         private double condition = 1;
 
-        public Fit(FundamentalCollocation owner, Dense<Real64> matrix, Watch watch)
+        public Fit(FundamentalCollocation owner, Dense<Real64> matrix, ProgressMonitor monitor)
         {
-            (this.owner, this.matrix, this.watch, rowScales, columnScales) = (owner, matrix, watch, owner.RowScales(), new double[owner.Unknowns - owner.Inner]);
-            particular = owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], watch.Part(0, 0.3)) : null;
+            (this.owner, this.matrix, this.monitor, rowScales, columnScales) = (owner, matrix, monitor, owner.RowScales(), new double[owner.Unknowns - owner.Inner]);
+            particular = owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, 0.3)) : null;
             for (int j = 0; j < Free.Columns; j++)
             {
                 Scale(Free.ColumnBlock(j));
@@ -131,9 +131,9 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
             (int rows, FundamentalOptions choices) = (data.Length, owner.Choices);
             using Dense<Real64> a = new(rows, Free.Columns), b = new(data, rows, 1);
             Free.CopyTo(a.All);
-            int[] columns = choices.Greedy ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, watch.Part(0.3, 1)) : [.. Enumerable.Range(0, Free.Columns)];
+            int[] columns = choices.Greedy ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(0.3, 1)) : [.. Enumerable.Range(0, Free.Columns)];
             columns.Index().ToList().ForEach(column => Free.Column(column.Item).CopyTo(a.All.Column(column.Index)));
-            var qr = new PivotedQr<Real64>(a.All[.., ..columns.Length], choices.Greedy ? 1e-15 : GreedyColumns.Dependent, new(null, watch.Cancellation));
+            var qr = new PivotedQr<Real64>(a.All[.., ..columns.Length], choices.Greedy ? 1e-15 : GreedyColumns.Dependent, new(null, monitor.Cancellation));
             using var x = new Dense<Real64>(columns.Length, 1);
             data.CopyTo(b.All.Column(0));
             qr.Solve(b.All, x.All);
@@ -146,7 +146,7 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
         {
             double[] Errors(Real64[] coefficients) => Numbers.ToDoubles(columns.Zip(coefficients).Aggregate((Real64[])[.. data], (rest, each) => rest.Add(-each.Second.Uniform, Free.Column(each.First).ToArray())));
             using Dense<Real64> q = qr.Orthonormal(), change = new(columns.Length, 1);
-            using var y = new Dense<Real64>(Numbers.AsReal(Minimax.Solve(q.All, Errors(x), watch.Cancellation)), qr.Rank, 1);
+            using var y = new Dense<Real64>(Numbers.AsReal(Minimax.Solve(q.All, Errors(x), monitor.Cancellation)), qr.Rank, 1);
             qr.BackSubstitute(y.All, change.All);
             return new[] { x, x.Plus(1, change.ToArray()) }.MinBy(each => Vectors.Largest(Errors(each)))!;
         }

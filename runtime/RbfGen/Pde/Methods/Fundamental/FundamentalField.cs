@@ -65,12 +65,12 @@ internal sealed unsafe class FundamentalField((KernelCode Kernel, PointSet Centr
             file.GetFinite<double>(prefix + "coefficients", harmonics.Count));
     }
 
-    public override double[] Evaluate(Functionals targets, Watch watch)
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         const int Band = 512;
         Real64[] sums = parts.Aggregate(new Real64[targets.Count], (sum, part) =>
-            sum.Add(1, KernelSums.Sum(part.Kernel, targets, new(part.Centres, Op.Identity), Numbers.FromDoubles<Real64>(part.Weights), 1, null, null, watch with { Progress = null })));
-        watch.For(Workers.Pieces(targets.Count, Band), () => new Dense<Real64>(Band, harmonics.Count), (band, scratch) =>
+            sum.Add(1, KernelSums.Sum(part.Kernel, targets, new(part.Centres, Op.Identity), Numbers.FromDoubles<Real64>(part.Weights), 1, null, null, monitor with { Progress = null })));
+        monitor.For(Workers.ChunkCount(targets.Count, Band), () => new Dense<Real64>(Band, harmonics.Count), (band, scratch) =>
         {
             Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
             harmonics.Fill(rows, scratch.All[..rows.Count, ..]);

@@ -14,7 +14,7 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     private static readonly Blas<T> Blas = Blas<T>.Instance;
     private readonly List<Dense<T>> stored = [];
-    private readonly DensePiece?[] atNodes = new DensePiece[trials.Fields.Length];
+    private readonly DenseOperator?[] atNodes = new DenseOperator[trials.Fields.Length];
 
     public override int Unknowns => Trials[^1].Columns.End.Value;
 
@@ -31,9 +31,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     protected virtual bool InterpolatesByLeastSquares => false;
 
-    public override Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new DensePiece(this, Trials[field], rows))];
+    public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new DenseOperator(this, Trials[field], rows))];
 
-    public override Solver<T> Factor(Summand<T>[] summands, Watch watch) => new ScaledDense<T>(Assembled(summands), ColumnScales(), leastSquares: Testing == Testing.LeastSquares, watch);
+    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) => new ScaledDense<T>(Assembled(summands), ColumnScales(), leastSquares: Testing == Testing.LeastSquares, monitor);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands)
     {
@@ -59,7 +59,7 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     public override double[] Values(ReadOnlySpan<T> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
-    public override Piece<T> ValuesAt(int field, PointSet nodes) => new DensePiece(this, Trials[field], new(nodes, Op.Identity));
+    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) => new DenseOperator(this, Trials[field], new(nodes, Op.Identity));
 
     public override Model Field(ReadOnlySpan<T> x, int field) => Trials[field].Field(Kernel, Basis, x.ToArray());
 
@@ -151,7 +151,7 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         Basis.Fill(rows, Columns(trial.Polynomial, Basis.Count));
     }
 
-    private DensePiece AtNodes(int field) => atNodes[field] ??= (DensePiece)ValuesAt(field, Problem.Nodes.Points);
+    private DenseOperator AtNodes(int field) => atNodes[field] ??= (DenseOperator)ValuesAt(field, Problem.Nodes.Points);
 
     private T[] Interpolate(int[] fields, T[] known, Range unknowns)
     {
@@ -203,8 +203,8 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         foreach (Range columns in Trials.Select(trial => trial.Columns).Distinct())
         {
             Block<T> part = matrix[block.Rows, columns];
-            Summand<T>[] own = Array.FindAll(summands, summand => summand.Block.Start == block.Start && ((DensePiece)summand.Piece).Columns.Equals(columns));
-            if (own is [{ Coefficients: null, Weight: 1, Piece: DensePiece only }])
+            Summand<T>[] own = Array.FindAll(summands, summand => summand.Block.Start == block.Start && ((DenseOperator)summand.Matrix).Columns.Equals(columns));
+            if (own is [{ Coefficients: null, Weight: 1, Matrix: DenseOperator only }])
             {
                 only.Fill(part);
                 continue;
@@ -214,13 +214,13 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
             foreach (Summand<T> summand in own)
             {
                 T[] rowFactors = [.. Enumerable.Range(0, block.Count).Select(i => T.From(summand.Weight) * (summand.Coefficients?[i] ?? 1))];
-                ((DensePiece)summand.Piece).AddTo(part, rowFactors);
+                ((DenseOperator)summand.Matrix).AddTo(part, rowFactors);
             }
         }
     }
 
     /// <summary>The matrix of one operator. It is stored only once something needs more than to write it into a system.</summary>
-    private sealed class DensePiece(GlobalCollocation<T> owner, Trial trial, Functionals rows) : Piece<T>
+    private sealed class DenseOperator(GlobalCollocation<T> owner, Trial trial, Functionals rows) : OperatorMatrix<T>
     {
         private Dense<T>? matrix;
 

@@ -18,7 +18,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     private readonly KernelCode kernel = functions.Kernel;
     private readonly PolynomialBasis basis = functions.Basis;
     private readonly Trial[] trials = functions.Fields;
-    private readonly Piece<Real64>?[] atNodes = new Piece<Real64>[functions.Fields.Length];
+    private readonly OperatorMatrix<Real64>?[] atNodes = new OperatorMatrix<Real64>[functions.Fields.Length];
 
     /// <summary>
     /// Where the kernel is smooth on one box, its nodes are the true centres, of the products and of the solution alike. The weights are so
@@ -30,9 +30,9 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
 
     public override double Accuracy => options.Solver?.Tolerance ?? UsualTolerance;
 
-    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => Summed(field, rows))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => Summed(field, rows))];
 
-    public override Solver<Real64> Factor(Summand<Real64>[] summands, Watch watch) => new Iteration(this, watch, Weights(), x =>
+    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) => new Iteration(this, monitor, Weights(), x =>
     {
         var rows = new Real64[Layout.Rows];
         Array.ForEach(summands, summand => summand.AddTo(rows.AsSpan(summand.Block.Rows), x));
@@ -48,7 +48,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
-    public override Piece<Real64> ValuesAt(int field, PointSet nodes) => Summed(field, new(nodes, Op.Identity));
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => Summed(field, new(nodes, Op.Identity));
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => boxes[field] is { Nodes: var nodes } box && trials[field] is var trial
         ? new Trial([new(nodes, Op.Identity)], [0], [null], nodes.Count, ..)
@@ -70,10 +70,10 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
         return sums?.SingleBoxOrder is null ? null : throw new InputException("One box needs plain kernels as trial functions. Use Method.Kansa or ParticularSolutions.");
     }
 
-    private Piece<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
+    private OperatorMatrix<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
 
     /// <summary>For the same reason, the targets are interpolated more finely than the centres.</summary>
-    private SummedPiece Summed(int field, Functionals rows) => new(trials[field], rows, basis, boxes[field], boxes[field] is { Nodes: var nodes } box
+    private SummedOperator Summed(int field, Functionals rows) => new(trials[field], rows, basis, boxes[field], boxes[field] is { Nodes: var nodes } box
         ? [new(new(kernel, rows, nodes), new(nodes, Op.Identity), new() { SingleBoxOrder = Math.Max(box.Order, nodes.Dimension == 3 ? Math.Min(box.Order + 2, 16) : Math.Min(box.Order + 8, 64)) }, uses: 50)]
         : Array.ConvertAll(trials[field].Groups, group => new SumPlan(new(kernel, rows, group.Points), group, options.Sums, uses: 50)), options.Cancellation);
 
@@ -97,7 +97,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
             TensorPrimitives.Dot<double>(group.Monomials.AsSpan(k * group.Count, group.Count), Numbers.ToDoubles(x[group.Offset..(group.Offset + group.Count)])))));
     }
 
-    private sealed class SummedPiece(Trial trial, Functionals rows, PolynomialBasis basis, SingleBox? box, SumPlan[] plans, CancellationToken cancellation) : Piece<Real64>
+    private sealed class SummedOperator(Trial trial, Functionals rows, PolynomialBasis basis, SingleBox? box, SumPlan[] plans, CancellationToken cancellation) : OperatorMatrix<Real64>
     {
         public override Real64[] Times(ReadOnlySpan<Real64> x)
         {
@@ -114,7 +114,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     }
 
     /// <summary>The side conditions take the last rows.</summary>
-    private sealed class Iteration(SummedCollocation owner, Watch watch, double[] rowWeights, Func<Real64[], Real64[]> product) : VectorSolver
+    private sealed class Iteration(SummedCollocation owner, ProgressMonitor monitor, double[] rowWeights, Func<Real64[], Real64[]> product) : VectorSolver
     {
         private readonly Func<Real64[], IEnumerable<double>> sides = owner.SideConditions();
         private int iterations;
@@ -137,12 +137,12 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
             {
                 double digitsGained = Math.Log(norm / size) / Math.Log(owner.Accuracy);
                 done = Math.Max(done, Math.Min(0.99, digitsGained));
-                watch.Report(done);
+                monitor.Report(done);
             }
 
             // Without restarts GMRES keeps every vector, and those may take half the memory.
             int most = (int)Math.Clamp(Memory.Available / 2 / (sizeof(double) * Size), FewestIterations, MostIterations);
-            var krylov = new Krylov(Multiply, Krylov.Unchanged, owner.Accuracy, most, watch.Cancellation) { Restart = most, Reorthogonalises = true, Reached = ReportProgress };
+            var krylov = new Krylov(Multiply, Krylov.Unchanged, owner.Accuracy, most, monitor.Cancellation) { Restart = most, Reorthogonalises = true, Reached = ReportProgress };
             var x = new double[Size];
             (iterations, double residual) = krylov.Gmres(b, x);
             if (!(residual <= Math.Max(Worst, owner.Accuracy)))

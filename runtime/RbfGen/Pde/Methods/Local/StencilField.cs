@@ -16,7 +16,7 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
     }
 
     /// <summary>The value at a node needs no stencil.</summary>
-    public override double[] Evaluate(Functionals targets, Watch watch)
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         PointSet nodes = cloud.Nodes.Points;
         if (cloud.Nodes.Halo is { } halo)
@@ -35,13 +35,13 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 
         if (!targets.Op.IsIdentity || targets.Points.Data == nodes.Data)
         {
-            return targets.Op.IsIdentity ? values[..nodes.Count] : Between(targets, watch);
+            return targets.Op.IsIdentity ? values[..nodes.Count] : Between(targets, monitor);
         }
 
-        int[,] nearest = cloud.Nodes.Tree.Nearest(targets.Points, 1, watch.Cancellation);
+        int[,] nearest = cloud.Nodes.Tree.Nearest(targets.Points, 1, monitor.Cancellation);
         double[] found = [.. nearest.Cast<int>().Select(node => values[node])];
         int[] others = [.. Enumerable.Range(0, found.Length).Where(i => targets.Points.SquaredDistance(i, nodes, nearest[i, 0]) > 0)];
-        others.Zip(Between(targets.Subset(others), watch)).ToList().ForEach(each => found[each.First] = each.Second);
+        others.Zip(Between(targets.Subset(others), monitor)).ToList().ForEach(each => found[each.First] = each.Second);
         return found;
     }
 
@@ -61,6 +61,6 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
         }
     }
 
-    private double[] Between(Functionals targets, Watch watch) => [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band))
-        .SelectMany(band => cloud.Matrices([targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))], strict: false, watch.Cancellation)[0].Times(values))];
+    private double[] Between(Functionals targets, ProgressMonitor monitor) => [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band))
+        .SelectMany(band => cloud.Matrices([targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))], strict: false, monitor.Cancellation)[0].Times(values))];
 }

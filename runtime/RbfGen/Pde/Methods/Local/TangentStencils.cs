@@ -14,7 +14,7 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
     public SparseRows[] Matrices(Functionals[] operators, CancellationToken cancellation)
     {
         SparseRows[] OfBand(Run band) => Rows(Array.ConvertAll(operators, each => each.Slice(band.Start, band.Count)), cancellation);
-        SparseRows[][] bands = [.. new Run(0, operators[0].Count).Pieces(Band).Select(OfBand)];
+        SparseRows[][] bands = [.. new Run(0, operators[0].Count).Chunks(Band).Select(OfBand)];
         SparseRows Joined(int op) => SparseRows.FromRows(nodes.Points.Count, [.. bands.SelectMany(band => Enumerable.Range(0, band[op].RowCount).Select(band[op].Row))]);
         return [.. Enumerable.Range(0, operators.Length).Select(Joined)];
     }

@@ -70,13 +70,13 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
             : throw file.OutOfRange(prefix + "knots0");
     }
 
-    public override double[] Evaluate(Functionals targets, Watch watch)
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         var sum = new double[targets.Count];
         for (int box = 0; box < boxes.Length; box++)
         {
             (int[] indices, double[] weights) = cuts.Shares(box, targets.Points);
-            foreach ((int k, double value) in (indices.Length == 0 ? [] : boxes[box].Evaluate(targets.Subset(indices), watch)).Index())
+            foreach ((int k, double value) in (indices.Length == 0 ? [] : boxes[box].Evaluate(targets.Subset(indices), monitor)).Index())
             {
                 sum[indices[k]] += weights[k] * value;
             }

@@ -10,12 +10,12 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     private readonly Dictionary<int, (int Box, RowBlock Block)> origins = [];
     private readonly List<Link> links = [];
     private readonly CancellationToken cancellation;
-    private readonly (int[] Indices, double[] Weights, Piece<T>[] Fields)?[] atNodes;
+    private readonly (int[] Indices, double[] Weights, OperatorMatrix<T>[] Fields)?[] atNodes;
 
     public SchwarzDiscretisation(PosedProblem problem, Cuts cuts, Statement[] onCuts, Discretisation<T>[] boxes, CancellationToken cancellation)
         : base(new(problem, boxes.SelectMany(box => box.Layout.Blocks)))
     {
-        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (cuts, boxes, cancellation, new (int[], double[], Piece<T>[])?[boxes.Length], 0, 0);
+        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (cuts, boxes, cancellation, new (int[], double[], OperatorMatrix<T>[])?[boxes.Length], 0, 0);
         (offsets, firstRows) = ([0, .. boxes.Select(box => unknowns += box.Unknowns)], [0, .. boxes.Select(box => rows += box.Layout.Rows)]);
         for (int box = 0; box < boxes.Length; box++)
         {
@@ -28,7 +28,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         }
 
         Stabilisation = [.. boxes.SelectMany((box, b) => box.Stabilisation.Select(summand => new Summand<T>(
-            Array.Find(Layout.Blocks, block => block.Start == firstRows[b] + summand.Block.Start)!, new BoxPiece(this, b, summand.Piece, []))))];
+            Array.Find(Layout.Blocks, block => block.Start == firstRows[b] + summand.Block.Start)!, new BoxOperator(this, b, summand.Matrix, []))))];
     }
 
     public override int Unknowns => offsets[^1];
@@ -37,17 +37,17 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
 
     public override Testing Testing => boxes[0].Testing;
 
-    /// <summary>Only a row on a cut holds the plain value of a field there, so its piece takes the neighbours' share too.</summary>
-    public override Piece<T>[] Pieces(RowBlock block, int field, Functionals[] operators)
+    /// <summary>Only a row on a cut holds the plain value of a field there, so its part takes the neighbours' share too.</summary>
+    public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators)
     {
         (int box, RowBlock own) = origins[block.Start];
-        return [.. boxes[box].Pieces(own, field, operators).Select((piece, i) =>
-            new BoxPiece(this, box, piece, own.IsCondition && operators[i].Op.IsIdentity ? [.. links.Where(link => link.To == box && link.Block.Start == own.Start)] : []))];
+        return [.. boxes[box].Matrices(own, field, operators).Select((part, i) =>
+            new BoxOperator(this, box, part, own.IsCondition && operators[i].Op.IsIdentity ? [.. links.Where(link => link.To == box && link.Block.Start == own.Start)] : []))];
     }
 
-    public override Solver<T> Factor(Summand<T>[] summands, Watch watch) => new Sweeps(this, [.. boxes.Select((box, b) => box.Factor(
-        [.. summands.Where(summand => ((BoxPiece)summand.Piece).Box == b).Select(summand => summand with { Block = origins[summand.Block.Start].Block, Piece = ((BoxPiece)summand.Piece).Own })],
-        watch.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)))]);
+    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) => new Sweeps(this, [.. boxes.Select((box, b) => box.Factor(
+        [.. summands.Where(summand => ((BoxOperator)summand.Matrix).Box == b).Select(summand => summand with { Block = origins[summand.Block.Start].Block, Matrix = ((BoxOperator)summand.Matrix).Own })],
+        monitor.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)))]);
 
     public override T[] Interpolate(Func<int, PointSet, double[]> values) => [.. boxes.SelectMany(box => box.Interpolate(values))];
 
@@ -56,7 +56,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         var sum = new double[Problem.Nodes.Count];
         for (int box = 0; box < boxes.Length; box++)
         {
-            (int[] indices, double[] weights, Piece<T>[] fields) = atNodes[box] ??= cuts.Shares(box, Problem.Nodes.Points) is var (nodes, shares)
+            (int[] indices, double[] weights, OperatorMatrix<T>[] fields) = atNodes[box] ??= cuts.Shares(box, Problem.Nodes.Points) is var (nodes, shares)
                 ? (nodes, shares, [.. Problem.Fields.Select((_, f) => boxes[box].ValuesAt(f, Problem.Nodes.Points.Subset(nodes)))])
                 : default;
             foreach ((int k, T value) in fields[field].Times(Own(x, box)).Index())
@@ -68,7 +68,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         return sum;
     }
 
-    public override Piece<T> ValuesAt(int field, PointSet nodes) => throw new NotSupportedException("Decompositions are not nested.");
+    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) => throw new NotSupportedException("Decompositions are not nested.");
 
     public override Model Field(ReadOnlySpan<T> x, int field) => x.ToArray() is var all ? new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))]) : null!;
 
@@ -81,13 +81,13 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         : null;
 
     /// <summary>One box's share in some rows of a block on another's cut.</summary>
-    private sealed record Link(int From, int To, RowBlock Block, int[] Rows, double[] Weights, Piece<T> Values);
+    private sealed record Link(int From, int To, RowBlock Block, int[] Rows, double[] Weights, OperatorMatrix<T> Values);
 
-    private sealed class BoxPiece(SchwarzDiscretisation<T> owner, int box, Piece<T> own, Link[] links) : Piece<T>
+    private sealed class BoxOperator(SchwarzDiscretisation<T> owner, int box, OperatorMatrix<T> own, Link[] links) : OperatorMatrix<T>
     {
         public int Box => box;
 
-        public Piece<T> Own => own;
+        public OperatorMatrix<T> Own => own;
 
         public override T[] Times(ReadOnlySpan<T> x)
         {

@@ -13,7 +13,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
 
     protected override Solution Solve(PosedProblem problem, Op op, Func<PointSet, double[]> source, SolveOptions options)
     {
-        (PointSet nodes, KernelCode code, var watch) = (problem.Nodes.Points, KernelCode.Of(kernel), new Watch(options.Progress, options.Cancellation));
+        (PointSet nodes, KernelCode code, var monitor) = (problem.Nodes.Points, KernelCode.Of(kernel), new ProgressMonitor(options.Progress, options.Cancellation));
         double[] symbols = [.. Enumerable.Range(0, maxDegree + 1).Select(l => (symbol?.Invoke(l) ?? 1) * op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis)))];
         double sign = symbols.All(double.IsFinite) && (symbols.All(each => each > 0) || symbols.All(each => each < 0)) ? Math.Sign(symbols[0])
             : throw new InputException("Galerkin's method needs a symbol that is finite, never 0 and of one sign. Add a multiple of the identity, or use Method.Kansa.");
@@ -22,7 +22,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
         Assembler<Real64>.Fill(new(KernelCode.Of(Sphere.Stiffness(kernel, l => sign * symbols[l], maxDegree)), new(nodes, Op.Identity), nodes), matrix.All, lowerOnly: true, options.Cancellation);
         (PointSet places, double[] areas) = Sphere.GaussRule(2 * maxDegree);
         double[] load = kernel.Sum(Op.Identity, nodes, places, [.. source(places).Zip(areas, (value, area) => sign * value * area)], options: new() { Method = SumMethod.Direct }, cancellation: options.Cancellation);
-        (double[] weights, SolveReport report) = capAngle is { } angle ? Iterated(matrix.All, nodes, load, angle, options) : Factored(matrix.All, load, watch);
+        (double[] weights, SolveReport report) = capAngle is { } angle ? Iterated(matrix.All, nodes, load, angle, options) : Factored(matrix.All, load, monitor);
         Functionals[] groups = [new(nodes, Op.Identity)];
         var expansion = new Expansion<Real64>(code, groups, Numbers.FromDoubles<Real64>(weights), PolynomialBasis.For(nodes, -1, dropsFlatDirections: false, Frame.Plain.Noise(nodes)), [], 1);
         var solution = Solution.Of(problem, new GlobalField(code, groups, -1, expansion), report);
@@ -33,7 +33,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
 
     internal static SolveException Singular() => new("The Galerkin matrix is singular to working precision: some nodes are too close for so smooth a kernel. Use a rougher kernel, a smaller support, or a higher maxDegree.");
 
-    private (double[], SolveReport) Factored(Block<Real64> matrix, double[] load, Watch watch) => Cholesky<Real64>.Of(matrix, watch) is { } factors
+    private (double[], SolveReport) Factored(Block<Real64> matrix, double[] load, ProgressMonitor monitor) => Cholesky<Real64>.Of(matrix, monitor) is { } factors
         ? (Numbers.ToDoubles(factors.Solve(Numbers.AsReal(load))), new(ToString(), factors.Name, load.Length, factors.EstimateCondition()))
         : throw Singular();
 

@@ -96,11 +96,11 @@ internal sealed class MappedField(MappedSpace space, double[] coefficients) : Mo
         return new(space, file.GetFinite<double>(prefix + "coefficients", space.Axes.Aggregate(1L, (product, axis) => product * axis.Count)));
     }
 
-    public override double[] Evaluate(Functionals targets, Watch watch)
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         CellPoint[]? places = samples.IsValueCreated && targets.Points.Data == samples.Value.Points.Data ? samples.Value.Places : null;
-        return [.. Enumerable.Range(0, Workers.Pieces(targets.Count, Band)).Select(band => (Start: band * Band, Count: Math.Min(Band, targets.Count - band * Band)))
-            .SelectMany(band => space.Matrix(targets.Slice(band.Start, band.Count), places?[band.Start..(band.Start + band.Count)], watch.Cancellation).Times(coefficients))];
+        return [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band)).Select(band => (Start: band * Band, Count: Math.Min(Band, targets.Count - band * Band)))
+            .SelectMany(band => space.Matrix(targets.Slice(band.Start, band.Count), places?[band.Start..(band.Start + band.Count)], monitor.Cancellation).Times(coefficients))];
     }
 
     public override void Write(ModelFile file, string prefix)

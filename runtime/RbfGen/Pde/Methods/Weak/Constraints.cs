@@ -13,14 +13,14 @@ internal sealed class Constraints : IDisposable
 
     /// <param name="rows">Scaled to like sizes.</param>
     /// <param name="unknowns">The unknown of each coefficient. Several may share one.</param>
-    /// <param name="watch">Cancellation.</param>
-    public Constraints(SparseRows rows, int[] unknowns, Watch watch)
+    /// <param name="monitor">Cancellation.</param>
+    public Constraints(SparseRows rows, int[] unknowns, ProgressMonitor monitor)
     {
         SparseRows tied = rows.Times(ties = SparseRows.Picking(unknowns, unknowns.Max() + 1));
         double largest = Vectors.Largest(tied.Values);
         involved = [.. tied.Columns.Where((_, k) => Math.Abs(tied.Values[k]) > Rounding * largest).Distinct().Order()];
         Memory.Require(8.0 * rows.RowCount * involved.Length, $"Fitting {involved.Length} functions to the boundary", "Use a lower degree, or fewer cells.");
-        qr = new((matrix = tied.ToDense(involved)).All, Dependent, watch);
+        qr = new((matrix = tied.ToDense(involved)).All, Dependent, monitor);
 
         // With the columns in the order of their pivots, the null space is (-R11^-1 R12, I).
         Block<Real64> dependence = matrix.All[..qr.Rank, qr.Rank..];

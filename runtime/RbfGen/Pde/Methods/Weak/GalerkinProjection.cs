@@ -22,14 +22,14 @@ internal sealed class GalerkinProjection : VectorSolver
     /// <param name="applied">A: the operator on each trial function at each point.</param>
     /// <param name="trials">The trial functions.</param>
     /// <param name="choice">The user's solver, if any.</param>
-    /// <param name="watch">Progress and cancellation.</param>
-    public GalerkinProjection(WeakTests tests, SparseRows applied, ShapeSet trials, LinearSolver? choice, Watch watch)
+    /// <param name="monitor">Progress and cancellation.</param>
+    public GalerkinProjection(WeakTests tests, SparseRows applied, ShapeSet trials, LinearSolver? choice, ProgressMonitor monitor)
     {
         Size = Math.Max(applied.RowCount, applied.ColumnCount);
         constraintRows = tests.ConstraintRows(applied);
         load = tests.Weighted.Transposed();
-        stiffness = WeakAssembler.Product(tests.Weighted, applied, watch.Cancellation);
-        constraints = new(constraintRows.Times(applied), trials.Unknowns, new(null, watch.Cancellation));
+        stiffness = WeakAssembler.Product(tests.Weighted, applied, monitor.Cancellation);
+        constraints = new(constraintRows.Times(applied), trials.Unknowns, new(null, monitor.Cancellation));
         SparseRows unscaled = constraints.Free.Transposed().Times(stiffness.Times(constraints.Free));
         if (unscaled.RowCount == 0)
         {
@@ -39,7 +39,7 @@ internal sealed class GalerkinProjection : VectorSolver
         SparseRows scaling = DiagonalScaling(unscaled);
         free = constraints.Free.Times(scaling);
         reduced = scaling.Times(unscaled.Times(scaling));
-        solver = ReducedSolver(trials.Sites, choice, watch);
+        solver = ReducedSolver(trials.Sites, choice, monitor);
         if (solver.IsSingular || !(solver.EstimateCondition() < HighestCondition))
         {
             Dispose();
@@ -96,14 +96,14 @@ internal sealed class GalerkinProjection : VectorSolver
         return SparseRows.Picking(all, all.Length) with { Values = Array.ConvertAll(all, Scale) };
     }
 
-    private Solver<Real64> ReducedSolver(PointSet sites, LinearSolver? choice, Watch watch)
+    private Solver<Real64> ReducedSolver(PointSet sites, LinearSolver? choice, ProgressMonitor monitor)
     {
         int order = reduced.RowCount;
         if (choice is null && (order <= MostForDense || reduced.Values.Length > DenseShare * order * order))
         {
-            return new ScaledDense<Real64>(reduced.ToDense([.. Enumerable.Range(0, order)]), [], leastSquares: false, watch);
+            return new ScaledDense<Real64>(reduced.ToDense([.. Enumerable.Range(0, order)]), [], leastSquares: false, monitor);
         }
 
-        return new SparseSolver(reduced, new(sites, constraints.Leaders, new int[order]), choice ?? LinearSolver.Direct, solvesOften: false, watch);
+        return new SparseSolver(reduced, new(sites, constraints.Leaders, new int[order]), choice ?? LinearSolver.Direct, solvesOften: false, monitor);
     }
 }

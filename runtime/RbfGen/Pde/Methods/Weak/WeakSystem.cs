@@ -13,11 +13,11 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
 
     private SparseRows AtNodes => field ??= trials.Matrix(new(Problem.Nodes.Points, Op.Identity), null, options.Cancellation);
 
-    public override Piece<Real64>[] Pieces(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparsePiece(OnTrials(block, rows), 0))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparseOperator(OnTrials(block, rows), 0))];
 
-    public override Solver<Real64> Factor(Summand<Real64>[] summands, Watch watch)
+    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {
-        last = Projection(block => ScaledRows.On(block, summands), watch);
+        last = Projection(block => ScaledRows.On(block, summands), monitor);
         return last;
     }
 
@@ -37,7 +37,7 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => AtNodes.Times(Numbers.ToDoubles(x[..Unknowns].ToArray()));
 
-    public override Piece<Real64> ValuesAt(int field, PointSet nodes) => new SparsePiece(trials.Matrix(new(nodes, Op.Identity), null, options.Cancellation), 0);
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new SparseOperator(trials.Matrix(new(nodes, Op.Identity), null, options.Cancellation), 0);
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => trials.Field(Numbers.ToDoubles(x[..Unknowns].ToArray()));
 
@@ -47,6 +47,6 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
 
     private SparseRows OnTrials(RowBlock block, Functionals rows) => trials.Matrix(rows, tests.RuleOf(block).Places, options.Cancellation);
 
-    private GalerkinProjection Projection(Func<RowBlock, ScaledRows[]> partsOf, Watch watch) =>
-        new(tests, ScaledRows.Stack(Layout, Unknowns, partsOf, options.Cancellation), trials, options.Solver, watch);
+    private GalerkinProjection Projection(Func<RowBlock, ScaledRows[]> partsOf, ProgressMonitor monitor) =>
+        new(tests, ScaledRows.Stack(Layout, Unknowns, partsOf, options.Cancellation), trials, options.Solver, monitor);
 }

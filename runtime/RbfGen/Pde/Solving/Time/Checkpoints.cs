@@ -18,12 +18,12 @@ internal sealed record Output<T>(double Time, int Steps, T[] X);
 internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem problem, State<T> first, Stepper stepper, double[] times)
     where T : unmanaged, ILanes<T>
 {
-    private readonly Team team = problem.Team;
+    private readonly Communicator communicator = problem.Communicator;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
     /// <summary>The first state and its rate stand for the equations and their data.</summary>
     private readonly double[] signature = [
-        problem.Team.Count, T.Bits, first.X.Length, first.Y.Length, first.Time, .. stepper.Signature,
+        problem.Communicator.Count, T.Bits, first.X.Length, first.Y.Length, first.Time, .. stepper.Signature,
         Digest(problem.Nodes.Points.Coordinates(0).ToArray()), Digest(Numbers.ToDoubles(first.X)), Digest(Numbers.ToDoubles(first.Rate))];
 
     private int generation;
@@ -32,14 +32,14 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
     {
         Directory.CreateDirectory(choice.Folder);
         ModelFile[] files = [.. Enumerable.Range(0, 2).Select(PathOf).Where(File.Exists).Select(ModelFile.Read)];
-        if (team.Any(files.Any(file => !file.Has("run") || file.Get<double>("run") is var other && (other.Length != signature.Length || other.Zip(signature).Any(pair => !AreClose(pair.First, pair.Second))))))
+        if (communicator.Any(files.Any(file => !file.Has("run") || file.Get<double>("run") is var other && (other.Length != signature.Length || other.Zip(signature).Any(pair => !AreClose(pair.First, pair.Second))))))
         {
             throw Foreign("its nodes, equations, first state, stepper or number of ranks differ");
         }
 
         int newest = files.Select(file => file.GetInt("generation", 1)).DefaultIfEmpty().Max();
-        generation = -(int)team.Max(-newest);
-        if (team.Any(newest > generation + 1))
+        generation = -(int)communicator.Max(-newest);
+        if (communicator.Any(newest > generation + 1))
         {
             throw InputException.InFile($"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again.");
         }
@@ -49,7 +49,7 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
 
     public void WriteIfDue(State<T> state, int steps, List<Output<T>> outputs)
     {
-        if (!team.Any(clock.Elapsed >= choice.Interval))
+        if (!communicator.Any(clock.Elapsed >= choice.Interval))
         {
             return;
         }
@@ -65,7 +65,7 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
         outputs.Select(output => output.X).Append(state.X).Index().ToList().ForEach(x => file.Put(Invariant($"x{x.Index}"), x.Item));
         state.History.Index().ToList().ForEach(old => file.Put(Invariant($"history{old.Index}"), old.Item));
         file.Write();
-        team.Any(true);
+        communicator.Any(true);
         clock.Restart();
     }
 
@@ -90,5 +90,5 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
 
     private InvalidDataException Foreign(string cause) => InputException.InFile($"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder.");
 
-    private string PathOf(int slot) => Path.Combine(choice.Folder, Invariant($"rank{team.Rank}-{slot}.rbf"));
+    private string PathOf(int slot) => Path.Combine(choice.Folder, Invariant($"rank{communicator.Rank}-{slot}.rbf"));
 }

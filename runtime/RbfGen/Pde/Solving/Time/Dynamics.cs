@@ -111,7 +111,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
     public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
     {
-        int size = system.Team.Count == 1 ? Gather(state.Y).Length : throw new InputException("This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2.");
+        int size = system.Communicator.Count == 1 ? Gather(state.Y).Length : throw new InputException("This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2.");
         Memory.Require(8.0 * copies * size * size, $"This stepper's dense matrix of order {size}", "Use another stepper.");
         Func<double[], double[]> linearised = Linearised(state);
         return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, size).Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)])));

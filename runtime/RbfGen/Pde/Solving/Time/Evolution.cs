@@ -8,10 +8,10 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
     public TimeSeries Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
-        (double duration, PosedProblem problem, Team team) = (times[^1] - times[0], space.Problem, space.Problem.Team);
+        (double duration, PosedProblem problem, Communicator communicator) = (times[^1] - times[0], space.Problem, space.Problem.Communicator);
         using var dynamics = new Dynamics<T>(new(space, times[0], duration), options);
         State<T> first = dynamics.Start(duration);
-        Solution Of(Output<T> output, Team measuring)
+        Solution Of(Output<T> output, Communicator measuring)
         {
             SolveReport report = (dynamics.Solver.Report(method) with
             {
@@ -21,18 +21,18 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
             }).Warn(Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > 2
                 ? [Invariant($"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another.")]
                 : []);
-            Solution solution = Solution.Of(space, output.X, output.Time, solution => new Inspection(problem, solution) { Team = measuring }.Complete(report, T.Bits));
+            Solution solution = Solution.Of(space, output.X, output.Time, solution => new Inspection(problem, solution) { Communicator = measuring }.Complete(report, T.Bits));
 
             // A report is measured when it is first read, which the ranks would not do together.
             return measuring.Count > 1 ? solution.With(solution.Report) : solution;
         }
 
-        List<Solution> kept = [Of(new(first.Time, 0, first.X), team)];
+        List<Solution> kept = [Of(new(first.Time, 0, first.X), communicator)];
         Step<T> step = stepper.Start(dynamics, first, times[^1]);
         CheckpointFiles<T>? files = options.Checkpoints is { } wanted ? new(wanted, problem, first, stepper, times) : null;
         (State<T> state, int steps, List<Output<T>> outputs) = files?.Resume() ?? (first, 0, []);
-        kept.AddRange(outputs.Select(output => Of(output, team)));
-        (double[] values, bool isSteady, bool isObserved) = (options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [], false, team.Any(options.Observer is not null));
+        kept.AddRange(outputs.Select(output => Of(output, communicator)));
+        (double[] values, bool isSteady, bool isObserved) = (options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [], false, communicator.Any(options.Observer is not null));
         foreach (double limit in times.Skip(kept.Count).TakeWhile(_ => !isSteady))
         {
             while (state.Time < limit && !isSteady)
@@ -42,7 +42,7 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
                 {
                     double[] before = values;
                     System.Numerics.Tensors.TensorPrimitives.Subtract<double>(values = dynamics.System.Values(state.X), before, before);
-                    isSteady = team.Max(Vectors.Largest(before)) < options.SteadyChange;
+                    isSteady = communicator.Max(Vectors.Largest(before)) < options.SteadyChange;
                 }
 
                 if (!isSteady)
@@ -50,12 +50,12 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
                     files?.WriteIfDue(state, steps, outputs);
                 }
 
-                Solution? observed = isObserved ? Of(new(state.Time, steps, state.X), Team.Alone) : null;
+                Solution? observed = isObserved ? Of(new(state.Time, steps, state.X), Communicator.Alone) : null;
                 options.Observer?.Invoke(observed!);
                 options.Progress?.Report((state.Time - times[0]) / duration);
             }
 
-            kept.Add(Of(new(state.Time, steps, state.X), team));
+            kept.Add(Of(new(state.Time, steps, state.X), communicator));
             outputs.AddRange(files is null ? [] : [new(state.Time, steps, state.X)]);
         }
 

@@ -51,7 +51,7 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
         double[] Largest(T[] y)
         {
             double[] sizes = Array.ConvertAll(dynamics.Moving, range => Vectors.Largest<T>(y.AsSpan(range)));
-            return Array.ConvertAll(sizes, dynamics.System.Team.Max);
+            return Array.ConvertAll(sizes, dynamics.System.Communicator.Max);
         }
 
         return (state, limit) =>
@@ -100,7 +100,7 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
             return;
         }
 
-        Complex stiffest = new Arnoldi(dynamics.Linearised(first), dynamics.Gather(first.Y).Length, 1, dynamics.Cancellation, dynamics.System.Team).Largest(1, 1e-3, 40)[0].Value;
+        Complex stiffest = new Arnoldi(dynamics.Linearised(first), dynamics.Gather(first.Y).Length, 1, dynamics.Cancellation, dynamics.System.Communicator).Largest(1, 1e-3, 40)[0].Value;
         bool Grows(double h) => Math.Max(20, duration / h) * (Math.Log(tableau.Amplification(h * stiffest)) - Math.Max(0, h * stiffest.Real)) > Math.Log(100);
         if (Grows(step))
         {

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>Where long work reports how far it is, and learns that it is to stop.</summary>
-internal readonly record struct Watch(IProgress<double>? Progress, CancellationToken Cancellation, double From = 0, double To = 1)
+internal readonly record struct ProgressMonitor(IProgress<double>? Progress, CancellationToken Cancellation, double From = 0, double To = 1)
 {
     public void Report(double fraction)
     {
@@ -9,10 +9,10 @@ internal readonly record struct Watch(IProgress<double>? Progress, CancellationT
         Progress?.Report(From + fraction * (To - From));
     }
 
-    public Watch Part(double from, double to) => this with { From = From + from * (To - From), To = From + to * (To - From) };
+    public ProgressMonitor Part(double from, double to) => this with { From = From + from * (To - From), To = From + to * (To - From) };
 
     /// <summary>One of <paramref name="count"/> equal parts.</summary>
-    public Watch Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
+    public ProgressMonitor Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
 
     /// <summary>For a library's routine that cannot be stopped, and touches only managed memory: once cancelled, it is left to end unheard.</summary>
     public T Detached<T>(Func<T> work) => Cancellation.CanBeCanceled ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult() : work();
@@ -20,7 +20,7 @@ internal readonly record struct Watch(IProgress<double>? Progress, CancellationT
     /// <summary>A parallel loop that reports each hundredth, in order.</summary>
     public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
     {
-        (Watch watch, var gate, int done) = (this, new Lock(), 0);
+        (ProgressMonitor monitor, var gate, int done) = (this, new Lock(), 0);
         Workers.For(count, start, Progress is null ? body : (i, state) =>
         {
             body(i, state);
@@ -28,7 +28,7 @@ internal readonly record struct Watch(IProgress<double>? Progress, CancellationT
             {
                 if (100L * done / count != 100L * ++done / count)
                 {
-                    watch.Report((double)done / count);
+                    monitor.Report((double)done / count);
                 }
             }
         }, Cancellation);

@@ -4,7 +4,7 @@ namespace RbfGen;
 /// The pivoted fit of a neighbourhood that a batch could not solve. The neighbourhood grows until it determines as much
 /// of the polynomial as the whole data does, and a flat kernel gets double-double.
 /// </summary>
-internal sealed class CarefulFit(FitProblem problem, double thinness)
+internal sealed class FallbackFit(FitProblem problem, double thinness)
 {
     private const int MostDoublings = 8, RankSample = 2000;
 

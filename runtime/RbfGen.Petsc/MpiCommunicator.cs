@@ -3,11 +3,11 @@ using static RbfGen.PetscLibrary;
 namespace RbfGen;
 
 /// <summary>The ranks of MPI_COMM_WORLD.</summary>
-internal sealed unsafe class MpiTeam : Team
+internal sealed unsafe class MpiCommunicator : Communicator
 {
     private readonly MpiHandles mpi;
 
-    public MpiTeam(PetscLibrary library)
+    public MpiCommunicator(PetscLibrary library)
     {
         mpi = library.Mpi;
         Check(Native.MPI_Comm_rank(mpi.World, out int rank));
@@ -55,10 +55,10 @@ internal sealed unsafe class MpiTeam : Team
         private readonly MpiHandles mpi;
         private nint forest;
 
-        public StarForest(MpiTeam team, int size, int[] copies, int[] remotes)
-            : base(team, copies)
+        public StarForest(MpiCommunicator communicator, int size, int[] copies, int[] remotes)
+            : base(communicator, copies)
         {
-            mpi = team.mpi;
+            mpi = communicator.mpi;
             Check(Native.PetscSFCreate(mpi.World, out forest));
             Check(Native.PetscSFSetGraph(forest, size, copies.Length, 0, CopiesValues, remotes, CopiesValues));
         }

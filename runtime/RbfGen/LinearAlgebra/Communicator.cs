@@ -8,9 +8,9 @@ namespace RbfGen;
 /// The processes that share a problem. Every one of them must make the same calls in the same order. This class is a process on
 /// its own, and RbfGen.Petsc derives the ranks of an MPI job from it.
 /// </summary>
-internal class Team
+internal class Communicator
 {
-    public static Team Alone { get; } = new();
+    public static Communicator Alone { get; } = new();
 
     public virtual int Rank => 0;
 
@@ -77,9 +77,9 @@ internal class Team
 }
 
 /// <summary>The places of a vector that are copies of what other ranks own.</summary>
-internal class Halo(Team team, int[] copies) : IDisposable
+internal class Halo(Communicator communicator, int[] copies) : IDisposable
 {
-    public Team Team => team;
+    public Communicator Communicator => communicator;
 
     public int[] Copies => copies;
 

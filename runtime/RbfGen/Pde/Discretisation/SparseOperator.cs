@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>A sparse matrix on the unknowns from an offset on.</summary>
-internal sealed class SparsePiece(SparseRows matrix, int offset) : Piece<Real64>
+internal sealed class SparseOperator(SparseRows matrix, int offset) : OperatorMatrix<Real64>
 {
     public SparseRows Matrix => matrix;
 
