@@ -23,21 +23,35 @@ public sealed class RbfGenerator : IIncrementalGenerator
     }
 
     private static void Register<TModel>(
-        IncrementalGeneratorInitializationContext context, string attribute, Func<INamedTypeSymbol, Compilation, TModel> read, Func<TModel, string> emit)
+        IncrementalGeneratorInitializationContext context,
+        string attribute,
+        Func<INamedTypeSymbol, Compilation, TModel> read,
+        Func<TModel, string> emit
+    )
         where TModel : Model
     {
-        IncrementalValuesProvider<Declaration<TModel>> declarations = context.SyntaxProvider.ForAttributeWithMetadataName(
-            attribute,
-            static (node, _) => node is TypeDeclarationSyntax,
-            (target, cancellation) => new Declaration<TModel>(
-                Place.Of(((TypeDeclarationSyntax)target.TargetNode).Identifier.GetLocation()),
-                Outcome<TModel>.Of(() => read((INamedTypeSymbol)target.TargetSymbol, target.SemanticModel.Compilation), cancellation)));
+        IncrementalValuesProvider<Declaration<TModel>> declarations =
+            context.SyntaxProvider.ForAttributeWithMetadataName(
+                attribute,
+                static (node, _) => node is TypeDeclarationSyntax,
+                (target, cancellation) =>
+                    new Declaration<TModel>(
+                        Place.Of(((TypeDeclarationSyntax)target.TargetNode).Identifier.GetLocation()),
+                        Outcome<TModel>.Of(
+                            () => read((INamedTypeSymbol)target.TargetSymbol, target.SemanticModel.Compilation),
+                            cancellation
+                        )
+                    )
+            );
 
         // The model holds no position, so an edit that only moves a declaration does not repeat its algebra.
         IncrementalValuesProvider<Emitted> files = declarations
             .Select(static (declaration, _) => declaration.Outcome.Value)
             .Where(static model => model is not null)
-            .Select((model, cancellation) => new Emitted(model!.Type.HintName, Outcome<string>.Of(() => emit(model), cancellation)))
+            .Select(
+                (model, cancellation) =>
+                    new Emitted(model!.Type.HintName, Outcome<string>.Of(() => emit(model), cancellation))
+            )
             .WithTrackingName(EmitStep);
 
         context.RegisterSourceOutput(files, static (output, file) =>
@@ -49,10 +63,16 @@ public sealed class RbfGenerator : IIncrementalGenerator
         });
 
         var failures = files.Where(static file => file.Source.Problem is not null).Collect();
-        context.RegisterSourceOutput(declarations.Combine(failures), static (output, pair) => Report(output, pair.Left, pair.Right));
+        context.RegisterSourceOutput(declarations.Combine(failures), static (output, pair) =>
+            Report(output, pair.Left, pair.Right)
+        );
     }
 
-    private static void Report<TModel>(SourceProductionContext output, Declaration<TModel> declaration, IEnumerable<Emitted> failures)
+    private static void Report<TModel>(
+        SourceProductionContext output,
+        Declaration<TModel> declaration,
+        IEnumerable<Emitted> failures
+    )
         where TModel : Model
     {
         Problem? problem = declaration.Outcome.Problem

@@ -20,7 +20,10 @@ internal static partial class AxisPairing
         }
 
         int[] named = Array.ConvertAll(axes, name => table.Matches(name) is [var only] ? only : -1);
-        int[] recognised = [.. named.Select((column, axis) => column >= 0 ? column : WithSameRole(table, axes[axis], named))];
+        int[] recognised =
+        [
+            .. named.Select((column, axis) => column >= 0 ? column : WithSameRole(table, axes[axis], named)),
+        ];
         bool isComplete = recognised.Where(column => column >= 0).Distinct().Count() == axes.Length;
         if (isComplete && (coords is not null || !HasFurtherAxis(queries, recognised, dataNames)))
         {
@@ -30,14 +33,18 @@ internal static partial class AxisPairing
         int[]? chosen = inOrder ?? ColumnChoice.Listed(table, coords);
         if (chosen?.Length != axes.Length)
         {
-            throw InputException.InFile($"{table.Path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {axes.Length} coordinate(s). "
-                + "Give one column for each, or choose them with --coords.");
+            throw InputException.InFile(
+                $"{table.Path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {axes.Length} coordinate(s). "
+                    + "Give one column for each, or choose them with --coords."
+            );
         }
 
         int misplaced = recognised.Where((column, axis) => column >= 0 && column != chosen[axis]).FirstOrDefault(-1);
         if (misplaced >= 0)
         {
-            throw InputException.InFile($"{table.Path}: its column '{Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order.");
+            throw InputException.InFile(
+                $"{table.Path}: its column '{Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order."
+            );
         }
 
         return chosen;
@@ -47,7 +54,12 @@ internal static partial class AxisPairing
     private static int[]? InOrder(RawTable queries, int dimension)
     {
         int[] all = [.. Enumerable.Range(0, queries.Cells.ColumnCount)];
-        int[][] guesses = [all, Array.FindAll(all, column => !queries.Cells.IsLabel(column)), Array.FindAll(all, queries.IsNumeric)];
+        int[][] guesses =
+        [
+            all,
+            Array.FindAll(all, column => !queries.Cells.IsLabel(column)),
+            Array.FindAll(all, queries.IsNumeric),
+        ];
         return Array.Find(guesses, columns => columns.Length == dimension);
     }
 
@@ -55,7 +67,13 @@ internal static partial class AxisPairing
     private static int WithSameRole(Table table, string axis, int[] taken)
     {
         string? role = Role(axis);
-        int[] same = [.. Enumerable.Range(0, table.Names.Count).Except(taken).Where(column => role is not null && Role(table.Names[column]) == role)];
+        int[] same =
+        [
+            .. Enumerable
+                .Range(0, table.Names.Count)
+                .Except(taken)
+                .Where(column => role is not null && Role(table.Names[column]) == role),
+        ];
         return same is [var only] ? only : -1;
     }
 
@@ -63,7 +81,8 @@ internal static partial class AxisPairing
     private static bool HasFurtherAxis(RawTable queries, int[] paired, IReadOnlyList<string> dataNames)
     {
         string next = paired.Length < 3 ? "xyz"[paired.Length].ToString() : $"x{paired.Length + 1}";
-        return !dataNames.Contains(next, StringComparer.OrdinalIgnoreCase) && queries.Cells.Matches(next).Except(paired).Any(queries.IsNumeric);
+        return !dataNames.Contains(next, StringComparer.OrdinalIgnoreCase)
+            && queries.Cells.Matches(next).Except(paired).Any(queries.IsNumeric);
     }
 
     private static string? Role(string name)
@@ -73,10 +92,13 @@ internal static partial class AxisPairing
     }
 
     /// <summary>With any usual prefix, and any unit or suffix after it, as in UTM_E, POINT_X, Ylocation and "Easting (m)".</summary>
-    [GeneratedRegex("""
-        ^((utm|point|coord|pos|grid)[ _.]?)?
-        ((?<east>x|e|east|easting|lon|long|lng|longitude|rechtswert)|(?<north>y|n|north|northing|lat|latitude|hochwert)|(?<up>z|elev|elevation|height|alt|altitude|rl))
-        (coord|coordinate|loc|location|pos)?([ _.(\[].*)?$
-        """, RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex(
+        """
+            ^((utm|point|coord|pos|grid)[ _.]?)?
+            ((?<east>x|e|east|easting|lon|long|lng|longitude|rechtswert)|(?<north>y|n|north|northing|lat|latitude|hochwert)|(?<up>z|elev|elevation|height|alt|altitude|rl))
+            (coord|coordinate|loc|location|pos)?([ _.(\[].*)?$
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex UsualName();
 }

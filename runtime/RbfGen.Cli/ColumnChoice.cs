@@ -13,7 +13,9 @@ internal sealed record ColumnChoice(int[] Axes, int[] Values)
         axes ??= [.. candidates.Except(values)];
         if (axes.Length == 0 || values.Length == 0 || axes.Union(values).Count() < axes.Length + values.Length)
         {
-            throw new InputException($"{table.Path}: --coords and --values must name different columns, and leave at least one for each.");
+            throw new InputException(
+                $"{table.Path}: --coords and --values must name different columns, and leave at least one for each."
+            );
         }
 
         return new(axes, values);

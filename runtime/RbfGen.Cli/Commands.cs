@@ -26,7 +26,8 @@ public static class Commands
     /// <summary>Runs scripts/surface.fsx with these arguments, and returns its exit status.</summary>
     public static int Surface(string[] args) => Script(["surface", .. args]);
 
-    internal static int Run(string[] args, TextWriter output, TextWriter messages) => Run(args, output, messages, "--help");
+    internal static int Run(string[] args, TextWriter output, TextWriter messages) =>
+        Run(args, output, messages, "--help");
 
     private static int Run(string[] args, TextWriter output, TextWriter messages, string help)
     {
@@ -34,24 +35,49 @@ public static class Commands
         var nodes = new NodesFlags();
         var heat = new HeatFlags();
         var surface = new SurfaceFlags();
-        interpolate.Command.SetAction(parsed => new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run());
+        interpolate.Command.SetAction(parsed =>
+            new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run()
+        );
         nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
         heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
         surface.Command.SetAction(parsed => SurfaceCommand.Run(surface.Parse(parsed), output, messages));
-        var root = new Command("rbfgen", "Radial basis functions for tables and solids. For a command's options, put --help after its name.") { interpolate.Command, nodes.Command, heat.Command, surface.Command, new HelpOption() };
+        var root = new Command(
+            "rbfgen",
+            "Radial basis functions for tables and solids. For a command's options, put --help after its name."
+        )
+        {
+            interpolate.Command,
+            nodes.Command,
+            heat.Command,
+            surface.Command,
+            new HelpOption(),
+        };
 
         // An argument that begins with @ is a name, and no file of more arguments.
         ParseResult result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
         return Reporting(messages, () =>
         {
-            string? unknown = result.Tokens.FirstOrDefault(token => token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] })?.Value;
+            string? unknown = result
+                .Tokens.FirstOrDefault(token =>
+                    token is { Type: System.CommandLine.Parsing.TokenType.Argument, Value: ['-', '-', ..] }
+                )
+                ?.Value;
             if ((unknown is not null || result.Errors.Count > 0) && result.Action is not HelpAction)
             {
-                string fault = unknown is null ? result.Errors[0].Message : $"There is no option {Table.Excerpt(unknown)}.";
+                string fault = unknown is null
+                    ? result.Errors[0].Message
+                    : $"There is no option {Table.Excerpt(unknown)}.";
                 throw new InputException($"{fault} For the options, run it with {help}.");
             }
 
-            int status = result.Invoke(new() { Output = output, Error = messages, EnableDefaultExceptionHandler = false });
+            int status = result.Invoke(
+                new()
+                {
+                    Output = output,
+                    Error = messages,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
             output.Flush();
             return status;
         });
@@ -73,7 +99,9 @@ public static class Commands
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            messages.WriteLine($"internal error: this is a bug in RbfGen, and no fault of your input. Please report it, with the command and these lines.\n{failure}");
+            messages.WriteLine(
+                $"internal error: this is a bug in RbfGen, and no fault of your input. Please report it, with the command and these lines.\n{failure}"
+            );
             return Bug;
         }
         finally
@@ -84,7 +112,9 @@ public static class Commands
 
     /// <summary>The message, without the name of a C# parameter.</summary>
     internal static string Describe(Exception failure) =>
-        failure is ArgumentException { ParamName: { } name } ? failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal) : failure.Message;
+        failure is ArgumentException { ParamName: { } name }
+            ? failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+            : failure.Message;
 
     internal static void Warn(this TextWriter messages, params IEnumerable<string?> warnings)
     {
@@ -94,10 +124,12 @@ public static class Commands
         }
     }
 
-    internal static T WithBar<T>(string label, Func<IProgress<double>, T> work) => Progress.run(label, FuncConvert.FromFunc(work));
+    internal static T WithBar<T>(string label, Func<IProgress<double>, T> work) =>
+        Progress.run(label, FuncConvert.FromFunc(work));
 
     /// <summary>Works on a file's content with a progress bar, and names the file in any refusal.</summary>
-    internal static T Working<T>(string label, string source, Func<IProgress<double>, T> work) => Naming(source, () => WithBar(label, work));
+    internal static T Working<T>(string label, string source, Func<IProgress<double>, T> work) =>
+        Naming(source, () => WithBar(label, work));
 
     /// <summary>Puts a file's name before the library's errors, which know only points and shapes.</summary>
     internal static T Naming<T>(string source, Func<T> work)
@@ -106,7 +138,10 @@ public static class Commands
         {
             return work();
         }
-        catch (Exception failure) when (failure is InputException or InputOutOfRangeException or InsufficientMemoryException && !failure.Message.StartsWith(source + ",", StringComparison.Ordinal))
+        catch (Exception failure)
+            when (failure is InputException or InputOutOfRangeException or InsufficientMemoryException
+                && !failure.Message.StartsWith(source + ",", StringComparison.Ordinal)
+            )
         {
             throw new InputException($"{source}: {Describe(failure)}", failure);
         }
@@ -120,7 +155,8 @@ public static class Commands
     private static int OnConsole(string[] args, string help)
     {
         // Each signal still ends the process.
-        static PosixSignalRegistration CleaningUpOn(PosixSignal signal) => PosixSignalRegistration.Create(signal, _ => AtomicFile.AbandonAll());
+        static PosixSignalRegistration CleaningUpOn(PosixSignal signal) =>
+            PosixSignalRegistration.Create(signal, _ => AtomicFile.AbandonAll());
         using PosixSignalRegistration interrupt = CleaningUpOn(PosixSignal.SIGINT);
         using PosixSignalRegistration terminate = CleaningUpOn(PosixSignal.SIGTERM);
         using PosixSignalRegistration hangUp = CleaningUpOn(PosixSignal.SIGHUP);

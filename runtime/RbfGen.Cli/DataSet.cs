@@ -39,10 +39,21 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         }
 
         string[] defaults = DefaultNames(choice.Axes.Length, choice.Values.Length);
-        string[] names = [.. choice.All.Select((column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i])];
+        string[] names =
+        [
+            .. choice.All.Select(
+                (column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i]
+            ),
+        ];
         int marked = whole.RowCount - table.RowCount;
         string[] skipped = marked > 0 ? [$"{marked} row(s) hold a mark of a missing value, and were skipped."] : [];
-        return new(table.Path, table.Points(choice.Axes), Matrix<double>.Build.DenseOfColumnArrays(choice.Values.Select(table.Column)), names, table)
+        return new(
+            table.Path,
+            table.Points(choice.Axes),
+            Matrix<double>.Build.DenseOfColumnArrays(choice.Values.Select(table.Column)),
+            names,
+            table
+        )
         {
             Warnings = [.. raw.Warnings(choice.All), .. skipped, .. MissingMarks.Suspects(table, choice)],
             Columns = choice,
@@ -53,24 +64,37 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
     public static DataSet Sample(int count, int start)
     {
         var points = PointSet.Halton(count, 2, start);
-        static double Bump(Point p, double x, double y, double width) => Math.Exp(-(Math.Pow(9 * p.X - x, 2) + Math.Pow(9 * p.Y - y, 2)) / width);
-        double[] heights = points.Map(p => 0.75 * Bump(p, 2, 2, 4) + 0.75 * Math.Exp(-Math.Pow(9 * p.X + 1, 2) / 49 - (9 * p.Y + 1) / 10) + 0.5 * Bump(p, 7, 3, 4) - 0.2 * Bump(p, 4, 7, 1));
+        static double Bump(Point p, double x, double y, double width) =>
+            Math.Exp(-(Math.Pow(9 * p.X - x, 2) + Math.Pow(9 * p.Y - y, 2)) / width);
+        double[] heights = points.Map(p =>
+            0.75 * Bump(p, 2, 2, 4)
+            + 0.75 * Math.Exp(-Math.Pow(9 * p.X + 1, 2) / 49 - (9 * p.Y + 1) / 10)
+            + 0.5 * Bump(p, 7, 3, 4)
+            - 0.2 * Bump(p, 4, 7, 1)
+        );
         return new("the sample", points, Matrix<double>.Build.Dense(count, 1, heights), ["x", "y", "height"], null);
     }
 
     public static string[] DefaultNames(int dimension, int columns) =>
-        [.. Enumerable.Range(0, dimension).Select(axis => dimension <= 3 ? "xyz"[axis..(axis + 1)] : $"x{axis + 1}"), .. Enumerable.Range(1, columns).Select(i => columns == 1 ? "value" : $"value{i}")];
+        [
+            .. Enumerable.Range(0, dimension).Select(axis => dimension <= 3 ? "xyz"[axis..(axis + 1)] : $"x{axis + 1}"),
+            .. Enumerable.Range(1, columns).Select(i => columns == 1 ? "value" : $"value{i}"),
+        ];
 
     private static void RequireRows(Table table)
     {
         if (table.RowCount == 0)
         {
-            throw InputException.InFile($"{table.Path}: it has no rows of numbers. Give one point a line, with its coordinates and its value.");
+            throw InputException.InFile(
+                $"{table.Path}: it has no rows of numbers. Give one point a line, with its coordinates and its value."
+            );
         }
 
         if (table.ColumnCount < 2)
         {
-            throw InputException.InFile($"{table.Path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces.");
+            throw InputException.InFile(
+                $"{table.Path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces."
+            );
         }
     }
 }

@@ -7,11 +7,18 @@ internal abstract class FitFlags : Flags
 {
     private readonly string usualKernel;
     private readonly Argument<string?> data;
-    private readonly Option<string?> coords, values, missing, kernel, formula;
+    private readonly Option<string?> coords,
+        values,
+        missing,
+        kernel,
+        formula;
     private readonly Option<char?> decimalMark;
     private readonly Option<(int First, int Last)[]?> fixedRanges;
-    private readonly Option<Automatic?> epsilon, smoothing, scale;
-    private readonly Option<int?> degree, neighbors;
+    private readonly Option<Automatic?> epsilon,
+        smoothing,
+        scale;
+    private readonly Option<int?> degree,
+        neighbors;
     private readonly Option<FitMethod?> method;
     private readonly Option<double?> tolerance;
     private readonly Option<double[]?> rotate;
@@ -22,37 +29,125 @@ internal abstract class FitFlags : Flags
     {
         this.usualKernel = usualKernel;
         data = File("DATA", "A table of coordinates and values.");
-        coords = Text("--coords", "A,B", "The coordinate columns, by name or by number from 1. By default, all but the values.");
+        coords = Text(
+            "--coords",
+            "A,B",
+            "The coordinate columns, by name or by number from 1. By default, all but the values."
+        );
         values = Text("--values", "C,D", "The value columns. By default, the last.");
-        decimalMark = Choice("--decimal", "The decimal mark, for a file whose numbers do not show it.", ("point", '.'), ("comma", ','));
-        fixedRanges = Typed("--fixed", "13-20,22-30", "Reads DATA by these ranges of characters, counted from 1, and not by separators.", "the first and last character of each column, as in 13-20,22-30", ParseRanges);
-        missing = Text("--missing", "X,Y", "Numbers or words that mark a missing value, or a row to leave out, as in -9999,Total.");
+        decimalMark = Choice(
+            "--decimal",
+            "The decimal mark, for a file whose numbers do not show it.",
+            ("point", '.'),
+            ("comma", ',')
+        );
+        fixedRanges = Typed(
+            "--fixed",
+            "13-20,22-30",
+            "Reads DATA by these ranges of characters, counted from 1, and not by separators.",
+            "the first and last character of each column, as in 13-20,22-30",
+            ParseRanges
+        );
+        missing = Text(
+            "--missing",
+            "X,Y",
+            "Numbers or words that mark a missing value, or a row to leave out, as in -9999,Total."
+        );
         kernel = Text("--kernel", "NAME", $"One of {KernelChoice.Names}. The default is {usualKernel}.");
-        formula = Text("--formula", "TEXT", "A kernel as a formula in r and epsilon, such as \"1 / (1 + (epsilon * r)^2)\".");
-        epsilon = NumbersOrAuto("--epsilon", "X|auto", "The shape parameter, which multiplies r. auto chooses it by leave-one-out.", "a positive number, or auto", value => value > 0);
-        degree = Whole("--degree", "The polynomial's degree, or -1 for none. By default, the lowest that the kernel needs.", lowest: -1);
-        smoothing = NumbersOrAuto("--smoothing", "X|auto", "0, the default, passes through the data. auto chooses it by cross-validation.", "a number of at least 0, or auto", value => value >= 0);
+        formula = Text(
+            "--formula",
+            "TEXT",
+            "A kernel as a formula in r and epsilon, such as \"1 / (1 + (epsilon * r)^2)\"."
+        );
+        epsilon = NumbersOrAuto(
+            "--epsilon",
+            "X|auto",
+            "The shape parameter, which multiplies r. auto chooses it by leave-one-out.",
+            "a positive number, or auto",
+            value => value > 0
+        );
+        degree = Whole(
+            "--degree",
+            "The polynomial's degree, or -1 for none. By default, the lowest that the kernel needs.",
+            lowest: -1
+        );
+        smoothing = NumbersOrAuto(
+            "--smoothing",
+            "X|auto",
+            "0, the default, passes through the data. auto chooses it by cross-validation.",
+            "a number of at least 0, or auto",
+            value => value >= 0
+        );
         neighbors = Whole("--neighbors", "Fit only the N nearest points at each query.", lowest: 1);
-        method = Choice("--method", "By default it is chosen from the size. iterative is global and partition is local; both are linear in time and memory.",
-            ("dense", FitMethod.Dense), ("sparse", FitMethod.Sparse), ("iterative", FitMethod.Iterative), ("multiscale", FitMethod.Multiscale), ("partition", FitMethod.PartitionOfUnity));
-        tolerance = Number("--tolerance", "X", "The largest residual of an iterative fit, as a share of the range. The default is 1e-6.", "a number between 0 and 1", value => value is > 0 and < 1);
-        scale = NumbersOrAuto("--scale", "auto|A,B", "A factor for each axis. auto divides each by its range.", "auto, or a positive factor for each axis, as in 1,1,10", value => value > 0, ',');
-        rotate = Typed("--rotate", "DEGREES", "Turns the axes of --scale: one angle in 2-D, up to three in 3-D.", "angles in degrees, as in 30", text => ParseNumbers(text, _ => true, ','));
-        duplicates = Choice("--duplicates", "What to do when one point has different values.", ("error", Duplicates.Error), ("mean", Duplicates.Mean));
+        method = Choice(
+            "--method",
+            "By default it is chosen from the size. iterative is global and partition is local; both are linear in time and memory.",
+            ("dense", FitMethod.Dense),
+            ("sparse", FitMethod.Sparse),
+            ("iterative", FitMethod.Iterative),
+            ("multiscale", FitMethod.Multiscale),
+            ("partition", FitMethod.PartitionOfUnity)
+        );
+        tolerance = Number(
+            "--tolerance",
+            "X",
+            "The largest residual of an iterative fit, as a share of the range. The default is 1e-6.",
+            "a number between 0 and 1",
+            value => value is > 0 and < 1
+        );
+        scale = NumbersOrAuto(
+            "--scale",
+            "auto|A,B",
+            "A factor for each axis. auto divides each by its range.",
+            "auto, or a positive factor for each axis, as in 1,1,10",
+            value => value > 0,
+            ','
+        );
+        rotate = Typed(
+            "--rotate",
+            "DEGREES",
+            "Turns the axes of --scale: one angle in 2-D, up to three in 3-D.",
+            "angles in degrees, as in 30",
+            text => ParseNumbers(text, _ => true, ',')
+        );
+        duplicates = Choice(
+            "--duplicates",
+            "What to do when one point has different values.",
+            ("error", Duplicates.Error),
+            ("mean", Duplicates.Mean)
+        );
     }
 
     /// <summary>The flags that describe a new fit, and so cannot go with a saved one.</summary>
-    protected Option[] OfTheFit => [values, fixedRanges, missing, kernel, formula, epsilon, degree, smoothing, neighbors, method, tolerance, scale, rotate, duplicates];
+    protected Option[] OfTheFit =>
+        [
+            values,
+            fixedRanges,
+            missing,
+            kernel,
+            formula,
+            epsilon,
+            degree,
+            smoothing,
+            neighbors,
+            method,
+            tolerance,
+            scale,
+            rotate,
+            duplicates,
+        ];
 
     protected Option[] OfAnisotropy => [scale, rotate];
 
-    protected TableSettings TableOf(ParseResult parsed) => new(
-        parsed.GetValue(data),
-        parsed.GetValue(coords),
-        parsed.GetValue(values),
-        parsed.GetValue(decimalMark),
-        ListOf(parsed, fixedRanges),
-        MissingMarks.Parse(parsed.GetValue(missing)));
+    protected TableSettings TableOf(ParseResult parsed) =>
+        new(
+            parsed.GetValue(data),
+            parsed.GetValue(coords),
+            parsed.GetValue(values),
+            parsed.GetValue(decimalMark),
+            ListOf(parsed, fixedRanges),
+            MissingMarks.Parse(parsed.GetValue(missing))
+        );
 
     protected FitSettings FitOf(ParseResult parsed)
     {
@@ -69,23 +164,34 @@ internal abstract class FitFlags : Flags
         };
 
         // A kernel whose epsilon is to be chosen is first made with 1.
-        var choice = new KernelChoice(parsed.GetValue(kernel) ?? usualKernel, parsed.GetValue(formula), givenEpsilon?.Numbers.FirstOrDefault(1));
+        var choice = new KernelChoice(
+            parsed.GetValue(kernel) ?? usualKernel,
+            parsed.GetValue(formula),
+            givenEpsilon?.Numbers.FirstOrDefault(1)
+        );
         return new(
             choice,
             parsed.GetValue(degree),
             givenSmoothing?.Numbers.FirstOrDefault() ?? 0,
             parsed.GetValue(neighbors),
-            options with { Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance });
+            options with
+            {
+                Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance,
+            }
+        );
     }
 
-    private static Anisotropy? AnisotropyOf(Automatic? scale, double[]? angles) => (scale, angles) switch
-    {
-        (null, null) => null,
-        ({ IsAuto: true }, null) => Anisotropy.Auto,
-        ({ IsAuto: false }, null) => Anisotropy.Scales(scale.Numbers),
-        ({ IsAuto: false }, not null) => Anisotropy.Rotated(angles, scale.Numbers),
-        _ => throw new InputException("--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."),
-    };
+    private static Anisotropy? AnisotropyOf(Automatic? scale, double[]? angles) =>
+        (scale, angles) switch
+        {
+            (null, null) => null,
+            ({ IsAuto: true }, null) => Anisotropy.Auto,
+            ({ IsAuto: false }, null) => Anisotropy.Scales(scale.Numbers),
+            ({ IsAuto: false }, not null) => Anisotropy.Rotated(angles, scale.Numbers),
+            _ => throw new InputException(
+                "--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."
+            ),
+        };
 
     private static (int First, int Last)[]? ParseRanges(string text)
     {

@@ -1,7 +1,13 @@
 namespace RbfGen.Cli;
 
 /// <summary>The fit that a command's flags ask for. The members are the arguments of <see cref="Interpolant"/>'s Fit.</summary>
-internal sealed record FitSettings(KernelChoice Kernel, int? Degree, double Smoothing, int? Neighbors, FitOptions Options)
+internal sealed record FitSettings(
+    KernelChoice Kernel,
+    int? Degree,
+    double Smoothing,
+    int? Neighbors,
+    FitOptions Options
+)
 {
     /// <summary>Whether the user has left the method to the program.</summary>
     public bool HasNoMethod => Options.Method == FitMethod.Automatic;
@@ -19,28 +25,58 @@ internal sealed record FitSettings(KernelChoice Kernel, int? Degree, double Smoo
             options = options with { Anisotropy = given.Times(stretch) };
         }
 
-        return Commands.Working("fitting", data.Source, bar => Interpolant.Fit(data.Points, data.Values, kernel, Degree, Smoothing, Neighbors, options with { Progress = bar }));
+        return Commands.Working("fitting", data.Source, bar =>
+            Interpolant.Fit(
+                data.Points,
+                data.Values,
+                kernel,
+                Degree,
+                Smoothing,
+                Neighbors,
+                options with
+                {
+                    Progress = bar,
+                }
+            )
+        );
     }
 
     /// <summary>Ranks SciPy's kernels on the first value column.</summary>
-    public IReadOnlyList<RankedKernel> Rank(DataSet data) => Commands.Working("ranking", data.Source, bar =>
-        KernelRanking.Rank(data.Points, [.. data.Values.Column(0)], KernelChoice.SciPys, Smoothing, Neighbors, OptionsFor(data) with { Progress = bar, Names = [] }));
+    public IReadOnlyList<RankedKernel> Rank(DataSet data) =>
+        Commands.Working("ranking", data.Source, bar =>
+            KernelRanking.Rank(
+                data.Points,
+                [.. data.Values.Column(0)],
+                KernelChoice.SciPys,
+                Smoothing,
+                Neighbors,
+                OptionsFor(data) with
+                {
+                    Progress = bar,
+                    Names = [],
+                }
+            )
+        );
 
     /// <summary>With these, the library's messages speak of lines and flags.</summary>
-    private FitOptions OptionsFor(DataSet data) => Options with
-    {
-        Names = data.Names,
-        Wording = new()
+    private FitOptions OptionsFor(DataSet data) =>
+        Options with
         {
-            Rows = (first, second) => second < data.Table?.RowCount ? $"{data.Source}, lines {data.Table.LineOf(first)} and {data.Table.LineOf(second)}" : "Two of the points",
-            Smoothing = "--smoothing",
-            AutoSmoothing = "--smoothing auto",
-            Degree = "--degree",
-            MeanOfDuplicates = "--duplicates mean",
-            AutoScale = "--scale auto",
-            AutoEpsilon = "--epsilon auto",
-            Iterative = "--method iterative",
-            Local = "--method partition, or --neighbors 50",
-        },
-    };
+            Names = data.Names,
+            Wording = new()
+            {
+                Rows = (first, second) =>
+                    second < data.Table?.RowCount
+                        ? $"{data.Source}, lines {data.Table.LineOf(first)} and {data.Table.LineOf(second)}"
+                        : "Two of the points",
+                Smoothing = "--smoothing",
+                AutoSmoothing = "--smoothing auto",
+                Degree = "--degree",
+                MeanOfDuplicates = "--duplicates mean",
+                AutoScale = "--scale auto",
+                AutoEpsilon = "--epsilon auto",
+                Iterative = "--method iterative",
+                Local = "--method partition, or --neighbors 50",
+            },
+        };
 }

@@ -8,7 +8,13 @@ namespace RbfGen.Cli;
 /// <param name="settings">The flags.</param>
 /// <param name="notes">Receives the report.</param>
 /// <param name="messages">Receives warnings.</param>
-internal sealed class FitSummary(Interpolant fit, string[] names, InterpolateSettings settings, TextWriter notes, TextWriter messages)
+internal sealed class FitSummary(
+    Interpolant fit,
+    string[] names,
+    InterpolateSettings settings,
+    TextWriter notes,
+    TextWriter messages
+)
 {
     private const int MostNames = 8;
 
@@ -19,24 +25,32 @@ internal sealed class FitSummary(Interpolant fit, string[] names, InterpolateSet
     {
         messages.Warn(queries?.Warnings ?? []);
         messages.Warn(fit.Report.Warnings);
-        messages.Warn(results.Take(fit.ValueCount).Select((result, column) => FarOutside(column, result.Name, result.Values)));
+        messages.Warn(
+            results.Take(fit.ValueCount).Select((result, column) => FarOutside(column, result.Name, result.Values))
+        );
         messages.Warn(leaveOneOut is null ? null : NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem));
         foreach (ColumnGroup group in fit.Groups)
         {
             FitPlan plan = group.Fit.Plan;
-            notes.WriteLine($"{Subject(group)}: {plan.Problem.Kernel}, degree {fit.Degree}, smoothing {plan.Smoothing:G4}");
+            notes.WriteLine(
+                $"{Subject(group)}: {plan.Problem.Kernel}, degree {fit.Degree}, smoothing {plan.Smoothing:G4}"
+            );
         }
 
         notes.WriteLine(fit.Report with { Warnings = [] });
         for (int column = 0; column < leaveOneOut?.ColumnCount; column++)
         {
-            notes.WriteLine($"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: {Sizes(leaveOneOut.Column(column))}");
+            notes.WriteLine(
+                $"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: {Sizes(leaveOneOut.Column(column))}"
+            );
         }
 
         if (queries?.Known is { Length: > 0 } truth)
         {
             IEnumerable<double> errors = truth.Zip(results[0].Values, (expected, actual) => expected - actual);
-            notes.WriteLine($"error at {truth.Length} {(settings.IsSample ? "withheld" : "query")} points: {Sizes(errors)}");
+            notes.WriteLine(
+                $"error at {truth.Length} {(settings.IsSample ? "withheld" : "query")} points: {Sizes(errors)}"
+            );
         }
     }
 
@@ -46,7 +60,8 @@ internal sealed class FitSummary(Interpolant fit, string[] names, InterpolateSet
         return known.Length == 0 ? "unknown" : $"rms {Vectors.Rms(known):G4}, largest {Vectors.Largest(known):G4}";
     }
 
-    private static string Listed(string[] all) => string.Join(", ", all.Take(MostNames).Select(Table.Excerpt)) + (all.Length > MostNames ? ", ..." : "");
+    private static string Listed(string[] all) =>
+        string.Join(", ", all.Take(MostNames).Select(Table.Excerpt)) + (all.Length > MostNames ? ", ..." : "");
 
     private string Subject(ColumnGroup group)
     {
@@ -71,7 +86,9 @@ internal sealed class FitSummary(Interpolant fit, string[] names, InterpolateSet
         double high = data.Max();
         double range = problem.Range(place);
         int count = values.Count(value => value < low - range || value > high + range);
-        return count == 0 ? null : $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from {values.Min():G4} to {values.Max():G4}, "
-            + $"and its data from {low:G4} to {high:G4}. Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
+        return count == 0
+            ? null
+            : $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from {values.Min():G4} to {values.Max():G4}, "
+                + $"and its data from {low:G4} to {high:G4}. Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
     }
 }

@@ -16,12 +16,14 @@ internal abstract class Flags(string name, string description)
 {
     public Command Command { get; } = new(name, description);
 
-    protected static bool IsWhole(double value, int lowest) => double.IsInteger(value) && value >= lowest && value <= int.MaxValue;
+    protected static bool IsWhole(double value, int lowest) =>
+        double.IsInteger(value) && value >= lowest && value <= int.MaxValue;
 
     protected static bool IsGiven(ParseResult parsed, Option flag) => parsed.GetResult(flag) is { Implicit: false };
 
     /// <summary>The list that a flag gives, or null if it is absent. The parser's own default would be an empty list.</summary>
-    protected static T[]? ListOf<T>(ParseResult parsed, Option<T[]?> flag) => IsGiven(parsed, flag) ? parsed.GetValue(flag) : null;
+    protected static T[]? ListOf<T>(ParseResult parsed, Option<T[]?> flag) =>
+        IsGiven(parsed, flag) ? parsed.GetValue(flag) : null;
 
     protected static void RefuseTogether(ParseResult parsed, Option flag, params Option[] others)
     {
@@ -34,7 +36,10 @@ internal abstract class Flags(string name, string description)
     /// <summary>The numbers between some separators, or null if any is not one that is accepted.</summary>
     protected static double[]? ParseNumbers(string text, Func<double, bool> accepts, params char[] separators)
     {
-        static double Parse(string part) => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+        static double Parse(string part) =>
+            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
         string[] parts = separators.Length == 0 ? [text] : text.Split(separators);
         double[] numbers = Array.ConvertAll(parts, Parse);
         return numbers.All(number => double.IsFinite(number) && accepts(number)) ? numbers : null;
@@ -47,25 +52,52 @@ internal abstract class Flags(string name, string description)
         return argument;
     }
 
-    protected Option<string?> Text(string flag, string value, string help) => Added(new Option<string?>(flag) { HelpName = value, Description = help });
+    protected Option<string?> Text(string flag, string value, string help) =>
+        Added(new Option<string?>(flag) { HelpName = value, Description = help });
 
-    protected Option<string[]> Repeated(string flag, string value, string help) => Added(new Option<string[]>(flag) { HelpName = value, Description = help, Arity = ArgumentArity.OneOrMore });
+    protected Option<string[]> Repeated(string flag, string value, string help) =>
+        Added(
+            new Option<string[]>(flag)
+            {
+                HelpName = value,
+                Description = help,
+                Arity = ArgumentArity.OneOrMore,
+            }
+        );
 
-    protected Option<bool> Switch(string flag, string help) => Added(new Option<bool>(flag) { Description = help, Arity = ArgumentArity.Zero });
+    protected Option<bool> Switch(string flag, string help) =>
+        Added(new Option<bool>(flag) { Description = help, Arity = ArgumentArity.Zero });
 
-    protected Option<double?> Number(string flag, string value, string help, string wanted, Func<double, bool> accepts) =>
-        Typed<double?>(flag, value, help, wanted, text => ParseNumbers(text, accepts)?[0]);
+    protected Option<double?> Number(
+        string flag,
+        string value,
+        string help,
+        string wanted,
+        Func<double, bool> accepts
+    ) => Typed<double?>(flag, value, help, wanted, text => ParseNumbers(text, accepts)?[0]);
 
-    protected Option<double?> Distance(string flag, string value, string help) => Number(flag, value, help, "a positive distance", distance => distance > 0);
+    protected Option<double?> Distance(string flag, string value, string help) =>
+        Number(flag, value, help, "a positive distance", distance => distance > 0);
 
     protected Option<int?> Whole(string flag, string help, int lowest) =>
-        Typed<int?>(flag, "N", help, $"a whole number of at least {lowest}", text => (int?)ParseNumbers(text, number => IsWhole(number, lowest))?[0]);
+        Typed<int?>(flag, "N", help, $"a whole number of at least {lowest}", text =>
+            (int?)ParseNumbers(text, number => IsWhole(number, lowest))?[0]
+        );
 
-    protected Option<Automatic?> NumbersOrAuto(string flag, string value, string help, string wanted, Func<double, bool> accepts, params char[] separators)
+    protected Option<Automatic?> NumbersOrAuto(
+        string flag,
+        string value,
+        string help,
+        string wanted,
+        Func<double, bool> accepts,
+        params char[] separators
+    )
     {
         Automatic? Parse(string text)
         {
-            double[]? numbers = text.Equals("auto", StringComparison.OrdinalIgnoreCase) ? [] : ParseNumbers(text, accepts, separators);
+            double[]? numbers = text.Equals("auto", StringComparison.OrdinalIgnoreCase)
+                ? []
+                : ParseNumbers(text, accepts, separators);
             return numbers is null ? null : new(numbers);
         }
 
@@ -76,7 +108,11 @@ internal abstract class Flags(string name, string description)
         where T : struct
     {
         string[] words = Array.ConvertAll(choices, choice => choice.Word);
-        T? Parse(string text) => choices.Where(choice => choice.Word.Equals(text, StringComparison.OrdinalIgnoreCase)).Select(choice => (T?)choice.Value).FirstOrDefault();
+        T? Parse(string text) =>
+            choices
+                .Where(choice => choice.Word.Equals(text, StringComparison.OrdinalIgnoreCase))
+                .Select(choice => (T?)choice.Value)
+                .FirstOrDefault();
         return Typed(flag, string.Join('|', words), help, string.Join(" or ", words), Parse);
     }
 
@@ -100,7 +136,15 @@ internal abstract class Flags(string name, string description)
             return parsed;
         }
 
-        return Added(new Option<T>(flag) { HelpName = value, Description = help, Arity = ArgumentArity.ExactlyOne, CustomParser = Parse });
+        return Added(
+            new Option<T>(flag)
+            {
+                HelpName = value,
+                Description = help,
+                Arity = ArgumentArity.ExactlyOne,
+                CustomParser = Parse,
+            }
+        );
     }
 
     private Option<T> Added<T>(Option<T> option)

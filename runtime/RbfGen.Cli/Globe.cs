@@ -12,34 +12,65 @@ internal static partial class Globe
     {
         if (axes is null && table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1)
         {
-            axes = [.. table.Names.Index().Where(column => Latitude().IsMatch(column.Item) || Longitude().IsMatch(column.Item)).Select(column => column.Index)];
+            axes =
+            [
+                .. table
+                    .Names.Index()
+                    .Where(column => Latitude().IsMatch(column.Item) || Longitude().IsMatch(column.Item))
+                    .Select(column => column.Index),
+            ];
         }
 
         return ColumnChoice.Of(table, axes, values);
     }
 
     /// <summary>The same data at unit vectors.</summary>
-    public static DataSet Lift(DataSet data) => data with { Points = Lift(data.Points, data.Names[..data.Points.Dimension], data.Source, data.Table), Names = ["x", "y", "z", .. data.Names[data.Points.Dimension..]] };
+    public static DataSet Lift(DataSet data) =>
+        data with
+        {
+            Points = Lift(data.Points, data.Names[..data.Points.Dimension], data.Source, data.Table),
+            Names = ["x", "y", "z", .. data.Names[data.Points.Dimension..]],
+        };
 
     /// <summary>Names such as lat and lon tell which column is which. Otherwise the latitude comes first.</summary>
     public static PointSet Lift(PointSet degrees, IReadOnlyList<string> names, string source, Table? table)
     {
-        _ = degrees.Dimension == 2 ? 0 : throw new InputException($"{source}: it gives {degrees.Dimension} coordinate(s), and --sphere needs a latitude and a longitude. Name them with --coords.");
+        _ =
+            degrees.Dimension == 2
+                ? 0
+                : throw new InputException(
+                    $"{source}: it gives {degrees.Dimension} coordinate(s), and --sphere needs a latitude and a longitude. Name them with --coords."
+                );
         int north = Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
-        (double[] latitudes, double[] longitudes) = (degrees.Coordinates(north).ToArray(), degrees.Coordinates(1 - north).ToArray());
+        (double[] latitudes, double[] longitudes) = (
+            degrees.Coordinates(north).ToArray(),
+            degrees.Coordinates(1 - north).ToArray()
+        );
         return Sphere.Fault(latitudes, longitudes) is var (row, fault)
-            ? throw new InputException($"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} coordinate was read as the latitude. See --coords and --missing.")
+            ? throw new InputException(
+                $"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} coordinate was read as the latitude. See --coords and --missing."
+            )
             : Sphere.FromDegrees(latitudes, longitudes);
     }
 
     /// <summary>The middles of cells that tile the globe.</summary>
     public static Queries Tiles(int across, int down) =>
-        new Grid([180.0 / across - 180, 90.0 / down - 90], [180 - 180.0 / across, 90 - 90.0 / down], [across, down]) is var grid ? new(grid.Points, Axes, grid) { Places = Lift(grid.Points, Axes, "the grid", null) } : null!;
+        new Grid([180.0 / across - 180, 90.0 / down - 90], [180 - 180.0 / across, 90 - 90.0 / down], [across, down])
+            is var grid
+            ? new(grid.Points, Axes, grid) { Places = Lift(grid.Points, Axes, "the grid", null) }
+            : null!;
 
     public static Figure Map(Interpolant fit, string value, IProgress<double> progress)
     {
         Queries tiles = Tiles(480, 240);
-        return Plot.title(value, Plot.labels(Axes[0], Axes[1], Plot.contour(tiles.Grid!, fit.EvaluateAll(tiles.Places, progress: progress).Column(0).ToArray())));
+        return Plot.title(
+            value,
+            Plot.labels(
+                Axes[0],
+                Axes[1],
+                Plot.contour(tiles.Grid!, fit.EvaluateAll(tiles.Places, progress: progress).Column(0).ToArray())
+            )
+        );
     }
 
     [GeneratedRegex("^lat(itude)?([^a-z]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -4,36 +4,66 @@ namespace RbfGen.Cli;
 internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double conductivity, double source)
 {
     /// <summary>In spacings: the thickness of the layer round a fixed region, and the least that is of use.</summary>
-    private const double Layer = 10, ThinnestLayer = 4;
+    private const double Layer = 10,
+        ThinnestLayer = 4;
 
     private readonly BoundaryRule surface = u.Nodes.Surface;
 
-    private double[][] Gradient => field ??= [.. Enumerable.Range(0, 3).Select(axis => u.AtNodes(Op.Of(CompilerServices.Derivative.Along(axis))))];
+    private double[][] Gradient =>
+        field ??= [.. Enumerable.Range(0, 3).Select(axis => u.AtNodes(Op.Of(CompilerServices.Derivative.Along(axis))))];
 
     public static string NameOf(int region) => $"region {region + 1}";
 
     public void Write(TextWriter output, TextWriter messages)
     {
-        (string Name, double Heat)[] flows = [
-            ("source", FromSource(_ => 1)), .. regions.Select((region, i) => ($"{region.Keyword} on {region.Region}", region.Keyword == "fixed" ? Conducted(i) : Given(i, _ => 1)))];
+        (string Name, double Heat)[] flows =
+        [
+            ("source", FromSource(_ => 1)),
+            .. regions.Select(
+                (region, i) =>
+                    (
+                        $"{region.Keyword} on {region.Region}",
+                        region.Keyword == "fixed" ? Conducted(i) : Given(i, _ => 1)
+                    )
+            ),
+        ];
 
         // Against a trace of the heat that conduction could carry, so that a body at one temperature balances.
-        double through = Math.Max(flows.Sum(flow => Math.Abs(flow.Heat)) / 2, 1e-6 * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon), rest = flows.Sum(flow => flow.Heat);
+        double through = Math.Max(
+                flows.Sum(flow => Math.Abs(flow.Heat)) / 2,
+                1e-6 * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon
+            ),
+            rest = flows.Sum(flow => flow.Heat);
         Array.ForEach(flows, flow => output.WriteLine($"heat in, {flow.Name}: {flow.Heat:G6}"));
-        output.WriteLine($"imbalance: {rest:G3}, which is {Math.Abs(rest) / through:0.00%} of the heat that passes through");
+        output.WriteLine(
+            $"imbalance: {rest:G3}, which is {Math.Abs(rest) / through:0.00%} of the heat that passes through"
+        );
         if (Math.Abs(rest) > 0.02 * through)
         {
-            messages.WriteLine("warning: The heat balance is off by more than 2%. Use a smaller spacing. The flux is singular where a fixed region ends on a flat face or at an inner edge.");
+            messages.WriteLine(
+                "warning: The heat balance is off by more than 2%. Use a smaller spacing. The flux is singular where a fixed region ends on a flat face or at an inner edge."
+            );
         }
     }
 
-    private double FromSource(Func<Point, double> share) => source == 0 ? 0 : source * u.Nodes.Weights().Zip(u.Nodes.Points.Map(share), (weight, part) => weight * part).Sum();
+    private double FromSource(Func<Point, double> share) =>
+        source == 0
+            ? 0
+            : source * u.Nodes.Weights().Zip(u.Nodes.Points.Map(share), (weight, part) => weight * part).Sum();
 
     /// <summary>The integral of a share of what a region's condition lets in.</summary>
     private double Given(int region, Func<Point, double> share)
     {
-        (double[] values, double area) = (regions[region].Values, surface.On(NameOf(region)).Sum(i => surface.Weights[i] * share(surface.Points[i])));
-        return values[0] * (regions[region].Keyword == "flux" ? area : values[1] * area - u.IntegrateBoundary(NameOf(region), Op.Identity.Times(share)));
+        (double[] values, double area) = (
+            regions[region].Values,
+            surface.On(NameOf(region)).Sum(i => surface.Weights[i] * share(surface.Points[i]))
+        );
+        return values[0]
+            * (
+                regions[region].Keyword == "flux"
+                    ? area
+                    : values[1] * area - u.IntegrateBoundary(NameOf(region), Op.Identity.Times(share))
+            );
     }
 
     /// <summary>
@@ -45,11 +75,21 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     {
         KdTree tree = new(surface.Points.Subset(surface.On(NameOf(region))));
         KdTree.Search search = tree.NewSearch();
-        double[] Away(Point p) => tree.Sorted[search.Nearest(p, 1)[0]] is var nearest ? [p.X - nearest.X, p.Y - nearest.Y, p.Z - nearest.Z] : [];
+        double[] Away(Point p) =>
+            tree.Sorted[search.Nearest(p, 1)[0]] is var nearest
+                ? [p.X - nearest.X, p.Y - nearest.Y, p.Z - nearest.Z]
+                : [];
         static double Length(double[] vector) => System.Numerics.Tensors.TensorPrimitives.Norm<double>(vector);
-        ILookup<bool, int> isFixed = Enumerable.Range(0, regions.Length).Where(other => other != region).ToLookup(other => regions[other].Keyword == "fixed");
-        double spacing = u.Nodes.Spacings[0], width = isFixed[true].SelectMany(other => surface.On(NameOf(other))).Select(i => Length(Away(surface.Points[i])))
-            .Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(p => Length(Away(p))))).Min();
+        ILookup<bool, int> isFixed = Enumerable
+            .Range(0, regions.Length)
+            .Where(other => other != region)
+            .ToLookup(other => regions[other].Keyword == "fixed");
+        double spacing = u.Nodes.Spacings[0],
+            width = isFixed[true]
+                .SelectMany(other => surface.On(NameOf(other)))
+                .Select(i => Length(Away(surface.Points[i])))
+                .Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(p => Length(Away(p)))))
+                .Min();
         if (width < ThinnestLayer * spacing || tree.Points.Count == 0)
         {
             return u.IntegrateBoundary(NameOf(region), conductivity * Op.Normal);
@@ -64,14 +104,33 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
             }
         }
 
-        double[][] slopes = [.. u.Nodes.Weights().Select((weight, i) => Away(u.Nodes.Points[i]) is var away && Math.Min(1, Length(away) / width) is var s
-            ? Array.ConvertAll(away, component => -30 * s * (1 - s) * (1 - s) / (width * width) * weight * component)
-            : [])];
+        double[][] slopes =
+        [
+            .. u
+                .Nodes.Weights()
+                .Select(
+                    (weight, i) =>
+                        Away(u.Nodes.Points[i]) is var away && Math.Min(1, Length(away) / width) is var s
+                            ? Array.ConvertAll(away, component =>
+                                -30 * s * (1 - s) * (1 - s) / (width * width) * weight * component
+                            )
+                            : []
+                ),
+        ];
 
         // The layer's mean gradient g is integrated as v g . n over the surface, so that the volume rule errs only on the rest.
-        double[] sizes = Array.ConvertAll(slopes, Length), mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
-        double crossing = slopes.Select((slope, i) => slope.Select((component, axis) => component * (Gradient[axis][i] - mean[axis])).Sum()).Sum()
-            + surface.Points.Map(p => Share(p) * mean.Select((component, axis) => component * p.Normal[axis]).Sum()).Zip(surface.Weights, (a, b) => a * b).Sum();
+        double[] sizes = Array.ConvertAll(slopes, Length),
+            mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
+        double crossing =
+            slopes
+                .Select(
+                    (slope, i) => slope.Select((component, axis) => component * (Gradient[axis][i] - mean[axis])).Sum()
+                )
+                .Sum()
+            + surface
+                .Points.Map(p => Share(p) * mean.Select((component, axis) => component * p.Normal[axis]).Sum())
+                .Zip(surface.Weights, (a, b) => a * b)
+                .Sum();
         return conductivity * crossing - FromSource(Share) - isFixed[false].Sum(other => Given(other, Share));
     }
 }

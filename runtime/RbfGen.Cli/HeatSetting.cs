@@ -28,15 +28,24 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     {
         if (!Forms.TryGetValue(keyword, out (int Count, string Example) form))
         {
-            throw new InputException($"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}.");
+            throw new InputException(
+                $"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}."
+            );
         }
 
         string[] parts = HasRegion(keyword) ? text.Split(':') : ["", text.TrimStart(' ', '\t', '=', ':')];
         double[] values = [.. parts[^1].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(Number)];
         bool mustBePositive = keyword is "conductivity" or "convection";
-        if (parts.Length != 2 || values.Length != form.Count || !values.All(double.IsFinite) || (mustBePositive && values[0] <= 0))
+        if (
+            parts.Length != 2
+            || values.Length != form.Count
+            || !values.All(double.IsFinite)
+            || (mustBePositive && values[0] <= 0)
+        )
         {
-            throw new InputException($"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {form.Example}, with decimal points.");
+            throw new InputException(
+                $"{origin}: {keyword} is '{Table.Excerpt(text.Trim())}'. Give {form.Example}, with decimal points."
+            );
         }
 
         return new(keyword, parts[0].Trim().ToLowerInvariant(), values) { Origin = origin };
@@ -57,11 +66,15 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
             if (text.Length > 0)
             {
                 string keyword = Word().Match(text).Value;
-                settings.Add(Parse(keyword.TrimStart('-').ToLowerInvariant(), text[keyword.Length..], $"{path}, line {number}"));
+                settings.Add(
+                    Parse(keyword.TrimStart('-').ToLowerInvariant(), text[keyword.Length..], $"{path}, line {number}")
+                );
             }
         }
 
-        return settings.Count > 0 ? [.. settings] : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+        return settings.Count > 0
+            ? [.. settings]
+            : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
     }
 
     /// <summary>The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by "and".</summary>
@@ -73,7 +86,10 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
 
     private static bool HasRegion(string keyword) => keyword is not ("conductivity" or "source");
 
-    private static double Number(string text) => double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+    private static double Number(string text) =>
+        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : double.NaN;
 
     [GeneratedRegex(@"^[^\s=:]*")]
     private static partial Regex Word();
@@ -87,7 +103,8 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     /// <summary>The faces at one end of the bounding box, that look outwards to within about 45 degrees.</summary>
     private static Func<Point, bool> End(Domain domain, int axis, bool isUpper)
     {
-        const double Facing = 0.7, Flush = 1e-5;
+        const double Facing = 0.7,
+            Flush = 1e-5;
         double end = (isUpper ? domain.Upper : domain.Lower)[axis];
         int outwards = isUpper ? 1 : -1;
         return p => outwards * p.Normal[axis] > Facing && Math.Abs(p[axis] - end) <= Flush * domain.Size;
@@ -109,7 +126,9 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         double limit = Number(parts["limit"].Value);
         if (!double.IsFinite(limit))
         {
-            throw new InputException($"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'.");
+            throw new InputException(
+                $"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'."
+            );
         }
 
         bool isOfNormal = parts["normal"].Success;

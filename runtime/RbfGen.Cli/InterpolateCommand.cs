@@ -12,7 +12,8 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
     private const int SampleCount = 400;
 
     /// <summary>With no arguments at all, the sample is drawn.</summary>
-    private string? PicturePath => settings.Plot ?? (settings is { IsSample: true, Evaluates: false } ? "sample.png" : null);
+    private string? PicturePath =>
+        settings.Plot ?? (settings is { IsSample: true, Evaluates: false } ? "sample.png" : null);
 
     /// <summary>The report keeps out of a table on standard output.</summary>
     private TextWriter Notes => settings is { Evaluates: true, Out: null } ? messages : output;
@@ -20,11 +21,15 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
     public void Run()
     {
         Validate();
-        DataSet? given = settings.IsSample ? DataSet.Sample(SampleCount, start: 1) : settings.Table.Read(messages, settings.Sphere ? Globe.Choose : ColumnChoice.Of);
+        DataSet? given = settings.IsSample
+            ? DataSet.Sample(SampleCount, start: 1)
+            : settings.Table.Read(messages, settings.Sphere ? Globe.Choose : ColumnChoice.Of);
         DataSet? data = settings.Sphere && given is not null ? Globe.Lift(given) : given;
         Interpolant? loaded = Load();
         string[] names = data?.Names ?? NamesOf(loaded!);
-        Queries? queries = settings.Sphere ? QueryChoice.OnGlobe(settings, given, names[^1]) : QueryChoice.InSpace(settings, data?.Points ?? loaded!.Points, names, data?.Table);
+        Queries? queries = settings.Sphere
+            ? QueryChoice.OnGlobe(settings, given, names[^1])
+            : QueryChoice.InSpace(settings, data?.Points ?? loaded!.Points, names, data?.Table);
         if (settings.Rank)
         {
             Rank(data!);
@@ -36,7 +41,9 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
 
         Interpolant fit = Compressed(loaded ?? Fit(data!));
         List<(string Name, double[] Values)> results = queries is null ? [] : Evaluate(fit, queries, names);
-        Matrix<double>? leaveOneOut = settings.CrossValidate ? WithBar("cross-validating", bar => fit.CrossValidate(bar)) : null;
+        Matrix<double>? leaveOneOut = settings.CrossValidate
+            ? WithBar("cross-validating", bar => fit.CrossValidate(bar))
+            : null;
         byte[]? picture = PicturePath is null ? null : Plot.render(PicturePath, Draw(fit, names, data));
 
         if (queries is not null && (settings.Evaluates || settings.Out is not null))
@@ -57,19 +64,26 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         }
     }
 
-    private static string[] NamesOf(Interpolant fit) => fit.Names.Count > 0 ? [.. fit.Names] : DataSet.DefaultNames(fit.Dimension, fit.ValueCount);
+    private static string[] NamesOf(Interpolant fit) =>
+        fit.Names.Count > 0 ? [.. fit.Names] : DataSet.DefaultNames(fit.Dimension, fit.ValueCount);
 
     private void Validate()
     {
-        OutputFiles.RequirePlaces([settings.Table.Path, settings.Load, settings.At], [settings.Out, PicturePath, settings.Save]);
+        OutputFiles.RequirePlaces(
+            [settings.Table.Path, settings.Load, settings.At],
+            [settings.Out, PicturePath, settings.Save]
+        );
         OutputFiles.RequirePictureEnding(PicturePath);
         ResultFile.RequireKnownEnding(settings.Out);
         string? fault = settings switch
         {
             { Table.Path: not null, Load: not null } => "DATA and --load cannot be used together. Leave one out.",
-            { IsSample: true } and ({ At: not null } or { Sphere: true }) => "There is nothing to fit. Give a DATA file, or --load.",
-            { IsSample: false, Evaluates: false } and ({ Out: not null } or { Gradient: true }) => "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell.",
-            { WritesEsriGrid: true } and ({ Grid: null, Cell: null } or { Gradient: true }) => $"{settings.Out}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient.",
+            { IsSample: true } and ({ At: not null } or { Sphere: true }) =>
+                "There is nothing to fit. Give a DATA file, or --load.",
+            { IsSample: false, Evaluates: false } and ({ Out: not null } or { Gradient: true }) =>
+                "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell.",
+            { WritesEsriGrid: true } and ({ Grid: null, Cell: null } or { Gradient: true }) =>
+                $"{settings.Out}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient.",
             _ => null,
         };
         if (fault is not null)
@@ -111,7 +125,9 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
 
         messages.Warn(fit.Groups.SelectMany(group => group.Fit.Plan.Warnings).Distinct());
         Interpolant small = WithBar("compressing", bar => fit.Compress(tolerance, bar));
-        Notes.WriteLine($"compressed: {small.Report.PointCount} of {fit.Report.PointCount} points are within {tolerance} of every value");
+        Notes.WriteLine(
+            $"compressed: {small.Report.PointCount} of {fit.Report.PointCount} points are within {tolerance} of every value"
+        );
         return small;
     }
 
@@ -122,7 +138,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         {
             string error = double.IsFinite(ranked.Error) ? $"{ranked.Error:G4}" : "unstable";
             string smoothing = ranked.Smoothing > 0 ? $" --smoothing {ranked.Smoothing:G3}" : "";
-            Notes.WriteLine($"{error,12}  {KernelChoice.Spell(ranked.Kernel)}{smoothing}");
+            Notes.WriteLine($"{error, 12}  {KernelChoice.Spell(ranked.Kernel)}{smoothing}");
         }
     }
 
@@ -143,11 +159,17 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
             return [.. Named(valueNames, WithBar("evaluating", bar => fit.EvaluateAll(queries.Places, progress: bar)))];
         }
 
-        (Matrix<double> values, Matrix<double> gradient) = WithBar("evaluating", bar => fit.EvaluateWithGradient(queries.Places, progress: bar));
-        IEnumerable<string> slopeNames = valueNames.SelectMany(value => queries.Names.Select(axis => $"d({value})/d({axis})"));
+        (Matrix<double> values, Matrix<double> gradient) = WithBar("evaluating", bar =>
+            fit.EvaluateWithGradient(queries.Places, progress: bar)
+        );
+        IEnumerable<string> slopeNames = valueNames.SelectMany(value =>
+            queries.Names.Select(axis => $"d({value})/d({axis})")
+        );
         return [.. Named(valueNames, values), .. Named(slopeNames, gradient)];
     }
 
     private Figure Draw(Interpolant fit, string[] names, DataSet? data) =>
-        WithBar("drawing", bar => settings.Sphere ? Globe.Map(fit, names[fit.Dimension], bar) : FitPicture.Of(fit, names, data, bar));
+        WithBar("drawing", bar =>
+            settings.Sphere ? Globe.Map(fit, names[fit.Dimension], bar) : FitPicture.Of(fit, names, data, bar)
+        );
 }

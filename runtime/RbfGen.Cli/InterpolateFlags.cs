@@ -39,24 +39,59 @@ internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit)
 /// <summary>The flags of the interpolate command.</summary>
 internal sealed class InterpolateFlags : FitFlags
 {
-    private readonly Option<string?> at, outPath, plot, save, load;
+    private readonly Option<string?> at,
+        outPath,
+        plot,
+        save,
+        load;
     private readonly Option<int[]?> grid;
-    private readonly Option<double?> cell, compress;
-    private readonly Option<bool> sphere, gradient, crossValidate, rank;
+    private readonly Option<double?> cell,
+        compress;
+    private readonly Option<bool> sphere,
+        gradient,
+        crossValidate,
+        rank;
 
     public InterpolateFlags()
-        : base("interpolate", "Fits scattered data, and evaluates the fit at other points. With no DATA it runs on a sample.", "thin_plate_spline")
+        : base(
+            "interpolate",
+            "Fits scattered data, and evaluates the fit at other points. With no DATA it runs on a sample.",
+            "thin_plate_spline"
+        )
     {
-        at = Text("--at", "QUERIES", "A table of the points to evaluate at, or a mesh or a grid. A table's other columns are copied to a table of results.");
-        grid = Typed("--grid", "500x500", "Evaluate on a grid with these counts, over the data.", "a count for each axis, as in 500x500", ParseCounts);
+        at = Text(
+            "--at",
+            "QUERIES",
+            "A table of the points to evaluate at, or a mesh or a grid. A table's other columns are copied to a table of results."
+        );
+        grid = Typed(
+            "--grid",
+            "500x500",
+            "Evaluate on a grid with these counts, over the data.",
+            "a count for each axis, as in 500x500",
+            ParseCounts
+        );
         cell = Number("--cell", "SIZE", "Evaluate on a grid with this cell size.", "a positive size", size => size > 0);
-        outPath = Text("--out", "FILE", "The result: .csv, .tsv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output.");
+        outPath = Text(
+            "--out",
+            "FILE",
+            "The result: .csv, .tsv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output."
+        );
         plot = Text("--plot", "FILE", "A picture of the fit: .png or .svg.");
-        sphere = Switch("--sphere", "The coordinates are a latitude and a longitude in degrees, in that order unless their names say otherwise. Grids are global.");
+        sphere = Switch(
+            "--sphere",
+            "The coordinates are a latitude and a longitude in degrees, in that order unless their names say otherwise. Grids are global."
+        );
         gradient = Switch("--gradient", "Write the gradient too.");
         crossValidate = Switch("--cv", "Print the leave-one-out error.");
         rank = Switch("--rank", "Print the kernels in order of their leave-one-out error.");
-        compress = Number("--compress", "TOL", "Keep only the points that it takes to be within TOL of every value.", "a positive error, in the units of the values", error => error > 0);
+        compress = Number(
+            "--compress",
+            "TOL",
+            "Keep only the points that it takes to be within TOL of every value.",
+            "a positive error, in the units of the values",
+            error => error > 0
+        );
         save = Text("--save", "FILE", "Save the fitted model.");
         load = Text("--load", "FILE", "Use a saved model instead of DATA.");
     }
@@ -85,5 +120,6 @@ internal sealed class InterpolateFlags : FitFlags
         };
     }
 
-    private static int[]? ParseCounts(string text) => ParseNumbers(text, count => IsWhole(count, 1), 'x', 'X', ',')?.Select(count => (int)count).ToArray();
+    private static int[]? ParseCounts(string text) =>
+        ParseNumbers(text, count => IsWhole(count, 1), 'x', 'X', ',')?.Select(count => (int)count).ToArray();
 }

@@ -18,7 +18,13 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
         ("gaussian", new Gaussian(1)),
     ];
 
-    private static readonly (string Name, IKernel Kernel)[] Known = [.. OfSciPy, ("wendland", new Wendland(1)), ("matern32", new Matern(1, 1.5)), ("matern52", new Matern(1, 2.5))];
+    private static readonly (string Name, IKernel Kernel)[] Known =
+    [
+        .. OfSciPy,
+        ("wendland", new Wendland(1)),
+        ("matern32", new Matern(1, 1.5)),
+        ("matern52", new Matern(1, 2.5)),
+    ];
 
     public static string Names => string.Join(", ", Known.Select(known => known.Name));
 
@@ -28,7 +34,9 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
     public static string Spell(IKernel kernel)
     {
         string name = OfSciPy.First(known => known.Kernel.GetType() == kernel.GetType()).Name;
-        return kernel.CreateCode().Values is [var epsilon] ? FormattableString.Invariant($"--kernel {name} --epsilon {epsilon}") : $"--kernel {name}";
+        return kernel.CreateCode().Values is [var epsilon]
+            ? FormattableString.Invariant($"--kernel {name} --epsilon {epsilon}")
+            : $"--kernel {name}";
     }
 
     /// <summary>The kernel, and what r is still to be multiplied by: the epsilon of a kernel that has no parameter for it.</summary>
@@ -41,7 +49,8 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
 
         string name = Name.Replace('-', '_').ToLowerInvariant();
         string fullName = name == "thin_plate" ? "thin_plate_spline" : name;
-        IKernel kernel = Array.Find(Known, known => known.Name == fullName).Kernel ?? throw new InputException($"--kernel is '{Table.Excerpt(name)}'. Give one of {Names}.");
+        IKernel kernel = Array.Find(Known, known => known.Name == fullName).Kernel
+            ?? throw new InputException($"--kernel is '{Table.Excerpt(name)}'. Give one of {Names}.");
         if (kernel is Wendland wendland)
         {
             kernel = wendland with { Dimension = dimension };
@@ -53,7 +62,8 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
             return (kernel, Epsilon ?? 1);
         }
 
-        double epsilon = Epsilon ?? throw new InputException($"The kernel {name} has a shape parameter. Give --epsilon a number, or auto.");
+        double epsilon = Epsilon
+            ?? throw new InputException($"The kernel {name} has a shape parameter. Give --epsilon a number, or auto.");
         return (kernel.WithParameters([epsilon, .. parameters[1..]]), 1);
     }
 

@@ -15,8 +15,14 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
     public static MissingMarks Parse(string? list)
     {
         string[] items = list?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
-        static double Number(string item) => double.TryParse(item, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
-        return new([.. items.Select(Number).Where(double.IsFinite)], [.. items.Where(item => !double.IsFinite(Number(item)))]);
+        static double Number(string item) =>
+            double.TryParse(item, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
+        return new(
+            [.. items.Select(Number).Where(double.IsFinite)],
+            [.. items.Where(item => !double.IsFinite(Number(item)))]
+        );
     }
 
     /// <summary>
@@ -43,7 +49,10 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
                 isDropped[row] |= !isValue || markedValues[row] == choice.Values.Length;
             }
 
-            double[] values = [.. columns[column].Values.Select((value, row) => rows.Contains(row) ? double.NaN : value)];
+            double[] values =
+            [
+                .. columns[column].Values.Select((value, row) => rows.Contains(row) ? double.NaN : value),
+            ];
             columns[column] = new(values, columns[column].Texts.FindAll(cell => !rows.Contains(cell.Row)));
         }
 
@@ -65,7 +74,8 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
             double low = others.Min();
             double high = others.Max();
             double margin = FarOff * (high - low);
-            bool IsSuspect(double value) => LooksLikeMark(value) && (value < low - margin || value > high + margin || (value < 0 && low >= 0));
+            bool IsSuspect(double value) =>
+                LooksLikeMark(value) && (value < low - margin || value > high + margin || (value < 0 && low >= 0));
             foreach (double mark in values.Where(IsSuspect).Distinct().Take(3))
             {
                 yield return $"{table.Path}, line {table.LineOf(Array.IndexOf(values, mark))}: {mark} in {table.Describe(column)} is far from the others, which run from {low:G6} to {high:G6}. "
@@ -83,7 +93,10 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
     public static string? SummaryRow(Table table)
     {
         // A label that most rows have, such as the name of a statistic, marks nothing out.
-        var labels = table.Columns.SelectMany(column => column.Texts).Where(cell => SummaryWord().IsMatch(cell.Text)).ToList();
+        var labels = table
+            .Columns.SelectMany(column => column.Texts)
+            .Where(cell => SummaryWord().IsMatch(cell.Text))
+            .ToList();
         if (labels.Count == 0 || 2 * labels.Count > table.RowCount)
         {
             return null;
@@ -95,18 +108,26 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
 
     /// <summary>A run of nines, an end of the 16-bit integers, or a huge number.</summary>
     private static bool LooksLikeMark(double value) =>
-        Math.Abs(value) >= Huge || (Math.Abs(value) >= 99 && UsualMark().IsMatch(value.ToString("0.####", CultureInfo.InvariantCulture)));
+        Math.Abs(value) >= Huge
+        || (Math.Abs(value) >= 99 && UsualMark().IsMatch(value.ToString("0.####", CultureInfo.InvariantCulture)));
 
     private HashSet<int> MarkedRows(TableColumn column, bool isInUse)
     {
-        IEnumerable<int> byWord = column.Texts.Where(cell => Words.Contains(cell.Text, StringComparer.OrdinalIgnoreCase)).Select(cell => cell.Row);
-        IEnumerable<int> byNumber = Enumerable.Range(0, isInUse ? column.Values.Length : 0).Where(row => Numbers.Contains(column.Values[row]));
+        IEnumerable<int> byWord = column
+            .Texts.Where(cell => Words.Contains(cell.Text, StringComparer.OrdinalIgnoreCase))
+            .Select(cell => cell.Row);
+        IEnumerable<int> byNumber = Enumerable
+            .Range(0, isInUse ? column.Values.Length : 0)
+            .Where(row => Numbers.Contains(column.Values[row]));
         return [.. byWord, .. byNumber];
     }
 
     [GeneratedRegex(@"^-?(9{2,}(\.9+|\.25)?|8{3,}|3276[78]|65535|214748364[78])$")]
     private static partial Regex UsualMark();
 
-    [GeneratedRegex(@"^((grand |sub-?)?totals?|sum|summe|gesamt|mean|average|avg|median):?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^((grand |sub-?)?totals?|sum|summe|gesamt|mean|average|avg|median):?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex SummaryWord();
 }

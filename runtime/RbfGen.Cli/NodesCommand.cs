@@ -11,12 +11,22 @@ internal sealed class NodesFlags : SolidFlags
     private readonly Option<NodeGenerator?> generator;
     private readonly Option<int?> seed;
     private readonly Option<bool> ghosts;
-    private readonly Option<string?> outPath, plot;
+    private readonly Option<string?> outPath,
+        plot;
 
     public NodesFlags()
-        : base("nodes", "Fills a solid with nodes. With no SHAPE it fills a sample.", "SHAPE", fewestNodes: 2, usualCount: 10_000)
+        : base(
+            "nodes",
+            "Fills a solid with nodes. With no SHAPE it fills a sample.",
+            "SHAPE",
+            fewestNodes: 2,
+            usualCount: 10_000
+        )
     {
-        (string, NodeGenerator)[] generators = [.. Enum.GetValues<NodeGenerator>().Select(each => (each.ToString().ToLowerInvariant(), each))];
+        (string, NodeGenerator)[] generators =
+        [
+            .. Enum.GetValues<NodeGenerator>().Select(each => (each.ToString().ToLowerInvariant(), each)),
+        ];
         generator = Choice("--generator", "How the inner nodes are placed. The default is front.", generators);
         seed = Whole("--seed", "Another seed gives other nodes.", lowest: 0);
         ghosts = Switch("--ghosts", "Add a ghost node outside each boundary node, in a .vtu file.");
@@ -26,7 +36,12 @@ internal sealed class NodesFlags : SolidFlags
 
     public NodesSettings Parse(ParseResult parsed)
     {
-        var options = new NodeOptions { Generator = parsed.GetValue(generator) ?? NodeGenerator.Front, Seed = parsed.GetValue(seed) ?? 0, Ghosts = parsed.GetValue(ghosts) };
+        var options = new NodeOptions
+        {
+            Generator = parsed.GetValue(generator) ?? NodeGenerator.Front,
+            Seed = parsed.GetValue(seed) ?? 0,
+            Ghosts = parsed.GetValue(ghosts),
+        };
         return new(SolidOf(parsed), options, parsed.GetValue(outPath), parsed.GetValue(plot));
     }
 }

@@ -6,7 +6,8 @@ internal static class OutputFiles
     /// <summary>Refuses an output that cannot be written, or that would overwrite another file of the command.</summary>
     public static void RequirePlaces(string?[] inputs, string?[] outputs)
     {
-        static bool IsPlainFile(string path) => File.Exists(path) && !path.StartsWith("/dev/", StringComparison.Ordinal);
+        static bool IsPlainFile(string path) =>
+            File.Exists(path) && !path.StartsWith("/dev/", StringComparison.Ordinal);
         HashSet<string> taken = [.. inputs.OfType<string>().Where(IsPlainFile).Select(AtomicFile.Resolve)];
         foreach (string path in outputs.OfType<string>())
         {

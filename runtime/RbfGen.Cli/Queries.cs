@@ -25,31 +25,61 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
     /// <param name="dimension">The number of coordinates.</param>
     /// <param name="data">The data's file, unless the fit was loaded.</param>
     /// <param name="coords">The value of --coords.</param>
-    public static Queries Read(string path, char? decimalMark, string[] names, int dimension, Table? data, string? coords)
+    public static Queries Read(
+        string path,
+        char? decimalMark,
+        string[] names,
+        int dimension,
+        Table? data,
+        string? coords
+    )
     {
         var raw = RawTable.Read(path, decimalMark, keepsFields: true);
         int[] axes = AxisPairing.Of(raw, names[..dimension], data?.Names ?? names, coords);
         Table table = raw.Using(axes);
-        string NameOf(int column, string standIn) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : standIn;
+        string NameOf(int column, string standIn) =>
+            table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : standIn;
         string[] axisNames = [.. axes.Select((column, axis) => NameOf(column, names[axis]))];
-        if (data?.Names.Count > 0 && axisNames.Intersect(names[dimension..], StringComparer.OrdinalIgnoreCase).Except(names[..dimension]).FirstOrDefault() is { } value)
+        if (
+            data?.Names.Count > 0
+            && axisNames
+                .Intersect(names[dimension..], StringComparer.OrdinalIgnoreCase)
+                .Except(names[..dimension])
+                .FirstOrDefault()
+                is { } value
+        )
         {
-            throw InputException.InFile($"{path}: its column '{RbfGen.Table.Excerpt(value)}' would be a coordinate, but in the data that is the value. Name the data's columns with --coords and --values.");
+            throw InputException.InFile(
+                $"{path}: its column '{RbfGen.Table.Excerpt(value)}' would be a coordinate, but in the data that is the value. Name the data's columns with --coords and --values."
+            );
         }
 
         IEnumerable<int> others = Enumerable.Range(0, table.ColumnCount).Except(axes);
         return new(table.Points(axes), axisNames, Known: KnownValues(raw, axes, names[dimension]))
         {
             Table = table,
-            Carried = [.. others.Select(column => (NameOf(column, $"column{column + 1}"), table.Columns[column].Fields ?? table.Texts(column)))],
-            Warnings = [.. raw.Warnings(axes), .. Pairing(path, axisNames, names[..dimension], hasNames: data?.Names.Count != 0)],
+            Carried =
+            [
+                .. others.Select(column =>
+                    (NameOf(column, $"column{column + 1}"), table.Columns[column].Fields ?? table.Texts(column))
+                ),
+            ],
+            Warnings =
+            [
+                .. raw.Warnings(axes),
+                .. Pairing(path, axisNames, names[..dimension], hasNames: data?.Names.Count != 0),
+            ],
         };
     }
 
     /// <summary>The numbers of a column that has the value's name, if it holds nothing else.</summary>
     private static double[]? KnownValues(RawTable raw, int[] axes, string name)
     {
-        if (raw.Cells.Matches(name) is not [var column] || axes.Contains(column) || raw.Cells.Columns[column].Texts.Count > 0)
+        if (
+            raw.Cells.Matches(name) is not [var column]
+            || axes.Contains(column)
+            || raw.Cells.Columns[column].Texts.Count > 0
+        )
         {
             return null;
         }
@@ -65,7 +95,10 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
             return [];
         }
 
-        IEnumerable<string> pairs = own.Select((name, axis) => $"{RbfGen.Table.Excerpt(name)} as {(hasNames ? RbfGen.Table.Excerpt(data[axis]) : $"coordinate {axis + 1}")}");
+        IEnumerable<string> pairs = own.Select(
+            (name, axis) =>
+                $"{RbfGen.Table.Excerpt(name)} as {(hasNames ? RbfGen.Table.Excerpt(data[axis]) : $"coordinate {axis + 1}")}"
+        );
         return [$"{path}: its names are not the data's, so it took {string.Join(", ", pairs)}."];
     }
 }

@@ -4,10 +4,12 @@ namespace RbfGen.Cli;
 internal static class QueryChoice
 {
     /// <summary>The sample is judged on so many points of its sequence, from far beyond those that were fitted.</summary>
-    private const int WithheldCount = 2000, FirstWithheld = 100_001;
+    private const int WithheldCount = 2000,
+        FirstWithheld = 100_001;
 
     /// <summary>The sizes of a cell on the globe, in degrees, that make sense.</summary>
-    private const double SmallestCell = 1e-4, LargestCell = 90;
+    private const double SmallestCell = 1e-4,
+        LargestCell = 90;
 
     /// <param name="settings">The flags.</param>
     /// <param name="points">The data's points.</param>
@@ -19,7 +21,9 @@ internal static class QueryChoice
         bool isTooMuchForEsri = settings.WritesEsriGrid && (dimension != 2 || names.Length != 3);
         if (isTooMuchForEsri || (ResultFile.Ending(settings.Out) == ".vtk" && dimension > 3))
         {
-            throw new InputException($"{settings.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead.");
+            throw new InputException(
+                $"{settings.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead."
+            );
         }
 
         if (GridOver(points, settings) is { } grid)
@@ -29,11 +33,20 @@ internal static class QueryChoice
 
         if (settings.At is not null)
         {
-            return Queries.Read(settings.At, settings.Table.DecimalMark, names, dimension, table, settings.Table.Coords);
+            return Queries.Read(
+                settings.At,
+                settings.Table.DecimalMark,
+                names,
+                dimension,
+                table,
+                settings.Table.Coords
+            );
         }
 
         DataSet? withheld = settings.IsSample ? DataSet.Sample(WithheldCount, FirstWithheld) : null;
-        return withheld is null ? null : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
+        return withheld is null
+            ? null
+            : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
     }
 
     /// <param name="settings">The flags.</param>
@@ -51,7 +64,14 @@ internal static class QueryChoice
             return null;
         }
 
-        var read = Queries.Read(settings.At, settings.Table.DecimalMark, data?.Names ?? ["latitude", "longitude", valueName], 2, data?.Table, settings.Table.Coords);
+        var read = Queries.Read(
+            settings.At,
+            settings.Table.DecimalMark,
+            data?.Names ?? ["latitude", "longitude", valueName],
+            2,
+            data?.Table,
+            settings.Table.Coords
+        );
         return read with { Places = Globe.Lift(read.Points, read.Names, settings.At, read.Table) };
     }
 
@@ -70,7 +90,9 @@ internal static class QueryChoice
         int[] counts = given.Length == 1 ? [.. Enumerable.Repeat(given[0], points.Dimension)] : given;
         if (counts.Length != points.Dimension)
         {
-            throw new InputException($"--grid is '{string.Join('x', given)}'. Give {points.Dimension} count(s), one for each coordinate.");
+            throw new InputException(
+                $"--grid is '{string.Join('x', given)}'. Give {points.Dimension} count(s), one for each coordinate."
+            );
         }
 
         // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.
@@ -101,7 +123,9 @@ internal static class QueryChoice
         int down = counts.Length > 1 ? counts[1] : Math.Max(2, across / 2);
         if (counts.Length > 2 || Math.Min(across, down) < 2 || (settings.WritesEsriGrid && across != 2 * down))
         {
-            throw new InputException("Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes.");
+            throw new InputException(
+                "Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes."
+            );
         }
 
         return (across, down);

@@ -17,12 +17,19 @@ internal static class ResultFile
     {
         if (OtherFormats.Contains(Ending(path)))
         {
-            throw new InputException($"{path}: --out writes .csv, .tsv, .asc or .vtk. Use one of these endings; for a picture, use --plot.");
+            throw new InputException(
+                $"{path}: --out writes .csv, .tsv, .asc or .vtk. Use one of these endings; for a picture, use --plot."
+            );
         }
     }
 
     /// <summary>Without a path, CSV goes to <paramref name="output"/>.</summary>
-    public static void Write(string? path, TextWriter output, Queries queries, List<(string Name, double[] Values)> fields)
+    public static void Write(
+        string? path,
+        TextWriter output,
+        Queries queries,
+        List<(string Name, double[] Values)> fields
+    )
     {
         switch (path, Ending(path), queries.Grid)
         {
@@ -39,14 +46,25 @@ internal static class ResultFile
                 Export.Vtk(path, queries.Points, fields);
                 break;
             case (_, var ending, _):
-                AtomicFile.WriteText(path, writer => WriteTable(writer, queries, fields, ending == ".tsv" ? '\t' : ','));
+                AtomicFile.WriteText(path, writer =>
+                    WriteTable(writer, queries, fields, ending == ".tsv" ? '\t' : ',')
+                );
                 break;
         }
     }
 
-    private static void WriteTable(TextWriter writer, Queries queries, List<(string Name, double[] Values)> fields, char separator)
+    private static void WriteTable(
+        TextWriter writer,
+        Queries queries,
+        List<(string Name, double[] Values)> fields,
+        char separator
+    )
     {
-        List<(string Name, double[] Values)> numbers = [.. queries.Names.Select((name, axis) => (name, queries.Points.Coordinates(axis).ToArray())), .. fields];
+        List<(string Name, double[] Values)> numbers =
+        [
+            .. queries.Names.Select((name, axis) => (name, queries.Points.Coordinates(axis).ToArray())),
+            .. fields,
+        ];
 
         // A reader that finds columns by name must not take a carried one for a result.
         var taken = new HashSet<string>(numbers.Select(column => column.Name), StringComparer.OrdinalIgnoreCase);

@@ -16,15 +16,22 @@ internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
     {
         if (Path is null)
         {
-            return Domain.Box([0, 0, 0], [2, 1, 0.5]).Named("wall") - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore");
+            return Domain.Box([0, 0, 0], [2, 1, 0.5]).Named("wall")
+                - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore");
         }
 
-        bool isObj = Path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase) || Path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
+        bool isObj =
+            Path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase)
+            || Path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
         return isObj ? Domain.FromObj(Path) : Domain.FromStl(Path);
     }
 
-    public NodeSet Fill(Domain domain, NodeOptions options) => Commands.Working("filling", Source, bar =>
-        Spacing is { } spacing ? domain.Fill(spacing, options with { Progress = bar }) : domain.FillCount(Count, options with { Progress = bar }));
+    public NodeSet Fill(Domain domain, NodeOptions options) =>
+        Commands.Working("filling", Source, bar =>
+            Spacing is { } spacing
+                ? domain.Fill(spacing, options with { Progress = bar })
+                : domain.FillCount(Count, options with { Progress = bar })
+        );
 }
 
 /// <summary>The flags of every command that fills a solid with nodes.</summary>

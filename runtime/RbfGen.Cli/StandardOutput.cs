@@ -13,7 +13,11 @@ internal sealed class StandardOutput : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public override void Write(byte[] buffer, int offset, int count)
     {
@@ -25,14 +29,15 @@ internal sealed class StandardOutput : Stream
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             console = Null;
-            throw new IOException($"Standard output cannot be written ({failure.GetBaseException().Message.TrimEnd('.')}). Send it elsewhere.", failure);
+            throw new IOException(
+                $"Standard output cannot be written ({failure.GetBaseException().Message.TrimEnd('.')}). Send it elsewhere.",
+                failure
+            );
         }
     }
 
     /// <summary>The console's stream has no buffer.</summary>
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 

@@ -31,11 +31,16 @@ internal static partial class SurfaceColumns
 
         int[] usable = Array.FindAll(rest, column => !Attribute().IsMatch(NameOf(table, column)));
         int[] distances = Array.FindAll(usable, column => SignedValue().IsMatch(NameOf(table, column)));
-        int[] chosen = distances.Length == 1 ? distances : usable.Length == 3 ? usable : [.. usable.TakeLast(1)];
+        int[] chosen =
+            distances.Length == 1 ? distances
+            : usable.Length == 3 ? usable
+            : [.. usable.TakeLast(1)];
         if (chosen.Length == 0 || (chosen.Length == 3 && !CanBeNormals(table, chosen)))
         {
-            throw new InputException($"{table.Path}: {string.Join(", ", rest.Select(table.Describe))} look like colours or other attributes, and cannot be a normal or a signed value. "
-                + "Add the outward normals as nx, ny and nz, or name the columns with --values.");
+            throw new InputException(
+                $"{table.Path}: {string.Join(", ", rest.Select(table.Describe))} look like colours or other attributes, and cannot be a normal or a signed value. "
+                    + "Add the outward normals as nx, ny and nz, or name the columns with --values."
+            );
         }
 
         // Without names, a further column may as well be a coordinate, and is refused as one.
@@ -47,7 +52,12 @@ internal static partial class SurfaceColumns
     /// <summary>The columns for x, y and z, if just one has each name.</summary>
     private static int[]? OneEach(Table table, Func<char, string> pattern)
     {
-        int[] Matching(char axis) => [.. Enumerable.Range(0, table.Names.Count).Where(column => Regex.IsMatch(table.Names[column], pattern(axis), RegexOptions.IgnoreCase))];
+        int[] Matching(char axis) =>
+            [
+                .. Enumerable
+                    .Range(0, table.Names.Count)
+                    .Where(column => Regex.IsMatch(table.Names[column], pattern(axis), RegexOptions.IgnoreCase)),
+            ];
         int[][] found = [.. "xyz".Select(Matching)];
         return found.All(columns => columns.Length == 1) ? Array.ConvertAll(found, columns => columns[0]) : null;
     }
@@ -58,12 +68,19 @@ internal static partial class SurfaceColumns
         double[] Triple(int row) => Array.ConvertAll(columns, column => table.Columns[column].Values[row]);
         bool IsUnitOrNone(double length) => length is 0 or double.NaN || Math.Abs(length - 1) < LengthTolerance;
         IEnumerable<double[]> triples = Enumerable.Range(0, table.RowCount).Select(Triple);
-        return triples.Any(triple => triple.Any(part => part < 0)) || triples.All(triple => IsUnitOrNone(TensorPrimitives.Norm<double>(triple)));
+        return triples.Any(triple => triple.Any(part => part < 0))
+            || triples.All(triple => IsUnitOrNone(TensorPrimitives.Norm<double>(triple)));
     }
 
-    [GeneratedRegex("^(r|g|b|(diffuse_)?(red|green|blue)|alpha|rgba?|colou?r.*|(scalar_)?(intensity|confidence|classification)|reflectance|quality|class|label|id|index|time)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^(r|g|b|(diffuse_)?(red|green|blue)|alpha|rgba?|colou?r.*|(scalar_)?(intensity|confidence|classification)|reflectance|quality|class|label|id|index|time)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Attribute();
 
-    [GeneratedRegex("^(d|f|phi|sdf|value|(signed[ _]?)?dist(ance)?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^(d|f|phi|sdf|value|(signed[ _]?)?dist(ance)?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex SignedValue();
 }

@@ -7,7 +7,14 @@ namespace RbfGen.Cli;
 /// <param name="DecimalMark">The decimal mark, if the user named it.</param>
 /// <param name="FixedRanges">The characters of each column, if they have no separators.</param>
 /// <param name="Marks">What marks a value as missing.</param>
-internal sealed record TableSettings(string? Path, string? Coords, string? Values, char? DecimalMark, (int First, int Last)[]? FixedRanges, MissingMarks Marks)
+internal sealed record TableSettings(
+    string? Path,
+    string? Coords,
+    string? Values,
+    char? DecimalMark,
+    (int First, int Last)[]? FixedRanges,
+    MissingMarks Marks
+)
 {
     /// <summary>Reads the file. Null if there is none.</summary>
     /// <param name="messages">Receives warnings.</param>
@@ -20,8 +27,15 @@ internal sealed record TableSettings(string? Path, string? Coords, string? Value
             return null;
         }
 
-        RawTable raw = FixedRanges is null ? RawTable.Read(Path, DecimalMark) : RawTable.Of(Table.ReadFixed(Path, FixedRanges));
-        var data = DataSet.Read(raw, table => choose(table, ColumnChoice.Listed(table, Coords), ColumnChoice.Listed(table, Values)), Marks, isVector);
+        RawTable raw = FixedRanges is null
+            ? RawTable.Read(Path, DecimalMark)
+            : RawTable.Of(Table.ReadFixed(Path, FixedRanges));
+        var data = DataSet.Read(
+            raw,
+            table => choose(table, ColumnChoice.Listed(table, Coords), ColumnChoice.Listed(table, Values)),
+            Marks,
+            isVector
+        );
         messages.Warn(data.Warnings);
         return data;
     }

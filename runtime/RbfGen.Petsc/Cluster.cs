@@ -46,30 +46,66 @@ public sealed class Cluster
     }
 
     /// <summary>This rank's share of the nodes that <see cref="NodeGenerator.Tiles"/> gives. They are the same on any number of ranks.</summary>
-    public NodeSet Fill(Domain domain, double spacing, NodeOptions? options = null) => Fill(domain, Spacing.Of(spacing), options);
+    public NodeSet Fill(Domain domain, double spacing, NodeOptions? options = null) =>
+        Fill(domain, Spacing.Of(spacing), options);
 
     /// <summary>The same, with a spacing that is a function of position.</summary>
-    public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) => Fill(domain, Spacing.Of(spacing), options);
+    public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) =>
+        Fill(domain, Spacing.Of(spacing), options);
 
     /// <summary>This rank's share of the nodes in some tables, each as <see cref="NodeSet.Read"/> takes it. Every rank names all the files, and reads only some.</summary>
-    public NodeSet ReadNodes(params string[] paths) => NodeShare.Spread(communicator, [.. paths.Index().Where(file => file.Index % Count == Rank).Select(file => (file.Index, NodeSet.Read(file.Item)))]);
+    public NodeSet ReadNodes(params string[] paths) =>
+        NodeShare.Spread(
+            communicator,
+            [
+                .. paths
+                    .Index()
+                    .Where(file => file.Index % Count == Rank)
+                    .Select(file => (file.Index, NodeSet.Read(file.Item))),
+            ]
+        );
 
     /// <summary>This rank's share of the nodes that the ranks bring, in any number of sets each.</summary>
     public NodeSet Spread(params NodeSet[] sets) =>
-        communicator.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first ? NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))]) : null!;
+        communicator.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first
+            ? NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))])
+            : null!;
 
     /// <summary>A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.</summary>
-    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) => solution.Nodes.Share is { } share && share.Communicator == communicator
-        ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
-        : throw new InputException("This solution is not spread over the ranks. Call its own Evaluate.", nameof(solution));
+    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) =>
+        solution.Nodes.Share is { } share && share.Communicator == communicator
+            ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
+            : throw new InputException(
+                "This solution is not spread over the ranks. Call its own Evaluate.",
+                nameof(solution)
+            );
 
     /// <summary>
     /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the data, and keeps the
     /// patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
     /// </summary>
-    public ClusterFit Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, CancellationToken cancellation = default) =>
-        ClusterFit.Of(communicator, points, values, neighbors, (own, known, bounds) =>
-            Interpolant.Fit(own, known, kernel, degree, smoothing, neighbors, new() { Method = FitMethod.PartitionOfUnity, Bounds = bounds, Cancellation = cancellation }));
+    public ClusterFit Fit(
+        PointSet points,
+        double[] values,
+        IKernel? kernel = null,
+        int? degree = null,
+        double smoothing = 0,
+        int? neighbors = null,
+        CancellationToken cancellation = default
+    ) => ClusterFit.Of(communicator, points, values, neighbors, (own, known, bounds) => Interpolant.Fit(
+                own,
+                known,
+                kernel,
+                degree,
+                smoothing,
+                neighbors,
+                new()
+                {
+                    Method = FitMethod.PartitionOfUnity,
+                    Bounds = bounds,
+                    Cancellation = cancellation,
+                }
+            ));
 
     /// <summary>The sum of every rank's number.</summary>
     public double Sum(double value) => communicator.Sum(value);
@@ -83,20 +119,36 @@ public sealed class Cluster
     /// </summary>
     private static int ThreadsOfRank(MpiCommunicator communicator)
     {
-        string? allowed = OperatingSystem.IsLinux() ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal)) : null;
+        string? allowed = OperatingSystem.IsLinux()
+            ? File.ReadLines("/proc/self/status")
+                .FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
+            : null;
         string processors = $"{Environment.MachineName} {allowed}";
         int sharers = communicator.Gather(processors.ToCharArray()).Count(other => processors.SequenceEqual(other));
-        bool isGranted = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int granted) && granted > 0;
+        bool isGranted =
+            int.TryParse(
+                Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"),
+                CultureInfo.InvariantCulture,
+                out int granted
+            )
+            && granted > 0;
         return isGranted ? granted : Math.Max(1, Workers.Count / sharers);
     }
 
     /// <summary>It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the stack unwinds.</summary>
-    private static bool Abort(Exception failure, PetscLibrary? library, MpiCommunicator? communicator, TextWriter messages)
+    private static bool Abort(
+        Exception failure,
+        PetscLibrary? library,
+        MpiCommunicator? communicator,
+        TextWriter messages
+    )
     {
         // Where all ranks fail alike, the first reports it and ends the others while they wait.
         Thread.Sleep(communicator?.Rank > 0 ? 1000 : 0);
         bool isExpected = InputException.IsCurable(failure) || failure is OperationCanceledException;
-        messages.WriteLine($"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: {(isExpected ? failure.Message : failure)}");
+        messages.WriteLine(
+            $"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: {(isExpected ? failure.Message : failure)}"
+        );
         messages.Flush();
         if (communicator?.Count > 1)
         {
@@ -108,7 +160,12 @@ public sealed class Cluster
         return true;
     }
 
-    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) => domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
-        ? throw new InputException("Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process.")
-        : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(communicator);
+    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) =>
+        domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
+            ? throw new InputException(
+                "Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process."
+            )
+            : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(
+                communicator
+            );
 }

@@ -6,28 +6,53 @@ namespace RbfGen;
 /// <summary>A KSP on this process's rows: alone, or with those of the other ranks.</summary>
 internal sealed unsafe class KspSolver : VectorSolver
 {
-    private const int Determine = -1, MostIterations = 1000, UserError = 83, MostForLu = 500_000;
+    private const int Determine = -1,
+        MostIterations = 1000,
+        UserError = 83,
+        MostForLu = 500_000;
 
-    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"], Choices = ["-pc_type", "-ksp_max_it"];
+    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"],
+        Choices = ["-pc_type", "-ksp_max_it"];
 
-    private static readonly string[] HypreDefaults = [
-        "-pc_hypre_boomeramg_coarsen_type HMIS", "-pc_hypre_boomeramg_interp_type ext+i", "-pc_hypre_boomeramg_P_max 4", "-pc_hypre_boomeramg_strong_threshold 0.25", "-pc_hypre_boomeramg_no_CF"];
+    private static readonly string[] HypreDefaults =
+    [
+        "-pc_hypre_boomeramg_coarsen_type HMIS",
+        "-pc_hypre_boomeramg_interp_type ext+i",
+        "-pc_hypre_boomeramg_P_max 4",
+        "-pc_hypre_boomeramg_strong_threshold 0.25",
+        "-pc_hypre_boomeramg_no_CF",
+    ];
 
     private static CancellationToken running;
     private readonly Communicator communicator;
     private readonly CancellationToken cancellation;
     private readonly Queue<string> untried = [];
     private readonly List<string> stalled = [];
-    private nint database, matrix, solver, preconditioner, right, left;
-    private string iteration = "", kind = "";
+    private nint database,
+        matrix,
+        solver,
+        preconditioner,
+        right,
+        left;
+    private string iteration = "",
+        kind = "";
     private double growth = 1;
     private int iterations;
 
     /// <summary>The rows are renumbered in place. Without numbers for their columns, they are the whole matrix.</summary>
-    public KspSolver(PetscLibrary library, SparseRows rows, int[]? numbers, string options, double tolerance, CancellationToken cancellation)
+    public KspSolver(
+        PetscLibrary library,
+        SparseRows rows,
+        int[]? numbers,
+        string options,
+        double tolerance,
+        CancellationToken cancellation
+    )
     {
         Size = rows.RowCount;
-        (communicator, nint comm, this.cancellation) = numbers is null ? (Communicator.Alone, library.Mpi.Self, cancellation) : (new MpiCommunicator(library), library.Mpi.World, cancellation);
+        (communicator, nint comm, this.cancellation) = numbers is null
+            ? (Communicator.Alone, library.Mpi.Self, cancellation)
+            : (new MpiCommunicator(library), library.Mpi.World, cancellation);
         for (int i = 0; numbers is not null && i < rows.RowCount; i++)
         {
             Span<int> columns = rows.Columns.AsSpan(rows.Starts[i]..rows.Starts[i + 1]);
@@ -67,12 +92,16 @@ internal sealed unsafe class KspSolver : VectorSolver
         // A user's preconditioner or limit stands. The default has others behind it, because Neumann rows can make hypre's cycle diverge.
         if (!Choices.Any($"{library.Options} {options}".Contains))
         {
-            string[] kinds = communicator.Gather([rows.RowCount]).Sum(count => (long)count[0]) <= MostForLu ? ["gamg", "asm", "lu"] : ["gamg", "asm"];
+            string[] kinds =
+                communicator.Gather([rows.RowCount]).Sum(count => (long)count[0]) <= MostForLu
+                    ? ["gamg", "asm", "lu"]
+                    : ["gamg", "asm"];
             untried = new(kinds.Where(other => other != kind));
         }
     }
 
-    public override string Name => $"PETSc's {iteration} with {kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
+    public override string Name =>
+        $"PETSc's {iteration} with {kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
 
     public override int Size { get; }
 
@@ -86,7 +115,10 @@ internal sealed unsafe class KspSolver : VectorSolver
         (var x, int reason, int count, nint why) = (new double[b.Length], 0, 0, 0);
         WithOptions(() =>
         {
-            fixed (double* from = b, to = x)
+            fixed (
+                double* from = b,
+                    to = x
+            )
             {
                 Check(Native.VecPlaceArray(left, from));
                 Check(Native.VecPlaceArray(right, to));
@@ -111,8 +143,12 @@ internal sealed unsafe class KspSolver : VectorSolver
 
         iterations = count;
         growth = double.MaxNumber(growth, communicator.Norm(x) / communicator.Norm(b));
-        return reason > 0 ? x : throw new SolveException($"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
-            + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu.");
+        return reason > 0
+            ? x
+            : throw new SolveException(
+                $"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
+                    + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu."
+            );
     }
 
     public override void Dispose()
@@ -120,7 +156,12 @@ internal sealed unsafe class KspSolver : VectorSolver
         lock (Gate)
         {
             // After a failed solve a vector is still locked, and that error must not hide the first.
-            _ = Native.KSPDestroy(ref solver) + Native.VecDestroy(ref left) + Native.VecDestroy(ref right) + Native.MatDestroy(ref matrix) + Native.PetscOptionsDestroy(ref database);
+            _ =
+                Native.KSPDestroy(ref solver)
+                + Native.VecDestroy(ref left)
+                + Native.VecDestroy(ref right)
+                + Native.MatDestroy(ref matrix)
+                + Native.PetscOptionsDestroy(ref database);
         }
     }
 
@@ -144,13 +185,21 @@ internal sealed unsafe class KspSolver : VectorSolver
 
         // PETSc warns of options that it does not use.
         string kind = Given("-pc_type") ?? (library.HasHypre ? "hypre" : "gamg");
-        string[] wanted = [$"-pc_type {kind}", .. Given("-ksp_type") is null ? Defaults : [], .. kind == "hypre" && Given("-pc_hypre_type") is null or "boomeramg" ? HypreDefaults : []];
-        Check(Native.PetscOptionsInsertString(database, string.Join(' ', wanted.Where(option => Given(option) is null))));
+        string[] wanted =
+        [
+            $"-pc_type {kind}",
+            .. Given("-ksp_type") is null ? Defaults : [],
+            .. kind == "hypre" && Given("-pc_hypre_type") is null or "boomeramg" ? HypreDefaults : [],
+        ];
+        Check(
+            Native.PetscOptionsInsertString(database, string.Join(' ', wanted.Where(option => Given(option) is null)))
+        );
         return database;
     }
 
     [UnmanagedCallersOnly]
-    private static int StopIfCancelled(nint solver, int iteration, double residual, nint context) => running.IsCancellationRequested ? UserError : 0;
+    private static int StopIfCancelled(nint solver, int iteration, double residual, nint context) =>
+        running.IsCancellationRequested ? UserError : 0;
 
     private void WithOptions(Action work)
     {

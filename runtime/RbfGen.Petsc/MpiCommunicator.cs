@@ -23,7 +23,10 @@ internal sealed unsafe class MpiCommunicator : Communicator
 
     public override void Reduce(Span<double> values, bool sums)
     {
-        fixed (double* from = values.ToArray(), to = values)
+        fixed (
+            double* from = values.ToArray(),
+                to = values
+        )
         {
             Check(Native.MPI_Allreduce(from, to, values.Length, mpi.Double, sums ? mpi.Sum : mpi.Max, mpi.World));
         }
@@ -40,11 +43,22 @@ internal sealed unsafe class MpiCommunicator : Communicator
         return [.. incoming.Select((_, rank) => received[places[rank]..places[rank + 1]])];
     }
 
-    public override Halo Link(int size, int[] copies, int[] ranks, int[] sources) => new StarForest(this, size, copies, [.. ranks.Zip(sources).SelectMany(remote => new[] { remote.First, remote.Second })]);
+    public override Halo Link(int size, int[] copies, int[] ranks, int[] sources) =>
+        new StarForest(
+            this,
+            size,
+            copies,
+            [.. ranks.Zip(sources).SelectMany(remote => new[] { remote.First, remote.Second })]
+        );
 
     private static int[] Starts(int[] counts)
     {
-        int total = counts.Sum(count => (long)count) < Array.MaxLength ? 0 : throw new InsufficientMemoryException("A rank would exchange more than 2 GB at once. Use more ranks, or share the input among them.");
+        int total =
+            counts.Sum(count => (long)count) < Array.MaxLength
+                ? 0
+                : throw new InsufficientMemoryException(
+                    "A rank would exchange more than 2 GB at once. Use more ranks, or share the input among them."
+                );
         return [0, .. counts.Select(count => total += count)];
     }
 
@@ -65,7 +79,10 @@ internal sealed unsafe class MpiCommunicator : Communicator
 
         public override void Update(Span<double> vector)
         {
-            fixed (double* roots = vector, leaves = new double[Copies.Length + 1])
+            fixed (
+                double* roots = vector,
+                    leaves = new double[Copies.Length + 1]
+            )
             {
                 Check(Native.PetscSFBcastBegin(forest, mpi.Double, roots, leaves, mpi.Replace));
                 Check(Native.PetscSFBcastEnd(forest, mpi.Double, roots, leaves, mpi.Replace));

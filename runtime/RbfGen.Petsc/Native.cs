@@ -29,10 +29,28 @@ internal static unsafe partial class Native
     public static partial int MPI_Allreduce(double* from, double* to, int count, nint type, nint op, nint comm);
 
     [LibraryImport(Library)]
-    public static partial int MPI_Alltoall(int[] from, int count, nint type, [Out] int[] to, int toCount, nint toType, nint comm);
+    public static partial int MPI_Alltoall(
+        int[] from,
+        int count,
+        nint type,
+        [Out] int[] to,
+        int toCount,
+        nint toType,
+        nint comm
+    );
 
     [LibraryImport(Library)]
-    public static partial int MPI_Alltoallv(byte[] from, int[] counts, int[] starts, nint type, [Out] byte[] to, int[] toCounts, int[] toStarts, nint toType, nint comm);
+    public static partial int MPI_Alltoallv(
+        byte[] from,
+        int[] counts,
+        int[] starts,
+        nint type,
+        [Out] byte[] to,
+        int[] toCounts,
+        int[] toStarts,
+        nint toType,
+        nint comm
+    );
 
     [LibraryImport(Library)]
     public static partial int MPI_Abort(nint comm, int status);
@@ -56,7 +74,10 @@ internal static unsafe partial class Native
     public static partial int PetscHasExternalPackage(string name, ref int has);
 
     [LibraryImport(Library)]
-    public static partial int PetscPushErrorHandler(delegate* unmanaged<nint, int, nint, nint, int, int, nint, nint, int> handler, nint context);
+    public static partial int PetscPushErrorHandler(
+        delegate* unmanaged<nint, int, nint, nint, int, int, nint, nint, int> handler,
+        nint context
+    );
 
     [LibraryImport(Library)]
     public static partial int PetscOptionsCreate(out nint options);
@@ -71,7 +92,14 @@ internal static unsafe partial class Native
     public static partial int PetscOptionsInsertString(nint options, string text);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int PetscOptionsGetString(nint options, nint prefix, string name, byte* value, nint length, ref int has);
+    public static partial int PetscOptionsGetString(
+        nint options,
+        nint prefix,
+        string name,
+        byte* value,
+        nint length,
+        ref int has
+    );
 
     [LibraryImport(Library)]
     public static partial int PetscOptionsPush(nint options);
@@ -83,7 +111,15 @@ internal static unsafe partial class Native
     public static partial int PetscSFCreate(nint comm, out nint forest);
 
     [LibraryImport(Library)]
-    public static partial int PetscSFSetGraph(nint forest, int roots, int leaves, nint places, int placesMode, int[] remotes, int remotesMode);
+    public static partial int PetscSFSetGraph(
+        nint forest,
+        int roots,
+        int leaves,
+        nint places,
+        int placesMode,
+        int[] remotes,
+        int remotesMode
+    );
 
     [LibraryImport(Library)]
     public static partial int PetscSFBcastBegin(nint forest, nint type, double* roots, double* leaves, nint op);
@@ -134,13 +170,24 @@ internal static unsafe partial class Native
     public static partial int KSPSetOperators(nint solver, nint matrix, nint preconditioning);
 
     [LibraryImport(Library)]
-    public static partial int KSPSetTolerances(nint solver, double relative, double absolute, double divergence, int iterations);
+    public static partial int KSPSetTolerances(
+        nint solver,
+        double relative,
+        double absolute,
+        double divergence,
+        int iterations
+    );
 
     [LibraryImport(Library)]
     public static partial int KSPSetFromOptions(nint solver);
 
     [LibraryImport(Library)]
-    public static partial int KSPMonitorSet(nint solver, delegate* unmanaged<nint, int, double, nint, int> monitor, nint context, nint destroy);
+    public static partial int KSPMonitorSet(
+        nint solver,
+        delegate* unmanaged<nint, int, double, nint, int> monitor,
+        nint context,
+        nint destroy
+    );
 
     [LibraryImport(Library)]
     public static partial int KSPSolve(nint solver, nint b, nint x);

@@ -15,6 +15,8 @@ public static class Petsc
     {
         ArgumentNullException.ThrowIfNull(options);
         PetscLibrary library = PetscLibrary.Start(folder, []);
-        return LinearSolver.Of("PETSc", tolerance, (matrix, placing, monitor) => new KspSolver(library, matrix, placing.Numbers, options, tolerance, monitor.Cancellation));
+        return LinearSolver.Of("PETSc", tolerance, (matrix, placing, monitor) =>
+            new KspSolver(library, matrix, placing.Numbers, options, tolerance, monitor.Cancellation)
+        );
     }
 }

@@ -6,10 +6,14 @@ namespace RbfGen;
 /// <summary>Finds, checks and starts PETSc. A process can do so only once.</summary>
 internal sealed unsafe class PetscLibrary
 {
-    private const string Install = "conda-forge has one: micromamba create -p FOLDER -c conda-forge \"petsc=*=real*\" mpich. Then set PETSC_DIR to FOLDER.";
+    private const string Install =
+        "conda-forge has one: micromamba create -p FOLDER -c conda-forge \"petsc=*=real*\" mpich. Then set PETSC_DIR to FOLDER.";
 
     /// <summary>Values of PetscDataType, and MPI_THREAD_SERIALIZED.</summary>
-    private const int DoubleType = 1, ComplexType = 2, IndexType = 16, AnyOneThread = 2;
+    private const int DoubleType = 1,
+        ComplexType = 2,
+        IndexType = 16,
+        AnyOneThread = 2;
 
     private static readonly Version Oldest = new(3, 18);
     private static readonly string[] LauncherSizes = ["PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
@@ -21,27 +25,55 @@ internal sealed unsafe class PetscLibrary
     {
         nint library = Load(path);
         NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (_, _, _) => library);
-        string flavour = NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _) ? Flavour() : throw Unfit(path, "is built without MPI");
-        Mpi = NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? MpiHandles.OfOpenMpi(name => NativeLibrary.GetExport(library, name))
-            : flavour.Contains("MPICH", StringComparison.Ordinal) || flavour.Contains("MVAPICH", StringComparison.Ordinal) || flavour.Contains("Intel", StringComparison.Ordinal) ? MpiHandles.Mpich
-            : throw Unfit(path, $"is built on '{Table.Excerpt(flavour)}', and the MPI must be Open MPI, or MPICH or one of its family");
+        string flavour = NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _)
+            ? Flavour()
+            : throw Unfit(path, "is built without MPI");
+        Mpi =
+            NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _)
+                ? MpiHandles.OfOpenMpi(name => NativeLibrary.GetExport(library, name))
+            : flavour.Contains("MPICH", StringComparison.Ordinal)
+            || flavour.Contains("MVAPICH", StringComparison.Ordinal)
+            || flavour.Contains("Intel", StringComparison.Ordinal)
+                ? MpiHandles.Mpich
+            : throw Unfit(
+                path,
+                $"is built on '{Table.Excerpt(flavour)}', and the MPI must be Open MPI, or MPICH or one of its family"
+            );
         (long major, long minor) = (0, 0);
         Check(Native.PetscGetVersionNumber(ref major, ref minor, 0, 0));
-        _ = new Version((int)major, (int)minor) >= Oldest ? 0 : throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
+        _ =
+            new Version((int)major, (int)minor) >= Oldest
+                ? 0
+                : throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
 
         // PETSc keeps the arguments, and its signal handlers would break .NET's.
         *(int*)NativeLibrary.GetExport(library, "PETSC_MPI_THREAD_REQUIRED") = AnyOneThread;
-        nint[] words = [.. arguments.Prepend("-no_signal_handler").Prepend("rbfgen").Select(Marshal.StringToCoTaskMemUTF8), 0];
+        nint[] words =
+        [
+            .. arguments.Prepend("-no_signal_handler").Prepend("rbfgen").Select(Marshal.StringToCoTaskMemUTF8),
+            0,
+        ];
         GCHandle.Alloc(words, GCHandleType.Pinned);
         Check(Native.PetscInitializeNoPointers(words.Length - 1, words, 0, 0));
         Check(Native.PetscPushErrorHandler(&Remember, 0));
         Check(Native.PetscDataTypeFromString("scalar", out int scalar, out _));
         Check(Native.PetscDataTypeGetSize(IndexType, out nint width));
         Check(Native.MPI_Comm_size(Mpi.World, out int size));
-        string? launched = LauncherSizes.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not (null or "1"));
-        Fault = scalar != DoubleType ? Unfit(path, $"has {(scalar == ComplexType ? "complex" : "another precision of")} scalars, and real doubles are needed (--with-scalar-type=real --with-precision=double)")
-            : width != sizeof(int) ? Unfit(path, $"has {8 * width}-bit indices, and 32-bit ones are needed (--with-64-bit-indices=0)")
-            : size == 1 && launched is not null ? new($"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that {path} is built on, '{Table.Excerpt(flavour)}'. Use that MPI's mpiexec, or give srun its --mpi.")
+        string? launched = LauncherSizes
+            .Select(Environment.GetEnvironmentVariable)
+            .FirstOrDefault(value => value is not (null or "1"));
+        Fault =
+            scalar != DoubleType
+                ? Unfit(
+                    path,
+                    $"has {(scalar == ComplexType ? "complex" : "another precision of")} scalars, and real doubles are needed (--with-scalar-type=real --with-precision=double)"
+                )
+            : width != sizeof(int)
+                ? Unfit(path, $"has {8 * width}-bit indices, and 32-bit ones are needed (--with-64-bit-indices=0)")
+            : size == 1 && launched is not null
+                ? new(
+                    $"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that {path} is built on, '{Table.Excerpt(flavour)}'. Use that MPI's mpiexec, or give srun its --mpi."
+                )
             : null;
         int hasHypre = 0;
         Check(Native.PetscHasExternalPackage("hypre", ref hasHypre));
@@ -67,7 +99,10 @@ internal sealed unsafe class PetscLibrary
         {
             started ??= new(Find(folder), arguments);
             return started.Fault is { } fault ? throw fault
-                : started.hasEnded ? throw new InvalidRequestException("MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run.")
+                : started.hasEnded
+                    ? throw new InvalidRequestException(
+                        "MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run."
+                    )
                 : started;
         }
     }
@@ -75,7 +110,12 @@ internal sealed unsafe class PetscLibrary
     public static void Check(int status)
     {
         (string? message, lastError) = (lastError, null);
-        _ = status == 0 ? 0 : throw new SolveException($"PETSc failed with error {status}{(message is null ? "." : $": {message.Trim().TrimEnd('.')}.")} Check its options.");
+        _ =
+            status == 0
+                ? 0
+                : throw new SolveException(
+                    $"PETSc failed with error {status}{(message is null ? "." : $": {message.Trim().TrimEnd('.')}.")} Check its options."
+                );
     }
 
     public void End()
@@ -94,11 +134,18 @@ internal sealed unsafe class PetscLibrary
 
     private static string Find(string? folder)
     {
-        folder = (folder ?? Environment.GetEnvironmentVariable("PETSC_DIR")) is { Length: > 0 } given ? given
-            : throw new InvalidRequestException($"PETSc is needed, and PETSC_DIR is not set. Set it to the folder that holds lib/libpetsc. {Install}");
+        folder = (folder ?? Environment.GetEnvironmentVariable("PETSC_DIR")) is { Length: > 0 } given
+            ? given
+            : throw new InvalidRequestException(
+                $"PETSc is needed, and PETSC_DIR is not set. Set it to the folder that holds lib/libpetsc. {Install}"
+            );
         string name = OperatingSystem.IsMacOS() ? "libpetsc.dylib" : "libpetsc.so";
-        return new[] { Environment.GetEnvironmentVariable("PETSC_ARCH") ?? "", "" }.Select(arch => Path.Combine(folder, arch, "lib", name)).FirstOrDefault(File.Exists)
-            ?? throw new InvalidRequestException($"{folder}: it holds no lib/{name}. Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. {Install}");
+        return new[] { Environment.GetEnvironmentVariable("PETSC_ARCH") ?? "", "" }
+            .Select(arch => Path.Combine(folder, arch, "lib", name))
+            .FirstOrDefault(File.Exists)
+            ?? throw new InvalidRequestException(
+                $"{folder}: it holds no lib/{name}. Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. {Install}"
+            );
     }
 
     private static nint Load(string path)
@@ -110,10 +157,17 @@ internal sealed unsafe class PetscLibrary
         catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException)
         {
             // A process holds one library of a name, and .NET may have loaded the system's older one.
-            string cause = failure.Message.Trim().Split('\n')[^1], newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
-            throw new InvalidRequestException($"{path}: it cannot be loaded ({cause}). " + (cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
-                ? $"Add {newer} to LD_PRELOAD, so that it takes the place of the system's."
-                : "Load the modules that it was built with. If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."), failure);
+            string cause = failure.Message.Trim().Split('\n')[^1],
+                newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
+            throw new InvalidRequestException(
+                $"{path}: it cannot be loaded ({cause}). "
+                    + (
+                        cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
+                            ? $"Add {newer} to LD_PRELOAD, so that it takes the place of the system's."
+                            : "Load the modules that it was built with. If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."
+                    ),
+                failure
+            );
         }
     }
 
@@ -124,11 +178,21 @@ internal sealed unsafe class PetscLibrary
         return Encoding.UTF8.GetString(text, length).Split('\n', '\0')[0];
     }
 
-    private static InvalidRequestException Unfit(string path, string cause) => new($"{path}: this PETSc {cause}. Use another build. {Install}");
+    private static InvalidRequestException Unfit(string path, string cause) =>
+        new($"{path}: this PETSc {cause}. Use another build. {Install}");
 
     /// <summary>Keeps the first message of an error, in place of printing its stack.</summary>
     [UnmanagedCallersOnly]
-    private static int Remember(nint comm, int line, nint function, nint file, int status, int kind, nint message, nint context)
+    private static int Remember(
+        nint comm,
+        int line,
+        nint function,
+        nint file,
+        int status,
+        int kind,
+        nint message,
+        nint context
+    )
     {
         lastError ??= Marshal.PtrToStringUTF8(message);
         return status;
@@ -136,10 +200,26 @@ internal sealed unsafe class PetscLibrary
 }
 
 /// <summary>The constants of mpi.h.</summary>
-internal sealed record MpiHandles(nint World, nint Self, nint Byte, nint Int, nint Double, nint Max, nint Sum, nint Replace)
+internal sealed record MpiHandles(
+    nint World,
+    nint Self,
+    nint Byte,
+    nint Int,
+    nint Double,
+    nint Max,
+    nint Sum,
+    nint Replace
+)
 {
-    public static MpiHandles Mpich { get; } = new(0x44000000, 0x44000001, 0x4c00010d, 0x4c000405, 0x4c00080b, 0x58000001, 0x58000003, 0x5800000d);
+    public static MpiHandles Mpich { get; } =
+        new(0x44000000, 0x44000001, 0x4c00010d, 0x4c000405, 0x4c00080b, 0x58000001, 0x58000003, 0x5800000d);
 
     public static MpiHandles OfOpenMpi(Func<string, nint> export) =>
-        "comm_world comm_self byte int double op_max op_sum op_replace".Split(' ').Select(name => export("ompi_mpi_" + name)).ToArray() is var h ? new(h[0], h[1], h[2], h[3], h[4], h[5], h[6], h[7]) : null!;
+        "comm_world comm_self byte int double op_max op_sum op_replace"
+            .Split(' ')
+            .Select(name => export("ompi_mpi_" + name))
+            .ToArray()
+            is var h
+            ? new(h[0], h[1], h[2], h[3], h[4], h[5], h[6], h[7])
+            : null!;
 }

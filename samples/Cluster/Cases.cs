@@ -8,21 +8,32 @@ internal sealed record Case(Domain Domain, Func<NodeSet, Problem> State, Stepper
 {
     public const double End = 0.2;
 
-    private static readonly Domain Block = Domain.Box([0, 0, 0], [1, 1, 1]).Named("wall") - Domain.Ball([0.5, 0.45, 0.55], 0.2).Named("cavity");
+    private static readonly Domain Block =
+        Domain.Box([0, 0, 0], [1, 1, 1]).Named("wall") - Domain.Ball([0.5, 0.45, 0.55], 0.2).Named("cavity");
 
     public static ExactSolution Exact { get; } = new Ripple();
 
-    public static Dictionary<string, Case> All { get; } = new()
-    {
-        ["poisson"] = new(Block, nodes => Mixed(nodes, Op.Laplacian)),
-        ["nonlinear"] = new(Block, nodes => Mixed(nodes, Op.Laplacian + new Reaction())),
-        ["heat"] = new(Block, nodes => Mixed(nodes, Op.Dt - Op.Laplacian), Stepper.Bdf2(End / 40)),
-        ["burning"] = new(Block, nodes => Mixed(nodes, Op.Dt - Op.Laplacian - new Reaction()), Stepper.Adaptive(1e-4)),
-    };
+    public static Dictionary<string, Case> All { get; } =
+        new()
+        {
+            ["poisson"] = new(Block, nodes => Mixed(nodes, Op.Laplacian)),
+            ["nonlinear"] = new(Block, nodes => Mixed(nodes, Op.Laplacian + new Reaction())),
+            ["heat"] = new(Block, nodes => Mixed(nodes, Op.Dt - Op.Laplacian), Stepper.Bdf2(End / 40)),
+            ["burning"] = new(
+                Block,
+                nodes => Mixed(nodes, Op.Dt - Op.Laplacian - new Reaction()),
+                Stepper.Adaptive(1e-4)
+            ),
+        };
 
     /// <summary>Values on the walls, a flux through the top, and convection in the cavity.</summary>
     private static Problem Mixed(NodeSet nodes, Op op) =>
-        new Problem(nodes).Interior(op).Boundary("wall", Op.Identity).Boundary("zmax", Op.Normal).Boundary("cavity", Op.Normal + 2 * Op.Identity).Manufactured(Exact);
+        new Problem(nodes)
+            .Interior(op)
+            .Boundary("wall", Op.Identity)
+            .Boundary("zmax", Op.Normal)
+            .Boundary("cavity", Op.Normal + 2 * Op.Identity)
+            .Manufactured(Exact);
 }
 
 [ExactSolution]

@@ -4,7 +4,14 @@ using System.Text.Json;
 namespace RbfGen.Benchmarks;
 
 /// <summary>The best time of one case, by RbfGen or by a peer.</summary>
-internal sealed record Measurement(string Workload, string Case, string Peer, int Threads, double Seconds, double? Error);
+internal sealed record Measurement(
+    string Workload,
+    string Case,
+    string Peer,
+    int Threads,
+    double Seconds,
+    double? Error
+);
 
 /// <summary>Runs the script in ../shared/peers, which times tuned C, Numba, NumPy, SciPy and ALGLIB.</summary>
 internal sealed class Peers(string script)
@@ -26,20 +33,43 @@ internal sealed class Peers(string script)
     {
         if (workload == "NODES")
         {
-            return [.. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"])).Select(each => each with { Workload = workload })];
+            return
+            [
+                .. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"]))
+                    .Select(each => each with { Workload = workload }),
+            ];
         }
 
         if (workload == "FITS")
         {
-            return [.. Run(new("bash", [script, "W1", "--threads", $"{threads}", "--peers", "c"])).Select(each => each with { Workload = workload, Peer = "c on 1e12 pairs", Seconds = 1e4 * each.Seconds, Error = null })];
+            return
+            [
+                .. Run(new("bash", [script, "W1", "--threads", $"{threads}", "--peers", "c"]))
+                    .Select(each =>
+                        each with
+                        {
+                            Workload = workload,
+                            Peer = "c on 1e12 pairs",
+                            Seconds = 1e4 * each.Seconds,
+                            Error = null,
+                        }
+                    ),
+            ];
         }
 
         if (workload == "W6")
         {
             // The best Python route: SciPy's tree, Numba's weights, and the faster solver.
-            Measurement[] parts = Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "scipy,numba,pyamg"]));
-            Measurement[] best = [.. parts.GroupBy(part => part.Case).Select(stage => stage.MinBy(part => part.Seconds)!)];
-            return best.Length == 3 ? [new(workload, "total", "python", threads, best.Sum(part => part.Seconds), best[^1].Error)] : [];
+            Measurement[] parts = Run(
+                new("bash", [script, workload, "--threads", $"{threads}", "--peers", "scipy,numba,pyamg"])
+            );
+            Measurement[] best =
+            [
+                .. parts.GroupBy(part => part.Case).Select(stage => stage.MinBy(part => part.Seconds)!),
+            ];
+            return best.Length == 3
+                ? [new(workload, "total", "python", threads, best.Sum(part => part.Seconds), best[^1].Error)]
+                : [];
         }
 
         if (workload.StartsWith('W'))
@@ -48,18 +78,31 @@ internal sealed class Peers(string script)
         }
 
         // The script's Python has the OpenBLAS that the peers use; asking for its help installs it.
-        string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
-        var python = new ProcessStartInfo(Path.Combine(cache, "py", "bin", "python"), [Path.Combine(AppContext.BaseDirectory, "openblas.py"), $"{threads}"]);
+        string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE")
+            ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
+        var python = new ProcessStartInfo(
+            Path.Combine(cache, "py", "bin", "python"),
+            [Path.Combine(AppContext.BaseDirectory, "openblas.py"), $"{threads}"]
+        );
         python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
         python.Environment.Remove("OPENBLAS_CORETYPE");
         python.Environment.Remove("OPENBLAS_L2_SIZE");
-        return workload == "DENSE" ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []] : [];
+        return workload == "DENSE"
+            ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []]
+            : [];
     }
 
     private static Measurement[] Run(ProcessStartInfo start)
     {
         start.RedirectStandardOutput = true;
         using Process child = Process.Start(start)!;
-        return [.. child.StandardOutput.ReadToEnd().Split('\n').Where(line => line.StartsWith('{')).Select(line => JsonSerializer.Deserialize<Measurement>(line, JsonSerializerOptions.Web)!)];
+        return
+        [
+            .. child
+                .StandardOutput.ReadToEnd()
+                .Split('\n')
+                .Where(line => line.StartsWith('{'))
+                .Select(line => JsonSerializer.Deserialize<Measurement>(line, JsonSerializerOptions.Web)!),
+        ];
     }
 }

@@ -4,28 +4,60 @@ using RbfGen.Benchmarks;
 // Times RbfGen and the peers in one run, and prints the ratios. docs/performance.md describes the workloads.
 (string Name, Action<Bench> Run)[] workloads =
 [
-    ("W1", Workloads.Sums), ("W2", Workloads.Fills), ("W3", Workloads.DenseFit), ("W4", Workloads.LocalFits), ("W5", Workloads.StencilWeights),
-    ("W6", PdeWorkloads.Poisson), ("W7", FastWorkloads.AgainstAlglib), ("DENSE", Workloads.DenseAlgebra), ("SCALE", Workloads.MillionPoints), ("NODES", Workloads.MillionNodes),
-    ("PLANE", bench => PdeWorkloads.MillionNodes(bench, 2)), ("SOLID", bench => PdeWorkloads.MillionNodes(bench, 3)),
-    ("TOLERANCES", FastWorkloads.Tolerances), ("FAST", FastWorkloads.Sums), ("FITS", FastWorkloads.Fits), ("ADAPT", AdaptiveWorkloads.All), ("SPHERE", SphereWorkloads.All),
+    ("W1", Workloads.Sums),
+    ("W2", Workloads.Fills),
+    ("W3", Workloads.DenseFit),
+    ("W4", Workloads.LocalFits),
+    ("W5", Workloads.StencilWeights),
+    ("W6", PdeWorkloads.Poisson),
+    ("W7", FastWorkloads.AgainstAlglib),
+    ("DENSE", Workloads.DenseAlgebra),
+    ("SCALE", Workloads.MillionPoints),
+    ("NODES", Workloads.MillionNodes),
+    ("PLANE", bench => PdeWorkloads.MillionNodes(bench, 2)),
+    ("SOLID", bench => PdeWorkloads.MillionNodes(bench, 3)),
+    ("TOLERANCES", FastWorkloads.Tolerances),
+    ("FAST", FastWorkloads.Sums),
+    ("FITS", FastWorkloads.Fits),
+    ("ADAPT", AdaptiveWorkloads.All),
+    ("SPHERE", SphereWorkloads.All),
     ("CANCEL", Cancellations.All),
 ];
-string[] chosen = [.. args.Where(arg => !arg.StartsWith('-') && !char.IsDigit(arg[0])).Select(arg => arg.ToUpperInvariant())];
-if (chosen.Except(workloads.Select(workload => workload.Name)).Any() || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--no-peers")))
+string[] chosen =
+[
+    .. args.Where(arg => !arg.StartsWith('-') && !char.IsDigit(arg[0])).Select(arg => arg.ToUpperInvariant()),
+];
+if (
+    chosen.Except(workloads.Select(workload => workload.Name)).Any()
+    || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--no-peers"))
+)
 {
-    Console.Error.WriteLine($"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--no-peers]");
+    Console.Error.WriteLine(
+        $"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--no-peers]"
+    );
     return 2;
 }
 
-int[] threadCounts = [.. (args.SkipWhile(arg => arg != "--threads").ElementAtOrDefault(1) ?? "1").Split(',').Select(int.Parse)];
+int[] threadCounts =
+[
+    .. (args.SkipWhile(arg => arg != "--threads").ElementAtOrDefault(1) ?? "1").Split(',').Select(int.Parse),
+];
 Peers? peers = args.Contains("--no-peers") ? null : Peers.Find();
-Console.WriteLine($"Vectors of {Simd.Width} bits. Each ratio is RbfGen's time over the peer's.{(peers is null ? " The peers are not at hand." : "")}\n");
-Console.WriteLine("| workload | case | threads | seconds | error | ratio to the peers (their error) |\n|---|---|---|---|---|---|");
+Console.WriteLine(
+    $"Vectors of {Simd.Width} bits. Each ratio is RbfGen's time over the peer's.{(peers is null ? " The peers are not at hand." : "")}\n"
+);
+Console.WriteLine(
+    "| workload | case | threads | seconds | error | ratio to the peers (their error) |\n|---|---|---|---|---|---|"
+);
 var bench = new Bench();
 foreach (int threads in threadCounts)
 {
     Workers.Count = threads;
-    foreach ((string name, Action<Bench> run) in workloads.Where(workload => chosen.Length == 0 ? workload.Name is ['W', _] or "DENSE" : chosen.Contains(workload.Name)))
+    foreach (
+        (string name, Action<Bench> run) in workloads.Where(workload =>
+            chosen.Length == 0 ? workload.Name is ['W', _] or "DENSE" : chosen.Contains(workload.Name)
+        )
+    )
     {
         bench.Begin(name, threads, peers?.Measure(name, threads) ?? []);
         run(bench);

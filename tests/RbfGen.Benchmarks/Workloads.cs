@@ -18,8 +18,12 @@ internal static class Workloads
 
     private static readonly (string Name, IKernel Kernel, Op Op)[] Kernels =
     [
-        ("gaussian", new Gaussian(3), Op.Identity), ("multiquadric", new Multiquadric(3), Op.Identity), ("thin-plate", new ThinPlate(), Op.Identity),
-        ("cubic", new Cubic(), Op.Identity), ("wendland", new Wendland(1), Op.Identity), ("lap-multiquadric", new Multiquadric(3), Op.Laplacian),
+        ("gaussian", new Gaussian(3), Op.Identity),
+        ("multiquadric", new Multiquadric(3), Op.Identity),
+        ("thin-plate", new ThinPlate(), Op.Identity),
+        ("cubic", new Cubic(), Op.Identity),
+        ("wendland", new Wendland(1), Op.Identity),
+        ("lap-multiquadric", new Multiquadric(3), Op.Laplacian),
     ];
 
     public static void Sums(Bench bench)
@@ -29,17 +33,43 @@ internal static class Workloads
         float[] singles = [.. weights.Select(weight => (float)weight)];
         foreach ((string name, IKernel kernel, Op op) in Kernels)
         {
-            DoubleDouble[] exact = kernel.SumDoubleDouble(op, Targets(Checked, 3), centres, [.. weights.Select(weight => (DoubleDouble)weight)]);
+            DoubleDouble[] exact = kernel.SumDoubleDouble(
+                op,
+                Targets(Checked, 3),
+                centres,
+                [.. weights.Select(weight => (DoubleDouble)weight)]
+            );
             bench.Measure(name, () => kernel.Sum(op, targets, centres, weights), sums => RelativeError(exact, sums));
-            bench.Measure(name + ", float", () => kernel.SumSingle(op, targets, centres, singles), sums => RelativeError(exact, sums.Select(sum => (double)sum)), against: name);
+            bench.Measure(
+                name + ", float",
+                () => kernel.SumSingle(op, targets, centres, singles),
+                sums => RelativeError(exact, sums.Select(sum => (double)sum)),
+                against: name
+            );
         }
 
         IKernel quoted = Kernel.parse("exp(-(eps * r)^2)", ListModule.OfSeq([Tuple.Create("eps", 3.0)]));
         Matrix<double> eight = Matrix<double>.Build.Dense(centres.Count, 8, (i, j) => weights[i] + j);
-        bench.Measure("a user's gaussian", () => new Bell(1 / 3.0).Sum(Op.Identity, targets, centres, weights), against: "gaussian");
-        bench.Measure("a script's gaussian", () => quoted.Sum(Op.Identity, targets, centres, weights), against: "gaussian");
-        bench.Measure("gaussian with its gradient", () => new Gaussian(3).SumWithGradient(targets, centres, weights), against: "gaussian");
-        bench.Measure("gaussian, 8 columns", () => new Gaussian(3).Sum(Op.Identity, targets, centres, eight), against: "gaussian");
+        bench.Measure(
+            "a user's gaussian",
+            () => new Bell(1 / 3.0).Sum(Op.Identity, targets, centres, weights),
+            against: "gaussian"
+        );
+        bench.Measure(
+            "a script's gaussian",
+            () => quoted.Sum(Op.Identity, targets, centres, weights),
+            against: "gaussian"
+        );
+        bench.Measure(
+            "gaussian with its gradient",
+            () => new Gaussian(3).SumWithGradient(targets, centres, weights),
+            against: "gaussian"
+        );
+        bench.Measure(
+            "gaussian, 8 columns",
+            () => new Gaussian(3).Sum(Op.Identity, targets, centres, eight),
+            against: "gaussian"
+        );
     }
 
     public static void Fills(Bench bench)
@@ -48,8 +78,15 @@ internal static class Workloads
         Matrix<double> matrix = Matrix<double>.Build.Dense(targets.Count, centres.Count, 1.0);
         foreach ((string name, IKernel kernel, Op op) in Kernels)
         {
-            bench.Measure(name, () => Done(() => kernel.Fill(matrix, op, targets, centres)), _ =>
-                RelativeError(kernel.MatrixDoubleDouble(op, Targets(Checked, 3), centres).Cast<DoubleDouble>(), matrix.SubMatrix(0, Checked, 0, centres.Count).ToRowMajorArray()));
+            bench.Measure(
+                name,
+                () => Done(() => kernel.Fill(matrix, op, targets, centres)),
+                _ =>
+                    RelativeError(
+                        kernel.MatrixDoubleDouble(op, Targets(Checked, 3), centres).Cast<DoubleDouble>(),
+                        matrix.SubMatrix(0, Checked, 0, centres.Count).ToRowMajorArray()
+                    )
+            );
             if (op.IsIdentity && kernel.Smoothness() > 2)
             {
                 PdeWorkloads.KansaMatrix(bench, name, kernel);
@@ -87,7 +124,8 @@ internal static class Workloads
             bench.Measure(
                 $"weights-{dimension}d",
                 () => Stencils.Weights(nodes, nodes, Op.Laplacian, degree, neighbors: nearest),
-                weights => Errors.largest(values * (dimension == 2 ? -25 : -29), weights * values));
+                weights => Errors.largest(values * (dimension == 2 ? -25 : -29), weights * values)
+            );
         }
     }
 
@@ -95,9 +133,17 @@ internal static class Workloads
     public static void DenseAlgebra(Bench bench)
     {
         const int Size = 4000;
-        using Dense<Lanes1<double>> a = RbfGen.DenseAlgebra.Copy(Matrix<double>.Build.Dense(Size, Size, (i, j) => 1.0 / (1 + Math.Abs(i - j))), nameof(a)), work = new(Size, Size);
+        using Dense<Lanes1<double>> a = RbfGen.DenseAlgebra.Copy(
+                Matrix<double>.Build.Dense(Size, Size, (i, j) => 1.0 / (1 + Math.Abs(i - j))),
+                nameof(a)
+            ),
+            work = new(Size, Size);
         void Reset() => a.All.CopyTo(work.All);
-        bench.Measure("gemm", () => Done(() => Blas<Lanes1<double>>.Instance.AddProduct(work.All, 1, a.All, a.All)), prepare: Reset);
+        bench.Measure(
+            "gemm",
+            () => Done(() => Blas<Lanes1<double>>.Instance.AddProduct(work.All, 1, a.All, a.All)),
+            prepare: Reset
+        );
         bench.Measure("cholesky", () => Cholesky<Lanes1<double>>.Managed(work.All, default), prepare: Reset);
         bench.Measure("lu", () => Lu<Lanes1<double>>.Of(work.All), against: "cholesky", prepare: Reset);
     }
@@ -111,7 +157,12 @@ internal static class Workloads
             {
                 (PointSet points, PointSet targets) = (PointSet.Halton(count, dimension), Targets(count, dimension));
                 double[] values = points.Map(Field);
-                bench.Measure($"{count} in {dimension}-D", () => Partition(points, values, targets), found => Errors.largest(targets.Map(Field), found), against: $"100000 in {dimension}-D");
+                bench.Measure(
+                    $"{count} in {dimension}-D",
+                    () => Partition(points, values, targets),
+                    found => Errors.largest(targets.Map(Field), found),
+                    against: $"100000 in {dimension}-D"
+                );
             }
 
             PrintPeakMemory();
@@ -128,14 +179,18 @@ internal static class Workloads
         PrintPeakMemory();
     }
 
-    public static void PrintPeakMemory() => Console.WriteLine($"| | peak memory so far | | | | {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:0} MB |");
+    public static void PrintPeakMemory() =>
+        Console.WriteLine(
+            $"| | peak memory so far | | | | {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:0} MB |"
+        );
 
     private static double[] Partition(PointSet points, double[] values, PointSet targets) =>
         Interpolant.Fit(points, values, options: new() { Method = FitMethod.PartitionOfUnity }).Evaluate(targets);
 
     private static PointSet Targets(int count, int dimension) => PointSet.Halton(count, dimension, start: 1_000_001);
 
-    public static double Field(Point p) => Math.Sin(4 * p.X + 1) * Math.Cos(3 * p.Y) * (p.Dimension == 3 ? Math.Cos(2 * p.Z) : 1);
+    public static double Field(Point p) =>
+        Math.Sin(4 * p.X + 1) * Math.Cos(3 * p.Y) * (p.Dimension == 3 ? Math.Cos(2 * p.Z) : 1);
 
     private static double RelativeError(IEnumerable<DoubleDouble> exact, IEnumerable<double> found) =>
         exact.Zip(found, (a, b) => Math.Abs((a - b).Hi)).Max() / exact.Max(a => Math.Abs(a.Hi));

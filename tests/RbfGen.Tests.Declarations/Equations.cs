@@ -10,7 +10,8 @@ public readonly partial record struct Bratu(double Lambda)
 [NonlinearOperator]
 public readonly partial record struct Tangle(int Power)
 {
-    double Apply(Field a, Field b, Point p) => Speed(a) * Math.Pow(b.Value, Power) + Math.Abs(b.D(0, 1)) * p.Normal.X + Math.Max(a.Laplacian, p.Time) * p[1];
+    double Apply(Field a, Field b, Point p) =>
+        Speed(a) * Math.Pow(b.Value, Power) + Math.Abs(b.D(0, 1)) * p.Normal.X + Math.Max(a.Laplacian, p.Time) * p[1];
 
     private static double Speed(Field f) => Math.Sqrt(1 + f.D(1) * f.D(1));
 }

@@ -61,14 +61,24 @@ public readonly partial record struct ExpRatio
 [RadialKernel]
 public readonly partial record struct InverseFunctions
 {
-    double Phi(double r) => Math.Atan(2 * r) / r + Math.Asinh(r) / r + Math.Acosh(2 + r * r) + Math.Asin(r / (1 + r * r)) / r
-        + Math.Acos(1 / (2 + r * r)) + Math.Atanh(1 / (3 + r * r));
+    double Phi(double r) =>
+        Math.Atan(2 * r) / r
+        + Math.Asinh(r) / r
+        + Math.Acosh(2 + r * r)
+        + Math.Asin(r / (1 + r * r)) / r
+        + Math.Acos(1 / (2 + r * r))
+        + Math.Atanh(1 / (3 + r * r));
 }
 
 [RadialKernel]
 public readonly partial record struct MixedFunctions
 {
-    double Phi(double r) => Math.Tan(1 / (1 + r * r)) + Math.Sinh(r) / (r * Math.Cosh(2 * r)) + Math.Cbrt(1 + r * r) + Math.Log10(2 + r * r) + Math.Pow(2, -r * r);
+    double Phi(double r) =>
+        Math.Tan(1 / (1 + r * r))
+        + Math.Sinh(r) / (r * Math.Cosh(2 * r))
+        + Math.Cbrt(1 + r * r)
+        + Math.Log10(2 + r * r)
+        + Math.Pow(2, -r * r);
 }
 
 [RadialKernel]
@@ -95,7 +105,11 @@ public readonly partial record struct ShiftedBessels
     double Phi(double r)
     {
         double q = Math.Sqrt(1 + 4 * r * r);
-        return Special.BesselY(1, q) + Special.BesselY(0.5, q) + Special.BesselK(0, q) + Special.BesselI(2, r) / (100 * r * r) + Special.BesselI(1.5, q) / 1000;
+        return Special.BesselY(1, q)
+            + Special.BesselY(0.5, q)
+            + Special.BesselK(0, q)
+            + Special.BesselI(2, r) / (100 * r * r)
+            + Special.BesselI(1.5, q) / 1000;
     }
 }
 
@@ -126,14 +140,20 @@ public readonly partial record struct CubicBSpline
 {
     private const double Sixth = 1.0 / 6;
 
-    double Phi(double r) => r < 1 ? Sixth * (4 - 6 * r * r + 3 * r * r * r) : r < 2 ? Sixth * Math.Pow(Math.Abs(r - 2), 3) : 0;
+    double Phi(double r) =>
+        r < 1 ? Sixth * (4 - 6 * r * r + 3 * r * r * r)
+        : r < 2 ? Sixth * Math.Pow(Math.Abs(r - 2), 3)
+        : 0;
 }
 
 /// <summary>A sum, a product and a scaling of kernels from another assembly and from this one.</summary>
 [RadialKernel]
 public readonly partial record struct Hybrid(double Epsilon, double Share)
 {
-    double Phi(double r) => new Gaussian(Epsilon).Value(r) * new Cauchy(1).Value(2 * r) + Share * new Cubic().Value(r) + new Wendland(0.5, Continuity: 4).Value(r);
+    double Phi(double r) =>
+        new Gaussian(Epsilon).Value(r) * new Cauchy(1).Value(2 * r)
+        + Share * new Cubic().Value(r)
+        + new Wendland(0.5, Continuity: 4).Value(r);
 }
 
 [RadialKernel]

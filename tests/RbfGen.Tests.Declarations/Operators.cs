@@ -36,5 +36,6 @@ public static class Spellings
 {
     public static Op Mixed() => 2 * new Drift(0.1) - new Drift(0.3) + (p => p.X) * Op.D(0, 1) + Op.Laplacian * 0.5;
 
-    public static double[] Sum(PointSet targets, PointSet centres, double[] weights) => new Cauchy(2).Sum(new Drift(0.1), targets, centres, weights);
+    public static double[] Sum(PointSet targets, PointSet centres, double[] weights) =>
+        new Cauchy(2).Sum(new Drift(0.1), targets, centres, weights);
 }

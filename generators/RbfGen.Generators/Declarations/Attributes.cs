@@ -15,9 +15,11 @@ internal static class Attributes
     public static AttributeData? Attribute(this ISymbol type, string name) =>
         type.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.Is(name));
 
-    public static bool Is(this ISymbol? type, string name) => type is not null && $"{type.ContainingNamespace}.{type.Name}" == name;
+    public static bool Is(this ISymbol? type, string name) =>
+        type is not null && $"{type.ContainingNamespace}.{type.Name}" == name;
 
-    public static object? Named(this AttributeData attribute, string name) => attribute.NamedArguments.FirstOrDefault(pair => pair.Key == name).Value.Value;
+    public static object? Named(this AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(pair => pair.Key == name).Value.Value;
 
     public static SyntaxNode Syntax(this AttributeData attribute) => attribute.ApplicationSyntaxReference!.GetSyntax();
 }

@@ -19,9 +19,16 @@ internal sealed partial class FormulaReader
         (this.kernels, this.self) = (kernels, self);
         Compilation owner = kernels.Compilation.ContainsSyntaxTree(body.SyntaxTree)
             ? kernels.Compilation
-            : throw new DeclarationException(Diagnostics.Function, body, "This member belongs to another project. Move it into the kernel's type");
-        model = enclosing?.model.SyntaxTree == body.SyntaxTree ? enclosing.model : owner.GetSemanticModel(body.SyntaxTree);
-        variables = enclosing is null ? new(SymbolEqualityComparer.Default) : new(enclosing.variables, SymbolEqualityComparer.Default);
+            : throw new DeclarationException(
+                Diagnostics.Function,
+                body,
+                "This member belongs to another project. Move it into the kernel's type"
+            );
+        model =
+            enclosing?.model.SyntaxTree == body.SyntaxTree ? enclosing.model : owner.GetSemanticModel(body.SyntaxTree);
+        variables = enclosing is null
+            ? new(SymbolEqualityComparer.Default)
+            : new(enclosing.variables, SymbolEqualityComparer.Default);
         depth = enclosing?.depth ?? 0;
     }
 
@@ -30,10 +37,18 @@ internal sealed partial class FormulaReader
     /// <param name="parameters">The formula of each positional parameter of its type.</param>
     /// <param name="arguments">The formula of each of its own.</param>
     /// <param name="inputs">Gathers what it reads of fields and points, where it has those.</param>
-    public static Formula ReadFunction(KernelReader kernels, IMethodSymbol method, Dictionary<string, Formula> parameters, Formula[] arguments, Inputs? inputs = null)
+    public static Formula ReadFunction(
+        KernelReader kernels,
+        IMethodSymbol method,
+        Dictionary<string, Formula> parameters,
+        Formula[] arguments,
+        Inputs? inputs = null
+    )
     {
         SyntaxNode body = TypeReader.Body(method)!;
-        return new FormulaReader(kernels, body, new(method.ContainingType, parameters, inputs), null).Taking(method, arguments).Body(body);
+        return new FormulaReader(kernels, body, new(method.ContainingType, parameters, inputs), null)
+            .Taking(method, arguments)
+            .Body(body);
     }
 
     private FormulaReader Taking(IMethodSymbol method, Formula[] arguments)
@@ -46,7 +61,8 @@ internal sealed partial class FormulaReader
         return this;
     }
 
-    private Formula Body(SyntaxNode body) => body is BlockSyntax block ? Statements([block], block) : Read((ExpressionSyntax)body);
+    private Formula Body(SyntaxNode body) =>
+        body is BlockSyntax block ? Statements([block], block) : Read((ExpressionSyntax)body);
 
     private Formula Statements(List<StatementSyntax> pending, SyntaxNode body)
     {
@@ -58,7 +74,11 @@ internal sealed partial class FormulaReader
                     pending.InsertRange(i + 1, block.Statements);
                     break;
                 case LocalDeclarationStatementSyntax declaration:
-                    foreach (VariableDeclaratorSyntax variable in declaration.Declaration.Variables.Where(variable => variable.Initializer is not null))
+                    foreach (
+                        VariableDeclaratorSyntax variable in declaration.Declaration.Variables.Where(variable =>
+                            variable.Initializer is not null
+                        )
+                    )
                     {
                         var local = (ILocalSymbol)model.GetDeclaredSymbol(variable)!;
                         if (kernels.FormulaOf(local.Type, variable) is null)
@@ -69,19 +89,32 @@ internal sealed partial class FormulaReader
 
                     break;
                 case ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax assignment }
-                    when model.GetSymbolInfo(assignment.Left).Symbol is (ILocalSymbol or IParameterSymbol) and { } target:
+                    when model.GetSymbolInfo(assignment.Left).Symbol
+                        is (ILocalSymbol or IParameterSymbol)
+                            and { } target:
                     RequireOwn(target, assignment);
                     string operation = assignment.OperatorToken.Text.TrimEnd('=');
-                    variables[target] = operation == "" ? Read(assignment.Right) : Binary(operation, Read(assignment.Left), assignment.Right, assignment);
+                    variables[target] =
+                        operation == ""
+                            ? Read(assignment.Right)
+                            : Binary(operation, Read(assignment.Left), assignment.Right, assignment);
                     break;
                 case IfStatementSyntax choice:
-                    Formula Branch(StatementSyntax? first) => Fork([.. first is null ? [] : new[] { first }, .. pending.Skip(i + 1)], body);
-                    return Formula.Choice(Read(choice.Condition), Branch(choice.Statement), Branch(choice.Else?.Statement));
+                    Formula Branch(StatementSyntax? first) =>
+                        Fork([.. first is null ? [] : new[] { first }, .. pending.Skip(i + 1)], body);
+                    return Formula.Choice(
+                        Read(choice.Condition),
+                        Branch(choice.Statement),
+                        Branch(choice.Else?.Statement)
+                    );
                 case SwitchStatementSyntax choice:
                     return Switch(choice, [.. pending.Skip(i + 1)], body);
                 case BreakStatementSyntax exit:
                     SwitchStatementSyntax? left = exit.FirstAncestorOrSelf<SwitchStatementSyntax>();
-                    return Statements([.. pending.Skip(i + 1).Where(statement => left?.Contains(statement) != true)], body);
+                    return Statements(
+                        [.. pending.Skip(i + 1).Where(statement => left?.Contains(statement) != true)],
+                        body
+                    );
                 case ReturnStatementSyntax { Expression: { } result }:
                     return Read(result);
                 case ThrowStatementSyntax:
@@ -92,11 +125,16 @@ internal sealed partial class FormulaReader
                     throw new DeclarationException(
                         Diagnostics.Syntax,
                         pending[i].GetFirstToken().GetLocation(),
-                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if, switch and return");
+                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if, switch and return"
+                    );
             }
         }
 
-        throw new DeclarationException(Diagnostics.Syntax, body.GetLastToken().GetLocation(), "The method can end without a value. Add a return statement");
+        throw new DeclarationException(
+            Diagnostics.Syntax,
+            body.GetLastToken().GetLocation(),
+            "The method can end without a value. Add a return statement"
+        );
     }
 
     /// <summary>Reads one way through the statements, whose assignments the other ways must not see.</summary>
@@ -105,11 +143,16 @@ internal sealed partial class FormulaReader
 
     private Formula Switch(SwitchStatementSyntax choice, List<StatementSyntax> after, SyntaxNode body)
     {
-        SwitchSectionSyntax? fallback = choice.Sections.FirstOrDefault(section => section.Labels.Any(SyntaxKind.DefaultSwitchLabel));
+        SwitchSectionSyntax? fallback = choice.Sections.FirstOrDefault(section =>
+            section.Labels.Any(SyntaxKind.DefaultSwitchLabel)
+        );
         Formula result = Fork([.. fallback?.Statements ?? [], .. after], body);
         foreach (SwitchSectionSyntax section in choice.Sections.Reverse())
         {
-            Formula[] tests = [.. section.Labels.Select(label => LabelTest(choice.Expression, label)).OfType<Formula>()];
+            Formula[] tests =
+            [
+                .. section.Labels.Select(label => LabelTest(choice.Expression, label)).OfType<Formula>(),
+            ];
             if (tests.Length > 0)
             {
                 Formula any = tests.Aggregate((first, second) => new("||", first, second));
@@ -120,28 +163,43 @@ internal sealed partial class FormulaReader
         return result;
     }
 
-    private Formula? LabelTest(ExpressionSyntax subject, SwitchLabelSyntax label) => label switch
-    {
-        CaseSwitchLabelSyntax constant => new("==", Read(subject), Read(constant.Value)),
-        CasePatternSwitchLabelSyntax { WhenClause: { } guard } pattern => new("&&", Matches(subject, pattern.Pattern), Read(guard.Condition)),
-        CasePatternSwitchLabelSyntax pattern => Matches(subject, pattern.Pattern),
-        _ => null,
-    };
+    private Formula? LabelTest(ExpressionSyntax subject, SwitchLabelSyntax label) =>
+        label switch
+        {
+            CaseSwitchLabelSyntax constant => new("==", Read(subject), Read(constant.Value)),
+            CasePatternSwitchLabelSyntax { WhenClause: { } guard } pattern => new(
+                "&&",
+                Matches(subject, pattern.Pattern),
+                Read(guard.Condition)
+            ),
+            CasePatternSwitchLabelSyntax pattern => Matches(subject, pattern.Pattern),
+            _ => null,
+        };
 
     /// <summary>A call is read as a value, so what it did to its caller's variables would be lost.</summary>
     private void RequireOwn(ISymbol variable, AssignmentExpressionSyntax assignment)
     {
-        if (!SymbolEqualityComparer.Default.Equals(variable.ContainingSymbol, model.GetEnclosingSymbol(assignment.SpanStart)))
+        if (
+            !SymbolEqualityComparer.Default.Equals(
+                variable.ContainingSymbol,
+                model.GetEnclosingSymbol(assignment.SpanStart)
+            )
+        )
         {
             throw new DeclarationException(
-                Diagnostics.Syntax, assignment, $"A local function changes '{variable.Name}', which is not its own. Return the value instead");
+                Diagnostics.Syntax,
+                assignment,
+                $"A local function changes '{variable.Name}', which is not its own. Return the value instead"
+            );
         }
     }
 
     private int Deeper()
     {
         Budget.Spend(20);
-        return depth < Formula.MaxDepth ? depth + 1 : throw new FormulaException(Fault.TooCostly, $"it is nested more than {Formula.MaxDepth} levels deep");
+        return depth < Formula.MaxDepth
+            ? depth + 1
+            : throw new FormulaException(Fault.TooCostly, $"it is nested more than {Formula.MaxDepth} levels deep");
     }
 
     private Formula Read(ExpressionSyntax node)
@@ -156,46 +214,73 @@ internal sealed partial class FormulaReader
     private Formula Expression(ExpressionSyntax node)
     {
         // Constants of type double are read by their structure, so that 1.0 / 3 stays exact in any precision.
-        if (model.GetConstantValue(node) is { HasValue: true, Value: { } constant } && (constant is not double || node is LiteralExpressionSyntax))
+        if (
+            model.GetConstantValue(node) is { HasValue: true, Value: { } constant }
+            && (constant is not double || node is LiteralExpressionSyntax)
+        )
         {
             return constant is bool truth ? new(truth ? "==" : "!=", Formula.Number(0), Formula.Number(0))
                 : constant is string ? throw Unsupported(node)
                 : Constant(constant, node);
         }
 
-        return Input(node) ?? node switch
-        {
-            ParenthesizedExpressionSyntax parenthesized => Read(parenthesized.Expression),
-            PrefixUnaryExpressionSyntax { OperatorToken.Text: "+" } plus => Read(plus.Operand),
-            PrefixUnaryExpressionSyntax { OperatorToken.Text: "-" or "!" } unary => new(unary.OperatorToken.Text == "-" ? Formula.Negative : "!", Read(unary.Operand)),
-            BinaryExpressionSyntax binary => Chain(binary),
-            CastExpressionSyntax cast when TypeOf(cast) is { SpecialType: not SpecialType.System_Single } type && TypeReader.IsNumber(type) =>
-                TypeReader.IsWhole(type) ? new("trunc", Read(cast.Expression)) : Read(cast.Expression),
-            ConditionalExpressionSyntax choice => Formula.Choice(Read(choice.Condition), Read(choice.WhenTrue), Read(choice.WhenFalse)),
-            SwitchExpressionSyntax choice => choice.Arms.Reverse().Aggregate(new Formula(Formula.Fail) { Origin = node }, (rest, arm) => Arm(choice, arm, rest)),
-            IsPatternExpressionSyntax test => Matches(test.Expression, test.Pattern),
-            ThrowExpressionSyntax => new(Formula.Fail),
-            IdentifierNameSyntax or MemberAccessExpressionSyntax => Member(node),
-            InvocationExpressionSyntax call => Invocation(call),
-            _ => throw Unsupported(node),
-        };
+        return Input(node)
+            ?? node switch
+            {
+                ParenthesizedExpressionSyntax parenthesized => Read(parenthesized.Expression),
+                PrefixUnaryExpressionSyntax { OperatorToken.Text: "+" } plus => Read(plus.Operand),
+                PrefixUnaryExpressionSyntax { OperatorToken.Text: "-" or "!" } unary => new(
+                    unary.OperatorToken.Text == "-" ? Formula.Negative : "!",
+                    Read(unary.Operand)
+                ),
+                BinaryExpressionSyntax binary => Chain(binary),
+                CastExpressionSyntax cast
+                    when TypeOf(cast) is { SpecialType: not SpecialType.System_Single } type
+                        && TypeReader.IsNumber(type) => TypeReader.IsWhole(type)
+                    ? new("trunc", Read(cast.Expression))
+                    : Read(cast.Expression),
+                ConditionalExpressionSyntax choice => Formula.Choice(
+                    Read(choice.Condition),
+                    Read(choice.WhenTrue),
+                    Read(choice.WhenFalse)
+                ),
+                SwitchExpressionSyntax choice => choice
+                    .Arms.Reverse()
+                    .Aggregate(new Formula(Formula.Fail) { Origin = node }, (rest, arm) => Arm(choice, arm, rest)),
+                IsPatternExpressionSyntax test => Matches(test.Expression, test.Pattern),
+                ThrowExpressionSyntax => new(Formula.Fail),
+                IdentifierNameSyntax or MemberAccessExpressionSyntax => Member(node),
+                InvocationExpressionSyntax call => Invocation(call),
+                _ => throw Unsupported(node),
+            };
     }
 
     private static Formula Constant(object value, SyntaxNode node) =>
-        Convert.ToDouble(value is char letter ? (int)letter : value, System.Globalization.CultureInfo.InvariantCulture) is var number && !double.IsNaN(number - number)
+        Convert.ToDouble(value is char letter ? (int)letter : value, System.Globalization.CultureInfo.InvariantCulture)
+            is var number
+        && !double.IsNaN(number - number)
             ? Formula.Number(number)
-            : throw new DeclarationException(Diagnostics.Undefined, node, $"'{node}' is not finite. Write a finite number");
+            : throw new DeclarationException(
+                Diagnostics.Undefined,
+                node,
+                $"'{node}' is not finite. Write a finite number"
+            );
 
     /// <summary>a + b + c + ... nests to the left, and is read in a loop however long it is.</summary>
     private Formula Chain(BinaryExpressionSyntax last)
     {
         var links = new Stack<BinaryExpressionSyntax>([last]);
-        while (links.Peek().Left is BinaryExpressionSyntax left && !(TypeReader.IsWhole(TypeOf(left)) && model.GetConstantValue(left).HasValue))
+        while (
+            links.Peek().Left is BinaryExpressionSyntax left
+            && !(TypeReader.IsWhole(TypeOf(left)) && model.GetConstantValue(left).HasValue)
+        )
         {
             links.Push(left);
         }
 
-        return links.Aggregate(Read(links.Peek().Left), (left, link) => Binary(link.OperatorToken.Text, left, link.Right, link));
+        return links.Aggregate(Read(links.Peek().Left), (left, link) =>
+            Binary(link.OperatorToken.Text, left, link.Right, link)
+        );
     }
 
     private Formula Binary(string operation, Formula left, ExpressionSyntax rightSyntax, ExpressionSyntax node)
@@ -211,10 +296,24 @@ internal sealed partial class FormulaReader
         {
             "+" or "*" => Append(operation, right),
             "-" => Append("+", new(Formula.Negative, right)),
-            "/" when TypeReader.IsWhole(TypeOf(node)) => new("trunc", Append("*", new(Formula.Reciprocal, right) { Origin = node })),
+            "/" when TypeReader.IsWhole(TypeOf(node)) => new(
+                "trunc",
+                Append("*", new(Formula.Reciprocal, right) { Origin = node })
+            ),
             "/" => Append("*", new(Formula.Reciprocal, right) { Origin = node }),
-            "%" or "<" or "<=" or ">" or ">=" or "==" or "!=" or "&&" or "||" when left.IsCondition == operation is "&&" or "||" && left.IsCondition == right.IsCondition =>
-                new(operation, left, right),
+            "%"
+            or "<"
+            or "<="
+            or ">"
+            or ">="
+            or "=="
+            or "!="
+            or "&&"
+            or "||" when left.IsCondition == operation is "&&" or "||" && left.IsCondition == right.IsCondition => new(
+                operation,
+                left,
+                right
+            ),
             _ => throw Unsupported(node),
         };
         result.Origin = node;
@@ -226,7 +325,11 @@ internal sealed partial class FormulaReader
         Formula test = Matches(choice.GoverningExpression, arm.Pattern);
         return arm is { Pattern: DiscardPatternSyntax, WhenClause: null }
             ? Read(arm.Expression)
-            : Formula.Choice(arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)), Read(arm.Expression), rest);
+            : Formula.Choice(
+                arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)),
+                Read(arm.Expression),
+                rest
+            );
     }
 
     private Formula Matches(ExpressionSyntax subject, PatternSyntax pattern)
@@ -235,10 +338,18 @@ internal sealed partial class FormulaReader
         {
             DiscardPatternSyntax => new("==", Formula.Number(0), Formula.Number(0)),
             ConstantPatternSyntax constant => new("==", Read(subject), Read(constant.Expression)),
-            RelationalPatternSyntax relation => new(relation.OperatorToken.Text, Read(subject), Read(relation.Expression)),
+            RelationalPatternSyntax relation => new(
+                relation.OperatorToken.Text,
+                Read(subject),
+                Read(relation.Expression)
+            ),
             ParenthesizedPatternSyntax inner => Matches(subject, inner.Pattern),
             UnaryPatternSyntax negated => new("!", Matches(subject, negated.Pattern)),
-            BinaryPatternSyntax both => new(both.IsKind(SyntaxKind.AndPattern) ? "&&" : "||", Matches(subject, both.Left), Matches(subject, both.Right)),
+            BinaryPatternSyntax both => new(
+                both.IsKind(SyntaxKind.AndPattern) ? "&&" : "||",
+                Matches(subject, both.Left),
+                Matches(subject, both.Right)
+            ),
             _ => throw Unsupported(pattern),
         };
         test.Origin = pattern;
@@ -248,9 +359,14 @@ internal sealed partial class FormulaReader
     private ITypeSymbol? TypeOf(ExpressionSyntax node) => model.GetTypeInfo(node).Type;
 
     private static DeclarationException Unsupported(SyntaxNode node) =>
-        new(Diagnostics.Syntax, node, $"'{Excerpt(node)}' cannot be differentiated. Write the formula with numbers, parameters, + - * /, Math functions and ?:");
+        new(
+            Diagnostics.Syntax,
+            node,
+            $"'{Excerpt(node)}' cannot be differentiated. Write the formula with numbers, parameters, + - * /, Math functions and ?:"
+        );
 
-    private static string Excerpt(SyntaxNode node) => node.ToString() is { Length: > 40 } text ? text.Substring(0, 40) + "..." : node.ToString();
+    private static string Excerpt(SyntaxNode node) =>
+        node.ToString() is { Length: > 40 } text ? text.Substring(0, 40) + "..." : node.ToString();
 
     /// <summary>The declaration that "this" means, with the formulas of its positional parameters.</summary>
     private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters, Inputs? Inputs);

@@ -6,7 +6,8 @@ namespace RbfGen.Generators.Declarations;
 /// <summary>Reads [NonlinearOperator] and [ExactSolution] types: formulas in the fields' derivatives, the point and the parameters.</summary>
 internal static class FunctionReader
 {
-    public const string FieldType = "RbfGen.Field", PointType = "RbfGen.Point";
+    public const string FieldType = "RbfGen.Field",
+        PointType = "RbfGen.Point";
     public const int DefaultOrder = 2;
 
     public static FunctionModel ReadOperator(INamedTypeSymbol type, Compilation compilation)
@@ -16,25 +17,51 @@ internal static class FunctionReader
             type,
             "Apply",
             "'double Apply(Field u)', with a Field for each unknown and then an optional Point",
-            method => method.Parameters is { Length: > 0 } all && all.All(each => each.Type.Is(FieldType) || (each.Ordinal == all.Length - 1 && each.Ordinal > 0 && each.Type.Is(PointType))));
+            method =>
+                method.Parameters is { Length: > 0 } all
+                && all.All(each =>
+                    each.Type.Is(FieldType)
+                    || (each.Ordinal == all.Length - 1 && each.Ordinal > 0 && each.Type.Is(PointType))
+                )
+        );
         FunctionModel model = Read(shell, apply, compilation, 1);
         return model.Inputs.Any(input => input.IsField)
             ? model
-            : throw new DeclarationException(Diagnostics.Method, apply.Locations[0], "Apply does not use a field. Write terms such as u.Value or u.D(1, 0)");
+            : throw new DeclarationException(
+                Diagnostics.Method,
+                apply.Locations[0],
+                "Apply does not use a field. Write terms such as u.Value or u.D(1, 0)"
+            );
     }
 
     public static FunctionModel ReadSolution(INamedTypeSymbol type, Compilation compilation)
     {
         TypeShell shell = TypeReader.Shell(type);
         AttributeData attribute = type.Attribute(Attributes.ExactSolution)!;
-        IMethodSymbol value = Method(type, "Value", "'double Value(Point p)'", method => method.Parameters.Length == 1 && method.Parameters[0].Type.Is(PointType));
+        IMethodSymbol value = Method(type, "Value", "'double Value(Point p)'", method =>
+            method.Parameters.Length == 1 && method.Parameters[0].Type.Is(PointType)
+        );
         return Read(shell, value, compilation, KernelReader.MaxOrder(attribute, DefaultOrder));
     }
 
-    private static IMethodSymbol Method(INamedTypeSymbol type, string name, string signature, Func<IMethodSymbol, bool> fits) =>
-        type.GetMembers(name).OfType<IMethodSymbol>()
-            .FirstOrDefault(method => method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double } && TypeReader.Body(method) is not null && fits(method))
-        ?? throw new DeclarationException(Diagnostics.Method, (type.GetMembers(name).FirstOrDefault() ?? type).Locations[0], $"'{type.Name}' needs a method {signature}");
+    private static IMethodSymbol Method(
+        INamedTypeSymbol type,
+        string name,
+        string signature,
+        Func<IMethodSymbol, bool> fits
+    ) =>
+        type.GetMembers(name)
+            .OfType<IMethodSymbol>()
+            .FirstOrDefault(method =>
+                method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double }
+                && TypeReader.Body(method) is not null
+                && fits(method)
+            )
+        ?? throw new DeclarationException(
+            Diagnostics.Method,
+            (type.GetMembers(name).FirstOrDefault() ?? type).Locations[0],
+            $"'{type.Name}' needs a method {signature}"
+        );
 
     private static FunctionModel Read(TypeShell shell, IMethodSymbol method, Compilation compilation, int order)
     {
@@ -45,9 +72,15 @@ internal static class FunctionReader
         Formula formula = FormulaReader.ReadFunction(
             new(compilation),
             method,
-            TypeReader.Parameters(method.ContainingType).ToDictionary(parameter => parameter.Member.TrimStart('@'), parameter => inputs.Parameter(parameter.Member)),
+            TypeReader
+                .Parameters(method.ContainingType)
+                .ToDictionary(
+                    parameter => parameter.Member.TrimStart('@'),
+                    parameter => inputs.Parameter(parameter.Member)
+                ),
             [.. method.Parameters.Select(parameter => Formula.Named(named ? parameter.Name : ""))],
-            inputs);
+            inputs
+        );
         Lowering.Check(formula = Smoothing.WithoutKinks(formula));
         return new(shell, new(inputs.All), FormulaPrinter.Text(formula), order);
     }
@@ -62,19 +95,35 @@ internal sealed class Inputs
 
     public Formula Time() => Add(new("", "p.Time") { Variable = 0 });
 
-    public Formula Coordinate(int axis) => Add(new("", FormattableString.Invariant($"p[{axis}]")) { Variable = 1 + axis });
+    public Formula Coordinate(int axis) =>
+        Add(new("", FormattableString.Invariant($"p[{axis}]")) { Variable = 1 + axis });
 
     public Formula Normal(int axis) => Add(new("", FormattableString.Invariant($"p.Normal[{axis}]")));
 
     /// <summary>A member of Op, such as Laplacian, applied to a field.</summary>
     public Formula Derivative(string field, string member) =>
-        Add(new("", $"global::RbfGen.Op.{member}{(field.Length == 0 ? "" : $" * global::RbfGen.Op.Field(\"{field}\")")}") { IsField = true });
+        Add(
+            new(
+                "",
+                $"global::RbfGen.Op.{member}{(field.Length == 0 ? "" : $" * global::RbfGen.Op.Field(\"{field}\")")}"
+            )
+            {
+                IsField = true,
+            }
+        );
 
     private Formula Add(Input input)
     {
         if (!All.Exists(known => known.Source == input.Source))
         {
-            All.Add(input with { Name = FormattableString.Invariant($"{(input.IsField ? "u" : input.Variable is null ? "c" : "x")}{All.Count}") });
+            All.Add(
+                input with
+                {
+                    Name = FormattableString.Invariant(
+                        $"{(input.IsField ? "u" : input.Variable is null ? "c" : "x")}{All.Count}"
+                    ),
+                }
+            );
         }
 
         return Formula.Named(All.Find(known => known.Source == input.Source).Name);

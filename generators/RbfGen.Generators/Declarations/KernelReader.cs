@@ -9,7 +9,8 @@ internal sealed record KernelFormula(Formula Phi, IReadOnlyList<string> Paramete
 /// <summary>Reads [RadialKernel] and [ParticularSolution] types, from source or from another assembly's metadata.</summary>
 internal sealed class KernelReader(Compilation compilation)
 {
-    public const int DefaultOrder = 4, HighestOrder = 16;
+    public const int DefaultOrder = 4,
+        HighestOrder = 16;
 
     private readonly HashSet<ISymbol> open = new(SymbolEqualityComparer.Default);
 
@@ -18,16 +19,23 @@ internal sealed class KernelReader(Compilation compilation)
     public static KernelModel Read(INamedTypeSymbol type, Compilation compilation)
     {
         TypeShell shell = TypeReader.Shell(type);
-        AttributeData attribute = (type.Attribute(Attributes.RadialKernel) ?? type.Attribute(Attributes.ParticularSolution))!;
+        AttributeData attribute = (
+            type.Attribute(Attributes.RadialKernel) ?? type.Attribute(Attributes.ParticularSolution)
+        )!;
         int order = MaxOrder(attribute, DefaultOrder);
         Formula phi = new KernelReader(compilation).FormulaOf(type, attribute.Syntax())!.Phi;
         Lowering.Check(phi);
         return new(shell, new(TypeReader.Parameters(type)), FormulaPrinter.Text(phi), order);
     }
 
-    public static int MaxOrder(AttributeData attribute, int usual) => (attribute.Named("MaxOrder") as int? ?? usual) is var order && order is >= 2 and <= HighestOrder
-        ? order
-        : throw new DeclarationException(Diagnostics.Argument, attribute.Syntax(), $"MaxOrder is {order}. Give an order from 2 to {HighestOrder}");
+    public static int MaxOrder(AttributeData attribute, int usual) =>
+        (attribute.Named("MaxOrder") as int? ?? usual) is var order && order is >= 2 and <= HighestOrder
+            ? order
+            : throw new DeclarationException(
+                Diagnostics.Argument,
+                attribute.Syntax(),
+                $"MaxOrder is {order}. Give an order from 2 to {HighestOrder}"
+            );
 
     /// <summary>The formula of <paramref name="type"/>, or null if it is not a kernel.</summary>
     public KernelFormula? FormulaOf(ITypeSymbol? type, SyntaxNode use)
@@ -35,18 +43,32 @@ internal sealed class KernelReader(Compilation compilation)
         if (type?.Attribute(Attributes.KernelFormula) is { ConstructorArguments.Length: 2 } stored)
         {
             string[] names = [.. stored.ConstructorArguments[1].Values.Select(name => (string)name.Value!)];
-            return new(FormulaParser.ParseStored((string)stored.ConstructorArguments[0].Value!, [.. names, "r"]), names);
+            return new(
+                FormulaParser.ParseStored((string)stored.ConstructorArguments[0].Value!, [.. names, "r"]),
+                names
+            );
         }
 
-        if (type is not INamedTypeSymbol declared || (type.Attribute(Attributes.RadialKernel) ?? type.Attribute(Attributes.ParticularSolution)) is not { } attribute)
+        if (
+            type is not INamedTypeSymbol declared
+            || (type.Attribute(Attributes.RadialKernel) ?? type.Attribute(Attributes.ParticularSolution))
+                is not { } attribute
+        )
         {
             return null;
         }
 
         List<Parameter> parameters = TypeReader.Parameters(declared);
-        Formula phi = Within(type, use, () => attribute.AttributeClass.Is(Attributes.RadialKernel)
-            ? FormulaReader.ReadFunction(this, PhiOf(declared), parameters.ToDictionary(each => each.Member.TrimStart('@'), each => Formula.Named(each.Name)), [Formula.Named("r")])
-            : Solution(attribute, parameters));
+        Formula phi = Within(type, use, () =>
+            attribute.AttributeClass.Is(Attributes.RadialKernel)
+                ? FormulaReader.ReadFunction(
+                    this,
+                    PhiOf(declared),
+                    parameters.ToDictionary(each => each.Member.TrimStart('@'), each => Formula.Named(each.Name)),
+                    [Formula.Named("r")]
+                )
+                : Solution(attribute, parameters)
+        );
         return new(phi, [.. parameters.Select(parameter => parameter.Name)]);
     }
 
@@ -55,7 +77,11 @@ internal sealed class KernelReader(Compilation compilation)
     {
         if (!open.Add(symbol))
         {
-            throw new DeclarationException(Diagnostics.Recursion, use, $"'{symbol.Name}' refers to itself. Write the formula without recursion");
+            throw new DeclarationException(
+                Diagnostics.Recursion,
+                use,
+                $"'{symbol.Name}' refers to itself. Write the formula without recursion"
+            );
         }
 
         Formula formula = read();
@@ -64,26 +90,43 @@ internal sealed class KernelReader(Compilation compilation)
     }
 
     private static IMethodSymbol PhiOf(INamedTypeSymbol type) =>
-        type.GetMembers("Phi").OfType<IMethodSymbol>().FirstOrDefault(method =>
-            method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double, Parameters.Length: 1 }
-            && method.Parameters[0].Type.SpecialType == SpecialType.System_Double
-            && TypeReader.Body(method) is not null)
+        type.GetMembers("Phi")
+            .OfType<IMethodSymbol>()
+            .FirstOrDefault(method =>
+                method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double, Parameters.Length: 1 }
+                && method.Parameters[0].Type.SpecialType == SpecialType.System_Double
+                && TypeReader.Body(method) is not null
+            )
         ?? throw new DeclarationException(
-            Diagnostics.Method, (type.GetMembers("Phi").FirstOrDefault() ?? type).Locations[0], $"'{type.Name}' needs a method 'double Phi(double r)' with a body");
+            Diagnostics.Method,
+            (type.GetMembers("Phi").FirstOrDefault() ?? type).Locations[0],
+            $"'{type.Name}' needs a method 'double Phi(double r)' with a body"
+        );
 
     private Formula Solution(AttributeData attribute, List<Parameter> parameters)
     {
         SyntaxNode syntax = attribute.Syntax();
         ITypeSymbol sourceType = attribute.AttributeClass!.TypeArguments[0];
         KernelFormula source = FormulaOf(sourceType, syntax)
-            ?? throw new DeclarationException(Diagnostics.Parameter, syntax, $"'{sourceType.Name}' is not a declared kernel. Name a type that has [RadialKernel]");
+            ?? throw new DeclarationException(
+                Diagnostics.Parameter,
+                syntax,
+                $"'{sourceType.Name}' is not a declared kernel. Name a type that has [RadialKernel]"
+            );
         int dimension = attribute.Named("Dimension") as int? ?? 0;
         if (dimension is < 1 or > 8)
         {
-            throw new DeclarationException(Diagnostics.Argument, syntax, "Give the dimension of space, from 1 to 8, as in Dimension = 2");
+            throw new DeclarationException(
+                Diagnostics.Argument,
+                syntax,
+                "Give the dimension of space, from 1 to 8, as in Dimension = 2"
+            );
         }
 
-        if (attribute.ConstructorArguments.FirstOrDefault().Value is not (int equation and >= Equations.Poisson and <= Equations.ModifiedHelmholtz))
+        if (
+            attribute.ConstructorArguments.FirstOrDefault().Value
+            is not (int equation and >= Equations.Poisson and <= Equations.ModifiedHelmholtz)
+        )
         {
             throw new DeclarationException(Diagnostics.Argument, syntax, "Name the equation, as in Equation.Poisson");
         }
@@ -93,14 +136,27 @@ internal sealed class KernelReader(Compilation compilation)
         var renamed = new Dictionary<string, Formula>();
         foreach (string missing in source.Parameters.Except(parameters.Select(parameter => parameter.Name)))
         {
-            renamed[missing] = Formula.Named(spare.FirstOrDefault()
-                ?? throw new DeclarationException(Diagnostics.Parameter, syntax, $"Add the parameter '{missing}' of '{sourceType.Name}' to this type"));
+            renamed[missing] = Formula.Named(
+                spare.FirstOrDefault()
+                    ?? throw new DeclarationException(
+                        Diagnostics.Parameter,
+                        syntax,
+                        $"Add the parameter '{missing}' of '{sourceType.Name}' to this type"
+                    )
+            );
             spare.RemoveAt(0);
         }
 
-        return Equations.Solution(equation, source.Phi.Substitute(renamed), dimension, () =>
-            attribute.Named("WaveNumber") is double given ? Formula.Number(given)
+        return Equations.Solution(equation, source.Phi.Substitute(renamed), dimension, () => attribute.Named(
+                "WaveNumber"
+            )
+                is double given
+                ? Formula.Number(given)
             : spare.Count == 1 ? Formula.Named(spare[0])
-            : throw new DeclarationException(Diagnostics.Argument, syntax, $"Give the wave number: as one parameter more than '{sourceType.Name}' has, or as in WaveNumber = 2"));
+            : throw new DeclarationException(
+                Diagnostics.Argument,
+                syntax,
+                $"Give the wave number: as one parameter more than '{sourceType.Name}' has, or as in WaveNumber = 2"
+            ));
     }
 }

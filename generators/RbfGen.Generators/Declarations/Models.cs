@@ -26,11 +26,19 @@ internal sealed class ValueList<T>(IEnumerable<T> items) : IReadOnlyList<T>
 /// <param name="Name">The type's name, as source spells it.</param>
 /// <param name="FullName">Its name with namespace and containers, as people read it.</param>
 /// <param name="IsReachable">Whether an assembly attribute can name it.</param>
-internal sealed record TypeShell(string Namespace, ValueList<string> Headers, string Name, string FullName, bool IsReachable)
+internal sealed record TypeShell(
+    string Namespace,
+    ValueList<string> Headers,
+    string Name,
+    string FullName,
+    bool IsReachable
+)
 {
     /// <summary>File names are compared without case, so the pattern of capitals is part of the name.</summary>
-    public string HintName => FormattableString.Invariant(
-        $"{FullName.Replace("@", "")}.{FullName.Aggregate(0, (hash, letter) => (hash * 3 + (char.IsUpper(letter) ? 1 : 0)) % 4093):x3}.g.cs");
+    public string HintName =>
+        FormattableString.Invariant(
+            $"{FullName.Replace("@", "")}.{FullName.Aggregate(0, (hash, letter) => (hash * 3 + (char.IsUpper(letter) ? 1 : 0)) % 4093):x3}.g.cs"
+        );
 }
 
 internal abstract record Model(TypeShell Type);
@@ -38,7 +46,8 @@ internal abstract record Model(TypeShell Type);
 /// <summary>A positional parameter: its name in source, its name in the formula, and its C# type.</summary>
 internal sealed record Parameter(string Member, string Name, string Type);
 
-internal sealed record KernelModel(TypeShell Type, ValueList<Parameter> Parameters, string Formula, int MaxOrder) : Model(Type);
+internal sealed record KernelModel(TypeShell Type, ValueList<Parameter> Parameters, string Formula, int MaxOrder)
+    : Model(Type);
 
 /// <summary>A power of the Laplacian, then a partial derivative of the given order along each axis.</summary>
 internal sealed record DerivativeModel(int Laplacians, ValueList<int> Orders)
@@ -63,4 +72,5 @@ internal sealed record Input(string Name, string Source)
 }
 
 /// <summary>A nonlinear operator, or an exact solution.</summary>
-internal sealed record FunctionModel(TypeShell Type, ValueList<Input> Inputs, string Formula, int MaxOrder) : Model(Type);
+internal sealed record FunctionModel(TypeShell Type, ValueList<Input> Inputs, string Formula, int MaxOrder)
+    : Model(Type);

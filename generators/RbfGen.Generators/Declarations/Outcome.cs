@@ -7,7 +7,8 @@ namespace RbfGen.Generators.Declarations;
 /// <summary>A location that holds on to no syntax tree, so that the pipeline can cache it.</summary>
 internal sealed record Place(string Path, TextSpan Span, LinePositionSpan Lines)
 {
-    public static Place Of(Location location) => new(location.GetLineSpan().Path, location.SourceSpan, location.GetLineSpan().Span);
+    public static Place Of(Location location) =>
+        new(location.GetLineSpan().Path, location.SourceSpan, location.GetLineSpan().Span);
 }
 
 /// <summary>A fault of a declaration. One that has no place of its own is shown at the declaration's name.</summary>
@@ -21,12 +22,11 @@ internal sealed record Problem(DiagnosticDescriptor Descriptor, Place? Place, st
 }
 
 /// <summary>Ends the reading of a declaration with a diagnostic.</summary>
-internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Location location, string message) : Exception(message)
+internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Location location, string message)
+    : Exception(message)
 {
     public DeclarationException(DiagnosticDescriptor descriptor, SyntaxNode node, string message)
-        : this(descriptor, node.GetLocation(), message)
-    {
-    }
+        : this(descriptor, node.GetLocation(), message) { }
 
     public Problem Problem { get; } = new(descriptor, Place.Of(location), message);
 }
@@ -48,12 +48,21 @@ internal sealed record Outcome<T>(T? Value, Problem? Problem)
         catch (FormulaException fault)
         {
             (DiagnosticDescriptor descriptor, string message) = Diagnostics.For(fault);
-            Place? place = fault is { Fault: not Fault.TooCostly, Origin: SyntaxNode node } ? Place.Of(node.GetLocation()) : null;
+            Place? place = fault is { Fault: not Fault.TooCostly, Origin: SyntaxNode node }
+                ? Place.Of(node.GetLocation())
+                : null;
             return new(null, new(descriptor, place, message));
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            return new(null, new(Diagnostics.Internal, null, $"The generator failed: {failure.Message} Write the formula another way, and report this"));
+            return new(
+                null,
+                new(
+                    Diagnostics.Internal,
+                    null,
+                    $"The generator failed: {failure.Message} Write the formula another way, and report this"
+                )
+            );
         }
     }
 }

@@ -10,7 +10,9 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
 
     /// <summary>A formula as C#, over an array of the parameters.</summary>
     public static string Scalar(Formula formula, IReadOnlyList<string> parameters, string array = "p") =>
-        FormulaPrinter.CSharp(formula, name => name == "r" ? name : Invariant($"{array}[{parameters.ToList().IndexOf(name)}]"));
+        FormulaPrinter.CSharp(formula, name =>
+            name == "r" ? name : Invariant($"{array}[{parameters.ToList().IndexOf(name)}]")
+        );
 
     /// <param name="source">Where to write.</param>
     /// <param name="name">The suffix of the names of the class and of its ladder.</param>
@@ -19,52 +21,61 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
     public void Write(SourceWriter source, string name, IReadOnlyList<string> tables, Formula? declaredAtZero)
     {
         source.Line();
-        source.Block($"file sealed class Code{name}(KernelDeclaration declaration, double[] p) : KernelCode(declaration, p)", () =>
-        {
-            source.Lines(ladder.Tables.Select(index => $"private readonly RadialSolution table{index} = {tables[index]};"));
-            source.Lines(ladder.Edges.Select(JointField));
-            source.Line($"protected override double? KnownSmoothness => {Smoothness(phi)};");
-            if (ladder.Edges.Count > 0)
+        source.Block(
+            $"file sealed class Code{name}(KernelDeclaration declaration, double[] p) : KernelCode(declaration, p)",
+            () =>
             {
-                source.Line($"protected override double[] Joints => Joint.Radii({string.Join(", ", ladder.Edges.Select(Joint))});");
-            }
+                source.Lines(
+                    ladder.Tables.Select(index => $"private readonly RadialSolution table{index} = {tables[index]};")
+                );
+                source.Lines(ladder.Edges.Select(JointField));
+                source.Line($"protected override double? KnownSmoothness => {Smoothness(phi)};");
+                if (ladder.Edges.Count > 0)
+                {
+                    source.Line(
+                        $"protected override double[] Joints => Joint.Radii({string.Join(", ", ladder.Edges.Select(Joint))});"
+                    );
+                }
 
-            if (phi is Split && phi.Pieces.Any(piece => piece.IsZero))
-            {
-                source.Line($"protected override double Support => {Support(phi)};");
-            }
+                if (phi is Split && phi.Pieces.Any(piece => piece.IsZero))
+                {
+                    source.Line($"protected override double Support => {Support(phi)};");
+                }
 
-            if (ladder.Tables.Count > 0)
-            {
-                source.Line("protected override bool ReadsTables => true;");
-            }
+                if (ladder.Tables.Count > 0)
+                {
+                    source.Line("protected override bool ReadsTables => true;");
+                }
 
-            if (!phi.Pieces.All(IsTame))
-            {
-                source.Line("protected override bool MayBreakDown => true;");
-            }
+                if (!phi.Pieces.All(IsTame))
+                {
+                    source.Line("protected override bool MayBreakDown => true;");
+                }
 
-            if (declaredAtZero is not null)
-            {
-                source.Line($"protected override double? DeclaredAtZero => {Member(declaredAtZero)};");
-            }
+                if (declaredAtZero is not null)
+                {
+                    source.Line($"protected override double? DeclaredAtZero => {Member(declaredAtZero)};");
+                }
 
-            source.Line("protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) =>");
-            source.Line($"    user.Use(new Ladder{name}<V>({string.Join(", ", LadderArguments())}));");
-        });
+                source.Line("protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) =>");
+                source.Line($"    user.Use(new Ladder{name}<V>({string.Join(", ", LadderArguments())}));");
+            }
+        );
         ladder.Write(source, name);
     }
 
     /// <summary>Whether no rung of this piece can meet 0 / 0 or infinity times 0 away from the origin.</summary>
-    private static bool IsTame(Expr x) => Collector.IsPolynomial(x) || x.Kind switch
-    {
-        Kind.Sum or Kind.Product => x.Args.All(IsTame),
-        Kind.Power when x.Exponent.AsInt > 0 => IsTame(x.Base),
-        Kind.Power => Collector.IsPolynomial(x.Base) && Signs.IsPositive(x.Base),
-        _ when x.Name == "log" => x.Args[0] == Expr.R,
-        _ when x.Name == "exp" => Collector.IsPolynomial(x.Args[0]) && Signs.IsNonPositive(x.Args[0]),
-        _ => false,
-    };
+    private static bool IsTame(Expr x) =>
+        Collector.IsPolynomial(x)
+        || x.Kind switch
+        {
+            Kind.Sum or Kind.Product => x.Args.All(IsTame),
+            Kind.Power when x.Exponent.AsInt > 0 => IsTame(x.Base),
+            Kind.Power => Collector.IsPolynomial(x.Base) && Signs.IsPositive(x.Base),
+            _ when x.Name == "log" => x.Args[0] == Expr.R,
+            _ when x.Name == "exp" => Collector.IsPolynomial(x.Args[0]) && Signs.IsNonPositive(x.Args[0]),
+            _ => false,
+        };
 
     private string Member(Formula formula) => Scalar(formula, parameters, "Parameters");
 
@@ -79,18 +90,19 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
     }
 
     private IEnumerable<string> LadderArguments() =>
-    [
-        "Parameters",
-        .. ladder.Written.Select(symbol => Member(AsWritten.FormulaOf(symbol))),
-        .. ladder.Edges.Select(Joint),
-        .. ladder.Tables.Select(index => $"table{index}"),
-    ];
+        [
+            "Parameters",
+            .. ladder.Written.Select(symbol => Member(AsWritten.FormulaOf(symbol))),
+            .. ladder.Edges.Select(Joint),
+            .. ladder.Tables.Select(index => $"table{index}"),
+        ];
 
-    private string Support(Piecewise piece) => piece switch
-    {
-        Split split => $"{Joint(split.Edge)}.Support({Support(split.Inside)}, {Support(split.Outside)})",
-        _ => piece.Innermost.IsZero ? "0" : "double.PositiveInfinity",
-    };
+    private string Support(Piecewise piece) =>
+        piece switch
+        {
+            Split split => $"{Joint(split.Edge)}.Support({Support(split.Inside)}, {Support(split.Outside)})",
+            _ => piece.Innermost.IsZero ? "0" : "double.PositiveInfinity",
+        };
 
     /// <summary>The smoothness of whichever piece holds at the origin.</summary>
     private string Smoothness(Piecewise piece)
@@ -98,7 +110,9 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
         if (piece is Split split)
         {
             string inside = Smoothness(split.Inside);
-            return split.Edge.HoldsOrigin ? inside : $"({Joint(split.Edge)}.HoldsOrigin ? {inside} : {Smoothness(split.Outside)})";
+            return split.Edge.HoldsOrigin
+                ? inside
+                : $"({Joint(split.Edge)}.HoldsOrigin ? {inside} : {Smoothness(split.Outside)})";
         }
 
         Ladder rungs = ladder.Of(piece.Innermost);

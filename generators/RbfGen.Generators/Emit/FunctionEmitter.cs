@@ -8,7 +8,8 @@ namespace RbfGen.Generators.Emit;
 /// <summary>Writes a formula and its partial derivatives as code on doubles: a nonlinear operator's Jacobian, or an exact solution's derivatives.</summary>
 internal static class FunctionEmitter
 {
-    private const string Point = "global::RbfGen.Point p", Partials = "global::System.Span<double> partials";
+    private const string Point = "global::RbfGen.Point p",
+        Partials = "global::System.Span<double> partials";
 
     public static string Operator(FunctionModel model)
     {
@@ -16,11 +17,31 @@ internal static class FunctionEmitter
         var source = new SourceWriter();
         source.Extend(model.Type, null, Services + "INonlinearOperator", () =>
         {
-            source.Line($"global::RbfGen.Op[] {Services}INonlinearOperator.Arguments() => new[] {{ {string.Join(", ", fields.Select(field => field.Source))} }};");
+            source.Line(
+                $"global::RbfGen.Op[] {Services}INonlinearOperator.Arguments() => new[] {{ {string.Join(", ", fields.Select(field => field.Source))} }};"
+            );
             source.Line();
-            source.Block($"double {Services}INonlinearOperator.Evaluate(global::System.ReadOnlySpan<double> u, {Point}, {Partials})", () =>
-                Body(source, model, fields, input => input.IsField ? Invariant($"u[{Array.IndexOf(fields, input)}]") : input.Source, value =>
-                    [.. fields.Select((field, i) => (Invariant($"partials[{i}] ="), Calculus.Derivative(value, Expr.Variable(field.Name)))), ("return", value)]));
+            source.Block(
+                $"double {Services}INonlinearOperator.Evaluate(global::System.ReadOnlySpan<double> u, {Point}, {Partials})",
+                () =>
+                    Body(
+                        source,
+                        model,
+                        fields,
+                        input => input.IsField ? Invariant($"u[{Array.IndexOf(fields, input)}]") : input.Source,
+                        value =>
+                            [
+                                .. fields.Select(
+                                    (field, i) =>
+                                        (
+                                            Invariant($"partials[{i}] ="),
+                                            Calculus.Derivative(value, Expr.Variable(field.Name))
+                                        )
+                                ),
+                                ("return", value),
+                            ]
+                    )
+            );
             OperatorEmitter.WriteConversions(source, model.Type.Name);
         });
         return source.ToString();
@@ -28,16 +49,31 @@ internal static class FunctionEmitter
 
     public static string Solution(FunctionModel model)
     {
-        Input[] variables = [.. model.Inputs.Where(input => input.Variable is not null).OrderBy(input => input.Variable)];
+        Input[] variables =
+        [
+            .. model.Inputs.Where(input => input.Variable is not null).OrderBy(input => input.Variable),
+        ];
 
         // Each derivative is an earlier one's, along a variable that is not before that one's last.
-        List<(int Parent, int Variable, int[] Orders)> derivatives = [(-1, 0, new int[1 + variables.Select(variable => variable.Variable!.Value).DefaultIfEmpty().Max()])];
+        List<(int Parent, int Variable, int[] Orders)> derivatives =
+        [
+            (-1, 0, new int[1 + variables.Select(variable => variable.Variable!.Value).DefaultIfEmpty().Max()]),
+        ];
         for (int i = 0; i < derivatives.Count && derivatives[i].Orders.Sum() < model.MaxOrder; i++)
         {
             for (int v = derivatives[i].Variable; v < variables.Length; v++)
             {
                 Budget.Spend(1000);
-                derivatives.Add((i, v, [.. derivatives[i].Orders.Select((order, place) => place == variables[v].Variable ? order + 1 : order)]));
+                derivatives.Add(
+                    (
+                        i,
+                        v,
+                        [
+                            .. derivatives[i]
+                                .Orders.Select((order, place) => place == variables[v].Variable ? order + 1 : order),
+                        ]
+                    )
+                );
             }
         }
 
@@ -45,39 +81,83 @@ internal static class FunctionEmitter
         source.Extend(model.Type, null, Services + "IExactSolution", () =>
         {
             source.Line(Invariant($"int {Services}IExactSolution.MaxOrder => {model.MaxOrder};"));
-            source.Line($"int[][] {Services}IExactSolution.Orders() => new[] {{ {string.Join(", ", derivatives.Select(each => $"new[] {{ {string.Join(", ", each.Orders)} }}"))} }};");
+            source.Line(
+                $"int[][] {Services}IExactSolution.Orders() => new[] {{ {string.Join(", ", derivatives.Select(each => $"new[] {{ {string.Join(", ", each.Orders)} }}"))} }};"
+            );
             source.Line();
-            source.Block($"void {Services}IExactSolution.Evaluate({Point}, {Partials})", () => Body(source, model, variables, input => input.Source, value =>
-            {
-                List<Expr> all = [value];
-                derivatives.Skip(1).ToList().ForEach(each => all.Add(Calculus.Derivative(all[each.Parent], Expr.Variable(variables[each.Variable].Name))));
-                return [.. all.Select((each, i) => (Invariant($"partials[{i}] ="), each))];
-            }));
+            source.Block($"void {Services}IExactSolution.Evaluate({Point}, {Partials})", () => Body(
+                    source,
+                    model,
+                    variables,
+                    input => input.Source,
+                    value =>
+                    {
+                        List<Expr> all = [value];
+                        derivatives
+                            .Skip(1)
+                            .ToList()
+                            .ForEach(each =>
+                                all.Add(
+                                    Calculus.Derivative(all[each.Parent], Expr.Variable(variables[each.Variable].Name))
+                                )
+                            );
+                        return [.. all.Select((each, i) => (Invariant($"partials[{i}] ="), each))];
+                    }
+                ));
             source.Line();
             source.Line("/// <summary>The formula with its derivatives.</summary>");
-            source.Line($"public static implicit operator global::RbfGen.ExactSolution({model.Type.Name} a) => global::RbfGen.ExactSolution.FromDeclaration(a);");
+            source.Line(
+                $"public static implicit operator global::RbfGen.ExactSolution({model.Type.Name} a) => global::RbfGen.ExactSolution.FromDeclaration(a);"
+            );
         });
         return source.ToString();
     }
 
     /// <summary>Every condition makes a case, in which the formula is smooth.</summary>
-    private static void Body(SourceWriter source, FunctionModel model, Input[] variables, Func<Input, string> read, Func<Expr, (string Target, Expr Value)[]> results)
+    private static void Body(
+        SourceWriter source,
+        FunctionModel model,
+        Input[] variables,
+        Func<Input, string> read,
+        Func<Expr, (string Target, Expr Value)[]> results
+    )
     {
         source.Line("// " + model.Formula);
         source.Lines(model.Inputs.Select(input => $"double {input.Name} = {read(input)};"));
-        List<KernelCase> cases = Lowering.FunctionCases(FormulaParser.ParseStored(model.Formula, model.Inputs.Select(input => input.Name)));
+        List<KernelCase> cases = Lowering.FunctionCases(
+            FormulaParser.ParseStored(model.Formula, model.Inputs.Select(input => input.Name))
+        );
         for (int i = 0; i < cases.Count; i++)
         {
-            void Case() => source.Lines(cases[i].Phi is not { } smooth
-                ? [$"throw {Services}Intrinsic.Refusal(\"{model.Type.Name} is not defined at \" + p + \" for these values.\");"]
-                : Statements(results(Algebra.Rewrite(smooth.Innermost, node => node.Kind == Kind.Symbol && variables.Any(each => each.Name == node.Name) ? Expr.Variable(node.Name) : null))));
+            void Case() =>
+                source.Lines(
+                    cases[i].Phi is not { } smooth
+                        ?
+                        [
+                            $"throw {Services}Intrinsic.Refusal(\"{model.Type.Name} is not defined at \" + p + \" for these values.\");",
+                        ]
+                        : Statements(
+                            results(
+                                Algebra.Rewrite(smooth.Innermost, node =>
+                                    node.Kind == Kind.Symbol && variables.Any(each => each.Name == node.Name)
+                                        ? Expr.Variable(node.Name)
+                                        : null
+                                )
+                            )
+                        )
+                );
             if (cases.Count == 1)
             {
                 Case();
             }
             else
             {
-                source.Block(i == cases.Count - 1 ? "else" : $"{(i == 0 ? "" : "else ")}if ({string.Join(" && ", cases[i].Conditions.Select(CSharp))})", Case);
+                source.Block(
+                    i == cases.Count - 1
+                        ? "else"
+                        : $"{(i == 0 ? "" : "else ")}if ({string.Join(" && ", cases[i].Conditions.Select(CSharp))})",
+                    Case
+                );
             }
         }
     }

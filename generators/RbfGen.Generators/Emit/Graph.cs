@@ -6,7 +6,8 @@ namespace RbfGen.Generators.Emit;
 /// <summary>Turns expressions into vector operations. Equal operations are made once, and powers of r are taken from s = r^2.</summary>
 internal sealed class Graph
 {
-    private const int MaxNodes = 12_000, MaxMultipliedPower = 256;
+    private const int MaxNodes = 12_000,
+        MaxMultipliedPower = 256;
     private readonly Dictionary<string, Node> nodes = [];
     private readonly Dictionary<Expr, Node> built = [];
     private HashSet<Expr> inverseRoots = [];
@@ -21,24 +22,42 @@ internal sealed class Graph
     public void Begin(IEnumerable<Expr> roots)
     {
         built.Clear();
-        inverseRoots = [.. roots.SelectMany(root => root.Subexpressions())
-            .Where(x => x.Varies && x.Kind == Kind.Power && x.Exponent.IsNumber && x.Exponent.Value.Denominator == 2 && x.Exponent.Value.Sign < 0)
-            .Select(x => x.Base)];
+        inverseRoots =
+        [
+            .. roots
+                .SelectMany(root => root.Subexpressions())
+                .Where(x =>
+                    x.Varies
+                    && x.Kind == Kind.Power
+                    && x.Exponent.IsNumber
+                    && x.Exponent.Value.Denominator == 2
+                    && x.Exponent.Value.Sign < 0
+                )
+                .Select(x => x.Base),
+        ];
     }
 
-    public Node Of(Expr x) => built.TryGetValue(x, out Node? known) ? known : built[x] = x.Kind switch
-    {
-        Kind.Number => Number(x.Value),
-        Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
-        Kind.Power => Power(x),
-        Kind.Product => x.Coefficient == -1 && !x.Args[1].Varies == !x.Varies ? Apply("neg", Of(-x)) : Operands(x).Aggregate(Multiply),
-        Kind.Sum => Sum(x),
-        _ => Call(x),
-    };
+    public Node Of(Expr x) =>
+        built.TryGetValue(x, out Node? known)
+            ? known
+            : built[x] = x.Kind switch
+            {
+                Kind.Number => Number(x.Value),
+                Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
+                Kind.Power => Power(x),
+                Kind.Product => x.Coefficient == -1 && !x.Args[1].Varies == !x.Varies
+                    ? Apply("neg", Of(-x))
+                    : Operands(x).Aggregate(Multiply),
+                Kind.Sum => Sum(x),
+                _ => Call(x),
+            };
 
     private Node Intern(string operation, Node[] args, bool varies)
     {
-        string key = string.Join(" ", args.Select(arg => arg.Id.ToString(CultureInfo.InvariantCulture)).Prepend(operation));
+        string key = string.Join(
+            " ",
+            args.Select(arg => arg.Id.ToString(CultureInfo.InvariantCulture)).Prepend(operation)
+        );
         return nodes.TryGetValue(key, out Node? known) ? known
             : nodes.Count < MaxNodes ? nodes[key] = new(nodes.Count, operation, args, varies)
             : throw new FormulaException(Fault.TooCostly, $"its code would have more than {MaxNodes} operations");
@@ -46,16 +65,24 @@ internal sealed class Graph
 
     private Node Multiply(Node a, Node b) => a.Varies && b.Varies && a.Id > b.Id ? Apply("*", b, a) : Apply("*", a, b);
 
-    private Node Literal(double value) => double.IsInfinity(value)
-        ? throw new FormulaException(Fault.Undefined, "a constant is too large for a double")
-        : Input(value.ToString(Math.Abs(value) >= 1e15 ? "0.################E+0" : "R", CultureInfo.InvariantCulture) is var text
-            && double.Parse(text, CultureInfo.InvariantCulture) == value ? text : value.ToString("E16", CultureInfo.InvariantCulture));
+    private Node Literal(double value) =>
+        double.IsInfinity(value)
+            ? throw new FormulaException(Fault.Undefined, "a constant is too large for a double")
+            : Input(
+                value.ToString(Math.Abs(value) >= 1e15 ? "0.################E+0" : "R", CultureInfo.InvariantCulture)
+                    is var text
+                && double.Parse(text, CultureInfo.InvariantCulture) == value
+                    ? text
+                    : value.ToString("E16", CultureInfo.InvariantCulture)
+            );
 
     /// <summary>A fraction keeps its exact value in every precision, or 106 bits of it where it is very long.</summary>
     private Node Number(Rational value)
     {
-        static bool Fits(Rational x) => x.ToDouble() is var near && !double.IsInfinity(near) && Rational.Exactly(near) == x;
-        Rational top = new(value.Numerator, 1), bottom = new(value.Denominator, 1);
+        static bool Fits(Rational x) =>
+            x.ToDouble() is var near && !double.IsInfinity(near) && Rational.Exactly(near) == x;
+        Rational top = new(value.Numerator, 1),
+            bottom = new(value.Denominator, 1);
         double high = value.ToDouble();
         return Fits(value) || double.IsInfinity(high) ? Literal(high)
             : Fits(top) && Fits(bottom) ? Apply("V.Ratio", Literal(top.ToDouble()), Literal(bottom.ToDouble()))
@@ -77,7 +104,9 @@ internal sealed class Graph
         if (varying.FirstOrDefault(factor => factor.Base.IsCall("log") && factor.Base.Args[0] == Expr.R) is { } logs)
         {
             uniform *= Algebra.Power(Expr.Half, logs.Exponent);
-            varying = varying.Select(factor => factor == logs ? Algebra.Power(Algebra.Call("log", Expr.Variable("s")), logs.Exponent) : factor);
+            varying = varying.Select(factor =>
+                factor == logs ? Algebra.Power(Algebra.Call("log", Expr.Variable("s")), logs.Exponent) : factor
+            );
         }
 
         return [.. (uniform == Expr.One ? varying : varying.Prepend(uniform)).Select(Of)];
@@ -87,13 +116,21 @@ internal sealed class Graph
     {
         Expr uniform = Algebra.Sum(sum.Args.Where(term => sum.Varies && !term.Varies));
         Node? total = uniform.IsZero ? null : Of(uniform);
-        foreach (Expr term in sum.Args.Where(term => term.Varies == sum.Varies).OrderBy(term => term.Kind == Kind.Product))
+        foreach (
+            Expr term in sum.Args.Where(term => term.Varies == sum.Varies).OrderBy(term => term.Kind == Kind.Product)
+        )
         {
             List<Node> factors = Operands(term);
-            total = total is null ? Of(term)
+            total =
+                total is null ? Of(term)
                 : factors.Count == 1 ? Apply("+", total, factors[0])
                 : factors.Count == 2 && factors[0].Operation == "-1" ? Apply("-", total, factors[1])
-                : Apply("V.Fma", factors.Take(factors.Count - 1).Aggregate(Multiply), factors[factors.Count - 1], total);
+                : Apply(
+                    "V.Fma",
+                    factors.Take(factors.Count - 1).Aggregate(Multiply),
+                    factors[factors.Count - 1],
+                    total
+                );
         }
 
         return total!;
@@ -102,7 +139,11 @@ internal sealed class Graph
     private Node Power(Expr power)
     {
         (Expr x, Expr exponent) = (power.Base, power.Exponent);
-        if ((2 * exponent).AsInt is { } halves && Math.Abs(halves) <= MaxMultipliedPower && (!x.IsNumber || halves == 1))
+        if (
+            (2 * exponent).AsInt is { } halves
+            && Math.Abs(halves) <= MaxMultipliedPower
+            && (!x.IsNumber || halves == 1)
+        )
         {
             return Power(x, exponent.Value);
         }
@@ -126,7 +167,9 @@ internal sealed class Graph
         bool hasInverseRoot = !fromSquare && inverseRoots.Contains(x);
         if (halves < 0)
         {
-            return halves % 2 != 0 || hasInverseRoot ? Repeat(Apply("V.InverseSqrt", b), -halves) : Repeat(Apply("/", Literal(1), b), -halves / 2);
+            return halves % 2 != 0 || hasInverseRoot
+                ? Repeat(Apply("V.InverseSqrt", b), -halves)
+                : Repeat(Apply("/", Literal(1), b), -halves / 2);
         }
 
         if (halves % 2 == 0)
@@ -138,18 +181,26 @@ internal sealed class Graph
         return halves == 1 ? root : Multiply(Repeat(b, halves / 2), root);
     }
 
-    private Node Repeat(Node x, int count) => count == 1 ? x : count % 2 == 1 ? Multiply(Repeat(x, count - 1), x) : Square(Repeat(x, count / 2));
+    private Node Repeat(Node x, int count) =>
+        count == 1 ? x
+        : count % 2 == 1 ? Multiply(Repeat(x, count - 1), x)
+        : Square(Repeat(x, count / 2));
 
     private Node Square(Node x) => Multiply(x, x);
 
-    private Node Call(Expr call) => call.Name switch
-    {
-        Calculus.Primitive => Of(call.Args[0]),
-        Calculus.Solution or Calculus.SolutionSlope =>
-            Apply("V.Solution", Input("table" + call.Args[0]), S, Literal(call.Name == Calculus.Solution ? 0 : 1)),
-        Domains.Defined => Apply("Real.Defined", Of(call.Args[0])),
-        "exp" when call.Varies && !Signs.IsNonPositive(call.Args[0]) => Apply("V.GrowingExp", Of(call.Args[0])),
-        "log" when call.Args[0] == Expr.R => Operands(call).Aggregate(Multiply),
-        _ => Apply(Functions.Find(call.Name)!.Vector!, [.. call.Args.Select(Of)]),
-    };
+    private Node Call(Expr call) =>
+        call.Name switch
+        {
+            Calculus.Primitive => Of(call.Args[0]),
+            Calculus.Solution or Calculus.SolutionSlope => Apply(
+                "V.Solution",
+                Input("table" + call.Args[0]),
+                S,
+                Literal(call.Name == Calculus.Solution ? 0 : 1)
+            ),
+            Domains.Defined => Apply("Real.Defined", Of(call.Args[0])),
+            "exp" when call.Varies && !Signs.IsNonPositive(call.Args[0]) => Apply("V.GrowingExp", Of(call.Args[0])),
+            "log" when call.Args[0] == Expr.R => Operands(call).Aggregate(Multiply),
+            _ => Apply(Functions.Find(call.Name)!.Vector!, [.. call.Args.Select(Of)]),
+        };
 }

@@ -20,26 +20,51 @@ internal static class KernelEmitter
 
         // Formulas and names hold only identifiers, digits and operators, so they need no escaping.
         string quotedNames = string.Join(", ", names.Select(name => $"\"{name}\""));
-        source.Lines(type.IsReachable ? [$"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]", ""] : []);
-        source.Extend(type, $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]", "global::RbfGen.IKernel", () =>
-        {
-            string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
-            string arguments = string.Join(", ", kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]"));
-            source.Line($"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new double[] {{ {values} }});");
-            source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
-            source.Line($"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw {Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} parameter(s).\");");
-        });
+        source.Lines(
+            type.IsReachable ? [$"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]", ""] : []
+        );
+        source.Extend(
+            type,
+            $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]",
+            "global::RbfGen.IKernel",
+            () =>
+            {
+                string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
+                string arguments = string.Join(
+                    ", ",
+                    kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]")
+                );
+                source.Line(
+                    $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new double[] {{ {values} }});"
+                );
+                source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
+                source.Line(
+                    $"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw {Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} parameter(s).\");"
+                );
+            }
+        );
         source.Helpers(() =>
         {
             source.Line();
             source.Block("file static class Cases", () =>
             {
                 source.Line($"public const string Formula = \"{kernel.Formula}\";");
-                source.Line($"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};");
+                source.Line(
+                    $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
+                );
                 source.Line();
-                source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select((each, i) =>
-                    (i == cases.Count - 1 ? "" : $"if ({string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}) ")
-                    + Creation(each, i))));
+                source.Block("public static KernelCode Create(double[] p)", () =>
+                    source.Lines(
+                        cases.Select(
+                            (each, i) =>
+                                (
+                                    i == cases.Count - 1
+                                        ? ""
+                                        : $"if ({string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}) "
+                                ) + Creation(each, i)
+                        )
+                    )
+                );
             });
             for (int i = 0; i < cases.Count; i++)
             {
@@ -50,12 +75,14 @@ internal static class KernelEmitter
         return source.ToString();
     }
 
-    private static string Creation(KernelCase each, int index) => each switch
-    {
-        { Phi: null } => "throw Declaration.Refuse(p);",
-        { WithGuards.Phi: not null } => $"return Guards.Choose(new Code{index}(Declaration, p), new Code{index}Guarded(Declaration, p));",
-        _ => $"return new Code{index}(Declaration, p);",
-    };
+    private static string Creation(KernelCase each, int index) =>
+        each switch
+        {
+            { Phi: null } => "throw Declaration.Refuse(p);",
+            { WithGuards.Phi: not null } =>
+                $"return Guards.Choose(new Code{index}(Declaration, p), new Code{index}Guarded(Declaration, p));",
+            _ => $"return new Code{index}(Declaration, p);",
+        };
 
     private static void WriteCase(SourceWriter source, KernelCase? each, string index, string[] names, int maxOrder)
     {
@@ -64,12 +91,22 @@ internal static class KernelEmitter
             return;
         }
 
-        string[] tables = [.. each.Equations.Select((equation, j) =>
-            $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, {Lambda(equation.Lambda, names)})")];
+        string[] tables =
+        [
+            .. each.Equations.Select(
+                (equation, j) =>
+                    $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, {Lambda(equation.Lambda, names)})"
+            ),
+        ];
         new CodeEmitter(each.Phi, names, maxOrder).Write(source, index, tables, each.DeclaredAtZero);
         for (int j = 0; j < each.Equations.Count; j++)
         {
-            new CodeEmitter(each.Equations[j].Source, names, SourceOrder).Write(source, $"{index}Source{j}", tables, null);
+            new CodeEmitter(each.Equations[j].Source, names, SourceOrder).Write(
+                source,
+                $"{index}Source{j}",
+                tables,
+                null
+            );
         }
     }
 
@@ -77,6 +114,8 @@ internal static class KernelEmitter
     private static string Lambda(Expr lambda, string[] names)
     {
         int sign = lambda.IsZero ? 0 : lambda.Coefficient.Sign;
-        return FormattableString.Invariant($"{sign}, {CodeEmitter.Scalar(Formula.From(Algebra.Sqrt(sign * lambda)), names)}");
+        return FormattableString.Invariant(
+            $"{sign}, {CodeEmitter.Scalar(Formula.From(Algebra.Sqrt(sign * lambda)), names)}"
+        );
     }
 }

@@ -21,7 +21,14 @@ internal sealed class LadderEmitter
         Edges = [.. phi.Edges];
         Expr[] nodes = [.. ladders.Keys.SelectMany(piece => piece.Subexpressions()).Distinct()];
         Written = [.. nodes.Where(AsWritten.IsSymbol).OrderBy(symbol => symbol.Name, StringComparer.Ordinal)];
-        Tables = [.. nodes.Where(x => x.IsCall(Calculus.Solution)).Select(x => x.Args[0].AsInt!.Value).Distinct().OrderBy(index => index)];
+        Tables =
+        [
+            .. nodes
+                .Where(x => x.IsCall(Calculus.Solution))
+                .Select(x => x.Args[0].AsInt!.Value)
+                .Distinct()
+                .OrderBy(index => index),
+        ];
     }
 
     /// <summary>The values that the constructor takes after the parameters, because they are computed as written.</summary>
@@ -45,11 +52,19 @@ internal sealed class LadderEmitter
             source.Block("public V Value(V s)", () => Rungs(source, 0, (_, value) => [$"return {value};"]));
             source.Line();
             source.Line(SourceWriter.Inline);
-            source.Block("public void Rungs(V s, out V g0, out V g1, out V g2)", () => Rungs(source, 2, (k, value) => [$"g{k} = {value};"]));
+            source.Block("public void Rungs(V s, out V g0, out V g1, out V g2)", () =>
+                Rungs(source, 2, (k, value) => [$"g{k} = {value};"])
+            );
             source.Line();
             source.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization)]");
             source.Block("public void Climb(V s, Span<V> g)", () =>
-                Rungs(source, maxOrder, (k, value) => [$"g[{k}] = {value};", .. k < maxOrder ? [$"if (g.Length == {k + 1}) return;"] : Array.Empty<string>()]));
+                Rungs(source, maxOrder, (k, value) =>
+                    [
+                        $"g[{k}] = {value};",
+                        .. k < maxOrder ? [$"if (g.Length == {k + 1}) return;"] : Array.Empty<string>(),
+                    ]
+                )
+            );
             source.Line();
             source.Lines(scheduler.FieldDeclaration);
             source.Lines(Tables.Select(index => $"private readonly RadialSolution table{index};"));
@@ -89,11 +104,11 @@ internal sealed class LadderEmitter
     }
 
     private Expr Renamed(Expr x) => Algebra.Rewrite(x, node => node switch
-    {
-        _ when AsWritten.IsSymbol(node) => Expr.Symbol(Invariant($"w{Written.IndexOf(node)}")),
-        { Kind: Kind.Symbol } when parameters.Contains(node.Name) => Expr.Symbol(Local(node.Name)),
-        _ => null,
-    });
+            {
+                _ when AsWritten.IsSymbol(node) => Expr.Symbol(Invariant($"w{Written.IndexOf(node)}")),
+                { Kind: Kind.Symbol } when parameters.Contains(node.Name) => Expr.Symbol(Local(node.Name)),
+                _ => null,
+            });
 
     private Node Rung(Piecewise piece, int k, bool innermost)
     {
@@ -107,13 +122,16 @@ internal sealed class LadderEmitter
 
         Ladder ladder = ladders[piece.Innermost];
         Node closed = graph.Of(Renamed(ladder.Rungs[k]));
-        return innermost && ladder.Limits[k] is { } limit ? graph.Apply("V.IfLess", graph.Of(Expr.Zero), graph.S, closed, graph.Of(Renamed(limit))) : closed;
+        return innermost && ladder.Limits[k] is { } limit
+            ? graph.Apply("V.IfLess", graph.Of(Expr.Zero), graph.S, closed, graph.Of(Renamed(limit)))
+            : closed;
     }
 
     private string Describe(Piecewise piece, int k)
     {
         Expr rung = ladders[piece.Innermost].Rungs[k];
-        string text = piece is Split split ? $"{split.Edge.Inside} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}"
+        string text =
+            piece is Split split ? $"{split.Edge.Inside} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}"
             : rung.Size < 10 * LongestComment ? rung.ToString()
             : $"(1/r) d/dr g{k - 1}";
         return text.Length <= LongestComment ? text : text.Substring(0, LongestComment) + " ...";

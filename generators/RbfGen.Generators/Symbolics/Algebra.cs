@@ -11,11 +11,19 @@ internal static class Algebra
         var coefficients = new Dictionary<Expr, Rational>();
         foreach (Expr term in terms.SelectMany(term => term.Terms))
         {
-            Expr rest = term.IsNumber ? Expr.One : term.Factors[0].IsNumber ? Join(Kind.Product, [.. term.Factors.Skip(1)]) : term;
-            coefficients[rest] = coefficients.TryGetValue(rest, out Rational before) ? before + term.Coefficient : term.Coefficient;
+            Expr rest =
+                term.IsNumber ? Expr.One
+                : term.Factors[0].IsNumber ? Join(Kind.Product, [.. term.Factors.Skip(1)])
+                : term;
+            coefficients[rest] = coefficients.TryGetValue(rest, out Rational before)
+                ? before + term.Coefficient
+                : term.Coefficient;
         }
 
-        return Join(Kind.Sum, [.. coefficients.Where(pair => pair.Value.Sign != 0).Select(pair => Scale(pair.Value, pair.Key))]);
+        return Join(
+            Kind.Sum,
+            [.. coefficients.Where(pair => pair.Value.Sign != 0).Select(pair => Scale(pair.Value, pair.Key))]
+        );
     }
 
     public static Expr Product(IEnumerable<Expr> factors)
@@ -35,7 +43,9 @@ internal static class Algebra
             }
             else
             {
-                exponents[factor.Base] = exponents.TryGetValue(factor.Base, out Expr? before) ? before + factor.Exponent : factor.Exponent;
+                exponents[factor.Base] = exponents.TryGetValue(factor.Base, out Expr? before)
+                    ? before + factor.Exponent
+                    : factor.Exponent;
             }
         }
 
@@ -45,7 +55,9 @@ internal static class Algebra
         }
 
         List<Expr> merged = [.. exponents.Select(pair => Power(pair.Key, pair.Value))];
-        merged.AddRange(exponentials.Count > 1 ? [Call("exp", Sum(exponentials.Select(factor => factor.Args[0])))] : exponentials);
+        merged.AddRange(
+            exponentials.Count > 1 ? [Call("exp", Sum(exponentials.Select(factor => factor.Args[0])))] : exponentials
+        );
         merged.RemoveAll(factor => factor == Expr.One);
         if (merged.Exists(factor => factor.Kind is Kind.Product or Kind.Number))
         {
@@ -80,8 +92,10 @@ internal static class Algebra
             Kind.Number when exponent.IsNumber => NumberPower(x.Value, exponent.Value),
             Kind.Power when whole || IsPositive(x.Base) => Power(x.Base, x.Exponent * exponent),
             Kind.Product when whole => Product(x.Args.Select(factor => Power(factor, exponent))),
-            Kind.Product when x.Args.Any(IsPositive) => Product(
-                [.. x.Args.Where(IsPositive).Select(factor => Power(factor, exponent)), Power(Product(x.Args.Where(factor => !IsPositive(factor))), exponent)]),
+            Kind.Product when x.Args.Any(IsPositive) => Product([
+                .. x.Args.Where(IsPositive).Select(factor => Power(factor, exponent)),
+                Power(Product(x.Args.Where(factor => !IsPositive(factor))), exponent),
+            ]),
             Kind.Call when x.Name == "exp" => Call("exp", x.Args[0] * exponent),
             // cosh overflows where its reciprocal is merely small.
             Kind.Call when x.Name == "cosh" && exponent.Coefficient.Sign < 0 => Power(Call("sech", x.Args), -exponent),
@@ -91,17 +105,19 @@ internal static class Algebra
 
     public static Expr Sqrt(Expr x) => Power(x, Expr.Half);
 
-    public static Expr Call(string name, params Expr[] args) => Evaluate(name, args) ?? new Expr(Kind.Call, name, default, args);
+    public static Expr Call(string name, params Expr[] args) =>
+        Evaluate(name, args) ?? new Expr(Kind.Call, name, default, args);
 
     /// <summary>The same operation on other operands.</summary>
-    public static Expr Rebuild(Expr like, Expr[] args) => like.Kind switch
-    {
-        Kind.Sum => Sum(args),
-        Kind.Product => Product(args),
-        Kind.Power => Power(args[0], args[1]),
-        Kind.Call => Call(like.Name, args),
-        _ => like,
-    };
+    public static Expr Rebuild(Expr like, Expr[] args) =>
+        like.Kind switch
+        {
+            Kind.Sum => Sum(args),
+            Kind.Product => Product(args),
+            Kind.Power => Power(args[0], args[1]),
+            Kind.Call => Call(like.Name, args),
+            _ => like,
+        };
 
     /// <summary>Replaces each outermost subexpression for which <paramref name="replace"/> gives a value.</summary>
     public static Expr Rewrite(Expr x, Func<Expr, Expr?> replace)
@@ -110,13 +126,19 @@ internal static class Algebra
         return Visit(x);
 
         Expr Visit(Expr node) =>
-            done.TryGetValue(node, out Expr? known) ? known : done[node] = replace(node) ?? Rebuild(node, [.. node.Args.Select(Visit)]);
+            done.TryGetValue(node, out Expr? known)
+                ? known
+                : done[node] = replace(node) ?? Rebuild(node, [.. node.Args.Select(Visit)]);
     }
 
-    public static Expr AtRadius(Expr x, Expr radius) => Rewrite(x, node => node == Expr.R ? radius : node.Varies ? null : node);
+    public static Expr AtRadius(Expr x, Expr radius) => Rewrite(x, node => node == Expr.R ? radius
+            : node.Varies ? null
+            : node);
 
     private static Expr Scale(Rational coefficient, Expr rest) =>
-        rest == Expr.One ? coefficient : coefficient == 1 ? rest : new Expr(Kind.Product, "", default, [coefficient, .. rest.Factors]);
+        rest == Expr.One ? coefficient
+        : coefficient == 1 ? rest
+        : new Expr(Kind.Product, "", default, [coefficient, .. rest.Factors]);
 
     private static Expr Join(Kind kind, List<Expr> args)
     {
@@ -143,7 +165,11 @@ internal static class Algebra
             throw new FormulaException(Fault.Undefined, "it takes a root of a negative number");
         }
 
-        if (fraction == Expr.Half.Value && SquareRoot(x.Numerator) is { } top && SquareRoot(x.Denominator) is { } bottom)
+        if (
+            fraction == Expr.Half.Value
+            && SquareRoot(x.Numerator) is { } top
+            && SquareRoot(x.Denominator) is { } bottom
+        )
         {
             return x.Pow(whole) * new Rational(top, bottom);
         }
@@ -165,12 +191,27 @@ internal static class Algebra
         return name switch
         {
             "exp" or "cos" or "cosh" or "sech" or "erfc" when x.IsZero => Expr.One,
-            "sin" or "tan" or "asin" or "atan" or "sinh" or "tanh" or "asinh" or "atanh" or "expm1" or "log1p" or "erf" or "ein" when x.IsZero => Expr.Zero,
-            "log" when numeric && x.Value.Sign <= 0 => throw new FormulaException(Fault.Undefined, "it takes the logarithm of a number that is not positive"),
+            "sin"
+            or "tan"
+            or "asin"
+            or "atan"
+            or "sinh"
+            or "tanh"
+            or "asinh"
+            or "atanh"
+            or "expm1"
+            or "log1p"
+            or "erf"
+            or "ein" when x.IsZero => Expr.Zero,
+            "log" when numeric && x.Value.Sign <= 0 => throw new FormulaException(
+                Fault.Undefined,
+                "it takes the logarithm of a number that is not positive"
+            ),
             "log" when x == Expr.One => Expr.Zero,
             "log" or "abs" when x.IsCall("exp") => name == "log" ? x.Args[0] : x,
             "log" when x.Kind == Kind.Power && IsPositive(x.Base) => x.Exponent * Call("log", x.Base),
-            "log" when x.Kind == Kind.Product && x.Args.FirstOrDefault(factor => factor.Base == Expr.R) is { } radial => Call("log", radial) + Call("log", x / radial),
+            "log" when x.Kind == Kind.Product && x.Args.FirstOrDefault(factor => factor.Base == Expr.R) is { } radial =>
+                Call("log", radial) + Call("log", x / radial),
             "abs" when numeric => x.Value.Sign < 0 ? -x : x,
             "abs" when IsNonNegative(x) => x,
             "min" or "max" when numeric => (x.Value < args[1].Value) == (name == "min") ? x : args[1],

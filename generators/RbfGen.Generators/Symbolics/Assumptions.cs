@@ -63,5 +63,7 @@ internal sealed class Assumptions
     }
 
     private static bool CannotBeNaN(Formula formula) =>
-        formula.Nodes().All(node => node.Head is Formula.NumberHead or Formula.NameHead or Formula.Negative or "+" or "*");
+        formula
+            .Nodes()
+            .All(node => node.Head is Formula.NumberHead or Formula.NameHead or Formula.Negative or "+" or "*");
 }

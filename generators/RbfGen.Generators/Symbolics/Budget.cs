@@ -32,7 +32,8 @@ internal static class Budget
                     failure = ExceptionDispatchInfo.Capture(exception);
                 }
             },
-            StackBytes);
+            StackBytes
+        );
         thread.Start();
         thread.Join();
         failure?.Throw();

@@ -21,23 +21,34 @@ internal static class Calculus
         var done = new Dictionary<Expr, Expr>();
         return Visit(x);
 
-        Expr Visit(Expr node) => !node.Varies ? Expr.Zero : done.TryGetValue(node, out Expr? known) ? known : done[node] = Rule(node);
+        Expr Visit(Expr node) =>
+            !node.Varies ? Expr.Zero
+            : done.TryGetValue(node, out Expr? known) ? known
+            : done[node] = Rule(node);
 
-        Expr Rule(Expr node) => node.Kind switch
-        {
-            Kind.Symbol => node == variable ? Expr.One : Expr.Zero,
-            Kind.Sum => Sum(node.Args.Select(Visit)),
-            Kind.Product => Sum(node.Args.Select((factor, i) => factor.Varies ? Product([Visit(factor), .. node.Args.Where((_, j) => j != i)]) : Expr.Zero)),
-            Kind.Power => Product([node.Exponent, Power(node.Base, node.Exponent - 1), Visit(node.Base)]),
-            _ when node.Name == Primitive => node.Args[1],
-            _ => Outer(node) * Visit(node.Args[node.Args.Length - 1]),
-        };
+        Expr Rule(Expr node) =>
+            node.Kind switch
+            {
+                Kind.Symbol => node == variable ? Expr.One : Expr.Zero,
+                Kind.Sum => Sum(node.Args.Select(Visit)),
+                Kind.Product => Sum(
+                    node.Args.Select(
+                        (factor, i) =>
+                            factor.Varies ? Product([Visit(factor), .. node.Args.Where((_, j) => j != i)]) : Expr.Zero
+                    )
+                ),
+                Kind.Power => Product([node.Exponent, Power(node.Base, node.Exponent - 1), Visit(node.Base)]),
+                _ when node.Name == Primitive => node.Args[1],
+                _ => Outer(node) * Visit(node.Args[node.Args.Length - 1]),
+            };
     }
 
     /// <summary>The derivative of a call in its last argument.</summary>
     private static Expr Outer(Expr f)
     {
-        Expr x = f.Args[f.Args.Length - 1], order = f.Args[0], minusHalf = -Expr.Half;
+        Expr x = f.Args[f.Args.Length - 1],
+            order = f.Args[0],
+            minusHalf = -Expr.Half;
         return f.Name switch
         {
             "exp" or Domains.Defined => f,
@@ -69,7 +80,10 @@ internal static class Calculus
             Solution => x * Call(SolutionSlope, f.Args),
             // The equation itself: r (F'/r)' + d F'/r + lambda F = source.
             SolutionSlope => (f.Args[1] - f.Args[2] * f - f.Args[3] * Call(Solution, f.Args)) / x,
-            _ => throw new FormulaException(Fault.Function, $"'{f.Name}' has no derivative. Apply it to parameters only"),
+            _ => throw new FormulaException(
+                Fault.Function,
+                $"'{f.Name}' has no derivative. Apply it to parameters only"
+            ),
         };
     }
 }

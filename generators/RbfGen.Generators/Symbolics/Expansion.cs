@@ -40,7 +40,11 @@ internal static class Expansion
     /// <summary>The shorter of an expression and its expansion. The expansion also reveals a hidden zero.</summary>
     public static Expr Tidy(Expr x)
     {
-        if (x.Kind != Kind.Sum || x.Subexpressions().Any(node => node.Kind == Kind.Power && node.Base.Kind == Kind.Sum && node.Exponent.AsInt > 12))
+        if (
+            x.Kind != Kind.Sum
+            || x.Subexpressions()
+                .Any(node => node.Kind == Kind.Power && node.Base.Kind == Kind.Sum && node.Exponent.AsInt > 12)
+        )
         {
             return x;
         }

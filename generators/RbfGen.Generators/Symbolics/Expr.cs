@@ -20,7 +20,12 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
     {
         Budget.Spend(1 + args.Length);
         (Kind, Name, Value, Args) = (kind, name, value, args);
-        ulong mixed = Mix((ulong)kind, kind == Kind.Number ? Mix((ulong)(long)(value.Numerator % long.MaxValue), (ulong)(value.Denominator % long.MaxValue)) : 0);
+        ulong mixed = Mix(
+            (ulong)kind,
+            kind == Kind.Number
+                ? Mix((ulong)(long)(value.Numerator % long.MaxValue), (ulong)(value.Denominator % long.MaxValue))
+                : 0
+        );
         foreach (char letter in name)
         {
             mixed = Mix(mixed, letter);
@@ -35,7 +40,8 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
         }
 
         (hash, Varies) = (mixed, varies);
-        Size = size <= MaxSize ? (int)size : throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
+        Size =
+            size <= MaxSize ? (int)size : throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
     }
 
     public static Expr Zero { get; } = 0;
@@ -69,7 +75,10 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public int? AsInt => IsNumber ? Value.ToInt() : null;
 
-    public Expr[] Terms => Kind == Kind.Sum ? Args : IsZero ? [] : [this];
+    public Expr[] Terms =>
+        Kind == Kind.Sum ? Args
+        : IsZero ? []
+        : [this];
 
     public Expr[] Factors => Kind == Kind.Product ? Args : [this];
 
@@ -123,7 +132,14 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public bool Equals(Expr? other) =>
         ReferenceEquals(this, other)
-        || (other is not null && hash == other.hash && Kind == other.Kind && Name == other.Name && Value == other.Value && Args.SequenceEqual(other.Args));
+        || (
+            other is not null
+            && hash == other.hash
+            && Kind == other.Kind
+            && Name == other.Name
+            && Value == other.Value
+            && Args.SequenceEqual(other.Args)
+        );
 
     public override bool Equals(object? obj) => Equals(obj as Expr);
 

@@ -6,12 +6,18 @@ namespace RbfGen.Generators.Symbolics;
 /// </summary>
 internal sealed class Formula
 {
-    public const string NumberHead = "number", NameHead = "name", Negative = "neg", Reciprocal = "recip", If = "if", Fail = "fail";
+    public const string NumberHead = "number",
+        NameHead = "name",
+        Negative = "neg",
+        Reciprocal = "recip",
+        If = "if",
+        Fail = "fail";
 
     /// <summary>solve(f, d, lambda, r): the F with Lap F + lambda F = f in d dimensions.</summary>
     public const string Solve = "solve";
 
-    public const int MaxSize = 20_000, MaxDepth = 450;
+    public const int MaxSize = 20_000,
+        MaxDepth = 450;
 
     public Formula(string head, params Formula[] args)
     {
@@ -20,7 +26,10 @@ internal sealed class Formula
         Depth = 1 + args.Select(arg => arg.Depth).DefaultIfEmpty().Max();
         if (Size > MaxSize || Depth > MaxDepth)
         {
-            throw new FormulaException(Fault.TooCostly, $"written out it has more than {MaxSize} operations or {MaxDepth} levels");
+            throw new FormulaException(
+                Fault.TooCostly,
+                $"written out it has more than {MaxSize} operations or {MaxDepth} levels"
+            );
         }
     }
 
@@ -42,32 +51,48 @@ internal sealed class Formula
     public bool IsCondition => Head is "<" or "<=" or ">" or ">=" or "==" or "!=" or "&&" or "||" or "!";
 
     public static Formula Number(double value) =>
-        double.IsNaN(value) || double.IsInfinity(value) ? throw new FormulaException(Fault.Undefined, "a constant is not finite")
+        double.IsNaN(value) || double.IsInfinity(value)
+            ? throw new FormulaException(Fault.Undefined, "a constant is not finite")
         : value < 0 ? new(Negative, Number(-value))
         : new(NumberHead) { Value = Math.Abs(value) };
 
     public static Formula Named(string name) => new(NameHead) { Name = name };
 
     /// <summary>test ? whenTrue : whenFalse, for two numbers or for two conditions.</summary>
-    public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse) => whenTrue.IsCondition && whenFalse.IsCondition
-        ? new("||", new("&&", test, whenTrue), new("&&", new("!", test), whenFalse))
-        : new(If, test, whenTrue, whenFalse);
+    public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse) =>
+        whenTrue.IsCondition && whenFalse.IsCondition
+            ? new("||", new("&&", test, whenTrue), new("&&", new("!", test), whenFalse))
+            : new(If, test, whenTrue, whenFalse);
 
     /// <summary>An expression as a formula, for printing. Numbers past 53 bits are rounded.</summary>
-    public static Formula From(Expr x) => x.Kind switch
-    {
-        Kind.Number when x.Value.IsInteger || x.Value.Denominator > long.MaxValue => Number(x.Value.ToDouble()),
-        Kind.Number => new("*", Number((double)x.Value.Numerator), new(Reciprocal, Number((double)x.Value.Denominator))),
-        Kind.Symbol => AsWritten.IsSymbol(x) ? AsWritten.FormulaOf(x) : Named(x.Name),
-        Kind.Product when x.Coefficient.Sign < 0 => new(Negative, From(-x)),
-        Kind.Product => new("*", [.. x.Args.OrderBy(IsDivisor).Select(factor => IsDivisor(factor) ? new(Reciprocal, From(1 / factor)) : From(factor))]),
-        Kind.Sum => new("+", [.. x.Args.Select(From)]),
-        Kind.Power when IsDivisor(x) => new(Reciprocal, From(Algebra.Power(x.Base, -x.Exponent))),
-        Kind.Power => x.Exponent == Expr.Half ? new("sqrt", From(x.Base)) : new("pow", From(x.Base), From(x.Exponent)),
-        _ when x.Name == Calculus.Primitive => From(x.Args[0]),
-        _ when x.Name is Calculus.Solution or Calculus.SolutionSlope => Named(x.Name + x.Args[0]),
-        _ => new(x.Name, [.. x.Args.Select(From)]),
-    };
+    public static Formula From(Expr x) =>
+        x.Kind switch
+        {
+            Kind.Number when x.Value.IsInteger || x.Value.Denominator > long.MaxValue => Number(x.Value.ToDouble()),
+            Kind.Number => new(
+                "*",
+                Number((double)x.Value.Numerator),
+                new(Reciprocal, Number((double)x.Value.Denominator))
+            ),
+            Kind.Symbol => AsWritten.IsSymbol(x) ? AsWritten.FormulaOf(x) : Named(x.Name),
+            Kind.Product when x.Coefficient.Sign < 0 => new(Negative, From(-x)),
+            Kind.Product => new(
+                "*",
+                [
+                    .. x
+                        .Args.OrderBy(IsDivisor)
+                        .Select(factor => IsDivisor(factor) ? new(Reciprocal, From(1 / factor)) : From(factor)),
+                ]
+            ),
+            Kind.Sum => new("+", [.. x.Args.Select(From)]),
+            Kind.Power when IsDivisor(x) => new(Reciprocal, From(Algebra.Power(x.Base, -x.Exponent))),
+            Kind.Power => x.Exponent == Expr.Half
+                ? new("sqrt", From(x.Base))
+                : new("pow", From(x.Base), From(x.Exponent)),
+            _ when x.Name == Calculus.Primitive => From(x.Args[0]),
+            _ when x.Name is Calculus.Solution or Calculus.SolutionSlope => Named(x.Name + x.Args[0]),
+            _ => new(x.Name, [.. x.Args.Select(From)]),
+        };
 
     /// <summary>Replaces names, all at once.</summary>
     public Formula Substitute(IReadOnlyDictionary<string, Formula> values) =>
@@ -87,5 +112,6 @@ internal sealed class Formula
         }
     }
 
-    private static bool IsDivisor(Expr factor) => factor.Exponent.IsNumber && factor.Exponent.Value.Sign < 0 && !factor.Base.IsNumber;
+    private static bool IsDivisor(Expr factor) =>
+        factor.Exponent.IsNumber && factor.Exponent.Value.Sign < 0 && !factor.Base.IsNumber;
 }

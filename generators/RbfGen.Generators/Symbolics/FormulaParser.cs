@@ -5,24 +5,31 @@ namespace RbfGen.Generators.Symbolics;
 /// <summary>Reads formula text as data, against closed lists of names and functions.</summary>
 internal sealed class FormulaParser
 {
-    public const int MaxLength = 10_000, MaxLevels = 200;
+    public const int MaxLength = 10_000,
+        MaxLevels = 200;
 
     private static readonly string[] Comparisons = ["<=", ">=", "==", "!=", "<", ">"];
     private readonly string text;
     private readonly IReadOnlyCollection<string>? names;
     private readonly bool stored;
-    private int position, level;
+    private int position,
+        level;
 
-    private FormulaParser(string text, IEnumerable<string>? names, bool stored) => (this.text, this.names, this.stored) = (text, names?.ToArray(), stored);
+    private FormulaParser(string text, IEnumerable<string>? names, bool stored) =>
+        (this.text, this.names, this.stored) = (text, names?.ToArray(), stored);
 
     /// <summary>Parses what a user typed. <paramref name="names"/> are the variables that it may use, besides pi and e.</summary>
     public static Formula Parse(string text, IEnumerable<string> names) =>
         text.Length > MaxLength
-            ? throw new FormulaException(Fault.TooCostly, $"it has {text.Length} characters, and the limit is {MaxLength}")
+            ? throw new FormulaException(
+                Fault.TooCostly,
+                $"it has {text.Length} characters, and the limit is {MaxLength}"
+            )
             : new FormulaParser(text, names, stored: false).Whole();
 
     /// <summary>Parses what <see cref="FormulaPrinter"/> wrote, which may be as large as any formula.</summary>
-    public static Formula ParseStored(string text, IEnumerable<string> names) => new FormulaParser(text, names, stored: true).Whole();
+    public static Formula ParseStored(string text, IEnumerable<string> names) =>
+        new FormulaParser(text, names, stored: true).Whole();
 
     /// <summary>Parses a number or a condition that the generator itself printed, so that its names need no check.</summary>
     public static Formula ParseWithAnyNames(string text) => new FormulaParser(text, null, stored: true).Choice();
@@ -31,21 +38,24 @@ internal sealed class FormulaParser
     {
         Formula formula = Number(Choice());
         SkipSpace();
-        return position == text.Length ? formula : throw Error($"expected an operator, but found {Found()}. Write products with *");
+        return position == text.Length
+            ? formula
+            : throw Error($"expected an operator, but found {Found()}. Write products with *");
     }
 
-    private Formula Choice() => Nested(() =>
-    {
-        Formula test = Logical("||", () => Logical("&&", Comparison));
-        if (!Take("?"))
+    private Formula Choice() =>
+        Nested(() =>
         {
-            return test;
-        }
+            Formula test = Logical("||", () => Logical("&&", Comparison));
+            if (!Take("?"))
+            {
+                return test;
+            }
 
-        Formula whenTrue = Number(Choice());
-        Expect(":");
-        return new(Formula.If, Truth(test), whenTrue, Number(Choice()));
-    });
+            Formula whenTrue = Number(Choice());
+            Expect(":");
+            return new(Formula.If, Truth(test), whenTrue, Number(Choice()));
+        });
 
     private Formula Logical(string symbol, Func<Formula> operand)
     {
@@ -67,7 +77,14 @@ internal sealed class FormulaParser
     private Formula Sum()
     {
         List<Formula> terms = [Product()];
-        while ((Take("+") ? "+" : Take("-") ? "-" : null) is { } sign)
+        while (
+            (
+                Take("+") ? "+"
+                : Take("-") ? "-"
+                : null
+            )
+                is { } sign
+        )
         {
             terms.Add(sign == "+" ? Product() : new(Formula.Negative, Number(Product())));
         }
@@ -78,7 +95,15 @@ internal sealed class FormulaParser
     private Formula Product()
     {
         List<Formula> factors = [Unary()];
-        while ((Take("*") ? "*" : Take("/") ? "/" : Take("%") ? "%" : null) is { } symbol)
+        while (
+            (
+                Take("*") ? "*"
+                : Take("/") ? "/"
+                : Take("%") ? "%"
+                : null
+            )
+                is { } symbol
+        )
         {
             if (symbol == "%")
             {
@@ -155,14 +180,17 @@ internal sealed class FormulaParser
         }
 
         string digits = text.Substring(start, position - start);
-        return double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsInfinity(value)
+        return
+            double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && !double.IsInfinity(value)
             ? Formula.Number(value)
             : throw Error($"'{Shorten(digits)}' is not a finite number", start);
     }
 
     private Formula Call(string name, int start)
     {
-        (string head, int arity) = Functions.Find(name) is { } function ? (function.Name, function.Arity)
+        (string head, int arity) =
+            Functions.Find(name) is { } function ? (function.Name, function.Arity)
             : stored && name is Formula.Solve or Formula.Fail ? (name, name == Formula.Solve ? 4 : 0)
             : throw Error($"'{Shorten(name)}' is not a known function. Use {Functions.Names}", start);
         var args = new List<Formula>();
@@ -172,10 +200,13 @@ internal sealed class FormulaParser
         }
 
         Expect(")");
-        return args.Count == arity ? new(head, [.. args]) : throw Error($"'{head}' takes {arity} argument(s), not {args.Count}", start);
+        return args.Count == arity
+            ? new(head, [.. args])
+            : throw Error($"'{head}' takes {arity} argument(s), not {args.Count}", start);
     }
 
-    private Formula Chain(string head, List<Formula> operands) => operands.Count == 1 ? operands[0] : new(head, [.. operands.Select(Number)]);
+    private Formula Chain(string head, List<Formula> operands) =>
+        operands.Count == 1 ? operands[0] : new(head, [.. operands.Select(Number)]);
 
     private Formula Nested(Func<Formula> parse)
     {
@@ -193,7 +224,8 @@ internal sealed class FormulaParser
     private Formula Number(Formula operand) =>
         operand.IsCondition ? throw Error("a comparison stands where a number is needed. Write test ? a : b") : operand;
 
-    private Formula Truth(Formula operand) => operand.IsCondition ? operand : throw Error("a number stands where a comparison is needed");
+    private Formula Truth(Formula operand) =>
+        operand.IsCondition ? operand : throw Error("a number stands where a comparison is needed");
 
     private bool Skip(Func<char, bool> accepts)
     {
@@ -224,9 +256,13 @@ internal sealed class FormulaParser
         }
     }
 
-    private string Found() => position >= text.Length ? "the end" : char.IsControl(text[position]) ? "a control character" : $"'{text[position]}'";
+    private string Found() =>
+        position >= text.Length ? "the end"
+        : char.IsControl(text[position]) ? "a control character"
+        : $"'{text[position]}'";
 
     private static string Shorten(string token) => token.Length <= 30 ? token : token.Substring(0, 30) + "...";
 
-    private FormulaException Error(string message, int? at = null) => new(Fault.Syntax, $"at character {(at ?? position) + 1}, {message}");
+    private FormulaException Error(string message, int? at = null) =>
+        new(Fault.Syntax, $"at character {(at ?? position) + 1}, {message}");
 }

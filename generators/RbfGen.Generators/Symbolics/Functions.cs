@@ -11,7 +11,8 @@ internal sealed record Function(string Name, int Arity, string Scalar, string? V
 /// <summary>The closed list of functions.</summary>
 internal static class Functions
 {
-    private const string Math = "global::System.Math.", Special = "global::RbfGen.Special.";
+    private const string Math = "global::System.Math.",
+        Special = "global::RbfGen.Special.";
 
     public static IReadOnlyList<Function> All { get; } =
     [
@@ -59,29 +60,40 @@ internal static class Functions
     public static string Names => string.Join(", ", All.Select(function => function.Name));
 
     /// <summary>The formula of a method of Math, double or Special, or null where it is not supported.</summary>
-    public static Formula? OfMethod(string name, Formula[] args) => (name, args.Length) switch
-    {
-        ("Log", 2) => new("*", new("log", args[0]), new(Formula.Reciprocal, new Formula("log", args[1]))),
-        ("Atan2", 2) => Smoothing.Angle(args[0], args[1]),
-        ("Clamp", 3) => new("min", new("max", args[0], args[1]), args[2]),
-        ("FusedMultiplyAdd", 3) => new("+", new("*", args[0], args[1]), args[2]),
-        ("Exp2" or "Exp10", 1) => new("pow", Formula.Number(name == "Exp2" ? 2 : 10), args[0]),
-        ("SinPi" or "CosPi", 1) => new(name == "SinPi" ? "sin" : "cos", new Formula("*", Formula.Named("pi"), args[0])),
-        ("ExponentialIntegral", 2) when args[1].Value == 1 => new("e1", args[0]),
-        ("Sign", 1) => Sign(args[0]),
-        ("Round", 2) => Rounded(args[0], scale: new("pow", Formula.Number(10), args[1])),
-        _ => Find(name) is { } function && function.Arity == args.Length ? new(function.Name, args) : null,
-    };
+    public static Formula? OfMethod(string name, Formula[] args) =>
+        (name, args.Length) switch
+        {
+            ("Log", 2) => new("*", new("log", args[0]), new(Formula.Reciprocal, new Formula("log", args[1]))),
+            ("Atan2", 2) => Smoothing.Angle(args[0], args[1]),
+            ("Clamp", 3) => new("min", new("max", args[0], args[1]), args[2]),
+            ("FusedMultiplyAdd", 3) => new("+", new("*", args[0], args[1]), args[2]),
+            ("Exp2" or "Exp10", 1) => new("pow", Formula.Number(name == "Exp2" ? 2 : 10), args[0]),
+            ("SinPi" or "CosPi", 1) => new(
+                name == "SinPi" ? "sin" : "cos",
+                new Formula("*", Formula.Named("pi"), args[0])
+            ),
+            ("ExponentialIntegral", 2) when args[1].Value == 1 => new("e1", args[0]),
+            ("Sign", 1) => Sign(args[0]),
+            ("Round", 2) => Rounded(args[0], scale: new("pow", Formula.Number(10), args[1])),
+            _ => Find(name) is { } function && function.Arity == args.Length ? new(function.Name, args) : null,
+        };
 
     private static Formula Sign(Formula x)
     {
         Formula zero = Formula.Number(0);
-        return new(Formula.If, new("<", x, zero), Formula.Number(-1), new(Formula.If, new(">", x, zero), Formula.Number(1), zero));
+        return new(
+            Formula.If,
+            new("<", x, zero),
+            Formula.Number(-1),
+            new(Formula.If, new(">", x, zero), Formula.Number(1), zero)
+        );
     }
 
     private static Formula Rounded(Formula x, Formula scale) =>
         new("*", new("round", new Formula("*", x, scale)), new(Formula.Reciprocal, scale));
 
     public static Function? Find(string name) =>
-        All.FirstOrDefault(function => function.Aliases.Prepend(function.Name).Contains(name, StringComparer.OrdinalIgnoreCase));
+        All.FirstOrDefault(function =>
+            function.Aliases.Prepend(function.Name).Contains(name, StringComparer.OrdinalIgnoreCase)
+        );
 }

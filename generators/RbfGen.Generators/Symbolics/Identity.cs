@@ -10,11 +10,13 @@ internal static class Identity
     public static bool Holds(Expr left, Expr right)
     {
         List<Monomial> difference = Collector.Monomials(left - right);
-        return Enumerable.Range(1, 3).All(trial =>
-        {
-            double[] terms = [.. difference.Select(term => Sample(Collector.Assemble([term]), trial))];
-            return Math.Abs(terms.Sum()) <= 1e-11 * terms.Sum(Math.Abs);
-        });
+        return Enumerable
+            .Range(1, 3)
+            .All(trial =>
+            {
+                double[] terms = [.. difference.Select(term => Sample(Collector.Assemble([term]), trial))];
+                return Math.Abs(terms.Sum()) <= 1e-11 * terms.Sum(Math.Abs);
+            });
     }
 
     private static double Sample(Expr x, int trial)

@@ -7,7 +7,8 @@ namespace RbfGen.Generators.Symbolics;
 internal sealed class Integrator(Assumptions assumptions)
 {
     private const int MaxDepth = 40;
-    private static readonly Expr R = Expr.R, LogR = Call("log", Expr.R);
+    private static readonly Expr R = Expr.R,
+        LogR = Call("log", Expr.R);
 
     public Expr? Antiderivative(Expr integrand)
     {
@@ -24,7 +25,11 @@ internal sealed class Integrator(Assumptions assumptions)
         }
 
         var parts = new List<Expr>();
-        foreach (Monomial term in Expansion.Distribute(x, factor => factor.Varies && factor.Exponent.AsInt is > 0 and <= 24).Terms.Select(Monomial.Of))
+        foreach (
+            Monomial term in Expansion
+                .Distribute(x, factor => factor.Varies && factor.Exponent.AsInt is > 0 and <= 24)
+                .Terms.Select(Monomial.Of)
+        )
         {
             if (Term(term.Degree, term.Functions, depth + 1) is not { } part)
             {
@@ -43,7 +48,9 @@ internal sealed class Integrator(Assumptions assumptions)
         if (f == Expr.One || f.Base == LogR)
         {
             Expr logs = f == Expr.One ? Expr.Zero : f.Exponent;
-            return n == -1 ? Power(LogR, logs + 1) / (logs + 1) : logs.AsInt >= 0 ? ByParts(n, f, depth) : null;
+            return n == -1 ? Power(LogR, logs + 1) / (logs + 1)
+                : logs.AsInt >= 0 ? ByParts(n, f, depth)
+                : null;
         }
 
         if (n.ToInt() is not { } degree)
@@ -51,17 +58,33 @@ internal sealed class Integrator(Assumptions assumptions)
             return null;
         }
 
-        if (f.IsCall("exp") && Monomial.Binomial(f.Args[0]) is var (_, rate, power) && power.ToInt() is (1 or 2) and int step && assumptions.IsPositive(-rate))
+        if (
+            f.IsCall("exp")
+            && Monomial.Binomial(f.Args[0]) is var (_, rate, power)
+            && power.ToInt() is (1 or 2) and int step
+            && assumptions.IsPositive(-rate)
+        )
         {
             return Exponential(degree, f, -rate, step, depth);
         }
 
-        if (f.Kind == Kind.Power && Monomial.Binomial(f.Base) is var (a, b, two) && two == 2 && assumptions.IsPositive(a) && assumptions.IsPositive(b))
+        if (
+            f.Kind == Kind.Power
+            && Monomial.Binomial(f.Base) is var (a, b, two)
+            && two == 2
+            && assumptions.IsPositive(a)
+            && assumptions.IsPositive(b)
+        )
         {
             return (2 * f.Exponent).AsInt is null ? null : Quadratic(degree, f.Base, a, b, f.Exponent.Value, depth);
         }
 
-        return degree != -1 && f.Kind == Kind.Call && f.Name is "log" or "log1p" or "erf" or "erfc" or "ein" or "e1" or "atan" or "asinh" ? ByParts(n, f, depth) : null;
+        return
+            degree != -1
+            && f.Kind == Kind.Call
+            && f.Name is "log" or "log1p" or "erf" or "erfc" or "ein" or "e1" or "atan" or "asinh"
+            ? ByParts(n, f, depth)
+            : null;
     }
 
     private Expr? ByParts(Rational n, Expr f, int depth)
@@ -90,7 +113,9 @@ internal sealed class Integrator(Assumptions assumptions)
         }
 
         // (r^(n-m+1) f)' = (n - m + 1) r^(n-m) f - c m r^n f
-        return Integrate((n - m + 1) * Power(R, n - m) * f, depth) is { } lower ? (lower - Power(R, n - m + 1) * f) / (c * m) : null;
+        return Integrate((n - m + 1) * Power(R, n - m) * f, depth) is { } lower
+            ? (lower - Power(R, n - m + 1) * f) / (c * m)
+            : null;
     }
 
     /// <summary>The integral of r^n q^p with q = a + b r^2, for a whole or half-whole p.</summary>
@@ -120,14 +145,19 @@ internal sealed class Integrator(Assumptions assumptions)
 
         if (p == -Expr.Half.Value)
         {
-            return n == 0 ? Call("asinh", Sqrt(b / a) * R) / Sqrt(b) : (LogR - Call("log", Sqrt(a) + Sqrt(q))) / Sqrt(a);
+            return n == 0
+                ? Call("asinh", Sqrt(b / a) * R) / Sqrt(b)
+                : (LogR - Call("log", Sqrt(a) + Sqrt(q))) / Sqrt(a);
         }
 
         // Each step moves p by one towards the two cases above, by q^p = a q^(p-1) + b r^2 q^(p-1).
         return (n, p.Sign > 0) switch
         {
             (0, true) => Plus(Monomial(1, p) / (2 * p + 1), a * (2 * p / (2 * p + 1)) * Monomial(0, p - 1)),
-            (0, false) => Plus(-Monomial(1, p + 1) / (a * (2 * p + 2)), (Expr)((2 * p + 3) / (2 * p + 2)) / a * Monomial(0, p + 1)),
+            (0, false) => Plus(
+                -Monomial(1, p + 1) / (a * (2 * p + 2)),
+                (Expr)((2 * p + 3) / (2 * p + 2)) / a * Monomial(0, p + 1)
+            ),
             (_, true) => Integrate(a * Monomial(-1, p - 1) + b * Monomial(1, p - 1), depth),
             (_, false) => Integrate(Monomial(-1, p + 1) / a - b / a * Monomial(1, p), depth),
         };

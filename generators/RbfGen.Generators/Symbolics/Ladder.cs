@@ -37,7 +37,14 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
 
         return new(rungs, smoothness is null ? new Expr?[maxOrder + 1] : limits, smoothness)
         {
-            NonZero = [.. nonZero.SelectMany(x => x.Factors).Select(Root).Where(x => !x.IsNumber && !Signs.IsPositive(x)).Distinct()],
+            NonZero =
+            [
+                .. nonZero
+                    .SelectMany(x => x.Factors)
+                    .Select(Root)
+                    .Where(x => !x.IsNumber && !Signs.IsPositive(x))
+                    .Distinct(),
+            ],
         };
     }
 
@@ -58,7 +65,12 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
             return null;
         }
 
-        Monomial[] singular = [.. terms.Where(term => term.Degree.Sign < 0 || (term.Degree.Sign == 0 && HasLog(term))).OrderBy(term => term.Degree)];
+        Monomial[] singular =
+        [
+            .. terms
+                .Where(term => term.Degree.Sign < 0 || (term.Degree.Sign == 0 && HasLog(term)))
+                .OrderBy(term => term.Degree),
+        ];
         if (singular.Length == 0)
         {
             return (terms.Exists(HasLog) ? RegularPart(terms) : null, double.PositiveInfinity);
@@ -66,7 +78,10 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
 
         // One family of singular terms cannot cancel, unless its factor vanishes or its coefficient does for some parameters.
         Expr family = WithoutLog(singular[0]);
-        bool mayCancel = singular.Any(term => WithoutLog(term) != family) || Plug(family)!.IsZero || singular[0].Coefficient.Factors.Any(MayVanish);
+        bool mayCancel =
+            singular.Any(term => WithoutLog(term) != family)
+            || Plug(family)!.IsZero
+            || singular[0].Coefficient.Factors.Any(MayVanish);
 
         nonZero.Add(singular[0].Coefficient * Plug(family)!);
 
@@ -78,7 +93,8 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
     private static bool MayVanish(Expr factor) =>
         factor.Base.Kind == Kind.Sum && factor.Base.Args.Select(term => term.Coefficient.Sign).Distinct().Count() > 1;
 
-    private static Expr RegularPart(List<Monomial> terms) => Sum(terms.Where(term => term.Degree.Sign == 0).Select(term => term.Coefficient * Plug(term.Functions)!));
+    private static Expr RegularPart(List<Monomial> terms) =>
+        Sum(terms.Where(term => term.Degree.Sign == 0).Select(term => term.Coefficient * Plug(term.Functions)!));
 
     private static bool IsLog(Expr factor) => factor.Base == LogR && factor.Exponent.AsInt > 0;
 
@@ -124,7 +140,8 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         }
     }
 
-    private static bool IsSingularAtZero(Expr x) => x.Kind == Kind.Power
-        ? !(x.Exponent.IsNumber && x.Exponent.Value.Sign > 0)
-        : x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal);
+    private static bool IsSingularAtZero(Expr x) =>
+        x.Kind == Kind.Power
+            ? !(x.Exponent.IsNumber && x.Exponent.Value.Sign > 0)
+            : x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal);
 }

@@ -49,7 +49,9 @@ internal sealed partial class Lowering
     /// <summary>Whether x &lt; 0, for a function that is continuous where x is 0, so that either side may own that point.</summary>
     private bool BelowAtKink(Expr x)
     {
-        return x.Varies ? Sign(x, new("<", Formula.From(x), Formula.Number(0)), isKink: true) : assumptions.IsPositive(-x);
+        return x.Varies
+            ? Sign(x, new("<", Formula.From(x), Formula.Number(0)), isKink: true)
+            : assumptions.IsPositive(-x);
     }
 
     /// <summary>Decides a test that compares x, which varies, with zero. Its head is one of the four inequalities.</summary>
@@ -91,7 +93,10 @@ internal sealed partial class Lowering
 
         bool negativeInside = IsNegativeInside(a, b);
         bool holdsInside = negativeInside == isStrict;
-        Formula inside = holdsInside ? test : isKink ? new(">", test.Args) : new("!", test);
+        Formula inside =
+            holdsInside ? test
+            : isKink ? new(">", test.Args)
+            : new("!", test);
         Budget.Spend(inside.Size);
         string text = FormulaPrinter.Text(inside);
         Edge edge = negativeInside ? new(a, b, degree, text) : new(-a, -b, degree, text);
@@ -183,8 +188,10 @@ internal sealed partial class Lowering
         }
     }
 
-    private static FormulaException Unsupported(Expr x) => new(
-        Fault.Condition,
-        $"the radius at which '{x}' changes sign cannot be found. "
-            + "Compare r, or a multiple or power of r, with a radius, as in r < 1 ? ... : 0");
+    private static FormulaException Unsupported(Expr x) =>
+        new(
+            Fault.Condition,
+            $"the radius at which '{x}' changes sign cannot be found. "
+                + "Compare r, or a multiple or power of r, with a radius, as in r < 1 ? ... : 0"
+        );
 }

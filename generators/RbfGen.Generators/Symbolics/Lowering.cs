@@ -8,7 +8,8 @@ namespace RbfGen.Generators.Symbolics;
 /// </summary>
 internal sealed partial class Lowering
 {
-    private const int MaxCases = 96, MaxPieces = 64;
+    private const int MaxCases = 96,
+        MaxPieces = 64;
 
     private readonly Assumptions assumptions;
     private readonly Purpose purpose;
@@ -26,7 +27,10 @@ internal sealed partial class Lowering
     private Edge? openEdge;
 
     private Formula? outerThrow;
-    private bool throws, guardsOrigin, dropsGuard, inSource;
+    private bool throws,
+        guardsOrigin,
+        dropsGuard,
+        inSource;
     private int pieces;
 
     private Lowering(Assumptions assumptions, Purpose purpose, bool keepsGuards)
@@ -83,7 +87,10 @@ internal sealed partial class Lowering
             cases.Add(found);
             if (cases.Count > MaxCases)
             {
-                throw new FormulaException(Fault.TooCostly, $"its conditions on parameters make more than {MaxCases} cases");
+                throw new FormulaException(
+                    Fault.TooCostly,
+                    $"its conditions on parameters make more than {MaxCases} cases"
+                );
             }
         }
     }
@@ -92,9 +99,10 @@ internal sealed partial class Lowering
     {
         Piecewise phi = Pieces(formula, []);
         bool hasPlainValue = !formula.Nodes().Any(node => node.Head is Formula.Fail or Formula.Solve);
-        Formula? atZero = guardsOrigin && hasPlainValue
-            ? formula.Substitute(new Dictionary<string, Formula> { ["r"] = Formula.Number(0) })
-            : null;
+        Formula? atZero =
+            guardsOrigin && hasPlainValue
+                ? formula.Substitute(new Dictionary<string, Formula> { ["r"] = Formula.Number(0) })
+                : null;
         return new(assumptions.Conditions, throws ? null : phi, equations, atZero);
     }
 
@@ -124,7 +132,9 @@ internal sealed partial class Lowering
     {
         try
         {
-            return values.TryGetValue(formula, out Expr? known) ? known : values[formula] = Compute(formula, formula.Args);
+            return values.TryGetValue(formula, out Expr? known)
+                ? known
+                : values[formula] = Compute(formula, formula.Args);
         }
         catch (FormulaException fault) when (Locate(fault, formula))
         {
@@ -160,7 +170,9 @@ internal sealed partial class Lowering
         }
 
         Expr[] operands = [.. args.Select(Value)];
-        return operands.Any(operand => operand.Varies) ? ApplyVarying(formula.Head, operands) : ApplyUniform(formula, operands);
+        return operands.Any(operand => operand.Varies)
+            ? ApplyVarying(formula.Head, operands)
+            : ApplyUniform(formula, operands);
     }
 
     private static Expr NotANumber => AsWritten.Value(new("log", Formula.Number(-1)));
@@ -221,7 +233,8 @@ internal sealed partial class Lowering
 
     private Expr Apply(string head, Expr[] args)
     {
-        Expr x = args[0], y = args[args.Length - 1];
+        Expr x = args[0],
+            y = args[args.Length - 1];
         bool varies = args.Any(arg => arg.Varies);
         if (head is "sqrt" or "log" || (head == "pow" && y.IsNumber && !y.Value.IsInteger))
         {
@@ -243,15 +256,20 @@ internal sealed partial class Lowering
             "abs" when varies => Product(x.Factors.Select(Magnitude)),
             "min" or "max" when varies => BelowAtKink(x - y) == (head == "min") ? x : y,
             "gamma" or "floor" or "ceiling" or "trunc" or "round" or "%" when varies => throw new FormulaException(
-                Fault.Function, $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"),
-            _ when head.StartsWith("bessel", StringComparison.Ordinal) && !IsBesselOrder(x) => throw new FormulaException(
                 Fault.Function,
-                "the order of a Bessel function comes first, and must be a whole or half-whole number that does not depend on r"),
+                $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"
+            ),
+            _ when head.StartsWith("bessel", StringComparison.Ordinal) && !IsBesselOrder(x) =>
+                throw new FormulaException(
+                    Fault.Function,
+                    "the order of a Bessel function comes first, and must be a whole or half-whole number that does not depend on r"
+                ),
             _ => Call(head, args),
         };
     }
 
-    private static bool IsBesselOrder(Expr order) => !order.Varies && (!order.IsNumber || (2 * order).AsInt is not null);
+    private static bool IsBesselOrder(Expr order) =>
+        !order.Varies && (!order.IsNumber || (2 * order).AsInt is not null);
 
     private bool IsZero(Expr x) =>
         !x.Varies && !Signs.IsPositive(x) && assumptions.Holds("==", Formula.From(x), Formula.Number(0));
@@ -267,7 +285,9 @@ internal sealed partial class Lowering
         }
 
         bool Is(string relation) => Sign(exponent, new(relation, Formula.From(exponent), Formula.Number(0)));
-        return Is(">") ? Expr.Zero : Is("<") ? infinity : Expr.One;
+        return Is(">") ? Expr.Zero
+            : Is("<") ? infinity
+            : Expr.One;
     }
 
     private Expr Magnitude(Expr factor)
@@ -308,7 +328,10 @@ internal sealed partial class Lowering
             Expr lambda = Value(args[2]) * stretch;
             if (stretch.Varies || lambda.Varies || Value(args[1]).AsInt is not (>= 1 and int dimension))
             {
-                throw new FormulaException(Fault.Function, "a particular solution can be taken at r or a multiple of r only");
+                throw new FormulaException(
+                    Fault.Function,
+                    "a particular solution can be taken at r or a multiple of r only"
+                );
             }
 
             var scale = new Formula("*", args[3], new(Formula.Reciprocal, Formula.Named("r")));

@@ -12,16 +12,24 @@ internal sealed record Monomial(Expr Coefficient, Rational Degree, Expr Function
         return new(
             Product(term.Factors.Where(factor => !factor.Varies)),
             degree,
-            Product([Power(Expr.R, exponent - degree), .. term.Factors.Where(factor => factor.Varies && factor.Base != Expr.R)]));
+            Product([
+                Power(Expr.R, exponent - degree),
+                .. term.Factors.Where(factor => factor.Varies && factor.Base != Expr.R),
+            ])
+        );
     }
 
     /// <summary>The 2 of beta + 2.</summary>
-    public static Rational NumericPart(Expr exponent) => exponent.Terms.FirstOrDefault(term => term.IsNumber)?.Value ?? 0;
+    public static Rational NumericPart(Expr exponent) =>
+        exponent.Terms.FirstOrDefault(term => term.IsNumber)?.Value ?? 0;
 
     /// <summary>Reads <paramref name="x"/> as a + b r^degree, where it is one.</summary>
     public static (Expr A, Expr B, Rational Degree)? Binomial(Expr x)
     {
-        Monomial[] terms = [.. Expansion.Distribute(x, factor => factor.Varies && factor.Exponent.AsInt is 1 or 2).Terms.Select(Of)];
+        Monomial[] terms =
+        [
+            .. Expansion.Distribute(x, factor => factor.Varies && factor.Exponent.AsInt is 1 or 2).Terms.Select(Of),
+        ];
         Rational[] degrees = [.. terms.Select(term => term.Degree).Where(degree => degree.Sign != 0).Distinct()];
         if (degrees.Length != 1 || terms.Any(term => term.Functions != Expr.One))
         {

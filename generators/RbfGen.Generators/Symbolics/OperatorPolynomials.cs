@@ -7,7 +7,8 @@ internal static class OperatorPolynomials
 {
     public static readonly Expr[] Axes = [Expr.Variable("x"), Expr.Variable("y"), Expr.Variable("z")];
 
-    private static readonly Expr S = Expr.Variable("s"), Dimension = Expr.Symbol("d");
+    private static readonly Expr S = Expr.Variable("s"),
+        Dimension = Expr.Symbol("d");
 
     public static Expr[] Of(IReadOnlyList<(Expr Coefficient, int Laplacians, IReadOnlyList<int> Orders)> terms)
     {
@@ -33,12 +34,18 @@ internal static class OperatorPolynomials
     }
 
     /// <summary>D (P g_k) = 2 dP/ds g_k + P g_(k+1).</summary>
-    private static Expr[] Step(Expr[] p) => Add([.. p.Select(polynomial => 2 * Calculus.Derivative(polynomial, S))], [Expr.Zero, .. p]);
+    private static Expr[] Step(Expr[] p) =>
+        Add([.. p.Select(polynomial => 2 * Calculus.Derivative(polynomial, S))], [Expr.Zero, .. p]);
 
-    private static Expr[] Times(Expr factor, Expr[] p) => [.. p.Select(polynomial => Expansion.Fully(factor * polynomial))];
+    private static Expr[] Times(Expr factor, Expr[] p) =>
+        [.. p.Select(polynomial => Expansion.Fully(factor * polynomial))];
 
     private static Expr[] Add(Expr[] a, Expr[] b) =>
-        [.. Enumerable.Range(0, Math.Max(a.Length, b.Length)).Select(k => (a.ElementAtOrDefault(k) ?? Expr.Zero) + (b.ElementAtOrDefault(k) ?? Expr.Zero))];
+        [
+            .. Enumerable
+                .Range(0, Math.Max(a.Length, b.Length))
+                .Select(k => (a.ElementAtOrDefault(k) ?? Expr.Zero) + (b.ElementAtOrDefault(k) ?? Expr.Zero)),
+        ];
 
     private static Expr Horner(Expr polynomial, Expr[] variables)
     {
@@ -47,7 +54,10 @@ internal static class OperatorPolynomials
             return polynomial;
         }
 
-        ILookup<bool, Expr> divisible = polynomial.Terms.ToLookup(term => term.Factors.Any(factor => factor.Base == variables[0]));
-        return Horner(Sum(divisible[false]), [.. variables.Skip(1)]) + variables[0] * Horner(Sum(divisible[true].Select(term => term / variables[0])), variables);
+        ILookup<bool, Expr> divisible = polynomial.Terms.ToLookup(term =>
+            term.Factors.Any(factor => factor.Base == variables[0])
+        );
+        return Horner(Sum(divisible[false]), [.. variables.Skip(1)])
+            + variables[0] * Horner(Sum(divisible[true].Select(term => term / variables[0])), variables);
     }
 }

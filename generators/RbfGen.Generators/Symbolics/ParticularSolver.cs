@@ -16,18 +16,30 @@ internal static class ParticularSolver
         tables.Add(equation);
         return Tabulated(equation.Source);
 
-        Piecewise Tabulated(Piecewise source) => source is Split split
-            ? new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside))
-            : new Smooth(Call(Calculus.Solution, tables.Count - 1, source.Innermost, equation.Dimension, equation.Lambda, Expr.R));
+        Piecewise Tabulated(Piecewise source) =>
+            source is Split split
+                ? new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside))
+                : new Smooth(
+                    Call(
+                        Calculus.Solution,
+                        tables.Count - 1,
+                        source.Innermost,
+                        equation.Dimension,
+                        equation.Lambda,
+                        Expr.R
+                    )
+                );
     }
 
     /// <summary>The flux r^(d-1) F' is the integral of r^(d-1) phi from 0. Flux and F are continuous where two pieces meet.</summary>
     private static Piecewise? Poisson(Piecewise source, int dimension, Integrator integrator)
     {
-        if (source is not (Smooth or Split { Inside: Smooth, Outside: Smooth })
+        if (
+            source is not (Smooth or Split { Inside: Smooth, Outside: Smooth })
             || integrator.Antiderivative(Power(Expr.R, dimension - 1) * source.Innermost) is not { } integral
             || Ladder.FiniteLimit(integral) is not { } atZero
-            || FromFlux(integral - atZero, dimension, integrator) is not { } inner)
+            || FromFlux(integral - atZero, dimension, integrator) is not { } inner
+        )
         {
             return null;
         }
@@ -38,8 +50,14 @@ internal static class ParticularSolver
         }
 
         Expr Jump(Expr inside, Expr outside) =>
-            Expansion.Tidy(AtRadius(Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null), split.Edge.Radius));
-        return integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
+            Expansion.Tidy(
+                AtRadius(
+                    Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null),
+                    split.Edge.Radius
+                )
+            );
+        return
+            integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
             && FromFlux(beyond + Jump(integral - atZero, beyond), dimension, integrator) is { } outer
             ? new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)))
             : null;

@@ -6,9 +6,11 @@ internal abstract record Piecewise
     /// <summary>The expression that is inside every edge.</summary>
     public Expr Innermost => this is Split split ? split.Inside.Innermost : ((Smooth)this).Value;
 
-    public IEnumerable<Expr> Pieces => this is Split split ? split.Inside.Pieces.Concat(split.Outside.Pieces) : [((Smooth)this).Value];
+    public IEnumerable<Expr> Pieces =>
+        this is Split split ? split.Inside.Pieces.Concat(split.Outside.Pieces) : [((Smooth)this).Value];
 
-    public IEnumerable<Edge> Edges => this is Split split ? split.Inside.Edges.Concat(split.Outside.Edges).Prepend(split.Edge).Distinct() : [];
+    public IEnumerable<Edge> Edges =>
+        this is Split split ? split.Inside.Edges.Concat(split.Outside.Edges).Prepend(split.Edge).Distinct() : [];
 }
 
 internal sealed record Smooth(Expr Value) : Piecewise;
@@ -24,7 +26,12 @@ internal sealed record TabulatedEquation(Piecewise Source, int Dimension, Expr L
 /// <param name="Phi">The kernel, or null where the declaration throws.</param>
 /// <param name="Equations">The tables that it reads, each after those that its source reads.</param>
 /// <param name="DeclaredAtZero">What the declaration returns in a guard such as r == 0, if it has one.</param>
-internal sealed record KernelCase(IReadOnlyList<Formula> Conditions, Piecewise? Phi, IReadOnlyList<TabulatedEquation> Equations, Formula? DeclaredAtZero)
+internal sealed record KernelCase(
+    IReadOnlyList<Formula> Conditions,
+    Piecewise? Phi,
+    IReadOnlyList<TabulatedEquation> Equations,
+    Formula? DeclaredAtZero
+)
 {
     /// <summary>The same case with its guards such as r &lt; 1e-12 kept as pieces, for when they change the value.</summary>
     public KernelCase? WithGuards { get; init; }

@@ -15,7 +15,9 @@ internal readonly record struct Rational : IComparable<Rational>
             throw new FormulaException(Fault.Undefined, "it divides by zero");
         }
 
-        BigInteger divisor = denominator.IsOne ? 1 : BigInteger.GreatestCommonDivisor(numerator, denominator) * denominator.Sign;
+        BigInteger divisor = denominator.IsOne
+            ? 1
+            : BigInteger.GreatestCommonDivisor(numerator, denominator) * denominator.Sign;
         Numerator = numerator / divisor;
         Denominator = denominator / divisor;
         RefuseBits(Bits);
@@ -43,8 +45,11 @@ internal readonly record struct Rational : IComparable<Rational>
 
         string[] parts = value.ToString("R", CultureInfo.InvariantCulture).Split('E');
         int point = parts[0].IndexOf('.');
-        int exponent = (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0) - (point < 0 ? 0 : parts[0].Length - point - 1);
-        return new Rational(BigInteger.Parse(parts[0].Replace(".", ""), CultureInfo.InvariantCulture), 1) * ((Rational)10).Pow(exponent);
+        int exponent =
+            (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0)
+            - (point < 0 ? 0 : parts[0].Length - point - 1);
+        return new Rational(BigInteger.Parse(parts[0].Replace(".", ""), CultureInfo.InvariantCulture), 1)
+            * ((Rational)10).Pow(exponent);
     }
 
     /// <summary>The binary value of <paramref name="value"/>, exactly.</summary>
@@ -65,9 +70,11 @@ internal readonly record struct Rational : IComparable<Rational>
 
     public static Rational operator -(Rational a, Rational b) => a + -b;
 
-    public static Rational operator *(Rational a, Rational b) => new(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
+    public static Rational operator *(Rational a, Rational b) =>
+        new(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
 
-    public static Rational operator /(Rational a, Rational b) => new(a.Numerator * b.Denominator, a.Denominator * b.Numerator);
+    public static Rational operator /(Rational a, Rational b) =>
+        new(a.Numerator * b.Denominator, a.Denominator * b.Numerator);
 
     public static bool operator <(Rational a, Rational b) => a.CompareTo(b) < 0;
 
@@ -95,9 +102,14 @@ internal readonly record struct Rational : IComparable<Rational>
 
         // Eighty bits of the quotient are enough for the decimal parser to round it.
         int shift = 25 - (int)(BigInteger.Log10(BigInteger.Abs(Numerator)) - BigInteger.Log10(Denominator));
-        BigInteger digits = shift >= 0 ? Numerator * BigInteger.Pow(10, shift) / Denominator : Numerator / (Denominator * BigInteger.Pow(10, -shift));
+        BigInteger digits =
+            shift >= 0
+                ? Numerator * BigInteger.Pow(10, shift) / Denominator
+                : Numerator / (Denominator * BigInteger.Pow(10, -shift));
         string text = FormattableString.Invariant($"{digits}E{-shift}");
-        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : Sign * double.PositiveInfinity;
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : Sign * double.PositiveInfinity;
     }
 
     public override string ToString() => FormattableString.Invariant($"{Numerator}/{Denominator}");

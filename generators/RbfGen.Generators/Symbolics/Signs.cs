@@ -6,23 +6,25 @@ namespace RbfGen.Generators.Symbolics;
 /// </summary>
 internal static class Signs
 {
-    public static bool IsPositive(Expr x) => x.Kind switch
-    {
-        Kind.Number => x.Value.Sign > 0,
-        Kind.Symbol => x == Expr.R || x == Expr.Pi,
-        Kind.Power => IsPositive(x.Base),
-        Kind.Call => x.Name is "exp" or "cosh" or "sech",
-        Kind.Sum => x.Args.All(IsNonNegative) && x.Args.Any(IsPositive),
-        _ => x.Args.All(IsPositive),
-    };
+    public static bool IsPositive(Expr x) =>
+        x.Kind switch
+        {
+            Kind.Number => x.Value.Sign > 0,
+            Kind.Symbol => x == Expr.R || x == Expr.Pi,
+            Kind.Power => IsPositive(x.Base),
+            Kind.Call => x.Name is "exp" or "cosh" or "sech",
+            Kind.Sum => x.Args.All(IsNonNegative) && x.Args.Any(IsPositive),
+            _ => x.Args.All(IsPositive),
+        };
 
-    public static bool IsNonNegative(Expr x) => x.Kind switch
-    {
-        Kind.Number => x.Value.Sign >= 0,
-        Kind.Power => IsEvenOrFractional(x.Exponent) || IsNonNegative(x.Base),
-        Kind.Sum or Kind.Product => x.Args.All(IsNonNegative),
-        _ => IsPositive(x) || x.IsCall("abs"),
-    };
+    public static bool IsNonNegative(Expr x) =>
+        x.Kind switch
+        {
+            Kind.Number => x.Value.Sign >= 0,
+            Kind.Power => IsEvenOrFractional(x.Exponent) || IsNonNegative(x.Base),
+            Kind.Sum or Kind.Product => x.Args.All(IsNonNegative),
+            _ => IsPositive(x) || x.IsCall("abs"),
+        };
 
     public static bool IsNonPositive(Expr x) => IsNonNegative(-x);
 

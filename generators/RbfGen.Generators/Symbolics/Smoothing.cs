@@ -22,9 +22,20 @@ internal static class Smoothing
     /// <summary>atan2(y, x) by the half-angle formula, in the half plane where that does not cancel.</summary>
     public static Formula Angle(Formula y, Formula x)
     {
-        Formula Half(Formula along) => new("*", Formula.Number(2), new("atan", new Formula("*", y, new(Formula.Reciprocal, new Formula("+", new("hypot", x, y), along)))));
-        Formula pi = Formula.Named("pi"), turn = new(Formula.If, new("<", y, Zero), new(Formula.Negative, pi), pi);
+        Formula Half(Formula along) =>
+            new(
+                "*",
+                Formula.Number(2),
+                new("atan", new Formula("*", y, new(Formula.Reciprocal, new Formula("+", new("hypot", x, y), along))))
+            );
+        Formula pi = Formula.Named("pi"),
+            turn = new(Formula.If, new("<", y, Zero), new(Formula.Negative, pi), pi);
         Formula left = new("+", turn, new(Formula.Negative, Half(new(Formula.Negative, x))));
-        return new(Formula.If, new("<", Zero, x), Half(x), new(Formula.If, new("==", new("hypot", x, y), Zero), Zero, left));
+        return new(
+            Formula.If,
+            new("<", Zero, x),
+            Half(x),
+            new(Formula.If, new("==", new("hypot", x, y), Zero), Zero, left)
+        );
     }
 }

@@ -29,18 +29,32 @@ public sealed class AdaptiveSampler
     public AdaptiveSampler(Domain domain, double tolerance, int budget = 5000)
     {
         ArgumentNullException.ThrowIfNull(domain);
-        (layout, threshold, Budget) = domain.Solid.Solids[0].Shape.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
-            ? (new SampleLayout(domain), tolerance / Margin, budget)
-            : throw new InputException("Give a domain of one to three dimensions, and a positive, finite tolerance.");
+        (layout, threshold, Budget) =
+            domain.Solid.Solids[0].Shape.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
+                ? (new SampleLayout(domain), tolerance / Margin, budget)
+                : throw new InputException(
+                    "Give a domain of one to three dimensions, and a positive, finite tolerance."
+                );
         wanted = Apart(layout.First());
-        _ = budget >= wanted.Count ? 0 : throw new InputOutOfRangeException(nameof(budget), budget, $"The first samples of this domain are {wanted.Count}. Give at least that many.");
+        _ =
+            budget >= wanted.Count
+                ? 0
+                : throw new InputOutOfRangeException(
+                    nameof(budget),
+                    budget,
+                    $"The first samples of this domain are {wanted.Count}. Give at least that many."
+                );
     }
 
     /// <summary>The most evaluations. Raise it to go on.</summary>
     public int Budget { get; set; }
 
     /// <summary>Every point that has been told, with its value. A failed one has NaN. Told to a new sampler, they resume the work.</summary>
-    public (PointSet Points, double[] Values) Samples => (PointSet.Create(told.Count, layout.Dimension, (i, axis) => told[i].X[axis]), [.. told.Select(sample => sample.Value)]);
+    public (PointSet Points, double[] Values) Samples =>
+        (
+            PointSet.Create(told.Count, layout.Dimension, (i, axis) => told[i].X[axis]),
+            [.. told.Select(sample => sample.Value)]
+        );
 
     /// <summary>An estimate of the largest error, from the last round. It is infinite before the first.</summary>
     public double Estimate { get; private set; } = double.PositiveInfinity;
@@ -49,26 +63,52 @@ public sealed class AdaptiveSampler
     public int Rounds { get; private set; }
 
     /// <summary>The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations failed.</summary>
-    public Interpolant Fit => (fit ?? throw new InvalidRequestException("The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points.")).Warned([
-        .. Estimate > Margin * threshold ? [FormattableString.Invariant($"The error is about {Estimate:G2} after {known.Count} evaluations, above the tolerance. Raise the budget, unless the function jumps or is noisy.")] : Array.Empty<string>(),
-        .. told.Count(sample => double.IsNaN(sample.Value)) is var failed and > 0 ? [$"{failed} evaluation(s) gave no finite value, and were left out. The error near them is not known."] : Array.Empty<string>()]);
+    public Interpolant Fit =>
+        (
+            fit
+            ?? throw new InvalidRequestException(
+                "The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points."
+            )
+        ).Warned([
+            .. Estimate > Margin * threshold
+                ?
+                [
+                    FormattableString.Invariant(
+                        $"The error is about {Estimate:G2} after {known.Count} evaluations, above the tolerance. Raise the budget, unless the function jumps or is noisy."
+                    ),
+                ]
+                : Array.Empty<string>(),
+            .. told.Count(sample => double.IsNaN(sample.Value)) is var failed and > 0
+                ? [$"{failed} evaluation(s) gave no finite value, and were left out. The error near them is not known."]
+                : Array.Empty<string>(),
+        ]);
 
     /// <summary>Multiquadrics have the shape parameter of this over their spacing. The others are the local spline's, and the ratio below which centres go.</summary>
-    private (double Shape, IKernel Spline, int Degree, int Neighbours, double Ratio) Settings => layout.Dimension switch
-    {
-        1 => (0.75, new Quintic(), 2, 4, 200),
-        2 => (0.5, new ThinPlate(), 1, 24, 100),
-        _ => (1, new Linear(), 1, 60, 1000),
-    };
+    private (double Shape, IKernel Spline, int Degree, int Neighbours, double Ratio) Settings =>
+        layout.Dimension switch
+        {
+            1 => (0.75, new Quintic(), 2, 4, 200),
+            2 => (0.5, new ThinPlate(), 1, 24, 100),
+            _ => (1, new Linear(), 1, 60, 1000),
+        };
 
     /// <summary>Samples a function until the tolerance or the budget is reached. To keep the samples if it throws, make a sampler and call Run.</summary>
-    public static Interpolant Approximate(Func<Point, double> function, Domain domain, double tolerance, int budget = 5000) => new AdaptiveSampler(domain, tolerance, budget).Run(function);
+    public static Interpolant Approximate(
+        Func<Point, double> function,
+        Domain domain,
+        double tolerance,
+        int budget = 5000
+    ) => new AdaptiveSampler(domain, tolerance, budget).Run(function);
 
     /// <summary>Asks and tells on this thread, point by point. After an exception or a cancellation it can be called again.</summary>
-    public Interpolant Run(Func<Point, double> function, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public Interpolant Run(
+        Func<Point, double> function,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(function);
-        for (PointSet points; (points = Ask(cancellation)).Count > 0;)
+        for (PointSet points; (points = Ask(cancellation)).Count > 0; )
         {
             foreach (Point point in points)
             {
@@ -99,25 +139,48 @@ public sealed class AdaptiveSampler
     }
 
     /// <summary>Gives the value at a point that was asked for, to a thousandth of its spacing. NaN or an infinity marks a failure.</summary>
-    public void Tell(Point point, double value) => told.Add((
-        point.Dimension == layout.Dimension && Numbers.FirstNotFinite(point.ToArray()) < 0 ? point.ToArray() : throw new InputException($"Give a point with {layout.Dimension} finite coordinate(s).", nameof(point)),
-        double.IsFinite(value) ? value : double.NaN));
+    public void Tell(Point point, double value) =>
+        told.Add(
+            (
+                point.Dimension == layout.Dimension && Numbers.FirstNotFinite(point.ToArray()) < 0
+                    ? point.ToArray()
+                    : throw new InputException(
+                        $"Give a point with {layout.Dimension} finite coordinate(s).",
+                        nameof(point)
+                    ),
+                double.IsFinite(value) ? value : double.NaN
+            )
+        );
 
     /// <summary>Gives the values at several points.</summary>
     public void Tell(PointSet points, double[] values)
     {
-        _ = points.Count == values.Length ? 0 : throw new InputException($"There are {values.Length} values for {points.Count} points. Give one for each.", nameof(values));
+        _ =
+            points.Count == values.Length
+                ? 0
+                : throw new InputException(
+                    $"There are {values.Length} values for {points.Count} points. Give one for each.",
+                    nameof(values)
+                );
         points.Zip(values).ToList().ForEach(sample => Tell(sample.First, sample.Second));
     }
 
-    private PointSet InCube(IReadOnlyList<Slot> slots) => PointSet.Create(slots.Count, layout.Dimension, (i, axis) => layout.Place(slots[i])!.Value[axis]);
+    private PointSet InCube(IReadOnlyList<Slot> slots) =>
+        PointSet.Create(slots.Count, layout.Dimension, (i, axis) => layout.Place(slots[i])!.Value[axis]);
 
-    private PointSet InDomain(Slot[] slots) => PointSet.Create(slots.Length, layout.Dimension, (i, axis) => layout.InDomain(layout.Place(slots[i])!.Value)[axis]);
+    private PointSet InDomain(Slot[] slots) =>
+        PointSet.Create(slots.Length, layout.Dimension, (i, axis) =>
+            layout.InDomain(layout.Place(slots[i])!.Value)[axis]
+        );
 
     private void Match()
     {
         var tree = new KdTree(layout.Frame.Apply(Samples.Points));
-        foreach ((Slot slot, Point place) in wanted.Zip(InCube(wanted)).Where(each => told.Count > 0 && !known.ContainsKey(each.First)))
+        foreach (
+            (Slot slot, Point place) in wanted
+                .Zip(InCube(wanted))
+                .Where(each => told.Count > 0 && !known.ContainsKey(each.First))
+        )
         {
             if (tree.Indices(tree.NewSearch().Within(place, 1e-3 * slot.Width)) is [.., var last])
             {
@@ -134,7 +197,9 @@ public sealed class AdaptiveSampler
         (KdTree.Search search, bool[] kept) = (tree.NewSearch(), new bool[all.Length]);
         for (int i = 0; i < all.Length; i++)
         {
-            kept[i] = i < centres.Count || !tree.Indices(search.Within(tree.Points[i], 0.3 * all[i].Width)).Any(other => kept[other]);
+            kept[i] =
+                i < centres.Count
+                || !tree.Indices(search.Within(tree.Points[i], 0.3 * all[i].Width)).Any(other => kept[other]);
         }
 
         return [.. all.Where((_, i) => i >= centres.Count && kept[i])];
@@ -143,32 +208,84 @@ public sealed class AdaptiveSampler
     private void Round(CancellationToken cancellation)
     {
         Slot[] next = [.. centres, .. wanted.Where(slot => double.IsFinite(known.GetValueOrDefault(slot, double.NaN)))];
-        (PointSet points, double[] values, var settings) = (InCube(next), Array.ConvertAll(next, slot => known[slot]), Settings);
-        _ = next.Length > 2 * layout.Dimension + 2 ? 0 : throw new SolveException($"Only {next.Length} of the first evaluations gave a finite value. Correct the function, or the domain.");
-        FitProblem problem = Stencils.Space(points, new Multiquadric(1), -1) with { Values = values, Columns = 1, Smoothing = new double[next.Length], Scales = [.. Spacings(points).Select(spacing => settings.Shape / spacing)] };
+        (PointSet points, double[] values, var settings) = (
+            InCube(next),
+            Array.ConvertAll(next, slot => known[slot]),
+            Settings
+        );
+        _ =
+            next.Length > 2 * layout.Dimension + 2
+                ? 0
+                : throw new SolveException(
+                    $"Only {next.Length} of the first evaluations gave a finite value. Correct the function, or the domain."
+                );
+        FitProblem problem = Stencils.Space(points, new Multiquadric(1), -1) with
+        {
+            Values = values,
+            Columns = 1,
+            Smoothing = new double[next.Length],
+            Scales = [.. Spacings(points).Select(spacing => settings.Shape / spacing)],
+        };
         Interpolant global = Interpolant.Of(new Multiquadric(1), problem, layout.Frame, [], cancellation);
         Slot[][] parts = layout.Candidates(next);
-        Slot[] candidates = [.. parts.SelectMany(each => each).Distinct().Except(next).Where(slot => !double.IsNaN(known.GetValueOrDefault(slot)))];
-        double[] local = Interpolant.Fit(points, values, settings.Spline, settings.Degree, neighbors: settings.Neighbours).Evaluate(InCube(candidates), cancellation: cancellation);
-        Dictionary<Slot, double> gaps = candidates.Zip(global.Model.Evaluate(new(InCube(candidates), Op.Identity), new(null, cancellation)).Zip(local, (a, b) => Math.Abs(a - b))).ToDictionary();
+        Slot[] candidates =
+        [
+            .. parts
+                .SelectMany(each => each)
+                .Distinct()
+                .Except(next)
+                .Where(slot => !double.IsNaN(known.GetValueOrDefault(slot))),
+        ];
+        double[] local = Interpolant
+            .Fit(points, values, settings.Spline, settings.Degree, neighbors: settings.Neighbours)
+            .Evaluate(InCube(candidates), cancellation: cancellation);
+        Dictionary<Slot, double> gaps = candidates
+            .Zip(
+                global
+                    .Model.Evaluate(new(InCube(candidates), Op.Identity), new(null, cancellation))
+                    .Zip(local, (a, b) => Math.Abs(a - b))
+            )
+            .ToDictionary();
 
         // Only now does anything change, so a cancelled round can be run again. The ends of a line stay, and nothing is dropped twice.
-        Slot[] idle = [.. next.Where((slot, i) => parts[i].Length > 1 && parts[i].All(part => gaps.GetValueOrDefault(part, threshold) < threshold / settings.Ratio) && !dropped.Contains(slot.Middle))];
+        Slot[] idle =
+        [
+            .. next.Where(
+                (slot, i) =>
+                    parts[i].Length > 1
+                    && parts[i].All(part => gaps.GetValueOrDefault(part, threshold) < threshold / settings.Ratio)
+                    && !dropped.Contains(slot.Middle)
+            ),
+        ];
         idle = next.Length - idle.Length > settings.Neighbours + 2 ? idle : [];
         dropped.UnionWith(idle.Select(slot => slot.Middle));
         centres.Clear();
         centres.AddRange(next.Except(idle));
         wanted = Apart(candidates.Where(slot => gaps[slot] > threshold).OrderByDescending(slot => gaps[slot]));
-        (fit, Estimate, isSettled) = (global, Margin * gaps.Where(gap => gap.Value <= threshold || wanted.Contains(gap.Key)).Select(gap => gap.Value).DefaultIfEmpty().Max(), idle.Length == 0);
+        (fit, Estimate, isSettled) = (
+            global,
+            Margin
+                * gaps.Where(gap => gap.Value <= threshold || wanted.Contains(gap.Key))
+                    .Select(gap => gap.Value)
+                    .DefaultIfEmpty()
+                    .Max(),
+            idle.Length == 0
+        );
         Rounds++;
     }
 
     /// <summary>The distance to the nearest centre; on a line, the larger of the two gaps.</summary>
     private static IEnumerable<double> Spacings(PointSet points)
     {
-        (double[] x, int[,] nearest) = ([.. points.Coordinates(0).ToArray().Order()], new KdTree(points).Nearest(points, 2));
-        return points.Select((p, i) => points.Dimension == 1 && Array.BinarySearch(x, p.X) is var k
-            ? Math.Max(p.X - x[Math.Max(0, k - 1)], x[Math.Min(x.Length - 1, k + 1)] - p.X)
-            : Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1])));
+        (double[] x, int[,] nearest) = (
+            [.. points.Coordinates(0).ToArray().Order()],
+            new KdTree(points).Nearest(points, 2)
+        );
+        return points.Select(
+            (p, i) =>
+                points.Dimension == 1 && Array.BinarySearch(x, p.X) is var k
+                    ? Math.Max(p.X - x[Math.Max(0, k - 1)], x[Math.Min(x.Length - 1, k + 1)] - p.X)
+                    : Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1]))
+        );
     }
 }

@@ -15,7 +15,12 @@ public static class Compression
     /// <param name="progress">Receives the share of the work that is done.</param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <exception cref="SolveException">The kernel is too flat to come so close in double precision.</exception>
-    public static Interpolant Compress(this Interpolant fit, double tolerance, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public static Interpolant Compress(
+        this Interpolant fit,
+        double tolerance,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(fit);
         if (tolerance is not (> 0 and < double.PositiveInfinity))
@@ -25,7 +30,10 @@ public static class Compression
 
         if (fit.Plan.Problem is not { Derivatives: [], Scales: null })
         {
-            throw new InputException("A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.", nameof(fit));
+            throw new InputException(
+                "A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.",
+                nameof(fit)
+            );
         }
 
         if (fit.Groups is [var only])
@@ -34,17 +42,36 @@ public static class Compression
         }
 
         // Each group keeps points of its own. The rows of the result are the points that any group keeps.
-        ColumnGroup[] small = [.. fit.Groups.Select(group => group with { Fit = Compress(group.Fit.Plan, tolerance, null, cancellation).FitOf(0) })];
+        ColumnGroup[] small =
+        [
+            .. fit.Groups.Select(group =>
+                group with
+                {
+                    Fit = Compress(group.Fit.Plan, tolerance, null, cancellation).FitOf(0),
+                }
+            ),
+        ];
         var kept = new KdTree(ColumnGroup.DistinctPoints(small), cancellation);
         progress?.Report(1);
         return new([.. small.Select(group => group with { Fit = group.Fit.WithRowsAt(kept) })], [.. fit.Names]);
     }
 
-    private static Interpolant Compress(FitPlan plan, double tolerance, IProgress<double>? progress, CancellationToken cancellation)
+    private static Interpolant Compress(
+        FitPlan plan,
+        double tolerance,
+        IProgress<double>? progress,
+        CancellationToken cancellation
+    )
     {
         FitProblem all = plan.Problem;
         int degree = Math.Max(all.Degree, Definiteness.Of(all.Kernel, all.Points.Diameter).Degree);
-        all = all with { Smoothing = new double[all.Rows], Centres = null, Precision = Precision.Automatic, Degree = degree };
+        all = all with
+        {
+            Smoothing = new double[all.Rows],
+            Centres = null,
+            Precision = Precision.Automatic,
+            Degree = degree,
+        };
         (int[] candidates, int[] centres) = (SpatialOrder.Scattered(all.Rows, MostCandidates), []);
         for (int round = 0; ; round++)
         {
@@ -53,20 +80,51 @@ public static class Compression
             {
                 // The fit is solved afresh, so the basis leaves a little room for its rounding.
                 basis.Add(Enumerable.Range(0, before));
-                basis.Grow(SelectionRule.Residual, tolerance * (1 - 1e-6 * Math.Pow(4, Math.Min(round, 9))), progress: round == 0 ? progress : null, cancellation: cancellation);
+                basis.Grow(
+                    SelectionRule.Residual,
+                    tolerance * (1 - 1e-6 * Math.Pow(4, Math.Min(round, 9))),
+                    progress: round == 0 ? progress : null,
+                    cancellation: cancellation
+                );
                 centres = [.. basis.Centres.Select(i => candidates[i]).DefaultIfEmpty()];
             }
 
-            Interpolant small = Interpolant.Of(plan.Kernel, all.Subset([.. centres.Order()]), plan.Frame, plan.Names, cancellation);
+            Interpolant small = Interpolant.Of(
+                plan.Kernel,
+                all.Subset([.. centres.Order()]),
+                plan.Frame,
+                plan.Names,
+                cancellation
+            );
             double[] found = small.Model.Evaluate(new(all.Points, Op.Identity), new(null, cancellation));
-            double[] errors = [.. Enumerable.Range(0, all.Rows).Select(i => Enumerable.Range(0, all.Columns).Max(column => Math.Abs(found[column * all.Rows + i] - all.Values[column * all.Rows + i])))];
+            double[] errors =
+            [
+                .. Enumerable
+                    .Range(0, all.Rows)
+                    .Select(i =>
+                        Enumerable
+                            .Range(0, all.Columns)
+                            .Max(column => Math.Abs(found[column * all.Rows + i] - all.Values[column * all.Rows + i]))
+                    ),
+            ];
             if (errors.Max() <= tolerance)
             {
                 return small;
             }
 
-            candidates = centres.Length > before || round < 9 ? [.. centres.Union(Enumerable.Range(0, all.Rows).OrderByDescending(i => errors[i]).Take(MostCandidates))] : throw new SolveException(
-                FormattableString.Invariant($"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."));
+            candidates =
+                centres.Length > before || round < 9
+                    ?
+                    [
+                        .. centres.Union(
+                            Enumerable.Range(0, all.Rows).OrderByDescending(i => errors[i]).Take(MostCandidates)
+                        ),
+                    ]
+                    : throw new SolveException(
+                        FormattableString.Invariant(
+                            $"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."
+                        )
+                    );
         }
     }
 }

@@ -12,7 +12,12 @@ public sealed class Design
     private const int MostCandidates = 10_000;
 
     private Design(PointSet candidates, int[] indices, double[] weights, double logDeterminant) =>
-        (Indices, Points, Weights, LogDeterminant) = (indices.AsReadOnly(), candidates.Subset(indices), weights.AsReadOnly(), logDeterminant);
+        (Indices, Points, Weights, LogDeterminant) = (
+            indices.AsReadOnly(),
+            candidates.Subset(indices),
+            weights.AsReadOnly(),
+            logDeterminant
+        );
 
     /// <summary>The chosen candidates. Those that were chosen before come first.</summary>
     public IReadOnlyList<int> Indices { get; }
@@ -28,8 +33,13 @@ public sealed class Design
 
     /// <summary>A design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.</summary>
     /// <inheritdoc cref="Of(PointSet, Matrix{double}, IKernel, IEnumerable{int}, CancellationToken)"/>
-    public static Design Of(PointSet candidates, IKernel kernel, int count, IEnumerable<int>? earlier = null, CancellationToken cancellation = default) =>
-        Of(candidates, Eigenfunctions.Of(kernel, candidates, count, cancellation), kernel, earlier, cancellation);
+    public static Design Of(
+        PointSet candidates,
+        IKernel kernel,
+        int count,
+        IEnumerable<int>? earlier = null,
+        CancellationToken cancellation = default
+    ) => Of(candidates, Eigenfunctions.Of(kernel, candidates, count, cancellation), kernel, earlier, cancellation);
 
     /// <summary>A design with a point for each feature. Time grows as the cube of the candidates, of which there may be 10,000.</summary>
     /// <param name="candidates">The points to choose from: in an interval, in any shape, or on the sphere.</param>
@@ -37,12 +47,26 @@ public sealed class Design
     /// <param name="kernel">Where there are too few peaks, its power function chooses the rest. By default it is the linear kernel.</param>
     /// <param name="earlier">Candidates that are chosen already, for a design that grows in stages.</param>
     /// <param name="cancellation">Ends the work early.</param>
-    public static Design Of(PointSet candidates, Matrix<double> features, IKernel? kernel = null, IEnumerable<int>? earlier = null, CancellationToken cancellation = default)
+    public static Design Of(
+        PointSet candidates,
+        Matrix<double> features,
+        IKernel? kernel = null,
+        IEnumerable<int>? earlier = null,
+        CancellationToken cancellation = default
+    )
     {
         (int[] given, int count) = ([.. earlier?.Distinct() ?? []], features.ColumnCount);
-        if (features.RowCount != candidates.Count || count >= candidates.Count || candidates.Count > MostCandidates || given.Length >= count || !given.All(i => i >= 0 && i < candidates.Count))
+        if (
+            features.RowCount != candidates.Count
+            || count >= candidates.Count
+            || candidates.Count > MostCandidates
+            || given.Length >= count
+            || !given.All(i => i >= 0 && i < candidates.Count)
+        )
         {
-            throw new InputException($"Give at most {MostCandidates} candidates, a row of features for each, fewer features than candidates, and fewer earlier candidates than features.");
+            throw new InputException(
+                $"Give at most {MostCandidates} candidates, a row of features for each, fewer features than candidates, and fewer earlier candidates than features."
+            );
         }
 
         (double[] weights, double logDeterminant) = Relaxation.Solve(features, given, cancellation);
@@ -53,7 +77,13 @@ public sealed class Design
             int unchosen = basis.Centres.Except(chosen).Count();
             basis.Add(chosen);
             basis.Grow(SelectionRule.Power, count: count + unchosen, cancellation: cancellation);
-            chosen = [.. chosen.Union(basis.Centres.Skip(unchosen)).Union(Enumerable.Range(0, weights.Length).OrderByDescending(i => weights[i])).Take(count)];
+            chosen =
+            [
+                .. chosen
+                    .Union(basis.Centres.Skip(unchosen))
+                    .Union(Enumerable.Range(0, weights.Length).OrderByDescending(i => weights[i]))
+                    .Take(count),
+            ];
         }
 
         return new(candidates, chosen, weights, logDeterminant);
@@ -63,9 +93,22 @@ public sealed class Design
     private static IEnumerable<int> Peaks(PointSet candidates, double[] weights)
     {
         var middle = PointSet.Create(1, candidates.Dimension, (_, _) => 0);
-        bool onSphere = candidates.Dimension > 1 && Enumerable.Range(0, candidates.Count).All(i => Math.Abs(candidates.SquaredDistance(i, middle, 0) - 1) < 1e-8);
-        int[,] nearest = new KdTree(candidates).Nearest(candidates, (int)Math.Min(200, Math.Pow(3, candidates.Dimension - (onSphere ? 1 : 0))));
+        bool onSphere =
+            candidates.Dimension > 1
+            && Enumerable
+                .Range(0, candidates.Count)
+                .All(i => Math.Abs(candidates.SquaredDistance(i, middle, 0) - 1) < 1e-8);
+        int[,] nearest = new KdTree(candidates).Nearest(
+            candidates,
+            (int)Math.Min(200, Math.Pow(3, candidates.Dimension - (onSphere ? 1 : 0)))
+        );
         (double, int) Rank(int i) => (Math.Round(weights[i], 4), -i);
-        return Enumerable.Range(0, weights.Length).Where(i => weights[i] > 0.01 && Enumerable.Range(0, nearest.GetLength(1)).All(k => Rank(i).CompareTo(Rank(nearest[i, k])) >= 0)).OrderByDescending(Rank);
+        return Enumerable
+            .Range(0, weights.Length)
+            .Where(i =>
+                weights[i] > 0.01
+                && Enumerable.Range(0, nearest.GetLength(1)).All(k => Rank(i).CompareTo(Rank(nearest[i, k])) >= 0)
+            )
+            .OrderByDescending(Rank);
     }
 }

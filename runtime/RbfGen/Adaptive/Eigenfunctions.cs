@@ -9,31 +9,59 @@ public static class Eigenfunctions
     public static Matrix<double> Brownian(PointSet points, int count)
     {
         points.RequireDimension(1, nameof(points), "interval's points");
-        return Matrix<double>.Build.Dense(points.Count, Checked(count, points), (i, k) => Math.Sqrt(2) * double.SinPi((k + 0.5) * points[i].X));
+        return Matrix<double>.Build.Dense(points.Count, Checked(count, points), (i, k) =>
+            Math.Sqrt(2) * double.SinPi((k + 0.5) * points[i].X)
+        );
     }
 
     /// <summary>Those of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite functions, by total degree (Fasshauer and McCourt, 2012).</summary>
     public static Matrix<double> Gaussian(PointSet points, int count, double epsilon, double alpha = 1)
     {
-        double beta = epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha) ? Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25) : throw new InputException("Give a positive, finite epsilon and alpha.");
-        int degree = Enumerable.Range(0, Checked(count, points)).First(each => PolynomialBasis.Terms(points.Dimension, each) >= count);
+        double beta =
+            epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha)
+                ? Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25)
+                : throw new InputException("Give a positive, finite epsilon and alpha.");
+        int degree = Enumerable
+            .Range(0, Checked(count, points))
+            .First(each => PolynomialBasis.Terms(points.Dimension, each) >= count);
         int[][] orders = PolynomialBasis.Exponents(points.Dimension, degree);
-        double Hermite(double x, int order) => Enumerable.Range(0, order).Aggregate(
-            (Before: 0.0, Value: Math.Sqrt(beta) * Math.Exp(-0.5 * alpha * alpha * (beta * beta - 1) * x * x)),
-            (last, n) => (last.Value, (Math.Sqrt(2) * alpha * beta * x * last.Value - Math.Sqrt(n) * last.Before) / Math.Sqrt(n + 1))).Value;
-        return Matrix<double>.Build.Dense(points.Count, count, (i, k) => orders[k].Select((order, axis) => Hermite(points[i][axis], order)).Aggregate((a, b) => a * b));
+        double Hermite(double x, int order) =>
+            Enumerable
+                .Range(0, order)
+                .Aggregate(
+                    (Before: 0.0, Value: Math.Sqrt(beta) * Math.Exp(-0.5 * alpha * alpha * (beta * beta - 1) * x * x)),
+                    (last, n) =>
+                        (
+                            last.Value,
+                            (Math.Sqrt(2) * alpha * beta * x * last.Value - Math.Sqrt(n) * last.Before)
+                                / Math.Sqrt(n + 1)
+                        )
+                )
+                .Value;
+        return Matrix<double>.Build.Dense(points.Count, count, (i, k) =>
+            orders[k].Select((order, axis) => Hermite(points[i][axis], order)).Aggregate((a, b) => a * b)
+        );
     }
 
     /// <summary>Those of any zonal kernel on the unit sphere whose Legendre coefficients fall: the spherical harmonics.</summary>
     public static Matrix<double> Sphere(PointSet points, int count)
     {
         points.RequireDimension(3, nameof(points), "sphere's points");
-        return Matrix<double>.Build.DenseOfRowArrays(points.Select(p =>
-        {
-            var values = new double[Checked(count, points)];
-            SphericalHarmonics.At(Vec.Of(p.ToArray()) is var x && Math.Abs(x.Length - 1) < 1e-9 ? x : throw new InputException($"The point {p} is not on the unit sphere. Divide it by its length."), values);
-            return values;
-        }));
+        return Matrix<double>.Build.DenseOfRowArrays(
+            points.Select(p =>
+            {
+                var values = new double[Checked(count, points)];
+                SphericalHarmonics.At(
+                    Vec.Of(p.ToArray()) is var x && Math.Abs(x.Length - 1) < 1e-9
+                        ? x
+                        : throw new InputException(
+                            $"The point {p} is not on the unit sphere. Divide it by its length."
+                        ),
+                    values
+                );
+                return values;
+            })
+        );
     }
 
     /// <summary>
@@ -41,24 +69,46 @@ public static class Eigenfunctions
     /// first. The matrix is taken in a Newton basis of a few times as many functions, so there may be many points.
     /// </summary>
     /// <exception cref="SolveException">The kernel is so flat that there are fewer functions above rounding.</exception>
-    public static unsafe Matrix<double> Of(IKernel kernel, PointSet points, int count, CancellationToken cancellation = default)
+    public static unsafe Matrix<double> Of(
+        IKernel kernel,
+        PointSet points,
+        int count,
+        CancellationToken cancellation = default
+    )
     {
         using var basis = new NewtonBasis(points, kernel);
         int terms = basis.Centres.Count;
         basis.Grow(SelectionRule.Power, count: 4 * Checked(count, points) + 50, cancellation: cancellation);
         Block<Real64> v = basis.Functions;
-        _ = terms + v.Columns >= count ? 0 : throw new SolveException($"The kernel {KernelCode.Of(kernel)} has only {terms + v.Columns} eigenfunctions above rounding on these points. Ask for fewer, or use a larger epsilon.");
+        _ =
+            terms + v.Columns >= count
+                ? 0
+                : throw new SolveException(
+                    $"The kernel {KernelCode.Of(kernel)} has only {terms + v.Columns} eigenfunctions above rounding on these points. Ask for fewer, or use a larger epsilon."
+                );
 
         // The polynomials' QR factors take their span out of the kernel's functions.
-        FitProblem space = Stencils.Space(points, kernel, Definiteness.Of(KernelCode.Of(kernel), points.Diameter).Degree);
-        using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(space, space.Basis()), features = Dense<Real64>.Zero(points.Count, count);
+        FitProblem space = Stencils.Space(
+            points,
+            kernel,
+            Definiteness.Of(KernelCode.Of(kernel), points.Diameter).Degree
+        );
+        using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(space, space.Basis()),
+            features = Dense<Real64>.Zero(points.Count, count);
         var qr = new PivotedQr<Real64>(polynomials.All, SaddlePoint<Real64>.RankTolerance);
         qr.Rotate(v, transposed: true);
         if (count > terms)
         {
             var thin = new PivotedQr<Real64>(v[terms.., ..], 0, new(null, cancellation));
-            Matrix<double> r = Matrix<double>.Build.Dense(v.Columns, v.Columns, (i, j) => i <= j && i < thin.Rank ? v[terms + i, j].Uniform : 0);
-            using Dense<Real64> leading = DenseAlgebra.Copy(new ProgressMonitor(null, cancellation).Detached(() => r.Svd().U).SubMatrix(0, v.Columns, 0, count - terms), nameof(points));
+            Matrix<double> r = Matrix<double>.Build.Dense(v.Columns, v.Columns, (i, j) =>
+                i <= j && i < thin.Rank ? v[terms + i, j].Uniform : 0
+            );
+            using Dense<Real64> leading = DenseAlgebra.Copy(
+                new ProgressMonitor(null, cancellation)
+                    .Detached(() => r.Svd().U)
+                    .SubMatrix(0, v.Columns, 0, count - terms),
+                nameof(points)
+            );
             leading.All.CopyTo(features.All[terms..(terms + v.Columns), terms..]);
             thin.Rotate(features.All[terms.., terms..], transposed: false);
         }
@@ -68,5 +118,8 @@ public static class Eigenfunctions
         return Matrix<double>.Build.Dense(points.Count, count, Numbers.ToDoubles(features.ToArray()));
     }
 
-    private static int Checked(int count, PointSet points) => count >= 1 && count <= points.Count ? count : throw new InputOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
+    private static int Checked(int count, PointSet points) =>
+        count >= 1 && count <= points.Count
+            ? count
+            : throw new InputOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
 }

@@ -21,7 +21,10 @@ internal sealed unsafe class InverseMatrix : IDisposable
     {
         const int Strip = 96;
         (this.centres, columns, int n) = ([.. centres], coefficients.Columns, lower.Rows);
-        (places, matrix) = (this.centres.Index().ToDictionary(each => each.Item, each => each.Index), Dense<Real64>.Zero(n, columns + n));
+        (places, matrix) = (
+            this.centres.Index().ToDictionary(each => each.Item, each => each.Index),
+            Dense<Real64>.Zero(n, columns + n)
+        );
         coefficients.CopyTo(matrix.All);
         Blas.SolveTriangular(lower.Transposed, lower: false, unitDiagonal: false, matrix.All[.., ..columns]);
 
@@ -43,7 +46,8 @@ internal sealed unsafe class InverseMatrix : IDisposable
     [MethodImpl(Jit.Hot)]
     public bool LeaveOut(ReadOnlySpan<int> block, Span<double> result)
     {
-        int size = block.Length, width = size + columns;
+        int size = block.Length,
+            width = size + columns;
         Span<int> own = size <= 64 ? stackalloc int[size] : new int[size];
         for (int i = 0; i < size; i++)
         {
@@ -91,7 +95,9 @@ internal sealed unsafe class InverseMatrix : IDisposable
     {
         (int size, int rest) = (block.Length, centres.Count - block.Length);
         Enumerable.Range(0, size).ToList().ForEach(i => Swap(places[block[i]], rest + i));
-        Block<Real64> pivot = Inverse[rest.., rest..], side = Inverse[..rest, rest..], below = matrix.All[rest..(rest + size), ..(columns + rest)];
+        Block<Real64> pivot = Inverse[rest.., rest..],
+            side = Inverse[..rest, rest..],
+            below = matrix.All[rest..(rest + size), ..(columns + rest)];
         if (Cholesky<Real64>.Of(pivot) is not { } factors)
         {
             return false;

@@ -26,23 +26,48 @@ public sealed unsafe partial class NewtonBasis
     /// <param name="progress">Receives the share of the work that is done.</param>
     /// <param name="cancellation">Ends the work early. The centres so far stay.</param>
     /// <returns>The largest power function or residual that is left.</returns>
-    public double Grow(SelectionRule rule, double tolerance = 0, int count = int.MaxValue, int block = 1, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public double Grow(
+        SelectionRule rule,
+        double tolerance = 0,
+        int count = int.MaxValue,
+        int block = 1,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         Require(rule, tolerance, block);
-        (var monitor, var scores, double first, double done) = (new ProgressMonitor(progress, cancellation), new double[Settled().squares.Length], 0, 0);
-        for (int room; ;)
+        (var monitor, var scores, double first, double done) = (
+            new ProgressMonitor(progress, cancellation),
+            new double[Settled().squares.Length],
+            0,
+            0
+        );
+        for (int room; ; )
         {
             double worst = Score(rule, scores);
             first = Math.Max(first, worst);
-            if (worst <= tolerance || (room = count - kernel.Anchors.Length - order.Count) <= 0 || !(TensorPrimitives.Max<double>(scores) > 0))
+            if (
+                worst <= tolerance
+                || (room = count - kernel.Anchors.Length - order.Count) <= 0
+                || !(TensorPrimitives.Max<double>(scores) > 0)
+            )
             {
                 monitor.Report(1);
                 return worst;
             }
 
-            monitor.Report(done = Math.Max(done, Math.Max(1 - (double)room / count, Math.Log(first / worst) / Math.Log(first / tolerance))));
+            monitor.Report(
+                done = Math.Max(
+                    done,
+                    Math.Max(1 - (double)room / count, Math.Log(first / worst) / Math.Log(first / tolerance))
+                )
+            );
             List<int> best = [];
-            while (best.Count < Math.Min(block, room) && scores.AsSpan().LastIndexOf(TensorPrimitives.Max<double>(scores)) is var next && scores[next] > 0)
+            while (
+                best.Count < Math.Min(block, room)
+                && scores.AsSpan().LastIndexOf(TensorPrimitives.Max<double>(scores)) is var next
+                && scores[next] > 0
+            )
             {
                 best.Add(next);
                 scores[next] = 0;
@@ -63,7 +88,14 @@ public sealed unsafe partial class NewtonBasis
     /// <param name="steps">The most blocks to remove.</param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <returns>The score of the last block that was judged the best.</returns>
-    public double Shrink(SelectionRule rule, double tolerance, int block = 1, int seed = 0, int steps = int.MaxValue, CancellationToken cancellation = default)
+    public double Shrink(
+        SelectionRule rule,
+        double tolerance,
+        int block = 1,
+        int seed = 0,
+        int steps = int.MaxValue,
+        CancellationToken cancellation = default
+    )
     {
         Require(rule, tolerance, block);
         (double Score, int Start) best = (double.PositiveInfinity, 0);
@@ -85,8 +117,13 @@ public sealed unsafe partial class NewtonBasis
     }
 
     private void Require(SelectionRule rule, double tolerance, int block) =>
-        _ = !Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1 ? throw new InputException("Give one of the rules, a tolerance of at least 0, and a block of at least 1.")
-        : rule == SelectionRule.Power ? this : WithValues();
+        _ =
+            !Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1
+                ? throw new InputException(
+                    "Give one of the rules, a tolerance of at least 0, and a block of at least 1."
+                )
+            : rule == SelectionRule.Power ? this
+            : WithValues();
 
     /// <summary>Writes each candidate's score, or 0 if it cannot be added, and returns what the tolerance is for.</summary>
     [MethodImpl(Jit.Hot)]
@@ -101,7 +138,12 @@ public sealed unsafe partial class NewtonBasis
                 square = double.MaxNative(square, errors[i, column].Uniform * errors[i, column].Uniform);
             }
 
-            (worst, scores[i]) = (double.MaxNative(worst, square), squares[i] <= floor ? 0 : rule == SelectionRule.ResidualOverPower ? square / squares[i] : square);
+            (worst, scores[i]) = (
+                double.MaxNative(worst, square),
+                squares[i] <= floor ? 0
+                : rule == SelectionRule.ResidualOverPower ? square / squares[i]
+                : square
+            );
         }
 
         return Math.Sqrt(worst);
@@ -110,14 +152,22 @@ public sealed unsafe partial class NewtonBasis
     [MethodImpl(Jit.Hot)]
     private (double Score, int Start) BestBlock(SelectionRule rule, int[] shuffled, int size)
     {
-        (InverseMatrix matrix, var found, (double Score, int Start) best) = (Inverse(), new double[size * (size + problem.Columns)], (double.PositiveInfinity, 0));
+        (InverseMatrix matrix, var found, (double Score, int Start) best) = (
+            Inverse(),
+            new double[size * (size + problem.Columns)],
+            (double.PositiveInfinity, 0)
+        );
         for (int start = 0; start + size <= shuffled.Length; start += size)
         {
             double sum = matrix.LeaveOut(shuffled.AsSpan(start, size), found) ? 0 : double.PositiveInfinity;
             for (int i = 0; i < size; i++)
             {
-                double power = found[i * size + i], residual = rule == SelectionRule.Power ? 0 : found[size * size + i];
-                sum += rule == SelectionRule.Power ? power : residual * residual / (rule == SelectionRule.Residual ? 1 : power);
+                double power = found[i * size + i],
+                    residual = rule == SelectionRule.Power ? 0 : found[size * size + i];
+                sum +=
+                    rule == SelectionRule.Power
+                        ? power
+                        : residual * residual / (rule == SelectionRule.Residual ? 1 : power);
             }
 
             best = Math.Sqrt(sum / size) is var score && score < best.Score ? (score, start) : best;

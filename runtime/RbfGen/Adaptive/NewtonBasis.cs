@@ -15,7 +15,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     private readonly FitProblem problem;
     private readonly ReducedKernel kernel;
 
-    private readonly Dense<Real64> residuals, coefficients;
+    private readonly Dense<Real64> residuals,
+        coefficients;
     private readonly double[] squares;
 
     /// <summary>The centre of each function. Those that were removed stay here until the basis is next needed.</summary>
@@ -33,16 +34,26 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <param name="values">One for each candidate, for the rules that read residuals.</param>
     /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.</param>
     /// <param name="smoothing">As in a fit. A small one lets a flat kernel take every candidate.</param>
-    public NewtonBasis(PointSet candidates, IKernel kernel, double[]? values = null, int? degree = null, double smoothing = 0)
-        : this(kernel, Posed(candidates, kernel, values, degree, smoothing))
-    {
-    }
+    public NewtonBasis(
+        PointSet candidates,
+        IKernel kernel,
+        double[]? values = null,
+        int? degree = null,
+        double smoothing = 0
+    )
+        : this(kernel, Posed(candidates, kernel, values, degree, smoothing)) { }
 
     internal NewtonBasis(IKernel declared, FitProblem problem)
     {
-        int count = problem.Points.Count, capacity = Math.Clamp(2_000_000 / count, 1, count);
+        int count = problem.Points.Count,
+            capacity = Math.Clamp(2_000_000 / count, 1, count);
         (this.declared, this.problem, kernel) = (declared, problem, new(problem, problem.Smoothing[0]));
-        (basis, residuals, coefficients, squares) = (new(count, capacity), new(Numbers.AsReal(problem.Values), count, problem.Columns), new(count, problem.Columns), kernel.Diagonal);
+        (basis, residuals, coefficients, squares) = (
+            new(count, capacity),
+            new(Numbers.AsReal(problem.Values), count, problem.Columns),
+            new(count, problem.Columns),
+            kernel.Diagonal
+        );
         kernel.Reduce(residuals.All);
         Array.ForEach(kernel.Anchors, anchor => squares[anchor] = 0);
     }
@@ -67,7 +78,18 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     public int Add(params IEnumerable<int> candidates)
     {
         const int Panel = 64;
-        int[] all = [.. candidates.Select(index => (uint)index < (uint)squares.Length ? index : throw new InputOutOfRangeException(nameof(candidates), index, $"There are {squares.Length} candidates."))];
+        int[] all =
+        [
+            .. candidates.Select(index =>
+                (uint)index < (uint)squares.Length
+                    ? index
+                    : throw new InputOutOfRangeException(
+                        nameof(candidates),
+                        index,
+                        $"There are {squares.Length} candidates."
+                    )
+            ),
+        ];
         int before = Settled().order.Count;
         foreach (int[] panel in all.Distinct().Chunk(Panel))
         {
@@ -95,14 +117,20 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         int[] block = Removable(centres);
         var found = new double[block.Length * (block.Length + problem.Columns)];
         return Inverse().LeaveOut(block, found)
-            ? (found[(block.Length * block.Length)..], [.. block.Select((_, i) => Math.Sqrt(found[i * block.Length + i]))])
-            : throw new SolveException($"The matrix of the kernel {problem.Kernel} is too ill-conditioned to leave these centres out. Use a larger epsilon, or smoothing.");
+            ? (
+                found[(block.Length * block.Length)..],
+                [.. block.Select((_, i) => Math.Sqrt(found[i * block.Length + i]))]
+            )
+            : throw new SolveException(
+                $"The matrix of the kernel {problem.Kernel} is too ill-conditioned to leave these centres out. Use a larger epsilon, or smoothing."
+            );
     }
 
     /// <summary>The fit of the values at the centres, as a model of its own.</summary>
-    public Interpolant ToInterpolant() => WithValues().Centres.Count > 0
-        ? Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, [])
-        : throw new InvalidRequestException("There is no centre yet. Call Add or Grow first.");
+    public Interpolant ToInterpolant() =>
+        WithValues().Centres.Count > 0
+            ? Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, [])
+            : throw new InvalidRequestException("There is no centre yet. Call Add or Grow first.");
 
     /// <summary>Frees the basis now.</summary>
     public void Dispose()
@@ -111,21 +139,57 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         Array.ForEach<IDisposable?>([kernel, basis, residuals, coefficients, inverse], each => each?.Dispose());
     }
 
-    private static FitProblem Posed(PointSet candidates, IKernel kernel, double[]? values, int? degree, double smoothing)
+    private static FitProblem Posed(
+        PointSet candidates,
+        IKernel kernel,
+        double[]? values,
+        int? degree,
+        double smoothing
+    )
     {
         ArgumentNullException.ThrowIfNull(candidates);
         FitProblem space = Stencils.Space(candidates, kernel, degree ?? -1);
         int needed = Definiteness.Of(space.Kernel, candidates.Diameter).Degree;
-        return candidates.Count == 0 || (values is not null && (values.Length != candidates.Count || Numbers.FirstNotFinite(values) >= 0)) || smoothing is not (>= 0 and < double.PositiveInfinity)
-                ? throw new InputException("Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0.")
-            : degree < needed ? throw new InputException($"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.", nameof(degree))
-            : space with { Degree = degree ?? needed, Values = [.. values ?? []], Columns = values is null ? 0 : 1, Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)] };
+        return candidates.Count == 0
+            || (values is not null && (values.Length != candidates.Count || Numbers.FirstNotFinite(values) >= 0))
+            || smoothing is not (>= 0 and < double.PositiveInfinity)
+                ? throw new InputException(
+                    "Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0."
+                )
+            : degree < needed
+                ? throw new InputException(
+                    $"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.",
+                    nameof(degree)
+                )
+            : space with
+            {
+                Degree = degree ?? needed,
+                Values = [.. values ?? []],
+                Columns = values is null ? 0 : 1,
+                Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)],
+            };
     }
 
-    private NewtonBasis WithValues() => problem.Columns > 0 ? this : throw new InvalidRequestException("The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function.");
+    private NewtonBasis WithValues() =>
+        problem.Columns > 0
+            ? this
+            : throw new InvalidRequestException(
+                "The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function."
+            );
 
     private int[] Removable(IEnumerable<int> centres) =>
-        [.. centres.Distinct().Select(index => members.Contains(index) ? index : throw new InputException($"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.", nameof(centres)))];
+        [
+            .. centres
+                .Distinct()
+                .Select(index =>
+                    members.Contains(index)
+                        ? index
+                        : throw new InputException(
+                            $"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.",
+                            nameof(centres)
+                        )
+                ),
+        ];
 
     private InverseMatrix Inverse()
     {
@@ -147,15 +211,21 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         if (first + panel.Length > basis.All.Columns)
         {
             int capacity = Math.Min(squares.Length, (int)(1.5 * (first + panel.Length)));
-            Memory.Require(8.0 * squares.Length * (first + capacity), $"A basis of {capacity} centres among {squares.Length} candidates", "Use fewer candidates, or a larger tolerance.");
+            Memory.Require(
+                8.0 * squares.Length * (first + capacity),
+                $"A basis of {capacity} centres among {squares.Length} candidates",
+                "Use fewer candidates, or a larger tolerance."
+            );
             using Dense<Real64> old = basis;
             old.All[.., ..first].CopyTo((basis = new(squares.Length, capacity)).All);
         }
 
-        Block<Real64> v = basis.All, fresh = v[.., first..(first + panel.Length)];
+        Block<Real64> v = basis.All,
+            fresh = v[.., first..(first + panel.Length)];
         ForgetInverse();
         kernel.Fill(panel, fresh);
-        using Dense<Real64> rows = v[.., ..first].Picked(panel), shares = new(first, panel.Length);
+        using Dense<Real64> rows = v[.., ..first].Picked(panel),
+            shares = new(first, panel.Length);
         rows.All.TransposeTo(shares.All);
         Blas.AddProduct(fresh, -1, v[.., ..first], shares.All);
         for (int j = 0; j < panel.Length; j++)
@@ -171,7 +241,10 @@ public sealed unsafe partial class NewtonBasis : IDisposable
             {
                 Blas.Scale(1 / Math.Sqrt(squares[centre]), v.At(0, k), v.Rows);
                 order.ForEach(other => v[other, k] = 0);
-                Enumerable.Range(0, problem.Columns).ToList().ForEach(column => coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k]);
+                Enumerable
+                    .Range(0, problem.Columns)
+                    .ToList()
+                    .ForEach(column => coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k]);
                 Account(k, -1);
                 (squares[centre], _) = (0, members.Add(centre));
                 order.Add(centre);

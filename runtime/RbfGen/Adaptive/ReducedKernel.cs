@@ -11,7 +11,8 @@ internal sealed unsafe class ReducedKernel : IDisposable
     private readonly double smoothing;
 
     /// <summary>At every point: the anchors' Lagrange polynomials, and their kernels less the polynomials that match those.</summary>
-    private readonly Dense<Real64> lagrange, rests;
+    private readonly Dense<Real64> lagrange,
+        rests;
 
     public ReducedKernel(FitProblem problem, double smoothing)
     {
@@ -68,7 +69,10 @@ internal sealed unsafe class ReducedKernel : IDisposable
 
     private void FillPlain(int[] columns, Block<Real64> result)
     {
-        Assembler<Real64>.Fill(new(problem.Kernel, new(problem.Points, Op.Identity), problem.Points.Subset(columns)), result);
+        Assembler<Real64>.Fill(
+            new(problem.Kernel, new(problem.Points, Op.Identity), problem.Points.Subset(columns)),
+            result
+        );
         for (int j = 0; j < columns.Length; j++)
         {
             Blas.Scale(problem.Sign, result.At(0, j), problem.Sign < 0 ? Count : 0);

@@ -25,12 +25,25 @@ public static class Refinement
     /// <param name="degree">Of the stencils.</param>
     /// <param name="spacing">Of the first nodes. By default they are about 500 in 2-D and 4,000 in 3-D.</param>
     /// <param name="options">For each solve. Its observer receives the solution of each round.</param>
-    public static Solution Solve(Domain domain, Func<NodeSet, Problem> problem, double tolerance, int budget = 200_000, int degree = 4, double? spacing = null, SolveOptions? options = null)
+    public static Solution Solve(
+        Domain domain,
+        Func<NodeSet, Problem> problem,
+        double tolerance,
+        int budget = 200_000,
+        int degree = 4,
+        double? spacing = null,
+        SolveOptions? options = null
+    )
     {
         ArgumentNullException.ThrowIfNull(problem);
         _ = tolerance > 0 && budget > 0 ? 0 : throw new InputException("Give a positive tolerance and budget.");
-        (var monitor, var filling) = (new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation), new NodeOptions { Cancellation = options.Cancellation });
-        NodeSet nodes = spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
+        (var monitor, var filling) = (
+            new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation),
+            new NodeOptions { Cancellation = options.Cancellation }
+        );
+        NodeSet nodes = spacing is { } given
+            ? domain.Fill(given, filling)
+            : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
         (Solution? solution, double first, double done, options) = (null, 0, 0, options with { Progress = null });
         for (int round = 1; ; round++)
         {
@@ -39,21 +52,50 @@ public static class Refinement
             Solution finer = stated.Initial(solution).Solve(Method.RbfFd(degree + 2), options);
 
             // At a singularity both degrees err alike, and only the change between rounds shows it. The first round has none, so it is trusted less.
-            double difference = Difference(solution, finer), estimate = Math.Max(Margin * difference, before is null ? 20 * difference : Margin * Difference(before, solution));
+            double difference = Difference(solution, finer),
+                estimate = Math.Max(
+                    Margin * difference,
+                    before is null ? 20 * difference : Margin * Difference(before, solution)
+                );
             Solution result = solution.With(solution.Report with { ErrorEstimate = estimate });
             options.Observer?.Invoke(result);
-            monitor.Report(done = estimate <= tolerance ? 1 : Math.Max(done, Math.Log((first = Math.Max(first, estimate)) / estimate) / Math.Log(first / tolerance)));
+            monitor.Report(
+                done =
+                    estimate <= tolerance
+                        ? 1
+                        : Math.Max(
+                            done,
+                            Math.Log((first = Math.Max(first, estimate)) / estimate) / Math.Log(first / tolerance)
+                        )
+            );
             if (estimate <= tolerance)
             {
                 return result;
             }
 
-            double[] wanted = Graded(nodes, Narrowed(solution, degree, Math.Clamp(Math.Sqrt(2 * estimate / tolerance), 1.5, 3), options.Cancellation));
-            if (round == MostRounds || wanted.Min() < 300 * domain.Tolerance || wanted.Select((each, i) => Math.Pow(nodes.Spacings[i] / each, nodes.Dimension)).Sum() > budget)
+            double[] wanted = Graded(
+                nodes,
+                Narrowed(
+                    solution,
+                    degree,
+                    Math.Clamp(Math.Sqrt(2 * estimate / tolerance), 1.5, 3),
+                    options.Cancellation
+                )
+            );
+            if (
+                round == MostRounds
+                || wanted.Min() < 300 * domain.Tolerance
+                || wanted.Select((each, i) => Math.Pow(nodes.Spacings[i] / each, nodes.Dimension)).Sum() > budget
+            )
             {
                 monitor.Report(1);
-                return result.With(result.Report.Warn(FormattableString.Invariant(
-                    $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {nodes.Points[Array.IndexOf(wanted, wanted.Min())]}.")));
+                return result.With(
+                    result.Report.Warn(
+                        FormattableString.Invariant(
+                            $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {nodes.Points[Array.IndexOf(wanted, wanted.Min())]}."
+                        )
+                    )
+                );
             }
 
             nodes = Refilled(domain, nodes, wanted, filling);
@@ -62,31 +104,69 @@ public static class Refinement
 
     /// <summary>The largest at the first one's nodes.</summary>
     private static double Difference(Solution first, Solution second) =>
-        first.Fields.Max(field => Vectors.Largest([.. first[field].AtNodes().Zip(second[field].Evaluate(first.Nodes.Points), (a, b) => a - b)]));
+        first.Fields.Max(field =>
+            Vectors.Largest([
+                .. first[field].AtNodes().Zip(second[field].Evaluate(first.Nodes.Points), (a, b) => a - b),
+            ])
+        );
 
     /// <summary>The indicator is the difference between stencils of two degrees, between a node and its neighbours. Unlike the error, it does not spread from a singularity.</summary>
     private static double[] Narrowed(Solution solution, int degree, double most, CancellationToken cancellation)
     {
         NodeSet nodes = solution.Nodes;
         int[,] nearest = nodes.Tree.Nearest(nodes.Points, 3, cancellation);
-        var between = new Functionals(PointSet.Create(nodes.Count, nodes.Dimension, (i, axis) => 0.5 * nodes.Points[i][axis] + 0.3 * nodes.Points[nearest[i, 1]][axis] + 0.2 * nodes.Points[nearest[i, 2]][axis]), Op.Identity);
-        SparseRows[] rows = [.. new[] { degree, degree + 2 }.Select(each => new StencilCloud(nodes, nodes.Points.Subset([]), [], new Polyharmonic(each > degree ? 7 : 3), each, RbfFdMethod.UsualSize(nodes.Dimension, each))
-            .Matrices([between], strict: false, cancellation)[0])];
-        double[] indicator = solution.Fields.Select(field => solution[field].AtNodes()).Select(values => rows[0].Times(values).Zip(rows[1].Times(values), (a, b) => Math.Abs(a - b)))
+        var between = new Functionals(
+            PointSet.Create(nodes.Count, nodes.Dimension, (i, axis) =>
+                0.5 * nodes.Points[i][axis]
+                + 0.3 * nodes.Points[nearest[i, 1]][axis]
+                + 0.2 * nodes.Points[nearest[i, 2]][axis]
+            ),
+            Op.Identity
+        );
+        SparseRows[] rows =
+        [
+            .. new[] { degree, degree + 2 }.Select(each =>
+                new StencilCloud(
+                    nodes,
+                    nodes.Points.Subset([]),
+                    [],
+                    new Polyharmonic(each > degree ? 7 : 3),
+                    each,
+                    RbfFdMethod.UsualSize(nodes.Dimension, each)
+                ).Matrices([between], strict: false, cancellation)[0]
+            ),
+        ];
+        double[] indicator = solution
+            .Fields.Select(field => solution[field].AtNodes())
+            .Select(values => rows[0].Times(values).Zip(rows[1].Times(values), (a, b) => Math.Abs(a - b)))
             .Aggregate(new double[nodes.Count], (largest, next) => [.. largest.Zip(next, Math.Max)]);
         double threshold = indicator.Max() / Marking + double.Epsilon;
-        return [.. indicator.Select((each, i) => nodes.Spacings[i] / Math.Pow(most, Math.Clamp(Math.Log(each / threshold) / Math.Log(Marking) * 1.5, 0, 1)))];
+        return
+        [
+            .. indicator.Select(
+                (each, i) =>
+                    nodes.Spacings[i]
+                    / Math.Pow(most, Math.Clamp(Math.Log(each / threshold) / Math.Log(Marking) * 1.5, 0, 1))
+            ),
+        ];
     }
 
     /// <summary>Lowers spacings, from the least upwards, until neighbours obey the gradation.</summary>
     private static double[] Graded(NodeSet nodes, double[] spacings)
     {
-        (int[,] nearest, var open) = (nodes.Tree.Nearest(nodes.Points, 4 << nodes.Dimension), new PriorityQueue<int, double>(spacings.Index()));
+        (int[,] nearest, var open) = (
+            nodes.Tree.Nearest(nodes.Points, 4 << nodes.Dimension),
+            new PriorityQueue<int, double>(spacings.Index())
+        );
         while (open.TryDequeue(out int node, out double spacing))
         {
             for (int k = 1; k < nearest.GetLength(1) && spacing == spacings[node]; k++)
             {
-                if (spacing + Gradation * Math.Sqrt(nodes.Points.SquaredDistance(node, nodes.Points, nearest[node, k])) is var limit && limit < spacings[nearest[node, k]])
+                if (
+                    spacing + Gradation * Math.Sqrt(nodes.Points.SquaredDistance(node, nodes.Points, nearest[node, k]))
+                        is var limit
+                    && limit < spacings[nearest[node, k]]
+                )
                 {
                     open.Enqueue(nearest[node, k], spacings[nearest[node, k]] = limit);
                 }
@@ -100,23 +180,27 @@ public static class Refinement
     private static NodeSet Refilled(Domain domain, NodeSet nodes, double[] spacings, NodeOptions options)
     {
         (KdTree tree, var searches) = (nodes.Tree, new System.Collections.Concurrent.ConcurrentBag<KdTree.Search>());
-        return domain.Fill([MethodImpl(Jit.Hot)] (p) =>
-        {
-            KdTree.Search search = searches.TryTake(out KdTree.Search? spare) ? spare : tree.NewSearch();
-            (double sum, double weights) = (0, 0);
-            foreach (int place in search.Nearest(p, p.Dimension + 2))
+        return domain.Fill(
+            [MethodImpl(Jit.Hot)]
+            (p) =>
             {
-                double square = 1e-6 * search.Farthest;
-                for (int axis = 0; axis < p.Dimension; axis++)
+                KdTree.Search search = searches.TryTake(out KdTree.Search? spare) ? spare : tree.NewSearch();
+                (double sum, double weights) = (0, 0);
+                foreach (int place in search.Nearest(p, p.Dimension + 2))
                 {
-                    square += (p[axis] - tree.Sorted[place][axis]) * (p[axis] - tree.Sorted[place][axis]);
+                    double square = 1e-6 * search.Farthest;
+                    for (int axis = 0; axis < p.Dimension; axis++)
+                    {
+                        square += (p[axis] - tree.Sorted[place][axis]) * (p[axis] - tree.Sorted[place][axis]);
+                    }
+
+                    (sum, weights) = (sum + spacings[tree.Order[place]] / square, weights + 1 / square);
                 }
 
-                (sum, weights) = (sum + spacings[tree.Order[place]] / square, weights + 1 / square);
-            }
-
-            searches.Add(search);
-            return sum / weights;
-        }, options);
+                searches.Add(search);
+                return sum / weights;
+            },
+            options
+        );
     }
 }

@@ -17,26 +17,50 @@ internal sealed unsafe class Relaxation : IBarrierProblem
 
     public int Constraints => 2 * free;
 
-    public static (double[] Weights, double LogDeterminant) Solve(Matrix<double> features, int[] given, CancellationToken cancellation)
+    public static (double[] Weights, double LogDeterminant) Solve(
+        Matrix<double> features,
+        int[] given,
+        CancellationToken cancellation
+    )
     {
-        (int n, int[] order) = (features.ColumnCount, [.. Enumerable.Range(0, features.RowCount).Except(given), .. given]);
-        using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features)), sorted = plain.All.Picked(order);
+        (int n, int[] order) = (
+            features.ColumnCount,
+            [.. Enumerable.Range(0, features.RowCount).Except(given), .. given]
+        );
+        using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features)),
+            sorted = plain.All.Picked(order);
         var qr = new PivotedQr<Real64>(sorted.All, 1e-15);
-        _ = qr.Rank == n ? 0 : throw new InputException($"Only {qr.Rank} of the {n} features are independent on these candidates. Use fewer features, or more candidates.", nameof(features));
+        _ =
+            qr.Rank == n
+                ? 0
+                : throw new InputException(
+                    $"Only {qr.Rank} of the {n} features are independent on these candidates. Use fewer features, or more candidates.",
+                    nameof(features)
+                );
         using Dense<Real64> q = qr.Orthonormal();
         var problem = new Relaxation(q.All, order.Length - given.Length);
-        double[] found = Barrier.Minimise(problem, [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)], 1e-6, cancellation), weights = new double[order.Length];
+        double[] found = Barrier.Minimise(
+                problem,
+                [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)],
+                1e-6,
+                cancellation
+            ),
+            weights = new double[order.Length];
         order.Index().ToList().ForEach(each => weights[each.Item] = each.Index < found.Length ? found[each.Index] : 1);
         return (weights, problem.LogDeterminant(found) + LogSquares(qr.R));
     }
 
-    public double Value(double[] w, double t) => w.Sum(each => Math.Log(each) + Math.Log(1 - each)) is var slack && double.IsFinite(slack) ? -t * LogDeterminant(w) - slack : double.NaN;
+    public double Value(double[] w, double t) =>
+        w.Sum(each => Math.Log(each) + Math.Log(1 - each)) is var slack && double.IsFinite(slack)
+            ? -t * LogDeterminant(w) - slack
+            : double.NaN;
 
     /// <summary>With G = A M^-1 A', log det has the gradient diag G and the Hessian -G^2, entry by entry. The step keeps the sum of the weights.</summary>
     public (double[] Step, double Decrement)? Step(double[] w, double t)
     {
         using Dense<Real64>? factor = Factor(w);
-        using Dense<Real64> whitened = new(free, features.Columns), hessian = Dense<Real64>.Zero(free, free);
+        using Dense<Real64> whitened = new(free, features.Columns),
+            hessian = Dense<Real64>.Zero(free, free);
         features[..free, ..].CopyTo(whitened.All);
         Blas.SolveInStrips(factor!.All, lower: true, unitDiagonal: false, whitened.All.Transposed);
         Blas.AddProduct(hessian.All, Math.Sqrt(t), whitened.All, whitened.All.Transposed, lowerOnly: true);
@@ -52,13 +76,17 @@ internal sealed unsafe class Relaxation : IBarrierProblem
             return null;
         }
 
-        (double[] plain, double[] across) = (Numbers.ToDoubles(solver.Solve(descent)), Numbers.ToDoubles(solver.Solve([.. w.Select(_ => (Real64)1)])));
+        (double[] plain, double[] across) = (
+            Numbers.ToDoubles(solver.Solve(descent)),
+            Numbers.ToDoubles(solver.Solve([.. w.Select(_ => (Real64)1)]))
+        );
         double multiplier = plain.Sum() / across.Sum();
         double[] step = [.. plain.Zip(across, (a, b) => a - multiplier * b)];
         return (step, step.Select((change, i) => change * (descent[i].Uniform - multiplier)).Sum());
     }
 
-    private static double LogSquares(Block<Real64> triangle) => Enumerable.Range(0, triangle.Rows).Sum(k => 2 * Math.Log(Math.Abs(triangle[k, k].Uniform)));
+    private static double LogSquares(Block<Real64> triangle) =>
+        Enumerable.Range(0, triangle.Rows).Sum(k => 2 * Math.Log(Math.Abs(triangle[k, k].Uniform)));
 
     private double LogDeterminant(double[] w)
     {

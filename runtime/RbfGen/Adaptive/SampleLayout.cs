@@ -18,17 +18,42 @@ internal sealed class SampleLayout(Domain domain)
 
     public int Dimension => domain.Dimension;
 
-    public int Cells => Dimension switch { 1 => 12, 2 => 8, _ => 4 };
+    public int Cells =>
+        Dimension switch
+        {
+            1 => 12,
+            2 => 8,
+            _ => 4,
+        };
 
-    public Frame Frame => new([.. domain.Lower], Op.Diagonal([.. Axes.Select(axis => Cells / (domain.Upper[axis] - domain.Lower[axis]))]));
+    public Frame Frame =>
+        new(
+            [.. domain.Lower],
+            Op.Diagonal([.. Axes.Select(axis => Cells / (domain.Upper[axis] - domain.Lower[axis]))])
+        );
 
     private IEnumerable<int> Axes => Enumerable.Range(0, Dimension);
 
     /// <summary>On a line, the cells' ends, after those that were moved onto the domain's. Otherwise their middles, and those of the box's faces, edges and corners.</summary>
-    public IEnumerable<Slot> First() => Dimension == 1
-        ? Enumerable.Range(0, Cells + 1).Select(i => new Slot(new(i, 0, 0), 1, 1)).Where(slot => Place(slot) is not null).OrderBy(slot => Place(slot) == slot.Middle)
-        : Axes.Aggregate(new[] { new Slot(default, 1, 0) }.AsEnumerable(), (slots, axis) => slots.SelectMany(slot => Enumerable.Range(-1, Cells + 2)
-            .Select(i => new Slot(slot.Middle + Unit(axis) * Math.Clamp(i + 0.5, 0, Cells), 1, slot.Axes | (i >= 0 && i < Cells ? 1 << axis : 0))))).SelectMany(slot => Usable(slot, 2));
+    public IEnumerable<Slot> First() =>
+        Dimension == 1
+            ? Enumerable
+                .Range(0, Cells + 1)
+                .Select(i => new Slot(new(i, 0, 0), 1, 1))
+                .Where(slot => Place(slot) is not null)
+                .OrderBy(slot => Place(slot) == slot.Middle)
+            : Axes.Aggregate(new[] { new Slot(default, 1, 0) }.AsEnumerable(), (slots, axis) =>
+                    slots.SelectMany(slot =>
+                        Enumerable
+                            .Range(-1, Cells + 2)
+                            .Select(i => new Slot(
+                                slot.Middle + Unit(axis) * Math.Clamp(i + 0.5, 0, Cells),
+                                1,
+                                slot.Axes | (i >= 0 && i < Cells ? 1 << axis : 0)
+                            ))
+                    )
+                )
+                .SelectMany(slot => Usable(slot, 2));
 
     /// <summary>For each centre, the slots that would refine it: on a line the middles of its gaps, and otherwise those of its sub-cells.</summary>
     public Slot[][] Candidates(IReadOnlyList<Slot> centres)
@@ -39,25 +64,48 @@ internal sealed class SampleLayout(Domain domain)
         }
 
         double[] x = [.. centres.Select(centre => Place(centre)!.Value.X).Order()];
-        return [.. centres.Select(centre => Array.BinarySearch(x, Place(centre)!.Value.X) is var i
-            ? new[] { i, i + 1 }.Where(end => end > 0 && end < x.Length).Select(end => new Slot(new((x[end - 1] + x[end]) / 2, 0, 0), (x[end] - x[end - 1]) / 2, 1))
-                .Where(gap => gap.Width >= Finest && domain.Contains(InDomain(gap.Middle))).ToArray()
-            : [])];
+        return
+        [
+            .. centres.Select(centre =>
+                Array.BinarySearch(x, Place(centre)!.Value.X) is var i
+                    ? new[] { i, i + 1 }
+                        .Where(end => end > 0 && end < x.Length)
+                        .Select(end => new Slot(new((x[end - 1] + x[end]) / 2, 0, 0), (x[end] - x[end - 1]) / 2, 1))
+                        .Where(gap => gap.Width >= Finest && domain.Contains(InDomain(gap.Middle)))
+                        .ToArray()
+                    : []
+            ),
+        ];
     }
 
     /// <summary>The middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a whole one; or null.</summary>
     public Vec? Place(Slot slot) => places.TryGetValue(slot, out Vec? known) ? known : places[slot] = Placed(slot);
 
-    public Point InDomain(Vec u) => new([.. Axes.Select(axis => double.Lerp(domain.Lower[axis], domain.Upper[axis], u[axis] / Cells))]);
+    public Point InDomain(Vec u) =>
+        new([.. Axes.Select(axis => double.Lerp(domain.Lower[axis], domain.Upper[axis], u[axis] / Cells))]);
 
     private static Vec Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
 
-    private IEnumerable<Slot> Parts(Slot slot) => slot.Axes == 0 || slot.Width <= Finest ? [] : Axes.Where(axis => (slot.Axes >> axis & 1) == 1)
-        .Aggregate(new[] { slot with { Width = slot.Width / 2 } }.AsEnumerable(), (parts, axis) =>
-            parts.SelectMany(part => new[] { -0.5, 0.5 }.Select(side => part with { Middle = part.Middle + Unit(axis) * (side * part.Width) })));
+    private IEnumerable<Slot> Parts(Slot slot) =>
+        slot.Axes == 0 || slot.Width <= Finest
+            ? []
+            : Axes.Where(axis => (slot.Axes >> axis & 1) == 1)
+                .Aggregate(new[] { slot with { Width = slot.Width / 2 } }.AsEnumerable(), (parts, axis) =>
+                    parts.SelectMany(part =>
+                        new[] { -0.5, 0.5 }.Select(side =>
+                            part with
+                            {
+                                Middle = part.Middle + Unit(axis) * (side * part.Width),
+                            }
+                        )
+                    )
+                );
 
     /// <summary>A cell with no place of its own may have parts that do.</summary>
-    private IEnumerable<Slot> Usable(Slot slot, int depth) => Place(slot) is not null ? [slot] : depth == 0 ? [] : Parts(slot).SelectMany(part => Usable(part, depth - 1));
+    private IEnumerable<Slot> Usable(Slot slot, int depth) =>
+        Place(slot) is not null ? [slot]
+        : depth == 0 ? []
+        : Parts(slot).SelectMany(part => Usable(part, depth - 1));
 
     private Vec? Placed(Slot slot)
     {
@@ -69,10 +117,16 @@ internal sealed class SampleLayout(Domain domain)
 
         // Newton's method on the signed distance, which need not be exact.
         (Vec u, double step) = (slot.Middle, 1e-4 * slot.Width);
-        for (int round = 0; round < 8 && (u - slot.Middle).Length < (Dimension == 1 ? 0.999 : 0.499) * slot.Width; round++)
+        for (
+            int round = 0;
+            round < 8 && (u - slot.Middle).Length < (Dimension == 1 ? 0.999 : 0.499) * slot.Width;
+            round++
+        )
         {
             double distance = domain.SignedDistance(InDomain(u));
-            Vec slope = Axes.Aggregate(default(Vec), (sum, axis) => sum + Unit(axis) * ((domain.SignedDistance(InDomain(u + Unit(axis) * step)) - distance) / step));
+            Vec slope = Axes.Aggregate(default(Vec), (sum, axis) =>
+                sum + Unit(axis) * ((domain.SignedDistance(InDomain(u + Unit(axis) * step)) - distance) / step)
+            );
             if (Math.Abs(distance) <= 50 * domain.Tolerance || !(slope.Length > 0))
             {
                 return domain.Contains(InDomain(u)) ? u : null;

@@ -4,27 +4,24 @@ namespace RbfGen;
 public sealed class InputException : ArgumentException
 {
     internal InputException(string message, string? paramName = null)
-        : base(message, paramName)
-    {
-    }
+        : base(message, paramName) { }
 
     internal InputException(string message, Exception cause)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
     /// <summary>
     /// Whether an exception is one of RbfGen's refusals, which the user can cure. Any other that RbfGen throws, apart
     /// from a cancellation, a null argument or a failure of the file system, is a bug.
     /// </summary>
-    public static bool IsRefusal(Exception failure) => failure
-        is InputException
-        or InputOutOfRangeException
-        or InvalidRequestException
-        or SolveException
-        or InsufficientMemoryException
-        or InvalidDataException { InnerException: InputException }
-        or ArithmeticException { InnerException: InputException };
+    public static bool IsRefusal(Exception failure) =>
+        failure
+            is InputException
+                or InputOutOfRangeException
+                or InvalidRequestException
+                or SolveException
+                or InsufficientMemoryException
+                or InvalidDataException { InnerException: InputException }
+                or ArithmeticException { InnerException: InputException };
 
     /// <summary>Whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a cancellation.</summary>
     internal static bool IsCurable(Exception failure) =>

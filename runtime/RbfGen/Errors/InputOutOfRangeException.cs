@@ -4,7 +4,5 @@ namespace RbfGen;
 public sealed class InputOutOfRangeException : ArgumentOutOfRangeException
 {
     internal InputOutOfRangeException(string? paramName, object? actualValue, string message)
-        : base(paramName, actualValue, message)
-    {
-    }
+        : base(paramName, actualValue, message) { }
 }

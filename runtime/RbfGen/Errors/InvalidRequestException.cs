@@ -4,7 +4,5 @@ namespace RbfGen;
 public sealed class InvalidRequestException : InvalidOperationException
 {
     internal InvalidRequestException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

@@ -3,7 +3,11 @@ namespace RbfGen;
 /// <summary>These checks of arguments throw RbfGen's own refusals, where .NET's helpers would throw the base types.</summary>
 internal static class Require
 {
-    public static void AtLeast(double value, double least, [CallerArgumentExpression(nameof(value))] string? name = null)
+    public static void AtLeast(
+        double value,
+        double least,
+        [CallerArgumentExpression(nameof(value))] string? name = null
+    )
     {
         if (!(value >= least))
         {

@@ -7,7 +7,8 @@ namespace RbfGen;
 internal static class AtomicFile
 {
     /// <summary>Windows lets no file be replaced while most programs have it open, and virus scanners hold one for a moment.</summary>
-    private const int ReplaceAttempts = 10, MillisecondsBetweenAttempts = 100;
+    private const int ReplaceAttempts = 10,
+        MillisecondsBetweenAttempts = 100;
 
     private static readonly ConcurrentDictionary<string, bool> Unfinished = [];
 
@@ -18,7 +19,9 @@ internal static class AtomicFile
         Unfinished[temporary] = true;
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16))
+            using (
+                var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16)
+            )
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -39,10 +42,18 @@ internal static class AtomicFile
                 File.Move(temporary, target, overwrite: true);
             }
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { Source: "System.Private.CoreLib", ParamName: "value" })
+        catch (Exception failure)
+            when (failure
+                    is IOException
+                        or UnauthorizedAccessException
+                        or ArgumentOutOfRangeException { Source: "System.Private.CoreLib", ParamName: "value" }
+            )
         {
             // The last is how .NET reports a file past the file system's or the user's limit of size.
-            throw new IOException($"{path}: it cannot be written ({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). Any old file is unchanged.", failure);
+            throw new IOException(
+                $"{path}: it cannot be written ({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). Any old file is unchanged.",
+                failure
+            );
         }
         finally
         {
@@ -73,7 +84,8 @@ internal static class AtomicFile
                 replace();
                 return;
             }
-            catch (Exception failure) when (failure is IOException or UnauthorizedAccessException && attempt < ReplaceAttempts)
+            catch (Exception failure)
+                when (failure is IOException or UnauthorizedAccessException && attempt < ReplaceAttempts)
             {
                 Thread.Sleep(MillisecondsBetweenAttempts);
             }
@@ -94,20 +106,28 @@ internal static class AtomicFile
 
     /// <summary>UTF-8 with no byte order mark, and \n.</summary>
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        write(writer);
-    });
+        {
+            using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true)
+            {
+                NewLine = "\n",
+            };
+            write(writer);
+        });
 
     /// <summary>The file that would be replaced, following links. It refuses a place that cannot take one.</summary>
     public static string Resolve(string path)
     {
         Require.NotBlank(path);
         var file = new FileInfo(path);
-        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        string target = file.LinkTarget is null
+            ? file.FullName
+            : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
         return Directory.Exists(target) || Path.GetDirectoryName(target) is "/dev" || file.DirectoryName is "/dev"
                 ? throw new IOException($"{path}: this is a folder or a device. Give the name of a file.")
-            : !Directory.Exists(Path.GetDirectoryName(target)) ? throw new DirectoryNotFoundException($"{path}: its folder does not exist. Create it, or choose another place.")
+            : !Directory.Exists(Path.GetDirectoryName(target))
+                ? throw new DirectoryNotFoundException(
+                    $"{path}: its folder does not exist. Create it, or choose another place."
+                )
             : target;
     }
 

@@ -8,7 +8,8 @@ namespace RbfGen;
 internal sealed record DecimalMarks(char? Given, char Delimiter)
 {
     /// <summary>The ways in which the numbers of some columns are written.</summary>
-    public static HashSet<CellKind> Evidence(IEnumerable<TableColumn> columns) => [.. columns.SelectMany(column => column.Kinds?.Distinct() ?? [])];
+    public static HashSet<CellKind> Evidence(IEnumerable<TableColumn> columns) =>
+        [.. columns.SelectMany(column => column.Kinds?.Distinct() ?? [])];
 
     /// <summary>The column with its ambiguous numbers read as its own other numbers show or, failing that, as the evidence does.</summary>
     /// <param name="column">The column.</param>
@@ -35,7 +36,8 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
             {
                 string text = values[row].ToString("F3", CultureInfo.InvariantCulture).Replace('.', written);
                 throw InputException.InFile(
-                    $"{place(row)}: '{text}' may have a decimal mark or a thousands separator, and the other numbers do not show which. Give the decimal mark (--decimal point or comma).");
+                    $"{place(row)}: '{text}' may have a decimal mark or a thousands separator, and the other numbers do not show which. Give the decimal mark (--decimal point or comma)."
+                );
             }
 
             if ((shown ?? written) != written)
@@ -44,18 +46,24 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
             }
         }
 
-        return column with { Values = values, Kinds = null };
+        return column with
+        {
+            Values = values,
+            Kinds = null,
+        };
     }
 
-    private static char? Shown(HashSet<CellKind> evidence) => (evidence.Contains(CellKind.DecimalPoint), evidence.Contains(CellKind.DecimalComma)) switch
-    {
-        (true, false) => '.',
-        (false, true) => ',',
-        _ => null,
-    };
+    private static char? Shown(HashSet<CellKind> evidence) =>
+        (evidence.Contains(CellKind.DecimalPoint), evidence.Contains(CellKind.DecimalComma)) switch
+        {
+            (true, false) => '.',
+            (false, true) => ',',
+            _ => null,
+        };
 
     /// <summary>Whether a mark is the decimal one that goes with the delimiter, and no number has the other.</summary>
-    private bool IsUsual(char mark, HashSet<CellKind> evidence) => Delimiter == ';'
-        ? mark == ',' && !evidence.Overlaps([CellKind.DecimalPoint, CellKind.AmbiguousPoint])
-        : mark == '.' && !evidence.Overlaps([CellKind.DecimalComma, CellKind.AmbiguousComma]);
+    private bool IsUsual(char mark, HashSet<CellKind> evidence) =>
+        Delimiter == ';'
+            ? mark == ',' && !evidence.Overlaps([CellKind.DecimalPoint, CellKind.AmbiguousPoint])
+            : mark == '.' && !evidence.Overlaps([CellKind.DecimalComma, CellKind.AmbiguousComma]);
 }

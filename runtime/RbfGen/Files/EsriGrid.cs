@@ -8,8 +8,13 @@ internal static class EsriGrid
 
     public static bool Begins(List<(int Number, string Text)> head)
     {
-        string[] firstWords = [.. head.Select(line => Words(line.Text)).Where(words => words.Length > 0).Take(2).Select(words => words[0])];
-        return firstWords.Order(StringComparer.OrdinalIgnoreCase).SequenceEqual(["ncols", "nrows"], StringComparer.OrdinalIgnoreCase);
+        string[] firstWords =
+        [
+            .. head.Select(line => Words(line.Text)).Where(words => words.Length > 0).Take(2).Select(words => words[0]),
+        ];
+        return firstWords
+            .Order(StringComparer.OrdinalIgnoreCase)
+            .SequenceEqual(["ncols", "nrows"], StringComparer.OrdinalIgnoreCase);
     }
 
     public static Table Read(string path, IEnumerable<(int Number, string Text)> lines)
@@ -30,25 +35,42 @@ internal static class EsriGrid
             lineOfCell.AddRange(Enumerable.Repeat(number, words.Length));
             if (3L * values.Count > TableReader.MostCells)
             {
-                throw InputException.InFile($"{path}, line {number}: the grid has more than the limit of {TableReader.MostCells / 3} cells. Split it.");
+                throw InputException.InFile(
+                    $"{path}, line {number}: the grid has more than the limit of {TableReader.MostCells / 3} cells. Split it."
+                );
             }
         }
 
-        double Setting(params string[] keys) => keys.Where(header.ContainsKey).Select(key => header[key]).FirstOrDefault(double.NaN);
+        double Setting(params string[] keys) =>
+            keys.Where(header.ContainsKey).Select(key => header[key]).FirstOrDefault(double.NaN);
         double columns = Setting("ncols");
         double rows = Setting("nrows");
-        if (!double.IsInteger(columns) || !double.IsInteger(rows) || columns < 1 || rows < 1 || columns * rows != values.Count)
+        if (
+            !double.IsInteger(columns)
+            || !double.IsInteger(rows)
+            || columns < 1
+            || rows < 1
+            || columns * rows != values.Count
+        )
         {
-            throw InputException.InFile($"{path}: the grid has {values.Count} cells, which is not ncols times nrows. It is cut short or damaged: export it again.");
+            throw InputException.InFile(
+                $"{path}: the grid has {values.Count} cells, which is not ncols times nrows. It is cut short or damaged: export it again."
+            );
         }
 
         double width = Setting("dx", "cellsize");
         double height = Setting("dy", "cellsize");
         double west = header.GetValueOrDefault("xllcenter", Setting("xllcorner") + width / 2);
         double south = header.GetValueOrDefault("yllcenter", Setting("yllcorner") + height / 2);
-        if (!(width > 0 && height > 0) || !double.IsFinite(west + columns * width) || !double.IsFinite(south + rows * height))
+        if (
+            !(width > 0 && height > 0)
+            || !double.IsFinite(west + columns * width)
+            || !double.IsFinite(south + rows * height)
+        )
         {
-            throw InputException.InFile($"{path}: the grid's header lacks its corner (xllcorner and yllcorner) or a positive cellsize. Export it again.");
+            throw InputException.InFile(
+                $"{path}: the grid's header lacks its corner (xllcorner and yllcorner) or a positive cellsize. Export it again."
+            );
         }
 
         // Rows run from north to south.
@@ -60,7 +82,8 @@ internal static class EsriGrid
         return new(path, ["x", "y", "value"], [.. lineOfCell], [new(x, []), new(y, []), new(known, [])]);
     }
 
-    private static string[] Words(string line) => line.Split([' ', '\t', '\u00a0', '\ufeff', '\u001a'], StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Words(string line) =>
+        line.Split([' ', '\t', '\u00a0', '\ufeff', '\u001a'], StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>The format has no thousands separators, so a comma is a decimal mark.</summary>
     private static double Number(string path, int line, string word)
@@ -68,7 +91,9 @@ internal static class EsriGrid
         var cell = Cell.Of(word.Replace(',', '.'));
         if (cell.Kind == CellKind.Text)
         {
-            throw InputException.InFile($"{path}, line {line}: '{Table.Excerpt(word)}' in the grid is not a finite number. Export it again.");
+            throw InputException.InFile(
+                $"{path}, line {line}: '{Table.Excerpt(word)}' in the grid is not a finite number. Export it again."
+            );
         }
 
         return cell.Value;

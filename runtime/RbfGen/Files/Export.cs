@@ -7,76 +7,134 @@ namespace RbfGen;
 public static class Export
 {
     /// <summary>A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
-    public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) => AtomicFile.WriteText(path, writer => Csv(writer, columns, []));
+    public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) =>
+        AtomicFile.WriteText(path, writer => Csv(writer, columns, []));
 
     /// <summary>An ESRI ASCII grid, with each value at the middle of its cell.</summary>
     /// <exception cref="ArgumentException">The grid is not two-dimensional with square cells.</exception>
     public static void AsciiGrid(string path, Grid grid, double[] values)
     {
         RequireLength([("values", values)], grid.Count);
-        if (grid.Counts is not [var width, var height] || !(grid.Step(0) > 0) || Math.Abs(grid.Step(0) - grid.Step(1)) > 1e-7 * grid.Step(0))
+        if (
+            grid.Counts is not [var width, var height]
+            || !(grid.Step(0) > 0)
+            || Math.Abs(grid.Step(0) - grid.Step(1)) > 1e-7 * grid.Step(0)
+        )
         {
-            throw new InputException("An ESRI grid is two-dimensional, with square cells and at least two each way. Give a cell size.", nameof(grid));
+            throw new InputException(
+                "An ESRI grid is two-dimensional, with square cells and at least two each way. Give a cell size.",
+                nameof(grid)
+            );
         }
 
         AtomicFile.WriteText(path, writer =>
         {
-            writer.WriteLine(Invariant($"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter {grid.Lower[1]}\ncellsize {grid.Step(0)}"));
+            writer.WriteLine(
+                Invariant(
+                    $"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter {grid.Lower[1]}\ncellsize {grid.Step(0)}"
+                )
+            );
             WriteRows(writer, height, width, ' ', (row, column) => values[(height - 1 - row) * width + column]);
         });
     }
 
     /// <summary>A legacy VTK file of fields on a grid of up to three dimensions.</summary>
-    public static void Vtk(string path, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields) => Vtk(path, grid.Counts.Count, grid.Count, fields, writer =>
-    {
-        string Three(Func<int, double> each, double missing) => string.Join(' ', Enumerable.Range(0, 3).Select(axis => Invariant($"{(axis < grid.Counts.Count ? each(axis) : missing)}")));
-        writer.WriteLine($"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN {Three(axis => grid.Lower[axis], 0)}\nSPACING {Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}");
-    });
+    public static void Vtk(string path, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields) =>
+        Vtk(path, grid.Counts.Count, grid.Count, fields, writer =>
+        {
+            string Three(Func<int, double> each, double missing) =>
+                string.Join(
+                    ' ',
+                    Enumerable
+                        .Range(0, 3)
+                        .Select(axis => Invariant($"{(axis < grid.Counts.Count ? each(axis) : missing)}"))
+                );
+            writer.WriteLine(
+                $"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN {Three(axis => grid.Lower[axis], 0)}\nSPACING {Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}"
+            );
+        });
 
     /// <summary>A legacy VTK file of fields at points of up to three dimensions.</summary>
-    public static void Vtk(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields) => Vtk(path, points.Dimension, points.Count, fields, writer =>
-    {
-        writer.WriteLine(Invariant($"DATASET UNSTRUCTURED_GRID\nPOINTS {points.Count} double"));
-        WriteRows(writer, points.Count, 3, ' ', (i, axis) => axis < points.Dimension ? points[i][axis] : 0);
-        writer.WriteLine(Invariant($"CELLS {points.Count} {2L * points.Count}"));
-        WriteRows(writer, points.Count, 2, ' ', (i, part) => part == 0 ? 1 : i);
-        writer.WriteLine(Invariant($"CELL_TYPES {points.Count}"));
-        WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
-    });
+    public static void Vtk(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields) =>
+        Vtk(path, points.Dimension, points.Count, fields, writer =>
+        {
+            writer.WriteLine(Invariant($"DATASET UNSTRUCTURED_GRID\nPOINTS {points.Count} double"));
+            WriteRows(writer, points.Count, 3, ' ', (i, axis) => axis < points.Dimension ? points[i][axis] : 0);
+            writer.WriteLine(Invariant($"CELLS {points.Count} {2L * points.Count}"));
+            WriteRows(writer, points.Count, 2, ' ', (i, part) => part == 0 ? 1 : i);
+            writer.WriteLine(Invariant($"CELL_TYPES {points.Count}"));
+            WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
+        });
 
     /// <summary>A Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.</summary>
-    public static void MatrixMarket(string path, MathNet.Numerics.LinearAlgebra.Matrix<double> matrix) => AtomicFile.WriteText(path, writer =>
-    {
-        var rows = SparseRows.Of(matrix);
-        writer.WriteLine(Invariant($"%%MatrixMarket matrix coordinate real general\n{rows.RowCount} {rows.ColumnCount} {rows.Values.Length}"));
-        for (int i = 0; i < rows.RowCount; i++)
+    public static void MatrixMarket(string path, MathNet.Numerics.LinearAlgebra.Matrix<double> matrix) =>
+        AtomicFile.WriteText(path, writer =>
         {
-            WriteRows(writer, rows.ColumnsOf(i).Length, 3, ' ', (k, part) => part == 0 ? i + 1 : part == 1 ? rows.ColumnsOf(i)[k] + 1 : rows.ValuesOf(i)[k]);
-        }
-    });
+            var rows = SparseRows.Of(matrix);
+            writer.WriteLine(
+                Invariant(
+                    $"%%MatrixMarket matrix coordinate real general\n{rows.RowCount} {rows.ColumnCount} {rows.Values.Length}"
+                )
+            );
+            for (int i = 0; i < rows.RowCount; i++)
+            {
+                WriteRows(writer, rows.ColumnsOf(i).Length, 3, ' ', (k, part) => part == 0 ? i + 1
+                    : part == 1 ? rows.ColumnsOf(i)[k] + 1
+                    : rows.ValuesOf(i)[k]);
+            }
+        });
 
     /// <summary>A table with columns of text after those of numbers.</summary>
-    internal static void Csv(TextWriter writer, IReadOnlyList<(string Name, double[] Values)> columns, IReadOnlyList<(string Name, Func<int, string> Text)> labels, char separator = ',')
+    internal static void Csv(
+        TextWriter writer,
+        IReadOnlyList<(string Name, double[] Values)> columns,
+        IReadOnlyList<(string Name, Func<int, string> Text)> labels,
+        char separator = ','
+    )
     {
         int rows = columns.Count == 0 ? 0 : columns[0].Values.Length;
         RequireLength(columns, rows);
         IEnumerable<string> names = columns.Select(column => column.Name).Concat(labels.Select(label => label.Name));
         string Labels(int row) => string.Join(separator, labels.Select(label => Label(label.Text(row))));
         writer.WriteLine(string.Join(separator, names.Select(name => Quoted(Guarded(name)))));
-        WriteRows(writer, rows, columns.Count, separator, (row, column) => columns[column].Values[row], labels.Count == 0 ? null : Labels);
+        WriteRows(
+            writer,
+            rows,
+            columns.Count,
+            separator,
+            (row, column) => columns[column].Values[row],
+            labels.Count == 0 ? null : Labels
+        );
     }
 
     /// <summary>A signed number, or a lone dash, is no formula.</summary>
-    private static string Label(string text) => Quoted(text is ['-' or '+', ..] && Cell.Of(text).Kind != CellKind.Text ? text : Guarded(text));
+    private static string Label(string text) =>
+        Quoted(text is ['-' or '+', ..] && Cell.Of(text).Kind != CellKind.Text ? text : Guarded(text));
 
-    private static string Guarded(string text) => text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
+    private static string Guarded(string text) =>
+        text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
     private static string Quoted(string text) =>
-        text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter))
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
 
-    private static void Vtk(string path, int dimension, int count, IReadOnlyList<(string Name, double[] Values)> fields, Action<TextWriter> geometry)
+    private static void Vtk(
+        string path,
+        int dimension,
+        int count,
+        IReadOnlyList<(string Name, double[] Values)> fields,
+        Action<TextWriter> geometry
+    )
     {
-        RequireLength(fields, dimension <= 3 ? count : throw new InputException($"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."));
+        RequireLength(
+            fields,
+            dimension <= 3
+                ? count
+                : throw new InputException(
+                    $"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."
+                )
+        );
         AtomicFile.WriteText(path, writer =>
         {
             writer.WriteLine("# vtk DataFile Version 3.0\nRbfGen\nASCII");
@@ -85,13 +143,24 @@ public static class Export
             foreach ((string name, double[] values) in fields)
             {
                 // VTK reads %20 and its like back as the characters that they stand for.
-                writer.WriteLine(Invariant($"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, 60)])} 1 {count} double"));
+                writer.WriteLine(
+                    Invariant(
+                        $"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, 60)])} 1 {count} double"
+                    )
+                );
                 WriteRows(writer, count, 1, ' ', (i, _) => values[i]);
             }
         });
     }
 
-    private static void WriteRows(TextWriter writer, int rows, int columns, char separator, Func<int, int, double> value, Func<int, string>? label = null)
+    private static void WriteRows(
+        TextWriter writer,
+        int rows,
+        int columns,
+        char separator,
+        Func<int, int, double> value,
+        Func<int, string>? label = null
+    )
     {
         Span<char> text = stackalloc char[32];
         for (int row = 0; row < rows; row++)
@@ -111,7 +180,10 @@ public static class Export
     {
         if (columns.FirstOrDefault(column => column.Values.Length != length) is (var name, { } values))
         {
-            throw new InputException($"The column '{name}' has {values.Length} values, and there are {length} points. Give one for each.", nameof(columns));
+            throw new InputException(
+                $"The column '{name}' has {values.Length} values, and there are {length} points. Give one for each.",
+                nameof(columns)
+            );
         }
     }
 }

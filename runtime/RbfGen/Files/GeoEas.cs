@@ -12,11 +12,19 @@ internal static partial class GeoEas
     private const int LinesBeforeNames = 2;
 
     /// <summary>The same lines as a table with tabs and a header, or null if they are not in this format.</summary>
-    public static IEnumerable<(int Number, string Text)>? AsTable(List<(int Number, string Text)> head, IEnumerable<(int Number, string Text)> lines)
+    public static IEnumerable<(int Number, string Text)>? AsTable(
+        List<(int Number, string Text)> head,
+        IEnumerable<(int Number, string Text)> lines
+    )
     {
         // GSLIB may put the sizes of a grid after the count.
-        if (head.Count <= LinesBeforeNames || Words(head[1].Text) is not [var first, ..]
-            || !int.TryParse(first, NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < 2 || count >= head.Count - LinesBeforeNames)
+        if (
+            head.Count <= LinesBeforeNames
+            || Words(head[1].Text) is not [var first, ..]
+            || !int.TryParse(first, NumberStyles.None, CultureInfo.InvariantCulture, out int count)
+            || count < 2
+            || count >= head.Count - LinesBeforeNames
+        )
         {
             return null;
         }
@@ -24,13 +32,23 @@ internal static partial class GeoEas
         List<(int Number, string Text)> names = head.GetRange(LinesBeforeNames, count);
         string[] firstRow = Words(head[LinesBeforeNames + count].Text);
         bool IsName(string line) => Words(line) is [var word, ..] && !Cell.Of(word).IsNumber;
-        if (!names.TrueForAll(line => IsName(line.Text)) || firstRow.Length != count || !firstRow.Any(word => Cell.Of(word).IsNumber))
+        if (
+            !names.TrueForAll(line => IsName(line.Text))
+            || firstRow.Length != count
+            || !firstRow.Any(word => Cell.Of(word).IsNumber)
+        )
         {
             return null;
         }
 
-        string header = string.Join('\t', names.Select(line => $"\"{Units().Replace(line.Text.Trim(), "").Replace('"', '\'')}\""));
-        return lines.Skip(LinesBeforeNames + count).Select(line => (line.Number, string.Join('\t', Words(line.Text)))).Prepend((names[0].Number, header));
+        string header = string.Join(
+            '\t',
+            names.Select(line => $"\"{Units().Replace(line.Text.Trim(), "").Replace('"', '\'')}\"")
+        );
+        return lines
+            .Skip(LinesBeforeNames + count)
+            .Select(line => (line.Number, string.Join('\t', Words(line.Text))))
+            .Prepend((names[0].Number, header));
     }
 
     /// <summary>Fortran reads numbers between spaces or commas. Where spaces part them, a comma within one is a decimal mark.</summary>

@@ -13,7 +13,9 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
 {
     /// <summary>The newest version that can be read.</summary>
     public const int Version = 2;
-    private const int HeaderBytes = 24, LongestName = 255, MostEntries = 10_000_000;
+    private const int HeaderBytes = 24,
+        LongestName = 255,
+        MostEntries = 10_000_000;
     private readonly Dictionary<string, byte[]> entries = whole?.entries ?? [];
 
     /// <summary>A file is written in the oldest version that can hold it, so that older releases open what they can.</summary>
@@ -29,7 +31,10 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         byte[] Take(long count)
         {
             // Lengths are compared with what the file really holds before anything is allocated.
-            var bytes = count >= 0 && count <= Math.Min(stream.Length - stream.Position, Array.MaxLength) ? new byte[count] : throw file.Corrupt("it is cut short, or a length in it is false");
+            var bytes =
+                count >= 0 && count <= Math.Min(stream.Length - stream.Position, Array.MaxLength)
+                    ? new byte[count]
+                    : throw file.Corrupt("it is cut short, or a length in it is false");
             stream.ReadExactly(bytes);
             checksum = Crc(checksum, bytes);
             return bytes;
@@ -38,14 +43,21 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         byte[] start = Take(stream.CanSeek ? Math.Min(stream.Length, Magic.Length) : 0);
         if (start.Length == 0 || !Magic.StartsWith(start))
         {
-            throw InputException.InFile($"{path}: this is not a saved RbfGen model. Give a file that Save or --save wrote.");
+            throw InputException.InFile(
+                $"{path}: this is not a saved RbfGen model. Give a file that Save or --save wrote."
+            );
         }
 
         byte[] header = Take(HeaderBytes - Magic.Length);
-        (uint version, uint count) = (BinaryPrimitives.ReadUInt32LittleEndian(header), BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)));
+        (uint version, uint count) = (
+            BinaryPrimitives.ReadUInt32LittleEndian(header),
+            BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4))
+        );
         if (version > Version)
         {
-            throw InputException.InFile($"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen.");
+            throw InputException.InFile(
+                $"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen."
+            );
         }
 
         if (BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)) != stream.Length || count > MostEntries)
@@ -60,29 +72,35 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         }
 
         uint expected = ~checksum;
-        return BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) == expected && stream.Position == stream.Length ? file : throw file.Corrupt("its checksum is wrong");
+        return BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) == expected && stream.Position == stream.Length
+            ? file
+            : throw file.Corrupt("its checksum is wrong");
     }
 
     public void Write() => AtomicFile.Write(path, stream =>
-    {
-        uint checksum = uint.MaxValue;
-        void Put(ReadOnlySpan<byte> bytes)
         {
-            stream.Write(bytes);
-            checksum = Crc(checksum, bytes);
-        }
+            uint checksum = uint.MaxValue;
+            void Put(ReadOnlySpan<byte> bytes)
+            {
+                stream.Write(bytes);
+                checksum = Crc(checksum, bytes);
+            }
 
-        Put(Magic);
-        Put(Bytes<int>([writtenVersion, entries.Count]));
-        Put(Bytes<long>([HeaderBytes + 4 + entries.Sum(entry => 9L + entry.Key.Length + entry.Value.Length)]));
-        foreach ((string name, byte[] data) in entries)
-        {
-            Put([(byte)Math.Min(name.Length, LongestName), .. Encoding.UTF8.GetBytes(name), .. Bytes<long>([data.Length])]);
-            Put(data);
-        }
+            Put(Magic);
+            Put(Bytes<int>([writtenVersion, entries.Count]));
+            Put(Bytes<long>([HeaderBytes + 4 + entries.Sum(entry => 9L + entry.Key.Length + entry.Value.Length)]));
+            foreach ((string name, byte[] data) in entries)
+            {
+                Put([
+                    (byte)Math.Min(name.Length, LongestName),
+                    .. Encoding.UTF8.GetBytes(name),
+                    .. Bytes<long>([data.Length]),
+                ]);
+                Put(data);
+            }
 
-        Put(Bytes<uint>([~checksum]));
-    });
+            Put(Bytes<uint>([~checksum]));
+        });
 
     public ModelFile Section(string name) => new(path, whole ?? this, prefix + name);
 
@@ -98,23 +116,37 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         where T : unmanaged => entries[prefix + name] = Bytes(values);
 
     /// <summary>Each text ends with a zero byte.</summary>
-    public void PutTexts(string name, params IEnumerable<string> texts) => entries[prefix + name] = Encoding.UTF8.GetBytes(string.Concat(texts.Select(text => text.Replace('\0', ' ') + '\0')));
+    public void PutTexts(string name, params IEnumerable<string> texts) =>
+        entries[prefix + name] = Encoding.UTF8.GetBytes(
+            string.Concat(texts.Select(text => text.Replace('\0', ' ') + '\0'))
+        );
 
-    public void PutPoints(string name, PointSet points) => Put<double>(name, [.. Enumerable.Range(0, points.Dimension).SelectMany(axis => points.Coordinates(axis).ToArray())]);
+    public void PutPoints(string name, PointSet points) =>
+        Put<double>(
+            name,
+            [.. Enumerable.Range(0, points.Dimension).SelectMany(axis => points.Coordinates(axis).ToArray())]
+        );
 
     /// <summary>An entry, which must have <paramref name="length"/> items if that is given.</summary>
     public T[] Get<T>(string name, long? length = null)
         where T : unmanaged =>
-        entries.TryGetValue(prefix + name, out byte[]? bytes) && bytes.Length % Unsafe.SizeOf<T>() == 0 && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
+        entries.TryGetValue(prefix + name, out byte[]? bytes)
+        && bytes.Length % Unsafe.SizeOf<T>() == 0
+        && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
             ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
             : throw Corrupt($"its entry '{name}' is missing or has the wrong size");
 
     public T[] GetFinite<T>(string name, long? length = null)
-        where T : unmanaged => Get<T>(name, length) is var values && Numbers.FirstNotFinite(MemoryMarshal.Cast<T, double>(values)) < 0 ? values : throw OutOfRange(name);
+        where T : unmanaged =>
+        Get<T>(name, length) is var values && Numbers.FirstNotFinite(MemoryMarshal.Cast<T, double>(values)) < 0
+            ? values
+            : throw OutOfRange(name);
 
     /// <summary>Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.</summary>
     public int[] GetInRange(string name, int lowest, int limit, long? length = null) =>
-        Get<int>(name, length) is var values && values.All(value => value >= lowest && value < limit) ? values : throw OutOfRange(name);
+        Get<int>(name, length) is var values && values.All(value => value >= lowest && value < limit)
+            ? values
+            : throw OutOfRange(name);
 
     public int GetInt(string name, int lowest, int limit = int.MaxValue) => GetInRange(name, lowest, limit, 1)[0];
 
@@ -122,7 +154,10 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
     public IEnumerable<int> GetParts(string name) => Enumerable.Range(0, GetInt(name, 1, entries.Count));
 
     public string[] GetTexts(string name, int? count = null) =>
-        Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1] is var texts && texts.Length == (count ?? texts.Length) ? texts : throw OutOfRange(name);
+        Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1] is var texts
+        && texts.Length == (count ?? texts.Length)
+            ? texts
+            : throw OutOfRange(name);
 
     public PointSet GetPoints(string name, int dimension)
     {
@@ -135,12 +170,16 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
 
     public InvalidDataException OutOfRange(string name) => Corrupt($"its entry '{name}' is out of range");
 
-    public InvalidDataException Corrupt(string cause) => Error($"the saved model is damaged: {cause}. Restore it from a copy, or fit the data again.");
+    public InvalidDataException Corrupt(string cause) =>
+        Error($"the saved model is damaged: {cause}. Restore it from a copy, or fit the data again.");
 
     public InvalidDataException Error(string message) => InputException.InFile($"{path}: {message}");
 
     private static byte[] Bytes<T>(T[] values)
-        where T : unmanaged => BitConverter.IsLittleEndian ? MemoryMarshal.AsBytes(values.AsSpan()).ToArray() : throw new PlatformNotSupportedException("Saved models are little-endian.");
+        where T : unmanaged =>
+        BitConverter.IsLittleEndian
+            ? MemoryMarshal.AsBytes(values.AsSpan()).ToArray()
+            : throw new PlatformNotSupportedException("Saved models are little-endian.");
 
     [MethodImpl(Jit.Hot)]
     private static uint Crc(uint checksum, ReadOnlySpan<byte> bytes)

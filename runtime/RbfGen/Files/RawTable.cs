@@ -51,12 +51,17 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// <summary>The table as a user of these columns means it. No other column has a say in their numbers, or in which lines are rows.</summary>
     public Table Using(params int[] columns)
     {
-        Table table = columns.Contains(0) && MarkedLines.Count > 0 ? Cells.Where(row => !MarkedLines.Contains(Cells.LineOf(row))) : Cells;
+        Table table =
+            columns.Contains(0) && MarkedLines.Count > 0
+                ? Cells.Where(row => !MarkedLines.Contains(Cells.LineOf(row)))
+                : Cells;
         HashSet<CellKind> evidence = DecimalMarks.Evidence(columns.Select(column => table.Columns[column]));
         TableColumn[] settled = [.. table.Columns];
         foreach (int column in columns)
         {
-            settled[column] = Marks.Settle(table.Columns[column], evidence, row => $"{table.Path}, line {table.LineOf(row)}");
+            settled[column] = Marks.Settle(table.Columns[column], evidence, row =>
+                $"{table.Path}, line {table.LineOf(row)}"
+            );
         }
 
         return table.With(settled);
@@ -90,7 +95,8 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// <summary>These hold lines of numbers too, which are not all points.</summary>
     private static void RefuseOtherFormats(string path, List<(int Number, string Text)> head)
     {
-        bool HasFaces(string line) => line.StartsWith("element face ", StringComparison.Ordinal) && line.Trim() != "element face 0";
+        bool HasFaces(string line) =>
+            line.StartsWith("element face ", StringComparison.Ordinal) && line.Trim() != "element face 0";
         string? format = head[0].Text.Trim() switch
         {
             "ply" when head.Exists(line => HasFaces(line.Text)) => "a PLY mesh",
@@ -103,7 +109,9 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         };
         if (format is not null)
         {
-            throw InputException.InFile($"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, OBJ and STL: save it as one of those.");
+            throw InputException.InFile(
+                $"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, OBJ and STL: save it as one of those."
+            );
         }
     }
 }

@@ -24,7 +24,9 @@ internal sealed record Record(int Line, string[] Fields, bool IsComment)
 /// <summary>Splits a table file into trimmed fields, finding its delimiter from the first lines.</summary>
 internal static partial class Records
 {
-    private const int SampleLines = 200, Chunk = 4096, LongestQuote = 20;
+    private const int SampleLines = 200,
+        Chunk = 4096,
+        LongestQuote = 20;
 
     /// <summary>In order of preference. A space stands for any run of white space.</summary>
     private const string Delimiters = "\t;|, ";
@@ -43,7 +45,10 @@ internal static partial class Records
                 found(delimiter.Value);
             }
 
-            foreach (Record record in Split(declared is null ? lines : lines[1..], delimiter.Value).Where(record => record.Width > 0))
+            foreach (
+                Record record in Split(declared is null ? lines : lines[1..], delimiter.Value)
+                    .Where(record => record.Width > 0)
+            )
             {
                 yield return record;
             }
@@ -54,28 +59,45 @@ internal static partial class Records
     {
         List<string[]> rows = Split([.. lines.Select(line => line.Text)], delimiter);
         Queue<string[]> uncut = new(Split([.. lines.Select(line => line.Uncut).OfType<string>()], delimiter));
-        int headerWidth = rows.Where((_, i) => !lines[i].IsComment).TakeWhile(row => !row.Any(field => Cell.Of(field).IsNumber)).LastOrDefault([]).Length;
+        int headerWidth = rows.Where((_, i) => !lines[i].IsComment)
+            .TakeWhile(row => !row.Any(field => Cell.Of(field).IsNumber))
+            .LastOrDefault([])
+            .Length;
         foreach ((Line line, string[] fields) in lines.Zip(rows))
         {
             Record? whole = line.Uncut is null ? null : new(line.Number, uncut.Dequeue(), IsComment: false);
 
             // A trailing comment follows a number, and a whole row. Any other mark, as in "unit 5 # 3", is part of a note.
-            bool isWithinNote = whole is not null && !line.IsComment
-                && ((delimiter != ' ' && fields is [.., var last] && !Cell.Of(last).IsNumber) || (fields.Length < headerWidth && whole.Fields.Length == headerWidth));
+            bool isWithinNote =
+                whole is not null
+                && !line.IsComment
+                && (
+                    (delimiter != ' ' && fields is [.., var last] && !Cell.Of(last).IsNumber)
+                    || (fields.Length < headerWidth && whole.Fields.Length == headerWidth)
+                );
             yield return isWithinNote ? whole! : new(line.Number, fields, line.IsComment) { Uncut = whole };
         }
     }
 
     /// <summary>Excel's first line, such as "sep=;".</summary>
     private static char? Declared(string line) =>
-        line.TrimEnd(' ') is ['s', 'e', 'p', '=', var given] && Delimiters.Contains(given, StringComparison.Ordinal) ? given : null;
+        line.TrimEnd(' ') is ['s', 'e', 'p', '=', var given] && Delimiters.Contains(given, StringComparison.Ordinal)
+            ? given
+            : null;
 
     private static char FindDelimiter(Line[] lines)
     {
         // Comments are looked at only where nothing else has a digit, since they may then be rows with odd labels.
         bool hasPlainRows = lines.Count(line => !line.IsComment && line.Text.Any(char.IsAsciiDigit)) > 1;
-        Line[] sample = [.. lines.Where(line => !line.IsComment || (!hasPlainRows && line.Uncut is not null)).Take(SampleLines)];
-        return Delimiters.MaxBy(candidate => Score([.. Split(sample, candidate).Select(record => record.IsComment ? record.Uncut!.Fields : record.Fields)]));
+        Line[] sample =
+        [
+            .. lines.Where(line => !line.IsComment || (!hasPlainRows && line.Uncut is not null)).Take(SampleLines),
+        ];
+        return Delimiters.MaxBy(candidate =>
+            Score([
+                .. Split(sample, candidate).Select(record => record.IsComment ? record.Uncut!.Fields : record.Fields),
+            ])
+        );
     }
 
     /// <summary>
@@ -84,12 +106,16 @@ internal static partial class Records
     /// </summary>
     private static (bool MatchesHeader, int Numbers, int Fields) Score(List<string[]> rows)
     {
-        static int Worth(string field) => Cell.Of(field).Kind switch
-        {
-            CellKind.Missing => 0,
-            CellKind.Text => field.AsSpan().ContainsAny(Delimiters) && !field.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E')) ? -1 : 0,
-            _ => 1,
-        };
+        static int Worth(string field) =>
+            Cell.Of(field).Kind switch
+            {
+                CellKind.Missing => 0,
+                CellKind.Text => field.AsSpan().ContainsAny(Delimiters)
+                && !field.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E'))
+                    ? -1
+                    : 0,
+                _ => 1,
+            };
         static int Numbers(string[] row) => row.Count(field => Cell.Of(field).IsNumber);
         int worth = rows.Sum(row => row.Sum(Worth));
         int first = rows.FindIndex(row => Numbers(row) > 0);
@@ -98,7 +124,11 @@ internal static partial class Records
             return (false, worth, Math.Min(2, rows.Select(row => row.Length).DefaultIfEmpty().Max()));
         }
 
-        bool matchesHeader = first > 0 && worth >= 0 && Numbers(rows[first]) >= 2 && rows.Skip(first).All(row => row.Length == rows[first - 1].Length);
+        bool matchesHeader =
+            first > 0
+            && worth >= 0
+            && Numbers(rows[first]) >= 2
+            && rows.Skip(first).All(row => row.Length == rows[first - 1].Length);
         return (matchesHeader, worth, 0);
     }
 
@@ -106,7 +136,10 @@ internal static partial class Records
     private static List<string[]> Split(string[] lines, char delimiter)
     {
         char separator = delimiter == ' ' ? '\t' : delimiter;
-        string[] tidy = Array.ConvertAll(lines, line => delimiter == ' ' ? Gaps().Replace(line.Trim(Padding), gap => gap.Value[0] == '"' ? gap.Value : "\t") : line.Contains('"', StringComparison.Ordinal) ? QuotedField().Replace(line, "$1") : line);
+        string[] tidy = Array.ConvertAll(lines, line => delimiter == ' '
+                ? Gaps().Replace(line.Trim(Padding), gap => gap.Value[0] == '"' ? gap.Value : "\t")
+            : line.Contains('"', StringComparison.Ordinal) ? QuotedField().Replace(line, "$1")
+            : line);
         List<string[]> rows = Parse(string.Join('\n', tidy), separator);
         return rows.Count == lines.Length ? rows : [.. tidy.Select(line => Parse(line, separator).FirstOrDefault([]))];
     }
@@ -114,11 +147,22 @@ internal static partial class Records
     private static List<string[]> Parse(string text, char separator)
     {
         List<string[]> rows = [];
-        var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = separator, CsvStyle = CsvStyle.Lax, Comment = '\0', MaxBufferSize = 2 * text.Length + (1 << 17) };
+        var options = new CsvDataReaderOptions
+        {
+            HasHeaders = false,
+            Delimiter = separator,
+            CsvStyle = CsvStyle.Lax,
+            Comment = '\0',
+            MaxBufferSize = 2 * text.Length + (1 << 17),
+        };
         using var reader = CsvDataReader.Create(new StringReader(text + "\n"), options);
         while (reader.Read())
         {
-            rows.Add([.. Enumerable.Range(0, reader.RowFieldCount).Select(i => reader.GetFieldSpan(i).Trim(Padding).ToString())]);
+            rows.Add([
+                .. Enumerable
+                    .Range(0, reader.RowFieldCount)
+                    .Select(i => reader.GetFieldSpan(i).Trim(Padding).ToString()),
+            ]);
         }
 
         return rows;
@@ -136,7 +180,12 @@ internal static partial class Records
             {
                 // A space after the mark says that it is no label.
                 bool mayBeLabel = !char.IsWhiteSpace(comment.ValueSpan[^1]) && !hasOddQuote;
-                yield return new(number, text[comment.Length..].Replace('"', ' ').TrimEnd() + " ", IsComment: true, mayBeLabel ? text : null);
+                yield return new(
+                    number,
+                    text[comment.Length..].Replace('"', ' ').TrimEnd() + " ",
+                    IsComment: true,
+                    mayBeLabel ? text : null
+                );
             }
             else if (open.Count > 0 && hasOddQuote)
             {
@@ -171,7 +220,9 @@ internal static partial class Records
     }
 
     /// <summary>At the start of a line, or after a number and a space. A spreadsheet's #N/A and its kin are values.</summary>
-    [GeneratedRegex(@"^[\s\ufeff]*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!)|%+|//+|!+|```.*)\s*|(?<=[0-9.])\s+(?=[^""]*$)(#(?!N/A|DIV/0|VALUE!|NUM!|REF!)|//)")]
+    [GeneratedRegex(
+        @"^[\s\ufeff]*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!)|%+|//+|!+|```.*)\s*|(?<=[0-9.])\s+(?=[^""]*$)(#(?!N/A|DIV/0|VALUE!|NUM!|REF!)|//)"
+    )]
     private static partial Regex Comment();
 
     /// <summary>A quote that begins a field. After a space it does so only in a line that has no other delimiter.</summary>

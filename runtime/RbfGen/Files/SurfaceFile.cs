@@ -8,19 +8,32 @@ namespace RbfGen;
 /// <summary>Reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are ignored.</summary>
 internal static class SurfaceFile
 {
-    public const int MostBytes = 2_000_000_000, MostTriangles = 20_000_000;
-    private const int BinaryHeader = 84, BinaryTriangle = 50;
+    public const int MostBytes = 2_000_000_000,
+        MostTriangles = 20_000_000;
+    private const int BinaryHeader = 84,
+        BinaryTriangle = 50;
 
     /// <summary>Binary or ASCII, told apart by content: a binary header may begin with "solid" too.</summary>
     public static double[] ReadStl(string path)
     {
         byte[] bytes = Bytes(path);
-        long count = bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1, room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
+        long count = bytes.Length >= BinaryHeader
+                ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4))
+                : -1,
+            room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
         ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, 1024));
-        bool isText = head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] || head.TrimEnd("\0\u001a"u8).IndexOfAnyInRange((byte)0, (byte)8) < 0;
+        bool isText =
+            head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
+            || head.TrimEnd("\0\u001a"u8).IndexOfAnyInRange((byte)0, (byte)8) < 0;
 
         // Some programs fill a file up to a whole block, with zeros or with the old mark of its end.
-        bool isWhole = count == room || (count > 0 && count < room && !bytes.AsSpan(BinaryHeader + (int)count * BinaryTriangle).ContainsAnyExcept("\0\u001a \r\n"u8));
+        bool isWhole =
+            count == room
+            || (
+                count > 0
+                && count < room
+                && !bytes.AsSpan(BinaryHeader + (int)count * BinaryTriangle).ContainsAnyExcept("\0\u001a \r\n"u8)
+            );
         if (!isWhole && isText)
         {
             return Checked(path, AsciiStl(path, bytes));
@@ -28,16 +41,31 @@ internal static class SurfaceFile
 
         if (!isWhole)
         {
-            throw InputException.InFile(count < 0 ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
-                : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again.");
+            throw InputException.InFile(
+                count < 0
+                    ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
+                    : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again."
+            );
         }
 
         List<double> corners = new(9 * (int)Math.Min(count, MostTriangles));
         for (int i = 0; i < count; i++)
         {
-            foreach (float coordinate in MemoryMarshal.Cast<byte, float>(bytes.AsSpan(BinaryHeader + i * BinaryTriangle + 12, 36)))
+            foreach (
+                float coordinate in MemoryMarshal.Cast<byte, float>(
+                    bytes.AsSpan(BinaryHeader + i * BinaryTriangle + 12, 36)
+                )
+            )
             {
-                Add(corners, float.IsFinite(coordinate) ? coordinate : throw InputException.InFile($"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."), path);
+                Add(
+                    corners,
+                    float.IsFinite(coordinate)
+                        ? coordinate
+                        : throw InputException.InFile(
+                            $"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."
+                        ),
+                    path
+                );
             }
         }
 
@@ -56,13 +84,34 @@ internal static class SurfaceFile
                 vertices.Add(Coordinates(path, line, words));
             }
 
-            double[][] face = words[0] != "f" ? [] : [.. words.Skip(1).Select(word =>
-                int.TryParse(word.Split('/')[0], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int index) && index != 0 && index >= -vertices.Count && index <= vertices.Count
-                    ? vertices[index > 0 ? index - 1 : vertices.Count + index]
-                    : throw InputException.InFile($"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."))];
+            double[][] face =
+                words[0] != "f"
+                    ? []
+                    :
+                    [
+                        .. words
+                            .Skip(1)
+                            .Select(word =>
+                                int.TryParse(
+                                    word.Split('/')[0],
+                                    NumberStyles.AllowLeadingSign,
+                                    CultureInfo.InvariantCulture,
+                                    out int index
+                                )
+                                && index != 0
+                                && index >= -vertices.Count
+                                && index <= vertices.Count
+                                    ? vertices[index > 0 ? index - 1 : vertices.Count + index]
+                                    : throw InputException.InFile(
+                                        $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."
+                                    )
+                            ),
+                    ];
             if (words[0] == "f" && (face.Length < 3 || !IsFan(face)))
             {
-                throw InputException.InFile($"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles.");
+                throw InputException.InFile(
+                    $"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles."
+                );
             }
 
             for (int i = 2; i < face.Length; i++)
@@ -80,17 +129,37 @@ internal static class SurfaceFile
         string unpacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
         (int Line, double[] Point)[]? vertices = Path.GetExtension(unpacked).ToLowerInvariant() switch
         {
-            ".obj" => [.. Statements(path).Where(line => line.Words[0] == "v").Select(line => (line.Line, Coordinates(path, line.Line, line.Words)))],
-            ".stl" => [.. ReadStl(path).Chunk(3).DistinctBy(point => (point[0], point[1], point[2])).Select((point, i) => (i + 1, point))],
+            ".obj" =>
+            [
+                .. Statements(path)
+                    .Where(line => line.Words[0] == "v")
+                    .Select(line => (line.Line, Coordinates(path, line.Line, line.Words))),
+            ],
+            ".stl" =>
+            [
+                .. ReadStl(path)
+                    .Chunk(3)
+                    .DistinctBy(point => (point[0], point[1], point[2]))
+                    .Select((point, i) => (i + 1, point)),
+            ],
             _ => null,
         };
         if (vertices is [])
         {
-            throw InputException.InFile($"{path}: it holds no vertices. It is empty, or of another format than its name says.");
+            throw InputException.InFile(
+                $"{path}: it holds no vertices. It is empty, or of another format than its name says."
+            );
         }
 
         TableColumn Axis(int axis) => new(Array.ConvertAll(vertices, vertex => vertex.Point[axis]), []);
-        return vertices is null ? null : new(path, ["x", "y", "z"], Array.ConvertAll(vertices, vertex => vertex.Line), [Axis(0), Axis(1), Axis(2)]);
+        return vertices is null
+            ? null
+            : new(
+                path,
+                ["x", "y", "z"],
+                Array.ConvertAll(vertices, vertex => vertex.Line),
+                [Axis(0), Axis(1), Axis(2)]
+            );
     }
 
     /// <summary>The statements of an OBJ file. A backslash at the end of a line continues it.</summary>
@@ -102,7 +171,9 @@ internal static class SurfaceFile
             // The name of a group or a folder may end in a backslash of its own.
             string keyword = statement.FirstOrDefault(words[0].TrimEnd('\\'));
             bool continues = words[^1].EndsWith('\\') && keyword is "v" or "vt" or "vn" or "f" or "l";
-            statement.AddRange(continues ? words.Select(word => word.TrimEnd('\\')).Where(word => word.Length > 0) : words);
+            statement.AddRange(
+                continues ? words.Select(word => word.TrimEnd('\\')).Where(word => word.Length > 0) : words
+            );
             if (!continues)
             {
                 yield return (line, [.. statement]);
@@ -112,13 +183,20 @@ internal static class SurfaceFile
 
         if (statement.Count > 0)
         {
-            throw InputException.InFile($"{path}: its last line ends in a backslash, so it is cut short. Export it again.");
+            throw InputException.InFile(
+                $"{path}: its last line ends in a backslash, so it is cut short. Export it again."
+            );
         }
     }
 
     private static bool IsFan(double[][] face)
     {
-        Vec[] normals = [.. Enumerable.Range(2, face.Length - 2).Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0])))];
+        Vec[] normals =
+        [
+            .. Enumerable
+                .Range(2, face.Length - 2)
+                .Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0]))),
+        ];
         Vec whole = normals.Aggregate((a, b) => a + b);
         return normals.All(normal => Vec.Dot(normal, whole) >= -1e-9 * Vec.Dot(whole, whole));
     }
@@ -130,10 +208,19 @@ internal static class SurfaceFile
         foreach ((int line, string[] words) in Words(path, bytes))
         {
             string keyword = words[0].ToLowerInvariant();
-            if (keyword is not ("solid" or "endsolid" or "end") && (!open || keyword is not ("facet" or "outer" or "vertex" or "endloop" or "endfacet" or "color")))
+            if (
+                keyword is not ("solid" or "endsolid" or "end")
+                && (!open || keyword is not ("facet" or "outer" or "vertex" or "endloop" or "endfacet" or "color"))
+            )
             {
-                throw InputException.InFile($"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
-                    + (keyword is "v" or "o" or "g" or "mtllib" ? "It looks like OBJ: name it .obj, or use FromObj." : "It is damaged, or of another format."));
+                throw InputException.InFile(
+                    $"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
+                        + (
+                            keyword is "v" or "o" or "g" or "mtllib"
+                                ? "It looks like OBJ: name it .obj, or use FromObj."
+                                : "It is damaged, or of another format."
+                        )
+                );
             }
 
             if (keyword == "vertex")
@@ -142,32 +229,60 @@ internal static class SurfaceFile
             }
             else if (inFacet is not (0 or 3))
             {
-                throw InputException.InFile($"{path}, line {line}: the facet has {inFacet} vertices, not 3. Export it with triangles.");
+                throw InputException.InFile(
+                    $"{path}, line {line}: the facet has {inFacet} vertices, not 3. Export it with triangles."
+                );
             }
 
             (inFacet, last) = (keyword == "vertex" ? inFacet + 1 : 0, line);
-            open = keyword == "solid" || (open && !string.Concat(words.Take(2)).StartsWith("endsolid", StringComparison.OrdinalIgnoreCase));
+            open =
+                keyword == "solid"
+                || (open && !string.Concat(words.Take(2)).StartsWith("endsolid", StringComparison.OrdinalIgnoreCase));
         }
 
-        return open ? throw InputException.InFile($"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again.") : corners;
+        return open
+            ? throw InputException.InFile(
+                $"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again."
+            )
+            : corners;
     }
 
-    private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) => TextLines.Read(path, () => new MemoryStream(bytes))
-        .Select(line => (line.Number, Words: line.Text.Split('#')[0].Split([' ', '\t', '\u00a0', '\ufeff', '\0', '\u001a'], StringSplitOptions.RemoveEmptyEntries)))
-        .Where(line => line.Words.Length > 0);
+    private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) =>
+        TextLines
+            .Read(path, () => new MemoryStream(bytes))
+            .Select(line =>
+                (
+                    line.Number,
+                    Words: line.Text.Split('#')[0]
+                        .Split([' ', '\t', '\u00a0', '\ufeff', '\0', '\u001a'], StringSplitOptions.RemoveEmptyEntries)
+                )
+            )
+            .Where(line => line.Words.Length > 0);
 
     /// <summary>These formats have no thousands separators, so a comma is a decimal mark.</summary>
     private static double[] Coordinates(string path, int line, string[] words) =>
-        words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray() is [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
+        words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray()
+            is [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
             ? [x.Value, y.Value, z.Value]
-            : throw InputException.InFile($"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again.");
+            : throw InputException.InFile(
+                $"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again."
+            );
 
-    private static void Add(List<double> corners, double coordinate, string path) => corners.Add(corners.Count < 9L * MostTriangles
-        ? coordinate
-        : throw InputException.InFile($"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."));
+    private static void Add(List<double> corners, double coordinate, string path) =>
+        corners.Add(
+            corners.Count < 9L * MostTriangles
+                ? coordinate
+                : throw InputException.InFile(
+                    $"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."
+                )
+        );
 
     private static double[] Checked(string path, List<double> corners) =>
-        corners.Count > 0 ? [.. corners] : throw InputException.InFile($"{path}: it holds no triangles. It is empty, or of another format than its name says.");
+        corners.Count > 0
+            ? [.. corners]
+            : throw InputException.InFile(
+                $"{path}: it holds no triangles. It is empty, or of another format than its name says."
+            );
 
     private static byte[] Bytes(string path)
     {

@@ -52,9 +52,13 @@ public sealed class Table
 
     /// <summary>Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each line is ignored.</summary>
     /// <exception cref="InvalidDataException">A range holds text, or only part of a number. The message names the line.</exception>
-    public static Table ReadFixed(string path, params (int First, int Last)[] ranges) => ranges.Length is > 0 and <= 10_000 && ranges.All(range => range.First >= 1 && range.Last >= range.First)
-        ? FixedColumns.Read(path, ranges)
-        : throw new InputException("Give each column its first and last character, counted from 1.", nameof(ranges));
+    public static Table ReadFixed(string path, params (int First, int Last)[] ranges) =>
+        ranges.Length is > 0 and <= 10_000 && ranges.All(range => range.First >= 1 && range.Last >= range.First)
+            ? FixedColumns.Read(path, ranges)
+            : throw new InputException(
+                "Give each column its first and last character, counted from 1.",
+                nameof(ranges)
+            );
 
     /// <summary>The rows in which none of some columns holds a number that marks a missing value. With no columns given, all count.</summary>
     public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
@@ -68,19 +72,28 @@ public sealed class Table
 
     /// <summary>The index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored where that leaves one match.</summary>
     /// <exception cref="InvalidDataException">No column, or more than one, has the name.</exception>
-    public int IndexOf(string nameOrNumber) => Matches(nameOrNumber) switch
-    {
-        [var only] => only,
-        [] when int.TryParse(nameOrNumber, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= ColumnCount => number - 1,
-        var several => throw InputException.InFile($"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
-            + $"Give a number from 1 to {ColumnCount}{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}."),
-    };
+    public int IndexOf(string nameOrNumber) =>
+        Matches(nameOrNumber) switch
+        {
+            [var only] => only,
+            []
+                when int.TryParse(nameOrNumber, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                    && number >= 1
+                    && number <= ColumnCount => number - 1,
+            var several => throw InputException.InFile(
+                $"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
+                    + $"Give a number from 1 to {ColumnCount}{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}."
+            ),
+        };
 
     /// <summary>A column's numbers, with NaN where one is missing.</summary>
     /// <exception cref="InvalidDataException">The column holds text.</exception>
-    public double[] Column(int index) => columns[index].Texts is [var (row, text), ..]
-        ? throw InputException.InFile($"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns.")
-        : [.. columns[index].Values];
+    public double[] Column(int index) =>
+        columns[index].Texts is [var (row, text), ..]
+            ? throw InputException.InFile(
+                $"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns."
+            )
+            : [.. columns[index].Values];
 
     /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
     public double[] Column(string nameOrNumber) => Column(IndexOf(nameOrNumber));
@@ -88,37 +101,63 @@ public sealed class Table
     /// <summary>A column as text: empty where a value is missing, and numbers in their shortest form.</summary>
     public string[] Texts(int index)
     {
-        string[] texts = Array.ConvertAll(columns[index].Values, value => double.IsNaN(value) ? "" : value.ToString(CultureInfo.InvariantCulture));
+        string[] texts = Array.ConvertAll(columns[index].Values, value =>
+            double.IsNaN(value) ? "" : value.ToString(CultureInfo.InvariantCulture)
+        );
         columns[index].Texts.ForEach(cell => texts[cell.Row] = Unguarded(cell.Text));
         return texts;
     }
 
     /// <summary>These columns as coordinates.</summary>
     /// <exception cref="InvalidDataException">One holds text or a missing value.</exception>
-    public PointSet Points(params int[] indices) => PointSet.FromColumns([.. indices.Select(index => Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
-        ? throw InputException.InFile($"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row.")
-        : values)]);
+    public PointSet Points(params int[] indices) =>
+        PointSet.FromColumns([
+            .. indices.Select(index =>
+                Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
+                    ? throw InputException.InFile(
+                        $"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row."
+                    )
+                    : values
+            ),
+        ]);
 
     internal Table Where(Func<int, bool> keeps)
     {
         int[] rows = [.. Enumerable.Range(0, RowCount).Where(keeps)];
-        return new(Path, [.. Names], Array.ConvertAll(rows, row => lines[row]), Array.ConvertAll(columns, column => column.Only(rows))) { Warnings = Warnings };
+        return new(
+            Path,
+            [.. Names],
+            Array.ConvertAll(rows, row => lines[row]),
+            Array.ConvertAll(columns, column => column.Only(rows))
+        )
+        {
+            Warnings = Warnings,
+        };
     }
 
     internal Table With(TableColumn[] replaced) => new(Path, [.. Names], lines, replaced);
 
     /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>
     internal bool IsLabel(int index) =>
-        columns[index].Texts is [(_, [var first, ..]), ..] && (char.IsLetter(first) || first is '#' or '%' or '!' or '/') && columns[index].Values.All(double.IsNaN);
+        columns[index].Texts is [(_, [var first, ..]), ..]
+        && (char.IsLetter(first) || first is '#' or '%' or '!' or '/')
+        && columns[index].Values.All(double.IsNaN);
 
     /// <summary>Takes off the apostrophe that keeps a spreadsheet from running a text as a formula.</summary>
     internal static string Unguarded(string text) => text is ['\'', '=' or '+' or '-' or '@', ..] ? text[1..] : text;
 
-    internal int[] Matches(string name) => new[] { StringComparison.Ordinal, StringComparison.OrdinalIgnoreCase }
-        .Select(comparison => Enumerable.Range(0, Names.Count).Where(i => Names[i].Equals(name.Trim(), comparison)).ToArray()).FirstOrDefault(found => found.Length > 0, []);
+    internal int[] Matches(string name) =>
+        new[] { StringComparison.Ordinal, StringComparison.OrdinalIgnoreCase }
+            .Select(comparison =>
+                Enumerable.Range(0, Names.Count).Where(i => Names[i].Equals(name.Trim(), comparison)).ToArray()
+            )
+            .FirstOrDefault(found => found.Length > 0, []);
 
     /// <summary>A user's text, short and with no control characters, for a message.</summary>
-    internal static string Excerpt(string text) => string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter)) + (text.Length > 40 ? "..." : "");
+    internal static string Excerpt(string text) =>
+        string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))
+        + (text.Length > 40 ? "..." : "");
 
-    internal string Describe(int index) => $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";
+    internal string Describe(int index) =>
+        $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";
 }

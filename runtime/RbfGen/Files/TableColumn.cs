@@ -15,7 +15,10 @@ internal sealed record TableColumn(double[] Values, List<(int Row, string Text)>
     public TableColumn Only(int[] rows)
     {
         T[]? Kept<T>(T[]? cells) => cells is null ? null : Array.ConvertAll(rows, row => cells[row]);
-        List<(int Row, string Text)> texts = [.. Texts.Select(cell => (Row: Array.BinarySearch(rows, cell.Row), cell.Text)).Where(cell => cell.Row >= 0)];
+        List<(int Row, string Text)> texts =
+        [
+            .. Texts.Select(cell => (Row: Array.BinarySearch(rows, cell.Row), cell.Text)).Where(cell => cell.Row >= 0),
+        ];
         return new(Kept(Values)!, texts) { Kinds = Kept(Kinds), Fields = Kept(Fields) };
     }
 }

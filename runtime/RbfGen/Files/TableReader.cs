@@ -6,7 +6,8 @@ namespace RbfGen;
 /// <param name="keepsFields">Whether to keep each cell's text too.</param>
 internal sealed class TableReader(string path, char? decimalMark, bool keepsFields)
 {
-    public const int MostColumns = 10_000, MostCells = 400_000_000;
+    public const int MostColumns = 10_000,
+        MostCells = 400_000_000;
     private const int SampleRows = 200;
 
     private readonly List<int> lines = [];
@@ -28,7 +29,9 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         TableLayout layout = FindLayout(sample);
         if (layout.Width > MostColumns)
         {
-            throw InputException.InFile($"{path}, line {Math.Min(layout.FirstLine, sample[^1].Line)}: it has {layout.Width} columns, and the limit is {MostColumns}. Give one point a row.");
+            throw InputException.InFile(
+                $"{path}, line {Math.Min(layout.FirstLine, sample[^1].Line)}: it has {layout.Width} columns, and the limit is {MostColumns}. Give one point a row."
+            );
         }
 
         names = layout.Header?.Fields.Take(layout.Width).Select(Table.Unguarded).ToArray();
@@ -45,7 +48,12 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
             throw InputException.InFile($"{path}: it has no rows of numbers. Give a table with one point a row.");
         }
 
-        var table = new Table(path, names is null ? [] : [.. kept.Select(column => names[column])], [.. lines], [.. kept.Select(column => columns[column].Finish())]);
+        var table = new Table(
+            path,
+            names is null ? [] : [.. kept.Select(column => names[column])],
+            [.. lines],
+            [.. kept.Select(column => columns[column].Finish())]
+        );
         return new(table, new(decimalMark, delimiter)) { MarkedLines = markedLines, SkippedLines = skippedLines };
     }
 
@@ -53,9 +61,11 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
     private static TableLayout FindLayout(List<Record> sample)
     {
         bool hasPlainRows = sample.Exists(record => !record.IsComment && record.Numbers > 0);
-        return TableLayout.Of(hasPlainRows
-            ? [.. sample.Where(record => !record.MayBeLabelled)]
-            : [.. sample.Select(record => record.MayBeLabelled ? record.Uncut! : record)]);
+        return TableLayout.Of(
+            hasPlainRows
+                ? [.. sample.Where(record => !record.MayBeLabelled)]
+                : [.. sample.Select(record => record.MayBeLabelled ? record.Uncut! : record)]
+        );
     }
 
     /// <summary>Adds a record if it is a row, and notes it if it is not but could have been.</summary>
@@ -67,7 +77,12 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         }
 
         bool isBelowHeader = record.Line > (layout.Header?.Line ?? 0);
-        if (record.MayBeLabelled && isBelowHeader && HasTheWidth(record.Uncut!) && FitsTheNumbers(record.Uncut!, layout))
+        if (
+            record.MayBeLabelled
+            && isBelowHeader
+            && HasTheWidth(record.Uncut!)
+            && FitsTheNumbers(record.Uncut!, layout)
+        )
         {
             markedLines.Add(record.Line);
             Add(record.Uncut!);
@@ -88,7 +103,8 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
     private bool HasTheWidth(Record record) => record.Fields.Length >= columns.Length && record.Width <= columns.Length;
 
     /// <summary>Whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short without it.</summary>
-    private bool HasMarkWithinText(Record record) => record.Uncut is { } uncut && HasTheWidth(uncut) && record.Fields.Length < columns.Length;
+    private bool HasMarkWithinText(Record record) =>
+        record.Uncut is { } uncut && HasTheWidth(uncut) && record.Fields.Length < columns.Length;
 
     private void Add(Record record)
     {
@@ -96,12 +112,16 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         {
             string text = Table.Excerpt(string.Join(delimiter, record.Fields));
             int fields = Math.Max(record.Width, Math.Min(record.Fields.Length, columns.Length - 1));
-            throw InputException.InFile($"{path}, line {record.Line}: '{text}' has {fields} field(s), but the table has {columns.Length} columns. Complete the row, or remove it.");
+            throw InputException.InFile(
+                $"{path}, line {record.Line}: '{text}' has {fields} field(s), but the table has {columns.Length} columns. Complete the row, or remove it."
+            );
         }
 
         if ((lines.Count + 1L) * columns.Length > MostCells)
         {
-            throw InputException.InFile($"{path}, line {record.Line}: the table has more than the limit of {MostCells} cells. Split it.");
+            throw InputException.InFile(
+                $"{path}, line {record.Line}: the table has more than the limit of {MostCells} cells. Split it."
+            );
         }
 
         for (int column = 0; column < columns.Length; column++)
@@ -121,7 +141,11 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
             return false;
         }
 
-        bool NumbersTheRows() => names is not null && column == 0 && values[0] is 0 or 1 && values.Index().All(cell => cell.Item == values[0] + cell.Index);
+        bool NumbersTheRows() =>
+            names is not null
+            && column == 0
+            && values[0] is 0 or 1
+            && values.Index().All(cell => cell.Item == values[0] + cell.Index);
         return values.TrueForAll(double.IsNaN) || NumbersTheRows();
     }
 

@@ -13,16 +13,23 @@ internal static class TextLines
     public static IEnumerable<(int Number, string Text)> Read(string path, Func<Stream>? open = null)
     {
         using Stream stream = open?.Invoke() ?? Seekable(path);
-        using var reader = new StreamReader(stream, Detect(stream, path), detectEncodingFromByteOrderMarks: true, 1 << 16);
+        using var reader = new StreamReader(
+            stream,
+            Detect(stream, path),
+            detectEncodingFromByteOrderMarks: true,
+            1 << 16
+        );
         (var buffer, var line, int number, bool afterReturn) = (new char[1 << 16], new StringBuilder(), 1, false);
-        for (int count; (count = reader.Read(buffer)) > 0;)
+        for (int count; (count = reader.Read(buffer)) > 0; )
         {
-            for (int start = afterReturn && buffer[0] == '\n' ? 1 : 0; start < count;)
+            for (int start = afterReturn && buffer[0] == '\n' ? 1 : 0; start < count; )
             {
                 int length = buffer.AsSpan(start, count - start).IndexOfAny('\r', '\n');
                 if (line.Append(buffer, start, length < 0 ? count - start : length).Length > LongestLine)
                 {
-                    throw InputException.InFile($"{path}, line {number}: it is longer than the limit of {LongestLine} characters. Give one row a line.");
+                    throw InputException.InFile(
+                        $"{path}, line {number}: it is longer than the limit of {LongestLine} characters. Give one row a line."
+                    );
                 }
 
                 if (length < 0)
@@ -51,7 +58,9 @@ internal static class TextLines
 
         using (file)
         {
-            var copy = file.CanSeek ? throw InputException.InFile($"{path}: it is larger than the limit of {MostBytes >> 30} GB. Split it.") : new MemoryStream();
+            var copy = file.CanSeek
+                ? throw InputException.InFile($"{path}: it is larger than the limit of {MostBytes >> 30} GB. Split it.")
+                : new MemoryStream();
             file.CopyTo(copy);
             copy.Position = 0;
             return copy;
@@ -66,7 +75,9 @@ internal static class TextLines
         stream.Position = 0;
         if (bytes is [0x50, 0x4B, 3, 4, ..] or [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {
-            throw InputException.InFile($"{path}: this is a workbook or an archive, not text. Unpack it, or save it as CSV.");
+            throw InputException.InFile(
+                $"{path}: this is a workbook or an archive, not text. Unpack it, or save it as CSV."
+            );
         }
 
         // In UTF-16, every other byte of digits is zero.

@@ -14,16 +14,36 @@ public static class VtkXml
     public static void WritePoints(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields)
     {
         int count = points.Count;
-        if (points.Dimension > 3 || fields.Any(field => count == 0 ? field.Values.Length > 0 : field.Values.Length == 0 || field.Values.Length % count != 0))
+        if (
+            points.Dimension > 3
+            || fields.Any(field =>
+                count == 0 ? field.Values.Length > 0 : field.Values.Length == 0 || field.Values.Length % count != 0
+            )
+        )
         {
-            throw new InputException($"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.", nameof(fields));
+            throw new InputException(
+                $"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.",
+                nameof(fields)
+            );
         }
 
         Write(path, "UnstructuredGrid", xml =>
         {
             Element(xml, "Piece", [("NumberOfPoints", count), ("NumberOfCells", count)], () =>
             {
-                Element(xml, "PointData", [], () => fields.ToList().ForEach(field => Array(xml, field.Name, "Float64", field.Values, count == 0 ? 1 : field.Values.Length / count)));
+                Element(xml, "PointData", [], () =>
+                    fields
+                        .ToList()
+                        .ForEach(field =>
+                            Array(
+                                xml,
+                                field.Name,
+                                "Float64",
+                                field.Values,
+                                count == 0 ? 1 : field.Values.Length / count
+                            )
+                        )
+                );
                 Element(xml, "Points", [], () => Array(xml, "Points", "Float64", AsVectors(points), 3));
                 Element(xml, "Cells", [], () =>
                 {
@@ -36,33 +56,49 @@ public static class VtkXml
     }
 
     /// <summary>A .pvd file that lists the .vtu file of each time. The files are named relative to it.</summary>
-    public static void WriteSeries(string path, IReadOnlyList<(double Time, string File)> steps) => Write(path, "Collection", xml =>
-    {
-        foreach ((double time, string file) in steps)
+    public static void WriteSeries(string path, IReadOnlyList<(double Time, string File)> steps) =>
+        Write(path, "Collection", xml =>
         {
-            Element(xml, "DataSet", [("timestep", time), ("file", Relative(path, file))], () => { });
-        }
-    });
+            foreach ((double time, string file) in steps)
+            {
+                Element(xml, "DataSet", [("timestep", time), ("file", Relative(path, file))], () => { });
+            }
+        });
 
     /// <summary>A .pvtu file that joins .vtu files with the same fields.</summary>
-    internal static void WritePieces(string path, string[] pieces, (string Name, int Components)[] fields) => Write(path, "PUnstructuredGrid", xml =>
-    {
-        void Declare((string Name, int Components) field) => Element(xml, "PDataArray", [("type", "Float64"), ("Name", field.Name), ("NumberOfComponents", field.Components)], () => { });
-        Element(xml, "PPointData", [], () => fields.ToList().ForEach(Declare));
-        Element(xml, "PPoints", [], () => Declare(("Points", 3)));
-        pieces.ToList().ForEach(piece => Element(xml, "Piece", [("Source", Relative(path, piece))], () => { }));
-    });
+    internal static void WritePieces(string path, string[] pieces, (string Name, int Components)[] fields) =>
+        Write(path, "PUnstructuredGrid", xml =>
+        {
+            void Declare((string Name, int Components) field) =>
+                Element(
+                    xml,
+                    "PDataArray",
+                    [("type", "Float64"), ("Name", field.Name), ("NumberOfComponents", field.Components)],
+                    () => { }
+                );
+            Element(xml, "PPointData", [], () => fields.ToList().ForEach(Declare));
+            Element(xml, "PPoints", [], () => Declare(("Points", 3)));
+            pieces.ToList().ForEach(piece => Element(xml, "Piece", [("Source", Relative(path, piece))], () => { }));
+        });
 
     /// <summary>Three components for each point in turn.</summary>
-    internal static double[] AsVectors(PointSet points) => [.. Enumerable.Range(0, 3 * points.Count).Select(i => i % 3 < points.Dimension ? points[i / 3][i % 3] : 0)];
+    internal static double[] AsVectors(PointSet points) =>
+        [.. Enumerable.Range(0, 3 * points.Count).Select(i => i % 3 < points.Dimension ? points[i / 3][i % 3] : 0)];
 
-    private static string Relative(string path, string file) => Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, file).Replace('\\', '/');
+    private static string Relative(string path, string file) =>
+        Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, file).Replace('\\', '/');
 
-    private static void Write(string path, string type, Action<XmlWriter> content) => AtomicFile.WriteText(path, writer =>
-    {
-        using var xml = XmlWriter.Create(writer, new() { Indent = true, NewLineChars = "\n" });
-        Element(xml, "VTKFile", [("type", type), ("version", "1.0"), ("byte_order", "LittleEndian"), ("header_type", "UInt64")], () => Element(xml, type, [], () => content(xml)));
-    });
+    private static void Write(string path, string type, Action<XmlWriter> content) =>
+        AtomicFile.WriteText(path, writer =>
+        {
+            using var xml = XmlWriter.Create(writer, new() { Indent = true, NewLineChars = "\n" });
+            Element(
+                xml,
+                "VTKFile",
+                [("type", type), ("version", "1.0"), ("byte_order", "LittleEndian"), ("header_type", "UInt64")],
+                () => Element(xml, type, [], () => content(xml))
+            );
+        });
 
     private static void Element(XmlWriter xml, string name, (string Name, object Value)[] attributes, Action content)
     {
@@ -70,7 +106,14 @@ public static class VtkXml
         foreach ((string attribute, object value) in attributes)
         {
             // XML has no way to hold control characters.
-            xml.WriteAttributeString(attribute, string.Concat(Convert.ToString(value, CultureInfo.InvariantCulture)!.Select(letter => char.IsControl(letter) ? ' ' : letter)));
+            xml.WriteAttributeString(
+                attribute,
+                string.Concat(
+                    Convert
+                        .ToString(value, CultureInfo.InvariantCulture)!
+                        .Select(letter => char.IsControl(letter) ? ' ' : letter)
+                )
+            );
         }
 
         content();
@@ -78,10 +121,16 @@ public static class VtkXml
     }
 
     private static void Array<T>(XmlWriter xml, string name, string type, T[] values, int components)
-        where T : unmanaged => Element(xml, "DataArray", [("type", type), ("Name", name), ("NumberOfComponents", components), ("format", "binary")], () =>
-        {
-            byte[] bytes = MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
-            xml.WriteBase64(BitConverter.GetBytes(bytes.LongLength), 0, 8);
-            xml.WriteBase64(bytes, 0, bytes.Length);
-        });
+        where T : unmanaged =>
+        Element(
+            xml,
+            "DataArray",
+            [("type", type), ("Name", name), ("NumberOfComponents", components), ("format", "binary")],
+            () =>
+            {
+                byte[] bytes = MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+                xml.WriteBase64(BitConverter.GetBytes(bytes.LongLength), 0, 8);
+                xml.WriteBase64(bytes, 0, bytes.Length);
+            }
+        );
 }

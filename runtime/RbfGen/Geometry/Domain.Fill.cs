@@ -34,8 +34,18 @@ public sealed partial class Domain
             return NodeSet.From(this, Curved.Nodes(count));
         }
 
-        double spacing = Size / 1000 * Math.Pow(Math.Max(1, Feasibility.CountNodes(this, new(Size / 1000), options?.Cancellation ?? default, refuses: false)) / count, 1.0 / Dimension);
-        NodeSet best = Fill(spacing, options), last = best;
+        double spacing =
+            Size
+            / 1000
+            * Math.Pow(
+                Math.Max(
+                    1,
+                    Feasibility.CountNodes(this, new(Size / 1000), options?.Cancellation ?? default, refuses: false)
+                ) / count,
+                1.0 / Dimension
+            );
+        NodeSet best = Fill(spacing, options),
+            last = best;
         for (int attempt = 0; attempt < 8 && Math.Abs(best.Count - count) > 0.005 * count; attempt++)
         {
             last = Fill(spacing *= Math.Pow((double)last.Count / count, 1.0 / Dimension), options);

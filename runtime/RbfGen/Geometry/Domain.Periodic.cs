@@ -4,13 +4,17 @@ namespace RbfGen;
 public sealed partial class Domain
 {
     /// <summary>Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no boundary.</summary>
-    public Domain Periodic(params int[] axes) => axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
-        ? new(Solid, [.. PeriodicAxes.Union(axes)])
-        : throw new InputException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
+    public Domain Periodic(params int[] axes) =>
+        axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
+            ? new(Solid, [.. PeriodicAxes.Union(axes)])
+            : throw new InputException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
 
     /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
     internal bool IsSeam(double[] x, double[] normal) =>
-        PeriodicAxes.Any(axis => Math.Abs(normal[axis]) > 0.999 && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= 100 * Tolerance);
+        PeriodicAxes.Any(axis =>
+            Math.Abs(normal[axis]) > 0.999
+            && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= 100 * Tolerance
+        );
 
     /// <summary>Whether a point lies on the upper of two joined ends, whose nodes go.</summary>
     internal bool IsUpperEnd(double[] x) => PeriodicAxes.Any(axis => x[axis] >= Upper[axis] - 100 * Tolerance);
@@ -21,9 +25,19 @@ public sealed partial class Domain
     /// <summary>The period along each axis, or 0.</summary>
     internal double[] Periods(Boundary boundary)
     {
-        double Area(int axis, int way) => boundary.Quadrature.Where(point => IsSeam(point.X, point.Normal) && way * point.Normal[axis] > 0.5).Sum(point => point.Weight);
+        double Area(int axis, int way) =>
+            boundary
+                .Quadrature.Where(point => IsSeam(point.X, point.Normal) && way * point.Normal[axis] > 0.5)
+                .Sum(point => point.Weight);
         return PeriodicAxes.All(axis => Math.Abs(Area(axis, 1) - Area(axis, -1)) < 0.02 * Area(axis, 1))
-            ? [.. Enumerable.Range(0, Dimension).Select(axis => PeriodicAxes.Contains(axis) ? Upper[axis] - Lower[axis] : 0)]
-            : throw new InputException("A periodic axis needs two flat ends that match, as a box has. Keep holes clear of them, or cut both alike.");
+            ?
+            [
+                .. Enumerable
+                    .Range(0, Dimension)
+                    .Select(axis => PeriodicAxes.Contains(axis) ? Upper[axis] - Lower[axis] : 0),
+            ]
+            : throw new InputException(
+                "A periodic axis needs two flat ends that match, as a box has. Keep holes clear of them, or cut both alike."
+            );
     }
 }

@@ -9,7 +9,11 @@ public sealed partial class Domain
     {
         (Region, PeriodicAxes) = (region, periodicAxes ?? []);
         (double[] lower, double[] upper) = region.Bounds;
-        (Lower, Upper, Size) = (lower.AsReadOnly(), upper.AsReadOnly(), Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum()));
+        (Lower, Upper, Size) = (
+            lower.AsReadOnly(),
+            upper.AsReadOnly(),
+            Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum())
+        );
         Tolerance = 1e-9 * Size + 1e-14 * lower.Concat(upper).Max(Math.Abs);
     }
 
@@ -35,7 +39,12 @@ public sealed partial class Domain
     internal double Tolerance { get; }
 
     /// <summary>The region, for work that the sphere does not allow.</summary>
-    internal Region Solid => Curved is not null ? throw new InvalidRequestException("The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From.") : Region;
+    internal Region Solid =>
+        Curved is not null
+            ? throw new InvalidRequestException(
+                "The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From."
+            )
+            : Region;
 
     /// <summary>The union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
@@ -57,19 +66,33 @@ public sealed partial class Domain
 
     /// <summary>Names the part of the boundary where a test holds, in place of any name of the user's that it had.</summary>
     public Domain Named(string name, Func<Point, bool> where) => Renamed(name, solid => local =>
-    {
-        var x = new double[Dimension];
-        solid.Placement.ToWorld(local.ToArray(), x);
-        return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
-    });
+            {
+                var x = new double[Dimension];
+                solid.Placement.ToWorld(local.ToArray(), x);
+                return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
+            });
 
     /// <summary>The domain, moved.</summary>
-    public Domain Moved(params double[] offset) => Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
+    public Domain Moved(params double[] offset) =>
+        Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
 
     /// <summary>The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.</summary>
-    public Domain Scaled(params double[] factors) => factors.Contains(0)
-        ? throw new InputException("A factor of 0 would flatten the domain. Give factors other than 0.", nameof(factors))
-        : Placed(Placement.Of(Checked(factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors, Dimension, nameof(factors)), new double[Dimension]));
+    public Domain Scaled(params double[] factors) =>
+        factors.Contains(0)
+            ? throw new InputException(
+                "A factor of 0 would flatten the domain. Give factors other than 0.",
+                nameof(factors)
+            )
+            : Placed(
+                Placement.Of(
+                    Checked(
+                        factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors,
+                        Dimension,
+                        nameof(factors)
+                    ),
+                    new double[Dimension]
+                )
+            );
 
     /// <summary>The domain, turned about the origin.</summary>
     /// <param name="degrees">The angle, from x towards y.</param>
@@ -77,19 +100,39 @@ public sealed partial class Domain
     public Domain Turned(double degrees, double[]? axis = null)
     {
         Vec k = axis is null ? new(0, 0, 1) : Vec.Of(Checked(axis, 3, nameof(axis))).Unit;
-        if (Dimension is not (2 or 3) || (axis is not null && Dimension != 3) || !double.IsFinite(degrees + k.X) || PeriodicAxes.Length > 0)
+        if (
+            Dimension is not (2 or 3)
+            || (axis is not null && Dimension != 3)
+            || !double.IsFinite(degrees + k.X)
+            || PeriodicAxes.Length > 0
+        )
         {
-            throw new InputException("Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.", nameof(axis));
+            throw new InputException(
+                "Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.",
+                nameof(axis)
+            );
         }
 
         // Rodrigues' formula.
-        Matrix<double> cross = Matrix<double>.Build.DenseOfArray(new[,] { { 0, -k.Z, k.Y }, { k.Z, 0, -k.X }, { -k.Y, k.X, 0 } });
-        Matrix<double> turn = Matrix<double>.Build.DenseIdentity(3) + double.SinPi(degrees / 180) * cross + (1 - double.CosPi(degrees / 180)) * cross * cross;
+        Matrix<double> cross = Matrix<double>.Build.DenseOfArray(
+            new[,]
+            {
+                { 0, -k.Z, k.Y },
+                { k.Z, 0, -k.X },
+                { -k.Y, k.X, 0 },
+            }
+        );
+        Matrix<double> turn =
+            Matrix<double>.Build.DenseIdentity(3)
+            + double.SinPi(degrees / 180) * cross
+            + (1 - double.CosPi(degrees / 180)) * cross * cross;
         return Placed(new(turn.SubMatrix(0, Dimension, 0, Dimension), new double[Dimension]));
     }
 
     /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
-    public bool Contains(Point point) => (Curved is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point)))) || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
+    public bool Contains(Point point) =>
+        (Curved is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))))
+        || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
     /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
@@ -101,19 +144,40 @@ public sealed partial class Domain
         return Curved is null ? distance : Math.Abs(distance);
     }
 
-    private static double[] Checked(double[] values, int length, string argument) => values.Length == length && length > 0 && values.All(double.IsFinite)
-        ? [.. values]
-        : throw new InputException($"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.", argument);
+    private static double[] Checked(double[] values, int length, string argument) =>
+        values.Length == length && length > 0 && values.All(double.IsFinite)
+            ? [.. values]
+            : throw new InputException(
+                $"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.",
+                argument
+            );
 
     /// <summary>Where a cut is flush with a face, the distance is 0 on what is cut away too.</summary>
-    private bool HasVolumeAt(Point point) => Region is RbfGen.Solid
-        || PointSet.Halton(100 * Dimension, Dimension).Any(step => Region.Contains([.. point.ToArray().Select((x, axis) => x + 4000 * Tolerance * (step[axis] - 0.5))]));
+    private bool HasVolumeAt(Point point) =>
+        Region is RbfGen.Solid
+        || PointSet
+            .Halton(100 * Dimension, Dimension)
+            .Any(step =>
+                Region.Contains([.. point.ToArray().Select((x, axis) => x + 4000 * Tolerance * (step[axis] - 0.5))])
+            );
 
-    private Domain Combine(SetOperation operation, Domain other) => other.Dimension == Dimension
-        ? new(new Combination(operation, Solid, other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))), PeriodicAxes)
-        : throw new InputException($"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.", nameof(other));
+    private Domain Combine(SetOperation operation, Domain other) =>
+        other.Dimension == Dimension
+            ? new(
+                new Combination(
+                    operation,
+                    Solid,
+                    other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))
+                ),
+                PeriodicAxes
+            )
+            : throw new InputException(
+                $"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.",
+                nameof(other)
+            );
 
-    private Domain Placed(Placement placement) => new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
+    private Domain Placed(Placement placement) =>
+        new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
 
     private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
     {

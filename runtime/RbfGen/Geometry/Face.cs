@@ -26,7 +26,10 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     [MethodImpl(Jit.Hot)]
     public double[]? Normal(ReadOnlySpan<double> u)
     {
-        Span<double> local = stackalloc double[Dimension], direction = stackalloc double[Dimension], inner = stackalloc double[Dimension], outer = stackalloc double[Dimension];
+        Span<double> local = stackalloc double[Dimension],
+            direction = stackalloc double[Dimension],
+            inner = stackalloc double[Dimension],
+            outer = stackalloc double[Dimension];
         var normal = new double[Dimension];
         patch.Map(u, local);
         patch.Normal(u, local, direction);
@@ -89,7 +92,12 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
             volume *= length;
             foreach (double[] later in tangents.AsSpan(k + 1))
             {
-                TensorPrimitives.MultiplyAdd<double>(tangents[k], -TensorPrimitives.Dot<double>(tangents[k], later) / (length * length), later, later);
+                TensorPrimitives.MultiplyAdd<double>(
+                    tangents[k],
+                    -TensorPrimitives.Dot<double>(tangents[k], later) / (length * length),
+                    later,
+                    later
+                );
             }
         }
 
@@ -102,8 +110,14 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         double[] u = [.. start];
         for (int iteration = 0; iteration < 12 && u.Length > 0; iteration++)
         {
-            using var tangents = new Dense<Real64>(Numbers.AsReal([.. Tangents(u).SelectMany(tangent => tangent)]), Dimension, u.Length);
-            using Dense<Real64> gap = new(Numbers.AsReal([.. x.Zip(At(u), (wanted, reached) => wanted - reached)]), Dimension, 1), move = new(u.Length, 1);
+            using var tangents = new Dense<Real64>(
+                Numbers.AsReal([.. Tangents(u).SelectMany(tangent => tangent)]),
+                Dimension,
+                u.Length
+            );
+            using Dense<Real64> gap =
+                    new(Numbers.AsReal([.. x.Zip(At(u), (wanted, reached) => wanted - reached)]), Dimension, 1),
+                move = new(u.Length, 1);
             new PivotedQr<Real64>(tangents.All, 1e-12).Solve(gap.All, move.All);
             double[] before = u;
             u = [.. u.Select((value, k) => Math.Clamp(value + move.All[k, 0].Uniform, 0, 1))];
@@ -114,18 +128,35 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     }
 
     /// <summary>A surface that crosses this one also parts the two test points, where they straddle the crossing. A shared one does so all round.</summary>
-    private bool IsAlongside(Solid other, double[] x, double[] normal) => Enumerable.Range(0, Dimension).All(axis =>
-        new[] { -1, 1 }.Any(sign =>
-        {
-            double[] Probe(double side) => [.. x.Select((value, i) => value + domain.Tolerance * (1000 * sign * ((i == axis ? 1 : 0) - normal[axis] * normal[i]) + side * normal[i]))];
-            return other.Contains(Probe(-1)) != other.Contains(Probe(1));
-        }));
+    private bool IsAlongside(Solid other, double[] x, double[] normal) =>
+        Enumerable
+            .Range(0, Dimension)
+            .All(axis =>
+                new[] { -1, 1 }.Any(sign =>
+                {
+                    double[] Probe(double side) =>
+                        [
+                            .. x.Select(
+                                (value, i) =>
+                                    value
+                                    + domain.Tolerance
+                                        * (
+                                            1000 * sign * ((i == axis ? 1 : 0) - normal[axis] * normal[i])
+                                            + side * normal[i]
+                                        )
+                            ),
+                        ];
+                    return other.Contains(Probe(-1)) != other.Contains(Probe(1));
+                })
+            );
 
     /// <summary>Differences are taken in the shape's own coordinates, so that a far offset costs no digits.</summary>
     [MethodImpl(Jit.Hot)]
     private double[][] Tangents(ReadOnlySpan<double> u)
     {
-        Span<double> moved = stackalloc double[u.Length], ahead = stackalloc double[Dimension], behind = stackalloc double[Dimension];
+        Span<double> moved = stackalloc double[u.Length],
+            ahead = stackalloc double[Dimension],
+            behind = stackalloc double[Dimension];
         var tangents = new double[u.Length][];
         for (int k = 0; k < u.Length; k++)
         {

@@ -7,7 +7,8 @@ internal sealed class Placement
 {
     private readonly Matrix<double> matrix;
     private readonly double[] offset;
-    private readonly double[,] forward, backward;
+    private readonly double[,] forward,
+        backward;
 
     public Placement(Matrix<double> matrix, double[] offset)
     {
@@ -18,7 +19,8 @@ internal sealed class Placement
     /// <summary>Distances grow at least by this factor.</summary>
     public double LeastStretch { get; }
 
-    public static Placement Of(double[] scales, double[] offset) => new(Matrix<double>.Build.DenseOfDiagonalArray(scales), [.. offset]);
+    public static Placement Of(double[] scales, double[] offset) =>
+        new(Matrix<double>.Build.DenseOfDiagonalArray(scales), [.. offset]);
 
     public Placement Then(Placement next)
     {
@@ -88,7 +90,15 @@ internal sealed class Placement
     public (double[] Lower, double[] Upper) Enclose(double[] lower, double[] upper)
     {
         double[] Corner(Func<double, double, double> pick) =>
-            [.. offset.Select((start, i) => start + Enumerable.Range(0, offset.Length).Sum(j => pick(forward[i, j] * lower[j], forward[i, j] * upper[j])))];
+            [
+                .. offset.Select(
+                    (start, i) =>
+                        start
+                        + Enumerable
+                            .Range(0, offset.Length)
+                            .Sum(j => pick(forward[i, j] * lower[j], forward[i, j] * upper[j]))
+                ),
+            ];
         return (Corner(Math.Min), Corner(Math.Max));
     }
 }

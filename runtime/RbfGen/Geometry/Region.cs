@@ -60,20 +60,34 @@ internal sealed class Combination(SetOperation operation, Region left, Region ri
 {
     public override Solid[] Solids { get; } = [.. left.Solids, .. right.Solids];
 
-    public override (double[] Lower, double[] Upper) Bounds { get; } = (operation, left.Bounds, right.Bounds) switch
-    {
-        (SetOperation.Union, var a, var b) => ([.. a.Lower.Zip(b.Lower, Math.Min)], [.. a.Upper.Zip(b.Upper, Math.Max)]),
-        (SetOperation.Intersection, var a, var b) => ([.. a.Lower.Zip(b.Lower, Math.Max)], [.. a.Upper.Zip(b.Upper, Math.Min)]),
-        (_, var a, _) => a,
-    };
+    public override (double[] Lower, double[] Upper) Bounds { get; } =
+        (operation, left.Bounds, right.Bounds) switch
+        {
+            (SetOperation.Union, var a, var b) => (
+                [.. a.Lower.Zip(b.Lower, Math.Min)],
+                [.. a.Upper.Zip(b.Upper, Math.Max)]
+            ),
+            (SetOperation.Intersection, var a, var b) => (
+                [.. a.Lower.Zip(b.Lower, Math.Max)],
+                [.. a.Upper.Zip(b.Upper, Math.Min)]
+            ),
+            (_, var a, _) => a,
+        };
 
-    public override bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false) => operation == SetOperation.Union
-        ? left.Contains(x, given, insideGiven) || right.Contains(x, given, insideGiven)
-        : left.Contains(x, given, insideGiven) && right.Contains(x, given, insideGiven) == (operation == SetOperation.Intersection);
+    public override bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false) =>
+        operation == SetOperation.Union
+            ? left.Contains(x, given, insideGiven) || right.Contains(x, given, insideGiven)
+            : left.Contains(x, given, insideGiven)
+                && right.Contains(x, given, insideGiven) == (operation == SetOperation.Intersection);
 
-    public override double Distance(ReadOnlySpan<double> x) => operation == SetOperation.Union
-        ? Math.Min(left.Distance(x), right.Distance(x))
-        : Math.Max(left.Distance(x), operation == SetOperation.Intersection ? right.Distance(x) : -right.Distance(x));
+    public override double Distance(ReadOnlySpan<double> x) =>
+        operation == SetOperation.Union
+            ? Math.Min(left.Distance(x), right.Distance(x))
+            : Math.Max(
+                left.Distance(x),
+                operation == SetOperation.Intersection ? right.Distance(x) : -right.Distance(x)
+            );
 
-    public override Region With(Func<Solid, Solid> change) => new Combination(operation, left.With(change), right.With(change));
+    public override Region With(Func<Solid, Solid> change) =>
+        new Combination(operation, left.With(change), right.With(change));
 }

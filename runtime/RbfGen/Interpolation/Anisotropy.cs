@@ -11,7 +11,13 @@ public sealed class Anisotropy
 
     /// <summary>Divides each coordinate by its range in the data, for axes in different units.</summary>
     public static Anisotropy Auto { get; } =
-        new(points => Op.Diagonal([.. Enumerable.Range(0, points.Dimension).Select(axis => points.Extent(axis) > points.Noise(axis) ? 1 / points.Extent(axis) : 1)]));
+        new(points =>
+            Op.Diagonal([
+                .. Enumerable
+                    .Range(0, points.Dimension)
+                    .Select(axis => points.Extent(axis) > points.Noise(axis) ? 1 / points.Extent(axis) : 1),
+            ])
+        );
 
     /// <summary>Multiplies each coordinate by its own factor.</summary>
     public static Anisotropy Scales(params double[] factors) => FromMatrix(Op.Diagonal(factors));
@@ -23,7 +29,10 @@ public sealed class Anisotropy
     {
         if ((factors.Length, degrees.Length) is not ((2, 1) or (3, 1 or 2 or 3)))
         {
-            throw new InputException("Give one angle and two factors, or up to three angles and three factors.", nameof(degrees));
+            throw new InputException(
+                "Give one angle and two factors, or up to three angles and three factors.",
+                nameof(degrees)
+            );
         }
 
         Matrix<double> turned = Matrix<double>.Build.DenseIdentity(factors.Length);
@@ -42,15 +51,26 @@ public sealed class Anisotropy
     public static Anisotropy FromMatrix(double[,] matrix)
     {
         Matrix<double> copy = Matrix<double>.Build.DenseOfArray(matrix);
-        return copy.RowCount > 0 && copy.RowCount == copy.ColumnCount && copy.Enumerate().All(double.IsFinite) && DenseAlgebra.Qr(copy.NormalizeColumns(2)).Rank == copy.RowCount
+        return
+            copy.RowCount > 0
+            && copy.RowCount == copy.ColumnCount
+            && copy.Enumerate().All(double.IsFinite)
+            && DenseAlgebra.Qr(copy.NormalizeColumns(2)).Rank == copy.RowCount
             ? new(_ => copy.ToArray())
-            : throw new InputException("The anisotropy must be a finite, invertible square matrix: no scale may be 0.", nameof(matrix));
+            : throw new InputException(
+                "The anisotropy must be a finite, invertible square matrix: no scale may be 0.",
+                nameof(matrix)
+            );
     }
 
     /// <summary>The same map, and then every distance times a factor.</summary>
-    internal Anisotropy Times(double factor) => new(points => (Matrix<double>.Build.DenseOfArray(map(points)) * factor).ToArray());
+    internal Anisotropy Times(double factor) =>
+        new(points => (Matrix<double>.Build.DenseOfArray(map(points)) * factor).ToArray());
 
-    internal Frame For(PointSet points) => map(points) is var matrix && matrix.GetLength(0) == points.Dimension
-        ? new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix)
-        : throw new InputException($"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. Give one scale for each coordinate.");
+    internal Frame For(PointSet points) =>
+        map(points) is var matrix && matrix.GetLength(0) == points.Dimension
+            ? new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix)
+            : throw new InputException(
+                $"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. Give one scale for each coordinate."
+            );
 }

@@ -7,7 +7,8 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
     public static int[][] Partition(double[] values, int columns, bool eachAlone)
     {
         int rows = values.Length / columns;
-        string MissingRows(int column) => string.Join(' ', Enumerable.Range(0, rows).Where(row => double.IsNaN(values[column * rows + row])));
+        string MissingRows(int column) =>
+            string.Join(' ', Enumerable.Range(0, rows).Where(row => double.IsNaN(values[column * rows + row])));
         IEnumerable<int> all = Enumerable.Range(0, columns);
         if (eachAlone || columns == 1)
         {
@@ -22,19 +23,36 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
         [.. columns.SelectMany(column => new ArraySegment<double>(values, column * rows, rows))];
 
     /// <summary>The options with only the names and the derivative data of some columns.</summary>
-    public static FitOptions OptionsFor(int[] columns, FitOptions options, int dimension) => options with
-    {
-        Names = options.Names.Count == 0 ? [] : [.. options.Names.Take(dimension), .. columns.Select(column => options.Names[dimension + column])],
-        Derivatives = [.. options.Derivatives.Select(data => data with { Values = Take(columns, data.Values, data.Points.Count) })],
-    };
+    public static FitOptions OptionsFor(int[] columns, FitOptions options, int dimension) =>
+        options with
+        {
+            Names =
+                options.Names.Count == 0
+                    ? []
+                    :
+                    [
+                        .. options.Names.Take(dimension),
+                        .. columns.Select(column => options.Names[dimension + column]),
+                    ],
+            Derivatives =
+            [
+                .. options.Derivatives.Select(data =>
+                    data with
+                    {
+                        Values = Take(columns, data.Values, data.Points.Count),
+                    }
+                ),
+            ],
+        };
 
     /// <param name="columns">The columns.</param>
     /// <param name="names">The names of the coordinates and then of those columns, or none.</param>
     public static string Describe(int[] columns, IReadOnlyList<string> names)
     {
-        IEnumerable<string> labels = names.Count == 0
-            ? columns.Select(column => $"{column}")
-            : names.TakeLast(columns.Length).Select(name => $"'{Table.Excerpt(name)}'");
+        IEnumerable<string> labels =
+            names.Count == 0
+                ? columns.Select(column => $"{column}")
+                : names.TakeLast(columns.Length).Select(name => $"'{Table.Excerpt(name)}'");
         return $"the value column{(columns.Length > 1 ? "s" : "")} {string.Join(", ", labels)}";
     }
 
@@ -48,7 +66,9 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
 
         FitReport[] reports = Array.ConvertAll(groups, group => group.Fit.Report);
         string Labelled(ColumnGroup group, string warning) =>
-            reports.All(report => report.Warnings.Contains(warning)) ? warning : $"For {Describe(group.Columns, group.Fit.Plan.Names)}: {warning}";
+            reports.All(report => report.Warnings.Contains(warning))
+                ? warning
+                : $"For {Describe(group.Columns, group.Fit.Plan.Names)}: {warning}";
         int rows = groups[0].Fit.Plan.Rows.Targets.Length;
         return reports[0] with
         {
@@ -56,8 +76,15 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
             ConditionEstimate = reports.Max(report => report.ConditionEstimate),
             Iterations = reports.Max(report => report.Iterations),
             PointCount = DistinctPoints(groups).Count,
-            SkippedRows = Enumerable.Range(0, rows).Count(row => groups.Any(group => group.Fit.Plan.Rows.Targets[row] < 0)),
-            Warnings = [.. groups.SelectMany(group => group.Fit.Report.Warnings.Select(warning => Labelled(group, warning))).Distinct()],
+            SkippedRows = Enumerable
+                .Range(0, rows)
+                .Count(row => groups.Any(group => group.Fit.Plan.Rows.Targets[row] < 0)),
+            Warnings =
+            [
+                .. groups
+                    .SelectMany(group => group.Fit.Report.Warnings.Select(warning => Labelled(group, warning)))
+                    .Distinct(),
+            ],
         };
     }
 

@@ -21,10 +21,18 @@ internal static class DataWarnings
             yield return $"{repeats} row(s) repeat an earlier point, and were merged with it.";
         }
 
-        double[] extents = [.. Enumerable.Range(0, points.Dimension).Where(axis => points.Extent(axis) > 4 * problem.Noise[axis]).Select(points.Extent)];
+        double[] extents =
+        [
+            .. Enumerable
+                .Range(0, points.Dimension)
+                .Where(axis => points.Extent(axis) > 4 * problem.Noise[axis])
+                .Select(points.Extent),
+        ];
         if (extents.Length > 1 && extents.Max() > MostUnequalAxes * extents.Min())
         {
-            yield return Invariant($"The axes span {extents.Max():G3} and {extents.Min():G3}, so distances ignore the narrow one. If their units differ, use {wording.AutoScale}.");
+            yield return Invariant(
+                $"The axes span {extents.Max():G3} and {extents.Min():G3}, so distances ignore the narrow one. If their units differ, use {wording.AutoScale}."
+            );
         }
 
         if (problem.Degree < definite.Degree)
@@ -32,23 +40,37 @@ internal static class DataWarnings
             yield return $"The kernel {problem.Kernel} needs degree {definite.Degree} to be sure of a solution, and the degree is {problem.Degree}.";
         }
 
-        if (definite.Degree < 0 && points.Count > 1 && problem.Centres is null && problem.Spacing is var spacing && IsSpike(problem.Kernel, spacing))
+        if (
+            definite.Degree < 0
+            && points.Count > 1
+            && problem.Centres is null
+            && problem.Spacing is var spacing
+            && IsSpike(problem.Kernel, spacing)
+        )
         {
             string cure = KernelShape.Of(plan.Kernel) is { } shape
-                ? Invariant($"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = {shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}.")
+                ? Invariant(
+                    $"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = {shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}."
+                )
                 : "Use a wider kernel.";
-            yield return Invariant($"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}");
+            yield return Invariant(
+                $"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}"
+            );
         }
 
         if (options.Method == FitMethod.Automatic && neighbors is null && plan.Fitter is LocalFitter or IterativeFitter)
         {
-            yield return Invariant($"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / 1e9:0} GB, so the method {plan.Fitter.Method} was used.");
+            yield return Invariant(
+                $"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / 1e9:0} GB, so the method {plan.Fitter.Method} was used."
+            );
         }
     }
 
     private static bool IsSpike(KernelCode kernel, double spacing)
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
-        return Enumerable.Range(0, 4).All(i => Math.Abs(phi(spacing * spacing * (1 + 0.3 * i)).Uniform) < 0.01 * Math.Abs(phi(0).Uniform));
+        return Enumerable
+            .Range(0, 4)
+            .All(i => Math.Abs(phi(spacing * spacing * (1 + 0.3 * i)).Uniform) < 0.01 * Math.Abs(phi(0).Uniform));
     }
 }

@@ -8,7 +8,15 @@ namespace RbfGen;
 /// <param name="coefficients">For each monomial, one column after another.</param>
 /// <param name="columns">The number of functions.</param>
 /// <param name="scales">For each centre of all groups in turn, the c of phi(c r).</param>
-internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] groups, T[] weights, PolynomialBasis basis, T[] coefficients, int columns, double[]? scales = null) : Model, IExpansion
+internal sealed unsafe class Expansion<T>(
+    KernelCode kernel,
+    Functionals[] groups,
+    T[] weights,
+    PolynomialBasis basis,
+    T[] coefficients,
+    int columns,
+    double[]? scales = null
+) : Model, IExpansion
     where T : unmanaged, ILanes<T>
 {
     private Func<ReadOnlySpan<double>, double>? pointSum;
@@ -23,16 +31,37 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 
     private bool IsPlain => columns == 1 && scales is null && groups is [{ Op.IsIdentity: true }];
 
-    public static Expansion<T> Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns)
+    public static Expansion<T> Read(
+        ModelFile file,
+        string prefix,
+        KernelCode kernel,
+        Functionals[] groups,
+        int degree,
+        int columns
+    )
     {
         int dimension = groups[0].Points.Dimension;
         double[] entries = file.GetFinite<double>(prefix + "map");
-        var map = entries.Length % dimension == 0 && entries.Length / dimension <= dimension ? new double[entries.Length / dimension, dimension] : throw file.OutOfRange(prefix + "map");
+        var map =
+            entries.Length % dimension == 0 && entries.Length / dimension <= dimension
+                ? new double[entries.Length / dimension, dimension]
+                : throw file.OutOfRange(prefix + "map");
         System.Buffer.BlockCopy(entries, 0, map, 0, 8 * entries.Length);
-        PolynomialBasis basis = file.Has(prefix + "harmonics") && dimension == 3 && degree >= 0 ? new HarmonicTail(degree) : new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
+        PolynomialBasis basis =
+            file.Has(prefix + "harmonics") && dimension == 3 && degree >= 0
+                ? new HarmonicTail(degree)
+                : new PolynomialBasis(file.GetFinite<double>(prefix + "origin", dimension), map, degree);
         long centres = groups.Sum(group => (long)group.Count);
         double[]? scales = file.Has(prefix + "scales") ? file.GetFinite<double>(prefix + "scales", centres) : null;
-        return new(kernel, groups, file.GetFinite<T>(prefix + "weights", centres * columns), basis, file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns), columns, scales);
+        return new(
+            kernel,
+            groups,
+            file.GetFinite<T>(prefix + "weights", centres * columns),
+            basis,
+            file.GetFinite<T>(prefix + "coefficients", (long)basis.Count * columns),
+            columns,
+            scales
+        );
     }
 
     public override void Write(ModelFile file, string prefix)
@@ -53,9 +82,16 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
         }
     }
 
-    public override Model With(SumOptions? sums) => sums is null ? this : new Expansion<T>(kernel, groups, weights, basis, coefficients, columns, scales) { Sums = SumOptions.Checked(sums) };
+    public override Model With(SumOptions? sums) =>
+        sums is null
+            ? this
+            : new Expansion<T>(kernel, groups, weights, basis, coefficients, columns, scales)
+            {
+                Sums = SumOptions.Checked(sums),
+            };
 
-    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => Numbers.ToDoubles(Sum(targets, monitor));
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
+        Numbers.ToDoubles(Sum(targets, monitor));
 
     public double[] Polynomial(PointSet points)
     {
@@ -67,13 +103,31 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
     /// <summary>In the precision of the weights.</summary>
     public T[] Sum(Functionals targets, ProgressMonitor monitor)
     {
-        int total = weights.Length / columns, start = 0;
+        int total = weights.Length / columns,
+            start = 0;
         T[]? sums = null;
         foreach (Functionals group in groups)
         {
             int first = start;
-            T[] own = groups.Length == 1 ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count))];
-            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..(first + group.Count)], Sums, monitor.Part((double)first / total, (double)(start += group.Count) / total));
+            T[] own =
+                groups.Length == 1
+                    ? weights
+                    :
+                    [
+                        .. Enumerable
+                            .Range(0, columns)
+                            .SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count)),
+                    ];
+            T[] part = KernelSums.Sum(
+                kernel,
+                targets,
+                group,
+                own,
+                columns,
+                scales?[first..(first + group.Count)],
+                Sums,
+                monitor.Part((double)first / total, (double)(start += group.Count) / total)
+            );
             sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
         }
 
@@ -83,16 +137,38 @@ internal sealed unsafe class Expansion<T>(KernelCode kernel, Functionals[] group
 
     public override double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
-        if (!IsPlain || (typeof(T) == typeof(Real64) && new SumPlan(new(kernel, new(targets, Op.Identity), groups[0].Points), groups[0], Sums, uses: 1).IsFast))
+        if (
+            !IsPlain
+            || (
+                typeof(T) == typeof(Real64)
+                && new SumPlan(
+                    new(kernel, new(targets, Op.Identity), groups[0].Points),
+                    groups[0],
+                    Sums,
+                    uses: 1
+                ).IsFast
+            )
+        )
         {
             return base.EvaluateWithGradient(targets, columns, monitor);
         }
 
-        T[] sums = DirectSum<T>.Of(new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(), weights, withGradient: true, monitor: monitor);
+        T[] sums = DirectSum<T>.Of(
+            new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(),
+            weights,
+            withGradient: true,
+            monitor: monitor
+        );
         for (int part = 0; part <= targets.Dimension; part++)
         {
             T[] own = sums[(part * targets.Count)..((part + 1) * targets.Count)];
-            basis.AddTo(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), coefficients, 1, own, monitor.Cancellation);
+            basis.AddTo(
+                new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))),
+                coefficients,
+                1,
+                own,
+                monitor.Cancellation
+            );
             own.CopyTo(sums, part * targets.Count);
         }
 
@@ -125,9 +201,18 @@ internal interface IExpansion
 internal static class Expansions
 {
     /// <summary>Reads an expansion in the precision that it was saved in.</summary>
-    public static Model Read(ModelFile file, string prefix, KernelCode kernel, Functionals[] groups, int degree, int columns) => file.GetInt(prefix + "words", 1, 3) == 1
-        ? Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns)
-        : Expansion<Real128>.Read(file, prefix, kernel, groups, degree, columns);
+    public static Model Read(
+        ModelFile file,
+        string prefix,
+        KernelCode kernel,
+        Functionals[] groups,
+        int degree,
+        int columns
+    ) =>
+        file.GetInt(prefix + "words", 1, 3) == 1
+            ? Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns)
+            : Expansion<Real128>.Read(file, prefix, kernel, groups, degree, columns);
 
-    public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) => Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);
+    public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) =>
+        Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);
 }

@@ -10,4 +10,14 @@ namespace RbfGen;
 /// <param name="Smoothing">The single smoothing, or the factor of those for each point.</param>
 /// <param name="Names">The names of the coordinates and the values.</param>
 /// <param name="Warnings">What was noticed in the data.</param>
-internal sealed record FitPlan(IKernel Kernel, FitProblem Problem, Frame Frame, RowMap Rows, Fitter Fitter, int Size, double Smoothing, string[] Names, string[] Warnings);
+internal sealed record FitPlan(
+    IKernel Kernel,
+    FitProblem Problem,
+    Frame Frame,
+    RowMap Rows,
+    Fitter Fitter,
+    int Size,
+    double Smoothing,
+    string[] Names,
+    string[] Warnings
+);

@@ -9,27 +9,70 @@ internal static class FitPlanner
     /// <summary>A kernel whose shape is to be chosen starts as wide as this share of the data.</summary>
     private const double FirstWidth = 0.1;
 
-    public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
+    public static FitPlan Plan(
+        PointSet points,
+        double[] values,
+        int columns,
+        IKernel kernel,
+        int? degree,
+        double smoothing,
+        int? neighbors,
+        FitOptions options
+    )
     {
         FitArguments.Validate(points, values, columns, degree, smoothing, neighbors, options);
-        return Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, new(options.Progress, options.Cancellation));
+        return Plan(
+            points,
+            values,
+            columns,
+            kernel,
+            degree,
+            smoothing,
+            neighbors,
+            options,
+            new(options.Progress, options.Cancellation)
+        );
     }
 
     /// <summary>The plan for arguments that have passed <see cref="FitArguments.Validate"/>.</summary>
-    public static FitPlan Plan(PointSet points, double[] values, int columns, IKernel kernel, int? degree, double smoothing, int? neighbors, FitOptions options, ProgressMonitor monitor)
+    public static FitPlan Plan(
+        PointSet points,
+        double[] values,
+        int columns,
+        IKernel kernel,
+        int? degree,
+        double smoothing,
+        int? neighbors,
+        FitOptions options,
+        ProgressMonitor monitor
+    )
     {
-        PointSet everywhere = options.Derivatives.Count == 0 ? points : PointSet.Join([points, .. options.Derivatives.Select(data => data.Points)]);
+        PointSet everywhere =
+            options.Derivatives.Count == 0
+                ? points
+                : PointSet.Join([points, .. options.Derivatives.Select(data => data.Points)]);
         Frame frame = options.Anisotropy?.For(everywhere) ?? Frame.Plain;
         double commonSmoothing = options.AutoSmoothing ? 1 : smoothing;
         double[] proportions = options.PointSmoothing ?? [.. Enumerable.Repeat(commonSmoothing, points.Count)];
-        (RowMap rows, KdTree tree, double[] mergedSmoothing) = RowMap.Of(frame.Apply(points), values, proportions, options.Duplicates, options.Cancellation);
+        (RowMap rows, KdTree tree, double[] mergedSmoothing) = RowMap.Of(
+            frame.Apply(points),
+            values,
+            proportions,
+            options.Duplicates,
+            options.Cancellation
+        );
         double diameter = options.Derivatives.Count == 0 ? tree.Points.Diameter : frame.Apply(everywhere).Diameter;
         if (options.AutoEpsilon && diameter > 0 && KernelShape.Of(kernel) is { } family)
         {
             kernel = family.WithWidth(FirstWidth * diameter);
         }
 
-        DerivativeData[] derivatives = [.. options.Derivatives.Where(data => data.Points.Count > 0).Select(data => InUnitsOfValues(data, everywhere))];
+        DerivativeData[] derivatives =
+        [
+            .. options
+                .Derivatives.Where(data => data.Points.Count > 0)
+                .Select(data => InUnitsOfValues(data, everywhere)),
+        ];
         double[] allValues = Stacked(rows, values, columns, derivatives, options.Wording);
         FitProblem space = Stencils.Space(tree.Points, kernel, degree ?? 0);
         var definite = Definiteness.Of(space.Kernel, diameter);
@@ -53,26 +96,40 @@ internal static class FitPlanner
         RequireEnough(problem, problem.Rows, problem.Points, "distinct points");
 
         double reportedSmoothing = options.PointSmoothing is null ? smoothing : 1;
-        FitPlan plan = WithFitter(new(kernel, problem, frame, rows, Fitters.Dense, 0, reportedSmoothing, [.. options.Names], []), neighbors, options);
+        FitPlan plan = WithFitter(
+            new(kernel, problem, frame, rows, Fitters.Dense, 0, reportedSmoothing, [.. options.Names], []),
+            neighbors,
+            options
+        );
         if (options.AutoEpsilon || options.AutoSmoothing)
         {
             // The chosen shape may change the best method, as by making a compact kernel's matrix sparse.
             plan = WithFitter(Tuned(plan, options, monitor.Part(0, TuningShare)), neighbors, options);
         }
 
-        return plan with { Warnings = [.. DataWarnings.Of(plan, definite, options, neighbors)] };
+        return plan with
+        {
+            Warnings = [.. DataWarnings.Of(plan, definite, options, neighbors)],
+        };
     }
 
     /// <summary>Multiplies a derivative of order k by the k-th power of the mean spacing, so that the condition estimate means something.</summary>
     private static DerivativeData InUnitsOfValues(DerivativeData data, PointSet everywhere)
     {
-        double spacing = everywhere.Diameter > 0 ? everywhere.Diameter / Math.Pow(everywhere.Count, 1.0 / everywhere.Dimension) : 1;
+        double spacing =
+            everywhere.Diameter > 0 ? everywhere.Diameter / Math.Pow(everywhere.Count, 1.0 / everywhere.Dimension) : 1;
         double unit = Math.Pow(spacing, data.Operator.Order);
         return new(data.Points, unit * data.Operator, Array.ConvertAll(data.Values, value => unit * value));
     }
 
     /// <summary>For one column after another: the values at the distinct points, and then the derivative data.</summary>
-    private static double[] Stacked(RowMap rows, double[] values, int columns, DerivativeData[] derivatives, Wording wording)
+    private static double[] Stacked(
+        RowMap rows,
+        double[] values,
+        int columns,
+        DerivativeData[] derivatives,
+        Wording wording
+    )
     {
         int derivativeRows = derivatives.Sum(data => data.Points.Count);
         double[] all = rows.Merge(values, columns, derivativeRows, wording);
@@ -109,7 +166,11 @@ internal static class FitPlanner
             RequireEnough(problem, size, problem.Points.Subset([]), "neighbors");
         }
 
-        return plan with { Fitter = fitter, Size = size };
+        return plan with
+        {
+            Fitter = fitter,
+            Size = size,
+        };
     }
 
     private static FitPlan Tuned(FitPlan plan, FitOptions options, ProgressMonitor monitor)
@@ -117,7 +178,12 @@ internal static class FitPlanner
         FitProblem problem = plan.Problem;
         RequireEnough(problem, problem.Rows - 2, problem.Points, "distinct points, besides two for cross-validation");
         bool hasRepeats = plan.Rows.Count < plan.Rows.Targets.Count(target => target >= 0);
-        (IKernel kernel, double factor) = new Tuner(problem, plan.Size, monitor).Choose(plan.Kernel, options.AutoEpsilon, options.AutoSmoothing, mustSmooth: hasRepeats);
+        (IKernel kernel, double factor) = new Tuner(problem, plan.Size, monitor).Choose(
+            plan.Kernel,
+            options.AutoEpsilon,
+            options.AutoSmoothing,
+            mustSmooth: hasRepeats
+        );
         return plan with
         {
             Kernel = kernel,
@@ -142,10 +208,15 @@ internal static class FitPlanner
         string cure = "Give more points.";
         if (count > 0)
         {
-            int highest = Enumerable.Range(0, problem.Degree).TakeWhile(degree => PolynomialBasis.Terms(shape, degree) <= count).Last();
+            int highest = Enumerable
+                .Range(0, problem.Degree)
+                .TakeWhile(degree => PolynomialBasis.Terms(shape, degree) <= count)
+                .Last();
             cure = $"Give more, or lower {problem.Wording.Degree}: the highest that would work is {highest}.";
         }
 
-        throw new InputException($"A fit of degree {problem.Degree} in {shape.Dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}");
+        throw new InputException(
+            $"A fit of degree {problem.Degree} in {shape.Dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}"
+        );
     }
 }

@@ -7,7 +7,14 @@ namespace RbfGen;
 /// <param name="Points">The points.</param>
 /// <param name="Smoothing">For each point. Stencils have none.</param>
 /// <param name="Noise">The rounding error of each coordinate.</param>
-internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, PointSet Points, double[] Smoothing, double[] Noise)
+internal sealed record FitProblem(
+    KernelCode Kernel,
+    int Sign,
+    int Degree,
+    PointSet Points,
+    double[] Smoothing,
+    double[] Noise
+)
 {
     /// <summary>The values at the points, then the derivative data, for one column after another.</summary>
     public double[] Values { get; init; } = [];
@@ -39,7 +46,8 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
     public Lazy<KdTree> Tree { get; init; } = new(() => new(Points));
 
     /// <summary>The rows of the system, in groups with one operator each.</summary>
-    public Functionals[] Groups => [.. Points.Count > 0 ? [new Functionals(Points, Op.Identity)] : Array.Empty<Functionals>(), .. Derivatives];
+    public Functionals[] Groups =>
+        [.. Points.Count > 0 ? [new Functionals(Points, Op.Identity)] : Array.Empty<Functionals>(), .. Derivatives];
 
     /// <summary>Each group with its rows.</summary>
     public (Functionals Group, Range Rows)[] Blocks
@@ -59,16 +67,28 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
         get
         {
             KdTree.Search search = Tree.Value.NewSearch();
-            double[] gaps = [.. Sample(Points.Count < 2 ? 0 : 101).Select(i => search.Nearest(Points[i], 2).Length > 0 ? Math.Sqrt(search.Farthest) : 0).Order()];
+            double[] gaps =
+            [
+                .. Sample(Points.Count < 2 ? 0 : 101)
+                    .Select(i => search.Nearest(Points[i], 2).Length > 0 ? Math.Sqrt(search.Farthest) : 0)
+                    .Order(),
+            ];
             return gaps.Length == 0 ? 1 : gaps[gaps.Length / 2];
         }
     }
 
     /// <summary>What is added to the diagonal, in each row of the system.</summary>
-    public double[] RowSmoothing() => Derivatives.Length == 0 ? Smoothing : [.. Smoothing, .. Enumerable.Repeat(DerivativeSmoothing, Rows - Points.Count)];
+    public double[] RowSmoothing() =>
+        Derivatives.Length == 0
+            ? Smoothing
+            : [.. Smoothing, .. Enumerable.Repeat(DerivativeSmoothing, Rows - Points.Count)];
 
     public FitProblem SmoothedBy(double factor) =>
-        this with { Smoothing = Array.ConvertAll(Smoothing, each => each * factor), DerivativeSmoothing = DerivativeSmoothing * factor };
+        this with
+        {
+            Smoothing = Array.ConvertAll(Smoothing, each => each * factor),
+            DerivativeSmoothing = DerivativeSmoothing * factor,
+        };
 
     /// <summary>The same space at each distinct place that has a value or derivative data.</summary>
     public FitProblem Sites()
@@ -84,38 +104,72 @@ internal sealed record FitProblem(KernelCode Kernel, int Sign, int Degree, Point
 
     /// <summary>Up to <paramref name="count"/> indices, spread evenly through the tree.</summary>
     public int[] Sample(int count) =>
-        [.. Enumerable.Range(0, Math.Min(count, Points.Count)).Select(i => Tree.Value.Order[(2L * i + 1) * Points.Count / (2 * Math.Min(count, Points.Count))])];
+        [
+            .. Enumerable
+                .Range(0, Math.Min(count, Points.Count))
+                .Select(i => Tree.Value.Order[(2L * i + 1) * Points.Count / (2 * Math.Min(count, Points.Count))]),
+        ];
 
     /// <summary>The same fit of some of the points, with no derivative data.</summary>
-    public FitProblem Subset(int[] indices) => new(Kernel, Sign, Degree, Points.Subset(indices), Array.ConvertAll(indices, i => Smoothing.Length == 0 ? 0 : Smoothing[i]), Noise)
-    {
-        Values = [.. Enumerable.Range(0, Columns).SelectMany(column => indices.Select(i => Values[column * Rows + i]))],
-        Columns = Columns,
-        Precision = Precision,
-        Wording = Wording,
-    };
+    public FitProblem Subset(int[] indices) =>
+        new(
+            Kernel,
+            Sign,
+            Degree,
+            Points.Subset(indices),
+            Array.ConvertAll(indices, i => Smoothing.Length == 0 ? 0 : Smoothing[i]),
+            Noise
+        )
+        {
+            Values =
+            [
+                .. Enumerable.Range(0, Columns).SelectMany(column => indices.Select(i => Values[column * Rows + i])),
+            ],
+            Columns = Columns,
+            Precision = Precision,
+            Wording = Wording,
+        };
 
     /// <summary>The system of some rows, given in rising order, with no values.</summary>
     public FitProblem Part(int[] rows)
     {
-        int[] Within(Range block) => [.. rows.Where(row => row >= block.Start.Value && row < block.End.Value).Select(row => row - block.Start.Value)];
+        int[] Within(Range block) =>
+            [
+                .. rows.Where(row => row >= block.Start.Value && row < block.End.Value)
+                    .Select(row => row - block.Start.Value),
+            ];
         int[] plain = Derivatives.Length == 0 ? rows : Within(..Points.Count);
         return new(Kernel, Sign, Degree, Points.Subset(plain), Array.ConvertAll(plain, i => Smoothing[i]), Noise)
         {
             DerivativeSmoothing = DerivativeSmoothing,
-            Derivatives = [.. Blocks.TakeLast(Derivatives.Length).Select(block => block.Group.Subset(Within(block.Rows))).Where(group => group.Count > 0)],
+            Derivatives =
+            [
+                .. Blocks
+                    .TakeLast(Derivatives.Length)
+                    .Select(block => block.Group.Subset(Within(block.Rows)))
+                    .Where(group => group.Count > 0),
+            ],
         };
     }
 
-    public PolynomialBasis Basis() => Derivatives.Length == 0
-        ? PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise)
-        : PolynomialBasis.For(PointSet.Join(Groups.Select(group => group.Points)), Degree, dropsFlatDirections: false, Noise);
+    public PolynomialBasis Basis() =>
+        Derivatives.Length == 0
+            ? PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise)
+            : PolynomialBasis.For(
+                PointSet.Join(Groups.Select(group => group.Points)),
+                Degree,
+                dropsFlatDirections: false,
+                Noise
+            );
 
     /// <summary>What an error in a column is measured against: its range, or its size if it is constant.</summary>
     public double Range(int column)
     {
         ReadOnlySpan<double> values = Values.AsSpan(column * Rows, Rows);
-        (double low, double high) = (System.Numerics.Tensors.TensorPrimitives.Min(values), System.Numerics.Tensors.TensorPrimitives.Max(values));
+        (double low, double high) = (
+            System.Numerics.Tensors.TensorPrimitives.Min(values),
+            System.Numerics.Tensors.TensorPrimitives.Max(values)
+        );
         return Math.Max(high - low, 1e-6 * Math.Max(high, -low)) is var range and > 0 ? range : 1;
     }
 }

@@ -35,8 +35,21 @@ public sealed record FitReport
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>One line, and one more for each warning.</summary>
-    public override string ToString() => string.Join('\n', Warnings.Select(warning => "warning: " + warning)
-        .Prepend(FormattableString.Invariant($"{PointCount} points, {Solver}{(Iterations > 0 ? $", {Iterations} iterations" : "")}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}")));
+    public override string ToString() =>
+        string.Join(
+            '\n',
+            Warnings
+                .Select(warning => "warning: " + warning)
+                .Prepend(
+                    FormattableString.Invariant(
+                        $"{PointCount} points, {Solver}{(Iterations > 0 ? $", {Iterations} iterations" : "")}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}"
+                    )
+                )
+        );
 
-    internal FitReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
+    internal FitReport Warn(params IEnumerable<string> warnings) =>
+        this with
+        {
+            Warnings = [.. Warnings.Concat(warnings).Distinct()],
+        };
 }

@@ -6,16 +6,16 @@ internal sealed record Frame(double[] Origin, double[,]? Map)
     public static Frame Plain { get; } = new([], null);
 
     public PointSet Apply(PointSet points) => Map is null ? points : new(points.Count, points.Dimension, (values, k) =>
-    {
-        for (int axis = 0; axis < points.Dimension; axis++)
-        {
-            ReadOnlySpan<double> x = points.Coordinates(axis);
-            for (int i = 0; i < x.Length; i++)
             {
-                values[i] += Map[k, axis] * (x[i] - Origin[axis]);
-            }
-        }
-    });
+                for (int axis = 0; axis < points.Dimension; axis++)
+                {
+                    ReadOnlySpan<double> x = points.Coordinates(axis);
+                    for (int i = 0; i < x.Length; i++)
+                    {
+                        values[i] += Map[k, axis] * (x[i] - Origin[axis]);
+                    }
+                }
+            });
 
     public PointSet Undo(PointSet mapped)
     {
@@ -24,11 +24,15 @@ internal sealed record Frame(double[] Origin, double[,]? Map)
             return mapped;
         }
 
-        PointSet offsets = new Frame(new double[Origin.Length], MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfArray(Map).Inverse().ToArray()).Apply(mapped);
+        PointSet offsets = new Frame(
+            new double[Origin.Length],
+            MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfArray(Map).Inverse().ToArray()
+        ).Apply(mapped);
         return PointSet.Create(mapped.Count, mapped.Dimension, (i, axis) => offsets[i][axis] + Origin[axis]);
     }
 
-    public Functionals Apply(PointSet points, Op op) => Map is null ? new(points, op) : new(Apply(points), op.InCoordinates(Map), points);
+    public Functionals Apply(PointSet points, Op op) =>
+        Map is null ? new(points, op) : new(Apply(points), op.InCoordinates(Map), points);
 
     public void Apply(ReadOnlySpan<double> point, Span<double> mapped)
     {
@@ -43,6 +47,14 @@ internal sealed record Frame(double[] Origin, double[,]? Map)
     }
 
     /// <summary>The rounding error of each mapped coordinate, which it inherits from the original ones.</summary>
-    public double[] Noise(PointSet points) => [.. Enumerable.Range(0, points.Dimension).Select(k =>
-        Map is null ? points.Noise(k) : Enumerable.Range(0, points.Dimension).Sum(axis => Math.Abs(Map[k, axis]) * points.Noise(axis)))];
+    public double[] Noise(PointSet points) =>
+        [
+            .. Enumerable
+                .Range(0, points.Dimension)
+                .Select(k =>
+                    Map is null
+                        ? points.Noise(k)
+                        : Enumerable.Range(0, points.Dimension).Sum(axis => Math.Abs(Map[k, axis]) * points.Noise(axis))
+                ),
+        ];
 }

@@ -10,7 +10,8 @@ namespace RbfGen;
 public static class ImplicitInterpolation
 {
     /// <summary>The system breaks down as the targets near the data in number, so more than this share are split into subsets.</summary>
-    private const double MostTargets = 0.9, HighestCondition = 1e7;
+    private const double MostTargets = 0.9,
+        HighestCondition = 1e7;
 
     /// <summary>The values at the targets, which must be spread over all the data.</summary>
     /// <param name="points">Where the values are known.</param>
@@ -23,55 +24,124 @@ public static class ImplicitInterpolation
     /// <param name="cancellation">Ends the work early.</param>
     /// <exception cref="ArgumentException">The targets are too few, or are not spread over the data.</exception>
     public static (double[] Values, FitReport Report) Evaluate(
-        PointSet points, double[] values, PointSet targets, IKernel? kernel = null, int degree = 3, int neighbors = 30, bool useData = false, CancellationToken cancellation = default)
+        PointSet points,
+        double[] values,
+        PointSet targets,
+        IKernel? kernel = null,
+        int degree = 3,
+        int neighbors = 30,
+        bool useData = false,
+        CancellationToken cancellation = default
+    )
     {
         targets.RequireDimension(points.Dimension, nameof(targets), "data points");
         double terms = Math.Max(1, PolynomialBasis.Terms(points.Dimension, degree));
-        if (values.Length != points.Count || Numbers.FirstNotFinite(values) >= 0 || neighbors < terms || Math.Min(targets.Count, 0.4 * points.Count) <= neighbors)
+        if (
+            values.Length != points.Count
+            || Numbers.FirstNotFinite(values) >= 0
+            || neighbors < terms
+            || Math.Min(targets.Count, 0.4 * points.Count) <= neighbors
+        )
         {
-            throw new InputException($"Give one finite value for each point, at least {terms} neighbors, more targets than neighbors, and 2.5 times as many points.");
+            throw new InputException(
+                $"Give one finite value for each point, at least {terms} neighbors, more targets than neighbors, and 2.5 times as many points."
+            );
         }
 
         // A target that is a data point is known. The others are split into subsets that are each spread as they are.
         var results = new double[targets.Count];
         int[,] nearest = new KdTree(points).Nearest(targets, 1, cancellation);
-        ILookup<bool, int> known = Enumerable.Range(0, targets.Count).ToLookup(i => targets.SquaredDistance(i, points, nearest[i, 0]) == 0);
+        ILookup<bool, int> known = Enumerable
+            .Range(0, targets.Count)
+            .ToLookup(i => targets.SquaredDistance(i, points, nearest[i, 0]) == 0);
         known[true].ToList().ForEach(i => results[i] = values[nearest[i, 0]]);
         int[] open = [.. known[false]];
         int subsets = (int)Math.Ceiling(open.Length / (MostTargets * points.Count));
         (double residual, double condition) = (0, 1);
         foreach (int[] subset in subsets == 0 ? [] : Deal(targets, open, subsets))
         {
-            PointSet unknowns = targets.Subset(subset), nodes = useData ? PointSet.Join([unknowns, points]) : unknowns;
+            PointSet unknowns = targets.Subset(subset),
+                nodes = useData ? PointSet.Join([unknowns, points]) : unknowns;
             SparseRows weights = Stencils.Rows(
                 Stencils.Space(nodes, kernel ?? new Polyharmonic(8), degree),
                 Math.Min(neighbors, nodes.Count - 1),
                 [new(points, Op.Identity)],
                 new(null, cancellation),
-                excluded: useData ? [.. Enumerable.Range(subset.Length, points.Count)] : null)[0];
-            double[] b = [.. values.Zip(weights.Times([.. new double[subset.Length], .. values]), (value, fromData) => value - fromData)];
-            using var system = new SparseLeastSquares(FirstColumns(weights, subset.Length), unknowns, new(null, cancellation));
+                excluded: useData ? [.. Enumerable.Range(subset.Length, points.Count)] : null
+            )[0];
+            double[] b =
+            [
+                .. values.Zip(weights.Times([.. new double[subset.Length], .. values]), (value, fromData) =>
+                    value - fromData
+                ),
+            ];
+            using var system = new SparseLeastSquares(
+                FirstColumns(weights, subset.Length),
+                unknowns,
+                new(null, cancellation)
+            );
             if (!(system.ConditionNumber < HighestCondition))
             {
-                throw new InputException(FormattableString.Invariant(
-                    $"The data does not determine the targets (condition {system.ConditionNumber:0e+0}). Implicit interpolation needs irregular targets that are spread over all the data, and nowhere denser. Use Interpolant.Fit."));
+                throw new InputException(
+                    FormattableString.Invariant(
+                        $"The data does not determine the targets (condition {system.ConditionNumber:0e+0}). Implicit interpolation needs irregular targets that are spread over all the data, and nowhere denser. Use Interpolant.Fit."
+                    )
+                );
             }
 
             (double[] solution, double[] errors) = system.Solve(b);
             subset.Index().ToList().ForEach(target => results[target.Item] = solution[target.Index]);
-            (residual, condition) = (Math.Max(residual, Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors))), Math.Max(condition, system.ConditionNumber));
+            (residual, condition) = (
+                Math.Max(residual, Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors))),
+                Math.Max(condition, system.ConditionNumber)
+            );
         }
 
         double range = values.Max() - values.Min();
-        var report = new FitReport(FitMethod.LeastSquares, $"implicit local interpolation in {subsets} subset(s)", residual / (range > 0 ? range : 1), condition) { PointCount = points.Count };
-        return (results, report.Residual < 0.05 ? report : report.Warn("The targets reproduce the data badly, so they are too few or are not spread over all of it. Use Interpolant.Fit."));
+        var report = new FitReport(
+            FitMethod.LeastSquares,
+            $"implicit local interpolation in {subsets} subset(s)",
+            residual / (range > 0 ? range : 1),
+            condition
+        )
+        {
+            PointCount = points.Count,
+        };
+        return (
+            results,
+            report.Residual < 0.05
+                ? report
+                : report.Warn(
+                    "The targets reproduce the data badly, so they are too few or are not spread over all of it. Use Interpolant.Fit."
+                )
+        );
     }
 
     /// <summary>Each run of neighbouring targets gives one to every subset, starting with a different one each time, so that a grid does not part into lines.</summary>
     private static IEnumerable<int[]> Deal(PointSet targets, int[] indices, int subsets) =>
-        SpatialOrder.Of(targets.Subset(indices), leafSize: subsets).Select((place, i) => (Target: indices[place], Subset: (i + (int)((uint)(i / subsets) * 0x9E3779B9 >> 20)) % subsets))
-            .GroupBy(each => each.Subset, each => each.Target).Select(subset => subset.Order().ToArray());
+        SpatialOrder
+            .Of(targets.Subset(indices), leafSize: subsets)
+            .Select(
+                (place, i) =>
+                    (Target: indices[place], Subset: (i + (int)((uint)(i / subsets) * 0x9E3779B9 >> 20)) % subsets)
+            )
+            .GroupBy(each => each.Subset, each => each.Target)
+            .Select(subset => subset.Order().ToArray());
 
-    private static SparseRows FirstColumns(SparseRows matrix, int count) => count == matrix.ColumnCount ? matrix : SparseRows.FromRows(
-        count, [.. Enumerable.Range(0, matrix.RowCount).Select(matrix.Row).Select(row => row.Columns.Count(column => column < count) is var kept ? (row.Columns[..kept], row.Values[..kept]) : row)]);
+    private static SparseRows FirstColumns(SparseRows matrix, int count) =>
+        count == matrix.ColumnCount
+            ? matrix
+            : SparseRows.FromRows(
+                count,
+                [
+                    .. Enumerable
+                        .Range(0, matrix.RowCount)
+                        .Select(matrix.Row)
+                        .Select(row =>
+                            row.Columns.Count(column => column < count) is var kept
+                                ? (row.Columns[..kept], row.Values[..kept])
+                                : row
+                        ),
+                ]
+            );
 }

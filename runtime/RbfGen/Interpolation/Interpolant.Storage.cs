@@ -37,7 +37,9 @@ public sealed partial class Interpolant
 
     /// <summary>Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
     internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom = null) =>
-        Storage.Read(path, "interpolant", file => file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom)));
+        Storage.Read(path, "interpolant", file =>
+            file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom))
+        );
 
     private static Interpolant ReadGroups(ModelFile file, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom)
     {
@@ -53,12 +55,19 @@ public sealed partial class Interpolant
         int dimension = first.Problem.Points.Dimension;
         int[] places = [.. groups.SelectMany(group => group.Columns).Order()];
         string[] names = file.GetTexts("names");
-        bool Agrees(FitPlan plan) => plan.Problem.Points.Dimension == dimension && plan.Rows.Targets.Length == first.Rows.Targets.Length;
-        if (groups.Count < 2 || !places.SequenceEqual(Enumerable.Range(0, places.Length)) || !groups.All(group => Agrees(group.Fit.Plan)))
+        bool Agrees(FitPlan plan) =>
+            plan.Problem.Points.Dimension == dimension && plan.Rows.Targets.Length == first.Rows.Targets.Length;
+        if (
+            groups.Count < 2
+            || !places.SequenceEqual(Enumerable.Range(0, places.Length))
+            || !groups.All(group => Agrees(group.Fit.Plan))
+        )
         {
             throw file.OutOfRange("fits");
         }
 
-        return names.Length == 0 || names.Length == dimension + places.Length ? new([.. groups], names) : throw file.OutOfRange("names");
+        return names.Length == 0 || names.Length == dimension + places.Length
+            ? new([.. groups], names)
+            : throw file.OutOfRange("names");
     }
 }

@@ -65,31 +65,68 @@ public sealed partial class Interpolant
     /// <exception cref="ArgumentException">The data or the choices allow no fit. The message gives the cause and the cure.</exception>
     /// <exception cref="SolveException">The iterative method was asked for, and cannot converge.</exception>
     /// <exception cref="InsufficientMemoryException">The method that was asked for cannot fit in memory.</exception>
-    public static Interpolant Fit(PointSet points, double[] values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
-        Fit(points, values, 1, kernel, degree, smoothing, neighbors, options ?? new());
+    public static Interpolant Fit(
+        PointSet points,
+        double[] values,
+        IKernel? kernel = null,
+        int? degree = null,
+        double smoothing = 0,
+        int? neighbors = null,
+        FitOptions? options = null
+    ) => Fit(points, values, 1, kernel, degree, smoothing, neighbors, options ?? new());
 
     /// <summary>
     /// Fits several columns of values, with a row for each point. A NaN skips its row in that column alone, and an
     /// automatic smoothing is chosen for each column. Columns with the same rows and smoothing share one factorisation.
     /// </summary>
     public static Interpolant Fit(
-        PointSet points, Matrix<double> values, IKernel? kernel = null, int? degree = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null) =>
-        Fit(points, values.ToColumnMajorArray(), values.ColumnCount, kernel, degree, smoothing, neighbors, options ?? new());
+        PointSet points,
+        Matrix<double> values,
+        IKernel? kernel = null,
+        int? degree = null,
+        double smoothing = 0,
+        int? neighbors = null,
+        FitOptions? options = null
+    ) =>
+        Fit(
+            points,
+            values.ToColumnMajorArray(),
+            values.ColumnCount,
+            kernel,
+            degree,
+            smoothing,
+            neighbors,
+            options ?? new()
+        );
 
     /// <summary>The fit, or an operator applied to it, at each target. A large global fit in double precision takes fast sums, as <paramref name="sums"/> says.</summary>
     /// <exception cref="ArgumentException">The dimension is wrong, or the operator does not exist at a target that is a data point.</exception>
     /// <exception cref="InvalidOperationException">There are several value columns.</exception>
-    public double[] Evaluate(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public double[] Evaluate(
+        PointSet targets,
+        Op? op = null,
+        SumOptions? sums = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         RequireOneColumn();
         return Model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
     }
 
     /// <summary>A row for each target, and a column for each value column.</summary>
-    public Matrix<double> EvaluateAll(PointSet targets, Op? op = null, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public Matrix<double> EvaluateAll(
+        PointSet targets,
+        Op? op = null,
+        SumOptions? sums = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         Functionals mapped = Mapped(targets, op ?? Op.Identity);
-        double[] values = Gather(targets.Count, new(progress, cancellation), (fit, monitor) => fit.Model.With(sums).Evaluate(mapped, monitor));
+        double[] values = Gather(targets.Count, new(progress, cancellation), (fit, monitor) =>
+            fit.Model.With(sums).Evaluate(mapped, monitor)
+        );
         return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
     }
 
@@ -100,25 +137,41 @@ public sealed partial class Interpolant
     public double At(params ReadOnlySpan<double> coordinates)
     {
         RequireOneColumn();
-        Span<double> mapped = coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0
-            ? Dimension <= 256 ? stackalloc double[Dimension] : new double[Dimension]
-            : throw new InputException($"Give {Dimension} finite coordinate(s), as the data has.", nameof(coordinates));
+        Span<double> mapped =
+            coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0
+                ? Dimension <= 256
+                    ? stackalloc double[Dimension]
+                    : new double[Dimension]
+                : throw new InputException(
+                    $"Give {Dimension} finite coordinate(s), as the data has.",
+                    nameof(coordinates)
+                );
         Plan.Frame.Apply(coordinates, mapped);
         return Model.At(mapped);
     }
 
     /// <summary>The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each value column in turn.</summary>
-    public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(PointSet targets, SumOptions? sums = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(
+        PointSet targets,
+        SumOptions? sums = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         PointSet mapped = Mapped(targets, Op.Identity).Points;
-        int parts = Dimension + 1, count = targets.Count;
-        double[] all = Gather(parts * count, new(progress, cancellation), (fit, monitor) => fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor));
-        double Slope(int i, int column, int axis) => Plan.Frame.Map is { } map
-            ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
-            : all[(column * parts + 1 + axis) * count + i];
+        int parts = Dimension + 1,
+            count = targets.Count;
+        double[] all = Gather(parts * count, new(progress, cancellation), (fit, monitor) =>
+            fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor)
+        );
+        double Slope(int i, int column, int axis) =>
+            Plan.Frame.Map is { } map
+                ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
+                : all[(column * parts + 1 + axis) * count + i];
         return (
             Matrix<double>.Build.Dense(count, ValueCount, (i, column) => all[column * parts * count + i]),
-            Matrix<double>.Build.Dense(count, ValueCount * Dimension, (i, j) => Slope(i, j / Dimension, j % Dimension)));
+            Matrix<double>.Build.Dense(count, ValueCount * Dimension, (i, j) => Slope(i, j / Dimension, j % Dimension))
+        );
     }
 
     /// <summary>
@@ -127,14 +180,22 @@ public sealed partial class Interpolant
     /// have different rows or smoothings, it is the largest of theirs.
     /// </summary>
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
-    public double[] PowerFunction(PointSet targets, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public double[] PowerFunction(
+        PointSet targets,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         Functionals mapped = Mapped(targets, Op.Identity);
         var monitor = new ProgressMonitor(progress, cancellation);
         var largest = new double[targets.Count];
         for (int i = 0; i < groups.Length; i++)
         {
-            TensorPrimitives.Max(largest, groups[i].Fit.PowerFunction(mapped, monitor.Share(i, groups.Length)), largest);
+            TensorPrimitives.Max(
+                largest,
+                groups[i].Fit.PowerFunction(mapped, monitor.Share(i, groups.Length)),
+                largest
+            );
         }
 
         return largest;
@@ -155,28 +216,51 @@ public sealed partial class Interpolant
     /// The same fit of new values at the same rows. A global fit reuses its factors, so this costs one back-substitution and
     /// one check, or the iterations alone. Derivative data keeps its values.
     /// </summary>
-    public Interpolant Refit(double[] values, CancellationToken cancellation = default) => Refit(values, 1, cancellation);
+    public Interpolant Refit(double[] values, CancellationToken cancellation = default) =>
+        Refit(values, 1, cancellation);
 
     /// <summary>The same fit of new columns of values.</summary>
-    public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) => Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
+    public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) =>
+        Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
 
     /// <summary>The dense fit of points that are known to be distinct.</summary>
-    internal static Interpolant Of(IKernel kernel, FitProblem problem, Frame frame, string[] names, CancellationToken cancellation = default)
+    internal static Interpolant Of(
+        IKernel kernel,
+        FitProblem problem,
+        Frame frame,
+        string[] names,
+        CancellationToken cancellation = default
+    )
     {
-        var rows = new RowMap([.. Enumerable.Range(0, problem.Rows)], [.. Enumerable.Repeat(1.0, problem.Rows)], problem.Rows);
+        var rows = new RowMap(
+            [.. Enumerable.Range(0, problem.Rows)],
+            [.. Enumerable.Repeat(1.0, problem.Rows)],
+            problem.Rows
+        );
         var plan = new FitPlan(kernel, problem, frame, rows, Fitters.Dense, 0, problem.Smoothing[0], names, []);
         return Of(SharedFit.Solve(plan, keepFactors: false, new(null, cancellation)));
     }
 
-    internal Interpolant Warned(string[] warnings) => new([.. groups.Select(group => group with { Fit = group.Fit.Warned(warnings) })], [.. Names]);
+    internal Interpolant Warned(string[] warnings) =>
+        new([.. groups.Select(group => group with { Fit = group.Fit.Warned(warnings) })], [.. Names]);
 
     internal SharedFit FitOf(int column) =>
         Array.Find(groups, group => group.Columns.Contains(column))?.Fit
         ?? throw new InputOutOfRangeException(nameof(column), column, $"Give a column from 0 to {ValueCount - 1}.");
 
-    private static Interpolant Of(SharedFit fit) => new([new([.. Enumerable.Range(0, fit.Plan.Problem.Columns)], fit)], fit.Plan.Names);
+    private static Interpolant Of(SharedFit fit) =>
+        new([new([.. Enumerable.Range(0, fit.Plan.Problem.Columns)], fit)], fit.Plan.Names);
 
-    private static Interpolant Fit(PointSet points, double[] values, int columns, IKernel? kernel, int? degree, double smoothing, int? neighbors, FitOptions options)
+    private static Interpolant Fit(
+        PointSet points,
+        double[] values,
+        int columns,
+        IKernel? kernel,
+        int? degree,
+        double smoothing,
+        int? neighbors,
+        FitOptions options
+    )
     {
         FitArguments.Validate(points, values, columns, degree, smoothing, neighbors, options);
         kernel ??= new ThinPlate();
@@ -184,7 +268,13 @@ public sealed partial class Interpolant
         var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         if (sets.Length == 1)
         {
-            return Of(SharedFit.Fit(FitPlanner.Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, monitor), options, monitor));
+            return Of(
+                SharedFit.Fit(
+                    FitPlanner.Plan(points, values, columns, kernel, degree, smoothing, neighbors, options, monitor),
+                    options,
+                    monitor
+                )
+            );
         }
 
         var groups = new ColumnGroup[sets.Length];
@@ -195,12 +285,25 @@ public sealed partial class Interpolant
             ProgressMonitor share = monitor.Share(i, sets.Length);
             try
             {
-                FitPlan plan = FitPlanner.Plan(points, ownValues, sets[i].Length, kernel, degree, smoothing, neighbors, own, share);
+                FitPlan plan = FitPlanner.Plan(
+                    points,
+                    ownValues,
+                    sets[i].Length,
+                    kernel,
+                    degree,
+                    smoothing,
+                    neighbors,
+                    own,
+                    share
+                );
                 groups[i] = new(sets[i], SharedFit.Fit(plan, own, share));
             }
             catch (InputException refusal)
             {
-                throw new InputException($"{refusal.Message} This is in {ColumnGroup.Describe(sets[i], own.Names)}.", refusal);
+                throw new InputException(
+                    $"{refusal.Message} This is in {ColumnGroup.Describe(sets[i], own.Names)}.",
+                    refusal
+                );
             }
         }
 
@@ -213,7 +316,10 @@ public sealed partial class Interpolant
         bool hasDerivatives = Plan.Problem.Derivatives.Length > 0;
         if (columns < 1 || values.Length != (long)rows * columns || (hasDerivatives && columns != ValueCount))
         {
-            throw new InputException($"Give a value for each of the {rows} rows of the first fit{(hasDerivatives ? ", in as many columns" : "")}.", nameof(values));
+            throw new InputException(
+                $"Give a value for each of the {rows} rows of the first fit{(hasDerivatives ? ", in as many columns" : "")}.",
+                nameof(values)
+            );
         }
 
         if (groups.Length == 1 || columns != ValueCount)
@@ -222,7 +328,14 @@ public sealed partial class Interpolant
         }
 
         ColumnGroup Refitted(ColumnGroup group) =>
-            group with { Fit = group.Fit.Refit(ColumnGroup.Take(group.Columns, values, rows), group.Columns.Length, cancellation) };
+            group with
+            {
+                Fit = group.Fit.Refit(
+                    ColumnGroup.Take(group.Columns, values, rows),
+                    group.Columns.Length,
+                    cancellation
+                ),
+            };
         return new(Array.ConvertAll(groups, Refitted), [.. Names]);
     }
 

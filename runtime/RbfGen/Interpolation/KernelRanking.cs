@@ -16,17 +16,62 @@ public static class KernelRanking
     /// <param name="smoothing">The smoothing for all of them, unless the options ask for it to be chosen.</param>
     /// <param name="neighbors">Ranks local fits of this size.</param>
     /// <param name="options">The other choices of the fits.</param>
-    public static IReadOnlyList<RankedKernel> Rank(PointSet points, double[] values, IEnumerable<IKernel>? kernels = null, double smoothing = 0, int? neighbors = null, FitOptions? options = null)
+    public static IReadOnlyList<RankedKernel> Rank(
+        PointSet points,
+        double[] values,
+        IEnumerable<IKernel>? kernels = null,
+        double smoothing = 0,
+        int? neighbors = null,
+        FitOptions? options = null
+    )
     {
-        IKernel[] all = [.. kernels ?? [new Linear(), new ThinPlate(), new Cubic(), new Quintic(), new Gaussian(1), new Multiquadric(1), new InverseMultiquadric(1), new InverseQuadratic(1)]];
+        IKernel[] all =
+        [
+            .. kernels
+                ??
+                [
+                    new Linear(),
+                    new ThinPlate(),
+                    new Cubic(),
+                    new Quintic(),
+                    new Gaussian(1),
+                    new Multiquadric(1),
+                    new InverseMultiquadric(1),
+                    new InverseQuadratic(1),
+                ],
+        ];
         options ??= new();
         var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
-        return [.. all.Select((kernel, i) =>
-        {
-            FitPlan plan = FitPlanner.Plan(points, values, 1, kernel, null, smoothing, neighbors, options with { AutoEpsilon = KernelShape.Of(kernel) is not null, Progress = null });
-            double error = new Tuner(plan.Problem, plan.Size, monitor).Error(plan.Problem.Kernel, 1, generalised: false) * plan.Problem.Range(0);
-            monitor.Report((i + 1.0) / all.Length);
-            return new RankedKernel(plan.Kernel, plan.Smoothing, error);
-        }).OrderBy(ranked => ranked.Error)];
+        return
+        [
+            .. all.Select(
+                    (kernel, i) =>
+                    {
+                        FitPlan plan = FitPlanner.Plan(
+                            points,
+                            values,
+                            1,
+                            kernel,
+                            null,
+                            smoothing,
+                            neighbors,
+                            options with
+                            {
+                                AutoEpsilon = KernelShape.Of(kernel) is not null,
+                                Progress = null,
+                            }
+                        );
+                        double error =
+                            new Tuner(plan.Problem, plan.Size, monitor).Error(
+                                plan.Problem.Kernel,
+                                1,
+                                generalised: false
+                            ) * plan.Problem.Range(0);
+                        monitor.Report((i + 1.0) / all.Length);
+                        return new RankedKernel(plan.Kernel, plan.Smoothing, error);
+                    }
+                )
+                .OrderBy(ranked => ranked.Error),
+        ];
     }
 }

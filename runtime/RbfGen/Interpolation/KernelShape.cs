@@ -16,9 +16,16 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
 
         try
         {
-            double[] widths = [.. new[] { 1, 2.0, 4 }.Select(value => Width(KernelCode.Of(kernel.WithParameters([value, .. parameters[1..]]))))];
+            double[] widths =
+            [
+                .. new[] { 1, 2.0, 4 }.Select(value =>
+                    Width(KernelCode.Of(kernel.WithParameters([value, .. parameters[1..]])))
+                ),
+            ];
             double exponent = Math.Log2(widths[1] / widths[0]);
-            return Math.Abs(exponent) > 0.2 && Math.Abs(Math.Log2(widths[2] / widths[1]) - exponent) < 0.3 ? new(kernel, widths[0], exponent) : null;
+            return Math.Abs(exponent) > 0.2 && Math.Abs(Math.Log2(widths[2] / widths[1]) - exponent) < 0.3
+                ? new(kernel, widths[0], exponent)
+                : null;
         }
         catch (InputException)
         {
@@ -31,7 +38,9 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
     public static double Width(KernelCode kernel)
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
-        double atZero = phi(0).Uniform, low = 1e-30, high = low;
+        double atZero = phi(0).Uniform,
+            low = 1e-30,
+            high = low;
         bool Changed(double r) => Math.Abs(phi(r * r).Uniform - atZero) > 0.5 * Math.Abs(atZero);
         while (atZero != 0 && !Changed(high) && high < 1e30)
         {
@@ -47,8 +56,12 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
     }
 
     /// <summary>The parameter, to three digits, that gives this width.</summary>
-    public double ParameterFor(double width) => double.Parse(
-        Math.Pow(width / UnitWidth, 1 / Exponent).ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public double ParameterFor(double width) =>
+        double.Parse(
+            Math.Pow(width / UnitWidth, 1 / Exponent).ToString("G3", CultureInfo.InvariantCulture),
+            CultureInfo.InvariantCulture
+        );
 
-    public IKernel WithWidth(double width) => Kernel.WithParameters([ParameterFor(width), .. KernelCode.Of(Kernel).Values[1..]]);
+    public IKernel WithWidth(double width) =>
+        Kernel.WithParameters([ParameterFor(width), .. KernelCode.Of(Kernel).Values[1..]]);
 }

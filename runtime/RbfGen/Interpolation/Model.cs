@@ -16,13 +16,30 @@ internal abstract class Model
     public virtual double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
         int parts = targets.Dimension + 1;
-        double[][] each = [.. Enumerable.Range(0, parts).Select(part =>
-            Evaluate(new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))), monitor.Part((double)part / parts, (part + 1.0) / parts)))];
-        return [.. Enumerable.Range(0, columns).SelectMany(column => each.SelectMany(part => new ArraySegment<double>(part, column * targets.Count, targets.Count)))];
+        double[][] each =
+        [
+            .. Enumerable
+                .Range(0, parts)
+                .Select(part =>
+                    Evaluate(
+                        new(targets, part == 0 ? Op.Identity : Op.Of(Derivative.Along(part - 1))),
+                        monitor.Part((double)part / parts, (part + 1.0) / parts)
+                    )
+                ),
+        ];
+        return
+        [
+            .. Enumerable
+                .Range(0, columns)
+                .SelectMany(column =>
+                    each.SelectMany(part => new ArraySegment<double>(part, column * targets.Count, targets.Count))
+                ),
+        ];
     }
 
     /// <summary>The first column at one point.</summary>
-    public virtual double At(ReadOnlySpan<double> point) => Evaluate(new(PointSet.FromRows([point.ToArray()]), Op.Identity), default)[0];
+    public virtual double At(ReadOnlySpan<double> point) =>
+        Evaluate(new(PointSet.FromRows([point.ToArray()]), Op.Identity), default)[0];
 
     /// <summary>Writes what cannot be taken from the fit's problem again.</summary>
     public abstract void Write(ModelFile file, string prefix);

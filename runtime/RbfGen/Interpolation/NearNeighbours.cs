@@ -31,7 +31,12 @@ internal static class NearNeighbours
         }
 
         int[,] nearest = problem.Tree.Value.Nearest(points, 2, cancellation);
-        double[] distances = [.. Enumerable.Range(0, points.Count).Select(i => Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1])))];
+        double[] distances =
+        [
+            .. Enumerable
+                .Range(0, points.Count)
+                .Select(i => Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1]))),
+        ];
         double usualGap = points.Diameter / Math.Pow(points.Count, 1.0 / points.Dimension);
         for (int column = 0; column < problem.Columns; column++)
         {
@@ -48,12 +53,19 @@ internal static class NearNeighbours
             PointSet probes = AlongLine(points, first, second, usualGap / distances[first]);
             double[] fitted = model.Evaluate(new(probes, Op.Identity), new(null, cancellation));
             double middle = 0.5 * TensorPrimitives.Min<double>(values) + 0.5 * TensorPrimitives.Max<double>(values);
-            double farthest = fitted.Skip(column * probes.Count).Take(probes.Count).MaxBy(value => Math.Abs(value - middle));
+            double farthest = fitted
+                .Skip(column * probes.Count)
+                .Take(probes.Count)
+                .MaxBy(value => Math.Abs(value - middle));
             if (Math.Abs(farthest - middle) > (0.5 + Swing) * range)
             {
                 int[] rows = [Array.IndexOf(plan.Rows.Targets, first), Array.IndexOf(plan.Rows.Targets, second)];
-                return Invariant($"{problem.Wording.Rows(rows.Min(), rows.Max())}: they are only {distances[first]:G3} apart, ")
-                    + Invariant($"and their values differ by {Math.Abs(values[first] - values[second]):G3}. To pass through both, the fit swings to {farthest:G4}. ")
+                return Invariant(
+                        $"{problem.Wording.Rows(rows.Min(), rows.Max())}: they are only {distances[first]:G3} apart, "
+                    )
+                    + Invariant(
+                        $"and their values differ by {Math.Abs(values[first] - values[second]):G3}. To pass through both, the fit swings to {farthest:G4}. "
+                    )
                     + $"Use {problem.Wording.AutoSmoothing}, or put their mean in their place.";
             }
         }
@@ -95,8 +107,12 @@ internal static class NearNeighbours
             return null;
         }
 
-        return Invariant($"Near neighbours make the leave-one-out error too good: a point that is left out has another {spacing:G3} away, ")
-            + Invariant($"but places between the clusters are {gap:G3} from any. Withhold whole clusters, and evaluate there.");
+        return Invariant(
+                $"Near neighbours make the leave-one-out error too good: a point that is left out has another {spacing:G3} away, "
+            )
+            + Invariant(
+                $"but places between the clusters are {gap:G3} from any. Withhold whole clusters, and evaluate there."
+            );
     }
 
     /// <summary>Points on the line through a pair, on both sides, at distances that double up to <paramref name="reach"/> times the pair's.</summary>
@@ -109,6 +125,8 @@ internal static class NearNeighbours
             places.Add(1 + distance);
         }
 
-        return PointSet.Create(places.Count, points.Dimension, (i, axis) => double.Lerp(points[first][axis], points[second][axis], places[i]));
+        return PointSet.Create(places.Count, points.Dimension, (i, axis) =>
+            double.Lerp(points[first][axis], points[second][axis], places[i])
+        );
     }
 }

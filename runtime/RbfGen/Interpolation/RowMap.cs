@@ -9,14 +9,21 @@ namespace RbfGen;
 internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
 {
     /// <summary>Points closer than this share of the diameter are one, and values closer than the other share of the range agree.</summary>
-    private const double SamePoint = 1e-12, SameValue = 1e-9;
+    private const double SamePoint = 1e-12,
+        SameValue = 1e-9;
 
     /// <summary>
     /// Drops rows with a missing value and merges equal points. Smoothed rows merge with weights 1 / smoothing, which leaves
     /// the fit as it was; rows with no smoothing overrule them.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public static (RowMap Map, KdTree Tree, double[] Smoothing) Of(PointSet points, double[] values, double[] smoothing, Duplicates duplicates, CancellationToken cancellation)
+    public static (RowMap Map, KdTree Tree, double[] Smoothing) Of(
+        PointSet points,
+        double[] values,
+        double[] smoothing,
+        Duplicates duplicates,
+        CancellationToken cancellation
+    )
     {
         int rows = points.Count;
         var targets = new int[rows];
@@ -29,27 +36,38 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         var tree = new KdTree(kept.Length == rows ? points : points.Subset(kept), cancellation);
         int[] clusters = tree.Clusters(SamePoint * tree.Points.Diameter);
         List<int> firsts = new(kept.Length);
-        double[] exact = new double[kept.Length], weight = new double[kept.Length], shares = new double[rows];
+        double[] exact = new double[kept.Length],
+            weight = new double[kept.Length],
+            shares = new double[rows];
         for (int i = 0; i < kept.Length; i++)
         {
-            int row = kept[i], point = targets[row] = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
+            int row = kept[i],
+                point = targets[row] = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
             if (clusters[i] == i)
             {
                 firsts.Add(i);
             }
 
-            (smoothing[row] == 0 ? ref exact[point] : ref weight[point]) += smoothing[row] == 0 ? 1 : 1 / smoothing[row];
+            (smoothing[row] == 0 ? ref exact[point] : ref weight[point]) +=
+                smoothing[row] == 0 ? 1 : 1 / smoothing[row];
         }
 
         var merged = new double[firsts.Count];
         foreach (int row in kept)
         {
             int point = targets[row];
-            shares[row] = exact[point] == 0 ? 1 / smoothing[row] / weight[point] : smoothing[row] > 0 ? 0 : (duplicates == Duplicates.Error ? -1 : 1) / exact[point];
+            shares[row] =
+                exact[point] == 0 ? 1 / smoothing[row] / weight[point]
+                : smoothing[row] > 0 ? 0
+                : (duplicates == Duplicates.Error ? -1 : 1) / exact[point];
             merged[point] = exact[point] == 0 ? smoothing[row] * shares[row] : 0;
         }
 
-        return (new(targets, shares, firsts.Count), firsts.Count == kept.Length ? tree : new(tree.Points.Subset(firsts)), merged);
+        return (
+            new(targets, shares, firsts.Count),
+            firsts.Count == kept.Length ? tree : new(tree.Points.Subset(firsts)),
+            merged
+        );
     }
 
     /// <summary>The points' values from the rows', column by column, leaving room for <paramref name="extra"/> more in each.</summary>
@@ -64,8 +82,15 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
             (double low, double high) = (double.PositiveInfinity, double.NegativeInfinity);
             for (int row = 0; row < given.Length; row++)
             {
-                (low, high) = Targets[row] < 0 ? (low, high) : double.IsFinite(given[row]) ? (Math.Min(low, given[row]), Math.Max(high, given[row]))
-                    : throw new InputException(FormattableString.Invariant($"The value of point {row} is {given[row]}. Give a finite value; in a first fit, NaN skips the point."), nameof(values));
+                (low, high) =
+                    Targets[row] < 0 ? (low, high)
+                    : double.IsFinite(given[row]) ? (Math.Min(low, given[row]), Math.Max(high, given[row]))
+                    : throw new InputException(
+                        FormattableString.Invariant(
+                            $"The value of point {row} is {given[row]}. Give a finite value; in a first fit, NaN skips the point."
+                        ),
+                        nameof(values)
+                    );
             }
 
             Array.Fill(witnesses, -1);
@@ -78,12 +103,19 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
 
                 // A mean is summed as offsets from the first value, so that equal values give that value exactly.
                 int first = witnesses[point] = witnesses[point] < 0 ? row : witnesses[point];
-                merged[column * (Count + extra) + point] += first == row ? given[row] : Math.Abs(Shares[row]) * (given[row] - given[first]);
-                if (Shares[row] < 0 && Math.Abs(given[row] - given[first]) > SameValue * (high - low) + 1e-14 * Math.Abs(given[row]))
+                merged[column * (Count + extra) + point] +=
+                    first == row ? given[row] : Math.Abs(Shares[row]) * (given[row] - given[first]);
+                if (
+                    Shares[row] < 0
+                    && Math.Abs(given[row] - given[first]) > SameValue * (high - low) + 1e-14 * Math.Abs(given[row])
+                )
                 {
-                    throw new InputException(string.Create(
-                        CultureInfo.InvariantCulture,
-                        $"{wording.Rows(first, row)}: the same point has the values {given[first]} and {given[row]}. Use {wording.Smoothing}, or {wording.MeanOfDuplicates}."));
+                    throw new InputException(
+                        string.Create(
+                            CultureInfo.InvariantCulture,
+                            $"{wording.Rows(first, row)}: the same point has the values {given[first]} and {given[row]}. Use {wording.Smoothing}, or {wording.MeanOfDuplicates}."
+                        )
+                    );
                 }
             }
         }

@@ -28,7 +28,9 @@ internal sealed partial class SharedFit
         var method = (FitMethod)file.GetInt("method", (int)FitMethod.Dense, (int)FitMethod.Custom + 1);
         string solver = file.GetTexts("solver", 1)[0];
         Fitter fitter = Fitters.Named(method, custom)
-            ?? throw file.Error($"it was fitted by '{Table.Excerpt(solver)}', which is not part of RbfGen. Open it with the Load of that CustomFit.");
+            ?? throw file.Error(
+                $"it was fitted by '{Table.Excerpt(solver)}', which is not part of RbfGen. Open it with the Load of that CustomFit."
+            );
         IKernel kernel = file.GetKernel("", supply);
         FitProblem problem = ReadProblem(file, kernel, fitter);
         int[] targets = file.GetInRange("rows.targets", -1, problem.Points.Count);
@@ -40,10 +42,28 @@ internal sealed partial class SharedFit
         }
 
         double[] figures = file.Get<double>("figures", 3);
-        var common = new FitPlan(kernel, problem, ReadFrame(file, problem.Points.Dimension), rows, fitter, Size: 0, Smoothing: figures[0], names, file.GetTexts("warnings.data"));
+        var common = new FitPlan(
+            kernel,
+            problem,
+            ReadFrame(file, problem.Points.Dimension),
+            rows,
+            fitter,
+            Size: 0,
+            Smoothing: figures[0],
+            names,
+            file.GetTexts("warnings.data")
+        );
         FitPlan plan = fitter.ReadPlan(file, common);
-        var report = new FitReport(method, solver, residual: figures[1], conditionEstimate: figures[2]) { Iterations = file.Has("iterations") ? file.GetInt("iterations", 0) : 0 };
-        return new(plan, fitter.ReadModel(file, plan), Complete(report.Warn(file.GetTexts("warnings.solver")), plan), new(null));
+        var report = new FitReport(method, solver, residual: figures[1], conditionEstimate: figures[2])
+        {
+            Iterations = file.Has("iterations") ? file.GetInt("iterations", 0) : 0,
+        };
+        return new(
+            plan,
+            fitter.ReadModel(file, plan),
+            Complete(report.Warn(file.GetTexts("warnings.solver")), plan),
+            new(null)
+        );
     }
 
     private static void WriteProblem(ModelFile file, FitProblem problem)
@@ -76,7 +96,8 @@ internal sealed partial class SharedFit
         double[] noise = file.GetFinite<double>("noise", file.GetInt("dimension", 1));
         double[] smoothing = file.GetFinite<double>("smoothing");
         int dimension = noise.Length;
-        PointSet points = smoothing.Length == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints("points", dimension);
+        PointSet points =
+            smoothing.Length == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints("points", dimension);
         if (points.Count != smoothing.Length)
         {
             throw file.OutOfRange("smoothing");
@@ -85,12 +106,24 @@ internal sealed partial class SharedFit
         // A fit with no values has derivative data.
         int groups = file.GetInt("derivatives", points.Count == 0 ? 1 : 0, fitter.MostDerivativeGroups + 1);
         int sign = file.GetInt("sign", -1, 2) < 0 ? -1 : 1;
-        var problem = new FitProblem(KernelCode.Of(kernel), sign, file.GetInt("degree", -1, PolynomialBasis.MostTerms), points, smoothing, noise)
+        var problem = new FitProblem(
+            KernelCode.Of(kernel),
+            sign,
+            file.GetInt("degree", -1, PolynomialBasis.MostTerms),
+            points,
+            smoothing,
+            noise
+        )
         {
             Columns = file.GetInt("columns", 1),
             Precision = (Precision)file.GetInt("precision", 0, (int)Precision.DoubleDouble + 1),
-            Derivatives = [.. Enumerable.Range(0, groups).Select(i => file.GetFunctionals($"derivatives{i}.", dimension))],
-            DerivativeSmoothing = file.Has("derivatives.smoothing") ? file.GetFinite<double>("derivatives.smoothing", 1)[0] : 0,
+            Derivatives =
+            [
+                .. Enumerable.Range(0, groups).Select(i => file.GetFunctionals($"derivatives{i}.", dimension)),
+            ],
+            DerivativeSmoothing = file.Has("derivatives.smoothing")
+                ? file.GetFinite<double>("derivatives.smoothing", 1)[0]
+                : 0,
         };
         return problem with { Values = file.GetFinite<double>("values", (long)problem.Rows * problem.Columns) };
     }

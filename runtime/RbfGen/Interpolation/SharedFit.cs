@@ -23,13 +23,17 @@ internal sealed partial class SharedFit
     /// <summary>Solves a user's plan, and looks the result over.</summary>
     public static SharedFit Fit(FitPlan plan, FitOptions options, ProgressMonitor monitor)
     {
-        ProgressMonitor solving = monitor.Part(options.AutoEpsilon || options.AutoSmoothing ? FitPlanner.TuningShare : 0, 1);
+        ProgressMonitor solving = monitor.Part(
+            options.AutoEpsilon || options.AutoSmoothing ? FitPlanner.TuningShare : 0,
+            1
+        );
         SharedFit fit;
         try
         {
             fit = Solve(plan, options.KeepFactors, solving);
         }
-        catch (SolveException failure) when (options.Method == FitMethod.Automatic && plan is { Fitter: IterativeFitter, Problem.Derivatives: [] })
+        catch (SolveException failure)
+            when (options.Method == FitMethod.Automatic && plan is { Fitter: IterativeFitter, Problem.Derivatives: [] })
         {
             FitPlan local = plan with
             {
@@ -79,7 +83,8 @@ internal sealed partial class SharedFit
         return new(Plan with { Rows = map }, Model, Report, factors);
     }
 
-    public double[] PowerFunction(Functionals targets, ProgressMonitor monitor) => Plan.Fitter.PowerFunction(() => factors.Get(Plan, monitor.Cancellation), targets, monitor);
+    public double[] PowerFunction(Functionals targets, ProgressMonitor monitor) =>
+        Plan.Fitter.PowerFunction(() => factors.Get(Plan, monitor.Cancellation), targets, monitor);
 
     /// <summary>The leave-one-out error at each of the user's rows, column after column.</summary>
     public double[] CrossValidate(ProgressMonitor monitor)
@@ -88,16 +93,25 @@ internal sealed partial class SharedFit
         int count = problem.Points.Count;
         if (count == 0)
         {
-            throw new InvalidRequestException("Leave-one-out errors are of values, and this fit has only derivative data. Withhold some, and evaluate there.");
+            throw new InvalidRequestException(
+                "Leave-one-out errors are of values, and this fit has only derivative data. Withhold some, and evaluate there."
+            );
         }
 
         if (problem.Rows <= Math.Max(1, PolynomialBasis.Terms(problem.Points, problem.Degree)))
         {
-            throw new InvalidRequestException("With one point left out, too few remain for the polynomial. Give more points, or lower the degree.");
+            throw new InvalidRequestException(
+                "With one point left out, too few remain for the polynomial. Give more points, or lower the degree."
+            );
         }
 
         double[] errors = Plan.Fitter.LeaveOneOut(Plan, () => factors.Get(Plan, monitor.Cancellation), monitor);
-        return [.. errors.Chunk(errors.Length / problem.Columns).SelectMany(column => Plan.Rows.Targets.Select(point => point < 0 ? double.NaN : column[point]))];
+        return
+        [
+            .. errors
+                .Chunk(errors.Length / problem.Columns)
+                .SelectMany(column => Plan.Rows.Targets.Select(point => point < 0 ? double.NaN : column[point])),
+        ];
     }
 
     public SharedFit Refit(double[] values, int columns, CancellationToken cancellation)
@@ -112,17 +126,22 @@ internal sealed partial class SharedFit
             Array.Copy(before.Values, start, merged, start, derivativeRows);
         }
 
-        FitPlan next = Plan with { Problem = before with { Values = merged, Columns = columns }, Names = columns == before.Columns ? Plan.Names : [] };
+        FitPlan next = Plan with
+        {
+            Problem = before with { Values = merged, Columns = columns },
+            Names = columns == before.Columns ? Plan.Names : [],
+        };
         Fitted again = Plan.Fitter.Refit(next, () => factors.Get(Plan, cancellation), new(null, cancellation));
         return new(next, again.Model, Complete(again.Report, next), factors);
     }
 
-    private static FitReport Complete(FitReport report, FitPlan plan) => report with
-    {
-        PointCount = plan.Problem.Points.Count,
-        SkippedRows = plan.Rows.Targets.Count(target => target < 0),
-        Warnings = [.. plan.Warnings, .. report.Warnings],
-    };
+    private static FitReport Complete(FitReport report, FitPlan plan) =>
+        report with
+        {
+            PointCount = plan.Problem.Points.Count,
+            SkippedRows = plan.Rows.Targets.Count(target => target < 0),
+            Warnings = [.. plan.Warnings, .. report.Warnings],
+        };
 
     /// <summary>Factors that are computed again when they are first needed, if they were not kept.</summary>
     private sealed class LazyFactors(GlobalSystem? system)

@@ -14,7 +14,11 @@ public static partial class Sphere
         DenseAlgebra.RequireArray(points.Count, tail.Count, sizeof(double));
         using var values = new Dense<Real64>(points.Count, tail.Count);
         tail.Fill(new(points, Op.Identity / Math.Sqrt(4 * Math.PI)), values.All);
-        return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(points.Count, tail.Count, Numbers.ToDoubles(values.ToArray()));
+        return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(
+            points.Count,
+            tail.Count,
+            Numbers.ToDoubles(values.ToArray())
+        );
     }
 
     /// <summary>Whether a kernel's Legendre coefficients are all positive, up to a degree. Its matrix on distinct points is then positive definite.</summary>
@@ -22,12 +26,22 @@ public static partial class Sphere
     /// <param name="tail">Asks only about the degrees above this, as a fit with such a tail needs, and then accepts either sign.</param>
     /// <param name="maxDegree">The last degree to look at. A coefficient too small to compute counts as positive, once those before it have become negligible.</param>
     /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
-    public static bool IsPositiveDefiniteOnSphere(this IKernel kernel, int tail = -1, int maxDegree = 100, int dimension = 3)
+    public static bool IsPositiveDefiniteOnSphere(
+        this IKernel kernel,
+        int tail = -1,
+        int maxDegree = 100,
+        int dimension = 3
+    )
     {
         double[] c = [.. kernel.GegenbauerCoefficients(maxDegree, dimension).Skip(tail + 1)];
-        double sign = c.Length == 0 ? throw new InputException("Give a tail below maxDegree.", nameof(tail)) : tail < 0 ? 1 : Math.Sign(c[0]);
+        double sign =
+            c.Length == 0 ? throw new InputException("Give a tail below maxDegree.", nameof(tail))
+            : tail < 0 ? 1
+            : Math.Sign(c[0]);
         int last = Array.FindLastIndex(c, each => each != 0);
-        return last >= 0 && c.Take(last + 1).All(each => sign * each > 0) && (last == c.Length - 1 || Math.Abs(c[last]) < 1e-30 * Vectors.Largest(c));
+        return last >= 0
+            && c.Take(last + 1).All(each => sign * each > 0)
+            && (last == c.Length - 1 || Math.Abs(c[last]) < 1e-30 * Vectors.Largest(c));
     }
 
     /// <summary>The kernel whose matrix is that of Galerkin's method, for a kernel and an operator with this symbol.</summary>
@@ -38,14 +52,42 @@ public static partial class Sphere
     /// <exception cref="ArgumentException">It is not a global fit of one column of values on the sphere, with one shape and no anisotropy.</exception>
     public static double[] Spectrum(this Interpolant fit, int maxDegree)
     {
-        if (fit is not { Dimension: 3, ValueCount: 1, Plan: { Frame.Map: null, Fitter: not MultiscaleFitter, Problem: { Derivatives: [], Scales: null } }, Centres.IsOnUnitSphere: true, Model: IExpansion model })
+        if (
+            fit
+            is not {
+                Dimension: 3,
+                ValueCount: 1,
+                Plan: { Frame.Map: null, Fitter: not MultiscaleFitter, Problem: { Derivatives: [], Scales: null } },
+                Centres.IsOnUnitSphere: true,
+                Model: IExpansion model
+            }
+        )
         {
-            throw new InputException("A spectrum needs a dense, sparse or iterative fit of one column of values on the unit sphere, with no anisotropy or derivative data.", nameof(fit));
+            throw new InputException(
+                "A spectrum needs a dense, sparse or iterative fit of one column of values on the unit sphere, with no anisotropy or derivative data.",
+                nameof(fit)
+            );
         }
 
-        (double[] c, (PointSet places, double[] areas)) = (fit.Kernel.LegendreCoefficients(maxDegree), GaussRule(2 * Math.Max(0, fit.Degree)));
-        double[] tail = Moments(places, [.. model.Polynomial(places).Zip(areas, (value, area) => value * area)], Math.Min(maxDegree, fit.Degree));
-        return [.. Moments(fit.Centres, model.KernelWeights, maxDegree).Select((moment, k) => (int)Math.Sqrt(k) is var l ? 4 * Math.PI * c[l] / (2 * l + 1) * moment + tail.ElementAtOrDefault(k) : 0)];
+        (double[] c, (PointSet places, double[] areas)) = (
+            fit.Kernel.LegendreCoefficients(maxDegree),
+            GaussRule(2 * Math.Max(0, fit.Degree))
+        );
+        double[] tail = Moments(
+            places,
+            [.. model.Polynomial(places).Zip(areas, (value, area) => value * area)],
+            Math.Min(maxDegree, fit.Degree)
+        );
+        return
+        [
+            .. Moments(fit.Centres, model.KernelWeights, maxDegree)
+                .Select(
+                    (moment, k) =>
+                        (int)Math.Sqrt(k) is var l
+                            ? 4 * Math.PI * c[l] / (2 * l + 1) * moment + tail.ElementAtOrDefault(k)
+                            : 0
+                ),
+        ];
     }
 
     private static double[] Moments(PointSet points, double[] weights, int degree)

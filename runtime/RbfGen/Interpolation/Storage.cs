@@ -13,7 +13,9 @@ internal static class Storage
         {
             return file.GetTexts("kind", 1)[0] is var found && found == kind
                 ? read(file)
-                : throw file.Error($"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. Open a fit with Interpolant.Load, and a solution with Solution.Load.");
+                : throw file.Error(
+                    $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. Open a fit with Interpolant.Load, and a solution with Solution.Load."
+                );
         }
         catch (ArgumentException failure) when (InputException.IsRefusal(failure))
         {
@@ -22,7 +24,8 @@ internal static class Storage
     }
 
     /// <summary>Offers the user's kernel where it is the saved one.</summary>
-    public static Func<KernelDeclaration, IKernel?> Offering(IKernel? kernel) => saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null;
+    public static Func<KernelDeclaration, IKernel?> Offering(IKernel? kernel) =>
+        saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null;
 
     public static void PutKernel(this ModelFile file, string prefix, KernelCode kernel)
     {
@@ -42,11 +45,23 @@ internal static class Storage
     public static IKernel GetKernel(this ModelFile file, string prefix, Func<KernelDeclaration, IKernel?> supply)
     {
         string[] identity = file.GetTexts(prefix + "kernel", 2);
-        var saved = new KernelDeclaration(identity[0], identity[1], file.GetTexts(prefix + "kernel.names"), file.GetInt(prefix + "kernel.order", 2, HighestSavedOrder));
-        double[] parameters = file.GetFinite<double>(prefix + "kernel.values", saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length);
-        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters) ?? throw file.Error(
-            $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load.");
-        return file.Has(prefix + "kernel.poisson") ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000)) : kernel;
+        var saved = new KernelDeclaration(
+            identity[0],
+            identity[1],
+            file.GetTexts(prefix + "kernel.names"),
+            file.GetInt(prefix + "kernel.order", 2, HighestSavedOrder)
+        );
+        double[] parameters = file.GetFinite<double>(
+            prefix + "kernel.values",
+            saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length
+        );
+        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters)
+            ?? throw file.Error(
+                $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load."
+            );
+        return file.Has(prefix + "kernel.poisson")
+            ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000))
+            : kernel;
     }
 
     public static void PutGroups(this ModelFile file, string prefix, Functionals[] groups)
@@ -61,8 +76,22 @@ internal static class Storage
     public static void PutFunctionals(this ModelFile file, string prefix, Functionals data)
     {
         file.PutPoints(prefix + "points", data.Points);
-        file.Put<int>(prefix + "terms", [.. data.Op.Terms.Select(term => term.Derivative).SelectMany(term =>
-            (int[])[term.Beltramis, term.Laplacians, .. term.Orders, .. new int[data.Points.Dimension - term.Orders.Length]])]);
+        file.Put<int>(
+            prefix + "terms",
+            [
+                .. data
+                    .Op.Terms.Select(term => term.Derivative)
+                    .SelectMany(term =>
+                        (int[])
+                            [
+                                term.Beltramis,
+                                term.Laplacians,
+                                .. term.Orders,
+                                .. new int[data.Points.Dimension - term.Orders.Length],
+                            ]
+                    ),
+            ]
+        );
         file.Put<double>(prefix + "coefficients", [.. data.Op.Terms.SelectMany(data.Coefficients)]);
     }
 
@@ -70,9 +99,19 @@ internal static class Storage
     {
         PointSet points = file.GetPoints(prefix + "points", dimension);
         int[][] terms = [.. file.GetInRange(prefix + "terms", 0, HighestSavedOrder).Chunk(dimension + 2)];
-        double[][] coefficients = [.. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count)];
+        double[][] coefficients =
+        [
+            .. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count),
+        ];
         return terms.All(term => term.Length == dimension + 2)
-            ? Functionals.FromTable(points, [.. terms.Zip(coefficients, (term, each) => (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each))])
+            ? Functionals.FromTable(
+                points,
+                [
+                    .. terms.Zip(coefficients, (term, each) =>
+                        (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each)
+                    ),
+                ]
+            )
             : throw file.OutOfRange(prefix + "terms");
     }
 }

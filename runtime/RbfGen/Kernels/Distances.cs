@@ -4,7 +4,8 @@ namespace RbfGen;
 internal static class Distances
 {
     /// <summary>Between these, r^2 is a normal double.</summary>
-    public const double Smallest = 1e-150, Largest = 1e150;
+    public const double Smallest = 1e-150,
+        Largest = 1e150;
 
     /// <summary>Each probe is a quarter of the last, and a term is compared with those of this many probes on each side.</summary>
     private const int Neighbours = 3;
@@ -25,16 +26,27 @@ internal static class Distances
 
         if (farthest > Largest || LosesTerm(kernel, order, safe, farthest, underflow, bits))
         {
-            throw new InputException(FormattableString.Invariant(
-                $"Points are {farthest:G3} apart, where derivatives of order {order} of the kernel {kernel} are out of the range of floating point. Scale the coordinates so that distances are below {safe:G1}."));
+            throw new InputException(
+                FormattableString.Invariant(
+                    $"Points are {farthest:G3} apart, where derivatives of order {order} of the kernel {kernel} are out of the range of floating point. Scale the coordinates so that distances are below {safe:G1}."
+                )
+            );
         }
     }
 
-    private static bool LosesTerm(KernelCode kernel, int order, double nearest, double farthest, int underflow, int bits)
+    private static bool LosesTerm(
+        KernelCode kernel,
+        int order,
+        double nearest,
+        double farthest,
+        int underflow,
+        int bits
+    )
     {
         ILadder<Wide> ladder = kernel.Boxed<Wide>();
         var rungs = new Wide[order + 1];
-        List<double> largest = [], lost = [];
+        List<double> largest = [],
+            lost = [];
         for (double r = farthest; r > nearest / Math.Pow(4, Neighbours); r /= 4)
         {
             ladder.Climb((Wide)r * r, rungs);
@@ -43,11 +55,17 @@ internal static class Distances
             int[] used = [.. Enumerable.Range(0, order + 1).Where(k => 2 * k >= order)];
             double Size(int k) => rungs[k].Log2 + (2 * k - order) * Math.Log2(r);
             largest.Add(used.Max(Size));
-            lost.Add(used.Where(k => rungs[k].Log2 < underflow).Select(Size).DefaultIfEmpty(double.NegativeInfinity).Max());
+            lost.Add(
+                used.Where(k => rungs[k].Log2 < underflow).Select(Size).DefaultIfEmpty(double.NegativeInfinity).Max()
+            );
         }
 
-        return Enumerable.Range(0, lost.Count).Any(probe =>
-            lost[probe] > underflow
-            && lost[probe] > largest.Take(probe + Neighbours + 1).Skip(probe - Neighbours).Max() - 0.75 * Math.Min(bits, 53));
+        return Enumerable
+            .Range(0, lost.Count)
+            .Any(probe =>
+                lost[probe] > underflow
+                && lost[probe]
+                    > largest.Take(probe + Neighbours + 1).Skip(probe - Neighbours).Max() - 0.75 * Math.Min(bits, 53)
+            );
     }
 }

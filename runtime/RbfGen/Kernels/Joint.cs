@@ -9,7 +9,8 @@ public readonly struct Joint
     /// <summary>Rounding moves the change by far fewer doubles than this, which is a factor of about 2.</summary>
     private const long WidestSearch = 1L << 52;
 
-    private readonly double radius, square;
+    private readonly double radius,
+        square;
 
     private Joint(double radius, double square)
     {
@@ -48,7 +49,8 @@ public readonly struct Joint
     }
 
     /// <summary>The radii of the joints that divide anything.</summary>
-    public static double[] Radii(params Joint[] joints) => [.. joints.Select(joint => joint.radius).Where(radius => radius > 0)];
+    public static double[] Radii(params Joint[] joints) =>
+        [.. joints.Select(joint => joint.radius).Where(radius => radius > 0)];
 
     /// <summary>The s = r^2 below which a point is inside.</summary>
     public V Square<V>()
@@ -56,7 +58,9 @@ public readonly struct Joint
     {
         // Rounding down to a float would put a point outside that is just inside.
         float single = (float)square;
-        return V.Bits > 24 ? square : single < square ? MathF.BitIncrement(single) : single;
+        return V.Bits > 24 ? square
+            : single < square ? MathF.BitIncrement(single)
+            : single;
     }
 
     /// <summary>The support radius of a kernel, from those of the functions that hold inside and outside this joint.</summary>

@@ -13,7 +13,8 @@ internal static class KernelCatalog
             return new LegendreKernel([1]);
         }
 
-        DeclaredKernelAttribute? found = AppDomain.CurrentDomain.GetAssemblies()
+        DeclaredKernelAttribute? found = AppDomain
+            .CurrentDomain.GetAssemblies()
             .SelectMany(assembly => assembly.GetCustomAttributes<DeclaredKernelAttribute>())
             .Where(kernel => Matches(kernel.Type, saved))
             .MinBy(kernel => kernel.Type.FullName?.Replace('+', '.') != saved.Name);
@@ -25,6 +26,10 @@ internal static class KernelCatalog
     /// so a renamed type is found and an edited one is not.
     /// </summary>
     public static bool Matches(Type type, KernelDeclaration saved) =>
-        type.GetCustomAttribute<KernelFormulaAttribute>() is { } declared && declared.Parameters.SequenceEqual(saved.Parameters)
-        && (declared.Formula == saved.Formula || (type.Assembly == typeof(KernelCatalog).Assembly && type.FullName == saved.Name));
+        type.GetCustomAttribute<KernelFormulaAttribute>() is { } declared
+        && declared.Parameters.SequenceEqual(saved.Parameters)
+        && (
+            declared.Formula == saved.Formula
+            || (type.Assembly == typeof(KernelCatalog).Assembly && type.FullName == saved.Name)
+        );
 }

@@ -29,7 +29,8 @@ public abstract class KernelCode
     private static readonly ConcurrentDictionary<IKernel, KernelCode> Cache = new();
     private readonly ConcurrentDictionary<Type, object> patches = new();
     private readonly Lazy<Series> series;
-    private readonly Lazy<double> smoothness, seriesValidity;
+    private readonly Lazy<double> smoothness,
+        seriesValidity;
 
     /// <summary>Binds a declaration to its parameters.</summary>
     protected KernelCode(KernelDeclaration declaration, double[] parameters)
@@ -122,11 +123,16 @@ public abstract class KernelCode
         where V : unmanaged, ILanes<V> => Bind(new Patcher<V, TResult>(this, user));
 
     /// <summary>Mends a ladder of this kernel near r = 0, from the series of its rungs.</summary>
-    internal PatchedLadder<V, TLadder> Patch<V, TLadder>(TLadder ladder, IEnumerable<Series>? expansions, bool rescues = false)
+    internal PatchedLadder<V, TLadder> Patch<V, TLadder>(
+        TLadder ladder,
+        IEnumerable<Series>? expansions,
+        bool rescues = false
+    )
         where V : unmanaged, ILanes<V>
         where TLadder : struct, ILadder<V>
     {
-        var patch = (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions));
+        var patch =
+            (OriginPatch<V>)patches.GetOrAdd(typeof(TLadder), _ => new OriginPatch<V>(this, ladder, expansions));
         return new(ladder, patch, rescues);
     }
 
@@ -151,20 +157,31 @@ public abstract class KernelCode
         if (op.Order > Declaration.MaxOrder)
         {
             throw new InputException(
-                $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order {Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16.");
+                $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order {Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16."
+            );
         }
     }
 
     /// <summary>The error for an operator that meets r = 0 where the kernel is too rough for it.</summary>
     internal InputException TooRough(Op op, int order, Point where)
     {
-        string smoother = order switch { 0 => "ThinPlate", <= 2 => "Cubic", <= 4 => "Quintic", _ => $"Polyharmonic({order + 1 | 1})" };
-        return new($"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both a target and a centre. "
-            + $"Use a smoother kernel, such as {smoother} or Gaussian, or keep the targets away from the centres.");
+        string smoother = order switch
+        {
+            0 => "ThinPlate",
+            <= 2 => "Cubic",
+            <= 4 => "Quintic",
+            _ => $"Polyharmonic({order + 1 | 1})",
+        };
+        return new(
+            $"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both a target and a centre. "
+                + $"Use a smoother kernel, such as {smoother} or Gaussian, or keep the targets away from the centres."
+        );
     }
 
     internal InputException NotFinite(Op op, Point where) =>
-        new($"The operator {op} on the kernel {this} is not finite at {where}. The kernel overflows or is undefined at some distance from there: check its parameters and the scale of the coordinates.");
+        new(
+            $"The operator {op} on the kernel {this} is not finite at {where}. The kernel overflows or is undefined at some distance from there: check its parameters and the scale of the coordinates."
+        );
 
     /// <summary>Creates the ladder in the type V and hands it over.</summary>
     protected abstract TResult Bind<V, TResult>(ILadderUser<V, TResult> user)
@@ -181,8 +198,8 @@ public abstract class KernelCode
             return double.IsFinite(ClosedAtZero) ? 1 : 0;
         }
 
-        return Series.Terms
-            .Where(term => term.Logs > 0 || term.Power.Hi < 0 || term.Power.Hi % 2 != 0)
+        return Series
+            .Terms.Where(term => term.Logs > 0 || term.Power.Hi < 0 || term.Power.Hi % 2 != 0)
             .Select(term => term.Power.Hi)
             .FirstOrDefault(double.PositiveInfinity);
     }
@@ -199,10 +216,18 @@ public abstract class KernelCode
             throw NoPositiveRadius();
         }
 
-        if (DeclaredAtZero is { } declared && Smoothness > 0 && Function<Real64>()(0).Uniform is var limit && Math.Abs(declared - limit) > 1e-6 * (1 + Math.Abs(limit)))
+        if (
+            DeclaredAtZero is { } declared
+            && Smoothness > 0
+            && Function<Real64>()(0).Uniform is var limit
+            && Math.Abs(declared - limit) > 1e-6 * (1 + Math.Abs(limit))
+        )
         {
-            throw new InputException(FormattableString.Invariant(
-                $"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. Remove the special case; for a nugget, use smoothing."));
+            throw new InputException(
+                FormattableString.Invariant(
+                    $"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. Remove the special case; for a nugget, use smoothing."
+                )
+            );
         }
     }
 
@@ -217,10 +242,12 @@ public abstract class KernelCode
         where V : unmanaged, ILanes<V>
     {
         public TResult Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> => code.CancelsNearOrigin || code.MayBreakDown
+            where TLadder : struct, ILadder<V> =>
+            code.CancelsNearOrigin || code.MayBreakDown
                 ? user.Use(code.Patch<V, TLadder>(ladder, Expansions(), rescues: true))
                 : user.Use(ladder);
 
-        private IEnumerable<Series>? Expansions() => code.CancelsNearOrigin ? code.Series.Iterate(rung => rung.Step()) : null;
+        private IEnumerable<Series>? Expansions() =>
+            code.CancelsNearOrigin ? code.Series.Iterate(rung => rung.Step()) : null;
     }
 }

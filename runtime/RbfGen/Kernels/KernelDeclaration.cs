@@ -23,10 +23,17 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
 
     /// <summary>The error for parameters at which the declaration throws.</summary>
     public ArgumentException Refuse(double[] values) =>
-        new InputException($"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes.");
+        new InputException(
+            $"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes."
+        );
 
-    internal string Describe(double[] values) => name[(name.LastIndexOf('.') + 1)..]
-        + (parameters.Length == 0 ? "" : $"({string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))})");
+    internal string Describe(double[] values) =>
+        name[(name.LastIndexOf('.') + 1)..]
+        + (
+            parameters.Length == 0
+                ? ""
+                : $"({string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))})"
+        );
 }
 
 /// <summary>Keeps a kernel's formula in metadata, so that another assembly can derive from it.</summary>
@@ -45,7 +52,9 @@ public sealed class KernelFormulaAttribute(string formula, string[] parameters) 
 /// <summary>Lists a kernel of an assembly, so that a saved model can find it.</summary>
 /// <param name="type">The kernel.</param>
 [AttributeUsage(AttributeTargets.Assembly, AllowMultiple = true)]
-public sealed class DeclaredKernelAttribute([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] Type type) : Attribute
+public sealed class DeclaredKernelAttribute(
+    [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] Type type
+) : Attribute
 {
     /// <summary>The kernel.</summary>
     [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)]
@@ -64,5 +73,7 @@ public static class Intrinsic
     /// <summary>The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.</summary>
     /// <exception cref="InvalidOperationException">Always.</exception>
     public static double Solve(double source, double dimension, double lambda, double r) =>
-        throw new InvalidRequestException("A particular solution exists only as generated code. Call the kernel's Value method instead of Phi.");
+        throw new InvalidRequestException(
+            "A particular solution exists only as generated code. Call the kernel's Value method instead of Phi."
+        );
 }

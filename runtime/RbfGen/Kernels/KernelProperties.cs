@@ -12,14 +12,23 @@ public static class KernelProperties
         KernelCode code = KernelCode.Of(kernel);
         if (r > Distances.Largest && double.IsFinite(r))
         {
-            throw new InputException(FormattableString.Invariant($"r is {r}. Give a distance up to {Distances.Largest}."), nameof(r));
+            throw new InputException(
+                FormattableString.Invariant($"r is {r}. Give a distance up to {Distances.Largest}."),
+                nameof(r)
+            );
         }
 
         bool underflows = r is > 0 and < Distances.Smallest && (!code.CancelsNearOrigin || code.Smoothness < 1);
-        double value = r == 0 && code.Smoothness <= 0 ? double.NaN
+        double value =
+            r == 0 && code.Smoothness <= 0 ? double.NaN
             : underflows ? code.Closed<Wide>()((Wide)r * r).Uniform
             : code.Function<Real64>()(r * r).Uniform;
-        return double.IsFinite(value) && r >= 0 ? value : throw new InputException(FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."), nameof(r));
+        return double.IsFinite(value) && r >= 0
+            ? value
+            : throw new InputException(
+                FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."),
+                nameof(r)
+            );
     }
 
     /// <summary>Phi as text, in r and the parameters' names.</summary>
@@ -32,7 +41,8 @@ public static class KernelProperties
     public static double Smoothness(this IKernel kernel) => KernelCode.Of(kernel).Smoothness;
 
     /// <summary>The c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own size.</summary>
-    public static double[] LegendreCoefficients(this IKernel kernel, int maxDegree) => kernel.GegenbauerCoefficients(maxDegree, dimension: 3);
+    public static double[] LegendreCoefficients(this IKernel kernel, int maxDegree) =>
+        kernel.GegenbauerCoefficients(maxDegree, dimension: 3);
 
     /// <summary>
     /// The c with phi(sqrt(2 - 2t)) = sum of c[l] C_l(t) / C_l(1), for the Gegenbauer polynomials of the unit sphere in

@@ -8,13 +8,13 @@ public sealed class LegendreKernel : IKernel
 
     /// <summary>The kernel with these coefficients, from degree 0.</summary>
     public LegendreKernel(IEnumerable<double> coefficients) =>
-        this.coefficients = coefficients.ToArray() is { Length: > 0 } all ? all : throw new InputException("Give at least the coefficient of degree 0.", nameof(coefficients));
+        this.coefficients = coefficients.ToArray() is { Length: > 0 } all
+            ? all
+            : throw new InputException("Give at least the coefficient of degree 0.", nameof(coefficients));
 
     /// <summary>The kernel whose coefficient of degree l is <paramref name="coefficient"/>(l).</summary>
     public LegendreKernel(Func<int, double> coefficient, int maxDegree)
-        : this(Enumerable.Range(0, maxDegree + 1).Select(coefficient))
-    {
-    }
+        : this(Enumerable.Range(0, maxDegree + 1).Select(coefficient)) { }
 
     /// <summary>The coefficients, from degree 0.</summary>
     public IReadOnlyList<double> Coefficients => coefficients.AsReadOnly();
@@ -27,7 +27,8 @@ public sealed class LegendreKernel : IKernel
     {
         protected override double? KnownSmoothness => double.PositiveInfinity;
 
-        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => user.Use(new Ladder<V>(Parameters));
+        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) =>
+            user.Use(new Ladder<V>(Parameters));
     }
 
     private readonly struct Ladder<V> : ILadder<V>
@@ -40,7 +41,14 @@ public sealed class LegendreKernel : IKernel
         {
             // (t^2 - 1) P_l = a_l (P_(l+2) - P_l) + g_l (P_(l-2) - P_l), and this is g_l / a_l.
             static V Back(double l) => V.Ratio(l * (l - 1), (l + 1) * (l + 2)) * V.Ratio(2 * l + 3, 2 * l - 1);
-            recurrence = [.. Enumerable.Range(0, c.Length + 1).Select(l => (V.Ratio((2.0 * l + 1) * (2 * l + 3), (l + 1.0) * (l + 2)), 1 + Back(l), -Back(l + 2)))];
+            recurrence =
+            [
+                .. Enumerable
+                    .Range(0, c.Length + 1)
+                    .Select(l =>
+                        (V.Ratio((2.0 * l + 1) * (2 * l + 3), (l + 1.0) * (l + 2)), 1 + Back(l), -Back(l + 2))
+                    ),
+            ];
             rungs[0] = Array.ConvertAll(c, x => (V)x);
             for (int k = 1; k < rungs.Length; k++)
             {
@@ -56,7 +64,8 @@ public sealed class LegendreKernel : IKernel
 
         public V Value(V s) => Clenshaw(rungs[0], s);
 
-        public void Rungs(V s, out V g0, out V g1, out V g2) => (g0, g1, g2) = (Clenshaw(rungs[0], s), Clenshaw(rungs[1], s), Clenshaw(rungs[2], s));
+        public void Rungs(V s, out V g0, out V g1, out V g2) =>
+            (g0, g1, g2) = (Clenshaw(rungs[0], s), Clenshaw(rungs[1], s), Clenshaw(rungs[2], s));
 
         public void Climb(V s, Span<V> g)
         {
@@ -70,10 +79,15 @@ public sealed class LegendreKernel : IKernel
         [MethodImpl(Jit.Hot)]
         private V Clenshaw(V[] c, V s)
         {
-            V y = s * V.Fma(s, 0.25, -1), even = c.Length % 2 == 1 ? c[^1] : 0, odd = 0, evenAfter = 0, oddAfter = 0;
+            V y = s * V.Fma(s, 0.25, -1),
+                even = c.Length % 2 == 1 ? c[^1] : 0,
+                odd = 0,
+                evenAfter = 0,
+                oddAfter = 0;
             for (int l = (c.Length & ~1) - 2; l >= 0; l -= 2)
             {
-                ref (V Slope, V Level, V Down) a = ref recurrence[l], b = ref recurrence[l + 1];
+                ref (V Slope, V Level, V Down) a = ref recurrence[l],
+                    b = ref recurrence[l + 1];
                 (even, evenAfter) = (V.Fma(V.Fma(a.Slope, y, a.Level), even, V.Fma(a.Down, evenAfter, c[l])), even);
                 (odd, oddAfter) = (V.Fma(V.Fma(b.Slope, y, b.Level), odd, V.Fma(b.Down, oddAfter, c[l + 1])), odd);
             }

@@ -8,8 +8,13 @@ internal struct LineLadder<V, TLadder>(TLadder ladder) : ILadder<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
 {
-    public static PatchedLadder<V, LineLadder<V, TLadder>> Of(KernelCode kernel, TLadder ladder) => kernel.Patch<V, LineLadder<V, TLadder>>(
-        new(ladder), kernel.Series.Iterate(series => series.Derivative()).Select((series, n) => series * Series.Monomial(-(n % 2), 1)));
+    public static PatchedLadder<V, LineLadder<V, TLadder>> Of(KernelCode kernel, TLadder ladder) =>
+        kernel.Patch<V, LineLadder<V, TLadder>>(
+            new(ladder),
+            kernel
+                .Series.Iterate(series => series.Derivative())
+                .Select((series, n) => series * Series.Monomial(-(n % 2), 1))
+        );
 
     public V Value(V s) => ladder.Value(s);
 

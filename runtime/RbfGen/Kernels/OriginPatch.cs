@@ -7,7 +7,8 @@ namespace RbfGen;
 internal sealed class OriginPatch<V>
     where V : unmanaged, ILanes<V>
 {
-    private const int Probes = 200, Run = 4;
+    private const int Probes = 200,
+        Run = 4;
 
     /// <summary>Not a root of 2: the probes would repeat a few mantissas, whose rounding errors may all happen to cancel.</summary>
     private const double ProbeRatio = 1.19;
@@ -43,7 +44,11 @@ internal sealed class OriginPatch<V>
 
             // A singular rung is multiplied by a polynomial that is 0 at r = 0, wherever the derivative exists.
             bool singular = series.Terms is [{ Power.Hi: < 0 } or { Power.Hi: 0, Logs: > 0 }, ..];
-            rungs[k] = (new(series, radius), singular ? 0 : V.From(series.ConstantTerm.ToDoubleDouble()), Math.Max(radius * radius, SmallestSquare));
+            rungs[k] = (
+                new(series, radius),
+                singular ? 0 : V.From(series.ConstantTerm.ToDoubleDouble()),
+                Math.Max(radius * radius, SmallestSquare)
+            );
             Reaches[k] = k == 0 ? rungs[k].Below : Real.Max(Reaches[k - 1], rungs[k].Below);
         }
     }
@@ -78,9 +83,11 @@ internal sealed class OriginPatch<V>
         int agreements = 0;
         for (int probe = 0; probe < Probes; probe++, r /= ProbeRatio)
         {
-            V radius = r, s = radius * radius;
+            V radius = r,
+                s = radius * radius;
             closed.Climb(s, g);
-            bool agrees = Math.Abs((g[k] - sum.At(s)).Uniform) <= Math.ScaleB(sum.At(s, absolute: true).Uniform, 5 - V.Bits);
+            bool agrees =
+                Math.Abs((g[k] - sum.At(s)).Uniform) <= Math.ScaleB(sum.At(s, absolute: true).Uniform, 5 - V.Bits);
             if (!agrees && agreements >= Run)
             {
                 return r * ProbeRatio * ProbeRatio;

@@ -5,10 +5,22 @@ internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 {
     public KernelCode CreateCode() => new Code(KernelCode.Of(Source), Dimension);
 
-    public IKernel WithParameters(params double[] parameters) => this with { Source = Source.WithParameters(parameters) };
+    public IKernel WithParameters(params double[] parameters) =>
+        this with
+        {
+            Source = Source.WithParameters(parameters),
+        };
 
-    internal sealed class Code(KernelCode source, int dimension) : KernelCode(
-        new(source.Declaration.Name + "Poisson", $"solve({source.Declaration.Formula}, {dimension}, 0, r)", source.Declaration.Parameters, Math.Min(16, source.Declaration.MaxOrder + 2)), source.Values)
+    internal sealed class Code(KernelCode source, int dimension)
+        : KernelCode(
+            new(
+                source.Declaration.Name + "Poisson",
+                $"solve({source.Declaration.Formula}, {dimension}, 0, r)",
+                source.Declaration.Parameters,
+                Math.Min(16, source.Declaration.MaxOrder + 2)
+            ),
+            source.Values
+        )
     {
         private readonly RadialSolution table = new(source, dimension, 0, 0);
 
@@ -22,7 +34,8 @@ internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 
         protected override bool ReadsTables => true;
 
-        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) => user.Use(new Ladder<V>(source.Boxed<V>(), table, dimension));
+        protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) =>
+            user.Use(new Ladder<V>(source.Boxed<V>(), table, dimension));
     }
 
     /// <summary>Rung k of the equation is (d + 2k) g_(k+1) + s g_(k+2) = g_k of the source.</summary>

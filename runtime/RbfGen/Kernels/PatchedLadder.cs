@@ -7,7 +7,8 @@ internal struct PatchedLadder<V, TLadder>(TLadder ladder, OriginPatch<V> patch, 
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
 {
-    private readonly V valueReach = patch.Reaches[0], secondReach = patch.Reaches[2];
+    private readonly V valueReach = patch.Reaches[0],
+        secondReach = patch.Reaches[2];
 
     [MethodImpl(Jit.Inline)]
     public V Value(V s)

@@ -21,7 +21,8 @@ public sealed class RadialSolution : TabulatedFunction
     private readonly Queue<RadialPiece> pending = new();
     private RadialPieces? cutter;
     private Series series;
-    private Real128 valueAtEnd, fluxAtEnd;
+    private Real128 valueAtEnd,
+        fluxAtEnd;
     private volatile (double From, double To, Chebyshev[] Rungs)[] tables = [];
 
     /// <summary>Describes the equation. Nothing is computed yet.</summary>
@@ -46,12 +47,19 @@ public sealed class RadialSolution : TabulatedFunction
     [MethodImpl(Jit.Hot)]
     internal override V OnLanes<V>(V s, int rung)
     {
-        V r = V.Sqrt(s), result = double.NaN;
+        V r = V.Sqrt(s),
+            result = double.NaN;
         double start = Cover(0)[0].From;
         uint done = V.Less(r, start);
         if (done != 0)
         {
-            var sum = (PowerSum<V>)sums.GetOrAdd((typeof(V), rung), static (key, self) => new PowerSum<V>(self.AsSeries(key.Item2), self.tables[0].From), this);
+            var sum =
+                (PowerSum<V>)
+                    sums.GetOrAdd(
+                        (typeof(V), rung),
+                        static (key, self) => new PowerSum<V>(self.AsSeries(key.Item2), self.tables[0].From),
+                        this
+                    );
             result = sum.At(s);
         }
 
@@ -61,14 +69,17 @@ public sealed class RadialSolution : TabulatedFunction
             double radius = Simd.Lane(r, lane);
             var known = Cover(double.IsFinite(radius) ? radius : 0);
             int low = 0;
-            for (int high = known.Length - 1; low < high;)
+            for (int high = known.Length - 1; low < high; )
             {
                 int middle = (low + high) / 2;
                 (low, high) = radius < known[middle].To ? (low, middle) : (middle + 1, high);
             }
 
             // The piece is stretched by a rounding error, which a lane at its very edge may need.
-            (V from, V to) = (known[low].From * (1 - Math.ScaleB(4, -Math.Min(V.Bits, 52))), known[low].To * (1 + Math.ScaleB(4, -Math.Min(V.Bits, 52))));
+            (V from, V to) = (
+                known[low].From * (1 - Math.ScaleB(4, -Math.Min(V.Bits, 52))),
+                known[low].To * (1 + Math.ScaleB(4, -Math.Min(V.Bits, 52)))
+            );
             result = V.IfLess(r, from, result, V.IfLess(r, to, known[low].Rungs[rung].At(r), result));
             done |= (V.Less(r, to) & ~V.Less(r, from)) | (1u << lane);
         }
@@ -101,14 +112,27 @@ public sealed class RadialSolution : TabulatedFunction
         Series regular = default;
         if (cutter is null)
         {
-            (series, regular) = BigFloat.With(Series.Precision, () => (Particular(source.Series), 1 + Particular(-Series.Constant(BigFloat.From(lambda.First)))));
-            double start = new[] { PowerSum<Real128>.Reach(series), PowerSum<Real128>.Reach(series.Step()), 1 / waveNumber }.Concat(source.SortedJoints).Min();
-            cutter = series.Exists && series.Lead > 0
-                ? new(source, dimension, lambda, double.IsFinite(start) ? start : 1)
-                : throw new InputException($"The source of the particular solution {source} is too singular at r = 0. Use a kernel that is finite there.");
+            (series, regular) = BigFloat.With(Series.Precision, () =>
+                (Particular(source.Series), 1 + Particular(-Series.Constant(BigFloat.From(lambda.First))))
+            );
+            double start = new[]
+            {
+                PowerSum<Real128>.Reach(series),
+                PowerSum<Real128>.Reach(series.Step()),
+                1 / waveNumber,
+            }
+                .Concat(source.SortedJoints)
+                .Min();
+            cutter =
+                series.Exists && series.Lead > 0
+                    ? new(source, dimension, lambda, double.IsFinite(start) ? start : 1)
+                    : throw new InputException(
+                        $"The source of the particular solution {source} is too singular at r = 0. Use a kernel that is finite there."
+                    );
         }
 
-        double from = pending.TryPeek(out RadialPiece? first) ? first.From : cutter.Position, span = Decays ? LookAhead / waveNumber : 0;
+        double from = pending.TryPeek(out RadialPiece? first) ? first.From : cutter.Position,
+            span = Decays ? LookAhead / waveNumber : 0;
         while (pending.Count == 0 || cutter.Position < from + 1.5 * span)
         {
             pending.Enqueue(cutter.Next());
@@ -142,13 +166,18 @@ public sealed class RadialSolution : TabulatedFunction
     /// <summary>Takes the state where the tables begin from the series, adding the multiple of the regular solution that decay asks for.</summary>
     private void Start(double radius, Series regular, (Real128 Slope, Real128 Offset) relation)
     {
-        (Real128 Value, Real128 Flux) State(Series function) => (
-            new PowerSum<Real128>(function, radius).At((Real128)radius * radius),
-            new PowerSum<Real128>(function.Step(), radius).At((Real128)radius * radius) * Real.HalfPower<Real128>(radius, 2 * dimension));
+        (Real128 Value, Real128 Flux) State(Series function) =>
+            (
+                new PowerSum<Real128>(function, radius).At((Real128)radius * radius),
+                new PowerSum<Real128>(function.Step(), radius).At((Real128)radius * radius)
+                    * Real.HalfPower<Real128>(radius, 2 * dimension)
+            );
         if (Decays)
         {
             ((Real128 value, Real128 flux), (Real128 freeValue, Real128 freeFlux)) = (State(series), State(regular));
-            DoubleDouble multiple = ((relation.Slope * value + relation.Offset - flux) / (freeFlux - relation.Slope * freeValue)).First;
+            DoubleDouble multiple = (
+                (relation.Slope * value + relation.Offset - flux) / (freeFlux - relation.Slope * freeValue)
+            ).First;
             series = BigFloat.With(Series.Precision, () => series + Series.Constant(BigFloat.From(multiple)) * regular);
         }
 
@@ -158,7 +187,8 @@ public sealed class RadialSolution : TabulatedFunction
     /// <summary>The sum over n of (-lambda)^n Lap^-(n+1) f.</summary>
     private Series Particular(Series f)
     {
-        Series total = 0, minusLambda = -Series.Constant(BigFloat.From(lambda.First));
+        Series total = 0,
+            minusLambda = -Series.Constant(BigFloat.From(lambda.First));
         double end = waveNumber == 0 ? double.PositiveInfinity : f.Lead + Series.Span;
         for (; f.Lead < end && f.Terms.Length > 0; f *= minusLambda)
         {

@@ -6,17 +6,27 @@ namespace RbfGen;
 /// </summary>
 internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dimension)
 {
-    private const int AgreementBits = 44, TableBits = 98, MostFejerNodes = 2048, FinestLevel = 13;
+    private const int AgreementBits = 44,
+        TableBits = 98,
+        MostFejerNodes = 2048,
+        FinestLevel = 13;
     private readonly double[] joints = [.. kernel.SortedJoints.Where(radius => radius < 2)];
 
     public double[] Coefficients()
     {
         if (kernel.Smoothness <= 1 - dimension)
         {
-            throw new InputException($"The kernel {kernel} is not integrable at r = 0 on this sphere, so it has no such expansion.");
+            throw new InputException(
+                $"The kernel {kernel} is not integrable at r = 0 on this sphere, so it has no such expansion."
+            );
         }
 
-        if (dimension == 3 && (joints.Length == 0 || joints[0] == kernel.SupportRadius) && !kernel.IsTabulated && double.IsInfinity(kernel.Series.Order))
+        if (
+            dimension == 3
+            && (joints.Length == 0 || joints[0] == kernel.SupportRadius)
+            && !kernel.IsTabulated
+            && double.IsInfinity(kernel.Series.Order)
+        )
         {
             return BigFloat.With(3 * maxDegree + 400, FromMoments);
         }
@@ -32,7 +42,9 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
 
             if (kernel.IsTabulated)
             {
-                throw new InputException($"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its tables. Ask for a lower degree.");
+                throw new InputException(
+                    $"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its tables. Ask for a lower degree."
+                );
             }
         }
 
@@ -43,10 +55,26 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     private double[] FromMoments()
     {
         Series phi = kernel.Closed<Series>()(Series.Monomial(2, 1));
-        BigFloat end = Math.Min(2, kernel.SupportRadius), logEnd = BigFloat.Log(end);
-        BigFloat[] before = [], sums = new BigFloat[maxDegree + 1], moments = [.. Enumerable.Range(0, maxDegree + 1).Select(j =>
-            (phi * Series.Monomial(2 * j + 1, 1)).Integral().Terms.Aggregate(
-                (BigFloat)0, (sum, term) => sum + term.Coefficient * BigFloat.Pow(end, BigFloat.From(term.Power)) * Real.HalfPower(logEnd, 2 * term.Logs)))];
+        BigFloat end = Math.Min(2, kernel.SupportRadius),
+            logEnd = BigFloat.Log(end);
+        BigFloat[] before = [],
+            sums = new BigFloat[maxDegree + 1],
+            moments =
+
+            [
+                .. Enumerable
+                    .Range(0, maxDegree + 1)
+                    .Select(j =>
+                        (phi * Series.Monomial(2 * j + 1, 1))
+                            .Integral()
+                            .Terms.Aggregate((BigFloat)0, (sum, term) =>
+                                sum
+                                + term.Coefficient
+                                    * BigFloat.Pow(end, BigFloat.From(term.Power))
+                                    * Real.HalfPower(logEnd, 2 * term.Logs)
+                            )
+                    ),
+            ];
         int noise = moments.Take(2).Max(moment => moment.Magnitude) - 330;
         for (int l = 0; l <= maxDegree; l++)
         {
@@ -54,7 +82,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             var next = new BigFloat[moments.Length - 1];
             for (int j = 0; j < next.Length; j++)
             {
-                next[j] = ((2 * l + 1) * (moments[j] - moments[j + 1].Scaled(-1)) - (l == 0 ? 0 : l * before[j])) / (l + 1);
+                next[j] =
+                    ((2 * l + 1) * (moments[j] - moments[j + 1].Scaled(-1)) - (l == 0 ? 0 : l * before[j])) / (l + 1);
             }
 
             (before, moments) = (moments, next);
@@ -67,37 +96,83 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     {
         // A kernel that is smooth in t needs few nodes; any other has its roughness at the ends of the panels.
         int fewest = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)maxDegree + 32);
-        IEnumerable<int> fejerCounts = Enumerable.Range(0, 12).Select(doublings => fewest << doublings).Where(count => count <= Math.Max(MostFejerNodes, 2 * fewest));
-        return (joints.Length == 0 && double.IsInfinity(kernel.Smoothness) && kernel.SortedJoints is not [2, ..] ? Converge(fejerCounts.Select(Fejer), nested: false) : null)
+        IEnumerable<int> fejerCounts = Enumerable
+            .Range(0, 12)
+            .Select(doublings => fewest << doublings)
+            .Where(count => count <= Math.Max(MostFejerNodes, 2 * fewest));
+        return (
+            joints.Length == 0 && double.IsInfinity(kernel.Smoothness) && kernel.SortedJoints is not [2, ..]
+                ? Converge(fejerCounts.Select(Fejer), nested: false)
+                : null
+        )
             ?? Converge(Enumerable.Range(0, FinestLevel).Select(TanhSinh), nested: true)
-            ?? throw new InputException($"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = 2. Declare that radius with a condition on r.");
+            ?? throw new InputException(
+                $"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = 2. Declare that radius with a condition on r."
+            );
     }
 
-    private (BigFloat[] Sums, int Noise)? Converge(IEnumerable<IEnumerable<(BigFloat S, BigFloat Weight)>> rules, bool nested)
+    private (BigFloat[] Sums, int Noise)? Converge(
+        IEnumerable<IEnumerable<(BigFloat S, BigFloat Weight)>> rules,
+        bool nested
+    )
     {
         Func<BigFloat, BigFloat> phi = kernel.Closed<BigFloat>();
         Func<Real128, Real128>? table = kernel.IsTabulated ? kernel.Function<Real128>() : null;
-        (BigFloat Up, BigFloat Down)[] recurrence = [.. Enumerable.Range(0, maxDegree).Select(l =>
-            l == 0 ? (1, 0) : (BigFloat.Ratio(2 * l + dimension - 2, l + dimension - 2), BigFloat.Ratio(l, l + dimension - 2)))];
+        (BigFloat Up, BigFloat Down)[] recurrence =
+        [
+            .. Enumerable
+                .Range(0, maxDegree)
+                .Select(l =>
+                    l == 0
+                        ? (1, 0)
+                        : (
+                            BigFloat.Ratio(2 * l + dimension - 2, l + dimension - 2),
+                            BigFloat.Ratio(l, l + dimension - 2)
+                        )
+                ),
+        ];
         BigFloat[]? before = null;
         BigFloat size = 0;
         foreach (IEnumerable<(BigFloat S, BigFloat Weight)> rule in rules)
         {
-            BigFloat[] sums = nested && before is not null ? Array.ConvertAll(before, sum => sum.Scaled(-1)) : new BigFloat[maxDegree + 1];
+            BigFloat[] sums =
+                nested && before is not null
+                    ? Array.ConvertAll(before, sum => sum.Scaled(-1))
+                    : new BigFloat[maxDegree + 1];
             foreach ((BigFloat s, BigFloat weight) in rule)
             {
-                BigFloat t = 1 - s.Scaled(-1), lower = 0, term = weight * (table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
-                    : kernel.CancelsNearOrigin && s.Magnitude < -8 ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s)) : phi(s));
-                size += term.IsNaN ? throw new InputException($"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion on the sphere.") : Real.Abs(term);
+                BigFloat t = 1 - s.Scaled(-1),
+                    lower = 0,
+                    term =
+                        weight
+                        * (
+                            table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
+                            : kernel.CancelsNearOrigin && s.Magnitude < -8
+                                ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s))
+                            : phi(s)
+                        );
+                size += term.IsNaN
+                    ? throw new InputException(
+                        $"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion on the sphere."
+                    )
+                    : Real.Abs(term);
                 for (int l = 0; l <= maxDegree; l++)
                 {
                     sums[l] += term;
-                    (lower, term) = l < maxDegree ? (term, recurrence[l].Up * t * term - recurrence[l].Down * lower) : default;
+                    (lower, term) =
+                        l < maxDegree ? (term, recurrence[l].Up * t * term - recurrence[l].Down * lower) : default;
                 }
             }
 
             int noise = size.Magnitude - (kernel.IsTabulated ? TableBits : BigFloat.Bits - 32);
-            if (size.Sign != 0 && before is not null && sums.Zip(before).All(pair => (pair.First - pair.Second).Magnitude <= Math.Max(noise, pair.First.Magnitude - AgreementBits)))
+            if (
+                size.Sign != 0
+                && before is not null
+                && sums.Zip(before)
+                    .All(pair =>
+                        (pair.First - pair.Second).Magnitude <= Math.Max(noise, pair.First.Magnitude - AgreementBits)
+                    )
+            )
             {
                 return (sums, noise);
             }
@@ -118,10 +193,14 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             cosines[i] = (cosines[1] * cosines[i - 1]).Scaled(1) - cosines[i - 2];
         }
 
-        BigFloat[] factors = [.. Enumerable.Range(1, dimension % 2 == 1 ? count / 2 : 0).Select(m => BigFloat.Ratio(2, 4.0 * m * m - 1))];
+        BigFloat[] factors =
+        [
+            .. Enumerable.Range(1, dimension % 2 == 1 ? count / 2 : 0).Select(m => BigFloat.Ratio(2, 4.0 * m * m - 1)),
+        ];
         for (int odd = 1; odd < count; odd += 2)
         {
-            BigFloat t = cosines[odd], weight = dimension % 2 == 1 ? 1 : BigFloat.Pi.Scaled(-1);
+            BigFloat t = cosines[odd],
+                weight = dimension % 2 == 1 ? 1 : BigFloat.Pi.Scaled(-1);
             for (int m = 1; m <= factors.Length; m++)
             {
                 weight -= factors[m - 1] * cosines[2L * m * odd % cosines.Length];
@@ -136,16 +215,31 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     /// <summary>The nodes that one level of the tanh-sinh rule adds, in the angle, on each panel between joints.</summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> TanhSinh(int level)
     {
-        BigFloat[] edges = [0, .. joints.Where(radius => radius <= kernel.SupportRadius).Select(radius => 2 * Real.Asin<BigFloat>(radius / 2)), .. kernel.SupportRadius < 2 ? [] : new[] { BigFloat.Pi }];
-        double step = Math.ScaleB(1, -3 - level), last = Math.Asinh(BigFloat.Bits * Elementary.Ln2 / Math.PI / Math.Min(1, kernel.Smoothness + dimension - 1));
+        BigFloat[] edges =
+        [
+            0,
+            .. joints
+                .Where(radius => radius <= kernel.SupportRadius)
+                .Select(radius => 2 * Real.Asin<BigFloat>(radius / 2)),
+            .. kernel.SupportRadius < 2 ? [] : new[] { BigFloat.Pi },
+        ];
+        double step = Math.ScaleB(1, -3 - level),
+            last = Math.Asinh(
+                BigFloat.Bits * Elementary.Ln2 / Math.PI / Math.Min(1, kernel.Smoothness + dimension - 1)
+            );
         for (int i = level == 0 ? 0 : 1; i * step < last; i += level == 0 ? 1 : 2)
         {
-            BigFloat e = BigFloat.Exp(i * step), share = 1 / (1 + BigFloat.Exp(BigFloat.Pi * (e - 1 / e).Scaled(-1)));
+            BigFloat e = BigFloat.Exp(i * step),
+                share = 1 / (1 + BigFloat.Exp(BigFloat.Pi * (e - 1 / e).Scaled(-1)));
             BigFloat density = step * BigFloat.Pi * (e + 1 / e).Scaled(-1) * share * (1 - share);
             for (int panel = 1; panel < edges.Length; panel++)
             {
                 BigFloat width = edges[panel] - edges[panel - 1];
-                foreach (BigFloat angle in new[] { edges[panel - 1] + width * share, edges[panel] - width * share }.Take(i == 0 ? 1 : 2))
+                foreach (
+                    BigFloat angle in new[] { edges[panel - 1] + width * share, edges[panel] - width * share }.Take(
+                        i == 0 ? 1 : 2
+                    )
+                )
                 {
                     BigFloat r = BigFloat.Sin(angle.Scaled(-1)).Scaled(1);
                     yield return (r * r, width * density * Real.HalfPower(BigFloat.Sin(angle), 2 * (dimension - 2)));
@@ -157,12 +251,22 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     /// <summary>Divides by the integral of the weight, and multiplies by the number of spherical harmonics of each degree.</summary>
     private double[] Normalise(BigFloat[] sums, int noise)
     {
-        BigFloat scale = BigFloat.With(128, () => BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))), binomial = 1;
-        return [.. sums.Select((sum, l) =>
-        {
-            binomial = l == 0 ? 1 : binomial * (l + dimension - 2) / l;
-            BigFloat harmonics = l == 0 ? 1 : binomial * (2 * l + dimension - 2) / (l + dimension - 2);
-            return sum.Magnitude <= noise ? 0 : (sum * scale * harmonics).ToDoubleDouble() is var c ? c.Hi + c.Lo : 0;
-        })];
+        BigFloat scale = BigFloat.With(128, () =>
+                BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))
+            ),
+            binomial = 1;
+        return
+        [
+            .. sums.Select(
+                (sum, l) =>
+                {
+                    binomial = l == 0 ? 1 : binomial * (l + dimension - 2) / l;
+                    BigFloat harmonics = l == 0 ? 1 : binomial * (2 * l + dimension - 2) / (l + dimension - 2);
+                    return sum.Magnitude <= noise ? 0
+                        : (sum * scale * harmonics).ToDoubleDouble() is var c ? c.Hi + c.Lo
+                        : 0;
+                }
+            ),
+        ];
     }
 }

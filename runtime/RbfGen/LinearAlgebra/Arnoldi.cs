@@ -12,9 +12,16 @@ internal sealed record RitzPair(Complex Value, double[] Real, double[] Imaginary
 /// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an eigenvalue
 /// that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from where it stopped.
 /// </summary>
-internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width, CancellationToken cancellation, Communicator? communicator = null)
+internal sealed class Arnoldi(
+    Func<double[], double[]> map,
+    int size,
+    int width,
+    CancellationToken cancellation,
+    Communicator? communicator = null
+)
 {
-    private readonly List<double[]> basis = [], columns = [];
+    private readonly List<double[]> basis = [],
+        columns = [];
     private readonly Random random = new(1 + (communicator?.Rank ?? 0));
     private readonly Communicator ranks = communicator ?? Communicator.Alone;
     private readonly int total = (int)(communicator?.Sum(size) ?? size);
@@ -23,7 +30,11 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     public RitzPair[] Largest(int count, double tolerance, int mostVectors)
     {
         mostVectors = Math.Min(mostVectors, total);
-        Memory.Require(8.0 * size * Math.Min(mostVectors, 8 * count + 80), $"Finding {count} eigenvalues", "Ask for fewer, near several values in turn.");
+        Memory.Require(
+            8.0 * size * Math.Min(mostVectors, 8 * count + 80),
+            $"Finding {count} eigenvalues",
+            "Ask for fewer, near several values in turn."
+        );
         for (int wanted = Math.Max(columns.Count, 2 * count + 4 * width); ; wanted += Math.Max(wanted / 3, width))
         {
             while (columns.Count < Math.Min(wanted, mostVectors))
@@ -34,7 +45,15 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
             (Complex Value, double[] Real, double[] Imaginary, double Residual)[] found = [.. Projected(count)];
             if (columns.Count >= mostVectors || found.All(pair => pair.Residual < tolerance))
             {
-                return [.. found.Select(pair => new RitzPair(pair.Value, Combined(pair.Real), Combined(pair.Imaginary), pair.Residual))];
+                return
+                [
+                    .. found.Select(pair => new RitzPair(
+                        pair.Value,
+                        Combined(pair.Real),
+                        Combined(pair.Imaginary),
+                        pair.Residual
+                    )),
+                ];
             }
         }
     }
@@ -73,15 +92,27 @@ internal sealed class Arnoldi(Func<double[], double[]> map, int size, int width,
     private IEnumerable<(Complex, double[], double[], double)> Projected(int count)
     {
         int m = columns.Count;
-        Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i)), below = h.SubMatrix(m, width + 1, 0, m);
-        Evd<double> small = new ProgressMonitor(null, cancellation).Detached(() => h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric));
-        foreach (int k in Enumerable.Range(0, m).Where(k => small.EigenValues[k].Imaginary >= 0).OrderByDescending(k => small.EigenValues[k].Magnitude).TakeWhile(_ => count > 0))
+        Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i)),
+            below = h.SubMatrix(m, width + 1, 0, m);
+        Evd<double> small = new ProgressMonitor(null, cancellation).Detached(() =>
+            h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric)
+        );
+        foreach (
+            int k in Enumerable
+                .Range(0, m)
+                .Where(k => small.EigenValues[k].Imaginary >= 0)
+                .OrderByDescending(k => small.EigenValues[k].Magnitude)
+                .TakeWhile(_ => count > 0)
+        )
         {
             // The vectors of a conjugate pair are stored as a real and an imaginary column.
             Complex value = small.EigenValues[k];
-            MathNet.Numerics.LinearAlgebra.Vector<double> real = small.EigenVectors.Column(k), imaginary = value.Imaginary > 0 ? small.EigenVectors.Column(k + 1) : 0 * real;
+            MathNet.Numerics.LinearAlgebra.Vector<double> real = small.EigenVectors.Column(k),
+                imaginary = value.Imaginary > 0 ? small.EigenVectors.Column(k + 1) : 0 * real;
             count -= value.Imaginary > 0 ? 2 : 1;
-            double residual = double.Hypot((below * real).L2Norm(), (below * imaginary).L2Norm()) / double.Hypot(real.L2Norm(), imaginary.L2Norm());
+            double residual =
+                double.Hypot((below * real).L2Norm(), (below * imaginary).L2Norm())
+                / double.Hypot(real.L2Norm(), imaginary.L2Norm());
             yield return (value, real.ToArray(), imaginary.ToArray(), residual == 0 ? 0 : residual / value.Magnitude);
         }
     }

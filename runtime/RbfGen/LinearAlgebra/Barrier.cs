@@ -32,7 +32,9 @@ internal static class Barrier
 
                 (double here, double length, double[] from) = (problem.Value(x, t), 1, x);
                 double[] Moved() => [.. from.Zip(step, (start, change) => start + length * change)];
-                while (decrement > 0.01 && length > 1e-9 && !(problem.Value(Moved(), t) <= here - 0.1 * length * decrement))
+                while (
+                    decrement > 0.01 && length > 1e-9 && !(problem.Value(Moved(), t) <= here - 0.1 * length * decrement)
+                )
                 {
                     length /= 2;
                 }

@@ -10,14 +10,19 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     /// <summary>A Cholesky pivot below this share of the largest diagonal entry has lost too many digits.</summary>
     private const double SmallestPivot = 1e-12;
 
-    private readonly int n, m, end;
+    private readonly int n,
+        m,
+        end;
     private readonly Buffer<V> memory;
 
     /// <summary>
     /// The rows of A and of R'. Then the reflectors V, the Y with Q' A Q = A - V Y' - Y V', and V again, so that
     /// (V Y) starts at <see cref="v"/> and (Y V) at <see cref="y"/>.
     /// </summary>
-    private readonly V* a, r, v, y;
+    private readonly V* a,
+        r,
+        v,
+        y;
 
     public BatchedSaddlePoint(int size, int constraints)
     {
@@ -49,7 +54,8 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     {
         Reflect();
         Project();
-        V largest = 0, smallest = double.PositiveInfinity;
+        V largest = 0,
+            smallest = double.PositiveInfinity;
         for (int i = m; i < n; i++)
         {
             largest = Real.Max(largest, V.Abs(Row(i)[i]) + V.Abs(Row(i)[0]));
@@ -175,8 +181,18 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         new Span<V>(y, (m + 4) * Step).Clear();
         for (int i = 0; i < n && m > 0; i += 4)
         {
-            V* tile = Row(i) + i, second = tile + Step, third = second + Step, fourth = third + Step;
-            (tile[1], tile[2], tile[3], second[2], second[3], third[3]) = (second[0], third[0], fourth[0], third[1], fourth[1], fourth[2]);
+            V* tile = Row(i) + i,
+                second = tile + Step,
+                third = second + Step,
+                fourth = third + Step;
+            (tile[1], tile[2], tile[3], second[2], second[3], third[3]) = (
+                second[0],
+                third[0],
+                fourth[0],
+                third[1],
+                fourth[1],
+                fourth[2]
+            );
             for (int k = 0, next = Math.Min(n, i + 4); k < m; k += 4)
             {
                 int below = Math.Max(k, next);
@@ -187,11 +203,15 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
 
         for (int k = 0; k < m; k++)
         {
-            V* yk = y + k * Step, vk = Constraint(k), copy = yk + m * Step;
+            V* yk = y + k * Step,
+                vk = Constraint(k),
+                copy = yk + m * Step;
             for (int j = 0; j < k; j++)
             {
-                V* yj = y + j * Step, vj = Constraint(j);
-                V alongV = Dot(yj + k, vk + k, n - k), alongY = Dot(vj + k, vk + k, n - k);
+                V* yj = y + j * Step,
+                    vj = Constraint(j);
+                V alongV = Dot(yj + k, vk + k, n - k),
+                    alongY = Dot(vj + k, vk + k, n - k);
                 for (nint i = 0, count = n; i < count; i++)
                 {
                     yk[i] = V.Fma(alongV, vj[i], V.Fma(alongY, yj[i], yk[i]));
@@ -227,23 +247,35 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             row[column] = V.InverseSqrt(pivot);
         }
 
-        V* d0 = Row(j) + j, d1 = d0 + Step, d2 = d1 + Step, d3 = d2 + Step;
+        V* d0 = Row(j) + j,
+            d1 = d0 + Step,
+            d2 = d1 + Step,
+            d3 = d2 + Step;
         for (V* row = d3 + Step, last = Row(n); row < last; row += Step)
         {
-            V x0 = row[0] * d0[0], x1 = V.Fnma(x0, d1[0], row[1]) * d1[1], x2 = V.Fnma(x1, d2[1], V.Fnma(x0, d2[0], row[2])) * d2[2];
-            (row[0], row[1], row[2], row[3]) = (x0, x1, x2, V.Fnma(x2, d3[2], V.Fnma(x1, d3[1], V.Fnma(x0, d3[0], row[3]))) * d3[3]);
+            V x0 = row[0] * d0[0],
+                x1 = V.Fnma(x0, d1[0], row[1]) * d1[1],
+                x2 = V.Fnma(x1, d2[1], V.Fnma(x0, d2[0], row[2])) * d2[2];
+            (row[0], row[1], row[2], row[3]) = (
+                x0,
+                x1,
+                x2,
+                V.Fnma(x2, d3[2], V.Fnma(x1, d3[1], V.Fnma(x0, d3[0], row[3]))) * d3[3]
+            );
         }
 
         return smallest;
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Apply(int k, V* x) => AddMultiple(-Dot(Constraint(k) + k, x + k, n - k), Constraint(k) + k, x + k, n - k);
+    private void Apply(int k, V* x) =>
+        AddMultiple(-Dot(Constraint(k) + k, x + k, n - k), Constraint(k) + k, x + k, n - k);
 
     [MethodImpl(Jit.Inline)]
     private static V Dot(V* x, V* z, nint count)
     {
-        V even = default, odd = default;
+        V even = default,
+            odd = default;
         for (; count > 1; count -= 2, x += 2, z += 2)
         {
             even = V.Fma(x[0], z[0], even);
@@ -266,16 +298,40 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     [MethodImpl(Jit.Hot)]
     private void Subtract<TX, TZ>(V* c, V* x, V* z, nint count)
     {
-        nint cStep = Step, xStep = typeof(TX) == typeof(Along) ? cStep : 1, zStep = typeof(TZ) == typeof(Along) ? cStep : 1;
-        nint xNext = typeof(TX) == typeof(Along) ? 1 : cStep, zNext = typeof(TZ) == typeof(Along) ? 1 : cStep;
+        nint cStep = Step,
+            xStep = typeof(TX) == typeof(Along) ? cStep : 1,
+            zStep = typeof(TZ) == typeof(Along) ? cStep : 1;
+        nint xNext = typeof(TX) == typeof(Along) ? 1 : cStep,
+            zNext = typeof(TZ) == typeof(Along) ? 1 : cStep;
         for (int pass = 0; count > 0 && pass < (sizeof(V) == 64 ? 1 : 2); pass++, c += 2, z += 2 * zStep)
         {
-            V* c0 = c, c1 = c0 + cStep, c2 = c1 + cStep, c3 = c2 + cStep;
-            V p0 = c0[0], p1 = c1[0], p2 = c2[0], p3 = c3[0], q0 = c0[1], q1 = c1[1], q2 = c2[1], q3 = c3[1];
-            V s0 = default, s1 = default, s2 = default, s3 = default, t0 = default, t1 = default, t2 = default, t3 = default;
+            V* c0 = c,
+                c1 = c0 + cStep,
+                c2 = c1 + cStep,
+                c3 = c2 + cStep;
+            V p0 = c0[0],
+                p1 = c1[0],
+                p2 = c2[0],
+                p3 = c3[0],
+                q0 = c0[1],
+                q1 = c1[1],
+                q2 = c2[1],
+                q3 = c3[1];
+            V s0 = default,
+                s1 = default,
+                s2 = default,
+                s3 = default,
+                t0 = default,
+                t1 = default,
+                t2 = default,
+                t3 = default;
             for (V* xk = x, zk = z, last = x + count * xNext; xk < last; xk += xNext, zk += zNext)
             {
-                V x0 = xk[0], x1 = xk[xStep], x2 = xk[2 * xStep], x3 = xk[3 * xStep], zj = zk[0];
+                V x0 = xk[0],
+                    x1 = xk[xStep],
+                    x2 = xk[2 * xStep],
+                    x3 = xk[3 * xStep],
+                    zj = zk[0];
                 (p0, p1, p2, p3) = (V.Fnma(x0, zj, p0), V.Fnma(x1, zj, p1), V.Fnma(x2, zj, p2), V.Fnma(x3, zj, p3));
                 zj = zk[zStep];
                 (q0, q1, q2, q3) = (V.Fnma(x0, zj, q0), V.Fnma(x1, zj, q1), V.Fnma(x2, zj, q2), V.Fnma(x3, zj, q3));
@@ -291,7 +347,16 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             (c0[0], c1[0], c2[0], c3[0], c0[1], c1[1], c2[1], c3[1]) = (p0, p1, p2, p3, q0, q1, q2, q3);
             if (sizeof(V) == 64)
             {
-                (c0[2], c1[2], c2[2], c3[2], c0[3], c1[3], c2[3], c3[3]) = (c0[2] - s0, c1[2] - s1, c2[2] - s2, c3[2] - s3, c0[3] - t0, c1[3] - t1, c2[3] - t2, c3[3] - t3);
+                (c0[2], c1[2], c2[2], c3[2], c0[3], c1[3], c2[3], c3[3]) = (
+                    c0[2] - s0,
+                    c1[2] - s1,
+                    c2[2] - s2,
+                    c3[2] - s3,
+                    c0[3] - t0,
+                    c1[3] - t1,
+                    c2[3] - t2,
+                    c3[3] - t3
+                );
             }
         }
     }

@@ -23,7 +23,14 @@ internal abstract unsafe class Blas<T>
     public abstract T AddSizes(T* x, T* totals, int count);
 
     /// <summary>c += factor a b. With <paramref name="lowerOnly"/>, entries above c's diagonal may be skipped, or may be spoiled.</summary>
-    public abstract void AddProduct(Block<T> c, double factor, Block<T> a, Block<T> b, bool lowerOnly = false, CancellationToken cancellation = default);
+    public abstract void AddProduct(
+        Block<T> c,
+        double factor,
+        Block<T> a,
+        Block<T> b,
+        bool lowerOnly = false,
+        CancellationToken cancellation = default
+    );
 
     /// <summary>b = a^-1 b for a small triangular a.</summary>
     public abstract void SolveSmall(Block<T> a, bool lower, bool unitDiagonal, Block<T> b);
@@ -45,10 +52,20 @@ internal abstract unsafe class Blas<T>
     }
 
     /// <summary>The same, with the columns of b shared out among the threads in strips that stay in the cache.</summary>
-    public void SolveInStrips(Block<T> a, bool lower, bool unitDiagonal, Block<T> b, CancellationToken cancellation = default)
+    public void SolveInStrips(
+        Block<T> a,
+        bool lower,
+        bool unitDiagonal,
+        Block<T> b,
+        CancellationToken cancellation = default
+    )
     {
         const int Strip = 240;
-        Workers.For(Workers.ChunkCount(b.Columns, Strip), i => SolveTriangular(a, lower, unitDiagonal, b[.., (i * Strip)..Math.Min(b.Columns, (i + 1) * Strip)]), cancellation);
+        Workers.For(
+            Workers.ChunkCount(b.Columns, Strip),
+            i => SolveTriangular(a, lower, unitDiagonal, b[.., (i * Strip)..Math.Min(b.Columns, (i + 1) * Strip)]),
+            cancellation
+        );
     }
 
     private sealed class Factory : IVectorised<T, Blas<T>>

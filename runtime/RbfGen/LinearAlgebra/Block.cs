@@ -6,9 +6,7 @@ internal readonly unsafe struct Block<T>(T* start, int rows, int columns, nint r
 {
     /// <summary>A column-major matrix with no padding.</summary>
     public Block(T* start, int rows, int columns)
-        : this(start, rows, columns, 1, rows)
-    {
-    }
+        : this(start, rows, columns, 1, rows) { }
 
     public T* Start => start;
 
@@ -22,13 +20,20 @@ internal readonly unsafe struct Block<T>(T* start, int rows, int columns, nint r
 
     public Block<T> Transposed => new(start, columns, rows, columnStep, rowStep);
 
-    public ref T this[int row, int column] { [MethodImpl(Jit.Inline)] get => ref *At(row, column); }
+    public ref T this[int row, int column]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => ref *At(row, column);
+    }
 
     public Block<T> this[Range rowRange, Range columnRange]
     {
         get
         {
-            ((int row, int height), (int column, int width)) = (rowRange.GetOffsetAndLength(rows), columnRange.GetOffsetAndLength(columns));
+            ((int row, int height), (int column, int width)) = (
+                rowRange.GetOffsetAndLength(rows),
+                columnRange.GetOffsetAndLength(columns)
+            );
             return new(At(row, column), height, width, rowStep, columnStep);
         }
     }

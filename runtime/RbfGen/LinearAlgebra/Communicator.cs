@@ -20,9 +20,7 @@ internal class Communicator
     public virtual LinearSolver? Solver => null;
 
     /// <summary>Overwrites each number with its sum, or its maximum, over the ranks.</summary>
-    public virtual void Reduce(Span<double> values, bool sums)
-    {
-    }
+    public virtual void Reduce(Span<double> values, bool sums) { }
 
     /// <summary>Sends each rank its bytes, and returns those that each sent here.</summary>
     public virtual byte[][] Exchange(byte[][] toEach) => toEach;
@@ -46,34 +44,64 @@ internal class Communicator
 
     public bool Any(bool holds) => Max(holds ? 1 : 0) > 0;
 
-    public double Norm(ReadOnlySpan<double> values) => values.IsEmpty ? Math.Sqrt(Sum(0)) : TensorPrimitives.Norm(values) is var own && Count == 1 ? own : Math.Sqrt(Sum(own * own));
+    public double Norm(ReadOnlySpan<double> values) =>
+        values.IsEmpty ? Math.Sqrt(Sum(0))
+        : TensorPrimitives.Norm(values) is var own && Count == 1 ? own
+        : Math.Sqrt(Sum(own * own));
 
     public double Rms(ReadOnlySpan<double> values) => Norm(values) / Math.Sqrt(Math.Max(1, Sum(values.Length)));
 
     /// <summary>The lowest rank's message, if any has one, so that all can throw it together.</summary>
     public string? First(string? message) =>
-        Count == 1 || !Any(message is not null) ? message : Encoding.UTF8.GetString(Gather(Encoding.UTF8.GetBytes(message ?? "")).First(bytes => bytes.Length > 0));
+        Count == 1 || !Any(message is not null)
+            ? message
+            : Encoding.UTF8.GetString(Gather(Encoding.UTF8.GetBytes(message ?? "")).First(bytes => bytes.Length > 0));
 
     /// <summary>Every rank's items.</summary>
     public T[][] Gather<T>(T[] own)
         where T : unmanaged => Send<T>([.. Enumerable.Repeat(own, Count)]);
 
     /// <summary>Puts each question, which is <paramref name="width"/> items long, to a rank. That answers all of its questions at once, each with as many items.</summary>
-    public TAnswer[] Ask<TQuestion, TAnswer>(int[] ranks, TQuestion[] questions, int width, Func<TQuestion[], TAnswer[]> answer)
+    public TAnswer[] Ask<TQuestion, TAnswer>(
+        int[] ranks,
+        TQuestion[] questions,
+        int width,
+        Func<TQuestion[], TAnswer[]> answer
+    )
         where TQuestion : unmanaged
         where TAnswer : unmanaged
     {
         ILookup<int, int> asked = Enumerable.Range(0, ranks.Length).ToLookup(i => ranks[i]);
-        TQuestion[][] received = Send<TQuestion>([.. Enumerable.Range(0, Count).Select(rank => asked[rank].SelectMany(i => new ArraySegment<TQuestion>(questions, i * width, width)).ToArray())]);
-        (TAnswer[] all, long total, long next) = (answer([.. received.SelectMany(each => each)]), Math.Max(1, received.Sum(each => (long)each.Length)), 0);
-        TAnswer[][] replies = Send(Array.ConvertAll(received, each => all[(int)(next * all.Length / total)..(int)((next += each.Length) * all.Length / total)]));
-        (int length, var taken) = (ranks.Length == 0 ? 0 : replies.Sum(each => each.Length) / ranks.Length, new int[Count]);
+        TQuestion[][] received = Send<TQuestion>([
+            .. Enumerable
+                .Range(0, Count)
+                .Select(rank =>
+                    asked[rank].SelectMany(i => new ArraySegment<TQuestion>(questions, i * width, width)).ToArray()
+                ),
+        ]);
+        (TAnswer[] all, long total, long next) = (
+            answer([.. received.SelectMany(each => each)]),
+            Math.Max(1, received.Sum(each => (long)each.Length)),
+            0
+        );
+        TAnswer[][] replies = Send(
+            Array.ConvertAll(received, each =>
+                all[(int)(next * all.Length / total)..(int)((next += each.Length) * all.Length / total)]
+            )
+        );
+        (int length, var taken) = (
+            ranks.Length == 0 ? 0 : replies.Sum(each => each.Length) / ranks.Length,
+            new int[Count]
+        );
         return [.. ranks.SelectMany(rank => new ArraySegment<TAnswer>(replies[rank], length * taken[rank]++, length))];
     }
 
     public T[][] Send<T>(T[][] toEach)
         where T : unmanaged =>
-        Array.ConvertAll(Exchange(Array.ConvertAll(toEach, items => MemoryMarshal.AsBytes(items.AsSpan()).ToArray())), bytes => MemoryMarshal.Cast<byte, T>(bytes).ToArray());
+        Array.ConvertAll(
+            Exchange(Array.ConvertAll(toEach, items => MemoryMarshal.AsBytes(items.AsSpan()).ToArray())),
+            bytes => MemoryMarshal.Cast<byte, T>(bytes).ToArray()
+        );
 }
 
 /// <summary>The places of a vector that are copies of what other ranks own.</summary>
@@ -84,11 +112,7 @@ internal class Halo(Communicator communicator, int[] copies) : IDisposable
     public int[] Copies => copies;
 
     /// <summary>Fetches the copies from their owners.</summary>
-    public virtual void Update(Span<double> vector)
-    {
-    }
+    public virtual void Update(Span<double> vector) { }
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }

@@ -13,7 +13,10 @@ internal static unsafe class Condition
         {
             int top = symmetric ? j : 0;
             T above = symmetric ? rowTotals.Pointer[j] : 0;
-            norm = Math.Max(norm, (above + Blas<T>.Instance.AddSizes(a.At(top, j), rowTotals.Pointer + top, a.Rows - top)).Uniform);
+            norm = Math.Max(
+                norm,
+                (above + Blas<T>.Instance.AddSizes(a.At(top, j), rowTotals.Pointer + top, a.Rows - top)).Uniform
+            );
         }
 
         return norm;

@@ -11,11 +11,20 @@ public static unsafe class DenseAlgebra
     {
         if (a.ColumnCount != b.RowCount)
         {
-            throw new InputException($"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.", nameof(b));
+            throw new InputException(
+                $"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.",
+                nameof(b)
+            );
         }
 
-        double[] left = Entries(a, nameof(a)), right = Entries(b, nameof(b)), product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
-        fixed (double* x = left, y = right, z = product)
+        double[] left = Entries(a, nameof(a)),
+            right = Entries(b, nameof(b)),
+            product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
+        fixed (
+            double* x = left,
+                y = right,
+                z = product
+        )
         {
             var c = new Block<Real64>((Real64*)z, a.RowCount, b.ColumnCount);
             if (NativeProvider.ForProduct(c) is { } provider)
@@ -24,7 +33,12 @@ public static unsafe class DenseAlgebra
             }
             else
             {
-                Blas<Real64>.Instance.AddProduct(c, 1, new((Real64*)x, a.RowCount, a.ColumnCount), new((Real64*)y, b.RowCount, b.ColumnCount));
+                Blas<Real64>.Instance.AddProduct(
+                    c,
+                    1,
+                    new((Real64*)x, a.RowCount, a.ColumnCount),
+                    new((Real64*)y, b.RowCount, b.ColumnCount)
+                );
             }
         }
 
@@ -34,11 +48,16 @@ public static unsafe class DenseAlgebra
     /// <summary>The Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.</summary>
     /// <exception cref="ArgumentException">The matrix is not square, or not positive definite.</exception>
     public static Factorization Cholesky(Matrix<double> a) =>
-        Square(a, block => Cholesky<Real64>.Of(block), "The matrix is not positive definite in double precision. Use Lu or Qr.");
+        Square(
+            a,
+            block => Cholesky<Real64>.Of(block),
+            "The matrix is not positive definite in double precision. Use Lu or Qr."
+        );
 
     /// <summary>The LU factorisation with row pivoting.</summary>
     /// <exception cref="ArgumentException">The matrix is not square, or is exactly singular.</exception>
-    public static Factorization Lu(Matrix<double> a) => Square(a, block => Lu<Real64>.Of(block), "The matrix is singular. Use Qr, which finds its rank.");
+    public static Factorization Lu(Matrix<double> a) =>
+        Square(a, block => Lu<Real64>.Of(block), "The matrix is singular. Use Qr, which finds its rank.");
 
     /// <summary>The QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.</summary>
     /// <param name="a">The matrix.</param>
@@ -54,15 +73,25 @@ public static unsafe class DenseAlgebra
     internal static Vector<double> Times(this Matrix<double> a, Vector<double> x)
     {
         var y = new double[a.RowCount];
-        fixed (double* entries = a.AsColumnMajorArray(), from = x.AsArray(), to = y)
+        fixed (
+            double* entries = a.AsColumnMajorArray(),
+                from = x.AsArray(),
+                to = y
+        )
         {
-            Blas<Real64>.Instance.AddProduct(new((Real64*)to, y.Length, 1), 1, new((Real64*)entries, a.RowCount, a.ColumnCount), new((Real64*)from, x.Count, 1));
+            Blas<Real64>.Instance.AddProduct(
+                new((Real64*)to, y.Length, 1),
+                1,
+                new((Real64*)entries, a.RowCount, a.ColumnCount),
+                new((Real64*)from, x.Count, 1)
+            );
         }
 
         return Vector<double>.Build.Dense(y);
     }
 
-    internal static Dense<Real64> Copy(Matrix<double> a, string argument) => new(Numbers.AsReal(Entries(a, argument)), a.RowCount, a.ColumnCount);
+    internal static Dense<Real64> Copy(Matrix<double> a, string argument) =>
+        new(Numbers.AsReal(Entries(a, argument)), a.RowCount, a.ColumnCount);
 
     /// <summary>The length of a managed array for a matrix, if there can be one.</summary>
     internal static int RequireArray(int rows, int columns, int entryBytes)
@@ -71,14 +100,20 @@ public static unsafe class DenseAlgebra
         Memory.Require((double)rows * columns * entryBytes, $"A {rows} x {columns} matrix", Cure);
         return (long)rows * columns <= Array.MaxLength
             ? rows * columns
-            : throw new InsufficientMemoryException($"A {rows} x {columns} matrix has more entries than an array can hold. {Cure}");
+            : throw new InsufficientMemoryException(
+                $"A {rows} x {columns} matrix has more entries than an array can hold. {Cure}"
+            );
     }
 
     private static Factorization Square(Matrix<double> a, Func<Block<Real64>, Solver<Real64>?> factor, string failure)
     {
-        Dense<Real64> copy = a.RowCount == a.ColumnCount
-            ? Copy(a, nameof(a))
-            : throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
+        Dense<Real64> copy =
+            a.RowCount == a.ColumnCount
+                ? Copy(a, nameof(a))
+                : throw new InputException(
+                    $"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.",
+                    nameof(a)
+                );
         Solver<Real64> solver = factor(copy.All) ?? throw new InputException(failure, nameof(a));
         return new(copy, a.RowCount, solver.EstimateCondition, (b, x) =>
         {
@@ -91,7 +126,10 @@ public static unsafe class DenseAlgebra
     {
         double[] entries = a.AsColumnMajorArray() ?? a.ToColumnMajorArray();
         return Numbers.FirstNotFinite(entries) is var bad and >= 0
-            ? throw new InputException($"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.", argument)
+            ? throw new InputException(
+                $"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.",
+                argument
+            )
             : entries;
     }
 }
@@ -103,8 +141,12 @@ public sealed class Factorization
     private readonly Lazy<double> condition;
     private readonly Action<Block<Real64>, Block<Real64>> solve;
 
-    internal Factorization(Dense<Real64> factors, int rank, Func<double> condition, Action<Block<Real64>, Block<Real64>> solve) =>
-        (this.factors, Rank, this.condition, this.solve) = (factors, rank, new(condition), solve);
+    internal Factorization(
+        Dense<Real64> factors,
+        int rank,
+        Func<double> condition,
+        Action<Block<Real64>, Block<Real64>> solve
+    ) => (this.factors, Rank, this.condition, this.solve) = (factors, rank, new(condition), solve);
 
     /// <summary>The numerical rank from QR; otherwise the size.</summary>
     public int Rank { get; }
@@ -126,15 +168,21 @@ public sealed class Factorization
     /// <summary>The X with A X = B.</summary>
     public Matrix<double> Solve(Matrix<double> b)
     {
-        using Dense<Real64> right = b.RowCount == factors.All.Rows
-            ? DenseAlgebra.Copy(b, nameof(b))
-            : throw new InputException($"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.", nameof(b));
+        using Dense<Real64> right =
+            b.RowCount == factors.All.Rows
+                ? DenseAlgebra.Copy(b, nameof(b))
+                : throw new InputException(
+                    $"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.",
+                    nameof(b)
+                );
         using var x = new Dense<Real64>(factors.All.Columns, b.ColumnCount);
         solve(right.All, x.All);
         GC.KeepAlive(factors);
         double[] solution = MemoryMarshal.Cast<Real64, double>(x.ToArray()).ToArray();
         return Numbers.FirstNotFinite(solution) < 0
             ? Matrix<double>.Build.Dense(x.All.Rows, b.ColumnCount, solution)
-            : throw InputException.Overflow("The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank.");
+            : throw InputException.Overflow(
+                "The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank."
+            );
     }
 }

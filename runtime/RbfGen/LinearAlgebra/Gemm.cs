@@ -10,35 +10,72 @@ internal static unsafe class Gemm<T, V>
     where T : unmanaged, ILanes<T>
     where V : unmanaged, ILanes<V>
 {
-    private const int Depth = 256, BandRows = 240, PanelColumns = 4032, PackedTogether = 504;
+    private const int Depth = 256,
+        BandRows = 240,
+        PanelColumns = 4032,
+        PackedTogether = 504;
     private const double WorthSharing = 4e6;
 
     [ThreadStatic]
-    private static Buffer<T>? band, panel;
+    private static Buffer<T>? band,
+        panel;
 
-    private static int TileRows { [MethodImpl(Jit.Inline)] get => 3 * V.Count; }
+    private static int TileRows
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 3 * V.Count;
+    }
 
     /// <summary>24 accumulators where there are 32 registers, else 12.</summary>
-    private static int TileColumns { [MethodImpl(Jit.Inline)] get => sizeof(V) == 64 && V.Bits <= 53 ? 8 : 4; }
+    private static int TileColumns
+    {
+        [MethodImpl(Jit.Inline)]
+        get => sizeof(V) == 64 && V.Bits <= 53 ? 8 : 4;
+    }
 
     /// <summary>c += factor a b, for a column-major c.</summary>
-    public static void Add(Block<T> c, double factor, Block<T> a, Block<T> b, bool lowerOnly, CancellationToken cancellation)
+    public static void Add(
+        Block<T> c,
+        double factor,
+        Block<T> a,
+        Block<T> b,
+        bool lowerOnly,
+        CancellationToken cancellation
+    )
     {
         T* packed = (panel ??= new(Depth * PanelColumns)).Pointer;
         for (int left = 0; left < c.Columns; left += PanelColumns)
         {
-            int right = Math.Min(c.Columns, left + PanelColumns), top = lowerOnly ? left : 0;
+            int right = Math.Min(c.Columns, left + PanelColumns),
+                top = lowerOnly ? left : 0;
             for (int k = 0; k < a.Columns; k += Depth)
             {
                 Range inner = k..Math.Min(a.Columns, k + Depth);
-                AddPanel(c[top.., left..right], factor, a[top.., inner], b[inner, left..right].Transposed, packed, lowerOnly, cancellation);
+                AddPanel(
+                    c[top.., left..right],
+                    factor,
+                    a[top.., inner],
+                    b[inner, left..right].Transposed,
+                    packed,
+                    lowerOnly,
+                    cancellation
+                );
             }
         }
     }
 
-    private static void AddPanel(Block<T> c, double factor, Block<T> a, Block<T> transposed, T* packed, bool lowerOnly, CancellationToken cancellation)
+    private static void AddPanel(
+        Block<T> c,
+        double factor,
+        Block<T> a,
+        Block<T> transposed,
+        T* packed,
+        bool lowerOnly,
+        CancellationToken cancellation
+    )
     {
-        int bands = Workers.ChunkCount(c.Rows, BandRows), parts = Workers.ChunkCount(c.Columns, PackedTogether);
+        int bands = Workers.ChunkCount(c.Rows, BandRows),
+            parts = Workers.ChunkCount(c.Columns, PackedTogether);
         if ((double)c.Rows * c.Columns * a.Columns < WorthSharing)
         {
             Pack(transposed, packed, TileColumns);
@@ -51,27 +88,59 @@ internal static unsafe class Gemm<T, V>
         }
 
         int End(int part) => Math.Min(c.Columns, (part + 1) * PackedTogether);
-        Workers.For(parts, i => Pack(transposed[(i * PackedTogether)..End(i), ..], packed + (long)i * PackedTogether * a.Columns, TileColumns), cancellation);
+        Workers.For(
+            parts,
+            i =>
+                Pack(
+                    transposed[(i * PackedTogether)..End(i), ..],
+                    packed + (long)i * PackedTogether * a.Columns,
+                    TileColumns
+                ),
+            cancellation
+        );
 
         // The lowest bands of a triangle are the longest, so they go first. A flat result is cut by columns too.
         int cuts = bands < 4 ? parts : 1;
         Workers.For(
             bands * cuts,
-            i => AddBand(c, factor, a, packed, (bands - 1 - i / cuts) * BandRows, i % cuts * PackedTogether, cuts == 1 ? c.Columns : End(i % cuts), lowerOnly),
-            cancellation);
+            i =>
+                AddBand(
+                    c,
+                    factor,
+                    a,
+                    packed,
+                    (bands - 1 - i / cuts) * BandRows,
+                    i % cuts * PackedTogether,
+                    cuts == 1 ? c.Columns : End(i % cuts),
+                    lowerOnly
+                ),
+            cancellation
+        );
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void AddBand(Block<T> c, double factor, Block<T> a, T* panel, int top, int left, int right, bool lowerOnly)
+    private static void AddBand(
+        Block<T> c,
+        double factor,
+        Block<T> a,
+        T* panel,
+        int top,
+        int left,
+        int right,
+        bool lowerOnly
+    )
     {
-        int bottom = Math.Min(c.Rows, top + BandRows), depth = a.Columns;
-        T* packed = (band ??= new(Depth * BandRows)).Pointer, edge = stackalloc T[TileRows * TileColumns];
+        int bottom = Math.Min(c.Rows, top + BandRows),
+            depth = a.Columns;
+        T* packed = (band ??= new(Depth * BandRows)).Pointer,
+            edge = stackalloc T[TileRows * TileColumns];
         Pack(a[top..bottom, ..], packed, TileRows);
         for (int j = left; j < (lowerOnly ? Math.Min(right, bottom) : right); j += TileColumns)
         {
             for (int i = lowerOnly && j > top ? j - (j - top) % TileRows : top; i < bottom; i += TileRows)
             {
-                int rows = Math.Min(TileRows, bottom - i), columns = Math.Min(TileColumns, right - j);
+                int rows = Math.Min(TileRows, bottom - i),
+                    columns = Math.Min(TileColumns, right - j);
                 if (rows == TileRows && columns == TileColumns)
                 {
                     Tile(depth, packed + (i - top) * depth, panel + (long)j * depth, c.At(i, j), c.ColumnStep, factor);
@@ -91,13 +160,17 @@ internal static unsafe class Gemm<T, V>
     [MethodImpl(Jit.Hot)]
     private static void Pack(Block<T> source, T* packed, int height)
     {
-        int depth = source.Columns, whole = source.Rows - source.Rows % height, bytes = height * sizeof(T);
-        nint rowStep = source.RowStep, columnStep = source.ColumnStep;
+        int depth = source.Columns,
+            whole = source.Rows - source.Rows % height,
+            bytes = height * sizeof(T);
+        nint rowStep = source.RowStep,
+            columnStep = source.ColumnStep;
         if (rowStep == 1 && bytes % 32 == 0)
         {
             for (int k = 0; k < depth; k++)
             {
-                byte* from = (byte*)source.At(0, k), to = (byte*)(packed + k * height);
+                byte* from = (byte*)source.At(0, k),
+                    to = (byte*)(packed + k * height);
                 for (int i = 0; i < whole; i += height, from += bytes, to += (long)bytes * depth)
                 {
                     for (int offset = 0; offset < bytes; offset += 32)
@@ -111,7 +184,8 @@ internal static unsafe class Gemm<T, V>
         {
             for (int i = 0; i < whole; i += height)
             {
-                T* from = source.At(i, 0), to = packed + (long)i * depth;
+                T* from = source.At(i, 0),
+                    to = packed + (long)i * depth;
                 for (int k = 0; k < depth; k++, from += columnStep, to += height)
                 {
                     for (nint row = 0; row < height; row++)
@@ -126,7 +200,8 @@ internal static unsafe class Gemm<T, V>
         {
             for (int row = 0; row < height; row++)
             {
-                packed[(long)whole * depth + k * height + row] = whole + row < source.Rows ? source[whole + row, k] : default;
+                packed[(long)whole * depth + k * height + row] =
+                    whole + row < source.Rows ? source[whole + row, k] : default;
             }
         }
     }
@@ -142,12 +217,36 @@ internal static unsafe class Gemm<T, V>
             Sse.Prefetch0(c + j * step + TileRows - 1);
         }
 
-        V x0 = default, x1 = default, x2 = default, x3 = default, x4 = default, x5 = default, x6 = default, x7 = default;
-        V y0 = default, y1 = default, y2 = default, y3 = default, y4 = default, y5 = default, y6 = default, y7 = default;
-        V z0 = default, z1 = default, z2 = default, z3 = default, z4 = default, z5 = default, z6 = default, z7 = default;
+        V x0 = default,
+            x1 = default,
+            x2 = default,
+            x3 = default,
+            x4 = default,
+            x5 = default,
+            x6 = default,
+            x7 = default;
+        V y0 = default,
+            y1 = default,
+            y2 = default,
+            y3 = default,
+            y4 = default,
+            y5 = default,
+            y6 = default,
+            y7 = default;
+        V z0 = default,
+            z1 = default,
+            z2 = default,
+            z3 = default,
+            z4 = default,
+            z5 = default,
+            z6 = default,
+            z7 = default;
         for (; depth > 0; depth--, a += TileRows, b += TileColumns)
         {
-            V a0 = V.Load(a), a1 = V.Load(a + V.Count), a2 = V.Load(a + 2 * V.Count), b0;
+            V a0 = V.Load(a),
+                a1 = V.Load(a + V.Count),
+                a2 = V.Load(a + 2 * V.Count),
+                b0;
             b0 = V.Broadcast(b + 0);
             (x0, y0, z0) = (V.Fma(a0, b0, x0), V.Fma(a1, b0, y0), V.Fma(a2, b0, z0));
             b0 = V.Broadcast(b + 1);

@@ -17,15 +17,26 @@ internal static unsafe class GreedyColumns
     /// <summary>For columns of length 1 or 0. It spoils both arguments.</summary>
     public static int[] Of(Block<Real64> a, Block<Real64> b, double tolerance, int most, ProgressMonitor monitor)
     {
-        List<int> chosen = [], open = [.. Enumerable.Range(0, a.Columns)];
+        List<int> chosen = [],
+            open = [.. Enumerable.Range(0, a.Columns)];
         double goal = tolerance * tolerance * Blas.Dot(b.Start, b.Start, b.Rows).Uniform;
-        for (int k = 0, rows = a.Rows; k < most && Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform > goal; monitor.Report((double)++k / most), rows--)
+        for (
+            int k = 0, rows = a.Rows;
+            k < most && Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform > goal;
+            monitor.Report((double)++k / most), rows--
+        )
         {
             (double Gain, int Column) best = (LeastGain * Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform, -1);
             foreach (int j in open)
             {
-                (double square, double along) = (Blas.Dot(a.At(k, j), a.At(k, j), rows).Uniform, Blas.Dot(a.At(k, j), b.At(k, 0), rows).Uniform);
-                best = square > Dependent * Dependent && along * along / square > best.Gain ? (along * along / square, j) : best;
+                (double square, double along) = (
+                    Blas.Dot(a.At(k, j), a.At(k, j), rows).Uniform,
+                    Blas.Dot(a.At(k, j), b.At(k, 0), rows).Uniform
+                );
+                best =
+                    square > Dependent * Dependent && along * along / square > best.Gain
+                        ? (along * along / square, j)
+                        : best;
             }
 
             if (best.Column < 0)

@@ -9,7 +9,13 @@ internal delegate void LinearMap(double[] x, double[] y);
 internal readonly record struct Convergence(int Iterations, double Residual);
 
 /// <summary>Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.</summary>
-internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double tolerance, int mostIterations, CancellationToken cancellation)
+internal sealed class Krylov(
+    LinearMap matrix,
+    LinearMap precondition,
+    double tolerance,
+    int mostIterations,
+    CancellationToken cancellation
+)
 {
     /// <summary>No preconditioner. GMRES then keeps half as many vectors.</summary>
     public static LinearMap Unchanged { get; } = (given, result) => given.CopyTo(result, 0);
@@ -28,7 +34,9 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
     /// <summary>Adds to x the correction for a residual, which it spoils, until its norm is below the goal. Returns the number of steps.</summary>
     public int GmresCycle(double[] r, double[] x, double goal, int most)
     {
-        List<double[]> basis = [r], directions = [], triangle = [];
+        List<double[]> basis = [r],
+            directions = [],
+            triangle = [];
         List<(double Cos, double Sin)> rotations = [];
         List<double> g = [Norm(r)];
         TensorPrimitives.Divide(r, g[0], r);
@@ -36,7 +44,8 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
         {
             cancellation.ThrowIfCancellationRequested();
             directions.Add(precondition == Unchanged ? basis[j] : Mapped(precondition, basis[j]));
-            double[] w = Mapped(matrix, directions[j]), h = new double[j + 2];
+            double[] w = Mapped(matrix, directions[j]),
+                h = new double[j + 2];
             if (Reorthogonalises)
             {
                 OrthogonaliseTwice(basis, w, h);
@@ -77,60 +86,71 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
 
     /// <summary>Van der Vorst, 1992.</summary>
     public Convergence BiCgStab(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
-    {
-        double[] shadow = [.. r], p = [.. r], y = new double[r.Length], v = new double[r.Length], t = new double[r.Length];
-        (double rho, int step) = (Dot(shadow, r), 0);
-        while (step < Math.Min(most, 10 * Restart) && Math.Abs(rho) > 0)
         {
-            cancellation.ThrowIfCancellationRequested();
-            step++;
-            precondition(p, y);
-            matrix(y, v);
-            double alpha = rho / Dot(shadow, v);
-            Add(alpha, y, x);
-            Add(-alpha, v, r);
-            if (!(Norm(r) > goal))
+            double[] shadow = [.. r],
+                p = [.. r],
+                y = new double[r.Length],
+                v = new double[r.Length],
+                t = new double[r.Length];
+            (double rho, int step) = (Dot(shadow, r), 0);
+            while (step < Math.Min(most, 10 * Restart) && Math.Abs(rho) > 0)
             {
-                break;
+                cancellation.ThrowIfCancellationRequested();
+                step++;
+                precondition(p, y);
+                matrix(y, v);
+                double alpha = rho / Dot(shadow, v);
+                Add(alpha, y, x);
+                Add(-alpha, v, r);
+                if (!(Norm(r) > goal))
+                {
+                    break;
+                }
+
+                precondition(r, y);
+                matrix(y, t);
+                double omega = Dot(t, r) / Dot(t, t),
+                    before = rho;
+                Add(omega, y, x);
+                Add(-omega, t, r);
+                rho = Norm(r) > goal ? Dot(shadow, r) : 0;
+                Add(-omega, v, p);
+                TensorPrimitives.MultiplyAdd<double>(p, rho / before * alpha / omega, r, p);
             }
 
-            precondition(r, y);
-            matrix(y, t);
-            double omega = Dot(t, r) / Dot(t, t), before = rho;
-            Add(omega, y, x);
-            Add(-omega, t, r);
-            rho = Norm(r) > goal ? Dot(shadow, r) : 0;
-            Add(-omega, v, p);
-            TensorPrimitives.MultiplyAdd<double>(p, rho / before * alpha / omega, r, p);
-        }
-
-        return step;
-    });
+            return step;
+        });
 
     /// <summary>For a symmetric, definite matrix and preconditioner.</summary>
     public Convergence ConjugateGradients(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
-    {
-        double[] z = Mapped(precondition, r), p = [.. z], q = new double[r.Length];
-        (double rho, int step) = (Dot(r, z), 0);
-        for (; step < most && Norm(r) > goal; step++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            matrix(p, q);
-            double alpha = rho / Dot(p, q), before = rho;
-            Add(alpha, p, x);
-            Add(-alpha, q, r);
-            precondition(r, z);
-            TensorPrimitives.MultiplyAdd<double>(p, (rho = Dot(r, z)) / before, z, p);
-        }
+            double[] z = Mapped(precondition, r),
+                p = [.. z],
+                q = new double[r.Length];
+            (double rho, int step) = (Dot(r, z), 0);
+            for (; step < most && Norm(r) > goal; step++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                matrix(p, q);
+                double alpha = rho / Dot(p, q),
+                    before = rho;
+                Add(alpha, p, x);
+                Add(-alpha, q, r);
+                precondition(r, z);
+                TensorPrimitives.MultiplyAdd<double>(p, (rho = Dot(r, z)) / before, z, p);
+            }
 
-        return step;
-    });
+            return step;
+        });
 
     /// <summary>Classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its products.</summary>
     private static void OrthogonaliseTwice(List<double[]> basis, double[] w, double[] h)
     {
         const int Stretch = 2048;
-        double[][] products = [.. Enumerable.Range(0, Workers.ChunkCount(w.Length, Stretch)).Select(_ => new double[basis.Count])];
+        double[][] products =
+        [
+            .. Enumerable.Range(0, Workers.ChunkCount(w.Length, Stretch)).Select(_ => new double[basis.Count]),
+        ];
         for (int pass = 0; pass < 3; pass++)
         {
             var shares = new double[basis.Count];
@@ -141,7 +161,12 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
                 Range range = (piece * Stretch)..Math.Min(w.Length, (piece + 1) * Stretch);
                 for (int k = 0; k < shares.Length && pass > 0; k++)
                 {
-                    TensorPrimitives.MultiplyAdd<double>(basis[k].AsSpan(range), -shares[k], w.AsSpan(range), w.AsSpan(range));
+                    TensorPrimitives.MultiplyAdd<double>(
+                        basis[k].AsSpan(range),
+                        -shares[k],
+                        w.AsSpan(range),
+                        w.AsSpan(range)
+                    );
                 }
 
                 for (int k = 0; k < shares.Length && pass < 2; k++)
@@ -156,7 +181,8 @@ internal sealed class Krylov(LinearMap matrix, LinearMap precondition, double to
 
     private static double Norm(double[] a) => TensorPrimitives.Norm<double>(a);
 
-    private static void Add(double factor, double[] x, double[] y) => TensorPrimitives.MultiplyAdd<double>(x, factor, y, y);
+    private static void Add(double factor, double[] x, double[] y) =>
+        TensorPrimitives.MultiplyAdd<double>(x, factor, y, y);
 
     private static double[] Mapped(LinearMap map, double[] x)
     {

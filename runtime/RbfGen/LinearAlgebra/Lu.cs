@@ -4,12 +4,14 @@ namespace RbfGen;
 internal sealed unsafe class Lu<T> : Factors<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int Panel = 256, Narrow = 8;
+    private const int Panel = 256,
+        Narrow = 8;
     private static readonly Blas<T> Blas = Blas<T>.Instance;
     private readonly Block<T> factors;
     private readonly int[] pivots;
 
-    private Lu(Block<T> factors, int[] pivots, double norm) => (this.factors, this.pivots, Norm) = (factors, pivots, norm);
+    private Lu(Block<T> factors, int[] pivots, double norm) =>
+        (this.factors, this.pivots, Norm) = (factors, pivots, norm);
 
     public override string Name => "LU";
 
@@ -30,7 +32,8 @@ internal sealed unsafe class Lu<T> : Factors<T>
         return Enumerable.Range(0, a.Rows).All(i => Math.Abs(a[i, i].Uniform) > 0) ? new(a, pivots, norm) : null;
     }
 
-    public static void Managed(Block<T> a, int[] pivots, ProgressMonitor monitor) => Factor(a, pivots, 0, a.Columns, monitor);
+    public static void Managed(Block<T> a, int[] pivots, ProgressMonitor monitor) =>
+        Factor(a, pivots, 0, a.Columns, monitor);
 
     public override void Solve(Block<T> b, bool transposed)
     {
@@ -64,8 +67,20 @@ internal sealed unsafe class Lu<T> : Factors<T>
             Factor(a, pivots, j, end, default);
             SwapRows(a[.., from..j], pivots, j, end, undo: false);
             SwapRows(a[.., end..to], pivots, j, end, undo: false);
-            Blas.SolveInStrips(a[j..end, j..end], lower: true, unitDiagonal: true, a[j..end, end..to], monitor.Cancellation);
-            Blas.AddProduct(a[end.., end..to], -1, a[end.., j..end], a[j..end, end..to], cancellation: monitor.Cancellation);
+            Blas.SolveInStrips(
+                a[j..end, j..end],
+                lower: true,
+                unitDiagonal: true,
+                a[j..end, end..to],
+                monitor.Cancellation
+            );
+            Blas.AddProduct(
+                a[end.., end..to],
+                -1,
+                a[end.., j..end],
+                a[j..end, end..to],
+                cancellation: monitor.Cancellation
+            );
             monitor.Report(1 - Math.Pow(1 - (double)end / to, 3));
         }
     }
@@ -87,7 +102,9 @@ internal sealed unsafe class Lu<T> : Factors<T>
     }
 
     private static void SwapRows(Block<T> a, int[] pivots, int from, int to, bool undo) =>
-        Workers.For(Workers.ChunkCount(a.Columns, Panel), i => Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo));
+        Workers.For(Workers.ChunkCount(a.Columns, Panel), i =>
+            Swap(a[.., (i * Panel)..Math.Min(a.Columns, (i + 1) * Panel)], pivots, from, to, undo)
+        );
 
     [MethodImpl(Jit.Hot)]
     public static void Swap(Block<T> a, int[] pivots, int from, int to, bool undo)

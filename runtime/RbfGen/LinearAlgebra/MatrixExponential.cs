@@ -13,14 +13,17 @@ internal static class MatrixExponential
     public static (Matrix<double>[] Half, Matrix<double>[] Whole) Of(Matrix<double> z, CancellationToken cancellation)
     {
         int doublings = (int)Math.Max(1, Math.Ceiling(Math.Log2(2 * z.L1Norm())));
-        Matrix<double> small = z * Math.ScaleB(1, -doublings), identity = Matrix<double>.Build.DenseIdentity(z.RowCount), horner = identity / SpecialFunctions.Factorial(Terms + 3);
+        Matrix<double> small = z * Math.ScaleB(1, -doublings),
+            identity = Matrix<double>.Build.DenseIdentity(z.RowCount),
+            horner = identity / SpecialFunctions.Factorial(Terms + 3);
         Matrix<double> Times(Matrix<double> a, Matrix<double> b)
         {
             cancellation.ThrowIfCancellationRequested();
             return DenseAlgebra.Multiply(a, b);
         }
 
-        Matrix<double>[] whole = new Matrix<double>[4], half = whole;
+        Matrix<double>[] whole = new Matrix<double>[4],
+            half = whole;
         for (int k = Terms + 2; k >= 0; k--)
         {
             whole[Math.Min(k, 3)] = horner = Times(small, horner) + identity / SpecialFunctions.Factorial(k);
@@ -30,7 +33,18 @@ internal static class MatrixExponential
         {
             // phi_k(2Z) = (phi_0 phi_k + the sum of phi_j / (k - j)! over j = 1 to k) / 2^k.
             Matrix<double>[] phi = half = whole;
-            whole = [.. Enumerable.Range(0, 4).Select(k => Enumerable.Range(1, k).Aggregate(Times(phi[0], phi[k]), (sum, j) => sum + phi[j] / SpecialFunctions.Factorial(k - j)) / (1 << k))];
+            whole =
+            [
+                .. Enumerable
+                    .Range(0, 4)
+                    .Select(k =>
+                        Enumerable
+                            .Range(1, k)
+                            .Aggregate(Times(phi[0], phi[k]), (sum, j) =>
+                                sum + phi[j] / SpecialFunctions.Factorial(k - j)
+                            ) / (1 << k)
+                    ),
+            ];
         }
 
         return (half, whole);

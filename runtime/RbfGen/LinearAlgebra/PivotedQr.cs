@@ -21,20 +21,31 @@ internal sealed unsafe class PivotedQr<T>
         int steps = Math.Min(a.Rows, a.Columns);
         Order = [.. Enumerable.Range(0, a.Columns)];
         Scales = new T[steps];
-        double[] norms = [.. Order.Select(j => Length(0, j))], measured = [.. norms];
+        double[] norms = [.. Order.Select(j => Length(0, j))],
+            measured = [.. norms];
         double smallest = tolerance * norms.DefaultIfEmpty().Max();
         using var pending = new Dense<T>(a.Columns, Math.Min(Panel, steps));
         for (bool more = true; more && Rank < steps; monitor.Report((double)Rank / steps))
         {
             int start = Rank;
             bool stale = false;
-            while (!stale && Rank < Math.Min(steps, start + Panel) && (more = Step(pending.All, start, norms, measured, smallest)))
+            while (
+                !stale
+                && Rank < Math.Min(steps, start + Panel)
+                && (more = Step(pending.All, start, norms, measured, smallest))
+            )
             {
                 monitor.Cancellation.ThrowIfCancellationRequested();
                 stale = Downdate(norms, measured);
             }
 
-            Blas.AddProduct(a[Rank.., Rank..], -1, a[Rank.., start..Rank], pending.All[Rank.., ..(Rank - start)].Transposed, cancellation: monitor.Cancellation);
+            Blas.AddProduct(
+                a[Rank.., Rank..],
+                -1,
+                a[Rank.., start..Rank],
+                pending.All[Rank.., ..(Rank - start)].Transposed,
+                cancellation: monitor.Cancellation
+            );
             for (int j = Rank; j < a.Columns; j++)
             {
                 norms[j] = norms[j] < 0 ? measured[j] = Length(Rank, j) : norms[j];
@@ -111,12 +122,15 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
-    private double Length(int top, int column) => Math.Sqrt(Blas.Dot(a.At(top, column), a.At(top, column), a.Rows - top).Uniform);
+    private double Length(int top, int column) =>
+        Math.Sqrt(Blas.Dot(a.At(top, column), a.At(top, column), a.Rows - top).Uniform);
 
     /// <summary>One reflector. The panel's effect on later columns waits in f: they are really a - v f'.</summary>
     private bool Step(Block<T> f, int start, double[] norms, double[] measured, double smallest)
     {
-        int k = Rank, done = k - start, pivot = k + System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(norms.AsSpan(k));
+        int k = Rank,
+            done = k - start,
+            pivot = k + System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(norms.AsSpan(k));
         if (!(norms[pivot] > smallest))
         {
             return false;
@@ -130,12 +144,14 @@ internal sealed unsafe class PivotedQr<T>
             Blas.AddMultiple(-f[k, i], a.At(k, start + i), a.At(k, k), a.Rows - k);
         }
 
-        T length = T.Sqrt(Blas.Dot(a.At(k, k), a.At(k, k), a.Rows - k)), diagonal = a[k, k].Uniform < 0 ? length : -length;
+        T length = T.Sqrt(Blas.Dot(a.At(k, k), a.At(k, k), a.Rows - k)),
+            diagonal = a[k, k].Uniform < 0 ? length : -length;
         Scales[k] = (diagonal - a[k, k]) / diagonal;
         Blas.Scale(1 / (a[k, k] - diagonal), a.At(k + 1, k), a.Rows - k - 1);
         a[k, k] = 1;
 
-        Block<T> v = a[k.., k..(k + 1)], next = f[(k + 1).., done..(done + 1)];
+        Block<T> v = a[k.., k..(k + 1)],
+            next = f[(k + 1).., done..(done + 1)];
         next.Clear();
         Blas.AddProduct(next, 1, a[k.., (k + 1)..].Transposed, v);
         for (int i = 0; i < done; i++)
@@ -169,7 +185,8 @@ internal sealed unsafe class PivotedQr<T>
         bool stale = false;
         for (int j = Rank; j < a.Columns; j++)
         {
-            double share = a[Rank - 1, j].Uniform / norms[j], shorter = norms[j] == 0 ? 0 : norms[j] * Math.Sqrt(Math.Max(0, (1 - share) * (1 + share)));
+            double share = a[Rank - 1, j].Uniform / norms[j],
+                shorter = norms[j] == 0 ? 0 : norms[j] * Math.Sqrt(Math.Max(0, (1 - share) * (1 + share)));
             norms[j] = shorter < 1e-4 * measured[j] ? -1 : shorter;
             stale |= norms[j] < 0;
         }
@@ -192,8 +209,14 @@ internal sealed unsafe class PivotedQr<T>
 
         public override int Size => r.Rows;
 
-        public override double Norm => Enumerable.Range(0, Size).Select(j => Condition.Norm(r[..(j + 1), j..(j + 1)], symmetric: false)).DefaultIfEmpty().Max();
+        public override double Norm =>
+            Enumerable
+                .Range(0, Size)
+                .Select(j => Condition.Norm(r[..(j + 1), j..(j + 1)], symmetric: false))
+                .DefaultIfEmpty()
+                .Max();
 
-        public override void Solve(Block<T> b, bool transposed) => Blas.SolveTriangular(transposed ? r.Transposed : r, lower: transposed, unitDiagonal: false, b);
+        public override void Solve(Block<T> b, bool transposed) =>
+            Blas.SolveTriangular(transposed ? r.Transposed : r, lower: transposed, unitDiagonal: false, b);
     }
 }

@@ -12,7 +12,8 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     public const double RankTolerance = 1e-9;
 
     private static readonly Blas<T> Blas = Blas<T>.Instance;
-    private readonly Dense<T> matrix, constraints;
+    private readonly Dense<T> matrix,
+        constraints;
     private readonly PivotedQr<T> qr;
     private readonly Solver<T>? reduced;
 
@@ -30,7 +31,11 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         Project();
         if ((reduced = Cholesky<T>.Of(inner, monitor)) is null)
         {
-            Memory.Require((double)sizeof(T) * Order * Order, "The system is not definite, and its LU factorisation", "Use another kernel, some smoothing, or a local method.");
+            Memory.Require(
+                (double)sizeof(T) * Order * Order,
+                "The system is not definite, and its LU factorisation",
+                "Use another kernel, some smoothing, or a local method."
+            );
             fillLower(matrix.All);
             Project();
             inner.Mirror();
@@ -81,34 +86,40 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         const int Strip = 240;
         var diagonal = new double[Order];
         int m = Rank;
-        monitor.For(Workers.ChunkCount(Order, Strip), () => new Dense<T>(Order, Strip), (strip, scratch) =>
-        {
-            int left = strip * Strip;
-            Block<T> units = scratch.All[.., ..Math.Min(Strip, Order - left)];
-            units.Clear();
-            for (int j = 0; j < units.Columns; j++)
+        monitor.For(
+            Workers.ChunkCount(Order, Strip),
+            () => new Dense<T>(Order, Strip),
+            (strip, scratch) =>
             {
-                units[left + j, j] = 1;
-            }
+                int left = strip * Strip;
+                Block<T> units = scratch.All[.., ..Math.Min(Strip, Order - left)];
+                units.Clear();
+                for (int j = 0; j < units.Columns; j++)
+                {
+                    units[left + j, j] = 1;
+                }
 
-            // Entry i is z' B22^-1 z for z = Q2' e_i, which with Cholesky is the square of L^-1 z.
-            qr.Rotate(units, transposed: true);
-            if (reduced is Cholesky<T> cholesky)
-            {
-                Blas.SolveTriangular(cholesky.Factor, lower: true, unitDiagonal: false, units[m.., ..]);
-            }
-            else
-            {
-                reduced!.Solve(units[m.., ..]);
-                units[..m, ..].Clear();
-                qr.Rotate(units, transposed: false);
-            }
+                // Entry i is z' B22^-1 z for z = Q2' e_i, which with Cholesky is the square of L^-1 z.
+                qr.Rotate(units, transposed: true);
+                if (reduced is Cholesky<T> cholesky)
+                {
+                    Blas.SolveTriangular(cholesky.Factor, lower: true, unitDiagonal: false, units[m.., ..]);
+                }
+                else
+                {
+                    reduced!.Solve(units[m.., ..]);
+                    units[..m, ..].Clear();
+                    qr.Rotate(units, transposed: false);
+                }
 
-            for (int j = 0; j < units.Columns; j++)
-            {
-                diagonal[left + j] = (IsDefinite ? Blas.Dot(units.At(m, j), units.At(m, j), Order - m) : units[left + j, j]).Uniform;
+                for (int j = 0; j < units.Columns; j++)
+                {
+                    diagonal[left + j] = (
+                        IsDefinite ? Blas.Dot(units.At(m, j), units.At(m, j), Order - m) : units[left + j, j]
+                    ).Uniform;
+                }
             }
-        });
+        );
         return Alive(diagonal);
     }
 
@@ -129,10 +140,12 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     private void Project()
     {
         const int Tile = 256;
-        int n = Order, m = Rank;
+        int n = Order,
+            m = Rank;
         Block<T> a = matrix.All;
         using var work = Dense<T>.Zero(n, 3 * m);
-        Block<T> v = work.All[.., ..m], y = work.All[.., m..(2 * m)];
+        Block<T> v = work.All[.., ..m],
+            y = work.All[.., m..(2 * m)];
         qr.CopyReflectors(v);
         for (int j = 0; j < n && m > 0; j += Tile)
         {

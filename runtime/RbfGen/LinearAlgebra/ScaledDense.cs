@@ -21,25 +21,39 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
     public ScaledDense(Dense<T> matrix, double[] columnScales, bool leastSquares, ProgressMonitor monitor)
     {
         Block<T> a = matrix.All;
-        (this.matrix, this.columnScales, rowScales, leastSquares) = (matrix, columnScales, new T[a.Rows], leastSquares || a.Rows != a.Columns);
+        (this.matrix, this.columnScales, rowScales, leastSquares) = (
+            matrix,
+            columnScales,
+            new T[a.Rows],
+            leastSquares || a.Rows != a.Columns
+        );
         fixed (T* scales = rowScales)
         {
             for (int j = 0; j < a.Columns; j++)
             {
-                Blas.Scale(j < columnScales.Length ? columnScales[j] : 1, a.At(0, j), j < columnScales.Length && columnScales[j] != 1 ? a.Rows : 0);
+                Blas.Scale(
+                    j < columnScales.Length ? columnScales[j] : 1,
+                    a.At(0, j),
+                    j < columnScales.Length && columnScales[j] != 1 ? a.Rows : 0
+                );
                 Blas.AddSizes(a.At(0, j), scales, a.Rows);
             }
 
             // Powers of two scale without rounding. Weights of least squares must vary smoothly instead.
             for (int i = 0; i < a.Rows; i++)
             {
-                scales[i] = scales[i].Uniform == 0 ? 1 : leastSquares ? 1 / scales[i].Uniform : Math.ScaleB(1, -Math.ILogB(scales[i].Uniform));
+                scales[i] =
+                    scales[i].Uniform == 0 ? 1
+                    : leastSquares ? 1 / scales[i].Uniform
+                    : Math.ScaleB(1, -Math.ILogB(scales[i].Uniform));
             }
 
             ScaleRows(a);
         }
 
-        (lu, qr) = leastSquares ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), monitor)) : (Lu<T>.Of(a, monitor), (PivotedQr<T>?)null);
+        (lu, qr) = leastSquares
+            ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), monitor))
+            : (Lu<T>.Of(a, monitor), (PivotedQr<T>?)null);
     }
 
     public override string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");
@@ -48,7 +62,8 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
 
     public override int Size => Math.Max(matrix.All.Rows, matrix.All.Columns);
 
-    public override double EstimateCondition() => lu?.EstimateCondition() ?? qr?.ConditionEstimate ?? double.PositiveInfinity;
+    public override double EstimateCondition() =>
+        lu?.EstimateCondition() ?? qr?.ConditionEstimate ?? double.PositiveInfinity;
 
     public override void Solve(Block<T> b)
     {

@@ -5,7 +5,8 @@ internal sealed class SchurComplement : ConstrainedSolver<Real64>
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly SparseCholesky solver;
-    private readonly Dense<Real64> solved, complement;
+    private readonly Dense<Real64> solved,
+        complement;
     private readonly Cholesky<Real64>? small;
     private readonly int[] kept;
 

@@ -13,10 +13,15 @@ internal static unsafe class Skeleton
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
     /// <summary>It spoils <paramref name="a"/>.</summary>
-    public static (int[] Rows, Dense<Real64> Weights) Of(Block<Real64> a, double tolerance, CancellationToken cancellation)
+    public static (int[] Rows, Dense<Real64> Weights) Of(
+        Block<Real64> a,
+        double tolerance,
+        CancellationToken cancellation
+    )
     {
         List<int> rows = [];
-        using Dense<Real64> lower = new(a.Rows, Math.Min(a.Rows, a.Columns)), block = new(a.Rows, BlockWidth);
+        using Dense<Real64> lower = new(a.Rows, Math.Min(a.Rows, a.Columns)),
+            block = new(a.Rows, BlockWidth);
         while (rows.Count < lower.All.Columns && DropSmall(ref a, tolerance) is [_, ..] sizes)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -29,7 +34,8 @@ internal static unsafe class Skeleton
 
             Eliminate(block.All[.., ..chosen.Length], Math.Max(tolerance, top / 8), rows, lower.All);
             Block<Real64> added = lower.All[.., before..rows.Count];
-            using Dense<Real64> triangle = added.Picked(rows[before..]), factors = a.Picked(rows[before..]);
+            using Dense<Real64> triangle = added.Picked(rows[before..]),
+                factors = a.Picked(rows[before..]);
             Blas.SolveInStrips(triangle.All, lower: true, unitDiagonal: true, factors.All, cancellation);
             Blas.AddProduct(a, -1, added, factors.All, cancellation: cancellation);
             for (int j = 0; j < a.Columns * added.Columns; j++)
@@ -41,13 +47,21 @@ internal static unsafe class Skeleton
         var weights = new Dense<Real64>(a.Rows, rows.Count);
         lower.All[.., ..rows.Count].CopyTo(weights.All);
         using Dense<Real64> pivots = weights.All.Picked(rows);
-        Blas.SolveInStrips(pivots.All.Transposed, lower: false, unitDiagonal: true, weights.All.Transposed, cancellation);
+        Blas.SolveInStrips(
+            pivots.All.Transposed,
+            lower: false,
+            unitDiagonal: true,
+            weights.All.Transposed,
+            cancellation
+        );
         return ([.. rows], weights);
     }
 
-    private static Span<double> Plain(Block<Real64> a, int column) => MemoryMarshal.Cast<Real64, double>(a.Column(column));
+    private static Span<double> Plain(Block<Real64> a, int column) =>
+        MemoryMarshal.Cast<Real64, double>(a.Column(column));
 
-    private static double Size(Block<Real64> a, int column) => Math.Max(TensorPrimitives.Max<double>(Plain(a, column)), -TensorPrimitives.Min<double>(Plain(a, column)));
+    private static double Size(Block<Real64> a, int column) =>
+        Math.Max(TensorPrimitives.Max<double>(Plain(a, column)), -TensorPrimitives.Min<double>(Plain(a, column)));
 
     /// <summary>Leaves the columns that still have an entry above the tolerance, and gives their sizes.</summary>
     private static List<double> DropSmall(ref Block<Real64> a, double tolerance)
@@ -68,7 +82,11 @@ internal static unsafe class Skeleton
 
     private static void Eliminate(Block<Real64> block, double least, List<int> rows, Block<Real64> lower)
     {
-        while (rows.Count < lower.Columns && Enumerable.Range(0, block.Columns).MaxBy(j => Size(block, j)) is var column && Size(block, column) > least)
+        while (
+            rows.Count < lower.Columns
+            && Enumerable.Range(0, block.Columns).MaxBy(j => Size(block, j)) is var column
+            && Size(block, column) > least
+        )
         {
             int row = TensorPrimitives.IndexOfMaxMagnitude<double>(Plain(block, column));
             TensorPrimitives.Divide(Plain(block, column), block[row, column].Uniform, Plain(lower, rows.Count));

@@ -21,9 +21,7 @@ internal abstract class Solver<T> : ILinearOperator<T>
 
     public void Apply(T[] x, T[] y) => this.Solve<T>(x).CopyTo(y, 0);
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }
 
 /// <summary>The factors of a matrix. They solve its transpose too, which gives an estimate of its condition.</summary>

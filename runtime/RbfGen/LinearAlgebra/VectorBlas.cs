@@ -8,7 +8,8 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     [MethodImpl(Jit.Hot)]
     public override T Dot(T* x, T* y, int count)
     {
-        V even = 0, odd = 0;
+        V even = 0,
+            odd = 0;
         int i = 0;
         for (; i + 2 * V.Count <= count; i += 2 * V.Count)
         {
@@ -94,7 +95,14 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
         return sum;
     }
 
-    public override void AddProduct(Block<T> c, double factor, Block<T> a, Block<T> b, bool lowerOnly, CancellationToken cancellation)
+    public override void AddProduct(
+        Block<T> c,
+        double factor,
+        Block<T> a,
+        Block<T> b,
+        bool lowerOnly,
+        CancellationToken cancellation
+    )
     {
         if (c.RowStep != 1)
         {
@@ -123,9 +131,11 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     public override void SolveSmall(Block<T> a, bool lower, bool unitDiagonal, Block<T> b)
     {
         const int Ways = 3;
-        int n = a.Rows, width = Ways * V.Count;
+        int n = a.Rows,
+            width = Ways * V.Count;
         V* x = stackalloc V[Ways * SmallTriangle];
-        T* lanes = stackalloc T[width], inverses = stackalloc T[SmallTriangle];
+        T* lanes = stackalloc T[width],
+            inverses = stackalloc T[SmallTriangle];
         new Span<T>(lanes, width).Clear();
         for (int i = 0; i < n; i++)
         {
@@ -145,11 +155,17 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
                     lanes[j] = b[i, left + j];
                 }
 
-                V x0 = V.Load(row), x1 = V.Load(row + V.Count), x2 = V.Load(row + 2 * V.Count);
+                V x0 = V.Load(row),
+                    x1 = V.Load(row + V.Count),
+                    x2 = V.Load(row + 2 * V.Count);
                 for (int known = 0; known < step; known++)
                 {
                     V factor = V.Broadcast(a.At(i, lower ? known : n - 1 - known));
-                    (x0, x1, x2) = (V.Fnma(factor, x[Ways * known], x0), V.Fnma(factor, x[Ways * known + 1], x1), V.Fnma(factor, x[Ways * known + 2], x2));
+                    (x0, x1, x2) = (
+                        V.Fnma(factor, x[Ways * known], x0),
+                        V.Fnma(factor, x[Ways * known + 1], x1),
+                        V.Fnma(factor, x[Ways * known + 2], x2)
+                    );
                 }
 
                 V inverse = V.Broadcast(inverses + i);
@@ -174,7 +190,9 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
             return;
         }
 
-        Workers.For(Workers.ChunkCount(a.Rows, band), i => AddBand(y + i * band, factor, a[(i * band)..Math.Min(a.Rows, (i + 1) * band), ..], x));
+        Workers.For(Workers.ChunkCount(a.Rows, band), i =>
+            AddBand(y + i * band, factor, a[(i * band)..Math.Min(a.Rows, (i + 1) * band), ..], x)
+        );
     }
 
     [MethodImpl(Jit.Hot)]

@@ -18,7 +18,10 @@ internal static unsafe class Vectors
     public static void AddTo<T>(Span<T> y, double factor, ReadOnlySpan<T> x)
         where T : unmanaged, ILanes<T>
     {
-        fixed (T* from = x, to = y)
+        fixed (
+            T* from = x,
+                to = y
+        )
         {
             Blas<T>.Instance.AddMultiple(factor, from, to, Math.Min(x.Length, y.Length));
         }
@@ -32,7 +35,10 @@ internal static unsafe class Vectors
     public static void AddTimes<T>(this Block<T> a, ReadOnlySpan<T> x, Span<T> y)
         where T : unmanaged, ILanes<T>
     {
-        fixed (T* from = x, to = y)
+        fixed (
+            T* from = x,
+                to = y
+        )
         {
             Blas<T>.Instance.AddProduct(new(to, a.Rows, 1), 1, a, new(from, a.Columns, 1));
         }
@@ -76,7 +82,8 @@ internal static unsafe class Vectors
 
     public static double Largest(ReadOnlySpan<double> values) => Largest(Numbers.AsReal(values));
 
-    public static double Rms(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
+    public static double Rms(ReadOnlySpan<double> values) =>
+        values.IsEmpty ? 0 : TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
 
     /// <summary>The solution for one right-hand side, which is padded with zeros to the solver's size.</summary>
     public static T[] Solve<T>(this Solver<T> solver, ReadOnlySpan<T> b)

@@ -8,7 +8,8 @@ public sealed class Derivative
     /// <summary>Describes a term of a declared operator.</summary>
     /// <param name="laplacians">The power of the Laplacian.</param>
     /// <param name="orders">The order along each axis.</param>
-    public Derivative(int laplacians, int[] orders) => (Laplacians, Orders, partialOrder) = (laplacians, orders.AsSpan().TrimEnd(0).ToArray(), orders.Sum());
+    public Derivative(int laplacians, int[] orders) =>
+        (Laplacians, Orders, partialOrder) = (laplacians, orders.AsSpan().TrimEnd(0).ToArray(), orders.Sum());
 
     internal static Derivative None { get; } = new(0, []);
 
@@ -32,27 +33,59 @@ public sealed class Derivative
 
     internal static Derivative Along(int axis) => new(0, [.. new int[axis], 1]);
 
-    internal Derivative Of(Subject subject) => new(Laplacians, Orders) { Beltramis = Beltramis, Normals = Normals, Subject = subject };
+    internal Derivative Of(Subject subject) =>
+        new(Laplacians, Orders)
+        {
+            Beltramis = Beltramis,
+            Normals = Normals,
+            Subject = subject,
+        };
 
-    internal bool Is(int laplacians, ReadOnlySpan<int> orders) => Beltramis == 0 && IsPlain && Laplacians == laplacians && orders.TrimEnd(0).SequenceEqual(Orders);
+    internal bool Is(int laplacians, ReadOnlySpan<int> orders) =>
+        Beltramis == 0 && IsPlain && Laplacians == laplacians && orders.TrimEnd(0).SequenceEqual(Orders);
 
     internal bool Is(Derivative other) =>
-        (Beltramis, Laplacians, Normals, Subject) == (other.Beltramis, other.Laplacians, other.Normals, other.Subject) && Orders.AsSpan().SequenceEqual(other.Orders);
+        (Beltramis, Laplacians, Normals, Subject) == (other.Beltramis, other.Laplacians, other.Normals, other.Subject)
+        && Orders.AsSpan().SequenceEqual(other.Orders);
 
     internal Derivative Then(Derivative other)
     {
-        int[] orders = [.. Enumerable.Range(0, Math.Max(Orders.Length, other.Orders.Length)).Select(axis => Orders.ElementAtOrDefault(axis) + other.Orders.ElementAtOrDefault(axis))];
-        var both = new Derivative(Laplacians + other.Laplacians, orders) { Beltramis = Beltramis + other.Beltramis, Normals = Normals + other.Normals, Subject = Subject.Then(other.Subject) };
+        int[] orders =
+        [
+            .. Enumerable
+                .Range(0, Math.Max(Orders.Length, other.Orders.Length))
+                .Select(axis => Orders.ElementAtOrDefault(axis) + other.Orders.ElementAtOrDefault(axis)),
+        ];
+        var both = new Derivative(Laplacians + other.Laplacians, orders)
+        {
+            Beltramis = Beltramis + other.Beltramis,
+            Normals = Normals + other.Normals,
+            Subject = Subject.Then(other.Subject),
+        };
         return both.Beltramis == 0 || both.Order == 2 * both.Beltramis
             ? both
-            : throw new InputException("Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only.");
+            : throw new InputException(
+                "Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only."
+            );
     }
 
     /// <summary>As it is written with <see cref="Op"/>.</summary>
-    public override string ToString() => string.Join(" * ", ((string[])[
-        .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues), .. Enumerable.Repeat("Dt", Subject.Rates), .. Enumerable.Repeat("Normal", Normals),
-        .. Enumerable.Repeat("LaplaceBeltrami", Beltramis), .. Enumerable.Repeat("Laplacian", Laplacians),
-        .. Enumerable.Repeat($"D({string.Join(", ", Orders)})", Math.Sign(Orders.Length)), .. new[] { Subject.Field }.OfType<string>()]).DefaultIfEmpty("Identity"));
+    public override string ToString() =>
+        string.Join(
+            " * ",
+            (
+                (string[])
+                    [
+                        .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues),
+                        .. Enumerable.Repeat("Dt", Subject.Rates),
+                        .. Enumerable.Repeat("Normal", Normals),
+                        .. Enumerable.Repeat("LaplaceBeltrami", Beltramis),
+                        .. Enumerable.Repeat("Laplacian", Laplacians),
+                        .. Enumerable.Repeat($"D({string.Join(", ", Orders)})", Math.Sign(Orders.Length)),
+                        .. new[] { Subject.Field }.OfType<string>(),
+                    ]
+            ).DefaultIfEmpty("Identity")
+        );
 }
 
 /// <summary>What a derivative in space is taken of.</summary>
@@ -61,7 +94,10 @@ public sealed class Derivative
 /// <param name="Eigenvalues">The power of the eigenvalue that multiplies it.</param>
 internal readonly record struct Subject(string? Field = null, int Rates = 0, int Eigenvalues = 0)
 {
-    public Subject Then(Subject other) => Field is null || other.Field is null
-        ? new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues)
-        : throw new InputException($"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product.");
+    public Subject Then(Subject other) =>
+        Field is null || other.Field is null
+            ? new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues)
+            : throw new InputException(
+                $"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product."
+            );
 }

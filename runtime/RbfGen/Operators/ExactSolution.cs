@@ -29,7 +29,8 @@ public sealed class ExactSolution
     /// <param name="targets">The points.</param>
     /// <param name="op">An operator to apply to it.</param>
     /// <param name="time">The time.</param>
-    public double[] Evaluate(PointSet targets, Op? op = null, double time = 0) => targets.At(new(time)).Map(Apply(op ?? Op.Identity, targets.Dimension, _ => this));
+    public double[] Evaluate(PointSet targets, Op? op = null, double time = 0) =>
+        targets.At(new(time)).Map(Apply(op ?? Op.Identity, targets.Dimension, _ => this));
 
     /// <summary>An operator applied to the formula of each field.</summary>
     internal static Func<Point, double> Apply(Op op, int dimension, Func<string?, ExactSolution> field)
@@ -37,16 +38,28 @@ public sealed class ExactSolution
         Op written = op.AlongAxes(dimension);
         Func<Point, double> Linear(Op linear)
         {
-            Func<Point, double>[] parts = [.. linear.Terms.Select(term => term.Derivative.Subject).Distinct()
-                .Select(subject => field(subject.Field).Apply(linear.Part(subject).AsPartials(dimension), subject.Rates))];
+            Func<Point, double>[] parts =
+            [
+                .. linear
+                    .Terms.Select(term => term.Derivative.Subject)
+                    .Distinct()
+                    .Select(subject =>
+                        field(subject.Field).Apply(linear.Part(subject).AsPartials(dimension), subject.Rates)
+                    ),
+            ];
             return p => parts.Sum(part => part(p));
         }
 
         Func<Point, double> sum = Linear(written);
         foreach (NonlinearTerm term in written.Nonlinear)
         {
-            (Func<Point, double> before, Func<Point, double>[] arguments) = (sum, Array.ConvertAll(term.Arguments, Linear));
-            sum = p => before(p) + term.Function([.. arguments.Select(argument => argument(p))], p, new double[arguments.Length]);
+            (Func<Point, double> before, Func<Point, double>[] arguments) = (
+                sum,
+                Array.ConvertAll(term.Arguments, Linear)
+            );
+            sum = p =>
+                before(p)
+                + term.Function([.. arguments.Select(argument => argument(p))], p, new double[arguments.Length]);
         }
 
         return sum;
@@ -57,13 +70,26 @@ public sealed class ExactSolution
         IExactSolution code = toOrder(partials.Order + rates);
         if (partials.Order + rates > code.MaxOrder)
         {
-            throw new InputException($"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to order {code.MaxOrder}. Declare it with that MaxOrder.");
+            throw new InputException(
+                $"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to order {code.MaxOrder}. Declare it with that MaxOrder."
+            );
         }
 
         // A derivative along a variable that the formula does not read is not listed: it is zero.
         int[][] listed = code.Orders();
-        (OpTerm Term, int Place)[] terms = [.. partials.Terms
-            .Select(term => (Term: term, Place: Array.FindIndex(listed, orders => orders[0] == rates && term.Derivative.Is(0, orders.AsSpan(1))))).Where(each => each.Place >= 0)];
+        (OpTerm Term, int Place)[] terms =
+        [
+            .. partials
+                .Terms.Select(term =>
+                    (
+                        Term: term,
+                        Place: Array.FindIndex(listed, orders =>
+                            orders[0] == rates && term.Derivative.Is(0, orders.AsSpan(1))
+                        )
+                    )
+                )
+                .Where(each => each.Place >= 0),
+        ];
         return p =>
         {
             Span<double> values = stackalloc double[listed.Length];

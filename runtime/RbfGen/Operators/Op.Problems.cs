@@ -8,15 +8,16 @@ internal delegate double Linearisation(ReadOnlySpan<double> arguments, Point poi
 /// <summary>Function(Arguments[0] u, Arguments[1] u, ...).</summary>
 internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation Function)
 {
-    public NonlinearTerm Times(Func<Point, double> factor) => this with
-    {
-        Function = (arguments, point, partials) =>
+    public NonlinearTerm Times(Func<Point, double> factor) =>
+        this with
         {
-            (double value, double scale) = (Function(arguments, point, partials), factor(point));
-            System.Numerics.Tensors.TensorPrimitives.Multiply(partials, scale, partials);
-            return scale * value;
-        },
-    };
+            Function = (arguments, point, partials) =>
+            {
+                (double value, double scale) = (Function(arguments, point, partials), factor(point));
+                System.Numerics.Tensors.TensorPrimitives.Multiply(partials, scale, partials);
+                return scale * value;
+            },
+        };
 }
 
 /// <summary>What only the equations of a problem, and their solutions, can hold.</summary>
@@ -35,7 +36,10 @@ public sealed partial class Op
     public static Op Eigenvalue { get; } = Of(Derivative.None.Of(new(Eigenvalues: 1)));
 
     /// <summary>Every derivative in it, those inside nonlinear terms too.</summary>
-    internal IEnumerable<Derivative> Derivatives => Terms.Select(term => term.Derivative).Concat(Nonlinear.SelectMany(term => term.Arguments).SelectMany(argument => argument.Derivatives));
+    internal IEnumerable<Derivative> Derivatives =>
+        Terms
+            .Select(term => term.Derivative)
+            .Concat(Nonlinear.SelectMany(term => term.Arguments).SelectMany(argument => argument.Derivatives));
 
     /// <summary>Equal for linear operators that are known to be: those with the same constant coefficients.</summary>
     internal object Key => Array.TrueForAll(Terms, term => term.Variable is null) ? ToString() : this;
@@ -48,31 +52,73 @@ public sealed partial class Op
     }
 
     /// <summary>The pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.</summary>
-    public static Op Product(Op a, Op b) => a.Nonlinear.Length + b.Nonlinear.Length == 0
-        ? new([], Math.Max(a.Axes, b.Axes), nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)])
-        : throw new InputException("The factors of a product must be linear. Declare anything more as a [NonlinearOperator].");
+    public static Op Product(Op a, Op b) =>
+        a.Nonlinear.Length + b.Nonlinear.Length == 0
+            ? new(
+                [],
+                Math.Max(a.Axes, b.Axes),
+                nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)]
+            )
+            : throw new InputException(
+                "The factors of a product must be linear. Declare anything more as a [NonlinearOperator]."
+            );
 
     /// <summary>The operator that a [NonlinearOperator] type declares. The generated conversion calls this.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Op FromDeclaration(INonlinearOperator declared)
     {
         Op[] arguments = declared.Arguments();
-        return new([], arguments.Max(argument => argument.Axes), nonlinear: [new(declared.GetType().Name, arguments, declared.Evaluate)]);
+        return new(
+            [],
+            arguments.Max(argument => argument.Axes),
+            nonlinear: [new(declared.GetType().Name, arguments, declared.Evaluate)]
+        );
     }
 
     /// <summary>The same operator with each linear term, inside nonlinear ones too, replaced.</summary>
     internal Op Rewrite(Func<OpTerm, IEnumerable<OpTerm>> change) =>
-        new(Terms.SelectMany(change), Axes, Shapes, nonlinear: Nonlinear.Select(term => term with { Arguments = Array.ConvertAll(term.Arguments, argument => argument.Rewrite(change)) }));
+        new(
+            Terms.SelectMany(change),
+            Axes,
+            Shapes,
+            nonlinear: Nonlinear.Select(term =>
+                term with
+                {
+                    Arguments = Array.ConvertAll(term.Arguments, argument => argument.Rewrite(change)),
+                }
+            )
+        );
 
     /// <summary>The linear terms of one subject, as an operator on a plain function.</summary>
-    internal Op Part(Subject subject) => new(Terms.Where(term => term.Derivative.Subject == subject).Select(term => term with { Derivative = term.Derivative.Of(default) }), Axes, Shapes);
+    internal Op Part(Subject subject) =>
+        new(
+            Terms
+                .Where(term => term.Derivative.Subject == subject)
+                .Select(term => term with { Derivative = term.Derivative.Of(default) }),
+            Axes,
+            Shapes
+        );
 
     /// <summary>With normal derivatives written out as the sum of n_i d/dx_i.</summary>
-    internal Op AlongAxes(int dimension) => !Derivatives.Any(derivative => derivative.Normals > 0) ? this : Rewrite(term =>
-        term.Derivative is { Normals: > 0 } along
-            ? Enumerable.Range(0, dimension).Select(axis => new OpTerm(
-                new Derivative(along.Laplacians, along.Orders) { Normals = along.Normals - 1, Subject = along.Subject }.Then(Derivative.Along(axis)), 0, p => p.Normal[axis] * term.At(p)))
-            : [term]).AlongAxes(dimension);
+    internal Op AlongAxes(int dimension) =>
+        !Derivatives.Any(derivative => derivative.Normals > 0)
+            ? this
+            : Rewrite(term =>
+                    term.Derivative is { Normals: > 0 } along
+                        ? Enumerable
+                            .Range(0, dimension)
+                            .Select(axis => new OpTerm(
+                                new Derivative(along.Laplacians, along.Orders)
+                                {
+                                    Normals = along.Normals - 1,
+                                    Subject = along.Subject,
+                                }.Then(Derivative.Along(axis)),
+                                0,
+                                p => p.Normal[axis] * term.At(p)
+                            ))
+                        : [term]
+                )
+                .AlongAxes(dimension);
 
     [NonlinearOperator]
     private readonly partial record struct Multiplication

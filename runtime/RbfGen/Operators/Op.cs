@@ -9,8 +9,13 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
     public double At(Point point)
     {
         double value = Variable is null ? Constant : Constant + Variable(point);
-        return double.IsFinite(value) ? value : throw new InputException(
-            FormattableString.Invariant($"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."));
+        return double.IsFinite(value)
+            ? value
+            : throw new InputException(
+                FormattableString.Invariant(
+                    $"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."
+                )
+            );
     }
 }
 
@@ -19,7 +24,13 @@ public sealed partial class Op
 {
     private readonly string? name;
 
-    internal Op(IEnumerable<OpTerm> terms, int axes = 0, IEnumerable<OperatorCode>? shapes = null, string? name = null, IEnumerable<NonlinearTerm>? nonlinear = null)
+    internal Op(
+        IEnumerable<OpTerm> terms,
+        int axes = 0,
+        IEnumerable<OperatorCode>? shapes = null,
+        string? name = null,
+        IEnumerable<NonlinearTerm>? nonlinear = null
+    )
     {
         List<OpTerm> merged = [];
         foreach (OpTerm term in terms)
@@ -32,7 +43,11 @@ public sealed partial class Op
             }
 
             (Func<Point, double>? first, Func<Point, double>? second) = (merged[like].Variable, term.Variable);
-            merged[like] = new(term.Derivative, merged[like].Constant + term.Constant, first is null || second is null ? first ?? second : p => first(p) + second(p));
+            merged[like] = new(
+                term.Derivative,
+                merged[like].Constant + term.Constant,
+                first is null || second is null ? first ?? second : p => first(p) + second(p)
+            );
         }
 
         Terms = [.. merged.Where(term => term.Constant != 0 || term.Variable is not null)];
@@ -68,14 +83,16 @@ public sealed partial class Op
     /// <summary>The generated code of the declarations that it was made from.</summary>
     internal OperatorCode[] Shapes { get; }
 
-    internal bool IsIdentity => Terms is [{ Derivative: { Order: 0, IsPlain: true }, Constant: 1, Variable: null }] && Nonlinear is [];
+    internal bool IsIdentity =>
+        Terms is [{ Derivative: { Order: 0, IsPlain: true }, Constant: 1, Variable: null }] && Nonlinear is [];
 
     internal bool IsOnSphere => Array.Exists(Terms, term => term.Derivative.Beltramis > 0);
 
     /// <summary>The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.</summary>
-    public static Op D(params int[] orders) => orders.Length > 0 && orders.All(order => order is >= 0 and <= 1000)
-        ? new([new(new(0, orders), 1, null)], orders.Length)
-        : throw new InputException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
+    public static Op D(params int[] orders) =>
+        orders.Length > 0 && orders.All(order => order is >= 0 and <= 1000)
+            ? new([new(new(0, orders), 1, null)], orders.Length)
+            : throw new InputException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
 
     /// <summary>The operator that a [DifferentialOperator] type declares. The generated conversion calls this.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -83,13 +100,24 @@ public sealed partial class Op
     {
         OperatorCode code = declared.Code;
         return new(
-            code.Terms.Select(term => code.DependsOnPoint ? new OpTerm(term, 0, p => declared.Apply(new(term), p)) : new(term, declared.Apply(new(term), default), null)),
+            code.Terms.Select(term =>
+                code.DependsOnPoint
+                    ? new OpTerm(term, 0, p => declared.Apply(new(term), p))
+                    : new(term, declared.Apply(new(term), default), null)
+            ),
             shapes: [code],
-            name: code.Name);
+            name: code.Name
+        );
     }
 
     /// <summary>The sum.</summary>
-    public static Op operator +(Op a, Op b) => new([.. a.Terms, .. b.Terms], Math.Max(a.Axes, b.Axes), a.Shapes.Union(b.Shapes), nonlinear: [.. a.Nonlinear, .. b.Nonlinear]);
+    public static Op operator +(Op a, Op b) =>
+        new(
+            [.. a.Terms, .. b.Terms],
+            Math.Max(a.Axes, b.Axes),
+            a.Shapes.Union(b.Shapes),
+            nonlinear: [.. a.Nonlinear, .. b.Nonlinear]
+        );
 
     /// <summary>The difference.</summary>
     public static Op operator -(Op a, Op b) => a + -b;
@@ -98,11 +126,17 @@ public sealed partial class Op
     public static Op operator -(Op a) => -1 * a;
 
     /// <summary>A multiple.</summary>
-    public static Op operator *(double factor, Op a) => new(
-        a.Terms.Select(term => new OpTerm(term.Derivative, factor * term.Constant, term.Variable is { } variable ? p => factor * variable(p) : null)),
-        a.Axes,
-        a.Shapes,
-        nonlinear: a.Nonlinear.Select(term => term.Times(_ => factor)));
+    public static Op operator *(double factor, Op a) =>
+        new(
+            a.Terms.Select(term => new OpTerm(
+                term.Derivative,
+                factor * term.Constant,
+                term.Variable is { } variable ? p => factor * variable(p) : null
+            )),
+            a.Axes,
+            a.Shapes,
+            nonlinear: a.Nonlinear.Select(term => term.Times(_ => factor))
+        );
 
     /// <summary>A multiple.</summary>
     public static Op operator *(Op a, double factor) => factor * a;
@@ -121,17 +155,26 @@ public sealed partial class Op
     public static Op operator *(Op outer, Op inner)
     {
         bool differentiates = outer.Derivatives.Any(derivative => derivative.Order + derivative.Subject.Rates > 0);
-        if (inner.Nonlinear.Length > 0 || (differentiates && Array.Exists(inner.Terms, term => term.Variable is not null)))
+        if (
+            inner.Nonlinear.Length > 0
+            || (differentiates && Array.Exists(inner.Terms, term => term.Variable is not null))
+        )
         {
             throw new InputException(
                 "The inner operator has variable coefficients or is not linear, so its derivatives are not known. If a coefficient k is smooth, "
                     + "give the product rule's terms, with k's derivative as a coefficient. Where k jumps, as between materials, that is wrong: "
                     + "it loses the continuity of the flux, and no collocation method can state the equation.",
-                nameof(inner));
+                nameof(inner)
+            );
         }
 
-        Op composed = outer.Rewrite(second => inner.Terms.SelectMany(first =>
-            (first.Variable is null ? first.Constant * new Op([second]) : new Op([second]).Times(first.At)).Terms.Select(term => term with { Derivative = term.Derivative.Then(first.Derivative) })));
+        Op composed = outer.Rewrite(second =>
+            inner.Terms.SelectMany(first =>
+                (
+                    first.Variable is null ? first.Constant * new Op([second]) : new Op([second]).Times(first.At)
+                ).Terms.Select(term => term with { Derivative = term.Derivative.Then(first.Derivative) })
+            )
+        );
         return new(composed.Terms, Math.Max(outer.Axes, inner.Axes), outer.Shapes, nonlinear: composed.Nonlinear);
     }
 
@@ -139,7 +182,12 @@ public sealed partial class Op
     public Op Times(Func<Point, double> factor)
     {
         ArgumentNullException.ThrowIfNull(factor);
-        return new(Terms.Select(term => new OpTerm(term.Derivative, 0, p => factor(p) * term.At(p))), Axes, Shapes, nonlinear: Nonlinear.Select(term => term.Times(factor)));
+        return new(
+            Terms.Select(term => new OpTerm(term.Derivative, 0, p => factor(p) * term.At(p))),
+            Axes,
+            Shapes,
+            nonlinear: Nonlinear.Select(term => term.Times(factor))
+        );
     }
 
     /// <summary>The operator applied <paramref name="times"/> times. Its coefficients must be constant.</summary>
@@ -150,9 +198,21 @@ public sealed partial class Op
     }
 
     /// <summary>The operator as a formula, with f(p) for a variable coefficient.</summary>
-    public override string ToString() => name ?? string.Join(" + ", Terms
-        .Select(term => (term.Variable is not null ? "f(p) * " : term.Constant == 1 ? "" : term.Constant.ToString(CultureInfo.InvariantCulture) + " * ") + term.Derivative)
-        .Concat(Nonlinear.Select(term => term.Name)).DefaultIfEmpty("0"));
+    public override string ToString() =>
+        name
+        ?? string.Join(
+            " + ",
+            Terms
+                .Select(term =>
+                    (
+                        term.Variable is not null ? "f(p) * "
+                        : term.Constant == 1 ? ""
+                        : term.Constant.ToString(CultureInfo.InvariantCulture) + " * "
+                    ) + term.Derivative
+                )
+                .Concat(Nonlinear.Select(term => term.Name))
+                .DefaultIfEmpty("0")
+        );
 
     internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
 
@@ -172,11 +232,31 @@ public sealed partial class Op
             return new(Terms);
         }
 
-        Op[] partials = [.. Enumerable.Range(0, map.GetLength(1)).Select(axis =>
-            new Op(Enumerable.Range(0, map.GetLength(0)).Where(k => map[k, axis] != 0).Select(k => new OpTerm(Derivative.Along(k), map[k, axis], null))))];
-        var laplacian = new Op(Array.Exists(Terms, term => term.Derivative.Laplacians > 0) ? partials.SelectMany(partial => (partial * partial).Terms) : []);
-        return new(Terms.SelectMany(term => (new Op([term with { Derivative = Derivative.None }])
-            * term.Derivative.Orders.Select((order, axis) => partials[axis].Power(order)).Aggregate(laplacian.Power(term.Derivative.Laplacians), (a, b) => a * b)).Terms));
+        Op[] partials =
+        [
+            .. Enumerable
+                .Range(0, map.GetLength(1))
+                .Select(axis => new Op(
+                    Enumerable
+                        .Range(0, map.GetLength(0))
+                        .Where(k => map[k, axis] != 0)
+                        .Select(k => new OpTerm(Derivative.Along(k), map[k, axis], null))
+                )),
+        ];
+        var laplacian = new Op(
+            Array.Exists(Terms, term => term.Derivative.Laplacians > 0)
+                ? partials.SelectMany(partial => (partial * partial).Terms)
+                : []
+        );
+        return new(
+            Terms.SelectMany(term =>
+                (
+                    new Op([term with { Derivative = Derivative.None }])
+                    * term.Derivative.Orders.Select((order, axis) => partials[axis].Power(order))
+                        .Aggregate(laplacian.Power(term.Derivative.Laplacians), (a, b) => a * b)
+                ).Terms
+            )
+        );
     }
 
     /// <summary>The same operator with its Laplacians written out.</summary>
@@ -199,7 +279,9 @@ public sealed partial class Op
         RequireAxes(dimension);
         if (Nonlinear.Length > 0 || !Array.TrueForAll(Terms, term => term.Derivative.IsPlain))
         {
-            throw new InputException($"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution.");
+            throw new InputException(
+                $"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution."
+            );
         }
     }
 
@@ -207,7 +289,9 @@ public sealed partial class Op
     {
         if (Axes > dimension)
         {
-            throw new InputException($"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate.");
+            throw new InputException(
+                $"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate."
+            );
         }
     }
 }

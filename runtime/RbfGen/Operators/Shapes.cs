@@ -7,12 +7,31 @@ namespace RbfGen;
 internal static partial class Shapes
 {
     /// <summary>Native AOT compiles each of these for every kernel, so it has few.</summary>
-    private static readonly OperatorCode[] Standard = Array.ConvertAll<IDeclaredOperator, OperatorCode>(RuntimeFeature.IsDynamicCodeSupported
-        ? [new Reaction(), new Diffusion(), new Helmholtz(), new PlaneTransport(), new Transport(), new ConvectionDiffusion(), new PlaneSecondOrder(), new SecondOrder(), new Plate()]
-        : [new Diffusion(), new Transport()], shape => shape.Code);
+    private static readonly OperatorCode[] Standard = Array.ConvertAll<IDeclaredOperator, OperatorCode>(
+        RuntimeFeature.IsDynamicCodeSupported
+            ?
+            [
+                new Reaction(),
+                new Diffusion(),
+                new Helmholtz(),
+                new PlaneTransport(),
+                new Transport(),
+                new ConvectionDiffusion(),
+                new PlaneSecondOrder(),
+                new SecondOrder(),
+                new Plate(),
+            ]
+            : [new Diffusion(), new Transport()],
+        shape => shape.Code
+    );
 
-    public static IEnumerable<OperatorCode> Covering(Op op) => op.Shapes.Concat(Standard).Where(shape =>
-        shape.Terms.Max(term => term.Order) == op.Order && op.Terms.All(term => shape.Terms.Any(term.Derivative.Is)));
+    public static IEnumerable<OperatorCode> Covering(Op op) =>
+        op
+            .Shapes.Concat(Standard)
+            .Where(shape =>
+                shape.Terms.Max(term => term.Order) == op.Order
+                && op.Terms.All(term => shape.Terms.Any(term.Derivative.Is))
+            );
 
     [DifferentialOperator]
     private readonly partial record struct Reaction
@@ -60,7 +79,17 @@ internal static partial class Shapes
     private readonly partial record struct SecondOrder
     {
         double Apply(Field u) =>
-            u.Laplacian + u.D(2) + u.D(0, 2) + u.D(0, 0, 2) + u.D(1, 1) + u.D(1, 0, 1) + u.D(0, 1, 1) + u.D(1) + u.D(0, 1) + u.D(0, 0, 1) + u.Value;
+            u.Laplacian
+            + u.D(2)
+            + u.D(0, 2)
+            + u.D(0, 0, 2)
+            + u.D(1, 1)
+            + u.D(1, 0, 1)
+            + u.D(0, 1, 1)
+            + u.D(1)
+            + u.D(0, 1)
+            + u.D(0, 0, 1)
+            + u.Value;
     }
 
     [DifferentialOperator]

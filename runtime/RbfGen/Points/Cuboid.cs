@@ -5,7 +5,11 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
 {
     public double[] Middle => [.. Lower.Zip(Upper, (low, high) => 0.5 * (low + high))];
 
-    public static Cuboid Everywhere(int dimension) => new([.. Enumerable.Repeat(double.NegativeInfinity, dimension)], [.. Enumerable.Repeat(double.PositiveInfinity, dimension)]);
+    public static Cuboid Everywhere(int dimension) =>
+        new(
+            [.. Enumerable.Repeat(double.NegativeInfinity, dimension)],
+            [.. Enumerable.Repeat(double.PositiveInfinity, dimension)]
+        );
 
     [MethodImpl(Jit.Inline)]
     public bool Contains(ReadOnlySpan<double> x)
@@ -21,7 +25,10 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
         return true;
     }
 
-    public bool Contains(Cuboid other) => Enumerable.Range(0, Lower.Length).All(axis => Lower[axis] <= other.Lower[axis] && other.Upper[axis] <= Upper[axis]);
+    public bool Contains(Cuboid other) =>
+        Enumerable
+            .Range(0, Lower.Length)
+            .All(axis => Lower[axis] <= other.Lower[axis] && other.Upper[axis] <= Upper[axis]);
 
     /// <summary>Whether x is within a distance of it along every axis.</summary>
     [MethodImpl(Jit.Hot)]
@@ -51,9 +58,11 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
         return true;
     }
 
-    public Cuboid Widened(double margin) => new([.. Lower.Select(low => low - margin)], [.. Upper.Select(high => high + margin)]);
+    public Cuboid Widened(double margin) =>
+        new([.. Lower.Select(low => low - margin)], [.. Upper.Select(high => high + margin)]);
 
-    public Cuboid Within(Cuboid other) => new([.. Lower.Zip(other.Lower, Math.Max)], [.. Upper.Zip(other.Upper, Math.Min)]);
+    public Cuboid Within(Cuboid other) =>
+        new([.. Lower.Zip(other.Lower, Math.Max)], [.. Upper.Zip(other.Upper, Math.Min)]);
 
     /// <summary>The least box that also holds some balls.</summary>
     public Cuboid Holding(IEnumerable<(Point Centre, double Radius)> balls)
@@ -63,7 +72,10 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
         {
             for (int axis = 0; axis < lower.Length; axis++)
             {
-                (lower[axis], upper[axis]) = (Math.Min(lower[axis], centre[axis] - radius), Math.Max(upper[axis], centre[axis] + radius));
+                (lower[axis], upper[axis]) = (
+                    Math.Min(lower[axis], centre[axis] - radius),
+                    Math.Max(upper[axis], centre[axis] + radius)
+                );
             }
         }
 
@@ -71,5 +83,14 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
     }
 
     public (Cuboid Below, Cuboid Above) Cut(int axis, double at) =>
-        (this with { Upper = [.. Upper[..axis], at, .. Upper[(axis + 1)..]] }, this with { Lower = [.. Lower[..axis], at, .. Lower[(axis + 1)..]] });
+        (
+            this with
+            {
+                Upper = [.. Upper[..axis], at, .. Upper[(axis + 1)..]],
+            },
+            this with
+            {
+                Lower = [.. Lower[..axis], at, .. Lower[(axis + 1)..]],
+            }
+        );
 }

@@ -3,7 +3,8 @@ namespace RbfGen;
 /// <summary>A regular grid. Its points are listed with the first coordinate varying fastest.</summary>
 public sealed class Grid
 {
-    private readonly double[] lower, upper;
+    private readonly double[] lower,
+        upper;
     private readonly int[] counts;
 
     /// <summary>The grid between two corners, both included.</summary>
@@ -13,12 +14,24 @@ public sealed class Grid
     public Grid(double[] lower, double[] upper, int[] counts)
     {
         double total = counts.Aggregate(1.0, (product, count) => product * count);
-        if (lower.Length != counts.Length || upper.Length != counts.Length || counts.Any(count => count < 1) || lower.Zip(upper).Any(side => !(side.First <= side.Second)))
+        if (
+            lower.Length != counts.Length
+            || upper.Length != counts.Length
+            || counts.Any(count => count < 1)
+            || lower.Zip(upper).Any(side => !(side.First <= side.Second))
+        )
         {
-            throw new InputException($"Give the lowest corner, the highest, and a count of at least 1 for each of the {lower.Length} axes.", nameof(counts));
+            throw new InputException(
+                $"Give the lowest corner, the highest, and a count of at least 1 for each of the {lower.Length} axes.",
+                nameof(counts)
+            );
         }
 
-        Memory.Require(32 * total * counts.Length, FormattableString.Invariant($"A grid of {total:g3} points"), "Use a coarser one.");
+        Memory.Require(
+            32 * total * counts.Length,
+            FormattableString.Invariant($"A grid of {total:g3} points"),
+            "Use a coarser one."
+        );
         Require.AtMost(total, int.MaxValue, nameof(counts));
         (this.lower, this.upper, this.counts, Count) = ([.. lower], [.. upper], [.. counts], (int)total);
     }
@@ -37,26 +50,51 @@ public sealed class Grid
 
     /// <summary>The points.</summary>
     public PointSet Points => field ??= new(Count, counts.Length, (values, axis) =>
-    {
-        (int period, double step) = (counts.Take(axis).Aggregate(1, (product, count) => product * count), Step(axis));
-        for (int i = 0; i < values.Length; i++)
         {
-            values[i] = i / period % counts[axis] is var place && place > 0 && place == counts[axis] - 1 ? upper[axis] : lower[axis] + place * step;
-        }
-    });
+            (int period, double step) = (
+                counts.Take(axis).Aggregate(1, (product, count) => product * count),
+                Step(axis)
+            );
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] =
+                    i / period % counts[axis] is var place && place > 0 && place == counts[axis] - 1
+                        ? upper[axis]
+                        : lower[axis] + place * step;
+            }
+        });
 
     /// <summary>The grid with these counts over the bounding box of some points.</summary>
     public static Grid Over(PointSet points, params int[] counts) =>
-        new([.. Enumerable.Range(0, points.Dimension).Select(points.Lowest)], [.. Enumerable.Range(0, points.Dimension).Select(points.Highest)], counts);
+        new(
+            [.. Enumerable.Range(0, points.Dimension).Select(points.Lowest)],
+            [.. Enumerable.Range(0, points.Dimension).Select(points.Highest)],
+            counts
+        );
 
     /// <summary>The grid with this step along every axis that starts at the lowest corner of some points and covers them.</summary>
-    public static Grid WithCellSize(PointSet points, double cellSize) => cellSize > 0 && double.IsFinite(cellSize)
-        ? Square(points, cellSize, [.. Enumerable.Range(0, points.Dimension).Select(axis => (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1))])
-        : throw new InputException("The cell size must be positive and finite.", nameof(cellSize));
+    public static Grid WithCellSize(PointSet points, double cellSize) =>
+        cellSize > 0 && double.IsFinite(cellSize)
+            ? Square(
+                points,
+                cellSize,
+                [
+                    .. Enumerable
+                        .Range(0, points.Dimension)
+                        .Select(axis =>
+                            (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1)
+                        ),
+                ]
+            )
+            : throw new InputException("The cell size must be positive and finite.", nameof(cellSize));
 
     /// <summary>The distance between neighbouring points along an axis.</summary>
     public double Step(int axis) => (upper[axis] - lower[axis]) / Math.Max(1, counts[axis] - 1);
 
     internal static Grid Square(PointSet points, double cellSize, int[] counts) =>
-        new([.. counts.Select((_, axis) => points.Lowest(axis))], [.. counts.Select((count, axis) => points.Lowest(axis) + (count - 1) * cellSize)], counts);
+        new(
+            [.. counts.Select((_, axis) => points.Lowest(axis))],
+            [.. counts.Select((count, axis) => points.Lowest(axis) + (count - 1) * cellSize)],
+            counts
+        );
 }

@@ -32,10 +32,13 @@ public sealed partial class KdTree
     {
         private const int MostRankedByCounting = 400;
         private readonly double[] query = new double[tree.Points.Dimension];
-        private double[] distances = [], rankedDistances = [];
-        private int[] places = [], rankedPlaces = [];
+        private double[] distances = [],
+            rankedDistances = [];
+        private int[] places = [],
+            rankedPlaces = [];
         private double bound;
-        private int found, wanted;
+        private int found,
+            wanted;
 
         [MethodImpl(Jit.Hot)]
         public override ReadOnlySpan<int> Nearest(Point point, int count)
@@ -50,7 +53,9 @@ public sealed partial class KdTree
 
             if (found < count)
             {
-                throw new InputException("The points are so far apart that their squared distances overflow. Scale the coordinates.");
+                throw new InputException(
+                    "The points are so far apart that their squared distances overflow. Scale the coordinates."
+                );
             }
 
             if (found > 1)
@@ -79,7 +84,11 @@ public sealed partial class KdTree
             }
 
             (bound, found) = (squaredRadius, 0);
-            fixed (double* q = query, boxes = tree.boxes, data = tree.Sorted.Data)
+            fixed (
+                double* q = query,
+                    boxes = tree.boxes,
+                    data = tree.Sorted.Data
+            )
             {
                 Visit(q, boxes, data, 1, 0, tree.Leaves);
             }
@@ -94,12 +103,14 @@ public sealed partial class KdTree
             while (to - from > 1)
             {
                 double* box = boxes + 4L * node * dimension;
-                double left = 0, right = 0;
+                double left = 0,
+                    right = 0;
                 for (int axis = 0; axis < dimension; axis++)
                 {
                     double x = q[axis];
                     double a = x - double.MaxNative(box[axis], double.MinNative(x, box[dimension + axis]));
-                    double b = x - double.MaxNative(box[2 * dimension + axis], double.MinNative(x, box[3 * dimension + axis]));
+                    double b =
+                        x - double.MaxNative(box[2 * dimension + axis], double.MinNative(x, box[3 * dimension + axis]));
                     (left, right) = (double.MultiplyAddEstimate(a, a, left), double.MultiplyAddEstimate(b, b, right));
                 }
 
@@ -107,7 +118,14 @@ public sealed partial class KdTree
                 bool leftFirst = left <= right;
                 if (double.MaxNative(left, right) < bound)
                 {
-                    Visit(q, boxes, data, leftFirst ? 2 * node : 2 * node + 1, leftFirst ? from : middle, leftFirst ? middle : to);
+                    Visit(
+                        q,
+                        boxes,
+                        data,
+                        leftFirst ? 2 * node : 2 * node + 1,
+                        leftFirst ? from : middle,
+                        leftFirst ? middle : to
+                    );
                     leftFirst = !leftFirst;
                 }
 
@@ -126,7 +144,8 @@ public sealed partial class KdTree
         private void Scan(double* q, double* data, int start)
         {
             double* squares = stackalloc double[LeafSize];
-            int count = Math.Min(LeafSize, tree.Points.Count - start), dimension = query.Length;
+            int count = Math.Min(LeafSize, tree.Points.Count - start),
+                dimension = query.Length;
             nint stride = tree.Sorted.Stride;
             ulong inside = 0;
             V limit = bound;
@@ -152,7 +171,10 @@ public sealed partial class KdTree
                 if (wanted == 1)
                 {
                     // The single nearest needs no ranking: the best so far stays in front.
-                    bool better = next == 0 || squares[i] < toDistances[0] || (squares[i] == toDistances[0] && tree.Order[start + i] < tree.Order[toPlaces[0]]);
+                    bool better =
+                        next == 0
+                        || squares[i] < toDistances[0]
+                        || (squares[i] == toDistances[0] && tree.Order[start + i] < tree.Order[toPlaces[0]]);
                     (toDistances[0], toPlaces[0]) = better ? (squares[i], start + i) : (toDistances[0], toPlaces[0]);
                     (next, bound) = (0, Math.BitIncrement(toDistances[0]));
                 }
@@ -187,7 +209,11 @@ public sealed partial class KdTree
             int[] order = tree.Order;
             for (int i = 1; i < count; i++)
             {
-                for (int j = i; j > 0 && distances[j] == distances[j - 1] && order[places[j]] < order[places[j - 1]]; j--)
+                for (
+                    int j = i;
+                    j > 0 && distances[j] == distances[j - 1] && order[places[j]] < order[places[j - 1]];
+                    j--
+                )
                 {
                     (places[j], places[j - 1]) = (places[j - 1], places[j]);
                 }

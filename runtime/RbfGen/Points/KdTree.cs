@@ -18,7 +18,9 @@ public sealed partial class KdTree
         Points = points;
         Order = SpatialOrder.Of(points, LeafSize, cancellation);
         Sorted = points.Subset(Order);
-        boxes = new double[4 * (long)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(1, Leaves)) * points.Dimension];
+        boxes = new double[
+            4 * (long)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(1, Leaves)) * points.Dimension
+        ];
         Enclose(1, 0, Leaves);
     }
 
@@ -42,14 +44,18 @@ public sealed partial class KdTree
         Require.AtLeast(count, 1);
         count = Math.Min(count, Points.Count);
         var nearest = new int[queries.Count, count];
-        ForEachQuery(count == 0 ? [] : OrderOf(queries), (query, search) =>
-        {
-            ReadOnlySpan<int> found = search.Nearest(queries[query], count);
-            for (int i = 0; i < found.Length; i++)
+        ForEachQuery(
+            count == 0 ? [] : OrderOf(queries),
+            (query, search) =>
             {
-                nearest[query, i] = Order[found[i]];
-            }
-        }, cancellation);
+                ReadOnlySpan<int> found = search.Nearest(queries[query], count);
+                for (int i = 0; i < found.Length; i++)
+                {
+                    nearest[query, i] = Order[found[i]];
+                }
+            },
+            cancellation
+        );
         return nearest;
     }
 
@@ -59,7 +65,11 @@ public sealed partial class KdTree
         queries.RequireDimension(Points.Dimension, nameof(queries), "tree's points");
         Require.AtLeast(radius, 0);
         var within = new int[queries.Count][];
-        ForEachQuery(OrderOf(queries), (query, search) => within[query] = Indices(search.Within(queries[query], radius)), cancellation);
+        ForEachQuery(
+            OrderOf(queries),
+            (query, search) => within[query] = Indices(search.Within(queries[query], radius)),
+            cancellation
+        );
         return within;
     }
 
@@ -109,7 +119,9 @@ public sealed partial class KdTree
     /// <summary>For each point, the lowest index in its cluster: the points that steps of at most <paramref name="radius"/> join.</summary>
     internal int[] Clusters(double radius)
     {
-        int[] earlier = [.. Enumerable.Range(0, Points.Count)], lowest = [.. Order], clusters = new int[Points.Count];
+        int[] earlier = [.. Enumerable.Range(0, Points.Count)],
+            lowest = [.. Order],
+            clusters = new int[Points.Count];
         Workers.For(Leaves, leaf => LinkToEarlier(leaf, radius, earlier));
         for (int place = 0; place < earlier.Length; place++)
         {
@@ -128,21 +140,32 @@ public sealed partial class KdTree
     [MethodImpl(Jit.Hot)]
     private void LinkToEarlier(int leaf, double radius, int[] earlier)
     {
-        int node = 1, dimension = Points.Dimension;
-        for (int from = 0, to = Leaves; to - from > 1;)
+        int node = 1,
+            dimension = Points.Dimension;
+        for (int from = 0, to = Leaves; to - from > 1; )
         {
-            (node, from, to) = leaf < Middle(from, to) ? (2 * node, from, Middle(from, to)) : (2 * node + 1, Middle(from, to), to);
+            (node, from, to) =
+                leaf < Middle(from, to) ? (2 * node, from, Middle(from, to)) : (2 * node + 1, Middle(from, to), to);
         }
 
         double[] first = Sorted.Data;
         int at = 2 * node * dimension;
-        foreach ((int start, int count) in RunsNear(boxes[at..(at + dimension)], boxes[(at + dimension)..(at + 2 * dimension)], radius))
+        foreach (
+            (int start, int count) in RunsNear(
+                boxes[at..(at + dimension)],
+                boxes[(at + dimension)..(at + 2 * dimension)],
+                radius
+            )
+        )
         {
             for (int i = leaf * LeafSize; i < Math.Min(Points.Count, (leaf + 1) * LeafSize); i++)
             {
                 for (int j = start, end = earlier[i] == i ? Math.Min(i, start + count) : 0; j < end; j++)
                 {
-                    if (Math.Abs(first[i] - first[j]) <= radius && Sorted.SquaredDistance(i, Sorted, j) <= radius * radius)
+                    if (
+                        Math.Abs(first[i] - first[j]) <= radius
+                        && Sorted.SquaredDistance(i, Sorted, j) <= radius * radius
+                    )
                     {
                         (earlier[i], end) = (j, 0);
                     }
@@ -164,7 +187,13 @@ public sealed partial class KdTree
             double gap = 0;
             for (int axis = 0; axis < dimension; axis++)
             {
-                double apart = Math.Max(0, Math.Max(boxes[2 * node * dimension + axis] - upper[axis], lower[axis] - boxes[(2 * node + 1) * dimension + axis]));
+                double apart = Math.Max(
+                    0,
+                    Math.Max(
+                        boxes[2 * node * dimension + axis] - upper[axis],
+                        lower[axis] - boxes[(2 * node + 1) * dimension + axis]
+                    )
+                );
                 gap += apart * apart;
             }
 
@@ -180,7 +209,8 @@ public sealed partial class KdTree
                 return;
             }
 
-            int start = from * LeafSize, count = Math.Min(LeafSize, Points.Count - start);
+            int start = from * LeafSize,
+                count = Math.Min(LeafSize, Points.Count - start);
             if (runs.Count > 0 && runs[^1].Start + runs[^1].Count == start)
             {
                 runs[^1] = (runs[^1].Start, runs[^1].Count + count);
@@ -198,19 +228,27 @@ public sealed partial class KdTree
     private void ForEachQuery(int[] order, Action<int, Search> answer, CancellationToken cancellation)
     {
         const int Batch = 1024;
-        Workers.For(Workers.ChunkCount(order.Length, Batch), NewSearch, (batch, search) =>
-        {
-            foreach (int query in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
+        Workers.For(
+            Workers.ChunkCount(order.Length, Batch),
+            NewSearch,
+            (batch, search) =>
             {
-                answer(query, search);
-            }
-        }, cancellation);
+                foreach (int query in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
+                {
+                    answer(query, search);
+                }
+            },
+            cancellation
+        );
     }
 
     [MethodImpl(Jit.Hot)]
     private void Enclose(int node, int from, int to)
     {
-        int dimension = Points.Dimension, at = 2 * node * dimension, left = 2 * at, right = left + 2 * dimension;
+        int dimension = Points.Dimension,
+            at = 2 * node * dimension,
+            left = 2 * at,
+            right = left + 2 * dimension;
         if (to - from > 1)
         {
             Enclose(2 * node, from, Middle(from, to));
@@ -219,10 +257,14 @@ public sealed partial class KdTree
 
         for (int axis = 0; axis < dimension; axis++)
         {
-            double low = double.PositiveInfinity, high = double.NegativeInfinity;
+            double low = double.PositiveInfinity,
+                high = double.NegativeInfinity;
             if (to - from > 1)
             {
-                (low, high) = (Math.Min(boxes[left + axis], boxes[right + axis]), Math.Max(boxes[left + dimension + axis], boxes[right + dimension + axis]));
+                (low, high) = (
+                    Math.Min(boxes[left + axis], boxes[right + axis]),
+                    Math.Max(boxes[left + dimension + axis], boxes[right + dimension + axis])
+                );
             }
             else
             {

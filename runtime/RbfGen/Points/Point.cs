@@ -6,14 +6,13 @@ namespace RbfGen;
 public readonly struct Point
 {
     private readonly double[] data;
-    private readonly int start, stride;
+    private readonly int start,
+        stride;
     private readonly Site? site;
 
     /// <summary>A point with these coordinates.</summary>
     public Point(params double[] coordinates)
-        : this([.. coordinates ?? throw new ArgumentNullException(nameof(coordinates))], 0, 1, coordinates.Length)
-    {
-    }
+        : this([.. coordinates ?? throw new ArgumentNullException(nameof(coordinates))], 0, 1, coordinates.Length) { }
 
     internal Point(double[] data, int start, int stride, int dimension, Site? site = null) =>
         (this.data, this.start, this.stride, Dimension, this.site) = (data, start, stride, dimension, site);
@@ -35,13 +34,20 @@ public readonly struct Point
 
     /// <summary>The outward unit normal, where a problem asks for a boundary's data or a coefficient.</summary>
     /// <exception cref="InvalidOperationException">The point has none.</exception>
-    public Point Normal => site?.Normals?[start] ?? throw new InvalidRequestException(
-        $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals.");
+    public Point Normal =>
+        site?.Normals?[start]
+        ?? throw new InvalidRequestException(
+            $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals."
+        );
 
     internal bool HasNormal => site?.Normals is not null;
 
     /// <summary>The coordinate along an axis, counted from 0.</summary>
-    public double this[int axis] { [MethodImpl(Jit.Inline)] get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension); }
+    public double this[int axis]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension);
+    }
 
     /// <summary>The polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which face of a slit it is on.</summary>
     /// <param name="cut">The lowest angle, in radians.</param>
@@ -49,7 +55,13 @@ public readonly struct Point
     {
         (double sine, double cosine) = Math.SinCos(cut);
         double angle = Math.Atan2(Y * cosine - X * sine, X * cosine + Y * sine);
-        return cut + angle + ((Math.Abs(angle) > 1e-13 ? angle < 0 : HasNormal && Normal.Y * cosine - Normal.X * sine > 0.5) ? Math.Tau : 0);
+        return cut
+            + angle
+            + (
+                (Math.Abs(angle) > 1e-13 ? angle < 0 : HasNormal && Normal.Y * cosine - Normal.X * sine > 0.5)
+                    ? Math.Tau
+                    : 0
+            );
     }
 
     /// <summary>The coordinates.</summary>
@@ -65,10 +77,15 @@ public readonly struct Point
     }
 
     /// <summary>The coordinates, as in (1, 2.5).</summary>
-    public override string ToString() => $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
+    public override string ToString() =>
+        $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
 
     internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock));
 
     private static InputOutOfRangeException NoAxis(int axis, int dimension) =>
-        new(nameof(axis), null, $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2).");
+        new(
+            nameof(axis),
+            null,
+            $"The point has {dimension} coordinate(s), so it has no axis {axis} (X is 0, Y is 1, Z is 2)."
+        );
 }

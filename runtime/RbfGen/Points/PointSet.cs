@@ -15,20 +15,29 @@ public sealed class PointSet : IReadOnlyList<Point>
     {
         if (dimension < 1)
         {
-            throw new InputException("A point needs at least one coordinate. Give one point a row and one coordinate a column.");
+            throw new InputException(
+                "A point needs at least one coordinate. Give one point a row and one coordinate a column."
+            );
         }
 
         (Count, Dimension, Stride) = (count, dimension, Workers.ChunkCount(count, WidestVector) * WidestVector);
-        Data = (long)Stride * dimension <= Array.MaxLength
-            ? new double[Stride * dimension]
-            : throw new InsufficientMemoryException($"A point set holds at most {Array.MaxLength} coordinates. Work on fewer points at a time.");
+        Data =
+            (long)Stride * dimension <= Array.MaxLength
+                ? new double[Stride * dimension]
+                : throw new InsufficientMemoryException(
+                    $"A point set holds at most {Array.MaxLength} coordinates. Work on fewer points at a time."
+                );
         for (int axis = 0; axis < dimension; axis++)
         {
             Span<double> values = Data.AsSpan(axis * Stride, count);
             fill(values, axis);
             if (Numbers.FirstNotFinite(values) is var bad and >= 0)
             {
-                throw new InputException(FormattableString.Invariant($"Coordinate {axis} of point {bad} is {values[bad]}. Remove the point, or give it finite coordinates."));
+                throw new InputException(
+                    FormattableString.Invariant(
+                        $"Coordinate {axis} of point {bad} is {values[bad]}. Remove the point, or give it finite coordinates."
+                    )
+                );
             }
         }
     }
@@ -50,15 +59,27 @@ public sealed class PointSet : IReadOnlyList<Point>
     internal double Diameter => Math.Sqrt(Enumerable.Range(0, Dimension).Sum(axis => Math.Pow(Extent(axis), 2)));
 
     /// <summary>Whether they are unit vectors in 2-D or 3-D.</summary>
-    internal bool IsOnUnitSphere => Count > 0 && Dimension is 2 or 3 && this.All(p => Math.Abs(p.X * p.X + p.Y * p.Y + (Dimension == 3 ? p.Z * p.Z : 0) - 1) <= 1e-9);
+    internal bool IsOnUnitSphere =>
+        Count > 0
+        && Dimension is 2 or 3
+        && this.All(p => Math.Abs(p.X * p.X + p.Y * p.Y + (Dimension == 3 ? p.Z * p.Z : 0) - 1) <= 1e-9);
 
-    private (double Lowest, double Highest)[] Bounds => field ??=
-        [.. Enumerable.Range(0, Dimension).Select(axis => Count == 0 ? (0, 0) : (TensorPrimitives.Min(Coordinates(axis)), TensorPrimitives.Max(Coordinates(axis))))];
+    private (double Lowest, double Highest)[] Bounds =>
+        field ??= [
+            .. Enumerable
+                .Range(0, Dimension)
+                .Select(axis =>
+                    Count == 0
+                        ? (0, 0)
+                        : (TensorPrimitives.Min(Coordinates(axis)), TensorPrimitives.Max(Coordinates(axis)))
+                ),
+        ];
 
     /// <summary>The point at an index, counted from 0.</summary>
-    public Point this[int index] => (uint)index < (uint)Count
-        ? new(Data, index, Stride, Dimension, Site)
-        : throw new InputOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
+    public Point this[int index] =>
+        (uint)index < (uint)Count
+            ? new(Data, index, Stride, Dimension, Site)
+            : throw new InputOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
 
     /// <summary>One point a row.</summary>
     /// <exception cref="ArgumentException">A coordinate is not finite.</exception>
@@ -89,10 +110,17 @@ public sealed class PointSet : IReadOnlyList<Point>
     {
         Require.AtLeast(count, 0);
         Require.AtLeast(start, 0);
-        int[] primes = [.. Enumerable.Range(2, int.MaxValue - 2).Where(n => !Enumerable.Range(2, (int)Math.Sqrt(n) - 1).Any(d => n % d == 0)).Take(dimension)];
+        int[] primes =
+        [
+            .. Enumerable
+                .Range(2, int.MaxValue - 2)
+                .Where(n => !Enumerable.Range(2, (int)Math.Sqrt(n) - 1).Any(d => n % d == 0))
+                .Take(dimension),
+        ];
         return Create(count, dimension, (i, axis) =>
         {
-            long numerator = 0, denominator = 1;
+            long numerator = 0,
+                denominator = 1;
             for (long rest = (long)start + i; rest > 0; rest /= primes[axis])
             {
                 (numerator, denominator) = (numerator * primes[axis] + rest % primes[axis], denominator * primes[axis]);
@@ -114,9 +142,10 @@ public sealed class PointSet : IReadOnlyList<Point>
     }
 
     /// <summary>Every point's coordinate along an axis.</summary>
-    public ReadOnlySpan<double> Coordinates(int axis) => (uint)axis < (uint)Dimension
-        ? Data.AsSpan(axis * Stride, Count)
-        : throw new InputOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
+    public ReadOnlySpan<double> Coordinates(int axis) =>
+        (uint)axis < (uint)Dimension
+            ? Data.AsSpan(axis * Stride, Count)
+            : throw new InputOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
 
     /// <summary>The points at these indices, in this order.</summary>
     public PointSet Subset(IEnumerable<int> indices)
@@ -129,14 +158,17 @@ public sealed class PointSet : IReadOnlyList<Point>
             {
                 values[i] = (uint)chosen[i] < (uint)Count ? all[chosen[i]] : this[chosen[i]].X;
             }
-        })
-        { Site = Site is null ? null : Site with { Normals = Site.Normals?.Subset(chosen) } };
+        }) { Site = Site is null ? null : Site with { Normals = Site.Normals?.Subset(chosen) } };
     }
 
     /// <summary>The same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.</summary>
-    public PointSet WithNormals(PointSet normals) => normals.Count == Count && normals.Dimension == Dimension
-        ? With(new(normals, Site?.Clock))
-        : throw new InputException($"Give a normal with {Dimension} component(s) for each of the {Count} points.", nameof(normals));
+    public PointSet WithNormals(PointSet normals) =>
+        normals.Count == Count && normals.Dimension == Dimension
+            ? With(new(normals, Site?.Clock))
+            : throw new InputException(
+                $"Give a normal with {Dimension} component(s) for each of the {Count} points.",
+                nameof(normals)
+            );
 
     /// <summary>The value of a function at each point.</summary>
     public double[] Map(Func<Point, double> function) => [.. this.Select(function)];
@@ -146,13 +178,14 @@ public sealed class PointSet : IReadOnlyList<Point>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    internal static PointSet Create(int count, int dimension, Func<int, int, double> coordinate) => new(count, dimension, (values, axis) =>
-    {
-        for (int i = 0; i < count; i++)
+    internal static PointSet Create(int count, int dimension, Func<int, int, double> coordinate) =>
+        new(count, dimension, (values, axis) =>
         {
-            values[i] = coordinate(i, axis);
-        }
-    });
+            for (int i = 0; i < count; i++)
+            {
+                values[i] = coordinate(i, axis);
+            }
+        });
 
     internal static PointSet Join(IEnumerable<PointSet> sets)
     {
@@ -197,7 +230,10 @@ public sealed class PointSet : IReadOnlyList<Point>
     {
         if (Dimension != dimension)
         {
-            throw new InputException($"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.", argument);
+            throw new InputException(
+                $"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.",
+                argument
+            );
         }
     }
 
@@ -209,8 +245,15 @@ public sealed class PointSet : IReadOnlyList<Point>
     }
 
     private static int CommonLength(double[][] arrays, string argument) =>
-        arrays.Length == 0 ? throw new InputException("There is no array to take the size from. For no points, use FromRows(new double[0, dimension]).", argument)
+        arrays.Length == 0
+            ? throw new InputException(
+                "There is no array to take the size from. For no points, use FromRows(new double[0, dimension]).",
+                argument
+            )
         : Array.FindIndex(arrays, array => array.Length != arrays[0].Length) is var odd and >= 0
-            ? throw new InputException($"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. Give all the same length.", argument)
+            ? throw new InputException(
+                $"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. Give all the same length.",
+                argument
+            )
         : arrays[0].Length;
 }

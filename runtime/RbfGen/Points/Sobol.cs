@@ -5,7 +5,15 @@ internal static class Sobol
 {
     /// <summary>From the second axis on: the primitive polynomial's inner coefficients, and the first direction numbers.</summary>
     private static readonly (int Polynomial, uint[] First)[] Axes =
-        [(0, [1]), (1, [1, 3]), (1, [1, 3, 1]), (2, [1, 1, 1]), (1, [1, 1, 3, 3]), (4, [1, 3, 5, 13]), (2, [1, 1, 5, 5, 17])];
+    [
+        (0, [1]),
+        (1, [1, 3]),
+        (1, [1, 3, 1]),
+        (2, [1, 1, 1]),
+        (1, [1, 1, 3, 3]),
+        (4, [1, 3, 5, 13]),
+        (2, [1, 1, 5, 5, 17]),
+    ];
 
     public static PointSet Points(int count, int dimension, int start)
     {
@@ -13,7 +21,8 @@ internal static class Sobol
         uint[][] directions = [.. Enumerable.Range(0, dimension).Select(Directions)];
         return PointSet.Create(count, dimension, (i, axis) =>
         {
-            uint index = (uint)start + (uint)i, digits = 0;
+            uint index = (uint)start + (uint)i,
+                digits = 0;
             for (uint gray = index ^ (index >> 1); gray != 0; gray &= gray - 1)
             {
                 digits ^= directions[axis][System.Numerics.BitOperations.TrailingZeroCount(gray)];

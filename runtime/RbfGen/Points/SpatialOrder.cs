@@ -3,7 +3,8 @@ namespace RbfGen;
 /// <summary>Sorts points into the leaves of a k-d tree: each range is split at its median along its widest axis.</summary>
 internal static unsafe class SpatialOrder
 {
-    private const int SampleSize = 24, ParallelLeaves = 256;
+    private const int SampleSize = 24,
+        ParallelLeaves = 256;
 
     public static int[] Of(PointSet points, int leafSize = KdTree.LeafSize, CancellationToken cancellation = default)
     {
@@ -14,16 +15,36 @@ internal static unsafe class SpatialOrder
         // The top of the tree is split level by level, until there are enough subtrees to share out.
         while (level[0].To - level[0].From > ParallelLeaves)
         {
-            Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: false), cancellation);
-            level = [.. level.SelectMany(range => new[] { (range.From, KdTree.Middle(range.From, range.To)), (KdTree.Middle(range.From, range.To), range.To) })];
+            Workers.For(
+                level.Count,
+                i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: false),
+                cancellation
+            );
+            level =
+            [
+                .. level.SelectMany(range =>
+                    new[]
+                    {
+                        (range.From, KdTree.Middle(range.From, range.To)),
+                        (KdTree.Middle(range.From, range.To), range.To),
+                    }
+                ),
+            ];
         }
 
-        Workers.For(level.Count, i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: true), cancellation);
+        Workers.For(
+            level.Count,
+            i => Split(points, order, keys, leafSize, level[i].From, level[i].To, descend: true),
+            cancellation
+        );
         return order;
     }
 
     /// <summary>Up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.</summary>
-    public static int[] Scattered(int total, int count) => count >= total ? [.. Enumerable.Range(0, total)] : [.. Enumerable.Range(0, count).Select(i => Scatter(i, total)).Distinct()];
+    public static int[] Scattered(int total, int count) =>
+        count >= total
+            ? [.. Enumerable.Range(0, total)]
+            : [.. Enumerable.Range(0, count).Select(i => Scatter(i, total)).Distinct()];
 
     /// <summary>The axis along which a box is halved.</summary>
     [MethodImpl(Jit.Inline)]
@@ -46,8 +67,13 @@ internal static unsafe class SpatialOrder
             return;
         }
 
-        int start = from * leafSize, count = (int)Math.Min((long)to * leafSize, order.Length) - start, middle = KdTree.Middle(from, to);
-        fixed (double* key = &keys[start], coordinates = points.Coordinates(WidestAxis(points, order.AsSpan(start, count))))
+        int start = from * leafSize,
+            count = (int)Math.Min((long)to * leafSize, order.Length) - start,
+            middle = KdTree.Middle(from, to);
+        fixed (
+            double* key = &keys[start],
+                coordinates = points.Coordinates(WidestAxis(points, order.AsSpan(start, count)))
+        )
         fixed (int* index = &order[start])
         {
             for (int i = 0; i < count; i++)
@@ -72,7 +98,8 @@ internal static unsafe class SpatialOrder
         for (int axis = 0; axis < points.Dimension; axis++)
         {
             ReadOnlySpan<double> coordinates = points.Coordinates(axis);
-            double low = double.PositiveInfinity, high = double.NegativeInfinity;
+            double low = double.PositiveInfinity,
+                high = double.NegativeInfinity;
             for (int i = 0; i < SampleSize; i++)
             {
                 double x = coordinates[indices[Scatter(i, indices.Length)]];
@@ -95,7 +122,9 @@ internal static unsafe class SpatialOrder
     {
         for (int round = 0; rank > 0 && rank < count; round += 3)
         {
-            double a = key[Scatter(round, count)], b = key[Scatter(round + 1, count)], c = key[Scatter(round + 2, count)];
+            double a = key[Scatter(round, count)],
+                b = key[Scatter(round + 1, count)],
+                c = key[Scatter(round + 2, count)];
             double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
             int below = Partition(key, index, count, pivot);
             if (below == 0 && (below = Partition(key, index, count, Math.BitIncrement(pivot))) >= rank)

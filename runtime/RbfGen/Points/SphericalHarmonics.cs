@@ -11,7 +11,11 @@ internal static class SphericalHarmonics
     {
         // The power of x + iy carries both the longitude and the factor sin^m of the colatitude.
         Complex sectoral = Math.Sqrt(0.25 / Math.PI);
-        for (int m = 0; m * m < values.Length; m++, sectoral *= new Complex(x.X, x.Y) * Math.Sqrt((2 * m + 1) / (m == 1 ? 1.0 : 2.0 * m)))
+        for (
+            int m = 0;
+            m * m < values.Length;
+            m++, sectoral *= new Complex(x.X, x.Y) * Math.Sqrt((2 * m + 1) / (m == 1 ? 1.0 : 2.0 * m))
+        )
         {
             (Complex before, Complex current, double step) = (0, sectoral, 1);
             for (int l = m; l * l + l - m < values.Length; l++)
@@ -33,15 +37,24 @@ internal static class SphericalHarmonics
     public static void Differentiate(double[] values, int degree, int axis)
     {
         // The complex harmonic, of which a pair of orders are sqrt(2) times the parts. Order -1 is minus the conjugate of order 1.
-        Complex Lower(int l, int m) => Math.Abs(m) > l ? 0 : m == 0 ? values[l * l + l]
-            : new Complex(Math.Sign(m) * values[l * l + l + Math.Abs(m)], values[l * l + l - Math.Abs(m)]) * Math.Sqrt(0.5);
+        Complex Lower(int l, int m) =>
+            Math.Abs(m) > l ? 0
+            : m == 0 ? values[l * l + l]
+            : new Complex(Math.Sign(m) * values[l * l + l + Math.Abs(m)], values[l * l + l - Math.Abs(m)])
+                * Math.Sqrt(0.5);
         for (int l = degree; l > 0; l--)
         {
             for (int m = 0; m <= l; m++)
             {
-                Complex up = -Math.Sqrt((l - m) * (l - m - 1.0)) * Lower(l - 1, m + 1), down = Math.Sqrt((l + m) * (l + m - 1.0)) * Lower(l - 1, m - 1);
-                Complex slope = Math.Sqrt((2 * l + 1.0) / (2 * l - 1) * (m == 0 ? 1 : 2))
-                    * (axis == 0 ? (up + down) / 2 : axis == 1 ? (up - down) / new Complex(0, 2) : Math.Sqrt(l * l - m * m) * Lower(l - 1, m));
+                Complex up = -Math.Sqrt((l - m) * (l - m - 1.0)) * Lower(l - 1, m + 1),
+                    down = Math.Sqrt((l + m) * (l + m - 1.0)) * Lower(l - 1, m - 1);
+                Complex slope =
+                    Math.Sqrt((2 * l + 1.0) / (2 * l - 1) * (m == 0 ? 1 : 2))
+                    * (
+                        axis == 0 ? (up + down) / 2
+                        : axis == 1 ? (up - down) / new Complex(0, 2)
+                        : Math.Sqrt(l * l - m * m) * Lower(l - 1, m)
+                    );
                 (values[l * l + l - m], values[l * l + l + m]) = (slope.Imaginary, slope.Real);
             }
         }

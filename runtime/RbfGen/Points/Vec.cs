@@ -7,17 +7,21 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public Vec Unit => this * (1 / Length);
 
-    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    public double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     public static Vec Of(ReadOnlySpan<double> x) => new(x[0], x[1], x.Length > 2 ? x[2] : 0);
 
-    public static PointSet Points(Vec[] points, int dimension) => new(points.Length, dimension, [MethodImpl(Jit.Hot)] (values, axis) =>
-    {
-        for (int i = 0; i < values.Length; i++)
+    public static PointSet Points(Vec[] points, int dimension) =>
+        new(points.Length, dimension, [MethodImpl(Jit.Hot)] (values, axis) =>
         {
-            values[i] = points[i][axis];
-        }
-    });
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = points[i][axis];
+            }
+        });
 
     public static Vec operator +(Vec a, Vec b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
@@ -29,14 +33,19 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public static Vec Cross(Vec a, Vec b) => new(a.Y * b.Z - a.Z * b.Y, a.Z * b.X - a.X * b.Z, a.X * b.Y - a.Y * b.X);
 
-    public static Vec Min(Vec a, Vec b) => new(double.MinNative(a.X, b.X), double.MinNative(a.Y, b.Y), double.MinNative(a.Z, b.Z));
+    public static Vec Min(Vec a, Vec b) =>
+        new(double.MinNative(a.X, b.X), double.MinNative(a.Y, b.Y), double.MinNative(a.Z, b.Z));
 
-    public static Vec Max(Vec a, Vec b) => new(double.MaxNative(a.X, b.X), double.MaxNative(a.Y, b.Y), double.MaxNative(a.Z, b.Z));
+    public static Vec Max(Vec a, Vec b) =>
+        new(double.MaxNative(a.X, b.X), double.MaxNative(a.Y, b.Y), double.MaxNative(a.Z, b.Z));
 
     /// <summary>The angle between two directions, in radians.</summary>
     public static double Angle(Vec a, Vec b) => Math.Atan2(Cross(a, b).Length, Dot(a, b));
 
     public void CopyTo(Span<double> x) => ((ReadOnlySpan<double>)[X, Y, Z])[..x.Length].CopyTo(x);
 
-    public string ToString(int dimension) => dimension == 2 ? FormattableString.Invariant($"({X:G7}, {Y:G7})") : FormattableString.Invariant($"({X:G7}, {Y:G7}, {Z:G7})");
+    public string ToString(int dimension) =>
+        dimension == 2
+            ? FormattableString.Invariant($"({X:G7}, {Y:G7})")
+            : FormattableString.Invariant($"({X:G7}, {Y:G7}, {Z:G7})");
 }

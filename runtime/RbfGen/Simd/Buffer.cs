@@ -91,7 +91,11 @@ internal static class Memory
     {
         if (!Fits(bytes))
         {
-            throw new InsufficientMemoryException(FormattableString.Invariant($"{work} needs {bytes / 1e9:G3} GB of memory, and there is {Available / 1e9:0.#} GB. {cure}"));
+            throw new InsufficientMemoryException(
+                FormattableString.Invariant(
+                    $"{work} needs {bytes / 1e9:G3} GB of memory, and there is {Available / 1e9:0.#} GB. {cure}"
+                )
+            );
         }
     }
 }

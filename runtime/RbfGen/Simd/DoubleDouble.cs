@@ -31,5 +31,8 @@ public readonly record struct DoubleDouble(double Hi, double Lo)
     public static DoubleDouble operator -(DoubleDouble x) => new(-x.Hi, -x.Lo);
 
     /// <summary>The value to 31 significant digits, in any culture as in 3.333333333333333333333333333333e-1.</summary>
-    public override string ToString() => Hi == 0 || !double.IsFinite(Hi) ? Hi.ToString(CultureInfo.InvariantCulture) : BigFloat.From(this).ToString(digits: 31);
+    public override string ToString() =>
+        Hi == 0 || !double.IsFinite(Hi)
+            ? Hi.ToString(CultureInfo.InvariantCulture)
+            : BigFloat.From(this).ToString(digits: 31);
 }

@@ -47,7 +47,8 @@ internal unsafe interface ILanes<V> : IReal<V>
     /// <summary>Bit i is set where lane i of a is less than that of b.</summary>
     static abstract uint Less(V a, V b);
 
-    static V IReal<V>.Ratio(double numerator, double denominator) => V.From(V.Bits > 53 ? (DoubleDouble)numerator / denominator : numerator / denominator);
+    static V IReal<V>.Ratio(double numerator, double denominator) =>
+        V.From(V.Bits > 53 ? (DoubleDouble)numerator / denominator : numerator / denominator);
 
     static V IReal<V>.Pow(V x, V exponent) => Elementary.Pow(x, exponent);
 

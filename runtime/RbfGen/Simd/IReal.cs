@@ -121,9 +121,7 @@ public enum BesselKind
 /// <summary>A radial function with no closed form, which can be read in each kind of number.</summary>
 public abstract class TabulatedFunction
 {
-    private protected TabulatedFunction()
-    {
-    }
+    private protected TabulatedFunction() { }
 
     internal abstract V OnLanes<V>(V s, int rung)
         where V : unmanaged, ILanes<V>;

@@ -11,13 +11,26 @@ internal readonly unsafe struct Lanes1<T> : ILanes<Lanes1<T>>
     [MethodImpl(Jit.Inline)]
     private Lanes1(T value) => v = value;
 
-    public static int Count { [MethodImpl(Jit.Inline)] get => 1; }
-    public static int Bits { [MethodImpl(Jit.Inline)] get => sizeof(T) == 8 ? 53 : 24; }
-    public double Uniform { [MethodImpl(Jit.Inline)] get => sizeof(T) == 8 ? Unsafe.BitCast<T, double>(v) : Unsafe.BitCast<T, float>(v); }
+    public static int Count
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 1;
+    }
+    public static int Bits
+    {
+        [MethodImpl(Jit.Inline)]
+        get => sizeof(T) == 8 ? 53 : 24;
+    }
+    public double Uniform
+    {
+        [MethodImpl(Jit.Inline)]
+        get => sizeof(T) == 8 ? Unsafe.BitCast<T, double>(v) : Unsafe.BitCast<T, float>(v);
+    }
     public DoubleDouble First => Uniform;
 
     [MethodImpl(Jit.Inline)]
-    public static implicit operator Lanes1<T>(double value) => new(sizeof(T) == 8 ? Unsafe.BitCast<double, T>(value) : Unsafe.BitCast<float, T>((float)value));
+    public static implicit operator Lanes1<T>(double value) =>
+        new(sizeof(T) == 8 ? Unsafe.BitCast<double, T>(value) : Unsafe.BitCast<float, T>((float)value));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes1<T> operator +(Lanes1<T> a, Lanes1<T> b) => new(a.v + b.v);
@@ -41,7 +54,8 @@ internal readonly unsafe struct Lanes1<T> : ILanes<Lanes1<T>>
     public static Lanes1<T> Fnma(Lanes1<T> a, Lanes1<T> b, Lanes1<T> c) => new(T.MultiplyAddEstimate(-a.v, b.v, c.v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes1<T> IfLess(Lanes1<T> a, Lanes1<T> b, Lanes1<T> whenLess, Lanes1<T> otherwise) => a.v < b.v ? whenLess : otherwise;
+    public static Lanes1<T> IfLess(Lanes1<T> a, Lanes1<T> b, Lanes1<T> whenLess, Lanes1<T> otherwise) =>
+        a.v < b.v ? whenLess : otherwise;
 
     [MethodImpl(Jit.Inline)]
     public static Lanes1<T> ExactFma(Lanes1<T> a, Lanes1<T> b, Lanes1<T> c) => new(T.FusedMultiplyAdd(a.v, b.v, c.v));

@@ -11,15 +11,22 @@ internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
     [MethodImpl(Jit.Inline)]
     private Lanes128(Vector128<T> value) => v = value;
 
-    public static int Count { [MethodImpl(Jit.Inline)] get => Vector128<T>.Count; }
-    public static int Bits { [MethodImpl(Jit.Inline)] get => sizeof(T) == 8 ? 53 : 24; }
+    public static int Count
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Vector128<T>.Count;
+    }
+    public static int Bits
+    {
+        [MethodImpl(Jit.Inline)]
+        get => sizeof(T) == 8 ? 53 : 24;
+    }
     public double Uniform => sizeof(T) == 8 ? v.AsDouble()[0] : v.AsSingle()[0];
     public DoubleDouble First => Uniform;
 
     [MethodImpl(Jit.Inline)]
-    public static implicit operator Lanes128<T>(double value) => new(sizeof(T) == 8
-        ? Vector128.Create(value).As<double, T>()
-        : Vector128.Create((float)value).As<float, T>());
+    public static implicit operator Lanes128<T>(double value) =>
+        new(sizeof(T) == 8 ? Vector128.Create(value).As<double, T>() : Vector128.Create((float)value).As<float, T>());
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128<T> operator +(Lanes128<T> a, Lanes128<T> b) => new(a.v + b.v);
@@ -52,31 +59,44 @@ internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
     public static Lanes128<T> Abs(Lanes128<T> x) => new(Vector128.Abs(x.v));
 
     [MethodImpl(Jit.Inline)]
-    public static uint Less(Lanes128<T> a, Lanes128<T> b) => (uint)Vector128.LessThan(a.v, b.v).ExtractMostSignificantBits();
+    public static uint Less(Lanes128<T> a, Lanes128<T> b) =>
+        (uint)Vector128.LessThan(a.v, b.v).ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128<T> IfLess(Lanes128<T> a, Lanes128<T> b, Lanes128<T> whenLess, Lanes128<T> otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.v, b.v), whenLess.v, otherwise.v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Fma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) => new(sizeof(T) == 8
-        ? Vector128.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector128.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes128<T> Fma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector128.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector128.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Fnma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) => new(sizeof(T) == 8
-        ? Vector128.MultiplyAddEstimate(-a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector128.MultiplyAddEstimate(-a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes128<T> Fnma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector128.MultiplyAddEstimate(-a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector128.MultiplyAddEstimate(-a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> ExactFma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) => new(sizeof(T) == 8
-        ? Vector128.FusedMultiplyAdd(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector128.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes128<T> ExactFma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector128.FusedMultiplyAdd(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector128.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Round(Lanes128<T> x) => new(sizeof(T) == 8
-        ? Vector128.Round(x.v.AsDouble()).As<double, T>()
-        : Vector128.Round(x.v.AsSingle()).As<float, T>());
+    public static Lanes128<T> Round(Lanes128<T> x) =>
+        new(
+            sizeof(T) == 8
+                ? Vector128.Round(x.v.AsDouble()).As<double, T>()
+                : Vector128.Round(x.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128<T> Pow2(Lanes128<T> k) => new((k + Ieee<T>.BiasedUnit).v << (Bits - 1));

@@ -11,15 +11,22 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
     [MethodImpl(Jit.Inline)]
     private Lanes256(Vector256<T> value) => v = value;
 
-    public static int Count { [MethodImpl(Jit.Inline)] get => Vector256<T>.Count; }
-    public static int Bits { [MethodImpl(Jit.Inline)] get => sizeof(T) == 8 ? 53 : 24; }
+    public static int Count
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Vector256<T>.Count;
+    }
+    public static int Bits
+    {
+        [MethodImpl(Jit.Inline)]
+        get => sizeof(T) == 8 ? 53 : 24;
+    }
     public double Uniform => sizeof(T) == 8 ? v.AsDouble()[0] : v.AsSingle()[0];
     public DoubleDouble First => Uniform;
 
     [MethodImpl(Jit.Inline)]
-    public static implicit operator Lanes256<T>(double value) => new(sizeof(T) == 8
-        ? Vector256.Create(value).As<double, T>()
-        : Vector256.Create((float)value).As<float, T>());
+    public static implicit operator Lanes256<T>(double value) =>
+        new(sizeof(T) == 8 ? Vector256.Create(value).As<double, T>() : Vector256.Create((float)value).As<float, T>());
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> operator +(Lanes256<T> a, Lanes256<T> b) => new(a.v + b.v);
@@ -52,31 +59,44 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
     public static Lanes256<T> Abs(Lanes256<T> x) => new(Vector256.Abs(x.v));
 
     [MethodImpl(Jit.Inline)]
-    public static uint Less(Lanes256<T> a, Lanes256<T> b) => (uint)Vector256.LessThan(a.v, b.v).ExtractMostSignificantBits();
+    public static uint Less(Lanes256<T> a, Lanes256<T> b) =>
+        (uint)Vector256.LessThan(a.v, b.v).ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> IfLess(Lanes256<T> a, Lanes256<T> b, Lanes256<T> whenLess, Lanes256<T> otherwise) =>
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.v, b.v), whenLess.v, otherwise.v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Fma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) => new(sizeof(T) == 8
-        ? Vector256.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector256.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes256<T> Fma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector256.MultiplyAddEstimate(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector256.MultiplyAddEstimate(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Fnma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) => new(sizeof(T) == 8
-        ? Vector256.MultiplyAddEstimate(-a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector256.MultiplyAddEstimate(-a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes256<T> Fnma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector256.MultiplyAddEstimate(-a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector256.MultiplyAddEstimate(-a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> ExactFma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) => new(sizeof(T) == 8
-        ? Vector256.FusedMultiplyAdd(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
-        : Vector256.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>());
+    public static Lanes256<T> ExactFma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) =>
+        new(
+            sizeof(T) == 8
+                ? Vector256.FusedMultiplyAdd(a.v.AsDouble(), b.v.AsDouble(), c.v.AsDouble()).As<double, T>()
+                : Vector256.FusedMultiplyAdd(a.v.AsSingle(), b.v.AsSingle(), c.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Round(Lanes256<T> x) => new(sizeof(T) == 8
-        ? Vector256.Round(x.v.AsDouble()).As<double, T>()
-        : Vector256.Round(x.v.AsSingle()).As<float, T>());
+    public static Lanes256<T> Round(Lanes256<T> x) =>
+        new(
+            sizeof(T) == 8
+                ? Vector256.Round(x.v.AsDouble()).As<double, T>()
+                : Vector256.Round(x.v.AsSingle()).As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> Pow2(Lanes256<T> k) => new((k + Ieee<T>.BiasedUnit).v << (Bits - 1));

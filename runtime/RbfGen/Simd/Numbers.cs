@@ -11,7 +11,11 @@ internal static class Numbers
         where T : unmanaged, ILanes<T>
     {
         // A sum is finite only if every term is.
-        if (typeof(T) == typeof(Real64) && values.Length > 64 && double.IsFinite(System.Numerics.Tensors.TensorPrimitives.Sum(MemoryMarshal.Cast<T, double>(values))))
+        if (
+            typeof(T) == typeof(Real64)
+            && values.Length > 64
+            && double.IsFinite(System.Numerics.Tensors.TensorPrimitives.Sum(MemoryMarshal.Cast<T, double>(values)))
+        )
         {
             return -1;
         }
@@ -29,7 +33,8 @@ internal static class Numbers
 
     public static int FirstNotFinite(ReadOnlySpan<double> values) => FirstNotFinite(AsReal(values));
 
-    public static ReadOnlySpan<Real64> AsReal(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Real64>(values);
+    public static ReadOnlySpan<Real64> AsReal(ReadOnlySpan<double> values) =>
+        MemoryMarshal.Cast<double, Real64>(values);
 
     /// <summary>The same numbers in another precision.</summary>
     [MethodImpl(Jit.Hot)]

@@ -7,13 +7,22 @@ namespace RbfGen;
 internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     where V : unmanaged, ILanes<V>
 {
-    public readonly V Hi, Lo;
+    public readonly V Hi,
+        Lo;
 
     [MethodImpl(Jit.Inline)]
     public Paired(V hi, V lo) => (Hi, Lo) = (hi, lo);
 
-    public static int Count { [MethodImpl(Jit.Inline)] get => V.Count; }
-    public static int Bits { [MethodImpl(Jit.Inline)] get => 104; }
+    public static int Count
+    {
+        [MethodImpl(Jit.Inline)]
+        get => V.Count;
+    }
+    public static int Bits
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 104;
+    }
     public double Uniform => Hi.Uniform;
     public DoubleDouble First => new(Hi.Uniform, Lo.Uniform);
 
@@ -52,7 +61,8 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     [MethodImpl(Jit.Hot)]
     public static Paired<V> IfLess(Paired<V> a, Paired<V> b, Paired<V> whenLess, Paired<V> otherwise)
     {
-        V high = a.Hi - b.Hi, low = b.Lo - a.Lo;
+        V high = a.Hi - b.Hi,
+            low = b.Lo - a.Lo;
         return new(V.IfLess(high, low, whenLess.Hi, otherwise.Hi), V.IfLess(high, low, whenLess.Lo, otherwise.Lo));
     }
 
@@ -119,14 +129,17 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     [MethodImpl(Jit.Inline)]
     private static Paired<V> Exact(V a, V b)
     {
-        V sum = a + b, share = sum - a;
+        V sum = a + b,
+            share = sum - a;
         return new(sum, a - (sum - share) + (b - share));
     }
 
     [MethodImpl(Jit.Inline)]
     private static Paired<V> Add(Paired<V> a, Paired<V> b)
     {
-        Paired<V> high = Exact(a.Hi, b.Hi), low = Exact(a.Lo, b.Lo), sum = Ordered(high.Hi, high.Lo + low.Hi);
+        Paired<V> high = Exact(a.Hi, b.Hi),
+            low = Exact(a.Lo, b.Lo),
+            sum = Ordered(high.Hi, high.Lo + low.Hi);
         return Ordered(sum.Hi, sum.Lo + low.Lo);
     }
 

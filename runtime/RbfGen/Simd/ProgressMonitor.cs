@@ -1,7 +1,12 @@
 namespace RbfGen;
 
 /// <summary>Where long work reports how far it is, and learns that it is to stop.</summary>
-internal readonly record struct ProgressMonitor(IProgress<double>? Progress, CancellationToken Cancellation, double From = 0, double To = 1)
+internal readonly record struct ProgressMonitor(
+    IProgress<double>? Progress,
+    CancellationToken Cancellation,
+    double From = 0,
+    double To = 1
+)
 {
     public void Report(double fraction)
     {
@@ -9,28 +14,43 @@ internal readonly record struct ProgressMonitor(IProgress<double>? Progress, Can
         Progress?.Report(From + fraction * (To - From));
     }
 
-    public ProgressMonitor Part(double from, double to) => this with { From = From + from * (To - From), To = From + to * (To - From) };
+    public ProgressMonitor Part(double from, double to) =>
+        this with
+        {
+            From = From + from * (To - From),
+            To = From + to * (To - From),
+        };
 
     /// <summary>One of <paramref name="count"/> equal parts.</summary>
     public ProgressMonitor Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
 
     /// <summary>For a library's routine that cannot be stopped, and touches only managed memory: once cancelled, it is left to end unheard.</summary>
-    public T Detached<T>(Func<T> work) => Cancellation.CanBeCanceled ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult() : work();
+    public T Detached<T>(Func<T> work) =>
+        Cancellation.CanBeCanceled
+            ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult()
+            : work();
 
     /// <summary>A parallel loop that reports each hundredth, in order.</summary>
     public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
     {
         (ProgressMonitor monitor, var gate, int done) = (this, new Lock(), 0);
-        Workers.For(count, start, Progress is null ? body : (i, state) =>
-        {
-            body(i, state);
-            lock (gate)
-            {
-                if (100L * done / count != 100L * ++done / count)
+        Workers.For(
+            count,
+            start,
+            Progress is null
+                ? body
+                : (i, state) =>
                 {
-                    monitor.Report((double)done / count);
-                }
-            }
-        }, Cancellation);
+                    body(i, state);
+                    lock (gate)
+                    {
+                        if (100L * done / count != 100L * ++done / count)
+                        {
+                            monitor.Report((double)done / count);
+                        }
+                    }
+                },
+            Cancellation
+        );
     }
 }

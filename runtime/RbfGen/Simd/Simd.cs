@@ -14,7 +14,11 @@ internal interface IVectorised<T, out TResult>
 internal static unsafe class Simd
 {
     /// <summary>The vector width in bits; 64 on the scalar path.</summary>
-    public static int Width => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+    public static int Width =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : Vector128.IsHardwareAccelerated ? 128
+        : 64;
 
     public static TResult Run<T, TResult>(IVectorised<T, TResult> work)
         where T : unmanaged, ILanes<T> =>
@@ -53,5 +57,7 @@ internal static unsafe class Simd
         where T : unmanaged, ILanes<T>
         where VSingle : unmanaged, ILanes<VSingle>
         where VDouble : unmanaged, ILanes<VDouble> =>
-        typeof(T) == typeof(Real32) ? work.Run<VSingle>() : typeof(T) == typeof(Real64) ? work.Run<VDouble>() : work.Run<Paired<VDouble>>();
+        typeof(T) == typeof(Real32) ? work.Run<VSingle>()
+        : typeof(T) == typeof(Real64) ? work.Run<VDouble>()
+        : work.Run<Paired<VDouble>>();
 }

@@ -13,15 +13,26 @@ public static class Workers
     public static int Count
     {
         get;
-        set => field = value >= 1 ? value : throw new InputOutOfRangeException(nameof(value), value, "Use at least one thread.");
+        set =>
+            field =
+                value >= 1
+                    ? value
+                    : throw new InputOutOfRangeException(nameof(value), value, "Use at least one thread.");
     } = Environment.ProcessorCount;
 
-    internal static void For(int count, Action<int> body, CancellationToken cancellation = default) => For(count, () => 0, (i, _) => body(i), cancellation);
+    internal static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
+        For(count, () => 0, (i, _) => body(i), cancellation);
 
     /// <summary>Runs every index once, giving each thread a state of its own. A loop inside a loop runs on its caller's thread.</summary>
-    internal static void For<TState>(int count, Func<TState> start, Action<int, TState> body, CancellationToken cancellation = default)
+    internal static void For<TState>(
+        int count,
+        Func<TState> start,
+        Action<int, TState> body,
+        CancellationToken cancellation = default
+    )
     {
-        int threads = insideLoop ? 1 : Math.Min(Count, count), next = -1;
+        int threads = insideLoop ? 1 : Math.Min(Count, count),
+            next = -1;
         (int Index, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
         var gate = new Lock();
 

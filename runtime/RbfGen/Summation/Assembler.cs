@@ -1,19 +1,40 @@
 namespace RbfGen;
 
 /// <summary>The one dense assembler: functionals against kernel translates, with an operator on either side.</summary>
-internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bool lowerOnly, CancellationToken cancellation) : IVectorised<T, bool>
+internal sealed unsafe class Assembler<T>(
+    KernelPairs pairs,
+    Block<T> result,
+    bool lowerOnly,
+    CancellationToken cancellation
+) : IVectorised<T, bool>
     where T : unmanaged, ILanes<T>
 {
-    private const int RowTile = 4096, ColumnTile = 32;
+    private const int RowTile = 4096,
+        ColumnTile = 32;
 
     /// <summary>Fills a column-major matrix. With <paramref name="lowerOnly"/>, most entries above the diagonal are left alone.</summary>
-    public static void Fill(KernelPairs pairs, Block<T> result, bool lowerOnly = false, CancellationToken cancellation = default) =>
-        Simd.Run(new Assembler<T>(pairs, result, lowerOnly, cancellation));
+    public static void Fill(
+        KernelPairs pairs,
+        Block<T> result,
+        bool lowerOnly = false,
+        CancellationToken cancellation = default
+    ) => Simd.Run(new Assembler<T>(pairs, result, lowerOnly, cancellation));
 
     /// <summary>The same, with an operator in the centre.</summary>
-    public static void Fill(KernelCode kernel, Functionals rows, Functionals columns, Block<T> result, bool lowerOnly = false, double[]? scales = null, CancellationToken cancellation = default)
+    public static void Fill(
+        KernelCode kernel,
+        Functionals rows,
+        Functionals columns,
+        Block<T> result,
+        bool lowerOnly = false,
+        double[]? scales = null,
+        CancellationToken cancellation = default
+    )
     {
-        (KernelPairs Pairs, double[]? Factors)[] parts = [.. new KernelPairs(kernel, rows, columns.Points, scales).WithCentreOperator(columns)];
+        (KernelPairs Pairs, double[]? Factors)[] parts =
+        [
+            .. new KernelPairs(kernel, rows, columns.Points, scales).WithCentreOperator(columns),
+        ];
         if (parts is [(var only, null)])
         {
             Fill(only.Checked(T.Bits), result, lowerOnly, cancellation);
@@ -38,19 +59,43 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
         PairLoops<V, T> loops = LoopFactory<V, T>.For(pairs.Kernel, pairs.Targets.Op, pairs.Layout);
         double[] origin = Packing<V, T>.Origin(pairs.Centres);
         using Buffer<T> centres = Packing<V, T>.Centres(pairs.Centres, pairs.Scales, origin, pairs.Layout);
-        using var records = new Buffer<V>((long)Workers.ChunkCount(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength);
+        using var records = new Buffer<V>(
+            (long)Workers.ChunkCount(Math.Min(RowTile, result.Rows), V.Count) * loops.RecordLength
+        );
 
         // A managed array starts anywhere in a cache line. A first, short band lets the others store whole lines.
-        int head = result.Rows > 256 && result.ColumnStep % V.Count == 0 ? (int)(-(nint)result.Start & (sizeof(V) - 1)) / sizeof(T) : 0;
+        int head =
+            result.Rows > 256 && result.ColumnStep % V.Count == 0
+                ? (int)(-(nint)result.Start & (sizeof(V) - 1)) / sizeof(T)
+                : 0;
         for (int top = 0, next; top < result.Rows; top = next)
         {
             next = top < head ? head : Math.Min(result.Rows, top + RowTile);
-            int rows = next - top, columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns, firstRow = top;
-            Packing<V, T>.Targets(loops, pairs.Targets, [.. Enumerable.Range(top, rows)], origin, records.Pointer, Workers.ChunkCount(rows, V.Count));
+            int rows = next - top,
+                columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns,
+                firstRow = top;
+            Packing<V, T>.Targets(
+                loops,
+                pairs.Targets,
+                [.. Enumerable.Range(top, rows)],
+                origin,
+                records.Pointer,
+                Workers.ChunkCount(rows, V.Count)
+            );
             Workers.For(
                 Workers.ChunkCount(columns, ColumnTile),
-                tile => FillTile(loops, records.Pointer, firstRow, rows, centres.Pointer, tile * ColumnTile, Math.Min(ColumnTile, columns - tile * ColumnTile)),
-                cancellation);
+                tile =>
+                    FillTile(
+                        loops,
+                        records.Pointer,
+                        firstRow,
+                        rows,
+                        centres.Pointer,
+                        tile * ColumnTile,
+                        Math.Min(ColumnTile, columns - tile * ColumnTile)
+                    ),
+                cancellation
+            );
         }
 
         return true;
@@ -60,9 +105,18 @@ internal sealed unsafe class Assembler<T>(KernelPairs pairs, Block<T> result, bo
     private void FillTile<V>(PairLoops<V, T> loops, V* records, int top, int rows, T* centres, int left, int width)
         where V : unmanaged, ILanes<V>
     {
-        int skipped = lowerOnly ? Math.Max(0, left - top) / V.Count : 0, whole = rows / V.Count, rest = rows % V.Count;
+        int skipped = lowerOnly ? Math.Max(0, left - top) / V.Count : 0,
+            whole = rows / V.Count,
+            rest = rows % V.Count;
         centres += (long)left * loops.Layout.CentreLength;
-        V check = loops.Fill(records + skipped * loops.RecordLength, whole - skipped, centres, width, result.At(top + skipped * V.Count, left), result.ColumnStep);
+        V check = loops.Fill(
+            records + skipped * loops.RecordLength,
+            whole - skipped,
+            centres,
+            width,
+            result.At(top + skipped * V.Count, left),
+            result.ColumnStep
+        );
         if (rest > 0)
         {
             T* tail = stackalloc T[V.Count * ColumnTile];

@@ -1,20 +1,58 @@
 namespace RbfGen;
 
 /// <summary>Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its support.</summary>
-internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int columns, bool withGradient, ProgressMonitor monitor) : IVectorised<T, T[]>
+internal sealed unsafe class DirectSum<T>(
+    KernelPairs pairs,
+    T[] weights,
+    int columns,
+    bool withGradient,
+    ProgressMonitor monitor
+) : IVectorised<T, T[]>
     where T : unmanaged, ILanes<T>
 {
-    private const int CentreTile = 512, StoredTile = 64, DenseBlock = 256, SparseBlock = 64;
+    private const int CentreTile = 512,
+        StoredTile = 64,
+        DenseBlock = 256,
+        SparseBlock = 64;
 
     /// <summary>The sums, column by column. With the gradient, each column is followed by its derivative along each axis.</summary>
-    public static T[] Of(KernelPairs pairs, T[] weights, int columns = 1, bool withGradient = false, ProgressMonitor monitor = default)
+    public static T[] Of(
+        KernelPairs pairs,
+        T[] weights,
+        int columns = 1,
+        bool withGradient = false,
+        ProgressMonitor monitor = default
+    )
     {
-        int count = pairs.Targets.Count, dimension = pairs.Centres.Dimension;
+        int count = pairs.Targets.Count,
+            dimension = pairs.Centres.Dimension;
         if (withGradient && (dimension > 3 || columns > 1 || pairs.Scales is not null))
         {
-            T[][] parts = [.. Enumerable.Range(-1, dimension + 1).Select(axis => Of(
-                pairs with { Targets = pairs.Targets with { Op = axis < 0 ? Op.Identity : Op.Of(Derivative.Along(axis)) } }, weights, columns, monitor: monitor.Part((axis + 1.0) / (dimension + 1), (axis + 2.0) / (dimension + 1))))];
-            return [.. Enumerable.Range(0, columns).SelectMany(column => parts.SelectMany(part => new ArraySegment<T>(part, column * count, count)))];
+            T[][] parts =
+            [
+                .. Enumerable
+                    .Range(-1, dimension + 1)
+                    .Select(axis =>
+                        Of(
+                            pairs with
+                            {
+                                Targets = pairs.Targets with
+                                {
+                                    Op = axis < 0 ? Op.Identity : Op.Of(Derivative.Along(axis)),
+                                },
+                            },
+                            weights,
+                            columns,
+                            monitor: monitor.Part((axis + 1.0) / (dimension + 1), (axis + 2.0) / (dimension + 1))
+                        )
+                    ),
+            ];
+            return
+            [
+                .. Enumerable
+                    .Range(0, columns)
+                    .SelectMany(column => parts.SelectMany(part => new ArraySegment<T>(part, column * count, count))),
+            ];
         }
 
         T[] sums = Simd.Run(new DirectSum<T>(pairs, weights, columns, withGradient, monitor));
@@ -22,44 +60,94 @@ internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int co
     }
 
     /// <summary>The total of several sums, each with factors for its weights if it has any.</summary>
-    public static T[] Of(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, T[] weights, int columns, ProgressMonitor monitor) => parts
-        .Select(part => Of(part.Pairs, part.Factors is { } factors ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])] : weights, columns, monitor: monitor))
-        .Aggregate((total, next) => total.Add(1, next));
+    public static T[] Of(
+        IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts,
+        T[] weights,
+        int columns,
+        ProgressMonitor monitor
+    ) =>
+        parts
+            .Select(part =>
+                Of(
+                    part.Pairs,
+                    part.Factors is { } factors
+                        ? [.. weights.Select((weight, i) => weight * factors[i % factors.Length])]
+                        : weights,
+                    columns,
+                    monitor: monitor
+                )
+            )
+            .Aggregate((total, next) => total.Add(1, next));
 
     public T[] Run<V>()
         where V : unmanaged, ILanes<V>
     {
         (Functionals targets, PointSet centres, PairLayout layout) = (pairs.Targets, pairs.Centres, pairs.Layout);
-        SumLoop<V, T> loop = withGradient ? LoopFactory<V, T>.Gradient(pairs.Kernel, layout) : LoopFactory<V, T>.For(pairs.Kernel, targets.Op, layout);
+        SumLoop<V, T> loop = withGradient
+            ? LoopFactory<V, T>.Gradient(pairs.Kernel, layout)
+            : LoopFactory<V, T>.For(pairs.Kernel, targets.Op, layout);
         int outputs = withGradient ? 1 + layout.Dimension : columns;
         var result = new T[DenseAlgebra.RequireArray(targets.Count, outputs, sizeof(T))];
 
         double reach = pairs.Reach;
-        KdTree? tree = double.IsFinite(reach) && (long)targets.Count * centres.Count > 1 << 20 && reach < 0.25 * centres.Diameter ? new(centres) : null;
+        KdTree? tree =
+            double.IsFinite(reach) && (long)targets.Count * centres.Count > 1 << 20 && reach < 0.25 * centres.Diameter
+                ? new(centres)
+                : null;
         int[] order = tree?.OrderOf(targets.Points) ?? [.. Enumerable.Range(0, targets.Count)];
-        T[] sorted = tree is null ? weights : [.. Enumerable.Range(0, columns).SelectMany(column => tree.Order.Select(j => weights[column * centres.Count + j]))];
+        T[] sorted = tree is null
+            ? weights
+            :
+            [
+                .. Enumerable
+                    .Range(0, columns)
+                    .SelectMany(column => tree.Order.Select(j => weights[column * centres.Count + j])),
+            ];
         double[] origin = Packing<V, T>.Origin(centres);
-        using Buffer<T> packed = Packing<V, T>.Centres(tree?.Sorted ?? centres, tree is null || pairs.Scales is null ? pairs.Scales : [.. tree.Order.Select(j => pairs.Scales[j])], origin, layout);
+        using Buffer<T> packed = Packing<V, T>.Centres(
+            tree?.Sorted ?? centres,
+            tree is null || pairs.Scales is null ? pairs.Scales : [.. tree.Order.Select(j => pairs.Scales[j])],
+            origin,
+            layout
+        );
 
         // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its block.
-        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock, most = block / V.Count, sumCount = Math.Max(loop.Outputs, columns);
-        monitor.For(Workers.ChunkCount(targets.Count, block), () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))), (b, scratch) =>
-        {
-            var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
-            int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
-            V* records = scratch.Pointer, sums = records + most * loop.RecordLength;
-            Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
-            new Span<V>(sums, vectors * sumCount).Clear();
-            fixed (T* w = sorted)
+        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock,
+            most = block / V.Count,
+            sumCount = Math.Max(loop.Outputs, columns);
+        monitor.For(
+            Workers.ChunkCount(targets.Count, block),
+            () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))),
+            (b, scratch) =>
             {
-                foreach ((int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)])
+                var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
+                int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
+                V* records = scratch.Pointer,
+                    sums = records + most * loop.RecordLength;
+                Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
+                new Span<V>(sums, vectors * sumCount).Clear();
+                fixed (T* w = sorted)
                 {
-                    AddRun(loop, records, vectors, packed.Pointer + (long)start * layout.CentreLength, w + start, count, sums, sums + most * sumCount);
+                    foreach (
+                        (int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)]
+                    )
+                    {
+                        AddRun(
+                            loop,
+                            records,
+                            vectors,
+                            packed.Pointer + (long)start * layout.CentreLength,
+                            w + start,
+                            count,
+                            sums,
+                            sums + most * sumCount
+                        );
+                    }
                 }
-            }
 
-            Scatter(sums, vectors, outputs, indices, result);
-        });
+                Scatter(sums, vectors, outputs, indices, result);
+            }
+        );
         return result;
     }
 
@@ -94,7 +182,8 @@ internal sealed unsafe class DirectSum<T>(KernelPairs pairs, T[] weights, int co
     private static void AddStored<V>(V* stored, T* w, int count, V* sums)
         where V : unmanaged, ILanes<V>
     {
-        V a = default, b = default;
+        V a = default,
+            b = default;
         for (int j = 0; j < count; j++)
         {
             V weight = V.Broadcast(w + j);

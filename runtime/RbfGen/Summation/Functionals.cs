@@ -15,7 +15,10 @@ internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = n
     /// <summary>An operator from each term's coefficient at each point.</summary>
     public static Functionals FromTable(PointSet points, (Derivative Derivative, double[] Coefficients)[] terms)
     {
-        List<double[]> table = [.. Enumerable.Range(0, points.Dimension).Select(axis => points.Coordinates(axis).ToArray())];
+        List<double[]> table =
+        [
+            .. Enumerable.Range(0, points.Dimension).Select(axis => points.Coordinates(axis).ToArray()),
+        ];
         List<OpTerm> all = [];
         foreach ((Derivative derivative, double[] coefficients) in terms)
         {
@@ -29,9 +32,11 @@ internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = n
     }
 
     /// <summary>Replaces variable coefficients by their values, which stand as extra coordinates, so that a model keeps no function of the user's.</summary>
-    public Functionals Tabulated() => FromTable(Points, [.. Op.Terms.Select(term => (term.Derivative, Coefficients(term)))]);
+    public Functionals Tabulated() =>
+        FromTable(Points, [.. Op.Terms.Select(term => (term.Derivative, Coefficients(term)))]);
 
     public Functionals Subset(int[] indices) => new(Points.Subset(indices), Op, Origins?.Subset(indices));
 
-    public Functionals Slice(int start, int count) => count == Count ? this : Subset([.. Enumerable.Range(start, count)]);
+    public Functionals Slice(int start, int count) =>
+        count == Count ? this : Subset([.. Enumerable.Range(start, count)]);
 }

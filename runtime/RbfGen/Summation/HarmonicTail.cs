@@ -9,7 +9,10 @@ internal sealed class HarmonicTail : PolynomialBasis
     public HarmonicTail(int degree)
         : base(new double[3], Op.Diagonal([1, 1, 1]), degree, [])
     {
-        _ = degree <= 1000 ? 0 : throw new InputException("Spherical harmonics go up to degree 1,000. Lower the degree.");
+        _ =
+            degree <= 1000
+                ? 0
+                : throw new InputException("Spherical harmonics go up to degree 1,000. Lower the degree.");
     }
 
     public override int Count => (Degree + 1) * (Degree + 1);
@@ -47,6 +50,10 @@ internal sealed class HarmonicTail : PolynomialBasis
     {
         Span<double> values = Count <= 4096 ? stackalloc double[Count] : new double[Count];
         SphericalHarmonics.At(Vec.Of(point), values);
-        return Math.Sqrt(4 * Math.PI) * System.Numerics.Tensors.TensorPrimitives.Dot(values, System.Runtime.InteropServices.MemoryMarshal.Cast<Real64, double>(coefficients[..Count]));
+        return Math.Sqrt(4 * Math.PI)
+            * System.Numerics.Tensors.TensorPrimitives.Dot(
+                values,
+                System.Runtime.InteropServices.MemoryMarshal.Cast<Real64, double>(coefficients[..Count])
+            );
     }
 }

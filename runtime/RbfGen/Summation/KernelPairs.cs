@@ -24,16 +24,23 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
         Targets.Points.RequireDimension(Centres.Dimension, "targets", "centres");
         Targets.Op.RequireDimension(Centres.Dimension);
         Kernel.RequireOrder(Targets.Op);
-        if (Scales is not null && (Scales.Length != Centres.Count || !Scales.All(scale => scale > 0 && double.IsFinite(scale))))
+        if (
+            Scales is not null
+            && (Scales.Length != Centres.Count || !Scales.All(scale => scale > 0 && double.IsFinite(scale)))
+        )
         {
-            throw new InputException($"There are {Centres.Count} centres and {Scales.Length} scales. Give one positive, finite scale for each centre.");
+            throw new InputException(
+                $"There are {Centres.Count} centres and {Scales.Length} scales. Give one positive, finite scale for each centre."
+            );
         }
 
         foreach (Point point in Targets.Op.IsOnSphere ? Targets.Points.Concat(Centres) : [])
         {
             if (!(Math.Abs(point.ToArray().Sum(x => x * x) - 1) <= SphereTolerance))
             {
-                throw new InputException($"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. Divide each point by its length.");
+                throw new InputException(
+                    $"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. Divide each point by its length."
+                );
             }
         }
 
@@ -56,7 +63,11 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     /// <summary>For a target that is a centre too. A term whose coefficient is zero there does no harm.</summary>
     public static void RequireSmoothAt(KernelCode kernel, Functionals targets, int index)
     {
-        if (targets.Op.Terms.Any(term => term.Derivative.Order >= kernel.Smoothness && targets.Coefficient(term, index) != 0))
+        if (
+            targets.Op.Terms.Any(term =>
+                term.Derivative.Order >= kernel.Smoothness && targets.Coefficient(term, index) != 0
+            )
+        )
         {
             throw kernel.TooRough(targets.Op, targets.Op.Order, (targets.Origins ?? targets.Points)[index]);
         }
@@ -73,17 +84,37 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
             return [(this, null)];
         }
 
-        KernelPairs Composed(IEnumerable<OpTerm> terms) => this with
-        {
-            Targets = Targets with { Op = Targets.Op * new Op(terms.Select(term => term with { Constant = term.Constant * (1 - 2 * (term.Derivative.Order % 2)) }), centres.Op.Axes) },
-        };
+        KernelPairs Composed(IEnumerable<OpTerm> terms) =>
+            this with
+            {
+                Targets = Targets with
+                {
+                    Op =
+                        Targets.Op
+                        * new Op(
+                            terms.Select(term =>
+                                term with
+                                {
+                                    Constant = term.Constant * (1 - 2 * (term.Derivative.Order % 2)),
+                                }
+                            ),
+                            centres.Op.Axes
+                        ),
+                },
+            };
         ILookup<bool, OpTerm> varying = centres.Op.Terms.ToLookup(term => term.Variable is not null);
         return varying[true]
-            .Select(term => (Composed([new(term.Derivative, 1, null)]), (double[]?)[.. Enumerable.Range(0, centres.Count).Select(j => centres.Coefficient(term, j))]))
+            .Select(term =>
+                (
+                    Composed([new(term.Derivative, 1, null)]),
+                    (double[]?)[.. Enumerable.Range(0, centres.Count).Select(j => centres.Coefficient(term, j))]
+                )
+            )
             .Concat(varying.Contains(false) || !varying.Contains(true) ? [(Composed(varying[false]), null)] : []);
     }
 
-    public InputException NotFiniteAt(int target) => Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
+    public InputException NotFiniteAt(int target) =>
+        Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
 
     /// <summary>A bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.</summary>
     private double Farthest()
@@ -97,7 +128,10 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
         double distance = 0;
         for (int axis = 0; axis < Centres.Dimension; axis++)
         {
-            double along = Math.Max(targets.Highest(axis) - Centres.Lowest(axis), Centres.Highest(axis) - targets.Lowest(axis));
+            double along = Math.Max(
+                targets.Highest(axis) - Centres.Lowest(axis),
+                Centres.Highest(axis) - targets.Lowest(axis)
+            );
             distance = double.Hypot(distance, along);
         }
 

@@ -13,7 +13,8 @@ internal abstract class KernelRow : IDisposable
     private sealed class Factory(KernelPairs pairs) : IVectorised<Real64, KernelRow>
     {
         public KernelRow Run<V>()
-            where V : unmanaged, ILanes<V> => new InLanes<V>(pairs, LoopFactory<V, Real64>.For(pairs.Kernel, pairs.Targets.Op, pairs.Layout));
+            where V : unmanaged, ILanes<V> =>
+            new InLanes<V>(pairs, LoopFactory<V, Real64>.For(pairs.Kernel, pairs.Targets.Op, pairs.Layout));
     }
 
     private sealed unsafe class InLanes<V>(KernelPairs pairs, PairLoops<V, Real64> loops) : KernelRow
@@ -25,7 +26,9 @@ internal abstract class KernelRow : IDisposable
         public override void Fill(int target, ReadOnlySpan<int> columns, Span<double> entries, double scale)
         {
             (PointSet centres, int axes) = (pairs.Centres, loops.Layout.Axes);
-            V* record = work.Pointer, near = record + loops.RecordLength, values = near + loops.Layout.CentreLength;
+            V* record = work.Pointer,
+                near = record + loops.RecordLength,
+                values = near + loops.Layout.CentreLength;
             Packing<V, Real64>.Targets(loops, pairs.Targets, [target], null, record, 1);
             for (int first = 0; first < columns.Length; first += V.Count)
             {

@@ -22,7 +22,12 @@ internal static class LoopFactory<V, T>
     {
         op.RequireDimension(layout.Dimension);
         kernel.RequireOrder(op);
-        if (layout.Dimension == 1 && op.Order > Math.Max(1, kernel.Smoothness) && !op.IsOnSphere && kernel.Series.Exists)
+        if (
+            layout.Dimension == 1
+            && op.Order > Math.Max(1, kernel.Smoothness)
+            && !op.IsOnSphere
+            && kernel.Series.Exists
+        )
         {
             return Listed(LineLadder<V, VirtualLadder<V>>.Of(kernel, kernel.Virtual<V>()), op, layout, onLine: true);
         }
@@ -36,13 +41,24 @@ internal static class LoopFactory<V, T>
     }
 
     public static SumLoop<V, T> Gradient(KernelCode kernel, PairLayout layout) =>
-        !RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128) ? GradientOf(kernel.Virtual<V>(), layout) : kernel.Visit(new ForGradient(layout));
+        !RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128)
+            ? GradientOf(kernel.Virtual<V>(), layout)
+            : kernel.Visit(new ForGradient(layout));
 
     private static SumLoop<V, T> GradientOf<TLadder>(TLadder ladder, PairLayout layout)
-        where TLadder : struct, ILadder<V> => layout.Axes == 2 ? new GradientLoop<V, T, TLadder, TwoAxes>(layout, ladder) : new GradientLoop<V, T, TLadder, ThreeAxes>(layout, ladder);
+        where TLadder : struct, ILadder<V> =>
+        layout.Axes == 2
+            ? new GradientLoop<V, T, TLadder, TwoAxes>(layout, ladder)
+            : new GradientLoop<V, T, TLadder, ThreeAxes>(layout, ladder);
 
-    private static PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(TLadder ladder, Op op, PairLayout layout, bool onLine)
-        where TLadder : struct, ILadder<V> => new(layout, new(ladder, op, layout, onLine)) { TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)] };
+    private static PairLoops<V, T, ListedOperator<V, TLadder>> Listed<TLadder>(
+        TLadder ladder,
+        Op op,
+        PairLayout layout,
+        bool onLine
+    )
+        where TLadder : struct, ILadder<V> =>
+        new(layout, new(ladder, op, layout, onLine)) { TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)] };
 
     private sealed class ForGradient(PairLayout layout) : IPatchedUser<V, SumLoop<V, T>>
     {
@@ -54,11 +70,13 @@ internal static class LoopFactory<V, T>
     {
         public PairLoops<V, T>? Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
-            (layout.Scaled ? null
-            : layout.Axes == 2 ? Fused<TLadder, TwoAxes>(ladder)
-            : layout.Axes == 3 ? Fused<TLadder, ThreeAxes>(ladder)
-            : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, ManyAxes>(ladder)
-            : null) ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
+            (
+                layout.Scaled ? null
+                : layout.Axes == 2 ? Fused<TLadder, TwoAxes>(ladder)
+                : layout.Axes == 3 ? Fused<TLadder, ThreeAxes>(ladder)
+                : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, ManyAxes>(ladder)
+                : null
+            ) ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
 
         private PairLoops<V, T>? Fused<TLadder, TDimension>(TLadder ladder)
             where TLadder : struct, ILadder<V>
@@ -73,7 +91,9 @@ internal static class LoopFactory<V, T>
             {
                 if (shape.Fuse(new ForOperator<TLadder, TDimension>(ladder, layout)) is { } loops)
                 {
-                    loops.TermOfCoefficient = Array.ConvertAll(shape.Terms, derivative => Array.FindIndex(op.Terms, term => term.Derivative.Is(derivative)));
+                    loops.TermOfCoefficient = Array.ConvertAll(shape.Terms, derivative =>
+                        Array.FindIndex(op.Terms, term => term.Derivative.Is(derivative))
+                    );
                     return loops;
                 }
             }
@@ -82,12 +102,16 @@ internal static class LoopFactory<V, T>
         }
     }
 
-    private sealed class ForOperator<TLadder, TDimension>(TLadder ladder, PairLayout layout) : ICombinationUser<V, PairLoops<V, T>?>
+    private sealed class ForOperator<TLadder, TDimension>(TLadder ladder, PairLayout layout)
+        : ICombinationUser<V, PairLoops<V, T>?>
         where TLadder : struct, ILadder<V>
         where TDimension : IDimension
     {
         public PairLoops<V, T> Use<TCombination>()
             where TCombination : struct, ICombination<TCombination, V> =>
-            new PairLoops<V, T, FusedOperator<V, TLadder, TDimension, TCombination>>(layout, new(ladder, layout.Axes, layout.Dimension));
+            new PairLoops<V, T, FusedOperator<V, TLadder, TDimension, TCombination>>(
+                layout,
+                new(ladder, layout.Axes, layout.Dimension)
+            );
     }
 }

@@ -6,7 +6,10 @@ internal static unsafe class Packing<V, T>
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Floats keep few digits, so their coordinates are taken from the middle of the centres. Doubles are subtracted as they are.</summary>
-    public static double[] Origin(PointSet centres) => V.Bits > 24 ? new double[centres.Dimension] : [.. Enumerable.Range(0, centres.Dimension).Select(centres.Middle)];
+    public static double[] Origin(PointSet centres) =>
+        V.Bits > 24
+            ? new double[centres.Dimension]
+            : [.. Enumerable.Range(0, centres.Dimension).Select(centres.Middle)];
 
     [MethodImpl(Jit.Hot)]
     public static Buffer<T> Centres(PointSet centres, double[]? scales, double[] origin, PairLayout layout)
@@ -14,7 +17,10 @@ internal static unsafe class Packing<V, T>
         var packed = new Buffer<T>((long)centres.Count * layout.CentreLength);
         for (int axis = 0; axis < layout.CentreLength; axis++)
         {
-            ReadOnlySpan<double> values = axis < centres.Dimension ? centres.Coordinates(axis) : axis == layout.Axes ? scales : [];
+            ReadOnlySpan<double> values =
+                axis < centres.Dimension ? centres.Coordinates(axis)
+                : axis == layout.Axes ? scales
+                : [];
             double shift = axis < centres.Dimension ? origin[axis] : 0;
             for (int j = 0; j < centres.Count; j++)
             {
@@ -27,7 +33,14 @@ internal static unsafe class Packing<V, T>
 
     /// <summary>Writes the records of the targets with these indices. Spare lanes repeat the last target.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Targets(SumLoop<V, T> loops, Functionals targets, ReadOnlySpan<int> indices, double[]? origin, V* records, int vectors)
+    public static void Targets(
+        SumLoop<V, T> loops,
+        Functionals targets,
+        ReadOnlySpan<int> indices,
+        double[]? origin,
+        V* records,
+        int vectors
+    )
     {
         int[] termOf = loops.TermOfCoefficient;
         T* lanes = stackalloc T[V.Count];
@@ -40,7 +53,8 @@ internal static unsafe class Packing<V, T>
                 ReadOnlySpan<double> coordinates = targets.Points.Coordinates(axis);
                 for (int lane = 0; lane < V.Count; lane++)
                 {
-                    lanes[lane] = coordinates[indices[Math.Min(first + lane, indices.Length - 1)]] - (origin?[axis] ?? 0);
+                    lanes[lane] =
+                        coordinates[indices[Math.Min(first + lane, indices.Length - 1)]] - (origin?[axis] ?? 0);
                 }
 
                 records[axis] = V.Load(lanes);
@@ -51,10 +65,16 @@ internal static unsafe class Packing<V, T>
                 OpTerm? term = termOf[j] < 0 ? null : targets.Op.Terms[termOf[j]];
                 for (int lane = 0; lane < V.Count && term?.Variable is not null; lane++)
                 {
-                    lanes[lane] = first + lane < indices.Length || lane == 0 ? targets.Coefficient(term, indices[Math.Min(first + lane, indices.Length - 1)]) : lanes[lane - 1];
+                    lanes[lane] =
+                        first + lane < indices.Length || lane == 0
+                            ? targets.Coefficient(term, indices[Math.Min(first + lane, indices.Length - 1)])
+                            : lanes[lane - 1];
                 }
 
-                coefficients[j] = term is null ? 0 : term.Variable is null ? term.Constant : V.Load(lanes);
+                coefficients[j] =
+                    term is null ? 0
+                    : term.Variable is null ? term.Constant
+                    : V.Load(lanes);
             }
 
             loops.Prepare(records, coefficients);

@@ -11,14 +11,22 @@ internal readonly unsafe struct OneCentre<V, T>(T* coordinates) : ICentre<V>
     where V : unmanaged, ILanes<V>
     where T : unmanaged
 {
-    public V this[int axis] { [MethodImpl(Jit.Inline)] get => V.Broadcast(coordinates + axis); }
+    public V this[int axis]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => V.Broadcast(coordinates + axis);
+    }
 }
 
 internal readonly unsafe struct ManyCentres<V, T>(T* first, nint axisStep) : ICentre<V>
     where V : unmanaged, ILanes<V>
     where T : unmanaged
 {
-    public V this[int axis] { [MethodImpl(Jit.Inline)] get => V.Load(first + axis * axisStep); }
+    public V this[int axis]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => V.Load(first + axis * axisStep);
+    }
 }
 
 /// <summary>The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.</summary>
@@ -30,17 +38,29 @@ internal interface IDimension
 
 internal readonly struct TwoAxes : IDimension
 {
-    public static int Axes { [MethodImpl(Jit.Inline)] get => 2; }
+    public static int Axes
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 2;
+    }
 }
 
 internal readonly struct ThreeAxes : IDimension
 {
-    public static int Axes { [MethodImpl(Jit.Inline)] get => 3; }
+    public static int Axes
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 3;
+    }
 }
 
 internal readonly struct ManyAxes : IDimension
 {
-    public static int Axes { [MethodImpl(Jit.Inline)] get => 4; }
+    public static int Axes
+    {
+        [MethodImpl(Jit.Inline)]
+        get => 4;
+    }
 }
 
 /// <summary>An operator applied to a kernel. A target's record holds its coordinates, and then the slots that the operator fills.</summary>
@@ -95,17 +115,17 @@ internal unsafe struct KernelValue<V, TLadder, TDimension>(TLadder ladder, int a
 {
     public readonly int Slots => 0;
 
-    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients)
-    {
-    }
+    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) { }
 
     [MethodImpl(Jit.Inline)]
     public V At<TCentre>(V* record, TCentre centre)
-        where TCentre : struct, ICentre<V> => ladder.Value(Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out _, out _, out _));
+        where TCentre : struct, ICentre<V> =>
+        ladder.Value(Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out _, out _, out _));
 }
 
 /// <summary>A generated operator and a generated kernel, inlined into one another.</summary>
-internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadder ladder, int axes, int dimension) : IPairFunction<V>
+internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadder ladder, int axes, int dimension)
+    : IPairFunction<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
     where TDimension : IDimension
@@ -115,14 +135,17 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
 
     public readonly int Slots => Workers.ChunkCount(Unsafe.SizeOf<TCombination>(), sizeof(V));
 
-    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) => Unsafe.AsRef<TCombination>(slots) = TCombination.Create(coefficients, dimension);
+    public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) =>
+        Unsafe.AsRef<TCombination>(slots) = TCombination.Create(coefficients, dimension);
 
     [MethodImpl(Jit.Inline)]
     public V At<TCentre>(V* record, TCentre centre)
         where TCentre : struct, ICentre<V>
     {
         V s = Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out V x, out V y, out V z);
-        return Unsafe.AsRef<TCombination>(record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes)).Apply(ref ladder, x, y, z, s);
+        return Unsafe
+            .AsRef<TCombination>(record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes))
+            .Apply(ref ladder, x, y, z, s);
     }
 }
 
@@ -133,8 +156,10 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
 {
     private readonly (int Rung, int SquarePower, string Axes)[] monomials;
     private readonly (int Monomial, int Term, double Weight)[] shares;
-    private readonly int axes, order;
-    private readonly bool scaled, onLine;
+    private readonly int axes,
+        order;
+    private readonly bool scaled,
+        onLine;
     private TLadder ladder;
 
     /// <param name="ladder">The kernel.</param>
@@ -145,10 +170,19 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     {
         (this.ladder, axes, order, scaled, this.onLine) = (ladder, layout.Axes, op.Order, layout.Scaled, onLine);
         List<RungMonomial> Monomials(Derivative derivative) =>
-            onLine ? [new(derivative.Order, 0, new('\0', derivative.Order % 2), 1)] : RungPolynomials.Of(derivative, layout.Dimension);
+            onLine
+                ? [new(derivative.Order, 0, new('\0', derivative.Order % 2), 1)]
+                : RungPolynomials.Of(derivative, layout.Dimension);
         var places = new Dictionary<(int, int, string), int>();
-        int Place((int, int, string) monomial) => places.TryGetValue(monomial, out int place) ? place : places[monomial] = places.Count;
-        shares = [.. op.Terms.SelectMany((term, j) => Monomials(term.Derivative).Select(m => (Place((m.Rung, m.SquarePower, m.Axes)), j, m.Weight)))];
+        int Place((int, int, string) monomial) =>
+            places.TryGetValue(monomial, out int place) ? place : places[monomial] = places.Count;
+        shares =
+        [
+            .. op.Terms.SelectMany(
+                (term, j) =>
+                    Monomials(term.Derivative).Select(m => (Place((m.Rung, m.SquarePower, m.Axes)), j, m.Weight))
+            ),
+        ];
         monomials = [.. places.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
     }
 
@@ -168,7 +202,10 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     public V At<TCentre>(V* record, TCentre centre)
         where TCentre : struct, ICentre<V>
     {
-        V s = 0, sum = 0, stretch = scaled ? centre[axes] * centre[axes] : 1, power = stretch;
+        V s = 0,
+            sum = 0,
+            stretch = scaled ? centre[axes] * centre[axes] : 1,
+            power = stretch;
         for (int axis = 0; axis < axes; axis++)
         {
             V offset = record[axis] - centre[axis];

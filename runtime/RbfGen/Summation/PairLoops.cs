@@ -19,9 +19,7 @@ internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int o
     /// <summary>For each coefficient that <see cref="Prepare"/> takes, the operator's term, or -1 for a coefficient of 0.</summary>
     public int[] TermOfCoefficient { get; set; } = [];
 
-    public virtual void Prepare(V* record, ReadOnlySpan<V> coefficients)
-    {
-    }
+    public virtual void Prepare(V* record, ReadOnlySpan<V> coefficients) { }
 
     /// <summary>Adds to <paramref name="sums"/>, output by output. The number of vectors is even.</summary>
     public abstract void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums);
@@ -39,7 +37,8 @@ internal abstract unsafe class PairLoops<V, T>(PairLayout layout, int slots) : S
     public abstract void Pairs(V* record, T* centres, nint vectorStep, nint axisStep, int vectors, V* result);
 }
 
-internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunction function) : PairLoops<V, T>(layout, function.Slots)
+internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunction function)
+    : PairLoops<V, T>(layout, function.Slots)
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
     where TFunction : struct, IPairFunction<V>
@@ -47,22 +46,31 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     /// <summary>Short runs are summed apart, then the tile, then the total, which keeps the rounding near that of pairwise summation.</summary>
     private const int Run = 32;
 
-    public override void Prepare(V* record, ReadOnlySpan<V> coefficients) => function.Prepare(record + Layout.Axes, coefficients);
+    public override void Prepare(V* record, ReadOnlySpan<V> coefficients) =>
+        function.Prepare(record + Layout.Axes, coefficients);
 
     [MethodImpl(Jit.Hot)]
     public override void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums)
     {
         TFunction f = function;
-        nint length = RecordLength, step = Layout.CentreLength;
+        nint length = RecordLength,
+            step = Layout.CentreLength;
         for (int i = 0; i < vectors; i += 2)
         {
-            V* first = records + i * length, second = first + length;
-            V firstSum = default, secondSum = default;
+            V* first = records + i * length,
+                second = first + length;
+            V firstSum = default,
+                secondSum = default;
             T* centre = centres;
             for (int j = 0; j < count; j += Run)
             {
-                V a = default, b = default;
-                for (T* weight = weights + j, end = weights + Math.Min(count, j + Run); weight < end; weight++, centre += step)
+                V a = default,
+                    b = default;
+                for (
+                    T* weight = weights + j, end = weights + Math.Min(count, j + Run);
+                    weight < end;
+                    weight++, centre += step
+                )
                 {
                     V w = V.Broadcast(weight);
                     a = V.Fma(f.At(first, new OneCentre<V, T>(centre)), w, a);
@@ -81,12 +89,17 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     public override V Fill(V* records, int vectors, T* centres, int count, T* result, nint columnStep)
     {
         TFunction f = function;
-        nint length = RecordLength, step = Layout.CentreLength;
+        nint length = RecordLength,
+            step = Layout.CentreLength;
         V check = default;
         for (int j = 0; j < count; j++, centres += step, result += columnStep)
         {
             T* entry = result;
-            for (V* record = records, end = records + vectors * length; record < end; record += length, entry += V.Count)
+            for (
+                V* record = records, end = records + vectors * length;
+                record < end;
+                record += length, entry += V.Count
+            )
             {
                 V value = f.At(record, new OneCentre<V, T>(centres));
                 V.Store(entry, value);
@@ -109,7 +122,8 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
 }
 
 /// <summary>The value and the gradient from one evaluation of the kernel, in up to three dimensions.</summary>
-internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout layout, TLadder ladder) : SumLoop<V, T>(layout, slots: 0, outputs: 1 + layout.Axes)
+internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout layout, TLadder ladder)
+    : SumLoop<V, T>(layout, slots: 0, outputs: 1 + layout.Axes)
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
     where TLadder : struct, ILadder<V>
@@ -121,13 +135,29 @@ internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout 
         TLadder rungs = ladder;
         for (int i = 0; i < vectors; i++, records += TDimension.Axes)
         {
-            V value = default, alongX = default, alongY = default, alongZ = default;
+            V value = default,
+                alongX = default,
+                alongY = default,
+                alongZ = default;
             for (int j = 0; j < count; j++)
             {
-                V s = Offsets.Square<V, TDimension, OneCentre<V, T>>(records, new(centres + j * TDimension.Axes), TDimension.Axes, out V x, out V y, out V z);
+                V s = Offsets.Square<V, TDimension, OneCentre<V, T>>(
+                    records,
+                    new(centres + j * TDimension.Axes),
+                    TDimension.Axes,
+                    out V x,
+                    out V y,
+                    out V z
+                );
                 rungs.Rungs(s, out V g0, out V g1, out _);
-                V w = V.Broadcast(weights + j), slope = w * g1;
-                (value, alongX, alongY, alongZ) = (V.Fma(w, g0, value), V.Fma(slope, x, alongX), V.Fma(slope, y, alongY), V.Fma(slope, z, alongZ));
+                V w = V.Broadcast(weights + j),
+                    slope = w * g1;
+                (value, alongX, alongY, alongZ) = (
+                    V.Fma(w, g0, value),
+                    V.Fma(slope, x, alongX),
+                    V.Fma(slope, y, alongY),
+                    V.Fma(slope, z, alongZ)
+                );
             }
 
             sums[i] += value;

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>A sum at one target, on the caller's thread and stack. Here the lanes hold centres.</summary>
-internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real64[] weights) : IVectorised<Real64, Func<ReadOnlySpan<double>, double>>
+internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real64[] weights)
+    : IVectorised<Real64, Func<ReadOnlySpan<double>, double>>
 {
     private const int Tile = 512;
 
@@ -9,7 +10,10 @@ internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real6
         where V : unmanaged, ILanes<V>
     {
         PairLoops<V, Real64> loops = LoopFactory<V, Real64>.For(kernel, Op.Identity, new(centres.Dimension));
-        PointSet padded = centres.Dimension == 1 ? PointSet.FromColumns(centres.Coordinates(0).ToArray(), new double[centres.Count]) : centres;
+        PointSet padded =
+            centres.Dimension == 1
+                ? PointSet.FromColumns(centres.Coordinates(0).ToArray(), new double[centres.Count])
+                : centres;
         return point => Sum(loops, padded, point);
     }
 
@@ -17,7 +21,8 @@ internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real6
     private double Sum<V>(PairLoops<V, Real64> loops, PointSet padded, ReadOnlySpan<double> point)
         where V : unmanaged, ILanes<V>
     {
-        V* record = stackalloc V[padded.Dimension], values = stackalloc V[Tile / V.Count];
+        V* record = stackalloc V[padded.Dimension],
+            values = stackalloc V[Tile / V.Count];
         for (int axis = 0; axis < padded.Dimension; axis++)
         {
             record[axis] = axis < point.Length ? point[axis] : 0;

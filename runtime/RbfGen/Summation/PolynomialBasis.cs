@@ -9,11 +9,10 @@ internal unsafe class PolynomialBasis
     public const int MostTerms = 20_000;
 
     public PolynomialBasis(double[] origin, double[,] map, int degree)
-        : this(origin, map, degree, Exponents(map.GetLength(0), degree))
-    {
-    }
+        : this(origin, map, degree, Exponents(map.GetLength(0), degree)) { }
 
-    protected PolynomialBasis(double[] origin, double[,] map, int degree, int[][] powers) => (Origin, Map, Degree, Powers) = (origin, map, degree, powers);
+    protected PolynomialBasis(double[] origin, double[,] map, int degree, int[][] powers) =>
+        (Origin, Map, Degree, Powers) = (origin, map, degree, powers);
 
     public double[] Origin { get; }
 
@@ -28,16 +27,26 @@ internal unsafe class PolynomialBasis
 
     /// <summary>The number of monomials, which may be far too large for an int.</summary>
     public static double Terms(int dimension, int degree) =>
-        degree < 0 ? 0 : Math.Round(Enumerable.Range(1, Math.Min(dimension, degree)).Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i));
+        degree < 0
+            ? 0
+            : Math.Round(
+                Enumerable
+                    .Range(1, Math.Min(dimension, degree))
+                    .Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i)
+            );
 
     /// <summary>The number of polynomials that <see cref="For"/> offers on some points.</summary>
-    public static double Terms(PointSet points, int degree) => TakesHarmonics(points, degree) ? Math.Pow(degree + 1.0, 2) : Terms(points.Dimension, degree);
+    public static double Terms(PointSet points, int degree) =>
+        TakesHarmonics(points, degree) ? Math.Pow(degree + 1.0, 2) : Terms(points.Dimension, degree);
 
     public static int[][] Exponents(int dimension, int degree)
     {
-        List<int[]> all = degree < 0 || Terms(dimension, degree) <= MostTerms
-            ? [.. degree < 0 ? [] : new[] { new int[dimension] }]
-            : throw new InputException($"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree.");
+        List<int[]> all =
+            degree < 0 || Terms(dimension, degree) <= MostTerms
+                ? [.. degree < 0 ? [] : new[] { new int[dimension] }]
+                : throw new InputException(
+                    $"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree."
+                );
         for (int i = 0; i < all.Count && all[i].Sum() < degree; i++)
         {
             for (int axis = Math.Max(0, Array.FindLastIndex(all[i], power => power > 0)); axis < dimension; axis++)
@@ -62,13 +71,25 @@ internal unsafe class PolynomialBasis
         }
 
         int dimension = points.Dimension;
-        double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)], extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
+        double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)],
+            extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
         double[] scales = [.. extents.Select((extent, axis) => extent > 4 * noise[axis] ? 2 / extent : 0)];
         double tolerance = Math.Clamp(4 * scales.Select((scale, axis) => scale * noise[axis]).Max(), 1e-10, 1e-3);
-        List<double[]> directions = degree >= 1 && dropsFlatDirections ? Spread(points, scales, tolerance).Directions : [];
+        List<double[]> directions =
+            degree >= 1 && dropsFlatDirections ? Spread(points, scales, tolerance).Directions : [];
         if (degree < 1 || !dropsFlatDirections || directions.Count == dimension)
         {
-            return new(origin, Op.Diagonal([.. scales.Select(scale => scale > 0 ? scale : extents.Max() > 0 ? 2 / extents.Max() : 1)]), degree);
+            return new(
+                origin,
+                Op.Diagonal([
+                    .. scales.Select(scale =>
+                        scale > 0 ? scale
+                        : extents.Max() > 0 ? 2 / extents.Max()
+                        : 1
+                    ),
+                ]),
+                degree
+            );
         }
 
         // Orthonormal directions make the polynomial constant along the normals, at whatever angle the data lies.
@@ -82,7 +103,9 @@ internal unsafe class PolynomialBasis
                 TensorPrimitives.MultiplyAdd<double>(before, -share, direction, direction);
             }
 
-            double reach = points.Max(point => Math.Abs(Dot(direction, [.. point.ToArray().Zip(origin, (x, middle) => x - middle)])));
+            double reach = points.Max(point =>
+                Math.Abs(Dot(direction, [.. point.ToArray().Zip(origin, (x, middle) => x - middle)]))
+            );
             Enumerable.Range(0, dimension).ToList().ForEach(axis => map[k, axis] = direction[axis] / reach);
         }
 
@@ -91,14 +114,21 @@ internal unsafe class PolynomialBasis
 
     /// <summary>The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.</summary>
     public static double Thinness(PointSet points, int rank) =>
-        rank == 0 ? 1 : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths && lengths.Length >= rank ? lengths[rank - 1] / lengths[0] : 0;
+        rank == 0 ? 1
+        : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths
+        && lengths.Length >= rank
+            ? lengths[rank - 1] / lengths[0]
+        : 0;
 
     /// <summary>Writes the operator applied to each monomial: a row for each functional.</summary>
     public virtual void Fill<T>(Functionals rows, Block<T> result)
         where T : unmanaged, ILanes<T>
     {
         result.Clear();
-        OpTerm[] terms = Count == 0 ? [] : Degree == 0 ? [.. rows.Op.Terms.Where(term => term.Derivative.Order == 0)] : [.. rows.Op.InCoordinates(Map).Terms.Where(term => term.Derivative.Order <= Degree)];
+        OpTerm[] terms =
+            Count == 0 ? []
+            : Degree == 0 ? [.. rows.Op.Terms.Where(term => term.Derivative.Order == 0)]
+            : [.. rows.Op.InCoordinates(Map).Terms.Where(term => term.Derivative.Order <= Degree)];
         FillRows(rows, terms, result);
     }
 
@@ -107,15 +137,28 @@ internal unsafe class PolynomialBasis
         where T : unmanaged, ILanes<T>
     {
         const int Band = 4096;
-        Workers.For(Count == 0 ? 0 : Workers.ChunkCount(targets.Count, Band), () => new Dense<T>(Math.Min(Band, targets.Count), Count), (band, scratch) =>
-        {
-            Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
-            Fill(rows, scratch.All[..rows.Count, ..]);
-            fixed (T* c = coefficients, result = &sums[band * Band])
+        Workers.For(
+            Count == 0 ? 0 : Workers.ChunkCount(targets.Count, Band),
+            () => new Dense<T>(Math.Min(Band, targets.Count), Count),
+            (band, scratch) =>
             {
-                Blas<T>.Instance.AddProduct(new(result, rows.Count, columns, 1, targets.Count), 1, scratch.All[..rows.Count, ..], new(c, Count, columns));
-            }
-        }, cancellation);
+                Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
+                Fill(rows, scratch.All[..rows.Count, ..]);
+                fixed (
+                    T* c = coefficients,
+                        result = &sums[band * Band]
+                )
+                {
+                    Blas<T>.Instance.AddProduct(
+                        new(result, rows.Count, columns, 1, targets.Count),
+                        1,
+                        scratch.All[..rows.Count, ..],
+                        new(c, Count, columns)
+                    );
+                }
+            },
+            cancellation
+        );
     }
 
     /// <summary>The polynomial at one point, with no allocation.</summary>
@@ -194,7 +237,11 @@ internal unsafe class PolynomialBasis
     }
 
     /// <summary>The directions that the points span, and their spread along each, from a pivoted QR of the scaled and centred coordinates.</summary>
-    private static (List<double[]> Directions, double[] Lengths) Spread(PointSet points, double[] scales, double tolerance)
+    private static (List<double[]> Directions, double[] Lengths) Spread(
+        PointSet points,
+        double[] scales,
+        double tolerance
+    )
     {
         using var centred = new Dense<Real64>(points.Count, points.Dimension);
         for (int axis = 0; axis < points.Dimension; axis++)
@@ -206,13 +253,27 @@ internal unsafe class PolynomialBasis
         }
 
         var qr = new PivotedQr<Real64>(centred.All, tolerance);
-        double[] Direction(int k) => [.. scales.Select((scale, axis) => Array.IndexOf(qr.Order, axis) is var j && j >= k && scale > 0 ? centred.All[k, j].Uniform / scale : 0)];
-        return ([.. Enumerable.Range(0, qr.Rank).Select(Direction)], [.. Enumerable.Range(0, qr.Rank).Select(k => Math.Abs(centred.All[k, k].Uniform))]);
+        double[] Direction(int k) =>
+            [
+                .. scales.Select(
+                    (scale, axis) =>
+                        Array.IndexOf(qr.Order, axis) is var j && j >= k && scale > 0
+                            ? centred.All[k, j].Uniform / scale
+                            : 0
+                ),
+            ];
+        return (
+            [.. Enumerable.Range(0, qr.Rank).Select(Direction)],
+            [.. Enumerable.Range(0, qr.Rank).Select(k => Math.Abs(centred.All[k, k].Uniform))]
+        );
     }
 
     /// <summary>Up to degree 1 the monomials are the harmonics. On a small patch of the sphere, its own monomials are the better basis.</summary>
     private static bool TakesHarmonics(PointSet points, int degree) =>
-        degree > 1 && points.Dimension == 3 && Enumerable.Range(0, 3).All(axis => points.Extent(axis) > 0.5) && points.IsOnUnitSphere;
+        degree > 1
+        && points.Dimension == 3
+        && Enumerable.Range(0, 3).All(axis => points.Extent(axis) > 0.5)
+        && points.IsOnUnitSphere;
 
     private static double Dot(double[] a, double[] b) => TensorPrimitives.Dot<double>(a, b);
 }

@@ -3,31 +3,45 @@ namespace RbfGen;
 /// <summary>The matrix of a compact kernel: each row holds the centres within its support, which the k-d tree finds.</summary>
 internal static class SparseAssembler
 {
-    private const int Batch = 256, Samples = 200;
+    private const int Batch = 256,
+        Samples = 200;
 
     public static SparseRows Of(KernelPairs pairs, CancellationToken cancellation = default)
     {
         (PointSet targets, double reach) = (pairs.Targets.Points, pairs.Reach);
         KdTree tree = double.IsFinite(reach)
             ? new(pairs.Centres)
-            : throw new InputException($"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. Use Matrix, or a compact kernel such as Wendland.");
+            : throw new InputException(
+                $"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. Use Matrix, or a compact kernel such as Wendland."
+            );
         SparseRows.RequireEntries(MeanRowLength(tree, targets, reach) * targets.Count);
         int[] order = tree.OrderOf(targets);
         var rows = new (int[] Columns, double[] Values)[targets.Count];
-        Workers.For(Workers.ChunkCount(targets.Count, Batch), () => KernelRow.Of(pairs), (batch, kernel) =>
-        {
-            KdTree.Search search = tree.NewSearch();
-            foreach (int target in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
+        Workers.For(
+            Workers.ChunkCount(targets.Count, Batch),
+            () => KernelRow.Of(pairs),
+            (batch, kernel) =>
             {
-                int[] columns = tree.Indices(search.Within(targets[target], reach));
-                kernel.Fill(target, columns, (rows[target] = (columns, new double[columns.Length])).Values);
-            }
-        }, cancellation);
+                KdTree.Search search = tree.NewSearch();
+                foreach (int target in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
+                {
+                    int[] columns = tree.Indices(search.Within(targets[target], reach));
+                    kernel.Fill(target, columns, (rows[target] = (columns, new double[columns.Length])).Values);
+                }
+            },
+            cancellation
+        );
         return SparseRows.FromRows(pairs.Centres.Count, rows);
     }
 
     /// <summary>The mean number of centres within reach of a target, from a sample.</summary>
-    public static double MeanRowLength(KdTree centres, PointSet targets, double reach) => targets.Count == 0
-        ? 0
-        : centres.Within(targets.Subset(Enumerable.Range(0, Samples).Select(i => (int)((long)i * targets.Count / Samples))), reach).Average(row => row.Length);
+    public static double MeanRowLength(KdTree centres, PointSet targets, double reach) =>
+        targets.Count == 0
+            ? 0
+            : centres
+                .Within(
+                    targets.Subset(Enumerable.Range(0, Samples).Select(i => (int)((long)i * targets.Count / Samples))),
+                    reach
+                )
+                .Average(row => row.Length);
 }

@@ -31,8 +31,14 @@ public sealed record SumOptions
     /// </summary>
     public int? SingleBoxOrder { get; init; }
 
-    internal static SumOptions Checked(SumOptions? options) => (options ??= new()) is { Tolerance: > 0 and < 1, SingleBoxOrder: null or (> 0 and <= 64) } and not { Method: SumMethod.Direct, SingleBoxOrder: > 0 }
+    internal static SumOptions Checked(SumOptions? options) =>
+        (options ??= new())
+            is { Tolerance: > 0 and < 1, SingleBoxOrder: null or (> 0 and <= 64) }
+                and not { Method: SumMethod.Direct, SingleBoxOrder: > 0 }
         && Enum.IsDefined(options.Method)
-        ? options
-        : throw new InputException("Give one of the methods, a Tolerance between 0 and 1, and for a sum that is not direct a SingleBoxOrder from 1 to 64 or none.", nameof(options));
+            ? options
+            : throw new InputException(
+                "Give one of the methods, a Tolerance between 0 and 1, and for a sum that is not direct a SingleBoxOrder from 1 to 64 or none.",
+                nameof(options)
+            );
 }

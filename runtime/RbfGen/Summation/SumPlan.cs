@@ -32,16 +32,32 @@ public sealed class SumPlan
     /// <param name="uses">About how many sums will share the preparation.</param>
     internal SumPlan(KernelPairs pairs, Functionals centres, SumOptions? options, int uses)
     {
-        (exact, this.options) = ([.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))], options = SumOptions.Checked(options));
+        (exact, this.options) = (
+            [.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))],
+            options = SumOptions.Checked(options)
+        );
         bool forced = options.Method == SumMethod.Fast || options.SingleBoxOrder is not null;
-        string? obstacle = pairs.Centres.Dimension > 3 ? "at most three dimensions"
+        string? obstacle =
+            pairs.Centres.Dimension > 3 ? "at most three dimensions"
             : pairs.Scales is not null ? "one shape for all centres"
             : exact.Any(part => part.Pairs.Targets.Op.IsOnSphere) ? "an operator that is not Laplace-Beltrami"
-            : options.SingleBoxOrder is { } order && (Math.Pow(order, pairs.Centres.Dimension) > 8000 || exact.Any(part => part.Pairs.Targets.Op.Order >= pairs.Kernel.Smoothness))
+            : options.SingleBoxOrder is { } order
+            && (
+                Math.Pow(order, pairs.Centres.Dimension) > 8000
+                || exact.Any(part => part.Pairs.Targets.Op.Order >= pairs.Kernel.Smoothness)
+            )
                 ? "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0"
             : null;
-        IsFast = forced && obstacle is not null ? throw new InputException($"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.", nameof(options))
-            : obstacle is null && pairs.Targets.Count > 0 && centres.Count > 0 && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
+        IsFast =
+            forced && obstacle is not null
+                ? throw new InputException(
+                    $"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.",
+                    nameof(options)
+                )
+                : obstacle is null
+                    && pairs.Targets.Count > 0
+                    && centres.Count > 0
+                    && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
         sample = IsFast ? SpatialOrder.Scattered(pairs.Targets.Count, SampleSize) : [];
     }
 
@@ -53,16 +69,44 @@ public sealed class SumPlan
     private PointSet Centres => exact[0].Pairs.Centres;
 
     /// <summary>The sum at each target.</summary>
-    public double[] Sum(double[] weights, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        Sum(KernelSums.Checked(weights, 1, Centres), 1, new(progress, cancellation));
+    public double[] Sum(
+        double[] weights,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => Sum(KernelSums.Checked(weights, 1, Centres), 1, new(progress, cancellation));
 
     /// <summary>A column of sums for each column of weights.</summary>
-    public Matrix<double> Sum(Matrix<double> weights, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        Matrix<double>.Build.Dense(TargetCount, weights.ColumnCount, Sum(KernelSums.Checked(weights.ToColumnMajorArray(), weights.ColumnCount, Centres), weights.ColumnCount, new(progress, cancellation)));
+    public Matrix<double> Sum(
+        Matrix<double> weights,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        Matrix<double>.Build.Dense(
+            TargetCount,
+            weights.ColumnCount,
+            Sum(
+                KernelSums.Checked(weights.ToColumnMajorArray(), weights.ColumnCount, Centres),
+                weights.ColumnCount,
+                new(progress, cancellation)
+            )
+        );
 
-    internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor) => IsFast && columns != 1
-        ? [.. Enumerable.Range(0, columns).SelectMany(j => Sum(weights[(j * Centres.Count)..((j + 1) * Centres.Count)], 1, monitor.Part((double)j / columns, (j + 1.0) / columns)))]
-        : IsFast ? Sum(weights, options.Tolerance, 0, monitor) : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
+    internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor) =>
+        IsFast && columns != 1
+            ?
+            [
+                .. Enumerable
+                    .Range(0, columns)
+                    .SelectMany(j =>
+                        Sum(
+                            weights[(j * Centres.Count)..((j + 1) * Centres.Count)],
+                            1,
+                            monitor.Part((double)j / columns, (j + 1.0) / columns)
+                        )
+                    ),
+            ]
+        : IsFast ? Sum(weights, options.Tolerance, 0, monitor)
+        : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
 
     /// <summary>One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.</summary>
     internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
@@ -79,14 +123,24 @@ public sealed class SumPlan
         }
 
         // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and corrects later guesses.
-        (double[] wanted, double noise) = (At(sample, weights, monitor.Cancellation), TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation)));
-        double guess = Math.Min(Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon), absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share));
+        (double[] wanted, double noise) = (
+            At(sample, weights, monitor.Cancellation),
+            TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation))
+        );
+        double guess = Math.Min(
+            Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon),
+            absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share)
+        );
         for (; ; monitor = monitor with { Progress = null })
         {
             Prepared plan = Prepare(Math.Max(Finest, caution * guess), monitor.Cancellation);
             double[] sums = Fast(plan, weights, monitor);
-            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max(), allowed = Math.Max(absolute, share * Vectors.Largest(sums));
-            if (error <= allowed || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums))))
+            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max(),
+                allowed = Math.Max(absolute, share * Vectors.Largest(sums));
+            if (
+                error <= allowed
+                || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums)))
+            )
             {
                 return sums;
             }
@@ -101,22 +155,47 @@ public sealed class SumPlan
     }
 
     /// <summary>Direct sums at some of the targets.</summary>
-    internal double[] At(int[] targets, double[] weights, CancellationToken cancellation) => At(exact, targets, weights, cancellation);
+    internal double[] At(int[] targets, double[] weights, CancellationToken cancellation) =>
+        At(exact, targets, weights, cancellation);
 
-    private static double[] At(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, int[] targets, double[] weights, CancellationToken cancellation) => Numbers.ToDoubles(
-        DirectSum<Real64>.Of(parts.Select(part => (part.Pairs with { Targets = part.Pairs.Targets.Subset(targets) }, part.Factors)), Numbers.FromDoubles<Real64>(weights), 1, new(null, cancellation)));
+    private static double[] At(
+        IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts,
+        int[] targets,
+        double[] weights,
+        CancellationToken cancellation
+    ) =>
+        Numbers.ToDoubles(
+            DirectSum<Real64>.Of(
+                parts.Select(part => (part.Pairs with { Targets = part.Pairs.Targets.Subset(targets) }, part.Factors)),
+                Numbers.FromDoubles<Real64>(weights),
+                1,
+                new(null, cancellation)
+            )
+        );
 
     /// <summary>A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.</summary>
-    private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op) => op.Terms.Where(term => term.Variable is not null).Select(term => (Op.Of(term.Derivative), (OpTerm?)term))
-        .Concat(Array.FindAll(op.Terms, term => term.Variable is null) is [_, ..] constant ? [(new Op(constant, op.Axes, op.Shapes), null)] : []);
+    private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op) =>
+        op
+            .Terms.Where(term => term.Variable is not null)
+            .Select(term => (Op.Of(term.Derivative), (OpTerm?)term))
+            .Concat(
+                Array.FindAll(op.Terms, term => term.Variable is null) is [_, ..] constant
+                    ? [(new Op(constant, op.Axes, op.Shapes), null)]
+                    : []
+            );
 
     /// <summary>Costs are in pairs of a direct sum. That skips what lies outside a kernel's support.</summary>
     private bool Pays(KernelPairs pairs, int uses)
     {
         (int dimension, double digits) = (Centres.Dimension, 1 - Math.Log10(Math.Max(options.Tolerance, Finest)));
-        double direct = (double)TargetCount * Centres.Count * Math.Min(1, Math.Pow(4 * pairs.Reach / Centres.Diameter, dimension));
-        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits, preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
-        return direct * uses > 1e9 && direct * exact.Length > exact.Sum(part => Terms(part.Pairs.Targets.Op).Count()) * (point * (TargetCount + Centres.Count) + preparation / uses);
+        double direct =
+            (double)TargetCount * Centres.Count * Math.Min(1, Math.Pow(4 * pairs.Reach / Centres.Diameter, dimension));
+        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits,
+            preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
+        return direct * uses > 1e9
+            && direct * exact.Length
+                > exact.Sum(part => Terms(part.Pairs.Targets.Op).Count())
+                    * (point * (TargetCount + Centres.Count) + preparation / uses);
     }
 
     /// <summary>The root mean square of a pair, from sums with random signs. The median passes over targets that nearly meet a singular centre.</summary>
@@ -124,7 +203,13 @@ public sealed class SumPlan
     {
         var random = new Random(1);
         double[] signs = [.. Enumerable.Range(0, Centres.Count).Select(_ => 2.0 * random.Next(2) - 1)];
-        double[] sizes = [.. At(parts, sample[..Math.Min(32, sample.Length)], signs, cancellation).Select(Math.Abs).Where(size => size > 0).Order()];
+        double[] sizes =
+        [
+            .. At(parts, sample[..Math.Min(32, sample.Length)], signs, cancellation)
+                .Select(Math.Abs)
+                .Where(size => size > 0)
+                .Order(),
+        ];
         return sizes.Length == 0 ? 0 : 1.5 * sizes[sizes.Length / 2] / Math.Sqrt(Centres.Count);
     }
 
@@ -138,15 +223,43 @@ public sealed class SumPlan
                 return known;
             }
 
-            accuracy = prepared.RemoveAll(plan => plan.Accuracy > accuracy && plan.Accuracy < Reuse * accuracy) > 0 ? Math.Max(Finest, accuracy / 2) : accuracy;
-            Prepared added = new(accuracy, [.. exact.SelectMany(part => Terms(part.Pairs.Targets.Op).Select(term =>
-            {
-                (KernelCode kernel, Functionals targets, _, _) = part.Pairs;
-                double size = typical is { } whole && exact.Length == 1 && targets.Op.Terms.All(each => each.Variable is null) ? whole
-                    : Typical([(part.Pairs with { Targets = new(targets.Points, term.Op) }, null)], cancellation);
-                var sum = new MultipoleSum(new(kernel, term.Op, Centres.Dimension, accuracy, size), targets.Points, Centres, options.SingleBoxOrder, cancellation);
-                return (sum, term.Varying is null ? null : targets.Coefficients(term.Varying), part.Factors);
-            }))]);
+            accuracy =
+                prepared.RemoveAll(plan => plan.Accuracy > accuracy && plan.Accuracy < Reuse * accuracy) > 0
+                    ? Math.Max(Finest, accuracy / 2)
+                    : accuracy;
+            Prepared added = new(
+                accuracy,
+                [
+                    .. exact.SelectMany(part =>
+                        Terms(part.Pairs.Targets.Op)
+                            .Select(term =>
+                            {
+                                (KernelCode kernel, Functionals targets, _, _) = part.Pairs;
+                                double size =
+                                    typical is { } whole
+                                    && exact.Length == 1
+                                    && targets.Op.Terms.All(each => each.Variable is null)
+                                        ? whole
+                                        : Typical(
+                                            [(part.Pairs with { Targets = new(targets.Points, term.Op) }, null)],
+                                            cancellation
+                                        );
+                                var sum = new MultipoleSum(
+                                    new(kernel, term.Op, Centres.Dimension, accuracy, size),
+                                    targets.Points,
+                                    Centres,
+                                    options.SingleBoxOrder,
+                                    cancellation
+                                );
+                                return (
+                                    sum,
+                                    term.Varying is null ? null : targets.Coefficients(term.Varying),
+                                    part.Factors
+                                );
+                            })
+                    ),
+                ]
+            );
             prepared.Insert(prepared.Count(plan => plan.Accuracy < accuracy), added);
             return added;
         }
@@ -157,7 +270,10 @@ public sealed class SumPlan
         var total = new double[TargetCount];
         foreach ((int i, (MultipoleSum sum, double[]? rows, double[]? columns)) in plan.Parts.Index())
         {
-            double[] part = sum.Apply(columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)], monitor.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length));
+            double[] part = sum.Apply(
+                columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)],
+                monitor.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length)
+            );
             if (rows is not null)
             {
                 TensorPrimitives.Multiply<double>(part, rows, part);
@@ -169,5 +285,8 @@ public sealed class SumPlan
         return Numbers.FirstNotFinite(total) is var bad and >= 0 ? throw exact[0].Pairs.NotFiniteAt(bad) : total;
     }
 
-    private sealed record Prepared(double Accuracy, (MultipoleSum Sum, double[]? RowFactors, double[]? ColumnFactors)[] Parts);
+    private sealed record Prepared(
+        double Accuracy,
+        (MultipoleSum Sum, double[]? RowFactors, double[]? ColumnFactors)[] Parts
+    );
 }

@@ -12,7 +12,8 @@ internal sealed class IteratedQuasiInterpolation(int rounds) : CustomFit
 
     public override double[] Fit(FitData data, CancellationToken cancellation)
     {
-        double[] Sums(double[] weights) => data.Kernel.Sum(Op.Identity, data.Points, data.Points, weights, cancellation: cancellation);
+        double[] Sums(double[] weights) =>
+            data.Kernel.Sum(Op.Identity, data.Points, data.Points, weights, cancellation: cancellation);
 
         // Divided by its row sums, the matrix has its eigenvalues between 0 and 1, so the iteration converges.
         double[] rowSums = Sums(data.Points.Map(_ => 1));
@@ -29,6 +30,10 @@ internal sealed class IteratedQuasiInterpolation(int rounds) : CustomFit
         return weights;
     }
 
-    public override double[] Evaluate(FitData data, IReadOnlyList<double> coefficients, PointSet targets, Op derivative) =>
-        data.Kernel.Sum(derivative, targets, data.Points, coefficients.ToArray());
+    public override double[] Evaluate(
+        FitData data,
+        IReadOnlyList<double> coefficients,
+        PointSet targets,
+        Op derivative
+    ) => data.Kernel.Sum(derivative, targets, data.Points, coefficients.ToArray());
 }

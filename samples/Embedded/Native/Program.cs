@@ -9,27 +9,56 @@ if (args is ["--time"])
     (PointSet centres, PointSet targets) = (PointSet.Halton(10_000, 3), PointSet.Halton(10_000, 3, start: 10_001));
     double[] weights = centres.Map(p => Math.Sin(9 * p.X));
     (IKernel Kernel, Op Op)[] cases =
-        [(new Gaussian(3), Op.Identity), (new Multiquadric(3), Op.Identity), (new ThinPlate(), Op.Identity), (new Cubic(), Op.Identity), (new Wendland(1), Op.Identity), (new Multiquadric(3), Op.Laplacian)];
-    Console.WriteLine(Math.Exp(cases.Average(each => Enumerable.Range(0, 9).Min(_ =>
-    {
-        long start = Stopwatch.GetTimestamp();
-        each.Kernel.Sum(each.Op, targets, centres, weights);
-        return Math.Log(Stopwatch.GetElapsedTime(start).TotalSeconds);
-    }))));
+    [
+        (new Gaussian(3), Op.Identity),
+        (new Multiquadric(3), Op.Identity),
+        (new ThinPlate(), Op.Identity),
+        (new Cubic(), Op.Identity),
+        (new Wendland(1), Op.Identity),
+        (new Multiquadric(3), Op.Laplacian),
+    ];
+    Console.WriteLine(
+        Math.Exp(
+            cases.Average(each =>
+                Enumerable
+                    .Range(0, 9)
+                    .Min(_ =>
+                    {
+                        long start = Stopwatch.GetTimestamp();
+                        each.Kernel.Sum(each.Op, targets, centres, weights);
+                        return Math.Log(Stopwatch.GetElapsedTime(start).TotalSeconds);
+                    })
+            )
+        )
+    );
     return 0;
 }
 
-(PointSet origin, PointSet places) = (PointSet.FromRows([[0, 0]]), PointSet.FromRows([[0, 0], [0.3, -0.4]]));
+(PointSet origin, PointSet places) = (
+    PointSet.FromRows([
+        [0, 0],
+    ]),
+    PointSet.FromRows([
+        [0, 0],
+        [0.3, -0.4],
+    ])
+);
 double[] Of(IKernel kernel, Op op) => kernel.Sum(op, places, origin, [1]);
 
-PointSet points = PointSet.Halton(400, 2), probe = PointSet.FromRows([[0.3, 0.6]]);
+PointSet points = PointSet.Halton(400, 2),
+    probe = PointSet.FromRows([
+        [0.3, 0.6],
+    ]);
 string path = Path.GetTempFileName();
 Interpolant.Fit(points, points.Map(p => Math.Sin(4 * p.X) * p.Y), new Cauchy(2)).Save(path);
 Interpolant loaded = Interpolant.Load(path);
 File.Delete(path);
 
 Domain plate = Domain.Box([0, 0], [1, 1]).Named("wall") - Domain.Ball([0.5, 0.5], 0.2).Named("hole");
-Solution u = new Problem(plate.Fill(0.05)).Interior(Op.Laplacian, 4).Boundary(["wall", "hole"], Op.Identity, p => p.X * p.X + p.Y * p.Y).Solve(Method.RbfFd());
+Solution u = new Problem(plate.Fill(0.05))
+    .Interior(Op.Laplacian, 4)
+    .Boundary(["wall", "hole"], Op.Identity, p => p.X * p.X + p.Y * p.Y)
+    .Solve(Method.RbfFd());
 
 // The values of sin(3r) / 3r and its derivatives are mpmath's.
 (string Name, double[] Found, double[] Expected, double Tolerance)[] checks =

@@ -13,7 +13,12 @@ internal sealed class Boundary
     public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation, Cuboid? window = null)
     {
         (this.domain, Window) = (domain, window);
-        Face[] faces = [.. domain.Region.Solids.SelectMany(solid => solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch)))];
+        Face[] faces =
+        [
+            .. domain.Region.Solids.SelectMany(solid =>
+                solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch))
+            ),
+        ];
         long samples = 0;
         void Added(int count)
         {
@@ -25,16 +30,29 @@ internal sealed class Boundary
         }
 
         var parts = Parts = new BoundarySampler[faces.Length];
-        Workers.For(faces.Length, i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, window, Added).Run(), cancellation);
+        Workers.For(
+            faces.Length,
+            i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, window, Added).Run(),
+            cancellation
+        );
         Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
-        Tree = Quadrature.Length > 0 || window is not null
-            ? new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]))
-            : throw new InputException("The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to.");
+        Tree =
+            Quadrature.Length > 0 || window is not null
+                ? new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]))
+                : throw new InputException(
+                    "The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to."
+                );
     }
 
     /// <summary>One that has only the places and normals of its samples, as <see cref="Compact"/> gave them.</summary>
     public Boundary(PointSet samples, Domain domain, Cuboid window) =>
-        (this.domain, Window, Parts, Quadrature, Tree) = (domain, window, [], [.. samples.Select(p => new BoundaryPoint(null!, [], p.ToArray(), p.Normal.ToArray()))], new(samples));
+        (this.domain, Window, Parts, Quadrature, Tree) = (
+            domain,
+            window,
+            [],
+            [.. samples.Select(p => new BoundaryPoint(null!, [], p.ToArray(), p.Normal.ToArray()))],
+            new(samples)
+        );
 
     public Cuboid? Window { get; }
 
@@ -45,24 +63,43 @@ internal sealed class Boundary
     /// <summary>Of the quadrature points.</summary>
     public KdTree Tree { get; }
 
-    public PointSet Compact => Tree.Points.WithNormals(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].Normal[axis]));
+    public PointSet Compact =>
+        Tree.Points.WithNormals(
+            PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].Normal[axis])
+        );
 
     /// <summary>Whether the outside lies between two points of the boundary.</summary>
     public bool IsGapBetween(double[] a, double[] b) =>
-        TensorPrimitives.Distance<double>(a, b) is var distance && distance > 100 * domain.Tolerance && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > 0.3 * distance;
+        TensorPrimitives.Distance<double>(a, b) is var distance
+        && distance > 100 * domain.Tolerance
+        && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > 0.3 * distance;
 
     /// <summary>A point on each face that passes through x, other than <paramref name="known"/>.</summary>
     public IEnumerable<BoundaryPoint> Through(double[] x, Face? known, KdTree.Search search)
     {
         int[] near = search.Nearest(new(x), Math.Min(Quadrature.Length, 6 << domain.Dimension)).ToArray();
-        foreach (BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]]).DistinctBy(sample => sample.Face).Where(sample => sample.Face != known))
+        foreach (
+            BoundaryPoint sample in near.Select(place => Quadrature[Tree.Order[place]])
+                .DistinctBy(sample => sample.Face)
+                .Where(sample => sample.Face != known)
+        )
         {
             double[] u = sample.Face.Closest(x, sample.U);
-            if (TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance && (known is null || !IsGapBetween(sample.Face.At(u), x)))
+            if (
+                TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance
+                && (known is null || !IsGapBetween(sample.Face.At(u), x))
+            )
             {
                 // On the very edge, the other face is boundary only on the side of its sample.
                 double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + 1e-4 * (inner - edge))];
-                if ((sample.Face.CanBeCut ? sample.Face.Normal(u) ?? sample.Face.Normal(within) : sample.Face.Normal(u)) is { } normal)
+                if (
+                    (
+                        sample.Face.CanBeCut
+                            ? sample.Face.Normal(u) ?? sample.Face.Normal(within)
+                            : sample.Face.Normal(u)
+                    ) is
+                    { } normal
+                )
                 {
                     yield return new(sample.Face, within, x, normal);
                 }

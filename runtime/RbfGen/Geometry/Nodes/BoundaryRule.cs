@@ -16,20 +16,41 @@ internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Lab
         // The user's own labels may be unknown to the domain. A point then takes those of the nearest boundary node.
         if (nodes.HasOwnLabels)
         {
-            names = [.. new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount))).Nearest(places, 1).Cast<int>().Select(nodes.NamesOf)];
+            names =
+            [
+                .. new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)))
+                    .Nearest(places, 1)
+                    .Cast<int>()
+                    .Select(nodes.NamesOf),
+            ];
         }
 
         (int[] labels, string[][] distinct) = Labelled(names);
-        return new(places.WithNormals(PointSet.Create(points.Length, nodes.Dimension, (i, axis) => points[i].Normal[axis])), Array.ConvertAll(points, point => point.Weight), labels, distinct);
+        return new(
+            places.WithNormals(PointSet.Create(points.Length, nodes.Dimension, (i, axis) => points[i].Normal[axis])),
+            Array.ConvertAll(points, point => point.Weight),
+            labels,
+            distinct
+        );
     }
 
     public static (int[] Labels, string[][] Distinct) Labelled(IEnumerable<string[]> names)
     {
         Dictionary<string, (int Label, string[] Names)> known = [];
-        int[] labels = [.. names.Select(each => (string.Join('\0', each) is var key && known.TryGetValue(key, out var found) ? found : known[key] = (known.Count, each)).Label)];
+        int[] labels =
+        [
+            .. names.Select(each =>
+                (
+                    string.Join('\0', each) is var key && known.TryGetValue(key, out var found)
+                        ? found
+                        : known[key] = (known.Count, each)
+                ).Label
+            ),
+        ];
         return (labels, [.. known.Values.Select(each => each.Names)]);
     }
 
     /// <summary>The points of the part with a name, or of the whole boundary.</summary>
-    public int[] On(string? name) => [.. Enumerable.Range(0, Labels.Length).Where(i => name is null || Names[Labels[i]].Contains(name))];
+    public int[] On(string? name) =>
+        [.. Enumerable.Range(0, Labels.Length).Where(i => name is null || Names[Labels[i]].Contains(name))];
 }

@@ -14,7 +14,10 @@ internal sealed record BoundaryPoint(Face Face, double[] U, double[] X, double[]
 internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension, Cuboid? window, Action<int> added)
 {
     /// <summary>Cell sizes, in spacings. A cell that another shape cuts is refined, since it counts wholly or not at all.</summary>
-    private const double LargestCell = 0.7, CutCell = 0.06, CurveCell = 0.12, LargestSag = 0.02;
+    private const double LargestCell = 0.7,
+        CutCell = 0.06,
+        CurveCell = 0.12,
+        LargestSag = 0.02;
     private const int DeepestLevel = 120;
     private static readonly double GaussOffset = 0.5 / Math.Sqrt(3);
 
@@ -34,7 +37,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         Feature whole = new([.. Enumerable.Repeat(double.NaN, dimension - 1)]);
         foreach (Feature feature in face.Patch.Features.Append(whole))
         {
-            double[] low = [.. feature.At.Select(at => double.IsNaN(at) ? 0 : at)], high = [.. feature.At.Select(at => double.IsNaN(at) ? 1 : at)];
+            double[] low = [.. feature.At.Select(at => double.IsNaN(at) ? 0 : at)],
+                high = [.. feature.At.Select(at => double.IsNaN(at) ? 1 : at)];
             int[] free = [.. Enumerable.Range(0, low.Length).Where(k => double.IsNaN(feature.At[k]))];
             bool isWhole = ReferenceEquals(feature, whole);
             if (free.Length == 0 && Point(low, isWhole ? 1 : feature.Angle) is { } corner)
@@ -52,7 +56,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
                 Cut(low, high, free, 0, (from, to, corners) =>
                 {
                     Sample(from, to, free, isWhole, corners);
-                    reached = window is null ? reached ?? new(low, high) : (reached ?? new(from, to)).Holding([(new(from), 0), (new(to), 0)]);
+                    reached = window is null
+                        ? reached ?? new(low, high)
+                        : (reached ?? new(from, to)).Holding([(new(from), 0), (new(to), 0)]);
                 });
                 Lattice(low, free, reached);
             }
@@ -86,7 +92,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         return between;
     }
 
-    private BoundaryPoint? Point(double[] u, double weight = 0) => face.Normal(u) is { } normal ? new(face, u, face.At(u), normal, weight) : null;
+    private BoundaryPoint? Point(double[] u, double weight = 0) =>
+        face.Normal(u) is { } normal ? new(face, u, face.At(u), normal, weight) : null;
 
     /// <summary>
     /// Whether a cell misses the window. Along each axis, none of its points is farther from its middle than the sum of the offsets to
@@ -99,19 +106,37 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             return false;
         }
 
-        double[] middle = Between(low, high, 0.5), centre = face.At(middle), reach = new double[dimension];
+        double[] middle = Between(low, high, 0.5),
+            centre = face.At(middle),
+            reach = new double[dimension];
         foreach (int k in free)
         {
-            double[] from = face.At(With(middle, k, low[k])), to = face.At(With(middle, k, high[k]));
-            double bend = TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre), slack = face.Patch.IsRectangle ? 0 : 0.5 * TensorPrimitives.Distance<double>(from, to) + 2 * bend;
-            reach = [.. reach.Select((sum, axis) => sum + slack + Math.Max(Math.Abs(from[axis] - centre[axis]), Math.Abs(to[axis] - centre[axis])))];
+            double[] from = face.At(With(middle, k, low[k])),
+                to = face.At(With(middle, k, high[k]));
+            double bend = TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre),
+                slack = face.Patch.IsRectangle ? 0 : 0.5 * TensorPrimitives.Distance<double>(from, to) + 2 * bend;
+            reach =
+            [
+                .. reach.Select(
+                    (sum, axis) =>
+                        sum + slack + Math.Max(Math.Abs(from[axis] - centre[axis]), Math.Abs(to[axis] - centre[axis]))
+                ),
+            ];
         }
 
-        return !window.Overlaps(new([.. centre.Zip(reach, (x, most) => x - most)], [.. centre.Zip(reach, (x, most) => x + most)]));
+        return !window.Overlaps(
+            new([.. centre.Zip(reach, (x, most) => x - most)], [.. centre.Zip(reach, (x, most) => x + most)])
+        );
     }
 
     /// <summary>Halves a cell across its longest side until it is small and flat enough.</summary>
-    private void Cut(double[] low, double[] high, int[] free, int level, Action<double[], double[], (double[]?, double[]?)> leaf)
+    private void Cut(
+        double[] low,
+        double[] high,
+        int[] free,
+        int level,
+        Action<double[], double[], (double[]?, double[]?)> leaf
+    )
     {
         // A curve is followed whole, since its even steps depend on its length.
         if (free.Length > 1 && IsFar(low, high, free))
@@ -119,23 +144,39 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             return;
         }
 
-        double[] middle = Between(low, high, 0.5), centre = face.At(middle);
+        double[] middle = Between(low, high, 0.5),
+            centre = face.At(middle);
         double size = spacing.At(centre) * (free.Length == 1 ? CurveCell : LargestCell);
         (double Excess, int Axis, double Length) worst = (0, 0, 0);
         foreach (int k in free)
         {
-            double[] from = face.At(With(middle, k, low[k])), to = face.At(With(middle, k, high[k]));
-            double length = TensorPrimitives.Distance<double>(from, centre) + TensorPrimitives.Distance<double>(centre, to);
-            double sag = length < 0.01 * size ? 0 : TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre) / (LargestSag * length);
+            double[] from = face.At(With(middle, k, low[k])),
+                to = face.At(With(middle, k, high[k]));
+            double length =
+                TensorPrimitives.Distance<double>(from, centre) + TensorPrimitives.Distance<double>(centre, to);
+            double sag =
+                length < 0.01 * size
+                    ? 0
+                    : TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre) / (LargestSag * length);
             double excess = Math.Max(Math.Max(length / size, sag), 0.99 * (high[k] - low[k]) * face.Patch.Parts);
             worst = excess > worst.Excess ? (excess, k, worst.Length) : worst;
             worst = worst.Excess <= 1 && length > worst.Length ? (worst.Excess, k, length) : worst;
         }
 
         // The longest side is halved too in a cell that another shape cuts.
-        (double[]? Kept, double[]? Dropped) corners = free.Length > 1 && face.CanBeCut && (worst.Excess <= 1 || level >= DeepestLevel) ? Sorted(low, high, free) : default;
-        bool Mixed() => corners is (not null, not null) || (corners != default && face.Normal(middle) is null == corners.Dropped is null);
-        if (level < DeepestLevel && (worst.Excess > 1 || (worst.Length > size * CutCell / LargestCell * (free.Length > 2 ? 4 : 1) && Mixed())))
+        (double[]? Kept, double[]? Dropped) corners =
+            free.Length > 1 && face.CanBeCut && (worst.Excess <= 1 || level >= DeepestLevel)
+                ? Sorted(low, high, free)
+                : default;
+        bool Mixed() =>
+            corners is (not null, not null)
+            || (corners != default && face.Normal(middle) is null == corners.Dropped is null);
+        if (
+            level < DeepestLevel
+            && (
+                worst.Excess > 1 || (worst.Length > size * CutCell / LargestCell * (free.Length > 2 ? 4 : 1) && Mixed())
+            )
+        )
         {
             Cut(low, With(high, worst.Axis, middle[worst.Axis]), free, level + 1, leaf);
             Cut(With(low, worst.Axis, middle[worst.Axis]), high, free, level + 1, leaf);
@@ -173,7 +214,13 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Sample(double[] low, double[] high, int[] free, bool isWhole, (double[]? Kept, double[]? Dropped) corners = default)
+    private void Sample(
+        double[] low,
+        double[] high,
+        int[] free,
+        bool isWhole,
+        (double[]? Kept, double[]? Dropped) corners = default
+    )
     {
         double share = 1;
         foreach (int k in free)
@@ -184,7 +231,10 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         for (int corner = 0; corner < 1 << free.Length; corner++)
         {
             double[] u = Corner(low, high, free, corner, GaussOffset);
-            if (window?.Contains(face.At(u)) == false || Point(u, isWhole ? share * face.Stretch(u) : 0) is not { } point)
+            if (
+                window?.Contains(face.At(u)) == false
+                || Point(u, isWhole ? share * face.Stretch(u) : 0) is not { } point
+            )
             {
                 continue;
             }
@@ -233,7 +283,11 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
                     j++;
                 }
 
-                double at = double.Lerp(run[j - 1].At, run[j].At, Math.Clamp((wanted - run[j - 1].Steps) / Math.Max(run[j].Steps - run[j - 1].Steps, 1e-300), 0, 1));
+                double at = double.Lerp(
+                    run[j - 1].At,
+                    run[j].At,
+                    Math.Clamp((wanted - run[j - 1].Steps) / Math.Max(run[j].Steps - run[j - 1].Steps, 1e-300), 0, 1)
+                );
                 Even.AddRange(Point(With(start, k, at)) is { } point ? [(1, point)] : []);
             }
 
@@ -253,7 +307,14 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             {
                 Sample(low, high, [k], isWhole);
                 run.AddRange(run.Count == 0 ? [(low[k], 0)] : []);
-                run.Add((high[k], run[^1].Steps + TensorPrimitives.Distance<double>(face.At(low), face.At(high)) / spacing.At(face.At(Between(low, high, 0.5)))));
+                run.Add(
+                    (
+                        high[k],
+                        run[^1].Steps
+                            + TensorPrimitives.Distance<double>(face.At(low), face.At(high))
+                                / spacing.At(face.At(Between(low, high, 0.5)))
+                    )
+                );
             }
 
             if (!ends)
@@ -272,8 +333,26 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             IEnumerable<double[]> places = [low];
             foreach (int k in free.Reverse())
             {
-                int steps = (int)Math.Round(TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1))) / spacing.Constant), first = (int)(reached.Lower[k] * steps);
-                places = places.SelectMany(u => Enumerable.Range(first, (int)(reached.Upper[k] * steps) - first + 1).Select(i => With(u, k, i == 0 ? 0 : i == steps ? 1 : i * (1.0 / steps))));
+                int steps =
+                        (int)
+                            Math.Round(
+                                TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1)))
+                                    / spacing.Constant
+                            ),
+                    first = (int)(reached.Lower[k] * steps);
+                places = places.SelectMany(u =>
+                    Enumerable
+                        .Range(first, (int)(reached.Upper[k] * steps) - first + 1)
+                        .Select(i =>
+                            With(
+                                u,
+                                k,
+                                i == 0 ? 0
+                                    : i == steps ? 1
+                                    : i * (1.0 / steps)
+                            )
+                        )
+                );
             }
 
             Even.AddRange(places.Select(u => Point(u)).OfType<BoundaryPoint>().Select(point => (free.Length, point)));

@@ -16,61 +16,96 @@ internal static class Cells
     /// <param name="nearBoundaryOnly">Leaves out the cells that are several of their sizes deep.</param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <returns>The parts' results, in an order that does not depend on the threads.</returns>
-    public static TPart[] Visit<TPart>(Domain domain, Boundary boundary, Func<double[], double> size, Func<(TPart, CellSink)> sink, bool nearBoundaryOnly, CancellationToken cancellation)
+    public static TPart[] Visit<TPart>(
+        Domain domain,
+        Boundary boundary,
+        Func<double[], double> size,
+        Func<(TPart, CellSink)> sink,
+        bool nearBoundaryOnly,
+        CancellationToken cancellation
+    )
     {
         int dimension = domain.Dimension;
         (double[] lower, double[] upper) = boundary.Window ?? new([.. domain.Lower], [.. domain.Upper]);
         double side = upper.Zip(lower, (high, low) => high - low).Max();
         List<(double[] Middle, double Side)> roots = [([.. lower.Select(low => low + side / 2)], side)];
         KdTree.Search top = boundary.Tree.NewSearch();
-        BoundaryPoint Nearest(KdTree.Search search, double[] x) => boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]];
+        BoundaryPoint Nearest(KdTree.Search search, double[] x) =>
+            boundary.Quadrature[boundary.Tree.Order[search.Nearest(new(x, 0, 1, dimension), 1)[0]]];
         while (roots.Count < Parts && roots.TrueForAll(root => root.Side > 2 * size(Nearest(top, root.Middle).X)))
         {
-            roots = [.. roots.SelectMany(root => Enumerable.Range(0, 1 << dimension).Select(child => (Child(root.Middle, root.Side, child, new double[dimension]), root.Side / 2)))];
+            roots =
+            [
+                .. roots.SelectMany(root =>
+                    Enumerable
+                        .Range(0, 1 << dimension)
+                        .Select(child => (Child(root.Middle, root.Side, child, new double[dimension]), root.Side / 2))
+                ),
+            ];
         }
 
         var parts = new TPart[roots.Count];
-        Workers.For(roots.Count, boundary.Tree.NewSearch, (i, search) =>
-        {
-            (parts[i], CellSink leaf) = sink();
-            Descend(roots[i].Middle, roots[i].Side, deep: false);
-
-            [MethodImpl(Jit.Hot)]
-            void Descend(double[] middle, double width, bool deep)
+        Workers.For(
+            roots.Count,
+            boundary.Tree.NewSearch,
+            (i, search) =>
             {
-                if (boundary.Window?.IsNear(middle, width / 2) == false)
-                {
-                    return;
-                }
+                (parts[i], CellSink leaf) = sink();
+                Descend(roots[i].Middle, roots[i].Side, deep: false);
 
-                // The samples stand in for the boundary, which lies less than half a spacing from them.
-                BoundaryPoint? sample = deep ? null : Nearest(search, middle);
-                double[] near = sample?.X ?? middle;
-                bool inside = deep || domain.Region.Contains(middle);
-                double wanted = size(inside ? middle : near);
-                deep = deep || Math.Sqrt(search.Farthest) > 0.5 * width * Math.Sqrt(dimension) + (nearBoundaryOnly ? 3 : 1) * size(near);
-                if (deep && (!inside || nearBoundaryOnly))
+                [MethodImpl(Jit.Hot)]
+                void Descend(double[] middle, double width, bool deep)
                 {
-                    return;
-                }
+                    if (boundary.Window?.IsNear(middle, width / 2) == false)
+                    {
+                        return;
+                    }
 
-                if (width <= wanted)
-                {
-                    sample = deep ? null : sample;
-                    double depth = sample is null ? width : Math.Abs(sample.Normal.Select((normal, axis) => normal * (middle[axis] - sample.X[axis])).Sum());
-                    bool beside = sample is not null && search.Farthest > dimension * width * width;
-                    leaf(middle, Math.Pow(width, dimension), beside ? inside ? 1 : 0 : Math.Clamp(0.5 + (inside ? depth : -depth) / width, 0, 1));
-                    return;
-                }
+                    // The samples stand in for the boundary, which lies less than half a spacing from them.
+                    BoundaryPoint? sample = deep ? null : Nearest(search, middle);
+                    double[] near = sample?.X ?? middle;
+                    bool inside = deep || domain.Region.Contains(middle);
+                    double wanted = size(inside ? middle : near);
+                    deep =
+                        deep
+                        || Math.Sqrt(search.Farthest)
+                            > 0.5 * width * Math.Sqrt(dimension) + (nearBoundaryOnly ? 3 : 1) * size(near);
+                    if (deep && (!inside || nearBoundaryOnly))
+                    {
+                        return;
+                    }
 
-                cancellation.ThrowIfCancellationRequested();
-                var next = new double[dimension];
-                for (int child = 0; child < 1 << dimension; child++)
-                {
-                    Descend(Child(middle, width, child, next), width / 2, deep);
+                    if (width <= wanted)
+                    {
+                        sample = deep ? null : sample;
+                        double depth = sample is null
+                            ? width
+                            : Math.Abs(
+                                sample.Normal.Select((normal, axis) => normal * (middle[axis] - sample.X[axis])).Sum()
+                            );
+                        bool beside = sample is not null && search.Farthest > dimension * width * width;
+                        leaf(
+                            middle,
+                            Math.Pow(width, dimension),
+                            beside
+                                ? inside
+                                    ? 1
+                                    : 0
+                                : Math.Clamp(0.5 + (inside ? depth : -depth) / width, 0, 1)
+                        );
+                        return;
+                    }
+
+                    cancellation.ThrowIfCancellationRequested();
+                    var next = new double[dimension];
+                    for (int child = 0; child < 1 << dimension; child++)
+                    {
+                        Descend(Child(middle, width, child, next), width / 2, deep);
+                    }
                 }
-            }
-        }, cancellation);
+            },
+            cancellation
+        );
         return parts;
     }
 

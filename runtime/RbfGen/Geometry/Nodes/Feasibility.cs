@@ -5,7 +5,8 @@ namespace RbfGen;
 /// <summary>What can be said of a spacing before any node is placed.</summary>
 internal static class Feasibility
 {
-    private const int Samples = 4000, NodeBytes = 300;
+    private const int Samples = 4000,
+        NodeBytes = 300;
 
     /// <summary>The two sides of a wall are parallel to within 12 degrees. Others meet in an edge, and are thin there at any spacing.</summary>
     private static readonly double Parallel = Math.Cos(double.DegreesToRadians(12));
@@ -20,18 +21,33 @@ internal static class Feasibility
         }
 
         double volume = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Aggregate((a, b) => a * b);
-        double inner = volume / Samples * PointSet.Halton(Samples, dimension).Select(unit => InBox(domain, unit)).Where(x => domain.Region.Contains(x)).Sum(x => Math.Pow(spacing.At(x), -dimension));
-        double outer = inner < 1e6 && spacing.Function is null && spacing.Constant > 1e-3 * domain.Size ? 0
-            : new Boundary(domain, new(domain.Size / 4), cancellation).Quadrature.Sum(point => point.Weight * Math.Pow(spacing.At(point.X), 1 - dimension));
+        double inner =
+            volume
+            / Samples
+            * PointSet
+                .Halton(Samples, dimension)
+                .Select(unit => InBox(domain, unit))
+                .Where(x => domain.Region.Contains(x))
+                .Sum(x => Math.Pow(spacing.At(x), -dimension));
+        double outer =
+            inner < 1e6 && spacing.Function is null && spacing.Constant > 1e-3 * domain.Size
+                ? 0
+                : new Boundary(domain, new(domain.Size / 4), cancellation).Quadrature.Sum(point =>
+                    point.Weight * Math.Pow(spacing.At(point.X), 1 - dimension)
+                );
         double count = 1.2 * inner + outer;
         Memory.Require(
-            !refuses ? 0 : count > int.MaxValue / (2 * dimension + 2) ? Math.Max(NodeBytes * count, Memory.Available) : NodeBytes * count + Math.Pow(4, dimension - 1) * Boundary.SampleBytes * outer,
+            !refuses ? 0
+                : count > int.MaxValue / (2 * dimension + 2) ? Math.Max(NodeBytes * count, Memory.Available)
+                : NodeBytes * count + Math.Pow(4, dimension - 1) * Boundary.SampleBytes * outer,
             Invariant($"This spacing gives about {count:0.0e+0} nodes, and so"),
-            "Use a larger spacing.");
+            "Use a larger spacing."
+        );
         return count;
     }
 
-    public static double[] InBox(Domain domain, Point unit) => [.. domain.Lower.Select((low, axis) => low + unit[axis] * (domain.Upper[axis] - low))];
+    public static double[] InBox(Domain domain, Point unit) =>
+        [.. domain.Lower.Select((low, axis) => low + unit[axis] * (domain.Upper[axis] - low))];
 
     /// <summary>
     /// Refuses a spacing at which the two sides of much of the domain could not both have nodes, and warns of walls with no
@@ -39,46 +55,71 @@ internal static class Feasibility
     /// </summary>
     public static IEnumerable<string> CheckWalls(Domain domain, Boundary boundary, Spacing spacing)
     {
-        double total = boundary.Quadrature.Sum(point => point.Weight), passed = 0;
+        double total = boundary.Quadrature.Sum(point => point.Weight),
+            passed = 0;
         List<(double Thickness, double Spacing, double[] X)> walls = [];
         foreach (BoundaryPoint point in boundary.Quadrature)
         {
             // Samples at equal steps of area.
             int repeats = (int)((passed + point.Weight) / total * Samples / 4) - (int)(passed / total * Samples / 4);
             passed += point.Weight;
-            walls.AddRange(repeats == 0 ? [] : Enumerable.Repeat((Thickness(domain, point, spacing.At(point.X)), spacing.At(point.X), point.X), repeats));
+            walls.AddRange(
+                repeats == 0
+                    ? []
+                    : Enumerable.Repeat(
+                        (Thickness(domain, point, spacing.At(point.X)), spacing.At(point.X), point.X),
+                        repeats
+                    )
+            );
         }
 
         string Describe(double limit)
         {
-            var thin = walls.Where(wall => wall.Thickness < limit * wall.Spacing).OrderBy(wall => wall.Thickness).ToArray();
+            var thin = walls
+                .Where(wall => wall.Thickness < limit * wall.Spacing)
+                .OrderBy(wall => wall.Thickness)
+                .ToArray();
             (double thickness, double local, double[] x) = thin[thin.Length / 2];
-            return Invariant($"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {new Point([.. x.Select(value => Math.Round(value, 6))])}: {100 * thin.Length / walls.Count}% of the boundary is on such walls. ")
-                + Invariant($"Use a spacing of {thickness / 2:G3} or less there.");
+            return Invariant(
+                    $"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {new Point([.. x.Select(value => Math.Round(value, 6))])}: {100 * thin.Length / walls.Count}% of the boundary is on such walls. "
+                ) + Invariant($"Use a spacing of {thickness / 2:G3} or less there.");
         }
 
         double Share(double limit) => walls.Count(wall => wall.Thickness < limit * wall.Spacing) / (double)walls.Count;
-        return Share(0.5) > 0.25 ? throw new InputException(Describe(0.5)) : Share(1) > 0.05 ? [Describe(1)] : [];
+        return Share(0.5) > 0.25 ? throw new InputException(Describe(0.5))
+            : Share(1) > 0.05 ? [Describe(1)]
+            : [];
     }
 
     /// <summary>The thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.</summary>
     private static double Thickness(Domain domain, BoundaryPoint point, double spacing)
     {
-        bool Inside(double depth) => domain.Region.Contains([.. point.X.Zip(point.Normal, (x, normal) => x - depth * normal)]);
-        double outside = Enumerable.Range(1, 8).Select(i => i * spacing / 8).FirstOrDefault(depth => !Inside(depth), double.PositiveInfinity), inside = outside - spacing / 8;
+        bool Inside(double depth) =>
+            domain.Region.Contains([.. point.X.Zip(point.Normal, (x, normal) => x - depth * normal)]);
+        double outside = Enumerable
+                .Range(1, 8)
+                .Select(i => i * spacing / 8)
+                .FirstOrDefault(depth => !Inside(depth), double.PositiveInfinity),
+            inside = outside - spacing / 8;
         for (int halving = 0; halving < 24 && double.IsFinite(outside); halving++)
         {
-            (inside, outside) = Inside(0.5 * (inside + outside)) ? (0.5 * (inside + outside), outside) : (inside, 0.5 * (inside + outside));
+            (inside, outside) = Inside(0.5 * (inside + outside))
+                ? (0.5 * (inside + outside), outside)
+                : (inside, 0.5 * (inside + outside));
         }
 
-        return double.IsFinite(outside) && MeetsParallelFace(domain, point, outside) ? outside : double.PositiveInfinity;
+        return double.IsFinite(outside) && MeetsParallelFace(domain, point, outside)
+            ? outside
+            : double.PositiveInfinity;
     }
 
     /// <summary>Across the far face, the distance from the domain grows at the cosine of the angle between the faces.</summary>
     private static bool MeetsParallelFace(Domain domain, BoundaryPoint point, double depth)
     {
         double step = 0.01 * depth;
-        double DistanceAt(double along) => domain.Region.Distance([.. point.X.Zip(point.Normal, (x, normal) => x - along * normal)]);
-        return step < 100 * domain.Tolerance || DistanceAt(depth + step) - DistanceAt(depth - step) > 2 * step * Parallel;
+        double DistanceAt(double along) =>
+            domain.Region.Distance([.. point.X.Zip(point.Normal, (x, normal) => x - along * normal)]);
+        return step < 100 * domain.Tolerance
+            || DistanceAt(depth + step) - DistanceAt(depth - step) > 2 * step * Parallel;
     }
 }

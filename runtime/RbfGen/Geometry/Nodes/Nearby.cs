@@ -21,13 +21,18 @@ internal sealed unsafe class Nearby(int dimension)
     [MethodImpl(Jit.Hot)]
     public void Add(ReadOnlySpan<double> records, ReadOnlySpan<double> x, double radius)
     {
-        int length = dimension + 2, count = Count;
+        int length = dimension + 2,
+            count = Count;
         if (count + records.Length / length + Vector<double>.Count > capacity)
         {
             (rows, capacity) = ([.. rows.Chunk(capacity).SelectMany(row => row.Concat(row))], 2 * capacity);
         }
 
-        fixed (double* to = rows, first = records, centre = x)
+        fixed (
+            double* to = rows,
+                first = records,
+                centre = x
+        )
         {
             // Every record is written, and only those that count are passed, so there is no branch to mispredict.
             for (double* record = first, end = first + records.Length; record < end; record += length)
@@ -53,7 +58,10 @@ internal sealed unsafe class Nearby(int dimension)
     public bool IsClear(ReadOnlySpan<double> x, double distance, double share)
     {
         Vector<long> blocked = default;
-        fixed (double* first = rows, centre = x)
+        fixed (
+            double* first = rows,
+                centre = x
+        )
         {
             for (int i = 0; i < Count; i += Vector<double>.Count)
             {
@@ -66,7 +74,9 @@ internal sealed unsafe class Nearby(int dimension)
                 }
 
                 Vector<double> limit = Vector.MaxNative(new(distance), Vector.Load(row) * share);
-                blocked |= Vector.LessThan(square, limit * limit) & Vector.LessThan(Vector<long>.Indices, new Vector<long>(Count - i));
+                blocked |=
+                    Vector.LessThan(square, limit * limit)
+                    & Vector.LessThan(Vector<long>.Indices, new Vector<long>(Count - i));
             }
         }
 

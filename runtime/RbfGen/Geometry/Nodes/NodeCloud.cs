@@ -8,7 +8,11 @@ internal sealed class NodeCloud(Domain domain)
 
     /// <summary>Each node's coordinates and then its spacing.</summary>
     private double[] data = new double[64 * (domain.Dimension + 1)];
-    private readonly Branch root = new() { Cell = ([.. domain.Lower], [.. domain.Upper]), Bucket = new double[BucketSize * (domain.Dimension + 2)] };
+    private readonly Branch root = new()
+    {
+        Cell = ([.. domain.Lower], [.. domain.Upper]),
+        Bucket = new double[BucketSize * (domain.Dimension + 2)],
+    };
 
     public int Count { get; private set; }
 
@@ -94,7 +98,10 @@ internal sealed class NodeCloud(Domain domain)
         double middle = 0.5 * (low[axis] + high[axis]);
         Branch Half(double[] from, double[] to) => new() { Cell = (from, to), Bucket = new double[bucket.Length] };
         (branch.Axis, branch.Split, branch.Bucket, branch.Cell) = (axis, middle, null, default);
-        (branch.Lower, branch.Upper) = (Half(low, [.. high[..axis], middle, .. high[(axis + 1)..]]), Half([.. low[..axis], middle, .. low[(axis + 1)..]], high));
+        (branch.Lower, branch.Upper) = (
+            Half(low, [.. high[..axis], middle, .. high[(axis + 1)..]]),
+            Half([.. low[..axis], middle, .. low[(axis + 1)..]], high)
+        );
         for (int i = 1; i <= BucketSize; i++)
         {
             Insert(branch, (int)bucket[i * (dimension + 2) - 1]);
@@ -103,9 +110,11 @@ internal sealed class NodeCloud(Domain domain)
 
     private sealed class Branch
     {
-        public int Axis, Count;
+        public int Axis,
+            Count;
         public double Split;
-        public Branch? Lower, Upper;
+        public Branch? Lower,
+            Upper;
         public double[]? Bucket;
         public (double[] Low, double[] High) Cell;
     }

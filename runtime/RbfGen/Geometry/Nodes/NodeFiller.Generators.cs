@@ -5,7 +5,9 @@ namespace RbfGen;
 /// <summary>The ways of placing the inner nodes.</summary>
 internal sealed partial class NodeFiller
 {
-    private const int Repulsions = 30, Repellers = 14, Patterns = 16;
+    private const int Repulsions = 30,
+        Repellers = 14,
+        Patterns = 16;
 
     public double[][][] NewPatterns() => [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
 
@@ -14,11 +16,14 @@ internal sealed partial class NodeFiller
     private void Advance(double expected)
     {
         double[][][] patterns = patternsOfTiles ?? NewPatterns();
-        double[] origin = new double[dimension], x = new double[dimension], added = new double[dimension + 2];
+        double[] origin = new double[dimension],
+            x = new double[dimension],
+            added = new double[dimension + 2];
         bool varies = spacing.Function is not null;
         for (int node = 0; node < cloud.Count; node++)
         {
-            double local = cloud.SpacingOf(node), reach = (Stride + (varies ? 1.2 : Apart)) * local;
+            double local = cloud.SpacingOf(node),
+                reach = (Stride + (varies ? 1.2 : Apart)) * local;
             cloud[node].CopyTo(origin);
             cloud.Gather(origin, reach, near);
             bool byBoundary = varies || HasBoundaryNode();
@@ -36,7 +41,11 @@ internal sealed partial class NodeFiller
 
                 // Towards a wider spacing, the step is lengthened to suit.
                 double own = varies ? Lengthen(origin, direction, local, x) : local;
-                if (own > 0 && (!varies || (own <= 1.1 * local ? IsFree(x, Apart * own) : IsFreeAfar(x, own, origin, reach))) && (!byBoundary || IsDeep(x, Depth * own)))
+                if (
+                    own > 0
+                    && (!varies || (own <= 1.1 * local ? IsFree(x, Apart * own) : IsFreeAfar(x, own, origin, reach)))
+                    && (!byBoundary || IsDeep(x, Depth * own))
+                )
                 {
                     cloud.Add(x, own);
                     x.CopyTo(added, 0);
@@ -92,12 +101,24 @@ internal sealed partial class NodeFiller
         List<double[]> chosen = [];
         while (chosen.Count < (dimension == 1 ? 2 : 14 * (int)Math.Pow(3, Math.Min(dimension, 5) - 2)))
         {
-            chosen.Add(Enumerable.Range(0, 24).Select(_ =>
-            {
-                double[] draw = [.. Enumerable.Range(0, dimension).Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1))];
-                TensorPrimitives.Divide(draw, TensorPrimitives.Norm<double>(draw), draw);
-                return draw;
-            }).MaxBy(draw => chosen.Select(other => NodeCloud.SquaredDistance(draw, other)).DefaultIfEmpty().Min())!);
+            chosen.Add(
+                Enumerable
+                    .Range(0, 24)
+                    .Select(_ =>
+                    {
+                        double[] draw =
+                        [
+                            .. Enumerable
+                                .Range(0, dimension)
+                                .Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
+                        ];
+                        TensorPrimitives.Divide(draw, TensorPrimitives.Norm<double>(draw), draw);
+                        return draw;
+                    })
+                    .MaxBy(draw =>
+                        chosen.Select(other => NodeCloud.SquaredDistance(draw, other)).DefaultIfEmpty().Min()
+                    )!
+            );
         }
 
         return [.. chosen];
@@ -110,31 +131,67 @@ internal sealed partial class NodeFiller
     private double[][] Repel()
     {
         double Cell(double[] x) => Math.Sqrt(2) * spacing.At(x);
-        double[][] points = [.. Cells.Visit<List<double[]>>(domain, boundary, Cell, () =>
-        {
-            List<double[]> middles = [];
-            return (middles, (middle, _, inside) => middles.AddRange(inside > 0.5 && domain.Region.Contains(middle) ? [[.. middle]] : []));
-        }, nearBoundaryOnly: false, options.Cancellation).SelectMany(part => part)];
+        double[][] points =
+        [
+            .. Cells
+                .Visit<List<double[]>>(
+                    domain,
+                    boundary,
+                    Cell,
+                    () =>
+                    {
+                        List<double[]> middles = [];
+                        return (middles, (middle, _, inside) => middles.AddRange(
+                                inside > 0.5 && domain.Region.Contains(middle)
+                                    ?
+                                    [
+                                        [.. middle],
+                                    ]
+                                    : []
+                            ));
+                    },
+                    nearBoundaryOnly: false,
+                    options.Cancellation
+                )
+                .SelectMany(part => part),
+        ];
 
         // A lattice is in balance, so it is shaken first.
-        points = [.. points.Select(x => x.Select(value => value + 0.1 * spacing.At(x) * (random.NextDouble() - 0.5)).ToArray() is var moved && domain.Region.Contains(moved) ? moved : x)];
+        points =
+        [
+            .. points.Select(x =>
+                x.Select(value => value + 0.1 * spacing.At(x) * (random.NextDouble() - 0.5)).ToArray() is var moved
+                && domain.Region.Contains(moved)
+                    ? moved
+                    : x
+            ),
+        ];
         for (int round = 0; round < Repulsions; round++)
         {
             var tree = new KdTree(PointSet.FromRows(points.Concat(outer.Select(node => node.Point.X))));
-            Workers.For(points.Length, tree.NewSearch, (i, search) =>
-            {
-                (double[] x, double[] moved, double s) = (points[i], [.. points[i]], Cell(points[i]));
-                foreach (int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count)))
+            Workers.For(
+                points.Length,
+                tree.NewSearch,
+                (i, search) =>
                 {
-                    double square = tree.Points.SquaredDistance(i, tree.Sorted, place), spread = 4 * square / (s * s) + 1, push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
-                    for (int axis = 0; axis < dimension; axis++)
+                    (double[] x, double[] moved, double s) = (points[i], [.. points[i]], Cell(points[i]));
+                    foreach (
+                        int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count))
+                    )
                     {
-                        moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);
+                        double square = tree.Points.SquaredDistance(i, tree.Sorted, place),
+                            spread = 4 * square / (s * s) + 1,
+                            push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
+                        for (int axis = 0; axis < dimension; axis++)
+                        {
+                            moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);
+                        }
                     }
-                }
 
-                points[i] = domain.Region.Contains(moved) ? moved : x;
-            }, options.Cancellation);
+                    points[i] = domain.Region.Contains(moved) ? moved : x;
+                },
+                options.Cancellation
+            );
             monitor.Report(0.1 + 0.8 * round / Repulsions);
         }
 
@@ -145,11 +202,25 @@ internal sealed partial class NodeFiller
     {
         double[] steps = [.. domain.Upper.Zip(domain.Lower, (high, low) => (high - low) / spacing.Constant)];
         double total = steps.Aggregate((a, b) => a * b);
-        Memory.Require(total < int.MaxValue / dimension ? 16.0 * dimension * total : Math.Max(16.0 * dimension * total, Memory.Available), "Covering the domain's box at this spacing", "Use a larger spacing, or the front.");
+        Memory.Require(
+            total < int.MaxValue / dimension
+                ? 16.0 * dimension * total
+                : Math.Max(16.0 * dimension * total, Memory.Available),
+            "Covering the domain's box at this spacing",
+            "Use a larger spacing, or the front."
+        );
         int start = 1 + (options.Seed & 0xFFFF) * 1009;
         return options.Generator == NodeGenerator.Grid
-            ? new Grid([.. domain.Lower], [.. domain.Upper], [.. steps.Select(count => 1 + (int)Math.Max(1, Math.Round(count)))]).Points.Select(point => point.ToArray())
-            : (options.Generator == NodeGenerator.Halton ? PointSet.Halton((int)total, dimension, start) : PointSet.Sobol((int)total, dimension, start)).Select(unit => Feasibility.InBox(domain, unit));
+            ? new Grid(
+                [.. domain.Lower],
+                [.. domain.Upper],
+                [.. steps.Select(count => 1 + (int)Math.Max(1, Math.Round(count)))]
+            ).Points.Select(point => point.ToArray())
+            : (
+                options.Generator == NodeGenerator.Halton
+                    ? PointSet.Halton((int)total, dimension, start)
+                    : PointSet.Sobol((int)total, dimension, start)
+            ).Select(unit => Feasibility.InBox(domain, unit));
     }
 
     /// <summary>The octree's points keep their distance from one another. The others keep it from the boundary's nodes only.</summary>

@@ -3,13 +3,23 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those before. It fills a domain, or one tile of it.</summary>
-internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOptions options, Cuboid? tile = null, double[][][]? patternsOfTiles = null)
+internal sealed partial class NodeFiller(
+    Domain domain,
+    Spacing spacing,
+    NodeOptions options,
+    Cuboid? tile = null,
+    double[][][]? patternsOfTiles = null
+)
 {
     /// <summary>
     /// Distances in spacings. Nodes keep Apart, and never less than Closest. The front steps by Stride. Inner nodes stay
     /// Depth from the boundary, and a gap wider than WidestGap gets a node.
     /// </summary>
-    private const double Apart = 0.82, Closest = 0.51, Stride = 0.95, Depth = 0.35, WidestGap = 1.02;
+    private const double Apart = 0.82,
+        Closest = 0.51,
+        Stride = 0.95,
+        Depth = 0.35,
+        WidestGap = 1.02;
 
     private readonly int dimension = domain.Dimension;
     private readonly NodeCloud cloud = new(domain);
@@ -27,9 +37,15 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
             return new Tiling(domain, spacing, options).Fill();
         }
 
-        if (!(options.Jitter is >= 0 and <= 0.5) || !Enum.IsDefined(options.Generator) || (options.Generator > NodeGenerator.Octree && spacing.Function is not null))
+        if (
+            !(options.Jitter is >= 0 and <= 0.5)
+            || !Enum.IsDefined(options.Generator)
+            || (options.Generator > NodeGenerator.Octree && spacing.Function is not null)
+        )
         {
-            throw new InputException("Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing.");
+            throw new InputException(
+                "Give a jitter from 0 to 0.5, and for a grid, Halton or Sobol points a constant spacing."
+            );
         }
 
         double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation);
@@ -53,14 +69,25 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     }
 
     /// <summary>The tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its window holds some nodes already.</summary>
-    public (NodeRecord[] Nodes, PointSet? Samples) FillTile(Cuboid window, NodeRecord[] earlier, PointSet? known, long firstKey)
+    public (NodeRecord[] Nodes, PointSet? Samples) FillTile(
+        Cuboid window,
+        NodeRecord[] earlier,
+        PointSet? known,
+        long firstKey
+    )
     {
-        (bool isInside, boundary) = (known is not null, known is null ? new(domain, spacing, options.Cancellation, window) : new Boundary(known, domain, window));
+        (bool isInside, boundary) = (
+            known is not null,
+            known is null ? new(domain, spacing, options.Cancellation, window) : new Boundary(known, domain, window)
+        );
         samples = boundary.Quadrature.Length > 0 ? boundary.Tree.NewSearch() : null;
         foreach (NodeRecord node in earlier)
         {
             cloud.Add(node.X, node.Spacing);
-            outer.AddRange(node.Sides.Take(1).Select(side => (new BoundaryPoint(null!, [], node.X, side.Normal), node.Sides.Length > 1)));
+            outer.AddRange(
+                node.Sides.Take(1)
+                    .Select(side => (new BoundaryPoint(null!, [], node.X, side.Normal), node.Sides.Length > 1))
+            );
         }
 
         if (isInside)
@@ -75,8 +102,20 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
             PlaceBoundary();
         }
 
-        return ([.. Enumerable.Range(earlier.Length, cloud.Count - earlier.Length).Where(i => tile!.Contains(cloud[i]))
-            .Select(i => new NodeRecord(firstKey + i, cloud[i].ToArray(), cloud.SpacingOf(i), isInside ? [] : SidesOf(i, samples!)))], isInside ? null : boundary.Compact);
+        return (
+            [
+                .. Enumerable
+                    .Range(earlier.Length, cloud.Count - earlier.Length)
+                    .Where(i => tile!.Contains(cloud[i]))
+                    .Select(i => new NodeRecord(
+                        firstKey + i,
+                        cloud[i].ToArray(),
+                        cloud.SpacingOf(i),
+                        isInside ? [] : SidesOf(i, samples!)
+                    )),
+            ],
+            isInside ? null : boundary.Compact
+        );
     }
 
     /// <summary>A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.</summary>
@@ -84,7 +123,15 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     {
         bool nearBoundaryOnly = options.Generator != NodeGenerator.Octree && spacing.Function is null;
         List<Gap>? found = null;
-        for (int round = 0, before = 0; round < (nearBoundaryOnly ? 1 : 3) && cloud.Count > before && options.Generator <= NodeGenerator.Octree && dimension <= 3 && samples is not null; round++)
+        for (
+            int round = 0, before = 0;
+            round < (nearBoundaryOnly ? 1 : 3)
+                && cloud.Count > before
+                && options.Generator <= NodeGenerator.Octree
+                && dimension <= 3
+                && samples is not null;
+            round++
+        )
         {
             before = cloud.Count;
 
@@ -99,25 +146,37 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     private void PlaceBoundary()
     {
         BoundarySampler[] parts = boundary.Parts;
-        foreach (BoundaryPoint corner in parts.SelectMany(part => part.Corners).OrderByDescending(corner => Math.Round(corner.Weight, 6)))
+        foreach (
+            BoundaryPoint corner in parts
+                .SelectMany(part => part.Corners)
+                .OrderByDescending(corner => Math.Round(corner.Weight, 6))
+        )
         {
             TryPlace(corner, corner.Weight > 0.3 ? Closest : Apart, isSharp: true);
         }
 
         for (int free = 1; free < dimension; free++)
         {
-            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Even).Where(each => each.Free == free))
+            foreach (
+                (int _, BoundaryPoint point) in parts.SelectMany(part => part.Even).Where(each => each.Free == free)
+            )
             {
                 TryPlace(point, 0.6, isSharp: free < dimension - 1);
             }
 
-            foreach ((int _, BoundaryPoint point) in parts.SelectMany(part => part.Edges).Where(each => each.Free == free && IsInTile(each.Point.X)))
+            foreach (
+                (int _, BoundaryPoint point) in parts
+                    .SelectMany(part => part.Edges)
+                    .Where(each => each.Free == free && IsInTile(each.Point.X))
+            )
             {
                 TryPlace(point, Apart, isSharp: true);
             }
         }
 
-        Array.ForEach(Array.FindAll(boundary.Quadrature, point => IsInTile(point.X)), point => TryPlace(point, Apart, isSharp: false));
+        Array.ForEach(Array.FindAll(boundary.Quadrature, point => IsInTile(point.X)), point =>
+            TryPlace(point, Apart, isSharp: false)
+        );
     }
 
     /// <summary>The two sides of a thin wall come as close as nodes may, and those of a slit keep no distance, so that each has nodes of its own.</summary>
@@ -129,8 +188,11 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         for (int i = 0; i < near.Count; i++)
         {
             bool opposite = TensorPrimitives.Dot<double>(point.Normal, outer[near.Node(i)].Point.Normal) < -0.7;
-            if (NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)]) < Math.Pow(Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i)), 2)
-                && !IsAcrossGap(point, isSharp, outer[near.Node(i)], local))
+            if (
+                NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)])
+                    < Math.Pow(Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i)), 2)
+                && !IsAcrossGap(point, isSharp, outer[near.Node(i)], local)
+            )
             {
                 return;
             }
@@ -142,10 +204,18 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
     }
 
     /// <summary>The walls of a gap are nearly parallel. A corner has only one of its normals here, so two corners are parted if the outside lies between them.</summary>
-    private bool IsAcrossGap(BoundaryPoint point, bool isSharp, (BoundaryPoint Point, bool IsSharp) other, double local) => isSharp && other.IsSharp
-        ? boundary.IsGapBetween(point.X, other.Point.X)
-        : !isSharp && TensorPrimitives.Dot<double>(point.Normal, other.Point.Normal) < -0.95
-            && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local) && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
+    private bool IsAcrossGap(
+        BoundaryPoint point,
+        bool isSharp,
+        (BoundaryPoint Point, bool IsSharp) other,
+        double local
+    ) =>
+        isSharp && other.IsSharp
+            ? boundary.IsGapBetween(point.X, other.Point.X)
+            : !isSharp
+                && TensorPrimitives.Dot<double>(point.Normal, other.Point.Normal) < -0.95
+                && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local)
+                && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
 
     /// <summary>Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.</summary>
     private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
@@ -154,7 +224,8 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
 
     private bool IsInside(double[] x) => IsInTile(x) && domain.Region.Contains(x);
 
-    private bool IsDeep(double[] x, double depth) => samples is null || samples.Within(new(x, 0, 1, dimension), depth).IsEmpty;
+    private bool IsDeep(double[] x, double depth) =>
+        samples is null || samples.Within(new(x, 0, 1, dimension), depth).IsEmpty;
 
     private bool TryPlaceInside(double[] x, double apart)
     {
@@ -177,21 +248,48 @@ internal sealed partial class NodeFiller(Domain domain, Spacing spacing, NodeOpt
         if (near.Count == 0 && !TryPlaceInside(top, Closest))
         {
             double[] inwards = boundary.Quadrature[boundary.Tree.Order[samples!.Nearest(new(top), 1)[0]]].Normal;
-            _ = Enumerable.Range(1, 4).Any(step => TryPlaceInside([.. top.Zip(inwards, (x, normal) => x - 0.1 * step * local * normal)], Closest));
+            _ = Enumerable
+                .Range(1, 4)
+                .Any(step =>
+                    TryPlaceInside([.. top.Zip(inwards, (x, normal) => x - 0.1 * step * local * normal)], Closest)
+                );
         }
     }
 
     private NodeSide[] SidesOf(int i, KdTree.Search search) =>
-        [.. (outer[i].IsSharp ? boundary.Through(outer[i].Point.X, outer[i].Point.Face, search) : []).Prepend(outer[i].Point).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))];
+        [
+            .. (outer[i].IsSharp ? boundary.Through(outer[i].Point.X, outer[i].Point.Face, search) : [])
+                .Prepend(outer[i].Point)
+                .Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))),
+        ];
 
     private NodeSet Finish(string[] warnings)
     {
         var sides = new NodeSide[outer.Count][];
-        Workers.For(outer.Count, boundary.Tree.NewSearch, (i, search) => sides[i] = SidesOf(i, search), options.Cancellation);
+        Workers.For(
+            outer.Count,
+            boundary.Tree.NewSearch,
+            (i, search) => sides[i] = SidesOf(i, search),
+            options.Cancellation
+        );
         double[] spacings = [.. Enumerable.Range(0, cloud.Count).Select(cloud.SpacingOf)];
-        PointSet points = options.Jitter == 0 ? cloud.ToPoints() : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(i =>
-            cloud[i].ToArray() is var x && i >= outer.Count && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1)).ToArray() is var moved
-                && domain.Region.Contains(moved) ? moved : x));
+        PointSet points =
+            options.Jitter == 0
+                ? cloud.ToPoints()
+                : PointSet.FromRows(
+                    Enumerable
+                        .Range(0, cloud.Count)
+                        .Select(i =>
+                            cloud[i].ToArray() is var x
+                            && i >= outer.Count
+                            && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1))
+                                .ToArray()
+                                is var moved
+                            && domain.Region.Contains(moved)
+                                ? moved
+                                : x
+                        )
+                );
         return new NodeSet(points, sides, spacings, domain, spacing, options.Ghosts, warnings).Wrapped();
     }
 }

@@ -15,29 +15,49 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     {
         var tree = new KdTree(nodes);
         var weights = new double[nodes.Count];
-        foreach ((int node, double share) in Cells.Visit<Dictionary<int, double>>(domain, boundary, x => CellSize * spacing.At(x), () =>
-        {
-            Dictionary<int, double> shares = [];
-            KdTree.Search search = tree.NewSearch();
-            return (shares, (middle, volume, inside) =>
-            {
-                int nearest = inside > 0 ? tree.Order[search.Nearest(new(middle, 0, 1, middle.Length), 1)[0]] : 0;
-                shares[nearest] = shares.GetValueOrDefault(nearest) + volume * inside;
-            }
-            );
-        }, nearBoundaryOnly: false, default).SelectMany(part => part))
+        foreach (
+            (int node, double share) in Cells
+                .Visit<Dictionary<int, double>>(
+                    domain,
+                    boundary,
+                    x => CellSize * spacing.At(x),
+                    () =>
+                    {
+                        Dictionary<int, double> shares = [];
+                        KdTree.Search search = tree.NewSearch();
+                        return (shares, (middle, volume, inside) =>
+                        {
+                            int nearest =
+                                inside > 0 ? tree.Order[search.Nearest(new(middle, 0, 1, middle.Length), 1)[0]] : 0;
+                            shares[nearest] = shares.GetValueOrDefault(nearest) + volume * inside;
+                        });
+                    },
+                    nearBoundaryOnly: false,
+                    default
+                )
+                .SelectMany(part => part)
+        )
         {
             weights[node] += share;
         }
 
         // The integral of u^p is that of u^(p + e1) n1 / (p1 + 1) over the boundary, where u1 = scale (x1 - origin).
-        return Corrected(nodes, weights, basis => Moments(boundary.Quadrature.Select(point => (point.X, point.Normal, point.Weight)), basis, (normal, u, powers) => normal[0] * u[0].Uniform / (basis.Map[0, 0] * (powers[0] + 1))));
+        return Corrected(nodes, weights, basis =>
+            Moments(
+                boundary.Quadrature.Select(point => (point.X, point.Normal, point.Weight)),
+                basis,
+                (normal, u, powers) => normal[0] * u[0].Uniform / (basis.Map[0, 0] * (powers[0] + 1))
+            )
+        );
     }
 
     /// <summary>For the part of the boundary that has a name, or all of it, on these nodes.</summary>
     public double[] Surface(BoundaryRule rule, string? name, int[] members, Func<int, IEnumerable<double[]>> normals)
     {
-        (double[] X, double[] Normal, double Weight)[] part = [.. rule.On(name).Select(i => (rule.Points[i].ToArray(), rule.Points[i].Normal.ToArray(), rule.Weights[i]))];
+        (double[] X, double[] Normal, double Weight)[] part =
+        [
+            .. rule.On(name).Select(i => (rule.Points[i].ToArray(), rule.Points[i].Normal.ToArray(), rule.Weights[i])),
+        ];
         if (members.Length == 0)
         {
             return new double[nodes.Count];
@@ -50,12 +70,27 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         foreach (var point in part)
         {
             // The nearest node that faces the same way: one behind a thin wall may be nearer.
-            int[] nearest = [.. search.Nearest(new(point.X, 0, 1, point.X.Length), Math.Min(8, members.Length)).ToArray().Select(place => tree.Order[place])];
-            weights[nearest.FirstOrDefault(i => normals(members[i]).Any(normal => TensorPrimitives.Dot<double>(normal, point.Normal) > 0.5), nearest[0])] += point.Weight;
+            int[] nearest =
+            [
+                .. search
+                    .Nearest(new(point.X, 0, 1, point.X.Length), Math.Min(8, members.Length))
+                    .ToArray()
+                    .Select(place => tree.Order[place]),
+            ];
+            weights[
+                nearest.FirstOrDefault(
+                    i => normals(members[i]).Any(normal => TensorPrimitives.Dot<double>(normal, point.Normal) > 0.5),
+                    nearest[0]
+                )
+            ] += point.Weight;
         }
 
         var all = new double[nodes.Count];
-        foreach ((int member, double weight) in members.Zip(Corrected(points, weights, basis => Moments(part, basis, (_, _, _) => 1))))
+        foreach (
+            (int member, double weight) in members.Zip(
+                Corrected(points, weights, basis => Moments(part, basis, (_, _, _) => 1))
+            )
+        )
         {
             all[member] = weight;
         }
@@ -63,7 +98,11 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         return all;
     }
 
-    private static double[] Moments(IEnumerable<(double[] X, double[] Normal, double Weight)> rule, PolynomialBasis basis, Func<double[], Real64[], int[], double> factor)
+    private static double[] Moments(
+        IEnumerable<(double[] X, double[] Normal, double Weight)> rule,
+        PolynomialBasis basis,
+        Func<double[], Real64[], int[], double> factor
+    )
     {
         (var moments, var u) = (new double[basis.Count], new Real64[basis.Origin.Length]);
         foreach (var point in rule)
@@ -75,7 +114,10 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
 
             for (int k = 0; k < moments.Length; k++)
             {
-                moments[k] += point.Weight * PolynomialBasis.Monomial<Real64>(u, basis.Powers[k], []).Uniform * factor(point.Normal, u, basis.Powers[k]);
+                moments[k] +=
+                    point.Weight
+                    * PolynomialBasis.Monomial<Real64>(u, basis.Powers[k], []).Uniform
+                    * factor(point.Normal, u, basis.Powers[k]);
             }
         }
 
@@ -86,18 +128,28 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Dimension);
         double reach = Math.Max(points.Diameter, 1e-3 * domain.Size) / 2;
-        (double[] origin, double[,] map) = ([.. axes.Select(points.Middle)], Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))]));
+        (double[] origin, double[,] map) = (
+            [.. axes.Select(points.Middle)],
+            Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))])
+        );
         return Corrected(points, weights, points.Dimension <= 3 ? 4 : 2, degree => new(origin, map, degree), moments);
     }
 
     /// <summary>The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.</summary>
-    public static double[] Corrected(PointSet points, double[] weights, int highest, Func<int, PolynomialBasis> basisOf, Func<PolynomialBasis, double[]> moments)
+    public static double[] Corrected(
+        PointSet points,
+        double[] weights,
+        int highest,
+        Func<int, PolynomialBasis> basisOf,
+        Func<PolynomialBasis, double[]> moments
+    )
     {
         const int Band = 8192;
         PolynomialBasis basis = basisOf(highest);
         double[] wanted = moments(basis);
         using var gram = Dense<Real64>.Zero(basis.Count, basis.Count);
-        using Dense<Real64> plain = new(Band, basis.Count), weighted = new(Band, basis.Count);
+        using Dense<Real64> plain = new(Band, basis.Count),
+            weighted = new(Band, basis.Count);
         for (int start = 0; start < points.Count; start += Band)
         {
             int count = Math.Min(Band, points.Count - start);
@@ -113,13 +165,21 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         for (int degree = basis.Degree; ; degree--)
         {
             int terms = basisOf(degree).Count;
-            using Dense<Real64> system = new(terms, terms), missing = new([.. Enumerable.Range(0, terms).Select(k => wanted[k] - gram.All[k, 0])], terms, 1), change = new(terms, 1);
+            using Dense<Real64> system = new(terms, terms),
+                missing = new([.. Enumerable.Range(0, terms).Select(k => wanted[k] - gram.All[k, 0])], terms, 1),
+                change = new(terms, 1);
             gram.All[..terms, ..terms].CopyTo(system.All);
             new PivotedQr<Real64>(system.All, 1e-11).Solve(missing.All, change.All);
             var factors = new Real64[points.Count];
             basisOf(degree).AddTo(new(points, Op.Identity), change.ToArray(), 1, factors, default);
             double[] corrected = [.. weights.Zip(factors, (weight, factor) => weight * (1 + factor.Uniform))];
-            if (degree == 0 || (factors.All(factor => Math.Abs(factor.Uniform) <= 0.5) && Math.Abs(corrected.Sum() - wanted[0]) <= 1e-9 * wanted[0]))
+            if (
+                degree == 0
+                || (
+                    factors.All(factor => Math.Abs(factor.Uniform) <= 0.5)
+                    && Math.Abs(corrected.Sum() - wanted[0]) <= 1e-9 * wanted[0]
+                )
+            )
             {
                 return corrected;
             }

@@ -12,7 +12,12 @@ public sealed partial class NodeSet
     /// <param name="normals">For each node, its outward normal, of any length. Those of inner nodes are ignored.</param>
     /// <param name="labels">For each node, its names parted by |; or null, empty or "interior" inside.</param>
     /// <param name="domain">The domain that they fill, for weights and the fill distance.</param>
-    public static NodeSet From(PointSet points, PointSet normals, IReadOnlyList<string?> labels, Domain? domain = null) => From(points, normals, labels, domain, node => $"Node {node}");
+    public static NodeSet From(
+        PointSet points,
+        PointSet normals,
+        IReadOnlyList<string?> labels,
+        Domain? domain = null
+    ) => From(points, normals, labels, domain, node => $"Node {node}");
 
     /// <summary>The user's own points in a domain. Those on its boundary get their normals and names from it, and are moved to the front in their order.</summary>
     /// <exception cref="ArgumentException">A point is outside the domain, or is given twice.</exception>
@@ -25,11 +30,37 @@ public sealed partial class NodeSet
             return From(curved.Require(points), domain, node => $"Point {node}", _ => []);
         }
 
-        var coarse = new Boundary(domain, new(domain.Size / (points.Dimension <= 2 ? 64 : points.Dimension == 3 ? 16 : 4)), default);
+        var coarse = new Boundary(
+            domain,
+            new(
+                domain.Size
+                    / (
+                        points.Dimension <= 2 ? 64
+                        : points.Dimension == 3 ? 16
+                        : 4
+                    )
+            ),
+            default
+        );
         KdTree.Search search = coarse.Tree.NewSearch();
-        return From(points, domain, node => $"Point {node}", i => domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
-            : coarse.Through(points[i].ToArray(), null, search).Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))).ToArray() is var sides && (sides.Length > 0 || distance <= 0) ? sides
-            : throw new InputException($"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary.")).Wrapped();
+        return From(
+                points,
+                domain,
+                node => $"Point {node}",
+                i =>
+                    domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
+                    : coarse
+                        .Through(points[i].ToArray(), null, search)
+                        .Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))
+                        .ToArray()
+                        is var sides
+                    && (sides.Length > 0 || distance <= 0)
+                        ? sides
+                    : throw new InputException(
+                        $"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary."
+                    )
+            )
+            .Wrapped();
     }
 
     /// <summary>The points of a grid, in the box that it spans.</summary>
@@ -46,15 +77,25 @@ public sealed partial class NodeSet
         string[] axes = [.. AxisNames(3).TakeWhile(axis => table.Matches(axis).Length > 0)];
         if (axes.Length == 0 || axes.Any(axis => table.Matches("n" + axis).Length == 0))
         {
-            throw InputException.InFile($"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label.");
+            throw InputException.InFile(
+                $"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label."
+            );
         }
 
         PointSet points = table.Points([.. axes.Select(table.IndexOf)]);
-        var normals = PointSet.FromColumns([.. axes.Select(axis => Array.ConvertAll(table.Column("n" + axis), component => double.IsNaN(component) ? 0 : component))]);
+        var normals = PointSet.FromColumns([
+            .. axes.Select(axis =>
+                Array.ConvertAll(table.Column("n" + axis), component => double.IsNaN(component) ? 0 : component)
+            ),
+        ]);
         try
         {
-            string[] labels = table.Matches("label").Length > 0 && table.Texts(table.IndexOf("label")) is var given && !given.All(string.IsNullOrWhiteSpace) ? given
-                : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
+            string[] labels =
+                table.Matches("label").Length > 0
+                && table.Texts(table.IndexOf("label")) is var given
+                && !given.All(string.IsNullOrWhiteSpace)
+                    ? given
+                    : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
             return From(points, normals, labels, domain, node => $"line {table.LineOf(node)}");
         }
         catch (ArgumentException failure) when (InputException.IsRefusal(failure))
@@ -74,15 +115,31 @@ public sealed partial class NodeSet
         }
 
         bool inPieces = path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase);
-        if (Share is not null && !inPieces && Communicator.Gather(Path.GetFullPath(path).ToCharArray()).Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1)
+        if (
+            Share is not null
+            && !inPieces
+            && Communicator
+                .Gather(Path.GetFullPath(path).ToCharArray())
+                .Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1
+        )
         {
-            throw new InputException($"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.", nameof(path));
+            throw new InputException(
+                $"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.",
+                nameof(path)
+            );
         }
 
         if (!inPieces && !path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
         {
-            IEnumerable<(string, double[])> Columns(string prefix, PointSet set) => AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
-            AtomicFile.WriteText(path, writer => Export.Csv(writer, [.. Columns("", Points), .. Columns("n", Normals), .. fields], [("label", node => string.Join('|', NamesOf(node)))]));
+            IEnumerable<(string, double[])> Columns(string prefix, PointSet set) =>
+                AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
+            AtomicFile.WriteText(path, writer =>
+                Export.Csv(
+                    writer,
+                    [.. Columns("", Points), .. Columns("n", Normals), .. fields],
+                    [("label", node => string.Join('|', NamesOf(node)))]
+                )
+            );
             return;
         }
 
@@ -96,38 +153,91 @@ public sealed partial class NodeSet
             return mask;
         }
 
-        (string, double[])[] arrays = [
-            ("kind", [.. Enumerable.Range(0, total).Select(i => i < BoundaryCount ? 1.0 : i < Count ? 0 : 2)]),
+        (string, double[])[] arrays =
+        [
+            (
+                "kind",
+                [
+                    .. Enumerable
+                        .Range(0, total)
+                        .Select(i =>
+                            i < BoundaryCount ? 1.0
+                            : i < Count ? 0
+                            : 2
+                        ),
+                ]
+            ),
             ("spacing", Padded(spacings)),
             ("normal", Padded(VtkXml.AsVectors(Normals))),
-            .. Names.OrderByDescending(name => Share is null ? CountOn(name) : -name.Length).Take(MostNamesInVtk).Select(name => ("on " + name, Mask(On(name)))),
-            .. fields.Select(field => (field.Name, Padded(field.Values)))];
+            .. Names
+                .OrderByDescending(name => Share is null ? CountOn(name) : -name.Length)
+                .Take(MostNamesInVtk)
+                .Select(name => ("on " + name, Mask(On(name)))),
+            .. fields.Select(field => (field.Name, Padded(field.Values))),
+        ];
         Action<string, PointSet, (string, double[])[]> write = inPieces ? SavePieces : VtkXml.WritePoints;
         write(path, PointSet.Join([Points, Ghosts]), arrays);
     }
 
-    private static IEnumerable<string> AxisNames(int dimension) => Enumerable.Range(0, dimension).Select(axis => axis < 3 ? $"{"xyz"[axis]}" : $"x{axis + 1}");
+    private static IEnumerable<string> AxisNames(int dimension) =>
+        Enumerable.Range(0, dimension).Select(axis => axis < 3 ? $"{"xyz"[axis]}" : $"x{axis + 1}");
 
-    private static NodeSet From(PointSet points, PointSet normals, IReadOnlyList<string?> labels, Domain? domain, Func<int, string> describe)
+    private static NodeSet From(
+        PointSet points,
+        PointSet normals,
+        IReadOnlyList<string?> labels,
+        Domain? domain,
+        Func<int, string> describe
+    )
     {
-        if (points.Count < 2 || normals.Count != points.Count || labels.Count != points.Count || normals.Dimension != points.Dimension || (domain?.Dimension ?? points.Dimension) != points.Dimension)
+        if (
+            points.Count < 2
+            || normals.Count != points.Count
+            || labels.Count != points.Count
+            || normals.Dimension != points.Dimension
+            || (domain?.Dimension ?? points.Dimension) != points.Dimension
+        )
         {
-            throw new InputException("there must be at least two nodes, each with a normal and a label, all in the dimension of the domain.");
+            throw new InputException(
+                "there must be at least two nodes, each with a normal and a label, all in the dimension of the domain."
+            );
         }
 
-        NodeSet nodes = From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i]) || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase) ? []
+        NodeSet nodes = From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i])
+            || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase)
+                ? []
             : TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
-                ? [new([.. normals[i].ToArray().Select(component => component / length)], labels[i]!.Split('|', StringSplitOptions.TrimEntries))]
-            : throw new InputException($"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."));
+                ?
+                [
+                    new(
+                        [.. normals[i].ToArray().Select(component => component / length)],
+                        labels[i]!.Split('|', StringSplitOptions.TrimEntries)
+                    ),
+                ]
+            : throw new InputException(
+                $"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."
+            ));
         nodes.HasOwnLabels = nodes.BoundaryCount > 0;
-        return domain is { PeriodicAxes.Length: > 0 } ? throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).") : nodes;
+        return domain is { PeriodicAxes.Length: > 0 }
+            ? throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).")
+            : nodes;
     }
 
-    private static NodeSet From(PointSet points, Domain? domain, Func<int, string> describe, Func<int, NodeSide[]> sidesOf)
+    private static NodeSet From(
+        PointSet points,
+        Domain? domain,
+        Func<int, string> describe,
+        Func<int, NodeSide[]> sidesOf
+    )
     {
-        if (new KdTree(points).Clusters(0).Index().FirstOrDefault(node => node.Item != node.Index) is ( > 0 and var copy, var original))
+        if (
+            new KdTree(points).Clusters(0).Index().FirstOrDefault(node => node.Item != node.Index) is
+            (> 0 and var copy, var original)
+        )
         {
-            throw new InputException($"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top.");
+            throw new InputException(
+                $"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top."
+            );
         }
 
         NodeSide[][] sides = [.. Enumerable.Range(0, points.Count).Select(sidesOf)];
@@ -135,7 +245,21 @@ public sealed partial class NodeSet
         var tree = new KdTree(points.Subset(inner[false].Concat(inner[true])));
 
         // Irregular nodes have close pairs, so the spacing that sampling follows is the distance to the fourth nearest.
-        double Local(Point x) => tree.NewSearch() is var search && search.Nearest(x, Math.Min(4, tree.Points.Count)).Length > 0 ? Math.Sqrt(search.Farthest) : 0;
-        return new(tree.Points, [.. inner[false].Select(i => sides[i])], NearestDistances(tree), domain, new(0, Local), ghosts: false, []) { Tree = tree };
+        double Local(Point x) =>
+            tree.NewSearch() is var search && search.Nearest(x, Math.Min(4, tree.Points.Count)).Length > 0
+                ? Math.Sqrt(search.Farthest)
+                : 0;
+        return new(
+            tree.Points,
+            [.. inner[false].Select(i => sides[i])],
+            NearestDistances(tree),
+            domain,
+            new(0, Local),
+            ghosts: false,
+            []
+        )
+        {
+            Tree = tree,
+        };
     }
 }

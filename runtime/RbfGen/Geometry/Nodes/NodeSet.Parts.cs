@@ -4,7 +4,11 @@ namespace RbfGen;
 public sealed partial class NodeSet
 {
     /// <summary>The period along each axis, or 0.</summary>
-    internal double[] Periods { get => field ??= new double[Dimension]; private init; }
+    internal double[] Periods
+    {
+        get => field ??= new double[Dimension];
+        private init;
+    }
 
     /// <summary>Whether these are some of a problem's nodes, and so must be saved beside them.</summary>
     internal bool IsSubset { get; private init; }
@@ -18,12 +22,32 @@ public sealed partial class NodeSet
     public NodeSet Named(string name, Func<Point, bool> where)
     {
         Require.NotBlank(name);
-        string[] Renamed(string[] names, Point point) => where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names;
-        BoundaryRule Relabelled(BoundaryRule rule) => BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point))) is var (labels, names)
-            ? rule with { Labels = labels, Names = names }
-            : rule;
-        NodeSide[][] renamed = [.. sides.Select((each, node) =>
-            Array.ConvertAll(each, side => side with { Names = Renamed(side.Names, Points.Subset([node]).WithNormals(PointSet.FromRows([side.Normal]))[0]) }))];
+        string[] Renamed(string[] names, Point point) =>
+            where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names;
+        BoundaryRule Relabelled(BoundaryRule rule) =>
+            BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point)))
+                is var (labels, names)
+                ? rule with
+                {
+                    Labels = labels,
+                    Names = names,
+                }
+                : rule;
+        NodeSide[][] renamed =
+        [
+            .. sides.Select(
+                (each, node) =>
+                    Array.ConvertAll(each, side =>
+                        side with
+                        {
+                            Names = Renamed(
+                                side.Names,
+                                Points.Subset([node]).WithNormals(PointSet.FromRows([side.Normal]))[0]
+                            ),
+                        }
+                    )
+            ),
+        ];
         return new(Points, renamed, spacings, Domain, spacing, Ghosts.Count > 0, [.. Warnings])
         {
             Periods = Periods,
@@ -39,13 +63,24 @@ public sealed partial class NodeSet
     }
 
     /// <summary>The nodes within about three spacings of one, nearest first.</summary>
-    internal IEnumerable<int> Around(int node) => Tree
-        .Indices(Tree.NewSearch().Nearest(Points[node], Math.Min(Count, 8 << Dimension)))
-        .OrderBy(other => Points.SquaredDistance(node, Points, other));
+    internal IEnumerable<int> Around(int node) =>
+        Tree.Indices(Tree.NewSearch().Nearest(Points[node], Math.Min(Count, 8 << Dimension)))
+            .OrderBy(other => Points.SquaredDistance(node, Points, other));
 
     /// <summary>Some of the nodes, with other faces. Those that have any must come first.</summary>
     internal NodeSet Subset(int[] chosen, Func<int, NodeSide[]> sidesOf) =>
-        new(Points.Subset(chosen), [.. chosen.Select(sidesOf).TakeWhile(each => each.Length > 0)], Array.ConvertAll(chosen, node => spacings[node]), null, spacing, false, []) { IsSubset = true };
+        new(
+            Points.Subset(chosen),
+            [.. chosen.Select(sidesOf).TakeWhile(each => each.Length > 0)],
+            Array.ConvertAll(chosen, node => spacings[node]),
+            null,
+            spacing,
+            false,
+            []
+        )
+        {
+            IsSubset = true,
+        };
 
     /// <summary>Joins the two ends of each periodic axis: the nodes of the upper face go, and those of the lower are no longer on it.</summary>
     internal NodeSet Wrapped()
@@ -56,18 +91,40 @@ public sealed partial class NodeSet
         }
 
         NodeSide[] Remaining(int node) => domain.OffSeams(Points[node].ToArray(), SidesOf(node));
-        int[] kept = [.. Enumerable.Range(0, Count).Where(node => !domain.IsUpperEnd(Points[node].ToArray())).OrderBy(node => Remaining(node).Length == 0)];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Where(node => !domain.IsUpperEnd(Points[node].ToArray()))
+                .OrderBy(node => Remaining(node).Length == 0),
+        ];
         double[] periods = domain.Periods(boundary.Value);
         PointSet points = Points.Subset(kept);
-        return new(points, [.. kept.Select(Remaining).TakeWhile(each => each.Length > 0)], Array.ConvertAll(kept, node => spacings[node]), domain, spacing, Ghosts.Count > 0, [.. Warnings])
+        return new(
+            points,
+            [.. kept.Select(Remaining).TakeWhile(each => each.Length > 0)],
+            Array.ConvertAll(kept, node => spacings[node]),
+            domain,
+            spacing,
+            Ghosts.Count > 0,
+            [.. Warnings]
+        )
         {
             Periods = periods,
             boundary = boundary,
             weights = new(() =>
             {
                 var folded = new double[kept.Length];
-                var home = PointSet.Create(Count, Dimension, (i, axis) => Points[i][axis] - (Points[i][axis] < domain.Upper[axis] - 100 * domain.Tolerance ? 0 : periods[axis]));
-                new KdTree(points).Nearest(home, 1).Cast<int>().Zip(weights.Value).ToList().ForEach(share => folded[share.First] += share.Second);
+                var home = PointSet.Create(Count, Dimension, (i, axis) =>
+                    Points[i][axis]
+                    - (Points[i][axis] < domain.Upper[axis] - 100 * domain.Tolerance ? 0 : periods[axis])
+                );
+                new KdTree(points)
+                    .Nearest(home, 1)
+                    .Cast<int>()
+                    .Zip(weights.Value)
+                    .ToList()
+                    .ForEach(share => folded[share.First] += share.Second);
                 return folded;
             }),
         };

@@ -14,7 +14,9 @@ public sealed record NodeQuality(double Separation, double FillDistance, double 
 {
     /// <summary>One line.</summary>
     public override string ToString() =>
-        FormattableString.Invariant($"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance {FillDistance:G3} ({FillRatio:0.00} spacings)");
+        FormattableString.Invariant(
+            $"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance {FillDistance:G3} ({FillRatio:0.00} spacings)"
+        );
 }
 
 /// <summary>Nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.</summary>
@@ -32,22 +34,52 @@ public sealed partial class NodeSet
     private Lazy<BoundaryRule?> probes;
     private Lazy<BoundaryRule> surface;
 
-    internal NodeSet(PointSet points, NodeSide[][] sides, double[] spacings, Domain? domain, Spacing spacing, bool ghosts, string[] warnings)
+    internal NodeSet(
+        PointSet points,
+        NodeSide[][] sides,
+        double[] spacings,
+        Domain? domain,
+        Spacing spacing,
+        bool ghosts,
+        string[] warnings
+    )
     {
-        (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (points, sides, spacings, domain, spacing, warnings.AsReadOnly());
-        members = sides.SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
-            .GroupBy(entry => entry.name, entry => entry.node).ToDictionary(group => group.Key, group => group.ToArray());
+        (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (
+            points,
+            sides,
+            spacings,
+            domain,
+            spacing,
+            warnings.AsReadOnly()
+        );
+        members = sides
+            .SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
+            .GroupBy(entry => entry.name, entry => entry.node)
+            .ToDictionary(group => group.Key, group => group.ToArray());
         Names = [.. members.Keys.Order(StringComparer.Ordinal)];
         double[][] normals = [.. sides.Select(each => Mean(each.Select(side => side.Normal)))];
         Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
-        boundary = new(() => new(Domain ?? throw new InvalidRequestException("These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."), spacing, default));
+        boundary = new(() =>
+            new(
+                Domain
+                    ?? throw new InvalidRequestException(
+                        "These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."
+                    ),
+                spacing,
+                default
+            )
+        );
         weights = new(() => Space is CurvedSpace curved ? curved.Weights(points) : Rule.Volume());
         surface = new(() => BoundaryRule.Of(Space is CurvedSpace ? [] : boundary.Value.Quadrature, this));
-        probes = new(() => domain is not null && Space is not CurvedSpace && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
-            ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
-            : null);
+        probes = new(() =>
+            domain is not null
+            && Space is not CurvedSpace
+            && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
+                ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
+                : null
+        );
     }
 
     /// <summary>The nodes, without any ghosts.</summary>
@@ -85,7 +117,11 @@ public sealed partial class NodeSet
 
     internal Space Space => field ??= Space.Of(Points, haveBoundary: sides.Length > 0, Periods);
 
-    internal KdTree Tree { get => field ??= new(Points); init; }
+    internal KdTree Tree
+    {
+        get => field ??= new(Points);
+        init;
+    }
 
     /// <summary>Whether there are weights: from a domain, or from a file.</summary>
     internal bool CanIntegrate => Domain is not null || weights.IsValueCreated;
@@ -100,14 +136,23 @@ public sealed partial class NodeSet
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
-    public int[] On(string name) => members.TryGetValue(name, out int[]? found) ? [.. found] : Names.Contains(name) ? [] : throw new InputException(
-        $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.", nameof(name));
+    public int[] On(string name) =>
+        members.TryGetValue(name, out int[]? found) ? [.. found]
+        : Names.Contains(name) ? []
+        : throw new InputException(
+            $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.",
+            nameof(name)
+        );
 
     /// <summary>The names of a node: none inside.</summary>
-    public string[] NamesOf(int node) => node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
+    public string[] NamesOf(int node) =>
+        node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
 
     /// <summary>The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.</summary>
-    public PointSet NormalsOn(string name) => On(name) is [_, ..] nodes ? PointSet.FromRows(nodes.Select(node => Mean(NormalsAt(node, name)))) : Points.Subset([]);
+    public PointSet NormalsOn(string name) =>
+        On(name) is [_, ..] nodes
+            ? PointSet.FromRows(nodes.Select(node => Mean(NormalsAt(node, name))))
+            : Points.Subset([]);
 
     /// <summary>The nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.</summary>
     public PointSet PointsOn(string name) => Points.Subset(On(name)).WithNormals(NormalsOn(name));
@@ -116,7 +161,10 @@ public sealed partial class NodeSet
     public double[] Weights() => [.. weights.Value];
 
     /// <summary>The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that part.</summary>
-    public double[] BoundaryWeights(string? name = null) => Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node => NormalsAt(node, name));
+    public double[] BoundaryWeights(string? name = null) =>
+        Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node =>
+            NormalsAt(node, name)
+        );
 
     /// <summary>Measures the nodes.</summary>
     public NodeQuality Quality(CancellationToken cancellation = default)
@@ -135,7 +183,12 @@ public sealed partial class NodeSet
             gaps = new Gaps(Domain!, fine, spacing, Tree, least, cancellation).Find(nearBoundaryOnly: false);
         }
 
-        return new(nearest.Min(), gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(), nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(), gaps.FirstOrDefault().Ratio);
+        return new(
+            nearest.Min(),
+            gaps.Select(gap => gap.Distance).DefaultIfEmpty().Max(),
+            nearest.Zip(spacings, (distance, wanted) => distance / wanted).Min(),
+            gaps.FirstOrDefault().Ratio
+        );
     }
 
     internal int CountOn(string name) => members[name].Length;
@@ -146,26 +199,45 @@ public sealed partial class NodeSet
     internal static double[] NearestDistances(KdTree tree)
     {
         int[,] nearest = tree.Nearest(tree.Points, 2);
-        return [.. Enumerable.Range(0, tree.Points.Count).Select(i => Math.Sqrt(tree.Points.SquaredDistance(i, tree.Points, nearest[i, nearest.GetLength(1) - 1])))];
+        return
+        [
+            .. Enumerable
+                .Range(0, tree.Points.Count)
+                .Select(i =>
+                    Math.Sqrt(tree.Points.SquaredDistance(i, tree.Points, nearest[i, nearest.GetLength(1) - 1]))
+                ),
+        ];
     }
 
     /// <summary>Many triangles of one face may meet at a corner, so equal normals count once.</summary>
     private static double[] Mean(IEnumerable<double[]> normals)
     {
         List<double[]> distinct = [];
-        distinct.AddRange(normals.Where(normal => distinct.TrueForAll(other => TensorPrimitives.Dot<double>(normal, other) < 0.99)));
+        distinct.AddRange(
+            normals.Where(normal => distinct.TrueForAll(other => TensorPrimitives.Dot<double>(normal, other) < 0.99))
+        );
         double[] sum = distinct.Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
-        return distinct.Count > 1 && TensorPrimitives.Norm<double>(sum) is var length and > 1e-6 ? [.. sum.Select(component => component / length)] : distinct[0];
+        return distinct.Count > 1 && TensorPrimitives.Norm<double>(sum) is var length and > 1e-6
+            ? [.. sum.Select(component => component / length)]
+            : distinct[0];
     }
 
-    private IEnumerable<double[]> NormalsAt(int node, string? name) => sides[node].Where(side => name is null || side.Names.Contains(name)).Select(side => side.Normal);
+    private IEnumerable<double[]> NormalsAt(int node, string? name) =>
+        sides[node].Where(side => name is null || side.Names.Contains(name)).Select(side => side.Normal);
 
     /// <summary>A ghost stays within the nearer half of any gap that its normal crosses.</summary>
     private double[] Ghost(int node, double[] normal)
     {
-        double[] At(double distance) => [.. normal.Select((component, axis) => Points[node][axis] + distance * component)];
+        double[] At(double distance) =>
+            [.. normal.Select((component, axis) => Points[node][axis] + distance * component)];
         double reach = spacings[node];
-        for (int halving = 0; halving < 20 && Domain is not null && Enumerable.Range(1, 4).Any(half => Domain.Region.Contains(At(0.5 * half * reach))); halving++)
+        for (
+            int halving = 0;
+            halving < 20
+                && Domain is not null
+                && Enumerable.Range(1, 4).Any(half => Domain.Region.Contains(At(0.5 * half * reach)));
+            halving++
+        )
         {
             reach /= 2;
         }

@@ -9,27 +9,55 @@ namespace RbfGen;
 internal sealed class Walls(NodeSet nodes)
 {
     /// <summary>In spacings: how far two discs may overlap and still face one another, and the depth below which a point's own normal decides its side.</summary>
-    private const double Overlap = 0.03, Shallow = 0.25;
+    private const double Overlap = 0.03,
+        Shallow = 0.25;
 
-    private readonly KdTree? tree = nodes.BoundaryCount == 0 ? null : new(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)));
+    private readonly KdTree? tree =
+        nodes.BoundaryCount == 0 ? null : new(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)));
     private readonly System.Collections.Concurrent.ConcurrentBag<KdTree.Search> searches = [];
 
     /// <summary>For each node, the first node of its separate part of the domain; -1 where that is not clear.</summary>
     public int[] Parts => field ??= FindParts();
 
     /// <summary>The radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed that to the inside.</summary>
-    private double[] Radii => field ??= tree!.Nearest(tree.Points, 2 * nodes.Dimension - 1) is var nearest
-        ? [.. Enumerable.Range(0, nodes.BoundaryCount).Select(i => Math.Clamp(
-            Math.Sqrt(Enumerable.Range(0, nearest.GetLength(1)).Max(k => tree.Points.SquaredDistance(i, tree.Points, nearest[i, k]))), nodes.Spacings[i], 2 * nodes.Spacings[i]))]
-        : [];
+    private double[] Radii =>
+        field ??= tree!.Nearest(tree.Points, 2 * nodes.Dimension - 1) is var nearest
+            ?
+            [
+                .. Enumerable
+                    .Range(0, nodes.BoundaryCount)
+                    .Select(i =>
+                        Math.Clamp(
+                            Math.Sqrt(
+                                Enumerable
+                                    .Range(0, nearest.GetLength(1))
+                                    .Max(k => tree.Points.SquaredDistance(i, tree.Points, nearest[i, k]))
+                            ),
+                            nodes.Spacings[i],
+                            2 * nodes.Spacings[i]
+                        )
+                    ),
+            ]
+            : [];
 
     /// <summary>The discs that have another close in front of them.</summary>
-    private ILookup<int, double[]> Slits => field ??= tree!.Nearest(tree.Points, 3) is var nearest
-        ? Enumerable.Range(0, nodes.BoundaryCount).SelectMany(node => nodes.SidesOf(node).Select(side => (Node: node, side.Normal)))
-            .Where(disc => Enumerable.Range(0, nearest.GetLength(1)).Select(k => nearest[disc.Node, k]).Any(other =>
-                tree.Points.SquaredDistance(disc.Node, tree.Points, other) < Math.Pow(0.5 * nodes.Spacings[disc.Node], 2) && nodes.SidesOf(other).Any(side => Face(disc, (other, side.Normal)))))
-            .ToLookup(disc => disc.Node, disc => disc.Normal)
-        : null!;
+    private ILookup<int, double[]> Slits =>
+        field ??= tree!.Nearest(tree.Points, 3) is var nearest
+            ? Enumerable
+                .Range(0, nodes.BoundaryCount)
+                .SelectMany(node => nodes.SidesOf(node).Select(side => (Node: node, side.Normal)))
+                .Where(disc =>
+                    Enumerable
+                        .Range(0, nearest.GetLength(1))
+                        .Select(k => nearest[disc.Node, k])
+                        .Any(other =>
+                            tree.Points.SquaredDistance(disc.Node, tree.Points, other)
+                                < Math.Pow(0.5 * nodes.Spacings[disc.Node], 2)
+                            && nodes.SidesOf(other).Any(side => Face(disc, (other, side.Normal)))
+                        )
+                )
+                .ToLookup(disc => disc.Node, disc => disc.Normal)
+            : null!;
 
     /// <summary>A test of the nodes within a distance of a point, or null if nothing parts any of them from it.</summary>
     public Func<int, bool>? From(Point point, double radius, bool knowsParts = true)
@@ -47,18 +75,40 @@ internal sealed class Walls(NodeSet nodes)
         Array.Sort(squares, near);
 
         // A corner's condition may have the normal of one face, but its side is told by the mean of all.
-        double[]? normal = squares is [0, ..] ? nodes.Normals[near[0]].ToArray() : point.HasNormal ? point.Normal.ToArray() : null;
+        double[]? normal =
+            squares is [0, ..] ? nodes.Normals[near[0]].ToArray()
+            : point.HasNormal ? point.Normal.ToArray()
+            : null;
         (List<(int Node, double[] Normal)> own, List<(int Node, double[] Normal)> facing) = Discs(near, x, normal);
         if (facing.Count == 0 && Slits.Count > 0)
         {
             // Beyond a slit's tip, both of its sides are in view. They nearly coincide, so only the nearer is used.
-            facing.AddRange(near.SelectMany(node => Slits[node].Select(direction => (node, direction)))
-                .Where(disc => disc.direction.Select((component, axis) => component * (x[axis] - nodes.Points[disc.node][axis])).Sum() > 0));
+            facing.AddRange(
+                near.SelectMany(node => Slits[node].Select(direction => (node, direction)))
+                    .Where(disc =>
+                        disc.direction.Select(
+                                (component, axis) => component * (x[axis] - nodes.Points[disc.node][axis])
+                            )
+                            .Sum() > 0
+                    )
+            );
         }
 
         int part = facing.Count > 0 && own.Count > 0 && knowsParts ? Parts[own[0].Node] : -1;
-        return facing.Count == 0 ? null : node => (part < 0 || Parts[node] < 0 || Parts[node] == part) && nodes.Points[node].ToArray() is var y && nodes.SidesOf(node) is var sides
-            && !facing.Exists(disc => disc.Node == node || (sides.Length == 0 ? Covers(disc.Node, disc.Normal, y, null) : sides.All(side => Covers(disc.Node, disc.Normal, y, side.Normal))));
+        return facing.Count == 0
+            ? null
+            : node =>
+                (part < 0 || Parts[node] < 0 || Parts[node] == part)
+                && nodes.Points[node].ToArray() is var y
+                && nodes.SidesOf(node) is var sides
+                && !facing.Exists(disc =>
+                    disc.Node == node
+                    || (
+                        sides.Length == 0
+                            ? Covers(disc.Node, disc.Normal, y, null)
+                            : sides.All(side => Covers(disc.Node, disc.Normal, y, side.Normal))
+                    )
+                );
     }
 
     /// <summary>Whether two opposite walls have the outside between them. The offset is measured along the mean of their normals, so that the curvature of parallel walls cancels.</summary>
@@ -75,7 +125,13 @@ internal sealed class Walls(NodeSet nodes)
     }
 
     /// <summary>Whether nothing parts two nodes.</summary>
-    public bool Joins(int a, int b) => a == b || (From(nodes.Points[a], Math.Sqrt(nodes.Points.SquaredDistance(a, nodes.Points, b)) + nodes.Spacings[a])?.Invoke(b) ?? true);
+    public bool Joins(int a, int b) =>
+        a == b
+        || (
+            From(nodes.Points[a], Math.Sqrt(nodes.Points.SquaredDistance(a, nodes.Points, b)) + nodes.Spacings[a])
+                ?.Invoke(b)
+            ?? true
+        );
 
     [MethodImpl(Jit.Hot)]
     private static double Square(Point a, double[] b)
@@ -93,7 +149,8 @@ internal sealed class Walls(NodeSet nodes)
     [MethodImpl(Jit.Hot)]
     private (List<(int, double[])> Own, List<(int, double[])> Facing) Discs(int[] near, double[] x, double[]? normal)
     {
-        List<(int Node, double[] Normal)> own = [], facing = [];
+        List<(int Node, double[] Normal)> own = [],
+            facing = [];
         for (int pass = 0; pass < 2; pass++)
         {
             foreach (int node in near)
@@ -103,7 +160,10 @@ internal sealed class Walls(NodeSet nodes)
                     bool found = false;
                     for (int k = 0; k < own.Count && !found; k++)
                     {
-                        found = pass == 0 ? TensorPrimitives.Dot<double>(own[k].Normal, side.Normal) > 0.98 : Face(own[k], (node, side.Normal));
+                        found =
+                            pass == 0
+                                ? TensorPrimitives.Dot<double>(own[k].Normal, side.Normal) > 0.98
+                                : Face(own[k], (node, side.Normal));
                     }
 
                     if (pass == 0 ? !found && Covers(node, side.Normal, x, normal) : found)
@@ -125,20 +185,38 @@ internal sealed class Walls(NodeSet nodes)
         Point centre = nodes.Points[node];
         for (int axis = 0; axis < x.Length; axis++)
         {
-            (depth, square) = (depth + (centre[axis] - x[axis]) * direction[axis], square + (centre[axis] - x[axis]) * (centre[axis] - x[axis]));
+            (depth, square) = (
+                depth + (centre[axis] - x[axis]) * direction[axis],
+                square + (centre[axis] - x[axis]) * (centre[axis] - x[axis])
+            );
         }
 
         return square - depth * depth <= Radii[node] * Radii[node]
-            && (normal is null || Math.Abs(depth) > Shallow * spacing ? depth >= -1e-9 * spacing : TensorPrimitives.Dot<double>(normal, direction) > -0.5);
+            && (
+                normal is null || Math.Abs(depth) > Shallow * spacing
+                    ? depth >= -1e-9 * spacing
+                    : TensorPrimitives.Dot<double>(normal, direction) > -0.5
+            );
     }
 
-    private bool Face((int Node, double[] Normal) a, (int Node, double[] Normal) b) => a.Node != b.Node && TensorPrimitives.Dot<double>(a.Normal, b.Normal) < -0.5
-        && Face(nodes.Points[a.Node], a.Normal, nodes.Points[b.Node], b.Normal, Math.Min(nodes.Spacings[a.Node], nodes.Spacings[b.Node]));
+    private bool Face((int Node, double[] Normal) a, (int Node, double[] Normal) b) =>
+        a.Node != b.Node
+        && TensorPrimitives.Dot<double>(a.Normal, b.Normal) < -0.5
+        && Face(
+            nodes.Points[a.Node],
+            a.Normal,
+            nodes.Points[b.Node],
+            b.Normal,
+            Math.Min(nodes.Spacings[a.Node], nodes.Spacings[b.Node])
+        );
 
     /// <summary>Joins near neighbours that no wall parts. A set counts as a part only if it has normals that point every way.</summary>
     private int[] FindParts()
     {
-        (int[,] nearest, int[] parents) = (nodes.Tree.Nearest(nodes.Points, 2 * nodes.Dimension + 4), [.. Enumerable.Range(0, nodes.Count)]);
+        (int[,] nearest, int[] parents) = (
+            nodes.Tree.Nearest(nodes.Points, 2 * nodes.Dimension + 4),
+            [.. Enumerable.Range(0, nodes.Count)]
+        );
         int Root(int node)
         {
             while (parents[node] != node)
@@ -153,9 +231,14 @@ internal sealed class Walls(NodeSet nodes)
         for (int node = 0; node < nodes.Count; node++)
         {
             System.Buffer.BlockCopy(nearest, 4 * node * links.Length, links, 0, 4 * links.Length);
-            Func<int, bool>? sees = links.Min() < nodes.BoundaryCount
-                ? From(nodes.Points[node], Math.Sqrt(links.Max(other => nodes.Points.SquaredDistance(node, nodes.Points, other))), knowsParts: false)
-                : null;
+            Func<int, bool>? sees =
+                links.Min() < nodes.BoundaryCount
+                    ? From(
+                        nodes.Points[node],
+                        Math.Sqrt(links.Max(other => nodes.Points.SquaredDistance(node, nodes.Points, other))),
+                        knowsParts: false
+                    )
+                    : null;
             foreach (int other in links)
             {
                 if ((Root(node), Root(other)) is var (a, b) && a != b && (sees?.Invoke(other) ?? true))
@@ -165,11 +248,29 @@ internal sealed class Walls(NodeSet nodes)
             }
         }
 
-        HashSet<int> closed = [.. Enumerable.Range(0, nodes.BoundaryCount).GroupBy(Root)
-            .Where(part => Enumerable.Range(0, 2 * nodes.Dimension).All(way => nodes.Periods[way / 2] > 0 || part.Any(node => (1 - 2 * (way % 2)) * nodes.Normals[node][way / 2] > 0.1)))
-            .Select(part => part.Key)];
+        HashSet<int> closed =
+        [
+            .. Enumerable
+                .Range(0, nodes.BoundaryCount)
+                .GroupBy(Root)
+                .Where(part =>
+                    Enumerable
+                        .Range(0, 2 * nodes.Dimension)
+                        .All(way =>
+                            nodes.Periods[way / 2] > 0
+                            || part.Any(node => (1 - 2 * (way % 2)) * nodes.Normals[node][way / 2] > 0.1)
+                        )
+                )
+                .Select(part => part.Key),
+        ];
 
         // Across a periodic direction, pieces may join at the seam.
-        return [.. Enumerable.Range(0, nodes.Count).Select(Root).Select(root => closed.Contains(root) && !nodes.Space.HasSeams ? root : -1)];
+        return
+        [
+            .. Enumerable
+                .Range(0, nodes.Count)
+                .Select(Root)
+                .Select(root => closed.Contains(root) && !nodes.Space.HasSeams ? root : -1),
+        ];
     }
 }

@@ -13,7 +13,8 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
     /// <summary>The rank that sent it.</summary>
     public int Sender { get; init; }
 
-    public static NodeRecord Of(NodeSet nodes, int node, long key) => new(key, nodes.Points[node].ToArray(), nodes.Spacings[node], nodes.SidesOf(node)) { Tag = node };
+    public static NodeRecord Of(NodeSet nodes, int node, long key) =>
+        new(key, nodes.Points[node].ToArray(), nodes.Spacings[node], nodes.SidesOf(node)) { Tag = node };
 
     /// <summary>Those of the boundary first, and then by their keys.</summary>
     public static NodeRecord[] Ordered(IEnumerable<NodeRecord> records)
@@ -23,10 +24,15 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
         return all;
     }
 
-    public static PointSet Points(IReadOnlyList<NodeRecord> records, int dimension) => PointSet.Create(records.Count, dimension, (i, axis) => records[i].X[axis]);
+    public static PointSet Points(IReadOnlyList<NodeRecord> records, int dimension) =>
+        PointSet.Create(records.Count, dimension, (i, axis) => records[i].X[axis]);
 
     /// <summary>Sends each to a rank, and returns those that come here.</summary>
-    public static List<NodeRecord> Send(Communicator communicator, int dimension, IEnumerable<(int Rank, NodeRecord Node)> outgoing)
+    public static List<NodeRecord> Send(
+        Communicator communicator,
+        int dimension,
+        IEnumerable<(int Rank, NodeRecord Node)> outgoing
+    )
     {
         (List<NodeRecord> received, var writers) = ([], new BinaryWriter?[communicator.Count]);
         foreach ((int rank, NodeRecord node) in outgoing)
@@ -40,14 +46,29 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
             node.Write(writers[rank] ??= new(new MemoryStream()));
         }
 
-        foreach ((int sender, byte[] bytes) in communicator.Exchange(Array.ConvertAll(writers, writer => (writer?.BaseStream as MemoryStream)?.ToArray() ?? [])).Index())
+        foreach (
+            (int sender, byte[] bytes) in communicator
+                .Exchange(Array.ConvertAll(writers, writer => (writer?.BaseStream as MemoryStream)?.ToArray() ?? []))
+                .Index()
+        )
         {
             using var reader = new BinaryReader(new MemoryStream(bytes));
             double[] Vector() => [.. Enumerable.Range(0, dimension).Select(_ => reader.ReadDouble())];
             T[] List<T>(Func<T> item) => [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => item())];
             while (reader.BaseStream.Position < bytes.Length)
             {
-                received.Add(new(reader.ReadInt64(), Vector(), reader.ReadDouble(), List(() => new NodeSide(Vector(), List(reader.ReadString)))) { Tag = reader.ReadInt32(), Sender = sender });
+                received.Add(
+                    new(
+                        reader.ReadInt64(),
+                        Vector(),
+                        reader.ReadDouble(),
+                        List(() => new NodeSide(Vector(), List(reader.ReadString)))
+                    )
+                    {
+                        Tag = reader.ReadInt32(),
+                        Sender = sender,
+                    }
+                );
             }
         }
 

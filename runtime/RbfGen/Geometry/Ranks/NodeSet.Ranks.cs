@@ -7,7 +7,8 @@ public sealed partial class NodeSet
     internal NodeShare? Share
     {
         get;
-        private init => (field, Names) = (value, value is null ? Names : [.. value.AllNames(Names).Order(StringComparer.Ordinal)]);
+        private init =>
+            (field, Names) = (value, value is null ? Names : [.. value.AllNames(Names).Order(StringComparer.Ordinal)]);
     }
 
     /// <summary>Set where these are a rank's nodes and copies of others.</summary>
@@ -15,8 +16,22 @@ public sealed partial class NodeSet
 
     internal Communicator Communicator => Share?.Communicator ?? Halo?.Communicator ?? Communicator.Alone;
 
-    internal static NodeSet Of(NodeRecord[] ordered, double[] periods, string[] warnings, NodeShare? share = null, NodeHalo? halo = null) =>
-        new(NodeRecord.Points(ordered, periods.Length), [.. ordered.Select(node => node.Sides).TakeWhile(each => each.Length > 0)], Array.ConvertAll(ordered, node => node.Spacing), null, new(0), false, warnings)
+    internal static NodeSet Of(
+        NodeRecord[] ordered,
+        double[] periods,
+        string[] warnings,
+        NodeShare? share = null,
+        NodeHalo? halo = null
+    ) =>
+        new(
+            NodeRecord.Points(ordered, periods.Length),
+            [.. ordered.Select(node => node.Sides).TakeWhile(each => each.Length > 0)],
+            Array.ConvertAll(ordered, node => node.Spacing),
+            null,
+            new(0),
+            false,
+            warnings
+        )
         {
             Periods = periods,
             Share = share,
@@ -31,7 +46,11 @@ public sealed partial class NodeSet
         Communicator.Any(true);
         if (Communicator.Rank == 0)
         {
-            VtkXml.WritePieces(path, [.. Enumerable.Range(0, Communicator.Count).Select(Piece)], [.. arrays.Select(array => (array.Name, array.Values.Length / points.Count))]);
+            VtkXml.WritePieces(
+                path,
+                [.. Enumerable.Range(0, Communicator.Count).Select(Piece)],
+                [.. arrays.Select(array => (array.Name, array.Values.Length / points.Count))]
+            );
         }
 
         Communicator.Any(true);

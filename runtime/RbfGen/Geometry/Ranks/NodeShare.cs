@@ -13,12 +13,22 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     public Communicator Communicator => Boxes.Communicator;
 
     /// <summary>Gives each rank the nodes of one box, from any share of them.</summary>
-    public static NodeSet Spread(Communicator communicator, int dimension, IReadOnlyList<NodeRecord> records, double[] periods, string[] warnings)
+    public static NodeSet Spread(
+        Communicator communicator,
+        int dimension,
+        IReadOnlyList<NodeRecord> records,
+        double[] periods,
+        string[] warnings
+    )
     {
         var boxes = new RankBoxes(communicator, NodeRecord.Points(records, dimension));
-        NodeRecord[] own = NodeRecord.Ordered(NodeRecord.Send(communicator, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node))));
+        NodeRecord[] own = NodeRecord.Ordered(
+            NodeRecord.Send(communicator, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node)))
+        );
         return communicator.Any(own.Length < FewestNodes)
-            ? throw new InputException($"There are {boxes.Total} nodes, which leaves some of the {communicator.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks.")
+            ? throw new InputException(
+                $"There are {boxes.Total} nodes, which leaves some of the {communicator.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks."
+            )
             : NodeSet.Of(own, periods, warnings, new(boxes, Array.ConvertAll(own, node => node.Key)));
     }
 
@@ -26,22 +36,51 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     public static NodeSet Spread(Communicator communicator, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
     {
         int dimension = (int)communicator.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
-        if (dimension == 0 || parts.Any(part => part.Nodes.Dimension != dimension || part.Nodes.Space.HasSeams || part.Nodes.Share is not null))
+        if (
+            dimension == 0
+            || parts.Any(part =>
+                part.Nodes.Dimension != dimension || part.Nodes.Space.HasSeams || part.Nodes.Share is not null
+            )
+        )
         {
-            throw new InputException("Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already.");
+            throw new InputException(
+                "Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already."
+            );
         }
 
-        NodeRecord[] records = [.. parts.SelectMany(part => Enumerable.Range(0, part.Nodes.Count).Select(node => NodeRecord.Of(part.Nodes, node, ((long)part.Number << 32) + node)))];
-        NodeSet nodes = Spread(communicator, dimension, records, new double[dimension], []), wide = nodes.Share!.Widened(nodes, 2);
+        NodeRecord[] records =
+        [
+            .. parts.SelectMany(part =>
+                Enumerable
+                    .Range(0, part.Nodes.Count)
+                    .Select(node => NodeRecord.Of(part.Nodes, node, ((long)part.Number << 32) + node))
+            ),
+        ];
+        NodeSet nodes = Spread(communicator, dimension, records, new double[dimension], []),
+            wide = nodes.Share!.Widened(nodes, 2);
         double[] nearest = NodeSet.NearestDistances(wide.Tree);
         return Array.IndexOf(nearest, 0) is var twin and >= 0
-            ? throw new InputException($"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names.")
-            : NodeSet.Of([.. wide.Halo!.Places.Select((place, node) => NodeRecord.Of(nodes, node, 0) with { Spacing = nearest[place] })], nodes.Periods, [], nodes.Share);
+            ? throw new InputException(
+                $"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names."
+            )
+            : NodeSet.Of(
+                [
+                    .. wide.Halo!.Places.Select(
+                        (place, node) => NodeRecord.Of(nodes, node, 0) with { Spacing = nearest[place] }
+                    ),
+                ],
+                nodes.Periods,
+                [],
+                nodes.Share
+            );
     }
 
     /// <summary>The names that any rank has.</summary>
     public IEnumerable<string> AllNames(IEnumerable<string> own) =>
-        Communicator.Gather(Encoding.UTF8.GetBytes(string.Join('\0', own))).SelectMany(bytes => Encoding.UTF8.GetString(bytes).Split('\0', StringSplitOptions.RemoveEmptyEntries)).Distinct();
+        Communicator
+            .Gather(Encoding.UTF8.GetBytes(string.Join('\0', own)))
+            .SelectMany(bytes => Encoding.UTF8.GetString(bytes).Split('\0', StringSplitOptions.RemoveEmptyEntries))
+            .Distinct();
 
     /// <summary>
     /// A rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so that every rank finds
@@ -51,21 +90,68 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     {
         // A stencil among the rank's own nodes is at least as wide as among all.
         KdTree.Search search = nodes.Tree.NewSearch();
-        (Point Centre, double Radius)[] balls = [.. nodes.Tree.Order.Where((node, i) => node < nodes.BoundaryCount || i % 4 == 0)
-            .Select(node => (nodes.Points[node], search.Nearest(nodes.Points[node], Math.Min(size, nodes.Count)).Length * Math.Sqrt(search.Farthest) / Math.Min(size, nodes.Count)))];
-        Cuboid wanted = Boxes.Own.Within(Boxes.Bounds).Holding(balls.Select(ball => (ball.Centre, Reserve * ball.Radius * Math.Max(1, (double)size / nodes.Count))));
+        (Point Centre, double Radius)[] balls =
+        [
+            .. nodes
+                .Tree.Order.Where((node, i) => node < nodes.BoundaryCount || i % 4 == 0)
+                .Select(node =>
+                    (
+                        nodes.Points[node],
+                        search.Nearest(nodes.Points[node], Math.Min(size, nodes.Count)).Length
+                            * Math.Sqrt(search.Farthest)
+                            / Math.Min(size, nodes.Count)
+                    )
+                ),
+        ];
+        Cuboid wanted = Boxes
+            .Own.Within(Boxes.Bounds)
+            .Holding(
+                balls.Select(ball => (ball.Centre, Reserve * ball.Radius * Math.Max(1, (double)size / nodes.Count)))
+            );
         (int Rank, Cuboid Region)[] others = Boxes.Wanting(wanted, nodes.Periods);
-        int[] kinds = [.. Enumerable.Range(0, Math.Min(nodes.Count, nodes.BoundaryCount + 1))
-            .DistinctBy(node => string.Join('\n', nodes.SidesOf(node).Select(side => string.Join('\0', side.Names)).Distinct().Order(StringComparer.Ordinal)))];
+        int[] kinds =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(nodes.Count, nodes.BoundaryCount + 1))
+                .DistinctBy(node =>
+                    string.Join(
+                        '\n',
+                        nodes
+                            .SidesOf(node)
+                            .Select(side => string.Join('\0', side.Names))
+                            .Distinct()
+                            .Order(StringComparer.Ordinal)
+                    )
+                ),
+        ];
         IEnumerable<(int, NodeRecord)> Copies(int node)
         {
             NodeRecord record = NodeRecord.Of(nodes, node, Keys[node]);
-            return (Array.BinarySearch(kinds, node) >= 0 ? Enumerable.Range(0, Communicator.Count) : others.Where(other => other.Region.Contains(record.X)).Select(other => other.Rank).Append(Communicator.Rank).Distinct())
-                .Select(rank => (rank, record));
+            return (
+                Array.BinarySearch(kinds, node) >= 0
+                    ? Enumerable.Range(0, Communicator.Count)
+                    : others
+                        .Where(other => other.Region.Contains(record.X))
+                        .Select(other => other.Rank)
+                        .Append(Communicator.Rank)
+                        .Distinct()
+            ).Select(rank => (rank, record));
         }
 
-        NodeRecord[] all = NodeRecord.Ordered(NodeRecord.Send(Communicator, nodes.Dimension, Enumerable.Range(0, nodes.Count).SelectMany(Copies)));
-        return NodeSet.Of(all, nodes.Periods, [.. nodes.Warnings], halo: new(nodes, Array.ConvertAll(all, node => node.Sender), Array.ConvertAll(all, node => node.Tag), Boxes.Own.Holding(balls)));
+        NodeRecord[] all = NodeRecord.Ordered(
+            NodeRecord.Send(Communicator, nodes.Dimension, Enumerable.Range(0, nodes.Count).SelectMany(Copies))
+        );
+        return NodeSet.Of(
+            all,
+            nodes.Periods,
+            [.. nodes.Warnings],
+            halo: new(
+                nodes,
+                Array.ConvertAll(all, node => node.Sender),
+                Array.ConvertAll(all, node => node.Tag),
+                Boxes.Own.Holding(balls)
+            )
+        );
     }
 }
 
@@ -79,15 +165,22 @@ internal sealed record NodeHalo(NodeSet Own, int[] Owners, int[] Sources, Cuboid
     public Communicator Communicator => Own.Communicator;
 
     /// <summary>The number among all these nodes of each of the share's.</summary>
-    public int[] Places { get; } = [.. Enumerable.Range(0, Owners.Length).Where(node => Owners[node] == Own.Communicator.Rank)];
+    public int[] Places { get; } =
+    [.. Enumerable.Range(0, Owners.Length).Where(node => Owners[node] == Own.Communicator.Rank)];
 
     public bool IsOwn(int node) => Owners[node] == Communicator.Rank;
 
     /// <summary>Values at all these nodes, from each rank's at its own.</summary>
-    public double[] Completed(double[] own) => Communicator.Ask<int, double>(Owners, Sources, 1, asked => Array.ConvertAll(asked, node => own[node]));
+    public double[] Completed(double[] own) =>
+        Communicator.Ask<int, double>(Owners, Sources, 1, asked => Array.ConvertAll(asked, node => own[node]));
 
     /// <summary>For items that sit at nodes, what the owner of each node answers for that node and a detail.</summary>
     public T[] Ask<T>(IReadOnlyList<(int Node, int Detail)> items, Func<int, int, IEnumerable<T>> answer)
-        where T : unmanaged => Communicator.Ask<int, T>(
-            [.. items.Select(item => Owners[item.Node])], [.. items.SelectMany(item => new[] { Sources[item.Node], item.Detail })], 2, all => [.. all.Chunk(2).SelectMany(pair => answer(Places[pair[0]], pair[1]))]);
+        where T : unmanaged =>
+        Communicator.Ask<int, T>(
+            [.. items.Select(item => Owners[item.Node])],
+            [.. items.SelectMany(item => new[] { Sources[item.Node], item.Detail })],
+            2,
+            all => [.. all.Chunk(2).SelectMany(pair => answer(Places[pair[0]], pair[1]))]
+        );
 }

@@ -13,7 +13,11 @@ internal sealed class RankBoxes
     /// <param name="points">Any share of the points.</param>
     public RankBoxes(Communicator communicator, PointSet points)
     {
-        (Communicator, cuts, boxes) = (communicator, new (int, double)[communicator.Count], [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), communicator.Count)]);
+        (Communicator, cuts, boxes) = (
+            communicator,
+            new (int, double)[communicator.Count],
+            [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), communicator.Count)]
+        );
         Group[] groups = [new(0, communicator.Count, [.. Enumerable.Range(0, points.Count)])];
         (Bounds, Total) = (BoundsOf(groups, points)[0], (long)communicator.Sum(points.Count));
         while ((groups = Array.FindAll(groups, group => group.To - group.From > 1)).Length > 0)
@@ -48,11 +52,20 @@ internal sealed class RankBoxes
     public (int Rank, Cuboid Region)[] Wanting(Cuboid wanted, double[]? periods = null)
     {
         int dimension = wanted.Lower.Length;
-        IEnumerable<(int Rank, Cuboid Region)> regions = Communicator.Gather<double>([.. wanted.Lower, .. wanted.Upper]).Select((ends, rank) => (rank, new Cuboid(ends[..dimension], ends[dimension..])));
+        IEnumerable<(int Rank, Cuboid Region)> regions = Communicator
+            .Gather<double>([.. wanted.Lower, .. wanted.Upper])
+            .Select((ends, rank) => (rank, new Cuboid(ends[..dimension], ends[dimension..])));
         foreach ((int axis, double period) in (periods ?? []).Index().Where(each => each.Item > 0))
         {
-            double[] Moved(double[] x, int turns) => [.. x.Select((value, k) => k == axis ? value + turns * period : value)];
-            regions = regions.SelectMany(each => Enumerable.Range(-1, 3).Select(turns => (each.Rank, new Cuboid(Moved(each.Region.Lower, turns), Moved(each.Region.Upper, turns)))));
+            double[] Moved(double[] x, int turns) =>
+                [.. x.Select((value, k) => k == axis ? value + turns * period : value)];
+            regions = regions.SelectMany(each =>
+                Enumerable
+                    .Range(-1, 3)
+                    .Select(turns =>
+                        (each.Rank, new Cuboid(Moved(each.Region.Lower, turns), Moved(each.Region.Upper, turns)))
+                    )
+            );
         }
 
         return [.. regions.Where(each => each.Rank != Communicator.Rank && each.Region.Overlaps(Own))];
@@ -64,20 +77,43 @@ internal sealed class RankBoxes
         int dimension = Own.Lower.Length;
         targets.RequireDimension(dimension, nameof(targets), "points of the ranks");
         (bool hasNormals, double[] none) = (Communicator.Any(targets.Site?.Normals is not null), new double[dimension]);
-        return Communicator.Ask<double, double>([.. targets.Select(OwnerOf)], [.. targets.SelectMany(p => p.ToArray().Concat(p.HasNormal ? p.Normal.ToArray() : none))], 2 * dimension, all =>
-        {
-            PointSet Part(int offset) => PointSet.Create(all.Length / (2 * dimension), dimension, (i, axis) => all[2 * dimension * i + offset + axis]);
-            return evaluate(hasNormals ? Part(0).WithNormals(Part(dimension)) : Part(0));
-        });
+        return Communicator.Ask<double, double>(
+            [.. targets.Select(OwnerOf)],
+            [.. targets.SelectMany(p => p.ToArray().Concat(p.HasNormal ? p.Normal.ToArray() : none))],
+            2 * dimension,
+            all =>
+            {
+                PointSet Part(int offset) =>
+                    PointSet.Create(all.Length / (2 * dimension), dimension, (i, axis) =>
+                        all[2 * dimension * i + offset + axis]
+                    );
+                return evaluate(hasNormals ? Part(0).WithNormals(Part(dimension)) : Part(0));
+            }
+        );
     }
 
     private Cuboid[] BoundsOf(Group[] groups, PointSet points)
     {
         int dimension = points.Dimension;
-        double[] ends = [.. groups.SelectMany(group => Enumerable.Range(0, 2 * dimension).Select(k =>
-            group.Members.Select(i => (k < dimension ? -1 : 1) * points[i][k % dimension]).DefaultIfEmpty(double.MinValue).Max()))];
+        double[] ends =
+        [
+            .. groups.SelectMany(group =>
+                Enumerable
+                    .Range(0, 2 * dimension)
+                    .Select(k =>
+                        group
+                            .Members.Select(i => (k < dimension ? -1 : 1) * points[i][k % dimension])
+                            .DefaultIfEmpty(double.MinValue)
+                            .Max()
+                    )
+            ),
+        ];
         Communicator.Reduce(ends, sums: false);
-        return [.. ends.Chunk(2 * dimension).Select(each => new Cuboid([.. each[..dimension].Select(value => -value)], each[dimension..]))];
+        return
+        [
+            .. ends.Chunk(2 * dimension)
+                .Select(each => new Cuboid([.. each[..dimension].Select(value => -value)], each[dimension..])),
+        ];
     }
 
     /// <summary>All groups of a level look for their cuts together.</summary>
@@ -85,25 +121,55 @@ internal sealed class RankBoxes
     {
         Cuboid[] bounds = BoundsOf(groups, points);
         int[] axes = Array.ConvertAll(bounds, box => SpatialOrder.WidestAxis(box.Lower, box.Upper));
-        double[][] sorted = [.. groups.Select((group, g) => group.Members.Select(i => points[i][axes[g]]).Order().ToArray())];
-        (double[] low, double[] high, double[] totals) = ([.. bounds.Select((box, g) => box.Lower[axes[g]])], [.. bounds.Select((box, g) => box.Upper[axes[g]])], [.. sorted.Select(each => (double)each.Length)]);
+        double[][] sorted =
+        [
+            .. groups.Select((group, g) => group.Members.Select(i => points[i][axes[g]]).Order().ToArray()),
+        ];
+        (double[] low, double[] high, double[] totals) = (
+            [.. bounds.Select((box, g) => box.Lower[axes[g]])],
+            [.. bounds.Select((box, g) => box.Upper[axes[g]])],
+            [.. sorted.Select(each => (double)each.Length)]
+        );
         Communicator.Reduce(totals, sums: true);
         for (int halving = 0; halving < Halvings; halving++)
         {
-            double[] middles = [.. low.Zip(high, (a, b) => 0.5 * a + 0.5 * b)], below = [.. sorted.Select((each, g) => Array.BinarySearch(each, middles[g]) is var i && i < 0 ? ~i : (double)i)];
+            double[] middles = [.. low.Zip(high, (a, b) => 0.5 * a + 0.5 * b)],
+                below =
+
+                [
+                    .. sorted.Select(
+                        (each, g) => Array.BinarySearch(each, middles[g]) is var i && i < 0 ? ~i : (double)i
+                    ),
+                ];
             Communicator.Reduce(below, sums: true);
             for (int g = 0; g < groups.Length; g++)
             {
-                (below[g] * (groups[g].To - groups[g].From) < totals[g] * (groups[g].Middle - groups[g].From) ? low : high)[g] = middles[g];
+                (
+                    below[g] * (groups[g].To - groups[g].From) < totals[g] * (groups[g].Middle - groups[g].From)
+                        ? low
+                        : high
+                )[g] = middles[g];
             }
         }
 
-        return [.. groups.SelectMany((group, g) =>
-        {
-            (cuts[group.Middle], (boxes[group.From], boxes[group.Middle])) = ((axes[g], high[g]), boxes[group.From].Cut(axes[g], high[g]));
-            ILookup<bool, int> isBelow = group.Members.ToLookup(i => points[i][axes[g]] < high[g]);
-            return new Group[] { new(group.From, group.Middle, [.. isBelow[true]]), new(group.Middle, group.To, [.. isBelow[false]]) };
-        })];
+        return
+        [
+            .. groups.SelectMany(
+                (group, g) =>
+                {
+                    (cuts[group.Middle], (boxes[group.From], boxes[group.Middle])) = (
+                        (axes[g], high[g]),
+                        boxes[group.From].Cut(axes[g], high[g])
+                    );
+                    ILookup<bool, int> isBelow = group.Members.ToLookup(i => points[i][axes[g]] < high[g]);
+                    return new Group[]
+                    {
+                        new(group.From, group.Middle, [.. isBelow[true]]),
+                        new(group.Middle, group.To, [.. isBelow[false]]),
+                    };
+                }
+            ),
+        ];
     }
 
     /// <summary>A run of ranks, and this rank's points that go to them.</summary>

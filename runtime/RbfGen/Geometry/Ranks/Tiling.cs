@@ -6,7 +6,11 @@ namespace RbfGen;
 /// </summary>
 internal sealed class Tiling
 {
-    private const int Samples = 200, SmallestTile = 1500, LargestTile = 40_000, UsualTiles = 24, NodeBytes = 300;
+    private const int Samples = 200,
+        SmallestTile = 1500,
+        LargestTile = 40_000,
+        UsualTiles = 24,
+        NodeBytes = 300;
 
     /// <summary>In spacings: how far round a tile its filler looks.</summary>
     private const double Margin = 3;
@@ -18,9 +22,27 @@ internal sealed class Tiling
 
     public Tiling(Domain domain, Spacing spacing, NodeOptions options)
     {
-        _ = options.Jitter == 0 ? 0 : throw new InputException("Nodes that are filled in tiles take no jitter. Leave it out.");
-        (job, samples, double expected) = ((domain, spacing, options), PointSet.Halton(Samples, domain.Dimension), Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false));
-        coarse = new(domain, new(domain.Size / (domain.Dimension <= 2 ? 32 : domain.Dimension == 3 ? 8 : 2)), options.Cancellation);
+        _ =
+            options.Jitter == 0
+                ? 0
+                : throw new InputException("Nodes that are filled in tiles take no jitter. Leave it out.");
+        (job, samples, double expected) = (
+            (domain, spacing, options),
+            PointSet.Halton(Samples, domain.Dimension),
+            Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false)
+        );
+        coarse = new(
+            domain,
+            new(
+                domain.Size
+                    / (
+                        domain.Dimension <= 2 ? 32
+                        : domain.Dimension == 3 ? 8
+                        : 2
+                    )
+            ),
+            options.Cancellation
+        );
         (Expected, Warnings) = (expected, [.. Feasibility.CheckWalls(domain, coarse, spacing)]);
     }
 
@@ -33,38 +55,131 @@ internal sealed class Tiling
     {
         NodeRecord[] all = NodeRecord.Ordered(Nodes(Communicator.Alone));
         NodeSide[][] sides = [.. all.Select(node => node.Sides).TakeWhile(each => each.Length > 0)];
-        return new NodeSet(NodeRecord.Points(all, job.Domain.Dimension), sides, Array.ConvertAll(all, node => node.Spacing), job.Domain, job.Spacing, job.Options.Ghosts, Warnings).Wrapped();
+        return new NodeSet(
+            NodeRecord.Points(all, job.Domain.Dimension),
+            sides,
+            Array.ConvertAll(all, node => node.Spacing),
+            job.Domain,
+            job.Spacing,
+            job.Options.Ghosts,
+            Warnings
+        ).Wrapped();
     }
 
     /// <summary>This rank's share of them.</summary>
-    public NodeSet Fill(Communicator communicator) => job.Domain is var domain && domain.Periods(coarse) is var periods
-        ? NodeShare.Spread(communicator, domain.Dimension, [.. Nodes(communicator).Where(node => !domain.IsUpperEnd(node.X)).Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) })], periods, Warnings)
-        : null!;
+    public NodeSet Fill(Communicator communicator) =>
+        job.Domain is var domain && domain.Periods(coarse) is var periods
+            ? NodeShare.Spread(
+                communicator,
+                domain.Dimension,
+                [
+                    .. Nodes(communicator)
+                        .Where(node => !domain.IsUpperEnd(node.X))
+                        .Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) }),
+                ],
+                periods,
+                Warnings
+            )
+            : null!;
 
     private List<NodeRecord> Nodes(Communicator communicator)
     {
-        Memory.Require(NodeBytes * Expected / communicator.Count, FormattableString.Invariant($"This spacing gives each process about {Expected / communicator.Count:0.0e+0} nodes, and so"), "Use a larger spacing, or more ranks.");
+        Memory.Require(
+            NodeBytes * Expected / communicator.Count,
+            FormattableString.Invariant(
+                $"This spacing gives each process about {Expected / communicator.Count:0.0e+0} nodes, and so"
+            ),
+            "Use a larger spacing, or more ranks."
+        );
         double widest = coarse.Quadrature.Max(point => job.Spacing.At(point.X));
-        Cut(Cuboid.Everywhere(job.Domain.Dimension), widest, Math.Clamp(Expected / UsualTiles, SmallestTile, LargestTile));
-        int[][] neighbours = [.. tiles.Select((tile, t) => Enumerable.Range(0, tiles.Count).Where(u => u != t && (tile.Window.Overlaps(tiles[u].Box) || tiles[u].Window.Overlaps(tile.Box))).ToArray())];
-        (var colours, var owners, double total, double passed) = (new int[tiles.Count], new int[tiles.Count], tiles.Sum(tile => tile.Count + 1), 0);
+        Cut(
+            Cuboid.Everywhere(job.Domain.Dimension),
+            widest,
+            Math.Clamp(Expected / UsualTiles, SmallestTile, LargestTile)
+        );
+        int[][] neighbours =
+        [
+            .. tiles.Select(
+                (tile, t) =>
+                    Enumerable
+                        .Range(0, tiles.Count)
+                        .Where(u =>
+                            u != t && (tile.Window.Overlaps(tiles[u].Box) || tiles[u].Window.Overlaps(tile.Box))
+                        )
+                        .ToArray()
+            ),
+        ];
+        (var colours, var owners, double total, double passed) = (
+            new int[tiles.Count],
+            new int[tiles.Count],
+            tiles.Sum(tile => tile.Count + 1),
+            0
+        );
         for (int t = 0; t < tiles.Count; passed += tiles[t++].Count + 1)
         {
-            (colours[t], owners[t]) = (Enumerable.Range(0, t + 1).Except(neighbours[t].Where(u => u < t).Select(u => colours[u])).First(), (int)(communicator.Count * (passed + tiles[t].Count / 2) / total));
+            (colours[t], owners[t]) = (
+                Enumerable.Range(0, t + 1).Except(neighbours[t].Where(u => u < t).Select(u => colours[u])).First(),
+                (int)(communicator.Count * (passed + tiles[t].Count / 2) / total)
+            );
         }
 
-        (List<NodeRecord> all, List<NodeRecord>?[] seen, int rounds) = ([], [.. tiles.Select(_ => new List<NodeRecord>())], colours.Max() + 1);
-        (var sampled, double[][][] patterns) = (new PointSet?[tiles.Count], new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns());
+        (List<NodeRecord> all, List<NodeRecord>?[] seen, int rounds) = (
+            [],
+            [.. tiles.Select(_ => new List<NodeRecord>())],
+            colours.Max() + 1
+        );
+        (var sampled, double[][][] patterns) = (
+            new PointSet?[tiles.Count],
+            new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns()
+        );
         for (int round = 0; round < 2 * rounds; round++)
         {
-            (bool isInside, int[] mine) = (round >= rounds, [.. Enumerable.Range(0, tiles.Count).Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds)]);
+            (bool isInside, int[] mine) = (
+                round >= rounds,
+                [
+                    .. Enumerable
+                        .Range(0, tiles.Count)
+                        .Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds),
+                ]
+            );
             var made = new NodeRecord[mine.Length][];
-            Workers.For(mine.Length, i => (made[i], sampled[mine[i]]) = new NodeFiller(job.Domain, job.Spacing, job.Options with { Progress = null }, tiles[mine[i]].Box, patterns)
-                .FillTile(tiles[mine[i]].Window, NodeRecord.Ordered(seen[mine[i]]!), sampled[mine[i]], (long)mine[i] << 32), job.Options.Cancellation);
+            Workers.For(
+                mine.Length,
+                i =>
+                    (made[i], sampled[mine[i]]) = new NodeFiller(
+                        job.Domain,
+                        job.Spacing,
+                        job.Options with
+                        {
+                            Progress = null,
+                        },
+                        tiles[mine[i]].Box,
+                        patterns
+                    ).FillTile(
+                        tiles[mine[i]].Window,
+                        NodeRecord.Ordered(seen[mine[i]]!),
+                        sampled[mine[i]],
+                        (long)mine[i] << 32
+                    ),
+                job.Options.Cancellation
+            );
             Array.ForEach(isInside ? mine : [], t => seen[t] = null);
             all.AddRange(made.SelectMany(nodes => nodes));
-            NodeRecord.Send(communicator, job.Domain.Dimension, mine.Zip(made).SelectMany(each => neighbours[each.First].Append(each.First).Where(u => !isInside || colours[u] > colours[each.First])
-                .SelectMany(u => each.Second.Where(node => tiles[u].Window.Contains(node.X)).Select(node => (owners[u], node with { Tag = u })))))
+            NodeRecord
+                .Send(
+                    communicator,
+                    job.Domain.Dimension,
+                    mine.Zip(made)
+                        .SelectMany(each =>
+                            neighbours[each.First]
+                                .Append(each.First)
+                                .Where(u => !isInside || colours[u] > colours[each.First])
+                                .SelectMany(u =>
+                                    each.Second.Where(node => tiles[u].Window.Contains(node.X))
+                                        .Select(node => (owners[u], node with { Tag = u }))
+                                )
+                        )
+                )
                 .ForEach(node => seen[node.Tag]!.Add(node));
             job.Options.Progress?.Report((round + 1.0) / (2 * rounds));
         }
@@ -77,8 +192,18 @@ internal sealed class Tiling
     {
         job.Options.Cancellation.ThrowIfCancellationRequested();
         (double[] lower, double[] upper) = box.Within(new([.. job.Domain.Lower], [.. job.Domain.Upper]));
-        double[] spacings = [.. samples.Select(unit => lower.Select((low, axis) => low + unit[axis] * (upper[axis] - low)).ToArray()).Where(x => job.Domain.Region.Contains(x)).Select(job.Spacing.At)];
-        double count = 1.2 * upper.Zip(lower, (high, low) => high - low).Aggregate((a, b) => a * b) / Samples * spacings.Sum(h => Math.Pow(h, -lower.Length));
+        double[] spacings =
+        [
+            .. samples
+                .Select(unit => lower.Select((low, axis) => low + unit[axis] * (upper[axis] - low)).ToArray())
+                .Where(x => job.Domain.Region.Contains(x))
+                .Select(job.Spacing.At),
+        ];
+        double count =
+            1.2
+            * upper.Zip(lower, (high, low) => high - low).Aggregate((a, b) => a * b)
+            / Samples
+            * spacings.Sum(h => Math.Pow(h, -lower.Length));
         (widest, int axis) = (spacings.DefaultIfEmpty(widest).Max(), SpatialOrder.WidestAxis(lower, upper));
         if (count <= most)
         {

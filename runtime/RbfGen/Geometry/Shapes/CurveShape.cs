@@ -3,21 +3,31 @@ namespace RbfGen;
 /// <summary>The inside of a closed parametric curve. Nodes lie on the curve itself; a very fine polygon serves the inside test.</summary>
 internal sealed class CurveShape : PolygonShape
 {
-    private const int FirstParts = 512, MostHalvings = 30;
+    private const int FirstParts = 512,
+        MostHalvings = 30;
     private readonly Func<double, Vec> curve;
     private readonly double[] corners;
 
     private CurveShape(Func<double, Vec> curve, List<double> steps, double[] corners)
-        : base([[.. steps.Select(curve)]], (_, edge) => FormattableString.Invariant($"the curve at {steps[edge]:P1} of its way")) => (this.curve, this.corners) = (curve, corners);
+        : base(
+            [
+                [.. steps.Select(curve)],
+            ],
+            (_, edge) => FormattableString.Invariant($"the curve at {steps[edge]:P1} of its way")
+        ) => (this.curve, this.corners) = (curve, corners);
 
     protected override IEnumerable<Patch> Patches
     {
         get
         {
             Vec[] ring = [.. Enumerable.Range(0, 8 * FirstParts).Select(i => curve(i / (8.0 * FirstParts)))];
-            double side = Math.Sign(ring.Select((point, i) => Vec.Cross(point - ring[0], ring[(i + 1) % ring.Length] - ring[0]).Z).Sum());
+            double side = Math.Sign(
+                ring.Select((point, i) => Vec.Cross(point - ring[0], ring[(i + 1) % ring.Length] - ring[0]).Z).Sum()
+            );
             double[] joints = corners.Length == 0 ? [0, 1] : [.. corners, corners[0] + 1];
-            return joints.Zip(joints.Skip(1), (from, to) => Arc(t => curve((from + t * (to - from)) % 1), side, (int)Math.Ceiling(FirstParts * (to - from))));
+            return joints.Zip(joints.Skip(1), (from, to) =>
+                Arc(t => curve((from + t * (to - from)) % 1), side, (int)Math.Ceiling(FirstParts * (to - from)))
+            );
         }
     }
 
@@ -28,14 +38,21 @@ internal sealed class CurveShape : PolygonShape
         double size = (coarse.Aggregate(Vec.Max) - coarse.Aggregate(Vec.Min)).Length;
         if (!(size > 0 && (curve(1) - coarse[0]).Length <= 1e-7 * size))
         {
-            throw new InputException($"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. Give a finite, closed curve, with the range of its parameter.");
+            throw new InputException(
+                $"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. Give a finite, closed curve, with the range of its parameter."
+            );
         }
 
-        List<double> steps = [], corners = [];
+        List<double> steps = [],
+            corners = [];
         void Refine(double from, double to, int halvings)
         {
             double middle = 0.5 * (from + to);
-            if (halvings < MostHalvings && steps.Count < 1 << 20 && (curve(middle) - (curve(from) + curve(to)) * 0.5).Length > 5e-8 * size)
+            if (
+                halvings < MostHalvings
+                && steps.Count < 1 << 20
+                && (curve(middle) - (curve(from) + curve(to)) * 0.5).Length > 5e-8 * size
+            )
             {
                 Refine(from, middle, halvings + 1);
                 Refine(middle, to, halvings + 1);
@@ -46,13 +63,19 @@ internal sealed class CurveShape : PolygonShape
             }
         }
 
-        Enumerable.Range(0, FirstParts).ToList().ForEach(i => Refine((double)i / FirstParts, (i + 1.0) / FirstParts, 0));
+        Enumerable
+            .Range(0, FirstParts)
+            .ToList()
+            .ForEach(i => Refine((double)i / FirstParts, (i + 1.0) / FirstParts, 0));
 
         // A kink is a turn that stays whole however finely the curve is cut.
         for (int i = 0; i < steps.Count; i++)
         {
             Vec At(int offset) => curve(steps[(i + offset + steps.Count) % steps.Count]);
-            if (Vec.Angle(At(0) - At(-1), At(1) - At(0)) > SharpAngle / 2 && (corners.Count == 0 || steps[i] - corners[^1] > 1e-5))
+            if (
+                Vec.Angle(At(0) - At(-1), At(1) - At(0)) > SharpAngle / 2
+                && (corners.Count == 0 || steps[i] - corners[^1] > 1e-5)
+            )
             {
                 corners.Add(steps[i]);
             }
@@ -62,10 +85,17 @@ internal sealed class CurveShape : PolygonShape
     }
 
     /// <summary>The normal is the tangent, by a difference that stays within the arc, turned to the outside.</summary>
-    private Patch Arc(Func<double, Vec> arc, double side, int parts) => new((u, x) => arc(u[0]).CopyTo(x), (u, _, normal) =>
-    {
-        Vec tangent = arc(Math.Min(1, u[0] + 1e-6)) - arc(Math.Max(0, u[0] - 1e-6));
-        new Vec(side * tangent.Y, -side * tangent.X, 0).CopyTo(normal);
-    })
-    { Features = corners.Length == 0 ? [] : [new([0])], Parts = parts };
+    private Patch Arc(Func<double, Vec> arc, double side, int parts) =>
+        new(
+            (u, x) => arc(u[0]).CopyTo(x),
+            (u, _, normal) =>
+            {
+                Vec tangent = arc(Math.Min(1, u[0] + 1e-6)) - arc(Math.Max(0, u[0] - 1e-6));
+                new Vec(side * tangent.Y, -side * tangent.X, 0).CopyTo(normal);
+            }
+        )
+        {
+            Features = corners.Length == 0 ? [] : [new([0])],
+            Parts = parts,
+        };
 }

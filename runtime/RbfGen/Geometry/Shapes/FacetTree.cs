@@ -11,14 +11,23 @@ internal sealed class FacetTree
     private readonly Vec[] corners;
     private readonly int[] order;
     private readonly (Vec Lower, Vec Upper)[] boxes;
-    private readonly int dimension, leaves;
+    private readonly int dimension,
+        leaves;
 
     /// <param name="corners">Two for each segment, or three for each triangle.</param>
     /// <param name="dimension">2 or 3.</param>
     public FacetTree(Vec[] corners, int dimension)
     {
         (this.corners, this.dimension) = (corners, dimension);
-        order = SpatialOrder.Of(PointSet.FromRows(corners.Chunk(dimension).Select(facet => facet.Aggregate((a, b) => a + b)).Select(sum => new[] { sum.X, sum.Y, sum.Z })), LeafSize);
+        order = SpatialOrder.Of(
+            PointSet.FromRows(
+                corners
+                    .Chunk(dimension)
+                    .Select(facet => facet.Aggregate((a, b) => a + b))
+                    .Select(sum => new[] { sum.X, sum.Y, sum.Z })
+            ),
+            LeafSize
+        );
         leaves = Workers.ChunkCount(order.Length, LeafSize);
         boxes = new (Vec, Vec)[2 * System.Numerics.BitOperations.RoundUpToPowerOf2((uint)leaves)];
         Enclose(1, 0, leaves);
@@ -31,7 +40,11 @@ internal sealed class FacetTree
     {
         for (int attempt = 1; attempt <= 16; attempt++)
         {
-            Vec ray = new Vec(Math.Sin(attempt * 1.1), Math.Cos(attempt * 2.3 + 0.4), dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0).Unit;
+            Vec ray = new Vec(
+                Math.Sin(attempt * 1.1),
+                Math.Cos(attempt * 2.3 + 0.4),
+                dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0
+            ).Unit;
             if (Crossings(x, ray, 1, 0, leaves) is var count and >= 0)
             {
                 return count % 2 == 1;
@@ -66,13 +79,21 @@ internal sealed class FacetTree
         }
     }
 
-    private ReadOnlySpan<int> Facets(int leaf) => order.AsSpan(leaf * LeafSize, Math.Min(LeafSize, order.Length - leaf * LeafSize));
+    private ReadOnlySpan<int> Facets(int leaf) =>
+        order.AsSpan(leaf * LeafSize, Math.Min(LeafSize, order.Length - leaf * LeafSize));
 
     private (Vec Lower, Vec Upper) Enclose(int node, int from, int to)
     {
-        (Vec Lower, Vec Upper)[] parts = to - from > 1
-            ? [Enclose(2 * node, from, KdTree.Middle(from, to)), Enclose(2 * node + 1, KdTree.Middle(from, to), to)]
-            : [.. Facets(from).ToArray().SelectMany(facet => corners[(facet * dimension)..((facet + 1) * dimension)]).Select(corner => (corner, corner))];
+        (Vec Lower, Vec Upper)[] parts =
+            to - from > 1
+                ? [Enclose(2 * node, from, KdTree.Middle(from, to)), Enclose(2 * node + 1, KdTree.Middle(from, to), to)]
+                :
+                [
+                    .. Facets(from)
+                        .ToArray()
+                        .SelectMany(facet => corners[(facet * dimension)..((facet + 1) * dimension)])
+                        .Select(corner => (corner, corner)),
+                ];
         return boxes[node] = parts.Aggregate((a, b) => (Vec.Min(a.Lower, b.Lower), Vec.Max(a.Upper, b.Upper)));
     }
 
@@ -80,10 +101,14 @@ internal sealed class FacetTree
     [MethodImpl(Jit.Hot)]
     private int Crossings(Vec x, Vec ray, int node, int from, int to)
     {
-        Vec Times(Vec corner, double flat) => new((corner.X - x.X) / ray.X, (corner.Y - x.Y) / ray.Y, dimension == 3 ? (corner.Z - x.Z) / ray.Z : flat);
+        Vec Times(Vec corner, double flat) =>
+            new((corner.X - x.X) / ray.X, (corner.Y - x.Y) / ray.Y, dimension == 3 ? (corner.Z - x.Z) / ray.Z : flat);
         (Vec low, Vec high) = (Times(boxes[node].Lower, 0), Times(boxes[node].Upper, double.MaxValue));
         (Vec enter, Vec leave) = (Vec.Min(low, high), Vec.Max(low, high));
-        if (Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0)) > (1 + 1e-6) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z))
+        if (
+            Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0))
+            > (1 + 1e-6) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z)
+        )
         {
             return 0;
         }
@@ -91,16 +116,23 @@ internal sealed class FacetTree
         if (to - from > 1)
         {
             int left = Crossings(x, ray, 2 * node, from, KdTree.Middle(from, to));
-            return left >= 0 && Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to) is var right and >= 0 ? left + right : -1;
+            return left >= 0 && Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to) is var right and >= 0
+                ? left + right
+                : -1;
         }
 
         int count = 0;
         foreach (int facet in Facets(from))
         {
             // Moeller and Trumbore's test. A segment is the strip that rises from it along z.
-            Vec a = corners[facet * dimension], first = corners[facet * dimension + 1] - a, second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
-            Vec across = Vec.Cross(ray, second), other = Vec.Cross(x - a, first);
-            double scale = 1 / Vec.Dot(first, across), u = Vec.Dot(x - a, across) * scale, v = Vec.Dot(ray, other) * scale;
+            Vec a = corners[facet * dimension],
+                first = corners[facet * dimension + 1] - a,
+                second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
+            Vec across = Vec.Cross(ray, second),
+                other = Vec.Cross(x - a, first);
+            double scale = 1 / Vec.Dot(first, across),
+                u = Vec.Dot(x - a, across) * scale,
+                v = Vec.Dot(ray, other) * scale;
             double margin = dimension == 3 ? Math.Min(Math.Min(u, v), 1 - u - v) : Math.Min(u, 1 - u);
             if (Vec.Dot(second, other) * scale >= 0 && margin > -Grazing)
             {
@@ -114,7 +146,8 @@ internal sealed class FacetTree
     [MethodImpl(Jit.Hot)]
     private double Nearest(Vec x, int node, int from, int to, double best)
     {
-        double Gap(int child) => (x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper))) is var gap ? Vec.Dot(gap, gap) : 0;
+        double Gap(int child) =>
+            (x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper))) is var gap ? Vec.Dot(gap, gap) : 0;
         if (to - from > 1)
         {
             (double left, double right, int middle) = (Gap(2 * node), Gap(2 * node + 1), KdTree.Middle(from, to));
@@ -130,8 +163,13 @@ internal sealed class FacetTree
             bool above = dimension == 3 && Vec.Dot(normal, normal) > 0;
             for (int i = 0; i < dimension; i++)
             {
-                Vec side = own[(i + 1) % dimension] - own[i], offset = x - own[i], rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
-                (best, above) = (Math.Min(best, Vec.Dot(rest, rest)), above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0);
+                Vec side = own[(i + 1) % dimension] - own[i],
+                    offset = x - own[i],
+                    rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
+                (best, above) = (
+                    Math.Min(best, Vec.Dot(rest, rest)),
+                    above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0
+                );
             }
 
             best = above ? Math.Min(best, Math.Pow(Vec.Dot(x - own[0], normal), 2) / Vec.Dot(normal, normal)) : best;

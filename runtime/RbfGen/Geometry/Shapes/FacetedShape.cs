@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>A shape that a <see cref="FacetTree"/> encloses.</summary>
-internal abstract class FacetedShape(FacetTree tree, int dimension) : Shape(Corner(tree.Bounds.Lower, dimension), Corner(tree.Bounds.Upper, dimension))
+internal abstract class FacetedShape(FacetTree tree, int dimension)
+    : Shape(Corner(tree.Bounds.Lower, dimension), Corner(tree.Bounds.Upper, dimension))
 {
     /// <summary>Facets that meet at more than this angle form a sharp edge or corner.</summary>
     protected const double SharpAngle = Math.PI / 6;

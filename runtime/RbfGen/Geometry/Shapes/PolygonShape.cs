@@ -8,49 +8,81 @@ internal class PolygonShape : FacetedShape
     /// <param name="rings">The outline, then the holes.</param>
     /// <param name="describe">How a message names an edge of a ring.</param>
     public PolygonShape(Vec[][] rings, Func<int, int, string> describe)
-        : base(new([.. rings.SelectMany(ring => ring.SelectMany((corner, i) => new[] { corner, Next(ring, i) }))], 2), 2)
+        : base(
+            new([.. rings.SelectMany(ring => ring.SelectMany((corner, i) => new[] { corner, Next(ring, i) }))], 2),
+            2
+        )
     {
         this.rings = rings;
         (int Ring, int Edge)[] edges = [.. rings.SelectMany((ring, k) => ring.Select((_, i) => (k, i)))];
         foreach ((int index, (int ring, int edge)) in edges.Index())
         {
             (Vec a, Vec b) = (rings[ring][edge], Next(rings[ring], edge));
-            foreach ((int otherRing, int other) in Tree.Meeting(Vec.Min(a, b), Vec.Max(a, b)).Where(later => later > index).Order().Select(later => edges[later]))
+            foreach (
+                (int otherRing, int other) in Tree.Meeting(Vec.Min(a, b), Vec.Max(a, b))
+                    .Where(later => later > index)
+                    .Order()
+                    .Select(later => edges[later])
+            )
             {
                 bool adjacent = otherRing == ring && (other == edge + 1 || other - edge == rings[ring].Length - 1);
                 if (Meet(a, b, rings[otherRing][other], Next(rings[otherRing], other), adjacent) is { } place)
                 {
-                    throw new InputException($"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it.");
+                    throw new InputException(
+                        $"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it."
+                    );
                 }
             }
         }
     }
 
-    protected override IEnumerable<Patch> Patches => rings.SelectMany((ring, k) => ring.Select((start, i) =>
-    {
-        Vec end = Next(ring, i), side = end - start, normal = Outwards(start + side * 0.5, new(side.Y, -side.X, 0));
-        return new Patch((u, x) => (u[0] == 1 ? end : start + side * u[0]).CopyTo(x), (_, _, outward) => normal.CopyTo(outward), EdgeName(k, i))
-        {
-            Features = [new([0], Vec.Angle(start - Next(ring, i + ring.Length - 2), side))],
-        };
-    }));
+    protected override IEnumerable<Patch> Patches =>
+        rings.SelectMany(
+            (ring, k) =>
+                ring.Select(
+                    (start, i) =>
+                    {
+                        Vec end = Next(ring, i),
+                            side = end - start,
+                            normal = Outwards(start + side * 0.5, new(side.Y, -side.X, 0));
+                        return new Patch(
+                            (u, x) => (u[0] == 1 ? end : start + side * u[0]).CopyTo(x),
+                            (_, _, outward) => normal.CopyTo(outward),
+                            EdgeName(k, i)
+                        )
+                        {
+                            Features = [new([0], Vec.Angle(start - Next(ring, i + ring.Length - 2), side))],
+                        };
+                    }
+                )
+        );
 
     public static PolygonShape Of(PointSet outline, PointSet[] holes)
     {
-        Vec[][] rings = [.. holes.Prepend(outline).Select(vertices =>
-        {
-            Vec[] all = vertices.Dimension == 2 ? [.. vertices.Select(p => new Vec(p.X, p.Y, 0))] : [];
-            return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
-                ? ring
-                : throw new InputException("A polygon and each of its holes need at least three different vertices, one a row, with two coordinates.");
-        })];
+        Vec[][] rings =
+        [
+            .. holes
+                .Prepend(outline)
+                .Select(vertices =>
+                {
+                    Vec[] all = vertices.Dimension == 2 ? [.. vertices.Select(p => new Vec(p.X, p.Y, 0))] : [];
+                    return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
+                        ? ring
+                        : throw new InputException(
+                            "A polygon and each of its holes need at least three different vertices, one a row, with two coordinates."
+                        );
+                }),
+        ];
         var polygon = new PolygonShape(rings, EdgeName);
         PolygonShape[] each = holes.Length == 0 ? [] : [.. rings.Select(ring => new PolygonShape([ring], EdgeName))];
         for (int hole = 1; hole < rings.Length; hole++)
         {
             if (each.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
             {
-                throw new InputException($"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.", nameof(holes));
+                throw new InputException(
+                    $"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.",
+                    nameof(holes)
+                );
             }
         }
 
@@ -65,14 +97,23 @@ internal class PolygonShape : FacetedShape
     private static Vec? Meet(Vec a, Vec b, Vec c, Vec d, bool adjacent)
     {
         static double Turn(Vec first, Vec second) => Vec.Cross(first, second).Z;
-        double turn = Turn(b - a, d - c), along = Turn(c - a, d - c) / turn, across = Turn(c - a, b - a) / turn;
+        double turn = Turn(b - a, d - c),
+            along = Turn(c - a, d - c) / turn,
+            across = Turn(c - a, b - a) / turn;
         if (Math.Abs(turn) > 1e-12 * (b - a).Length * (d - c).Length)
         {
             return !adjacent && along is >= 0 and <= 1 && across is >= 0 and <= 1 ? a + (b - a) * along : null;
         }
 
-        (double first, double last) = (Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a), Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a));
-        bool overlaps = adjacent ? last < first : Math.Abs(Turn(c - a, b - a)) <= 1e-12 * Vec.Dot(b - a, b - a) && Math.Max(first, last) >= 0 && Math.Min(first, last) <= 1;
+        (double first, double last) = (
+            Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a),
+            Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a)
+        );
+        bool overlaps = adjacent
+            ? last < first
+            : Math.Abs(Turn(c - a, b - a)) <= 1e-12 * Vec.Dot(b - a, b - a)
+                && Math.Max(first, last) >= 0
+                && Math.Min(first, last) <= 1;
         return overlaps ? a + (b - a) * Math.Clamp(first, 0, 1) : null;
     }
 }

@@ -8,24 +8,38 @@ internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, up
         get
         {
             // Every face of a face is sharp: each parameter is 0, 1 or free, and not all are free.
-            Feature[] features = [.. Enumerable.Range(0, (int)Math.Pow(3, Dimension - 1) - 1).Select(code =>
-                new Feature([.. Enumerable.Range(0, Dimension - 1).Select(k => code / (int)Math.Pow(3, k) % 3 is var digit and < 2 ? digit : double.NaN)]))];
-            return Enumerable.Range(0, 2 * Dimension).Select(face => new Patch(
-                (u, x) =>
-                {
-                    OnFace(u, x, face / 2, face % 2);
-                    for (int axis = 0; axis < x.Length; axis++)
+            Feature[] features =
+            [
+                .. Enumerable
+                    .Range(0, (int)Math.Pow(3, Dimension - 1) - 1)
+                    .Select(code => new Feature([
+                        .. Enumerable
+                            .Range(0, Dimension - 1)
+                            .Select(k => code / (int)Math.Pow(3, k) % 3 is var digit and < 2 ? digit : double.NaN),
+                    ])),
+            ];
+            return Enumerable
+                .Range(0, 2 * Dimension)
+                .Select(face => new Patch(
+                    (u, x) =>
                     {
-                        x[axis] = x[axis] == 1 ? Upper[axis] : Lower[axis] + x[axis] * (Upper[axis] - Lower[axis]);
-                    }
-                },
-                (_, _, normal) =>
+                        OnFace(u, x, face / 2, face % 2);
+                        for (int axis = 0; axis < x.Length; axis++)
+                        {
+                            x[axis] = x[axis] == 1 ? Upper[axis] : Lower[axis] + x[axis] * (Upper[axis] - Lower[axis]);
+                        }
+                    },
+                    (_, _, normal) =>
+                    {
+                        normal.Clear();
+                        normal[face / 2] = 2 * (face % 2) - 1;
+                    },
+                    (face < 6 ? $"{"xyz"[face / 2]}" : $"x{face / 2 + 1}") + (face % 2 == 0 ? "min" : "max")
+                )
                 {
-                    normal.Clear();
-                    normal[face / 2] = 2 * (face % 2) - 1;
-                },
-                (face < 6 ? $"{"xyz"[face / 2]}" : $"x{face / 2 + 1}") + (face % 2 == 0 ? "min" : "max"))
-            { Features = features, IsRectangle = true });
+                    Features = features,
+                    IsRectangle = true,
+                });
         }
     }
 
@@ -42,25 +56,38 @@ internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, up
 }
 
 /// <summary>The unit ball in any dimension. Its surface is a cube's, blown outwards, or in the plane one circle.</summary>
-internal sealed class BallShape(int dimension) : Shape([.. Enumerable.Repeat(-1.0, dimension)], [.. Enumerable.Repeat(1.0, dimension)])
+internal sealed class BallShape(int dimension)
+    : Shape([.. Enumerable.Repeat(-1.0, dimension)], [.. Enumerable.Repeat(1.0, dimension)])
 {
-    protected override IEnumerable<Patch> Patches => Dimension == 2
-        ? [new((u, x) => (x[1], x[0]) = double.SinCosPi(2 * u[0]), (_, x, normal) => x.CopyTo(normal)) { Parts = 16 }]
-        : Enumerable.Range(0, 2 * Dimension).Select(face => new Patch(
-            (u, x) =>
-            {
-                OnFace(u, x, face / 2, face % 2);
-                double square = 0;
-                foreach (ref double coordinate in x)
+    protected override IEnumerable<Patch> Patches =>
+        Dimension == 2
+            ?
+            [
+                new((u, x) => (x[1], x[0]) = double.SinCosPi(2 * u[0]), (_, x, normal) => x.CopyTo(normal))
                 {
-                    coordinate = 2 * coordinate - 1;
-                    square += coordinate * coordinate;
-                }
+                    Parts = 16,
+                },
+            ]
+            : Enumerable
+                .Range(0, 2 * Dimension)
+                .Select(face => new Patch(
+                    (u, x) =>
+                    {
+                        OnFace(u, x, face / 2, face % 2);
+                        double square = 0;
+                        foreach (ref double coordinate in x)
+                        {
+                            coordinate = 2 * coordinate - 1;
+                            square += coordinate * coordinate;
+                        }
 
-                System.Numerics.Tensors.TensorPrimitives.Divide(x, Math.Sqrt(square), x);
-            },
-            (_, x, normal) => x.CopyTo(normal))
-        { Parts = 2 });
+                        System.Numerics.Tensors.TensorPrimitives.Divide(x, Math.Sqrt(square), x);
+                    },
+                    (_, x, normal) => x.CopyTo(normal)
+                )
+                {
+                    Parts = 2,
+                });
 
     public override double Distance(ReadOnlySpan<double> x)
     {
@@ -75,16 +102,37 @@ internal sealed class BallShape(int dimension) : Shape([.. Enumerable.Repeat(-1.
 }
 
 /// <summary>A cylinder along z from 0 to its length, with the faces start, end and side.</summary>
-internal sealed class CylinderShape(double radius, double length) : Shape([-radius, -radius, 0], [radius, radius, length])
+internal sealed class CylinderShape(double radius, double length)
+    : Shape([-radius, -radius, 0], [radius, radius, length])
 {
     protected override IEnumerable<Patch> Patches =>
-    [
-        new((u, x) => Ring(x, radius, u[0], u[1] * length), (_, x, normal) => new Vec(x[0], x[1], 0).CopyTo(normal), "side") { Features = [new([double.NaN, 0]), new([double.NaN, 1])], Parts = 8 },
-        new((u, x) => Ring(x, u[1] * radius, u[0], 0), (_, _, normal) => new Vec(0, 0, -1).CopyTo(normal), "start") { Parts = 8 },
-        new((u, x) => Ring(x, u[1] * radius, u[0], length), (_, _, normal) => new Vec(0, 0, 1).CopyTo(normal), "end") { Parts = 8 },
-    ];
+        [
+            new(
+                (u, x) => Ring(x, radius, u[0], u[1] * length),
+                (_, x, normal) => new Vec(x[0], x[1], 0).CopyTo(normal),
+                "side"
+            )
+            {
+                Features = [new([double.NaN, 0]), new([double.NaN, 1])],
+                Parts = 8,
+            },
+            new((u, x) => Ring(x, u[1] * radius, u[0], 0), (_, _, normal) => new Vec(0, 0, -1).CopyTo(normal), "start")
+            {
+                Parts = 8,
+            },
+            new(
+                (u, x) => Ring(x, u[1] * radius, u[0], length),
+                (_, _, normal) => new Vec(0, 0, 1).CopyTo(normal),
+                "end"
+            )
+            {
+                Parts = 8,
+            },
+        ];
 
-    public override double Distance(ReadOnlySpan<double> x) => OfProduct([Math.Sqrt(x[0] * x[0] + x[1] * x[1]) - radius, Math.Max(-x[2], x[2] - length)]);
+    public override double Distance(ReadOnlySpan<double> x) =>
+        OfProduct([Math.Sqrt(x[0] * x[0] + x[1] * x[1]) - radius, Math.Max(-x[2], x[2] - length)]);
 
-    private static void Ring(Span<double> x, double across, double turn, double along) => new Vec(across * double.CosPi(2 * turn), across * double.SinPi(2 * turn), along).CopyTo(x);
+    private static void Ring(Span<double> x, double across, double turn, double along) =>
+        new Vec(across * double.CosPi(2 * turn), across * double.SinPi(2 * turn), along).CopyTo(x);
 }

@@ -19,7 +19,9 @@ internal sealed class PeriodicSpace(double[] periods) : Space(periods.Length)
             PointSet before = points;
             int[] known = originals;
             (int Point, double Place)[] images = [.. Images(before, axis, cell.Lowest(axis), reach)];
-            var copies = PointSet.Create(images.Length, Dimension, (i, k) => k == axis ? images[i].Place : before[images[i].Point][k]);
+            var copies = PointSet.Create(images.Length, Dimension, (i, k) =>
+                k == axis ? images[i].Place : before[images[i].Point][k]
+            );
             points = PointSet.Join([before, copies]);
             originals = [.. known, .. images.Select(image => known[image.Point])];
         }
@@ -29,8 +31,11 @@ internal sealed class PeriodicSpace(double[] periods) : Space(periods.Length)
 
     public override PointSet Wrapped(PointSet points, PointSet cell)
     {
-        double Shift(double x, int axis) => periods[axis] > 0 ? periods[axis] * Math.Floor((x - cell.Lowest(axis)) / periods[axis]) : 0;
-        var wrapped = PointSet.Create(points.Count, Dimension, (i, axis) => points[i][axis] - Shift(points[i][axis], axis));
+        double Shift(double x, int axis) =>
+            periods[axis] > 0 ? periods[axis] * Math.Floor((x - cell.Lowest(axis)) / periods[axis]) : 0;
+        var wrapped = PointSet.Create(points.Count, Dimension, (i, axis) =>
+            points[i][axis] - Shift(points[i][axis], axis)
+        );
         return points.Site?.Normals is { } normals ? wrapped.WithNormals(normals) : wrapped;
     }
 
@@ -38,7 +43,8 @@ internal sealed class PeriodicSpace(double[] periods) : Space(periods.Length)
     {
         double period = periods[axis];
         int copies = (int)Math.Clamp(Math.Ceiling(reach / period), 1, MostCopies);
-        return Enumerable.Range(-copies, 2 * copies + 1)
+        return Enumerable
+            .Range(-copies, 2 * copies + 1)
             .Where(shift => shift != 0)
             .SelectMany(shift => points.Select((point, i) => (Point: i, Place: point[axis] + shift * period)))
             .Where(image => Math.Abs(image.Place - start - period / 2) < period / 2 + reach);

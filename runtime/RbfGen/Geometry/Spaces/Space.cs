@@ -52,7 +52,8 @@ internal class Space(int dimension)
     /// <param name="points">The points.</param>
     /// <param name="cell">Points that fill one period.</param>
     /// <param name="reach">The distance.</param>
-    public virtual (PointSet Points, int[] Originals) WithImages(PointSet points, PointSet cell, double reach) => (points, [.. Enumerable.Range(0, points.Count)]);
+    public virtual (PointSet Points, int[] Originals) WithImages(PointSet points, PointSet cell, double reach) =>
+        (points, [.. Enumerable.Range(0, points.Count)]);
 
     /// <summary>The same places, moved into the period that <paramref name="cell"/> fills.</summary>
     public virtual PointSet Wrapped(PointSet points, PointSet cell) => points;

@@ -14,7 +14,8 @@ internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
 
     public override PointSet Require(PointSet points) => points.Count > 0 ? Sphere.Require(points) : points;
 
-    public override PointSet Project(PointSet points) => PointSet.Create(points.Count, Dimension, (i, axis) => points[i][axis] / Vec.Of(points[i].ToArray()).Length);
+    public override PointSet Project(PointSet points) =>
+        PointSet.Create(points.Count, Dimension, (i, axis) => points[i][axis] / Vec.Of(points[i].ToArray()).Length);
 
     public override PointSet Nodes(int count) => Dimension == 2 ? Sphere.Circle(count) : Sphere.Fibonacci(count);
 
@@ -41,13 +42,17 @@ internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
         {
             case { Order: 1 }:
                 int component = derivative.Orders.Length - 1;
-                return Enumerable.Range(0, Freedom).Select(k => (Derivative.Along(k), (Func<Vec[], double>)(axes => axes[k][component])));
+                return Enumerable
+                    .Range(0, Freedom)
+                    .Select(k => (Derivative.Along(k), (Func<Vec[], double>)(axes => axes[k][component])));
             case { Beltramis: 2 }:
                 return [(new(2, []), _ => 1), (new(1, []), _ => -2 * (Freedom + 1))];
             case { Beltramis: < 2, Orders: [] }:
                 return [(new(derivative.Beltramis + derivative.Laplacians, []), _ => 1)];
             default:
-                throw new InputException("Stencils on the sphere reach the square of the Laplacian. Write higher powers as a system.");
+                throw new InputException(
+                    "Stencils on the sphere reach the square of the Laplacian. Write higher powers as a system."
+                );
         }
     }
 }

@@ -41,8 +41,14 @@ public abstract class CustomFit
     public abstract double[] Fit(FitData data, CancellationToken cancellation);
 
     /// <summary>The fit at each target, under an operator with constant coefficients. It may be called from several threads at once.</summary>
-    public abstract double[] Evaluate(FitData data, IReadOnlyList<double> coefficients, PointSet targets, Op derivative);
+    public abstract double[] Evaluate(
+        FitData data,
+        IReadOnlyList<double> coefficients,
+        PointSet targets,
+        Op derivative
+    );
 
     /// <summary>Reads a model that was fitted in this way. The arguments are those of <see cref="Interpolant.Load(string, IKernel?)"/>.</summary>
-    public Interpolant Load(string path, IKernel? kernel = null) => Interpolant.Load(path, Storage.Offering(kernel), this);
+    public Interpolant Load(string path, IKernel? kernel = null) =>
+        Interpolant.Load(path, Storage.Offering(kernel), this);
 }

@@ -16,7 +16,8 @@ internal abstract class Fitter
     public virtual int Neighbourhood(FitProblem problem, int? neighbors) => 0;
 
     /// <summary>Roughly the bytes that a fit takes. By default that is a few copies of the data.</summary>
-    public virtual double Bytes(FitProblem problem) => 4.0 * sizeof(double) * problem.Rows * (problem.Points.Dimension + problem.Columns);
+    public virtual double Bytes(FitProblem problem) =>
+        4.0 * sizeof(double) * problem.Rows * (problem.Points.Dimension + problem.Columns);
 
     /// <summary>Why it cannot take a problem, with the cure; or null if it can.</summary>
     public virtual string? Objection(FitProblem problem, int? neighbors)
@@ -37,23 +38,31 @@ internal abstract class Fitter
         }
 
         bool wantsDoubleDouble = problem.Precision == Precision.DoubleDouble && Method != FitMethod.Dense;
-        return wantsDoubleDouble ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it." : null;
+        return wantsDoubleDouble
+            ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it."
+            : null;
     }
 
     public abstract Fitted Fit(FitPlan plan, ProgressMonitor monitor);
 
     /// <summary>Fits new values at the points of an earlier fit, whose factors it may ask for.</summary>
-    public virtual Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => Fit(plan, monitor);
+    public virtual Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) =>
+        Fit(plan, monitor);
 
     /// <summary>The leave-one-out errors, column after column. By default each point is predicted from its neighbourhood.</summary>
     public virtual double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
         int size = plan.Size > 0 ? plan.Size : PartitionModel.DefaultSize(plan.Problem);
-        return new NeighbourModel(plan.Problem, size).LeaveOneOut([.. Enumerable.Range(0, plan.Problem.Points.Count)], monitor);
+        return new NeighbourModel(plan.Problem, size).LeaveOneOut(
+            [.. Enumerable.Range(0, plan.Problem.Points.Count)],
+            monitor
+        );
     }
 
     public virtual double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) =>
-        throw new InvalidRequestException("A local or an iterative fit has no power function. Fit with the dense or the sparse method.");
+        throw new InvalidRequestException(
+            "A local or an iterative fit has no power function. Fit with the dense or the sparse method."
+        );
 
     /// <summary>Writes the model, and whatever else only this way of fitting has.</summary>
     public virtual void Write(ModelFile file, FitPlan plan, Model model, FitReport report) => model.Write(file, "");

@@ -21,11 +21,14 @@ internal static class Fitters
 
     public static PartitionFitter Partition { get; } = new();
 
-    private static Fitter[] All { get; } = [Dense, Sparse, Iterative, LeastSquares, Neighbours, Partition, new MultiscaleFitter()];
+    private static Fitter[] All { get; } =
+    [Dense, Sparse, Iterative, LeastSquares, Neighbours, Partition, new MultiscaleFitter()];
 
     /// <summary>The fitter with a public name, or null if there is none.</summary>
     public static Fitter? Named(FitMethod method, CustomFit? custom) =>
-        method == FitMethod.Custom && custom is not null ? new CustomFitter(custom) : Array.Find(All, fitter => fitter.Method == method);
+        method == FitMethod.Custom && custom is not null
+            ? new CustomFitter(custom)
+            : Array.Find(All, fitter => fitter.Method == method);
 
     /// <summary>The fitter that the options ask for, or else the best for the problem. It refuses a problem that the fitter does not take.</summary>
     public static Fitter Choose(FitProblem problem, int? neighbors, FitOptions options)
@@ -36,9 +39,13 @@ internal static class Fitters
         }
 
         FitMethod wanted = options.Custom is null ? options.Method : FitMethod.Custom;
-        Fitter fitter = wanted == FitMethod.Automatic
-            ? Best(problem, neighbors)
-            : Named(wanted, options.Custom) ?? throw new InputException($"There is no method {wanted}. For a fit of your own, set FitOptions.Custom.");
+        Fitter fitter =
+            wanted == FitMethod.Automatic
+                ? Best(problem, neighbors)
+                : Named(wanted, options.Custom)
+                    ?? throw new InputException(
+                        $"There is no method {wanted}. For a fit of your own, set FitOptions.Custom."
+                    );
         return fitter.Objection(problem, neighbors) is { } objection ? throw new InputException(objection) : fitter;
     }
 
@@ -72,11 +79,12 @@ internal static class Fitters
         return BestForMany(problem);
     }
 
-    private static Fitter BestForMany(FitProblem problem) => problem switch
-    {
-        { Points.Dimension: <= HighestIterativeDimension } => Iterative,
-        { Derivatives.Length: > 0 } => Dense,
-        { Points.Dimension: <= PartitionModel.HighestDimension } => Partition,
-        _ => Neighbours,
-    };
+    private static Fitter BestForMany(FitProblem problem) =>
+        problem switch
+        {
+            { Points.Dimension: <= HighestIterativeDimension } => Iterative,
+            { Derivatives.Length: > 0 } => Dense,
+            { Points.Dimension: <= PartitionModel.HighestDimension } => Partition,
+            _ => Neighbours,
+        };
 }

@@ -7,22 +7,29 @@ internal abstract class GlobalFitter : Fitter
 
     public override Fitted Fit(FitPlan plan, ProgressMonitor monitor) => Fit(plan.Problem, monitor);
 
-    public virtual Fitted Fit(FitProblem problem, ProgressMonitor monitor) => TryFit(problem, monitor) ?? throw Singular(problem);
+    public virtual Fitted Fit(FitProblem problem, ProgressMonitor monitor) =>
+        TryFit(problem, monitor) ?? throw Singular(problem);
 
     public sealed override Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
         (Model? model, FitReport report) = factors().Solve(plan.Problem, monitor);
-        return new(model ?? throw new InputException("The weights overflow for these values. Scale them down."), report);
+        return new(
+            model ?? throw new InputException("The weights overflow for these values. Scale them down."),
+            report
+        );
     }
 
-    public override Model ReadModel(ModelFile file, FitPlan plan) => Expansions.Read(file, "", plan.Problem, plan.Problem.Groups);
+    public override Model ReadModel(ModelFile file, FitPlan plan) =>
+        Expansions.Read(file, "", plan.Problem, plan.Problem.Groups);
 
     /// <summary>The share of a fit's time that the factors take, for its progress.</summary>
     protected virtual double FactoringShare => 1;
 
-    protected static InputException Singular(FitProblem problem) => new(
-        $"The system of the kernel {problem.Kernel} is singular on these points. The kernel is constant, a polynomial or far too flat, "
-        + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}.");
+    protected static InputException Singular(FitProblem problem) =>
+        new(
+            $"The system of the kernel {problem.Kernel} is singular on these points. The kernel is constant, a polynomial or far too flat, "
+                + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}."
+        );
 
     /// <summary>Null if the system is singular.</summary>
     protected Fitted? TryFit(FitProblem problem, ProgressMonitor monitor)

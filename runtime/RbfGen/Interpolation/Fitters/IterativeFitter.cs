@@ -9,7 +9,8 @@ internal sealed class IterativeFitter : GlobalFitter
 
     protected override double FactoringShare => 0.2;
 
-    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new IterativeSystem(problem, monitor);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) =>
+        new IterativeSystem(problem, monitor);
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {
@@ -21,6 +22,11 @@ internal sealed class IterativeFitter : GlobalFitter
     public override FitPlan ReadPlan(ModelFile file, FitPlan plan)
     {
         double tolerance = file.GetFinite<double>("tolerance", 1)[0];
-        return tolerance is > 0 and < 1 ? plan with { Problem = plan.Problem with { Tolerance = tolerance } } : throw file.OutOfRange("tolerance");
+        return tolerance is > 0 and < 1
+            ? plan with
+            {
+                Problem = plan.Problem with { Tolerance = tolerance },
+            }
+            : throw file.OutOfRange("tolerance");
     }
 }

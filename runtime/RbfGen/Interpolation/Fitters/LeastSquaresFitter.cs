@@ -11,13 +11,17 @@ internal sealed class LeastSquaresFitter : GlobalFitter
 
     public override double Bytes(FitProblem problem) => (double)sizeof(double) * problem.Rows * problem.Centres!.Count;
 
-    public override string? Objection(FitProblem problem, int? neighbors) => problem.Centres is { Count: > 0 } ? base.Objection(problem, neighbors) : NeedsCentres;
+    public override string? Objection(FitProblem problem, int? neighbors) =>
+        problem.Centres is { Count: > 0 } ? base.Objection(problem, neighbors) : NeedsCentres;
 
-    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new LeastSquaresSystem(problem, monitor);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) =>
+        new LeastSquaresSystem(problem, monitor);
 
-    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => throw GlobalSystem.NoLeaveOneOut();
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) =>
+        throw GlobalSystem.NoLeaveOneOut();
 
-    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) => throw GlobalSystem.NoPowerFunction();
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) =>
+        throw GlobalSystem.NoPowerFunction();
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {
@@ -26,7 +30,11 @@ internal sealed class LeastSquaresFitter : GlobalFitter
     }
 
     public override FitPlan ReadPlan(ModelFile file, FitPlan plan) =>
-        plan with { Problem = plan.Problem with { Centres = file.GetPoints("centres", plan.Problem.Points.Dimension) } };
+        plan with
+        {
+            Problem = plan.Problem with { Centres = file.GetPoints("centres", plan.Problem.Points.Dimension) },
+        };
 
-    public override Model ReadModel(ModelFile file, FitPlan plan) => Expansions.Read(file, "", plan.Problem, [new(plan.Problem.Centres!, Op.Identity)]);
+    public override Model ReadModel(ModelFile file, FitPlan plan) =>
+        Expansions.Read(file, "", plan.Problem, [new(plan.Problem.Centres!, Op.Identity)]);
 }

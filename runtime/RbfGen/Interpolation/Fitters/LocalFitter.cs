@@ -6,13 +6,19 @@ internal abstract class LocalFitter : Fitter
     /// <summary>A larger neighbourhood costs more than a global fit would.</summary>
     private const int MostNeighbors = 2000;
 
-    public sealed override int Neighbourhood(FitProblem problem, int? neighbors) => Math.Min(problem.Rows, neighbors ?? UsualSize(problem));
+    public sealed override int Neighbourhood(FitProblem problem, int? neighbors) =>
+        Math.Min(problem.Rows, neighbors ?? UsualSize(problem));
 
     public override string? Objection(FitProblem problem, int? neighbors)
     {
         int size = Neighbourhood(problem, neighbors);
         bool isTooLarge = size > MostNeighbors && size < problem.Rows;
-        return base.Objection(problem, neighbors) ?? (isTooLarge ? $"A neighbourhood holds at most {MostNeighbors} points. Use fewer neighbors, or none." : null);
+        return base.Objection(problem, neighbors)
+            ?? (
+                isTooLarge
+                    ? $"A neighbourhood holds at most {MostNeighbors} points. Use fewer neighbors, or none."
+                    : null
+            );
     }
 
     public sealed override FitPlan ReadPlan(ModelFile file, FitPlan plan)
@@ -34,11 +40,19 @@ internal sealed class NeighboursFitter : LocalFitter
 
     /// <summary>The fits are made when there are targets, so the report comes from a sample of neighbourhoods.</summary>
     public override Fitted Fit(FitPlan plan, ProgressMonitor monitor) =>
-        new(new NeighbourModel(plan.Problem, plan.Size), new FallbackFit(plan.Problem, thinness: 0).Survey(Method, $"local fits of {plan.Size} neighbours", plan.Size));
+        new(
+            new NeighbourModel(plan.Problem, plan.Size),
+            new FallbackFit(plan.Problem, thinness: 0).Survey(
+                Method,
+                $"local fits of {plan.Size} neighbours",
+                plan.Size
+            )
+        );
 
     public override Model ReadModel(ModelFile file, FitPlan plan) => new NeighbourModel(plan.Problem, plan.Size);
 
-    protected override int UsualSize(FitProblem problem) => (int)Math.Max(DefaultNeighbors, 2 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
+    protected override int UsualSize(FitProblem problem) =>
+        (int)Math.Max(DefaultNeighbors, 2 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
 }
 
 /// <summary>Blends the fits of overlapping patches with a partition of unity.</summary>
@@ -58,7 +72,11 @@ internal sealed class PartitionFitter : LocalFitter
         int fewest = 4 << dimension;
         bool isTooSmall = Neighbourhood(problem, neighbors) < Math.Min(problem.Rows, fewest);
         return base.Objection(problem, neighbors)
-            ?? (isTooSmall ? $"A patch of a partition of unity needs at least {fewest} points in {dimension} dimension(s). Use more neighbors." : null);
+            ?? (
+                isTooSmall
+                    ? $"A patch of a partition of unity needs at least {fewest} points in {dimension} dimension(s). Use more neighbors."
+                    : null
+            );
     }
 
     public override Fitted Fit(FitPlan plan, ProgressMonitor monitor)

@@ -10,11 +10,14 @@ internal sealed class MultiscaleFitter : GlobalFitter
             ? "A multiscale fit takes no derivative data, smoothing or degree above 0. Leave those out, or the method."
             : base.Objection(problem, neighbors);
 
-    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) => new MultiscaleSystem(problem, monitor);
+    public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) =>
+        new MultiscaleSystem(problem, monitor);
 
-    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) => throw GlobalSystem.NoLeaveOneOut();
+    public override double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) =>
+        throw GlobalSystem.NoLeaveOneOut();
 
-    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) => throw GlobalSystem.NoPowerFunction();
+    public override double[] PowerFunction(Func<GlobalSystem> factors, Functionals targets, ProgressMonitor monitor) =>
+        throw GlobalSystem.NoPowerFunction();
 
     public override void Write(ModelFile file, FitPlan plan, Model model, FitReport report)
     {
@@ -22,5 +25,6 @@ internal sealed class MultiscaleFitter : GlobalFitter
         base.Write(file, plan, model, report);
     }
 
-    public override Model ReadModel(ModelFile file, FitPlan plan) => Expansions.Read(file, "", plan.Problem, file.GetGroups("", plan.Problem.Points.Dimension));
+    public override Model ReadModel(ModelFile file, FitPlan plan) =>
+        Expansions.Read(file, "", plan.Problem, file.GetGroups("", plan.Problem.Points.Dimension));
 }

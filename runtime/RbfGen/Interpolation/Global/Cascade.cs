@@ -9,25 +9,57 @@ internal sealed class Cascade : IDisposable
     private const int FewEnough = 100;
     private readonly KernelCode kernel;
     private readonly Op op;
-    private readonly (Functionals Centres, double[] Scales, SparseRows Matrix, double Sign, SparseCholesky Factors)[] levels;
+    private readonly (
+        Functionals Centres,
+        double[] Scales,
+        SparseRows Matrix,
+        double Sign,
+        SparseCholesky Factors
+    )[] levels;
 
     /// <param name="kernel">A compact kernel.</param>
     /// <param name="op">A constant operator of even order, which the data is for.</param>
     /// <param name="trial">The operator on the kernel that makes a trial function.</param>
     /// <param name="levels">Each with its support, as a multiple of the kernel's.</param>
     /// <param name="monitor">Progress and cancellation.</param>
-    public Cascade(KernelCode kernel, Op op, Op trial, IReadOnlyList<(PointSet Points, double Width)> levels, ProgressMonitor monitor)
+    public Cascade(
+        KernelCode kernel,
+        Op op,
+        Op trial,
+        IReadOnlyList<(PointSet Points, double Width)> levels,
+        ProgressMonitor monitor
+    )
     {
         (this.kernel, this.op) = (kernel, op);
-        this.levels = [.. levels.Select((level, j) =>
-        {
-            double[] scales = [.. Enumerable.Repeat(1 / level.Width, level.Points.Count)];
-            SparseRows matrix = SparseAssembler.Of(new KernelPairs(kernel, new(level.Points, op * trial), level.Points, scales).Checked(), monitor.Cancellation);
-            double sign = Math.Sign(matrix.ValuesOf(0)[matrix.ColumnsOf(0).IndexOf(0)]);
-            System.Numerics.Tensors.TensorPrimitives.Multiply<double>(matrix.Values, sign, matrix.Values);
-            return (new Functionals(level.Points, trial), scales, matrix, sign, SparseCholesky.Of(matrix, level.Points, j == levels.Count - 1 ? monitor : monitor with { Progress = null })
-                ?? throw new InputException($"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."));
-        })];
+        this.levels =
+        [
+            .. levels.Select(
+                (level, j) =>
+                {
+                    double[] scales = [.. Enumerable.Repeat(1 / level.Width, level.Points.Count)];
+                    SparseRows matrix = SparseAssembler.Of(
+                        new KernelPairs(kernel, new(level.Points, op * trial), level.Points, scales).Checked(),
+                        monitor.Cancellation
+                    );
+                    double sign = Math.Sign(matrix.ValuesOf(0)[matrix.ColumnsOf(0).IndexOf(0)]);
+                    System.Numerics.Tensors.TensorPrimitives.Multiply<double>(matrix.Values, sign, matrix.Values);
+                    return (
+                        new Functionals(level.Points, trial),
+                        scales,
+                        matrix,
+                        sign,
+                        SparseCholesky.Of(
+                            matrix,
+                            level.Points,
+                            j == levels.Count - 1 ? monitor : monitor with { Progress = null }
+                        )
+                            ?? throw new InputException(
+                                $"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."
+                            )
+                    );
+                }
+            ),
+        ];
     }
 
     public Functionals[] Groups => Array.ConvertAll(levels, level => level.Centres);
@@ -35,8 +67,16 @@ internal sealed class Cascade : IDisposable
     /// <summary>Each coarser level has twice the support, and points twice as far apart, until the support spans the points or few are left.</summary>
     public static List<(PointSet Points, double Width)> Levels(KernelCode kernel, PointSet points, double spacing)
     {
-        List<(PointSet Points, double Width)> levels = double.IsFinite(kernel.SupportRadius) ? [(points, 1)] : throw new InputException($"A multiscale method needs a compact kernel, and {kernel} is not. Use Wendland's.");
-        while (levels[0] is (var finer, var width) && finer.Count > FewEnough && width * kernel.SupportRadius < 2 * points.Diameter)
+        List<(PointSet Points, double Width)> levels = double.IsFinite(kernel.SupportRadius)
+            ? [(points, 1)]
+            : throw new InputException(
+                $"A multiscale method needs a compact kernel, and {kernel} is not. Use Wendland's."
+            );
+        while (
+            levels[0] is (var finer, var width)
+            && finer.Count > FewEnough
+            && width * kernel.SupportRadius < 2 * points.Diameter
+        )
         {
             levels.Insert(0, (finer.Subset(new KdTree(finer).Thinned(_ => 1.5 * width * spacing)), 2 * width));
         }
@@ -48,7 +88,8 @@ internal sealed class Cascade : IDisposable
     public double Condition(int level, CancellationToken cancellation)
     {
         (_, _, SparseRows matrix, _, SparseCholesky factors) = levels[level];
-        double Largest(Func<double[], double[]> map) => new Arnoldi(map, matrix.RowCount, 1, cancellation).Largest(1, 1e-2, 30)[0].Value.Magnitude;
+        double Largest(Func<double[], double[]> map) =>
+            new Arnoldi(map, matrix.RowCount, 1, cancellation).Largest(1, 1e-2, 30)[0].Value.Magnitude;
         return Largest(x => matrix.Times(x)) * Largest(x => Numbers.ToDoubles(factors.Solve(Numbers.AsReal(x))));
     }
 
@@ -58,20 +99,32 @@ internal sealed class Cascade : IDisposable
         Real64[] weights = [];
         foreach ((int j, (Functionals centres, _, _, double sign, SparseCholesky factors)) in levels.Index())
         {
-            Real64[] rest = Numbers.FromDoubles<Real64>(data(centres.Points)).Add(-1, j == 0 ? [] : Expansion(j, weights, [], -1).Sum(new(centres.Points, op), new(null, cancellation)));
+            Real64[] rest = Numbers
+                .FromDoubles<Real64>(data(centres.Points))
+                .Add(
+                    -1,
+                    j == 0 ? [] : Expansion(j, weights, [], -1).Sum(new(centres.Points, op), new(null, cancellation))
+                );
             yield return weights = [.. weights, .. factors.Solve(rest).Select(weight => weight * sign)];
         }
     }
 
     /// <summary>Of the first levels, with a constant for each column if the degree is 0.</summary>
-    public Expansion<Real64> Expansion(int count, Real64[] weights, Real64[] constants, int degree) => new(
-        kernel,
-        Groups[..count],
-        weights,
-        PolynomialBasis.For(levels[^1].Centres.Points, degree, dropsFlatDirections: false, Frame.Plain.Noise(levels[^1].Centres.Points)),
-        constants,
-        weights.Length / levels.Take(count).Sum(level => level.Centres.Count),
-        [.. levels.Take(count).SelectMany(level => level.Scales)]);
+    public Expansion<Real64> Expansion(int count, Real64[] weights, Real64[] constants, int degree) =>
+        new(
+            kernel,
+            Groups[..count],
+            weights,
+            PolynomialBasis.For(
+                levels[^1].Centres.Points,
+                degree,
+                dropsFlatDirections: false,
+                Frame.Plain.Noise(levels[^1].Centres.Points)
+            ),
+            constants,
+            weights.Length / levels.Take(count).Sum(level => level.Centres.Count),
+            [.. levels.Take(count).SelectMany(level => level.Scales)]
+        );
 
     public void Dispose() => Array.ForEach(levels, level => level.Factors.Dispose());
 }
@@ -83,8 +136,19 @@ internal sealed class MultiscaleSystem : GlobalSystem
 
     public MultiscaleSystem(FitProblem problem, ProgressMonitor monitor)
     {
-        cascade = new(problem.Kernel, Op.Identity, Op.Identity, Cascade.Levels(problem.Kernel, problem.Points, problem.Spacing), monitor);
-        Report = new(FitMethod.Multiscale, $"sparse Cholesky on {cascade.Groups.Length} level(s)", 0, cascade.Condition(cascade.Groups.Length - 1, monitor.Cancellation));
+        cascade = new(
+            problem.Kernel,
+            Op.Identity,
+            Op.Identity,
+            Cascade.Levels(problem.Kernel, problem.Points, problem.Spacing),
+            monitor
+        );
+        Report = new(
+            FitMethod.Multiscale,
+            $"sparse Cholesky on {cascade.Groups.Length} level(s)",
+            0,
+            cascade.Condition(cascade.Groups.Length - 1, monitor.Cancellation)
+        );
     }
 
     public override FitReport Report { get; }
@@ -97,8 +161,32 @@ internal sealed class MultiscaleSystem : GlobalSystem
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
-        Real64[] weights = [.. values.Chunk(problem.Rows).SelectMany(column => cascade.Solve(points => [.. problem.Tree.Value.Nearest(points, 1).Cast<int>().Select(i => column[i])], monitor.Cancellation).Last())];
-        Expansion<Real64> model = cascade.Expansion(cascade.Groups.Length, weights, problem.Degree < 0 ? [] : Numbers.FromDoubles<Real64>(offsets), problem.Degree);
-        return new(model, [.. model.Evaluate(problem.Groups[0], new(null, monitor.Cancellation)).Zip(problem.Values, (found, wanted) => wanted - found)]);
+        Real64[] weights =
+        [
+            .. values
+                .Chunk(problem.Rows)
+                .SelectMany(column =>
+                    cascade
+                        .Solve(
+                            points => [.. problem.Tree.Value.Nearest(points, 1).Cast<int>().Select(i => column[i])],
+                            monitor.Cancellation
+                        )
+                        .Last()
+                ),
+        ];
+        Expansion<Real64> model = cascade.Expansion(
+            cascade.Groups.Length,
+            weights,
+            problem.Degree < 0 ? [] : Numbers.FromDoubles<Real64>(offsets),
+            problem.Degree
+        );
+        return new(
+            model,
+            [
+                .. model
+                    .Evaluate(problem.Groups[0], new(null, monitor.Cancellation))
+                    .Zip(problem.Values, (found, wanted) => wanted - found),
+            ]
+        );
     }
 }

@@ -18,17 +18,22 @@ internal abstract class GlobalSystem : IDisposable
     protected abstract int Bits { get; }
 
     public static InvalidRequestException NoLeaveOneOut() =>
-        new("A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead.");
+        new(
+            "A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead."
+        );
 
     public static InvalidRequestException NoPowerFunction() =>
-        new("A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point.");
+        new(
+            "A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point."
+        );
 
     /// <summary>The fit of the problem's values, with its residual. The model is null if the weights overflow.</summary>
     public (Model? Model, FitReport Report) Solve(FitProblem problem, ProgressMonitor monitor)
     {
         // Taking the middle value out first makes constant data come back exactly.
         int rows = problem.Rows;
-        double[] values = [.. problem.Values], offsets = new double[problem.Columns];
+        double[] values = [.. problem.Values],
+            offsets = new double[problem.Columns];
         for (int column = 0; column < problem.Columns && problem is { Degree: >= 0, Derivatives: [] }; column++)
         {
             Span<double> own = values.AsSpan(column * rows, rows);
@@ -41,13 +46,21 @@ internal abstract class GlobalSystem : IDisposable
             return (null, Report);
         }
 
-        double residual = Enumerable.Range(0, problem.Columns).Max(column => Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.AsSpan(column * rows, rows))) / problem.Range(column));
+        double residual = Enumerable
+            .Range(0, problem.Columns)
+            .Max(column =>
+                Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors.AsSpan(column * rows, rows)))
+                / problem.Range(column)
+            );
         FitReport report = Report with { Residual = residual, Iterations = iterations };
         return (model, Doubt(problem, report) is { } warning ? report.Warn(warning) : report);
     }
 
     /// <summary>For each row of the system and each column: the leave-one-out error, and the term of generalised cross-validation.</summary>
-    public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, ProgressMonitor monitor) => throw NoLeaveOneOut();
+    public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(
+        FitProblem problem,
+        ProgressMonitor monitor
+    ) => throw NoLeaveOneOut();
 
     public virtual double[] PowerFunction(Functionals targets, ProgressMonitor monitor) => throw NoPowerFunction();
 
@@ -64,15 +77,20 @@ internal abstract class GlobalSystem : IDisposable
             return NoiseWarning(problem, report);
         }
 
-        return report.Residual > HighestResidual ? "The system is ill-conditioned, and the fit has lost digits " + Figures(problem, report) : null;
+        return report.Residual > HighestResidual
+            ? "The system is ill-conditioned, and the fit has lost digits " + Figures(problem, report)
+            : null;
     }
 
     protected bool IsNoise(FitReport report) => Math.ScaleB(report.ConditionEstimate, -Bits) > 1;
 
-    protected static string NoiseWarning(FitProblem problem, FitReport report) => "The result may be noise: the system is singular to working precision " + Figures(problem, report);
+    protected static string NoiseWarning(FitProblem problem, FitReport report) =>
+        "The result may be noise: the system is singular to working precision " + Figures(problem, report);
 
-    private static string Figures(FitProblem problem, FitReport report) => FormattableString.Invariant(
-        $"(condition {report.ConditionEstimate:0e+0}, residual {report.Residual:0e+0} of the range). Use a larger epsilon, or {problem.Wording.Smoothing}.");
+    private static string Figures(FitProblem problem, FitReport report) =>
+        FormattableString.Invariant(
+            $"(condition {report.ConditionEstimate:0e+0}, residual {report.Residual:0e+0} of the range). Use a larger epsilon, or {problem.Wording.Smoothing}."
+        );
 
     protected static string[] DroppedTerms(FitProblem problem, int rank)
     {
@@ -85,15 +103,31 @@ internal abstract class GlobalSystem : IDisposable
         }
 
         // On the zeros of q, only the multiples of q vanish. A smaller loss than that is from rounding.
-        double leastLossOnShape = problem.Degree <= HighestShapeDegree ? 0 : PolynomialBasis.Terms(problem.Points, problem.Degree - HighestShapeDegree);
+        double leastLossOnShape =
+            problem.Degree <= HighestShapeDegree
+                ? 0
+                : PolynomialBasis.Terms(problem.Points, problem.Degree - HighestShapeDegree);
         return terms - rank >= leastLossOnShape
-            ? [$"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped."]
-            : [$"The degree {problem.Degree} is too high for these points: only {rank} of its {terms} terms can be told apart, and the others were dropped. Lower {problem.Wording.Degree}."];
+            ?
+            [
+                $"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped.",
+            ]
+            :
+            [
+                $"The degree {problem.Degree} is too high for these points: only {rank} of its {terms} terms can be told apart, and the others were dropped. Lower {problem.Wording.Degree}.",
+            ];
     }
 
     /// <summary>Adds the constants that <see cref="Solve"/> took out, and evaluates every equation afresh.</summary>
     protected static (Expansion<T> Model, T[] Errors)? Check<T>(
-        FitProblem problem, Functionals[] centres, T[] weights, PolynomialBasis basis, T[] coefficients, double[] offsets, CancellationToken cancellation)
+        FitProblem problem,
+        Functionals[] centres,
+        T[] weights,
+        PolynomialBasis basis,
+        T[] coefficients,
+        double[] offsets,
+        CancellationToken cancellation
+    )
         where T : unmanaged, ILanes<T>
     {
         if (Numbers.FirstNotFinite<T>([.. weights, .. coefficients]) >= 0)
@@ -106,7 +140,15 @@ internal abstract class GlobalSystem : IDisposable
             coefficients[column * basis.Count] += offsets[column];
         }
 
-        var model = new Expansion<T>(problem.Kernel, centres, weights, basis, coefficients, problem.Columns, problem.Scales);
+        var model = new Expansion<T>(
+            problem.Kernel,
+            centres,
+            weights,
+            basis,
+            coefficients,
+            problem.Columns,
+            problem.Scales
+        );
         var exact = (Expansion<T>)model.With(new() { Method = SumMethod.Direct });
         T[] errors = Numbers.FromDoubles<T>(problem.Values);
         (int start, int rows) = (0, problem.Rows);

@@ -6,20 +6,33 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Functionals centres;
     private readonly PolynomialBasis basis;
-    private readonly Dense<Real64> matrix, sideConditions;
-    private readonly PivotedQr<Real64> qr, sideQr;
+    private readonly Dense<Real64> matrix,
+        sideConditions;
+    private readonly PivotedQr<Real64> qr,
+        sideQr;
     private readonly double[] scales;
 
     public LeastSquaresSystem(FitProblem problem, ProgressMonitor monitor)
     {
         (centres, basis) = (new(problem.Centres!, Op.Identity), problem.Basis());
-        int count = centres.Count, start = 0;
-        Memory.Require(8.0 * problem.Rows * (count + basis.Count), $"A least-squares fit of {problem.Rows} points on {count} centres", "Use fewer centres.");
+        int count = centres.Count,
+            start = 0;
+        Memory.Require(
+            8.0 * problem.Rows * (count + basis.Count),
+            $"A least-squares fit of {problem.Rows} points on {count} centres",
+            "Use fewer centres."
+        );
         (matrix, sideConditions) = (new(problem.Rows, count + basis.Count), new(count, basis.Count));
         foreach (Functionals group in problem.Groups)
         {
             Block<Real64> rows = matrix.All[start..(start += group.Count), ..];
-            Assembler<Real64>.Fill(problem.Kernel, group, centres, rows[.., ..count], cancellation: monitor.Cancellation);
+            Assembler<Real64>.Fill(
+                problem.Kernel,
+                group,
+                centres,
+                rows[.., ..count],
+                cancellation: monitor.Cancellation
+            );
             basis.Fill(group, rows[.., count..]);
         }
 
@@ -33,20 +46,38 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         {
             image.All.Clear();
             Blas.AddProduct(image.All, 1, matrix.All[.., ..count], reflectors.All.ColumnBlock(k));
-            Blas.AddProduct(matrix.All[.., ..count], -sideQr.Scales[k].Uniform, image.All, reflectors.All.ColumnBlock(k).Transposed);
+            Blas.AddProduct(
+                matrix.All[.., ..count],
+                -sideQr.Scales[k].Uniform,
+                image.All,
+                reflectors.All.ColumnBlock(k).Transposed
+            );
         }
 
         Block<Real64> free = matrix.All[.., sideQr.Rank..];
         scales = new double[free.Columns];
         for (int j = 0; j < free.Columns; j++)
         {
-            scales[j] = Math.Sqrt(Blas.Dot(free.At(0, j), free.At(0, j), free.Rows).Uniform) is var length and > 0 ? 1 / length : 0;
+            scales[j] = Math.Sqrt(Blas.Dot(free.At(0, j), free.At(0, j), free.Rows).Uniform) is var length and > 0
+                ? 1 / length
+                : 0;
             Blas.Scale(scales[j], free.At(0, j), free.Rows);
         }
 
         qr = new(free, 1e-13, monitor);
-        Report = new FitReport(FitMethod.LeastSquares, $"least squares on {count} centres by pivoted QR", 0, qr.ConditionEstimate)
-            .Warn(qr.Rank < free.Columns ? [$"The data determine only {qr.Rank} of the {free.Columns} unknowns. The others were dropped: use fewer centres, or a larger epsilon."] : []);
+        Report = new FitReport(
+            FitMethod.LeastSquares,
+            $"least squares on {count} centres by pivoted QR",
+            0,
+            qr.ConditionEstimate
+        ).Warn(
+            qr.Rank < free.Columns
+                ?
+                [
+                    $"The data determine only {qr.Rank} of the {free.Columns} unknowns. The others were dropped: use fewer centres, or a larger epsilon.",
+                ]
+                : []
+        );
     }
 
     public override FitReport Report { get; }
@@ -62,13 +93,17 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
     }
 
     /// <summary>A misfit is what least squares is meant to leave.</summary>
-    protected override string? Doubt(FitProblem problem, FitReport report) => IsNoise(report) ? NoiseWarning(problem, report) : null;
+    protected override string? Doubt(FitProblem problem, FitReport report) =>
+        IsNoise(report) ? NoiseWarning(problem, report) : null;
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
-        int count = centres.Count, columns = problem.Columns;
+        int count = centres.Count,
+            columns = problem.Columns;
         using var b = new Dense<Real64>(Numbers.AsReal(values), problem.Rows, columns);
-        using Dense<Real64> x = Dense<Real64>.Zero(count + basis.Count, columns), weights = new(count, columns), coefficients = new(basis.Count, columns);
+        using Dense<Real64> x = Dense<Real64>.Zero(count + basis.Count, columns),
+            weights = new(count, columns),
+            coefficients = new(basis.Count, columns);
         qr.Solve(b.All, x.All[sideQr.Rank.., ..]);
         for (int i = 0; i < scales.Length * columns; i++)
         {
@@ -79,6 +114,10 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         GC.KeepAlive(this);
         x.All[..count, ..].CopyTo(weights.All);
         x.All[count.., ..].CopyTo(coefficients.All);
-        return Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, monitor.Cancellation) is var (model, errors) ? new(model, Numbers.ToDoubles(errors)) : null;
+        return
+            Check(problem, [centres], weights.ToArray(), basis, coefficients.ToArray(), offsets, monitor.Cancellation)
+                is var (model, errors)
+            ? new(model, Numbers.ToDoubles(errors))
+            : null;
     }
 }

@@ -9,7 +9,14 @@ internal sealed class ScaledSystem : GlobalSystem
     {
         Memory.Require(8.0 * problem.Rows * problem.Rows, $"A dense fit of {problem.Rows} points", "Use fewer points.");
         var matrix = new Dense<Real64>(problem.Rows, problem.Rows);
-        Assembler<Real64>.Fill(problem.Kernel, problem.Groups[0], problem.Groups[0], matrix.All, scales: problem.Scales, cancellation: monitor.Cancellation);
+        Assembler<Real64>.Fill(
+            problem.Kernel,
+            problem.Groups[0],
+            problem.Groups[0],
+            matrix.All,
+            scales: problem.Scales,
+            cancellation: monitor.Cancellation
+        );
         solver = new(matrix, [.. problem.Scales!.Select(scale => 1 / scale)], leastSquares: false, monitor);
         Report = new(FitMethod.Dense, "dense LU with a shape for each centre", 0, solver.EstimateCondition());
     }
@@ -23,7 +30,16 @@ internal sealed class ScaledSystem : GlobalSystem
     public override void Dispose() => solver.Dispose();
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor) =>
-        Check<Real64>(problem, problem.Groups, [.. values.Chunk(problem.Rows).SelectMany(column => solver.Solve(Numbers.AsReal(column)))], problem.Basis(), [], offsets, monitor.Cancellation) is var (model, errors)
+        Check<Real64>(
+            problem,
+            problem.Groups,
+            [.. values.Chunk(problem.Rows).SelectMany(column => solver.Solve(Numbers.AsReal(column)))],
+            problem.Basis(),
+            [],
+            offsets,
+            monitor.Cancellation
+        )
+            is var (model, errors)
             ? new(model, Numbers.ToDoubles(errors))
             : null;
 }

@@ -12,7 +12,12 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     {
         (shape, basis) = (problem, problem.Basis());
         solver = factor(Polynomials(problem, basis));
-        Report = new FitReport(method, solver.Name + (T.Bits > 53 ? " in double-double" : ""), 0, solver.EstimateCondition()).Warn(DroppedTerms(problem, solver.Rank));
+        Report = new FitReport(
+            method,
+            solver.Name + (T.Bits > 53 ? " in double-double" : ""),
+            0,
+            solver.EstimateCondition()
+        ).Warn(DroppedTerms(problem, solver.Rank));
     }
 
     public override FitReport Report { get; }
@@ -23,30 +28,53 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     public static SymmetricSystem<T> Dense(FitProblem problem, ProgressMonitor monitor)
     {
-        Memory.Require((double)sizeof(T) * problem.Rows * problem.Rows, $"A dense fit of {problem.Rows} points", $"Use {problem.Wording.Iterative}, {problem.Wording.Local}.");
-        return new(problem, FitMethod.Dense, polynomials => new SaddlePoint<T>(polynomials, matrix => FillLower(problem, matrix, monitor.Cancellation), monitor));
+        Memory.Require(
+            (double)sizeof(T) * problem.Rows * problem.Rows,
+            $"A dense fit of {problem.Rows} points",
+            $"Use {problem.Wording.Iterative}, {problem.Wording.Local}."
+        );
+        return new(problem, FitMethod.Dense, polynomials => new SaddlePoint<T>(
+            polynomials,
+            matrix => FillLower(problem, matrix, monitor.Cancellation),
+            monitor
+        ));
     }
 
-    public static SymmetricSystem<Real64> Sparse(FitProblem problem, ProgressMonitor monitor) => new(problem, FitMethod.Sparse, polynomials =>
-    {
-        using (polynomials)
+    public static SymmetricSystem<Real64> Sparse(FitProblem problem, ProgressMonitor monitor) =>
+        new(problem, FitMethod.Sparse, polynomials =>
         {
-            SparseRows matrix = SparseAssembler.Of(new KernelPairs(problem.Kernel, new(problem.Points, problem.Sign * Op.Identity), problem.Points).Checked(), monitor.Cancellation);
-            for (int i = 0; i < matrix.RowCount; i++)
+            using (polynomials)
             {
-                matrix.Values[Array.IndexOf(matrix.Columns, i, matrix.Starts[i])] += problem.Smoothing[i];
+                SparseRows matrix = SparseAssembler.Of(
+                    new KernelPairs(
+                        problem.Kernel,
+                        new(problem.Points, problem.Sign * Op.Identity),
+                        problem.Points
+                    ).Checked(),
+                    monitor.Cancellation
+                );
+                for (int i = 0; i < matrix.RowCount; i++)
+                {
+                    matrix.Values[Array.IndexOf(matrix.Columns, i, matrix.Starts[i])] += problem.Smoothing[i];
+                }
+
+                return new SchurComplement(
+                    SparseCholesky.Of(matrix, problem.Points, monitor)
+                        ?? throw new InputException(
+                            $"The kernel {problem.Kernel} is not positive definite on these points in double precision, as a sparse fit needs. Use a smaller support, {problem.Wording.Smoothing}, or the dense method."
+                        ),
+                    polynomials.All
+                );
             }
+        });
 
-            return new SchurComplement(
-                SparseCholesky.Of(matrix, problem.Points, monitor) ?? throw new InputException(
-                    $"The kernel {problem.Kernel} is not positive definite on these points in double precision, as a sparse fit needs. Use a smaller support, {problem.Wording.Smoothing}, or the dense method."),
-                polynomials.All);
-        }
-    });
-
-    public override (double[] LeaveOneOut, double[] Generalised) CrossValidate(FitProblem problem, ProgressMonitor monitor)
+    public override (double[] LeaveOneOut, double[] Generalised) CrossValidate(
+        FitProblem problem,
+        ProgressMonitor monitor
+    )
     {
-        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(monitor), weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
+        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(monitor),
+            weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
         int rows = problem.Rows;
 
         // Generalised cross-validation puts the mean of the diagonal in the place of each entry.
@@ -62,32 +90,40 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     public override double[] PowerFunction(Functionals targets, ProgressMonitor monitor)
     {
         const int Strip = 240;
-        int n = shape.Rows, m = basis.Count;
+        int n = shape.Rows,
+            m = basis.Count;
         T own = shape.Kernel.Function<T>()(0) * shape.Sign;
         var power = new double[targets.Count];
-        monitor.For(Workers.ChunkCount(targets.Count, Strip), () => new Dense<T>(n + m, 2 * Strip), (strip, work) =>
-        {
-            Functionals part = targets.Slice(strip * Strip, Math.Min(Strip, targets.Count - strip * Strip));
-            Block<T> b = work.All[.., ..part.Count], x = work.All[.., Strip..(Strip + part.Count)];
-            foreach ((Functionals group, Range rows) in shape.Blocks)
+        monitor.For(
+            Workers.ChunkCount(targets.Count, Strip),
+            () => new Dense<T>(n + m, 2 * Strip),
+            (strip, work) =>
             {
-                Assembler<T>.Fill(shape.Kernel, group with { Op = shape.Sign * group.Op }, part, b[rows, ..]);
-            }
+                Functionals part = targets.Slice(strip * Strip, Math.Min(Strip, targets.Count - strip * Strip));
+                Block<T> b = work.All[.., ..part.Count],
+                    x = work.All[.., Strip..(Strip + part.Count)];
+                foreach ((Functionals group, Range rows) in shape.Blocks)
+                {
+                    Assembler<T>.Fill(shape.Kernel, group with { Op = shape.Sign * group.Op }, part, b[rows, ..]);
+                }
 
-            using var polynomials = new Dense<T>(part.Count, m);
-            basis.Fill(part, polynomials.All);
-            for (int i = 0; i < m * part.Count; i++)
-            {
-                b[n + i % m, i / m] = polynomials.All[i / m, i % m];
-            }
+                using var polynomials = new Dense<T>(part.Count, m);
+                basis.Fill(part, polynomials.All);
+                for (int i = 0; i < m * part.Count; i++)
+                {
+                    b[n + i % m, i / m] = polynomials.All[i / m, i % m];
+                }
 
-            b.CopyTo(x);
-            solver.Solve(x[..n, ..], x[n.., ..]);
-            for (int j = 0; j < part.Count; j++)
-            {
-                power[strip * Strip + j] = Math.Sqrt(Math.Max(0, (own - Blas<T>.Instance.Dot(b.At(0, j), x.At(0, j), n + m)).Uniform));
+                b.CopyTo(x);
+                solver.Solve(x[..n, ..], x[n.., ..]);
+                for (int j = 0; j < part.Count; j++)
+                {
+                    power[strip * Strip + j] = Math.Sqrt(
+                        Math.Max(0, (own - Blas<T>.Instance.Dot(b.At(0, j), x.At(0, j), n + m)).Uniform)
+                    );
+                }
             }
-        });
+        );
         return power;
     }
 
@@ -96,13 +132,27 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
         (T[] weights, T[] coefficients) = Weights(values, problem.Columns);
-        if (Check(problem, problem.Groups, Array.ConvertAll(weights, weight => weight * problem.Sign), basis, coefficients, offsets, monitor.Cancellation) is not var (model, errors))
+        if (
+            Check(
+                problem,
+                problem.Groups,
+                Array.ConvertAll(weights, weight => weight * problem.Sign),
+                basis,
+                coefficients,
+                offsets,
+                monitor.Cancellation
+            )
+            is not var (model, errors)
+        )
         {
             return null;
         }
 
         double[] smoothing = problem.RowSmoothing();
-        return new(model, [.. errors.Select((error, i) => (error - weights[i] * smoothing[i % smoothing.Length]).Uniform)]);
+        return new(
+            model,
+            [.. errors.Select((error, i) => (error - weights[i] * smoothing[i % smoothing.Length]).Uniform)]
+        );
     }
 
     private (T[] Weights, T[] Coefficients) Weights(double[] values, int columns)
@@ -128,7 +178,14 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
             for (int j = 0; j <= i; j++)
             {
                 Functionals rows = blocks[i].Group with { Op = problem.Sign * blocks[i].Group.Op };
-                Assembler<T>.Fill(problem.Kernel, rows, blocks[j].Group, matrix[blocks[i].Rows, blocks[j].Rows], lowerOnly: i == j, cancellation: cancellation);
+                Assembler<T>.Fill(
+                    problem.Kernel,
+                    rows,
+                    blocks[j].Group,
+                    matrix[blocks[i].Rows, blocks[j].Rows],
+                    lowerOnly: i == j,
+                    cancellation: cancellation
+                );
             }
         }
 

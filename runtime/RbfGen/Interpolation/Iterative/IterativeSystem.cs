@@ -9,7 +9,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class IterativeSystem : GlobalSystem
 {
-    private const int MostIterations = 400, Verified = 500;
+    private const int MostIterations = 400,
+        Verified = 500;
 
     /// <summary>A product's error counts in proportion to the residual at its step (Bouras and Fraysse, 2005), so later ones may be as loose as this.</summary>
     private const double LoosestProduct = 0.01;
@@ -26,14 +27,44 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         (shape, basis) = (problem, problem.Basis());
         polynomials = SymmetricSystem<Real64>.Polynomials(problem, basis);
         using Dense<Real64> copy = SymmetricSystem<Real64>.Polynomials(problem, basis);
-        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(copy.All, SaddlePoint<Real64>.RankTolerance, monitor.Cancellation);
+        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(
+            copy.All,
+            SaddlePoint<Real64>.RankTolerance,
+            monitor.Cancellation
+        );
         unused.Dispose();
         qr = new(polynomials.All, SaddlePoint<Real64>.RankTolerance);
-        blocks = [.. problem.Blocks.SelectMany(_ => problem.Blocks, (rows, columns) => (rows.Rows, columns.Rows, new SumPlan(
-            new(problem.Kernel, rows.Group with { Op = problem.Sign * rows.Group.Op }, columns.Group.Points), columns.Group, new() { Tolerance = problem.Tolerance / 100 }, uses: 15)))];
+        blocks =
+        [
+            .. problem.Blocks.SelectMany(
+                _ => problem.Blocks,
+                (rows, columns) =>
+                    (
+                        rows.Rows,
+                        columns.Rows,
+                        new SumPlan(
+                            new(
+                                problem.Kernel,
+                                rows.Group with
+                                {
+                                    Op = problem.Sign * rows.Group.Op,
+                                },
+                                columns.Group.Points
+                            ),
+                            columns.Group,
+                            new() { Tolerance = problem.Tolerance / 100 },
+                            uses: 15
+                        )
+                    )
+            ),
+        ];
         preconditioner = new(problem, anchors, monitor);
-        Report = new FitReport(FitMethod.Iterative, $"GMRES on {(blocks.Any(block => block.Plan.IsFast) ? "fast" : "direct")} sums with {preconditioner.Name}", 0, preconditioner.CoarseCondition)
-            .Warn(DroppedTerms(problem, qr.Rank));
+        Report = new FitReport(
+            FitMethod.Iterative,
+            $"GMRES on {(blocks.Any(block => block.Plan.IsFast) ? "fast" : "direct")} sums with {preconditioner.Name}",
+            0,
+            preconditioner.CoarseCondition
+        ).Warn(DroppedTerms(problem, qr.Rank));
     }
 
     public override FitReport Report { get; }
@@ -48,46 +79,104 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         polynomials.Dispose();
     }
 
-    protected override string? Doubt(FitProblem problem, FitReport report) => report.Residual <= problem.Tolerance ? null
-        : FormattableString.Invariant($"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. ")
-            + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
+    protected override string? Doubt(FitProblem problem, FitReport report) =>
+        report.Residual <= problem.Tolerance
+            ? null
+            : FormattableString.Invariant(
+                $"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. "
+            ) + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
         int rows = problem.Rows;
-        (double[] Weights, double[] Coefficients, double[] Errors, int Iterations)[] columns = [.. offsets.Select((_, j) =>
-            Iterate(values[(j * rows)..((j + 1) * rows)], problem.Tolerance, problem.Range(j), monitor.Part((double)j / offsets.Length, (j + 1.0) / offsets.Length)))];
-        Real64[] weights = [.. columns.SelectMany(column => column.Weights).Select(weight => (Real64)(problem.Sign * weight))];
-        Real64[] coefficients = [.. columns.SelectMany((column, j) => column.Coefficients.Select((coefficient, k) => (Real64)(coefficient + (k == 0 ? offsets[j] : 0))))];
+        (double[] Weights, double[] Coefficients, double[] Errors, int Iterations)[] columns =
+        [
+            .. offsets.Select(
+                (_, j) =>
+                    Iterate(
+                        values[(j * rows)..((j + 1) * rows)],
+                        problem.Tolerance,
+                        problem.Range(j),
+                        monitor.Part((double)j / offsets.Length, (j + 1.0) / offsets.Length)
+                    )
+            ),
+        ];
+        Real64[] weights =
+        [
+            .. columns.SelectMany(column => column.Weights).Select(weight => (Real64)(problem.Sign * weight)),
+        ];
+        Real64[] coefficients =
+        [
+            .. columns.SelectMany(
+                (column, j) =>
+                    column.Coefficients.Select((coefficient, k) => (Real64)(coefficient + (k == 0 ? offsets[j] : 0)))
+            ),
+        ];
         GC.KeepAlive(this);
-        return new(new Expansion<Real64>(problem.Kernel, problem.Groups, weights, basis, coefficients, problem.Columns), [.. columns.SelectMany(column => column.Errors)], columns.Max(column => column.Iterations));
+        return new(
+            new Expansion<Real64>(problem.Kernel, problem.Groups, weights, basis, coefficients, problem.Columns),
+            [.. columns.SelectMany(column => column.Errors)],
+            columns.Max(column => column.Iterations)
+        );
     }
 
     /// <summary>GMRES lowers the root mean square, so each cycle aims as far below the goal as the largest residual lay above that.</summary>
-    private (double[], double[], double[], int) Iterate(double[] values, double tolerance, double range, ProgressMonitor monitor)
+    private (double[], double[], double[], int) Iterate(
+        double[] values,
+        double tolerance,
+        double range,
+        ProgressMonitor monitor
+    )
     {
-        (double[] weights, double[] rest, double[] residual, double goal, int iterations) = (new double[values.Length], values, [.. values], tolerance * range, 0);
+        (double[] weights, double[] rest, double[] residual, double goal, int iterations) = (
+            new double[values.Length],
+            values,
+            [.. values],
+            tolerance * range,
+            0
+        );
         Project(residual);
-        for (double first = Vectors.Rms(residual), before = double.PositiveInfinity, peak = 50, done = 0; Vectors.Largest(residual) is var largest && !(largest <= 0.7 * goal);)
+        for (
+            double first = Vectors.Rms(residual), before = double.PositiveInfinity, peak = 50, done = 0;
+            Vectors.Largest(residual) is var largest && !(largest <= 0.7 * goal);
+
+        )
         {
-            double size = Vectors.Rms(residual), scale = Math.Sqrt(values.Length), current = size;
+            double size = Vectors.Rms(residual),
+                scale = Math.Sqrt(values.Length),
+                current = size;
             if (iterations >= MostIterations || !(size < 0.7 * before))
             {
-                _ = largest <= Math.Max(goal, Noise * range) ? 0 : throw SchwarzLevels.Unfit(shape, Invariant($"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"));
+                _ =
+                    largest <= Math.Max(goal, Noise * range)
+                        ? 0
+                        : throw SchwarzLevels.Unfit(
+                            shape,
+                            Invariant(
+                                $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
+                            )
+                        );
                 break;
             }
 
             (before, peak) = (size, iterations == 0 ? peak : 3 * largest / size);
             void Multiply(double[] x, double[] y)
             {
-                Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, monitor.Cancellation).CopyTo(y, 0);
+                Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, monitor.Cancellation)
+                    .CopyTo(y, 0);
                 Project(y);
             }
 
             var krylov = new Krylov(Multiply, preconditioner.Apply, tolerance, MostIterations, monitor.Cancellation)
             {
                 Restart = 60,
-                Reached = norm => monitor.Report(done = Math.Max(done, Math.Min(0.99, Math.Log(first / (current = norm / scale)) / Math.Log(50 * first / goal)))),
+                Reached = norm =>
+                    monitor.Report(
+                        done = Math.Max(
+                            done,
+                            Math.Min(0.99, Math.Log(first / (current = norm / scale)) / Math.Log(50 * first / goal))
+                        )
+                    ),
             };
             iterations += krylov.GmresCycle(residual, weights, scale * goal / peak, MostIterations - iterations);
             rest = Product(weights, 0, 0.3 * goal, monitor.Cancellation);
@@ -107,7 +196,10 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         TensorPrimitives.Multiply<double>(shape.RowSmoothing(), x, y);
         foreach ((Range rows, Range columns, SumPlan plan) in blocks)
         {
-            double[] part = Numbers.FirstNotFinite(x) < 0 ? plan.Sum(x[columns], share, absolute, new(null, cancellation)) : throw SchwarzLevels.Unfit(shape, "its weights overflow");
+            double[] part =
+                Numbers.FirstNotFinite(x) < 0
+                    ? plan.Sum(x[columns], share, absolute, new(null, cancellation))
+                    : throw SchwarzLevels.Unfit(shape, "its weights overflow");
             TensorPrimitives.Add(y.AsSpan(rows), part, y.AsSpan(rows));
         }
 
@@ -115,16 +207,32 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     }
 
     /// <summary>Computes some residuals again by direct sums: the largest, and a sample that the fast sums did not check themselves on.</summary>
-    private void Verify(double[] values, double[] weights, double[] coefficients, double[] residual, CancellationToken cancellation)
+    private void Verify(
+        double[] values,
+        double[] weights,
+        double[] coefficients,
+        double[] residual,
+        CancellationToken cancellation
+    )
     {
         var random = new Random(1);
         double[] smoothing = shape.RowSmoothing();
         foreach ((Functionals group, Range rows) in shape.Blocks)
         {
             int start = rows.Start.Value;
-            int[] sample = [.. Enumerable.Range(0, Verified).Select(_ => random.Next(group.Count)).Append(TensorPrimitives.IndexOfMaxMagnitude<double>(residual.AsSpan(rows))).Distinct()];
-            Real64[] fitted = blocks.Where(block => block.Rows.Equals(rows))
-                .Aggregate(new Real64[sample.Length], (sum, block) => sum.Add(1, Numbers.FromDoubles<Real64>(block.Plan.At(sample, weights[block.Columns], cancellation))));
+            int[] sample =
+            [
+                .. Enumerable
+                    .Range(0, Verified)
+                    .Select(_ => random.Next(group.Count))
+                    .Append(TensorPrimitives.IndexOfMaxMagnitude<double>(residual.AsSpan(rows)))
+                    .Distinct(),
+            ];
+            Real64[] fitted = blocks
+                .Where(block => block.Rows.Equals(rows))
+                .Aggregate(new Real64[sample.Length], (sum, block) =>
+                    sum.Add(1, Numbers.FromDoubles<Real64>(block.Plan.At(sample, weights[block.Columns], cancellation)))
+                );
             basis.AddTo(group.Subset(sample), Numbers.FromDoubles<Real64>(coefficients), 1, fitted, cancellation);
             foreach ((int i, int row) in sample.Select(place => start + place).Index())
             {
@@ -146,7 +254,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
     private double[] LeastSquares(double[] values)
     {
-        using Dense<Real64> b = new(Numbers.AsReal(values), values.Length, 1), x = new(basis.Count, 1);
+        using Dense<Real64> b = new(Numbers.AsReal(values), values.Length, 1),
+            x = new(basis.Count, 1);
         qr.Solve(b.All, x.All);
         return Numbers.ToDoubles(x.ToArray());
     }

@@ -11,7 +11,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     private const int MostCoarse = 1500;
     private readonly FitProblem problem;
     private readonly List<Subdomain> subdomains = [];
-    private readonly int[] coarseRows, starts;
+    private readonly int[] coarseRows,
+        starts;
     private readonly SaddlePoint<Real64> coarse;
 
     /// <param name="problem">The fit.</param>
@@ -22,17 +23,33 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         this.problem = problem;
         PointSet points = PointSet.Join(problem.Groups.Select(group => group.Points));
         int overlap = (points.Dimension < 3 ? 80 : 128) + 3 * anchors.Length;
-        Memory.Require(8.0 * problem.Rows * (overlap + 150), $"An iterative fit of {problem.Rows} points", $"Use {problem.Wording.Local}.");
+        Memory.Require(
+            8.0 * problem.Rows * (overlap + 150),
+            $"An iterative fit of {problem.Rows} points",
+            $"Use {problem.Wording.Local}."
+        );
         int[] level = [.. Enumerable.Range(0, problem.Rows)];
         for (Levels = 1; level.Length > Math.Max(MostCoarse, 4 * overlap); Levels++)
         {
-            level = AddLevel(level, Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)), anchors, overlap, monitor.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows));
+            level = AddLevel(
+                level,
+                Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)),
+                anchors,
+                overlap,
+                monitor.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows)
+            );
         }
 
         FitProblem whole = problem.Part(coarseRows = level);
-        coarse = new(SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()), matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, monitor.Cancellation), new(null, monitor.Cancellation));
+        coarse = new(
+            SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()),
+            matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, monitor.Cancellation),
+            new(null, monitor.Cancellation)
+        );
         int next = 0;
-        starts = coarse.IsSingular ? throw Unfit(problem, "its coarse level is singular") : [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
+        starts = coarse.IsSingular
+            ? throw Unfit(problem, "its coarse level is singular")
+            : [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
     }
 
     public int Levels { get; }
@@ -41,9 +58,11 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 
     public double CoarseCondition => coarse.EstimateCondition();
 
-    public static SolveException Unfit(FitProblem problem, string cause) => new(
-        $"The iterative fit cannot converge with the kernel {problem.Kernel} and degree {problem.Degree}: {cause}. The kernel is too flat for these points, or is not definite. "
-        + $"Use a kernel with no shape parameter such as Linear or ThinPlate, a larger epsilon, {problem.Wording.Smoothing}, or {problem.Wording.Local}.");
+    public static SolveException Unfit(FitProblem problem, string cause) =>
+        new(
+            $"The iterative fit cannot converge with the kernel {problem.Kernel} and degree {problem.Degree}: {cause}. The kernel is too flat for these points, or is not definite. "
+                + $"Use a kernel with no shape parameter such as Linear or ThinPlate, a larger epsilon, {problem.Wording.Smoothing}, or {problem.Wording.Local}."
+        );
 
     public void Apply(double[] b, double[] x)
     {
@@ -56,7 +75,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
                 subdomains[i].Apply(b, parts.AsSpan(starts[i]..starts[i + 1]));
             }
         });
-        using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1), g = Dense<Real64>.Zero((int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree), 1);
+        using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1),
+            g = Dense<Real64>.Zero((int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree), 1);
         coarse.Solve(f.All, g.All);
         Array.Clear(x);
         AddAt(coarseRows, Numbers.ToDoubles(f.ToArray()), x);
@@ -81,7 +101,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     [MethodImpl(Jit.Hot)]
     private static void Thin(PointSet sorted, int leaf, Span<bool> dropped)
     {
-        int start = leaf * KdTree.LeafSize, count = Math.Min(KdTree.LeafSize, sorted.Count - start);
+        int start = leaf * KdTree.LeafSize,
+            count = Math.Min(KdTree.LeafSize, sorted.Count - start);
         Span<double> squares = stackalloc double[count * count];
         for (int i = 0; i < count; i++)
         {
@@ -122,16 +143,29 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     /// <summary>Adds the subdomains of a level, and returns the rows that stay, in rising order.</summary>
     private int[] AddLevel(int[] rows, KdTree tree, int[] anchors, int overlap, ProgressMonitor monitor)
     {
-        (var dropped, var added) = (new bool[rows.Length], new Subdomain?[Workers.ChunkCount(rows.Length, KdTree.LeafSize)]);
+        (var dropped, var added) = (
+            new bool[rows.Length],
+            new Subdomain?[Workers.ChunkCount(rows.Length, KdTree.LeafSize)]
+        );
         int RowAt(int place) => rows[tree.Order[place]];
         Workers.For(added.Length, leaf => Thin(tree.Sorted, leaf, dropped), monitor.Cancellation);
         Array.ForEach(anchors, row => dropped[Array.IndexOf(tree.Order, Array.BinarySearch(rows, row))] = false);
         monitor.For(added.Length, tree.NewSearch, (leaf, search) =>
         {
-            if (Enumerable.Range(leaf * KdTree.LeafSize, KdTree.LeafSize).Where(place => place < rows.Length && dropped[place]).ToArray() is [var first, ..] own)
+            if (
+                Enumerable
+                    .Range(leaf * KdTree.LeafSize, KdTree.LeafSize)
+                    .Where(place => place < rows.Length && dropped[place])
+                    .ToArray()
+                is [var first, ..] own
+            )
             {
-                (int[] inner, int[] outer) = (Array.ConvertAll(own, RowAt), [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)]);
-                added[leaf] = Subdomain.Of(problem, inner, outer, cautious: true) ?? Subdomain.Of(problem, inner, outer.Union(anchors), cautious: false)
+                (int[] inner, int[] outer) = (
+                    Array.ConvertAll(own, RowAt),
+                    [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)]
+                );
+                added[leaf] = Subdomain.Of(problem, inner, outer, cautious: true)
+                    ?? Subdomain.Of(problem, inner, outer.Union(anchors), cautious: false)
                     ?? throw Unfit(problem, $"the system of the points round {tree.Sorted[first]} is singular");
             }
         });

@@ -16,12 +16,17 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
     /// <summary>Null if the local system is not definite, or if a cautious caller's own rows are needed for the polynomial.</summary>
     public static Subdomain? Of(FitProblem problem, int[] own, IEnumerable<int> overlap, bool cautious)
     {
-        int[] rows = [.. overlap.Concat(own).Order()], places = Array.ConvertAll(own, row => Array.BinarySearch(rows, row));
+        int[] rows = [.. overlap.Concat(own).Order()],
+            places = Array.ConvertAll(own, row => Array.BinarySearch(rows, row));
         FitProblem local = problem.Part(rows);
         Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(local, local.Basis());
-        using Dense<Real64> others = new(polynomials.ToArray(), rows.Length, polynomials.All.Columns), z = Dense<Real64>.Zero(rows.Length, own.Length), s = new(own.Length, own.Length);
+        using Dense<Real64> others = new(polynomials.ToArray(), rows.Length, polynomials.All.Columns),
+            z = Dense<Real64>.Zero(rows.Length, own.Length),
+            s = new(own.Length, own.Length);
         using var sides = Dense<Real64>.Zero(polynomials.All.Columns, own.Length);
-        using var solver = new SaddlePoint<Real64>(polynomials, matrix => SymmetricSystem<Real64>.FillLower(local, matrix, default));
+        using var solver = new SaddlePoint<Real64>(polynomials, matrix =>
+            SymmetricSystem<Real64>.FillLower(local, matrix, default)
+        );
         for (int j = 0; j < own.Length; j++)
         {
             z.All[places[j], j] = 1;

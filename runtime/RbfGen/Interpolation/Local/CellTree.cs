@@ -15,11 +15,24 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
     public const int DeepestLevel = 400;
 
     /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's order.</summary>
-    public static (CellTree Tree, double[] Middles, int[] Members) Build(KdTree points, Cuboid? bounds, int size, CancellationToken cancellation)
+    public static (CellTree Tree, double[] Middles, int[] Members) Build(
+        KdTree points,
+        Cuboid? bounds,
+        int size,
+        CancellationToken cancellation
+    )
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Points.Dimension);
-        (double[] lower, double[] upper) = bounds ?? new([.. axes.Select(points.Points.Lowest)], [.. axes.Select(points.Points.Highest)]);
-        var root = new Builder(points, size, [.. Enumerable.Range(0, points.Points.Count)], [.. lower], [.. upper], cancellation);
+        (double[] lower, double[] upper) = bounds
+            ?? new([.. axes.Select(points.Points.Lowest)], [.. axes.Select(points.Points.Highest)]);
+        var root = new Builder(
+            points,
+            size,
+            [.. Enumerable.Range(0, points.Points.Count)],
+            [.. lower],
+            [.. upper],
+            cancellation
+        );
 
         // The top of the tree is laid out first, with holes where the subtrees that the threads then build go.
         List<Builder> parts = [];
@@ -27,10 +40,12 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         Workers.For(parts.Count, i => parts[i].Visit(parts[i].Start, parts[i].Count, null), cancellation);
         List<int> nodes = [];
         List<Builder> owners = [];
-        int patches = 0, next = 0;
+        int patches = 0,
+            next = 0;
         void Append(Builder builder, ref int at)
         {
-            int kind = builder.Kinds[at++], place = nodes.Count;
+            int kind = builder.Kinds[at++],
+                place = nodes.Count;
             if (kind == Builder.Hole)
             {
                 int start = 0;
@@ -52,10 +67,14 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
 
         int first = 0;
         Append(root, ref first);
-        (double[] middles, int[] members) = (new double[patches * lower.Length], new int[DenseAlgebra.RequireArray(patches, size, 24)]);
+        (double[] middles, int[] members) = (
+            new double[patches * lower.Length],
+            new int[DenseAlgebra.RequireArray(patches, size, 24)]
+        );
         for (int patch = 0; patch < patches; patch++)
         {
-            owners[patch].TakePatch(middles.AsSpan(patch * lower.Length, lower.Length), members.AsSpan(patch * size, size));
+            owners[patch]
+                .TakePatch(middles.AsSpan(patch * lower.Length, lower.Length), members.AsSpan(patch * size, size));
         }
 
         return (new(lower, upper, [.. nodes]), middles, members);
@@ -68,7 +87,14 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         void Visit(int node, Cuboid cell)
         {
             double[] margins = [.. cell.Upper.Zip(cell.Lower, (high, low) => (Overlap - 1) / 2 * (high - low))];
-            if (!region.Overlaps(new([.. cell.Lower.Zip(margins, (low, margin) => low - margin)], [.. cell.Upper.Zip(margins, (high, margin) => high + margin)])))
+            if (
+                !region.Overlaps(
+                    new(
+                        [.. cell.Lower.Zip(margins, (low, margin) => low - margin)],
+                        [.. cell.Upper.Zip(margins, (high, margin) => high + margin)]
+                    )
+                )
+            )
             {
                 return;
             }
@@ -95,14 +121,26 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         int patch = 0;
         int End(int node, int level) =>
             node < 0 || node >= Nodes.Length || level > DeepestLevel ? -1
-            : Nodes[node] < 0 ? Nodes[node] == -1 - patch++ ? node + 1 : -1
-            : End(node + 1, level + 1) == Nodes[node] ? End(Nodes[node], level + 1) : -1;
+            : Nodes[node] < 0
+                ? Nodes[node] == -1 - patch++ ? node + 1
+                    : -1
+            : End(node + 1, level + 1) == Nodes[node] ? End(Nodes[node], level + 1)
+            : -1;
         return End(0, 0) == Nodes.Length && patch == patches;
     }
 
-    private sealed class Builder(KdTree points, int size, int[] places, double[] lower, double[] upper, CancellationToken cancellation)
+    private sealed class Builder(
+        KdTree points,
+        int size,
+        int[] places,
+        double[] lower,
+        double[] upper,
+        CancellationToken cancellation
+    )
     {
-        public const int Leaf = 0, Split = 1, Hole = 2;
+        public const int Leaf = 0,
+            Split = 1,
+            Hole = 2;
         private const int PartSize = 8192;
         private readonly List<double> middles = [];
         private readonly List<int> members = [];
@@ -123,21 +161,31 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
             if (parts is not null && count <= PartSize)
             {
                 Kinds.Add(Hole);
-                parts.Add(new(points, size, places, [.. lower], [.. upper], cancellation) { Start = start, Count = count });
+                parts.Add(
+                    new(points, size, places, [.. lower], [.. upper], cancellation) { Start = start, Count = count }
+                );
                 return;
             }
 
             // A cell with so many points of its own would nearly always fail the search, which costs more than a halving.
-            if ((size == points.Points.Count || count * (1 + 0.9 * lower.Length * (lower.Length - 0.9)) <= size) && TryLeaf())
+            if (
+                (size == points.Points.Count || count * (1 + 0.9 * lower.Length * (lower.Length - 0.9)) <= size)
+                && TryLeaf()
+            )
             {
                 return;
             }
 
             Kinds.Add(Split);
-            int axis = SpatialOrder.WidestAxis(lower, upper), below = start;
+            int axis = SpatialOrder.WidestAxis(lower, upper),
+                below = start;
             (double low, double high, double half) = (lower[axis], upper[axis], 0.5 * (lower[axis] + upper[axis]));
-            ReadOnlySpan<double> coordinates = half > low && half < high ? points.Sorted.Coordinates(axis)
-                : throw new InputException("The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them.");
+            ReadOnlySpan<double> coordinates =
+                half > low && half < high
+                    ? points.Sorted.Coordinates(axis)
+                    : throw new InputException(
+                        "The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them."
+                    );
             for (int i = start; i < start + count; i++)
             {
                 int place = places[i];

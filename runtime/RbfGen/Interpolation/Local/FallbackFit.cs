@@ -6,13 +6,18 @@ namespace RbfGen;
 /// </summary>
 internal sealed class FallbackFit(FitProblem problem, double thinness)
 {
-    private const int MostDoublings = 8, RankSample = 2000;
+    private const int MostDoublings = 8,
+        RankSample = 2000;
 
     private readonly Lazy<(int Rank, int Directions, double Thinness)> whole = new(() =>
     {
         PolynomialBasis basis = problem.Basis();
         int directions = problem.Degree < 1 ? 0 : basis.Map.GetLength(0);
-        return (Rank(basis, problem.Points.Subset(problem.Sample(Math.Max(RankSample, 4 * basis.Count)))), directions, PolynomialBasis.Thinness(problem.Points, directions));
+        return (
+            Rank(basis, problem.Points.Subset(problem.Sample(Math.Max(RankSample, 4 * basis.Count)))),
+            directions,
+            PolynomialBasis.Thinness(problem.Points, directions)
+        );
     });
 
     /// <summary>The least spread, as a share of the radius, that a neighbourhood must have in every direction.</summary>
@@ -26,13 +31,30 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
     {
         KdTree tree = problem.Tree.Value;
         int[] chosen = nearest;
-        for (int doubling = 1, reached = nearest.Length; doubling <= MostDoublings && reached < problem.Points.Count && !Determines(chosen); doubling++)
+        for (
+            int doubling = 1, reached = nearest.Length;
+            doubling <= MostDoublings && reached < problem.Points.Count && !Determines(chosen);
+            doubling++
+        )
         {
-            int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling), stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
+            int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling),
+                stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
             KdTree.Search search = tree.NewSearch();
             int[] places = search.Nearest(centre, count).ToArray();
-            Func<int, bool> admits = screen?.Invoke(centre, Math.Sqrt(search.Farthest), tree.Indices(places)) ?? (_ => true);
-            chosen = [.. chosen.Union(places.Where((_, i) => i >= reached ? (count - 1 - i) % stride == 0 : doubling == 1).Select(place => tree.Order[place]).Where(admits)).Where(index => index != excluded).Order()];
+            Func<int, bool> admits = screen?.Invoke(centre, Math.Sqrt(search.Farthest), tree.Indices(places))
+                ?? (_ => true);
+            chosen =
+            [
+                .. chosen
+                    .Union(
+                        places
+                            .Where((_, i) => i >= reached ? (count - 1 - i) % stride == 0 : doubling == 1)
+                            .Select(place => tree.Order[place])
+                            .Where(admits)
+                    )
+                    .Where(index => index != excluded)
+                    .Order(),
+            ];
             reached = count;
         }
 
@@ -52,17 +74,31 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
 
         (Model model, FitReport report, GlobalSystem? factors) = Fitters.Dense.Fit(local, default);
         factors?.Dispose();
-        return report.Residual < 1e-3 ? (model, report) : throw new InputException(
-            $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the result would be noise. Use a larger epsilon, or {problem.Wording.Smoothing}.");
+        return report.Residual < 1e-3
+            ? (model, report)
+            : throw new InputException(
+                $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the result would be noise. Use a larger epsilon, or {problem.Wording.Smoothing}."
+            );
     }
 
     /// <summary>The report of a local method, from a sample of its neighbourhoods.</summary>
     public FitReport Survey(FitMethod method, string solver, int size)
     {
         KdTree tree = problem.Tree.Value;
-        FitReport[] reports = [.. problem.Sample(8).Select(i => Fit(Grow(problem.Points[i], tree.Indices(tree.NewSearch().Nearest(problem.Points[i], size)))).Report)];
-        return new FitReport(method, solver, reports.Max(report => report.Residual), reports.Max(report => report.ConditionEstimate))
-            .Warn(reports.MaxBy(report => report.ConditionEstimate)!.Warnings);
+        FitReport[] reports =
+        [
+            .. problem
+                .Sample(8)
+                .Select(i =>
+                    Fit(Grow(problem.Points[i], tree.Indices(tree.NewSearch().Nearest(problem.Points[i], size)))).Report
+                ),
+        ];
+        return new FitReport(
+            method,
+            solver,
+            reports.Max(report => report.Residual),
+            reports.Max(report => report.ConditionEstimate)
+        ).Warn(reports.MaxBy(report => report.ConditionEstimate)!.Warnings);
     }
 
     public static int Rank(PolynomialBasis basis, PointSet points)
@@ -75,7 +111,12 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
     private bool Determines(int[] indices)
     {
         PointSet points = problem.Points.Subset(indices);
-        return problem.Degree < 1 || (Rank(PolynomialBasis.For(points, problem.Degree, dropsFlatDirections: true, problem.Noise), points) >= whole.Value.Rank
-            && PolynomialBasis.Thinness(points, whole.Value.Directions) >= Math.Max(2 * Thinnest, 1e-7 * whole.Value.Thinness));
+        return problem.Degree < 1
+            || (
+                Rank(PolynomialBasis.For(points, problem.Degree, dropsFlatDirections: true, problem.Noise), points)
+                    >= whole.Value.Rank
+                && PolynomialBasis.Thinness(points, whole.Value.Directions)
+                    >= Math.Max(2 * Thinnest, 1e-7 * whole.Value.Thinness)
+            );
     }
 }

@@ -34,9 +34,21 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         }
 
         // Each monomial is an earlier one times a coordinate.
-        recipes = [.. Powers.Skip(1).Select(powers => Array.FindLastIndex(powers, power => power > 0) is var axis
-            ? (Array.FindIndex(Powers, lower => lower.Select((power, k) => k == axis ? power + 1 : power).SequenceEqual(powers)), axis)
-            : default)];
+        recipes =
+        [
+            .. Powers
+                .Skip(1)
+                .Select(powers =>
+                    Array.FindLastIndex(powers, power => power > 0) is var axis
+                        ? (
+                            Array.FindIndex(Powers, lower =>
+                                lower.Select((power, k) => k == axis ? power + 1 : power).SequenceEqual(powers)
+                            ),
+                            axis
+                        )
+                        : default
+                ),
+        ];
     }
 
     public int Size { get; }
@@ -93,7 +105,9 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         for (int k = 1; k < Powers.Length; k++)
         {
             (int parent, int axis) = recipes[k - 1];
-            V* column = System.Constraint(k), lower = System.Constraint(parent), x = Nodes + axis;
+            V* column = System.Constraint(k),
+                lower = System.Constraint(parent),
+                x = Nodes + axis;
             V origin = Origin[axis];
             for (int i = 0; i < Size; i++, x += Step)
             {
@@ -104,7 +118,10 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         uint sound = System.Factor();
         for (int k = 1; k < Powers.Length; k++)
         {
-            sound &= V.Less(Math.Sqrt(Size) * Math.Max(LeastIndependence, k <= dimension ? thinnest : 0), System.Independence(k));
+            sound &= V.Less(
+                Math.Sqrt(Size) * Math.Max(LeastIndependence, k <= dimension ? thinnest : 0),
+                System.Independence(k)
+            );
         }
 
         return sound;
@@ -120,12 +137,16 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
     private void Gather(int dimension)
     {
         (int size, nint step, nint stride) = (Size, Step * V.Count, problem.Points.Stride);
-        fixed (double* data = problem.Points.Data, lambda = problem.Smoothing)
+        fixed (
+            double* data = problem.Points.Data,
+                lambda = problem.Smoothing
+        )
         fixed (int* indices = Indices)
         {
             for (int axis = problem.Smoothing.Length == 0 ? 0 : -1; axis < dimension; axis++)
             {
-                double* from = axis < 0 ? lambda : data + axis * stride, to = (double*)(axis < 0 ? smoothing : Nodes + axis);
+                double* from = axis < 0 ? lambda : data + axis * stride,
+                    to = (double*)(axis < 0 ? smoothing : Nodes + axis);
                 for (int i = 0; i < size; i++, to += axis < 0 ? V.Count : step)
                 {
                     for (int lane = 0; lane < V.Count; lane++)

@@ -9,11 +9,13 @@ internal sealed unsafe partial class PartitionModel
     /// </summary>
     private sealed class Blender : IVectorised<Real64, double[]>
     {
-        private const int HighestOrder = 4, Chunk = 1024;
+        private const int HighestOrder = 4,
+            Chunk = 1024;
         private readonly PartitionModel model;
         private readonly Functionals targets;
         private readonly ProgressMonitor monitor;
-        private readonly int dimension, columns;
+        private readonly int dimension,
+            columns;
 
         /// <summary>The partial derivatives that are needed, lowest first, and for each the terms of its product rule.</summary>
         private readonly int[][] partials;
@@ -23,28 +25,70 @@ internal sealed unsafe partial class PartitionModel
 
         public Blender(PartitionModel model, Functionals targets, ProgressMonitor monitor)
         {
-            (this.model, this.targets, this.monitor, dimension, columns) = (model, targets, monitor, targets.Points.Dimension, model.problem.Columns);
-            Op op = targets.Op.Order <= HighestOrder ? targets.Op.AsPartials(dimension)
-                : throw new InputException($"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit.");
-            static bool Divides(IEnumerable<int> lower, int[] upper) => lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
-            partials = [.. PolynomialBasis.Exponents(dimension, op.Order).Where((orders, i) => i == 0 || op.Terms.Any(term => Divides(orders, term.Derivative.Orders)))];
+            (this.model, this.targets, this.monitor, dimension, columns) = (
+                model,
+                targets,
+                monitor,
+                targets.Points.Dimension,
+                model.problem.Columns
+            );
+            Op op =
+                targets.Op.Order <= HighestOrder
+                    ? targets.Op.AsPartials(dimension)
+                    : throw new InputException(
+                        $"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit."
+                    );
+            static bool Divides(IEnumerable<int> lower, int[] upper) =>
+                lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
+            partials =
+            [
+                .. PolynomialBasis
+                    .Exponents(dimension, op.Order)
+                    .Where((orders, i) => i == 0 || op.Terms.Any(term => Divides(orders, term.Derivative.Orders))),
+            ];
             operators = [.. partials.Select(orders => Op.Of(new(0, orders)))];
-            products = [.. partials.Select(whole => partials.Select((left, i) => (left, i)).Where(part => Divides(part.left, whole)).Select(part => (
-                part.i,
-                Array.FindIndex(partials, right => right.Zip(part.left, (a, b) => a + b).SequenceEqual(whole)),
-                whole.Zip(part.left, MathNet.Numerics.SpecialFunctions.Binomial).Aggregate((a, b) => a * b))).ToArray())];
-            terms = [.. op.Terms.Select(term => (term, Array.FindIndex(partials, orders => term.Derivative.Is(0, orders))))];
+            products =
+            [
+                .. partials.Select(whole =>
+                    partials
+                        .Select((left, i) => (left, i))
+                        .Where(part => Divides(part.left, whole))
+                        .Select(part =>
+                            (
+                                part.i,
+                                Array.FindIndex(partials, right =>
+                                    right.Zip(part.left, (a, b) => a + b).SequenceEqual(whole)
+                                ),
+                                whole
+                                    .Zip(part.left, MathNet.Numerics.SpecialFunctions.Binomial)
+                                    .Aggregate((a, b) => a * b)
+                            )
+                        )
+                        .ToArray()
+                ),
+            ];
+            terms =
+            [
+                .. op.Terms.Select(term => (term, Array.FindIndex(partials, orders => term.Derivative.Is(0, orders)))),
+            ];
         }
 
         public double[] Run<V>()
             where V : unmanaged, ILanes<V>
         {
             _ = new KernelPairs(model.problem.Kernel, targets, model.problem.Points).Checked();
-            PairLoops<V, Real64>[] loops = [.. operators.Select(op => LoopFactory<V, Real64>.For(model.problem.Kernel, op, new(dimension)))];
+            PairLoops<V, Real64>[] loops =
+            [
+                .. operators.Select(op => LoopFactory<V, Real64>.For(model.problem.Kernel, op, new(dimension))),
+            ];
             var results = new double[DenseAlgebra.RequireArray(targets.Count, columns, sizeof(double))];
             int[] order = SpatialOrder.Of(targets.Points);
-            monitor.For(Workers.ChunkCount(targets.Count, Chunk), () => new Walk<V>(this, loops), (chunk, walk) =>
-                walk.Evaluate(order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)), results));
+            monitor.For(
+                Workers.ChunkCount(targets.Count, Chunk),
+                () => new Walk<V>(this, loops),
+                (chunk, walk) =>
+                    walk.Evaluate(order.AsSpan(chunk * Chunk, Math.Min(Chunk, order.Length - chunk * Chunk)), results)
+            );
             return results;
         }
 
@@ -52,7 +96,9 @@ internal sealed unsafe partial class PartitionModel
         [MethodImpl(Jit.Inline)]
         private static double Bump(double t, int order)
         {
-            double cube = t * t * t, rest = 1 - cube * cube, sum = order == 0 ? rest * rest * rest * rest * rest : 0;
+            double cube = t * t * t,
+                rest = 1 - cube * cube,
+                sum = order == 0 ? rest * rest * rest * rest * rest : 0;
             ReadOnlySpan<double> binomials = [1, -5, 10, -10, 5, -1];
             for (int k = 1; k < binomials.Length && order > 0; k++)
             {
@@ -78,21 +124,51 @@ internal sealed unsafe partial class PartitionModel
             private readonly Blender blender;
             private readonly PartitionModel model;
             private readonly PairLoops<V, Real64>[] loops;
-            private readonly double[] lower, upper, point, local, weight, total, fit, sums, chunkPoints, chunkResults;
+            private readonly double[] lower,
+                upper,
+                point,
+                local,
+                weight,
+                total,
+                fit,
+                sums,
+                chunkPoints,
+                chunkResults;
             private readonly int[] cached = new int[Slots];
             private readonly Buffer<V> memory;
-            private readonly V* records, values, nodes;
-            private readonly int vectors, axes, recordLength;
+            private readonly V* records,
+                values,
+                nodes;
+            private readonly int vectors,
+                axes,
+                recordLength;
             private int target;
 
             public Walk(Blender blender, PairLoops<V, Real64>[] loops)
             {
                 (this.blender, model, this.loops) = (blender, blender.model, loops);
-                (lower, upper, point, local) = ([.. model.cells.Lower], [.. model.cells.Upper], new double[blender.dimension], new double[blender.dimension]);
-                (weight, total, fit, sums) = (new double[loops.Length], new double[loops.Length], new double[loops.Length * blender.columns], new double[loops.Length * blender.columns]);
+                (lower, upper, point, local) = (
+                    [.. model.cells.Lower],
+                    [.. model.cells.Upper],
+                    new double[blender.dimension],
+                    new double[blender.dimension]
+                );
+                (weight, total, fit, sums) = (
+                    new double[loops.Length],
+                    new double[loops.Length],
+                    new double[loops.Length * blender.columns],
+                    new double[loops.Length * blender.columns]
+                );
                 int most = Math.Min(Chunk, blender.targets.Count);
-                (chunkPoints, chunkResults) = (new double[most * blender.dimension], new double[most * blender.columns]);
-                (vectors, axes, recordLength) = (Workers.ChunkCount(model.size, V.Count), loops[0].Layout.Axes, loops.Max(each => each.RecordLength));
+                (chunkPoints, chunkResults) = (
+                    new double[most * blender.dimension],
+                    new double[most * blender.columns]
+                );
+                (vectors, axes, recordLength) = (
+                    Workers.ChunkCount(model.size, V.Count),
+                    loops[0].Layout.Axes,
+                    loops.Max(each => each.RecordLength)
+                );
                 memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
                 records = memory.Pointer;
                 values = records + loops.Length * recordLength;
@@ -100,7 +176,14 @@ internal sealed unsafe partial class PartitionModel
                 Array.Fill(cached, -1);
                 for (int k = 0; k < loops.Length; k++)
                 {
-                    Packing<V, Real64>.Targets(loops[k], new(blender.targets.Points, blender.operators[k]), [0], null, records + k * recordLength, 1);
+                    Packing<V, Real64>.Targets(
+                        loops[k],
+                        new(blender.targets.Points, blender.operators[k]),
+                        [0],
+                        null,
+                        records + k * recordLength,
+                        1
+                    );
                 }
             }
 
@@ -171,7 +254,9 @@ internal sealed unsafe partial class PartitionModel
                         value += targets.Coefficient(term, index) * s[partial];
                     }
 
-                    chunkResults[place * blender.columns + column] = double.IsFinite(value) ? value : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
+                    chunkResults[place * blender.columns + column] = double.IsFinite(value)
+                        ? value
+                        : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
                 }
             }
 
@@ -179,8 +264,11 @@ internal sealed unsafe partial class PartitionModel
             [MethodImpl(Jit.Inline)]
             private (double T, double Rate) Position(int axis)
             {
-                double offset = point[axis] - 0.5 * (lower[axis] + upper[axis]), rate = 2 / (CellTree.Overlap * (upper[axis] - lower[axis]));
-                return (offset < 0 ? lower[axis] == model.cells.Lower[axis] : upper[axis] == model.cells.Upper[axis]) ? (0, 0) : (offset * rate, rate);
+                double offset = point[axis] - 0.5 * (lower[axis] + upper[axis]),
+                    rate = 2 / (CellTree.Overlap * (upper[axis] - lower[axis]));
+                return (offset < 0 ? lower[axis] == model.cells.Lower[axis] : upper[axis] == model.cells.Upper[axis])
+                    ? (0, 0)
+                    : (offset * rate, rate);
             }
 
             [MethodImpl(Jit.Hot)]
@@ -194,7 +282,11 @@ internal sealed unsafe partial class PartitionModel
                 }
 
                 int axis = SpatialOrder.WidestAxis(lower, upper);
-                double low = lower[axis], high = upper[axis], half = 0.5 * (low + high), margin = (CellTree.Overlap - 1) / 4 * (high - low), x = point[axis];
+                double low = lower[axis],
+                    high = upper[axis],
+                    half = 0.5 * (low + high),
+                    margin = (CellTree.Overlap - 1) / 4 * (high - low),
+                    x = point[axis];
                 if (x < half + margin && (x > low - margin || low == model.cells.Lower[axis]))
                 {
                     upper[axis] = half;
@@ -243,7 +335,9 @@ internal sealed unsafe partial class PartitionModel
             [MethodImpl(Jit.Hot)]
             private void Fit(int patch)
             {
-                int count = loops.Length, size = model.size, length = size + model.powers.Length;
+                int count = loops.Length,
+                    size = model.size,
+                    length = size + model.powers.Length;
                 if (model.special.TryGetValue(patch, out var special))
                 {
                     FitSpecial(special.Model);
@@ -260,18 +354,34 @@ internal sealed unsafe partial class PartitionModel
 
                     for (int k = 0; k < count; k++)
                     {
-                        loops[k].Pairs(records + k * recordLength, (Real64*)own, V.Count, vectors * V.Count, vectors, values);
+                        loops[k]
+                            .Pairs(
+                                records + k * recordLength,
+                                (Real64*)own,
+                                V.Count,
+                                vectors * V.Count,
+                                vectors,
+                                values
+                            );
                         for (int column = 0; column < blender.columns; column++)
                         {
-                            double* weights = solution + 1 + column * length, coefficients = weights + size;
+                            double* weights = solution + 1 + column * length,
+                                coefficients = weights + size;
                             double polynomial = 0;
                             for (int j = 0; j < model.powers.Length; j++)
                             {
-                                polynomial += coefficients[j] * PolynomialBasis.Monomial(Numbers.AsReal(local), model.powers[j], blender.partials[k]).Uniform;
+                                polynomial +=
+                                    coefficients[j]
+                                    * PolynomialBasis
+                                        .Monomial(Numbers.AsReal(local), model.powers[j], blender.partials[k])
+                                        .Uniform;
                             }
 
-                            fit[column * count + k] = Blas<Real64>.Instance.Dot((Real64*)values, (Real64*)weights, size).Uniform
-                                + (k == 0 ? polynomial : polynomial * Math.Pow(solution[0], blender.operators[k].Order));
+                            fit[column * count + k] =
+                                Blas<Real64>.Instance.Dot((Real64*)values, (Real64*)weights, size).Uniform
+                                + (
+                                    k == 0 ? polynomial : polynomial * Math.Pow(solution[0], blender.operators[k].Order)
+                                );
                         }
                     }
                 }
@@ -281,7 +391,13 @@ internal sealed unsafe partial class PartitionModel
             {
                 for (int k = 0; k < loops.Length; k++)
                 {
-                    double[] each = k == 0 && blender.columns == 1 ? [special.At(point)] : special.Evaluate(new(blender.targets.Points.Subset([target]), blender.operators[k]), default);
+                    double[] each =
+                        k == 0 && blender.columns == 1
+                            ? [special.At(point)]
+                            : special.Evaluate(
+                                new(blender.targets.Points.Subset([target]), blender.operators[k]),
+                                default
+                            );
                     for (int column = 0; column < each.Length; column++)
                     {
                         fit[column * loops.Length + k] = each[column];

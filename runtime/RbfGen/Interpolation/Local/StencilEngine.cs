@@ -12,7 +12,13 @@ internal delegate Func<int, bool>? StencilScreen(Point target, double radius, Re
 /// <param name="operators">The same targets with each operator.</param>
 /// <param name="sink">Receives the weights.</param>
 /// <param name="monitor">Progress and cancellation.</param>
-internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functionals[] operators, StencilSink sink, ProgressMonitor monitor) : IVectorised<Real64, bool>
+internal sealed unsafe class StencilEngine(
+    FitProblem problem,
+    int size,
+    Functionals[] operators,
+    StencilSink sink,
+    ProgressMonitor monitor
+) : IVectorised<Real64, bool>
 {
     private const int Chunk = 512;
     private readonly FallbackFit fallback = new(problem, thinness: 0);
@@ -33,29 +39,65 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         where V : unmanaged, ILanes<V>
     {
         int dimension = targets.Dimension;
-        PairLoops<V, Real64>[] loops = [.. operators.Select(each => LoopFactory<V, Real64>.For(problem.Kernel, problem.Sign * each.Op, new(dimension)))];
+        PairLoops<V, Real64>[] loops =
+        [
+            .. operators.Select(each =>
+                LoopFactory<V, Real64>.For(problem.Kernel, problem.Sign * each.Op, new(dimension))
+            ),
+        ];
         Functionals[] signed = [.. operators.Select(each => each with { Op = problem.Sign * each.Op })];
 
         // At the origin a derivative leaves only its own monomial.
         int[][] powers = PolynomialBasis.Exponents(dimension, problem.Degree);
-        (OpTerm Term, int Monomial, double Factorial)[][] moments = [.. operators.Select(each => (problem.Degree < 1 ? each.Op.Terms : each.Op.AsPartials(dimension).Terms)
-            .Where(term => term.Derivative.Order <= problem.Degree)
-            .Select(term => (term, Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)), term.Derivative.Orders.Aggregate(1.0, (product, order) => product * MathNet.Numerics.SpecialFunctions.Factorial(order))))
-            .ToArray())];
+        (OpTerm Term, int Monomial, double Factorial)[][] moments =
+        [
+            .. operators.Select(each =>
+                (problem.Degree < 1 ? each.Op.Terms : each.Op.AsPartials(dimension).Terms)
+                    .Where(term => term.Derivative.Order <= problem.Degree)
+                    .Select(term =>
+                        (
+                            term,
+                            Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)),
+                            term.Derivative.Orders.Aggregate(1.0, (product, order) =>
+                                product * MathNet.Numerics.SpecialFunctions.Factorial(order)
+                            )
+                        )
+                    )
+                    .ToArray()
+            ),
+        ];
         int[] order = Given is null ? problem.Tree.Value.OrderOf(targets) : [.. Enumerable.Range(0, targets.Count)];
-        monitor.For(Workers.ChunkCount(targets.Count, Chunk), () => new LocalBatch<V>(problem, size), (chunk, batch) =>
-        {
-            using var record = new Buffer<V>(loops.Max(each => each.RecordLength));
-            for (int first = chunk * Chunk; first < Math.Min(targets.Count, (chunk + 1) * Chunk); first += V.Count)
+        monitor.For(
+            Workers.ChunkCount(targets.Count, Chunk),
+            () => new LocalBatch<V>(problem, size),
+            (chunk, batch) =>
             {
-                Solve(batch, order.AsSpan(first, Math.Min(V.Count, targets.Count - first)), loops, signed, moments, record.Pointer);
+                using var record = new Buffer<V>(loops.Max(each => each.RecordLength));
+                for (int first = chunk * Chunk; first < Math.Min(targets.Count, (chunk + 1) * Chunk); first += V.Count)
+                {
+                    Solve(
+                        batch,
+                        order.AsSpan(first, Math.Min(V.Count, targets.Count - first)),
+                        loops,
+                        signed,
+                        moments,
+                        record.Pointer
+                    );
+                }
             }
-        });
+        );
         return true;
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Solve<V>(LocalBatch<V> batch, ReadOnlySpan<int> lanes, PairLoops<V, Real64>[] loops, Functionals[] signed, (OpTerm, int, double)[][] moments, V* record)
+    private void Solve<V>(
+        LocalBatch<V> batch,
+        ReadOnlySpan<int> lanes,
+        PairLoops<V, Real64>[] loops,
+        Functionals[] signed,
+        (OpTerm, int, double)[][] moments,
+        V* record
+    )
         where V : unmanaged, ILanes<V>
     {
         uint full = 0;
@@ -63,7 +105,10 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         {
             int target = lanes[Math.Min(lane, lanes.Length - 1)];
             Choose(Given is null ? batch.Search : null, target, batch.Indices.AsSpan(lane * size, size));
-            full |= Screen is null || Screened(batch.Search, targets[target], batch.Indices.AsSpan(lane * size, size)) ? 1u << lane : 0;
+            full |=
+                Screen is null || Screened(batch.Search, targets[target], batch.Indices.AsSpan(lane * size, size))
+                    ? 1u << lane
+                    : 0;
             for (int axis = 0; axis < targets.Dimension; axis++)
             {
                 ((double*)(batch.Origin + axis))[lane] = targets.Data[axis * targets.Stride + target];
@@ -143,10 +188,17 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
         }
 
         (int[] admitted, PointSet alone) = ([], PointSet.FromRows([target.ToArray()]));
-        for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, 32 * size);)
+        for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, 32 * size); )
         {
-            int[] near = problem.Tree.Value.Indices(search.Nearest(target, count = Math.Min(problem.Points.Count, 5 * count / 2)));
-            admitted = [.. near.Where(Screen(target, Math.Sqrt(search.Farthest), near) ?? (_ => true)).OrderBy(index => problem.Points.SquaredDistance(index, alone, 0)).Take(size)];
+            int[] near = problem.Tree.Value.Indices(
+                search.Nearest(target, count = Math.Min(problem.Points.Count, 5 * count / 2))
+            );
+            admitted =
+            [
+                .. near.Where(Screen(target, Math.Sqrt(search.Farthest), near) ?? (_ => true))
+                    .OrderBy(index => problem.Points.SquaredDistance(index, alone, 0))
+                    .Take(size),
+            ];
         }
 
         admitted = admitted.Length > 0 ? admitted : [.. indices.ToArray().Where(first).DefaultIfEmpty(indices[0])];
@@ -156,7 +208,12 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void Moments<V>(LocalBatch<V> batch, ReadOnlySpan<int> lanes, Functionals functionals, (OpTerm, int, double)[] moments)
+    private static void Moments<V>(
+        LocalBatch<V> batch,
+        ReadOnlySpan<int> lanes,
+        Functionals functionals,
+        (OpTerm, int, double)[] moments
+    )
         where V : unmanaged, ILanes<V>
     {
         new Span<V>(batch.G, batch.Powers.Length).Clear();
@@ -187,9 +244,18 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
     {
         int[] indices = fallback.Grow(targets[target], nearest, Excluded?[target] ?? -1, Screen);
         PointSet nodes = problem.Points.Subset(indices);
-        if (Strict && new KdTree(nodes).Clusters(0).Select((first, i) => (first, i)).FirstOrDefault(pair => pair.first != pair.i) is (var original, > 0 and var copy))
+        if (
+            Strict
+            && new KdTree(nodes)
+                .Clusters(0)
+                .Select((first, i) => (first, i))
+                .FirstOrDefault(pair => pair.first != pair.i)
+                is (var original, > 0 and var copy)
+        )
         {
-            throw new InputException($"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them.");
+            throw new InputException(
+                $"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them."
+            );
         }
 
         Model cardinal = fallback.Fit(indices, cardinal: true).Model;
@@ -200,7 +266,8 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
             if (Strict && !IsExact(one, nodes, weights))
             {
                 throw new InputException(
-                    $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil there is exact for {one.Op} up to degree {problem.Degree}. Add nodes off it, or lower the degree.");
+                    $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil there is exact for {one.Op} up to degree {problem.Degree}. Add nodes off it, or lower the degree."
+                );
             }
 
             sink(target, op, indices, weights);
@@ -209,10 +276,23 @@ internal sealed unsafe class StencilEngine(FitProblem problem, int size, Functio
 
     private bool IsExact(Functionals one, PointSet nodes, double[] weights)
     {
-        var basis = PolynomialBasis.For(PointSet.Join([nodes, one.Points]), problem.Degree, dropsFlatDirections: false, problem.Noise);
-        using Dense<Real64> atNodes = new(nodes.Count, basis.Count), wanted = new(1, basis.Count);
+        var basis = PolynomialBasis.For(
+            PointSet.Join([nodes, one.Points]),
+            problem.Degree,
+            dropsFlatDirections: false,
+            problem.Noise
+        );
+        using Dense<Real64> atNodes = new(nodes.Count, basis.Count),
+            wanted = new(1, basis.Count);
         basis.Fill(new(nodes, Op.Identity), atNodes.All);
         basis.Fill(one, wanted.All);
-        return Enumerable.Range(0, basis.Count).All(k => Math.Abs(weights.Select((weight, i) => weight * atNodes.All[i, k].Uniform).Sum() - wanted.All[0, k].Uniform) <= 1e-7 * weights.Sum(Math.Abs));
+        return Enumerable
+            .Range(0, basis.Count)
+            .All(k =>
+                Math.Abs(
+                    weights.Select((weight, i) => weight * atNodes.All[i, k].Uniform).Sum() - wanted.All[0, k].Uniform
+                )
+                <= 1e-7 * weights.Sum(Math.Abs)
+            );
     }
 }

@@ -10,10 +10,21 @@ public sealed partial class Isosurface
     private const double Clearance = 0.01;
 
     /// <summary>Kuhn's six tetrahedra round a cell's diagonal, which match across faces.</summary>
-    private static readonly int[][] Tetrahedra = [[0, 1, 3, 7], [0, 1, 5, 7], [0, 2, 3, 7], [0, 2, 6, 7], [0, 4, 5, 7], [0, 4, 6, 7]];
+    private static readonly int[][] Tetrahedra =
+    [
+        [0, 1, 3, 7],
+        [0, 1, 5, 7],
+        [0, 2, 3, 7],
+        [0, 2, 6, 7],
+        [0, 4, 5, 7],
+        [0, 4, 6, 7],
+    ];
 
     /// <summary>For each pattern of inner corners, the edges that the triangles' corners lie on.</summary>
-    private static readonly (int Inner, int Outer)[][] Cases = [.. Enumerable.Range(0, 256).Select(inside => Tetrahedra.SelectMany(corners => Cut(corners, inside)).ToArray())];
+    private static readonly (int Inner, int Outer)[][] Cases =
+    [
+        .. Enumerable.Range(0, 256).Select(inside => Tetrahedra.SelectMany(corners => Cut(corners, inside)).ToArray()),
+    ];
 
     private readonly int[] corners;
     private readonly double spacing;
@@ -24,25 +35,51 @@ public sealed partial class Isosurface
         foreach (long cell in cells)
         {
             cancellation.ThrowIfCancellationRequested();
-            foreach ((int inner, int outer) in Cases[Enumerable.Range(0, 8).Sum(corner => lattice.Value(Lattice.Corner(cell, corner)) < 0 ? 1 << corner : 0)])
+            foreach (
+                (int inner, int outer) in Cases[
+                    Enumerable
+                        .Range(0, 8)
+                        .Sum(corner => lattice.Value(Lattice.Corner(cell, corner)) < 0 ? 1 << corner : 0)
+                ]
+            )
             {
-                long edge = 8 * Lattice.Corner(cell, inner & outer) + (inner ^ outer), from = Lattice.Corner(cell, inner), to = Lattice.Corner(cell, outer);
+                long edge = 8 * Lattice.Corner(cell, inner & outer) + (inner ^ outer),
+                    from = Lattice.Corner(cell, inner),
+                    to = Lattice.Corner(cell, outer);
                 if (numbers.TryAdd(edge, vertices.Count))
                 {
                     (double low, double high) = (lattice.Value(from), lattice.Value(to));
                     IsCut |= double.IsInfinity(high);
-                    vertices.Add(lattice.Place(from) + (lattice.Place(to) - lattice.Place(from)) * (double.IsInfinity(high) ? 1 - Clearance : Math.Clamp(low / (low - high), Clearance, 1 - Clearance)));
+                    vertices.Add(
+                        lattice.Place(from)
+                            + (lattice.Place(to) - lattice.Place(from))
+                                * (
+                                    double.IsInfinity(high)
+                                        ? 1 - Clearance
+                                        : Math.Clamp(low / (low - high), Clearance, 1 - Clearance)
+                                )
+                    );
                 }
 
                 all.Add(numbers[edge]);
             }
         }
 
-        (Vertices, corners, this.spacing) = (PointSet.Create(vertices.Count, 3, (i, axis) => vertices[i][axis]), [.. all], spacing);
+        (Vertices, corners, this.spacing) = (
+            PointSet.Create(vertices.Count, 3, (i, axis) => vertices[i][axis]),
+            [.. all],
+            spacing
+        );
         for (int i = 0; i < corners.Length; i += 3)
         {
-            Vec normal = Vec.Cross(vertices[corners[i + 1]] - vertices[corners[i]], vertices[corners[i + 2]] - vertices[corners[i]]);
-            (Area, Volume) = (Area + normal.Length / 2, Volume + Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6);
+            Vec normal = Vec.Cross(
+                vertices[corners[i + 1]] - vertices[corners[i]],
+                vertices[corners[i + 2]] - vertices[corners[i]]
+            );
+            (Area, Volume) = (
+                Area + normal.Length / 2,
+                Volume + Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6
+            );
         }
     }
 
@@ -71,18 +108,40 @@ public sealed partial class Isosurface
     /// <param name="cancellation">Ends the work early.</param>
     /// <exception cref="ArgumentException">The box or the spacing is wrong, or no point inside was found.</exception>
     public static Isosurface Of(
-        Func<PointSet, double[]> function, double[] lower, double[] upper, double spacing, PointSet? seeds = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        Func<PointSet, double[]> function,
+        double[] lower,
+        double[] upper,
+        double spacing,
+        PointSet? seeds = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         seeds?.RequireDimension(3, nameof(seeds), "surface's points");
         double[] counts = [.. lower.Zip(upper, (low, high) => Math.Ceiling((high - low) / spacing - 1e-9))];
-        if (lower.Length != 3 || upper.Length != 3 || !(spacing > 0) || !counts.All(count => count is >= 2 and <= Lattice.MostCells))
+        if (
+            lower.Length != 3
+            || upper.Length != 3
+            || !(spacing > 0)
+            || !counts.All(count => count is >= 2 and <= Lattice.MostCells)
+        )
         {
-            throw new InputException($"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.", nameof(spacing));
+            throw new InputException(
+                $"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.",
+                nameof(spacing)
+            );
         }
 
-        (var lattice, var monitor) = (new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)), new ProgressMonitor(progress, cancellation));
-        Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9)) is [_, ..] cells ? new(lattice, cells, spacing, cancellation)
-            : throw new InputException("No point was found inside the solid. Check the level and the box, or use a smaller spacing.");
+        (var lattice, var monitor) = (
+            new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)),
+            new ProgressMonitor(progress, cancellation)
+        );
+        Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9))
+            is [_, ..] cells
+            ? new(lattice, cells, spacing, cancellation)
+            : throw new InputException(
+                "No point was found inside the solid. Check the level and the box, or use a smaller spacing."
+            );
         monitor.Report(1);
         return surface;
     }
@@ -94,10 +153,33 @@ public sealed partial class Isosurface
     private static IEnumerable<(int, int)> Cut(int[] tetrahedron, int inside)
     {
         ILookup<bool, int> sides = tetrahedron.ToLookup(corner => (inside >> corner & 1) == 1);
-        (int Inner, int Outer)[] edges = [.. sides[true].SelectMany(_ => sides[false], (inner, outer) => (inner, outer))];
+        (int Inner, int Outer)[] edges =
+        [
+            .. sides[true].SelectMany(_ => sides[false], (inner, outer) => (inner, outer)),
+        ];
         static Vec At(int corner) => new(corner & 1, corner >> 1 & 1, corner >> 2);
         Vec Middle(int edge) => At(edges[edge].Inner) + At(edges[edge].Outer);
-        int[][] triangles = edges.Length == 0 ? [] : edges.Length == 3 ? [[0, 1, 2]] : [[0, 1, 3], [0, 3, 2]];
-        return triangles.SelectMany(t => Vec.Dot(Vec.Cross(Middle(t[1]) - Middle(t[0]), Middle(t[2]) - Middle(t[0])), At(edges[0].Outer) - At(edges[0].Inner)) > 0 ? t : [t[0], t[2], t[1]]).Select(edge => edges[edge]);
+        int[][] triangles =
+            edges.Length == 0 ? []
+            : edges.Length == 3
+                ?
+                [
+                    [0, 1, 2],
+                ]
+            :
+            [
+                [0, 1, 3],
+                [0, 3, 2],
+            ];
+        return triangles
+            .SelectMany(t =>
+                Vec.Dot(
+                    Vec.Cross(Middle(t[1]) - Middle(t[0]), Middle(t[2]) - Middle(t[0])),
+                    At(edges[0].Outer) - At(edges[0].Inner)
+                ) > 0
+                    ? t
+                    : [t[0], t[2], t[1]]
+            )
+            .Select(edge => edges[edge]);
     }
 }

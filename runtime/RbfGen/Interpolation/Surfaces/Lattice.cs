@@ -6,7 +6,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, double spacing, int[] counts)
 {
-    private const int Bits = 20, Scanned = 24;
+    private const int Bits = 20,
+        Scanned = 24;
     public const int MostCells = 1 << (Bits - 1);
 
     /// <summary>For each face of a cell, its corners as bits.</summary>
@@ -15,7 +16,8 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     private readonly Dictionary<long, double> values = new(new Mixer());
 
     /// <summary>A point is its three indices in one number, and a cell is its lowest corner. Bit k of a corner is its step along axis k.</summary>
-    public static long Corner(long cell, int corner, int stride = 1) => cell + stride * ((corner & 1) + ((long)(corner >> 1 & 1) << Bits) + ((long)(corner >> 2) << 2 * Bits));
+    public static long Corner(long cell, int corner, int stride = 1) =>
+        cell + stride * ((corner & 1) + ((long)(corner >> 1 & 1) << Bits) + ((long)(corner >> 2) << 2 * Bits));
 
     public static Dictionary<long, T> Table<T>() => new(new Mixer());
 
@@ -27,21 +29,41 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     /// <summary>The cells whose corners differ in sign, in rising order.</summary>
     public long[] Trace(PointSet seeds, ProgressMonitor monitor)
     {
-        int stride = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Workers.ChunkCount(counts.Max(), Scanned));
-        IEnumerable<int> Along(int axis) => Enumerable.Range(0, Workers.ChunkCount(counts[axis], stride)).Select(i => i * stride);
-        int[][] seeded = [.. seeds.Select(p => new[] { p.X - origin.X, p.Y - origin.Y, p.Z - origin.Z }.Select((x, axis) => (int)Math.Clamp(x / spacing, 0, counts[axis] - 1)).ToArray())];
+        int stride = (int)
+            System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Workers.ChunkCount(counts.Max(), Scanned));
+        IEnumerable<int> Along(int axis) =>
+            Enumerable.Range(0, Workers.ChunkCount(counts[axis], stride)).Select(i => i * stride);
+        int[][] seeded =
+        [
+            .. seeds.Select(p =>
+                new[] { p.X - origin.X, p.Y - origin.Y, p.Z - origin.Z }
+                    .Select((x, axis) => (int)Math.Clamp(x / spacing, 0, counts[axis] - 1))
+                    .ToArray()
+            ),
+        ];
         long[] cells = [.. Along(0).SelectMany(x => Along(1).SelectMany(y => Along(2).Select(z => Key(x, y, z))))];
         for (; ; stride /= 2)
         {
-            cells = Follow(cells.Concat(seeded.Select(at => Key(at[0] & -stride, at[1] & -stride, at[2] & -stride))), stride, monitor.Cancellation);
+            cells = Follow(
+                cells.Concat(seeded.Select(at => Key(at[0] & -stride, at[1] & -stride, at[2] & -stride))),
+                stride,
+                monitor.Cancellation
+            );
             monitor.Report(1.0 / stride / stride);
             if (stride == 1)
             {
                 return [.. cells.Order()];
             }
 
-            Memory.Require(2500.0 * cells.Length * stride * stride / 4, "A surface at this spacing", "Use a larger spacing.");
-            cells = [.. cells.SelectMany(cell => Enumerable.Range(0, 8).Select(corner => Corner(cell, corner, stride / 2)))];
+            Memory.Require(
+                2500.0 * cells.Length * stride * stride / 4,
+                "A surface at this spacing",
+                "Use a larger spacing."
+            );
+            cells =
+            [
+                .. cells.SelectMany(cell => Enumerable.Range(0, 8).Select(corner => Corner(cell, corner, stride / 2))),
+            ];
         }
     }
 
@@ -68,7 +90,11 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
                 for (int face = 0; face < 6; face++)
                 {
                     long neighbour = Corner(cell, 1 << face / 2, face % 2 == 0 ? -stride : stride);
-                    next.AddRange((inside & Faces[face]) != 0 && (inside & Faces[face]) != Faces[face] && seen.Add(neighbour) ? [neighbour] : []);
+                    next.AddRange(
+                        (inside & Faces[face]) != 0 && (inside & Faces[face]) != Faces[face] && seen.Add(neighbour)
+                            ? [neighbour]
+                            : []
+                    );
                 }
             }
         }
@@ -79,9 +105,19 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     private void Evaluate(List<long> cells, int stride)
     {
         bool IsInner(long point, int axis) => Index(point, axis) > 0 && Index(point, axis) < counts[axis];
-        long[] wanted = [.. cells.SelectMany(cell => Enumerable.Range(0, 8).Select(corner => Corner(cell, corner, stride)))
-            .Where(point => values.TryAdd(point, double.PositiveInfinity) && IsInner(point, 0) && IsInner(point, 1) && IsInner(point, 2))];
-        double[] found = wanted.Length == 0 ? [] : function(PointSet.Create(wanted.Length, 3, (i, axis) => Place(wanted[i])[axis]));
+        long[] wanted =
+        [
+            .. cells
+                .SelectMany(cell => Enumerable.Range(0, 8).Select(corner => Corner(cell, corner, stride)))
+                .Where(point =>
+                    values.TryAdd(point, double.PositiveInfinity)
+                    && IsInner(point, 0)
+                    && IsInner(point, 1)
+                    && IsInner(point, 2)
+                ),
+        ];
+        double[] found =
+            wanted.Length == 0 ? [] : function(PointSet.Create(wanted.Length, 3, (i, axis) => Place(wanted[i])[axis]));
         if (found.Length != wanted.Length || Numbers.FirstNotFinite(found) >= 0)
         {
             throw new InputException("The function must give one finite value for each point.");

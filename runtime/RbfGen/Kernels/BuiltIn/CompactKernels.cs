@@ -10,23 +10,36 @@ namespace RbfGen;
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Wendland(double Epsilon, int Continuity = 2, int Dimension = 3)
 {
-    double Phi(double r) => Dimension switch
-    {
-        < 1 => throw new InputException("The dimension must be at least 1."),
-        < 2 => Function(Epsilon * r, 1),
-        < 4 => Function(Epsilon * r, 2),
-        _ => Function(Epsilon * r, Dimension / 2 + 1),
-    };
+    double Phi(double r) =>
+        Dimension switch
+        {
+            < 1 => throw new InputException("The dimension must be at least 1."),
+            < 2 => Function(Epsilon * r, 1),
+            < 4 => Function(Epsilon * r, 2),
+            _ => Function(Epsilon * r, Dimension / 2 + 1),
+        };
 
     /// <summary>The k-fold integral of (1 - x)^l, where l is <paramref name="lowest"/> + k.</summary>
-    private double Function(double x, int lowest) => Continuity switch
-    {
-        0 => Bump(x, lowest),
-        2 => Bump(x, lowest + 2) * ((lowest + 2) * x + 1),
-        4 => Bump(x, lowest + 4) * (((lowest + 3) * (lowest + 5) * x + 3 * (lowest + 4)) * x + 3),
-        6 => Bump(x, lowest + 6) * ((((lowest + 4) * (lowest + 6) * (lowest + 8) / 15.0 * x + (2 * (lowest + 6) * (lowest + 6) - 3) / 5.0) * x + lowest + 6) * x + 1),
-        _ => throw new InputException("The continuity must be 0, 2, 4 or 6."),
-    };
+    private double Function(double x, int lowest) =>
+        Continuity switch
+        {
+            0 => Bump(x, lowest),
+            2 => Bump(x, lowest + 2) * ((lowest + 2) * x + 1),
+            4 => Bump(x, lowest + 4) * (((lowest + 3) * (lowest + 5) * x + 3 * (lowest + 4)) * x + 3),
+            6 => Bump(x, lowest + 6)
+                * (
+                    (
+                        (
+                            (lowest + 4) * (lowest + 6) * (lowest + 8) / 15.0 * x
+                            + (2 * (lowest + 6) * (lowest + 6) - 3) / 5.0
+                        ) * x
+                        + lowest
+                        + 6
+                    ) * x
+                    + 1
+                ),
+            _ => throw new InputException("The continuity must be 0, 2, 4 or 6."),
+        };
 
     private static double Bump(double x, int power) => x < 1 ? Math.Pow(1 - x, power) : 0;
 }
@@ -42,7 +55,8 @@ public readonly partial record struct Wu(double Epsilon, int Continuity = 4)
 {
     double Phi(double r)
     {
-        double x = Epsilon * r, t = Math.Max(1 - x, 0);
+        double x = Epsilon * r,
+            t = Math.Max(1 - x, 0);
         return Continuity switch
         {
             0 => Math.Pow(t, 4) * (16 + x * (29 + x * (20 + 5 * x))),

@@ -5,12 +5,13 @@ namespace RbfGen;
 [RadialKernel]
 public readonly partial record struct LaplaceFundamental(int Dimension)
 {
-    double Phi(double r) => Dimension switch
-    {
-        2 => Math.Log(r) / (2 * Math.PI),
-        3 => -1 / (4 * Math.PI * r),
-        _ => throw new InputException("The dimension must be 2 or 3."),
-    };
+    double Phi(double r) =>
+        Dimension switch
+        {
+            2 => Math.Log(r) / (2 * Math.PI),
+            3 => -1 / (4 * Math.PI * r),
+            _ => throw new InputException("The dimension must be 2 or 3."),
+        };
 }
 
 /// <summary>The G with Lap Lap G = delta.</summary>
@@ -18,12 +19,13 @@ public readonly partial record struct LaplaceFundamental(int Dimension)
 [RadialKernel]
 public readonly partial record struct BiharmonicFundamental(int Dimension)
 {
-    double Phi(double r) => Dimension switch
-    {
-        2 => r * r * Math.Log(r) / (8 * Math.PI),
-        3 => -r / (8 * Math.PI),
-        _ => throw new InputException("The dimension must be 2 or 3."),
-    };
+    double Phi(double r) =>
+        Dimension switch
+        {
+            2 => r * r * Math.Log(r) / (8 * Math.PI),
+            3 => -r / (8 * Math.PI),
+            _ => throw new InputException("The dimension must be 2 or 3."),
+        };
 }
 
 /// <summary>The real part of the outgoing G with Lap G + k^2 G = delta.</summary>
@@ -32,12 +34,13 @@ public readonly partial record struct BiharmonicFundamental(int Dimension)
 [RadialKernel]
 public readonly partial record struct HelmholtzFundamental(double WaveNumber, int Dimension)
 {
-    double Phi(double r) => Dimension switch
-    {
-        2 => Special.BesselY(0, WaveNumber * r) / 4,
-        3 => -Math.Cos(WaveNumber * r) / (4 * Math.PI * r),
-        _ => throw new InputException("The dimension must be 2 or 3."),
-    };
+    double Phi(double r) =>
+        Dimension switch
+        {
+            2 => Special.BesselY(0, WaveNumber * r) / 4,
+            3 => -Math.Cos(WaveNumber * r) / (4 * Math.PI * r),
+            _ => throw new InputException("The dimension must be 2 or 3."),
+        };
 }
 
 /// <summary>The decaying G with Lap G - k^2 G = delta.</summary>
@@ -46,10 +49,11 @@ public readonly partial record struct HelmholtzFundamental(double WaveNumber, in
 [RadialKernel]
 public readonly partial record struct ModifiedHelmholtzFundamental(double WaveNumber, int Dimension)
 {
-    double Phi(double r) => Dimension switch
-    {
-        2 => -Special.BesselK(0, WaveNumber * r) / (2 * Math.PI),
-        3 => -Math.Exp(-WaveNumber * r) / (4 * Math.PI * r),
-        _ => throw new InputException("The dimension must be 2 or 3."),
-    };
+    double Phi(double r) =>
+        Dimension switch
+        {
+            2 => -Special.BesselK(0, WaveNumber * r) / (2 * Math.PI),
+            3 => -Math.Exp(-WaveNumber * r) / (4 * Math.PI * r),
+            _ => throw new InputException("The dimension must be 2 or 3."),
+        };
 }

@@ -34,16 +34,17 @@ public readonly partial record struct Quintic
 public readonly partial record struct Polyharmonic(int Power)
 {
     // The usual powers are cases of their own, which compile to a few multiplications.
-    double Phi(double r) => Power switch
-    {
-        < 1 => throw new InputException("The power must be at least 1."),
-        3 => Spline(r, 3),
-        4 => Spline(r, 4),
-        5 => Spline(r, 5),
-        6 => Spline(r, 6),
-        7 => Spline(r, 7),
-        _ => Spline(r, Power),
-    };
+    double Phi(double r) =>
+        Power switch
+        {
+            < 1 => throw new InputException("The power must be at least 1."),
+            3 => Spline(r, 3),
+            4 => Spline(r, 4),
+            5 => Spline(r, 5),
+            6 => Spline(r, 6),
+            7 => Spline(r, 7),
+            _ => Spline(r, Power),
+        };
 
     private static double Spline(double r, int power) => Math.Pow(r, power) * (power % 2 == 0 ? Math.Log(r) : 1);
 }

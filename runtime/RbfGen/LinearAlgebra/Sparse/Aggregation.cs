@@ -6,29 +6,48 @@ namespace RbfGen;
 /// </summary>
 internal static class Aggregation
 {
-    private const double Strong = 0.25, Damping = 2.0 / 3;
+    private const double Strong = 0.25,
+        Damping = 2.0 / 3;
     private const int OnStack = 1024;
 
     /// <summary>The prolongation, and the field of each coarse unknown.</summary>
-    public static (SparseRows Prolongation, int[] Fields) Of(SparseRows matrix, int[] fields, CancellationToken cancellation)
+    public static (SparseRows Prolongation, int[] Fields) Of(
+        SparseRows matrix,
+        int[] fields,
+        CancellationToken cancellation
+    )
     {
-        SparseRows strong = SparseRows.Build(matrix.RowCount, matrix.ColumnCount, (i, row) => AddStrong(matrix, fields, i, row), cancellation: cancellation);
+        SparseRows strong = SparseRows.Build(
+            matrix.RowCount,
+            matrix.ColumnCount,
+            (i, row) => AddStrong(matrix, fields, i, row),
+            cancellation: cancellation
+        );
         (int[] groups, int[] coarse) = Group(strong, fields);
-        return (SparseRows.Build(matrix.RowCount, coarse.Length, [MethodImpl(Jit.Hot)] (i, row) =>
-        {
-            if (groups[i] >= 0)
-            {
-                row.Add(groups[i], 1 - Damping);
-            }
-
-            for (int k = strong.Starts[i]; k < strong.Starts[i + 1]; k++)
-            {
-                if (groups[strong.Columns[k]] >= 0)
+        return (
+            SparseRows.Build(
+                matrix.RowCount,
+                coarse.Length,
+                [MethodImpl(Jit.Hot)]
+                (i, row) =>
                 {
-                    row.Add(groups[strong.Columns[k]], Damping * strong.Values[k]);
-                }
-            }
-        }, cancellation: cancellation), coarse);
+                    if (groups[i] >= 0)
+                    {
+                        row.Add(groups[i], 1 - Damping);
+                    }
+
+                    for (int k = strong.Starts[i]; k < strong.Starts[i + 1]; k++)
+                    {
+                        if (groups[strong.Columns[k]] >= 0)
+                        {
+                            row.Add(groups[strong.Columns[k]], Damping * strong.Values[k]);
+                        }
+                    }
+                },
+                cancellation: cancellation
+            ),
+            coarse
+        );
     }
 
     /// <summary>The weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a Dirichlet node.</summary>
@@ -98,7 +117,10 @@ internal static class Aggregation
             double best = 0;
             for (int k = strong.Starts[i]; k < strong.Starts[i + 1] && founded[i] < 0; k++)
             {
-                (groups[i], best) = founded[strong.Columns[k]] >= 0 && strong.Values[k] > best ? (founded[strong.Columns[k]], strong.Values[k]) : (groups[i], best);
+                (groups[i], best) =
+                    founded[strong.Columns[k]] >= 0 && strong.Values[k] > best
+                        ? (founded[strong.Columns[k]], strong.Values[k])
+                        : (groups[i], best);
             }
         }
 

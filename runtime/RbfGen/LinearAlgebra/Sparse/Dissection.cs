@@ -43,7 +43,8 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
             int[] at = Array.ConvertAll(child.Border, unknown => places[unknown]);
             for (int j = 0; j < at.Length; j++)
             {
-                Real64* to = dense.At(0, at[j]), from = update.At(0, j);
+                Real64* to = dense.At(0, at[j]),
+                    from = update.At(0, j);
                 for (int i = lowerOnly ? j : 0; i < at.Length; i++)
                 {
                     to[at[i]] += from[i];
@@ -95,16 +96,22 @@ internal sealed class Dissection : IDisposable
     public Dissection(SparseRows graph, PointSet points, SparseRows? members, CancellationToken cancellation)
     {
         (this.graph, marks, this.cancellation) = (graph, new int[graph.RowCount], cancellation);
-        Root = Dissect(points, [.. Enumerable.Range(0, graph.RowCount)], Math.Max(8, (int)((long)LeafSize * graph.RowCount / Math.Max(1, members?.Columns.Length ?? graph.RowCount))));
+        Root = Dissect(
+            points,
+            [.. Enumerable.Range(0, graph.RowCount)],
+            Math.Max(8, (int)((long)LeafSize * graph.RowCount / Math.Max(1, members?.Columns.Length ?? graph.RowCount)))
+        );
         Fronts = [.. Root.Subtree];
-        int[] sites = [.. Fronts.SelectMany(front => front.Own)], steps = new int[sites.Length];
+        int[] sites = [.. Fronts.SelectMany(front => front.Own)],
+            steps = new int[sites.Length];
         for (int i = 0; i < sites.Length; i++)
         {
             steps[sites[i]] = i;
         }
 
         // A front's border is every later site that it, or a front below it, touches.
-        int step = 0, stamp = 1;
+        int step = 0,
+            stamp = 1;
         foreach (Front front in Fronts)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -129,10 +136,20 @@ internal sealed class Dissection : IDisposable
     public Front[] Fronts { get; }
 
     /// <summary>The memory of a factorisation that keeps this many triangles.</summary>
-    public double Bytes(int triangles) => 8 * (triangles * Fronts.Sum(front => (double)front.Size * front.Own.Length) + 3 * Fronts.Max(front => (double)front.Size * front.Size));
+    public double Bytes(int triangles) =>
+        8
+        * (
+            triangles * Fronts.Sum(front => (double)front.Size * front.Own.Length)
+            + 3 * Fronts.Max(front => (double)front.Size * front.Size)
+        );
 
     /// <summary>Eliminates every front, the lower subtrees side by side. The work gets a table of places that holds -1 for all but its front.</summary>
-    public bool Eliminate(int unknowns, bool lowerOnly, Func<Front, Block<Real64>, int[], bool> work, ProgressMonitor monitor)
+    public bool Eliminate(
+        int unknowns,
+        bool lowerOnly,
+        Func<Front, Block<Real64>, int[], bool> work,
+        ProgressMonitor monitor
+    )
     {
         (double total, double done, bool sound, var gate) = (Fronts.Sum(front => front.Work), 0, true, new Lock());
         void Run(IEnumerable<Front> fronts, int[] places)
@@ -165,7 +182,12 @@ internal sealed class Dissection : IDisposable
         {
             Front front = Fronts[Math.Min(i, 2 * Fronts.Length - 1 - i)];
             front.Exchange(b, work.All, gather: true);
-            substitute(front, work.All[..front.Own.Length, ..], work.All[front.Own.Length..front.Size, ..], i < Fronts.Length);
+            substitute(
+                front,
+                work.All[..front.Own.Length, ..],
+                work.All[front.Own.Length..front.Size, ..],
+                i < Fronts.Length
+            );
             front.Exchange(b, work.All, gather: false);
         }
 

@@ -9,7 +9,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 {
-    private const int Stretch = 1 << 16, Chains = 4;
+    private const int Stretch = 1 << 16,
+        Chains = 4;
 
     /// <summary>A pivot is kept above this share of its row's largest entry, since a small one makes the substitutions unstable.</summary>
     private const double SmallestPivot = 0.1;
@@ -27,37 +28,56 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     /// <param name="cancellation">Ends the work early.</param>
     public IncompleteLu(SparseRows matrix, double negligible, CancellationToken cancellation)
     {
-        (rows, triangles) = (new Row[matrix.RowCount], new (Entry[], Entry[])[Workers.ChunkCount(matrix.RowCount, Stretch)]);
-        InStretches((stretch, first, last) => triangles[stretch] = Factor(matrix, negligible, first, last), cancellation);
+        (rows, triangles) = (
+            new Row[matrix.RowCount],
+            new (Entry[], Entry[])[Workers.ChunkCount(matrix.RowCount, Stretch)]
+        );
+        InStretches(
+            (stretch, first, last) => triangles[stretch] = Factor(matrix, negligible, first, last),
+            cancellation
+        );
     }
 
     public string Name => "ILU";
 
-    public void Apply(double[] b, double[] x) => InStretches((stretch, first, last) => Substitute(b, x, stretch, first, last), default);
+    public void Apply(double[] b, double[] x) =>
+        InStretches((stretch, first, last) => Substitute(b, x, stretch, first, last), default);
 
     /// <summary>x = (L U)^-T x.</summary>
-    public void ApplyTransposed(double[] x) => InStretches([MethodImpl(Jit.Hot)] (stretch, first, last) =>
-    {
-        for (int step = first, k = triangles[stretch].Upper.Length; step < 2 * last - first; step++)
-        {
-            (int i, Entry[] entries) = step < last ? (step, triangles[stretch].Upper) : (2 * last - 1 - step, triangles[stretch].Lower);
-            (double value, k) = (step < last ? x[i] *= rows[i].InversePivot : x[i], step == last ? entries.Length : k);
-            for (int end = k - (step < last ? rows[i].Upper : rows[i].Lower); k > end; k--)
+    public void ApplyTransposed(double[] x) =>
+        InStretches(
+            [MethodImpl(Jit.Hot)]
+            (stretch, first, last) =>
             {
-                x[entries[k - 1].Column] -= entries[k - 1].Value * value;
-            }
-        }
-    }, default);
+                for (int step = first, k = triangles[stretch].Upper.Length; step < 2 * last - first; step++)
+                {
+                    (int i, Entry[] entries) =
+                        step < last
+                            ? (step, triangles[stretch].Upper)
+                            : (2 * last - 1 - step, triangles[stretch].Lower);
+                    (double value, k) = (
+                        step < last ? x[i] *= rows[i].InversePivot : x[i],
+                        step == last ? entries.Length : k
+                    );
+                    for (int end = k - (step < last ? rows[i].Upper : rows[i].Lower); k > end; k--)
+                    {
+                        x[entries[k - 1].Column] -= entries[k - 1].Value * value;
+                    }
+                }
+            },
+            default
+        );
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     /// <summary>The sum of Value x[Column] over a whole number of chains.</summary>
     [MethodImpl(Jit.Inline)]
     private static double Dot(Entry* entry, Entry* end, double* x)
     {
-        double a = 0, b = 0, c = 0, d = 0;
+        double a = 0,
+            b = 0,
+            c = 0,
+            d = 0;
         for (; entry < end; entry += Chains)
         {
             a += entry[0].Wide * x[entry[0].Column];
@@ -78,7 +98,16 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     }
 
     private void InStretches(Action<int, int, int> work, CancellationToken cancellation) =>
-        Workers.For(triangles.Length, i => work(i, (int)((long)i * rows.Length / triangles.Length), (int)((i + 1L) * rows.Length / triangles.Length)), cancellation);
+        Workers.For(
+            triangles.Length,
+            i =>
+                work(
+                    i,
+                    (int)((long)i * rows.Length / triangles.Length),
+                    (int)((i + 1L) * rows.Length / triangles.Length)
+                ),
+            cancellation
+        );
 
     [MethodImpl(Jit.Hot)]
     private (Entry[] Lower, Entry[] Upper) Factor(SparseRows matrix, double negligible, int first, int last)
@@ -86,7 +115,8 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
         // Updates outside a row's pattern land in the dense row too, and are never read: it is written before each use.
         using var dense = new Buffer<float>(last - first).Cleared();
         long room = matrix.Starts[last] - matrix.Starts[first] + (long)Chains * (last - first);
-        using Buffer<Entry> below = new(room), above = new(room);
+        using Buffer<Entry> below = new(room),
+            above = new(room);
         (int[] starts, int lowerCount) = (new int[last - first + 1], 0);
         float* row = dense.Pointer - first;
         fixed (int* columns = matrix.Columns)
@@ -94,22 +124,22 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
             for (int i = first; i < last; i++)
             {
                 (int from, int to, double largest) = (matrix.Starts[i], matrix.Starts[i + 1], 0);
-                for (; from < to && columns[from] < first; from++)
-                {
-                }
+                for (; from < to && columns[from] < first; from++) { }
 
-                for (; to > from && columns[to - 1] >= last; to--)
-                {
-                }
+                for (; to > from && columns[to - 1] >= last; to--) { }
 
                 row[i] = 0;
                 for (int k = from; k < to; k++)
                 {
-                    (row[columns[k]], largest) = ((float)matrix.Values[k], double.MaxNative(largest, Math.Abs(matrix.Values[k])));
+                    (row[columns[k]], largest) = (
+                        (float)matrix.Values[k],
+                        double.MaxNative(largest, Math.Abs(matrix.Values[k]))
+                    );
                 }
 
                 row[i] *= Shift;
-                Entry* lower = below.Pointer + lowerCount, upper = above.Pointer + starts[i - first];
+                Entry* lower = below.Pointer + lowerCount,
+                    upper = above.Pointer + starts[i - first];
                 (int left, int right, float least) = (0, 0, (float)(negligible * largest));
                 for (; from < to && columns[from] is var j && j < i; from++)
                 {
@@ -117,7 +147,11 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                     {
                         float share = (float)(row[j] * rows[j].InversePivot);
                         lower[left++] = new(j, share);
-                        for (Entry* entry = above.Pointer + starts[j - first], end = entry + rows[j].Upper; entry < end; entry++)
+                        for (
+                            Entry* entry = above.Pointer + starts[j - first], end = entry + rows[j].Upper;
+                            entry < end;
+                            entry++
+                        )
                         {
                             row[entry->Column] -= share * entry->Value;
                         }
@@ -130,7 +164,10 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                     right += columns[from] > i & Math.Abs(upper[right].Value) > least ? 1 : 0;
                 }
 
-                double pivot = Math.CopySign(Math.Max(Math.Abs(row[i]), largest > 0 ? SmallestPivot * largest : 1), row[i]);
+                double pivot = Math.CopySign(
+                    Math.Max(Math.Abs(row[i]), largest > 0 ? SmallestPivot * largest : 1),
+                    row[i]
+                );
                 rows[i] = new(Padded(lower, left, first), Padded(upper, right, last - 1), 1 / pivot);
                 (lowerCount, starts[i - first + 1]) = (lowerCount + rows[i].Lower, starts[i - first] + rows[i].Upper);
             }
@@ -144,7 +181,10 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     [MethodImpl(Jit.Hot)]
     private void Substitute(double[] b, double[] result, int stretch, int first, int last)
     {
-        fixed (Entry* lower = triangles[stretch].Lower, upper = triangles[stretch].Upper)
+        fixed (
+            Entry* lower = triangles[stretch].Lower,
+                upper = triangles[stretch].Upper
+        )
         fixed (Row* row = rows)
         fixed (double* x = result)
         {
@@ -165,7 +205,8 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     private readonly record struct Entry(int Column, float Value)
     {
         /// <summary>The scalar conversion of x86 waits for its register's last value, which would join all the chains into one.</summary>
-        public double Wide => Sse2.IsSupported ? Sse2.ConvertToVector128Double(Vector128.CreateScalarUnsafe(Value)).ToScalar() : Value;
+        public double Wide =>
+            Sse2.IsSupported ? Sse2.ConvertToVector128Double(Vector128.CreateScalarUnsafe(Value)).ToScalar() : Value;
     }
 
     /// <summary>The number of a row's entries in each triangle.</summary>

@@ -22,29 +22,40 @@ public enum Preconditioner
 public sealed class LinearSolver
 {
     /// <summary>Past these counts an iteration has stalled. Exact factors and multigrid need few steps, and the others many.</summary>
-    private const int MostAfterFactors = 80, MostCycles = 200, MostSteps = 5000;
+    private const int MostAfterFactors = 80,
+        MostCycles = 200,
+        MostSteps = 5000;
 
     private readonly string name;
 
     private LinearSolver(string name, double tolerance)
     {
         this.name = name;
-        Tolerance = tolerance is > 0 and < 1 ? tolerance : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a tolerance between 0 and 1.");
+        Tolerance = tolerance is > 0 and < 1
+            ? tolerance
+            : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a tolerance between 0 and 1.");
     }
 
     /// <summary>Makes an exact or an approximate inverse of a matrix. Null stands for the identity.</summary>
     internal delegate ILinearOperator<double>? Preparation(SparseRows matrix, Placing placing, ProgressMonitor monitor);
 
     /// <summary>Sparse LU in the order of nested dissection.</summary>
-    public static LinearSolver Direct { get; } = new("sparse LU", 1e-15)
-    {
-        MostIterations = MostAfterFactors,
-        Prepare = (matrix, placing, monitor) => new SparseLu(matrix, SparseLu.Order(matrix, placing.Points, placing.Sites, monitor.Cancellation), monitor),
-    };
+    public static LinearSolver Direct { get; } =
+        new("sparse LU", 1e-15)
+        {
+            MostIterations = MostAfterFactors,
+            Prepare = (matrix, placing, monitor) =>
+                new SparseLu(
+                    matrix,
+                    SparseLu.Order(matrix, placing.Points, placing.Sites, monitor.Cancellation),
+                    monitor
+                ),
+        };
 
     internal double Tolerance { get; }
 
-    internal Func<Krylov, Func<double[], double[], Convergence>> Iteration { get; private init; } = krylov => krylov.Gmres;
+    internal Func<Krylov, Func<double[], double[], Convergence>> Iteration { get; private init; } =
+        krylov => krylov.Gmres;
 
     internal Preparation Prepare { get; private init; } = (_, _, _) => null;
 
@@ -68,13 +79,23 @@ public sealed class LinearSolver
 
     /// <summary>Conjugate gradients, for a symmetric and definite matrix. Those of collocation are not.</summary>
     public static LinearSolver ConjugateGradients(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
-        BuiltIn("conjugate gradients", krylov => krylov.ConjugateGradients, preconditioner, tolerance, isSymmetric: true);
+        BuiltIn(
+            "conjugate gradients",
+            krylov => krylov.ConjugateGradients,
+            preconditioner,
+            tolerance,
+            isSymmetric: true
+        );
 
     /// <summary>A solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.</summary>
     /// <param name="name">What a report calls it.</param>
     /// <param name="invert">Makes the inverse of a sparse matrix, whose rows have unit size and their main entry on the diagonal.</param>
     /// <param name="tolerance">The residual of those rows, as a share of the right-hand side.</param>
-    public static LinearSolver Custom(string name, Func<Matrix<double>, ILinearOperator<double>> invert, double tolerance = 1e-10)
+    public static LinearSolver Custom(
+        string name,
+        Func<Matrix<double>, ILinearOperator<double>> invert,
+        double tolerance = 1e-10
+    )
     {
         Require.NotBlank(name);
         ArgumentNullException.ThrowIfNull(invert);
@@ -84,16 +105,34 @@ public sealed class LinearSolver
     /// <summary>Its name in a report.</summary>
     public override string ToString() => name;
 
-    internal static LinearSolver Of(string name, double tolerance, Func<SparseRows, Placing, ProgressMonitor, VectorSolver> engine) => new(name, tolerance) { Engine = engine };
+    internal static LinearSolver Of(
+        string name,
+        double tolerance,
+        Func<SparseRows, Placing, ProgressMonitor, VectorSolver> engine
+    ) => new(name, tolerance) { Engine = engine };
 
-    private static LinearSolver BuiltIn(string name, Func<Krylov, Func<double[], double[], Convergence>> iteration, Preconditioner preconditioner, double tolerance, bool isSymmetric)
+    private static LinearSolver BuiltIn(
+        string name,
+        Func<Krylov, Func<double[], double[], Convergence>> iteration,
+        Preconditioner preconditioner,
+        double tolerance,
+        bool isSymmetric
+    )
     {
         (string Suffix, int MostIterations, Preparation Prepare) kind = preconditioner switch
         {
-            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, monitor) => new Multigrid(matrix, placing.Fields, isSymmetric, monitor.Cancellation)),
-            RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, monitor) => new IncompleteLu(matrix, 0, monitor.Cancellation)),
+            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, monitor) =>
+                new Multigrid(matrix, placing.Fields, isSymmetric, monitor.Cancellation)
+            ),
+            RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, monitor) =>
+                new IncompleteLu(matrix, 0, monitor.Cancellation)
+            ),
             RbfGen.Preconditioner.Diagonal => ("", MostSteps, (_, _, _) => null),
-            _ => throw new InputOutOfRangeException(nameof(preconditioner), preconditioner, "Give one of the preconditioners."),
+            _ => throw new InputOutOfRangeException(
+                nameof(preconditioner),
+                preconditioner,
+                "Give one of the preconditioners."
+            ),
         };
         return new(name + kind.Suffix, tolerance)
         {

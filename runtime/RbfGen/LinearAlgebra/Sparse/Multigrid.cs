@@ -10,10 +10,15 @@ internal sealed class Multigrid : ILinearOperator<double>
     /// <summary>Smoothing does not need the small weights of a stencil's outer ring.</summary>
     private const double Negligible = 0.01;
 
-    private readonly SparseRows matrix, prolongation, restriction;
+    private readonly SparseRows matrix,
+        prolongation,
+        restriction;
     private readonly IncompleteLu smoother;
     private readonly ILinearOperator<double> below;
-    private readonly double[] residual, change, coarseRight, coarseChange;
+    private readonly double[] residual,
+        change,
+        coarseRight,
+        coarseChange;
 
     /// <param name="matrix">With sorted rows.</param>
     /// <param name="fields">The field of each unknown.</param>
@@ -21,7 +26,12 @@ internal sealed class Multigrid : ILinearOperator<double>
     /// <param name="cancellation">Ends the work early.</param>
     public Multigrid(SparseRows matrix, int[] fields, bool isBalanced, CancellationToken cancellation)
     {
-        (this.matrix, smoother, residual, change) = (matrix, new(matrix, Negligible, cancellation), new double[matrix.RowCount], new double[matrix.RowCount]);
+        (this.matrix, smoother, residual, change) = (
+            matrix,
+            new(matrix, Negligible, cancellation),
+            new double[matrix.RowCount],
+            new double[matrix.RowCount]
+        );
         (prolongation, int[] coarseFields) = Aggregation.Of(matrix, fields, cancellation);
         restriction = prolongation.Transposed();
         if (!isBalanced)
@@ -35,7 +45,10 @@ internal sealed class Multigrid : ILinearOperator<double>
 
         SparseRows coarse = restriction.Times(matrix.Times(prolongation, sorts: false));
         (coarseRight, coarseChange) = (new double[coarse.RowCount], new double[coarse.RowCount]);
-        below = coarse.RowCount <= Coarsest ? new DenseLevel(coarse) : coarse.RowCount > 0.7 * matrix.RowCount ? new IncompleteLu(coarse, 0, cancellation) : new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
+        below =
+            coarse.RowCount <= Coarsest ? new DenseLevel(coarse)
+            : coarse.RowCount > 0.7 * matrix.RowCount ? new IncompleteLu(coarse, 0, cancellation)
+            : new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
     }
 
     public string Name => "multigrid";

@@ -7,7 +7,8 @@ internal sealed class RowBuilder(int columnCount)
     private readonly int[] places = new int[columnCount];
     private int[] columns = new int[1024];
     private double[] values = new double[1024];
-    private int start, count;
+    private int start,
+        count;
 
     [MethodImpl(Jit.Inline)]
     public void Add(int column, double value)

@@ -7,15 +7,34 @@ internal static class RowOrder
     public static int[]? WithDiagonal(SparseRows matrix)
     {
         int size = matrix.RowCount;
-        int[] Choices(int row) => [.. matrix.Row(row) is var (columns, values) ? columns.Zip(values).Where(entry => entry.Second != 0).OrderByDescending(entry => Math.Abs(entry.Second)).Select(entry => entry.First) : []];
-        int[] rows = [.. Enumerable.Range(0, size).Select(row => matrix.ColumnsOf(row).IndexOf(row) is var k and >= 0 && matrix.ValuesOf(row)[k] != 0 ? row : -1)];
+        int[] Choices(int row) =>
+            [
+                .. matrix.Row(row) is var (columns, values)
+                    ? columns
+                        .Zip(values)
+                        .Where(entry => entry.Second != 0)
+                        .OrderByDescending(entry => Math.Abs(entry.Second))
+                        .Select(entry => entry.First)
+                    : [],
+            ];
+        int[] rows =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(row =>
+                    matrix.ColumnsOf(row).IndexOf(row) is var k and >= 0 && matrix.ValuesOf(row)[k] != 0 ? row : -1
+                ),
+        ];
         foreach (int start in Enumerable.Range(0, size).Where(row => rows[row] < 0).ToArray())
         {
             // The shortest chain of rows, each taking the next one's place, that ends in a free place.
             (Dictionary<int, int> before, var queue, int found) = ([], new Queue<int>([-1]), -1);
             while (found < 0 && queue.TryDequeue(out int place))
             {
-                foreach (int next in Choices(place < 0 ? start : rows[place]).Where(next => found < 0 && before.TryAdd(next, place)))
+                foreach (
+                    int next in Choices(place < 0 ? start : rows[place])
+                        .Where(next => found < 0 && before.TryAdd(next, place))
+                )
                 {
                     found = rows[next] < 0 ? next : -1;
                     queue.Enqueue(next);

@@ -15,7 +15,8 @@ internal sealed class SolverChain : VectorSolver
     private const double WorstDirectResidual = 1e-6;
 
     /// <summary>The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or many solves follow.</summary>
-    private const double Cheap = 3e9, Affordable = 4e11;
+    private const double Cheap = 3e9,
+        Affordable = 4e11;
 
     /// <summary>The share of the right-hand side below which a residual cannot be computed.</summary>
     private const double FinestGoal = 1e-15;
@@ -29,7 +30,13 @@ internal sealed class SolverChain : VectorSolver
     private ILinearOperator<double>? preconditioner;
     private int iterations;
 
-    public SolverChain(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, ProgressMonitor monitor)
+    public SolverChain(
+        SparseRows matrix,
+        Placing placing,
+        LinearSolver? choice,
+        bool solvesOften,
+        ProgressMonitor monitor
+    )
     {
         this.matrix = matrix;
         this.placing = placing;
@@ -42,7 +49,8 @@ internal sealed class SolverChain : VectorSolver
     /// <summary>A residual to aim for, where it is below the solver's tolerance. To miss it is no failure.</summary>
     public double Goal { get; init; } = 1;
 
-    public override string Name => solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
+    public override string Name =>
+        solver + (stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)");
 
     public override int Size => matrix.RowCount;
 
@@ -127,7 +135,10 @@ internal sealed class SolverChain : VectorSolver
     }
 
     private Convergence Iterate(double[] b, double[] x, double tolerance) =>
-        solver.Iteration(new(matrix.Multiply, Precondition, tolerance, solver.MostIterations, monitor.Cancellation))(b, x);
+        solver.Iteration(new(matrix.Multiply, Precondition, tolerance, solver.MostIterations, monitor.Cancellation))(
+            b,
+            x
+        );
 
     /// <summary>Takes one step of iterative refinement: it solves A d = b - A x, as far as the goal needs.</summary>
     private double[] Refined(double[] b, double[] x)
@@ -169,8 +180,10 @@ internal sealed class SolverChain : VectorSolver
         stalled.Add($"{solver}");
         if (!untried.TryDequeue(out LinearSolver? next))
         {
-            throw new SolveException(FormattableString.Invariant($"The system is singular: {solver} leaves a residual of {residual:0e+0}. ")
-                + "Check that the conditions fix every field, and that no coefficient of a highest derivative is zero.");
+            throw new SolveException(
+                FormattableString.Invariant($"The system is singular: {solver} leaves a residual of {residual:0e+0}. ")
+                    + "Check that the conditions fix every field, and that no coefficient of a highest derivative is zero."
+            );
         }
 
         bool keepsPreconditioner = next.Preconditioner is not null && next.Preconditioner == solver.Preconditioner;
@@ -188,7 +201,9 @@ internal sealed class SolverChain : VectorSolver
         }
         catch (InsufficientMemoryException failure)
         {
-            throw new SolveException($"No solver is left: {string.Join(" and ", stalled)} stalled. The system may be singular, or its stencils too small. {failure.Message}");
+            throw new SolveException(
+                $"No solver is left: {string.Join(" and ", stalled)} stalled. The system may be singular, or its stencils too small. {failure.Message}"
+            );
         }
     }
 }

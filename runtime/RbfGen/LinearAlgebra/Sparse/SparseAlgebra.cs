@@ -6,7 +6,8 @@ namespace RbfGen;
 public static class SparseAlgebra
 {
     /// <summary>The product a x.</summary>
-    public static double[] Multiply(Matrix<double> a, double[] x) => SparseRows.Of(a).Times(Checked(x, a.ColumnCount, nameof(x)));
+    public static double[] Multiply(Matrix<double> a, double[] x) =>
+        SparseRows.Of(a).Times(Checked(x, a.ColumnCount, nameof(x)));
 
     /// <summary>The x with a x = b, and the solver that found it, in words.</summary>
     /// <param name="a">A square matrix. Iterative solvers need each row's main entry on the diagonal.</param>
@@ -15,24 +16,42 @@ public static class SparseAlgebra
     /// <param name="points">Where each unknown sits, for the ordering. By default, places are found from the matrix's graph.</param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <exception cref="SolveException">The matrix is singular.</exception>
-    public static (double[] Solution, string Solver) Solve(Matrix<double> a, double[] b, LinearSolver? solver = null, PointSet? points = null, CancellationToken cancellation = default)
+    public static (double[] Solution, string Solver) Solve(
+        Matrix<double> a,
+        double[] b,
+        LinearSolver? solver = null,
+        PointSet? points = null,
+        CancellationToken cancellation = default
+    )
     {
-        SparseRows rows = a.RowCount == a.ColumnCount && (points?.Count ?? a.RowCount) == a.RowCount
-            ? SparseRows.Of(a)
-            : throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.", nameof(a));
+        SparseRows rows =
+            a.RowCount == a.ColumnCount && (points?.Count ?? a.RowCount) == a.RowCount
+                ? SparseRows.Of(a)
+                : throw new InputException(
+                    $"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.",
+                    nameof(a)
+                );
         int[] order = RowOrder.WithDiagonal(rows) ?? throw Singular();
         (rows, b) = (SparseRows.Picking(order, order.Length).Times(rows), Checked(b, order.Length, nameof(b)));
-        using var system = new SparseSolver(rows, new(points ?? Embedding(rows), [.. Enumerable.Range(0, a.RowCount)], new int[a.RowCount]), solver, solvesOften: false, new(null, cancellation));
+        using var system = new SparseSolver(
+            rows,
+            new(points ?? Embedding(rows), [.. Enumerable.Range(0, a.RowCount)], new int[a.RowCount]),
+            solver,
+            solvesOften: false,
+            new(null, cancellation)
+        );
         return system.EstimateCondition() > SparseSolver.HighestCondition
             ? throw Singular()
             : (Numbers.ToDoubles(system.Solve(Numbers.AsReal(Array.ConvertAll(order, row => b[row])))), system.Name);
     }
 
-    private static SolveException Singular() => new("The matrix is singular to working precision. Check for empty or repeated rows.");
+    private static SolveException Singular() =>
+        new("The matrix is singular to working precision. Check for empty or repeated rows.");
 
-    private static double[] Checked(double[] values, int length, string argument) => values.Length == length && Numbers.FirstNotFinite(values) < 0
-        ? values
-        : throw new InputException($"Give {length} finite values. There are {values.Length}.", argument);
+    private static double[] Checked(double[] values, int length, string argument) =>
+        values.Length == length && Numbers.FirstNotFinite(values) < 0
+            ? values
+            : throw new InputException($"Give {length} finite values. There are {values.Length}.", argument);
 
     /// <summary>The distances in the graph from three unknowns that are far apart serve as coordinates.</summary>
     private static PointSet Embedding(SparseRows rows)
@@ -40,12 +59,30 @@ public static class SparseAlgebra
         SparseRows back = rows.Transposed();
         double[] Distances(int start)
         {
-            (double[] distances, var queue, double farthest) = ([.. Enumerable.Repeat(-1.0, rows.RowCount)], new Queue<int>(), -1);
-            foreach (int seed in Enumerable.Range(0, rows.RowCount).Prepend(start).Take(rows.RowCount + Math.Sign(rows.RowCount)).Where(seed => distances[seed] < 0))
+            (double[] distances, var queue, double farthest) = (
+                [.. Enumerable.Repeat(-1.0, rows.RowCount)],
+                new Queue<int>(),
+                -1
+            );
+            foreach (
+                int seed in Enumerable
+                    .Range(0, rows.RowCount)
+                    .Prepend(start)
+                    .Take(rows.RowCount + Math.Sign(rows.RowCount))
+                    .Where(seed => distances[seed] < 0)
+            )
             {
-                for (distances[seed] = farthest + 1, queue.Enqueue(seed); queue.TryDequeue(out int node); farthest = distances[node])
+                for (
+                    distances[seed] = farthest + 1, queue.Enqueue(seed);
+                    queue.TryDequeue(out int node);
+                    farthest = distances[node]
+                )
                 {
-                    foreach (int other in ((int[])[.. rows.ColumnsOf(node), .. back.ColumnsOf(node)]).Where(other => distances[other] < 0))
+                    foreach (
+                        int other in ((int[])[.. rows.ColumnsOf(node), .. back.ColumnsOf(node)]).Where(other =>
+                            distances[other] < 0
+                        )
+                    )
                     {
                         distances[other] = distances[node] + 1;
                         queue.Enqueue(other);
@@ -59,7 +96,14 @@ public static class SparseAlgebra
         List<double[]> axes = [Distances(0)];
         while (axes.Count < 4)
         {
-            axes.Add(Distances(Enumerable.Range(0, rows.RowCount).DefaultIfEmpty().MaxBy(node => axes.Skip(axes.Count > 1 ? 1 : 0).Min(axis => axis.ElementAtOrDefault(node)))));
+            axes.Add(
+                Distances(
+                    Enumerable
+                        .Range(0, rows.RowCount)
+                        .DefaultIfEmpty()
+                        .MaxBy(node => axes.Skip(axes.Count > 1 ? 1 : 0).Min(axis => axis.ElementAtOrDefault(node)))
+                )
+            );
         }
 
         return PointSet.FromColumns([.. axes.Skip(1)]);

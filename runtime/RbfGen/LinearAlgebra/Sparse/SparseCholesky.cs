@@ -16,7 +16,14 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
     {
         var order = new Dissection(matrix, points, null, monitor.Cancellation);
         Memory.Require(order.Bytes(1), "The sparse factorisation", "Use a smaller support, or a partition of unity.");
-        if (order.Eliminate(matrix.RowCount, lowerOnly: true, (front, dense, places) => Eliminate(matrix, front, dense, places, monitor.Cancellation), monitor))
+        if (
+            order.Eliminate(
+                matrix.RowCount,
+                lowerOnly: true,
+                (front, dense, places) => Eliminate(matrix, front, dense, places, monitor.Cancellation),
+                monitor
+            )
+        )
         {
             return new(matrix, order);
         }
@@ -26,24 +33,31 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
     }
 
     public override void Solve(Block<Real64> b, bool transposed) => order.Sweep(b, (front, head, tail, forward) =>
-    {
-        Block<Real64> triangle = front.Factor!.All[..head.Rows, ..], below = front.Factor.All[head.Rows.., ..];
-        if (forward)
         {
-            Blas.SolveTriangular(triangle, lower: true, unitDiagonal: false, head);
-            Blas.AddProduct(tail, -1, below, head);
-        }
-        else
-        {
-            Blas.AddProduct(head, -1, below.Transposed, tail);
-            Blas.SolveTriangular(triangle.Transposed, lower: false, unitDiagonal: false, head);
-        }
-    });
+            Block<Real64> triangle = front.Factor!.All[..head.Rows, ..],
+                below = front.Factor.All[head.Rows.., ..];
+            if (forward)
+            {
+                Blas.SolveTriangular(triangle, lower: true, unitDiagonal: false, head);
+                Blas.AddProduct(tail, -1, below, head);
+            }
+            else
+            {
+                Blas.AddProduct(head, -1, below.Transposed, tail);
+                Blas.SolveTriangular(triangle.Transposed, lower: false, unitDiagonal: false, head);
+            }
+        });
 
     public override void Dispose() => order.Dispose();
 
     [MethodImpl(Jit.Hot)]
-    private static bool Eliminate(SparseRows matrix, Front front, Block<Real64> dense, int[] places, CancellationToken cancellation)
+    private static bool Eliminate(
+        SparseRows matrix,
+        Front front,
+        Block<Real64> dense,
+        int[] places,
+        CancellationToken cancellation
+    )
     {
         int own = front.Own.Length;
         for (int j = 0; j < own; j++)

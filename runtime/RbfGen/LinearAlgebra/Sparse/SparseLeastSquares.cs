@@ -5,7 +5,8 @@ namespace RbfGen;
 /// <summary>Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of about 1e7.</summary>
 internal sealed class SparseLeastSquares : IDisposable
 {
-    private readonly SparseRows matrix, transposed;
+    private readonly SparseRows matrix,
+        transposed;
     private readonly SparseCholesky? normal;
 
     /// <param name="matrix">With at least as many rows as columns.</param>
@@ -15,7 +16,9 @@ internal sealed class SparseLeastSquares : IDisposable
     {
         (this.matrix, transposed) = (matrix, matrix.Transposed());
         normal = SparseCholesky.Of(transposed.Times(matrix), points, monitor);
-        ConditionNumber = normal is null ? double.PositiveInfinity : Math.Sqrt(LargestEigenvalue(x => transposed.Times(matrix.Times(x))) * LargestEigenvalue(SolveNormal));
+        ConditionNumber = normal is null
+            ? double.PositiveInfinity
+            : Math.Sqrt(LargestEigenvalue(x => transposed.Times(matrix.Times(x))) * LargestEigenvalue(SolveNormal));
     }
 
     /// <summary>The ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.</summary>
@@ -40,7 +43,8 @@ internal sealed class SparseLeastSquares : IDisposable
     private double LargestEigenvalue(Func<double[], double[]> apply)
     {
         double[] x = [.. Enumerable.Range(1, matrix.ColumnCount).Select(i => Math.Sin(i * (double)i))];
-        double value = 0, before = -1;
+        double value = 0,
+            before = -1;
         for (int step = 0; step < 100 && Math.Abs(value - before) > 1e-4 * value; step++)
         {
             TensorPrimitives.Divide(x, TensorPrimitives.Norm<double>(x), x);

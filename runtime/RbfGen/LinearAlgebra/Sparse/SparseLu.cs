@@ -14,12 +14,17 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     {
         Memory.Require(order.Bytes(2), "The sparse factorisation", "Use an iterative solver, or fewer nodes.");
         SparseRows transposed = matrix.Transposed();
-        (this.order = order).Eliminate(matrix.RowCount, lowerOnly: false, (front, dense, places) =>
-        {
-            Add(matrix, front, dense, places, skipped: 0);
-            Add(transposed, front, dense.Transposed, places, skipped: front.Own.Length);
-            return Eliminate(front, dense, monitor.Cancellation);
-        }, monitor);
+        (this.order = order).Eliminate(
+            matrix.RowCount,
+            lowerOnly: false,
+            (front, dense, places) =>
+            {
+                Add(matrix, front, dense, places, skipped: 0);
+                Add(transposed, front, dense.Transposed, places, skipped: front.Own.Length);
+                return Eliminate(front, dense, monitor.Cancellation);
+            },
+            monitor
+        );
     }
 
     public string Name => "sparse LU";
@@ -33,17 +38,33 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     public static Dissection Order(SparseRows matrix, PointSet points, int[] sites, CancellationToken cancellation)
     {
         SparseRows members = SparseRows.Picking(sites, points.Count).Transposed();
-        SparseRows oneWay = SparseRows.Build(points.Count, points.Count, (site, row) =>
-        {
-            foreach (int unknown in members.ColumnsOf(site))
-            {
-                foreach (int column in matrix.ColumnsOf(unknown))
+        SparseRows oneWay = SparseRows.Build(
+                points.Count,
+                points.Count,
+                (site, row) =>
                 {
-                    row.Add(sites[column], 1);
-                }
-            }
-        }, cancellation: cancellation), back = oneWay.Transposed();
-        return new(SparseRows.Build(points.Count, points.Count, (site, row) => row.Add(oneWay, site, 1).Add(back, site, 1), cancellation: cancellation), points, members, cancellation);
+                    foreach (int unknown in members.ColumnsOf(site))
+                    {
+                        foreach (int column in matrix.ColumnsOf(unknown))
+                        {
+                            row.Add(sites[column], 1);
+                        }
+                    }
+                },
+                cancellation: cancellation
+            ),
+            back = oneWay.Transposed();
+        return new(
+            SparseRows.Build(
+                points.Count,
+                points.Count,
+                (site, row) => row.Add(oneWay, site, 1).Add(back, site, 1),
+                cancellation: cancellation
+            ),
+            points,
+            members,
+            cancellation
+        );
     }
 
     public void Apply(double[] b, double[] x)
@@ -91,7 +112,9 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     private bool Eliminate(Front front, Block<Real64> dense, CancellationToken cancellation)
     {
         int own = front.Own.Length;
-        Block<Real64> triangles = dense[..own, ..own], right = dense[..own, own..], below = dense[own.., ..own];
+        Block<Real64> triangles = dense[..own, ..own],
+            right = dense[..own, own..],
+            below = dense[own.., ..own];
         Lu<Real64>.Managed(triangles, front.Pivots = new int[own], new(null, cancellation));
         for (int i = 0; i < own; i++)
         {

@@ -18,7 +18,12 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     public static SparseRows Full(Block<Real64> matrix, int[] columns, int columnCount)
     {
         RequireEntries((double)matrix.Rows * columns.Length);
-        var full = new SparseRows(columnCount, new int[matrix.Rows + 1], new int[matrix.Rows * columns.Length], new double[matrix.Rows * columns.Length]);
+        var full = new SparseRows(
+            columnCount,
+            new int[matrix.Rows + 1],
+            new int[matrix.Rows * columns.Length],
+            new double[matrix.Rows * columns.Length]
+        );
         for (int i = 0, k = 0; i < matrix.Rows; full.Starts[++i] = k)
         {
             for (int j = 0; j < columns.Length; j++, k++)
@@ -34,7 +39,12 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     {
         long total = rows.Sum(row => (long)row.Columns.Length);
         RequireEntries(total);
-        var matrix = new SparseRows(columnCount, new int[rows.Count + 1], GC.AllocateUninitializedArray<int>((int)total), GC.AllocateUninitializedArray<double>((int)total));
+        var matrix = new SparseRows(
+            columnCount,
+            new int[rows.Count + 1],
+            GC.AllocateUninitializedArray<int>((int)total),
+            GC.AllocateUninitializedArray<double>((int)total)
+        );
         for (int i = 0; i < rows.Count; i++)
         {
             rows[i].Columns.CopyTo(matrix.Columns, matrix.Starts[i]);
@@ -46,19 +56,33 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     }
 
     /// <summary>The matrix whose rows a function writes, which may be called on any thread.</summary>
-    public static SparseRows Build(int rowCount, int columnCount, Action<int, RowBuilder> write, bool sorts = false, CancellationToken cancellation = default)
+    public static SparseRows Build(
+        int rowCount,
+        int columnCount,
+        Action<int, RowBuilder> write,
+        bool sorts = false,
+        CancellationToken cancellation = default
+    )
     {
-        (var starts, var bands) = (new int[rowCount + 1], new (int[] Columns, double[] Values)[Workers.ChunkCount(rowCount, Band)]);
-        Workers.For(bands.Length, () => new RowBuilder(columnCount), (band, builder) =>
-        {
-            for (int i = band * Band; i < Math.Min(rowCount, (band + 1) * Band); i++)
+        (var starts, var bands) = (
+            new int[rowCount + 1],
+            new (int[] Columns, double[] Values)[Workers.ChunkCount(rowCount, Band)]
+        );
+        Workers.For(
+            bands.Length,
+            () => new RowBuilder(columnCount),
+            (band, builder) =>
             {
-                write(i, builder);
-                starts[i + 1] = builder.EndRow(sorts);
-            }
+                for (int i = band * Band; i < Math.Min(rowCount, (band + 1) * Band); i++)
+                {
+                    write(i, builder);
+                    starts[i + 1] = builder.EndRow(sorts);
+                }
 
-            bands[band] = builder.Take();
-        }, cancellation);
+                bands[band] = builder.Take();
+            },
+            cancellation
+        );
         for (int i = 0; i < rowCount; i++)
         {
             starts[i + 1] += starts[i];
@@ -73,28 +97,51 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     /// <summary>The entries of a MathNet matrix.</summary>
     public static SparseRows Of(Matrix<double> matrix)
     {
-        var storage = matrix.Storage as SparseCompressedRowMatrixStorage<double> ?? SparseCompressedRowMatrixStorage<double>.OfMatrix(matrix.Storage);
-        SparseRows rows = storage.Values.Length == storage.ValueCount
-            ? new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices, storage.Values)
-            : new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices[..storage.ValueCount], storage.Values[..storage.ValueCount]);
+        var storage =
+            matrix.Storage as SparseCompressedRowMatrixStorage<double>
+            ?? SparseCompressedRowMatrixStorage<double>.OfMatrix(matrix.Storage);
+        SparseRows rows =
+            storage.Values.Length == storage.ValueCount
+                ? new(matrix.ColumnCount, storage.RowPointers, storage.ColumnIndices, storage.Values)
+                : new(
+                    matrix.ColumnCount,
+                    storage.RowPointers,
+                    storage.ColumnIndices[..storage.ValueCount],
+                    storage.Values[..storage.ValueCount]
+                );
         return Numbers.FirstNotFinite(rows.Values) is var bad and >= 0
-            ? throw new InputException($"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.", nameof(matrix))
+            ? throw new InputException(
+                $"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.",
+                nameof(matrix)
+            )
             : rows;
     }
 
     /// <summary>A row for each of these columns, with a 1 there.</summary>
-    public static SparseRows Picking(int[] columns, int columnCount) => new(columnCount, [.. Enumerable.Range(0, columns.Length + 1)], columns, [.. Enumerable.Repeat(1.0, columns.Length)]);
+    public static SparseRows Picking(int[] columns, int columnCount) =>
+        new(
+            columnCount,
+            [.. Enumerable.Range(0, columns.Length + 1)],
+            columns,
+            [.. Enumerable.Repeat(1.0, columns.Length)]
+        );
 
     /// <summary>Sorts a row with distinct columns. Each is placed by counting the smaller ones, which vectorises and has no branch to mispredict.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Sort(ReadOnlySpan<int> indices, ReadOnlySpan<double> weights, Span<int> columns, Span<double> values)
+    public static void Sort(
+        ReadOnlySpan<int> indices,
+        ReadOnlySpan<double> weights,
+        Span<int> columns,
+        Span<double> values
+    )
     {
         Span<IntVector> ranks = stackalloc IntVector[Workers.ChunkCount(indices.Length, IntVector.Count)];
         Span<int> entries = MemoryMarshal.Cast<IntVector, int>(ranks);
         indices.CopyTo(entries);
         foreach (ref IntVector slot in ranks)
         {
-            IntVector own = slot, smaller = default;
+            IntVector own = slot,
+                smaller = default;
             foreach (int other in indices)
             {
                 smaller -= System.Numerics.Vector.LessThan(new IntVector(other), own);
@@ -135,7 +182,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         }
     }
 
-    public (int[] Columns, double[] Values) Row(int row) => (Columns[Starts[row]..Starts[row + 1]], Values[Starts[row]..Starts[row + 1]]);
+    public (int[] Columns, double[] Values) Row(int row) =>
+        (Columns[Starts[row]..Starts[row + 1]], Values[Starts[row]..Starts[row + 1]]);
 
     public ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 
@@ -157,7 +205,16 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     }
 
     /// <summary>The sum of each row's magnitudes.</summary>
-    public double[] RowSizes() => [.. Enumerable.Range(0, RowCount).Select(row => Starts[row] == Starts[row + 1] ? 0 : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row)))];
+    public double[] RowSizes() =>
+        [
+            .. Enumerable
+                .Range(0, RowCount)
+                .Select(row =>
+                    Starts[row] == Starts[row + 1]
+                        ? 0
+                        : System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(ValuesOf(row))
+                ),
+        ];
 
     /// <summary>Some of the columns, which are given in rising order.</summary>
     [MethodImpl(Jit.Hot)]
@@ -191,7 +248,12 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     [MethodImpl(Jit.Hot)]
     public SparseRows Transposed()
     {
-        var transposed = new SparseRows(RowCount, new int[ColumnCount + 1], new int[Columns.Length], new double[Values.Length]);
+        var transposed = new SparseRows(
+            RowCount,
+            new int[ColumnCount + 1],
+            new int[Columns.Length],
+            new double[Values.Length]
+        );
         foreach (int column in Columns)
         {
             transposed.Starts[column + 1]++;
@@ -215,13 +277,20 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     }
 
     /// <summary>The product with another sparse matrix, row by row.</summary>
-    public SparseRows Times(SparseRows other, bool sorts = true) => Build(RowCount, other.ColumnCount, [MethodImpl(Jit.Hot)] (i, row) =>
-    {
-        for (int k = Starts[i]; k < Starts[i + 1]; k++)
-        {
-            row.Add(other, Columns[k], Values[k]);
-        }
-    }, sorts);
+    public SparseRows Times(SparseRows other, bool sorts = true) =>
+        Build(
+            RowCount,
+            other.ColumnCount,
+            [MethodImpl(Jit.Hot)]
+            (i, row) =>
+            {
+                for (int k = Starts[i]; k < Starts[i + 1]; k++)
+                {
+                    row.Add(other, Columns[k], Values[k]);
+                }
+            },
+            sorts
+        );
 
     public double[] Times(ReadOnlySpan<double> x)
     {
@@ -236,10 +305,15 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     {
         // A band is worth a thread only if it has enough entries.
         int band = (int)Math.Max(Band, 100_000L * RowCount / Math.Max(1, Columns.Length));
-        fixed (double* known = x[..ColumnCount], product = y[..RowCount])
+        fixed (
+            double* known = x[..ColumnCount],
+                product = y[..RowCount]
+        )
         {
             (nint from, nint to) = ((nint)known, (nint)product);
-            Workers.For(Workers.ChunkCount(RowCount, band), i => Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band)));
+            Workers.For(Workers.ChunkCount(RowCount, band), i =>
+                Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band))
+            );
         }
     }
 
@@ -247,7 +321,10 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
     [MethodImpl(Jit.Inline)]
     private static unsafe double Dot(int* columns, double* values, nint from, nint to, double* x)
     {
-        double a = 0, b = 0, c = 0, d = 0;
+        double a = 0,
+            b = 0,
+            c = 0,
+            d = 0;
         for (; from + 4 <= to; from += 4)
         {
             a += values[from] * x[columns[from]];

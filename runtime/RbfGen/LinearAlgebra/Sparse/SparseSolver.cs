@@ -11,7 +11,8 @@ internal sealed class SparseSolver : Solver<Real64>
     /// <summary>Past this, a system in nodal values is singular.</summary>
     public const double HighestCondition = 1e14;
 
-    private readonly int[] free, given;
+    private readonly int[] free,
+        given;
     private readonly double[] scales;
     private readonly SparseRows coupling;
     private readonly ProgressMonitor monitor;
@@ -24,23 +25,37 @@ internal sealed class SparseSolver : Solver<Real64>
     /// <param name="solvesOften">Whether many right-hand sides will follow.</param>
     /// <param name="monitor">Progress and cancellation.</param>
     /// <param name="goal">A residual to aim for, where it is below the solver's tolerance.</param>
-    public SparseSolver(SparseRows matrix, Placing placing, LinearSolver? choice, bool solvesOften, ProgressMonitor monitor, double goal = 1)
+    public SparseSolver(
+        SparseRows matrix,
+        Placing placing,
+        LinearSolver? choice,
+        bool solvesOften,
+        ProgressMonitor monitor,
+        double goal = 1
+    )
     {
         (PointSet points, int[] sites, int[] fields) = placing;
         (this.monitor, Size, scales) = (monitor, matrix.RowCount, matrix.RowSizes());
         (halo, var isCopy) = (placing.Halo ?? new(Communicator.Alone, []), new bool[Size]);
         Array.ForEach(halo.Copies, copy => isCopy[copy] = true);
         IsSingular = halo.Communicator.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
-        bool[] isGiven = [.. Enumerable.Range(0, Size).Select(row => matrix.ColumnsOf(row) is [var only] && only == row)];
+        bool[] isGiven =
+        [
+            .. Enumerable.Range(0, Size).Select(row => matrix.ColumnsOf(row) is [var only] && only == row),
+        ];
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
-        List<int> kept = [], keptSites = [], siteOfKept = [];
+        List<int> kept = [],
+            keptSites = [],
+            siteOfKept = [];
 
         // In the matrix's own order, which is the cheap one to read.
         for (int row = 0; row < Size; row++)
         {
             int diagonal = matrix.ColumnsOf(row).IndexOf(row);
-            scales[row] = (diagonal >= 0 && matrix.ValuesOf(row)[diagonal] < 0 ? -1 : 1) / (isGiven[row] ? scales[row] : common ?? scales[row]);
+            scales[row] =
+                (diagonal >= 0 && matrix.ValuesOf(row)[diagonal] < 0 ? -1 : 1)
+                / (isGiven[row] ? scales[row] : common ?? scales[row]);
         }
 
         foreach (int site in SpatialOrder.Of(points, leafSize: 8, monitor.Cancellation))
@@ -63,8 +78,19 @@ internal sealed class SparseSolver : Solver<Real64>
         (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(row => isGiven[row])]);
         (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
         (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
-        var reduced = new Placing(points.Subset(keptSites), [.. siteOfKept], Array.ConvertAll(free, unknown => fields[unknown])) { Numbers = numbers };
-        chain = IsSingular || !halo.Communicator.Any(free.Length > 0) ? null : choice?.Engine?.Invoke(inner, reduced, monitor) ?? new SolverChain(inner, reduced, choice, solvesOften, monitor) { Goal = goal };
+        var reduced = new Placing(
+            points.Subset(keptSites),
+            [.. siteOfKept],
+            Array.ConvertAll(free, unknown => fields[unknown])
+        )
+        {
+            Numbers = numbers,
+        };
+        chain =
+            IsSingular || !halo.Communicator.Any(free.Length > 0)
+                ? null
+                : choice?.Engine?.Invoke(inner, reduced, monitor)
+                    ?? new SolverChain(inner, reduced, choice, solvesOften, monitor) { Goal = goal };
     }
 
     public override string Name => chain?.Name ?? "a diagonal system";
@@ -93,7 +119,10 @@ internal sealed class SparseSolver : Solver<Real64>
     /// </summary>
     private (int[] Places, int[]? Numbers) Numbered(bool isSpread)
     {
-        (int[] places, int first) = ([.. Enumerable.Repeat(-1, Size)], halo.Communicator.Gather([free.Length]).Take(halo.Communicator.Rank).Sum(count => count[0]));
+        (int[] places, int first) = (
+            [.. Enumerable.Repeat(-1, Size)],
+            halo.Communicator.Gather([free.Length]).Take(halo.Communicator.Rank).Sum(count => count[0])
+        );
         for (int i = 0; i < free.Length; i++)
         {
             places[free[i]] = i;
@@ -104,7 +133,10 @@ internal sealed class SparseSolver : Solver<Real64>
             return (places, null);
         }
 
-        (double[] theirs, List<int> numbers) = (Array.ConvertAll(places, place => place < 0 ? -1.0 : first + place), [.. Enumerable.Range(first, free.Length)]);
+        (double[] theirs, List<int> numbers) = (
+            Array.ConvertAll(places, place => place < 0 ? -1.0 : first + place),
+            [.. Enumerable.Range(first, free.Length)]
+        );
         halo.Update(theirs);
         foreach (int copy in halo.Copies.Where(copy => theirs[copy] >= 0))
         {
@@ -119,13 +151,28 @@ internal sealed class SparseSolver : Solver<Real64>
     {
         const int Ahead = 4;
         var isCoupled = new bool[free.Length];
-        SparseRows inner = SparseRows.Build(free.Length, columnCount, [MethodImpl(Jit.Hot)] (i, row) =>
-        {
-            matrix.Prefetch(free[Math.Min(i + Ahead, free.Length - 1)]);
-            isCoupled[i] = row.AddRenumbered(matrix, free[i], scales[free[i]], places);
-        }, sorts: true, monitor.Cancellation);
+        SparseRows inner = SparseRows.Build(
+            free.Length,
+            columnCount,
+            [MethodImpl(Jit.Hot)]
+            (i, row) =>
+            {
+                matrix.Prefetch(free[Math.Min(i + Ahead, free.Length - 1)]);
+                isCoupled[i] = row.AddRenumbered(matrix, free[i], scales[free[i]], places);
+            },
+            sorts: true,
+            monitor.Cancellation
+        );
         int[] others = [.. places.Select((place, unknown) => place < 0 ? unknown : -1)];
-        return (inner, SparseRows.Build(free.Length, Size, (i, row) => _ = isCoupled[i] && row.AddRenumbered(matrix, free[i], scales[free[i]], others), cancellation: monitor.Cancellation));
+        return (
+            inner,
+            SparseRows.Build(
+                free.Length,
+                Size,
+                (i, row) => _ = isCoupled[i] && row.AddRenumbered(matrix, free[i], scales[free[i]], others),
+                cancellation: monitor.Cancellation
+            )
+        );
     }
 
     [MethodImpl(Jit.Hot)]

@@ -22,17 +22,33 @@ internal sealed class DiscreteSystem<T>
         foreach (RowBlock block in Blocks)
         {
             terms.AddRange(Terms(block, Conservative(block)));
-            nonlinear.AddRange(block.Statement.Op.Nonlinear.Select(term => (block, term, Array.ConvertAll(term.Arguments, argument => Terms(block, argument)))));
+            nonlinear.AddRange(
+                block.Statement.Op.Nonlinear.Select(term =>
+                    (block, term, Array.ConvertAll(term.Arguments, argument => Terms(block, argument)))
+                )
+            );
             var clock = new Clock(time);
             Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start);
             changingData.AddRange(clock.WasRead ? [block] : []);
         }
 
         // The operators on the same points are asked for together, so that stencils are factored once, and each only once.
-        foreach (IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term => (term.Block.Points, term.Block.IsCondition, term.Field)))
+        foreach (
+            IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term =>
+                (term.Block.Points, term.Block.IsCondition, term.Field)
+            )
+        )
         {
             IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Key)];
-            foreach ((IGrouping<object, Term> users, OperatorMatrix<T> part) in alike.Zip(space.Matrices(group.First().Block, group.Key.Field, [.. alike.Select(users => users.First().Operator)])))
+            foreach (
+                (IGrouping<object, Term> users, OperatorMatrix<T> part) in alike.Zip(
+                    space.Matrices(
+                        group.First().Block,
+                        group.Key.Field,
+                        [.. alike.Select(users => users.First().Operator)]
+                    )
+                )
+            )
             {
                 users.ToList().ForEach(term => term.Matrix = part);
             }
@@ -62,7 +78,8 @@ internal sealed class DiscreteSystem<T>
     /// <summary>The right-hand sides, which the caller must not change.</summary>
     public T[] Data => data;
 
-    private IEnumerable<Term> AllTerms => terms.Concat(nonlinear.SelectMany(each => each.Arguments).SelectMany(argument => argument));
+    private IEnumerable<Term> AllTerms =>
+        terms.Concat(nonlinear.SelectMany(each => each.Arguments).SelectMany(argument => argument));
 
     public void MoveTo(double time)
     {
@@ -78,13 +95,24 @@ internal sealed class DiscreteSystem<T>
             double[] next = term.Block.Points.At(clock).Map(term.Changing!.At);
             if (!next.AsSpan().SequenceEqual(term.Coefficients))
             {
-                (term.Coefficients, Version, ConstraintVersion) = (next, Version + 1, ConstraintVersion + (term.Order == term.Block.TimeOrder ? 1 : 0));
+                (term.Coefficients, Version, ConstraintVersion) = (
+                    next,
+                    Version + 1,
+                    ConstraintVersion + (term.Order == term.Block.TimeOrder ? 1 : 0)
+                );
             }
         }
     }
 
     /// <summary>M1 x or M2 x; for order 0, the linear terms of F.</summary>
-    public T[] Apply(int order, T[] x) => Product(terms.Where(term => term.Order == order).Select(term => term.Summand(1)).Concat(order == 0 ? Space.Stabilisation : []), x);
+    public T[] Apply(int order, T[] x) =>
+        Product(
+            terms
+                .Where(term => term.Order == order)
+                .Select(term => term.Summand(1))
+                .Concat(order == 0 ? Space.Stabilisation : []),
+            x
+        );
 
     /// <summary>F(x). It is not finite where a nonlinear term is not.</summary>
     public T[] Force(T[] x)
@@ -103,14 +131,34 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>The derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.</summary>
-    public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight) => [
-        .. terms.Select(term => term.Summand(weight(term.Block, term.Order)))
-            .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) })).Where(summand => summand.Weight != 0),
-        .. nonlinear.Where(each => weight(each.Block, 0) != 0).SelectMany(each => Linearise(each.Block, each.Term, each.Arguments, x).Partials.Zip(each.Arguments, (partial, argument) =>
-            Communicator.First(Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null) is { } place
-                ? throw new SolveException($"The derivative of {each.Term.Name} is not finite at {place}. Give a first guess, with Initial, at which it is.")
-                : argument.Select(term => new Summand<T>(each.Block, term.Matrix, term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial, weight(each.Block, 0)))))
-            .SelectMany(summands => summands)];
+    public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight) =>
+        [
+            .. terms
+                .Select(term => term.Summand(weight(term.Block, term.Order)))
+                .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) }))
+                .Where(summand => summand.Weight != 0),
+            .. nonlinear
+                .Where(each => weight(each.Block, 0) != 0)
+                .SelectMany(each =>
+                    Linearise(each.Block, each.Term, each.Arguments, x)
+                        .Partials.Zip(each.Arguments, (partial, argument) =>
+                            Communicator.First(
+                                Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null
+                            )
+                                is { } place
+                                ? throw new SolveException(
+                                    $"The derivative of {each.Term.Name} is not finite at {place}. Give a first guess, with Initial, at which it is."
+                                )
+                                : argument.Select(term => new Summand<T>(
+                                    each.Block,
+                                    term.Matrix,
+                                    term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial,
+                                    weight(each.Block, 0)
+                                ))
+                        )
+                )
+                .SelectMany(summands => summands),
+        ];
 
     public T[] Product(IEnumerable<Summand<T>> summands, T[] x)
     {
@@ -124,13 +172,18 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>Every field at the nodes, one after another.</summary>
-    public double[] Values(T[] x) => Space.Problem.Fields.Length == 1 ? Space.Values(x, 0) : [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
+    public double[] Values(T[] x) =>
+        Space.Problem.Fields.Length == 1
+            ? Space.Values(x, 0)
+            : [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
 
     /// <summary>The unknowns of the first state, or of its rate.</summary>
-    public T[] Start(int rates = 0) => StateOf((field, points) => Space.Problem.Start(field, rates, points.At(new(Time))));
+    public T[] Start(int rates = 0) =>
+        StateOf((field, points) => Space.Problem.Start(field, rates, points.At(new(Time))));
 
     /// <summary>The unknowns of fields that take given values.</summary>
-    public T[] StateOf(Func<int, PointSet, double[]> values) => [.. Space.Interpolate(values), .. new T[Space.Layout.Floating.Length]];
+    public T[] StateOf(Func<int, PointSet, double[]> values) =>
+        [.. Space.Interpolate(values), .. new T[Space.Layout.Floating.Length]];
 
     /// <summary>F of the initial formulas, in the rows with time; null if there are none.</summary>
     public T[]? StartForce()
@@ -138,12 +191,24 @@ internal sealed class DiscreteSystem<T>
         T[] force = new T[Rows].Add(-1, data);
         foreach (RowBlock block in Blocks.Where(block => block.TimeOrder > 0))
         {
-            if (Space.Problem.OnStartFormulas(Conservative(block).Rewrite(term => term.Derivative.Subject.Rates == 0 ? [term] : [])) is not { } steady)
+            if (
+                Space.Problem.OnStartFormulas(
+                    Conservative(block).Rewrite(term => term.Derivative.Subject.Rates == 0 ? [term] : [])
+                )
+                is not { } steady
+            )
             {
                 return null;
             }
 
-            force[block.Rows].Add(1, Numbers.FromDoubles<T>(Problem.Tabulate(steady, block.Points.At(new(Time)), "A derivative of the initial state"))).CopyTo(force, block.Start);
+            force[block.Rows]
+                .Add(
+                    1,
+                    Numbers.FromDoubles<T>(
+                        Problem.Tabulate(steady, block.Points.At(new(Time)), "A derivative of the initial state")
+                    )
+                )
+                .CopyTo(force, block.Start);
         }
 
         return force;
@@ -152,10 +217,18 @@ internal sealed class DiscreteSystem<T>
     /// <summary>On every rank.</summary>
     public bool IsFinite(T[] vector) => !Communicator.Any(Numbers.FirstNotFinite<T>(vector) >= 0);
 
-    public string Describe(int row) => Array.FindLast(Blocks, block => block.Start <= row) is { } block ? $"{block.Statement} at {block.Points[row - block.Start]}" : "";
+    public string Describe(int row) =>
+        Array.FindLast(Blocks, block => block.Start <= row) is { } block
+            ? $"{block.Statement} at {block.Points[row - block.Start]}"
+            : "";
 
     [MethodImpl(Jit.Hot)]
-    private (double[] Values, double[][] Partials) Linearise(RowBlock block, NonlinearTerm term, Term[][] arguments, T[] x)
+    private (double[] Values, double[][] Partials) Linearise(
+        RowBlock block,
+        NonlinearTerm term,
+        Term[][] arguments,
+        T[] x
+    )
     {
         T[][] inputs = Array.ConvertAll(arguments, argument =>
         {
@@ -163,8 +236,13 @@ internal sealed class DiscreteSystem<T>
             Array.ForEach(argument, each => each.Summand(1).AddTo(sum, x));
             return sum;
         });
-        (double[] values, double[][] partials, PointSet points) = (new double[block.Count], Array.ConvertAll(inputs, _ => new double[block.Count]), block.Points.At(new(Time)));
-        Span<double> here = stackalloc double[inputs.Length], slopes = stackalloc double[inputs.Length];
+        (double[] values, double[][] partials, PointSet points) = (
+            new double[block.Count],
+            Array.ConvertAll(inputs, _ => new double[block.Count]),
+            block.Points.At(new(Time))
+        );
+        Span<double> here = stackalloc double[inputs.Length],
+            slopes = stackalloc double[inputs.Length];
         for (int i = 0; i < values.Length; i++)
         {
             for (int k = 0; k < here.Length; k++)
@@ -183,26 +261,55 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>A mass m(t) goes under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.</summary>
-    private Op Conservative(RowBlock block) => block.Statement.Op.Rewrite(term =>
-    {
-        OpTerm Lower(int by, double factor, double[] stencil) => new(term.Derivative.Of(term.Derivative.Subject with { Rates = term.Derivative.Subject.Rates - by }), 0, p =>
-            factor * stencil.Select((weight, k) => weight * (term.At(p.At(new(p.Time + (k - 2) * timeScale))) - term.At(p))).Sum() / (12 * Math.Pow(timeScale, by)));
-        return term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points) ? [term]
-            : term.Derivative.Subject.Rates == 1 ? [term, Lower(1, -1, [1, -8, 0, 8, -1])]
-            : [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
-    });
+    private Op Conservative(RowBlock block) =>
+        block.Statement.Op.Rewrite(term =>
+        {
+            OpTerm Lower(int by, double factor, double[] stencil) =>
+                new(
+                    term.Derivative.Of(term.Derivative.Subject with { Rates = term.Derivative.Subject.Rates - by }),
+                    0,
+                    p =>
+                        factor
+                        * stencil
+                            .Select(
+                                (weight, k) => weight * (term.At(p.At(new(p.Time + (k - 2) * timeScale))) - term.At(p))
+                            )
+                            .Sum()
+                        / (12 * Math.Pow(timeScale, by))
+                );
+            return term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points) ? [term]
+                : term.Derivative.Subject.Rates == 1 ? [term, Lower(1, -1, [1, -8, 0, 8, -1])]
+                : [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
+        });
 
     private bool Changes(OpTerm term, PointSet points) =>
-        term.Variable is not null && Space.Problem.Question == Question.Evolution && new Clock(Time) is var clock && points.At(clock).Map(term.At).Length > 0 && clock.WasRead;
+        term.Variable is not null
+        && Space.Problem.Question == Question.Evolution
+        && new Clock(Time) is var clock
+        && points.At(clock).Map(term.At).Length > 0
+        && clock.WasRead;
 
-    private Term[] Terms(RowBlock block, Op op) => [.. op.Terms.Select(term => term.Derivative.Subject).Distinct().SelectMany(subject =>
-    {
-        (Op part, PointSet points) = (op.Part(subject), block.Points.At(new(Time)));
-        ILookup<bool, OpTerm> changes = part.Terms.ToLookup(term => Changes(term, points));
-        Term Of(Op spatial) => new(block, subject.Rates + subject.Eigenvalues, Space.Problem.IndexOf(subject.Field), new(points, spatial));
-        return changes[true].Select(term => Of(Op.Of(term.Derivative)).Scaled(term, points.Map(term.At)))
-            .Concat(changes.Contains(false) ? [Of(new(changes[false], shapes: part.Shapes))] : []);
-    })];
+    private Term[] Terms(RowBlock block, Op op) =>
+        [
+            .. op
+                .Terms.Select(term => term.Derivative.Subject)
+                .Distinct()
+                .SelectMany(subject =>
+                {
+                    (Op part, PointSet points) = (op.Part(subject), block.Points.At(new(Time)));
+                    ILookup<bool, OpTerm> changes = part.Terms.ToLookup(term => Changes(term, points));
+                    Term Of(Op spatial) =>
+                        new(
+                            block,
+                            subject.Rates + subject.Eigenvalues,
+                            Space.Problem.IndexOf(subject.Field),
+                            new(points, spatial)
+                        );
+                    return changes[true]
+                        .Select(term => Of(Op.Of(term.Derivative)).Scaled(term, points.Map(term.At)))
+                        .Concat(changes.Contains(false) ? [Of(new(changes[false], shapes: part.Shapes))] : []);
+                }),
+        ];
 
     private sealed class Term(RowBlock block, int order, int owner, Functionals rows)
     {

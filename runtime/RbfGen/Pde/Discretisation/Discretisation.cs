@@ -11,14 +11,22 @@ internal abstract class OperatorMatrix<T>
 }
 
 /// <summary>Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of these.</summary>
-internal sealed record Summand<T>(RowBlock Block, OperatorMatrix<T> Matrix, double[]? Coefficients = null, double Weight = 1)
+internal sealed record Summand<T>(
+    RowBlock Block,
+    OperatorMatrix<T> Matrix,
+    double[]? Coefficients = null,
+    double Weight = 1
+)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>Adds the product to the block's rows.</summary>
     [MethodImpl(Jit.Hot)]
     public unsafe void AddTo(Span<T> rows, ReadOnlySpan<T> x)
     {
-        fixed (T* product = Matrix.Times(x), sum = rows)
+        fixed (
+            T* product = Matrix.Times(x),
+                sum = rows
+        )
         {
             for (int i = 0; Coefficients is not null && i < Block.Count; i++)
             {
@@ -79,7 +87,8 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     public abstract Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor);
 
     /// <summary>The sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix have one.</summary>
-    public virtual (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) => throw new System.Diagnostics.UnreachableException();
+    public virtual (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) =>
+        throw new System.Diagnostics.UnreachableException();
 
     /// <summary>The unknowns of fields that take given values at the points that it asks for.</summary>
     public abstract T[] Interpolate(Func<int, PointSet, double[]> values);

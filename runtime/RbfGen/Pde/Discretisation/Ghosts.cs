@@ -3,7 +3,8 @@ namespace RbfGen;
 /// <summary>Places extra centres outside boundary nodes, nearer where they would crowd a node or one another.</summary>
 internal static class Ghosts
 {
-    private const double Room = 0.5, Retreat = 0.7;
+    private const double Room = 0.5,
+        Retreat = 0.7;
 
     /// <param name="nodes">The nodes.</param>
     /// <param name="ghosts">Each ghost's node and number.</param>
@@ -22,14 +23,17 @@ internal static class Ghosts
         return PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) => agreed[i * nodes.Dimension + axis]);
     }
 
-    public static Dictionary<(int Node, int Layer), int> Numbers((int Node, int Layer)[] ghosts) => ghosts.Index().ToDictionary(ghost => ghost.Item, ghost => ghost.Index);
+    public static Dictionary<(int Node, int Layer), int> Numbers((int Node, int Layer)[] ghosts) =>
+        ghosts.Index().ToDictionary(ghost => ghost.Item, ghost => ghost.Index);
 
     private static PointSet Uncrowded(NodeSet nodes, (int Node, int Layer)[] ghosts, Func<int, int, bool> meets)
     {
         double[] steps = [.. ghosts.Select(ghost => nodes.Spacings[ghost.Node])];
         for (int round = 0; ; round++)
         {
-            var places = PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) => nodes.Points[ghosts[i].Node][axis] + ghosts[i].Layer * steps[i] * nodes.Normals[ghosts[i].Node][axis]);
+            var places = PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) =>
+                nodes.Points[ghosts[i].Node][axis] + ghosts[i].Layer * steps[i] * nodes.Normals[ghosts[i].Node][axis]
+            );
             if (ghosts.Length == 0)
             {
                 return places;
@@ -37,9 +41,18 @@ internal static class Ghosts
 
             var tree = new KdTree(places);
             (KdTree.Search amongNodes, KdTree.Search amongGhosts) = (nodes.Tree.NewSearch(), tree.NewSearch());
-            HashSet<int> crowded = [.. Enumerable.Range(0, ghosts.Length).Where(i =>
-                nodes.Tree.Indices(amongNodes.Within(places[i], Room * steps[i])).Any(node => meets(ghosts[i].Node, node))
-                || tree.Indices(amongGhosts.Within(places[i], Room * steps[i])).Any(other => other != i && meets(ghosts[i].Node, ghosts[other].Node)))];
+            HashSet<int> crowded =
+            [
+                .. Enumerable
+                    .Range(0, ghosts.Length)
+                    .Where(i =>
+                        nodes
+                            .Tree.Indices(amongNodes.Within(places[i], Room * steps[i]))
+                            .Any(node => meets(ghosts[i].Node, node))
+                        || tree.Indices(amongGhosts.Within(places[i], Room * steps[i]))
+                            .Any(other => other != i && meets(ghosts[i].Node, ghosts[other].Node))
+                    ),
+            ];
             if (crowded.Count == 0 || round == 8)
             {
                 return places;

@@ -39,5 +39,6 @@ internal sealed record RowBlock(Statement Statement, PointSet Points)
     public bool IsCondition => Statement.Boundary is not null;
 
     /// <summary>The statement's data at the points. A part knows how to take it at its corners.</summary>
-    public double[] Tabulate(Clock clock) => IsCondition && Part is not null ? Part.Tabulate(Statement, clock) : Statement.Tabulate(Points.At(clock));
+    public double[] Tabulate(Clock clock) =>
+        IsCondition && Part is not null ? Part.Tabulate(Statement, clock) : Statement.Tabulate(Points.At(clock));
 }

@@ -16,7 +16,12 @@ internal sealed record ScaledRows(SparseRows Matrix, double[]? Scales = null, do
     }
 
     /// <summary>The matrix whose rows in each block are the sum of some of these.</summary>
-    public static SparseRows Stack(Layout layout, int columns, Func<RowBlock, ScaledRows[]> partsOf, CancellationToken cancellation)
+    public static SparseRows Stack(
+        Layout layout,
+        int columns,
+        Func<RowBlock, ScaledRows[]> partsOf,
+        CancellationToken cancellation
+    )
     {
         RowBlock[] blocks = layout.Blocks;
         ScaledRows[][] parts = [.. blocks.Select(partsOf)];

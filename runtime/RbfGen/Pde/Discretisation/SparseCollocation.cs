@@ -29,30 +29,57 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 {
     private readonly SparseSpace[] spaces;
     private readonly SolveOptions options;
-    private readonly int[] offsets, slots;
+    private readonly int[] offsets,
+        slots;
     private readonly Halo? halo;
 
     public SparseCollocation(Layout layout, Func<int, SparseSpace> space, SolveOptions options)
         : base(layout)
     {
-        (spaces, this.options, int next, int nodes) = ([.. Enumerable.Range(0, Problem.Fields.Length).Select(space)], options, 0, Problem.Nodes.Count);
+        (spaces, this.options, int next, int nodes) = (
+            [.. Enumerable.Range(0, Problem.Fields.Length).Select(space)],
+            options,
+            0,
+            Problem.Nodes.Count
+        );
         offsets = [0, .. spaces.Select(each => next += nodes + each.ExtraSites.Length)];
-        (slots, Dictionary<(int Node, int Layer), int>[] ghosts) = (new int[layout.Rows], [.. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field)))]);
+        (slots, Dictionary<(int Node, int Layer), int>[] ghosts) = (
+            new int[layout.Rows],
+            [.. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field)))]
+        );
         int Usual(int field, int node, int layer) => layer == 0 ? node : nodes + ghosts[field][(node, layer)];
         foreach (RowBlock block in layout.Blocks)
         {
             for (int i = 0; i < block.Count; i++)
             {
-                slots[block.Start + i] = offsets[block.Field] + spaces[block.Field].Slot(block, i, Usual(block.Field, block.Nodes[i], block.Layer));
+                slots[block.Start + i] =
+                    offsets[block.Field]
+                    + spaces[block.Field].Slot(block, i, Usual(block.Field, block.Nodes[i], block.Layer));
             }
         }
 
         if (Problem.Nodes.Halo is { } others)
         {
-            int SlotOf(int node, int kind) => offsets[kind % spaces.Length] + Usual(kind % spaces.Length, node, kind / spaces.Length);
-            (int Node, int Kind)[] copies = [.. ghosts.SelectMany((own, field) => Enumerable.Range(0, nodes).Select(node => (Node: node, Layer: 0)).Concat(own.Keys)
-                .Where(each => !others.IsOwn(each.Node)).Select(each => (each.Node, field + spaces.Length * each.Layer)))];
-            halo = others.Communicator.Link(Unknowns, [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))], [.. copies.Select(copy => others.Owners[copy.Node])], others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)]));
+            int SlotOf(int node, int kind) =>
+                offsets[kind % spaces.Length] + Usual(kind % spaces.Length, node, kind / spaces.Length);
+            (int Node, int Kind)[] copies =
+            [
+                .. ghosts.SelectMany(
+                    (own, field) =>
+                        Enumerable
+                            .Range(0, nodes)
+                            .Select(node => (Node: node, Layer: 0))
+                            .Concat(own.Keys)
+                            .Where(each => !others.IsOwn(each.Node))
+                            .Select(each => (each.Node, field + spaces.Length * each.Layer))
+                ),
+            ];
+            halo = others.Communicator.Link(
+                Unknowns,
+                [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))],
+                [.. copies.Select(copy => others.Owners[copy.Node])],
+                others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)])
+            );
         }
     }
 
@@ -63,7 +90,15 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     /// <summary>Adds a matrix to the inner rows of each field's equation.</summary>
     public SparseCollocation Damped(Func<int, SparseRows?> damping)
     {
-        Stabilisation = [.. spaces.SelectMany((_, field) => damping(field) is { } rows ? [new(Layout.Blocks[field], new SparseOperator(rows, offsets[field]))] : Array.Empty<Summand<Real64>>())];
+        Stabilisation =
+        [
+            .. spaces.SelectMany(
+                (_, field) =>
+                    damping(field) is { } rows
+                        ? [new(Layout.Blocks[field], new SparseOperator(rows, offsets[field]))]
+                        : Array.Empty<Summand<Real64>>()
+            ),
+        ];
         return this;
     }
 
@@ -76,22 +111,49 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {
         SparseRows matrix = Assembled(summands, sorts: false);
-        int[] pins = Array.ConvertAll(Layout.Floating, field => Layout.Pin is var node and >= 0 ? offsets[field] + node : -1);
+        int[] pins = Array.ConvertAll(Layout.Floating, field =>
+            Layout.Pin is var node and >= 0 ? offsets[field] + node : -1
+        );
         foreach (int pin in pins.Where(pin => pin >= 0))
         {
-            matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)] += Math.CopySign(Vectors.Largest(matrix.ValuesOf(pin)), matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)]);
+            matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)] += Math.CopySign(
+                Vectors.Largest(matrix.ValuesOf(pin)),
+                matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)]
+            );
         }
 
-        int[] sites = [.. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites))];
-        int[] fields = [.. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field]))];
-        LinearSolver? solver = halo is null || options.Solver?.Engine is not null ? options.Solver : options.Solver is null ? halo.Communicator.Solver
-            : throw new InputException($"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver.");
+        int[] sites =
+        [
+            .. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites)),
+        ];
+        int[] fields =
+        [
+            .. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field])),
+        ];
+        LinearSolver? solver =
+            halo is null || options.Solver?.Engine is not null ? options.Solver
+            : options.Solver is null ? halo.Communicator.Solver
+            : throw new InputException(
+                $"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver."
+            );
         bool solvesOften = Problem.Question != Question.Steady;
         var placing = new Placing(Problem.Nodes.Points, sites, fields) { Halo = halo };
-        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, monitor, solver is null && !solvesOften ? SolverGoal : 1), pins);
+        return new InSlots(
+            this,
+            new SparseSolver(
+                matrix,
+                placing,
+                solver,
+                solvesOften,
+                monitor,
+                solver is null && !solvesOften ? SolverGoal : 1
+            ),
+            pins
+        );
     }
 
-    public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) => (Assembled(summands, sorts: true).ToMatrix(), slots);
+    public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
+        (Assembled(summands, sorts: true).ToMatrix(), slots);
 
     public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
     {
@@ -101,16 +163,23 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     }
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
-        spaces[field].Values(Own(x, field)) is var values && Problem.Nodes.Halo is { } others ? Array.ConvertAll(others.Places, node => values[node]) : values;
+        spaces[field].Values(Own(x, field)) is var values && Problem.Nodes.Halo is { } others
+            ? Array.ConvertAll(others.Places, node => values[node])
+            : values;
 
     public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
-        Matrices(new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0), field, [new(nodes, Op.Identity)])[0];
+        Matrices(
+            new(Problem.Equations[field], null, [.. Problem.Nodes.Tree.Nearest(nodes, 1).Cast<int>()], nodes, field, 0),
+            field,
+            [new(nodes, Op.Identity)]
+        )[0];
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => spaces[field].Field(Own(x, field));
 
     public override void Dispose() => halo?.Dispose();
 
-    private double[] Own(ReadOnlySpan<Real64> x, int field) => MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
+    private double[] Own(ReadOnlySpan<Real64> x, int field) =>
+        MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
 
     private SparseRows Assembled(Summand<Real64>[] summands, bool sorts)
     {
@@ -128,26 +197,43 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             lists.Add([.. list]);
         }
 
-        Array.ForEach(Layout.Blocks, block => Add(summands.Where(each => each.Block.Rows.Equals(block.Rows)).Select(each => ((SparseOperator)each.Matrix, each.Coefficients, each.Weight)), slots.AsSpan(block.Rows), 0));
-        foreach ((SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null))
+        Array.ForEach(Layout.Blocks, block =>
+            Add(
+                summands
+                    .Where(each => each.Block.Rows.Equals(block.Rows))
+                    .Select(each => ((SparseOperator)each.Matrix, each.Coefficients, each.Weight)),
+                slots.AsSpan(block.Rows),
+                0
+            )
+        );
+        foreach (
+            (SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null)
+        )
         {
             Add([(new(space.Constraints!.Value.Rows, offset), null, 1)], space.Constraints.Value.Slots, offset);
         }
 
-        return SparseRows.Build(Unknowns, Unknowns, [MethodImpl(Jit.Hot)] (slot, row) =>
-        {
-            (int list, int i) = sources[slot];
-            if (list < 0)
+        return SparseRows.Build(
+            Unknowns,
+            Unknowns,
+            [MethodImpl(Jit.Hot)]
+            (slot, row) =>
             {
-                return;
-            }
+                (int list, int i) = sources[slot];
+                if (list < 0)
+                {
+                    return;
+                }
 
-            row.Add(slot, 0);
-            foreach ((SparseOperator part, double[]? coefficients, double weight) in lists[list])
-            {
-                row.Add(part.Matrix, i, weight * (coefficients?[i] ?? 1), part.Offset);
-            }
-        }, sorts, options.Cancellation);
+                row.Add(slot, 0);
+                foreach ((SparseOperator part, double[]? coefficients, double weight) in lists[list])
+                {
+                    row.Add(part.Matrix, i, weight * (coefficients?[i] ?? 1), part.Offset);
+                }
+            },
+            sorts,
+            options.Cancellation
+        );
     }
 
     /// <summary>
@@ -164,7 +250,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         public InSlots(SparseCollocation owner, SparseSolver solver, int[] pins)
         {
             (this.owner, this.solver, this.pins) = (owner, solver, pins);
-            responses = solver.IsSingular ? [] : Array.ConvertAll(owner.Layout.Floating, field => Slotted(owner.Layout.Source(field, (Real64)1)));
+            responses = solver.IsSingular
+                ? []
+                : Array.ConvertAll(owner.Layout.Floating, field => Slotted(owner.Layout.Source(field, (Real64)1)));
         }
 
         public override string Name => solver.Name;
@@ -182,8 +270,13 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             for (int j = 0; j < b.Columns; j++)
             {
                 Real64[] x = Slotted(b.Column(j));
-                double[] sources = pins.Length == 0 ? [] : Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i))
-                    .Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i))).ToArray();
+                double[] sources =
+                    pins.Length == 0
+                        ? []
+                        : Matrix<double>
+                            .Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i))
+                            .Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i)))
+                            .ToArray();
                 sources.Zip(responses).ToList().ForEach(each => x.Add(-each.First, each.Second));
                 x.CopyTo(b.Column(j));
                 Numbers.AsReal(sources).CopyTo(b.Column(j)[x.Length..]);
@@ -192,7 +285,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
         public override void Dispose() => solver.Dispose();
 
-        private double Pinned(Real64[] x, int i) => owner.Problem.Communicator.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
+        private double Pinned(Real64[] x, int i) =>
+            owner.Problem.Communicator.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
 
         [MethodImpl(Jit.Hot)]
         private Real64[] Slotted(ReadOnlySpan<Real64> rows)

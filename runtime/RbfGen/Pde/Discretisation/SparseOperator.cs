@@ -12,7 +12,10 @@ internal sealed class SparseOperator(SparseRows matrix, int offset) : OperatorMa
     public override Real64[] Times(ReadOnlySpan<Real64> x)
     {
         Real64[] product = GC.AllocateUninitializedArray<Real64>(matrix.RowCount);
-        matrix.Multiply(MemoryMarshal.Cast<Real64, double>(x[offset..]), MemoryMarshal.Cast<Real64, double>(product.AsSpan()));
+        matrix.Multiply(
+            MemoryMarshal.Cast<Real64, double>(x[offset..]),
+            MemoryMarshal.Cast<Real64, double>(product.AsSpan())
+        );
         return product;
     }
 }

@@ -15,7 +15,8 @@ internal abstract class DiscreteMethod : Method
 
     public abstract Discretisation<Real64> Discretise(PosedProblem problem, SolveOptions options);
 
-    public virtual Discretisation<Real128> DiscretiseExtended(PosedProblem problem, SolveOptions options) => throw new System.Diagnostics.UnreachableException();
+    public virtual Discretisation<Real128> DiscretiseExtended(PosedProblem problem, SolveOptions options) =>
+        throw new System.Diagnostics.UnreachableException();
 
     public TResult Run<TResult>(PosedProblem problem, SolveOptions options, IDiscreteWork<TResult> work)
     {
@@ -29,5 +30,6 @@ internal abstract class DiscreteMethod : Method
         return work.Run(standard);
     }
 
-    internal override Solution Solve(PosedProblem problem, SolveOptions options) => Run(problem, options, new SteadyState(this, options));
+    internal override Solution Solve(PosedProblem problem, SolveOptions options) =>
+        Run(problem, options, new SteadyState(this, options));
 }

@@ -6,9 +6,7 @@ namespace RbfGen;
 /// </summary>
 public abstract class Method
 {
-    private protected Method()
-    {
-    }
+    private protected Method() { }
 
     /// <summary>The kinds of problem that it takes.</summary>
     internal abstract Capabilities Capabilities { get; }
@@ -18,7 +16,12 @@ public abstract class Method
     /// <param name="kernel">By default an odd power of r that is smooth enough. With another, the degree may be as low as -1.</param>
     /// <param name="size">The number of nodes in a stencil; by default a little over twice the polynomial's terms.</param>
     /// <param name="options">The other choices.</param>
-    public static Method RbfFd(int degree = 4, IKernel? kernel = null, int? size = null, StencilOptions? options = null) => new RbfFdMethod(degree, kernel, size, options ?? new());
+    public static Method RbfFd(
+        int degree = 4,
+        IKernel? kernel = null,
+        int? size = null,
+        StencilOptions? options = null
+    ) => new RbfFdMethod(degree, kernel, size, options ?? new());
 
     /// <summary>Unsymmetric collocation: a kernel at each node, and a polynomial.</summary>
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
@@ -26,7 +29,13 @@ public abstract class Method
     /// <param name="onBoundary">Imposes the equations at boundary nodes too, with a centre outside each.</param>
     /// <param name="scales">Gives, for the centres, a shape parameter for each, which multiplies r.</param>
     /// <param name="precision">Double-double lets a flat kernel reach its accuracy, at about 30 times the cost.</param>
-    public static Method Kansa(IKernel kernel, int? degree = null, bool onBoundary = false, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) => new KansaMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
+    public static Method Kansa(
+        IKernel kernel,
+        int? degree = null,
+        bool onBoundary = false,
+        Func<PointSet, double[]>? scales = null,
+        Precision precision = Precision.Standard
+    ) => new KansaMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
     /// <summary>
     /// Kansa's method with the values at the centres as unknowns, and global differentiation matrices. These are rounded once, so
@@ -35,15 +44,28 @@ public abstract class Method
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
     /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.</param>
     /// <param name="scales">Gives, for the centres, a shape parameter for each, which multiplies r.</param>
-    public static Method Pseudospectral(IKernel kernel, int? degree = null, Func<PointSet, double[]>? scales = null) => new PseudospectralMethod(new(kernel, degree, scales));
+    public static Method Pseudospectral(IKernel kernel, int? degree = null, Func<PointSet, double[]>? scales = null) =>
+        new PseudospectralMethod(new(kernel, degree, scales));
 
     /// <summary>Hermite collocation: a row's trial function is its own operator applied to the kernel, which needs twice the order.</summary>
     /// <inheritdoc cref="Kansa"/>
-    public static Method Symmetric(IKernel kernel, int? degree = null, bool onBoundary = false, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) => new SymmetricMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
+    public static Method Symmetric(
+        IKernel kernel,
+        int? degree = null,
+        bool onBoundary = false,
+        Func<PointSet, double[]>? scales = null,
+        Precision precision = Precision.Standard
+    ) => new SymmetricMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
     /// <summary>Collocation with the functions whose Laplacian is the kernel. A declared particular solution is used as it is.</summary>
     /// <inheritdoc cref="Kansa"/>
-    public static Method ParticularSolutions(IKernel kernel, int? degree = null, bool onBoundary = false, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) => new ParticularSolutionsMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
+    public static Method ParticularSolutions(
+        IKernel kernel,
+        int? degree = null,
+        bool onBoundary = false,
+        Func<PointSet, double[]>? scales = null,
+        Precision precision = Precision.Standard
+    ) => new ParticularSolutionsMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
     /// <summary>Oversampled collocation: rows at all nodes, fewer centres, and the solution of least squares.</summary>
     /// <param name="kernel">The kernel.</param>
@@ -52,8 +74,14 @@ public abstract class Method
     /// <param name="centres">Centres of your own instead, which may lie outside.</param>
     /// <param name="scales">Gives, for the centres, a shape parameter for each, which multiplies r.</param>
     /// <param name="precision">The arithmetic.</param>
-    public static Method LeastSquares(IKernel kernel, int? degree = null, double oversampling = 2, PointSet? centres = null, Func<PointSet, double[]>? scales = null, Precision precision = Precision.Standard) =>
-        new LeastSquaresMethod(new(kernel, degree, scales) { Precision = precision }, oversampling, centres);
+    public static Method LeastSquares(
+        IKernel kernel,
+        int? degree = null,
+        double oversampling = 2,
+        PointSet? centres = null,
+        Func<PointSet, double[]>? scales = null,
+        Precision precision = Precision.Standard
+    ) => new LeastSquaresMethod(new(kernel, degree, scales) { Precision = precision }, oversampling, centres);
 
     /// <summary>
     /// Sparse collocation with a compact kernel that is corrected to reproduce polynomials (Song, Zhang and Lu, 2004). The
@@ -70,13 +98,15 @@ public abstract class Method
     /// <param name="inner">The method on each box.</param>
     /// <param name="boxes">The number of boxes along each axis. They hold equal numbers of nodes.</param>
     /// <param name="overlap">The share of a box that its neighbour covers too. It is at least one layer of nodes, and each box has one more.</param>
-    public static Method Schwarz(Method inner, int[] boxes, double overlap = 0.2) => new SchwarzMethod(inner, boxes ?? throw new ArgumentNullException(nameof(boxes)), overlap);
+    public static Method Schwarz(Method inner, int[] boxes, double overlap = 0.2) =>
+        new SchwarzMethod(inner, boxes ?? throw new ArgumentNullException(nameof(boxes)), overlap);
 
     /// <summary>
     /// Functions that solve the equation exactly, fitted to the conditions at the boundary nodes (Schaback, 2008). It serves the Laplace,
     /// Helmholtz, modified Helmholtz and biharmonic equations in 2-D and 3-D. Inner nodes are used only to expand a source term.
     /// </summary>
-    public static Method FundamentalSolutions(FundamentalOptions? options = null) => new FundamentalMethod(FundamentalOptions.Checked(options));
+    public static Method FundamentalSolutions(FundamentalOptions? options = null) =>
+        new FundamentalMethod(FundamentalOptions.Checked(options));
 
     /// <summary>
     /// Isogeometric analysis: Galerkin's method with B-splines on a NURBS patch. A patch that is collapsed on a singular corner with the right
@@ -85,13 +115,15 @@ public abstract class Method
     /// <param name="degree">Of the splines. It need not be the patch's.</param>
     /// <param name="patch">The domain as one patch. By default it is a box, or else a fan from the most singular vertex that sees the whole boundary.</param>
     /// <param name="options">The other choices.</param>
-    public static Method Splines(int degree = 8, Nurbs? patch = null, SplineOptions? options = null) => new SplineMethod(degree, patch, SplineOptions.Checked(options, degree));
+    public static Method Splines(int degree = 8, Nurbs? patch = null, SplineOptions? options = null) =>
+        new SplineMethod(degree, patch, SplineOptions.Checked(options, degree));
 
     /// <summary>Galerkin's method in a box, with products of reproducing polynomial particles (Davis, 2011). It serves one equation of order 2, and Kirchhoff's plates.</summary>
     /// <param name="degree">The degree that is reproduced.</param>
     /// <param name="patches">Their number along each axis.</param>
     /// <param name="options">The other choices.</param>
-    public static Method Particles(int degree = 8, int patches = 2, ParticleOptions? options = null) => new ParticleMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
+    public static Method Particles(int degree = 8, int patches = 2, ParticleOptions? options = null) =>
+        new ParticleMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
 
     /// <summary>
     /// Galerkin's method with a kernel at each node. In a domain it serves one equation of order 2 or 4, and the kernel must have that many
@@ -105,7 +137,12 @@ public abstract class Method
     /// radius in radians; or with none if it is 0. By default it solves by Cholesky's method.
     /// </param>
     /// <param name="maxDegree">On the sphere: the last term of the Legendre series.</param>
-    public static Method Galerkin(IKernel kernel, Func<int, double>? symbol = null, double? capAngle = null, int maxDegree = 400)
+    public static Method Galerkin(
+        IKernel kernel,
+        Func<int, double>? symbol = null,
+        double? capAngle = null,
+        int maxDegree = 400
+    )
     {
         if (capAngle is not (null or (>= 0 and <= Math.PI)))
         {
@@ -124,14 +161,19 @@ public abstract class Method
     /// <param name="degree">The degree that is reproduced.</param>
     /// <param name="patches">Their number along each edge. A curve counts as an edge for each right angle that it turns by.</param>
     /// <param name="options">The other choices.</param>
-    public static Method BoundaryParticles(int degree = 8, int patches = 2, ParticleOptions? options = null) => new BoundaryMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
+    public static Method BoundaryParticles(int degree = 8, int patches = 2, ParticleOptions? options = null) =>
+        new BoundaryMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
 
     /// <summary>Poisson's equation in 2-D or 3-D, as a particular solution from <see cref="CardinalSplines"/> plus a harmonic part.</summary>
     /// <param name="spacing">Of the lattice. By default, the nodes' mean spacing.</param>
     /// <param name="harmonic">Any method for the harmonic part, such as <see cref="BoxDifferences"/>. By default, <see cref="FundamentalSolutions"/>.</param>
     /// <param name="options">The other choices.</param>
     public static Method Lattice(double? spacing = null, Method? harmonic = null, LatticeOptions? options = null) =>
-        new LatticeMethod(LatticeMethod.Checked(spacing), harmonic ?? FundamentalSolutions(), LatticeOptions.Checked(options));
+        new LatticeMethod(
+            LatticeMethod.Checked(spacing),
+            harmonic ?? FundamentalSolutions(),
+            LatticeOptions.Checked(options)
+        );
 
     /// <summary>
     /// The five-point differences, or seven in 3-D, solved by fast sine transforms. It serves Poisson's and the Helmholtz equations with Dirichlet
@@ -147,7 +189,11 @@ public abstract class Method
     /// <param name="kernel">A compact kernel, for the last level, which is the problem's nodes.</param>
     /// <param name="coarser">The levels before, coarsest first, with their supports as multiples of the kernel's. By default, subsets with twice the spacing and the support each.</param>
     /// <param name="normMinimal">Takes the operator on the kernel as the trial function, which needs twice the order.</param>
-    public static Method Multiscale(IKernel kernel, IEnumerable<(PointSet Points, double Width)>? coarser = null, bool normMinimal = false) => new MultiscaleMethod(KernelCode.Of(kernel), coarser?.ToArray(), normMinimal);
+    public static Method Multiscale(
+        IKernel kernel,
+        IEnumerable<(PointSet Points, double Width)>? coarser = null,
+        bool normMinimal = false
+    ) => new MultiscaleMethod(KernelCode.Of(kernel), coarser?.ToArray(), normMinimal);
 
     /// <summary>
     /// Collocation with trial functions of your own. With fewer functions than nodes it is least squares. Newton's method, the

@@ -5,7 +5,12 @@ namespace RbfGen;
 /// <param name="Prefix">What the names of its entries begin with.</param>
 /// <param name="Nodes">The solution's nodes.</param>
 /// <param name="Supply">Gives a kernel that no loaded assembly declares.</param>
-internal sealed record SavedField(ModelFile File, string Prefix, NodeSet Nodes, Func<KernelDeclaration, IKernel?> Supply)
+internal sealed record SavedField(
+    ModelFile File,
+    string Prefix,
+    NodeSet Nodes,
+    Func<KernelDeclaration, IKernel?> Supply
+)
 {
     /// <summary>A blend of split fields of blends is deeper than any method makes, so a file that holds one is damaged.</summary>
     private const int DeepestNesting = 4;
@@ -13,10 +18,13 @@ internal sealed record SavedField(ModelFile File, string Prefix, NodeSet Nodes, 
     /// <summary>The reader of every kind of field. docs/formats.md lists their entries.</summary>
     private static readonly Dictionary<string, Func<SavedField, Model>> Readers = new()
     {
-        [GlobalField.Kind] = saved => GlobalField.Read(saved.File, saved.Prefix, KernelCode.Of(saved.Kernel()), saved.Dimension),
-        [CorrectedField.Kind] = saved => CorrectedField.Read(saved.File, saved.Prefix, KernelCode.Of(saved.Kernel()), saved.Dimension),
+        [GlobalField.Kind] = saved =>
+            GlobalField.Read(saved.File, saved.Prefix, KernelCode.Of(saved.Kernel()), saved.Dimension),
+        [CorrectedField.Kind] = saved =>
+            CorrectedField.Read(saved.File, saved.Prefix, KernelCode.Of(saved.Kernel()), saved.Dimension),
         [StencilField.Kind] = saved => StencilField.Read(saved.File, saved.Prefix, saved.Kernel(), saved.OwnNodes()),
-        [FundamentalField.Kind] = saved => FundamentalField.Read(saved.File, saved.Prefix, saved.Dimension, saved.Supply),
+        [FundamentalField.Kind] = saved =>
+            FundamentalField.Read(saved.File, saved.Prefix, saved.Dimension, saved.Supply),
         [MappedField.Kind] = saved => MappedField.Read(saved.File, saved.Prefix, saved.Dimension),
         [LayerField.Kind] = saved => LayerField.Read(saved.File, saved.Prefix, saved.Dimension),
         [ScatteredField.Kind] = saved => ScatteredField.Read(saved.File, saved.Prefix, saved.Dimension),
@@ -31,7 +39,11 @@ internal sealed record SavedField(ModelFile File, string Prefix, NodeSet Nodes, 
     public Model Read()
     {
         string entry = Prefix + "kind";
-        return Depth <= DeepestNesting && Readers.TryGetValue(File.GetTexts(entry, 1)[0], out Func<SavedField, Model>? read) ? read(this) : throw File.OutOfRange(entry);
+        return
+            Depth <= DeepestNesting
+            && Readers.TryGetValue(File.GetTexts(entry, 1)[0], out Func<SavedField, Model>? read)
+            ? read(this)
+            : throw File.OutOfRange(entry);
     }
 
     private IKernel Kernel() => File.GetKernel(Prefix, Supply);

@@ -6,7 +6,10 @@ internal static class Suitability
     /// <summary>Each feature, with what is said of a method that lacks it.</summary>
     private static readonly (Features Feature, string Lack)[] Lacks =
     [
-        (Features.Ranks, "cannot follow nodes that are spread over ranks, unless it has stencils of a fixed size, with ghosts or direct conditions"),
+        (
+            Features.Ranks,
+            "cannot follow nodes that are spread over ranks, unless it has stencils of a fixed size, with ghosts or direct conditions"
+        ),
         (Features.Flat, "works only on the sphere"),
         (Features.Periodic, "cannot follow a periodic domain"),
         (Features.Sphere, "cannot follow the sphere"),
@@ -21,24 +24,24 @@ internal static class Suitability
 
     /// <summary>Every built-in method with usual arguments, under the name of its factory.</summary>
     public static IReadOnlyList<(string Name, Method Method)> Catalogue =>
-    [
-        (nameof(Method.RbfFd), Method.RbfFd()),
-        (nameof(Method.Kansa), Method.Kansa(new Quintic())),
-        (nameof(Method.Pseudospectral), Method.Pseudospectral(new Quintic())),
-        (nameof(Method.Symmetric), Method.Symmetric(new Quintic())),
-        (nameof(Method.ParticularSolutions), Method.ParticularSolutions(new Quintic())),
-        (nameof(Method.LeastSquares), Method.LeastSquares(new Quintic())),
-        (nameof(Method.Consistent), Method.Consistent(new Wendland(1, 4))),
-        (nameof(Method.Schwarz), new SchwarzMethod(Method.RbfFd(), boxes: null, overlap: 0)),
-        (nameof(Method.FundamentalSolutions), Method.FundamentalSolutions()),
-        (nameof(Method.Splines), Method.Splines()),
-        (nameof(Method.Particles), Method.Particles()),
-        (nameof(Method.Galerkin), Method.Galerkin(new Quintic())),
-        (nameof(Method.BoundaryParticles), Method.BoundaryParticles()),
-        (nameof(Method.Lattice), Method.Lattice()),
-        (nameof(Method.BoxDifferences), Method.BoxDifferences()),
-        (nameof(Method.Multiscale), Method.Multiscale(new Wendland(1, 4))),
-    ];
+        [
+            (nameof(Method.RbfFd), Method.RbfFd()),
+            (nameof(Method.Kansa), Method.Kansa(new Quintic())),
+            (nameof(Method.Pseudospectral), Method.Pseudospectral(new Quintic())),
+            (nameof(Method.Symmetric), Method.Symmetric(new Quintic())),
+            (nameof(Method.ParticularSolutions), Method.ParticularSolutions(new Quintic())),
+            (nameof(Method.LeastSquares), Method.LeastSquares(new Quintic())),
+            (nameof(Method.Consistent), Method.Consistent(new Wendland(1, 4))),
+            (nameof(Method.Schwarz), new SchwarzMethod(Method.RbfFd(), boxes: null, overlap: 0)),
+            (nameof(Method.FundamentalSolutions), Method.FundamentalSolutions()),
+            (nameof(Method.Splines), Method.Splines()),
+            (nameof(Method.Particles), Method.Particles()),
+            (nameof(Method.Galerkin), Method.Galerkin(new Quintic())),
+            (nameof(Method.BoundaryParticles), Method.BoundaryParticles()),
+            (nameof(Method.Lattice), Method.Lattice()),
+            (nameof(Method.BoxDifferences), Method.BoxDifferences()),
+            (nameof(Method.Multiscale), Method.Multiscale(new Wendland(1, 4))),
+        ];
 
     /// <summary>Returns the method that will do the work.</summary>
     /// <param name="method">The user's method.</param>
@@ -112,7 +115,10 @@ internal static class Suitability
     {
         string[] others = [.. Catalogue.Where(entry => suits(entry.Method)).Select(entry => $"Method.{entry.Name}")];
         string scope = method.Capabilities.Equations is { } equations ? $" It solves {equations}." : "";
-        string cure = others.Length == 0 ? "No method takes this problem as it is stated." : $"Use {string.Join(", ", others[..^1])}{(others.Length > 1 ? " or " : "")}{others[^1]}.";
+        string cure =
+            others.Length == 0
+                ? "No method takes this problem as it is stated."
+                : $"Use {string.Join(", ", others[..^1])}{(others.Length > 1 ? " or " : "")}{others[^1]}.";
         return new($"The method of {method} {fault}.{scope} {cure}");
     }
 }

@@ -4,7 +4,9 @@ namespace RbfGen;
 public sealed class Elasticity
 {
     private readonly Op[] displacement;
-    private readonly double lambda, mu, outOfPlane;
+    private readonly double lambda,
+        mu,
+        outOfPlane;
 
     private Elasticity(int dimension, double young, double poisson, bool isThin)
     {
@@ -14,7 +16,10 @@ public sealed class Elasticity
         }
 
         displacement = [.. "xyz"[..dimension].Select(axis => Op.Field("u" + axis))];
-        (mu, lambda) = (young / (2 + 2 * poisson), young * poisson / ((1 + poisson) * (isThin ? 1 - poisson : 1 - 2 * poisson)));
+        (mu, lambda) = (
+            young / (2 + 2 * poisson),
+            young * poisson / ((1 + poisson) * (isThin ? 1 - poisson : 1 - 2 * poisson))
+        );
         outOfPlane = isThin ? 0 : lambda;
     }
 
@@ -28,9 +33,24 @@ public sealed class Elasticity
     public IReadOnlyList<Op> Traction => [.. Axes.Select(i => Sum(j => Stress(i, j).Times(p => p.Normal[j])))];
 
     /// <summary>The von Mises stress, for a solution's Evaluate and Export.</summary>
-    public Op VonMises => Op.FromDeclaration(new EquivalentStress()) is { Nonlinear: [var term] }
-        ? new([], nonlinear: [term with { Arguments = [.. term.Arguments.Select(argument => argument.Terms[0].Derivative.Subject.Field!).Select(name => Stress(name[0] - 'x', name[1] - 'x'))] }])
-        : null!;
+    public Op VonMises =>
+        Op.FromDeclaration(new EquivalentStress()) is { Nonlinear: [var term] }
+            ? new(
+                [],
+                nonlinear:
+                [
+                    term with
+                    {
+                        Arguments =
+                        [
+                            .. term
+                                .Arguments.Select(argument => argument.Terms[0].Derivative.Subject.Field!)
+                                .Select(name => Stress(name[0] - 'x', name[1] - 'x')),
+                        ],
+                    },
+                ]
+            )
+            : null!;
 
     private IEnumerable<int> Axes => Enumerable.Range(0, displacement.Length);
 
@@ -48,7 +68,9 @@ public sealed class Elasticity
     {
         Require.AtMost((uint)(Math.Min(i, j) < 0 ? 3 : Math.Max(i, j)), 2u, i is < 0 or > 2 ? nameof(i) : nameof(j));
         Op Slope(int of, int along) => Op.Of(Derivative.Along(along)) * displacement[of];
-        return Math.Max(i, j) < displacement.Length ? mu * (Slope(i, j) + Slope(j, i)) + (i == j ? lambda : 0) * Sum(k => Slope(k, k)) : (i == j ? outOfPlane : 0) * Sum(k => Slope(k, k));
+        return Math.Max(i, j) < displacement.Length
+            ? mu * (Slope(i, j) + Slope(j, i)) + (i == j ? lambda : 0) * Sum(k => Slope(k, k))
+            : (i == j ? outOfPlane : 0) * Sum(k => Slope(k, k));
     }
 
     private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);
@@ -57,6 +79,9 @@ public sealed class Elasticity
 [NonlinearOperator]
 internal readonly partial record struct EquivalentStress
 {
-    double Apply(Field xx, Field yy, Field zz, Field xy, Field yz, Field xz) => Math.Sqrt(
-        (Math.Pow(xx.Value - yy.Value, 2) + Math.Pow(yy.Value - zz.Value, 2) + Math.Pow(zz.Value - xx.Value, 2)) / 2 + 3 * (Math.Pow(xy.Value, 2) + Math.Pow(yz.Value, 2) + Math.Pow(xz.Value, 2)));
+    double Apply(Field xx, Field yy, Field zz, Field xy, Field yz, Field xz) =>
+        Math.Sqrt(
+            (Math.Pow(xx.Value - yy.Value, 2) + Math.Pow(yy.Value - zz.Value, 2) + Math.Pow(zz.Value - xx.Value, 2)) / 2
+                + 3 * (Math.Pow(xy.Value, 2) + Math.Pow(yz.Value, 2) + Math.Pow(xz.Value, 2))
+        );
 }

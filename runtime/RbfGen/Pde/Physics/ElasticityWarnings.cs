@@ -21,13 +21,23 @@ internal static class ElasticityWarnings
 
         if (poisson > HighestPoisson + 1e-9)
         {
-            yield return Invariant($"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, and displacements and stresses may be wrong by any amount. ")
-                + "Do not trust them unless they stay the same with a finer spacing and a higher degree.";
+            yield return Invariant(
+                $"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, and displacements and stresses may be wrong by any amount. "
+            ) + "Do not trust them unless they stay the same with a finer spacing and a higher degree.";
         }
 
-        const string Consequence = "The stress is singular there, and collocation does not keep forces in balance, so stresses and reactions may be far off everywhere, "
+        const string Consequence =
+            "The stress is singular there, and collocation does not keep forces in balance, so stresses and reactions may be far off everywhere, "
             + "and displacements by some per cent. Check a reaction against the load, and make the spacing shrink there.";
-        if (communicator.First(Place(problem.Nodes, Enumerable.Range(0, problem.Nodes.BoundaryCount).Where(node => IsReentrant(problem.Nodes, node)))) is { } corner)
+        if (
+            communicator.First(
+                Place(
+                    problem.Nodes,
+                    Enumerable.Range(0, problem.Nodes.BoundaryCount).Where(node => IsReentrant(problem.Nodes, node))
+                )
+            ) is
+            { } corner
+        )
         {
             yield return $"The body has a re-entrant corner at {corner}. {Consequence}";
         }
@@ -45,7 +55,12 @@ internal static class ElasticityWarnings
     private static double? PoissonRatio(PosedProblem problem)
     {
         NodeSet nodes = problem.Nodes;
-        if (nodes.Dimension < 2 || nodes.Count == 0 || nodes.Space is CurvedSpace || problem.Fields.Length != nodes.Dimension)
+        if (
+            nodes.Dimension < 2
+            || nodes.Count == 0
+            || nodes.Space is CurvedSpace
+            || problem.Fields.Length != nodes.Dimension
+        )
         {
             return null;
         }
@@ -53,11 +68,12 @@ internal static class ElasticityWarnings
         Point place = nodes.Points.At(new(0))[nodes.Count - 1];
         foreach ((int field, Statement equation) in problem.Equations.Index())
         {
-            double Coefficient(bool ofOwnField, int[] orders) => problem.Fields
-                .Where(name => name == problem.Fields[field] == ofOwnField)
-                .SelectMany(name => new Op(equation.Op.Terms).Part(new(name)).AsPartials(nodes.Dimension).Terms)
-                .Where(term => term.Derivative.Is(0, orders))
-                .Sum(term => term.At(place));
+            double Coefficient(bool ofOwnField, int[] orders) =>
+                problem
+                    .Fields.Where(name => name == problem.Fields[field] == ofOwnField)
+                    .SelectMany(name => new Op(equation.Op.Terms).Part(new(name)).AsPartials(nodes.Dimension).Terms)
+                    .Where(term => term.Derivative.Is(0, orders))
+                    .Sum(term => term.At(place));
             double along = Coefficient(ofOwnField: true, [2]);
             double shear = Coefficient(ofOwnField: true, [0, 2]);
             double coupling = Coefficient(ofOwnField: false, [1, 1]);
@@ -79,18 +95,28 @@ internal static class ElasticityWarnings
             return false;
         }
 
-        double[][] offsets = [.. nodes.Around(node).Skip(1).Take(3 << nodes.Dimension).Select(other => nodes.Points[other].ToArray())];
-        Array.ForEach(offsets, offset => TensorPrimitives.Subtract<double>(offset, nodes.Points[node].ToArray(), offset));
-        return sides.Count(side => offsets.Any(offset => TensorPrimitives.CosineSimilarity<double>(offset, side.Normal) > InFront)) >= 2;
+        double[][] offsets =
+        [
+            .. nodes.Around(node).Skip(1).Take(3 << nodes.Dimension).Select(other => nodes.Points[other].ToArray()),
+        ];
+        Array.ForEach(offsets, offset =>
+            TensorPrimitives.Subtract<double>(offset, nodes.Points[node].ToArray(), offset)
+        );
+        return sides.Count(side =>
+                offsets.Any(offset => TensorPrimitives.CosineSimilarity<double>(offset, side.Normal) > InFront)
+            ) >= 2;
     }
 
     /// <summary>The nodes that are held in every direction, and have a neighbour under tractions alone.</summary>
     private static IEnumerable<int> EndsOfClamps(PosedProblem problem)
     {
-        IEnumerable<int> NodesWhere(Func<Statement, bool> test) => problem.Parts.Where(part => part.Conditions.All(test)).SelectMany(part => part.Nodes);
+        IEnumerable<int> NodesWhere(Func<Statement, bool> test) =>
+            problem.Parts.Where(part => part.Conditions.All(test)).SelectMany(part => part.Nodes);
         HashSet<int> loaded = [.. NodesWhere(condition => condition.Op.Order > 0)];
-        return NodesWhere(condition => condition.Op.Order == 0).Where(node => loaded.Count > 0 && problem.Nodes.Around(node).Take(8).Any(loaded.Contains));
+        return NodesWhere(condition => condition.Op.Order == 0)
+            .Where(node => loaded.Count > 0 && problem.Nodes.Around(node).Take(8).Any(loaded.Contains));
     }
 
-    private static string? Place(NodeSet nodes, IEnumerable<int> found) => found.Select(node => $"{nodes.Points[node]}").FirstOrDefault();
+    private static string? Place(NodeSet nodes, IEnumerable<int> found) =>
+        found.Select(node => $"{nodes.Points[node]}").FirstOrDefault();
 }

@@ -6,7 +6,8 @@ namespace RbfGen;
 /// </summary>
 public sealed class Flow
 {
-    private static readonly Op Psi = Op.Field("psi"), Omega = Op.Field("omega");
+    private static readonly Op Psi = Op.Field("psi"),
+        Omega = Op.Field("omega");
     private readonly NodeSet nodes;
     private readonly double viscosity;
     private readonly bool isStream;
@@ -17,8 +18,15 @@ public sealed class Flow
 
     private Flow(NodeSet nodes, double viscosity, bool isStream)
     {
-        (this.nodes, this.viscosity, this.isStream, search) = (nodes, Positive(viscosity, nameof(viscosity)), isStream, nodes.Tree.NewSearch());
-        velocity = nodes.Dimension != 2 && (isStream || nodes.Dimension != 3) ? throw new InputException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
+        (this.nodes, this.viscosity, this.isStream, search) = (
+            nodes,
+            Positive(viscosity, nameof(viscosity)),
+            isStream,
+            nodes.Tree.NewSearch()
+        );
+        velocity =
+            nodes.Dimension != 2 && (isStream || nodes.Dimension != 3)
+                ? throw new InputException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
             : isStream ? [D(1) * Psi, -D(0) * Psi]
             : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
     }
@@ -38,9 +46,16 @@ public sealed class Flow
         get
         {
             Problem problem = isStream
-                ? new Problem(nodes).Interior(Op.Laplacian * Psi + Omega).Interior(Transport(Omega, viscosity) - D(0) * Force(1) + D(1) * Force(0))
-                : new Problem(nodes).Interior([.. Axes.Select(i => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i))]).Interior(PressureEquation());
-            return conditions.Aggregate(heat is var (diffusivity, _) ? problem.Interior(Transport(Temperature, diffusivity)) : problem, (stated, add) => add(stated, this));
+                ? new Problem(nodes)
+                    .Interior(Op.Laplacian * Psi + Omega)
+                    .Interior(Transport(Omega, viscosity) - D(0) * Force(1) + D(1) * Force(0))
+                : new Problem(nodes)
+                    .Interior([.. Axes.Select(i => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i))])
+                    .Interior(PressureEquation());
+            return conditions.Aggregate(
+                heat is var (diffusivity, _) ? problem.Interior(Transport(Temperature, diffusivity)) : problem,
+                (stated, add) => add(stated, this)
+            );
         }
     }
 
@@ -57,23 +72,47 @@ public sealed class Flow
     /// <summary>Adds the temperature.</summary>
     /// <param name="diffusivity">The thermal diffusivity.</param>
     /// <param name="buoyancy">The acceleration along each axis for a unit of temperature.</param>
-    public Flow WithHeat(double diffusivity, params double[] buoyancy) => buoyancy.Length == nodes.Dimension && buoyancy.All(double.IsFinite)
-        ? With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]))
-        : throw new InputException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
+    public Flow WithHeat(double diffusivity, params double[] buoyancy) =>
+        buoyancy.Length == nodes.Dimension && buoyancy.All(double.IsFinite)
+            ? With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]))
+            : throw new InputException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
 
     /// <summary>Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.</summary>
-    public Flow Wall(string name, Func<Point, double[]>? velocity = null) => Adding((problem, flow) => flow.isStream
-        ? problem.Boundary(name, Psi).Boundary(name, (Op.Normal * Psi).Times(p => 1 - Corner(p)) + Omega.Times(Corner), velocity is null ? null : p => (1 - Corner(p)) * Sliding(velocity(p), p))
-        : problem.Boundary(name, flow.Velocity, velocity).Boundary(name, flow.NormalMomentum(), velocity is null ? null : p => -NormalAcceleration(velocity, p)));
+    public Flow Wall(string name, Func<Point, double[]>? velocity = null) =>
+        Adding(
+            (problem, flow) =>
+                flow.isStream
+                    ? problem
+                        .Boundary(name, Psi)
+                        .Boundary(
+                            name,
+                            (Op.Normal * Psi).Times(p => 1 - Corner(p)) + Omega.Times(Corner),
+                            velocity is null ? null : p => (1 - Corner(p)) * Sliding(velocity(p), p)
+                        )
+                    : problem
+                        .Boundary(name, flow.Velocity, velocity)
+                        .Boundary(
+                            name,
+                            flow.NormalMomentum(),
+                            velocity is null ? null : p => -NormalAcceleration(velocity, p)
+                        )
+        );
 
     /// <summary>Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.</summary>
-    public Flow Outflow(string name) => isStream
-        ? throw new InvalidRequestException("The stream function's cavity is closed. Use Flow.Primitive.")
-        : Adding((problem, _) => problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure]));
+    public Flow Outflow(string name) =>
+        isStream
+            ? throw new InvalidRequestException("The stream function's cavity is closed. Use Flow.Primitive.")
+            : Adding(
+                (problem, _) =>
+                    problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure])
+            );
 
     private static Op D(int axis) => Op.Of(Derivative.Along(axis));
 
-    private static double Positive(double value, string name) => value > 0 && double.IsFinite(value) ? value : throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
+    private static double Positive(double value, string name) =>
+        value > 0 && double.IsFinite(value)
+            ? value
+            : throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
 
     private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)
     {
@@ -81,12 +120,21 @@ public sealed class Flow
         var clock = new Clock(0);
         _ = velocity(p.At(clock));
         double step = clock.WasRead ? 1e-7 * Math.Abs(p.Time) + 1e-10 : 0;
-        return step == 0 ? 0 : velocity(p.At(new(p.Time + step))).Zip(velocity(p)).Select((pair, axis) => p.Normal[axis] * (pair.First - pair.Second)).Sum() / step;
+        return step == 0
+            ? 0
+            : velocity(p.At(new(p.Time + step)))
+                .Zip(velocity(p))
+                .Select((pair, axis) => p.Normal[axis] * (pair.First - pair.Second))
+                .Sum() / step;
     }
 
-    private static double Sliding(double[] speed, Point p) => speed.Length == 2 && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
-        ? speed[0] * p.Normal.Y - speed[1] * p.Normal.X
-        : throw new InputException($"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow.");
+    private static double Sliding(double[] speed, Point p) =>
+        speed.Length == 2
+        && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
+            ? speed[0] * p.Normal.Y - speed[1] * p.Normal.X
+            : throw new InputException(
+                $"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow."
+            );
 
     private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);
 
@@ -94,20 +142,29 @@ public sealed class Flow
 
     private Op Convection(Op field) => Sum(j => Op.Product(velocity[j], D(j) * field));
 
-    private Op Transport(Op field, double diffusivity) => Op.Dt * field + Convection(field) - diffusivity * Op.Laplacian * field;
+    private Op Transport(Op field, double diffusivity) =>
+        Op.Dt * field + Convection(field) - diffusivity * Op.Laplacian * field;
 
     /// <summary>
     /// The divergence of the momentum equation, with a term that damps the divergence of the velocity within a spacing (Henshaw, "A
     /// fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids", 1994). Pressure and
     /// velocity can then share their nodes.
     /// </summary>
-    private Op PressureEquation() => Op.Laplacian * Pressure + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i))
+    private Op PressureEquation() =>
+        Op.Laplacian * Pressure
+        + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i))
         - Divergence.Times(p => 30 * viscosity / Math.Pow(nodes.Spacings[Nearest(p, 1)[0]], 2));
 
     /// <summary>1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing new, and the vorticity is 0 instead.</summary>
-    private double Corner(Point p) => Nearest(p, 1)[0] is var node && nodes.Points[node].ToArray().SequenceEqual(p.ToArray())
-        && nodes.SidesOf(node) is [var first, .., var last] && System.Numerics.Tensors.TensorPrimitives.Dot<double>(first.Normal, last.Normal) < 0.5
-        && Nearest(p, Math.Min(nodes.Count, 6)).All(other => Axes.Sum(axis => (nodes.Points[other][axis] - p[axis]) * nodes.Normals[node][axis]) <= 0) ? 1 : 0;
+    private double Corner(Point p) =>
+        Nearest(p, 1)[0] is var node
+        && nodes.Points[node].ToArray().SequenceEqual(p.ToArray())
+        && nodes.SidesOf(node) is [var first, .., var last]
+        && System.Numerics.Tensors.TensorPrimitives.Dot<double>(first.Normal, last.Normal) < 0.5
+        && Nearest(p, Math.Min(nodes.Count, 6))
+            .All(other => Axes.Sum(axis => (nodes.Points[other][axis] - p[axis]) * nodes.Normals[node][axis]) <= 0)
+            ? 1
+            : 0;
 
     private int[] Nearest(Point p, int count)
     {
@@ -121,9 +178,11 @@ public sealed class Flow
     /// The momentum equation along the normal, without its viscous term, whose one-sided second derivatives are too noisy. The
     /// damping confines the divergence that this leaves to a fifth of a spacing at the wall.
     /// </summary>
-    private Op NormalMomentum() => Sum(i => (D(i) * Pressure + Convection(velocity[i]) - Force(i)).Times(p => p.Normal[i]));
+    private Op NormalMomentum() =>
+        Sum(i => (D(i) * Pressure + Convection(velocity[i]) - Force(i)).Times(p => p.Normal[i]));
 
-    private Flow Adding(Func<Problem, Flow, Problem> condition) => With(copy => copy.conditions = [.. conditions, condition]);
+    private Flow Adding(Func<Problem, Flow, Problem> condition) =>
+        With(copy => copy.conditions = [.. conditions, condition]);
 
     private Flow With(Action<Flow> change)
     {

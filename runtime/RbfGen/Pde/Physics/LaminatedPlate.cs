@@ -10,7 +10,15 @@ namespace RbfGen;
 /// <param name="G13">The transverse shear modulus along the fibres.</param>
 /// <param name="G23">The transverse shear modulus across them.</param>
 /// <param name="Density">The mass of a unit of volume.</param>
-public sealed record Orthotropic(double E1, double E2, double Nu12, double G12, double G13, double G23, double Density = 1);
+public sealed record Orthotropic(
+    double E1,
+    double E2,
+    double Nu12,
+    double G12,
+    double G13,
+    double G23,
+    double Density = 1
+);
 
 /// <summary>One layer of a laminate.</summary>
 /// <param name="Material">Its material.</param>
@@ -21,9 +29,15 @@ public sealed record Ply(Orthotropic Material, double Thickness, double Degrees)
 /// <summary>The operators of a symmetric laminate in first-order shear deformation theory, on the deflection w and the rotations tx and ty.</summary>
 public sealed class LaminatedPlate
 {
-    private static readonly Op W = Op.Field("w"), Tx = Op.Field("tx"), Ty = Op.Field("ty"), Dx = Op.D(1, 0), Dy = Op.D(0, 1);
-    private readonly Op[] moments, shears;
-    private readonly double mass, inertia;
+    private static readonly Op W = Op.Field("w"),
+        Tx = Op.Field("tx"),
+        Ty = Op.Field("ty"),
+        Dx = Op.D(1, 0),
+        Dy = Op.D(0, 1);
+    private readonly Op[] moments,
+        shears;
+    private readonly double mass,
+        inertia;
 
     /// <summary>Sums the stiffness of the plies.</summary>
     /// <param name="plies">From one face to the other. The stack must be its own mirror image.</param>
@@ -31,26 +45,73 @@ public sealed class LaminatedPlate
     public LaminatedPlate(IEnumerable<Ply> plies, double shearFactor = 5.0 / 6)
     {
         Ply[] stack = [.. plies];
-        if (stack.Length == 0 || !stack.SequenceEqual(Enumerable.Reverse(stack)) || !(shearFactor > 0) || !stack.All(ply =>
-            ply is { Thickness: > 0, Material: { E1: > 0, E2: > 0, G12: > 0, G13: > 0, G23: > 0, Density: >= 0 } m } && m.Nu12 * m.Nu12 * m.E2 < m.E1))
+        if (
+            stack.Length == 0
+            || !stack.SequenceEqual(Enumerable.Reverse(stack))
+            || !(shearFactor > 0)
+            || !stack.All(ply =>
+                ply is { Thickness: > 0, Material: { E1: > 0, E2: > 0, G12: > 0, G13: > 0, G23: > 0, Density: >= 0 } m }
+                && m.Nu12 * m.Nu12 * m.E2 < m.E1
+            )
+        )
         {
-            throw new InputException("Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 squared below E1 / E2.", nameof(plies));
+            throw new InputException(
+                "Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 squared below E1 / E2.",
+                nameof(plies)
+            );
         }
 
-        (Matrix<double> bending, Matrix<double> shear, double z) = (Matrix<double>.Build.Dense(3, 3), Matrix<double>.Build.Dense(2, 2), -stack.Sum(ply => ply.Thickness) / 2);
+        (Matrix<double> bending, Matrix<double> shear, double z) = (
+            Matrix<double>.Build.Dense(3, 3),
+            Matrix<double>.Build.Dense(2, 2),
+            -stack.Sum(ply => ply.Thickness) / 2
+        );
         foreach ((Orthotropic m, double thickness, double degrees) in stack)
         {
             // Strains are turned into the fibres' axes, where the stiffness is known.
-            ((double s, double c), double secondMoment) = (double.SinCosPi(degrees / 180), (Math.Pow(z + thickness, 3) - Math.Pow(z, 3)) / 3);
+            ((double s, double c), double secondMoment) = (
+                double.SinCosPi(degrees / 180),
+                (Math.Pow(z + thickness, 3) - Math.Pow(z, 3)) / 3
+            );
             double contraction = 1 - m.Nu12 * m.Nu12 * m.E2 / m.E1;
-            bending += secondMoment * Turned(
-                new[,] { { m.E1 / contraction, m.Nu12 * m.E2 / contraction, 0 }, { m.Nu12 * m.E2 / contraction, m.E2 / contraction, 0 }, { 0, 0, m.G12 } },
-                new[,] { { c * c, s * s, c * s }, { s * s, c * c, -c * s }, { -2 * c * s, 2 * c * s, c * c - s * s } });
-            shear += shearFactor * thickness * Turned(new[,] { { m.G13, 0 }, { 0, m.G23 } }, new[,] { { c, s }, { -s, c } });
+            bending +=
+                secondMoment
+                * Turned(
+                    new[,]
+                    {
+                        { m.E1 / contraction, m.Nu12 * m.E2 / contraction, 0 },
+                        { m.Nu12 * m.E2 / contraction, m.E2 / contraction, 0 },
+                        { 0, 0, m.G12 },
+                    },
+                    new[,]
+                    {
+                        { c * c, s * s, c * s },
+                        { s * s, c * c, -c * s },
+                        { -2 * c * s, 2 * c * s, c * c - s * s },
+                    }
+                );
+            shear +=
+                shearFactor
+                * thickness
+                * Turned(
+                    new[,]
+                    {
+                        { m.G13, 0 },
+                        { 0, m.G23 },
+                    },
+                    new[,]
+                    {
+                        { c, s },
+                        { -s, c },
+                    }
+                );
             (mass, inertia, z) = (mass + m.Density * thickness, inertia + m.Density * secondMoment, z + thickness);
         }
 
-        (moments, shears) = (Times(bending, [Dx * Tx, Dy * Ty, Dy * Tx + Dx * Ty]), Times(shear, [Dx * W + Tx, Dy * W + Ty]));
+        (moments, shears) = (
+            Times(bending, [Dx * Tx, Dy * Ty, Dy * Tx + Dx * Ty]),
+            Times(shear, [Dx * W + Tx, Dy * W + Ty])
+        );
     }
 
     /// <summary>w = tx = ty = 0.</summary>
@@ -60,19 +121,39 @@ public sealed class LaminatedPlate
     public IReadOnlyList<Op> Moments => moments.AsReadOnly();
 
     /// <summary>The balance of forces, which equals the load on a unit of area, and the two of moments.</summary>
-    public IReadOnlyList<Op> Equilibrium => [-(Dx * shears[0] + Dy * shears[1]), shears[0] - Dx * moments[0] - Dy * moments[2], shears[1] - Dx * moments[2] - Dy * moments[1]];
+    public IReadOnlyList<Op> Equilibrium =>
+        [
+            -(Dx * shears[0] + Dy * shears[1]),
+            shears[0] - Dx * moments[0] - Dy * moments[2],
+            shears[1] - Dx * moments[2] - Dy * moments[1],
+        ];
 
     /// <summary>Free vibration. The eigenvalue is the square of the angular frequency.</summary>
-    public IReadOnlyList<Op> Vibration => [.. Equilibrium.Zip([mass * W, inertia * Tx, inertia * Ty], (stiffness, weight) => stiffness - Op.Eigenvalue * weight)];
+    public IReadOnlyList<Op> Vibration =>
+        [
+            .. Equilibrium.Zip([mass * W, inertia * Tx, inertia * Ty], (stiffness, weight) =>
+                stiffness - Op.Eigenvalue * weight
+            ),
+        ];
 
     /// <summary>The deflection, the normal moment and the tangential rotation vanish.</summary>
-    public IReadOnlyList<Op> SimplySupported => [
-        W,
-        moments[0].Times(p => p.Normal.X * p.Normal.X) + moments[1].Times(p => p.Normal.Y * p.Normal.Y) + moments[2].Times(p => 2 * p.Normal.X * p.Normal.Y),
-        Ty.Times(p => p.Normal.X) - Tx.Times(p => p.Normal.Y)];
+    public IReadOnlyList<Op> SimplySupported =>
+        [
+            W,
+            moments[0].Times(p => p.Normal.X * p.Normal.X)
+                + moments[1].Times(p => p.Normal.Y * p.Normal.Y)
+                + moments[2].Times(p => 2 * p.Normal.X * p.Normal.Y),
+            Ty.Times(p => p.Normal.X) - Tx.Times(p => p.Normal.Y),
+        ];
 
     private static Matrix<double> Turned(double[,] stiffness, double[,] turn) =>
-        Matrix<double>.Build.DenseOfArray(turn).TransposeThisAndMultiply(Matrix<double>.Build.DenseOfArray(stiffness)) * Matrix<double>.Build.DenseOfArray(turn);
+        Matrix<double>.Build.DenseOfArray(turn).TransposeThisAndMultiply(Matrix<double>.Build.DenseOfArray(stiffness))
+        * Matrix<double>.Build.DenseOfArray(turn);
 
-    private static Op[] Times(Matrix<double> matrix, Op[] strains) => [.. matrix.EnumerateRows().Select(row => row.Zip(strains, (entry, strain) => entry * strain).Aggregate((a, b) => a + b))];
+    private static Op[] Times(Matrix<double> matrix, Op[] strains) =>
+        [
+            .. matrix
+                .EnumerateRows()
+                .Select(row => row.Zip(strains, (entry, strain) => entry * strain).Aggregate((a, b) => a + b)),
+        ];
 }

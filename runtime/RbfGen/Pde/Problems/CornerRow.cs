@@ -27,13 +27,23 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
     /// <param name="normal">That of its part's face.</param>
     /// <param name="conditions">Its part's conditions.</param>
     /// <param name="conditionsOn">The conditions that hold on a face.</param>
-    public static CornerRow? At(int row, NodeSet nodes, int node, double[] normal, Statement[] conditions, Func<NodeSide, Statement[]> conditionsOn)
+    public static CornerRow? At(
+        int row,
+        NodeSet nodes,
+        int node,
+        double[] normal,
+        Statement[] conditions,
+        Func<NodeSide, Statement[]> conditionsOn
+    )
     {
         Point corner = nodes.Points[node];
         List<(double[] Normal, Statement[] Conditions)> faces = [(normal, conditions)];
         foreach (NodeSide side in nodes.SidesOf(node))
         {
-            if (!faces.Exists(face => AreAlike(face.Normal, side.Normal)) && Restated(conditionsOn(side), conditions, Copies(corner, [normal, side.Normal])) is { } same)
+            if (
+                !faces.Exists(face => AreAlike(face.Normal, side.Normal))
+                && Restated(conditionsOn(side), conditions, Copies(corner, [normal, side.Normal])) is { } same
+            )
             {
                 faces.Add((side.Normal, same));
             }
@@ -46,7 +56,10 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
 
         double[] mean = [.. normal.Select((_, axis) => faces.Average(face => face.Normal[axis]))];
         PointSet copies = Copies(corner, [mean, .. faces.Select(face => face.Normal)]);
-        if (TensorPrimitives.Norm<double>(mean) <= ShortestMean || !conditions.All(condition => IsAffineInNormal(condition.Op, copies)))
+        if (
+            TensorPrimitives.Norm<double>(mean) <= ShortestMean
+            || !conditions.All(condition => IsAffineInNormal(condition.Op, copies))
+        )
         {
             return new(row, normal, [(conditions, Probes(nodes, node, normal))]);
         }
@@ -57,16 +70,20 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
     public static bool AreAlike(double[] normal, double[] other) => TensorPrimitives.Dot<double>(normal, other) > 0.9;
 
     public CornerRow WithConditions(Func<Statement, Statement> change) =>
-        this with { Faces = [.. Faces.Select(face => (face.Conditions.Select(change).ToArray(), face.Probes))] };
+        this with
+        {
+            Faces = [.. Faces.Select(face => (face.Conditions.Select(change).ToArray(), face.Probes))],
+        };
 
     /// <summary>The mean over the faces of one condition's data. Where that jumps at the corner, it takes the limit along each face.</summary>
-    public double Data(int place, Clock clock) => Faces.Average(face =>
-    {
-        Statement condition = face.Conditions[place];
-        double[] near = condition.Tabulate(face.Probes.At(clock));
-        bool jumps = Math.Abs(near[1] - near[0]) > 10 * Math.Abs(near[2] - near[1]) + 1e-9 * Math.Abs(near[1]);
-        return condition.Op.Order > 0 && jumps ? 2 * near[1] - near[2] : near[0];
-    });
+    public double Data(int place, Clock clock) =>
+        Faces.Average(face =>
+        {
+            Statement condition = face.Conditions[place];
+            double[] near = condition.Tabulate(face.Probes.At(clock));
+            bool jumps = Math.Abs(near[1] - near[0]) > 10 * Math.Abs(near[2] - near[1]) + 1e-9 * Math.Abs(near[1]);
+            return condition.Op.Order > 0 && jumps ? 2 * near[1] - near[2] : near[0];
+        });
 
     /// <summary>Another face's fluxes or tractions, with the operators of the part's own. Null unless they are multiples of those.</summary>
     private static Statement[]? Restated(Statement[] others, Statement[] own, PointSet copies)
@@ -79,7 +96,9 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         List<Statement> restated = [];
         foreach (Statement condition in own)
         {
-            (Statement? twin, double factor) = others.Select(other => (other, Factor: Factor(condition.Op, other.Op, copies))).FirstOrDefault(each => each.Factor != 0);
+            (Statement? twin, double factor) = others
+                .Select(other => (other, Factor: Factor(condition.Op, other.Op, copies)))
+                .FirstOrDefault(each => each.Factor != 0);
             if (twin is null || condition.Op.Order == 0)
             {
                 return null;
@@ -97,26 +116,43 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         var clock = new Clock(0);
         PointSet points = copies.At(clock);
         OpTerm[] all = [.. a.Terms, .. b.Terms];
-        double[] Coefficients(Op op) => [.. all.SelectMany(wanted => points.Map(p => op.Terms.Where(term => term.Derivative.Is(wanted.Derivative)).Sum(term => term.At(p))))];
+        double[] Coefficients(Op op) =>
+            [
+                .. all.SelectMany(wanted =>
+                    points.Map(p =>
+                        op.Terms.Where(term => term.Derivative.Is(wanted.Derivative)).Sum(term => term.At(p))
+                    )
+                ),
+            ];
         double[] first = Coefficients(a);
         double[] second = Coefficients(b);
         double factor = TensorPrimitives.Dot<double>(first, second) / TensorPrimitives.Dot<double>(second, second);
-        bool areMultiples = first.Zip(second).All(pair => Math.Abs(pair.First - factor * pair.Second) <= Rounding * Vectors.Largest(first));
-        return areMultiples && double.IsFinite(factor) && a.Nonlinear.Length + b.Nonlinear.Length == 0 && !clock.WasRead ? factor : 0;
+        bool areMultiples = first
+            .Zip(second)
+            .All(pair => Math.Abs(pair.First - factor * pair.Second) <= Rounding * Vectors.Largest(first));
+        return areMultiples && double.IsFinite(factor) && a.Nonlinear.Length + b.Nonlinear.Length == 0 && !clock.WasRead
+            ? factor
+            : 0;
     }
 
     /// <summary>Whether a linear operator at the first copy is the mean of itself at the others.</summary>
-    private static bool IsAffineInNormal(Op op, PointSet copies) => op.Nonlinear.Length == 0
-        && op.Terms.Select(term => copies.At(new(0)).Map(term.At)).All(values => Math.Abs(values[0] - values[1..].Average()) <= Rounding * Vectors.Largest(values));
+    private static bool IsAffineInNormal(Op op, PointSet copies) =>
+        op.Nonlinear.Length == 0
+        && op.Terms.Select(term => copies.At(new(0)).Map(term.At))
+            .All(values => Math.Abs(values[0] - values[1..].Average()) <= Rounding * Vectors.Largest(values));
 
-    private static PointSet Copies(Point corner, double[][] normals) => PointSet.FromRows(normals.Select(_ => corner.ToArray())).WithNormals(PointSet.FromRows(normals));
+    private static PointSet Copies(Point corner, double[][] normals) =>
+        PointSet.FromRows(normals.Select(_ => corner.ToArray())).WithNormals(PointSet.FromRows(normals));
 
     /// <summary>The node, and two points on the way to the nearest node that lies on one of its faces alone.</summary>
     private static PointSet Probes(NodeSet nodes, int node, double[] normal)
     {
         Point corner = nodes.Points[node];
-        bool IsOnFace(int other) => nodes.SidesOf(other) is [_, ..] sides && sides.All(side => AreAlike(normal, side.Normal));
+        bool IsOnFace(int other) =>
+            nodes.SidesOf(other) is [_, ..] sides && sides.All(side => AreAlike(normal, side.Normal));
         Point along = nodes.Points[nodes.Around(node).FirstOrDefault(IsOnFace, node)];
-        return PointSet.Create(3, nodes.Dimension, (i, axis) => corner[axis] + i * Nudge * (along[axis] - corner[axis])).WithNormals(PointSet.FromRows([normal, normal, normal]));
+        return PointSet
+            .Create(3, nodes.Dimension, (i, axis) => corner[axis] + i * Nudge * (along[axis] - corner[axis]))
+            .WithNormals(PointSet.FromRows([normal, normal, normal]));
     }
 }

@@ -18,27 +18,56 @@ internal sealed record PosedProblem
     public PosedProblem(Problem problem, Question question, NodeSet? withHalo = null)
     {
         (this.problem, Nodes, Question) = (problem, withHalo ?? problem.Nodes, question);
-        string?[] named = [.. problem.Statements.SelectMany(statement => statement.Op.Derivatives).Select(derivative => derivative.Subject.Field).Distinct()];
+        string?[] named =
+        [
+            .. problem
+                .Statements.SelectMany(statement => statement.Op.Derivatives)
+                .Select(derivative => derivative.Subject.Field)
+                .Distinct(),
+        ];
         Fields = [.. named.OfType<string>().DefaultIfEmpty(OnlyField)];
-        Statement[] all = [.. problem.Statements.Select(Bound)], equations = Array.FindAll(all, statement => statement.Boundary is null);
+        Statement[] all = [.. problem.Statements.Select(Bound)],
+            equations = Array.FindAll(all, statement => statement.Boundary is null);
         if (equations.Length != Fields.Length)
         {
-            throw new InputException($"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): {string.Join(", ", Fields)}. "
-                + "Give one with Interior for each, and keep the problem that each call returns.");
+            throw new InputException(
+                $"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): {string.Join(", ", Fields)}. "
+                    + "Give one with Interior for each, and keep the problem that each call returns."
+            );
         }
 
         RequireTermsFor(question, all);
-        if (question == Question.Modes && !all.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Subject.Eigenvalues > 0)))
+        if (
+            question == Question.Modes
+            && !all.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Subject.Eigenvalues > 0))
+        )
         {
-            equations = [Fields.Length == 1
-                ? equations[0] with { Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]) }
-                : throw new InputException("No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name).")];
+            equations =
+            [
+                Fields.Length == 1
+                    ? equations[0] with
+                    {
+                        Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]),
+                    }
+                    : throw new InputException(
+                        "No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name)."
+                    ),
+            ];
         }
 
-        int[] owner = Matching.Best(Fields.Length, Fields.Length, (field, e) => Matching.Affinity(equations[e], Fields[field]));
+        int[] owner = Matching.Best(Fields.Length, Fields.Length, (field, e) =>
+            Matching.Affinity(equations[e], Fields[field])
+        );
         Equations = Array.ConvertAll(owner, e => equations[e]);
-        Parts = BoundaryPart.Of(this, all.Where(statement => statement.Boundary is not null).ToLookup(statement => statement.Boundary!), problem.OpenParts);
-        Array.ForEach([.. problem.Starts.Select(start => start.Subject.Field), .. problem.Exact.Select(exact => exact.Field)], field => IndexOf(field));
+        Parts = BoundaryPart.Of(
+            this,
+            all.Where(statement => statement.Boundary is not null).ToLookup(statement => statement.Boundary!),
+            problem.OpenParts
+        );
+        Array.ForEach(
+            [.. problem.Starts.Select(start => start.Subject.Field), .. problem.Exact.Select(exact => exact.Field)],
+            field => IndexOf(field)
+        );
     }
 
     public NodeSet Nodes { get; init; }
@@ -61,13 +90,16 @@ internal sealed record PosedProblem
     public bool HasStart => problem.Starts.Length > 0;
 
     /// <summary>Whether some statement holds a value, and not only derivatives.</summary>
-    public bool HasLevel => Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
+    public bool HasLevel =>
+        Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
 
     public static int IndexOf(string? field, IReadOnlyList<string> fields) =>
         field is null && fields.Count == 1 ? 0
         : fields.ToList().IndexOf(field!) is var index and >= 0 ? index
-        : throw new InputException($"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, and the fields are {string.Join(", ", fields)}. "
-            + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\").");
+        : throw new InputException(
+            $"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, and the fields are {string.Join(", ", fields)}. "
+                + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\")."
+        );
 
     /// <summary>The data of the first equation, at the time 0.</summary>
     public double[] SourceAtNodes() => Equations[0].Tabulate(Nodes.Points.At(new(0)));
@@ -75,53 +107,92 @@ internal sealed record PosedProblem
     public int IndexOf(string? field) => IndexOf(field, Fields);
 
     /// <summary>The part that governs a point of the boundary: the smallest that has one of its names.</summary>
-    public BoundaryPart? PartNamed(string[] names) => Parts.Where(part => names.Contains(part.Name)).MinBy(part => Nodes.CountOn(part.Name));
+    public BoundaryPart? PartNamed(string[] names) =>
+        Parts.Where(part => names.Contains(part.Name)).MinBy(part => Nodes.CountOn(part.Name));
 
     /// <summary>A field's first values, or its first rate.</summary>
     public double[] Start(int field, int rates, PointSet points) =>
         Given(field, rates).Values is { } given ? given(points)
-        : Question == Question.Evolution && problem.Exact.Length > 0 ? Problem.Tabulate(Derived(Op.Dt.Power(rates) * Op.Field(Fields[field])), points, "The exact solution")
+        : Question == Question.Evolution && problem.Exact.Length > 0
+            ? Problem.Tabulate(Derived(Op.Dt.Power(rates) * Op.Field(Fields[field])), points, "The exact solution")
         : new double[points.Count];
 
     /// <summary>An operator applied to the initial state, if every field's is a formula.</summary>
     public Func<Point, double>? OnStartFormulas(Op op) =>
-        Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null) ? ExactSolution.Apply(op, Nodes.Dimension, field => Given(IndexOf(field), 0).Formula!) : null;
+        Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null)
+            ? ExactSolution.Apply(op, Nodes.Dimension, field => Given(IndexOf(field), 0).Formula!)
+            : null;
 
     private (Subject Subject, Func<PointSet, double[]>? Values, ExactSolution? Formula) Given(int field, int rates) =>
         problem.Starts.LastOrDefault(start => start.Subject.Rates == rates && IndexOf(start.Subject.Field) == field);
 
     private void RequireTermsFor(Question question, Statement[] all)
     {
-        Subject[] subjects = [.. all.SelectMany(statement => statement.Op.Derivatives).Select(derivative => derivative.Subject)];
+        Subject[] subjects =
+        [
+            .. all.SelectMany(statement => statement.Op.Derivatives).Select(derivative => derivative.Subject),
+        ];
         string? fault = question switch
         {
-            _ when all.FirstOrDefault(statement => !statement.Op.Derivatives.Any()) is { } empty => $"The operator of {empty} is zero. Give it a term that does not cancel.",
-            _ when all.SelectMany(statement => statement.Op.Nonlinear).SelectMany(term => term.Arguments).SelectMany(argument => argument.Derivatives)
-                .Any(derivative => derivative.Subject.Rates + derivative.Subject.Eigenvalues > 0) =>
+            _ when all.FirstOrDefault(statement => !statement.Op.Derivatives.Any()) is { } empty =>
+                $"The operator of {empty} is zero. Give it a term that does not cancel.",
+            _ when all.SelectMany(statement => statement.Op.Nonlinear)
+                    .SelectMany(term => term.Arguments)
+                    .SelectMany(argument => argument.Derivatives)
+                    .Any(derivative => derivative.Subject.Rates + derivative.Subject.Eigenvalues > 0) =>
                 "A nonlinear term holds Op.Dt or Op.Eigenvalue. Divide the equation by its coefficient, so that it stands in a linear term.",
-            not Question.Modes when subjects.Any(subject => subject.Eigenvalues > 0) => "The problem holds Op.Eigenvalue. Call Modes to solve it.",
-            Question.Evolution when subjects.Max(subject => subject.Rates) is not (1 or 2) => "Evolve needs Op.Dt or Op.Dtt in an equation, and no higher order. For a steady problem, call Solve.",
-            Question.Modes when subjects.Any(subject => subject.Rates > 0 || subject.Eigenvalues > 1) || all.Any(statement => statement.Op.Nonlinear.Length > 0) =>
+            not Question.Modes when subjects.Any(subject => subject.Eigenvalues > 0) =>
+                "The problem holds Op.Eigenvalue. Call Modes to solve it.",
+            Question.Evolution when subjects.Max(subject => subject.Rates) is not (1 or 2) =>
+                "Evolve needs Op.Dt or Op.Dtt in an equation, and no higher order. For a steady problem, call Solve.",
+            Question.Modes
+                when subjects.Any(subject => subject.Rates > 0 || subject.Eigenvalues > 1)
+                    || all.Any(statement => statement.Op.Nonlinear.Length > 0) =>
                 "An eigenproblem must be linear in the fields and in the eigenvalue, with no time. Put Op.Eigenvalue in the place of -Op.Dtt or -Op.Dt.",
-            Question.Modes when all.FirstOrDefault(statement => statement.Data is not null && statement.Tabulate(Sample(statement)).Any(value => value != 0)) is { } loaded =>
-                $"The data of {loaded} is not zero, as an eigenproblem needs. Leave it out.",
+            Question.Modes
+                when all.FirstOrDefault(statement =>
+                    statement.Data is not null && statement.Tabulate(Sample(statement)).Any(value => value != 0)
+                )
+                    is { } loaded => $"The data of {loaded} is not zero, as an eigenproblem needs. Leave it out.",
             _ => null,
         };
         _ = fault is null ? 0 : throw new InputException(fault);
     }
 
-    private PointSet Sample(Statement statement) => statement.Boundary is null ? Nodes.Points : Nodes.PointsOn(statement.Boundary);
+    private PointSet Sample(Statement statement) =>
+        statement.Boundary is null ? Nodes.Points : Nodes.PointsOn(statement.Boundary);
 
     /// <summary>A steady state has no terms in time.</summary>
     private Statement Bound(Statement statement)
     {
-        Op op = Nodes.Space.Acting(statement.Op).Rewrite(term => Question == Question.Steady && term.Derivative.Subject.Rates > 0
-            ? []
-            : [term with { Derivative = term.Derivative.Of(term.Derivative.Subject with { Field = Fields[IndexOf(term.Derivative.Subject.Field)] }) }]);
-        return statement with { Op = op, Data = statement.Data ?? (problem.Exact.Length > 0 && Question != Question.Modes ? Derived(op) : null) };
+        Op op = Nodes
+            .Space.Acting(statement.Op)
+            .Rewrite(term =>
+                Question == Question.Steady && term.Derivative.Subject.Rates > 0
+                    ? []
+                    :
+                    [
+                        term with
+                        {
+                            Derivative = term.Derivative.Of(
+                                term.Derivative.Subject with
+                                {
+                                    Field = Fields[IndexOf(term.Derivative.Subject.Field)],
+                                }
+                            ),
+                        },
+                    ]
+            );
+        return statement with
+        {
+            Op = op,
+            Data = statement.Data ?? (problem.Exact.Length > 0 && Question != Question.Modes ? Derived(op) : null),
+        };
     }
 
-    private Func<Point, double> Derived(Op op) => ExactSolution.Apply(op, Nodes.Dimension, field =>
-        problem.Exact.LastOrDefault(exact => IndexOf(exact.Field) == IndexOf(field)).Formula
-        ?? throw new InputException($"The field '{field}' has no exact solution. Call Manufactured for each field."));
+    private Func<Point, double> Derived(Op op) =>
+        ExactSolution.Apply(op, Nodes.Dimension, field =>
+            problem.Exact.LastOrDefault(exact => IndexOf(exact.Field) == IndexOf(field)).Formula
+            ?? throw new InputException($"The field '{field}' has no exact solution. Call Manufactured for each field.")
+        );
 }

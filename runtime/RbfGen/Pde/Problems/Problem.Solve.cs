@@ -27,15 +27,31 @@ public sealed partial class Problem
     /// <param name="outputs">The number of equal intervals after each of which the solution is kept.</param>
     /// <param name="options">The other choices.</param>
     /// <exception cref="SolveException">A step is unstable, or cannot be solved.</exception>
-    public TimeSeries Evolve(Method method, double end, Stepper? stepper = null, int outputs = 1, SolveOptions? options = null)
+    public TimeSeries Evolve(
+        Method method,
+        double end,
+        Stepper? stepper = null,
+        int outputs = 1,
+        SolveOptions? options = null
+    )
     {
         Require.AtLeast(outputs, 1);
         double start = options?.StartTime ?? 0;
-        return Evolve(method, Enumerable.Range(1, outputs).Select(i => i == outputs ? end : start + (end - start) * i / outputs), stepper, options);
+        return Evolve(
+            method,
+            Enumerable.Range(1, outputs).Select(i => i == outputs ? end : start + (end - start) * i / outputs),
+            stepper,
+            options
+        );
     }
 
     /// <summary>The solution at the first time and at each of some later ones, in rising order.</summary>
-    public TimeSeries Evolve(Method method, IEnumerable<double> times, Stepper? stepper = null, SolveOptions? options = null)
+    public TimeSeries Evolve(
+        Method method,
+        IEnumerable<double> times,
+        Stepper? stepper = null,
+        SolveOptions? options = null
+    )
     {
         options = SolveOptions.Checked(options);
         double[] given = [.. times];
@@ -46,7 +62,12 @@ public sealed partial class Problem
             throw new InputException("Give finite times that rise from the start time.", nameof(times));
         }
 
-        return Run(method, Question.Evolution, options, new Evolution(method, stepper ?? Stepper.Adaptive(), all, options));
+        return Run(
+            method,
+            Question.Evolution,
+            options,
+            new Evolution(method, stepper ?? Stepper.Adaptive(), all, options)
+        );
     }
 
     /// <summary>
@@ -79,13 +100,21 @@ public sealed partial class Problem
     {
         if (Nodes.Share is not null)
         {
-            throw new InvalidRequestException("No rank holds the whole matrix. To save it, give PETSc the option -ksp_view_mat.");
+            throw new InvalidRequestException(
+                "No rank holds the whole matrix. To save it, give PETSc the option -ksp_view_mat."
+            );
         }
 
         return Run(method, Question.Steady, new(), new Assembly(), Features.Matrix);
     }
 
-    private TResult Run<TResult>(Method method, Question question, SolveOptions options, IDiscreteWork<TResult> work, Features more = Features.None)
+    private TResult Run<TResult>(
+        Method method,
+        Question question,
+        SolveOptions options,
+        IDiscreteWork<TResult> work,
+        Features more = Features.None
+    )
     {
         PosedProblem posed = Posed(method, question);
 
@@ -101,7 +130,9 @@ public sealed partial class Problem
         ArgumentNullException.ThrowIfNull(method);
         if (PointSources.Length > 0 && question != Question.Steady)
         {
-            throw new InputException("A point source needs a steady problem. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source.");
+            throw new InputException(
+                "A point source needs a steady problem. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source."
+            );
         }
 
         if (Nodes.Share is not { } share)
@@ -123,7 +154,11 @@ public sealed partial class Problem
             T[] x = system.IsLinear ? [] : system.Start();
             (Matrix<double> matrix, int[] places) = space.Matrix(system.Jacobian(x, (_, _) => 1));
             var right = new double[matrix.RowCount];
-            foreach ((int place, T value) in places.Zip(system.IsLinear ? system.Data : new T[system.Rows].Add(-1, system.Force(x))))
+            foreach (
+                (int place, T value) in places.Zip(
+                    system.IsLinear ? system.Data : new T[system.Rows].Add(-1, system.Force(x))
+                )
+            )
             {
                 right[place] = value.Uniform;
             }

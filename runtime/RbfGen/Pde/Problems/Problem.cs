@@ -9,10 +9,16 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
     public int TimeOrder => Op.Terms.Select(term => term.Derivative.Subject.Rates).DefaultIfEmpty().Max();
 
     /// <summary>Its order in one field, or -1 where it does not hold that field.</summary>
-    public int OrderIn(string field) => Op.Derivatives.Where(derivative => derivative.Subject.Field == field).Select(derivative => derivative.Order).DefaultIfEmpty(-1).Max();
+    public int OrderIn(string field) =>
+        Op
+            .Derivatives.Where(derivative => derivative.Subject.Field == field)
+            .Select(derivative => derivative.Order)
+            .DefaultIfEmpty(-1)
+            .Max();
 
     /// <summary>The data at each point.</summary>
-    public double[] Tabulate(PointSet points) => Data is null ? new double[points.Count] : Problem.Tabulate(Data, points, $"The data of {this}");
+    public double[] Tabulate(PointSet points) =>
+        Data is null ? new double[points.Count] : Problem.Tabulate(Data, points, $"The data of {this}");
 
     public override string ToString() => Boundary is null ? $"equation {Number}" : $"the condition on '{Boundary}'";
 }
@@ -34,7 +40,8 @@ public sealed partial class Problem
     internal string[] OpenParts { get; private set; } = [];
 
     /// <summary>The first state, or its rate, of a field. Later ones replace earlier ones.</summary>
-    internal (Subject Subject, Func<PointSet, double[]> Values, ExactSolution? Formula)[] Starts { get; private set; } = [];
+    internal (Subject Subject, Func<PointSet, double[]> Values, ExactSolution? Formula)[] Starts { get; private set; } =
+    [];
 
     internal (string? Field, ExactSolution Formula)[] Exact { get; private set; } = [];
 
@@ -43,18 +50,26 @@ public sealed partial class Problem
     /// <summary>Adds the equation op u = source. A system has one for each field.</summary>
     /// <param name="op">The operator.</param>
     /// <param name="source">The right-hand side; zero by default.</param>
-    public Problem Interior(Op op, Func<Point, double>? source = null) => Stating(new(null, op, source) { Number = Statements.Count(each => each.Boundary is null) + 1 });
+    public Problem Interior(Op op, Func<Point, double>? source = null) =>
+        Stating(new(null, op, source) { Number = Statements.Count(each => each.Boundary is null) + 1 });
 
     /// <summary>Adds an equation with a constant right-hand side.</summary>
     public Problem Interior(Op op, double source) => Interior(op, _ => source);
 
     /// <summary>Adds an equation for each component of a vector.</summary>
-    public Problem Interior(IReadOnlyList<Op> ops, Func<Point, double[]>? source = null) => ops.Index().Aggregate(this, (problem, op) => problem.Interior(op.Item, Component(source, op.Index, ops.Count)));
+    public Problem Interior(IReadOnlyList<Op> ops, Func<Point, double[]>? source = null) =>
+        ops.Index().Aggregate(this, (problem, op) => problem.Interior(op.Item, Component(source, op.Index, ops.Count)));
 
     /// <summary>Adds a multiple of Dirac's delta to the source of the only equation, as a point load on a plate is.</summary>
-    public Problem PointSource(double[] place, double strength) => place.Length == Nodes.Dimension && place.Append(strength).All(double.IsFinite) && Nodes.Domain?.Contains(new(place)) != false
-        ? With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)])
-        : throw new InputException($"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.", nameof(place));
+    public Problem PointSource(double[] place, double strength) =>
+        place.Length == Nodes.Dimension
+        && place.Append(strength).All(double.IsFinite)
+        && Nodes.Domain?.Contains(new(place)) != false
+            ? With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)])
+            : throw new InputException(
+                $"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.",
+                nameof(place)
+            );
 
     /// <summary>
     /// Adds the condition op u = data on a named part. A part may have several. A node on two parts takes all the conditions of
@@ -64,23 +79,27 @@ public sealed partial class Problem
     /// <param name="op">Op.Identity for Dirichlet data, Op.Normal for Neumann data, or any operator.</param>
     /// <param name="data">The right-hand side; zero by default.</param>
     /// <exception cref="ArgumentException">No node has the name.</exception>
-    public Problem Boundary(string name, Op op, Func<Point, double>? data = null) => Stating(new(Known(name), op, data));
+    public Problem Boundary(string name, Op op, Func<Point, double>? data = null) =>
+        Stating(new(Known(name), op, data));
 
     /// <summary>Adds a condition with constant data.</summary>
     public Problem Boundary(string name, Op op, double data) => Boundary(name, op, _ => data);
 
     /// <summary>Adds the same condition on several parts.</summary>
-    public Problem Boundary(IEnumerable<string> names, Op op, Func<Point, double>? data = null) => names.Aggregate(this, (problem, name) => problem.Boundary(name, op, data));
+    public Problem Boundary(IEnumerable<string> names, Op op, Func<Point, double>? data = null) =>
+        names.Aggregate(this, (problem, name) => problem.Boundary(name, op, data));
 
     /// <summary>Adds the same condition, with constant data, on several parts.</summary>
     public Problem Boundary(IEnumerable<string> names, Op op, double data) => Boundary(names, op, _ => data);
 
     /// <summary>Adds a condition for each component of a vector.</summary>
     public Problem Boundary(string name, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) =>
-        ops.Index().Aggregate(this, (problem, op) => problem.Boundary(name, op.Item, Component(data, op.Index, ops.Count)));
+        ops.Index()
+            .Aggregate(this, (problem, op) => problem.Boundary(name, op.Item, Component(data, op.Index, ops.Count)));
 
     /// <summary>Adds the same vector condition on several parts.</summary>
-    public Problem Boundary(IEnumerable<string> names, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) => names.Aggregate(this, (problem, name) => problem.Boundary(name, ops, data));
+    public Problem Boundary(IEnumerable<string> names, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) =>
+        names.Aggregate(this, (problem, name) => problem.Boundary(name, ops, data));
 
     /// <summary>Lets parts go without some or all conditions, as an outflow does. The equations hold there instead.</summary>
     public Problem Open(params string[] names) => With(copy => copy.OpenParts = [.. OpenParts, .. names.Select(Known)]);
@@ -89,36 +108,60 @@ public sealed partial class Problem
     public Problem Initial(Func<Point, double> values, string? field = null) => Starting(new(field), values);
 
     /// <summary>The same from a formula. Where every field has one, the first time step takes its derivatives from the formulas.</summary>
-    public Problem Initial(ExactSolution formula, string? field = null) => Starting(new(field), ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => formula), formula);
+    public Problem Initial(ExactSolution formula, string? field = null) =>
+        Starting(new(field), ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => formula), formula);
 
     /// <summary>Starts every field from another solution, which may be on other nodes.</summary>
-    public Problem Initial(Solution solution) => With(copy => copy.Starts =
-        [.. Starts, .. solution.Fields.Select(field => (new Subject(solution.Fields.Count == 1 ? null : field), (Func<PointSet, double[]>)(points => solution[field].Evaluate(points)), (ExactSolution?)null))]);
+    public Problem Initial(Solution solution) =>
+        With(copy =>
+            copy.Starts = [
+                .. Starts,
+                .. solution.Fields.Select(field =>
+                    (
+                        new Subject(solution.Fields.Count == 1 ? null : field),
+                        (Func<PointSet, double[]>)(points => solution[field].Evaluate(points)),
+                        (ExactSolution?)null
+                    )
+                ),
+            ]
+        );
 
     /// <summary>A field's derivative in time at the first time, where an equation has Op.Dtt. It is zero by default.</summary>
-    public Problem InitialRate(Func<Point, double> values, string? field = null) => Starting(new(field, Rates: 1), values);
+    public Problem InitialRate(Func<Point, double> values, string? field = null) =>
+        Starting(new(field, Rates: 1), values);
 
     /// <summary>
     /// Makes a formula the solution: every source, boundary datum and initial state that is left out is derived from it. A
     /// system takes a formula for each field. Newton's first guess is not taken from it.
     /// </summary>
-    public Problem Manufactured(ExactSolution exact, string? field = null) => With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
+    public Problem Manufactured(ExactSolution exact, string? field = null) =>
+        With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
 
     internal static double[] Tabulate(Func<Point, double> function, PointSet points, string what) =>
         points.Map(function) is var values && Numbers.FirstNotFinite(values) is var bad and >= 0
-            ? throw new InputException(FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node."))
+            ? throw new InputException(
+                FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node.")
+            )
             : values;
 
-    internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) => vector is null ? null : p => vector(p) is var values && values.Length == count
-        ? values[index]
-        : throw new InputException($"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each.");
+    internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) =>
+        vector is null
+            ? null
+            : p =>
+                vector(p) is var values && values.Length == count
+                    ? values[index]
+                    : throw new InputException(
+                        $"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each."
+                    );
 
     private string Known(string name) => Nodes.On(name) is not null ? name : "";
 
     private Problem Starting(Subject subject, Func<Point, double> values, ExactSolution? formula = null)
     {
         ArgumentNullException.ThrowIfNull(values);
-        return With(copy => copy.Starts = [.. Starts, (subject, points => Tabulate(values, points, "The initial state"), formula)]);
+        return With(copy =>
+            copy.Starts = [.. Starts, (subject, points => Tabulate(values, points, "The initial state"), formula)]
+        );
     }
 
     private Problem Stating(Statement statement)

@@ -39,7 +39,12 @@ public sealed record SolveOptions
     /// <summary>Ends the work early.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    internal static SolveOptions Checked(SolveOptions? options) => (options ??= new()) is { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 } && double.IsFinite(options.StartTime)
-        ? options
-        : throw new InputException("Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.", nameof(options));
+    internal static SolveOptions Checked(SolveOptions? options) =>
+        (options ??= new()) is { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 }
+        && double.IsFinite(options.StartTime)
+            ? options
+            : throw new InputException(
+                "Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.",
+                nameof(options)
+            );
 }

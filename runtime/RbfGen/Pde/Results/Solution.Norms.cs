@@ -15,23 +15,46 @@ public sealed partial class Solution
     {
         ArgumentNullException.ThrowIfNull(exact);
         (PointSet points, double[] weights) = Rule;
-        (double[] Error, double[] Exact) Compared(Op op, Func<Point, double> wanted) => Problem.Tabulate(wanted, points.At(new(Time)), "The exact solution") is var values
-            ? ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values)
-            : default;
+        (double[] Error, double[] Exact) Compared(Op op, Func<Point, double> wanted) =>
+            Problem.Tabulate(wanted, points.At(new(Time)), "The exact solution") is var values
+                ? ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values)
+                : default;
         double Square(double[] values) => values.Zip(weights, (value, weight) => weight * value * value).Sum();
-        static double Share(double error, double whole) => whole > 0 ? error / whole : throw new InputException("The exact solution or its gradient is zero, so no error is a share of it. Use LargestError.");
+        static double Share(double error, double whole) =>
+            whole > 0
+                ? error / whole
+                : throw new InputException(
+                    "The exact solution or its gradient is zero, so no error is a share of it. Use LargestError."
+                );
         (double[] Error, double[] Exact) value = Compared(Op.Identity, exact);
-        (double[] Error, double[] Exact)[] slopes = [.. Enumerable.Range(0, gradient is null ? 0 : Nodes.Dimension).Select(axis => Compared(Op.Of(Derivative.Along(axis)), Problem.Component(gradient, axis, Nodes.Dimension)!))];
+        (double[] Error, double[] Exact)[] slopes =
+        [
+            .. Enumerable
+                .Range(0, gradient is null ? 0 : Nodes.Dimension)
+                .Select(axis =>
+                    Compared(Op.Of(Derivative.Along(axis)), Problem.Component(gradient, axis, Nodes.Dimension)!)
+                ),
+        ];
         return new(
             Share(Vectors.Largest(value.Error), Vectors.Largest(value.Exact)),
             Math.Sqrt(Share(Square(value.Error), Square(value.Exact))),
-            gradient is null ? null : Math.Sqrt(Share(slopes.Sum(slope => Square(slope.Error)), slopes.Sum(slope => Square(slope.Exact)))));
+            gradient is null
+                ? null
+                : Math.Sqrt(Share(slopes.Sum(slope => Square(slope.Error)), slopes.Sum(slope => Square(slope.Exact))))
+        );
     }
 
     /// <summary>The same against a formula, whose gradient is derived.</summary>
     public ErrorNorms Norms(ExactSolution exact)
     {
-        Func<Point, double>[] slopes = [.. Enumerable.Range(0, Nodes.Dimension).Select(axis => ExactSolution.Apply(Op.Of(Derivative.Along(axis)), Nodes.Dimension, _ => exact))];
-        return Norms(ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => exact), p => Array.ConvertAll(slopes, slope => slope(p)));
+        Func<Point, double>[] slopes =
+        [
+            .. Enumerable
+                .Range(0, Nodes.Dimension)
+                .Select(axis => ExactSolution.Apply(Op.Of(Derivative.Along(axis)), Nodes.Dimension, _ => exact)),
+        ];
+        return Norms(ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => exact), p =>
+            Array.ConvertAll(slopes, slope => slope(p))
+        );
     }
 }

@@ -15,7 +15,13 @@ public sealed partial class Solution
         file.PutTexts("solver", Report.Method, Report.Solver);
         file.PutTexts("warnings", Report.Warnings);
         file.Put("counts", Report.Unknowns, Report.TimeSteps, Report.Factorisations, Report.Iterations);
-        file.Put("figures", Report.ConditionEstimate, Report.Residual, Report.ResidualBetweenNodes, Report.SpectralRadius ?? double.NaN);
+        file.Put(
+            "figures",
+            Report.ConditionEstimate,
+            Report.Residual,
+            Report.ResidualBetweenNodes,
+            Report.SpectralRadius ?? double.NaN
+        );
         if ((Report.ErrorBound ?? Report.ErrorEstimate) is { } error)
         {
             file.Put(Report.ErrorBound is null ? "error.estimate" : "error.bound", error);
@@ -32,23 +38,39 @@ public sealed partial class Solution
     /// <param name="kernel">Its kernel, with any parameters, where it cannot be found so: a private type, or one from a script.</param>
     /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
     public static Solution Load(string path, IKernel? kernel = null) => Storage.Read<Solution>(path, "solution", file =>
-    {
-        (var nodes, string[] fields, string[] words) = (NodeSet.ReadSaved(file, ""), file.GetTexts("fields"), file.GetTexts("solver", 2));
-        (int[] counts, double[] figures) = (file.Get<int>("counts", 4), file.Get<double>("figures", 4));
-        var report = new SolveReport(words[0], words[1], counts[0], figures[0])
         {
-            TimeSteps = counts[1],
-            Factorisations = counts[2],
-            Iterations = counts[3],
-            Residual = figures[1],
-            ResidualBetweenNodes = figures[2],
-            SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
-            ErrorBound = file.Has("error.bound") ? file.Get<double>("error.bound", 1)[0] : null,
-            ErrorEstimate = file.Has("error.estimate") ? file.Get<double>("error.estimate", 1)[0] : null,
-            NewtonSteps = file.Get<double>("steps"),
-            Warnings = file.GetTexts("warnings"),
-        };
-        Model[] models = [.. fields.Select((_, field) => new SavedField(file, $"field{field}.", nodes, Storage.Offering(kernel)).Read())];
-        return new(nodes, fields.Length > 0 ? fields : throw file.OutOfRange("fields"), models, file.GetFinite<double>("offsets", fields.Length), file.GetFinite<double>("time", 1)[0], _ => report);
-    });
+            (var nodes, string[] fields, string[] words) = (
+                NodeSet.ReadSaved(file, ""),
+                file.GetTexts("fields"),
+                file.GetTexts("solver", 2)
+            );
+            (int[] counts, double[] figures) = (file.Get<int>("counts", 4), file.Get<double>("figures", 4));
+            var report = new SolveReport(words[0], words[1], counts[0], figures[0])
+            {
+                TimeSteps = counts[1],
+                Factorisations = counts[2],
+                Iterations = counts[3],
+                Residual = figures[1],
+                ResidualBetweenNodes = figures[2],
+                SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
+                ErrorBound = file.Has("error.bound") ? file.Get<double>("error.bound", 1)[0] : null,
+                ErrorEstimate = file.Has("error.estimate") ? file.Get<double>("error.estimate", 1)[0] : null,
+                NewtonSteps = file.Get<double>("steps"),
+                Warnings = file.GetTexts("warnings"),
+            };
+            Model[] models =
+            [
+                .. fields.Select(
+                    (_, field) => new SavedField(file, $"field{field}.", nodes, Storage.Offering(kernel)).Read()
+                ),
+            ];
+            return new(
+                nodes,
+                fields.Length > 0 ? fields : throw file.OutOfRange("fields"),
+                models,
+                file.GetFinite<double>("offsets", fields.Length),
+                file.GetFinite<double>("time", 1)[0],
+                _ => report
+            );
+        });
 }

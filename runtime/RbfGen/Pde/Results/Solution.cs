@@ -10,8 +10,22 @@ public sealed partial class Solution
     /// <summary>The constant that is added to each field.</summary>
     private readonly double[] offsets;
 
-    internal Solution(NodeSet nodes, string[] fields, Model[] models, double[] offsets, double time, Func<Solution, SolveReport> report) =>
-        (Nodes, this.fields, this.models, this.offsets, Time, this.report) = (nodes, fields, models, offsets, time, new(() => report(this)));
+    internal Solution(
+        NodeSet nodes,
+        string[] fields,
+        Model[] models,
+        double[] offsets,
+        double time,
+        Func<Solution, SolveReport> report
+    ) =>
+        (Nodes, this.fields, this.models, this.offsets, Time, this.report) = (
+            nodes,
+            fields,
+            models,
+            offsets,
+            time,
+            new(() => report(this))
+        );
 
     /// <summary>The nodes that it was computed on.</summary>
     public NodeSet Nodes { get; }
@@ -31,7 +45,10 @@ public sealed partial class Solution
     private (PointSet Points, double[] Weights) Rule => models[0].Rule ?? (Nodes.Points, Nodes.Weights());
 
     /// <summary>One field of a system, on its own.</summary>
-    public Solution this[string field] => PosedProblem.IndexOf(field, fields) is var f ? new(Nodes, [field], [models[f]], [offsets[f]], Time, _ => Report) : null!;
+    public Solution this[string field] =>
+        PosedProblem.IndexOf(field, fields) is var f
+            ? new(Nodes, [field], [models[f]], [offsets[f]], Time, _ => Report)
+            : null!;
 
     /// <summary>The field, or an operator applied to the fields, at each target.</summary>
     /// <param name="targets">The points. For Op.Normal they need normals, as from <see cref="NodeSet.PointsOn"/>.</param>
@@ -47,14 +64,22 @@ public sealed partial class Solution
         double[] sum = Linear(points, op, cancellation);
         foreach (NonlinearTerm term in op.Nonlinear)
         {
-            (double[][] arguments, var partials) = (Array.ConvertAll(term.Arguments, argument => Linear(points, argument, cancellation)), new double[term.Arguments.Length]);
+            (double[][] arguments, var partials) = (
+                Array.ConvertAll(term.Arguments, argument => Linear(points, argument, cancellation)),
+                new double[term.Arguments.Length]
+            );
             for (int i = 0; i < sum.Length; i++)
             {
                 sum[i] += term.Function([.. arguments.Select(argument => argument[i])], points[i], partials);
             }
         }
 
-        return Numbers.FirstNotFinite(sum) is var bad and >= 0 ? throw new InputException($"The operator {op} is not finite at {targets[bad]}. Keep to points where it is defined.", nameof(op)) : sum;
+        return Numbers.FirstNotFinite(sum) is var bad and >= 0
+            ? throw new InputException(
+                $"The operator {op} is not finite at {targets[bad]}. Keep to points where it is defined.",
+                nameof(op)
+            )
+            : sum;
     }
 
     /// <summary>The only field at one point.</summary>
@@ -64,32 +89,52 @@ public sealed partial class Solution
     public double[] AtNodes(Op? op = null) => Evaluate(Nodes.Points, op);
 
     /// <summary>The integral over the domain of the field, or of an operator applied to the fields, by the method's cells if it has any, else by the nodes' weights.</summary>
-    public double Integrate(Op? op = null) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(Rule.Weights, Evaluate(Rule.Points, op));
+    public double Integrate(Op? op = null) =>
+        System.Numerics.Tensors.TensorPrimitives.Dot<double>(Rule.Weights, Evaluate(Rule.Points, op));
 
     /// <summary>The same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.</summary>
     public double IntegrateBoundary(string? name = null, Op? op = null)
     {
         int[] part = Nodes.Surface.On(name is null || Nodes.On(name).Length == 0 ? null : name);
-        return Evaluate(Nodes.Surface.Points.Subset(part), op).Select((value, i) => value * Nodes.Surface.Weights[part[i]]).Sum();
+        return Evaluate(Nodes.Surface.Points.Subset(part), op)
+            .Select((value, i) => value * Nodes.Surface.Weights[part[i]])
+            .Sum();
     }
 
     /// <summary>The largest difference at the nodes between the only field and a formula.</summary>
-    public double LargestError(ExactSolution exact) => Nodes.Communicator.Max(Vectors.Largest([.. AtNodes().Zip(exact.Evaluate(Nodes.Points, time: Time), (found, wanted) => found - wanted)]));
+    public double LargestError(ExactSolution exact) =>
+        Nodes.Communicator.Max(
+            Vectors.Largest([
+                .. AtNodes().Zip(exact.Evaluate(Nodes.Points, time: Time), (found, wanted) => found - wanted),
+            ])
+        );
 
     /// <summary>Writes every field at the nodes: a .vtu or .pvtu file for ParaView or, for any other ending, a CSV table.</summary>
     /// <param name="path">The file.</param>
     /// <param name="derived">Operators to write with them, such as stresses.</param>
     public void Export(string path, params (string Name, Op Op)[] derived) =>
-        Nodes.Save(path, [.. fields.Select(field => (Name: field, Op: Op.Field(field))).Concat(derived).Select(column => (column.Name, AtNodes(column.Op)))]);
+        Nodes.Save(
+            path,
+            [
+                .. fields
+                    .Select(field => (Name: field, Op: Op.Field(field)))
+                    .Concat(derived)
+                    .Select(column => (column.Name, AtNodes(column.Op))),
+            ]
+        );
 
     /// <summary>The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the equation's fundamental solution.</summary>
     /// <exception cref="InvalidOperationException">It was solved by another method.</exception>
     public (PointSet Places, double[] Strengths) Sources() =>
-        models is [FundamentalField field] ? field.Sources : throw new InvalidRequestException("Only a solution by Method.FundamentalSolutions has sources.");
+        models is [FundamentalField field]
+            ? field.Sources
+            : throw new InvalidRequestException("Only a solution by Method.FundamentalSolutions has sources.");
 
     /// <summary>The steady solution with one field that a method has found by means of its own. It is inspected when its report is read.</summary>
     internal static Solution Of(PosedProblem problem, Model field, SolveReport report) =>
-        new(problem.Nodes, problem.Fields, [field], [0], 0, solution => new Inspection(problem, solution).Complete(report, Real64.Bits));
+        new(problem.Nodes, problem.Fields, [field], [0], 0, solution =>
+            new Inspection(problem, solution).Complete(report, Real64.Bits)
+        );
 
     internal Solution With(SolveReport other) => new(Nodes, fields, models, offsets, Time, _ => other);
 
@@ -98,20 +143,30 @@ public sealed partial class Solution
         where T : unmanaged, ILanes<T>
     {
         (NodeSet nodes, string[] fields) = (space.Problem.Nodes.Halo?.Own ?? space.Problem.Nodes, space.Problem.Fields);
-        double Mean(double[] values) => nodes.CanIntegrate && nodes.Weights() is var weights ? System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum() :
-            nodes.Communicator.Sum(values.Sum()) / nodes.Communicator.Sum(values.Length);
-        double[] offsets = [.. fields.Select((_, field) => space.Layout.Floating.Contains(field) ? -Mean(space.Values(x, field)) : 0)];
+        double Mean(double[] values) =>
+            nodes.CanIntegrate && nodes.Weights() is var weights
+                ? System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum()
+                : nodes.Communicator.Sum(values.Sum()) / nodes.Communicator.Sum(values.Length);
+        double[] offsets =
+        [
+            .. fields.Select((_, field) => space.Layout.Floating.Contains(field) ? -Mean(space.Values(x, field)) : 0),
+        ];
         return new(nodes, fields, [.. fields.Select((_, field) => space.Field(x, field))], offsets, time, report);
     }
 
     private double[] Linear(PointSet points, Op op, CancellationToken cancellation)
     {
         var sum = new double[points.Count];
-        foreach (Subject subject in op.Terms.Select(term => term.Derivative.Subject).Distinct().Where(_ => points.Count > 0))
+        foreach (
+            Subject subject in op.Terms.Select(term => term.Derivative.Subject).Distinct().Where(_ => points.Count > 0)
+        )
         {
             (int field, Op part) = subject is { Rates: 0, Eigenvalues: 0 }
                 ? (PosedProblem.IndexOf(subject.Field, fields), op.Part(subject))
-                : throw new InputException("A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply to it. Leave them out.", nameof(op));
+                : throw new InputException(
+                    "A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply to it. Leave them out.",
+                    nameof(op)
+                );
             double[] values = models[field].Evaluate(new(points, part), new(null, cancellation));
             OpTerm? plain = offsets[field] == 0 ? null : Array.Find(part.Terms, term => term.Derivative.Order == 0);
             for (int i = 0; i < sum.Length; i++)

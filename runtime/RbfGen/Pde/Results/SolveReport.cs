@@ -60,11 +60,35 @@ public sealed record SolveReport
     /// <summary>One line, and one more for each warning.</summary>
     public override string ToString()
     {
-        string counts = string.Concat(new[] { (HaloNodes, "halo nodes"), (Iterations, "iterations"), (NewtonSteps.Count, "Newton steps"), (TimeSteps, "time steps") }.Where(each => each.Item1 > 0).Select(each => $", {each.Item1} {each.Item2}"));
-        string error = (ErrorBound ?? ErrorEstimate) is { } figure ? FormattableString.Invariant($", error {(ErrorBound is null ? "about" : "at most")} {figure:0.0e+0}") : "";
-        return string.Join('\n', Warnings.Select(warning => "warning: " + warning).Prepend(
-            FormattableString.Invariant($"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}{error}")));
+        string counts = string.Concat(
+            new[]
+            {
+                (HaloNodes, "halo nodes"),
+                (Iterations, "iterations"),
+                (NewtonSteps.Count, "Newton steps"),
+                (TimeSteps, "time steps"),
+            }
+                .Where(each => each.Item1 > 0)
+                .Select(each => $", {each.Item1} {each.Item2}")
+        );
+        string error = (ErrorBound ?? ErrorEstimate) is { } figure
+            ? FormattableString.Invariant($", error {(ErrorBound is null ? "about" : "at most")} {figure:0.0e+0}")
+            : "";
+        return string.Join(
+            '\n',
+            Warnings
+                .Select(warning => "warning: " + warning)
+                .Prepend(
+                    FormattableString.Invariant(
+                        $"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}{error}"
+                    )
+                )
+        );
     }
 
-    internal SolveReport Warn(params IEnumerable<string> warnings) => this with { Warnings = [.. Warnings.Concat(warnings).Distinct()] };
+    internal SolveReport Warn(params IEnumerable<string> warnings) =>
+        this with
+        {
+            Warnings = [.. Warnings.Concat(warnings).Distinct()],
+        };
 }

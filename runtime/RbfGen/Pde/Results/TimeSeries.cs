@@ -24,8 +24,19 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     /// <summary>Writes a .pvd file that ParaView plays, and beside it a numbered .vtu file for each time; across ranks, a .pvtu file.</summary>
     public void Export(string path)
     {
-        string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase) ? path[..^4] : throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
-        (double Time, string File)[] files = [.. states.Select((state, i) => (state.Time, FormattableString.Invariant($"{stem}-{i:0000}.{(Final.Nodes.Share is null ? "" : "p")}vtu")))];
+        string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase)
+            ? path[..^4]
+            : throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
+        (double Time, string File)[] files =
+        [
+            .. states.Select(
+                (state, i) =>
+                    (
+                        state.Time,
+                        FormattableString.Invariant($"{stem}-{i:0000}.{(Final.Nodes.Share is null ? "" : "p")}vtu")
+                    )
+            ),
+        ];
         states.Zip(files).ToList().ForEach(each => each.First.Export(each.Second.File));
         if (Final.Nodes.Communicator.Rank == 0)
         {
@@ -34,11 +45,18 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     }
 
     /// <summary>Writes a CSV table with a row for each time, and a column for each field at each probe.</summary>
-    public void Export(string path, PointSet probes) => RbfGen.Export.Csv(path, [
-        ("time", [.. states.Select(state => state.Time)]),
-        .. Final.Fields.SelectMany(field => Array.ConvertAll(states, state => state[field].Evaluate(probes)) is var values
-            ? probes.Select((probe, i) => ($"{field} at {probe}", Array.ConvertAll(values, row => row[i])))
-            : [])]);
+    public void Export(string path, PointSet probes) =>
+        RbfGen.Export.Csv(
+            path,
+            [
+                ("time", [.. states.Select(state => state.Time)]),
+                .. Final.Fields.SelectMany(field =>
+                    Array.ConvertAll(states, state => state[field].Evaluate(probes)) is var values
+                        ? probes.Select((probe, i) => ($"{field} at {probe}", Array.ConvertAll(values, row => row[i])))
+                        : []
+                ),
+            ]
+        );
 
     /// <inheritdoc/>
     public IEnumerator<Solution> GetEnumerator() => states.AsEnumerable().GetEnumerator();

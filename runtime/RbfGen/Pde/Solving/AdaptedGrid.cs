@@ -15,7 +15,12 @@ public sealed class AdaptedGrid
     public AdaptedGrid(Grid grid)
         : this(grid, grid.Points) => Require.AtLeast(grid.Counts.Min(), 3, nameof(grid));
 
-    private AdaptedGrid(Grid grid, PointSet points) => (this.grid, this.points, Nodes) = (grid, points, NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points));
+    private AdaptedGrid(Grid grid, PointSet points) =>
+        (this.grid, this.points, Nodes) = (
+            grid,
+            points,
+            NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points)
+        );
 
     /// <summary>The nodes, in the grid's box.</summary>
     public NodeSet Nodes { get; }
@@ -27,14 +32,22 @@ public sealed class AdaptedGrid
     public AdaptedGrid Adapt(Solution monitor)
     {
         (int dimension, PointSet moved) = (points.Dimension, points);
-        foreach (int axis in Enumerable.Range(1 - dimension, 2 * dimension - 1).Select(k => dimension - 1 - Math.Abs(k)))
+        foreach (
+            int axis in Enumerable.Range(1 - dimension, 2 * dimension - 1).Select(k => dimension - 1 - Math.Abs(k))
+        )
         {
             // Each node has its value as one more coordinate.
-            double[][] graph = [.. moved.Zip(monitor.Evaluate(moved), (point, value) => (double[])[.. point.ToArray(), value])];
+            double[][] graph =
+            [
+                .. moved.Zip(monitor.Evaluate(moved), (point, value) => (double[])[.. point.ToArray(), value]),
+            ];
             (int stride, int count) = (grid.Counts.Take(axis).Aggregate(1, (a, b) => a * b), grid.Counts[axis]);
             foreach (int first in Enumerable.Range(0, grid.Count).Where(i => i / stride % count == 0))
             {
-                Spread([.. Enumerable.Range(0, count).Select(k => graph[first + k * stride])]).Index().ToList().ForEach(node => graph[first + node.Index * stride] = node.Item);
+                Spread([.. Enumerable.Range(0, count).Select(k => graph[first + k * stride])])
+                    .Index()
+                    .ToList()
+                    .ForEach(node => graph[first + node.Index * stride] = node.Item);
             }
 
             moved = PointSet.Create(graph.Length, dimension, (i, k) => graph[i][k]);
@@ -47,9 +60,21 @@ public sealed class AdaptedGrid
     {
         double total = 0;
         double[] lengths = [0, .. line.Zip(line.Skip(1), (a, b) => total += TensorPrimitives.Distance<double>(a, b))];
-        double[] At(double length) => Array.FindIndex(lengths, reached => reached > length) is var k
-            ? [.. line[k - 1].Zip(line[k], (a, b) => a + (b - a) * (length - lengths[k - 1]) / (lengths[k] - lengths[k - 1]))]
-            : [];
-        return [line[0], .. Enumerable.Range(1, line.Length - 2).Select(k => At(total * k / (line.Length - 1))), line[^1]];
+        double[] At(double length) =>
+            Array.FindIndex(lengths, reached => reached > length) is var k
+                ?
+                [
+                    .. line[k - 1]
+                        .Zip(line[k], (a, b) =>
+                            a + (b - a) * (length - lengths[k - 1]) / (lengths[k] - lengths[k - 1])
+                        ),
+                ]
+                : [];
+        return
+        [
+            line[0],
+            .. Enumerable.Range(1, line.Length - 2).Select(k => At(total * k / (line.Length - 1))),
+            line[^1],
+        ];
     }
 }

@@ -15,20 +15,56 @@ public static class Continuation
     /// <param name="method">The method.</param>
     /// <param name="options">The other choices.</param>
     /// <exception cref="SolveException">The solution cannot be followed further. The message says how far it came.</exception>
-    public static Solution Solve(Func<double, Problem> family, double from, double to, Method method, SolveOptions? options = null)
+    public static Solution Solve(
+        Func<double, Problem> family,
+        double from,
+        double to,
+        Method method,
+        SolveOptions? options = null
+    )
     {
         options = SolveOptions.Checked(options);
-        SolveOptions rough = options with { Tolerance = Math.Max(options.Tolerance, 1e-3), MaxIterations = Math.Min(options.MaxIterations, 8), Progress = null };
-        double At(double share) => share == 1 ? to : from > 0 && to > 0 ? from * Math.Pow(to / from, share) : double.Lerp(from, to, share);
-        (Solution solution, double reached, double step, string cause) = (family(from).Solve(method, options with { Progress = null }), from == to ? 1 : 0, 0.25, "");
+        SolveOptions rough = options with
+        {
+            Tolerance = Math.Max(options.Tolerance, 1e-3),
+            MaxIterations = Math.Min(options.MaxIterations, 8),
+            Progress = null,
+        };
+        double At(double share) =>
+            share == 1 ? to
+            : from > 0 && to > 0 ? from * Math.Pow(to / from, share)
+            : double.Lerp(from, to, share);
+        (Solution solution, double reached, double step, string cause) = (
+            family(from).Solve(method, options with { Progress = null }),
+            from == to ? 1 : 0,
+            0.25,
+            ""
+        );
         for (int solves = 0; reached < 1; solves++)
         {
             double next = reached + 1.2 * step < 1 ? reached + step : 1;
-            _ = step > 1e-4 && solves < MostSolves ? 0 : throw new SolveException(FormattableString.Invariant(
-                $"The solution could be followed from {from:G6} only as far as {At(reached):G6}. It may turn back there, or need more nodes. {cause}"));
+            _ =
+                step > 1e-4 && solves < MostSolves
+                    ? 0
+                    : throw new SolveException(
+                        FormattableString.Invariant(
+                            $"The solution could be followed from {from:G6} only as far as {At(reached):G6}. It may turn back there, or need more nodes. {cause}"
+                        )
+                    );
             try
             {
-                solution = family(At(next)).Initial(solution).Solve(method, next < 1 ? rough : rough with { Tolerance = options.Tolerance, MaxIterations = Math.Min(options.MaxIterations, 12) });
+                solution = family(At(next))
+                    .Initial(solution)
+                    .Solve(
+                        method,
+                        next < 1
+                            ? rough
+                            : rough with
+                            {
+                                Tolerance = options.Tolerance,
+                                MaxIterations = Math.Min(options.MaxIterations, 12),
+                            }
+                    );
                 (reached, step) = (next, solution.Report.NewtonSteps.Count <= 4 ? 1.5 * step : step);
                 options.Progress?.Report(reached);
             }

@@ -22,7 +22,11 @@ internal static class FirstGuess
             }
 
             bool namesTheCure = failure.Message.Contains(nameof(Problem.Initial), StringComparison.Ordinal);
-            throw new SolveException(namesTheCure ? failure.Message : $"{failure.Message} Or give a first guess with Initial: the default is zero.");
+            throw new SolveException(
+                namesTheCure
+                    ? failure.Message
+                    : $"{failure.Message} Or give a first guess with Initial: the default is zero."
+            );
         }
     }
 
@@ -48,7 +52,9 @@ internal static class FirstGuess
         try
         {
             // Far above the solution of a power law, every first step is about the same share, so the lowest such level is best.
-            return usable.Length == 0 ? null : newton.Solve(Constant(Levels[usable.First(i => steps[i] <= 2 * usable.Min(k => steps[k]))]), 0, null);
+            return usable.Length == 0
+                ? null
+                : newton.Solve(Constant(Levels[usable.First(i => steps[i] <= 2 * usable.Min(k => steps[k]))]), 0, null);
         }
         catch (SolveException)
         {

@@ -10,9 +10,14 @@ namespace RbfGen;
 internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private const double ShortestStep = 1e-4, SlowContraction = 0.2;
-    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null ? system.Size : (int)system.Communicator.Sum(system.Rows) + system.Space.Layout.Floating.Length;
-    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo ? (int)system.Communicator.Max(halo.Owners.Length - halo.Own.Count) : 0;
+    private const double ShortestStep = 1e-4,
+        SlowContraction = 0.2;
+    private readonly int unknowns = system.Space.Problem.Nodes.Halo is null
+        ? system.Size
+        : (int)system.Communicator.Sum(system.Rows) + system.Space.Layout.Floating.Length;
+    private readonly int haloNodes = system.Space.Problem.Nodes.Halo is { } halo
+        ? (int)system.Communicator.Max(halo.Owners.Length - halo.Own.Count)
+        : 0;
     private Solver<T>? solver;
     private (double Gamma, int Version) factored;
     private Lazy<double> condition = new(1.0);
@@ -24,7 +29,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     private bool IsSteady => system.Space.Problem.Question == Question.Steady;
 
-    public static double Weight(RowBlock block, int order, double gamma) => order > block.TimeOrder ? 0 : Math.Pow(gamma, block.TimeOrder - order);
+    public static double Weight(RowBlock block, int order, double gamma) =>
+        order > block.TimeOrder ? 0 : Math.Pow(gamma, block.TimeOrder - order);
 
     /// <summary>Null if the system is singular.</summary>
     public static Solver<T>? TryFactor(DiscreteSystem<T> system, Summand<T>[] matrix, ProgressMonitor monitor)
@@ -38,9 +44,15 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return solver.IsSingular ? null : solver;
     }
 
-    public static SolveException Singular(DiscreteSystem<T> system, string figure = "") => new(
-        $"The system is singular{figure}. Either the conditions do not fix the solution, an operator vanishes at some node, or the kernel is constant, a polynomial or far too flat. "
-        + (system.IsLinear ? "Check the conditions and coefficients, or use a larger epsilon." : "Check the conditions, or give a first guess with Initial at which the Jacobian is regular."));
+    public static SolveException Singular(DiscreteSystem<T> system, string figure = "") =>
+        new(
+            $"The system is singular{figure}. Either the conditions do not fix the solution, an operator vanishes at some node, or the kernel is constant, a polynomial or far too flat. "
+                + (
+                    system.IsLinear
+                        ? "Check the conditions and coefficients, or use a larger epsilon."
+                        : "Check the conditions, or give a first guess with Initial at which the Jacobian is regular."
+                )
+        );
 
     public T[] Solve(T[] x, double gamma, T[]? b)
     {
@@ -53,14 +65,21 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         }
 
         T[] residual = Residual(x, gamma, b);
-        if (system.Communicator.First(Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null) is { } row)
+        if (
+            system.Communicator.First(
+                Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null
+            ) is
+            { } row
+        )
         {
-            throw new SolveException($"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is.");
+            throw new SolveException(
+                $"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is."
+            );
         }
 
         bool fresh = Factor(x, gamma, again: IsSteady);
         T[] step = Inverse(residual);
-        for (double size = Size(step), first = size; Steps.Count < options.MaxIterations;)
+        for (double size = Size(step), first = size; Steps.Count < options.MaxIterations; )
         {
             Steps.Add(size);
             (T[] trial, T[] next, double nextSize, double damping) = (x, step, size, 1);
@@ -69,7 +88,14 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
                 options.Cancellation.ThrowIfCancellationRequested();
                 residual = Residual(trial = x.Plus(-damping, step), gamma, b);
                 nextSize = system.IsFinite(residual) ? Size(next = Inverse(residual)) : double.PositiveInfinity;
-                if (damping == 1 && Math.Max(Size(trial), 1e-3 * first) is var scale && (nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))))
+                if (
+                    damping == 1
+                    && Math.Max(Size(trial), 1e-3 * first) is var scale
+                    && (
+                        nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale
+                        || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))
+                    )
+                )
                 {
                     Steps.Add(nextSize);
                     return trial.Add(-1, next);
@@ -80,7 +106,13 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
                     break;
                 }
 
-                _ = damping > ShortestStep ? 0 : throw Failure($"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)", residual);
+                _ =
+                    damping > ShortestStep
+                        ? 0
+                        : throw Failure(
+                            $"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)",
+                            residual
+                        );
             }
 
             // A factorisation from another state is kept while it converges fast.
@@ -91,7 +123,10 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
             step = next;
         }
 
-        throw Failure(Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"), residual);
+        throw Failure(
+            Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"),
+            residual
+        );
     }
 
     /// <summary>The size of the first step from x, in a steady problem.</summary>
@@ -132,11 +167,21 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     /// <summary>What is known of the last factorisation and solve.</summary>
     public SolveReport Report(Method method) =>
-        new(method.ToString()!, solver!.Name, unknowns, condition.Value) { HaloNodes = haloNodes, Iterations = solver.Iterations, Factorisations = Factorisations, NewtonSteps = IsSteady ? [.. Steps] : [] };
+        new(method.ToString()!, solver!.Name, unknowns, condition.Value)
+        {
+            HaloNodes = haloNodes,
+            Iterations = solver.Iterations,
+            Factorisations = Factorisations,
+            NewtonSteps = IsSteady ? [.. Steps] : [],
+        };
 
     public void Dispose() => solver?.Dispose();
 
-    private bool IsLinear(double gamma) => system.IsLinear || Array.TrueForAll(system.Blocks, block => block.Statement.Op.Nonlinear.Length == 0 || Weight(block, 0, gamma) == 0);
+    private bool IsLinear(double gamma) =>
+        system.IsLinear
+        || Array.TrueForAll(system.Blocks, block =>
+            block.Statement.Op.Nonlinear.Length == 0 || Weight(block, 0, gamma) == 0
+        );
 
     private T[] Weighted(T[] rows, int order, double gamma)
     {
@@ -153,7 +198,12 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     /// <summary>Whether it made a new factorisation. An explicit stage does not hold the coefficients of differential rows.</summary>
     private bool Factor(T[] x, double gamma, bool again)
     {
-        (double, int) wanted = (gamma, !IsLinear(gamma) ? 0 : gamma == 0 ? system.ConstraintVersion : system.Version);
+        (double, int) wanted = (
+            gamma,
+            !IsLinear(gamma) ? 0
+            : gamma == 0 ? system.ConstraintVersion
+            : system.Version
+        );
         if (solver is not null && !again && !system.Communicator.Any(factored != wanted))
         {
             return false;
@@ -161,8 +211,11 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
         solver?.Dispose();
         solver = null;
-        Solver<T> next = solver = TryFactor(system, system.Jacobian(x, (block, order) => Weight(block, order, gamma)), new(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation))
-            ?? throw Singular(system);
+        Solver<T> next = solver = TryFactor(
+            system,
+            system.Jacobian(x, (block, order) => Weight(block, order, gamma)),
+            new(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation)
+        ) ?? throw Singular(system);
         (factored, condition, Factorisations) = (wanted, new(next.EstimateCondition), Factorisations + 1);
         return true;
     }
@@ -171,16 +224,33 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     /// <summary>The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.</summary>
     private bool IsNoise(double size, double scale, T[] x) =>
-        system.Communicator.Any(size <= Math.Max(1e-8 * scale, Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))));
+        system.Communicator.Any(
+            size
+                <= Math.Max(
+                    1e-8 * scale,
+                    Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))
+                )
+        );
 
     private T[] Finite(T[] x) => !IsSteady || system.IsFinite(x) ? x : throw Singular(system);
 
     private SolveException Failure(string cause, T[] residual)
     {
-        double Magnitude(int row) => double.IsFinite(residual[row].Uniform) ? Math.Abs(residual[row].Uniform) : double.MaxValue;
+        double Magnitude(int row) =>
+            double.IsFinite(residual[row].Uniform) ? Math.Abs(residual[row].Uniform) : double.MaxValue;
         int row = Enumerable.Range(0, residual.Length).MaxBy(Magnitude);
-        string? worst = system.Communicator.First(system.Communicator.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null);
-        return new(Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. ")
-            + (IsSteady ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter." : "Use a smaller time step."));
+        string? worst = system.Communicator.First(
+            system.Communicator.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null
+        );
+        return new(
+            Invariant(
+                $"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. "
+            )
+                + (
+                    IsSteady
+                        ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter."
+                        : "Use a smaller time step."
+                )
+        );
     }
 }

@@ -7,14 +7,20 @@ internal readonly partial struct BigFloat
 {
     /// <summary>Past this, e^-x is far below the smallest double.</summary>
     private const double Negligible = 1500;
-    private static readonly ConcurrentDictionary<int, BigFloat> Pis = new(), Gammas = new();
+    private static readonly ConcurrentDictionary<int, BigFloat> Pis = new(),
+        Gammas = new();
 
-    public static BigFloat Pi => Pis.GetOrAdd(Coarse(Bits), bits => With(bits, () => 16 * Atan(Ratio(1, 5)) - 4 * Atan(Ratio(1, 239))));
+    public static BigFloat Pi =>
+        Pis.GetOrAdd(Coarse(Bits), bits => With(bits, () => 16 * Atan(Ratio(1, 5)) - 4 * Atan(Ratio(1, 239))));
 
     /// <summary>Ein(n) - log n, for an n at which E1 is negligible.</summary>
-    public static BigFloat EulerGamma => Gammas.GetOrAdd(Coarse(Bits), bits => With(bits, () => EinSeries(bits * 3 / 4) - Log(bits * 3 / 4)));
+    public static BigFloat EulerGamma =>
+        Gammas.GetOrAdd(Coarse(Bits), bits => With(bits, () => EinSeries(bits * 3 / 4) - Log(bits * 3 / 4)));
 
-    public static BigFloat Sqrt(BigFloat x) => x is { Sign: 0, IsNaN: false } ? x : Exactly(Guarded(8, () => x * InverseSqrt(x)), root => (root * root - x).Sign == 0);
+    public static BigFloat Sqrt(BigFloat x) =>
+        x is { Sign: 0, IsNaN: false }
+            ? x
+            : Exactly(Guarded(8, () => x * InverseSqrt(x)), root => (root * root - x).Sign == 0);
 
     public static BigFloat InverseSqrt(BigFloat x)
     {
@@ -34,7 +40,8 @@ internal readonly partial struct BigFloat
     }
 
     public static BigFloat Pow(BigFloat x, BigFloat exponent) =>
-        exponent.Uniform is var y && double.IsInteger(2 * y) && Math.Abs(y) < 1e4 && (exponent - y).Sign == 0 ? Real.HalfPower(x, (int)(2 * y))
+        exponent.Uniform is var y && double.IsInteger(2 * y) && Math.Abs(y) < 1e4 && (exponent - y).Sign == 0
+            ? Real.HalfPower(x, (int)(2 * y))
         : x is { Sign: 0, IsNaN: false } && y > 0 ? x
         : Guarded(16, () => Exp(exponent * Log(x)));
 
@@ -48,7 +55,8 @@ internal readonly partial struct BigFloat
         int halvings = Math.Max(0, x.Magnitude + (int)Math.Sqrt(Bits) / 2);
         return Guarded(halvings + 8, () =>
         {
-            BigFloat t = x.Scaled(-halvings), result = Sum(1, k => t / k);
+            BigFloat t = x.Scaled(-halvings),
+                result = Sum(1, k => t / k);
             for (int i = 0; i < halvings; i++)
             {
                 result *= result;
@@ -62,15 +70,15 @@ internal readonly partial struct BigFloat
 
     /// <summary>Halley's iteration on e^y = x.</summary>
     public static BigFloat Log(BigFloat x) => x.Sign <= 0 ? NaN : Guarded(24, () =>
-    {
-        BigFloat y = (x - 1).Sign == 0 ? 0 : x.Log2 * Elementary.Ln2;
-        for (int bits = 30; bits < Bits; bits *= 3)
-        {
-            y += With(Math.Min(Bits, 3 * bits + 24), () => Exp(y) is var e ? 2 * (x - e) / (x + e) : default);
-        }
+            {
+                BigFloat y = (x - 1).Sign == 0 ? 0 : x.Log2 * Elementary.Ln2;
+                for (int bits = 30; bits < Bits; bits *= 3)
+                {
+                    y += With(Math.Min(Bits, 3 * bits + 24), () => Exp(y) is var e ? 2 * (x - e) / (x + e) : default);
+                }
 
-        return y;
-    });
+                return y;
+            });
 
     public static BigFloat Log1p(BigFloat x) => x.Magnitude < -8 ? Sum(x, k => -x * k / (k + 1)) : Log(1 + x);
 
@@ -81,40 +89,57 @@ internal readonly partial struct BigFloat
     public static BigFloat Atan(BigFloat x) =>
         x.Magnitude > -2 ? 2 * Atan(x / (1 + Sqrt(1 + x * x))) : Sum(x, k => -x * x * (2 * k - 1) / (2 * k + 1));
 
-    public static BigFloat Erf(BigFloat x) => x.Uniform * x.Uniform > Math.Max(Bits, Negligible)
-        ? x.Sign
-        : Guarded(16, () => 2 * InverseSqrt(Pi) * Exp(-x * x) * Sum(x, k => 2 * x * x / (2 * k + 1)));
+    public static BigFloat Erf(BigFloat x) =>
+        x.Uniform * x.Uniform > Math.Max(Bits, Negligible)
+            ? x.Sign
+            : Guarded(16, () => 2 * InverseSqrt(Pi) * Exp(-x * x) * Sum(x, k => 2 * x * x / (2 * k + 1)));
 
-    public static BigFloat Erfc(BigFloat x) => x.IsNaN ? x : Guarded((int)(1.5 * Math.Min(x.Uniform * x.Uniform, Negligible)) + 8, () => 1 - Erf(x));
+    public static BigFloat Erfc(BigFloat x) =>
+        x.IsNaN ? x : Guarded((int)(1.5 * Math.Min(x.Uniform * x.Uniform, Negligible)) + 8, () => 1 - Erf(x));
 
     public static BigFloat Ein(BigFloat x) => x.Uniform > Bits ? Log(x) + EulerGamma : EinSeries(x);
 
-    public static BigFloat E1(BigFloat x) => x.Sign <= 0 ? NaN : x.Uniform > Negligible ? 0 : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
+    public static BigFloat E1(BigFloat x) =>
+        x.Sign <= 0 ? NaN
+        : x.Uniform > Negligible ? 0
+        : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
 
     public static BigFloat Bessel(BesselKind kind, double order, BigFloat x) =>
-        !(Math.Abs(x.Uniform) < Negligible) ? kind == BesselKind.K && x.Sign > 0 ? 0 : NaN
-        : Guarded((int)(3 * Math.Abs(x.Uniform)) + 16, () => BesselSeries.Sum(kind, order, x, BesselSeries.Terms(Math.Abs(x.Uniform), Bits, order)));
+        !(Math.Abs(x.Uniform) < Negligible)
+            ? kind == BesselKind.K && x.Sign > 0
+                ? 0
+                : NaN
+            : Guarded((int)(3 * Math.Abs(x.Uniform)) + 16, () =>
+                BesselSeries.Sum(kind, order, x, BesselSeries.Terms(Math.Abs(x.Uniform), Bits, order))
+            );
 
     /// <summary>The lower incomplete gamma function, at a limit so large that the rest is negligible.</summary>
     public static BigFloat Gamma(BigFloat x) => !(Math.Abs(x.Uniform) < Negligible) ? NaN : Guarded(32, () =>
-    {
-        BigFloat limit = Math.Ceiling(Bits + 4 * Math.Abs(x.Uniform));
-        return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
-    });
+            {
+                BigFloat limit = Math.Ceiling(Bits + 4 * Math.Abs(x.Uniform));
+                return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
+            });
 
-    private static BigFloat EinSeries(BigFloat x) => !(x.Uniform > -Negligible) ? NaN : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => Sum(x, k => -x * k / ((k + 1.0) * (k + 1))));
+    private static BigFloat EinSeries(BigFloat x) =>
+        !(x.Uniform > -Negligible)
+            ? NaN
+            : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => Sum(x, k => -x * k / ((k + 1.0) * (k + 1))));
 
     /// <summary>A result at the level of the argument's own rounding, as for sin(pi), is zero.</summary>
     private static BigFloat Periodic(BigFloat x, Func<BigFloat, BigFloat> series)
     {
-        BigFloat value = x.Magnitude > 50 ? NaN : Guarded(Math.Max(0, x.Magnitude) + 8, () => series(x - Pi * (2 * Math.Round(x.Uniform / Math.Tau))));
+        BigFloat value =
+            x.Magnitude > 50
+                ? NaN
+                : Guarded(Math.Max(0, x.Magnitude) + 8, () => series(x - Pi * (2 * Math.Round(x.Uniform / Math.Tau))));
         return value.Magnitude < x.Magnitude - Bits + 16 && !value.IsNaN ? 0 : value;
     }
 
     /// <summary>The sum of the terms that start at <paramref name="first"/> and have the given ratios.</summary>
     private static BigFloat Sum(BigFloat first, Func<int, BigFloat> ratio)
     {
-        BigFloat sum = first, term = first;
+        BigFloat sum = first,
+            term = first;
         for (int k = 1; term.Sign != 0 && term.Magnitude > sum.Magnitude - Bits; k++)
         {
             sum += term *= ratio(k);
@@ -124,7 +149,8 @@ internal readonly partial struct BigFloat
     }
 
     /// <summary>The nearest double instead, where that is the exact answer: sqrt(4) must be 2.</summary>
-    private static BigFloat Exactly(BigFloat value, Func<BigFloat, bool> isExact) => !value.IsNaN && isExact(value.Uniform) ? value.Uniform : value;
+    private static BigFloat Exactly(BigFloat value, Func<BigFloat, bool> isExact) =>
+        !value.IsNaN && isExact(value.Uniform) ? value.Uniform : value;
 
     private static BigFloat Guarded(int extraBits, Func<BigFloat> work) => With(Bits + extraBits, work).Scaled(0);
 

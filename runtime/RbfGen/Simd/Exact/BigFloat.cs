@@ -54,7 +54,8 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
         }
     }
 
-    public static DoubleDouble Evaluate(Func<BigFloat, BigFloat> function, DoubleDouble x) => With(160, () => function(From(x)).ToDoubleDouble());
+    public static DoubleDouble Evaluate(Func<BigFloat, BigFloat> function, DoubleDouble x) =>
+        With(160, () => function(From(x)).ToDoubleDouble());
 
     public static BigFloat From(DoubleDouble value) => (BigFloat)value.Hi + value.Lo;
 
@@ -82,7 +83,8 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
 
     public static BigFloat operator -(BigFloat a, BigFloat b) => a + -b;
 
-    public static BigFloat operator *(BigFloat a, BigFloat b) => a.IsNaN || b.IsNaN ? NaN : new(a.mantissa * b.mantissa, a.exponent + b.exponent);
+    public static BigFloat operator *(BigFloat a, BigFloat b) =>
+        a.IsNaN || b.IsNaN ? NaN : new(a.mantissa * b.mantissa, a.exponent + b.exponent);
 
     public static BigFloat operator /(BigFloat a, BigFloat b)
     {
@@ -94,14 +96,17 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
 
     public static BigFloat Fma(BigFloat a, BigFloat b, BigFloat c) => a * b + c;
 
-    public static BigFloat IfLess(BigFloat a, BigFloat b, BigFloat whenLess, BigFloat otherwise) => (a - b).Sign < 0 ? whenLess : otherwise;
+    public static BigFloat IfLess(BigFloat a, BigFloat b, BigFloat whenLess, BigFloat otherwise) =>
+        (a - b).Sign < 0 ? whenLess : otherwise;
 
-    public static BigFloat Solution(TabulatedFunction table, BigFloat s, int rung) => From(table.OnLanes(s.ToDoubleDouble().Real, rung).First);
+    public static BigFloat Solution(TabulatedFunction table, BigFloat s, int rung) =>
+        From(table.OnLanes(s.ToDoubleDouble().Real, rung).First);
 
     /// <summary>This times 2^power.</summary>
     public BigFloat Scaled(int power) => IsNaN ? this : new(mantissa, exponent + power);
 
-    public DoubleDouble ToDoubleDouble() => Uniform is var high && double.IsFinite(high) ? new DoubleDouble(high, (this - high).Uniform) : high;
+    public DoubleDouble ToDoubleDouble() =>
+        Uniform is var high && double.IsFinite(high) ? new DoubleDouble(high, (this - high).Uniform) : high;
 
     public string ToString(int digits)
     {
@@ -110,6 +115,8 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
         BigInteger whole = scaled.mantissa << scaled.exponent;
         whole += 5 * BigInteger.Pow(10, whole.ToString(CultureInfo.InvariantCulture).Length - digits - 1);
         string text = whole.ToString(CultureInfo.InvariantCulture);
-        return FormattableString.Invariant($"{(Sign < 0 ? "-" : "")}{text[0]}.{text[1..digits]}e{power + text.Length - 1}");
+        return FormattableString.Invariant(
+            $"{(Sign < 0 ? "-" : "")}{text[0]}.{text[1..digits]}e{power + text.Length - 1}"
+        );
     }
 }

@@ -23,7 +23,8 @@ internal readonly partial struct Series
             return x.Terms.Length == 0 && y.Sign > 0 ? new([], x.Order * y.Uniform) : None;
         }
 
-        return Monomial(lead.Power * y.ToDoubleDouble(), BigFloat.Pow(lead.Coefficient, y)) * Taylor(x.Relative(), (k, c) => k == 0 ? 1 : c[k - 1] * (y - (k - 1)) / k);
+        return Monomial(lead.Power * y.ToDoubleDouble(), BigFloat.Pow(lead.Coefficient, y))
+            * Taylor(x.Relative(), (k, c) => k == 0 ? 1 : c[k - 1] * (y - (k - 1)) / k);
     }
 
     public static Series Exp(Series x)
@@ -37,14 +38,18 @@ internal readonly partial struct Series
         // exp(b log r) is a power of r.
         BigFloat power = Array.Find(x.Terms, term => term is { Power.Hi: 0, Logs: 1 }).Coefficient;
         Series small = x - Constant(x.ConstantTerm) - Constant(power) * LogR;
-        return Monomial(power.ToDoubleDouble(), BigFloat.Exp(x.ConstantTerm)) * Taylor(small, (k, c) => k == 0 ? 1 : c[k - 1] / k);
+        return Monomial(power.ToDoubleDouble(), BigFloat.Exp(x.ConstantTerm))
+            * Taylor(small, (k, c) => k == 0 ? 1 : c[k - 1] / k);
     }
 
     public static Series Expm1(Series x) => Exp(x) - 1;
 
-    public static Series Log(Series x) => x.Terms is not [{ Logs: 0 } lead, ..]
-        ? None
-        : Constant(BigFloat.Log(lead.Coefficient)) + Constant(BigFloat.From(lead.Power)) * LogR + Taylor(x.Relative(), (k, _) => k == 0 ? 0 : BigFloat.Ratio(k % 2 == 1 ? 1 : -1, k));
+    public static Series Log(Series x) =>
+        x.Terms is not [{ Logs: 0 } lead, ..]
+            ? None
+            : Constant(BigFloat.Log(lead.Coefficient))
+                + Constant(BigFloat.From(lead.Power)) * LogR
+                + Taylor(x.Relative(), (k, _) => k == 0 ? 0 : BigFloat.Ratio(k % 2 == 1 ? 1 : -1, k));
 
     public static Series Log1p(Series x) => Log(1 + x);
 
@@ -52,15 +57,21 @@ internal readonly partial struct Series
 
     public static Series Cos(Series x) => Oscillation(x, BigFloat.Cos(x.ConstantTerm), -BigFloat.Sin(x.ConstantTerm));
 
-    public static Series Atan(Series x) => x.Lead < 0 ? IfLess(x, 0, -0.5, 0.5) * Pi - Atan(1 / x) : Integrated(x, BigFloat.Atan, () => 1 / (1 + x * x));
+    public static Series Atan(Series x) =>
+        x.Lead < 0 ? IfLess(x, 0, -0.5, 0.5) * Pi - Atan(1 / x) : Integrated(x, BigFloat.Atan, () => 1 / (1 + x * x));
 
-    public static Series Erf(Series x) => x.Lead < 0 ? IfLess(x, 0, -1, 1) + Exp(-x * x) : Integrated(x, BigFloat.Erf, () => 2 * InverseSqrt(Pi) * Exp(-x * x));
+    public static Series Erf(Series x) =>
+        x.Lead < 0
+            ? IfLess(x, 0, -1, 1) + Exp(-x * x)
+            : Integrated(x, BigFloat.Erf, () => 2 * InverseSqrt(Pi) * Exp(-x * x));
 
-    public static Series Erfc(Series x) => x.Lead < 0 ? 1 - Erf(x) : Integrated(x, BigFloat.Erfc, () => -2 * InverseSqrt(Pi) * Exp(-x * x));
+    public static Series Erfc(Series x) =>
+        x.Lead < 0 ? 1 - Erf(x) : Integrated(x, BigFloat.Erfc, () => -2 * InverseSqrt(Pi) * Exp(-x * x));
 
     public static Series Ein(Series x) => Integrated(x, BigFloat.Ein, () => -Expm1(-x) / x);
 
-    public static Series E1(Series x) => x.Lead > 0 ? Ein(x) - Log(x) - EulerGamma : Integrated(x, BigFloat.E1, () => -Exp(-x) / x);
+    public static Series E1(Series x) =>
+        x.Lead > 0 ? Ein(x) - Log(x) - EulerGamma : Integrated(x, BigFloat.E1, () => -Exp(-x) / x);
 
     public static Series Gamma(Series x) => Constant(BigFloat.Gamma(x.ConstantTerm));
 
@@ -69,15 +80,23 @@ internal readonly partial struct Series
         if (x.Lead > 0 && x.Terms.Length > 0)
         {
             int terms = Math.Min((int)(Span / (2 * x.Lead)) + 1, MaxTerms);
-            return BesselSeries.Sum(kind, order, x, terms).Truncated(x.Lead * (2 * terms + (kind is BesselKind.J or BesselKind.I ? order : -order)));
+            return BesselSeries
+                .Sum(kind, order, x, terms)
+                .Truncated(x.Lead * (2 * terms + (kind is BesselKind.J or BesselKind.I ? order : -order)));
         }
 
         // About a, Bessel's equation gives a recurrence for the Taylor coefficients.
-        BigFloat a = x.ConstantTerm, value = BigFloat.Bessel(kind, order, a), sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
+        BigFloat a = x.ConstantTerm,
+            value = BigFloat.Bessel(kind, order, a),
+            sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
         BigFloat slope = order / a * value + (kind == BesselKind.I ? 1 : -1) * BigFloat.Bessel(kind, order + 1, a);
-        return Taylor(x - Constant(a), (k, c) => k == 0 ? value : k == 1 ? slope
-            : -(a * ((k - 1) * (2 * k - 3)) * c[k - 1] + (sign * a * a + ((k - 2) * (k - 2) - order * order)) * c[k - 2]
-                + sign * ((k > 2 ? 2 * a * c[k - 3] : 0) + (k > 3 ? c[k - 4] : 0))) / (a * a * (k * (k - 1))));
+        return Taylor(x - Constant(a), (k, c) => k == 0 ? value
+            : k == 1 ? slope
+            : -(
+                a * ((k - 1) * (2 * k - 3)) * c[k - 1]
+                + (sign * a * a + ((k - 2) * (k - 2) - order * order)) * c[k - 2]
+                + sign * ((k > 2 ? 2 * a * c[k - 3] : 0) + (k > 3 ? c[k - 4] : 0))
+            ) / (a * a * (k * (k - 1))));
     }
 
     private static Series LogR => new([new(0, 1, 1)], double.PositiveInfinity);
@@ -86,12 +105,17 @@ internal readonly partial struct Series
     private Series Relative() => new Series(Terms[1..], Order) * Monomial(-Terms[0].Power, 1 / Terms[0].Coefficient);
 
     private static Series Oscillation(Series x, BigFloat value, BigFloat slope) =>
-        Taylor(x - Constant(x.ConstantTerm), (k, c) => k == 0 ? value : k == 1 ? slope : -c[k - 2] / (k * (k - 1)));
+        Taylor(x - Constant(x.ConstantTerm), (k, c) => k == 0 ? value
+            : k == 1 ? slope
+            : -c[k - 2] / (k * (k - 1)));
 
     private static Series Integrated(Series x, Func<BigFloat, BigFloat> function, Func<Series> derivative)
     {
         Series small = x - Constant(x.ConstantTerm);
-        return !(small.Lead > 0) ? None : Constant(function(x.ConstantTerm)) + (double.IsInfinity(small.Lead) ? 0 : (derivative() * x.Derivative()).Integral());
+        return !(small.Lead > 0)
+            ? None
+            : Constant(function(x.ConstantTerm))
+                + (double.IsInfinity(small.Lead) ? 0 : (derivative() * x.Derivative()).Integral());
     }
 
     /// <summary>The sum of c[k] d^k, for a d that tends to 0. Each coefficient may use those before it.</summary>

@@ -10,7 +10,8 @@ internal readonly record struct SeriesTerm(DoubleDouble Power, int Logs, BigFloa
 internal readonly partial struct Series : IReal<Series>
 {
     /// <summary>How many powers of r are kept past the leading one, and how many terms at most.</summary>
-    public const int Span = 100, MaxTerms = 210;
+    public const int Span = 100,
+        MaxTerms = 210;
 
     /// <summary>The working precision. A sum that loses three sevenths of it is an exact cancellation; the rest absorbs rounding.</summary>
     public const int Precision = 448;
@@ -36,26 +37,31 @@ internal readonly partial struct Series : IReal<Series>
 
     public double Uniform => ConstantTerm.Uniform;
 
-    public BigFloat ConstantTerm => Exists ? Array.Find(Terms, term => term is { Power.Hi: 0, Logs: 0 }).Coefficient : BigFloat.NaN;
+    public BigFloat ConstantTerm =>
+        Exists ? Array.Find(Terms, term => term is { Power.Hi: 0, Logs: 0 }).Coefficient : BigFloat.NaN;
 
     /// <summary>The leading power of r.</summary>
     public double Lead => Terms.Length > 0 ? Terms[0].Power.Hi : Order;
 
     public static Series Constant(BigFloat value) => Monomial(0, value);
 
-    public static Series Monomial(DoubleDouble power, BigFloat coefficient) => Collect([new(power, 0, coefficient)], double.PositiveInfinity);
+    public static Series Monomial(DoubleDouble power, BigFloat coefficient) =>
+        Collect([new(power, 0, coefficient)], double.PositiveInfinity);
 
     public static implicit operator Series(double value) => Constant(value);
 
-    public static Series operator +(Series a, Series b) => Collect([.. a.Terms, .. b.Terms], Math.Min(a.Order, b.Order));
+    public static Series operator +(Series a, Series b) =>
+        Collect([.. a.Terms, .. b.Terms], Math.Min(a.Order, b.Order));
 
-    public static Series operator -(Series x) => new([.. x.Terms.Select(term => term with { Coefficient = -term.Coefficient })], x.Order);
+    public static Series operator -(Series x) =>
+        new([.. x.Terms.Select(term => term with { Coefficient = -term.Coefficient })], x.Order);
 
     public static Series operator -(Series a, Series b) => a + -b;
 
     public static Series operator *(Series a, Series b)
     {
-        double order = Math.Min(a.Order + b.Lead, b.Order + a.Lead), end = Math.Min(order, a.Lead + b.Lead + Span);
+        double order = Math.Min(a.Order + b.Lead, b.Order + a.Lead),
+            end = Math.Min(order, a.Lead + b.Lead + Span);
         var products = new List<SeriesTerm>();
         foreach (SeriesTerm left in a.Terms)
         {
@@ -67,7 +73,9 @@ internal readonly partial struct Series : IReal<Series>
                     break;
                 }
 
-                products.Add(new(left.Power + right.Power, left.Logs + right.Logs, left.Coefficient * right.Coefficient));
+                products.Add(
+                    new(left.Power + right.Power, left.Logs + right.Logs, left.Coefficient * right.Coefficient)
+                );
             }
         }
 
@@ -76,7 +84,8 @@ internal readonly partial struct Series : IReal<Series>
 
     public static Series operator /(Series a, Series b) => a * Pow(b, -1);
 
-    public static Series Ratio(double numerator, double denominator) => Constant(BigFloat.Ratio(numerator, denominator));
+    public static Series Ratio(double numerator, double denominator) =>
+        Constant(BigFloat.Ratio(numerator, denominator));
 
     public static Series Fma(Series a, Series b, Series c) => a * b + c;
 
@@ -89,13 +98,17 @@ internal readonly partial struct Series : IReal<Series>
     /// <summary>This with an unknown remainder from <paramref name="order"/> on.</summary>
     public Series Truncated(double order) => Collect(Terms, Math.Min(Order, order));
 
-    public Series Derivative() => Collect(
-        Terms.SelectMany(term => new SeriesTerm[]
-        {
-            new(term.Power - 1, term.Logs, term.Coefficient * BigFloat.From(term.Power)),
-            new(term.Power - 1, term.Logs - 1, term.Coefficient * term.Logs),
-        }),
-        Order - 1);
+    public Series Derivative() =>
+        Collect(
+            Terms.SelectMany(term =>
+                new SeriesTerm[]
+                {
+                    new(term.Power - 1, term.Logs, term.Coefficient * BigFloat.From(term.Power)),
+                    new(term.Power - 1, term.Logs - 1, term.Coefficient * term.Logs),
+                }
+            ),
+            Order - 1
+        );
 
     /// <summary>The antiderivative with no constant term.</summary>
     public Series Integral() => Collect(Terms.SelectMany(Integrate), Order + 1);
@@ -140,18 +153,34 @@ internal readonly partial struct Series : IReal<Series>
             }
 
             // Three thirds must be a whole power again.
-            DoubleDouble power = Math.Round(term.Power.Hi) is var whole && Math.Abs((term.Power - whole).Hi) < 1e-28 ? whole : term.Power;
+            DoubleDouble power =
+                Math.Round(term.Power.Hi) is var whole && Math.Abs((term.Power - whole).Hi) < 1e-28
+                    ? whole
+                    : term.Power;
             if (term.Coefficient.Sign != 0 && power.Hi < order)
             {
                 (long, int) key = ((long)Math.Round(power.Hi * 1e11), term.Logs);
                 sums[key] = sums.TryGetValue(key, out var known)
-                    ? (known.Sum with { Coefficient = known.Sum.Coefficient + term.Coefficient }, Math.Max(known.Largest, term.Coefficient.Magnitude))
+                    ? (
+                        known.Sum with
+                        {
+                            Coefficient = known.Sum.Coefficient + term.Coefficient,
+                        },
+                        Math.Max(known.Largest, term.Coefficient.Magnitude)
+                    )
                     : (term with { Power = power }, term.Coefficient.Magnitude);
             }
         }
 
-        SeriesTerm[] kept = [.. sums.Values.Where(sum => sum.Sum.Coefficient.Magnitude > sum.Largest - 3 * Bits / 7).Select(sum => sum.Sum)];
-        Array.Sort(kept, (a, b) => Math.Abs(a.Power.Hi - b.Power.Hi) > 1e-12 ? a.Power.Hi.CompareTo(b.Power.Hi) : b.Logs - a.Logs);
+        SeriesTerm[] kept =
+        [
+            .. sums
+                .Values.Where(sum => sum.Sum.Coefficient.Magnitude > sum.Largest - 3 * Bits / 7)
+                .Select(sum => sum.Sum),
+        ];
+        Array.Sort(kept, (a, b) =>
+            Math.Abs(a.Power.Hi - b.Power.Hi) > 1e-12 ? a.Power.Hi.CompareTo(b.Power.Hi) : b.Logs - a.Logs
+        );
         order = kept.Length > MaxTerms ? kept[MaxTerms].Power.Hi : order;
         return new(Array.FindAll(kept, term => term.Power.Hi < order), order);
     }

@@ -138,7 +138,8 @@ internal readonly struct Wide : IReal<Wide>
     public static Wide Expm1(Wide x) => Math.Abs(x.Uniform) > 1 ? Exp(x) - 1 : NearIdentity(x, Elementary.Expm1);
 
     /// <summary>Near 1 it goes by way of x - 1, which <see cref="Approaching"/> can see cancel.</summary>
-    public static Wide Log(Wide x) => x.Uniform == 1 ? Log1p(x - 1)
+    public static Wide Log(Wide x) =>
+        x.Uniform == 1 ? Log1p(x - 1)
         : Math.Abs(x.exponent) < 2 ? new(Real128.Log(x.Narrow), 0)
         : new(Real128.Log(x.mantissa) + Ln2 * x.exponent, 0);
 
@@ -150,21 +151,25 @@ internal readonly struct Wide : IReal<Wide>
 
     public static Wide Atan(Wide x) => x.IsHuge ? IfLess(x, 0, -0.5, 0.5) * Pi : NearIdentity(x, Trigonometry.Atan);
 
-    public static Wide Erf(Wide x) => x.IsHuge ? IfLess(x, 0, -1, 1)
+    public static Wide Erf(Wide x) =>
+        x.IsHuge ? IfLess(x, 0, -1, 1)
         : x.IsTiny ? 2 * x / Sqrt(Pi)
         : new(ErrorFunction.Erf(x.Narrow), 0);
 
-    public static Wide Erfc(Wide x) => x.IsHuge ? IfLess(x, 0, 2, 0)
+    public static Wide Erfc(Wide x) =>
+        x.IsHuge ? IfLess(x, 0, 2, 0)
         : x.Uniform > ScaledFrom ? new Wide(ErrorFunction.ScaledErfc(x.Narrow), 0) * Exp(-x * x)
         : new(ErrorFunction.Erfc(x.Narrow), 0);
 
-    public static Wide E1(Wide x) => x.Uniform > ScaledFrom
-        ? new Wide(ExponentialIntegral.ScaledE1(x.Narrow), 0) * Exp(-x)
-        : new(ExponentialIntegral.E1(x.Narrow), 0);
+    public static Wide E1(Wide x) =>
+        x.Uniform > ScaledFrom
+            ? new Wide(ExponentialIntegral.ScaledE1(x.Narrow), 0) * Exp(-x)
+            : new(ExponentialIntegral.E1(x.Narrow), 0);
 
-    public static Wide Ein(Wide x) => x.Uniform < -1
-        ? From(BigFloat.Evaluate(BigFloat.Ein, x.Narrow.First))
-        : NearIdentity(x, ExponentialIntegral.Ein);
+    public static Wide Ein(Wide x) =>
+        x.Uniform < -1
+            ? From(BigFloat.Evaluate(BigFloat.Ein, x.Narrow.First))
+            : NearIdentity(x, ExponentialIntegral.Ein);
 
     public static Wide Bessel(BesselKind kind, double order, Wide x)
     {
@@ -186,7 +191,8 @@ internal readonly struct Wide : IReal<Wide>
     public static Wide Solution(TabulatedFunction table, Wide s, int rung) => new(table.OnLanes(s.Narrow, rung), 0);
 
     /// <summary>A function that is x to first order, so that a tiny x need not fit in a double.</summary>
-    private static Wide NearIdentity(Wide x, Func<Real128, Real128> function) => x.IsTiny ? x : new(function(x.Narrow), 0);
+    private static Wide NearIdentity(Wide x, Func<Real128, Real128> function) =>
+        x.IsTiny ? x : new(function(x.Narrow), 0);
 
     private static Wide ExactSum(Wide a, Wide b)
     {

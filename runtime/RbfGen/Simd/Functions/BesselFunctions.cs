@@ -10,7 +10,9 @@ internal static class BesselFunctions
 
     /// <summary>For orders 0 and 1, in 1 / (x + 4): sqrt(2x / pi) e^x K, and Hankel's P and Q.</summary>
     private static readonly Lazy<Chebyshev[]> ScaledK = new(() => [Table(0, BesselKind.K), Table(1, BesselKind.K)]);
-    private static readonly Lazy<Chebyshev[]> Hankel = new(() => [Table(0, BesselKind.J), Table(0, BesselKind.Y), Table(1, BesselKind.J), Table(1, BesselKind.Y)]);
+    private static readonly Lazy<Chebyshev[]> Hankel = new(() =>
+        [Table(0, BesselKind.J), Table(0, BesselKind.Y), Table(1, BesselKind.J), Table(1, BesselKind.Y)]
+    );
 
     [MethodImpl(Jit.Hot)]
     public static V Of<V>(BesselKind kind, double order, V x)
@@ -24,7 +26,10 @@ internal static class BesselFunctions
 
         // Only J and I of whole order are real for a negative x, where they have the parity of their order.
         bool isReal = kind is BesselKind.J or BesselKind.I && double.IsInteger(order);
-        V mirrored = !isReal ? double.NaN : double.IsEvenInteger(order) ? value : -value;
+        V mirrored =
+            !isReal ? double.NaN
+            : double.IsEvenInteger(order) ? value
+            : -value;
         return V.IfLess(x, 0, mirrored, value);
     }
 
@@ -34,7 +39,17 @@ internal static class BesselFunctions
     {
         bool elementary = kind is BesselKind.K or BesselKind.Y && !double.IsInteger(order);
         uint near = elementary ? 0 : V.Less(x, Split);
-        V series = near == 0 ? 0 : BesselSeries.Sum(kind, order, x, terms: V.Bits <= 24 ? 8 : V.Bits <= 53 ? 13 : 20);
+        V series =
+            near == 0
+                ? 0
+                : BesselSeries.Sum(
+                    kind,
+                    order,
+                    x,
+                    terms: V.Bits <= 24 ? 8
+                        : V.Bits <= 53 ? 13
+                        : 20
+                );
         if (near == Simd.All<V>())
         {
             return series;
@@ -52,7 +67,9 @@ internal static class BesselFunctions
     public static V ScaledModified<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
-        V inverse = 1 / x, root = V.Sqrt(0.5 * V.Pi * inverse), u = 1 / (x + 4);
+        V inverse = 1 / x,
+            root = V.Sqrt(0.5 * V.Pi * inverse),
+            u = 1 / (x + 4);
         (V k, V above) = double.IsInteger(order)
             ? Climb(root * ScaledK.Value[0].At(u), root * ScaledK.Value[1].At(u), order, inverse, 1)
             : Climb(root, V.Fma(root, inverse, root), order, inverse, 1);
@@ -62,7 +79,10 @@ internal static class BesselFunctions
         }
 
         // The Wronskian I(v) K(v+1) + I(v+1) K(v) = 1 / x. Past 710, I overflows unless it is taken alone.
-        double bound = V.Less(128, x) != 0 ? Math.Clamp(x.Uniform, 710, 1e12) : V.Less(16, x) != 0 ? 128 : 16;
+        double bound =
+            V.Less(128, x) != 0 ? Math.Clamp(x.Uniform, 710, 1e12)
+            : V.Less(16, x) != 0 ? 128
+            : 16;
         return inverse / V.Fma(Ratio(order, inverse, 1, V.Bits / 4 + (int)Math.Sqrt(V.Bits * bound)), k, above);
     }
 
@@ -70,13 +90,30 @@ internal static class BesselFunctions
     private static V Oscillating<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
-        V inverse = 1 / x, root = V.Sqrt(inverse / V.Pi), sin = V.Sin(x), cos = V.Cos(x), j0, j1, y0, y1;
+        V inverse = 1 / x,
+            root = V.Sqrt(inverse / V.Pi),
+            sin = V.Sin(x),
+            cos = V.Cos(x),
+            j0,
+            j1,
+            y0,
+            y1;
         if (double.IsInteger(order))
         {
             Chebyshev[] table = Hankel.Value;
-            V u = 1 / (x + 4), sum = root * (sin + cos), difference = root * (sin - cos);
-            V p0 = table[0].At(u), q0 = table[1].At(u), p1 = table[2].At(u), q1 = table[3].At(u);
-            (j0, y0, j1, y1) = (p0 * sum - q0 * difference, p0 * difference + q0 * sum, p1 * difference + q1 * sum, q1 * difference - p1 * sum);
+            V u = 1 / (x + 4),
+                sum = root * (sin + cos),
+                difference = root * (sin - cos);
+            V p0 = table[0].At(u),
+                q0 = table[1].At(u),
+                p1 = table[2].At(u),
+                q1 = table[3].At(u);
+            (j0, y0, j1, y1) = (
+                p0 * sum - q0 * difference,
+                p0 * difference + q0 * sum,
+                p1 * difference + q1 * sum,
+                q1 * difference - p1 * sum
+            );
         }
         else
         {
@@ -91,7 +128,12 @@ internal static class BesselFunctions
         // Below its order J decays, so it comes from the Wronskian J(v+1) Y(v) - J(v) Y(v+1) = 2 / (pi x).
         return kind == BesselKind.Y || V.Less(x, order) == 0
             ? upward
-            : V.IfLess(x, order, 2 * inverse / (V.Pi * (Ratio(order, inverse, -1, V.Bits / 3 + (int)(order / 2)) * y - above)), upward);
+            : V.IfLess(
+                x,
+                order,
+                2 * inverse / (V.Pi * (Ratio(order, inverse, -1, V.Bits / 3 + (int)(order / 2)) * y - above)),
+                upward
+            );
     }
 
     /// <summary>From the two lowest orders to this one and the next, by C(v+1) = 2v / x C(v) + sign C(v-1).</summary>
@@ -127,18 +169,35 @@ internal static class BesselFunctions
     /// </summary>
     private static Chebyshev Table(int order, BesselKind kind)
     {
-        (Real128 Square, Real128 Weight)[] rule = [.. Enumerable.Range(0, 150).Select(i =>
-        {
-            Real128 square = i * i / 256.0;
-            return (square, Real128.Exp(-square) * (order == 1 ? square : i == 0 ? 0.5 : 1));
-        })];
+        (Real128 Square, Real128 Weight)[] rule =
+        [
+            .. Enumerable
+                .Range(0, 150)
+                .Select(i =>
+                {
+                    Real128 square = i * i / 256.0;
+                    return (
+                        square,
+                        Real128.Exp(-square)
+                            * (
+                                order == 1 ? square
+                                : i == 0 ? 0.5
+                                : 1
+                            )
+                    );
+                }),
+        ];
         return Chebyshev.Fit(0, 0.167, kind == BesselKind.K ? 64 : 80, u =>
         {
-            Real128 sum = 0, total = 0, scale = 0.5 / (1 / u - 4);
+            Real128 sum = 0,
+                total = 0,
+                scale = 0.5 / (1 / u - 4);
             foreach ((Real128 square, Real128 weight) in rule)
             {
-                Real128 t = square * scale, modulus = kind == BesselKind.K ? 1 + t : Real128.Sqrt(1 + t * t);
-                Real128 real = Real128.Sqrt(kind == BesselKind.K ? modulus : 0.5 * (modulus + 1)), part = kind == BesselKind.Y ? 0.5 * t / real : real;
+                Real128 t = square * scale,
+                    modulus = kind == BesselKind.K ? 1 + t : Real128.Sqrt(1 + t * t);
+                Real128 real = Real128.Sqrt(kind == BesselKind.K ? modulus : 0.5 * (modulus + 1)),
+                    part = kind == BesselKind.Y ? 0.5 * t / real : real;
                 sum += weight * (order == 1 ? part : (kind == BesselKind.Y ? -part : part) / modulus);
                 total += weight;
             }

@@ -19,8 +19,10 @@ internal static class BesselSeries
     public static V Sum<V>(BesselKind kind, double order, V x, int terms)
         where V : struct, IReal<V>
     {
-        V half = 0.5 * x, q = kind is BesselKind.J or BesselKind.Y ? -half * half : half * half;
-        int n = (int)order, parity = 1 - 2 * (n % 2);
+        V half = 0.5 * x,
+            q = kind is BesselKind.J or BesselKind.Y ? -half * half : half * half;
+        int n = (int)order,
+            parity = 1 - 2 * (n % 2);
         if (kind is BesselKind.J or BesselKind.I)
         {
             return FirstKind(order, half, q, terms);
@@ -29,10 +31,14 @@ internal static class BesselSeries
         if (n != order)
         {
             V reflected = FirstKind(-order, half, q, terms);
-            return kind == BesselKind.Y ? -parity * reflected : 0.5 * parity * V.Pi * (reflected - FirstKind(order, half, q, terms));
+            return kind == BesselKind.Y
+                ? -parity * reflected
+                : 0.5 * parity * V.Pi * (reflected - FirstKind(order, half, q, terms));
         }
 
-        V finite = 0, term = 1, digammas = -2 * (V.EulerGamma + V.Log(half));
+        V finite = 0,
+            term = 1,
+            digammas = -2 * (V.EulerGamma + V.Log(half));
         for (int k = 1; k <= n; k++)
         {
             term *= V.Ratio(1, k);
@@ -56,7 +62,9 @@ internal static class BesselSeries
         }
 
         V power = Real.HalfPower(half, 2 * n);
-        return kind == BesselKind.K ? 0.5 * (finite / power + parity * power * infinite) : -(finite / power + power * infinite) / V.Pi;
+        return kind == BesselKind.K
+            ? 0.5 * (finite / power + parity * power * infinite)
+            : -(finite / power + power * infinite) / V.Pi;
     }
 
     /// <summary>(x/2)^v times the sum of q^k / (k! Gamma(v + k + 1)).</summary>

@@ -5,8 +5,10 @@ internal sealed class Chebyshev
 {
     private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, Real128[]> Cosines = new();
     private readonly DoubleDouble[] coefficients;
-    private readonly DoubleDouble middle, inverseHalfWidth;
-    private readonly int singleTerms, doubleTerms;
+    private readonly DoubleDouble middle,
+        inverseHalfWidth;
+    private readonly int singleTerms,
+        doubleTerms;
 
     /// <summary>Interpolates values given at <see cref="Nodes"/>.</summary>
     public Chebyshev(double from, double to, ReadOnlySpan<Real128> values)
@@ -27,7 +29,8 @@ internal sealed class Chebyshev
         }
 
         double largest = coefficients.Max(c => Math.Abs(c.Hi));
-        int Visible(double epsilon) => 1 + Array.FindLastIndex(coefficients, c => !(Math.Abs(c.Hi) <= epsilon * largest));
+        int Visible(double epsilon) =>
+            1 + Array.FindLastIndex(coefficients, c => !(Math.Abs(c.Hi) <= epsilon * largest));
         (singleTerms, doubleTerms) = (Visible(1e-9), Visible(2e-18));
     }
 
@@ -36,23 +39,42 @@ internal sealed class Chebyshev
     /// <summary>The size of the last terms, which estimates the error.</summary>
     public double Tail => coefficients[^3..].Max(c => Math.Abs(c.Hi));
 
-    public static Chebyshev Fit(double from, double to, int terms, Func<Real128, Real128> function) => new(from, to, Array.ConvertAll(Nodes(from, to, terms), function.Invoke));
+    public static Chebyshev Fit(double from, double to, int terms, Func<Real128, Real128> function) =>
+        new(from, to, Array.ConvertAll(Nodes(from, to, terms), function.Invoke));
 
     /// <summary>The zeros of T_n, from right to left. The ends are not among them.</summary>
     public static Real128[] Nodes(double from, double to, int n) =>
-        [.. Enumerable.Range(0, n).Select(j => ((Real128)from + to + ((Real128)to - from) * CosineTable(n)[2 * j + 1]) * 0.5)];
+        [
+            .. Enumerable
+                .Range(0, n)
+                .Select(j => ((Real128)from + to + ((Real128)to - from) * CosineTable(n)[2 * j + 1]) * 0.5),
+        ];
 
     /// <summary>cos(i pi / 2n) for i below 4n.</summary>
     public static Real128[] CosineTable(int n) =>
-        Cosines.GetOrAdd(n, static n => [.. Enumerable.Range(0, 4 * n).Select(i => Cosine<Real128>(Math.Min(i, 4 * n - i), 2 * n))]);
+        Cosines.GetOrAdd(n, static n =>
+            [.. Enumerable.Range(0, 4 * n).Select(i => Cosine<Real128>(Math.Min(i, 4 * n - i), 2 * n))]
+        );
 
     /// <summary>Clenshaw's recurrence.</summary>
     [MethodImpl(Jit.Hot)]
     public V At<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V t = (x - V.From(middle)) * V.From(inverseHalfWidth), twice = t + t, next = 0, after = 0;
-        for (int k = (V.Bits <= 24 ? singleTerms : V.Bits <= 53 ? doubleTerms : coefficients.Length) - 1; k > 0; k--)
+        V t = (x - V.From(middle)) * V.From(inverseHalfWidth),
+            twice = t + t,
+            next = 0,
+            after = 0;
+        for (
+            int k =
+                (
+                    V.Bits <= 24 ? singleTerms
+                    : V.Bits <= 53 ? doubleTerms
+                    : coefficients.Length
+                ) - 1;
+            k > 0;
+            k--
+        )
         {
             (next, after) = (V.Fma(twice, next, V.From(coefficients[k]) - after), next);
         }

@@ -3,10 +3,12 @@ namespace RbfGen;
 /// <summary>Exponentials, logarithms and powers on any lanes.</summary>
 internal static class Elementary
 {
-    public const double Ln2 = 0.6931471805599453, Ln2Low = 2.3190468138462996e-17;
+    public const double Ln2 = 0.6931471805599453,
+        Ln2Low = 2.3190468138462996e-17;
 
     /// <summary>Below these, e^x is flushed to zero, well before products of it would be subnormal and slow.</summary>
-    public const double DoubleUnderflow = -690, SingleUnderflow = -80;
+    public const double DoubleUnderflow = -690,
+        SingleUnderflow = -80;
 
     /// <summary>The leading 12 bits of log 2, so that a whole multiple of it is exact without a fused multiply-add.</summary>
     private const double Ln2Head = 2839 / 4096.0;
@@ -16,11 +18,22 @@ internal static class Elementary
     public static V Exp<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Round(x * (1 / Ln2)), t = V.Fma(k, Ln2Head - Ln2 - Ln2Low, V.Fma(k, -Ln2Head, x)), t2 = t * t, p;
+        V k = V.Round(x * (1 / Ln2)),
+            t = V.Fma(k, Ln2Head - Ln2 - Ln2Low, V.Fma(k, -Ln2Head, x)),
+            t2 = t * t,
+            p;
         if (V.Bits > 24)
         {
-            p = V.Fma(t2, V.Fma(t, 2.5100472505694996e-08, 2.7620201591031547e-07), V.Fma(t, 2.7557268276905696e-06, 2.4801521057868204e-05));
-            p = V.Fma(t2, V.Fma(t2, p, V.Fma(t, 0.00019841269863171557, 0.0013888888917367081)), V.Fma(t, 0.008333333333330039, 0.041666666666623824));
+            p = V.Fma(
+                t2,
+                V.Fma(t, 2.5100472505694996e-08, 2.7620201591031547e-07),
+                V.Fma(t, 2.7557268276905696e-06, 2.4801521057868204e-05)
+            );
+            p = V.Fma(
+                t2,
+                V.Fma(t2, p, V.Fma(t, 0.00019841269863171557, 0.0013888888917367081)),
+                V.Fma(t, 0.008333333333330039, 0.041666666666623824)
+            );
             p = V.Fma(t2, p, V.Fma(t, 0.16666666666666669, 0.5000000000000001));
         }
         else
@@ -36,11 +49,19 @@ internal static class Elementary
     public static V Log<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951), m = x * V.Pow2(-k), z = (m - 1) / (m + 1), w = z * z, p;
+        V k = V.Exponent(x * 1.4142135623730951),
+            m = x * V.Pow2(-k),
+            z = (m - 1) / (m + 1),
+            w = z * z,
+            p;
         if (V.Bits > 24)
         {
             V w2 = w * w;
-            p = V.Fma(w2, V.Fma(w2, 0.14617807153417325, V.Fma(w, 0.15331611722055008, 0.1818289243253687)), V.Fma(w, 0.22222211089379496, 0.28571428626253836));
+            p = V.Fma(
+                w2,
+                V.Fma(w2, 0.14617807153417325, V.Fma(w, 0.15331611722055008, 0.1818289243253687)),
+                V.Fma(w, 0.22222211089379496, 0.28571428626253836)
+            );
             p = V.Fma(w2, p, V.Fma(w, 0.3999999999989889, 0.666666666666667));
         }
         else
@@ -64,7 +85,8 @@ internal static class Elementary
     public static V ExpBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Round(x * (1 / Ln2)), t = V.Fma(k, -5.707708438416212e-34, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
+        V k = V.Round(x * (1 / Ln2)),
+            t = V.Fma(k, -5.707708438416212e-34, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
         return Scaled(x, V.Fma(t, Taylor<V>.Sum(Taylor<V>.Expm1, t), 1), k);
     }
 
@@ -72,13 +94,15 @@ internal static class Elementary
     public static V LogBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951), m = x * V.Pow2(-k);
+        V k = V.Exponent(x * 1.4142135623730951),
+            m = x * V.Pow2(-k);
         return V.IfLess(0, x, V.Fma(k, V.From(new(Ln2, Ln2Low)), TwiceAtanh((m - 1) / (m + 1))), double.NaN);
     }
 
     [MethodImpl(Jit.Hot)]
     public static V Expm1<V>(V x)
-        where V : unmanaged, ILanes<V> => V.IfLess(V.Abs(x), 0.35, x * Taylor<V>.Sum(Taylor<V>.Expm1, x), GrowingExp(x) - 1);
+        where V : unmanaged, ILanes<V> =>
+        V.IfLess(V.Abs(x), 0.35, x * Taylor<V>.Sum(Taylor<V>.Expm1, x), GrowingExp(x) - 1);
 
     [MethodImpl(Jit.Hot)]
     public static V Log1p<V>(V x)
@@ -96,14 +120,22 @@ internal static class Elementary
         }
 
         V size = V.Exp(exponent * V.Log(V.Abs(x)));
-        V ofNegative = !double.IsInteger(y.Hi) ? double.NaN : double.IsEvenInteger(y.Hi) ? size : -size;
+        V ofNegative =
+            !double.IsInteger(y.Hi) ? double.NaN
+            : double.IsEvenInteger(y.Hi) ? size
+            : -size;
         return V.IfLess(0, x, size, V.IfLess(x, 0, ofNegative, y.Hi > 0 ? x : double.PositiveInfinity));
     }
 
     [MethodImpl(Jit.Inline)]
     private static V Scaled<V>(V x, V mantissa, V k)
         where V : unmanaged, ILanes<V> =>
-        V.IfLess(x, V.Bits > 24 ? DoubleUnderflow : SingleUnderflow, 0, V.IfLess(V.Bits > 24 ? 709 : 88, x, double.PositiveInfinity, mantissa * V.Pow2(k)));
+        V.IfLess(
+            x,
+            V.Bits > 24 ? DoubleUnderflow : SingleUnderflow,
+            0,
+            V.IfLess(V.Bits > 24 ? 709 : 88, x, double.PositiveInfinity, mantissa * V.Pow2(k))
+        );
 
     [MethodImpl(Jit.Inline)]
     private static V TwiceAtanh<V>(V z)

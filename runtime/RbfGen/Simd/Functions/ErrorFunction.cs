@@ -9,7 +9,8 @@ internal static class ErrorFunction
     public static V Erf<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V size = V.Abs(x), far = V.Less(size, 1) == Simd.All<V>() ? 0 : 1 - Tail(size);
+        V size = V.Abs(x),
+            far = V.Less(size, 1) == Simd.All<V>() ? 0 : 1 - Tail(size);
         return V.IfLess(size, 1, Near(x), V.IfLess(x, 0, -far, far));
     }
 
@@ -17,7 +18,8 @@ internal static class ErrorFunction
     public static V Erfc<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V size = V.Abs(x), tail = Tail(size);
+        V size = V.Abs(x),
+            tail = Tail(size);
         return V.IfLess(size, 1, 1 - Near(x), V.IfLess(x, 0, 2 - tail, tail));
     }
 
@@ -26,7 +28,8 @@ internal static class ErrorFunction
 
     [MethodImpl(Jit.Inline)]
     private static V Near<V>(V x)
-        where V : unmanaged, ILanes<V> => x * V.From(new(1.1283791670955126, 1.533545961316588e-17)) * Taylor<V>.Sum(Taylor<V>.Erf, x * x);
+        where V : unmanaged, ILanes<V> =>
+        x * V.From(new(1.1283791670955126, 1.533545961316588e-17)) * Taylor<V>.Sum(Taylor<V>.Erf, x * x);
 
     [MethodImpl(Jit.Hot)]
     private static V Tail<V>(V x)

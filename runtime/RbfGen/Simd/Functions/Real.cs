@@ -6,53 +6,67 @@ public static class Real
     private const double MaxBesselOrder = 100;
 
     /// <summary>|x|.</summary>
-    public static V Abs<V>(V x) where V : struct, IReal<V> => V.IfLess(x, 0, -x, x);
+    public static V Abs<V>(V x)
+        where V : struct, IReal<V> => V.IfLess(x, 0, -x, x);
 
     /// <summary>The smaller of two.</summary>
-    public static V Min<V>(V a, V b) where V : struct, IReal<V> => V.IfLess(a, b, a, b);
+    public static V Min<V>(V a, V b)
+        where V : struct, IReal<V> => V.IfLess(a, b, a, b);
 
     /// <summary>The larger of two.</summary>
-    public static V Max<V>(V a, V b) where V : struct, IReal<V> => V.IfLess(a, b, b, a);
+    public static V Max<V>(V a, V b)
+        where V : struct, IReal<V> => V.IfLess(a, b, b, a);
 
     /// <summary>Rounds down a number that does not depend on r.</summary>
-    public static V Floor<V>(V x) where V : struct, IReal<V> => Math.Floor(x.Uniform);
+    public static V Floor<V>(V x)
+        where V : struct, IReal<V> => Math.Floor(x.Uniform);
 
     /// <summary>Rounds towards zero a number that does not depend on r.</summary>
-    public static V Truncate<V>(V x) where V : struct, IReal<V> => Math.Truncate(x.Uniform);
+    public static V Truncate<V>(V x)
+        where V : struct, IReal<V> => Math.Truncate(x.Uniform);
 
     /// <summary>The s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round to 0 or less.</summary>
-    public static V Edge<V>(V radius) where V : struct, IReal<V> => radius * radius * (1 - (V)Math.ScaleB(16, -Math.Min(V.Bits, 1000)));
+    public static V Edge<V>(V radius)
+        where V : struct, IReal<V> => radius * radius * (1 - (V)Math.ScaleB(16, -Math.Min(V.Bits, 1000)));
 
     /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
-    public static V Defined<V>(V x) where V : struct, IReal<V> => V.IfLess(x, 0, double.NaN, 0);
+    public static V Defined<V>(V x)
+        where V : struct, IReal<V> => V.IfLess(x, 0, double.NaN, 0);
 
     /// <summary>The tangent.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Tan<V>(V x) where V : struct, IReal<V> => V.Sin(x) / V.Cos(x);
+    public static V Tan<V>(V x)
+        where V : struct, IReal<V> => V.Sin(x) / V.Cos(x);
 
     /// <summary>The inverse sine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Asin<V>(V x) where V : struct, IReal<V> => 2 * V.Atan(x / (1 + V.Sqrt((1 - x) * (1 + x))));
+    public static V Asin<V>(V x)
+        where V : struct, IReal<V> => 2 * V.Atan(x / (1 + V.Sqrt((1 - x) * (1 + x))));
 
     /// <summary>The inverse cosine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Acos<V>(V x) where V : struct, IReal<V>
+    public static V Acos<V>(V x)
+        where V : struct, IReal<V>
     {
-        V size = Abs(x), angle = 2 * V.Atan(V.Sqrt((1 - size) / (1 + size)));
+        V size = Abs(x),
+            angle = 2 * V.Atan(V.Sqrt((1 - size) / (1 + size)));
         return V.IfLess(x, 0, V.Pi - angle, angle);
     }
 
     /// <summary>The hyperbolic sine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Sinh<V>(V x) where V : struct, IReal<V> => 0.5 * (V.Expm1(x) - V.Expm1(-x));
+    public static V Sinh<V>(V x)
+        where V : struct, IReal<V> => 0.5 * (V.Expm1(x) - V.Expm1(-x));
 
     /// <summary>The hyperbolic cosine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Cosh<V>(V x) where V : struct, IReal<V> => 0.5 * (V.GrowingExp(x) + V.GrowingExp(-x));
+    public static V Cosh<V>(V x)
+        where V : struct, IReal<V> => 0.5 * (V.GrowingExp(x) + V.GrowingExp(-x));
 
     /// <summary>The hyperbolic tangent.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Tanh<V>(V x) where V : struct, IReal<V>
+    public static V Tanh<V>(V x)
+        where V : struct, IReal<V>
     {
         V e = V.Expm1(-2 * Abs(x));
         return WithSign(x, -e / (e + 2));
@@ -60,7 +74,8 @@ public static class Real
 
     /// <summary>1 / cosh(x), which does not overflow.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Sech<V>(V x) where V : struct, IReal<V>
+    public static V Sech<V>(V x)
+        where V : struct, IReal<V>
     {
         V e = V.Exp(-Abs(x));
         return (e + e) / V.Fma(e, e, 1);
@@ -68,31 +83,39 @@ public static class Real
 
     /// <summary>The inverse hyperbolic sine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Asinh<V>(V x) where V : struct, IReal<V> => WithSign(x, V.Log1p(Abs(x) + x * x / (1 + V.Sqrt(V.Fma(x, x, 1)))));
+    public static V Asinh<V>(V x)
+        where V : struct, IReal<V> => WithSign(x, V.Log1p(Abs(x) + x * x / (1 + V.Sqrt(V.Fma(x, x, 1)))));
 
     /// <summary>The inverse hyperbolic cosine.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Acosh<V>(V x) where V : struct, IReal<V> => V.Log1p(x - 1 + V.Sqrt((x - 1) * (x + 1)));
+    public static V Acosh<V>(V x)
+        where V : struct, IReal<V> => V.Log1p(x - 1 + V.Sqrt((x - 1) * (x + 1)));
 
     /// <summary>The inverse hyperbolic tangent.</summary>
     [MethodImpl(Jit.Hot)]
-    public static V Atanh<V>(V x) where V : struct, IReal<V> => WithSign(x, 0.5 * V.Log1p(2 * Abs(x) / (1 - Abs(x))));
+    public static V Atanh<V>(V x)
+        where V : struct, IReal<V> => WithSign(x, 0.5 * V.Log1p(2 * Abs(x) / (1 - Abs(x))));
 
     /// <summary>The Bessel function J of a whole or half-whole order.</summary>
-    public static V BesselJ<V>(V order, V x) where V : struct, IReal<V> => Bessel(BesselKind.J, order.Uniform, x);
+    public static V BesselJ<V>(V order, V x)
+        where V : struct, IReal<V> => Bessel(BesselKind.J, order.Uniform, x);
 
     /// <summary>The Bessel function Y of a whole or half-whole order.</summary>
-    public static V BesselY<V>(V order, V x) where V : struct, IReal<V> => Bessel(BesselKind.Y, order.Uniform, x);
+    public static V BesselY<V>(V order, V x)
+        where V : struct, IReal<V> => Bessel(BesselKind.Y, order.Uniform, x);
 
     /// <summary>The modified Bessel function I of a whole or half-whole order.</summary>
-    public static V BesselI<V>(V order, V x) where V : struct, IReal<V> => Bessel(BesselKind.I, order.Uniform, x);
+    public static V BesselI<V>(V order, V x)
+        where V : struct, IReal<V> => Bessel(BesselKind.I, order.Uniform, x);
 
     /// <summary>The modified Bessel function K of a whole or half-whole order.</summary>
-    public static V BesselK<V>(V order, V x) where V : struct, IReal<V> => Bessel(BesselKind.K, order.Uniform, x);
+    public static V BesselK<V>(V order, V x)
+        where V : struct, IReal<V> => Bessel(BesselKind.K, order.Uniform, x);
 
     /// <summary>x^(halves / 2).</summary>
     [MethodImpl(Jit.Hot)]
-    internal static V HalfPower<V>(V x, int halves) where V : struct, IReal<V>
+    internal static V HalfPower<V>(V x, int halves)
+        where V : struct, IReal<V>
     {
         V result = halves % 2 == 0 ? 1 : V.Sqrt(x);
         for (int rest = Math.Abs(halves) / 2; rest > 0; rest /= 2)
@@ -106,25 +129,32 @@ public static class Real
 
     /// <summary>Reflects a negative order (DLMF 10.2.3, 10.4.1 and 10.27.2).</summary>
     [MethodImpl(Jit.Hot)]
-    internal static V Bessel<V>(BesselKind kind, double order, V x) where V : struct, IReal<V>
+    internal static V Bessel<V>(BesselKind kind, double order, V x)
+        where V : struct, IReal<V>
     {
         if (!double.IsInteger(2 * order) || Math.Abs(order) > MaxBesselOrder)
         {
-            throw new InputException(FormattableString.Invariant(
-                $"The Bessel function {kind} has the order {order}. Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5."));
+            throw new InputException(
+                FormattableString.Invariant(
+                    $"The Bessel function {kind} has the order {order}. Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5."
+                )
+            );
         }
 
-        double size = Math.Abs(order), parity = (int)size % 2 == 0 ? 1 : -1;
+        double size = Math.Abs(order),
+            parity = (int)size % 2 == 0 ? 1 : -1;
         return (kind, order < 0, double.IsInteger(order)) switch
         {
             (BesselKind.J or BesselKind.Y, true, true) => parity * V.Bessel(kind, size, x),
             (BesselKind.J, true, false) => -parity * V.Bessel(BesselKind.Y, size, x),
             (BesselKind.Y, true, false) => parity * V.Bessel(BesselKind.J, size, x),
-            (BesselKind.I, true, false) => V.Bessel(kind, size, x) + 2 * parity / V.Pi * V.Bessel(BesselKind.K, size, x),
+            (BesselKind.I, true, false) => V.Bessel(kind, size, x)
+                + 2 * parity / V.Pi * V.Bessel(BesselKind.K, size, x),
             _ => V.Bessel(kind, size, x),
         };
     }
 
     [MethodImpl(Jit.Inline)]
-    private static V WithSign<V>(V x, V size) where V : struct, IReal<V> => V.IfLess(x, 0, -size, size);
+    private static V WithSign<V>(V x, V size)
+        where V : struct, IReal<V> => V.IfLess(x, 0, -size, size);
 }

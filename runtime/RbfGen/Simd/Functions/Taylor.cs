@@ -8,7 +8,8 @@ internal static class Taylor<V>
     public static readonly V[] Expm1 = Coefficients(0.35, k => 1 / Factorial(k + 1));
 
     /// <summary>sin(x) / x and cos(x) in x^2, for |x| up to pi / 4.</summary>
-    public static readonly V[] Sin = Coefficients(0.62, k => Sign(k) / Factorial(2 * k + 1)), Cos = Coefficients(0.62, k => Sign(k) / Factorial(2 * k));
+    public static readonly V[] Sin = Coefficients(0.62, k => Sign(k) / Factorial(2 * k + 1)),
+        Cos = Coefficients(0.62, k => Sign(k) / Factorial(2 * k));
 
     /// <summary>atanh(x) / x in x^2, for |x| up to 0.2. In -x^2 it is atan(x) / x.</summary>
     public static readonly V[] Atanh = Coefficients(0.04, k => 1 / (DoubleDouble)(2 * k + 1));
@@ -34,7 +35,11 @@ internal static class Taylor<V>
     private static V[] Coefficients(double reach, Func<int, DoubleDouble> coefficient)
     {
         var kept = new List<V>();
-        for (int k = 0; coefficient(k) is var c && Math.Abs(c.Hi) * Math.Pow(reach, k) > Math.ScaleB(1, -V.Bits - 3); k++)
+        for (
+            int k = 0;
+            coefficient(k) is var c && Math.Abs(c.Hi) * Math.Pow(reach, k) > Math.ScaleB(1, -V.Bits - 3);
+            k++
+        )
         {
             kept.Add(V.From(c));
         }

@@ -3,8 +3,10 @@ namespace RbfGen;
 /// <summary>Sine, cosine and inverse tangent on any lanes.</summary>
 internal static class Trigonometry
 {
-    private const double HalfPi = Math.PI / 2, HalfPiLow = 6.123233995736766e-17;
-    private const float Head = (float)HalfPi, Middle = (float)(HalfPi - Head);
+    private const double HalfPi = Math.PI / 2,
+        HalfPiLow = 6.123233995736766e-17;
+    private const float Head = (float)HalfPi,
+        Middle = (float)(HalfPi - Head);
 
     /// <summary>sin(x + quarterTurns pi / 2), with pi / 2 taken off in three parts.</summary>
     [MethodImpl(Jit.Hot)]
@@ -19,7 +21,8 @@ internal static class Trigonometry
 
         V k = V.Round(x * (1 / HalfPi));
         V t = LessQuarterTurns(x, k);
-        V sine = t * Taylor<V>.Sum(Taylor<V>.Sin, t * t), cosine = Taylor<V>.Sum(Taylor<V>.Cos, t * t);
+        V sine = t * Taylor<V>.Sum(Taylor<V>.Sin, t * t),
+            cosine = Taylor<V>.Sum(Taylor<V>.Cos, t * t);
 
         // The quadrant, from -1 to 2.
         k += quarterTurns;
@@ -32,7 +35,8 @@ internal static class Trigonometry
     public static V Atan<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V size = V.Abs(x), t = V.IfLess(1, size, 1 / size, size);
+        V size = V.Abs(x),
+            t = V.IfLess(1, size, 1 / size, size);
         t /= 1 + V.Sqrt(V.Fma(t, t, 1));
         t /= 1 + V.Sqrt(V.Fma(t, t, 1));
         V angle = 4 * t * Taylor<V>.Sum(Taylor<V>.Atanh, -t * t);
@@ -42,7 +46,12 @@ internal static class Trigonometry
 
     [MethodImpl(Jit.Inline)]
     private static V LessQuarterTurns<V>(V x, V count)
-        where V : unmanaged, ILanes<V> => V.Bits > 24
-        ? V.ExactFma(count, 1.4973849048591698e-33, V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x)))
-        : V.ExactFma(count, (double)Middle - (HalfPi - Head), V.ExactFma(count, -Middle, V.ExactFma(count, -Head, x)));
+        where V : unmanaged, ILanes<V> =>
+        V.Bits > 24
+            ? V.ExactFma(count, 1.4973849048591698e-33, V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x)))
+            : V.ExactFma(
+                count,
+                (double)Middle - (HalfPi - Head),
+                V.ExactFma(count, -Middle, V.ExactFma(count, -Head, x))
+            );
 }

@@ -8,7 +8,12 @@ internal readonly record struct Run(int Start, int End)
     public Run[] Chunks(int size)
     {
         (int start, int end) = this;
-        return [.. Enumerable.Range(0, Workers.ChunkCount(Count, size)).Select(i => new Run(start + i * size, (int)Math.Min(end, start + (i + 1L) * size)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Workers.ChunkCount(Count, size))
+                .Select(i => new Run(start + i * size, (int)Math.Min(end, start + (i + 1L) * size))),
+        ];
     }
 }
 
@@ -56,24 +61,45 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
 /// </summary>
 internal sealed class BoxTree
 {
-    private const int Sample = 33, Neighbours = 8;
+    private const int Sample = 33,
+        Neighbours = 8;
 
     /// <param name="targets">The targets.</param>
     /// <param name="centres">The centres.</param>
     /// <param name="leafSize">The number of points that a leaf is best with; 0 for one box that fits closely.</param>
     /// <param name="goesOn">Is shown each level in turn, with the root's width, and tells whether to split it.</param>
     /// <param name="cancellation">Ends the work early.</param>
-    public BoxTree(PointSet targets, PointSet centres, int leafSize, Func<Box[], double, bool> goesOn, CancellationToken cancellation)
+    public BoxTree(
+        PointSet targets,
+        PointSet centres,
+        int leafSize,
+        Func<Box[], double, bool> goesOn,
+        CancellationToken cancellation
+    )
     {
-        Entry[] sources = Entries(centres), sinks = targets.Data == centres.Data ? sources : Entries(targets);
-        double balance = Math.Sqrt((double)centres.Count / targets.Count), slack = Math.Sqrt(1 << centres.Dimension);
-        (double mostCentres, double mostTargets) = (slack * Math.Max(leafSize * balance, 12), slack * Math.Max(leafSize / balance, 12));
-        (Box root, double finest) = Root(targets, centres, leafSize == 0 ? 0 : balance >= 1 ? LeafWidth(centres, mostCentres / slack) : LeafWidth(targets, mostTargets / slack));
+        Entry[] sources = Entries(centres),
+            sinks = targets.Data == centres.Data ? sources : Entries(targets);
+        double balance = Math.Sqrt((double)centres.Count / targets.Count),
+            slack = Math.Sqrt(1 << centres.Dimension);
+        (double mostCentres, double mostTargets) = (
+            slack * Math.Max(leafSize * balance, 12),
+            slack * Math.Max(leafSize / balance, 12)
+        );
+        (Box root, double finest) = Root(
+            targets,
+            centres,
+            leafSize == 0 ? 0
+                : balance >= 1 ? LeafWidth(centres, mostCentres / slack)
+                : LeafWidth(targets, mostTargets / slack)
+        );
         for (Box[] level = [root]; level.Length > 0; level = [.. level.SelectMany(box => box.Children)])
         {
             Levels.Add(level);
             level.Index().ToList().ForEach(each => each.Item.Index = each.Index);
-            Box[] full = goesOn(level, 2 * root.HalfWidth) && level[0].HalfWidth > finest ? Array.FindAll(level, box => box.Centres.Count > mostCentres || box.Targets.Count > mostTargets) : [];
+            Box[] full =
+                goesOn(level, 2 * root.HalfWidth) && level[0].HalfWidth > finest
+                    ? Array.FindAll(level, box => box.Centres.Count > mostCentres || box.Targets.Count > mostTargets)
+                    : [];
             Workers.For(full.Length, i => Split(full[i], centres.Dimension, sinks, sources), cancellation);
         }
 
@@ -97,10 +123,21 @@ internal sealed class BoxTree
     /// <summary>The width of a cube that typically holds so many points, from the neighbours in a thinned copy.</summary>
     private static double LeafWidth(PointSet points, double count)
     {
-        KdTree tree = new(points.Subset(SpatialOrder.Scattered(points.Count, (int)Math.Max(1, points.Count * Neighbours / count))));
+        KdTree tree = new(
+            points.Subset(SpatialOrder.Scattered(points.Count, (int)Math.Max(1, points.Count * Neighbours / count)))
+        );
         KdTree.Search search = tree.NewSearch();
-        double[] radii = [.. SpatialOrder.Scattered(tree.Points.Count, Sample)
-            .Select(i => search.Nearest(tree.Points[i], Math.Min(Neighbours + 1, tree.Points.Count)).Length > Neighbours ? Math.Sqrt(search.Farthest) : 0).Order()];
+        double[] radii =
+        [
+            .. SpatialOrder
+                .Scattered(tree.Points.Count, Sample)
+                .Select(i =>
+                    search.Nearest(tree.Points[i], Math.Min(Neighbours + 1, tree.Points.Count)).Length > Neighbours
+                        ? Math.Sqrt(search.Farthest)
+                        : 0
+                )
+                .Order(),
+        ];
 
         // A cube is about 1.7 times as wide as the radius of a ball of its volume, in any of the dimensions.
         return 1.7 * radii[radii.Length / 2];
@@ -110,13 +147,28 @@ internal sealed class BoxTree
     public static (Box Root, double Finest) Root(PointSet targets, PointSet centres, double leafWidth)
     {
         int[] axes = [.. Enumerable.Range(0, centres.Dimension)];
-        double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis))), high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));
-        double extent = axes.Max(axis => high[axis] - low[axis]), noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), 1e-100);
+        double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis))),
+            high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));
+        double extent = axes.Max(axis => high[axis] - low[axis]),
+            noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), 1e-100);
         double unit = Math.ScaleB(1, Math.ILogB(Math.Max(extent / 128, 16 * noise)));
         low = Array.ConvertAll(low, x => Math.Floor(x / unit) * unit);
         extent = Math.Max(unit, axes.Max(axis => high[axis] - low[axis]));
-        double widened = leafWidth > noise ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - 0.15)) : 0, width = Math.Ceiling(Math.Max(extent, widened) / unit) * unit;
-        return (new(null, 0, Vec.Of([.. low.Select(x => x + width / 2), 0]), width / 2, new(0, targets.Count), new(0, centres.Count)), 8 * noise * width / unit);
+        double widened = leafWidth > noise
+                ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - 0.15))
+                : 0,
+            width = Math.Ceiling(Math.Max(extent, widened) / unit) * unit;
+        return (
+            new(
+                null,
+                0,
+                Vec.Of([.. low.Select(x => x + width / 2), 0]),
+                width / 2,
+                new(0, targets.Count),
+                new(0, centres.Count)
+            ),
+            8 * noise * width / unit
+        );
     }
 
     [MethodImpl(Jit.Hot)]
@@ -137,13 +189,36 @@ internal sealed class BoxTree
 
     private static void Split(Box box, int dimension, Entry[] targets, Entry[] centres)
     {
-        Run[] Cut(Entry[] entries, Run whole) => Enumerable.Range(0, dimension).Reverse().Aggregate(new[] { whole }, (runs, axis) =>
-            [.. runs.SelectMany(run => Partition(entries, run, axis, box.Middle[axis]) is var middle ? new Run[] { new(run.Start, middle), new(middle, run.End) } : [])]);
+        Run[] Cut(Entry[] entries, Run whole) =>
+            Enumerable
+                .Range(0, dimension)
+                .Reverse()
+                .Aggregate(new[] { whole }, (runs, axis) =>
+                    [
+                        .. runs.SelectMany(run =>
+                            Partition(entries, run, axis, box.Middle[axis]) is var middle
+                                ? new Run[] { new(run.Start, middle), new(middle, run.End) }
+                                : []
+                        ),
+                    ]
+                );
         (Run[] sources, double half) = (Cut(centres, box.Centres), box.HalfWidth / 2);
         Run[] sinks = targets == centres ? sources : Cut(targets, box.Targets);
         int Side(int octant, int axis) => axis < dimension ? 2 * (octant >> axis & 1) - 1 : 0;
-        box.Children = [.. Enumerable.Range(0, sources.Length).Where(octant => sources[octant].Count + sinks[octant].Count > 0)
-            .Select(octant => new Box(box, octant, box.Middle + new Vec(Side(octant, 0), Side(octant, 1), Side(octant, 2)) * half, half, sinks[octant], sources[octant]))];
+        box.Children =
+        [
+            .. Enumerable
+                .Range(0, sources.Length)
+                .Where(octant => sources[octant].Count + sinks[octant].Count > 0)
+                .Select(octant => new Box(
+                    box,
+                    octant,
+                    box.Middle + new Vec(Side(octant, 0), Side(octant, 1), Side(octant, 2)) * half,
+                    half,
+                    sinks[octant],
+                    sources[octant]
+                )),
+        ];
     }
 
     /// <summary>Always swaps, so that there is no branch to mispredict.</summary>

@@ -14,7 +14,9 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
     public PointSet Nodes(double halfWidth)
     {
         ChebyshevGrid grid = this;
-        return PointSet.Create(Count, Dimension, (i, axis) => halfWidth * grid.Node(i / (int)Math.Pow(grid.Order, axis) % grid.Order));
+        return PointSet.Create(Count, Dimension, (i, axis) =>
+            halfWidth * grid.Node(i / (int)Math.Pow(grid.Order, axis) % grid.Order)
+        );
     }
 
     /// <summary>Along one axis: entry (i, n) is the share of the value at node i in coefficient n.</summary>
@@ -24,7 +26,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         for (int k = 0; k < Order * Order; k++)
         {
             (int i, int n) = (k % Order, k / Order);
-            matrix.All[i, n] = (n == 0 ? 1.0 : 2.0) / Order * double.CosPi(n * (2 * i + 1) % (4 * Order) / (2.0 * Order));
+            matrix.All[i, n] =
+                (n == 0 ? 1.0 : 2.0) / Order * double.CosPi(n * (2 * i + 1) % (4 * Order) / (2.0 * Order));
         }
 
         return matrix;
@@ -62,7 +65,12 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
             var result = new Block<Real64>(axis == maps.Length - 1 ? to : scratch, rest, maps[axis].Columns);
             size = rest * result.Columns;
             new Span<Real64>(scratch, axis == maps.Length - 1 ? 0 : size).Clear();
-            Blas<Real64>.Instance.AddProduct(result, 1, new Block<Real64>(from, maps[axis].Rows, rest).Transposed, maps[axis]);
+            Blas<Real64>.Instance.AddProduct(
+                result,
+                1,
+                new Block<Real64>(from, maps[axis].Rows, rest).Transposed,
+                maps[axis]
+            );
             from = scratch;
             scratch += size;
         }
@@ -73,24 +81,38 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
 
     /// <summary>Writes the sums of the weights times each polynomial, at u = (x - centre) scale.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Moments<V>(PointSet points, Run run, double* weights, Vec centre, double scale, double* moments, V* scratch)
+    public void Moments<V>(
+        PointSet points,
+        Run run,
+        double* weights,
+        Vec centre,
+        double scale,
+        double* moments,
+        V* scratch
+    )
         where V : unmanaged, ILanes<V>
     {
-        V* x = scratch, y = x + 2 * Order, z = y + 2 * Order, sums = z + 2 * Order;
+        V* x = scratch,
+            y = x + 2 * Order,
+            z = y + 2 * Order,
+            sums = z + 2 * Order;
         double* spare = stackalloc double[V.Count];
         (int order, int height, int depth) = (Order, Along(1), Along(2));
         new Span<V>(sums, Count).Clear();
         for (int first = run.Start; first < run.End; first += 2 * V.Count)
         {
-            V wFirst = Padded<V>(weights, first, run.End, 0, spare), wSecond = Padded<V>(weights, first + V.Count, run.End, 0, spare);
+            V wFirst = Padded<V>(weights, first, run.End, 0, spare),
+                wSecond = Padded<V>(weights, first + V.Count, run.End, 0, spare);
             Tabulate(points, first, run.End, centre, scale, scratch);
             V* sum = sums;
             for (int c = 0; c < depth; c++)
             {
-                V zFirst = wFirst * z[2 * c], zSecond = wSecond * z[2 * c + 1];
+                V zFirst = wFirst * z[2 * c],
+                    zSecond = wSecond * z[2 * c + 1];
                 for (int b = 0; b < height; b++)
                 {
-                    V yFirst = zFirst * y[2 * b], ySecond = zSecond * y[2 * b + 1];
+                    V yFirst = zFirst * y[2 * b],
+                        ySecond = zSecond * y[2 * b + 1];
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, sum++)
                     {
                         *sum = V.Fma(yFirst, t[0], V.Fma(ySecond, t[1], *sum));
@@ -107,28 +129,53 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
 
     /// <summary>Writes the polynomial with these coefficients at a run of points.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Evaluate<V>(PointSet points, Run run, double* coefficients, Vec centre, double scale, double* values, V* scratch)
+    public void Evaluate<V>(
+        PointSet points,
+        Run run,
+        double* coefficients,
+        Vec centre,
+        double scale,
+        double* values,
+        V* scratch
+    )
         where V : unmanaged, ILanes<V>
     {
-        V* x = scratch, y = x + 2 * Order, z = y + 2 * Order, result = stackalloc V[2];
+        V* x = scratch,
+            y = x + 2 * Order,
+            z = y + 2 * Order,
+            result = stackalloc V[2];
         (int order, int height, int depth) = (Order, Along(1), Along(2));
         for (int first = run.Start; first < run.End; first += 2 * V.Count)
         {
             Tabulate(points, first, run.End, centre, scale, scratch);
             double* coefficient = coefficients;
-            V zFirst = default, zSecond = default;
+            V zFirst = default,
+                zSecond = default;
             for (int c = 0; c < depth; c++)
             {
-                V yFirst = default, ySecond = default;
+                V yFirst = default,
+                    ySecond = default;
                 int b = 0;
 
                 // Four rows at a time make enough independent chains.
                 for (; b + 4 <= height; b += 4, coefficient += 3 * order)
                 {
-                    V p0 = default, q0 = default, p1 = default, q1 = default, p2 = default, q2 = default, p3 = default, q3 = default;
+                    V p0 = default,
+                        q0 = default,
+                        p1 = default,
+                        q1 = default,
+                        p2 = default,
+                        q2 = default,
+                        p3 = default,
+                        q3 = default;
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
                     {
-                        V p = t[0], q = t[1], c0 = V.Broadcast(coefficient), c1 = V.Broadcast(coefficient + order), c2 = V.Broadcast(coefficient + 2 * order), c3 = V.Broadcast(coefficient + 3 * order);
+                        V p = t[0],
+                            q = t[1],
+                            c0 = V.Broadcast(coefficient),
+                            c1 = V.Broadcast(coefficient + order),
+                            c2 = V.Broadcast(coefficient + 2 * order),
+                            c3 = V.Broadcast(coefficient + 3 * order);
                         (p0, q0, p1, q1) = (V.Fma(c0, p, p0), V.Fma(c0, q, q0), V.Fma(c1, p, p1), V.Fma(c1, q, q1));
                         (p2, q2, p3, q3) = (V.Fma(c2, p, p2), V.Fma(c2, q, q2), V.Fma(c3, p, p3), V.Fma(c3, q, q3));
                     }
@@ -140,7 +187,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
 
                 for (; b < height; b++)
                 {
-                    V xFirst = default, xSecond = default;
+                    V xFirst = default,
+                        xSecond = default;
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
                     {
                         V share = V.Broadcast(coefficient);
@@ -175,7 +223,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
 
             fixed (double* line = &points.Data[axis * points.Stride])
             {
-                V u = (Padded<V>(line, first, end, line[end - 1], spare) - centre[axis]) * scale, v = (Padded<V>(line, first + V.Count, end, line[end - 1], spare) - centre[axis]) * scale;
+                V u = (Padded<V>(line, first, end, line[end - 1], spare) - centre[axis]) * scale,
+                    v = (Padded<V>(line, first + V.Count, end, line[end - 1], spare) - centre[axis]) * scale;
                 (V uBefore, V vBefore, V uTwice, V vTwice) = (1, 1, u + u, v + v);
                 for (V* t = table + 2, last = table + 2 * Order; t < last; t += 2)
                 {

@@ -7,30 +7,59 @@ namespace RbfGen;
 internal sealed class CompressedTranslations
 {
     /// <summary>Fewer pairs, or a smaller skeleton, do not repay the factoring.</summary>
-    private const int LeastPairs = 400, LeastRank = 100;
+    private const int LeastPairs = 400,
+        LeastRank = 100;
 
     /// <summary>Interpolation on both sides amplifies an error in the matrix.</summary>
     private const double Share = 0.3;
 
     private readonly Dictionary<Vec, (Dense<Real64> Left, Dense<Real64>? Right)> factors;
 
-    public CompressedTranslations(PairKernel kernel, PointSet skeleton, IEnumerable<Translation> translations, bool isRoot, CancellationToken cancellation)
+    public CompressedTranslations(
+        PairKernel kernel,
+        PointSet skeleton,
+        IEnumerable<Translation> translations,
+        bool isRoot,
+        CancellationToken cancellation
+    )
     {
-        PointSet Sources(Vec offset) => PointSet.Create(skeleton.Count, skeleton.Dimension, (i, axis) => -skeleton[i][axis] - offset[axis]);
-        Vec[] offsets = [.. translations.GroupBy(each => each.Offset).Where(group => skeleton.Count >= LeastRank && group.Sum(each => each.Pairs.Count) >= LeastPairs).Select(group => group.Key)];
+        PointSet Sources(Vec offset) =>
+            PointSet.Create(skeleton.Count, skeleton.Dimension, (i, axis) => -skeleton[i][axis] - offset[axis]);
+        Vec[] offsets =
+        [
+            .. translations
+                .GroupBy(each => each.Offset)
+                .Where(group => skeleton.Count >= LeastRank && group.Sum(each => each.Pairs.Count) >= LeastPairs)
+                .Select(group => group.Key),
+        ];
         var found = new (Dense<Real64> Left, Dense<Real64>? Right)[offsets.Length];
-        Workers.For(offsets.Length, t =>
-        {
-            PointSet sources = Sources(offsets[t]);
-            using Dense<Real64> scaled = kernel.InErrors(skeleton, sources);
-            (int[] rows, found[t].Left) = Skeleton.Of(scaled.All, Math.Max(Share, 1e-15 / kernel.Accuracy), cancellation);
-            Assembler<Real64>.Fill(new(kernel.Kernel, new(skeleton.Subset(rows), kernel.Op), sources), (found[t].Right = new(rows.Length, sources.Count)).All);
-        }, cancellation);
+        Workers.For(
+            offsets.Length,
+            t =>
+            {
+                PointSet sources = Sources(offsets[t]);
+                using Dense<Real64> scaled = kernel.InErrors(skeleton, sources);
+                (int[] rows, found[t].Left) = Skeleton.Of(
+                    scaled.All,
+                    Math.Max(Share, 1e-15 / kernel.Accuracy),
+                    cancellation
+                );
+                Assembler<Real64>.Fill(
+                    new(kernel.Kernel, new(skeleton.Subset(rows), kernel.Op), sources),
+                    (found[t].Right = new(rows.Length, sources.Count)).All
+                );
+            },
+            cancellation
+        );
         factors = offsets.Zip(found).Where(each => 2 * each.Second.Left.All.Columns < skeleton.Count).ToDictionary();
         if (isRoot)
         {
             factors[default] = (new(skeleton.Count, skeleton.Count), null);
-            Assembler<Real64>.Fill(new(kernel.Kernel, new(skeleton, kernel.Op), Sources(default)), factors[default].Left.All, cancellation: cancellation);
+            Assembler<Real64>.Fill(
+                new(kernel.Kernel, new(skeleton, kernel.Op), Sources(default)),
+                factors[default].Left.All,
+                cancellation: cancellation
+            );
         }
     }
 

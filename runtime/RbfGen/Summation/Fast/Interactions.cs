@@ -29,16 +29,28 @@ internal sealed class Interactions
             // A skeleton takes time to find, so it is found on all threads, and only if the level has the points to repay it.
             _ = shapes[depth] is { } shape && (shape.AdmitsAll || level.Length > 1) ? shape.Points : null;
             double pairCost = 0.12 + 3.0 / level.Length;
-            Workers.For(Translations[depth].Length, chunk =>
-            {
-                Dictionary<Vec, Translation> translations = [];
-                foreach (Box box in level.AsSpan(chunk * Chunk, Math.Min(Chunk, level.Length - chunk * Chunk)))
+            Workers.For(
+                Translations[depth].Length,
+                chunk =>
                 {
-                    open[box.Index] = box.Targets.Count == 0 ? [] : Sort(box, box.Parent is null ? level : inherited[box.Parent.Index], pairCost, translations);
-                }
+                    Dictionary<Vec, Translation> translations = [];
+                    foreach (Box box in level.AsSpan(chunk * Chunk, Math.Min(Chunk, level.Length - chunk * Chunk)))
+                    {
+                        open[box.Index] =
+                            box.Targets.Count == 0
+                                ? []
+                                : Sort(
+                                    box,
+                                    box.Parent is null ? level : inherited[box.Parent.Index],
+                                    pairCost,
+                                    translations
+                                );
+                    }
 
-                Translations[depth][chunk] = [.. translations.Values];
-            }, cancellation);
+                    Translations[depth][chunk] = [.. translations.Values];
+                },
+                cancellation
+            );
         }
     }
 
@@ -53,7 +65,12 @@ internal sealed class Interactions
 
     /// <summary>Files each source that the box can take now, and returns those that its children must look at.</summary>
     [MethodImpl(Jit.Hot)]
-    private List<Box> Sort(Box box, IReadOnlyList<Box> sources, double pairCost, Dictionary<Vec, Translation> translations)
+    private List<Box> Sort(
+        Box box,
+        IReadOnlyList<Box> sources,
+        double pairCost,
+        Dictionary<Vec, Translation> translations
+    )
     {
         (BoxLists lists, List<Box> open) = (Lists[box.Level][box.Index], []);
         foreach (Box source in sources)
@@ -74,7 +91,11 @@ internal sealed class Interactions
             }
 
             bool descends = source.Children.Length > 0 && (source.Level < box.Level || box.Children.Length == 0);
-            if ((source.Level >= box.Level || !descends) && shapes[level] is { } shape && (shape.AdmitsAll || gap > 1.5 * Math.Min(box.HalfWidth, source.HalfWidth)))
+            if (
+                (source.Level >= box.Level || !descends)
+                && shapes[level] is { } shape
+                && (shape.AdmitsAll || gap > 1.5 * Math.Min(box.HalfWidth, source.HalfWidth))
+            )
             {
                 File(source, level, shape.Points.Count);
             }
@@ -105,7 +126,16 @@ internal sealed class Interactions
                 return;
             }
 
-            if (level > 0 && targets * centres <= rank * (source.Level == box.Level ? pairCost * rank : source.Level < box.Level ? centres : targets))
+            if (
+                level > 0
+                && targets * centres
+                    <= rank
+                        * (
+                            source.Level == box.Level ? pairCost * rank
+                            : source.Level < box.Level ? centres
+                            : targets
+                        )
+            )
             {
                 lists.AddNear(source.Centres);
                 return;
@@ -119,7 +149,13 @@ internal sealed class Interactions
             }
 
             Vec offset = box.Middle - source.Middle;
-            (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(translations, offset, out _) ??= new(offset, [])).Pairs.Add((box.Index, source.Index));
+            (
+                System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                    translations,
+                    offset,
+                    out _
+                ) ??= new(offset, [])
+            ).Pairs.Add((box.Index, source.Index));
         }
     }
 }

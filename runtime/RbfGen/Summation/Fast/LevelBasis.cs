@@ -10,7 +10,11 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
         Assembler<Real64>.Fill(new(Kernel, new(x, Op), y), matrix.All);
         for (int j = 0; j < y.Count; j++)
         {
-            Blas<Real64>.Instance.Scale(1 / (Accuracy * Math.Max(Math.Max(Typical, 1e-250), Vectors.Largest<Real64>(matrix.All.Column(j)))), matrix.All.At(0, j), x.Count);
+            Blas<Real64>.Instance.Scale(
+                1 / (Accuracy * Math.Max(Math.Max(Typical, 1e-250), Vectors.Largest<Real64>(matrix.All.Column(j)))),
+                matrix.All.At(0, j),
+                x.Count
+            );
         }
 
         return matrix;
@@ -26,7 +30,14 @@ internal sealed unsafe class LevelBasis
 {
     private readonly Lazy<(PointSet Points, Dense<Real64> Polynomials)> skeleton;
 
-    private LevelBasis(PairKernel kernel, double halfWidth, double span, int order, bool admitsAll, CancellationToken cancellation)
+    private LevelBasis(
+        PairKernel kernel,
+        double halfWidth,
+        double span,
+        int order,
+        bool admitsAll,
+        CancellationToken cancellation
+    )
     {
         (Grid, AdmitsAll) = (new(order, kernel.Dimension), admitsAll);
         skeleton = new(() => Compress(kernel, halfWidth, span, cancellation));
@@ -44,7 +55,8 @@ internal sealed unsafe class LevelBasis
     public Block<Real64> Polynomials => skeleton.Value.Polynomials.All;
 
     /// <summary>One box of a given order, whatever the error.</summary>
-    public static LevelBasis Single(PairKernel kernel, double halfWidth, int order, CancellationToken cancellation) => new(kernel, halfWidth, 2 * halfWidth, order, admitsAll: true, cancellation);
+    public static LevelBasis Single(PairKernel kernel, double halfWidth, int order, CancellationToken cancellation) =>
+        new(kernel, halfWidth, 2 * halfWidth, order, admitsAll: true, cancellation);
 
     /// <summary>Null where no affordable order is enough.</summary>
     /// <param name="kernel">The kernel.</param>
@@ -52,13 +64,27 @@ internal sealed unsafe class LevelBasis
     /// <param name="span">The root's width.</param>
     /// <param name="loads">The number of points in each box.</param>
     /// <param name="cancellation">Ends the work early.</param>
-    public static LevelBasis? For(PairKernel kernel, double halfWidth, double span, double[] loads, CancellationToken cancellation)
+    public static LevelBasis? For(
+        PairKernel kernel,
+        double halfWidth,
+        double span,
+        double[] loads,
+        CancellationToken cancellation
+    )
     {
         // In 3-D a skeleton has over 2 order^2 points, and is of no use to boxes with less than a third of that.
         int highest = kernel.Dimension == 3 ? (int)Math.Min(18, Math.Sqrt(1.5 * loads.Max()) + 2) : 32;
-        int affordable = (int)Math.Min(Math.Pow(Math.Min(loads.Average(), 2200), 1.0 / kernel.Dimension), double.IsFinite(kernel.Kernel.Smoothness) ? 4 : highest);
-        return kernel.Kernel.Smoothness > kernel.Op.Order && LeastOrder(kernel, halfWidth, span, near: true) is var whole && whole <= affordable ? new(kernel, halfWidth, span, whole, admitsAll: true, cancellation)
-            : span > 6 * halfWidth && LeastOrder(kernel, halfWidth, span, near: false) is var order && order <= highest ? new(kernel, halfWidth, span, order, admitsAll: false, cancellation)
+        int affordable = (int)
+            Math.Min(
+                Math.Pow(Math.Min(loads.Average(), 2200), 1.0 / kernel.Dimension),
+                double.IsFinite(kernel.Kernel.Smoothness) ? 4 : highest
+            );
+        return kernel.Kernel.Smoothness > kernel.Op.Order
+            && LeastOrder(kernel, halfWidth, span, near: true) is var whole
+            && whole <= affordable
+                ? new(kernel, halfWidth, span, whole, admitsAll: true, cancellation)
+            : span > 6 * halfWidth && LeastOrder(kernel, halfWidth, span, near: false) is var order && order <= highest
+                ? new(kernel, halfWidth, span, order, admitsAll: false, cancellation)
             : null;
     }
 
@@ -66,51 +92,111 @@ internal sealed unsafe class LevelBasis
     public static int LeastOrder(PairKernel kernel, double halfWidth, double span, bool near)
     {
         var line = new ChebyshevGrid(40, 1);
-        PointSet lines = PointSet.Create(2 * kernel.Dimension * line.Order, kernel.Dimension, (i, axis) => halfWidth * (axis == i / line.Order / 2 ? line.Node(i % line.Order) : i / line.Order % 2));
-        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, 200)), transform = line.ToCoefficients();
+        PointSet lines = PointSet.Create(2 * kernel.Dimension * line.Order, kernel.Dimension, (i, axis) =>
+            halfWidth * (axis == i / line.Order / 2 ? line.Node(i % line.Order) : i / line.Order % 2)
+        );
+        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, 200)),
+            transform = line.ToCoefficients();
         using var coefficients = Dense<Real64>.Zero(values.All.Rows, values.All.Columns);
         for (int top = 0; top < lines.Count; top += line.Order)
         {
-            Blas<Real64>.Instance.AddProduct(coefficients.All[top..(top + line.Order), ..], 1, transform.All.Transposed, values.All[top..(top + line.Order), ..]);
+            Blas<Real64>.Instance.AddProduct(
+                coefficients.All[top..(top + line.Order), ..],
+                1,
+                transform.All.Transposed,
+                values.All[top..(top + line.Order), ..]
+            );
         }
 
-        return 1 + coefficients.ToArray().Select((coefficient, i) => Math.Abs(coefficient.Uniform) > 1 ? i % line.Order : 0).Max();
+        return 1
+            + coefficients
+                .ToArray()
+                .Select((coefficient, i) => Math.Abs(coefficient.Uniform) > 1 ? i % line.Order : 0)
+                .Max();
     }
 
     /// <summary>Most are as close as sources may come. The others reach out to the root's width, or lie where the kernel changes form.</summary>
     private static PointSet Proxies(PairKernel kernel, double halfWidth, double span, bool near, int count)
     {
-        (int dimension, PointSet random, double[] joints) = (kernel.Dimension, PointSet.Halton(count, 4), kernel.Kernel.SortedJoints);
+        (int dimension, PointSet random, double[] joints) = (
+            kernel.Dimension,
+            PointSet.Halton(count, 4),
+            kernel.Kernel.SortedJoints
+        );
         (double closest, double farthest) = (near ? 0 : 3 * halfWidth, span - halfWidth);
-        return PointSet.FromRows(random.Select((p, i) =>
-        {
-            // The first of each face is its middle. The kinds cycle with a period that is prime to the sequence's bases.
-            (int face, double u) = (i < 2 * dimension ? i : (int)(p[3] * 2 * dimension), i < 2 * dimension ? 0 : p[2]);
-            double[] way = [.. Enumerable.Range(0, dimension).Select(axis => axis == face / 2 ? 1 - 2 * (face % 2) : i < 2 * dimension ? 0 : 2 * p[axis < face / 2 ? axis : axis - 1] - 1)];
-            double radius = (i < 2 * dimension ? -1 : i % 11) switch
-            {
-                0 when joints.Length > 0 => joints[i / 11 % joints.Length] / Math.Sqrt(way.Sum(x => x * x)) + halfWidth * (2 * u - 1),
-                0 or 1 or 2 => 3 * halfWidth * Math.Pow(span / (3 * halfWidth), u),
-                3 or 4 or 5 => closest + u * (Math.Min(7 * halfWidth, farthest) - closest),
-                _ => near ? Math.Min(2 * halfWidth, farthest) * Math.Pow(u, 1.0 / dimension) : closest * (1 + 0.3 * u * u * u),
-            };
-            return Array.ConvertAll(way, x => x * Math.Clamp(radius, closest, farthest));
-        }));
+        return PointSet.FromRows(
+            random.Select(
+                (p, i) =>
+                {
+                    // The first of each face is its middle. The kinds cycle with a period that is prime to the sequence's bases.
+                    (int face, double u) = (
+                        i < 2 * dimension ? i : (int)(p[3] * 2 * dimension),
+                        i < 2 * dimension ? 0 : p[2]
+                    );
+                    double[] way =
+                    [
+                        .. Enumerable
+                            .Range(0, dimension)
+                            .Select(axis =>
+                                axis == face / 2 ? 1 - 2 * (face % 2)
+                                : i < 2 * dimension ? 0
+                                : 2 * p[axis < face / 2 ? axis : axis - 1] - 1
+                            ),
+                    ];
+                    double radius = (i < 2 * dimension ? -1 : i % 11) switch
+                    {
+                        0 when joints.Length > 0 => joints[i / 11 % joints.Length] / Math.Sqrt(way.Sum(x => x * x))
+                            + halfWidth * (2 * u - 1),
+                        0 or 1 or 2 => 3 * halfWidth * Math.Pow(span / (3 * halfWidth), u),
+                        3 or 4 or 5 => closest + u * (Math.Min(7 * halfWidth, farthest) - closest),
+                        _ => near
+                            ? Math.Min(2 * halfWidth, farthest) * Math.Pow(u, 1.0 / dimension)
+                            : closest * (1 + 0.3 * u * u * u),
+                    };
+                    return Array.ConvertAll(way, x => x * Math.Clamp(radius, closest, farthest));
+                }
+            )
+        );
     }
 
     /// <summary>The root has one pair, so it keeps every node.</summary>
-    private (PointSet, Dense<Real64>) Compress(PairKernel kernel, double halfWidth, double span, CancellationToken cancellation)
+    private (PointSet, Dense<Real64>) Compress(
+        PairKernel kernel,
+        double halfWidth,
+        double span,
+        CancellationToken cancellation
+    )
     {
         PointSet nodes = Grid.Nodes(halfWidth);
-        using Dense<Real64>? fields = span == 2 * halfWidth ? null : kernel.InErrors(nodes, Proxies(kernel, halfWidth, span, AdmitsAll, Math.Clamp(2 * Grid.Count, 200 * kernel.Dimension, 4000)));
-        (int[] rows, Dense<Real64> cardinals) = fields is null ? ([.. Enumerable.Range(0, Grid.Count)], Dense<Real64>.Zero(Grid.Count, Grid.Count)) : Skeleton.Of(fields.All, 1, cancellation);
-        using Dense<Real64> transform = Grid.ToCoefficients(), scratch = new(3 * Grid.Count, 1);
+        using Dense<Real64>? fields =
+            span == 2 * halfWidth
+                ? null
+                : kernel.InErrors(
+                    nodes,
+                    Proxies(
+                        kernel,
+                        halfWidth,
+                        span,
+                        AdmitsAll,
+                        Math.Clamp(2 * Grid.Count, 200 * kernel.Dimension, 4000)
+                    )
+                );
+        (int[] rows, Dense<Real64> cardinals) = fields is null
+            ? ([.. Enumerable.Range(0, Grid.Count)], Dense<Real64>.Zero(Grid.Count, Grid.Count))
+            : Skeleton.Of(fields.All, 1, cancellation);
+        using Dense<Real64> transform = Grid.ToCoefficients(),
+            scratch = new(3 * Grid.Count, 1);
         for (int j = 0; j < rows.Length; j++)
         {
             cardinals.All[rows[j], j] = 1;
             cardinals.All.Column(j).CopyTo(scratch.All.Column(0));
             cardinals.All.Column(j).Clear();
-            ChebyshevGrid.AddMapped(scratch.All.Start, [.. Enumerable.Repeat(transform.All, Grid.Dimension)], cardinals.All.At(0, j), scratch.All.Start + Grid.Count);
+            ChebyshevGrid.AddMapped(
+                scratch.All.Start,
+                [.. Enumerable.Repeat(transform.All, Grid.Dimension)],
+                cardinals.All.At(0, j),
+                scratch.All.Start + Grid.Count
+            );
         }
 
         return (nodes.Subset(rows), cardinals);

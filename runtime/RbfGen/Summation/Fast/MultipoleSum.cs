@@ -11,7 +11,8 @@ internal sealed unsafe class MultipoleSum
     private readonly CompressedTranslations?[] compressed;
 
     /// <summary>The levels whose boxes have polynomials. One that cannot interpolate the kernel only carries its parent's.</summary>
-    private readonly int top, bottom;
+    private readonly int top,
+        bottom;
     private readonly ChebyshevGrid[] grids;
 
     /// <param name="kernel">The kernel.</param>
@@ -19,33 +20,74 @@ internal sealed unsafe class MultipoleSum
     /// <param name="centres">The centres.</param>
     /// <param name="singleOrder">For one box, its order.</param>
     /// <param name="cancellation">Ends the work early.</param>
-    public MultipoleSum(PairKernel kernel, PointSet targets, PointSet centres, int? singleOrder, CancellationToken cancellation)
+    public MultipoleSum(
+        PairKernel kernel,
+        PointSet targets,
+        PointSet centres,
+        int? singleOrder,
+        CancellationToken cancellation
+    )
     {
         double digits = -Math.Log10(kernel.Accuracy);
         this.kernel = kernel;
-        tree = new(targets, centres, singleOrder is not null ? 0 : (int)Math.Max(40, kernel.Dimension == 3 ? 2 * digits * digits : 4 * digits), (level, span) =>
-        {
-            shapes.Add(singleOrder is { } order
-                ? LevelBasis.Single(kernel, level[0].HalfWidth, order, cancellation)
-                : LevelBasis.For(kernel, level[0].HalfWidth, span, Array.ConvertAll(level, box => (double)Math.Max(box.Targets.Count, box.Centres.Count)), cancellation));
-            return shapes[^1] is not { AdmitsAll: true };
-        }, cancellation);
+        tree = new(
+            targets,
+            centres,
+            singleOrder is not null ? 0 : (int)Math.Max(40, kernel.Dimension == 3 ? 2 * digits * digits : 4 * digits),
+            (level, span) =>
+            {
+                shapes.Add(
+                    singleOrder is { } order
+                        ? LevelBasis.Single(kernel, level[0].HalfWidth, order, cancellation)
+                        : LevelBasis.For(
+                            kernel,
+                            level[0].HalfWidth,
+                            span,
+                            Array.ConvertAll(level, box => (double)Math.Max(box.Targets.Count, box.Centres.Count)),
+                            cancellation
+                        )
+                );
+                return shapes[^1] is not { AdmitsAll: true };
+            },
+            cancellation
+        );
         interactions = new(tree, shapes, kernel.Kernel.SupportRadius, cancellation);
-        compressed = [.. shapes.Select((shape, level) =>
-            interactions.Translates[level] ? new CompressedTranslations(kernel, shape!.Points, interactions.Translations[level].SelectMany(chunk => chunk), level == 0, cancellation) : null)];
-        (top, bottom, ChebyshevGrid above) = (Array.IndexOf(interactions.Translates, true), Array.LastIndexOf(interactions.Translates, true), default);
+        compressed =
+        [
+            .. shapes.Select(
+                (shape, level) =>
+                    interactions.Translates[level]
+                        ? new CompressedTranslations(
+                            kernel,
+                            shape!.Points,
+                            interactions.Translations[level].SelectMany(chunk => chunk),
+                            level == 0,
+                            cancellation
+                        )
+                        : null
+            ),
+        ];
+        (top, bottom, ChebyshevGrid above) = (
+            Array.IndexOf(interactions.Translates, true),
+            Array.LastIndexOf(interactions.Translates, true),
+            default
+        );
         grids = [.. shapes.Select(shape => above = shape?.Grid ?? above)];
     }
 
     public double[] Apply(ReadOnlySpan<double> weights, ProgressMonitor monitor)
     {
-        double[] sorted = new double[weights.Length], sums = new double[tree.Targets.Count];
+        double[] sorted = new double[weights.Length],
+            sums = new double[tree.Targets.Count];
         for (int j = 0; j < sorted.Length; j++)
         {
             sorted[j] = weights[tree.CentreOrder[j]];
         }
 
-        fixed (double* w = sorted, u = sums)
+        fixed (
+            double* w = sorted,
+                u = sums
+        )
         {
             Simd.Run(new Start(this, w, u, monitor));
         }
@@ -60,7 +102,8 @@ internal sealed unsafe class MultipoleSum
         return result;
     }
 
-    private sealed class Start(MultipoleSum plan, double* weights, double* sums, ProgressMonitor monitor) : IVectorised<Real64, bool>
+    private sealed class Start(MultipoleSum plan, double* weights, double* sums, ProgressMonitor monitor)
+        : IVectorised<Real64, bool>
     {
         public bool Run<V>()
             where V : unmanaged, ILanes<V>
@@ -78,7 +121,11 @@ internal sealed unsafe class MultipoleSum
         where V : unmanaged, ILanes<V>
     {
         private const int SmallChunk = 32;
-        private readonly PairLoops<V, Real64> loops = LoopFactory<V, Real64>.For(plan.kernel.Kernel, plan.kernel.Op, new(plan.kernel.Dimension));
+        private readonly PairLoops<V, Real64> loops = LoopFactory<V, Real64>.For(
+            plan.kernel.Kernel,
+            plan.kernel.Op,
+            new(plan.kernel.Dimension)
+        );
 
         /// <summary>By level: for each box, the weights on its mirrored skeleton that stand for its centres.</summary>
         private readonly Dense<Real64>?[] charges = new Dense<Real64>[plan.shapes.Count];
@@ -91,29 +138,61 @@ internal sealed unsafe class MultipoleSum
             Dense<Real64>? below = null;
             for (int level = plan.bottom; level >= Math.Max(0, plan.top); level--)
             {
-                (Box[] boxes, ChebyshevGrid grid, LevelBasis? shape) = (Tree.Levels[level], plan.grids[level], plan.interactions.Translates[level] ? plan.shapes[level] : null);
+                (Box[] boxes, ChebyshevGrid grid, LevelBasis? shape) = (
+                    Tree.Levels[level],
+                    plan.grids[level],
+                    plan.interactions.Translates[level] ? plan.shapes[level] : null
+                );
                 using Dense<Real64>? children = below;
                 using var halves = new Halves(grid, plan.grids[Math.Min(level + 1, plan.bottom)]);
-                (Dense<Real64> moments, Dense<Real64> own) = (below = Dense<Real64>.Zero(grid.Count, boxes.Length), charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length));
-                Workers.For(Workers.ChunkCount(boxes.Length, SmallChunk), () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount), (chunk, scratch) =>
-                {
-                    Range range = (chunk * SmallChunk)..Math.Min(boxes.Length, (chunk + 1) * SmallChunk);
-                    foreach (Box box in boxes[range].Where(box => box.Centres.Count > 0))
+                (Dense<Real64> moments, Dense<Real64> own) = (
+                    below = Dense<Real64>.Zero(grid.Count, boxes.Length),
+                    charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length)
+                );
+                Workers.For(
+                    Workers.ChunkCount(boxes.Length, SmallChunk),
+                    () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
+                    (chunk, scratch) =>
                     {
-                        if (children is null || box.Children.Length == 0)
+                        Range range = (chunk * SmallChunk)..Math.Min(boxes.Length, (chunk + 1) * SmallChunk);
+                        foreach (Box box in boxes[range].Where(box => box.Centres.Count > 0))
                         {
-                            grid.Moments(Tree.Centres, box.Centres, weights, box.Middle, -1 / box.HalfWidth, (double*)moments.All.At(0, box.Index), scratch.Pointer);
-                            continue;
+                            if (children is null || box.Children.Length == 0)
+                            {
+                                grid.Moments(
+                                    Tree.Centres,
+                                    box.Centres,
+                                    weights,
+                                    box.Middle,
+                                    -1 / box.HalfWidth,
+                                    (double*)moments.All.At(0, box.Index),
+                                    scratch.Pointer
+                                );
+                                continue;
+                            }
+
+                            Array.ForEach(box.Children, child =>
+                                halves.AddToParent(
+                                    children.All.At(0, child.Index),
+                                    ~child.Octant,
+                                    moments.All.At(0, box.Index),
+                                    (Real64*)scratch.Pointer
+                                )
+                            );
                         }
 
-                        Array.ForEach(box.Children, child => halves.AddToParent(children.All.At(0, child.Index), ~child.Octant, moments.All.At(0, box.Index), (Real64*)scratch.Pointer));
-                    }
-
-                    if (shape is not null)
-                    {
-                        Blas.AddProduct(own.All[.., range], 1, shape.Polynomials.Transposed, moments.All[.., range]);
-                    }
-                }, monitor.Cancellation);
+                        if (shape is not null)
+                        {
+                            Blas.AddProduct(
+                                own.All[.., range],
+                                1,
+                                shape.Polynomials.Transposed,
+                                moments.All[.., range]
+                            );
+                        }
+                    },
+                    monitor.Cancellation
+                );
             }
 
             below?.Dispose();
@@ -123,36 +202,60 @@ internal sealed unsafe class MultipoleSum
         public void Down(ProgressMonitor monitor)
         {
             Dense<Real64>? above = null;
-            double all = Tree.Levels.Take(plan.bottom + 1).Sum(level => level.Length), done = 0;
+            double all = Tree.Levels.Take(plan.bottom + 1).Sum(level => level.Length),
+                done = 0;
             for (int level = Math.Max(0, plan.top); level <= plan.bottom; level++)
             {
-                (Box[] boxes, ChebyshevGrid grid, bool isLast, int depth) = (Tree.Levels[level], plan.grids[level], level == plan.bottom, level);
+                (Box[] boxes, ChebyshevGrid grid, bool isLast, int depth) = (
+                    Tree.Levels[level],
+                    plan.grids[level],
+                    level == plan.bottom,
+                    level
+                );
                 using Dense<Real64>? parents = above;
                 using var halves = new Halves(plan.grids[Math.Max(level - 1, plan.top)], grid);
                 Dense<Real64> locals = above = Dense<Real64>.Zero(grid.Count, boxes.Length);
-                monitor.Part(done / all, (done += boxes.Length) / all).For(Workers.ChunkCount(boxes.Length, Interactions.Chunk), () => 0, (chunk, _) =>
-                {
-                    Range range = (chunk * Interactions.Chunk)..Math.Min(boxes.Length, (chunk + 1) * Interactions.Chunk);
-                    if (plan.interactions.Translates[depth])
-                    {
-                        Receive(depth, chunk, locals.All[.., range], monitor.Cancellation);
-                    }
-
-                    Box[] own = Array.FindAll(boxes[range], box => box.Targets.Count > 0);
-                    Workers.For(own.Length, () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount), (i, scratch) =>
-                    {
-                        Box box = own[i];
-                        if (parents is not null)
+                monitor
+                    .Part(done / all, (done += boxes.Length) / all)
+                    .For(
+                        Workers.ChunkCount(boxes.Length, Interactions.Chunk),
+                        () => 0,
+                        (chunk, _) =>
                         {
-                            halves.AddToChild(parents.All.At(0, box.Parent!.Index), box.Octant, locals.All.At(0, box.Index), (Real64*)scratch.Pointer);
-                        }
+                            Range range = (chunk * Interactions.Chunk)..Math.Min(
+                                boxes.Length,
+                                (chunk + 1) * Interactions.Chunk
+                            );
+                            if (plan.interactions.Translates[depth])
+                            {
+                                Receive(depth, chunk, locals.All[.., range], monitor.Cancellation);
+                            }
 
-                        if (isLast || box.Children.Length == 0)
-                        {
-                            Evaluate(grid, box, (double*)locals.All.At(0, box.Index), scratch);
+                            Box[] own = Array.FindAll(boxes[range], box => box.Targets.Count > 0);
+                            Workers.For(
+                                own.Length,
+                                () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
+                                (i, scratch) =>
+                                {
+                                    Box box = own[i];
+                                    if (parents is not null)
+                                    {
+                                        halves.AddToChild(
+                                            parents.All.At(0, box.Parent!.Index),
+                                            box.Octant,
+                                            locals.All.At(0, box.Index),
+                                            (Real64*)scratch.Pointer
+                                        );
+                                    }
+
+                                    if (isLast || box.Children.Length == 0)
+                                    {
+                                        Evaluate(grid, box, (double*)locals.All.At(0, box.Index), scratch);
+                                    }
+                                }
+                            );
                         }
-                    });
-                });
+                    );
             }
 
             above?.Dispose();
@@ -162,30 +265,56 @@ internal sealed unsafe class MultipoleSum
         public void Near(ProgressMonitor monitor)
         {
             const int Piece = 256;
-            (Box Leaf, Run Targets)[] pieces = [.. Tree.Levels.SelectMany(level => level).Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box))
-                .SelectMany(box => box.Targets.Chunks(Piece).Select(targets => (box, targets)))
-                .OrderBy(piece => piece.targets.Start)];
-            using Buffer<Real64> centres = Packing<V, Real64>.Centres(pieces.Length > 0 ? Tree.Centres : Tree.Centres.Subset([]), null, new double[Tree.Centres.Dimension], loops.Layout);
-            monitor.For(pieces.Length, () => new Tile<V>(loops, Piece), (i, tile) =>
-            {
-                (Box leaf, Run targets) = pieces[i];
-                tile.Begin(new(Tree.Targets, plan.kernel.Op), targets);
-                for (Box? box = leaf; box is not null; box = box.Parent)
+            (Box Leaf, Run Targets)[] pieces =
+            [
+                .. Tree
+                    .Levels.SelectMany(level => level)
+                    .Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box))
+                    .SelectMany(box => box.Targets.Chunks(Piece).Select(targets => (box, targets)))
+                    .OrderBy(piece => piece.targets.Start),
+            ];
+            using Buffer<Real64> centres = Packing<V, Real64>.Centres(
+                pieces.Length > 0 ? Tree.Centres : Tree.Centres.Subset([]),
+                null,
+                new double[Tree.Centres.Dimension],
+                loops.Layout
+            );
+            monitor.For(
+                pieces.Length,
+                () => new Tile<V>(loops, Piece),
+                (i, tile) =>
                 {
-                    foreach (Run run in ListsOf(box).Near)
+                    (Box leaf, Run targets) = pieces[i];
+                    tile.Begin(new(Tree.Targets, plan.kernel.Op), targets);
+                    for (Box? box = leaf; box is not null; box = box.Parent)
                     {
-                        tile.Add(centres.Pointer + (long)run.Start * loops.Layout.CentreLength, weights + run.Start, run.Count);
+                        foreach (Run run in ListsOf(box).Near)
+                        {
+                            tile.Add(
+                                centres.Pointer + (long)run.Start * loops.Layout.CentreLength,
+                                weights + run.Start,
+                                run.Count
+                            );
+                        }
+                    }
+
+                    tile.AddTo(sums + targets.Start);
+                    if (ListsOf(leaf).Smaller is [_, ..] smaller)
+                    {
+                        tile.Begin(new(Tree.Targets, plan.kernel.Op), targets, leaf.Middle);
+                        smaller.ForEach(box =>
+                            tile.Add(
+                                plan.shapes[box.Level]!.Points,
+                                null,
+                                -1,
+                                box.Middle - leaf.Middle,
+                                (double*)charges[box.Level]!.All.At(0, box.Index)
+                            )
+                        );
+                        tile.AddTo(sums + targets.Start);
                     }
                 }
-
-                tile.AddTo(sums + targets.Start);
-                if (ListsOf(leaf).Smaller is [_, ..] smaller)
-                {
-                    tile.Begin(new(Tree.Targets, plan.kernel.Op), targets, leaf.Middle);
-                    smaller.ForEach(box => tile.Add(plan.shapes[box.Level]!.Points, null, -1, box.Middle - leaf.Middle, (double*)charges[box.Level]!.All.At(0, box.Index)));
-                    tile.AddTo(sums + targets.Start);
-                }
-            });
+            );
         }
 
         public void Dispose() => Array.ForEach(charges, each => each?.Dispose());
@@ -193,7 +322,8 @@ internal sealed unsafe class MultipoleSum
         /// <summary>A crowded box is shared among the threads.</summary>
         private void Evaluate(ChebyshevGrid grid, Box box, double* coefficients, Buffer<V> scratch)
         {
-            void At(Run targets, Buffer<V> work) => grid.Evaluate(Tree.Targets, targets, coefficients, box.Middle, 1 / box.HalfWidth, sums, work.Pointer);
+            void At(Run targets, Buffer<V> work) =>
+                grid.Evaluate(Tree.Targets, targets, coefficients, box.Middle, 1 / box.HalfWidth, sums, work.Pointer);
             if (box.Targets.Chunks(8192) is { Length: > 1 } pieces)
             {
                 Workers.For(pieces.Length, () => new Buffer<V>(grid.ScratchLength), (i, work) => At(pieces[i], work));
@@ -206,15 +336,21 @@ internal sealed unsafe class MultipoleSum
 
         private BoxLists ListsOf(Box box) => plan.interactions.Lists[box.Level][box.Index];
 
-        private bool HasNear(Box? box) => box is not null && (ListsOf(box).Near.Count + ListsOf(box).Smaller.Count > 0 || HasNear(box.Parent));
+        private bool HasNear(Box? box) =>
+            box is not null && (ListsOf(box).Near.Count + ListsOf(box).Smaller.Count > 0 || HasNear(box.Parent));
 
         /// <summary>Finds the field at the skeletons of a chunk of boxes, and adds its polynomials.</summary>
         [MethodImpl(Jit.Hot)]
         private void Receive(int level, int chunk, Block<Real64> locals, CancellationToken cancellation)
         {
             (LevelBasis shape, int first) = (plan.shapes[level]!, chunk * Interactions.Chunk);
-            int rank = shape.Points.Count, padded = Workers.ChunkCount(rank, 2 * V.Count) * 2 * V.Count;
-            using Dense<Real64> fields = Dense<Real64>.Zero(rank, locals.Columns), matrix = new(padded, rank), from = new(rank, locals.Columns), to = new(rank, locals.Columns), scratch = new(rank, locals.Columns);
+            int rank = shape.Points.Count,
+                padded = Workers.ChunkCount(rank, 2 * V.Count) * 2 * V.Count;
+            using Dense<Real64> fields = Dense<Real64>.Zero(rank, locals.Columns),
+                matrix = new(padded, rank),
+                from = new(rank, locals.Columns),
+                to = new(rank, locals.Columns),
+                scratch = new(rank, locals.Columns);
             using var tile = new Tile<V>(loops, padded);
             tile.Begin(new(shape.Points, plan.kernel.Op), new(0, rank));
             foreach ((Vec offset, List<(int Target, int Source)> pairs) in plan.interactions.Translations[level][chunk])
@@ -226,10 +362,23 @@ internal sealed unsafe class MultipoleSum
                     to.All.Column(j).Clear();
                 }
 
-                if (!plan.compressed[level]!.TryAdd(offset, from.All[.., ..pairs.Count], to.All[.., ..pairs.Count], scratch.All))
+                if (
+                    !plan.compressed[level]!.TryAdd(
+                        offset,
+                        from.All[.., ..pairs.Count],
+                        to.All[.., ..pairs.Count],
+                        scratch.All
+                    )
+                )
                 {
                     tile.Fill(shape.Points, -1, offset * -1, matrix.All);
-                    Blas.AddProduct(to.All[.., ..pairs.Count], 1, matrix.All[..rank, ..], from.All[.., ..pairs.Count], cancellation: cancellation);
+                    Blas.AddProduct(
+                        to.All[.., ..pairs.Count],
+                        1,
+                        matrix.All[..rank, ..],
+                        from.All[.., ..pairs.Count],
+                        cancellation: cancellation
+                    );
                 }
 
                 for (int j = 0; j < pairs.Count; j++)
@@ -255,18 +404,37 @@ internal sealed unsafe class MultipoleSum
     /// <summary>Moves polynomials between a box and its children. Degrees that the child does not have are dropped.</summary>
     private sealed class Halves(ChebyshevGrid parent, ChebyshevGrid child) : IDisposable
     {
-        private readonly Dense<Real64>[] sides = [.. new[] { -1, 1 }.Select((parent.Order > child.Order ? parent : child).Halved)];
+        private readonly Dense<Real64>[] sides =
+        [
+            .. new[] { -1, 1 }.Select((parent.Order > child.Order ? parent : child).Halved),
+        ];
 
         public int LargerCount => Math.Max(parent.Count, child.Count);
 
         public void AddToChild(Real64* from, int octant, Real64* to, Real64* scratch) =>
-            ChebyshevGrid.AddMapped(from, ((ReadOnlySpan<Block<Real64>>)[Along(octant, 0), Along(octant, 1), Along(octant, 2)])[..parent.Dimension], to, scratch);
+            ChebyshevGrid.AddMapped(
+                from,
+                ((ReadOnlySpan<Block<Real64>>)[Along(octant, 0), Along(octant, 1), Along(octant, 2)])[
+                    ..parent.Dimension
+                ],
+                to,
+                scratch
+            );
 
         public void AddToParent(Real64* from, int octant, Real64* to, Real64* scratch) =>
-            ChebyshevGrid.AddMapped(from, ((ReadOnlySpan<Block<Real64>>)[Along(octant, 0).Transposed, Along(octant, 1).Transposed, Along(octant, 2).Transposed])[..parent.Dimension], to, scratch);
+            ChebyshevGrid.AddMapped(
+                from,
+                (
+                    (ReadOnlySpan<Block<Real64>>)
+                        [Along(octant, 0).Transposed, Along(octant, 1).Transposed, Along(octant, 2).Transposed]
+                )[..parent.Dimension],
+                to,
+                scratch
+            );
 
         public void Dispose() => Array.ForEach(sides, side => side.Dispose());
 
-        private Block<Real64> Along(int octant, int axis) => sides[octant >> axis & 1].All[..parent.Order, ..child.Order];
+        private Block<Real64> Along(int octant, int axis) =>
+            sides[octant >> axis & 1].All[..parent.Order, ..child.Order];
     }
 }

@@ -20,8 +20,14 @@ internal sealed unsafe class SingleBox
     public int Order => grid.Order;
 
     /// <summary>The order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is too high.</summary>
-    public static int? OrderFor(KernelCode kernel, PointSet points) => double.IsPositiveInfinity(kernel.Smoothness) && BoxTree.Root(points, points, 0).Root.HalfWidth is var half
-        && LevelBasis.LeastOrder(new(kernel, Op.Identity, points.Dimension, 1e-11, 0), half, 2 * half, near: true) is var order && order <= (points.Dimension == 3 ? 14 : 32) ? Math.Max(4, order) : null;
+    public static int? OrderFor(KernelCode kernel, PointSet points) =>
+        double.IsPositiveInfinity(kernel.Smoothness)
+        && BoxTree.Root(points, points, 0).Root.HalfWidth is var half
+        && LevelBasis.LeastOrder(new(kernel, Op.Identity, points.Dimension, 1e-11, 0), half, 2 * half, near: true)
+            is var order
+        && order <= (points.Dimension == 3 ? 14 : 32)
+            ? Math.Max(4, order)
+            : null;
 
     /// <summary>The weights at the nodes.</summary>
     public double[] Gather(double[] weights) => Simd.Run(new Gathering(this, weights));
@@ -32,16 +38,35 @@ internal sealed unsafe class SingleBox
             where V : unmanaged, ILanes<V>
         {
             (ChebyshevGrid grid, Box box) = (owner.grid, owner.box);
-            using Dense<Real64> moments = new(grid.Count, Workers.ChunkCount(weights.Length, Piece)), total = Dense<Real64>.Zero(4 * grid.Count, 1), transform = grid.ToCoefficients();
-            Workers.For(moments.All.Columns, () => new Buffer<V>(grid.ScratchLength), (i, scratch) =>
-            {
-                fixed (double* w = weights)
+            using Dense<Real64> moments = new(grid.Count, Workers.ChunkCount(weights.Length, Piece)),
+                total = Dense<Real64>.Zero(4 * grid.Count, 1),
+                transform = grid.ToCoefficients();
+            Workers.For(
+                moments.All.Columns,
+                () => new Buffer<V>(grid.ScratchLength),
+                (i, scratch) =>
                 {
-                    grid.Moments(owner.centres, new(i * Piece, Math.Min(weights.Length, (i + 1) * Piece)), w, box.Middle, 1 / box.HalfWidth, (double*)moments.All.At(0, i), scratch.Pointer);
+                    fixed (double* w = weights)
+                    {
+                        grid.Moments(
+                            owner.centres,
+                            new(i * Piece, Math.Min(weights.Length, (i + 1) * Piece)),
+                            w,
+                            box.Middle,
+                            1 / box.HalfWidth,
+                            (double*)moments.All.At(0, i),
+                            scratch.Pointer
+                        );
+                    }
                 }
-            });
+            );
             moments.All.AddTimes([.. Enumerable.Repeat((Real64)1, moments.All.Columns)], total.All.Column(0));
-            ChebyshevGrid.AddMapped(total.All.Start, [.. Enumerable.Repeat(transform.All.Transposed, grid.Dimension)], total.All.At(grid.Count, 0), total.All.At(2 * grid.Count, 0));
+            ChebyshevGrid.AddMapped(
+                total.All.Start,
+                [.. Enumerable.Repeat(transform.All.Transposed, grid.Dimension)],
+                total.All.At(grid.Count, 0),
+                total.All.At(2 * grid.Count, 0)
+            );
             return Numbers.ToDoubles(total.ToArray()[grid.Count..(2 * grid.Count)]);
         }
     }

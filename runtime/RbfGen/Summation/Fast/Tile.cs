@@ -7,10 +7,12 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
     where V : unmanaged, ILanes<V>
 {
     private const int Batch = 512;
-    private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength), sums = new Buffer<V>(capacity / V.Count).Cleared();
+    private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength),
+        sums = new Buffer<V>(capacity / V.Count).Cleared();
     private readonly Buffer<Real64> moved = new Buffer<Real64>(Batch * loops.Layout.CentreLength).Cleared();
     private readonly int[] indices = new int[capacity];
-    private int count, vectors;
+    private int count,
+        vectors;
 
     public void Begin(Functionals targets, Run run, Vec origin = default)
     {
@@ -20,7 +22,14 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
             indices[i] = run.Start + i;
         }
 
-        Packing<V, Real64>.Targets(loops, targets, indices.AsSpan(0, count), [origin.X, origin.Y, origin.Z], records.Pointer, vectors);
+        Packing<V, Real64>.Targets(
+            loops,
+            targets,
+            indices.AsSpan(0, count),
+            [origin.X, origin.Y, origin.Z],
+            records.Pointer,
+            vectors
+        );
     }
 
     [MethodImpl(Jit.Hot)]
@@ -28,7 +37,14 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
     {
         for (int j = 0; j < length; j += Batch)
         {
-            loops.Sum(records.Pointer, vectors, centres + (long)j * loops.Layout.CentreLength, (Real64*)weights + j, Math.Min(Batch, length - j), sums.Pointer);
+            loops.Sum(
+                records.Pointer,
+                vectors,
+                centres + (long)j * loops.Layout.CentreLength,
+                (Real64*)weights + j,
+                Math.Min(Batch, length - j),
+                sums.Pointer
+            );
         }
     }
 
@@ -46,7 +62,14 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
     {
         for (int j = 0; j < points.Count; j += Batch)
         {
-            loops.Fill(records.Pointer, vectors, moved.Pointer, Move(points, new(j, Math.Min(points.Count, j + Batch)), sign, shift), matrix.At(0, j), matrix.ColumnStep);
+            loops.Fill(
+                records.Pointer,
+                vectors,
+                moved.Pointer,
+                Move(points, new(j, Math.Min(points.Count, j + Batch)), sign, shift),
+                matrix.At(0, j),
+                matrix.ColumnStep
+            );
         }
     }
 

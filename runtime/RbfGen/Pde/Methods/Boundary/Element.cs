@@ -4,7 +4,18 @@ namespace RbfGen;
 internal sealed record LineTable(int First, double[] U, double[] Weights, double[][] Values, double[][] Fluxes)
 {
     /// <summary>The second axis of a curve.</summary>
-    public static LineTable Single { get; } = new(0, [0], [1], [[1]], [[1]]);
+    public static LineTable Single { get; } =
+        new(
+            0,
+            [0],
+            [1],
+            [
+                [1],
+            ],
+            [
+                [1],
+            ]
+        );
 }
 
 /// <summary>A panel with its particles. The particles of a rectangle are products, with the first axis varying fastest.</summary>
@@ -22,13 +33,46 @@ internal sealed class Element
     /// <param name="exponents">At its start and its end, the lowest power of r in the solution that is not smooth.</param>
     public Element(Panel panel, ParticleBasis basis, (double Start, double End) exponents)
     {
-        (Panel, Basis, Exponents, points) = (panel, basis, exponents, (panel.Dimension == 2 ? 10 : 5) + basis.Degree / 2);
-        (int Span, double Low, double High)[] spans = [.. basis.Breaks[..^1].Select((low, span) => (span, low, basis.Breaks[span + 1]))];
-        cells = panel.Dimension == 3 ? [.. spans.SelectMany(y => spans.Select(x => new Cell(x.Span, y.Span, new(x.Low, y.Low, 0), new(x.High, y.High, 0))))]
-            : [.. spans.SelectMany(x => new Cell[] { new(x.Span, -1, new(x.Low, 0, 0), new(Math.Min(0.5, x.High), 0, 0)), new(x.Span, -1, new(Math.Max(0.5, x.Low) - 1, 0, 0), new(-(1 - x.High), 0, 0)) })
-                .Where(cell => cell.Low.X < cell.High.X)];
+        (Panel, Basis, Exponents, points) = (
+            panel,
+            basis,
+            exponents,
+            (panel.Dimension == 2 ? 10 : 5) + basis.Degree / 2
+        );
+        (int Span, double Low, double High)[] spans =
+        [
+            .. basis.Breaks[..^1].Select((low, span) => (span, low, basis.Breaks[span + 1])),
+        ];
+        cells =
+            panel.Dimension == 3
+                ?
+                [
+                    .. spans.SelectMany(y =>
+                        spans.Select(x => new Cell(x.Span, y.Span, new(x.Low, y.Low, 0), new(x.High, y.High, 0)))
+                    ),
+                ]
+                :
+                [
+                    .. spans
+                        .SelectMany(x =>
+                            new Cell[]
+                            {
+                                new(x.Span, -1, new(x.Low, 0, 0), new(Math.Min(0.5, x.High), 0, 0)),
+                                new(x.Span, -1, new(Math.Max(0.5, x.Low) - 1, 0, 0), new(-(1 - x.High), 0, 0)),
+                            }
+                        )
+                        .Where(cell => cell.Low.X < cell.High.X),
+                ];
         plain = Array.ConvertAll(cells, cell => Tables(cell, points));
-        Particles = panel.Dimension == 2 ? [.. basis.Particles.Select(u => new Vec(u, 0, 0))] : [.. basis.Particles.SelectMany(y => basis.Particles.Select(x => new Vec(Panel.Share(x), Panel.Share(y), 0)))];
+        Particles =
+            panel.Dimension == 2
+                ? [.. basis.Particles.Select(u => new Vec(u, 0, 0))]
+                :
+                [
+                    .. basis.Particles.SelectMany(y =>
+                        basis.Particles.Select(x => new Vec(Panel.Share(x), Panel.Share(y), 0))
+                    ),
+                ];
     }
 
     public Panel Panel { get; }
@@ -43,7 +87,9 @@ internal sealed class Element
     public IEnumerable<(LineTable X, LineTable Y)> TestRule => cells.Select(cell => Tables(cell, Basis.Degree + 1));
 
     public static Element Read(ModelFile file, string prefix, int dimension) =>
-        file.GetFinite<double>(prefix + "exponents", 2) is var both ? new(Panel.Read(file, prefix, dimension), ParticleBasis.Read(file, prefix), (both[0], both[1])) : null!;
+        file.GetFinite<double>(prefix + "exponents", 2) is var both
+            ? new(Panel.Read(file, prefix, dimension), ParticleBasis.Read(file, prefix), (both[0], both[1]))
+            : null!;
 
     public void Write(ModelFile file, string prefix)
     {
@@ -57,7 +103,11 @@ internal sealed class Element
     {
         LineTable Along(double t) => Table(((ILineBasis)Basis).SpanOf(Panel.Share(t)), t, t, [(0, 1)]);
         (LineTable x, LineTable y) = (Along(u.X), Panel.Dimension == 2 ? LineTable.Single : Along(u.Y));
-        return y.Values[0].SelectMany((across, j) => x.Values[0].Select((along, i) => ((y.First + j) * Basis.Count + x.First + i, along * across)));
+        return y.Values[0]
+            .SelectMany(
+                (across, j) =>
+                    x.Values[0].Select((along, i) => ((y.First + j) * Basis.Count + x.First + i, along * across))
+            );
     }
 
     /// <summary>Adds rules that together integrate a kernel about a target over the panel.</summary>
@@ -77,12 +127,21 @@ internal sealed class Element
     private void Visit(int whole, Cell cell, Vec near, Vec gap, List<(LineTable X, LineTable Y)> rules)
     {
         (Vec low, Vec high, Vec middle) = (cell.Low, cell.High, (cell.Low + cell.High) * 0.5);
-        (double length, double width) = (Panel.Chord(low, high with { Y = low.Y }).Length, (high.Y - low.Y) * Panel.Across.Length);
-        (double inner, double outer, bool hasRoot) = (Math.Min(Math.Abs(low.X), Math.Abs(high.X)), Math.Max(Math.Abs(low.X), Math.Abs(high.X)), Basis.Root(cell.SpanX) > 1);
+        (double length, double width) = (
+            Panel.Chord(low, high with { Y = low.Y }).Length,
+            (high.Y - low.Y) * Panel.Across.Length
+        );
+        (double inner, double outer, bool hasRoot) = (
+            Math.Min(Math.Abs(low.X), Math.Abs(high.X)),
+            Math.Max(Math.Abs(low.X), Math.Abs(high.X)),
+            Basis.Root(cell.SpanX) > 1
+        );
         (double distance, double diameter) = ((gap - Panel.Chord(near, middle)).Length, double.Hypot(length, width));
         if (!double.IsFinite(distance + diameter))
         {
-            throw new InputException("A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units.");
+            throw new InputException(
+                "A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units."
+            );
         }
 
         // A patch with a root has a singularity of its own, at its corner.
@@ -92,20 +151,48 @@ internal sealed class Element
             return;
         }
 
-        bool isOn = gap == default, cutsX = isOn && near.X > low.X && near.X < high.X, cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
-        (bool atLow, bool atHigh) = (Panel.Chord(near, low with { Y = near.Y }) == default, Panel.Chord(near, high with { Y = near.Y }) == default);
-        if (isOn && (atLow || atHigh) && (near.Y == low.Y || near.Y == high.Y)
-            && (Panel.Dimension == 2 ? outer - inner <= 1e-4 * (hasRoot ? inner : cells[whole].High.X - cells[whole].Low.X) : length <= 2 * width && width <= 2 * length))
+        bool isOn = gap == default,
+            cutsX = isOn && near.X > low.X && near.X < high.X,
+            cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
+        (bool atLow, bool atHigh) = (
+            Panel.Chord(near, low with { Y = near.Y }) == default,
+            Panel.Chord(near, high with { Y = near.Y }) == default
+        );
+        if (
+            isOn
+            && (atLow || atHigh)
+            && (near.Y == low.Y || near.Y == high.Y)
+            && (
+                Panel.Dimension == 2
+                    ? outer - inner <= 1e-4 * (hasRoot ? inner : cells[whole].High.X - cells[whole].Low.X)
+                    : length <= 2 * width && width <= 2 * length
+            )
+        )
         {
-            (double x, double farX, double y, double farY) = (atLow ? low.X : high.X, atLow ? high.X : low.X, near.Y, near.Y == low.Y ? high.Y : low.Y);
-            rules.AddRange(Panel.Dimension == 2
-                ? [(Table(cell.SpanX, x, farX, Quadrature.Substituted(points, 4)), LineTable.Single)]
-                : Quadrature.Duffy(points + 2).Select(lines => (Table(cell.SpanX, x, farX, lines.First), Table(cell.SpanY, y, farY, lines.Second))));
+            (double x, double farX, double y, double farY) = (
+                atLow ? low.X : high.X,
+                atLow ? high.X : low.X,
+                near.Y,
+                near.Y == low.Y ? high.Y : low.Y
+            );
+            rules.AddRange(
+                Panel.Dimension == 2
+                    ? [(Table(cell.SpanX, x, farX, Quadrature.Substituted(points, 4)), LineTable.Single)]
+                    : Quadrature
+                        .Duffy(points + 2)
+                        .Select(lines =>
+                            (Table(cell.SpanX, x, farX, lines.First), Table(cell.SpanY, y, farY, lines.Second))
+                        )
+            );
             return;
         }
 
         bool alongX = cutsX || (!cutsY && length >= width);
-        double cut = cutsX ? near.X : cutsY ? near.Y : alongX ? middle.X : middle.Y;
+        double cut =
+            cutsX ? near.X
+            : cutsY ? near.Y
+            : alongX ? middle.X
+            : middle.Y;
         if (cut > (alongX ? low.X : low.Y) && cut < (alongX ? high.X : high.Y) && outer > 1e-100)
         {
             Visit(whole, cell with { High = alongX ? high with { X = cut } : high with { Y = cut } }, near, gap, rules);
@@ -113,16 +200,30 @@ internal sealed class Element
         }
     }
 
-    private (LineTable, LineTable) Tables(Cell cell, int count) => (
-        cell.High.X == 0 ? Table(cell.SpanX, cell.High.X, cell.Low.X, Quadrature.Substituted(count, Basis.Root(cell.SpanX)))
-            : Table(cell.SpanX, cell.Low.X, cell.High.X, Quadrature.Substituted(count, cell.Low.X == 0 ? Basis.Root(cell.SpanX) : 1)),
-        cell.SpanY < 0 ? LineTable.Single : Table(cell.SpanY, cell.Low.Y, cell.High.Y, Quadrature.Gauss(count)));
+    private (LineTable, LineTable) Tables(Cell cell, int count) =>
+        (
+            cell.High.X == 0
+                ? Table(cell.SpanX, cell.High.X, cell.Low.X, Quadrature.Substituted(count, Basis.Root(cell.SpanX)))
+                : Table(
+                    cell.SpanX,
+                    cell.Low.X,
+                    cell.High.X,
+                    Quadrature.Substituted(count, cell.Low.X == 0 ? Basis.Root(cell.SpanX) : 1)
+                ),
+            cell.SpanY < 0 ? LineTable.Single : Table(cell.SpanY, cell.Low.Y, cell.High.Y, Quadrature.Gauss(count))
+        );
 
     private LineTable Table(int span, double from, double to, (double X, double Weight)[] rule)
     {
         double[] u = Array.ConvertAll(rule, each => each.X == 0 ? from : from + each.X * (to - from));
         double[][] values = Array.ConvertAll(u, t => Basis.Expand(span, t, 0)[0]);
-        return new(Basis.Active(span).First, u, Array.ConvertAll(rule, each => each.Weight * Math.Abs(to - from)), values, [.. u.Select((t, i) => Basis.Fluxes(span, t, values[i]))]);
+        return new(
+            Basis.Active(span).First,
+            u,
+            Array.ConvertAll(rule, each => each.Weight * Math.Abs(to - from)),
+            values,
+            [.. u.Select((t, i) => Basis.Fluxes(span, t, values[i]))]
+        );
     }
 
     /// <summary>A box of parameters within one span along each axis, and within one half of a curve.</summary>

@@ -9,7 +9,9 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
     private readonly Complex[] complex = Array.ConvertAll(densities, density => (Complex)density);
 
     public static LayerField Read(ModelFile file, string prefix, int dimension) =>
-        Layers.Read(file, prefix, dimension, radiates: false) is var layers ? new(layers, file.GetFinite<double>(prefix + "densities", 2 * layers.Count)) : null!;
+        Layers.Read(file, prefix, dimension, radiates: false) is var layers
+            ? new(layers, file.GetFinite<double>(prefix + "densities", 2 * layers.Count))
+            : null!;
 
     public override void Write(ModelFile file, string prefix)
     {
@@ -18,7 +20,8 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
         file.Put(prefix + "densities", densities);
     }
 
-    protected override double At(Point point, Derivative derivative) => layers.Inside(Vec.Of(point.ToArray()), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
+    protected override double At(Point point, Derivative derivative) =>
+        layers.Inside(Vec.Of(point.ToArray()), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
 }
 
 /// <summary>A field whose every value takes its own integration.</summary>
@@ -27,7 +30,16 @@ internal abstract class PointwiseField : Model
     public sealed override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         var values = new double[targets.Count];
-        monitor.For(targets.Count, () => 0, (i, _) => values[i] = targets.Op.Terms.Sum(term => targets.Coefficient(term, i) is var factor and not 0 ? factor * At(targets.Points[i], term.Derivative) : 0));
+        monitor.For(
+            targets.Count,
+            () => 0,
+            (i, _) =>
+                values[i] = targets.Op.Terms.Sum(term =>
+                    targets.Coefficient(term, i) is var factor and not 0
+                        ? factor * At(targets.Points[i], term.Derivative)
+                        : 0
+                )
+        );
         return values;
     }
 

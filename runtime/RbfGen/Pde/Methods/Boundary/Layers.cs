@@ -21,10 +21,24 @@ internal sealed unsafe class Layers
     /// <param name="radiates">Whether a Helmholtz kernel is the complex, outgoing one.</param>
     public Layers(Element[] elements, KnownEquation equation, bool radiates)
     {
-        (Elements, Equation, origin, int next) = (elements, equation, PointSet.FromRows([new double[equation.Dimension]]), 0);
-        kernels = [KernelCode.Of(equation.Fundamental), .. radiates && equation.Kind == RbfGen.Equation.Helmholtz ? [KernelCode.Of(new OutgoingPart(equation.WaveNumber, equation.Dimension))] : Array.Empty<KernelCode>()];
+        (Elements, Equation, origin, int next) = (
+            elements,
+            equation,
+            PointSet.FromRows([new double[equation.Dimension]]),
+            0
+        );
+        kernels =
+        [
+            KernelCode.Of(equation.Fundamental),
+            .. radiates && equation.Kind == RbfGen.Equation.Helmholtz
+                ? [KernelCode.Of(new OutgoingPart(equation.WaveNumber, equation.Dimension))]
+                : Array.Empty<KernelCode>(),
+        ];
         Offsets = [0, .. elements.Select(element => next += element.Particles.Length)];
-        size = Vec.Points([.. elements.SelectMany(element => new[] { element.Panel.Start, element.Panel.End })], 3).Diameter;
+        size = Vec.Points(
+            [.. elements.SelectMany(element => new[] { element.Panel.Start, element.Panel.End })],
+            3
+        ).Diameter;
     }
 
     public Element[] Elements { get; }
@@ -38,16 +52,23 @@ internal sealed unsafe class Layers
 
     public bool IsComplex => kernels.Length > 1;
 
-    public IEnumerable<Target> Particles => Elements.SelectMany(element => element.Particles.Select(u => new Target(element.Panel.Place(u), element, u)));
+    public IEnumerable<Target> Particles =>
+        Elements.SelectMany(element => element.Particles.Select(u => new Target(element.Panel.Place(u), element, u)));
 
-    public static Layers Read(ModelFile file, string prefix, int dimension, bool radiates) => dimension is 2 or 3
-        ? new(
-            [.. file.GetParts(prefix + "elements").Select(e => Element.Read(file, $"{prefix}element{e}.", dimension))],
-            KnownEquation.SecondOrder(dimension, 1, file.GetFinite<double>(prefix + "plain", 1)[0]),
-            radiates)
-        : throw file.OutOfRange(prefix + "kind");
+    public static Layers Read(ModelFile file, string prefix, int dimension, bool radiates) =>
+        dimension is 2 or 3
+            ? new(
+                [
+                    .. file.GetParts(prefix + "elements")
+                        .Select(e => Element.Read(file, $"{prefix}element{e}.", dimension)),
+                ],
+                KnownEquation.SecondOrder(dimension, 1, file.GetFinite<double>(prefix + "plain", 1)[0]),
+                radiates
+            )
+            : throw file.OutOfRange(prefix + "kind");
 
-    public static Complex Dot(Complex[] row, Complex[] densities) => row.Zip(densities).Aggregate(Complex.Zero, (sum, each) => sum + each.First * each.Second);
+    public static Complex Dot(Complex[] row, Complex[] densities) =>
+        row.Zip(densities).Aggregate(Complex.Zero, (sum, each) => sum + each.First * each.Second);
 
     public void Write(ModelFile file, string prefix)
     {
@@ -75,13 +96,19 @@ internal sealed unsafe class Layers
                     var u = new Vec(x.U[k % x.U.Length], y.U[k / x.U.Length], 0);
                     Vec way = gap - panel.Chord(near, u);
                     ways.Add(way == default ? new(size, 0, 0) : way);
-                    areas.Add(way == default ? default : panel.Area(u) * (x.Weights[k % x.U.Length] * y.Weights[k / x.U.Length]));
+                    areas.Add(
+                        way == default
+                            ? default
+                            : panel.Area(u) * (x.Weights[k % x.U.Length] * y.Weights[k / x.U.Length])
+                    );
                 }
             }
         }
 
         PointSet differences = Vec.Points([.. ways], origin.Dimension);
-        double[][] parts = Array.ConvertAll(kernels, kernel => Integrated(kernel, derivative, differences, [.. areas], rules, owners));
+        double[][] parts = Array.ConvertAll(kernels, kernel =>
+            Integrated(kernel, derivative, differences, [.. areas], rules, owners)
+        );
         foreach ((int function, double value) in own == 0 ? [] : target.On!.At(target.U))
         {
             parts[0][Offsets[Array.IndexOf(Elements, target.On)] + function] += own * value;
@@ -91,14 +118,21 @@ internal sealed unsafe class Layers
     }
 
     /// <summary>Each element's nearest point to a place, the nearest first.</summary>
-    public (Element Element, Vec U, Vec Gap)[] Nearest(Spot place) => [.. Elements.Select(element => element.Panel.Nearest(place) is var (u, gap) ? (element, u, gap) : default).OrderBy(each => each.gap.Length)];
+    public (Element Element, Vec U, Vec Gap)[] Nearest(Spot place) =>
+        [
+            .. Elements
+                .Select(element => element.Panel.Nearest(place) is var (u, gap) ? (element, u, gap) : default)
+                .OrderBy(each => each.gap.Length),
+        ];
 
     /// <summary>A derivative of the field that some densities represent, in the region or on its boundary. Null outside, and NaN where it is infinite.</summary>
     public Complex? Inside(Vec x, Derivative derivative, Complex[] densities)
     {
         (Element Element, Vec U, Vec Gap)[] all = Nearest(new(x));
         (double distance, double noise) = (all[0].Gap.Length, 1e-14 * (size + x.Length));
-        (Element Element, Vec U, Vec Gap)[] touching = Array.FindAll(all, each => each.Gap.Length <= distance + noise && (each.Gap - all[0].Gap).Length <= 100 * noise);
+        (Element Element, Vec U, Vec Gap)[] touching = Array.FindAll(all, each =>
+            each.Gap.Length <= distance + noise && (each.Gap - all[0].Gap).Length <= 100 * noise
+        );
         if (touching.Length == 0)
         {
             // Its distances overflow.
@@ -119,18 +153,48 @@ internal sealed unsafe class Layers
         Spot place = all[0].Element.Panel.Place(all[0].U);
         if (derivative.Order == 0)
         {
-            return touching.Length == 1 ? Dot(Row(new(place, all[0].Element, all[0].U), derivative, own: 0.5), densities) : touching
-                .SelectMany(each => each.Element.At(each.U).Select(term => term.Value * densities[Offsets[Array.IndexOf(Elements, each.Element)] + term.Function])).Aggregate(Complex.Add) / touching.Length;
+            return touching.Length == 1
+                ? Dot(Row(new(place, all[0].Element, all[0].U), derivative, own: 0.5), densities)
+                : touching
+                    .SelectMany(each =>
+                        each.Element.At(each.U)
+                            .Select(term =>
+                                term.Value * densities[Offsets[Array.IndexOf(Elements, each.Element)] + term.Function]
+                            )
+                    )
+                    .Aggregate(Complex.Add) / touching.Length;
         }
 
         // The integral of a derivative does not converge on the boundary, so it is carried there by a cubic.
         double step = 1e-3 * (touching.Length < all.Length ? all[touching.Length].Gap.Length : size);
-        return touching.Length > 1 && touching.Any(each => (double.IsNegative(each.U.X) ? each.Element.Exponents.End : each.Element.Exponents.Start) < derivative.Order) ? Complex.NaN
-            : new[] { 4, -6, 4, -1.0 }.Select((weight, k) => weight * Dot(Row(new(place with { Offset = place.Offset - outward * ((k + 1) * step) }), derivative), densities)).Aggregate(Complex.Add);
+        return
+            touching.Length > 1
+            && touching.Any(each =>
+                (double.IsNegative(each.U.X) ? each.Element.Exponents.End : each.Element.Exponents.Start)
+                < derivative.Order
+            )
+            ? Complex.NaN
+            : new[] { 4, -6, 4, -1.0 }
+                .Select(
+                    (weight, k) =>
+                        weight
+                        * Dot(
+                            Row(new(place with { Offset = place.Offset - outward * ((k + 1) * step) }), derivative),
+                            densities
+                        )
+                )
+                .Aggregate(Complex.Add);
     }
 
     [MethodImpl(Jit.Hot)]
-    private double[] Integrated(KernelCode kernel, Derivative derivative, PointSet ways, Vec[] areas, List<(LineTable X, LineTable Y)> rules, List<int> owners)
+    private double[] Integrated(
+        KernelCode kernel,
+        Derivative derivative,
+        PointSet ways,
+        Vec[] areas,
+        List<(LineTable X, LineTable Y)> rules,
+        List<int> owners
+    )
     {
         using var values = new Dense<Real64>(ways.Count, ways.Dimension + 1);
         for (int column = 0; column <= ways.Dimension; column++)
@@ -141,7 +205,10 @@ internal sealed unsafe class Layers
         }
 
         // The logarithm is measured in twice the region's size. In the user's units, the single layer is singular for one size.
-        double shift = Equation is { Kind: RbfGen.Equation.Poisson, Dimension: 2 } && derivative.Order == 0 ? Math.Log(2 * size) / Math.Tau : 0;
+        double shift =
+            Equation is { Kind: RbfGen.Equation.Poisson, Dimension: 2 } && derivative.Order == 0
+                ? Math.Log(2 * size) / Math.Tau
+                : 0;
         (var row, Block<Real64> g, int point) = (new double[2 * Count], values.All, 0);
         foreach (((LineTable x, LineTable y), int e) in rules.Zip(owners))
         {
@@ -152,15 +219,38 @@ internal sealed unsafe class Layers
                 Array.Clear(singles);
                 for (int i = 0; i < x.U.Length; i++, point++)
                 {
-                    var gradient = new Vec(g[point, 1].Uniform, g[point, 2].Uniform, g.Columns > 3 ? g[point, 3].Uniform : 0);
+                    var gradient = new Vec(
+                        g[point, 1].Uniform,
+                        g[point, 2].Uniform,
+                        g.Columns > 3 ? g[point, 3].Uniform : 0
+                    );
                     TensorPrimitives.MultiplyAdd(x.Values[i], -Vec.Dot(gradient, areas[point]), doubles, doubles);
-                    TensorPrimitives.MultiplyAdd(x.Fluxes[i], (shift - g[point, 0].Uniform) * areas[point].Length, singles, singles);
+                    TensorPrimitives.MultiplyAdd(
+                        x.Fluxes[i],
+                        (shift - g[point, 0].Uniform) * areas[point].Length,
+                        singles,
+                        singles
+                    );
                 }
 
-                for (int k = 0, first = Offsets[e] + y.First * Elements[e].Basis.Count + x.First; k < y.Values[j].Length; k++, first += Elements[e].Basis.Count)
+                for (
+                    int k = 0, first = Offsets[e] + y.First * Elements[e].Basis.Count + x.First;
+                    k < y.Values[j].Length;
+                    k++, first += Elements[e].Basis.Count
+                )
                 {
-                    TensorPrimitives.MultiplyAdd(doubles, y.Values[j][k], row.AsSpan(first, doubles.Length), row.AsSpan(first));
-                    TensorPrimitives.MultiplyAdd(singles, y.Values[j][k], row.AsSpan(Count + first, doubles.Length), row.AsSpan(Count + first));
+                    TensorPrimitives.MultiplyAdd(
+                        doubles,
+                        y.Values[j][k],
+                        row.AsSpan(first, doubles.Length),
+                        row.AsSpan(first)
+                    );
+                    TensorPrimitives.MultiplyAdd(
+                        singles,
+                        y.Values[j][k],
+                        row.AsSpan(Count + first, doubles.Length),
+                        row.AsSpan(Count + first)
+                    );
                 }
             }
         }
@@ -173,5 +263,6 @@ internal sealed unsafe class Layers
 [RadialKernel]
 internal readonly partial record struct OutgoingPart(double WaveNumber, int Dimension)
 {
-    double Phi(double r) => Dimension == 2 ? -Special.BesselJ(0, WaveNumber * r) / 4 : -Math.Sin(WaveNumber * r) / (4 * Math.PI * r);
+    double Phi(double r) =>
+        Dimension == 2 ? -Special.BesselJ(0, WaveNumber * r) / 4 : -Math.Sin(WaveNumber * r) / (4 * Math.PI * r);
 }

@@ -13,7 +13,10 @@ internal sealed class ConsistentMethod : DiscreteMethod
         this.degree = degree;
         if (!double.IsFinite(this.kernel.SupportRadius))
         {
-            throw new InputException($"The kernel {this.kernel} has no support radius. Use a compact one, such as Wendland.", nameof(kernel));
+            throw new InputException(
+                $"The kernel {this.kernel} has no support radius. Use a compact one, such as Wendland.",
+                nameof(kernel)
+            );
         }
     }
 
@@ -29,19 +32,26 @@ internal sealed class ConsistentMethod : DiscreteMethod
         {
             (int Node, int Layer)[] ghosts = layout.Ghosts(field);
             var centres = PointSet.Join([nodes.Points, Ghosts.Place(nodes, ghosts, (_, _) => true)]);
-            return new CorrectedSpace(nodes, new(kernel, centres, degree), [.. ghosts.Select(ghost => ghost.Node)], options);
+            return new CorrectedSpace(
+                nodes,
+                new(kernel, centres, degree),
+                [.. ghosts.Select(ghost => ghost.Node)],
+                options
+            );
         }
 
         return new SparseCollocation(layout, SpaceOf, options);
     }
 
-    private sealed class CorrectedSpace(NodeSet nodes, CorrectedKernels shapes, int[] ghosts, SolveOptions options) : SparseSpace
+    private sealed class CorrectedSpace(NodeSet nodes, CorrectedKernels shapes, int[] ghosts, SolveOptions options)
+        : SparseSpace
     {
         public override int[] ExtraSites => ghosts;
 
         private SparseRows AtNodes => field ??= shapes.Matrix(new(nodes.Points, Op.Identity), options.Cancellation);
 
-        public override SparseRows[] Matrices(RowBlock block, Functionals[] operators) => Array.ConvertAll(operators, rows => shapes.Matrix(rows, options.Cancellation));
+        public override SparseRows[] Matrices(RowBlock block, Functionals[] operators) =>
+            Array.ConvertAll(operators, rows => shapes.Matrix(rows, options.Cancellation));
 
         /// <summary>A ghost takes the weight of its node.</summary>
         public override double[] Interpolate(Func<PointSet, double[]> values)
@@ -58,7 +68,13 @@ internal sealed class ConsistentMethod : DiscreteMethod
                 row.Add(i, 1);
                 row.Add(ghosts[i - nodes.Count], -1);
             });
-            using var solver = new SparseSolver(matrix, new(nodes.Points, [.. Enumerable.Range(0, nodes.Count), .. ghosts], new int[size]), LinearSolver.Direct, solvesOften: false, new(null, options.Cancellation));
+            using var solver = new SparseSolver(
+                matrix,
+                new(nodes.Points, [.. Enumerable.Range(0, nodes.Count), .. ghosts], new int[size]),
+                LinearSolver.Direct,
+                solvesOften: false,
+                new(null, options.Cancellation)
+            );
             return Numbers.ToDoubles(solver.Solve(Numbers.AsReal(values(nodes.Points))));
         }
 

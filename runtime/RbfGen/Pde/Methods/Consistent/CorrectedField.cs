@@ -6,12 +6,27 @@ internal sealed class CorrectedField(CorrectedKernels shapes, double[] weights) 
     public const string Kind = "consistent";
     private const int Band = 20_000;
 
-    public static CorrectedField Read(ModelFile file, string prefix, KernelCode kernel, int dimension) => file.GetPoints(prefix + "centres", dimension) is var centres
-        ? new(new(kernel, centres, file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms)), file.GetFinite<double>(prefix + "weights", centres.Count))
-        : null!;
+    public static CorrectedField Read(ModelFile file, string prefix, KernelCode kernel, int dimension) =>
+        file.GetPoints(prefix + "centres", dimension) is var centres
+            ? new(
+                new(kernel, centres, file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms)),
+                file.GetFinite<double>(prefix + "weights", centres.Count)
+            )
+            : null!;
 
-    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band))
-        .SelectMany(band => shapes.Matrix(targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band)), monitor.Cancellation).Times(weights))];
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
+        [
+            .. Enumerable
+                .Range(0, Workers.ChunkCount(targets.Count, Band))
+                .SelectMany(band =>
+                    shapes
+                        .Matrix(
+                            targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band)),
+                            monitor.Cancellation
+                        )
+                        .Times(weights)
+                ),
+        ];
 
     public override void Write(ModelFile file, string prefix)
     {

@@ -13,33 +13,85 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
     public SparseRows Matrix(Functionals rows, CancellationToken cancellation)
     {
         Op op = rows.Op.AsPartials(Centres.Dimension);
-        int[][] orders = PolynomialBasis.Exponents(Centres.Dimension, op.Order), powers = PolynomialBasis.Exponents(Centres.Dimension, Degree);
-        double Factorial(int[] order) => order.Aggregate(1.0, (product, each) => product * SpecialFunctions.Factorial(each));
-        SparseRows[] series = [.. orders.Select(order => SparseAssembler.Of(new KernelPairs(Kernel, new(rows.Points, Op.Of(new(0, order)) / Factorial(order)), Centres).Checked(), cancellation))];
+        int[][] orders = PolynomialBasis.Exponents(Centres.Dimension, op.Order),
+            powers = PolynomialBasis.Exponents(Centres.Dimension, Degree);
+        double Factorial(int[] order) =>
+            order.Aggregate(1.0, (product, each) => product * SpecialFunctions.Factorial(each));
+        SparseRows[] series =
+        [
+            .. orders.Select(order =>
+                SparseAssembler.Of(
+                    new KernelPairs(
+                        Kernel,
+                        new(rows.Points, Op.Of(new(0, order)) / Factorial(order)),
+                        Centres
+                    ).Checked(),
+                    cancellation
+                )
+            ),
+        ];
 
         // For each order, the pairs of orders that add up to it.
-        (int Own, int Other)[][] splits = [.. orders.Select(order => orders
-            .Select((own, k) => (k, Array.FindIndex(orders, rest => rest.Zip(own, (a, b) => a + b).SequenceEqual(order)))).Where(pair => pair.Item2 >= 0).ToArray())];
+        (int Own, int Other)[][] splits =
+        [
+            .. orders.Select(order =>
+                orders
+                    .Select(
+                        (own, k) =>
+                            (k, Array.FindIndex(orders, rest => rest.Zip(own, (a, b) => a + b).SequenceEqual(order)))
+                    )
+                    .Where(pair => pair.Item2 >= 0)
+                    .ToArray()
+            ),
+        ];
         int[] monomials = [.. orders.Select(order => Array.FindIndex(powers, power => power.SequenceEqual(order)))];
-        (OpTerm Term, int Order)[] terms = [.. op.Terms.Select(term => (term, Array.FindIndex(orders, order => term.Derivative.Is(0, order))))];
+        (OpTerm Term, int Order)[] terms =
+        [
+            .. op.Terms.Select(term => (term, Array.FindIndex(orders, order => term.Derivative.Is(0, order)))),
+        ];
         SparseRows result = series[0] with { Values = new double[series[0].Values.Length] };
-        Workers.For(rows.Count, target =>
-        {
-            double[][] shapes = Series(rows.Points[target], result.ColumnsOf(target), [.. series.Select(each => each.ValuesOf(target).ToArray())], powers, splits, (k, j) =>
-                monomials[k] == j ? Math.Pow(Kernel.SupportRadius, -orders[k].Sum()) : 0);
-            foreach ((OpTerm term, int order) in terms)
+        Workers.For(
+            rows.Count,
+            target =>
             {
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(shapes[order], rows.Coefficient(term, target) * Factorial(orders[order]), result.ValuesOf(target), result.ValuesOf(target));
-            }
-        }, cancellation);
+                double[][] shapes = Series(
+                    rows.Points[target],
+                    result.ColumnsOf(target),
+                    [.. series.Select(each => each.ValuesOf(target).ToArray())],
+                    powers,
+                    splits,
+                    (k, j) => monomials[k] == j ? Math.Pow(Kernel.SupportRadius, -orders[k].Sum()) : 0
+                );
+                foreach ((OpTerm term, int order) in terms)
+                {
+                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                        shapes[order],
+                        rows.Coefficient(term, target) * Factorial(orders[order]),
+                        result.ValuesOf(target),
+                        result.ValuesOf(target)
+                    );
+                }
+            },
+            cancellation
+        );
         return result;
     }
 
     /// <summary>The Taylor coefficients of each near centre's shape function, from those of its kernel and of the monomials.</summary>
     [MethodImpl(Jit.Hot)]
-    private double[][] Series(Point target, ReadOnlySpan<int> near, double[][] phi, int[][] powers, (int Own, int Other)[][] splits, Func<int, int, double> monomial)
+    private double[][] Series(
+        Point target,
+        ReadOnlySpan<int> near,
+        double[][] phi,
+        int[][] powers,
+        (int Own, int Other)[][] splits,
+        Func<int, int, double> monomial
+    )
     {
-        using Dense<Real64> p = new(near.Length, powers.Length), moments = Dense<Real64>.Zero(powers.Length, powers.Length), right = new(powers.Length, 1), c = new(powers.Length, 1);
+        using Dense<Real64> p = new(near.Length, powers.Length),
+            moments = Dense<Real64>.Zero(powers.Length, powers.Length),
+            right = new(powers.Length, 1),
+            c = new(powers.Length, 1);
         Span<Real64> u = stackalloc Real64[target.Dimension];
         for (int i = 0; i < near.Length; i++)
         {
@@ -61,7 +113,9 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         var system = new PivotedQr<Real64>(moments.All, 1e-14);
         if (system.Rank < powers.Length)
         {
-            throw new InputException($"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a polynomial of degree {Degree}. Use a larger support, or a lower degree.");
+            throw new InputException(
+                $"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a polynomial of degree {Degree}. Use a larger support, or a lower degree."
+            );
         }
 
         // corrections[k] holds p(x_i) . c of order k. The sum of N_i p(x_i) is p(x), order by order.
@@ -71,10 +125,18 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
             (shapes[k], corrections[k]) = (new double[near.Length], new double[near.Length]);
             foreach ((int own, int rest) in splits[k].AsSpan(1))
             {
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(phi[own], corrections[rest], shapes[k], shapes[k]);
+                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(
+                    phi[own],
+                    corrections[rest],
+                    shapes[k],
+                    shapes[k]
+                );
             }
 
-            fixed (double* known = shapes[k], correction = corrections[k])
+            fixed (
+                double* known = shapes[k],
+                    correction = corrections[k]
+            )
             {
                 for (int j = 0; j < powers.Length; j++)
                 {

@@ -26,16 +26,24 @@ internal sealed class CustomMethod : DiscreteMethod
         TrialSpace space = spaceOf(problem.Nodes);
         if (space.Count < 1 || space.Count > problem.Nodes.Count)
         {
-            throw new InputException($"The method of {name} has {space.Count} trial functions for {problem.Nodes.Count} nodes. Give at least one, and no more than there are nodes.");
+            throw new InputException(
+                $"The method of {name} has {space.Count} trial functions for {problem.Nodes.Count} nodes. Give at least one, and no more than there are nodes."
+            );
         }
 
         var layout = new Layout(problem, BoundaryEquations.WhereFree);
-        Memory.Require(4.0 * sizeof(double) * layout.Rows * space.Count * problem.Fields.Length, $"A dense system of {layout.Rows} rows", "Use fewer nodes or functions.");
+        Memory.Require(
+            4.0 * sizeof(double) * layout.Rows * space.Count * problem.Fields.Length,
+            $"A dense system of {layout.Rows} rows",
+            "Use fewer nodes or functions."
+        );
         return new Dense(layout, space, options.Cancellation);
     }
 
     internal override string? Objection(PosedProblem problem) =>
-        new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..] ? $"needs a condition that fixes the level of {problem.Fields[field]}" : null;
+        new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..]
+            ? $"needs a condition that fixes the level of {problem.Fields[field]}"
+            : null;
 
     /// <summary>An operator applied to each function at one of its points.</summary>
     private static double[] Row(TrialSpace space, Functionals rows, Op partials, int index)
@@ -51,11 +59,16 @@ internal sealed class CustomMethod : DiscreteMethod
         }
 
         int bad = Numbers.FirstNotFinite(row);
-        return bad < 0 ? row : throw new InputException($"The operator {rows.Op} on trial function {bad} is not finite at {rows.Points[index]}. Correct the trial space.");
+        return bad < 0
+            ? row
+            : throw new InputException(
+                $"The operator {rows.Op} on trial function {bad} is not finite at {rows.Points[index]}. Correct the trial space."
+            );
     }
 
     /// <summary>Each field has the next block of unknowns.</summary>
-    private sealed class Dense(Layout layout, TrialSpace space, CancellationToken cancellation) : Discretisation<Real64>(layout)
+    private sealed class Dense(Layout layout, TrialSpace space, CancellationToken cancellation)
+        : Discretisation<Real64>(layout)
     {
         public override int Unknowns => space.Count * Problem.Fields.Length;
 
@@ -63,9 +76,11 @@ internal sealed class CustomMethod : DiscreteMethod
 
         private SparseRows AtNodes => field ??= Applied(new(Problem.Nodes.Points, Op.Identity));
 
-        public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparseOperator(Applied(rows), field * space.Count))];
+        public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
+            [.. operators.Select(rows => new SparseOperator(Applied(rows), field * space.Count))];
 
-        public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) => SolverOf(Assembled(summands), monitor);
+        public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) =>
+            SolverOf(Assembled(summands), monitor);
 
         public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
             (Matrix<double>.Build.DenseOfMatrix(Assembled(summands).ToMatrix()), [.. Enumerable.Range(0, Layout.Rows)]);
@@ -75,27 +90,34 @@ internal sealed class CustomMethod : DiscreteMethod
             using Solver<Real64> solver = SolverOf(AtNodes, new(null, cancellation));
             if (solver.IsSingular)
             {
-                throw new SolveException("The trial functions cannot interpolate the first state, since they are not independent on the nodes. Use fewer of them.");
+                throw new SolveException(
+                    "The trial functions cannot interpolate the first state, since they are not independent on the nodes. Use fewer of them."
+                );
             }
 
-            return [.. Problem.Fields.SelectMany((_, field) => solver.Solve(Numbers.AsReal(values(field, Problem.Nodes.Points)))[..space.Count])];
+            return
+            [
+                .. Problem.Fields.SelectMany(
+                    (_, field) => solver.Solve(Numbers.AsReal(values(field, Problem.Nodes.Points)))[..space.Count]
+                ),
+            ];
         }
 
         public override double[] Values(ReadOnlySpan<Real64> x, int field) => AtNodes.Times(Own(x, field));
 
-        public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new SparseOperator(Applied(new(nodes, Op.Identity)), field * space.Count);
+        public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
+            new SparseOperator(Applied(new(nodes, Op.Identity)), field * space.Count);
 
         public override Model Field(ReadOnlySpan<Real64> x, int field) => new Combination(space, Own(x, field));
 
         /// <summary>It holds only managed memory.</summary>
-        public override void Dispose()
-        {
-        }
+        public override void Dispose() { }
 
         private static ScaledDense<Real64> SolverOf(SparseRows matrix, ProgressMonitor monitor) =>
             new(matrix.ToDense([.. Enumerable.Range(0, matrix.ColumnCount)]), [], leastSquares: false, monitor);
 
-        private double[] Own(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(x.Slice(field * space.Count, space.Count).ToArray());
+        private double[] Own(ReadOnlySpan<Real64> x, int field) =>
+            Numbers.ToDoubles(x.Slice(field * space.Count, space.Count).ToArray());
 
         private SparseRows Applied(Functionals rows)
         {
@@ -106,7 +128,8 @@ internal sealed class CustomMethod : DiscreteMethod
             return SparseRows.FromRows(space.Count, all);
         }
 
-        private SparseRows Assembled(Summand<Real64>[] summands) => ScaledRows.Stack(Layout, Unknowns, block => ScaledRows.On(block, summands), cancellation);
+        private SparseRows Assembled(Summand<Real64>[] summands) =>
+            ScaledRows.Stack(Layout, Unknowns, block => ScaledRows.On(block, summands), cancellation);
     }
 
     /// <summary>A sum of multiples of the trial functions.</summary>
@@ -116,11 +139,17 @@ internal sealed class CustomMethod : DiscreteMethod
         {
             Op partials = targets.Op.AsPartials(targets.Points.Dimension);
             var values = new double[targets.Count];
-            monitor.For(targets.Count, () => 0, (i, _) => values[i] = TensorPrimitives.Dot<double>(Row(space, targets, partials, i), coefficients));
+            monitor.For(
+                targets.Count,
+                () => 0,
+                (i, _) => values[i] = TensorPrimitives.Dot<double>(Row(space, targets, partials, i), coefficients)
+            );
             return values;
         }
 
         public override void Write(ModelFile file, string prefix) =>
-            throw new InvalidRequestException("A saved solution holds no code, so one with trial functions of your own cannot be saved. Export its values instead.");
+            throw new InvalidRequestException(
+                "A saved solution holds no code, so one with trial functions of your own cannot be saved. Export its values instead."
+            );
     }
 }

@@ -11,7 +11,12 @@ namespace RbfGen;
 /// <param name="trial">The trial functions, for some sources.</param>
 /// <param name="choices">The user's options.</param>
 /// <param name="cancellation">Ends the work early.</param>
-internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, FundamentalTrial> trial, FundamentalOptions choices, CancellationToken cancellation)
+internal sealed class BoundaryRefinement(
+    PosedProblem problem,
+    Func<PointSet, FundamentalTrial> trial,
+    FundamentalOptions choices,
+    CancellationToken cancellation
+)
 {
     /// <summary>A <see cref="Boundary"/> has at least 16 points to a length. This puts the first sources 6 of those away.</summary>
     private const double Depth = 0.36;
@@ -32,10 +37,12 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
     private const int MostRows = 2500;
 
     /// <summary>A pole shows no gain until it is resolved, and a jump in the data never does.</summary>
-    private const int MostRounds = 12, MostRoundsWithoutGain = 5;
+    private const int MostRounds = 12,
+        MostRoundsWithoutGain = 5;
 
     /// <summary>An error that is so small a share of the data, is marked at so many of the points, and does not fall, is the data's own rounding.</summary>
-    private const double Small = 1e-3, Widespread = 0.25;
+    private const double Small = 1e-3,
+        Widespread = 0.25;
 
     private readonly NodeSet nodes = problem.Nodes;
     private readonly List<(double[] Place, double Length)> marks = [];
@@ -70,8 +77,14 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
                 least = largest;
             }
 
-            (double[], double)[] halved = [.. errors.Where(error => error.Size > Marked * largest).Select(error => (error.Place, Length(error.Place) / 2))];
-            bool isNoise = roundsWithoutGain > 0 && halved.Length > Widespread * errors.Length && largest < Small * scale;
+            (double[], double)[] halved =
+            [
+                .. errors
+                    .Where(error => error.Size > Marked * largest)
+                    .Select(error => (error.Place, Length(error.Place) / 2)),
+            ];
+            bool isNoise =
+                roundsWithoutGain > 0 && halved.Length > Widespread * errors.Length && largest < Small * scale;
             if (isNoise)
             {
                 break;
@@ -106,7 +119,12 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
             if (group.Key is { Nodes.Length: > 0 } part)
             {
                 PointSet points = rule.Points.Subset(group);
-                samples.AddRange(part.Conditions.Select(condition => new Sample(new(condition with { Data = null }, points), condition.Tabulate(points.At(new(0))))));
+                samples.AddRange(
+                    part.Conditions.Select(condition => new Sample(
+                        new(condition with { Data = null }, points),
+                        condition.Tabulate(points.At(new(0)))
+                    ))
+                );
             }
         }
 
@@ -117,19 +135,37 @@ internal sealed class BoundaryRefinement(PosedProblem problem, Func<PointSet, Fu
     private (FundamentalField Field, double Condition) Fit(Sample[] rows, FundamentalField first)
     {
         PointSet[] samples = [.. rows.Select(sample => sample.Block.Points).Distinct()];
-        PointSet boundary = PointSet.Join(samples).WithNormals(PointSet.Join(samples.Select(sample => sample.Site!.Normals!)));
+        PointSet boundary = PointSet
+            .Join(samples)
+            .WithNormals(PointSet.Join(samples.Select(sample => sample.Site!.Normals!)));
         PointSet sources = SourceLayers.ForSample(boundary, place => Depth * Length(place), nodes);
-        using var space = new FundamentalCollocation(new(problem, rows.Select(sample => sample.Block)), trial(sources), choices, hasMaximumPrinciple: false, cancellation);
-        using Solver<Real64> solver = space.Factor(new DiscreteSystem<Real64>(space).Jacobian([], (_, _) => 1), new(null, cancellation));
-        Real64[] weights = solver.Solve(Numbers.FromDoubles<Real64>([.. rows.SelectMany(sample => Residuals(first.Particular(), sample))]));
+        using var space = new FundamentalCollocation(
+            new(problem, rows.Select(sample => sample.Block)),
+            trial(sources),
+            choices,
+            hasMaximumPrinciple: false,
+            cancellation
+        );
+        using Solver<Real64> solver = space.Factor(
+            new DiscreteSystem<Real64>(space).Jacobian([], (_, _) => 1),
+            new(null, cancellation)
+        );
+        Real64[] weights = solver.Solve(
+            Numbers.FromDoubles<Real64>([.. rows.SelectMany(sample => Residuals(first.Particular(), sample))])
+        );
         var field = (FundamentalField)space.Field(weights.AsSpan(0, space.Unknowns), 0);
         return (field.WithParticularOf(first), solver.EstimateCondition());
     }
 
     /// <summary>The residual of each row, in the units of the field.</summary>
-    private IEnumerable<(double[] Place, double Size)> Errors(Model? field, Sample[] rows) => rows.SelectMany(sample =>
-        Residuals(field, sample).Zip(FundamentalCollocation.RowScales(sample.Block, nodes), (residual, scale) => Math.Abs(residual * scale))
-            .Select((size, i) => (sample.Block.Points[i].ToArray(), size)));
+    private IEnumerable<(double[] Place, double Size)> Errors(Model? field, Sample[] rows) =>
+        rows.SelectMany(sample =>
+            Residuals(field, sample)
+                .Zip(FundamentalCollocation.RowScales(sample.Block, nodes), (residual, scale) =>
+                    Math.Abs(residual * scale)
+                )
+                .Select((size, i) => (sample.Block.Points[i].ToArray(), size))
+        );
 
     /// <summary>The data less what a field gives.</summary>
     private double[] Residuals(Model? field, Sample sample)

@@ -6,8 +6,13 @@ namespace RbfGen;
 /// The system of the method of fundamental solutions. It is block triangular: the equation's rows determine the particular solution,
 /// and the conditions then choose among the other functions.
 /// </summary>
-internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTrial trial, FundamentalOptions choices, bool hasMaximumPrinciple, CancellationToken cancellation)
-    : Discretisation<Real64>(layout)
+internal sealed unsafe class FundamentalCollocation(
+    Layout layout,
+    FundamentalTrial trial,
+    FundamentalOptions choices,
+    bool hasMaximumPrinciple,
+    CancellationToken cancellation
+) : Discretisation<Real64>(layout)
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
@@ -27,52 +32,76 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
     public static double[] RowScales(RowBlock block, NodeSet nodes)
     {
         double slope = 4 / nodes.Points.Diameter;
-        double Size(Point p) => Math.Sqrt(block.Statement.Op.Terms.Sum(term => Math.Pow(term.At(p) * Math.Pow(slope, term.Derivative.Order), 2)));
+        double Size(Point p) =>
+            Math.Sqrt(
+                block.Statement.Op.Terms.Sum(term => Math.Pow(term.At(p) * Math.Pow(slope, term.Derivative.Order), 2))
+            );
         return block.Points.At(new(0)).Map(p => 1 / (1e-300 + Size(p)));
     }
 
-    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new TrialOperator(trial, rows, cancellation))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
+        [.. operators.Select(rows => new TrialOperator(trial, rows, cancellation))];
 
-    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) => new Fit(this, Assembled(summands), monitor);
+    public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor) =>
+        new Fit(this, Assembled(summands), monitor);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands)
     {
         using Dense<Real64> matrix = Assembled(summands);
-        return (Matrix<double>.Build.Dense(Layout.Rows, Unknowns, Numbers.ToDoubles(matrix.ToArray())), [.. Enumerable.Range(0, Layout.Rows)]);
+        return (
+            Matrix<double>.Build.Dense(Layout.Rows, Unknowns, Numbers.ToDoubles(matrix.ToArray())),
+            [.. Enumerable.Range(0, Layout.Rows)]
+        );
     }
 
     /// <summary>A steady, linear problem has no first state.</summary>
-    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) => throw new System.Diagnostics.UnreachableException();
+    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
+        throw new System.Diagnostics.UnreachableException();
 
-    public override double[] Values(ReadOnlySpan<Real64> x, int field) => Field(x, field).Evaluate(new(Problem.Nodes.Points, Op.Identity), new(null, cancellation));
+    public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
+        Field(x, field).Evaluate(new(Problem.Nodes.Points, Op.Identity), new(null, cancellation));
 
-    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new TrialOperator(trial, new(nodes, Op.Identity), cancellation);
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
+        new TrialOperator(trial, new(nodes, Op.Identity), cancellation);
 
-    public override Model Field(ReadOnlySpan<Real64> x, int field) => trial.Field(Numbers.ToDoubles(x.ToArray()), Enumerable.Range(0, Inner).Concat(chosen));
+    public override Model Field(ReadOnlySpan<Real64> x, int field) =>
+        trial.Field(Numbers.ToDoubles(x.ToArray()), Enumerable.Range(0, Inner).Concat(chosen));
 
     public override SolveReport Complete(SolveReport report, Inspection inspection) =>
-        report with { Unknowns = Inner + chosen.Length, ErrorBound = hasMaximumPrinciple ? inspection.MaximumPrinciple() : null };
+        report with
+        {
+            Unknowns = Inner + chosen.Length,
+            ErrorBound = hasMaximumPrinciple ? inspection.MaximumPrinciple() : null,
+        };
 
     /// <summary>The solver owns the only matrix.</summary>
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     private Dense<Real64> Assembled(Summand<Real64>[] summands)
     {
         var matrix = new Dense<Real64>(Layout.Rows, Unknowns);
-        Array.ForEach(summands, summand => trial.Fill(((TrialOperator)summand.Matrix).Rows, matrix.All[summand.Block.Rows, ..], cancellation));
+        Array.ForEach(summands, summand =>
+            trial.Fill(((TrialOperator)summand.Matrix).Rows, matrix.All[summand.Block.Rows, ..], cancellation)
+        );
         return matrix;
     }
 
-    private Real64[] RowScales() => Numbers.FromDoubles<Real64>([.. Layout.Blocks.Where(block => block.IsCondition).SelectMany(block => RowScales(block, Problem.Nodes))]);
+    private Real64[] RowScales() =>
+        Numbers.FromDoubles<Real64>([
+            .. Layout.Blocks.Where(block => block.IsCondition).SelectMany(block => RowScales(block, Problem.Nodes)),
+        ]);
 
-    private sealed class TrialOperator(FundamentalTrial trial, Functionals rows, CancellationToken cancellation) : OperatorMatrix<Real64>
+    private sealed class TrialOperator(FundamentalTrial trial, Functionals rows, CancellationToken cancellation)
+        : OperatorMatrix<Real64>
     {
         public Functionals Rows => rows;
 
         public override Real64[] Times(ReadOnlySpan<Real64> x) =>
-            Numbers.FromDoubles<Real64>(trial.Field(Numbers.ToDoubles(x.ToArray()), Enumerable.Range(0, x.Length)).Evaluate(rows, new(null, cancellation)));
+            Numbers.FromDoubles<Real64>(
+                trial
+                    .Field(Numbers.ToDoubles(x.ToArray()), Enumerable.Range(0, x.Length))
+                    .Evaluate(rows, new(null, cancellation))
+            );
     }
 
     private sealed class Fit : Solver<Real64>
@@ -87,12 +116,23 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
 
         public Fit(FundamentalCollocation owner, Dense<Real64> matrix, ProgressMonitor monitor)
         {
-            (this.owner, this.matrix, this.monitor, rowScales, columnScales) = (owner, matrix, monitor, owner.RowScales(), new double[owner.Unknowns - owner.Inner]);
-            particular = owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, 0.3)) : null;
+            (this.owner, this.matrix, this.monitor, rowScales, columnScales) = (
+                owner,
+                matrix,
+                monitor,
+                owner.RowScales(),
+                new double[owner.Unknowns - owner.Inner]
+            );
+            particular =
+                owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, 0.3)) : null;
             for (int j = 0; j < Free.Columns; j++)
             {
                 Scale(Free.ColumnBlock(j));
-                columnScales[j] = Math.Sqrt(Blas.Dot(Free.At(0, j), Free.At(0, j), Free.Rows).Uniform) is var length and > 1e-150 ? 1 / length : 0;
+                columnScales[j] = Math.Sqrt(Blas.Dot(Free.At(0, j), Free.At(0, j), Free.Rows).Uniform)
+                    is var length
+                        and > 1e-150
+                    ? 1 / length
+                    : 0;
                 Blas.Scale(columnScales[j], Free.At(0, j), Free.Rows);
             }
         }
@@ -112,13 +152,17 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
             int inner = owner.Inner;
             for (int j = 0; j < b.Columns; j++)
             {
-                Block<Real64> weights = b[..inner, j..(j + 1)], data = b[inner..matrix.All.Rows, j..(j + 1)];
+                Block<Real64> weights = b[..inner, j..(j + 1)],
+                    data = b[inner..matrix.All.Rows, j..(j + 1)];
                 particular?.Solve(weights);
                 Blas.AddProduct(data, -1, matrix.All[inner.., ..inner], weights);
                 Scale(data);
                 (int[] columns, Real64[] found) = Fitted(data.Column(0).ToArray());
                 b[inner.., j..(j + 1)].Clear();
-                columns.Zip(found).ToList().ForEach(each => b[inner + each.First, j] = each.Second * columnScales[each.First]);
+                columns
+                    .Zip(found)
+                    .ToList()
+                    .ForEach(each => b[inner + each.First, j] = each.Second * columnScales[each.First]);
                 owner.chosen = [.. columns.Where((_, k) => found[k].Uniform != 0).Select(column => inner + column)];
             }
         }
@@ -129,11 +173,18 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
         private (int[] Columns, Real64[] Coefficients) Fitted(Real64[] data)
         {
             (int rows, FundamentalOptions choices) = (data.Length, owner.Choices);
-            using Dense<Real64> a = new(rows, Free.Columns), b = new(data, rows, 1);
+            using Dense<Real64> a = new(rows, Free.Columns),
+                b = new(data, rows, 1);
             Free.CopyTo(a.All);
-            int[] columns = choices.Greedy ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(0.3, 1)) : [.. Enumerable.Range(0, Free.Columns)];
+            int[] columns = choices.Greedy
+                ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(0.3, 1))
+                : [.. Enumerable.Range(0, Free.Columns)];
             columns.Index().ToList().ForEach(column => Free.Column(column.Item).CopyTo(a.All.Column(column.Index)));
-            var qr = new PivotedQr<Real64>(a.All[.., ..columns.Length], choices.Greedy ? 1e-15 : GreedyColumns.Dependent, new(null, monitor.Cancellation));
+            var qr = new PivotedQr<Real64>(
+                a.All[.., ..columns.Length],
+                choices.Greedy ? 1e-15 : GreedyColumns.Dependent,
+                new(null, monitor.Cancellation)
+            );
             using var x = new Dense<Real64>(columns.Length, 1);
             data.CopyTo(b.All.Column(0));
             qr.Solve(b.All, x.All);
@@ -144,9 +195,21 @@ internal sealed unsafe class FundamentalCollocation(Layout layout, FundamentalTr
         /// <summary>Corrects least squares within an orthonormal basis, unless rounding spoils the gain.</summary>
         private Real64[] Levelled(PivotedQr<Real64> qr, int[] columns, Real64[] data, Real64[] x)
         {
-            double[] Errors(Real64[] coefficients) => Numbers.ToDoubles(columns.Zip(coefficients).Aggregate((Real64[])[.. data], (rest, each) => rest.Add(-each.Second.Uniform, Free.Column(each.First).ToArray())));
-            using Dense<Real64> q = qr.Orthonormal(), change = new(columns.Length, 1);
-            using var y = new Dense<Real64>(Numbers.AsReal(Minimax.Solve(q.All, Errors(x), monitor.Cancellation)), qr.Rank, 1);
+            double[] Errors(Real64[] coefficients) =>
+                Numbers.ToDoubles(
+                    columns
+                        .Zip(coefficients)
+                        .Aggregate((Real64[])[.. data], (rest, each) =>
+                            rest.Add(-each.Second.Uniform, Free.Column(each.First).ToArray())
+                        )
+                );
+            using Dense<Real64> q = qr.Orthonormal(),
+                change = new(columns.Length, 1);
+            using var y = new Dense<Real64>(
+                Numbers.AsReal(Minimax.Solve(q.All, Errors(x), monitor.Cancellation)),
+                qr.Rank,
+                1
+            );
             qr.BackSubstitute(y.All, change.All);
             return new[] { x, x.Plus(1, change.ToArray()) }.MinBy(each => Vectors.Largest(Errors(each)))!;
         }

@@ -1,7 +1,11 @@
 namespace RbfGen;
 
 /// <summary>The trial functions of the method of fundamental solutions: those of a particular solution if there is one, then sources, then harmonic polynomials.</summary>
-internal sealed record FundamentalTrial((KernelCode Kernel, PointSet Centres)? Particular, (KernelCode Kernel, PointSet Centres)[] Sources, HarmonicBasis Harmonics)
+internal sealed record FundamentalTrial(
+    (KernelCode Kernel, PointSet Centres)? Particular,
+    (KernelCode Kernel, PointSet Centres)[] Sources,
+    HarmonicBasis Harmonics
+)
 {
     public int Count => Groups.Sum(group => group.Centres.Count) + Harmonics.Count;
 
@@ -11,7 +15,13 @@ internal sealed record FundamentalTrial((KernelCode Kernel, PointSet Centres)? P
     {
         foreach ((KernelCode kernel, PointSet centres) in Groups)
         {
-            Assembler<Real64>.Fill(kernel, rows, new(centres, Op.Identity), result[.., ..centres.Count], cancellation: cancellation);
+            Assembler<Real64>.Fill(
+                kernel,
+                rows,
+                new(centres, Op.Identity),
+                result[.., ..centres.Count],
+                cancellation: cancellation
+            );
             result = result[.., centres.Count..];
         }
 
@@ -28,12 +38,19 @@ internal sealed record FundamentalTrial((KernelCode Kernel, PointSet Centres)? P
             int[] used = [.. order.Where(j => j >= start && j < next && x[j] != 0)];
             return (group.Kernel, group.Centres.Subset(used.Select(j => j - start)), Array.ConvertAll(used, j => x[j]));
         });
-        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[next..]) { HasParticular = Particular is not null };
+        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[next..])
+        {
+            HasParticular = Particular is not null,
+        };
     }
 }
 
 /// <summary>Sums of several kernels, sources first, and a harmonic polynomial.</summary>
-internal sealed unsafe class FundamentalField((KernelCode Kernel, PointSet Centres, double[] Weights)[] parts, HarmonicBasis harmonics, double[] coefficients) : Model
+internal sealed unsafe class FundamentalField(
+    (KernelCode Kernel, PointSet Centres, double[] Weights)[] parts,
+    HarmonicBasis harmonics,
+    double[] coefficients
+) : Model
 {
     public const string Kind = "fundamental";
 
@@ -47,35 +64,74 @@ internal sealed unsafe class FundamentalField((KernelCode Kernel, PointSet Centr
 
     private (KernelCode Kernel, PointSet Centres, double[] Weights)[] Parts => parts;
 
-    public FundamentalField? Particular() => HasParticular ? new(parts[^1..], harmonics, new double[coefficients.Length]) : null;
+    public FundamentalField? Particular() =>
+        HasParticular ? new(parts[^1..], harmonics, new double[coefficients.Length]) : null;
 
     public FundamentalField WithParticularOf(FundamentalField other) =>
         other.HasParticular ? new([.. parts, other.Parts[^1]], harmonics, coefficients) { HasParticular = true } : this;
 
-    public static FundamentalField Read(ModelFile file, string prefix, int dimension, Func<KernelDeclaration, IKernel?> supply)
+    public static FundamentalField Read(
+        ModelFile file,
+        string prefix,
+        int dimension,
+        Func<KernelDeclaration, IKernel?> supply
+    )
     {
         var harmonics = HarmonicBasis.Read(file, prefix, dimension);
         return new(
-            [.. Enumerable.Range(0, file.GetInt(prefix + "parts", 1, 4)).Select(i => $"{prefix}part{i}.").Select(part =>
-            {
-                PointSet centres = file.GetFinite<double>(part + "weights").Length == 0 ? PointSet.FromRows(new double[0, dimension]) : file.GetPoints(part + "centres", dimension);
-                return (KernelCode.Of(file.GetKernel(part, supply)), centres, file.GetFinite<double>(part + "weights", centres.Count));
-            })],
+            [
+                .. Enumerable
+                    .Range(0, file.GetInt(prefix + "parts", 1, 4))
+                    .Select(i => $"{prefix}part{i}.")
+                    .Select(part =>
+                    {
+                        PointSet centres =
+                            file.GetFinite<double>(part + "weights").Length == 0
+                                ? PointSet.FromRows(new double[0, dimension])
+                                : file.GetPoints(part + "centres", dimension);
+                        return (
+                            KernelCode.Of(file.GetKernel(part, supply)),
+                            centres,
+                            file.GetFinite<double>(part + "weights", centres.Count)
+                        );
+                    }),
+            ],
             harmonics,
-            file.GetFinite<double>(prefix + "coefficients", harmonics.Count));
+            file.GetFinite<double>(prefix + "coefficients", harmonics.Count)
+        );
     }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
         const int Band = 512;
         Real64[] sums = parts.Aggregate(new Real64[targets.Count], (sum, part) =>
-            sum.Add(1, KernelSums.Sum(part.Kernel, targets, new(part.Centres, Op.Identity), Numbers.FromDoubles<Real64>(part.Weights), 1, null, null, monitor with { Progress = null })));
-        monitor.For(Workers.ChunkCount(targets.Count, Band), () => new Dense<Real64>(Band, harmonics.Count), (band, scratch) =>
-        {
-            Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
-            harmonics.Fill(rows, scratch.All[..rows.Count, ..]);
-            scratch.All[..rows.Count, ..].AddTimes(Numbers.AsReal(coefficients), sums.AsSpan(band * Band));
-        });
+            sum.Add(
+                1,
+                KernelSums.Sum(
+                    part.Kernel,
+                    targets,
+                    new(part.Centres, Op.Identity),
+                    Numbers.FromDoubles<Real64>(part.Weights),
+                    1,
+                    null,
+                    null,
+                    monitor with
+                    {
+                        Progress = null,
+                    }
+                )
+            )
+        );
+        monitor.For(
+            Workers.ChunkCount(targets.Count, Band),
+            () => new Dense<Real64>(Band, harmonics.Count),
+            (band, scratch) =>
+            {
+                Functionals rows = targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band));
+                harmonics.Fill(rows, scratch.All[..rows.Count, ..]);
+                scratch.All[..rows.Count, ..].AddTimes(Numbers.AsReal(coefficients), sums.AsSpan(band * Band));
+            }
+        );
         return Numbers.ToDoubles(sums);
     }
 

@@ -26,7 +26,10 @@ public sealed record FundamentalOptions
         options ??= new();
         if (options.Tolerance is not (>= 0 and < 1) || options.HarmonicDegree is < -1 or > HarmonicBasis.HighestDegree)
         {
-            throw new InputException($"Give a Tolerance from 0 to 1, and a HarmonicDegree from -1 to {HarmonicBasis.HighestDegree}.", nameof(options));
+            throw new InputException(
+                $"Give a Tolerance from 0 to 1, and a HarmonicDegree from -1 to {HarmonicBasis.HighestDegree}.",
+                nameof(options)
+            );
         }
 
         return options;

@@ -10,25 +10,53 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
 {
     public const int HighestDegree = 1000;
 
-    private readonly (int Power, Complex[] Direction)[] powers = origin.Length == 2 || degree <= 100
-        ? [.. Enumerable.Range(0, degree + 1).SelectMany(k => Enumerable.Range(0, origin.Length == 2 ? 1 : k + 1).Select(j => (k, origin.Length == 2
-            ? new Complex[] { 1, Complex.ImaginaryOne }
-            : [Complex.ImaginaryOne * double.CosPi(j / (k + 1.0)), Complex.ImaginaryOne * double.SinPi(j / (k + 1.0)), 1])))]
-        : throw new InputException("In 3-D, harmonic polynomials go up to degree 100. Give a lower one.");
+    private readonly (int Power, Complex[] Direction)[] powers =
+        origin.Length == 2 || degree <= 100
+            ?
+            [
+                .. Enumerable
+                    .Range(0, degree + 1)
+                    .SelectMany(k =>
+                        Enumerable
+                            .Range(0, origin.Length == 2 ? 1 : k + 1)
+                            .Select(j =>
+                                (
+                                    k,
+                                    origin.Length == 2
+                                        ? new Complex[] { 1, Complex.ImaginaryOne }
+                                        :
+                                        [
+                                            Complex.ImaginaryOne * double.CosPi(j / (k + 1.0)),
+                                            Complex.ImaginaryOne * double.SinPi(j / (k + 1.0)),
+                                            1,
+                                        ]
+                                )
+                            )
+                    ),
+            ]
+            : throw new InputException("In 3-D, harmonic polynomials go up to degree 100. Give a lower one.");
 
     /// <summary>The constant's imaginary part, which is 0, is among them.</summary>
     public int Count => 2 * powers.Length;
 
     public static HarmonicBasis Round(PointSet points, double[]? centre, int degree)
     {
-        PointSet middle = centre is null ? PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis)) : PointSet.FromRows([centre]);
+        PointSet middle = centre is null
+            ? PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis))
+            : PointSet.FromRows([centre]);
         middle.RequireDimension(points.Dimension, nameof(centre), "nodes");
-        return new(middle[0].ToArray(), Math.Sqrt(Enumerable.Range(0, points.Count).Max(i => points.SquaredDistance(i, middle, 0))), degree);
+        return new(
+            middle[0].ToArray(),
+            Math.Sqrt(Enumerable.Range(0, points.Count).Max(i => points.SquaredDistance(i, middle, 0))),
+            degree
+        );
     }
 
-    public static HarmonicBasis Read(ModelFile file, string prefix, int dimension) => file.GetFinite<double>(prefix + "ball", dimension + 1) is [.. var origin, > 0 and var radius] && dimension is 2 or 3
-        ? new(origin, radius, file.GetInt(prefix + "degree", -1, HighestDegree + 1))
-        : throw file.OutOfRange(prefix + "ball");
+    public static HarmonicBasis Read(ModelFile file, string prefix, int dimension) =>
+        file.GetFinite<double>(prefix + "ball", dimension + 1) is [.. var origin, > 0 and var radius]
+        && dimension is 2 or 3
+            ? new(origin, radius, file.GetInt(prefix + "degree", -1, HighestDegree + 1))
+            : throw file.OutOfRange(prefix + "ball");
 
     public void Write(ModelFile file, string prefix)
     {
@@ -42,10 +70,16 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
         foreach (OpTerm term in rows.Op.Terms.Where(term => term.Derivative.Laplacians == 0))
         {
             double[] coefficients = rows.Coefficients(term);
-            foreach ((int j, (int power, Complex[] direction)) in powers.Index().Where(each => each.Item.Power >= term.Derivative.Order))
+            foreach (
+                (int j, (int power, Complex[] direction)) in powers
+                    .Index()
+                    .Where(each => each.Item.Power >= term.Derivative.Order)
+            )
             {
                 int left = power;
-                Complex factor = term.Derivative.Orders.SelectMany((order, axis) => Enumerable.Repeat(direction[axis], order)).Aggregate(Complex.One, (product, along) => product * along * left-- / radius);
+                Complex factor = term
+                    .Derivative.Orders.SelectMany((order, axis) => Enumerable.Repeat(direction[axis], order))
+                    .Aggregate(Complex.One, (product, along) => product * along * left-- / radius);
                 for (int i = 0; i < rows.Count; i++)
                 {
                     Complex value = coefficients[i] * factor * Power(rows.Points[i], direction, left);

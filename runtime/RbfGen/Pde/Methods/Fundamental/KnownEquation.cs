@@ -9,16 +9,24 @@ internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, 
     public double WaveNumber => Math.Sqrt(Math.Abs(Plain / Lead));
 
     /// <summary>The real fundamental solution, for Lead = 1.</summary>
-    public IKernel Fundamental => Kind switch
-    {
-        Equation.Poisson => new LaplaceFundamental(Dimension),
-        Equation.Biharmonic => new BiharmonicFundamental(Dimension),
-        Equation.Helmholtz => new HelmholtzFundamental(WaveNumber, Dimension),
-        _ => new ModifiedHelmholtzFundamental(WaveNumber, Dimension),
-    };
+    public IKernel Fundamental =>
+        Kind switch
+        {
+            Equation.Poisson => new LaplaceFundamental(Dimension),
+            Equation.Biharmonic => new BiharmonicFundamental(Dimension),
+            Equation.Helmholtz => new HelmholtzFundamental(WaveNumber, Dimension),
+            _ => new ModifiedHelmholtzFundamental(WaveNumber, Dimension),
+        };
 
     public static KnownEquation SecondOrder(int dimension, double lead, double plain) =>
-        new(plain == 0 ? Equation.Poisson : plain / lead > 0 ? Equation.Helmholtz : Equation.ModifiedHelmholtz, dimension, lead, plain);
+        new(
+            plain == 0 ? Equation.Poisson
+                : plain / lead > 0 ? Equation.Helmholtz
+                : Equation.ModifiedHelmholtz,
+            dimension,
+            lead,
+            plain
+        );
 
     /// <summary>
     /// Recognises the one linear equation of a steady problem, however its terms are written. Null if it is of no such kind, or if
@@ -35,11 +43,13 @@ internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, 
         }
 
         PointSet points = problem.Nodes.Points.At(new(0));
-        double AlongFirstAxis(int order) => Array.Find(op.Terms, term => term.Derivative.Is(0, [order]))?.At(points[0]) ?? 0;
+        double AlongFirstAxis(int order) =>
+            Array.Find(op.Terms, term => term.Derivative.Is(0, [order]))?.At(points[0]) ?? 0;
         double lead = AlongFirstAxis(op.Order);
         double plain = op.Order == 2 ? AlongFirstAxis(0) : 0;
         Op rest = op - (lead * Op.Laplacian.Power(op.Order / 2) + plain * Op.Identity).AsPartials(dimension);
-        bool Vanishes(OpTerm term) => Vectors.Largest(points.Map(term.At)) <= Rounding * Math.Abs(term.Derivative.Order == 0 ? plain : lead);
+        bool Vanishes(OpTerm term) =>
+            Vectors.Largest(points.Map(term.At)) <= Rounding * Math.Abs(term.Derivative.Order == 0 ? plain : lead);
         if (lead == 0 || !rest.Terms.All(Vanishes))
         {
             return null;

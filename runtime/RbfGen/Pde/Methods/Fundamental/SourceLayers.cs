@@ -30,7 +30,10 @@ internal static class SourceLayers
     /// <param name="nodes">The nodes, among which are the corners.</param>
     public static PointSet ForSample(PointSet sample, Func<double[], double> depth, NodeSet nodes)
     {
-        List<(double[] Place, double[] Normal)> feet = [.. sample.Select(point => (point.ToArray(), point.Normal.ToArray()))];
+        List<(double[] Place, double[] Normal)> feet =
+        [
+            .. sample.Select(point => (point.ToArray(), point.Normal.ToArray())),
+        ];
         for (int node = 0; node < nodes.BoundaryCount; node++)
         {
             if (nodes.SidesOf(node) is [var first, var second])
@@ -40,7 +43,9 @@ internal static class SourceLayers
             }
         }
 
-        PointSet points = PointSet.FromRows(feet.Select(foot => foot.Place)).WithNormals(PointSet.FromRows(feet.Select(foot => foot.Normal)));
+        PointSet points = PointSet
+            .FromRows(feet.Select(foot => foot.Place))
+            .WithNormals(PointSet.FromRows(feet.Select(foot => foot.Normal)));
         return Over(points, [.. feet.Select(foot => depth(foot.Place))], nodes);
     }
 
@@ -50,7 +55,10 @@ internal static class SourceLayers
         double start = Math.Atan2(from[1], from[0]);
         double turn = Math.Atan2(from[0] * to[1] - from[1] * to[0], TensorPrimitives.Dot<double>(from, to));
         int steps = 2 * (int)Math.Ceiling(Math.Abs(turn) / Apart);
-        return Enumerable.Range(1, Math.Max(0, steps - 1)).Select(step => start + turn * step / steps).Select(angle => new[] { Math.Cos(angle), Math.Sin(angle) });
+        return Enumerable
+            .Range(1, Math.Max(0, steps - 1))
+            .Select(step => start + turn * step / steps)
+            .Select(angle => new[] { Math.Cos(angle), Math.Sin(angle) });
     }
 
     private static PointSet Over(PointSet feet, double[] firstDepths, NodeSet nodes)
@@ -61,9 +69,17 @@ internal static class SourceLayers
         for (double factor = 1; factor * firstDepths.Min() < limit; factor *= 2)
         {
             double[] depths = Array.ConvertAll(firstDepths, first => Math.Min(factor * first, limit));
-            var layer = new KdTree(PointSet.Create(feet.Count, feet.Dimension, (i, axis) => feet[i][axis] + depths[i] * feet[i].Normal[axis]));
-            bool IsClear(int i) => boundary.Within(layer.Points[i], Clearance * depths[i]).IsEmpty && nodes.Domain?.Contains(layer.Points[i]) != true;
-            sources.AddRange(layer.Thinned(i => IsClear(i) ? Apart * depths[i] : -1).Select(i => layer.Points[i].ToArray()));
+            var layer = new KdTree(
+                PointSet.Create(feet.Count, feet.Dimension, (i, axis) =>
+                    feet[i][axis] + depths[i] * feet[i].Normal[axis]
+                )
+            );
+            bool IsClear(int i) =>
+                boundary.Within(layer.Points[i], Clearance * depths[i]).IsEmpty
+                && nodes.Domain?.Contains(layer.Points[i]) != true;
+            sources.AddRange(
+                layer.Thinned(i => IsClear(i) ? Apart * depths[i] : -1).Select(i => layer.Points[i].ToArray())
+            );
         }
 
         return PointSet.Create(sources.Count, feet.Dimension, (i, axis) => sources[i][axis]);

@@ -9,7 +9,13 @@ internal sealed unsafe class CardinalBasis<T> : IDisposable
     private readonly Lu<T> factors;
     private readonly KdTree centres;
 
-    public CardinalBasis(KernelCode kernel, Functionals centres, PolynomialBasis basis, double[]? scales, CancellationToken cancellation)
+    public CardinalBasis(
+        KernelCode kernel,
+        Functionals centres,
+        PolynomialBasis basis,
+        double[]? scales,
+        CancellationToken cancellation
+    )
     {
         int count = centres.Count;
         fillPlain = (rows, result) =>
@@ -25,14 +31,19 @@ internal sealed unsafe class CardinalBasis<T> : IDisposable
         }
 
         factors = Lu<T>.Of(matrix.All, new(null, cancellation))
-            ?? throw new SolveException($"The kernel {kernel} cannot interpolate on these nodes: its matrix is singular. Use a larger epsilon, or a lower degree.");
+            ?? throw new SolveException(
+                $"The kernel {kernel} cannot interpolate on these nodes: its matrix is singular. Use a larger epsilon, or a lower degree."
+            );
     }
 
     /// <summary>Writes the operator on each of them. A value at a centre is known without rounding.</summary>
     public void Fill(Functionals rows, Block<T> result)
     {
         int[] nearest = rows.Op.IsIdentity ? [.. centres.Nearest(rows.Points, 1).Cast<int>()] : [];
-        if (rows.Op.IsIdentity && nearest.Index().All(each => rows.Points.SquaredDistance(each.Index, centres.Points, each.Item) == 0))
+        if (
+            rows.Op.IsIdentity
+            && nearest.Index().All(each => rows.Points.SquaredDistance(each.Index, centres.Points, each.Item) == 0)
+        )
         {
             result.Clear();
             nearest.Index().ToList().ForEach(each => result[each.Index, each.Item] = 1);

@@ -9,8 +9,17 @@ internal static class EvenSubset
     [MethodImpl(Jit.Hot)]
     public static PointSet Of(NodeSet nodes, int count)
     {
-        Memory.Require(8.0 * count * nodes.Count, $"Least squares on {nodes.Count} nodes", "Use fewer nodes, or a local method.");
-        double[] units = [.. nodes.Spacings.Select((spacing, i) => Math.Pow((i < nodes.BoundaryCount ? BoundaryPreference : 1) / spacing, 2))];
+        Memory.Require(
+            8.0 * count * nodes.Count,
+            $"Least squares on {nodes.Count} nodes",
+            "Use fewer nodes, or a local method."
+        );
+        double[] units =
+        [
+            .. nodes.Spacings.Select(
+                (spacing, i) => Math.Pow((i < nodes.BoundaryCount ? BoundaryPreference : 1) / spacing, 2)
+            ),
+        ];
         double[] gaps = [.. units.Select(_ => double.PositiveInfinity)];
         var chosen = new int[count];
         for (int k = 1; k < count; k++)

@@ -6,7 +6,8 @@ namespace RbfGen;
 /// Dense collocation with kernels and a polynomial. Below the layout's rows come the side conditions of each field, and then a gauge
 /// for each floating field.
 /// </summary>
-internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) : Discretisation<T>(layout)
+internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
+    : Discretisation<T>(layout)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>A polynomial that is this small on the centres, relative to the others, is not determined by them.</summary>
@@ -31,21 +32,28 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     protected virtual bool InterpolatesByLeastSquares => false;
 
-    public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new DenseOperator(this, Trials[field], rows))];
+    public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
+        [.. operators.Select(rows => new DenseOperator(this, Trials[field], rows))];
 
-    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) => new ScaledDense<T>(Assembled(summands), ColumnScales(), leastSquares: Testing == Testing.LeastSquares, monitor);
+    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) =>
+        new ScaledDense<T>(Assembled(summands), ColumnScales(), leastSquares: Testing == Testing.LeastSquares, monitor);
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands)
     {
         using Dense<T> matrix = Assembled(summands);
-        return (Matrix<double>.Build.Dense(matrix.All.Rows, matrix.All.Columns, Numbers.ToDoubles(matrix.ToArray())), [.. Enumerable.Range(0, Layout.Rows)]);
+        return (
+            Matrix<double>.Build.Dense(matrix.All.Rows, matrix.All.Columns, Numbers.ToDoubles(matrix.ToArray())),
+            [.. Enumerable.Range(0, Layout.Rows)]
+        );
     }
 
     /// <summary>Fields that share their unknowns are interpolated together.</summary>
     public override T[] Interpolate(Func<int, PointSet, double[]> values)
     {
         var x = new T[Unknowns];
-        foreach (IGrouping<Range, int> fields in Enumerable.Range(0, Trials.Length).GroupBy(field => Trials[field].Columns))
+        foreach (
+            IGrouping<Range, int> fields in Enumerable.Range(0, Trials.Length).GroupBy(field => Trials[field].Columns)
+        )
         {
             T[] known = Numbers.FromDoubles<T>([.. fields.SelectMany(field => values(field, Problem.Nodes.Points))]);
             if (Vectors.Largest<T>(known) > 0)
@@ -59,7 +67,8 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     public override double[] Values(ReadOnlySpan<T> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
-    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) => new DenseOperator(this, Trials[field], new(nodes, Op.Identity));
+    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) =>
+        new DenseOperator(this, Trials[field], new(nodes, Op.Identity));
 
     public override Model Field(ReadOnlySpan<T> x, int field) => Trials[field].Field(Kernel, Basis, x.ToArray());
 
@@ -74,11 +83,16 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     public override void Dispose() => stored.ForEach(matrix => matrix.Dispose());
 
-    protected IEnumerable<int> RowsOfEquation(int field) => Layout.EquationsOf(field).SelectMany(block => Enumerable.Range(block.Start, block.Count));
+    protected IEnumerable<int> RowsOfEquation(int field) =>
+        Layout.EquationsOf(field).SelectMany(block => Enumerable.Range(block.Start, block.Count));
 
     /// <summary>Writes the row that fixes a floating field's level. By default it pins the field to zero at one node.</summary>
     protected virtual void FillGauge(int field, Block<T> row) =>
-        FillOperator(Trials[field], new(Problem.Nodes.Points.Subset([Layout.Pin]), Op.Identity), row[.., Trials[field].Columns]);
+        FillOperator(
+            Trials[field],
+            new(Problem.Nodes.Points.Subset([Layout.Pin]), Op.Identity),
+            row[.., Trials[field].Columns]
+        );
 
     /// <summary>The weights annihilate each polynomial. One that the centres do not determine gets the coefficient 0 instead.</summary>
     /// <param name="fields">The fields, whose conditions follow one another.</param>
@@ -92,7 +106,10 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
             Trial trial = Trials[fields[i]];
             foreach ((Functionals group, int offset) in trial.Groups.Zip(trial.Offsets))
             {
-                Basis.Fill(group, moments.All[(offset - firstColumn).., (i * SideConditions)..][..group.Count, ..SideConditions]);
+                Basis.Fill(
+                    group,
+                    moments.All[(offset - firstColumn).., (i * SideConditions)..][..group.Count, ..SideConditions]
+                );
             }
         }
 
@@ -142,10 +159,18 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
     /// <summary>Writes an operator applied to each of a field's trial functions.</summary>
     protected virtual void FillOperator(Trial trial, Functionals rows, Block<T> result)
     {
-        Block<T> Columns(int firstUnknown, int count) => result[.., (firstUnknown - trial.Columns.Start.Value)..][.., ..count];
+        Block<T> Columns(int firstUnknown, int count) =>
+            result[.., (firstUnknown - trial.Columns.Start.Value)..][.., ..count];
         foreach ((int i, Functionals group) in trial.Groups.Index())
         {
-            Assembler<T>.Fill(Kernel, rows, group, Columns(trial.Offsets[i], group.Count), scales: trial.Scales[i], cancellation: cancellation);
+            Assembler<T>.Fill(
+                Kernel,
+                rows,
+                group,
+                Columns(trial.Offsets[i], group.Count),
+                scales: trial.Scales[i],
+                cancellation: cancellation
+            );
         }
 
         Basis.Fill(rows, Columns(trial.Polynomial, Basis.Count));
@@ -164,10 +189,17 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         }
 
         FillSideConditions(fields, matrix.All[known.Length.., ..], firstColumn);
-        using var solver = new ScaledDense<T>(matrix, ColumnScales()[unknowns], InterpolatesByLeastSquares, new(null, cancellation));
+        using var solver = new ScaledDense<T>(
+            matrix,
+            ColumnScales()[unknowns],
+            InterpolatesByLeastSquares,
+            new(null, cancellation)
+        );
         if (solver.IsSingular)
         {
-            throw new SolveException($"The kernel {Kernel} cannot interpolate the first state: its matrix is singular. Use a larger epsilon, or another kernel.");
+            throw new SolveException(
+                $"The kernel {Kernel} cannot interpolate the first state: its matrix is singular. Use a larger epsilon, or another kernel."
+            );
         }
 
         return solver.Solve(known)[..width];
@@ -203,7 +235,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         foreach (Range columns in Trials.Select(trial => trial.Columns).Distinct())
         {
             Block<T> part = matrix[block.Rows, columns];
-            Summand<T>[] own = Array.FindAll(summands, summand => summand.Block.Start == block.Start && ((DenseOperator)summand.Matrix).Columns.Equals(columns));
+            Summand<T>[] own = Array.FindAll(summands, summand =>
+                summand.Block.Start == block.Start && ((DenseOperator)summand.Matrix).Columns.Equals(columns)
+            );
             if (own is [{ Coefficients: null, Weight: 1, Matrix: DenseOperator only }])
             {
                 only.Fill(part);
@@ -213,7 +247,12 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
             part.Clear();
             foreach (Summand<T> summand in own)
             {
-                T[] rowFactors = [.. Enumerable.Range(0, block.Count).Select(i => T.From(summand.Weight) * (summand.Coefficients?[i] ?? 1))];
+                T[] rowFactors =
+                [
+                    .. Enumerable
+                        .Range(0, block.Count)
+                        .Select(i => T.From(summand.Weight) * (summand.Coefficients?[i] ?? 1)),
+                ];
                 ((DenseOperator)summand.Matrix).AddTo(part, rowFactors);
             }
         }

@@ -12,7 +12,8 @@ internal sealed class GlobalField(KernelCode kernel, Functionals[] groups, int d
         return new(kernel, groups, degree, Expansions.Read(file, prefix, kernel, groups, degree, 1));
     }
 
-    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => expansion.Evaluate(targets, monitor);
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
+        expansion.Evaluate(targets, monitor);
 
     public override void Write(ModelFile file, string prefix)
     {

@@ -19,7 +19,9 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
     public override Discretisation<Real64> Discretise(PosedProblem problem, SolveOptions options)
     {
         Layout layout = LayoutOf(problem);
-        return UsesSums(layout, options) ? new SummedCollocation(layout, TrialsOf(layout), options) : Dense<Real64>(layout, options);
+        return UsesSums(layout, options)
+            ? new SummedCollocation(layout, TrialsOf(layout), options)
+            : Dense<Real64>(layout, options);
     }
 
     public override Discretisation<Real128> DiscretiseExtended(PosedProblem problem, SolveOptions options) =>
@@ -47,25 +49,42 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
         {
             PointSet centres = Centres(layout, field);
             int end = start + centres.Count + polynomialTerms;
-            trials[field] = new([new(centres, Op.Identity)], [start], [settings.ScalesOf(centres)], start + centres.Count, start..end);
+            trials[field] = new(
+                [new(centres, Op.Identity)],
+                [start],
+                [settings.ScalesOf(centres)],
+                start + centres.Count,
+                start..end
+            );
             start = end;
         }
 
         return trials;
     }
 
-    protected virtual GlobalCollocation<T> Collocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
+    protected virtual GlobalCollocation<T> Collocation<T>(
+        Layout layout,
+        GlobalTrials trials,
+        CancellationToken cancellation
+    )
         where T : unmanaged, ILanes<T> => new(layout, trials, cancellation);
 
-    private static InputException SumsRefused() => new(
-        "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, double precision, and no scales, least squares or pseudospectral method. Leave out Sums.");
+    private static InputException SumsRefused() =>
+        new(
+            "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, double precision, and no scales, least squares or pseudospectral method. Leave out Sums."
+        );
 
-    private Layout LayoutOf(PosedProblem problem) => new(problem, settings.OnBoundary ? BoundaryEquations.Everywhere : BoundaryEquations.WhereFree);
+    private Layout LayoutOf(PosedProblem problem) =>
+        new(problem, settings.OnBoundary ? BoundaryEquations.Everywhere : BoundaryEquations.WhereFree);
 
     private GlobalCollocation<T> Dense<T>(Layout layout, SolveOptions options)
         where T : unmanaged, ILanes<T>
     {
-        Memory.Require(Unsafe.SizeOf<T>() * WeightCount(layout) * layout.Rows, $"A dense system of {layout.Rows} rows", "Use fewer nodes, or a local method.");
+        Memory.Require(
+            Unsafe.SizeOf<T>() * WeightCount(layout) * layout.Rows,
+            $"A dense system of {layout.Rows} rows",
+            "Use fewer nodes, or a local method."
+        );
         return Collocation<T>(layout, TrialsOf(layout), options.Cancellation);
     }
 
@@ -82,14 +101,23 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
     private bool UsesSums(Layout layout, SolveOptions options)
     {
         NodeSet nodes = layout.Problem.Nodes;
-        bool isPossible = AllowsSums && !settings.HasScales && layout.Problem.Question == Question.Steady && nodes.Dimension <= 3 && layout.Floating.Length == 0;
+        bool isPossible =
+            AllowsSums
+            && !settings.HasScales
+            && layout.Problem.Question == Question.Steady
+            && nodes.Dimension <= 3
+            && layout.Floating.Length == 0;
         if (options.Sums is not null)
         {
             return isPossible ? true : throw SumsRefused();
         }
 
-        bool isTooLarge = layout.Rows > Fitters.MostForDense || !Memory.Fits(sizeof(double) * WeightCount(layout) * layout.Rows);
-        return isPossible && isTooLarge && nodes.Space.Kind == SpaceKind.Flat && SingleBox.OrderFor(TrialKernel(nodes.Dimension), nodes.Points) is not null;
+        bool isTooLarge =
+            layout.Rows > Fitters.MostForDense || !Memory.Fits(sizeof(double) * WeightCount(layout) * layout.Rows);
+        return isPossible
+            && isTooLarge
+            && nodes.Space.Kind == SpaceKind.Flat
+            && SingleBox.OrderFor(TrialKernel(nodes.Dimension), nodes.Points) is not null;
     }
 }
 
@@ -97,8 +125,11 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
 internal sealed class KansaMethod(GlobalSettings settings) : GlobalMethod("Kansa collocation", settings);
 
 /// <summary>The method of particular solutions collocates with the functions whose Laplacian is the kernel.</summary>
-internal sealed class ParticularSolutionsMethod(GlobalSettings settings) : GlobalMethod("particular solutions", settings)
+internal sealed class ParticularSolutionsMethod(GlobalSettings settings)
+    : GlobalMethod("particular solutions", settings)
 {
     protected override KernelCode TrialKernel(int dimension) =>
-        Settings.Code.Declaration.IsParticularSolution ? Settings.Code : KernelCode.Of(new ParticularKernel(Settings.Kernel, dimension));
+        Settings.Code.Declaration.IsParticularSolution
+            ? Settings.Code
+            : KernelCode.Of(new ParticularKernel(Settings.Kernel, dimension));
 }

@@ -35,7 +35,9 @@ internal sealed record GlobalSettings
         double[]? given = scales?.Invoke(centres);
         if (given is not null && given.Length != centres.Count)
         {
-            throw new InputException($"There are {centres.Count} centres and {given.Length} scales. Give one for each of the points that the function receives.");
+            throw new InputException(
+                $"There are {centres.Count} centres and {given.Length} scales. Give one for each of the points that the function receives."
+            );
         }
 
         return given?.ToArray();

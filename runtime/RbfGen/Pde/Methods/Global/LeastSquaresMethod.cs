@@ -11,7 +11,11 @@ internal sealed class LeastSquaresMethod : GlobalMethod
     {
         if (!(oversampling >= 1))
         {
-            throw new InputOutOfRangeException(nameof(oversampling), oversampling, "Give at least one node for each centre.");
+            throw new InputOutOfRangeException(
+                nameof(oversampling),
+                oversampling,
+                "Give at least one node for each centre."
+            );
         }
 
         this.oversampling = oversampling;
@@ -27,13 +31,19 @@ internal sealed class LeastSquaresMethod : GlobalMethod
         return given ?? EvenSubset.Of(nodes, CentreCount(nodes));
     }
 
-    protected override double WeightCount(Layout layout) => (double)CentreCount(layout.Problem.Nodes) * layout.Problem.Fields.Length;
+    protected override double WeightCount(Layout layout) =>
+        (double)CentreCount(layout.Problem.Nodes) * layout.Problem.Fields.Length;
 
-    protected override GlobalCollocation<T> Collocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) => new Oversampled<T>(layout, trials, cancellation);
+    protected override GlobalCollocation<T> Collocation<T>(
+        Layout layout,
+        GlobalTrials trials,
+        CancellationToken cancellation
+    ) => new Oversampled<T>(layout, trials, cancellation);
 
     private int CentreCount(NodeSet nodes) => given?.Count ?? (int)Math.Ceiling(nodes.Count / oversampling);
 
-    private sealed class Oversampled<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) : GlobalCollocation<T>(layout, trials, cancellation)
+    private sealed class Oversampled<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
+        : GlobalCollocation<T>(layout, trials, cancellation)
         where T : unmanaged, ILanes<T>
     {
         public override Testing Testing => Testing.LeastSquares;

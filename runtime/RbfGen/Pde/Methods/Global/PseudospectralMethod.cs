@@ -1,13 +1,19 @@
 namespace RbfGen;
 
 /// <summary>The pseudospectral method is Kansa's with the values at the centres as unknowns.</summary>
-internal sealed class PseudospectralMethod(GlobalSettings settings) : GlobalMethod("pseudospectral collocation", settings)
+internal sealed class PseudospectralMethod(GlobalSettings settings)
+    : GlobalMethod("pseudospectral collocation", settings)
 {
     protected override bool AllowsSums => false;
 
-    protected override GlobalCollocation<T> Collocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) => new Cardinal<T>(layout, trials, cancellation);
+    protected override GlobalCollocation<T> Collocation<T>(
+        Layout layout,
+        GlobalTrials trials,
+        CancellationToken cancellation
+    ) => new Cardinal<T>(layout, trials, cancellation);
 
-    private sealed class Cardinal<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) : GlobalCollocation<T>(layout, trials, cancellation)
+    private sealed class Cardinal<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
+        : GlobalCollocation<T>(layout, trials, cancellation)
         where T : unmanaged, ILanes<T>
     {
         private readonly CardinalBasis<T>?[] bases = new CardinalBasis<T>[trials.Fields.Length];
@@ -37,12 +43,15 @@ internal sealed class PseudospectralMethod(GlobalSettings settings) : GlobalMeth
         /// <summary>Values need no scaling.</summary>
         protected override double[] ColumnScales() => [.. Enumerable.Repeat(1.0, Unknowns)];
 
-        protected override void FillOperator(Trial trial, Functionals rows, Block<T> result) => BasisOf(trial).Fill(rows, result);
+        protected override void FillOperator(Trial trial, Functionals rows, Block<T> result) =>
+            BasisOf(trial).Fill(rows, result);
 
         /// <summary>Fields with the same centres share their basis.</summary>
         private CardinalBasis<T> BasisOf(Trial trial)
         {
-            int first = Array.FindIndex(Trials, other => other.Groups[0].Points.Data.SequenceEqual(trial.Groups[0].Points.Data));
+            int first = Array.FindIndex(Trials, other =>
+                other.Groups[0].Points.Data.SequenceEqual(trial.Groups[0].Points.Data)
+            );
             return bases[first] ??= new(Kernel, trial.Groups[0], Basis, trial.Scales[0], Cancellation);
         }
     }

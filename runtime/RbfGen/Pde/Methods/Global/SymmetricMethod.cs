@@ -11,19 +11,34 @@ internal sealed class SymmetricMethod(GlobalSettings settings) : GlobalMethod("s
         Range allUnknowns = ..(layout.Rows + fields.Length * polynomialTerms);
         Trial TrialOf(string field, int index)
         {
-            (RowBlock Block, Op Op)[] groups = [.. layout.Blocks.Select(block => (Block: block, Op: TrialOperator(block, field, fields[block.Field]))).Where(group => group.Op.Terms.Length > 0)];
+            (RowBlock Block, Op Op)[] groups =
+            [
+                .. layout
+                    .Blocks.Select(block => (Block: block, Op: TrialOperator(block, field, fields[block.Field])))
+                    .Where(group => group.Op.Terms.Length > 0),
+            ];
             return new(
                 Groups: [.. groups.Select(group => new Functionals(group.Block.Points, group.Op).Tabulated())],
                 Offsets: [.. groups.Select(group => group.Block.Start)],
-                Scales: [.. groups.Select(group => scales is null ? null : Array.ConvertAll(group.Block.Nodes, node => scales[node]))],
+                Scales:
+                [
+                    .. groups.Select(group =>
+                        scales is null ? null : Array.ConvertAll(group.Block.Nodes, node => scales[node])
+                    ),
+                ],
                 Polynomial: layout.Rows + index * polynomialTerms,
-                Columns: allUnknowns);
+                Columns: allUnknowns
+            );
         }
 
         return [.. fields.Select(TrialOf)];
     }
 
-    protected override GlobalCollocation<T> Collocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) => new Hermite<T>(layout, trials, cancellation);
+    protected override GlobalCollocation<T> Collocation<T>(
+        Layout layout,
+        GlobalTrials trials,
+        CancellationToken cancellation
+    ) => new Hermite<T>(layout, trials, cancellation);
 
     /// <summary>
     /// A statement with time, an eigenvalue or a nonlinear term has no one operator. It takes its linear, steady part on the boundary
@@ -33,7 +48,8 @@ internal sealed class SymmetricMethod(GlobalSettings settings) : GlobalMethod("s
     {
         static bool IsSteady(OpTerm term) => term.Derivative.Subject is { Rates: 0, Eigenvalues: 0 };
         Op op = block.Statement.Op;
-        bool hasOwnOperator = op.Nonlinear.Length == 0 && (op.Terms.All(IsSteady) || (block.IsCondition && op.Terms.Any(IsSteady)));
+        bool hasOwnOperator =
+            op.Nonlinear.Length == 0 && (op.Terms.All(IsSteady) || (block.IsCondition && op.Terms.Any(IsSteady)));
         if (hasOwnOperator)
         {
             return op.Part(new(field));
@@ -53,7 +69,8 @@ internal sealed class SymmetricMethod(GlobalSettings settings) : GlobalMethod("s
         return block.Part is null ? Op.Identity : Op.Laplacian;
     }
 
-    private sealed class Hermite<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation) : GlobalCollocation<T>(layout, trials, cancellation)
+    private sealed class Hermite<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
+        : GlobalCollocation<T>(layout, trials, cancellation)
         where T : unmanaged, ILanes<T>
     {
         /// <summary>There are more trial functions than nodes wherever a node has several rows.</summary>

@@ -14,6 +14,11 @@ internal sealed record Trial(Functionals[] Groups, int[] Offsets, double[]?[] Sc
     {
         T[] weights = [.. Groups.Zip(Offsets).SelectMany(each => x[each.Second..(each.Second + each.First.Count)])];
         double[]? scales = Scales[0] is null ? null : [.. Scales.SelectMany(each => each!)];
-        return new GlobalField(kernel, Groups, basis.Degree, new Expansion<T>(kernel, Groups, weights, basis, x[Polynomial..(Polynomial + basis.Count)], 1, scales));
+        return new GlobalField(
+            kernel,
+            Groups,
+            basis.Degree,
+            new Expansion<T>(kernel, Groups, weights, basis, x[Polynomial..(Polynomial + basis.Count)], 1, scales)
+        );
     }
 }

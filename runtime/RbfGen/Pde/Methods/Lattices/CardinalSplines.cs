@@ -17,11 +17,19 @@ public static class CardinalSplines
     /// <param name="dimension">2 or 3.</param>
     public static (Grid Lattice, double[] Coefficients) Filter(int order, int dimension)
     {
-        _ = order is 2 or 3 && dimension is 2 or 3 ? 0 : throw new InputException("Give the order 2 or 3, and the dimension 2 or 3.");
+        _ =
+            order is 2 or 3 && dimension is 2 or 3
+                ? 0
+                : throw new InputException("Give the order 2 or 3, and the dimension 2 or 3.");
         int radius = Radius(order);
         return (
-            new([.. Enumerable.Repeat(-1.0 * radius, dimension)], [.. Enumerable.Repeat(1.0 * radius, dimension)], [.. Enumerable.Repeat(2 * radius + 1, dimension)]),
-            [.. Filters.GetOrAdd((order, dimension), _ => new(() => Computed(order, dimension))).Value]);
+            new(
+                [.. Enumerable.Repeat(-1.0 * radius, dimension)],
+                [.. Enumerable.Repeat(1.0 * radius, dimension)],
+                [.. Enumerable.Repeat(2 * radius + 1, dimension)]
+            ),
+            [.. Filters.GetOrAdd((order, dimension), _ => new(() => Computed(order, dimension))).Value]
+        );
     }
 
     /// <summary>A sum of kernels whose Laplacian is the cardinal interpolant of a source. It takes one convolution, and no system.</summary>
@@ -30,26 +38,80 @@ public static class CardinalSplines
     /// <param name="order">The m of the kernel v_m: 3 or 4. Where the source is smooth, the error falls as the step to the power 2 m - 2.</param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <returns>The arguments of the sum. Its terms cancel, so it should be a direct one.</returns>
-    public static (IKernel Kernel, PointSet Centres, double[] Weights) ParticularSolution(Grid lattice, double[] source, int order = 3, CancellationToken cancellation = default)
+    public static (IKernel Kernel, PointSet Centres, double[] Weights) ParticularSolution(
+        Grid lattice,
+        double[] source,
+        int order = 3,
+        CancellationToken cancellation = default
+    )
     {
         (int d, double h, int[] counts) = (lattice.Counts.Count, lattice.Step(0), [.. lattice.Counts]);
-        if (order is not (3 or 4) || source.Length != lattice.Count || Numbers.FirstNotFinite(source) >= 0 || !Enumerable.Range(0, d).All(axis => Math.Abs(lattice.Step(axis) - h) < 1e-9 * h))
+        if (
+            order is not (3 or 4)
+            || source.Length != lattice.Count
+            || Numbers.FirstNotFinite(source) >= 0
+            || !Enumerable.Range(0, d).All(axis => Math.Abs(lattice.Step(axis) - h) < 1e-9 * h)
+        )
         {
-            throw new InputException("Give a lattice with the same step along every axis, a finite value for each of its points, and the order 3 or 4.");
+            throw new InputException(
+                "Give a lattice with the same step along every axis, a finite value for each of its points, and the order 3 or 4."
+            );
         }
 
         ((Grid reach, double[] filter), int radius) = (Filter(order - 1, d), Radius(order - 1));
-        int[] wide = Array.ConvertAll(counts, count => count + 2 * radius), padded = Array.ConvertAll(wide, Euclid.CeilingToPowerOfTwo), own = [.. reach.Counts];
-        (var values, var taps) = (new double[LatticeTransform.Size(padded)], new System.Numerics.Complex[LatticeTransform.Size(padded)]);
-        source.Index().ToList().ForEach(each => values[LatticeTransform.Place(LatticeTransform.Indices(each.Index, counts).Select(i => i + radius), padded)] = each.Item);
-        filter.Index().ToList().ForEach(each => taps[LatticeTransform.Place(LatticeTransform.Indices(each.Index, own).Zip(padded, (i, count) => (i - radius + count) % count), padded)] = each.Item);
+        int[] wide = Array.ConvertAll(counts, count => count + 2 * radius),
+            padded = Array.ConvertAll(wide, Euclid.CeilingToPowerOfTwo),
+            own = [.. reach.Counts];
+        (var values, var taps) = (
+            new double[LatticeTransform.Size(padded)],
+            new System.Numerics.Complex[LatticeTransform.Size(padded)]
+        );
+        source
+            .Index()
+            .ToList()
+            .ForEach(each =>
+                values[
+                    LatticeTransform.Place(LatticeTransform.Indices(each.Index, counts).Select(i => i + radius), padded)
+                ] = each.Item
+            );
+        filter
+            .Index()
+            .ToList()
+            .ForEach(each =>
+                taps[
+                    LatticeTransform.Place(
+                        LatticeTransform
+                            .Indices(each.Index, own)
+                            .Zip(padded, (i, count) => (i - radius + count) % count),
+                        padded
+                    )
+                ] = each.Item
+            );
         LatticeTransform.Transformed(taps, padded, cancellation);
         double[] product = LatticeTransform.Filter(values, padded, place => taps[place].Real, cancellation);
 
         // v_m is a multiple of the polyharmonic spline, plus in 2-D a polynomial that the filter turns into a constant.
-        double factor = Math.Pow(h, 2 + d - 2 * order) / (d == 2 ? Math.Tau * Math.Pow(Math.ScaleB(SpecialFunctions.Factorial(order - 1), order - 1), 2) : -4 * Math.PI * SpecialFunctions.Factorial(2 * order - 2));
-        var centres = new Grid([.. lattice.Lower.Select(x => x - radius * h)], [.. lattice.Upper.Select(x => x + radius * h)], wide);
-        return (new Polyharmonic(2 * order - d), centres.Points, [.. Enumerable.Range(0, centres.Count).Select(j => factor * product[LatticeTransform.Place(LatticeTransform.Indices(j, wide), padded)])]);
+        double factor =
+            Math.Pow(h, 2 + d - 2 * order)
+            / (
+                d == 2
+                    ? Math.Tau * Math.Pow(Math.ScaleB(SpecialFunctions.Factorial(order - 1), order - 1), 2)
+                    : -4 * Math.PI * SpecialFunctions.Factorial(2 * order - 2)
+            );
+        var centres = new Grid(
+            [.. lattice.Lower.Select(x => x - radius * h)],
+            [.. lattice.Upper.Select(x => x + radius * h)],
+            wide
+        );
+        return (
+            new Polyharmonic(2 * order - d),
+            centres.Points,
+            [
+                .. Enumerable
+                    .Range(0, centres.Count)
+                    .Select(j => factor * product[LatticeTransform.Place(LatticeTransform.Indices(j, wide), padded)]),
+            ]
+        );
     }
 
     private static int Radius(int order) => order == 2 ? 30 : 44;
@@ -62,18 +124,65 @@ public static class CardinalSplines
     {
         const double Step = 0.25;
         double[] times = [.. Enumerable.Range(0, 360).Select(i => Math.Exp(11 - Step * i))];
-        double[][] thetas = [.. Enumerable.Range(0, Frequencies / 2 + 1).Select(i => Array.ConvertAll(times, t => t < 1.0 / 160 ? 1 / Math.Sqrt(4 * Math.PI * t)
-            : Enumerable.Range(-14, 29).Sum(j => Math.Exp(-t * Math.Pow(Math.Tau * (j + (double)i / Frequencies), 2)))))];
-        double[] weights = Array.ConvertAll(times, t => Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)), product = new double[times.Length];
-        (int[] counts, int[] halves, int radius) = ([.. Enumerable.Repeat(Frequencies, dimension)], [.. Enumerable.Repeat(thetas.Length, dimension)], Radius(order));
-        double[] symbol = [.. Enumerable.Range(0, LatticeTransform.Size(halves)).Select(place =>
-        {
-            weights.CopyTo(product, 0);
-            Array.ForEach(LatticeTransform.Indices(place, halves), i => System.Numerics.Tensors.TensorPrimitives.Multiply<double>(product, thetas[i], product));
-            return place == 0 ? 0 : (1 - 2 * (order % 2)) / System.Numerics.Tensors.TensorPrimitives.Sum<double>(product);
-        })];
+        double[][] thetas =
+        [
+            .. Enumerable
+                .Range(0, Frequencies / 2 + 1)
+                .Select(i =>
+                    Array.ConvertAll(times, t =>
+                        t < 1.0 / 160
+                            ? 1 / Math.Sqrt(4 * Math.PI * t)
+                            : Enumerable
+                                .Range(-14, 29)
+                                .Sum(j => Math.Exp(-t * Math.Pow(Math.Tau * (j + (double)i / Frequencies), 2)))
+                    )
+                ),
+        ];
+        double[] weights = Array.ConvertAll(times, t =>
+                Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)
+            ),
+            product = new double[times.Length];
+        (int[] counts, int[] halves, int radius) = (
+            [.. Enumerable.Repeat(Frequencies, dimension)],
+            [.. Enumerable.Repeat(thetas.Length, dimension)],
+            Radius(order)
+        );
+        double[] symbol =
+        [
+            .. Enumerable
+                .Range(0, LatticeTransform.Size(halves))
+                .Select(place =>
+                {
+                    weights.CopyTo(product, 0);
+                    Array.ForEach(LatticeTransform.Indices(place, halves), i =>
+                        System.Numerics.Tensors.TensorPrimitives.Multiply<double>(product, thetas[i], product)
+                    );
+                    return place == 0
+                        ? 0
+                        : (1 - 2 * (order % 2)) / System.Numerics.Tensors.TensorPrimitives.Sum<double>(product);
+                }),
+        ];
         System.Numerics.Complex[] all = LatticeTransform.Transformed(
-            [.. Enumerable.Range(0, LatticeTransform.Size(counts)).Select(place => symbol[LatticeTransform.Place(LatticeTransform.Indices(place, counts).Select(i => Math.Min(i, Frequencies - i)), halves)])], counts, default);
-        return [.. Quadrature.Product(Enumerable.Repeat(Enumerable.Range(-radius, 2 * radius + 1), dimension)).Select(j => all[LatticeTransform.Place(j.Select(Math.Abs), counts)].Real / all.Length)];
+            [
+                .. Enumerable
+                    .Range(0, LatticeTransform.Size(counts))
+                    .Select(place =>
+                        symbol[
+                            LatticeTransform.Place(
+                                LatticeTransform.Indices(place, counts).Select(i => Math.Min(i, Frequencies - i)),
+                                halves
+                            )
+                        ]
+                    ),
+            ],
+            counts,
+            default
+        );
+        return
+        [
+            .. Quadrature
+                .Product(Enumerable.Repeat(Enumerable.Range(-radius, 2 * radius + 1), dimension))
+                .Select(j => all[LatticeTransform.Place(j.Select(Math.Abs), counts)].Real / all.Length),
+        ];
     }
 }

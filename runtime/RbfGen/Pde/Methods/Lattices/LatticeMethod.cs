@@ -5,9 +5,18 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
 {
     private const int MostForOneFit = 5000;
 
-    internal override Capabilities Capabilities => new(Features.Flat) { Orders = [2], Dimensions = [2, 3], Equations = "Poisson's equation, with a constant coefficient" };
+    internal override Capabilities Capabilities =>
+        new(Features.Flat)
+        {
+            Orders = [2],
+            Dimensions = [2, 3],
+            Equations = "Poisson's equation, with a constant coefficient",
+        };
 
-    public static double? Checked(double? spacing) => spacing is null or (> 0 and < double.PositiveInfinity) ? spacing : throw new InputException("The spacing must be positive and finite.", nameof(spacing));
+    public static double? Checked(double? spacing) =>
+        spacing is null or (> 0 and < double.PositiveInfinity)
+            ? spacing
+            : throw new InputException("The spacing must be positive and finite.", nameof(spacing));
 
     public override string ToString() => $"cardinal splines of order {choices.Order} and {harmonic}";
 
@@ -19,21 +28,31 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         }
 
         bool needsBox = choices.Extension is SourceExtension.Linear or SourceExtension.Inner;
-        return needsBox && !BoxMethod.IsBox(problem.Nodes) ? $"needs a box for the extension {choices.Extension}" : null;
+        return needsBox && !BoxMethod.IsBox(problem.Nodes)
+            ? $"needs a box for the extension {choices.Extension}"
+            : null;
     }
 
     internal override Solution Solve(PosedProblem problem, SolveOptions options)
     {
         double lead = KnownEquation.Of(problem)!.Lead;
         (Grid lattice, double[] source) = Extended(problem, options.Cancellation);
-        (IKernel kernel, PointSet centres, double[] weights) = CardinalSplines.ParticularSolution(lattice, Array.ConvertAll(source, value => value / lead), choices.Order, options.Cancellation);
+        (IKernel kernel, PointSet centres, double[] weights) = CardinalSplines.ParticularSolution(
+            lattice,
+            Array.ConvertAll(source, value => value / lead),
+            choices.Order,
+            options.Cancellation
+        );
         var code = KernelCode.Of(kernel);
 
         // The harmonic part takes what the particular solution leaves of each condition.
         Statement Remainder(Statement condition)
         {
             Op op = condition.Op.Part(new(problem.Fields[0]));
-            return condition with { Data = p => (condition.Data?.Invoke(p) ?? 0) - Sum(code, centres, weights, p, op, options.Cancellation) };
+            return condition with
+            {
+                Data = p => (condition.Data?.Invoke(p) ?? 0) - Sum(code, centres, weights, p, op, options.Cancellation),
+            };
         }
 
         PosedProblem homogeneous = problem with
@@ -42,53 +61,121 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
             Parts = [.. problem.Parts.Select(part => part.WithConditions(Remainder))],
         };
         Solution part = Suitability.Require(harmonic, homogeneous).Solve(homogeneous, options);
-        return Solution.Of(problem, new SplitField(code, centres, weights, part.Model), part.Report with { Method = ToString(), ErrorBound = null, Warnings = [] });
+        return Solution.Of(
+            problem,
+            new SplitField(code, centres, weights, part.Model),
+            part.Report with
+            {
+                Method = ToString(),
+                ErrorBound = null,
+                Warnings = [],
+            }
+        );
     }
 
     /// <summary>At one point the roles are exchanged, so that the lattice fills the vectors. A derivative then changes sign.</summary>
-    private static double Sum(KernelCode kernel, PointSet centres, double[] weights, Point point, Op op, CancellationToken cancellation)
+    private static double Sum(
+        KernelCode kernel,
+        PointSet centres,
+        double[] weights,
+        Point point,
+        Op op,
+        CancellationToken cancellation
+    )
     {
         cancellation.ThrowIfCancellationRequested();
         using var column = new Dense<Real64>(centres.Count, 1);
-        Op fixedHere = new(op.Terms.Select(term => new OpTerm(term.Derivative, term.At(point) * (1 - 2 * (term.Derivative.Order % 2)), null)));
-        Assembler<Real64>.Fill(new(kernel, new(centres, fixedHere), PointSet.FromRows([point.ToArray()])), column.All, cancellation: cancellation);
-        return System.Numerics.Tensors.TensorPrimitives.Dot<double>(System.Runtime.InteropServices.MemoryMarshal.Cast<Real64, double>(column.All.Column(0)), weights);
+        Op fixedHere = new(
+            op.Terms.Select(term => new OpTerm(
+                term.Derivative,
+                term.At(point) * (1 - 2 * (term.Derivative.Order % 2)),
+                null
+            ))
+        );
+        Assembler<Real64>.Fill(
+            new(kernel, new(centres, fixedHere), PointSet.FromRows([point.ToArray()])),
+            column.All,
+            cancellation: cancellation
+        );
+        return System.Numerics.Tensors.TensorPrimitives.Dot<double>(
+            System.Runtime.InteropServices.MemoryMarshal.Cast<Real64, double>(column.All.Column(0)),
+            weights
+        );
     }
 
     private (Grid, double[]) Extended(PosedProblem problem, CancellationToken cancellation)
     {
-        (NodeSet nodes, Statement equation, int[] axes) = (problem.Nodes, problem.Equations[0], [.. Enumerable.Range(0, problem.Nodes.Dimension)]);
-        (double[] lower, double[] sides) = (Array.ConvertAll(axes, axis => nodes.Domain?.Lower[axis] ?? nodes.Points.Lowest(axis)), Array.ConvertAll(axes, axis => nodes.Domain?.Upper[axis] - nodes.Domain?.Lower[axis] ?? nodes.Points.Extent(axis)));
+        (NodeSet nodes, Statement equation, int[] axes) = (
+            problem.Nodes,
+            problem.Equations[0],
+            [.. Enumerable.Range(0, problem.Nodes.Dimension)]
+        );
+        (double[] lower, double[] sides) = (
+            Array.ConvertAll(axes, axis => nodes.Domain?.Lower[axis] ?? nodes.Points.Lowest(axis)),
+            Array.ConvertAll(axes, axis =>
+                nodes.Domain?.Upper[axis] - nodes.Domain?.Lower[axis] ?? nodes.Points.Extent(axis)
+            )
+        );
         double h = spacing ?? sides[0] / Math.Max(4, Math.Round(sides[0] / nodes.Spacings.Average()));
-        Grid Widened(double rings) => Array.ConvertAll(sides, side => Math.Min(1e9, Math.Ceiling(side / h - 1e-9) + 2 * rings)) is var steps
-            ? new([.. lower.Select(x => x - rings * h)], [.. lower.Zip(steps, (x, count) => x + (count - rings) * h)], [.. steps.Select(count => (int)count + 1)])
-            : null!;
+        Grid Widened(double rings) =>
+            Array.ConvertAll(sides, side => Math.Min(1e9, Math.Ceiling(side / h - 1e-9) + 2 * rings)) is var steps
+                ? new(
+                    [.. lower.Select(x => x - rings * h)],
+                    [.. lower.Zip(steps, (x, count) => x + (count - rings) * h)],
+                    [.. steps.Select(count => (int)count + 1)]
+                )
+                : null!;
         if (choices.Extension is SourceExtension.Fitted or SourceExtension.Formula)
         {
             Grid wide = Widened(Math.Ceiling((choices.Margin ?? sides.Max() / 4) / h - 1e-9));
-            return (wide, choices.Extension == SourceExtension.Formula ? equation.Tabulate(wide.Points.At(new(0))) : Fitted(nodes, equation, cancellation).Evaluate(wide.Points, cancellation: cancellation));
+            return (
+                wide,
+                choices.Extension == SourceExtension.Formula
+                    ? equation.Tabulate(wide.Points.At(new(0)))
+                    : Fitted(nodes, equation, cancellation).Evaluate(wide.Points, cancellation: cancellation)
+            );
         }
 
         if (sides.Any(side => side < 3.5 * h || Math.Abs(side / h - Math.Round(side / h)) > 1e-6))
         {
-            throw new InputException($"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and at least four of it. Change the spacing, or use a fit or the formula.");
+            throw new InputException(
+                $"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and at least four of it. Change the spacing, or use a fit or the formula."
+            );
         }
 
         // A point of the ring continues its grid line. One at an edge or a corner is the mean of its neighbours in the ring.
-        (Grid sampled, Grid ringed) = choices.Extension == SourceExtension.Linear ? (Widened(0), Widened(1)) : (Widened(-1), Widened(0));
+        (Grid sampled, Grid ringed) =
+            choices.Extension == SourceExtension.Linear ? (Widened(0), Widened(1)) : (Widened(-1), Widened(0));
         (double[] values, int[] counts) = (equation.Tabulate(sampled.Points.At(new(0))), [.. sampled.Counts]);
         double At(int[] index)
         {
             int[] outside = Array.FindAll(axes, axis => index[axis] < 0 || index[axis] == counts[axis]);
-            double Inwards(int axis, int steps) => At([.. index.Select((i, k) => k != axis ? i : i < 0 ? i + steps : i - steps)]);
-            return outside is [] ? values[LatticeTransform.Place(index, counts)] : outside is [var only] ? 2 * Inwards(only, 1) - Inwards(only, 2) : outside.Average(axis => Inwards(axis, 1));
+            double Inwards(int axis, int steps) =>
+                At([
+                    .. index.Select(
+                        (i, k) =>
+                            k != axis ? i
+                            : i < 0 ? i + steps
+                            : i - steps
+                    ),
+                ]);
+            return outside is [] ? values[LatticeTransform.Place(index, counts)]
+                : outside is [var only] ? 2 * Inwards(only, 1) - Inwards(only, 2)
+                : outside.Average(axis => Inwards(axis, 1));
         }
 
         return (ringed, [.. Quadrature.Product(counts.Select(count => Enumerable.Range(-1, count + 2))).Select(At)]);
     }
 
     /// <summary>One global fit is smooth outside the domain, which local ones are not.</summary>
-    private static Interpolant Fitted(NodeSet nodes, Statement equation, CancellationToken cancellation) => (nodes.Count > MostForOneFit ? EvenSubset.Of(nodes, MostForOneFit) : nodes.Points) is var points
-        ? Interpolant.Fit(points, equation.Tabulate(points.At(new(0))), new Polyharmonic(6 - nodes.Dimension), degree: 2, options: new() { Method = FitMethod.Dense, Cancellation = cancellation })
-        : null!;
+    private static Interpolant Fitted(NodeSet nodes, Statement equation, CancellationToken cancellation) =>
+        (nodes.Count > MostForOneFit ? EvenSubset.Of(nodes, MostForOneFit) : nodes.Points) is var points
+            ? Interpolant.Fit(
+                points,
+                equation.Tabulate(points.At(new(0))),
+                new Polyharmonic(6 - nodes.Dimension),
+                degree: 2,
+                options: new() { Method = FitMethod.Dense, Cancellation = cancellation }
+            )
+            : null!;
 }

@@ -31,9 +31,15 @@ public sealed record LatticeOptions
     internal static LatticeOptions Checked(LatticeOptions? options)
     {
         options ??= new();
-        if (options is not { Order: 3 or 4, Margin: null or (>= 0 and < double.PositiveInfinity) } || !Enum.IsDefined(options.Extension))
+        if (
+            options is not { Order: 3 or 4, Margin: null or (>= 0 and < double.PositiveInfinity) }
+            || !Enum.IsDefined(options.Extension)
+        )
         {
-            throw new InputException("Give the Order 3 or 4, a Margin that is not negative, and one of the extensions.", nameof(options));
+            throw new InputException(
+                "Give the Order 3 or 4, a Margin that is not negative, and one of the extensions.",
+                nameof(options)
+            );
         }
 
         return options;

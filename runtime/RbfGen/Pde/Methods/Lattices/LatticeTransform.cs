@@ -6,22 +6,36 @@ namespace RbfGen;
 /// <summary>Periodic convolution of arrays whose first index varies fastest.</summary>
 internal static class LatticeTransform
 {
-    public static int[] Indices(int place, int[] counts) => Array.ConvertAll(counts, count => (place = Math.DivRem(place, count, out int index)) >= 0 ? index : 0);
+    public static int[] Indices(int place, int[] counts) =>
+        Array.ConvertAll(counts, count => (place = Math.DivRem(place, count, out int index)) >= 0 ? index : 0);
 
-    public static int Place(IEnumerable<int> indices, int[] counts) => indices.Zip(counts).Reverse().Aggregate(0, (place, each) => place * each.Second + each.First);
+    public static int Place(IEnumerable<int> indices, int[] counts) =>
+        indices.Zip(counts).Reverse().Aggregate(0, (place, each) => place * each.Second + each.First);
 
     public static int Size(int[] counts)
     {
         double size = counts.Aggregate(1.0, (product, count) => product * count);
-        Memory.Require(64 * size, FormattableString.Invariant($"A lattice of {size:g3} points"), "Use a larger spacing.");
+        Memory.Require(
+            64 * size,
+            FormattableString.Invariant($"A lattice of {size:g3} points"),
+            "Use a larger spacing."
+        );
         return checked((int)size);
     }
 
     /// <summary>Multiplies the spectrum of some values by a real factor for each frequency's place.</summary>
-    public static double[] Filter(double[] values, int[] counts, Func<int, double> factor, CancellationToken cancellation)
+    public static double[] Filter(
+        double[] values,
+        int[] counts,
+        Func<int, double> factor,
+        CancellationToken cancellation
+    )
     {
         Complex[] spectrum = Transformed(Array.ConvertAll(values, value => (Complex)value), counts, cancellation);
-        return Array.ConvertAll(Transformed([.. spectrum.Select((z, place) => Complex.Conjugate(z) * factor(place))], counts, cancellation), z => z.Real / values.Length);
+        return Array.ConvertAll(
+            Transformed([.. spectrum.Select((z, place) => Complex.Conjugate(z) * factor(place))], counts, cancellation),
+            z => z.Real / values.Length
+        );
     }
 
     /// <summary>The transform, in place and unscaled. MathNet's managed code has only one dimension.</summary>
@@ -30,20 +44,26 @@ internal static class LatticeTransform
         for (int axis = 0, stride = 1; axis < counts.Length; stride *= counts[axis++])
         {
             (int count, int step) = (counts[axis], stride);
-            Workers.For(values.Length / count, () => new Complex[count], [MethodImpl(Jit.Hot)] (index, line) =>
-            {
-                int start = index / step * step * count + index % step;
-                for (int i = 0; i < count; i++)
+            Workers.For(
+                values.Length / count,
+                () => new Complex[count],
+                [MethodImpl(Jit.Hot)]
+                (index, line) =>
                 {
-                    line[i] = values[start + i * step];
-                }
+                    int start = index / step * step * count + index % step;
+                    for (int i = 0; i < count; i++)
+                    {
+                        line[i] = values[start + i * step];
+                    }
 
-                Fourier.Forward(line, FourierOptions.NoScaling);
-                for (int i = 0; i < count; i++)
-                {
-                    values[start + i * step] = line[i];
-                }
-            }, cancellation);
+                    Fourier.Forward(line, FourierOptions.NoScaling);
+                    for (int i = 0; i < count; i++)
+                    {
+                        values[start + i * step] = line[i];
+                    }
+                },
+                cancellation
+            );
         }
 
         return values;

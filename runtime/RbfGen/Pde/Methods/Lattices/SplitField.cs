@@ -9,12 +9,31 @@ internal sealed class SplitField(KernelCode kernel, PointSet centres, double[] w
 
     public override (PointSet Points, double[] Weights)? Rule => harmonic.Rule;
 
-    public static SplitField Read(ModelFile file, string prefix, int dimension, Func<string, Model> part) => file.GetPoints(prefix + "centres", dimension) is var centres
-        ? new(KernelCode.Of(file.GetKernel(prefix, _ => null)), centres, file.GetFinite<double>(prefix + "weights", centres.Count), part(prefix + "harmonic."))
-        : null!;
+    public static SplitField Read(ModelFile file, string prefix, int dimension, Func<string, Model> part) =>
+        file.GetPoints(prefix + "centres", dimension) is var centres
+            ? new(
+                KernelCode.Of(file.GetKernel(prefix, _ => null)),
+                centres,
+                file.GetFinite<double>(prefix + "weights", centres.Count),
+                part(prefix + "harmonic.")
+            )
+            : null!;
 
-    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) => Numbers.ToDoubles(
-        KernelSums.Sum(kernel, targets, new(centres, Op.Identity), real, 1, null, new() { Method = SumMethod.Direct }, monitor).Add(1, Numbers.FromDoubles<Real64>(harmonic.Evaluate(targets, monitor with { Progress = null }))));
+    public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
+        Numbers.ToDoubles(
+            KernelSums
+                .Sum(
+                    kernel,
+                    targets,
+                    new(centres, Op.Identity),
+                    real,
+                    1,
+                    null,
+                    new() { Method = SumMethod.Direct },
+                    monitor
+                )
+                .Add(1, Numbers.FromDoubles<Real64>(harmonic.Evaluate(targets, monitor with { Progress = null })))
+        );
 
     public override void Write(ModelFile file, string prefix)
     {

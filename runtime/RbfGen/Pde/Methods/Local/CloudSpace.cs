@@ -16,25 +16,54 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
     public override SparseRows[] Matrices(RowBlock block, Functionals[] operators)
     {
         var derivatives = new Queue<SparseRows>(Stencils(block, Array.FindAll(operators, rows => rows.Op.Order > 0)));
-        return Array.ConvertAll(operators, rows => rows.Op.Order > 0
-            ? derivatives.Dequeue()
-            : SparseRows.Picking(block.Nodes, cloud.Nodes.Count + ExtraSites.Length) with { Values = rows.Coefficients(rows.Op.Terms[0]) });
+        return Array.ConvertAll(operators, rows =>
+            rows.Op.Order > 0
+                ? derivatives.Dequeue()
+                : SparseRows.Picking(block.Nodes, cloud.Nodes.Count + ExtraSites.Length) with
+                {
+                    Values = rows.Coefficients(rows.Op.Terms[0]),
+                }
+        );
     }
 
     /// <summary>A function may be undefined outside the domain, so a ghost's value is extrapolated.</summary>
     public override double[] Interpolate(Func<PointSet, double[]> values)
     {
-        (NodeSet nodes, double[] own) = (cloud.Nodes, cloud.Nodes.Halo?.Completed(values(cloud.Nodes.Halo.Own.Points)) ?? values(cloud.Nodes.Points));
+        (NodeSet nodes, double[] own) = (
+            cloud.Nodes,
+            cloud.Nodes.Halo?.Completed(values(cloud.Nodes.Halo.Own.Points)) ?? values(cloud.Nodes.Points)
+        );
         if (cloud.Ghosts.Count == 0 || Vectors.Largest(own) == 0)
         {
             return [.. own, .. new double[ExtraSites.Length]];
         }
 
         // A quadratic about the ghost's node, whose stencil is on the right side of any slit.
-        var plain = new StencilCloud(nodes, nodes.Points.Subset([]), [], new Cubic(), Math.Clamp(cloud.Degree, 1, 2), cloud.Size);
+        var plain = new StencilCloud(
+            nodes,
+            nodes.Points.Subset([]),
+            [],
+            new Cubic(),
+            Math.Clamp(cloud.Degree, 1, 2),
+            cloud.Size
+        );
         PointSet owners = nodes.Points.WithNormals(nodes.Normals).Subset(cloud.Owners);
-        double[][] slopes = [.. new[] { Op.Normal, Op.Normal * Op.Normal }.Select(op => plain.Matrices([new(owners, op.AlongAxes(nodes.Dimension))], strict: false, cancellation)[0].Times(own))];
-        return [.. own, .. cloud.Owners.Select((node, i) => Math.Sqrt(owners.SquaredDistance(i, cloud.Ghosts, i)) is var step ? own[node] + step * (slopes[0][i] + step / 2 * slopes[1][i]) : 0)];
+        double[][] slopes =
+        [
+            .. new[] { Op.Normal, Op.Normal * Op.Normal }.Select(op =>
+                plain.Matrices([new(owners, op.AlongAxes(nodes.Dimension))], strict: false, cancellation)[0].Times(own)
+            ),
+        ];
+        return
+        [
+            .. own,
+            .. cloud.Owners.Select(
+                (node, i) =>
+                    Math.Sqrt(owners.SquaredDistance(i, cloud.Ghosts, i)) is var step
+                        ? own[node] + step * (slopes[0][i] + step / 2 * slopes[1][i])
+                        : 0
+            ),
+        ];
     }
 
     public override double[] Values(double[] unknowns) => unknowns[..cloud.Nodes.Count];
@@ -44,7 +73,10 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
     protected virtual SparseRows[] Stencils(RowBlock block, Functionals[] operators)
     {
         Functionals[] missing = Array.FindAll(operators, rows => !computed.ContainsKey((block.Points, rows.Op.Key)));
-        missing.Zip(cloud.Matrices(missing, strict: true, cancellation)).ToList().ForEach(each => computed[(block.Points, each.First.Op.Key)] = each.Second);
+        missing
+            .Zip(cloud.Matrices(missing, strict: true, cancellation))
+            .ToList()
+            .ForEach(each => computed[(block.Points, each.First.Op.Key)] = each.Second);
         return Array.ConvertAll(operators, rows => computed[(block.Points, rows.Op.Key)]);
     }
 }

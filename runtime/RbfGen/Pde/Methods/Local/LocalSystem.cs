@@ -11,10 +11,18 @@ internal readonly record struct Datum(int Group, int Index, int Point, int Unkno
 /// <param name="groups">The functionals that stencils draw on. The first holds the value at every point.</param>
 /// <param name="operators">The functionals whose weights are wanted.</param>
 /// <param name="tree">Of the points.</param>
-internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] groups, Functionals[] operators, KdTree tree) : IDisposable
+internal sealed unsafe class LocalSystem(
+    LocalSettings settings,
+    Functionals[] groups,
+    Functionals[] operators,
+    KdTree tree
+) : IDisposable
 {
     private readonly Functionals[] all = [.. groups, .. operators];
-    private readonly OpTerm[][] partials = [.. groups.Concat(operators).Select(each => each.Op.AsPartials(each.Points.Dimension).Terms)];
+    private readonly OpTerm[][] partials =
+    [
+        .. groups.Concat(operators).Select(each => each.Op.AsPartials(each.Points.Dimension).Terms),
+    ];
     private readonly int[][] powers = PolynomialBasis.Exponents(tree.Points.Dimension, settings.Degree);
     private readonly Dictionary<(int Rows, int Columns), (KernelRow Row, double[]? Factors)[]> kernels = [];
 
@@ -36,11 +44,22 @@ internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] g
         }
 
         // Column k holds datum k applied to each trial function, so this is the transpose of the interpolation matrix.
-        (double scale, Point origin, var entries) = (1 / Math.Sqrt(square), operators[0].Points[target], new double[size * (size + operators.Length)]);
-        (int Group, int[] Places, int[] Indices)[] columns = [.. Enumerable.Range(0, n).GroupBy(j => trial[j].Group).Select(group => (group.Key, group.ToArray(), group.Select(j => trial[j].Index).ToArray()))];
+        (double scale, Point origin, var entries) = (
+            1 / Math.Sqrt(square),
+            operators[0].Points[target],
+            new double[size * (size + operators.Length)]
+        );
+        (int Group, int[] Places, int[] Indices)[] columns =
+        [
+            .. Enumerable
+                .Range(0, n)
+                .GroupBy(j => trial[j].Group)
+                .Select(group => (group.Key, group.ToArray(), group.Select(j => trial[j].Index).ToArray())),
+        ];
         for (int k = 0; k < n + operators.Length; k++)
         {
-            (int group, int index, int column) = k < n ? (data[k].Group, data[k].Index, k) : (groups.Length + k - n, target, size + k - n);
+            (int group, int index, int column) =
+                k < n ? (data[k].Group, data[k].Index, k) : (groups.Length + k - n, target, size + k - n);
             Kernels(group, index, columns, scale, entries.AsSpan(column * size, n));
             Monomials(group, index, origin, scale, entries.AsSpan(column * size + n, powers.Length));
         }
@@ -58,7 +77,14 @@ internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] g
         fixed (double* start = entries)
         {
             var matrix = new Block<Real64>((Real64*)start, size, size + operators.Length);
-            if (Lu<Real64>.Of(matrix[.., ..size]) is not { } lu || Enumerable.Range(n, powers.Length).Any(k => Math.Abs(entries[k * size + k]) < 1e-11 * Vectors.Largest(entries.AsSpan(k * size, k + 1))))
+            if (
+                Lu<Real64>.Of(matrix[.., ..size]) is not { } lu
+                || Enumerable
+                    .Range(n, powers.Length)
+                    .Any(k =>
+                        Math.Abs(entries[k * size + k]) < 1e-11 * Vectors.Largest(entries.AsSpan(k * size, k + 1))
+                    )
+            )
             {
                 return null;
             }
@@ -66,20 +92,36 @@ internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] g
             lu.Solve(matrix[.., size..]);
         }
 
-        return Numbers.FirstNotFinite(entries) < 0 ? [.. operators.Select((_, op) => entries[((size + op) * size)..((size + op) * size + n)])] : null;
+        return Numbers.FirstNotFinite(entries) < 0
+            ? [.. operators.Select((_, op) => entries[((size + op) * size)..((size + op) * size + n)])]
+            : null;
     }
 
     public void Dispose() => kernels.Values.SelectMany(parts => parts).ToList().ForEach(part => part.Row.Dispose());
 
-    private void Kernels(int group, int index, (int Group, int[] Places, int[] Indices)[] columns, double scale, Span<double> entries)
+    private void Kernels(
+        int group,
+        int index,
+        (int Group, int[] Places, int[] Indices)[] columns,
+        double scale,
+        Span<double> entries
+    )
     {
         Span<double> part = stackalloc double[entries.Length];
         foreach ((int centres, int[] places, int[] indices) in columns)
         {
             if (!kernels.TryGetValue((group, centres), out (KernelRow Row, double[]? Factors)[]? parts))
             {
-                kernels[(group, centres)] = parts = [.. new KernelPairs(settings.Kernel, all[group], groups[centres].Points, settings.Options.RelativeShape ? [] : null)
-                    .WithCentreOperator(groups[centres]).Select(each => (KernelRow.Of(each.Pairs), each.Factors))];
+                kernels[(group, centres)] = parts = [
+                    .. new KernelPairs(
+                        settings.Kernel,
+                        all[group],
+                        groups[centres].Points,
+                        settings.Options.RelativeShape ? [] : null
+                    )
+                        .WithCentreOperator(groups[centres])
+                        .Select(each => (KernelRow.Of(each.Pairs), each.Factors)),
+                ];
             }
 
             foreach ((KernelRow row, double[]? factors) in parts)
@@ -108,7 +150,8 @@ internal sealed unsafe class LocalSystem(LocalSettings settings, Functionals[] g
             double coefficient = all[group].Coefficient(term, index) * Math.Pow(scale, term.Derivative.Order);
             for (int k = 0; k < entries.Length; k++)
             {
-                entries[k] += coefficient * PolynomialBasis.Monomial<Real64>(u, powers[k], term.Derivative.Orders).Uniform;
+                entries[k] +=
+                    coefficient * PolynomialBasis.Monomial<Real64>(u, powers[k], term.Derivative.Orders).Uniform;
             }
         }
     }

@@ -28,7 +28,9 @@ internal sealed class StencilCloud
         Size = Math.Min(size, points.Count);
         if (Size < PolynomialBasis.Terms(nodes.Space.Freedom, degree))
         {
-            throw new InputException($"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Space.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree.");
+            throw new InputException(
+                $"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Space.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree."
+            );
         }
     }
 
@@ -71,12 +73,25 @@ internal sealed class StencilCloud
         PointSet given = operators[0].Points;
         PointSet wrapped = Nodes.Space.Wrapped(given, Nodes.Points);
         SparseRows folding = SparseRows.Picking(unknowns, Count);
-        return [.. Stencils.Rows(space, Size, [.. operators.Select(each => new Functionals(wrapped, each.Op, given))], new(null, cancellation), screen: Screen, strict: strict).Select(rows => rows.Times(folding))];
+        return
+        [
+            .. Stencils
+                .Rows(
+                    space,
+                    Size,
+                    [.. operators.Select(each => new Functionals(wrapped, each.Op, given))],
+                    new(null, cancellation),
+                    screen: Screen,
+                    strict: strict
+                )
+                .Select(rows => rows.Times(folding)),
+        ];
     }
 
     /// <summary>Only a stencil that holds a boundary node or a ghost can reach across a wall. Images are never parted from a target.</summary>
     private Func<int, bool>? Screen(Point target, double radius, ReadOnlySpan<int> nearest) =>
-        nearest.ContainsAnyExceptInRange(Nodes.BoundaryCount, Nodes.Count - 1) && Nodes.Walls.From(target, radius) is { } sees
+        nearest.ContainsAnyExceptInRange(Nodes.BoundaryCount, Nodes.Count - 1)
+        && Nodes.Walls.From(target, radius) is { } sees
             ? point => point >= Count || sees(point < Nodes.Count ? point : Owners[point - Nodes.Count])
             : null;
 }

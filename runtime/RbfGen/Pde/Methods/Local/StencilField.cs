@@ -9,9 +9,16 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
     public static StencilField Read(ModelFile file, string prefix, IKernel kernel, NodeSet nodes)
     {
         int[] owners = file.GetInRange(prefix + "owners", 0, nodes.Count);
-        PointSet ghosts = owners.Length == 0 ? nodes.Points.Subset([]) : file.GetPoints(prefix + "ghosts", nodes.Dimension);
+        PointSet ghosts =
+            owners.Length == 0 ? nodes.Points.Subset([]) : file.GetPoints(prefix + "ghosts", nodes.Dimension);
         var cloud = new StencilCloud(
-            nodes, ghosts.Count == owners.Length ? ghosts : throw file.OutOfRange(prefix + "owners"), owners, kernel, file.GetInt(prefix + "degree", -1, 100), file.GetInt(prefix + "size", 1, RbfFdMethod.LargestStencil + 1));
+            nodes,
+            ghosts.Count == owners.Length ? ghosts : throw file.OutOfRange(prefix + "owners"),
+            owners,
+            kernel,
+            file.GetInt(prefix + "degree", -1, 100),
+            file.GetInt(prefix + "size", 1, RbfFdMethod.LargestStencil + 1)
+        );
         return new(cloud, file.GetFinite<double>(prefix + "values", cloud.Count));
     }
 
@@ -26,10 +33,15 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
                 return Array.ConvertAll(halo.Places, node => values[node]);
             }
 
-            int[] far = [.. Enumerable.Range(0, targets.Count).Where(i => !halo.Covered.Contains(targets.Points[i].ToArray()))];
+            int[] far =
+            [
+                .. Enumerable.Range(0, targets.Count).Where(i => !halo.Covered.Contains(targets.Points[i].ToArray())),
+            ];
             if (far.Length > 0)
             {
-                throw new InputException($"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank.");
+                throw new InputException(
+                    $"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank."
+                );
             }
         }
 
@@ -40,14 +52,23 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 
         int[,] nearest = cloud.Nodes.Tree.Nearest(targets.Points, 1, monitor.Cancellation);
         double[] found = [.. nearest.Cast<int>().Select(node => values[node])];
-        int[] others = [.. Enumerable.Range(0, found.Length).Where(i => targets.Points.SquaredDistance(i, nodes, nearest[i, 0]) > 0)];
+        int[] others =
+        [
+            .. Enumerable
+                .Range(0, found.Length)
+                .Where(i => targets.Points.SquaredDistance(i, nodes, nearest[i, 0]) > 0),
+        ];
         others.Zip(Between(targets.Subset(others), monitor)).ToList().ForEach(each => found[each.First] = each.Second);
         return found;
     }
 
     public override void Write(ModelFile file, string prefix)
     {
-        _ = cloud.Nodes.Halo is null ? 0 : throw new InvalidRequestException("A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu.");
+        _ = cloud.Nodes.Halo is null
+            ? 0
+            : throw new InvalidRequestException(
+                "A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu."
+            );
         file.PutTexts(prefix + "kind", Kind);
         file.PutKernel(prefix, cloud.Kernel);
         file.Put(prefix + "degree", cloud.Degree);
@@ -61,6 +82,18 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
         }
     }
 
-    private double[] Between(Functionals targets, ProgressMonitor monitor) => [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band))
-        .SelectMany(band => cloud.Matrices([targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))], strict: false, monitor.Cancellation)[0].Times(values))];
+    private double[] Between(Functionals targets, ProgressMonitor monitor) =>
+        [
+            .. Enumerable
+                .Range(0, Workers.ChunkCount(targets.Count, Band))
+                .SelectMany(band =>
+                    cloud
+                        .Matrices(
+                            [targets.Slice(band * Band, Math.Min(Band, targets.Count - band * Band))],
+                            strict: false,
+                            monitor.Cancellation
+                        )[0]
+                        .Times(values)
+                ),
+        ];
 }

@@ -38,5 +38,6 @@ public sealed record StencilOptions
     public double Hyperviscosity { get; init; }
 
     /// <summary>Whether every stencil is the same kind of system, so that they can be solved in batches.</summary>
-    internal bool IsUniform => Boundary <= StencilBoundary.Direct && !RelativeShape && Radius is null && QuadrantFactor is null;
+    internal bool IsUniform =>
+        Boundary <= StencilBoundary.Direct && !RelativeShape && Radius is null && QuadrantFactor is null;
 }

@@ -13,9 +13,14 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
 
     public SparseRows[] Matrices(Functionals[] operators, CancellationToken cancellation)
     {
-        SparseRows[] OfBand(Run band) => Rows(Array.ConvertAll(operators, each => each.Slice(band.Start, band.Count)), cancellation);
+        SparseRows[] OfBand(Run band) =>
+            Rows(Array.ConvertAll(operators, each => each.Slice(band.Start, band.Count)), cancellation);
         SparseRows[][] bands = [.. new Run(0, operators[0].Count).Chunks(Band).Select(OfBand)];
-        SparseRows Joined(int op) => SparseRows.FromRows(nodes.Points.Count, [.. bands.SelectMany(band => Enumerable.Range(0, band[op].RowCount).Select(band[op].Row))]);
+        SparseRows Joined(int op) =>
+            SparseRows.FromRows(
+                nodes.Points.Count,
+                [.. bands.SelectMany(band => Enumerable.Range(0, band[op].RowCount).Select(band[op].Row))]
+            );
         return [.. Enumerable.Range(0, operators.Length).Select(Joined)];
     }
 
@@ -31,19 +36,31 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
             int farthest = (target + 1) * size - 1;
             if (Offset(farthest).Length > space.ChartRadius)
             {
-                throw new InputException($"The stencil at {targets[target]} covers nearly a hemisphere. Use more nodes, or a lower degree.");
+                throw new InputException(
+                    $"The stencil at {targets[target]} covers nearly a hemisphere. Use more nodes, or a lower degree."
+                );
             }
         }
 
         // All the copies lie round the origin of one plane, and each stencil is told which are its own.
-        var plane = PointSet.Create(members.Length, space.Freedom, (member, axis) => Vec.Dot(Offset(member), axes[member / size][axis]));
+        var plane = PointSet.Create(members.Length, space.Freedom, (member, axis) =>
+            Vec.Dot(Offset(member), axes[member / size][axis])
+        );
         var own = new int[targets.Count, size];
         System.Buffer.BlockCopy(Enumerable.Range(0, members.Length).ToArray(), 0, own, 0, sizeof(int) * members.Length);
         Functionals[] flat = Array.ConvertAll(operators, rows => Flattened(rows, axes));
-        SparseRows[] onCopies = Stencils.Rows(Stencils.Space(plane, kernel, degree), size, flat, new(null, cancellation), own);
+        SparseRows[] onCopies = Stencils.Rows(
+            Stencils.Space(plane, kernel, degree),
+            size,
+            flat,
+            new(null, cancellation),
+            own
+        );
         if (onCopies.Any(rows => rows.Columns.Length != members.Length))
         {
-            throw new InputException("Some stencil's nodes lie along a curve, and do not determine its polynomial. Use nodes that are more even, or a lower degree.");
+            throw new InputException(
+                "Some stencil's nodes lie along a curve, and do not determine its polynomial. Use nodes that are more even, or a lower degree."
+            );
         }
 
         return Array.ConvertAll(onCopies, rows => rows.Times(SparseRows.Picking(members, nodes.Points.Count)));

@@ -20,27 +20,67 @@ internal sealed class VariantSpace : CloudSpace
     /// <summary>The condition at each node that has one.</summary>
     private readonly Dictionary<int, Datum> known = [];
 
-    public VariantSpace(Layout layout, int field, StencilCloud cloud, LocalSettings settings, CancellationToken cancellation)
+    public VariantSpace(
+        Layout layout,
+        int field,
+        StencilCloud cloud,
+        LocalSettings settings,
+        CancellationToken cancellation
+    )
         : base(cloud, cancellation)
     {
-        (this.settings, NodeSet nodes, var subject) = (settings, cloud.Nodes, new Subject(layout.Problem.Fields[field]));
-        conditions = Kind <= StencilBoundary.Direct ? [] : Array.FindAll(layout.Blocks, block => block.IsCondition && block.Field == field && block.Statement.Op.Order > 0);
+        (this.settings, NodeSet nodes, var subject) = (
+            settings,
+            cloud.Nodes,
+            new Subject(layout.Problem.Fields[field])
+        );
+        conditions =
+            Kind <= StencilBoundary.Direct
+                ? []
+                : Array.FindAll(layout.Blocks, block =>
+                    block.IsCondition && block.Field == field && block.Statement.Op.Order > 0
+                );
         var clock = new Clock(0);
         points = PointSet.Join([nodes.Points, cloud.Ghosts]);
-        (tree, groups) = (new(points), [new(points, Op.Identity), .. conditions.Select(block => new Functionals(block.Points.At(clock), block.Statement.Op.Part(subject)).Tabulated())]);
+        (tree, groups) = (
+            new(points),
+            [
+                new(points, Op.Identity),
+                .. conditions.Select(block =>
+                    new Functionals(block.Points.At(clock), block.Statement.Op.Part(subject)).Tabulated()
+                ),
+            ]
+        );
         extraSites = [.. cloud.Owners, .. conditions.SelectMany(block => block.Nodes)];
-        if (clock.WasRead || conditions.Any(block => block.Statement.Op is var op && (op.Nonlinear.Length > 0 || op.Terms.Any(term => term.Derivative.Subject != subject)))
-            || (Kind > StencilBoundary.Direct && layout.Ghosts(field).Length != (Kind == StencilBoundary.Hermite ? extraSites.Length : 0)))
+        if (
+            clock.WasRead
+            || conditions.Any(block =>
+                block.Statement.Op is var op
+                && (op.Nonlinear.Length > 0 || op.Terms.Any(term => term.Derivative.Subject != subject))
+            )
+            || (
+                Kind > StencilBoundary.Direct
+                && layout.Ghosts(field).Length != (Kind == StencilBoundary.Hermite ? extraSites.Length : 0)
+            )
+        )
         {
-            throw new InputException("These stencil options need one linear condition on each field whose coefficients are constant in time. Use the default options.");
+            throw new InputException(
+                "These stencil options need one linear condition on each field whose coefficients are constant in time. Use the default options."
+            );
         }
 
         foreach ((int g, RowBlock block) in conditions.Index())
         {
-            block.Nodes.Index().ToList().ForEach(node => known[node.Item] = new(g + 1, node.Index, node.Item, points.Count + known.Count));
+            block
+                .Nodes.Index()
+                .ToList()
+                .ForEach(node => known[node.Item] = new(g + 1, node.Index, node.Item, points.Count + known.Count));
         }
 
-        Constraints = Kind is StencilBoundary.Embedded or StencilBoundary.Recovered && known.Count > 0 ? (Recovery(), extraSites) : null;
+        Constraints =
+            Kind is StencilBoundary.Embedded or StencilBoundary.Recovered && known.Count > 0
+                ? (Recovery(), extraSites)
+                : null;
     }
 
     public override int[] ExtraSites => extraSites;
@@ -51,11 +91,15 @@ internal sealed class VariantSpace : CloudSpace
 
     private int Size => Cloud.Nodes.Count + extraSites.Length;
 
-    public override int Slot(RowBlock block, int row, int usual) => IsEmbedded(block) ? known[block.Nodes[row]].Unknown : usual;
+    public override int Slot(RowBlock block, int row, int usual) =>
+        IsEmbedded(block) ? known[block.Nodes[row]].Unknown : usual;
 
-    protected override SparseRows[] Stencils(RowBlock block, Functionals[] operators) => IsEmbedded(block)
-        ? Array.ConvertAll(operators, _ => SparseRows.Picking(Array.ConvertAll(block.Nodes, node => known[node].Unknown), Size))
-        : Rows(operators, i => block.Nodes[i], Kind == StencilBoundary.Recovered ? StencilBoundary.Direct : Kind);
+    protected override SparseRows[] Stencils(RowBlock block, Functionals[] operators) =>
+        IsEmbedded(block)
+            ? Array.ConvertAll(operators, _ =>
+                SparseRows.Picking(Array.ConvertAll(block.Nodes, node => known[node].Unknown), Size)
+            )
+            : Rows(operators, i => block.Nodes[i], Kind == StencilBoundary.Recovered ? StencilBoundary.Direct : Kind);
 
     private bool IsEmbedded(RowBlock block) => Array.Exists(conditions, condition => condition.Start == block.Start);
 
@@ -63,59 +107,111 @@ internal sealed class VariantSpace : CloudSpace
     private SparseRows Recovery()
     {
         (NodeSet nodes, PointSet places) = (Cloud.Nodes, points.Subset(extraSites));
-        int[,] nearest = new KdTree(nodes.Points.Subset(Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount))).Nearest(places, 1);
-        SparseRows values = Rows([new(places, Op.Identity)], i => nodes.BoundaryCount + nearest[i, 0], StencilBoundary.Embedded)[0];
+        int[,] nearest = new KdTree(
+            nodes.Points.Subset(Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount))
+        ).Nearest(places, 1);
+        SparseRows values = Rows(
+            [new(places, Op.Identity)],
+            i => nodes.BoundaryCount + nearest[i, 0],
+            StencilBoundary.Embedded
+        )[0];
         return SparseRows.Build(places.Count, Size, (i, row) => row.Add(values, i, -1).Add(extraSites[i], 1));
     }
 
     private SparseRows[] Rows(Functionals[] operators, Func<int, int> centreOf, StencilBoundary kind)
     {
-        (int[] Columns, double[] Values)[][] rows = Array.ConvertAll(operators, each => new (int[], double[])[each.Count]);
+        (int[] Columns, double[] Values)[][] rows = Array.ConvertAll(operators, each =>
+            new (int[], double[])[each.Count]
+        );
         Array.ForEach(operators, each => new KernelPairs(settings.Kernel, each.Slice(0, 1), points).Checked());
-        Workers.For(operators.FirstOrDefault()?.Count ?? 0, () => new LocalSystem(settings, groups, operators, tree), (i, system) =>
-        {
-            (Datum[] data, double[][] weights) = Repaired(system, operators, i, centreOf(i), kind);
-            for (int op = 0; op < operators.Length; op++)
+        Workers.For(
+            operators.FirstOrDefault()?.Count ?? 0,
+            () => new LocalSystem(settings, groups, operators, tree),
+            (i, system) =>
             {
-                rows[op][i] = (Array.ConvertAll(data, datum => datum.Unknown), weights[op]);
-            }
-        }, Cancellation);
+                (Datum[] data, double[][] weights) = Repaired(system, operators, i, centreOf(i), kind);
+                for (int op = 0; op < operators.Length; op++)
+                {
+                    rows[op][i] = (Array.ConvertAll(data, datum => datum.Unknown), weights[op]);
+                }
+            },
+            Cancellation
+        );
         return Array.ConvertAll(rows, each => SparseRows.FromRows(Size, each));
     }
 
     /// <summary>A stencil grows while it is singular or, unless the user gave its reach, fragile. The best one is kept.</summary>
-    private (Datum[] Data, double[][] Weights) Repaired(LocalSystem system, Functionals[] operators, int target, int centre, StencilBoundary kind)
+    private (Datum[] Data, double[][] Weights) Repaired(
+        LocalSystem system,
+        Functionals[] operators,
+        int target,
+        int centre,
+        StencilBoundary kind
+    )
     {
         (Datum[] Data, double[][] Weights, double Share) best = ([], [], double.NegativeInfinity);
-        for (int attempt = 0; attempt <= Repairs && best.Share < (settings.Options is { Radius: null, QuadrantFactor: null } ? LeastShare : double.MinValue); attempt++)
+        for (
+            int attempt = 0;
+            attempt <= Repairs
+                && best.Share
+                    < (settings.Options is { Radius: null, QuadrantFactor: null } ? LeastShare : double.MinValue);
+            attempt++
+        )
         {
             int[] near = Neighbours(system.Search, centre, attempt);
-            Datum[] values = [.. (attempt > 0 && kind == StencilBoundary.Embedded ? WithFewConditions(near, centre) : near).Select(point => new Datum(0, point, point, point))];
-            Datum[] data = kind == StencilBoundary.Hermite ? [.. values, .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point])]
-                : kind == StencilBoundary.Embedded ? Array.ConvertAll(values, datum => known.GetValueOrDefault(datum.Point, datum))
+            Datum[] values =
+            [
+                .. (attempt > 0 && kind == StencilBoundary.Embedded ? WithFewConditions(near, centre) : near).Select(
+                    point => new Datum(0, point, point, point)
+                ),
+            ];
+            Datum[] data =
+                kind == StencilBoundary.Hermite
+                    ?
+                    [
+                        .. values,
+                        .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point]),
+                    ]
+                : kind == StencilBoundary.Embedded
+                    ? Array.ConvertAll(values, datum => known.GetValueOrDefault(datum.Point, datum))
                 : values;
-            if (system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is { } weights
-                && weights.Zip(operators, (each, rows) => Share(data, each, rows, target, centre)).Min() is var share && share > best.Share)
+            if (
+                system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is { } weights
+                && weights.Zip(operators, (each, rows) => Share(data, each, rows, target, centre)).Min() is var share
+                && share > best.Share
+            )
             {
                 best = (data, weights, share);
             }
         }
 
-        return best.Data.Length > 0 ? (best.Data, best.Weights) : throw new InputException(
-            $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree.");
+        return best.Data.Length > 0
+            ? (best.Data, best.Weights)
+            : throw new InputException(
+                $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree."
+            );
     }
 
     /// <summary>A normal derivative on a flat wall is blind to the kernels on that wall, so more such conditions than values make a stencil singular.</summary>
     private IEnumerable<int> WithFewConditions(int[] near, int centre) =>
-        near.Except(near.Where(known.ContainsKey).OrderBy(point => points.SquaredDistance(centre, points, point)).Skip(Math.Max(1, near.Count(point => !known.ContainsKey(point)))));
+        near.Except(
+            near.Where(known.ContainsKey)
+                .OrderBy(point => points.SquaredDistance(centre, points, point))
+                .Skip(Math.Max(1, near.Count(point => !known.ContainsKey(point))))
+        );
 
     /// <summary>For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.</summary>
     private static double Share(Datum[] data, double[] weights, Functionals rows, int target, int centre)
     {
         double size = weights.Where((_, k) => data[k].Group == 0).Sum(Math.Abs);
-        double diffusion = rows.Op.Terms.Where(term => term.Derivative is { Order: 2 } second && !second.Orders.Contains(1)).Sum(term => rows.Coefficient(term, target));
+        double diffusion = rows
+            .Op.Terms.Where(term => term.Derivative is { Order: 2 } second && !second.Orders.Contains(1))
+            .Sum(term => rows.Coefficient(term, target));
         return rows.Op.Order == 0 ? 1 / size
-            : rows.Op.Order == 2 && diffusion != 0 && Array.FindIndex(data, datum => datum.Unknown == centre) is var middle and >= 0 ? -Math.Sign(diffusion) * weights[middle] / size
+            : rows.Op.Order == 2
+            && diffusion != 0
+            && Array.FindIndex(data, datum => datum.Unknown == centre) is var middle and >= 0
+                ? -Math.Sign(diffusion) * weights[middle] / size
             : 1;
     }
 
@@ -125,14 +221,35 @@ internal sealed class VariantSpace : CloudSpace
         double Distance(int other) => Math.Sqrt(points.SquaredDistance(centre, points, other));
 
         // A point on an axis through the centre is in the quadrants on both sides of it.
-        bool IsIn(int quadrant, int other) => other != centre && Enumerable.Range(0, x.Dimension).All(axis => (1 - 2 * (quadrant >> axis & 1)) * (points[other][axis] - x[axis]) >= 0);
-        double? radius = options.Radius ?? (options.QuadrantFactor is { } factor && tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 << x.Dimension))) is var nearest
-            ? factor * Enumerable.Range(0, 1 << x.Dimension).Max(quadrant => nearest.Where(other => IsIn(quadrant, other)).Select(Distance).DefaultIfEmpty().Min())
-            : null);
-        int[] near = tree.Indices(radius is { } reach ? search.Within(x, reach * (1 + 1e-9) * Math.Pow(1.2, growth)) : search.Nearest(x, Math.Min(points.Count, settings.Size + 2 * growth)));
+        bool IsIn(int quadrant, int other) =>
+            other != centre
+            && Enumerable
+                .Range(0, x.Dimension)
+                .All(axis => (1 - 2 * (quadrant >> axis & 1)) * (points[other][axis] - x[axis]) >= 0);
+        double? radius = options.Radius
+            ?? (
+                options.QuadrantFactor is { } factor
+                && tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 << x.Dimension))) is var nearest
+                    ? factor
+                        * Enumerable
+                            .Range(0, 1 << x.Dimension)
+                            .Max(quadrant =>
+                                nearest.Where(other => IsIn(quadrant, other)).Select(Distance).DefaultIfEmpty().Min()
+                            )
+                    : null
+            );
+        int[] near = tree.Indices(
+            radius is { } reach
+                ? search.Within(x, reach * (1 + 1e-9) * Math.Pow(1.2, growth))
+                : search.Nearest(x, Math.Min(points.Count, settings.Size + 2 * growth))
+        );
         NodeSet nodes = Cloud.Nodes;
-        return near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1) && nodes.Walls.From(x, near.Max(Distance)) is { } sees
-            ? Array.FindAll(near, point => point == centre || sees(point < nodes.Count ? point : Cloud.Owners[point - nodes.Count]))
+        return
+            near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1)
+            && nodes.Walls.From(x, near.Max(Distance)) is { } sees
+            ? Array.FindAll(near, point =>
+                point == centre || sees(point < nodes.Count ? point : Cloud.Owners[point - nodes.Count])
+            )
             : near;
     }
 }

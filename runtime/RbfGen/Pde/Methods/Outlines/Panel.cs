@@ -20,18 +20,38 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     /// <summary>Null if the series does not reach the tolerance.</summary>
     public static Panel? Fit(Func<double, Vec> curve, double tolerance)
     {
-        Vec[] values = [.. Enumerable.Range(0, Terms).Select(j => curve((1 + double.CosPi((j + 0.5) / Terms)) / 2) - curve(0))];
-        Vec[] series = [.. Enumerable.Range(1, Terms - 1).Select(k => values.Select((value, j) => value * (2 * double.CosPi(k * (j + 0.5) / Terms) / Terms)).Aggregate((a, b) => a + b))];
+        Vec[] values =
+        [
+            .. Enumerable.Range(0, Terms).Select(j => curve((1 + double.CosPi((j + 0.5) / Terms)) / 2) - curve(0)),
+        ];
+        Vec[] series =
+        [
+            .. Enumerable
+                .Range(1, Terms - 1)
+                .Select(k =>
+                    values
+                        .Select((value, j) => value * (2 * double.CosPi(k * (j + 0.5) / Terms) / Terms))
+                        .Aggregate((a, b) => a + b)
+                ),
+        ];
         int count = Array.FindLastIndex(series, term => term.Length > tolerance) + 1;
-        return count > Terms - 8 ? null : new(count <= 1 ? [(curve(1) - curve(0)) * 0.5] : series[..count], new(0, 0, 1), curve(0), curve(1), 2);
+        return count > Terms - 8
+            ? null
+            : new(count <= 1 ? [(curve(1) - curve(0)) * 0.5] : series[..count], new(0, 0, 1), curve(0), curve(1), 2);
     }
 
     public static Panel Read(ModelFile file, string prefix, int dimension) =>
-        file.GetFinite<double>(prefix + "panel") is { Length: >= 12 and <= 3 * Terms + 9 } numbers && numbers.Length % 3 == 0 && numbers.Chunk(3).Select(each => Vec.Of(each)).ToArray() is var all
+        file.GetFinite<double>(prefix + "panel") is { Length: >= 12 and <= 3 * Terms + 9 } numbers
+        && numbers.Length % 3 == 0
+        && numbers.Chunk(3).Select(each => Vec.Of(each)).ToArray() is var all
             ? new(all[3..], all[0], all[1], all[2], dimension)
             : throw file.OutOfRange(prefix + "panel");
 
-    public void Write(ModelFile file, string prefix) => file.Put<double>(prefix + "panel", [.. new[] { Across, Start, End }.Concat(Series).SelectMany(each => new[] { each.X, each.Y, each.Z })]);
+    public void Write(ModelFile file, string prefix) =>
+        file.Put<double>(
+            prefix + "panel",
+            [.. new[] { Across, Start, End }.Concat(Series).SelectMany(each => new[] { each.X, each.Y, each.Z })]
+        );
 
     /// <summary>(C(b) - C(a)) / (b - a), without cancellation: the divided differences obey D_(k+1) = 2 a D_k + 2 T_k(b) - D_(k-1).</summary>
     [MethodImpl(Jit.Hot)]
@@ -42,7 +62,12 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
         foreach (Vec term in Series)
         {
             sum += term * (2 * difference);
-            (before, difference, lower, value) = (difference, 2 * a * difference + 2 * value - before, value, 2 * b * value - lower);
+            (before, difference, lower, value) = (
+                difference,
+                2 * a * difference + 2 * value - before,
+                value,
+                2 * b * value - lower
+            );
         }
 
         return sum;
@@ -51,10 +76,13 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     /// <summary>x(to) - x(from).</summary>
     [MethodImpl(Jit.Hot)]
     public Vec Chord(Vec from, Vec to) =>
-        Slope(from.X, to.X) * (double.IsNegative(from.X) == double.IsNegative(to.X) ? to.X - from.X : Share(to.X) - Share(from.X)) + Across * (to.Y - from.Y);
+        Slope(from.X, to.X)
+            * (double.IsNegative(from.X) == double.IsNegative(to.X) ? to.X - from.X : Share(to.X) - Share(from.X))
+        + Across * (to.Y - from.Y);
 
     /// <summary>A point, as the nearer end and the way from it.</summary>
-    public Spot Place(Vec u) => double.IsNegative(u.X) ? new(End, Chord(new(-0.0, 0, 0), u)) : new(Start, Chord(default, u));
+    public Spot Place(Vec u) =>
+        double.IsNegative(u.X) ? new(End, Chord(new(-0.0, 0, 0), u)) : new(Start, Chord(default, u));
 
     /// <summary>The outward normal, as long as the area for a unit of the parameters.</summary>
     public Vec Area(Vec u) => Vec.Cross(Slope(u.X, u.X), Across);
@@ -71,9 +99,26 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
         for (int step = 0; step < (IsFlat ? 3 : 30); step++)
         {
             (Vec gap, Vec slope) = (target - Place(u), Slope(u.X, u.X));
-            double x = u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope), y = Dimension == 2 ? 0 : Math.Clamp(u.Y + Vec.Dot(gap, Across) / Vec.Dot(Across, Across), 0, 1);
-            x = double.IsNegative(u.X) ? (x >= 0 ? -0.0 : x < -0.5 ? Math.Max(0, 1 + x) : x) : x <= 0 ? 0 : x >= 1 && Dimension == 2 ? -0.0 : x > 0.5 && Dimension == 2 ? x - 1 : Math.Min(1, x);
-            (step, u) = (Math.Abs(x - u.X) + Math.Abs(y - u.Y) <= 1e-16 * Math.Abs(x) && double.IsNegative(x) == double.IsNegative(u.X) ? 30 : step, new(x, y, 0));
+            double x = u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope),
+                y = Dimension == 2 ? 0 : Math.Clamp(u.Y + Vec.Dot(gap, Across) / Vec.Dot(Across, Across), 0, 1);
+            x =
+                double.IsNegative(u.X)
+                    ? (
+                        x >= 0 ? -0.0
+                        : x < -0.5 ? Math.Max(0, 1 + x)
+                        : x
+                    )
+                : x <= 0 ? 0
+                : x >= 1 && Dimension == 2 ? -0.0
+                : x > 0.5 && Dimension == 2 ? x - 1
+                : Math.Min(1, x);
+            (step, u) = (
+                Math.Abs(x - u.X) + Math.Abs(y - u.Y) <= 1e-16 * Math.Abs(x)
+                && double.IsNegative(x) == double.IsNegative(u.X)
+                    ? 30
+                    : step,
+                new(x, y, 0)
+            );
         }
 
         return (u, target - Place(u));
@@ -83,7 +128,19 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     public PointSet Points(IReadOnlyList<Vec> parameters)
     {
         double clear = 1e-14 * (Start.Length + End.Length) / (2 * Series[0].Length);
-        return Vec.Points([.. parameters.Select(u => Place(u with { X = Math.CopySign(Math.Max(Math.Abs(u.X), Place(u).Anchor == default ? 0 : clear), u.X) }).Whole)], Dimension)
+        return Vec.Points(
+                [
+                    .. parameters.Select(u =>
+                        Place(
+                            u with
+                            {
+                                X = Math.CopySign(Math.Max(Math.Abs(u.X), Place(u).Anchor == default ? 0 : clear), u.X),
+                            }
+                        ).Whole
+                    ),
+                ],
+                Dimension
+            )
             .WithNormals(Vec.Points([.. parameters.Select(u => Area(u).Unit)], Dimension));
     }
 }

@@ -8,28 +8,57 @@ internal static class Quadrature
     private static readonly ConcurrentDictionary<int, (double X, double Weight)[]> Known = [];
 
     /// <summary>Exact to degree 2 count - 1. MathNet gives weights to only ten digits at most counts, so its nodes are polished.</summary>
-    public static (double X, double Weight)[] Gauss(int count) => Known.GetOrAdd(count, n => [.. new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, n).Abscissas.Order().Select(x =>
-    {
-        x -= Legendre(n, x).Value / Legendre(n, x).Slope;
-        return ((1 + x) / 2, 1 / ((1 - x) * (1 + x) * Math.Pow(Legendre(n, x).Slope, 2)));
-    })]);
+    public static (double X, double Weight)[] Gauss(int count) => Known.GetOrAdd(count, n => [
+                .. new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, n)
+                    .Abscissas.Order()
+                    .Select(x =>
+                    {
+                        x -= Legendre(n, x).Value / Legendre(n, x).Slope;
+                        return ((1 + x) / 2, 1 / ((1 - x) * (1 + x) * Math.Pow(Legendre(n, x).Slope, 2)));
+                    }),
+            ]);
 
     /// <summary>Gauss's rule in t, where x = t^power. It is exact for powers of x^(1 / power).</summary>
     public static (double X, double Weight)[] Substituted(int count, double power) =>
-        power == 1 ? Gauss(count) : Array.ConvertAll(Gauss(count), each => (Math.Pow(each.X, power), each.Weight * power * Math.Pow(each.X, power - 1)));
+        power == 1
+            ? Gauss(count)
+            : Array.ConvertAll(Gauss(count), each =>
+                (Math.Pow(each.X, power), each.Weight * power * Math.Pow(each.X, power - 1))
+            );
 
     /// <summary>Panels that shrink by 3 towards 0. The last is substituted.</summary>
-    public static IEnumerable<(double X, double Weight)> Graded(int count, int levels, double power) => Enumerable.Range(1, levels)
-        .SelectMany(level => Gauss(count).Select(each => ((1 + 2 * each.X) / Math.Pow(3, level), 2 * each.Weight / Math.Pow(3, level))))
-        .Concat(Substituted(count, power).Select(each => (each.X / Math.Pow(3, levels), each.Weight / Math.Pow(3, levels))));
+    public static IEnumerable<(double X, double Weight)> Graded(int count, int levels, double power) =>
+        Enumerable
+            .Range(1, levels)
+            .SelectMany(level =>
+                Gauss(count)
+                    .Select(each => ((1 + 2 * each.X) / Math.Pow(3, level), 2 * each.Weight / Math.Pow(3, level)))
+            )
+            .Concat(
+                Substituted(count, power)
+                    .Select(each => (each.X / Math.Pow(3, levels), each.Weight / Math.Pow(3, levels)))
+            );
 
     /// <summary>Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on the origin. The Jacobian cancels 1 / r.</summary>
-    public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(int count) => Gauss(count).SelectMany(radial =>
-        Array.ConvertAll(Gauss(count), across => (radial.X * across.X, radial.X * across.Weight)) is var line ? new[] { (new[] { radial }, line), (line, new[] { radial }) } : []);
+    public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(
+        int count
+    ) =>
+        Gauss(count)
+            .SelectMany(radial =>
+                Array.ConvertAll(Gauss(count), across => (radial.X * across.X, radial.X * across.Weight)) is var line
+                    ? new[] { (new[] { radial }, line), (line, new[] { radial }) }
+                    : []
+            );
 
     /// <summary>Every choice of one item from each list. The first list varies fastest.</summary>
     public static T[][] Product<T>(IEnumerable<IEnumerable<T>> lists) =>
-        lists.Aggregate((T[][])[[]], (heads, list) => [.. list.SelectMany(item => heads.Select(head => (T[])[.. head, item]))]);
+        lists.Aggregate(
+            (T[][])
+                [
+                    [],
+                ],
+            (heads, list) => [.. list.SelectMany(item => heads.Select(head => (T[])[.. head, item]))]
+        );
 
     private static (double Value, double Slope) Legendre(int degree, double x)
     {

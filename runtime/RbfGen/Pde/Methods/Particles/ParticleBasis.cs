@@ -7,7 +7,8 @@ namespace RbfGen;
 /// </summary>
 internal sealed class ParticleBasis : ILineBasis
 {
-    public const int HighestDegree = 30, MostPatches = 10_000;
+    public const int HighestDegree = 30,
+        MostPatches = 10_000;
 
     /// <summary>The step (1 - t)^3 (1 + 3 t + 6 t^2), which has two continuous derivatives.</summary>
     private static readonly double[] Step = [1, 0, 0, -10, 15, -6];
@@ -24,28 +25,80 @@ internal sealed class ParticleBasis : ILineBasis
     /// <param name="lastRoot">The last has them in (1 - t)^(1 / root).</param>
     public ParticleBasis(int degree, int patches, double overlap, double firstRoot = 1, double lastRoot = 1)
     {
-        settings = [degree, patches = Math.Max(patches, overlap == 0 ? degree + 1 : Math.Max(firstRoot, lastRoot) > 1 ? 2 : 1), overlap, firstRoot, lastRoot];
+        settings =
+        [
+            degree,
+            patches = Math.Max(
+                patches,
+                overlap == 0 ? degree + 1
+                    : Math.Max(firstRoot, lastRoot) > 1 ? 2
+                    : 1
+            ),
+            overlap,
+            firstRoot,
+            lastRoot,
+        ];
         if (overlap == 0)
         {
             Particles = [.. Enumerable.Range(0, patches).Select(i => Signed((i + 0.5) / patches))];
             Breaks = [0, .. Particles.Select(Panel.Share), 1];
-            spans = [.. Enumerable.Range(0, patches + 1).Select(span => Math.Clamp(span - (degree + 1) / 2, 0, patches - degree - 1))
-                .Select(first => new[] { new Lagrange(first, 0, 1, 1, false, Breaks[(first + 1)..(first + degree + 2)]) })];
+            spans =
+            [
+                .. Enumerable
+                    .Range(0, patches + 1)
+                    .Select(span => Math.Clamp(span - (degree + 1) / 2, 0, patches - degree - 1))
+                    .Select(first =>
+                        new[] { new Lagrange(first, 0, 1, 1, false, Breaks[(first + 1)..(first + degree + 2)]) }
+                    ),
+            ];
             return;
         }
 
-        Breaks = [0, .. Enumerable.Range(1, patches - 1).SelectMany(cut => new[] { (cut - overlap) / patches, (cut + overlap) / patches }), 1];
+        Breaks =
+        [
+            0,
+            .. Enumerable
+                .Range(1, patches - 1)
+                .SelectMany(cut => new[] { (cut - overlap) / patches, (cut + overlap) / patches }),
+            1,
+        ];
         int next = 0;
-        Lagrange[] all = [.. Enumerable.Range(0, patches).Select(patch =>
-        {
-            // A root spreads the powers of t over higher degrees.
-            (bool reversed, double low, double high) = (patch == patches - 1 && lastRoot > 1, Breaks[2 * patch], Breaks[2 * patch + 1]);
-            double root = reversed ? lastRoot : patch == 0 ? firstRoot : 1;
-            int count = 1 + (int)Math.Ceiling(degree * Math.Max(1, root / 3) - 1e-9);
-            return new Lagrange((next += count) - count, reversed ? 0 : low, high - low, root, reversed, [.. Enumerable.Range(0, count).Select(i => Math.Pow(double.SinPi((i + 0.5) / (2 * count)), 2))]);
-        })];
+        Lagrange[] all =
+        [
+            .. Enumerable
+                .Range(0, patches)
+                .Select(patch =>
+                {
+                    // A root spreads the powers of t over higher degrees.
+                    (bool reversed, double low, double high) = (
+                        patch == patches - 1 && lastRoot > 1,
+                        Breaks[2 * patch],
+                        Breaks[2 * patch + 1]
+                    );
+                    double root =
+                        reversed ? lastRoot
+                        : patch == 0 ? firstRoot
+                        : 1;
+                    int count = 1 + (int)Math.Ceiling(degree * Math.Max(1, root / 3) - 1e-9);
+                    return new Lagrange(
+                        (next += count) - count,
+                        reversed ? 0 : low,
+                        high - low,
+                        root,
+                        reversed,
+                        [.. Enumerable.Range(0, count).Select(i => Math.Pow(double.SinPi((i + 0.5) / (2 * count)), 2))]
+                    );
+                }),
+        ];
         spans = [.. Enumerable.Range(0, 2 * patches - 1).Select(span => all[(span / 2)..((span + 1) / 2 + 1)])];
-        Particles = [.. all.SelectMany(piece => piece.Nodes.Select(z => piece.Low + piece.Width * Math.Pow(z, piece.Root)).Select(t => piece.IsReversed ? -t : Signed(t)))];
+        Particles =
+        [
+            .. all.SelectMany(piece =>
+                piece
+                    .Nodes.Select(z => piece.Low + piece.Width * Math.Pow(z, piece.Root))
+                    .Select(t => piece.IsReversed ? -t : Signed(t))
+            ),
+        ];
     }
 
     /// <summary>As a <see cref="Panel"/>'s parameters, negative in the second half.</summary>
@@ -55,12 +108,30 @@ internal sealed class ParticleBasis : ILineBasis
 
     public int Count => Particles.Length;
 
-    public int Degree => spans.Max(pieces => pieces.Max(piece => piece.Nodes.Length) - 1 + (pieces.Length - 1) * (Step.Length - 1));
+    public int Degree =>
+        spans.Max(pieces => pieces.Max(piece => piece.Nodes.Length) - 1 + (pieces.Length - 1) * (Step.Length - 1));
 
     public static double Signed(double t) => t <= 0.5 ? t : -(1 - t);
 
     public static ParticleBasis Read(ModelFile file, string prefix) =>
-        file.GetFinite<double>(prefix + "particles", 5) is [>= 1 and <= HighestDegree and var degree, >= 1 and <= MostPatches and var patches, >= 0 and < 0.5 and var overlap, >= 1 and <= 12 and var first, >= 1 and <= 12 and var last]
+        file.GetFinite<double>(prefix + "particles", 5)
+            is [
+                >= 1
+                and <= HighestDegree
+                and var degree,
+                >= 1
+                and <= MostPatches
+                and var patches,
+                >= 0
+                and < 0.5
+                and var overlap,
+                >= 1
+                and <= 12
+                and var first,
+                >= 1
+                and <= 12
+                and var last,
+            ]
             ? new((int)degree, (int)patches, overlap, first, last)
             : throw file.OutOfRange(prefix + "particles");
 
@@ -70,7 +141,8 @@ internal sealed class ParticleBasis : ILineBasis
 
     public int Continuity(int place) => settings[2] == 0 ? 0 : 2;
 
-    public (int First, int Count) Active(int span) => (spans[span][0].First, spans[span][^1].First + spans[span][^1].Nodes.Length - spans[span][0].First);
+    public (int First, int Count) Active(int span) =>
+        (spans[span][0].First, spans[span][^1].First + spans[span][^1].Nodes.Length - spans[span][0].First);
 
     /// <summary>The root of a flat span's patch.</summary>
     public double Root(int span) => spans[span] is [var only] ? only.Root : 1;
@@ -85,7 +157,8 @@ internal sealed class ParticleBasis : ILineBasis
             series[k] = new double[Active(span).Count];
         }
 
-        Span<double> share = stackalloc double[order + 1], product = stackalloc double[order + 1];
+        Span<double> share = stackalloc double[order + 1],
+            product = stackalloc double[order + 1];
         foreach (Lagrange piece in spans[span])
         {
             Partition(span, Panel.Share(t), rises: offset > 0, share);
@@ -145,7 +218,11 @@ internal sealed class ParticleBasis : ILineBasis
         double width = Breaks[span + 1] - Breaks[span];
         for (int k = spans[span].Length == 1 ? 0 : Step.Length - 1; k >= 0; k--)
         {
-            MultiplyByLine(series, rises ? (Breaks[span + 1] - t) / width : (t - Breaks[span]) / width, (rises ? -1 : 1) / width);
+            MultiplyByLine(
+                series,
+                rises ? (Breaks[span + 1] - t) / width : (t - Breaks[span]) / width,
+                (rises ? -1 : 1) / width
+            );
             series[0] += Step[k];
         }
     }
@@ -153,10 +230,24 @@ internal sealed class ParticleBasis : ILineBasis
     /// <summary>Polynomials in ((s - Low) / Width)^(1 / Root), where s is t, or 1 - t if it is reversed.</summary>
     private sealed record Lagrange(int First, double Low, double Width, double Root, bool IsReversed, double[] Nodes)
     {
-        public double[] Scales { get; } = Array.ConvertAll(Nodes, own => 1 / Nodes.Where(other => other != own).Aggregate(1.0, (product, other) => product * (own - other)));
+        public double[] Scales { get; } =
+            Array.ConvertAll(Nodes, own =>
+                1 / Nodes.Where(other => other != own).Aggregate(1.0, (product, other) => product * (own - other))
+            );
 
         public double[] FluxScales { get; } = Array.ConvertAll(Nodes, z => Math.Pow(z, Root - 1));
 
-        public double Variable(double t) => ((!IsReversed ? Panel.Share(t) : double.IsNegative(t) ? -t : 1 - t) - Low) / Width is var s && Root == 1 ? s : Math.Pow(s, 1 / Root);
+        public double Variable(double t) =>
+            (
+                (
+                    !IsReversed ? Panel.Share(t)
+                    : double.IsNegative(t) ? -t
+                    : 1 - t
+                ) - Low
+            ) / Width
+                is var s
+            && Root == 1
+                ? s
+                : Math.Pow(s, 1 / Root);
     }
 }

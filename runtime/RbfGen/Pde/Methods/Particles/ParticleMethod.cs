@@ -8,12 +8,19 @@ internal sealed class ParticleMethod(int degree, int patches, ParticleOptions ch
     public override string ToString() => $"particles of degree {degree}";
 
     internal override string? Objection(PosedProblem problem) =>
-        base.Objection(problem) ?? Outline.Objection(problem, outline => Nurbs.Box(outline) is null ? "needs a box" : null);
+        base.Objection(problem)
+        ?? Outline.Objection(problem, outline => Nurbs.Box(outline) is null ? "needs a box" : null);
 
     protected override ShapeSet Shapes(PosedProblem problem, CancellationToken cancellation)
     {
         var outline = Outline.Of(problem, "The method of particles");
         Nurbs box = Nurbs.Box(outline)!;
-        return new MappedShapes(new(box, [.. box.Axes.Select(_ => new ParticleBasis(degree, patches, choices.Uniform ? 0 : choices.Overlap))]), outline);
+        return new MappedShapes(
+            new(
+                box,
+                [.. box.Axes.Select(_ => new ParticleBasis(degree, patches, choices.Uniform ? 0 : choices.Overlap))]
+            ),
+            outline
+        );
     }
 }

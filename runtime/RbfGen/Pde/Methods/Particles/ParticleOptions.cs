@@ -21,7 +21,9 @@ public sealed record ParticleOptions
         bool isDegreeValid = degree is >= 1 and <= ParticleBasis.HighestDegree && !(options.Uniform && degree % 2 == 0);
         if (!isDegreeValid || patches is < 1 or > ParticleBasis.MostPatches || options.Overlap is not (> 0 and < 0.5))
         {
-            throw new InputException($"Give a degree from 1 to {ParticleBasis.HighestDegree}, which is odd for uniform particles, 1 to {ParticleBasis.MostPatches} patches, and an Overlap between 0 and 0.5.");
+            throw new InputException(
+                $"Give a degree from 1 to {ParticleBasis.HighestDegree}, which is odd for uniform particles, 1 to {ParticleBasis.MostPatches} patches, and an Overlap between 0 and 0.5."
+            );
         }
 
         return options;

@@ -11,32 +11,75 @@ internal sealed record Cuts(double[][] Knots)
     public int Count => Knots.Aggregate(1, (count, knots) => count * (knots.Length / 4 + 1));
 
     /// <summary>Cuts at equal numbers of nodes. They are made in the nodes' ranks, so that they follow a graded spacing.</summary>
-    public static Cuts Of(PointSet points, int[] boxes, double overlap) => new([.. boxes.Select((count, axis) =>
-    {
-        double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
-        double layer = Math.Pow(points.Count, -1.0 / points.Dimension), half = Math.Max(overlap / count, layer) / 2, tolerance = 1e-9 * points.Extent(axis);
+    public static Cuts Of(PointSet points, int[] boxes, double overlap) =>
+        new([
+            .. boxes.Select(
+                (count, axis) =>
+                {
+                    double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
+                    double layer = Math.Pow(points.Count, -1.0 / points.Dimension),
+                        half = Math.Max(overlap / count, layer) / 2,
+                        tolerance = 1e-9 * points.Extent(axis);
 
-        // A knot lies in a gap between values, so that a line of a grid is never split.
-        int[] gaps = [.. Enumerable.Range(1, sorted.Length - 1).Where(i => sorted[i] - sorted[i - 1] > tolerance).DefaultIfEmpty(1)];
-        double At(double share) => gaps.MinBy(i => Math.Abs(i - share * sorted.Length - 0.25)) is var gap ? (sorted[gap - 1] + sorted[gap]) / 2 : 0;
-        double[] knots = [.. Enumerable.Range(1, count - 1).Select(cut => (double)cut / count).SelectMany(middle => new[] { middle - half - layer, middle - half, middle + half, middle + half + layer }.Select(At))];
-        return knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second)
-            ? knots
-            : throw new InputException($"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes.");
-    })]);
+                    // A knot lies in a gap between values, so that a line of a grid is never split.
+                    int[] gaps =
+                    [
+                        .. Enumerable
+                            .Range(1, sorted.Length - 1)
+                            .Where(i => sorted[i] - sorted[i - 1] > tolerance)
+                            .DefaultIfEmpty(1),
+                    ];
+                    double At(double share) =>
+                        gaps.MinBy(i => Math.Abs(i - share * sorted.Length - 0.25)) is var gap
+                            ? (sorted[gap - 1] + sorted[gap]) / 2
+                            : 0;
+                    double[] knots =
+                    [
+                        .. Enumerable
+                            .Range(1, count - 1)
+                            .Select(cut => (double)cut / count)
+                            .SelectMany(middle =>
+                                new[]
+                                {
+                                    middle - half - layer,
+                                    middle - half,
+                                    middle + half,
+                                    middle + half + layer,
+                                }.Select(At)
+                            ),
+                    ];
+                    return knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second)
+                        ? knots
+                        : throw new InputException(
+                            $"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes."
+                        );
+                }
+            ),
+        ]);
 
     /// <summary>Whether a box holds a point.</summary>
     public bool Holds(int box, Point point) => Sides(box).All(side => side.Way * (point[side.Axis] - side.End) < 0);
 
     /// <summary>The outward normal of the cut in whose outer layer a point of a box lies, if any.</summary>
-    public double[]? Outward(int box, Point point) => Sides(box).Where(side => side.Way * (point[side.Axis] - side.Zero) >= 0)
-        .Select(side => Enumerable.Range(0, point.Dimension).Select(axis => axis == side.Axis ? side.Way : 0.0).ToArray()).FirstOrDefault();
+    public double[]? Outward(int box, Point point) =>
+        Sides(box)
+            .Where(side => side.Way * (point[side.Axis] - side.Zero) >= 0)
+            .Select(side =>
+                Enumerable.Range(0, point.Dimension).Select(axis => axis == side.Axis ? side.Way : 0.0).ToArray()
+            )
+            .FirstOrDefault();
 
-    public double Weight(int box, Point point) => Sides(box).Select(side => Math.Clamp((point[side.Axis] - side.Zero) / (side.One - side.Zero), 0, 1)).Aggregate(1.0, (weight, s) => weight * s * s * (3 - 2 * s));
+    public double Weight(int box, Point point) =>
+        Sides(box)
+            .Select(side => Math.Clamp((point[side.Axis] - side.Zero) / (side.One - side.Zero), 0, 1))
+            .Aggregate(1.0, (weight, s) => weight * s * s * (3 - 2 * s));
 
     /// <summary>The points at which a box has weight, and the weights.</summary>
     public (int[] Indices, double[] Weights) Shares(int box, PointSet points) =>
-        points.Map(point => Weight(box, point)) is var weights && Enumerable.Range(0, points.Count).Where(i => weights[i] > 0).ToArray() is var indices ? (indices, Array.ConvertAll(indices, i => weights[i])) : default;
+        points.Map(point => Weight(box, point)) is var weights
+        && Enumerable.Range(0, points.Count).Where(i => weights[i] > 0).ToArray() is var indices
+            ? (indices, Array.ConvertAll(indices, i => weights[i]))
+            : default;
 
     private IEnumerable<(int Axis, int Way, double One, double Zero, double End)> Sides(int box)
     {
@@ -63,9 +106,14 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
 
     public static BlendedField Read(ModelFile file, string prefix, int dimension, Func<string, Model> read)
     {
-        double[][] knots = [.. Enumerable.Range(0, dimension).Select(axis => file.GetFinite<double>($"{prefix}knots{axis}"))];
+        double[][] knots =
+        [
+            .. Enumerable.Range(0, dimension).Select(axis => file.GetFinite<double>($"{prefix}knots{axis}")),
+        ];
         var cuts = new Cuts(knots);
-        return knots.All(each => each.Length % 4 == 0 && each.Zip(each.Skip(1)).All(pair => pair.First < pair.Second)) && knots.Sum(each => Math.Log2(each.Length / 4 + 1)) <= 20
+        return
+            knots.All(each => each.Length % 4 == 0 && each.Zip(each.Skip(1)).All(pair => pair.First < pair.Second))
+            && knots.Sum(each => Math.Log2(each.Length / 4 + 1)) <= 20
             ? new(cuts, [.. Enumerable.Range(0, cuts.Count).Select(box => read($"{prefix}box{box}."))])
             : throw file.OutOfRange(prefix + "knots0");
     }
@@ -76,7 +124,11 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
         for (int box = 0; box < boxes.Length; box++)
         {
             (int[] indices, double[] weights) = cuts.Shares(box, targets.Points);
-            foreach ((int k, double value) in (indices.Length == 0 ? [] : boxes[box].Evaluate(targets.Subset(indices), monitor)).Index())
+            foreach (
+                (int k, double value) in (
+                    indices.Length == 0 ? [] : boxes[box].Evaluate(targets.Subset(indices), monitor)
+                ).Index()
+            )
             {
                 sum[indices[k]] += weights[k] * value;
             }

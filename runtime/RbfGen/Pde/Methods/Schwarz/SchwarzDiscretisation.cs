@@ -6,29 +6,61 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
 {
     private readonly Cuts cuts;
     private readonly Discretisation<T>[] boxes;
-    private readonly int[] offsets, firstRows;
+    private readonly int[] offsets,
+        firstRows;
     private readonly Dictionary<int, (int Box, RowBlock Block)> origins = [];
     private readonly List<Link> links = [];
     private readonly CancellationToken cancellation;
     private readonly (int[] Indices, double[] Weights, OperatorMatrix<T>[] Fields)?[] atNodes;
 
-    public SchwarzDiscretisation(PosedProblem problem, Cuts cuts, Statement[] onCuts, Discretisation<T>[] boxes, CancellationToken cancellation)
+    public SchwarzDiscretisation(
+        PosedProblem problem,
+        Cuts cuts,
+        Statement[] onCuts,
+        Discretisation<T>[] boxes,
+        CancellationToken cancellation
+    )
         : base(new(problem, boxes.SelectMany(box => box.Layout.Blocks)))
     {
-        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (cuts, boxes, cancellation, new (int[], double[], OperatorMatrix<T>[])?[boxes.Length], 0, 0);
-        (offsets, firstRows) = ([0, .. boxes.Select(box => unknowns += box.Unknowns)], [0, .. boxes.Select(box => rows += box.Layout.Rows)]);
+        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (
+            cuts,
+            boxes,
+            cancellation,
+            new (int[], double[], OperatorMatrix<T>[])?[boxes.Length],
+            0,
+            0
+        );
+        (offsets, firstRows) = (
+            [0, .. boxes.Select(box => unknowns += box.Unknowns)],
+            [0, .. boxes.Select(box => rows += box.Layout.Rows)]
+        );
         for (int box = 0; box < boxes.Length; box++)
         {
             foreach (RowBlock block in boxes[box].Layout.Blocks)
             {
                 origins[firstRows[box] + block.Start] = (box, block);
                 int field = Array.FindIndex(onCuts, statement => ReferenceEquals(statement, block.Statement));
-                links.AddRange(field < 0 ? [] : Enumerable.Range(0, boxes.Length).Select(from => LinkOf(from, box, block, field)).OfType<Link>());
+                links.AddRange(
+                    field < 0
+                        ? []
+                        : Enumerable
+                            .Range(0, boxes.Length)
+                            .Select(from => LinkOf(from, box, block, field))
+                            .OfType<Link>()
+                );
             }
         }
 
-        Stabilisation = [.. boxes.SelectMany((box, b) => box.Stabilisation.Select(summand => new Summand<T>(
-            Array.Find(Layout.Blocks, block => block.Start == firstRows[b] + summand.Block.Start)!, new BoxOperator(this, b, summand.Matrix, []))))];
+        Stabilisation =
+        [
+            .. boxes.SelectMany(
+                (box, b) =>
+                    box.Stabilisation.Select(summand => new Summand<T>(
+                        Array.Find(Layout.Blocks, block => block.Start == firstRows[b] + summand.Block.Start)!,
+                        new BoxOperator(this, b, summand.Matrix, [])
+                    ))
+            ),
+        ];
     }
 
     public override int Unknowns => offsets[^1];
@@ -41,23 +73,66 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators)
     {
         (int box, RowBlock own) = origins[block.Start];
-        return [.. boxes[box].Matrices(own, field, operators).Select((part, i) =>
-            new BoxOperator(this, box, part, own.IsCondition && operators[i].Op.IsIdentity ? [.. links.Where(link => link.To == box && link.Block.Start == own.Start)] : []))];
+        return
+        [
+            .. boxes[box]
+                .Matrices(own, field, operators)
+                .Select(
+                    (part, i) =>
+                        new BoxOperator(
+                            this,
+                            box,
+                            part,
+                            own.IsCondition && operators[i].Op.IsIdentity
+                                ? [.. links.Where(link => link.To == box && link.Block.Start == own.Start)]
+                                : []
+                        )
+                ),
+        ];
     }
 
-    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) => new Sweeps(this, [.. boxes.Select((box, b) => box.Factor(
-        [.. summands.Where(summand => ((BoxOperator)summand.Matrix).Box == b).Select(summand => summand with { Block = origins[summand.Block.Start].Block, Matrix = ((BoxOperator)summand.Matrix).Own })],
-        monitor.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)))]);
+    public override Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor) =>
+        new Sweeps(
+            this,
+            [
+                .. boxes.Select(
+                    (box, b) =>
+                        box.Factor(
+                            [
+                                .. summands
+                                    .Where(summand => ((BoxOperator)summand.Matrix).Box == b)
+                                    .Select(summand =>
+                                        summand with
+                                        {
+                                            Block = origins[summand.Block.Start].Block,
+                                            Matrix = ((BoxOperator)summand.Matrix).Own,
+                                        }
+                                    ),
+                            ],
+                            monitor.Part((double)b / boxes.Length, (b + 1.0) / boxes.Length)
+                        )
+                ),
+            ]
+        );
 
-    public override T[] Interpolate(Func<int, PointSet, double[]> values) => [.. boxes.SelectMany(box => box.Interpolate(values))];
+    public override T[] Interpolate(Func<int, PointSet, double[]> values) =>
+        [.. boxes.SelectMany(box => box.Interpolate(values))];
 
     public override double[] Values(ReadOnlySpan<T> x, int field)
     {
         var sum = new double[Problem.Nodes.Count];
         for (int box = 0; box < boxes.Length; box++)
         {
-            (int[] indices, double[] weights, OperatorMatrix<T>[] fields) = atNodes[box] ??= cuts.Shares(box, Problem.Nodes.Points) is var (nodes, shares)
-                ? (nodes, shares, [.. Problem.Fields.Select((_, f) => boxes[box].ValuesAt(f, Problem.Nodes.Points.Subset(nodes)))])
+            (int[] indices, double[] weights, OperatorMatrix<T>[] fields) = atNodes[box] ??= cuts.Shares(
+                box,
+                Problem.Nodes.Points
+            )
+                is var (nodes, shares)
+                ? (
+                    nodes,
+                    shares,
+                    [.. Problem.Fields.Select((_, f) => boxes[box].ValuesAt(f, Problem.Nodes.Points.Subset(nodes)))]
+                )
                 : default;
             foreach ((int k, T value) in fields[field].Times(Own(x, box)).Index())
             {
@@ -68,22 +143,35 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         return sum;
     }
 
-    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) => throw new NotSupportedException("Decompositions are not nested.");
+    public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) =>
+        throw new NotSupportedException("Decompositions are not nested.");
 
-    public override Model Field(ReadOnlySpan<T> x, int field) => x.ToArray() is var all ? new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))]) : null!;
+    public override Model Field(ReadOnlySpan<T> x, int field) =>
+        x.ToArray() is var all
+            ? new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))])
+            : null!;
 
     public override void Dispose() => Array.ForEach(boxes, box => box.Dispose());
 
     private ReadOnlySpan<T> Own(ReadOnlySpan<T> x, int box) => x[offsets[box]..offsets[box + 1]];
 
-    private Link? LinkOf(int from, int to, RowBlock block, int field) => cuts.Shares(from, block.Points) is ({ Length: > 0 } rows, var weights)
-        ? new(from, to, block, rows, weights, boxes[from].ValuesAt(field, block.Points.Subset(rows)))
-        : null;
+    private Link? LinkOf(int from, int to, RowBlock block, int field) =>
+        cuts.Shares(from, block.Points) is ({ Length: > 0 } rows, var weights)
+            ? new(from, to, block, rows, weights, boxes[from].ValuesAt(field, block.Points.Subset(rows)))
+            : null;
 
     /// <summary>One box's share in some rows of a block on another's cut.</summary>
-    private sealed record Link(int From, int To, RowBlock Block, int[] Rows, double[] Weights, OperatorMatrix<T> Values);
+    private sealed record Link(
+        int From,
+        int To,
+        RowBlock Block,
+        int[] Rows,
+        double[] Weights,
+        OperatorMatrix<T> Values
+    );
 
-    private sealed class BoxOperator(SchwarzDiscretisation<T> owner, int box, OperatorMatrix<T> own, Link[] links) : OperatorMatrix<T>
+    private sealed class BoxOperator(SchwarzDiscretisation<T> owner, int box, OperatorMatrix<T> own, Link[] links)
+        : OperatorMatrix<T>
     {
         public int Box => box;
 
@@ -127,12 +215,27 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         {
             for (int j = 0; j < b.Columns; j++)
             {
-                (T[] rows, var none, int count, sweeps) = (b.Column(j).ToArray(), new T[b.Rows], links.Sum(link => link.Rows.Length), 0);
+                (T[] rows, var none, int count, sweeps) = (
+                    b.Column(j).ToArray(),
+                    new T[b.Rows],
+                    links.Sum(link => link.Rows.Length),
+                    0
+                );
                 (double[] first, var shares) = (Sweep(rows, new double[count], b.Column(j)), new double[count]);
-                void Defect(double[] given, double[] result) => System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
-                Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(first, shares);
-                _ = outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0 ? Sweep(rows, shares, b.Column(j)) : throw new SolveException(FormattableString.Invariant(
-                    $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."));
+                void Defect(double[] given, double[] result) =>
+                    System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
+                Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(
+                    first,
+                    shares
+                );
+                _ =
+                    outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0
+                        ? Sweep(rows, shares, b.Column(j))
+                        : throw new SolveException(
+                            FormattableString.Invariant(
+                                $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."
+                            )
+                        );
             }
         }
 
@@ -142,7 +245,10 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         private double[] Sweep(T[] rows, double[] given, Span<T> x)
         {
             (double[] shares, int next) = ([.. given], 0);
-            (Link Link, int Start)[] places = [.. links.Select(link => (link, (next += link.Rows.Length) - link.Rows.Length))];
+            (Link Link, int Start)[] places =
+            [
+                .. links.Select(link => (link, (next += link.Rows.Length) - link.Rows.Length)),
+            ];
             for (int box = 0; box < solvers.Length; box++)
             {
                 T[] right = rows[owner.firstRows[box]..owner.firstRows[box + 1]];
@@ -155,11 +261,18 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                 }
 
                 // A box whose data is rounding error beside the others' is not solved.
-                bool rests = Vectors.Largest<T>(right) <= 1e-13 * Vectors.Largest(shares) && Vectors.Largest<T>(rows.AsSpan(owner.firstRows[box]..owner.firstRows[box + 1])) == 0;
-                T[] own = rests ? new T[owner.boxes[box].Unknowns] : solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
+                bool rests =
+                    Vectors.Largest<T>(right) <= 1e-13 * Vectors.Largest(shares)
+                    && Vectors.Largest<T>(rows.AsSpan(owner.firstRows[box]..owner.firstRows[box + 1])) == 0;
+                T[] own = rests
+                    ? new T[owner.boxes[box].Unknowns]
+                    : solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
                 foreach ((Link link, int start) in places.Where(place => place.Link.From == box))
                 {
-                    (rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own))).CopyTo(shares, start);
+                    (rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own))).CopyTo(
+                        shares,
+                        start
+                    );
                 }
 
                 own.AsSpan(0, x.IsEmpty ? 0 : own.Length).CopyTo(x[(x.IsEmpty ? 0 : owner.offsets[box])..]);

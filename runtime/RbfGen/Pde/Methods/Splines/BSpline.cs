@@ -4,20 +4,33 @@ namespace RbfGen;
 public sealed class BSpline : ILineBasis
 {
     internal const int HighestDegree = 60;
-    private readonly double[] knots, breaks;
+    private readonly double[] knots,
+        breaks;
 
     /// <summary>The basis on an open knot vector.</summary>
     /// <param name="degree">From 1.</param>
     /// <param name="knots">Rising, with 0 and 1 each repeated degree + 1 times, and no other more than degree times. By default, no others.</param>
     public BSpline(int degree, params double[] knots)
     {
-        _ = degree is >= 1 and <= HighestDegree ? 0 : throw new InputOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
-        (Degree, this.knots) = (degree, knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)]);
+        _ = degree is >= 1 and <= HighestDegree
+            ? 0
+            : throw new InputOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
+        (Degree, this.knots) = (
+            degree,
+            knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)]
+        );
         breaks = [.. this.knots.Distinct()];
-        if (breaks is not [0, .., 1] || !this.knots.Zip(this.knots.Skip(1)).All(pair => pair.First <= pair.Second)
-            || this.knots.CountBy(knot => knot).Any(each => each.Key is 0 or 1 ? each.Value != degree + 1 : each.Value > degree))
+        if (
+            breaks is not [0, .., 1]
+            || !this.knots.Zip(this.knots.Skip(1)).All(pair => pair.First <= pair.Second)
+            || this.knots.CountBy(knot => knot)
+                .Any(each => each.Key is 0 or 1 ? each.Value != degree + 1 : each.Value > degree)
+        )
         {
-            throw new InputException($"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.", nameof(knots));
+            throw new InputException(
+                $"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.",
+                nameof(knots)
+            );
         }
     }
 
@@ -37,9 +50,16 @@ public sealed class BSpline : ILineBasis
     /// <summary>Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.</summary>
     public double[] Evaluate(double t, int derivative = 0)
     {
-        _ = t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree ? 0 : throw new InputException("Give a point from 0 to 1, and an order that is not negative.");
+        _ =
+            t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree
+                ? 0
+                : throw new InputException("Give a point from 0 to 1, and an order that is not negative.");
         (int span, var values) = (Line.SpanOf(t), new double[Count]);
-        System.Numerics.Tensors.TensorPrimitives.Multiply(Line.Expand(span, t, derivative)[derivative], MathNet.Numerics.SpecialFunctions.Factorial(derivative), values.AsSpan(Line.Active(span).First));
+        System.Numerics.Tensors.TensorPrimitives.Multiply(
+            Line.Expand(span, t, derivative)[derivative],
+            MathNet.Numerics.SpecialFunctions.Factorial(derivative),
+            values.AsSpan(Line.Active(span).First)
+        );
         return values;
     }
 
@@ -59,7 +79,10 @@ public sealed class BSpline : ILineBasis
     [MethodImpl(Jit.Hot)]
     double[][] ILineBasis.Expand(int span, double t, int order)
     {
-        (int last, double[][] series) = (Last(span), [.. Enumerable.Range(0, order + 1).Select(_ => new double[Degree + 1])]);
+        (int last, double[][] series) = (
+            Last(span),
+            [.. Enumerable.Range(0, order + 1).Select(_ => new double[Degree + 1])]
+        );
         series[0][0] = 1;
         for (int p = 1; p <= Degree; p++)
         {
@@ -80,17 +103,30 @@ public sealed class BSpline : ILineBasis
 
     void ILineBasis.Write(ModelFile file, string prefix) => file.Put(prefix + "knots", knots);
 
-    internal static BSpline Read(ModelFile file, string prefix) => file.GetFinite<double>(prefix + "knots") is var knots ? new(knots.Count(knot => knot == 0) - 1, knots) : null!;
+    internal static BSpline Read(ModelFile file, string prefix) =>
+        file.GetFinite<double>(prefix + "knots") is var knots ? new(knots.Count(knot => knot == 0) - 1, knots) : null!;
 
     /// <summary>
     /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the blossom at its
     /// inner knots; with one more degree, the mean over leaving one of those out.
     /// </summary>
-    internal double[] In(BSpline finer, double[] coefficients) => [.. Enumerable.Range(0, finer.Count).Select(i =>
-    {
-        (double[] inner, int last) = (finer.knots[(i + 1)..(i + 1 + finer.Degree)], Last(Line.SpanOf((finer.knots[i] + finer.knots[i + finer.Degree + 1]) / 2)));
-        return finer.Degree == Degree ? Blossom(coefficients, last, inner) : inner.Select((_, k) => Blossom(coefficients, last, [.. inner[..k], .. inner[(k + 1)..]])).Average();
-    })];
+    internal double[] In(BSpline finer, double[] coefficients) =>
+        [
+            .. Enumerable
+                .Range(0, finer.Count)
+                .Select(i =>
+                {
+                    (double[] inner, int last) = (
+                        finer.knots[(i + 1)..(i + 1 + finer.Degree)],
+                        Last(Line.SpanOf((finer.knots[i] + finer.knots[i + finer.Degree + 1]) / 2))
+                    );
+                    return finer.Degree == Degree
+                        ? Blossom(coefficients, last, inner)
+                        : inner
+                            .Select((_, k) => Blossom(coefficients, last, [.. inner[..k], .. inner[(k + 1)..]]))
+                            .Average();
+                }),
+        ];
 
     private int Last(int span) => Array.LastIndexOf(knots, breaks[span]);
 
@@ -101,7 +137,12 @@ public sealed class BSpline : ILineBasis
         {
             for (int j = Degree; j >= level; j--)
             {
-                c[j] = double.Lerp(c[j - 1], c[j], (arguments[level - 1] - knots[last - Degree + j]) / (knots[last + j + 1 - level] - knots[last - Degree + j]));
+                c[j] = double.Lerp(
+                    c[j - 1],
+                    c[j],
+                    (arguments[level - 1] - knots[last - Degree + j])
+                        / (knots[last + j + 1 - level] - knots[last - Degree + j])
+                );
             }
         }
 

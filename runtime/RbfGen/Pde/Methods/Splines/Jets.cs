@@ -10,8 +10,22 @@ internal sealed class Jets
 
     private Jets(int dimension, int order)
     {
-        (Order, Powers) = (order, [.. Quadrature.Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension)).Where(powers => powers.Sum() <= order).OrderBy(powers => powers.Sum())]);
-        products = [.. Powers.SelectMany((a, i) => Powers.Select((b, j) => (i, j, IndexOf([.. a.Zip(b, (x, y) => x + y)])))).Where(each => each.Item3 >= 0).OrderBy(each => each.Item3)];
+        (Order, Powers) = (
+            order,
+            [
+                .. Quadrature
+                    .Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension))
+                    .Where(powers => powers.Sum() <= order)
+                    .OrderBy(powers => powers.Sum()),
+            ]
+        );
+        products =
+        [
+            .. Powers
+                .SelectMany((a, i) => Powers.Select((b, j) => (i, j, IndexOf([.. a.Zip(b, (x, y) => x + y)]))))
+                .Where(each => each.Item3 >= 0)
+                .OrderBy(each => each.Item3),
+        ];
     }
 
     public int Order { get; }
@@ -19,10 +33,12 @@ internal sealed class Jets
     /// <summary>For each term, the power of each variable.</summary>
     public int[][] Powers { get; }
 
-    public static Jets Of(int dimension, int order) => Known.GetOrAdd((dimension, order), key => new(key.Item1, key.Item2));
+    public static Jets Of(int dimension, int order) =>
+        Known.GetOrAdd((dimension, order), key => new(key.Item1, key.Item2));
 
     /// <summary>Powers that are left off are 0.</summary>
-    public int IndexOf(int[] powers) => Array.FindIndex(Powers, each => each.AsSpan().TrimEnd(0).SequenceEqual(powers.AsSpan().TrimEnd(0)));
+    public int IndexOf(int[] powers) =>
+        Array.FindIndex(Powers, each => each.AsSpan().TrimEnd(0).SequenceEqual(powers.AsSpan().TrimEnd(0)));
 
     [MethodImpl(Jit.Hot)]
     public double[] Divide(double[] a, double[] b)
@@ -62,7 +78,8 @@ internal sealed class Jets
     public double[][] InverseMonomials(double[][] map)
     {
         Vec[] rows = Order == 0 ? [] : Tangents.Of(map).Inverse;
-        double[][] change = Array.ConvertAll(map, _ => new double[Powers.Length]), monomials = Monomials(change);
+        double[][] change = Array.ConvertAll(map, _ => new double[Powers.Length]),
+            monomials = Monomials(change);
         for (int pass = 0; pass < Order; pass++, monomials = Monomials(change))
         {
             for (int term = 1; term < Powers.Length; term++)
@@ -90,9 +107,12 @@ internal readonly record struct Tangents(Vec A, Vec B, Vec C)
     public double Determinant => Vec.Dot(A, Vec.Cross(B, C));
 
     /// <summary>The gradient of each parameter.</summary>
-    public Vec[] Inverse => [Vec.Cross(B, C) * (1 / Determinant), Vec.Cross(C, A) * (1 / Determinant), Vec.Cross(A, B) * (1 / Determinant)];
+    public Vec[] Inverse =>
+        [Vec.Cross(B, C) * (1 / Determinant), Vec.Cross(C, A) * (1 / Determinant), Vec.Cross(A, B) * (1 / Determinant)];
 
-    public static Tangents Of(double[][] map) => new(Term(map, 1), Term(map, 2), map.Length == 3 ? Term(map, 3) : new(0, 0, 1));
+    public static Tangents Of(double[][] map) =>
+        new(Term(map, 1), Term(map, 2), map.Length == 3 ? Term(map, 3) : new(0, 0, 1));
 
-    public static Vec Term(double[][] map, int term) => new(map[0][term], map[1][term], map.Length == 3 ? map[2][term] : 0);
+    public static Vec Term(double[][] map, int term) =>
+        new(map[0][term], map[1][term], map.Length == 3 ? map[2][term] : 0);
 }

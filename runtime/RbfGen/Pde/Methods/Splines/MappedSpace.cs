@@ -18,62 +18,152 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
     /// <param name="cells">The spans; and the axis and the end of the side, or -1 for the whole cell.</param>
     /// <param name="extra">The number of points along an axis, less the degree.</param>
     /// <param name="isPlain">Whether the weights measure the parameters, and not space.</param>
-    public Samples Rule(IEnumerable<(int[] Spans, int Axis, int End)> cells, int extra, bool isPlain = false) => At([.. cells.SelectMany(cell =>
-    {
-        double[] middle = [.. cell.Spans.Select((span, axis) => (axes[axis].Breaks[span] + axes[axis].Breaks[span + 1]) / 2)];
-        return Quadrature.Product(cell.Spans.Select((span, axis) => axis == cell.Axis ? [(axes[axis].Breaks[span + cell.End], 1)] : Quadrature.Gauss(axes[axis].Degree + extra).Select(each =>
-                (X: double.Lerp(axes[axis].Breaks[span], axes[axis].Breaks[span + 1], each.X), Weight: each.Weight * (axes[axis].Breaks[span + 1] - axes[axis].Breaks[span])))))
-            .Select(point => (new CellPoint([.. point.Select(each => each.X)], middle), point.Aggregate(1.0, (product, each) => product * each.Weight), cell.Axis, cell.End));
-    })], isPlain);
+    public Samples Rule(IEnumerable<(int[] Spans, int Axis, int End)> cells, int extra, bool isPlain = false) =>
+        At(
+            [
+                .. cells.SelectMany(cell =>
+                {
+                    double[] middle =
+                    [
+                        .. cell.Spans.Select(
+                            (span, axis) => (axes[axis].Breaks[span] + axes[axis].Breaks[span + 1]) / 2
+                        ),
+                    ];
+                    return Quadrature
+                        .Product(
+                            cell.Spans.Select(
+                                (span, axis) =>
+                                    axis == cell.Axis
+                                        ? [(axes[axis].Breaks[span + cell.End], 1)]
+                                        : Quadrature
+                                            .Gauss(axes[axis].Degree + extra)
+                                            .Select(each =>
+                                                (
+                                                    X: double.Lerp(
+                                                        axes[axis].Breaks[span],
+                                                        axes[axis].Breaks[span + 1],
+                                                        each.X
+                                                    ),
+                                                    Weight: each.Weight
+                                                        * (axes[axis].Breaks[span + 1] - axes[axis].Breaks[span])
+                                                )
+                                            )
+                            )
+                        )
+                        .Select(point =>
+                            (
+                                new CellPoint([.. point.Select(each => each.X)], middle),
+                                point.Aggregate(1.0, (product, each) => product * each.Weight),
+                                cell.Axis,
+                                cell.End
+                            )
+                        );
+                }),
+            ],
+            isPlain
+        );
 
     /// <summary>Points with their weights in the parameters, and the side that each is on.</summary>
     public Samples At((CellPoint Place, double Weight, int Axis, int End)[] points, bool isPlain)
     {
-        (var places, var normals, var stretches) = (new Vec[points.Length], new Vec[points.Length], new double[points.Length]);
+        (var places, var normals, var stretches) = (
+            new Vec[points.Length],
+            new Vec[points.Length],
+            new double[points.Length]
+        );
         Workers.For(points.Length, i =>
         {
             double[][] series = map.Expand(points[i].Place, Jets.Of(axes.Length, 1));
             var tangents = Tangents.Of(series);
             Vec gradient = points[i].Axis < 0 ? new(1, 0, 0) : tangents.Inverse[points[i].Axis];
-            (places[i], normals[i], stretches[i]) = (map.Origin + Tangents.Term(series, 0), gradient.Unit * (2 * points[i].End - 1), tangents.Determinant * gradient.Length);
+            (places[i], normals[i], stretches[i]) = (
+                map.Origin + Tangents.Term(series, 0),
+                gradient.Unit * (2 * points[i].End - 1),
+                tangents.Determinant * gradient.Length
+            );
         });
-        if (!isPlain && !stretches.All(stretch => stretch * stretches[0] > 0 || Math.Sign(stretch) * Math.Sign(stretches[0]) > 0))
+        if (
+            !isPlain
+            && !stretches.All(stretch => stretch * stretches[0] > 0 || Math.Sign(stretch) * Math.Sign(stretches[0]) > 0)
+        )
         {
-            throw new InputException("The patch folds over itself, or has no area. Give its control points in order, with any stacked ones in the first row.");
+            throw new InputException(
+                "The patch folds over itself, or has no area. Give its control points in order, with any stacked ones in the first row."
+            );
         }
 
         PointSet set = Vec.Points(places, axes.Length);
         return new(
             points.Any(point => point.Axis >= 0) ? set.WithNormals(Vec.Points(normals, axes.Length)) : set,
             [.. points.Select((point, i) => point.Weight * (isPlain ? 1 : Math.Abs(stretches[i])))],
-            Array.ConvertAll(points, point => point.Place));
+            Array.ConvertAll(points, point => point.Place)
+        );
     }
 
     /// <summary>The chain rule turns the operator at each point into weights on the Taylor coefficients in the parameters.</summary>
     public SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation)
     {
-        (OpTerm[] terms, var jets, var matrix) = (rows.Op.AsPartials(axes.Length).Terms, Jets.Of(axes.Length, rows.Op.Order), new (int[], double[])[rows.Count]);
-        (int Term, double Factor)[] wanted = [.. terms.Select(term => term.Derivative.Orders).Select(orders => (jets.IndexOf(orders), orders.Aggregate(1.0, (product, order) => product * MathNet.Numerics.SpecialFunctions.Factorial(order))))];
+        (OpTerm[] terms, var jets, var matrix) = (
+            rows.Op.AsPartials(axes.Length).Terms,
+            Jets.Of(axes.Length, rows.Op.Order),
+            new (int[], double[])[rows.Count]
+        );
+        (int Term, double Factor)[] wanted =
+        [
+            .. terms
+                .Select(term => term.Derivative.Orders)
+                .Select(orders =>
+                    (
+                        jets.IndexOf(orders),
+                        orders.Aggregate(1.0, (product, order) =>
+                            product * MathNet.Numerics.SpecialFunctions.Factorial(order)
+                        )
+                    )
+                ),
+        ];
         InverseMap? inverse = places is null ? Inverse : null;
-        Workers.For(rows.Count, [MethodImpl(Jit.Hot)] (i) =>
-        {
-            CellPoint at = places?[i] ?? inverse!.Locate(rows.Points[i]);
-            double[][] monomials = jets.Order == 0 ? [[1]] : jets.InverseMonomials(map.Expand(at, jets));
-            var table = new TensorTable(axes, axis => axes[axis].SpanOf(at.Within[axis]) is var span ? (span, axes[axis].Expand(span, at.U[axis], jets.Order)) : default);
-            (double[] coefficients, var values) = (Array.ConvertAll(terms, term => rows.Coefficient(term, i)), new double[table.Functions.Length]);
-            for (int term = 0; term < monomials.Length; term++)
+        Workers.For(
+            rows.Count,
+            [MethodImpl(Jit.Hot)]
+            (i) =>
             {
-                double weight = 0;
-                for (int k = 0; k < wanted.Length; k++)
+                CellPoint at = places?[i] ?? inverse!.Locate(rows.Points[i]);
+                double[][] monomials =
+                    jets.Order == 0
+                        ?
+                        [
+                            [1],
+                        ]
+                        : jets.InverseMonomials(map.Expand(at, jets));
+                var table = new TensorTable(axes, axis =>
+                    axes[axis].SpanOf(at.Within[axis]) is var span
+                        ? (span, axes[axis].Expand(span, at.U[axis], jets.Order))
+                        : default
+                );
+                (double[] coefficients, var values) = (
+                    Array.ConvertAll(terms, term => rows.Coefficient(term, i)),
+                    new double[table.Functions.Length]
+                );
+                for (int term = 0; term < monomials.Length; term++)
                 {
-                    weight += coefficients[k] * wanted[k].Factor * monomials[term][wanted[k].Term];
+                    double weight = 0;
+                    for (int k = 0; k < wanted.Length; k++)
+                    {
+                        weight += coefficients[k] * wanted[k].Factor * monomials[term][wanted[k].Term];
+                    }
+
+                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                        table.Term(jets.Powers[term]),
+                        weight,
+                        values,
+                        values
+                    );
                 }
 
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(table.Term(jets.Powers[term]), weight, values, values);
-            }
-
-            matrix[i] = (table.Functions, values);
-        }, cancellation);
+                matrix[i] = (table.Functions, values);
+            },
+            cancellation
+        );
         return SparseRows.FromRows(Count, matrix);
     }
 }
@@ -85,22 +175,53 @@ internal sealed class MappedField(MappedSpace space, double[] coefficients) : Mo
     private const int Band = 4096;
 
     /// <summary>Finer than that of the weak form, whose points would hide part of the error.</summary>
-    private readonly Lazy<Samples> samples = new(() => space.Rule(space.Cells.Select(spans => (spans, -1, 0)), extra: 6));
+    private readonly Lazy<Samples> samples = new(() =>
+        space.Rule(space.Cells.Select(spans => (spans, -1, 0)), extra: 6)
+    );
 
     public override (PointSet Points, double[] Weights)? Rule => (samples.Value.Points, samples.Value.Weights);
 
     public static MappedField Read(ModelFile file, string prefix, int dimension)
     {
-        var space = new MappedSpace(Nurbs.Read(file, prefix + "map.", dimension), [.. Enumerable.Range(0, dimension).Select(axis => $"{prefix}axis{axis}.")
-            .Select(axis => file.Has(axis + "knots") ? (ILineBasis)BSpline.Read(file, axis) : ParticleBasis.Read(file, axis))]);
-        return new(space, file.GetFinite<double>(prefix + "coefficients", space.Axes.Aggregate(1L, (product, axis) => product * axis.Count)));
+        var space = new MappedSpace(
+            Nurbs.Read(file, prefix + "map.", dimension),
+            [
+                .. Enumerable
+                    .Range(0, dimension)
+                    .Select(axis => $"{prefix}axis{axis}.")
+                    .Select(axis =>
+                        file.Has(axis + "knots") ? (ILineBasis)BSpline.Read(file, axis) : ParticleBasis.Read(file, axis)
+                    ),
+            ]
+        );
+        return new(
+            space,
+            file.GetFinite<double>(
+                prefix + "coefficients",
+                space.Axes.Aggregate(1L, (product, axis) => product * axis.Count)
+            )
+        );
     }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
-        CellPoint[]? places = samples.IsValueCreated && targets.Points.Data == samples.Value.Points.Data ? samples.Value.Places : null;
-        return [.. Enumerable.Range(0, Workers.ChunkCount(targets.Count, Band)).Select(band => (Start: band * Band, Count: Math.Min(Band, targets.Count - band * Band)))
-            .SelectMany(band => space.Matrix(targets.Slice(band.Start, band.Count), places?[band.Start..(band.Start + band.Count)], monitor.Cancellation).Times(coefficients))];
+        CellPoint[]? places =
+            samples.IsValueCreated && targets.Points.Data == samples.Value.Points.Data ? samples.Value.Places : null;
+        return
+        [
+            .. Enumerable
+                .Range(0, Workers.ChunkCount(targets.Count, Band))
+                .Select(band => (Start: band * Band, Count: Math.Min(Band, targets.Count - band * Band)))
+                .SelectMany(band =>
+                    space
+                        .Matrix(
+                            targets.Slice(band.Start, band.Count),
+                            places?[band.Start..(band.Start + band.Count)],
+                            monitor.Cancellation
+                        )
+                        .Times(coefficients)
+                ),
+        ];
     }
 
     public override void Write(ModelFile file, string prefix)

@@ -10,7 +10,8 @@ public sealed partial class Nurbs
     {
         _ = Domain.Sector(degrees, radius);
         int arcs = (int)Math.Ceiling(degrees / 90 - 1e-9);
-        Vec At(double place) => new Vec(double.CosPi(degrees / 180 * place / arcs), double.SinPi(degrees / 180 * place / arcs), 0) * radius;
+        Vec At(double place) =>
+            new Vec(double.CosPi(degrees / 180 * place / arcs), double.SinPi(degrees / 180 * place / arcs), 0) * radius;
         return Fan(default, [.. Enumerable.Range(0, arcs).Select(i => (At(i), At(i + 0.5), At(i + 1)))], power);
     }
 
@@ -21,10 +22,30 @@ public sealed partial class Nurbs
         Vertex[] turns = Array.FindAll(outline.Vertices, vertex => Math.Abs(vertex.Angle - Math.PI) > 1e-9);
         Panel first = panels[turns.FirstOrDefault()?.After ?? 0];
         Vec[] corners = [.. panels.SelectMany(panel => new[] { panel.Start, panel.End })];
-        Vec Side(Vec direction) => direction.Unit * corners.Max(corner => Vec.Dot(corner - first.Start, direction.Unit));
-        Vec[] sides = first.Dimension == 2 ? [Side(first.Series[0]), Side(first.Area(default) * -1)] : [first.End - first.Start, first.Across, Side(first.Area(default) * -1)];
-        return panels.All(panel => panel.IsFlat) && (first.Dimension == 2 ? turns.Length == 4 && turns.All(vertex => Math.Abs(vertex.Angle - Math.PI / 2) < 1e-9) : panels.Length == 6)
-            ? new([.. sides.Select(_ => new BSpline(1))], Vec.Points([.. Quadrature.Product(sides.Select(side => new[] { default, side })).Select(steps => steps.Aggregate(first.Start, (a, b) => a + b))], sides.Length))
+        Vec Side(Vec direction) =>
+            direction.Unit * corners.Max(corner => Vec.Dot(corner - first.Start, direction.Unit));
+        Vec[] sides =
+            first.Dimension == 2
+                ? [Side(first.Series[0]), Side(first.Area(default) * -1)]
+                : [first.End - first.Start, first.Across, Side(first.Area(default) * -1)];
+        return
+            panels.All(panel => panel.IsFlat)
+            && (
+                first.Dimension == 2
+                    ? turns.Length == 4 && turns.All(vertex => Math.Abs(vertex.Angle - Math.PI / 2) < 1e-9)
+                    : panels.Length == 6
+            )
+            ? new(
+                [.. sides.Select(_ => new BSpline(1))],
+                Vec.Points(
+                    [
+                        .. Quadrature
+                            .Product(sides.Select(side => new[] { default, side }))
+                            .Select(steps => steps.Aggregate(first.Start, (a, b) => a + b)),
+                    ],
+                    sides.Length
+                )
+            )
             : null;
     }
 
@@ -32,12 +53,22 @@ public sealed partial class Nurbs
     internal static Nurbs? Fan(Outline outline, Vertex apex, double power)
     {
         (Vec tip, List<(Vec, Vec, Vec)> rim, int count) = (outline.Panels[apex.After].Start, [], 2);
-        for (int next = outline.Vertices[apex.After].After; next != apex.Before; next = outline.Vertices[next].After, count++)
+        for (
+            int next = outline.Vertices[apex.After].After;
+            next != apex.Before;
+            next = outline.Vertices[next].After, count++
+        )
         {
             Panel panel = outline.Panels[next];
             Vec At(double t) => t == 1 ? panel.End : panel.Place(new(t, 0, 0)).Whole;
             double[] samples = [0, 0.2, 0.4, 0.6, 0.8, 1];
-            bool isRound = panel.IsFlat || samples[1..^1].All(t => Math.Abs(Vec.Angle(At(t) - At(0), At(1) - At(t)) - Vec.Angle(At(0.5) - At(0), At(1) - At(0.5))) < 1e-9);
+            bool isRound =
+                panel.IsFlat
+                || samples[1..^1]
+                    .All(t =>
+                        Math.Abs(Vec.Angle(At(t) - At(0), At(1) - At(t)) - Vec.Angle(At(0.5) - At(0), At(1) - At(0.5)))
+                        < 1e-9
+                    );
             if (!isRound || samples.Any(t => Vec.Dot((At(t) - tip).Unit, panel.Area(new(t, 0, 0)).Unit) < 1e-3))
             {
                 return null;
@@ -54,25 +85,53 @@ public sealed partial class Nurbs
                 }
 
                 Vec chord = At(to) - At(from);
-                double half = Math.Atan2(Vec.Cross(panel.Slope(from, from), chord).Z, Vec.Dot(panel.Slope(from, from), chord));
-                rim.Add((At(from), (At(from) + At(to)) * 0.5 + new Vec(chord.Y, -chord.X, 0) * (panel.IsFlat ? 0 : Math.Tan(half / 2) / 2), At(to)));
+                double half = Math.Atan2(
+                    Vec.Cross(panel.Slope(from, from), chord).Z,
+                    Vec.Dot(panel.Slope(from, from), chord)
+                );
+                rim.Add(
+                    (
+                        At(from),
+                        (At(from) + At(to)) * 0.5
+                            + new Vec(chord.Y, -chord.X, 0) * (panel.IsFlat ? 0 : Math.Tan(half / 2) / 2),
+                        At(to)
+                    )
+                );
             }
 
             Add(0, 1);
         }
 
-        return count == outline.Panels.Length && rim.Count > 0 && outline.Panels[apex.Before].IsFlat && outline.Panels[apex.After].IsFlat ? Fan(tip, [.. rim], power) : null;
+        return
+            count == outline.Panels.Length
+            && rim.Count > 0
+            && outline.Panels[apex.Before].IsFlat
+            && outline.Panels[apex.After].IsFlat
+            ? Fan(tip, [.. rim], power)
+            : null;
     }
 
     /// <summary>Each piece of the rim is a circular arc or a line, by its ends and its middle. An arc of angle 2a has the middle weight cos a.</summary>
     private static Nurbs Fan(Vec tip, (Vec Start, Vec Middle, Vec End)[] rim, double power)
     {
-        (Vec Point, double Weight)[] row = [(rim[0].Start, 1), .. rim.SelectMany(piece =>
-        {
-            (Vec centre, double weight) = ((piece.Start + piece.End) * 0.5, Vec.Dot((piece.Middle - piece.Start).Unit, (piece.End - piece.Middle).Unit));
-            return new[] { (centre + (piece.Middle - centre) * (1 + 1 / weight), weight), (piece.End, 1) };
-        })];
+        (Vec Point, double Weight)[] row =
+        [
+            (rim[0].Start, 1),
+            .. rim.SelectMany(piece =>
+            {
+                (Vec centre, double weight) = (
+                    (piece.Start + piece.End) * 0.5,
+                    Vec.Dot((piece.Middle - piece.Start).Unit, (piece.End - piece.Middle).Unit)
+                );
+                return new[] { (centre + (piece.Middle - centre) * (1 + 1 / weight), weight), (piece.End, 1) };
+            }),
+        ];
         double[] knots = [0, .. Enumerable.Range(0, 2 * rim.Length + 2).Select(i => i / 2 / (double)rim.Length), 1];
-        return new([new(2, knots), new(1)], Vec.Points([.. row.Select(_ => tip), .. row.Select(each => each.Point)], 2), [.. row.Concat(row).Select(each => each.Weight)], power);
+        return new(
+            [new(2, knots), new(1)],
+            Vec.Points([.. row.Select(_ => tip), .. row.Select(each => each.Point)], 2),
+            [.. row.Concat(row).Select(each => each.Weight)],
+            power
+        );
     }
 }

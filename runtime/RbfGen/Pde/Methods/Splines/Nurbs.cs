@@ -17,23 +17,40 @@ public sealed partial class Nurbs
     {
         (this.axes, Power, weights) = ([.. axes], power, weights ?? [.. controlPoints.Select(_ => 1.0)]);
         double count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
-        if (controlPoints.Dimension is not (2 or 3) || axes.Count < 1 || axes.Count > controlPoints.Dimension || controlPoints.Count != count || weights.Length != count
-            || !weights.All(weight => weight > 0 && double.IsFinite(weight)) || power is not (>= 1 and <= 30))
+        if (
+            controlPoints.Dimension is not (2 or 3)
+            || axes.Count < 1
+            || axes.Count > controlPoints.Dimension
+            || controlPoints.Count != count
+            || weights.Length != count
+            || !weights.All(weight => weight > 0 && double.IsFinite(weight))
+            || power is not (>= 1 and <= 30)
+        )
         {
-            throw new InputException($"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30.");
+            throw new InputException(
+                $"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30."
+            );
         }
 
         Origin = Vec.Of(controlPoints[0].ToArray());
-        net = [.. Enumerable.Range(0, controlPoints.Dimension).Select(axis => controlPoints.Select((p, i) => (p[axis] - Origin[axis]) * weights[i]).ToArray()), [.. weights]];
+        net =
+        [
+            .. Enumerable
+                .Range(0, controlPoints.Dimension)
+                .Select(axis => controlPoints.Select((p, i) => (p[axis] - Origin[axis]) * weights[i]).ToArray()),
+            [.. weights],
+        ];
     }
 
-    private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power) => (this.axes, this.net, Origin, Power) = (axes, net, origin, power);
+    private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power) =>
+        (this.axes, this.net, Origin, Power) = (axes, net, origin, power);
 
     /// <summary>The basis along each parameter.</summary>
     public IReadOnlyList<BSpline> Axes => axes.AsReadOnly();
 
     /// <summary>The control points.</summary>
-    public PointSet ControlPoints => PointSet.Create(net[0].Length, Dimension, (i, axis) => Origin[axis] + net[axis][i] / net[^1][i]);
+    public PointSet ControlPoints =>
+        PointSet.Create(net[0].Length, Dimension, (i, axis) => Origin[axis] + net[axis][i] / net[^1][i]);
 
     /// <summary>The weights.</summary>
     public IReadOnlyList<double> Weights => net[^1].AsReadOnly();
@@ -47,12 +64,19 @@ public sealed partial class Nurbs
     internal Vec Origin { get; }
 
     /// <summary>Whether it is a plane patch whose first row is one point.</summary>
-    internal bool IsCollapsed => Dimension == 2 && axes.Length == 2 && net[..^1].All(values => !values.AsSpan(0, axes[0].Count).ContainsAnyExcept(0.0, -0.0));
+    internal bool IsCollapsed =>
+        Dimension == 2
+        && axes.Length == 2
+        && net[..^1].All(values => !values.AsSpan(0, axes[0].Count).ContainsAnyExcept(0.0, -0.0));
 
     /// <summary>The point at some parameters, each from 0 to 1.</summary>
-    public Point At(params double[] parameters) => parameters.Length == axes.Length && parameters.All(u => u is >= 0 and <= 1)
-        ? new([.. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0)).Select((series, axis) => Origin[axis] + series[0])])
-        : throw new InputException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
+    public Point At(params double[] parameters) =>
+        parameters.Length == axes.Length && parameters.All(u => u is >= 0 and <= 1)
+            ? new([
+                .. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0))
+                    .Select((series, axis) => Origin[axis] + series[0]),
+            ])
+            : throw new InputException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
 
     /// <summary>The same map, with more knots along an axis.</summary>
     public Nurbs Inserted(int axis, params double[] knots) => Refined(axis, Axes[axis].Inserted(knots));
@@ -60,11 +84,13 @@ public sealed partial class Nurbs
     /// <summary>The same map, with one more degree along an axis.</summary>
     public Nurbs Elevated(int axis) => Refined(axis, Axes[axis].Elevated());
 
-    internal static Nurbs Read(ModelFile file, string prefix, int dimension) => new(
-        [.. Enumerable.Range(0, dimension).Select(axis => BSpline.Read(file, $"{prefix}{axis}."))],
-        file.GetPoints(prefix + "points", dimension),
-        file.GetFinite<double>(prefix + "weights"),
-        file.GetFinite<double>(prefix + "power", 1)[0]);
+    internal static Nurbs Read(ModelFile file, string prefix, int dimension) =>
+        new(
+            [.. Enumerable.Range(0, dimension).Select(axis => BSpline.Read(file, $"{prefix}{axis}."))],
+            file.GetPoints(prefix + "points", dimension),
+            file.GetFinite<double>(prefix + "weights"),
+            file.GetFinite<double>(prefix + "power", 1)[0]
+        );
 
     internal void Write(ModelFile file, string prefix)
     {
@@ -75,7 +101,8 @@ public sealed partial class Nurbs
     }
 
     /// <summary>The parameters at which it is not smooth.</summary>
-    internal double[] Breaks(int axis) => Array.ConvertAll(axes[axis].Line.Breaks, knot => Math.Pow(knot, axis == axes.Length - 1 ? 1 / Power : 1));
+    internal double[] Breaks(int axis) =>
+        Array.ConvertAll(axes[axis].Line.Breaks, knot => Math.Pow(knot, axis == axes.Length - 1 ? 1 / Power : 1));
 
     /// <summary>The Taylor series of each coordinate, from the origin.</summary>
     [MethodImpl(Jit.Hot)]
@@ -85,7 +112,10 @@ public sealed partial class Nurbs
         {
             double power = axis == axes.Length - 1 ? Power : 1;
             int span = axes[axis].Line.SpanOf(Math.Pow(at.Within[axis], power));
-            return (span, Composed(axes[axis].Line.Expand(span, Math.Pow(at.U[axis], power), jets.Order), at.U[axis], power));
+            return (
+                span,
+                Composed(axes[axis].Line.Expand(span, Math.Pow(at.U[axis], power), jets.Order), at.U[axis], power)
+            );
         });
         double[][] series = Array.ConvertAll(net, _ => new double[jets.Powers.Length]);
         for (int term = 0; term < jets.Powers.Length; term++)
@@ -93,7 +123,8 @@ public sealed partial class Nurbs
             double[] values = table.Term(jets.Powers[term]);
             for (int k = 0; k < net.Length * values.Length; k++)
             {
-                series[k % net.Length][term] += values[k / net.Length] * net[k % net.Length][table.Functions[k / net.Length]];
+                series[k % net.Length][term] +=
+                    values[k / net.Length] * net[k % net.Length][table.Functions[k / net.Length]];
             }
         }
 
@@ -115,16 +146,44 @@ public sealed partial class Nurbs
         }
 
         double[][] monomials = Jets.Of(1, series.Length - 1).Monomials([change]);
-        return [.. series.Select((_, k) => monomials.Zip(series).Aggregate(new Real64[series[0].Length], (sum, each) => sum.Add(each.First[k], Numbers.FromDoubles<Real64>(each.Second)))).Select(Numbers.ToDoubles)];
+        return
+        [
+            .. series
+                .Select(
+                    (_, k) =>
+                        monomials
+                            .Zip(series)
+                            .Aggregate(new Real64[series[0].Length], (sum, each) =>
+                                sum.Add(each.First[k], Numbers.FromDoubles<Real64>(each.Second))
+                            )
+                )
+                .Select(Numbers.ToDoubles),
+        ];
     }
 
     private Nurbs Refined(int axis, BSpline finer)
     {
-        (int stride, int count) = (axes[..axis].Aggregate(1, (product, each) => product * each.Count), axes[axis].Count);
-        double[] Refine(double[] values) => [.. values.Chunk(stride * count).SelectMany(slab =>
-            Enumerable.Range(0, stride).Select(line => axes[axis].In(finer, [.. Enumerable.Range(0, count).Select(i => slab[line + i * stride])])).ToArray() is var lines
-                ? Enumerable.Range(0, stride * finer.Count).Select(k => lines[k % stride][k / stride])
-                : [])];
+        (int stride, int count) = (
+            axes[..axis].Aggregate(1, (product, each) => product * each.Count),
+            axes[axis].Count
+        );
+        double[] Refine(double[] values) =>
+            [
+                .. values
+                    .Chunk(stride * count)
+                    .SelectMany(slab =>
+                        Enumerable
+                            .Range(0, stride)
+                            .Select(line =>
+                                axes[axis]
+                                    .In(finer, [.. Enumerable.Range(0, count).Select(i => slab[line + i * stride])])
+                            )
+                            .ToArray()
+                            is var lines
+                            ? Enumerable.Range(0, stride * finer.Count).Select(k => lines[k % stride][k / stride])
+                            : []
+                    ),
+            ];
         return new([.. axes[..axis], finer, .. axes[(axis + 1)..]], Array.ConvertAll(net, Refine), Origin, Power);
     }
 }

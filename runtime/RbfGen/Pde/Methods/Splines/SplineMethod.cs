@@ -7,13 +7,17 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
 
     public override string ToString() => $"splines of degree {degree}";
 
-    internal override string? Objection(PosedProblem problem) => base.Objection(problem) ?? Outline.Objection(problem, outline => PatchObjection(problem, outline));
+    internal override string? Objection(PosedProblem problem) =>
+        base.Objection(problem) ?? Outline.Objection(problem, outline => PatchObjection(problem, outline));
 
     protected override ShapeSet Shapes(PosedProblem problem, CancellationToken cancellation)
     {
         var outline = Outline.Of(problem, "The method of splines");
         Nurbs map = PatchOf(problem, outline)!;
-        return new MappedShapes(new(map, [.. Enumerable.Range(0, map.Dimension).Select(axis => Basis(map, axis))]), outline);
+        return new MappedShapes(
+            new(map, [.. Enumerable.Range(0, map.Dimension).Select(axis => Basis(map, axis))]),
+            outline
+        );
     }
 
     private string? PatchObjection(PosedProblem problem, Outline outline)
@@ -24,7 +28,10 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         }
 
         int dimension = problem.Nodes.Dimension;
-        bool agrees = map.Axes.Count == dimension && map.Dimension == dimension && (choices.Splits?.Length ?? dimension) == dimension;
+        bool agrees =
+            map.Axes.Count == dimension
+            && map.Dimension == dimension
+            && (choices.Splits?.Length ?? dimension) == dimension;
         return agrees ? null : $"needs a patch with {dimension} parameters and coordinates, and as many Splits";
     }
 
@@ -42,8 +49,12 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
             return box;
         }
 
-        IEnumerable<Vertex> mostSingularFirst = outline.Vertices.OrderBy(vertex => vertex.Root == 1).ThenBy(vertex => vertex.Exponent);
-        return mostSingularFirst.Select(vertex => Nurbs.Fan(outline, vertex, vertex.Root)).FirstOrDefault(fan => fan is not null);
+        IEnumerable<Vertex> mostSingularFirst = outline
+            .Vertices.OrderBy(vertex => vertex.Root == 1)
+            .ThenBy(vertex => vertex.Exponent);
+        return mostSingularFirst
+            .Select(vertex => Nurbs.Fan(outline, vertex, vertex.Root))
+            .FirstOrDefault(fan => fan is not null);
     }
 
     private BSpline Basis(Nurbs map, int axis)
@@ -53,13 +64,14 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         int parts = choices.Splits?[axis] ?? 1;
 
         // A knot that is repeated m times leaves degree - m continuous derivatives.
-        int Repeats(int span, int part) => (span, part, choices.Smooth) switch
-        {
-            (0, 0, _) => ownDegree + 1,
-            (_, _, false) => ownDegree,
-            (_, 0, true) => Math.Max(1, ownDegree - map.Axes[axis].Line.Continuity(span)),
-            _ => 1,
-        };
+        int Repeats(int span, int part) =>
+            (span, part, choices.Smooth) switch
+            {
+                (0, 0, _) => ownDegree + 1,
+                (_, _, false) => ownDegree,
+                (_, 0, true) => Math.Max(1, ownDegree - map.Axes[axis].Line.Continuity(span)),
+                _ => 1,
+            };
         List<double> knots = [];
         for (int span = 0; span < breaks.Length - 1; span++)
         {
@@ -74,5 +86,7 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
     }
 
     /// <summary>A map with r = t^power stretches smooth functions along t, so the degree is raised with the power.</summary>
-    private int RadialDegree(Nurbs map) => choices.RadialDegree ?? Math.Min(BSpline.HighestDegree, (int)Math.Ceiling(degree * (1 + Math.Log(map.Power) / 2)));
+    private int RadialDegree(Nurbs map) =>
+        choices.RadialDegree
+        ?? Math.Min(BSpline.HighestDegree, (int)Math.Ceiling(degree * (1 + Math.Log(map.Power) / 2)));
 }

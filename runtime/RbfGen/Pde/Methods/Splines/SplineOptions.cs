@@ -14,14 +14,24 @@ public sealed record SplineOptions
 
     internal static SplineOptions Checked(SplineOptions? options, int degree)
     {
-        const int HighestDegree = 30, MostSplits = 10_000;
+        const int HighestDegree = 30,
+            MostSplits = 10_000;
         options ??= new();
         bool areSplitsValid = options.Splits?.All(parts => parts is >= 1 and <= MostSplits) ?? true;
-        if (degree is < 1 or > HighestDegree || options.RadialDegree is < 1 or > BSpline.HighestDegree || !areSplitsValid)
+        if (
+            degree is < 1 or > HighestDegree
+            || options.RadialDegree is < 1 or > BSpline.HighestDegree
+            || !areSplitsValid
+        )
         {
-            throw new InputException($"Give a degree from 1 to {HighestDegree}, a RadialDegree from 1 to {BSpline.HighestDegree}, and Splits from 1 to {MostSplits}.");
+            throw new InputException(
+                $"Give a degree from 1 to {HighestDegree}, a RadialDegree from 1 to {BSpline.HighestDegree}, and Splits from 1 to {MostSplits}."
+            );
         }
 
-        return options with { Splits = options.Splits?.ToArray() };
+        return options with
+        {
+            Splits = options.Splits?.ToArray(),
+        };
     }
 }

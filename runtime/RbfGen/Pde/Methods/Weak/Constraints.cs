@@ -4,7 +4,8 @@ namespace RbfGen;
 internal sealed class Constraints : IDisposable
 {
     /// <summary>Shares of the largest entry, and of the longest column.</summary>
-    private const double Rounding = 1e-14, Dependent = 1e-11;
+    private const double Rounding = 1e-14,
+        Dependent = 1e-11;
 
     private readonly SparseRows ties;
     private readonly int[] involved;
@@ -19,22 +20,37 @@ internal sealed class Constraints : IDisposable
         SparseRows tied = rows.Times(ties = SparseRows.Picking(unknowns, unknowns.Max() + 1));
         double largest = Vectors.Largest(tied.Values);
         involved = [.. tied.Columns.Where((_, k) => Math.Abs(tied.Values[k]) > Rounding * largest).Distinct().Order()];
-        Memory.Require(8.0 * rows.RowCount * involved.Length, $"Fitting {involved.Length} functions to the boundary", "Use a lower degree, or fewer cells.");
+        Memory.Require(
+            8.0 * rows.RowCount * involved.Length,
+            $"Fitting {involved.Length} functions to the boundary",
+            "Use a lower degree, or fewer cells."
+        );
         qr = new((matrix = tied.ToDense(involved)).All, Dependent, monitor);
 
         // With the columns in the order of their pivots, the null space is (-R11^-1 R12, I).
         Block<Real64> dependence = matrix.All[..qr.Rank, qr.Rank..];
         Blas<Real64>.Instance.SolveTriangular(qr.R, lower: false, unitDiagonal: false, dependence);
-        (int[] ordered, int[] others) = (Array.ConvertAll(qr.Order, column => involved[column]), [.. Enumerable.Range(0, ties.ColumnCount).Except(involved)]);
+        (int[] ordered, int[] others) = (
+            Array.ConvertAll(qr.Order, column => involved[column]),
+            [.. Enumerable.Range(0, ties.ColumnCount).Except(involved)]
+        );
         Leaders = [.. ordered[qr.Rank..].Concat(others).Select(unknown => Array.IndexOf(unknowns, unknown))];
-        Free = ties.Times(SparseRows.Build(Leaders.Length, ties.ColumnCount, (j, row) =>
-        {
-            row.Add(unknowns[Leaders[j]], 1);
-            foreach (int k in Enumerable.Range(0, j < dependence.Columns ? qr.Rank : 0).Where(k => Math.Abs(dependence[k, j].Uniform) > Rounding))
-            {
-                row.Add(ordered[k], -dependence[k, j].Uniform);
-            }
-        }).Transposed());
+        Free = ties.Times(
+            SparseRows
+                .Build(Leaders.Length, ties.ColumnCount, (j, row) =>
+                {
+                    row.Add(unknowns[Leaders[j]], 1);
+                    foreach (
+                        int k in Enumerable
+                            .Range(0, j < dependence.Columns ? qr.Rank : 0)
+                            .Where(k => Math.Abs(dependence[k, j].Uniform) > Rounding)
+                    )
+                    {
+                        row.Add(ordered[k], -dependence[k, j].Uniform);
+                    }
+                })
+                .Transposed()
+        );
     }
 
     /// <summary>A column of coefficients for each free combination.</summary>
@@ -46,7 +62,8 @@ internal sealed class Constraints : IDisposable
     /// <summary>Coefficients that fit the rows' data.</summary>
     public double[] Fit(double[] data)
     {
-        using Dense<Real64> b = new(Numbers.AsReal(data), data.Length, 1), x = new(involved.Length, 1);
+        using Dense<Real64> b = new(Numbers.AsReal(data), data.Length, 1),
+            x = new(involved.Length, 1);
         var unknowns = new double[ties.ColumnCount];
         if (qr.Rank > 0)
         {

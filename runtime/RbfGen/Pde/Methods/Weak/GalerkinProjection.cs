@@ -12,9 +12,14 @@ internal sealed class GalerkinProjection : VectorSolver
     private const double HighestCondition = 1e16;
 
     /// <summary>A dense solver is the quicker up to this order, and where this share of the entries is not zero.</summary>
-    private const double MostForDense = 1500, DenseShare = 0.2;
+    private const double MostForDense = 1500,
+        DenseShare = 0.2;
 
-    private readonly SparseRows constraintRows, load, stiffness, free, reduced;
+    private readonly SparseRows constraintRows,
+        load,
+        stiffness,
+        free,
+        reduced;
     private readonly Constraints constraints;
     private readonly Solver<Real64> solver;
 
@@ -23,7 +28,13 @@ internal sealed class GalerkinProjection : VectorSolver
     /// <param name="trials">The trial functions.</param>
     /// <param name="choice">The user's solver, if any.</param>
     /// <param name="monitor">Progress and cancellation.</param>
-    public GalerkinProjection(WeakTests tests, SparseRows applied, ShapeSet trials, LinearSolver? choice, ProgressMonitor monitor)
+    public GalerkinProjection(
+        WeakTests tests,
+        SparseRows applied,
+        ShapeSet trials,
+        LinearSolver? choice,
+        ProgressMonitor monitor
+    )
     {
         Size = Math.Max(applied.RowCount, applied.ColumnCount);
         constraintRows = tests.ConstraintRows(applied);
@@ -43,7 +54,9 @@ internal sealed class GalerkinProjection : VectorSolver
         if (solver.IsSingular || !(solver.EstimateCondition() < HighestCondition))
         {
             Dispose();
-            throw new SolveException("The weak form is singular to working precision. Check that the conditions hold the solution in place; if they do, use more cells of a lower degree, or a rougher kernel.");
+            throw new SolveException(
+                "The weak form is singular to working precision. Check that the conditions hold the solution in place; if they do, use more cells of a lower degree, or a rougher kernel."
+            );
         }
     }
 
@@ -101,9 +114,20 @@ internal sealed class GalerkinProjection : VectorSolver
         int order = reduced.RowCount;
         if (choice is null && (order <= MostForDense || reduced.Values.Length > DenseShare * order * order))
         {
-            return new ScaledDense<Real64>(reduced.ToDense([.. Enumerable.Range(0, order)]), [], leastSquares: false, monitor);
+            return new ScaledDense<Real64>(
+                reduced.ToDense([.. Enumerable.Range(0, order)]),
+                [],
+                leastSquares: false,
+                monitor
+            );
         }
 
-        return new SparseSolver(reduced, new(sites, constraints.Leaders, new int[order]), choice ?? LinearSolver.Direct, solvesOften: false, monitor);
+        return new SparseSolver(
+            reduced,
+            new(sites, constraints.Leaders, new int[order]),
+            choice ?? LinearSolver.Direct,
+            solvesOften: false,
+            monitor
+        );
     }
 }

@@ -18,7 +18,8 @@ internal sealed class KernelGalerkin(KernelCode kernel, Method onSphere) : WeakM
         return base.Objection(problem) ?? (hasFreeEdge ? "has no cells, which a free edge needs" : null);
     }
 
-    protected override ShapeSet Shapes(PosedProblem problem, CancellationToken cancellation) => new KernelShapes(problem, kernel, cancellation);
+    protected override ShapeSet Shapes(PosedProblem problem, CancellationToken cancellation) =>
+        new KernelShapes(problem, kernel, cancellation);
 }
 
 /// <summary>Kernel translates, combined so that each is 1 at one node and 0 at the others. Conditions on the value hold at the boundary nodes.</summary>
@@ -35,12 +36,24 @@ internal sealed class KernelShapes : ShapeSet
         NodeSet nodes = problem.Nodes;
         (this.problem, this.kernel, int points) = (problem, kernel, nodes.Count * (nodes.Dimension + 3));
         Domain domain = nodes.Domain!;
-        Memory.Require(80.0 * points * nodes.Count, $"Galerkin's method on {nodes.Count} nodes", "Use fewer nodes, or Method.RbfFd.");
+        Memory.Require(
+            80.0 * points * nodes.Count,
+            $"Galerkin's method on {nodes.Count} nodes",
+            "Use fewer nodes, or Method.RbfFd."
+        );
 
         // The rule is the weights of nodes that are finer than these by one factor everywhere.
         double share = Math.Pow((double)nodes.Count / points, 1.0 / nodes.Dimension);
-        finer = domain.Fill(p => share * nodes.Spacings[nodes.Tree.Nearest(PointSet.FromRows([p.ToArray()]), 1)[0, 0]], new() { Cancellation = cancellation });
-        basis = PolynomialBasis.For(nodes.Points, Definiteness.Of(kernel, nodes.Points.Diameter).Degree, dropsFlatDirections: false, Frame.Plain.Noise(nodes.Points));
+        finer = domain.Fill(
+            p => share * nodes.Spacings[nodes.Tree.Nearest(PointSet.FromRows([p.ToArray()]), 1)[0, 0]],
+            new() { Cancellation = cancellation }
+        );
+        basis = PolynomialBasis.For(
+            nodes.Points,
+            Definiteness.Of(kernel, nodes.Points.Diameter).Degree,
+            dropsFlatDirections: false,
+            Frame.Plain.Noise(nodes.Points)
+        );
         cardinal = new(kernel, new(Sites, Op.Identity), basis, null, cancellation);
     }
 
@@ -53,7 +66,9 @@ internal sealed class KernelShapes : ShapeSet
         BoundaryRule rule = problem.Nodes.Surface;
         bool[] owns = Array.ConvertAll(rule.Names, names => problem.PartNamed(names) == part);
         int[] own = [.. Enumerable.Range(0, rule.Labels.Length).Where(i => owns[rule.Labels[i]])];
-        return fits ? new(part.Points, [.. part.Nodes.Select(_ => 1.0)]) : new(rule.Points.Subset(own), Array.ConvertAll(own, i => rule.Weights[i]));
+        return fits
+            ? new(part.Points, [.. part.Nodes.Select(_ => 1.0)])
+            : new(rule.Points.Subset(own), Array.ConvertAll(own, i => rule.Weights[i]));
     }
 
     public override SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation)

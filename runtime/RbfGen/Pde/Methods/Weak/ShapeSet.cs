@@ -25,7 +25,12 @@ internal interface ILineBasis
 
     void Write(ModelFile file, string prefix);
 
-    int SpanOf(double t) => Math.Clamp(Array.BinarySearch(Breaks, t) is var found and >= 0 ? found : ~Array.BinarySearch(Breaks, t) - 1, 0, Breaks.Length - 2);
+    int SpanOf(double t) =>
+        Math.Clamp(
+            Array.BinarySearch(Breaks, t) is var found and >= 0 ? found : ~Array.BinarySearch(Breaks, t) - 1,
+            0,
+            Breaks.Length - 2
+        );
 }
 
 /// <summary>A point's parameters, with those of a point inside its cell, which choose the side of a break.</summary>
@@ -56,14 +61,15 @@ internal abstract class ShapeSet : IDisposable
     public virtual Samples? Seams(int order) => null;
 
     /// <summary>The ends of a part's cells in the plane, with the weight 1 where a cell ends anticlockwise and -1 where it starts.</summary>
-    public virtual Samples Ends(BoundaryPart part) => throw new InputException($"The boundary '{part.Name}' is a free edge, which needs cells. Use Method.Particles on a box, or Method.Symmetric.");
+    public virtual Samples Ends(BoundaryPart part) =>
+        throw new InputException(
+            $"The boundary '{part.Name}' is a free edge, which needs cells. Use Method.Particles on a box, or Method.Symmetric."
+        );
 
     /// <summary>An operator on every function: a row for each point.</summary>
     public abstract SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation);
 
     public abstract Model Field(double[] coefficients);
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }

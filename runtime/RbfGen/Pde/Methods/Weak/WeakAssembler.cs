@@ -11,26 +11,43 @@ internal static class WeakAssembler
         List<Range> cells = [];
         for (int row = 1, start = 0; row <= test.RowCount; row++)
         {
-            if (row == test.RowCount || !test.ColumnsOf(row).SequenceEqual(test.ColumnsOf(start)) || !trial.ColumnsOf(row).SequenceEqual(trial.ColumnsOf(start)))
+            if (
+                row == test.RowCount
+                || !test.ColumnsOf(row).SequenceEqual(test.ColumnsOf(start))
+                || !trial.ColumnsOf(row).SequenceEqual(trial.ColumnsOf(start))
+            )
             {
                 cells.Add(start..(start = row));
             }
         }
 
         SparseRows[] locals = [.. cells.Select(cell => Local(test, trial, cell, cancellation))];
-        ILookup<int, (int Cell, int Row)> shares = cells.SelectMany((cell, c) => test.ColumnsOf(cell.Start.Value).ToArray().Select((function, row) => (function, c, row)))
+        ILookup<int, (int Cell, int Row)> shares = cells
+            .SelectMany(
+                (cell, c) => test.ColumnsOf(cell.Start.Value).ToArray().Select((function, row) => (function, c, row))
+            )
             .ToLookup(each => each.function, each => (each.c, each.row));
-        return SparseRows.Build(test.ColumnCount, trial.ColumnCount, (function, row) => shares[function].ToList().ForEach(share => row.Add(locals[share.Cell], share.Row, 1)), sorts: true, cancellation);
+        return SparseRows.Build(
+            test.ColumnCount,
+            trial.ColumnCount,
+            (function, row) => shares[function].ToList().ForEach(share => row.Add(locals[share.Cell], share.Row, 1)),
+            sorts: true,
+            cancellation
+        );
     }
 
     private static SparseRows Local(SparseRows test, SparseRows trial, Range cell, CancellationToken cancellation)
     {
-        (int height, int[] columns) = (test.ColumnsOf(cell.Start.Value).Length, trial.ColumnsOf(cell.Start.Value).ToArray());
+        (int height, int[] columns) = (
+            test.ColumnsOf(cell.Start.Value).Length,
+            trial.ColumnsOf(cell.Start.Value).ToArray()
+        );
         using var product = Dense<Real64>.Zero(columns.Length, height);
         for (int top = cell.Start.Value; top < cell.End.Value && height * columns.Length > 0; top += Band)
         {
             int points = Math.Min(Band, cell.End.Value - top);
-            using Dense<Real64> v = new(Numbers.AsReal(test.Values.AsSpan(test.Starts[top])), height, points), u = new(Numbers.AsReal(trial.Values.AsSpan(trial.Starts[top])), columns.Length, points);
+            using Dense<Real64> v = new(Numbers.AsReal(test.Values.AsSpan(test.Starts[top])), height, points),
+                u = new(Numbers.AsReal(trial.Values.AsSpan(trial.Starts[top])), columns.Length, points);
             Blas<Real64>.Instance.AddProduct(product.All, 1, u.All, v.All.Transposed, cancellation: cancellation);
         }
 

@@ -3,7 +3,8 @@ namespace RbfGen;
 /// <summary>A method of Galerkin's kind over the domain. Each one only chooses the shape functions, which serve as tests and as trials.</summary>
 internal abstract class WeakMethod : DiscreteMethod
 {
-    internal override Capabilities Capabilities => new(Features.Flat | Features.Modes | Features.Nonlinear | Features.PointSources) { Orders = [2, 4] };
+    internal override Capabilities Capabilities =>
+        new(Features.Flat | Features.Modes | Features.Nonlinear | Features.PointSources) { Orders = [2, 4] };
 
     public override Discretisation<Real64> Discretise(PosedProblem problem, SolveOptions options)
     {

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>Joins the two sides of a weak form. It applies operators to the trial functions at the points at which the tests want them.</summary>
-internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials, SolveOptions options) : Discretisation<Real64>(layout)
+internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials, SolveOptions options)
+    : Discretisation<Real64>(layout)
 {
     private GalerkinProjection? last;
 
@@ -11,9 +12,11 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
 
     public override double WeakResidual => last?.Residual ?? 0;
 
-    private SparseRows AtNodes => field ??= trials.Matrix(new(Problem.Nodes.Points, Op.Identity), null, options.Cancellation);
+    private SparseRows AtNodes =>
+        field ??= trials.Matrix(new(Problem.Nodes.Points, Op.Identity), null, options.Cancellation);
 
-    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) => [.. operators.Select(rows => new SparseOperator(OnTrials(block, rows), 0))];
+    public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
+        [.. operators.Select(rows => new SparseOperator(OnTrials(block, rows), 0))];
 
     public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {
@@ -31,21 +34,32 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
             return new Real64[Unknowns];
         }
 
-        using GalerkinProjection mass = Projection(block => block == inside ? [new(OnTrials(block, new(block.Points, Op.Identity)))] : [], new(null, options.Cancellation));
+        using GalerkinProjection mass = Projection(
+            block => block == inside ? [new(OnTrials(block, new(block.Points, Op.Identity)))] : [],
+            new(null, options.Cancellation)
+        );
         return mass.Solve(Numbers.AsReal(given))[..Unknowns];
     }
 
-    public override double[] Values(ReadOnlySpan<Real64> x, int field) => AtNodes.Times(Numbers.ToDoubles(x[..Unknowns].ToArray()));
+    public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
+        AtNodes.Times(Numbers.ToDoubles(x[..Unknowns].ToArray()));
 
-    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) => new SparseOperator(trials.Matrix(new(nodes, Op.Identity), null, options.Cancellation), 0);
+    public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
+        new SparseOperator(trials.Matrix(new(nodes, Op.Identity), null, options.Cancellation), 0);
 
-    public override Model Field(ReadOnlySpan<Real64> x, int field) => trials.Field(Numbers.ToDoubles(x[..Unknowns].ToArray()));
+    public override Model Field(ReadOnlySpan<Real64> x, int field) =>
+        trials.Field(Numbers.ToDoubles(x[..Unknowns].ToArray()));
 
-    public override SolveReport Complete(SolveReport report, Inspection inspection) => report with { Unknowns = last?.FreeCount ?? 0 };
+    public override SolveReport Complete(SolveReport report, Inspection inspection) =>
+        report with
+        {
+            Unknowns = last?.FreeCount ?? 0,
+        };
 
     public override void Dispose() => trials.Dispose();
 
-    private SparseRows OnTrials(RowBlock block, Functionals rows) => trials.Matrix(rows, tests.RuleOf(block).Places, options.Cancellation);
+    private SparseRows OnTrials(RowBlock block, Functionals rows) =>
+        trials.Matrix(rows, tests.RuleOf(block).Places, options.Cancellation);
 
     private GalerkinProjection Projection(Func<RowBlock, ScaledRows[]> partsOf, ProgressMonitor monitor) =>
         new(tests, ScaledRows.Stack(Layout, Unknowns, partsOf, options.Cancellation), trials, options.Solver, monitor);

@@ -31,7 +31,10 @@ internal sealed class WeakTests(Layout layout, WeakTerm[] terms, ShapeSet functi
             }
         }
 
-        return SparseRows.Picking([.. rows], layout.Rows) with { Values = [.. factors] };
+        return SparseRows.Picking([.. rows], layout.Rows) with
+        {
+            Values = [.. factors],
+        };
     }
 
     private WeakTerm TermOf(RowBlock block) => terms[Array.IndexOf(layout.Blocks, block)];
@@ -39,6 +42,8 @@ internal sealed class WeakTests(Layout layout, WeakTerm[] terms, ShapeSet functi
     private ScaledRows[] WeightedOn(RowBlock block)
     {
         (_, Samples rule, Op? test) = TermOf(block);
-        return test is null ? [] : [new(functions.Matrix(new(rule.Points.At(new(0)), test), rule.Places, cancellation), rule.Weights)];
+        return test is null
+            ? []
+            : [new(functions.Matrix(new(rule.Points.At(new(0)), test), rule.Places, cancellation), rule.Weights)];
     }
 }

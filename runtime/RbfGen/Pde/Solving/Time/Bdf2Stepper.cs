@@ -5,13 +5,23 @@ internal sealed class Bdf2Stepper(double longest) : Stepper
 {
     internal override double[] Signature => [1, longest];
 
-    internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) => (state, limit) =>
-    {
-        (double last, T[] x, T[] y) = state.History is [var oldX, var oldY] ? (state.Notes[0], oldX, oldY) : (0, state.X, state.Y);
-        (double step, double time) = Towards(state.Time, limit, longest, last);
+    internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) =>
+        (state, limit) =>
+        {
+            (double last, T[] x, T[] y) = state.History is [var oldX, var oldY]
+                ? (state.Notes[0], oldX, oldY)
+                : (0, state.X, state.Y);
+            (double step, double time) = Towards(state.Time, limit, longest, last);
 
-        // After a much shorter step the formula is unstable, so it starts afresh.
-        double w = step < 2.4 * last ? step / last : 0;
-        return dynamics.Stage(time, step * (1 + w) / (1 + 2 * w), state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, y)), state.X.Plus(w, state.X.Plus(-1, x))).Carrying([step], state.X, state.Y);
-    };
+            // After a much shorter step the formula is unstable, so it starts afresh.
+            double w = step < 2.4 * last ? step / last : 0;
+            return dynamics
+                .Stage(
+                    time,
+                    step * (1 + w) / (1 + 2 * w),
+                    state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, y)),
+                    state.X.Plus(w, state.X.Plus(-1, x))
+                )
+                .Carrying([step], state.X, state.Y);
+        };
 }

@@ -15,16 +15,31 @@ internal sealed record Output<T>(double Time, int Steps, T[] X);
 /// Each rank writes two files in turn, and all wait for one another after each. So whenever the run ends, some one generation is
 /// whole on every rank.
 /// </summary>
-internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem problem, State<T> first, Stepper stepper, double[] times)
+internal sealed class CheckpointFiles<T>(
+    Checkpoints choice,
+    PosedProblem problem,
+    State<T> first,
+    Stepper stepper,
+    double[] times
+)
     where T : unmanaged, ILanes<T>
 {
     private readonly Communicator communicator = problem.Communicator;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
     /// <summary>The first state and its rate stand for the equations and their data.</summary>
-    private readonly double[] signature = [
-        problem.Communicator.Count, T.Bits, first.X.Length, first.Y.Length, first.Time, .. stepper.Signature,
-        Digest(problem.Nodes.Points.Coordinates(0).ToArray()), Digest(Numbers.ToDoubles(first.X)), Digest(Numbers.ToDoubles(first.Rate))];
+    private readonly double[] signature =
+    [
+        problem.Communicator.Count,
+        T.Bits,
+        first.X.Length,
+        first.Y.Length,
+        first.Time,
+        .. stepper.Signature,
+        Digest(problem.Nodes.Points.Coordinates(0).ToArray()),
+        Digest(Numbers.ToDoubles(first.X)),
+        Digest(Numbers.ToDoubles(first.Rate)),
+    ];
 
     private int generation;
 
@@ -32,7 +47,18 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
     {
         Directory.CreateDirectory(choice.Folder);
         ModelFile[] files = [.. Enumerable.Range(0, 2).Select(PathOf).Where(File.Exists).Select(ModelFile.Read)];
-        if (communicator.Any(files.Any(file => !file.Has("run") || file.Get<double>("run") is var other && (other.Length != signature.Length || other.Zip(signature).Any(pair => !AreClose(pair.First, pair.Second))))))
+        if (
+            communicator.Any(
+                files.Any(file =>
+                    !file.Has("run")
+                    || file.Get<double>("run") is var other
+                        && (
+                            other.Length != signature.Length
+                            || other.Zip(signature).Any(pair => !AreClose(pair.First, pair.Second))
+                        )
+                )
+            )
+        )
         {
             throw Foreign("its nodes, equations, first state, stepper or number of ranks differ");
         }
@@ -41,7 +67,9 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
         generation = -(int)communicator.Max(-newest);
         if (communicator.Any(newest > generation + 1))
         {
-            throw InputException.InFile($"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again.");
+            throw InputException.InFile(
+                $"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again."
+            );
         }
 
         return generation == 0 ? null : Read(files.First(file => file.GetInt("generation", 1) == generation));
@@ -62,7 +90,12 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
         file.Put("notes", state.Notes);
         file.Put("y", state.Y);
         file.Put("rate", state.Rate);
-        outputs.Select(output => output.X).Append(state.X).Index().ToList().ForEach(x => file.Put(Invariant($"x{x.Index}"), x.Item));
+        outputs
+            .Select(output => output.X)
+            .Append(state.X)
+            .Index()
+            .ToList()
+            .ForEach(x => file.Put(Invariant($"x{x.Index}"), x.Item));
         state.History.Index().ToList().ForEach(old => file.Put(Invariant($"history{old.Index}"), old.Item));
         file.Write();
         communicator.Any(true);
@@ -70,25 +103,51 @@ internal sealed class CheckpointFiles<T>(Checkpoints choice, PosedProblem proble
     }
 
     /// <summary>A sum with uneven weights, which notices a change of sign or of place and not one of rounding.</summary>
-    private static double Digest(double[] values) => values.Select((value, i) => (1.5 + Math.Sin(i)) * (Math.Abs(value) + value / 2)).Sum();
+    private static double Digest(double[] values) =>
+        values.Select((value, i) => (1.5 + Math.Sin(i)) * (Math.Abs(value) + value / 2)).Sum();
 
     private static bool AreClose(double a, double b) => Math.Abs(a - b) <= 1e-7 * Math.Max(Math.Abs(a), Math.Abs(b));
 
     private (State<T>, int, List<Output<T>>) Read(ModelFile file)
     {
         double[] reached = file.GetFinite<double>("times");
-        if (reached.Length == 0 || reached.Length >= times.Length || reached[^1] > times[reached.Length] || !times.AsSpan(1).StartsWith(reached.AsSpan(..^1)))
+        if (
+            reached.Length == 0
+            || reached.Length >= times.Length
+            || reached[^1] > times[reached.Length]
+            || !times.AsSpan(1).StartsWith(reached.AsSpan(..^1))
+        )
         {
             throw Foreign("its output times differ");
         }
 
-        (int[] steps, T[] rate) = (file.GetInRange("steps", 1, int.MaxValue, reached.Length), file.GetFinite<T>("rate", first.Y.Length));
-        List<Output<T>> outputs = [.. reached.Select((time, i) => new Output<T>(time, steps[i], file.GetFinite<T>(Invariant($"x{i}"), first.X.Length)))];
-        T[][] history = file.Has("history0") ? [file.GetFinite<T>("history0", first.X.Length), file.GetFinite<T>("history1", first.Y.Length)] : [];
-        return (new State<T>(reached[^1], outputs[^1].X, file.GetFinite<T>("y", first.Y.Length), () => rate).Carrying(file.GetFinite<double>("notes"), history), steps[^1], outputs[..^1]);
+        (int[] steps, T[] rate) = (
+            file.GetInRange("steps", 1, int.MaxValue, reached.Length),
+            file.GetFinite<T>("rate", first.Y.Length)
+        );
+        List<Output<T>> outputs =
+        [
+            .. reached.Select(
+                (time, i) => new Output<T>(time, steps[i], file.GetFinite<T>(Invariant($"x{i}"), first.X.Length))
+            ),
+        ];
+        T[][] history = file.Has("history0")
+            ? [file.GetFinite<T>("history0", first.X.Length), file.GetFinite<T>("history1", first.Y.Length)]
+            : [];
+        return (
+            new State<T>(reached[^1], outputs[^1].X, file.GetFinite<T>("y", first.Y.Length), () => rate).Carrying(
+                file.GetFinite<double>("notes"),
+                history
+            ),
+            steps[^1],
+            outputs[..^1]
+        );
     }
 
-    private InvalidDataException Foreign(string cause) => InputException.InFile($"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder.");
+    private InvalidDataException Foreign(string cause) =>
+        InputException.InFile(
+            $"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder."
+        );
 
     private string PathOf(int slot) => Path.Combine(choice.Folder, Invariant($"rank{communicator.Rank}-{slot}.rbf"));
 }

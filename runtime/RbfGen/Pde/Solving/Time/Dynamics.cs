@@ -32,7 +32,8 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
 internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private readonly Newton<T> explicitStages = new(system, options), implicitStages = new(system, options);
+    private readonly Newton<T> explicitStages = new(system, options),
+        implicitStages = new(system, options);
     private readonly int rows = system.Rows;
     private readonly bool hasSecond = system.Blocks.Any(block => block.TimeOrder == 2);
 
@@ -48,10 +49,22 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     public double? SpectralRadius { get; set; }
 
     /// <summary>The stretches of y that move, each with one unit.</summary>
-    public Range[] Moving { get; } = [.. system.Blocks.SelectMany(block => Enumerable.Range(0, block.TimeOrder).Select(half => (half * system.Rows + block.Start)..(half * system.Rows + block.Start + block.Count)))];
+    public Range[] Moving { get; } =
+    [
+        .. system.Blocks.SelectMany(block =>
+            Enumerable
+                .Range(0, block.TimeOrder)
+                .Select(half => (half * system.Rows + block.Start)..(half * system.Rows + block.Start + block.Count))
+        ),
+    ];
 
     /// <summary>Whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as incompressibility lacks the pressure.</summary>
-    public bool HasExplicitForm => system.Blocks.All(block => block.TimeOrder > 0 ? block.Layer == 0 || block.IsCondition : block.Statement.OrderIn(system.Space.Problem.Fields[block.Field]) >= 0);
+    public bool HasExplicitForm =>
+        system.Blocks.All(block =>
+            block.TimeOrder > 0
+                ? block.Layer == 0 || block.IsCondition
+                : block.Statement.OrderIn(system.Space.Problem.Fields[block.Field]) >= 0
+        );
 
     /// <summary>The initial state, changed where it must be to meet the conditions.</summary>
     public State<T> Start(double duration)
@@ -69,7 +82,9 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         if (HasExplicitForm)
         {
             State<T> state = Stage(time, 0, y, x);
-            return system.StartForce() is { } force ? new(time, state.X, state.Y, () => Rate(force, state.Y, Moved(time).Apply(1, state.X))) : state;
+            return system.StartForce() is { } force
+                ? new(time, state.X, state.Y, () => Rate(force, state.Y, Moved(time).Apply(1, state.X)))
+                : state;
         }
 
         // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep them.
@@ -82,8 +97,11 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     {
         options.Cancellation.ThrowIfCancellationRequested();
         Moved(time);
-        T[] x = system.IsFinite(b) ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma)) : throw Overflow(time);
-        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time)), y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
+        T[] x = system.IsFinite(b)
+            ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma))
+            : throw Overflow(time);
+        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time)),
+            y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder == 2))
         {
             for (int i = block.Start; i < block.Start + block.Count; i++)
@@ -93,7 +111,9 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         }
 
         // After an implicit stage the rate is known without F, which would magnify errors in stiff modes.
-        return new(time, x, y, () => gamma == 0 ? Rate(Moved(time).Force(x), y, first) : new T[y.Length].Add(1 / gamma, y.Plus(-1, b)));
+        return new(time, x, y, () =>
+            gamma == 0 ? Rate(Moved(time).Force(x), y, first) : new T[y.Length].Add(1 / gamma, y.Plus(-1, b))
+        );
     }
 
     /// <summary>The derivative of f at a state, as a map on the entries of <see cref="Moving"/>.</summary>
@@ -103,7 +123,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         Summand<T>[] stiffness = system.Jacobian(state.X, (block, order) => order == 0 && block.TimeOrder > 0 ? 1 : 0);
         return change =>
         {
-            T[] y = Scatter(change), x = explicitStages.Inverse(Right(y, 0));
+            T[] y = Scatter(change),
+                x = explicitStages.Inverse(Right(y, 0));
             return Gather(Rate(system.Product(stiffness, x), y, hasSecond ? system.Apply(1, x) : []));
         };
     }
@@ -111,10 +132,23 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
     public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
     {
-        int size = system.Communicator.Count == 1 ? Gather(state.Y).Length : throw new InputException("This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2.");
-        Memory.Require(8.0 * copies * size * size, $"This stepper's dense matrix of order {size}", "Use another stepper.");
+        int size =
+            system.Communicator.Count == 1
+                ? Gather(state.Y).Length
+                : throw new InputException(
+                    "This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2."
+                );
+        Memory.Require(
+            8.0 * copies * size * size,
+            $"This stepper's dense matrix of order {size}",
+            "Use another stepper."
+        );
         Func<double[], double[]> linearised = Linearised(state);
-        return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfColumnArrays(Enumerable.Range(0, size).Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)])));
+        return MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfColumnArrays(
+            Enumerable
+                .Range(0, size)
+                .Select(j => linearised([.. Enumerable.Range(0, size).Select(i => i == j ? 1.0 : 0)]))
+        );
     }
 
     public double[] Gather(T[] y) => [.. Moving.SelectMany(range => Numbers.ToDoubles(y[range]))];
@@ -137,8 +171,12 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         implicitStages.Dispose();
     }
 
-    public static SolveException Overflow(double time) => new(FormattableString.Invariant(
-        $"The solution overflows by time {time:G6}. Either it blows up, or the scheme is unstable: use a smaller step, an implicit stepper, or another method."));
+    public static SolveException Overflow(double time) =>
+        new(
+            FormattableString.Invariant(
+                $"The solution overflows by time {time:G6}. Either it blows up, or the scheme is unstable: use a smaller step, an implicit stepper, or another method."
+            )
+        );
 
     private DiscreteSystem<T> Moved(double time)
     {
@@ -151,7 +189,9 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         var right = new T[rows];
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder > 0))
         {
-            (block.TimeOrder == 1 ? b.AsSpan(block.Rows) : b[rows..][block.Rows].Add(gamma, b[block.Rows])).CopyTo(right.AsSpan(block.Rows));
+            (block.TimeOrder == 1 ? b.AsSpan(block.Rows) : b[rows..][block.Rows].Add(gamma, b[block.Rows])).CopyTo(
+                right.AsSpan(block.Rows)
+            );
         }
 
         return right;

@@ -3,25 +3,41 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>Runs a stepper through the output times, of which the first is the start.</summary>
-internal sealed class Evolution(Method method, Stepper stepper, double[] times, SolveOptions options) : IDiscreteWork<TimeSeries>
+internal sealed class Evolution(Method method, Stepper stepper, double[] times, SolveOptions options)
+    : IDiscreteWork<TimeSeries>
 {
     public TimeSeries Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
-        (double duration, PosedProblem problem, Communicator communicator) = (times[^1] - times[0], space.Problem, space.Problem.Communicator);
+        (double duration, PosedProblem problem, Communicator communicator) = (
+            times[^1] - times[0],
+            space.Problem,
+            space.Problem.Communicator
+        );
         using var dynamics = new Dynamics<T>(new(space, times[0], duration), options);
         State<T> first = dynamics.Start(duration);
         Solution Of(Output<T> output, Communicator measuring)
         {
-            SolveReport report = (dynamics.Solver.Report(method) with
-            {
-                TimeSteps = output.Steps,
-                Factorisations = dynamics.Factorisations,
-                SpectralRadius = dynamics.SpectralRadius,
-            }).Warn(Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > 2
-                ? [Invariant($"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another.")]
-                : []);
-            Solution solution = Solution.Of(space, output.X, output.Time, solution => new Inspection(problem, solution) { Communicator = measuring }.Complete(report, T.Bits));
+            SolveReport report = (
+                dynamics.Solver.Report(method) with
+                {
+                    TimeSteps = output.Steps,
+                    Factorisations = dynamics.Factorisations,
+                    SpectralRadius = dynamics.SpectralRadius,
+                }
+            ).Warn(
+                Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > 2
+                    ?
+                    [
+                        Invariant(
+                            $"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another."
+                        ),
+                    ]
+                    : []
+            );
+            Solution solution = Solution.Of(space, output.X, output.Time, solution =>
+                new Inspection(problem, solution) { Communicator = measuring }.Complete(report, T.Bits)
+            );
 
             // A report is measured when it is first read, which the ranks would not do together.
             return measuring.Count > 1 ? solution.With(solution.Report) : solution;
@@ -29,10 +45,16 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
 
         List<Solution> kept = [Of(new(first.Time, 0, first.X), communicator)];
         Step<T> step = stepper.Start(dynamics, first, times[^1]);
-        CheckpointFiles<T>? files = options.Checkpoints is { } wanted ? new(wanted, problem, first, stepper, times) : null;
+        CheckpointFiles<T>? files = options.Checkpoints is { } wanted
+            ? new(wanted, problem, first, stepper, times)
+            : null;
         (State<T> state, int steps, List<Output<T>> outputs) = files?.Resume() ?? (first, 0, []);
         kept.AddRange(outputs.Select(output => Of(output, communicator)));
-        (double[] values, bool isSteady, bool isObserved) = (options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [], false, communicator.Any(options.Observer is not null));
+        (double[] values, bool isSteady, bool isObserved) = (
+            options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [],
+            false,
+            communicator.Any(options.Observer is not null)
+        );
         foreach (double limit in times.Skip(kept.Count).TakeWhile(_ => !isSteady))
         {
             while (state.Time < limit && !isSteady)
@@ -41,7 +63,11 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
                 if (options.SteadyChange > 0)
                 {
                     double[] before = values;
-                    System.Numerics.Tensors.TensorPrimitives.Subtract<double>(values = dynamics.System.Values(state.X), before, before);
+                    System.Numerics.Tensors.TensorPrimitives.Subtract<double>(
+                        values = dynamics.System.Values(state.X),
+                        before,
+                        before
+                    );
                     isSteady = communicator.Max(Vectors.Largest(before)) < options.SteadyChange;
                 }
 

@@ -22,15 +22,27 @@ internal sealed class ExponentialStepper(double longest) : Stepper
             {
                 (half, whole) = MatrixExponential.Of((last = h) * jacobian, dynamics.Cancellation);
                 dynamics.SpectralRadius = double.IsFinite(whole[0].L1Norm() + whole[3].L1Norm())
-                    ? new Arnoldi(x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(), jacobian.RowCount, 1, dynamics.Cancellation).Largest(1, 1e-8, 150)[0].Value.Magnitude
+                    ? new Arnoldi(
+                        x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(),
+                        jacobian.RowCount,
+                        1,
+                        dynamics.Cancellation
+                    )
+                        .Largest(1, 1e-8, 150)[0]
+                        .Value.Magnitude
                     : throw Dynamics<T>.Overflow(time);
             }
 
             Vector<double> f = Vector<double>.Build.Dense(dynamics.Gather(state.Rate));
-            State<T> Moved(double to, Vector<double> change) => dynamics.Stage(to, 0, state.Y.Plus(1, dynamics.Scatter(change.ToArray())), state.X);
-            Vector<double> Rest(double to, Vector<double> change) => Vector<double>.Build.Dense(dynamics.Gather(Moved(to, change).Rate)) - f - jacobian.Times(change);
-            Vector<double> midway = h / 2 * half[1].Times(f), linear = h * whole[1].Times(f);
-            Vector<double> a = Rest(time - h / 2, midway), b = Rest(time - h / 2, midway + h * half[2].Times(a)), c = Rest(time, linear + 2 * h * whole[2].Times(b));
+            State<T> Moved(double to, Vector<double> change) =>
+                dynamics.Stage(to, 0, state.Y.Plus(1, dynamics.Scatter(change.ToArray())), state.X);
+            Vector<double> Rest(double to, Vector<double> change) =>
+                Vector<double>.Build.Dense(dynamics.Gather(Moved(to, change).Rate)) - f - jacobian.Times(change);
+            Vector<double> midway = h / 2 * half[1].Times(f),
+                linear = h * whole[1].Times(f);
+            Vector<double> a = Rest(time - h / 2, midway),
+                b = Rest(time - h / 2, midway + h * half[2].Times(a)),
+                c = Rest(time, linear + 2 * h * whole[2].Times(b));
             return Moved(time, linear + h * whole[2].Times(2 * (a + b) - c) + 4 * h * whole[3].Times(c - a - b));
         };
     }

@@ -6,9 +6,7 @@ namespace RbfGen;
 /// </summary>
 public abstract class TimeState
 {
-    private protected TimeState()
-    {
-    }
+    private protected TimeState() { }
 
     /// <summary>The time.</summary>
     public abstract double Time { get; }
@@ -39,17 +37,20 @@ public abstract class FixedStepper : Stepper
     /// <summary>The type's name tells one such stepper from another.</summary>
     internal sealed override double[] Signature => [5, longest, .. GetType().Name.Select(letter => (double)letter)];
 
-    internal sealed override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) => (state, limit) =>
-    {
-        (double step, double time) = Towards(state.Time, limit, longest, state.Notes.FirstOrDefault());
-        TimeState next = Advance(new View<T>(dynamics, state), step);
-        if (next is not View<T> reached || !(Math.Abs(next.Time - time) <= 1e-6 * step))
+    internal sealed override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) =>
+        (state, limit) =>
         {
-            throw new InputException($"{GetType().Name}.Advance must return a stage of the state that it was given, at that state's time plus the step.");
-        }
+            (double step, double time) = Towards(state.Time, limit, longest, state.Notes.FirstOrDefault());
+            TimeState next = Advance(new View<T>(dynamics, state), step);
+            if (next is not View<T> reached || !(Math.Abs(next.Time - time) <= 1e-6 * step))
+            {
+                throw new InputException(
+                    $"{GetType().Name}.Advance must return a stage of the state that it was given, at that state's time plus the step."
+                );
+            }
 
-        return new State<T>(time, reached.State.X, reached.State.Y, () => reached.State.Rate).Carrying([step]);
-    };
+            return new State<T>(time, reached.State.X, reached.State.Y, () => reached.State.Rate).Carrying([step]);
+        };
 
     /// <summary>Takes one step, and returns its last stage.</summary>
     protected abstract TimeState Advance(TimeState state, double length);
@@ -69,7 +70,10 @@ public abstract class FixedStepper : Stepper
         {
             if (known.Length != state.Y.Length || !double.IsFinite(time + gamma))
             {
-                throw new InputException($"Give a stage a finite time and gamma, and {state.Y.Length} variables.", nameof(known));
+                throw new InputException(
+                    $"Give a stage a finite time and gamma, and {state.Y.Length} variables.",
+                    nameof(known)
+                );
             }
 
             if (gamma == 0)
