@@ -5,7 +5,9 @@ using RbfGen.Generators.Emit;
 
 namespace RbfGen.Generators;
 
-/// <summary>Generates the code of kernels, operators, and particular and exact solutions: syntax, then a model, then source.</summary>
+/// <summary>
+/// Generates the code of kernels, operators, and particular and exact solutions: syntax, then a model, then source.
+/// </summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class RbfGenerator : IIncrementalGenerator
 {

@@ -5,10 +5,14 @@ namespace RbfGen.Cli;
 /// <summary>Finds the column of a table of queries that goes with each coordinate of the data.</summary>
 internal static partial class AxisPairing
 {
-    /// <summary>Pairs columns by name; failing that by the usual names of axes, by their order, or as --coords lists them.</summary>
+    /// <summary>
+    /// Pairs columns by name; failing that by the usual names of axes, by their order, or as --coords lists them.
+    /// </summary>
     /// <param name="queries">The table.</param>
     /// <param name="axes">The names of the data's coordinates.</param>
-    /// <param name="dataNames">All the data's names. There are none if it had no header, so that <paramref name="axes"/> are stand-ins.</param>
+    /// <param name="dataNames">
+    /// All the data's names. There are none if it had no header, so that <paramref name="axes"/> are stand-ins.
+    /// </param>
     /// <param name="coords">The value of --coords.</param>
     public static int[] Of(RawTable queries, string[] axes, IReadOnlyList<string> dataNames, string? coords)
     {
@@ -34,7 +38,8 @@ internal static partial class AxisPairing
         if (chosen?.Length != axes.Length)
         {
             throw InputException.InFile(
-                $"{table.Path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} column(s), but the data has {axes.Length} coordinate(s). "
+                $"{table.Path}, line {(table.RowCount > 0 ? table.LineOf(0) : 1)}: it has {table.ColumnCount} "
+                    + $"column(s), but the data has {axes.Length} coordinate(s). "
                     + "Give one column for each, or choose them with --coords."
             );
         }
@@ -43,7 +48,8 @@ internal static partial class AxisPairing
         if (misplaced >= 0)
         {
             throw InputException.InFile(
-                $"{table.Path}: its column '{Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the data. Use the data's names for all columns, or its order."
+                $"{table.Path}: its column '{Table.Excerpt(table.Names[misplaced])}' stands elsewhere in the "
+                    + "data. Use the data's names for all columns, or its order."
             );
         }
 
@@ -77,7 +83,9 @@ internal static partial class AxisPairing
         return same is [var only] ? only : -1;
     }
 
-    /// <summary>Whether the queries have one more of x, y and z than the data. They are then never cut to fit.</summary>
+    /// <summary>
+    /// Whether the queries have one more of x, y and z than the data. They are then never cut to fit.
+    /// </summary>
     private static bool HasFurtherAxis(RawTable queries, int[] paired, IReadOnlyList<string> dataNames)
     {
         string next = paired.Length < 3 ? "xyz"[paired.Length].ToString() : $"x{paired.Length + 1}";
@@ -91,7 +99,9 @@ internal static partial class AxisPairing
         return Array.Find(["east", "north", "up"], role => match.Groups[role].Success);
     }
 
-    /// <summary>With any usual prefix, and any unit or suffix after it, as in UTM_E, POINT_X, Ylocation and "Easting (m)".</summary>
+    /// <summary>
+    /// With any usual prefix, and any unit or suffix after it, as in UTM_E, POINT_X, Ylocation and "Easting (m)".
+    /// </summary>
     [GeneratedRegex(
         """
             ^((utm|point|coord|pos|grid)[ _.]?)?

@@ -5,7 +5,9 @@ internal sealed record ColumnChoice(int[] Axes, int[] Values)
 {
     public int[] All => [.. Axes, .. Values];
 
-    /// <summary>The columns that --coords and --values name. By default the last is the value, and the others are coordinates.</summary>
+    /// <summary>
+    /// The columns that --coords and --values name. By default the last is the value, and the others are coordinates.
+    /// </summary>
     public static ColumnChoice Of(Table table, int[]? axes, int[]? values)
     {
         int[] candidates = Candidates(table);
@@ -29,7 +31,9 @@ internal sealed record ColumnChoice(int[] Axes, int[] Values)
         return numeric.Length > 2 ? numeric : all;
     }
 
-    /// <summary>The columns in a flag's list, which is parted at commas unless the whole of it is one column's name.</summary>
+    /// <summary>
+    /// The columns in a flag's list, which is parted at commas unless the whole of it is one column's name.
+    /// </summary>
     public static int[]? Listed(Table table, string? list)
     {
         if (list is null)

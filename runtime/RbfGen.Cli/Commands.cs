@@ -83,7 +83,9 @@ public static class Commands
         });
     }
 
-    /// <summary>Runs a command in the invariant culture, and turns its failure into a message and an exit status.</summary>
+    /// <summary>
+    /// Runs a command in the invariant culture, and turns its failure into a message and an exit status.
+    /// </summary>
     internal static int Reporting(TextWriter messages, Func<int> command)
     {
         CultureInfo culture = CultureInfo.CurrentCulture;
@@ -100,7 +102,8 @@ public static class Commands
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
             messages.WriteLine(
-                $"internal error: this is a bug in RbfGen, and no fault of your input. Please report it, with the command and these lines.\n{failure}"
+                "internal error: this is a bug in RbfGen, and no fault of your input. "
+                    + $"Please report it, with the command and these lines.\n{failure}"
             );
             return Bug;
         }
@@ -111,10 +114,15 @@ public static class Commands
     }
 
     /// <summary>The message, without the name of a C# parameter.</summary>
-    internal static string Describe(Exception failure) =>
-        failure is ArgumentException { ParamName: { } name }
-            ? failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
-            : failure.Message;
+    internal static string Describe(Exception failure)
+    {
+        if (failure is ArgumentException { ParamName: { } name })
+        {
+            return failure.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal);
+        }
+
+        return failure.Message;
+    }
 
     internal static void Warn(this TextWriter messages, params IEnumerable<string?> warnings)
     {

@@ -93,7 +93,8 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         if (table.ColumnCount < 2)
         {
             throw InputException.InFile(
-                $"{table.Path}, line {table.LineOf(0)}: it has one column. Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces."
+                $"{table.Path}, line {table.LineOf(0)}: it has one column. "
+                    + "Give at least one coordinate and a value, parted by commas, semicolons, tabs or spaces."
             );
         }
     }

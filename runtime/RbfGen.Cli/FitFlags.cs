@@ -7,11 +7,11 @@ internal abstract class FitFlags : Flags
 {
     private readonly string usualKernel;
     private readonly Argument<string?> data;
-    private readonly Option<string?> coords,
-        values,
-        missing,
-        kernel,
-        formula;
+    private readonly Option<string?> coords;
+    private readonly Option<string?> values;
+    private readonly Option<string?> missing;
+    private readonly Option<string?> kernel;
+    private readonly Option<string?> formula;
     private readonly Option<char?> decimalMark;
     private readonly Option<(int First, int Last)[]?> fixedRanges;
     private readonly Option<Automatic?> epsilon,
@@ -81,7 +81,8 @@ internal abstract class FitFlags : Flags
         neighbors = Whole("--neighbors", "Fit only the N nearest points at each query.", lowest: 1);
         method = Choice(
             "--method",
-            "By default it is chosen from the size. iterative is global and partition is local; both are linear in time and memory.",
+            "By default it is chosen from the size. "
+                + "iterative is global and partition is local; both are linear in time and memory.",
             ("dense", FitMethod.Dense),
             ("sparse", FitMethod.Sparse),
             ("iterative", FitMethod.Iterative),

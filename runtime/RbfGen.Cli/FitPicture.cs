@@ -1,6 +1,8 @@
 namespace RbfGen.Cli;
 
-/// <summary>Draws a fit's first column: a curve, a map, or a map of the section through the middle of the data.</summary>
+/// <summary>
+/// Draws a fit's first column: a curve, a map, or a map of the section through the middle of the data.
+/// </summary>
 internal static class FitPicture
 {
     private const int MostMarks = 500;

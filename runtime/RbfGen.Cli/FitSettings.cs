@@ -1,6 +1,8 @@
 namespace RbfGen.Cli;
 
-/// <summary>The fit that a command's flags ask for. The members are the arguments of <see cref="Interpolant"/>'s Fit.</summary>
+/// <summary>
+/// The fit that a command's flags ask for. The members are the arguments of <see cref="Interpolant"/>'s Fit.
+/// </summary>
 internal sealed record FitSettings(
     KernelChoice Kernel,
     int? Degree,

@@ -41,7 +41,8 @@ internal sealed class FitSummary(
         for (int column = 0; column < leaveOneOut?.ColumnCount; column++)
         {
             notes.WriteLine(
-                $"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: {Sizes(leaveOneOut.Column(column))}"
+                $"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: "
+                    + $"{Sizes(leaveOneOut.Column(column))}"
             );
         }
 
@@ -86,9 +87,14 @@ internal sealed class FitSummary(
         double high = data.Max();
         double range = problem.Range(place);
         int count = values.Count(value => value < low - range || value > high + range);
-        return count == 0
-            ? null
-            : $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from {values.Min():G4} to {values.Max():G4}, "
-                + $"and its data from {low:G4} to {high:G4}. Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
+        if (count == 0)
+        {
+            return null;
+        }
+
+        return $"{count} of the results are far outside the data's range: {Table.Excerpt(name)} runs from "
+            + $"{values.Min():G4} to {values.Max():G4}, "
+            + $"and its data from {low:G4} to {high:G4}. "
+            + "Evaluate nearer the data, or use --smoothing auto or --kernel linear.";
     }
 }

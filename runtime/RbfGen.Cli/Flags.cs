@@ -11,7 +11,9 @@ internal sealed record Automatic(double[] Numbers)
     public bool IsAuto => Numbers.Length == 0;
 }
 
-/// <summary>Declares the flags of a command. Each is parsed into its type, in any culture alike, with an error that names it.</summary>
+/// <summary>
+/// Declares the flags of a command. Each is parsed into its type, in any culture alike, with an error that names it.
+/// </summary>
 internal abstract class Flags(string name, string description)
 {
     public Command Command { get; } = new(name, description);
@@ -21,7 +23,9 @@ internal abstract class Flags(string name, string description)
 
     protected static bool IsGiven(ParseResult parsed, Option flag) => parsed.GetResult(flag) is { Implicit: false };
 
-    /// <summary>The list that a flag gives, or null if it is absent. The parser's own default would be an empty list.</summary>
+    /// <summary>
+    /// The list that a flag gives, or null if it is absent. The parser's own default would be an empty list.
+    /// </summary>
     protected static T[]? ListOf<T>(ParseResult parsed, Option<T[]?> flag) =>
         IsGiven(parsed, flag) ? parsed.GetValue(flag) : null;
 

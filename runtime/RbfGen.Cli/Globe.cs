@@ -7,7 +7,9 @@ internal static partial class Globe
 {
     private static readonly string[] Axes = ["longitude", "latitude"];
 
-    /// <summary>By default the coordinates are the two columns that the header names as a latitude and a longitude.</summary>
+    /// <summary>
+    /// By default the coordinates are the two columns that the header names as a latitude and a longitude.
+    /// </summary>
     public static ColumnChoice Choose(Table table, int[]? axes, int[]? values)
     {
         if (axes is null && table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1)
@@ -35,20 +37,21 @@ internal static partial class Globe
     /// <summary>Names such as lat and lon tell which column is which. Otherwise the latitude comes first.</summary>
     public static PointSet Lift(PointSet degrees, IReadOnlyList<string> names, string source, Table? table)
     {
-        _ =
-            degrees.Dimension == 2
-                ? 0
-                : throw new InputException(
-                    $"{source}: it gives {degrees.Dimension} coordinate(s), and --sphere needs a latitude and a longitude. Name them with --coords."
-                );
+        if (degrees.Dimension != 2)
+        {
+            throw new InputException(
+                $"{source}: it gives {degrees.Dimension} coordinate(s), and --sphere needs a latitude and a "
+                    + "longitude. Name them with --coords."
+            );
+        }
+
         int north = Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
-        (double[] latitudes, double[] longitudes) = (
-            degrees.Coordinates(north).ToArray(),
-            degrees.Coordinates(1 - north).ToArray()
-        );
+        double[] latitudes = degrees.Coordinates(north).ToArray();
+        double[] longitudes = degrees.Coordinates(1 - north).ToArray();
         return Sphere.Fault(latitudes, longitudes) is var (row, fault)
             ? throw new InputException(
-                $"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} coordinate was read as the latitude. See --coords and --missing."
+                $"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} "
+                    + "coordinate was read as the latitude. See --coords and --missing."
             )
             : Sphere.FromDegrees(latitudes, longitudes);
     }

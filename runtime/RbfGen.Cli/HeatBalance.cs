@@ -1,6 +1,9 @@
 namespace RbfGen.Cli;
 
-/// <summary>The heat that enters a solid by its source and through each region. Nothing forces these to balance, so their sum checks the solution.</summary>
+/// <summary>
+/// The heat that enters a solid by its source and through each region. Nothing forces these to balance, so their sum
+/// checks the solution.
+/// </summary>
 internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double conductivity, double source)
 {
     /// <summary>In spacings: the thickness of the layer round a fixed region, and the least that is of use.</summary>
@@ -30,10 +33,10 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
 
         // Against a trace of the heat that conduction could carry, so that a body at one temperature balances.
         double through = Math.Max(
-                flows.Sum(flow => Math.Abs(flow.Heat)) / 2,
-                1e-6 * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon
-            ),
-            rest = flows.Sum(flow => flow.Heat);
+            flows.Sum(flow => Math.Abs(flow.Heat)) / 2,
+            1e-6 * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon
+        );
+        double rest = flows.Sum(flow => flow.Heat);
         Array.ForEach(flows, flow => output.WriteLine($"heat in, {flow.Name}: {flow.Heat:G6}"));
         output.WriteLine(
             $"imbalance: {rest:G3}, which is {Math.Abs(rest) / through:0.00%} of the heat that passes through"
@@ -41,7 +44,8 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
         if (Math.Abs(rest) > 0.02 * through)
         {
             messages.WriteLine(
-                "warning: The heat balance is off by more than 2%. Use a smaller spacing. The flux is singular where a fixed region ends on a flat face or at an inner edge."
+                "warning: The heat balance is off by more than 2%. Use a smaller spacing. "
+                    + "The flux is singular where a fixed region ends on a flat face or at an inner edge."
             );
         }
     }
@@ -54,10 +58,8 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     /// <summary>The integral of a share of what a region's condition lets in.</summary>
     private double Given(int region, Func<Point, double> share)
     {
-        (double[] values, double area) = (
-            regions[region].Values,
-            surface.On(NameOf(region)).Sum(i => surface.Weights[i] * share(surface.Points[i]))
-        );
+        double[] values = regions[region].Values;
+        double area = surface.On(NameOf(region)).Sum(i => surface.Weights[i] * share(surface.Points[i]));
         return values[0]
             * (
                 regions[region].Keyword == "flux"
@@ -67,9 +69,10 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     }
 
     /// <summary>
-    /// The gradient is singular at a fixed region's rim, so the heat is counted where it crosses a layer further in (Babuska and Miller,
-    /// "The post-processing approach in the finite element method", 1984). For a v that falls from 1 on the region to 0, it is the
-    /// integral of k grad T . grad v, less the share v of all other heat. Fixed regions that touch leave no room for a layer.
+    /// The gradient is singular at a fixed region's rim, so the heat is counted where it crosses a layer further in
+    /// (Babuska and Miller, "The post-processing approach in the finite element method", 1984). For a v that falls from
+    /// 1 on the region to 0, it is the integral of k grad T . grad v, less the share v of all other heat. Fixed regions
+    /// that touch leave no room for a layer.
     /// </summary>
     private double Conducted(int region)
     {
@@ -84,12 +87,12 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
             .Range(0, regions.Length)
             .Where(other => other != region)
             .ToLookup(other => regions[other].Keyword == "fixed");
-        double spacing = u.Nodes.Spacings[0],
-            width = isFixed[true]
-                .SelectMany(other => surface.On(NameOf(other)))
-                .Select(i => Length(Away(surface.Points[i])))
-                .Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(p => Length(Away(p)))))
-                .Min();
+        double spacing = u.Nodes.Spacings[0];
+        double width = isFixed[true]
+            .SelectMany(other => surface.On(NameOf(other)))
+            .Select(i => Length(Away(surface.Points[i])))
+            .Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(p => Length(Away(p)))))
+            .Min();
         if (width < ThinnestLayer * spacing || tree.Points.Count == 0)
         {
             return u.IntegrateBoundary(NameOf(region), conductivity * Op.Normal);
@@ -118,9 +121,10 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
                 ),
         ];
 
-        // The layer's mean gradient g is integrated as v g . n over the surface, so that the volume rule errs only on the rest.
-        double[] sizes = Array.ConvertAll(slopes, Length),
-            mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
+        // The layer's mean gradient g is integrated as v g . n over the surface, so that the volume rule errs only on
+        // the rest.
+        double[] sizes = Array.ConvertAll(slopes, Length);
+        double[] mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
         double crossing =
             slopes
                 .Select(

@@ -42,7 +42,8 @@ internal static partial class HeatCommand
         nodes.Save(job.Out, ("temperature", temperature), Flux(0), Flux(1), Flux(2));
         messages.Warn(u.Report.Warnings);
         output.WriteLine(
-            $"{nodes.Count} nodes at spacing {nodes.Spacings[0]:G4}; {u.Report.Solver}; temperature from {temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Out}"
+            $"{nodes.Count} nodes at spacing {nodes.Spacings[0]:G4}; {u.Report.Solver}; temperature from "
+                + $"{temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Out}"
         );
         if (known is null)
         {
@@ -84,8 +85,8 @@ internal static partial class HeatCommand
     }
 
     /// <summary>
-    /// Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers. Beside an acute edge, ghosts
-    /// outnumber the nodes and let the temperature swing, so Hermite stencils take their place.
+    /// Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers. Beside an acute
+    /// edge, ghosts outnumber the nodes and let the temperature swing, so Hermite stencils take their place.
     /// </summary>
     private static Method Stencils(int degree, NodeSet nodes)
     {
@@ -93,9 +94,12 @@ internal static partial class HeatCommand
         const double Acute = -0.3;
         bool IsAcute(NodeSide[] sides) =>
             sides.Any(side => sides.Any(other => TensorPrimitives.Dot<double>(side.Normal, other.Normal) < Acute));
-        return Enumerable.Range(0, nodes.BoundaryCount).Select(nodes.SidesOf).Any(IsAcute)
-            ? Method.RbfFd(degree, options: new() { Boundary = StencilBoundary.Hermite })
-            : Method.RbfFd(degree, size: degree < 4 ? 60 : null);
+        if (Enumerable.Range(0, nodes.BoundaryCount).Select(nodes.SidesOf).Any(IsAcute))
+        {
+            return Method.RbfFd(degree, options: new() { Boundary = StencilBoundary.Hermite });
+        }
+
+        return Method.RbfFd(degree, size: degree < 4 ? 60 : null);
     }
 
     private static (Op Op, double Data) Condition(HeatSetting region, double k) =>
@@ -106,7 +110,10 @@ internal static partial class HeatCommand
             _ => (k * Op.Normal + region.Values[0] * Op.Identity, region.Values[0] * region.Values[1]),
         };
 
-    /// <summary>A flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of some tens of degrees.</summary>
+    /// <summary>
+    /// A flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of some tens
+    /// of degrees.
+    /// </summary>
     private static HeatSetting[] Usual(Domain domain, double conductivity, TextWriter messages)
     {
         int longest = Enumerable.Range(0, 3).MaxBy(axis => domain.Upper[axis] - domain.Lower[axis]);
@@ -141,7 +148,8 @@ internal static partial class HeatCommand
             {
                 throw new InputException(
                     $"{region.Origin}: the region '{region.Region}' holds no node that a later one leaves. "
-                        + $"The part spans {new Point([.. domain.Lower])} to {new Point([.. domain.Upper])}. Correct the region, or use a smaller spacing."
+                        + $"The part spans {new Point([.. domain.Lower])} to {new Point([.. domain.Upper])}. "
+                        + "Correct the region, or use a smaller spacing."
                 );
             }
         }

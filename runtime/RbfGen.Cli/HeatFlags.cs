@@ -22,8 +22,10 @@ internal sealed record HeatJob(
 internal sealed class HeatFlags : SolidFlags
 {
     private const string Description =
-        "Solves steady heat conduction in a solid. With no PART it solves a sample. A region is all, an end such as zmin, or comparisons such as "
-        + "'x < 0.5 and nz > 0.9', where n is the outward normal. A later region overrides an earlier one, and the rest is insulated.";
+        "Solves steady heat conduction in a solid. With no PART it solves a sample. "
+        + "A region is all, an end such as zmin, or comparisons such as "
+        + "'x < 0.5 and nz > 0.9', where n is the outward normal. "
+        + "A later region overrides an earlier one, and the rest is insulated.";
 
     private const int LowestDegree = 2;
     private readonly Option<string[]>[] settings;

@@ -3,7 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen.Cli;
 
-/// <summary>One setting of the heat command, from a flag or from a line of a file: a keyword, for a condition a region, and numbers.</summary>
+/// <summary>
+/// One setting of the heat command, from a flag or from a line of a file: a keyword, for a condition a region, and
+/// numbers.
+/// </summary>
 internal sealed partial record HeatSetting(string Keyword, string Region, double[] Values)
 {
     private const int MostLines = 1000;
@@ -29,7 +32,8 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         if (!Forms.TryGetValue(keyword, out (int Count, string Example) form))
         {
             throw new InputException(
-                $"{origin}: '{Table.Excerpt(keyword)}' is no setting. Begin each line with one of {string.Join(", ", Keywords)}."
+                $"{origin}: '{Table.Excerpt(keyword)}' is no setting. "
+                    + $"Begin each line with one of {string.Join(", ", Keywords)}."
             );
         }
 
@@ -72,12 +76,18 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
             }
         }
 
-        return settings.Count > 0
-            ? [.. settings]
-            : throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+        if (settings.Count <= 0)
+        {
+            throw InputException.InFile($"{path}: it holds no setting. Write one a line, such as 'fixed zmin: 100'.");
+        }
+
+        return [.. settings];
     }
 
-    /// <summary>The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by "and".</summary>
+    /// <summary>
+    /// The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by
+    /// "and".
+    /// </summary>
     public Func<Point, bool> Test(Domain domain)
     {
         Func<Point, bool>[] tests = [.. And().Split(Region).Select(part => Term(part.Trim(), domain))];
@@ -127,7 +137,9 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         if (!double.IsFinite(limit))
         {
             throw new InputException(
-                $"{Origin}: '{Table.Excerpt(text)}' is no region. Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and nz > 0.9'."
+                $"{Origin}: '{Table.Excerpt(text)}' is no region. "
+                    + "Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and "
+                    + "nz > 0.9'."
             );
         }
 

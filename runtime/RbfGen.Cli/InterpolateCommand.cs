@@ -3,7 +3,9 @@ using static RbfGen.Cli.Commands;
 
 namespace RbfGen.Cli;
 
-/// <summary>Reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.</summary>
+/// <summary>
+/// Reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.
+/// </summary>
 /// <param name="settings">The flags.</param>
 /// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
 /// <param name="messages">Receives warnings.</param>
@@ -126,7 +128,8 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         messages.Warn(fit.Groups.SelectMany(group => group.Fit.Plan.Warnings).Distinct());
         Interpolant small = WithBar("compressing", bar => fit.Compress(tolerance, bar));
         Notes.WriteLine(
-            $"compressed: {small.Report.PointCount} of {fit.Report.PointCount} points are within {tolerance} of every value"
+            $"compressed: {small.Report.PointCount} of {fit.Report.PointCount} points are within {tolerance} "
+                + "of every value"
         );
         return small;
     }

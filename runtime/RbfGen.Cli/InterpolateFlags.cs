@@ -62,7 +62,8 @@ internal sealed class InterpolateFlags : FitFlags
         at = Text(
             "--at",
             "QUERIES",
-            "A table of the points to evaluate at, or a mesh or a grid. A table's other columns are copied to a table of results."
+            "A table of the points to evaluate at, or a mesh or a grid. "
+                + "A table's other columns are copied to a table of results."
         );
         grid = Typed(
             "--grid",
@@ -80,7 +81,8 @@ internal sealed class InterpolateFlags : FitFlags
         plot = Text("--plot", "FILE", "A picture of the fit: .png or .svg.");
         sphere = Switch(
             "--sphere",
-            "The coordinates are a latitude and a longitude in degrees, in that order unless their names say otherwise. Grids are global."
+            "The coordinates are a latitude and a longitude in degrees, in that order unless their names say "
+                + "otherwise. Grids are global."
         );
         gradient = Switch("--gradient", "Write the gradient too.");
         crossValidate = Switch("--cv", "Print the leave-one-out error.");

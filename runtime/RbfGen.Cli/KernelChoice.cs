@@ -39,7 +39,9 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
             : $"--kernel {name}";
     }
 
-    /// <summary>The kernel, and what r is still to be multiplied by: the epsilon of a kernel that has no parameter for it.</summary>
+    /// <summary>
+    /// The kernel, and what r is still to be multiplied by: the epsilon of a kernel that has no parameter for it.
+    /// </summary>
     public (IKernel Kernel, double Stretch) For(int dimension)
     {
         if (Formula is not null)

@@ -6,7 +6,9 @@ namespace RbfGen.Cli;
 /// <summary>The numbers and words that --missing names, and the search for those that it should have named.</summary>
 internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
 {
-    /// <summary>A mark lies this many ranges of the other values away from them. A true -99 or 999 has others near it.</summary>
+    /// <summary>
+    /// A mark lies this many ranges of the other values away from them. A true -99 or 999 has others near it.
+    /// </summary>
     private const double FarOff = 3;
 
     /// <summary>No measurement is this large, but the marks of GSLIB, netCDF and single precision are.</summary>
@@ -26,8 +28,8 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
     }
 
     /// <summary>
-    /// The table without the marked rows. A mark in one of several value columns empties that cell alone, unless they are the
-    /// components of one vector.
+    /// The table without the marked rows. A mark in one of several value columns empties that cell alone, unless they
+    /// are the components of one vector.
     /// </summary>
     public Table Apply(Table table, ColumnChoice choice, bool isVector)
     {
@@ -78,7 +80,8 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
                 LooksLikeMark(value) && (value < low - margin || value > high + margin || (value < 0 && low >= 0));
             foreach (double mark in values.Where(IsSuspect).Distinct().Take(3))
             {
-                yield return $"{table.Path}, line {table.LineOf(Array.IndexOf(values, mark))}: {mark} in {table.Describe(column)} is far from the others, which run from {low:G6} to {high:G6}. "
+                yield return $"{table.Path}, line {table.LineOf(Array.IndexOf(values, mark))}: {mark} in "
+                    + $"{table.Describe(column)} is far from the others, which run from {low:G6} to {high:G6}. "
                     + $"It was fitted as a number. If it marks a missing value, use --missing={mark}.";
             }
         }
@@ -103,7 +106,8 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
         }
 
         (int row, string text) = labels.MinBy(cell => cell.Row);
-        return $"{table.Path}, line {table.LineOf(row)}: the row '{text}' looks like a summary of the others, and no measurement. To leave it out, use --missing \"{text}\".";
+        return $"{table.Path}, line {table.LineOf(row)}: the row '{text}' looks like a summary of the others, and no "
+            + $"measurement. To leave it out, use --missing \"{text}\".";
     }
 
     /// <summary>A run of nines, an end of the 16-bit integers, or a huge number.</summary>

@@ -3,7 +3,9 @@ namespace RbfGen.Cli;
 /// <summary>Checks the files that a command will write, before it does any work.</summary>
 internal static class OutputFiles
 {
-    /// <summary>Refuses an output that cannot be written, or that would overwrite another file of the command.</summary>
+    /// <summary>
+    /// Refuses an output that cannot be written, or that would overwrite another file of the command.
+    /// </summary>
     public static void RequirePlaces(string?[] inputs, string?[] outputs)
     {
         static bool IsPlainFile(string path) =>

@@ -50,7 +50,8 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         )
         {
             throw InputException.InFile(
-                $"{path}: its column '{RbfGen.Table.Excerpt(value)}' would be a coordinate, but in the data that is the value. Name the data's columns with --coords and --values."
+                $"{path}: its column '{RbfGen.Table.Excerpt(value)}' would be a coordinate, but in the data "
+                    + "that is the value. Name the data's columns with --coords and --values."
             );
         }
 
@@ -97,7 +98,8 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
 
         IEnumerable<string> pairs = own.Select(
             (name, axis) =>
-                $"{RbfGen.Table.Excerpt(name)} as {(hasNames ? RbfGen.Table.Excerpt(data[axis]) : $"coordinate {axis + 1}")}"
+                $"{RbfGen.Table.Excerpt(name)} as "
+                + $"{(hasNames ? RbfGen.Table.Excerpt(data[axis]) : $"coordinate {axis + 1}")}"
         );
         return [$"{path}: its names are not the data's, so it took {string.Join(", ", pairs)}."];
     }

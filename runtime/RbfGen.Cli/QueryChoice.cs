@@ -3,7 +3,9 @@ namespace RbfGen.Cli;
 /// <summary>Finds where the interpolate command evaluates: on a grid, at the points of a file, or nowhere.</summary>
 internal static class QueryChoice
 {
-    /// <summary>The sample is judged on so many points of its sequence, from far beyond those that were fitted.</summary>
+    /// <summary>
+    /// The sample is judged on so many points of its sequence, from far beyond those that were fitted.
+    /// </summary>
     private const int WithheldCount = 2000,
         FirstWithheld = 100_001;
 
@@ -22,7 +24,8 @@ internal static class QueryChoice
         if (isTooMuchForEsri || (ResultFile.Ending(settings.Out) == ".vtk" && dimension > 3))
         {
             throw new InputException(
-                $"{settings.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. Write CSV instead."
+                $"{settings.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. "
+                    + "Write CSV instead."
             );
         }
 
@@ -124,7 +127,8 @@ internal static class QueryChoice
         if (counts.Length > 2 || Math.Min(across, down) < 2 || (settings.WritesEsriGrid && across != 2 * down))
         {
             throw new InputException(
-                "Give the counts of longitudes and latitudes, as in --grid 360x180. An ESRI grid needs twice as many longitudes."
+                "Give the counts of longitudes and latitudes, as in --grid 360x180. "
+                    + "An ESRI grid needs twice as many longitudes."
             );
         }
 

@@ -1,6 +1,8 @@
 namespace RbfGen.Cli;
 
-/// <summary>Standard output, with one clear error if it is full or closed. After that error it discards what it is given.</summary>
+/// <summary>
+/// Standard output, with one clear error if it is full or closed. After that error it discards what it is given.
+/// </summary>
 internal sealed class StandardOutput : Stream
 {
     private Stream? console;
@@ -30,7 +32,8 @@ internal sealed class StandardOutput : Stream
         {
             console = Null;
             throw new IOException(
-                $"Standard output cannot be written ({failure.GetBaseException().Message.TrimEnd('.')}). Send it elsewhere.",
+                $"Standard output cannot be written ({failure.GetBaseException().Message.TrimEnd('.')}). "
+                    + "Send it elsewhere.",
                 failure
             );
         }

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen.Cli;
 
-/// <summary>Finds the coordinates, and the normal or the signed value, among the columns that scanners and modellers write.</summary>
+/// <summary>
+/// Finds the coordinates, and the normal or the signed value, among the columns that scanners and modellers write.
+/// </summary>
 internal static partial class SurfaceColumns
 {
     /// <summary>Normals that were rounded to two digits still have a length this near 1.</summary>
@@ -38,7 +40,8 @@ internal static partial class SurfaceColumns
         if (chosen.Length == 0 || (chosen.Length == 3 && !CanBeNormals(table, chosen)))
         {
             throw new InputException(
-                $"{table.Path}: {string.Join(", ", rest.Select(table.Describe))} look like colours or other attributes, and cannot be a normal or a signed value. "
+                $"{table.Path}: {string.Join(", ", rest.Select(table.Describe))} look like colours or other "
+                    + "attributes, and cannot be a normal or a signed value. "
                     + "Add the outward normals as nx, ny and nz, or name the columns with --values."
             );
         }
@@ -62,7 +65,10 @@ internal static partial class SurfaceColumns
         return found.All(columns => columns.Length == 1) ? Array.ConvertAll(found, columns => columns[0]) : null;
     }
 
-    /// <summary>Colours are never negative, and have any length. Normals have both signs or, on a patch that faces one way, the length 1.</summary>
+    /// <summary>
+    /// Colours are never negative, and have any length. Normals have both signs or, on a patch that faces one way, the
+    /// length 1.
+    /// </summary>
     private static bool CanBeNormals(Table table, int[] columns)
     {
         double[] Triple(int row) => Array.ConvertAll(columns, column => table.Columns[column].Values[row]);

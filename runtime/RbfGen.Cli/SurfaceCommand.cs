@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen.Cli;
 
-/// <summary>Fits signed values, or points with normals, and writes the closed surface of the solid that they describe.</summary>
+/// <summary>
+/// Fits signed values, or points with normals, and writes the closed surface of the solid that they describe.
+/// </summary>
 internal static class SurfaceCommand
 {
     /// <summary>Past this the iterative fit is the quicker.</summary>
@@ -31,7 +33,8 @@ internal static class SurfaceCommand
         if (surface.IsCut)
         {
             messages.Warn(
-                "The solid reaches the bounding box, which closes it there. Use a larger --margin; or --inside above, if values or normals point the other way."
+                "The solid reaches the bounding box, which closes it there. "
+                    + "Use a larger --margin; or --inside above, if values or normals point the other way."
             );
         }
 
@@ -39,13 +42,15 @@ internal static class SurfaceCommand
         {
             string List(int[] all) => string.Join(", ", all.Select(table.Describe));
             output.WriteLine(
-                $"coordinates: {List(columns.Axes)}; {(columns.Values.Length == 1 ? "signed value" : "normal")}: {List(columns.Values)}"
+                $"coordinates: {List(columns.Axes)}; "
+                    + $"{(columns.Values.Length == 1 ? "signed value" : "normal")}: {List(columns.Values)}"
             );
         }
 
         output.WriteLine(fit.Report with { Warnings = [] });
         output.WriteLine(
-            $"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; wrote {settings.Out}"
+            $"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; "
+                + $"wrote {settings.Out}"
         );
     }
 
@@ -54,8 +59,10 @@ internal static class SurfaceCommand
         if (data.Points.Dimension != 3 || data.Values.ColumnCount is not (1 or 3))
         {
             throw new InputException(
-                $"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} value(s). "
-                    + "A surface needs three coordinates, and one signed value or three components of a normal. Name them with --coords and --values."
+                $"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} "
+                    + "value(s). "
+                    + "A surface needs three coordinates, and one signed value or three components of a "
+                    + "normal. Name them with --coords and --values."
             );
         }
 

@@ -30,7 +30,8 @@ internal sealed class SurfaceFlags : FitFlags
     public SurfaceFlags()
         : base(
             "surface",
-            "Makes a closed surface from a table of x, y, z and a signed value, or of x, y, z and an outward normal. With no DATA it runs on a sample.",
+            "Makes a closed surface from a table of x, y, z and a signed value, or of x, y, z and an outward "
+                + "normal. With no DATA it runs on a sample.",
             "linear"
         )
     {

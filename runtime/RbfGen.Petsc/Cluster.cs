@@ -3,8 +3,8 @@ using System.Globalization;
 namespace RbfGen;
 
 /// <summary>
-/// One rank's view of an MPI job. Every rank runs the same program, and makes the same calls in the same order: to this class, and
-/// to Named, Solve, Evolve, Export and LargestError on what it returns.
+/// One rank's view of an MPI job. Every rank runs the same program, and makes the same calls in the same order: to this
+/// class, and to Named, Solve, Evolve, Export and LargestError on what it returns.
 /// </summary>
 public sealed class Cluster
 {
@@ -20,8 +20,8 @@ public sealed class Cluster
     public int Count => communicator.Count;
 
     /// <summary>
-    /// Starts PETSc and MPI, runs this rank's work, and ends them. An exception on any rank ends the whole job with its message and
-    /// the status 2. The ranks of a machine share its processors, through <see cref="Workers.Count"/>.
+    /// Starts PETSc and MPI, runs this rank's work, and ends them. An exception on any rank ends the whole job with its
+    /// message and the status 2. The ranks of a machine share its processors, through <see cref="Workers.Count"/>.
     /// </summary>
     /// <param name="work">Returns this rank's exit status.</param>
     /// <param name="messages">Where an error is written, such as Console.Error.</param>
@@ -30,7 +30,8 @@ public sealed class Cluster
     /// <returns>The highest status of any rank.</returns>
     public static int Run(Func<Cluster, int> work, TextWriter messages, string[]? options = null, string? folder = null)
     {
-        (PetscLibrary? library, MpiCommunicator? communicator) = (null, null);
+        PetscLibrary? library = null;
+        MpiCommunicator? communicator = null;
         try
         {
             communicator = new(library = PetscLibrary.Start(folder, options ?? []));
@@ -45,7 +46,10 @@ public sealed class Cluster
         }
     }
 
-    /// <summary>This rank's share of the nodes that <see cref="NodeGenerator.Tiles"/> gives. They are the same on any number of ranks.</summary>
+    /// <summary>
+    /// This rank's share of the nodes that <see cref="NodeGenerator.Tiles"/> gives. They are the same on any number of
+    /// ranks.
+    /// </summary>
     public NodeSet Fill(Domain domain, double spacing, NodeOptions? options = null) =>
         Fill(domain, Spacing.Of(spacing), options);
 
@@ -53,7 +57,10 @@ public sealed class Cluster
     public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) =>
         Fill(domain, Spacing.Of(spacing), options);
 
-    /// <summary>This rank's share of the nodes in some tables, each as <see cref="NodeSet.Read"/> takes it. Every rank names all the files, and reads only some.</summary>
+    /// <summary>
+    /// This rank's share of the nodes in some tables, each as <see cref="NodeSet.Read"/> takes it. Every rank names all
+    /// the files, and reads only some.
+    /// </summary>
     public NodeSet ReadNodes(params string[] paths) =>
         NodeShare.Spread(
             communicator,
@@ -71,18 +78,26 @@ public sealed class Cluster
             ? NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))])
             : null!;
 
-    /// <summary>A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.</summary>
-    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null) =>
-        solution.Nodes.Share is { } share && share.Communicator == communicator
-            ? share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op))
-            : throw new InputException(
+    /// <summary>
+    /// A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and
+    /// there may be none.
+    /// </summary>
+    public double[] Evaluate(Solution solution, PointSet targets, Op? op = null)
+    {
+        if (solution.Nodes.Share is not { } share || share.Communicator != communicator)
+        {
+            throw new InputException(
                 "This solution is not spread over the ranks. Call its own Evaluate.",
                 nameof(solution)
             );
+        }
+
+        return share.Boxes.AtOwners(targets, own => solution.Evaluate(own, op));
+    }
 
     /// <summary>
-    /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the data, and keeps the
-    /// patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
+    /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the
+    /// data, and keeps the patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
     /// </summary>
     public ClusterFit Fit(
         PointSet points,
@@ -114,8 +129,9 @@ public sealed class Cluster
     public double Max(double value) => communicator.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
 
     /// <summary>
-    /// .NET counts only the processors that a process may run on. So those are shared among the ranks that have the very same
-    /// ones: all of a machine's if the launcher has not bound them, and just one if it has bound each to its own.
+    /// .NET counts only the processors that a process may run on. So those are shared among the ranks that have the
+    /// very same ones: all of a machine's if the launcher has not bound them, and just one if it has bound each to its
+    /// own.
     /// </summary>
     private static int ThreadsOfRank(MpiCommunicator communicator)
     {
@@ -135,7 +151,10 @@ public sealed class Cluster
         return isGranted ? granted : Math.Max(1, Workers.Count / sharers);
     }
 
-    /// <summary>It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the stack unwinds.</summary>
+    /// <summary>
+    /// It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the
+    /// stack unwinds.
+    /// </summary>
     private static bool Abort(
         Exception failure,
         PetscLibrary? library,
@@ -147,7 +166,8 @@ public sealed class Cluster
         Thread.Sleep(communicator?.Rank > 0 ? 1000 : 0);
         bool isExpected = InputException.IsCurable(failure) || failure is OperationCanceledException;
         messages.WriteLine(
-            $"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: {(isExpected ? failure.Message : failure)}"
+            $"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: "
+                + $"{(isExpected ? failure.Message : failure)}"
         );
         messages.Flush();
         if (communicator?.Count > 1)
@@ -160,12 +180,18 @@ public sealed class Cluster
         return true;
     }
 
-    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options) =>
-        domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
-            ? throw new InputException(
-                "Ranks fill a solid domain in tiles. Leave out the generator and the ghosts, and solve on the sphere in one process."
-            )
-            : new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(
-                communicator
+    private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options)
+    {
+        if (domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true })
+        {
+            throw new InputException(
+                "Ranks fill a solid domain in tiles. "
+                    + "Leave out the generator and the ghosts, and solve on the sphere in one process."
             );
+        }
+
+        return new Tiling(domain, spacing, (options ?? new()) with { Generator = NodeGenerator.Tiles }).Fill(
+            communicator
+        );
+    }
 }

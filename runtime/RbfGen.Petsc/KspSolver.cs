@@ -6,13 +6,13 @@ namespace RbfGen;
 /// <summary>A KSP on this process's rows: alone, or with those of the other ranks.</summary>
 internal sealed unsafe class KspSolver : VectorSolver
 {
-    private const int Determine = -1,
-        MostIterations = 1000,
-        UserError = 83,
-        MostForLu = 500_000;
+    private const int Determine = -1;
+    private const int MostIterations = 1000;
+    private const int UserError = 83;
+    private const int MostForLu = 500_000;
 
-    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"],
-        Choices = ["-pc_type", "-ksp_max_it"];
+    private static readonly string[] Defaults = ["-ksp_gmres_restart 50", "-ksp_pc_side right"];
+    private static readonly string[] Choices = ["-pc_type", "-ksp_max_it"];
 
     private static readonly string[] HypreDefaults =
     [
@@ -28,18 +28,20 @@ internal sealed unsafe class KspSolver : VectorSolver
     private readonly CancellationToken cancellation;
     private readonly Queue<string> untried = [];
     private readonly List<string> stalled = [];
-    private nint database,
-        matrix,
-        solver,
-        preconditioner,
-        right,
-        left;
+    private nint database;
+    private nint matrix;
+    private nint solver;
+    private nint preconditioner;
+    private nint right;
+    private nint left;
     private string iteration = "",
         kind = "";
     private double growth = 1;
     private int iterations;
 
-    /// <summary>The rows are renumbered in place. Without numbers for their columns, they are the whole matrix.</summary>
+    /// <summary>
+    /// The rows are renumbered in place. Without numbers for their columns, they are the whole matrix.
+    /// </summary>
     public KspSolver(
         PetscLibrary library,
         SparseRows rows,
@@ -86,10 +88,12 @@ internal sealed unsafe class KspSolver : VectorSolver
             Check(Native.KSPGetType(solver, out nint solverType));
             Check(Native.KSPGetPC(solver, out preconditioner));
             Check(Native.PCGetType(preconditioner, out nint preconditionerType));
-            (iteration, kind) = (Marshal.PtrToStringUTF8(solverType)!, Marshal.PtrToStringUTF8(preconditionerType)!);
+            iteration = Marshal.PtrToStringUTF8(solverType)!;
+            kind = Marshal.PtrToStringUTF8(preconditionerType)!;
         });
 
-        // A user's preconditioner or limit stands. The default has others behind it, because Neumann rows can make hypre's cycle diverge.
+        // A user's preconditioner or limit stands. The default has others behind it, because Neumann rows can make
+        // hypre's cycle diverge.
         if (!Choices.Any($"{library.Options} {options}".Contains))
         {
             string[] kinds =
@@ -101,18 +105,25 @@ internal sealed unsafe class KspSolver : VectorSolver
     }
 
     public override string Name =>
-        $"PETSc's {iteration} with {kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
+        $"PETSc's {iteration} with "
+        + $"{kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}"
+        + $"{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
 
     public override int Size { get; }
 
     public override int Iterations => iterations;
 
-    /// <summary>A lower bound: the rows have unit size, so it is the most that a solution has exceeded its right-hand side.</summary>
+    /// <summary>
+    /// A lower bound: the rows have unit size, so it is the most that a solution has exceeded its right-hand side.
+    /// </summary>
     public override double EstimateCondition() => growth;
 
     public override double[] SolveVector(double[] b)
     {
-        (var x, int reason, int count, nint why) = (new double[b.Length], 0, 0, 0);
+        var x = new double[b.Length];
+        int reason = 0;
+        int count = 0;
+        nint why = 0;
         WithOptions(() =>
         {
             fixed (
@@ -143,12 +154,16 @@ internal sealed unsafe class KspSolver : VectorSolver
 
         iterations = count;
         growth = double.MaxNumber(growth, communicator.Norm(x) / communicator.Norm(b));
-        return reason > 0
-            ? x
-            : throw new SolveException(
+        if (!(reason > 0))
+        {
+            throw new SolveException(
                 $"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
-                    + "Check that the conditions fix every field. If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu."
+                    + "Check that the conditions fix every field. "
+                    + "If they do, try the options -pc_type asm -sub_pc_type lu, or -pc_type lu."
             );
+        }
+
+        return x;
     }
 
     public override void Dispose()
@@ -165,7 +180,9 @@ internal sealed unsafe class KspSolver : VectorSolver
         }
     }
 
-    /// <summary>PETSc's own options, or a copy of them with a solver's; and the defaults that they leave open.</summary>
+    /// <summary>
+    /// PETSc's own options, or a copy of them with a solver's; and the defaults that they leave open.
+    /// </summary>
     private static nint Database(PetscLibrary library, string options)
     {
         nint database = 0;

@@ -12,7 +12,8 @@ internal sealed unsafe class MpiCommunicator : Communicator
         mpi = library.Mpi;
         Check(Native.MPI_Comm_rank(mpi.World, out int rank));
         Check(Native.MPI_Comm_size(mpi.World, out int count));
-        (Rank, Count) = (rank, count);
+        Rank = rank;
+        Count = count;
     }
 
     public override int Rank { get; }
@@ -34,10 +35,13 @@ internal sealed unsafe class MpiCommunicator : Communicator
 
     public override byte[][] Exchange(byte[][] toEach)
     {
-        (int[] counts, var incoming) = (Array.ConvertAll(toEach, bytes => bytes.Length), new int[Count]);
+        int[] counts = Array.ConvertAll(toEach, bytes => bytes.Length);
+        var incoming = new int[Count];
         Check(Native.MPI_Alltoall(counts, 1, mpi.Int, incoming, 1, mpi.Int, mpi.World));
-        (int[] starts, int[] places) = (Starts(counts), Starts(incoming));
-        (var sent, var received) = (new byte[starts[^1] + 1], new byte[places[^1] + 1]);
+        int[] starts = Starts(counts);
+        int[] places = Starts(incoming);
+        var sent = new byte[starts[^1] + 1];
+        var received = new byte[places[^1] + 1];
         toEach.Zip(starts).ToList().ForEach(each => each.First.CopyTo(sent, each.Second));
         Check(Native.MPI_Alltoallv(sent, counts, starts, mpi.Byte, received, incoming, places, mpi.Byte, mpi.World));
         return [.. incoming.Select((_, rank) => received[places[rank]..places[rank + 1]])];
@@ -53,12 +57,14 @@ internal sealed unsafe class MpiCommunicator : Communicator
 
     private static int[] Starts(int[] counts)
     {
-        int total =
-            counts.Sum(count => (long)count) < Array.MaxLength
-                ? 0
-                : throw new InsufficientMemoryException(
-                    "A rank would exchange more than 2 GB at once. Use more ranks, or share the input among them."
-                );
+        if (counts.Sum(count => (long)count) >= Array.MaxLength)
+        {
+            throw new InsufficientMemoryException(
+                "A rank would exchange more than 2 GB at once. Use more ranks, or share the input among them."
+            );
+        }
+
+        int total = 0;
         return [0, .. counts.Select(count => total += count)];
     }
 

@@ -7,7 +7,8 @@ namespace RbfGen;
 internal sealed unsafe class PetscLibrary
 {
     private const string Install =
-        "conda-forge has one: micromamba create -p FOLDER -c conda-forge \"petsc=*=real*\" mpich. Then set PETSC_DIR to FOLDER.";
+        "conda-forge has one: micromamba create -p FOLDER -c conda-forge \"petsc=*=real*\" mpich. "
+        + "Then set PETSC_DIR to FOLDER.";
 
     /// <summary>Values of PetscDataType, and MPI_THREAD_SERIALIZED.</summary>
     private const int DoubleType = 1,
@@ -25,9 +26,12 @@ internal sealed unsafe class PetscLibrary
     {
         nint library = Load(path);
         NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (_, _, _) => library);
-        string flavour = NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _)
-            ? Flavour()
-            : throw Unfit(path, "is built without MPI");
+        if (!NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _))
+        {
+            throw Unfit(path, "is built without MPI");
+        }
+
+        string flavour = Flavour();
         Mpi =
             NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _)
                 ? MpiHandles.OfOpenMpi(name => NativeLibrary.GetExport(library, name))
@@ -39,12 +43,13 @@ internal sealed unsafe class PetscLibrary
                 path,
                 $"is built on '{Table.Excerpt(flavour)}', and the MPI must be Open MPI, or MPICH or one of its family"
             );
-        (long major, long minor) = (0, 0);
+        long major = 0;
+        long minor = 0;
         Check(Native.PetscGetVersionNumber(ref major, ref minor, 0, 0));
-        _ =
-            new Version((int)major, (int)minor) >= Oldest
-                ? 0
-                : throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
+        if (!(new Version((int)major, (int)minor) >= Oldest))
+        {
+            throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
+        }
 
         // PETSc keeps the arguments, and its signal handlers would break .NET's.
         *(int*)NativeLibrary.GetExport(library, "PETSC_MPI_THREAD_REQUIRED") = AnyOneThread;
@@ -66,19 +71,23 @@ internal sealed unsafe class PetscLibrary
             scalar != DoubleType
                 ? Unfit(
                     path,
-                    $"has {(scalar == ComplexType ? "complex" : "another precision of")} scalars, and real doubles are needed (--with-scalar-type=real --with-precision=double)"
+                    $"has {(scalar == ComplexType ? "complex" : "another precision of")} scalars, and real "
+                        + "doubles are needed (--with-scalar-type=real --with-precision=double)"
                 )
             : width != sizeof(int)
                 ? Unfit(path, $"has {8 * width}-bit indices, and 32-bit ones are needed (--with-64-bit-indices=0)")
             : size == 1 && launched is not null
                 ? new(
-                    $"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that {path} is built on, '{Table.Excerpt(flavour)}'. Use that MPI's mpiexec, or give srun its --mpi."
+                    $"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that "
+                        + $"{path} is built on, '{Table.Excerpt(flavour)}'. "
+                        + "Use that MPI's mpiexec, or give srun its --mpi."
                 )
             : null;
         int hasHypre = 0;
         Check(Native.PetscHasExternalPackage("hypre", ref hasHypre));
         Check(Native.PetscOptionsGetAll(0, out nint options));
-        (HasHypre, Options) = (hasHypre != 0, Marshal.PtrToStringUTF8(options) ?? "");
+        HasHypre = hasHypre != 0;
+        Options = Marshal.PtrToStringUTF8(options) ?? "";
     }
 
     /// <summary>PETSc is not thread-safe.</summary>
@@ -98,24 +107,33 @@ internal sealed unsafe class PetscLibrary
         lock (Gate)
         {
             started ??= new(Find(folder), arguments);
-            return started.Fault is { } fault ? throw fault
-                : started.hasEnded
-                    ? throw new InvalidRequestException(
-                        "MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run."
-                    )
-                : started;
+            if (started.Fault is { } fault)
+            {
+                throw fault;
+            }
+
+            if (started.hasEnded)
+            {
+                throw new InvalidRequestException(
+                    "MPI has ended, and cannot start again. Do all the work within one call of Cluster.Run."
+                );
+            }
+
+            return started;
         }
     }
 
     public static void Check(int status)
     {
-        (string? message, lastError) = (lastError, null);
-        _ =
-            status == 0
-                ? 0
-                : throw new SolveException(
-                    $"PETSc failed with error {status}{(message is null ? "." : $": {message.Trim().TrimEnd('.')}.")} Check its options."
-                );
+        string? message = lastError;
+        lastError = null;
+        if (status != 0)
+        {
+            throw new SolveException(
+                "PETSc failed with error "
+                    + $"{status}{(message is null ? "." : $": {message.Trim().TrimEnd('.')}.")} Check its options."
+            );
+        }
     }
 
     public void End()
@@ -123,8 +141,8 @@ internal sealed unsafe class PetscLibrary
         hasEnded = true;
         Check(Native.PetscFinalize());
 
-        // PETSc leaves MPI running when it was started without the program's own arguments. A launcher takes a rank that exits so
-        // for one that has crashed, and ends the others.
+        // PETSc leaves MPI running when it was started without the program's own arguments. A launcher takes a rank
+        // that exits so for one that has crashed, and ends the others.
         Check(Native.MPI_Finalized(out int isFinalised));
         if (isFinalised == 0)
         {
@@ -134,17 +152,22 @@ internal sealed unsafe class PetscLibrary
 
     private static string Find(string? folder)
     {
-        folder = (folder ?? Environment.GetEnvironmentVariable("PETSC_DIR")) is { Length: > 0 } given
-            ? given
-            : throw new InvalidRequestException(
+        if ((folder ?? Environment.GetEnvironmentVariable("PETSC_DIR")) is not { Length: > 0 } given)
+        {
+            throw new InvalidRequestException(
                 $"PETSc is needed, and PETSC_DIR is not set. Set it to the folder that holds lib/libpetsc. {Install}"
             );
+        }
+
+        folder = given;
         string name = OperatingSystem.IsMacOS() ? "libpetsc.dylib" : "libpetsc.so";
         return new[] { Environment.GetEnvironmentVariable("PETSC_ARCH") ?? "", "" }
             .Select(arch => Path.Combine(folder, arch, "lib", name))
             .FirstOrDefault(File.Exists)
             ?? throw new InvalidRequestException(
-                $"{folder}: it holds no lib/{name}. Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. {Install}"
+                $"{folder}: it holds no lib/{name}. "
+                    + "Give the folder of a PETSc with shared libraries and, for a build in place, set PETSC_ARCH. "
+                    + $"{Install}"
             );
     }
 
@@ -157,14 +180,15 @@ internal sealed unsafe class PetscLibrary
         catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException)
         {
             // A process holds one library of a name, and .NET may have loaded the system's older one.
-            string cause = failure.Message.Trim().Split('\n')[^1],
-                newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
+            string cause = failure.Message.Trim().Split('\n')[^1];
+            string newer = Path.Combine(Path.GetDirectoryName(path)!, Path.GetFileName(cause.Split(':')[0]));
             throw new InvalidRequestException(
                 $"{path}: it cannot be loaded ({cause}). "
                     + (
                         cause.Contains("version", StringComparison.Ordinal) && File.Exists(newer)
                             ? $"Add {newer} to LD_PRELOAD, so that it takes the place of the system's."
-                            : "Load the modules that it was built with. If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."
+                            : "Load the modules that it was built with. "
+                                + "If it needs a newer library than .NET has loaded, name that in LD_PRELOAD."
                     ),
                 failure
             );

@@ -11,14 +11,21 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
 
     public int Solve(Case problem, Method method, string? output, string? checkpoints)
     {
-        Solution Run(NodeSet nodes, SolveOptions options) =>
-            problem.Stepper is null
-                ? problem.State(nodes).Solve(method, options)
-                : problem.State(nodes).Evolve(method, Case.End, problem.Stepper, options: options).Final;
+        Solution Run(NodeSet nodes, SolveOptions options)
+        {
+            if (problem.Stepper is null)
+            {
+                return problem.State(nodes).Solve(method, options);
+            }
+
+            return problem.State(nodes).Evolve(method, Case.End, problem.Stepper, options: options).Final;
+        }
+
         double spacing = Math.Cbrt(1.2 / count);
         NodeSet own = cluster.Fill(problem.Domain, spacing);
         Say(
-            $"{cluster.Sum(own.Count)} nodes on {cluster.Count} rank(s), at most {cluster.Max(own.Count)} on one, in {clock.Elapsed.TotalSeconds:0.0} s"
+            $"{cluster.Sum(own.Count)} nodes on {cluster.Count} rank(s), at most {cluster.Max(own.Count)} on "
+                + $"one, in {clock.Elapsed.TotalSeconds:0.0} s"
         );
         int steps = 0;
         Solution u = Run(
@@ -41,7 +48,8 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
             return 0;
         }
 
-        // Only this check holds the whole problem. Equal counts, and no distance from a node to its twin, make the nodes the same.
+        // Only this check holds the whole problem. Equal counts, and no distance from a node to its twin, make the
+        // nodes the same.
         NodeSet all = problem.Domain.Fill(spacing, new() { Generator = NodeGenerator.Tiles });
         int[,] twins = new KdTree(all.Points).Nearest(own.Points, 1);
         bool areSame =
@@ -60,18 +68,15 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
     public int Fit()
     {
         static double Height(Point p) => Math.Sin(4 * p.X) * Math.Cos(3 * p.Y) + p.Z * p.Z;
-        (int from, int to) = (
-            (int)((long)count * cluster.Rank / cluster.Count),
-            (int)((long)count * (cluster.Rank + 1) / cluster.Count)
-        );
-        (PointSet points, PointSet targets) = (
-            PointSet.Halton(to - from, 3, 1 + from),
-            PointSet.Sobol(2000, 3, 1 + 2000 * cluster.Rank)
-        );
+        int from = (int)((long)count * cluster.Rank / cluster.Count);
+        int to = (int)((long)count * (cluster.Rank + 1) / cluster.Count);
+        PointSet points = PointSet.Halton(to - from, 3, 1 + from);
+        PointSet targets = PointSet.Sobol(2000, 3, 1 + 2000 * cluster.Rank);
         ClusterFit fit = cluster.Fit(points, points.Map(Height));
         double[] found = fit.Evaluate(targets);
         Say(
-            $"{count} points on {cluster.Count} rank(s); on the first, {fit.Report}\nlargest error {Largest(targets.Map(Height), found):0.0e+0}\n{Cost()}"
+            $"{count} points on {cluster.Count} rank(s); on the first, {fit.Report}\nlargest error "
+                + $"{Largest(targets.Map(Height), found):0.0e+0}\n{Cost()}"
         );
         return compares && PointSet.Halton(count, 3) is var all
             ? Compare(
@@ -94,7 +99,8 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
         cluster.Max(expected.Zip(found, (a, b) => Math.Abs(a - b)).Aggregate(0.0, Math.Max));
 
     private string Cost() =>
-        $"{clock.Elapsed.TotalSeconds:0.0} s in all; peak memory of a rank {cluster.Max(Process.GetCurrentProcess().PeakWorkingSet64) / 1e6:0} MB";
+        $"{clock.Elapsed.TotalSeconds:0.0} s in all; peak memory of a rank "
+        + $"{cluster.Max(Process.GetCurrentProcess().PeakWorkingSet64) / 1e6:0} MB";
 
     private void Say(string? line)
     {

@@ -3,7 +3,9 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>The catalogue of diagnostics. Each message is written where the fault is found, and says what to write instead.</summary>
+/// <summary>
+/// The catalogue of diagnostics. Each message is written where the fault is found, and says what to write instead.
+/// </summary>
 internal static class Diagnostics
 {
     public static readonly DiagnosticDescriptor Shape = Error(1, "The type cannot be extended");

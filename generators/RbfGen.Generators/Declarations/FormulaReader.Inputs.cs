@@ -7,52 +7,58 @@ namespace RbfGen.Generators.Declarations;
 /// <summary>The members of a Field and of a Point. A variable of either type holds a name: the field's.</summary>
 internal sealed partial class FormulaReader
 {
-    private Formula? Input(ExpressionSyntax node) =>
-        self.Inputs is not { } inputs
-            ? null
-            : node switch
-            {
-                MemberAccessExpressionSyntax access when Is(access.Expression, FunctionReader.FieldType) =>
-                    inputs.Derivative(
-                        Read(access.Expression).Name,
-                        access.Name.Identifier.Text switch
-                        {
-                            "Value" => "Identity",
-                            "Laplacian" or "Bilaplacian" => access.Name.Identifier.Text,
-                            _ => throw Unsupported(node),
-                        }
-                    ),
-                InvocationExpressionSyntax
-                {
-                    Expression: MemberAccessExpressionSyntax { Name.Identifier.Text: "D" } access
-                } call when Is(access.Expression, FunctionReader.FieldType) => inputs.Derivative(
+    private Formula? Input(ExpressionSyntax node)
+    {
+        if (self.Inputs is not { } inputs)
+        {
+            return null;
+        }
+
+        return node switch
+        {
+            MemberAccessExpressionSyntax access when Is(access.Expression, FunctionReader.FieldType) =>
+                inputs.Derivative(
                     Read(access.Expression).Name,
-                    $"D({string.Join(", ", call.ArgumentList.Arguments.Select(argument => OperatorReader.Order(model, argument)).DefaultIfEmpty())})"
+                    access.Name.Identifier.Text switch
+                    {
+                        "Value" => "Identity",
+                        "Laplacian" or "Bilaplacian" => access.Name.Identifier.Text,
+                        _ => throw Unsupported(node),
+                    }
                 ),
-                MemberAccessExpressionSyntax access when Is(access.Expression, FunctionReader.PointType) => access
-                    .Name
-                    .Identifier
-                    .Text switch
-                {
-                    "Time" => inputs.Time(),
-                    "Normal" => Formula.Named(nameof(Inputs.Normal) + " "),
-                    "X" or "Y" or "Z" => Component(inputs, access.Expression, access.Name.Identifier.Text[0] - 'X'),
-                    _ => throw Unsupported(node),
-                },
-                ElementAccessExpressionSyntax element when Is(element.Expression, FunctionReader.PointType) =>
-                    Component(
-                        inputs,
-                        element.Expression,
-                        model.GetConstantValue(element.ArgumentList.Arguments[0].Expression).Value is int axis and >= 0
-                            ? axis
-                            : throw new DeclarationException(
-                                Diagnostics.Argument,
-                                element.ArgumentList,
-                                "An axis must be a constant from 0 up, as in p[3]"
-                            )
-                    ),
-                _ => null,
-            };
+            InvocationExpressionSyntax
+            {
+                Expression: MemberAccessExpressionSyntax { Name.Identifier.Text: "D" } access
+            } call when Is(access.Expression, FunctionReader.FieldType) => inputs.Derivative(
+                Read(access.Expression).Name,
+                "D("
+                    + $"{string.Join(", ", call.ArgumentList.Arguments.Select(argument => OperatorReader.Order(model, argument)).DefaultIfEmpty())}"
+                    + ")"
+            ),
+            MemberAccessExpressionSyntax access when Is(access.Expression, FunctionReader.PointType) => access
+                .Name
+                .Identifier
+                .Text switch
+            {
+                "Time" => inputs.Time(),
+                "Normal" => Formula.Named(nameof(Inputs.Normal) + " "),
+                "X" or "Y" or "Z" => Component(inputs, access.Expression, access.Name.Identifier.Text[0] - 'X'),
+                _ => throw Unsupported(node),
+            },
+            ElementAccessExpressionSyntax element when Is(element.Expression, FunctionReader.PointType) => Component(
+                inputs,
+                element.Expression,
+                model.GetConstantValue(element.ArgumentList.Arguments[0].Expression).Value is int axis and >= 0
+                    ? axis
+                    : throw new DeclarationException(
+                        Diagnostics.Argument,
+                        element.ArgumentList,
+                        "An axis must be a constant from 0 up, as in p[3]"
+                    )
+            ),
+            _ => null,
+        };
+    }
 
     /// <summary>The space keeps the normal's name apart from every field's.</summary>
     private Formula Component(Inputs inputs, ExpressionSyntax point, int axis) =>

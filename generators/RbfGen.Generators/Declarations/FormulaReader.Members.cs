@@ -34,9 +34,12 @@ internal sealed partial class FormulaReader
             && symbol.Name is "PI" or "Pi" or "Tau" or "E"
         )
         {
-            return symbol.Name == "E" ? new("exp", Formula.Number(1))
-                : symbol.Name == "Tau" ? new("*", Formula.Number(2), Formula.Named("pi"))
-                : Formula.Named("pi");
+            if (symbol.Name == "E")
+            {
+                return new("exp", Formula.Number(1));
+            }
+
+            return symbol.Name == "Tau" ? new("*", Formula.Number(2), Formula.Named("pi")) : Formula.Named("pi");
         }
 
         if (
@@ -49,13 +52,17 @@ internal sealed partial class FormulaReader
             return kernels.Within(symbol, node, () => new FormulaReader(kernels, body, self, this).Body(body));
         }
 
-        return model.GetConstantValue(node).Value is double constant
-            ? Constant(constant, node)
-            : throw new DeclarationException(
+        if (model.GetConstantValue(node).Value is not double constant)
+        {
+            throw new DeclarationException(
                 Diagnostics.Parameter,
                 node,
-                $"'{Excerpt(node)}' is not a constant or a parameter of the kernel. Make it a const, or a positional parameter of '{self.Type.Name}'"
+                $"'{Excerpt(node)}' is not a constant or a parameter of the kernel. "
+                    + $"Make it a const, or a positional parameter of '{self.Type.Name}'"
             );
+        }
+
+        return Constant(constant, node);
     }
 
     private SyntaxNode? BodyHere(ISymbol symbol) =>
@@ -125,7 +132,8 @@ internal sealed partial class FormulaReader
         throw new DeclarationException(
             Diagnostics.Function,
             call.Expression,
-            $"'{Excerpt(call.Expression)}' has no derivative that the generator knows. Use a helper method in this project, or from Math and Special: {Functions.Names}"
+            $"'{Excerpt(call.Expression)}' has no derivative that the generator knows. "
+                + $"Use a helper method in this project, or from Math and Special: {Functions.Names}"
         );
     }
 
@@ -167,7 +175,8 @@ internal sealed partial class FormulaReader
         throw new DeclarationException(
             Diagnostics.Syntax,
             kernel,
-            "Create the other kernel where it is used, from its positional parameters, as in new Gaussian(Epsilon).Value(r)"
+            "Create the other kernel where it is used, from its positional parameters, as in new "
+                + "Gaussian(Epsilon).Value(r)"
         );
     }
 
@@ -184,17 +193,29 @@ internal sealed partial class FormulaReader
                 bool isInput =
                     self.Inputs is not null
                     && (parameter.Type.Is(FunctionReader.FieldType) || parameter.Type.Is(FunctionReader.PointType));
-                return parameter.RefKind is RefKind.Ref or RefKind.Out
+                if (
+                    parameter.RefKind is RefKind.Ref or RefKind.Out
                     || !(
                         isInput
                         || TypeReader.IsNumber(parameter.Type)
                         || parameter.Type.SpecialType == SpecialType.System_Boolean
                     )
-                        ? throw Unsupported(list.Parent!)
-                    : argument is not null ? Read(argument.Expression)
-                    : parameter is { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value and not bool }
-                        ? Constant(value, list)
-                    : throw Unsupported(list.Parent!);
+                )
+                {
+                    throw Unsupported(list.Parent!);
+                }
+
+                if (argument is not null)
+                {
+                    return Read(argument.Expression);
+                }
+
+                if (parameter is not { HasExplicitDefaultValue: true, ExplicitDefaultValue: { } value and not bool })
+                {
+                    throw Unsupported(list.Parent!);
+                }
+
+                return Constant(value, list);
             }),
         ];
 }

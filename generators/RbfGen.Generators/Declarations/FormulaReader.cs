@@ -16,14 +16,18 @@ internal sealed partial class FormulaReader
 
     private FormulaReader(KernelReader kernels, SyntaxNode body, Instance self, FormulaReader? enclosing)
     {
-        (this.kernels, this.self) = (kernels, self);
-        Compilation owner = kernels.Compilation.ContainsSyntaxTree(body.SyntaxTree)
-            ? kernels.Compilation
-            : throw new DeclarationException(
+        this.kernels = kernels;
+        this.self = self;
+        if (!kernels.Compilation.ContainsSyntaxTree(body.SyntaxTree))
+        {
+            throw new DeclarationException(
                 Diagnostics.Function,
                 body,
                 "This member belongs to another project. Move it into the kernel's type"
             );
+        }
+
+        Compilation owner = kernels.Compilation;
         model =
             enclosing?.model.SyntaxTree == body.SyntaxTree ? enclosing.model : owner.GetSemanticModel(body.SyntaxTree);
         variables = enclosing is null
@@ -125,7 +129,8 @@ internal sealed partial class FormulaReader
                     throw new DeclarationException(
                         Diagnostics.Syntax,
                         pending[i].GetFirstToken().GetLocation(),
-                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be differentiated. Write the formula with locals, assignments, if, switch and return"
+                        $"A statement that begins with '{pending[i].GetFirstToken()}' cannot be "
+                            + "differentiated. Write the formula with locals, assignments, if, switch and return"
                     );
             }
         }
@@ -197,9 +202,12 @@ internal sealed partial class FormulaReader
     private int Deeper()
     {
         Budget.Spend(20);
-        return depth < Formula.MaxDepth
-            ? depth + 1
-            : throw new FormulaException(Fault.TooCostly, $"it is nested more than {Formula.MaxDepth} levels deep");
+        if (depth >= Formula.MaxDepth)
+        {
+            throw new FormulaException(Fault.TooCostly, $"it is nested more than {Formula.MaxDepth} levels deep");
+        }
+
+        return depth + 1;
     }
 
     private Formula Read(ExpressionSyntax node)
@@ -219,9 +227,17 @@ internal sealed partial class FormulaReader
             && (constant is not double || node is LiteralExpressionSyntax)
         )
         {
-            return constant is bool truth ? new(truth ? "==" : "!=", Formula.Number(0), Formula.Number(0))
-                : constant is string ? throw Unsupported(node)
-                : Constant(constant, node);
+            if (constant is bool truth)
+            {
+                return new(truth ? "==" : "!=", Formula.Number(0), Formula.Number(0));
+            }
+
+            if (constant is string)
+            {
+                throw Unsupported(node);
+            }
+
+            return Constant(constant, node);
         }
 
         return Input(node)
@@ -323,13 +339,16 @@ internal sealed partial class FormulaReader
     private Formula Arm(SwitchExpressionSyntax choice, SwitchExpressionArmSyntax arm, Formula rest)
     {
         Formula test = Matches(choice.GoverningExpression, arm.Pattern);
-        return arm is { Pattern: DiscardPatternSyntax, WhenClause: null }
-            ? Read(arm.Expression)
-            : Formula.Choice(
-                arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)),
-                Read(arm.Expression),
-                rest
-            );
+        if (arm is { Pattern: DiscardPatternSyntax, WhenClause: null })
+        {
+            return Read(arm.Expression);
+        }
+
+        return Formula.Choice(
+            arm.WhenClause is null ? test : new("&&", test, Read(arm.WhenClause.Condition)),
+            Read(arm.Expression),
+            rest
+        );
     }
 
     private Formula Matches(ExpressionSyntax subject, PatternSyntax pattern)
@@ -362,7 +381,8 @@ internal sealed partial class FormulaReader
         new(
             Diagnostics.Syntax,
             node,
-            $"'{Excerpt(node)}' cannot be differentiated. Write the formula with numbers, parameters, + - * /, Math functions and ?:"
+            $"'{Excerpt(node)}' cannot be differentiated. "
+                + "Write the formula with numbers, parameters, + - * /, Math functions and ?:"
         );
 
     private static string Excerpt(SyntaxNode node) =>

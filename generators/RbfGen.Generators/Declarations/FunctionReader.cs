@@ -3,7 +3,10 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>Reads [NonlinearOperator] and [ExactSolution] types: formulas in the fields' derivatives, the point and the parameters.</summary>
+/// <summary>
+/// Reads [NonlinearOperator] and [ExactSolution] types: formulas in the fields' derivatives, the point and the
+/// parameters.
+/// </summary>
 internal static class FunctionReader
 {
     public const string FieldType = "RbfGen.Field",
@@ -25,13 +28,16 @@ internal static class FunctionReader
                 )
         );
         FunctionModel model = Read(shell, apply, compilation, 1);
-        return model.Inputs.Any(input => input.IsField)
-            ? model
-            : throw new DeclarationException(
+        if (!model.Inputs.Any(input => input.IsField))
+        {
+            throw new DeclarationException(
                 Diagnostics.Method,
                 apply.Locations[0],
                 "Apply does not use a field. Write terms such as u.Value or u.D(1, 0)"
             );
+        }
+
+        return model;
     }
 
     public static FunctionModel ReadSolution(INamedTypeSymbol type, Compilation compilation)

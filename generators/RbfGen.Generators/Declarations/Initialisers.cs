@@ -4,7 +4,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>The generator reads a read-only member's value from its initialiser. These checks prove that it may.</summary>
+/// <summary>
+/// The generator reads a read-only member's value from its initialiser. These checks prove that it may.
+/// </summary>
 internal static class Initialisers
 {
     public static void RequireFinal(ISymbol member, ExpressionSyntax use, Compilation compilation)
@@ -22,7 +24,8 @@ internal static class Initialisers
             throw new DeclarationException(
                 Diagnostics.Parameter,
                 use,
-                $"A constructor sets '{member.Name}', so its value is not known here. Make it a const, or a positional parameter"
+                $"A constructor sets '{member.Name}', so its value is not known here. "
+                    + "Make it a const, or a positional parameter"
             );
         }
 

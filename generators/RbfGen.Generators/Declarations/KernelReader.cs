@@ -6,7 +6,9 @@ namespace RbfGen.Generators.Declarations;
 /// <summary>A kernel's formula in r and in its parameters, which are listed in order.</summary>
 internal sealed record KernelFormula(Formula Phi, IReadOnlyList<string> Parameters);
 
-/// <summary>Reads [RadialKernel] and [ParticularSolution] types, from source or from another assembly's metadata.</summary>
+/// <summary>
+/// Reads [RadialKernel] and [ParticularSolution] types, from source or from another assembly's metadata.
+/// </summary>
 internal sealed class KernelReader(Compilation compilation)
 {
     public const int DefaultOrder = 4,

@@ -6,14 +6,14 @@ using RbfGen.Generators.Symbolics;
 namespace RbfGen.Generators.Declarations;
 
 /// <summary>
-/// Proves that Apply is linear in u and lists the derivatives in it. Coefficients are never differentiated, so they may be
-/// any C#: the runtime reads each one by calling Apply with that derivative set to 1 and the others to 0.
+/// Proves that Apply is linear in u and lists the derivatives in it. Coefficients are never differentiated, so they may
+/// be any C#: the runtime reads each one by calling Apply with that derivative set to 1 and the others to 0.
 /// </summary>
 internal sealed class OperatorReader(Compilation compilation)
 {
     private readonly List<DerivativeModel> terms = [];
-    private readonly HashSet<ISymbol> linear = new(SymbolEqualityComparer.Default),
-        open = new(SymbolEqualityComparer.Default);
+    private readonly HashSet<ISymbol> linear = new(SymbolEqualityComparer.Default);
+    private readonly HashSet<ISymbol> open = new(SymbolEqualityComparer.Default);
     private readonly Dictionary<SyntaxTree, SemanticModel> models = [];
 
     public static OperatorModel Read(INamedTypeSymbol type, Compilation compilation)
@@ -36,13 +36,16 @@ internal sealed class OperatorReader(Compilation compilation)
             );
         var reader = new OperatorReader(compilation);
         reader.Method(apply, TypeReader.Body(apply)!);
-        return reader.terms.Count > 0
-            ? new(shell, new(reader.terms), apply.Parameters.Length == 2)
-            : throw new DeclarationException(
+        if (reader.terms.Count <= 0)
+        {
+            throw new DeclarationException(
                 Diagnostics.NotLinear,
                 apply.Locations[0],
                 "Apply does not use the field. Write terms such as u.Value or u.D(1, 0)"
             );
+        }
+
+        return new(shell, new(reader.terms), apply.Parameters.Length == 2);
     }
 
     private SemanticModel ModelOf(SyntaxNode node) =>
@@ -134,7 +137,8 @@ internal sealed class OperatorReader(Compilation compilation)
                     throw new DeclarationException(
                         Diagnostics.Syntax,
                         statement.GetFirstToken().GetLocation(),
-                        "The field cannot be used in this statement. Use it in locals that start linear or 0, in if, and in return"
+                        "The field cannot be used in this statement. "
+                            + "Use it in locals that start linear or 0, in if, and in return"
                     );
                 }
 
@@ -142,7 +146,9 @@ internal sealed class OperatorReader(Compilation compilation)
         }
     }
 
-    /// <summary>A local is linear if it starts so, or if it starts empty or 0 and the field is later added to it.</summary>
+    /// <summary>
+    /// A local is linear if it starts so, or if it starts empty or 0 and the field is later added to it.
+    /// </summary>
     private void Declare(VariableDeclaratorSyntax variable)
     {
         ISymbol local = ModelOf(variable).GetDeclaredSymbol(variable)!;
@@ -258,19 +264,28 @@ internal sealed class OperatorReader(Compilation compilation)
                     : new DeclarationException(
                         Diagnostics.NotLinear,
                         node,
-                        $"The term '{node}' does not contain the field. Multiply it by u.Value, or move it to the right-hand side"
+                        $"The term '{node}' does not contain the field. "
+                            + "Multiply it by u.Value, or move it to the right-hand side"
                     );
         }
     }
 
-    public static int Order(SemanticModel model, ArgumentSyntax argument) =>
-        model.GetConstantValue(argument.Expression).Value is int order and >= 0 and <= KernelReader.HighestOrder
-            ? order
-            : throw new DeclarationException(
+    public static int Order(SemanticModel model, ArgumentSyntax argument)
+    {
+        if (
+            model.GetConstantValue(argument.Expression).Value
+            is not (int order and >= 0 and <= KernelReader.HighestOrder)
+        )
+        {
+            throw new DeclarationException(
                 Diagnostics.Argument,
                 argument,
                 $"An order must be a constant from 0 to {KernelReader.HighestOrder}, as in u.D(1, 0)"
             );
+        }
+
+        return order;
+    }
 
     private void Add(DerivativeModel term, SyntaxNode node)
     {
@@ -293,6 +308,8 @@ internal sealed class OperatorReader(Compilation compilation)
         new(
             Diagnostics.NotLinear,
             node,
-            $"'{node}' is not linear in the field. Write a sum of terms, each one derivative of u times a coefficient that is free of u, or declare a [NonlinearOperator]"
+            $"'{node}' is not linear in the field. "
+                + "Write a sum of terms, each one derivative of u times a coefficient that is free of u, or "
+                + "declare a [NonlinearOperator]"
         );
 }

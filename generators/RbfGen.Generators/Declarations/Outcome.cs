@@ -31,7 +31,9 @@ internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Loca
     public Problem Problem { get; } = new(descriptor, Place.Of(location), message);
 }
 
-/// <summary>The result of a step, or the problem that ended it. Nothing but cancellation leaves a step as an exception.</summary>
+/// <summary>
+/// The result of a step, or the problem that ended it. Nothing but cancellation leaves a step as an exception.
+/// </summary>
 internal sealed record Outcome<T>(T? Value, Problem? Problem)
     where T : class
 {

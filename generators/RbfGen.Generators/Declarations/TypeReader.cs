@@ -107,7 +107,9 @@ internal static class TypeReader
     public static bool IsWhole(ITypeSymbol? type) =>
         type?.SpecialType is SpecialType.System_Int32 or SpecialType.System_Int64;
 
-    /// <summary>The block or expression of a method, local function or property, or the initialiser of a field or property.</summary>
+    /// <summary>
+    /// The block or expression of a method, local function or property, or the initialiser of a field or property.
+    /// </summary>
     public static SyntaxNode? Body(ISymbol member) =>
         ((member as IMethodSymbol)?.PartialImplementationPart ?? member)
             .DeclaringSyntaxReferences.FirstOrDefault()

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes the class that describes one piecewise kernel to the runtime: its joints, support and smoothness.</summary>
+/// <summary>
+/// Writes the class that describes one piecewise kernel to the runtime: its joints, support and smoothness.
+/// </summary>
 internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameters, int maxOrder)
 {
     private readonly LadderEmitter ladder = new(phi, parameters, maxOrder);
@@ -33,7 +35,8 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
                 if (ladder.Edges.Count > 0)
                 {
                     source.Line(
-                        $"protected override double[] Joints => Joint.Radii({string.Join(", ", ladder.Edges.Select(Joint))});"
+                        "protected override double[] Joints => "
+                            + $"Joint.Radii({string.Join(", ", ladder.Edges.Select(Joint))});"
                     );
                 }
 

@@ -5,11 +5,14 @@ using static RbfGen.Generators.Emit.SourceWriter;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes a formula and its partial derivatives as code on doubles: a nonlinear operator's Jacobian, or an exact solution's derivatives.</summary>
+/// <summary>
+/// Writes a formula and its partial derivatives as code on doubles: a nonlinear operator's Jacobian, or an exact
+/// solution's derivatives.
+/// </summary>
 internal static class FunctionEmitter
 {
-    private const string Point = "global::RbfGen.Point p",
-        Partials = "global::System.Span<double> partials";
+    private const string Point = "global::RbfGen.Point p";
+    private const string Partials = "global::System.Span<double> partials";
 
     public static string Operator(FunctionModel model)
     {
@@ -18,11 +21,13 @@ internal static class FunctionEmitter
         source.Extend(model.Type, null, Services + "INonlinearOperator", () =>
         {
             source.Line(
-                $"global::RbfGen.Op[] {Services}INonlinearOperator.Arguments() => new[] {{ {string.Join(", ", fields.Select(field => field.Source))} }};"
+                $"global::RbfGen.Op[] {Services}INonlinearOperator.Arguments() => new[] {{ "
+                    + $"{string.Join(", ", fields.Select(field => field.Source))} }};"
             );
             source.Line();
             source.Block(
-                $"double {Services}INonlinearOperator.Evaluate(global::System.ReadOnlySpan<double> u, {Point}, {Partials})",
+                $"double {Services}INonlinearOperator.Evaluate(global::System.ReadOnlySpan<double> u, "
+                    + $"{Point}, {Partials})",
                 () =>
                     Body(
                         source,
@@ -82,7 +87,9 @@ internal static class FunctionEmitter
         {
             source.Line(Invariant($"int {Services}IExactSolution.MaxOrder => {model.MaxOrder};"));
             source.Line(
-                $"int[][] {Services}IExactSolution.Orders() => new[] {{ {string.Join(", ", derivatives.Select(each => $"new[] {{ {string.Join(", ", each.Orders)} }}"))} }};"
+                $"int[][] {Services}IExactSolution.Orders() => new[] {{ "
+                    + $"{string.Join(", ", derivatives.Select(each => $"new[] {{ {string.Join(", ", each.Orders)} }}"))}"
+                    + $" }};"
             );
             source.Line();
             source.Block($"void {Services}IExactSolution.Evaluate({Point}, {Partials})", () => Body(
@@ -107,7 +114,8 @@ internal static class FunctionEmitter
             source.Line();
             source.Line("/// <summary>The formula with its derivatives.</summary>");
             source.Line(
-                $"public static implicit operator global::RbfGen.ExactSolution({model.Type.Name} a) => global::RbfGen.ExactSolution.FromDeclaration(a);"
+                $"public static implicit operator global::RbfGen.ExactSolution({model.Type.Name} a) => "
+                    + "global::RbfGen.ExactSolution.FromDeclaration(a);"
             );
         });
         return source.ToString();
@@ -134,7 +142,8 @@ internal static class FunctionEmitter
                     cases[i].Phi is not { } smooth
                         ?
                         [
-                            $"throw {Services}Intrinsic.Refusal(\"{model.Type.Name} is not defined at \" + p + \" for these values.\");",
+                            $"throw {Services}Intrinsic.Refusal(\"{model.Type.Name} is not defined at \" + p "
+                                + "+ \" for these values.\");",
                         ]
                         : Statements(
                             results(

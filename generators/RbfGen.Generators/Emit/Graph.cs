@@ -3,7 +3,9 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Turns expressions into vector operations. Equal operations are made once, and powers of r are taken from s = r^2.</summary>
+/// <summary>
+/// Turns expressions into vector operations. Equal operations are made once, and powers of r are taken from s = r^2.
+/// </summary>
 internal sealed class Graph
 {
     private const int MaxNodes = 12_000,
@@ -18,7 +20,9 @@ internal sealed class Graph
 
     public Node Apply(string operation, params Node[] args) => Intern(operation, args, args.Any(arg => arg.Varies));
 
-    /// <summary>Starts a method that computes <paramref name="roots"/>. Where it needs 1 / sqrt(q), that gives every power of q.</summary>
+    /// <summary>
+    /// Starts a method that computes <paramref name="roots"/>. Where it needs 1 / sqrt(q), that gives every power of q.
+    /// </summary>
     public void Begin(IEnumerable<Expr> roots)
     {
         built.Clear();
@@ -37,20 +41,25 @@ internal sealed class Graph
         ];
     }
 
-    public Node Of(Expr x) =>
-        built.TryGetValue(x, out Node? known)
-            ? known
-            : built[x] = x.Kind switch
-            {
-                Kind.Number => Number(x.Value),
-                Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
-                Kind.Power => Power(x),
-                Kind.Product => x.Coefficient == -1 && !x.Args[1].Varies == !x.Varies
-                    ? Apply("neg", Of(-x))
-                    : Operands(x).Aggregate(Multiply),
-                Kind.Sum => Sum(x),
-                _ => Call(x),
-            };
+    public Node Of(Expr x)
+    {
+        if (built.TryGetValue(x, out Node? known))
+        {
+            return known;
+        }
+
+        return built[x] = x.Kind switch
+        {
+            Kind.Number => Number(x.Value),
+            Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
+            Kind.Power => Power(x),
+            Kind.Product => x.Coefficient == -1 && !x.Args[1].Varies == !x.Varies
+                ? Apply("neg", Of(-x))
+                : Operands(x).Aggregate(Multiply),
+            Kind.Sum => Sum(x),
+            _ => Call(x),
+        };
+    }
 
     private Node Intern(string operation, Node[] args, bool varies)
     {
@@ -58,9 +67,17 @@ internal sealed class Graph
             " ",
             args.Select(arg => arg.Id.ToString(CultureInfo.InvariantCulture)).Prepend(operation)
         );
-        return nodes.TryGetValue(key, out Node? known) ? known
-            : nodes.Count < MaxNodes ? nodes[key] = new(nodes.Count, operation, args, varies)
-            : throw new FormulaException(Fault.TooCostly, $"its code would have more than {MaxNodes} operations");
+        if (nodes.TryGetValue(key, out Node? known))
+        {
+            return known;
+        }
+
+        if (nodes.Count >= MaxNodes)
+        {
+            throw new FormulaException(Fault.TooCostly, $"its code would have more than {MaxNodes} operations");
+        }
+
+        return nodes[key] = new(nodes.Count, operation, args, varies);
     }
 
     private Node Multiply(Node a, Node b) => a.Varies && b.Varies && a.Id > b.Id ? Apply("*", b, a) : Apply("*", a, b);
@@ -81,12 +98,20 @@ internal sealed class Graph
     {
         static bool Fits(Rational x) =>
             x.ToDouble() is var near && !double.IsInfinity(near) && Rational.Exactly(near) == x;
-        Rational top = new(value.Numerator, 1),
-            bottom = new(value.Denominator, 1);
+        Rational top = new(value.Numerator, 1);
+        Rational bottom = new(value.Denominator, 1);
         double high = value.ToDouble();
-        return Fits(value) || double.IsInfinity(high) ? Literal(high)
-            : Fits(top) && Fits(bottom) ? Apply("V.Ratio", Literal(top.ToDouble()), Literal(bottom.ToDouble()))
-            : Apply("V.Fma", Literal(1), Literal(high), Literal((value - Rational.Exactly(high)).ToDouble()));
+        if (Fits(value) || double.IsInfinity(high))
+        {
+            return Literal(high);
+        }
+
+        if (Fits(top) && Fits(bottom))
+        {
+            return Apply("V.Ratio", Literal(top.ToDouble()), Literal(bottom.ToDouble()));
+        }
+
+        return Apply("V.Fma", Literal(1), Literal(high), Literal((value - Rational.Exactly(high)).ToDouble()));
     }
 
     /// <summary>The factors of a product, with all that do not vary gathered in the first.</summary>
@@ -138,7 +163,8 @@ internal sealed class Graph
 
     private Node Power(Expr power)
     {
-        (Expr x, Expr exponent) = (power.Base, power.Exponent);
+        Expr x = power.Base;
+        Expr exponent = power.Exponent;
         if (
             (2 * exponent).AsInt is { } halves
             && Math.Abs(halves) <= MaxMultipliedPower
@@ -148,7 +174,8 @@ internal sealed class Graph
             return Power(x, exponent.Value);
         }
 
-        // The rungs' exponents differ by whole numbers, so one general power serves them all. A vanishing x must not be divided by.
+        // The rungs' exponents differ by whole numbers, so one general power serves them all. A vanishing x must not be
+        // divided by.
         Rational whole = Monomial.NumericPart(exponent).Floor;
         if (x.Varies && whole.ToInt() is < 0 and > -MaxMultipliedPower)
         {
@@ -181,10 +208,15 @@ internal sealed class Graph
         return halves == 1 ? root : Multiply(Repeat(b, halves / 2), root);
     }
 
-    private Node Repeat(Node x, int count) =>
-        count == 1 ? x
-        : count % 2 == 1 ? Multiply(Repeat(x, count - 1), x)
-        : Square(Repeat(x, count / 2));
+    private Node Repeat(Node x, int count)
+    {
+        if (count == 1)
+        {
+            return x;
+        }
+
+        return count % 2 == 1 ? Multiply(Repeat(x, count - 1), x) : Square(Repeat(x, count / 2));
+    }
 
     private Node Square(Node x) => Multiply(x, x);
 

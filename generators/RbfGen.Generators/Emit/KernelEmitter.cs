@@ -4,7 +4,9 @@ using static RbfGen.Generators.Emit.SourceWriter;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes a kernel's file: the part that makes the user's type an IKernel, then a ladder for each case and table.</summary>
+/// <summary>
+/// Writes a kernel's file: the part that makes the user's type an IKernel, then a ladder for each case and table.
+/// </summary>
 internal static class KernelEmitter
 {
     private const int SourceOrder = 2;
@@ -35,11 +37,14 @@ internal static class KernelEmitter
                     kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]")
                 );
                 source.Line(
-                    $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new double[] {{ {values} }});"
+                    $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => "
+                        + $"{Helper("Cases")}.Create(new double[] {{ {values} }});"
                 );
                 source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
                 source.Line(
-                    $"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw {Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} parameter(s).\");"
+                    $"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw "
+                        + $"{Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} "
+                        + "parameter(s).\");"
                 );
             }
         );
@@ -50,7 +55,8 @@ internal static class KernelEmitter
             {
                 source.Line($"public const string Formula = \"{kernel.Formula}\";");
                 source.Line(
-                    $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
+                    $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", "
+                        + $"Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
                 );
                 source.Line();
                 source.Block("public static KernelCode Create(double[] p)", () =>
@@ -60,7 +66,10 @@ internal static class KernelEmitter
                                 (
                                     i == cases.Count - 1
                                         ? ""
-                                        : $"if ({string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}) "
+                                        : "if "
+                                            + "("
+                                            + $"{string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}"
+                                            + ") "
                                 ) + Creation(each, i)
                         )
                     )
@@ -95,7 +104,8 @@ internal static class KernelEmitter
         [
             .. each.Equations.Select(
                 (equation, j) =>
-                    $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, {Lambda(equation.Lambda, names)})"
+                    $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, "
+                    + $"{Lambda(equation.Lambda, names)})"
             ),
         ];
         new CodeEmitter(each.Phi, names, maxOrder).Write(source, index, tables, each.DeclaredAtZero);

@@ -16,7 +16,9 @@ internal sealed class LadderEmitter
 
     public LadderEmitter(Piecewise phi, IReadOnlyList<string> parameters, int maxOrder)
     {
-        (this.phi, this.parameters, this.maxOrder) = (phi, parameters, maxOrder);
+        this.phi = phi;
+        this.parameters = parameters;
+        this.maxOrder = maxOrder;
         ladders = phi.Pieces.Distinct().ToDictionary(piece => piece, piece => Ladder.Of(piece, maxOrder));
         Edges = [.. phi.Edges];
         Expr[] nodes = [.. ladders.Keys.SelectMany(piece => piece.Subexpressions()).Distinct()];
@@ -31,7 +33,9 @@ internal sealed class LadderEmitter
         ];
     }
 
-    /// <summary>The values that the constructor takes after the parameters, because they are computed as written.</summary>
+    /// <summary>
+    /// The values that the constructor takes after the parameters, because they are computed as written.
+    /// </summary>
     public List<Expr> Written { get; }
 
     /// <summary>The edges, whose joints the constructor takes next.</summary>

@@ -4,7 +4,10 @@ using static RbfGen.Generators.Emit.SourceWriter;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes an operator's file: the part that converts the user's type to an Op, and the polynomials P_k of the fused loop.</summary>
+/// <summary>
+/// Writes an operator's file: the part that converts the user's type to an Op, and the polynomials P_k of the fused
+/// loop.
+/// </summary>
 internal static class OperatorEmitter
 {
     private const string Op = "global::RbfGen.Op";
@@ -17,7 +20,8 @@ internal static class OperatorEmitter
         {
             source.Line($"{Services}OperatorCode {Services}IDeclaredOperator.Code => {Helper("Code")}.Instance;");
             source.Line(
-                $"double {Services}IDeclaredOperator.Apply(global::RbfGen.Field u, global::RbfGen.Point p) => Apply(u{(model.TakesPoint ? ", p" : "")});"
+                $"double {Services}IDeclaredOperator.Apply(global::RbfGen.Field u, global::RbfGen.Point p) => "
+                    + $"Apply(u{(model.TakesPoint ? ", p" : "")});"
             );
             WriteConversions(source, name);
         });
@@ -30,7 +34,8 @@ internal static class OperatorEmitter
             );
             source.Line();
             source.Block(
-                $"file sealed class Code() : OperatorCode(\"{name}\", [{terms}], dependsOnPoint: {(model.TakesPoint ? "true" : "false")})",
+                $"file sealed class Code() : OperatorCode(\"{name}\", [{terms}], dependsOnPoint: "
+                    + $"{(model.TakesPoint ? "true" : "false")})",
                 () =>
                 {
                     source.Line("public static readonly Code Instance = new();");
@@ -38,7 +43,8 @@ internal static class OperatorEmitter
                         fuses
                             ?
                             [
-                                "protected override TResult Bind<V, TResult>(ICombinationUser<V, TResult> user) => user.Use<Combination<V>>();",
+                                "protected override TResult Bind<V, TResult>(ICombinationUser<V, TResult> "
+                                    + "user) => user.Use<Combination<V>>();",
                             ]
                             : []
                     );
@@ -91,7 +97,8 @@ internal static class OperatorEmitter
         ])[0];
         source.Line();
         source.Line(
-            "// The operator on a kernel is the sum of P(k) g(k). (x, y, z) is target - centre, s its square, d the dimension,"
+            "// The operator on a kernel is the sum of P(k) g(k). "
+                + "(x, y, z) is target - centre, s its square, d the dimension,"
         );
         source.Line("// and a holds the coefficients of the derivatives at the target.");
         source.Block(
@@ -100,7 +107,8 @@ internal static class OperatorEmitter
             {
                 source.Line(Inline);
                 source.Block(
-                    "public V Apply<TLadder>(ref TLadder ladder, V x, V y, V z, V s) where TLadder : struct, ILadder<V>",
+                    "public V Apply<TLadder>(ref TLadder ladder, V x, V y, V z, V s) where TLadder : struct, "
+                        + "ILadder<V>",
                     () =>
                     {
                         source.Lines(

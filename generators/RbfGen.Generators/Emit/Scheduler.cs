@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes a graph as statements. What does not vary becomes a field; what is used twice, or is long, becomes a local.</summary>
+/// <summary>
+/// Writes a graph as statements. What does not vary becomes a field; what is used twice, or is long, becomes a local.
+/// </summary>
 internal sealed class Scheduler
 {
     private const int LongestExpression = 60;
@@ -58,7 +60,8 @@ internal sealed class Scheduler
                 "*" or "/" => ($"{Operand(0, 1)} {node.Operation} {Operand(1, 2)}", 1),
                 "neg" => ("-" + Operand(0, 3), 2),
                 _ => (
-                    $"{node.Operation}{(node.Operation.StartsWith("Real.", StringComparison.Ordinal) && node.Args.All(arg => arg.IsLiteral) ? "<V>" : "")}"
+                    $"{node.Operation}"
+                        + $"{(node.Operation.StartsWith("Real.", StringComparison.Ordinal) && node.Args.All(arg => arg.IsLiteral) ? "<V>" : "")}"
                         + $"({string.Join(", ", node.Args.Select((_, i) => Operand(i, 0)))})",
                     3
                 ),

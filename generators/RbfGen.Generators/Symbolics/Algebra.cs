@@ -64,9 +64,12 @@ internal static class Algebra
             return Product([coefficient, .. merged]);
         }
 
-        return merged.Count == 1 && merged[0].Kind == Kind.Sum && coefficient != 1
-            ? Sum(merged[0].Args.Select(term => Product([coefficient, term])))
-            : Scale(coefficient, Join(Kind.Product, merged));
+        if (merged.Count == 1 && merged[0].Kind == Kind.Sum && coefficient != 1)
+        {
+            return Sum(merged[0].Args.Select(term => Product([coefficient, term])));
+        }
+
+        return Scale(coefficient, Join(Kind.Product, merged));
     }
 
     public static Expr Power(Expr x, Expr exponent)
@@ -135,10 +138,15 @@ internal static class Algebra
             : node.Varies ? null
             : node);
 
-    private static Expr Scale(Rational coefficient, Expr rest) =>
-        rest == Expr.One ? coefficient
-        : coefficient == 1 ? rest
-        : new Expr(Kind.Product, "", default, [coefficient, .. rest.Factors]);
+    private static Expr Scale(Rational coefficient, Expr rest)
+    {
+        if (rest == Expr.One)
+        {
+            return coefficient;
+        }
+
+        return coefficient == 1 ? rest : new Expr(Kind.Product, "", default, [coefficient, .. rest.Factors]);
+    }
 
     private static Expr Join(Kind kind, List<Expr> args)
     {

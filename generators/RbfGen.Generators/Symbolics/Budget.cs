@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Bounds the symbolic work on one declaration. It counts steps, not time, so every machine draws the same line.</summary>
+/// <summary>
+/// Bounds the symbolic work on one declaration. It counts steps, not time, so every machine draws the same line.
+/// </summary>
 internal static class Budget
 {
     private const long MaxSteps = 6_000_000;
@@ -14,7 +16,9 @@ internal static class Budget
     [ThreadStatic]
     private static CancellationToken token;
 
-    /// <summary>Runs the work with a fresh budget, on a stack that is deep enough for the deepest formula allowed.</summary>
+    /// <summary>
+    /// Runs the work with a fresh budget, on a stack that is deep enough for the deepest formula allowed.
+    /// </summary>
     public static T Run<T>(Func<T> work, CancellationToken cancellation)
     {
         T result = default!;
@@ -22,7 +26,8 @@ internal static class Budget
         var thread = new Thread(
             () =>
             {
-                (remaining, token) = (MaxSteps, cancellation);
+                remaining = MaxSteps;
+                token = cancellation;
                 try
                 {
                     result = work();

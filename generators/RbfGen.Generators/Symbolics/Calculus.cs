@@ -5,10 +5,14 @@ namespace RbfGen.Generators.Symbolics;
 /// <summary>Symbolic differentiation.</summary>
 internal static class Calculus
 {
-    /// <summary>A closed form with its derivative in r beside it, where that is simpler than what the rules would give.</summary>
+    /// <summary>
+    /// A closed form with its derivative in r beside it, where that is simpler than what the rules would give.
+    /// </summary>
     public const string Primitive = "primitive";
 
-    /// <summary>A tabulated solution F of Lap F + lambda F = source. Arguments: table, source, dimension, lambda, r.</summary>
+    /// <summary>
+    /// A tabulated solution F of Lap F + lambda F = source. Arguments: table, source, dimension, lambda, r.
+    /// </summary>
     public const string Solution = "solution";
 
     /// <summary>F' / r of a <see cref="Solution"/>.</summary>
@@ -21,10 +25,15 @@ internal static class Calculus
         var done = new Dictionary<Expr, Expr>();
         return Visit(x);
 
-        Expr Visit(Expr node) =>
-            !node.Varies ? Expr.Zero
-            : done.TryGetValue(node, out Expr? known) ? known
-            : done[node] = Rule(node);
+        Expr Visit(Expr node)
+        {
+            if (!node.Varies)
+            {
+                return Expr.Zero;
+            }
+
+            return done.TryGetValue(node, out Expr? known) ? known : done[node] = Rule(node);
+        }
 
         Expr Rule(Expr node) =>
             node.Kind switch
@@ -46,9 +55,9 @@ internal static class Calculus
     /// <summary>The derivative of a call in its last argument.</summary>
     private static Expr Outer(Expr f)
     {
-        Expr x = f.Args[f.Args.Length - 1],
-            order = f.Args[0],
-            minusHalf = -Expr.Half;
+        Expr x = f.Args[f.Args.Length - 1];
+        Expr order = f.Args[0];
+        Expr minusHalf = -Expr.Half;
         return f.Name switch
         {
             "exp" or Domains.Defined => f,

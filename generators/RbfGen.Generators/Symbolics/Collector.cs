@@ -3,12 +3,15 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// The simplifier. It writes an expression as a sum of groups, each a product of functions and a polynomial in r, so that
-/// powers of r cancel here, exactly, and not in floating point. Powers of a polynomial, such as (1 - r)^4, stay factored.
+/// The simplifier. It writes an expression as a sum of groups, each a product of functions and a polynomial in r, so
+/// that powers of r cancel here, exactly, and not in floating point. Powers of a polynomial, such as (1 - r)^4, stay
+/// factored.
 /// </summary>
 internal static class Collector
 {
-    /// <summary>The monomials of <paramref name="x"/>: no two have the same degree and functions, and none is zero.</summary>
+    /// <summary>
+    /// The monomials of <paramref name="x"/>: no two have the same degree and functions, and none is zero.
+    /// </summary>
     public static List<Monomial> Monomials(Expr x)
     {
         IEnumerable<Expr> terms = Open(x).Terms.GroupBy(Family).SelectMany(FactorLowestPowers);

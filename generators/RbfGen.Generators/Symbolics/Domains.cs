@@ -2,7 +2,9 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>The algebra turns sqrt(x)^2 into x, which has a value where C# has none. This puts the limit back.</summary>
+/// <summary>
+/// The algebra turns sqrt(x)^2 into x, which has a value where C# has none. This puts the limit back.
+/// </summary>
 internal static class Domains
 {
     /// <summary>defined(x) is 0, or NaN where x is negative.</summary>

@@ -21,7 +21,9 @@ internal sealed record Edge(Expr A, Expr B, Rational Degree, string Inside)
     /// <summary>Whether r = 0 is inside for all parameters.</summary>
     public bool HoldsOrigin => Signs.IsPositive(-A);
 
-    /// <summary>This radius over the other's, to some positive power, where that is one number for all parameters.</summary>
+    /// <summary>
+    /// This radius over the other's, to some positive power, where that is one number for all parameters.
+    /// </summary>
     public Rational? RatioTo(Edge other)
     {
         if (Degree != other.Degree)

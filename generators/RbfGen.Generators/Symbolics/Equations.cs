@@ -3,12 +3,14 @@ namespace RbfGen.Generators.Symbolics;
 /// <summary>The members of RbfGen.Equation, by their numbers.</summary>
 internal static class Equations
 {
-    public const int Poisson = 0,
-        Biharmonic = 1,
-        Helmholtz = 2,
-        ModifiedHelmholtz = 3;
+    public const int Poisson = 0;
+    public const int Biharmonic = 1;
+    public const int Helmholtz = 2;
+    public const int ModifiedHelmholtz = 3;
 
-    /// <summary>The formula of a particular solution. The wave number is asked for only where the equation has one.</summary>
+    /// <summary>
+    /// The formula of a particular solution. The wave number is asked for only where the equation has one.
+    /// </summary>
     public static Formula Solution(int equation, Formula source, int dimension, Func<Formula> waveNumber)
     {
         Formula Solve(Formula phi, Formula lambda) =>

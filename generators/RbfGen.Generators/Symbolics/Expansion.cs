@@ -8,7 +8,9 @@ internal static class Expansion
     /// <summary>Distributes over every sum that stands to a positive whole power.</summary>
     public static Expr Fully(Expr x) => Distribute(x, factor => factor.Exponent.AsInt > 0);
 
-    /// <summary>Distributes over the sums that <paramref name="opens"/> accepts, each with its power. Calls are not entered.</summary>
+    /// <summary>
+    /// Distributes over the sums that <paramref name="opens"/> accepts, each with its power. Calls are not entered.
+    /// </summary>
     public static Expr Distribute(Expr x, Func<Expr, bool> opens)
     {
         if (x.Kind == Kind.Sum)

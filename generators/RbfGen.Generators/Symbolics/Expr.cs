@@ -10,7 +10,9 @@ internal enum Kind
     Sum,
 }
 
-/// <summary>An immutable expression in the canonical form that <see cref="Algebra"/> builds, with structural equality.</summary>
+/// <summary>
+/// An immutable expression in the canonical form that <see cref="Algebra"/> builds, with structural equality.
+/// </summary>
 internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 {
     private const int MaxSize = 2_000_000;
@@ -19,7 +21,10 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
     public Expr(Kind kind, string name, Rational value, Expr[] args, bool varies = false)
     {
         Budget.Spend(1 + args.Length);
-        (Kind, Name, Value, Args) = (kind, name, value, args);
+        Kind = kind;
+        Name = name;
+        Value = value;
+        Args = args;
         ulong mixed = Mix(
             (ulong)kind,
             kind == Kind.Number
@@ -39,9 +44,14 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
             size += arg.Size;
         }
 
-        (hash, Varies) = (mixed, varies);
-        Size =
-            size <= MaxSize ? (int)size : throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
+        hash = mixed;
+        Varies = varies;
+        if (!(size <= MaxSize))
+        {
+            throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
+        }
+
+        Size = (int)size;
     }
 
     public static Expr Zero { get; } = 0;
@@ -75,10 +85,18 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public int? AsInt => IsNumber ? Value.ToInt() : null;
 
-    public Expr[] Terms =>
-        Kind == Kind.Sum ? Args
-        : IsZero ? []
-        : [this];
+    public Expr[] Terms
+    {
+        get
+        {
+            if (Kind == Kind.Sum)
+            {
+                return Args;
+            }
+
+            return IsZero ? [] : [this];
+        }
+    }
 
     public Expr[] Factors => Kind == Kind.Product ? Args : [this];
 

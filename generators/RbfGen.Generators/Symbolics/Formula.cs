@@ -6,12 +6,12 @@ namespace RbfGen.Generators.Symbolics;
 /// </summary>
 internal sealed class Formula
 {
-    public const string NumberHead = "number",
-        NameHead = "name",
-        Negative = "neg",
-        Reciprocal = "recip",
-        If = "if",
-        Fail = "fail";
+    public const string NumberHead = "number";
+    public const string NameHead = "name";
+    public const string Negative = "neg";
+    public const string Reciprocal = "recip";
+    public const string If = "if";
+    public const string Fail = "fail";
 
     /// <summary>solve(f, d, lambda, r): the F with Lap F + lambda F = f in d dimensions.</summary>
     public const string Solve = "solve";
@@ -21,7 +21,8 @@ internal sealed class Formula
 
     public Formula(string head, params Formula[] args)
     {
-        (Head, Args) = (head, args);
+        Head = head;
+        Args = args;
         Size = 1 + args.Sum(arg => arg.Size);
         Depth = 1 + args.Select(arg => arg.Depth).DefaultIfEmpty().Max();
         if (Size > MaxSize || Depth > MaxDepth)
@@ -50,19 +51,28 @@ internal sealed class Formula
 
     public bool IsCondition => Head is "<" or "<=" or ">" or ">=" or "==" or "!=" or "&&" or "||" or "!";
 
-    public static Formula Number(double value) =>
-        double.IsNaN(value) || double.IsInfinity(value)
-            ? throw new FormulaException(Fault.Undefined, "a constant is not finite")
-        : value < 0 ? new(Negative, Number(-value))
-        : new(NumberHead) { Value = Math.Abs(value) };
+    public static Formula Number(double value)
+    {
+        if (double.IsNaN(value) || double.IsInfinity(value))
+        {
+            throw new FormulaException(Fault.Undefined, "a constant is not finite");
+        }
+
+        return value < 0 ? new(Negative, Number(-value)) : new(NumberHead) { Value = Math.Abs(value) };
+    }
 
     public static Formula Named(string name) => new(NameHead) { Name = name };
 
     /// <summary>test ? whenTrue : whenFalse, for two numbers or for two conditions.</summary>
-    public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse) =>
-        whenTrue.IsCondition && whenFalse.IsCondition
-            ? new("||", new("&&", test, whenTrue), new("&&", new("!", test), whenFalse))
-            : new(If, test, whenTrue, whenFalse);
+    public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse)
+    {
+        if (whenTrue.IsCondition && whenFalse.IsCondition)
+        {
+            return new("||", new("&&", test, whenTrue), new("&&", new("!", test), whenFalse));
+        }
+
+        return new(If, test, whenTrue, whenFalse);
+    }
 
     /// <summary>An expression as a formula, for printing. Numbers past 53 bits are rounded.</summary>
     public static Formula From(Expr x) =>
@@ -95,10 +105,15 @@ internal sealed class Formula
         };
 
     /// <summary>Replaces names, all at once.</summary>
-    public Formula Substitute(IReadOnlyDictionary<string, Formula> values) =>
-        Head == NameHead && values.TryGetValue(Name, out Formula? value) ? value
-        : Args.Length == 0 ? this
-        : new(Head, [.. Args.Select(arg => arg.Substitute(values))]) { Origin = Origin };
+    public Formula Substitute(IReadOnlyDictionary<string, Formula> values)
+    {
+        if (Head == NameHead && values.TryGetValue(Name, out Formula? value))
+        {
+            return value;
+        }
+
+        return Args.Length == 0 ? this : new(Head, [.. Args.Select(arg => arg.Substitute(values))]) { Origin = Origin };
+    }
 
     /// <summary>This node and all below it.</summary>
     public IEnumerable<Formula> Nodes()

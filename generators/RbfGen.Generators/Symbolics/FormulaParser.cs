@@ -15,32 +15,48 @@ internal sealed class FormulaParser
     private int position,
         level;
 
-    private FormulaParser(string text, IEnumerable<string>? names, bool stored) =>
-        (this.text, this.names, this.stored) = (text, names?.ToArray(), stored);
+    private FormulaParser(string text, IEnumerable<string>? names, bool stored)
+    {
+        this.text = text;
+        this.names = names?.ToArray();
+        this.stored = stored;
+    }
 
-    /// <summary>Parses what a user typed. <paramref name="names"/> are the variables that it may use, besides pi and e.</summary>
-    public static Formula Parse(string text, IEnumerable<string> names) =>
-        text.Length > MaxLength
-            ? throw new FormulaException(
+    /// <summary>
+    /// Parses what a user typed. <paramref name="names"/> are the variables that it may use, besides pi and e.
+    /// </summary>
+    public static Formula Parse(string text, IEnumerable<string> names)
+    {
+        if (text.Length > MaxLength)
+        {
+            throw new FormulaException(
                 Fault.TooCostly,
                 $"it has {text.Length} characters, and the limit is {MaxLength}"
-            )
-            : new FormulaParser(text, names, stored: false).Whole();
+            );
+        }
+
+        return new FormulaParser(text, names, stored: false).Whole();
+    }
 
     /// <summary>Parses what <see cref="FormulaPrinter"/> wrote, which may be as large as any formula.</summary>
     public static Formula ParseStored(string text, IEnumerable<string> names) =>
         new FormulaParser(text, names, stored: true).Whole();
 
-    /// <summary>Parses a number or a condition that the generator itself printed, so that its names need no check.</summary>
+    /// <summary>
+    /// Parses a number or a condition that the generator itself printed, so that its names need no check.
+    /// </summary>
     public static Formula ParseWithAnyNames(string text) => new FormulaParser(text, null, stored: true).Choice();
 
     private Formula Whole()
     {
         Formula formula = Number(Choice());
         SkipSpace();
-        return position == text.Length
-            ? formula
-            : throw Error($"expected an operator, but found {Found()}. Write products with *");
+        if (position != text.Length)
+        {
+            throw Error($"expected an operator, but found {Found()}. Write products with *");
+        }
+
+        return formula;
     }
 
     private Formula Choice() =>
@@ -165,9 +181,17 @@ internal sealed class FormulaParser
             return Call(name, start);
         }
 
-        return names is null || names.Contains(name) || name == "pi" ? Formula.Named(name)
-            : name == "e" ? new("exp", Formula.Number(1))
-            : throw Error($"'{Shorten(name)}' is not a known name. Use {string.Join(", ", names)}, pi or e", start);
+        if (names is null || names.Contains(name) || name == "pi")
+        {
+            return Formula.Named(name);
+        }
+
+        if (name != "e")
+        {
+            throw Error($"'{Shorten(name)}' is not a known name. Use {string.Join(", ", names)}, pi or e", start);
+        }
+
+        return new("exp", Formula.Number(1));
     }
 
     private Formula Literal(int start)
@@ -180,11 +204,15 @@ internal sealed class FormulaParser
         }
 
         string digits = text.Substring(start, position - start);
-        return
-            double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && !double.IsInfinity(value)
-            ? Formula.Number(value)
-            : throw Error($"'{Shorten(digits)}' is not a finite number", start);
+        if (
+            !double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            || double.IsInfinity(value)
+        )
+        {
+            throw Error($"'{Shorten(digits)}' is not a finite number", start);
+        }
+
+        return Formula.Number(value);
     }
 
     private Formula Call(string name, int start)
@@ -200,9 +228,12 @@ internal sealed class FormulaParser
         }
 
         Expect(")");
-        return args.Count == arity
-            ? new(head, [.. args])
-            : throw Error($"'{head}' takes {arity} argument(s), not {args.Count}", start);
+        if (args.Count != arity)
+        {
+            throw Error($"'{head}' takes {arity} argument(s), not {args.Count}", start);
+        }
+
+        return new(head, [.. args]);
     }
 
     private Formula Chain(string head, List<Formula> operands) =>
@@ -221,11 +252,25 @@ internal sealed class FormulaParser
         return result;
     }
 
-    private Formula Number(Formula operand) =>
-        operand.IsCondition ? throw Error("a comparison stands where a number is needed. Write test ? a : b") : operand;
+    private Formula Number(Formula operand)
+    {
+        if (operand.IsCondition)
+        {
+            throw Error("a comparison stands where a number is needed. Write test ? a : b");
+        }
 
-    private Formula Truth(Formula operand) =>
-        operand.IsCondition ? operand : throw Error("a number stands where a comparison is needed");
+        return operand;
+    }
+
+    private Formula Truth(Formula operand)
+    {
+        if (!operand.IsCondition)
+        {
+            throw Error("a number stands where a comparison is needed");
+        }
+
+        return operand;
+    }
 
     private bool Skip(Func<char, bool> accepts)
     {
@@ -256,10 +301,15 @@ internal sealed class FormulaParser
         }
     }
 
-    private string Found() =>
-        position >= text.Length ? "the end"
-        : char.IsControl(text[position]) ? "a control character"
-        : $"'{text[position]}'";
+    private string Found()
+    {
+        if (position >= text.Length)
+        {
+            return "the end";
+        }
+
+        return char.IsControl(text[position]) ? "a control character" : $"'{text[position]}'";
+    }
 
     private static string Shorten(string token) => token.Length <= 30 ? token : token.Substring(0, 30) + "...";
 

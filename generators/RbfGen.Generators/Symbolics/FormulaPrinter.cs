@@ -2,21 +2,25 @@ using System.Globalization;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Prints a formula as text that <see cref="FormulaParser"/> reads back, or as a C# expression on doubles.</summary>
+/// <summary>
+/// Prints a formula as text that <see cref="FormulaParser"/> reads back, or as a C# expression on doubles.
+/// </summary>
 internal sealed class FormulaPrinter(Func<string, string>? csharpName)
 {
-    private const int Choice = 0,
-        Or = 1,
-        And = 2,
-        Comparison = 3,
-        Additive = 4,
-        Multiplicative = 5,
-        Unary = 6,
-        Atom = 8;
+    private const int Choice = 0;
+    private const int Or = 1;
+    private const int And = 2;
+    private const int Comparison = 3;
+    private const int Additive = 4;
+    private const int Multiplicative = 5;
+    private const int Unary = 6;
+    private const int Atom = 8;
 
     public static string Text(Formula formula) => new FormulaPrinter(null).Print(formula, Choice);
 
-    /// <summary>Only numbers, operators, listed functions and what <paramref name="name"/> returns reach the source.</summary>
+    /// <summary>
+    /// Only numbers, operators, listed functions and what <paramref name="name"/> returns reach the source.
+    /// </summary>
     public static string CSharp(Formula formula, Func<string, string> name) =>
         new FormulaPrinter(name).Print(formula, Choice);
 
@@ -58,7 +62,8 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
             ),
             Formula.If => ($"{Print(args[0], Or)} ? {Print(args[1], Or)} : {Print(args[2], Choice)}", Choice),
             Formula.Fail when csharpName is not null => (
-                "throw global::RbfGen.CompilerServices.Intrinsic.Refusal(\"The formula is not defined for these values.\")",
+                "throw global::RbfGen.CompilerServices.Intrinsic.Refusal(\"The formula is not defined for "
+                    + "these values.\")",
                 Atom
             ),
             "pow" when csharpName is null => ($"{Print(args[0], Atom)}^{Print(args[1], Atom)}", Unary + 1),
@@ -68,10 +73,20 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
     private static bool StartsWithMinus(Formula formula) =>
         formula.Head == Formula.Negative || (formula.Head == "*" && StartsWithMinus(formula.Args[0]));
 
-    private string Callee(string head) =>
-        csharpName is null ? head
-        : head == Domains.Defined ? "global::RbfGen.CompilerServices.Intrinsic.Defined"
-        : Functions.Find(head)?.Scalar ?? "global::RbfGen.CompilerServices.Intrinsic.Solve";
+    private string Callee(string head)
+    {
+        if (csharpName is null)
+        {
+            return head;
+        }
+
+        if (head == Domains.Defined)
+        {
+            return "global::RbfGen.CompilerServices.Intrinsic.Defined";
+        }
+
+        return Functions.Find(head)?.Scalar ?? "global::RbfGen.CompilerServices.Intrinsic.Solve";
+    }
 
     private string Chain(Formula[] args, string inverse, string plain, string inverted, int precedence) =>
         Print(args[0], precedence)

@@ -4,7 +4,9 @@ namespace RbfGen.Generators.Symbolics;
 /// <param name="Name">Its name in formula text.</param>
 /// <param name="Arity">The number of its arguments.</param>
 /// <param name="Scalar">The C# method on doubles.</param>
-/// <param name="Vector">The generic method that generated code calls, or null where it is rewritten or computed as written.</param>
+/// <param name="Vector">
+/// The generic method that generated code calls, or null where it is rewritten or computed as written.
+/// </param>
 /// <param name="Aliases">Other names, in text or in .NET and MathNet, without regard to case.</param>
 internal sealed record Function(string Name, int Arity, string Scalar, string? Vector, params string[] Aliases);
 

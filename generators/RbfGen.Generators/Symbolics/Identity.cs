@@ -1,6 +1,9 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Decides whether two expressions are the same function of r. The signs that this may depend on are the caller's to check.</summary>
+/// <summary>
+/// Decides whether two expressions are the same function of r. The signs that this may depend on are the caller's to
+/// check.
+/// </summary>
 internal static class Identity
 {
     /// <summary>

@@ -2,8 +2,12 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Antiderivatives in r by rules on the form of each term. A result is returned only once its derivative is checked.</summary>
-/// <param name="assumptions">Decides the signs that a rule needs, by splitting the case where they are not proved.</param>
+/// <summary>
+/// Antiderivatives in r by rules on the form of each term. A result is returned only once its derivative is checked.
+/// </summary>
+/// <param name="assumptions">
+/// Decides the signs that a rule needs, by splitting the case where they are not proved.
+/// </param>
 internal sealed class Integrator(Assumptions assumptions)
 {
     private const int MaxDepth = 40;
@@ -48,9 +52,12 @@ internal sealed class Integrator(Assumptions assumptions)
         if (f == Expr.One || f.Base == LogR)
         {
             Expr logs = f == Expr.One ? Expr.Zero : f.Exponent;
-            return n == -1 ? Power(LogR, logs + 1) / (logs + 1)
-                : logs.AsInt >= 0 ? ByParts(n, f, depth)
-                : null;
+            if (n == -1)
+            {
+                return Power(LogR, logs + 1) / (logs + 1);
+            }
+
+            return logs.AsInt >= 0 ? ByParts(n, f, depth) : null;
         }
 
         if (n.ToInt() is not { } degree)
@@ -79,12 +86,16 @@ internal sealed class Integrator(Assumptions assumptions)
             return (2 * f.Exponent).AsInt is null ? null : Quadratic(degree, f.Base, a, b, f.Exponent.Value, depth);
         }
 
-        return
+        if (
             degree != -1
             && f.Kind == Kind.Call
             && f.Name is "log" or "log1p" or "erf" or "erfc" or "ein" or "e1" or "atan" or "asinh"
-            ? ByParts(n, f, depth)
-            : null;
+        )
+        {
+            return ByParts(n, f, depth);
+        }
+
+        return null;
     }
 
     private Expr? ByParts(Rational n, Expr f, int depth)

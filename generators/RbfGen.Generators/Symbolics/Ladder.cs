@@ -2,11 +2,14 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>The rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of one smooth piece, and what their form shows about r = 0.</summary>
+/// <summary>
+/// The rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of one smooth piece, and what their form shows about r = 0.
+/// </summary>
 /// <param name="Rungs">The closed forms.</param>
 /// <param name="Limits">Each rung's value at r = 0 where its closed form cannot be evaluated there, else null.</param>
 /// <param name="Smoothness">
-/// Derivatives of lower order than this exist at r = 0. Null where terms may cancel there, so that only a series can tell.
+/// Derivatives of lower order than this exist at r = 0. Null where terms may cancel there, so that only a series can
+/// tell.
 /// </param>
 internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
 {
@@ -27,7 +30,8 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
             rungs[k] = Collector.Assemble(terms);
             if (smoothness is { } before && AtOrigin(terms, nonZero) is { } origin)
             {
-                (limits[k], smoothness) = (origin.Limit, Math.Min(before, 2 * k + origin.SingularDegree));
+                limits[k] = origin.Limit;
+                smoothness = Math.Min(before, 2 * k + origin.SingularDegree);
             }
             else
             {
@@ -48,7 +52,9 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         };
     }
 
-    /// <summary>The limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.</summary>
+    /// <summary>
+    /// The limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.
+    /// </summary>
     public static Expr? FiniteLimit(Expr x)
     {
         List<Monomial> terms = Collector.Monomials(x);
@@ -76,7 +82,8 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
             return (terms.Exists(HasLog) ? RegularPart(terms) : null, double.PositiveInfinity);
         }
 
-        // One family of singular terms cannot cancel, unless its factor vanishes or its coefficient does for some parameters.
+        // One family of singular terms cannot cancel, unless its factor vanishes or its coefficient does for some
+        // parameters.
         Expr family = WithoutLog(singular[0]);
         bool mayCancel =
             singular.Any(term => WithoutLog(term) != family)
@@ -140,8 +147,13 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         }
     }
 
-    private static bool IsSingularAtZero(Expr x) =>
-        x.Kind == Kind.Power
-            ? !(x.Exponent.IsNumber && x.Exponent.Value.Sign > 0)
-            : x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal);
+    private static bool IsSingularAtZero(Expr x)
+    {
+        if (x.Kind == Kind.Power)
+        {
+            return !(x.Exponent.IsNumber && x.Exponent.Value.Sign > 0);
+        }
+
+        return x.Name is "log" or "e1" || x.Name.StartsWith("bessel", StringComparison.Ordinal);
+    }
 }

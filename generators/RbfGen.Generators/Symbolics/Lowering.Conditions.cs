@@ -46,7 +46,9 @@ internal sealed partial class Lowering
         };
     }
 
-    /// <summary>Whether x &lt; 0, for a function that is continuous where x is 0, so that either side may own that point.</summary>
+    /// <summary>
+    /// Whether x &lt; 0, for a function that is continuous where x is 0, so that either side may own that point.
+    /// </summary>
     private bool BelowAtKink(Expr x)
     {
         return x.Varies
@@ -54,7 +56,9 @@ internal sealed partial class Lowering
             : assumptions.IsPositive(-x);
     }
 
-    /// <summary>Decides a test that compares x, which varies, with zero. Its head is one of the four inequalities.</summary>
+    /// <summary>
+    /// Decides a test that compares x, which varies, with zero. Its head is one of the four inequalities.
+    /// </summary>
     private bool Sign(Expr x, Formula test, bool isKink = false)
     {
         bool wantsNegative = test.Head[0] == '<';
@@ -69,7 +73,12 @@ internal sealed partial class Lowering
 
         if (Monomial.Binomial(y) is not var (a, b, degree))
         {
-            return IsPositive(-y) || (isKink && IsNonPositive(y)) ? isStrict : throw Unsupported(x);
+            if (!IsPositive(-y) && (!isKink || !IsNonPositive(y)))
+            {
+                throw Unsupported(x);
+            }
+
+            return isStrict;
         }
 
         if (a.IsZero)
@@ -180,8 +189,13 @@ internal sealed partial class Lowering
             case "min" or "max" when args.Any(arg => Value(arg).Varies):
                 return Resolved(Value(formula) == Value(args[0]) ? args[0] : args[1]);
             case "abs" when Value(args[0]).Varies:
-                return Value(formula) == Value(args[0]) ? Resolved(args[0])
-                    : Value(formula) == -Value(args[0]) ? new(Formula.Negative, Resolved(args[0]))
+                if (Value(formula) == Value(args[0]))
+                {
+                    return Resolved(args[0]);
+                }
+
+                return Value(formula) == -Value(args[0])
+                    ? new(Formula.Negative, Resolved(args[0]))
                     : Formula.From(Value(formula));
             default:
                 return args.Length == 0 ? formula : new(formula.Head, [.. args.Select(Resolved)]);

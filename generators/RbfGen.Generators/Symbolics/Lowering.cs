@@ -20,7 +20,8 @@ internal sealed partial class Lowering
     /// <summary>The values, such as 1 / 0, that only the arithmetic of doubles can compute with.</summary>
     private readonly HashSet<Expr> improper = [];
 
-    // The piece at hand: its side of each edge, the values in it, and what its roots and logarithms need to be positive.
+    // The piece at hand: its side of each edge, the values in it, and what its roots and logarithms need to be
+    // positive.
     private Dictionary<Edge, bool> region = [];
     private Dictionary<Formula, Expr> values = [];
     private HashSet<Expr> radicands = [];
@@ -142,7 +143,9 @@ internal sealed partial class Lowering
         }
     }
 
-    /// <summary>A filter that marks the innermost place and catches nothing, so that deep formulas unwind once.</summary>
+    /// <summary>
+    /// A filter that marks the innermost place and catches nothing, so that deep formulas unwind once.
+    /// </summary>
     private static bool Locate(FormulaException fault, Formula formula)
     {
         fault.Origin ??= formula.Origin;
@@ -177,7 +180,9 @@ internal sealed partial class Lowering
 
     private static Expr NotANumber => AsWritten.Value(new("log", Formula.Number(-1)));
 
-    /// <summary>An operation on a function of r. Where it has no value in one branch, the others may still be used.</summary>
+    /// <summary>
+    /// An operation on a function of r. Where it has no value in one branch, the others may still be used.
+    /// </summary>
     private Expr ApplyVarying(string head, Expr[] operands)
     {
         try
@@ -262,7 +267,8 @@ internal sealed partial class Lowering
             _ when head.StartsWith("bessel", StringComparison.Ordinal) && !IsBesselOrder(x) =>
                 throw new FormulaException(
                     Fault.Function,
-                    "the order of a Bessel function comes first, and must be a whole or half-whole number that does not depend on r"
+                    "the order of a Bessel function comes first, and must be a whole or half-whole number "
+                        + "that does not depend on r"
                 ),
             _ => Call(head, args),
         };
@@ -285,9 +291,12 @@ internal sealed partial class Lowering
         }
 
         bool Is(string relation) => Sign(exponent, new(relation, Formula.From(exponent), Formula.Number(0)));
-        return Is(">") ? Expr.Zero
-            : Is("<") ? infinity
-            : Expr.One;
+        if (Is(">"))
+        {
+            return Expr.Zero;
+        }
+
+        return Is("<") ? infinity : Expr.One;
     }
 
     private Expr Magnitude(Expr factor)

@@ -5,7 +5,9 @@ namespace RbfGen.Generators.Symbolics;
 /// <summary>Finds the radial F, regular at 0, with Lap F + lambda F = phi.</summary>
 internal static class ParticularSolver
 {
-    /// <summary>A closed form where the integrator finds one. Otherwise the equation is added to <paramref name="tables"/>.</summary>
+    /// <summary>
+    /// A closed form where the integrator finds one. Otherwise the equation is added to <paramref name="tables"/>.
+    /// </summary>
     public static Piecewise Solve(TabulatedEquation equation, List<TabulatedEquation> tables, Assumptions assumptions)
     {
         if (equation.Lambda.IsZero && Poisson(equation.Source, equation.Dimension, new(assumptions)) is { } closed)
@@ -16,22 +18,22 @@ internal static class ParticularSolver
         tables.Add(equation);
         return Tabulated(equation.Source);
 
-        Piecewise Tabulated(Piecewise source) =>
-            source is Split split
-                ? new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside))
-                : new Smooth(
-                    Call(
-                        Calculus.Solution,
-                        tables.Count - 1,
-                        source.Innermost,
-                        equation.Dimension,
-                        equation.Lambda,
-                        Expr.R
-                    )
-                );
+        Piecewise Tabulated(Piecewise source)
+        {
+            if (source is Split split)
+            {
+                return new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside));
+            }
+
+            return new Smooth(
+                Call(Calculus.Solution, tables.Count - 1, source.Innermost, equation.Dimension, equation.Lambda, Expr.R)
+            );
+        }
     }
 
-    /// <summary>The flux r^(d-1) F' is the integral of r^(d-1) phi from 0. Flux and F are continuous where two pieces meet.</summary>
+    /// <summary>
+    /// The flux r^(d-1) F' is the integral of r^(d-1) phi from 0. Flux and F are continuous where two pieces meet.
+    /// </summary>
     private static Piecewise? Poisson(Piecewise source, int dimension, Integrator integrator)
     {
         if (
@@ -56,18 +58,27 @@ internal static class ParticularSolver
                     split.Edge.Radius
                 )
             );
-        return
+        if (
             integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
             && FromFlux(beyond + Jump(integral - atZero, beyond), dimension, integrator) is { } outer
-            ? new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)))
-            : null;
+        )
+        {
+            return new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)));
+        }
+
+        return null;
     }
 
     private static Expr? FromFlux(Expr flux, int dimension, Integrator integrator)
     {
         Expr slope = Collector.Simplify(flux * Power(Expr.R, 1 - dimension));
-        return integrator.Antiderivative(slope) is not { } solution ? null
-            : Collector.Simplify(Calculus.Derivative(solution) - slope).IsZero ? solution
+        if (integrator.Antiderivative(slope) is not { } solution)
+        {
+            return null;
+        }
+
+        return Collector.Simplify(Calculus.Derivative(solution) - slope).IsZero
+            ? solution
             : Call(Calculus.Primitive, solution, slope);
     }
 }

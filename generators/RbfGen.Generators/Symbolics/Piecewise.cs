@@ -33,6 +33,8 @@ internal sealed record KernelCase(
     Formula? DeclaredAtZero
 )
 {
-    /// <summary>The same case with its guards such as r &lt; 1e-12 kept as pieces, for when they change the value.</summary>
+    /// <summary>
+    /// The same case with its guards such as r &lt; 1e-12 kept as pieces, for when they change the value.
+    /// </summary>
     public KernelCase? WithGuards { get; init; }
 }

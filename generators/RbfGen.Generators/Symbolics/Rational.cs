@@ -85,9 +85,12 @@ internal readonly record struct Rational : IComparable<Rational>
     public Rational Pow(int exponent)
     {
         RefuseBits(Bits * Math.Abs((double)exponent));
-        return exponent < 0
-            ? new(BigInteger.Pow(Denominator, -exponent), BigInteger.Pow(Numerator, -exponent))
-            : new(BigInteger.Pow(Numerator, exponent), BigInteger.Pow(Denominator, exponent));
+        if (exponent < 0)
+        {
+            return new(BigInteger.Pow(Denominator, -exponent), BigInteger.Pow(Numerator, -exponent));
+        }
+
+        return new(BigInteger.Pow(Numerator, exponent), BigInteger.Pow(Denominator, exponent));
     }
 
     /// <summary>The value as a small integer, if it is one.</summary>

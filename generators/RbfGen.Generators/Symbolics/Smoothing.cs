@@ -28,8 +28,8 @@ internal static class Smoothing
                 Formula.Number(2),
                 new("atan", new Formula("*", y, new(Formula.Reciprocal, new Formula("+", new("hypot", x, y), along))))
             );
-        Formula pi = Formula.Named("pi"),
-            turn = new(Formula.If, new("<", y, Zero), new(Formula.Negative, pi), pi);
+        Formula pi = Formula.Named("pi");
+        Formula turn = new(Formula.If, new("<", y, Zero), new(Formula.Negative, pi), pi);
         Formula left = new("+", turn, new(Formula.Negative, Half(new(Formula.Negative, x))));
         return new(
             Formula.If,

@@ -1,9 +1,10 @@
 namespace RbfGen;
 
 /// <summary>
-/// Approximates a costly function from few of its values (Zhang, Zhao and Levesley, "Adaptive radial basis function interpolation using
-/// an error indicator", 2017). It samples next where a global multiquadric and a local spline disagree, and drops centres where they
-/// agree closely. No point is asked for twice, and no sample is ever lost. It belongs to one thread at a time.
+/// Approximates a costly function from few of its values (Zhang, Zhao and Levesley, "Adaptive radial basis function
+/// interpolation using an error indicator", 2017). It samples next where a global multiquadric and a local spline
+/// disagree, and drops centres where they agree closely. No point is asked for twice, and no sample is ever lost. It
+/// belongs to one thread at a time.
 /// </summary>
 public sealed class AdaptiveSampler
 {
@@ -23,33 +24,43 @@ public sealed class AdaptiveSampler
     private bool isSettled;
 
     /// <summary>A sampler that knows no value yet.</summary>
-    /// <param name="domain">Where the function is wanted, in one to three dimensions. The axes may have different units.</param>
-    /// <param name="tolerance">The error to aim at, in the units of the function. It samples where the two fits differ by over a quarter of this, so a feature between all first samples is missed.</param>
+    /// <param name="domain">
+    /// Where the function is wanted, in one to three dimensions. The axes may have different units.
+    /// </param>
+    /// <param name="tolerance">
+    /// The error to aim at, in the units of the function. It samples where the two fits differ by over a quarter of
+    /// this, so a feature between all first samples is missed.
+    /// </param>
     /// <param name="budget">The most evaluations. Each round solves a dense system of about that size.</param>
     public AdaptiveSampler(Domain domain, double tolerance, int budget = 5000)
     {
         ArgumentNullException.ThrowIfNull(domain);
-        (layout, threshold, Budget) =
-            domain.Solid.Solids[0].Shape.Dimension <= 3 && tolerance is > 0 and < double.PositiveInfinity
-                ? (new SampleLayout(domain), tolerance / Margin, budget)
-                : throw new InputException(
-                    "Give a domain of one to three dimensions, and a positive, finite tolerance."
-                );
+        if (domain.Solid.Solids[0].Shape.Dimension > 3 || tolerance is not (> 0 and < double.PositiveInfinity))
+        {
+            throw new InputException("Give a domain of one to three dimensions, and a positive, finite tolerance.");
+        }
+
+        layout = new SampleLayout(domain);
+        threshold = tolerance / Margin;
+        Budget = budget;
         wanted = Apart(layout.First());
-        _ =
-            budget >= wanted.Count
-                ? 0
-                : throw new InputOutOfRangeException(
-                    nameof(budget),
-                    budget,
-                    $"The first samples of this domain are {wanted.Count}. Give at least that many."
-                );
+        if (budget < wanted.Count)
+        {
+            throw new InputOutOfRangeException(
+                nameof(budget),
+                budget,
+                $"The first samples of this domain are {wanted.Count}. Give at least that many."
+            );
+        }
     }
 
     /// <summary>The most evaluations. Raise it to go on.</summary>
     public int Budget { get; set; }
 
-    /// <summary>Every point that has been told, with its value. A failed one has NaN. Told to a new sampler, they resume the work.</summary>
+    /// <summary>
+    /// Every point that has been told, with its value. A failed one has NaN. Told to a new sampler, they resume the
+    /// work.
+    /// </summary>
     public (PointSet Points, double[] Values) Samples =>
         (
             PointSet.Create(told.Count, layout.Dimension, (i, axis) => told[i].X[axis]),
@@ -62,7 +73,10 @@ public sealed class AdaptiveSampler
     /// <summary>The number of rounds that have been fitted.</summary>
     public int Rounds { get; private set; }
 
-    /// <summary>The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations failed.</summary>
+    /// <summary>
+    /// The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations
+    /// failed.
+    /// </summary>
     public Interpolant Fit =>
         (
             fit
@@ -83,7 +97,10 @@ public sealed class AdaptiveSampler
                 : Array.Empty<string>(),
         ]);
 
-    /// <summary>Multiquadrics have the shape parameter of this over their spacing. The others are the local spline's, and the ratio below which centres go.</summary>
+    /// <summary>
+    /// Multiquadrics have the shape parameter of this over their spacing. The others are the local spline's, and the
+    /// ratio below which centres go.
+    /// </summary>
     private (double Shape, IKernel Spline, int Degree, int Neighbours, double Ratio) Settings =>
         layout.Dimension switch
         {
@@ -92,7 +109,10 @@ public sealed class AdaptiveSampler
             _ => (1, new Linear(), 1, 60, 1000),
         };
 
-    /// <summary>Samples a function until the tolerance or the budget is reached. To keep the samples if it throws, make a sampler and call Run.</summary>
+    /// <summary>
+    /// Samples a function until the tolerance or the budget is reached. To keep the samples if it throws, make a
+    /// sampler and call Run.
+    /// </summary>
     public static Interpolant Approximate(
         Func<Point, double> function,
         Domain domain,
@@ -100,7 +120,9 @@ public sealed class AdaptiveSampler
         int budget = 5000
     ) => new AdaptiveSampler(domain, tolerance, budget).Run(function);
 
-    /// <summary>Asks and tells on this thread, point by point. After an exception or a cancellation it can be called again.</summary>
+    /// <summary>
+    /// Asks and tells on this thread, point by point. After an exception or a cancellation it can be called again.
+    /// </summary>
     public Interpolant Run(
         Func<Point, double> function,
         IProgress<double>? progress = null,
@@ -121,7 +143,10 @@ public sealed class AdaptiveSampler
         return Fit;
     }
 
-    /// <summary>The points whose values are needed now, in any order and all at once if you like. There are none when the work is done.</summary>
+    /// <summary>
+    /// The points whose values are needed now, in any order and all at once if you like. There are none when the work
+    /// is done.
+    /// </summary>
     /// <exception cref="SolveException">Too few evaluations gave a value.</exception>
     public PointSet Ask(CancellationToken cancellation = default)
     {
@@ -138,7 +163,10 @@ public sealed class AdaptiveSampler
         }
     }
 
-    /// <summary>Gives the value at a point that was asked for, to a thousandth of its spacing. NaN or an infinity marks a failure.</summary>
+    /// <summary>
+    /// Gives the value at a point that was asked for, to a thousandth of its spacing. NaN or an infinity marks a
+    /// failure.
+    /// </summary>
     public void Tell(Point point, double value) =>
         told.Add(
             (
@@ -155,13 +183,14 @@ public sealed class AdaptiveSampler
     /// <summary>Gives the values at several points.</summary>
     public void Tell(PointSet points, double[] values)
     {
-        _ =
-            points.Count == values.Length
-                ? 0
-                : throw new InputException(
-                    $"There are {values.Length} values for {points.Count} points. Give one for each.",
-                    nameof(values)
-                );
+        if (points.Count != values.Length)
+        {
+            throw new InputException(
+                $"There are {values.Length} values for {points.Count} points. Give one for each.",
+                nameof(values)
+            );
+        }
+
         points.Zip(values).ToList().ForEach(sample => Tell(sample.First, sample.Second));
     }
 
@@ -194,7 +223,8 @@ public sealed class AdaptiveSampler
     {
         Slot[] all = [.. centres, .. slots];
         var tree = new KdTree(InCube(all));
-        (KdTree.Search search, bool[] kept) = (tree.NewSearch(), new bool[all.Length]);
+        KdTree.Search search = tree.NewSearch();
+        bool[] kept = new bool[all.Length];
         for (int i = 0; i < all.Length; i++)
         {
             kept[i] =
@@ -208,17 +238,16 @@ public sealed class AdaptiveSampler
     private void Round(CancellationToken cancellation)
     {
         Slot[] next = [.. centres, .. wanted.Where(slot => double.IsFinite(known.GetValueOrDefault(slot, double.NaN)))];
-        (PointSet points, double[] values, var settings) = (
-            InCube(next),
-            Array.ConvertAll(next, slot => known[slot]),
-            Settings
-        );
-        _ =
-            next.Length > 2 * layout.Dimension + 2
-                ? 0
-                : throw new SolveException(
-                    $"Only {next.Length} of the first evaluations gave a finite value. Correct the function, or the domain."
-                );
+        PointSet points = InCube(next);
+        double[] values = Array.ConvertAll(next, slot => known[slot]);
+        var settings = Settings;
+        if (next.Length <= 2 * layout.Dimension + 2)
+        {
+            throw new SolveException(
+                $"Only {next.Length} of the first evaluations gave a finite value. Correct the function, or the domain."
+            );
+        }
+
         FitProblem problem = Stencils.Space(points, new Multiquadric(1), -1) with
         {
             Values = values,
@@ -247,7 +276,8 @@ public sealed class AdaptiveSampler
             )
             .ToDictionary();
 
-        // Only now does anything change, so a cancelled round can be run again. The ends of a line stay, and nothing is dropped twice.
+        // Only now does anything change, so a cancelled round can be run again. The ends of a line stay, and nothing is
+        // dropped twice.
         Slot[] idle =
         [
             .. next.Where(
@@ -262,25 +292,22 @@ public sealed class AdaptiveSampler
         centres.Clear();
         centres.AddRange(next.Except(idle));
         wanted = Apart(candidates.Where(slot => gaps[slot] > threshold).OrderByDescending(slot => gaps[slot]));
-        (fit, Estimate, isSettled) = (
-            global,
+        fit = global;
+        Estimate =
             Margin
-                * gaps.Where(gap => gap.Value <= threshold || wanted.Contains(gap.Key))
-                    .Select(gap => gap.Value)
-                    .DefaultIfEmpty()
-                    .Max(),
-            idle.Length == 0
-        );
+            * gaps.Where(gap => gap.Value <= threshold || wanted.Contains(gap.Key))
+                .Select(gap => gap.Value)
+                .DefaultIfEmpty()
+                .Max();
+        isSettled = idle.Length == 0;
         Rounds++;
     }
 
     /// <summary>The distance to the nearest centre; on a line, the larger of the two gaps.</summary>
     private static IEnumerable<double> Spacings(PointSet points)
     {
-        (double[] x, int[,] nearest) = (
-            [.. points.Coordinates(0).ToArray().Order()],
-            new KdTree(points).Nearest(points, 2)
-        );
+        double[] x = [.. points.Coordinates(0).ToArray().Order()];
+        int[,] nearest = new KdTree(points).Nearest(points, 2);
         return points.Select(
             (p, i) =>
                 points.Dimension == 1 && Array.BinarySearch(x, p.X) is var k

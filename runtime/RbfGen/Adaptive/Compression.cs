@@ -3,12 +3,16 @@ namespace RbfGen;
 /// <summary>Smaller models of the same data.</summary>
 public static class Compression
 {
-    /// <summary>The basis takes memory for each candidate, so larger data begins with a sample, which then takes in the points that it fails at.</summary>
+    /// <summary>
+    /// The basis takes memory for each candidate, so larger data begins with a sample, which then takes in the points
+    /// that it fails at.
+    /// </summary>
     private const int MostCandidates = 40_000;
 
     /// <summary>
-    /// The interpolant of as few of the points as greedy selection finds, which is within a tolerance of every value. It keeps the
-    /// kernel, the polynomial and the anisotropy, and has no smoothing. <see cref="Interpolant.Centres"/> lists its points.
+    /// The interpolant of as few of the points as greedy selection finds, which is within a tolerance of every value.
+    /// It keeps the kernel, the polynomial and the anisotropy, and has no smoothing. <see cref="Interpolant.Centres"/>
+    /// lists its points.
     /// </summary>
     /// <param name="fit">A fit of values, by any method.</param>
     /// <param name="tolerance">The largest error at the data, in the units of the values.</param>
@@ -31,7 +35,8 @@ public static class Compression
         if (fit.Plan.Problem is not { Derivatives: [], Scales: null })
         {
             throw new InputException(
-                "A fit with derivative data, or with a shape for each centre, cannot be compressed. Fit its values alone first.",
+                "A fit with derivative data, or with a shape for each centre, cannot be compressed. "
+                    + "Fit its values alone first.",
                 nameof(fit)
             );
         }
@@ -72,7 +77,8 @@ public static class Compression
             Precision = Precision.Automatic,
             Degree = degree,
         };
-        (int[] candidates, int[] centres) = (SpatialOrder.Scattered(all.Rows, MostCandidates), []);
+        int[] candidates = SpatialOrder.Scattered(all.Rows, MostCandidates);
+        int[] centres = [];
         for (int round = 0; ; round++)
         {
             int before = centres.Length;
@@ -112,19 +118,19 @@ public static class Compression
                 return small;
             }
 
+            if (!(centres.Length > before || round < 9))
+            {
+                throw new SolveException(
+                    FormattableString.Invariant(
+                        $"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."
+                    )
+                );
+            }
+
             candidates =
-                centres.Length > before || round < 9
-                    ?
-                    [
-                        .. centres.Union(
-                            Enumerable.Range(0, all.Rows).OrderByDescending(i => errors[i]).Take(MostCandidates)
-                        ),
-                    ]
-                    : throw new SolveException(
-                        FormattableString.Invariant(
-                            $"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."
-                        )
-                    );
+            [
+                .. centres.Union(Enumerable.Range(0, all.Rows).OrderByDescending(i => errors[i]).Take(MostCandidates)),
+            ];
         }
     }
 }

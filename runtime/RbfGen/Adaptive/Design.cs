@@ -3,21 +3,21 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Points to sample at, chosen before any value is known (Tanaka, "Generation of point sets by convex optimization for interpolation in
-/// reproducing kernel Hilbert spaces", 2020). For n features a_i at each candidate, it maximises log det of the sum of w_i a_i a_i', with
-/// weights from 0 to 1 that add up to n, and takes the n highest peaks of w.
+/// Points to sample at, chosen before any value is known (Tanaka, "Generation of point sets by convex optimization for
+/// interpolation in reproducing kernel Hilbert spaces", 2020). For n features a_i at each candidate, it maximises log
+/// det of the sum of w_i a_i a_i', with weights from 0 to 1 that add up to n, and takes the n highest peaks of w.
 /// </summary>
 public sealed class Design
 {
     private const int MostCandidates = 10_000;
 
-    private Design(PointSet candidates, int[] indices, double[] weights, double logDeterminant) =>
-        (Indices, Points, Weights, LogDeterminant) = (
-            indices.AsReadOnly(),
-            candidates.Subset(indices),
-            weights.AsReadOnly(),
-            logDeterminant
-        );
+    private Design(PointSet candidates, int[] indices, double[] weights, double logDeterminant)
+    {
+        Indices = indices.AsReadOnly();
+        Points = candidates.Subset(indices);
+        Weights = weights.AsReadOnly();
+        LogDeterminant = logDeterminant;
+    }
 
     /// <summary>The chosen candidates. Those that were chosen before come first.</summary>
     public IReadOnlyList<int> Indices { get; }
@@ -31,7 +31,9 @@ public sealed class Design
     /// <summary>The maximum, which bounds that of any n of the candidates.</summary>
     public double LogDeterminant { get; }
 
-    /// <summary>A design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.</summary>
+    /// <summary>
+    /// A design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.
+    /// </summary>
     /// <inheritdoc cref="Of(PointSet, Matrix{double}, IKernel, IEnumerable{int}, CancellationToken)"/>
     public static Design Of(
         PointSet candidates,
@@ -41,10 +43,14 @@ public sealed class Design
         CancellationToken cancellation = default
     ) => Of(candidates, Eigenfunctions.Of(kernel, candidates, count, cancellation), kernel, earlier, cancellation);
 
-    /// <summary>A design with a point for each feature. Time grows as the cube of the candidates, of which there may be 10,000.</summary>
+    /// <summary>
+    /// A design with a point for each feature. Time grows as the cube of the candidates, of which there may be 10,000.
+    /// </summary>
     /// <param name="candidates">The points to choose from: in an interval, in any shape, or on the sphere.</param>
     /// <param name="features">A row for each candidate, as from <see cref="Eigenfunctions"/>.</param>
-    /// <param name="kernel">Where there are too few peaks, its power function chooses the rest. By default it is the linear kernel.</param>
+    /// <param name="kernel">
+    /// Where there are too few peaks, its power function chooses the rest. By default it is the linear kernel.
+    /// </param>
     /// <param name="earlier">Candidates that are chosen already, for a design that grows in stages.</param>
     /// <param name="cancellation">Ends the work early.</param>
     public static Design Of(
@@ -55,7 +61,8 @@ public sealed class Design
         CancellationToken cancellation = default
     )
     {
-        (int[] given, int count) = ([.. earlier?.Distinct() ?? []], features.ColumnCount);
+        int[] given = [.. earlier?.Distinct() ?? []];
+        int count = features.ColumnCount;
         if (
             features.RowCount != candidates.Count
             || count >= candidates.Count
@@ -65,7 +72,8 @@ public sealed class Design
         )
         {
             throw new InputException(
-                $"Give at most {MostCandidates} candidates, a row of features for each, fewer features than candidates, and fewer earlier candidates than features."
+                $"Give at most {MostCandidates} candidates, a row of features for each, fewer features than "
+                    + "candidates, and fewer earlier candidates than features."
             );
         }
 

@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The leading eigenfunctions of kernels, as the features of a <see cref="Design"/>: a row for each point, and a column for each function.</summary>
+/// <summary>
+/// The leading eigenfunctions of kernels, as the features of a <see cref="Design"/>: a row for each point, and a column
+/// for each function.
+/// </summary>
 public static class Eigenfunctions
 {
     /// <summary>Those of min(x, y) on [0, 1]: sqrt(2) sin((k + 1/2) pi x).</summary>
@@ -14,13 +17,18 @@ public static class Eigenfunctions
         );
     }
 
-    /// <summary>Those of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite functions, by total degree (Fasshauer and McCourt, 2012).</summary>
+    /// <summary>
+    /// Those of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite functions, by total degree
+    /// (Fasshauer and McCourt, 2012).
+    /// </summary>
     public static Matrix<double> Gaussian(PointSet points, int count, double epsilon, double alpha = 1)
     {
-        double beta =
-            epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha)
-                ? Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25)
-                : throw new InputException("Give a positive, finite epsilon and alpha.");
+        if (!(epsilon > 0 && alpha > 0 && double.IsFinite(epsilon + alpha)))
+        {
+            throw new InputException("Give a positive, finite epsilon and alpha.");
+        }
+
+        double beta = Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25);
         int degree = Enumerable
             .Range(0, Checked(count, points))
             .First(each => PolynomialBasis.Terms(points.Dimension, each) >= count);
@@ -43,7 +51,9 @@ public static class Eigenfunctions
         );
     }
 
-    /// <summary>Those of any zonal kernel on the unit sphere whose Legendre coefficients fall: the spherical harmonics.</summary>
+    /// <summary>
+    /// Those of any zonal kernel on the unit sphere whose Legendre coefficients fall: the spherical harmonics.
+    /// </summary>
     public static Matrix<double> Sphere(PointSet points, int count)
     {
         points.RequireDimension(3, nameof(points), "sphere's points");
@@ -65,10 +75,13 @@ public static class Eigenfunctions
     }
 
     /// <summary>
-    /// Those of any kernel, from its matrix on the points (Nystrom's method), each of length 1. Any polynomials that the kernel needs come
-    /// first. The matrix is taken in a Newton basis of a few times as many functions, so there may be many points.
+    /// Those of any kernel, from its matrix on the points (Nystrom's method), each of length 1. Any polynomials that
+    /// the kernel needs come first. The matrix is taken in a Newton basis of a few times as many functions, so there
+    /// may be many points.
     /// </summary>
-    /// <exception cref="SolveException">The kernel is so flat that there are fewer functions above rounding.</exception>
+    /// <exception cref="SolveException">
+    /// The kernel is so flat that there are fewer functions above rounding.
+    /// </exception>
     public static unsafe Matrix<double> Of(
         IKernel kernel,
         PointSet points,
@@ -80,12 +93,13 @@ public static class Eigenfunctions
         int terms = basis.Centres.Count;
         basis.Grow(SelectionRule.Power, count: 4 * Checked(count, points) + 50, cancellation: cancellation);
         Block<Real64> v = basis.Functions;
-        _ =
-            terms + v.Columns >= count
-                ? 0
-                : throw new SolveException(
-                    $"The kernel {KernelCode.Of(kernel)} has only {terms + v.Columns} eigenfunctions above rounding on these points. Ask for fewer, or use a larger epsilon."
-                );
+        if (terms + v.Columns < count)
+        {
+            throw new SolveException(
+                $"The kernel {KernelCode.Of(kernel)} has only {terms + v.Columns} eigenfunctions above "
+                    + "rounding on these points. Ask for fewer, or use a larger epsilon."
+            );
+        }
 
         // The polynomials' QR factors take their span out of the kernel's functions.
         FitProblem space = Stencils.Space(
@@ -93,8 +107,8 @@ public static class Eigenfunctions
             kernel,
             Definiteness.Of(KernelCode.Of(kernel), points.Diameter).Degree
         );
-        using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(space, space.Basis()),
-            features = Dense<Real64>.Zero(points.Count, count);
+        using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(space, space.Basis());
+        using Dense<Real64> features = Dense<Real64>.Zero(points.Count, count);
         var qr = new PivotedQr<Real64>(polynomials.All, SaddlePoint<Real64>.RankTolerance);
         qr.Rotate(v, transposed: true);
         if (count > terms)
@@ -118,8 +132,13 @@ public static class Eigenfunctions
         return Matrix<double>.Build.Dense(points.Count, count, Numbers.ToDoubles(features.ToArray()));
     }
 
-    private static int Checked(int count, PointSet points) =>
-        count >= 1 && count <= points.Count
-            ? count
-            : throw new InputOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
+    private static int Checked(int count, PointSet points)
+    {
+        if (count < 1 || count > points.Count)
+        {
+            throw new InputOutOfRangeException(nameof(count), count, $"Ask for 1 to {points.Count} functions.");
+        }
+
+        return count;
+    }
 }

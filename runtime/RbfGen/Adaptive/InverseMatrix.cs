@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The inverse B of the centres' kernel matrix, and the weights c. Left out of the fit, a block p has the residuals B_pp^-1 c_p, and
-/// its squared power function is the diagonal of B_pp^-1. Removing it is a Schur complement.
+/// The inverse B of the centres' kernel matrix, and the weights c. Left out of the fit, a block p has the residuals
+/// B_pp^-1 c_p, and its squared power function is the diagonal of B_pp^-1. Removing it is a Schur complement.
 /// </summary>
 internal sealed unsafe class InverseMatrix : IDisposable
 {
@@ -20,11 +20,11 @@ internal sealed unsafe class InverseMatrix : IDisposable
     public InverseMatrix(IEnumerable<int> centres, Block<Real64> lower, Block<Real64> coefficients)
     {
         const int Strip = 96;
-        (this.centres, columns, int n) = ([.. centres], coefficients.Columns, lower.Rows);
-        (places, matrix) = (
-            this.centres.Index().ToDictionary(each => each.Item, each => each.Index),
-            Dense<Real64>.Zero(n, columns + n)
-        );
+        this.centres = [.. centres];
+        columns = coefficients.Columns;
+        int n = lower.Rows;
+        places = this.centres.Index().ToDictionary(each => each.Item, each => each.Index);
+        matrix = Dense<Real64>.Zero(n, columns + n);
         coefficients.CopyTo(matrix.All);
         Blas.SolveTriangular(lower.Transposed, lower: false, unitDiagonal: false, matrix.All[.., ..columns]);
 
@@ -42,7 +42,9 @@ internal sealed unsafe class InverseMatrix : IDisposable
 
     private Block<Real64> Inverse => matrix.All[..centres.Count, columns..(columns + centres.Count)];
 
-    /// <summary>Writes B_pp^-1 and after it the residuals, column by column. Returns false if rounding has left B_pp indefinite.</summary>
+    /// <summary>
+    /// Writes B_pp^-1 and after it the residuals, column by column. Returns false if rounding has left B_pp indefinite.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public bool LeaveOut(ReadOnlySpan<int> block, Span<double> result)
     {
@@ -93,11 +95,12 @@ internal sealed unsafe class InverseMatrix : IDisposable
     /// <summary>Returns false, and is then of no more use, if rounding has left the block indefinite.</summary>
     public bool Remove(int[] block)
     {
-        (int size, int rest) = (block.Length, centres.Count - block.Length);
+        int size = block.Length;
+        int rest = centres.Count - block.Length;
         Enumerable.Range(0, size).ToList().ForEach(i => Swap(places[block[i]], rest + i));
-        Block<Real64> pivot = Inverse[rest.., rest..],
-            side = Inverse[..rest, rest..],
-            below = matrix.All[rest..(rest + size), ..(columns + rest)];
+        Block<Real64> pivot = Inverse[rest.., rest..];
+        Block<Real64> side = Inverse[..rest, rest..];
+        Block<Real64> below = matrix.All[rest..(rest + size), ..(columns + rest)];
         if (Cholesky<Real64>.Of(pivot) is not { } factors)
         {
             return false;
@@ -127,6 +130,7 @@ internal sealed unsafe class InverseMatrix : IDisposable
         }
 
         (centres[a], centres[b]) = (centres[b], centres[a]);
-        (places[centres[a]], places[centres[b]]) = (a, b);
+        places[centres[a]] = a;
+        places[centres[b]] = b;
     }
 }

@@ -18,9 +18,14 @@ public enum SelectionRule
 /// <summary>Greedy selection and knot removal.</summary>
 public sealed unsafe partial class NewtonBasis
 {
-    /// <summary>Adds the best candidates until a tolerance is met, there are enough centres, or no candidate is independent of them.</summary>
+    /// <summary>
+    /// Adds the best candidates until a tolerance is met, there are enough centres, or no candidate is independent of
+    /// them.
+    /// </summary>
     /// <param name="rule">Which are best.</param>
-    /// <param name="tolerance">For the largest power function under <see cref="SelectionRule.Power"/>, and else for the largest residual.</param>
+    /// <param name="tolerance">
+    /// For the largest power function under <see cref="SelectionRule.Power"/>, and else for the largest residual.
+    /// </param>
     /// <param name="count">The most centres to have.</param>
     /// <param name="block">How many are added at each step.</param>
     /// <param name="progress">Receives the share of the work that is done.</param>
@@ -36,12 +41,10 @@ public sealed unsafe partial class NewtonBasis
     )
     {
         Require(rule, tolerance, block);
-        (var monitor, var scores, double first, double done) = (
-            new ProgressMonitor(progress, cancellation),
-            new double[Settled().squares.Length],
-            0,
-            0
-        );
+        var monitor = new ProgressMonitor(progress, cancellation);
+        var scores = new double[Settled().squares.Length];
+        double first = 0;
+        double done = 0;
         for (int room; ; )
         {
             double worst = Score(rule, scores);
@@ -78,10 +81,12 @@ public sealed unsafe partial class NewtonBasis
     }
 
     /// <summary>
-    /// Splits the centres at random into blocks, and removes the one that would be missed least, until none can go (Marchetti and
-    /// Perracchione, "Efficient reduced basis algorithm for kernel-based approximation", 2022).
+    /// Splits the centres at random into blocks, and removes the one that would be missed least, until none can go
+    /// (Marchetti and Perracchione, "Efficient reduced basis algorithm for kernel-based approximation", 2022).
     /// </summary>
-    /// <param name="rule">What a block is judged by: the root mean square of this at its points, were it left out.</param>
+    /// <param name="rule">
+    /// What a block is judged by: the root mean square of this at its points, were it left out.
+    /// </param>
     /// <param name="tolerance">The most that a removed block may score.</param>
     /// <param name="block">The number of centres in a block.</param>
     /// <param name="seed">The same seed and centres give the same blocks.</param>
@@ -116,20 +121,23 @@ public sealed unsafe partial class NewtonBasis
         return best.Score;
     }
 
-    private void Require(SelectionRule rule, double tolerance, int block) =>
-        _ =
-            !Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1
-                ? throw new InputException(
-                    "Give one of the rules, a tolerance of at least 0, and a block of at least 1."
-                )
-            : rule == SelectionRule.Power ? this
-            : WithValues();
+    private void Require(SelectionRule rule, double tolerance, int block)
+    {
+        if (!Enum.IsDefined(rule) || !(tolerance >= 0) || block < 1)
+        {
+            throw new InputException("Give one of the rules, a tolerance of at least 0, and a block of at least 1.");
+        }
+    }
 
-    /// <summary>Writes each candidate's score, or 0 if it cannot be added, and returns what the tolerance is for.</summary>
+    /// <summary>
+    /// Writes each candidate's score, or 0 if it cannot be added, and returns what the tolerance is for.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private double Score(SelectionRule rule, double[] scores)
     {
-        (double worst, double floor, Block<Real64> errors) = (0, Floor, residuals.All);
+        double worst = 0;
+        double floor = Floor;
+        Block<Real64> errors = residuals.All;
         for (int i = 0; i < scores.Length; i++)
         {
             double square = rule == SelectionRule.Power ? squares[i] : 0;
@@ -138,12 +146,11 @@ public sealed unsafe partial class NewtonBasis
                 square = double.MaxNative(square, errors[i, column].Uniform * errors[i, column].Uniform);
             }
 
-            (worst, scores[i]) = (
-                double.MaxNative(worst, square),
+            worst = double.MaxNative(worst, square);
+            scores[i] =
                 squares[i] <= floor ? 0
                 : rule == SelectionRule.ResidualOverPower ? square / squares[i]
-                : square
-            );
+                : square;
         }
 
         return Math.Sqrt(worst);
@@ -152,18 +159,16 @@ public sealed unsafe partial class NewtonBasis
     [MethodImpl(Jit.Hot)]
     private (double Score, int Start) BestBlock(SelectionRule rule, int[] shuffled, int size)
     {
-        (InverseMatrix matrix, var found, (double Score, int Start) best) = (
-            Inverse(),
-            new double[size * (size + problem.Columns)],
-            (double.PositiveInfinity, 0)
-        );
+        InverseMatrix matrix = Inverse();
+        var found = new double[size * (size + problem.Columns)];
+        (double Score, int Start) best = (double.PositiveInfinity, 0);
         for (int start = 0; start + size <= shuffled.Length; start += size)
         {
             double sum = matrix.LeaveOut(shuffled.AsSpan(start, size), found) ? 0 : double.PositiveInfinity;
             for (int i = 0; i < size; i++)
             {
-                double power = found[i * size + i],
-                    residual = rule == SelectionRule.Power ? 0 : found[size * size + i];
+                double power = found[i * size + i];
+                double residual = rule == SelectionRule.Power ? 0 : found[size * size + i];
                 sum +=
                     rule == SelectionRule.Power
                         ? power

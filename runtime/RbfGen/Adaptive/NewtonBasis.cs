@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// An interpolant whose centres are chosen among candidates, and added and removed without factoring again (Mueller and Schaback, "A
-/// Newton basis for kernel spaces", 2009). For N candidates and n centres it holds N n numbers, and a change costs about as many
-/// operations. It belongs to one thread at a time.
+/// An interpolant whose centres are chosen among candidates, and added and removed without factoring again (Mueller and
+/// Schaback, "A Newton basis for kernel spaces", 2009). For N candidates and n centres it holds N n numbers, and a
+/// change costs about as many operations. It belongs to one thread at a time.
 /// </summary>
 public sealed unsafe partial class NewtonBasis : IDisposable
 {
@@ -19,11 +19,15 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         coefficients;
     private readonly double[] squares;
 
-    /// <summary>The centre of each function. Those that were removed stay here until the basis is next needed.</summary>
+    /// <summary>
+    /// The centre of each function. Those that were removed stay here until the basis is next needed.
+    /// </summary>
     private readonly List<int> order = [];
     private readonly HashSet<int> members = [];
 
-    /// <summary>The basis at every candidate, with room to grow. Its rows at the centres are their Cholesky factor.</summary>
+    /// <summary>
+    /// The basis at every candidate, with room to grow. Its rows at the centres are their Cholesky factor.
+    /// </summary>
     private Dense<Real64> basis;
     private InverseMatrix? inverse;
     private bool isDisposed;
@@ -32,7 +36,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <param name="candidates">The points to choose from.</param>
     /// <param name="kernel">The kernel.</param>
     /// <param name="values">One for each candidate, for the rules that read residuals.</param>
-    /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.</param>
+    /// <param name="degree">
+    /// The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.
+    /// </param>
     /// <param name="smoothing">As in a fit. A small one lets a flat kernel take every candidate.</param>
     public NewtonBasis(
         PointSet candidates,
@@ -45,20 +51,23 @@ public sealed unsafe partial class NewtonBasis : IDisposable
 
     internal NewtonBasis(IKernel declared, FitProblem problem)
     {
-        int count = problem.Points.Count,
-            capacity = Math.Clamp(2_000_000 / count, 1, count);
-        (this.declared, this.problem, kernel) = (declared, problem, new(problem, problem.Smoothing[0]));
-        (basis, residuals, coefficients, squares) = (
-            new(count, capacity),
-            new(Numbers.AsReal(problem.Values), count, problem.Columns),
-            new(count, problem.Columns),
-            kernel.Diagonal
-        );
+        int count = problem.Points.Count;
+        int capacity = Math.Clamp(2_000_000 / count, 1, count);
+        this.declared = declared;
+        this.problem = problem;
+        kernel = new(problem, problem.Smoothing[0]);
+        basis = new(count, capacity);
+        residuals = new(Numbers.AsReal(problem.Values), count, problem.Columns);
+        coefficients = new(count, problem.Columns);
+        squares = kernel.Diagonal;
         kernel.Reduce(residuals.All);
         Array.ForEach(kernel.Anchors, anchor => squares[anchor] = 0);
     }
 
-    /// <summary>The indices of the chosen candidates, in the order of their choice. The first few determine the polynomial, and cannot be removed.</summary>
+    /// <summary>
+    /// The indices of the chosen candidates, in the order of their choice. The first few determine the polynomial, and
+    /// cannot be removed.
+    /// </summary>
     public IReadOnlyList<int> Centres => [.. kernel.Anchors, .. order.Where(members.Contains)];
 
     /// <summary>The basis at every candidate.</summary>
@@ -72,7 +81,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <summary>At each candidate, its value less the interpolant's.</summary>
     public double[] Residuals() => Numbers.ToDoubles(WithValues().Settled().residuals.ToArray());
 
-    /// <summary>Makes candidates centres, in order. Those that the others determine to within rounding are passed over.</summary>
+    /// <summary>
+    /// Makes candidates centres, in order. Those that the others determine to within rounding are passed over.
+    /// </summary>
     /// <returns>The number that were added.</returns>
     /// <exception cref="InsufficientMemoryException">There is no room for so many.</exception>
     public int Add(params IEnumerable<int> candidates)
@@ -110,27 +121,39 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         }
     }
 
-    /// <summary>The residuals and the power function that some centres would have if they were removed together. Without values the residuals are empty.</summary>
+    /// <summary>
+    /// The residuals and the power function that some centres would have if they were removed together. Without values
+    /// the residuals are empty.
+    /// </summary>
     /// <exception cref="SolveException">The matrix is too ill-conditioned to tell.</exception>
     public (double[] Residuals, double[] Power) LeaveOut(params IEnumerable<int> centres)
     {
         int[] block = Removable(centres);
         var found = new double[block.Length * (block.Length + problem.Columns)];
-        return Inverse().LeaveOut(block, found)
-            ? (
-                found[(block.Length * block.Length)..],
-                [.. block.Select((_, i) => Math.Sqrt(found[i * block.Length + i]))]
-            )
-            : throw new SolveException(
-                $"The matrix of the kernel {problem.Kernel} is too ill-conditioned to leave these centres out. Use a larger epsilon, or smoothing."
+        if (!Inverse().LeaveOut(block, found))
+        {
+            throw new SolveException(
+                $"The matrix of the kernel {problem.Kernel} is too ill-conditioned to leave these centres "
+                    + "out. Use a larger epsilon, or smoothing."
             );
+        }
+
+        return (
+            found[(block.Length * block.Length)..],
+            [.. block.Select((_, i) => Math.Sqrt(found[i * block.Length + i]))]
+        );
     }
 
     /// <summary>The fit of the values at the centres, as a model of its own.</summary>
-    public Interpolant ToInterpolant() =>
-        WithValues().Centres.Count > 0
-            ? Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, [])
-            : throw new InvalidRequestException("There is no centre yet. Call Add or Grow first.");
+    public Interpolant ToInterpolant()
+    {
+        if (WithValues().Centres.Count <= 0)
+        {
+            throw new InvalidRequestException("There is no centre yet. Call Add or Grow first.");
+        }
+
+        return Interpolant.Of(declared, problem.Subset([.. Centres.Order()]), Frame.Plain, []);
+    }
 
     /// <summary>Frees the basis now.</summary>
     public void Dispose()
@@ -150,32 +173,47 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         ArgumentNullException.ThrowIfNull(candidates);
         FitProblem space = Stencils.Space(candidates, kernel, degree ?? -1);
         int needed = Definiteness.Of(space.Kernel, candidates.Diameter).Degree;
-        return candidates.Count == 0
+        if (
+            candidates.Count == 0
             || (values is not null && (values.Length != candidates.Count || Numbers.FirstNotFinite(values) >= 0))
             || smoothing is not (>= 0 and < double.PositiveInfinity)
-                ? throw new InputException(
-                    "Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0."
-                )
-            : degree < needed
-                ? throw new InputException(
-                    $"The kernel {space.Kernel} needs degree {needed} to be definite. Give at least that, or leave the degree out.",
-                    nameof(degree)
-                )
-            : space with
-            {
-                Degree = degree ?? needed,
-                Values = [.. values ?? []],
-                Columns = values is null ? 0 : 1,
-                Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)],
-            };
+        )
+        {
+            throw new InputException(
+                "Give at least one candidate, a finite value for each or none, and a finite smoothing of at least 0."
+            );
+        }
+
+        if (degree < needed)
+        {
+            throw new InputException(
+                $"The kernel {space.Kernel} needs degree {needed} to be definite. "
+                    + "Give at least that, or leave the degree out.",
+                nameof(degree)
+            );
+        }
+
+        return space with
+        {
+            Degree = degree ?? needed,
+            Values = [.. values ?? []],
+            Columns = values is null ? 0 : 1,
+            Smoothing = [.. Enumerable.Repeat(smoothing, candidates.Count)],
+        };
     }
 
-    private NewtonBasis WithValues() =>
-        problem.Columns > 0
-            ? this
-            : throw new InvalidRequestException(
-                "The candidates have no values. Give them when you make the basis, or use a rule that reads only the power function."
+    private NewtonBasis WithValues()
+    {
+        if (problem.Columns <= 0)
+        {
+            throw new InvalidRequestException(
+                "The candidates have no values. "
+                    + "Give them when you make the basis, or use a rule that reads only the power function."
             );
+        }
+
+        return this;
+    }
 
     private int[] Removable(IEnumerable<int> centres) =>
         [
@@ -185,7 +223,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                     members.Contains(index)
                         ? index
                         : throw new InputException(
-                            $"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.",
+                            $"Candidate {index} is not a centre that can be removed. "
+                                + "Choose among the later of Centres.",
                             nameof(centres)
                         )
                 ),
@@ -220,17 +259,18 @@ public sealed unsafe partial class NewtonBasis : IDisposable
             old.All[.., ..first].CopyTo((basis = new(squares.Length, capacity)).All);
         }
 
-        Block<Real64> v = basis.All,
-            fresh = v[.., first..(first + panel.Length)];
+        Block<Real64> v = basis.All;
+        Block<Real64> fresh = v[.., first..(first + panel.Length)];
         ForgetInverse();
         kernel.Fill(panel, fresh);
-        using Dense<Real64> rows = v[.., ..first].Picked(panel),
-            shares = new(first, panel.Length);
+        using Dense<Real64> rows = v[.., ..first].Picked(panel);
+        using Dense<Real64> shares = new(first, panel.Length);
         rows.All.TransposeTo(shares.All);
         Blas.AddProduct(fresh, -1, v[.., ..first], shares.All);
         for (int j = 0; j < panel.Length; j++)
         {
-            (int centre, int k) = (panel[j], order.Count);
+            int centre = panel[j];
+            int k = order.Count;
             fresh.Column(j).CopyTo(v.Column(k));
             for (int earlier = first; earlier < k; earlier++)
             {
@@ -246,7 +286,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                     .ToList()
                     .ForEach(column => coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k]);
                 Account(k, -1);
-                (squares[centre], _) = (0, members.Add(centre));
+                squares[centre] = 0;
+                _ = members.Add(centre);
                 order.Add(centre);
             }
         }
@@ -276,7 +317,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                 order.RemoveAt(place);
                 for (int k = place; k < order.Count; k++)
                 {
-                    (double a, double b) = (basis.All[order[k], k].Uniform, basis.All[order[k], k + 1].Uniform);
+                    double a = basis.All[order[k], k].Uniform;
+                    double b = basis.All[order[k], k + 1].Uniform;
                     Rotate(basis.All[.., k..(k + 2)], a / double.Hypot(a, b), b / double.Hypot(a, b));
                     Rotate(coefficients.All[k..(k + 2), ..].Transposed, a / double.Hypot(a, b), b / double.Hypot(a, b));
                 }

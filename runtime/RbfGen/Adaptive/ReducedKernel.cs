@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A kernel matrix made positive definite: interpolation by polynomials at a few anchors is taken off in both variables (Wendland,
-/// "Scattered Data Approximation", 2005, section 10.3). A fit is the anchors' polynomial, and this kernel's fit of what that leaves.
+/// A kernel matrix made positive definite: interpolation by polynomials at a few anchors is taken off in both variables
+/// (Wendland, "Scattered Data Approximation", 2005, section 10.3). A fit is the anchors' polynomial, and this kernel's
+/// fit of what that leaves.
 /// </summary>
 internal sealed unsafe class ReducedKernel : IDisposable
 {
@@ -10,13 +11,16 @@ internal sealed unsafe class ReducedKernel : IDisposable
     private readonly FitProblem problem;
     private readonly double smoothing;
 
-    /// <summary>At every point: the anchors' Lagrange polynomials, and their kernels less the polynomials that match those.</summary>
+    /// <summary>
+    /// At every point: the anchors' Lagrange polynomials, and their kernels less the polynomials that match those.
+    /// </summary>
     private readonly Dense<Real64> lagrange,
         rests;
 
     public ReducedKernel(FitProblem problem, double smoothing)
     {
-        (this.problem, this.smoothing) = (problem, smoothing);
+        this.problem = problem;
+        this.smoothing = smoothing;
         using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(problem, problem.Basis());
         (Anchors, lagrange) = Skeleton.Of(polynomials.All, SaddlePoint<Real64>.RankTolerance, default);
         rests = new(Count, Anchors.Length);

@@ -15,8 +15,9 @@ public static class Refinement
     private const double Margin = 2;
 
     /// <summary>
-    /// Solves, estimates the error, narrows the spacing where the solution is rough, and fills the domain again. The estimate is
-    /// <see cref="SolveReport.ErrorEstimate"/>, from a second solve of higher degree and from the round before. If it is not met within the budget, the report warns.
+    /// Solves, estimates the error, narrows the spacing where the solution is rough, and fills the domain again. The
+    /// estimate is <see cref="SolveReport.ErrorEstimate"/>, from a second solve of higher degree and from the round
+    /// before. If it is not met within the budget, the report warns.
     /// </summary>
     /// <param name="domain">The domain.</param>
     /// <param name="problem">States the problem on any nodes of it.</param>
@@ -36,27 +37,34 @@ public static class Refinement
     )
     {
         ArgumentNullException.ThrowIfNull(problem);
-        _ = tolerance > 0 && budget > 0 ? 0 : throw new InputException("Give a positive tolerance and budget.");
-        (var monitor, var filling) = (
-            new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation),
-            new NodeOptions { Cancellation = options.Cancellation }
-        );
+        if (!(tolerance > 0 && budget > 0))
+        {
+            throw new InputException("Give a positive tolerance and budget.");
+        }
+
+        var monitor = new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation);
+        var filling = new NodeOptions { Cancellation = options.Cancellation };
         NodeSet nodes = spacing is { } given
             ? domain.Fill(given, filling)
             : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
-        (Solution? solution, double first, double done, options) = (null, 0, 0, options with { Progress = null });
+        Solution? solution = null;
+        double first = 0;
+        double done = 0;
+        options = options with { Progress = null };
         for (int round = 1; ; round++)
         {
-            (Problem stated, Solution? before) = (problem(nodes), solution);
+            Problem stated = problem(nodes);
+            Solution? before = solution;
             solution = (solution is null ? stated : stated.Initial(solution)).Solve(Method.RbfFd(degree), options);
             Solution finer = stated.Initial(solution).Solve(Method.RbfFd(degree + 2), options);
 
-            // At a singularity both degrees err alike, and only the change between rounds shows it. The first round has none, so it is trusted less.
-            double difference = Difference(solution, finer),
-                estimate = Math.Max(
-                    Margin * difference,
-                    before is null ? 20 * difference : Margin * Difference(before, solution)
-                );
+            // At a singularity both degrees err alike, and only the change between rounds shows it. The first round has
+            // none, so it is trusted less.
+            double difference = Difference(solution, finer);
+            double estimate = Math.Max(
+                Margin * difference,
+                before is null ? 20 * difference : Margin * Difference(before, solution)
+            );
             Solution result = solution.With(solution.Report with { ErrorEstimate = estimate });
             options.Observer?.Invoke(result);
             monitor.Report(
@@ -110,7 +118,10 @@ public static class Refinement
             ])
         );
 
-    /// <summary>The indicator is the difference between stencils of two degrees, between a node and its neighbours. Unlike the error, it does not spread from a singularity.</summary>
+    /// <summary>
+    /// The indicator is the difference between stencils of two degrees, between a node and its neighbours. Unlike the
+    /// error, it does not spread from a singularity.
+    /// </summary>
     private static double[] Narrowed(Solution solution, int degree, double most, CancellationToken cancellation)
     {
         NodeSet nodes = solution.Nodes;
@@ -154,10 +165,8 @@ public static class Refinement
     /// <summary>Lowers spacings, from the least upwards, until neighbours obey the gradation.</summary>
     private static double[] Graded(NodeSet nodes, double[] spacings)
     {
-        (int[,] nearest, var open) = (
-            nodes.Tree.Nearest(nodes.Points, 4 << nodes.Dimension),
-            new PriorityQueue<int, double>(spacings.Index())
-        );
+        int[,] nearest = nodes.Tree.Nearest(nodes.Points, 4 << nodes.Dimension);
+        var open = new PriorityQueue<int, double>(spacings.Index());
         while (open.TryDequeue(out int node, out double spacing))
         {
             for (int k = 1; k < nearest.GetLength(1) && spacing == spacings[node]; k++)
@@ -176,16 +185,20 @@ public static class Refinement
         return spacings;
     }
 
-    /// <summary>Between the old nodes, the spacing is a mean of the nearest ones', weighted by inverse distance.</summary>
+    /// <summary>
+    /// Between the old nodes, the spacing is a mean of the nearest ones', weighted by inverse distance.
+    /// </summary>
     private static NodeSet Refilled(Domain domain, NodeSet nodes, double[] spacings, NodeOptions options)
     {
-        (KdTree tree, var searches) = (nodes.Tree, new System.Collections.Concurrent.ConcurrentBag<KdTree.Search>());
+        KdTree tree = nodes.Tree;
+        var searches = new System.Collections.Concurrent.ConcurrentBag<KdTree.Search>();
         return domain.Fill(
             [MethodImpl(Jit.Hot)]
             (p) =>
             {
                 KdTree.Search search = searches.TryTake(out KdTree.Search? spare) ? spare : tree.NewSearch();
-                (double sum, double weights) = (0, 0);
+                double sum = 0;
+                double weights = 0;
                 foreach (int place in search.Nearest(p, p.Dimension + 2))
                 {
                     double square = 1e-6 * search.Farthest;
@@ -194,7 +207,8 @@ public static class Refinement
                         square += (p[axis] - tree.Sorted[place][axis]) * (p[axis] - tree.Sorted[place][axis]);
                     }
 
-                    (sum, weights) = (sum + spacings[tree.Order[place]] / square, weights + 1 / square);
+                    sum = sum + spacings[tree.Order[place]] / square;
+                    weights = weights + 1 / square;
                 }
 
                 searches.Add(search);

@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The convex problem of a <see cref="Design"/>, in orthonormal features. The candidates whose weight is free come first.</summary>
+/// <summary>
+/// The convex problem of a <see cref="Design"/>, in orthonormal features. The candidates whose weight is free come
+/// first.
+/// </summary>
 internal sealed unsafe class Relaxation : IBarrierProblem
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -23,29 +26,29 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         CancellationToken cancellation
     )
     {
-        (int n, int[] order) = (
-            features.ColumnCount,
-            [.. Enumerable.Range(0, features.RowCount).Except(given), .. given]
-        );
-        using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features)),
-            sorted = plain.All.Picked(order);
+        int n = features.ColumnCount;
+        int[] order = [.. Enumerable.Range(0, features.RowCount).Except(given), .. given];
+        using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features));
+        using Dense<Real64> sorted = plain.All.Picked(order);
         var qr = new PivotedQr<Real64>(sorted.All, 1e-15);
-        _ =
-            qr.Rank == n
-                ? 0
-                : throw new InputException(
-                    $"Only {qr.Rank} of the {n} features are independent on these candidates. Use fewer features, or more candidates.",
-                    nameof(features)
-                );
+        if (qr.Rank != n)
+        {
+            throw new InputException(
+                $"Only {qr.Rank} of the {n} features are independent on these candidates. "
+                    + "Use fewer features, or more candidates.",
+                nameof(features)
+            );
+        }
+
         using Dense<Real64> q = qr.Orthonormal();
         var problem = new Relaxation(q.All, order.Length - given.Length);
         double[] found = Barrier.Minimise(
-                problem,
-                [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)],
-                1e-6,
-                cancellation
-            ),
-            weights = new double[order.Length];
+            problem,
+            [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)],
+            1e-6,
+            cancellation
+        );
+        double[] weights = new double[order.Length];
         order.Index().ToList().ForEach(each => weights[each.Item] = each.Index < found.Length ? found[each.Index] : 1);
         return (weights, problem.LogDeterminant(found) + LogSquares(qr.R));
     }
@@ -55,12 +58,15 @@ internal sealed unsafe class Relaxation : IBarrierProblem
             ? -t * LogDeterminant(w) - slack
             : double.NaN;
 
-    /// <summary>With G = A M^-1 A', log det has the gradient diag G and the Hessian -G^2, entry by entry. The step keeps the sum of the weights.</summary>
+    /// <summary>
+    /// With G = A M^-1 A', log det has the gradient diag G and the Hessian -G^2, entry by entry. The step keeps the sum
+    /// of the weights.
+    /// </summary>
     public (double[] Step, double Decrement)? Step(double[] w, double t)
     {
         using Dense<Real64>? factor = Factor(w);
-        using Dense<Real64> whitened = new(free, features.Columns),
-            hessian = Dense<Real64>.Zero(free, free);
+        using Dense<Real64> whitened = new(free, features.Columns);
+        using Dense<Real64> hessian = Dense<Real64>.Zero(free, free);
         features[..free, ..].CopyTo(whitened.All);
         Blas.SolveInStrips(factor!.All, lower: true, unitDiagonal: false, whitened.All.Transposed);
         Blas.AddProduct(hessian.All, Math.Sqrt(t), whitened.All, whitened.All.Transposed, lowerOnly: true);
@@ -76,10 +82,8 @@ internal sealed unsafe class Relaxation : IBarrierProblem
             return null;
         }
 
-        (double[] plain, double[] across) = (
-            Numbers.ToDoubles(solver.Solve(descent)),
-            Numbers.ToDoubles(solver.Solve([.. w.Select(_ => (Real64)1)]))
-        );
+        double[] plain = Numbers.ToDoubles(solver.Solve(descent));
+        double[] across = Numbers.ToDoubles(solver.Solve([.. w.Select(_ => (Real64)1)]));
         double multiplier = plain.Sum() / across.Sum();
         double[] step = [.. plain.Zip(across, (a, b) => a - multiplier * b)];
         return (step, step.Select((change, i) => change * (descent[i].Uniform - multiplier)).Sum());

@@ -1,14 +1,18 @@
 namespace RbfGen;
 
 /// <summary>
-/// A place to sample, in a box whose first cells have the size 1: the middle of a cell, or of one of its faces, edges or corners.
+/// A place to sample, in a box whose first cells have the size 1: the middle of a cell, or of one of its faces, edges
+/// or corners.
 /// </summary>
 /// <param name="Middle">The middle, in exact binary fractions.</param>
 /// <param name="Width">The cell's size.</param>
 /// <param name="Axes">Bit k is set if it extends along axis k.</param>
 internal readonly record struct Slot(Vec Middle, double Width, int Axes);
 
-/// <summary>Where an <see cref="AdaptiveSampler"/> starts, and where it looks next. The domain's bounding box is mapped to a cube.</summary>
+/// <summary>
+/// Where an <see cref="AdaptiveSampler"/> starts, and where it looks next. The domain's bounding box is mapped to a
+/// cube.
+/// </summary>
 internal sealed class SampleLayout(Domain domain)
 {
     /// <summary>The narrowest cell, as a share of the first.</summary>
@@ -34,28 +38,39 @@ internal sealed class SampleLayout(Domain domain)
 
     private IEnumerable<int> Axes => Enumerable.Range(0, Dimension);
 
-    /// <summary>On a line, the cells' ends, after those that were moved onto the domain's. Otherwise their middles, and those of the box's faces, edges and corners.</summary>
-    public IEnumerable<Slot> First() =>
-        Dimension == 1
-            ? Enumerable
+    /// <summary>
+    /// On a line, the cells' ends, after those that were moved onto the domain's. Otherwise their middles, and those of
+    /// the box's faces, edges and corners.
+    /// </summary>
+    public IEnumerable<Slot> First()
+    {
+        if (Dimension == 1)
+        {
+            return Enumerable
                 .Range(0, Cells + 1)
                 .Select(i => new Slot(new(i, 0, 0), 1, 1))
                 .Where(slot => Place(slot) is not null)
-                .OrderBy(slot => Place(slot) == slot.Middle)
-            : Axes.Aggregate(new[] { new Slot(default, 1, 0) }.AsEnumerable(), (slots, axis) =>
-                    slots.SelectMany(slot =>
-                        Enumerable
-                            .Range(-1, Cells + 2)
-                            .Select(i => new Slot(
-                                slot.Middle + Unit(axis) * Math.Clamp(i + 0.5, 0, Cells),
-                                1,
-                                slot.Axes | (i >= 0 && i < Cells ? 1 << axis : 0)
-                            ))
-                    )
-                )
-                .SelectMany(slot => Usable(slot, 2));
+                .OrderBy(slot => Place(slot) == slot.Middle);
+        }
 
-    /// <summary>For each centre, the slots that would refine it: on a line the middles of its gaps, and otherwise those of its sub-cells.</summary>
+        return Axes.Aggregate(new[] { new Slot(default, 1, 0) }.AsEnumerable(), (slots, axis) =>
+                slots.SelectMany(slot =>
+                    Enumerable
+                        .Range(-1, Cells + 2)
+                        .Select(i => new Slot(
+                            slot.Middle + Unit(axis) * Math.Clamp(i + 0.5, 0, Cells),
+                            1,
+                            slot.Axes | (i >= 0 && i < Cells ? 1 << axis : 0)
+                        ))
+                )
+            )
+            .SelectMany(slot => Usable(slot, 2));
+    }
+
+    /// <summary>
+    /// For each centre, the slots that would refine it: on a line the middles of its gaps, and otherwise those of its
+    /// sub-cells.
+    /// </summary>
     public Slot[][] Candidates(IReadOnlyList<Slot> centres)
     {
         if (Dimension > 1)
@@ -78,7 +93,10 @@ internal sealed class SampleLayout(Domain domain)
         ];
     }
 
-    /// <summary>The middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a whole one; or null.</summary>
+    /// <summary>
+    /// The middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a whole
+    /// one; or null.
+    /// </summary>
     public Vec? Place(Slot slot) => places.TryGetValue(slot, out Vec? known) ? known : places[slot] = Placed(slot);
 
     public Point InDomain(Vec u) =>
@@ -86,26 +104,36 @@ internal sealed class SampleLayout(Domain domain)
 
     private static Vec Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
 
-    private IEnumerable<Slot> Parts(Slot slot) =>
-        slot.Axes == 0 || slot.Width <= Finest
-            ? []
-            : Axes.Where(axis => (slot.Axes >> axis & 1) == 1)
-                .Aggregate(new[] { slot with { Width = slot.Width / 2 } }.AsEnumerable(), (parts, axis) =>
-                    parts.SelectMany(part =>
-                        new[] { -0.5, 0.5 }.Select(side =>
-                            part with
-                            {
-                                Middle = part.Middle + Unit(axis) * (side * part.Width),
-                            }
-                        )
+    private IEnumerable<Slot> Parts(Slot slot)
+    {
+        if (slot.Axes == 0 || slot.Width <= Finest)
+        {
+            return [];
+        }
+
+        return Axes.Where(axis => (slot.Axes >> axis & 1) == 1)
+            .Aggregate(new[] { slot with { Width = slot.Width / 2 } }.AsEnumerable(), (parts, axis) =>
+                parts.SelectMany(part =>
+                    new[] { -0.5, 0.5 }.Select(side =>
+                        part with
+                        {
+                            Middle = part.Middle + Unit(axis) * (side * part.Width),
+                        }
                     )
-                );
+                )
+            );
+    }
 
     /// <summary>A cell with no place of its own may have parts that do.</summary>
-    private IEnumerable<Slot> Usable(Slot slot, int depth) =>
-        Place(slot) is not null ? [slot]
-        : depth == 0 ? []
-        : Parts(slot).SelectMany(part => Usable(part, depth - 1));
+    private IEnumerable<Slot> Usable(Slot slot, int depth)
+    {
+        if (Place(slot) is not null)
+        {
+            return [slot];
+        }
+
+        return depth == 0 ? [] : Parts(slot).SelectMany(part => Usable(part, depth - 1));
+    }
 
     private Vec? Placed(Slot slot)
     {
@@ -116,7 +144,8 @@ internal sealed class SampleLayout(Domain domain)
         }
 
         // Newton's method on the signed distance, which need not be exact.
-        (Vec u, double step) = (slot.Middle, 1e-4 * slot.Width);
+        Vec u = slot.Middle;
+        double step = 1e-4 * slot.Width;
         for (
             int round = 0;
             round < 8 && (u - slot.Middle).Length < (Dimension == 1 ? 0.999 : 0.499) * slot.Width;

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>RbfGen refuses the data or the statement that it was given. The message names the cause and the cure.</summary>
+/// <summary>
+/// RbfGen refuses the data or the statement that it was given. The message names the cause and the cure.
+/// </summary>
 public sealed class InputException : ArgumentException
 {
     internal InputException(string message, string? paramName = null)
@@ -23,12 +25,16 @@ public sealed class InputException : ArgumentException
                 or InvalidDataException { InnerException: InputException }
                 or ArithmeticException { InnerException: InputException };
 
-    /// <summary>Whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a cancellation.</summary>
+    /// <summary>
+    /// Whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a cancellation.
+    /// </summary>
     internal static bool IsCurable(Exception failure) =>
         IsRefusal(failure) || failure is IOException or UnauthorizedAccessException or OutOfMemoryException;
 
     internal static ArithmeticException Overflow(string message) => new(message, new InputException(message));
 
-    /// <summary>The refusal of a file's content. InvalidDataException is sealed, so it carries the refusal within.</summary>
+    /// <summary>
+    /// The refusal of a file's content. InvalidDataException is sealed, so it carries the refusal within.
+    /// </summary>
     internal static InvalidDataException InFile(string message) => new(message, new InputException(message));
 }

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>These checks of arguments throw RbfGen's own refusals, where .NET's helpers would throw the base types.</summary>
+/// <summary>
+/// These checks of arguments throw RbfGen's own refusals, where .NET's helpers would throw the base types.
+/// </summary>
 internal static class Require
 {
     public static void AtLeast(

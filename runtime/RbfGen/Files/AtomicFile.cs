@@ -6,7 +6,9 @@ namespace RbfGen;
 /// <summary>Writes a file whole or not at all: beside its place first, then by a rename.</summary>
 internal static class AtomicFile
 {
-    /// <summary>Windows lets no file be replaced while most programs have it open, and virus scanners hold one for a moment.</summary>
+    /// <summary>
+    /// Windows lets no file be replaced while most programs have it open, and virus scanners hold one for a moment.
+    /// </summary>
     private const int ReplaceAttempts = 10,
         MillisecondsBetweenAttempts = 100;
 
@@ -34,7 +36,8 @@ internal static class AtomicFile
 
             if (OperatingSystem.IsWindows() && File.Exists(target))
             {
-                // A rename fails there under any reader. A replacement succeeds under those that share deletion, as ours do.
+                // A rename fails there under any reader. A replacement succeeds under those that share deletion, as
+                // ours do.
                 Retry(() => File.Replace(temporary, target, null, ignoreMetadataErrors: true));
             }
             else
@@ -51,7 +54,9 @@ internal static class AtomicFile
         {
             // The last is how .NET reports a file past the file system's or the user's limit of size.
             throw new IOException(
-                $"{path}: it cannot be written ({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). Any old file is unchanged.",
+                $"{path}: it cannot be written "
+                    + $"({failure.Message.Replace(temporary, target, StringComparison.Ordinal).TrimEnd('.')}). "
+                    + "Any old file is unchanged.",
                 failure
             );
         }
@@ -92,7 +97,9 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>The file that would be replaced. A rename needs no leave to write to it, so that is checked here.</summary>
+    /// <summary>
+    /// The file that would be replaced. A rename needs no leave to write to it, so that is checked here.
+    /// </summary>
     public static string ResolveWritable(string path)
     {
         string target = Resolve(path);
@@ -122,17 +129,33 @@ internal static class AtomicFile
         string target = file.LinkTarget is null
             ? file.FullName
             : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        return Directory.Exists(target) || Path.GetDirectoryName(target) is "/dev" || file.DirectoryName is "/dev"
-                ? throw new IOException($"{path}: this is a folder or a device. Give the name of a file.")
-            : !Directory.Exists(Path.GetDirectoryName(target))
-                ? throw new DirectoryNotFoundException(
-                    $"{path}: its folder does not exist. Create it, or choose another place."
-                )
-            : target;
+        if (Directory.Exists(target) || Path.GetDirectoryName(target) is "/dev" || file.DirectoryName is "/dev")
+        {
+            throw new IOException($"{path}: this is a folder or a device. Give the name of a file.");
+        }
+
+        if (!Directory.Exists(Path.GetDirectoryName(target)))
+        {
+            throw new DirectoryNotFoundException(
+                $"{path}: its folder does not exist. Create it, or choose another place."
+            );
+        }
+
+        return target;
     }
 
-    public static FileStream OpenRead(string path) =>
-        Directory.Exists(path) ? throw new IOException($"{path}: this is a folder. Give the name of a file.")
-        : File.Exists(path) ? new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)
-        : throw new FileNotFoundException($"{path}: there is no such file. Check the name and the folder.", path);
+    public static FileStream OpenRead(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new IOException($"{path}: this is a folder. Give the name of a file.");
+        }
+
+        if (!File.Exists(path))
+        {
+            throw new FileNotFoundException($"{path}: there is no such file. Check the name and the folder.", path);
+        }
+
+        return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+    }
 }

@@ -54,13 +54,13 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
             return new(CellKind.Text, double.NaN);
         }
 
-        (string mark, string group, string whole) = (
-            parts.Groups["mark"].Value,
-            parts.Groups["group"].Value,
-            parts.Groups["whole"].Value
-        );
+        string mark = parts.Groups["mark"].Value;
+        string group = parts.Groups["group"].Value;
+        string whole = parts.Groups["whole"].Value;
         string digits =
-            $"{parts.Groups["sign"]}0{(group == "" ? whole : whole.Replace(group, "", StringComparison.Ordinal))}.{parts.Groups["fraction"]}e{(parts.Groups["power"].Success ? parts.Groups["power"] : "0")}";
+            $"{parts.Groups["sign"]}0"
+            + $"{(group == "" ? whole : whole.Replace(group, "", StringComparison.Ordinal))}."
+            + $"{parts.Groups["fraction"]}e{(parts.Groups["power"].Success ? parts.Groups["power"] : "0")}";
         CellKind kind =
             Ambiguous().IsMatch(parts.Groups["sign"].Value + parts.Groups["digits"].Value)
             && !parts.Groups["power"].Success
@@ -72,12 +72,16 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
                     : mark == "." || group == ","
                         ? CellKind.DecimalPoint
                         : CellKind.Whole;
-        return
+        if (
             (mark == "" || mark != group)
             && double.TryParse(digits, Plain, CultureInfo.InvariantCulture, out value)
             && double.IsFinite(value)
-            ? new(kind, value)
-            : new(CellKind.Text, double.NaN);
+        )
+        {
+            return new(kind, value);
+        }
+
+        return new(CellKind.Text, double.NaN);
     }
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
@@ -89,7 +93,10 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
     )]
     private static partial Regex Missing();
 
-    /// <summary>A number as people write it: either decimal mark, groups of three, Fortran's exponents, and a spreadsheet's ' or ="...".</summary>
+    /// <summary>
+    /// A number as people write it: either decimal mark, groups of three, Fortran's exponents, and a spreadsheet's ' or
+    /// ="...".
+    /// </summary>
     [GeneratedRegex(
         """
             ^(?:'|="|=)?(?<sign>[+-]?)(?=[.,]?[0-9])

@@ -11,7 +11,9 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
     public static HashSet<CellKind> Evidence(IEnumerable<TableColumn> columns) =>
         [.. columns.SelectMany(column => column.Kinds?.Distinct() ?? [])];
 
-    /// <summary>The column with its ambiguous numbers read as its own other numbers show or, failing that, as the evidence does.</summary>
+    /// <summary>
+    /// The column with its ambiguous numbers read as its own other numbers show or, failing that, as the evidence does.
+    /// </summary>
     /// <param name="column">The column.</param>
     /// <param name="evidence">How the numbers are written in all the columns in use.</param>
     /// <param name="place">Names the file and the line of a row.</param>
@@ -36,7 +38,8 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
             {
                 string text = values[row].ToString("F3", CultureInfo.InvariantCulture).Replace('.', written);
                 throw InputException.InFile(
-                    $"{place(row)}: '{text}' may have a decimal mark or a thousands separator, and the other numbers do not show which. Give the decimal mark (--decimal point or comma)."
+                    $"{place(row)}: '{text}' may have a decimal mark or a thousands separator, and the other "
+                        + "numbers do not show which. Give the decimal mark (--decimal point or comma)."
                 );
             }
 
@@ -62,8 +65,13 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
         };
 
     /// <summary>Whether a mark is the decimal one that goes with the delimiter, and no number has the other.</summary>
-    private bool IsUsual(char mark, HashSet<CellKind> evidence) =>
-        Delimiter == ';'
-            ? mark == ',' && !evidence.Overlaps([CellKind.DecimalPoint, CellKind.AmbiguousPoint])
-            : mark == '.' && !evidence.Overlaps([CellKind.DecimalComma, CellKind.AmbiguousComma]);
+    private bool IsUsual(char mark, HashSet<CellKind> evidence)
+    {
+        if (Delimiter == ';')
+        {
+            return mark == ',' && !evidence.Overlaps([CellKind.DecimalPoint, CellKind.AmbiguousPoint]);
+        }
+
+        return mark == '.' && !evidence.Overlaps([CellKind.DecimalComma, CellKind.AmbiguousComma]);
+    }
 }

@@ -36,7 +36,8 @@ internal static class EsriGrid
             if (3L * values.Count > TableReader.MostCells)
             {
                 throw InputException.InFile(
-                    $"{path}, line {number}: the grid has more than the limit of {TableReader.MostCells / 3} cells. Split it."
+                    $"{path}, line {number}: the grid has more than the limit of {TableReader.MostCells / 3} "
+                        + "cells. Split it."
                 );
             }
         }
@@ -54,7 +55,8 @@ internal static class EsriGrid
         )
         {
             throw InputException.InFile(
-                $"{path}: the grid has {values.Count} cells, which is not ncols times nrows. It is cut short or damaged: export it again."
+                $"{path}: the grid has {values.Count} cells, which is not ncols times nrows. "
+                    + "It is cut short or damaged: export it again."
             );
         }
 
@@ -69,7 +71,8 @@ internal static class EsriGrid
         )
         {
             throw InputException.InFile(
-                $"{path}: the grid's header lacks its corner (xllcorner and yllcorner) or a positive cellsize. Export it again."
+                $"{path}: the grid's header lacks its corner (xllcorner and yllcorner) or a positive "
+                    + "cellsize. Export it again."
             );
         }
 

@@ -3,10 +3,14 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Writes columns of numbers for other programs: atomically, at round-trip precision, and in any culture alike.</summary>
+/// <summary>
+/// Writes columns of numbers for other programs: atomically, at round-trip precision, and in any culture alike.
+/// </summary>
 public static class Export
 {
-    /// <summary>A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
+    /// <summary>
+    /// A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// </summary>
     public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) =>
         AtomicFile.WriteText(path, writer => Csv(writer, columns, []));
 
@@ -50,7 +54,9 @@ public static class Export
                         .Select(axis => Invariant($"{(axis < grid.Counts.Count ? each(axis) : missing)}"))
                 );
             writer.WriteLine(
-                $"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN {Three(axis => grid.Lower[axis], 0)}\nSPACING {Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}"
+                $"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN "
+                    + $"{Three(axis => grid.Lower[axis], 0)}\nSPACING "
+                    + $"{Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}"
             );
         });
 
@@ -66,7 +72,9 @@ public static class Export
             WriteRows(writer, points.Count, 1, ' ', (_, _) => 1);
         });
 
-    /// <summary>A Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.</summary>
+    /// <summary>
+    /// A Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.
+    /// </summary>
     public static void MatrixMarket(string path, MathNet.Numerics.LinearAlgebra.Matrix<double> matrix) =>
         AtomicFile.WriteText(path, writer =>
         {
@@ -114,10 +122,15 @@ public static class Export
     private static string Guarded(string text) =>
         text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
-    private static string Quoted(string text) =>
-        text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter))
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text;
+    private static string Quoted(string text)
+    {
+        if (text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)))
+        {
+            return $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+        }
+
+        return text;
+    }
 
     private static void Vtk(
         string path,

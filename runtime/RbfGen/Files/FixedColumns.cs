@@ -3,14 +3,15 @@ namespace RbfGen;
 /// <summary>Reads a table whose columns are ranges of characters.</summary>
 internal static class FixedColumns
 {
-    /// <summary>Empty lines and comments are passed over. Leading lines with no number in any column are titles, and the last of them is the header.</summary>
+    /// <summary>
+    /// Empty lines and comments are passed over. Leading lines with no number in any column are titles, and the last of
+    /// them is the header.
+    /// </summary>
     public static Table Read(string path, (int First, int Last)[] ranges)
     {
-        (string[] names, List<int> lines, List<double>[] columns) = (
-            [],
-            [],
-            Array.ConvertAll(ranges, _ => new List<double>())
-        );
+        string[] names = [];
+        List<int> lines = [];
+        List<double>[] columns = Array.ConvertAll(ranges, _ => new List<double>());
         foreach (
             (int number, string text) in TextLines
                 .Read(path)
@@ -60,7 +61,8 @@ internal static class FixedColumns
             )
             {
                 throw InputException.InFile(
-                    $"{path}, line {number}: characters {ranges[bad].First} to {ranges[bad].Last} hold '{Table.Excerpt(fields[bad])}', which is not a number, or only part of one. "
+                    $"{path}, line {number}: characters {ranges[bad].First} to {ranges[bad].Last} hold "
+                        + $"'{Table.Excerpt(fields[bad])}', which is not a number, or only part of one. "
                         + "Correct the ranges or the line, which must have no tabs."
                 );
             }

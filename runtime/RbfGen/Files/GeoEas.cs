@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen;
 
-/// <summary>The format of GeoEAS and GSLIB: a title, the number of columns, a line for each name, and then the rows.</summary>
+/// <summary>
+/// The format of GeoEAS and GSLIB: a title, the number of columns, a line for each name, and then the rows.
+/// </summary>
 internal static partial class GeoEas
 {
     /// <summary>The most lines that are looked at to recognise it, which allows a thousand columns.</summary>
@@ -51,7 +53,9 @@ internal static partial class GeoEas
             .Prepend((names[0].Number, header));
     }
 
-    /// <summary>Fortran reads numbers between spaces or commas. Where spaces part them, a comma within one is a decimal mark.</summary>
+    /// <summary>
+    /// Fortran reads numbers between spaces or commas. Where spaces part them, a comma within one is a decimal mark.
+    /// </summary>
     private static string[] Words(string line)
     {
         string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);

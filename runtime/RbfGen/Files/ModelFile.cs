@@ -5,7 +5,10 @@ using System.Text;
 
 namespace RbfGen;
 
-/// <summary>The container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives the layout.</summary>
+/// <summary>
+/// The container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives the
+/// layout.
+/// </summary>
 /// <param name="path">The file.</param>
 /// <param name="whole">The container of which this is a section, if it is one.</param>
 /// <param name="prefix">What the names of a section's entries begin with.</param>
@@ -18,7 +21,9 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         MostEntries = 10_000_000;
     private readonly Dictionary<string, byte[]> entries = whole?.entries ?? [];
 
-    /// <summary>A file is written in the oldest version that can hold it, so that older releases open what they can.</summary>
+    /// <summary>
+    /// A file is written in the oldest version that can hold it, so that older releases open what they can.
+    /// </summary>
     private int writtenVersion = 1;
 
     private static ReadOnlySpan<byte> Magic => "RbfGen\r\n"u8;
@@ -31,10 +36,12 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         byte[] Take(long count)
         {
             // Lengths are compared with what the file really holds before anything is allocated.
-            var bytes =
-                count >= 0 && count <= Math.Min(stream.Length - stream.Position, Array.MaxLength)
-                    ? new byte[count]
-                    : throw file.Corrupt("it is cut short, or a length in it is false");
+            if (count < 0 || count > Math.Min(stream.Length - stream.Position, Array.MaxLength))
+            {
+                throw file.Corrupt("it is cut short, or a length in it is false");
+            }
+
+            var bytes = new byte[count];
             stream.ReadExactly(bytes);
             checksum = Crc(checksum, bytes);
             return bytes;
@@ -49,14 +56,13 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         }
 
         byte[] header = Take(HeaderBytes - Magic.Length);
-        (uint version, uint count) = (
-            BinaryPrimitives.ReadUInt32LittleEndian(header),
-            BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4))
-        );
+        uint version = BinaryPrimitives.ReadUInt32LittleEndian(header);
+        uint count = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4));
         if (version > Version)
         {
             throw InputException.InFile(
-                $"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. Use a newer RbfGen."
+                $"{path}: it has format version {version}, and this RbfGen reads up to version {Version}. "
+                    + "Use a newer RbfGen."
             );
         }
 
@@ -72,9 +78,12 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
         }
 
         uint expected = ~checksum;
-        return BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) == expected && stream.Position == stream.Length
-            ? file
-            : throw file.Corrupt("its checksum is wrong");
+        if (BinaryPrimitives.ReadUInt32LittleEndian(Take(4)) != expected || stream.Position != stream.Length)
+        {
+            throw file.Corrupt("its checksum is wrong");
+        }
+
+        return file;
     }
 
     public void Write() => AtomicFile.Write(path, stream =>
@@ -129,12 +138,19 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
 
     /// <summary>An entry, which must have <paramref name="length"/> items if that is given.</summary>
     public T[] Get<T>(string name, long? length = null)
-        where T : unmanaged =>
-        entries.TryGetValue(prefix + name, out byte[]? bytes)
-        && bytes.Length % Unsafe.SizeOf<T>() == 0
-        && bytes.Length / Unsafe.SizeOf<T>() == (length ?? bytes.Length / Unsafe.SizeOf<T>())
-            ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
-            : throw Corrupt($"its entry '{name}' is missing or has the wrong size");
+        where T : unmanaged
+    {
+        if (
+            !entries.TryGetValue(prefix + name, out byte[]? bytes)
+            || bytes.Length % Unsafe.SizeOf<T>() != 0
+            || bytes.Length / Unsafe.SizeOf<T>() != (length ?? bytes.Length / Unsafe.SizeOf<T>())
+        )
+        {
+            throw Corrupt($"its entry '{name}' is missing or has the wrong size");
+        }
+
+        return MemoryMarshal.Cast<byte, T>(bytes).ToArray();
+    }
 
     public T[] GetFinite<T>(string name, long? length = null)
         where T : unmanaged =>
@@ -142,7 +158,9 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
             ? values
             : throw OutOfRange(name);
 
-    /// <summary>Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.</summary>
+    /// <summary>
+    /// Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.
+    /// </summary>
     public int[] GetInRange(string name, int lowest, int limit, long? length = null) =>
         Get<int>(name, length) is var values && values.All(value => value >= lowest && value < limit)
             ? values
@@ -163,9 +181,12 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
     {
         double[] coordinates = GetFinite<double>(name);
         int count = coordinates.Length / dimension;
-        return count > 0 && count * dimension == coordinates.Length
-            ? new(count, dimension, (values, axis) => coordinates.AsSpan(axis * count, count).CopyTo(values))
-            : throw OutOfRange(name);
+        if (count <= 0 || count * dimension != coordinates.Length)
+        {
+            throw OutOfRange(name);
+        }
+
+        return new(count, dimension, (values, axis) => coordinates.AsSpan(axis * count, count).CopyTo(values));
     }
 
     public InvalidDataException OutOfRange(string name) => Corrupt($"its entry '{name}' is out of range");
@@ -176,10 +197,15 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
     public InvalidDataException Error(string message) => InputException.InFile($"{path}: {message}");
 
     private static byte[] Bytes<T>(T[] values)
-        where T : unmanaged =>
-        BitConverter.IsLittleEndian
-            ? MemoryMarshal.AsBytes(values.AsSpan()).ToArray()
-            : throw new PlatformNotSupportedException("Saved models are little-endian.");
+        where T : unmanaged
+    {
+        if (!BitConverter.IsLittleEndian)
+        {
+            throw new PlatformNotSupportedException("Saved models are little-endian.");
+        }
+
+        return MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+    }
 
     [MethodImpl(Jit.Hot)]
     private static uint Crc(uint checksum, ReadOnlySpan<byte> bytes)

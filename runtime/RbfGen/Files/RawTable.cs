@@ -1,20 +1,24 @@
 namespace RbfGen;
 
 /// <summary>
-/// A table as it was read, before it is known which columns are in use. That decides the decimal mark, and whether a line that
-/// begins with # is a comment or a row with such a label.
+/// A table as it was read, before it is known which columns are in use. That decides the decimal mark, and whether a
+/// line that begins with # is a comment or a row with such a label.
 /// </summary>
 /// <param name="Cells">Every row, for looking at names and labels. Its ambiguous numbers are not settled.</param>
 /// <param name="Marks">What is known of the decimal mark.</param>
 internal sealed record RawTable(Table Cells, DecimalMarks Marks)
 {
-    /// <summary>The lines that begin with a comment mark, and are in <see cref="Cells"/> because they are full rows.</summary>
+    /// <summary>
+    /// The lines that begin with a comment mark, and are in <see cref="Cells"/> because they are full rows.
+    /// </summary>
     public HashSet<int> MarkedLines { get; init; } = [];
 
     /// <summary>The lines that were passed over, although they have numbers and the table's width.</summary>
     public IReadOnlyList<int> SkippedLines { get; init; } = [];
 
-    /// <summary>Reads any of the formats that hold points, telling them by their endings and their first lines.</summary>
+    /// <summary>
+    /// Reads any of the formats that hold points, telling them by their endings and their first lines.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="decimalMark">The user's choice, if any.</param>
     /// <param name="keepsFields">Whether to keep each cell's text too.</param>
@@ -48,7 +52,10 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         return isOnlyMarked && (cells.Texts.Count == 0 || !Array.TrueForAll(cells.Values, double.IsNaN));
     }
 
-    /// <summary>The table as a user of these columns means it. No other column has a say in their numbers, or in which lines are rows.</summary>
+    /// <summary>
+    /// The table as a user of these columns means it. No other column has a say in their numbers, or in which lines are
+    /// rows.
+    /// </summary>
     public Table Using(params int[] columns)
     {
         Table table =
@@ -74,12 +81,14 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         int[] skipped = [.. marksAreComments ? SkippedLines.Concat(MarkedLines).Order() : SkippedLines.Order()];
         if (skipped.Length > 0)
         {
-            yield return $"{Cells.Path}: {skipped.Length} line(s) that could be rows were skipped as comments or titles; the first is line {skipped[0]}.";
+            yield return $"{Cells.Path}: {skipped.Length} line(s) that could be rows were skipped as comments or titles; "
+                + $"the first is line {skipped[0]}.";
         }
 
         if (!marksAreComments && MarkedLines.Count > 0)
         {
-            yield return $"{Cells.Path}: {MarkedLines.Count} row(s) have a label that begins like a comment, and were read as data; the first is line {MarkedLines.Min()}. "
+            yield return $"{Cells.Path}: {MarkedLines.Count} row(s) have a label that begins like a comment, and were read "
+                + $"as data; the first is line {MarkedLines.Min()}. "
                 + "To make one a comment, put a space after the mark.";
         }
     }
@@ -110,7 +119,8 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         if (format is not null)
         {
             throw InputException.InFile(
-                $"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, OBJ and STL: save it as one of those."
+                $"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, OBJ "
+                    + "and STL: save it as one of those."
             );
         }
     }

@@ -3,7 +3,9 @@ using Sylvan.Data.Csv;
 
 namespace RbfGen;
 
-/// <summary>A line of a table file. A comment counts as one because it may be the header, or a row with an odd label.</summary>
+/// <summary>
+/// A line of a table file. A comment counts as one because it may be the header, or a row with an odd label.
+/// </summary>
 /// <param name="Line">Its number in the file.</param>
 /// <param name="Fields">Its fields, without the mark that begins a comment, and without a trailing comment.</param>
 /// <param name="IsComment">Whether it begins with such a mark.</param>
@@ -67,7 +69,8 @@ internal static partial class Records
         {
             Record? whole = line.Uncut is null ? null : new(line.Number, uncut.Dequeue(), IsComment: false);
 
-            // A trailing comment follows a number, and a whole row. Any other mark, as in "unit 5 # 3", is part of a note.
+            // A trailing comment follows a number, and a whole row. Any other mark, as in "unit 5 # 3", is part of a
+            // note.
             bool isWithinNote =
                 whole is not null
                 && !line.IsComment
@@ -101,8 +104,9 @@ internal static partial class Records
     }
 
     /// <summary>
-    /// The best delimiter gives each row as many fields as a header has. Next, it reveals the most numbers, less the fields in which it
-    /// leaves numbers run together. Where there are no numbers, as under a lone header, any delimiter that splits will do.
+    /// The best delimiter gives each row as many fields as a header has. Next, it reveals the most numbers, less the
+    /// fields in which it leaves numbers run together. Where there are no numbers, as under a lone header, any
+    /// delimiter that splits will do.
     /// </summary>
     private static (bool MatchesHeader, int Numbers, int Fields) Score(List<string[]> rows)
     {
@@ -219,13 +223,17 @@ internal static partial class Records
         }
     }
 
-    /// <summary>At the start of a line, or after a number and a space. A spreadsheet's #N/A and its kin are values.</summary>
+    /// <summary>
+    /// At the start of a line, or after a number and a space. A spreadsheet's #N/A and its kin are values.
+    /// </summary>
     [GeneratedRegex(
         @"^[\s\ufeff]*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!)|%+|//+|!+|```.*)\s*|(?<=[0-9.])\s+(?=[^""]*$)(#(?!N/A|DIV/0|VALUE!|NUM!|REF!)|//)"
     )]
     private static partial Regex Comment();
 
-    /// <summary>A quote that begins a field. After a space it does so only in a line that has no other delimiter.</summary>
+    /// <summary>
+    /// A quote that begins a field. After a space it does so only in a line that has no other delimiter.
+    /// </summary>
     [GeneratedRegex(@"(^|[,;|\t]) *""|^[^,;|\t]* ""[^,;|\t]*$")]
     private static partial Regex OpenQuote();
 

@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>Reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are ignored.</summary>
+/// <summary>
+/// Reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are ignored.
+/// </summary>
 internal static class SurfaceFile
 {
     public const int MostBytes = 2_000_000_000,
@@ -17,10 +19,9 @@ internal static class SurfaceFile
     public static double[] ReadStl(string path)
     {
         byte[] bytes = Bytes(path);
-        long count = bytes.Length >= BinaryHeader
-                ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4))
-                : -1,
-            room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
+        long count =
+            bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1;
+        long room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
         ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, 1024));
         bool isText =
             head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
@@ -44,7 +45,8 @@ internal static class SurfaceFile
             throw InputException.InFile(
                 count < 0
                     ? $"{path}: it is cut short: a binary STL file has at least {BinaryHeader} bytes. Export it again."
-                    : $"{path}: its header counts {count} triangles, but it has room for {room}. It is cut short, its count is false, or it is not an STL file. Export it again."
+                    : $"{path}: its header counts {count} triangles, but it has room for {room}. "
+                        + "It is cut short, its count is false, or it is not an STL file. Export it again."
             );
         }
 
@@ -103,14 +105,16 @@ internal static class SurfaceFile
                                 && index <= vertices.Count
                                     ? vertices[index > 0 ? index - 1 : vertices.Count + index]
                                     : throw InputException.InFile(
-                                        $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} vertices so far. Export it again."
+                                        $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the "
+                                            + $"{vertices.Count} vertices so far. Export it again."
                                     )
                             ),
                     ];
             if (words[0] == "f" && (face.Length < 3 || !IsFan(face)))
             {
                 throw InputException.InFile(
-                    $"{path}, line {line}: the face has fewer than three corners, or is not convex. Export it with triangles."
+                    $"{path}, line {line}: the face has fewer than three corners, or is not convex. "
+                        + "Export it with triangles."
                 );
             }
 
@@ -123,7 +127,10 @@ internal static class SurfaceFile
         return Checked(path, corners);
     }
 
-    /// <summary>The vertices of an OBJ file in their order, or the distinct ones of an STL file. Null for a file with another ending.</summary>
+    /// <summary>
+    /// The vertices of an OBJ file in their order, or the distinct ones of an STL file. Null for a file with another
+    /// ending.
+    /// </summary>
     public static Table? Vertices(string path)
     {
         string unpacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
@@ -204,7 +211,9 @@ internal static class SurfaceFile
     private static List<double> AsciiStl(string path, byte[] bytes)
     {
         List<double> corners = [];
-        (int inFacet, int last, bool open) = (0, 0, false);
+        int inFacet = 0;
+        int last = 0;
+        bool open = false;
         foreach ((int line, string[] words) in Words(path, bytes))
         {
             string keyword = words[0].ToLowerInvariant();
@@ -214,7 +223,8 @@ internal static class SurfaceFile
             )
             {
                 throw InputException.InFile(
-                    $"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, which begins with 'solid'. "
+                    $"{path}, line {line}: '{Table.Excerpt(words[0])}' does not belong here in an STL file, "
+                        + "which begins with 'solid'. "
                         + (
                             keyword is "v" or "o" or "g" or "mtllib"
                                 ? "It looks like OBJ: name it .obj, or use FromObj."
@@ -234,17 +244,21 @@ internal static class SurfaceFile
                 );
             }
 
-            (inFacet, last) = (keyword == "vertex" ? inFacet + 1 : 0, line);
+            inFacet = keyword == "vertex" ? inFacet + 1 : 0;
+            last = line;
             open =
                 keyword == "solid"
                 || (open && !string.Concat(words.Take(2)).StartsWith("endsolid", StringComparison.OrdinalIgnoreCase));
         }
 
-        return open
-            ? throw InputException.InFile(
+        if (open)
+        {
+            throw InputException.InFile(
                 $"{path}, line {last}: it ends without 'endsolid', so it is cut short. Export it again."
-            )
-            : corners;
+            );
+        }
+
+        return corners;
     }
 
     private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) =>
@@ -260,13 +274,21 @@ internal static class SurfaceFile
             .Where(line => line.Words.Length > 0);
 
     /// <summary>These formats have no thousands separators, so a comma is a decimal mark.</summary>
-    private static double[] Coordinates(string path, int line, string[] words) =>
-        words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray()
-            is [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
-            ? [x.Value, y.Value, z.Value]
-            : throw InputException.InFile(
-                $"{path}, line {line}: the vertex does not have three finite numbers. It is damaged or cut short: export it again."
+    private static double[] Coordinates(string path, int line, string[] words)
+    {
+        if (
+            words.Skip(1).Take(3).Select(word => Cell.Of(word.Replace(',', '.'))).ToArray()
+            is not [{ IsNumber: true } x, { IsNumber: true } y, { IsNumber: true } z]
+        )
+        {
+            throw InputException.InFile(
+                $"{path}, line {line}: the vertex does not have three finite numbers. "
+                    + "It is damaged or cut short: export it again."
             );
+        }
+
+        return [x.Value, y.Value, z.Value];
+    }
 
     private static void Add(List<double> corners, double coordinate, string path) =>
         corners.Add(
@@ -277,12 +299,17 @@ internal static class SurfaceFile
                 )
         );
 
-    private static double[] Checked(string path, List<double> corners) =>
-        corners.Count > 0
-            ? [.. corners]
-            : throw InputException.InFile(
+    private static double[] Checked(string path, List<double> corners)
+    {
+        if (corners.Count <= 0)
+        {
+            throw InputException.InFile(
                 $"{path}: it holds no triangles. It is empty, or of another format than its name says."
             );
+        }
+
+        return [.. corners];
+    }
 
     private static byte[] Bytes(string path)
     {

@@ -33,7 +33,8 @@ internal static class SurfaceWriter
                     .Concat(corners.Chunk(3).Select(t => Invariant($"f {t[0] + 1} {t[1] + 1} {t[2] + 1}")))
                 : facets
                     .Select(f =>
-                        $"facet normal {Text(f[0])}\nouter loop\nvertex {Text(f[1])}\nvertex {Text(f[2])}\nvertex {Text(f[3])}\nendloop\nendfacet"
+                        $"facet normal {Text(f[0])}\nouter loop\nvertex {Text(f[1])}\nvertex "
+                        + $"{Text(f[2])}\nvertex {Text(f[3])}\nendloop\nendfacet"
                     )
                     .Prepend("solid RbfGen")
                     .Append("endsolid RbfGen");

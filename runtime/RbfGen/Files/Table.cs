@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace RbfGen;
 
-/// <summary>A table of numbers, read from a text file as people and spreadsheets save it. docs/formats.md lists the forms and the limits.</summary>
+/// <summary>
+/// A table of numbers, read from a text file as people and spreadsheets save it. docs/formats.md lists the forms and
+/// the limits.
+/// </summary>
 public sealed class Table
 {
     private readonly int[] lines;
@@ -33,10 +36,14 @@ public sealed class Table
 
     internal IReadOnlyList<TableColumn> Columns => columns;
 
-    /// <summary>Reads a table, a GeoEAS file, the cells of an ESRI grid, or the vertices of an OBJ or STL file.</summary>
+    /// <summary>
+    /// Reads a table, a GeoEAS file, the cells of an ESRI grid, or the vertices of an OBJ or STL file.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="decimalMark">'.' or ',', needed only where every number could be read either way.</param>
-    /// <exception cref="InvalidDataException">A row is ragged or ambiguous, or a limit is passed. The message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A row is ragged or ambiguous, or a limit is passed. The message names the line.
+    /// </exception>
     public static Table Read(string path, char? decimalMark = null)
     {
         if (decimalMark is not (null or '.' or ','))
@@ -50,17 +57,30 @@ public sealed class Table
         return new(path, [.. table.Names], table.lines, table.columns) { Warnings = [.. raw.Warnings(numeric)] };
     }
 
-    /// <summary>Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each line is ignored.</summary>
-    /// <exception cref="InvalidDataException">A range holds text, or only part of a number. The message names the line.</exception>
-    public static Table ReadFixed(string path, params (int First, int Last)[] ranges) =>
-        ranges.Length is > 0 and <= 10_000 && ranges.All(range => range.First >= 1 && range.Last >= range.First)
-            ? FixedColumns.Read(path, ranges)
-            : throw new InputException(
-                "Give each column its first and last character, counted from 1.",
-                nameof(ranges)
-            );
+    /// <summary>
+    /// Reads a file whose columns are ranges of characters, counted from 1, with both ends included. The rest of each
+    /// line is ignored.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// A range holds text, or only part of a number. The message names the line.
+    /// </exception>
+    public static Table ReadFixed(string path, params (int First, int Last)[] ranges)
+    {
+        if (
+            ranges.Length is not (> 0 and <= 10_000)
+            || (!ranges.All(range => range.First >= 1 && range.Last >= range.First))
+        )
+        {
+            throw new InputException("Give each column its first and last character, counted from 1.", nameof(ranges));
+        }
 
-    /// <summary>The rows in which none of some columns holds a number that marks a missing value. With no columns given, all count.</summary>
+        return FixedColumns.Read(path, ranges);
+    }
+
+    /// <summary>
+    /// The rows in which none of some columns holds a number that marks a missing value. With no columns given, all
+    /// count.
+    /// </summary>
     public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
     {
         TableColumn[] searched = indices.Length > 0 ? Array.ConvertAll(indices, index => columns[index]) : columns;
@@ -70,7 +90,10 @@ public sealed class Table
     /// <summary>The line of the file, from 1, on which a row stands.</summary>
     public int LineOf(int row) => lines[row];
 
-    /// <summary>The index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored where that leaves one match.</summary>
+    /// <summary>
+    /// The index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored where that
+    /// leaves one match.
+    /// </summary>
     /// <exception cref="InvalidDataException">No column, or more than one, has the name.</exception>
     public int IndexOf(string nameOrNumber) =>
         Matches(nameOrNumber) switch
@@ -82,18 +105,27 @@ public sealed class Table
                     && number <= ColumnCount => number - 1,
             var several => throw InputException.InFile(
                 $"{Path}: {(several.Length == 0 ? "no" : "more than one")} column is called '{Excerpt(nameOrNumber)}'. "
-                    + $"Give a number from 1 to {ColumnCount}{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}."
+                    + "Give a number from 1 to "
+                    + $"{ColumnCount}"
+                    + $"{(Names.Count == 0 ? "" : ", or one of " + string.Join(", ", Names.Take(30).Select(Excerpt)))}"
+                    + "."
             ),
         };
 
     /// <summary>A column's numbers, with NaN where one is missing.</summary>
     /// <exception cref="InvalidDataException">The column holds text.</exception>
-    public double[] Column(int index) =>
-        columns[index].Texts is [var (row, text), ..]
-            ? throw InputException.InFile(
-                $"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. Correct it, or choose other columns."
-            )
-            : [.. columns[index].Values];
+    public double[] Column(int index)
+    {
+        if (columns[index].Texts is [var (row, text), ..])
+        {
+            throw InputException.InFile(
+                $"{Path}, line {lines[row]}: '{Excerpt(text)}' in {Describe(index)} is not a finite number. "
+                    + "Correct it, or choose other columns."
+            );
+        }
+
+        return [.. columns[index].Values];
+    }
 
     /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
     public double[] Column(string nameOrNumber) => Column(IndexOf(nameOrNumber));
@@ -115,7 +147,8 @@ public sealed class Table
             .. indices.Select(index =>
                 Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
                     ? throw InputException.InFile(
-                        $"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. Fill it in, or remove the row."
+                        $"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. "
+                            + "Fill it in, or remove the row."
                     )
                     : values
             ),

@@ -1,7 +1,9 @@
 namespace RbfGen;
 
 /// <summary>The cells of one column of a <see cref="Table"/>.</summary>
-/// <param name="Values">Each cell's number, or NaN. An ambiguous one has the value that it would have if its mark were decimal.</param>
+/// <param name="Values">
+/// Each cell's number, or NaN. An ambiguous one has the value that it would have if its mark were decimal.
+/// </param>
 /// <param name="Texts">The cells that are neither numbers nor missing, by row.</param>
 internal sealed record TableColumn(double[] Values, List<(int Row, string Text)> Texts)
 {

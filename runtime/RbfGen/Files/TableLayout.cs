@@ -48,7 +48,9 @@ internal sealed record TableLayout(int Width, Record? Header, int FirstLine)
             .MaxBy(count => (count.Value, count.Key == rows[0].Fields.Length))
             .Key;
 
-    /// <summary>A title may hold a year, and a header a numeric name, but a row of data has numbers where most later rows do.</summary>
+    /// <summary>
+    /// A title may hold a year, and a header a numeric name, but a row of data has numbers where most later rows do.
+    /// </summary>
     private static bool IsData(Record record, bool[] holdsNumbers, int width)
     {
         Cell[] cells =
@@ -63,11 +65,16 @@ internal sealed record TableLayout(int Width, Record? Header, int FirstLine)
         return numbers > 0 && (words == 0 || (numbers >= words && hasTheWidth));
     }
 
-    /// <summary>Under a full row of names, a coordinate and a value make a row of data, whatever its other cells hold.</summary>
+    /// <summary>
+    /// Under a full row of names, a coordinate and a value make a row of data, whatever its other cells hold.
+    /// </summary>
     private static bool FollowsHeader(Record record, Record previous, int width) =>
         previous.Numbers == 0 && previous.Width == width && record.Fields.Length == width && record.Numbers >= 2;
 
-    /// <summary>Of two full rows above the data, the upper holds the names and the lower the units, which a column of text may lack.</summary>
+    /// <summary>
+    /// Of two full rows above the data, the upper holds the names and the lower the units, which a column of text may
+    /// lack.
+    /// </summary>
     private static Record? PlainHeader(Record[] above, bool[] holdsNumbers, int used)
     {
         int mostGaps = Math.Max(1, holdsNumbers.Count(isNumeric => !isNumeric));

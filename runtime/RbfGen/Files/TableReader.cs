@@ -30,7 +30,8 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         if (layout.Width > MostColumns)
         {
             throw InputException.InFile(
-                $"{path}, line {Math.Min(layout.FirstLine, sample[^1].Line)}: it has {layout.Width} columns, and the limit is {MostColumns}. Give one point a row."
+                $"{path}, line {Math.Min(layout.FirstLine, sample[^1].Line)}: it has {layout.Width} columns, "
+                    + $"and the limit is {MostColumns}. Give one point a row."
             );
         }
 
@@ -97,12 +98,17 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         }
     }
 
-    /// <summary>A remark may have the table's width too, but hardly two numbers, or one for each column but its first.</summary>
+    /// <summary>
+    /// A remark may have the table's width too, but hardly two numbers, or one for each column but its first.
+    /// </summary>
     private static bool FitsTheNumbers(Record row, TableLayout layout) => row.Numbers >= Math.Min(2, layout.Width - 1);
 
     private bool HasTheWidth(Record record) => record.Fields.Length >= columns.Length && record.Width <= columns.Length;
 
-    /// <summary>Whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short without it.</summary>
+    /// <summary>
+    /// Whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short without
+    /// it.
+    /// </summary>
     private bool HasMarkWithinText(Record record) =>
         record.Uncut is { } uncut && HasTheWidth(uncut) && record.Fields.Length < columns.Length;
 
@@ -113,7 +119,8 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
             string text = Table.Excerpt(string.Join(delimiter, record.Fields));
             int fields = Math.Max(record.Width, Math.Min(record.Fields.Length, columns.Length - 1));
             throw InputException.InFile(
-                $"{path}, line {record.Line}: '{text}' has {fields} field(s), but the table has {columns.Length} columns. Complete the row, or remove it."
+                $"{path}, line {record.Line}: '{text}' has {fields} field(s), but the table has "
+                    + $"{columns.Length} columns. Complete the row, or remove it."
             );
         }
 

@@ -19,7 +19,10 @@ internal static class TextLines
             detectEncodingFromByteOrderMarks: true,
             1 << 16
         );
-        (var buffer, var line, int number, bool afterReturn) = (new char[1 << 16], new StringBuilder(), 1, false);
+        var buffer = new char[1 << 16];
+        var line = new StringBuilder();
+        int number = 1;
+        bool afterReturn = false;
         for (int count; (count = reader.Read(buffer)) > 0; )
         {
             for (int start = afterReturn && buffer[0] == '\n' ? 1 : 0; start < count; )
@@ -28,7 +31,8 @@ internal static class TextLines
                 if (line.Append(buffer, start, length < 0 ? count - start : length).Length > LongestLine)
                 {
                     throw InputException.InFile(
-                        $"{path}, line {number}: it is longer than the limit of {LongestLine} characters. Give one row a line."
+                        $"{path}, line {number}: it is longer than the limit of {LongestLine} characters. "
+                            + "Give one row a line."
                     );
                 }
 
@@ -58,9 +62,12 @@ internal static class TextLines
 
         using (file)
         {
-            var copy = file.CanSeek
-                ? throw InputException.InFile($"{path}: it is larger than the limit of {MostBytes >> 30} GB. Split it.")
-                : new MemoryStream();
+            if (file.CanSeek)
+            {
+                throw InputException.InFile($"{path}: it is larger than the limit of {MostBytes >> 30} GB. Split it.");
+            }
+
+            var copy = new MemoryStream();
             file.CopyTo(copy);
             copy.Position = 0;
             return copy;
@@ -87,9 +94,18 @@ internal static class TextLines
             zeros[i % 2] += bytes[i] == 0 ? 1 : 0;
         }
 
-        return zeros[1] > bytes.Length / 4 ? Encoding.Unicode
-            : zeros[0] > bytes.Length / 4 ? Encoding.BigEndianUnicode
-            : Utf8.IsValid(bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)]) ? Encoding.UTF8
+        if (zeros[1] > bytes.Length / 4)
+        {
+            return Encoding.Unicode;
+        }
+
+        if (zeros[0] > bytes.Length / 4)
+        {
+            return Encoding.BigEndianUnicode;
+        }
+
+        return Utf8.IsValid(bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)])
+            ? Encoding.UTF8
             : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
     }
 }

@@ -22,7 +22,8 @@ public static class VtkXml
         )
         {
             throw new InputException(
-                $"VTK holds up to 3 dimensions, and each field needs the same number of values for each of the {count} points.",
+                "VTK holds up to 3 dimensions, and each field needs the same number of values for each of "
+                    + $"the {count} points.",
                 nameof(fields)
             );
         }

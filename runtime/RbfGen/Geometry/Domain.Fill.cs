@@ -44,8 +44,8 @@ public sealed partial class Domain
                 ) / count,
                 1.0 / Dimension
             );
-        NodeSet best = Fill(spacing, options),
-            last = best;
+        NodeSet best = Fill(spacing, options);
+        NodeSet last = best;
         for (int attempt = 0; attempt < 8 && Math.Abs(best.Count - count) > 0.005 * count; attempt++)
         {
             last = Fill(spacing *= Math.Pow((double)last.Count / count, 1.0 / Dimension), options);

@@ -3,11 +3,19 @@ namespace RbfGen;
 /// <summary>Axes whose two ends are joined.</summary>
 public sealed partial class Domain
 {
-    /// <summary>Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no boundary.</summary>
-    public Domain Periodic(params int[] axes) =>
-        axes.Length > 0 && axes.All(axis => axis >= 0 && axis < Dimension)
-            ? new(Solid, [.. PeriodicAxes.Union(axes)])
-            : throw new InputException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
+    /// <summary>
+    /// Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no
+    /// boundary.
+    /// </summary>
+    public Domain Periodic(params int[] axes)
+    {
+        if (axes.Length <= 0 || (!axes.All(axis => axis >= 0 && axis < Dimension)))
+        {
+            throw new InputException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
+        }
+
+        return new(Solid, [.. PeriodicAxes.Union(axes)]);
+    }
 
     /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
     internal bool IsSeam(double[] x, double[] normal) =>
@@ -29,15 +37,19 @@ public sealed partial class Domain
             boundary
                 .Quadrature.Where(point => IsSeam(point.X, point.Normal) && way * point.Normal[axis] > 0.5)
                 .Sum(point => point.Weight);
-        return PeriodicAxes.All(axis => Math.Abs(Area(axis, 1) - Area(axis, -1)) < 0.02 * Area(axis, 1))
-            ?
-            [
-                .. Enumerable
-                    .Range(0, Dimension)
-                    .Select(axis => PeriodicAxes.Contains(axis) ? Upper[axis] - Lower[axis] : 0),
-            ]
-            : throw new InputException(
-                "A periodic axis needs two flat ends that match, as a box has. Keep holes clear of them, or cut both alike."
+        if (!PeriodicAxes.All(axis => Math.Abs(Area(axis, 1) - Area(axis, -1)) < 0.02 * Area(axis, 1)))
+        {
+            throw new InputException(
+                "A periodic axis needs two flat ends that match, as a box has. "
+                    + "Keep holes clear of them, or cut both alike."
             );
+        }
+
+        return
+        [
+            .. Enumerable
+                .Range(0, Dimension)
+                .Select(axis => PeriodicAxes.Contains(axis) ? Upper[axis] - Lower[axis] : 0),
+        ];
     }
 }

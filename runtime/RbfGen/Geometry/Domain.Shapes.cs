@@ -4,78 +4,111 @@ namespace RbfGen;
 
 public sealed partial class Domain
 {
-    /// <summary>A box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and so on.</summary>
-    public static Domain Box(double[] lower, double[] upper) =>
-        Checked(lower, lower.Length, nameof(lower))
-            .Zip(Checked(upper, lower.Length, nameof(upper)))
-            .All(side => side.First < side.Second)
-            ? Of(new BoxShape([.. lower], [.. upper]))
-            : throw new InputException(
+    /// <summary>
+    /// A box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and so on.
+    /// </summary>
+    public static Domain Box(double[] lower, double[] upper)
+    {
+        if (
+            !Checked(lower, lower.Length, nameof(lower))
+                .Zip(Checked(upper, lower.Length, nameof(upper)))
+                .All(side => side.First < side.Second)
+        )
+        {
+            throw new InputException(
                 "Each coordinate of the lower corner must be below that of the upper. Give the lowest corner first.",
                 nameof(upper)
             );
+        }
+
+        return Of(new BoxShape([.. lower], [.. upper]));
+    }
 
     /// <summary>A ball in any dimension; in 2-D, a disc.</summary>
     public static Domain Ball(double[] centre, double radius) => Ellipse(centre, [.. centre.Select(_ => radius)]);
 
-    /// <summary>The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems derivatives are taken along it.</summary>
-    public static Domain Sphere(int dimension = 3) =>
-        dimension is 2 or 3
-            ? new(Ball(new double[dimension], 1).Region) { Curved = new SphereSpace(dimension) }
-            : throw new InputOutOfRangeException(
+    /// <summary>
+    /// The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems
+    /// derivatives are taken along it.
+    /// </summary>
+    public static Domain Sphere(int dimension = 3)
+    {
+        if (dimension is not (2 or 3))
+        {
+            throw new InputOutOfRangeException(
                 nameof(dimension),
                 dimension,
                 "Give 3 for the sphere, or 2 for the circle."
             );
+        }
+
+        return new(Ball(new double[dimension], 1).Region) { Curved = new SphereSpace(dimension) };
+    }
 
     /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>
-    public static Domain Ellipse(double[] centre, double[] radii) =>
-        Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0)
-            ? new(
-                new Solid(
-                    new BallShape(centre.Length),
-                    Placement.Of(radii, Checked(centre, centre.Length, nameof(centre)))
-                )
-            )
-            : throw new InputException("A radius must be positive.", nameof(radii));
+    public static Domain Ellipse(double[] centre, double[] radii)
+    {
+        if (!Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0))
+        {
+            throw new InputException("A radius must be positive.", nameof(radii));
+        }
 
-    /// <summary>A sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees make a disc with a slit.</summary>
-    public static Domain Sector(double degrees, double radius = 1) =>
-        degrees is > 0 and <= 360 && radius > 0 && double.IsFinite(radius)
-            ? Of(new SectorShape(degrees / 180, radius))
-            : throw new InputException(
+        return new(
+            new Solid(new BallShape(centre.Length), Placement.Of(radii, Checked(centre, centre.Length, nameof(centre))))
+        );
+    }
+
+    /// <summary>
+    /// A sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees make a
+    /// disc with a slit.
+    /// </summary>
+    public static Domain Sector(double degrees, double radius = 1)
+    {
+        if (!(degrees is > 0 and <= 360 && radius > 0 && double.IsFinite(radius)))
+        {
+            throw new InputException(
                 "Give an angle above 0 and up to 360 degrees, and a positive radius.",
                 nameof(degrees)
             );
+        }
+
+        return Of(new SectorShape(degrees / 180, radius));
+    }
 
     /// <summary>A round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
     public static Domain Cylinder(double[] start, double[] end, double radius)
     {
-        Vec along = Vec.Of(Checked(end, 3, nameof(end))) - Vec.Of(Checked(start, 3, nameof(start))),
-            z = along.Unit;
-        Vec x = Vec.Cross(Math.Abs(z.Y) < 0.9 ? new(0, 1, 0) : new(1, 0, 0), z).Unit,
-            y = Vec.Cross(z, x);
-        return along.Length > 0 && radius > 0 && double.IsFinite(radius)
-            ? new(
-                new Solid(
-                    new CylinderShape(radius, along.Length),
-                    new(
-                        Matrix<double>.Build.DenseOfArray(
-                            new[,]
-                            {
-                                { x.X, y.X, z.X },
-                                { x.Y, y.Y, z.Y },
-                                { x.Z, y.Z, z.Z },
-                            }
-                        ),
-                        [.. start]
-                    )
+        Vec along = Vec.Of(Checked(end, 3, nameof(end))) - Vec.Of(Checked(start, 3, nameof(start)));
+        Vec z = along.Unit;
+        Vec x = Vec.Cross(Math.Abs(z.Y) < 0.9 ? new(0, 1, 0) : new(1, 0, 0), z).Unit;
+        Vec y = Vec.Cross(z, x);
+        if (!(along.Length > 0 && radius > 0 && double.IsFinite(radius)))
+        {
+            throw new InputException("A cylinder needs two different ends and a positive radius.", nameof(radius));
+        }
+
+        return new(
+            new Solid(
+                new CylinderShape(radius, along.Length),
+                new(
+                    Matrix<double>.Build.DenseOfArray(
+                        new[,]
+                        {
+                            { x.X, y.X, z.X },
+                            { x.Y, y.Y, z.Y },
+                            { x.Z, y.Z, z.Z },
+                        }
+                    ),
+                    [.. start]
                 )
             )
-            : throw new InputException("A cylinder needs two different ends and a positive radius.", nameof(radius));
+        );
     }
 
-    /// <summary>A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
+    /// <summary>
+    /// A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so
+    /// on.
+    /// </summary>
     /// <exception cref="ArgumentException">It crosses itself, or a hole is not inside it.</exception>
     public static Domain Polygon(double[,] outline, params double[][,] holes) =>
         Of(PolygonShape.Of(PointSet.FromRows(outline), Array.ConvertAll(holes, PointSet.FromRows)));
@@ -95,7 +128,10 @@ public sealed partial class Domain
     /// <param name="function">Negative inside. It may be called from several threads at once.</param>
     /// <param name="lower">The box's lowest corner.</param>
     /// <param name="upper">Its highest.</param>
-    /// <param name="cells">The cells along each axis that find the surface. Features smaller than two of them are lost. By default 48 in 3-D, else 512.</param>
+    /// <param name="cells">
+    /// The cells along each axis that find the surface. Features smaller than two of them are lost. By default 48 in
+    /// 3-D, else 512.
+    /// </param>
     public static Domain LevelSet(Func<Point, double> function, double[] lower, double[] upper, int? cells = null)
     {
         Domain box = Box(lower, upper);
@@ -105,11 +141,15 @@ public sealed partial class Domain
     }
 
     /// <summary>The solid in a binary or ASCII STL file, which may be gzipped.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, or its surface has a gap. The message gives the place.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, or its surface has a gap. The message gives the place.
+    /// </exception>
     public static Domain FromStl(string path) => FromTriangles(SurfaceFile.ReadStl(path), path);
 
     /// <summary>The solid in a Wavefront OBJ file, which may be gzipped.</summary>
-    /// <exception cref="InvalidDataException">The file is damaged, or its surface has a gap. The message gives the place.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, or its surface has a gap. The message gives the place.
+    /// </exception>
     public static Domain FromObj(string path) => FromTriangles(SurfaceFile.ReadObj(path), path);
 
     private static Domain FromTriangles(double[] corners, string path) =>

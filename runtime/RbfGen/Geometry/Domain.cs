@@ -2,18 +2,19 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>A region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.</summary>
+/// <summary>
+/// A region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.
+/// </summary>
 public sealed partial class Domain
 {
     private Domain(Region region, int[]? periodicAxes = null)
     {
-        (Region, PeriodicAxes) = (region, periodicAxes ?? []);
+        Region = region;
+        PeriodicAxes = periodicAxes ?? [];
         (double[] lower, double[] upper) = region.Bounds;
-        (Lower, Upper, Size) = (
-            lower.AsReadOnly(),
-            upper.AsReadOnly(),
-            Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum())
-        );
+        Lower = lower.AsReadOnly();
+        Upper = upper.AsReadOnly();
+        Size = Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum());
         Tolerance = 1e-9 * Size + 1e-14 * lower.Concat(upper).Max(Math.Abs);
     }
 
@@ -39,12 +40,21 @@ public sealed partial class Domain
     internal double Tolerance { get; }
 
     /// <summary>The region, for work that the sphere does not allow.</summary>
-    internal Region Solid =>
-        Curved is not null
-            ? throw new InvalidRequestException(
-                "The unit sphere cannot be moved, combined, named, graded or sampled adaptively. Use it whole, or give your own points to NodeSet.From."
-            )
-            : Region;
+    internal Region Solid
+    {
+        get
+        {
+            if (Curved is not null)
+            {
+                throw new InvalidRequestException(
+                    "The unit sphere cannot be moved, combined, named, graded or sampled adaptively. "
+                        + "Use it whole, or give your own points to NodeSet.From."
+                );
+            }
+
+            return Region;
+        }
+    }
 
     /// <summary>The union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
@@ -64,7 +74,9 @@ public sealed partial class Domain
     /// <summary>Names all of the boundary that has no name of the user's yet.</summary>
     public Domain Named(string name) => Renamed(name, solid => local => solid.Label?.Invoke(local) ?? name);
 
-    /// <summary>Names the part of the boundary where a test holds, in place of any name of the user's that it had.</summary>
+    /// <summary>
+    /// Names the part of the boundary where a test holds, in place of any name of the user's that it had.
+    /// </summary>
     public Domain Named(string name, Func<Point, bool> where) => Renamed(name, solid => local =>
             {
                 var x = new double[Dimension];
@@ -76,23 +88,30 @@ public sealed partial class Domain
     public Domain Moved(params double[] offset) =>
         Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
 
-    /// <summary>The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.</summary>
-    public Domain Scaled(params double[] factors) =>
-        factors.Contains(0)
-            ? throw new InputException(
+    /// <summary>
+    /// The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.
+    /// </summary>
+    public Domain Scaled(params double[] factors)
+    {
+        if (factors.Contains(0))
+        {
+            throw new InputException(
                 "A factor of 0 would flatten the domain. Give factors other than 0.",
                 nameof(factors)
-            )
-            : Placed(
-                Placement.Of(
-                    Checked(
-                        factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors,
-                        Dimension,
-                        nameof(factors)
-                    ),
-                    new double[Dimension]
-                )
             );
+        }
+
+        return Placed(
+            Placement.Of(
+                Checked(
+                    factors.Length == 1 ? [.. Enumerable.Repeat(factors[0], Dimension)] : factors,
+                    Dimension,
+                    nameof(factors)
+                ),
+                new double[Dimension]
+            )
+        );
+    }
 
     /// <summary>The domain, turned about the origin.</summary>
     /// <param name="degrees">The angle, from x towards y.</param>
@@ -108,7 +127,8 @@ public sealed partial class Domain
         )
         {
             throw new InputException(
-                "Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. A periodic domain cannot be turned.",
+                "Turn a 2-D domain by a finite angle, or a 3-D one about an axis that is not zero. "
+                    + "A periodic domain cannot be turned.",
                 nameof(axis)
             );
         }
@@ -135,8 +155,8 @@ public sealed partial class Domain
         || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
-    /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower bound in
-    /// size for ellipses and combinations, and right to first order for a level set.
+    /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower
+    /// bound in size for ellipses and combinations, and right to first order for a level set.
     /// </summary>
     public double SignedDistance(Point point)
     {
@@ -144,13 +164,18 @@ public sealed partial class Domain
         return Curved is null ? distance : Math.Abs(distance);
     }
 
-    private static double[] Checked(double[] values, int length, string argument) =>
-        values.Length == length && length > 0 && values.All(double.IsFinite)
-            ? [.. values]
-            : throw new InputException(
+    private static double[] Checked(double[] values, int length, string argument)
+    {
+        if (!(values.Length == length && length > 0 && values.All(double.IsFinite)))
+        {
+            throw new InputException(
                 $"Give {Math.Max(1, length)} finite number(s), one for each axis. There are {values.Length}.",
                 argument
             );
+        }
+
+        return [.. values];
+    }
 
     /// <summary>Where a cut is flush with a face, the distance is 0 on what is cut away too.</summary>
     private bool HasVolumeAt(Point point) =>
@@ -161,20 +186,25 @@ public sealed partial class Domain
                 Region.Contains([.. point.ToArray().Select((x, axis) => x + 4000 * Tolerance * (step[axis] - 0.5))])
             );
 
-    private Domain Combine(SetOperation operation, Domain other) =>
-        other.Dimension == Dimension
-            ? new(
-                new Combination(
-                    operation,
-                    Solid,
-                    other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))
-                ),
-                PeriodicAxes
-            )
-            : throw new InputException(
+    private Domain Combine(SetOperation operation, Domain other)
+    {
+        if (other.Dimension != Dimension)
+        {
+            throw new InputException(
                 $"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.",
                 nameof(other)
             );
+        }
+
+        return new(
+            new Combination(
+                operation,
+                Solid,
+                other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))
+            ),
+            PeriodicAxes
+        );
+    }
 
     private Domain Placed(Placement placement) =>
         new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);

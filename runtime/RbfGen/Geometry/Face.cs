@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>A patch of one solid of a domain, in the world. Only the part that the set operations leave is boundary.</summary>
+/// <summary>
+/// A patch of one solid of a domain, in the world. Only the part that the set operations leave is boundary.
+/// </summary>
 internal sealed class Face(Domain domain, Solid solid, Patch patch)
 {
     private const double Step = 1e-5;
@@ -22,14 +24,16 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return x;
     }
 
-    /// <summary>The domain's outward normal, or null where this point of the patch is not on the domain's boundary.</summary>
+    /// <summary>
+    /// The domain's outward normal, or null where this point of the patch is not on the domain's boundary.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[]? Normal(ReadOnlySpan<double> u)
     {
-        Span<double> local = stackalloc double[Dimension],
-            direction = stackalloc double[Dimension],
-            inner = stackalloc double[Dimension],
-            outer = stackalloc double[Dimension];
+        Span<double> local = stackalloc double[Dimension];
+        Span<double> direction = stackalloc double[Dimension];
+        Span<double> inner = stackalloc double[Dimension];
+        Span<double> outer = stackalloc double[Dimension];
         var normal = new double[Dimension];
         patch.Map(u, local);
         patch.Normal(u, local, direction);
@@ -104,7 +108,9 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return volume;
     }
 
-    /// <summary>The parameters of the patch's point nearest to x, by Gauss-Newton steps from a start that is close.</summary>
+    /// <summary>
+    /// The parameters of the patch's point nearest to x, by Gauss-Newton steps from a start that is close.
+    /// </summary>
     public double[] Closest(double[] x, double[] start)
     {
         double[] u = [.. start];
@@ -115,9 +121,12 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
                 Dimension,
                 u.Length
             );
-            using Dense<Real64> gap =
-                    new(Numbers.AsReal([.. x.Zip(At(u), (wanted, reached) => wanted - reached)]), Dimension, 1),
-                move = new(u.Length, 1);
+            using Dense<Real64> gap = new(
+                Numbers.AsReal([.. x.Zip(At(u), (wanted, reached) => wanted - reached)]),
+                Dimension,
+                1
+            );
+            using Dense<Real64> move = new(u.Length, 1);
             new PivotedQr<Real64>(tangents.All, 1e-12).Solve(gap.All, move.All);
             double[] before = u;
             u = [.. u.Select((value, k) => Math.Clamp(value + move.All[k, 0].Uniform, 0, 1))];
@@ -127,7 +136,10 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return u;
     }
 
-    /// <summary>A surface that crosses this one also parts the two test points, where they straddle the crossing. A shared one does so all round.</summary>
+    /// <summary>
+    /// A surface that crosses this one also parts the two test points, where they straddle the crossing. A shared one
+    /// does so all round.
+    /// </summary>
     private bool IsAlongside(Solid other, double[] x, double[] normal) =>
         Enumerable
             .Range(0, Dimension)
@@ -154,13 +166,14 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     [MethodImpl(Jit.Hot)]
     private double[][] Tangents(ReadOnlySpan<double> u)
     {
-        Span<double> moved = stackalloc double[u.Length],
-            ahead = stackalloc double[Dimension],
-            behind = stackalloc double[Dimension];
+        Span<double> moved = stackalloc double[u.Length];
+        Span<double> ahead = stackalloc double[Dimension];
+        Span<double> behind = stackalloc double[Dimension];
         var tangents = new double[u.Length][];
         for (int k = 0; k < u.Length; k++)
         {
-            (double low, double high) = (Math.Max(0, u[k] - Step), Math.Min(1, u[k] + Step));
+            double low = Math.Max(0, u[k] - Step);
+            double high = Math.Min(1, u[k] + Step);
             u.CopyTo(moved);
             moved[k] = high;
             patch.Map(moved, ahead);

@@ -8,7 +8,9 @@ internal delegate void NormalMap(ReadOnlySpan<double> u, ReadOnlySpan<double> x,
 
 /// <summary>A sharp part of a patch's border.</summary>
 /// <param name="At">For each parameter: 0, 1, or NaN where it is free. With none free, it is a corner.</param>
-/// <param name="Angle">How sharp it is, in radians. Of two corners that are too close, the sharper gets the node.</param>
+/// <param name="Angle">
+/// How sharp it is, in radians. Of two corners that are too close, the sharper gets the node.
+/// </param>
 internal sealed record Feature(double[] At, double Angle = Math.PI / 2)
 {
     public int Free => At.Count(double.IsNaN);
@@ -24,6 +26,8 @@ internal sealed record Patch(PointMap Map, NormalMap Normal, string? Face = null
 
     public bool IsRectangle { get; init; }
 
-    /// <summary>The number of parts that each parameter is cut into before its shape is judged, so that no wiggle is missed.</summary>
+    /// <summary>
+    /// The number of parts that each parameter is cut into before its shape is judged, so that no wiggle is missed.
+    /// </summary>
     public int Parts { get; init; } = 1;
 }

@@ -12,7 +12,10 @@ internal sealed class Placement
 
     public Placement(Matrix<double> matrix, double[] offset)
     {
-        (this.matrix, this.offset, forward, backward) = (matrix, offset, matrix.ToArray(), matrix.Inverse().ToArray());
+        this.matrix = matrix;
+        this.offset = offset;
+        forward = matrix.ToArray();
+        backward = matrix.Inverse().ToArray();
         LeastStretch = matrix.Svd(computeVectors: false).S.Minimum();
     }
 

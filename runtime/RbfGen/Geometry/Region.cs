@@ -15,7 +15,9 @@ internal abstract class Region
 
     public abstract (double[] Lower, double[] Upper) Bounds { get; }
 
-    /// <summary>Whether x is inside, taking the word of the caller for one solid, on whose very surface x may lie.</summary>
+    /// <summary>
+    /// Whether x is inside, taking the word of the caller for one solid, on whose very surface x may lie.
+    /// </summary>
     public abstract bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false);
 
     public abstract double Distance(ReadOnlySpan<double> x);
@@ -74,19 +76,29 @@ internal sealed class Combination(SetOperation operation, Region left, Region ri
             (_, var a, _) => a,
         };
 
-    public override bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false) =>
-        operation == SetOperation.Union
-            ? left.Contains(x, given, insideGiven) || right.Contains(x, given, insideGiven)
-            : left.Contains(x, given, insideGiven)
-                && right.Contains(x, given, insideGiven) == (operation == SetOperation.Intersection);
+    public override bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false)
+    {
+        if (operation == SetOperation.Union)
+        {
+            return left.Contains(x, given, insideGiven) || right.Contains(x, given, insideGiven);
+        }
 
-    public override double Distance(ReadOnlySpan<double> x) =>
-        operation == SetOperation.Union
-            ? Math.Min(left.Distance(x), right.Distance(x))
-            : Math.Max(
-                left.Distance(x),
-                operation == SetOperation.Intersection ? right.Distance(x) : -right.Distance(x)
-            );
+        return left.Contains(x, given, insideGiven)
+            && right.Contains(x, given, insideGiven) == (operation == SetOperation.Intersection);
+    }
+
+    public override double Distance(ReadOnlySpan<double> x)
+    {
+        if (operation == SetOperation.Union)
+        {
+            return Math.Min(left.Distance(x), right.Distance(x));
+        }
+
+        return Math.Max(
+            left.Distance(x),
+            operation == SetOperation.Intersection ? right.Distance(x) : -right.Distance(x)
+        );
+    }
 
     public override Region With(Func<Solid, Solid> change) =>
         new Combination(operation, left.With(change), right.With(change));

@@ -10,7 +10,10 @@ public static partial class Sphere
             ? Angle(Enumerable.Range(0, points.Count).Min(i => points.SquaredDistance(i, points, nearest[i, 1])))
         : 0;
 
-    /// <summary>The largest angle from any place to its nearest point, in radians. It is sought at the corners of Voronoi cells near a fine sample.</summary>
+    /// <summary>
+    /// The largest angle from any place to its nearest point, in radians. It is sought at the corners of Voronoi cells
+    /// near a fine sample.
+    /// </summary>
     public static double MeshNorm(PointSet points)
     {
         if (Require(points).Dimension == 2)
@@ -18,7 +21,8 @@ public static partial class Sphere
             return Gaps(points).Max(gap => gap.After) / 2;
         }
 
-        (var tree, PointSet sample) = (new KdTree(points), Fibonacci(10 * points.Count + 1000));
+        var tree = new KdTree(points);
+        PointSet sample = Fibonacci(10 * points.Count + 1000);
         int[,] near = tree.Nearest(sample, 3);
         Vec At(int i, int k) => Vec.Of(points[near[i, Math.Min(k, points.Count - 1)]].ToArray());
         Vec[] corners =
@@ -38,8 +42,9 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// Positive weights for integrals from values at scattered points. On the circle they are the trapezoidal rule's. On the sphere they are
-    /// the areas of the points' cells, corrected to be exact for harmonics up to degree 20, or as far as the points allow.
+    /// Positive weights for integrals from values at scattered points. On the circle they are the trapezoidal rule's.
+    /// On the sphere they are the areas of the points' cells, corrected to be exact for harmonics up to degree 20, or
+    /// as far as the points allow.
     /// </summary>
     public static double[] Weights(PointSet points)
     {
@@ -71,10 +76,8 @@ public static partial class Sphere
     /// <summary>Gauss's rule in z and equal steps in longitude, which is exact for harmonics up to a degree.</summary>
     internal static (PointSet Points, double[] Weights) GaussRule(int degree)
     {
-        (var rule, int steps) = (
-            new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, Math.Max(2, degree / 2 + 1)),
-            degree + 1
-        );
+        var rule = new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, Math.Max(2, degree / 2 + 1));
+        int steps = degree + 1;
         return (
             OnRings(rule.Abscissas.SelectMany(z => Enumerable.Range(0, steps).Select(j => (z, (double)j / steps)))),
             [.. rule.Weights.SelectMany(weight => Enumerable.Repeat(weight * Math.Tau / steps, steps))]

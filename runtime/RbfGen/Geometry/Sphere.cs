@@ -2,19 +2,24 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Points on the unit sphere and the unit circle, as unit vectors. The north pole is (0, 0, 1), and longitude 0 lies along x.</summary>
+/// <summary>
+/// Points on the unit sphere and the unit circle, as unit vectors. The north pole is (0, 0, 1), and longitude 0 lies
+/// along x.
+/// </summary>
 public static partial class Sphere
 {
     /// <summary>From degrees. Longitudes may run from -180 to 180, or from 0 to 360.</summary>
     /// <exception cref="ArgumentException">One is out of range, as when the two are swapped.</exception>
     public static PointSet FromDegrees(double[] latitudes, double[] longitudes)
     {
-        _ =
-            latitudes.Length == longitudes.Length
-                ? 0
-                : throw new InputException(
-                    $"There are {latitudes.Length} latitudes and {longitudes.Length} longitudes. Give one of each for a point."
-                );
+        if (latitudes.Length != longitudes.Length)
+        {
+            throw new InputException(
+                $"There are {latitudes.Length} latitudes and {longitudes.Length} longitudes. "
+                    + "Give one of each for a point."
+            );
+        }
+
         return Fault(latitudes, longitudes) is var (index, fault)
             ? throw new InputException($"Point {index}: {fault}")
             : PointSet.Create(latitudes.Length, 3, (i, axis) =>
@@ -49,7 +54,9 @@ public static partial class Sphere
                 .Select(i => (1 - (2.0 * i + 1) / count, i * (3 - Math.Sqrt(5)) / 2 % 1))
         );
 
-    /// <summary>The spiral of Saff and Kuijlaars, "Distributing many points on a sphere", 1997, from pole to pole.</summary>
+    /// <summary>
+    /// The spiral of Saff and Kuijlaars, "Distributing many points on a sphere", 1997, from pole to pole.
+    /// </summary>
     public static PointSet Spiral(int count)
     {
         double turns = 0;
@@ -61,7 +68,10 @@ public static partial class Sphere
         );
     }
 
-    /// <summary>The middles of regions of equal area (Leopardi, "A partition of the unit sphere into regions of equal area and small diameter", 2006).</summary>
+    /// <summary>
+    /// The middles of regions of equal area (Leopardi, "A partition of the unit sphere into regions of equal area and
+    /// small diameter", 2006).
+    /// </summary>
     public static PointSet EqualArea(int count)
     {
         double Colatitude(double regions) => 2 * Math.Asin(Math.Sqrt(regions / count));
@@ -83,10 +93,12 @@ public static partial class Sphere
                 ),
             count,
         ];
-        (List<(double Z, double Turns)> rings, double offset) = ([(1, 0)], 0);
+        List<(double Z, double Turns)> rings = [(1, 0)];
+        double offset = 0;
         for (int k = 0; k < collars; k++)
         {
-            (int own, int next) = (above[k + 1] - above[k], above[k + 2] - above[k + 1]);
+            int own = above[k + 1] - above[k];
+            int next = above[k + 2] - above[k + 1];
             rings.AddRange(
                 Enumerable
                     .Range(0, own)
@@ -135,9 +147,11 @@ public static partial class Sphere
     }
 
     /// <summary>The first point whose degrees are out of range, and what is wrong with them.</summary>
-    internal static (int Index, string Fault)? Fault(double[] latitudes, double[] longitudes) =>
-        Array.FindIndex(latitudes, degrees => !(Math.Abs(degrees) <= 90)) is var row and >= 0
-            ? (
+    internal static (int Index, string Fault)? Fault(double[] latitudes, double[] longitudes)
+    {
+        if (Array.FindIndex(latitudes, degrees => !(Math.Abs(degrees) <= 90)) is var row and >= 0)
+        {
+            return (
                 row,
                 Invariant($"the latitude is {latitudes[row]}, outside -90 to 90. ")
                     + (
@@ -145,26 +159,44 @@ public static partial class Sphere
                             ? "The longitudes would fit, so the two are probably swapped."
                             : "Give degrees, and leave out marks for missing values."
                     )
-            )
-        : Array.FindIndex(longitudes, degrees => degrees is not (>= -180 and <= 360)) is var other and >= 0
-            ? (
+            );
+        }
+
+        if (Array.FindIndex(longitudes, degrees => degrees is not (>= -180 and <= 360)) is var other and >= 0)
+        {
+            return (
                 other,
                 Invariant(
                     $"the longitude is {longitudes[other]}, outside -180 to 360. Give degrees, and leave out marks for missing values."
                 )
-            )
-        : null;
+            );
+        }
 
-    internal static PointSet Require(PointSet points) =>
-        points.IsOnUnitSphere
-            ? points
-            : throw new InputException(
+        return null;
+    }
+
+    internal static PointSet Require(PointSet points)
+    {
+        if (!points.IsOnUnitSphere)
+        {
+            throw new InputException(
                 "Give unit vectors in 2-D or 3-D. Sphere.FromDegrees makes them from latitudes and longitudes.",
                 nameof(points)
             );
+        }
 
-    private static int AtLeast(int least, int count) =>
-        count >= least ? count : throw new InputOutOfRangeException(nameof(count), count, $"Give at least {least}.");
+        return points;
+    }
+
+    private static int AtLeast(int least, int count)
+    {
+        if (count < least)
+        {
+            throw new InputOutOfRangeException(nameof(count), count, $"Give at least {least}.");
+        }
+
+        return count;
+    }
 
     private static PointSet OnRings(IEnumerable<(double Z, double Turns)> places) =>
         PointSet.FromRows(

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>A linear map M. The kernel then sees the distance |M (x - y)|, and derivatives stay in the original coordinates.</summary>
+/// <summary>
+/// A linear map M. The kernel then sees the distance |M (x - y)|, and derivatives stay in the original coordinates.
+/// </summary>
 public sealed class Anisotropy
 {
     private readonly Func<PointSet, double[,]> map;
@@ -23,7 +25,10 @@ public sealed class Anisotropy
     public static Anisotropy Scales(params double[] factors) => FromMatrix(Op.Diagonal(factors));
 
     /// <summary>Scales along turned axes.</summary>
-    /// <param name="degrees">In 2-D, the angle from x towards y. In 3-D, that turn, then one about the new y, then one about the new x, all right-handed.</param>
+    /// <param name="degrees">
+    /// In 2-D, the angle from x towards y. In 3-D, that turn, then one about the new y, then one about the new x, all
+    /// right-handed.
+    /// </param>
     /// <param name="factors">A factor for each turned axis. A small one stretches the fit along that axis.</param>
     public static Anisotropy Rotated(double[] degrees, double[] factors)
     {
@@ -40,7 +45,10 @@ public sealed class Anisotropy
         {
             Matrix<double> turn = Matrix<double>.Build.DenseIdentity(factors.Length);
             (double sin, double cos) = double.SinCosPi(angle / 180);
-            (turn[from, from], turn[from, to], turn[to, from], turn[to, to]) = (cos, sin, -sin, cos);
+            turn[from, from] = cos;
+            turn[from, to] = sin;
+            turn[to, from] = -sin;
+            turn[to, to] = cos;
             turned = turn * turned;
         }
 
@@ -51,16 +59,20 @@ public sealed class Anisotropy
     public static Anisotropy FromMatrix(double[,] matrix)
     {
         Matrix<double> copy = Matrix<double>.Build.DenseOfArray(matrix);
-        return
-            copy.RowCount > 0
-            && copy.RowCount == copy.ColumnCount
-            && copy.Enumerate().All(double.IsFinite)
-            && DenseAlgebra.Qr(copy.NormalizeColumns(2)).Rank == copy.RowCount
-            ? new(_ => copy.ToArray())
-            : throw new InputException(
+        if (
+            copy.RowCount <= 0
+            || copy.RowCount != copy.ColumnCount
+            || !copy.Enumerate().All(double.IsFinite)
+            || DenseAlgebra.Qr(copy.NormalizeColumns(2)).Rank != copy.RowCount
+        )
+        {
+            throw new InputException(
                 "The anisotropy must be a finite, invertible square matrix: no scale may be 0.",
                 nameof(matrix)
             );
+        }
+
+        return new(_ => copy.ToArray());
     }
 
     /// <summary>The same map, and then every distance times a factor.</summary>
@@ -71,6 +83,7 @@ public sealed class Anisotropy
         map(points) is var matrix && matrix.GetLength(0) == points.Dimension
             ? new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix)
             : throw new InputException(
-                $"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. Give one scale for each coordinate."
+                $"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. "
+                    + "Give one scale for each coordinate."
             );
 }

@@ -56,7 +56,9 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
         return $"the value column{(columns.Length > 1 ? "s" : "")} {string.Join(", ", labels)}";
     }
 
-    /// <summary>The worst of each figure, and every warning. One that only some groups have names its columns.</summary>
+    /// <summary>
+    /// The worst of each figure, and every warning. One that only some groups have names its columns.
+    /// </summary>
     public static FitReport CombinedReport(ColumnGroup[] groups)
     {
         if (groups.Length == 1)

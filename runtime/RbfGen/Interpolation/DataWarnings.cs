@@ -9,7 +9,8 @@ internal static class DataWarnings
 
     public static IEnumerable<string> Of(FitPlan plan, Definiteness definite, FitOptions options, int? neighbors)
     {
-        (FitProblem problem, Wording wording) = (plan.Problem, options.Wording);
+        FitProblem problem = plan.Problem;
+        Wording wording = options.Wording;
         PointSet points = problem.Points;
         if (plan.Rows.Targets.Count(target => target < 0) is var skipped and > 0)
         {
@@ -37,7 +38,8 @@ internal static class DataWarnings
 
         if (problem.Degree < definite.Degree)
         {
-            yield return $"The kernel {problem.Kernel} needs degree {definite.Degree} to be sure of a solution, and the degree is {problem.Degree}.";
+            yield return $"The kernel {problem.Kernel} needs degree {definite.Degree} to be sure of a solution, and the "
+                + $"degree is {problem.Degree}.";
         }
 
         if (

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Centres, weights and a polynomial. A centre's trial function is its group's operator applied to the kernel in the centre.</summary>
+/// <summary>
+/// Centres, weights and a polynomial. A centre's trial function is its group's operator applied to the kernel in the
+/// centre.
+/// </summary>
 /// <param name="kernel">The kernel.</param>
 /// <param name="groups">The centres.</param>
 /// <param name="weights">For all groups in turn, one column after another.</param>
@@ -42,10 +45,12 @@ internal sealed unsafe class Expansion<T>(
     {
         int dimension = groups[0].Points.Dimension;
         double[] entries = file.GetFinite<double>(prefix + "map");
-        var map =
-            entries.Length % dimension == 0 && entries.Length / dimension <= dimension
-                ? new double[entries.Length / dimension, dimension]
-                : throw file.OutOfRange(prefix + "map");
+        if (entries.Length % dimension != 0 || entries.Length / dimension > dimension)
+        {
+            throw file.OutOfRange(prefix + "map");
+        }
+
+        var map = new double[entries.Length / dimension, dimension];
         System.Buffer.BlockCopy(entries, 0, map, 0, 8 * entries.Length);
         PolynomialBasis basis =
             file.Has(prefix + "harmonics") && dimension == 3 && degree >= 0
@@ -208,10 +213,15 @@ internal static class Expansions
         Functionals[] groups,
         int degree,
         int columns
-    ) =>
-        file.GetInt(prefix + "words", 1, 3) == 1
-            ? Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns)
-            : Expansion<Real128>.Read(file, prefix, kernel, groups, degree, columns);
+    )
+    {
+        if (file.GetInt(prefix + "words", 1, 3) == 1)
+        {
+            return Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns);
+        }
+
+        return Expansion<Real128>.Read(file, prefix, kernel, groups, degree, columns);
+    }
 
     public static Model Read(ModelFile file, string prefix, FitProblem problem, Functionals[] groups) =>
         Read(file, prefix, problem.Kernel, groups, problem.Degree, problem.Columns);

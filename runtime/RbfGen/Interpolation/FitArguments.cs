@@ -18,7 +18,8 @@ internal static class FitArguments
         options.Centres?.RequireDimension(points.Dimension, "centres", "points");
         Check(
             columns >= 1 && values.Length == (long)points.Count * columns,
-            $"There are {values.Length / Math.Max(1, columns)} values for {points.Count} points. Give one for each point."
+            $"There are {values.Length / Math.Max(1, columns)} values for {points.Count} points. "
+                + "Give one for each point."
         );
         Check(degree is null or >= -1, $"The degree is {degree}. Give -1 for no polynomial, or 0 and up.");
         Check(options.Tolerance is > 0 and < 1, "Give a tolerance between 0 and 1.");
@@ -62,11 +63,13 @@ internal static class FitArguments
         Check(smoothing == 0 || !isSmoothedOtherwise, "The smoothing is given twice. Leave the single one at 0.");
         Check(
             options.Centres is null || !(smoothing > 0 || isSmoothedOtherwise || options.AutoEpsilon),
-            "A least-squares fit smooths by having few centres, and takes no smoothing or automatic choice. Leave those out, or the centres."
+            "A least-squares fit smooths by having few centres, and takes no smoothing or automatic choice. "
+                + "Leave those out, or the centres."
         );
         Check(
             options.Custom is null || !(options.AutoSmoothing || options.AutoEpsilon),
-            "The automatic choices rest on the cross-validation of a dense fit, so a custom fit cannot have them. Leave them out."
+            "The automatic choices rest on the cross-validation of a dense fit, so a custom fit cannot have "
+                + "them. Leave them out."
         );
     }
 

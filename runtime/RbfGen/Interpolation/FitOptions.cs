@@ -12,19 +12,29 @@ public enum FitMethod
     /// <summary>One global system, factored as a sparse matrix. The kernel must have a support radius.</summary>
     Sparse,
 
-    /// <summary>Small overlapping fits, blended smoothly. Time and memory are linear. It works in up to four dimensions.</summary>
+    /// <summary>
+    /// Small overlapping fits, blended smoothly. Time and memory are linear. It works in up to four dimensions.
+    /// </summary>
     PartitionOfUnity,
 
-    /// <summary>A fit of the nearest points at each target, as in SciPy. The result jumps where the neighbours change.</summary>
+    /// <summary>
+    /// A fit of the nearest points at each target, as in SciPy. The result jumps where the neighbours change.
+    /// </summary>
     Neighbors,
 
     /// <summary>Least squares on <see cref="FitOptions.Centres"/>.</summary>
     LeastSquares,
 
-    /// <summary>One global system, solved to <see cref="FitOptions.Tolerance"/> by GMRES on fast sums. In up to three dimensions, time and memory are linear.</summary>
+    /// <summary>
+    /// One global system, solved to <see cref="FitOptions.Tolerance"/> by GMRES on fast sums. In up to three
+    /// dimensions, time and memory are linear.
+    /// </summary>
     Iterative,
 
-    /// <summary>A sum of sparse fits on ever more of the points, down to the support of the kernel, which must be compact. It is far more accurate than one sparse fit.</summary>
+    /// <summary>
+    /// A sum of sparse fits on ever more of the points, down to the support of the kernel, which must be compact. It is
+    /// far more accurate than one sparse fit.
+    /// </summary>
     Multiscale,
 
     /// <summary>A way to fit of your own, given as <see cref="FitOptions.Custom"/>.</summary>
@@ -84,22 +94,28 @@ public sealed record FitOptions
     /// <summary>Chooses the kernel's shape parameter, its first, by leave-one-out cross-validation.</summary>
     public bool AutoEpsilon { get; init; }
 
-    /// <summary>Chooses the smoothing of each value column by generalised cross-validation. <see cref="PointSmoothing"/> then gives only proportions.</summary>
+    /// <summary>
+    /// Chooses the smoothing of each value column by generalised cross-validation. <see cref="PointSmoothing"/> then
+    /// gives only proportions.
+    /// </summary>
     public bool AutoSmoothing { get; init; }
 
     /// <summary>The linear map under which distances are measured.</summary>
     public Anisotropy? Anisotropy { get; init; }
 
     /// <summary>
-    /// Derivative data, which the fit matches and smooths as it does the values. An error in a derivative of order k counts
-    /// as an error in a value that is h^k times as large, where h is the mean distance between points.
+    /// Derivative data, which the fit matches and smooths as it does the values. An error in a derivative of order k
+    /// counts as an error in a value that is h^k times as large, where h is the mean distance between points.
     /// </summary>
     public IReadOnlyList<DerivativeData> Derivatives { get; init; } = [];
 
     /// <summary>Fewer centres than points, for a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 
-    /// <summary>Keeps the factored matrix for Refit, PowerFunction and CrossValidate. Without it, the first such call factors again.</summary>
+    /// <summary>
+    /// Keeps the factored matrix for Refit, PowerFunction and CrossValidate. Without it, the first such call factors
+    /// again.
+    /// </summary>
     public bool KeepFactors { get; init; }
 
     /// <summary>The names of the coordinates and then of the value columns. They are saved with the model.</summary>

@@ -113,7 +113,10 @@ internal static class FitPlanner
         };
     }
 
-    /// <summary>Multiplies a derivative of order k by the k-th power of the mean spacing, so that the condition estimate means something.</summary>
+    /// <summary>
+    /// Multiplies a derivative of order k by the k-th power of the mean spacing, so that the condition estimate means
+    /// something.
+    /// </summary>
     private static DerivativeData InUnitsOfValues(DerivativeData data, PointSet everywhere)
     {
         double spacing =
@@ -122,7 +125,9 @@ internal static class FitPlanner
         return new(data.Points, unit * data.Operator, Array.ConvertAll(data.Values, value => unit * value));
     }
 
-    /// <summary>For one column after another: the values at the distinct points, and then the derivative data.</summary>
+    /// <summary>
+    /// For one column after another: the values at the distinct points, and then the derivative data.
+    /// </summary>
     private static double[] Stacked(
         RowMap rows,
         double[] values,
@@ -216,7 +221,8 @@ internal static class FitPlanner
         }
 
         throw new InputException(
-            $"A fit of degree {problem.Degree} in {shape.Dimension} dimension(s) needs at least {needed} {what}, and there are {Math.Max(0, count)}. {cure}"
+            $"A fit of degree {problem.Degree} in {shape.Dimension} dimension(s) needs at least {needed} "
+                + $"{what}, and there are {Math.Max(0, count)}. {cure}"
         );
     }
 }

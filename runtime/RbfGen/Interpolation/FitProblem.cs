@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Distinct points with their values, in the kernel's coordinates, and the space to fit them in. It knows nothing of the method.</summary>
+/// <summary>
+/// Distinct points with their values, in the kernel's coordinates, and the space to fit them in. It knows nothing of
+/// the method.
+/// </summary>
 /// <param name="Kernel">The kernel.</param>
 /// <param name="Sign">The sign under which it is definite. Smoothing is added to Sign times the matrix.</param>
 /// <param name="Degree">The polynomial's degree.</param>
@@ -152,24 +155,27 @@ internal sealed record FitProblem(
         };
     }
 
-    public PolynomialBasis Basis() =>
-        Derivatives.Length == 0
-            ? PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise)
-            : PolynomialBasis.For(
-                PointSet.Join(Groups.Select(group => group.Points)),
-                Degree,
-                dropsFlatDirections: false,
-                Noise
-            );
+    public PolynomialBasis Basis()
+    {
+        if (Derivatives.Length == 0)
+        {
+            return PolynomialBasis.For(Points, Degree, dropsFlatDirections: true, Noise);
+        }
+
+        return PolynomialBasis.For(
+            PointSet.Join(Groups.Select(group => group.Points)),
+            Degree,
+            dropsFlatDirections: false,
+            Noise
+        );
+    }
 
     /// <summary>What an error in a column is measured against: its range, or its size if it is constant.</summary>
     public double Range(int column)
     {
         ReadOnlySpan<double> values = Values.AsSpan(column * Rows, Rows);
-        (double low, double high) = (
-            System.Numerics.Tensors.TensorPrimitives.Min(values),
-            System.Numerics.Tensors.TensorPrimitives.Max(values)
-        );
+        double low = System.Numerics.Tensors.TensorPrimitives.Min(values);
+        double high = System.Numerics.Tensors.TensorPrimitives.Max(values);
         return Math.Max(high - low, 1e-6 * Math.Max(high, -low)) is var range and > 0 ? range : 1;
     }
 }

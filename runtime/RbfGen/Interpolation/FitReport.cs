@@ -3,8 +3,13 @@ namespace RbfGen;
 /// <summary>How a fit was computed, and how far it can be trusted.</summary>
 public sealed record FitReport
 {
-    internal FitReport(FitMethod method, string solver, double residual, double conditionEstimate) =>
-        (Method, Solver, Residual, ConditionEstimate) = (method, solver, residual, conditionEstimate);
+    internal FitReport(FitMethod method, string solver, double residual, double conditionEstimate)
+    {
+        Method = method;
+        Solver = solver;
+        Residual = residual;
+        ConditionEstimate = conditionEstimate;
+    }
 
     /// <summary>The method that was used.</summary>
     public FitMethod Method { get; internal init; }
@@ -14,12 +19,15 @@ public sealed record FitReport
 
     /// <summary>
     /// The largest error in the fit's equations, as a share of the data's range, from a fresh evaluation. Local methods
-    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit. An iterative fit measures it
-    /// everywhere by its own sums, and at the worst point and 500 others by direct ones.
+    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit. An iterative fit measures
+    /// it everywhere by its own sums, and at the worst point and 500 others by direct ones.
     /// </summary>
     public double Residual { get; internal init; }
 
-    /// <summary>The condition number in the 1-norm, estimated. For local methods, the largest in the sample; for an iterative fit, that of its coarse level.</summary>
+    /// <summary>
+    /// The condition number in the 1-norm, estimated. For local methods, the largest in the sample; for an iterative
+    /// fit, that of its coarse level.
+    /// </summary>
     public double ConditionEstimate { get; internal init; }
 
     /// <summary>The steps of an iterative fit, or 0.</summary>

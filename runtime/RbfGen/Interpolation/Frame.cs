@@ -5,17 +5,25 @@ internal sealed record Frame(double[] Origin, double[,]? Map)
 {
     public static Frame Plain { get; } = new([], null);
 
-    public PointSet Apply(PointSet points) => Map is null ? points : new(points.Count, points.Dimension, (values, k) =>
+    public PointSet Apply(PointSet points)
+    {
+        if (Map is null)
+        {
+            return points;
+        }
+
+        return new(points.Count, points.Dimension, (values, k) =>
+        {
+            for (int axis = 0; axis < points.Dimension; axis++)
             {
-                for (int axis = 0; axis < points.Dimension; axis++)
+                ReadOnlySpan<double> x = points.Coordinates(axis);
+                for (int i = 0; i < x.Length; i++)
                 {
-                    ReadOnlySpan<double> x = points.Coordinates(axis);
-                    for (int i = 0; i < x.Length; i++)
-                    {
-                        values[i] += Map[k, axis] * (x[i] - Origin[axis]);
-                    }
+                    values[i] += Map[k, axis] * (x[i] - Origin[axis]);
                 }
-            });
+            }
+        });
+    }
 
     public PointSet Undo(PointSet mapped)
     {

@@ -3,13 +3,15 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Implicit local interpolation (Rubasinghe, Yao, Niu and Tsogtgerel, "Polyharmonic splines interpolation on scattered data
-/// in 2D and 3D with applications", 2023). The unknowns are the values at the targets. Each datum is written as the local
-/// interpolant of the targets round it, and that sparse system is solved by least squares.
+/// Implicit local interpolation (Rubasinghe, Yao, Niu and Tsogtgerel, "Polyharmonic splines interpolation on scattered
+/// data in 2D and 3D with applications", 2023). The unknowns are the values at the targets. Each datum is written as
+/// the local interpolant of the targets round it, and that sparse system is solved by least squares.
 /// </summary>
 public static class ImplicitInterpolation
 {
-    /// <summary>The system breaks down as the targets near the data in number, so more than this share are split into subsets.</summary>
+    /// <summary>
+    /// The system breaks down as the targets near the data in number, so more than this share are split into subsets.
+    /// </summary>
     private const double MostTargets = 0.9,
         HighestCondition = 1e7;
 
@@ -44,7 +46,8 @@ public static class ImplicitInterpolation
         )
         {
             throw new InputException(
-                $"Give one finite value for each point, at least {terms} neighbors, more targets than neighbors, and 2.5 times as many points."
+                $"Give one finite value for each point, at least {terms} neighbors, more targets than "
+                    + "neighbors, and 2.5 times as many points."
             );
         }
 
@@ -57,11 +60,12 @@ public static class ImplicitInterpolation
         known[true].ToList().ForEach(i => results[i] = values[nearest[i, 0]]);
         int[] open = [.. known[false]];
         int subsets = (int)Math.Ceiling(open.Length / (MostTargets * points.Count));
-        (double residual, double condition) = (0, 1);
+        double residual = 0;
+        double condition = 1;
         foreach (int[] subset in subsets == 0 ? [] : Deal(targets, open, subsets))
         {
-            PointSet unknowns = targets.Subset(subset),
-                nodes = useData ? PointSet.Join([unknowns, points]) : unknowns;
+            PointSet unknowns = targets.Subset(subset);
+            PointSet nodes = useData ? PointSet.Join([unknowns, points]) : unknowns;
             SparseRows weights = Stencils.Rows(
                 Stencils.Space(nodes, kernel ?? new Polyharmonic(8), degree),
                 Math.Min(neighbors, nodes.Count - 1),
@@ -91,10 +95,8 @@ public static class ImplicitInterpolation
 
             (double[] solution, double[] errors) = system.Solve(b);
             subset.Index().ToList().ForEach(target => results[target.Item] = solution[target.Index]);
-            (residual, condition) = (
-                Math.Max(residual, Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors))),
-                Math.Max(condition, system.ConditionNumber)
-            );
+            residual = Math.Max(residual, Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)));
+            condition = Math.Max(condition, system.ConditionNumber);
         }
 
         double range = values.Max() - values.Min();
@@ -112,12 +114,16 @@ public static class ImplicitInterpolation
             report.Residual < 0.05
                 ? report
                 : report.Warn(
-                    "The targets reproduce the data badly, so they are too few or are not spread over all of it. Use Interpolant.Fit."
+                    "The targets reproduce the data badly, so they are too few or are not spread over all of "
+                        + "it. Use Interpolant.Fit."
                 )
         );
     }
 
-    /// <summary>Each run of neighbouring targets gives one to every subset, starting with a different one each time, so that a grid does not part into lines.</summary>
+    /// <summary>
+    /// Each run of neighbouring targets gives one to every subset, starting with a different one each time, so that a
+    /// grid does not part into lines.
+    /// </summary>
     private static IEnumerable<int[]> Deal(PointSet targets, int[] indices, int subsets) =>
         SpatialOrder
             .Of(targets.Subset(indices), leafSize: subsets)

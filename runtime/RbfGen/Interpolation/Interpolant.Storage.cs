@@ -3,7 +3,9 @@ namespace RbfGen;
 /// <summary>Saving and loading. docs/formats.md lists the entries.</summary>
 public sealed partial class Interpolant
 {
-    /// <summary>Writes the model, whole or not at all. The file holds the kernel's name, formula and parameters, and no code.</summary>
+    /// <summary>
+    /// Writes the model, whole or not at all. The file holds the kernel's name, formula and parameters, and no code.
+    /// </summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public void Save(string path)
     {
@@ -29,13 +31,21 @@ public sealed partial class Interpolant
         file.Write();
     }
 
-    /// <summary>Reads a saved model. Its kernel is found by its formula, among the kernels that the loaded assemblies declare.</summary>
+    /// <summary>
+    /// Reads a saved model. Its kernel is found by its formula, among the kernels that the loaded assemblies declare.
+    /// </summary>
     /// <param name="path">The file.</param>
-    /// <param name="kernel">The model's kernel, with any parameters, where it cannot be found so: a private type, or one from a script.</param>
-    /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
+    /// <param name="kernel">
+    /// The model's kernel, with any parameters, where it cannot be found so: a private type, or one from a script.
+    /// </param>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged or newer than this library, or its kernel is not at hand.
+    /// </exception>
     public static Interpolant Load(string path, IKernel? kernel = null) => Load(path, Storage.Offering(kernel));
 
-    /// <summary>Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.</summary>
+    /// <summary>
+    /// Reads a saved model, asking <paramref name="supply"/> for a kernel that no loaded assembly declares.
+    /// </summary>
     internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom = null) =>
         Storage.Read(path, "interpolant", file =>
             file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom))
@@ -66,8 +76,11 @@ public sealed partial class Interpolant
             throw file.OutOfRange("fits");
         }
 
-        return names.Length == 0 || names.Length == dimension + places.Length
-            ? new([.. groups], names)
-            : throw file.OutOfRange("names");
+        if (names.Length != 0 && names.Length != dimension + places.Length)
+        {
+            throw file.OutOfRange("names");
+        }
+
+        return new([.. groups], names);
     }
 }

@@ -4,8 +4,9 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// A function fitted to scattered data: a sum of kernel translates and a polynomial, with (K + smoothing I) w + P c = values
-/// and P' w = 0, where K is the kernel matrix under the sign that makes it definite. It is immutable and thread-safe.
+/// A function fitted to scattered data: a sum of kernel translates and a polynomial, with (K + smoothing I) w + P c =
+/// values and P' w = 0, where K is the kernel matrix under the sign that makes it definite. It is immutable and
+/// thread-safe.
 /// </summary>
 public sealed partial class Interpolant
 {
@@ -28,7 +29,9 @@ public sealed partial class Interpolant
     /// <summary>The polynomial's degree, or -1.</summary>
     public int Degree => Plan.Problem.Degree;
 
-    /// <summary>The smoothing as given or as chosen for the first column. With a smoothing for each point, their common factor.</summary>
+    /// <summary>
+    /// The smoothing as given or as chosen for the first column. With a smoothing for each point, their common factor.
+    /// </summary>
     public double Smoothing => Plan.Smoothing;
 
     /// <summary>The number of coordinates.</summary>
@@ -58,11 +61,17 @@ public sealed partial class Interpolant
     /// <param name="points">Where the values are known, in any dimension.</param>
     /// <param name="values">One for each point. A point whose value is NaN is skipped.</param>
     /// <param name="kernel">The thin-plate spline by default.</param>
-    /// <param name="degree">The polynomial's degree, or -1 for none. By default the lowest that the kernel needs, and at least 0.</param>
+    /// <param name="degree">
+    /// The polynomial's degree, or -1 for none. By default the lowest that the kernel needs, and at least 0.
+    /// </param>
     /// <param name="smoothing">0 passes through the data; a large one tends to the least-squares polynomial.</param>
-    /// <param name="neighbors">Fits only this many nearest points at each target. For a partition of unity, the size of a patch.</param>
+    /// <param name="neighbors">
+    /// Fits only this many nearest points at each target. For a partition of unity, the size of a patch.
+    /// </param>
     /// <param name="options">The other choices.</param>
-    /// <exception cref="ArgumentException">The data or the choices allow no fit. The message gives the cause and the cure.</exception>
+    /// <exception cref="ArgumentException">
+    /// The data or the choices allow no fit. The message gives the cause and the cure.
+    /// </exception>
     /// <exception cref="SolveException">The iterative method was asked for, and cannot converge.</exception>
     /// <exception cref="InsufficientMemoryException">The method that was asked for cannot fit in memory.</exception>
     public static Interpolant Fit(
@@ -99,8 +108,13 @@ public sealed partial class Interpolant
             options ?? new()
         );
 
-    /// <summary>The fit, or an operator applied to it, at each target. A large global fit in double precision takes fast sums, as <paramref name="sums"/> says.</summary>
-    /// <exception cref="ArgumentException">The dimension is wrong, or the operator does not exist at a target that is a data point.</exception>
+    /// <summary>
+    /// The fit, or an operator applied to it, at each target. A large global fit in double precision takes fast sums,
+    /// as <paramref name="sums"/> says.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The dimension is wrong, or the operator does not exist at a target that is a data point.
+    /// </exception>
     /// <exception cref="InvalidOperationException">There are several value columns.</exception>
     public double[] Evaluate(
         PointSet targets,
@@ -130,27 +144,31 @@ public sealed partial class Interpolant
         return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
     }
 
-    /// <summary>The smoothing of one value column, counted from 0. Automatic ones differ from column to column.</summary>
+    /// <summary>
+    /// The smoothing of one value column, counted from 0. Automatic ones differ from column to column.
+    /// </summary>
     public double SmoothingOf(int column) => FitOf(column).Plan.Smoothing;
 
-    /// <summary>The fit at one point. For a global fit in double precision it allocates nothing and uses no other thread.</summary>
+    /// <summary>
+    /// The fit at one point. For a global fit in double precision it allocates nothing and uses no other thread.
+    /// </summary>
     public double At(params ReadOnlySpan<double> coordinates)
     {
         RequireOneColumn();
-        Span<double> mapped =
-            coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0
-                ? Dimension <= 256
-                    ? stackalloc double[Dimension]
-                    : new double[Dimension]
-                : throw new InputException(
-                    $"Give {Dimension} finite coordinate(s), as the data has.",
-                    nameof(coordinates)
-                );
+        if (!(coordinates.Length == Dimension && Numbers.FirstNotFinite(coordinates) < 0))
+        {
+            throw new InputException($"Give {Dimension} finite coordinate(s), as the data has.", nameof(coordinates));
+        }
+
+        Span<double> mapped = Dimension <= 256 ? stackalloc double[Dimension] : new double[Dimension];
         Plan.Frame.Apply(coordinates, mapped);
         return Model.At(mapped);
     }
 
-    /// <summary>The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each value column in turn.</summary>
+    /// <summary>
+    /// The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each
+    /// value column in turn.
+    /// </summary>
     public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(
         PointSet targets,
         SumOptions? sums = null,
@@ -159,15 +177,23 @@ public sealed partial class Interpolant
     )
     {
         PointSet mapped = Mapped(targets, Op.Identity).Points;
-        int parts = Dimension + 1,
-            count = targets.Count;
+        int parts = Dimension + 1;
+        int count = targets.Count;
         double[] all = Gather(parts * count, new(progress, cancellation), (fit, monitor) =>
             fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor)
         );
-        double Slope(int i, int column, int axis) =>
-            Plan.Frame.Map is { } map
-                ? Enumerable.Range(0, Dimension).Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i])
-                : all[(column * parts + 1 + axis) * count + i];
+        double Slope(int i, int column, int axis)
+        {
+            if (Plan.Frame.Map is { } map)
+            {
+                return Enumerable
+                    .Range(0, Dimension)
+                    .Sum(k => map[k, axis] * all[(column * parts + 1 + k) * count + i]);
+            }
+
+            return all[(column * parts + 1 + axis) * count + i];
+        }
+
         return (
             Matrix<double>.Build.Dense(count, ValueCount, (i, column) => all[column * parts * count + i]),
             Matrix<double>.Build.Dense(count, ValueCount * Dimension, (i, j) => Slope(i, j / Dimension, j % Dimension))
@@ -175,9 +201,9 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The power function at each target: the error's bound for a function of norm 1 in the kernel's native space. It shows
-    /// where the points are sparse, and knows nothing of the values, so it is not an error bar in their units. Where columns
-    /// have different rows or smoothings, it is the largest of theirs.
+    /// The power function at each target: the error's bound for a function of norm 1 in the kernel's native space. It
+    /// shows where the points are sparse, and knows nothing of the values, so it is not an error bar in their units.
+    /// Where columns have different rows or smoothings, it is the largest of theirs.
     /// </summary>
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
     public double[] PowerFunction(
@@ -202,8 +228,9 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// For each of the rows that were given and each value column, the value less what the fit without that point predicts;
-    /// NaN for a skipped row. It is exact for dense and neighbour fits, and from each point's neighbourhood for the others.
+    /// For each of the rows that were given and each value column, the value less what the fit without that point
+    /// predicts; NaN for a skipped row. It is exact for dense and neighbour fits, and from each point's neighbourhood
+    /// for the others.
     /// </summary>
     public Matrix<double> CrossValidate(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
@@ -213,8 +240,8 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The same fit of new values at the same rows. A global fit reuses its factors, so this costs one back-substitution and
-    /// one check, or the iterations alone. Derivative data keeps its values.
+    /// The same fit of new values at the same rows. A global fit reuses its factors, so this costs one
+    /// back-substitution and one check, or the iterations alone. Derivative data keeps its values.
     /// </summary>
     public Interpolant Refit(double[] values, CancellationToken cancellation = default) =>
         Refit(values, 1, cancellation);
@@ -317,7 +344,8 @@ public sealed partial class Interpolant
         if (columns < 1 || values.Length != (long)rows * columns || (hasDerivatives && columns != ValueCount))
         {
             throw new InputException(
-                $"Give a value for each of the {rows} rows of the first fit{(hasDerivatives ? ", in as many columns" : "")}.",
+                $"Give a value for each of the {rows} rows of the first "
+                    + $"fit{(hasDerivatives ? ", in as many columns" : "")}.",
                 nameof(values)
             );
         }
@@ -339,7 +367,10 @@ public sealed partial class Interpolant
         return new(Array.ConvertAll(groups, Refitted), [.. Names]);
     }
 
-    /// <summary>Puts what each group computes, <paramref name="length"/> numbers for each of its columns, in the order of the columns.</summary>
+    /// <summary>
+    /// Puts what each group computes, <paramref name="length"/> numbers for each of its columns, in the order of the
+    /// columns.
+    /// </summary>
     private double[] Gather(int length, ProgressMonitor monitor, Func<SharedFit, ProgressMonitor, double[]> compute)
     {
         if (groups.Length == 1)

@@ -3,7 +3,9 @@ namespace RbfGen;
 /// <summary>A kernel with its best parameters for some data.</summary>
 /// <param name="Kernel">The kernel, with its shape parameter chosen.</param>
 /// <param name="Smoothing">The smoothing, as given or as chosen.</param>
-/// <param name="Error">The root mean square of the leave-one-out errors. Infinite where the system is too ill-conditioned to tell.</param>
+/// <param name="Error">
+/// The root mean square of the leave-one-out errors. Infinite where the system is too ill-conditioned to tell.
+/// </param>
 public sealed record RankedKernel(IKernel Kernel, double Smoothing, double Error);
 
 /// <summary>Compares kernels on data by leave-one-out cross-validation.</summary>

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace RbfGen;
 
-/// <summary>How a kernel's first parameter sets its width, found from its values, so that it may be an epsilon or a length.</summary>
+/// <summary>
+/// How a kernel's first parameter sets its width, found from its values, so that it may be an epsilon or a length.
+/// </summary>
 internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Exponent)
 {
     /// <summary>Null for a kernel that has no such parameter.</summary>
@@ -38,13 +40,14 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
     public static double Width(KernelCode kernel)
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
-        double atZero = phi(0).Uniform,
-            low = 1e-30,
-            high = low;
+        double atZero = phi(0).Uniform;
+        double low = 1e-30;
+        double high = low;
         bool Changed(double r) => Math.Abs(phi(r * r).Uniform - atZero) > 0.5 * Math.Abs(atZero);
         while (atZero != 0 && !Changed(high) && high < 1e30)
         {
-            (low, high) = (high, 2 * high);
+            low = high;
+            high = 2 * high;
         }
 
         for (int i = 0; i < 20; i++)

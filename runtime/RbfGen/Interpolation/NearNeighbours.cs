@@ -3,19 +3,28 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Finds the harm that points far closer than the rest can do: a swing of the fit, and a flattering cross-validation.</summary>
+/// <summary>
+/// Finds the harm that points far closer than the rest can do: a swing of the fit, and a flattering cross-validation.
+/// </summary>
 internal static class NearNeighbours
 {
-    /// <summary>Past this many points, the search for close pairs would take a large part of a local fit's time.</summary>
+    /// <summary>
+    /// Past this many points, the search for close pairs would take a large part of a local fit's time.
+    /// </summary>
     private const int MostPoints = 100_000;
 
-    /// <summary>A pair is worth a look if its slope would climb this many ranges over the usual gap between points.</summary>
+    /// <summary>
+    /// A pair is worth a look if its slope would climb this many ranges over the usual gap between points.
+    /// </summary>
     private const double SteepSlope = 3;
 
     /// <summary>The share of the range by which the fit must leave it.</summary>
     private const double Swing = 0.5;
 
-    /// <summary>For random points a gap is about as wide as the distance between neighbours. For clusters it is this many times wider.</summary>
+    /// <summary>
+    /// For random points a gap is about as wide as the distance between neighbours. For clusters it is this many times
+    /// wider.
+    /// </summary>
     private const double WideGap = 5;
 
     private const int Probes = 201;
@@ -73,7 +82,9 @@ internal static class NearNeighbours
         return null;
     }
 
-    /// <summary>A warning if a point that is left out has a neighbour far nearer than a typical place among the data has.</summary>
+    /// <summary>
+    /// A warning if a point that is left out has a neighbour far nearer than a typical place among the data has.
+    /// </summary>
     public static string? FlatteredCrossValidation(FitProblem problem)
     {
         PointSet points = problem.Points;
@@ -115,7 +126,10 @@ internal static class NearNeighbours
             );
     }
 
-    /// <summary>Points on the line through a pair, on both sides, at distances that double up to <paramref name="reach"/> times the pair's.</summary>
+    /// <summary>
+    /// Points on the line through a pair, on both sides, at distances that double up to <paramref name="reach"/> times
+    /// the pair's.
+    /// </summary>
     private static PointSet AlongLine(PointSet points, int first, int second, double reach)
     {
         List<double> places = [];

@@ -4,17 +4,22 @@ namespace RbfGen;
 
 /// <summary>Which of the user's rows make each distinct point.</summary>
 /// <param name="Targets">For each row its point, or -1 if it was skipped.</param>
-/// <param name="Shares">For each row, its weight in its point's value. Negative for a row that must agree with the others.</param>
+/// <param name="Shares">
+/// For each row, its weight in its point's value. Negative for a row that must agree with the others.
+/// </param>
 /// <param name="Count">The number of points.</param>
 internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
 {
-    /// <summary>Points closer than this share of the diameter are one, and values closer than the other share of the range agree.</summary>
+    /// <summary>
+    /// Points closer than this share of the diameter are one, and values closer than the other share of the range
+    /// agree.
+    /// </summary>
     private const double SamePoint = 1e-12,
         SameValue = 1e-9;
 
     /// <summary>
-    /// Drops rows with a missing value and merges equal points. Smoothed rows merge with weights 1 / smoothing, which leaves
-    /// the fit as it was; rows with no smoothing overrule them.
+    /// Drops rows with a missing value and merges equal points. Smoothed rows merge with weights 1 / smoothing, which
+    /// leaves the fit as it was; rows with no smoothing overrule them.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public static (RowMap Map, KdTree Tree, double[] Smoothing) Of(
@@ -36,13 +41,13 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         var tree = new KdTree(kept.Length == rows ? points : points.Subset(kept), cancellation);
         int[] clusters = tree.Clusters(SamePoint * tree.Points.Diameter);
         List<int> firsts = new(kept.Length);
-        double[] exact = new double[kept.Length],
-            weight = new double[kept.Length],
-            shares = new double[rows];
+        double[] exact = new double[kept.Length];
+        double[] weight = new double[kept.Length];
+        double[] shares = new double[rows];
         for (int i = 0; i < kept.Length; i++)
         {
-            int row = kept[i],
-                point = targets[row] = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
+            int row = kept[i];
+            int point = targets[row] = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
             if (clusters[i] == i)
             {
                 firsts.Add(i);
@@ -70,7 +75,9 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         );
     }
 
-    /// <summary>The points' values from the rows', column by column, leaving room for <paramref name="extra"/> more in each.</summary>
+    /// <summary>
+    /// The points' values from the rows', column by column, leaving room for <paramref name="extra"/> more in each.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Merge(double[] values, int columns, int extra, Wording wording)
     {
@@ -79,7 +86,8 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         for (int column = 0; column < columns; column++)
         {
             ReadOnlySpan<double> given = values.AsSpan(column * Targets.Length, Targets.Length);
-            (double low, double high) = (double.PositiveInfinity, double.NegativeInfinity);
+            double low = double.PositiveInfinity;
+            double high = double.NegativeInfinity;
             for (int row = 0; row < given.Length; row++)
             {
                 (low, high) =
@@ -113,7 +121,8 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
                     throw new InputException(
                         string.Create(
                             CultureInfo.InvariantCulture,
-                            $"{wording.Rows(first, row)}: the same point has the values {given[first]} and {given[row]}. Use {wording.Smoothing}, or {wording.MeanOfDuplicates}."
+                            $"{wording.Rows(first, row)}: the same point has the values {given[first]} and "
+                                + $"{given[row]}. Use {wording.Smoothing}, or {wording.MeanOfDuplicates}."
                         )
                     );
                 }

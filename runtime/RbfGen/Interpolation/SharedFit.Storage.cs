@@ -29,7 +29,8 @@ internal sealed partial class SharedFit
         string solver = file.GetTexts("solver", 1)[0];
         Fitter fitter = Fitters.Named(method, custom)
             ?? throw file.Error(
-                $"it was fitted by '{Table.Excerpt(solver)}', which is not part of RbfGen. Open it with the Load of that CustomFit."
+                $"it was fitted by '{Table.Excerpt(solver)}', which is not part of RbfGen. "
+                    + "Open it with the Load of that CustomFit."
             );
         IKernel kernel = file.GetKernel("", supply);
         FitProblem problem = ReadProblem(file, kernel, fitter);

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The fit of value columns that have the same points, kernel and smoothing, and so share one system.</summary>
+/// <summary>
+/// The fit of value columns that have the same points, kernel and smoothing, and so share one system.
+/// </summary>
 internal sealed partial class SharedFit
 {
     /// <summary>The factors of a global fit, which its refits share.</summary>
@@ -68,7 +70,9 @@ internal sealed partial class SharedFit
 
     public SharedFit Warned(string[] warnings) => new(Plan, Model, Report.Warn(warnings), factors);
 
-    /// <summary>The same fit, as if it had been given a row at each of more points, with no value at those that are not its own.</summary>
+    /// <summary>
+    /// The same fit, as if it had been given a row at each of more points, with no value at those that are not its own.
+    /// </summary>
     public SharedFit WithRowsAt(KdTree rows)
     {
         PointSet points = Plan.Problem.Points;
@@ -94,7 +98,8 @@ internal sealed partial class SharedFit
         if (count == 0)
         {
             throw new InvalidRequestException(
-                "Leave-one-out errors are of values, and this fit has only derivative data. Withhold some, and evaluate there."
+                "Leave-one-out errors are of values, and this fit has only derivative data. "
+                    + "Withhold some, and evaluate there."
             );
         }
 

@@ -4,8 +4,8 @@ namespace RbfGen;
 public static partial class Sphere
 {
     /// <summary>
-    /// The real, orthonormal harmonics at each point: a row for each point. That of degree l and order m, from -l to l, is in column
-    /// l^2 + l + m. Negative orders take the sine of the longitude, and there is no Condon-Shortley sign.
+    /// The real, orthonormal harmonics at each point: a row for each point. That of degree l and order m, from -l to l,
+    /// is in column l^2 + l + m. Negative orders take the sine of the longitude, and there is no Condon-Shortley sign.
     /// </summary>
     public static MathNet.Numerics.LinearAlgebra.Matrix<double> Harmonics(PointSet points, int maxDegree)
     {
@@ -21,10 +21,18 @@ public static partial class Sphere
         );
     }
 
-    /// <summary>Whether a kernel's Legendre coefficients are all positive, up to a degree. Its matrix on distinct points is then positive definite.</summary>
+    /// <summary>
+    /// Whether a kernel's Legendre coefficients are all positive, up to a degree. Its matrix on distinct points is then
+    /// positive definite.
+    /// </summary>
     /// <param name="kernel">The kernel.</param>
-    /// <param name="tail">Asks only about the degrees above this, as a fit with such a tail needs, and then accepts either sign.</param>
-    /// <param name="maxDegree">The last degree to look at. A coefficient too small to compute counts as positive, once those before it have become negligible.</param>
+    /// <param name="tail">
+    /// Asks only about the degrees above this, as a fit with such a tail needs, and then accepts either sign.
+    /// </param>
+    /// <param name="maxDegree">
+    /// The last degree to look at. A coefficient too small to compute counts as positive, once those before it have
+    /// become negligible.
+    /// </param>
     /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
     public static bool IsPositiveDefiniteOnSphere(
         this IKernel kernel,
@@ -34,22 +42,31 @@ public static partial class Sphere
     )
     {
         double[] c = [.. kernel.GegenbauerCoefficients(maxDegree, dimension).Skip(tail + 1)];
-        double sign =
-            c.Length == 0 ? throw new InputException("Give a tail below maxDegree.", nameof(tail))
-            : tail < 0 ? 1
-            : Math.Sign(c[0]);
+        if (c.Length == 0)
+        {
+            throw new InputException("Give a tail below maxDegree.", nameof(tail));
+        }
+
+        double sign = tail < 0 ? 1 : Math.Sign(c[0]);
         int last = Array.FindLastIndex(c, each => each != 0);
         return last >= 0
             && c.Take(last + 1).All(each => sign * each > 0)
             && (last == c.Length - 1 || Math.Abs(c[last]) < 1e-30 * Vectors.Largest(c));
     }
 
-    /// <summary>The kernel whose matrix is that of Galerkin's method, for a kernel and an operator with this symbol.</summary>
+    /// <summary>
+    /// The kernel whose matrix is that of Galerkin's method, for a kernel and an operator with this symbol.
+    /// </summary>
     public static LegendreKernel Stiffness(IKernel kernel, Func<int, double> symbol, int maxDegree = 400) =>
         new(kernel.LegendreCoefficients(maxDegree).Select((c, l) => symbol(l) * c * c * 4 * Math.PI / (2 * l + 1)));
 
-    /// <summary>The coefficients of a global fit in the <see cref="Harmonics"/>. They follow from the kernel's Legendre coefficients, so nothing is aliased.</summary>
-    /// <exception cref="ArgumentException">It is not a global fit of one column of values on the sphere, with one shape and no anisotropy.</exception>
+    /// <summary>
+    /// The coefficients of a global fit in the <see cref="Harmonics"/>. They follow from the kernel's Legendre
+    /// coefficients, so nothing is aliased.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// It is not a global fit of one column of values on the sphere, with one shape and no anisotropy.
+    /// </exception>
     public static double[] Spectrum(this Interpolant fit, int maxDegree)
     {
         if (
@@ -64,15 +81,14 @@ public static partial class Sphere
         )
         {
             throw new InputException(
-                "A spectrum needs a dense, sparse or iterative fit of one column of values on the unit sphere, with no anisotropy or derivative data.",
+                "A spectrum needs a dense, sparse or iterative fit of one column of values on the unit "
+                    + "sphere, with no anisotropy or derivative data.",
                 nameof(fit)
             );
         }
 
-        (double[] c, (PointSet places, double[] areas)) = (
-            fit.Kernel.LegendreCoefficients(maxDegree),
-            GaussRule(2 * Math.Max(0, fit.Degree))
-        );
+        double[] c = fit.Kernel.LegendreCoefficients(maxDegree);
+        (PointSet places, double[] areas) = GaussRule(2 * Math.Max(0, fit.Degree));
         double[] tail = Moments(
             places,
             [.. model.Polynomial(places).Zip(areas, (value, area) => value * area)],
@@ -92,7 +108,8 @@ public static partial class Sphere
 
     private static double[] Moments(PointSet points, double[] weights, int degree)
     {
-        (var sums, var values) = (new double[(degree + 1) * (degree + 1)], new double[(degree + 1) * (degree + 1)]);
+        var sums = new double[(degree + 1) * (degree + 1)];
+        var values = new double[(degree + 1) * (degree + 1)];
         foreach ((Point point, double weight) in points.Zip(weights))
         {
             SphericalHarmonics.At(Vec.Of(point.ToArray()), values);

@@ -14,7 +14,8 @@ internal static class Storage
             return file.GetTexts("kind", 1)[0] is var found && found == kind
                 ? read(file)
                 : throw file.Error(
-                    $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. Open a fit with Interpolant.Load, and a solution with Solution.Load."
+                    $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. "
+                        + "Open a fit with Interpolant.Load, and a solution with Solution.Load."
                 );
         }
         catch (ArgumentException failure) when (InputException.IsRefusal(failure))
@@ -57,7 +58,9 @@ internal static class Storage
         );
         IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters)
             ?? throw file.Error(
-                $"its kernel {saved.Name}, with the formula {saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. Declare a kernel with that formula, and pass it to Load."
+                $"its kernel {saved.Name}, with the formula "
+                    + $"{saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. "
+                    + "Declare a kernel with that formula, and pass it to Load."
             );
         return file.Has(prefix + "kernel.poisson")
             ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000))
@@ -103,15 +106,18 @@ internal static class Storage
         [
             .. file.GetFinite<double>(prefix + "coefficients", (long)terms.Length * points.Count).Chunk(points.Count),
         ];
-        return terms.All(term => term.Length == dimension + 2)
-            ? Functionals.FromTable(
-                points,
-                [
-                    .. terms.Zip(coefficients, (term, each) =>
-                        (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each)
-                    ),
-                ]
-            )
-            : throw file.OutOfRange(prefix + "terms");
+        if (!terms.All(term => term.Length == dimension + 2))
+        {
+            throw file.OutOfRange(prefix + "terms");
+        }
+
+        return Functionals.FromTable(
+            points,
+            [
+                .. terms.Zip(coefficients, (term, each) =>
+                    (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each)
+                ),
+            ]
+        );
     }
 }

@@ -1,18 +1,18 @@
 namespace RbfGen;
 
 /// <summary>
-/// Chooses the shape parameter and the smoothing by cross-validation. Large data is judged on a sample: the inner halves of
-/// a few blocks of neighbouring points for a global fit, and single stencils for a local one.
+/// Chooses the shape parameter and the smoothing by cross-validation. Large data is judged on a sample: the inner
+/// halves of a few blocks of neighbouring points for a global fit, and single stencils for a local one.
 /// </summary>
 /// <param name="problem">The data, with the proportions of the smoothing.</param>
 /// <param name="stencilSize">The neighbourhood of a local method, or 0.</param>
 /// <param name="monitor">Progress and cancellation.</param>
 internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor monitor)
 {
-    private const int MostAtOnce = 1500,
-        Blocks = 6,
-        BlockSize = 600,
-        SampledStencils = 3000;
+    private const int MostAtOnce = 1500;
+    private const int Blocks = 6;
+    private const int BlockSize = 600;
+    private const int SampledStencils = 3000;
 
     /// <summary>Past this, the errors themselves are rounding noise.</summary>
     private const double HighestCondition = 1e13;
@@ -47,9 +47,12 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
             ? null
             : KernelShape.Of(kernel)
                 ?? throw new InputException(
-                    $"The kernel {problem.Kernel} has no shape parameter to choose. Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric."
+                    $"The kernel {problem.Kernel} has no shape parameter to choose. "
+                        + $"Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric."
                 );
-        (double spacing, double diameter, double factor) = (sites.Spacing, sites.Points.Diameter, smoothing ? 0 : 1);
+        double spacing = sites.Spacing;
+        double diameter = sites.Points.Diameter;
+        double factor = smoothing ? 0 : 1;
         int rounds = shape && smoothing ? 3 : 1;
         kernel = family?.WithWidth(4 * spacing) ?? kernel;
         for (int round = 0; round < rounds; round++)
@@ -57,8 +60,8 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
             if (smoothing)
             {
                 var code = KernelCode.Of(kernel);
-                double typical = problem.RowSmoothing().Average(),
-                    lowest = 1e-5 * Variance(code, spacing) / typical;
+                double typical = problem.RowSmoothing().Average();
+                double lowest = 1e-5 * Variance(code, spacing) / typical;
                 factor = Minimise(lowest, Math.Max(1e3 * lowest, 1e3 * Variance(code, diameter / 4) / typical), trial =>
                     Error(code, trial, generalised: true)
                 );
@@ -83,7 +86,10 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
         return (kernel, factor);
     }
 
-    /// <summary>The root mean square of the errors, each as a share of its column's range. Infinite where they cannot be trusted.</summary>
+    /// <summary>
+    /// The root mean square of the errors, each as a share of its column's range. Infinite where they cannot be
+    /// trusted.
+    /// </summary>
     public double Error(KernelCode kernel, double smoothing, bool generalised)
     {
         FitProblem Trial(FitProblem part) =>
@@ -158,7 +164,10 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
         return system.Report.ConditionEstimate < HighestCondition / 100;
     }
 
-    /// <summary>The kernel's variance of a finite difference with this step, of the lowest order that it allows: the scale of a smoothing.</summary>
+    /// <summary>
+    /// The kernel's variance of a finite difference with this step, of the lowest order that it allows: the scale of a
+    /// smoothing.
+    /// </summary>
     private double Variance(KernelCode kernel, double step)
     {
         Func<Real128, Real128> phi = kernel.Function<Real128>();
@@ -178,7 +187,9 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
         );
     }
 
-    /// <summary>A scan in equal ratios, since such curves have several dips, and then a narrowing about the lowest.</summary>
+    /// <summary>
+    /// A scan in equal ratios, since such curves have several dips, and then a narrowing about the lowest.
+    /// </summary>
     private static double Minimise(double low, double high, Func<double, double> error)
     {
         const int Steps = 16,

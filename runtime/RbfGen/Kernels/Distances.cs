@@ -7,7 +7,9 @@ internal static class Distances
     public const double Smallest = 1e-150,
         Largest = 1e150;
 
-    /// <summary>Each probe is a quarter of the last, and a term is compared with those of this many probes on each side.</summary>
+    /// <summary>
+    /// Each probe is a quarter of the last, and a term is compared with those of this many probes on each side.
+    /// </summary>
     private const int Neighbours = 3;
 
     /// <summary>

@@ -2,7 +2,10 @@ using System.ComponentModel;
 
 namespace RbfGen;
 
-/// <summary>A radial kernel with its parameters. The generator implements this for every declared kernel; its operations are extension methods.</summary>
+/// <summary>
+/// A radial kernel with its parameters. The generator implements this for every declared kernel; its operations are
+/// extension methods.
+/// </summary>
 public interface IKernel
 {
     /// <summary>The generated code for these parameters.</summary>
@@ -13,7 +16,9 @@ public interface IKernel
     IKernel WithParameters(params double[] parameters);
 }
 
-/// <summary>Marks a <c>readonly partial record struct</c> whose method <c>double Phi(double r)</c> is a radial kernel.</summary>
+/// <summary>
+/// Marks a <c>readonly partial record struct</c> whose method <c>double Phi(double r)</c> is a radial kernel.
+/// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class RadialKernelAttribute : Attribute
 {
@@ -38,8 +43,9 @@ public enum Equation
 }
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> as the kernel, regular at r = 0, that an equation's operator turns into
-/// <typeparamref name="TKernel"/>. It has that kernel's parameters, and for a Helmholtz equation one more: the wave number.
+/// Marks a <c>readonly partial record struct</c> as the kernel, regular at r = 0, that an equation's operator turns
+/// into <typeparamref name="TKernel"/>. It has that kernel's parameters, and for a Helmholtz equation one more: the
+/// wave number.
 /// </summary>
 /// <param name="equation">The equation.</param>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]

@@ -58,17 +58,22 @@ public readonly struct Joint
     {
         // Rounding down to a float would put a point outside that is just inside.
         float single = (float)square;
-        return V.Bits > 24 ? square
-            : single < square ? MathF.BitIncrement(single)
-            : single;
+        if (V.Bits > 24)
+        {
+            return square;
+        }
+
+        return single < square ? MathF.BitIncrement(single) : single;
     }
 
-    /// <summary>The support radius of a kernel, from those of the functions that hold inside and outside this joint.</summary>
+    /// <summary>
+    /// The support radius of a kernel, from those of the functions that hold inside and outside this joint.
+    /// </summary>
     public double Support(double inside, double outside) => outside > radius ? outside : Math.Min(inside, radius);
 
     /// <summary>
-    /// Brackets the change, then bisects. Positive doubles are in the order of their bits. Null if there is no change, as in
-    /// E r &lt;= E for E = 0.
+    /// Brackets the change, then bisects. Positive doubles are in the order of their bits. Null if there is no change,
+    /// as in E r &lt;= E for E = 0.
     /// </summary>
     private static double? FirstOutside(double nominal, Func<double, bool> isInside)
     {

@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace RbfGen;
 
-/// <summary>Finds a saved model's kernel again. Nothing in the file is run, and no type is loaded by its name.</summary>
+/// <summary>
+/// Finds a saved model's kernel again. Nothing in the file is run, and no type is loaded by its name.
+/// </summary>
 internal static class KernelCatalog
 {
     /// <summary>Among the kernels that the loaded assemblies declare.</summary>

@@ -12,8 +12,8 @@ public interface ILadderUser<V, out TResult>
 }
 
 /// <summary>
-/// Receives a ladder that is accurate for every r. It is not an <see cref="ILadderUser{V, TResult}"/>, since Native AOT would then
-/// compile ladders that are patched again and again.
+/// Receives a ladder that is accurate for every r. It is not an <see cref="ILadderUser{V, TResult}"/>, since Native AOT
+/// would then compile ladders that are patched again and again.
 /// </summary>
 internal interface IPatchedUser<V, out TResult>
     where V : struct, IReal<V>
@@ -35,7 +35,8 @@ public abstract class KernelCode
     /// <summary>Binds a declaration to its parameters.</summary>
     protected KernelCode(KernelDeclaration declaration, double[] parameters)
     {
-        (Declaration, Parameters) = (declaration, parameters);
+        Declaration = declaration;
+        Parameters = parameters;
         series = new(() => BigFloat.With(Series.Precision, () => Closed<Series>()(Series.Monomial(2, 1))));
         smoothness = new(() => KnownSmoothness ?? SmoothnessOfSeries());
         seriesValidity = new(() => SeriesCheck.Validity(this));
@@ -58,7 +59,9 @@ public abstract class KernelCode
     /// <summary>The radius up to which the series, where it converges, is the kernel.</summary>
     internal double SeriesValidity => seriesValidity.Value;
 
-    /// <summary>What the arithmetic of doubles makes of the closed form at r = 0, as 0 for 1 / (1 + exp(1 / r)).</summary>
+    /// <summary>
+    /// What the arithmetic of doubles makes of the closed form at r = 0, as 0 for 1 / (1 + exp(1 / r)).
+    /// </summary>
     internal double ClosedAtZero => Closed<Real64>()(0).Uniform;
 
     internal Rescue Rescue { get; }
@@ -73,7 +76,9 @@ public abstract class KernelCode
 
     internal bool CancelsNearOrigin => KnownSmoothness is null;
 
-    /// <summary>Derivatives of lower order than this exist at r = 0. Null where the closed forms may cancel or fail there.</summary>
+    /// <summary>
+    /// Derivatives of lower order than this exist at r = 0. Null where the closed forms may cancel or fail there.
+    /// </summary>
     protected abstract double? KnownSmoothness { get; }
 
     /// <summary>The radii at which its pieces meet.</summary>
@@ -85,7 +90,9 @@ public abstract class KernelCode
     /// <summary>What a guard in the declaration, such as r == 0, returns.</summary>
     protected virtual double? DeclaredAtZero => null;
 
-    /// <summary>Whether its closed forms may overflow, or meet 0 / 0, at some r &gt; 0 where its rungs are finite.</summary>
+    /// <summary>
+    /// Whether its closed forms may overflow, or meet 0 / 0, at some r &gt; 0 where its rungs are finite.
+    /// </summary>
     protected virtual bool MayBreakDown => false;
 
     /// <summary>Whether it reads a <see cref="RadialSolution"/>.</summary>
@@ -157,7 +164,8 @@ public abstract class KernelCode
         if (op.Order > Declaration.MaxOrder)
         {
             throw new InputException(
-                $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order {Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16."
+                $"The operator {op} has order {op.Order}, but the kernel {this} is generated to order "
+                    + $"{Declaration.MaxOrder}. Declare it with MaxOrder = {op.Order}; the limit is 16."
             );
         }
     }
@@ -173,14 +181,17 @@ public abstract class KernelCode
             _ => $"Polyharmonic({order + 1 | 1})",
         };
         return new(
-            $"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both a target and a centre. "
+            $"The operator {op} does not exist at r = 0 for the kernel {this}, and the point {where} is both "
+                + "a target and a centre. "
                 + $"Use a smoother kernel, such as {smoother} or Gaussian, or keep the targets away from the centres."
         );
     }
 
     internal InputException NotFinite(Op op, Point where) =>
         new(
-            $"The operator {op} on the kernel {this} is not finite at {where}. The kernel overflows or is undefined at some distance from there: check its parameters and the scale of the coordinates."
+            $"The operator {op} on the kernel {this} is not finite at {where}. "
+                + "The kernel overflows or is undefined at some distance from there: check its parameters and the "
+                + "scale of the coordinates."
         );
 
     /// <summary>Creates the ladder in the type V and hands it over.</summary>

@@ -24,7 +24,8 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
     /// <summary>The error for parameters at which the declaration throws.</summary>
     public ArgumentException Refuse(double[] values) =>
         new InputException(
-            $"The kernel {Describe(values)} is not defined for these parameters. See its documentation or declaration for the values that it takes."
+            $"The kernel {Describe(values)} is not defined for these parameters. "
+                + "See its documentation or declaration for the values that it takes."
         );
 
     internal string Describe(double[] values) =>
@@ -32,7 +33,9 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
         + (
             parameters.Length == 0
                 ? ""
-                : $"({string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))})"
+                : "("
+                    + $"{string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))}"
+                    + ")"
         );
 }
 
@@ -70,7 +73,9 @@ public static class Intrinsic
     /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
     public static double Defined(double x) => x < 0 ? double.NaN : 0;
 
-    /// <summary>The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.</summary>
+    /// <summary>
+    /// The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.
+    /// </summary>
     /// <exception cref="InvalidOperationException">Always.</exception>
     public static double Solve(double source, double dimension, double lambda, double r) =>
         throw new InvalidRequestException(

@@ -5,7 +5,9 @@ public static class KernelProperties
 {
     private const int HighestDegree = 5000;
 
-    /// <summary>phi(r), with its limit at r = 0. In another kernel's formula, it stands for this kernel's formula.</summary>
+    /// <summary>
+    /// phi(r), with its limit at r = 0. In another kernel's formula, it stands for this kernel's formula.
+    /// </summary>
     /// <exception cref="ArgumentException">The kernel has no finite value there.</exception>
     public static double Value(this IKernel kernel, double r)
     {
@@ -23,12 +25,15 @@ public static class KernelProperties
             r == 0 && code.Smoothness <= 0 ? double.NaN
             : underflows ? code.Closed<Wide>()((Wide)r * r).Uniform
             : code.Function<Real64>()(r * r).Uniform;
-        return double.IsFinite(value) && r >= 0
-            ? value
-            : throw new InputException(
+        if (!(double.IsFinite(value) && r >= 0))
+        {
+            throw new InputException(
                 FormattableString.Invariant($"The kernel {code} has no finite value at r = {r}."),
                 nameof(r)
             );
+        }
+
+        return value;
     }
 
     /// <summary>Phi as text, in r and the parameters' names.</summary>
@@ -46,15 +51,19 @@ public static class KernelProperties
 
     /// <summary>
     /// The c with phi(sqrt(2 - 2t)) = sum of c[l] C_l(t) / C_l(1), for the Gegenbauer polynomials of the unit sphere in
-    /// <paramref name="dimension"/> dimensions: 2 is the circle, where they are cos(l angle), and 3 the ordinary sphere.
+    /// <paramref name="dimension"/> dimensions: 2 is the circle, where they are cos(l angle), and 3 the ordinary
+    /// sphere.
     /// </summary>
     public static double[] GegenbauerCoefficients(this IKernel kernel, int maxDegree, int dimension)
     {
         Require.AtLeast(maxDegree, 0);
         Require.AtMost(maxDegree, HighestDegree);
         Require.AtLeast(dimension, 2);
-        return kernel is LegendreKernel declared && dimension == 3
-            ? [.. Enumerable.Range(0, maxDegree + 1).Select(declared.Coefficients.ElementAtOrDefault)]
-            : new SphereExpansion(KernelCode.Of(kernel), maxDegree, dimension).Coefficients();
+        if (kernel is LegendreKernel declared && dimension == 3)
+        {
+            return [.. Enumerable.Range(0, maxDegree + 1).Select(declared.Coefficients.ElementAtOrDefault)];
+        }
+
+        return new SphereExpansion(KernelCode.Of(kernel), maxDegree, dimension).Coefficients();
     }
 }

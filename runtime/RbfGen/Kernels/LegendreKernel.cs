@@ -1,16 +1,24 @@
 namespace RbfGen;
 
-/// <summary>A kernel on the unit sphere that is declared by its Legendre coefficients: phi(sqrt(2 - 2t)) is the sum of c[l] P_l(t).</summary>
+/// <summary>
+/// A kernel on the unit sphere that is declared by its Legendre coefficients: phi(sqrt(2 - 2t)) is the sum of c[l]
+/// P_l(t).
+/// </summary>
 public sealed class LegendreKernel : IKernel
 {
     internal static readonly KernelDeclaration Declaration = new("RbfGen.LegendreKernel", "legendre", [], maxOrder: 16);
     private readonly double[] coefficients;
 
     /// <summary>The kernel with these coefficients, from degree 0.</summary>
-    public LegendreKernel(IEnumerable<double> coefficients) =>
-        this.coefficients = coefficients.ToArray() is { Length: > 0 } all
-            ? all
-            : throw new InputException("Give at least the coefficient of degree 0.", nameof(coefficients));
+    public LegendreKernel(IEnumerable<double> coefficients)
+    {
+        if (coefficients.ToArray() is not { Length: > 0 } all)
+        {
+            throw new InputException("Give at least the coefficient of degree 0.", nameof(coefficients));
+        }
+
+        this.coefficients = all;
+    }
 
     /// <summary>The kernel whose coefficient of degree l is <paramref name="coefficient"/>(l).</summary>
     public LegendreKernel(Func<int, double> coefficient, int maxDegree)
@@ -64,8 +72,12 @@ public sealed class LegendreKernel : IKernel
 
         public V Value(V s) => Clenshaw(rungs[0], s);
 
-        public void Rungs(V s, out V g0, out V g1, out V g2) =>
-            (g0, g1, g2) = (Clenshaw(rungs[0], s), Clenshaw(rungs[1], s), Clenshaw(rungs[2], s));
+        public void Rungs(V s, out V g0, out V g1, out V g2)
+        {
+            g0 = Clenshaw(rungs[0], s);
+            g1 = Clenshaw(rungs[1], s);
+            g2 = Clenshaw(rungs[2], s);
+        }
 
         public void Climb(V s, Span<V> g)
         {
@@ -79,15 +91,15 @@ public sealed class LegendreKernel : IKernel
         [MethodImpl(Jit.Hot)]
         private V Clenshaw(V[] c, V s)
         {
-            V y = s * V.Fma(s, 0.25, -1),
-                even = c.Length % 2 == 1 ? c[^1] : 0,
-                odd = 0,
-                evenAfter = 0,
-                oddAfter = 0;
+            V y = s * V.Fma(s, 0.25, -1);
+            V even = c.Length % 2 == 1 ? c[^1] : 0;
+            V odd = 0;
+            V evenAfter = 0;
+            V oddAfter = 0;
             for (int l = (c.Length & ~1) - 2; l >= 0; l -= 2)
             {
-                ref (V Slope, V Level, V Down) a = ref recurrence[l],
-                    b = ref recurrence[l + 1];
+                ref (V Slope, V Level, V Down) a = ref recurrence[l];
+                ref (V Slope, V Level, V Down) b = ref recurrence[l + 1];
                 (even, evenAfter) = (V.Fma(V.Fma(a.Slope, y, a.Level), even, V.Fma(a.Down, evenAfter, c[l])), even);
                 (odd, oddAfter) = (V.Fma(V.Fma(b.Slope, y, b.Level), odd, V.Fma(b.Down, oddAfter, c[l + 1])), odd);
             }

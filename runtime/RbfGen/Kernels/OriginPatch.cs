@@ -10,7 +10,9 @@ internal sealed class OriginPatch<V>
     private const int Probes = 200,
         Run = 4;
 
-    /// <summary>Not a root of 2: the probes would repeat a few mantissas, whose rounding errors may all happen to cancel.</summary>
+    /// <summary>
+    /// Not a root of 2: the probes would repeat a few mantissas, whose rounding errors may all happen to cancel.
+    /// </summary>
     private const double ProbeRatio = 1.19;
 
     private readonly (PowerSum<V>? Sum, V Limit, V Below)[] rungs;
@@ -78,8 +80,8 @@ internal sealed class OriginPatch<V>
         var g = new V[k + 1];
         double r = reach;
 
-        // Cancellation only worsens towards 0. So a mismatch before the two have agreed a few times running is the series' own,
-        // as where that of sqrt((1 - r)^2) outlives the formula.
+        // Cancellation only worsens towards 0. So a mismatch before the two have agreed a few times running is the
+        // series' own, as where that of sqrt((1 - r)^2) outlives the formula.
         int agreements = 0;
         for (int probe = 0; probe < Probes; probe++, r /= ProbeRatio)
         {

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The kernel whose Laplacian is another kernel, where no declaration names it. Its first two rungs come from tables.</summary>
+/// <summary>
+/// The kernel whose Laplacian is another kernel, where no declaration names it. Its first two rungs come from tables.
+/// </summary>
 internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 {
     public KernelCode CreateCode() => new Code(KernelCode.Of(Source), Dimension);
@@ -46,7 +48,8 @@ internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 
         public void Rungs(V s, out V g0, out V g1, out V g2)
         {
-            (g0, g1) = (Value(s), V.Solution(table, s, 1));
+            g0 = Value(s);
+            g1 = V.Solution(table, s, 1);
             g2 = (source.Value(s) - dimension * g1) / s;
         }
 

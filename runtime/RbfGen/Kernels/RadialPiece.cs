@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Lap F + lambda F = source on one interval of r, as the system F' = flux / r^(d-1), flux' = r^(d-1) (source - lambda F).
-/// It holds three solutions at Chebyshev nodes, with the interval's end last: one for the source, and one for each starting value.
+/// Lap F + lambda F = source on one interval of r, as the system F' = flux / r^(d-1), flux' = r^(d-1) (source - lambda
+/// F). It holds three solutions at Chebyshev nodes, with the interval's end last: one for the source, and one for each
+/// starting value.
 /// </summary>
 internal sealed class RadialPiece
 {
@@ -19,19 +20,20 @@ internal sealed class RadialPiece
 
     public RadialPiece(double from, double to, Real128[] source, int dimension, Real128 lambda)
     {
-        (From, To) = (from, to);
+        From = from;
+        To = to;
         radii = Chebyshev.Nodes(from, to, Nodes);
         areas = Array.ConvertAll(radii, r => Real.HalfPower(r, 2 * (dimension - 1)));
         Real128 halfWidth = ((Real128)to - from) * 0.5;
-        Real128[] inverseAreas = Array.ConvertAll(areas, area => halfWidth / area),
-            scaledAreas = Array.ConvertAll(areas, area => halfWidth * area);
+        Real128[] inverseAreas = Array.ConvertAll(areas, area => halfWidth / area);
+        Real128[] scaledAreas = Array.ConvertAll(areas, area => halfWidth * area);
 
         // Picard's iteration: pass n leaves an error of (k w)^2n / (2n)! on a piece of width w.
         double phase = Math.Sqrt(Math.Abs(lambda.Uniform)) * (to - from);
         (Real128[], Real128[]) March(Real128 value, Real128 flux, Real128[] forcing)
         {
-            Real128[] values = [.. Enumerable.Repeat(value, Nodes + 1)],
-                fluxes = [];
+            Real128[] values = [.. Enumerable.Repeat(value, Nodes + 1)];
+            Real128[] fluxes = [];
             for (
                 double pass = 1, error = 1;
                 error > 1e-33;
@@ -45,11 +47,9 @@ internal sealed class RadialPiece
             return (values, fluxes);
         }
 
-        (forced, fromValue, fromFlux) = (
-            March(0, 0, source),
-            March(1, 0, new Real128[Nodes]),
-            March(0, 1, new Real128[Nodes])
-        );
+        forced = March(0, 0, source);
+        fromValue = March(1, 0, new Real128[Nodes]);
+        fromFlux = March(0, 1, new Real128[Nodes]);
     }
 
     public double From { get; }
@@ -88,8 +88,8 @@ internal sealed class RadialPiece
     [MethodImpl(Jit.Hot)]
     private static Real128[] Integrate(Real128 start, Func<int, Real128> integrand)
     {
-        Real128[] samples = [.. Enumerable.Range(0, Nodes).Select(integrand)],
-            integrals = new Real128[Nodes + 1];
+        Real128[] samples = [.. Enumerable.Range(0, Nodes).Select(integrand)];
+        Real128[] integrals = new Real128[Nodes + 1];
         for (int i = 0; i <= Nodes; i++)
         {
             Real128 sum = start;
@@ -138,7 +138,9 @@ internal sealed class RadialPiece
     }
 }
 
-/// <summary>Cuts the half-line into pieces on which the source and the solution are smooth enough for 32 digits.</summary>
+/// <summary>
+/// Cuts the half-line into pieces on which the source and the solution are smooth enough for 32 digits.
+/// </summary>
 internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lambda, double start)
 {
     private const int MaxPieces = 10_000;
@@ -162,9 +164,9 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
             );
         }
 
-        double from = Position,
-            joint = joints.FirstOrDefault(radius => radius > from, double.PositiveInfinity),
-            before = double.PositiveInfinity;
+        double from = Position;
+        double joint = joints.FirstOrDefault(radius => radius > from, double.PositiveInfinity);
+        double before = double.PositiveInfinity;
         width = Math.Min(2 * width, Math.Min(0.5 * from, 2 / Math.Sqrt(Math.Abs(lambda.Uniform))));
         for (; ; width /= 2)
         {
@@ -180,11 +182,12 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
             }
 
             // A tail that halving no longer shrinks is the source's own rounding.
-            double size = Math.Max(scale, values.Max(value => Math.Abs(value.Uniform))),
-                tail = new Chebyshev(from, to, values).Tail;
+            double size = Math.Max(scale, values.Max(value => Math.Abs(value.Uniform)));
+            double tail = new Chebyshev(from, to, values).Tail;
             if (tail <= 2e-30 * size || (tail < 1e-24 * size && tail > before / 4) || width < NarrowestShare * from)
             {
-                (Position, scale) = (to, size);
+                Position = to;
+                scale = size;
                 return new(from, to, values, dimension, lambda);
             }
 

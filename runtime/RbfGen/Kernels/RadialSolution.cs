@@ -32,7 +32,9 @@ public sealed class RadialSolution : TabulatedFunction
     /// <param name="waveNumber">The square root of its size.</param>
     public RadialSolution(KernelCode source, int dimension, int sign, double waveNumber)
     {
-        (this.source, this.dimension, this.waveNumber) = (source, dimension, sign == 0 ? 0 : Math.Abs(waveNumber));
+        this.source = source;
+        this.dimension = dimension;
+        this.waveNumber = sign == 0 ? 0 : Math.Abs(waveNumber);
         lambda = (Real128)(sign * waveNumber) * waveNumber;
     }
 
@@ -76,10 +78,8 @@ public sealed class RadialSolution : TabulatedFunction
             }
 
             // The piece is stretched by a rounding error, which a lane at its very edge may need.
-            (V from, V to) = (
-                known[low].From * (1 - Math.ScaleB(4, -Math.Min(V.Bits, 52))),
-                known[low].To * (1 + Math.ScaleB(4, -Math.Min(V.Bits, 52)))
-            );
+            V from = known[low].From * (1 - Math.ScaleB(4, -Math.Min(V.Bits, 52)));
+            V to = known[low].To * (1 + Math.ScaleB(4, -Math.Min(V.Bits, 52)));
             result = V.IfLess(r, from, result, V.IfLess(r, to, known[low].Rungs[rung].At(r), result));
             done |= (V.Less(r, to) & ~V.Less(r, from)) | (1u << lane);
         }
@@ -106,7 +106,9 @@ public sealed class RadialSolution : TabulatedFunction
         }
     }
 
-    /// <summary>Adds one piece or, for a decaying solution, all within the look-ahead, in a backward and a forward sweep.</summary>
+    /// <summary>
+    /// Adds one piece or, for a decaying solution, all within the look-ahead, in a backward and a forward sweep.
+    /// </summary>
     private void Extend(List<(double From, double To, Chebyshev[] Rungs)> grown)
     {
         Series regular = default;
@@ -123,16 +125,19 @@ public sealed class RadialSolution : TabulatedFunction
             }
                 .Concat(source.SortedJoints)
                 .Min();
-            cutter =
-                series.Exists && series.Lead > 0
-                    ? new(source, dimension, lambda, double.IsFinite(start) ? start : 1)
-                    : throw new InputException(
-                        $"The source of the particular solution {source} is too singular at r = 0. Use a kernel that is finite there."
-                    );
+            if (!(series.Exists && series.Lead > 0))
+            {
+                throw new InputException(
+                    $"The source of the particular solution {source} is too singular at r = 0. "
+                        + "Use a kernel that is finite there."
+                );
+            }
+
+            cutter = new(source, dimension, lambda, double.IsFinite(start) ? start : 1);
         }
 
-        double from = pending.TryPeek(out RadialPiece? first) ? first.From : cutter.Position,
-            span = Decays ? LookAhead / waveNumber : 0;
+        double from = pending.TryPeek(out RadialPiece? first) ? first.From : cutter.Position;
+        double span = Decays ? LookAhead / waveNumber : 0;
         while (pending.Count == 0 || cutter.Position < from + 1.5 * span)
         {
             pending.Enqueue(cutter.Next());
@@ -163,7 +168,10 @@ public sealed class RadialSolution : TabulatedFunction
         }
     }
 
-    /// <summary>Takes the state where the tables begin from the series, adding the multiple of the regular solution that decay asks for.</summary>
+    /// <summary>
+    /// Takes the state where the tables begin from the series, adding the multiple of the regular solution that decay
+    /// asks for.
+    /// </summary>
     private void Start(double radius, Series regular, (Real128 Slope, Real128 Offset) relation)
     {
         (Real128 Value, Real128 Flux) State(Series function) =>
@@ -187,8 +195,8 @@ public sealed class RadialSolution : TabulatedFunction
     /// <summary>The sum over n of (-lambda)^n Lap^-(n+1) f.</summary>
     private Series Particular(Series f)
     {
-        Series total = 0,
-            minusLambda = -Series.Constant(BigFloat.From(lambda.First));
+        Series total = 0;
+        Series minusLambda = -Series.Constant(BigFloat.From(lambda.First));
         double end = waveNumber == 0 ? double.PositiveInfinity : f.Lead + Series.Span;
         for (; f.Lead < end && f.Terms.Length > 0; f *= minusLambda)
         {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A series may converge where it is no longer the kernel: that of exp(-1 / r^2) is 0, and that of sqrt((1 - r)^2) is 1 - r.
-/// This compares it with the closed form in high precision.
+/// A series may converge where it is no longer the kernel: that of exp(-1 / r^2) is 0, and that of sqrt((1 - r)^2) is 1
+/// - r. This compares it with the closed form in high precision.
 /// </summary>
 internal static class SeriesCheck
 {

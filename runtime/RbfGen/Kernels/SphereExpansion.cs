@@ -1,15 +1,16 @@
 namespace RbfGen;
 
 /// <summary>
-/// The Gegenbauer coefficients of a kernel on the unit sphere of R^d, each to its own relative accuracy. They are computed
-/// in as many bits as the smallest needs: by an exact recurrence for sums of powers and logarithms, else by quadrature.
+/// The Gegenbauer coefficients of a kernel on the unit sphere of R^d, each to its own relative accuracy. They are
+/// computed in as many bits as the smallest needs: by an exact recurrence for sums of powers and logarithms, else by
+/// quadrature.
 /// </summary>
 internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dimension)
 {
-    private const int AgreementBits = 44,
-        TableBits = 98,
-        MostFejerNodes = 2048,
-        FinestLevel = 13;
+    private const int AgreementBits = 44;
+    private const int TableBits = 98;
+    private const int MostFejerNodes = 2048;
+    private const int FinestLevel = 13;
     private readonly double[] joints = [.. kernel.SortedJoints.Where(radius => radius < 2)];
 
     public double[] Coefficients()
@@ -43,7 +44,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             if (kernel.IsTabulated)
             {
                 throw new InputException(
-                    $"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its tables. Ask for a lower degree."
+                    $"From degree {unresolved} on, the coefficients of {kernel} are below the accuracy of its "
+                        + "tables. Ask for a lower degree."
                 );
             }
         }
@@ -55,26 +57,25 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     private double[] FromMoments()
     {
         Series phi = kernel.Closed<Series>()(Series.Monomial(2, 1));
-        BigFloat end = Math.Min(2, kernel.SupportRadius),
-            logEnd = BigFloat.Log(end);
-        BigFloat[] before = [],
-            sums = new BigFloat[maxDegree + 1],
-            moments =
-
-            [
-                .. Enumerable
-                    .Range(0, maxDegree + 1)
-                    .Select(j =>
-                        (phi * Series.Monomial(2 * j + 1, 1))
-                            .Integral()
-                            .Terms.Aggregate((BigFloat)0, (sum, term) =>
-                                sum
-                                + term.Coefficient
-                                    * BigFloat.Pow(end, BigFloat.From(term.Power))
-                                    * Real.HalfPower(logEnd, 2 * term.Logs)
-                            )
-                    ),
-            ];
+        BigFloat end = Math.Min(2, kernel.SupportRadius);
+        BigFloat logEnd = BigFloat.Log(end);
+        BigFloat[] before = [];
+        BigFloat[] sums = new BigFloat[maxDegree + 1];
+        BigFloat[] moments =
+        [
+            .. Enumerable
+                .Range(0, maxDegree + 1)
+                .Select(j =>
+                    (phi * Series.Monomial(2 * j + 1, 1))
+                        .Integral()
+                        .Terms.Aggregate((BigFloat)0, (sum, term) =>
+                            sum
+                            + term.Coefficient
+                                * BigFloat.Pow(end, BigFloat.From(term.Power))
+                                * Real.HalfPower(logEnd, 2 * term.Logs)
+                        )
+                ),
+        ];
         int noise = moments.Take(2).Max(moment => moment.Magnitude) - 330;
         for (int l = 0; l <= maxDegree; l++)
         {
@@ -86,7 +87,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                     ((2 * l + 1) * (moments[j] - moments[j + 1].Scaled(-1)) - (l == 0 ? 0 : l * before[j])) / (l + 1);
             }
 
-            (before, moments) = (moments, next);
+            before = moments;
+            moments = next;
         }
 
         return Normalise(sums, noise);
@@ -107,7 +109,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         )
             ?? Converge(Enumerable.Range(0, FinestLevel).Select(TanhSinh), nested: true)
             ?? throw new InputException(
-                $"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = 2. Declare that radius with a condition on r."
+                $"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = "
+                    + "2. Declare that radius with a condition on r."
             );
     }
 
@@ -141,21 +144,25 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                     : new BigFloat[maxDegree + 1];
             foreach ((BigFloat s, BigFloat weight) in rule)
             {
-                BigFloat t = 1 - s.Scaled(-1),
-                    lower = 0,
-                    term =
-                        weight
-                        * (
-                            table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
-                            : kernel.CancelsNearOrigin && s.Magnitude < -8
-                                ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s))
-                            : phi(s)
-                        );
-                size += term.IsNaN
-                    ? throw new InputException(
-                        $"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion on the sphere."
-                    )
-                    : Real.Abs(term);
+                BigFloat t = 1 - s.Scaled(-1);
+                BigFloat lower = 0;
+                BigFloat term =
+                    weight
+                    * (
+                        table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
+                        : kernel.CancelsNearOrigin && s.Magnitude < -8
+                            ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s))
+                        : phi(s)
+                    );
+                if (term.IsNaN)
+                {
+                    throw new InputException(
+                        $"The kernel {kernel} is not defined for every r from 0 to 2, so it has no expansion "
+                            + "on the sphere."
+                    );
+                }
+
+                size += Real.Abs(term);
                 for (int l = 0; l <= maxDegree; l++)
                 {
                     sums[l] += term;
@@ -183,11 +190,14 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         return null;
     }
 
-    /// <summary>Equal steps in the angle: the midpoint rule where the weight sin^(d-2) is smooth in t, else Fejer's first rule.</summary>
+    /// <summary>
+    /// Equal steps in the angle: the midpoint rule where the weight sin^(d-2) is smooth in t, else Fejer's first rule.
+    /// </summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> Fejer(int count)
     {
         var cosines = new BigFloat[4 * count];
-        (cosines[0], cosines[1]) = (1, BigFloat.Cos(BigFloat.Pi / (2 * count)));
+        cosines[0] = 1;
+        cosines[1] = BigFloat.Cos(BigFloat.Pi / (2 * count));
         for (int i = 2; i < cosines.Length; i++)
         {
             cosines[i] = (cosines[1] * cosines[i - 1]).Scaled(1) - cosines[i - 2];
@@ -199,8 +209,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         ];
         for (int odd = 1; odd < count; odd += 2)
         {
-            BigFloat t = cosines[odd],
-                weight = dimension % 2 == 1 ? 1 : BigFloat.Pi.Scaled(-1);
+            BigFloat t = cosines[odd];
+            BigFloat weight = dimension % 2 == 1 ? 1 : BigFloat.Pi.Scaled(-1);
             for (int m = 1; m <= factors.Length; m++)
             {
                 weight -= factors[m - 1] * cosines[2L * m * odd % cosines.Length];
@@ -212,7 +222,9 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         }
     }
 
-    /// <summary>The nodes that one level of the tanh-sinh rule adds, in the angle, on each panel between joints.</summary>
+    /// <summary>
+    /// The nodes that one level of the tanh-sinh rule adds, in the angle, on each panel between joints.
+    /// </summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> TanhSinh(int level)
     {
         BigFloat[] edges =
@@ -223,14 +235,14 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                 .Select(radius => 2 * Real.Asin<BigFloat>(radius / 2)),
             .. kernel.SupportRadius < 2 ? [] : new[] { BigFloat.Pi },
         ];
-        double step = Math.ScaleB(1, -3 - level),
-            last = Math.Asinh(
-                BigFloat.Bits * Elementary.Ln2 / Math.PI / Math.Min(1, kernel.Smoothness + dimension - 1)
-            );
+        double step = Math.ScaleB(1, -3 - level);
+        double last = Math.Asinh(
+            BigFloat.Bits * Elementary.Ln2 / Math.PI / Math.Min(1, kernel.Smoothness + dimension - 1)
+        );
         for (int i = level == 0 ? 0 : 1; i * step < last; i += level == 0 ? 1 : 2)
         {
-            BigFloat e = BigFloat.Exp(i * step),
-                share = 1 / (1 + BigFloat.Exp(BigFloat.Pi * (e - 1 / e).Scaled(-1)));
+            BigFloat e = BigFloat.Exp(i * step);
+            BigFloat share = 1 / (1 + BigFloat.Exp(BigFloat.Pi * (e - 1 / e).Scaled(-1)));
             BigFloat density = step * BigFloat.Pi * (e + 1 / e).Scaled(-1) * share * (1 - share);
             for (int panel = 1; panel < edges.Length; panel++)
             {
@@ -248,13 +260,15 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         }
     }
 
-    /// <summary>Divides by the integral of the weight, and multiplies by the number of spherical harmonics of each degree.</summary>
+    /// <summary>
+    /// Divides by the integral of the weight, and multiplies by the number of spherical harmonics of each degree.
+    /// </summary>
     private double[] Normalise(BigFloat[] sums, int noise)
     {
         BigFloat scale = BigFloat.With(128, () =>
-                BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))
-            ),
-            binomial = 1;
+            BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))
+        );
+        BigFloat binomial = 1;
         return
         [
             .. sums.Select(

@@ -5,12 +5,15 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace RbfGen;
 
-/// <summary>An eigenvalue with the real and imaginary parts of its vector, and its residual relative to itself.</summary>
+/// <summary>
+/// An eigenvalue with the real and imaginary parts of its vector, and its residual relative to itself.
+/// </summary>
 internal sealed record RitzPair(Complex Value, double[] Real, double[] Imaginary, double Residual);
 
 /// <summary>
-/// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an eigenvalue
-/// that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from where it stopped.
+/// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an
+/// eigenvalue that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from
+/// where it stopped.
 /// </summary>
 internal sealed class Arnoldi(
     Func<double[], double[]> map,
@@ -26,7 +29,9 @@ internal sealed class Arnoldi(
     private readonly Communicator ranks = communicator ?? Communicator.Alone;
     private readonly int total = (int)(communicator?.Sum(size) ?? size);
 
-    /// <summary>By falling size. Of a conjugate pair, only the one above the real axis is listed, and it counts twice.</summary>
+    /// <summary>
+    /// By falling size. Of a conjugate pair, only the one above the real axis is listed, and it counts twice.
+    /// </summary>
     public RitzPair[] Largest(int count, double tolerance, int mostVectors)
     {
         mostVectors = Math.Min(mostVectors, total);
@@ -72,7 +77,8 @@ internal sealed class Arnoldi(
     /// <summary>The coordinates of w in the basis, which grows by what remains of it.</summary>
     private double[] Append(double[] w)
     {
-        (var h, double before) = (new double[basis.Count + 1], ranks.Norm(w));
+        var h = new double[basis.Count + 1];
+        double before = ranks.Norm(w);
         for (int i = 0; i < 2 * basis.Count; i++)
         {
             double share = ranks.Sum(TensorPrimitives.Dot<double>(w, basis[i % basis.Count]));
@@ -92,8 +98,8 @@ internal sealed class Arnoldi(
     private IEnumerable<(Complex, double[], double[], double)> Projected(int count)
     {
         int m = columns.Count;
-        Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i)),
-            below = h.SubMatrix(m, width + 1, 0, m);
+        Matrix<double> h = Matrix<double>.Build.Dense(m + width + 1, m, (i, j) => columns[j].ElementAtOrDefault(i));
+        Matrix<double> below = h.SubMatrix(m, width + 1, 0, m);
         Evd<double> small = new ProgressMonitor(null, cancellation).Detached(() =>
             h.SubMatrix(0, m, 0, m).Evd(Symmetricity.Asymmetric)
         );
@@ -107,8 +113,9 @@ internal sealed class Arnoldi(
         {
             // The vectors of a conjugate pair are stored as a real and an imaginary column.
             Complex value = small.EigenValues[k];
-            MathNet.Numerics.LinearAlgebra.Vector<double> real = small.EigenVectors.Column(k),
-                imaginary = value.Imaginary > 0 ? small.EigenVectors.Column(k + 1) : 0 * real;
+            MathNet.Numerics.LinearAlgebra.Vector<double> real = small.EigenVectors.Column(k);
+            MathNet.Numerics.LinearAlgebra.Vector<double> imaginary =
+                value.Imaginary > 0 ? small.EigenVectors.Column(k + 1) : 0 * real;
             count -= value.Imaginary > 0 ? 2 : 1;
             double residual =
                 double.Hypot((below * real).L2Norm(), (below * imaginary).L2Norm())

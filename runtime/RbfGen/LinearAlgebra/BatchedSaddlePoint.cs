@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Small systems A w + P c = f, P' w = g, one in each SIMD lane. The method is that of <see cref="SaddlePoint{T}"/>, but
-/// nothing pivots, so all lanes take the same steps. A lane that would have needed a pivot is reported, and is left to that class.
+/// Small systems A w + P c = f, P' w = g, one in each SIMD lane. The method is that of <see cref="SaddlePoint{T}"/>,
+/// but nothing pivots, so all lanes take the same steps. A lane that would have needed a pivot is reported, and is left
+/// to that class.
 /// </summary>
 internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     where V : unmanaged, ILanes<V>
@@ -27,7 +28,9 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     public BatchedSaddlePoint(int size, int constraints)
     {
         // The register tiles are 4 x 4, so the null space and the reflectors are padded with rows that do nothing.
-        (n, m, end) = (size, constraints, constraints + Workers.ChunkCount(size - constraints, 4) * 4);
+        n = size;
+        m = constraints;
+        end = constraints + Workers.ChunkCount(size - constraints, 4) * 4;
         Step = (end + 3) | 1;
         memory = new Buffer<V>((long)(end + 3 * m + 8) * Step + m * m).Cleared();
         a = memory.Pointer;
@@ -54,8 +57,8 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     {
         Reflect();
         Project();
-        V largest = 0,
-            smallest = double.PositiveInfinity;
+        V largest = 0;
+        V smallest = double.PositiveInfinity;
         for (int i = m; i < n; i++)
         {
             largest = Real.Max(largest, V.Abs(Row(i)[i]) + V.Abs(Row(i)[0]));
@@ -81,7 +84,10 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         return n == m ? Simd.All<V>() : V.Less(largest * SmallestPivot, smallest);
     }
 
-    /// <summary>Overwrites f with w. <paramref name="g"/> is read if <paramref name="constrained"/>; otherwise it counts as 0 and receives c.</summary>
+    /// <summary>
+    /// Overwrites f with w. <paramref name="g"/> is read if <paramref name="constrained"/>; otherwise it counts as 0
+    /// and receives c.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Solve(V* f, V* g, bool constrained)
     {
@@ -159,7 +165,8 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             for (int j = 0; j < k; j++)
             {
                 Apply(j, column);
-                (r[k * m + j], column[j]) = (column[j], 0);
+                r[k * m + j] = column[j];
+                column[j] = 0;
             }
 
             V length = V.Sqrt(Dot(column + k, column + k, n - k));
@@ -181,18 +188,16 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         new Span<V>(y, (m + 4) * Step).Clear();
         for (int i = 0; i < n && m > 0; i += 4)
         {
-            V* tile = Row(i) + i,
-                second = tile + Step,
-                third = second + Step,
-                fourth = third + Step;
-            (tile[1], tile[2], tile[3], second[2], second[3], third[3]) = (
-                second[0],
-                third[0],
-                fourth[0],
-                third[1],
-                fourth[1],
-                fourth[2]
-            );
+            V* tile = Row(i) + i;
+            V* second = tile + Step;
+            V* third = second + Step;
+            V* fourth = third + Step;
+            tile[1] = second[0];
+            tile[2] = third[0];
+            tile[3] = fourth[0];
+            second[2] = third[1];
+            second[3] = fourth[1];
+            third[3] = fourth[2];
             for (int k = 0, next = Math.Min(n, i + 4); k < m; k += 4)
             {
                 int below = Math.Max(k, next);
@@ -203,15 +208,15 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
 
         for (int k = 0; k < m; k++)
         {
-            V* yk = y + k * Step,
-                vk = Constraint(k),
-                copy = yk + m * Step;
+            V* yk = y + k * Step;
+            V* vk = Constraint(k);
+            V* copy = yk + m * Step;
             for (int j = 0; j < k; j++)
             {
-                V* yj = y + j * Step,
-                    vj = Constraint(j);
-                V alongV = Dot(yj + k, vk + k, n - k),
-                    alongY = Dot(vj + k, vk + k, n - k);
+                V* yj = y + j * Step;
+                V* vj = Constraint(j);
+                V alongV = Dot(yj + k, vk + k, n - k);
+                V alongY = Dot(vj + k, vk + k, n - k);
                 for (nint i = 0, count = n; i < count; i++)
                 {
                     yk[i] = V.Fma(alongV, vj[i], V.Fma(alongY, yj[i], yk[i]));
@@ -221,7 +226,8 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             V half = 0.5 * Dot(yk + k, vk + k, n - k);
             for (nint i = 0, count = n; i < count; i++)
             {
-                (yk[i], copy[i]) = (V.Fma(half, vk[i], -yk[i]), vk[i]);
+                yk[i] = V.Fma(half, vk[i], -yk[i]);
+                copy[i] = vk[i];
             }
 
             new Span<V>(yk + n, end - n).Clear();
@@ -247,15 +253,15 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             row[column] = V.InverseSqrt(pivot);
         }
 
-        V* d0 = Row(j) + j,
-            d1 = d0 + Step,
-            d2 = d1 + Step,
-            d3 = d2 + Step;
+        V* d0 = Row(j) + j;
+        V* d1 = d0 + Step;
+        V* d2 = d1 + Step;
+        V* d3 = d2 + Step;
         for (V* row = d3 + Step, last = Row(n); row < last; row += Step)
         {
-            V x0 = row[0] * d0[0],
-                x1 = V.Fnma(x0, d1[0], row[1]) * d1[1],
-                x2 = V.Fnma(x1, d2[1], V.Fnma(x0, d2[0], row[2])) * d2[2];
+            V x0 = row[0] * d0[0];
+            V x1 = V.Fnma(x0, d1[0], row[1]) * d1[1];
+            V x2 = V.Fnma(x1, d2[1], V.Fnma(x0, d2[0], row[2])) * d2[2];
             (row[0], row[1], row[2], row[3]) = (
                 x0,
                 x1,
@@ -294,29 +300,32 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         }
     }
 
-    /// <summary>A 4 x 4 tile of c loses the dot products of four vectors of x with four of z. With 16 registers it takes two passes.</summary>
+    /// <summary>
+    /// A 4 x 4 tile of c loses the dot products of four vectors of x with four of z. With 16 registers it takes two
+    /// passes.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Subtract<TX, TZ>(V* c, V* x, V* z, nint count)
     {
-        nint cStep = Step,
-            xStep = typeof(TX) == typeof(Along) ? cStep : 1,
-            zStep = typeof(TZ) == typeof(Along) ? cStep : 1;
-        nint xNext = typeof(TX) == typeof(Along) ? 1 : cStep,
-            zNext = typeof(TZ) == typeof(Along) ? 1 : cStep;
+        nint cStep = Step;
+        nint xStep = typeof(TX) == typeof(Along) ? cStep : 1;
+        nint zStep = typeof(TZ) == typeof(Along) ? cStep : 1;
+        nint xNext = typeof(TX) == typeof(Along) ? 1 : cStep;
+        nint zNext = typeof(TZ) == typeof(Along) ? 1 : cStep;
         for (int pass = 0; count > 0 && pass < (sizeof(V) == 64 ? 1 : 2); pass++, c += 2, z += 2 * zStep)
         {
-            V* c0 = c,
-                c1 = c0 + cStep,
-                c2 = c1 + cStep,
-                c3 = c2 + cStep;
-            V p0 = c0[0],
-                p1 = c1[0],
-                p2 = c2[0],
-                p3 = c3[0],
-                q0 = c0[1],
-                q1 = c1[1],
-                q2 = c2[1],
-                q3 = c3[1];
+            V* c0 = c;
+            V* c1 = c0 + cStep;
+            V* c2 = c1 + cStep;
+            V* c3 = c2 + cStep;
+            V p0 = c0[0];
+            V p1 = c1[0];
+            V p2 = c2[0];
+            V p3 = c3[0];
+            V q0 = c0[1];
+            V q1 = c1[1];
+            V q2 = c2[1];
+            V q3 = c3[1];
             V s0 = default,
                 s1 = default,
                 s2 = default,
@@ -327,24 +336,43 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
                 t3 = default;
             for (V* xk = x, zk = z, last = x + count * xNext; xk < last; xk += xNext, zk += zNext)
             {
-                V x0 = xk[0],
-                    x1 = xk[xStep],
-                    x2 = xk[2 * xStep],
-                    x3 = xk[3 * xStep],
-                    zj = zk[0];
-                (p0, p1, p2, p3) = (V.Fnma(x0, zj, p0), V.Fnma(x1, zj, p1), V.Fnma(x2, zj, p2), V.Fnma(x3, zj, p3));
+                V x0 = xk[0];
+                V x1 = xk[xStep];
+                V x2 = xk[2 * xStep];
+                V x3 = xk[3 * xStep];
+                V zj = zk[0];
+                p0 = V.Fnma(x0, zj, p0);
+                p1 = V.Fnma(x1, zj, p1);
+                p2 = V.Fnma(x2, zj, p2);
+                p3 = V.Fnma(x3, zj, p3);
                 zj = zk[zStep];
-                (q0, q1, q2, q3) = (V.Fnma(x0, zj, q0), V.Fnma(x1, zj, q1), V.Fnma(x2, zj, q2), V.Fnma(x3, zj, q3));
+                q0 = V.Fnma(x0, zj, q0);
+                q1 = V.Fnma(x1, zj, q1);
+                q2 = V.Fnma(x2, zj, q2);
+                q3 = V.Fnma(x3, zj, q3);
                 if (sizeof(V) == 64)
                 {
                     zj = zk[2 * zStep];
-                    (s0, s1, s2, s3) = (V.Fma(x0, zj, s0), V.Fma(x1, zj, s1), V.Fma(x2, zj, s2), V.Fma(x3, zj, s3));
+                    s0 = V.Fma(x0, zj, s0);
+                    s1 = V.Fma(x1, zj, s1);
+                    s2 = V.Fma(x2, zj, s2);
+                    s3 = V.Fma(x3, zj, s3);
                     zj = zk[3 * zStep];
-                    (t0, t1, t2, t3) = (V.Fma(x0, zj, t0), V.Fma(x1, zj, t1), V.Fma(x2, zj, t2), V.Fma(x3, zj, t3));
+                    t0 = V.Fma(x0, zj, t0);
+                    t1 = V.Fma(x1, zj, t1);
+                    t2 = V.Fma(x2, zj, t2);
+                    t3 = V.Fma(x3, zj, t3);
                 }
             }
 
-            (c0[0], c1[0], c2[0], c3[0], c0[1], c1[1], c2[1], c3[1]) = (p0, p1, p2, p3, q0, q1, q2, q3);
+            c0[0] = p0;
+            c1[0] = p1;
+            c2[0] = p2;
+            c3[0] = p3;
+            c0[1] = q0;
+            c1[1] = q1;
+            c2[1] = q2;
+            c3[1] = q3;
             if (sizeof(V) == 64)
             {
                 (c0[2], c1[2], c2[2], c3[2], c0[3], c1[3], c2[3], c3[3]) = (

@@ -22,7 +22,10 @@ internal abstract unsafe class Blas<T>
     /// <summary>Returns the sum of |x|, and adds each |x| to its entry of <paramref name="totals"/>.</summary>
     public abstract T AddSizes(T* x, T* totals, int count);
 
-    /// <summary>c += factor a b. With <paramref name="lowerOnly"/>, entries above c's diagonal may be skipped, or may be spoiled.</summary>
+    /// <summary>
+    /// c += factor a b. With <paramref name="lowerOnly"/>, entries above c's diagonal may be skipped, or may be
+    /// spoiled.
+    /// </summary>
     public abstract void AddProduct(
         Block<T> c,
         double factor,
@@ -51,7 +54,9 @@ internal abstract unsafe class Blas<T>
         SolveTriangular(a[second, second], lower, unitDiagonal, b[second, ..]);
     }
 
-    /// <summary>The same, with the columns of b shared out among the threads in strips that stay in the cache.</summary>
+    /// <summary>
+    /// The same, with the columns of b shared out among the threads in strips that stay in the cache.
+    /// </summary>
     public void SolveInStrips(
         Block<T> a,
         bool lower,

@@ -7,7 +7,11 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
     private const int Panel = 256;
     private static readonly Blas<T> Blas = Blas<T>.Instance;
 
-    private Cholesky(Block<T> factor, double norm) => (Factor, Norm) = (factor, norm);
+    private Cholesky(Block<T> factor, double norm)
+    {
+        Factor = factor;
+        Norm = norm;
+    }
 
     public Block<T> Factor { get; }
 
@@ -26,7 +30,9 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
 
     public static bool Managed(Block<T> a, ProgressMonitor monitor) => Blocked(a, a.Rows, Panel, monitor);
 
-    /// <summary>Factors the first columns only, and leaves their Schur complement in the rest of the lower triangle.</summary>
+    /// <summary>
+    /// Factors the first columns only, and leaves their Schur complement in the rest of the lower triangle.
+    /// </summary>
     public static bool Eliminate(Block<T> a, int columns, CancellationToken cancellation) =>
         Blocked(a, columns, Panel, new(null, cancellation));
 
@@ -41,8 +47,8 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
         for (int j = 0; j < columns; j += width)
         {
             int end = Math.Min(columns, j + width);
-            Block<T> diagonal = a[j..end, j..end],
-                below = a[end.., j..end];
+            Block<T> diagonal = a[j..end, j..end];
+            Block<T> below = a[end.., j..end];
             if (!(width == Panel ? Blocked(diagonal, diagonal.Rows, 32, default) : Unblocked(diagonal)))
             {
                 return false;

@@ -5,8 +5,8 @@ using System.Text;
 namespace RbfGen;
 
 /// <summary>
-/// The processes that share a problem. Every one of them must make the same calls in the same order. This class is a process on
-/// its own, and RbfGen.Petsc derives the ranks of an MPI job from it.
+/// The processes that share a problem. Every one of them must make the same calls in the same order. This class is a
+/// process on its own, and RbfGen.Petsc derives the ranks of an MPI job from it.
 /// </summary>
 internal class Communicator
 {
@@ -52,16 +52,24 @@ internal class Communicator
     public double Rms(ReadOnlySpan<double> values) => Norm(values) / Math.Sqrt(Math.Max(1, Sum(values.Length)));
 
     /// <summary>The lowest rank's message, if any has one, so that all can throw it together.</summary>
-    public string? First(string? message) =>
-        Count == 1 || !Any(message is not null)
-            ? message
-            : Encoding.UTF8.GetString(Gather(Encoding.UTF8.GetBytes(message ?? "")).First(bytes => bytes.Length > 0));
+    public string? First(string? message)
+    {
+        if (Count == 1 || !Any(message is not null))
+        {
+            return message;
+        }
+
+        return Encoding.UTF8.GetString(Gather(Encoding.UTF8.GetBytes(message ?? "")).First(bytes => bytes.Length > 0));
+    }
 
     /// <summary>Every rank's items.</summary>
     public T[][] Gather<T>(T[] own)
         where T : unmanaged => Send<T>([.. Enumerable.Repeat(own, Count)]);
 
-    /// <summary>Puts each question, which is <paramref name="width"/> items long, to a rank. That answers all of its questions at once, each with as many items.</summary>
+    /// <summary>
+    /// Puts each question, which is <paramref name="width"/> items long, to a rank. That answers all of its questions
+    /// at once, each with as many items.
+    /// </summary>
     public TAnswer[] Ask<TQuestion, TAnswer>(
         int[] ranks,
         TQuestion[] questions,
@@ -79,20 +87,16 @@ internal class Communicator
                     asked[rank].SelectMany(i => new ArraySegment<TQuestion>(questions, i * width, width)).ToArray()
                 ),
         ]);
-        (TAnswer[] all, long total, long next) = (
-            answer([.. received.SelectMany(each => each)]),
-            Math.Max(1, received.Sum(each => (long)each.Length)),
-            0
-        );
+        TAnswer[] all = answer([.. received.SelectMany(each => each)]);
+        long total = Math.Max(1, received.Sum(each => (long)each.Length));
+        long next = 0;
         TAnswer[][] replies = Send(
             Array.ConvertAll(received, each =>
                 all[(int)(next * all.Length / total)..(int)((next += each.Length) * all.Length / total)]
             )
         );
-        (int length, var taken) = (
-            ranks.Length == 0 ? 0 : replies.Sum(each => each.Length) / ranks.Length,
-            new int[Count]
-        );
+        int length = ranks.Length == 0 ? 0 : replies.Sum(each => each.Length) / ranks.Length;
+        var taken = new int[Count];
         return [.. ranks.SelectMany(rank => new ArraySegment<TAnswer>(replies[rank], length * taken[rank]++, length))];
     }
 

@@ -23,8 +23,8 @@ internal static unsafe class Condition
     }
 
     /// <summary>
-    /// The 1-norm condition number by the method of Hager, "Condition estimates", 1984, from at most five solves. It is a
-    /// lower bound, and nearly always within a factor of three.
+    /// The 1-norm condition number by the method of Hager, "Condition estimates", 1984, from at most five solves. It is
+    /// a lower bound, and nearly always within a factor of three.
     /// </summary>
     public static double Estimate<T>(Factors<T> solver)
         where T : unmanaged, ILanes<T>
@@ -34,7 +34,8 @@ internal static unsafe class Condition
         Span<T> x = vector.All.Column(0);
         for (int i = 0; i < n; i++)
         {
-            // Irregular, so that it is not orthogonal to the oscillating vectors that kernel matrices nearly annihilate.
+            // Irregular, so that it is not orthogonal to the oscillating vectors that kernel matrices nearly
+            // annihilate.
             x[i] = (Math.Sin(i * (double)i) < 0 ? -1.0 : 1.0) / n;
         }
 
@@ -68,12 +69,14 @@ internal static unsafe class Condition
     public static int IndexOfLargest<T>(T* x, int count)
         where T : unmanaged, ILanes<T>
     {
-        (int index, double largest) = (0, -1);
+        int index = 0;
+        double largest = -1;
         for (int i = 0; i < count; i++)
         {
             if (Math.Abs(x[i].Uniform) > largest)
             {
-                (index, largest) = (i, Math.Abs(x[i].Uniform));
+                index = i;
+                largest = Math.Abs(x[i].Uniform);
             }
         }
 

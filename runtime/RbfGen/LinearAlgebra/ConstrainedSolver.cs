@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Solves A w + P c = f, P' w = g for a symmetric A, from any number of threads. Its vectors are f above g, and w above c.</summary>
+/// <summary>
+/// Solves A w + P c = f, P' w = g for a symmetric A, from any number of threads. Its vectors are f above g, and w above
+/// c.
+/// </summary>
 /// <param name="rows">The order of A.</param>
 /// <param name="constraints">The number of columns of P.</param>
 internal abstract class ConstrainedSolver<T>(int rows, int constraints) : Solver<T>

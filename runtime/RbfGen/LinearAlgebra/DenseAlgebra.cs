@@ -12,14 +12,15 @@ public static unsafe class DenseAlgebra
         if (a.ColumnCount != b.RowCount)
         {
             throw new InputException(
-                $"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. They must be equal.",
+                $"The first matrix has {a.ColumnCount} columns, but the second has {b.RowCount} rows. "
+                    + "They must be equal.",
                 nameof(b)
             );
         }
 
-        double[] left = Entries(a, nameof(a)),
-            right = Entries(b, nameof(b)),
-            product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
+        double[] left = Entries(a, nameof(a));
+        double[] right = Entries(b, nameof(b));
+        double[] product = new double[RequireArray(a.RowCount, b.ColumnCount, sizeof(double))];
         fixed (
             double* x = left,
                 y = right,
@@ -45,7 +46,9 @@ public static unsafe class DenseAlgebra
         return Matrix<double>.Build.Dense(a.RowCount, b.ColumnCount, product);
     }
 
-    /// <summary>The Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.</summary>
+    /// <summary>
+    /// The Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.
+    /// </summary>
     /// <exception cref="ArgumentException">The matrix is not square, or not positive definite.</exception>
     public static Factorization Cholesky(Matrix<double> a) =>
         Square(
@@ -59,9 +62,13 @@ public static unsafe class DenseAlgebra
     public static Factorization Lu(Matrix<double> a) =>
         Square(a, block => Lu<Real64>.Of(block), "The matrix is singular. Use Qr, which finds its rank.");
 
-    /// <summary>The QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.</summary>
+    /// <summary>
+    /// The QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.
+    /// </summary>
     /// <param name="a">The matrix.</param>
-    /// <param name="tolerance">A column that shrinks below this share of the longest counts as dependent, and its unknown is 0.</param>
+    /// <param name="tolerance">
+    /// A column that shrinks below this share of the longest counts as dependent, and its unknown is 0.
+    /// </param>
     public static Factorization Qr(Matrix<double> a, double tolerance = 1e-14)
     {
         Dense<Real64> copy = Copy(a, nameof(a));
@@ -98,22 +105,24 @@ public static unsafe class DenseAlgebra
     {
         const string Cure = "Use Sum, which stores no matrix, or work in blocks.";
         Memory.Require((double)rows * columns * entryBytes, $"A {rows} x {columns} matrix", Cure);
-        return (long)rows * columns <= Array.MaxLength
-            ? rows * columns
-            : throw new InsufficientMemoryException(
+        if ((long)rows * columns > Array.MaxLength)
+        {
+            throw new InsufficientMemoryException(
                 $"A {rows} x {columns} matrix has more entries than an array can hold. {Cure}"
             );
+        }
+
+        return rows * columns;
     }
 
     private static Factorization Square(Matrix<double> a, Func<Block<Real64>, Solver<Real64>?> factor, string failure)
     {
-        Dense<Real64> copy =
-            a.RowCount == a.ColumnCount
-                ? Copy(a, nameof(a))
-                : throw new InputException(
-                    $"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.",
-                    nameof(a)
-                );
+        if (a.RowCount != a.ColumnCount)
+        {
+            throw new InputException($"The matrix is {a.RowCount} x {a.ColumnCount}, not square. Use Qr.", nameof(a));
+        }
+
+        Dense<Real64> copy = Copy(a, nameof(a));
         Solver<Real64> solver = factor(copy.All) ?? throw new InputException(failure, nameof(a));
         return new(copy, a.RowCount, solver.EstimateCondition, (b, x) =>
         {
@@ -125,16 +134,21 @@ public static unsafe class DenseAlgebra
     private static double[] Entries(Matrix<double> a, string argument)
     {
         double[] entries = a.AsColumnMajorArray() ?? a.ToColumnMajorArray();
-        return Numbers.FirstNotFinite(entries) is var bad and >= 0
-            ? throw new InputException(
+        if (Numbers.FirstNotFinite(entries) is var bad and >= 0)
+        {
+            throw new InputException(
                 $"Entry ({bad % a.RowCount}, {bad / a.RowCount}) is not finite. Give a finite matrix.",
                 argument
-            )
-            : entries;
+            );
+        }
+
+        return entries;
     }
 }
 
-/// <summary>A factored matrix. It is immutable, and solves for any right-hand sides from any number of threads.</summary>
+/// <summary>
+/// A factored matrix. It is immutable, and solves for any right-hand sides from any number of threads.
+/// </summary>
 public sealed class Factorization
 {
     private readonly Dense<Real64> factors;
@@ -146,12 +160,21 @@ public sealed class Factorization
         int rank,
         Func<double> condition,
         Action<Block<Real64>, Block<Real64>> solve
-    ) => (this.factors, Rank, this.condition, this.solve) = (factors, rank, new(condition), solve);
+    )
+    {
+        this.factors = factors;
+        Rank = rank;
+        this.condition = new(condition);
+        this.solve = solve;
+    }
 
     /// <summary>The numerical rank from QR; otherwise the size.</summary>
     public int Rank { get; }
 
-    /// <summary>An estimate of the condition number in the 1-norm; for QR, that of R. A solution loses about its logarithm in digits.</summary>
+    /// <summary>
+    /// An estimate of the condition number in the 1-norm; for QR, that of R. A solution loses about its logarithm in
+    /// digits.
+    /// </summary>
     public double ConditionEstimate
     {
         get
@@ -168,21 +191,28 @@ public sealed class Factorization
     /// <summary>The X with A X = B.</summary>
     public Matrix<double> Solve(Matrix<double> b)
     {
-        using Dense<Real64> right =
-            b.RowCount == factors.All.Rows
-                ? DenseAlgebra.Copy(b, nameof(b))
-                : throw new InputException(
-                    $"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. They must be equal.",
-                    nameof(b)
-                );
+        if (b.RowCount != factors.All.Rows)
+        {
+            throw new InputException(
+                $"The right-hand side has {b.RowCount} rows, but the matrix has {factors.All.Rows}. "
+                    + "They must be equal.",
+                nameof(b)
+            );
+        }
+
+        using Dense<Real64> right = DenseAlgebra.Copy(b, nameof(b));
         using var x = new Dense<Real64>(factors.All.Columns, b.ColumnCount);
         solve(right.All, x.All);
         GC.KeepAlive(factors);
         double[] solution = MemoryMarshal.Cast<Real64, double>(x.ToArray()).ToArray();
-        return Numbers.FirstNotFinite(solution) < 0
-            ? Matrix<double>.Build.Dense(x.All.Rows, b.ColumnCount, solution)
-            : throw InputException.Overflow(
-                "The solution overflows, because the matrix is singular to working precision. Use Qr, which finds its rank."
+        if (!(Numbers.FirstNotFinite(solution) < 0))
+        {
+            throw InputException.Overflow(
+                "The solution overflows, because the matrix is singular to working precision. "
+                    + "Use Qr, which finds its rank."
             );
+        }
+
+        return Matrix<double>.Build.Dense(x.All.Rows, b.ColumnCount, solution);
     }
 }

@@ -3,17 +3,17 @@ using System.Runtime.Intrinsics.X86;
 namespace RbfGen;
 
 /// <summary>
-/// The matrix product after Goto and van de Geijn, "Anatomy of high-performance matrix multiplication", 2008: both factors
-/// are packed into slivers that the caches hold, and a tile of the result stays in registers.
+/// The matrix product after Goto and van de Geijn, "Anatomy of high-performance matrix multiplication", 2008: both
+/// factors are packed into slivers that the caches hold, and a tile of the result stays in registers.
 /// </summary>
 internal static unsafe class Gemm<T, V>
     where T : unmanaged, ILanes<T>
     where V : unmanaged, ILanes<V>
 {
-    private const int Depth = 256,
-        BandRows = 240,
-        PanelColumns = 4032,
-        PackedTogether = 504;
+    private const int Depth = 256;
+    private const int BandRows = 240;
+    private const int PanelColumns = 4032;
+    private const int PackedTogether = 504;
     private const double WorthSharing = 4e6;
 
     [ThreadStatic]
@@ -46,8 +46,8 @@ internal static unsafe class Gemm<T, V>
         T* packed = (panel ??= new(Depth * PanelColumns)).Pointer;
         for (int left = 0; left < c.Columns; left += PanelColumns)
         {
-            int right = Math.Min(c.Columns, left + PanelColumns),
-                top = lowerOnly ? left : 0;
+            int right = Math.Min(c.Columns, left + PanelColumns);
+            int top = lowerOnly ? left : 0;
             for (int k = 0; k < a.Columns; k += Depth)
             {
                 Range inner = k..Math.Min(a.Columns, k + Depth);
@@ -74,8 +74,8 @@ internal static unsafe class Gemm<T, V>
         CancellationToken cancellation
     )
     {
-        int bands = Workers.ChunkCount(c.Rows, BandRows),
-            parts = Workers.ChunkCount(c.Columns, PackedTogether);
+        int bands = Workers.ChunkCount(c.Rows, BandRows);
+        int parts = Workers.ChunkCount(c.Columns, PackedTogether);
         if ((double)c.Rows * c.Columns * a.Columns < WorthSharing)
         {
             Pack(transposed, packed, TileColumns);
@@ -130,17 +130,17 @@ internal static unsafe class Gemm<T, V>
         bool lowerOnly
     )
     {
-        int bottom = Math.Min(c.Rows, top + BandRows),
-            depth = a.Columns;
-        T* packed = (band ??= new(Depth * BandRows)).Pointer,
-            edge = stackalloc T[TileRows * TileColumns];
+        int bottom = Math.Min(c.Rows, top + BandRows);
+        int depth = a.Columns;
+        T* packed = (band ??= new(Depth * BandRows)).Pointer;
+        T* edge = stackalloc T[TileRows * TileColumns];
         Pack(a[top..bottom, ..], packed, TileRows);
         for (int j = left; j < (lowerOnly ? Math.Min(right, bottom) : right); j += TileColumns)
         {
             for (int i = lowerOnly && j > top ? j - (j - top) % TileRows : top; i < bottom; i += TileRows)
             {
-                int rows = Math.Min(TileRows, bottom - i),
-                    columns = Math.Min(TileColumns, right - j);
+                int rows = Math.Min(TileRows, bottom - i);
+                int columns = Math.Min(TileColumns, right - j);
                 if (rows == TileRows && columns == TileColumns)
                 {
                     Tile(depth, packed + (i - top) * depth, panel + (long)j * depth, c.At(i, j), c.ColumnStep, factor);
@@ -156,21 +156,23 @@ internal static unsafe class Gemm<T, V>
         }
     }
 
-    /// <summary>Copies slivers of <paramref name="height"/> rows, column after column. The last is padded with zeros.</summary>
+    /// <summary>
+    /// Copies slivers of <paramref name="height"/> rows, column after column. The last is padded with zeros.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void Pack(Block<T> source, T* packed, int height)
     {
-        int depth = source.Columns,
-            whole = source.Rows - source.Rows % height,
-            bytes = height * sizeof(T);
-        nint rowStep = source.RowStep,
-            columnStep = source.ColumnStep;
+        int depth = source.Columns;
+        int whole = source.Rows - source.Rows % height;
+        int bytes = height * sizeof(T);
+        nint rowStep = source.RowStep;
+        nint columnStep = source.ColumnStep;
         if (rowStep == 1 && bytes % 32 == 0)
         {
             for (int k = 0; k < depth; k++)
             {
-                byte* from = (byte*)source.At(0, k),
-                    to = (byte*)(packed + k * height);
+                byte* from = (byte*)source.At(0, k);
+                byte* to = (byte*)(packed + k * height);
                 for (int i = 0; i < whole; i += height, from += bytes, to += (long)bytes * depth)
                 {
                     for (int offset = 0; offset < bytes; offset += 32)
@@ -184,8 +186,8 @@ internal static unsafe class Gemm<T, V>
         {
             for (int i = 0; i < whole; i += height)
             {
-                T* from = source.At(i, 0),
-                    to = packed + (long)i * depth;
+                T* from = source.At(i, 0);
+                T* to = packed + (long)i * depth;
                 for (int k = 0; k < depth; k++, from += columnStep, to += height)
                 {
                     for (nint row = 0; row < height; row++)
@@ -243,28 +245,44 @@ internal static unsafe class Gemm<T, V>
             z7 = default;
         for (; depth > 0; depth--, a += TileRows, b += TileColumns)
         {
-            V a0 = V.Load(a),
-                a1 = V.Load(a + V.Count),
-                a2 = V.Load(a + 2 * V.Count),
-                b0;
+            V a0 = V.Load(a);
+            V a1 = V.Load(a + V.Count);
+            V a2 = V.Load(a + 2 * V.Count);
+            V b0;
             b0 = V.Broadcast(b + 0);
-            (x0, y0, z0) = (V.Fma(a0, b0, x0), V.Fma(a1, b0, y0), V.Fma(a2, b0, z0));
+            x0 = V.Fma(a0, b0, x0);
+            y0 = V.Fma(a1, b0, y0);
+            z0 = V.Fma(a2, b0, z0);
             b0 = V.Broadcast(b + 1);
-            (x1, y1, z1) = (V.Fma(a0, b0, x1), V.Fma(a1, b0, y1), V.Fma(a2, b0, z1));
+            x1 = V.Fma(a0, b0, x1);
+            y1 = V.Fma(a1, b0, y1);
+            z1 = V.Fma(a2, b0, z1);
             b0 = V.Broadcast(b + 2);
-            (x2, y2, z2) = (V.Fma(a0, b0, x2), V.Fma(a1, b0, y2), V.Fma(a2, b0, z2));
+            x2 = V.Fma(a0, b0, x2);
+            y2 = V.Fma(a1, b0, y2);
+            z2 = V.Fma(a2, b0, z2);
             b0 = V.Broadcast(b + 3);
-            (x3, y3, z3) = (V.Fma(a0, b0, x3), V.Fma(a1, b0, y3), V.Fma(a2, b0, z3));
+            x3 = V.Fma(a0, b0, x3);
+            y3 = V.Fma(a1, b0, y3);
+            z3 = V.Fma(a2, b0, z3);
             if (TileColumns == 8)
             {
                 b0 = V.Broadcast(b + 4);
-                (x4, y4, z4) = (V.Fma(a0, b0, x4), V.Fma(a1, b0, y4), V.Fma(a2, b0, z4));
+                x4 = V.Fma(a0, b0, x4);
+                y4 = V.Fma(a1, b0, y4);
+                z4 = V.Fma(a2, b0, z4);
                 b0 = V.Broadcast(b + 5);
-                (x5, y5, z5) = (V.Fma(a0, b0, x5), V.Fma(a1, b0, y5), V.Fma(a2, b0, z5));
+                x5 = V.Fma(a0, b0, x5);
+                y5 = V.Fma(a1, b0, y5);
+                z5 = V.Fma(a2, b0, z5);
                 b0 = V.Broadcast(b + 6);
-                (x6, y6, z6) = (V.Fma(a0, b0, x6), V.Fma(a1, b0, y6), V.Fma(a2, b0, z6));
+                x6 = V.Fma(a0, b0, x6);
+                y6 = V.Fma(a1, b0, y6);
+                z6 = V.Fma(a2, b0, z6);
                 b0 = V.Broadcast(b + 7);
-                (x7, y7, z7) = (V.Fma(a0, b0, x7), V.Fma(a1, b0, y7), V.Fma(a2, b0, z7));
+                x7 = V.Fma(a0, b0, x7);
+                y7 = V.Fma(a1, b0, y7);
+                z7 = V.Fma(a2, b0, z7);
             }
         }
 

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Chooses the columns of a system that its right-hand side needs (Schaback, "Adaptive numerical solution of MFS systems", 2008).
-/// Each step takes the column that lowers the residual most, and reflects it out of the others.
+/// Chooses the columns of a system that its right-hand side needs (Schaback, "Adaptive numerical solution of MFS
+/// systems", 2008). Each step takes the column that lowers the residual most, and reflects it out of the others.
 /// </summary>
 internal static unsafe class GreedyColumns
 {
@@ -17,8 +17,8 @@ internal static unsafe class GreedyColumns
     /// <summary>For columns of length 1 or 0. It spoils both arguments.</summary>
     public static int[] Of(Block<Real64> a, Block<Real64> b, double tolerance, int most, ProgressMonitor monitor)
     {
-        List<int> chosen = [],
-            open = [.. Enumerable.Range(0, a.Columns)];
+        List<int> chosen = [];
+        List<int> open = [.. Enumerable.Range(0, a.Columns)];
         double goal = tolerance * tolerance * Blas.Dot(b.Start, b.Start, b.Rows).Uniform;
         for (
             int k = 0, rows = a.Rows;
@@ -29,10 +29,8 @@ internal static unsafe class GreedyColumns
             (double Gain, int Column) best = (LeastGain * Blas.Dot(b.At(k, 0), b.At(k, 0), rows).Uniform, -1);
             foreach (int j in open)
             {
-                (double square, double along) = (
-                    Blas.Dot(a.At(k, j), a.At(k, j), rows).Uniform,
-                    Blas.Dot(a.At(k, j), b.At(k, 0), rows).Uniform
-                );
+                double square = Blas.Dot(a.At(k, j), a.At(k, j), rows).Uniform;
+                double along = Blas.Dot(a.At(k, j), b.At(k, 0), rows).Uniform;
                 best =
                     square > Dependent * Dependent && along * along / square > best.Gain
                         ? (along * along / square, j)

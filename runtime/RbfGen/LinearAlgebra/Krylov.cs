@@ -8,7 +8,9 @@ internal delegate void LinearMap(double[] x, double[] y);
 /// <summary>How an iteration ended. The residual is the true one, relative to the right-hand side.</summary>
 internal readonly record struct Convergence(int Iterations, double Residual);
 
-/// <summary>Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.</summary>
+/// <summary>
+/// Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.
+/// </summary>
 internal sealed class Krylov(
     LinearMap matrix,
     LinearMap precondition,
@@ -22,7 +24,9 @@ internal sealed class Krylov(
 
     public int Restart { get; init; } = 40;
 
-    /// <summary>Whether GMRES orthogonalises twice, as it must where the matrix is singular to working precision.</summary>
+    /// <summary>
+    /// Whether GMRES orthogonalises twice, as it must where the matrix is singular to working precision.
+    /// </summary>
     public bool Reorthogonalises { get; init; }
 
     /// <summary>Receives the norm of the residual after each step of GMRES.</summary>
@@ -31,12 +35,15 @@ internal sealed class Krylov(
     /// <summary>Flexible GMRES (Saad, 1993), so the preconditioner may change from step to step.</summary>
     public Convergence Gmres(double[] b, double[] x) => InCycles(b, x, (r, goal, most) => GmresCycle(r, x, goal, most));
 
-    /// <summary>Adds to x the correction for a residual, which it spoils, until its norm is below the goal. Returns the number of steps.</summary>
+    /// <summary>
+    /// Adds to x the correction for a residual, which it spoils, until its norm is below the goal. Returns the number
+    /// of steps.
+    /// </summary>
     public int GmresCycle(double[] r, double[] x, double goal, int most)
     {
-        List<double[]> basis = [r],
-            directions = [],
-            triangle = [];
+        List<double[]> basis = [r];
+        List<double[]> directions = [];
+        List<double[]> triangle = [];
         List<(double Cos, double Sin)> rotations = [];
         List<double> g = [Norm(r)];
         TensorPrimitives.Divide(r, g[0], r);
@@ -44,8 +51,8 @@ internal sealed class Krylov(
         {
             cancellation.ThrowIfCancellationRequested();
             directions.Add(precondition == Unchanged ? basis[j] : Mapped(precondition, basis[j]));
-            double[] w = Mapped(matrix, directions[j]),
-                h = new double[j + 2];
+            double[] w = Mapped(matrix, directions[j]);
+            double[] h = new double[j + 2];
             if (Reorthogonalises)
             {
                 OrthogonaliseTwice(basis, w, h);
@@ -66,7 +73,8 @@ internal sealed class Krylov(
             double length = double.Hypot(h[j], h[j + 1]);
             rotations.Add((h[j] / length, h[j + 1] / length));
             g.Add(-rotations[j].Sin * g[j]);
-            (g[j], h[j]) = (rotations[j].Cos * g[j], length);
+            g[j] = rotations[j].Cos * g[j];
+            h[j] = length;
             triangle.Add(h);
             Reached?.Invoke(Math.Abs(g[^1]));
         }
@@ -87,12 +95,13 @@ internal sealed class Krylov(
     /// <summary>Van der Vorst, 1992.</summary>
     public Convergence BiCgStab(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
         {
-            double[] shadow = [.. r],
-                p = [.. r],
-                y = new double[r.Length],
-                v = new double[r.Length],
-                t = new double[r.Length];
-            (double rho, int step) = (Dot(shadow, r), 0);
+            double[] shadow = [.. r];
+            double[] p = [.. r];
+            double[] y = new double[r.Length];
+            double[] v = new double[r.Length];
+            double[] t = new double[r.Length];
+            double rho = Dot(shadow, r);
+            int step = 0;
             while (step < Math.Min(most, 10 * Restart) && Math.Abs(rho) > 0)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -109,8 +118,8 @@ internal sealed class Krylov(
 
                 precondition(r, y);
                 matrix(y, t);
-                double omega = Dot(t, r) / Dot(t, t),
-                    before = rho;
+                double omega = Dot(t, r) / Dot(t, t);
+                double before = rho;
                 Add(omega, y, x);
                 Add(-omega, t, r);
                 rho = Norm(r) > goal ? Dot(shadow, r) : 0;
@@ -124,16 +133,17 @@ internal sealed class Krylov(
     /// <summary>For a symmetric, definite matrix and preconditioner.</summary>
     public Convergence ConjugateGradients(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
         {
-            double[] z = Mapped(precondition, r),
-                p = [.. z],
-                q = new double[r.Length];
-            (double rho, int step) = (Dot(r, z), 0);
+            double[] z = Mapped(precondition, r);
+            double[] p = [.. z];
+            double[] q = new double[r.Length];
+            double rho = Dot(r, z);
+            int step = 0;
             for (; step < most && Norm(r) > goal; step++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 matrix(p, q);
-                double alpha = rho / Dot(p, q),
-                    before = rho;
+                double alpha = rho / Dot(p, q);
+                double before = rho;
                 Add(alpha, p, x);
                 Add(-alpha, q, r);
                 precondition(r, z);
@@ -143,7 +153,10 @@ internal sealed class Krylov(
             return step;
         });
 
-    /// <summary>Classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its products.</summary>
+    /// <summary>
+    /// Classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its
+    /// products.
+    /// </summary>
     private static void OrthogonaliseTwice(List<double[]> basis, double[] w, double[] h)
     {
         const int Stretch = 2048;
@@ -194,7 +207,9 @@ internal sealed class Krylov(
     /// <summary>Each cycle starts from the true residual. One that does not halve it has stalled.</summary>
     private Convergence InCycles(double[] b, double[] x, Func<double[], double, int, int> cycle)
     {
-        (double size, double before, int iterations) = (b.Length == 0 ? 0 : Norm(b), double.PositiveInfinity, 0);
+        double size = b.Length == 0 ? 0 : Norm(b);
+        double before = double.PositiveInfinity;
+        int iterations = 0;
         while (size > 0)
         {
             double[] r = x.AsSpan().ContainsAnyExcept(0) ? Mapped(matrix, x) : new double[b.Length];

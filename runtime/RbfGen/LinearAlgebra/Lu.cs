@@ -10,8 +10,12 @@ internal sealed unsafe class Lu<T> : Factors<T>
     private readonly Block<T> factors;
     private readonly int[] pivots;
 
-    private Lu(Block<T> factors, int[] pivots, double norm) =>
-        (this.factors, this.pivots, Norm) = (factors, pivots, norm);
+    private Lu(Block<T> factors, int[] pivots, double norm)
+    {
+        this.factors = factors;
+        this.pivots = pivots;
+        Norm = norm;
+    }
 
     public override string Name => "LU";
 

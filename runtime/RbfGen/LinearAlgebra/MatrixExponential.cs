@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The functions phi_k(Z) = sum of Z^j / (j + k)! for k = 0 to 3, by scaling and squaring. phi_0 is the exponential.</summary>
+/// <summary>
+/// The functions phi_k(Z) = sum of Z^j / (j + k)! for k = 0 to 3, by scaling and squaring. phi_0 is the exponential.
+/// </summary>
 internal static class MatrixExponential
 {
     /// <summary>Enough for double precision where the norm is at most 1/2.</summary>
@@ -13,17 +15,17 @@ internal static class MatrixExponential
     public static (Matrix<double>[] Half, Matrix<double>[] Whole) Of(Matrix<double> z, CancellationToken cancellation)
     {
         int doublings = (int)Math.Max(1, Math.Ceiling(Math.Log2(2 * z.L1Norm())));
-        Matrix<double> small = z * Math.ScaleB(1, -doublings),
-            identity = Matrix<double>.Build.DenseIdentity(z.RowCount),
-            horner = identity / SpecialFunctions.Factorial(Terms + 3);
+        Matrix<double> small = z * Math.ScaleB(1, -doublings);
+        Matrix<double> identity = Matrix<double>.Build.DenseIdentity(z.RowCount);
+        Matrix<double> horner = identity / SpecialFunctions.Factorial(Terms + 3);
         Matrix<double> Times(Matrix<double> a, Matrix<double> b)
         {
             cancellation.ThrowIfCancellationRequested();
             return DenseAlgebra.Multiply(a, b);
         }
 
-        Matrix<double>[] whole = new Matrix<double>[4],
-            half = whole;
+        Matrix<double>[] whole = new Matrix<double>[4];
+        Matrix<double>[] half = whole;
         for (int k = Terms + 2; k >= 0; k--)
         {
             whole[Math.Min(k, 3)] = horner = Times(small, horner) + identity / SpecialFunctions.Factorial(k);

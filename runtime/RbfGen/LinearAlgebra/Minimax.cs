@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The y that makes the largest entry of b - Q y least, as a linear programme in (y, bound). Q is orthonormal, and b is scaled to 1.</summary>
+/// <summary>
+/// The y that makes the largest entry of b - Q y least, as a linear programme in (y, bound). Q is orthonormal, and b is
+/// scaled to 1.
+/// </summary>
 internal sealed unsafe class Minimax : IBarrierProblem
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -32,16 +35,16 @@ internal sealed unsafe class Minimax : IBarrierProblem
     /// <summary>The two constraints of a row have the gradients (q, 1) / above and (-q, 1) / below.</summary>
     public (double[] Step, double Decrement)? Step(double[] x, double t)
     {
-        (int n, double[] errors) = (q.Columns, Errors(x));
-        using Dense<Real64> rows = new(2 * q.Rows, n + 1),
-            hessian = Dense<Real64>.Zero(n + 1, n + 1);
+        int n = q.Columns;
+        double[] errors = Errors(x);
+        using Dense<Real64> rows = new(2 * q.Rows, n + 1);
+        using Dense<Real64> hessian = Dense<Real64>.Zero(n + 1, n + 1);
         Real64[] slopes =
-
-            [
-                .. errors.Select(error => (Real64)(1 / (x[^1] - error))),
-                .. errors.Select(error => (Real64)(-1 / (x[^1] + error))),
-            ],
-            descent = new Real64[n + 1];
+        [
+            .. errors.Select(error => (Real64)(1 / (x[^1] - error))),
+            .. errors.Select(error => (Real64)(-1 / (x[^1] + error))),
+        ];
+        Real64[] descent = new Real64[n + 1];
         fixed (Real64* slope = slopes)
         {
             for (int j = 0; j < 2 * n; j++)

@@ -6,8 +6,8 @@ namespace RbfGen;
 
 /// <summary>
 /// Hands large factorisations and products to MathNet's provider, if that is a native one, it wins a short race against
-/// the managed code, and there is memory for the copy that its interface needs. MathNet picks a native provider by itself
-/// in a program that references one, unless told otherwise.
+/// the managed code, and there is memory for the copy that its interface needs. MathNet picks a native provider by
+/// itself in a program that references one, unless told otherwise.
 /// </summary>
 internal static unsafe class NativeProvider
 {
@@ -97,14 +97,19 @@ internal static unsafe class NativeProvider
             return null;
         }
 
-        return Verdict ?? Races.GetOrAdd((provider, operation), _ => Time(x => native(provider, x))
+        if (Verdict ?? Races.GetOrAdd((provider, operation), _ => Time(x => native(provider, x))
                 < Time(x =>
                 {
                     fixed (double* start = x)
                     {
                         managed(new((Real64*)start, TrialSize, TrialSize));
                     }
-                })) ? provider : null;
+                })))
+        {
+            return provider;
+        }
+
+        return null;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

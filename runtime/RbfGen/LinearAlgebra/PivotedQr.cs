@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A P = Q R by Householder reflections with column pivoting, in place, stopping at the numerical rank. It is blocked as in
-/// Quintana-Orti, Sun and Bischof, "A BLAS-3 version of the QR factorization with column pivoting", 1998.
-/// The caller keeps the memory alive.
+/// A P = Q R by Householder reflections with column pivoting, in place, stopping at the numerical rank. It is blocked
+/// as in Quintana-Orti, Sun and Bischof, "A BLAS-3 version of the QR factorization with column pivoting", 1998. The
+/// caller keeps the memory alive.
 /// </summary>
 internal sealed unsafe class PivotedQr<T>
     where T : unmanaged, ILanes<T>
@@ -21,8 +21,8 @@ internal sealed unsafe class PivotedQr<T>
         int steps = Math.Min(a.Rows, a.Columns);
         Order = [.. Enumerable.Range(0, a.Columns)];
         Scales = new T[steps];
-        double[] norms = [.. Order.Select(j => Length(0, j))],
-            measured = [.. norms];
+        double[] norms = [.. Order.Select(j => Length(0, j))];
+        double[] measured = [.. norms];
         double smallest = tolerance * norms.DefaultIfEmpty().Max();
         using var pending = new Dense<T>(a.Columns, Math.Min(Panel, steps));
         for (bool more = true; more && Rank < steps; monitor.Report((double)Rank / steps))
@@ -102,7 +102,9 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
-    /// <summary>The least-squares solution in which dependent columns are not used. <paramref name="b"/> is spoiled.</summary>
+    /// <summary>
+    /// The least-squares solution in which dependent columns are not used. <paramref name="b"/> is spoiled.
+    /// </summary>
     public void Solve(Block<T> b, Block<T> x)
     {
         Rotate(b, transposed: true);
@@ -128,9 +130,9 @@ internal sealed unsafe class PivotedQr<T>
     /// <summary>One reflector. The panel's effect on later columns waits in f: they are really a - v f'.</summary>
     private bool Step(Block<T> f, int start, double[] norms, double[] measured, double smallest)
     {
-        int k = Rank,
-            done = k - start,
-            pivot = k + System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(norms.AsSpan(k));
+        int k = Rank;
+        int done = k - start;
+        int pivot = k + System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(norms.AsSpan(k));
         if (!(norms[pivot] > smallest))
         {
             return false;
@@ -144,14 +146,14 @@ internal sealed unsafe class PivotedQr<T>
             Blas.AddMultiple(-f[k, i], a.At(k, start + i), a.At(k, k), a.Rows - k);
         }
 
-        T length = T.Sqrt(Blas.Dot(a.At(k, k), a.At(k, k), a.Rows - k)),
-            diagonal = a[k, k].Uniform < 0 ? length : -length;
+        T length = T.Sqrt(Blas.Dot(a.At(k, k), a.At(k, k), a.Rows - k));
+        T diagonal = a[k, k].Uniform < 0 ? length : -length;
         Scales[k] = (diagonal - a[k, k]) / diagonal;
         Blas.Scale(1 / (a[k, k] - diagonal), a.At(k + 1, k), a.Rows - k - 1);
         a[k, k] = 1;
 
-        Block<T> v = a[k.., k..(k + 1)],
-            next = f[(k + 1).., done..(done + 1)];
+        Block<T> v = a[k.., k..(k + 1)];
+        Block<T> next = f[(k + 1).., done..(done + 1)];
         next.Clear();
         Blas.AddProduct(next, 1, a[k.., (k + 1)..].Transposed, v);
         for (int i = 0; i < done; i++)
@@ -178,15 +180,18 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
-    /// <summary>Takes the new row out of the columns' lengths. One that has lost half its digits is marked negative, to be measured again.</summary>
+    /// <summary>
+    /// Takes the new row out of the columns' lengths. One that has lost half its digits is marked negative, to be
+    /// measured again.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private bool Downdate(double[] norms, double[] measured)
     {
         bool stale = false;
         for (int j = Rank; j < a.Columns; j++)
         {
-            double share = a[Rank - 1, j].Uniform / norms[j],
-                shorter = norms[j] == 0 ? 0 : norms[j] * Math.Sqrt(Math.Max(0, (1 - share) * (1 + share)));
+            double share = a[Rank - 1, j].Uniform / norms[j];
+            double shorter = norms[j] == 0 ? 0 : norms[j] * Math.Sqrt(Math.Max(0, (1 - share) * (1 + share)));
             norms[j] = shorter < 1e-4 * measured[j] ? -1 : shorter;
             stale |= norms[j] < 0;
         }

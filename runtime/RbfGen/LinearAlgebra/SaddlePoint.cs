@@ -1,14 +1,16 @@
 namespace RbfGen;
 
 /// <summary>
-/// Solves A w + P c = f, P' w = g for a symmetric A. With P = Q R, the part of Q' A Q on the null space of P' is definite
-/// for a conditionally definite kernel, so Cholesky factors it in place at half the cost of LU. Where it is not, LU does.
-/// Columns of P that the others determine are dropped.
+/// Solves A w + P c = f, P' w = g for a symmetric A. With P = Q R, the part of Q' A Q on the null space of P' is
+/// definite for a conditionally definite kernel, so Cholesky factors it in place at half the cost of LU. Where it is
+/// not, LU does. Columns of P that the others determine are dropped.
 /// </summary>
 internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A polynomial that is this small on the data, relative to the largest, is not determined by it.</summary>
+    /// <summary>
+    /// A polynomial that is this small on the data, relative to the largest, is not determined by it.
+    /// </summary>
     public const double RankTolerance = 1e-9;
 
     private static readonly Blas<T> Blas = Blas<T>.Instance;
@@ -80,7 +82,9 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         GC.KeepAlive(this);
     }
 
-    /// <summary>The diagonal of the matrix that takes f to w. Leave-one-out errors are w divided by it (Rippa, 1999).</summary>
+    /// <summary>
+    /// The diagonal of the matrix that takes f to w. Leave-one-out errors are w divided by it (Rippa, 1999).
+    /// </summary>
     public double[] InverseDiagonal(ProgressMonitor monitor = default)
     {
         const int Strip = 240;
@@ -136,7 +140,9 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         return result;
     }
 
-    /// <summary>Q' A Q = A - V Y' - Y V' for the reflectors V, in two passes over the lower triangle whatever their number.</summary>
+    /// <summary>
+    /// Q' A Q = A - V Y' - Y V' for the reflectors V, in two passes over the lower triangle whatever their number.
+    /// </summary>
     private void Project()
     {
         const int Tile = 256;
@@ -144,8 +150,8 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
             m = Rank;
         Block<T> a = matrix.All;
         using var work = Dense<T>.Zero(n, 3 * m);
-        Block<T> v = work.All[.., ..m],
-            y = work.All[.., m..(2 * m)];
+        Block<T> v = work.All[.., ..m];
+        Block<T> y = work.All[.., m..(2 * m)];
         qr.CopyReflectors(v);
         for (int j = 0; j < n && m > 0; j += Tile)
         {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by pivoted QR, in the
-/// least-squares sense. The solution takes the first places of the right-hand side. It owns the matrix.
+/// A dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by pivoted QR,
+/// in the least-squares sense. The solution takes the first places of the right-hand side. It owns the matrix.
 /// </summary>
 internal sealed unsafe class ScaledDense<T> : Solver<T>
     where T : unmanaged, ILanes<T>
@@ -21,12 +21,10 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
     public ScaledDense(Dense<T> matrix, double[] columnScales, bool leastSquares, ProgressMonitor monitor)
     {
         Block<T> a = matrix.All;
-        (this.matrix, this.columnScales, rowScales, leastSquares) = (
-            matrix,
-            columnScales,
-            new T[a.Rows],
-            leastSquares || a.Rows != a.Columns
-        );
+        this.matrix = matrix;
+        this.columnScales = columnScales;
+        rowScales = new T[a.Rows];
+        leastSquares = leastSquares || a.Rows != a.Columns;
         fixed (T* scales = rowScales)
         {
             for (int j = 0; j < a.Columns; j++)
@@ -67,7 +65,8 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
 
     public override void Solve(Block<T> b)
     {
-        (int rows, int columns) = (matrix.All.Rows, matrix.All.Columns);
+        int rows = matrix.All.Rows;
+        int columns = matrix.All.Columns;
         ScaleRows(b[..rows, ..]);
         lu?.Solve(b);
         if (qr is not null)

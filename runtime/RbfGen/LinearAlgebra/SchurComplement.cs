@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Adds constraints to a definite solver that cannot be projected, such as a sparse one: (P' A^-1 P) c = P' A^-1 f - g.</summary>
+/// <summary>
+/// Adds constraints to a definite solver that cannot be projected, such as a sparse one: (P' A^-1 P) c = P' A^-1 f - g.
+/// </summary>
 internal sealed class SchurComplement : ConstrainedSolver<Real64>
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -26,7 +28,8 @@ internal sealed class SchurComplement : ConstrainedSolver<Real64>
             constraints.ColumnBlock(kept[k]).CopyTo(independent.ColumnBlock(k));
         }
 
-        (solved, complement) = (new(constraints.Rows, Rank), Dense<Real64>.Zero(Rank, Rank));
+        solved = new(constraints.Rows, Rank);
+        complement = Dense<Real64>.Zero(Rank, Rank);
         independent.CopyTo(solved.All);
         solver.Solve(solved.All);
         Blas.AddProduct(complement.All, 1, independent.Transposed, solved.All);

@@ -4,8 +4,9 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// A few rows of a matrix that give all its rows: A = Weights A[Rows, ..] to within a tolerance in every entry. It is Gaussian
-/// elimination with nearly complete pivoting, a block of columns at a time, so that most of the work is in products.
+/// A few rows of a matrix that give all its rows: A = Weights A[Rows, ..] to within a tolerance in every entry. It is
+/// Gaussian elimination with nearly complete pivoting, a block of columns at a time, so that most of the work is in
+/// products.
 /// </summary>
 internal static unsafe class Skeleton
 {
@@ -20,12 +21,13 @@ internal static unsafe class Skeleton
     )
     {
         List<int> rows = [];
-        using Dense<Real64> lower = new(a.Rows, Math.Min(a.Rows, a.Columns)),
-            block = new(a.Rows, BlockWidth);
+        using Dense<Real64> lower = new(a.Rows, Math.Min(a.Rows, a.Columns));
+        using Dense<Real64> block = new(a.Rows, BlockWidth);
         while (rows.Count < lower.All.Columns && DropSmall(ref a, tolerance) is [_, ..] sizes)
         {
             cancellation.ThrowIfCancellationRequested();
-            (double top, int before) = (sizes.Max(), rows.Count);
+            double top = sizes.Max();
+            int before = rows.Count;
             int[] chosen = [.. Enumerable.Range(0, sizes.Count).Where(j => sizes[j] > top / 4).Take(BlockWidth)];
             for (int j = 0; j < chosen.Length; j++)
             {
@@ -34,8 +36,8 @@ internal static unsafe class Skeleton
 
             Eliminate(block.All[.., ..chosen.Length], Math.Max(tolerance, top / 8), rows, lower.All);
             Block<Real64> added = lower.All[.., before..rows.Count];
-            using Dense<Real64> triangle = added.Picked(rows[before..]),
-                factors = a.Picked(rows[before..]);
+            using Dense<Real64> triangle = added.Picked(rows[before..]);
+            using Dense<Real64> factors = a.Picked(rows[before..]);
             Blas.SolveInStrips(triangle.All, lower: true, unitDiagonal: true, factors.All, cancellation);
             Blas.AddProduct(a, -1, added, factors.All, cancellation: cancellation);
             for (int j = 0; j < a.Columns * added.Columns; j++)

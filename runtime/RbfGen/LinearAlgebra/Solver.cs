@@ -6,7 +6,9 @@ internal abstract class Solver<T> : ILinearOperator<T>
 {
     public abstract string Name { get; }
 
-    /// <summary>The length of a right-hand side. Where the system is not square, it is the larger of its sizes.</summary>
+    /// <summary>
+    /// The length of a right-hand side. Where the system is not square, it is the larger of its sizes.
+    /// </summary>
     public abstract int Size { get; }
 
     public virtual bool IsSingular => false;

@@ -134,8 +134,8 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
         int n = a.Rows,
             width = Ways * V.Count;
         V* x = stackalloc V[Ways * SmallTriangle];
-        T* lanes = stackalloc T[width],
-            inverses = stackalloc T[SmallTriangle];
+        T* lanes = stackalloc T[width];
+        T* inverses = stackalloc T[SmallTriangle];
         new Span<T>(lanes, width).Clear();
         for (int i = 0; i < n; i++)
         {
@@ -155,17 +155,15 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
                     lanes[j] = b[i, left + j];
                 }
 
-                V x0 = V.Load(row),
-                    x1 = V.Load(row + V.Count),
-                    x2 = V.Load(row + 2 * V.Count);
+                V x0 = V.Load(row);
+                V x1 = V.Load(row + V.Count);
+                V x2 = V.Load(row + 2 * V.Count);
                 for (int known = 0; known < step; known++)
                 {
                     V factor = V.Broadcast(a.At(i, lower ? known : n - 1 - known));
-                    (x0, x1, x2) = (
-                        V.Fnma(factor, x[Ways * known], x0),
-                        V.Fnma(factor, x[Ways * known + 1], x1),
-                        V.Fnma(factor, x[Ways * known + 2], x2)
-                    );
+                    x0 = V.Fnma(factor, x[Ways * known], x0);
+                    x1 = V.Fnma(factor, x[Ways * known + 1], x1);
+                    x2 = V.Fnma(factor, x[Ways * known + 2], x2);
                 }
 
                 V inverse = V.Broadcast(inverses + i);

@@ -49,7 +49,8 @@ internal static unsafe class Vectors
     public static Dense<T> Picked<T>(this Block<T> a, IReadOnlyList<int> rows)
         where T : unmanaged, ILanes<T>
     {
-        (int[] indices, var picked) = ([.. rows], new Dense<T>(rows.Count, a.Columns));
+        int[] indices = [.. rows];
+        var picked = new Dense<T>(rows.Count, a.Columns);
         for (int j = 0; j < a.Columns; j++)
         {
             for (int i = 0; i < indices.Length; i++)

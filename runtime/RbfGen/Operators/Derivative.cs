@@ -1,6 +1,8 @@
 namespace RbfGen.CompilerServices;
 
-/// <summary>A power of the Laplacian followed by a partial derivative, or a power of the Laplace-Beltrami operator.</summary>
+/// <summary>
+/// A power of the Laplacian followed by a partial derivative, or a power of the Laplace-Beltrami operator.
+/// </summary>
 public sealed class Derivative
 {
     private readonly int partialOrder;
@@ -8,8 +10,12 @@ public sealed class Derivative
     /// <summary>Describes a term of a declared operator.</summary>
     /// <param name="laplacians">The power of the Laplacian.</param>
     /// <param name="orders">The order along each axis.</param>
-    public Derivative(int laplacians, int[] orders) =>
-        (Laplacians, Orders, partialOrder) = (laplacians, orders.AsSpan().TrimEnd(0).ToArray(), orders.Sum());
+    public Derivative(int laplacians, int[] orders)
+    {
+        Laplacians = laplacians;
+        Orders = orders.AsSpan().TrimEnd(0).ToArray();
+        partialOrder = orders.Sum();
+    }
 
     internal static Derivative None { get; } = new(0, []);
 
@@ -62,11 +68,15 @@ public sealed class Derivative
             Normals = Normals + other.Normals,
             Subject = Subject.Then(other.Subject),
         };
-        return both.Beltramis == 0 || both.Order == 2 * both.Beltramis
-            ? both
-            : throw new InputException(
-                "Laplace-Beltrami cannot be composed with a Cartesian derivative. Compose it with itself and with numbers only."
+        if (both.Beltramis != 0 && both.Order != 2 * both.Beltramis)
+        {
+            throw new InputException(
+                "Laplace-Beltrami cannot be composed with a Cartesian derivative. "
+                    + "Compose it with itself and with numbers only."
             );
+        }
+
+        return both;
     }
 
     /// <summary>As it is written with <see cref="Op"/>.</summary>
@@ -94,10 +104,16 @@ public sealed class Derivative
 /// <param name="Eigenvalues">The power of the eigenvalue that multiplies it.</param>
 internal readonly record struct Subject(string? Field = null, int Rates = 0, int Eigenvalues = 0)
 {
-    public Subject Then(Subject other) =>
-        Field is null || other.Field is null
-            ? new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues)
-            : throw new InputException(
-                $"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. To multiply fields, use Op.Product."
+    public Subject Then(Subject other)
+    {
+        if (Field is not null && other.Field is not null)
+        {
+            throw new InputException(
+                $"The operators on both sides of * name a field, {other.Field} and {Field}, but * composes. "
+                    + "To multiply fields, use Op.Product."
             );
+        }
+
+        return new(Field ?? other.Field, Rates + other.Rates, Eigenvalues + other.Eigenvalues);
+    }
 }

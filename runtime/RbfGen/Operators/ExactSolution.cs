@@ -3,13 +3,16 @@ using System.ComponentModel;
 namespace RbfGen;
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> whose method <c>double Value(Point p)</c> is a function of the coordinates and
-/// the time. The generator differentiates it, and the type then converts to <see cref="ExactSolution"/>.
+/// Marks a <c>readonly partial record struct</c> whose method <c>double Value(Point p)</c> is a function of the
+/// coordinates and the time. The generator differentiates it, and the type then converts to
+/// <see cref="ExactSolution"/>.
 /// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class ExactSolutionAttribute : Attribute
 {
-    /// <summary>The highest order of derivative to generate, in space and time together, from 2 to 16. It is 2 by default.</summary>
+    /// <summary>
+    /// The highest order of derivative to generate, in space and time together, from 2 to 16. It is 2 by default.
+    /// </summary>
     public int MaxOrder { get; set; } = 2;
 }
 
@@ -53,10 +56,8 @@ public sealed class ExactSolution
         Func<Point, double> sum = Linear(written);
         foreach (NonlinearTerm term in written.Nonlinear)
         {
-            (Func<Point, double> before, Func<Point, double>[] arguments) = (
-                sum,
-                Array.ConvertAll(term.Arguments, Linear)
-            );
+            Func<Point, double> before = sum;
+            Func<Point, double>[] arguments = Array.ConvertAll(term.Arguments, Linear);
             sum = p =>
                 before(p)
                 + term.Function([.. arguments.Select(argument => argument(p))], p, new double[arguments.Length]);
@@ -71,7 +72,8 @@ public sealed class ExactSolution
         if (partials.Order + rates > code.MaxOrder)
         {
             throw new InputException(
-                $"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to order {code.MaxOrder}. Declare it with that MaxOrder."
+                $"A derivative of order {partials.Order + rates} of {code} is needed, but it is generated to "
+                    + $"order {code.MaxOrder}. Declare it with that MaxOrder."
             );
         }
 

@@ -8,9 +8,9 @@ namespace RbfGen;
 public sealed class DifferentialOperatorAttribute : Attribute;
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> whose method <c>double Apply(Field u)</c> is any formula in the field's derivatives.
-/// A system takes a <see cref="Field"/> for each unknown, named as that is, and a <see cref="Point"/> may follow. The generator
-/// derives the Jacobian, and the type converts to <see cref="Op"/>.
+/// Marks a <c>readonly partial record struct</c> whose method <c>double Apply(Field u)</c> is any formula in the
+/// field's derivatives. A system takes a <see cref="Field"/> for each unknown, named as that is, and a
+/// <see cref="Point"/> may follow. The generator derives the Jacobian, and the type converts to <see cref="Op"/>.
 /// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class NonlinearOperatorAttribute : Attribute;

@@ -13,7 +13,8 @@ internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation 
         {
             Function = (arguments, point, partials) =>
             {
-                (double value, double scale) = (Function(arguments, point, partials), factor(point));
+                double value = Function(arguments, point, partials);
+                double scale = factor(point);
                 System.Numerics.Tensors.TensorPrimitives.Multiply(partials, scale, partials);
                 return scale * value;
             },
@@ -23,7 +24,9 @@ internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation 
 /// <summary>What only the equations of a problem, and their solutions, can hold.</summary>
 public sealed partial class Op
 {
-    /// <summary>The derivative along the boundary's outward normal. In a composition the normal is held fixed.</summary>
+    /// <summary>
+    /// The derivative along the boundary's outward normal. In a composition the normal is held fixed.
+    /// </summary>
     public static Op Normal { get; } = Of(new(0, []) { Normals = 1 });
 
     /// <summary>The derivative in time.</summary>
@@ -44,24 +47,33 @@ public sealed partial class Op
     /// <summary>Equal for linear operators that are known to be: those with the same constant coefficients.</summary>
     internal object Key => Array.TrueForAll(Terms, term => term.Variable is null) ? ToString() : this;
 
-    /// <summary>One field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").</summary>
+    /// <summary>
+    /// One field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").
+    /// </summary>
     public static Op Field(string name)
     {
         Require.NotBlank(name);
         return Of(Derivative.None.Of(new(name)));
     }
 
-    /// <summary>The pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.</summary>
-    public static Op Product(Op a, Op b) =>
-        a.Nonlinear.Length + b.Nonlinear.Length == 0
-            ? new(
-                [],
-                Math.Max(a.Axes, b.Axes),
-                nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)]
-            )
-            : throw new InputException(
+    /// <summary>
+    /// The pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.
+    /// </summary>
+    public static Op Product(Op a, Op b)
+    {
+        if (a.Nonlinear.Length + b.Nonlinear.Length != 0)
+        {
+            throw new InputException(
                 "The factors of a product must be linear. Declare anything more as a [NonlinearOperator]."
             );
+        }
+
+        return new(
+            [],
+            Math.Max(a.Axes, b.Axes),
+            nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)]
+        );
+    }
 
     /// <summary>The operator that a [NonlinearOperator] type declares. The generated conversion calls this.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -100,25 +112,30 @@ public sealed partial class Op
         );
 
     /// <summary>With normal derivatives written out as the sum of n_i d/dx_i.</summary>
-    internal Op AlongAxes(int dimension) =>
-        !Derivatives.Any(derivative => derivative.Normals > 0)
-            ? this
-            : Rewrite(term =>
-                    term.Derivative is { Normals: > 0 } along
-                        ? Enumerable
-                            .Range(0, dimension)
-                            .Select(axis => new OpTerm(
-                                new Derivative(along.Laplacians, along.Orders)
-                                {
-                                    Normals = along.Normals - 1,
-                                    Subject = along.Subject,
-                                }.Then(Derivative.Along(axis)),
-                                0,
-                                p => p.Normal[axis] * term.At(p)
-                            ))
-                        : [term]
-                )
-                .AlongAxes(dimension);
+    internal Op AlongAxes(int dimension)
+    {
+        if (!Derivatives.Any(derivative => derivative.Normals > 0))
+        {
+            return this;
+        }
+
+        return Rewrite(term =>
+                term.Derivative is { Normals: > 0 } along
+                    ? Enumerable
+                        .Range(0, dimension)
+                        .Select(axis => new OpTerm(
+                            new Derivative(along.Laplacians, along.Orders)
+                            {
+                                Normals = along.Normals - 1,
+                                Subject = along.Subject,
+                            }.Then(Derivative.Along(axis)),
+                            0,
+                            p => p.Normal[axis] * term.At(p)
+                        ))
+                    : [term]
+            )
+            .AlongAxes(dimension);
+    }
 
     [NonlinearOperator]
     private readonly partial record struct Multiplication

@@ -6,12 +6,19 @@ public sealed partial class Op
     /// <summary>One Cartesian component of the gradient along the unit sphere.</summary>
     /// <param name="axis">0, 1 or 2 for x, y or z.</param>
     /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
-    public static Op SurfaceGradient(int axis, int dimension = 3) =>
-        axis >= 0 && axis < dimension && dimension is 2 or 3
-            ? Of(Derivative.Along(axis)).AlongSphere(dimension)
-            : throw new InputException("Give the dimension 2 or 3, and an axis from 0 to one less than that.");
+    public static Op SurfaceGradient(int axis, int dimension = 3)
+    {
+        if (!(axis >= 0 && axis < dimension && dimension is 2 or 3))
+        {
+            throw new InputException("Give the dimension 2 or 3, and an axis from 0 to one less than that.");
+        }
 
-    /// <summary>As a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient loses its radial part.</summary>
+        return Of(Derivative.Along(axis)).AlongSphere(dimension);
+    }
+
+    /// <summary>
+    /// As a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient loses its radial part.
+    /// </summary>
     internal Op AlongSphere(int dimension) =>
         Rewrite(term =>
             term.Derivative switch
@@ -33,14 +40,15 @@ public sealed partial class Op
                         term.At(p) * ((axis == axes - 1 ? 1 : 0) - p[axis] * p[axes - 1])
                     )),
                 _ => throw new InputException(
-                    $"On the sphere an operator may hold first derivatives and powers of the Laplacian, but not {term.Derivative}. Write it with those, as a system if need be."
+                    "On the sphere an operator may hold first derivatives and powers of the Laplacian, but "
+                        + $"not {term.Derivative}. Write it with those, as a system if need be."
                 ),
             }
         );
 
     /// <summary>
-    /// With Laplace-Beltrami in partial derivatives, for any function that is defined round the sphere. It is the sum over pairs of axes of
-    /// the squares of x_i d_j - x_j d_i. A term x^a d^b is kept as the digits of a and then of b.
+    /// With Laplace-Beltrami in partial derivatives, for any function that is defined round the sphere. It is the sum
+    /// over pairs of axes of the squares of x_i d_j - x_j d_i. A term x^a d^b is kept as the digits of a and then of b.
     /// </summary>
     private Op InSpace(int dimension) =>
         Rewrite(term =>
@@ -74,23 +82,24 @@ public sealed partial class Op
                 ];
             }
 
-            return term.Derivative.Beltramis == 0
-                ? [term]
-                : sum.Select(t => new OpTerm(
-                    new Derivative(0, [.. t.Digits[dimension..].Select(digit => (int)digit)]).Of(
-                        term.Derivative.Subject
-                    ),
-                    0,
-                    p =>
-                    {
-                        double product = t.Weight * term.At(p);
-                        for (int axis = 0; axis < dimension; axis++)
-                        {
-                            product *= Math.Pow(p[axis], t.Digits[axis]);
-                        }
+            if (term.Derivative.Beltramis == 0)
+            {
+                return [term];
+            }
 
-                        return product;
+            return sum.Select(t => new OpTerm(
+                new Derivative(0, [.. t.Digits[dimension..].Select(digit => (int)digit)]).Of(term.Derivative.Subject),
+                0,
+                p =>
+                {
+                    double product = t.Weight * term.At(p);
+                    for (int axis = 0; axis < dimension; axis++)
+                    {
+                        product *= Math.Pow(p[axis], t.Digits[axis]);
                     }
-                ));
+
+                    return product;
+                }
+            ));
         });
 }

@@ -9,17 +9,23 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
     public double At(Point point)
     {
         double value = Variable is null ? Constant : Constant + Variable(point);
-        return double.IsFinite(value)
-            ? value
-            : throw new InputException(
+        if (!double.IsFinite(value))
+        {
+            throw new InputException(
                 FormattableString.Invariant(
                     $"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."
                 )
             );
+        }
+
+        return value;
     }
 }
 
-/// <summary>A differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the point.</summary>
+/// <summary>
+/// A differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the
+/// point.
+/// </summary>
 public sealed partial class Op
 {
     private readonly string? name;
@@ -42,7 +48,8 @@ public sealed partial class Op
                 continue;
             }
 
-            (Func<Point, double>? first, Func<Point, double>? second) = (merged[like].Variable, term.Variable);
+            Func<Point, double>? first = merged[like].Variable;
+            Func<Point, double>? second = term.Variable;
             merged[like] = new(
                 term.Derivative,
                 merged[like].Constant + term.Constant,
@@ -88,13 +95,22 @@ public sealed partial class Op
 
     internal bool IsOnSphere => Array.Exists(Terms, term => term.Derivative.Beltramis > 0);
 
-    /// <summary>The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.</summary>
-    public static Op D(params int[] orders) =>
-        orders.Length > 0 && orders.All(order => order is >= 0 and <= 1000)
-            ? new([new(new(0, orders), 1, null)], orders.Length)
-            : throw new InputException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
+    /// <summary>
+    /// The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.
+    /// </summary>
+    public static Op D(params int[] orders)
+    {
+        if (orders.Length <= 0 || !orders.All(order => order is >= 0 and <= 1000))
+        {
+            throw new InputException("Give an order of at least 0 for each axis, as in Op.D(1, 0).", nameof(orders));
+        }
 
-    /// <summary>The operator that a [DifferentialOperator] type declares. The generated conversion calls this.</summary>
+        return new([new(new(0, orders), 1, null)], orders.Length);
+    }
+
+    /// <summary>
+    /// The operator that a [DifferentialOperator] type declares. The generated conversion calls this.
+    /// </summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Op FromDeclaration(IDeclaredOperator declared)
     {
@@ -151,7 +167,9 @@ public sealed partial class Op
     public static Op operator *(Op a, Func<Point, double> factor) => a.Times(factor);
 
     /// <summary>The composition: <paramref name="inner"/> first.</summary>
-    /// <exception cref="ArgumentException"><paramref name="inner"/> is not linear, or a variable coefficient of it would have to be differentiated.</exception>
+    /// <exception cref="ArgumentException">
+    /// <paramref name="inner"/> is not linear, or a variable coefficient of it would have to be differentiated.
+    /// </exception>
     public static Op operator *(Op outer, Op inner)
     {
         bool differentiates = outer.Derivatives.Any(derivative => derivative.Order + derivative.Subject.Rates > 0);
@@ -161,8 +179,10 @@ public sealed partial class Op
         )
         {
             throw new InputException(
-                "The inner operator has variable coefficients or is not linear, so its derivatives are not known. If a coefficient k is smooth, "
-                    + "give the product rule's terms, with k's derivative as a coefficient. Where k jumps, as between materials, that is wrong: "
+                "The inner operator has variable coefficients or is not linear, so its derivatives are not "
+                    + "known. If a coefficient k is smooth, "
+                    + "give the product rule's terms, with k's derivative as a coefficient. "
+                    + "Where k jumps, as between materials, that is wrong: "
                     + "it loses the continuity of the flux, and no collocation method can state the equation.",
                 nameof(inner)
             );
@@ -217,7 +237,8 @@ public sealed partial class Op
     internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
 
     /// <summary>
-    /// The same operator in the coordinates u = map x, as a sum of partial derivatives. Variable coefficients still take x.
+    /// The same operator in the coordinates u = map x, as a sum of partial derivatives. Variable coefficients still
+    /// take x.
     /// </summary>
     internal Op InCoordinates(double[,] map)
     {
@@ -280,7 +301,8 @@ public sealed partial class Op
         if (Nonlinear.Length > 0 || !Array.TrueForAll(Terms, term => term.Derivative.IsPlain))
         {
             throw new InputException(
-                $"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. Use it in a Problem, or on a Solution."
+                $"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. "
+                    + "Use it in a Problem, or on a Solution."
             );
         }
     }
@@ -290,7 +312,8 @@ public sealed partial class Op
         if (Axes > dimension)
         {
             throw new InputException(
-                $"The operator {this} names {Axes} axes, but the points have {dimension}. Give one order for each coordinate."
+                $"The operator {this} names {Axes} axes, but the points have {dimension}. "
+                    + "Give one order for each coordinate."
             );
         }
     }

@@ -9,7 +9,9 @@ public interface ILadder<V>
     /// <summary>g_0.</summary>
     V Value(V s);
 
-    /// <summary>The rungs that operators up to second order need. Once inlined, those that are not used cost nothing.</summary>
+    /// <summary>
+    /// The rungs that operators up to second order need. Once inlined, those that are not used cost nothing.
+    /// </summary>
     void Rungs(V s, out V g0, out V g1, out V g2);
 
     /// <summary>As many rungs as <paramref name="g"/> holds.</summary>
@@ -28,7 +30,9 @@ public interface ICombination<TSelf, V>
     where TSelf : struct, ICombination<TSelf, V>
     where V : struct, IReal<V>
 {
-    /// <summary>From the coefficients <paramref name="a"/> of the operator's terms and the dimension <paramref name="d"/>.</summary>
+    /// <summary>
+    /// From the coefficients <paramref name="a"/> of the operator's terms and the dimension <paramref name="d"/>.
+    /// </summary>
     static abstract TSelf Create(ReadOnlySpan<V> a, V d);
 
     /// <summary>The operator applied to a kernel, at the offset (x, y, z) whose square is s.</summary>
@@ -71,7 +75,9 @@ public abstract class OperatorCode(string name, Derivative[] terms, bool depends
     internal TResult? Fuse<V, TResult>(ICombinationUser<V, TResult?> user)
         where V : struct, IReal<V> => Bind(user);
 
-    /// <summary>Hands over the combination. An operator that names a fourth axis has none, and gives the default.</summary>
+    /// <summary>
+    /// Hands over the combination. An operator that names a fourth axis has none, and gives the default.
+    /// </summary>
     protected virtual TResult Bind<V, TResult>(ICombinationUser<V, TResult> user)
         where V : struct, IReal<V> => default!;
 }

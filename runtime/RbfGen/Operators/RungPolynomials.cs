@@ -1,9 +1,13 @@
 namespace RbfGen;
 
-/// <summary>Weight * s^SquarePower * (the offsets along Axes) * g_Rung. Each character of Axes is an axis number.</summary>
+/// <summary>
+/// Weight * s^SquarePower * (the offsets along Axes) * g_Rung. Each character of Axes is an axis number.
+/// </summary>
 internal readonly record struct RungMonomial(int Rung, int SquarePower, string Axes, double Weight);
 
-/// <summary>The polynomials P_k of a derivative, worked out at run time for the operators that no declaration covers.</summary>
+/// <summary>
+/// The polynomials P_k of a derivative, worked out at run time for the operators that no declaration covers.
+/// </summary>
 internal static class RungPolynomials
 {
     public static List<RungMonomial> Of(Derivative derivative, int dimension)
@@ -11,9 +15,10 @@ internal static class RungPolynomials
         List<RungMonomial> p = [new(0, 0, "", 1)];
         for (int i = 0; i < derivative.Laplacians + derivative.Beltramis; i++)
         {
-            // With D = (1/r) d/dr, the Laplacian is d D + s D^2, and Laplace-Beltrami is (d - 1) (1 - s/2) D + s (1 - s/4) D^2.
-            List<RungMonomial> once = Step(p),
-                twice = Step(once);
+            // With D = (1/r) d/dr, the Laplacian is d D + s D^2, and Laplace-Beltrami is (d - 1) (1 - s/2) D + s (1 -
+            // s/4) D^2.
+            List<RungMonomial> once = Step(p);
+            List<RungMonomial> twice = Step(once);
             p =
                 derivative.Beltramis == 0
                     ? Merge([.. Times(once, dimension, 0), .. Times(twice, 1, 1)])

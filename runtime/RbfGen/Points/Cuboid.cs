@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>A box along the axes, which holds its lower faces and not its upper ones. Its sides may be infinite.</summary>
+/// <summary>
+/// A box along the axes, which holds its lower faces and not its upper ones. Its sides may be infinite.
+/// </summary>
 internal sealed record Cuboid(double[] Lower, double[] Upper)
 {
     public double[] Middle => [.. Lower.Zip(Upper, (low, high) => 0.5 * (low + high))];
@@ -67,15 +69,14 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
     /// <summary>The least box that also holds some balls.</summary>
     public Cuboid Holding(IEnumerable<(Point Centre, double Radius)> balls)
     {
-        (double[] lower, double[] upper) = ([.. Lower], [.. Upper]);
+        double[] lower = [.. Lower];
+        double[] upper = [.. Upper];
         foreach ((Point centre, double radius) in balls)
         {
             for (int axis = 0; axis < lower.Length; axis++)
             {
-                (lower[axis], upper[axis]) = (
-                    Math.Min(lower[axis], centre[axis] - radius),
-                    Math.Max(upper[axis], centre[axis] + radius)
-                );
+                lower[axis] = Math.Min(lower[axis], centre[axis] - radius);
+                upper[axis] = Math.Max(upper[axis], centre[axis] + radius);
             }
         }
 

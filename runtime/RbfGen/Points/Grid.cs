@@ -33,7 +33,10 @@ public sealed class Grid
             "Use a coarser one."
         );
         Require.AtMost(total, int.MaxValue, nameof(counts));
-        (this.lower, this.upper, this.counts, Count) = ([.. lower], [.. upper], [.. counts], (int)total);
+        this.lower = [.. lower];
+        this.upper = [.. upper];
+        this.counts = [.. counts];
+        Count = (int)total;
     }
 
     /// <summary>The lowest corner.</summary>
@@ -51,10 +54,8 @@ public sealed class Grid
     /// <summary>The points.</summary>
     public PointSet Points => field ??= new(Count, counts.Length, (values, axis) =>
         {
-            (int period, double step) = (
-                counts.Take(axis).Aggregate(1, (product, count) => product * count),
-                Step(axis)
-            );
+            int period = counts.Take(axis).Aggregate(1, (product, count) => product * count);
+            double step = Step(axis);
             for (int i = 0; i < values.Length; i++)
             {
                 values[i] =
@@ -72,21 +73,28 @@ public sealed class Grid
             counts
         );
 
-    /// <summary>The grid with this step along every axis that starts at the lowest corner of some points and covers them.</summary>
-    public static Grid WithCellSize(PointSet points, double cellSize) =>
-        cellSize > 0 && double.IsFinite(cellSize)
-            ? Square(
-                points,
-                cellSize,
-                [
-                    .. Enumerable
-                        .Range(0, points.Dimension)
-                        .Select(axis =>
-                            (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1)
-                        ),
-                ]
-            )
-            : throw new InputException("The cell size must be positive and finite.", nameof(cellSize));
+    /// <summary>
+    /// The grid with this step along every axis that starts at the lowest corner of some points and covers them.
+    /// </summary>
+    public static Grid WithCellSize(PointSet points, double cellSize)
+    {
+        if (!(cellSize > 0 && double.IsFinite(cellSize)))
+        {
+            throw new InputException("The cell size must be positive and finite.", nameof(cellSize));
+        }
+
+        return Square(
+            points,
+            cellSize,
+            [
+                .. Enumerable
+                    .Range(0, points.Dimension)
+                    .Select(axis =>
+                        (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1)
+                    ),
+            ]
+        );
+    }
 
     /// <summary>The distance between neighbouring points along an axis.</summary>
     public double Step(int axis) => (upper[axis] - lower[axis]) / Math.Max(1, counts[axis] - 1);

@@ -6,7 +6,9 @@ public sealed partial class KdTree
 {
     internal Search NewSearch() => Simd.Run(new SearchFactory(this));
 
-    /// <summary>One thread's queries. Results are places in <see cref="Sorted"/>, and last until the next query.</summary>
+    /// <summary>
+    /// One thread's queries. Results are places in <see cref="Sorted"/>, and last until the next query.
+    /// </summary>
     internal abstract class Search
     {
         /// <summary>The squared distance of the farthest point that <see cref="Nearest"/> found.</summary>
@@ -83,7 +85,8 @@ public sealed partial class KdTree
                 query[axis] = point[axis];
             }
 
-            (bound, found) = (squaredRadius, 0);
+            bound = squaredRadius;
+            found = 0;
             fixed (
                 double* q = query,
                     boxes = tree.boxes,
@@ -111,7 +114,8 @@ public sealed partial class KdTree
                     double a = x - double.MaxNative(box[axis], double.MinNative(x, box[dimension + axis]));
                     double b =
                         x - double.MaxNative(box[2 * dimension + axis], double.MinNative(x, box[3 * dimension + axis]));
-                    (left, right) = (double.MultiplyAddEstimate(a, a, left), double.MultiplyAddEstimate(b, b, right));
+                    left = double.MultiplyAddEstimate(a, a, left);
+                    right = double.MultiplyAddEstimate(b, b, right);
                 }
 
                 int middle = Middle(from, to);
@@ -144,8 +148,8 @@ public sealed partial class KdTree
         private void Scan(double* q, double* data, int start)
         {
             double* squares = stackalloc double[LeafSize];
-            int count = Math.Min(LeafSize, tree.Points.Count - start),
-                dimension = query.Length;
+            int count = Math.Min(LeafSize, tree.Points.Count - start);
+            int dimension = query.Length;
             nint stride = tree.Sorted.Stride;
             ulong inside = 0;
             V limit = bound;
@@ -163,11 +167,13 @@ public sealed partial class KdTree
             }
 
             int next = found;
-            (double[] toDistances, int[] toPlaces) = (distances, places);
+            double[] toDistances = distances;
+            int[] toPlaces = places;
             for (inside &= (1UL << count) - 1; inside != 0; inside &= inside - 1, next++)
             {
                 int i = BitOperations.TrailingZeroCount(inside);
-                (toDistances[next], toPlaces[next]) = (squares[i], start + i);
+                toDistances[next] = squares[i];
+                toPlaces[next] = start + i;
                 if (wanted == 1)
                 {
                     // The single nearest needs no ranking: the best so far stays in front.
@@ -176,7 +182,8 @@ public sealed partial class KdTree
                         || squares[i] < toDistances[0]
                         || (squares[i] == toDistances[0] && tree.Order[start + i] < tree.Order[toPlaces[0]]);
                     (toDistances[0], toPlaces[0]) = better ? (squares[i], start + i) : (toDistances[0], toPlaces[0]);
-                    (next, bound) = (0, Math.BitIncrement(toDistances[0]));
+                    next = 0;
+                    bound = Math.BitIncrement(toDistances[0]);
                 }
             }
 
@@ -188,7 +195,8 @@ public sealed partial class KdTree
             else if (found >= 3 * wanted + LeafSize || (found >= wanted && double.IsInfinity(bound)))
             {
                 Rank();
-                (found, bound) = (wanted, Math.BitIncrement(distances[wanted - 1]));
+                found = wanted;
+                bound = Math.BitIncrement(distances[wanted - 1]);
             }
         }
 
@@ -241,7 +249,8 @@ public sealed partial class KdTree
                         rank++;
                     }
 
-                    (rankedDistances[rank], rankedPlaces[rank]) = (d[i], places[i]);
+                    rankedDistances[rank] = d[i];
+                    rankedPlaces[rank] = places[i];
                 }
             }
 
@@ -254,7 +263,8 @@ public sealed partial class KdTree
             {
                 Array.Resize(ref distances, 2 * capacity);
                 Array.Resize(ref places, 2 * capacity);
-                (rankedDistances, rankedPlaces) = (new double[2 * capacity], new int[2 * capacity]);
+                rankedDistances = new double[2 * capacity];
+                rankedPlaces = new int[2 * capacity];
             }
         }
     }

@@ -8,7 +8,9 @@ public sealed partial class KdTree
 {
     internal const int LeafSize = 32;
 
-    /// <summary>For each node, its lowest corner and then its highest. The children of node i are 2i and 2i + 1.</summary>
+    /// <summary>
+    /// For each node, its lowest corner and then its highest. The children of node i are 2i and 2i + 1.
+    /// </summary>
     private readonly double[] boxes;
 
     /// <summary>Builds the tree, on all threads.</summary>
@@ -59,7 +61,9 @@ public sealed partial class KdTree
         return nearest;
     }
 
-    /// <summary>For each query, the indices of the points at most <paramref name="radius"/> away, in rising order.</summary>
+    /// <summary>
+    /// For each query, the indices of the points at most <paramref name="radius"/> away, in rising order.
+    /// </summary>
     public int[][] Within(PointSet queries, double radius, CancellationToken cancellation = default)
     {
         queries.RequireDimension(Points.Dimension, nameof(queries), "tree's points");
@@ -89,7 +93,10 @@ public sealed partial class KdTree
     /// <summary>An order of the queries in which each is near the one before.</summary>
     internal int[] OrderOf(PointSet queries) => ReferenceEquals(queries, Points) ? Order : SpatialOrder.Of(queries);
 
-    /// <summary>The runs of <see cref="Sorted"/> that hold every point within <paramref name="radius"/> of the box round some queries.</summary>
+    /// <summary>
+    /// The runs of <see cref="Sorted"/> that hold every point within <paramref name="radius"/> of the box round some
+    /// queries.
+    /// </summary>
     internal List<(int Start, int Count)> RunsNear(PointSet queries, IEnumerable<int> indices, double radius)
     {
         PointSet group = queries.Subset(indices);
@@ -97,10 +104,14 @@ public sealed partial class KdTree
         return RunsNear([.. axes.Select(group.Lowest)], [.. axes.Select(group.Highest)], radius);
     }
 
-    /// <summary>Each point in turn that no earlier one has covered, out to its own radius. A negative radius leaves a point out.</summary>
+    /// <summary>
+    /// Each point in turn that no earlier one has covered, out to its own radius. A negative radius leaves a point out.
+    /// </summary>
     internal List<int> Thinned(Func<int, double> radius)
     {
-        (List<int> kept, var covered, Search search) = ([], new bool[Points.Count], NewSearch());
+        List<int> kept = [];
+        var covered = new bool[Points.Count];
+        Search search = NewSearch();
         for (int i = 0; i < covered.Length; i++)
         {
             if (!covered[i] && radius(i) is var reach and >= 0)
@@ -116,12 +127,15 @@ public sealed partial class KdTree
         return kept;
     }
 
-    /// <summary>For each point, the lowest index in its cluster: the points that steps of at most <paramref name="radius"/> join.</summary>
+    /// <summary>
+    /// For each point, the lowest index in its cluster: the points that steps of at most <paramref name="radius"/>
+    /// join.
+    /// </summary>
     internal int[] Clusters(double radius)
     {
-        int[] earlier = [.. Enumerable.Range(0, Points.Count)],
-            lowest = [.. Order],
-            clusters = new int[Points.Count];
+        int[] earlier = [.. Enumerable.Range(0, Points.Count)];
+        int[] lowest = [.. Order];
+        int[] clusters = new int[Points.Count];
         Workers.For(Leaves, leaf => LinkToEarlier(leaf, radius, earlier));
         for (int place = 0; place < earlier.Length; place++)
         {
@@ -167,7 +181,8 @@ public sealed partial class KdTree
                         && Sorted.SquaredDistance(i, Sorted, j) <= radius * radius
                     )
                     {
-                        (earlier[i], end) = (j, 0);
+                        earlier[i] = j;
+                        end = 0;
                     }
                 }
             }
@@ -209,8 +224,8 @@ public sealed partial class KdTree
                 return;
             }
 
-            int start = from * LeafSize,
-                count = Math.Min(LeafSize, Points.Count - start);
+            int start = from * LeafSize;
+            int count = Math.Min(LeafSize, Points.Count - start);
             if (runs.Count > 0 && runs[^1].Start + runs[^1].Count == start)
             {
                 runs[^1] = (runs[^1].Start, runs[^1].Count + count);
@@ -245,10 +260,10 @@ public sealed partial class KdTree
     [MethodImpl(Jit.Hot)]
     private void Enclose(int node, int from, int to)
     {
-        int dimension = Points.Dimension,
-            at = 2 * node * dimension,
-            left = 2 * at,
-            right = left + 2 * dimension;
+        int dimension = Points.Dimension;
+        int at = 2 * node * dimension;
+        int left = 2 * at;
+        int right = left + 2 * dimension;
         if (to - from > 1)
         {
             Enclose(2 * node, from, Middle(from, to));
@@ -257,24 +272,24 @@ public sealed partial class KdTree
 
         for (int axis = 0; axis < dimension; axis++)
         {
-            double low = double.PositiveInfinity,
-                high = double.NegativeInfinity;
+            double low = double.PositiveInfinity;
+            double high = double.NegativeInfinity;
             if (to - from > 1)
             {
-                (low, high) = (
-                    Math.Min(boxes[left + axis], boxes[right + axis]),
-                    Math.Max(boxes[left + dimension + axis], boxes[right + dimension + axis])
-                );
+                low = Math.Min(boxes[left + axis], boxes[right + axis]);
+                high = Math.Max(boxes[left + dimension + axis], boxes[right + dimension + axis]);
             }
             else
             {
                 foreach (double x in Sorted.Coordinates(axis)[(from * LeafSize)..Math.Min(to * LeafSize, Points.Count)])
                 {
-                    (low, high) = (double.MinNative(low, x), double.MaxNative(high, x));
+                    low = double.MinNative(low, x);
+                    high = double.MaxNative(high, x);
                 }
             }
 
-            (boxes[at + axis], boxes[at + dimension + axis]) = (low, high);
+            boxes[at + axis] = low;
+            boxes[at + dimension + axis] = high;
         }
     }
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace RbfGen;
 
-/// <summary>A point in any dimension. One taken from a <see cref="PointSet"/> is a view, and allocates nothing.</summary>
+/// <summary>
+/// A point in any dimension. One taken from a <see cref="PointSet"/> is a view, and allocates nothing.
+/// </summary>
 public readonly struct Point
 {
     private readonly double[] data;
@@ -14,8 +16,14 @@ public readonly struct Point
     public Point(params double[] coordinates)
         : this([.. coordinates ?? throw new ArgumentNullException(nameof(coordinates))], 0, 1, coordinates.Length) { }
 
-    internal Point(double[] data, int start, int stride, int dimension, Site? site = null) =>
-        (this.data, this.start, this.stride, Dimension, this.site) = (data, start, stride, dimension, site);
+    internal Point(double[] data, int start, int stride, int dimension, Site? site = null)
+    {
+        this.data = data;
+        this.start = start;
+        this.stride = stride;
+        Dimension = dimension;
+        this.site = site;
+    }
 
     /// <summary>The number of coordinates.</summary>
     public int Dimension { get; }
@@ -37,7 +45,8 @@ public readonly struct Point
     public Point Normal =>
         site?.Normals?[start]
         ?? throw new InvalidRequestException(
-            $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points from NodeSet.PointsOn or PointSet.WithNormals."
+            $"The point {this} has no normal. Use Op.Normal and p.Normal in boundary conditions, or at points "
+                + "from NodeSet.PointsOn or PointSet.WithNormals."
         );
 
     internal bool HasNormal => site?.Normals is not null;
@@ -46,10 +55,21 @@ public readonly struct Point
     public double this[int axis]
     {
         [MethodImpl(Jit.Inline)]
-        get => (uint)axis < (uint)Dimension ? data[start + axis * stride] : throw NoAxis(axis, Dimension);
+        get
+        {
+            if ((uint)axis >= (uint)Dimension)
+            {
+                throw NoAxis(axis, Dimension);
+            }
+
+            return data[start + axis * stride];
+        }
     }
 
-    /// <summary>The polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which face of a slit it is on.</summary>
+    /// <summary>
+    /// The polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which face of a
+    /// slit it is on.
+    /// </summary>
     /// <param name="cut">The lowest angle, in radians.</param>
     public double Angle(double cut = 0)
     {

@@ -20,13 +20,17 @@ public sealed class PointSet : IReadOnlyList<Point>
             );
         }
 
-        (Count, Dimension, Stride) = (count, dimension, Workers.ChunkCount(count, WidestVector) * WidestVector);
-        Data =
-            (long)Stride * dimension <= Array.MaxLength
-                ? new double[Stride * dimension]
-                : throw new InsufficientMemoryException(
-                    $"A point set holds at most {Array.MaxLength} coordinates. Work on fewer points at a time."
-                );
+        Count = count;
+        Dimension = dimension;
+        Stride = Workers.ChunkCount(count, WidestVector) * WidestVector;
+        if ((long)Stride * dimension > Array.MaxLength)
+        {
+            throw new InsufficientMemoryException(
+                $"A point set holds at most {Array.MaxLength} coordinates. Work on fewer points at a time."
+            );
+        }
+
+        Data = new double[Stride * dimension];
         for (int axis = 0; axis < dimension; axis++)
         {
             Span<double> values = Data.AsSpan(axis * Stride, count);
@@ -48,7 +52,9 @@ public sealed class PointSet : IReadOnlyList<Point>
     /// <summary>The number of coordinates of each point.</summary>
     public int Dimension { get; }
 
-    /// <summary>The distance in <see cref="Data"/> from one axis to the next: the count, padded to whole vectors.</summary>
+    /// <summary>
+    /// The distance in <see cref="Data"/> from one axis to the next: the count, padded to whole vectors.
+    /// </summary>
     internal int Stride { get; }
 
     internal double[] Data { get; }
@@ -76,10 +82,18 @@ public sealed class PointSet : IReadOnlyList<Point>
         ];
 
     /// <summary>The point at an index, counted from 0.</summary>
-    public Point this[int index] =>
-        (uint)index < (uint)Count
-            ? new(Data, index, Stride, Dimension, Site)
-            : throw new InputOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
+    public Point this[int index]
+    {
+        get
+        {
+            if ((uint)index >= (uint)Count)
+            {
+                throw new InputOutOfRangeException(nameof(index), index, $"The set has {Count} points.");
+            }
+
+            return new(Data, index, Stride, Dimension, Site);
+        }
+    }
 
     /// <summary>One point a row.</summary>
     /// <exception cref="ArgumentException">A coordinate is not finite.</exception>
@@ -123,7 +137,8 @@ public sealed class PointSet : IReadOnlyList<Point>
                 denominator = 1;
             for (long rest = (long)start + i; rest > 0; rest /= primes[axis])
             {
-                (numerator, denominator) = (numerator * primes[axis] + rest % primes[axis], denominator * primes[axis]);
+                numerator = numerator * primes[axis] + rest % primes[axis];
+                denominator = denominator * primes[axis];
             }
 
             return (double)numerator / denominator;
@@ -142,10 +157,15 @@ public sealed class PointSet : IReadOnlyList<Point>
     }
 
     /// <summary>Every point's coordinate along an axis.</summary>
-    public ReadOnlySpan<double> Coordinates(int axis) =>
-        (uint)axis < (uint)Dimension
-            ? Data.AsSpan(axis * Stride, Count)
-            : throw new InputOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
+    public ReadOnlySpan<double> Coordinates(int axis)
+    {
+        if ((uint)axis >= (uint)Dimension)
+        {
+            throw new InputOutOfRangeException(nameof(axis), axis, $"The points have {Dimension} coordinate(s).");
+        }
+
+        return Data.AsSpan(axis * Stride, Count);
+    }
 
     /// <summary>The points at these indices, in this order.</summary>
     public PointSet Subset(IEnumerable<int> indices)
@@ -162,13 +182,18 @@ public sealed class PointSet : IReadOnlyList<Point>
     }
 
     /// <summary>The same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.</summary>
-    public PointSet WithNormals(PointSet normals) =>
-        normals.Count == Count && normals.Dimension == Dimension
-            ? With(new(normals, Site?.Clock))
-            : throw new InputException(
+    public PointSet WithNormals(PointSet normals)
+    {
+        if (normals.Count != Count || normals.Dimension != Dimension)
+        {
+            throw new InputException(
                 $"Give a normal with {Dimension} component(s) for each of the {Count} points.",
                 nameof(normals)
             );
+        }
+
+        return With(new(normals, Site?.Clock));
+    }
 
     /// <summary>The value of a function at each point.</summary>
     public double[] Map(Func<Point, double> function) => [.. this.Select(function)];
@@ -231,7 +256,8 @@ public sealed class PointSet : IReadOnlyList<Point>
         if (Dimension != dimension)
         {
             throw new InputException(
-                $"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. Give both the same dimension.",
+                $"The {argument} have {Dimension} coordinate(s), but the {others} have {dimension}. "
+                    + "Give both the same dimension.",
                 argument
             );
         }
@@ -244,16 +270,25 @@ public sealed class PointSet : IReadOnlyList<Point>
         return copy;
     }
 
-    private static int CommonLength(double[][] arrays, string argument) =>
-        arrays.Length == 0
-            ? throw new InputException(
+    private static int CommonLength(double[][] arrays, string argument)
+    {
+        if (arrays.Length == 0)
+        {
+            throw new InputException(
                 "There is no array to take the size from. For no points, use FromRows(new double[0, dimension]).",
                 argument
-            )
-        : Array.FindIndex(arrays, array => array.Length != arrays[0].Length) is var odd and >= 0
-            ? throw new InputException(
-                $"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. Give all the same length.",
+            );
+        }
+
+        if (Array.FindIndex(arrays, array => array.Length != arrays[0].Length) is var odd and >= 0)
+        {
+            throw new InputException(
+                $"Array {odd} has {arrays[odd].Length} numbers, but array 0 has {arrays[0].Length}. "
+                    + "Give all the same length.",
                 argument
-            )
-        : arrays[0].Length;
+            );
+        }
+
+        return arrays[0].Length;
+    }
 }

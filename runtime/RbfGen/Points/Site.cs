@@ -5,7 +5,9 @@ namespace RbfGen;
 /// <param name="Clock">Their time.</param>
 internal sealed record Site(PointSet? Normals = null, Clock? Clock = null);
 
-/// <summary>A time that notes whether it is read. A function that does not read it is constant in time, and is tabulated once.</summary>
+/// <summary>
+/// A time that notes whether it is read. A function that does not read it is constant in time, and is tabulated once.
+/// </summary>
 internal sealed class Clock(double time)
 {
     public bool WasRead { get; private set; }

@@ -1,9 +1,14 @@
 namespace RbfGen;
 
-/// <summary>Sobol's sequence, with the direction numbers of Joe and Kuo, "Constructing Sobol sequences with better two-dimensional projections", 2008.</summary>
+/// <summary>
+/// Sobol's sequence, with the direction numbers of Joe and Kuo, "Constructing Sobol sequences with better
+/// two-dimensional projections", 2008.
+/// </summary>
 internal static class Sobol
 {
-    /// <summary>From the second axis on: the primitive polynomial's inner coefficients, and the first direction numbers.</summary>
+    /// <summary>
+    /// From the second axis on: the primitive polynomial's inner coefficients, and the first direction numbers.
+    /// </summary>
     private static readonly (int Polynomial, uint[] First)[] Axes =
     [
         (0, [1]),
@@ -21,8 +26,8 @@ internal static class Sobol
         uint[][] directions = [.. Enumerable.Range(0, dimension).Select(Directions)];
         return PointSet.Create(count, dimension, (i, axis) =>
         {
-            uint index = (uint)start + (uint)i,
-                digits = 0;
+            uint index = (uint)start + (uint)i;
+            uint digits = 0;
             for (uint gray = index ^ (index >> 1); gray != 0; gray &= gray - 1)
             {
                 digits ^= directions[axis][System.Numerics.BitOperations.TrailingZeroCount(gray)];
@@ -35,7 +40,8 @@ internal static class Sobol
     private static uint[] Directions(int axis)
     {
         (int polynomial, uint[] first) = axis == 0 ? (0, [.. Enumerable.Repeat(1u, 32)]) : Axes[axis - 1];
-        (var v, int degree) = (new uint[32], first.Length);
+        var v = new uint[32];
+        int degree = first.Length;
         for (int i = 0; i < 32; i++)
         {
             v[i] = i < degree ? first[i] << (31 - i) : v[i - degree] ^ (v[i - degree] >> degree);

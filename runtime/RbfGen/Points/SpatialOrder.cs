@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Sorts points into the leaves of a k-d tree: each range is split at its median along its widest axis.</summary>
+/// <summary>
+/// Sorts points into the leaves of a k-d tree: each range is split at its median along its widest axis.
+/// </summary>
 internal static unsafe class SpatialOrder
 {
     private const int SampleSize = 24,
@@ -40,7 +42,9 @@ internal static unsafe class SpatialOrder
         return order;
     }
 
-    /// <summary>Up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.</summary>
+    /// <summary>
+    /// Up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.
+    /// </summary>
     public static int[] Scattered(int total, int count) =>
         count >= total
             ? [.. Enumerable.Range(0, total)]
@@ -67,9 +71,9 @@ internal static unsafe class SpatialOrder
             return;
         }
 
-        int start = from * leafSize,
-            count = (int)Math.Min((long)to * leafSize, order.Length) - start,
-            middle = KdTree.Middle(from, to);
+        int start = from * leafSize;
+        int count = (int)Math.Min((long)to * leafSize, order.Length) - start;
+        int middle = KdTree.Middle(from, to);
         fixed (
             double* key = &keys[start],
                 coordinates = points.Coordinates(WidestAxis(points, order.AsSpan(start, count)))
@@ -98,12 +102,13 @@ internal static unsafe class SpatialOrder
         for (int axis = 0; axis < points.Dimension; axis++)
         {
             ReadOnlySpan<double> coordinates = points.Coordinates(axis);
-            double low = double.PositiveInfinity,
-                high = double.NegativeInfinity;
+            double low = double.PositiveInfinity;
+            double high = double.NegativeInfinity;
             for (int i = 0; i < SampleSize; i++)
             {
                 double x = coordinates[indices[Scatter(i, indices.Length)]];
-                (low, high) = (double.MinNative(low, x), double.MaxNative(high, x));
+                low = double.MinNative(low, x);
+                high = double.MaxNative(high, x);
             }
 
             widest = high - low > widest.Width ? (high - low, axis) : widest;
@@ -122,9 +127,9 @@ internal static unsafe class SpatialOrder
     {
         for (int round = 0; rank > 0 && rank < count; round += 3)
         {
-            double a = key[Scatter(round, count)],
-                b = key[Scatter(round + 1, count)],
-                c = key[Scatter(round + 2, count)];
+            double a = key[Scatter(round, count)];
+            double b = key[Scatter(round + 1, count)];
+            double c = key[Scatter(round + 2, count)];
             double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
             int below = Partition(key, index, count, pivot);
             if (below == 0 && (below = Partition(key, index, count, Math.BitIncrement(pivot))) >= rank)
@@ -140,7 +145,8 @@ internal static unsafe class SpatialOrder
             {
                 key += below;
                 index += below;
-                (count, rank) = (count - below, rank - below);
+                count = count - below;
+                rank = rank - below;
             }
         }
     }

@@ -2,10 +2,16 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>Real spherical harmonics, orthonormal on the unit sphere and harmonic polynomials off it, by recurrences that are normalised at every step.</summary>
+/// <summary>
+/// Real spherical harmonics, orthonormal on the unit sphere and harmonic polynomials off it, by recurrences that are
+/// normalised at every step.
+/// </summary>
 internal static class SphericalHarmonics
 {
-    /// <summary>Writes as many as there is room for. That of degree l and order m, from -l to l, is at l^2 + l + m; negative orders take the sine.</summary>
+    /// <summary>
+    /// Writes as many as there is room for. That of degree l and order m, from -l to l, is at l^2 + l + m; negative
+    /// orders take the sine.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void At(Vec x, Span<double> values)
     {
@@ -17,7 +23,9 @@ internal static class SphericalHarmonics
             m++, sectoral *= new Complex(x.X, x.Y) * Math.Sqrt((2 * m + 1) / (m == 1 ? 1.0 : 2.0 * m))
         )
         {
-            (Complex before, Complex current, double step) = (0, sectoral, 1);
+            Complex before = 0;
+            Complex current = sectoral;
+            double step = 1;
             for (int l = m; l * l + l - m < values.Length; l++)
             {
                 values[l * l + l - m] = current.Imaginary;
@@ -32,22 +40,34 @@ internal static class SphericalHarmonics
         }
     }
 
-    /// <summary>Overwrites the values of whole degrees with their derivatives along an axis, which are multiples of those one degree lower.</summary>
+    /// <summary>
+    /// Overwrites the values of whole degrees with their derivatives along an axis, which are multiples of those one
+    /// degree lower.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void Differentiate(double[] values, int degree, int axis)
     {
-        // The complex harmonic, of which a pair of orders are sqrt(2) times the parts. Order -1 is minus the conjugate of order 1.
-        Complex Lower(int l, int m) =>
-            Math.Abs(m) > l ? 0
-            : m == 0 ? values[l * l + l]
-            : new Complex(Math.Sign(m) * values[l * l + l + Math.Abs(m)], values[l * l + l - Math.Abs(m)])
-                * Math.Sqrt(0.5);
+        // The complex harmonic, of which a pair of orders are sqrt(2) times the parts. Order -1 is minus the conjugate
+        // of order 1.
+        Complex Lower(int l, int m)
+        {
+            if (Math.Abs(m) > l)
+            {
+                return 0;
+            }
+
+            return m == 0
+                ? values[l * l + l]
+                : new Complex(Math.Sign(m) * values[l * l + l + Math.Abs(m)], values[l * l + l - Math.Abs(m)])
+                    * Math.Sqrt(0.5);
+        }
+
         for (int l = degree; l > 0; l--)
         {
             for (int m = 0; m <= l; m++)
             {
-                Complex up = -Math.Sqrt((l - m) * (l - m - 1.0)) * Lower(l - 1, m + 1),
-                    down = Math.Sqrt((l + m) * (l + m - 1.0)) * Lower(l - 1, m - 1);
+                Complex up = -Math.Sqrt((l - m) * (l - m - 1.0)) * Lower(l - 1, m + 1);
+                Complex down = Math.Sqrt((l + m) * (l + m - 1.0)) * Lower(l - 1, m - 1);
                 Complex slope =
                     Math.Sqrt((2 * l + 1.0) / (2 * l - 1) * (m == 0 ? 1 : 2))
                     * (
@@ -55,7 +75,8 @@ internal static class SphericalHarmonics
                         : axis == 1 ? (up - down) / new Complex(0, 2)
                         : Math.Sqrt(l * l - m * m) * Lower(l - 1, m)
                     );
-                (values[l * l + l - m], values[l * l + l + m]) = (slope.Imaginary, slope.Real);
+                values[l * l + l - m] = slope.Imaginary;
+                values[l * l + l + m] = slope.Real;
             }
         }
 

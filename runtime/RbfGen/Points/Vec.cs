@@ -7,10 +7,18 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public Vec Unit => this * (1 / Length);
 
-    public double this[int axis] =>
-        axis == 0 ? X
-        : axis == 1 ? Y
-        : Z;
+    public double this[int axis]
+    {
+        get
+        {
+            if (axis == 0)
+            {
+                return X;
+            }
+
+            return axis == 1 ? Y : Z;
+        }
+    }
 
     public static Vec Of(ReadOnlySpan<double> x) => new(x[0], x[1], x.Length > 2 ? x[2] : 0);
 

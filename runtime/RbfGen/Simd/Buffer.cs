@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>Uninitialised native memory that starts on a cache line. Its owner disposes it, or keeps it alive while it uses the pointer.</summary>
+/// <summary>
+/// Uninitialised native memory that starts on a cache line. Its owner disposes it, or keeps it alive while it uses the
+/// pointer.
+/// </summary>
 internal sealed unsafe class Buffer<T> : IDisposable
     where T : unmanaged
 {
@@ -53,7 +56,9 @@ internal static class Memory
 {
     private const double AlwaysAvailable = 64e6;
 
-    /// <summary>In a container, .NET limits its heap to this share by default. Native memory is outside that limit.</summary>
+    /// <summary>
+    /// In a container, .NET limits its heap to this share by default. Native memory is outside that limit.
+    /// </summary>
     private const double HeapShare = 0.75;
 
     /// <summary>The machine's memory, the container's limit, or a heap limit that the user has set.</summary>
@@ -67,8 +72,8 @@ internal static class Memory
     }
 
     /// <summary>
-    /// .NET does not tell the container's limit, but its mark of a high load is from 90% to 97% of that. The mark shows whether the
-    /// heap's limit is the default share.
+    /// .NET does not tell the container's limit, but its mark of a high load is from 90% to 97% of that. The mark shows
+    /// whether the heap's limit is the default share.
     /// </summary>
     public static double Capacity(double heapLimit, double highLoad)
     {
@@ -78,7 +83,9 @@ internal static class Memory
 
     public static bool Fits(double bytes) => bytes < AlwaysAvailable || bytes < 0.85 * Available;
 
-    /// <summary>After dropping so many bytes. Left alone, the collector lets several such copies pile up, and the peak doubles.</summary>
+    /// <summary>
+    /// After dropping so many bytes. Left alone, the collector lets several such copies pile up, and the peak doubles.
+    /// </summary>
     public static void Reclaim(double bytes)
     {
         if (bytes > 2.5e8)

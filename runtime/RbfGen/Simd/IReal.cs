@@ -1,8 +1,8 @@
 namespace RbfGen.CompilerServices;
 
 /// <summary>
-/// The numbers that generated code is written over: SIMD vectors of float, double and double-double, arbitrary-precision
-/// numbers, and series about r = 0. Only RbfGen implements it.
+/// The numbers that generated code is written over: SIMD vectors of float, double and double-double,
+/// arbitrary-precision numbers, and series about r = 0. Only RbfGen implements it.
 /// </summary>
 /// <typeparam name="V">The implementing type.</typeparam>
 public interface IReal<V>
@@ -59,7 +59,9 @@ public interface IReal<V>
     /// <summary>e^x.</summary>
     static abstract V Exp(V x);
 
-    /// <summary>e^x, but infinite wherever e^-x is flushed to 0, so that a product of the two cannot pass for 0.</summary>
+    /// <summary>
+    /// e^x, but infinite wherever e^-x is flushed to 0, so that a product of the two cannot pass for 0.
+    /// </summary>
     static virtual V GrowingExp(V x) => V.Exp(x);
 
     /// <summary>e^x - 1.</summary>

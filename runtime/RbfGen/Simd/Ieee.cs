@@ -4,7 +4,9 @@ namespace RbfGen;
 internal static unsafe class Ieee<T>
     where T : unmanaged
 {
-    /// <summary>The power of two whose last place is 1: adding a small whole number puts it in the lowest bits.</summary>
+    /// <summary>
+    /// The power of two whose last place is 1: adding a small whole number puts it in the lowest bits.
+    /// </summary>
     public static double Unit
     {
         [MethodImpl(Jit.Inline)]

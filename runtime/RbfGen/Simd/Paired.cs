@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Double-double lanes: each number is the unevaluated sum Hi + Lo. The algorithms are those of Joldes, Muller and Popescu,
-/// "Tight and rigorous error bounds for basic building blocks of double-word arithmetic", 2017.
+/// Double-double lanes: each number is the unevaluated sum Hi + Lo. The algorithms are those of Joldes, Muller and
+/// Popescu, "Tight and rigorous error bounds for basic building blocks of double-word arithmetic", 2017.
 /// </summary>
 internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     where V : unmanaged, ILanes<V>
@@ -11,7 +11,11 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
         Lo;
 
     [MethodImpl(Jit.Inline)]
-    public Paired(V hi, V lo) => (Hi, Lo) = (hi, lo);
+    public Paired(V hi, V lo)
+    {
+        Hi = hi;
+        Lo = lo;
+    }
 
     public static int Count
     {
@@ -137,9 +141,9 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     [MethodImpl(Jit.Inline)]
     private static Paired<V> Add(Paired<V> a, Paired<V> b)
     {
-        Paired<V> high = Exact(a.Hi, b.Hi),
-            low = Exact(a.Lo, b.Lo),
-            sum = Ordered(high.Hi, high.Lo + low.Hi);
+        Paired<V> high = Exact(a.Hi, b.Hi);
+        Paired<V> low = Exact(a.Lo, b.Lo);
+        Paired<V> sum = Ordered(high.Hi, high.Lo + low.Hi);
         return Ordered(sum.Hi, sum.Lo + low.Lo);
     }
 

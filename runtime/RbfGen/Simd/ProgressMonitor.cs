@@ -24,7 +24,10 @@ internal readonly record struct ProgressMonitor(
     /// <summary>One of <paramref name="count"/> equal parts.</summary>
     public ProgressMonitor Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
 
-    /// <summary>For a library's routine that cannot be stopped, and touches only managed memory: once cancelled, it is left to end unheard.</summary>
+    /// <summary>
+    /// For a library's routine that cannot be stopped, and touches only managed memory: once cancelled, it is left to
+    /// end unheard.
+    /// </summary>
     public T Detached<T>(Func<T> work) =>
         Cancellation.CanBeCanceled
             ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult()
@@ -33,7 +36,9 @@ internal readonly record struct ProgressMonitor(
     /// <summary>A parallel loop that reports each hundredth, in order.</summary>
     public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
     {
-        (ProgressMonitor monitor, var gate, int done) = (this, new Lock(), 0);
+        ProgressMonitor monitor = this;
+        var gate = new Lock();
+        int done = 0;
         Workers.For(
             count,
             start,

@@ -14,18 +14,41 @@ internal interface IVectorised<T, out TResult>
 internal static unsafe class Simd
 {
     /// <summary>The vector width in bits; 64 on the scalar path.</summary>
-    public static int Width =>
-        Vector512.IsHardwareAccelerated ? 512
-        : Vector256.IsHardwareAccelerated ? 256
-        : Vector128.IsHardwareAccelerated ? 128
-        : 64;
+    public static int Width
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+            {
+                return 512;
+            }
+
+            if (Vector256.IsHardwareAccelerated)
+            {
+                return 256;
+            }
+
+            return Vector128.IsHardwareAccelerated ? 128 : 64;
+        }
+    }
 
     public static TResult Run<T, TResult>(IVectorised<T, TResult> work)
-        where T : unmanaged, ILanes<T> =>
-        Vector512.IsHardwareAccelerated ? Run<T, TResult, Lanes512<float>, Lanes512<double>>(work)
-        : Vector256.IsHardwareAccelerated ? Run<T, TResult, Lanes256<float>, Lanes256<double>>(work)
-        : Vector128.IsHardwareAccelerated ? Run<T, TResult, Lanes128<float>, Lanes128<double>>(work)
-        : work.Run<T>();
+        where T : unmanaged, ILanes<T>
+    {
+        if (Vector512.IsHardwareAccelerated)
+        {
+            return Run<T, TResult, Lanes512<float>, Lanes512<double>>(work);
+        }
+
+        if (Vector256.IsHardwareAccelerated)
+        {
+            return Run<T, TResult, Lanes256<float>, Lanes256<double>>(work);
+        }
+
+        return Vector128.IsHardwareAccelerated
+            ? Run<T, TResult, Lanes128<float>, Lanes128<double>>(work)
+            : work.Run<T>();
+    }
 
     /// <summary>Lane <paramref name="lane"/> of a vector, rounded.</summary>
     public static double Lane<V>(V x, int lane)
@@ -56,8 +79,13 @@ internal static unsafe class Simd
     private static TResult Run<T, TResult, VSingle, VDouble>(IVectorised<T, TResult> work)
         where T : unmanaged, ILanes<T>
         where VSingle : unmanaged, ILanes<VSingle>
-        where VDouble : unmanaged, ILanes<VDouble> =>
-        typeof(T) == typeof(Real32) ? work.Run<VSingle>()
-        : typeof(T) == typeof(Real64) ? work.Run<VDouble>()
-        : work.Run<Paired<VDouble>>();
+        where VDouble : unmanaged, ILanes<VDouble>
+    {
+        if (typeof(T) == typeof(Real32))
+        {
+            return work.Run<VSingle>();
+        }
+
+        return typeof(T) == typeof(Real64) ? work.Run<VDouble>() : work.Run<Paired<VDouble>>();
+    }
 }

@@ -2,7 +2,10 @@ using System.Runtime.ExceptionServices;
 
 namespace RbfGen;
 
-/// <summary>The threads that RbfGen computes on. Work is cut into pieces that do not depend on their number, so results do not either.</summary>
+/// <summary>
+/// The threads that RbfGen computes on. Work is cut into pieces that do not depend on their number, so results do not
+/// either.
+/// </summary>
 public static class Workers
 {
     [ThreadStatic]
@@ -13,17 +16,23 @@ public static class Workers
     public static int Count
     {
         get;
-        set =>
-            field =
-                value >= 1
-                    ? value
-                    : throw new InputOutOfRangeException(nameof(value), value, "Use at least one thread.");
+        set
+        {
+            if (!(value >= 1))
+            {
+                throw new InputOutOfRangeException(nameof(value), value, "Use at least one thread.");
+            }
+
+            field = value;
+        }
     } = Environment.ProcessorCount;
 
     internal static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
         For(count, () => 0, (i, _) => body(i), cancellation);
 
-    /// <summary>Runs every index once, giving each thread a state of its own. A loop inside a loop runs on its caller's thread.</summary>
+    /// <summary>
+    /// Runs every index once, giving each thread a state of its own. A loop inside a loop runs on its caller's thread.
+    /// </summary>
     internal static void For<TState>(
         int count,
         Func<TState> start,
@@ -31,8 +40,8 @@ public static class Workers
         CancellationToken cancellation = default
     )
     {
-        int threads = insideLoop ? 1 : Math.Min(Count, count),
-            next = -1;
+        int threads = insideLoop ? 1 : Math.Min(Count, count);
+        int next = -1;
         (int Index, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
         var gate = new Lock();
 

@@ -12,7 +12,9 @@ internal sealed unsafe class Assembler<T>(
     private const int RowTile = 4096,
         ColumnTile = 32;
 
-    /// <summary>Fills a column-major matrix. With <paramref name="lowerOnly"/>, most entries above the diagonal are left alone.</summary>
+    /// <summary>
+    /// Fills a column-major matrix. With <paramref name="lowerOnly"/>, most entries above the diagonal are left alone.
+    /// </summary>
     public static void Fill(
         KernelPairs pairs,
         Block<T> result,
@@ -71,9 +73,9 @@ internal sealed unsafe class Assembler<T>(
         for (int top = 0, next; top < result.Rows; top = next)
         {
             next = top < head ? head : Math.Min(result.Rows, top + RowTile);
-            int rows = next - top,
-                columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns,
-                firstRow = top;
+            int rows = next - top;
+            int columns = lowerOnly ? Math.Min(result.Columns, top + rows) : result.Columns;
+            int firstRow = top;
             Packing<V, T>.Targets(
                 loops,
                 pairs.Targets,
@@ -105,9 +107,9 @@ internal sealed unsafe class Assembler<T>(
     private void FillTile<V>(PairLoops<V, T> loops, V* records, int top, int rows, T* centres, int left, int width)
         where V : unmanaged, ILanes<V>
     {
-        int skipped = lowerOnly ? Math.Max(0, left - top) / V.Count : 0,
-            whole = rows / V.Count,
-            rest = rows % V.Count;
+        int skipped = lowerOnly ? Math.Max(0, left - top) / V.Count : 0;
+        int whole = rows / V.Count;
+        int rest = rows % V.Count;
         centres += (long)left * loops.Layout.CentreLength;
         V check = loops.Fill(
             records + skipped * loops.RecordLength,

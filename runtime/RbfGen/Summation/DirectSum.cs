@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its support.</summary>
+/// <summary>
+/// Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its
+/// support.
+/// </summary>
 internal sealed unsafe class DirectSum<T>(
     KernelPairs pairs,
     T[] weights,
@@ -10,12 +13,14 @@ internal sealed unsafe class DirectSum<T>(
 ) : IVectorised<T, T[]>
     where T : unmanaged, ILanes<T>
 {
-    private const int CentreTile = 512,
-        StoredTile = 64,
-        DenseBlock = 256,
-        SparseBlock = 64;
+    private const int CentreTile = 512;
+    private const int StoredTile = 64;
+    private const int DenseBlock = 256;
+    private const int SparseBlock = 64;
 
-    /// <summary>The sums, column by column. With the gradient, each column is followed by its derivative along each axis.</summary>
+    /// <summary>
+    /// The sums, column by column. With the gradient, each column is followed by its derivative along each axis.
+    /// </summary>
     public static T[] Of(
         KernelPairs pairs,
         T[] weights,
@@ -24,8 +29,8 @@ internal sealed unsafe class DirectSum<T>(
         ProgressMonitor monitor = default
     )
     {
-        int count = pairs.Targets.Count,
-            dimension = pairs.Centres.Dimension;
+        int count = pairs.Targets.Count;
+        int dimension = pairs.Centres.Dimension;
         if (withGradient && (dimension > 3 || columns > 1 || pairs.Scales is not null))
         {
             T[][] parts =
@@ -56,7 +61,12 @@ internal sealed unsafe class DirectSum<T>(
         }
 
         T[] sums = Simd.Run(new DirectSum<T>(pairs, weights, columns, withGradient, monitor));
-        return Numbers.FirstNotFinite<T>(sums) is var bad and >= 0 ? throw pairs.NotFiniteAt(bad % count) : sums;
+        if (Numbers.FirstNotFinite<T>(sums) is var bad and >= 0)
+        {
+            throw pairs.NotFiniteAt(bad % count);
+        }
+
+        return sums;
     }
 
     /// <summary>The total of several sums, each with factors for its weights if it has any.</summary>
@@ -82,7 +92,9 @@ internal sealed unsafe class DirectSum<T>(
     public T[] Run<V>()
         where V : unmanaged, ILanes<V>
     {
-        (Functionals targets, PointSet centres, PairLayout layout) = (pairs.Targets, pairs.Centres, pairs.Layout);
+        Functionals targets = pairs.Targets;
+        PointSet centres = pairs.Centres;
+        PairLayout layout = pairs.Layout;
         SumLoop<V, T> loop = withGradient
             ? LoopFactory<V, T>.Gradient(pairs.Kernel, layout)
             : LoopFactory<V, T>.For(pairs.Kernel, targets.Op, layout);
@@ -111,10 +123,11 @@ internal sealed unsafe class DirectSum<T>(
             layout
         );
 
-        // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its block.
-        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock,
-            most = block / V.Count,
-            sumCount = Math.Max(loop.Outputs, columns);
+        // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its
+        // block.
+        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock;
+        int most = block / V.Count;
+        int sumCount = Math.Max(loop.Outputs, columns);
         monitor.For(
             Workers.ChunkCount(targets.Count, block),
             () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))),
@@ -122,8 +135,8 @@ internal sealed unsafe class DirectSum<T>(
             {
                 var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
                 int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
-                V* records = scratch.Pointer,
-                    sums = records + most * loop.RecordLength;
+                V* records = scratch.Pointer;
+                V* sums = records + most * loop.RecordLength;
                 Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
                 new Span<V>(sums, vectors * sumCount).Clear();
                 fixed (T* w = sorted)
@@ -187,7 +200,8 @@ internal sealed unsafe class DirectSum<T>(
         for (int j = 0; j < count; j++)
         {
             V weight = V.Broadcast(w + j);
-            (a, b) = (V.Fma(V.Load(stored + 2 * j), weight, a), V.Fma(V.Load(stored + 2 * j + 1), weight, b));
+            a = V.Fma(V.Load(stored + 2 * j), weight, a);
+            b = V.Fma(V.Load(stored + 2 * j + 1), weight, b);
         }
 
         sums[0] += a;

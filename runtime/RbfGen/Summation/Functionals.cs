@@ -3,7 +3,9 @@ namespace RbfGen;
 /// <summary>An operator at each point of a set: the rows, or the columns, of a kernel matrix.</summary>
 /// <param name="Points">Where it acts.</param>
 /// <param name="Op">The operator.</param>
-/// <param name="Origins">The same points in the coordinates that variable coefficients take, where those differ.</param>
+/// <param name="Origins">
+/// The same points in the coordinates that variable coefficients take, where those differ.
+/// </param>
 internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = null)
 {
     public int Count => Points.Count;
@@ -31,7 +33,10 @@ internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = n
         return new(points, new(all), PointSet.FromColumns([.. table]));
     }
 
-    /// <summary>Replaces variable coefficients by their values, which stand as extra coordinates, so that a model keeps no function of the user's.</summary>
+    /// <summary>
+    /// Replaces variable coefficients by their values, which stand as extra coordinates, so that a model keeps no
+    /// function of the user's.
+    /// </summary>
     public Functionals Tabulated() =>
         FromTable(Points, [.. Op.Terms.Select(term => (term.Derivative, Coefficients(term)))]);
 

@@ -1,18 +1,19 @@
 namespace RbfGen;
 
 /// <summary>
-/// The polynomials on the unit sphere, as spherical harmonics that are scaled to make the first 1. Monomials there depend on one another,
-/// and are ill-conditioned. Off the sphere, these are the harmonic polynomials that agree with them.
+/// The polynomials on the unit sphere, as spherical harmonics that are scaled to make the first 1. Monomials there
+/// depend on one another, and are ill-conditioned. Off the sphere, these are the harmonic polynomials that agree with
+/// them.
 /// </summary>
 internal sealed class HarmonicTail : PolynomialBasis
 {
     public HarmonicTail(int degree)
         : base(new double[3], Op.Diagonal([1, 1, 1]), degree, [])
     {
-        _ =
-            degree <= 1000
-                ? 0
-                : throw new InputException("Spherical harmonics go up to degree 1,000. Lower the degree.");
+        if (degree > 1000)
+        {
+            throw new InputException("Spherical harmonics go up to degree 1,000. Lower the degree.");
+        }
     }
 
     public override int Count => (Degree + 1) * (Degree + 1);
@@ -21,7 +22,8 @@ internal sealed class HarmonicTail : PolynomialBasis
     public override void Fill<T>(Functionals rows, Block<T> result)
     {
         result.Clear();
-        (double[] plain, double[] values) = (new double[Count], new double[Count]);
+        double[] plain = new double[Count];
+        double[] values = new double[Count];
         for (int i = 0; i < rows.Count; i++)
         {
             SphericalHarmonics.At(Vec.Of(rows.Points[i].ToArray()), plain);

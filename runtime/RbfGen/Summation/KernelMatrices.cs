@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>Kernel matrices: entry (i, j) is the operator applied to phi(scales[j] |target - centre j|), at target i.</summary>
+/// <summary>
+/// Kernel matrices: entry (i, j) is the operator applied to phi(scales[j] |target - centre j|), at target i.
+/// </summary>
 public static unsafe class KernelMatrices
 {
     /// <summary>The dense matrix, with a row for each target.</summary>
@@ -13,7 +15,9 @@ public static unsafe class KernelMatrices
     /// <param name="scales">A shape parameter for each centre, which multiplies r.</param>
     /// <param name="centreOp">An operator in the centre, as symmetric collocation needs.</param>
     /// <param name="cancellation">Ends the work early.</param>
-    /// <exception cref="ArgumentException">The dimensions disagree, or the operator does not exist at a target that is a centre.</exception>
+    /// <exception cref="ArgumentException">
+    /// The dimensions disagree, or the operator does not exist at a target that is a centre.
+    /// </exception>
     /// <exception cref="InsufficientMemoryException">The matrix is too large.</exception>
     public static Matrix<double> Matrix(
         this IKernel kernel,
@@ -37,15 +41,20 @@ public static unsafe class KernelMatrices
         CancellationToken cancellation = default
     )
     {
-        double[] entries =
-            matrix.RowCount == targets.Count
-            && matrix.ColumnCount == centres.Count
-            && matrix.AsColumnMajorArray() is { } dense
-                ? dense
-                : throw new InputException(
-                    $"Give a dense matrix with {targets.Count} rows, one for each target, and {centres.Count} columns, one for each centre.",
-                    nameof(matrix)
-                );
+        if (
+            matrix.RowCount != targets.Count
+            || matrix.ColumnCount != centres.Count
+            || matrix.AsColumnMajorArray() is not { } dense
+        )
+        {
+            throw new InputException(
+                $"Give a dense matrix with {targets.Count} rows, one for each target, and {centres.Count} "
+                    + "columns, one for each centre.",
+                nameof(matrix)
+            );
+        }
+
+        double[] entries = dense;
         Fill<double, Real64>(entries, kernel, op, targets, centres, scales, centreOp, cancellation);
     }
 

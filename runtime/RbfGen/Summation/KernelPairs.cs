@@ -14,7 +14,9 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     /// <summary>The distance past which every pair is zero.</summary>
     public double Reach => Kernel.SupportRadius / (Scales is { Length: > 0 } ? Scales.Min() : 1);
 
-    /// <summary>Refuses what has no answer. <see cref="Targets"/> may meet a centre only where the operator exists at r = 0.</summary>
+    /// <summary>
+    /// Refuses what has no answer. <see cref="Targets"/> may meet a centre only where the operator exists at r = 0.
+    /// </summary>
     /// <param name="bits">The precision in which the pairs will be computed.</param>
     public KernelPairs Checked(int bits = 53)
     {
@@ -30,7 +32,8 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
         )
         {
             throw new InputException(
-                $"There are {Centres.Count} centres and {Scales.Length} scales. Give one positive, finite scale for each centre."
+                $"There are {Centres.Count} centres and {Scales.Length} scales. "
+                    + "Give one positive, finite scale for each centre."
             );
         }
 
@@ -39,7 +42,8 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
             if (!(Math.Abs(point.ToArray().Sum(x => x * x) - 1) <= SphereTolerance))
             {
                 throw new InputException(
-                    $"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. Divide each point by its length."
+                    $"Laplace-Beltrami acts on the unit sphere, but the point {point} is not on it. "
+                        + "Divide each point by its length."
                 );
             }
         }
@@ -74,8 +78,8 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     }
 
     /// <summary>
-    /// The pairs whose sum applies the operator of <paramref name="centres"/> in the centre too, each with a factor for its columns if it
-    /// has one. A derivative in the centre is one in the target, with a sign for each order.
+    /// The pairs whose sum applies the operator of <paramref name="centres"/> in the centre too, each with a factor for
+    /// its columns if it has one. A derivative in the centre is one in the target, with a sign for each order.
     /// </summary>
     public IEnumerable<(KernelPairs Pairs, double[]? Factors)> WithCentreOperator(Functionals centres)
     {
@@ -116,7 +120,9 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     public InputException NotFiniteAt(int target) =>
         Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
 
-    /// <summary>A bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.</summary>
+    /// <summary>
+    /// A bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.
+    /// </summary>
     private double Farthest()
     {
         PointSet targets = Targets.Points;

@@ -25,10 +25,11 @@ internal abstract class KernelRow : IDisposable
         [MethodImpl(Jit.Hot)]
         public override void Fill(int target, ReadOnlySpan<int> columns, Span<double> entries, double scale)
         {
-            (PointSet centres, int axes) = (pairs.Centres, loops.Layout.Axes);
-            V* record = work.Pointer,
-                near = record + loops.RecordLength,
-                values = near + loops.Layout.CentreLength;
+            PointSet centres = pairs.Centres;
+            int axes = loops.Layout.Axes;
+            V* record = work.Pointer;
+            V* near = record + loops.RecordLength;
+            V* values = near + loops.Layout.CentreLength;
             Packing<V, Real64>.Targets(loops, pairs.Targets, [target], null, record, 1);
             for (int first = 0; first < columns.Length; first += V.Count)
             {

@@ -17,9 +17,13 @@ public static class KernelSums
     /// <param name="weights">One for each centre.</param>
     /// <param name="scales">A shape parameter for each centre, which multiplies r.</param>
     /// <param name="centreOp">An operator in the centre.</param>
-    /// <param name="options">Direct or fast, and how accurately. By default a sum of more than a billion pairs may be fast, to 1e-10.</param>
+    /// <param name="options">
+    /// Direct or fast, and how accurately. By default a sum of more than a billion pairs may be fast, to 1e-10.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
-    /// <exception cref="ArgumentException">The sizes disagree, or the operator does not exist at a target that is a centre.</exception>
+    /// <exception cref="ArgumentException">
+    /// The sizes disagree, or the operator does not exist at a target that is a centre.
+    /// </exception>
     public static double[] Sum(
         this IKernel kernel,
         Op op,
@@ -32,7 +36,9 @@ public static class KernelSums
         CancellationToken cancellation = default
     ) => Plan(kernel, op, targets, centres, scales, centreOp, options, uses: 1).Sum(weights, null, cancellation);
 
-    /// <summary>A column of sums for each column of weights, from one evaluation of the kernel or one fast plan.</summary>
+    /// <summary>
+    /// A column of sums for each column of weights, from one evaluation of the kernel or one fast plan.
+    /// </summary>
     public static Matrix<double> Sum(
         this IKernel kernel,
         Op op,
@@ -80,7 +86,9 @@ public static class KernelSums
         CancellationToken cancellation = default
     ) => Sum<DoubleDouble, Real128>(kernel, op, targets, centres, weights, scales, centreOp, cancellation);
 
-    /// <summary>The direct sum and its gradient in one pass. The gradient has a row for each target and a column for each axis.</summary>
+    /// <summary>
+    /// The direct sum and its gradient in one pass. The gradient has a row for each target and a column for each axis.
+    /// </summary>
     public static (double[] Values, Matrix<double> Gradient) SumWithGradient(
         this IKernel kernel,
         PointSet targets,
@@ -106,7 +114,9 @@ public static class KernelSums
         );
     }
 
-    /// <summary>The sums, column by column, with an operator on either side. Only those in double precision can be fast.</summary>
+    /// <summary>
+    /// The sums, column by column, with an operator on either side. Only those in double precision can be fast.
+    /// </summary>
     internal static T[] Sum<T>(
         KernelCode kernel,
         Functionals targets,
@@ -183,16 +193,22 @@ public static class KernelSums
         ArgumentNullException.ThrowIfNull(weights);
         ArgumentNullException.ThrowIfNull(centres);
         T[] real = MemoryMarshal.Cast<TPublic, T>(weights).ToArray();
-        return real.Length != (long)columns * centres.Count
-                ? throw new InputException(
-                    $"There are {real.Length / columns} weights for {centres.Count} centres. Give one for each centre.",
-                    nameof(weights)
-                )
-            : Numbers.FirstNotFinite<T>(real) is var bad and >= 0
-                ? throw new InputException(
-                    $"Weight {bad % centres.Count} is not finite. Give finite weights.",
-                    nameof(weights)
-                )
-            : real;
+        if (real.Length != (long)columns * centres.Count)
+        {
+            throw new InputException(
+                $"There are {real.Length / columns} weights for {centres.Count} centres. Give one for each centre.",
+                nameof(weights)
+            );
+        }
+
+        if (Numbers.FirstNotFinite<T>(real) is var bad and >= 0)
+        {
+            throw new InputException(
+                $"Weight {bad % centres.Count} is not finite. Give finite weights.",
+                nameof(weights)
+            );
+        }
+
+        return real;
     }
 }

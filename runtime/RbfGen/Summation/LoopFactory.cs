@@ -11,8 +11,9 @@ internal readonly record struct PairLayout(int Dimension, bool Scaled = false)
 }
 
 /// <summary>
-/// Finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops for them. The JIT compiles
-/// those that are used, but Native AOT compiles every product of them. So there, the loops that gain little from inlining the kernel call it.
+/// Finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops for them.
+/// The JIT compiles those that are used, but Native AOT compiles every product of them. So there, the loops that gain
+/// little from inlining the kernel call it.
 /// </summary>
 internal static class LoopFactory<V, T>
     where V : unmanaged, ILanes<V>
@@ -40,10 +41,15 @@ internal static class LoopFactory<V, T>
         return kernel.Visit(new ForKernel(op, layout)) ?? Listed(kernel.Virtual<V>(), op, layout, onLine: false);
     }
 
-    public static SumLoop<V, T> Gradient(KernelCode kernel, PairLayout layout) =>
-        !RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128)
-            ? GradientOf(kernel.Virtual<V>(), layout)
-            : kernel.Visit(new ForGradient(layout));
+    public static SumLoop<V, T> Gradient(KernelCode kernel, PairLayout layout)
+    {
+        if (!RuntimeFeature.IsDynamicCodeSupported && typeof(T) == typeof(Real128))
+        {
+            return GradientOf(kernel.Virtual<V>(), layout);
+        }
+
+        return kernel.Visit(new ForGradient(layout));
+    }
 
     private static SumLoop<V, T> GradientOf<TLadder>(TLadder ladder, PairLayout layout)
         where TLadder : struct, ILadder<V> =>

@@ -5,7 +5,10 @@ internal static unsafe class Packing<V, T>
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Floats keep few digits, so their coordinates are taken from the middle of the centres. Doubles are subtracted as they are.</summary>
+    /// <summary>
+    /// Floats keep few digits, so their coordinates are taken from the middle of the centres. Doubles are subtracted as
+    /// they are.
+    /// </summary>
     public static double[] Origin(PointSet centres) =>
         V.Bits > 24
             ? new double[centres.Dimension]

@@ -29,7 +29,9 @@ internal readonly unsafe struct ManyCentres<V, T>(T* first, nint axisStep) : ICe
     }
 }
 
-/// <summary>The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.</summary>
+/// <summary>
+/// The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.
+/// </summary>
 internal interface IDimension
 {
     /// <summary>2, 3, or 4 for any more.</summary>
@@ -63,7 +65,10 @@ internal readonly struct ManyAxes : IDimension
     }
 }
 
-/// <summary>An operator applied to a kernel. A target's record holds its coordinates, and then the slots that the operator fills.</summary>
+/// <summary>
+/// An operator applied to a kernel. A target's record holds its coordinates, and then the slots that the operator
+/// fills.
+/// </summary>
 internal unsafe interface IPairFunction<V>
     where V : unmanaged, ILanes<V>
 {
@@ -149,7 +154,9 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
     }
 }
 
-/// <summary>Any operator, in any dimension, from a list of the monomials of its P_k. It also takes a scale for each centre.</summary>
+/// <summary>
+/// Any operator, in any dimension, from a list of the monomials of its P_k. It also takes a scale for each centre.
+/// </summary>
 internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
@@ -168,7 +175,11 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     /// <param name="onLine">Whether the rungs are those of a <see cref="LineLadder{V, TLadder}"/>.</param>
     public ListedOperator(TLadder ladder, Op op, PairLayout layout, bool onLine)
     {
-        (this.ladder, axes, order, scaled, this.onLine) = (ladder, layout.Axes, op.Order, layout.Scaled, onLine);
+        this.ladder = ladder;
+        axes = layout.Axes;
+        order = op.Order;
+        scaled = layout.Scaled;
+        this.onLine = onLine;
         List<RungMonomial> Monomials(Derivative derivative) =>
             onLine
                 ? [new(derivative.Order, 0, new('\0', derivative.Order % 2), 1)]
@@ -202,10 +213,10 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     public V At<TCentre>(V* record, TCentre centre)
         where TCentre : struct, ICentre<V>
     {
-        V s = 0,
-            sum = 0,
-            stretch = scaled ? centre[axes] * centre[axes] : 1,
-            power = stretch;
+        V s = 0;
+        V sum = 0;
+        V stretch = scaled ? centre[axes] * centre[axes] : 1;
+        V power = stretch;
         for (int axis = 0; axis < axes; axis++)
         {
             V offset = record[axis] - centre[axis];

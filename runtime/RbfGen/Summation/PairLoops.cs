@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A weighted sum over one tile of pairs. Lanes hold targets and each centre is broadcast, so there is no horizontal sum.
-/// Centres are stored point by point.
+/// A weighted sum over one tile of pairs. Lanes hold targets and each centre is broadcast, so there is no horizontal
+/// sum. Centres are stored point by point.
 /// </summary>
 internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int outputs)
     where V : unmanaged, ILanes<V>
@@ -16,7 +16,9 @@ internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int o
     /// <summary>The number of sums that one target has.</summary>
     public int Outputs => outputs;
 
-    /// <summary>For each coefficient that <see cref="Prepare"/> takes, the operator's term, or -1 for a coefficient of 0.</summary>
+    /// <summary>
+    /// For each coefficient that <see cref="Prepare"/> takes, the operator's term, or -1 for a coefficient of 0.
+    /// </summary>
     public int[] TermOfCoefficient { get; set; } = [];
 
     public virtual void Prepare(V* record, ReadOnlySpan<V> coefficients) { }
@@ -30,7 +32,9 @@ internal abstract unsafe class PairLoops<V, T>(PairLayout layout, int slots) : S
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Writes a column for each centre. Returns NaN in the lanes that met a value that is not finite, else 0.</summary>
+    /// <summary>
+    /// Writes a column for each centre. Returns NaN in the lanes that met a value that is not finite, else 0.
+    /// </summary>
     public abstract V Fill(V* records, int vectors, T* centres, int count, T* result, nint columnStep);
 
     /// <summary>One vector of targets against vectors of different centres, lane by lane.</summary>
@@ -43,7 +47,10 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     where T : unmanaged, ILanes<T>
     where TFunction : struct, IPairFunction<V>
 {
-    /// <summary>Short runs are summed apart, then the tile, then the total, which keeps the rounding near that of pairwise summation.</summary>
+    /// <summary>
+    /// Short runs are summed apart, then the tile, then the total, which keeps the rounding near that of pairwise
+    /// summation.
+    /// </summary>
     private const int Run = 32;
 
     public override void Prepare(V* record, ReadOnlySpan<V> coefficients) =>
@@ -53,12 +60,12 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     public override void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums)
     {
         TFunction f = function;
-        nint length = RecordLength,
-            step = Layout.CentreLength;
+        nint length = RecordLength;
+        nint step = Layout.CentreLength;
         for (int i = 0; i < vectors; i += 2)
         {
-            V* first = records + i * length,
-                second = first + length;
+            V* first = records + i * length;
+            V* second = first + length;
             V firstSum = default,
                 secondSum = default;
             T* centre = centres;
@@ -77,7 +84,8 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
                     b = V.Fma(f.At(second, new OneCentre<V, T>(centre)), w, b);
                 }
 
-                (firstSum, secondSum) = (firstSum + a, secondSum + b);
+                firstSum = firstSum + a;
+                secondSum = secondSum + b;
             }
 
             sums[i] += firstSum;
@@ -89,8 +97,8 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     public override V Fill(V* records, int vectors, T* centres, int count, T* result, nint columnStep)
     {
         TFunction f = function;
-        nint length = RecordLength,
-            step = Layout.CentreLength;
+        nint length = RecordLength;
+        nint step = Layout.CentreLength;
         V check = default;
         for (int j = 0; j < count; j++, centres += step, result += columnStep)
         {
@@ -150,14 +158,12 @@ internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout 
                     out V z
                 );
                 rungs.Rungs(s, out V g0, out V g1, out _);
-                V w = V.Broadcast(weights + j),
-                    slope = w * g1;
-                (value, alongX, alongY, alongZ) = (
-                    V.Fma(w, g0, value),
-                    V.Fma(slope, x, alongX),
-                    V.Fma(slope, y, alongY),
-                    V.Fma(slope, z, alongZ)
-                );
+                V w = V.Broadcast(weights + j);
+                V slope = w * g1;
+                value = V.Fma(w, g0, value);
+                alongX = V.Fma(slope, x, alongX);
+                alongY = V.Fma(slope, y, alongY);
+                alongZ = V.Fma(slope, z, alongZ);
             }
 
             sums[i] += value;

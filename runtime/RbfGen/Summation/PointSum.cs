@@ -21,8 +21,8 @@ internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real6
     private double Sum<V>(PairLoops<V, Real64> loops, PointSet padded, ReadOnlySpan<double> point)
         where V : unmanaged, ILanes<V>
     {
-        V* record = stackalloc V[padded.Dimension],
-            values = stackalloc V[Tile / V.Count];
+        V* record = stackalloc V[padded.Dimension];
+        V* values = stackalloc V[Tile / V.Count];
         for (int axis = 0; axis < padded.Dimension; axis++)
         {
             record[axis] = axis < point.Length ? point[axis] : 0;

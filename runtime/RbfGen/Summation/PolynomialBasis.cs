@@ -3,7 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>The monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops the directions in which it is flat.</summary>
+/// <summary>
+/// The monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops the
+/// directions in which it is flat.
+/// </summary>
 internal unsafe class PolynomialBasis
 {
     public const int MostTerms = 20_000;
@@ -11,8 +14,13 @@ internal unsafe class PolynomialBasis
     public PolynomialBasis(double[] origin, double[,] map, int degree)
         : this(origin, map, degree, Exponents(map.GetLength(0), degree)) { }
 
-    protected PolynomialBasis(double[] origin, double[,] map, int degree, int[][] powers) =>
-        (Origin, Map, Degree, Powers) = (origin, map, degree, powers);
+    protected PolynomialBasis(double[] origin, double[,] map, int degree, int[][] powers)
+    {
+        Origin = origin;
+        Map = map;
+        Degree = degree;
+        Powers = powers;
+    }
 
     public double[] Origin { get; }
 
@@ -26,14 +34,19 @@ internal unsafe class PolynomialBasis
     public virtual int Count => Powers.Length;
 
     /// <summary>The number of monomials, which may be far too large for an int.</summary>
-    public static double Terms(int dimension, int degree) =>
-        degree < 0
-            ? 0
-            : Math.Round(
-                Enumerable
-                    .Range(1, Math.Min(dimension, degree))
-                    .Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i)
-            );
+    public static double Terms(int dimension, int degree)
+    {
+        if (degree < 0)
+        {
+            return 0;
+        }
+
+        return Math.Round(
+            Enumerable
+                .Range(1, Math.Min(dimension, degree))
+                .Aggregate(1.0, (count, i) => count * ((double)Math.Max(dimension, degree) + i) / i)
+        );
+    }
 
     /// <summary>The number of polynomials that <see cref="For"/> offers on some points.</summary>
     public static double Terms(PointSet points, int degree) =>
@@ -41,12 +54,15 @@ internal unsafe class PolynomialBasis
 
     public static int[][] Exponents(int dimension, int degree)
     {
-        List<int[]> all =
-            degree < 0 || Terms(dimension, degree) <= MostTerms
-                ? [.. degree < 0 ? [] : new[] { new int[dimension] }]
-                : throw new InputException(
-                    $"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. Lower the degree."
-                );
+        if (!(degree < 0 || Terms(dimension, degree) <= MostTerms))
+        {
+            throw new InputException(
+                $"A polynomial of degree {degree} in {dimension} dimensions has more than {MostTerms} terms. "
+                    + "Lower the degree."
+            );
+        }
+
+        List<int[]> all = [.. degree < 0 ? [] : new[] { new int[dimension] }];
         for (int i = 0; i < all.Count && all[i].Sum() < degree; i++)
         {
             for (int axis = Math.Max(0, Array.FindLastIndex(all[i], power => power > 0)); axis < dimension; axis++)
@@ -71,8 +87,8 @@ internal unsafe class PolynomialBasis
         }
 
         int dimension = points.Dimension;
-        double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)],
-            extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
+        double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)];
+        double[] extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
         double[] scales = [.. extents.Select((extent, axis) => extent > 4 * noise[axis] ? 2 / extent : 0)];
         double tolerance = Math.Clamp(4 * scales.Select((scale, axis) => scale * noise[axis]).Max(), 1e-10, 1e-3);
         List<double[]> directions =
@@ -112,7 +128,9 @@ internal unsafe class PolynomialBasis
         return new(origin, map, degree);
     }
 
-    /// <summary>The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.</summary>
+    /// <summary>
+    /// The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.
+    /// </summary>
     public static double Thinness(PointSet points, int rank) =>
         rank == 0 ? 1
         : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths
@@ -236,7 +254,10 @@ internal unsafe class PolynomialBasis
         }
     }
 
-    /// <summary>The directions that the points span, and their spread along each, from a pivoted QR of the scaled and centred coordinates.</summary>
+    /// <summary>
+    /// The directions that the points span, and their spread along each, from a pivoted QR of the scaled and centred
+    /// coordinates.
+    /// </summary>
     private static (List<double[]> Directions, double[] Lengths) Spread(
         PointSet points,
         double[] scales,
@@ -268,7 +289,10 @@ internal unsafe class PolynomialBasis
         );
     }
 
-    /// <summary>Up to degree 1 the monomials are the harmonics. On a small patch of the sphere, its own monomials are the better basis.</summary>
+    /// <summary>
+    /// Up to degree 1 the monomials are the harmonics. On a small patch of the sphere, its own monomials are the better
+    /// basis.
+    /// </summary>
     private static bool TakesHarmonics(PointSet points, int degree) =>
         degree > 1
         && points.Dimension == 3

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The matrix of a compact kernel: each row holds the centres within its support, which the k-d tree finds.</summary>
+/// <summary>
+/// The matrix of a compact kernel: each row holds the centres within its support, which the k-d tree finds.
+/// </summary>
 internal static class SparseAssembler
 {
     private const int Batch = 256,
@@ -8,12 +10,17 @@ internal static class SparseAssembler
 
     public static SparseRows Of(KernelPairs pairs, CancellationToken cancellation = default)
     {
-        (PointSet targets, double reach) = (pairs.Targets.Points, pairs.Reach);
-        KdTree tree = double.IsFinite(reach)
-            ? new(pairs.Centres)
-            : throw new InputException(
-                $"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. Use Matrix, or a compact kernel such as Wendland."
+        PointSet targets = pairs.Targets.Points;
+        double reach = pairs.Reach;
+        if (!double.IsFinite(reach))
+        {
+            throw new InputException(
+                $"The kernel {pairs.Kernel} is not zero past any radius, so its matrix is dense. "
+                    + "Use Matrix, or a compact kernel such as Wendland."
             );
+        }
+
+        KdTree tree = new(pairs.Centres);
         SparseRows.RequireEntries(MeanRowLength(tree, targets, reach) * targets.Count);
         int[] order = tree.OrderOf(targets);
         var rows = new (int[] Columns, double[] Values)[targets.Count];
@@ -35,13 +42,18 @@ internal static class SparseAssembler
     }
 
     /// <summary>The mean number of centres within reach of a target, from a sample.</summary>
-    public static double MeanRowLength(KdTree centres, PointSet targets, double reach) =>
-        targets.Count == 0
-            ? 0
-            : centres
-                .Within(
-                    targets.Subset(Enumerable.Range(0, Samples).Select(i => (int)((long)i * targets.Count / Samples))),
-                    reach
-                )
-                .Average(row => row.Length);
+    public static double MeanRowLength(KdTree centres, PointSet targets, double reach)
+    {
+        if (targets.Count == 0)
+        {
+            return 0;
+        }
+
+        return centres
+            .Within(
+                targets.Subset(Enumerable.Range(0, Samples).Select(i => (int)((long)i * targets.Count / Samples))),
+                reach
+            )
+            .Average(row => row.Length);
+    }
 }

@@ -9,7 +9,10 @@ public enum SumMethod
     /// <summary>Pair by pair, exact to rounding.</summary>
     Direct,
 
-    /// <summary>By a fast multipole method, in time that is linear in the points. It needs at most three dimensions, and no scales.</summary>
+    /// <summary>
+    /// By a fast multipole method, in time that is linear in the points. It needs at most three dimensions, and no
+    /// scales.
+    /// </summary>
     Fast,
 }
 
@@ -20,25 +23,35 @@ public sealed record SumOptions
     public SumMethod Method { get; init; }
 
     /// <summary>
-    /// The error that a fast sum may have, as a share of the largest sum; 1e-10 by default. It is checked against direct sums at a
-    /// sample of the targets. Where the terms cancel beyond that, the error is that of rounding.
+    /// The error that a fast sum may have, as a share of the largest sum; 1e-10 by default. It is checked against
+    /// direct sums at a sample of the targets. Where the terms cancel beyond that, the error is that of rounding.
     /// </summary>
     public double Tolerance { get; init; } = 1e-10;
 
     /// <summary>
-    /// Interpolates a smooth kernel on one box round all points, with this many Chebyshev nodes along each axis. This then sets the
-    /// error, in place of the tolerance, and nothing checks it.
+    /// Interpolates a smooth kernel on one box round all points, with this many Chebyshev nodes along each axis. This
+    /// then sets the error, in place of the tolerance, and nothing checks it.
     /// </summary>
     public int? SingleBoxOrder { get; init; }
 
-    internal static SumOptions Checked(SumOptions? options) =>
-        (options ??= new())
-            is { Tolerance: > 0 and < 1, SingleBoxOrder: null or (> 0 and <= 64) }
-                and not { Method: SumMethod.Direct, SingleBoxOrder: > 0 }
-        && Enum.IsDefined(options.Method)
-            ? options
-            : throw new InputException(
-                "Give one of the methods, a Tolerance between 0 and 1, and for a sum that is not direct a SingleBoxOrder from 1 to 64 or none.",
+    internal static SumOptions Checked(SumOptions? options)
+    {
+        if (
+            (options ??= new())
+                is not (
+                    { Tolerance: > 0 and < 1, SingleBoxOrder: null or (> 0 and <= 64) }
+                    and not { Method: SumMethod.Direct, SingleBoxOrder: > 0 }
+                )
+            || !Enum.IsDefined(options.Method)
+        )
+        {
+            throw new InputException(
+                "Give one of the methods, a Tolerance between 0 and 1, and for a sum that is not direct a "
+                    + "SingleBoxOrder from 1 to 64 or none.",
                 nameof(options)
             );
+        }
+
+        return options;
+    }
 }

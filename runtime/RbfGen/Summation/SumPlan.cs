@@ -3,13 +3,19 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>A sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It is thread-safe.</summary>
+/// <summary>
+/// A sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It is
+/// thread-safe.
+/// </summary>
 public sealed class SumPlan
 {
     /// <summary>The largest error at all targets is taken to be this multiple of the largest in the sample.</summary>
     private const double Margin = 12;
 
-    /// <summary>The finest accuracy of a pair. Rounding then limits a sum to this share of the size that it would have with random signs.</summary>
+    /// <summary>
+    /// The finest accuracy of a pair. Rounding then limits a sum to this share of the size that it would have with
+    /// random signs.
+    /// </summary>
     private const double Finest = 1e-14;
 
     /// <summary>A plan serves for accuracies up to this multiple of its own.</summary>
@@ -32,10 +38,8 @@ public sealed class SumPlan
     /// <param name="uses">About how many sums will share the preparation.</param>
     internal SumPlan(KernelPairs pairs, Functionals centres, SumOptions? options, int uses)
     {
-        (exact, this.options) = (
-            [.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))],
-            options = SumOptions.Checked(options)
-        );
+        exact = [.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))];
+        this.options = options = SumOptions.Checked(options);
         bool forced = options.Method == SumMethod.Fast || options.SingleBoxOrder is not null;
         string? obstacle =
             pairs.Centres.Dimension > 3 ? "at most three dimensions"
@@ -48,16 +52,19 @@ public sealed class SumPlan
             )
                 ? "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0"
             : null;
+        if (forced && obstacle is not null)
+        {
+            throw new InputException(
+                $"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.",
+                nameof(options)
+            );
+        }
+
         IsFast =
-            forced && obstacle is not null
-                ? throw new InputException(
-                    $"A fast sum needs {obstacle}. Use SumMethod.Automatic or Direct.",
-                    nameof(options)
-                )
-                : obstacle is null
-                    && pairs.Targets.Count > 0
-                    && centres.Count > 0
-                    && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
+            obstacle is null
+            && pairs.Targets.Count > 0
+            && centres.Count > 0
+            && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
         sample = IsFast ? SpatialOrder.Scattered(pairs.Targets.Count, SampleSize) : [];
     }
 
@@ -91,9 +98,11 @@ public sealed class SumPlan
             )
         );
 
-    internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor) =>
-        IsFast && columns != 1
-            ?
+    internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor)
+    {
+        if (IsFast && columns != 1)
+        {
+            return
             [
                 .. Enumerable
                     .Range(0, columns)
@@ -104,11 +113,20 @@ public sealed class SumPlan
                             monitor.Part((double)j / columns, (j + 1.0) / columns)
                         )
                     ),
-            ]
-        : IsFast ? Sum(weights, options.Tolerance, 0, monitor)
-        : Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
+            ];
+        }
 
-    /// <summary>One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.</summary>
+        if (IsFast)
+        {
+            return Sum(weights, options.Tolerance, 0, monitor);
+        }
+
+        return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
+    }
+
+    /// <summary>
+    /// One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.
+    /// </summary>
     internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
     {
         monitor.Cancellation.ThrowIfCancellationRequested();
@@ -122,11 +140,10 @@ public sealed class SumPlan
             return Fast(Prepare(1, monitor.Cancellation), weights, monitor);
         }
 
-        // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and corrects later guesses.
-        (double[] wanted, double noise) = (
-            At(sample, weights, monitor.Cancellation),
-            TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation))
-        );
+        // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and
+        // corrects later guesses.
+        double[] wanted = At(sample, weights, monitor.Cancellation);
+        double noise = TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation));
         double guess = Math.Min(
             Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon),
             absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share)
@@ -135,8 +152,8 @@ public sealed class SumPlan
         {
             Prepared plan = Prepare(Math.Max(Finest, caution * guess), monitor.Cancellation);
             double[] sums = Fast(plan, weights, monitor);
-            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max(),
-                allowed = Math.Max(absolute, share * Vectors.Largest(sums));
+            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max();
+            double allowed = Math.Max(absolute, share * Vectors.Largest(sums));
             if (
                 error <= allowed
                 || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums)))
@@ -173,7 +190,9 @@ public sealed class SumPlan
             )
         );
 
-    /// <summary>A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.</summary>
+    /// <summary>
+    /// A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.
+    /// </summary>
     private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op) =>
         op
             .Terms.Where(term => term.Variable is not null)
@@ -187,18 +206,22 @@ public sealed class SumPlan
     /// <summary>Costs are in pairs of a direct sum. That skips what lies outside a kernel's support.</summary>
     private bool Pays(KernelPairs pairs, int uses)
     {
-        (int dimension, double digits) = (Centres.Dimension, 1 - Math.Log10(Math.Max(options.Tolerance, Finest)));
+        int dimension = Centres.Dimension;
+        double digits = 1 - Math.Log10(Math.Max(options.Tolerance, Finest));
         double direct =
             (double)TargetCount * Centres.Count * Math.Min(1, Math.Pow(4 * pairs.Reach / Centres.Diameter, dimension));
-        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits,
-            preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
+        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits;
+        double preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
         return direct * uses > 1e9
             && direct * exact.Length
                 > exact.Sum(part => Terms(part.Pairs.Targets.Op).Count())
                     * (point * (TargetCount + Centres.Count) + preparation / uses);
     }
 
-    /// <summary>The root mean square of a pair, from sums with random signs. The median passes over targets that nearly meet a singular centre.</summary>
+    /// <summary>
+    /// The root mean square of a pair, from sums with random signs. The median passes over targets that nearly meet a
+    /// singular centre.
+    /// </summary>
     private double Typical(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, CancellationToken cancellation)
     {
         var random = new Random(1);
@@ -213,7 +236,10 @@ public sealed class SumPlan
         return sizes.Length == 0 ? 0 : 1.5 * sizes[sizes.Length / 2] / Math.Sqrt(Centres.Count);
     }
 
-    /// <summary>A plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too coarse is replaced.</summary>
+    /// <summary>
+    /// A plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too coarse
+    /// is replaced.
+    /// </summary>
     private Prepared Prepare(double accuracy, CancellationToken cancellation)
     {
         lock (gate)
@@ -282,7 +308,12 @@ public sealed class SumPlan
             TensorPrimitives.Add<double>(total, part, total);
         }
 
-        return Numbers.FirstNotFinite(total) is var bad and >= 0 ? throw exact[0].Pairs.NotFiniteAt(bad) : total;
+        if (Numbers.FirstNotFinite(total) is var bad and >= 0)
+        {
+            throw exact[0].Pairs.NotFiniteAt(bad);
+        }
+
+        return total;
     }
 
     private sealed record Prepared(

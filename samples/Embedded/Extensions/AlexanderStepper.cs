@@ -3,8 +3,8 @@ using RbfGen;
 namespace Extensions;
 
 /// <summary>
-/// A stepper: the L-stable scheme of two stages and order 2 from Alexander, "Diagonally implicit Runge-Kutta methods for stiff
-/// ODEs", 1977.
+/// A stepper: the L-stable scheme of two stages and order 2 from Alexander, "Diagonally implicit Runge-Kutta methods
+/// for stiff ODEs", 1977.
 /// </summary>
 internal sealed class AlexanderStepper(double step) : FixedStepper(step)
 {

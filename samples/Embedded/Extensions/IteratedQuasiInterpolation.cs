@@ -3,8 +3,8 @@ using RbfGen;
 namespace Extensions;
 
 /// <summary>
-/// A way to fit that solves no system: it adds each residual to its point's weight, again and again (Fasshauer and Zhang,
-/// "Iterated approximate moving least squares approximation", 2007). The kernel must be positive and definite.
+/// A way to fit that solves no system: it adds each residual to its point's weight, again and again (Fasshauer and
+/// Zhang, "Iterated approximate moving least squares approximation", 2007). The kernel must be positive and definite.
 /// </summary>
 internal sealed class IteratedQuasiInterpolation(int rounds) : CustomFit
 {

@@ -21,7 +21,9 @@ internal sealed class LegendreSpace(int degree) : TrialSpace
         }
     }
 
-    /// <summary>The derivative of one order of each polynomial, from (n + 1) P[n + 1] = (2n + 1) x P[n] - n P[n - 1].</summary>
+    /// <summary>
+    /// The derivative of one order of each polynomial, from (n + 1) P[n + 1] = (2n + 1) x P[n] - n P[n - 1].
+    /// </summary>
     private double[] Derivatives(double x, int order)
     {
         double[] lower = order == 0 ? new double[degree + 1] : Derivatives(x, order - 1);

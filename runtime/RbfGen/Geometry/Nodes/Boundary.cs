@@ -12,7 +12,8 @@ internal sealed class Boundary
 
     public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation, Cuboid? window = null)
     {
-        (this.domain, Window) = (domain, window);
+        this.domain = domain;
+        Window = window;
         Face[] faces =
         [
             .. domain.Region.Solids.SelectMany(solid =>
@@ -36,23 +37,26 @@ internal sealed class Boundary
             cancellation
         );
         Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
-        Tree =
-            Quadrature.Length > 0 || window is not null
-                ? new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]))
-                : throw new InputException(
-                    "The domain is empty, or far smaller than the spacing. Check that its shapes overlap as you mean them to."
-                );
+        if (Quadrature.Length <= 0 && window is null)
+        {
+            throw new InputException(
+                "The domain is empty, or far smaller than the spacing. "
+                    + "Check that its shapes overlap as you mean them to."
+            );
+        }
+
+        Tree = new(PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].X[axis]));
     }
 
     /// <summary>One that has only the places and normals of its samples, as <see cref="Compact"/> gave them.</summary>
-    public Boundary(PointSet samples, Domain domain, Cuboid window) =>
-        (this.domain, Window, Parts, Quadrature, Tree) = (
-            domain,
-            window,
-            [],
-            [.. samples.Select(p => new BoundaryPoint(null!, [], p.ToArray(), p.Normal.ToArray()))],
-            new(samples)
-        );
+    public Boundary(PointSet samples, Domain domain, Cuboid window)
+    {
+        this.domain = domain;
+        Window = window;
+        Parts = [];
+        Quadrature = [.. samples.Select(p => new BoundaryPoint(null!, [], p.ToArray(), p.Normal.ToArray()))];
+        Tree = new(samples);
+    }
 
     public Cuboid? Window { get; }
 

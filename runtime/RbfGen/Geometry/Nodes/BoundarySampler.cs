@@ -7,13 +7,19 @@ namespace RbfGen;
 /// <param name="U">Its parameters there.</param>
 /// <param name="X">Its coordinates.</param>
 /// <param name="Normal">The outward normal.</param>
-/// <param name="Weight">Its share of the boundary's area if it is a quadrature point, or how sharp it is if it is a corner.</param>
+/// <param name="Weight">
+/// Its share of the boundary's area if it is a quadrature point, or how sharp it is if it is a corner.
+/// </param>
 internal sealed record BoundaryPoint(Face Face, double[] U, double[] X, double[] Normal, double Weight = 0);
 
-/// <summary>Cuts one face into cells that are smaller than the spacing and nearly flat, and lists the places where nodes may go.</summary>
+/// <summary>
+/// Cuts one face into cells that are smaller than the spacing and nearly flat, and lists the places where nodes may go.
+/// </summary>
 internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension, Cuboid? window, Action<int> added)
 {
-    /// <summary>Cell sizes, in spacings. A cell that another shape cuts is refined, since it counts wholly or not at all.</summary>
+    /// <summary>
+    /// Cell sizes, in spacings. A cell that another shape cuts is refined, since it counts wholly or not at all.
+    /// </summary>
     private const double LargestCell = 0.7,
         CutCell = 0.06,
         CurveCell = 0.12,
@@ -26,7 +32,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
 
     public List<BoundaryPoint> Corners { get; } = [];
 
-    /// <summary>Points at even steps along edges and across rectangles, with the number of their free parameters.</summary>
+    /// <summary>
+    /// Points at even steps along edges and across rectangles, with the number of their free parameters.
+    /// </summary>
     public List<(int Free, BoundaryPoint Point)> Even { get; } = [];
 
     /// <summary>Points close together along sharp edges, to fill what the even ones leave.</summary>
@@ -37,8 +45,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         Feature whole = new([.. Enumerable.Repeat(double.NaN, dimension - 1)]);
         foreach (Feature feature in face.Patch.Features.Append(whole))
         {
-            double[] low = [.. feature.At.Select(at => double.IsNaN(at) ? 0 : at)],
-                high = [.. feature.At.Select(at => double.IsNaN(at) ? 1 : at)];
+            double[] low = [.. feature.At.Select(at => double.IsNaN(at) ? 0 : at)];
+            double[] high = [.. feature.At.Select(at => double.IsNaN(at) ? 1 : at)];
             int[] free = [.. Enumerable.Range(0, low.Length).Where(k => double.IsNaN(feature.At[k]))];
             bool isWhole = ReferenceEquals(feature, whole);
             if (free.Length == 0 && Point(low, isWhole ? 1 : feature.Angle) is { } corner)
@@ -96,8 +104,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         face.Normal(u) is { } normal ? new(face, u, face.At(u), normal, weight) : null;
 
     /// <summary>
-    /// Whether a cell misses the window. Along each axis, none of its points is farther from its middle than the sum of the offsets to
-    /// the ends of each parameter, with a share of their lengths for its bending.
+    /// Whether a cell misses the window. Along each axis, none of its points is farther from its middle than the sum of
+    /// the offsets to the ends of each parameter, with a share of their lengths for its bending.
     /// </summary>
     private bool IsFar(double[] low, double[] high, int[] free)
     {
@@ -106,15 +114,15 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             return false;
         }
 
-        double[] middle = Between(low, high, 0.5),
-            centre = face.At(middle),
-            reach = new double[dimension];
+        double[] middle = Between(low, high, 0.5);
+        double[] centre = face.At(middle);
+        double[] reach = new double[dimension];
         foreach (int k in free)
         {
-            double[] from = face.At(With(middle, k, low[k])),
-                to = face.At(With(middle, k, high[k]));
-            double bend = TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre),
-                slack = face.Patch.IsRectangle ? 0 : 0.5 * TensorPrimitives.Distance<double>(from, to) + 2 * bend;
+            double[] from = face.At(With(middle, k, low[k]));
+            double[] to = face.At(With(middle, k, high[k]));
+            double bend = TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre);
+            double slack = face.Patch.IsRectangle ? 0 : 0.5 * TensorPrimitives.Distance<double>(from, to) + 2 * bend;
             reach =
             [
                 .. reach.Select(
@@ -144,14 +152,14 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             return;
         }
 
-        double[] middle = Between(low, high, 0.5),
-            centre = face.At(middle);
+        double[] middle = Between(low, high, 0.5);
+        double[] centre = face.At(middle);
         double size = spacing.At(centre) * (free.Length == 1 ? CurveCell : LargestCell);
         (double Excess, int Axis, double Length) worst = (0, 0, 0);
         foreach (int k in free)
         {
-            double[] from = face.At(With(middle, k, low[k])),
-                to = face.At(With(middle, k, high[k]));
+            double[] from = face.At(With(middle, k, low[k]));
+            double[] to = face.At(With(middle, k, high[k]));
             double length =
                 TensorPrimitives.Distance<double>(from, centre) + TensorPrimitives.Distance<double>(centre, to);
             double sag =
@@ -203,7 +211,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
     /// <summary>The first corner of a cell that is boundary, and the first that is not.</summary>
     private (double[]? Kept, double[]? Dropped) Sorted(double[] low, double[] high, int[] free)
     {
-        (double[]? kept, double[]? dropped) = (null, null);
+        double[]? kept = null;
+        double[]? dropped = null;
         for (int corner = 0; corner < 1 << free.Length; corner++)
         {
             double[] u = Corner(low, high, free, corner, 0.5);
@@ -268,7 +277,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         return kept;
     }
 
-    /// <summary>Follows a curve. Its stretches between cuts end in corners, and are each divided evenly in length over spacing.</summary>
+    /// <summary>
+    /// Follows a curve. Its stretches between cuts end in corners, and are each divided evenly in length over spacing.
+    /// </summary>
     private void Walk(double[] start, int k, bool isWhole)
     {
         List<(double At, double Steps)> run = [];
@@ -296,7 +307,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
 
         Cut(start, With(start, k, 1), [k], 0, (low, high, _) =>
         {
-            (bool begins, bool ends) = (face.Normal(low) is not null, face.Normal(high) is not null);
+            bool begins = face.Normal(low) is not null;
+            bool ends = face.Normal(high) is not null;
             if (begins != ends)
             {
                 (low, high) = begins ? (low, Crossing(low, high)) : (Crossing(high, low), high);
@@ -325,7 +337,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         Finish();
     }
 
-    /// <summary>A rectangle at a constant spacing gets a regular grid, within the parameters that were reached.</summary>
+    /// <summary>
+    /// A rectangle at a constant spacing gets a regular grid, within the parameters that were reached.
+    /// </summary>
     private void Lattice(double[] low, int[] free, Cuboid? reached)
     {
         if (face.Patch.IsRectangle && spacing.Function is null && reached is not null)
@@ -333,13 +347,11 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             IEnumerable<double[]> places = [low];
             foreach (int k in free.Reverse())
             {
-                int steps =
-                        (int)
-                            Math.Round(
-                                TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1)))
-                                    / spacing.Constant
-                            ),
-                    first = (int)(reached.Lower[k] * steps);
+                int steps = (int)
+                    Math.Round(
+                        TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1))) / spacing.Constant
+                    );
+                int first = (int)(reached.Lower[k] * steps);
                 places = places.SelectMany(u =>
                     Enumerable
                         .Range(first, (int)(reached.Upper[k] * steps) - first + 1)

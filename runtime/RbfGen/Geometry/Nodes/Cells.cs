@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Receives a cell's middle, its volume, and its share that is inside the domain. The array is used again.</summary>
+/// <summary>
+/// Receives a cell's middle, its volume, and its share that is inside the domain. The array is used again.
+/// </summary>
 internal delegate void CellSink(double[] middle, double volume, double inside);
 
 /// <summary>Covers a domain with cells that follow the spacing: the leaves of an octree, in any dimension.</summary>
@@ -8,7 +10,9 @@ internal static class Cells
 {
     private const int Parts = 64;
 
-    /// <summary>Visits, on several threads, every cell that the domain reaches. Each part of the tree has a sink of its own.</summary>
+    /// <summary>
+    /// Visits, on several threads, every cell that the domain reaches. Each part of the tree has a sink of its own.
+    /// </summary>
     /// <param name="domain">The domain.</param>
     /// <param name="boundary">Its samples, which tell where a cell may be cut.</param>
     /// <param name="size">The largest side of a cell with this middle.</param>

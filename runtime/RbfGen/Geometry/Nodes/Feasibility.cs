@@ -8,10 +8,15 @@ internal static class Feasibility
     private const int Samples = 4000,
         NodeBytes = 300;
 
-    /// <summary>The two sides of a wall are parallel to within 12 degrees. Others meet in an edge, and are thin there at any spacing.</summary>
+    /// <summary>
+    /// The two sides of a wall are parallel to within 12 degrees. Others meet in an edge, and are thin there at any
+    /// spacing.
+    /// </summary>
     private static readonly double Parallel = Math.Cos(double.DegreesToRadians(12));
 
-    /// <summary>The number of nodes, roughly, from a sample of the box and a coarse boundary. Too many are refused.</summary>
+    /// <summary>
+    /// The number of nodes, roughly, from a sample of the box and a coarse boundary. Too many are refused.
+    /// </summary>
     public static double CountNodes(Domain domain, Spacing spacing, CancellationToken cancellation, bool refuses = true)
     {
         int dimension = domain.Dimension;
@@ -50,13 +55,13 @@ internal static class Feasibility
         [.. domain.Lower.Select((low, axis) => low + unit[axis] * (domain.Upper[axis] - low))];
 
     /// <summary>
-    /// Refuses a spacing at which the two sides of much of the domain could not both have nodes, and warns of walls with no
-    /// room for inner nodes. A small share of the boundary does not count.
+    /// Refuses a spacing at which the two sides of much of the domain could not both have nodes, and warns of walls
+    /// with no room for inner nodes. A small share of the boundary does not count.
     /// </summary>
     public static IEnumerable<string> CheckWalls(Domain domain, Boundary boundary, Spacing spacing)
     {
-        double total = boundary.Quadrature.Sum(point => point.Weight),
-            passed = 0;
+        double total = boundary.Quadrature.Sum(point => point.Weight);
+        double passed = 0;
         List<(double Thickness, double Spacing, double[] X)> walls = [];
         foreach (BoundaryPoint point in boundary.Quadrature)
         {
@@ -86,21 +91,26 @@ internal static class Feasibility
         }
 
         double Share(double limit) => walls.Count(wall => wall.Thickness < limit * wall.Spacing) / (double)walls.Count;
-        return Share(0.5) > 0.25 ? throw new InputException(Describe(0.5))
-            : Share(1) > 0.05 ? [Describe(1)]
-            : [];
+        if (Share(0.5) > 0.25)
+        {
+            throw new InputException(Describe(0.5));
+        }
+
+        return Share(1) > 0.05 ? [Describe(1)] : [];
     }
 
-    /// <summary>The thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.</summary>
+    /// <summary>
+    /// The thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.
+    /// </summary>
     private static double Thickness(Domain domain, BoundaryPoint point, double spacing)
     {
         bool Inside(double depth) =>
             domain.Region.Contains([.. point.X.Zip(point.Normal, (x, normal) => x - depth * normal)]);
         double outside = Enumerable
-                .Range(1, 8)
-                .Select(i => i * spacing / 8)
-                .FirstOrDefault(depth => !Inside(depth), double.PositiveInfinity),
-            inside = outside - spacing / 8;
+            .Range(1, 8)
+            .Select(i => i * spacing / 8)
+            .FirstOrDefault(depth => !Inside(depth), double.PositiveInfinity);
+        double inside = outside - spacing / 8;
         for (int halving = 0; halving < 24 && double.IsFinite(outside); halving++)
         {
             (inside, outside) = Inside(0.5 * (inside + outside))
@@ -113,7 +123,9 @@ internal static class Feasibility
             : double.PositiveInfinity;
     }
 
-    /// <summary>Across the far face, the distance from the domain grows at the cosine of the angle between the faces.</summary>
+    /// <summary>
+    /// Across the far face, the distance from the domain grows at the cosine of the angle between the faces.
+    /// </summary>
     private static bool MeetsParallelFace(Domain domain, BoundaryPoint point, double depth)
     {
         double step = 0.01 * depth;

@@ -1,9 +1,13 @@
 namespace RbfGen;
 
-/// <summary>The top of a gap, with its distance from the nodes, that over the spacing, and the place from which it was reached.</summary>
+/// <summary>
+/// The top of a gap, with its distance from the nodes, that over the spacing, and the place from which it was reached.
+/// </summary>
 internal readonly record struct Gap(double[] X, double Distance, double Ratio, double[] Start);
 
-/// <summary>Finds the points of a domain that are more than <paramref name="least"/> spacings from every node, farthest first.</summary>
+/// <summary>
+/// Finds the points of a domain that are more than <paramref name="least"/> spacings from every node, farthest first.
+/// </summary>
 internal sealed class Gaps(
     Domain domain,
     Boundary boundary,
@@ -13,10 +17,10 @@ internal sealed class Gaps(
     CancellationToken cancellation
 )
 {
-    private const double SampleSize = 0.55,
-        Climbs = 14,
-        FirstStep = 0.15,
-        Slowing = 0.8;
+    private const double SampleSize = 0.55;
+    private const double Climbs = 14;
+    private const double FirstStep = 0.15;
+    private const double Slowing = 0.8;
 
     /// <summary>A climb gains at most about the distance to the top, which is within a cell's half diagonal.</summary>
     private readonly double worthClimbing = Math.Max(
@@ -24,12 +28,16 @@ internal sealed class Gaps(
         least - 0.4 * SampleSize * Math.Sqrt(domain.Dimension)
     );
 
-    /// <summary>Each starts from a cell or a boundary sample and climbs away from its nearest nodes, since the top of a gap lies between the samples.</summary>
+    /// <summary>
+    /// Each starts from a cell or a boundary sample and climbs away from its nearest nodes, since the top of a gap lies
+    /// between the samples.
+    /// </summary>
     public List<Gap> Find(bool nearBoundaryOnly)
     {
         (List<Gap>, CellSink) Start()
         {
-            (List<Gap> found, KdTree.Search search) = ([], nodes.NewSearch());
+            List<Gap> found = [];
+            KdTree.Search search = nodes.NewSearch();
             return (found, (middle, _, inside) => Explore(inside < 0.5 ? null : middle, search, found));
         }
 
@@ -74,13 +82,15 @@ internal sealed class Gaps(
             return;
         }
 
-        (Gap best, double[] x, double step) = (default, [.. start], FirstStep);
+        Gap best = default;
+        double[] x = [.. start];
+        double step = FirstStep;
         for (int climb = 0; climb <= Climbs; climb++, step *= Slowing)
         {
             Point nearest = nodes.Sorted[search.Nearest(new(x, 0, 1, x.Length), 1)[0]];
-            double distance = Math.Sqrt(search.Farthest),
-                local = spacing.At(x),
-                ratio = distance / local;
+            double distance = Math.Sqrt(search.Farthest);
+            double local = spacing.At(x);
+            double ratio = distance / local;
 
             // The steps that are left add up to this, and the spacing changes by at most half as much.
             double rest = step / (1 - Slowing);

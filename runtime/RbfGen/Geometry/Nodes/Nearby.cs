@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace RbfGen;
 
-/// <summary>The nodes round one place, coordinate by coordinate, so that a candidate is tested against a vector of them at a time.</summary>
+/// <summary>
+/// The nodes round one place, coordinate by coordinate, so that a candidate is tested against a vector of them at a
+/// time.
+/// </summary>
 internal sealed unsafe class Nearby(int dimension)
 {
     /// <summary>A row for each coordinate, then the spacings, then the indices.</summary>
@@ -25,7 +28,8 @@ internal sealed unsafe class Nearby(int dimension)
             count = Count;
         if (count + records.Length / length + Vector<double>.Count > capacity)
         {
-            (rows, capacity) = ([.. rows.Chunk(capacity).SelectMany(row => row.Concat(row))], 2 * capacity);
+            rows = [.. rows.Chunk(capacity).SelectMany(row => row.Concat(row))];
+            capacity = 2 * capacity;
         }
 
         fixed (
@@ -45,7 +49,8 @@ internal sealed unsafe class Nearby(int dimension)
                     square += offset * offset;
                 }
 
-                (slot[0], slot[capacity]) = (record[dimension], record[dimension + 1]);
+                slot[0] = record[dimension];
+                slot[capacity] = record[dimension + 1];
                 count += square <= radius * radius ? 1 : 0;
             }
         }
@@ -53,7 +58,10 @@ internal sealed unsafe class Nearby(int dimension)
         Count = count;
     }
 
-    /// <summary>Whether x is at least <paramref name="distance"/> from each node, and at least a share of that node's own spacing.</summary>
+    /// <summary>
+    /// Whether x is at least <paramref name="distance"/> from each node, and at least a share of that node's own
+    /// spacing.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public bool IsClear(ReadOnlySpan<double> x, double distance, double share)
     {

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Nodes as they are placed, in a tree of buckets that, unlike <see cref="KdTree"/>, takes new points between queries.</summary>
+/// <summary>
+/// Nodes as they are placed, in a tree of buckets that, unlike <see cref="KdTree"/>, takes new points between queries.
+/// </summary>
 internal sealed class NodeCloud(Domain domain)
 {
     private const int BucketSize = 32;
@@ -89,7 +91,8 @@ internal sealed class NodeCloud(Domain domain)
     }
 
     /// <summary>
-    /// Cuts the branch's own cell in half. Nodes arrive as a moving front, so cutting at their median would make the tree a chain.
+    /// Cuts the branch's own cell in half. Nodes arrive as a moving front, so cutting at their median would make the
+    /// tree a chain.
     /// </summary>
     private void Split(Branch branch, double[] bucket)
     {
@@ -97,11 +100,12 @@ internal sealed class NodeCloud(Domain domain)
         int axis = SpatialOrder.WidestAxis(low, high);
         double middle = 0.5 * (low[axis] + high[axis]);
         Branch Half(double[] from, double[] to) => new() { Cell = (from, to), Bucket = new double[bucket.Length] };
-        (branch.Axis, branch.Split, branch.Bucket, branch.Cell) = (axis, middle, null, default);
-        (branch.Lower, branch.Upper) = (
-            Half(low, [.. high[..axis], middle, .. high[(axis + 1)..]]),
-            Half([.. low[..axis], middle, .. low[(axis + 1)..]], high)
-        );
+        branch.Axis = axis;
+        branch.Split = middle;
+        branch.Bucket = null;
+        branch.Cell = default;
+        branch.Lower = Half(low, [.. high[..axis], middle, .. high[(axis + 1)..]]);
+        branch.Upper = Half([.. low[..axis], middle, .. low[(axis + 1)..]], high);
         for (int i = 1; i <= BucketSize; i++)
         {
             Insert(branch, (int)bucket[i * (dimension + 2) - 1]);

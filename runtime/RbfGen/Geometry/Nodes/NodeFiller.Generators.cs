@@ -11,19 +11,21 @@ internal sealed partial class NodeFiller
 
     public double[][][] NewPatterns() => [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
 
-    /// <summary>Each node in turn offers places all round it, one stride away, and those that are free become nodes.</summary>
+    /// <summary>
+    /// Each node in turn offers places all round it, one stride away, and those that are free become nodes.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Advance(double expected)
     {
         double[][][] patterns = patternsOfTiles ?? NewPatterns();
-        double[] origin = new double[dimension],
-            x = new double[dimension],
-            added = new double[dimension + 2];
+        double[] origin = new double[dimension];
+        double[] x = new double[dimension];
+        double[] added = new double[dimension + 2];
         bool varies = spacing.Function is not null;
         for (int node = 0; node < cloud.Count; node++)
         {
-            double local = cloud.SpacingOf(node),
-                reach = (Stride + (varies ? 1.2 : Apart)) * local;
+            double local = cloud.SpacingOf(node);
+            double reach = (Stride + (varies ? 1.2 : Apart)) * local;
             cloud[node].CopyTo(origin);
             cloud.Gather(origin, reach, near);
             bool byBoundary = varies || HasBoundaryNode();
@@ -49,7 +51,8 @@ internal sealed partial class NodeFiller
                 {
                     cloud.Add(x, own);
                     x.CopyTo(added, 0);
-                    (added[dimension], added[dimension + 1]) = (own, cloud.Count - 1);
+                    added[dimension] = own;
+                    added[dimension + 1] = cloud.Count - 1;
                     near.Add(added, x, 0);
                 }
             }
@@ -61,7 +64,9 @@ internal sealed partial class NodeFiller
         }
     }
 
-    /// <summary>Moves x out to a stride of its own spacing, and returns that spacing; or 0 if it leaves the domain.</summary>
+    /// <summary>
+    /// Moves x out to a stride of its own spacing, and returns that spacing; or 0 if it leaves the domain.
+    /// </summary>
     private double Lengthen(double[] origin, double[] direction, double local, double[] x)
     {
         double own = spacing.At(x);
@@ -125,8 +130,9 @@ internal sealed partial class NodeFiller
     }
 
     /// <summary>
-    /// Zamolo and Nobile's nodes. Their s is the largest cell, about 1.4 spacings. Each point moves away from its 14 nearest by
-    /// 0.5 s / (4 (r/s)^2 + 1)^2 each. The boundary's nodes stay fixed, where the paper projects points onto it.
+    /// Zamolo and Nobile's nodes. Their s is the largest cell, about 1.4 spacings. Each point moves away from its 14
+    /// nearest by 0.5 s / (4 (r/s)^2 + 1)^2 each. The boundary's nodes stay fixed, where the paper projects points onto
+    /// it.
     /// </summary>
     private double[][] Repel()
     {
@@ -174,14 +180,16 @@ internal sealed partial class NodeFiller
                 tree.NewSearch,
                 (i, search) =>
                 {
-                    (double[] x, double[] moved, double s) = (points[i], [.. points[i]], Cell(points[i]));
+                    double[] x = points[i];
+                    double[] moved = [.. points[i]];
+                    double s = Cell(points[i]);
                     foreach (
                         int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count))
                     )
                     {
-                        double square = tree.Points.SquaredDistance(i, tree.Sorted, place),
-                            spread = 4 * square / (s * s) + 1,
-                            push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
+                        double square = tree.Points.SquaredDistance(i, tree.Sorted, place);
+                        double spread = 4 * square / (s * s) + 1;
+                        double push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
                         for (int axis = 0; axis < dimension; axis++)
                         {
                             moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);
@@ -210,20 +218,25 @@ internal sealed partial class NodeFiller
             "Use a larger spacing, or the front."
         );
         int start = 1 + (options.Seed & 0xFFFF) * 1009;
-        return options.Generator == NodeGenerator.Grid
-            ? new Grid(
+        if (options.Generator == NodeGenerator.Grid)
+        {
+            return new Grid(
                 [.. domain.Lower],
                 [.. domain.Upper],
                 [.. steps.Select(count => 1 + (int)Math.Max(1, Math.Round(count)))]
-            ).Points.Select(point => point.ToArray())
-            : (
-                options.Generator == NodeGenerator.Halton
-                    ? PointSet.Halton((int)total, dimension, start)
-                    : PointSet.Sobol((int)total, dimension, start)
-            ).Select(unit => Feasibility.InBox(domain, unit));
+            ).Points.Select(point => point.ToArray());
+        }
+
+        return (
+            options.Generator == NodeGenerator.Halton
+                ? PointSet.Halton((int)total, dimension, start)
+                : PointSet.Sobol((int)total, dimension, start)
+        ).Select(unit => Feasibility.InBox(domain, unit));
     }
 
-    /// <summary>The octree's points keep their distance from one another. The others keep it from the boundary's nodes only.</summary>
+    /// <summary>
+    /// The octree's points keep their distance from one another. The others keep it from the boundary's nodes only.
+    /// </summary>
     private void PlaceInside(IEnumerable<double[]> points)
     {
         List<double[]> kept = [];

@@ -2,7 +2,10 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those before. It fills a domain, or one tile of it.</summary>
+/// <summary>
+/// Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those
+/// before. It fills a domain, or one tile of it.
+/// </summary>
 internal sealed partial class NodeFiller(
     Domain domain,
     Spacing spacing,
@@ -12,8 +15,8 @@ internal sealed partial class NodeFiller(
 )
 {
     /// <summary>
-    /// Distances in spacings. Nodes keep Apart, and never less than Closest. The front steps by Stride. Inner nodes stay
-    /// Depth from the boundary, and a gap wider than WidestGap gets a node.
+    /// Distances in spacings. Nodes keep Apart, and never less than Closest. The front steps by Stride. Inner nodes
+    /// stay Depth from the boundary, and a gap wider than WidestGap gets a node.
     /// </summary>
     private const double Apart = 0.82,
         Closest = 0.51,
@@ -68,7 +71,10 @@ internal sealed partial class NodeFiller(
         return Finish(warnings);
     }
 
-    /// <summary>The tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its window holds some nodes already.</summary>
+    /// <summary>
+    /// The tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its window holds
+    /// some nodes already.
+    /// </summary>
     public (NodeRecord[] Nodes, PointSet? Samples) FillTile(
         Cuboid window,
         NodeRecord[] earlier,
@@ -76,10 +82,10 @@ internal sealed partial class NodeFiller(
         long firstKey
     )
     {
-        (bool isInside, boundary) = (
-            known is not null,
-            known is null ? new(domain, spacing, options.Cancellation, window) : new Boundary(known, domain, window)
-        );
+        bool isInside = known is not null;
+        boundary = known is null
+            ? new(domain, spacing, options.Cancellation, window)
+            : new Boundary(known, domain, window);
         samples = boundary.Quadrature.Length > 0 ? boundary.Tree.NewSearch() : null;
         foreach (NodeRecord node in earlier)
         {
@@ -118,7 +124,9 @@ internal sealed partial class NodeFiller(
         );
     }
 
-    /// <summary>A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.</summary>
+    /// <summary>
+    /// A front leaves wide gaps only where its steps are cut short, by the boundary or by a changing spacing.
+    /// </summary>
     private void CloseGaps()
     {
         bool nearBoundaryOnly = options.Generator != NodeGenerator.Octree && spacing.Function is null;
@@ -142,7 +150,9 @@ internal sealed partial class NodeFiller(
         }
     }
 
-    /// <summary>A tile places the corners and even points round it too, so as to leave them room, and drops them afterwards.</summary>
+    /// <summary>
+    /// A tile places the corners and even points round it too, so as to leave them room, and drops them afterwards.
+    /// </summary>
     private void PlaceBoundary()
     {
         BoundarySampler[] parts = boundary.Parts;
@@ -179,7 +189,10 @@ internal sealed partial class NodeFiller(
         );
     }
 
-    /// <summary>The two sides of a thin wall come as close as nodes may, and those of a slit keep no distance, so that each has nodes of its own.</summary>
+    /// <summary>
+    /// The two sides of a thin wall come as close as nodes may, and those of a slit keep no distance, so that each has
+    /// nodes of its own.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void TryPlace(BoundaryPoint point, double apart, bool isSharp)
     {
@@ -203,21 +216,26 @@ internal sealed partial class NodeFiller(
         outer.Add((point, isSharp));
     }
 
-    /// <summary>The walls of a gap are nearly parallel. A corner has only one of its normals here, so two corners are parted if the outside lies between them.</summary>
-    private bool IsAcrossGap(
-        BoundaryPoint point,
-        bool isSharp,
-        (BoundaryPoint Point, bool IsSharp) other,
-        double local
-    ) =>
-        isSharp && other.IsSharp
-            ? boundary.IsGapBetween(point.X, other.Point.X)
-            : !isSharp
-                && TensorPrimitives.Dot<double>(point.Normal, other.Point.Normal) < -0.95
-                && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local)
-                && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
+    /// <summary>
+    /// The walls of a gap are nearly parallel. A corner has only one of its normals here, so two corners are parted if
+    /// the outside lies between them.
+    /// </summary>
+    private bool IsAcrossGap(BoundaryPoint point, bool isSharp, (BoundaryPoint Point, bool IsSharp) other, double local)
+    {
+        if (isSharp && other.IsSharp)
+        {
+            return boundary.IsGapBetween(point.X, other.Point.X);
+        }
 
-    /// <summary>Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.</summary>
+        return !isSharp
+            && TensorPrimitives.Dot<double>(point.Normal, other.Point.Normal) < -0.95
+            && Walls.Face(new(point.X), point.Normal, new(other.Point.X), other.Point.Normal, local)
+            && NodeCloud.SquaredDistance(point.X, other.Point.X) > 0;
+    }
+
+    /// <summary>
+    /// Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.
+    /// </summary>
     private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
 
     private bool IsInTile(double[] x) => tile?.Contains(x) ?? true;

@@ -3,10 +3,14 @@ namespace RbfGen;
 /// <summary>How the nodes inside a domain are placed.</summary>
 public enum NodeGenerator
 {
-    /// <summary>A front that advances from the boundary (Slak and Kosec, 2019). It is fast, and the most even.</summary>
+    /// <summary>
+    /// A front that advances from the boundary (Slak and Kosec, 2019). It is fast, and the most even.
+    /// </summary>
     Front,
 
-    /// <summary>The front, tile by tile on all threads. Its nodes are those that the ranks of a cluster make together.</summary>
+    /// <summary>
+    /// The front, tile by tile on all threads. Its nodes are those that the ranks of a cluster make together.
+    /// </summary>
     Tiles,
 
     /// <summary>The middles of an octree's cells, spread by repulsion (Zamolo and Nobile, 2017).</summary>
@@ -31,7 +35,9 @@ public sealed record NodeOptions
     /// <summary>The same seed gives the same nodes, on any number of threads.</summary>
     public int Seed { get; init; }
 
-    /// <summary>Moves each inner node at random, by up to this share of the spacing along each axis. From 0 to 0.5.</summary>
+    /// <summary>
+    /// Moves each inner node at random, by up to this share of the spacing along each axis. From 0 to 0.5.
+    /// </summary>
     public double Jitter { get; init; }
 
     /// <summary>Adds a ghost node outside each boundary node.</summary>

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Quadrature weights on nodes. A fine rule is lumped onto the nearest nodes, which is second-order and positive. The weights
-/// are then multiplied by the polynomial nearest to 1 that makes low moments exact.
+/// Quadrature weights on nodes. A fine rule is lumped onto the nearest nodes, which is second-order and positive. The
+/// weights are then multiplied by the polynomial nearest to 1 that makes low moments exact.
 /// </summary>
 internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spacing, Boundary boundary)
 {
@@ -104,7 +104,8 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         Func<double[], Real64[], int[], double> factor
     )
     {
-        (var moments, var u) = (new double[basis.Count], new Real64[basis.Origin.Length]);
+        var moments = new double[basis.Count];
+        var u = new Real64[basis.Origin.Length];
         foreach (var point in rule)
         {
             for (int axis = 0; axis < u.Length; axis++)
@@ -128,14 +129,14 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Dimension);
         double reach = Math.Max(points.Diameter, 1e-3 * domain.Size) / 2;
-        (double[] origin, double[,] map) = (
-            [.. axes.Select(points.Middle)],
-            Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))])
-        );
+        double[] origin = [.. axes.Select(points.Middle)];
+        double[,] map = Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))]);
         return Corrected(points, weights, points.Dimension <= 3 ? 4 : 2, degree => new(origin, map, degree), moments);
     }
 
-    /// <summary>The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.</summary>
+    /// <summary>
+    /// The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.
+    /// </summary>
     public static double[] Corrected(
         PointSet points,
         double[] weights,
@@ -148,8 +149,8 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         PolynomialBasis basis = basisOf(highest);
         double[] wanted = moments(basis);
         using var gram = Dense<Real64>.Zero(basis.Count, basis.Count);
-        using Dense<Real64> plain = new(Band, basis.Count),
-            weighted = new(Band, basis.Count);
+        using Dense<Real64> plain = new(Band, basis.Count);
+        using Dense<Real64> weighted = new(Band, basis.Count);
         for (int start = 0; start < points.Count; start += Band)
         {
             int count = Math.Min(Band, points.Count - start);
@@ -165,9 +166,13 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         for (int degree = basis.Degree; ; degree--)
         {
             int terms = basisOf(degree).Count;
-            using Dense<Real64> system = new(terms, terms),
-                missing = new([.. Enumerable.Range(0, terms).Select(k => wanted[k] - gram.All[k, 0])], terms, 1),
-                change = new(terms, 1);
+            using Dense<Real64> system = new(terms, terms);
+            using Dense<Real64> missing = new(
+                [.. Enumerable.Range(0, terms).Select(k => wanted[k] - gram.All[k, 0])],
+                terms,
+                1
+            );
+            using Dense<Real64> change = new(terms, 1);
             gram.All[..terms, ..terms].CopyTo(system.All);
             new PivotedQr<Real64>(system.All, 1e-11).Solve(missing.All, change.All);
             var factors = new Real64[points.Count];

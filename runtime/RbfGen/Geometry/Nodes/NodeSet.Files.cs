@@ -7,9 +7,13 @@ public sealed partial class NodeSet
 {
     private const int MostNamesInVtk = 64;
 
-    /// <summary>The user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.</summary>
+    /// <summary>
+    /// The user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.
+    /// </summary>
     /// <param name="points">The nodes.</param>
-    /// <param name="normals">For each node, its outward normal, of any length. Those of inner nodes are ignored.</param>
+    /// <param name="normals">
+    /// For each node, its outward normal, of any length. Those of inner nodes are ignored.
+    /// </param>
     /// <param name="labels">For each node, its names parted by |; or null, empty or "interior" inside.</param>
     /// <param name="domain">The domain that they fill, for weights and the fill distance.</param>
     public static NodeSet From(
@@ -19,7 +23,10 @@ public sealed partial class NodeSet
         Domain? domain = null
     ) => From(points, normals, labels, domain, node => $"Node {node}");
 
-    /// <summary>The user's own points in a domain. Those on its boundary get their normals and names from it, and are moved to the front in their order.</summary>
+    /// <summary>
+    /// The user's own points in a domain. Those on its boundary get their normals and names from it, and are moved to
+    /// the front in their order.
+    /// </summary>
     /// <exception cref="ArgumentException">A point is outside the domain, or is given twice.</exception>
     public static NodeSet From(Domain domain, PointSet points)
     {
@@ -67,10 +74,12 @@ public sealed partial class NodeSet
     public static NodeSet From(Grid grid) => From(Domain.Box([.. grid.Lower], [.. grid.Upper]), grid.Points);
 
     /// <summary>
-    /// Reads nodes from a table with the columns x, y, z; nx, ny, nz; and label, in as many dimensions as it has. With no
-    /// labels, the nodes with a normal are the boundary.
+    /// Reads nodes from a table with the columns x, y, z; nx, ny, nz; and label, in as many dimensions as it has. With
+    /// no labels, the nodes with a normal are the boundary.
     /// </summary>
-    /// <exception cref="InvalidDataException">A column is missing, or a row is wrong. The message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A column is missing, or a row is wrong. The message names the line.
+    /// </exception>
     public static NodeSet Read(string path, Domain? domain = null)
     {
         var table = Table.Read(path);
@@ -78,7 +87,8 @@ public sealed partial class NodeSet
         if (axes.Length == 0 || axes.Any(axis => table.Matches("n" + axis).Length == 0))
         {
             throw InputException.InFile(
-                $"{path}: it has no header that names the coordinates and the normals. Begin it with a line such as x,y,nx,ny,label."
+                $"{path}: it has no header that names the coordinates and the normals. "
+                    + "Begin it with a line such as x,y,nx,ny,label."
             );
         }
 
@@ -104,7 +114,10 @@ public sealed partial class NodeSet
         }
     }
 
-    /// <summary>Writes a .vtu file for ParaView, a .pvtu file with a piece from each rank or, for any other ending, a table that <see cref="Read"/> reads.</summary>
+    /// <summary>
+    /// Writes a .vtu file for ParaView, a .pvtu file with a piece from each rank or, for any other ending, a table that
+    /// <see cref="Read"/> reads.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="fields">Values at the nodes to write with them.</param>
     public void Save(string path, params (string Name, double[] Values)[] fields)
@@ -124,7 +137,8 @@ public sealed partial class NodeSet
         )
         {
             throw new InputException(
-                $"{path}: several ranks would overwrite one another's nodes there. Use the ending .pvtu, or give each rank a name of its own.",
+                $"{path}: several ranks would overwrite one another's nodes there. "
+                    + "Use the ending .pvtu, or give each rank a name of its own.",
                 nameof(path)
             );
         }
@@ -215,12 +229,16 @@ public sealed partial class NodeSet
                     ),
                 ]
             : throw new InputException(
-                $"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. Give it its outward normal, or leave the label of an inner node empty."
+                $"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. "
+                    + "Give it its outward normal, or leave the label of an inner node empty."
             ));
         nodes.HasOwnLabels = nodes.BoundaryCount > 0;
-        return domain is { PeriodicAxes.Length: > 0 }
-            ? throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).")
-            : nodes;
+        if (domain is { PeriodicAxes.Length: > 0 })
+        {
+            throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).");
+        }
+
+        return nodes;
     }
 
     private static NodeSet From(
@@ -236,7 +254,8 @@ public sealed partial class NodeSet
         )
         {
             throw new InputException(
-                $"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. Remove one; a corner takes several names, as in left|top."
+                $"{describe(copy)}: it is the same point as {describe(original).ToLowerInvariant()}. "
+                    + "Remove one; a corner takes several names, as in left|top."
             );
         }
 

@@ -18,7 +18,10 @@ public sealed partial class NodeSet
 
     internal Walls Walls => field ??= new(this);
 
-    /// <summary>The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read <see cref="Point.Normal"/>.</summary>
+    /// <summary>
+    /// The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read
+    /// <see cref="Point.Normal"/>.
+    /// </summary>
     public NodeSet Named(string name, Func<Point, bool> where)
     {
         Require.NotBlank(name);
@@ -82,7 +85,10 @@ public sealed partial class NodeSet
             IsSubset = true,
         };
 
-    /// <summary>Joins the two ends of each periodic axis: the nodes of the upper face go, and those of the lower are no longer on it.</summary>
+    /// <summary>
+    /// Joins the two ends of each periodic axis: the nodes of the upper face go, and those of the lower are no longer
+    /// on it.
+    /// </summary>
     internal NodeSet Wrapped()
     {
         if (Domain is not { PeriodicAxes: [_, ..] } domain)

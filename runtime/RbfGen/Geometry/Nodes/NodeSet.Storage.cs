@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Nodes inside a saved solution. A domain may hold the user's functions, so its quadrature rules are saved instead.</summary>
+/// <summary>
+/// Nodes inside a saved solution. A domain may hold the user's functions, so its quadrature rules are saved instead.
+/// </summary>
 public sealed partial class NodeSet
 {
     internal static NodeSet ReadSaved(ModelFile file, string prefix)
@@ -90,16 +92,17 @@ public sealed partial class NodeSet
 
     private static (int[] Labels, string[][] Distinct) ReadNames(ModelFile file, string prefix, int count)
     {
-        (string[] all, int[] counts, int next) = (
-            file.GetTexts(prefix + ".names"),
-            file.GetInRange(prefix + ".counts", 0, int.MaxValue),
-            0
+        string[] all = file.GetTexts(prefix + ".names");
+        int[] counts = file.GetInRange(prefix + ".counts", 0, int.MaxValue);
+        int next = 0;
+        if (counts.Sum(each => (long)each) != all.Length)
+        {
+            throw file.OutOfRange(prefix + ".counts");
+        }
+
+        return (
+            file.GetInRange(prefix + ".labels", 0, counts.Length, count),
+            Array.ConvertAll(counts, each => all[next..(next += each)])
         );
-        return counts.Sum(each => (long)each) == all.Length
-            ? (
-                file.GetInRange(prefix + ".labels", 0, counts.Length, count),
-                Array.ConvertAll(counts, each => all[next..(next += each)])
-            )
-            : throw file.OutOfRange(prefix + ".counts");
     }
 }

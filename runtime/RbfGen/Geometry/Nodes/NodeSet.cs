@@ -7,7 +7,9 @@ internal sealed record NodeSide(double[] Normal, string[] Names);
 
 /// <summary>How even a set of nodes is.</summary>
 /// <param name="Separation">The least distance between two nodes.</param>
-/// <param name="FillDistance">The greatest distance from a point of the domain to its nearest node, found by search.</param>
+/// <param name="FillDistance">
+/// The greatest distance from a point of the domain to its nearest node, found by search.
+/// </param>
 /// <param name="SeparationRatio">The least such distance as a share of the wanted spacing at either node.</param>
 /// <param name="FillRatio">The greatest such distance as a share of the wanted spacing there.</param>
 public sealed record NodeQuality(double Separation, double FillDistance, double SeparationRatio, double FillRatio)
@@ -19,7 +21,9 @@ public sealed record NodeQuality(double Separation, double FillDistance, double 
         );
 }
 
-/// <summary>Nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.</summary>
+/// <summary>
+/// Nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.
+/// </summary>
 public sealed partial class NodeSet
 {
     /// <summary>The name of a part of the boundary that has no other.</summary>
@@ -44,14 +48,12 @@ public sealed partial class NodeSet
         string[] warnings
     )
     {
-        (Points, this.sides, this.spacings, Domain, this.spacing, Warnings) = (
-            points,
-            sides,
-            spacings,
-            domain,
-            spacing,
-            warnings.AsReadOnly()
-        );
+        Points = points;
+        this.sides = sides;
+        this.spacings = spacings;
+        Domain = domain;
+        this.spacing = spacing;
+        Warnings = warnings.AsReadOnly();
         members = sides
             .SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
             .GroupBy(entry => entry.name, entry => entry.node)
@@ -65,7 +67,8 @@ public sealed partial class NodeSet
             new(
                 Domain
                     ?? throw new InvalidRequestException(
-                        "These nodes came without a domain, which weights and the fill distance need. Pass one when you make them."
+                        "These nodes came without a domain, which weights and the fill distance need. "
+                            + "Pass one when you make them."
                     ),
                 spacing,
                 default
@@ -94,10 +97,14 @@ public sealed partial class NodeSet
     /// <summary>The number of nodes on the boundary. They are the first.</summary>
     public int BoundaryCount => sides.Length;
 
-    /// <summary>For each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the faces'.</summary>
+    /// <summary>
+    /// For each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the faces'.
+    /// </summary>
     public PointSet Normals { get; }
 
-    /// <summary>If they were asked for: a point outside each boundary node, one spacing away, or nearer where a gap is narrow.</summary>
+    /// <summary>
+    /// If they were asked for: a point outside each boundary node, one spacing away, or nearer where a gap is narrow.
+    /// </summary>
     public PointSet Ghosts { get; }
 
     /// <summary>The wanted spacing at each node. For the user's own nodes, the distance to the nearest other.</summary>
@@ -136,19 +143,33 @@ public sealed partial class NodeSet
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
-    public int[] On(string name) =>
-        members.TryGetValue(name, out int[]? found) ? [.. found]
-        : Names.Contains(name) ? []
-        : throw new InputException(
-            $"No boundary node is named '{Table.Excerpt(name)}'. The names are {string.Join(", ", Names.Take(40))}. A part much smaller than the spacing may have no node.",
-            nameof(name)
-        );
+    public int[] On(string name)
+    {
+        if (members.TryGetValue(name, out int[]? found))
+        {
+            return [.. found];
+        }
+
+        if (!Names.Contains(name))
+        {
+            throw new InputException(
+                $"No boundary node is named '{Table.Excerpt(name)}'. "
+                    + $"The names are {string.Join(", ", Names.Take(40))}. "
+                    + "A part much smaller than the spacing may have no node.",
+                nameof(name)
+            );
+        }
+
+        return [];
+    }
 
     /// <summary>The names of a node: none inside.</summary>
     public string[] NamesOf(int node) =>
         node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
 
-    /// <summary>The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.</summary>
+    /// <summary>
+    /// The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.
+    /// </summary>
     public PointSet NormalsOn(string name) =>
         On(name) is [_, ..] nodes
             ? PointSet.FromRows(nodes.Select(node => Mean(NormalsAt(node, name))))
@@ -157,10 +178,15 @@ public sealed partial class NodeSet
     /// <summary>The nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.</summary>
     public PointSet PointsOn(string name) => Points.Subset(On(name)).WithNormals(NormalsOn(name));
 
-    /// <summary>Weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.</summary>
+    /// <summary>
+    /// Weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.
+    /// </summary>
     public double[] Weights() => [.. weights.Value];
 
-    /// <summary>The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that part.</summary>
+    /// <summary>
+    /// The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that
+    /// part.
+    /// </summary>
     public double[] BoundaryWeights(string? name = null) =>
         Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node =>
             NormalsAt(node, name)

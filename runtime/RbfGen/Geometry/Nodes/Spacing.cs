@@ -1,12 +1,19 @@
 namespace RbfGen;
 
-/// <summary>The wanted distance between nodes: a constant, or a function of position that is checked at each call.</summary>
+/// <summary>
+/// The wanted distance between nodes: a constant, or a function of position that is checked at each call.
+/// </summary>
 internal sealed record Spacing(double Constant, Func<Point, double>? Function = null)
 {
-    public static Spacing Of(double spacing) =>
-        spacing > 0 && double.IsFinite(spacing)
-            ? new(spacing)
-            : throw new InputException("The spacing must be positive and finite.", nameof(spacing));
+    public static Spacing Of(double spacing)
+    {
+        if (!(spacing > 0 && double.IsFinite(spacing)))
+        {
+            throw new InputException("The spacing must be positive and finite.", nameof(spacing));
+        }
+
+        return new(spacing);
+    }
 
     public static Spacing Of(Func<Point, double> spacing) =>
         new(0, spacing ?? throw new ArgumentNullException(nameof(spacing)));

@@ -3,12 +3,15 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Tells which nodes lie across a slit or a gap from a point, from the boundary nodes alone. Each face at a node is a small disc.
-/// Two points are parted if they lie behind discs that face one another.
+/// Tells which nodes lie across a slit or a gap from a point, from the boundary nodes alone. Each face at a node is a
+/// small disc. Two points are parted if they lie behind discs that face one another.
 /// </summary>
 internal sealed class Walls(NodeSet nodes)
 {
-    /// <summary>In spacings: how far two discs may overlap and still face one another, and the depth below which a point's own normal decides its side.</summary>
+    /// <summary>
+    /// In spacings: how far two discs may overlap and still face one another, and the depth below which a point's own
+    /// normal decides its side.
+    /// </summary>
     private const double Overlap = 0.03,
         Shallow = 0.25;
 
@@ -19,7 +22,10 @@ internal sealed class Walls(NodeSet nodes)
     /// <summary>For each node, the first node of its separate part of the domain; -1 where that is not clear.</summary>
     public int[] Parts => field ??= FindParts();
 
-    /// <summary>The radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed that to the inside.</summary>
+    /// <summary>
+    /// The radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed that
+    /// to the inside.
+    /// </summary>
     private double[] Radii =>
         field ??= tree!.Nearest(tree.Points, 2 * nodes.Dimension - 1) is var nearest
             ?
@@ -59,7 +65,9 @@ internal sealed class Walls(NodeSet nodes)
                 .ToLookup(disc => disc.Node, disc => disc.Normal)
             : null!;
 
-    /// <summary>A test of the nodes within a distance of a point, or null if nothing parts any of them from it.</summary>
+    /// <summary>
+    /// A test of the nodes within a distance of a point, or null if nothing parts any of them from it.
+    /// </summary>
     public Func<int, bool>? From(Point point, double radius, bool knowsParts = true)
     {
         if (tree is null)
@@ -111,7 +119,10 @@ internal sealed class Walls(NodeSet nodes)
                 );
     }
 
-    /// <summary>Whether two opposite walls have the outside between them. The offset is measured along the mean of their normals, so that the curvature of parallel walls cancels.</summary>
+    /// <summary>
+    /// Whether two opposite walls have the outside between them. The offset is measured along the mean of their
+    /// normals, so that the curvature of parallel walls cancels.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static bool Face(Point a, double[] normalOfA, Point b, double[] normalOfB, double spacing)
     {
@@ -145,12 +156,14 @@ internal sealed class Walls(NodeSet nodes)
         return sum;
     }
 
-    /// <summary>The nearest disc of each direction that x is behind, and all the discs that face one of those.</summary>
+    /// <summary>
+    /// The nearest disc of each direction that x is behind, and all the discs that face one of those.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private (List<(int, double[])> Own, List<(int, double[])> Facing) Discs(int[] near, double[] x, double[]? normal)
     {
-        List<(int Node, double[] Normal)> own = [],
-            facing = [];
+        List<(int Node, double[] Normal)> own = [];
+        List<(int Node, double[] Normal)> facing = [];
         for (int pass = 0; pass < 2; pass++)
         {
             foreach (int node in near)
@@ -177,18 +190,20 @@ internal sealed class Walls(NodeSet nodes)
         return (own, facing);
     }
 
-    /// <summary>Whether x lies on or behind a disc. Close to it, a point whose own normal is opposite belongs to the other wall.</summary>
+    /// <summary>
+    /// Whether x lies on or behind a disc. Close to it, a point whose own normal is opposite belongs to the other wall.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private bool Covers(int node, double[] direction, double[] x, double[]? normal)
     {
-        (double depth, double square, double spacing) = (0, 0, nodes.Spacings[node]);
+        double depth = 0;
+        double square = 0;
+        double spacing = nodes.Spacings[node];
         Point centre = nodes.Points[node];
         for (int axis = 0; axis < x.Length; axis++)
         {
-            (depth, square) = (
-                depth + (centre[axis] - x[axis]) * direction[axis],
-                square + (centre[axis] - x[axis]) * (centre[axis] - x[axis])
-            );
+            depth = depth + (centre[axis] - x[axis]) * direction[axis];
+            square = square + (centre[axis] - x[axis]) * (centre[axis] - x[axis]);
         }
 
         return square - depth * depth <= Radii[node] * Radii[node]
@@ -210,13 +225,13 @@ internal sealed class Walls(NodeSet nodes)
             Math.Min(nodes.Spacings[a.Node], nodes.Spacings[b.Node])
         );
 
-    /// <summary>Joins near neighbours that no wall parts. A set counts as a part only if it has normals that point every way.</summary>
+    /// <summary>
+    /// Joins near neighbours that no wall parts. A set counts as a part only if it has normals that point every way.
+    /// </summary>
     private int[] FindParts()
     {
-        (int[,] nearest, int[] parents) = (
-            nodes.Tree.Nearest(nodes.Points, 2 * nodes.Dimension + 4),
-            [.. Enumerable.Range(0, nodes.Count)]
-        );
+        int[,] nearest = nodes.Tree.Nearest(nodes.Points, 2 * nodes.Dimension + 4);
+        int[] parents = [.. Enumerable.Range(0, nodes.Count)];
         int Root(int node)
         {
             while (parents[node] != node)

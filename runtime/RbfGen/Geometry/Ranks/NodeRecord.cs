@@ -1,7 +1,10 @@
 namespace RbfGen;
 
 /// <summary>A node on its way between tiles or ranks.</summary>
-/// <param name="Key">Unique among the boundary's nodes, or among the others. It gives all ranks one order, by which equal distances are ranked.</param>
+/// <param name="Key">
+/// Unique among the boundary's nodes, or among the others. It gives all ranks one order, by which equal distances are
+/// ranked.
+/// </param>
 /// <param name="X">Its coordinates.</param>
 /// <param name="Spacing">The wanted spacing there; for a point of a fit, its value.</param>
 /// <param name="Sides">Its faces: none inside.</param>
@@ -34,7 +37,8 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
         IEnumerable<(int Rank, NodeRecord Node)> outgoing
     )
     {
-        (List<NodeRecord> received, var writers) = ([], new BinaryWriter?[communicator.Count]);
+        List<NodeRecord> received = [];
+        var writers = new BinaryWriter?[communicator.Count];
         foreach ((int rank, NodeRecord node) in outgoing)
         {
             if (rank == communicator.Rank)

@@ -7,8 +7,11 @@ public sealed partial class NodeSet
     internal NodeShare? Share
     {
         get;
-        private init =>
-            (field, Names) = (value, value is null ? Names : [.. value.AllNames(Names).Order(StringComparer.Ordinal)]);
+        private init
+        {
+            field = value;
+            Names = value is null ? Names : [.. value.AllNames(Names).Order(StringComparer.Ordinal)];
+        }
     }
 
     /// <summary>Set where these are a rank's nodes and copies of others.</summary>
@@ -38,7 +41,10 @@ public sealed partial class NodeSet
             Halo = halo,
         };
 
-    /// <summary>Each rank writes a piece beside the .pvtu file. The first writes that last, so that it never names a missing piece.</summary>
+    /// <summary>
+    /// Each rank writes a piece beside the .pvtu file. The first writes that last, so that it never names a missing
+    /// piece.
+    /// </summary>
     private void SavePieces(string path, PointSet points, (string Name, double[] Values)[] arrays)
     {
         string Piece(int rank) => FormattableString.Invariant($"{path[..^".pvtu".Length]}-{rank}.vtu");

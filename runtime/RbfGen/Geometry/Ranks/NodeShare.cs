@@ -2,12 +2,16 @@ using System.Text;
 
 namespace RbfGen;
 
-/// <summary>What makes a node set one rank's share of a larger one: the boxes of all ranks, and the key of each of its nodes.</summary>
+/// <summary>
+/// What makes a node set one rank's share of a larger one: the boxes of all ranks, and the key of each of its nodes.
+/// </summary>
 internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
 {
     private const int FewestNodes = 8;
 
-    /// <summary>A stencil that a wall screens reaches further than its nearest nodes, so the halo is this many times as deep.</summary>
+    /// <summary>
+    /// A stencil that a wall screens reaches further than its nearest nodes, so the halo is this many times as deep.
+    /// </summary>
     private const double Reserve = 2;
 
     public Communicator Communicator => Boxes.Communicator;
@@ -25,14 +29,21 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         NodeRecord[] own = NodeRecord.Ordered(
             NodeRecord.Send(communicator, dimension, records.Select(node => (boxes.OwnerOf(new(node.X)), node)))
         );
-        return communicator.Any(own.Length < FewestNodes)
-            ? throw new InputException(
-                $"There are {boxes.Total} nodes, which leaves some of the {communicator.Count} ranks fewer than {FewestNodes}. Use more nodes, or fewer ranks."
-            )
-            : NodeSet.Of(own, periods, warnings, new(boxes, Array.ConvertAll(own, node => node.Key)));
+        if (communicator.Any(own.Length < FewestNodes))
+        {
+            throw new InputException(
+                $"There are {boxes.Total} nodes, which leaves some of the {communicator.Count} ranks fewer "
+                    + $"than {FewestNodes}. Use more nodes, or fewer ranks."
+            );
+        }
+
+        return NodeSet.Of(own, periods, warnings, new(boxes, Array.ConvertAll(own, node => node.Key)));
     }
 
-    /// <summary>The same from the user's own sets, whose order is that of their numbers. A node's nearest neighbour may be in another set, so the spacings are found anew.</summary>
+    /// <summary>
+    /// The same from the user's own sets, whose order is that of their numbers. A node's nearest neighbour may be in
+    /// another set, so the spacings are found anew.
+    /// </summary>
     public static NodeSet Spread(Communicator communicator, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
     {
         int dimension = (int)communicator.Max(parts.Select(part => part.Nodes.Dimension).DefaultIfEmpty().Max());
@@ -44,7 +55,8 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         )
         {
             throw new InputException(
-                "Give some rank at least one set of nodes. All must have one dimension, and none may be periodic or spread already."
+                "Give some rank at least one set of nodes. "
+                    + "All must have one dimension, and none may be periodic or spread already."
             );
         }
 
@@ -56,23 +68,26 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
                     .Select(node => NodeRecord.Of(part.Nodes, node, ((long)part.Number << 32) + node))
             ),
         ];
-        NodeSet nodes = Spread(communicator, dimension, records, new double[dimension], []),
-            wide = nodes.Share!.Widened(nodes, 2);
+        NodeSet nodes = Spread(communicator, dimension, records, new double[dimension], []);
+        NodeSet wide = nodes.Share!.Widened(nodes, 2);
         double[] nearest = NodeSet.NearestDistances(wide.Tree);
-        return Array.IndexOf(nearest, 0) is var twin and >= 0
-            ? throw new InputException(
+        if (Array.IndexOf(nearest, 0) is var twin and >= 0)
+        {
+            throw new InputException(
                 $"The node {wide.Points[twin]} is in two of the sets. Keep it in one, with all of its names."
-            )
-            : NodeSet.Of(
-                [
-                    .. wide.Halo!.Places.Select(
-                        (place, node) => NodeRecord.Of(nodes, node, 0) with { Spacing = nearest[place] }
-                    ),
-                ],
-                nodes.Periods,
-                [],
-                nodes.Share
             );
+        }
+
+        return NodeSet.Of(
+            [
+                .. wide.Halo!.Places.Select(
+                    (place, node) => NodeRecord.Of(nodes, node, 0) with { Spacing = nearest[place] }
+                ),
+            ],
+            nodes.Periods,
+            [],
+            nodes.Share
+        );
     }
 
     /// <summary>The names that any rank has.</summary>
@@ -83,8 +98,8 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
             .Distinct();
 
     /// <summary>
-    /// A rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so that every rank finds
-    /// the same parts of the boundary, and the same blocks of rows.
+    /// A rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so that
+    /// every rank finds the same parts of the boundary, and the same blocks of rows.
     /// </summary>
     public NodeSet Widened(NodeSet nodes, int size)
     {

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Space cut into a box for each rank, with equal numbers of points, by recursive coordinate bisection (Berger and Bokhari, 1987).</summary>
+/// <summary>
+/// Space cut into a box for each rank, with equal numbers of points, by recursive coordinate bisection (Berger and
+/// Bokhari, 1987).
+/// </summary>
 internal sealed class RankBoxes
 {
     private const int Halvings = 44;
@@ -13,13 +16,12 @@ internal sealed class RankBoxes
     /// <param name="points">Any share of the points.</param>
     public RankBoxes(Communicator communicator, PointSet points)
     {
-        (Communicator, cuts, boxes) = (
-            communicator,
-            new (int, double)[communicator.Count],
-            [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), communicator.Count)]
-        );
+        Communicator = communicator;
+        cuts = new (int, double)[communicator.Count];
+        boxes = [.. Enumerable.Repeat(Cuboid.Everywhere(points.Dimension), communicator.Count)];
         Group[] groups = [new(0, communicator.Count, [.. Enumerable.Range(0, points.Count)])];
-        (Bounds, Total) = (BoundsOf(groups, points)[0], (long)communicator.Sum(points.Count));
+        Bounds = BoundsOf(groups, points)[0];
+        Total = (long)communicator.Sum(points.Count);
         while ((groups = Array.FindAll(groups, group => group.To - group.From > 1)).Length > 0)
         {
             groups = Halved(groups, points);
@@ -38,7 +40,8 @@ internal sealed class RankBoxes
 
     public int OwnerOf(Point point)
     {
-        (int from, int to) = (0, Communicator.Count);
+        int from = 0;
+        int to = Communicator.Count;
         while (to - from > 1)
         {
             int middle = (from + to) / 2;
@@ -48,7 +51,9 @@ internal sealed class RankBoxes
         return from;
     }
 
-    /// <summary>The other ranks whose wanted region reaches this rank's box, or a periodic image of it, each with that region.</summary>
+    /// <summary>
+    /// The other ranks whose wanted region reaches this rank's box, or a periodic image of it, each with that region.
+    /// </summary>
     public (int Rank, Cuboid Region)[] Wanting(Cuboid wanted, double[]? periods = null)
     {
         int dimension = wanted.Lower.Length;
@@ -76,7 +81,8 @@ internal sealed class RankBoxes
     {
         int dimension = Own.Lower.Length;
         targets.RequireDimension(dimension, nameof(targets), "points of the ranks");
-        (bool hasNormals, double[] none) = (Communicator.Any(targets.Site?.Normals is not null), new double[dimension]);
+        bool hasNormals = Communicator.Any(targets.Site?.Normals is not null);
+        double[] none = new double[dimension];
         return Communicator.Ask<double, double>(
             [.. targets.Select(OwnerOf)],
             [.. targets.SelectMany(p => p.ToArray().Concat(p.HasNormal ? p.Normal.ToArray() : none))],
@@ -125,11 +131,9 @@ internal sealed class RankBoxes
         [
             .. groups.Select((group, g) => group.Members.Select(i => points[i][axes[g]]).Order().ToArray()),
         ];
-        (double[] low, double[] high, double[] totals) = (
-            [.. bounds.Select((box, g) => box.Lower[axes[g]])],
-            [.. bounds.Select((box, g) => box.Upper[axes[g]])],
-            [.. sorted.Select(each => (double)each.Length)]
-        );
+        double[] low = [.. bounds.Select((box, g) => box.Lower[axes[g]])];
+        double[] high = [.. bounds.Select((box, g) => box.Upper[axes[g]])];
+        double[] totals = [.. sorted.Select(each => (double)each.Length)];
         Communicator.Reduce(totals, sums: true);
         for (int halving = 0; halving < Halvings; halving++)
         {
@@ -157,10 +161,8 @@ internal sealed class RankBoxes
             .. groups.SelectMany(
                 (group, g) =>
                 {
-                    (cuts[group.Middle], (boxes[group.From], boxes[group.Middle])) = (
-                        (axes[g], high[g]),
-                        boxes[group.From].Cut(axes[g], high[g])
-                    );
+                    cuts[group.Middle] = (axes[g], high[g]);
+                    (boxes[group.From], boxes[group.Middle]) = boxes[group.From].Cut(axes[g], high[g]);
                     ILookup<bool, int> isBelow = group.Members.ToLookup(i => points[i][axes[g]] < high[g]);
                     return new Group[]
                     {

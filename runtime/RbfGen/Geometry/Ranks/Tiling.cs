@@ -1,16 +1,17 @@
 namespace RbfGen;
 
 /// <summary>
-/// Fills a domain tile by tile: first the boundary, then the inside. A tile sees the nodes of its neighbours of lower colour. The
-/// tiles follow from the domain and the spacing alone, so the nodes are the same on any number of ranks and threads.
+/// Fills a domain tile by tile: first the boundary, then the inside. A tile sees the nodes of its neighbours of lower
+/// colour. The tiles follow from the domain and the spacing alone, so the nodes are the same on any number of ranks and
+/// threads.
 /// </summary>
 internal sealed class Tiling
 {
-    private const int Samples = 200,
-        SmallestTile = 1500,
-        LargestTile = 40_000,
-        UsualTiles = 24,
-        NodeBytes = 300;
+    private const int Samples = 200;
+    private const int SmallestTile = 1500;
+    private const int LargestTile = 40_000;
+    private const int UsualTiles = 24;
+    private const int NodeBytes = 300;
 
     /// <summary>In spacings: how far round a tile its filler looks.</summary>
     private const double Margin = 3;
@@ -22,15 +23,14 @@ internal sealed class Tiling
 
     public Tiling(Domain domain, Spacing spacing, NodeOptions options)
     {
-        _ =
-            options.Jitter == 0
-                ? 0
-                : throw new InputException("Nodes that are filled in tiles take no jitter. Leave it out.");
-        (job, samples, double expected) = (
-            (domain, spacing, options),
-            PointSet.Halton(Samples, domain.Dimension),
-            Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false)
-        );
+        if (options.Jitter != 0)
+        {
+            throw new InputException("Nodes that are filled in tiles take no jitter. Leave it out.");
+        }
+
+        job = (domain, spacing, options);
+        samples = PointSet.Halton(Samples, domain.Dimension);
+        double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false);
         coarse = new(
             domain,
             new(
@@ -43,7 +43,8 @@ internal sealed class Tiling
             ),
             options.Cancellation
         );
-        (Expected, Warnings) = (expected, [.. Feasibility.CheckWalls(domain, coarse, spacing)]);
+        Expected = expected;
+        Warnings = [.. Feasibility.CheckWalls(domain, coarse, spacing)];
     }
 
     private double Expected { get; }
@@ -109,39 +110,33 @@ internal sealed class Tiling
                         .ToArray()
             ),
         ];
-        (var colours, var owners, double total, double passed) = (
-            new int[tiles.Count],
-            new int[tiles.Count],
-            tiles.Sum(tile => tile.Count + 1),
-            0
-        );
+        var colours = new int[tiles.Count];
+        var owners = new int[tiles.Count];
+        double total = tiles.Sum(tile => tile.Count + 1);
+        double passed = 0;
         for (int t = 0; t < tiles.Count; passed += tiles[t++].Count + 1)
         {
-            (colours[t], owners[t]) = (
-                Enumerable.Range(0, t + 1).Except(neighbours[t].Where(u => u < t).Select(u => colours[u])).First(),
-                (int)(communicator.Count * (passed + tiles[t].Count / 2) / total)
-            );
+            colours[t] = Enumerable
+                .Range(0, t + 1)
+                .Except(neighbours[t].Where(u => u < t).Select(u => colours[u]))
+                .First();
+            owners[t] = (int)(communicator.Count * (passed + tiles[t].Count / 2) / total);
         }
 
-        (List<NodeRecord> all, List<NodeRecord>?[] seen, int rounds) = (
-            [],
-            [.. tiles.Select(_ => new List<NodeRecord>())],
-            colours.Max() + 1
-        );
-        (var sampled, double[][][] patterns) = (
-            new PointSet?[tiles.Count],
-            new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns()
-        );
+        List<NodeRecord> all = [];
+        List<NodeRecord>?[] seen = [.. tiles.Select(_ => new List<NodeRecord>())];
+        int rounds = colours.Max() + 1;
+        var sampled = new PointSet?[tiles.Count];
+        double[][][] patterns = new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns();
         for (int round = 0; round < 2 * rounds; round++)
         {
-            (bool isInside, int[] mine) = (
-                round >= rounds,
-                [
-                    .. Enumerable
-                        .Range(0, tiles.Count)
-                        .Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds),
-                ]
-            );
+            bool isInside = round >= rounds;
+            int[] mine =
+            [
+                .. Enumerable
+                    .Range(0, tiles.Count)
+                    .Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds),
+            ];
             var made = new NodeRecord[mine.Length][];
             Workers.For(
                 mine.Length,
@@ -187,7 +182,10 @@ internal sealed class Tiling
         return all;
     }
 
-    /// <summary>Halves a box until a sample says that it holds few enough nodes. Where the sample misses the domain, the spacing is that found before.</summary>
+    /// <summary>
+    /// Halves a box until a sample says that it holds few enough nodes. Where the sample misses the domain, the spacing
+    /// is that found before.
+    /// </summary>
     private void Cut(Cuboid box, double widest, double most)
     {
         job.Options.Cancellation.ThrowIfCancellationRequested();
@@ -204,7 +202,8 @@ internal sealed class Tiling
             * upper.Zip(lower, (high, low) => high - low).Aggregate((a, b) => a * b)
             / Samples
             * spacings.Sum(h => Math.Pow(h, -lower.Length));
-        (widest, int axis) = (spacings.DefaultIfEmpty(widest).Max(), SpatialOrder.WidestAxis(lower, upper));
+        widest = spacings.DefaultIfEmpty(widest).Max();
+        int axis = SpatialOrder.WidestAxis(lower, upper);
         if (count <= most)
         {
             tiles.Add((box, new Cuboid(lower, upper).Widened(Margin * widest), count));

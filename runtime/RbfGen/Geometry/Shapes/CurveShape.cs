@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The inside of a closed parametric curve. Nodes lie on the curve itself; a very fine polygon serves the inside test.</summary>
+/// <summary>
+/// The inside of a closed parametric curve. Nodes lie on the curve itself; a very fine polygon serves the inside test.
+/// </summary>
 internal sealed class CurveShape : PolygonShape
 {
     private const int FirstParts = 512,
@@ -14,7 +16,11 @@ internal sealed class CurveShape : PolygonShape
                 [.. steps.Select(curve)],
             ],
             (_, edge) => FormattableString.Invariant($"the curve at {steps[edge]:P1} of its way")
-        ) => (this.curve, this.corners) = (curve, corners);
+        )
+    {
+        this.curve = curve;
+        this.corners = corners;
+    }
 
     protected override IEnumerable<Patch> Patches
     {
@@ -39,7 +45,8 @@ internal sealed class CurveShape : PolygonShape
         if (!(size > 0 && (curve(1) - coarse[0]).Length <= 1e-7 * size))
         {
             throw new InputException(
-                $"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. Give a finite, closed curve, with the range of its parameter."
+                $"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. "
+                    + "Give a finite, closed curve, with the range of its parameter."
             );
         }
 

@@ -1,11 +1,15 @@
 namespace RbfGen;
 
-/// <summary>A bounding-volume tree over the triangles of a closed surface, or over the segments of closed polygons.</summary>
+/// <summary>
+/// A bounding-volume tree over the triangles of a closed surface, or over the segments of closed polygons.
+/// </summary>
 internal sealed class FacetTree
 {
     private const int LeafSize = 4;
 
-    /// <summary>A ray that passes this close to an edge, as a share of the facet, cannot tell which facet it hits.</summary>
+    /// <summary>
+    /// A ray that passes this close to an edge, as a share of the facet, cannot tell which facet it hits.
+    /// </summary>
     private const double Grazing = 1e-9;
 
     private readonly Vec[] corners;
@@ -18,7 +22,8 @@ internal sealed class FacetTree
     /// <param name="dimension">2 or 3.</param>
     public FacetTree(Vec[] corners, int dimension)
     {
-        (this.corners, this.dimension) = (corners, dimension);
+        this.corners = corners;
+        this.dimension = dimension;
         order = SpatialOrder.Of(
             PointSet.FromRows(
                 corners
@@ -35,7 +40,10 @@ internal sealed class FacetTree
 
     public (Vec Lower, Vec Upper) Bounds => boxes[1];
 
-    /// <summary>By the parity of crossings, which needs no orientation. A ray that grazes an edge or a vertex is replaced by another.</summary>
+    /// <summary>
+    /// By the parity of crossings, which needs no orientation. A ray that grazes an edge or a vertex is replaced by
+    /// another.
+    /// </summary>
     public bool Contains(Vec x)
     {
         for (int attempt = 1; attempt <= 16; attempt++)
@@ -103,8 +111,10 @@ internal sealed class FacetTree
     {
         Vec Times(Vec corner, double flat) =>
             new((corner.X - x.X) / ray.X, (corner.Y - x.Y) / ray.Y, dimension == 3 ? (corner.Z - x.Z) / ray.Z : flat);
-        (Vec low, Vec high) = (Times(boxes[node].Lower, 0), Times(boxes[node].Upper, double.MaxValue));
-        (Vec enter, Vec leave) = (Vec.Min(low, high), Vec.Max(low, high));
+        Vec low = Times(boxes[node].Lower, 0);
+        Vec high = Times(boxes[node].Upper, double.MaxValue);
+        Vec enter = Vec.Min(low, high);
+        Vec leave = Vec.Max(low, high);
         if (
             Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0))
             > (1 + 1e-6) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z)
@@ -125,14 +135,14 @@ internal sealed class FacetTree
         foreach (int facet in Facets(from))
         {
             // Moeller and Trumbore's test. A segment is the strip that rises from it along z.
-            Vec a = corners[facet * dimension],
-                first = corners[facet * dimension + 1] - a,
-                second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
-            Vec across = Vec.Cross(ray, second),
-                other = Vec.Cross(x - a, first);
-            double scale = 1 / Vec.Dot(first, across),
-                u = Vec.Dot(x - a, across) * scale,
-                v = Vec.Dot(ray, other) * scale;
+            Vec a = corners[facet * dimension];
+            Vec first = corners[facet * dimension + 1] - a;
+            Vec second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
+            Vec across = Vec.Cross(ray, second);
+            Vec other = Vec.Cross(x - a, first);
+            double scale = 1 / Vec.Dot(first, across);
+            double u = Vec.Dot(x - a, across) * scale;
+            double v = Vec.Dot(ray, other) * scale;
             double margin = dimension == 3 ? Math.Min(Math.Min(u, v), 1 - u - v) : Math.Min(u, 1 - u);
             if (Vec.Dot(second, other) * scale >= 0 && margin > -Grazing)
             {
@@ -150,7 +160,9 @@ internal sealed class FacetTree
             (x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper))) is var gap ? Vec.Dot(gap, gap) : 0;
         if (to - from > 1)
         {
-            (double left, double right, int middle) = (Gap(2 * node), Gap(2 * node + 1), KdTree.Middle(from, to));
+            double left = Gap(2 * node);
+            double right = Gap(2 * node + 1);
+            int middle = KdTree.Middle(from, to);
             best = right < left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
             best = left < best ? Nearest(x, 2 * node, from, middle, best) : best;
             return right >= left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
@@ -163,13 +175,11 @@ internal sealed class FacetTree
             bool above = dimension == 3 && Vec.Dot(normal, normal) > 0;
             for (int i = 0; i < dimension; i++)
             {
-                Vec side = own[(i + 1) % dimension] - own[i],
-                    offset = x - own[i],
-                    rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
-                (best, above) = (
-                    Math.Min(best, Vec.Dot(rest, rest)),
-                    above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0
-                );
+                Vec side = own[(i + 1) % dimension] - own[i];
+                Vec offset = x - own[i];
+                Vec rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
+                best = Math.Min(best, Vec.Dot(rest, rest));
+                above = above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0;
             }
 
             best = above ? Math.Min(best, Math.Pow(Vec.Dot(x - own[0], normal), 2) / Vec.Dot(normal, normal)) : best;

@@ -13,7 +13,9 @@ internal abstract class FacetedShape(FacetTree tree, int dimension)
 
     public override double Distance(ReadOnlySpan<double> x) => tree.Distance(Vec.Of(x)) * (Contains(x) ? -1 : 1);
 
-    /// <summary>The normal at a point of a facet, turned to face outwards. Zero for a facet with the inside on both sides.</summary>
+    /// <summary>
+    /// The normal at a point of a facet, turned to face outwards. Zero for a facet with the inside on both sides.
+    /// </summary>
     protected Vec Outwards(Vec point, Vec normal)
     {
         Vec step = normal.Unit * (1e-8 * (tree.Bounds.Upper - tree.Bounds.Lower).Length + 1e-14 * point.Length);

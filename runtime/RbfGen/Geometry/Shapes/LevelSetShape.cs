@@ -106,8 +106,8 @@ internal sealed class LevelSetShape(Func<Point, double> function, double[] lower
                 facet.Map(u, x);
                 for (int iteration = 0; iteration < 8; iteration++)
                 {
-                    Vec gradient = Gradient(x),
-                        move = gradient * (Value(x) / Math.Max(Vec.Dot(gradient, gradient), 1e-300));
+                    Vec gradient = Gradient(x);
+                    Vec move = gradient * (Value(x) / Math.Max(Vec.Dot(gradient, gradient), 1e-300));
                     (Vec.Of([.. x, 0]) - move).CopyTo(x);
                     iteration = move.Length < 0.01 * step ? 8 : iteration;
                 }

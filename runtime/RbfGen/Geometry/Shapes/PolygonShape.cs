@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>A polygon with holes, in either orientation. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.</summary>
+/// <summary>
+/// A polygon with holes, in either orientation. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.
+/// </summary>
 internal class PolygonShape : FacetedShape
 {
     private readonly Vec[][] rings;
@@ -17,7 +19,8 @@ internal class PolygonShape : FacetedShape
         (int Ring, int Edge)[] edges = [.. rings.SelectMany((ring, k) => ring.Select((_, i) => (k, i)))];
         foreach ((int index, (int ring, int edge)) in edges.Index())
         {
-            (Vec a, Vec b) = (rings[ring][edge], Next(rings[ring], edge));
+            Vec a = rings[ring][edge];
+            Vec b = Next(rings[ring], edge);
             foreach (
                 (int otherRing, int other) in Tree.Meeting(Vec.Min(a, b), Vec.Max(a, b))
                     .Where(later => later > index)
@@ -29,7 +32,9 @@ internal class PolygonShape : FacetedShape
                 if (Meet(a, b, rings[otherRing][other], Next(rings[otherRing], other), adjacent) is { } place)
                 {
                     throw new InputException(
-                        $"The boundary crosses or touches itself at {place.ToString(2)}: {describe(ring, edge)} meets {describe(otherRing, other)}. Give its points in order round it."
+                        $"The boundary crosses or touches itself at {place.ToString(2)}: "
+                            + $"{describe(ring, edge)} meets {describe(otherRing, other)}. "
+                            + "Give its points in order round it."
                     );
                 }
             }
@@ -42,9 +47,9 @@ internal class PolygonShape : FacetedShape
                 ring.Select(
                     (start, i) =>
                     {
-                        Vec end = Next(ring, i),
-                            side = end - start,
-                            normal = Outwards(start + side * 0.5, new(side.Y, -side.X, 0));
+                        Vec end = Next(ring, i);
+                        Vec side = end - start;
+                        Vec normal = Outwards(start + side * 0.5, new(side.Y, -side.X, 0));
                         return new Patch(
                             (u, x) => (u[0] == 1 ? end : start + side * u[0]).CopyTo(x),
                             (_, _, outward) => normal.CopyTo(outward),
@@ -66,11 +71,15 @@ internal class PolygonShape : FacetedShape
                 .Select(vertices =>
                 {
                     Vec[] all = vertices.Dimension == 2 ? [.. vertices.Select(p => new Vec(p.X, p.Y, 0))] : [];
-                    return all.Where((corner, i) => corner != Next(all, i)).ToArray() is { Length: >= 3 } ring
-                        ? ring
-                        : throw new InputException(
-                            "A polygon and each of its holes need at least three different vertices, one a row, with two coordinates."
+                    if (all.Where((corner, i) => corner != Next(all, i)).ToArray() is not { Length: >= 3 } ring)
+                    {
+                        throw new InputException(
+                            "A polygon and each of its holes need at least three different vertices, one a "
+                                + "row, with two coordinates."
                         );
+                    }
+
+                    return ring;
                 }),
         ];
         var polygon = new PolygonShape(rings, EdgeName);
@@ -80,7 +89,8 @@ internal class PolygonShape : FacetedShape
             if (each.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
             {
                 throw new InputException(
-                    $"Hole {hole - 1} lies outside the outline, or inside another hole. Give the outline first, and holes that are apart.",
+                    $"Hole {hole - 1} lies outside the outline, or inside another hole. "
+                        + "Give the outline first, and holes that are apart.",
                     nameof(holes)
                 );
             }
@@ -93,22 +103,22 @@ internal class PolygonShape : FacetedShape
 
     private static Vec Next(Vec[] ring, int i) => ring[(i + 1) % ring.Length];
 
-    /// <summary>Where two segments meet. Neighbours share an end, so they count only if one doubles back along the other.</summary>
+    /// <summary>
+    /// Where two segments meet. Neighbours share an end, so they count only if one doubles back along the other.
+    /// </summary>
     private static Vec? Meet(Vec a, Vec b, Vec c, Vec d, bool adjacent)
     {
         static double Turn(Vec first, Vec second) => Vec.Cross(first, second).Z;
-        double turn = Turn(b - a, d - c),
-            along = Turn(c - a, d - c) / turn,
-            across = Turn(c - a, b - a) / turn;
+        double turn = Turn(b - a, d - c);
+        double along = Turn(c - a, d - c) / turn;
+        double across = Turn(c - a, b - a) / turn;
         if (Math.Abs(turn) > 1e-12 * (b - a).Length * (d - c).Length)
         {
             return !adjacent && along is >= 0 and <= 1 && across is >= 0 and <= 1 ? a + (b - a) * along : null;
         }
 
-        (double first, double last) = (
-            Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a),
-            Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a)
-        );
+        double first = Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a);
+        double last = Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a);
         bool overlaps = adjacent
             ? last < first
             : Math.Abs(Turn(c - a, b - a)) <= 1e-12 * Vec.Dot(b - a, b - a)

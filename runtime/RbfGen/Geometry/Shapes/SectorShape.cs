@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>A sector about the origin, anticlockwise from the x axis, with the faces start, arc and end. A whole turn is a disc with a slit.</summary>
+/// <summary>
+/// A sector about the origin, anticlockwise from the x axis, with the faces start, arc and end. A whole turn is a disc
+/// with a slit.
+/// </summary>
 /// <param name="turn">In half turns, up to 2.</param>
 /// <param name="radius">The radius.</param>
 internal sealed class SectorShape(double turn, double radius)
@@ -34,10 +37,14 @@ internal sealed class SectorShape(double turn, double radius)
     {
         Vec point = Vec.Of(x);
         double Side(double at) => (point - Polar(Math.Clamp(Vec.Dot(point, Polar(1, at)), 0, radius), at)).Length;
-        (double sides, bool isBetween) = (Math.Min(Side(0), Side(turn)), (double.Atan2Pi(x[1], x[0]) + 2) % 2 <= turn);
-        return !isBetween ? sides
-            : point.Length > radius ? point.Length - radius
-            : -Math.Min(sides, radius - point.Length);
+        double sides = Math.Min(Side(0), Side(turn));
+        bool isBetween = (double.Atan2Pi(x[1], x[0]) + 2) % 2 <= turn;
+        if (!isBetween)
+        {
+            return sides;
+        }
+
+        return point.Length > radius ? point.Length - radius : -Math.Min(sides, radius - point.Length);
     }
 
     private static Vec Polar(double length, double halfTurns) =>

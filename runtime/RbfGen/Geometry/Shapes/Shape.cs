@@ -21,10 +21,12 @@ internal abstract class Shape(double[] lower, double[] upper)
     /// <summary>The distance to a product of sets, from the distances to each.</summary>
     protected static double OfProduct(ReadOnlySpan<double> parts)
     {
-        (double outside, double deepest) = (0, double.NegativeInfinity);
+        double outside = 0;
+        double deepest = double.NegativeInfinity;
         foreach (double part in parts)
         {
-            (outside, deepest) = (outside + (part > 0 ? part * part : 0), Math.Max(deepest, part));
+            outside = outside + (part > 0 ? part * part : 0);
+            deepest = Math.Max(deepest, part);
         }
 
         return outside > 0 ? Math.Sqrt(outside) : deepest;

@@ -55,20 +55,28 @@ internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, up
     }
 }
 
-/// <summary>The unit ball in any dimension. Its surface is a cube's, blown outwards, or in the plane one circle.</summary>
+/// <summary>
+/// The unit ball in any dimension. Its surface is a cube's, blown outwards, or in the plane one circle.
+/// </summary>
 internal sealed class BallShape(int dimension)
     : Shape([.. Enumerable.Repeat(-1.0, dimension)], [.. Enumerable.Repeat(1.0, dimension)])
 {
-    protected override IEnumerable<Patch> Patches =>
-        Dimension == 2
-            ?
-            [
-                new((u, x) => (x[1], x[0]) = double.SinCosPi(2 * u[0]), (_, x, normal) => x.CopyTo(normal))
-                {
-                    Parts = 16,
-                },
-            ]
-            : Enumerable
+    protected override IEnumerable<Patch> Patches
+    {
+        get
+        {
+            if (Dimension == 2)
+            {
+                return
+                [
+                    new((u, x) => (x[1], x[0]) = double.SinCosPi(2 * u[0]), (_, x, normal) => x.CopyTo(normal))
+                    {
+                        Parts = 16,
+                    },
+                ];
+            }
+
+            return Enumerable
                 .Range(0, 2 * Dimension)
                 .Select(face => new Patch(
                     (u, x) =>
@@ -88,6 +96,8 @@ internal sealed class BallShape(int dimension)
                 {
                     Parts = 2,
                 });
+        }
+    }
 
     public override double Distance(ReadOnlySpan<double> x)
     {

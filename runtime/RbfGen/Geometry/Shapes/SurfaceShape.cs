@@ -1,14 +1,19 @@
 namespace RbfGen;
 
-/// <summary>The inside of a closed triangle surface. Neither the order of a triangle's corners nor any stored normal is trusted.</summary>
+/// <summary>
+/// The inside of a closed triangle surface. Neither the order of a triangle's corners nor any stored normal is trusted.
+/// </summary>
 internal sealed class SurfaceShape : FacetedShape
 {
     private readonly Vec[] vertices;
     private readonly int[][] triangles;
 
     private SurfaceShape(Vec[] vertices, int[][] triangles)
-        : base(new([.. triangles.SelectMany(triangle => triangle.Select(corner => vertices[corner]))], 3), 3) =>
-        (this.vertices, this.triangles) = (vertices, triangles);
+        : base(new([.. triangles.SelectMany(triangle => triangle.Select(corner => vertices[corner]))], 3), 3)
+    {
+        this.vertices = vertices;
+        this.triangles = triangles;
+    }
 
     protected override IEnumerable<Patch> Patches
     {
@@ -17,11 +22,9 @@ internal sealed class SurfaceShape : FacetedShape
             var normals = new Vec[triangles.Length];
             Workers.For(triangles.Length, i =>
             {
-                (Vec a, Vec b, Vec c) = (
-                    vertices[triangles[i][0]],
-                    vertices[triangles[i][1]],
-                    vertices[triangles[i][2]]
-                );
+                Vec a = vertices[triangles[i][0]];
+                Vec b = vertices[triangles[i][1]];
+                Vec c = vertices[triangles[i][2]];
                 Vec area = Vec.Cross(b - a, c - a);
                 normals[i] =
                     area.Length > 1e-9 * Vec.Dot(b - a, b - a) ? Outwards((a + b + c) * (1 / 3.0), area) : default;
@@ -50,19 +53,17 @@ internal sealed class SurfaceShape : FacetedShape
                 .Where(corner => corner.Angle > SharpAngle)
                 .ToDictionary();
             double[][] edgeAt =
-
-                [
-                    [double.NaN, 0],
-                    [1, double.NaN],
-                    [double.NaN, 1],
-                ],
-                cornerAt =
-
-                [
-                    [0, 0],
-                    [1, 0],
-                    [1, 1],
-                ];
+            [
+                [double.NaN, 0],
+                [1, double.NaN],
+                [double.NaN, 1],
+            ];
+            double[][] cornerAt =
+            [
+                [0, 0],
+                [1, 0],
+                [1, 1],
+            ];
             return
             [
                 .. outer.Select(i =>
@@ -137,14 +138,18 @@ internal sealed class SurfaceShape : FacetedShape
             )
             {
                 var shape = triangles.Length > 0 ? new SurfaceShape(vertices, triangles) : null;
-                return shape?.Boundary.Length > 0
-                    ? shape
-                    : throw refuse("the surface encloses no volume. Export a solid.");
+                if (!(shape?.Boundary.Length > 0))
+                {
+                    throw refuse("the surface encloses no volume. Export a solid.");
+                }
+
+                return shape;
             }
         }
 
         throw refuse(
-            $"the surface is not closed: {open.Length} edge(s) have no partner, such as that from {vertices[open[0].Item1].ToString(3)} to {vertices[open[0].Item2].ToString(3)}. "
+            $"the surface is not closed: {open.Length} edge(s) have no partner, such as that from "
+                + $"{vertices[open[0].Item1].ToString(3)} to {vertices[open[0].Item2].ToString(3)}. "
                 + "There is a gap or a repeated triangle there. Repair the mesh, or export it as a solid."
         );
     }

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>A closed curve or surface. It places and weighs its own nodes, and stencils on it are made in its tangent planes.</summary>
+/// <summary>
+/// A closed curve or surface. It places and weighs its own nodes, and stencils on it are made in its tangent planes.
+/// </summary>
 internal abstract class CurvedSpace(int dimension) : Space(dimension)
 {
     public sealed override int Freedom => Dimension - 1;
@@ -26,6 +28,8 @@ internal abstract class CurvedSpace(int dimension) : Space(dimension)
     /// <summary>Orthonormal axes of the tangent plane at a point.</summary>
     public abstract Vec[] TangentAxes(Vec point);
 
-    /// <summary>A derivative at a point, as multiples of plain ones in the coordinates of the tangent plane there.</summary>
+    /// <summary>
+    /// A derivative at a point, as multiples of plain ones in the coordinates of the tangent plane there.
+    /// </summary>
     public abstract IEnumerable<(Derivative Plain, Func<Vec[], double> Factor)> InTangentPlane(Derivative derivative);
 }

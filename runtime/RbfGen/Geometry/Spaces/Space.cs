@@ -9,8 +9,8 @@ internal enum SpaceKind
 }
 
 /// <summary>
-/// A space is where nodes lie. It says how operators act there, which points belong to it, and how stencils find their neighbours.
-/// This class is the flat one.
+/// A space is where nodes lie. It says how operators act there, which points belong to it, and how stencils find their
+/// neighbours. This class is the flat one.
 /// </summary>
 /// <param name="dimension">The number of coordinates.</param>
 internal class Space(int dimension)
@@ -25,7 +25,10 @@ internal class Space(int dimension)
     /// <summary>Whether a part of it may continue across a seam.</summary>
     public virtual bool HasSeams => false;
 
-    /// <summary>The space of some nodes. Users' own nodes and saved ones do not name theirs, so this is the one place that infers it.</summary>
+    /// <summary>
+    /// The space of some nodes. Users' own nodes and saved ones do not name theirs, so this is the one place that
+    /// infers it.
+    /// </summary>
     public static Space Of(PointSet points, bool haveBoundary, double[] periods)
     {
         if (!haveBoundary && points.IsOnUnitSphere)
@@ -48,7 +51,9 @@ internal class Space(int dimension)
     /// <summary>The nearest points that belong to it.</summary>
     public virtual PointSet Project(PointSet points) => points;
 
-    /// <summary>Some points, followed by their copies within a distance of any seam; and for each, the point that it copies.</summary>
+    /// <summary>
+    /// Some points, followed by their copies within a distance of any seam; and for each, the point that it copies.
+    /// </summary>
     /// <param name="points">The points.</param>
     /// <param name="cell">Points that fill one period.</param>
     /// <param name="reach">The distance.</param>

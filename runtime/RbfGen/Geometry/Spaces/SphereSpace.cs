@@ -7,7 +7,9 @@ internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
 
     public override double Measure => Dimension == 2 ? Math.Tau : 4 * Math.PI;
 
-    /// <summary>This is a little less than the chord to the rim of a hemisphere, where the projection folds over.</summary>
+    /// <summary>
+    /// This is a little less than the chord to the rim of a hemisphere, where the projection folds over.
+    /// </summary>
     public override double ChartRadius => 1.3;
 
     public override Op Acting(Op op) => op.AlongSphere(Dimension);
@@ -33,8 +35,8 @@ internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
     }
 
     /// <summary>
-    /// At the point of tangency, the surface gradient and Laplace-Beltrami are the plane's gradient and Laplacian. The square of
-    /// Laplace-Beltrami is Lap^2 - 2 (n + 1) Lap in n dimensions.
+    /// At the point of tangency, the surface gradient and Laplace-Beltrami are the plane's gradient and Laplacian. The
+    /// square of Laplace-Beltrami is Lap^2 - 2 (n + 1) Lap in n dimensions.
     /// </summary>
     public override IEnumerable<(Derivative Plain, Func<Vec[], double> Factor)> InTangentPlane(Derivative derivative)
     {

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>One column of data as a <see cref="CustomFit"/> receives it: distinct points with no missing value, under any anisotropy.</summary>
+/// <summary>
+/// One column of data as a <see cref="CustomFit"/> receives it: distinct points with no missing value, under any
+/// anisotropy.
+/// </summary>
 public sealed class FitData
 {
     internal FitData(FitPlan plan, int column)
@@ -26,21 +29,28 @@ public sealed class FitData
 }
 
 /// <summary>
-/// The base of a way to fit of your own, for <see cref="FitOptions.Custom"/>. The library cleans the data, handles several columns
-/// and anisotropy, measures the residual, and saves the numbers that <see cref="Fit"/> returns.
+/// The base of a way to fit of your own, for <see cref="FitOptions.Custom"/>. The library cleans the data, handles
+/// several columns and anisotropy, measures the residual, and saves the numbers that <see cref="Fit"/> returns.
 /// </summary>
 public abstract class CustomFit
 {
     /// <summary>What a report and a saved file call it.</summary>
     public abstract string Name { get; }
 
-    /// <summary>Roughly the bytes that a fit takes. One that would not fit in memory is refused before it starts.</summary>
+    /// <summary>
+    /// Roughly the bytes that a fit takes. One that would not fit in memory is refused before it starts.
+    /// </summary>
     public virtual double Bytes(int pointCount, int dimension) => 0;
 
-    /// <summary>Fits one column, and returns all the numbers that <see cref="Evaluate"/> will need besides the data.</summary>
+    /// <summary>
+    /// Fits one column, and returns all the numbers that <see cref="Evaluate"/> will need besides the data.
+    /// </summary>
     public abstract double[] Fit(FitData data, CancellationToken cancellation);
 
-    /// <summary>The fit at each target, under an operator with constant coefficients. It may be called from several threads at once.</summary>
+    /// <summary>
+    /// The fit at each target, under an operator with constant coefficients. It may be called from several threads at
+    /// once.
+    /// </summary>
     public abstract double[] Evaluate(
         FitData data,
         IReadOnlyList<double> coefficients,
@@ -48,7 +58,10 @@ public abstract class CustomFit
         Op derivative
     );
 
-    /// <summary>Reads a model that was fitted in this way. The arguments are those of <see cref="Interpolant.Load(string, IKernel?)"/>.</summary>
+    /// <summary>
+    /// Reads a model that was fitted in this way. The arguments are those of
+    /// <see cref="Interpolant.Load(string, IKernel?)"/>.
+    /// </summary>
     public Interpolant Load(string path, IKernel? kernel = null) =>
         Interpolant.Load(path, Storage.Offering(kernel), this);
 }

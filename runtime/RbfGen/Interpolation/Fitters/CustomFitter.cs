@@ -38,7 +38,8 @@ internal sealed class CustomFitter(CustomFit custom) : Fitter
         if (name != custom.Name)
         {
             throw file.Error(
-                $"it was fitted by '{Table.Excerpt(name)}', and not by '{custom.Name}'. Open it with the Load of that fit."
+                $"it was fitted by '{Table.Excerpt(name)}', and not by '{custom.Name}'. "
+                    + "Open it with the Load of that fit."
             );
         }
 
@@ -85,7 +86,8 @@ internal sealed class CustomFitter(CustomFit custom) : Fitter
                 if (values.Length != targets.Count || Numbers.FirstNotFinite(values) >= 0)
                 {
                     throw new InputException(
-                        $"The fit by {custom.Name} must give a finite value at each of the {targets.Count} targets. Correct its Evaluate."
+                        $"The fit by {custom.Name} must give a finite value at each of the {targets.Count} "
+                            + "targets. Correct its Evaluate."
                     );
                 }
 

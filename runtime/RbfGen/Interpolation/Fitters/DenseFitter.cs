@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Factors the whole matrix, and does it all again in double-double if double precision proves too little.</summary>
+/// <summary>
+/// Factors the whole matrix, and does it all again in double-double if double precision proves too little.
+/// </summary>
 internal sealed class DenseFitter : GlobalFitter
 {
     /// <summary>The most unknowns that are solved again in double-double unasked, at about 30 times the cost.</summary>
@@ -38,7 +40,8 @@ internal sealed class DenseFitter : GlobalFitter
         return again with
         {
             Report = again.Report.Warn(
-                "The system is too ill-conditioned for double precision, so it was solved, and is evaluated, in double-double."
+                "The system is too ill-conditioned for double precision, so it was solved, and is evaluated, "
+                    + "in double-double."
             ),
         };
     }

@@ -3,7 +3,10 @@ namespace RbfGen;
 /// <summary>What a fitter returns. A global one adds its factors, which the caller must keep or dispose.</summary>
 internal sealed record Fitted(Model Model, FitReport Report, GlobalSystem? Factors = null);
 
-/// <summary>A fitter is one way to fit. It says which problems it takes and what they cost, fits them, and saves and reads the result.</summary>
+/// <summary>
+/// A fitter is one way to fit. It says which problems it takes and what they cost, fits them, and saves and reads the
+/// result.
+/// </summary>
 internal abstract class Fitter
 {
     /// <summary>Its public name.</summary>
@@ -34,12 +37,14 @@ internal abstract class Fitter
 
         if (problem.Derivatives.Length > 0 && !TakesDerivatives)
         {
-            return "Derivative data needs a dense, an iterative or a least-squares fit. Leave out the neighbors and the method.";
+            return "Derivative data needs a dense, an iterative or a least-squares fit. "
+                + "Leave out the neighbors and the method.";
         }
 
         bool wantsDoubleDouble = problem.Precision == Precision.DoubleDouble && Method != FitMethod.Dense;
         return wantsDoubleDouble
-            ? "Only a dense fit can be asked for in double-double. Local fits turn to it by themselves where they need it."
+            ? "Only a dense fit can be asked for in double-double. "
+                + "Local fits turn to it by themselves where they need it."
             : null;
     }
 
@@ -49,7 +54,9 @@ internal abstract class Fitter
     public virtual Fitted Refit(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor) =>
         Fit(plan, monitor);
 
-    /// <summary>The leave-one-out errors, column after column. By default each point is predicted from its neighbourhood.</summary>
+    /// <summary>
+    /// The leave-one-out errors, column after column. By default each point is predicted from its neighbourhood.
+    /// </summary>
     public virtual double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
         int size = plan.Size > 0 ? plan.Size : PartitionModel.DefaultSize(plan.Problem);

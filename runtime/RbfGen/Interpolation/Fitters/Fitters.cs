@@ -30,7 +30,10 @@ internal static class Fitters
             ? new CustomFitter(custom)
             : Array.Find(All, fitter => fitter.Method == method);
 
-    /// <summary>The fitter that the options ask for, or else the best for the problem. It refuses a problem that the fitter does not take.</summary>
+    /// <summary>
+    /// The fitter that the options ask for, or else the best for the problem. It refuses a problem that the fitter does
+    /// not take.
+    /// </summary>
     public static Fitter Choose(FitProblem problem, int? neighbors, FitOptions options)
     {
         if (options.Custom is not null && options.Method is not (FitMethod.Automatic or FitMethod.Custom))
@@ -46,7 +49,12 @@ internal static class Fitters
                     ?? throw new InputException(
                         $"There is no method {wanted}. For a fit of your own, set FitOptions.Custom."
                     );
-        return fitter.Objection(problem, neighbors) is { } objection ? throw new InputException(objection) : fitter;
+        if (fitter.Objection(problem, neighbors) is { } objection)
+        {
+            throw new InputException(objection);
+        }
+
+        return fitter;
     }
 
     private static Fitter Best(FitProblem problem, int? neighbors)

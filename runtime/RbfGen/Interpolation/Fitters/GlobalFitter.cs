@@ -27,8 +27,10 @@ internal abstract class GlobalFitter : Fitter
 
     protected static InputException Singular(FitProblem problem) =>
         new(
-            $"The system of the kernel {problem.Kernel} is singular on these points. The kernel is constant, a polynomial or far too flat, "
-                + $"or the same datum is given twice. Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}."
+            $"The system of the kernel {problem.Kernel} is singular on these points. "
+                + "The kernel is constant, a polynomial or far too flat, "
+                + "or the same datum is given twice. "
+                + $"Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}."
         );
 
     /// <summary>Null if the system is singular.</summary>

@@ -22,11 +22,14 @@ internal sealed class IterativeFitter : GlobalFitter
     public override FitPlan ReadPlan(ModelFile file, FitPlan plan)
     {
         double tolerance = file.GetFinite<double>("tolerance", 1)[0];
-        return tolerance is > 0 and < 1
-            ? plan with
-            {
-                Problem = plan.Problem with { Tolerance = tolerance },
-            }
-            : throw file.OutOfRange("tolerance");
+        if (tolerance is not (> 0 and < 1))
+        {
+            throw file.OutOfRange("tolerance");
+        }
+
+        return plan with
+        {
+            Problem = plan.Problem with { Tolerance = tolerance },
+        };
     }
 }

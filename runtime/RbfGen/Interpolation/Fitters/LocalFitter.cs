@@ -38,7 +38,9 @@ internal sealed class NeighboursFitter : LocalFitter
 
     public override FitMethod Method => FitMethod.Neighbors;
 
-    /// <summary>The fits are made when there are targets, so the report comes from a sample of neighbourhoods.</summary>
+    /// <summary>
+    /// The fits are made when there are targets, so the report comes from a sample of neighbourhoods.
+    /// </summary>
     public override Fitted Fit(FitPlan plan, ProgressMonitor monitor) =>
         new(
             new NeighbourModel(plan.Problem, plan.Size),
@@ -65,7 +67,8 @@ internal sealed class PartitionFitter : LocalFitter
         int dimension = problem.Points.Dimension;
         if (dimension > PartitionModel.HighestDimension)
         {
-            return $"A partition of unity works in up to {PartitionModel.HighestDimension} dimensions. Use neighbors instead.";
+            return $"A partition of unity works in up to {PartitionModel.HighestDimension} dimensions. "
+                + "Use neighbors instead.";
         }
 
         // A patch must have points on every side of its cell.
@@ -74,7 +77,8 @@ internal sealed class PartitionFitter : LocalFitter
         return base.Objection(problem, neighbors)
             ?? (
                 isTooSmall
-                    ? $"A patch of a partition of unity needs at least {fewest} points in {dimension} dimension(s). Use more neighbors."
+                    ? $"A patch of a partition of unity needs at least {fewest} points in {dimension} "
+                        + "dimension(s). Use more neighbors."
                     : null
             );
     }

@@ -5,10 +5,16 @@ internal sealed class MultiscaleFitter : GlobalFitter
 {
     public override FitMethod Method => FitMethod.Multiscale;
 
-    public override string? Objection(FitProblem problem, int? neighbors) =>
-        problem.Derivatives.Length > 0 || problem.Degree > 0 || problem.Smoothing.Any(smoothing => smoothing > 0)
-            ? "A multiscale fit takes no derivative data, smoothing or degree above 0. Leave those out, or the method."
-            : base.Objection(problem, neighbors);
+    public override string? Objection(FitProblem problem, int? neighbors)
+    {
+        if (problem.Derivatives.Length > 0 || problem.Degree > 0 || problem.Smoothing.Any(smoothing => smoothing > 0))
+        {
+            return "A multiscale fit takes no derivative data, smoothing or degree above 0. "
+                + "Leave those out, or the method.";
+        }
+
+        return base.Objection(problem, neighbors);
+    }
 
     public override GlobalSystem Factor(FitProblem problem, ProgressMonitor monitor) =>
         new MultiscaleSystem(problem, monitor);

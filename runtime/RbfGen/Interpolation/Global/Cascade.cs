@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Levels of ever more points with ever smaller supports, each of which fits what those before it leave (Floater and Iske, 1996; Le Gia,
-/// Sloan and Wendland, 2012). Each level's matrix is sparse, symmetric and definite.
+/// Levels of ever more points with ever smaller supports, each of which fits what those before it leave (Floater and
+/// Iske, 1996; Le Gia, Sloan and Wendland, 2012). Each level's matrix is sparse, symmetric and definite.
 /// </summary>
 internal sealed class Cascade : IDisposable
 {
@@ -30,7 +30,8 @@ internal sealed class Cascade : IDisposable
         ProgressMonitor monitor
     )
     {
-        (this.kernel, this.op) = (kernel, op);
+        this.kernel = kernel;
+        this.op = op;
         this.levels =
         [
             .. levels.Select(
@@ -54,7 +55,9 @@ internal sealed class Cascade : IDisposable
                             j == levels.Count - 1 ? monitor : monitor with { Progress = null }
                         )
                             ?? throw new InputException(
-                                $"The matrix of level {j + 1} is not definite. Use a positive definite kernel such as Wendland's with a smaller support, and a definite operator."
+                                $"The matrix of level {j + 1} is not definite. "
+                                    + "Use a positive definite kernel such as Wendland's with a smaller support, "
+                                    + "and a definite operator."
                             )
                     );
                 }
@@ -64,14 +67,20 @@ internal sealed class Cascade : IDisposable
 
     public Functionals[] Groups => Array.ConvertAll(levels, level => level.Centres);
 
-    /// <summary>Each coarser level has twice the support, and points twice as far apart, until the support spans the points or few are left.</summary>
+    /// <summary>
+    /// Each coarser level has twice the support, and points twice as far apart, until the support spans the points or
+    /// few are left.
+    /// </summary>
     public static List<(PointSet Points, double Width)> Levels(KernelCode kernel, PointSet points, double spacing)
     {
-        List<(PointSet Points, double Width)> levels = double.IsFinite(kernel.SupportRadius)
-            ? [(points, 1)]
-            : throw new InputException(
+        if (!double.IsFinite(kernel.SupportRadius))
+        {
+            throw new InputException(
                 $"A multiscale method needs a compact kernel, and {kernel} is not. Use Wendland's."
             );
+        }
+
+        List<(PointSet Points, double Width)> levels = [(points, 1)];
         while (
             levels[0] is (var finer, var width)
             && finer.Count > FewEnough

@@ -19,21 +19,25 @@ internal abstract class GlobalSystem : IDisposable
 
     public static InvalidRequestException NoLeaveOneOut() =>
         new(
-            "A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. Withhold some points and evaluate there instead."
+            "A fit by least squares, in levels, or with a shape for each centre has no leave-one-out errors. "
+                + "Withhold some points and evaluate there instead."
         );
 
     public static InvalidRequestException NoPowerFunction() =>
         new(
-            "A fit by least squares, in levels, or with a shape for each centre has no power function. Fit the values with one kernel at every point."
+            "A fit by least squares, in levels, or with a shape for each centre has no power function. "
+                + "Fit the values with one kernel at every point."
         );
 
-    /// <summary>The fit of the problem's values, with its residual. The model is null if the weights overflow.</summary>
+    /// <summary>
+    /// The fit of the problem's values, with its residual. The model is null if the weights overflow.
+    /// </summary>
     public (Model? Model, FitReport Report) Solve(FitProblem problem, ProgressMonitor monitor)
     {
         // Taking the middle value out first makes constant data come back exactly.
         int rows = problem.Rows;
-        double[] values = [.. problem.Values],
-            offsets = new double[problem.Columns];
+        double[] values = [.. problem.Values];
+        double[] offsets = new double[problem.Columns];
         for (int column = 0; column < problem.Columns && problem is { Degree: >= 0, Derivatives: [] }; column++)
         {
             Span<double> own = values.AsSpan(column * rows, rows);
@@ -56,7 +60,10 @@ internal abstract class GlobalSystem : IDisposable
         return (model, Doubt(problem, report) is { } warning ? report.Warn(warning) : report);
     }
 
-    /// <summary>For each row of the system and each column: the leave-one-out error, and the term of generalised cross-validation.</summary>
+    /// <summary>
+    /// For each row of the system and each column: the leave-one-out error, and the term of generalised
+    /// cross-validation.
+    /// </summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(
         FitProblem problem,
         ProgressMonitor monitor
@@ -66,7 +73,9 @@ internal abstract class GlobalSystem : IDisposable
 
     public abstract void Dispose();
 
-    /// <summary>The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.</summary>
+    /// <summary>
+    /// The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.
+    /// </summary>
     protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor);
 
     /// <summary>The warning that a residual and a condition number earn, if any.</summary>
@@ -107,15 +116,20 @@ internal abstract class GlobalSystem : IDisposable
             problem.Degree <= HighestShapeDegree
                 ? 0
                 : PolynomialBasis.Terms(problem.Points, problem.Degree - HighestShapeDegree);
-        return terms - rank >= leastLossOnShape
-            ?
+        if (terms - rank >= leastLossOnShape)
+        {
+            return
             [
-                $"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's {terms} terms. The others were dropped.",
-            ]
-            :
-            [
-                $"The degree {problem.Degree} is too high for these points: only {rank} of its {terms} terms can be told apart, and the others were dropped. Lower {problem.Wording.Degree}.",
+                $"The points lie on a line, a plane or a curve, and determine only {rank} of the polynomial's "
+                    + $"{terms} terms. The others were dropped.",
             ];
+        }
+
+        return
+        [
+            $"The degree {problem.Degree} is too high for these points: only {rank} of its {terms} terms can "
+                + $"be told apart, and the others were dropped. Lower {problem.Wording.Degree}.",
+        ];
     }
 
     /// <summary>Adds the constants that <see cref="Solve"/> took out, and evaluates every equation afresh.</summary>
@@ -151,7 +165,8 @@ internal abstract class GlobalSystem : IDisposable
         );
         var exact = (Expansion<T>)model.With(new() { Method = SumMethod.Direct });
         T[] errors = Numbers.FromDoubles<T>(problem.Values);
-        (int start, int rows) = (0, problem.Rows);
+        int start = 0;
+        int rows = problem.Rows;
         foreach (Functionals group in problem.Groups)
         {
             T[] fitted = exact.Sum(group, new(null, cancellation));

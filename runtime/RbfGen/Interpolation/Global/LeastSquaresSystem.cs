@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Least squares on fewer centres, by pivoted QR. As in interpolation, the weights annihilate the polynomials.</summary>
+/// <summary>
+/// Least squares on fewer centres, by pivoted QR. As in interpolation, the weights annihilate the polynomials.
+/// </summary>
 internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -14,7 +16,8 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 
     public LeastSquaresSystem(FitProblem problem, ProgressMonitor monitor)
     {
-        (centres, basis) = (new(problem.Centres!, Op.Identity), problem.Basis());
+        centres = new(problem.Centres!, Op.Identity);
+        basis = problem.Basis();
         int count = centres.Count,
             start = 0;
         Memory.Require(
@@ -22,7 +25,8 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
             $"A least-squares fit of {problem.Rows} points on {count} centres",
             "Use fewer centres."
         );
-        (matrix, sideConditions) = (new(problem.Rows, count + basis.Count), new(count, basis.Count));
+        matrix = new(problem.Rows, count + basis.Count);
+        sideConditions = new(count, basis.Count);
         foreach (Functionals group in problem.Groups)
         {
             Block<Real64> rows = matrix.All[start..(start += group.Count), ..];
@@ -74,7 +78,8 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
             qr.Rank < free.Columns
                 ?
                 [
-                    $"The data determine only {qr.Rank} of the {free.Columns} unknowns. The others were dropped: use fewer centres, or a larger epsilon.",
+                    $"The data determine only {qr.Rank} of the {free.Columns} unknowns. "
+                        + "The others were dropped: use fewer centres, or a larger epsilon.",
                 ]
                 : []
         );
@@ -98,12 +103,12 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
-        int count = centres.Count,
-            columns = problem.Columns;
+        int count = centres.Count;
+        int columns = problem.Columns;
         using var b = new Dense<Real64>(Numbers.AsReal(values), problem.Rows, columns);
-        using Dense<Real64> x = Dense<Real64>.Zero(count + basis.Count, columns),
-            weights = new(count, columns),
-            coefficients = new(basis.Count, columns);
+        using Dense<Real64> x = Dense<Real64>.Zero(count + basis.Count, columns);
+        using Dense<Real64> weights = new(count, columns);
+        using Dense<Real64> coefficients = new(basis.Count, columns);
         qr.Solve(b.All, x.All[sideQr.Rank.., ..]);
         for (int i = 0; i < scales.Length * columns; i++)
         {

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Interpolation with a shape parameter for each centre and no polynomial. Its matrix is not symmetric, so LU factors it.</summary>
+/// <summary>
+/// Interpolation with a shape parameter for each centre and no polynomial. Its matrix is not symmetric, so LU factors
+/// it.
+/// </summary>
 internal sealed class ScaledSystem : GlobalSystem
 {
     private readonly ScaledDense<Real64> solver;

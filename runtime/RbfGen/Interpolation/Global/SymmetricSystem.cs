@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Interpolation and smoothing, of values and of derivatives: the same functionals are the rows and the trial functions.</summary>
+/// <summary>
+/// Interpolation and smoothing, of values and of derivatives: the same functionals are the rows and the trial
+/// functions.
+/// </summary>
 internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
     where T : unmanaged, ILanes<T>
 {
@@ -10,7 +13,8 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
 
     private SymmetricSystem(FitProblem problem, FitMethod method, Func<Dense<T>, ConstrainedSolver<T>> factor)
     {
-        (shape, basis) = (problem, problem.Basis());
+        shape = problem;
+        basis = problem.Basis();
         solver = factor(Polynomials(problem, basis));
         Report = new FitReport(
             method,
@@ -61,7 +65,9 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
                 return new SchurComplement(
                     SparseCholesky.Of(matrix, problem.Points, monitor)
                         ?? throw new InputException(
-                            $"The kernel {problem.Kernel} is not positive definite on these points in double precision, as a sparse fit needs. Use a smaller support, {problem.Wording.Smoothing}, or the dense method."
+                            $"The kernel {problem.Kernel} is not positive definite on these points in double "
+                                + "precision, as a sparse fit needs. "
+                                + $"Use a smaller support, {problem.Wording.Smoothing}, or the dense method."
                         ),
                     polynomials.All
                 );
@@ -73,8 +79,8 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
         ProgressMonitor monitor
     )
     {
-        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(monitor),
-            weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
+        double[] diagonal = ((SaddlePoint<T>)solver).InverseDiagonal(monitor);
+        double[] weights = Numbers.ToDoubles(Weights(problem.Values, problem.Columns).Weights);
         int rows = problem.Rows;
 
         // Generalised cross-validation puts the mean of the diagonal in the place of each entry.
@@ -100,8 +106,8 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
             (strip, work) =>
             {
                 Functionals part = targets.Slice(strip * Strip, Math.Min(Strip, targets.Count - strip * Strip));
-                Block<T> b = work.All[.., ..part.Count],
-                    x = work.All[.., Strip..(Strip + part.Count)];
+                Block<T> b = work.All[.., ..part.Count];
+                Block<T> x = work.All[.., Strip..(Strip + part.Count)];
                 foreach ((Functionals group, Range rows) in shape.Blocks)
                 {
                     Assembler<T>.Fill(shape.Kernel, group with { Op = shape.Sign * group.Op }, part, b[rows, ..]);

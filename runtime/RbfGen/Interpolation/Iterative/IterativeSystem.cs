@@ -4,15 +4,18 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// A global fit by flexible GMRES on fast sums. The preconditioner's weights annihilate the polynomials, so the iteration works on
-/// residuals less their least-squares polynomial, and that polynomial is the fit's.
+/// A global fit by flexible GMRES on fast sums. The preconditioner's weights annihilate the polynomials, so the
+/// iteration works on residuals less their least-squares polynomial, and that polynomial is the fit's.
 /// </summary>
 internal sealed unsafe class IterativeSystem : GlobalSystem
 {
     private const int MostIterations = 400,
         Verified = 500;
 
-    /// <summary>A product's error counts in proportion to the residual at its step (Bouras and Fraysse, 2005), so later ones may be as loose as this.</summary>
+    /// <summary>
+    /// A product's error counts in proportion to the residual at its step (Bouras and Fraysse, 2005), so later ones may
+    /// be as loose as this.
+    /// </summary>
     private const double LoosestProduct = 0.01;
 
     private readonly FitProblem shape;
@@ -24,7 +27,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
     public IterativeSystem(FitProblem problem, ProgressMonitor monitor)
     {
-        (shape, basis) = (problem, problem.Basis());
+        shape = problem;
+        basis = problem.Basis();
         polynomials = SymmetricSystem<Real64>.Polynomials(problem, basis);
         using Dense<Real64> copy = SymmetricSystem<Real64>.Polynomials(problem, basis);
         (int[] anchors, Dense<Real64> unused) = Skeleton.Of(
@@ -79,12 +83,17 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         polynomials.Dispose();
     }
 
-    protected override string? Doubt(FitProblem problem, FitReport report) =>
-        report.Residual <= problem.Tolerance
-            ? null
-            : FormattableString.Invariant(
+    protected override string? Doubt(FitProblem problem, FitReport report)
+    {
+        if (report.Residual <= problem.Tolerance)
+        {
+            return null;
+        }
+
+        return FormattableString.Invariant(
                 $"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. "
             ) + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
+    }
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {
@@ -120,7 +129,10 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         );
     }
 
-    /// <summary>GMRES lowers the root mean square, so each cycle aims as far below the goal as the largest residual lay above that.</summary>
+    /// <summary>
+    /// GMRES lowers the root mean square, so each cycle aims as far below the goal as the largest residual lay above
+    /// that.
+    /// </summary>
     private (double[], double[], double[], int) Iterate(
         double[] values,
         double tolerance,
@@ -128,13 +140,11 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         ProgressMonitor monitor
     )
     {
-        (double[] weights, double[] rest, double[] residual, double goal, int iterations) = (
-            new double[values.Length],
-            values,
-            [.. values],
-            tolerance * range,
-            0
-        );
+        double[] weights = new double[values.Length];
+        double[] rest = values;
+        double[] residual = [.. values];
+        double goal = tolerance * range;
+        int iterations = 0;
         Project(residual);
         for (
             double first = Vectors.Rms(residual), before = double.PositiveInfinity, peak = 50, done = 0;
@@ -142,24 +152,26 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
         )
         {
-            double size = Vectors.Rms(residual),
-                scale = Math.Sqrt(values.Length),
-                current = size;
+            double size = Vectors.Rms(residual);
+            double scale = Math.Sqrt(values.Length);
+            double current = size;
             if (iterations >= MostIterations || !(size < 0.7 * before))
             {
-                _ =
-                    largest <= Math.Max(goal, Noise * range)
-                        ? 0
-                        : throw SchwarzLevels.Unfit(
-                            shape,
-                            Invariant(
-                                $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
-                            )
-                        );
+                if (!(largest <= Math.Max(goal, Noise * range)))
+                {
+                    throw SchwarzLevels.Unfit(
+                        shape,
+                        Invariant(
+                            $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
+                        )
+                    );
+                }
+
                 break;
             }
 
-            (before, peak) = (size, iterations == 0 ? peak : 3 * largest / size);
+            before = size;
+            peak = iterations == 0 ? peak : 3 * largest / size;
             void Multiply(double[] x, double[] y)
             {
                 Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, monitor.Cancellation)
@@ -196,17 +208,22 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         TensorPrimitives.Multiply<double>(shape.RowSmoothing(), x, y);
         foreach ((Range rows, Range columns, SumPlan plan) in blocks)
         {
-            double[] part =
-                Numbers.FirstNotFinite(x) < 0
-                    ? plan.Sum(x[columns], share, absolute, new(null, cancellation))
-                    : throw SchwarzLevels.Unfit(shape, "its weights overflow");
+            if (!(Numbers.FirstNotFinite(x) < 0))
+            {
+                throw SchwarzLevels.Unfit(shape, "its weights overflow");
+            }
+
+            double[] part = plan.Sum(x[columns], share, absolute, new(null, cancellation));
             TensorPrimitives.Add(y.AsSpan(rows), part, y.AsSpan(rows));
         }
 
         return y;
     }
 
-    /// <summary>Computes some residuals again by direct sums: the largest, and a sample that the fast sums did not check themselves on.</summary>
+    /// <summary>
+    /// Computes some residuals again by direct sums: the largest, and a sample that the fast sums did not check
+    /// themselves on.
+    /// </summary>
     private void Verify(
         double[] values,
         double[] weights,
@@ -254,8 +271,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
     private double[] LeastSquares(double[] values)
     {
-        using Dense<Real64> b = new(Numbers.AsReal(values), values.Length, 1),
-            x = new(basis.Count, 1);
+        using Dense<Real64> b = new(Numbers.AsReal(values), values.Length, 1);
+        using Dense<Real64> x = new(basis.Count, 1);
         qr.Solve(b.All, x.All);
         return Numbers.ToDoubles(x.ToArray());
     }

@@ -1,10 +1,11 @@
 namespace RbfGen;
 
 /// <summary>
-/// An additive, multilevel, overlapping Schwarz preconditioner for a fit. Each level keeps half of the rows of the one below, and the
-/// last is solved whole, with the polynomial. The rows that a level drops form small subdomains. Their overlap is the nearest rows that
-/// are coarser or earlier, and its own correction is taken off, so the sum is a block factorisation of the inverse and needs no
-/// sums between levels (after Faul, Goodsell and Powell, 2005, and Schaefer, Katzfuss and Owhadi, 2021).
+/// An additive, multilevel, overlapping Schwarz preconditioner for a fit. Each level keeps half of the rows of the one
+/// below, and the last is solved whole, with the polynomial. The rows that a level drops form small subdomains. Their
+/// overlap is the nearest rows that are coarser or earlier, and its own correction is taken off, so the sum is a block
+/// factorisation of the inverse and needs no sums between levels (after Faul, Goodsell and Powell, 2005, and Schaefer,
+/// Katzfuss and Owhadi, 2021).
 /// </summary>
 internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 {
@@ -16,7 +17,9 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     private readonly SaddlePoint<Real64> coarse;
 
     /// <param name="problem">The fit.</param>
-    /// <param name="anchors">Rows that determine the polynomial. They are on every level, and join any overlap that does not.</param>
+    /// <param name="anchors">
+    /// Rows that determine the polynomial. They are on every level, and join any overlap that does not.
+    /// </param>
     /// <param name="monitor">Progress and cancellation.</param>
     public SchwarzLevels(FitProblem problem, int[] anchors, ProgressMonitor monitor)
     {
@@ -47,9 +50,12 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
             new(null, monitor.Cancellation)
         );
         int next = 0;
-        starts = coarse.IsSingular
-            ? throw Unfit(problem, "its coarse level is singular")
-            : [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
+        if (coarse.IsSingular)
+        {
+            throw Unfit(problem, "its coarse level is singular");
+        }
+
+        starts = [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
     }
 
     public int Levels { get; }
@@ -60,8 +66,10 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 
     public static SolveException Unfit(FitProblem problem, string cause) =>
         new(
-            $"The iterative fit cannot converge with the kernel {problem.Kernel} and degree {problem.Degree}: {cause}. The kernel is too flat for these points, or is not definite. "
-                + $"Use a kernel with no shape parameter such as Linear or ThinPlate, a larger epsilon, {problem.Wording.Smoothing}, or {problem.Wording.Local}."
+            $"The iterative fit cannot converge with the kernel {problem.Kernel} and degree {problem.Degree}: "
+                + $"{cause}. The kernel is too flat for these points, or is not definite. "
+                + "Use a kernel with no shape parameter such as Linear or ThinPlate, a larger epsilon, "
+                + $"{problem.Wording.Smoothing}, or {problem.Wording.Local}."
         );
 
     public void Apply(double[] b, double[] x)
@@ -75,8 +83,11 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
                 subdomains[i].Apply(b, parts.AsSpan(starts[i]..starts[i + 1]));
             }
         });
-        using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1),
-            g = Dense<Real64>.Zero((int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree), 1);
+        using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1);
+        using Dense<Real64> g = Dense<Real64>.Zero(
+            (int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree),
+            1
+        );
         coarse.Solve(f.All, g.All);
         Array.Clear(x);
         AddAt(coarseRows, Numbers.ToDoubles(f.ToArray()), x);
@@ -97,12 +108,14 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         }
     }
 
-    /// <summary>Marks half of a leaf, each time the point that is closest to another, so that those that stay are well apart.</summary>
+    /// <summary>
+    /// Marks half of a leaf, each time the point that is closest to another, so that those that stay are well apart.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void Thin(PointSet sorted, int leaf, Span<bool> dropped)
     {
-        int start = leaf * KdTree.LeafSize,
-            count = Math.Min(KdTree.LeafSize, sorted.Count - start);
+        int start = leaf * KdTree.LeafSize;
+        int count = Math.Min(KdTree.LeafSize, sorted.Count - start);
         Span<double> squares = stackalloc double[count * count];
         for (int i = 0; i < count; i++)
         {
@@ -123,11 +136,14 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         }
     }
 
-    /// <summary>Each own point in turn adds its nearest point that comes before the leaf, until there are enough.</summary>
+    /// <summary>
+    /// Each own point in turn adds its nearest point that comes before the leaf, until there are enough.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static HashSet<int> Overlap(KdTree tree, KdTree.Search search, int[] own, bool[] dropped, int size)
     {
-        (int start, HashSet<int> overlap) = (own[0] - own[0] % KdTree.LeafSize, new(2 * size));
+        int start = own[0] - own[0] % KdTree.LeafSize;
+        HashSet<int> overlap = new(2 * size);
         int[][] nearest = Array.ConvertAll(own, place => search.Nearest(tree.Sorted[place], size / 2).ToArray());
         for (int rank = 0; rank < nearest[0].Length && overlap.Count < size; rank++)
         {
@@ -143,10 +159,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     /// <summary>Adds the subdomains of a level, and returns the rows that stay, in rising order.</summary>
     private int[] AddLevel(int[] rows, KdTree tree, int[] anchors, int overlap, ProgressMonitor monitor)
     {
-        (var dropped, var added) = (
-            new bool[rows.Length],
-            new Subdomain?[Workers.ChunkCount(rows.Length, KdTree.LeafSize)]
-        );
+        var dropped = new bool[rows.Length];
+        var added = new Subdomain?[Workers.ChunkCount(rows.Length, KdTree.LeafSize)];
         int RowAt(int place) => rows[tree.Order[place]];
         Workers.For(added.Length, leaf => Thin(tree.Sorted, leaf, dropped), monitor.Cancellation);
         Array.ForEach(anchors, row => dropped[Array.IndexOf(tree.Order, Array.BinarySearch(rows, row))] = false);
@@ -160,10 +174,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
                 is [var first, ..] own
             )
             {
-                (int[] inner, int[] outer) = (
-                    Array.ConvertAll(own, RowAt),
-                    [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)]
-                );
+                int[] inner = Array.ConvertAll(own, RowAt);
+                int[] outer = [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)];
                 added[leaf] = Subdomain.Of(problem, inner, outer, cautious: true)
                     ?? Subdomain.Of(problem, inner, outer.Union(anchors), cautious: false)
                     ?? throw Unfit(problem, $"the system of the points round {tree.Sorted[first]} is singular");

@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// The correction from a small fit: that of its own rows and their overlap, less that of the overlap alone. With Z the weights of the
-/// own rows' cardinal functions, and S their own rows of Z, it is Z S^-1 Z' = L L'. Every column annihilates the polynomials.
+/// The correction from a small fit: that of its own rows and their overlap, less that of the overlap alone. With Z the
+/// weights of the own rows' cardinal functions, and S their own rows of Z, it is Z S^-1 Z' = L L'. Every column
+/// annihilates the polynomials.
 /// </summary>
 internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
 {
@@ -13,16 +14,18 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
 
     public int[] Rows => rows;
 
-    /// <summary>Null if the local system is not definite, or if a cautious caller's own rows are needed for the polynomial.</summary>
+    /// <summary>
+    /// Null if the local system is not definite, or if a cautious caller's own rows are needed for the polynomial.
+    /// </summary>
     public static Subdomain? Of(FitProblem problem, int[] own, IEnumerable<int> overlap, bool cautious)
     {
-        int[] rows = [.. overlap.Concat(own).Order()],
-            places = Array.ConvertAll(own, row => Array.BinarySearch(rows, row));
+        int[] rows = [.. overlap.Concat(own).Order()];
+        int[] places = Array.ConvertAll(own, row => Array.BinarySearch(rows, row));
         FitProblem local = problem.Part(rows);
         Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(local, local.Basis());
-        using Dense<Real64> others = new(polynomials.ToArray(), rows.Length, polynomials.All.Columns),
-            z = Dense<Real64>.Zero(rows.Length, own.Length),
-            s = new(own.Length, own.Length);
+        using Dense<Real64> others = new(polynomials.ToArray(), rows.Length, polynomials.All.Columns);
+        using Dense<Real64> z = Dense<Real64>.Zero(rows.Length, own.Length);
+        using Dense<Real64> s = new(own.Length, own.Length);
         using var sides = Dense<Real64>.Zero(polynomials.All.Columns, own.Length);
         using var solver = new SaddlePoint<Real64>(polynomials, matrix =>
             SymmetricSystem<Real64>.FillLower(local, matrix, default)
@@ -63,7 +66,8 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
         Real64* local = stackalloc Real64[rows.Length];
         for (int i = 0; i < rows.Length; i++)
         {
-            (local[i], weights[i]) = (residual[rows[i]], 0);
+            local[i] = residual[rows[i]];
+            weights[i] = 0;
         }
 
         fixed (Real64* columns = factor)

@@ -4,17 +4,23 @@ namespace RbfGen;
 
 /// <summary>
 /// The cells of a partition of unity. A cell is halved until all the data in its support, the cell widened by
-/// <see cref="Overlap"/>, is among the points nearest to its middle. So cells are small exactly where the data is dense.
+/// <see cref="Overlap"/>, is among the points nearest to its middle. So cells are small exactly where the data is
+/// dense.
 /// </summary>
 /// <param name="Lower">The root's lowest corner.</param>
 /// <param name="Upper">Its highest.</param>
-/// <param name="Nodes">In depth-first order: for a leaf, -1 less its patch; for another node, where its upper half is.</param>
+/// <param name="Nodes">
+/// In depth-first order: for a leaf, -1 less its patch; for another node, where its upper half is.
+/// </param>
 internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
 {
     public const double Overlap = 1.3;
     public const int DeepestLevel = 400;
 
-    /// <summary>The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's order.</summary>
+    /// <summary>
+    /// The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's
+    /// order.
+    /// </summary>
     public static (CellTree Tree, double[] Middles, int[] Members) Build(
         KdTree points,
         Cuboid? bounds,
@@ -44,8 +50,8 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
             next = 0;
         void Append(Builder builder, ref int at)
         {
-            int kind = builder.Kinds[at++],
-                place = nodes.Count;
+            int kind = builder.Kinds[at++];
+            int place = nodes.Count;
             if (kind == Builder.Hole)
             {
                 int start = 0;
@@ -67,10 +73,8 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
 
         int first = 0;
         Append(root, ref first);
-        (double[] middles, int[] members) = (
-            new double[patches * lower.Length],
-            new int[DenseAlgebra.RequireArray(patches, size, 24)]
-        );
+        double[] middles = new double[patches * lower.Length];
+        int[] members = new int[DenseAlgebra.RequireArray(patches, size, 24)];
         for (int patch = 0; patch < patches; patch++)
         {
             owners[patch]
@@ -119,13 +123,21 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
     public bool IsWellFormed(int patches)
     {
         int patch = 0;
-        int End(int node, int level) =>
-            node < 0 || node >= Nodes.Length || level > DeepestLevel ? -1
-            : Nodes[node] < 0
-                ? Nodes[node] == -1 - patch++ ? node + 1
-                    : -1
-            : End(node + 1, level + 1) == Nodes[node] ? End(Nodes[node], level + 1)
-            : -1;
+        int End(int node, int level)
+        {
+            if (node < 0 || node >= Nodes.Length || level > DeepestLevel)
+            {
+                return -1;
+            }
+
+            if (Nodes[node] < 0)
+            {
+                return Nodes[node] == -1 - patch++ ? node + 1 : -1;
+            }
+
+            return End(node + 1, level + 1) == Nodes[node] ? End(Nodes[node], level + 1) : -1;
+        }
+
         return End(0, 0) == Nodes.Length && patch == patches;
     }
 
@@ -167,7 +179,8 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
                 return;
             }
 
-            // A cell with so many points of its own would nearly always fail the search, which costs more than a halving.
+            // A cell with so many points of its own would nearly always fail the search, which costs more than a
+            // halving.
             if (
                 (size == points.Points.Count || count * (1 + 0.9 * lower.Length * (lower.Length - 0.9)) <= size)
                 && TryLeaf()
@@ -177,25 +190,32 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
             }
 
             Kinds.Add(Split);
-            int axis = SpatialOrder.WidestAxis(lower, upper),
-                below = start;
-            (double low, double high, double half) = (lower[axis], upper[axis], 0.5 * (lower[axis] + upper[axis]));
-            ReadOnlySpan<double> coordinates =
-                half > low && half < high
-                    ? points.Sorted.Coordinates(axis)
-                    : throw new InputException(
-                        "The points are too crowded, for the digits of their coordinates, to be cut into cells. Subtract an origin from them."
-                    );
+            int axis = SpatialOrder.WidestAxis(lower, upper);
+            int below = start;
+            double low = lower[axis];
+            double high = upper[axis];
+            double half = 0.5 * (lower[axis] + upper[axis]);
+            if (!(half > low && half < high))
+            {
+                throw new InputException(
+                    "The points are too crowded, for the digits of their coordinates, to be cut into cells. "
+                        + "Subtract an origin from them."
+                );
+            }
+
+            ReadOnlySpan<double> coordinates = points.Sorted.Coordinates(axis);
             for (int i = start; i < start + count; i++)
             {
                 int place = places[i];
-                (places[i], places[below]) = (places[below], place);
+                places[i] = places[below];
+                places[below] = place;
                 below += coordinates[place] < half ? 1 : 0;
             }
 
             upper[axis] = half;
             Visit(start, below - start, parts);
-            (lower[axis], upper[axis]) = (half, high);
+            lower[axis] = half;
+            upper[axis] = high;
             Visit(below, start + count - below, parts);
             lower[axis] = low;
         }

@@ -20,12 +20,14 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
         );
     });
 
-    /// <summary>The least spread, as a share of the radius, that a neighbourhood must have in every direction.</summary>
+    /// <summary>
+    /// The least spread, as a share of the radius, that a neighbourhood must have in every direction.
+    /// </summary>
     public double Thinnest => thinness == 0 ? 0 : thinness * whole.Value.Thinness;
 
     /// <summary>
-    /// The first neighbourhood that will do. Each doubling adds a sample of the points that it reaches, so that crossing a wide
-    /// gap, as from one drill hole to the next, does not make the system large.
+    /// The first neighbourhood that will do. Each doubling adds a sample of the points that it reaches, so that
+    /// crossing a wide gap, as from one drill hole to the next, does not make the system large.
     /// </summary>
     public int[] Grow(Point centre, int[] nearest, int excluded = -1, StencilScreen? screen = null)
     {
@@ -37,8 +39,8 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
             doubling++
         )
         {
-            int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling),
-                stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
+            int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling);
+            int stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
             KdTree.Search search = tree.NewSearch();
             int[] places = search.Nearest(centre, count).ToArray();
             Func<int, bool> admits = screen?.Invoke(centre, Math.Sqrt(search.Farthest), tree.Indices(places))
@@ -61,7 +63,9 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
         return chosen;
     }
 
-    /// <summary>The fit of a neighbourhood's own values or, if <paramref name="cardinal"/>, of each unit vector.</summary>
+    /// <summary>
+    /// The fit of a neighbourhood's own values or, if <paramref name="cardinal"/>, of each unit vector.
+    /// </summary>
     public (Model Model, FitReport Report) Fit(int[] indices, bool cardinal = false)
     {
         FitProblem local = problem.Subset(indices);
@@ -74,11 +78,15 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
 
         (Model model, FitReport report, GlobalSystem? factors) = Fitters.Dense.Fit(local, default);
         factors?.Dispose();
-        return report.Residual < 1e-3
-            ? (model, report)
-            : throw new InputException(
-                $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the result would be noise. Use a larger epsilon, or {problem.Wording.Smoothing}."
+        if (!(report.Residual < 1e-3))
+        {
+            throw new InputException(
+                $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the "
+                    + $"result would be noise. Use a larger epsilon, or {problem.Wording.Smoothing}."
             );
+        }
+
+        return (model, report);
     }
 
     /// <summary>The report of a local method, from a sample of its neighbourhoods.</summary>

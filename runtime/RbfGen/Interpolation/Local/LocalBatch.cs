@@ -1,10 +1,14 @@
 namespace RbfGen;
 
-/// <summary>One thread's local systems: a neighbourhood of the same size in each lane, assembled and factored together.</summary>
+/// <summary>
+/// One thread's local systems: a neighbourhood of the same size in each lane, assembled and factored together.
+/// </summary>
 internal sealed unsafe class LocalBatch<V> : IDisposable
     where V : unmanaged, ILanes<V>
 {
-    /// <summary>A monomial that is this close to the span of those before it, on the scaled neighbourhood, needs pivoting.</summary>
+    /// <summary>
+    /// A monomial that is this close to the span of those before it, on the scaled neighbourhood, needs pivoting.
+    /// </summary>
     private const double LeastIndependence = 1e-7;
 
     private readonly FitProblem problem;
@@ -15,7 +19,8 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
 
     public LocalBatch(FitProblem problem, int size)
     {
-        (this.problem, Size) = (problem, size);
+        this.problem = problem;
+        Size = size;
         kernel = LoopFactory<V, Real64>.For(problem.Kernel, problem.Sign * Op.Identity, new(problem.Points.Dimension));
         Powers = PolynomialBasis.Exponents(problem.Points.Dimension, problem.Degree);
         System = new(size, Powers.Length);
@@ -79,7 +84,9 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
     public V Scale { get; private set; }
 
     /// <summary>Factors every lane, and returns the mask of those that are sound.</summary>
-    /// <param name="thinnest">A neighbourhood whose spread in some direction is below this share of its radius is not.</param>
+    /// <param name="thinnest">
+    /// A neighbourhood whose spread in some direction is below this share of its radius is not.
+    /// </param>
     [MethodImpl(Jit.Hot)]
     public uint Factor(double thinnest = 0)
     {
@@ -105,9 +112,9 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         for (int k = 1; k < Powers.Length; k++)
         {
             (int parent, int axis) = recipes[k - 1];
-            V* column = System.Constraint(k),
-                lower = System.Constraint(parent),
-                x = Nodes + axis;
+            V* column = System.Constraint(k);
+            V* lower = System.Constraint(parent);
+            V* x = Nodes + axis;
             V origin = Origin[axis];
             for (int i = 0; i < Size; i++, x += Step)
             {
@@ -136,7 +143,9 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
     [MethodImpl(Jit.Hot)]
     private void Gather(int dimension)
     {
-        (int size, nint step, nint stride) = (Size, Step * V.Count, problem.Points.Stride);
+        int size = Size;
+        nint step = Step * V.Count;
+        nint stride = problem.Points.Stride;
         fixed (
             double* data = problem.Points.Data,
                 lambda = problem.Smoothing
@@ -145,8 +154,8 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         {
             for (int axis = problem.Smoothing.Length == 0 ? 0 : -1; axis < dimension; axis++)
             {
-                double* from = axis < 0 ? lambda : data + axis * stride,
-                    to = (double*)(axis < 0 ? smoothing : Nodes + axis);
+                double* from = axis < 0 ? lambda : data + axis * stride;
+                double* to = (double*)(axis < 0 ? smoothing : Nodes + axis);
                 for (int i = 0; i < size; i++, to += axis < 0 ? V.Count : step)
                 {
                     for (int lane = 0; lane < V.Count; lane++)

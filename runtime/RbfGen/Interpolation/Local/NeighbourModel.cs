@@ -19,7 +19,9 @@ internal sealed class NeighbourModel(FitProblem problem, int size) : Model
             monitor
         );
 
-    /// <summary>Each of these points' values, less what its neighbours predict without it; one column after another.</summary>
+    /// <summary>
+    /// Each of these points' values, less what its neighbours predict without it; one column after another.
+    /// </summary>
     public double[] LeaveOneOut(int[] indices, ProgressMonitor monitor) =>
         [
             .. Apply(
@@ -39,7 +41,9 @@ internal sealed class NeighbourModel(FitProblem problem, int size) : Model
 
     private double[] Apply(Functionals[] operators, int count, int[]? excluded, ProgressMonitor monitor)
     {
-        (int targets, int points, double[] values) = (operators[0].Count, problem.Points.Count, problem.Values);
+        int targets = operators[0].Count;
+        int points = problem.Points.Count;
+        double[] values = problem.Values;
         var results = new double[
             DenseAlgebra.RequireArray(targets, problem.Columns * operators.Length, sizeof(double))
         ];
@@ -49,10 +53,11 @@ internal sealed class NeighbourModel(FitProblem problem, int size) : Model
         {
             for (int column = 0; column < problem.Columns; column++)
             {
-                // Offsets from one value keep the digits of data that sits far from 0, where the weights reproduce constants.
+                // Offsets from one value keep the digits of data that sits far from 0, where the weights reproduce
+                // constants.
                 Op applied = operators[op].Op;
-                double first = problem.Degree >= 0 && applied.IsIdentity ? values[column * points + indices[0]] : 0,
-                    sum = 0;
+                double first = problem.Degree >= 0 && applied.IsIdentity ? values[column * points + indices[0]] : 0;
+                double sum = 0;
                 for (int i = 0; i < indices.Length; i++)
                 {
                     sum += weights[i] * (values[column * points + indices[i]] - first);

@@ -3,9 +3,10 @@ namespace RbfGen;
 internal sealed unsafe partial class PartitionModel
 {
     /// <summary>
-    /// Evaluates s = N / W, with N the sum of w f over the patches and W the sum of w. A derivative of s needs all lower
-    /// ones of w and f, by Leibniz's rule. The weight is the product over the axes of (1 - t^6)^5, where t runs from -1 to 1
-    /// across the support, and stays 0 outwards from a cell on the border. It has four continuous derivatives.
+    /// Evaluates s = N / W, with N the sum of w f over the patches and W the sum of w. A derivative of s needs all
+    /// lower ones of w and f, by Leibniz's rule. The weight is the product over the axes of (1 - t^6)^5, where t runs
+    /// from -1 to 1 across the support, and stays 0 outwards from a cell on the border. It has four continuous
+    /// derivatives.
     /// </summary>
     private sealed class Blender : IVectorised<Real64, double[]>
     {
@@ -17,7 +18,9 @@ internal sealed unsafe partial class PartitionModel
         private readonly int dimension,
             columns;
 
-        /// <summary>The partial derivatives that are needed, lowest first, and for each the terms of its product rule.</summary>
+        /// <summary>
+        /// The partial derivatives that are needed, lowest first, and for each the terms of its product rule.
+        /// </summary>
         private readonly int[][] partials;
         private readonly Op[] operators;
         private readonly (int Left, int Right, double Binomial)[][] products;
@@ -25,19 +28,20 @@ internal sealed unsafe partial class PartitionModel
 
         public Blender(PartitionModel model, Functionals targets, ProgressMonitor monitor)
         {
-            (this.model, this.targets, this.monitor, dimension, columns) = (
-                model,
-                targets,
-                monitor,
-                targets.Points.Dimension,
-                model.problem.Columns
-            );
-            Op op =
-                targets.Op.Order <= HighestOrder
-                    ? targets.Op.AsPartials(dimension)
-                    : throw new InputException(
-                        $"A partition of unity has derivatives up to order {HighestOrder}, and the operator has order {targets.Op.Order}. Use a dense fit."
-                    );
+            this.model = model;
+            this.targets = targets;
+            this.monitor = monitor;
+            dimension = targets.Points.Dimension;
+            columns = model.problem.Columns;
+            if (targets.Op.Order > HighestOrder)
+            {
+                throw new InputException(
+                    $"A partition of unity has derivatives up to order {HighestOrder}, and the operator has "
+                        + $"order {targets.Op.Order}. Use a dense fit."
+                );
+            }
+
+            Op op = targets.Op.AsPartials(dimension);
             static bool Divides(IEnumerable<int> lower, int[] upper) =>
                 lower.Select((order, axis) => order <= upper.ElementAtOrDefault(axis)).All(holds => holds);
             partials =
@@ -96,9 +100,9 @@ internal sealed unsafe partial class PartitionModel
         [MethodImpl(Jit.Inline)]
         private static double Bump(double t, int order)
         {
-            double cube = t * t * t,
-                rest = 1 - cube * cube,
-                sum = order == 0 ? rest * rest * rest * rest * rest : 0;
+            double cube = t * t * t;
+            double rest = 1 - cube * cube;
+            double sum = order == 0 ? rest * rest * rest * rest * rest : 0;
             ReadOnlySpan<double> binomials = [1, -5, 10, -10, 5, -1];
             for (int k = 1; k < binomials.Length && order > 0; k++)
             {
@@ -118,22 +122,24 @@ internal sealed unsafe partial class PartitionModel
         private sealed class Walk<V> : IDisposable
             where V : unmanaged, ILanes<V>
         {
-            /// <summary>Neighbouring targets share patches, so the gathered coordinates of the latest are kept.</summary>
+            /// <summary>
+            /// Neighbouring targets share patches, so the gathered coordinates of the latest are kept.
+            /// </summary>
             private const int Slots = 64;
 
             private readonly Blender blender;
             private readonly PartitionModel model;
             private readonly PairLoops<V, Real64>[] loops;
-            private readonly double[] lower,
-                upper,
-                point,
-                local,
-                weight,
-                total,
-                fit,
-                sums,
-                chunkPoints,
-                chunkResults;
+            private readonly double[] lower;
+            private readonly double[] upper;
+            private readonly double[] point;
+            private readonly double[] local;
+            private readonly double[] weight;
+            private readonly double[] total;
+            private readonly double[] fit;
+            private readonly double[] sums;
+            private readonly double[] chunkPoints;
+            private readonly double[] chunkResults;
             private readonly int[] cached = new int[Slots];
             private readonly Buffer<V> memory;
             private readonly V* records,
@@ -146,29 +152,23 @@ internal sealed unsafe partial class PartitionModel
 
             public Walk(Blender blender, PairLoops<V, Real64>[] loops)
             {
-                (this.blender, model, this.loops) = (blender, blender.model, loops);
-                (lower, upper, point, local) = (
-                    [.. model.cells.Lower],
-                    [.. model.cells.Upper],
-                    new double[blender.dimension],
-                    new double[blender.dimension]
-                );
-                (weight, total, fit, sums) = (
-                    new double[loops.Length],
-                    new double[loops.Length],
-                    new double[loops.Length * blender.columns],
-                    new double[loops.Length * blender.columns]
-                );
+                this.blender = blender;
+                model = blender.model;
+                this.loops = loops;
+                lower = [.. model.cells.Lower];
+                upper = [.. model.cells.Upper];
+                point = new double[blender.dimension];
+                local = new double[blender.dimension];
+                weight = new double[loops.Length];
+                total = new double[loops.Length];
+                fit = new double[loops.Length * blender.columns];
+                sums = new double[loops.Length * blender.columns];
                 int most = Math.Min(Chunk, blender.targets.Count);
-                (chunkPoints, chunkResults) = (
-                    new double[most * blender.dimension],
-                    new double[most * blender.columns]
-                );
-                (vectors, axes, recordLength) = (
-                    Workers.ChunkCount(model.size, V.Count),
-                    loops[0].Layout.Axes,
-                    loops.Max(each => each.RecordLength)
-                );
+                chunkPoints = new double[most * blender.dimension];
+                chunkResults = new double[most * blender.columns];
+                vectors = Workers.ChunkCount(model.size, V.Count);
+                axes = loops[0].Layout.Axes;
+                recordLength = loops.Max(each => each.RecordLength);
                 memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
                 records = memory.Pointer;
                 values = records + loops.Length * recordLength;
@@ -187,7 +187,9 @@ internal sealed unsafe partial class PartitionModel
                 }
             }
 
-            /// <summary>The scattered reads and writes have loops of their own, in which their cache misses overlap.</summary>
+            /// <summary>
+            /// The scattered reads and writes have loops of their own, in which their cache misses overlap.
+            /// </summary>
             [MethodImpl(Jit.Hot)]
             public void Evaluate(ReadOnlySpan<int> indices, double[] results)
             {
@@ -254,9 +256,12 @@ internal sealed unsafe partial class PartitionModel
                         value += targets.Coefficient(term, index) * s[partial];
                     }
 
-                    chunkResults[place * blender.columns + column] = double.IsFinite(value)
-                        ? value
-                        : throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
+                    if (!double.IsFinite(value))
+                    {
+                        throw model.problem.Kernel.NotFinite(targets.Op, targets.Points[index]);
+                    }
+
+                    chunkResults[place * blender.columns + column] = value;
                 }
             }
 
@@ -264,8 +269,8 @@ internal sealed unsafe partial class PartitionModel
             [MethodImpl(Jit.Inline)]
             private (double T, double Rate) Position(int axis)
             {
-                double offset = point[axis] - 0.5 * (lower[axis] + upper[axis]),
-                    rate = 2 / (CellTree.Overlap * (upper[axis] - lower[axis]));
+                double offset = point[axis] - 0.5 * (lower[axis] + upper[axis]);
+                double rate = 2 / (CellTree.Overlap * (upper[axis] - lower[axis]));
                 return (offset < 0 ? lower[axis] == model.cells.Lower[axis] : upper[axis] == model.cells.Upper[axis])
                     ? (0, 0)
                     : (offset * rate, rate);
@@ -282,11 +287,11 @@ internal sealed unsafe partial class PartitionModel
                 }
 
                 int axis = SpatialOrder.WidestAxis(lower, upper);
-                double low = lower[axis],
-                    high = upper[axis],
-                    half = 0.5 * (low + high),
-                    margin = (CellTree.Overlap - 1) / 4 * (high - low),
-                    x = point[axis];
+                double low = lower[axis];
+                double high = upper[axis];
+                double half = 0.5 * (low + high);
+                double margin = (CellTree.Overlap - 1) / 4 * (high - low);
+                double x = point[axis];
                 if (x < half + margin && (x > low - margin || low == model.cells.Lower[axis]))
                 {
                     upper[axis] = half;
@@ -335,9 +340,9 @@ internal sealed unsafe partial class PartitionModel
             [MethodImpl(Jit.Hot)]
             private void Fit(int patch)
             {
-                int count = loops.Length,
-                    size = model.size,
-                    length = size + model.powers.Length;
+                int count = loops.Length;
+                int size = model.size;
+                int length = size + model.powers.Length;
                 if (model.special.TryGetValue(patch, out var special))
                 {
                     FitSpecial(special.Model);
@@ -365,8 +370,8 @@ internal sealed unsafe partial class PartitionModel
                             );
                         for (int column = 0; column < blender.columns; column++)
                         {
-                            double* weights = solution + 1 + column * length,
-                                coefficients = weights + size;
+                            double* weights = solution + 1 + column * length;
+                            double* coefficients = weights + size;
                             double polynomial = 0;
                             for (int j = 0; j < model.powers.Length; j++)
                             {

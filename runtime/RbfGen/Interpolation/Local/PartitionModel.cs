@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace RbfGen;
 
-/// <summary>A partition of unity: a small fit for each cell of a <see cref="CellTree"/>, blended by smooth weights that sum to 1.</summary>
+/// <summary>
+/// A partition of unity: a small fit for each cell of a <see cref="CellTree"/>, blended by smooth weights that sum to
+/// 1.
+/// </summary>
 internal sealed unsafe partial class PartitionModel : Model
 {
     public const int HighestDimension = 4;
@@ -18,10 +21,15 @@ internal sealed unsafe partial class PartitionModel : Model
     /// <summary>The patches' points, as places in <see cref="nodes"/>.</summary>
     private readonly int[] members;
 
-    /// <summary>In a new fit, the points in the k-d tree's order, so that a patch's lie together in memory; and their indices in the problem.</summary>
+    /// <summary>
+    /// In a new fit, the points in the k-d tree's order, so that a patch's lie together in memory; and their indices in
+    /// the problem.
+    /// </summary>
     private readonly (PointSet Points, int[]? Indices) nodes;
 
-    /// <summary>For each patch: its middle; and its monomials' scale, then each column's weights and coefficients.</summary>
+    /// <summary>
+    /// For each patch: its middle; and its monomials' scale, then each column's weights and coefficients.
+    /// </summary>
     private readonly double[] middles,
         solutions;
 
@@ -38,14 +46,12 @@ internal sealed unsafe partial class PartitionModel : Model
         Func<long, double[]> solutions
     )
     {
-        (this.problem, this.nodes, this.size, this.cells, this.middles, this.members) = (
-            problem,
-            nodes,
-            size,
-            cells,
-            middles,
-            members
-        );
+        this.problem = problem;
+        this.nodes = nodes;
+        this.size = size;
+        this.cells = cells;
+        this.middles = middles;
+        this.members = members;
         powers = PolynomialBasis.Exponents(problem.Points.Dimension, problem.Degree);
         this.solutions = solutions((long)Patches * SolutionLength);
     }
@@ -102,8 +108,8 @@ internal sealed unsafe partial class PartitionModel : Model
 
     public static PartitionModel Read(ModelFile file, FitProblem problem, int size)
     {
-        int dimension = problem.Points.Dimension,
-            count = problem.Points.Count;
+        int dimension = problem.Points.Dimension;
+        int count = problem.Points.Count;
         int[] members = file.GetInRange("patches.members", 0, count);
         var cells = new CellTree(
             file.GetFinite<double>("cells.lower", dimension),
@@ -211,10 +217,10 @@ internal sealed unsafe partial class PartitionModel : Model
         private void Solve<V>(LocalBatch<V> batch, int first, double thinnest)
             where V : unmanaged, ILanes<V>
         {
-            int size = model.size,
-                dimension = problem.Points.Dimension,
-                lanes = Math.Min(V.Count, model.Patches - first),
-                length = size + model.powers.Length;
+            int size = model.size;
+            int dimension = problem.Points.Dimension;
+            int lanes = Math.Min(V.Count, model.Patches - first);
+            int length = size + model.powers.Length;
             for (int lane = 0; lane < V.Count; lane++)
             {
                 int patch = first + Math.Min(lane, lanes - 1);

@@ -1,12 +1,16 @@
 namespace RbfGen;
 
-/// <summary>Receives the weights of one operator at one target. The spans last only for the call, which may come on any thread.</summary>
+/// <summary>
+/// Receives the weights of one operator at one target. The spans last only for the call, which may come on any thread.
+/// </summary>
 internal delegate void StencilSink(int target, int op, ReadOnlySpan<int> indices, ReadOnlySpan<double> weights);
 
 /// <summary>Which points within a distance of a target its stencil may hold, given the nearest; null for all.</summary>
 internal delegate Func<int, bool>? StencilScreen(Point target, double radius, ReadOnlySpan<int> nearest);
 
-/// <summary>Computes stencil weights a vector of targets at a time, for several operators from one factorisation.</summary>
+/// <summary>
+/// Computes stencil weights a vector of targets at a time, for several operators from one factorisation.
+/// </summary>
 /// <param name="problem">The nodes and the space. Its values are not used.</param>
 /// <param name="size">The number of nodes in a stencil.</param>
 /// <param name="operators">The same targets with each operator.</param>
@@ -32,7 +36,9 @@ internal sealed unsafe class StencilEngine(
 
     public StencilScreen? Screen { get; init; }
 
-    /// <summary>Whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those terms.</summary>
+    /// <summary>
+    /// Whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those terms.
+    /// </summary>
     public bool Strict { get; init; }
 
     public bool Run<V>()
@@ -179,7 +185,10 @@ internal sealed unsafe class StencilEngine(
         }
     }
 
-    /// <summary>Replaces the points that the screen refuses by the next nearest. False if there are too few, and some are repeated.</summary>
+    /// <summary>
+    /// Replaces the points that the screen refuses by the next nearest. False if there are too few, and some are
+    /// repeated.
+    /// </summary>
     private bool Screened(KdTree.Search search, Point target, Span<int> indices)
     {
         if (Screen!(target, Math.Sqrt(search.Farthest), indices) is not { } first || indices.ToArray().All(first))
@@ -187,7 +196,8 @@ internal sealed unsafe class StencilEngine(
             return true;
         }
 
-        (int[] admitted, PointSet alone) = ([], PointSet.FromRows([target.ToArray()]));
+        int[] admitted = [];
+        PointSet alone = PointSet.FromRows([target.ToArray()]);
         for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, 32 * size); )
         {
             int[] near = problem.Tree.Value.Indices(
@@ -254,7 +264,8 @@ internal sealed unsafe class StencilEngine(
         )
         {
             throw new InputException(
-                $"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which are the same point. Remove one of them."
+                $"The stencil at {targets[target]} holds nodes {indices[original]} and {indices[copy]}, which "
+                    + "are the same point. Remove one of them."
             );
         }
 
@@ -266,7 +277,9 @@ internal sealed unsafe class StencilEngine(
             if (Strict && !IsExact(one, nodes, weights))
             {
                 throw new InputException(
-                    $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil there is exact for {one.Op} up to degree {problem.Degree}. Add nodes off it, or lower the degree."
+                    $"The nodes round {targets[target]} lie on a line, a plane or a curve, so no stencil "
+                        + $"there is exact for {one.Op} up to degree {problem.Degree}. "
+                        + "Add nodes off it, or lower the degree."
                 );
             }
 
@@ -282,8 +295,8 @@ internal sealed unsafe class StencilEngine(
             dropsFlatDirections: false,
             problem.Noise
         );
-        using Dense<Real64> atNodes = new(nodes.Count, basis.Count),
-            wanted = new(1, basis.Count);
+        using Dense<Real64> atNodes = new(nodes.Count, basis.Count);
+        using Dense<Real64> wanted = new(1, basis.Count);
         basis.Fill(new(nodes, Op.Identity), atNodes.All);
         basis.Fill(one, wanted.All);
         return Enumerable

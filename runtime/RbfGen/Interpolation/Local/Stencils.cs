@@ -10,12 +10,22 @@ public static class Stencils
     /// <param name="nodes">Where the function is known.</param>
     /// <param name="targets">Where the operator is wanted.</param>
     /// <param name="op">The operator.</param>
-    /// <param name="degree">The weights are exact for polynomials up to this degree. By default, the operator's order plus one.</param>
-    /// <param name="size">The number of nearest nodes to use. By default, twice the polynomial's terms. A degenerate stencil grows.</param>
-    /// <param name="kernel">By default the cubic, or the lowest odd power that is smooth enough for the operator.</param>
-    /// <param name="neighbors">Each target's nodes, as <see cref="KdTree.Nearest"/> gives them, in place of a search.</param>
+    /// <param name="degree">
+    /// The weights are exact for polynomials up to this degree. By default, the operator's order plus one.
+    /// </param>
+    /// <param name="size">
+    /// The number of nearest nodes to use. By default, twice the polynomial's terms. A degenerate stencil grows.
+    /// </param>
+    /// <param name="kernel">
+    /// By default the cubic, or the lowest odd power that is smooth enough for the operator.
+    /// </param>
+    /// <param name="neighbors">
+    /// Each target's nodes, as <see cref="KdTree.Nearest"/> gives them, in place of a search.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
-    /// <exception cref="ArgumentException">No stencil can be exact at some target, or the kernel is too rough for the operator.</exception>
+    /// <exception cref="ArgumentException">
+    /// No stencil can be exact at some target, or the kernel is too rough for the operator.
+    /// </exception>
     public static Matrix<double> Weights(
         PointSet nodes,
         PointSet targets,
@@ -55,7 +65,8 @@ public static class Stencils
         if (count < Math.Max(1, terms))
         {
             throw new InputException(
-                $"A stencil of degree {problem.Degree} needs at least {Math.Max(1, terms)} nodes, and has {count}. Use more nodes, or a lower degree.",
+                $"A stencil of degree {problem.Degree} needs at least {Math.Max(1, terms)} nodes, and has "
+                    + $"{count}. Use more nodes, or a lower degree.",
                 nameof(size)
             );
         }
@@ -70,7 +81,8 @@ public static class Stencils
         )
         {
             throw new InputException(
-                $"Give a row of neighbours for each of the {targets.Count} targets, with distinct indices from 0 to {nodes.Count - 1}.",
+                $"Give a row of neighbours for each of the {targets.Count} targets, with distinct indices "
+                    + $"from 0 to {nodes.Count - 1}.",
                 nameof(neighbors)
             );
         }
@@ -92,15 +104,19 @@ public static class Stencils
     {
         Require.AtLeast(degree, -1);
         KernelCode code = KernelCode.Of(kernel);
-        return code.Smoothness > 0
-            ? new(code, Definiteness.Of(code, nodes.Diameter).Sign, degree, nodes, [], Frame.Plain.Noise(nodes))
-            {
-                Columns = 0,
-            }
-            : throw new InputException(
-                $"The kernel {code} has no value at r = 0, so it cannot interpolate. Use a kernel such as ThinPlate or Cubic.",
+        if (!(code.Smoothness > 0))
+        {
+            throw new InputException(
+                $"The kernel {code} has no value at r = 0, so it cannot interpolate. "
+                    + "Use a kernel such as ThinPlate or Cubic.",
                 nameof(kernel)
             );
+        }
+
+        return new(code, Definiteness.Of(code, nodes.Diameter).Sign, degree, nodes, [], Frame.Plain.Noise(nodes))
+        {
+            Columns = 0,
+        };
     }
 
     internal static SparseRows[] Rows(
@@ -153,22 +169,25 @@ public static class Stencils
                 Strict = strict,
             }
         );
-        return grown.IsEmpty
-            ? matrices
-            :
-            [
-                .. matrices.Select(
-                    (matrix, op) =>
-                        SparseRows.FromRows(
-                            matrix.ColumnCount,
-                            [
-                                .. Enumerable
-                                    .Range(0, count)
-                                    .Select(row => grown.TryGetValue((row, op), out var own) ? own : matrix.Row(row)),
-                            ]
-                        )
-                ),
-            ];
+        if (grown.IsEmpty)
+        {
+            return matrices;
+        }
+
+        return
+        [
+            .. matrices.Select(
+                (matrix, op) =>
+                    SparseRows.FromRows(
+                        matrix.ColumnCount,
+                        [
+                            .. Enumerable
+                                .Range(0, count)
+                                .Select(row => grown.TryGetValue((row, op), out var own) ? own : matrix.Row(row)),
+                        ]
+                    )
+            ),
+        ];
     }
 
     [MethodImpl(Jit.Hot)]

@@ -7,7 +7,9 @@ public sealed partial class Isosurface
     /// <param name="fit">A fit of signed values.</param>
     /// <param name="spacing">The size of a cell; by default a 150th of the data's diagonal.</param>
     /// <param name="level">The value on the surface.</param>
-    /// <param name="above">Whether the solid is where the fit is above the level, as for a grade, and not below, as for a signed distance.</param>
+    /// <param name="above">
+    /// Whether the solid is where the fit is above the level, as for a grade, and not below, as for a signed distance.
+    /// </param>
     /// <param name="margin">How far the bounding box reaches past the data, as a share of the data's diagonal.</param>
     /// <param name="progress">Receives the share of the work that is done.</param>
     /// <param name="cancellation">Ends the work early.</param>
@@ -33,11 +35,9 @@ public sealed partial class Isosurface
         }
 
         RequireSpacing(spacing, points, margin, "The spacing");
-        (double[] values, int[,] nearest, double reach) = (
-            fit.Plan.Problem.Values,
-            new KdTree(points).Nearest(points, 4, cancellation),
-            margin * points.Diameter
-        );
+        double[] values = fit.Plan.Problem.Values;
+        int[,] nearest = new KdTree(points).Nearest(points, 4, cancellation);
+        double reach = margin * points.Diameter;
         (int From, int To)[] crossings =
         [
             .. Enumerable
@@ -91,12 +91,14 @@ public sealed partial class Isosurface
     }
 
     /// <summary>
-    /// Signed distances to fit, from points on a surface: 0 at each, and then its distance at a point on either side. That distance is
-    /// halved while another part of the surface is nearer (Carr and others, "Reconstruction and representation of 3D objects with radial
-    /// basis functions", 2001).
+    /// Signed distances to fit, from points on a surface: 0 at each, and then its distance at a point on either side.
+    /// That distance is halved while another part of the surface is nearer (Carr and others, "Reconstruction and
+    /// representation of 3D objects with radial basis functions", 2001).
     /// </summary>
     /// <param name="points">Points on the surface.</param>
-    /// <param name="normals">Their outward normals, of any length. A point whose normal is zero gets no points beside it.</param>
+    /// <param name="normals">
+    /// Their outward normals, of any length. A point whose normal is zero gets no points beside it.
+    /// </param>
     /// <param name="offset">The first distance; by default a hundredth of the points' diagonal.</param>
     public static (PointSet Points, double[] Values) SignedDistances(
         PointSet points,
@@ -109,15 +111,17 @@ public sealed partial class Isosurface
         if (normals.Count != points.Count || !((offset ??= points.Diameter / 100) is > 0 and < double.PositiveInfinity))
         {
             throw new InputException(
-                $"Give a normal for each of the {points.Count} points, which must not all coincide, and a positive offset."
+                $"Give a normal for each of the {points.Count} points, which must not all coincide, and a "
+                    + "positive offset."
             );
         }
 
-        (var tree, double[] lengths) = (
-            new KdTree(points),
-            normals.Map(normal => System.Numerics.Tensors.TensorPrimitives.Norm<double>(normal.ToArray()))
+        var tree = new KdTree(points);
+        double[] lengths = normals.Map(normal =>
+            System.Numerics.Tensors.TensorPrimitives.Norm<double>(normal.ToArray())
         );
-        (List<PointSet> places, List<double> values) = ([points], [.. new double[points.Count]]);
+        List<PointSet> places = [points];
+        List<double> values = [.. new double[points.Count]];
         (int Point, int Side)[] open =
         [
             .. Enumerable
@@ -142,11 +146,15 @@ public sealed partial class Isosurface
             open = [.. isClear[false].Select(i => open[i])];
         }
 
-        return values.Count > points.Count
-            ? (PointSet.Join(places), [.. values])
-            : throw new InputException(
-                "No normal leads away from the surface. Give outward normals that have every component, and are not zero.",
+        if (values.Count <= points.Count)
+        {
+            throw new InputException(
+                "No normal leads away from the surface. "
+                    + "Give outward normals that have every component, and are not zero.",
                 nameof(normals)
             );
+        }
+
+        return (PointSet.Join(places), [.. values]);
     }
 }

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The closed surface of the solid in which a function is below a level. Every edge joins exactly two triangles, and each is
-/// anticlockwise from outside. Where the solid meets the bounding box, the box closes it.
+/// The closed surface of the solid in which a function is below a level. Every edge joins exactly two triangles, and
+/// each is anticlockwise from outside. Where the solid meets the bounding box, the box closes it.
 /// </summary>
 public sealed partial class Isosurface
 {
@@ -31,7 +31,9 @@ public sealed partial class Isosurface
 
     private Isosurface(Lattice lattice, long[] cells, double spacing, CancellationToken cancellation)
     {
-        (Dictionary<long, int> numbers, List<Vec> vertices, List<int> all) = (Lattice.Table<int>(), [], []);
+        Dictionary<long, int> numbers = Lattice.Table<int>();
+        List<Vec> vertices = [];
+        List<int> all = [];
         foreach (long cell in cells)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -43,12 +45,13 @@ public sealed partial class Isosurface
                 ]
             )
             {
-                long edge = 8 * Lattice.Corner(cell, inner & outer) + (inner ^ outer),
-                    from = Lattice.Corner(cell, inner),
-                    to = Lattice.Corner(cell, outer);
+                long edge = 8 * Lattice.Corner(cell, inner & outer) + (inner ^ outer);
+                long from = Lattice.Corner(cell, inner);
+                long to = Lattice.Corner(cell, outer);
                 if (numbers.TryAdd(edge, vertices.Count))
                 {
-                    (double low, double high) = (lattice.Value(from), lattice.Value(to));
+                    double low = lattice.Value(from);
+                    double high = lattice.Value(to);
                     IsCut |= double.IsInfinity(high);
                     vertices.Add(
                         lattice.Place(from)
@@ -65,21 +68,17 @@ public sealed partial class Isosurface
             }
         }
 
-        (Vertices, corners, this.spacing) = (
-            PointSet.Create(vertices.Count, 3, (i, axis) => vertices[i][axis]),
-            [.. all],
-            spacing
-        );
+        Vertices = PointSet.Create(vertices.Count, 3, (i, axis) => vertices[i][axis]);
+        corners = [.. all];
+        this.spacing = spacing;
         for (int i = 0; i < corners.Length; i += 3)
         {
             Vec normal = Vec.Cross(
                 vertices[corners[i + 1]] - vertices[corners[i]],
                 vertices[corners[i + 2]] - vertices[corners[i]]
             );
-            (Area, Volume) = (
-                Area + normal.Length / 2,
-                Volume + Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6
-            );
+            Area = Area + normal.Length / 2;
+            Volume = Volume + Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6;
         }
     }
 
@@ -98,7 +97,9 @@ public sealed partial class Isosurface
     /// <summary>Whether the bounding box closes part of it.</summary>
     public bool IsCut { get; }
 
-    /// <summary>The surface of any function in 3-D. A coarse scan finds its large parts; a small, separate part needs a seed.</summary>
+    /// <summary>
+    /// The surface of any function in 3-D. A coarse scan finds its large parts; a small, separate part needs a seed.
+    /// </summary>
     /// <param name="function">Gives the value at each of many points. It is negative inside.</param>
     /// <param name="lower">The bounding box's lowest corner.</param>
     /// <param name="upper">Its highest corner, which is rounded up to whole cells.</param>
@@ -127,26 +128,30 @@ public sealed partial class Isosurface
         )
         {
             throw new InputException(
-                $"Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to {Lattice.MostCells} cells.",
+                "Give the corners of a box in 3-D, and a spacing that divides each of its sides into 2 to "
+                    + $"{Lattice.MostCells} cells.",
                 nameof(spacing)
             );
         }
 
-        (var lattice, var monitor) = (
-            new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count)),
-            new ProgressMonitor(progress, cancellation)
-        );
-        Isosurface surface = lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9))
-            is [_, ..] cells
-            ? new(lattice, cells, spacing, cancellation)
-            : throw new InputException(
+        var lattice = new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count));
+        var monitor = new ProgressMonitor(progress, cancellation);
+        if (lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9)) is not [_, ..] cells)
+        {
+            throw new InputException(
                 "No point was found inside the solid. Check the level and the box, or use a smaller spacing."
             );
+        }
+
+        Isosurface surface = new(lattice, cells, spacing, cancellation);
         monitor.Report(1);
         return surface;
     }
 
-    /// <summary>Writes an .obj or an .stl file, whole or not at all. STL is binary where single precision keeps the vertices apart, and else text.</summary>
+    /// <summary>
+    /// Writes an .obj or an .stl file, whole or not at all. STL is binary where single precision keeps the vertices
+    /// apart, and else text.
+    /// </summary>
     public void Save(string path) => SurfaceWriter.Write(path, Vertices, corners, Clearance * spacing / 8);
 
     /// <summary>One inner or outer corner gives a triangle, and two of each a quadrilateral.</summary>

@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Finds the cells of a cubic lattice that a function's zero set passes through, by following it from seeds. Coarser lattices go first,
-/// so that most values are asked for in a few large batches. The outermost points count as outside, which closes the surface.
+/// Finds the cells of a cubic lattice that a function's zero set passes through, by following it from seeds. Coarser
+/// lattices go first, so that most values are asked for in a few large batches. The outermost points count as outside,
+/// which closes the surface.
 /// </summary>
 internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, double spacing, int[] counts)
 {
@@ -15,7 +16,10 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
 
     private readonly Dictionary<long, double> values = new(new Mixer());
 
-    /// <summary>A point is its three indices in one number, and a cell is its lowest corner. Bit k of a corner is its step along axis k.</summary>
+    /// <summary>
+    /// A point is its three indices in one number, and a cell is its lowest corner. Bit k of a corner is its step along
+    /// axis k.
+    /// </summary>
     public static long Corner(long cell, int corner, int stride = 1) =>
         cell + stride * ((corner & 1) + ((long)(corner >> 1 & 1) << Bits) + ((long)(corner >> 2) << 2 * Bits));
 
@@ -73,7 +77,8 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
 
     private long[] Follow(IEnumerable<long> seeds, int stride, CancellationToken cancellation)
     {
-        (HashSet<long> seen, List<long> crossed) = (new(new Mixer()), []);
+        HashSet<long> seen = new(new Mixer());
+        List<long> crossed = [];
         for (List<long> front = [.. seeds.Where(seen.Add)], next = []; front.Count > 0; (front, next) = (next, []))
         {
             Evaluate(front, stride);

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996). Only strong negative couplings within a field
-/// count, since the wide rings of positive weights in a high-order stencil say nothing of smooth errors.
+/// The prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996). Only strong negative couplings within a
+/// field count, since the wide rings of positive weights in a high-order stencil say nothing of smooth errors.
 /// </summary>
 internal static class Aggregation
 {
@@ -50,20 +50,28 @@ internal static class Aggregation
         );
     }
 
-    /// <summary>The weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a Dirichlet node.</summary>
+    /// <summary>
+    /// The weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a Dirichlet
+    /// node.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void AddStrong(SparseRows matrix, int[] fields, int i, RowBuilder row)
     {
         ReadOnlySpan<int> columns = matrix.ColumnsOf(i);
         Span<double> values = matrix.ValuesOf(i);
-        (double strongest, double sum, double total, int field, int count) = (0, 0, 0, fields[i], 0);
+        double strongest = 0;
+        double sum = 0;
+        double total = 0;
+        int field = fields[i];
+        int count = 0;
         double sign = columns.IndexOf(i) is var diagonal and >= 0 && values[diagonal] < 0 ? 1 : -1;
         Span<double> pulls = columns.Length <= OnStack ? stackalloc double[columns.Length] : new double[columns.Length];
         Span<int> chosen = columns.Length <= OnStack ? stackalloc int[columns.Length] : new int[columns.Length];
         for (int k = 0; k < columns.Length; k++)
         {
             double pull = pulls[k] = fields[columns[k]] == field ? sign * values[k] : 0;
-            (strongest, sum) = (double.MaxNative(strongest, pull), sum - pull);
+            strongest = double.MaxNative(strongest, pull);
+            sum = sum - pull;
         }
 
         // Which are strong is unpredictable, so they are gathered without a branch.
@@ -85,7 +93,10 @@ internal static class Aggregation
         }
     }
 
-    /// <summary>An unknown whose strong neighbours are all free founds a group of them. The rest join their strongest neighbour's.</summary>
+    /// <summary>
+    /// An unknown whose strong neighbours are all free founds a group of them. The rest join their strongest
+    /// neighbour's.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static (int[] Groups, int[] Fields) Group(SparseRows strong, int[] fields)
     {

@@ -27,7 +27,9 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
     /// <summary>This front and all below it, children first.</summary>
     public IEnumerable<Front> Subtree => children.SelectMany(child => child.Subtree).Append(this);
 
-    /// <summary>Starts the front's matrix from its children's Schur complements, and notes each unknown's place in it.</summary>
+    /// <summary>
+    /// Starts the front's matrix from its children's Schur complements, and notes each unknown's place in it.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public unsafe Block<Real64> Open(int[] places, bool lowerOnly)
     {
@@ -43,8 +45,8 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
             int[] at = Array.ConvertAll(child.Border, unknown => places[unknown]);
             for (int j = 0; j < at.Length; j++)
             {
-                Real64* to = dense.At(0, at[j]),
-                    from = update.At(0, j);
+                Real64* to = dense.At(0, at[j]);
+                Real64* from = update.At(0, j);
                 for (int i = lowerOnly ? j : 0; i < at.Length; i++)
                 {
                     to[at[i]] += from[i];
@@ -91,19 +93,23 @@ internal sealed class Dissection : IDisposable
 
     /// <param name="graph">A symmetric pattern of the sites.</param>
     /// <param name="points">Where the sites are.</param>
-    /// <param name="members">A row for each site, whose columns are its unknowns. They stay in one front. By default a site is an unknown.</param>
+    /// <param name="members">
+    /// A row for each site, whose columns are its unknowns. They stay in one front. By default a site is an unknown.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
     public Dissection(SparseRows graph, PointSet points, SparseRows? members, CancellationToken cancellation)
     {
-        (this.graph, marks, this.cancellation) = (graph, new int[graph.RowCount], cancellation);
+        this.graph = graph;
+        marks = new int[graph.RowCount];
+        this.cancellation = cancellation;
         Root = Dissect(
             points,
             [.. Enumerable.Range(0, graph.RowCount)],
             Math.Max(8, (int)((long)LeafSize * graph.RowCount / Math.Max(1, members?.Columns.Length ?? graph.RowCount)))
         );
         Fronts = [.. Root.Subtree];
-        int[] sites = [.. Fronts.SelectMany(front => front.Own)],
-            steps = new int[sites.Length];
+        int[] sites = [.. Fronts.SelectMany(front => front.Own)];
+        int[] steps = new int[sites.Length];
         for (int i = 0; i < sites.Length; i++)
         {
             steps[sites[i]] = i;
@@ -115,7 +121,8 @@ internal sealed class Dissection : IDisposable
         foreach (Front front in Fronts)
         {
             cancellation.ThrowIfCancellationRequested();
-            (step, stamp) = (step + front.Own.Length, stamp + 1);
+            step = step + front.Own.Length;
+            stamp = stamp + 1;
             List<int> later = [];
             Array.ForEach(front.Own, site => Touch(graph.ColumnsOf(site), steps, step, stamp, later));
             Array.ForEach(front.Children, child => Touch(child.Border, steps, step, stamp, later));
@@ -143,7 +150,10 @@ internal sealed class Dissection : IDisposable
             + 3 * Fronts.Max(front => (double)front.Size * front.Size)
         );
 
-    /// <summary>Eliminates every front, the lower subtrees side by side. The work gets a table of places that holds -1 for all but its front.</summary>
+    /// <summary>
+    /// Eliminates every front, the lower subtrees side by side. The work gets a table of places that holds -1 for all
+    /// but its front.
+    /// </summary>
     public bool Eliminate(
         int unknowns,
         bool lowerOnly,
@@ -151,7 +161,10 @@ internal sealed class Dissection : IDisposable
         ProgressMonitor monitor
     )
     {
-        (double total, double done, bool sound, var gate) = (Fronts.Sum(front => front.Work), 0, true, new Lock());
+        double total = Fronts.Sum(front => front.Work);
+        double done = 0;
+        bool sound = true;
+        var gate = new Lock();
         void Run(IEnumerable<Front> fronts, int[] places)
         {
             foreach (Front front in fronts.TakeWhile(_ => sound))

@@ -4,18 +4,23 @@ using System.Runtime.Intrinsics.X86;
 namespace RbfGen;
 
 /// <summary>
-/// LU within the matrix's own pattern, in single precision. Long stretches of rows are factored apart from one another, so that
-/// threads can share them. The rows must be sorted.
+/// LU within the matrix's own pattern, in single precision. Long stretches of rows are factored apart from one another,
+/// so that threads can share them. The rows must be sorted.
 /// </summary>
 internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 {
     private const int Stretch = 1 << 16,
         Chains = 4;
 
-    /// <summary>A pivot is kept above this share of its row's largest entry, since a small one makes the substitutions unstable.</summary>
+    /// <summary>
+    /// A pivot is kept above this share of its row's largest entry, since a small one makes the substitutions unstable.
+    /// </summary>
     private const double SmallestPivot = 0.1;
 
-    /// <summary>The diagonal is enlarged first (Manteuffel, 1980). Without that, a step of it magnifies some errors of wide stencils.</summary>
+    /// <summary>
+    /// The diagonal is enlarged first (Manteuffel, 1980). Without that, a step of it magnifies some errors of wide
+    /// stencils.
+    /// </summary>
     private const float Shift = 1.1f;
 
     private readonly Row[] rows;
@@ -28,10 +33,8 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     /// <param name="cancellation">Ends the work early.</param>
     public IncompleteLu(SparseRows matrix, double negligible, CancellationToken cancellation)
     {
-        (rows, triangles) = (
-            new Row[matrix.RowCount],
-            new (Entry[], Entry[])[Workers.ChunkCount(matrix.RowCount, Stretch)]
-        );
+        rows = new Row[matrix.RowCount];
+        triangles = new (Entry[], Entry[])[Workers.ChunkCount(matrix.RowCount, Stretch)];
         InStretches(
             (stretch, first, last) => triangles[stretch] = Factor(matrix, negligible, first, last),
             cancellation
@@ -55,10 +58,8 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                         step < last
                             ? (step, triangles[stretch].Upper)
                             : (2 * last - 1 - step, triangles[stretch].Lower);
-                    (double value, k) = (
-                        step < last ? x[i] *= rows[i].InversePivot : x[i],
-                        step == last ? entries.Length : k
-                    );
+                    double value = step < last ? x[i] *= rows[i].InversePivot : x[i];
+                    k = step == last ? entries.Length : k;
                     for (int end = k - (step < last ? rows[i].Upper : rows[i].Lower); k > end; k--)
                     {
                         x[entries[k - 1].Column] -= entries[k - 1].Value * value;
@@ -89,7 +90,9 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
         return a + b + (c + d);
     }
 
-    /// <summary>Fills a row up to a whole number of chains, with zeros in a column whose unknown is found first.</summary>
+    /// <summary>
+    /// Fills a row up to a whole number of chains, with zeros in a column whose unknown is found first.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     private static int Padded(Entry* entries, int count, int column)
     {
@@ -115,15 +118,18 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
         // Updates outside a row's pattern land in the dense row too, and are never read: it is written before each use.
         using var dense = new Buffer<float>(last - first).Cleared();
         long room = matrix.Starts[last] - matrix.Starts[first] + (long)Chains * (last - first);
-        using Buffer<Entry> below = new(room),
-            above = new(room);
-        (int[] starts, int lowerCount) = (new int[last - first + 1], 0);
+        using Buffer<Entry> below = new(room);
+        using Buffer<Entry> above = new(room);
+        int[] starts = new int[last - first + 1];
+        int lowerCount = 0;
         float* row = dense.Pointer - first;
         fixed (int* columns = matrix.Columns)
         {
             for (int i = first; i < last; i++)
             {
-                (int from, int to, double largest) = (matrix.Starts[i], matrix.Starts[i + 1], 0);
+                int from = matrix.Starts[i];
+                int to = matrix.Starts[i + 1];
+                double largest = 0;
                 for (; from < to && columns[from] < first; from++) { }
 
                 for (; to > from && columns[to - 1] >= last; to--) { }
@@ -131,16 +137,16 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                 row[i] = 0;
                 for (int k = from; k < to; k++)
                 {
-                    (row[columns[k]], largest) = (
-                        (float)matrix.Values[k],
-                        double.MaxNative(largest, Math.Abs(matrix.Values[k]))
-                    );
+                    row[columns[k]] = (float)matrix.Values[k];
+                    largest = double.MaxNative(largest, Math.Abs(matrix.Values[k]));
                 }
 
                 row[i] *= Shift;
-                Entry* lower = below.Pointer + lowerCount,
-                    upper = above.Pointer + starts[i - first];
-                (int left, int right, float least) = (0, 0, (float)(negligible * largest));
+                Entry* lower = below.Pointer + lowerCount;
+                Entry* upper = above.Pointer + starts[i - first];
+                int left = 0;
+                int right = 0;
+                float least = (float)(negligible * largest);
                 for (; from < to && columns[from] is var j && j < i; from++)
                 {
                     if (Math.Abs(row[j]) > least)
@@ -169,7 +175,8 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                     row[i]
                 );
                 rows[i] = new(Padded(lower, left, first), Padded(upper, right, last - 1), 1 / pivot);
-                (lowerCount, starts[i - first + 1]) = (lowerCount + rows[i].Lower, starts[i - first] + rows[i].Upper);
+                lowerCount = lowerCount + rows[i].Lower;
+                starts[i - first + 1] = starts[i - first] + rows[i].Upper;
             }
         }
 
@@ -204,7 +211,9 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 
     private readonly record struct Entry(int Column, float Value)
     {
-        /// <summary>The scalar conversion of x86 waits for its register's last value, which would join all the chains into one.</summary>
+        /// <summary>
+        /// The scalar conversion of x86 waits for its register's last value, which would join all the chains into one.
+        /// </summary>
         public double Wide =>
             Sse2.IsSupported ? Sse2.ConvertToVector128Double(Vector128.CreateScalarUnsafe(Value)).ToScalar() : Value;
     }

@@ -16,12 +16,14 @@ public enum Preconditioner
 }
 
 /// <summary>
-/// A factory of solvers for sparse systems. Each is a Krylov method with an exact or an approximate inverse. One that stalls gives
-/// way to the next that might work, and the report says so.
+/// A factory of solvers for sparse systems. Each is a Krylov method with an exact or an approximate inverse. One that
+/// stalls gives way to the next that might work, and the report says so.
 /// </summary>
 public sealed class LinearSolver
 {
-    /// <summary>Past these counts an iteration has stalled. Exact factors and multigrid need few steps, and the others many.</summary>
+    /// <summary>
+    /// Past these counts an iteration has stalled. Exact factors and multigrid need few steps, and the others many.
+    /// </summary>
     private const int MostAfterFactors = 80,
         MostCycles = 200,
         MostSteps = 5000;
@@ -31,9 +33,12 @@ public sealed class LinearSolver
     private LinearSolver(string name, double tolerance)
     {
         this.name = name;
-        Tolerance = tolerance is > 0 and < 1
-            ? tolerance
-            : throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a tolerance between 0 and 1.");
+        if (tolerance is not (> 0 and < 1))
+        {
+            throw new InputOutOfRangeException(nameof(tolerance), tolerance, "Give a tolerance between 0 and 1.");
+        }
+
+        Tolerance = tolerance;
     }
 
     /// <summary>Makes an exact or an approximate inverse of a matrix. Null stands for the identity.</summary>
@@ -87,9 +92,13 @@ public sealed class LinearSolver
             isSymmetric: true
         );
 
-    /// <summary>A solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.</summary>
+    /// <summary>
+    /// A solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.
+    /// </summary>
     /// <param name="name">What a report calls it.</param>
-    /// <param name="invert">Makes the inverse of a sparse matrix, whose rows have unit size and their main entry on the diagonal.</param>
+    /// <param name="invert">
+    /// Makes the inverse of a sparse matrix, whose rows have unit size and their main entry on the diagonal.
+    /// </param>
     /// <param name="tolerance">The residual of those rows, as a share of the right-hand side.</param>
     public static LinearSolver Custom(
         string name,

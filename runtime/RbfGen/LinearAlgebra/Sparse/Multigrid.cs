@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>One level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and after.</summary>
+/// <summary>
+/// One level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and after.
+/// </summary>
 internal sealed class Multigrid : ILinearOperator<double>
 {
     private const int Coarsest = 600;
@@ -22,16 +24,16 @@ internal sealed class Multigrid : ILinearOperator<double>
 
     /// <param name="matrix">With sorted rows.</param>
     /// <param name="fields">The field of each unknown.</param>
-    /// <param name="isBalanced">Whether the rows need no weights: those of a symmetric matrix, or of a coarse level.</param>
+    /// <param name="isBalanced">
+    /// Whether the rows need no weights: those of a symmetric matrix, or of a coarse level.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
     public Multigrid(SparseRows matrix, int[] fields, bool isBalanced, CancellationToken cancellation)
     {
-        (this.matrix, smoother, residual, change) = (
-            matrix,
-            new(matrix, Negligible, cancellation),
-            new double[matrix.RowCount],
-            new double[matrix.RowCount]
-        );
+        this.matrix = matrix;
+        smoother = new(matrix, Negligible, cancellation);
+        residual = new double[matrix.RowCount];
+        change = new double[matrix.RowCount];
         (prolongation, int[] coarseFields) = Aggregation.Of(matrix, fields, cancellation);
         restriction = prolongation.Transposed();
         if (!isBalanced)
@@ -44,7 +46,8 @@ internal sealed class Multigrid : ILinearOperator<double>
         }
 
         SparseRows coarse = restriction.Times(matrix.Times(prolongation, sorts: false));
-        (coarseRight, coarseChange) = (new double[coarse.RowCount], new double[coarse.RowCount]);
+        coarseRight = new double[coarse.RowCount];
+        coarseChange = new double[coarse.RowCount];
         below =
             coarse.RowCount <= Coarsest ? new DenseLevel(coarse)
             : coarse.RowCount > 0.7 * matrix.RowCount ? new IncompleteLu(coarse, 0, cancellation)
@@ -74,14 +77,17 @@ internal sealed class Multigrid : ILinearOperator<double>
     }
 
     /// <summary>
-    /// The restriction needs weights under which each column sums to what its row does, as quadrature weights do for a conservative scheme. Rows of
-    /// collocation have no such scale, so the weights are found by smoothing the transposed system.
+    /// The restriction needs weights under which each column sums to what its row does, as quadrature weights do for a
+    /// conservative scheme. Rows of collocation have no such scale, so the weights are found by smoothing the
+    /// transposed system.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private double[] RowWeights()
     {
         double[] weights = [.. Enumerable.Repeat(1.0, matrix.RowCount)];
-        (int[] starts, int[] columns, double[] values) = (matrix.Starts, matrix.Columns, matrix.Values);
+        int[] starts = matrix.Starts;
+        int[] columns = matrix.Columns;
+        double[] values = matrix.Values;
         for (int sweep = 0; sweep < 2; sweep++)
         {
             Array.Clear(change);

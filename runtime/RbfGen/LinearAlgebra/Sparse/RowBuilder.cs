@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Gathers the rows of a sparse matrix, one after another. Entries in the same column of a row are added up.</summary>
+/// <summary>
+/// Gathers the rows of a sparse matrix, one after another. Entries in the same column of a row are added up.
+/// </summary>
 internal sealed class RowBuilder(int columnCount)
 {
     /// <summary>One more than where a column was last stored.</summary>
@@ -25,7 +27,8 @@ internal sealed class RowBuilder(int columnCount)
             Grow();
         }
 
-        (columns[count], values[count]) = (column, value);
+        columns[count] = column;
+        values[count] = value;
         places[column] = ++count;
     }
 
@@ -33,7 +36,8 @@ internal sealed class RowBuilder(int columnCount)
     [MethodImpl(Jit.Hot)]
     public RowBuilder Add(SparseRows matrix, int row, double factor, int offset = 0)
     {
-        (int[] from, double[] entries) = (matrix.Columns, matrix.Values);
+        int[] from = matrix.Columns;
+        double[] entries = matrix.Values;
         for (int k = matrix.Starts[row], end = matrix.Starts[row + 1]; k < end; k++)
         {
             Add(from[k] + offset, factor * entries[k]);
@@ -43,8 +47,8 @@ internal sealed class RowBuilder(int columnCount)
     }
 
     /// <summary>
-    /// Makes the whole row from a multiple of a matrix's row, whose columns get new and distinct numbers. It returns whether any was left out,
-    /// for a negative number.
+    /// Makes the whole row from a multiple of a matrix's row, whose columns get new and distinct numbers. It returns
+    /// whether any was left out, for a negative number.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public bool AddRenumbered(SparseRows matrix, int row, double factor, int[] numbers)
@@ -56,10 +60,13 @@ internal sealed class RowBuilder(int columnCount)
             Grow();
         }
 
-        (int[] to, double[] products, int end) = (columns, values, count);
+        int[] to = columns;
+        double[] products = values;
+        int end = count;
         for (int k = 0; k < from.Length; k++)
         {
-            (to[end], products[end]) = (numbers[from[k]], factor * entries[k]);
+            to[end] = numbers[from[k]];
+            products[end] = factor * entries[k];
             end += to[end] >= 0 ? 1 : 0;
         }
 

@@ -1,9 +1,14 @@
 namespace RbfGen;
 
-/// <summary>Orders the rows of a square matrix so that its diagonal has no zero, preferring each row's largest entries.</summary>
+/// <summary>
+/// Orders the rows of a square matrix so that its diagonal has no zero, preferring each row's largest entries.
+/// </summary>
 internal static class RowOrder
 {
-    /// <summary>The row to put in each place, or null if no order will do. Rows that have a diagonal entry start in their own places.</summary>
+    /// <summary>
+    /// The row to put in each place, or null if no order will do. Rows that have a diagonal entry start in their own
+    /// places.
+    /// </summary>
     public static int[]? WithDiagonal(SparseRows matrix)
     {
         int size = matrix.RowCount;
@@ -28,7 +33,9 @@ internal static class RowOrder
         foreach (int start in Enumerable.Range(0, size).Where(row => rows[row] < 0).ToArray())
         {
             // The shortest chain of rows, each taking the next one's place, that ends in a free place.
-            (Dictionary<int, int> before, var queue, int found) = ([], new Queue<int>([-1]), -1);
+            Dictionary<int, int> before = [];
+            var queue = new Queue<int>([-1]);
+            int found = -1;
             while (found < 0 && queue.TryDequeue(out int place))
             {
                 foreach (

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Solves a sparse system whose rows have unit size with one solver after another, until one of them meets its tolerance. That one
-/// is then kept.
+/// Solves a sparse system whose rows have unit size with one solver after another, until one of them meets its
+/// tolerance. That one is then kept.
 /// </summary>
 internal sealed class SolverChain : VectorSolver
 {
@@ -14,7 +14,10 @@ internal sealed class SolverChain : VectorSolver
     /// <summary>A direct solver that leaves a larger residual has met a singular matrix.</summary>
     private const double WorstDirectResidual = 1e-6;
 
-    /// <summary>The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or many solves follow.</summary>
+    /// <summary>
+    /// The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or
+    /// many solves follow.
+    /// </summary>
     private const double Cheap = 3e9,
         Affordable = 4e11;
 
@@ -125,7 +128,10 @@ internal sealed class SolverChain : VectorSolver
         return first.Concat(fallbacks).DistinctBy(each => each.ToString());
     }
 
-    /// <summary>Nested dissection costs a multiple of the cube of its first separator, which cuts the domain and is half a stencil wide.</summary>
+    /// <summary>
+    /// Nested dissection costs a multiple of the cube of its first separator, which cuts the domain and is half a
+    /// stencil wide.
+    /// </summary>
     private double DirectOperations()
     {
         double dimension = placing.Points.Dimension;
@@ -182,7 +188,8 @@ internal sealed class SolverChain : VectorSolver
         {
             throw new SolveException(
                 FormattableString.Invariant($"The system is singular: {solver} leaves a residual of {residual:0e+0}. ")
-                    + "Check that the conditions fix every field, and that no coefficient of a highest derivative is zero."
+                    + "Check that the conditions fix every field, and that no coefficient of a highest "
+                    + "derivative is zero."
             );
         }
 
@@ -202,7 +209,8 @@ internal sealed class SolverChain : VectorSolver
         catch (InsufficientMemoryException failure)
         {
             throw new SolveException(
-                $"No solver is left: {string.Join(" and ", stalled)} stalled. The system may be singular, or its stencils too small. {failure.Message}"
+                $"No solver is left: {string.Join(" and ", stalled)} stalled. "
+                    + $"The system may be singular, or its stencils too small. {failure.Message}"
             );
         }
     }

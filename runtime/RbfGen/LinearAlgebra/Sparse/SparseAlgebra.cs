@@ -13,7 +13,9 @@ public static class SparseAlgebra
     /// <param name="a">A square matrix. Iterative solvers need each row's main entry on the diagonal.</param>
     /// <param name="b">The right-hand side.</param>
     /// <param name="solver">By default it is chosen from the size.</param>
-    /// <param name="points">Where each unknown sits, for the ordering. By default, places are found from the matrix's graph.</param>
+    /// <param name="points">
+    /// Where each unknown sits, for the ordering. By default, places are found from the matrix's graph.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <exception cref="SolveException">The matrix is singular.</exception>
     public static (double[] Solution, string Solver) Solve(
@@ -24,15 +26,19 @@ public static class SparseAlgebra
         CancellationToken cancellation = default
     )
     {
-        SparseRows rows =
-            a.RowCount == a.ColumnCount && (points?.Count ?? a.RowCount) == a.RowCount
-                ? SparseRows.Of(a)
-                : throw new InputException(
-                    $"The matrix is {a.RowCount} x {a.ColumnCount}. Give a square one, and any points with one for each row.",
-                    nameof(a)
-                );
+        if (a.RowCount != a.ColumnCount || (points?.Count ?? a.RowCount) != a.RowCount)
+        {
+            throw new InputException(
+                $"The matrix is {a.RowCount} x {a.ColumnCount}. "
+                    + "Give a square one, and any points with one for each row.",
+                nameof(a)
+            );
+        }
+
+        SparseRows rows = SparseRows.Of(a);
         int[] order = RowOrder.WithDiagonal(rows) ?? throw Singular();
-        (rows, b) = (SparseRows.Picking(order, order.Length).Times(rows), Checked(b, order.Length, nameof(b)));
+        rows = SparseRows.Picking(order, order.Length).Times(rows);
+        b = Checked(b, order.Length, nameof(b));
         using var system = new SparseSolver(
             rows,
             new(points ?? Embedding(rows), [.. Enumerable.Range(0, a.RowCount)], new int[a.RowCount]),
@@ -40,18 +46,26 @@ public static class SparseAlgebra
             solvesOften: false,
             new(null, cancellation)
         );
-        return system.EstimateCondition() > SparseSolver.HighestCondition
-            ? throw Singular()
-            : (Numbers.ToDoubles(system.Solve(Numbers.AsReal(Array.ConvertAll(order, row => b[row])))), system.Name);
+        if (system.EstimateCondition() > SparseSolver.HighestCondition)
+        {
+            throw Singular();
+        }
+
+        return (Numbers.ToDoubles(system.Solve(Numbers.AsReal(Array.ConvertAll(order, row => b[row])))), system.Name);
     }
 
     private static SolveException Singular() =>
         new("The matrix is singular to working precision. Check for empty or repeated rows.");
 
-    private static double[] Checked(double[] values, int length, string argument) =>
-        values.Length == length && Numbers.FirstNotFinite(values) < 0
-            ? values
-            : throw new InputException($"Give {length} finite values. There are {values.Length}.", argument);
+    private static double[] Checked(double[] values, int length, string argument)
+    {
+        if (!(values.Length == length && Numbers.FirstNotFinite(values) < 0))
+        {
+            throw new InputException($"Give {length} finite values. There are {values.Length}.", argument);
+        }
+
+        return values;
+    }
 
     /// <summary>The distances in the graph from three unknowns that are far apart serve as coordinates.</summary>
     private static PointSet Embedding(SparseRows rows)
@@ -59,11 +73,9 @@ public static class SparseAlgebra
         SparseRows back = rows.Transposed();
         double[] Distances(int start)
         {
-            (double[] distances, var queue, double farthest) = (
-                [.. Enumerable.Repeat(-1.0, rows.RowCount)],
-                new Queue<int>(),
-                -1
-            );
+            double[] distances = [.. Enumerable.Repeat(-1.0, rows.RowCount)];
+            var queue = new Queue<int>();
+            double farthest = -1;
             foreach (
                 int seed in Enumerable
                     .Range(0, rows.RowCount)

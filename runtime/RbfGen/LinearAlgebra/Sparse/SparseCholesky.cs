@@ -34,8 +34,8 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
 
     public override void Solve(Block<Real64> b, bool transposed) => order.Sweep(b, (front, head, tail, forward) =>
         {
-            Block<Real64> triangle = front.Factor!.All[..head.Rows, ..],
-                below = front.Factor.All[head.Rows.., ..];
+            Block<Real64> triangle = front.Factor!.All[..head.Rows, ..];
+            Block<Real64> below = front.Factor.All[head.Rows.., ..];
             if (forward)
             {
                 Blas.SolveTriangular(triangle, lower: true, unitDiagonal: false, head);

@@ -2,7 +2,10 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of about 1e7.</summary>
+/// <summary>
+/// Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of
+/// about 1e7.
+/// </summary>
 internal sealed class SparseLeastSquares : IDisposable
 {
     private readonly SparseRows matrix,
@@ -14,19 +17,23 @@ internal sealed class SparseLeastSquares : IDisposable
     /// <param name="monitor">Progress and cancellation.</param>
     public SparseLeastSquares(SparseRows matrix, PointSet points, ProgressMonitor monitor)
     {
-        (this.matrix, transposed) = (matrix, matrix.Transposed());
+        this.matrix = matrix;
+        transposed = matrix.Transposed();
         normal = SparseCholesky.Of(transposed.Times(matrix), points, monitor);
         ConditionNumber = normal is null
             ? double.PositiveInfinity
             : Math.Sqrt(LargestEigenvalue(x => transposed.Times(matrix.Times(x))) * LargestEigenvalue(SolveNormal));
     }
 
-    /// <summary>The ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.</summary>
+    /// <summary>
+    /// The ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.
+    /// </summary>
     public double ConditionNumber { get; }
 
     public (double[] Solution, double[] Residual) Solve(double[] b)
     {
-        (double[] x, double[] residual) = (new double[matrix.ColumnCount], [.. b]);
+        double[] x = new double[matrix.ColumnCount];
+        double[] residual = [.. b];
         for (int pass = 0; pass < 4; pass++)
         {
             TensorPrimitives.Add<double>(x, SolveNormal(transposed.Times(residual)), x);
@@ -49,7 +56,8 @@ internal sealed class SparseLeastSquares : IDisposable
         {
             TensorPrimitives.Divide(x, TensorPrimitives.Norm<double>(x), x);
             x = apply(x);
-            (before, value) = (value, TensorPrimitives.Norm<double>(x));
+            before = value;
+            value = TensorPrimitives.Norm<double>(x);
         }
 
         return value;

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The multifrontal LU factorisation of a sparse matrix with rows of about unit size. Rows are exchanged only within a front,
-/// and a tiny pivot is enlarged, so its solutions are to be checked and refined.
+/// The multifrontal LU factorisation of a sparse matrix with rows of about unit size. Rows are exchanged only within a
+/// front, and a tiny pivot is enlarged, so its solutions are to be checked and refined.
 /// </summary>
 internal sealed unsafe class SparseLu : ILinearOperator<double>
 {
@@ -39,21 +39,21 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     {
         SparseRows members = SparseRows.Picking(sites, points.Count).Transposed();
         SparseRows oneWay = SparseRows.Build(
-                points.Count,
-                points.Count,
-                (site, row) =>
+            points.Count,
+            points.Count,
+            (site, row) =>
+            {
+                foreach (int unknown in members.ColumnsOf(site))
                 {
-                    foreach (int unknown in members.ColumnsOf(site))
+                    foreach (int column in matrix.ColumnsOf(unknown))
                     {
-                        foreach (int column in matrix.ColumnsOf(unknown))
-                        {
-                            row.Add(sites[column], 1);
-                        }
+                        row.Add(sites[column], 1);
                     }
-                },
-                cancellation: cancellation
-            ),
-            back = oneWay.Transposed();
+                }
+            },
+            cancellation: cancellation
+        );
+        SparseRows back = oneWay.Transposed();
         return new(
             SparseRows.Build(
                 points.Count,
@@ -112,15 +112,16 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     private bool Eliminate(Front front, Block<Real64> dense, CancellationToken cancellation)
     {
         int own = front.Own.Length;
-        Block<Real64> triangles = dense[..own, ..own],
-            right = dense[..own, own..],
-            below = dense[own.., ..own];
+        Block<Real64> triangles = dense[..own, ..own];
+        Block<Real64> right = dense[..own, own..];
+        Block<Real64> below = dense[own.., ..own];
         Lu<Real64>.Managed(triangles, front.Pivots = new int[own], new(null, cancellation));
         for (int i = 0; i < own; i++)
         {
             if (Math.Abs(triangles[i, i].Uniform) < SmallestPivot)
             {
-                (triangles[i, i], WasPerturbed) = (1e-8, true);
+                triangles[i, i] = 1e-8;
+                WasPerturbed = true;
             }
         }
 

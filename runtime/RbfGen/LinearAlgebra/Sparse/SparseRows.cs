@@ -6,7 +6,10 @@ using IntVector = System.Numerics.Vector<int>;
 
 namespace RbfGen;
 
-/// <summary>A sparse matrix in compressed rows. MathNet and incomplete factorisations need the columns of each row in rising order.</summary>
+/// <summary>
+/// A sparse matrix in compressed rows. MathNet and incomplete factorisations need the columns of each row in rising
+/// order.
+/// </summary>
 internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, double[] Values)
 {
     private const int Band = 2048;
@@ -28,7 +31,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         {
             for (int j = 0; j < columns.Length; j++, k++)
             {
-                (full.Columns[k], full.Values[k]) = (columns[j], matrix[i, j].Uniform);
+                full.Columns[k] = columns[j];
+                full.Values[k] = matrix[i, j].Uniform;
             }
         }
 
@@ -64,10 +68,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         CancellationToken cancellation = default
     )
     {
-        (var starts, var bands) = (
-            new int[rowCount + 1],
-            new (int[] Columns, double[] Values)[Workers.ChunkCount(rowCount, Band)]
-        );
+        var starts = new int[rowCount + 1];
+        var bands = new (int[] Columns, double[] Values)[Workers.ChunkCount(rowCount, Band)];
         Workers.For(
             bands.Length,
             () => new RowBuilder(columnCount),
@@ -109,12 +111,15 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
                     storage.ColumnIndices[..storage.ValueCount],
                     storage.Values[..storage.ValueCount]
                 );
-        return Numbers.FirstNotFinite(rows.Values) is var bad and >= 0
-            ? throw new InputException(
+        if (Numbers.FirstNotFinite(rows.Values) is var bad and >= 0)
+        {
+            throw new InputException(
                 $"An entry in column {rows.Columns[bad]} is not finite. Give a finite matrix.",
                 nameof(matrix)
-            )
-            : rows;
+            );
+        }
+
+        return rows;
     }
 
     /// <summary>A row for each of these columns, with a 1 there.</summary>
@@ -126,7 +131,10 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
             [.. Enumerable.Repeat(1.0, columns.Length)]
         );
 
-    /// <summary>Sorts a row with distinct columns. Each is placed by counting the smaller ones, which vectorises and has no branch to mispredict.</summary>
+    /// <summary>
+    /// Sorts a row with distinct columns. Each is placed by counting the smaller ones, which vectorises and has no
+    /// branch to mispredict.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static void Sort(
         ReadOnlySpan<int> indices,
@@ -152,7 +160,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
 
         for (int i = 0; i < indices.Length; i++)
         {
-            (columns[entries[i]], values[entries[i]]) = (indices[i], weights[i]);
+            columns[entries[i]] = indices[i];
+            values[entries[i]] = weights[i];
         }
     }
 
@@ -241,7 +250,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         Matrix<double> matrix = Matrix<double>.Build.Sparse(RowCount, ColumnCount);
         var storage = (SparseCompressedRowMatrixStorage<double>)matrix.Storage;
         Starts.CopyTo(storage.RowPointers, 0);
-        (storage.ColumnIndices, storage.Values) = (Columns, Values);
+        storage.ColumnIndices = Columns;
+        storage.Values = Values;
         return matrix;
     }
 
@@ -269,7 +279,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         {
             for (int k = Starts[i]; k < Starts[i + 1]; k++)
             {
-                (transposed.Columns[next[Columns[k]]], transposed.Values[next[Columns[k]]++]) = (i, Values[k]);
+                transposed.Columns[next[Columns[k]]] = i;
+                transposed.Values[next[Columns[k]]++] = Values[k];
             }
         }
 
@@ -310,7 +321,8 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
                 product = y[..RowCount]
         )
         {
-            (nint from, nint to) = ((nint)known, (nint)product);
+            nint from = (nint)known;
+            nint to = (nint)product;
             Workers.For(Workers.ChunkCount(RowCount, band), i =>
                 Multiply((double*)from, (double*)to, i * band, (int)Math.Min(RowCount, (i + 1L) * band))
             );

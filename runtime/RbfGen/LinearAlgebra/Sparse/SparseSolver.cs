@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// A square sparse system whose unknowns sit at points. Unknowns that a row gives outright are taken out, the others are put
-/// in spatial order, and their rows are scaled to unit size. Every solution is checked against the matrix.
+/// A square sparse system whose unknowns sit at points. Unknowns that a row gives outright are taken out, the others
+/// are put in spatial order, and their rows are scaled to unit size. Every solution is checked against the matrix.
 /// </summary>
 internal sealed class SparseSolver : Solver<Real64>
 {
@@ -35,8 +35,11 @@ internal sealed class SparseSolver : Solver<Real64>
     )
     {
         (PointSet points, int[] sites, int[] fields) = placing;
-        (this.monitor, Size, scales) = (monitor, matrix.RowCount, matrix.RowSizes());
-        (halo, var isCopy) = (placing.Halo ?? new(Communicator.Alone, []), new bool[Size]);
+        this.monitor = monitor;
+        Size = matrix.RowCount;
+        scales = matrix.RowSizes();
+        halo = placing.Halo ?? new(Communicator.Alone, []);
+        var isCopy = new bool[Size];
         Array.ForEach(halo.Copies, copy => isCopy[copy] = true);
         IsSingular = halo.Communicator.Any(Enumerable.Range(0, Size).Any(row => !(scales[row] > 0) && !isCopy[row]));
         bool[] isGiven =
@@ -45,9 +48,9 @@ internal sealed class SparseSolver : Solver<Real64>
         ];
         double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
-        List<int> kept = [],
-            keptSites = [],
-            siteOfKept = [];
+        List<int> kept = [];
+        List<int> keptSites = [];
+        List<int> siteOfKept = [];
 
         // In the matrix's own order, which is the cheap one to read.
         for (int row = 0; row < Size; row++)
@@ -75,7 +78,8 @@ internal sealed class SparseSolver : Solver<Real64>
             }
         }
 
-        (free, given) = ([.. kept], [.. Enumerable.Range(0, Size).Where(row => isGiven[row])]);
+        free = [.. kept];
+        given = [.. Enumerable.Range(0, Size).Where(row => isGiven[row])];
         (int[] places, int[]? numbers) = Numbered(placing.Halo is not null);
         (SparseRows inner, coupling) = Split(matrix, places, numbers?.Length ?? free.Length);
         var reduced = new Placing(
@@ -114,15 +118,13 @@ internal sealed class SparseSolver : Solver<Real64>
     public override void Dispose() => chain?.Dispose();
 
     /// <summary>
-    /// The column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is given. Across ranks, also
-    /// each column's number among all.
+    /// The column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is given.
+    /// Across ranks, also each column's number among all.
     /// </summary>
     private (int[] Places, int[]? Numbers) Numbered(bool isSpread)
     {
-        (int[] places, int first) = (
-            [.. Enumerable.Repeat(-1, Size)],
-            halo.Communicator.Gather([free.Length]).Take(halo.Communicator.Rank).Sum(count => count[0])
-        );
+        int[] places = [.. Enumerable.Repeat(-1, Size)];
+        int first = halo.Communicator.Gather([free.Length]).Take(halo.Communicator.Rank).Sum(count => count[0]);
         for (int i = 0; i < free.Length; i++)
         {
             places[free[i]] = i;
@@ -133,10 +135,8 @@ internal sealed class SparseSolver : Solver<Real64>
             return (places, null);
         }
 
-        (double[] theirs, List<int> numbers) = (
-            Array.ConvertAll(places, place => place < 0 ? -1.0 : first + place),
-            [.. Enumerable.Range(first, free.Length)]
-        );
+        double[] theirs = Array.ConvertAll(places, place => place < 0 ? -1.0 : first + place);
+        List<int> numbers = [.. Enumerable.Range(first, free.Length)];
         halo.Update(theirs);
         foreach (int copy in halo.Copies.Where(copy => theirs[copy] >= 0))
         {

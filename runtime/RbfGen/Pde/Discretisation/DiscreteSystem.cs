@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A problem's rows as (M2 x)'' + (M1 x)' + F(x, t) = 0, or as F(x) + lambda M1 x = 0. Matrices are assembled once. A coefficient
-/// that reads the time scales the rows of its own derivative's matrix.
+/// A problem's rows as (M2 x)'' + (M1 x)' + F(x, t) = 0, or as F(x) + lambda M1 x = 0. Matrices are assembled once. A
+/// coefficient that reads the time scales the rows of its own derivative's matrix.
 /// </summary>
 internal sealed class DiscreteSystem<T>
     where T : unmanaged, ILanes<T>
@@ -18,7 +18,10 @@ internal sealed class DiscreteSystem<T>
     /// <param name="duration">The length of the run, which scales differences in time.</param>
     public DiscreteSystem(Discretisation<T> space, double time = 0, double duration = 1)
     {
-        (Space, Time, timeScale, data) = (space, time, 1e-4 * duration, new T[space.Layout.Rows]);
+        Space = space;
+        Time = time;
+        timeScale = 1e-4 * duration;
+        data = new T[space.Layout.Rows];
         foreach (RowBlock block in Blocks)
         {
             terms.AddRange(Terms(block, Conservative(block)));
@@ -32,7 +35,8 @@ internal sealed class DiscreteSystem<T>
             changingData.AddRange(clock.WasRead ? [block] : []);
         }
 
-        // The operators on the same points are asked for together, so that stencils are factored once, and each only once.
+        // The operators on the same points are asked for together, so that stencils are factored once, and each only
+        // once.
         foreach (
             IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term =>
                 (term.Block.Points, term.Block.IsCondition, term.Field)
@@ -147,7 +151,8 @@ internal sealed class DiscreteSystem<T>
                             )
                                 is { } place
                                 ? throw new SolveException(
-                                    $"The derivative of {each.Term.Name} is not finite at {place}. Give a first guess, with Initial, at which it is."
+                                    $"The derivative of {each.Term.Name} is not finite at {place}. "
+                                        + "Give a first guess, with Initial, at which it is."
                                 )
                                 : argument.Select(term => new Summand<T>(
                                     each.Block,
@@ -172,10 +177,15 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>Every field at the nodes, one after another.</summary>
-    public double[] Values(T[] x) =>
-        Space.Problem.Fields.Length == 1
-            ? Space.Values(x, 0)
-            : [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
+    public double[] Values(T[] x)
+    {
+        if (Space.Problem.Fields.Length == 1)
+        {
+            return Space.Values(x, 0);
+        }
+
+        return [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
+    }
 
     /// <summary>The unknowns of the first state, or of its rate.</summary>
     public T[] Start(int rates = 0) =>
@@ -236,13 +246,11 @@ internal sealed class DiscreteSystem<T>
             Array.ForEach(argument, each => each.Summand(1).AddTo(sum, x));
             return sum;
         });
-        (double[] values, double[][] partials, PointSet points) = (
-            new double[block.Count],
-            Array.ConvertAll(inputs, _ => new double[block.Count]),
-            block.Points.At(new(Time))
-        );
-        Span<double> here = stackalloc double[inputs.Length],
-            slopes = stackalloc double[inputs.Length];
+        double[] values = new double[block.Count];
+        double[][] partials = Array.ConvertAll(inputs, _ => new double[block.Count]);
+        PointSet points = block.Points.At(new(Time));
+        Span<double> here = stackalloc double[inputs.Length];
+        Span<double> slopes = stackalloc double[inputs.Length];
         for (int i = 0; i < values.Length; i++)
         {
             for (int k = 0; k < here.Length; k++)
@@ -260,7 +268,9 @@ internal sealed class DiscreteSystem<T>
         return (values, partials);
     }
 
-    /// <summary>A mass m(t) goes under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.</summary>
+    /// <summary>
+    /// A mass m(t) goes under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.
+    /// </summary>
     private Op Conservative(RowBlock block) =>
         block.Statement.Op.Rewrite(term =>
         {
@@ -277,9 +287,17 @@ internal sealed class DiscreteSystem<T>
                             .Sum()
                         / (12 * Math.Pow(timeScale, by))
                 );
-            return term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points) ? [term]
-                : term.Derivative.Subject.Rates == 1 ? [term, Lower(1, -1, [1, -8, 0, 8, -1])]
-                : [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
+            if (term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points))
+            {
+                return [term];
+            }
+
+            if (term.Derivative.Subject.Rates == 1)
+            {
+                return [term, Lower(1, -1, [1, -8, 0, 8, -1])];
+            }
+
+            return [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
         });
 
     private bool Changes(OpTerm term, PointSet points) =>
@@ -296,7 +314,8 @@ internal sealed class DiscreteSystem<T>
                 .Distinct()
                 .SelectMany(subject =>
                 {
-                    (Op part, PointSet points) = (op.Part(subject), block.Points.At(new(Time)));
+                    Op part = op.Part(subject);
+                    PointSet points = block.Points.At(new(Time));
                     ILookup<bool, OpTerm> changes = part.Terms.ToLookup(term => Changes(term, points));
                     Term Of(Op spatial) =>
                         new(
@@ -329,7 +348,8 @@ internal sealed class DiscreteSystem<T>
 
         public Term Scaled(OpTerm changing, double[] coefficients)
         {
-            (Changing, Coefficients) = (changing, coefficients);
+            Changing = changing;
+            Coefficients = coefficients;
             return this;
         }
 

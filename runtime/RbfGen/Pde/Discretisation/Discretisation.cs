@@ -10,7 +10,9 @@ internal abstract class OperatorMatrix<T>
     public abstract T[] Times(ReadOnlySpan<T> x);
 }
 
-/// <summary>Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of these.</summary>
+/// <summary>
+/// Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of these.
+/// </summary>
 internal sealed record Summand<T>(
     RowBlock Block,
     OperatorMatrix<T> Matrix,
@@ -52,9 +54,9 @@ internal enum Testing
 }
 
 /// <summary>
-/// A method at work on one problem: its unknowns, the matrices of operators on them, and the solver for their sums. Newton's
-/// method, the steppers and the eigensolver know nothing else of it. Rows of its own, such as side conditions, follow the
-/// layout's, and their right-hand sides are zero.
+/// A method at work on one problem: its unknowns, the matrices of operators on them, and the solver for their sums.
+/// Newton's method, the steppers and the eigensolver know nothing else of it. Rows of its own, such as side conditions,
+/// follow the layout's, and their right-hand sides are zero.
 /// </summary>
 internal abstract class Discretisation<T>(Layout layout) : IDisposable
     where T : unmanaged, ILanes<T>
@@ -66,7 +68,10 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>Without those of the floating fields, which follow.</summary>
     public abstract int Unknowns { get; }
 
-    /// <summary>Whether the unknowns are values, so that a huge condition number means a singular problem, and not a flat kernel.</summary>
+    /// <summary>
+    /// Whether the unknowns are values, so that a huge condition number means a singular problem, and not a flat
+    /// kernel.
+    /// </summary>
     public virtual bool IsNodal => false;
 
     public virtual Testing Testing => Testing.Collocation;
@@ -74,7 +79,9 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>The relative residual that an iteration is meant to leave, or 0.</summary>
     public virtual double Accuracy => 0;
 
-    /// <summary>For a weak form, the relative residual of the last solve. That of the rows says nothing of it.</summary>
+    /// <summary>
+    /// For a weak form, the relative residual of the last solve. That of the rows says nothing of it.
+    /// </summary>
     public virtual double WeakResidual => 0;
 
     /// <summary>Steady terms that the method adds to the equations.</summary>
@@ -83,10 +90,15 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>The matrices of operators on a field, all at the points of a block.</summary>
     public abstract OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators);
 
-    /// <summary>The solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in the first places.</summary>
+    /// <summary>
+    /// The solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in the
+    /// first places.
+    /// </summary>
     public abstract Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor);
 
-    /// <summary>The sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix have one.</summary>
+    /// <summary>
+    /// The sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix have one.
+    /// </summary>
     public virtual (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) =>
         throw new System.Diagnostics.UnreachableException();
 

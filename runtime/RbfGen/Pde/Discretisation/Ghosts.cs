@@ -40,7 +40,8 @@ internal static class Ghosts
             }
 
             var tree = new KdTree(places);
-            (KdTree.Search amongNodes, KdTree.Search amongGhosts) = (nodes.Tree.NewSearch(), tree.NewSearch());
+            KdTree.Search amongNodes = nodes.Tree.NewSearch();
+            KdTree.Search amongGhosts = tree.NewSearch();
             HashSet<int> crowded =
             [
                 .. Enumerable

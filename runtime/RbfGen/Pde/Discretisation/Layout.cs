@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Where a method imposes the equations on the boundary as well as the conditions. Each such row needs a ghost.</summary>
+/// <summary>
+/// Where a method imposes the equations on the boundary as well as the conditions. Each such row needs a ghost.
+/// </summary>
 internal enum BoundaryEquations
 {
     /// <summary>Only where a field has no condition.</summary>
@@ -12,7 +14,10 @@ internal enum BoundaryEquations
     Everywhere,
 }
 
-/// <summary>The rows of a collocation method: as many at each node as it has unknowns, its ghosts' included. Across ranks, those of one rank's nodes.</summary>
+/// <summary>
+/// The rows of a collocation method: as many at each node as it has unknowns, its ghosts' included. Across ranks, those
+/// of one rank's nodes.
+/// </summary>
 internal sealed class Layout
 {
     /// <summary>The blocks that may have ghosts, with the nodes of the halo.</summary>
@@ -21,17 +26,18 @@ internal sealed class Layout
     public Layout(PosedProblem problem, BoundaryEquations equations)
     {
         NodeSet nodes = problem.Nodes;
-        int[] inner =
-            nodes.Count > nodes.BoundaryCount
-                ? [.. Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount)]
-                : throw new InputException(
-                    "No node lies inside the domain, where the equations could hold. Use a smaller spacing."
-                );
-        (Problem, inner) = (problem, nodes.Halo is { } halo ? Array.FindAll(inner, halo.IsOwn) : inner);
-        (PointSet inside, BoundaryPart[] parts) = (
-            nodes.Points.Subset(inner),
-            Array.FindAll(problem.Parts, part => part.Nodes.Length > 0)
-        );
+        if (nodes.Count <= nodes.BoundaryCount)
+        {
+            throw new InputException(
+                "No node lies inside the domain, where the equations could hold. Use a smaller spacing."
+            );
+        }
+
+        int[] inner = [.. Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount)];
+        Problem = problem;
+        inner = nodes.Halo is { } halo ? Array.FindAll(inner, halo.IsOwn) : inner;
+        PointSet inside = nodes.Points.Subset(inner);
+        BoundaryPart[] parts = Array.FindAll(problem.Parts, part => part.Nodes.Length > 0);
         outer = [.. parts.SelectMany(part => Of(part, equations))];
         Blocks = Numbered([
             .. problem.Equations.Select((equation, field) => new RowBlock(equation, null, inner, inside, field, 0)),
@@ -44,8 +50,12 @@ internal sealed class Layout
         Floating = [.. Enumerable.Range(0, problem.Fields.Length).Where(Floats)];
     }
 
-    public Layout(PosedProblem problem, IEnumerable<RowBlock> blocks) =>
-        (Problem, Floating, outer) = (problem, [], Blocks = Numbered(blocks));
+    public Layout(PosedProblem problem, IEnumerable<RowBlock> blocks)
+    {
+        Problem = problem;
+        Floating = [];
+        outer = Blocks = Numbered(blocks);
+    }
 
     public PosedProblem Problem { get; }
 
@@ -53,10 +63,16 @@ internal sealed class Layout
 
     public int Rows => Blocks[^1].Start + Blocks[^1].Count;
 
-    /// <summary>The fields to which any constant can be added. Each gets one more unknown: a constant source that balances its data.</summary>
+    /// <summary>
+    /// The fields to which any constant can be added. Each gets one more unknown: a constant source that balances its
+    /// data.
+    /// </summary>
     public int[] Floating { get; }
 
-    /// <summary>The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank has one, and the others -1.</summary>
+    /// <summary>
+    /// The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank
+    /// has one, and the others -1.
+    /// </summary>
     public int Pin =>
         Problem.Nodes.Points is var points
         && PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis)) is var middle
@@ -75,10 +91,13 @@ internal sealed class Layout
     public IEnumerable<RowBlock> EquationsOf(int field) =>
         Blocks.Where(block => ReferenceEquals(block.Statement, Problem.Equations[field]));
 
-    /// <summary>Whether nothing fixes a field's level. Where the domain has several parts, each must have its own fixed.</summary>
+    /// <summary>
+    /// Whether nothing fixes a field's level. Where the domain has several parts, each must have its own fixed.
+    /// </summary>
     private bool Floats(int field)
     {
-        (NodeSet nodes, int[][] anchors) = (Problem.Nodes, Array.ConvertAll(Blocks, block => Anchors(block, field)));
+        NodeSet nodes = Problem.Nodes;
+        int[][] anchors = Array.ConvertAll(Blocks, block => Anchors(block, field));
         int[] all = [.. anchors.SelectMany(each => each).Distinct()];
         if (
             nodes.Halo is null
@@ -90,8 +109,11 @@ internal sealed class Layout
         )
         {
             throw new InputException(
-                $"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that holds {nodes.Points[loose]}, and is bounded by "
-                    + $"'{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}'. Give it a Dirichlet or a Robin condition, or solve it alone."
+                $"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain "
+                    + $"that holds {nodes.Points[loose]}, and is bounded by "
+                    + "'"
+                    + $"{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}"
+                    + "'. Give it a Dirichlet or a Robin condition, or solve it alone."
             );
         }
 
@@ -103,27 +125,34 @@ internal sealed class Layout
     {
         bool IsValue(Derivative derivative) =>
             derivative.Order == 0 && derivative.Subject.Field == Problem.Fields[field];
-        (OpTerm[] terms, var clock) = (
-            Array.FindAll(block.Statement.Op.Terms, term => IsValue(term.Derivative)),
-            new Clock(0)
-        );
+        OpTerm[] terms = Array.FindAll(block.Statement.Op.Terms, term => IsValue(term.Derivative));
+        var clock = new Clock(0);
         PointSet points = block.Points.At(clock);
-        return terms.Any(term => term.Variable is null)
+        if (
+            terms.Any(term => term.Variable is null)
             || block.Statement.Op.Nonlinear.Any(term =>
                 term.Arguments.Any(argument => argument.Derivatives.Any(IsValue))
             )
-                ? block.Nodes
-            : terms.Length == 0 ? []
-            :
-            [
-                .. block.Nodes.Where(
-                    (_, i) =>
-                        terms.Any(term =>
-                            term.Constant + term.Variable!(points[i]) != 0
-                            || (clock.WasRead && Problem.Question == Question.Evolution)
-                        )
-                ),
-            ];
+        )
+        {
+            return block.Nodes;
+        }
+
+        if (terms.Length == 0)
+        {
+            return [];
+        }
+
+        return
+        [
+            .. block.Nodes.Where(
+                (_, i) =>
+                    terms.Any(term =>
+                        term.Constant + term.Variable!(points[i]) != 0
+                        || (clock.WasRead && Problem.Question == Question.Evolution)
+                    )
+            ),
+        ];
     }
 
     /// <summary>A field's ghosts, in the order of their unknowns.</summary>
@@ -142,9 +171,10 @@ internal sealed class Layout
 
     private List<RowBlock> Of(BoundaryPart part, BoundaryEquations mode)
     {
-        (string[] fields, Statement[] conditions) = (Problem.Fields, part.Conditions);
-        int[] matched = Matching.Fields(conditions, fields),
-            leads = Matching.Leads(conditions, fields);
+        string[] fields = Problem.Fields;
+        Statement[] conditions = part.Conditions;
+        int[] matched = Matching.Fields(conditions, fields);
+        int[] leads = Matching.Leads(conditions, fields);
         bool Differentiates(int c) => conditions[c].OrderIn(fields[leads[c]]) > 0;
 
         // A field with two conditions may lend one to a field with none, as the stream function does to the vorticity.

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>A block is one statement at some points. They are nodes in collocation, and the points of a quadrature rule in a weak form.</summary>
+/// <summary>
+/// A block is one statement at some points. They are nodes in collocation, and the points of a quadrature rule in a
+/// weak form.
+/// </summary>
 /// <param name="Statement">The statement.</param>
 /// <param name="Points">The points. Blocks on the same ones share this object.</param>
 internal sealed record RowBlock(Statement Statement, PointSet Points)
@@ -15,7 +18,9 @@ internal sealed record RowBlock(Statement Statement, PointSet Points)
         Layer = layer;
     }
 
-    /// <summary>The part of the boundary that its nodes belong to. It is null inside, and for points that are not nodes.</summary>
+    /// <summary>
+    /// The part of the boundary that its nodes belong to. It is null inside, and for points that are not nodes.
+    /// </summary>
     public BoundaryPart? Part { get; }
 
     /// <summary>The node at each point, if they are nodes.</summary>

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>One field's unknowns in a sparse method: one at each node, then one for each ghost, then any others.</summary>
+/// <summary>
+/// One field's unknowns in a sparse method: one at each node, then one for each ghost, then any others.
+/// </summary>
 internal abstract class SparseSpace
 {
     /// <summary>The node of each unknown after the nodes' own.</summary>
@@ -24,7 +26,9 @@ internal abstract class SparseSpace
     public abstract Model Field(double[] unknowns);
 }
 
-/// <summary>Sparse collocation. Each row is put in the place of the unknown that it stands for, so the matrix has a diagonal.</summary>
+/// <summary>
+/// Sparse collocation. Each row is put in the place of the unknown that it stands for, so the matrix has a diagonal.
+/// </summary>
 internal sealed class SparseCollocation : Discretisation<Real64>
 {
     private readonly SparseSpace[] spaces;
@@ -36,17 +40,16 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public SparseCollocation(Layout layout, Func<int, SparseSpace> space, SolveOptions options)
         : base(layout)
     {
-        (spaces, this.options, int next, int nodes) = (
-            [.. Enumerable.Range(0, Problem.Fields.Length).Select(space)],
-            options,
-            0,
-            Problem.Nodes.Count
-        );
+        spaces = [.. Enumerable.Range(0, Problem.Fields.Length).Select(space)];
+        this.options = options;
+        int next = 0;
+        int nodes = Problem.Nodes.Count;
         offsets = [0, .. spaces.Select(each => next += nodes + each.ExtraSites.Length)];
-        (slots, Dictionary<(int Node, int Layer), int>[] ghosts) = (
-            new int[layout.Rows],
-            [.. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field)))]
-        );
+        slots = new int[layout.Rows];
+        Dictionary<(int Node, int Layer), int>[] ghosts =
+        [
+            .. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field))),
+        ];
         int Usual(int field, int node, int layer) => layer == 0 ? node : nodes + ghosts[field][(node, layer)];
         foreach (RowBlock block in layout.Blocks)
         {
@@ -134,7 +137,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             halo is null || options.Solver?.Engine is not null ? options.Solver
             : options.Solver is null ? halo.Communicator.Solver
             : throw new InputException(
-                $"The nodes are spread over ranks, which {options.Solver} cannot follow. Leave the solver out, or use Petsc.Solver."
+                $"The nodes are spread over ranks, which {options.Solver} cannot follow. "
+                    + "Leave the solver out, or use Petsc.Solver."
             );
         bool solvesOften = Problem.Question != Question.Steady;
         var placing = new Placing(Problem.Nodes.Points, sites, fields) { Halo = halo };
@@ -237,8 +241,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     }
 
     /// <summary>
-    /// Takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes nothing if the field is 0 there;
-    /// its constant source is then the multiple of a unit source's response that makes it so.
+    /// Takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes nothing if the
+    /// field is 0 there; its constant source is then the multiple of a unit source's response that makes it so.
     /// </summary>
     private sealed class InSlots : Solver<Real64>
     {
@@ -249,7 +253,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
         public InSlots(SparseCollocation owner, SparseSolver solver, int[] pins)
         {
-            (this.owner, this.solver, this.pins) = (owner, solver, pins);
+            this.owner = owner;
+            this.solver = solver;
+            this.pins = pins;
             responses = solver.IsSingular
                 ? []
                 : Array.ConvertAll(owner.Layout.Floating, field => Slotted(owner.Layout.Source(field, (Real64)1)));
@@ -291,7 +297,8 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         [MethodImpl(Jit.Hot)]
         private Real64[] Slotted(ReadOnlySpan<Real64> rows)
         {
-            (var b, int[] slots) = (new Real64[solver.Size], owner.slots);
+            var b = new Real64[solver.Size];
+            int[] slots = owner.slots;
             for (int i = 0; i < slots.Length; i++)
             {
                 b[slots[i]] = rows[i];

@@ -35,6 +35,8 @@ internal sealed record Capabilities(Features Features)
     /// <summary>The numbers of coordinates that the nodes may have, or null for any.</summary>
     public int[]? Dimensions { get; init; }
 
-    /// <summary>The equations that it is limited to, as the end of a sentence that begins "It solves". Null if it takes any.</summary>
+    /// <summary>
+    /// The equations that it is limited to, as the end of a sentence that begins "It solves". Null if it takes any.
+    /// </summary>
     public string? Equations { get; init; }
 }

@@ -7,10 +7,15 @@ internal interface IDiscreteWork<out TResult>
         where T : unmanaged, ILanes<T>;
 }
 
-/// <summary>A method that makes a <see cref="Discretisation{T}"/>, on which Newton's method, the steppers and the eigensolver then work.</summary>
+/// <summary>
+/// A method that makes a <see cref="Discretisation{T}"/>, on which Newton's method, the steppers and the eigensolver
+/// then work.
+/// </summary>
 internal abstract class DiscreteMethod : Method
 {
-    /// <summary>Whether the user asked for double-double. Only a method that overrides <see cref="DiscretiseExtended"/> says so.</summary>
+    /// <summary>
+    /// Whether the user asked for double-double. Only a method that overrides <see cref="DiscretiseExtended"/> says so.
+    /// </summary>
     public virtual bool IsExtended => false;
 
     public abstract Discretisation<Real64> Discretise(PosedProblem problem, SolveOptions options);

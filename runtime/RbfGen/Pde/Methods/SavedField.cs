@@ -12,7 +12,9 @@ internal sealed record SavedField(
     Func<KernelDeclaration, IKernel?> Supply
 )
 {
-    /// <summary>A blend of split fields of blends is deeper than any method makes, so a file that holds one is damaged.</summary>
+    /// <summary>
+    /// A blend of split fields of blends is deeper than any method makes, so a file that holds one is damaged.
+    /// </summary>
     private const int DeepestNesting = 4;
 
     /// <summary>The reader of every kind of field. docs/formats.md lists their entries.</summary>
@@ -39,11 +41,15 @@ internal sealed record SavedField(
     public Model Read()
     {
         string entry = Prefix + "kind";
-        return
-            Depth <= DeepestNesting
-            && Readers.TryGetValue(File.GetTexts(entry, 1)[0], out Func<SavedField, Model>? read)
-            ? read(this)
-            : throw File.OutOfRange(entry);
+        if (
+            Depth > DeepestNesting
+            || !Readers.TryGetValue(File.GetTexts(entry, 1)[0], out Func<SavedField, Model>? read)
+        )
+        {
+            throw File.OutOfRange(entry);
+        }
+
+        return read(this);
     }
 
     private IKernel Kernel() => File.GetKernel(Prefix, Supply);

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The one check of whether a method takes a problem. It refuses one that it does not, and names the methods that would.</summary>
+/// <summary>
+/// The one check of whether a method takes a problem. It refuses one that it does not, and names the methods that
+/// would.
+/// </summary>
 internal static class Suitability
 {
     /// <summary>Each feature, with what is said of a method that lacks it.</summary>
@@ -8,7 +11,8 @@ internal static class Suitability
     [
         (
             Features.Ranks,
-            "cannot follow nodes that are spread over ranks, unless it has stencils of a fixed size, with ghosts or direct conditions"
+            "cannot follow nodes that are spread over ranks, unless it has stencils of a fixed size, with "
+                + "ghosts or direct conditions"
         ),
         (Features.Flat, "works only on the sphere"),
         (Features.Periodic, "cannot follow a periodic domain"),

@@ -16,10 +16,8 @@ public sealed class Elasticity
         }
 
         displacement = [.. "xyz"[..dimension].Select(axis => Op.Field("u" + axis))];
-        (mu, lambda) = (
-            young / (2 + 2 * poisson),
-            young * poisson / ((1 + poisson) * (isThin ? 1 - poisson : 1 - 2 * poisson))
-        );
+        mu = young / (2 + 2 * poisson);
+        lambda = young * poisson / ((1 + poisson) * (isThin ? 1 - poisson : 1 - 2 * poisson));
         outOfPlane = isThin ? 0 : lambda;
     }
 
@@ -33,24 +31,32 @@ public sealed class Elasticity
     public IReadOnlyList<Op> Traction => [.. Axes.Select(i => Sum(j => Stress(i, j).Times(p => p.Normal[j])))];
 
     /// <summary>The von Mises stress, for a solution's Evaluate and Export.</summary>
-    public Op VonMises =>
-        Op.FromDeclaration(new EquivalentStress()) is { Nonlinear: [var term] }
-            ? new(
-                [],
-                nonlinear:
-                [
-                    term with
-                    {
-                        Arguments =
-                        [
-                            .. term
-                                .Arguments.Select(argument => argument.Terms[0].Derivative.Subject.Field!)
-                                .Select(name => Stress(name[0] - 'x', name[1] - 'x')),
-                        ],
-                    },
-                ]
-            )
-            : null!;
+    public Op VonMises
+    {
+        get
+        {
+            if (Op.FromDeclaration(new EquivalentStress()) is { Nonlinear: [var term] })
+            {
+                return new(
+                    [],
+                    nonlinear:
+                    [
+                        term with
+                        {
+                            Arguments =
+                            [
+                                .. term
+                                    .Arguments.Select(argument => argument.Terms[0].Derivative.Subject.Field!)
+                                    .Select(name => Stress(name[0] - 'x', name[1] - 'x')),
+                            ],
+                        },
+                    ]
+                );
+            }
+
+            return null!;
+        }
+    }
 
     private IEnumerable<int> Axes => Enumerable.Range(0, displacement.Length);
 
@@ -68,9 +74,12 @@ public sealed class Elasticity
     {
         Require.AtMost((uint)(Math.Min(i, j) < 0 ? 3 : Math.Max(i, j)), 2u, i is < 0 or > 2 ? nameof(i) : nameof(j));
         Op Slope(int of, int along) => Op.Of(Derivative.Along(along)) * displacement[of];
-        return Math.Max(i, j) < displacement.Length
-            ? mu * (Slope(i, j) + Slope(j, i)) + (i == j ? lambda : 0) * Sum(k => Slope(k, k))
-            : (i == j ? outOfPlane : 0) * Sum(k => Slope(k, k));
+        if (Math.Max(i, j) < displacement.Length)
+        {
+            return mu * (Slope(i, j) + Slope(j, i)) + (i == j ? lambda : 0) * Sum(k => Slope(k, k));
+        }
+
+        return (i == j ? outOfPlane : 0) * Sum(k => Slope(k, k));
     }
 
     private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);

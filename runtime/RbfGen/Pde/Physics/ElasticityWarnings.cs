@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>The cases in which collocation gets linear elasticity wrong, although the equations hold at the nodes.</summary>
+/// <summary>
+/// The cases in which collocation gets linear elasticity wrong, although the equations hold at the nodes.
+/// </summary>
 internal static class ElasticityWarnings
 {
     /// <summary>In a thick cylinder, the stress is a tenth too low at 0.49, and has the wrong sign at 0.4999.</summary>
@@ -27,8 +29,10 @@ internal static class ElasticityWarnings
         }
 
         const string Consequence =
-            "The stress is singular there, and collocation does not keep forces in balance, so stresses and reactions may be far off everywhere, "
-            + "and displacements by some per cent. Check a reaction against the load, and make the spacing shrink there.";
+            "The stress is singular there, and collocation does not keep forces in balance, so stresses and "
+            + "reactions may be far off everywhere, "
+            + "and displacements by some per cent. "
+            + "Check a reaction against the load, and make the spacing shrink there.";
         if (
             communicator.First(
                 Place(
@@ -49,8 +53,8 @@ internal static class ElasticityWarnings
     }
 
     /// <summary>
-    /// Null unless the equations are Navier's, however they were stated. The first then has (lambda + 2 mu) u_xx, mu u_yy and
-    /// (lambda + mu) v_xy. Plane stress has a smaller lambda, and does not lock.
+    /// Null unless the equations are Navier's, however they were stated. The first then has (lambda + 2 mu) u_xx, mu
+    /// u_yy and (lambda + mu) v_xy. Plane stress has a smaller lambda, and does not lock.
     /// </summary>
     private static double? PoissonRatio(PosedProblem problem)
     {

@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// States incompressible flow of unit density, with heat by the Boussinesq approximation if wanted, as a <see cref="RbfGen.Problem"/>
-/// for any method. It is immutable. The temperature's conditions are added to that problem.
+/// States incompressible flow of unit density, with heat by the Boussinesq approximation if wanted, as a
+/// <see cref="RbfGen.Problem"/> for any method. It is immutable. The temperature's conditions are added to that
+/// problem.
 /// </summary>
 public sealed class Flow
 {
@@ -18,17 +19,16 @@ public sealed class Flow
 
     private Flow(NodeSet nodes, double viscosity, bool isStream)
     {
-        (this.nodes, this.viscosity, this.isStream, search) = (
-            nodes,
-            Positive(viscosity, nameof(viscosity)),
-            isStream,
-            nodes.Tree.NewSearch()
-        );
-        velocity =
-            nodes.Dimension != 2 && (isStream || nodes.Dimension != 3)
-                ? throw new InputException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes))
-            : isStream ? [D(1) * Psi, -D(0) * Psi]
-            : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
+        this.nodes = nodes;
+        this.viscosity = Positive(viscosity, nameof(viscosity));
+        this.isStream = isStream;
+        search = nodes.Tree.NewSearch();
+        if (nodes.Dimension != 2 && (isStream || nodes.Dimension != 3))
+        {
+            throw new InputException("Give nodes in 2-D, or for primitive variables in 3-D.", nameof(nodes));
+        }
+
+        velocity = isStream ? [D(1) * Psi, -D(0) * Psi] : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
     }
 
     /// <summary>The field T.</summary>
@@ -40,7 +40,10 @@ public sealed class Flow
     /// <summary>The velocity along each axis, in either formulation.</summary>
     public IReadOnlyList<Op> Velocity => velocity.AsReadOnly();
 
-    /// <summary>The equations, with the conditions on the flow so far. Solve gives the steady state, and Evolve follows it in time.</summary>
+    /// <summary>
+    /// The equations, with the conditions on the flow so far. Solve gives the steady state, and Evolve follows it in
+    /// time.
+    /// </summary>
     public Problem Problem
     {
         get
@@ -66,18 +69,28 @@ public sealed class Flow
     /// <summary>The velocity u, v, w and the pressure p, in 2-D or 3-D.</summary>
     public static Flow Primitive(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: false);
 
-    /// <summary>The stream function psi and the vorticity omega, for a closed plane cavity with no holes. Mass is conserved exactly.</summary>
+    /// <summary>
+    /// The stream function psi and the vorticity omega, for a closed plane cavity with no holes. Mass is conserved
+    /// exactly.
+    /// </summary>
     public static Flow StreamFunction(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: true);
 
     /// <summary>Adds the temperature.</summary>
     /// <param name="diffusivity">The thermal diffusivity.</param>
     /// <param name="buoyancy">The acceleration along each axis for a unit of temperature.</param>
-    public Flow WithHeat(double diffusivity, params double[] buoyancy) =>
-        buoyancy.Length == nodes.Dimension && buoyancy.All(double.IsFinite)
-            ? With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]))
-            : throw new InputException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
+    public Flow WithHeat(double diffusivity, params double[] buoyancy)
+    {
+        if (buoyancy.Length != nodes.Dimension || !buoyancy.All(double.IsFinite))
+        {
+            throw new InputException($"Give {nodes.Dimension} finite components.", nameof(buoyancy));
+        }
 
-    /// <summary>Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.</summary>
+        return With(copy => copy.heat = (Positive(diffusivity, nameof(diffusivity)), [.. buoyancy]));
+    }
+
+    /// <summary>
+    /// Gives the velocity on a named part: a wall, or in primitive variables an inflow too. It is zero by default.
+    /// </summary>
     public Flow Wall(string name, Func<Point, double[]>? velocity = null) =>
         Adding(
             (problem, flow) =>
@@ -98,21 +111,32 @@ public sealed class Flow
                         )
         );
 
-    /// <summary>Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.</summary>
-    public Flow Outflow(string name) =>
-        isStream
-            ? throw new InvalidRequestException("The stream function's cavity is closed. Use Flow.Primitive.")
-            : Adding(
-                (problem, _) =>
-                    problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure])
-            );
+    /// <summary>
+    /// Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.
+    /// </summary>
+    public Flow Outflow(string name)
+    {
+        if (isStream)
+        {
+            throw new InvalidRequestException("The stream function's cavity is closed. Use Flow.Primitive.");
+        }
+
+        return Adding(
+            (problem, _) => problem.Boundary(name, [.. velocity.Select(component => Op.Normal * component), Pressure])
+        );
+    }
 
     private static Op D(int axis) => Op.Of(Derivative.Along(axis));
 
-    private static double Positive(double value, string name) =>
-        value > 0 && double.IsFinite(value)
-            ? value
-            : throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
+    private static double Positive(double value, string name)
+    {
+        if (!(value > 0 && double.IsFinite(value)))
+        {
+            throw new InputOutOfRangeException(name, value, "Give a positive, finite number.");
+        }
+
+        return value;
+    }
 
     private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)
     {
@@ -120,21 +144,34 @@ public sealed class Flow
         var clock = new Clock(0);
         _ = velocity(p.At(clock));
         double step = clock.WasRead ? 1e-7 * Math.Abs(p.Time) + 1e-10 : 0;
-        return step == 0
-            ? 0
-            : velocity(p.At(new(p.Time + step)))
+        if (step == 0)
+        {
+            return 0;
+        }
+
+        return velocity(p.At(new(p.Time + step)))
                 .Zip(velocity(p))
                 .Select((pair, axis) => p.Normal[axis] * (pair.First - pair.Second))
                 .Sum() / step;
     }
 
-    private static double Sliding(double[] speed, Point p) =>
-        speed.Length == 2
-        && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
-            ? speed[0] * p.Normal.Y - speed[1] * p.Normal.X
-            : throw new InputException(
-                $"The velocity at {p} is not two components along the wall, as the stream function needs. Use Flow.Primitive for an inflow."
+    private static double Sliding(double[] speed, Point p)
+    {
+        if (
+            !(
+                speed.Length == 2
+                && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
+            )
+        )
+        {
+            throw new InputException(
+                $"The velocity at {p} is not two components along the wall, as the stream function needs. "
+                    + "Use Flow.Primitive for an inflow."
             );
+        }
+
+        return speed[0] * p.Normal.Y - speed[1] * p.Normal.X;
+    }
 
     private Op Sum(Func<int, Op> term) => Axes.Select(term).Aggregate((a, b) => a + b);
 
@@ -146,16 +183,19 @@ public sealed class Flow
         Op.Dt * field + Convection(field) - diffusivity * Op.Laplacian * field;
 
     /// <summary>
-    /// The divergence of the momentum equation, with a term that damps the divergence of the velocity within a spacing (Henshaw, "A
-    /// fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids", 1994). Pressure and
-    /// velocity can then share their nodes.
+    /// The divergence of the momentum equation, with a term that damps the divergence of the velocity within a spacing
+    /// (Henshaw, "A fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids",
+    /// 1994). Pressure and velocity can then share their nodes.
     /// </summary>
     private Op PressureEquation() =>
         Op.Laplacian * Pressure
         + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i))
         - Divergence.Times(p => 30 * viscosity / Math.Pow(nodes.Spacings[Nearest(p, 1)[0]], 2));
 
-    /// <summary>1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing new, and the vorticity is 0 instead.</summary>
+    /// <summary>
+    /// 1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing
+    /// new, and the vorticity is 0 instead.
+    /// </summary>
     private double Corner(Point p) =>
         Nearest(p, 1)[0] is var node
         && nodes.Points[node].ToArray().SequenceEqual(p.ToArray())
@@ -175,8 +215,8 @@ public sealed class Flow
     }
 
     /// <summary>
-    /// The momentum equation along the normal, without its viscous term, whose one-sided second derivatives are too noisy. The
-    /// damping confines the divergence that this leaves to a fifth of a spacing at the wall.
+    /// The momentum equation along the normal, without its viscous term, whose one-sided second derivatives are too
+    /// noisy. The damping confines the divergence that this leaves to a fifth of a spacing at the wall.
     /// </summary>
     private Op NormalMomentum() =>
         Sum(i => (D(i) * Pressure + Convection(velocity[i]) - Force(i)).Times(p => p.Normal[i]));

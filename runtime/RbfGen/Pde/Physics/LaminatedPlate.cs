@@ -26,14 +26,17 @@ public sealed record Orthotropic(
 /// <param name="Degrees">The angle of its fibres, from x towards y.</param>
 public sealed record Ply(Orthotropic Material, double Thickness, double Degrees);
 
-/// <summary>The operators of a symmetric laminate in first-order shear deformation theory, on the deflection w and the rotations tx and ty.</summary>
+/// <summary>
+/// The operators of a symmetric laminate in first-order shear deformation theory, on the deflection w and the rotations
+/// tx and ty.
+/// </summary>
 public sealed class LaminatedPlate
 {
-    private static readonly Op W = Op.Field("w"),
-        Tx = Op.Field("tx"),
-        Ty = Op.Field("ty"),
-        Dx = Op.D(1, 0),
-        Dy = Op.D(0, 1);
+    private static readonly Op W = Op.Field("w");
+    private static readonly Op Tx = Op.Field("tx");
+    private static readonly Op Ty = Op.Field("ty");
+    private static readonly Op Dx = Op.D(1, 0);
+    private static readonly Op Dy = Op.D(0, 1);
     private readonly Op[] moments,
         shears;
     private readonly double mass,
@@ -56,16 +59,15 @@ public sealed class LaminatedPlate
         )
         {
             throw new InputException(
-                "Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 squared below E1 / E2.",
+                "Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 "
+                    + "squared below E1 / E2.",
                 nameof(plies)
             );
         }
 
-        (Matrix<double> bending, Matrix<double> shear, double z) = (
-            Matrix<double>.Build.Dense(3, 3),
-            Matrix<double>.Build.Dense(2, 2),
-            -stack.Sum(ply => ply.Thickness) / 2
-        );
+        Matrix<double> bending = Matrix<double>.Build.Dense(3, 3);
+        Matrix<double> shear = Matrix<double>.Build.Dense(2, 2);
+        double z = -stack.Sum(ply => ply.Thickness) / 2;
         foreach ((Orthotropic m, double thickness, double degrees) in stack)
         {
             // Strains are turned into the fibres' axes, where the stiffness is known.
@@ -105,13 +107,13 @@ public sealed class LaminatedPlate
                         { -s, c },
                     }
                 );
-            (mass, inertia, z) = (mass + m.Density * thickness, inertia + m.Density * secondMoment, z + thickness);
+            mass = mass + m.Density * thickness;
+            inertia = inertia + m.Density * secondMoment;
+            z = z + thickness;
         }
 
-        (moments, shears) = (
-            Times(bending, [Dx * Tx, Dy * Ty, Dy * Tx + Dx * Ty]),
-            Times(shear, [Dx * W + Tx, Dy * W + Ty])
-        );
+        moments = Times(bending, [Dx * Tx, Dy * Ty, Dy * Tx + Dx * Ty]);
+        shears = Times(shear, [Dx * W + Tx, Dy * W + Ty]);
     }
 
     /// <summary>w = tx = ty = 0.</summary>

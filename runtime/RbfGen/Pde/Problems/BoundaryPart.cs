@@ -62,7 +62,8 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
                     .Distinct(),
             ];
             throw new InputException(
-                $"The boundary '{string.Join("', '", missing.Take(12))}' has no condition, at {nodes.Points[first]} and {bare.Length - 1} other node(s). "
+                $"The boundary '{string.Join("', '", missing.Take(12))}' has no condition, at "
+                    + $"{nodes.Points[first]} and {bare.Length - 1} other node(s). "
                     + "Give it one with Boundary, or call Open where the equation itself is to hold."
             );
         }
@@ -72,14 +73,20 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             owned.Contains(name) || !owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any())
         );
         Array.ForEach(names, name => RequireCount(problem, name, all[name], open.Contains(name)));
-        Statement[] ConditionsOn(NodeSide side, string owner) =>
-            Governs(owner, side)
-                ? all[owner]
-                : side
-                    .Names.Where(name => Governs(name, side))
-                    .OrderBy(name => ranks[name])
-                    .Select(name => all[name])
-                    .FirstOrDefault([]);
+        Statement[] ConditionsOn(NodeSide side, string owner)
+        {
+            if (Governs(owner, side))
+            {
+                return all[owner];
+            }
+
+            return side
+                .Names.Where(name => Governs(name, side))
+                .OrderBy(name => ranks[name])
+                .Select(name => all[name])
+                .FirstOrDefault([]);
+        }
+
         return
         [
             .. names.Select(name =>
@@ -132,8 +139,9 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     }
 
     /// <summary>
-    /// Which part takes a node that several share: that with the lowest derivatives. Among those that hold a value, the first stated
-    /// wins. Among fluxes and tractions the order of the statements has no say: a Robin condition wins, and then the first name.
+    /// Which part takes a node that several share: that with the lowest derivatives. Among those that hold a value, the
+    /// first stated wins. Among fluxes and tractions the order of the statements has no say: a Robin condition wins,
+    /// and then the first name.
     /// </summary>
     private static Dictionary<string, int> Ranks(
         string[] names,
@@ -183,11 +191,13 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     private static int[] Orders(PosedProblem problem) =>
         [.. problem.Fields.Select((field, f) => Math.Max(0, problem.Equations[f].OrderIn(field)))];
 
-    /// <summary>A part that is short of conditions takes, from a part round it, those on the fields that its own leave out.</summary>
+    /// <summary>
+    /// A part that is short of conditions takes, from a part round it, those on the fields that its own leave out.
+    /// </summary>
     private static Statement[] Inheriting(PosedProblem problem, Statement[] own, Statement[] outer)
     {
-        int[] taken = Matching.Leads(own, problem.Fields),
-            offered = Matching.Leads(outer, problem.Fields);
+        int[] taken = Matching.Leads(own, problem.Fields);
+        int[] offered = Matching.Leads(outer, problem.Fields);
         return own.Length >= Orders(problem).Sum(order => order / 2)
             ? own
             : [.. own, .. outer.Where((_, c) => !taken.Contains(offered[c]))];
@@ -197,14 +207,13 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     private static void RequireCount(PosedProblem problem, string name, Statement[] conditions, bool isOpen)
     {
         int[] orders = Orders(problem);
-        (int least, int most) = (
-            isOpen ? 0 : orders.Sum(order => order / 2),
-            orders.Sum(order => Math.Max(1, (order + 1) / 2))
-        );
+        int least = isOpen ? 0 : orders.Sum(order => order / 2);
+        int most = orders.Sum(order => Math.Max(1, (order + 1) / 2));
         if (conditions.Length < least || conditions.Length > most)
         {
             throw new InputException(
-                $"The boundary '{name}' has {conditions.Length} condition(s), but the equations {(conditions.Length < least
+                $"The boundary '{name}' has {conditions.Length} condition(s), but the equations "
+                    + $"{(conditions.Length < least
                 ? $"need {least}. Add the others, or call Open where the equations are to hold instead."
                 : $"take at most {most}. Remove one; to give a smaller part its own, name it with Domain.Named.")}"
             );
@@ -227,7 +236,8 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         )
         {
             throw new InputException(
-                $"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. Replace one with an independent condition."
+                $"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. "
+                    + "Replace one with an independent condition."
             );
         }
     }

@@ -3,12 +3,14 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// A node at which faces meet. Its condition is the mean of theirs, which has the mean of their normals: one face's condition alone
-/// hardly holds the ghost, and at an inner edge it makes or loses flux.
+/// A node at which faces meet. Its condition is the mean of theirs, which has the mean of their normals: one face's
+/// condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
 /// </summary>
 /// <param name="Row">Its place among the nodes of its part.</param>
 /// <param name="Normal">The mean of the normals.</param>
-/// <param name="Faces">For each face that counts: its conditions, in the order of the part's; and the node and two points just along it.</param>
+/// <param name="Faces">
+/// For each face that counts: its conditions, in the order of the part's; and the node and two points just along it.
+/// </param>
 internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditions, PointSet Probes)[] Faces)
 {
     /// <summary>In spacings.</summary>
@@ -75,7 +77,10 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
             Faces = [.. Faces.Select(face => (face.Conditions.Select(change).ToArray(), face.Probes))],
         };
 
-    /// <summary>The mean over the faces of one condition's data. Where that jumps at the corner, it takes the limit along each face.</summary>
+    /// <summary>
+    /// The mean over the faces of one condition's data. Where that jumps at the corner, it takes the limit along each
+    /// face.
+    /// </summary>
     public double Data(int place, Clock clock) =>
         Faces.Average(face =>
         {
@@ -85,7 +90,10 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
             return condition.Op.Order > 0 && jumps ? 2 * near[1] - near[2] : near[0];
         });
 
-    /// <summary>Another face's fluxes or tractions, with the operators of the part's own. Null unless they are multiples of those.</summary>
+    /// <summary>
+    /// Another face's fluxes or tractions, with the operators of the part's own. Null unless they are multiples of
+    /// those.
+    /// </summary>
     private static Statement[]? Restated(Statement[] others, Statement[] own, PointSet copies)
     {
         if (ReferenceEquals(others, own))

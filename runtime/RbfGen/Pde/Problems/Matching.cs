@@ -4,19 +4,26 @@ namespace RbfGen;
 internal static class Matching
 {
     /// <summary>A derivative in time counts for most, then the order in space.</summary>
-    public static double Affinity(Statement statement, string field) =>
-        statement.OrderIn(field) is var order and >= 0
-            ? Math.Pow(4, order)
+    public static double Affinity(Statement statement, string field)
+    {
+        if (statement.OrderIn(field) is var order and >= 0)
+        {
+            return Math.Pow(4, order)
                 + (
                     statement.Op.Terms.Any(term =>
                         term.Derivative.Subject is { Rates: > 0 } subject && subject.Field == field
                     )
                         ? 1e12
                         : 0
-                )
-            : 0;
+                );
+        }
 
-    /// <summary>For each condition, a distinct field; a number past the fields' where there are more conditions.</summary>
+        return 0;
+    }
+
+    /// <summary>
+    /// For each condition, a distinct field; a number past the fields' where there are more conditions.
+    /// </summary>
     public static int[] Fields(Statement[] conditions, string[] fields) =>
         Best(conditions.Length, fields.Length, (c, field) => Affinity(conditions[c], fields[field]));
 
@@ -30,7 +37,10 @@ internal static class Matching
             ),
         ];
 
-    /// <summary>A distinct partner for each of the first things; one from <paramref name="seconds"/> up means none. Pairs are exchanged while that gains.</summary>
+    /// <summary>
+    /// A distinct partner for each of the first things; one from <paramref name="seconds"/> up means none. Pairs are
+    /// exchanged while that gains.
+    /// </summary>
     public static int[] Best(int firsts, int seconds, Func<int, int, double> affinity)
     {
         int[] partners = [.. Enumerable.Range(0, Math.Max(firsts, seconds))];

@@ -8,7 +8,9 @@ internal enum Question
     Modes,
 }
 
-/// <summary>A problem that has been checked for one question. Every term names its field, and normals are written out.</summary>
+/// <summary>
+/// A problem that has been checked for one question. Every term names its field, and normals are written out.
+/// </summary>
 internal sealed record PosedProblem
 {
     public const string OnlyField = "u";
@@ -17,7 +19,9 @@ internal sealed record PosedProblem
 
     public PosedProblem(Problem problem, Question question, NodeSet? withHalo = null)
     {
-        (this.problem, Nodes, Question) = (problem, withHalo ?? problem.Nodes, question);
+        this.problem = problem;
+        Nodes = withHalo ?? problem.Nodes;
+        Question = question;
         string?[] named =
         [
             .. problem
@@ -26,12 +30,13 @@ internal sealed record PosedProblem
                 .Distinct(),
         ];
         Fields = [.. named.OfType<string>().DefaultIfEmpty(OnlyField)];
-        Statement[] all = [.. problem.Statements.Select(Bound)],
-            equations = Array.FindAll(all, statement => statement.Boundary is null);
+        Statement[] all = [.. problem.Statements.Select(Bound)];
+        Statement[] equations = Array.FindAll(all, statement => statement.Boundary is null);
         if (equations.Length != Fields.Length)
         {
             throw new InputException(
-                $"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): {string.Join(", ", Fields)}. "
+                $"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): "
+                    + $"{string.Join(", ", Fields)}. "
                     + "Give one with Interior for each, and keep the problem that each call returns."
             );
         }
@@ -93,13 +98,24 @@ internal sealed record PosedProblem
     public bool HasLevel =>
         Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
 
-    public static int IndexOf(string? field, IReadOnlyList<string> fields) =>
-        field is null && fields.Count == 1 ? 0
-        : fields.ToList().IndexOf(field!) is var index and >= 0 ? index
-        : throw new InputException(
-            $"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, and the fields are {string.Join(", ", fields)}. "
-                + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\")."
-        );
+    public static int IndexOf(string? field, IReadOnlyList<string> fields)
+    {
+        if (field is null && fields.Count == 1)
+        {
+            return 0;
+        }
+
+        if (fields.ToList().IndexOf(field!) is not (var index and >= 0))
+        {
+            throw new InputException(
+                $"{(field is null ? "No field is named" : $"There is no field '{Table.Excerpt(field)}'")}, "
+                    + $"and the fields are {string.Join(", ", fields)}. "
+                    + $"Name one of them, in an operator as in Op.Laplacian * Op.Field(\"{fields[0]}\")."
+            );
+        }
+
+        return index;
+    }
 
     /// <summary>The data of the first equation, at the time 0.</summary>
     public double[] SourceAtNodes() => Equations[0].Tabulate(Nodes.Points.At(new(0)));
@@ -111,17 +127,35 @@ internal sealed record PosedProblem
         Parts.Where(part => names.Contains(part.Name)).MinBy(part => Nodes.CountOn(part.Name));
 
     /// <summary>A field's first values, or its first rate.</summary>
-    public double[] Start(int field, int rates, PointSet points) =>
-        Given(field, rates).Values is { } given ? given(points)
-        : Question == Question.Evolution && problem.Exact.Length > 0
-            ? Problem.Tabulate(Derived(Op.Dt.Power(rates) * Op.Field(Fields[field])), points, "The exact solution")
-        : new double[points.Count];
+    public double[] Start(int field, int rates, PointSet points)
+    {
+        if (Given(field, rates).Values is { } given)
+        {
+            return given(points);
+        }
+
+        if (Question == Question.Evolution && problem.Exact.Length > 0)
+        {
+            return Problem.Tabulate(
+                Derived(Op.Dt.Power(rates) * Op.Field(Fields[field])),
+                points,
+                "The exact solution"
+            );
+        }
+
+        return new double[points.Count];
+    }
 
     /// <summary>An operator applied to the initial state, if every field's is a formula.</summary>
-    public Func<Point, double>? OnStartFormulas(Op op) =>
-        Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null)
-            ? ExactSolution.Apply(op, Nodes.Dimension, field => Given(IndexOf(field), 0).Formula!)
-            : null;
+    public Func<Point, double>? OnStartFormulas(Op op)
+    {
+        if (Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null))
+        {
+            return ExactSolution.Apply(op, Nodes.Dimension, field => Given(IndexOf(field), 0).Formula!);
+        }
+
+        return null;
+    }
 
     private (Subject Subject, Func<PointSet, double[]>? Values, ExactSolution? Formula) Given(int field, int rates) =>
         problem.Starts.LastOrDefault(start => start.Subject.Rates == rates && IndexOf(start.Subject.Field) == field);
@@ -140,7 +174,8 @@ internal sealed record PosedProblem
                     .SelectMany(term => term.Arguments)
                     .SelectMany(argument => argument.Derivatives)
                     .Any(derivative => derivative.Subject.Rates + derivative.Subject.Eigenvalues > 0) =>
-                "A nonlinear term holds Op.Dt or Op.Eigenvalue. Divide the equation by its coefficient, so that it stands in a linear term.",
+                "A nonlinear term holds Op.Dt or Op.Eigenvalue. "
+                    + "Divide the equation by its coefficient, so that it stands in a linear term.",
             not Question.Modes when subjects.Any(subject => subject.Eigenvalues > 0) =>
                 "The problem holds Op.Eigenvalue. Call Modes to solve it.",
             Question.Evolution when subjects.Max(subject => subject.Rates) is not (1 or 2) =>
@@ -148,7 +183,8 @@ internal sealed record PosedProblem
             Question.Modes
                 when subjects.Any(subject => subject.Rates > 0 || subject.Eigenvalues > 1)
                     || all.Any(statement => statement.Op.Nonlinear.Length > 0) =>
-                "An eigenproblem must be linear in the fields and in the eigenvalue, with no time. Put Op.Eigenvalue in the place of -Op.Dtt or -Op.Dt.",
+                "An eigenproblem must be linear in the fields and in the eigenvalue, with no time. "
+                    + "Put Op.Eigenvalue in the place of -Op.Dtt or -Op.Dt.",
             Question.Modes
                 when all.FirstOrDefault(statement =>
                     statement.Data is not null && statement.Tabulate(Sample(statement)).Any(value => value != 0)
@@ -156,7 +192,10 @@ internal sealed record PosedProblem
                     is { } loaded => $"The data of {loaded} is not zero, as an eigenproblem needs. Leave it out.",
             _ => null,
         };
-        _ = fault is null ? 0 : throw new InputException(fault);
+        if (fault is not null)
+        {
+            throw new InputException(fault);
+        }
     }
 
     private PointSet Sample(Statement statement) =>

@@ -6,11 +6,13 @@ namespace RbfGen;
 public sealed partial class Problem
 {
     /// <summary>
-    /// The steady solution: terms in time are left out, and nonlinear ones are solved by Newton's method. A field that is fixed
-    /// only up to a constant gets the mean 0.
+    /// The steady solution: terms in time are left out, and nonlinear ones are solved by Newton's method. A field that
+    /// is fixed only up to a constant gets the mean 0.
     /// </summary>
     /// <exception cref="ArgumentException">The problem is incomplete, or the kernel is too rough for it.</exception>
-    /// <exception cref="SolveException">The system is singular, the data does not balance, or Newton's method fails.</exception>
+    /// <exception cref="SolveException">
+    /// The system is singular, the data does not balance, or Newton's method fails.
+    /// </exception>
     public Solution Solve(Method method, SolveOptions? options = null)
     {
         PosedProblem posed = Posed(method, Question.Steady);
@@ -71,8 +73,8 @@ public sealed partial class Problem
     }
 
     /// <summary>
-    /// The eigenvalues nearest to a value, in rising order, with their modes. The terms with Op.Eigenvalue make the pencil; with
-    /// none, it is op u = lambda u. Modes that do not hold between the nodes are left out.
+    /// The eigenvalues nearest to a value, in rising order, with their modes. The terms with Op.Eigenvalue make the
+    /// pencil; with none, it is op u = lambda u. Modes that do not hold between the nodes are left out.
     /// </summary>
     /// <param name="method">The method.</param>
     /// <param name="count">The number of modes.</param>
@@ -95,7 +97,10 @@ public sealed partial class Problem
         return Run(method, Question.Modes, options, new ModeSearch(method, count, near, options));
     }
 
-    /// <summary>The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the method is.</summary>
+    /// <summary>
+    /// The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the
+    /// method is.
+    /// </summary>
     public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method)
     {
         if (Nodes.Share is not null)
@@ -131,7 +136,8 @@ public sealed partial class Problem
         if (PointSources.Length > 0 && question != Question.Steady)
         {
             throw new InputException(
-                "A point source needs a steady problem. Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source."
+                "A point source needs a steady problem. "
+                    + "Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source."
             );
         }
 

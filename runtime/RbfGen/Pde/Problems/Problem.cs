@@ -24,8 +24,9 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
 }
 
 /// <summary>
-/// Differential equations on nodes, with their conditions. It knows nothing of the method that will solve it. It is immutable:
-/// each call returns a new problem. Data and coefficients may read <see cref="Point.Time"/> and, on the boundary, <see cref="Point.Normal"/>.
+/// Differential equations on nodes, with their conditions. It knows nothing of the method that will solve it. It is
+/// immutable: each call returns a new problem. Data and coefficients may read <see cref="Point.Time"/> and, on the
+/// boundary, <see cref="Point.Normal"/>.
 /// </summary>
 public sealed partial class Problem
 {
@@ -60,20 +61,30 @@ public sealed partial class Problem
     public Problem Interior(IReadOnlyList<Op> ops, Func<Point, double[]>? source = null) =>
         ops.Index().Aggregate(this, (problem, op) => problem.Interior(op.Item, Component(source, op.Index, ops.Count)));
 
-    /// <summary>Adds a multiple of Dirac's delta to the source of the only equation, as a point load on a plate is.</summary>
-    public Problem PointSource(double[] place, double strength) =>
-        place.Length == Nodes.Dimension
-        && place.Append(strength).All(double.IsFinite)
-        && Nodes.Domain?.Contains(new(place)) != false
-            ? With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)])
-            : throw new InputException(
+    /// <summary>
+    /// Adds a multiple of Dirac's delta to the source of the only equation, as a point load on a plate is.
+    /// </summary>
+    public Problem PointSource(double[] place, double strength)
+    {
+        if (
+            place.Length != Nodes.Dimension
+            || !place.Append(strength).All(double.IsFinite)
+            || Nodes.Domain?.Contains(new(place)) == false
+        )
+        {
+            throw new InputException(
                 $"Give a finite strength, and the {Nodes.Dimension} coordinate(s) of a point in the domain.",
                 nameof(place)
             );
+        }
+
+        return With(copy => copy.PointSources = [.. PointSources, ([.. place], strength)]);
+    }
 
     /// <summary>
-    /// Adds the condition op u = data on a named part. A part may have several. A node on two parts takes all the conditions of
-    /// one: the part that lies within the other, else that with the lowest derivatives, else the first stated.
+    /// Adds the condition op u = data on a named part. A part may have several. A node on two parts takes all the
+    /// conditions of one: the part that lies within the other, else that with the lowest derivatives, else the first
+    /// stated.
     /// </summary>
     /// <param name="name">One of the nodes' names.</param>
     /// <param name="op">Op.Identity for Dirichlet data, Op.Normal for Neumann data, or any operator.</param>
@@ -101,13 +112,19 @@ public sealed partial class Problem
     public Problem Boundary(IEnumerable<string> names, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) =>
         names.Aggregate(this, (problem, name) => problem.Boundary(name, ops, data));
 
-    /// <summary>Lets parts go without some or all conditions, as an outflow does. The equations hold there instead.</summary>
+    /// <summary>
+    /// Lets parts go without some or all conditions, as an outflow does. The equations hold there instead.
+    /// </summary>
     public Problem Open(params string[] names) => With(copy => copy.OpenParts = [.. OpenParts, .. names.Select(Known)]);
 
-    /// <summary>A field's values at the first time; for a steady nonlinear problem, its first guess. They are zero by default.</summary>
+    /// <summary>
+    /// A field's values at the first time; for a steady nonlinear problem, its first guess. They are zero by default.
+    /// </summary>
     public Problem Initial(Func<Point, double> values, string? field = null) => Starting(new(field), values);
 
-    /// <summary>The same from a formula. Where every field has one, the first time step takes its derivatives from the formulas.</summary>
+    /// <summary>
+    /// The same from a formula. Where every field has one, the first time step takes its derivatives from the formulas.
+    /// </summary>
     public Problem Initial(ExactSolution formula, string? field = null) =>
         Starting(new(field), ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => formula), formula);
 
@@ -126,13 +143,15 @@ public sealed partial class Problem
             ]
         );
 
-    /// <summary>A field's derivative in time at the first time, where an equation has Op.Dtt. It is zero by default.</summary>
+    /// <summary>
+    /// A field's derivative in time at the first time, where an equation has Op.Dtt. It is zero by default.
+    /// </summary>
     public Problem InitialRate(Func<Point, double> values, string? field = null) =>
         Starting(new(field, Rates: 1), values);
 
     /// <summary>
-    /// Makes a formula the solution: every source, boundary datum and initial state that is left out is derived from it. A
-    /// system takes a formula for each field. Newton's first guess is not taken from it.
+    /// Makes a formula the solution: every source, boundary datum and initial state that is left out is derived from
+    /// it. A system takes a formula for each field. Newton's first guess is not taken from it.
     /// </summary>
     public Problem Manufactured(ExactSolution exact, string? field = null) =>
         With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
@@ -151,7 +170,8 @@ public sealed partial class Problem
                 vector(p) is var values && values.Length == count
                     ? values[index]
                     : throw new InputException(
-                        $"The data has {values.Length} component(s) at {p}, and there are {count} operators. Give one for each."
+                        $"The data has {values.Length} component(s) at {p}, and there are {count} operators. "
+                            + "Give one for each."
                     );
 
     private string Known(string name) => Nodes.On(name) is not null ? name : "";

@@ -9,12 +9,16 @@ public sealed record SolveOptions
     /// <summary>The most steps of Newton's method in one solve.</summary>
     public int MaxIterations { get; init; } = 50;
 
-    /// <summary>The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields. On fast sums only its tolerance counts.</summary>
+    /// <summary>
+    /// The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields. On
+    /// fast sums only its tolerance counts.
+    /// </summary>
     public LinearSolver? Solver { get; init; }
 
     /// <summary>
-    /// Solves a steady problem by global collocation with these sums and no matrix, to a residual of 1e-6 unless <see cref="Solver"/>
-    /// gives another. It needs a wide, smooth kernel, and with one it is the default past 40,000 rows.
+    /// Solves a steady problem by global collocation with these sums and no matrix, to a residual of 1e-6 unless
+    /// <see cref="Solver"/> gives another. It needs a wide, smooth kernel, and with one it is the default past 40,000
+    /// rows.
     /// </summary>
     public SumOptions? Sums { get; init; }
 
@@ -39,12 +43,20 @@ public sealed record SolveOptions
     /// <summary>Ends the work early.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    internal static SolveOptions Checked(SolveOptions? options) =>
-        (options ??= new()) is { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 }
-        && double.IsFinite(options.StartTime)
-            ? options
-            : throw new InputException(
-                "Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is not negative.",
+    internal static SolveOptions Checked(SolveOptions? options)
+    {
+        if (
+            (options ??= new()) is not { Tolerance: > 0, MaxIterations: > 0, SteadyChange: >= 0 }
+            || !double.IsFinite(options.StartTime)
+        )
+        {
+            throw new InputException(
+                "Give a positive Tolerance and MaxIterations, a finite StartTime, and a SteadyChange that is "
+                    + "not negative.",
                 nameof(options)
             );
+        }
+
+        return options;
+    }
 }

@@ -21,7 +21,10 @@ internal sealed class Inspection(
     /// <summary>The ranks that measure together, if all of them do.</summary>
     public Communicator Communicator { get; init; } = Communicator.Alone;
 
-    /// <summary>Whether the equations were met only in the mean. Their residual at a point may then be large while the error is small.</summary>
+    /// <summary>
+    /// Whether the equations were met only in the mean. Their residual at a point may then be large while the error is
+    /// small.
+    /// </summary>
     public bool IsWeak { get; init; }
 
     /// <summary>The size of each field.</summary>
@@ -30,7 +33,9 @@ internal sealed class Inspection(
             ? [.. problem.Fields.Select(name => Vectors.Largest(solution.Evaluate(points, Op.Field(name))))]
             : [];
 
-    /// <summary>The report with the residual between the nodes, and the warnings that it and the condition number earn.</summary>
+    /// <summary>
+    /// The report with the residual between the nodes, and the warnings that it and the condition number earn.
+    /// </summary>
     public SolveReport Complete(SolveReport report, int bits)
     {
         (double residual, Statement worst) = Between();
@@ -40,7 +45,8 @@ internal sealed class Inspection(
             .. problem
                 .Parts.Where(part => part.Nodes.Length == 0)
                 .Select(part =>
-                    $"The conditions on '{part.Name}' hold at no node, since other parts take all of its nodes. Remove them, or use a smaller spacing."
+                    $"The conditions on '{part.Name}' hold at no node, since other parts take all of its "
+                    + "nodes. Remove them, or use a smaller spacing."
                 ),
             .. Math.ScaleB(report.ConditionEstimate, -bits) > 1
                 ?
@@ -97,7 +103,10 @@ internal sealed class Inspection(
             )
             .Max();
 
-    /// <summary>The size of a statement's terms. Each derivative counts as at least its field's size over the domain's, so a flat solution has one too.</summary>
+    /// <summary>
+    /// The size of a statement's terms. Each derivative counts as at least its field's size over the domain's, so a
+    /// flat solution has one too.
+    /// </summary>
     public double Scale(Statement statement, PointSet all)
     {
         PointSet points = (all.Count > Samples ? all.Subset(Spread(0, all.Count)) : all).At(new(solution.Time));
@@ -131,10 +140,8 @@ internal sealed class Inspection(
         double size = Vectors.Rms(Magnitudes(op)) + Vectors.Rms(statement.Tabulate(points));
         foreach (NonlinearTerm term in op.Nonlinear)
         {
-            (double[][] values, double[][] sizes) = (
-                Array.ConvertAll(term.Arguments, argument => solution.Evaluate(points, argument)),
-                Array.ConvertAll(term.Arguments, Magnitudes)
-            );
+            double[][] values = Array.ConvertAll(term.Arguments, argument => solution.Evaluate(points, argument));
+            double[][] sizes = Array.ConvertAll(term.Arguments, Magnitudes);
             var partials = new double[values.Length];
             size += Vectors.Rms([
                 .. points
@@ -151,8 +158,9 @@ internal sealed class Inspection(
     }
 
     /// <summary>
-    /// For a Lap u - b u = f with a b >= 0 and Dirichlet data: the largest error on the boundary, plus R^2 / (2 d |a|) times the largest
-    /// residual within the ball of radius R that holds the domain. Null for other conditions, or without a domain.
+    /// For a Lap u - b u = f with a b >= 0 and Dirichlet data: the largest error on the boundary, plus R^2 / (2 d |a|)
+    /// times the largest residual within the ball of radius R that holds the domain. Null for other conditions, or
+    /// without a domain.
     /// </summary>
     public double? MaximumPrinciple()
     {
@@ -230,13 +238,15 @@ internal sealed class Inspection(
                 : new double[points.Count];
         if (statement.TimeOrder > 0 && Numbers.FirstNotFinite(residuals) < 0)
         {
-            // At the nodes the steady terms equal those in time, which are carried to the points between by interpolation.
+            // At the nodes the steady terms equal those in time, which are carried to the points between by
+            // interpolation.
             int size = Math.Min(nodes.Count, 2 * (int)PolynomialBasis.Terms(nodes.Dimension, 3));
             PointSet near = nodes.Points.Subset(
                 nodes.Tree.Nearest(points, size).Cast<int>().Distinct().Where(node => node >= nodes.BoundaryCount)
             );
 
-            // Points on a surface determine only the lowest degrees of a polynomial, so a smoother kernel makes up for it.
+            // Points on a surface determine only the lowest degrees of a polynomial, so a smoother kernel makes up for
+            // it.
             bool isSolid = nodes.Space.Freedom == nodes.Dimension;
             IKernel kernel = isSolid ? new Linear() : new Cubic();
             int degree = isSolid ? 3 : 1;
@@ -266,13 +276,18 @@ internal sealed class Inspection(
         );
     }
 
-    private IEnumerable<(BoundaryPart Part, PointSet Points)> OnBoundary(BoundaryRule? probes) =>
-        probes is null
-            ? []
-            : Enumerable
-                .Range(0, probes.Points.Count)
-                .GroupBy(i => probes.Labels[i])
-                .GroupBy(label => problem.PartNamed(probes.Names[label.Key]))
-                .Where(part => part.Key is { Nodes.Length: > 0 })
-                .Select(part => (part.Key!, probes.Points.Subset(part.SelectMany(label => label))));
+    private IEnumerable<(BoundaryPart Part, PointSet Points)> OnBoundary(BoundaryRule? probes)
+    {
+        if (probes is null)
+        {
+            return [];
+        }
+
+        return Enumerable
+            .Range(0, probes.Points.Count)
+            .GroupBy(i => probes.Labels[i])
+            .GroupBy(label => problem.PartNamed(probes.Names[label.Key]))
+            .Where(part => part.Key is { Nodes.Length: > 0 })
+            .Select(part => (part.Key!, probes.Points.Subset(part.SelectMany(label => label))));
+    }
 }

@@ -20,12 +20,18 @@ public sealed partial class Solution
                 ? ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values)
                 : default;
         double Square(double[] values) => values.Zip(weights, (value, weight) => weight * value * value).Sum();
-        static double Share(double error, double whole) =>
-            whole > 0
-                ? error / whole
-                : throw new InputException(
+        static double Share(double error, double whole)
+        {
+            if (!(whole > 0))
+            {
+                throw new InputException(
                     "The exact solution or its gradient is zero, so no error is a share of it. Use LargestError."
                 );
+            }
+
+            return error / whole;
+        }
+
         (double[] Error, double[] Exact) value = Compared(Op.Identity, exact);
         (double[] Error, double[] Exact)[] slopes =
         [

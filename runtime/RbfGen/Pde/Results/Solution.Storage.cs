@@ -3,7 +3,9 @@ namespace RbfGen;
 /// <summary>Saving and loading. docs/formats.md lists the entries.</summary>
 public sealed partial class Solution
 {
-    /// <summary>Writes the fields, the nodes with their weights, and the report, whole or not at all. The file holds no code.</summary>
+    /// <summary>
+    /// Writes the fields, the nodes with their weights, and the report, whole or not at all. The file holds no code.
+    /// </summary>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public void Save(string path)
     {
@@ -33,18 +35,24 @@ public sealed partial class Solution
         file.Write();
     }
 
-    /// <summary>Reads a saved solution. Its kernel is found by its formula, among the kernels that the loaded assemblies declare.</summary>
+    /// <summary>
+    /// Reads a saved solution. Its kernel is found by its formula, among the kernels that the loaded assemblies
+    /// declare.
+    /// </summary>
     /// <param name="path">The file.</param>
-    /// <param name="kernel">Its kernel, with any parameters, where it cannot be found so: a private type, or one from a script.</param>
-    /// <exception cref="InvalidDataException">The file is damaged or newer than this library, or its kernel is not at hand.</exception>
+    /// <param name="kernel">
+    /// Its kernel, with any parameters, where it cannot be found so: a private type, or one from a script.
+    /// </param>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged or newer than this library, or its kernel is not at hand.
+    /// </exception>
     public static Solution Load(string path, IKernel? kernel = null) => Storage.Read<Solution>(path, "solution", file =>
         {
-            (var nodes, string[] fields, string[] words) = (
-                NodeSet.ReadSaved(file, ""),
-                file.GetTexts("fields"),
-                file.GetTexts("solver", 2)
-            );
-            (int[] counts, double[] figures) = (file.Get<int>("counts", 4), file.Get<double>("figures", 4));
+            var nodes = NodeSet.ReadSaved(file, "");
+            string[] fields = file.GetTexts("fields");
+            string[] words = file.GetTexts("solver", 2);
+            int[] counts = file.Get<int>("counts", 4);
+            double[] figures = file.Get<double>("figures", 4);
             var report = new SolveReport(words[0], words[1], counts[0], figures[0])
             {
                 TimeSteps = counts[1],

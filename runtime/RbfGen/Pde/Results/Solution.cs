@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates, or refuses the point if it lives on the sphere, on cells or on panels.</summary>
+/// <summary>
+/// The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates,
+/// or refuses the point if it lives on the sphere, on cells or on panels.
+/// </summary>
 public sealed partial class Solution
 {
     private readonly string[] fields;
@@ -17,15 +20,15 @@ public sealed partial class Solution
         double[] offsets,
         double time,
         Func<Solution, SolveReport> report
-    ) =>
-        (Nodes, this.fields, this.models, this.offsets, Time, this.report) = (
-            nodes,
-            fields,
-            models,
-            offsets,
-            time,
-            new(() => report(this))
-        );
+    )
+    {
+        Nodes = nodes;
+        this.fields = fields;
+        this.models = models;
+        this.offsets = offsets;
+        Time = time;
+        this.report = new(() => report(this));
+    }
 
     /// <summary>The nodes that it was computed on.</summary>
     public NodeSet Nodes { get; }
@@ -51,7 +54,9 @@ public sealed partial class Solution
             : null!;
 
     /// <summary>The field, or an operator applied to the fields, at each target.</summary>
-    /// <param name="targets">The points. For Op.Normal they need normals, as from <see cref="NodeSet.PointsOn"/>.</param>
+    /// <param name="targets">
+    /// The points. For Op.Normal they need normals, as from <see cref="NodeSet.PointsOn"/>.
+    /// </param>
     /// <param name="op">Any operator without time. For a system it names its fields.</param>
     /// <param name="cancellation">Ends the work early.</param>
     public double[] Evaluate(PointSet targets, Op? op = null, CancellationToken cancellation = default)
@@ -64,22 +69,23 @@ public sealed partial class Solution
         double[] sum = Linear(points, op, cancellation);
         foreach (NonlinearTerm term in op.Nonlinear)
         {
-            (double[][] arguments, var partials) = (
-                Array.ConvertAll(term.Arguments, argument => Linear(points, argument, cancellation)),
-                new double[term.Arguments.Length]
-            );
+            double[][] arguments = Array.ConvertAll(term.Arguments, argument => Linear(points, argument, cancellation));
+            var partials = new double[term.Arguments.Length];
             for (int i = 0; i < sum.Length; i++)
             {
                 sum[i] += term.Function([.. arguments.Select(argument => argument[i])], points[i], partials);
             }
         }
 
-        return Numbers.FirstNotFinite(sum) is var bad and >= 0
-            ? throw new InputException(
+        if (Numbers.FirstNotFinite(sum) is var bad and >= 0)
+        {
+            throw new InputException(
                 $"The operator {op} is not finite at {targets[bad]}. Keep to points where it is defined.",
                 nameof(op)
-            )
-            : sum;
+            );
+        }
+
+        return sum;
     }
 
     /// <summary>The only field at one point.</summary>
@@ -88,11 +94,16 @@ public sealed partial class Solution
     /// <summary>The field, or an operator applied to the fields, at each of <see cref="Nodes"/>.</summary>
     public double[] AtNodes(Op? op = null) => Evaluate(Nodes.Points, op);
 
-    /// <summary>The integral over the domain of the field, or of an operator applied to the fields, by the method's cells if it has any, else by the nodes' weights.</summary>
+    /// <summary>
+    /// The integral over the domain of the field, or of an operator applied to the fields, by the method's cells if it
+    /// has any, else by the nodes' weights.
+    /// </summary>
     public double Integrate(Op? op = null) =>
         System.Numerics.Tensors.TensorPrimitives.Dot<double>(Rule.Weights, Evaluate(Rule.Points, op));
 
-    /// <summary>The same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.</summary>
+    /// <summary>
+    /// The same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.
+    /// </summary>
     public double IntegrateBoundary(string? name = null, Op? op = null)
     {
         int[] part = Nodes.Surface.On(name is null || Nodes.On(name).Length == 0 ? null : name);
@@ -109,7 +120,9 @@ public sealed partial class Solution
             ])
         );
 
-    /// <summary>Writes every field at the nodes: a .vtu or .pvtu file for ParaView or, for any other ending, a CSV table.</summary>
+    /// <summary>
+    /// Writes every field at the nodes: a .vtu or .pvtu file for ParaView or, for any other ending, a CSV table.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="derived">Operators to write with them, such as stresses.</param>
     public void Export(string path, params (string Name, Op Op)[] derived) =>
@@ -123,14 +136,25 @@ public sealed partial class Solution
             ]
         );
 
-    /// <summary>The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the equation's fundamental solution.</summary>
+    /// <summary>
+    /// The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the
+    /// equation's fundamental solution.
+    /// </summary>
     /// <exception cref="InvalidOperationException">It was solved by another method.</exception>
-    public (PointSet Places, double[] Strengths) Sources() =>
-        models is [FundamentalField field]
-            ? field.Sources
-            : throw new InvalidRequestException("Only a solution by Method.FundamentalSolutions has sources.");
+    public (PointSet Places, double[] Strengths) Sources()
+    {
+        if (models is not [FundamentalField field])
+        {
+            throw new InvalidRequestException("Only a solution by Method.FundamentalSolutions has sources.");
+        }
 
-    /// <summary>The steady solution with one field that a method has found by means of its own. It is inspected when its report is read.</summary>
+        return field.Sources;
+    }
+
+    /// <summary>
+    /// The steady solution with one field that a method has found by means of its own. It is inspected when its report
+    /// is read.
+    /// </summary>
     internal static Solution Of(PosedProblem problem, Model field, SolveReport report) =>
         new(problem.Nodes, problem.Fields, [field], [0], 0, solution =>
             new Inspection(problem, solution).Complete(report, Real64.Bits)
@@ -142,7 +166,8 @@ public sealed partial class Solution
     internal static Solution Of<T>(Discretisation<T> space, T[] x, double time, Func<Solution, SolveReport> report)
         where T : unmanaged, ILanes<T>
     {
-        (NodeSet nodes, string[] fields) = (space.Problem.Nodes.Halo?.Own ?? space.Problem.Nodes, space.Problem.Fields);
+        NodeSet nodes = space.Problem.Nodes.Halo?.Own ?? space.Problem.Nodes;
+        string[] fields = space.Problem.Fields;
         double Mean(double[] values) =>
             nodes.CanIntegrate && nodes.Weights() is var weights
                 ? System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum()
@@ -161,12 +186,17 @@ public sealed partial class Solution
             Subject subject in op.Terms.Select(term => term.Derivative.Subject).Distinct().Where(_ => points.Count > 0)
         )
         {
-            (int field, Op part) = subject is { Rates: 0, Eigenvalues: 0 }
-                ? (PosedProblem.IndexOf(subject.Field, fields), op.Part(subject))
-                : throw new InputException(
-                    "A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply to it. Leave them out.",
+            if (subject is not { Rates: 0, Eigenvalues: 0 })
+            {
+                throw new InputException(
+                    "A solution is a function of space at one time, so Op.Dt and Op.Eigenvalue do not apply "
+                        + "to it. Leave them out.",
                     nameof(op)
                 );
+            }
+
+            int field = PosedProblem.IndexOf(subject.Field, fields);
+            Op part = op.Part(subject);
             double[] values = models[field].Evaluate(new(points, part), new(null, cancellation));
             OpTerm? plain = offsets[field] == 0 ? null : Array.Find(part.Terms, term => term.Derivative.Order == 0);
             for (int i = 0; i < sum.Length; i++)

@@ -3,8 +3,13 @@ namespace RbfGen;
 /// <summary>How a solution was computed, and how far it can be trusted.</summary>
 public sealed record SolveReport
 {
-    internal SolveReport(string method, string solver, int unknowns, double conditionEstimate) =>
-        (Method, Solver, Unknowns, ConditionEstimate) = (method, solver, unknowns, conditionEstimate);
+    internal SolveReport(string method, string solver, int unknowns, double conditionEstimate)
+    {
+        Method = method;
+        Solver = solver;
+        Unknowns = unknowns;
+        ConditionEstimate = conditionEstimate;
+    }
 
     /// <summary>The method, in words.</summary>
     public string Method { get; internal init; }
@@ -24,18 +29,23 @@ public sealed record SolveReport
     /// <summary>The condition number of the system with its rows scaled, estimated from below.</summary>
     public double ConditionEstimate { get; internal init; }
 
-    /// <summary>For a steady problem, the largest error in a row of the discrete system, as a share of the size of that row's terms.</summary>
+    /// <summary>
+    /// For a steady problem, the largest error in a row of the discrete system, as a share of the size of that row's
+    /// terms.
+    /// </summary>
     public double Residual { get; internal init; }
 
     /// <summary>
-    /// How well the equations and conditions hold at points that are not nodes: the root mean square on a sample, as a share of
-    /// the size of the terms, for the worst of them. Where no exact solution is known, this is the sign of too few nodes.
+    /// How well the equations and conditions hold at points that are not nodes: the root mean square on a sample, as a
+    /// share of the size of the terms, for the worst of them. Where no exact solution is known, this is the sign of too
+    /// few nodes.
     /// </summary>
     public double ResidualBetweenNodes { get; internal init; }
 
     /// <summary>
-    /// For fundamental solutions with Dirichlet data on nodes that have a domain, where the maximum principle holds: the most that the
-    /// error can be anywhere. It is measured on the boundary about ten times as finely as the nodes lie.
+    /// For fundamental solutions with Dirichlet data on nodes that have a domain, where the maximum principle holds:
+    /// the most that the error can be anywhere. It is measured on the boundary about ten times as finely as the nodes
+    /// lie.
     /// </summary>
     public double? ErrorBound { get; internal init; }
 

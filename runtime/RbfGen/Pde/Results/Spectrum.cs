@@ -5,8 +5,13 @@ namespace RbfGen;
 /// <summary>An eigenvalue and its eigenfunction.</summary>
 public sealed class Mode
 {
-    internal Mode(double eigenvalue, double imaginaryPart, Solution shape, Solution? imaginaryShape) =>
-        (Eigenvalue, ImaginaryPart, Shape, ImaginaryShape) = (eigenvalue, imaginaryPart, shape, imaginaryShape);
+    internal Mode(double eigenvalue, double imaginaryPart, Solution shape, Solution? imaginaryShape)
+    {
+        Eigenvalue = eigenvalue;
+        ImaginaryPart = imaginaryPart;
+        Shape = shape;
+        ImaginaryShape = imaginaryShape;
+    }
 
     /// <summary>The eigenvalue, or its real part.</summary>
     public double Eigenvalue { get; }
@@ -14,7 +19,10 @@ public sealed class Mode
     /// <summary>0 unless <see cref="SolveOptions.ComplexModes"/> is set.</summary>
     public double ImaginaryPart { get; }
 
-    /// <summary>The eigenfunction, or its real part. The integral of the sum of its fields' squares is 1; on nodes without a domain, their mean.</summary>
+    /// <summary>
+    /// The eigenfunction, or its real part. The integral of the sum of its fields' squares is 1; on nodes without a
+    /// domain, their mean.
+    /// </summary>
     public Solution Shape { get; }
 
     /// <summary>The imaginary part of a complex eigenfunction.</summary>
@@ -26,12 +34,18 @@ public sealed class Spectrum : IReadOnlyList<Mode>
 {
     private readonly Mode[] modes;
 
-    internal Spectrum(Mode[] modes, SolveReport report) => (this.modes, Report) = (modes, report);
+    internal Spectrum(Mode[] modes, SolveReport report)
+    {
+        this.modes = modes;
+        Report = report;
+    }
 
     /// <summary>The eigenvalues, or their real parts.</summary>
     public IReadOnlyList<double> Eigenvalues => [.. modes.Select(mode => mode.Eigenvalue)];
 
-    /// <summary>That of the mode with the largest residual between the nodes, and the number of modes that were left out.</summary>
+    /// <summary>
+    /// That of the mode with the largest residual between the nodes, and the number of modes that were left out.
+    /// </summary>
     public SolveReport Report { get; }
 
     /// <inheritdoc/>

@@ -21,12 +21,18 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     /// <inheritdoc/>
     public Solution this[int index] => states[index];
 
-    /// <summary>Writes a .pvd file that ParaView plays, and beside it a numbered .vtu file for each time; across ranks, a .pvtu file.</summary>
+    /// <summary>
+    /// Writes a .pvd file that ParaView plays, and beside it a numbered .vtu file for each time; across ranks, a .pvtu
+    /// file.
+    /// </summary>
     public void Export(string path)
     {
-        string stem = path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase)
-            ? path[..^4]
-            : throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
+        if (!path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
+        }
+
+        string stem = path[..^4];
         (double Time, string File)[] files =
         [
             .. states.Select(

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// A grid whose nodes slide along its lines towards the steep parts of a solution (Shanazari, "An Adaptive Domain Partitioning
-/// Technique for Meshfree-Type Methods", 2012). It is immutable.
+/// A grid whose nodes slide along its lines towards the steep parts of a solution (Shanazari, "An Adaptive Domain
+/// Partitioning Technique for Meshfree-Type Methods", 2012). It is immutable.
 /// </summary>
 public sealed class AdaptedGrid
 {
@@ -15,23 +15,25 @@ public sealed class AdaptedGrid
     public AdaptedGrid(Grid grid)
         : this(grid, grid.Points) => Require.AtLeast(grid.Counts.Min(), 3, nameof(grid));
 
-    private AdaptedGrid(Grid grid, PointSet points) =>
-        (this.grid, this.points, Nodes) = (
-            grid,
-            points,
-            NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points)
-        );
+    private AdaptedGrid(Grid grid, PointSet points)
+    {
+        this.grid = grid;
+        this.points = points;
+        Nodes = NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points);
+    }
 
     /// <summary>The nodes, in the grid's box.</summary>
     public NodeSet Nodes { get; }
 
     /// <summary>
-    /// Moves the nodes along x, then each other axis and back, until the arc length of the solution's graph is the same between all
-    /// neighbours on a line. Boundary nodes stay on their faces. The solution is read at the nodes only, since it may ripple between.
+    /// Moves the nodes along x, then each other axis and back, until the arc length of the solution's graph is the same
+    /// between all neighbours on a line. Boundary nodes stay on their faces. The solution is read at the nodes only,
+    /// since it may ripple between.
     /// </summary>
     public AdaptedGrid Adapt(Solution monitor)
     {
-        (int dimension, PointSet moved) = (points.Dimension, points);
+        int dimension = points.Dimension;
+        PointSet moved = points;
         foreach (
             int axis in Enumerable.Range(1 - dimension, 2 * dimension - 1).Select(k => dimension - 1 - Math.Abs(k))
         )
@@ -41,7 +43,8 @@ public sealed class AdaptedGrid
             [
                 .. moved.Zip(monitor.Evaluate(moved), (point, value) => (double[])[.. point.ToArray(), value]),
             ];
-            (int stride, int count) = (grid.Counts.Take(axis).Aggregate(1, (a, b) => a * b), grid.Counts[axis]);
+            int stride = grid.Counts.Take(axis).Aggregate(1, (a, b) => a * b);
+            int count = grid.Counts[axis];
             foreach (int first in Enumerable.Range(0, grid.Count).Where(i => i / stride % count == 0))
             {
                 Spread([.. Enumerable.Range(0, count).Select(k => graph[first + k * stride])])

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Starts Newton's method for a steady problem: from the user's guess, else from zero, else from a constant.</summary>
+/// <summary>
+/// Starts Newton's method for a steady problem: from the user's guess, else from zero, else from a constant.
+/// </summary>
 internal static class FirstGuess
 {
     /// <summary>From small pure numbers to absolute temperatures.</summary>
@@ -51,7 +53,8 @@ internal static class FirstGuess
         int[] usable = [.. Enumerable.Range(0, Levels.Length).Where(i => double.IsFinite(steps[i]))];
         try
         {
-            // Far above the solution of a power law, every first step is about the same share, so the lowest such level is best.
+            // Far above the solution of a power law, every first step is about the same share, so the lowest such level
+            // is best.
             return usable.Length == 0
                 ? null
                 : newton.Solve(Constant(Levels[usable.First(i => steps[i] <= 2 * usable.Min(k => steps[k]))]), 0, null);

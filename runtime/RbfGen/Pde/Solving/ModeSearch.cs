@@ -5,12 +5,15 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Shift and invert. With A x + lambda B x = 0, the map y -> -B (A + sigma B)^-1 y has the eigenvalues 1 / (lambda - sigma). It
-/// acts on the rows that hold the eigenvalue alone, so boundary rows are eliminated, and its vectors are values, not weights.
+/// Shift and invert. With A x + lambda B x = 0, the map y -> -B (A + sigma B)^-1 y has the eigenvalues 1 / (lambda -
+/// sigma). It acts on the rows that hold the eigenvalue alone, so boundary rows are eliminated, and its vectors are
+/// values, not weights.
 /// </summary>
 internal sealed class ModeSearch(Method method, int count, double near, SolveOptions options) : IDiscreteWork<Spectrum>
 {
-    /// <summary>A mode that is off by this share of its terms between the nodes is an artefact of collocation.</summary>
+    /// <summary>
+    /// A mode that is off by this share of its terms between the nodes is an artefact of collocation.
+    /// </summary>
     private const double FalseResidual = 0.25;
 
     /// <summary>A double eigenvalue may split into a conjugate pair, by about the error of the method.</summary>
@@ -28,8 +31,8 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         ];
 
         // The value that was asked for may itself be an eigenvalue, as 0 is for a free body.
-        double unit = Unit(system.Blocks, space.Problem.Nodes.Points.Diameter),
-            shift = near - 1e-3 * unit;
+        double unit = Unit(system.Blocks, space.Problem.Nodes.Points.Diameter);
+        double shift = near - 1e-3 * unit;
         using Solver<T> solver = Newton<T>.TryFactor(
             system,
             system.Jacobian([], (_, order) => order == 0 ? 1 : shift),
@@ -60,7 +63,9 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         for (int wanted = count + 2; ; wanted *= 2)
         {
             RitzPair[] pairs = arnoldi.Largest(wanted, 1e-10, 20 * wanted + 200);
-            (List<Mode> modes, List<(Complex Value, T[] X)> kept, int dropped) = ([], [], 0);
+            List<Mode> modes = [];
+            List<(Complex Value, T[] X)> kept = [];
+            int dropped = 0;
             foreach (
                 (Complex value, T[] real, T[]? imaginary) in pairs
                     .TakeWhile(pair => pair.Residual < 1e-6)
@@ -88,7 +93,8 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
                             ? []
                             :
                             [
-                                $"{dropped} mode(s) were left out, as complex or as not holding between the nodes. If the operator is not self-adjoint, set ComplexModes.",
+                                $"{dropped} mode(s) were left out, as complex or as not holding between the "
+                                    + "nodes. If the operator is not self-adjoint, set ComplexModes.",
                             ]
                     )
                 );
@@ -105,7 +111,8 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
                                 ? Invariant(
                                     $"The condition number is {report.ConditionEstimate:0e+0}, so the spectrum is noise. Use a larger epsilon, or double-double."
                                 )
-                                : "Use more nodes or ask for fewer modes. If the operator is not self-adjoint, set ComplexModes."
+                                : "Use more nodes or ask for fewer modes. "
+                                    + "If the operator is not self-adjoint, set ComplexModes."
                         )
                 );
             }
@@ -132,17 +139,28 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         RitzPair pair,
         Func<double[], T[]> inverse
     )
-        where T : unmanaged, ILanes<T> =>
-        pair.Value.Imaginary == 0 ? [(value, inverse(pair.Real), null)]
-        : Math.Abs(value.Imaginary) <= NearlyReal * Math.Max(value.Magnitude, 1e-3 * unit)
-            ? [(value.Real, inverse(pair.Real), null), (value.Real, inverse(pair.Imaginary), null)]
-        :
+        where T : unmanaged, ILanes<T>
+    {
+        if (pair.Value.Imaginary == 0)
+        {
+            return [(value, inverse(pair.Real), null)];
+        }
+
+        if (Math.Abs(value.Imaginary) <= NearlyReal * Math.Max(value.Magnitude, 1e-3 * unit))
+        {
+            return [(value.Real, inverse(pair.Real), null), (value.Real, inverse(pair.Imaginary), null)];
+        }
+
+        return
         [
             (value, inverse(pair.Real), inverse(pair.Imaginary)),
             (Complex.Conjugate(value), inverse(pair.Real), inverse([.. pair.Imaginary.Select(each => -each)])),
         ];
+    }
 
-    /// <summary>The mode, normalised, and orthogonal to others of the same eigenvalue; or null if it is false.</summary>
+    /// <summary>
+    /// The mode, normalised, and orthogonal to others of the same eigenvalue; or null if it is false.
+    /// </summary>
     private static Mode? Judged<T>(
         DiscreteSystem<T> system,
         Complex value,
@@ -153,7 +171,8 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
     )
         where T : unmanaged, ILanes<T>
     {
-        (PosedProblem problem, NodeSet nodes) = (system.Space.Problem, system.Space.Problem.Nodes);
+        PosedProblem problem = system.Space.Problem;
+        NodeSet nodes = system.Space.Problem.Nodes;
         double[] weights =
         [
             .. problem.Fields.SelectMany(_ =>
@@ -182,7 +201,8 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
             return null;
         }
 
-        (Solution shape, Solution? other) = (Shape(real), imaginary is null ? null : Shape(imaginary));
+        Solution shape = Shape(real);
+        Solution? other = imaginary is null ? null : Shape(imaginary);
         var inspection = new Inspection(problem, shape, value.Real, other is null ? null : (value.Imaginary, other))
         {
             IsWeak = system.Space.Testing == Testing.Weak,

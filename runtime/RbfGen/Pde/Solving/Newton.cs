@@ -3,9 +3,9 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Solves the rows gamma^q F(x) + gamma^(q-1) M1 x + gamma^(q-2) M2 x = b, where q is a row's order in time: a steady problem, or
-/// one stage of a time step. The line search asks for a shorter next step (Deuflhard's natural monotonicity test), which does not
-/// depend on how rows are scaled and serves least squares too. A linear system takes one solve.
+/// Solves the rows gamma^q F(x) + gamma^(q-1) M1 x + gamma^(q-2) M2 x = b, where q is a row's order in time: a steady
+/// problem, or one stage of a time step. The line search asks for a shorter next step (Deuflhard's natural monotonicity
+/// test), which does not depend on how rows are scaled and serves least squares too. A linear system takes one solve.
 /// </summary>
 internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
@@ -46,7 +46,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     public static SolveException Singular(DiscreteSystem<T> system, string figure = "") =>
         new(
-            $"The system is singular{figure}. Either the conditions do not fix the solution, an operator vanishes at some node, or the kernel is constant, a polynomial or far too flat. "
+            $"The system is singular{figure}. Either the conditions do not fix the solution, an operator "
+                + "vanishes at some node, or the kernel is constant, a polynomial or far too flat. "
                 + (
                     system.IsLinear
                         ? "Check the conditions and coefficients, or use a larger epsilon."
@@ -82,7 +83,10 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         for (double size = Size(step), first = size; Steps.Count < options.MaxIterations; )
         {
             Steps.Add(size);
-            (T[] trial, T[] next, double nextSize, double damping) = (x, step, size, 1);
+            T[] trial = x;
+            T[] next = step;
+            double nextSize = size;
+            double damping = 1;
             for (; ; damping /= 2)
             {
                 options.Cancellation.ThrowIfCancellationRequested();
@@ -106,13 +110,13 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
                     break;
                 }
 
-                _ =
-                    damping > ShortestStep
-                        ? 0
-                        : throw Failure(
-                            $"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)",
-                            residual
-                        );
+                if (!(damping > ShortestStep))
+                {
+                    throw Failure(
+                        $"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)",
+                        residual
+                    );
+                }
             }
 
             // A factorisation from another state is kept while it converges fast.
@@ -195,7 +199,9 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return weighted;
     }
 
-    /// <summary>Whether it made a new factorisation. An explicit stage does not hold the coefficients of differential rows.</summary>
+    /// <summary>
+    /// Whether it made a new factorisation. An explicit stage does not hold the coefficients of differential rows.
+    /// </summary>
     private bool Factor(T[] x, double gamma, bool again)
     {
         (double, int) wanted = (
@@ -216,13 +222,17 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
             system.Jacobian(x, (block, order) => Weight(block, order, gamma)),
             new(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation)
         ) ?? throw Singular(system);
-        (factored, condition, Factorisations) = (wanted, new(next.EstimateCondition), Factorisations + 1);
+        factored = wanted;
+        condition = new(next.EstimateCondition);
+        Factorisations = Factorisations + 1;
         return true;
     }
 
     private double Size(T[] x) => system.Communicator.Rms(system.Values(x));
 
-    /// <summary>The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.</summary>
+    /// <summary>
+    /// The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.
+    /// </summary>
     private bool IsNoise(double size, double scale, T[] x) =>
         system.Communicator.Any(
             size
@@ -232,7 +242,15 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
                 )
         );
 
-    private T[] Finite(T[] x) => !IsSteady || system.IsFinite(x) ? x : throw Singular(system);
+    private T[] Finite(T[] x)
+    {
+        if (IsSteady && !system.IsFinite(x))
+        {
+            throw Singular(system);
+        }
+
+        return x;
+    }
 
     private SolveException Failure(string cause, T[] residual)
     {
@@ -248,7 +266,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
             )
                 + (
                     IsSteady
-                        ? "There may be no solution. If there is, start nearer to it with Initial, as from the solution for a smaller parameter."
+                        ? "There may be no solution. If there is, start nearer to it with Initial, as from the "
+                            + "solution for a smaller parameter."
                         : "Use a smaller time step."
                 )
         );

@@ -5,13 +5,18 @@ namespace RbfGen;
 /// <summary>Solves a steady problem, and checks the result.</summary>
 internal sealed class SteadyState(Method method, SolveOptions options) : IDiscreteWork<Solution>
 {
-    /// <summary>A residual above this share of its row's terms has lost digits. An iterative solver may leave 100 times more.</summary>
+    /// <summary>
+    /// A residual above this share of its row's terms has lost digits. An iterative solver may leave 100 times more.
+    /// </summary>
     private const double LostDigits = 1e-6;
 
     /// <summary>A residual above this share means that the system was singular.</summary>
     private const double NotSolved = 0.1;
 
-    /// <summary>An imbalance below the first share of an equation's terms is the method's own error. One above the second is the data's.</summary>
+    /// <summary>
+    /// An imbalance below the first share of an equation's terms is the method's own error. One above the second is the
+    /// data's.
+    /// </summary>
     private const double Balanced = 1e-3,
         Unbalanced = 0.1;
 
@@ -72,7 +77,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
             : [];
     }
 
-    /// <summary>Says what constant source a floating field needed, and refuses one so large that the problem has no solution.</summary>
+    /// <summary>
+    /// Says what constant source a floating field needed, and refuses one so large that the problem has no solution.
+    /// </summary>
     private static string Balance(PosedProblem problem, int field, double source, double scale)
     {
         string opening = $"No condition fixes the level of {problem.Fields[field]}";
@@ -86,7 +93,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
 
         if (Math.Abs(source) <= Unbalanced * scale)
         {
-            return $"{opening}, so this is the solution with mean zero. Its data has an imbalance: it is solved with {figure}. If more nodes do not lower that, correct the data.";
+            return $"{opening}, so this is the solution with mean zero. "
+                + $"Its data has an imbalance: it is solved with {figure}. "
+                + "If more nodes do not lower that, correct the data.";
         }
 
         throw new SolveException(

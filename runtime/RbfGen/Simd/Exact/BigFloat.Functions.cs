@@ -55,8 +55,8 @@ internal readonly partial struct BigFloat
         int halvings = Math.Max(0, x.Magnitude + (int)Math.Sqrt(Bits) / 2);
         return Guarded(halvings + 8, () =>
         {
-            BigFloat t = x.Scaled(-halvings),
-                result = Sum(1, k => t / k);
+            BigFloat t = x.Scaled(-halvings);
+            BigFloat result = Sum(1, k => t / k);
             for (int i = 0; i < halvings; i++)
             {
                 result *= result;
@@ -89,36 +89,59 @@ internal readonly partial struct BigFloat
     public static BigFloat Atan(BigFloat x) =>
         x.Magnitude > -2 ? 2 * Atan(x / (1 + Sqrt(1 + x * x))) : Sum(x, k => -x * x * (2 * k - 1) / (2 * k + 1));
 
-    public static BigFloat Erf(BigFloat x) =>
-        x.Uniform * x.Uniform > Math.Max(Bits, Negligible)
-            ? x.Sign
-            : Guarded(16, () => 2 * InverseSqrt(Pi) * Exp(-x * x) * Sum(x, k => 2 * x * x / (2 * k + 1)));
+    public static BigFloat Erf(BigFloat x)
+    {
+        if (x.Uniform * x.Uniform > Math.Max(Bits, Negligible))
+        {
+            return x.Sign;
+        }
+
+        return Guarded(16, () => 2 * InverseSqrt(Pi) * Exp(-x * x) * Sum(x, k => 2 * x * x / (2 * k + 1)));
+    }
 
     public static BigFloat Erfc(BigFloat x) =>
         x.IsNaN ? x : Guarded((int)(1.5 * Math.Min(x.Uniform * x.Uniform, Negligible)) + 8, () => 1 - Erf(x));
 
     public static BigFloat Ein(BigFloat x) => x.Uniform > Bits ? Log(x) + EulerGamma : EinSeries(x);
 
-    public static BigFloat E1(BigFloat x) =>
-        x.Sign <= 0 ? NaN
-        : x.Uniform > Negligible ? 0
-        : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
+    public static BigFloat E1(BigFloat x)
+    {
+        if (x.Sign <= 0)
+        {
+            return NaN;
+        }
 
-    public static BigFloat Bessel(BesselKind kind, double order, BigFloat x) =>
-        !(Math.Abs(x.Uniform) < Negligible)
-            ? kind == BesselKind.K && x.Sign > 0
-                ? 0
-                : NaN
-            : Guarded((int)(3 * Math.Abs(x.Uniform)) + 16, () =>
+        return x.Uniform > Negligible
+            ? 0
+            : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
+    }
+
+    public static BigFloat Bessel(BesselKind kind, double order, BigFloat x)
+    {
+        if (Math.Abs(x.Uniform) < Negligible)
+        {
+            return Guarded((int)(3 * Math.Abs(x.Uniform)) + 16, () =>
                 BesselSeries.Sum(kind, order, x, BesselSeries.Terms(Math.Abs(x.Uniform), Bits, order))
             );
+        }
+
+        return kind == BesselKind.K && x.Sign > 0 ? 0 : NaN;
+    }
 
     /// <summary>The lower incomplete gamma function, at a limit so large that the rest is negligible.</summary>
-    public static BigFloat Gamma(BigFloat x) => !(Math.Abs(x.Uniform) < Negligible) ? NaN : Guarded(32, () =>
-            {
-                BigFloat limit = Math.Ceiling(Bits + 4 * Math.Abs(x.Uniform));
-                return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
-            });
+    public static BigFloat Gamma(BigFloat x)
+    {
+        if (!(Math.Abs(x.Uniform) < Negligible))
+        {
+            return NaN;
+        }
+
+        return Guarded(32, () =>
+        {
+            BigFloat limit = Math.Ceiling(Bits + 4 * Math.Abs(x.Uniform));
+            return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
+        });
+    }
 
     private static BigFloat EinSeries(BigFloat x) =>
         !(x.Uniform > -Negligible)

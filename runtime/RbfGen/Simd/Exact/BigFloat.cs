@@ -3,7 +3,10 @@ using System.Numerics;
 
 namespace RbfGen;
 
-/// <summary>Mantissa * 2^Exponent, in a precision that is set for the thread. It serves series and Legendre coefficients, never inner loops.</summary>
+/// <summary>
+/// Mantissa * 2^Exponent, in a precision that is set for the thread. It serves series and Legendre coefficients, never
+/// inner loops.
+/// </summary>
 internal readonly partial struct BigFloat : IReal<BigFloat>
 {
     [ThreadStatic]
@@ -15,7 +18,8 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
     private BigFloat(BigInteger mantissa, int exponent)
     {
         int excess = mantissa.IsZero ? 0 : Math.Max(0, (int)mantissa.GetBitLength() - Bits);
-        (this.mantissa, this.exponent) = (mantissa >> excess, exponent + excess);
+        this.mantissa = mantissa >> excess;
+        this.exponent = exponent + excess;
     }
 
     public static int Bits => precision == 0 ? Series.Precision : precision;
@@ -72,12 +76,30 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
         return new(whole >> zeros, shift + zeros);
     }
 
-    public static BigFloat operator +(BigFloat a, BigFloat b) =>
-        a.IsNaN || b.IsNaN ? NaN
-        : a.Magnitude - b.Magnitude > Bits + 2 || b.Sign == 0 ? a
-        : b.Magnitude - a.Magnitude > Bits + 2 ? b
-        : a.exponent > b.exponent ? new((a.mantissa << (a.exponent - b.exponent)) + b.mantissa, b.exponent)
-        : new((b.mantissa << (b.exponent - a.exponent)) + a.mantissa, a.exponent);
+    public static BigFloat operator +(BigFloat a, BigFloat b)
+    {
+        if (a.IsNaN || b.IsNaN)
+        {
+            return NaN;
+        }
+
+        if (a.Magnitude - b.Magnitude > Bits + 2 || b.Sign == 0)
+        {
+            return a;
+        }
+
+        if (b.Magnitude - a.Magnitude > Bits + 2)
+        {
+            return b;
+        }
+
+        if (a.exponent > b.exponent)
+        {
+            return new((a.mantissa << (a.exponent - b.exponent)) + b.mantissa, b.exponent);
+        }
+
+        return new((b.mantissa << (b.exponent - a.exponent)) + a.mantissa, a.exponent);
+    }
 
     public static BigFloat operator -(BigFloat x) => x.IsNaN ? x : new(-x.mantissa, x.exponent);
 

@@ -41,7 +41,9 @@ internal sealed class PowerSum<V>
         ];
     }
 
-    /// <summary>The r up to which the terms that are missing from <paramref name="series"/> are below the precision of V.</summary>
+    /// <summary>
+    /// The r up to which the terms that are missing from <paramref name="series"/> are below the precision of V.
+    /// </summary>
     public static double Reach(Series series)
     {
         SeriesTerm[] terms = series.Terms;
@@ -50,7 +52,8 @@ internal sealed class PowerSum<V>
             return double.PositiveInfinity;
         }
 
-        // Each of the last terms must be negligible beside at least one of the first. Their logarithms take a second pass.
+        // Each of the last terms must be negligible beside at least one of the first. Their logarithms take a second
+        // pass.
         int head = Math.Max(
             terms.Length / 2,
             Math.Min(terms.Length - 4, Array.FindLastIndex(terms, term => term.Power.Hi < terms[^1].Power.Hi - 2))
@@ -78,7 +81,10 @@ internal sealed class PowerSum<V>
         return Radius(0) is var plain && plain > 0 && double.IsFinite(plain) ? Radius(LogBits(plain)) : plain;
     }
 
-    /// <summary>The sum at s = r^2 &gt; 0, or with <paramref name="absolute"/> a bound on its rounding error, in units of the last place.</summary>
+    /// <summary>
+    /// The sum at s = r^2 &gt; 0, or with <paramref name="absolute"/> a bound on its rounding error, in units of the
+    /// last place.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public V At(V s, bool absolute = false)
     {
@@ -86,8 +92,8 @@ internal sealed class PowerSum<V>
             sum = 0;
         foreach ((V power, int logs, bool even, V[] coefficients) in groups)
         {
-            V x = even ? s * inverseUnit * inverseUnit : u,
-                term = 0;
+            V x = even ? s * inverseUnit * inverseUnit : u;
+            V term = 0;
             for (int k = coefficients.Length - 1; k >= 0; k--)
             {
                 term = V.Fma(term, x, absolute ? V.Abs(coefficients[k]) * (1 + 0.25 * k) : coefficients[k]);

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Functions of a series: Taylor's formula about its constant term, or the integral of the function's derivative.</summary>
+/// <summary>
+/// Functions of a series: Taylor's formula about its constant term, or the integral of the function's derivative.
+/// </summary>
 internal readonly partial struct Series
 {
     /// <summary>Stands for the order of a function whose derivatives are all 0 at r = 0.</summary>
@@ -44,12 +46,17 @@ internal readonly partial struct Series
 
     public static Series Expm1(Series x) => Exp(x) - 1;
 
-    public static Series Log(Series x) =>
-        x.Terms is not [{ Logs: 0 } lead, ..]
-            ? None
-            : Constant(BigFloat.Log(lead.Coefficient))
-                + Constant(BigFloat.From(lead.Power)) * LogR
-                + Taylor(x.Relative(), (k, _) => k == 0 ? 0 : BigFloat.Ratio(k % 2 == 1 ? 1 : -1, k));
+    public static Series Log(Series x)
+    {
+        if (x.Terms is not [{ Logs: 0 } lead, ..])
+        {
+            return None;
+        }
+
+        return Constant(BigFloat.Log(lead.Coefficient))
+            + Constant(BigFloat.From(lead.Power)) * LogR
+            + Taylor(x.Relative(), (k, _) => k == 0 ? 0 : BigFloat.Ratio(k % 2 == 1 ? 1 : -1, k));
+    }
 
     public static Series Log1p(Series x) => Log(1 + x);
 
@@ -86,9 +93,9 @@ internal readonly partial struct Series
         }
 
         // About a, Bessel's equation gives a recurrence for the Taylor coefficients.
-        BigFloat a = x.ConstantTerm,
-            value = BigFloat.Bessel(kind, order, a),
-            sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
+        BigFloat a = x.ConstantTerm;
+        BigFloat value = BigFloat.Bessel(kind, order, a);
+        BigFloat sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
         BigFloat slope = order / a * value + (kind == BesselKind.I ? 1 : -1) * BigFloat.Bessel(kind, order + 1, a);
         return Taylor(x - Constant(a), (k, c) => k == 0 ? value
             : k == 1 ? slope

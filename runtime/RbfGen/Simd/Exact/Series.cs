@@ -4,8 +4,8 @@ namespace RbfGen;
 internal readonly record struct SeriesTerm(DoubleDouble Power, int Logs, BigFloat Coefficient);
 
 /// <summary>
-/// An expansion about r = 0 in real powers of r and whole powers of log r. Running a kernel's generated code on this type
-/// gives the kernel's own series, for the actual values of its parameters.
+/// An expansion about r = 0 in real powers of r and whole powers of log r. Running a kernel's generated code on this
+/// type gives the kernel's own series, for the actual values of its parameters.
 /// </summary>
 internal readonly partial struct Series : IReal<Series>
 {
@@ -13,10 +13,17 @@ internal readonly partial struct Series : IReal<Series>
     public const int Span = 100,
         MaxTerms = 210;
 
-    /// <summary>The working precision. A sum that loses three sevenths of it is an exact cancellation; the rest absorbs rounding.</summary>
+    /// <summary>
+    /// The working precision. A sum that loses three sevenths of it is an exact cancellation; the rest absorbs
+    /// rounding.
+    /// </summary>
     public const int Precision = 448;
 
-    private Series(SeriesTerm[] terms, double order) => (Terms, Order) = (terms, order);
+    private Series(SeriesTerm[] terms, double order)
+    {
+        Terms = terms;
+        Order = order;
+    }
 
     public static int Bits => BigFloat.Bits;
 
@@ -60,8 +67,8 @@ internal readonly partial struct Series : IReal<Series>
 
     public static Series operator *(Series a, Series b)
     {
-        double order = Math.Min(a.Order + b.Lead, b.Order + a.Lead),
-            end = Math.Min(order, a.Lead + b.Lead + Span);
+        double order = Math.Min(a.Order + b.Lead, b.Order + a.Lead);
+        double end = Math.Min(order, a.Lead + b.Lead + Span);
         var products = new List<SeriesTerm>();
         foreach (SeriesTerm left in a.Terms)
         {

@@ -55,8 +55,9 @@ internal readonly struct Wide : IReal<Wide>
     public static Wide From(DoubleDouble value) => new(value.Real, 0);
 
     /// <summary>
-    /// Does the work with each sum that cancels taken as a tiny number of the given sign, so that (1 - r)^2 / sqrt(1 - r)
-    /// is 0 at r = 1. Each such number is different, and a result that depends on <paramref name="seed"/> is no limit.
+    /// Does the work with each sum that cancels taken as a tiny number of the given sign, so that (1 - r)^2 / sqrt(1 -
+    /// r) is 0 at r = 1. Each such number is different, and a result that depends on <paramref name="seed"/> is no
+    /// limit.
     /// </summary>
     public static void Approaching(double seed, Action work)
     {
@@ -138,10 +139,17 @@ internal readonly struct Wide : IReal<Wide>
     public static Wide Expm1(Wide x) => Math.Abs(x.Uniform) > 1 ? Exp(x) - 1 : NearIdentity(x, Elementary.Expm1);
 
     /// <summary>Near 1 it goes by way of x - 1, which <see cref="Approaching"/> can see cancel.</summary>
-    public static Wide Log(Wide x) =>
-        x.Uniform == 1 ? Log1p(x - 1)
-        : Math.Abs(x.exponent) < 2 ? new(Real128.Log(x.Narrow), 0)
-        : new(Real128.Log(x.mantissa) + Ln2 * x.exponent, 0);
+    public static Wide Log(Wide x)
+    {
+        if (x.Uniform == 1)
+        {
+            return Log1p(x - 1);
+        }
+
+        return Math.Abs(x.exponent) < 2
+            ? new(Real128.Log(x.Narrow), 0)
+            : new(Real128.Log(x.mantissa) + Ln2 * x.exponent, 0);
+    }
 
     public static Wide Log1p(Wide x) => x.IsHuge ? Log(x) : NearIdentity(x, Elementary.Log1p);
 
@@ -151,15 +159,27 @@ internal readonly struct Wide : IReal<Wide>
 
     public static Wide Atan(Wide x) => x.IsHuge ? IfLess(x, 0, -0.5, 0.5) * Pi : NearIdentity(x, Trigonometry.Atan);
 
-    public static Wide Erf(Wide x) =>
-        x.IsHuge ? IfLess(x, 0, -1, 1)
-        : x.IsTiny ? 2 * x / Sqrt(Pi)
-        : new(ErrorFunction.Erf(x.Narrow), 0);
+    public static Wide Erf(Wide x)
+    {
+        if (x.IsHuge)
+        {
+            return IfLess(x, 0, -1, 1);
+        }
 
-    public static Wide Erfc(Wide x) =>
-        x.IsHuge ? IfLess(x, 0, 2, 0)
-        : x.Uniform > ScaledFrom ? new Wide(ErrorFunction.ScaledErfc(x.Narrow), 0) * Exp(-x * x)
-        : new(ErrorFunction.Erfc(x.Narrow), 0);
+        return x.IsTiny ? 2 * x / Sqrt(Pi) : new(ErrorFunction.Erf(x.Narrow), 0);
+    }
+
+    public static Wide Erfc(Wide x)
+    {
+        if (x.IsHuge)
+        {
+            return IfLess(x, 0, 2, 0);
+        }
+
+        return x.Uniform > ScaledFrom
+            ? new Wide(ErrorFunction.ScaledErfc(x.Narrow), 0) * Exp(-x * x)
+            : new(ErrorFunction.Erfc(x.Narrow), 0);
+    }
 
     public static Wide E1(Wide x) =>
         x.Uniform > ScaledFrom

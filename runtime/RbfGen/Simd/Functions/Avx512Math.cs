@@ -5,23 +5,27 @@ using F = System.Runtime.Intrinsics.Vector512<float>;
 
 namespace RbfGen;
 
-/// <summary>Roots, exp and log from the instructions that only AVX-512 has. The polynomials are Chebyshev fits.</summary>
+/// <summary>
+/// Roots, exp and log from the instructions that only AVX-512 has. The polynomials are Chebyshev fits.
+/// </summary>
 internal static class Avx512Math
 {
-    /// <summary>With y near 1 / sqrt(x) and e = 1 - x y^2, the result is y (1 - e)^(-1/2). This spares a root and a division.</summary>
+    /// <summary>
+    /// With y near 1 / sqrt(x) and e = 1 - x y^2, the result is y (1 - e)^(-1/2). This spares a root and a division.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static D InverseSqrt(D x)
     {
-        D y = ReciprocalSqrt14(x),
-            e = FusedMultiplyAddNegated(x * y, y, D.One);
+        D y = ReciprocalSqrt14(x);
+        D e = FusedMultiplyAddNegated(x * y, y, D.One);
         return FusedMultiplyAdd(y * e, Correction(e), y);
     }
 
     [MethodImpl(Jit.Inline)]
     public static F Sqrt(F x)
     {
-        F y = ReciprocalSqrt14(x + Vector512.Create(1.2e-38f)),
-            root = x * y;
+        F y = ReciprocalSqrt14(x + Vector512.Create(1.2e-38f));
+        F root = x * y;
         return FusedMultiplyAdd(root * Vector512.Create(0.5f), FusedMultiplyAddNegated(root, y, F.One), root);
     }
 
@@ -32,12 +36,14 @@ internal static class Avx512Math
         return FusedMultiplyAdd(y * Vector512.Create(0.5f), FusedMultiplyAddNegated(x * y, y, F.One), y);
     }
 
-    /// <summary>e^x = 2^(k/16) e^t with |t| at most log(2) / 32. The sixteen powers 2^(j/16) sit in two registers.</summary>
+    /// <summary>
+    /// e^x = 2^(k/16) e^t with |t| at most log(2) / 32. The sixteen powers 2^(j/16) sit in two registers.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static D Exp(D x)
     {
-        D shifted = FusedMultiplyAdd(x, Vector512.Create(1 / Elementary.Ln2), Sixteenths),
-            k = shifted - Sixteenths;
+        D shifted = FusedMultiplyAdd(x, Vector512.Create(1 / Elementary.Ln2), Sixteenths);
+        D k = shifted - Sixteenths;
         D t = FusedMultiplyAddNegated(
             k,
             Vector512.Create(Elementary.Ln2Low),
@@ -107,12 +113,15 @@ internal static class Avx512Math
         );
     }
 
-    /// <summary>x = 2^k m with m in [3/4, 3/2); c is the sixteenth nearest to m; log m = log c + log(1 + t) with |t| at most 1/24.</summary>
+    /// <summary>
+    /// x = 2^k m with m in [3/4, 3/2); c is the sixteenth nearest to m; log m = log c + log(1 + t) with |t| at most
+    /// 1/24.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static D Log(D x)
     {
-        D m = GetMantissa(x, MantissaNearOne),
-            k = GetExponent(x) - GetExponent(m);
+        D m = GetMantissa(x, MantissaNearOne);
+        D k = GetExponent(x) - GetExponent(m);
         Vector512<long> index = (m + Sixteenths).AsInt64();
         D inverse = PermuteVar8x64x2(
             Vector512.Create(1, 16 / 17.0, 16 / 18.0, 16 / 19.0, 16 / 20.0, 16 / 21.0, 16 / 22.0, 16 / 23.0),
@@ -142,8 +151,8 @@ internal static class Avx512Math
                 -0.06453852113757116
             )
         );
-        D t = FusedMultiplySubtract(m, inverse, D.One),
-            t2 = t * t;
+        D t = FusedMultiplySubtract(m, inverse, D.One);
+        D t2 = t * t;
         D p = FusedMultiplyAdd(
             t2,
             Line(t, -0.1253479141660734, 0.11142740640666439),
@@ -160,10 +169,10 @@ internal static class Avx512Math
     [MethodImpl(Jit.Inline)]
     public static F Log(F x)
     {
-        F m = GetMantissa(x, MantissaNearOne),
-            k = GetExponent(x) - GetExponent(m),
-            t = m - F.One,
-            t2 = t * t;
+        F m = GetMantissa(x, MantissaNearOne);
+        F k = GetExponent(x) - GetExponent(m);
+        F t = m - F.One;
+        F t2 = t * t;
         F p = FusedMultiplyAdd(
             t2,
             FusedMultiplyAdd(t2, Vector512.Create(-0.047382425f), Line(t, -0.13122877f, 0.10625629f)),

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Bessel functions of whole and half-whole order on any lanes. Below 2 they are summed from their series. Beyond it, the
-/// two lowest orders come from Hankel's forms and the others from recurrences, each taken in its stable direction.
+/// Bessel functions of whole and half-whole order on any lanes. Below 2 they are summed from their series. Beyond it,
+/// the two lowest orders come from Hankel's forms and the others from recurrences, each taken in its stable direction.
 /// </summary>
 internal static class BesselFunctions
 {
@@ -67,9 +67,9 @@ internal static class BesselFunctions
     public static V ScaledModified<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
-        V inverse = 1 / x,
-            root = V.Sqrt(0.5 * V.Pi * inverse),
-            u = 1 / (x + 4);
+        V inverse = 1 / x;
+        V root = V.Sqrt(0.5 * V.Pi * inverse);
+        V u = 1 / (x + 4);
         (V k, V above) = double.IsInteger(order)
             ? Climb(root * ScaledK.Value[0].At(u), root * ScaledK.Value[1].At(u), order, inverse, 1)
             : Climb(root, V.Fma(root, inverse, root), order, inverse, 1);
@@ -90,50 +90,53 @@ internal static class BesselFunctions
     private static V Oscillating<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
     {
-        V inverse = 1 / x,
-            root = V.Sqrt(inverse / V.Pi),
-            sin = V.Sin(x),
-            cos = V.Cos(x),
-            j0,
-            j1,
-            y0,
-            y1;
+        V inverse = 1 / x;
+        V root = V.Sqrt(inverse / V.Pi);
+        V sin = V.Sin(x);
+        V cos = V.Cos(x);
+        V j0;
+        V j1;
+        V y0;
+        V y1;
         if (double.IsInteger(order))
         {
             Chebyshev[] table = Hankel.Value;
-            V u = 1 / (x + 4),
-                sum = root * (sin + cos),
-                difference = root * (sin - cos);
-            V p0 = table[0].At(u),
-                q0 = table[1].At(u),
-                p1 = table[2].At(u),
-                q1 = table[3].At(u);
-            (j0, y0, j1, y1) = (
-                p0 * sum - q0 * difference,
-                p0 * difference + q0 * sum,
-                p1 * difference + q1 * sum,
-                q1 * difference - p1 * sum
-            );
+            V u = 1 / (x + 4);
+            V sum = root * (sin + cos);
+            V difference = root * (sin - cos);
+            V p0 = table[0].At(u);
+            V q0 = table[1].At(u);
+            V p1 = table[2].At(u);
+            V q1 = table[3].At(u);
+            j0 = p0 * sum - q0 * difference;
+            y0 = p0 * difference + q0 * sum;
+            j1 = p1 * difference + q1 * sum;
+            y1 = q1 * difference - p1 * sum;
         }
         else
         {
             root *= V.Sqrt(2);
-            (j0, y0) = (root * sin, -root * cos);
-            (j1, y1) = (V.Fma(j0, inverse, y0), y0 * inverse - j0);
+            j0 = root * sin;
+            y0 = -root * cos;
+            j1 = V.Fma(j0, inverse, y0);
+            y1 = y0 * inverse - j0;
         }
 
         (V y, V above) = Climb(y0, y1, order, inverse, -1);
         V upward = kind == BesselKind.Y ? y : Climb(j0, j1, order, inverse, -1).At;
 
         // Below its order J decays, so it comes from the Wronskian J(v+1) Y(v) - J(v) Y(v+1) = 2 / (pi x).
-        return kind == BesselKind.Y || V.Less(x, order) == 0
-            ? upward
-            : V.IfLess(
-                x,
-                order,
-                2 * inverse / (V.Pi * (Ratio(order, inverse, -1, V.Bits / 3 + (int)(order / 2)) * y - above)),
-                upward
-            );
+        if (kind == BesselKind.Y || V.Less(x, order) == 0)
+        {
+            return upward;
+        }
+
+        return V.IfLess(
+            x,
+            order,
+            2 * inverse / (V.Pi * (Ratio(order, inverse, -1, V.Bits / 3 + (int)(order / 2)) * y - above)),
+            upward
+        );
     }
 
     /// <summary>From the two lowest orders to this one and the next, by C(v+1) = 2v / x C(v) + sign C(v-1).</summary>
@@ -189,15 +192,15 @@ internal static class BesselFunctions
         ];
         return Chebyshev.Fit(0, 0.167, kind == BesselKind.K ? 64 : 80, u =>
         {
-            Real128 sum = 0,
-                total = 0,
-                scale = 0.5 / (1 / u - 4);
+            Real128 sum = 0;
+            Real128 total = 0;
+            Real128 scale = 0.5 / (1 / u - 4);
             foreach ((Real128 square, Real128 weight) in rule)
             {
-                Real128 t = square * scale,
-                    modulus = kind == BesselKind.K ? 1 + t : Real128.Sqrt(1 + t * t);
-                Real128 real = Real128.Sqrt(kind == BesselKind.K ? modulus : 0.5 * (modulus + 1)),
-                    part = kind == BesselKind.Y ? 0.5 * t / real : real;
+                Real128 t = square * scale;
+                Real128 modulus = kind == BesselKind.K ? 1 + t : Real128.Sqrt(1 + t * t);
+                Real128 real = Real128.Sqrt(kind == BesselKind.K ? modulus : 0.5 * (modulus + 1));
+                Real128 part = kind == BesselKind.Y ? 0.5 * t / real : real;
                 sum += weight * (order == 1 ? part : (kind == BesselKind.Y ? -part : part) / modulus);
                 total += weight;
             }

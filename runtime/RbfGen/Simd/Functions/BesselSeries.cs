@@ -1,9 +1,13 @@
 namespace RbfGen;
 
-/// <summary>The ascending series of the Bessel functions (DLMF 10.2.2, 10.8.1, 10.25.2 and 10.31.1), in any kind of number.</summary>
+/// <summary>
+/// The ascending series of the Bessel functions (DLMF 10.2.2, 10.8.1, 10.25.2 and 10.31.1), in any kind of number.
+/// </summary>
 internal static class BesselSeries
 {
-    /// <summary>The number of terms that gives <paramref name="bits"/> bits, absolutely, up to <paramref name="x"/>.</summary>
+    /// <summary>
+    /// The number of terms that gives <paramref name="bits"/> bits, absolutely, up to <paramref name="x"/>.
+    /// </summary>
     public static int Terms(double x, int bits, double order)
     {
         int k = 1;
@@ -19,8 +23,8 @@ internal static class BesselSeries
     public static V Sum<V>(BesselKind kind, double order, V x, int terms)
         where V : struct, IReal<V>
     {
-        V half = 0.5 * x,
-            q = kind is BesselKind.J or BesselKind.Y ? -half * half : half * half;
+        V half = 0.5 * x;
+        V q = kind is BesselKind.J or BesselKind.Y ? -half * half : half * half;
         int n = (int)order,
             parity = 1 - 2 * (n % 2);
         if (kind is BesselKind.J or BesselKind.I)
@@ -36,9 +40,9 @@ internal static class BesselSeries
                 : 0.5 * parity * V.Pi * (reflected - FirstKind(order, half, q, terms));
         }
 
-        V finite = 0,
-            term = 1,
-            digammas = -2 * (V.EulerGamma + V.Log(half));
+        V finite = 0;
+        V term = 1;
+        V digammas = -2 * (V.EulerGamma + V.Log(half));
         for (int k = 1; k <= n; k++)
         {
             term *= V.Ratio(1, k);

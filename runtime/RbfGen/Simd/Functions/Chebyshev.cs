@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>A Chebyshev series on an interval, in double-double. Each precision sums only the terms that it can see.</summary>
+/// <summary>
+/// A Chebyshev series on an interval, in double-double. Each precision sums only the terms that it can see.
+/// </summary>
 internal sealed class Chebyshev
 {
     private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, Real128[]> Cosines = new();
@@ -15,7 +17,8 @@ internal sealed class Chebyshev
     {
         int n = values.Length;
         Real128[] cosines = CosineTable(n);
-        (middle, inverseHalfWidth) = (((DoubleDouble)from + to) * 0.5, 2 / ((DoubleDouble)to - from));
+        middle = ((DoubleDouble)from + to) * 0.5;
+        inverseHalfWidth = 2 / ((DoubleDouble)to - from);
         coefficients = new DoubleDouble[n];
         for (int k = 0; k < n; k++)
         {
@@ -31,7 +34,8 @@ internal sealed class Chebyshev
         double largest = coefficients.Max(c => Math.Abs(c.Hi));
         int Visible(double epsilon) =>
             1 + Array.FindLastIndex(coefficients, c => !(Math.Abs(c.Hi) <= epsilon * largest));
-        (singleTerms, doubleTerms) = (Visible(1e-9), Visible(2e-18));
+        singleTerms = Visible(1e-9);
+        doubleTerms = Visible(2e-18);
     }
 
     public ReadOnlySpan<DoubleDouble> Coefficients => coefficients;
@@ -61,10 +65,10 @@ internal sealed class Chebyshev
     public V At<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V t = (x - V.From(middle)) * V.From(inverseHalfWidth),
-            twice = t + t,
-            next = 0,
-            after = 0;
+        V t = (x - V.From(middle)) * V.From(inverseHalfWidth);
+        V twice = t + t;
+        V next = 0;
+        V after = 0;
         for (
             int k =
                 (

@@ -10,18 +10,22 @@ internal static class Elementary
     public const double DoubleUnderflow = -690,
         SingleUnderflow = -80;
 
-    /// <summary>The leading 12 bits of log 2, so that a whole multiple of it is exact without a fused multiply-add.</summary>
+    /// <summary>
+    /// The leading 12 bits of log 2, so that a whole multiple of it is exact without a fused multiply-add.
+    /// </summary>
     private const double Ln2Head = 2839 / 4096.0;
 
-    /// <summary>e^x = 2^k e^t with |t| at most log(2) / 2, in float or double. The polynomials are Chebyshev fits.</summary>
+    /// <summary>
+    /// e^x = 2^k e^t with |t| at most log(2) / 2, in float or double. The polynomials are Chebyshev fits.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static V Exp<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Round(x * (1 / Ln2)),
-            t = V.Fma(k, Ln2Head - Ln2 - Ln2Low, V.Fma(k, -Ln2Head, x)),
-            t2 = t * t,
-            p;
+        V k = V.Round(x * (1 / Ln2));
+        V t = V.Fma(k, Ln2Head - Ln2 - Ln2Low, V.Fma(k, -Ln2Head, x));
+        V t2 = t * t;
+        V p;
         if (V.Bits > 24)
         {
             p = V.Fma(
@@ -49,11 +53,11 @@ internal static class Elementary
     public static V Log<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951),
-            m = x * V.Pow2(-k),
-            z = (m - 1) / (m + 1),
-            w = z * z,
-            p;
+        V k = V.Exponent(x * 1.4142135623730951);
+        V m = x * V.Pow2(-k);
+        V z = (m - 1) / (m + 1);
+        V w = z * z;
+        V p;
         if (V.Bits > 24)
         {
             V w2 = w * w;
@@ -85,8 +89,8 @@ internal static class Elementary
     public static V ExpBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Round(x * (1 / Ln2)),
-            t = V.Fma(k, -5.707708438416212e-34, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
+        V k = V.Round(x * (1 / Ln2));
+        V t = V.Fma(k, -5.707708438416212e-34, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
         return Scaled(x, V.Fma(t, Taylor<V>.Sum(Taylor<V>.Expm1, t), 1), k);
     }
 
@@ -94,8 +98,8 @@ internal static class Elementary
     public static V LogBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951),
-            m = x * V.Pow2(-k);
+        V k = V.Exponent(x * 1.4142135623730951);
+        V m = x * V.Pow2(-k);
         return V.IfLess(0, x, V.Fma(k, V.From(new(Ln2, Ln2Low)), TwiceAtanh((m - 1) / (m + 1))), double.NaN);
     }
 
@@ -108,7 +112,9 @@ internal static class Elementary
     public static V Log1p<V>(V x)
         where V : unmanaged, ILanes<V> => V.IfLess(V.Abs(x), 0.33, TwiceAtanh(x / (x + 2)), V.Log(x + 1));
 
-    /// <summary>Whole and half-whole exponents are multiplied out, which is exact for a negative or zero x too.</summary>
+    /// <summary>
+    /// Whole and half-whole exponents are multiplied out, which is exact for a negative or zero x too.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static V Pow<V>(V x, V exponent)
         where V : unmanaged, ILanes<V>

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>erf and erfc on any lanes: a Taylor series below 1, and beyond it a table of x exp(x^2) erfc(x) in 1 / (x + 2).</summary>
+/// <summary>
+/// erf and erfc on any lanes: a Taylor series below 1, and beyond it a table of x exp(x^2) erfc(x) in 1 / (x + 2).
+/// </summary>
 internal static class ErrorFunction
 {
     private static readonly Lazy<Chebyshev> Scaled = new(() => Chebyshev.Fit(0, 0.34, 56, u => ScaledTail(1 / u - 2)));
@@ -9,8 +11,8 @@ internal static class ErrorFunction
     public static V Erf<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V size = V.Abs(x),
-            far = V.Less(size, 1) == Simd.All<V>() ? 0 : 1 - Tail(size);
+        V size = V.Abs(x);
+        V far = V.Less(size, 1) == Simd.All<V>() ? 0 : 1 - Tail(size);
         return V.IfLess(size, 1, Near(x), V.IfLess(x, 0, -far, far));
     }
 

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>E1 and Ein on any lanes: a Taylor series below 2, and beyond it a table of x exp(x) E1(x) in 1 / (x + 4).</summary>
+/// <summary>
+/// E1 and Ein on any lanes: a Taylor series below 2, and beyond it a table of x exp(x) E1(x) in 1 / (x + 4).
+/// </summary>
 internal static class ExponentialIntegral
 {
     private static readonly Lazy<Chebyshev> Scaled = new(() => Chebyshev.Fit(0, 0.167, 80, u => ScaledTail(1 / u - 4)));

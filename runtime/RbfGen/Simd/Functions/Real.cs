@@ -1,6 +1,8 @@
 namespace RbfGen.CompilerServices;
 
-/// <summary>The functions that follow from those of <see cref="IReal{V}"/> in the same way for every kind of number.</summary>
+/// <summary>
+/// The functions that follow from those of <see cref="IReal{V}"/> in the same way for every kind of number.
+/// </summary>
 public static class Real
 {
     private const double MaxBesselOrder = 100;
@@ -25,7 +27,10 @@ public static class Real
     public static V Truncate<V>(V x)
         where V : struct, IReal<V> => Math.Truncate(x.Uniform);
 
-    /// <summary>The s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round to 0 or less.</summary>
+    /// <summary>
+    /// The s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round to 0 or
+    /// less.
+    /// </summary>
     public static V Edge<V>(V radius)
         where V : struct, IReal<V> => radius * radius * (1 - (V)Math.ScaleB(16, -Math.Min(V.Bits, 1000)));
 
@@ -48,8 +53,8 @@ public static class Real
     public static V Acos<V>(V x)
         where V : struct, IReal<V>
     {
-        V size = Abs(x),
-            angle = 2 * V.Atan(V.Sqrt((1 - size) / (1 + size)));
+        V size = Abs(x);
+        V angle = 2 * V.Atan(V.Sqrt((1 - size) / (1 + size)));
         return V.IfLess(x, 0, V.Pi - angle, angle);
     }
 
@@ -141,8 +146,8 @@ public static class Real
             );
         }
 
-        double size = Math.Abs(order),
-            parity = (int)size % 2 == 0 ? 1 : -1;
+        double size = Math.Abs(order);
+        double parity = (int)size % 2 == 0 ? 1 : -1;
         return (kind, order < 0, double.IsInteger(order)) switch
         {
             (BesselKind.J or BesselKind.Y, true, true) => parity * V.Bessel(kind, size, x),

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The functions, beyond those of <see cref="Math"/>, that a kernel's formula may call. They can be called anywhere else too.</summary>
+/// <summary>
+/// The functions, beyond those of <see cref="Math"/>, that a kernel's formula may call. They can be called anywhere
+/// else too.
+/// </summary>
 public static class Special
 {
     /// <summary>e^x - 1, accurate near 0.</summary>

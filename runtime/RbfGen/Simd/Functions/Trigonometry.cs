@@ -21,8 +21,8 @@ internal static class Trigonometry
 
         V k = V.Round(x * (1 / HalfPi));
         V t = LessQuarterTurns(x, k);
-        V sine = t * Taylor<V>.Sum(Taylor<V>.Sin, t * t),
-            cosine = Taylor<V>.Sum(Taylor<V>.Cos, t * t);
+        V sine = t * Taylor<V>.Sum(Taylor<V>.Sin, t * t);
+        V cosine = Taylor<V>.Sum(Taylor<V>.Cos, t * t);
 
         // The quadrant, from -1 to 2.
         k += quarterTurns;
@@ -35,8 +35,8 @@ internal static class Trigonometry
     public static V Atan<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V size = V.Abs(x),
-            t = V.IfLess(1, size, 1 / size, size);
+        V size = V.Abs(x);
+        V t = V.IfLess(1, size, 1 / size, size);
         t /= 1 + V.Sqrt(V.Fma(t, t, 1));
         t /= 1 + V.Sqrt(V.Fma(t, t, 1));
         V angle = 4 * t * Taylor<V>.Sum(Taylor<V>.Atanh, -t * t);
@@ -46,12 +46,21 @@ internal static class Trigonometry
 
     [MethodImpl(Jit.Inline)]
     private static V LessQuarterTurns<V>(V x, V count)
-        where V : unmanaged, ILanes<V> =>
-        V.Bits > 24
-            ? V.ExactFma(count, 1.4973849048591698e-33, V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x)))
-            : V.ExactFma(
+        where V : unmanaged, ILanes<V>
+    {
+        if (V.Bits > 24)
+        {
+            return V.ExactFma(
                 count,
-                (double)Middle - (HalfPi - Head),
-                V.ExactFma(count, -Middle, V.ExactFma(count, -Head, x))
+                1.4973849048591698e-33,
+                V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x))
             );
+        }
+
+        return V.ExactFma(
+            count,
+            (double)Middle - (HalfPi - Head),
+            V.ExactFma(count, -Middle, V.ExactFma(count, -Head, x))
+        );
+    }
 }

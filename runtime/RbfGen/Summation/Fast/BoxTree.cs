@@ -44,11 +44,13 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
     [MethodImpl(Jit.Inline)]
     public (double Widest, double Square) GapTo(Box other)
     {
-        (double widest, double square) = (0, 0);
+        double widest = 0;
+        double square = 0;
         for (int axis = 0; axis < 3; axis++)
         {
             double gap = double.MaxNative(0, Math.Abs(middle[axis] - other.Middle[axis]) - halfWidth - other.HalfWidth);
-            (widest, square) = (double.MaxNative(widest, gap), square + gap * gap);
+            widest = double.MaxNative(widest, gap);
+            square = square + gap * gap;
         }
 
         return (widest, square);
@@ -56,8 +58,8 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
 }
 
 /// <summary>
-/// Cubes that are halved along every axis while they hold many targets or centres. Those of a level are translates, so they share
-/// their matrices. The root's corner and width have few bits, which makes every middle exact.
+/// Cubes that are halved along every axis while they hold many targets or centres. Those of a level are translates, so
+/// they share their matrices. The root's corner and width have few bits, which makes every middle exact.
 /// </summary>
 internal sealed class BoxTree
 {
@@ -77,14 +79,12 @@ internal sealed class BoxTree
         CancellationToken cancellation
     )
     {
-        Entry[] sources = Entries(centres),
-            sinks = targets.Data == centres.Data ? sources : Entries(targets);
-        double balance = Math.Sqrt((double)centres.Count / targets.Count),
-            slack = Math.Sqrt(1 << centres.Dimension);
-        (double mostCentres, double mostTargets) = (
-            slack * Math.Max(leafSize * balance, 12),
-            slack * Math.Max(leafSize / balance, 12)
-        );
+        Entry[] sources = Entries(centres);
+        Entry[] sinks = targets.Data == centres.Data ? sources : Entries(targets);
+        double balance = Math.Sqrt((double)centres.Count / targets.Count);
+        double slack = Math.Sqrt(1 << centres.Dimension);
+        double mostCentres = slack * Math.Max(leafSize * balance, 12);
+        double mostTargets = slack * Math.Max(leafSize / balance, 12);
         (Box root, double finest) = Root(
             targets,
             centres,
@@ -120,7 +120,9 @@ internal sealed class BoxTree
 
     public PointSet Centres { get; }
 
-    /// <summary>The width of a cube that typically holds so many points, from the neighbours in a thinned copy.</summary>
+    /// <summary>
+    /// The width of a cube that typically holds so many points, from the neighbours in a thinned copy.
+    /// </summary>
     private static double LeafWidth(PointSet points, double count)
     {
         KdTree tree = new(
@@ -143,21 +145,23 @@ internal sealed class BoxTree
         return 1.7 * radii[radii.Length / 2];
     }
 
-    /// <summary>A cube round all points, widened so that halving it reaches the leaves' width; and the least half-width that may be split.</summary>
+    /// <summary>
+    /// A cube round all points, widened so that halving it reaches the leaves' width; and the least half-width that may
+    /// be split.
+    /// </summary>
     public static (Box Root, double Finest) Root(PointSet targets, PointSet centres, double leafWidth)
     {
         int[] axes = [.. Enumerable.Range(0, centres.Dimension)];
-        double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis))),
-            high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));
-        double extent = axes.Max(axis => high[axis] - low[axis]),
-            noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), 1e-100);
+        double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis)));
+        double[] high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));
+        double extent = axes.Max(axis => high[axis] - low[axis]);
+        double noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), 1e-100);
         double unit = Math.ScaleB(1, Math.ILogB(Math.Max(extent / 128, 16 * noise)));
         low = Array.ConvertAll(low, x => Math.Floor(x / unit) * unit);
         extent = Math.Max(unit, axes.Max(axis => high[axis] - low[axis]));
-        double widened = leafWidth > noise
-                ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - 0.15))
-                : 0,
-            width = Math.Ceiling(Math.Max(extent, widened) / unit) * unit;
+        double widened =
+            leafWidth > noise ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - 0.15)) : 0;
+        double width = Math.Ceiling(Math.Max(extent, widened) / unit) * unit;
         return (
             new(
                 null,
@@ -202,7 +206,8 @@ internal sealed class BoxTree
                         ),
                     ]
                 );
-        (Run[] sources, double half) = (Cut(centres, box.Centres), box.HalfWidth / 2);
+        Run[] sources = Cut(centres, box.Centres);
+        double half = box.HalfWidth / 2;
         Run[] sinks = targets == centres ? sources : Cut(targets, box.Targets);
         int Side(int octant, int axis) => axis < dimension ? 2 * (octant >> axis & 1) - 1 : 0;
         box.Children =

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Products of Chebyshev polynomials on [-1, 1] in up to three dimensions. The first axis varies fastest.</summary>
+/// <summary>
+/// Products of Chebyshev polynomials on [-1, 1] in up to three dimensions. The first axis varies fastest.
+/// </summary>
 /// <param name="Order">The number of polynomials, and of nodes, along an axis.</param>
 /// <param name="Dimension">The number of axes.</param>
 internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
@@ -25,7 +27,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         var matrix = new Dense<Real64>(Order, Order);
         for (int k = 0; k < Order * Order; k++)
         {
-            (int i, int n) = (k % Order, k / Order);
+            int i = k % Order;
+            int n = k / Order;
             matrix.All[i, n] =
                 (n == 0 ? 1.0 : 2.0) / Order * double.CosPi(n * (2 * i + 1) % (4 * Order) / (2.0 * Order));
         }
@@ -33,7 +36,10 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         return matrix;
     }
 
-    /// <summary>Entry (n, m) is the coefficient of T_m(v) in T_n((v + side) / 2): one axis of a box's polynomials on its lower or upper half.</summary>
+    /// <summary>
+    /// Entry (n, m) is the coefficient of T_m(v) in T_n((v + side) / 2): one axis of a box's polynomials on its lower
+    /// or upper half.
+    /// </summary>
     public Dense<Real64> Halved(int side)
     {
         var matrix = Dense<Real64>.Zero(Order, Order + 1);
@@ -54,7 +60,9 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         return matrix;
     }
 
-    /// <summary>Adds the tensor that a matrix along each axis makes of another. The scratch holds two of the larger.</summary>
+    /// <summary>
+    /// Adds the tensor that a matrix along each axis makes of another. The scratch holds two of the larger.
+    /// </summary>
     public static void AddMapped(Real64* from, ReadOnlySpan<Block<Real64>> maps, Real64* to, Real64* scratch)
     {
         int size = (int)Math.Pow(maps[0].Rows, maps.Length);
@@ -92,27 +100,29 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
     )
         where V : unmanaged, ILanes<V>
     {
-        V* x = scratch,
-            y = x + 2 * Order,
-            z = y + 2 * Order,
-            sums = z + 2 * Order;
+        V* x = scratch;
+        V* y = x + 2 * Order;
+        V* z = y + 2 * Order;
+        V* sums = z + 2 * Order;
         double* spare = stackalloc double[V.Count];
-        (int order, int height, int depth) = (Order, Along(1), Along(2));
+        int order = Order;
+        int height = Along(1);
+        int depth = Along(2);
         new Span<V>(sums, Count).Clear();
         for (int first = run.Start; first < run.End; first += 2 * V.Count)
         {
-            V wFirst = Padded<V>(weights, first, run.End, 0, spare),
-                wSecond = Padded<V>(weights, first + V.Count, run.End, 0, spare);
+            V wFirst = Padded<V>(weights, first, run.End, 0, spare);
+            V wSecond = Padded<V>(weights, first + V.Count, run.End, 0, spare);
             Tabulate(points, first, run.End, centre, scale, scratch);
             V* sum = sums;
             for (int c = 0; c < depth; c++)
             {
-                V zFirst = wFirst * z[2 * c],
-                    zSecond = wSecond * z[2 * c + 1];
+                V zFirst = wFirst * z[2 * c];
+                V zSecond = wSecond * z[2 * c + 1];
                 for (int b = 0; b < height; b++)
                 {
-                    V yFirst = zFirst * y[2 * b],
-                        ySecond = zSecond * y[2 * b + 1];
+                    V yFirst = zFirst * y[2 * b];
+                    V ySecond = zSecond * y[2 * b + 1];
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, sum++)
                     {
                         *sum = V.Fma(yFirst, t[0], V.Fma(ySecond, t[1], *sum));
@@ -140,11 +150,13 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
     )
         where V : unmanaged, ILanes<V>
     {
-        V* x = scratch,
-            y = x + 2 * Order,
-            z = y + 2 * Order,
-            result = stackalloc V[2];
-        (int order, int height, int depth) = (Order, Along(1), Along(2));
+        V* x = scratch;
+        V* y = x + 2 * Order;
+        V* z = y + 2 * Order;
+        V* result = stackalloc V[2];
+        int order = Order;
+        int height = Along(1);
+        int depth = Along(2);
         for (int first = run.Start; first < run.End; first += 2 * V.Count)
         {
             Tabulate(points, first, run.End, centre, scale, scratch);
@@ -170,14 +182,20 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
                         q3 = default;
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
                     {
-                        V p = t[0],
-                            q = t[1],
-                            c0 = V.Broadcast(coefficient),
-                            c1 = V.Broadcast(coefficient + order),
-                            c2 = V.Broadcast(coefficient + 2 * order),
-                            c3 = V.Broadcast(coefficient + 3 * order);
-                        (p0, q0, p1, q1) = (V.Fma(c0, p, p0), V.Fma(c0, q, q0), V.Fma(c1, p, p1), V.Fma(c1, q, q1));
-                        (p2, q2, p3, q3) = (V.Fma(c2, p, p2), V.Fma(c2, q, q2), V.Fma(c3, p, p3), V.Fma(c3, q, q3));
+                        V p = t[0];
+                        V q = t[1];
+                        V c0 = V.Broadcast(coefficient);
+                        V c1 = V.Broadcast(coefficient + order);
+                        V c2 = V.Broadcast(coefficient + 2 * order);
+                        V c3 = V.Broadcast(coefficient + 3 * order);
+                        p0 = V.Fma(c0, p, p0);
+                        q0 = V.Fma(c0, q, q0);
+                        p1 = V.Fma(c1, p, p1);
+                        q1 = V.Fma(c1, q, q1);
+                        p2 = V.Fma(c2, p, p2);
+                        q2 = V.Fma(c2, q, q2);
+                        p3 = V.Fma(c3, p, p3);
+                        q3 = V.Fma(c3, q, q3);
                     }
 
                     V* row = y + 2 * b;
@@ -192,16 +210,20 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
                     for (V* t = x, end = x + 2 * order; t < end; t += 2, coefficient++)
                     {
                         V share = V.Broadcast(coefficient);
-                        (xFirst, xSecond) = (V.Fma(share, t[0], xFirst), V.Fma(share, t[1], xSecond));
+                        xFirst = V.Fma(share, t[0], xFirst);
+                        xSecond = V.Fma(share, t[1], xSecond);
                     }
 
-                    (yFirst, ySecond) = (V.Fma(xFirst, y[2 * b], yFirst), V.Fma(xSecond, y[2 * b + 1], ySecond));
+                    yFirst = V.Fma(xFirst, y[2 * b], yFirst);
+                    ySecond = V.Fma(xSecond, y[2 * b + 1], ySecond);
                 }
 
-                (zFirst, zSecond) = (V.Fma(yFirst, z[2 * c], zFirst), V.Fma(ySecond, z[2 * c + 1], zSecond));
+                zFirst = V.Fma(yFirst, z[2 * c], zFirst);
+                zSecond = V.Fma(ySecond, z[2 * c + 1], zSecond);
             }
 
-            (result[0], result[1]) = (zFirst, zSecond);
+            result[0] = zFirst;
+            result[1] = zSecond;
             int count = Math.Min(2 * V.Count, run.End - first);
             new Span<double>(result, count).CopyTo(new(values + first, count));
         }
@@ -223,12 +245,16 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
 
             fixed (double* line = &points.Data[axis * points.Stride])
             {
-                V u = (Padded<V>(line, first, end, line[end - 1], spare) - centre[axis]) * scale,
-                    v = (Padded<V>(line, first + V.Count, end, line[end - 1], spare) - centre[axis]) * scale;
-                (V uBefore, V vBefore, V uTwice, V vTwice) = (1, 1, u + u, v + v);
+                V u = (Padded<V>(line, first, end, line[end - 1], spare) - centre[axis]) * scale;
+                V v = (Padded<V>(line, first + V.Count, end, line[end - 1], spare) - centre[axis]) * scale;
+                V uBefore = 1;
+                V vBefore = 1;
+                V uTwice = u + u;
+                V vTwice = v + v;
                 for (V* t = table + 2, last = table + 2 * Order; t < last; t += 2)
                 {
-                    (t[0], t[1]) = (u, v);
+                    t[0] = u;
+                    t[1] = v;
                     (u, v, uBefore, vBefore) = (V.Fma(uTwice, u, -uBefore), V.Fma(vTwice, v, -vBefore), u, v);
                 }
             }

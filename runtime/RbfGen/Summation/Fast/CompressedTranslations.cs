@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A skeleton serves sources all round a box, but those at one offset need a fraction of it. Where many pairs share an offset, its
-/// matrix is stored as the product of two thin ones. That of a single box is stored whole.
+/// A skeleton serves sources all round a box, but those at one offset need a fraction of it. Where many pairs share an
+/// offset, its matrix is stored as the product of two thin ones. That of a single box is stored whole.
 /// </summary>
 internal sealed class CompressedTranslations
 {
@@ -63,7 +63,9 @@ internal sealed class CompressedTranslations
         }
     }
 
-    /// <summary>Adds the matrix times <paramref name="from"/>, if it is stored. The scratch is as large as that.</summary>
+    /// <summary>
+    /// Adds the matrix times <paramref name="from"/>, if it is stored. The scratch is as large as that.
+    /// </summary>
     public bool TryAdd(Vec offset, Block<Real64> from, Block<Real64> to, Block<Real64> scratch)
     {
         if (!factors.TryGetValue(offset, out (Dense<Real64> Left, Dense<Real64>? Right) pair))

@@ -3,13 +3,19 @@ namespace RbfGen;
 /// <summary>Pairs of boxes of one level, each target box at the same offset from its source box.</summary>
 internal sealed record Translation(Vec Offset, List<(int Target, int Source)> Pairs);
 
-/// <summary>How each box receives the field of every centre, once. It is found level by level, from what a box's parent left open.</summary>
+/// <summary>
+/// How each box receives the field of every centre, once. It is found level by level, from what a box's parent left
+/// open.
+/// </summary>
 internal sealed class Interactions
 {
     /// <summary>Boxes that are worked on together, so that one translation matrix serves many.</summary>
     public const int Chunk = 256;
 
-    /// <summary>A kernel that no level can interpolate leaves every pair open. Past this many for a box, they are summed directly.</summary>
+    /// <summary>
+    /// A kernel that no level can interpolate leaves every pair open. Past this many for a box, they are summed
+    /// directly.
+    /// </summary>
     private const int MostOpen = 4000;
 
     private readonly IReadOnlyList<LevelBasis?> shapes;
@@ -17,16 +23,19 @@ internal sealed class Interactions
 
     public Interactions(BoxTree tree, IReadOnlyList<LevelBasis?> shapes, double reach, CancellationToken cancellation)
     {
-        (this.shapes, this.reach) = (shapes, reach);
+        this.shapes = shapes;
+        this.reach = reach;
         Lists = [.. tree.Levels.Select(level => Array.ConvertAll(level, _ => new BoxLists()))];
         Translations = [.. tree.Levels.Select(level => new Translation[Workers.ChunkCount(level.Length, Chunk)][])];
         Translates = new bool[tree.Levels.Count];
         List<Box>[] open = [];
         foreach ((int depth, Box[] level) in tree.Levels.Index())
         {
-            (List<Box>[] inherited, open) = (open, new List<Box>[level.Length]);
+            List<Box>[] inherited = open;
+            open = new List<Box>[level.Length];
 
-            // A skeleton takes time to find, so it is found on all threads, and only if the level has the points to repay it.
+            // A skeleton takes time to find, so it is found on all threads, and only if the level has the points to
+            // repay it.
             _ = shapes[depth] is { } shape && (shape.AdmitsAll || level.Length > 1) ? shape.Points : null;
             double pairCost = 0.12 + 3.0 / level.Length;
             Workers.For(
@@ -63,7 +72,9 @@ internal sealed class Interactions
     /// <summary>Whether a level's skeletons take part.</summary>
     public bool[] Translates { get; }
 
-    /// <summary>Files each source that the box can take now, and returns those that its children must look at.</summary>
+    /// <summary>
+    /// Files each source that the box can take now, and returns those that its children must look at.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private List<Box> Sort(
         Box box,
@@ -72,7 +83,8 @@ internal sealed class Interactions
         Dictionary<Vec, Translation> translations
     )
     {
-        (BoxLists lists, List<Box> open) = (Lists[box.Level][box.Index], []);
+        BoxLists lists = Lists[box.Level][box.Index];
+        List<Box> open = [];
         foreach (Box source in sources)
         {
             Visit(source);
@@ -120,7 +132,8 @@ internal sealed class Interactions
         [MethodImpl(Jit.Hot)]
         void File(Box source, int level, int rank)
         {
-            (double targets, double centres) = (box.Targets.Count, source.Centres.Count);
+            double targets = box.Targets.Count;
+            double centres = source.Centres.Count;
             if (rank == 0)
             {
                 return;

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>A function G(x - y) that is a constant operator on a kernel, and the error allowed in one pair: Accuracy max(Typical, |G|).</summary>
+/// <summary>
+/// A function G(x - y) that is a constant operator on a kernel, and the error allowed in one pair: Accuracy
+/// max(Typical, |G|).
+/// </summary>
 internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, double Accuracy, double Typical)
 {
     /// <summary>A row for each x and a column for each y, in units of the error allowed in that column.</summary>
@@ -22,9 +25,10 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
 }
 
 /// <summary>
-/// What the boxes of one level share. Within a box, the field of any admitted source is a Chebyshev polynomial (Fong and Darve, "The
-/// black-box fast multipole method", 2009), and that polynomial follows from the field at a few nodes, the skeleton. Both the
-/// order and the skeleton are found by trying the kernel on proxy sources. Mirrored in the middle, the same serves for sources.
+/// What the boxes of one level share. Within a box, the field of any admitted source is a Chebyshev polynomial (Fong
+/// and Darve, "The black-box fast multipole method", 2009), and that polynomial follows from the field at a few nodes,
+/// the skeleton. Both the order and the skeleton are found by trying the kernel on proxy sources. Mirrored in the
+/// middle, the same serves for sources.
 /// </summary>
 internal sealed unsafe class LevelBasis
 {
@@ -39,13 +43,16 @@ internal sealed unsafe class LevelBasis
         CancellationToken cancellation
     )
     {
-        (Grid, AdmitsAll) = (new(order, kernel.Dimension), admitsAll);
+        Grid = new(order, kernel.Dimension);
+        AdmitsAll = admitsAll;
         skeleton = new(() => Compress(kernel, halfWidth, span, cancellation));
     }
 
     public ChebyshevGrid Grid { get; }
 
-    /// <summary>Whether the kernel is smooth enough for sources anywhere, and not only for those a box's width away.</summary>
+    /// <summary>
+    /// Whether the kernel is smooth enough for sources anywhere, and not only for those a box's width away.
+    /// </summary>
     public bool AdmitsAll { get; }
 
     /// <summary>From the box's middle.</summary>
@@ -95,8 +102,8 @@ internal sealed unsafe class LevelBasis
         PointSet lines = PointSet.Create(2 * kernel.Dimension * line.Order, kernel.Dimension, (i, axis) =>
             halfWidth * (axis == i / line.Order / 2 ? line.Node(i % line.Order) : i / line.Order % 2)
         );
-        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, 200)),
-            transform = line.ToCoefficients();
+        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, 200));
+        using Dense<Real64> transform = line.ToCoefficients();
         using var coefficients = Dense<Real64>.Zero(values.All.Rows, values.All.Columns);
         for (int top = 0; top < lines.Count; top += line.Order)
         {
@@ -115,24 +122,25 @@ internal sealed unsafe class LevelBasis
                 .Max();
     }
 
-    /// <summary>Most are as close as sources may come. The others reach out to the root's width, or lie where the kernel changes form.</summary>
+    /// <summary>
+    /// Most are as close as sources may come. The others reach out to the root's width, or lie where the kernel changes
+    /// form.
+    /// </summary>
     private static PointSet Proxies(PairKernel kernel, double halfWidth, double span, bool near, int count)
     {
-        (int dimension, PointSet random, double[] joints) = (
-            kernel.Dimension,
-            PointSet.Halton(count, 4),
-            kernel.Kernel.SortedJoints
-        );
-        (double closest, double farthest) = (near ? 0 : 3 * halfWidth, span - halfWidth);
+        int dimension = kernel.Dimension;
+        PointSet random = PointSet.Halton(count, 4);
+        double[] joints = kernel.Kernel.SortedJoints;
+        double closest = near ? 0 : 3 * halfWidth;
+        double farthest = span - halfWidth;
         return PointSet.FromRows(
             random.Select(
                 (p, i) =>
                 {
-                    // The first of each face is its middle. The kinds cycle with a period that is prime to the sequence's bases.
-                    (int face, double u) = (
-                        i < 2 * dimension ? i : (int)(p[3] * 2 * dimension),
-                        i < 2 * dimension ? 0 : p[2]
-                    );
+                    // The first of each face is its middle. The kinds cycle with a period that is prime to the
+                    // sequence's bases.
+                    int face = i < 2 * dimension ? i : (int)(p[3] * 2 * dimension);
+                    double u = i < 2 * dimension ? 0 : p[2];
                     double[] way =
                     [
                         .. Enumerable
@@ -184,8 +192,8 @@ internal sealed unsafe class LevelBasis
         (int[] rows, Dense<Real64> cardinals) = fields is null
             ? ([.. Enumerable.Range(0, Grid.Count)], Dense<Real64>.Zero(Grid.Count, Grid.Count))
             : Skeleton.Of(fields.All, 1, cancellation);
-        using Dense<Real64> transform = Grid.ToCoefficients(),
-            scratch = new(3 * Grid.Count, 1);
+        using Dense<Real64> transform = Grid.ToCoefficients();
+        using Dense<Real64> scratch = new(3 * Grid.Count, 1);
         for (int j = 0; j < rows.Length; j++)
         {
             cardinals.All[rows[j], j] = 1;

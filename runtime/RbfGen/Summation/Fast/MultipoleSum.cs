@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The fast multipole sum of one constant operator on one kernel, planned for its targets and centres.</summary>
+/// <summary>
+/// The fast multipole sum of one constant operator on one kernel, planned for its targets and centres.
+/// </summary>
 internal sealed unsafe class MultipoleSum
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -10,7 +12,9 @@ internal sealed unsafe class MultipoleSum
     private readonly Interactions interactions;
     private readonly CompressedTranslations?[] compressed;
 
-    /// <summary>The levels whose boxes have polynomials. One that cannot interpolate the kernel only carries its parent's.</summary>
+    /// <summary>
+    /// The levels whose boxes have polynomials. One that cannot interpolate the kernel only carries its parent's.
+    /// </summary>
     private readonly int top,
         bottom;
     private readonly ChebyshevGrid[] grids;
@@ -67,18 +71,16 @@ internal sealed unsafe class MultipoleSum
                         : null
             ),
         ];
-        (top, bottom, ChebyshevGrid above) = (
-            Array.IndexOf(interactions.Translates, true),
-            Array.LastIndexOf(interactions.Translates, true),
-            default
-        );
+        top = Array.IndexOf(interactions.Translates, true);
+        bottom = Array.LastIndexOf(interactions.Translates, true);
+        ChebyshevGrid above = default;
         grids = [.. shapes.Select(shape => above = shape?.Grid ?? above)];
     }
 
     public double[] Apply(ReadOnlySpan<double> weights, ProgressMonitor monitor)
     {
-        double[] sorted = new double[weights.Length],
-            sums = new double[tree.Targets.Count];
+        double[] sorted = new double[weights.Length];
+        double[] sums = new double[tree.Targets.Count];
         for (int j = 0; j < sorted.Length; j++)
         {
             sorted[j] = weights[tree.CentreOrder[j]];
@@ -138,17 +140,13 @@ internal sealed unsafe class MultipoleSum
             Dense<Real64>? below = null;
             for (int level = plan.bottom; level >= Math.Max(0, plan.top); level--)
             {
-                (Box[] boxes, ChebyshevGrid grid, LevelBasis? shape) = (
-                    Tree.Levels[level],
-                    plan.grids[level],
-                    plan.interactions.Translates[level] ? plan.shapes[level] : null
-                );
+                Box[] boxes = Tree.Levels[level];
+                ChebyshevGrid grid = plan.grids[level];
+                LevelBasis? shape = plan.interactions.Translates[level] ? plan.shapes[level] : null;
                 using Dense<Real64>? children = below;
                 using var halves = new Halves(grid, plan.grids[Math.Min(level + 1, plan.bottom)]);
-                (Dense<Real64> moments, Dense<Real64> own) = (
-                    below = Dense<Real64>.Zero(grid.Count, boxes.Length),
-                    charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length)
-                );
+                Dense<Real64> moments = below = Dense<Real64>.Zero(grid.Count, boxes.Length);
+                Dense<Real64> own = charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length);
                 Workers.For(
                     Workers.ChunkCount(boxes.Length, SmallChunk),
                     () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
@@ -202,16 +200,14 @@ internal sealed unsafe class MultipoleSum
         public void Down(ProgressMonitor monitor)
         {
             Dense<Real64>? above = null;
-            double all = Tree.Levels.Take(plan.bottom + 1).Sum(level => level.Length),
-                done = 0;
+            double all = Tree.Levels.Take(plan.bottom + 1).Sum(level => level.Length);
+            double done = 0;
             for (int level = Math.Max(0, plan.top); level <= plan.bottom; level++)
             {
-                (Box[] boxes, ChebyshevGrid grid, bool isLast, int depth) = (
-                    Tree.Levels[level],
-                    plan.grids[level],
-                    level == plan.bottom,
-                    level
-                );
+                Box[] boxes = Tree.Levels[level];
+                ChebyshevGrid grid = plan.grids[level];
+                bool isLast = level == plan.bottom;
+                int depth = level;
                 using Dense<Real64>? parents = above;
                 using var halves = new Halves(plan.grids[Math.Max(level - 1, plan.top)], grid);
                 Dense<Real64> locals = above = Dense<Real64>.Zero(grid.Count, boxes.Length);
@@ -261,7 +257,9 @@ internal sealed unsafe class MultipoleSum
             above?.Dispose();
         }
 
-        /// <summary>The generated loops, leaf by leaf: over nearby centres, and over the skeletons of smaller boxes.</summary>
+        /// <summary>
+        /// The generated loops, leaf by leaf: over nearby centres, and over the skeletons of smaller boxes.
+        /// </summary>
         public void Near(ProgressMonitor monitor)
         {
             const int Piece = 256;
@@ -343,14 +341,15 @@ internal sealed unsafe class MultipoleSum
         [MethodImpl(Jit.Hot)]
         private void Receive(int level, int chunk, Block<Real64> locals, CancellationToken cancellation)
         {
-            (LevelBasis shape, int first) = (plan.shapes[level]!, chunk * Interactions.Chunk);
-            int rank = shape.Points.Count,
-                padded = Workers.ChunkCount(rank, 2 * V.Count) * 2 * V.Count;
-            using Dense<Real64> fields = Dense<Real64>.Zero(rank, locals.Columns),
-                matrix = new(padded, rank),
-                from = new(rank, locals.Columns),
-                to = new(rank, locals.Columns),
-                scratch = new(rank, locals.Columns);
+            LevelBasis shape = plan.shapes[level]!;
+            int first = chunk * Interactions.Chunk;
+            int rank = shape.Points.Count;
+            int padded = Workers.ChunkCount(rank, 2 * V.Count) * 2 * V.Count;
+            using Dense<Real64> fields = Dense<Real64>.Zero(rank, locals.Columns);
+            using Dense<Real64> matrix = new(padded, rank);
+            using Dense<Real64> from = new(rank, locals.Columns);
+            using Dense<Real64> to = new(rank, locals.Columns);
+            using Dense<Real64> scratch = new(rank, locals.Columns);
             using var tile = new Tile<V>(loops, padded);
             tile.Begin(new(shape.Points, plan.kernel.Op), new(0, rank));
             foreach ((Vec offset, List<(int Target, int Source)> pairs) in plan.interactions.Translations[level][chunk])
@@ -401,7 +400,9 @@ internal sealed unsafe class MultipoleSum
         }
     }
 
-    /// <summary>Moves polynomials between a box and its children. Degrees that the child does not have are dropped.</summary>
+    /// <summary>
+    /// Moves polynomials between a box and its children. Degrees that the child does not have are dropped.
+    /// </summary>
     private sealed class Halves(ChebyshevGrid parent, ChebyshevGrid child) : IDisposable
     {
         private readonly Dense<Real64>[] sides =

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Stands Chebyshev nodes in for many centres: a smooth kernel is interpolated in the centre, so each weight is shared among the nodes.</summary>
+/// <summary>
+/// Stands Chebyshev nodes in for many centres: a smooth kernel is interpolated in the centre, so each weight is shared
+/// among the nodes.
+/// </summary>
 internal sealed unsafe class SingleBox
 {
     private const int Piece = 8192;
@@ -10,7 +13,9 @@ internal sealed unsafe class SingleBox
 
     public SingleBox(PointSet centres, int order)
     {
-        (this.centres, grid, box) = (centres, new(order, centres.Dimension), BoxTree.Root(centres, centres, 0).Root);
+        this.centres = centres;
+        grid = new(order, centres.Dimension);
+        box = BoxTree.Root(centres, centres, 0).Root;
         PointSet offsets = grid.Nodes(box.HalfWidth);
         Nodes = PointSet.Create(grid.Count, grid.Dimension, (i, axis) => box.Middle[axis] + offsets[i][axis]);
     }
@@ -19,7 +24,9 @@ internal sealed unsafe class SingleBox
 
     public int Order => grid.Order;
 
-    /// <summary>The order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is too high.</summary>
+    /// <summary>
+    /// The order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is too high.
+    /// </summary>
     public static int? OrderFor(KernelCode kernel, PointSet points) =>
         double.IsPositiveInfinity(kernel.Smoothness)
         && BoxTree.Root(points, points, 0).Root.HalfWidth is var half
@@ -37,10 +44,11 @@ internal sealed unsafe class SingleBox
         public double[] Run<V>()
             where V : unmanaged, ILanes<V>
         {
-            (ChebyshevGrid grid, Box box) = (owner.grid, owner.box);
-            using Dense<Real64> moments = new(grid.Count, Workers.ChunkCount(weights.Length, Piece)),
-                total = Dense<Real64>.Zero(4 * grid.Count, 1),
-                transform = grid.ToCoefficients();
+            ChebyshevGrid grid = owner.grid;
+            Box box = owner.box;
+            using Dense<Real64> moments = new(grid.Count, Workers.ChunkCount(weights.Length, Piece));
+            using Dense<Real64> total = Dense<Real64>.Zero(4 * grid.Count, 1);
+            using Dense<Real64> transform = grid.ToCoefficients();
             Workers.For(
                 moments.All.Columns,
                 () => new Buffer<V>(grid.ScratchLength),

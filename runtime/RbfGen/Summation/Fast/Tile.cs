@@ -1,14 +1,16 @@
 namespace RbfGen;
 
-/// <summary>A few targets in the layout of the generated loops, with their running sums. It belongs to one thread.</summary>
+/// <summary>
+/// A few targets in the layout of the generated loops, with their running sums. It belongs to one thread.
+/// </summary>
 /// <param name="loops">The loops.</param>
 /// <param name="capacity">The most targets, in whole pairs of vectors.</param>
 internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) : IDisposable
     where V : unmanaged, ILanes<V>
 {
     private const int Batch = 512;
-    private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength),
-        sums = new Buffer<V>(capacity / V.Count).Cleared();
+    private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength);
+    private readonly Buffer<V> sums = new Buffer<V>(capacity / V.Count).Cleared();
     private readonly Buffer<Real64> moved = new Buffer<Real64>(Batch * loops.Layout.CentreLength).Cleared();
     private readonly int[] indices = new int[capacity];
     private int count,
@@ -16,7 +18,8 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
 
     public void Begin(Functionals targets, Run run, Vec origin = default)
     {
-        (count, vectors) = (run.Count, 2 * Workers.ChunkCount(run.Count, 2 * V.Count));
+        count = run.Count;
+        vectors = 2 * Workers.ChunkCount(run.Count, 2 * V.Count);
         for (int i = 0; i < count; i++)
         {
             indices[i] = run.Start + i;

@@ -30,7 +30,8 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
 
         return Outline.Objection(problem, outline =>
             Array.Find(outline.Vertices, vertex => vertex.Angle > Math.Tau - 1e-6) is { } slit
-                ? $"cannot take the slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the same integral equation"
+                ? $"cannot take the slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the "
+                    + "same integral equation"
                 : null
         );
     }
@@ -65,7 +66,8 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
                     (each, j) => each.Flux == 0 ? unknown(j) : (data * each.Data - each.Value * unknown(j)) / each.Flux
                 ),
             ];
-        (Complex[] given, Complex[] slopes) = (Densities(_ => 0, 1), Densities(_ => 1, 0));
+        Complex[] given = Densities(_ => 0, 1);
+        Complex[] slopes = Densities(_ => 1, 0);
         Complex[] Row(int i) =>
             BoundarySystem.Equation(layers, targets[i], side: 1).Row is var row
                 ?
@@ -105,7 +107,8 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
                                 rule.X.U.Select(
                                     (x, i) =>
                                     {
-                                        (var u, (LineTable along, LineTable across)) = (new Vec(x, y, 0), rule);
+                                        var u = new Vec(x, y, 0);
+                                        (LineTable along, LineTable across) = rule;
                                         double weight =
                                             along.Weights[i] * across.Weights[j] * element.Panel.Area(u).Length;
                                         return (
@@ -148,10 +151,8 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
 
     private Element Element(Outline outline, int panel)
     {
-        (Vertex? start, Vertex? end) = (
-            Array.Find(outline.Vertices, vertex => vertex.After == panel),
-            outline.Vertices.ElementAtOrDefault(panel)
-        );
+        Vertex? start = Array.Find(outline.Vertices, vertex => vertex.After == panel);
+        Vertex? end = outline.Vertices.ElementAtOrDefault(panel);
         double Root(Vertex? vertex) => choices.SingularPatches ? vertex?.Root ?? 1 : 1;
         static double Exponent(Vertex? vertex) => vertex is { Root: > 1 } ? vertex.Exponent : RbfGen.Element.Smooth;
         return new(

@@ -6,8 +6,9 @@ namespace RbfGen;
 internal static class BoundarySystem
 {
     /// <summary>
-    /// The row of an equation on the boundary: the layers' integral there, plus a multiple of u. For waves it gains i times the integral at a
-    /// point just across, where the field vanishes. Without that it fails at each resonance of the far side.
+    /// The row of an equation on the boundary: the layers' integral there, plus a multiple of u. For waves it gains i
+    /// times the integral at a point just across, where the field vanishes. Without that it fails at each resonance of
+    /// the far side.
     /// </summary>
     /// <param name="layers">The layers.</param>
     /// <param name="target">A point of their boundary.</param>
@@ -56,7 +57,8 @@ internal static class BoundarySystem
         ProgressMonitor monitor
     )
     {
-        (int parts, int n) = (isComplex ? 2 : 1, unknowns);
+        int parts = isComplex ? 2 : 1;
+        int n = unknowns;
         Memory.Require(
             8.0 * parts * n * (parts * n + (test is null ? 1.0 : 4.0) * count),
             $"A boundary integral equation of {n} unknowns",
@@ -87,7 +89,8 @@ internal static class BoundarySystem
         // A complex entry a + i b is the block (a, -b; b, a). Fluxes near a singular corner have tiny columns.
         Real64 Entry(int i, int j) =>
             i / n == j / (n + 1) ? system[i % n, j % (n + 1)] : (i < n ? -1 : 1) * system[i % n, n + 1 + j % (n + 1)];
-        (var matrix, var scales) = (new Dense<Real64>(parts * n, parts * n), new double[parts * n]);
+        var matrix = new Dense<Real64>(parts * n, parts * n);
+        var scales = new double[parts * n];
         Workers.For(parts * n, [MethodImpl(Jit.Hot)] (j) =>
         {
             for (int i = 0; i < parts * n; i++)
@@ -99,12 +102,18 @@ internal static class BoundarySystem
         });
         using var solver = new ScaledDense<Real64>(matrix, scales, leastSquares: false, monitor.Part(0.8, 1));
         double condition = solver.IsSingular ? double.PositiveInfinity : solver.EstimateCondition();
-        double[] x =
-            condition < 1e15
-                ? Numbers.ToDoubles(solver.Solve<Real64>([.. Enumerable.Range(0, parts * n).Select(i => Entry(i, n))]))
-                : throw new SolveException(
-                    "The boundary integral equation is singular. The wave number may be a resonance, or a separate part of the domain may have no condition on the value."
-                );
+        if (!(condition < 1e15))
+        {
+            throw new SolveException(
+                "The boundary integral equation is singular. "
+                    + "The wave number may be a resonance, or a separate part of the domain may have no condition "
+                    + "on the value."
+            );
+        }
+
+        double[] x = Numbers.ToDoubles(
+            solver.Solve<Real64>([.. Enumerable.Range(0, parts * n).Select(i => Entry(i, n))])
+        );
         return (
             [.. Enumerable.Range(0, n).Select(j => new Complex(x[j], isComplex ? x[n + j] : 0))],
             new(method, solver.Name, n, condition) { Factorisations = 1 }

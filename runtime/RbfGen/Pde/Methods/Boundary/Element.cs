@@ -18,7 +18,9 @@ internal sealed record LineTable(int First, double[] U, double[] Weights, double
         );
 }
 
-/// <summary>A panel with its particles. The particles of a rectangle are products, with the first axis varying fastest.</summary>
+/// <summary>
+/// A panel with its particles. The particles of a rectangle are products, with the first axis varying fastest.
+/// </summary>
 internal sealed class Element
 {
     /// <summary>The exponent of an end with no singularity.</summary>
@@ -30,15 +32,15 @@ internal sealed class Element
 
     /// <param name="panel">The panel.</param>
     /// <param name="basis">Along each of its axes.</param>
-    /// <param name="exponents">At its start and its end, the lowest power of r in the solution that is not smooth.</param>
+    /// <param name="exponents">
+    /// At its start and its end, the lowest power of r in the solution that is not smooth.
+    /// </param>
     public Element(Panel panel, ParticleBasis basis, (double Start, double End) exponents)
     {
-        (Panel, Basis, Exponents, points) = (
-            panel,
-            basis,
-            exponents,
-            (panel.Dimension == 2 ? 10 : 5) + basis.Degree / 2
-        );
+        Panel = panel;
+        Basis = basis;
+        Exponents = exponents;
+        points = (panel.Dimension == 2 ? 10 : 5) + basis.Degree / 2;
         (int Span, double Low, double High)[] spans =
         [
             .. basis.Breaks[..^1].Select((low, span) => (span, low, basis.Breaks[span + 1])),
@@ -102,7 +104,8 @@ internal sealed class Element
     public IEnumerable<(int Function, double Value)> At(Vec u)
     {
         LineTable Along(double t) => Table(((ILineBasis)Basis).SpanOf(Panel.Share(t)), t, t, [(0, 1)]);
-        (LineTable x, LineTable y) = (Along(u.X), Panel.Dimension == 2 ? LineTable.Single : Along(u.Y));
+        LineTable x = Along(u.X);
+        LineTable y = Panel.Dimension == 2 ? LineTable.Single : Along(u.Y);
         return y.Values[0]
             .SelectMany(
                 (across, j) =>
@@ -122,25 +125,28 @@ internal sealed class Element
         }
     }
 
-    /// <summary>A cell is halved until the target is twice its radius from its middle. One with the target at a vertex takes a singular rule.</summary>
+    /// <summary>
+    /// A cell is halved until the target is twice its radius from its middle. One with the target at a vertex takes a
+    /// singular rule.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Visit(int whole, Cell cell, Vec near, Vec gap, List<(LineTable X, LineTable Y)> rules)
     {
-        (Vec low, Vec high, Vec middle) = (cell.Low, cell.High, (cell.Low + cell.High) * 0.5);
-        (double length, double width) = (
-            Panel.Chord(low, high with { Y = low.Y }).Length,
-            (high.Y - low.Y) * Panel.Across.Length
-        );
-        (double inner, double outer, bool hasRoot) = (
-            Math.Min(Math.Abs(low.X), Math.Abs(high.X)),
-            Math.Max(Math.Abs(low.X), Math.Abs(high.X)),
-            Basis.Root(cell.SpanX) > 1
-        );
-        (double distance, double diameter) = ((gap - Panel.Chord(near, middle)).Length, double.Hypot(length, width));
+        Vec low = cell.Low;
+        Vec high = cell.High;
+        Vec middle = (cell.Low + cell.High) * 0.5;
+        double length = Panel.Chord(low, high with { Y = low.Y }).Length;
+        double width = (high.Y - low.Y) * Panel.Across.Length;
+        double inner = Math.Min(Math.Abs(low.X), Math.Abs(high.X));
+        double outer = Math.Max(Math.Abs(low.X), Math.Abs(high.X));
+        bool hasRoot = Basis.Root(cell.SpanX) > 1;
+        double distance = (gap - Panel.Chord(near, middle)).Length;
+        double diameter = double.Hypot(length, width);
         if (!double.IsFinite(distance + diameter))
         {
             throw new InputException(
-                "A point's distance from the boundary cannot be measured: a piece of the boundary has no size, or a coordinate is too large. Check the shape, and the units."
+                "A point's distance from the boundary cannot be measured: a piece of the boundary has no "
+                    + "size, or a coordinate is too large. Check the shape, and the units."
             );
         }
 
@@ -151,13 +157,11 @@ internal sealed class Element
             return;
         }
 
-        bool isOn = gap == default,
-            cutsX = isOn && near.X > low.X && near.X < high.X,
-            cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
-        (bool atLow, bool atHigh) = (
-            Panel.Chord(near, low with { Y = near.Y }) == default,
-            Panel.Chord(near, high with { Y = near.Y }) == default
-        );
+        bool isOn = gap == default;
+        bool cutsX = isOn && near.X > low.X && near.X < high.X;
+        bool cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
+        bool atLow = Panel.Chord(near, low with { Y = near.Y }) == default;
+        bool atHigh = Panel.Chord(near, high with { Y = near.Y }) == default;
         if (
             isOn
             && (atLow || atHigh)
@@ -169,12 +173,10 @@ internal sealed class Element
             )
         )
         {
-            (double x, double farX, double y, double farY) = (
-                atLow ? low.X : high.X,
-                atLow ? high.X : low.X,
-                near.Y,
-                near.Y == low.Y ? high.Y : low.Y
-            );
+            double x = atLow ? low.X : high.X;
+            double farX = atLow ? high.X : low.X;
+            double y = near.Y;
+            double farY = near.Y == low.Y ? high.Y : low.Y;
             rules.AddRange(
                 Panel.Dimension == 2
                     ? [(Table(cell.SpanX, x, farX, Quadrature.Substituted(points, 4)), LineTable.Single)]

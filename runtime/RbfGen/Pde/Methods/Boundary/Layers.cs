@@ -7,8 +7,8 @@ namespace RbfGen;
 internal readonly record struct Target(Spot Place, Element? On = null, Vec U = default);
 
 /// <summary>
-/// Green's representation: the integral over some elements of u dG/dn - G du/dn. It is u inside, half of u on a smooth boundary, and 0
-/// outside. The densities are u at every particle, and then du/dn.
+/// Green's representation: the integral over some elements of u dG/dn - G du/dn. It is u inside, half of u on a smooth
+/// boundary, and 0 outside. The densities are u at every particle, and then du/dn.
 /// </summary>
 internal sealed unsafe class Layers
 {
@@ -21,12 +21,10 @@ internal sealed unsafe class Layers
     /// <param name="radiates">Whether a Helmholtz kernel is the complex, outgoing one.</param>
     public Layers(Element[] elements, KnownEquation equation, bool radiates)
     {
-        (Elements, Equation, origin, int next) = (
-            elements,
-            equation,
-            PointSet.FromRows([new double[equation.Dimension]]),
-            0
-        );
+        Elements = elements;
+        Equation = equation;
+        origin = PointSet.FromRows([new double[equation.Dimension]]);
+        int next = 0;
         kernels =
         [
             KernelCode.Of(equation.Fundamental),
@@ -55,17 +53,19 @@ internal sealed unsafe class Layers
     public IEnumerable<Target> Particles =>
         Elements.SelectMany(element => element.Particles.Select(u => new Target(element.Panel.Place(u), element, u)));
 
-    public static Layers Read(ModelFile file, string prefix, int dimension, bool radiates) =>
-        dimension is 2 or 3
-            ? new(
-                [
-                    .. file.GetParts(prefix + "elements")
-                        .Select(e => Element.Read(file, $"{prefix}element{e}.", dimension)),
-                ],
-                KnownEquation.SecondOrder(dimension, 1, file.GetFinite<double>(prefix + "plain", 1)[0]),
-                radiates
-            )
-            : throw file.OutOfRange(prefix + "kind");
+    public static Layers Read(ModelFile file, string prefix, int dimension, bool radiates)
+    {
+        if (dimension is not (2 or 3))
+        {
+            throw file.OutOfRange(prefix + "kind");
+        }
+
+        return new(
+            [.. file.GetParts(prefix + "elements").Select(e => Element.Read(file, $"{prefix}element{e}.", dimension))],
+            KnownEquation.SecondOrder(dimension, 1, file.GetFinite<double>(prefix + "plain", 1)[0]),
+            radiates
+        );
+    }
 
     public static Complex Dot(Complex[] row, Complex[] densities) =>
         row.Zip(densities).Aggregate(Complex.Zero, (sum, each) => sum + each.First * each.Second);
@@ -77,11 +77,17 @@ internal sealed unsafe class Layers
         Elements.Index().ToList().ForEach(element => element.Item.Write(file, $"{prefix}element{element.Index}."));
     }
 
-    /// <summary>A derivative of the integral at a target, as a factor for each density; with a multiple of u there, if it is on the boundary.</summary>
+    /// <summary>
+    /// A derivative of the integral at a target, as a factor for each density; with a multiple of u there, if it is on
+    /// the boundary.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public Complex[] Row(Target target, Derivative derivative, double own = 0)
     {
-        (List<(LineTable X, LineTable Y)> rules, List<int> owners, List<Vec> ways, List<Vec> areas) = ([], [], [], []);
+        List<(LineTable X, LineTable Y)> rules = [];
+        List<int> owners = [];
+        List<Vec> ways = [];
+        List<Vec> areas = [];
         for (int e = 0; e < Elements.Length; e++)
         {
             Panel panel = Elements[e].Panel;
@@ -125,11 +131,15 @@ internal sealed unsafe class Layers
                 .OrderBy(each => each.gap.Length),
         ];
 
-    /// <summary>A derivative of the field that some densities represent, in the region or on its boundary. Null outside, and NaN where it is infinite.</summary>
+    /// <summary>
+    /// A derivative of the field that some densities represent, in the region or on its boundary. Null outside, and NaN
+    /// where it is infinite.
+    /// </summary>
     public Complex? Inside(Vec x, Derivative derivative, Complex[] densities)
     {
         (Element Element, Vec U, Vec Gap)[] all = Nearest(new(x));
-        (double distance, double noise) = (all[0].Gap.Length, 1e-14 * (size + x.Length));
+        double distance = all[0].Gap.Length;
+        double noise = 1e-14 * (size + x.Length);
         (Element Element, Vec U, Vec Gap)[] touching = Array.FindAll(all, each =>
             each.Gap.Length <= distance + noise && (each.Gap - all[0].Gap).Length <= 100 * noise
         );
@@ -153,9 +163,12 @@ internal sealed unsafe class Layers
         Spot place = all[0].Element.Panel.Place(all[0].U);
         if (derivative.Order == 0)
         {
-            return touching.Length == 1
-                ? Dot(Row(new(place, all[0].Element, all[0].U), derivative, own: 0.5), densities)
-                : touching
+            if (touching.Length == 1)
+            {
+                return Dot(Row(new(place, all[0].Element, all[0].U), derivative, own: 0.5), densities);
+            }
+
+            return touching
                     .SelectMany(each =>
                         each.Element.At(each.U)
                             .Select(term =>
@@ -167,23 +180,27 @@ internal sealed unsafe class Layers
 
         // The integral of a derivative does not converge on the boundary, so it is carried there by a cubic.
         double step = 1e-3 * (touching.Length < all.Length ? all[touching.Length].Gap.Length : size);
-        return
+        if (
             touching.Length > 1
             && touching.Any(each =>
                 (double.IsNegative(each.U.X) ? each.Element.Exponents.End : each.Element.Exponents.Start)
                 < derivative.Order
             )
-            ? Complex.NaN
-            : new[] { 4, -6, 4, -1.0 }
-                .Select(
-                    (weight, k) =>
-                        weight
-                        * Dot(
-                            Row(new(place with { Offset = place.Offset - outward * ((k + 1) * step) }), derivative),
-                            densities
-                        )
-                )
-                .Aggregate(Complex.Add);
+        )
+        {
+            return Complex.NaN;
+        }
+
+        return new[] { 4, -6, 4, -1.0 }
+            .Select(
+                (weight, k) =>
+                    weight
+                    * Dot(
+                        Row(new(place with { Offset = place.Offset - outward * ((k + 1) * step) }), derivative),
+                        densities
+                    )
+            )
+            .Aggregate(Complex.Add);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -204,15 +221,19 @@ internal sealed unsafe class Layers
             Assembler<Real64>.Fill(new(kernel, new(ways, op), origin), values.All.ColumnBlock(column));
         }
 
-        // The logarithm is measured in twice the region's size. In the user's units, the single layer is singular for one size.
+        // The logarithm is measured in twice the region's size. In the user's units, the single layer is singular for
+        // one size.
         double shift =
             Equation is { Kind: RbfGen.Equation.Poisson, Dimension: 2 } && derivative.Order == 0
                 ? Math.Log(2 * size) / Math.Tau
                 : 0;
-        (var row, Block<Real64> g, int point) = (new double[2 * Count], values.All, 0);
+        var row = new double[2 * Count];
+        Block<Real64> g = values.All;
+        int point = 0;
         foreach (((LineTable x, LineTable y), int e) in rules.Zip(owners))
         {
-            (var doubles, var singles) = (new double[x.Values[0].Length], new double[x.Values[0].Length]);
+            var doubles = new double[x.Values[0].Length];
+            var singles = new double[x.Values[0].Length];
             for (int j = 0; j < y.U.Length; j++)
             {
                 Array.Clear(doubles);
@@ -259,7 +280,9 @@ internal sealed unsafe class Layers
     }
 }
 
-/// <summary>The imaginary part of the outgoing solution, whose real part is <see cref="HelmholtzFundamental"/>.</summary>
+/// <summary>
+/// The imaginary part of the outgoing solution, whose real part is <see cref="HelmholtzFundamental"/>.
+/// </summary>
 [RadialKernel]
 internal readonly partial record struct OutgoingPart(double WaveNumber, int Dimension)
 {

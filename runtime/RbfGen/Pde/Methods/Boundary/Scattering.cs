@@ -6,8 +6,9 @@ namespace RbfGen;
 public static class Scattering
 {
     /// <summary>
-    /// The total field of the wave exp(i k (x cos a + y sin a)) among dielectric bodies, as the fields real and imaginary. It solves
-    /// Lap u + (n k)^2 u = 0, where n is 1 outside. The value and the normal derivative are continuous, and what is scattered goes outwards.
+    /// The total field of the wave exp(i k (x cos a + y sin a)) among dielectric bodies, as the fields real and
+    /// imaginary. It solves Lap u + (n k)^2 u = 0, where n is 1 outside. The value and the normal derivative are
+    /// continuous, and what is scattered goes outwards.
     /// </summary>
     /// <param name="window">Nodes for pictures and files. The result holds everywhere.</param>
     /// <param name="waveNumber">k.</param>
@@ -37,7 +38,8 @@ public static class Scattering
         )
         {
             throw new InputException(
-                "Give plane nodes, a positive wave number, a finite angle, and at least one plane body with a positive index."
+                "Give plane nodes, a positive wave number, a finite angle, and at least one plane body with "
+                    + "a positive index."
             );
         }
 
@@ -63,17 +65,20 @@ public static class Scattering
         ];
         foreach ((int b, Vec x) in particles.Select(each => (each.Body, each.Target.Place.Whole)))
         {
-            _ = given
-                .Index()
-                .FirstOrDefault(other => other.Index != b && other.Item.Body.Contains(new(x.X, x.Y)), (-1, default))
-                .Index
+            if (
+                given
+                    .Index()
+                    .FirstOrDefault(other => other.Index != b && other.Item.Body.Contains(new(x.X, x.Y)), (-1, default))
+                    .Index
                 is var other
                     and >= 0
-                ? throw new InputException(
+            )
+            {
+                throw new InputException(
                     $"Bodies {other} and {b} meet at {x.ToString(2)}. Move them apart, or join them in one domain.",
                     nameof(bodies)
-                )
-                : 0;
+                );
+            }
         }
 
         Complex[] Outer(Target target) =>
@@ -133,7 +138,9 @@ public static class Scattering
     }
 }
 
-/// <summary>A plane wave among bodies. The densities of all are the values of each in turn, and then the fluxes.</summary>
+/// <summary>
+/// A plane wave among bodies. The densities of all are the values of each in turn, and then the fluxes.
+/// </summary>
 internal sealed record Wave(Vec Direction, Layers[] Bodies)
 {
     public Layers Outside { get; } =

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Collocation with <see cref="CorrectedKernels"/>. They are not cardinal, so the unknowns are weights.</summary>
+/// <summary>
+/// Collocation with <see cref="CorrectedKernels"/>. They are not cardinal, so the unknowns are weights.
+/// </summary>
 internal sealed class ConsistentMethod : DiscreteMethod
 {
     private readonly KernelCode kernel;

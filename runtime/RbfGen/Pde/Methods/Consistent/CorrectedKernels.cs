@@ -3,8 +3,9 @@ using MathNet.Numerics;
 namespace RbfGen;
 
 /// <summary>
-/// The shape functions of moving least squares: N_i(x) = phi_i(x) p(x_i) . c(x), where M(x) c(x) = p(x) and M is the sum of
-/// phi_i p(x_i) p(x_i)'. Their full derivatives come from solving that system as a Taylor series about the target.
+/// The shape functions of moving least squares: N_i(x) = phi_i(x) p(x_i) . c(x), where M(x) c(x) = p(x) and M is the
+/// sum of phi_i p(x_i) p(x_i)'. Their full derivatives come from solving that system as a Taylor series about the
+/// target.
 /// </summary>
 internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centres, int Degree)
 {
@@ -13,8 +14,8 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
     public SparseRows Matrix(Functionals rows, CancellationToken cancellation)
     {
         Op op = rows.Op.AsPartials(Centres.Dimension);
-        int[][] orders = PolynomialBasis.Exponents(Centres.Dimension, op.Order),
-            powers = PolynomialBasis.Exponents(Centres.Dimension, Degree);
+        int[][] orders = PolynomialBasis.Exponents(Centres.Dimension, op.Order);
+        int[][] powers = PolynomialBasis.Exponents(Centres.Dimension, Degree);
         double Factorial(int[] order) =>
             order.Aggregate(1.0, (product, each) => product * SpecialFunctions.Factorial(each));
         SparseRows[] series =
@@ -77,7 +78,9 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         return result;
     }
 
-    /// <summary>The Taylor coefficients of each near centre's shape function, from those of its kernel and of the monomials.</summary>
+    /// <summary>
+    /// The Taylor coefficients of each near centre's shape function, from those of its kernel and of the monomials.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private double[][] Series(
         Point target,
@@ -88,10 +91,10 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         Func<int, int, double> monomial
     )
     {
-        using Dense<Real64> p = new(near.Length, powers.Length),
-            moments = Dense<Real64>.Zero(powers.Length, powers.Length),
-            right = new(powers.Length, 1),
-            c = new(powers.Length, 1);
+        using Dense<Real64> p = new(near.Length, powers.Length);
+        using Dense<Real64> moments = Dense<Real64>.Zero(powers.Length, powers.Length);
+        using Dense<Real64> right = new(powers.Length, 1);
+        using Dense<Real64> c = new(powers.Length, 1);
         Span<Real64> u = stackalloc Real64[target.Dimension];
         for (int i = 0; i < near.Length; i++)
         {
@@ -114,15 +117,18 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         if (system.Rank < powers.Length)
         {
             throw new InputException(
-                $"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a polynomial of degree {Degree}. Use a larger support, or a lower degree."
+                $"The {near.Length} node(s) within the support of {Kernel} round {target} do not determine a "
+                    + $"polynomial of degree {Degree}. Use a larger support, or a lower degree."
             );
         }
 
         // corrections[k] holds p(x_i) . c of order k. The sum of N_i p(x_i) is p(x), order by order.
-        (var corrections, var shapes) = (new double[phi.Length][], new double[phi.Length][]);
+        var corrections = new double[phi.Length][];
+        var shapes = new double[phi.Length][];
         for (int k = 0; k < phi.Length; k++)
         {
-            (shapes[k], corrections[k]) = (new double[near.Length], new double[near.Length]);
+            shapes[k] = new double[near.Length];
+            corrections[k] = new double[near.Length];
             foreach ((int own, int rest) in splits[k].AsSpan(1))
             {
                 System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(

@@ -27,7 +27,8 @@ internal sealed class CustomMethod : DiscreteMethod
         if (space.Count < 1 || space.Count > problem.Nodes.Count)
         {
             throw new InputException(
-                $"The method of {name} has {space.Count} trial functions for {problem.Nodes.Count} nodes. Give at least one, and no more than there are nodes."
+                $"The method of {name} has {space.Count} trial functions for {problem.Nodes.Count} nodes. "
+                    + "Give at least one, and no more than there are nodes."
             );
         }
 
@@ -40,10 +41,15 @@ internal sealed class CustomMethod : DiscreteMethod
         return new Dense(layout, space, options.Cancellation);
     }
 
-    internal override string? Objection(PosedProblem problem) =>
-        new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..]
-            ? $"needs a condition that fixes the level of {problem.Fields[field]}"
-            : null;
+    internal override string? Objection(PosedProblem problem)
+    {
+        if (new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..])
+        {
+            return $"needs a condition that fixes the level of {problem.Fields[field]}";
+        }
+
+        return null;
+    }
 
     /// <summary>An operator applied to each function at one of its points.</summary>
     private static double[] Row(TrialSpace space, Functionals rows, Op partials, int index)
@@ -59,11 +65,15 @@ internal sealed class CustomMethod : DiscreteMethod
         }
 
         int bad = Numbers.FirstNotFinite(row);
-        return bad < 0
-            ? row
-            : throw new InputException(
-                $"The operator {rows.Op} on trial function {bad} is not finite at {rows.Points[index]}. Correct the trial space."
+        if (!(bad < 0))
+        {
+            throw new InputException(
+                $"The operator {rows.Op} on trial function {bad} is not finite at {rows.Points[index]}. "
+                    + "Correct the trial space."
             );
+        }
+
+        return row;
     }
 
     /// <summary>Each field has the next block of unknowns.</summary>
@@ -91,7 +101,8 @@ internal sealed class CustomMethod : DiscreteMethod
             if (solver.IsSingular)
             {
                 throw new SolveException(
-                    "The trial functions cannot interpolate the first state, since they are not independent on the nodes. Use fewer of them."
+                    "The trial functions cannot interpolate the first state, since they are not independent "
+                        + "on the nodes. Use fewer of them."
                 );
             }
 
@@ -149,7 +160,8 @@ internal sealed class CustomMethod : DiscreteMethod
 
         public override void Write(ModelFile file, string prefix) =>
             throw new InvalidRequestException(
-                "A saved solution holds no code, so one with trial functions of your own cannot be saved. Export its values instead."
+                "A saved solution holds no code, so one with trial functions of your own cannot be saved. "
+                    + "Export its values instead."
             );
     }
 }

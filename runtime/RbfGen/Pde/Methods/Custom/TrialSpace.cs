@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Trial functions of your own, for <see cref="Method.Collocation"/>. A field is a sum of multiples of them. They are evaluated from
-/// several threads at once.
+/// Trial functions of your own, for <see cref="Method.Collocation"/>. A field is a sum of multiples of them. They are
+/// evaluated from several threads at once.
 /// </summary>
 public abstract class TrialSpace
 {

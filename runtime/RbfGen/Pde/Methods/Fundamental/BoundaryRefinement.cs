@@ -3,9 +3,9 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Fits fundamental solutions to ever finer samples of a plane boundary. Data with a singularity near the boundary needs sources
-/// that are nearer still, and those swing between the rows unless the rows are several times closer than the sources are deep.
-/// So both follow one local length, which is halved where the error is largest.
+/// Fits fundamental solutions to ever finer samples of a plane boundary. Data with a singularity near the boundary
+/// needs sources that are nearer still, and those swing between the rows unless the rows are several times closer than
+/// the sources are deep. So both follow one local length, which is halved where the error is largest.
 /// </summary>
 /// <param name="problem">The problem, whose nodes have a domain.</param>
 /// <param name="trial">The trial functions, for some sources.</param>
@@ -18,7 +18,9 @@ internal sealed class BoundaryRefinement(
     CancellationToken cancellation
 )
 {
-    /// <summary>A <see cref="Boundary"/> has at least 16 points to a length. This puts the first sources 6 of those away.</summary>
+    /// <summary>
+    /// A <see cref="Boundary"/> has at least 16 points to a length. This puts the first sources 6 of those away.
+    /// </summary>
     private const double Depth = 0.36;
 
     /// <summary>The first length, as a share of the domain's size.</summary>
@@ -40,14 +42,20 @@ internal sealed class BoundaryRefinement(
     private const int MostRounds = 12,
         MostRoundsWithoutGain = 5;
 
-    /// <summary>An error that is so small a share of the data, is marked at so many of the points, and does not fall, is the data's own rounding.</summary>
+    /// <summary>
+    /// An error that is so small a share of the data, is marked at so many of the points, and does not fall, is the
+    /// data's own rounding.
+    /// </summary>
     private const double Small = 1e-3,
         Widespread = 0.25;
 
     private readonly NodeSet nodes = problem.Nodes;
     private readonly List<(double[] Place, double Length)> marks = [];
 
-    /// <summary>A field that meets the conditions better than the first does, with its condition number; or null if none is found or needed.</summary>
+    /// <summary>
+    /// A field that meets the conditions better than the first does, with its condition number; or null if none is
+    /// found or needed.
+    /// </summary>
     public (FundamentalField Field, double Condition)? Improve(FundamentalField first)
     {
         Sample[] check = Samples(fineness: 2);

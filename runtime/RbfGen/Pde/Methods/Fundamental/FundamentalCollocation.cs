@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// The system of the method of fundamental solutions. It is block triangular: the equation's rows determine the particular solution,
-/// and the conditions then choose among the other functions.
+/// The system of the method of fundamental solutions. It is block triangular: the equation's rows determine the
+/// particular solution, and the conditions then choose among the other functions.
 /// </summary>
 internal sealed unsafe class FundamentalCollocation(
     Layout layout,
@@ -28,7 +28,9 @@ internal sealed unsafe class FundamentalCollocation(
     /// <summary>The rows of the equation, and the unknowns of the particular solution.</summary>
     private int Inner => trial.Particular?.Centres.Count ?? 0;
 
-    /// <summary>For each row of a condition, the reciprocal of its size on a function that varies over a quarter of the domain.</summary>
+    /// <summary>
+    /// For each row of a condition, the reciprocal of its size on a function that varies over a quarter of the domain.
+    /// </summary>
     public static double[] RowScales(RowBlock block, NodeSet nodes)
     {
         double slope = 4 / nodes.Points.Diameter;
@@ -116,13 +118,11 @@ internal sealed unsafe class FundamentalCollocation(
 
         public Fit(FundamentalCollocation owner, Dense<Real64> matrix, ProgressMonitor monitor)
         {
-            (this.owner, this.matrix, this.monitor, rowScales, columnScales) = (
-                owner,
-                matrix,
-                monitor,
-                owner.RowScales(),
-                new double[owner.Unknowns - owner.Inner]
-            );
+            this.owner = owner;
+            this.matrix = matrix;
+            this.monitor = monitor;
+            rowScales = owner.RowScales();
+            columnScales = new double[owner.Unknowns - owner.Inner];
             particular =
                 owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, 0.3)) : null;
             for (int j = 0; j < Free.Columns; j++)
@@ -152,8 +152,8 @@ internal sealed unsafe class FundamentalCollocation(
             int inner = owner.Inner;
             for (int j = 0; j < b.Columns; j++)
             {
-                Block<Real64> weights = b[..inner, j..(j + 1)],
-                    data = b[inner..matrix.All.Rows, j..(j + 1)];
+                Block<Real64> weights = b[..inner, j..(j + 1)];
+                Block<Real64> data = b[inner..matrix.All.Rows, j..(j + 1)];
                 particular?.Solve(weights);
                 Blas.AddProduct(data, -1, matrix.All[inner.., ..inner], weights);
                 Scale(data);
@@ -169,12 +169,16 @@ internal sealed unsafe class FundamentalCollocation(
 
         public override void Dispose() => matrix.Dispose();
 
-        /// <summary>A greedy fit takes at most half as many functions as there are rows, so that it cannot swing between the nodes.</summary>
+        /// <summary>
+        /// A greedy fit takes at most half as many functions as there are rows, so that it cannot swing between the
+        /// nodes.
+        /// </summary>
         private (int[] Columns, Real64[] Coefficients) Fitted(Real64[] data)
         {
-            (int rows, FundamentalOptions choices) = (data.Length, owner.Choices);
-            using Dense<Real64> a = new(rows, Free.Columns),
-                b = new(data, rows, 1);
+            int rows = data.Length;
+            FundamentalOptions choices = owner.Choices;
+            using Dense<Real64> a = new(rows, Free.Columns);
+            using Dense<Real64> b = new(data, rows, 1);
             Free.CopyTo(a.All);
             int[] columns = choices.Greedy
                 ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(0.3, 1))
@@ -203,8 +207,8 @@ internal sealed unsafe class FundamentalCollocation(
                             rest.Add(-each.Second.Uniform, Free.Column(each.First).ToArray())
                         )
                 );
-            using Dense<Real64> q = qr.Orthonormal(),
-                change = new(columns.Length, 1);
+            using Dense<Real64> q = qr.Orthonormal();
+            using Dense<Real64> change = new(columns.Length, 1);
             using var y = new Dense<Real64>(
                 Numbers.AsReal(Minimax.Solve(q.All, Errors(x), monitor.Cancellation)),
                 qr.Rank,

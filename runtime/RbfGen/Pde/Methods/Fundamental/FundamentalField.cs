@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The trial functions of the method of fundamental solutions: those of a particular solution if there is one, then sources, then harmonic polynomials.</summary>
+/// <summary>
+/// The trial functions of the method of fundamental solutions: those of a particular solution if there is one, then
+/// sources, then harmonic polynomials.
+/// </summary>
 internal sealed record FundamentalTrial(
     (KernelCode Kernel, PointSet Centres)? Particular,
     (KernelCode Kernel, PointSet Centres)[] Sources,

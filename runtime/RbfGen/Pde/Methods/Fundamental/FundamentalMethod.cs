@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The method of fundamental solutions fits the conditions with functions that solve the equation exactly.</summary>
+/// <summary>
+/// The method of fundamental solutions fits the conditions with functions that solve the equation exactly.
+/// </summary>
 internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMethod
 {
     internal override Capabilities Capabilities =>
@@ -12,7 +14,8 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMe
         };
 
     public override string ToString() =>
-        $"fundamental solutions by {(choices.Greedy ? "greedy " : "")}{(choices.Minimax ? "minimax" : "least squares")}";
+        "fundamental solutions by "
+        + $"{(choices.Greedy ? "greedy " : "")}{(choices.Minimax ? "minimax" : "least squares")}";
 
     public override Discretisation<Real64> Discretise(PosedProblem problem, SolveOptions options)
     {
@@ -68,7 +71,10 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMe
             : "needs nodes inside the domain for the source term";
     }
 
-    /// <summary>Fits the conditions at the nodes. In the plane it then goes on with finer samples of the boundary, if those show an error.</summary>
+    /// <summary>
+    /// Fits the conditions at the nodes. In the plane it then goes on with finer samples of the boundary, if those show
+    /// an error.
+    /// </summary>
     internal override Solution Solve(PosedProblem problem, SolveOptions options)
     {
         Solution first = base.Solve(problem, options);
@@ -166,10 +172,14 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMe
     private static PointSet Outside(NodeSet nodes, PointSet sources)
     {
         sources.RequireDimension(nodes.Dimension, "sources", "nodes");
-        return
-            sources.Index().FirstOrDefault(source => nodes.Domain?.Contains(source.Item) == true, (-1, default))
-                is (>= 0 and var index, var point)
-            ? throw new InputException($"Source {index}, {point}, is not outside the domain. Move it out.")
-            : sources;
+        if (
+            sources.Index().FirstOrDefault(source => nodes.Domain?.Contains(source.Item) == true, (-1, default)) is
+            (>= 0 and var index, var point)
+        )
+        {
+            throw new InputException($"Source {index}, {point}, is not outside the domain. Move it out.");
+        }
+
+        return sources;
     }
 }

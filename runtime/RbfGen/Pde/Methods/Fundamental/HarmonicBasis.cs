@@ -3,8 +3,9 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// Harmonic polynomials as the real and imaginary parts of (d . u)^k, where d . d = 0 and u = (x - origin) / radius. In the plane d is
-/// (1, i). In space, degree k takes k + 1 of Whittaker's directions (i cos a, i sin a, 1). Unlike monomials, they stay exact at any degree.
+/// Harmonic polynomials as the real and imaginary parts of (d . u)^k, where d . d = 0 and u = (x - origin) / radius. In
+/// the plane d is (1, i). In space, degree k takes k + 1 of Whittaker's directions (i cos a, i sin a, 1). Unlike
+/// monomials, they stay exact at any degree.
 /// </summary>
 internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int degree)
 {
@@ -52,11 +53,18 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
         );
     }
 
-    public static HarmonicBasis Read(ModelFile file, string prefix, int dimension) =>
-        file.GetFinite<double>(prefix + "ball", dimension + 1) is [.. var origin, > 0 and var radius]
-        && dimension is 2 or 3
-            ? new(origin, radius, file.GetInt(prefix + "degree", -1, HighestDegree + 1))
-            : throw file.OutOfRange(prefix + "ball");
+    public static HarmonicBasis Read(ModelFile file, string prefix, int dimension)
+    {
+        if (
+            file.GetFinite<double>(prefix + "ball", dimension + 1) is not [.. var origin, > 0 and var radius]
+            || dimension is not (2 or 3)
+        )
+        {
+            throw file.OutOfRange(prefix + "ball");
+        }
+
+        return new(origin, radius, file.GetInt(prefix + "degree", -1, HighestDegree + 1));
+    }
 
     public void Write(ModelFile file, string prefix)
     {
@@ -93,7 +101,8 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
     [MethodImpl(Jit.Hot)]
     private Complex Power(Point x, Complex[] direction, int exponent)
     {
-        (Complex square, Complex product) = (0, 1);
+        Complex square = 0;
+        Complex product = 1;
         for (int axis = 0; axis < origin.Length; axis++)
         {
             square += direction[axis] * ((x[axis] - origin[axis]) / radius);

@@ -29,8 +29,8 @@ internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, 
         );
 
     /// <summary>
-    /// Recognises the one linear equation of a steady problem, however its terms are written. Null if it is of no such kind, or if
-    /// some part lacks its conditions.
+    /// Recognises the one linear equation of a steady problem, however its terms are written. Null if it is of no such
+    /// kind, or if some part lacks its conditions.
     /// </summary>
     public static KnownEquation? Of(PosedProblem problem)
     {

@@ -5,10 +5,15 @@ namespace RbfGen;
 /// <summary>Places sources outside a boundary, in layers that are each twice as far off as the one before.</summary>
 internal static class SourceLayers
 {
-    /// <summary>Sources that are this share of their distance apart look like a smooth sheet, to within exp(-2 pi / share) = 1e-11.</summary>
+    /// <summary>
+    /// Sources that are this share of their distance apart look like a smooth sheet, to within exp(-2 pi / share) =
+    /// 1e-11.
+    /// </summary>
     private const double Apart = 0.25;
 
-    /// <summary>No source is nearer to another part of the boundary than this share of its distance from its own.</summary>
+    /// <summary>
+    /// No source is nearer to another part of the boundary than this share of its distance from its own.
+    /// </summary>
     private const double Clearance = 0.6;
 
     /// <summary>The distance of the last layer, in diameters.</summary>

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The combinations of kernels and monomials that are 1 at one centre and 0 at the others. Those after them each break one side condition.</summary>
+/// <summary>
+/// The combinations of kernels and monomials that are 1 at one centre and 0 at the others. Those after them each break
+/// one side condition.
+/// </summary>
 internal sealed unsafe class CardinalBasis<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
@@ -23,7 +26,8 @@ internal sealed unsafe class CardinalBasis<T> : IDisposable
             Assembler<T>.Fill(kernel, rows, centres, result[.., ..count], scales: scales, cancellation: cancellation);
             basis.Fill(rows, result[.., count..]);
         };
-        (matrix, this.centres) = (Dense<T>.Zero(count + basis.Count, count + basis.Count), new(centres.Points));
+        matrix = Dense<T>.Zero(count + basis.Count, count + basis.Count);
+        this.centres = new(centres.Points);
         fillPlain(centres, matrix.All[..count, ..]);
         for (int k = 0; k < count * basis.Count; k++)
         {
@@ -32,7 +36,8 @@ internal sealed unsafe class CardinalBasis<T> : IDisposable
 
         factors = Lu<T>.Of(matrix.All, new(null, cancellation))
             ?? throw new SolveException(
-                $"The kernel {kernel} cannot interpolate on these nodes: its matrix is singular. Use a larger epsilon, or a lower degree."
+                $"The kernel {kernel} cannot interpolate on these nodes: its matrix is singular. "
+                    + "Use a larger epsilon, or a lower degree."
             );
     }
 

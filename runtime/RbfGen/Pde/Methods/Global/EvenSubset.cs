@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Thins nodes by taking, each time, the one that is farthest from those taken, in units of its own spacing.</summary>
+/// <summary>
+/// Thins nodes by taking, each time, the one that is farthest from those taken, in units of its own spacing.
+/// </summary>
 internal static class EvenSubset
 {
     /// <summary>Boundary nodes count as this much farther, since errors gather at the boundary.</summary>

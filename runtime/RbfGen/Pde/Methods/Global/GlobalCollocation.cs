@@ -3,14 +3,16 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Dense collocation with kernels and a polynomial. Below the layout's rows come the side conditions of each field, and then a gauge
-/// for each floating field.
+/// Dense collocation with kernels and a polynomial. Below the layout's rows come the side conditions of each field, and
+/// then a gauge for each floating field.
 /// </summary>
 internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
     : Discretisation<T>(layout)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A polynomial that is this small on the centres, relative to the others, is not determined by them.</summary>
+    /// <summary>
+    /// A polynomial that is this small on the centres, relative to the others, is not determined by them.
+    /// </summary>
     private const double RankTolerance = 1e-10;
 
     private static readonly Blas<T> Blas = Blas<T>.Instance;
@@ -86,7 +88,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
     protected IEnumerable<int> RowsOfEquation(int field) =>
         Layout.EquationsOf(field).SelectMany(block => Enumerable.Range(block.Start, block.Count));
 
-    /// <summary>Writes the row that fixes a floating field's level. By default it pins the field to zero at one node.</summary>
+    /// <summary>
+    /// Writes the row that fixes a floating field's level. By default it pins the field to zero at one node.
+    /// </summary>
     protected virtual void FillGauge(int field, Block<T> row) =>
         FillOperator(
             Trials[field],
@@ -94,7 +98,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
             row[.., Trials[field].Columns]
         );
 
-    /// <summary>The weights annihilate each polynomial. One that the centres do not determine gets the coefficient 0 instead.</summary>
+    /// <summary>
+    /// The weights annihilate each polynomial. One that the centres do not determine gets the coefficient 0 instead.
+    /// </summary>
     /// <param name="fields">The fields, whose conditions follow one another.</param>
     /// <param name="rows">Receives the conditions.</param>
     /// <param name="firstColumn">The unknown that its first column stands for.</param>
@@ -140,7 +146,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         rows[row, Trials[fields[place]].Polynomial + term - firstColumn] = 1;
     }
 
-    /// <summary>Polynomials are about 1 on the nodes, so their columns are scaled to the size of the kernel, by a power of two.</summary>
+    /// <summary>
+    /// Polynomials are about 1 on the nodes, so their columns are scaled to the size of the kernel, by a power of two.
+    /// </summary>
     protected virtual double[] ColumnScales()
     {
         const int Steps = 4;
@@ -198,7 +206,8 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         if (solver.IsSingular)
         {
             throw new SolveException(
-                $"The kernel {Kernel} cannot interpolate the first state: its matrix is singular. Use a larger epsilon, or another kernel."
+                $"The kernel {Kernel} cannot interpolate the first state: its matrix is singular. "
+                    + "Use a larger epsilon, or another kernel."
             );
         }
 
@@ -229,7 +238,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         return matrix;
     }
 
-    /// <summary>An operator that stands alone is written in place, by one fused loop. Others are stored, and added up.</summary>
+    /// <summary>
+    /// An operator that stands alone is written in place, by one fused loop. Others are stored, and added up.
+    /// </summary>
     private void FillBlock(RowBlock block, Summand<T>[] summands, Block<T> matrix)
     {
         foreach (Range columns in Trials.Select(trial => trial.Columns).Distinct())
@@ -258,7 +269,9 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
         }
     }
 
-    /// <summary>The matrix of one operator. It is stored only once something needs more than to write it into a system.</summary>
+    /// <summary>
+    /// The matrix of one operator. It is stored only once something needs more than to write it into a system.
+    /// </summary>
     private sealed class DenseOperator(GlobalCollocation<T> owner, Trial trial, Functionals rows) : OperatorMatrix<T>
     {
         private Dense<T>? matrix;

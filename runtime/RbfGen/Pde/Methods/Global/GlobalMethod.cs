@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Collocation with kernels that reach every node. Each such method chooses its trial functions, and how their system is closed.</summary>
+/// <summary>
+/// Collocation with kernels that reach every node. Each such method chooses its trial functions, and how their system
+/// is closed.
+/// </summary>
 /// <param name="name">What a report calls it.</param>
 /// <param name="settings">The user's choices.</param>
 internal abstract class GlobalMethod(string name, GlobalSettings settings) : DiscreteMethod
@@ -11,7 +14,10 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
 
     protected GlobalSettings Settings => settings;
 
-    /// <summary>Whether its unknowns are the weights of as many kernels as there are rows, so that fast sums can stand for its matrix.</summary>
+    /// <summary>
+    /// Whether its unknowns are the weights of as many kernels as there are rows, so that fast sums can stand for its
+    /// matrix.
+    /// </summary>
     protected virtual bool AllowsSums => true;
 
     public override string ToString() => $"{name} with {settings.Code}";
@@ -24,8 +30,15 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
             : Dense<Real64>(layout, options);
     }
 
-    public override Discretisation<Real128> DiscretiseExtended(PosedProblem problem, SolveOptions options) =>
-        options.Sums is null ? Dense<Real128>(LayoutOf(problem), options) : throw SumsRefused();
+    public override Discretisation<Real128> DiscretiseExtended(PosedProblem problem, SolveOptions options)
+    {
+        if (options.Sums is not null)
+        {
+            throw SumsRefused();
+        }
+
+        return Dense<Real128>(LayoutOf(problem), options);
+    }
 
     /// <summary>The kernel whose translates are the trial functions.</summary>
     protected virtual KernelCode TrialKernel(int dimension) => settings.Code;
@@ -40,7 +53,9 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
     /// <summary>The number of weights, for an estimate of the memory.</summary>
     protected virtual double WeightCount(Layout layout) => layout.Rows;
 
-    /// <summary>By default each field has unknowns of its own: those of its kernels, and then those of its polynomial.</summary>
+    /// <summary>
+    /// By default each field has unknowns of its own: those of its kernels, and then those of its polynomial.
+    /// </summary>
     protected virtual Trial[] FieldTrials(Layout layout, int polynomialTerms)
     {
         var trials = new Trial[layout.Problem.Fields.Length];
@@ -71,7 +86,8 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
 
     private static InputException SumsRefused() =>
         new(
-            "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, double precision, and no scales, least squares or pseudospectral method. Leave out Sums."
+            "Collocation on sums needs a steady problem in up to three dimensions whose level is fixed, "
+                + "double precision, and no scales, least squares or pseudospectral method. Leave out Sums."
         );
 
     private Layout LayoutOf(PosedProblem problem) =>
@@ -97,7 +113,10 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
         return new(kernel, basis, FieldTrials(layout, basis.Count));
     }
 
-    /// <summary>Sums are used where they are asked for, and where the matrix is too large and the kernel is smooth across the whole domain.</summary>
+    /// <summary>
+    /// Sums are used where they are asked for, and where the matrix is too large and the kernel is smooth across the
+    /// whole domain.
+    /// </summary>
     private bool UsesSums(Layout layout, SolveOptions options)
     {
         NodeSet nodes = layout.Problem.Nodes;
@@ -109,7 +128,12 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
             && layout.Floating.Length == 0;
         if (options.Sums is not null)
         {
-            return isPossible ? true : throw SumsRefused();
+            if (!isPossible)
+            {
+                throw SumsRefused();
+            }
+
+            return true;
         }
 
         bool isTooLarge =

@@ -36,7 +36,8 @@ internal sealed record GlobalSettings
         if (given is not null && given.Length != centres.Count)
         {
             throw new InputException(
-                $"There are {centres.Count} centres and {given.Length} scales. Give one for each of the points that the function receives."
+                $"There are {centres.Count} centres and {given.Length} scales. "
+                    + "Give one for each of the points that the function receives."
             );
         }
 

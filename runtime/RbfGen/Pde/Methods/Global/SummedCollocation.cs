@@ -5,8 +5,8 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Global collocation with no matrix: products are fast sums, and the solver is GMRES without restarts or a preconditioner. That
-/// suits wide, smooth kernels, whose matrices have a low rank (Lamichhane, Young and Chen, 2016).
+/// Global collocation with no matrix: products are fast sums, and the solver is GMRES without restarts or a
+/// preconditioner. That suits wide, smooth kernels, whose matrices have a low rank (Lamichhane, Young and Chen, 2016).
 /// </summary>
 internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, SolveOptions options)
     : Discretisation<Real64>(layout)
@@ -24,8 +24,8 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     private readonly OperatorMatrix<Real64>?[] atNodes = new OperatorMatrix<Real64>[functions.Fields.Length];
 
     /// <summary>
-    /// Where the kernel is smooth on one box, its nodes are the true centres, of the products and of the solution alike. The weights are so
-    /// large that the two must not differ by even the error of interpolation.
+    /// Where the kernel is smooth on one box, its nodes are the true centres, of the products and of the solution
+    /// alike. The weights are so large that the two must not differ by even the error of interpolation.
     /// </summary>
     private readonly SingleBox?[] boxes = Array.ConvertAll(functions.Fields, trial =>
         BoxOf(trial, functions.Kernel, options.Sums)
@@ -90,11 +90,14 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
             return new(group.Points, order);
         }
 
-        return sums?.SingleBoxOrder is null
-            ? null
-            : throw new InputException(
+        if (sums?.SingleBoxOrder is not null)
+        {
+            throw new InputException(
                 "One box needs plain kernels as trial functions. Use Method.Kansa or ParticularSolutions."
             );
+        }
+
+        return null;
     }
 
     private OperatorMatrix<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
@@ -134,8 +137,8 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     /// <summary>The conditions together count as much as the equations, however few their rows are.</summary>
     private double[] Weights()
     {
-        double conditions = Layout.Blocks.Where(block => block.IsCondition).Sum(block => block.Count),
-            weight = Math.Sqrt((Layout.Rows - conditions) / conditions);
+        double conditions = Layout.Blocks.Where(block => block.IsCondition).Sum(block => block.Count);
+        double weight = Math.Sqrt((Layout.Rows - conditions) / conditions);
         return [.. Layout.Blocks.SelectMany(block => Enumerable.Repeat(block.IsCondition ? weight : 1, block.Count))];
     }
 
@@ -240,7 +243,8 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
                     Invariant(
                         $"GMRES on fast sums stalls at a residual of {residual:0e+0}, after {iterations} iterations. "
                     )
-                        + "It needs a wide, smooth kernel and a smooth solution. Use Method.RbfFd, or for one box a higher order."
+                        + "It needs a wide, smooth kernel and a smooth solution. "
+                        + "Use Method.RbfFd, or for one box a higher order."
                 );
             }
 

@@ -1,9 +1,14 @@
 namespace RbfGen;
 
-/// <summary>In symmetric (Hermite) collocation, the trial function of a row is that row's own operator applied to the kernel's centre.</summary>
+/// <summary>
+/// In symmetric (Hermite) collocation, the trial function of a row is that row's own operator applied to the kernel's
+/// centre.
+/// </summary>
 internal sealed class SymmetricMethod(GlobalSettings settings) : GlobalMethod("symmetric collocation", settings)
 {
-    /// <summary>There is one weight for each row, which all the fields share. Each field's polynomial follows.</summary>
+    /// <summary>
+    /// There is one weight for each row, which all the fields share. Each field's polynomial follows.
+    /// </summary>
     protected override Trial[] FieldTrials(Layout layout, int polynomialTerms)
     {
         string[] fields = layout.Problem.Fields;
@@ -41,8 +46,8 @@ internal sealed class SymmetricMethod(GlobalSettings settings) : GlobalMethod("s
     ) => new Hermite<T>(layout, trials, cancellation);
 
     /// <summary>
-    /// A statement with time, an eigenvalue or a nonlinear term has no one operator. It takes its linear, steady part on the boundary
-    /// and plain kernels inside, which keeps the system of an explicit step symmetric.
+    /// A statement with time, an eigenvalue or a nonlinear term has no one operator. It takes its linear, steady part
+    /// on the boundary and plain kernels inside, which keeps the system of an explicit step symmetric.
     /// </summary>
     private static Op TrialOperator(RowBlock block, string field, string fieldOfRow)
     {

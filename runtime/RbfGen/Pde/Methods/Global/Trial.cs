@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The trial functions of one field: kernels in groups, each group at some unknowns, and then a polynomial.</summary>
+/// <summary>
+/// The trial functions of one field: kernels in groups, each group at some unknowns, and then a polynomial.
+/// </summary>
 /// <param name="Groups">The centres, with the operator that acts in each.</param>
 /// <param name="Offsets">The first unknown of each group.</param>
 /// <param name="Scales">For each group, the shape parameter of each centre, or null.</param>

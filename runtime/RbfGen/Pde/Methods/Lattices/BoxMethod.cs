@@ -9,7 +9,8 @@ internal sealed class BoxMethod(double? spacing) : Method
             Orders = [2],
             Dimensions = [2, 3],
             Equations =
-                "Poisson's and the Helmholtz equations, with constant coefficients and Dirichlet data, in a box along the axes",
+                "Poisson's and the Helmholtz equations, with constant coefficients and Dirichlet data, in a "
+                + "box along the axes",
         };
 
     public override string ToString() => "differences in a box";
@@ -52,7 +53,8 @@ internal sealed class BoxMethod(double? spacing) : Method
     internal override Solution Solve(PosedProblem problem, SolveOptions options)
     {
         KnownEquation equation = KnownEquation.Of(problem)!;
-        (Domain domain, double h) = (problem.Nodes.Domain!, spacing ?? problem.Nodes.Spacings.Min());
+        Domain domain = problem.Nodes.Domain!;
+        double h = spacing ?? problem.Nodes.Spacings.Min();
         var grid = new Grid(
             [.. domain.Lower],
             [.. domain.Upper],
@@ -62,7 +64,8 @@ internal sealed class BoxMethod(double? spacing) : Method
                 ),
             ]
         );
-        (NodeSet nodes, int[] counts) = (NodeSet.From(domain, grid.Points), [.. grid.Counts]);
+        NodeSet nodes = NodeSet.From(domain, grid.Points);
+        int[] counts = [.. grid.Counts];
         int[][] indices =
         [
             .. nodes.Points.Select(p =>
@@ -71,7 +74,8 @@ internal sealed class BoxMethod(double? spacing) : Method
         ];
         double[] values = [.. Enumerable.Range(0, nodes.BoundaryCount).Select(node => Given(problem, nodes, node))];
 
-        // The source, less what the boundary's values add to their neighbours' rows, is continued as an odd function along each axis.
+        // The source, less what the boundary's values add to their neighbours' rows, is continued as an odd function
+        // along each axis.
         int[] doubled = Array.ConvertAll(counts, count => 2 * count - 2);
         var right = new double[LatticeTransform.Size(doubled)];
         void Add(int[] index, double value)
@@ -115,7 +119,8 @@ internal sealed class BoxMethod(double? spacing) : Method
             );
         }
 
-        (double least, double most) = (double.PositiveInfinity, 0);
+        double least = double.PositiveInfinity;
+        double most = 0;
         double[] solved = LatticeTransform.Filter(
             right,
             doubled,
@@ -138,12 +143,12 @@ internal sealed class BoxMethod(double? spacing) : Method
             },
             options.Cancellation
         );
-        _ =
-            most / least < SparseSolver.HighestCondition
-                ? 0
-                : throw new SolveException(
-                    "The system is singular: the wave number is a resonance of the grid. Change it, or the spacing."
-                );
+        if (!(most / least < SparseSolver.HighestCondition))
+        {
+            throw new SolveException(
+                "The system is singular: the wave number is a resonance of the grid. Change it, or the spacing."
+            );
+        }
 
         NodeSet own = nodes.Subset([.. Enumerable.Range(0, nodes.Count)], nodes.SidesOf);
         var cloud = new StencilCloud(
@@ -171,7 +176,8 @@ internal sealed class BoxMethod(double? spacing) : Method
             problem.Nodes.HasOwnLabels ? [] : problem.Nodes.Relabel(grid.NamesOf(node), point[0])
         )
             ?? throw new InputException(
-                $"The domain has no named condition at {point[0]}. Make the nodes with Domain.Fill or NodeSet.From(grid)."
+                $"The domain has no named condition at {point[0]}. "
+                    + "Make the nodes with Domain.Fill or NodeSet.From(grid)."
             );
         return EdgeCondition.Tabulate(part.Conditions[0], point)[0] is var (value, _, data) ? data / value : 0;
     }

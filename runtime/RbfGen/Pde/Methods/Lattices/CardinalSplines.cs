@@ -3,24 +3,28 @@ using MathNet.Numerics;
 
 namespace RbfGen;
 
-/// <summary>Cardinal polyharmonic splines on lattices in 2-D and 3-D (Bacchelli and Bozzini, 2009). v_k is the fundamental solution of Lap^k.</summary>
+/// <summary>
+/// Cardinal polyharmonic splines on lattices in 2-D and 3-D (Bacchelli and Bozzini, 2009). v_k is the fundamental
+/// solution of Lap^k.
+/// </summary>
 public static class CardinalSplines
 {
     private const int Frequencies = 128;
     private static readonly ConcurrentDictionary<(int, int), Lazy<double[]>> Filters = [];
 
     /// <summary>
-    /// The l_j for which the sum of l_j v_k(x - j) is 1 at the origin and 0 at the other integer points. They decay exponentially, and
-    /// are cut off where what is left is rounding error.
+    /// The l_j for which the sum of l_j v_k(x - j) is 1 at the origin and 0 at the other integer points. They decay
+    /// exponentially, and are cut off where what is left is rounding error.
     /// </summary>
     /// <param name="order">k: 2 or 3.</param>
     /// <param name="dimension">2 or 3.</param>
     public static (Grid Lattice, double[] Coefficients) Filter(int order, int dimension)
     {
-        _ =
-            order is 2 or 3 && dimension is 2 or 3
-                ? 0
-                : throw new InputException("Give the order 2 or 3, and the dimension 2 or 3.");
+        if (order is not (2 or 3) || dimension is not (2 or 3))
+        {
+            throw new InputException("Give the order 2 or 3, and the dimension 2 or 3.");
+        }
+
         int radius = Radius(order);
         return (
             new(
@@ -32,10 +36,15 @@ public static class CardinalSplines
         );
     }
 
-    /// <summary>A sum of kernels whose Laplacian is the cardinal interpolant of a source. It takes one convolution, and no system.</summary>
+    /// <summary>
+    /// A sum of kernels whose Laplacian is the cardinal interpolant of a source. It takes one convolution, and no
+    /// system.
+    /// </summary>
     /// <param name="lattice">With the same step along every axis.</param>
     /// <param name="source">At its points. It counts as zero beyond them.</param>
-    /// <param name="order">The m of the kernel v_m: 3 or 4. Where the source is smooth, the error falls as the step to the power 2 m - 2.</param>
+    /// <param name="order">
+    /// The m of the kernel v_m: 3 or 4. Where the source is smooth, the error falls as the step to the power 2 m - 2.
+    /// </param>
     /// <param name="cancellation">Ends the work early.</param>
     /// <returns>The arguments of the sum. Its terms cancel, so it should be a direct one.</returns>
     public static (IKernel Kernel, PointSet Centres, double[] Weights) ParticularSolution(
@@ -45,7 +54,9 @@ public static class CardinalSplines
         CancellationToken cancellation = default
     )
     {
-        (int d, double h, int[] counts) = (lattice.Counts.Count, lattice.Step(0), [.. lattice.Counts]);
+        int d = lattice.Counts.Count;
+        double h = lattice.Step(0);
+        int[] counts = [.. lattice.Counts];
         if (
             order is not (3 or 4)
             || source.Length != lattice.Count
@@ -54,18 +65,17 @@ public static class CardinalSplines
         )
         {
             throw new InputException(
-                "Give a lattice with the same step along every axis, a finite value for each of its points, and the order 3 or 4."
+                "Give a lattice with the same step along every axis, a finite value for each of its points, "
+                    + "and the order 3 or 4."
             );
         }
 
         ((Grid reach, double[] filter), int radius) = (Filter(order - 1, d), Radius(order - 1));
-        int[] wide = Array.ConvertAll(counts, count => count + 2 * radius),
-            padded = Array.ConvertAll(wide, Euclid.CeilingToPowerOfTwo),
-            own = [.. reach.Counts];
-        (var values, var taps) = (
-            new double[LatticeTransform.Size(padded)],
-            new System.Numerics.Complex[LatticeTransform.Size(padded)]
-        );
+        int[] wide = Array.ConvertAll(counts, count => count + 2 * radius);
+        int[] padded = Array.ConvertAll(wide, Euclid.CeilingToPowerOfTwo);
+        int[] own = [.. reach.Counts];
+        var values = new double[LatticeTransform.Size(padded)];
+        var taps = new System.Numerics.Complex[LatticeTransform.Size(padded)];
         source
             .Index()
             .ToList()
@@ -117,8 +127,9 @@ public static class CardinalSplines
     private static int Radius(int order) => order == 2 ? 30 : 44;
 
     /// <summary>
-    /// The inverse transform of (-1)^k / S, where S(w) is the sum of |w + 2 pi j|^(-2k). S is the integral over t of t^(k - 1) / (k - 1)! times a product of
-    /// one theta function for each axis, which the trapezoidal rule in log t gives to full precision.
+    /// The inverse transform of (-1)^k / S, where S(w) is the sum of |w + 2 pi j|^(-2k). S is the integral over t of
+    /// t^(k - 1) / (k - 1)! times a product of one theta function for each axis, which the trapezoidal rule in log t
+    /// gives to full precision.
     /// </summary>
     private static double[] Computed(int order, int dimension)
     {
@@ -139,14 +150,12 @@ public static class CardinalSplines
                 ),
         ];
         double[] weights = Array.ConvertAll(times, t =>
-                Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)
-            ),
-            product = new double[times.Length];
-        (int[] counts, int[] halves, int radius) = (
-            [.. Enumerable.Repeat(Frequencies, dimension)],
-            [.. Enumerable.Repeat(thetas.Length, dimension)],
-            Radius(order)
+            Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)
         );
+        double[] product = new double[times.Length];
+        int[] counts = [.. Enumerable.Repeat(Frequencies, dimension)];
+        int[] halves = [.. Enumerable.Repeat(thetas.Length, dimension)];
+        int radius = Radius(order);
         double[] symbol =
         [
             .. Enumerable

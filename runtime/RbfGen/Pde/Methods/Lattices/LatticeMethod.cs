@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Solves Poisson's equation as a particular solution from cardinal splines on a lattice, plus a harmonic part from another method.</summary>
+/// <summary>
+/// Solves Poisson's equation as a particular solution from cardinal splines on a lattice, plus a harmonic part from
+/// another method.
+/// </summary>
 internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOptions choices) : Method
 {
     private const int MostForOneFit = 5000;
@@ -13,10 +16,15 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
             Equations = "Poisson's equation, with a constant coefficient",
         };
 
-    public static double? Checked(double? spacing) =>
-        spacing is null or (> 0 and < double.PositiveInfinity)
-            ? spacing
-            : throw new InputException("The spacing must be positive and finite.", nameof(spacing));
+    public static double? Checked(double? spacing)
+    {
+        if (spacing is not (null or (> 0 and < double.PositiveInfinity)))
+        {
+            throw new InputException("The spacing must be positive and finite.", nameof(spacing));
+        }
+
+        return spacing;
+    }
 
     public override string ToString() => $"cardinal splines of order {choices.Order} and {harmonic}";
 
@@ -73,7 +81,9 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         );
     }
 
-    /// <summary>At one point the roles are exchanged, so that the lattice fills the vectors. A derivative then changes sign.</summary>
+    /// <summary>
+    /// At one point the roles are exchanged, so that the lattice fills the vectors. A derivative then changes sign.
+    /// </summary>
     private static double Sum(
         KernelCode kernel,
         PointSet centres,
@@ -105,16 +115,12 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
 
     private (Grid, double[]) Extended(PosedProblem problem, CancellationToken cancellation)
     {
-        (NodeSet nodes, Statement equation, int[] axes) = (
-            problem.Nodes,
-            problem.Equations[0],
-            [.. Enumerable.Range(0, problem.Nodes.Dimension)]
-        );
-        (double[] lower, double[] sides) = (
-            Array.ConvertAll(axes, axis => nodes.Domain?.Lower[axis] ?? nodes.Points.Lowest(axis)),
-            Array.ConvertAll(axes, axis =>
-                nodes.Domain?.Upper[axis] - nodes.Domain?.Lower[axis] ?? nodes.Points.Extent(axis)
-            )
+        NodeSet nodes = problem.Nodes;
+        Statement equation = problem.Equations[0];
+        int[] axes = [.. Enumerable.Range(0, problem.Nodes.Dimension)];
+        double[] lower = Array.ConvertAll(axes, axis => nodes.Domain?.Lower[axis] ?? nodes.Points.Lowest(axis));
+        double[] sides = Array.ConvertAll(axes, axis =>
+            nodes.Domain?.Upper[axis] - nodes.Domain?.Lower[axis] ?? nodes.Points.Extent(axis)
         );
         double h = spacing ?? sides[0] / Math.Max(4, Math.Round(sides[0] / nodes.Spacings.Average()));
         Grid Widened(double rings) =>
@@ -139,14 +145,17 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         if (sides.Any(side => side < 3.5 * h || Math.Abs(side / h - Math.Round(side / h)) > 1e-6))
         {
             throw new InputException(
-                $"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and at least four of it. Change the spacing, or use a fit or the formula."
+                $"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and "
+                    + "at least four of it. Change the spacing, or use a fit or the formula."
             );
         }
 
-        // A point of the ring continues its grid line. One at an edge or a corner is the mean of its neighbours in the ring.
+        // A point of the ring continues its grid line. One at an edge or a corner is the mean of its neighbours in the
+        // ring.
         (Grid sampled, Grid ringed) =
             choices.Extension == SourceExtension.Linear ? (Widened(0), Widened(1)) : (Widened(-1), Widened(0));
-        (double[] values, int[] counts) = (equation.Tabulate(sampled.Points.At(new(0))), [.. sampled.Counts]);
+        double[] values = equation.Tabulate(sampled.Points.At(new(0)));
+        int[] counts = [.. sampled.Counts];
         double At(int[] index)
         {
             int[] outside = Array.FindAll(axes, axis => index[axis] < 0 || index[axis] == counts[axis]);
@@ -159,8 +168,13 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
                             : i - steps
                     ),
                 ]);
-            return outside is [] ? values[LatticeTransform.Place(index, counts)]
-                : outside is [var only] ? 2 * Inwards(only, 1) - Inwards(only, 2)
+            if (outside is [])
+            {
+                return values[LatticeTransform.Place(index, counts)];
+            }
+
+            return outside is [var only]
+                ? 2 * Inwards(only, 1) - Inwards(only, 2)
                 : outside.Average(axis => Inwards(axis, 1));
         }
 

@@ -12,7 +12,10 @@ public enum SourceExtension
     /// <summary>In a box: one ring of points outside, by linear extrapolation.</summary>
     Linear,
 
-    /// <summary>In a box: only inner points are sampled, and the boundary is that ring. It suits a source that has a spike on the boundary.</summary>
+    /// <summary>
+    /// In a box: only inner points are sampled, and the boundary is that ring. It suits a source that has a spike on
+    /// the boundary.
+    /// </summary>
     Inner,
 }
 
@@ -22,7 +25,10 @@ public sealed record LatticeOptions
     /// <summary>How the source is extended.</summary>
     public SourceExtension Extension { get; init; }
 
-    /// <summary>For a fit or a formula, how far the lattice reaches past the domain's box. The full order needs a fixed width; by default it is a quarter of the longest side.</summary>
+    /// <summary>
+    /// For a fit or a formula, how far the lattice reaches past the domain's box. The full order needs a fixed width;
+    /// by default it is a quarter of the longest side.
+    /// </summary>
     public double? Margin { get; init; }
 
     /// <summary>3 or 4. The error falls as the spacing to the power 2 Order - 2.</summary>

@@ -43,7 +43,8 @@ internal static class LatticeTransform
     {
         for (int axis = 0, stride = 1; axis < counts.Length; stride *= counts[axis++])
         {
-            (int count, int step) = (counts[axis], stride);
+            int count = counts[axis];
+            int step = stride;
             Workers.For(
                 values.Length / count,
                 () => new Complex[count],

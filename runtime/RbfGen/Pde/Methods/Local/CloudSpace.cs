@@ -29,10 +29,8 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
     /// <summary>A function may be undefined outside the domain, so a ghost's value is extrapolated.</summary>
     public override double[] Interpolate(Func<PointSet, double[]> values)
     {
-        (NodeSet nodes, double[] own) = (
-            cloud.Nodes,
-            cloud.Nodes.Halo?.Completed(values(cloud.Nodes.Halo.Own.Points)) ?? values(cloud.Nodes.Points)
-        );
+        NodeSet nodes = cloud.Nodes;
+        double[] own = cloud.Nodes.Halo?.Completed(values(cloud.Nodes.Halo.Own.Points)) ?? values(cloud.Nodes.Points);
         if (cloud.Ghosts.Count == 0 || Vectors.Largest(own) == 0)
         {
             return [.. own, .. new double[ExtraSites.Length]];

@@ -3,7 +3,9 @@ namespace RbfGen;
 /// <summary>The space of a stencil, and how its nodes are chosen.</summary>
 internal sealed record LocalSettings(KernelCode Kernel, int Degree, int Size, StencilOptions Options);
 
-/// <summary>A functional in a stencil: row <paramref name="Index"/> of a group, which sits at a point and stands for an unknown.</summary>
+/// <summary>
+/// A functional in a stencil: row <paramref name="Index"/> of a group, which sits at a point and stands for an unknown.
+/// </summary>
 internal readonly record struct Datum(int Group, int Index, int Point, int Unknown);
 
 /// <summary>One thread's solver of single stencils, whose data and trial functions may be any functionals.</summary>
@@ -28,11 +30,17 @@ internal sealed unsafe class LocalSystem(
 
     public KdTree.Search Search { get; } = tree.NewSearch();
 
-    /// <summary>For each operator, the weights of the data that are exact for the trial functions and the polynomials. Null if they are not determined.</summary>
+    /// <summary>
+    /// For each operator, the weights of the data that are exact for the trial functions and the polynomials. Null if
+    /// they are not determined.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[][]? Weights(int target, Datum[] data, Datum[] trial)
     {
-        (int n, int size, double square, PointSet points) = (data.Length, data.Length + powers.Length, 0, tree.Points);
+        int n = data.Length;
+        int size = data.Length + powers.Length;
+        double square = 0;
+        PointSet points = tree.Points;
         for (int k = 0; k < n * n; k++)
         {
             square = Math.Max(square, points.SquaredDistance(data[k / n].Point, points, data[k % n].Point));
@@ -44,11 +52,9 @@ internal sealed unsafe class LocalSystem(
         }
 
         // Column k holds datum k applied to each trial function, so this is the transpose of the interpolation matrix.
-        (double scale, Point origin, var entries) = (
-            1 / Math.Sqrt(square),
-            operators[0].Points[target],
-            new double[size * (size + operators.Length)]
-        );
+        double scale = 1 / Math.Sqrt(square);
+        Point origin = operators[0].Points[target];
+        var entries = new double[size * (size + operators.Length)];
         (int Group, int[] Places, int[] Indices)[] columns =
         [
             .. Enumerable

@@ -24,11 +24,15 @@ internal sealed class RbfFdMethod : DiscreteMethod
         )
         {
             throw new InputException(
-                $"Give a size from 2 to {LargestStencil}, a positive radius, a quadrant factor of at least 1, and a speed that is not negative."
+                $"Give a size from 2 to {LargestStencil}, a positive radius, a quadrant factor of at least 1, "
+                    + "and a speed that is not negative."
             );
         }
 
-        (this.degree, this.kernel, this.size, this.stencils) = (degree, kernel, size, stencils);
+        this.degree = degree;
+        this.kernel = kernel;
+        this.size = size;
+        this.stencils = stencils;
     }
 
     /// <summary>Stencils that are solved one by one are made only in a flat space, and in one process.</summary>
@@ -62,7 +66,8 @@ internal sealed class RbfFdMethod : DiscreteMethod
                 ? uniform[clouds[field]]
                 : new VariantSpace(layout, field, clouds[field], Settings(), options.Cancellation);
 
-        // At a spacing of h times the domain's size, the method's error may be as low as h^degree, and a solver's is its residual over h.
+        // At a spacing of h times the domain's size, the method's error may be as low as h^degree, and a solver's is
+        // its residual over h.
         double relativeSpacing = Math.Pow(problem.Nodes.Count, -1.0 / problem.Nodes.Space.Freedom);
         var collocation = new SparseCollocation(layout, SpaceOf, options)
         {
@@ -98,7 +103,8 @@ internal sealed class RbfFdMethod : DiscreteMethod
     {
         NodeSet nodes = layout.Problem.Nodes;
 
-        // Stencils of the user's own making may be too small to interpolate with, so their solution is read through usual ones.
+        // Stencils of the user's own making may be too small to interpolate with, so their solution is read through
+        // usual ones.
         int ownDegree = stencils.IsUniform ? degree : Math.Max(order, Math.Min(degree, 4));
         IKernel ownKernel = (stencils.IsUniform ? kernel : null) ?? Spline(order, ownDegree);
         int ownSize = (stencils.IsUniform ? size : null) ?? UsualSize(nodes.Space.Freedom, Math.Max(ownDegree, order));
@@ -118,16 +124,14 @@ internal sealed class RbfFdMethod : DiscreteMethod
     }
 
     /// <summary>
-    /// (-Lap)^k with 2k above the degree, so that it vanishes on what the stencils reproduce. Each row is scaled to the rate at which
-    /// the flow crosses a spacing, and takes the sign that damps in that field's equation.
+    /// (-Lap)^k with 2k above the degree, so that it vanishes on what the stencils reproduce. Each row is scaled to the
+    /// rate at which the flow crosses a spacing, and takes the sign that damps in that field's equation.
     /// </summary>
     private SparseRows? Hyperviscosity(Layout layout, int field, StencilCloud cloud, CancellationToken cancellation)
     {
-        (RowBlock block, int power, string name) = (
-            layout.Blocks[field],
-            Math.Clamp(degree / 2 + 1, 2, 4),
-            layout.Problem.Fields[field]
-        );
+        RowBlock block = layout.Blocks[field];
+        int power = Math.Clamp(degree / 2 + 1, 2, 4);
+        string name = layout.Problem.Fields[field];
         Op op = block.Statement.Op;
         OpTerm? mass = Array.Find(op.Terms, term =>
             term.Derivative is { Order: 0, Subject.Rates: 1 } && term.Derivative.Subject.Field == name

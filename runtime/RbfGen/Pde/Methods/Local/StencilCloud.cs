@@ -17,7 +17,10 @@ internal sealed class StencilCloud
     /// <param name="size">The number of points in a stencil.</param>
     public StencilCloud(NodeSet nodes, PointSet ghosts, int[] owners, IKernel kernel, int degree, int size)
     {
-        (Nodes, Ghosts, Owners, this.kernel) = (nodes, ghosts, owners, kernel);
+        Nodes = nodes;
+        Ghosts = ghosts;
+        Owners = owners;
+        this.kernel = kernel;
         PointSet points = ghosts.Count == 0 ? nodes.Points : PointSet.Join([nodes.Points, ghosts]);
 
         // A stencil is about size^(1 / d) spacings wide, and may be centred on a ghost.
@@ -29,7 +32,9 @@ internal sealed class StencilCloud
         if (Size < PolynomialBasis.Terms(nodes.Space.Freedom, degree))
         {
             throw new InputException(
-                $"A stencil of degree {degree} needs at least {PolynomialBasis.Terms(nodes.Space.Freedom, degree)} nodes, and has {Size}. Use more nodes, or a lower degree."
+                $"A stencil of degree {degree} needs at least "
+                    + $"{PolynomialBasis.Terms(nodes.Space.Freedom, degree)} nodes, and has {Size}. "
+                    + "Use more nodes, or a lower degree."
             );
         }
     }
@@ -88,10 +93,20 @@ internal sealed class StencilCloud
         ];
     }
 
-    /// <summary>Only a stencil that holds a boundary node or a ghost can reach across a wall. Images are never parted from a target.</summary>
-    private Func<int, bool>? Screen(Point target, double radius, ReadOnlySpan<int> nearest) =>
-        nearest.ContainsAnyExceptInRange(Nodes.BoundaryCount, Nodes.Count - 1)
-        && Nodes.Walls.From(target, radius) is { } sees
-            ? point => point >= Count || sees(point < Nodes.Count ? point : Owners[point - Nodes.Count])
-            : null;
+    /// <summary>
+    /// Only a stencil that holds a boundary node or a ghost can reach across a wall. Images are never parted from a
+    /// target.
+    /// </summary>
+    private Func<int, bool>? Screen(Point target, double radius, ReadOnlySpan<int> nearest)
+    {
+        if (
+            nearest.ContainsAnyExceptInRange(Nodes.BoundaryCount, Nodes.Count - 1)
+            && Nodes.Walls.From(target, radius) is { } sees
+        )
+        {
+            return point => point >= Count || sees(point < Nodes.Count ? point : Owners[point - Nodes.Count]);
+        }
+
+        return null;
+    }
 }

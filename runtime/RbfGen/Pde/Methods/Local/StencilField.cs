@@ -40,7 +40,8 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
             if (far.Length > 0)
             {
                 throw new InputException(
-                    $"The point {targets.Points[far[0]]} lies among another rank's nodes. Call the cluster's Evaluate on every rank."
+                    $"The point {targets.Points[far[0]]} lies among another rank's nodes. "
+                        + "Call the cluster's Evaluate on every rank."
                 );
             }
         }
@@ -64,11 +65,13 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 
     public override void Write(ModelFile file, string prefix)
     {
-        _ = cloud.Nodes.Halo is null
-            ? 0
-            : throw new InvalidRequestException(
+        if (cloud.Nodes.Halo is not null)
+        {
+            throw new InvalidRequestException(
                 "A solution that is spread over ranks cannot be saved as one file. Export it as .pvtu."
             );
+        }
+
         file.PutTexts(prefix + "kind", Kind);
         file.PutKernel(prefix, cloud.Kernel);
         file.Put(prefix + "degree", cloud.Degree);

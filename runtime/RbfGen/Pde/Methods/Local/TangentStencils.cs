@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Makes stencils on a curved space, from the projection of each onto the tangent plane at its target.</summary>
+/// <summary>
+/// Makes stencils on a curved space, from the projection of each onto the tangent plane at its target.
+/// </summary>
 /// <param name="space">The space.</param>
 /// <param name="nodes">The nodes.</param>
 /// <param name="kernel">The kernel.</param>
@@ -59,7 +61,8 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
         if (onCopies.Any(rows => rows.Columns.Length != members.Length))
         {
             throw new InputException(
-                "Some stencil's nodes lie along a curve, and do not determine its polynomial. Use nodes that are more even, or a lower degree."
+                "Some stencil's nodes lie along a curve, and do not determine its polynomial. "
+                    + "Use nodes that are more even, or a lower degree."
             );
         }
 

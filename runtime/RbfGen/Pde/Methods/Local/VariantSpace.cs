@@ -1,12 +1,15 @@
 namespace RbfGen;
 
 /// <summary>
-/// Stencils that differ in size, shape or data, and are solved one by one. Where conditions enter them, each condition's value at
-/// a node is one more unknown, which its own row gives outright.
+/// Stencils that differ in size, shape or data, and are solved one by one. Where conditions enter them, each
+/// condition's value at a node is one more unknown, which its own row gives outright.
 /// </summary>
 internal sealed class VariantSpace : CloudSpace
 {
-    /// <summary>A stencil is fragile if its centre has less than this share of the weights, where the operator gives it the main one.</summary>
+    /// <summary>
+    /// A stencil is fragile if its centre has less than this share of the weights, where the operator gives it the main
+    /// one.
+    /// </summary>
     private const double LeastShare = 0.25;
 
     private const int Repairs = 6;
@@ -29,11 +32,9 @@ internal sealed class VariantSpace : CloudSpace
     )
         : base(cloud, cancellation)
     {
-        (this.settings, NodeSet nodes, var subject) = (
-            settings,
-            cloud.Nodes,
-            new Subject(layout.Problem.Fields[field])
-        );
+        this.settings = settings;
+        NodeSet nodes = cloud.Nodes;
+        var subject = new Subject(layout.Problem.Fields[field]);
         conditions =
             Kind <= StencilBoundary.Direct
                 ? []
@@ -42,15 +43,14 @@ internal sealed class VariantSpace : CloudSpace
                 );
         var clock = new Clock(0);
         points = PointSet.Join([nodes.Points, cloud.Ghosts]);
-        (tree, groups) = (
-            new(points),
-            [
-                new(points, Op.Identity),
-                .. conditions.Select(block =>
-                    new Functionals(block.Points.At(clock), block.Statement.Op.Part(subject)).Tabulated()
-                ),
-            ]
-        );
+        tree = new(points);
+        groups =
+        [
+            new(points, Op.Identity),
+            .. conditions.Select(block =>
+                new Functionals(block.Points.At(clock), block.Statement.Op.Part(subject)).Tabulated()
+            ),
+        ];
         extraSites = [.. cloud.Owners, .. conditions.SelectMany(block => block.Nodes)];
         if (
             clock.WasRead
@@ -65,7 +65,8 @@ internal sealed class VariantSpace : CloudSpace
         )
         {
             throw new InputException(
-                "These stencil options need one linear condition on each field whose coefficients are constant in time. Use the default options."
+                "These stencil options need one linear condition on each field whose coefficients are "
+                    + "constant in time. Use the default options."
             );
         }
 
@@ -94,19 +95,28 @@ internal sealed class VariantSpace : CloudSpace
     public override int Slot(RowBlock block, int row, int usual) =>
         IsEmbedded(block) ? known[block.Nodes[row]].Unknown : usual;
 
-    protected override SparseRows[] Stencils(RowBlock block, Functionals[] operators) =>
-        IsEmbedded(block)
-            ? Array.ConvertAll(operators, _ =>
+    protected override SparseRows[] Stencils(RowBlock block, Functionals[] operators)
+    {
+        if (IsEmbedded(block))
+        {
+            return Array.ConvertAll(operators, _ =>
                 SparseRows.Picking(Array.ConvertAll(block.Nodes, node => known[node].Unknown), Size)
-            )
-            : Rows(operators, i => block.Nodes[i], Kind == StencilBoundary.Recovered ? StencilBoundary.Direct : Kind);
+            );
+        }
+
+        return Rows(operators, i => block.Nodes[i], Kind == StencilBoundary.Recovered ? StencilBoundary.Direct : Kind);
+    }
 
     private bool IsEmbedded(RowBlock block) => Array.Exists(conditions, condition => condition.Start == block.Start);
 
-    /// <summary>Each boundary value, less what the nearest inner node's stencil gives there. Its own neighbours may leave it undetermined.</summary>
+    /// <summary>
+    /// Each boundary value, less what the nearest inner node's stencil gives there. Its own neighbours may leave it
+    /// undetermined.
+    /// </summary>
     private SparseRows Recovery()
     {
-        (NodeSet nodes, PointSet places) = (Cloud.Nodes, points.Subset(extraSites));
+        NodeSet nodes = Cloud.Nodes;
+        PointSet places = points.Subset(extraSites);
         int[,] nearest = new KdTree(
             nodes.Points.Subset(Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount))
         ).Nearest(places, 1);
@@ -140,7 +150,9 @@ internal sealed class VariantSpace : CloudSpace
         return Array.ConvertAll(rows, each => SparseRows.FromRows(Size, each));
     }
 
-    /// <summary>A stencil grows while it is singular or, unless the user gave its reach, fragile. The best one is kept.</summary>
+    /// <summary>
+    /// A stencil grows while it is singular or, unless the user gave its reach, fragile. The best one is kept.
+    /// </summary>
     private (Datum[] Data, double[][] Weights) Repaired(
         LocalSystem system,
         Functionals[] operators,
@@ -185,14 +197,21 @@ internal sealed class VariantSpace : CloudSpace
             }
         }
 
-        return best.Data.Length > 0
-            ? (best.Data, best.Weights)
-            : throw new InputException(
-                $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree {settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree."
+        if (best.Data.Length <= 0)
+        {
+            throw new InputException(
+                $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree "
+                    + $"{settings.Degree}. Use larger stencils, a larger epsilon, or a lower degree."
             );
+        }
+
+        return (best.Data, best.Weights);
     }
 
-    /// <summary>A normal derivative on a flat wall is blind to the kernels on that wall, so more such conditions than values make a stencil singular.</summary>
+    /// <summary>
+    /// A normal derivative on a flat wall is blind to the kernels on that wall, so more such conditions than values
+    /// make a stencil singular.
+    /// </summary>
     private IEnumerable<int> WithFewConditions(int[] near, int centre) =>
         near.Except(
             near.Where(known.ContainsKey)
@@ -200,24 +219,36 @@ internal sealed class VariantSpace : CloudSpace
                 .Skip(Math.Max(1, near.Count(point => !known.ContainsKey(point))))
         );
 
-    /// <summary>For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.</summary>
+    /// <summary>
+    /// For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.
+    /// </summary>
     private static double Share(Datum[] data, double[] weights, Functionals rows, int target, int centre)
     {
         double size = weights.Where((_, k) => data[k].Group == 0).Sum(Math.Abs);
         double diffusion = rows
             .Op.Terms.Where(term => term.Derivative is { Order: 2 } second && !second.Orders.Contains(1))
             .Sum(term => rows.Coefficient(term, target));
-        return rows.Op.Order == 0 ? 1 / size
-            : rows.Op.Order == 2
+        if (rows.Op.Order == 0)
+        {
+            return 1 / size;
+        }
+
+        if (
+            rows.Op.Order == 2
             && diffusion != 0
             && Array.FindIndex(data, datum => datum.Unknown == centre) is var middle and >= 0
-                ? -Math.Sign(diffusion) * weights[middle] / size
-            : 1;
+        )
+        {
+            return -Math.Sign(diffusion) * weights[middle] / size;
+        }
+
+        return 1;
     }
 
     private int[] Neighbours(KdTree.Search search, int centre, int growth)
     {
-        (Point x, StencilOptions options) = (points[centre], settings.Options);
+        Point x = points[centre];
+        StencilOptions options = settings.Options;
         double Distance(int other) => Math.Sqrt(points.SquaredDistance(centre, points, other));
 
         // A point on an axis through the centre is in the quadrants on both sides of it.
@@ -244,12 +275,16 @@ internal sealed class VariantSpace : CloudSpace
                 : search.Nearest(x, Math.Min(points.Count, settings.Size + 2 * growth))
         );
         NodeSet nodes = Cloud.Nodes;
-        return
+        if (
             near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1)
             && nodes.Walls.From(x, near.Max(Distance)) is { } sees
-            ? Array.FindAll(near, point =>
+        )
+        {
+            return Array.FindAll(near, point =>
                 point == centre || sees(point < nodes.Count ? point : Cloud.Owners[point - nodes.Count])
-            )
-            : near;
+            );
+        }
+
+        return near;
     }
 }

@@ -3,14 +3,17 @@ namespace RbfGen;
 public sealed partial class Problem
 {
     /// <summary>The points of the boundary at which the gradient can be infinite, the strongest first.</summary>
-    /// <exception cref="ArgumentException">The equation is not Poisson's or a Helmholtz equation in a plane domain.</exception>
+    /// <exception cref="ArgumentException">
+    /// The equation is not Poisson's or a Helmholtz equation in a plane domain.
+    /// </exception>
     public IReadOnlyList<Corner> Corners()
     {
         var problem = new PosedProblem(this, Question.Steady);
         if (KnownEquation.Of(problem) is not { Kind: not Equation.Biharmonic, Dimension: 2 } equation)
         {
             throw new InputException(
-                "Singular corners are known for Poisson's and the Helmholtz equations in the plane, with one linear condition on each part. State one of those."
+                "Singular corners are known for Poisson's and the Helmholtz equations in the plane, with one "
+                    + "linear condition on each part. State one of those."
             );
         }
 
@@ -26,8 +29,9 @@ public sealed partial class Problem
 }
 
 /// <summary>
-/// A point near which a solution is its value there, plus A r^Exponent psi(Exponent theta), plus smoother terms. Theta runs anticlockwise
-/// through the domain from one edge. Psi is the sine if that edge has a condition on the value, and else the cosine.
+/// A point near which a solution is its value there, plus A r^Exponent psi(Exponent theta), plus smoother terms. Theta
+/// runs anticlockwise through the domain from one edge. Psi is the sine if that edge has a condition on the value, and
+/// else the cosine.
 /// </summary>
 public sealed class Corner
 {
@@ -38,8 +42,13 @@ public sealed class Corner
     private readonly Outline outline;
     private readonly Vertex vertex;
 
-    internal Corner(PosedProblem problem, KnownEquation equation, Outline outline, Vertex vertex) =>
-        (this.problem, this.equation, this.outline, this.vertex) = (problem, equation, outline, vertex);
+    internal Corner(PosedProblem problem, KnownEquation equation, Outline outline, Vertex vertex)
+    {
+        this.problem = problem;
+        this.equation = equation;
+        this.outline = outline;
+        this.vertex = vertex;
+    }
 
     /// <summary>The point.</summary>
     public Point Place => new(Tip.X, Tip.Y);
@@ -53,34 +62,34 @@ public sealed class Corner
     private Vec Tip => outline.Panels[vertex.After].Start;
 
     /// <summary>
-    /// The stress intensity factor A of a solution by any method. It comes from Green's identity on a sector with the dual function
-    /// (r^-e - r^e) psi, so it is as exact as the solution is away from the corner.
+    /// The stress intensity factor A of a solution by any method. It comes from Green's identity on a sector with the
+    /// dual function (r^-e - r^e) psi, so it is as exact as the solution is away from the corner.
     /// </summary>
-    /// <exception cref="ArgumentException">An edge is curved there, or its condition has a tangential derivative.</exception>
+    /// <exception cref="ArgumentException">
+    /// An edge is curved there, or its condition has a tangential derivative.
+    /// </exception>
     public double Intensity(Solution solution)
     {
         ArgumentNullException.ThrowIfNull(solution);
-        (Panel first, Panel last, double e, double angle) = (
-            outline.Panels[vertex.After],
-            outline.Panels[vertex.Before],
-            Exponent,
-            vertex.Angle
-        );
-        _ =
-            first.IsFlat && last.IsFlat
-                ? 0
-                : throw new InputException(
-                    $"An edge is curved at {Place}, and the intensity needs two straight ones. Make them straight near the corner."
-                );
+        Panel first = outline.Panels[vertex.After];
+        Panel last = outline.Panels[vertex.Before];
+        double e = Exponent;
+        double angle = vertex.Angle;
+        if (!first.IsFlat || !last.IsFlat)
+        {
+            throw new InputException(
+                $"An edge is curved at {Place}, and the intensity needs two straight ones. "
+                    + "Make them straight near the corner."
+            );
+        }
+
         double radius =
             0.6
             * outline
                 .Panels.Where(panel => panel != first && panel != last)
                 .Min(panel => panel.Nearest(new(Tip)).Gap.Length);
-        (double start, double phase) = (
-            Math.Atan2(first.Series[0].Y, first.Series[0].X),
-            outline.IsFixed(vertex.After) ? Math.PI / 2 : 0
-        );
+        double start = Math.Atan2(first.Series[0].Y, first.Series[0].X);
+        double phase = outline.IsFixed(vertex.After) ? Math.PI / 2 : 0;
         PointSet At(IEnumerable<(double R, double Theta)> polar) =>
             Vec.Points(
                     [
@@ -94,16 +103,16 @@ public sealed class Corner
         double Psi(double theta) => Math.Cos(e * theta - phase);
         double Dual(double r) => Math.Pow(r, -e) - Math.Pow(r, e);
 
-        // The rule stops where rounding would put its points on the corner. What it leaves out of a flux is added in closed form.
+        // The rule stops where rounding would put its points on the corner. What it leaves out of a flux is added in
+        // closed form.
         double nearest = 1e-11 * (Tip.Length / radius + 1e-9);
-        (double X, double Weight)[] round = Quadrature.Gauss(4 * Points),
-            radial =
-
-            [
-                .. Quadrature
-                    .Graded(Points, Levels, 1 / (1 - e))
-                    .Select(r => r.X >= nearest ? r : (nearest, r.Weight * Math.Pow(nearest / r.X, e))),
-            ];
+        (double X, double Weight)[] round = Quadrature.Gauss(4 * Points);
+        (double X, double Weight)[] radial =
+        [
+            .. Quadrature
+                .Graded(Points, Levels, 1 / (1 - e))
+                .Select(r => r.X >= nearest ? r : (nearest, r.Weight * Math.Pow(nearest / r.X, e))),
+        ];
         double Edge(int panel, double theta, double outward, ref double level)
         {
             PointSet points = At(radial.Select(r => (r.X, theta)).Append((0, theta)));
@@ -136,8 +145,8 @@ public sealed class Corner
                     .Sum();
         }
 
-        double level = 0,
-            sum = Edge(vertex.After, 0, -1, ref level) + Edge(vertex.Before, angle, 1, ref level);
+        double level = 0;
+        double sum = Edge(vertex.After, 0, -1, ref level) + Edge(vertex.Before, angle, 1, ref level);
         sum +=
             2
             * e
@@ -154,10 +163,8 @@ public sealed class Corner
             ),
         ];
         PointSet inside = At(area.Select(p => (p.R, p.Theta)));
-        (double[] source, double[] values) = (
-            problem.Equations[0].Tabulate(inside),
-            equation.Plain == 0 ? new double[area.Length] : solution.Evaluate(inside)
-        );
+        double[] source = problem.Equations[0].Tabulate(inside);
+        double[] values = equation.Plain == 0 ? new double[area.Length] : solution.Evaluate(inside);
         sum -=
             radius
             * radius

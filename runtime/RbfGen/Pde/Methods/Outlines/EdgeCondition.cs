@@ -15,15 +15,21 @@ internal static class EdgeCondition
                         condition
                             .Op.Terms.Where(term => term.Derivative.Of(default).Is(0, orders))
                             .Sum(term => term.At(p));
-                    (Vec direction, Vec normal) = (new(Of(1), Of(0, 1), Of(0, 0, 1)), Vec.Of(p.Normal.ToArray()));
-                    return
-                        condition.Op.Order < 2
-                        && Vec.Cross(direction, normal).Length <= 1e-9 * direction.Length
-                        && (Of() != 0 || direction != default)
-                        ? (Of(), Vec.Dot(direction, normal), data[i])
-                        : throw new InputException(
-                            $"At {p}, {condition} is not a combination of the value and the normal derivative. State it so, or use Method.RbfFd."
+                    Vec direction = new(Of(1), Of(0, 1), Of(0, 0, 1));
+                    Vec normal = Vec.Of(p.Normal.ToArray());
+                    if (
+                        condition.Op.Order >= 2
+                        || Vec.Cross(direction, normal).Length > 1e-9 * direction.Length
+                        || (Of() == 0 && direction == default)
+                    )
+                    {
+                        throw new InputException(
+                            $"At {p}, {condition} is not a combination of the value and the normal "
+                                + "derivative. State it so, or use Method.RbfFd."
                         );
+                    }
+
+                    return (Of(), Vec.Dot(direction, normal), data[i]);
                 }
             ),
         ];

@@ -4,7 +4,9 @@ namespace RbfGen;
 /// <param name="Before">The panel that ends.</param>
 /// <param name="After">The panel that starts.</param>
 /// <param name="Angle">Inside the domain, up to 2 pi.</param>
-/// <param name="Exponent">The lowest power of r, above 0, in a harmonic function that meets the two kinds of condition.</param>
+/// <param name="Exponent">
+/// The lowest power of r, above 0, in a harmonic function that meets the two kinds of condition.
+/// </param>
 internal sealed record Vertex(int Before, int After, double Angle, double Exponent)
 {
     /// <summary>A higher power is smooth enough for polynomials.</summary>
@@ -13,19 +15,37 @@ internal sealed record Vertex(int Before, int After, double Angle, double Expone
     private const int LargestRoot = 6;
 
     /// <summary>
-    /// The m for which polynomials in r^(1 / m) hold every singular term. For a small whole m they hold the powers of r too.
-    /// Else m is large, so that those are nearly polynomials.
+    /// The m for which polynomials in r^(1 / m) hold every singular term. For a small whole m they hold the powers of r
+    /// too. Else m is large, so that those are nearly polynomials.
     /// </summary>
-    public double Root =>
-        Exponent > Smooth ? 1
-        : Enumerable.Range(1, LargestRoot).FirstOrDefault(m => Math.Abs(m * Exponent - Math.Round(m * Exponent)) < 1e-7)
-            is var whole
-                and > 0
-            ? whole
-        : Math.Max(1, Math.Round(LargestRoot * Exponent)) / Exponent;
+    public double Root
+    {
+        get
+        {
+            if (Exponent > Smooth)
+            {
+                return 1;
+            }
+
+            if (
+                Enumerable
+                    .Range(1, LargestRoot)
+                    .FirstOrDefault(m => Math.Abs(m * Exponent - Math.Round(m * Exponent)) < 1e-7)
+                is var whole
+                    and > 0
+            )
+            {
+                return whole;
+            }
+
+            return Math.Max(1, Math.Round(LargestRoot * Exponent)) / Exponent;
+        }
+    }
 }
 
-/// <summary>A problem's boundary as exact panels, each under one part: curves in the plane, or whole rectangles in space.</summary>
+/// <summary>
+/// A problem's boundary as exact panels, each under one part: curves in the plane, or whole rectangles in space.
+/// </summary>
 internal sealed class Outline
 {
     private const int Probes = 256,
@@ -49,7 +69,8 @@ internal sealed class Outline
                         .SelectMany(arc => Fitted(arc, arc.From, arc.To, 0).Select(panel => (panel, arc.Part))),
                 ]
                 : [.. faces.SelectMany(face => Rectangle(face, partAt))];
-        (Panels, Parts) = (Array.ConvertAll(all, each => each.Panel), Array.ConvertAll(all, each => each.Part));
+        Panels = Array.ConvertAll(all, each => each.Panel);
+        Parts = Array.ConvertAll(all, each => each.Part);
         Vertices = domain.Dimension == 2 ? [.. Enumerable.Range(0, Panels.Length).Select(Ending)] : [];
         Array.ForEach(Vertices, vertex =>
             Panels[vertex.Before] = Panels[vertex.Before] with { End = Panels[vertex.After].Start }
@@ -67,7 +88,10 @@ internal sealed class Outline
     /// <summary>Points that are closer than this are the same.</summary>
     public double Tolerance => 100 * domain.Tolerance;
 
-    /// <summary>What keeps a method from a problem's outline: the lack of one, or whatever a test finds in it. Null if nothing does.</summary>
+    /// <summary>
+    /// What keeps a method from a problem's outline: the lack of one, or whatever a test finds in it. Null if nothing
+    /// does.
+    /// </summary>
     public static string? Objection(PosedProblem problem, Func<Outline, string?> test)
     {
         const string Subject = "it";
@@ -89,7 +113,8 @@ internal sealed class Outline
         if (nodes is not { Domain: { Dimension: 2 or 3 } domain, HasOwnLabels: false, Space.Kind: SpaceKind.Flat })
         {
             throw new InputException(
-                $"{user} needs nodes that take their names from a domain in 2-D or 3-D, which is not periodic. Make them with Domain.Fill."
+                $"{user} needs nodes that take their names from a domain in 2-D or 3-D, which is not "
+                    + "periodic. Make them with Domain.Fill."
             );
         }
 
@@ -101,21 +126,28 @@ internal sealed class Outline
                 is var names
                 ? problem.PartNamed(names)
                     ?? throw new InputException(
-                        $"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. Give it one with Boundary."
+                        $"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. "
+                            + "Give it one with Boundary."
                     )
                 : null
         );
-        return problem.Parts.FirstOrDefault(part => part.Nodes.Length > 1 && !outline.Parts.Contains(part)) is { } lost
-            ? throw new InputException(
-                $"{user} finds no piece of the boundary for '{lost.Name}': it is too short. Make it an edge of a polygon."
-            )
-            : outline;
+        if (problem.Parts.FirstOrDefault(part => part.Nodes.Length > 1 && !outline.Parts.Contains(part)) is { } lost)
+        {
+            throw new InputException(
+                $"{user} finds no piece of the boundary for '{lost.Name}': it is too short. "
+                    + "Make it an edge of a polygon."
+            );
+        }
+
+        return outline;
     }
 
     /// <summary>Whether a panel's condition is on the value alone.</summary>
     public bool IsFixed(int panel) => Parts[panel]?.Conditions is [{ Op.Order: 0 }];
 
-    /// <summary>The part at a point of the boundary, or null if it is none. The normal tells the faces of a slit apart.</summary>
+    /// <summary>
+    /// The part at a point of the boundary, or null if it is none. The normal tells the faces of a slit apart.
+    /// </summary>
     public BoundaryPart? PartAt(Vec x, Vec normal) =>
         Panels
             .Select((panel, i) => (Index: i, Near: panel.Nearest(new(x))))
@@ -136,15 +168,14 @@ internal sealed class Outline
         )
         {
             throw new InputException(
-                "In 3-D, cells and panels need a boundary of whole faces of boxes, each with one condition. Use Method.RbfFd or FundamentalSolutions."
+                "In 3-D, cells and panels need a boundary of whole faces of boxes, each with one condition. "
+                    + "Use Method.RbfFd or FundamentalSolutions."
             );
         }
 
-        (Vec corner, Vec first, Vec second) = (
-            Vec.Of(face.At([0, 0])),
-            Vec.Of(face.At([1, 0])),
-            Vec.Of(face.At([0, 1]))
-        );
+        Vec corner = Vec.Of(face.At([0, 0]));
+        Vec first = Vec.Of(face.At([1, 0]));
+        Vec second = Vec.Of(face.At([0, 1]));
         (first, second) =
             !isBoundary || Vec.Dot(Vec.Cross(first - corner, second - corner), Vec.Of(face.Normal([0.5, 0.5]))) > 0
                 ? (first, second)
@@ -152,7 +183,9 @@ internal sealed class Outline
         return isBoundary ? [(new([(first - corner) * 0.5], second - corner, corner, first, 3), part)] : [];
     }
 
-    /// <summary>The stretches of a face that are boundary and have one part, each running with the domain on its left.</summary>
+    /// <summary>
+    /// The stretches of a face that are boundary and have one part, each running with the domain on its left.
+    /// </summary>
     private static IEnumerable<Arc> Arcs(Face face, Func<Face, double[], BoundaryPart?> partAt)
     {
         (bool, BoundaryPart?) State(double u) => face.Normal([u]) is null ? (false, null) : (true, partAt(face, [u]));
@@ -179,10 +212,12 @@ internal sealed class Outline
             .Where(each => each.Second - each.First > 1e-7 && State((each.First + each.Second) / 2).Item1)
             .Select(each =>
             {
-                (var arc, double middle) = (
-                    new Arc(face, State((each.First + each.Second) / 2).Item2) { From = each.First, To = each.Second },
-                    (each.First + each.Second) / 2
-                );
+                var arc = new Arc(face, State((each.First + each.Second) / 2).Item2)
+                {
+                    From = each.First,
+                    To = each.Second,
+                };
+                double middle = (each.First + each.Second) / 2;
                 return Vec.Cross(Vec.Of(face.Normal([middle])), arc.Tangent(middle)).Z > 0
                     ? arc
                     : arc with
@@ -193,7 +228,9 @@ internal sealed class Outline
             });
     }
 
-    /// <summary>Set operations place a cut only within the domain's tolerance. Newton's method moves it onto the other curve.</summary>
+    /// <summary>
+    /// Set operations place a cut only within the domain's tolerance. Newton's method moves it onto the other curve.
+    /// </summary>
     private Arc[] Joined(Arc[] arcs)
     {
         foreach (Arc a in arcs.Where(arc => arc.Face.CanBeCut))
@@ -205,12 +242,10 @@ internal sealed class Outline
                 step++
             )
             {
-                (Vec ahead, Vec onward, bool moves, bool follows) = (
-                    a.Tangent(a.To),
-                    b.Tangent(b.From),
-                    a.To is not (0 or 1),
-                    b.From is not (0 or 1)
-                );
+                Vec ahead = a.Tangent(a.To);
+                Vec onward = b.Tangent(b.From);
+                bool moves = a.To is not (0 or 1);
+                bool follows = b.From is not (0 or 1);
                 double turn = Vec.Cross(ahead, onward).Z;
                 (a.To, b.From) =
                     moves && follows && Math.Abs(turn) > 1e-4 * ahead.Length * onward.Length
@@ -224,21 +259,34 @@ internal sealed class Outline
     }
 
     /// <summary>A panel turns by at most a right angle.</summary>
-    private IEnumerable<Panel> Fitted(Arc arc, double from, double to, int halvings) =>
-        Panel.Fit(t => arc.At(t == 1 ? to : from + t * (to - from)), 2e-15 * (domain.Size + arc.At(from).Length))
-            is { } panel
-        && Enumerable
-            .Range(0, 16)
-            .Sum(i => Vec.Angle(panel.Slope(i / 16.0, i / 16.0), panel.Slope((i + 1) / 16.0, (i + 1) / 16.0)))
-            < 0.51 * Math.PI
-            ? [panel]
-        : halvings < MostHalvings
-            ? [.. Fitted(arc, from, (from + to) / 2, halvings + 1), .. Fitted(arc, (from + to) / 2, to, halvings + 1)]
-        : throw new InputException(
-            $"The boundary is not smooth near {arc.At(from).ToString(2)}, so it has no exact panels. Build it from polygons, ellipses and smooth curves, or use Method.RbfFd."
-        );
+    private IEnumerable<Panel> Fitted(Arc arc, double from, double to, int halvings)
+    {
+        if (
+            Panel.Fit(t => arc.At(t == 1 ? to : from + t * (to - from)), 2e-15 * (domain.Size + arc.At(from).Length))
+                is { } panel
+            && Enumerable
+                .Range(0, 16)
+                .Sum(i => Vec.Angle(panel.Slope(i / 16.0, i / 16.0), panel.Slope((i + 1) / 16.0, (i + 1) / 16.0)))
+                < 0.51 * Math.PI
+        )
+        {
+            return [panel];
+        }
 
-    /// <summary>Where several panels start at one point, as at the mouth of a slit, the next is that with the least angle.</summary>
+        if (!(halvings < MostHalvings))
+        {
+            throw new InputException(
+                $"The boundary is not smooth near {arc.At(from).ToString(2)}, so it has no exact panels. "
+                    + "Build it from polygons, ellipses and smooth curves, or use Method.RbfFd."
+            );
+        }
+
+        return [.. Fitted(arc, from, (from + to) / 2, halvings + 1), .. Fitted(arc, (from + to) / 2, to, halvings + 1)];
+    }
+
+    /// <summary>
+    /// Where several panels start at one point, as at the mouth of a slit, the next is that with the least angle.
+    /// </summary>
     private Vertex Ending(int before)
     {
         Vec back = Panels[before].Slope(1, 1) * -1;
@@ -252,11 +300,15 @@ internal sealed class Outline
             .Where(after => (Panels[after].Start - Panels[before].End).Length <= Tolerance)
             .OrderBy(Inner)
             .FirstOrDefault(-1);
-        return next >= 0
-            ? new(before, next, Inner(next), Math.PI / Inner(next) / (IsFixed(before) == IsFixed(next) ? 1 : 2))
-            : throw new InputException(
-                $"The boundary has a piece too small to follow at {Panels[before].End.ToString(2)}. Give the domain as one polygon, or use Method.RbfFd."
+        if (!(next >= 0))
+        {
+            throw new InputException(
+                $"The boundary has a piece too small to follow at {Panels[before].End.ToString(2)}. "
+                    + "Give the domain as one polygon, or use Method.RbfFd."
             );
+        }
+
+        return new(before, next, Inner(next), Math.PI / Inner(next) / (IsFixed(before) == IsFixed(next) ? 1 : 2));
     }
 
     private sealed record Arc(Face Face, BoundaryPart? Part)

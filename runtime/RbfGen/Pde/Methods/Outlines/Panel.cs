@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A smooth piece of a boundary: x = C(t) + u.Y across, with a Chebyshev series for C. The domain lies to the left of a curve. The first
-/// parameter may be negative, and is then t - 1, so that points are as exact near the end as near the start.
+/// A smooth piece of a boundary: x = C(t) + u.Y across, with a Chebyshev series for C. The domain lies to the left of a
+/// curve. The first parameter may be negative, and is then t - 1, so that points are as exact near the end as near the
+/// start.
 /// </summary>
 /// <param name="Series">The coefficients of T_1, T_2, ... in 2 t - 1.</param>
 /// <param name="Across">A rectangle's second side; in the plane, the unit vector along z.</param>
@@ -53,12 +54,20 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
             [.. new[] { Across, Start, End }.Concat(Series).SelectMany(each => new[] { each.X, each.Y, each.Z })]
         );
 
-    /// <summary>(C(b) - C(a)) / (b - a), without cancellation: the divided differences obey D_(k+1) = 2 a D_k + 2 T_k(b) - D_(k-1).</summary>
+    /// <summary>
+    /// (C(b) - C(a)) / (b - a), without cancellation: the divided differences obey D_(k+1) = 2 a D_k + 2 T_k(b) -
+    /// D_(k-1).
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public Vec Slope(double a, double b)
     {
-        (a, b) = (2 * Share(a) - 1, 2 * Share(b) - 1);
-        (double before, double difference, double lower, double value, Vec sum) = (0, 1, 1, b, default);
+        a = 2 * Share(a) - 1;
+        b = 2 * Share(b) - 1;
+        double before = 0;
+        double difference = 1;
+        double lower = 1;
+        double value = b;
+        Vec sum = default;
         foreach (Vec term in Series)
         {
             sum += term * (2 * difference);
@@ -98,9 +107,10 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
 
         for (int step = 0; step < (IsFlat ? 3 : 30); step++)
         {
-            (Vec gap, Vec slope) = (target - Place(u), Slope(u.X, u.X));
-            double x = u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope),
-                y = Dimension == 2 ? 0 : Math.Clamp(u.Y + Vec.Dot(gap, Across) / Vec.Dot(Across, Across), 0, 1);
+            Vec gap = target - Place(u);
+            Vec slope = Slope(u.X, u.X);
+            double x = u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope);
+            double y = Dimension == 2 ? 0 : Math.Clamp(u.Y + Vec.Dot(gap, Across) / Vec.Dot(Across, Across), 0, 1);
             x =
                 double.IsNegative(u.X)
                     ? (
@@ -112,19 +122,20 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
                 : x >= 1 && Dimension == 2 ? -0.0
                 : x > 0.5 && Dimension == 2 ? x - 1
                 : Math.Min(1, x);
-            (step, u) = (
+            step =
                 Math.Abs(x - u.X) + Math.Abs(y - u.Y) <= 1e-16 * Math.Abs(x)
                 && double.IsNegative(x) == double.IsNegative(u.X)
                     ? 30
-                    : step,
-                new(x, y, 0)
-            );
+                    : step;
+            u = new(x, y, 0);
         }
 
         return (u, target - Place(u));
     }
 
-    /// <summary>Points with their normals, for data. They keep clear of the ends, at which data may be singular.</summary>
+    /// <summary>
+    /// Points with their normals, for data. They keep clear of the ends, at which data may be singular.
+    /// </summary>
     public PointSet Points(IReadOnlyList<Vec> parameters)
     {
         double clear = 1e-14 * (Start.Length + End.Length) / (2 * Series[0].Length);
@@ -145,7 +156,9 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     }
 }
 
-/// <summary>A point as a vertex and a small step. The difference of two with the same vertex is exact, however near they are.</summary>
+/// <summary>
+/// A point as a vertex and a small step. The difference of two with the same vertex is exact, however near they are.
+/// </summary>
 internal readonly record struct Spot(Vec Anchor, Vec Offset = default)
 {
     public Vec Whole => Anchor + Offset;

@@ -7,7 +7,9 @@ internal static class Quadrature
 {
     private static readonly ConcurrentDictionary<int, (double X, double Weight)[]> Known = [];
 
-    /// <summary>Exact to degree 2 count - 1. MathNet gives weights to only ten digits at most counts, so its nodes are polished.</summary>
+    /// <summary>
+    /// Exact to degree 2 count - 1. MathNet gives weights to only ten digits at most counts, so its nodes are polished.
+    /// </summary>
     public static (double X, double Weight)[] Gauss(int count) => Known.GetOrAdd(count, n => [
                 .. new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, n)
                     .Abscissas.Order()
@@ -39,7 +41,10 @@ internal static class Quadrature
                     .Select(each => (each.X / Math.Pow(3, levels), each.Weight / Math.Pow(3, levels)))
             );
 
-    /// <summary>Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on the origin. The Jacobian cancels 1 / r.</summary>
+    /// <summary>
+    /// Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on the
+    /// origin. The Jacobian cancels 1 / r.
+    /// </summary>
     public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(
         int count
     ) =>
@@ -62,7 +67,8 @@ internal static class Quadrature
 
     private static (double Value, double Slope) Legendre(int degree, double x)
     {
-        (double before, double value) = (1, x);
+        double before = 1;
+        double value = x;
         for (int k = 2; k <= degree; k++)
         {
             (before, value) = (value, ((2 * k - 1) * x * value - (k - 1) * before) / k);

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Reproducing polynomial particles on [0, 1]. Each function is 1 at its own particle and 0 at the others, and none sits on an end. A patch
-/// has the Lagrange polynomials of Chebyshev points in its flat part, times its share of a partition of unity. Uniform particles
-/// have, on each span, those of the nearest ones instead.
+/// Reproducing polynomial particles on [0, 1]. Each function is 1 at its own particle and 0 at the others, and none
+/// sits on an end. A patch has the Lagrange polynomials of Chebyshev points in its flat part, times its share of a
+/// partition of unity. Uniform particles have, on each span, those of the nearest ones instead.
 /// </summary>
 internal sealed class ParticleBasis : ILineBasis
 {
@@ -70,11 +70,9 @@ internal sealed class ParticleBasis : ILineBasis
                 .Select(patch =>
                 {
                     // A root spreads the powers of t over higher degrees.
-                    (bool reversed, double low, double high) = (
-                        patch == patches - 1 && lastRoot > 1,
-                        Breaks[2 * patch],
-                        Breaks[2 * patch + 1]
-                    );
+                    bool reversed = patch == patches - 1 && lastRoot > 1;
+                    double low = Breaks[2 * patch];
+                    double high = Breaks[2 * patch + 1];
                     double root =
                         reversed ? lastRoot
                         : patch == 0 ? firstRoot
@@ -113,9 +111,11 @@ internal sealed class ParticleBasis : ILineBasis
 
     public static double Signed(double t) => t <= 0.5 ? t : -(1 - t);
 
-    public static ParticleBasis Read(ModelFile file, string prefix) =>
-        file.GetFinite<double>(prefix + "particles", 5)
-            is [
+    public static ParticleBasis Read(ModelFile file, string prefix)
+    {
+        if (
+            file.GetFinite<double>(prefix + "particles", 5)
+            is not [
                 >= 1
                 and <= HighestDegree
                 and var degree,
@@ -132,8 +132,13 @@ internal sealed class ParticleBasis : ILineBasis
                 and <= 12
                 and var last,
             ]
-            ? new((int)degree, (int)patches, overlap, first, last)
-            : throw file.OutOfRange(prefix + "particles");
+        )
+        {
+            throw file.OutOfRange(prefix + "particles");
+        }
+
+        return new((int)degree, (int)patches, overlap, first, last);
+    }
 
     public void Write(ModelFile file, string prefix) => file.Put(prefix + "particles", settings);
 
@@ -151,14 +156,15 @@ internal sealed class ParticleBasis : ILineBasis
     [MethodImpl(Jit.Hot)]
     public double[][] Expand(int span, double t, int order)
     {
-        (var series, int offset) = (new double[order + 1][], 0);
+        var series = new double[order + 1][];
+        int offset = 0;
         for (int k = 0; k <= order; k++)
         {
             series[k] = new double[Active(span).Count];
         }
 
-        Span<double> share = stackalloc double[order + 1],
-            product = stackalloc double[order + 1];
+        Span<double> share = stackalloc double[order + 1];
+        Span<double> product = stackalloc double[order + 1];
         foreach (Lagrange piece in spans[span])
         {
             Partition(span, Panel.Share(t), rises: offset > 0, share);
@@ -181,16 +187,21 @@ internal sealed class ParticleBasis : ILineBasis
         return series;
     }
 
-    /// <summary>The functions for a flux, from the values of those for u. A patch with the root m gives them the factor s^(1 / m - 1).</summary>
+    /// <summary>
+    /// The functions for a flux, from the values of those for u. A patch with the root m gives them the factor s^(1 / m
+    /// - 1).
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Fluxes(int span, double t, double[] values)
     {
-        (double[] fluxes, int offset) = (values, 0);
+        double[] fluxes = values;
+        int offset = 0;
         foreach (Lagrange piece in spans[span])
         {
             if (piece.Root > 1)
             {
-                (fluxes, double factor) = ([.. fluxes], Math.Pow(piece.Variable(t), 1 - piece.Root));
+                fluxes = [.. fluxes];
+                double factor = Math.Pow(piece.Variable(t), 1 - piece.Root);
                 for (int j = 0; j < piece.Nodes.Length; j++)
                 {
                     fluxes[offset + j] *= factor * piece.FluxScales[j];

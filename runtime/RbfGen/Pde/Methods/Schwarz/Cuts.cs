@@ -1,25 +1,28 @@
 namespace RbfGen;
 
 /// <summary>
-/// Overlapping boxes, as a product of cuts along each axis, and the weights that blend them. Each cut has four knots: the upper
-/// box starts at the first and the lower ends at the last. The weight passes from one to the other between the middle two, by
-/// 3s^2 - 2s^3, so the outer nodes of a box, where it takes its neighbours' values, have no weight in it.
+/// Overlapping boxes, as a product of cuts along each axis, and the weights that blend them. Each cut has four knots:
+/// the upper box starts at the first and the lower ends at the last. The weight passes from one to the other between
+/// the middle two, by 3s^2 - 2s^3, so the outer nodes of a box, where it takes its neighbours' values, have no weight
+/// in it.
 /// </summary>
 /// <param name="Knots">For each axis, the four knots of each cut in turn.</param>
 internal sealed record Cuts(double[][] Knots)
 {
     public int Count => Knots.Aggregate(1, (count, knots) => count * (knots.Length / 4 + 1));
 
-    /// <summary>Cuts at equal numbers of nodes. They are made in the nodes' ranks, so that they follow a graded spacing.</summary>
+    /// <summary>
+    /// Cuts at equal numbers of nodes. They are made in the nodes' ranks, so that they follow a graded spacing.
+    /// </summary>
     public static Cuts Of(PointSet points, int[] boxes, double overlap) =>
         new([
             .. boxes.Select(
                 (count, axis) =>
                 {
                     double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
-                    double layer = Math.Pow(points.Count, -1.0 / points.Dimension),
-                        half = Math.Max(overlap / count, layer) / 2,
-                        tolerance = 1e-9 * points.Extent(axis);
+                    double layer = Math.Pow(points.Count, -1.0 / points.Dimension);
+                    double half = Math.Max(overlap / count, layer) / 2;
+                    double tolerance = 1e-9 * points.Extent(axis);
 
                     // A knot lies in a gap between values, so that a line of a grid is never split.
                     int[] gaps =
@@ -48,11 +51,15 @@ internal sealed record Cuts(double[][] Knots)
                                 }.Select(At)
                             ),
                     ];
-                    return knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second)
-                        ? knots
-                        : throw new InputException(
-                            $"There are too few nodes along axis {axis} for {count} boxes with this overlap. Use fewer boxes, less overlap or more nodes."
+                    if (!knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second))
+                    {
+                        throw new InputException(
+                            $"There are too few nodes along axis {axis} for {count} boxes with this overlap. "
+                                + "Use fewer boxes, less overlap or more nodes."
                         );
+                    }
+
+                    return knots;
                 }
             ),
         ]);
@@ -111,11 +118,17 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
             .. Enumerable.Range(0, dimension).Select(axis => file.GetFinite<double>($"{prefix}knots{axis}")),
         ];
         var cuts = new Cuts(knots);
-        return
-            knots.All(each => each.Length % 4 == 0 && each.Zip(each.Skip(1)).All(pair => pair.First < pair.Second))
-            && knots.Sum(each => Math.Log2(each.Length / 4 + 1)) <= 20
-            ? new(cuts, [.. Enumerable.Range(0, cuts.Count).Select(box => read($"{prefix}box{box}."))])
-            : throw file.OutOfRange(prefix + "knots0");
+        if (
+            !(
+                knots.All(each => each.Length % 4 == 0 && each.Zip(each.Skip(1)).All(pair => pair.First < pair.Second))
+                && knots.Sum(each => Math.Log2(each.Length / 4 + 1)) <= 20
+            )
+        )
+        {
+            throw file.OutOfRange(prefix + "knots0");
+        }
+
+        return new(cuts, [.. Enumerable.Range(0, cuts.Count).Select(box => read($"{prefix}box{box}."))]);
     }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)

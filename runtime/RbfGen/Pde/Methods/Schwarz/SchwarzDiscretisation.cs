@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The boxes' systems side by side. A row on a cut says that a box's value is the blend of the others'.</summary>
+/// <summary>
+/// The boxes' systems side by side. A row on a cut says that a box's value is the blend of the others'.
+/// </summary>
 internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     where T : unmanaged, ILanes<T>
 {
@@ -22,18 +24,14 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     )
         : base(new(problem, boxes.SelectMany(box => box.Layout.Blocks)))
     {
-        (this.cuts, this.boxes, this.cancellation, atNodes, int unknowns, int rows) = (
-            cuts,
-            boxes,
-            cancellation,
-            new (int[], double[], OperatorMatrix<T>[])?[boxes.Length],
-            0,
-            0
-        );
-        (offsets, firstRows) = (
-            [0, .. boxes.Select(box => unknowns += box.Unknowns)],
-            [0, .. boxes.Select(box => rows += box.Layout.Rows)]
-        );
+        this.cuts = cuts;
+        this.boxes = boxes;
+        this.cancellation = cancellation;
+        atNodes = new (int[], double[], OperatorMatrix<T>[])?[boxes.Length];
+        int unknowns = 0;
+        int rows = 0;
+        offsets = [0, .. boxes.Select(box => unknowns += box.Unknowns)];
+        firstRows = [0, .. boxes.Select(box => rows += box.Layout.Rows)];
         for (int box = 0; box < boxes.Length; box++)
         {
             foreach (RowBlock block in boxes[box].Layout.Blocks)
@@ -69,7 +67,9 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
 
     public override Testing Testing => boxes[0].Testing;
 
-    /// <summary>Only a row on a cut holds the plain value of a field there, so its part takes the neighbours' share too.</summary>
+    /// <summary>
+    /// Only a row on a cut holds the plain value of a field there, so its part takes the neighbours' share too.
+    /// </summary>
     public override OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators)
     {
         (int box, RowBlock own) = origins[block.Start];
@@ -155,10 +155,15 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
 
     private ReadOnlySpan<T> Own(ReadOnlySpan<T> x, int box) => x[offsets[box]..offsets[box + 1]];
 
-    private Link? LinkOf(int from, int to, RowBlock block, int field) =>
-        cuts.Shares(from, block.Points) is ({ Length: > 0 } rows, var weights)
-            ? new(from, to, block, rows, weights, boxes[from].ValuesAt(field, block.Points.Subset(rows)))
-            : null;
+    private Link? LinkOf(int from, int to, RowBlock block, int field)
+    {
+        if (cuts.Shares(from, block.Points) is ({ Length: > 0 } rows, var weights))
+        {
+            return new(from, to, block, rows, weights, boxes[from].ValuesAt(field, block.Points.Subset(rows)));
+        }
+
+        return null;
+    }
 
     /// <summary>One box's share in some rows of a block on another's cut.</summary>
     private sealed record Link(
@@ -193,8 +198,8 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     }
 
     /// <summary>
-    /// A sweep solves the boxes in turn, each with the latest shares of its neighbours. Its fixed point is found by GMRES on those
-    /// shares, which takes fewer sweeps than repeating it, and converges where that would not.
+    /// A sweep solves the boxes in turn, each with the latest shares of its neighbours. Its fixed point is found by
+    /// GMRES on those shares, which takes fewer sweeps than repeating it, and converges where that would not.
     /// </summary>
     private sealed class Sweeps(SchwarzDiscretisation<T> owner, Solver<T>[] solvers) : Solver<T>
     {
@@ -215,27 +220,26 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         {
             for (int j = 0; j < b.Columns; j++)
             {
-                (T[] rows, var none, int count, sweeps) = (
-                    b.Column(j).ToArray(),
-                    new T[b.Rows],
-                    links.Sum(link => link.Rows.Length),
-                    0
-                );
-                (double[] first, var shares) = (Sweep(rows, new double[count], b.Column(j)), new double[count]);
+                T[] rows = b.Column(j).ToArray();
+                var none = new T[b.Rows];
+                int count = links.Sum(link => link.Rows.Length);
+                sweeps = 0;
+                double[] first = Sweep(rows, new double[count], b.Column(j));
+                var shares = new double[count];
                 void Defect(double[] given, double[] result) =>
                     System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
                 Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(
                     first,
                     shares
                 );
-                _ =
-                    outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0
-                        ? Sweep(rows, shares, b.Column(j))
-                        : throw new SolveException(
-                            FormattableString.Invariant(
-                                $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."
-                            )
-                        );
+                if (!(outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0))
+                {
+                    throw new SolveException(
+                        FormattableString.Invariant(
+                            $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."
+                        )
+                    );
+                }
             }
         }
 
@@ -244,7 +248,8 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         /// <summary>The new shares. The unknowns are written to <paramref name="x"/>, unless that is empty.</summary>
         private double[] Sweep(T[] rows, double[] given, Span<T> x)
         {
-            (double[] shares, int next) = ([.. given], 0);
+            double[] shares = [.. given];
+            int next = 0;
             (Link Link, int Start)[] places =
             [
                 .. links.Select(link => (link, (next += link.Rows.Length) - link.Rows.Length)),

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Overlapping Schwarz decomposition cuts a problem into those of boxes, and solves each by another method.</summary>
+/// <summary>
+/// Overlapping Schwarz decomposition cuts a problem into those of boxes, and solves each by another method.
+/// </summary>
 internal sealed class SchwarzMethod : DiscreteMethod
 {
     private const int MostBoxesAlongAxis = 1000;
@@ -9,7 +11,9 @@ internal sealed class SchwarzMethod : DiscreteMethod
     private readonly double overlap;
 
     /// <param name="inner">The method on each box.</param>
-    /// <param name="boxes">The number along each axis. Null stands for any, where only the method's capabilities are wanted.</param>
+    /// <param name="boxes">
+    /// The number along each axis. Null stands for any, where only the method's capabilities are wanted.
+    /// </param>
     /// <param name="overlap">The share of a box that its neighbour covers too.</param>
     public SchwarzMethod(Method inner, int[]? boxes, double overlap)
     {
@@ -61,9 +65,12 @@ internal sealed class SchwarzMethod : DiscreteMethod
             return $"needs a number of boxes for each of the {problem.Nodes.Dimension} axes";
         }
 
-        return new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..]
-            ? $"needs a condition that fixes the level of {problem.Fields[field]}"
-            : inner.Objection(problem);
+        if (new Layout(problem, BoundaryEquations.WhereFree).Floating is [var field, ..])
+        {
+            return $"needs a condition that fixes the level of {problem.Fields[field]}";
+        }
+
+        return inner.Objection(problem);
     }
 
     private SchwarzDiscretisation<T> Decomposed<T>(
@@ -84,7 +91,9 @@ internal sealed class SchwarzMethod : DiscreteMethod
         return new(problem, cuts, links, parts, options.Cancellation);
     }
 
-    /// <summary>A boundary node in a box's outer layer keeps its conditions if they are values, and else takes its neighbours'.</summary>
+    /// <summary>
+    /// A boundary node in a box's outer layer keeps its conditions if they are values, and else takes its neighbours'.
+    /// </summary>
     private static PosedProblem Part(PosedProblem problem, Cuts cuts, int box, Statement[] links)
     {
         NodeSet nodes = problem.Nodes;

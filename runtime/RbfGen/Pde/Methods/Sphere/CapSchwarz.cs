@@ -5,15 +5,15 @@ internal sealed class CapSchwarz : ILinearOperator<double>
 {
     private readonly (int[] Nodes, Dense<Real64> Matrix, Cholesky<Real64> Factors)[] parts;
 
-    /// <summary>Each centre is the first uncovered node that is two radii from the one before, or else any uncovered node.</summary>
+    /// <summary>
+    /// Each centre is the first uncovered node that is two radii from the one before, or else any uncovered node.
+    /// </summary>
     public CapSchwarz(Block<Real64> matrix, PointSet nodes, double angle, CancellationToken cancellation)
     {
-        (var tree, List<int> centres, List<int[]> caps, SortedSet<int> uncovered) = (
-            new KdTree(nodes),
-            [],
-            [],
-            [.. Enumerable.Range(0, nodes.Count)]
-        );
+        var tree = new KdTree(nodes);
+        List<int> centres = [];
+        List<int[]> caps = [];
+        SortedSet<int> uncovered = [.. Enumerable.Range(0, nodes.Count)];
         double chord = 2 * Math.Sin(angle / 2);
         while (uncovered.Count > 0)
         {

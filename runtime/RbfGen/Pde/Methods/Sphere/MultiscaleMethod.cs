@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Collocates on the sphere in levels, each of which corrects those before it with a smaller support.</summary>
+/// <summary>
+/// Collocates on the sphere in levels, each of which corrects those before it with a smaller support.
+/// </summary>
 internal sealed class MultiscaleMethod(KernelCode kernel, (PointSet Points, double Width)[]? coarser, bool normMinimal)
     : ZonalMethod
 {
@@ -17,9 +19,11 @@ internal sealed class MultiscaleMethod(KernelCode kernel, (PointSet Points, doub
         List<(PointSet Points, double Width)> levels = coarser is null
             ? Cascade.Levels(kernel, nodes, problem.Nodes.Spacings.Average())
             : [.. coarser, (nodes, 1)];
-        _ = levels.All(level => level.Points.IsOnUnitSphere && level.Points.Dimension == nodes.Dimension)
-            ? 0
-            : throw new InputException("Give every level points on the same sphere as the nodes.");
+        if (!levels.All(level => level.Points.IsOnUnitSphere && level.Points.Dimension == nodes.Dimension))
+        {
+            throw new InputException("Give every level points on the same sphere as the nodes.");
+        }
+
         using var cascade = new Cascade(
             kernel,
             op,

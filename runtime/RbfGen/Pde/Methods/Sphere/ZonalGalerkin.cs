@@ -19,11 +19,9 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
         SolveOptions options
     )
     {
-        (PointSet nodes, KernelCode code, var monitor) = (
-            problem.Nodes.Points,
-            KernelCode.Of(kernel),
-            new ProgressMonitor(options.Progress, options.Cancellation)
-        );
+        PointSet nodes = problem.Nodes.Points;
+        KernelCode code = KernelCode.Of(kernel);
+        var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         double[] symbols =
         [
             .. Enumerable
@@ -33,12 +31,15 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
                     * op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis))
                 ),
         ];
-        double sign =
-            symbols.All(double.IsFinite) && (symbols.All(each => each > 0) || symbols.All(each => each < 0))
-                ? Math.Sign(symbols[0])
-                : throw new InputException(
-                    "Galerkin's method needs a symbol that is finite, never 0 and of one sign. Add a multiple of the identity, or use Method.Kansa."
-                );
+        if (!symbols.All(double.IsFinite) || (!symbols.All(each => each > 0) && !symbols.All(each => each < 0)))
+        {
+            throw new InputException(
+                "Galerkin's method needs a symbol that is finite, never 0 and of one sign. "
+                    + "Add a multiple of the identity, or use Method.Kansa."
+            );
+        }
+
+        double sign = Math.Sign(symbols[0]);
         Memory.Require(
             8.0 * nodes.Count * nodes.Count,
             $"Galerkin's method on {nodes.Count} nodes",
@@ -84,16 +85,22 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
 
     internal static SolveException Singular() =>
         new(
-            "The Galerkin matrix is singular to working precision: some nodes are too close for so smooth a kernel. Use a rougher kernel, a smaller support, or a higher maxDegree."
+            "The Galerkin matrix is singular to working precision: some nodes are too close for so smooth a "
+                + "kernel. Use a rougher kernel, a smaller support, or a higher maxDegree."
         );
 
-    private (double[], SolveReport) Factored(Block<Real64> matrix, double[] load, ProgressMonitor monitor) =>
-        Cholesky<Real64>.Of(matrix, monitor) is { } factors
-            ? (
-                Numbers.ToDoubles(factors.Solve(Numbers.AsReal(load))),
-                new(ToString(), factors.Name, load.Length, factors.EstimateCondition())
-            )
-            : throw Singular();
+    private (double[], SolveReport) Factored(Block<Real64> matrix, double[] load, ProgressMonitor monitor)
+    {
+        if (Cholesky<Real64>.Of(matrix, monitor) is not { } factors)
+        {
+            throw Singular();
+        }
+
+        return (
+            Numbers.ToDoubles(factors.Solve(Numbers.AsReal(load))),
+            new(ToString(), factors.Name, load.Length, factors.EstimateCondition())
+        );
+    }
 
     private (double[], SolveReport) Iterated(
         Block<Real64> matrix,
@@ -114,7 +121,8 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
             );
         }
 
-        (double tolerance, var weights) = (options.Solver?.Tolerance ?? 1e-7, new double[load.Length]);
+        double tolerance = options.Solver?.Tolerance ?? 1e-7;
+        var weights = new double[load.Length];
         (int iterations, double residual) = new Krylov(
             Multiply,
             caps is null ? Krylov.Unchanged : caps.Apply,

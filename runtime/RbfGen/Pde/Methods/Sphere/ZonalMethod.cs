@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>A method for one steady equation on the sphere whose operator is a polynomial in Laplace-Beltrami. Its system is symmetric.</summary>
+/// <summary>
+/// A method for one steady equation on the sphere whose operator is a polynomial in Laplace-Beltrami. Its system is
+/// symmetric.
+/// </summary>
 internal abstract class ZonalMethod : Method
 {
     internal override Capabilities Capabilities =>

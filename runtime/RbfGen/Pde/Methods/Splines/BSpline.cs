@@ -9,16 +9,18 @@ public sealed class BSpline : ILineBasis
 
     /// <summary>The basis on an open knot vector.</summary>
     /// <param name="degree">From 1.</param>
-    /// <param name="knots">Rising, with 0 and 1 each repeated degree + 1 times, and no other more than degree times. By default, no others.</param>
+    /// <param name="knots">
+    /// Rising, with 0 and 1 each repeated degree + 1 times, and no other more than degree times. By default, no others.
+    /// </param>
     public BSpline(int degree, params double[] knots)
     {
-        _ = degree is >= 1 and <= HighestDegree
-            ? 0
-            : throw new InputOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
-        (Degree, this.knots) = (
-            degree,
-            knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)]
-        );
+        if (degree is not (>= 1 and <= HighestDegree))
+        {
+            throw new InputOutOfRangeException(nameof(degree), degree, $"Give a degree from 1 to {HighestDegree}.");
+        }
+
+        Degree = degree;
+        this.knots = knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)];
         breaks = [.. this.knots.Distinct()];
         if (
             breaks is not [0, .., 1]
@@ -47,14 +49,18 @@ public sealed class BSpline : ILineBasis
 
     internal ILineBasis Line => this;
 
-    /// <summary>Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.</summary>
+    /// <summary>
+    /// Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.
+    /// </summary>
     public double[] Evaluate(double t, int derivative = 0)
     {
-        _ =
-            t is >= 0 and <= 1 && derivative is >= 0 and <= HighestDegree
-                ? 0
-                : throw new InputException("Give a point from 0 to 1, and an order that is not negative.");
-        (int span, var values) = (Line.SpanOf(t), new double[Count]);
+        if (t is not (>= 0 and <= 1) || derivative is not (>= 0 and <= HighestDegree))
+        {
+            throw new InputException("Give a point from 0 to 1, and an order that is not negative.");
+        }
+
+        int span = Line.SpanOf(t);
+        var values = new double[Count];
         System.Numerics.Tensors.TensorPrimitives.Multiply(
             Line.Expand(span, t, derivative)[derivative],
             MathNet.Numerics.SpecialFunctions.Factorial(derivative),
@@ -79,16 +85,15 @@ public sealed class BSpline : ILineBasis
     [MethodImpl(Jit.Hot)]
     double[][] ILineBasis.Expand(int span, double t, int order)
     {
-        (int last, double[][] series) = (
-            Last(span),
-            [.. Enumerable.Range(0, order + 1).Select(_ => new double[Degree + 1])]
-        );
+        int last = Last(span);
+        double[][] series = [.. Enumerable.Range(0, order + 1).Select(_ => new double[Degree + 1])];
         series[0][0] = 1;
         for (int p = 1; p <= Degree; p++)
         {
             for (int j = p - 1; j >= 0; j--)
             {
-                (double low, double high) = (knots[last + j + 1 - p], knots[last + j + 1]);
+                double low = knots[last + j + 1 - p];
+                double high = knots[last + j + 1];
                 for (int k = order; k >= 0; k--)
                 {
                     double lower = k > 0 ? series[k - 1][j] : 0;
@@ -107,8 +112,8 @@ public sealed class BSpline : ILineBasis
         file.GetFinite<double>(prefix + "knots") is var knots ? new(knots.Count(knot => knot == 0) - 1, knots) : null!;
 
     /// <summary>
-    /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the blossom at its
-    /// inner knots; with one more degree, the mean over leaving one of those out.
+    /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the
+    /// blossom at its inner knots; with one more degree, the mean over leaving one of those out.
     /// </summary>
     internal double[] In(BSpline finer, double[] coefficients) =>
         [
@@ -116,15 +121,16 @@ public sealed class BSpline : ILineBasis
                 .Range(0, finer.Count)
                 .Select(i =>
                 {
-                    (double[] inner, int last) = (
-                        finer.knots[(i + 1)..(i + 1 + finer.Degree)],
-                        Last(Line.SpanOf((finer.knots[i] + finer.knots[i + finer.Degree + 1]) / 2))
-                    );
-                    return finer.Degree == Degree
-                        ? Blossom(coefficients, last, inner)
-                        : inner
-                            .Select((_, k) => Blossom(coefficients, last, [.. inner[..k], .. inner[(k + 1)..]]))
-                            .Average();
+                    double[] inner = finer.knots[(i + 1)..(i + 1 + finer.Degree)];
+                    int last = Last(Line.SpanOf((finer.knots[i] + finer.knots[i + finer.Degree + 1]) / 2));
+                    if (finer.Degree == Degree)
+                    {
+                        return Blossom(coefficients, last, inner);
+                    }
+
+                    return inner
+                        .Select((_, k) => Blossom(coefficients, last, [.. inner[..k], .. inner[(k + 1)..]]))
+                        .Average();
                 }),
         ];
 

@@ -3,8 +3,8 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// Finds a point's parameters by Newton's method. Round a collapsed side it works on the logarithms of the point and of the last
-/// parameter, in which a power is linear.
+/// Finds a point's parameters by Newton's method. Round a collapsed side it works on the logarithms of the point and of
+/// the last parameter, in which a power is linear.
 /// </summary>
 internal sealed class InverseMap
 {
@@ -15,7 +15,9 @@ internal sealed class InverseMap
 
     public InverseMap(Nurbs map)
     {
-        (this.map, isCollapsed, size) = (map, map.IsCollapsed, map.ControlPoints.Diameter);
+        this.map = map;
+        isCollapsed = map.IsCollapsed;
+        size = map.ControlPoints.Diameter;
         double[] shares = map.Axes.All(axis => axis.Count == 2) ? [0.5] : [0.15, 0.5, 0.85];
         starts = Array.ConvertAll(
             Quadrature.Product(
@@ -61,14 +63,18 @@ internal sealed class InverseMap
             }
         }
 
-        return double.IsFinite(size + noise) && best.Miss <= 1e-6 * size + noise
-            ? new(point.HasNormal ? Newton(best.U, target).U : best.U, best.U)
-            : throw Outside(point);
+        if (!(double.IsFinite(size + noise) && best.Miss <= 1e-6 * size + noise))
+        {
+            throw Outside(point);
+        }
+
+        return new(point.HasNormal ? Newton(best.U, target).U : best.U, best.U);
     }
 
     internal static InputException Outside(Point point) =>
         new(
-            $"The point {point} is outside the domain, where this solution has no value. Keep to points for which Domain.Contains holds."
+            $"The point {point} is outside the domain, where this solution has no value. "
+                + "Keep to points for which Domain.Contains holds."
         );
 
     private static Vec Over(Vec a, Vec b, bool logarithm = false) =>
@@ -83,7 +89,8 @@ internal sealed class InverseMap
         for (int step = 0, settled = 0; ; step++)
         {
             double[][] series = map.Expand(new(u, u), Jets.Of(u.Length, 1));
-            (Vec x, Tangents tangents) = (Tangents.Term(series, 0), Tangents.Of(series));
+            Vec x = Tangents.Term(series, 0);
+            Tangents tangents = Tangents.Of(series);
             Vec[] rows = (
                 isCollapsed ? tangents with { A = Over(tangents.A, x), B = Over(tangents.B, x) * u[1] } : tangents
             ).Inverse;
@@ -101,13 +108,11 @@ internal sealed class InverseMap
                 return (u, (x - target).Length);
             }
 
-            (settled, u) = (
-                next.Zip(u)
-                    .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (pair.Second + (isCollapsed ? 1e-6 : 1)))
-                    ? 1
-                    : 0,
-                next
-            );
+            settled = next.Zip(u)
+                .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (pair.Second + (isCollapsed ? 1e-6 : 1)))
+                ? 1
+                : 0;
+            u = next;
         }
     }
 }

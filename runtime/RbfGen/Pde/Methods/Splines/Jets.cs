@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace RbfGen;
 
-/// <summary>Arithmetic on Taylor series in several variables, cut off past an order. Term 0 is the constant, and term 1 + i is variable i.</summary>
+/// <summary>
+/// Arithmetic on Taylor series in several variables, cut off past an order. Term 0 is the constant, and term 1 + i is
+/// variable i.
+/// </summary>
 internal sealed class Jets
 {
     private static readonly ConcurrentDictionary<(int, int), Jets> Known = [];
@@ -10,15 +13,14 @@ internal sealed class Jets
 
     private Jets(int dimension, int order)
     {
-        (Order, Powers) = (
-            order,
-            [
-                .. Quadrature
-                    .Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension))
-                    .Where(powers => powers.Sum() <= order)
-                    .OrderBy(powers => powers.Sum()),
-            ]
-        );
+        Order = order;
+        Powers =
+        [
+            .. Quadrature
+                .Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension))
+                .Where(powers => powers.Sum() <= order)
+                .OrderBy(powers => powers.Sum()),
+        ];
         products =
         [
             .. Powers
@@ -73,13 +75,16 @@ internal sealed class Jets
         return monomials;
     }
 
-    /// <summary>The monomials of the change of u, as series in that of x, for a map x(u) in 2-D or 3-D. Each pass of du = J^-1 (dx - higher terms) gains an order.</summary>
+    /// <summary>
+    /// The monomials of the change of u, as series in that of x, for a map x(u) in 2-D or 3-D. Each pass of du = J^-1
+    /// (dx - higher terms) gains an order.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[][] InverseMonomials(double[][] map)
     {
         Vec[] rows = Order == 0 ? [] : Tangents.Of(map).Inverse;
-        double[][] change = Array.ConvertAll(map, _ => new double[Powers.Length]),
-            monomials = Monomials(change);
+        double[][] change = Array.ConvertAll(map, _ => new double[Powers.Length]);
+        double[][] monomials = Monomials(change);
         for (int pass = 0; pass < Order; pass++, monomials = Monomials(change))
         {
             for (int term = 1; term < Powers.Length; term++)

@@ -33,12 +33,13 @@ internal sealed class MappedShapes : ShapeSet
         double whole = outline.Panels.Sum(panel =>
             Quadrature.Gauss(12).Sum(each => each.Weight * panel.Area(new(each.X, 0, 0)).Length)
         );
-        _ =
-            Math.Abs(found - whole) < 1e-4 * whole
-                ? 0
-                : throw new InputException(
-                    "The patch leaves out some of the domain's boundary, such as a hole. Give a patch of the whole domain, or use Method.RbfFd."
-                );
+        if (!(Math.Abs(found - whole) < 1e-4 * whole))
+        {
+            throw new InputException(
+                "The patch leaves out some of the domain's boundary, such as a hole. "
+                    + "Give a patch of the whole domain, or use Method.RbfFd."
+            );
+        }
     }
 
     public override PointSet Sites =>
@@ -73,7 +74,8 @@ internal sealed class MappedShapes : ShapeSet
         )
         {
             throw new InputException(
-                "An equation of order 4 needs a rectangle, and functions with two continuous derivatives. Use flat-top particles, or smooth splines of degree 3 or more."
+                "An equation of order 4 needs a rectangle, and functions with two continuous derivatives. "
+                    + "Use flat-top particles, or smooth splines of degree 3 or more."
             );
         }
 
@@ -146,13 +148,18 @@ internal sealed class MappedShapes : ShapeSet
                 .Select(each => outline.PartAt(places[each.Index], Vec.Of(each.Item.Normal.ToArray())))
                 .Distinct(),
         ];
-        return parts is [{ } only]
-            ? only
-            : throw new InputException(
+        if (parts is not [{ } only])
+        {
+            throw new InputException(
                 parts.Contains(null)
-                    ? $"Near {side.Points[places.Length / 2]} the patch's side is not on the domain's boundary. Give a patch of the same shape as the domain."
-                    : $"Near {side.Points[places.Length / 2]} the condition changes within a cell. Give a patch with a knot there, or use Method.BoundaryParticles."
+                    ? $"Near {side.Points[places.Length / 2]} the patch's side is not on the domain's boundary. "
+                        + "Give a patch of the same shape as the domain."
+                    : $"Near {side.Points[places.Length / 2]} the condition changes within a cell. "
+                        + "Give a patch with a knot there, or use Method.BoundaryParticles."
             );
+        }
+
+        return only;
     }
 
     /// <summary>The sides of cells that pass a test, which is given the number of their break too.</summary>

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Products of line bases on the unit square or cube, carried into space by a map. The map's breaks are among theirs.</summary>
+/// <summary>
+/// Products of line bases on the unit square or cube, carried into space by a map. The map's breaks are among theirs.
+/// </summary>
 internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
 {
     public Nurbs Map => map;
@@ -66,21 +68,17 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
     /// <summary>Points with their weights in the parameters, and the side that each is on.</summary>
     public Samples At((CellPoint Place, double Weight, int Axis, int End)[] points, bool isPlain)
     {
-        (var places, var normals, var stretches) = (
-            new Vec[points.Length],
-            new Vec[points.Length],
-            new double[points.Length]
-        );
+        var places = new Vec[points.Length];
+        var normals = new Vec[points.Length];
+        var stretches = new double[points.Length];
         Workers.For(points.Length, i =>
         {
             double[][] series = map.Expand(points[i].Place, Jets.Of(axes.Length, 1));
             var tangents = Tangents.Of(series);
             Vec gradient = points[i].Axis < 0 ? new(1, 0, 0) : tangents.Inverse[points[i].Axis];
-            (places[i], normals[i], stretches[i]) = (
-                map.Origin + Tangents.Term(series, 0),
-                gradient.Unit * (2 * points[i].End - 1),
-                tangents.Determinant * gradient.Length
-            );
+            places[i] = map.Origin + Tangents.Term(series, 0);
+            normals[i] = gradient.Unit * (2 * points[i].End - 1);
+            stretches[i] = tangents.Determinant * gradient.Length;
         });
         if (
             !isPlain
@@ -88,7 +86,8 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
         )
         {
             throw new InputException(
-                "The patch folds over itself, or has no area. Give its control points in order, with any stacked ones in the first row."
+                "The patch folds over itself, or has no area. "
+                    + "Give its control points in order, with any stacked ones in the first row."
             );
         }
 
@@ -100,14 +99,14 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
         );
     }
 
-    /// <summary>The chain rule turns the operator at each point into weights on the Taylor coefficients in the parameters.</summary>
+    /// <summary>
+    /// The chain rule turns the operator at each point into weights on the Taylor coefficients in the parameters.
+    /// </summary>
     public SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation)
     {
-        (OpTerm[] terms, var jets, var matrix) = (
-            rows.Op.AsPartials(axes.Length).Terms,
-            Jets.Of(axes.Length, rows.Op.Order),
-            new (int[], double[])[rows.Count]
-        );
+        OpTerm[] terms = rows.Op.AsPartials(axes.Length).Terms;
+        var jets = Jets.Of(axes.Length, rows.Op.Order);
+        var matrix = new (int[], double[])[rows.Count];
         (int Term, double Factor)[] wanted =
         [
             .. terms
@@ -140,10 +139,8 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
                         ? (span, axes[axis].Expand(span, at.U[axis], jets.Order))
                         : default
                 );
-                (double[] coefficients, var values) = (
-                    Array.ConvertAll(terms, term => rows.Coefficient(term, i)),
-                    new double[table.Functions.Length]
-                );
+                double[] coefficients = Array.ConvertAll(terms, term => rows.Coefficient(term, i));
+                var values = new double[table.Functions.Length];
                 for (int term = 0; term < monomials.Length; term++)
                 {
                     double weight = 0;

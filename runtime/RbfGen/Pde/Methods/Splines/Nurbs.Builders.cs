@@ -3,8 +3,8 @@ namespace RbfGen;
 public sealed partial class Nurbs
 {
     /// <summary>
-    /// The patch of <see cref="Domain.Sector"/>, collapsed on the origin: the second parameter to a power, times exact arcs of
-    /// at most a right angle. With the power q, polynomials in that parameter hold r^(1 / q).
+    /// The patch of <see cref="Domain.Sector"/>, collapsed on the origin: the second parameter to a power, times exact
+    /// arcs of at most a right angle. With the power q, polynomials in that parameter hold r^(1 / q).
     /// </summary>
     public static Nurbs Sector(double degrees, double power = 1, double radius = 1)
     {
@@ -28,14 +28,16 @@ public sealed partial class Nurbs
             first.Dimension == 2
                 ? [Side(first.Series[0]), Side(first.Area(default) * -1)]
                 : [first.End - first.Start, first.Across, Side(first.Area(default) * -1)];
-        return
+        if (
             panels.All(panel => panel.IsFlat)
             && (
                 first.Dimension == 2
                     ? turns.Length == 4 && turns.All(vertex => Math.Abs(vertex.Angle - Math.PI / 2) < 1e-9)
                     : panels.Length == 6
             )
-            ? new(
+        )
+        {
+            return new(
                 [.. sides.Select(_ => new BSpline(1))],
                 Vec.Points(
                     [
@@ -45,14 +47,21 @@ public sealed partial class Nurbs
                     ],
                     sides.Length
                 )
-            )
-            : null;
+            );
+        }
+
+        return null;
     }
 
-    /// <summary>The fan from a vertex over the rest of the outline. Null unless that is of lines and circular arcs, which the vertex sees whole.</summary>
+    /// <summary>
+    /// The fan from a vertex over the rest of the outline. Null unless that is of lines and circular arcs, which the
+    /// vertex sees whole.
+    /// </summary>
     internal static Nurbs? Fan(Outline outline, Vertex apex, double power)
     {
-        (Vec tip, List<(Vec, Vec, Vec)> rim, int count) = (outline.Panels[apex.After].Start, [], 2);
+        Vec tip = outline.Panels[apex.After].Start;
+        List<(Vec, Vec, Vec)> rim = [];
+        int count = 2;
         for (
             int next = outline.Vertices[apex.After].After;
             next != apex.Before;
@@ -74,7 +83,8 @@ public sealed partial class Nurbs
                 return null;
             }
 
-            // Powers of r are singular at a complex parameter, as near as the tip is. So a piece is no longer than that distance.
+            // Powers of r are singular at a complex parameter, as near as the tip is. So a piece is no longer than that
+            // distance.
             void Add(double from, double to)
             {
                 if ((At(to) - At(from)).Length > 1.01 * Math.Min((At(from) - tip).Length, (At(to) - tip).Length))
@@ -102,16 +112,23 @@ public sealed partial class Nurbs
             Add(0, 1);
         }
 
-        return
+        if (
             count == outline.Panels.Length
             && rim.Count > 0
             && outline.Panels[apex.Before].IsFlat
             && outline.Panels[apex.After].IsFlat
-            ? Fan(tip, [.. rim], power)
-            : null;
+        )
+        {
+            return Fan(tip, [.. rim], power);
+        }
+
+        return null;
     }
 
-    /// <summary>Each piece of the rim is a circular arc or a line, by its ends and its middle. An arc of angle 2a has the middle weight cos a.</summary>
+    /// <summary>
+    /// Each piece of the rim is a circular arc or a line, by its ends and its middle. An arc of angle 2a has the middle
+    /// weight cos a.
+    /// </summary>
     private static Nurbs Fan(Vec tip, (Vec Start, Vec Middle, Vec End)[] rim, double power)
     {
         (Vec Point, double Weight)[] row =
@@ -119,10 +136,8 @@ public sealed partial class Nurbs
             (rim[0].Start, 1),
             .. rim.SelectMany(piece =>
             {
-                (Vec centre, double weight) = (
-                    (piece.Start + piece.End) * 0.5,
-                    Vec.Dot((piece.Middle - piece.Start).Unit, (piece.End - piece.Middle).Unit)
-                );
+                Vec centre = (piece.Start + piece.End) * 0.5;
+                double weight = Vec.Dot((piece.Middle - piece.Start).Unit, (piece.End - piece.Middle).Unit);
                 return new[] { (centre + (piece.Middle - centre) * (1 + 1 / weight), weight), (piece.End, 1) };
             }),
         ];

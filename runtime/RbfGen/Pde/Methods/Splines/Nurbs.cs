@@ -1,21 +1,33 @@
 namespace RbfGen;
 
-/// <summary>A rational tensor-product spline on the unit cube, with points in 2-D or 3-D: a curve, a patch or a solid. It is immutable.</summary>
+/// <summary>
+/// A rational tensor-product spline on the unit cube, with points in 2-D or 3-D: a curve, a patch or a solid. It is
+/// immutable.
+/// </summary>
 public sealed partial class Nurbs
 {
     private readonly BSpline[] axes;
 
-    /// <summary>Each coordinate from the origin times the weight, and then the weight. Points that are stacked on the first are exact zeros.</summary>
+    /// <summary>
+    /// Each coordinate from the origin times the weight, and then the weight. Points that are stacked on the first are
+    /// exact zeros.
+    /// </summary>
     private readonly double[][] net;
 
     /// <summary>The spline of a control net.</summary>
     /// <param name="axes">The basis along each parameter.</param>
-    /// <param name="controlPoints">With the first parameter varying fastest. A patch may have its whole first row at one point.</param>
+    /// <param name="controlPoints">
+    /// With the first parameter varying fastest. A patch may have its whole first row at one point.
+    /// </param>
     /// <param name="weights">Positive; 1 by default.</param>
-    /// <param name="power">The last parameter is raised to this power first. For a whole number, that is the same as stacking so many rows.</param>
+    /// <param name="power">
+    /// The last parameter is raised to this power first. For a whole number, that is the same as stacking so many rows.
+    /// </param>
     public Nurbs(IReadOnlyList<BSpline> axes, PointSet controlPoints, double[]? weights = null, double power = 1)
     {
-        (this.axes, Power, weights) = ([.. axes], power, weights ?? [.. controlPoints.Select(_ => 1.0)]);
+        this.axes = [.. axes];
+        Power = power;
+        weights = weights ?? [.. controlPoints.Select(_ => 1.0)];
         double count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
         if (
             controlPoints.Dimension is not (2 or 3)
@@ -28,7 +40,8 @@ public sealed partial class Nurbs
         )
         {
             throw new InputException(
-                $"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters than coordinates, and a power from 1 to 30."
+                $"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters "
+                    + "than coordinates, and a power from 1 to 30."
             );
         }
 
@@ -42,8 +55,13 @@ public sealed partial class Nurbs
         ];
     }
 
-    private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power) =>
-        (this.axes, this.net, Origin, Power) = (axes, net, origin, power);
+    private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power)
+    {
+        this.axes = axes;
+        this.net = net;
+        Origin = origin;
+        Power = power;
+    }
 
     /// <summary>The basis along each parameter.</summary>
     public IReadOnlyList<BSpline> Axes => axes.AsReadOnly();
@@ -70,13 +88,18 @@ public sealed partial class Nurbs
         && net[..^1].All(values => !values.AsSpan(0, axes[0].Count).ContainsAnyExcept(0.0, -0.0));
 
     /// <summary>The point at some parameters, each from 0 to 1.</summary>
-    public Point At(params double[] parameters) =>
-        parameters.Length == axes.Length && parameters.All(u => u is >= 0 and <= 1)
-            ? new([
-                .. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0))
-                    .Select((series, axis) => Origin[axis] + series[0]),
-            ])
-            : throw new InputException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
+    public Point At(params double[] parameters)
+    {
+        if (parameters.Length != axes.Length || !parameters.All(u => u is >= 0 and <= 1))
+        {
+            throw new InputException($"Give {axes.Length} parameter(s), each from 0 to 1.", nameof(parameters));
+        }
+
+        return new([
+            .. Expand(new(parameters, parameters), Jets.Of(axes.Length, 0))
+                .Select((series, axis) => Origin[axis] + series[0]),
+        ]);
+    }
 
     /// <summary>The same map, with more knots along an axis.</summary>
     public Nurbs Inserted(int axis, params double[] knots) => Refined(axis, Axes[axis].Inserted(knots));
@@ -163,10 +186,8 @@ public sealed partial class Nurbs
 
     private Nurbs Refined(int axis, BSpline finer)
     {
-        (int stride, int count) = (
-            axes[..axis].Aggregate(1, (product, each) => product * each.Count),
-            axes[axis].Count
-        );
+        int stride = axes[..axis].Aggregate(1, (product, each) => product * each.Count);
+        int count = axes[axis].Count;
         double[] Refine(double[] values) =>
             [
                 .. values

@@ -24,7 +24,8 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
     {
         if (PatchOf(problem, outline) is not { } map)
         {
-            return "needs a patch here: the domain is no box, and no vertex between two straight edges sees all of it, bounded by lines and circular arcs";
+            return "needs a patch here: the domain is no box, and no vertex between two straight edges sees all of "
+                + "it, bounded by lines and circular arcs";
         }
 
         int dimension = problem.Nodes.Dimension;
@@ -35,7 +36,10 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         return agrees ? null : $"needs a patch with {dimension} parameters and coordinates, and as many Splits";
     }
 
-    /// <summary>The user's patch; else the box, unless conditions change along its sides; else a fan from the most singular vertex that allows one.</summary>
+    /// <summary>
+    /// The user's patch; else the box, unless conditions change along its sides; else a fan from the most singular
+    /// vertex that allows one.
+    /// </summary>
     private Nurbs? PatchOf(PosedProblem problem, Outline outline)
     {
         if (patch is not null)
@@ -85,7 +89,9 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
         return new(ownDegree, [.. knots, .. Enumerable.Repeat(1.0, ownDegree + 1)]);
     }
 
-    /// <summary>A map with r = t^power stretches smooth functions along t, so the degree is raised with the power.</summary>
+    /// <summary>
+    /// A map with r = t^power stretches smooth functions along t, so the degree is raised with the power.
+    /// </summary>
     private int RadialDegree(Nurbs map) =>
         choices.RadialDegree
         ?? Math.Min(BSpline.HighestDegree, (int)Math.Ceiling(degree * (1 + Math.Log(map.Power) / 2)));

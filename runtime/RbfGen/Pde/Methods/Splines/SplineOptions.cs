@@ -3,13 +3,21 @@ namespace RbfGen;
 /// <summary>The less common choices of <see cref="Method.Splines"/>.</summary>
 public sealed record SplineOptions
 {
-    /// <summary>The degree along the last parameter, which is the radial one of a sector. By default it is the others', raised with the map's power.</summary>
+    /// <summary>
+    /// The degree along the last parameter, which is the radial one of a sector. By default it is the others', raised
+    /// with the map's power.
+    /// </summary>
     public int? RadialDegree { get; init; }
 
-    /// <summary>For each parameter, the number of equal parts that each span of the map is cut into: h-refinement. By default 1.</summary>
+    /// <summary>
+    /// For each parameter, the number of equal parts that each span of the map is cut into: h-refinement. By default 1.
+    /// </summary>
     public int[]? Splits { get; init; }
 
-    /// <summary>Makes the new knots simple, and the functions as smooth as the map at its own: k-refinement. By default they are only continuous.</summary>
+    /// <summary>
+    /// Makes the new knots simple, and the functions as smooth as the map at its own: k-refinement. By default they are
+    /// only continuous.
+    /// </summary>
     public bool Smooth { get; init; }
 
     internal static SplineOptions Checked(SplineOptions? options, int degree)
@@ -25,7 +33,8 @@ public sealed record SplineOptions
         )
         {
             throw new InputException(
-                $"Give a degree from 1 to {HighestDegree}, a RadialDegree from 1 to {BSpline.HighestDegree}, and Splits from 1 to {MostSplits}."
+                $"Give a degree from 1 to {HighestDegree}, a RadialDegree from 1 to {BSpline.HighestDegree}, "
+                    + $"and Splits from 1 to {MostSplits}."
             );
         }
 

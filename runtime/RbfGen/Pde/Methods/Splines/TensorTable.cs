@@ -10,11 +10,13 @@ internal sealed class TensorTable
     [MethodImpl(Jit.Hot)]
     public TensorTable(IReadOnlyList<ILineBasis> axes, Func<int, (int Span, double[][] Series)> expand)
     {
-        (series, Functions) = (new double[axes.Count][][], [0]);
+        series = new double[axes.Count][][];
+        Functions = [0];
         for (int axis = 0, stride = 1; axis < axes.Count; stride *= axes[axis++].Count)
         {
             (int span, series[axis]) = expand(axis);
-            ((int first, int count), int[] inner) = (axes[axis].Active(span), Functions);
+            (int first, int count) = axes[axis].Active(span);
+            int[] inner = Functions;
             Functions = new int[inner.Length * count];
             for (int k = 0; k < Functions.Length; k++)
             {
@@ -32,7 +34,8 @@ internal sealed class TensorTable
         double[] values = series[0][powers[0]];
         for (int axis = 1; axis < series.Length; axis++)
         {
-            (double[] inner, double[] factors) = (values, series[axis][powers[axis]]);
+            double[] inner = values;
+            double[] factors = series[axis][powers[axis]];
             values = new double[inner.Length * factors.Length];
             for (int j = 0; j < factors.Length; j++)
             {

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The coefficients that meet some rows as well as any can: one least-squares fit, plus the combinations that the rows do not see.</summary>
+/// <summary>
+/// The coefficients that meet some rows as well as any can: one least-squares fit, plus the combinations that the rows
+/// do not see.
+/// </summary>
 internal sealed class Constraints : IDisposable
 {
     /// <summary>Shares of the largest entry, and of the longest column.</summary>
@@ -30,10 +33,8 @@ internal sealed class Constraints : IDisposable
         // With the columns in the order of their pivots, the null space is (-R11^-1 R12, I).
         Block<Real64> dependence = matrix.All[..qr.Rank, qr.Rank..];
         Blas<Real64>.Instance.SolveTriangular(qr.R, lower: false, unitDiagonal: false, dependence);
-        (int[] ordered, int[] others) = (
-            Array.ConvertAll(qr.Order, column => involved[column]),
-            [.. Enumerable.Range(0, ties.ColumnCount).Except(involved)]
-        );
+        int[] ordered = Array.ConvertAll(qr.Order, column => involved[column]);
+        int[] others = [.. Enumerable.Range(0, ties.ColumnCount).Except(involved)];
         Leaders = [.. ordered[qr.Rank..].Concat(others).Select(unknown => Array.IndexOf(unknowns, unknown))];
         Free = ties.Times(
             SparseRows
@@ -62,8 +63,8 @@ internal sealed class Constraints : IDisposable
     /// <summary>Coefficients that fit the rows' data.</summary>
     public double[] Fit(double[] data)
     {
-        using Dense<Real64> b = new(Numbers.AsReal(data), data.Length, 1),
-            x = new(involved.Length, 1);
+        using Dense<Real64> b = new(Numbers.AsReal(data), data.Length, 1);
+        using Dense<Real64> x = new(involved.Length, 1);
         var unknowns = new double[ties.ColumnCount];
         if (qr.Rank > 0)
         {

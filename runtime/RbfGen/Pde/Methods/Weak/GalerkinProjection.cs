@@ -11,15 +11,17 @@ internal sealed class GalerkinProjection : VectorSolver
     /// <summary>Splines of high degree come near this and still solve well.</summary>
     private const double HighestCondition = 1e16;
 
-    /// <summary>A dense solver is the quicker up to this order, and where this share of the entries is not zero.</summary>
+    /// <summary>
+    /// A dense solver is the quicker up to this order, and where this share of the entries is not zero.
+    /// </summary>
     private const double MostForDense = 1500,
         DenseShare = 0.2;
 
-    private readonly SparseRows constraintRows,
-        load,
-        stiffness,
-        free,
-        reduced;
+    private readonly SparseRows constraintRows;
+    private readonly SparseRows load;
+    private readonly SparseRows stiffness;
+    private readonly SparseRows free;
+    private readonly SparseRows reduced;
     private readonly Constraints constraints;
     private readonly Solver<Real64> solver;
 
@@ -55,7 +57,9 @@ internal sealed class GalerkinProjection : VectorSolver
         {
             Dispose();
             throw new SolveException(
-                "The weak form is singular to working precision. Check that the conditions hold the solution in place; if they do, use more cells of a lower degree, or a rougher kernel."
+                "The weak form is singular to working precision. "
+                    + "Check that the conditions hold the solution in place; if they do, use more cells of a lower "
+                    + "degree, or a rougher kernel."
             );
         }
     }
@@ -95,7 +99,10 @@ internal sealed class GalerkinProjection : VectorSolver
         solver.Dispose();
     }
 
-    /// <summary>The functions differ widely in energy near a collapsed side, so each is scaled by the root of its diagonal entry.</summary>
+    /// <summary>
+    /// The functions differ widely in energy near a collapsed side, so each is scaled by the root of its diagonal
+    /// entry.
+    /// </summary>
     private static SparseRows DiagonalScaling(SparseRows matrix)
     {
         double Scale(int row)

@@ -22,7 +22,10 @@ internal sealed class KernelGalerkin(KernelCode kernel, Method onSphere) : WeakM
         new KernelShapes(problem, kernel, cancellation);
 }
 
-/// <summary>Kernel translates, combined so that each is 1 at one node and 0 at the others. Conditions on the value hold at the boundary nodes.</summary>
+/// <summary>
+/// Kernel translates, combined so that each is 1 at one node and 0 at the others. Conditions on the value hold at the
+/// boundary nodes.
+/// </summary>
 internal sealed class KernelShapes : ShapeSet
 {
     private readonly PosedProblem problem;
@@ -34,7 +37,9 @@ internal sealed class KernelShapes : ShapeSet
     public KernelShapes(PosedProblem problem, KernelCode kernel, CancellationToken cancellation)
     {
         NodeSet nodes = problem.Nodes;
-        (this.problem, this.kernel, int points) = (problem, kernel, nodes.Count * (nodes.Dimension + 3));
+        this.problem = problem;
+        this.kernel = kernel;
+        int points = nodes.Count * (nodes.Dimension + 3);
         Domain domain = nodes.Domain!;
         Memory.Require(
             80.0 * points * nodes.Count,

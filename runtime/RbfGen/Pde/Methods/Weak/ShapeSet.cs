@@ -54,16 +54,22 @@ internal abstract class ShapeSet : IDisposable
     /// <summary>The rule over the domain.</summary>
     public abstract Samples Inside();
 
-    /// <summary>The rule over a part of the boundary. Where it is to fit a condition, its weights need not be areas.</summary>
+    /// <summary>
+    /// The rule over a part of the boundary. Where it is to fit a condition, its weights need not be areas.
+    /// </summary>
     public abstract Samples On(BoundaryPart part, bool fits);
 
     /// <summary>The rule over both sides of every break at which the derivative of this order jumps.</summary>
     public virtual Samples? Seams(int order) => null;
 
-    /// <summary>The ends of a part's cells in the plane, with the weight 1 where a cell ends anticlockwise and -1 where it starts.</summary>
+    /// <summary>
+    /// The ends of a part's cells in the plane, with the weight 1 where a cell ends anticlockwise and -1 where it
+    /// starts.
+    /// </summary>
     public virtual Samples Ends(BoundaryPart part) =>
         throw new InputException(
-            $"The boundary '{part.Name}' is a free edge, which needs cells. Use Method.Particles on a box, or Method.Symmetric."
+            $"The boundary '{part.Name}' is a free edge, which needs cells. "
+                + "Use Method.Particles on a box, or Method.Symmetric."
         );
 
     /// <summary>An operator on every function: a row for each point.</summary>

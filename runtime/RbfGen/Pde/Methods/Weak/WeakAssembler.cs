@@ -1,11 +1,16 @@
 namespace RbfGen;
 
-/// <summary>The one assembler of weak forms: the sum over points of test times trial, where the test functions carry the weights.</summary>
+/// <summary>
+/// The one assembler of weak forms: the sum over points of test times trial, where the test functions carry the
+/// weights.
+/// </summary>
 internal static class WeakAssembler
 {
     private const int Band = 512;
 
-    /// <summary>test' trial. Successive rows with the same functions, as those of a cell, make one dense product.</summary>
+    /// <summary>
+    /// test' trial. Successive rows with the same functions, as those of a cell, make one dense product.
+    /// </summary>
     public static SparseRows Product(SparseRows test, SparseRows trial, CancellationToken cancellation)
     {
         List<Range> cells = [];
@@ -38,16 +43,14 @@ internal static class WeakAssembler
 
     private static SparseRows Local(SparseRows test, SparseRows trial, Range cell, CancellationToken cancellation)
     {
-        (int height, int[] columns) = (
-            test.ColumnsOf(cell.Start.Value).Length,
-            trial.ColumnsOf(cell.Start.Value).ToArray()
-        );
+        int height = test.ColumnsOf(cell.Start.Value).Length;
+        int[] columns = trial.ColumnsOf(cell.Start.Value).ToArray();
         using var product = Dense<Real64>.Zero(columns.Length, height);
         for (int top = cell.Start.Value; top < cell.End.Value && height * columns.Length > 0; top += Band)
         {
             int points = Math.Min(Band, cell.End.Value - top);
-            using Dense<Real64> v = new(Numbers.AsReal(test.Values.AsSpan(test.Starts[top])), height, points),
-                u = new(Numbers.AsReal(trial.Values.AsSpan(trial.Starts[top])), columns.Length, points);
+            using Dense<Real64> v = new(Numbers.AsReal(test.Values.AsSpan(test.Starts[top])), height, points);
+            using Dense<Real64> u = new(Numbers.AsReal(trial.Values.AsSpan(trial.Starts[top])), columns.Length, points);
             Blas<Real64>.Instance.AddProduct(product.All, 1, u.All, v.All.Transposed, cancellation: cancellation);
         }
 

@@ -1,26 +1,29 @@
 namespace RbfGen;
 
-/// <summary>A statement at the points of a rule, with the operator on the test functions that it meets there. One without a test is a constraint.</summary>
+/// <summary>
+/// A statement at the points of a rule, with the operator on the test functions that it meets there. One without a test
+/// is a constraint.
+/// </summary>
 internal sealed record WeakTerm(Statement Statement, Samples Samples, Op? Test);
 
 /// <summary>
-/// Galerkin's equations for an operator of order 2m. Integrating the energy back by parts on each cell gives the equation times v, less the
-/// natural conditions and the jumps between cells times normal derivatives of v. That form needs no derivative of a coefficient,
-/// and a solution that lies in the space meets it whatever the rule.
+/// Galerkin's equations for an operator of order 2m. Integrating the energy back by parts on each cell gives the
+/// equation times v, less the natural conditions and the jumps between cells times normal derivatives of v. That form
+/// needs no derivative of a coefficient, and a solution that lies in the space meets it whatever the rule.
 /// </summary>
 internal static class WeakForm
 {
     public static WeakTerm[] Of(PosedProblem problem, ShapeSet shapes)
     {
-        (Statement equation, int d, Op field) = (
-            problem.Equations[0],
-            problem.Nodes.Dimension,
-            Op.Field(problem.Fields[0])
-        );
-        (int order, Func<Point, double[], double> symbol) = (equation.Op.Order, Symbol(equation.Op, d));
+        Statement equation = problem.Equations[0];
+        int d = problem.Nodes.Dimension;
+        Op field = Op.Field(problem.Fields[0]);
+        int order = equation.Op.Order;
+        Func<Point, double[], double> symbol = Symbol(equation.Op, d);
         WeakTerm Natural(Statement condition, Samples samples)
         {
-            (int rest, Func<Point, double[], double> own) = (order - 1 - condition.Op.Order, Symbol(condition.Op, d));
+            int rest = order - 1 - condition.Op.Order;
+            Func<Point, double[], double> own = Symbol(condition.Op, d);
             return new(
                 condition,
                 samples,
@@ -30,13 +33,15 @@ internal static class WeakForm
                         own(p, p.Normal.ToArray()) is var lead and not 0
                             ? (rest % 2 == 0 ? -1 : 1) * symbol(p, p.Normal.ToArray()) / lead
                             : throw new InputException(
-                                $"At {p}, {condition} has no linear term in the highest normal derivative, so it is not natural. Give that part its own name and condition."
+                                $"At {p}, {condition} has no linear term in the highest normal derivative, so "
+                                    + "it is not natural. Give that part its own name and condition."
                             )
                     )
             );
         }
 
-        // The twisting moment of a free edge leaves a force at each corner. Its stiffness is what the shear has of u_ntt beyond the equation's share.
+        // The twisting moment of a free edge leaves a force at each corner. Its stiffness is what the shear has of
+        // u_ntt beyond the equation's share.
         WeakTerm CornerForces(BoundaryPart part, Statement shear)
         {
             Func<Point, double[], double> own = Symbol(shear.Op, d);

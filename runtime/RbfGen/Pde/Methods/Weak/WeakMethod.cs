@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>A method of Galerkin's kind over the domain. Each one only chooses the shape functions, which serve as tests and as trials.</summary>
+/// <summary>
+/// A method of Galerkin's kind over the domain. Each one only chooses the shape functions, which serve as tests and as
+/// trials.
+/// </summary>
 internal abstract class WeakMethod : DiscreteMethod
 {
     internal override Capabilities Capabilities =>

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Joins the two sides of a weak form. It applies operators to the trial functions at the points at which the tests want them.</summary>
+/// <summary>
+/// Joins the two sides of a weak form. It applies operators to the trial functions at the points at which the tests
+/// want them.
+/// </summary>
 internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials, SolveOptions options)
     : Discretisation<Real64>(layout)
 {
@@ -24,7 +27,9 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
         return last;
     }
 
-    /// <summary>It is the projection in the mean square, under the rule of the first block, which is that over the domain.</summary>
+    /// <summary>
+    /// It is the projection in the mean square, under the rule of the first block, which is that over the domain.
+    /// </summary>
     public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
     {
         RowBlock inside = Layout.Blocks[0];

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The test side of a weak form. It turns residuals at quadrature points into equations: integrals against the test functions, and
-/// weighted rows for the constraints. It knows nothing of the trial functions.
+/// The test side of a weak form. It turns residuals at quadrature points into equations: integrals against the test
+/// functions, and weighted rows for the constraints. It knows nothing of the trial functions.
 /// </summary>
 /// <param name="layout">The rows: one block for each term.</param>
 /// <param name="terms">The terms.</param>
@@ -10,12 +10,16 @@ namespace RbfGen;
 /// <param name="cancellation">Ends the work early.</param>
 internal sealed class WeakTests(Layout layout, WeakTerm[] terms, ShapeSet functions, CancellationToken cancellation)
 {
-    /// <summary>Each test function at each point, times the point's weight. The rows of constraints are empty.</summary>
+    /// <summary>
+    /// Each test function at each point, times the point's weight. The rows of constraints are empty.
+    /// </summary>
     public SparseRows Weighted => field ??= ScaledRows.Stack(layout, functions.Sites.Count, WeightedOn, cancellation);
 
     public Samples RuleOf(RowBlock block) => TermOf(block).Samples;
 
-    /// <summary>Picks the rows of the constraints, each scaled by the root of its weight over its size in a matrix.</summary>
+    /// <summary>
+    /// Picks the rows of the constraints, each scaled by the root of its weight over its size in a matrix.
+    /// </summary>
     public SparseRows ConstraintRows(SparseRows matrix)
     {
         double[] sizes = matrix.RowSizes();

@@ -1,6 +1,9 @@
 namespace RbfGen;
 
-/// <summary>With w the ratio of a step h to the last: y = y0 + w^2 / (1 + 2w) (y0 - y_-1) + h (1 + w) / (1 + 2w) f. The first step has w = 0.</summary>
+/// <summary>
+/// With w the ratio of a step h to the last: y = y0 + w^2 / (1 + 2w) (y0 - y_-1) + h (1 + w) / (1 + 2w) f. The first
+/// step has w = 0.
+/// </summary>
 internal sealed class Bdf2Stepper(double longest) : Stepper
 {
     internal override double[] Signature => [1, longest];

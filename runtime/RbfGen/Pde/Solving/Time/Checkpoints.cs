@@ -3,7 +3,10 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Where, and how often, a run in time saves its state. The same run, started again, goes on from the last that every rank saved.</summary>
+/// <summary>
+/// Where, and how often, a run in time saves its state. The same run, started again, goes on from the last that every
+/// rank saved.
+/// </summary>
 /// <param name="Folder">A folder for this run alone. It is made if it is missing.</param>
 /// <param name="Interval">The time by the clock between two saves. With zero, every step is saved.</param>
 public sealed record Checkpoints(string Folder, TimeSpan Interval);
@@ -12,8 +15,8 @@ public sealed record Checkpoints(string Folder, TimeSpan Interval);
 internal sealed record Output<T>(double Time, int Steps, T[] X);
 
 /// <summary>
-/// Each rank writes two files in turn, and all wait for one another after each. So whenever the run ends, some one generation is
-/// whole on every rank.
+/// Each rank writes two files in turn, and all wait for one another after each. So whenever the run ends, some one
+/// generation is whole on every rank.
 /// </summary>
 internal sealed class CheckpointFiles<T>(
     Checkpoints choice,
@@ -68,7 +71,8 @@ internal sealed class CheckpointFiles<T>(
         if (communicator.Any(newest > generation + 1))
         {
             throw InputException.InFile(
-                $"{choice.Folder}: some ranks' checkpoints are missing. Restore them, or empty the folder to start again."
+                $"{choice.Folder}: some ranks' checkpoints are missing. "
+                    + "Restore them, or empty the folder to start again."
             );
         }
 
@@ -102,7 +106,9 @@ internal sealed class CheckpointFiles<T>(
         clock.Restart();
     }
 
-    /// <summary>A sum with uneven weights, which notices a change of sign or of place and not one of rounding.</summary>
+    /// <summary>
+    /// A sum with uneven weights, which notices a change of sign or of place and not one of rounding.
+    /// </summary>
     private static double Digest(double[] values) =>
         values.Select((value, i) => (1.5 + Math.Sin(i)) * (Math.Abs(value) + value / 2)).Sum();
 
@@ -121,10 +127,8 @@ internal sealed class CheckpointFiles<T>(
             throw Foreign("its output times differ");
         }
 
-        (int[] steps, T[] rate) = (
-            file.GetInRange("steps", 1, int.MaxValue, reached.Length),
-            file.GetFinite<T>("rate", first.Y.Length)
-        );
+        int[] steps = file.GetInRange("steps", 1, int.MaxValue, reached.Length);
+        T[] rate = file.GetFinite<T>("rate", first.Y.Length);
         List<Output<T>> outputs =
         [
             .. reached.Select(
@@ -146,7 +150,8 @@ internal sealed class CheckpointFiles<T>(
 
     private InvalidDataException Foreign(string cause) =>
         InputException.InFile(
-            $"{choice.Folder}: it holds the checkpoints of another run: {cause}. Start that run as it was, or choose another folder."
+            $"{choice.Folder}: it holds the checkpoints of another run: {cause}. "
+                + "Start that run as it was, or choose another folder."
         );
 
     private string PathOf(int slot) => Path.Combine(choice.Folder, Invariant($"rank{communicator.Rank}-{slot}.rbf"));

@@ -12,7 +12,10 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
 
     public T[] Rate => field ??= rate();
 
-    /// <summary>The numbers that a stepper carries to its next step. It keeps none itself, so that a run can resume from a state.</summary>
+    /// <summary>
+    /// The numbers that a stepper carries to its next step. It keeps none itself, so that a run can resume from a
+    /// state.
+    /// </summary>
     public double[] Notes { get; private set; } = [];
 
     /// <summary>The same for vectors.</summary>
@@ -20,20 +23,21 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
 
     public State<T> Carrying(double[] notes, params T[][] history)
     {
-        (Notes, History) = (notes, history);
+        Notes = notes;
+        History = history;
         return this;
     }
 }
 
 /// <summary>
-/// A discrete system as y' = f(y, t). y holds p = M1 x + (M2 x)' for every row and then, if any row is of second order, q = M2 x.
-/// So p' = -F(x) and q' = p - M1 x, and rows without time are constraints that every stage meets.
+/// A discrete system as y' = f(y, t). y holds p = M1 x + (M2 x)' for every row and then, if any row is of second order,
+/// q = M2 x. So p' = -F(x) and q' = p - M1 x, and rows without time are constraints that every stage meets.
 /// </summary>
 internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private readonly Newton<T> explicitStages = new(system, options),
-        implicitStages = new(system, options);
+    private readonly Newton<T> explicitStages = new(system, options);
+    private readonly Newton<T> implicitStages = new(system, options);
     private readonly int rows = system.Rows;
     private readonly bool hasSecond = system.Blocks.Any(block => block.TimeOrder == 2);
 
@@ -58,7 +62,10 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         ),
     ];
 
-    /// <summary>Whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as incompressibility lacks the pressure.</summary>
+    /// <summary>
+    /// Whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as
+    /// incompressibility lacks the pressure.
+    /// </summary>
     public bool HasExplicitForm =>
         system.Blocks.All(block =>
             block.TimeOrder > 0
@@ -69,7 +76,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     /// <summary>The initial state, changed where it must be to meet the conditions.</summary>
     public State<T> Start(double duration)
     {
-        (double time, T[] x) = (system.Time, system.Start());
+        double time = system.Time;
+        T[] x = system.Start();
         T[] y = system.Apply(1, x);
         if (hasSecond)
         {
@@ -87,7 +95,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
                 : state;
         }
 
-        // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep them.
+        // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep
+        // them.
         State<T> projected = Stage(time, 1e-7 * duration, y, x);
         return Stage(time, 1e-7 * duration, projected.Y, projected.X);
     }
@@ -97,11 +106,14 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     {
         options.Cancellation.ThrowIfCancellationRequested();
         Moved(time);
-        T[] x = system.IsFinite(b)
-            ? (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma))
-            : throw Overflow(time);
-        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time)),
-            y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
+        if (!system.IsFinite(b))
+        {
+            throw Overflow(time);
+        }
+
+        T[] x = (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma));
+        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time));
+        T[] y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder == 2))
         {
             for (int i = block.Start; i < block.Start + block.Count; i++)
@@ -123,8 +135,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         Summand<T>[] stiffness = system.Jacobian(state.X, (block, order) => order == 0 && block.TimeOrder > 0 ? 1 : 0);
         return change =>
         {
-            T[] y = Scatter(change),
-                x = explicitStages.Inverse(Right(y, 0));
+            T[] y = Scatter(change);
+            T[] x = explicitStages.Inverse(Right(y, 0));
             return Gather(Rate(system.Product(stiffness, x), y, hasSecond ? system.Apply(1, x) : []));
         };
     }
@@ -132,12 +144,14 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
     public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
     {
-        int size =
-            system.Communicator.Count == 1
-                ? Gather(state.Y).Length
-                : throw new InputException(
-                    "This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2."
-                );
+        if (system.Communicator.Count != 1)
+        {
+            throw new InputException(
+                "This stepper stores dense matrices, and so does not run across ranks. Use Stepper.Adaptive or Bdf2."
+            );
+        }
+
+        int size = Gather(state.Y).Length;
         Memory.Require(
             8.0 * copies * size * size,
             $"This stepper's dense matrix of order {size}",
@@ -155,7 +169,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
 
     public T[] Scatter(double[] moving)
     {
-        (var y, int next) = (new T[hasSecond ? 2 * rows : rows], 0);
+        var y = new T[hasSecond ? 2 * rows : rows];
+        int next = 0;
         foreach ((int start, int count) in Moving.Select(range => range.GetOffsetAndLength(y.Length)))
         {
             Numbers.FromDoubles<T>(moving.AsSpan(next, count)).CopyTo(y, start);

@@ -9,11 +9,9 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
     public TimeSeries Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
-        (double duration, PosedProblem problem, Communicator communicator) = (
-            times[^1] - times[0],
-            space.Problem,
-            space.Problem.Communicator
-        );
+        double duration = times[^1] - times[0];
+        PosedProblem problem = space.Problem;
+        Communicator communicator = space.Problem.Communicator;
         using var dynamics = new Dynamics<T>(new(space, times[0], duration), options);
         State<T> first = dynamics.Start(duration);
         Solution Of(Output<T> output, Communicator measuring)
@@ -50,16 +48,15 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
             : null;
         (State<T> state, int steps, List<Output<T>> outputs) = files?.Resume() ?? (first, 0, []);
         kept.AddRange(outputs.Select(output => Of(output, communicator)));
-        (double[] values, bool isSteady, bool isObserved) = (
-            options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [],
-            false,
-            communicator.Any(options.Observer is not null)
-        );
+        double[] values = options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [];
+        bool isSteady = false;
+        bool isObserved = communicator.Any(options.Observer is not null);
         foreach (double limit in times.Skip(kept.Count).TakeWhile(_ => !isSteady))
         {
             while (state.Time < limit && !isSteady)
             {
-                (state, steps) = (step(state, limit), steps + 1);
+                state = step(state, limit);
+                steps = steps + 1;
                 if (options.SteadyChange > 0)
                 {
                     double[] before = values;

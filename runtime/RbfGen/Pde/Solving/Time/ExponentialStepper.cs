@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Splits f into J y, with the Jacobian J of the first state, and a rest. J is integrated exactly, and the rest by the scheme of
-/// Krogstad, "Generalized integrating factor methods for stiff PDEs", 2005.
+/// Splits f into J y, with the Jacobian J of the first state, and a rest. J is integrated exactly, and the rest by the
+/// scheme of Krogstad, "Generalized integrating factor methods for stiff PDEs", 2005.
 /// </summary>
 internal sealed class ExponentialStepper(double longest) : Stepper
 {
@@ -14,23 +14,28 @@ internal sealed class ExponentialStepper(double longest) : Stepper
     {
         RequireExplicitForm(dynamics);
         Matrix<double> jacobian = dynamics.DenseJacobian(first, copies: 16);
-        (Matrix<double>[] half, Matrix<double>[] whole, double last) = ([], [], 0);
+        Matrix<double>[] half = [];
+        Matrix<double>[] whole = [];
+        double last = 0;
         return (state, limit) =>
         {
             (double h, double time) = Towards(state.Time, limit, longest, last);
             if (h != last)
             {
                 (half, whole) = MatrixExponential.Of((last = h) * jacobian, dynamics.Cancellation);
-                dynamics.SpectralRadius = double.IsFinite(whole[0].L1Norm() + whole[3].L1Norm())
-                    ? new Arnoldi(
-                        x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(),
-                        jacobian.RowCount,
-                        1,
-                        dynamics.Cancellation
-                    )
-                        .Largest(1, 1e-8, 150)[0]
-                        .Value.Magnitude
-                    : throw Dynamics<T>.Overflow(time);
+                if (!double.IsFinite(whole[0].L1Norm() + whole[3].L1Norm()))
+                {
+                    throw Dynamics<T>.Overflow(time);
+                }
+
+                dynamics.SpectralRadius = new Arnoldi(
+                    x => whole[0].Times(Vector<double>.Build.Dense(x)).ToArray(),
+                    jacobian.RowCount,
+                    1,
+                    dynamics.Cancellation
+                )
+                    .Largest(1, 1e-8, 150)[0]
+                    .Value.Magnitude;
             }
 
             Vector<double> f = Vector<double>.Build.Dense(dynamics.Gather(state.Rate));
@@ -38,11 +43,11 @@ internal sealed class ExponentialStepper(double longest) : Stepper
                 dynamics.Stage(to, 0, state.Y.Plus(1, dynamics.Scatter(change.ToArray())), state.X);
             Vector<double> Rest(double to, Vector<double> change) =>
                 Vector<double>.Build.Dense(dynamics.Gather(Moved(to, change).Rate)) - f - jacobian.Times(change);
-            Vector<double> midway = h / 2 * half[1].Times(f),
-                linear = h * whole[1].Times(f);
-            Vector<double> a = Rest(time - h / 2, midway),
-                b = Rest(time - h / 2, midway + h * half[2].Times(a)),
-                c = Rest(time, linear + 2 * h * whole[2].Times(b));
+            Vector<double> midway = h / 2 * half[1].Times(f);
+            Vector<double> linear = h * whole[1].Times(f);
+            Vector<double> a = Rest(time - h / 2, midway);
+            Vector<double> b = Rest(time - h / 2, midway + h * half[2].Times(a));
+            Vector<double> c = Rest(time, linear + 2 * h * whole[2].Times(b));
             return Moved(time, linear + h * whole[2].Times(2 * (a + b) - c) + 4 * h * whole[3].Times(c - a - b));
         };
     }

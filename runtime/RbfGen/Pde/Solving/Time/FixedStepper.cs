@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A problem's state at one time, as a stepper sees it. Whatever the method in space and the order in time, the problem is
-/// y' = f(y, t), and every state meets the boundary conditions.
+/// A problem's state at one time, as a stepper sees it. Whatever the method in space and the order in time, the problem
+/// is y' = f(y, t), and every state meets the boundary conditions.
 /// </summary>
 public abstract class TimeState
 {
@@ -17,14 +17,18 @@ public abstract class TimeState
     /// <summary>The rate f(y, t).</summary>
     public abstract double[] Rate();
 
-    /// <summary>The state with y = known + gamma f(y, time), which is found from this one by Newton's method if need be.</summary>
+    /// <summary>
+    /// The state with y = known + gamma f(y, time), which is found from this one by Newton's method if need be.
+    /// </summary>
     /// <param name="time">Its time.</param>
     /// <param name="gamma">0 for an explicit stage.</param>
     /// <param name="known">The part of y that does not depend on the new state.</param>
     public abstract TimeState Stage(double time, double gamma, double[] known);
 }
 
-/// <summary>The base of a one-step method in time of your own. It works with every method in space, and with checkpoints.</summary>
+/// <summary>
+/// The base of a one-step method in time of your own. It works with every method in space, and with checkpoints.
+/// </summary>
 public abstract class FixedStepper : Stepper
 {
     private readonly double longest;
@@ -45,7 +49,8 @@ public abstract class FixedStepper : Stepper
             if (next is not View<T> reached || !(Math.Abs(next.Time - time) <= 1e-6 * step))
             {
                 throw new InputException(
-                    $"{GetType().Name}.Advance must return a stage of the state that it was given, at that state's time plus the step."
+                    $"{GetType().Name}.Advance must return a stage of the state that it was given, at that "
+                        + "state's time plus the step."
                 );
             }
 

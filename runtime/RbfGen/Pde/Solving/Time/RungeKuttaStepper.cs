@@ -82,7 +82,8 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
                 }
                 catch (SolveException failure)
                 {
-                    (wanted, cause) = (last / 4, failure.Message);
+                    wanted = last / 4;
+                    cause = failure.Message;
                     continue;
                 }
 

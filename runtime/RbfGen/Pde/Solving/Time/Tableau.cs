@@ -22,7 +22,10 @@ internal sealed record Tableau(double[][] Rows, double[] Embedded, int ErrorOrde
         5
     );
 
-    /// <summary>The implicit half of ARK4(3)6L[2]SA: Kennedy and Carpenter, "Additive Runge-Kutta schemes for convection-diffusion-reaction equations", 2003.</summary>
+    /// <summary>
+    /// The implicit half of ARK4(3)6L[2]SA: Kennedy and Carpenter, "Additive Runge-Kutta schemes for
+    /// convection-diffusion-reaction equations", 2003.
+    /// </summary>
     private static readonly Tableau Implicit = new(
         [
             [0.25, 0.25],
