@@ -32,18 +32,21 @@ public sealed class RbfGenerator : IIncrementalGenerator
     )
         where TModel : Model
     {
+        Declaration<TModel> Declared(GeneratorAttributeSyntaxContext target, CancellationToken cancellation)
+        {
+            Location name = ((TypeDeclarationSyntax)target.TargetNode).Identifier.GetLocation();
+            var type = (INamedTypeSymbol)target.TargetSymbol;
+            return new(
+                Place.Of(name),
+                Outcome<TModel>.Of(() => read(type, target.SemanticModel.Compilation), cancellation)
+            );
+        }
+
         IncrementalValuesProvider<Declaration<TModel>> declarations =
             context.SyntaxProvider.ForAttributeWithMetadataName(
                 attribute,
                 static (node, _) => node is TypeDeclarationSyntax,
-                (target, cancellation) =>
-                    new Declaration<TModel>(
-                        Place.Of(((TypeDeclarationSyntax)target.TargetNode).Identifier.GetLocation()),
-                        Outcome<TModel>.Of(
-                            () => read((INamedTypeSymbol)target.TargetSymbol, target.SemanticModel.Compilation),
-                            cancellation
-                        )
-                    )
+                Declared
             );
 
         // The model holds no position, so an edit that only moves a declaration does not repeat its algebra.

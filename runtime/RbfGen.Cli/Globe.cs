@@ -5,6 +5,9 @@ namespace RbfGen.Cli;
 /// <summary>Latitudes and longitudes in tables, grids and maps.</summary>
 internal static partial class Globe
 {
+    /// <summary>A map has this many tiles of latitude, each three quarters of a degree.</summary>
+    private const int MapRows = 240;
+
     private static readonly string[] Axes = ["longitude", "latitude"];
 
     /// <summary>
@@ -48,24 +51,29 @@ internal static partial class Globe
         int north = Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
         double[] latitudes = degrees.Coordinates(north).ToArray();
         double[] longitudes = degrees.Coordinates(1 - north).ToArray();
-        return Sphere.Fault(latitudes, longitudes) is var (row, fault)
-            ? throw new InputException(
-                $"{source}, line {table?.LineOf(row)}: {fault} The {(north == 0 ? "first" : "second")} "
-                    + "coordinate was read as the latitude. See --coords and --missing."
-            )
-            : Sphere.FromDegrees(latitudes, longitudes);
+        if (Sphere.Fault(latitudes, longitudes) is var (row, fault))
+        {
+            string which = north == 0 ? "first" : "second";
+            throw new InputException(
+                $"{source}, line {table?.LineOf(row)}: {fault} The {which} coordinate was read as the "
+                    + "latitude. See --coords and --missing."
+            );
+        }
+
+        return Sphere.FromDegrees(latitudes, longitudes);
     }
 
     /// <summary>The middles of cells that tile the globe.</summary>
-    public static Queries Tiles(int across, int down) =>
-        new Grid([180.0 / across - 180, 90.0 / down - 90], [180 - 180.0 / across, 90 - 90.0 / down], [across, down])
-            is var grid
-            ? new(grid.Points, Axes, grid) { Places = Lift(grid.Points, Axes, "the grid", null) }
-            : null!;
+    public static Queries Tiles(int across, int down)
+    {
+        double[] last = [180 - 180.0 / across, 90 - 90.0 / down];
+        var grid = new Grid([-last[0], -last[1]], last, [across, down]);
+        return new(grid.Points, Axes, grid) { Places = Lift(grid.Points, Axes, "the grid", null) };
+    }
 
     public static Figure Map(Interpolant fit, string value, IProgress<double> progress)
     {
-        Queries tiles = Tiles(480, 240);
+        Queries tiles = Tiles(2 * MapRows, MapRows);
         return Plot.title(
             value,
             Plot.labels(

@@ -10,6 +10,14 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     private const double Layer = 10,
         ThinnestLayer = 4;
 
+    /// <summary>
+    /// The imbalance is measured against at least this share of the heat that conduction could carry, so that a body at
+    /// one temperature balances.
+    /// </summary>
+    private const double Trace = 1e-6;
+
+    private const double ImbalanceLimit = 0.02;
+
     private readonly BoundaryRule surface = u.Nodes.Surface;
 
     private double[][] Gradient =>
@@ -31,17 +39,14 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
             ),
         ];
 
-        // Against a trace of the heat that conduction could carry, so that a body at one temperature balances.
-        double through = Math.Max(
-            flows.Sum(flow => Math.Abs(flow.Heat)) / 2,
-            1e-6 * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon
-        );
+        double least = Trace * conductivity * Vectors.Largest(u.AtNodes()) * u.Nodes.Points.Diameter + double.Epsilon;
+        double through = Math.Max(flows.Sum(flow => Math.Abs(flow.Heat)) / 2, least);
         double rest = flows.Sum(flow => flow.Heat);
         Array.ForEach(flows, flow => output.WriteLine($"heat in, {flow.Name}: {flow.Heat:G6}"));
         output.WriteLine(
             $"imbalance: {rest:G3}, which is {Math.Abs(rest) / through:0.00%} of the heat that passes through"
         );
-        if (Math.Abs(rest) > 0.02 * through)
+        if (Math.Abs(rest) > ImbalanceLimit * through)
         {
             messages.WriteLine(
                 "warning: The heat balance is off by more than 2%. Use a smaller spacing. "
@@ -78,21 +83,26 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     {
         KdTree tree = new(surface.Points.Subset(surface.On(NameOf(region))));
         KdTree.Search search = tree.NewSearch();
-        double[] Away(Point p) =>
-            tree.Sorted[search.Nearest(p, 1)[0]] is var nearest
-                ? [p.X - nearest.X, p.Y - nearest.Y, p.Z - nearest.Z]
-                : [];
-        static double Length(double[] vector) => System.Numerics.Tensors.TensorPrimitives.Norm<double>(vector);
+        double[] Away(Point p)
+        {
+            lock (search)
+            {
+                Point nearest = tree.Sorted[search.Nearest(p, 1)[0]];
+                return [p.X - nearest.X, p.Y - nearest.Y, p.Z - nearest.Z];
+            }
+        }
+
+        double Distance(Point p) => Length(Away(p));
+
         ILookup<bool, int> isFixed = Enumerable
             .Range(0, regions.Length)
             .Where(other => other != region)
             .ToLookup(other => regions[other].Keyword == "fixed");
         double spacing = u.Nodes.Spacings[0];
-        double width = isFixed[true]
+        IEnumerable<double> toOtherFixed = isFixed[true]
             .SelectMany(other => surface.On(NameOf(other)))
-            .Select(i => Length(Away(surface.Points[i])))
-            .Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(p => Length(Away(p)))))
-            .Min();
+            .Select(i => Distance(surface.Points[i]));
+        double width = toOtherFixed.Append(Math.Min(Layer * spacing, u.Nodes.Points.Max(Distance))).Min();
         if (width < ThinnestLayer * spacing || tree.Points.Count == 0)
         {
             return u.IntegrateBoundary(NameOf(region), conductivity * Op.Normal);
@@ -101,40 +111,37 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
         // v = 1 - 10 s^3 + 15 s^4 - 6 s^5, where s is the distance in widths.
         double Share(Point p)
         {
-            lock (search)
-            {
-                return Math.Min(1, Length(Away(p)) / width) is var s ? 1 - s * s * s * (10 + s * (6 * s - 15)) : 0;
-            }
+            double s = Math.Min(1, Distance(p) / width);
+            return 1 - s * s * s * (10 + s * (6 * s - 15));
         }
 
-        double[][] slopes =
-        [
-            .. u
-                .Nodes.Weights()
-                .Select(
-                    (weight, i) =>
-                        Away(u.Nodes.Points[i]) is var away && Math.Min(1, Length(away) / width) is var s
-                            ? Array.ConvertAll(away, component =>
-                                -30 * s * (1 - s) * (1 - s) / (width * width) * weight * component
-                            )
-                            : []
-                ),
-        ];
+        double[] WeightedSlope(Point p, double weight)
+        {
+            double[] away = Away(p);
+            double s = Math.Min(1, Length(away) / width);
+            double factor = -30 * s * (1 - s) * (1 - s) / (width * width) * weight;
+            return Array.ConvertAll(away, component => factor * component);
+        }
 
-        // The layer's mean gradient g is integrated as v g . n over the surface, so that the volume rule errs only on
-        // the rest.
-        double[] sizes = Array.ConvertAll(slopes, Length);
-        double[] mean = Array.ConvertAll(Gradient, part => part.Zip(sizes, (a, b) => a * b).Sum() / sizes.Sum());
-        double crossing =
-            slopes
-                .Select(
-                    (slope, i) => slope.Select((component, axis) => component * (Gradient[axis][i] - mean[axis])).Sum()
-                )
-                .Sum()
-            + surface
-                .Points.Map(p => Share(p) * mean.Select((component, axis) => component * p.Normal[axis]).Sum())
-                .Zip(surface.Weights, (a, b) => a * b)
-                .Sum();
+        double crossing = Crossing([.. u.Nodes.Points.Zip(u.Nodes.Weights(), WeightedSlope)], Share);
         return conductivity * crossing - FromSource(Share) - isFixed[false].Sum(other => Given(other, Share));
+    }
+
+    private static double Length(double[] vector) => System.Numerics.Tensors.TensorPrimitives.Norm<double>(vector);
+
+    private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();
+
+    /// <summary>
+    /// Integrates grad T . grad v. The layer's mean gradient g is integrated as v g . n over the surface, so that the
+    /// volume rule errs only on the rest.
+    /// </summary>
+    private double Crossing(double[][] weightedSlopes, Func<Point, double> share)
+    {
+        double[] sizes = Array.ConvertAll(weightedSlopes, Length);
+        double[] mean = Array.ConvertAll(Gradient, component => Dot(component, sizes) / sizes.Sum());
+        double[] Rest(int node) => [.. mean.Select((component, axis) => Gradient[axis][node] - component)];
+        double ofRest = weightedSlopes.Select((slope, node) => Dot(slope, Rest(node))).Sum();
+        double ofMean = Dot(surface.Points.Map(p => share(p) * Dot(mean, p.Normal.ToArray())), surface.Weights);
+        return ofRest + ofMean;
     }
 }

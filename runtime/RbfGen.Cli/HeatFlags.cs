@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace RbfGen.Cli;
 
@@ -73,9 +74,14 @@ internal sealed class HeatFlags : SolidFlags
         );
 
     /// <summary>In the order of the command line.</summary>
-    private IEnumerable<HeatSetting> Flagged(ParseResult parsed) =>
-        settings
-            .SelectMany(flag => (parsed.GetResult(flag)?.Tokens ?? []).Select(token => (Flag: flag, Token: token)))
-            .OrderBy(each => parsed.Tokens.ToList().FindIndex(token => ReferenceEquals(token, each.Token)))
-            .Select(each => HeatSetting.Parse(each.Flag.Name[2..], each.Token.Value, each.Flag.Name));
+    private IEnumerable<HeatSetting> Flagged(ParseResult parsed)
+    {
+        List<Token> all = [.. parsed.Tokens];
+        var given = settings.SelectMany(flag =>
+            (parsed.GetResult(flag)?.Tokens ?? []).Select(token => (Flag: flag, Token: token))
+        );
+        return given
+            .OrderBy(setting => all.FindIndex(token => ReferenceEquals(token, setting.Token)))
+            .Select(setting => HeatSetting.Parse(setting.Flag.Name[2..], setting.Token.Value, setting.Flag.Name));
+    }
 }

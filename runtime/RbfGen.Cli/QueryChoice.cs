@@ -13,6 +13,9 @@ internal static class QueryChoice
     private const double SmallestCell = 1e-4,
         LargestCell = 90;
 
+    /// <summary>A cell's size divides 180 degrees if the remainder is below this, as for 0.1.</summary>
+    private const double Rounding = 1e-9;
+
     /// <param name="settings">The flags.</param>
     /// <param name="points">The data's points.</param>
     /// <param name="names">The names of its coordinates and values.</param>
@@ -109,7 +112,7 @@ internal static class QueryChoice
         int[]? counts = settings.Grid;
         if (settings.Cell is { } size)
         {
-            if (size is < SmallestCell or > LargestCell || Math.Abs(Math.IEEERemainder(180, size)) >= 1e-9)
+            if (size is < SmallestCell or > LargestCell || Math.Abs(Math.IEEERemainder(180, size)) >= Rounding)
             {
                 throw new InputException($"--cell is '{size}'. Give a size in degrees that divides 180.");
             }

@@ -33,10 +33,12 @@ internal static partial class SurfaceColumns
 
         int[] usable = Array.FindAll(rest, column => !Attribute().IsMatch(NameOf(table, column)));
         int[] distances = Array.FindAll(usable, column => SignedValue().IsMatch(NameOf(table, column)));
-        int[] chosen =
-            distances.Length == 1 ? distances
-            : usable.Length == 3 ? usable
-            : [.. usable.TakeLast(1)];
+        int[] chosen = (distances.Length, usable.Length) switch
+        {
+            (1, _) => distances,
+            (_, 3) => usable,
+            _ => [.. usable.TakeLast(1)],
+        };
         if (chosen.Length == 0 || (chosen.Length == 3 && !CanBeNormals(table, chosen)))
         {
             throw new InputException(

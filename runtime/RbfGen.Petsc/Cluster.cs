@@ -9,6 +9,15 @@ namespace RbfGen;
 public sealed class Cluster
 {
     private const int Failed = 2;
+
+    /// <summary>
+    /// Where all ranks fail alike, the first reports it, and ends the others while they wait this many milliseconds.
+    /// </summary>
+    private const int WaitForFirstRank = 1000;
+
+    /// <summary>The launcher drops what it has not yet passed on, so it gets this many milliseconds.</summary>
+    private const int WaitForLauncher = 200;
+
     private readonly MpiCommunicator communicator;
 
     private Cluster(MpiCommunicator communicator) => this.communicator = communicator;
@@ -34,7 +43,8 @@ public sealed class Cluster
         MpiCommunicator? communicator = null;
         try
         {
-            communicator = new(library = PetscLibrary.Start(folder, options ?? []));
+            library = PetscLibrary.Start(folder, options ?? []);
+            communicator = new(library);
             Workers.Count = ThreadsOfRank(communicator);
             int status = (int)communicator.Max(work(new(communicator)));
             library.End();
@@ -73,10 +83,11 @@ public sealed class Cluster
         );
 
     /// <summary>This rank's share of the nodes that the ranks bring, in any number of sets each.</summary>
-    public NodeSet Spread(params NodeSet[] sets) =>
-        communicator.Gather([sets.Length]).Take(Rank).Sum(count => count[0]) is var first
-            ? NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))])
-            : null!;
+    public NodeSet Spread(params NodeSet[] sets)
+    {
+        int first = communicator.Gather([sets.Length]).Take(Rank).Sum(count => count[0]);
+        return NodeShare.Spread(communicator, [.. sets.Select((nodes, i) => (first + i, nodes))]);
+    }
 
     /// <summary>
     /// A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and
@@ -162,18 +173,18 @@ public sealed class Cluster
         TextWriter messages
     )
     {
-        // Where all ranks fail alike, the first reports it and ends the others while they wait.
-        Thread.Sleep(communicator?.Rank > 0 ? 1000 : 0);
+        if (communicator?.Rank > 0)
+        {
+            Thread.Sleep(WaitForFirstRank);
+        }
+
         bool isExpected = InputException.IsCurable(failure) || failure is OperationCanceledException;
-        messages.WriteLine(
-            $"error{(communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "")}: "
-                + $"{(isExpected ? failure.Message : failure)}"
-        );
+        string where = communicator?.Count > 1 ? $" on rank {communicator.Rank}" : "";
+        messages.WriteLine($"error{where}: {(isExpected ? failure.Message : failure)}");
         messages.Flush();
         if (communicator?.Count > 1)
         {
-            // The launcher drops what it has not yet passed on.
-            Thread.Sleep(200);
+            Thread.Sleep(WaitForLauncher);
             _ = Native.MPI_Abort(library!.Mpi.World, Failed);
         }
 

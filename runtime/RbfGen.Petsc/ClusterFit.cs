@@ -3,6 +3,14 @@ namespace RbfGen;
 /// <summary>A partition of unity whose patches are spread over the ranks.</summary>
 public sealed class ClusterFit
 {
+    /// <summary>The first margin is this many widths of a patch of evenly spread points.</summary>
+    private const double FirstMargin = 1.5;
+
+    /// <summary>
+    /// A margin that must grow is at least this share of all the data, since a rank's own box may have no size.
+    /// </summary>
+    private const double LeastMargin = 1e-6;
+
     private readonly RankBoxes boxes;
     private readonly Interpolant own;
 
@@ -46,61 +54,57 @@ public sealed class ClusterFit
         int dimension = points.Dimension;
         int[] kept = [.. Enumerable.Range(0, points.Count).Where(i => !double.IsNaN(values[i]))];
         var boxes = new RankBoxes(communicator, points.Subset(kept));
-        long first = (long)communicator.Rank << 32;
+
+        // A point travels as a node, with its value in the place of the spacing.
+        long firstKey = (long)communicator.Rank << 32;
+        NodeRecord Record(int i) => new(firstKey + i, points[i].ToArray(), values[i], []);
         List<NodeRecord> mine = NodeRecord.Send(
             communicator,
             dimension,
-            kept.Select(i => (boxes.OwnerOf(points[i]), new NodeRecord(first + i, points[i].ToArray(), values[i], [])))
+            kept.Select(i => (boxes.OwnerOf(points[i]), Record(i)))
         );
-        Cuboid core = boxes.Own.Within(boxes.Bounds);
-        int size = neighbors ?? PartitionModel.UsualSize(dimension);
-        Interpolant? done = null;
-        if (!(boxes.Total > 0))
+        if (boxes.Total == 0)
         {
             throw new InputException("No rank has a point with a value. Give some.", nameof(points));
         }
 
-        double margin =
-            1.5
-            * core.Upper.Zip(core.Lower, (high, low) => high - low).Max()
-            * Math.Pow(size / (mine.Count + 1.0), 1.0 / dimension);
-        for (
-            Cuboid wanted = core.Widened(margin);
-            communicator.Any(done is null);
-            margin = Math.Max(
-                    2 * margin,
-                    1e-6 * boxes.Bounds.Upper.Zip(boxes.Bounds.Lower, (high, low) => high - low).Max()
-                )
-        )
+        NodeRecord[] Gathered(Cuboid region)
         {
-            (int Rank, Cuboid Region)[] others = boxes.Wanting(wanted);
-            NodeRecord[] all = NodeRecord.Ordered(
-                NodeRecord
-                    .Send(
-                        communicator,
-                        dimension,
-                        mine.SelectMany(point =>
-                            others.Where(other => other.Region.IsNear(point.X, 0)).Select(other => (other.Rank, point))
-                        )
-                    )
-                    .Concat(mine)
-            );
+            (int Rank, Cuboid Region)[] others = boxes.Wanting(region);
+            IEnumerable<(int, NodeRecord)> Copies(NodeRecord point) =>
+                others.Where(other => other.Region.IsNear(point.X, 0)).Select(other => (other.Rank, point));
+            return NodeRecord.Ordered(NodeRecord.Send(communicator, dimension, mine.SelectMany(Copies)).Concat(mine));
+        }
+
+        static double Width(Cuboid box) => box.Upper.Zip(box.Lower, (high, low) => high - low).Max();
+
+        Cuboid core = boxes.Own.Within(boxes.Bounds);
+        int size = neighbors ?? PartitionModel.UsualSize(dimension);
+        double margin = FirstMargin * Width(core) * Math.Pow(size / (mine.Count + 1.0), 1.0 / dimension);
+        Cuboid wanted = core.Widened(margin);
+        Interpolant? done = null;
+        while (communicator.Any(done is null))
+        {
+            // A rank that is done still sends its points to those that are not.
+            NodeRecord[] all = Gathered(done is null ? wanted : core);
+            if (done is not null)
+            {
+                continue;
+            }
+
             bool isWhole = all.Length == boxes.Total;
-            Interpolant? tried = done
-                ?? (
-                    isWhole || all.Length > 4 * size
-                        ? fit(
-                            NodeRecord.Points(all, dimension),
-                            Array.ConvertAll(all, point => point.Spacing),
-                            boxes.Bounds
-                        )
-                        : null
-                );
+            bool areEnough = isWhole || all.Length > 4 * size;
+            Interpolant? tried = areEnough
+                ? fit(NodeRecord.Points(all, dimension), Array.ConvertAll(all, point => point.Spacing), boxes.Bounds)
+                : null;
             Cuboid reach = (tried?.Model as PartitionModel)?.Reach(core).Within(boxes.Bounds) ?? boxes.Bounds;
-            done ??= isWhole || wanted.Contains(reach) ? tried : null;
-            wanted = done is null
-                ? wanted.Holding([(new(reach.Lower), 0), (new(reach.Upper), 0)]).Within(core.Widened(2 * margin))
-                : core;
+            if (isWhole || wanted.Contains(reach))
+            {
+                done = tried;
+            }
+
+            wanted = wanted.Holding([(new(reach.Lower), 0), (new(reach.Upper), 0)]).Within(core.Widened(2 * margin));
+            margin = Math.Max(2 * margin, LeastMargin * Width(boxes.Bounds));
         }
 
         return new(boxes, done!);

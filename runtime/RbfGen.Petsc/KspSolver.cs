@@ -104,10 +104,15 @@ internal sealed unsafe class KspSolver : VectorSolver
         }
     }
 
-    public override string Name =>
-        $"PETSc's {iteration} with "
-        + $"{kind}{(communicator.Count > 1 ? $" on {communicator.Count} ranks" : "")}"
-        + $"{(stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)")}";
+    public override string Name
+    {
+        get
+        {
+            string ranks = communicator.Count > 1 ? $" on {communicator.Count} ranks" : "";
+            string earlier = stalled.Count == 0 ? "" : $" (after {string.Join(" and ", stalled)} stalled)";
+            return $"PETSc's {iteration} with {kind}{ranks}{earlier}";
+        }
+    }
 
     public override int Size { get; }
 
@@ -148,13 +153,14 @@ internal sealed unsafe class KspSolver : VectorSolver
         if (reason <= 0 && untried.TryDequeue(out string? next))
         {
             stalled.Add(kind);
-            WithOptions(() => Check(Native.PCSetType(preconditioner, kind = next)));
+            kind = next;
+            WithOptions(() => Check(Native.PCSetType(preconditioner, next)));
             return SolveVector(b);
         }
 
         iterations = count;
         growth = double.MaxNumber(growth, communicator.Norm(x) / communicator.Norm(b));
-        if (!(reason > 0))
+        if (reason <= 0)
         {
             throw new SolveException(
                 $"{Name} stops with {Marshal.PtrToStringUTF8(why)} after {count} iteration(s). "
@@ -194,9 +200,11 @@ internal sealed unsafe class KspSolver : VectorSolver
 
         string? Given(string option)
         {
-            byte* text = stackalloc byte[256];
-            int has = text[0] = 0;
-            Check(Native.PetscOptionsGetString(database, 0, option.Split(' ')[0], text, 256, ref has));
+            const int Room = 256;
+            byte* text = stackalloc byte[Room];
+            text[0] = 0;
+            int has = 0;
+            Check(Native.PetscOptionsGetString(database, 0, option.Split(' ')[0], text, Room, ref has));
             return has == 0 ? null : Marshal.PtrToStringUTF8((nint)text);
         }
 

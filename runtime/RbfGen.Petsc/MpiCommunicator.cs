@@ -42,18 +42,17 @@ internal sealed unsafe class MpiCommunicator : Communicator
         int[] places = Starts(incoming);
         var sent = new byte[starts[^1] + 1];
         var received = new byte[places[^1] + 1];
-        toEach.Zip(starts).ToList().ForEach(each => each.First.CopyTo(sent, each.Second));
+        foreach ((byte[] bytes, int start) in toEach.Zip(starts))
+        {
+            bytes.CopyTo(sent, start);
+        }
+
         Check(Native.MPI_Alltoallv(sent, counts, starts, mpi.Byte, received, incoming, places, mpi.Byte, mpi.World));
         return [.. incoming.Select((_, rank) => received[places[rank]..places[rank + 1]])];
     }
 
     public override Halo Link(int size, int[] copies, int[] ranks, int[] sources) =>
-        new StarForest(
-            this,
-            size,
-            copies,
-            [.. ranks.Zip(sources).SelectMany(remote => new[] { remote.First, remote.Second })]
-        );
+        new StarForest(this, size, copies, [.. ranks.SelectMany((rank, i) => new[] { rank, sources[i] })]);
 
     private static int[] Starts(int[] counts)
     {

@@ -26,67 +26,15 @@ internal sealed unsafe class PetscLibrary
     {
         nint library = Load(path);
         NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (_, _, _) => library);
-        if (!NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _))
-        {
-            throw Unfit(path, "is built without MPI");
-        }
+        Mpi = HandlesOf(library, path);
+        RequireVersion(path);
+        Initialise(library, arguments);
+        Fault = FaultOfBuild(path) ?? FaultOfLaunch(path, Mpi);
 
-        string flavour = Flavour();
-        Mpi =
-            NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _)
-                ? MpiHandles.OfOpenMpi(name => NativeLibrary.GetExport(library, name))
-            : flavour.Contains("MPICH", StringComparison.Ordinal)
-            || flavour.Contains("MVAPICH", StringComparison.Ordinal)
-            || flavour.Contains("Intel", StringComparison.Ordinal)
-                ? MpiHandles.Mpich
-            : throw Unfit(
-                path,
-                $"is built on '{Table.Excerpt(flavour)}', and the MPI must be Open MPI, or MPICH or one of its family"
-            );
-        long major = 0;
-        long minor = 0;
-        Check(Native.PetscGetVersionNumber(ref major, ref minor, 0, 0));
-        if (!(new Version((int)major, (int)minor) >= Oldest))
-        {
-            throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
-        }
-
-        // PETSc keeps the arguments, and its signal handlers would break .NET's.
-        *(int*)NativeLibrary.GetExport(library, "PETSC_MPI_THREAD_REQUIRED") = AnyOneThread;
-        nint[] words =
-        [
-            .. arguments.Prepend("-no_signal_handler").Prepend("rbfgen").Select(Marshal.StringToCoTaskMemUTF8),
-            0,
-        ];
-        GCHandle.Alloc(words, GCHandleType.Pinned);
-        Check(Native.PetscInitializeNoPointers(words.Length - 1, words, 0, 0));
-        Check(Native.PetscPushErrorHandler(&Remember, 0));
-        Check(Native.PetscDataTypeFromString("scalar", out int scalar, out _));
-        Check(Native.PetscDataTypeGetSize(IndexType, out nint width));
-        Check(Native.MPI_Comm_size(Mpi.World, out int size));
-        string? launched = LauncherSizes
-            .Select(Environment.GetEnvironmentVariable)
-            .FirstOrDefault(value => value is not (null or "1"));
-        Fault =
-            scalar != DoubleType
-                ? Unfit(
-                    path,
-                    $"has {(scalar == ComplexType ? "complex" : "another precision of")} scalars, and real "
-                        + "doubles are needed (--with-scalar-type=real --with-precision=double)"
-                )
-            : width != sizeof(int)
-                ? Unfit(path, $"has {8 * width}-bit indices, and 32-bit ones are needed (--with-64-bit-indices=0)")
-            : size == 1 && launched is not null
-                ? new(
-                    $"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that "
-                        + $"{path} is built on, '{Table.Excerpt(flavour)}'. "
-                        + "Use that MPI's mpiexec, or give srun its --mpi."
-                )
-            : null;
         int hasHypre = 0;
         Check(Native.PetscHasExternalPackage("hypre", ref hasHypre));
-        Check(Native.PetscOptionsGetAll(0, out nint options));
         HasHypre = hasHypre != 0;
+        Check(Native.PetscOptionsGetAll(0, out nint options));
         Options = Marshal.PtrToStringUTF8(options) ?? "";
     }
 
@@ -195,6 +143,90 @@ internal sealed unsafe class PetscLibrary
         }
     }
 
+    private static MpiHandles HandlesOf(nint library, string path)
+    {
+        if (!NativeLibrary.TryGetExport(library, "MPI_Get_library_version", out _))
+        {
+            throw Unfit(path, "is built without MPI");
+        }
+
+        if (NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _))
+        {
+            return MpiHandles.OfOpenMpi(name => NativeLibrary.GetExport(library, name));
+        }
+
+        string flavour = Flavour();
+        string[] family = ["MPICH", "MVAPICH", "Intel"];
+        if (!family.Any(name => flavour.Contains(name, StringComparison.Ordinal)))
+        {
+            throw Unfit(
+                path,
+                $"is built on '{Table.Excerpt(flavour)}', and the MPI must be Open MPI, or MPICH or one of its family"
+            );
+        }
+
+        return MpiHandles.Mpich;
+    }
+
+    private static void RequireVersion(string path)
+    {
+        long major = 0;
+        long minor = 0;
+        Check(Native.PetscGetVersionNumber(ref major, ref minor, 0, 0));
+        if (new Version((int)major, (int)minor) < Oldest)
+        {
+            throw Unfit(path, $"has version {major}.{minor}, and {Oldest} or later is needed");
+        }
+    }
+
+    private static void Initialise(nint library, string[] arguments)
+    {
+        *(int*)NativeLibrary.GetExport(library, "PETSC_MPI_THREAD_REQUIRED") = AnyOneThread;
+
+        // PETSc keeps the arguments, and its signal handlers would break .NET's.
+        string[] commandLine = ["rbfgen", "-no_signal_handler", .. arguments];
+        nint[] words = [.. commandLine.Select(Marshal.StringToCoTaskMemUTF8), 0];
+        GCHandle.Alloc(words, GCHandleType.Pinned);
+        Check(Native.PetscInitializeNoPointers(words.Length - 1, words, 0, 0));
+        Check(Native.PetscPushErrorHandler(&Remember, 0));
+    }
+
+    private static InvalidRequestException? FaultOfBuild(string path)
+    {
+        Check(Native.PetscDataTypeFromString("scalar", out int scalar, out _));
+        if (scalar != DoubleType)
+        {
+            string kind = scalar == ComplexType ? "complex" : "another precision of";
+            return Unfit(
+                path,
+                $"has {kind} scalars, and real doubles are needed (--with-scalar-type=real --with-precision=double)"
+            );
+        }
+
+        Check(Native.PetscDataTypeGetSize(IndexType, out nint width));
+        return width == sizeof(int)
+            ? null
+            : Unfit(path, $"has {8 * width}-bit indices, and 32-bit ones are needed (--with-64-bit-indices=0)");
+    }
+
+    private static InvalidRequestException? FaultOfLaunch(string path, MpiHandles mpi)
+    {
+        Check(Native.MPI_Comm_size(mpi.World, out int size));
+        string? launched = LauncherSizes
+            .Select(Environment.GetEnvironmentVariable)
+            .FirstOrDefault(value => value is not (null or "1"));
+        if (size > 1 || launched is null)
+        {
+            return null;
+        }
+
+        return new(
+            $"{launched} ranks were launched, and each is alone: the launcher is not of the MPI that {path} "
+                + "is built on, "
+                + $"'{Table.Excerpt(Flavour())}'. Use that MPI's mpiexec, or give srun its --mpi."
+        );
+    }
+
     private static string Flavour()
     {
         byte* text = stackalloc byte[8192];
@@ -238,12 +270,18 @@ internal sealed record MpiHandles(
     public static MpiHandles Mpich { get; } =
         new(0x44000000, 0x44000001, 0x4c00010d, 0x4c000405, 0x4c00080b, 0x58000001, 0x58000003, 0x5800000d);
 
-    public static MpiHandles OfOpenMpi(Func<string, nint> export) =>
-        "comm_world comm_self byte int double op_max op_sum op_replace"
-            .Split(' ')
-            .Select(name => export("ompi_mpi_" + name))
-            .ToArray()
-            is var h
-            ? new(h[0], h[1], h[2], h[3], h[4], h[5], h[6], h[7])
-            : null!;
+    public static MpiHandles OfOpenMpi(Func<string, nint> export)
+    {
+        nint Handle(string name) => export("ompi_mpi_" + name);
+        return new(
+            Handle("comm_world"),
+            Handle("comm_self"),
+            Handle("byte"),
+            Handle("int"),
+            Handle("double"),
+            Handle("op_max"),
+            Handle("op_sum"),
+            Handle("op_replace")
+        );
+    }
 }

@@ -21,7 +21,9 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
             return problem.State(nodes).Evolve(method, Case.End, problem.Stepper, options: options).Final;
         }
 
-        double spacing = Math.Cbrt(1.2 / count);
+        // The block holds about this many nodes at the spacing 1.
+        const double UnitCount = 1.2;
+        double spacing = Math.Cbrt(UnitCount / count);
         NodeSet own = cluster.Fill(problem.Domain, spacing);
         Say(
             $"{cluster.Sum(own.Count)} nodes on {cluster.Count} rank(s), at most {cluster.Max(own.Count)} on "
@@ -52,11 +54,8 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
         // nodes the same.
         NodeSet all = problem.Domain.Fill(spacing, new() { Generator = NodeGenerator.Tiles });
         int[,] twins = new KdTree(all.Points).Nearest(own.Points, 1);
-        bool areSame =
-            cluster.Sum(own.Count) == all.Count
-            & cluster.Sum(
-                own.Points.Where((p, i) => !p.ToArray().SequenceEqual(all.Points[twins[i, 0]].ToArray())).Count()
-            ) == 0;
+        int moved = own.Points.Where((p, i) => !p.ToArray().SequenceEqual(all.Points[twins[i, 0]].ToArray())).Count();
+        bool areSame = cluster.Sum(own.Count) == all.Count & cluster.Sum(moved) == 0;
         Say(areSame ? "the nodes are those of one process" : "the nodes differ from those of one process");
         PointSet targets = cluster.Rank == 0 ? all.Points : all.Points.Subset([]);
         double[] expected =
@@ -71,21 +70,26 @@ internal sealed class Job(Cluster cluster, int count, bool compares)
         int from = (int)((long)count * cluster.Rank / cluster.Count);
         int to = (int)((long)count * (cluster.Rank + 1) / cluster.Count);
         PointSet points = PointSet.Halton(to - from, 3, 1 + from);
-        PointSet targets = PointSet.Sobol(2000, 3, 1 + 2000 * cluster.Rank);
+        const int Targets = 2000;
+        PointSet targets = PointSet.Sobol(Targets, 3, 1 + Targets * cluster.Rank);
         ClusterFit fit = cluster.Fit(points, points.Map(Height));
         double[] found = fit.Evaluate(targets);
         Say(
             $"{count} points on {cluster.Count} rank(s); on the first, {fit.Report}\nlargest error "
                 + $"{Largest(targets.Map(Height), found):0.0e+0}\n{Cost()}"
         );
-        return compares && PointSet.Halton(count, 3) is var all
-            ? Compare(
-                Interpolant
-                    .Fit(all, all.Map(Height), options: new() { Method = FitMethod.PartitionOfUnity })
-                    .Evaluate(targets),
-                found
-            )
-            : 0;
+        if (!compares)
+        {
+            return 0;
+        }
+
+        PointSet all = PointSet.Halton(count, 3);
+        Interpolant alone = Interpolant.Fit(
+            all,
+            all.Map(Height),
+            options: new() { Method = FitMethod.PartitionOfUnity }
+        );
+        return Compare(alone.Evaluate(targets), found);
     }
 
     private int Compare(double[] expected, double[] found)

@@ -8,6 +8,9 @@ namespace RbfGen.Generators.Declarations;
 /// <summary>Reads the C# of one method into a formula. Locals are substituted, and helpers are inlined.</summary>
 internal sealed partial class FormulaReader
 {
+    /// <summary>A message quotes at most this much of the user's code.</summary>
+    private const int LongestExcerpt = 40;
+
     private readonly KernelReader kernels;
     private readonly SemanticModel model;
     private readonly Instance self;
@@ -271,16 +274,23 @@ internal sealed partial class FormulaReader
             };
     }
 
-    private static Formula Constant(object value, SyntaxNode node) =>
-        Convert.ToDouble(value is char letter ? (int)letter : value, System.Globalization.CultureInfo.InvariantCulture)
-            is var number
-        && !double.IsNaN(number - number)
-            ? Formula.Number(number)
-            : throw new DeclarationException(
+    private static Formula Constant(object value, SyntaxNode node)
+    {
+        double number = Convert.ToDouble(
+            value is char letter ? (int)letter : value,
+            System.Globalization.CultureInfo.InvariantCulture
+        );
+        if (double.IsNaN(number) || double.IsInfinity(number))
+        {
+            throw new DeclarationException(
                 Diagnostics.Undefined,
                 node,
                 $"'{node}' is not finite. Write a finite number"
             );
+        }
+
+        return Formula.Number(number);
+    }
 
     /// <summary>a + b + c + ... nests to the left, and is read in a loop however long it is.</summary>
     private Formula Chain(BinaryExpressionSyntax last)
@@ -385,8 +395,11 @@ internal sealed partial class FormulaReader
                 + "Write the formula with numbers, parameters, + - * /, Math functions and ?:"
         );
 
-    private static string Excerpt(SyntaxNode node) =>
-        node.ToString() is { Length: > 40 } text ? text.Substring(0, 40) + "..." : node.ToString();
+    private static string Excerpt(SyntaxNode node)
+    {
+        string text = node.ToString();
+        return text.Length > LongestExcerpt ? text.Substring(0, LongestExcerpt) + "..." : text;
+    }
 
     /// <summary>The declaration that "this" means, with the formulas of its positional parameters.</summary>
     private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters, Inputs? Inputs);

@@ -16,16 +16,18 @@ internal static class FunctionReader
     public static FunctionModel ReadOperator(INamedTypeSymbol type, Compilation compilation)
     {
         TypeShell shell = TypeReader.Shell(type);
+        static bool TakesFields(IMethodSymbol method)
+        {
+            int fields = method.Parameters.TakeWhile(parameter => parameter.Type.Is(FieldType)).Count();
+            int rest = method.Parameters.Length - fields;
+            return fields > 0 && (rest == 0 || (rest == 1 && method.Parameters[fields].Type.Is(PointType)));
+        }
+
         IMethodSymbol apply = Method(
             type,
             "Apply",
             "'double Apply(Field u)', with a Field for each unknown and then an optional Point",
-            method =>
-                method.Parameters is { Length: > 0 } all
-                && all.All(each =>
-                    each.Type.Is(FieldType)
-                    || (each.Ordinal == all.Length - 1 && each.Ordinal > 0 && each.Type.Is(PointType))
-                )
+            TakesFields
         );
         FunctionModel model = Read(shell, apply, compilation, 1);
         if (!model.Inputs.Any(input => input.IsField))
@@ -50,24 +52,31 @@ internal static class FunctionReader
         return Read(shell, value, compilation, KernelReader.MaxOrder(attribute, DefaultOrder));
     }
 
-    private static IMethodSymbol Method(
+    /// <summary>
+    /// Finds the method of a declared type that returns a double, has a body, and has fitting parameters.
+    /// </summary>
+    public static IMethodSymbol Method(
         INamedTypeSymbol type,
         string name,
         string signature,
         Func<IMethodSymbol, bool> fits
-    ) =>
-        type.GetMembers(name)
-            .OfType<IMethodSymbol>()
-            .FirstOrDefault(method =>
-                method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double }
-                && TypeReader.Body(method) is not null
-                && fits(method)
-            )
-        ?? throw new DeclarationException(
+    )
+    {
+        bool IsFormula(IMethodSymbol method) =>
+            method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double }
+            && TypeReader.Body(method) is not null;
+        if (type.GetMembers(name).OfType<IMethodSymbol>().Where(IsFormula).FirstOrDefault(fits) is { } found)
+        {
+            return found;
+        }
+
+        ISymbol nearest = type.GetMembers(name).FirstOrDefault() ?? type;
+        throw new DeclarationException(
             Diagnostics.Method,
-            (type.GetMembers(name).FirstOrDefault() ?? type).Locations[0],
+            nearest.Locations[0],
             $"'{type.Name}' needs a method {signature}"
         );
+    }
 
     private static FunctionModel Read(TypeShell shell, IMethodSymbol method, Compilation compilation, int order)
     {
@@ -75,19 +84,18 @@ internal static class FunctionReader
 
         // The only field has no name, so that the operator applies to any.
         bool named = method.Parameters.Count(parameter => parameter.Type.Is(FieldType)) > 1;
-        Formula formula = FormulaReader.ReadFunction(
-            new(compilation),
-            method,
-            TypeReader
-                .Parameters(method.ContainingType)
-                .ToDictionary(
-                    parameter => parameter.Member.TrimStart('@'),
-                    parameter => inputs.Parameter(parameter.Member)
-                ),
-            [.. method.Parameters.Select(parameter => Formula.Named(named ? parameter.Name : ""))],
-            inputs
+        Formula[] arguments = [.. method.Parameters.Select(parameter => Formula.Named(named ? parameter.Name : ""))];
+        Dictionary<string, Formula> members = TypeReader
+            .Parameters(method.ContainingType)
+            .ToDictionary(
+                parameter => parameter.Member.TrimStart('@'),
+                parameter => inputs.Parameter(parameter.Member)
+            );
+
+        Formula formula = Smoothing.WithoutKinks(
+            FormulaReader.ReadFunction(new(compilation), method, members, arguments, inputs)
         );
-        Lowering.Check(formula = Smoothing.WithoutKinks(formula));
+        Lowering.Check(formula);
         return new(shell, new(inputs.All), FormulaPrinter.Text(formula), order);
     }
 }
@@ -122,14 +130,13 @@ internal sealed class Inputs
     {
         if (!All.Exists(known => known.Source == input.Source))
         {
-            All.Add(
-                input with
-                {
-                    Name = FormattableString.Invariant(
-                        $"{(input.IsField ? "u" : input.Variable is null ? "c" : "x")}{All.Count}"
-                    ),
-                }
-            );
+            string letter = input switch
+            {
+                { IsField: true } => "u",
+                { Variable: null } => "c",
+                _ => "x",
+            };
+            All.Add(input with { Name = FormattableString.Invariant($"{letter}{All.Count}") });
         }
 
         return Formula.Named(All.Find(known => known.Source == input.Source).Name);

@@ -30,14 +30,20 @@ internal sealed class KernelReader(Compilation compilation)
         return new(shell, new(TypeReader.Parameters(type)), FormulaPrinter.Text(phi), order);
     }
 
-    public static int MaxOrder(AttributeData attribute, int usual) =>
-        (attribute.Named("MaxOrder") as int? ?? usual) is var order && order is >= 2 and <= HighestOrder
-            ? order
-            : throw new DeclarationException(
+    public static int MaxOrder(AttributeData attribute, int usual)
+    {
+        int order = attribute.Named("MaxOrder") as int? ?? usual;
+        if (order is < 2 or > HighestOrder)
+        {
+            throw new DeclarationException(
                 Diagnostics.Argument,
                 attribute.Syntax(),
                 $"MaxOrder is {order}. Give an order from 2 to {HighestOrder}"
             );
+        }
+
+        return order;
+    }
 
     /// <summary>The formula of <paramref name="type"/>, or null if it is not a kernel.</summary>
     public KernelFormula? FormulaOf(ITypeSymbol? type, SyntaxNode use)
@@ -61,15 +67,17 @@ internal sealed class KernelReader(Compilation compilation)
         }
 
         List<Parameter> parameters = TypeReader.Parameters(declared);
+        Formula ReadPhi()
+        {
+            Dictionary<string, Formula> members = parameters.ToDictionary(
+                parameter => parameter.Member.TrimStart('@'),
+                parameter => Formula.Named(parameter.Name)
+            );
+            return FormulaReader.ReadFunction(this, PhiOf(declared), members, [Formula.Named("r")]);
+        }
+
         Formula phi = Within(type, use, () =>
-            attribute.AttributeClass.Is(Attributes.RadialKernel)
-                ? FormulaReader.ReadFunction(
-                    this,
-                    PhiOf(declared),
-                    parameters.ToDictionary(each => each.Member.TrimStart('@'), each => Formula.Named(each.Name)),
-                    [Formula.Named("r")]
-                )
-                : Solution(attribute, parameters)
+            attribute.AttributeClass.Is(Attributes.RadialKernel) ? ReadPhi() : Solution(attribute, parameters)
         );
         return new(phi, [.. parameters.Select(parameter => parameter.Name)]);
     }
@@ -92,17 +100,8 @@ internal sealed class KernelReader(Compilation compilation)
     }
 
     private static IMethodSymbol PhiOf(INamedTypeSymbol type) =>
-        type.GetMembers("Phi")
-            .OfType<IMethodSymbol>()
-            .FirstOrDefault(method =>
-                method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double, Parameters.Length: 1 }
-                && method.Parameters[0].Type.SpecialType == SpecialType.System_Double
-                && TypeReader.Body(method) is not null
-            )
-        ?? throw new DeclarationException(
-            Diagnostics.Method,
-            (type.GetMembers("Phi").FirstOrDefault() ?? type).Locations[0],
-            $"'{type.Name}' needs a method 'double Phi(double r)' with a body"
+        FunctionReader.Method(type, "Phi", "'double Phi(double r)' with a body", method =>
+            method.Parameters.Length == 1 && method.Parameters[0].Type.SpecialType == SpecialType.System_Double
         );
 
     private Formula Solution(AttributeData attribute, List<Parameter> parameters)
@@ -138,27 +137,38 @@ internal sealed class KernelReader(Compilation compilation)
         var renamed = new Dictionary<string, Formula>();
         foreach (string missing in source.Parameters.Except(parameters.Select(parameter => parameter.Name)))
         {
-            renamed[missing] = Formula.Named(
-                spare.FirstOrDefault()
-                    ?? throw new DeclarationException(
-                        Diagnostics.Parameter,
-                        syntax,
-                        $"Add the parameter '{missing}' of '{sourceType.Name}' to this type"
-                    )
-            );
+            if (spare.Count == 0)
+            {
+                throw new DeclarationException(
+                    Diagnostics.Parameter,
+                    syntax,
+                    $"Add the parameter '{missing}' of '{sourceType.Name}' to this type"
+                );
+            }
+
+            renamed[missing] = Formula.Named(spare[0]);
             spare.RemoveAt(0);
         }
 
-        return Equations.Solution(equation, source.Phi.Substitute(renamed), dimension, () => attribute.Named(
-                "WaveNumber"
-            )
-                is double given
-                ? Formula.Number(given)
-            : spare.Count == 1 ? Formula.Named(spare[0])
-            : throw new DeclarationException(
-                Diagnostics.Argument,
-                syntax,
-                $"Give the wave number: as one parameter more than '{sourceType.Name}' has, or as in WaveNumber = 2"
-            ));
+        Formula WaveNumber()
+        {
+            if (attribute.Named("WaveNumber") is double given)
+            {
+                return Formula.Number(given);
+            }
+
+            if (spare.Count != 1)
+            {
+                throw new DeclarationException(
+                    Diagnostics.Argument,
+                    syntax,
+                    $"Give the wave number: as one parameter more than '{sourceType.Name}' has, or as in WaveNumber = 2"
+                );
+            }
+
+            return Formula.Named(spare[0]);
+        }
+
+        return Equations.Solution(equation, source.Phi.Substitute(renamed), dimension, WaveNumber);
     }
 }

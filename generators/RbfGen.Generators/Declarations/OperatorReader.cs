@@ -19,24 +19,19 @@ internal sealed class OperatorReader(Compilation compilation)
     public static OperatorModel Read(INamedTypeSymbol type, Compilation compilation)
     {
         TypeShell shell = TypeReader.Shell(type);
-        IMethodSymbol apply = type.GetMembers("Apply")
-            .OfType<IMethodSymbol>()
-            .FirstOrDefault(method =>
-                method is { Arity: 0, ReturnType.SpecialType: SpecialType.System_Double, Parameters.Length: 1 or 2 }
-                && method.Parameters.All(parameter =>
-                    parameter.RefKind is RefKind.None or RefKind.In
-                    && parameter.Type.Is(parameter.Ordinal == 0 ? FunctionReader.FieldType : FunctionReader.PointType)
-                )
-                && TypeReader.Body(method) is not null
-            )
-            ?? throw new DeclarationException(
-                Diagnostics.Method,
-                (type.GetMembers("Apply").FirstOrDefault() ?? type).Locations[0],
-                $"'{type.Name}' needs a method 'double Apply(Field u)' or 'double Apply(Field u, Point p)'"
-            );
+        static bool IsFieldThenPoint(IParameterSymbol parameter) =>
+            parameter.RefKind is RefKind.None or RefKind.In
+            && parameter.Type.Is(parameter.Ordinal == 0 ? FunctionReader.FieldType : FunctionReader.PointType);
+        IMethodSymbol apply = FunctionReader.Method(
+            type,
+            "Apply",
+            "'double Apply(Field u)' or 'double Apply(Field u, Point p)'",
+            method => method.Parameters.Length is 1 or 2 && method.Parameters.All(IsFieldThenPoint)
+        );
+
         var reader = new OperatorReader(compilation);
         reader.Method(apply, TypeReader.Body(apply)!);
-        if (reader.terms.Count <= 0)
+        if (reader.terms.Count == 0)
         {
             throw new DeclarationException(
                 Diagnostics.NotLinear,
@@ -48,10 +43,32 @@ internal sealed class OperatorReader(Compilation compilation)
         return new(shell, new(reader.terms), apply.Parameters.Length == 2);
     }
 
-    private SemanticModel ModelOf(SyntaxNode node) =>
-        models.TryGetValue(node.SyntaxTree, out SemanticModel? model)
-            ? model
-            : models[node.SyntaxTree] = compilation.GetSemanticModel(node.SyntaxTree);
+    private SemanticModel ModelOf(SyntaxNode node)
+    {
+        if (!models.TryGetValue(node.SyntaxTree, out SemanticModel? model))
+        {
+            model = compilation.GetSemanticModel(node.SyntaxTree);
+            models[node.SyntaxTree] = model;
+        }
+
+        return model;
+    }
+
+    /// <summary>A linear local stays linear if it gains linear terms, or factors that are free of the field.</summary>
+    private void AssignLinear(AssignmentExpressionSyntax assignment)
+    {
+        switch (assignment.OperatorToken.Text)
+        {
+            case "=" or "+=" or "-=":
+                Linear(assignment.Right);
+                break;
+            case "*=" or "/=":
+                Free(assignment.Right);
+                break;
+            default:
+                throw NotLinear(assignment);
+        }
+    }
 
     private ISymbol? SymbolOf(SyntaxNode node) => ModelOf(node).GetSymbolInfo(node).Symbol;
 
@@ -96,19 +113,21 @@ internal sealed class OperatorReader(Compilation compilation)
         switch (statement)
         {
             case BlockSyntax block:
-                block.Statements.ToList().ForEach(Statement);
+                foreach (StatementSyntax inner in block.Statements)
+                {
+                    Statement(inner);
+                }
                 break;
             case ReturnStatementSyntax { Expression: { } result }:
                 Linear(result);
                 break;
             case IfStatementSyntax choice:
                 Free(choice.Condition);
-                choice
-                    .ChildNodes()
-                    .Concat(choice.Else?.ChildNodes() ?? [])
-                    .OfType<StatementSyntax>()
-                    .ToList()
-                    .ForEach(Statement);
+                Statement(choice.Statement);
+                if (choice.Else is { } otherwise)
+                {
+                    Statement(otherwise.Statement);
+                }
                 break;
             case LocalDeclarationStatementSyntax declaration:
                 foreach (VariableDeclaratorSyntax variable in declaration.Declaration.Variables)
@@ -119,11 +138,7 @@ internal sealed class OperatorReader(Compilation compilation)
                 break;
             case ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax assignment }
                 when SymbolOf(assignment.Left) is { } target && linear.Contains(target):
-                (
-                    assignment.OperatorToken.Text is "=" or "+=" or "-=" ? (Action<ExpressionSyntax>)Linear
-                    : assignment.OperatorToken.Text is "*=" or "/=" ? Free
-                    : throw NotLinear(assignment)
-                )(assignment.Right);
+                AssignLinear(assignment);
                 break;
             default:
                 if (
@@ -234,28 +249,26 @@ internal sealed class OperatorReader(Compilation compilation)
             {
                 Expression: MemberAccessExpressionSyntax { Name.Identifier.Text: "D" } access
             } call when IsField(access.Expression):
-                Add(
-                    new(
-                        0,
-                        new(
-                            call.ArgumentList.Arguments.Select(argument => Order(ModelOf(argument), argument))
-                                .Reverse()
-                                .SkipWhile(order => order == 0)
-                                .Reverse()
-                        )
-                    ),
-                    node
+                IEnumerable<int> orders = call.ArgumentList.Arguments.Select(argument =>
+                    Order(ModelOf(argument), argument)
                 );
+
+                // Trailing zeros name no axis.
+                Add(new(0, new(orders.Reverse().SkipWhile(order => order == 0).Reverse())), node);
                 break;
             case InvocationExpressionSyntax call
                 when UsesField(call)
                     && SymbolOf(call) is IMethodSymbol helper
                     && TypeReader.Body(helper) is { } body
                     && compilation.ContainsSyntaxTree(body.SyntaxTree):
-                call.ArgumentList.Arguments.Select(argument => argument.Expression)
-                    .Where(argument => !IsField(argument))
-                    .ToList()
-                    .ForEach(Free);
+                foreach (
+                    ArgumentSyntax argument in call.ArgumentList.Arguments.Where(argument =>
+                        !IsField(argument.Expression)
+                    )
+                )
+                {
+                    Free(argument.Expression);
+                }
                 Method(helper, call);
                 break;
             default:

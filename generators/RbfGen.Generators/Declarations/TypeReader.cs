@@ -83,23 +83,26 @@ internal static class TypeReader
         )?.Parameters
         ?? [];
 
-    public static List<Parameter> Parameters(INamedTypeSymbol type) =>
-        [
-            .. Positional(type)
-                .Select(parameter =>
-                    IsNumber(parameter.Type)
-                        ? new Parameter(
-                            Escape(parameter.Name),
-                            parameter.Name is "r" or "pi" ? parameter.Name + "_" : parameter.Name,
-                            parameter.Type.ToDisplayString()
-                        )
-                        : throw new DeclarationException(
-                            Diagnostics.Parameter,
-                            parameter.Locations[0],
-                            $"The parameter '{parameter.Name}' must be a double or an int"
-                        )
-                ),
-        ];
+    public static List<Parameter> Parameters(INamedTypeSymbol type)
+    {
+        static Parameter Read(IParameterSymbol parameter)
+        {
+            if (!IsNumber(parameter.Type))
+            {
+                throw new DeclarationException(
+                    Diagnostics.Parameter,
+                    parameter.Locations[0],
+                    $"The parameter '{parameter.Name}' must be a double or an int"
+                );
+            }
+
+            // In a formula, r and pi have meanings of their own.
+            string name = parameter.Name is "r" or "pi" ? parameter.Name + "_" : parameter.Name;
+            return new(Escape(parameter.Name), name, parameter.Type.ToDisplayString());
+        }
+
+        return [.. Positional(type).Select(Read)];
+    }
 
     public static bool IsNumber(ITypeSymbol? type) =>
         IsWhole(type) || type?.SpecialType is SpecialType.System_Double or SpecialType.System_Single;

@@ -10,6 +10,12 @@ internal sealed class Graph
 {
     private const int MaxNodes = 12_000,
         MaxMultipliedPower = 256;
+
+    /// <summary>
+    /// From here on, a whole number written out might not fit C#'s integer literals exactly, so it gets an exponent.
+    /// </summary>
+    private const double LargestPlainLiteral = 1e15;
+
     private readonly Dictionary<string, Node> nodes = [];
     private readonly Dictionary<Expr, Node> built = [];
     private HashSet<Expr> inverseRoots = [];
@@ -48,7 +54,7 @@ internal sealed class Graph
             return known;
         }
 
-        return built[x] = x.Kind switch
+        built[x] = x.Kind switch
         {
             Kind.Number => Number(x.Value),
             Kind.Symbol => x == Expr.R ? Power(x, 1) : Input(x == Expr.Pi ? "V.Pi" : x.Name, x.Varies),
@@ -59,6 +65,7 @@ internal sealed class Graph
             Kind.Sum => Sum(x),
             _ => Call(x),
         };
+        return built[x];
     }
 
     private Node Intern(string operation, Node[] args, bool varies)
@@ -77,27 +84,37 @@ internal sealed class Graph
             throw new FormulaException(Fault.TooCostly, $"its code would have more than {MaxNodes} operations");
         }
 
-        return nodes[key] = new(nodes.Count, operation, args, varies);
+        nodes[key] = new(nodes.Count, operation, args, varies);
+        return nodes[key];
     }
 
     private Node Multiply(Node a, Node b) => a.Varies && b.Varies && a.Id > b.Id ? Apply("*", b, a) : Apply("*", a, b);
 
-    private Node Literal(double value) =>
-        double.IsInfinity(value)
-            ? throw new FormulaException(Fault.Undefined, "a constant is too large for a double")
-            : Input(
-                value.ToString(Math.Abs(value) >= 1e15 ? "0.################E+0" : "R", CultureInfo.InvariantCulture)
-                    is var text
-                && double.Parse(text, CultureInfo.InvariantCulture) == value
-                    ? text
-                    : value.ToString("E16", CultureInfo.InvariantCulture)
-            );
+    private Node Literal(double value)
+    {
+        if (double.IsInfinity(value))
+        {
+            throw new FormulaException(Fault.Undefined, "a constant is too large for a double");
+        }
+
+        // The short form does not read back exactly on every runtime that hosts a compiler.
+        string text = value.ToString(
+            Math.Abs(value) >= LargestPlainLiteral ? "0.################E+0" : "R",
+            CultureInfo.InvariantCulture
+        );
+        bool readsBack = double.Parse(text, CultureInfo.InvariantCulture) == value;
+        return Input(readsBack ? text : value.ToString("E16", CultureInfo.InvariantCulture));
+    }
 
     /// <summary>A fraction keeps its exact value in every precision, or 106 bits of it where it is very long.</summary>
     private Node Number(Rational value)
     {
-        static bool Fits(Rational x) =>
-            x.ToDouble() is var near && !double.IsInfinity(near) && Rational.Exactly(near) == x;
+        static bool Fits(Rational x)
+        {
+            double near = x.ToDouble();
+            return !double.IsInfinity(near) && Rational.Exactly(near) == x;
+        }
+
         Rational top = new(value.Numerator, 1);
         Rational bottom = new(value.Denominator, 1);
         double high = value.ToDouble();
@@ -146,19 +163,26 @@ internal sealed class Graph
         )
         {
             List<Node> factors = Operands(term);
-            total =
-                total is null ? Of(term)
-                : factors.Count == 1 ? Apply("+", total, factors[0])
-                : factors.Count == 2 && factors[0].Operation == "-1" ? Apply("-", total, factors[1])
-                : Apply(
-                    "V.Fma",
-                    factors.Take(factors.Count - 1).Aggregate(Multiply),
-                    factors[factors.Count - 1],
-                    total
-                );
+            total = total is null ? Of(term) : Added(total, factors);
         }
 
         return total!;
+    }
+
+    /// <summary>Adds a product to a total, by a fused multiply-add where it has more than a sign.</summary>
+    private Node Added(Node total, List<Node> factors)
+    {
+        if (factors.Count == 1)
+        {
+            return Apply("+", total, factors[0]);
+        }
+
+        if (factors.Count == 2 && factors[0].Operation == "-1")
+        {
+            return Apply("-", total, factors[1]);
+        }
+
+        return Apply("V.Fma", factors.Take(factors.Count - 1).Aggregate(Multiply), factors.Last(), total);
     }
 
     private Node Power(Expr power)

@@ -16,65 +16,43 @@ internal static class KernelEmitter
         string[] names = [.. kernel.Parameters.Select(parameter => parameter.Name)];
         Formula formula = FormulaParser.ParseStored(kernel.Formula, [.. names, "r"]);
         List<KernelCase> cases = Lowering.Cases(formula);
-        string traits = formula.Head == Formula.Solve ? " { IsParticularSolution = true }" : "";
         var source = new SourceWriter();
         TypeShell type = kernel.Type;
 
         // Formulas and names hold only identifiers, digits and operators, so they need no escaping.
         string quotedNames = string.Join(", ", names.Select(name => $"\"{name}\""));
-        source.Lines(
-            type.IsReachable ? [$"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]", ""] : []
-        );
-        source.Extend(
-            type,
-            $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]",
-            "global::RbfGen.IKernel",
-            () =>
-            {
-                string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
-                string arguments = string.Join(
-                    ", ",
-                    kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]")
-                );
-                source.Line(
-                    $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => "
-                        + $"{Helper("Cases")}.Create(new double[] {{ {values} }});"
-                );
-                source.Line($"global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
-                source.Line(
-                    $"    p.Length == {names.Length} ? new {type.Name}({arguments}) : throw "
-                        + $"{Services}Intrinsic.Refusal(\"The kernel {type.Name} takes {names.Length} "
-                        + "parameter(s).\");"
-                );
-            }
-        );
+        if (type.IsReachable)
+        {
+            source.Line($"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]");
+            source.Line();
+        }
+
+        string attribute = $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]";
+        source.Extend(type, attribute, "global::RbfGen.IKernel", () => WriteInterface(source, kernel));
+
+        void WriteSelection()
+        {
+            string traits = formula.Head == Formula.Solve ? " { IsParticularSolution = true }" : "";
+            source.Line($"public const string Formula = \"{kernel.Formula}\";");
+            source.Line(
+                $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, "
+                    + $"[{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
+            );
+            source.Line();
+            source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select(Selection)));
+        }
+
+        // The last case needs no test.
+        string Selection(KernelCase own, int i)
+        {
+            string tests = string.Join(" && ", own.Conditions.Select(test => CodeEmitter.Scalar(test, names)));
+            return i == cases.Count - 1 ? Creation(own, i) : $"if ({tests}) {Creation(own, i)}";
+        }
+
         source.Helpers(() =>
         {
             source.Line();
-            source.Block("file static class Cases", () =>
-            {
-                source.Line($"public const string Formula = \"{kernel.Formula}\";");
-                source.Line(
-                    $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", "
-                        + $"Formula, [{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
-                );
-                source.Line();
-                source.Block("public static KernelCode Create(double[] p)", () =>
-                    source.Lines(
-                        cases.Select(
-                            (each, i) =>
-                                (
-                                    i == cases.Count - 1
-                                        ? ""
-                                        : "if "
-                                            + "("
-                                            + $"{string.Join(" && ", each.Conditions.Select(test => CodeEmitter.Scalar(test, names)))}"
-                                            + ") "
-                                ) + Creation(each, i)
-                        )
-                    )
-                );
-            });
+            source.Block("file static class Cases", WriteSelection);
             for (int i = 0; i < cases.Count; i++)
             {
                 WriteCase(source, cases[i], $"{i}", names, kernel.MaxOrder);
@@ -82,6 +60,22 @@ internal static class KernelEmitter
             }
         });
         return source.ToString();
+    }
+
+    private static void WriteInterface(SourceWriter source, KernelModel kernel)
+    {
+        string name = kernel.Type.Name;
+        int count = kernel.Parameters.Count;
+        string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
+        string arguments = string.Join(", ", kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]"));
+        string refusal = $"{Services}Intrinsic.Refusal(\"The kernel {name} takes {count} parameter(s).\")";
+
+        source.Line(
+            $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new "
+                + $"double[] {{ {values} }});"
+        );
+        source.Line("global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
+        source.Line($"    p.Length == {count} ? new {name}({arguments}) : throw {refusal};");
     }
 
     private static string Creation(KernelCase each, int index) =>

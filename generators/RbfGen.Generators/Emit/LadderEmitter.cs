@@ -133,11 +133,15 @@ internal sealed class LadderEmitter
 
     private string Describe(Piecewise piece, int k)
     {
+        // An expression with this many nodes for each character of a comment is not worth printing.
+        const int NodesPerCharacter = 10;
         Expr rung = ladders[piece.Innermost].Rungs[k];
-        string text =
-            piece is Split split ? $"{split.Edge.Inside} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}"
-            : rung.Size < 10 * LongestComment ? rung.ToString()
-            : $"(1/r) d/dr g{k - 1}";
+        string text = piece switch
+        {
+            Split split => $"{split.Edge.Inside} ? {Describe(split.Inside, k)} : {Describe(split.Outside, k)}",
+            _ when rung.Size < NodesPerCharacter * LongestComment => rung.ToString(),
+            _ => $"(1/r) d/dr g{k - 1}",
+        };
         return text.Length <= LongestComment ? text : text.Substring(0, LongestComment) + " ...";
     }
 }

@@ -91,10 +91,41 @@ internal static class OperatorEmitter
         Expr[] polynomials = OperatorPolynomials.Of([
             .. terms.Select((term, j) => (Expr.Symbol($"a[{j}]"), term.Laplacians, (IReadOnlyList<int>)term.Orders)),
         ]);
+        Expr sum = Algebra.Sum(polynomials.Select((polynomial, k) => polynomial * Rung(k)));
         var scheduler = new Scheduler();
-        (List<string> statements, string value) = scheduler.Method([
-            new Graph().Of(Algebra.Sum(polynomials.Select((polynomial, k) => polynomial * Rung(k)))),
-        ])[0];
+        (List<string> statements, string value) = scheduler.Method([new Graph().Of(sum)])[0];
+
+        void WriteApply()
+        {
+            string[] climb = order switch
+            {
+                0 => ["V g0 = ladder.Value(s);"],
+                <= 2 => ["ladder.Rungs(s, out V g0, out V g1, out V g2);"],
+                _ => ["Unsafe.SkipInit(out RungBuffer<V> g);", $"ladder.Climb(s, g[..{order + 1}]);"],
+            };
+            source.Lines(climb);
+            foreach (int k in Enumerable.Range(0, polynomials.Length).Where(k => !polynomials[k].IsZero))
+            {
+                source.Line($"// P{k} = {polynomials[k]}");
+            }
+
+            source.Lines([.. statements, $"return {value};"]);
+        }
+
+        void WriteMembers()
+        {
+            source.Line(Inline);
+            source.Block(
+                "public V Apply<TLadder>(ref TLadder ladder, V x, V y, V z, V s) where TLadder : struct, ILadder<V>",
+                WriteApply
+            );
+            source.Line();
+            source.Line("public static Combination<V> Create(ReadOnlySpan<V> a, V d) => new(a, d);");
+            source.Line();
+            source.Lines(scheduler.FieldDeclaration);
+            source.Block("private Combination(ReadOnlySpan<V> a, V d)", () => source.Lines(scheduler.Constructor()));
+        }
+
         source.Line();
         source.Line(
             "// The operator on a kernel is the sum of P(k) g(k). "
@@ -103,35 +134,7 @@ internal static class OperatorEmitter
         source.Line("// and a holds the coefficients of the derivatives at the target.");
         source.Block(
             "file readonly struct Combination<V> : ICombination<Combination<V>, V> where V : struct, IReal<V>",
-            () =>
-            {
-                source.Line(Inline);
-                source.Block(
-                    "public V Apply<TLadder>(ref TLadder ladder, V x, V y, V z, V s) where TLadder : struct, "
-                        + "ILadder<V>",
-                    () =>
-                    {
-                        source.Lines(
-                            order == 0 ? ["V g0 = ladder.Value(s);"]
-                            : order <= 2 ? ["ladder.Rungs(s, out V g0, out V g1, out V g2);"]
-                            : ["Unsafe.SkipInit(out RungBuffer<V> g);", $"ladder.Climb(s, g[..{order + 1}]);"]
-                        );
-                        source.Lines(
-                            polynomials
-                                .Select((polynomial, k) => polynomial.IsZero ? null : $"// P{k} = {polynomial}")
-                                .OfType<string>()
-                        );
-                        source.Lines([.. statements, $"return {value};"]);
-                    }
-                );
-                source.Line();
-                source.Line("public static Combination<V> Create(ReadOnlySpan<V> a, V d) => new(a, d);");
-                source.Line();
-                source.Lines(scheduler.FieldDeclaration);
-                source.Block("private Combination(ReadOnlySpan<V> a, V d)", () =>
-                    source.Lines(scheduler.Constructor())
-                );
-            }
+            WriteMembers
         );
     }
 }

@@ -8,6 +8,13 @@ namespace RbfGen.Generators.Emit;
 internal sealed class Scheduler
 {
     private const int LongestExpression = 60;
+
+    /// <summary>These are the precedences of C#'s expressions, from the loosest.</summary>
+    private const int Additive = 0,
+        Multiplicative = 1,
+        Unary = 2,
+        Atom = 3;
+
     private readonly Dictionary<Node, string> fields = [];
 
     public IEnumerable<string> FieldDeclaration =>
@@ -34,38 +41,30 @@ internal sealed class Scheduler
         void Count(Node node)
         {
             uses[node] = uses.TryGetValue(node, out int before) ? before + 1 : 1;
-            Array.ForEach(before == 0 && !IsField(node) ? node.Args : [], Count);
+            if (before == 0 && !IsField(node))
+            {
+                Array.ForEach(node.Args, Count);
+            }
         }
 
         (string Text, int Precedence) Write(Node node)
         {
             if (IsField(node))
             {
-                return (
-                    fields.TryGetValue(node, out string? field) ? field : fields[node] = Numbered("c", fields.Count),
-                    3
-                );
+                return (FieldOf(node), Atom);
             }
 
-            if (node.Args.Length == 0 || names.ContainsKey(node))
+            if (node.Args.Length == 0)
             {
-                return (node.Args.Length == 0 ? node.Operation : names[node], 3);
+                return (node.Operation, Atom);
             }
 
-            string Operand(int i, int context) =>
-                Write(node.Args[i]) is var (text, precedence) && precedence < context ? $"({text})" : text;
-            (string Text, int Precedence) spelled = node.Operation switch
+            if (names.TryGetValue(node, out string? name))
             {
-                "+" or "-" => ($"{Operand(0, 0)} {node.Operation} {Operand(1, 1)}", 0),
-                "*" or "/" => ($"{Operand(0, 1)} {node.Operation} {Operand(1, 2)}", 1),
-                "neg" => ("-" + Operand(0, 3), 2),
-                _ => (
-                    $"{node.Operation}"
-                        + $"{(node.Operation.StartsWith("Real.", StringComparison.Ordinal) && node.Args.All(arg => arg.IsLiteral) ? "<V>" : "")}"
-                        + $"({string.Join(", ", node.Args.Select((_, i) => Operand(i, 0)))})",
-                    3
-                ),
-            };
+                return (name, Atom);
+            }
+
+            (string Text, int Precedence) spelled = Spell(node, Write);
             if (uses[node] == 1 && spelled.Text.Length <= LongestExpression)
             {
                 return spelled;
@@ -73,19 +72,60 @@ internal sealed class Scheduler
 
             names[node] = Numbered("t", names.Count);
             statements.Add($"V {names[node]} = {spelled.Text};");
-            return (names[node], 3);
+            return (names[node], Atom);
         }
 
-        roots.ToList().ForEach(Count);
-        return
-        [
-            .. roots.Select(root =>
-            {
-                statements = [];
-                string value = Write(root).Text;
-                return (statements, value);
-            }),
-        ];
+        foreach (Node root in roots)
+        {
+            Count(root);
+        }
+
+        List<(List<string>, string)> results = [];
+        foreach (Node root in roots)
+        {
+            statements = [];
+            string value = Write(root).Text;
+            results.Add((statements, value));
+        }
+
+        return results;
+    }
+
+    private string FieldOf(Node node)
+    {
+        if (!fields.TryGetValue(node, out string? name))
+        {
+            name = Numbered("c", fields.Count);
+            fields[node] = name;
+        }
+
+        return name;
+    }
+
+    private static (string Text, int Precedence) Spell(Node node, Func<Node, (string Text, int Precedence)> write)
+    {
+        string Operand(int i, int context)
+        {
+            (string text, int precedence) = write(node.Args[i]);
+            return precedence < context ? $"({text})" : text;
+        }
+
+        string Call()
+        {
+            // Literals alone would not tell the compiler the number type.
+            bool needsType =
+                node.Operation.StartsWith("Real.", StringComparison.Ordinal) && node.Args.All(arg => arg.IsLiteral);
+            string arguments = string.Join(", ", node.Args.Select((_, i) => Operand(i, Additive)));
+            return $"{node.Operation}{(needsType ? "<V>" : "")}({arguments})";
+        }
+
+        return node.Operation switch
+        {
+            "+" or "-" => ($"{Operand(0, Additive)} {node.Operation} {Operand(1, Multiplicative)}", Additive),
+            "*" or "/" => ($"{Operand(0, Multiplicative)} {node.Operation} {Operand(1, Unary)}", Multiplicative),
+            "neg" => ("-" + Operand(0, Atom), Unary),
+            _ => (Call(), Atom),
+        };
     }
 
     private static string Numbered(string prefix, int number) => prefix + number.ToString(CultureInfo.InvariantCulture);

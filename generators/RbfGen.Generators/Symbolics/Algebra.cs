@@ -11,10 +11,12 @@ internal static class Algebra
         var coefficients = new Dictionary<Expr, Rational>();
         foreach (Expr term in terms.SelectMany(term => term.Terms))
         {
-            Expr rest =
-                term.IsNumber ? Expr.One
-                : term.Factors[0].IsNumber ? Join(Kind.Product, [.. term.Factors.Skip(1)])
-                : term;
+            Expr rest = term switch
+            {
+                { IsNumber: true } => Expr.One,
+                _ when term.Factors[0].IsNumber => Join(Kind.Product, [.. term.Factors.Skip(1)]),
+                _ => term,
+            };
             coefficients[rest] = coefficients.TryGetValue(rest, out Rational before)
                 ? before + term.Coefficient
                 : term.Coefficient;
@@ -128,15 +130,24 @@ internal static class Algebra
         var done = new Dictionary<Expr, Expr>();
         return Visit(x);
 
-        Expr Visit(Expr node) =>
-            done.TryGetValue(node, out Expr? known)
-                ? known
-                : done[node] = replace(node) ?? Rebuild(node, [.. node.Args.Select(Visit)]);
+        Expr Visit(Expr node)
+        {
+            if (!done.TryGetValue(node, out Expr? result))
+            {
+                result = replace(node) ?? Rebuild(node, [.. node.Args.Select(Visit)]);
+                done[node] = result;
+            }
+
+            return result;
+        }
     }
 
-    public static Expr AtRadius(Expr x, Expr radius) => Rewrite(x, node => node == Expr.R ? radius
-            : node.Varies ? null
-            : node);
+    public static Expr AtRadius(Expr x, Expr radius) => Rewrite(x, node => node switch
+            {
+                _ when node == Expr.R => radius,
+                { Varies: false } => node,
+                _ => null,
+            });
 
     private static Expr Scale(Rational coefficient, Expr rest)
     {

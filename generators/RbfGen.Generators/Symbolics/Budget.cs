@@ -48,7 +48,8 @@ internal static class Budget
     public static void Spend(int steps)
     {
         token.ThrowIfCancellationRequested();
-        if ((remaining -= steps) < 0)
+        remaining -= steps;
+        if (remaining < 0)
         {
             throw new FormulaException(Fault.TooCostly, "its derivatives grow too large");
         }

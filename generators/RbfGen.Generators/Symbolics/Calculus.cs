@@ -32,7 +32,13 @@ internal static class Calculus
                 return Expr.Zero;
             }
 
-            return done.TryGetValue(node, out Expr? known) ? known : done[node] = Rule(node);
+            if (!done.TryGetValue(node, out Expr? slope))
+            {
+                slope = Rule(node);
+                done[node] = slope;
+            }
+
+            return slope;
         }
 
         Expr Rule(Expr node) =>

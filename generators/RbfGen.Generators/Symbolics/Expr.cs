@@ -174,6 +174,7 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public override string ToString() => FormulaPrinter.Text(Formula.From(this));
 
+    /// <summary>Mixes a value into a hash, with the constants of SplitMix64 (Steele, Lea and Flood, 2014).</summary>
     private static ulong Mix(ulong state, ulong value)
     {
         ulong mixed = (state ^ (value + 0x9E3779B97F4A7C15)) * 0xBF58476D1CE4E5B9;

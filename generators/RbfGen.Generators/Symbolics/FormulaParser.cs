@@ -8,6 +8,9 @@ internal sealed class FormulaParser
     public const int MaxLength = 10_000,
         MaxLevels = 200;
 
+    /// <summary>A message quotes at most this much of a token.</summary>
+    private const int LongestToken = 30;
+
     private static readonly string[] Comparisons = ["<=", ">=", "==", "!=", "<", ">"];
     private readonly string text;
     private readonly IReadOnlyCollection<string>? names;
@@ -93,14 +96,7 @@ internal sealed class FormulaParser
     private Formula Sum()
     {
         List<Formula> terms = [Product()];
-        while (
-            (
-                Take("+") ? "+"
-                : Take("-") ? "-"
-                : null
-            )
-                is { } sign
-        )
+        while (TakeAny("+", "-") is { } sign)
         {
             terms.Add(sign == "+" ? Product() : new(Formula.Negative, Number(Product())));
         }
@@ -111,15 +107,7 @@ internal sealed class FormulaParser
     private Formula Product()
     {
         List<Formula> factors = [Unary()];
-        while (
-            (
-                Take("*") ? "*"
-                : Take("/") ? "/"
-                : Take("%") ? "%"
-                : null
-            )
-                is { } symbol
-        )
+        while (TakeAny("*", "/", "%") is { } symbol)
         {
             if (symbol == "%")
             {
@@ -217,10 +205,13 @@ internal sealed class FormulaParser
 
     private Formula Call(string name, int start)
     {
-        (string head, int arity) =
-            Functions.Find(name) is { } function ? (function.Name, function.Arity)
-            : stored && name is Formula.Solve or Formula.Fail ? (name, name == Formula.Solve ? 4 : 0)
-            : throw Error($"'{Shorten(name)}' is not a known function. Use {Functions.Names}", start);
+        (string head, int arity) = Functions.Find(name) switch
+        {
+            { } function => (function.Name, function.Arity),
+            _ when stored && name == Formula.Solve => (name, 4),
+            _ when stored && name == Formula.Fail => (name, 0),
+            _ => throw Error($"'{Shorten(name)}' is not a known function. Use {Functions.Names}", start),
+        };
         var args = new List<Formula>();
         while (arity > 0 && (args.Count == 0 || Take(",")))
         {
@@ -311,7 +302,11 @@ internal sealed class FormulaParser
         return char.IsControl(text[position]) ? "a control character" : $"'{text[position]}'";
     }
 
-    private static string Shorten(string token) => token.Length <= 30 ? token : token.Substring(0, 30) + "...";
+    /// <summary>Takes whichever of some symbols comes next, if any does.</summary>
+    private string? TakeAny(params string[] symbols) => symbols.FirstOrDefault(symbol => Take(symbol));
+
+    private static string Shorten(string token) =>
+        token.Length <= LongestToken ? token : token.Substring(0, LongestToken) + "...";
 
     private FormulaException Error(string message, int? at = null) =>
         new(Fault.Syntax, $"at character {(at ?? position) + 1}, {message}");

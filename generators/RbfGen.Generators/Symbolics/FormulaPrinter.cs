@@ -34,12 +34,8 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
         formula.Head switch
         {
             Formula.NumberHead => (Number(formula.Value), Atom),
-            Formula.NameHead => (
-                csharpName is null ? formula.Name
-                : formula.Name == "pi" ? "global::System.Math.PI"
-                : csharpName(formula.Name),
-                Atom
-            ),
+            Formula.NameHead when csharpName is null => (formula.Name, Atom),
+            Formula.NameHead => (formula.Name == "pi" ? "global::System.Math.PI" : csharpName(formula.Name), Atom),
             // In C#, --x would be a decrement.
             Formula.Negative when csharpName is not null && StartsWithMinus(args[0]) => (
                 $"-({Print(args[0], Choice)})",

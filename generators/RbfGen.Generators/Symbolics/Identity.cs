@@ -6,6 +6,16 @@ namespace RbfGen.Generators.Symbolics;
 /// </summary>
 internal static class Identity
 {
+    /// <summary>Terms cancel if their sum is below this share of their sizes.</summary>
+    private const double Rounding = 1e-11;
+
+    /// <summary>
+    /// An arbitrary function is 1 plus a sine of this amplitude, so that it stays positive. Each trial shifts its phase
+    /// by the second.
+    /// </summary>
+    private const double Amplitude = 0.4,
+        PhaseStep = 0.37;
+
     /// <summary>
     /// By the simplifier or, past its reach (nested roots), at three points. There every function but exp stands for an
     /// arbitrary one, so that only an algebraic identity passes.
@@ -18,14 +28,14 @@ internal static class Identity
             .All(trial =>
             {
                 double[] terms = [.. difference.Select(term => Sample(Collector.Assemble([term]), trial))];
-                return Math.Abs(terms.Sum()) <= 1e-11 * terms.Sum(Math.Abs);
+                return Math.Abs(terms.Sum()) <= Rounding * terms.Sum(Math.Abs);
             });
     }
 
     private static double Sample(Expr x, int trial)
     {
         double[] args = [.. x.Args.Select(arg => Sample(arg, trial))];
-        double salt = x.Name.Sum(letter => letter) + 0.37 * trial;
+        double salt = x.Name.Sum(letter => letter) + PhaseStep * trial;
         return x.Kind switch
         {
             Kind.Number => x.Value.ToDouble(),
@@ -33,7 +43,7 @@ internal static class Identity
             Kind.Product => args.Aggregate((a, b) => a * b),
             Kind.Power => Math.Pow(args[0], args[1]),
             Kind.Call when x.Name == "exp" => Math.Exp(args[0]),
-            _ => 1 + 0.4 * Math.Sin(salt + args.Sum()),
+            _ => 1 + Amplitude * Math.Sin(salt + args.Sum()),
         };
     }
 }

@@ -73,7 +73,8 @@ internal sealed partial class Lowering
 
         if (Monomial.Binomial(y) is not var (a, b, degree))
         {
-            if (!IsPositive(-y) && (!isKink || !IsNonPositive(y)))
+            bool isAlwaysBelow = IsPositive(-y) || (isKink && IsNonPositive(y));
+            if (!isAlwaysBelow)
             {
                 throw Unsupported(x);
             }
@@ -102,10 +103,8 @@ internal sealed partial class Lowering
 
         bool negativeInside = IsNegativeInside(a, b);
         bool holdsInside = negativeInside == isStrict;
-        Formula inside =
-            holdsInside ? test
-            : isKink ? new(">", test.Args)
-            : new("!", test);
+        Formula opposite = isKink ? new(">", test.Args) : new("!", test);
+        Formula inside = holdsInside ? test : opposite;
         Budget.Spend(inside.Size);
         string text = FormulaPrinter.Text(inside);
         Edge edge = negativeInside ? new(a, b, degree, text) : new(-a, -b, degree, text);

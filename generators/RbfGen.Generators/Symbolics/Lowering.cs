@@ -133,9 +133,15 @@ internal sealed partial class Lowering
     {
         try
         {
-            return values.TryGetValue(formula, out Expr? known)
-                ? known
-                : values[formula] = Compute(formula, formula.Args);
+            // Solve swaps the table while it works, so this one is held.
+            Dictionary<Formula, Expr> known = values;
+            if (!known.TryGetValue(formula, out Expr? value))
+            {
+                value = Compute(formula, formula.Args);
+                known[formula] = value;
+            }
+
+            return value;
         }
         catch (FormulaException fault) when (Locate(fault, formula))
         {

@@ -36,12 +36,19 @@ internal static class ParticularSolver
     /// </summary>
     private static Piecewise? Poisson(Piecewise source, int dimension, Integrator integrator)
     {
-        if (
-            source is not (Smooth or Split { Inside: Smooth, Outside: Smooth })
-            || integrator.Antiderivative(Power(Expr.R, dimension - 1) * source.Innermost) is not { } integral
-            || Ladder.FiniteLimit(integral) is not { } atZero
-            || FromFlux(integral - atZero, dimension, integrator) is not { } inner
-        )
+        Expr? FluxOf(Piecewise piece) => integrator.Antiderivative(Power(Expr.R, dimension - 1) * piece.Innermost);
+        if (source is not (Smooth or Split { Inside: Smooth, Outside: Smooth }))
+        {
+            return null;
+        }
+
+        if (FluxOf(source) is not { } integral || Ladder.FiniteLimit(integral) is not { } atZero)
+        {
+            return null;
+        }
+
+        Expr innerFlux = integral - atZero;
+        if (FromFlux(innerFlux, dimension, integrator) is not { } inner)
         {
             return null;
         }
@@ -51,22 +58,21 @@ internal static class ParticularSolver
             return new Smooth(inner);
         }
 
-        Expr Jump(Expr inside, Expr outside) =>
-            Expansion.Tidy(
-                AtRadius(
-                    Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null),
-                    split.Edge.Radius
-                )
-            );
-        if (
-            integrator.Antiderivative(Power(Expr.R, dimension - 1) * split.Outside.Innermost) is { } beyond
-            && FromFlux(beyond + Jump(integral - atZero, beyond), dimension, integrator) is { } outer
-        )
+        Expr Jump(Expr inside, Expr outside)
         {
-            return new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)));
+            Expr difference = Rewrite(inside - outside, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null);
+            return Expansion.Tidy(AtRadius(difference, split.Edge.Radius));
         }
 
-        return null;
+        if (
+            FluxOf(split.Outside) is not { } beyond
+            || FromFlux(beyond + Jump(innerFlux, beyond), dimension, integrator) is not { } outer
+        )
+        {
+            return null;
+        }
+
+        return new Split(split.Edge, new Smooth(inner), new Smooth(outer + Jump(inner, outer)));
     }
 
     private static Expr? FromFlux(Expr flux, int dimension, Integrator integrator)

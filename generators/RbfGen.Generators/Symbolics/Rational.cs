@@ -55,10 +55,16 @@ internal readonly record struct Rational : IComparable<Rational>
     /// <summary>The binary value of <paramref name="value"/>, exactly.</summary>
     public static Rational Exactly(double value)
     {
+        // These are the fields of IEEE 754. A subnormal number has the exponent 1, and no hidden bit.
+        const int FractionBits = 52,
+            ExponentMask = 0x7FF,
+            Bias = 1023;
+        const long HiddenBit = 1L << FractionBits;
         long bits = BitConverter.DoubleToInt64Bits(value);
-        int exponent = (int)((bits >> 52) & 0x7FF);
-        long mantissa = (bits & 0xFFFFFFFFFFFFF) | (exponent == 0 ? 0 : 1L << 52);
-        return new Rational(bits < 0 ? -mantissa : mantissa, 1) * ((Rational)2).Pow(Math.Max(exponent, 1) - 1075);
+        int exponent = (int)((bits >> FractionBits) & ExponentMask);
+        long mantissa = (bits & (HiddenBit - 1)) | (exponent == 0 ? 0 : HiddenBit);
+        return new Rational(bits < 0 ? -mantissa : mantissa, 1)
+            * ((Rational)2).Pow(Math.Max(exponent, 1) - Bias - FractionBits);
     }
 
     public static implicit operator Rational(int value) => new(value, 1);
@@ -103,8 +109,9 @@ internal readonly record struct Rational : IComparable<Rational>
             return 0;
         }
 
-        // Eighty bits of the quotient are enough for the decimal parser to round it.
-        int shift = 25 - (int)(BigInteger.Log10(BigInteger.Abs(Numerator)) - BigInteger.Log10(Denominator));
+        // This many digits of the quotient are enough for the decimal parser to round it.
+        const int Digits = 25;
+        int shift = Digits - (int)(BigInteger.Log10(BigInteger.Abs(Numerator)) - BigInteger.Log10(Denominator));
         BigInteger digits =
             shift >= 0
                 ? Numerator * BigInteger.Pow(10, shift) / Denominator

@@ -13,6 +13,11 @@ public sealed class AdaptiveSampler
     /// <summary>The largest error is up to about this multiple of the largest disagreement.</summary>
     private const double Margin = 4;
 
+    /// <summary>
+    /// A value belongs to a point that was asked for if it is told within this share of that point's spacing.
+    /// </summary>
+    private const double MatchDistance = 1e-3;
+
     private readonly SampleLayout layout;
     private readonly double threshold;
     private readonly List<(double[] X, double Value)> told = [];
@@ -77,36 +82,49 @@ public sealed class AdaptiveSampler
     /// The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations
     /// failed.
     /// </summary>
-    public Interpolant Fit =>
-        (
-            fit
-            ?? throw new InvalidRequestException(
-                "The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points."
-            )
-        ).Warned([
-            .. Estimate > Margin * threshold
-                ?
-                [
+    public Interpolant Fit
+    {
+        get
+        {
+            if (fit is null)
+            {
+                throw new InvalidRequestException(
+                    "The first samples are not all known yet. Call Run, or Ask and Tell until Ask gives no points."
+                );
+            }
+
+            List<string> warnings = [];
+            if (Estimate > Margin * threshold)
+            {
+                warnings.Add(
                     FormattableString.Invariant(
                         $"The error is about {Estimate:G2} after {known.Count} evaluations, above the tolerance. Raise the budget, unless the function jumps or is noisy."
-                    ),
-                ]
-                : Array.Empty<string>(),
-            .. told.Count(sample => double.IsNaN(sample.Value)) is var failed and > 0
-                ? [$"{failed} evaluation(s) gave no finite value, and were left out. The error near them is not known."]
-                : Array.Empty<string>(),
-        ]);
+                    )
+                );
+            }
+
+            int failed = told.Count(sample => double.IsNaN(sample.Value));
+            if (failed > 0)
+            {
+                warnings.Add(
+                    $"{failed} evaluation(s) gave no finite value, and were left out. The error near them is not known."
+                );
+            }
+
+            return fit.Warned([.. warnings]);
+        }
+    }
 
     /// <summary>
-    /// Multiquadrics have the shape parameter of this over their spacing. The others are the local spline's, and the
-    /// ratio below which centres go.
+    /// These are the settings for each dimension. Multiquadrics have the shape parameter Shape over their spacing. A
+    /// centre goes where its indicator is Ratio times below the threshold.
     /// </summary>
     private (double Shape, IKernel Spline, int Degree, int Neighbours, double Ratio) Settings =>
         layout.Dimension switch
         {
-            1 => (0.75, new Quintic(), 2, 4, 200),
-            2 => (0.5, new ThinPlate(), 1, 24, 100),
-            _ => (1, new Linear(), 1, 60, 1000),
+            1 => (Shape: 0.75, new Quintic(), Degree: 2, Neighbours: 4, Ratio: 200),
+            2 => (Shape: 0.5, new ThinPlate(), Degree: 1, Neighbours: 24, Ratio: 100),
+            _ => (Shape: 1, new Linear(), Degree: 1, Neighbours: 60, Ratio: 1000),
         };
 
     /// <summary>
@@ -130,7 +148,7 @@ public sealed class AdaptiveSampler
     )
     {
         ArgumentNullException.ThrowIfNull(function);
-        for (PointSet points; (points = Ask(cancellation)).Count > 0; )
+        for (PointSet points = Ask(cancellation); points.Count > 0; points = Ask(cancellation))
         {
             foreach (Point point in points)
             {
@@ -167,18 +185,16 @@ public sealed class AdaptiveSampler
     /// Gives the value at a point that was asked for, to a thousandth of its spacing. NaN or an infinity marks a
     /// failure.
     /// </summary>
-    public void Tell(Point point, double value) =>
-        told.Add(
-            (
-                point.Dimension == layout.Dimension && Numbers.FirstNotFinite(point.ToArray()) < 0
-                    ? point.ToArray()
-                    : throw new InputException(
-                        $"Give a point with {layout.Dimension} finite coordinate(s).",
-                        nameof(point)
-                    ),
-                double.IsFinite(value) ? value : double.NaN
-            )
-        );
+    public void Tell(Point point, double value)
+    {
+        double[] x = point.ToArray();
+        if (x.Length != layout.Dimension || Numbers.FirstNotFinite(x) >= 0)
+        {
+            throw new InputException($"Give a point with {layout.Dimension} finite coordinate(s).", nameof(point));
+        }
+
+        told.Add((x, double.IsFinite(value) ? value : double.NaN));
+    }
 
     /// <summary>Gives the values at several points.</summary>
     public void Tell(PointSet points, double[] values)
@@ -191,7 +207,10 @@ public sealed class AdaptiveSampler
             );
         }
 
-        points.Zip(values).ToList().ForEach(sample => Tell(sample.First, sample.Second));
+        foreach ((Point point, double value) in points.Zip(values))
+        {
+            Tell(point, value);
+        }
     }
 
     private PointSet InCube(IReadOnlyList<Slot> slots) =>
@@ -205,13 +224,10 @@ public sealed class AdaptiveSampler
     private void Match()
     {
         var tree = new KdTree(layout.Frame.Apply(Samples.Points));
-        foreach (
-            (Slot slot, Point place) in wanted
-                .Zip(InCube(wanted))
-                .Where(each => told.Count > 0 && !known.ContainsKey(each.First))
-        )
+        foreach ((Slot slot, Point place) in wanted.Zip(InCube(wanted)))
         {
-            if (tree.Indices(tree.NewSearch().Within(place, 1e-3 * slot.Width)) is [.., var last])
+            bool isOpen = told.Count > 0 && !known.ContainsKey(slot);
+            if (isOpen && tree.Indices(tree.NewSearch().Within(place, MatchDistance * slot.Width)) is [.., var last])
             {
                 known[slot] = told[last].Value;
             }
@@ -306,13 +322,19 @@ public sealed class AdaptiveSampler
     /// <summary>The distance to the nearest centre; on a line, the larger of the two gaps.</summary>
     private static IEnumerable<double> Spacings(PointSet points)
     {
-        double[] x = [.. points.Coordinates(0).ToArray().Order()];
-        int[,] nearest = new KdTree(points).Nearest(points, 2);
-        return points.Select(
-            (p, i) =>
-                points.Dimension == 1 && Array.BinarySearch(x, p.X) is var k
-                    ? Math.Max(p.X - x[Math.Max(0, k - 1)], x[Math.Min(x.Length - 1, k + 1)] - p.X)
-                    : Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1]))
-        );
+        if (points.Dimension > 1)
+        {
+            int[,] nearest = new KdTree(points).Nearest(points, 2);
+            return points.Select((_, i) => Math.Sqrt(points.SquaredDistance(i, points, nearest[i, 1])));
+        }
+
+        double[] sorted = [.. points.Coordinates(0).ToArray().Order()];
+        double LargerGap(Point p)
+        {
+            int k = Array.BinarySearch(sorted, p.X);
+            return Math.Max(p.X - sorted[Math.Max(0, k - 1)], sorted[Math.Min(sorted.Length - 1, k + 1)] - p.X);
+        }
+
+        return points.Select(LargerGap);
     }
 }

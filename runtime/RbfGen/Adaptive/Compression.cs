@@ -9,6 +9,12 @@ public static class Compression
     /// </summary>
     private const int MostCandidates = 40_000;
 
+    /// <summary>The fit is solved afresh, so the basis leaves this share of the tolerance for its rounding.</summary>
+    private const double FirstRoom = 1e-6;
+
+    /// <summary>That room grows fourfold in each of this many rounds, to a quarter.</summary>
+    private const int WideningRounds = 9;
+
     /// <summary>
     /// The interpolant of as few of the points as greedy selection finds, which is within a tolerance of every value.
     /// It keeps the kernel, the polynomial and the anisotropy, and has no smoothing. <see cref="Interpolant.Centres"/>
@@ -84,11 +90,11 @@ public static class Compression
             int before = centres.Length;
             using (var basis = new NewtonBasis(plan.Kernel, all.Subset(candidates)))
             {
-                // The fit is solved afresh, so the basis leaves a little room for its rounding.
+                double room = FirstRoom * Math.Pow(4, Math.Min(round, WideningRounds));
                 basis.Add(Enumerable.Range(0, before));
                 basis.Grow(
                     SelectionRule.Residual,
-                    tolerance * (1 - 1e-6 * Math.Pow(4, Math.Min(round, 9))),
+                    tolerance * (1 - room),
                     progress: round == 0 ? progress : null,
                     cancellation: cancellation
                 );
@@ -103,22 +109,18 @@ public static class Compression
                 cancellation
             );
             double[] found = small.Model.Evaluate(new(all.Points, Op.Identity), new(null, cancellation));
-            double[] errors =
-            [
-                .. Enumerable
-                    .Range(0, all.Rows)
-                    .Select(i =>
-                        Enumerable
-                            .Range(0, all.Columns)
-                            .Max(column => Math.Abs(found[column * all.Rows + i] - all.Values[column * all.Rows + i]))
-                    ),
-            ];
+            double ErrorAt(int row) =>
+                Enumerable
+                    .Range(0, all.Columns)
+                    .Select(column => column * all.Rows + row)
+                    .Max(k => Math.Abs(found[k] - all.Values[k]));
+            double[] errors = [.. Enumerable.Range(0, all.Rows).Select(ErrorAt)];
             if (errors.Max() <= tolerance)
             {
                 return small;
             }
 
-            if (!(centres.Length > before || round < 9))
+            if (centres.Length <= before && round >= WideningRounds)
             {
                 throw new SolveException(
                     FormattableString.Invariant(

@@ -11,6 +11,17 @@ public sealed class Design
 {
     private const int MostCandidates = 10_000;
 
+    /// <summary>Candidates lie on the unit sphere if their squared lengths are within this of 1.</summary>
+    private const double SphereTolerance = 1e-8;
+
+    /// <summary>A peak is compared with a grid's ring of neighbours, but with no more than this many.</summary>
+    private const double MostNeighbours = 200;
+
+    /// <summary>The solver finds weights to about this many decimals, and one below this is no peak.</summary>
+    private const int WeightDecimals = 4;
+
+    private const double LeastPeak = 0.01;
+
     private Design(PointSet candidates, int[] indices, double[] weights, double logDeterminant)
     {
         Indices = indices.AsReadOnly();
@@ -105,18 +116,18 @@ public sealed class Design
             candidates.Dimension > 1
             && Enumerable
                 .Range(0, candidates.Count)
-                .All(i => Math.Abs(candidates.SquaredDistance(i, middle, 0) - 1) < 1e-8);
+                .All(i => Math.Abs(candidates.SquaredDistance(i, middle, 0) - 1) < SphereTolerance);
         int[,] nearest = new KdTree(candidates).Nearest(
             candidates,
-            (int)Math.Min(200, Math.Pow(3, candidates.Dimension - (onSphere ? 1 : 0)))
+            (int)Math.Min(MostNeighbours, Math.Pow(3, candidates.Dimension - (onSphere ? 1 : 0)))
         );
-        (double, int) Rank(int i) => (Math.Round(weights[i], 4), -i);
+        (double, int) Rank(int i) => (Math.Round(weights[i], WeightDecimals), -i);
+        bool Outweighs(int i) =>
+            Enumerable.Range(0, nearest.GetLength(1)).All(k => Rank(i).CompareTo(Rank(nearest[i, k])) >= 0);
+
         return Enumerable
             .Range(0, weights.Length)
-            .Where(i =>
-                weights[i] > 0.01
-                && Enumerable.Range(0, nearest.GetLength(1)).All(k => Rank(i).CompareTo(Rank(nearest[i, k])) >= 0)
-            )
+            .Where(i => weights[i] > LeastPeak && Outweighs(i))
             .OrderByDescending(Rank);
     }
 }

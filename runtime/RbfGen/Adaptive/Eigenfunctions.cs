@@ -8,6 +8,9 @@ namespace RbfGen;
 /// </summary>
 public static class Eigenfunctions
 {
+    /// <summary>A point is on the unit sphere if its length is within this of 1.</summary>
+    private const double SphereTolerance = 1e-9;
+
     /// <summary>Those of min(x, y) on [0, 1]: sqrt(2) sin((k + 1/2) pi x).</summary>
     public static Matrix<double> Brownian(PointSet points, int count)
     {
@@ -31,21 +34,24 @@ public static class Eigenfunctions
         double beta = Math.Pow(1 + 4 * epsilon * epsilon / (alpha * alpha), 0.25);
         int degree = Enumerable
             .Range(0, Checked(count, points))
-            .First(each => PolynomialBasis.Terms(points.Dimension, each) >= count);
+            .First(tried => PolynomialBasis.Terms(points.Dimension, tried) >= count);
         int[][] orders = PolynomialBasis.Exponents(points.Dimension, degree);
-        double Hermite(double x, int order) =>
-            Enumerable
-                .Range(0, order)
-                .Aggregate(
-                    (Before: 0.0, Value: Math.Sqrt(beta) * Math.Exp(-0.5 * alpha * alpha * (beta * beta - 1) * x * x)),
-                    (last, n) =>
-                        (
-                            last.Value,
-                            (Math.Sqrt(2) * alpha * beta * x * last.Value - Math.Sqrt(n) * last.Before)
-                                / Math.Sqrt(n + 1)
-                        )
-                )
-                .Value;
+
+        // sqrt(n + 1) h[n + 1] = sqrt 2 alpha beta x h[n] - sqrt n h[n - 1]
+        double Hermite(double x, int order)
+        {
+            double before = 0;
+            double value = Math.Sqrt(beta) * Math.Exp(-0.5 * alpha * alpha * (beta * beta - 1) * x * x);
+            for (int n = 0; n < order; n++)
+            {
+                double next = (Math.Sqrt(2) * alpha * beta * x * value - Math.Sqrt(n) * before) / Math.Sqrt(n + 1);
+                before = value;
+                value = next;
+            }
+
+            return value;
+        }
+
         return Matrix<double>.Build.Dense(points.Count, count, (i, k) =>
             orders[k].Select((order, axis) => Hermite(points[i][axis], order)).Aggregate((a, b) => a * b)
         );
@@ -57,21 +63,20 @@ public static class Eigenfunctions
     public static Matrix<double> Sphere(PointSet points, int count)
     {
         points.RequireDimension(3, nameof(points), "sphere's points");
-        return Matrix<double>.Build.DenseOfRowArrays(
-            points.Select(p =>
+        double[] Harmonics(Point p)
+        {
+            var values = new double[Checked(count, points)];
+            Vec x = Vec.Of(p.ToArray());
+            if (!(Math.Abs(x.Length - 1) < SphereTolerance))
             {
-                var values = new double[Checked(count, points)];
-                SphericalHarmonics.At(
-                    Vec.Of(p.ToArray()) is var x && Math.Abs(x.Length - 1) < 1e-9
-                        ? x
-                        : throw new InputException(
-                            $"The point {p} is not on the unit sphere. Divide it by its length."
-                        ),
-                    values
-                );
-                return values;
-            })
-        );
+                throw new InputException($"The point {p} is not on the unit sphere. Divide it by its length.");
+            }
+
+            SphericalHarmonics.At(x, values);
+            return values;
+        }
+
+        return Matrix<double>.Build.DenseOfRowArrays(points.Select(Harmonics));
     }
 
     /// <summary>

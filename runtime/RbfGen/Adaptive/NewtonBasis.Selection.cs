@@ -18,6 +18,9 @@ public enum SelectionRule
 /// <summary>Greedy selection and knot removal.</summary>
 public sealed unsafe partial class NewtonBasis
 {
+    /// <summary>A prime keeps the streams of different seeds and sizes apart.</summary>
+    private const int SeedStride = 7919;
+
     /// <summary>
     /// Adds the best candidates until a tolerance is met, there are enough centres, or no candidate is independent of
     /// them.
@@ -45,38 +48,22 @@ public sealed unsafe partial class NewtonBasis
         var scores = new double[Settled().squares.Length];
         double first = 0;
         double done = 0;
-        for (int room; ; )
+        while (true)
         {
             double worst = Score(rule, scores);
-            first = Math.Max(first, worst);
-            if (
-                worst <= tolerance
-                || (room = count - kernel.Anchors.Length - order.Count) <= 0
-                || !(TensorPrimitives.Max<double>(scores) > 0)
-            )
+            int room = count - kernel.Anchors.Length - order.Count;
+            if (worst <= tolerance || room <= 0 || !(TensorPrimitives.Max<double>(scores) > 0))
             {
                 monitor.Report(1);
                 return worst;
             }
 
-            monitor.Report(
-                done = Math.Max(
-                    done,
-                    Math.Max(1 - (double)room / count, Math.Log(first / worst) / Math.Log(first / tolerance))
-                )
-            );
-            List<int> best = [];
-            while (
-                best.Count < Math.Min(block, room)
-                && scores.AsSpan().LastIndexOf(TensorPrimitives.Max<double>(scores)) is var next
-                && scores[next] > 0
-            )
-            {
-                best.Add(next);
-                scores[next] = 0;
-            }
-
-            Add(best);
+            // The work ends at the count or at the tolerance, whichever is nearer.
+            first = Math.Max(first, worst);
+            double towardsTolerance = Math.Log(first / worst) / Math.Log(first / tolerance);
+            done = Math.Max(done, Math.Max(1 - (double)room / count, towardsTolerance));
+            monitor.Report(done);
+            Add(TakeBest(scores, Math.Min(block, room)));
         }
     }
 
@@ -109,8 +96,9 @@ public sealed unsafe partial class NewtonBasis
             cancellation.ThrowIfCancellationRequested();
             int[] shuffled = [.. members];
             Array.Sort(shuffled);
-            new Random(unchecked(seed * 7919 + shuffled.Length)).Shuffle(shuffled);
-            if (!((best = BestBlock(rule, shuffled, block)).Score <= tolerance && double.IsFinite(best.Score)))
+            new Random(unchecked(seed * SeedStride + shuffled.Length)).Shuffle(shuffled);
+            best = BestBlock(rule, shuffled, block);
+            if (!(best.Score <= tolerance && double.IsFinite(best.Score)))
             {
                 break;
             }
@@ -127,6 +115,30 @@ public sealed unsafe partial class NewtonBasis
         {
             throw new InputException("Give one of the rules, a tolerance of at least 0, and a block of at least 1.");
         }
+
+        if (rule != SelectionRule.Power)
+        {
+            _ = WithValues();
+        }
+    }
+
+    /// <summary>Lists the candidates with the highest positive scores, and clears those scores.</summary>
+    private static List<int> TakeBest(double[] scores, int count)
+    {
+        List<int> best = [];
+        while (best.Count < count)
+        {
+            int next = scores.AsSpan().LastIndexOf(TensorPrimitives.Max<double>(scores));
+            if (!(scores[next] > 0))
+            {
+                break;
+            }
+
+            best.Add(next);
+            scores[next] = 0;
+        }
+
+        return best;
     }
 
     /// <summary>
@@ -147,10 +159,8 @@ public sealed unsafe partial class NewtonBasis
             }
 
             worst = double.MaxNative(worst, square);
-            scores[i] =
-                squares[i] <= floor ? 0
-                : rule == SelectionRule.ResidualOverPower ? square / squares[i]
-                : square;
+            double score = rule == SelectionRule.ResidualOverPower ? square / squares[i] : square;
+            scores[i] = squares[i] <= floor ? 0 : score;
         }
 
         return Math.Sqrt(worst);
@@ -175,7 +185,11 @@ public sealed unsafe partial class NewtonBasis
                         : residual * residual / (rule == SelectionRule.Residual ? 1 : power);
             }
 
-            best = Math.Sqrt(sum / size) is var score && score < best.Score ? (score, start) : best;
+            double score = Math.Sqrt(sum / size);
+            if (score < best.Score)
+            {
+                best = (score, start);
+            }
         }
 
         return best;

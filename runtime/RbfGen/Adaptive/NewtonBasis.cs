@@ -10,6 +10,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <summary>A squared power function below this share of the kernel's size is rounding error.</summary>
     private const double Negligible = 1e-14;
 
+    /// <summary>The room for the basis grows by this factor.</summary>
+    private const double Growth = 1.5;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly IKernel declared;
     private readonly FitProblem problem;
@@ -89,18 +92,19 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     public int Add(params IEnumerable<int> candidates)
     {
         const int Panel = 64;
-        int[] all =
-        [
-            .. candidates.Select(index =>
-                (uint)index < (uint)squares.Length
-                    ? index
-                    : throw new InputOutOfRangeException(
-                        nameof(candidates),
-                        index,
-                        $"There are {squares.Length} candidates."
-                    )
-            ),
-        ];
+        int[] all = [.. candidates];
+        foreach (int index in all)
+        {
+            if ((uint)index >= (uint)squares.Length)
+            {
+                throw new InputOutOfRangeException(
+                    nameof(candidates),
+                    index,
+                    $"There are {squares.Length} candidates."
+                );
+            }
+        }
+
         int before = Settled().order.Count;
         foreach (int[] panel in all.Distinct().Chunk(Panel))
         {
@@ -215,20 +219,22 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         return this;
     }
 
-    private int[] Removable(IEnumerable<int> centres) =>
-        [
-            .. centres
-                .Distinct()
-                .Select(index =>
-                    members.Contains(index)
-                        ? index
-                        : throw new InputException(
-                            $"Candidate {index} is not a centre that can be removed. "
-                                + "Choose among the later of Centres.",
-                            nameof(centres)
-                        )
-                ),
-        ];
+    private int[] Removable(IEnumerable<int> centres)
+    {
+        int[] distinct = [.. centres.Distinct()];
+        foreach (int index in distinct)
+        {
+            if (!members.Contains(index))
+            {
+                throw new InputException(
+                    $"Candidate {index} is not a centre that can be removed. Choose among the later of Centres.",
+                    nameof(centres)
+                );
+            }
+        }
+
+        return distinct;
+    }
 
     private InverseMatrix Inverse()
     {
@@ -249,14 +255,15 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         int first = order.Count;
         if (first + panel.Length > basis.All.Columns)
         {
-            int capacity = Math.Min(squares.Length, (int)(1.5 * (first + panel.Length)));
+            int capacity = Math.Min(squares.Length, (int)(Growth * (first + panel.Length)));
             Memory.Require(
                 8.0 * squares.Length * (first + capacity),
                 $"A basis of {capacity} centres among {squares.Length} candidates",
                 "Use fewer candidates, or a larger tolerance."
             );
             using Dense<Real64> old = basis;
-            old.All[.., ..first].CopyTo((basis = new(squares.Length, capacity)).All);
+            basis = new(squares.Length, capacity);
+            old.All[.., ..first].CopyTo(basis.All);
         }
 
         Block<Real64> v = basis.All;
@@ -277,14 +284,16 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                 Blas.AddMultiple(-v[centre, earlier], v.At(0, earlier), v.At(0, k), v.Rows);
             }
 
-            if ((squares[centre] = v[centre, k].Uniform) > Floor)
+            squares[centre] = v[centre, k].Uniform;
+            if (squares[centre] > Floor)
             {
                 Blas.Scale(1 / Math.Sqrt(squares[centre]), v.At(0, k), v.Rows);
                 order.ForEach(other => v[other, k] = 0);
-                Enumerable
-                    .Range(0, problem.Columns)
-                    .ToList()
-                    .ForEach(column => coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k]);
+                for (int column = 0; column < problem.Columns; column++)
+                {
+                    coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k];
+                }
+
                 Account(k, -1);
                 squares[centre] = 0;
                 _ = members.Add(centre);

@@ -15,6 +15,29 @@ public static class Refinement
     private const double Margin = 2;
 
     /// <summary>
+    /// At a singularity both degrees err alike, and only the change between rounds shows it. The first round has none,
+    /// so it is trusted less.
+    /// </summary>
+    private const double FirstMargin = 20;
+
+    /// <summary>A round narrows the spacing at the roughest place by a factor between these.</summary>
+    private const double LeastNarrowing = 1.5,
+        MostNarrowing = 3;
+
+    /// <summary>A spacing below this many of the domain's tolerances cannot be filled.</summary>
+    private const double FinestSpacing = 300;
+
+    /// <summary>
+    /// The narrowing is whole once the indicator is two thirds of the way to its largest, on a scale of logarithms.
+    /// </summary>
+    private const double Steepness = 1.5;
+
+    /// <summary>
+    /// This share of the farthest squared distance keeps the weight of an old node finite at that node.
+    /// </summary>
+    private const double Softening = 1e-6;
+
+    /// <summary>
     /// Solves, estimates the error, narrows the spacing where the solution is rough, and fills the domain again. The
     /// estimate is <see cref="SolveReport.ErrorEstimate"/>, from a second solve of higher degree and from the round
     /// before. If it is not met within the budget, the report warns.
@@ -42,71 +65,54 @@ public static class Refinement
             throw new InputException("Give a positive tolerance and budget.");
         }
 
-        var monitor = new ProgressMonitor((options = SolveOptions.Checked(options)).Progress, options.Cancellation);
-        var filling = new NodeOptions { Cancellation = options.Cancellation };
-        NodeSet nodes = spacing is { } given
-            ? domain.Fill(given, filling)
-            : domain.FillCount(Math.Min(budget, (int)(8 * Math.Pow(8, domain.Dimension))), filling);
-        Solution? solution = null;
-        double first = 0;
-        double done = 0;
+        options = SolveOptions.Checked(options);
+        var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         options = options with { Progress = null };
+        var filling = new NodeOptions { Cancellation = options.Cancellation };
+        int firstCount = Math.Min(budget, (int)Math.Pow(8, domain.Dimension + 1));
+        NodeSet nodes = spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(firstCount, filling);
+
+        Solution? before = null;
+        double worst = 0;
+        double done = 0;
         for (int round = 1; ; round++)
         {
             Problem stated = problem(nodes);
-            Solution? before = solution;
-            solution = (solution is null ? stated : stated.Initial(solution)).Solve(Method.RbfFd(degree), options);
+            Solution solution = (before is null ? stated : stated.Initial(before)).Solve(Method.RbfFd(degree), options);
             Solution finer = stated.Initial(solution).Solve(Method.RbfFd(degree + 2), options);
-
-            // At a singularity both degrees err alike, and only the change between rounds shows it. The first round has
-            // none, so it is trusted less.
             double difference = Difference(solution, finer);
-            double estimate = Math.Max(
-                Margin * difference,
-                before is null ? 20 * difference : Margin * Difference(before, solution)
-            );
+            double change = before is null ? FirstMargin * difference : Margin * Difference(before, solution);
+            double estimate = Math.Max(Margin * difference, change);
             Solution result = solution.With(solution.Report with { ErrorEstimate = estimate });
             options.Observer?.Invoke(result);
-            monitor.Report(
-                done =
-                    estimate <= tolerance
-                        ? 1
-                        : Math.Max(
-                            done,
-                            Math.Log((first = Math.Max(first, estimate)) / estimate) / Math.Log(first / tolerance)
-                        )
-            );
             if (estimate <= tolerance)
             {
+                monitor.Report(1);
                 return result;
             }
 
-            double[] wanted = Graded(
-                nodes,
-                Narrowed(
-                    solution,
-                    degree,
-                    Math.Clamp(Math.Sqrt(2 * estimate / tolerance), 1.5, 3),
-                    options.Cancellation
-                )
-            );
-            if (
-                round == MostRounds
-                || wanted.Min() < 300 * domain.Tolerance
-                || wanted.Select((each, i) => Math.Pow(nodes.Spacings[i] / each, nodes.Dimension)).Sum() > budget
-            )
+            worst = Math.Max(worst, estimate);
+            done = Math.Max(done, Math.Log(worst / estimate) / Math.Log(worst / tolerance));
+            monitor.Report(done);
+
+            double narrowing = Math.Clamp(Math.Sqrt(2 * estimate / tolerance), LeastNarrowing, MostNarrowing);
+            double[] wanted = Graded(nodes, Narrowed(solution, degree, narrowing, options.Cancellation));
+            double nextCount = nodes.Spacings.Zip(wanted, (now, next) => Math.Pow(now / next, domain.Dimension)).Sum();
+            if (round == MostRounds || wanted.Min() < FinestSpacing * domain.Tolerance || nextCount > budget)
             {
                 monitor.Report(1);
+                Point roughest = nodes.Points[Array.IndexOf(wanted, wanted.Min())];
                 return result.With(
                     result.Report.Warn(
                         FormattableString.Invariant(
-                            $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {nodes.Points[Array.IndexOf(wanted, wanted.Min())]}."
+                            $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {roughest}."
                         )
                     )
                 );
             }
 
             nodes = Refilled(domain, nodes, wanted, filling);
+            before = solution;
         }
     }
 
@@ -125,41 +131,38 @@ public static class Refinement
     private static double[] Narrowed(Solution solution, int degree, double most, CancellationToken cancellation)
     {
         NodeSet nodes = solution.Nodes;
-        int[,] nearest = nodes.Tree.Nearest(nodes.Points, 3, cancellation);
-        var between = new Functionals(
-            PointSet.Create(nodes.Count, nodes.Dimension, (i, axis) =>
-                0.5 * nodes.Points[i][axis]
-                + 0.3 * nodes.Points[nearest[i, 1]][axis]
-                + 0.2 * nodes.Points[nearest[i, 2]][axis]
-            ),
-            Op.Identity
-        );
-        SparseRows[] rows =
-        [
-            .. new[] { degree, degree + 2 }.Select(each =>
-                new StencilCloud(
-                    nodes,
-                    nodes.Points.Subset([]),
-                    [],
-                    new Polyharmonic(each > degree ? 7 : 3),
-                    each,
-                    RbfFdMethod.UsualSize(nodes.Dimension, each)
-                ).Matrices([between], strict: false, cancellation)[0]
-            ),
-        ];
-        double[] indicator = solution
-            .Fields.Select(field => solution[field].AtNodes())
-            .Select(values => rows[0].Times(values).Zip(rows[1].Times(values), (a, b) => Math.Abs(a - b)))
-            .Aggregate(new double[nodes.Count], (largest, next) => [.. largest.Zip(next, Math.Max)]);
+        PointSet points = nodes.Points;
+        int[,] nearest = nodes.Tree.Nearest(points, 3, cancellation);
+
+        // The shares are unequal, so that no symmetry hides an error.
+        double Between(int i, int axis) =>
+            0.5 * points[i][axis] + 0.3 * points[nearest[i, 1]][axis] + 0.2 * points[nearest[i, 2]][axis];
+        var probes = new Functionals(PointSet.Create(nodes.Count, nodes.Dimension, Between), Op.Identity);
+        SparseRows Stencils(int order, int power)
+        {
+            var cloud = new StencilCloud(
+                nodes,
+                points.Subset([]),
+                [],
+                new Polyharmonic(power),
+                order,
+                RbfFdMethod.UsualSize(nodes.Dimension, order)
+            );
+            return cloud.Matrices([probes], strict: false, cancellation)[0];
+        }
+
+        SparseRows lower = Stencils(degree, power: 3);
+        SparseRows higher = Stencils(degree + 2, power: 7);
+        var indicator = new double[nodes.Count];
+        foreach (double[] values in solution.Fields.Select(field => solution[field].AtNodes()))
+        {
+            IEnumerable<double> differences = lower.Times(values).Zip(higher.Times(values), (a, b) => Math.Abs(a - b));
+            indicator = [.. indicator.Zip(differences, Math.Max)];
+        }
+
         double threshold = indicator.Max() / Marking + double.Epsilon;
-        return
-        [
-            .. indicator.Select(
-                (each, i) =>
-                    nodes.Spacings[i]
-                    / Math.Pow(most, Math.Clamp(Math.Log(each / threshold) / Math.Log(Marking) * 1.5, 0, 1))
-            ),
-        ];
+        double Roughness(double value) => Math.Clamp(Math.Log(value / threshold) / Math.Log(Marking) * Steepness, 0, 1);
+        return [.. nodes.Spacings.Zip(indicator, (spacing, value) => spacing / Math.Pow(most, Roughness(value)))];
     }
 
     /// <summary>Lowers spacings, from the least upwards, until neighbours obey the gradation.</summary>
@@ -171,13 +174,12 @@ public static class Refinement
         {
             for (int k = 1; k < nearest.GetLength(1) && spacing == spacings[node]; k++)
             {
-                if (
-                    spacing + Gradation * Math.Sqrt(nodes.Points.SquaredDistance(node, nodes.Points, nearest[node, k]))
-                        is var limit
-                    && limit < spacings[nearest[node, k]]
-                )
+                int other = nearest[node, k];
+                double limit = spacing + Gradation * Math.Sqrt(nodes.Points.SquaredDistance(node, nodes.Points, other));
+                if (limit < spacings[other])
                 {
-                    open.Enqueue(nearest[node, k], spacings[nearest[node, k]] = limit);
+                    spacings[other] = limit;
+                    open.Enqueue(other, limit);
                 }
             }
         }
@@ -201,14 +203,14 @@ public static class Refinement
                 double weights = 0;
                 foreach (int place in search.Nearest(p, p.Dimension + 2))
                 {
-                    double square = 1e-6 * search.Farthest;
+                    double square = Softening * search.Farthest;
                     for (int axis = 0; axis < p.Dimension; axis++)
                     {
                         square += (p[axis] - tree.Sorted[place][axis]) * (p[axis] - tree.Sorted[place][axis]);
                     }
 
-                    sum = sum + spacings[tree.Order[place]] / square;
-                    weights = weights + 1 / square;
+                    sum += spacings[tree.Order[place]] / square;
+                    weights += 1 / square;
                 }
 
                 searches.Add(search);

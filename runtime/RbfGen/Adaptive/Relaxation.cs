@@ -8,6 +8,14 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class Relaxation : IBarrierProblem
 {
+    /// <summary>Features may be nearly dependent, so only rounding lowers their rank.</summary>
+    private const double RankTolerance = 1e-15;
+
+    /// <summary>
+    /// The barrier method stops at this gap, which finds the weights closely enough to tell their peaks.
+    /// </summary>
+    private const double DualityGap = 1e-6;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Block<Real64> features;
     private readonly int free;
@@ -30,7 +38,7 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         int[] order = [.. Enumerable.Range(0, features.RowCount).Except(given), .. given];
         using Dense<Real64> plain = DenseAlgebra.Copy(features, nameof(features));
         using Dense<Real64> sorted = plain.All.Picked(order);
-        var qr = new PivotedQr<Real64>(sorted.All, 1e-15);
+        var qr = new PivotedQr<Real64>(sorted.All, RankTolerance);
         if (qr.Rank != n)
         {
             throw new InputException(
@@ -45,18 +53,23 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         double[] found = Barrier.Minimise(
             problem,
             [.. Enumerable.Repeat((double)(n - given.Length) / problem.free, problem.free)],
-            1e-6,
+            DualityGap,
             cancellation
         );
         double[] weights = new double[order.Length];
-        order.Index().ToList().ForEach(each => weights[each.Item] = each.Index < found.Length ? found[each.Index] : 1);
+        foreach ((int place, int candidate) in order.Index())
+        {
+            weights[candidate] = place < found.Length ? found[place] : 1;
+        }
+
         return (weights, problem.LogDeterminant(found) + LogSquares(qr.R));
     }
 
-    public double Value(double[] w, double t) =>
-        w.Sum(each => Math.Log(each) + Math.Log(1 - each)) is var slack && double.IsFinite(slack)
-            ? -t * LogDeterminant(w) - slack
-            : double.NaN;
+    public double Value(double[] w, double t)
+    {
+        double barrier = w.Sum(weight => Math.Log(weight) + Math.Log(1 - weight));
+        return double.IsFinite(barrier) ? -t * LogDeterminant(w) - barrier : double.NaN;
+    }
 
     /// <summary>
     /// With G = A M^-1 A', log det has the gradient diag G and the Hessian -G^2, entry by entry. The step keeps the sum

@@ -18,6 +18,17 @@ internal sealed class SampleLayout(Domain domain)
     /// <summary>The narrowest cell, as a share of the first.</summary>
     private const double Finest = 1.0 / (1 << 24);
 
+    /// <summary>
+    /// A slot's point may move just under a whole width on a line, and just under half of one otherwise.
+    /// </summary>
+    private const double ReachOnLine = 0.999,
+        ReachInCell = 0.499;
+
+    /// <summary>The distance's gradient is a difference over this share of a slot.</summary>
+    private const double SlopeStep = 1e-4;
+
+    private const int MostProjections = 8;
+
     private readonly Dictionary<Slot, Vec?> places = [];
 
     public int Dimension => domain.Dimension;
@@ -46,25 +57,24 @@ internal sealed class SampleLayout(Domain domain)
     {
         if (Dimension == 1)
         {
-            return Enumerable
-                .Range(0, Cells + 1)
-                .Select(i => new Slot(new(i, 0, 0), 1, 1))
-                .Where(slot => Place(slot) is not null)
-                .OrderBy(slot => Place(slot) == slot.Middle);
+            IEnumerable<Slot> ends = Enumerable.Range(0, Cells + 1).Select(i => new Slot(new(i, 0, 0), 1, 1));
+            return ends.Where(slot => Place(slot) is not null).OrderBy(slot => Place(slot) == slot.Middle);
         }
 
-        return Axes.Aggregate(new[] { new Slot(default, 1, 0) }.AsEnumerable(), (slots, axis) =>
-                slots.SelectMany(slot =>
-                    Enumerable
-                        .Range(-1, Cells + 2)
-                        .Select(i => new Slot(
-                            slot.Middle + Unit(axis) * Math.Clamp(i + 0.5, 0, Cells),
-                            1,
-                            slot.Axes | (i >= 0 && i < Cells ? 1 << axis : 0)
-                        ))
-                )
-            )
-            .SelectMany(slot => Usable(slot, 2));
+        // The cells -1 and Cells stand for the box's faces, along which a slot has no extent.
+        Slot Moved(Slot slot, int axis, int cell)
+        {
+            int extent = cell >= 0 && cell < Cells ? 1 << axis : 0;
+            return new(slot.Middle + Unit(axis) * Math.Clamp(cell + 0.5, 0, Cells), 1, slot.Axes | extent);
+        }
+
+        IEnumerable<Slot> slots = [new(default, 1, 0)];
+        foreach (int axis in Axes)
+        {
+            slots = slots.SelectMany(slot => Enumerable.Range(-1, Cells + 2).Select(cell => Moved(slot, axis, cell)));
+        }
+
+        return slots.SelectMany(slot => Usable(slot, 2));
     }
 
     /// <summary>
@@ -79,25 +89,31 @@ internal sealed class SampleLayout(Domain domain)
         }
 
         double[] x = [.. centres.Select(centre => Place(centre)!.Value.X).Order()];
-        return
-        [
-            .. centres.Select(centre =>
-                Array.BinarySearch(x, Place(centre)!.Value.X) is var i
-                    ? new[] { i, i + 1 }
-                        .Where(end => end > 0 && end < x.Length)
-                        .Select(end => new Slot(new((x[end - 1] + x[end]) / 2, 0, 0), (x[end] - x[end - 1]) / 2, 1))
-                        .Where(gap => gap.Width >= Finest && domain.Contains(InDomain(gap.Middle)))
-                        .ToArray()
-                    : []
-            ),
-        ];
+        Slot GapBefore(int end) => new(new((x[end - 1] + x[end]) / 2, 0, 0), (x[end] - x[end - 1]) / 2, 1);
+        Slot[] GapsBeside(Slot centre)
+        {
+            int i = Array.BinarySearch(x, Place(centre)!.Value.X);
+            IEnumerable<Slot> gaps = new[] { i, i + 1 }.Where(end => end > 0 && end < x.Length).Select(GapBefore);
+            return [.. gaps.Where(gap => gap.Width >= Finest && domain.Contains(InDomain(gap.Middle)))];
+        }
+
+        return [.. centres.Select(GapsBeside)];
     }
 
     /// <summary>
     /// The middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a whole
     /// one; or null.
     /// </summary>
-    public Vec? Place(Slot slot) => places.TryGetValue(slot, out Vec? known) ? known : places[slot] = Placed(slot);
+    public Vec? Place(Slot slot)
+    {
+        if (!places.TryGetValue(slot, out Vec? place))
+        {
+            place = Placed(slot);
+            places[slot] = place;
+        }
+
+        return place;
+    }
 
     public Point InDomain(Vec u) =>
         new([.. Axes.Select(axis => double.Lerp(domain.Lower[axis], domain.Upper[axis], u[axis] / Cells))]);
@@ -145,18 +161,15 @@ internal sealed class SampleLayout(Domain domain)
 
         // Newton's method on the signed distance, which need not be exact.
         Vec u = slot.Middle;
-        double step = 1e-4 * slot.Width;
-        for (
-            int round = 0;
-            round < 8 && (u - slot.Middle).Length < (Dimension == 1 ? 0.999 : 0.499) * slot.Width;
-            round++
-        )
+        double step = SlopeStep * slot.Width;
+        double reach = (Dimension == 1 ? ReachOnLine : ReachInCell) * slot.Width;
+        for (int round = 0; round < MostProjections && (u - slot.Middle).Length < reach; round++)
         {
             double distance = domain.SignedDistance(InDomain(u));
             Vec slope = Axes.Aggregate(default(Vec), (sum, axis) =>
                 sum + Unit(axis) * ((domain.SignedDistance(InDomain(u + Unit(axis) * step)) - distance) / step)
             );
-            if (Math.Abs(distance) <= 50 * domain.Tolerance || !(slope.Length > 0))
+            if (Math.Abs(distance) <= domain.WideTolerance / 2 || !(slope.Length > 0))
             {
                 return domain.Contains(InDomain(u)) ? u : null;
             }

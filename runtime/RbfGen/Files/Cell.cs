@@ -26,19 +26,22 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
     private const NumberStyles Plain =
         NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
+    /// <summary>No number is written with this many characters, even with all 309 digits of the largest.</summary>
+    private const int LongestNumber = 400;
+
     public bool IsNumber => Kind > CellKind.Text;
 
     public static Cell Of(string field)
     {
         ReadOnlySpan<char> text = field;
-        if (double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value))
+        if (TryParse(text, out double value))
         {
-            return new(
-                !text.Contains('.') ? CellKind.Whole
-                    : Ambiguous().IsMatch(text) ? CellKind.AmbiguousPoint
-                    : CellKind.DecimalPoint,
-                value
-            );
+            if (!text.Contains('.'))
+            {
+                return new(CellKind.Whole, value);
+            }
+
+            return new(Ambiguous().IsMatch(text) ? CellKind.AmbiguousPoint : CellKind.DecimalPoint, value);
         }
 
         if (Missing().IsMatch(text))
@@ -46,42 +49,41 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
             return new(CellKind.Missing, double.NaN);
         }
 
+        Match parts = field.Length < LongestNumber ? Written().Match(field.Replace('\u2212', '-')) : Match.Empty;
+        return parts.Success && FromParts(parts.Groups) is { } cell ? cell : new(CellKind.Text, double.NaN);
+    }
+
+    private static bool TryParse(ReadOnlySpan<char> text, out double value) =>
+        double.TryParse(text, Plain, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+
+    /// <summary>Reads a number with grouped digits, a decimal comma or a Fortran exponent.</summary>
+    private static Cell? FromParts(GroupCollection parts)
+    {
+        string mark = parts["mark"].Value;
+        string separator = parts["group"].Value;
+        string whole =
+            separator == ""
+                ? parts["whole"].Value
+                : parts["whole"].Value.Replace(separator, "", StringComparison.Ordinal);
+        string power = parts["power"].Success ? parts["power"].Value : "0";
         if (
-            (field.Length < 400 ? Written().Match(field.Replace('\u2212', '-')) : Match.Empty)
-            is not { Success: true } parts
+            (mark != "" && mark == separator)
+            || !TryParse($"{parts["sign"]}0{whole}.{parts["fraction"]}e{power}", out double value)
         )
         {
-            return new(CellKind.Text, double.NaN);
+            return null;
         }
 
-        string mark = parts.Groups["mark"].Value;
-        string group = parts.Groups["group"].Value;
-        string whole = parts.Groups["whole"].Value;
-        string digits =
-            $"{parts.Groups["sign"]}0"
-            + $"{(group == "" ? whole : whole.Replace(group, "", StringComparison.Ordinal))}."
-            + $"{parts.Groups["fraction"]}e{(parts.Groups["power"].Success ? parts.Groups["power"] : "0")}";
-        CellKind kind =
-            Ambiguous().IsMatch(parts.Groups["sign"].Value + parts.Groups["digits"].Value)
-            && !parts.Groups["power"].Success
-                ? mark == ","
-                    ? CellKind.AmbiguousComma
-                    : CellKind.AmbiguousPoint
-                : mark == "," || group == "."
-                    ? CellKind.DecimalComma
-                    : mark == "." || group == ","
-                        ? CellKind.DecimalPoint
-                        : CellKind.Whole;
-        if (
-            (mark == "" || mark != group)
-            && double.TryParse(digits, Plain, CultureInfo.InvariantCulture, out value)
-            && double.IsFinite(value)
-        )
+        bool isAmbiguous = !parts["power"].Success && Ambiguous().IsMatch(parts["sign"].Value + parts["digits"].Value);
+        CellKind kind = (mark, separator) switch
         {
-            return new(kind, value);
-        }
-
-        return new(CellKind.Text, double.NaN);
+            (",", _) when isAmbiguous => CellKind.AmbiguousComma,
+            _ when isAmbiguous => CellKind.AmbiguousPoint,
+            (",", _) or (_, ".") => CellKind.DecimalComma,
+            (".", _) or (_, ",") => CellKind.DecimalPoint,
+            _ => CellKind.Whole,
+        };
+        return new(kind, value);
     }
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]

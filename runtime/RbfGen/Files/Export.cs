@@ -9,6 +9,14 @@ namespace RbfGen;
 public static class Export
 {
     /// <summary>
+    /// A cell is square if its sides agree to this share, as those from single-precision coordinates do.
+    /// </summary>
+    private const double SquareTolerance = 1e-7;
+
+    /// <summary>VTK reads a name of up to 256 characters, and escaping may treble its length.</summary>
+    private const int LongestVtkName = 60;
+
+    /// <summary>
     /// A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.
     /// </summary>
     public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) =>
@@ -22,7 +30,7 @@ public static class Export
         if (
             grid.Counts is not [var width, var height]
             || !(grid.Step(0) > 0)
-            || Math.Abs(grid.Step(0) - grid.Step(1)) > 1e-7 * grid.Step(0)
+            || Math.Abs(grid.Step(0) - grid.Step(1)) > SquareTolerance * grid.Step(0)
         )
         {
             throw new InputException(
@@ -46,18 +54,18 @@ public static class Export
     public static void Vtk(string path, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields) =>
         Vtk(path, grid.Counts.Count, grid.Count, fields, writer =>
         {
-            string Three(Func<int, double> each, double missing) =>
+            string Three(Func<int, double> ofAxis, double missing) =>
                 string.Join(
                     ' ',
                     Enumerable
                         .Range(0, 3)
-                        .Select(axis => Invariant($"{(axis < grid.Counts.Count ? each(axis) : missing)}"))
+                        .Select(axis => Invariant($"{(axis < grid.Counts.Count ? ofAxis(axis) : missing)}"))
                 );
-            writer.WriteLine(
-                $"DATASET STRUCTURED_POINTS\nDIMENSIONS {Three(axis => grid.Counts[axis], 1)}\nORIGIN "
-                    + $"{Three(axis => grid.Lower[axis], 0)}\nSPACING "
-                    + $"{Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1)}"
-            );
+
+            writer.WriteLine("DATASET STRUCTURED_POINTS");
+            writer.WriteLine("DIMENSIONS " + Three(axis => grid.Counts[axis], 1));
+            writer.WriteLine("ORIGIN " + Three(axis => grid.Lower[axis], 0));
+            writer.WriteLine("SPACING " + Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1));
         });
 
     /// <summary>A legacy VTK file of fields at points of up to three dimensions.</summary>
@@ -86,9 +94,12 @@ public static class Export
             );
             for (int i = 0; i < rows.RowCount; i++)
             {
-                WriteRows(writer, rows.ColumnsOf(i).Length, 3, ' ', (k, part) => part == 0 ? i + 1
-                    : part == 1 ? rows.ColumnsOf(i)[k] + 1
-                    : rows.ValuesOf(i)[k]);
+                WriteRows(writer, rows.ColumnsOf(i).Length, 3, ' ', (k, part) => part switch
+                    {
+                        0 => i + 1,
+                        1 => rows.ColumnsOf(i)[k] + 1,
+                        _ => rows.ValuesOf(i)[k],
+                    });
             }
         });
 
@@ -140,14 +151,12 @@ public static class Export
         Action<TextWriter> geometry
     )
     {
-        RequireLength(
-            fields,
-            dimension <= 3
-                ? count
-                : throw new InputException(
-                    $"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead."
-                )
-        );
+        if (dimension > 3)
+        {
+            throw new InputException($"VTK holds up to 3 dimensions, and there are {dimension}. Write CSV instead.");
+        }
+
+        RequireLength(fields, count);
         AtomicFile.WriteText(path, writer =>
         {
             writer.WriteLine("# vtk DataFile Version 3.0\nRbfGen\nASCII");
@@ -158,7 +167,7 @@ public static class Export
                 // VTK reads %20 and its like back as the characters that they stand for.
                 writer.WriteLine(
                     Invariant(
-                        $"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, 60)])} 1 {count} double"
+                        $"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, LongestVtkName)])} 1 {count} double"
                     )
                 );
                 WriteRows(writer, count, 1, ' ', (i, _) => values[i]);

@@ -28,49 +28,42 @@ internal static class FixedColumns
                 continue;
             }
 
-            // A digit just outside a range means that the line has shifted, and the number is cut.
-            bool IsCut(int k) =>
-                ranges[k] is var (first, last)
-                && cells[k].IsNumber
-                && (
-                    (
-                        first > 1
-                        && !ranges.Any(other => other.Last == first - 1)
-                        && text[first - 1] != ' '
-                        && text[first - 2] is '-' or '.' or (>= '0' and <= '9')
-                    )
-                    || (
-                        !ranges.Any(other => other.First == last + 1)
-                        && last < text.Length
-                        && text[last - 1] != ' '
-                        && text[last] is '.' or (>= '0' and <= '9')
-                    )
-                );
-            if (
-                Enumerable
-                    .Range(0, ranges.Length)
-                    .FirstOrDefault(
-                        k =>
-                            cells[k].Kind == CellKind.Text
-                            || IsCut(k)
-                            || text.AsSpan(0, Math.Min(ranges[k].Last, text.Length)).Contains('\t'),
-                        -1
-                    )
-                is var bad
-                    and >= 0
-            )
+            for (int k = 0; k < ranges.Length; k++)
             {
-                throw InputException.InFile(
-                    $"{path}, line {number}: characters {ranges[bad].First} to {ranges[bad].Last} hold "
-                        + $"'{Table.Excerpt(fields[bad])}', which is not a number, or only part of one. "
-                        + "Correct the ranges or the line, which must have no tabs."
-                );
+                (int first, int last) = ranges[k];
+                bool followsTab = text.AsSpan(0, Math.Min(last, text.Length)).Contains('\t');
+                if (
+                    cells[k].Kind == CellKind.Text
+                    || followsTab
+                    || (cells[k].IsNumber && IsCut(text, first, last, ranges))
+                )
+                {
+                    throw InputException.InFile(
+                        $"{path}, line {number}: characters {first} to {last} hold "
+                            + $"'{Table.Excerpt(fields[k])}', which is not a number, or only part of one. "
+                            + "Correct the ranges or the line, which must have no tabs."
+                    );
+                }
+
+                columns[k].Add(cells[k].Value);
             }
 
             lines.Add(number);
-            columns.Zip(cells).ToList().ForEach(each => each.First.Add(each.Second.Value));
         }
 
         return new(path, names, [.. lines], [.. columns.Select(column => new TableColumn([.. column], []))]);
+    }
+
+    /// <summary>
+    /// A digit just outside a range, which no other range takes, means that the line has shifted and the number is cut.
+    /// </summary>
+    private static bool IsCut(string text, int first, int last, (int First, int Last)[] ranges)
+    {
+        static bool IsOfNumber(char letter) => letter == '.' || char.IsAsciiDigit(letter);
+        bool startsEarlier =
+            first > 1 && text[first - 1] != ' ' && (text[first - 2] == '-' || IsOfNumber(text[first - 2]));
+        bool endsLater = last < text.Length && text[last - 1] != ' ' && IsOfNumber(text[last]);
+        return (startsEarlier && !ranges.Any(other => other.Last == first - 1))
+            || (endsLater && !ranges.Any(other => other.First == last + 1));
     }
 }

@@ -153,29 +153,46 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
     }
 
     public T[] GetFinite<T>(string name, long? length = null)
-        where T : unmanaged =>
-        Get<T>(name, length) is var values && Numbers.FirstNotFinite(MemoryMarshal.Cast<T, double>(values)) < 0
-            ? values
-            : throw OutOfRange(name);
+        where T : unmanaged
+    {
+        T[] values = Get<T>(name, length);
+        if (Numbers.FirstNotFinite(MemoryMarshal.Cast<T, double>(values)) >= 0)
+        {
+            throw OutOfRange(name);
+        }
+
+        return values;
+    }
 
     /// <summary>
     /// Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.
     /// </summary>
-    public int[] GetInRange(string name, int lowest, int limit, long? length = null) =>
-        Get<int>(name, length) is var values && values.All(value => value >= lowest && value < limit)
-            ? values
-            : throw OutOfRange(name);
+    public int[] GetInRange(string name, int lowest, int limit, long? length = null)
+    {
+        int[] values = Get<int>(name, length);
+        if (values.Any(value => value < lowest || value >= limit))
+        {
+            throw OutOfRange(name);
+        }
+
+        return values;
+    }
 
     public int GetInt(string name, int lowest, int limit = int.MaxValue) => GetInRange(name, lowest, limit, 1)[0];
 
     /// <summary>The numbers of some parts, of which there can be no more than entries.</summary>
     public IEnumerable<int> GetParts(string name) => Enumerable.Range(0, GetInt(name, 1, entries.Count));
 
-    public string[] GetTexts(string name, int? count = null) =>
-        Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1] is var texts
-        && texts.Length == (count ?? texts.Length)
-            ? texts
-            : throw OutOfRange(name);
+    public string[] GetTexts(string name, int? count = null)
+    {
+        string[] texts = Encoding.UTF8.GetString(Get<byte>(name)).Split('\0')[..^1];
+        if (count is not null && texts.Length != count)
+        {
+            throw OutOfRange(name);
+        }
+
+        return texts;
+    }
 
     public PointSet GetPoints(string name, int dimension)
     {

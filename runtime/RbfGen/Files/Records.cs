@@ -140,10 +140,18 @@ internal static partial class Records
     private static List<string[]> Split(string[] lines, char delimiter)
     {
         char separator = delimiter == ' ' ? '\t' : delimiter;
-        string[] tidy = Array.ConvertAll(lines, line => delimiter == ' '
-                ? Gaps().Replace(line.Trim(Padding), gap => gap.Value[0] == '"' ? gap.Value : "\t")
-            : line.Contains('"', StringComparison.Ordinal) ? QuotedField().Replace(line, "$1")
-            : line);
+        string Tidied(string line)
+        {
+            if (delimiter == ' ')
+            {
+                // Each run of blanks outside quotes becomes one tab.
+                return Gaps().Replace(line.Trim(Padding), gap => gap.Value[0] == '"' ? gap.Value : "\t");
+            }
+
+            return line.Contains('"', StringComparison.Ordinal) ? QuotedField().Replace(line, "$1") : line;
+        }
+
+        string[] tidy = Array.ConvertAll(lines, Tidied);
         List<string[]> rows = Parse(string.Join('\n', tidy), separator);
         return rows.Count == lines.Length ? rows : [.. tidy.Select(line => Parse(line, separator).FirstOrDefault([]))];
     }

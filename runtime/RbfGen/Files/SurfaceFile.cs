@@ -15,6 +15,17 @@ internal static class SurfaceFile
     private const int BinaryHeader = 84,
         BinaryTriangle = 50;
 
+    /// <summary>A triangle has three corners of three coordinates.</summary>
+    private const int TriangleCoordinates = 9;
+
+    /// <summary>Text is told from binary data by this many bytes at the start.</summary>
+    private const int SniffedBytes = 1024;
+
+    /// <summary>
+    /// A face with three corners in a line is convex, although rounding may turn that triangle over by this share.
+    /// </summary>
+    private const double FlatTolerance = 1e-9;
+
     /// <summary>Binary or ASCII, told apart by content: a binary header may begin with "solid" too.</summary>
     public static double[] ReadStl(string path)
     {
@@ -22,7 +33,7 @@ internal static class SurfaceFile
         long count =
             bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1;
         long room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
-        ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, 1024));
+        ReadOnlySpan<byte> head = bytes.AsSpan(0, Math.Min(bytes.Length, SniffedBytes));
         bool isText =
             head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
             || head.TrimEnd("\0\u001a"u8).IndexOfAnyInRange((byte)0, (byte)8) < 0;
@@ -50,24 +61,23 @@ internal static class SurfaceFile
             );
         }
 
-        List<double> corners = new(9 * (int)Math.Min(count, MostTriangles));
+        List<double> corners = new(TriangleCoordinates * (int)Math.Min(count, MostTriangles));
         for (int i = 0; i < count; i++)
         {
-            foreach (
-                float coordinate in MemoryMarshal.Cast<byte, float>(
-                    bytes.AsSpan(BinaryHeader + i * BinaryTriangle + 12, 36)
-                )
-            )
+            // The corners follow the stored normal.
+            Span<float> numbers = MemoryMarshal.Cast<byte, float>(
+                bytes.AsSpan(BinaryHeader + i * BinaryTriangle, BinaryTriangle)
+            );
+            foreach (float coordinate in numbers.Slice(3, TriangleCoordinates))
             {
-                Add(
-                    corners,
-                    float.IsFinite(coordinate)
-                        ? coordinate
-                        : throw InputException.InFile(
-                            $"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."
-                        ),
-                    path
-                );
+                if (!float.IsFinite(coordinate))
+                {
+                    throw InputException.InFile(
+                        $"{path}, triangle {i + 1}: a coordinate is not finite. Export it again."
+                    );
+                }
+
+                Add(corners, coordinate, path);
             }
         }
 
@@ -79,6 +89,27 @@ internal static class SurfaceFile
     {
         List<double[]> vertices = [];
         List<double> corners = [];
+
+        // An index counts from 1, or if negative back from the last vertex so far.
+        double[] Vertex(string word, int line)
+        {
+            bool isNumber = int.TryParse(
+                word.Split('/')[0],
+                NumberStyles.AllowLeadingSign,
+                CultureInfo.InvariantCulture,
+                out int index
+            );
+            if (!isNumber || index == 0 || index < -vertices.Count || index > vertices.Count)
+            {
+                throw InputException.InFile(
+                    $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} "
+                        + "vertices so far. Export it again."
+                );
+            }
+
+            return vertices[index > 0 ? index - 1 : vertices.Count + index];
+        }
+
         foreach ((int line, string[] words) in Statements(path))
         {
             if (words[0] == "v")
@@ -86,31 +117,13 @@ internal static class SurfaceFile
                 vertices.Add(Coordinates(path, line, words));
             }
 
-            double[][] face =
-                words[0] != "f"
-                    ? []
-                    :
-                    [
-                        .. words
-                            .Skip(1)
-                            .Select(word =>
-                                int.TryParse(
-                                    word.Split('/')[0],
-                                    NumberStyles.AllowLeadingSign,
-                                    CultureInfo.InvariantCulture,
-                                    out int index
-                                )
-                                && index != 0
-                                && index >= -vertices.Count
-                                && index <= vertices.Count
-                                    ? vertices[index > 0 ? index - 1 : vertices.Count + index]
-                                    : throw InputException.InFile(
-                                        $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the "
-                                            + $"{vertices.Count} vertices so far. Export it again."
-                                    )
-                            ),
-                    ];
-            if (words[0] == "f" && (face.Length < 3 || !IsFan(face)))
+            if (words[0] != "f")
+            {
+                continue;
+            }
+
+            double[][] face = Array.ConvertAll(words[1..], word => Vertex(word, line));
+            if (face.Length < 3 || !IsFan(face))
             {
                 throw InputException.InFile(
                     $"{path}, line {line}: the face has fewer than three corners, or is not convex. "
@@ -205,7 +218,7 @@ internal static class SurfaceFile
                 .Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0]))),
         ];
         Vec whole = normals.Aggregate((a, b) => a + b);
-        return normals.All(normal => Vec.Dot(normal, whole) >= -1e-9 * Vec.Dot(whole, whole));
+        return normals.All(normal => Vec.Dot(normal, whole) >= -FlatTolerance * Vec.Dot(whole, whole));
     }
 
     private static List<double> AsciiStl(string path, byte[] bytes)
@@ -290,14 +303,17 @@ internal static class SurfaceFile
         return [x.Value, y.Value, z.Value];
     }
 
-    private static void Add(List<double> corners, double coordinate, string path) =>
-        corners.Add(
-            corners.Count < 9L * MostTriangles
-                ? coordinate
-                : throw InputException.InFile(
-                    $"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."
-                )
-        );
+    private static void Add(List<double> corners, double coordinate, string path)
+    {
+        if (corners.Count >= (long)TriangleCoordinates * MostTriangles)
+        {
+            throw InputException.InFile(
+                $"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."
+            );
+        }
+
+        corners.Add(coordinate);
+    }
 
     private static double[] Checked(string path, List<double> corners)
     {
@@ -318,12 +334,14 @@ internal static class SurfaceFile
         {
             using var copy = new MemoryStream();
             var buffer = new byte[1 << 16];
-            for (int count; (count = stream.Read(buffer)) > 0; copy.Write(buffer, 0, count))
+            for (int count = stream.Read(buffer); count > 0; count = stream.Read(buffer))
             {
                 if (copy.Length + count > MostBytes || (file.CanSeek && file.Length > MostBytes))
                 {
                     throw new IOException($"{path}: it is larger than the limit of 2 GB. Export it more coarsely.");
                 }
+
+                copy.Write(buffer, 0, count);
             }
 
             return copy.ToArray();
@@ -333,7 +351,8 @@ internal static class SurfaceFile
         try
         {
             using var unpacked = new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress);
-            return bytes is [0x1F, 0x8B, 8, ..] ? Limited(unpacked) : bytes;
+            bool hasGzipSignature = bytes is [0x1F, 0x8B, 8, ..];
+            return hasGzipSignature ? Limited(unpacked) : bytes;
         }
         catch (InvalidDataException)
         {

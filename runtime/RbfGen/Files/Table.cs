@@ -8,6 +8,9 @@ namespace RbfGen;
 /// </summary>
 public sealed class Table
 {
+    /// <summary>A message quotes at most this many of a user's characters.</summary>
+    private const int LongestExcerpt = 40;
+
     private readonly int[] lines;
     private readonly TableColumn[] columns;
 
@@ -67,8 +70,8 @@ public sealed class Table
     public static Table ReadFixed(string path, params (int First, int Last)[] ranges)
     {
         if (
-            ranges.Length is not (> 0 and <= 10_000)
-            || (!ranges.All(range => range.First >= 1 && range.Last >= range.First))
+            ranges.Length is not (> 0 and <= TableReader.MostColumns)
+            || ranges.Any(range => range.First < 1 || range.Last < range.First)
         )
         {
             throw new InputException("Give each column its first and last character, counted from 1.", nameof(ranges));
@@ -142,17 +145,25 @@ public sealed class Table
 
     /// <summary>These columns as coordinates.</summary>
     /// <exception cref="InvalidDataException">One holds text or a missing value.</exception>
-    public PointSet Points(params int[] indices) =>
-        PointSet.FromColumns([
-            .. indices.Select(index =>
-                Column(index) is var values && Numbers.FirstNotFinite(values) is var row and >= 0
-                    ? throw InputException.InFile(
-                        $"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. "
-                            + "Fill it in, or remove the row."
-                    )
-                    : values
-            ),
-        ]);
+    public PointSet Points(params int[] indices)
+    {
+        double[] Coordinates(int index)
+        {
+            double[] values = Column(index);
+            int row = Numbers.FirstNotFinite(values);
+            if (row >= 0)
+            {
+                throw InputException.InFile(
+                    $"{Path}, line {lines[row]}: the coordinate in {Describe(index)} is missing or NaN. "
+                        + "Fill it in, or remove the row."
+                );
+            }
+
+            return values;
+        }
+
+        return PointSet.FromColumns(Array.ConvertAll(indices, Coordinates));
+    }
 
     internal Table Where(Func<int, bool> keeps)
     {
@@ -188,8 +199,8 @@ public sealed class Table
 
     /// <summary>A user's text, short and with no control characters, for a message.</summary>
     internal static string Excerpt(string text) =>
-        string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))
-        + (text.Length > 40 ? "..." : "");
+        string.Concat(text.Take(LongestExcerpt).Select(letter => char.IsControl(letter) ? ' ' : letter))
+        + (text.Length > LongestExcerpt ? "..." : "");
 
     internal string Describe(int index) =>
         $"column {index + 1}{(Names.Count == 0 ? "" : $" ({Excerpt(Names[index])})")}";

@@ -9,6 +9,12 @@ internal static class TextLines
     public const long MostBytes = 4L << 30;
     public const int LongestLine = 1 << 20;
 
+    /// <summary>A file is read in blocks of this size, and its first shows the encoding.</summary>
+    private const int BlockSize = 1 << 16;
+
+    /// <summary>This is the code page in which Windows saves Western text.</summary>
+    private const int WindowsLatin = 1252;
+
     /// <summary>The lines, numbered from 1.</summary>
     public static IEnumerable<(int Number, string Text)> Read(string path, Func<Stream>? open = null)
     {
@@ -17,13 +23,13 @@ internal static class TextLines
             stream,
             Detect(stream, path),
             detectEncodingFromByteOrderMarks: true,
-            1 << 16
+            BlockSize
         );
-        var buffer = new char[1 << 16];
+        var buffer = new char[BlockSize];
         var line = new StringBuilder();
         int number = 1;
         bool afterReturn = false;
-        for (int count; (count = reader.Read(buffer)) > 0; )
+        for (int count = reader.Read(buffer); count > 0; count = reader.Read(buffer))
         {
             for (int start = afterReturn && buffer[0] == '\n' ? 1 : 0; start < count; )
             {
@@ -77,9 +83,11 @@ internal static class TextLines
     /// <summary>The encoding to use if there is no byte order mark.</summary>
     private static Encoding Detect(Stream stream, string path)
     {
-        var head = new byte[1 << 16];
+        var head = new byte[BlockSize];
         ReadOnlySpan<byte> bytes = head.AsSpan(0, stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
         stream.Position = 0;
+
+        // These are the signatures of zip, of gzip, and of old Office files.
         if (bytes is [0x50, 0x4B, 3, 4, ..] or [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {
             throw InputException.InFile(
@@ -104,8 +112,10 @@ internal static class TextLines
             return Encoding.BigEndianUnicode;
         }
 
-        return Utf8.IsValid(bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)])
+        // The block may end within a character, so it is judged up to its last ASCII byte.
+        int lastAscii = bytes.LastIndexOfAnyInRange((byte)0, (byte)sbyte.MaxValue);
+        return Utf8.IsValid(bytes[..(lastAscii + 1)])
             ? Encoding.UTF8
-            : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+            : CodePagesEncodingProvider.Instance.GetEncoding(WindowsLatin)!;
     }
 }

@@ -2,6 +2,17 @@ namespace RbfGen;
 
 public sealed partial class Domain
 {
+    /// <summary>A node of the sphere takes about this many bytes.</summary>
+    private const double CurvedNodeBytes = 300;
+
+    /// <summary>The search for a count stops within this share of it, or after this many more fills.</summary>
+    private const double CountTolerance = 0.005;
+
+    private const int MostRefills = 8;
+
+    /// <summary>Its first guess scales the estimated count at a spacing of the domain's size over this.</summary>
+    private const double ProbeDivisions = 1000;
+
     /// <summary>Nodes on the boundary and inside, about <paramref name="spacing"/> apart.</summary>
     /// <exception cref="ArgumentException">The domain is empty, or the spacing is too coarse for its walls.</exception>
     /// <exception cref="InsufficientMemoryException">There would be too many nodes.</exception>
@@ -30,26 +41,24 @@ public sealed partial class Domain
         Require.AtLeast(count, 2);
         if (Curved is not null)
         {
-            Memory.Require(300.0 * count, $"A sphere of {count} nodes", "Use a larger spacing.");
+            Memory.Require(CurvedNodeBytes * count, $"A sphere of {count} nodes", "Use a larger spacing.");
             return NodeSet.From(this, Curved.Nodes(count));
         }
 
-        double spacing =
-            Size
-            / 1000
-            * Math.Pow(
-                Math.Max(
-                    1,
-                    Feasibility.CountNodes(this, new(Size / 1000), options?.Cancellation ?? default, refuses: false)
-                ) / count,
-                1.0 / Dimension
-            );
-        NodeSet best = Fill(spacing, options);
+        double Rescaled(double spacing, double found) => spacing * Math.Pow(found / count, 1.0 / Dimension);
+        double probe = Size / ProbeDivisions;
+        double estimate = Feasibility.CountNodes(this, new(probe), options?.Cancellation ?? default, refuses: false);
+        double tried = Rescaled(probe, Math.Max(1, estimate));
+        NodeSet best = Fill(tried, options);
         NodeSet last = best;
-        for (int attempt = 0; attempt < 8 && Math.Abs(best.Count - count) > 0.005 * count; attempt++)
+        for (int attempt = 0; attempt < MostRefills && Math.Abs(best.Count - count) > CountTolerance * count; attempt++)
         {
-            last = Fill(spacing *= Math.Pow((double)last.Count / count, 1.0 / Dimension), options);
-            best = Math.Abs(last.Count - count) < Math.Abs(best.Count - count) ? last : best;
+            tried = Rescaled(tried, last.Count);
+            last = Fill(tried, options);
+            if (Math.Abs(last.Count - count) < Math.Abs(best.Count - count))
+            {
+                best = last;
+            }
         }
 
         return best;

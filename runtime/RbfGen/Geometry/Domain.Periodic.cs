@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>Axes whose two ends are joined.</summary>
 public sealed partial class Domain
 {
+    /// <summary>A normal lies along an axis if their cosine is above this.</summary>
+    private const double AlongAxis = 0.999;
+
     /// <summary>
     /// Joins the two ends of the domain along some axes, counted from 0. They must be flat and alike, and are then no
     /// boundary.
@@ -20,12 +23,12 @@ public sealed partial class Domain
     /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
     internal bool IsSeam(double[] x, double[] normal) =>
         PeriodicAxes.Any(axis =>
-            Math.Abs(normal[axis]) > 0.999
-            && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= 100 * Tolerance
+            Math.Abs(normal[axis]) > AlongAxis
+            && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= WideTolerance
         );
 
     /// <summary>Whether a point lies on the upper of two joined ends, whose nodes go.</summary>
-    internal bool IsUpperEnd(double[] x) => PeriodicAxes.Any(axis => x[axis] >= Upper[axis] - 100 * Tolerance);
+    internal bool IsUpperEnd(double[] x) => PeriodicAxes.Any(axis => x[axis] >= Upper[axis] - WideTolerance);
 
     /// <summary>The faces of a node that are still boundary.</summary>
     internal NodeSide[] OffSeams(double[] x, NodeSide[] sides) => Array.FindAll(sides, side => !IsSeam(x, side.Normal));

@@ -5,15 +5,19 @@ namespace RbfGen;
 public sealed partial class Domain
 {
     /// <summary>
+    /// A level set's surface is found on this many cells along each axis, which is about 100,000 or 250,000 in all.
+    /// </summary>
+    private const int CellsInSpace = 48,
+        CellsInPlane = 512;
+
+    /// <summary>
     /// A box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and so on.
     /// </summary>
     public static Domain Box(double[] lower, double[] upper)
     {
-        if (
-            !Checked(lower, lower.Length, nameof(lower))
-                .Zip(Checked(upper, lower.Length, nameof(upper)))
-                .All(side => side.First < side.Second)
-        )
+        Checked(lower, lower.Length, nameof(lower));
+        Checked(upper, lower.Length, nameof(upper));
+        if (lower.Where((low, axis) => low >= upper[axis]).Any())
         {
             throw new InputException(
                 "Each coordinate of the lower corner must be below that of the upper. Give the lowest corner first.",
@@ -137,7 +141,15 @@ public sealed partial class Domain
         Domain box = Box(lower, upper);
         Require.AtMost(lower.Length, 3, nameof(lower));
         Require.AtLeast(cells ?? 2, 2, nameof(cells));
-        return box * Of(new LevelSetShape(function, [.. lower], [.. upper], cells ?? (lower.Length == 3 ? 48 : 512)));
+        return box
+            * Of(
+                new LevelSetShape(
+                    function,
+                    [.. lower],
+                    [.. upper],
+                    cells ?? (lower.Length == 3 ? CellsInSpace : CellsInPlane)
+                )
+            );
     }
 
     /// <summary>The solid in a binary or ASCII STL file, which may be gzipped.</summary>

@@ -7,6 +7,18 @@ namespace RbfGen;
 /// </summary>
 public sealed partial class Domain
 {
+    /// <summary>
+    /// A domain's tolerance is the first share of its size, plus the second of its coordinates for their rounding.
+    /// </summary>
+    private const double SizeShare = 1e-9,
+        CoordinateShare = 1e-14;
+
+    /// <summary>
+    /// Volume at a point is sought by this many samples for each axis, in a cube this many tolerances wide.
+    /// </summary>
+    private const int VolumeSamples = 100,
+        VolumeWidth = 4000;
+
     private Domain(Region region, int[]? periodicAxes = null)
     {
         Region = region;
@@ -15,7 +27,7 @@ public sealed partial class Domain
         Lower = lower.AsReadOnly();
         Upper = upper.AsReadOnly();
         Size = Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum());
-        Tolerance = 1e-9 * Size + 1e-14 * lower.Concat(upper).Max(Math.Abs);
+        Tolerance = SizeShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
     }
 
     /// <summary>The number of coordinates.</summary>
@@ -178,13 +190,16 @@ public sealed partial class Domain
     }
 
     /// <summary>Where a cut is flush with a face, the distance is 0 on what is cut away too.</summary>
-    private bool HasVolumeAt(Point point) =>
-        Region is RbfGen.Solid
-        || PointSet
-            .Halton(100 * Dimension, Dimension)
-            .Any(step =>
-                Region.Contains([.. point.ToArray().Select((x, axis) => x + 4000 * Tolerance * (step[axis] - 0.5))])
-            );
+    private bool HasVolumeAt(Point point)
+    {
+        double[] Near(Point unit) =>
+            [.. point.ToArray().Select((x, axis) => x + VolumeWidth * Tolerance * (unit[axis] - 0.5))];
+        return Region is RbfGen.Solid
+            || PointSet.Halton(VolumeSamples * Dimension, Dimension).Any(unit => Region.Contains(Near(unit)));
+    }
+
+    /// <summary>Points that were computed on the boundary, and not given, may lie this far from it.</summary>
+    internal double WideTolerance => 100 * Tolerance;
 
     private Domain Combine(SetOperation operation, Domain other)
     {

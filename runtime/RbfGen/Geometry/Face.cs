@@ -9,6 +9,17 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
 {
     private const double Step = 1e-5;
 
+    /// <summary>A point of the patch's border is tested from this far within it, where it has two sides.</summary>
+    private const double Inset = 1e-6;
+
+    /// <summary>The search for the nearest point ends after this many steps, or at a step this small.</summary>
+    private const int MostProjections = 12;
+
+    private const double SettledStep = 1e-10;
+
+    /// <summary>Tangents that are this nearly dependent, as at a pole, give no direction to move in.</summary>
+    private const double RankTolerance = 1e-12;
+
     public Patch Patch => patch;
 
     public bool CanBeCut => domain.Region is not Solid;
@@ -43,10 +54,9 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
             return double.IsFinite(normal[0]) ? normal : null;
         }
 
-        // A point of the patch's border is tested from just within the patch, where it has two sides.
         for (int k = 0; k < u.Length; k++)
         {
-            direction[k] = Math.Clamp(u[k], 1e-6, 1 - 1e-6);
+            direction[k] = Math.Clamp(u[k], Inset, 1 - Inset);
         }
 
         double[] x = At(direction[..u.Length]);
@@ -114,7 +124,7 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     public double[] Closest(double[] x, double[] start)
     {
         double[] u = [.. start];
-        for (int iteration = 0; iteration < 12 && u.Length > 0; iteration++)
+        for (int iteration = 0; iteration < MostProjections && u.Length > 0; iteration++)
         {
             using var tangents = new Dense<Real64>(
                 Numbers.AsReal([.. Tangents(u).SelectMany(tangent => tangent)]),
@@ -127,10 +137,13 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
                 1
             );
             using Dense<Real64> move = new(u.Length, 1);
-            new PivotedQr<Real64>(tangents.All, 1e-12).Solve(gap.All, move.All);
+            new PivotedQr<Real64>(tangents.All, RankTolerance).Solve(gap.All, move.All);
             double[] before = u;
             u = [.. u.Select((value, k) => Math.Clamp(value + move.All[k, 0].Uniform, 0, 1))];
-            iteration = TensorPrimitives.Distance<double>(u, before) < 1e-10 ? 12 : iteration;
+            if (TensorPrimitives.Distance<double>(u, before) < SettledStep)
+            {
+                break;
+            }
         }
 
         return u;
@@ -184,7 +197,8 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
                 ahead[axis] = (ahead[axis] - behind[axis]) / (high - low);
             }
 
-            solid.Placement.Direction(ahead, tangents[k] = new double[Dimension]);
+            tangents[k] = new double[Dimension];
+            solid.Placement.Direction(ahead, tangents[k]);
         }
 
         return tangents;

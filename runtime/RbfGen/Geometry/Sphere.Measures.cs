@@ -3,12 +3,30 @@ namespace RbfGen;
 /// <summary>How even points on the sphere or the circle are, and how to integrate over them.</summary>
 public static partial class Sphere
 {
+    /// <summary>
+    /// Cells are measured by a sample with at least the first number of points for each, and the second while that
+    /// makes no more than the third.
+    /// </summary>
+    private const int LeastSamplesPerPoint = 10,
+        SamplesPerPoint = 100,
+        MostSamples = 1_000_000;
+
+    /// <summary>Even a few points are probed by this many samples.</summary>
+    private const int LeastSamples = 1000;
+
+    private const int HighestExactDegree = 20;
+
     /// <summary>The least angle between two points, in radians.</summary>
-    public static double Separation(PointSet points) =>
-        Require(points).Count < 2 ? Math.PI
-        : new KdTree(points).Nearest(points, 2) is var nearest
-            ? Angle(Enumerable.Range(0, points.Count).Min(i => points.SquaredDistance(i, points, nearest[i, 1])))
-        : 0;
+    public static double Separation(PointSet points)
+    {
+        if (Require(points).Count < 2)
+        {
+            return Math.PI;
+        }
+
+        int[,] nearest = new KdTree(points).Nearest(points, 2);
+        return Angle(Enumerable.Range(0, points.Count).Min(i => points.SquaredDistance(i, points, nearest[i, 1])));
+    }
 
     /// <summary>
     /// The largest angle from any place to its nearest point, in radians. It is sought at the corners of Voronoi cells
@@ -22,19 +40,19 @@ public static partial class Sphere
         }
 
         var tree = new KdTree(points);
-        PointSet sample = Fibonacci(10 * points.Count + 1000);
+        PointSet sample = Fibonacci(LeastSamplesPerPoint * points.Count + LeastSamples);
         int[,] near = tree.Nearest(sample, 3);
         Vec At(int i, int k) => Vec.Of(points[near[i, Math.Min(k, points.Count - 1)]].ToArray());
-        Vec[] corners =
-        [
-            .. sample.Select(
-                (p, i) =>
-                    Vec.Cross(At(i, 1) - At(i, 0), At(i, 2) - At(i, 0)) is var normal
-                    && Vec.Dot(normal, Vec.Of(p.ToArray())) is var side and not 0
-                        ? normal.Unit * Math.Sign(side)
-                        : At(i, 0) * -1
-            ),
-        ];
+
+        // The corner is equally far from the sample's three nearest points. If they are fewer, the antipode stands in.
+        Vec Corner(Point p, int i)
+        {
+            Vec normal = Vec.Cross(At(i, 1) - At(i, 0), At(i, 2) - At(i, 0));
+            double side = Vec.Dot(normal, Vec.Of(p.ToArray()));
+            return side != 0 ? normal.Unit * Math.Sign(side) : At(i, 0) * -1;
+        }
+
+        Vec[] corners = [.. sample.Select(Corner)];
         PointSet trials = PointSet.Join([sample, PointSet.Create(corners.Length, 3, (i, axis) => corners[i][axis])]);
         return Angle(
             tree.Nearest(trials, 1).Cast<int>().Select((nearest, i) => trials.SquaredDistance(i, points, nearest)).Max()
@@ -55,7 +73,9 @@ public static partial class Sphere
             return areas;
         }
 
-        PointSet sample = Fibonacci(Math.Max(10 * points.Count, Math.Min(100 * points.Count, 1_000_000)));
+        PointSet sample = Fibonacci(
+            Math.Max(LeastSamplesPerPoint * points.Count, Math.Min(SamplesPerPoint * points.Count, MostSamples))
+        );
         foreach (
             int nearest in new KdTree(points).Nearest(sample, 1).Cast<int>().Concat(Enumerable.Range(0, points.Count))
         )
@@ -67,7 +87,7 @@ public static partial class Sphere
         return NodeQuadrature.Corrected(
             points,
             areas,
-            (int)Math.Min(20, Math.Sqrt(points.Count) / 2),
+            (int)Math.Min(HighestExactDegree, Math.Sqrt(points.Count) / 2),
             degree => new HarmonicTail(degree),
             basis => [4 * Math.PI, .. new double[basis.Count - 1]]
         );

@@ -8,6 +8,14 @@ namespace RbfGen;
 /// </summary>
 public static partial class Sphere
 {
+    /// <summary>The paper's spiral steps this far, over the root of the count, from one point to the next.</summary>
+    private const double SpiralStep = 3.6;
+
+    private const int IcosahedronCorners = 12;
+
+    /// <summary>Points this close are one, reached from two faces.</summary>
+    private const double SamePoint = 1e-9;
+
     /// <summary>From degrees. Longitudes may run from -180 to 180, or from 0 to 360.</summary>
     /// <exception cref="ArgumentException">One is out of range, as when the two are swapped.</exception>
     public static PointSet FromDegrees(double[] latitudes, double[] longitudes)
@@ -20,14 +28,19 @@ public static partial class Sphere
             );
         }
 
-        return Fault(latitudes, longitudes) is var (index, fault)
-            ? throw new InputException($"Point {index}: {fault}")
-            : PointSet.Create(latitudes.Length, 3, (i, axis) =>
-                axis == 2
-                    ? double.SinPi(latitudes[i] / 180)
-                    : double.CosPi(latitudes[i] / 180)
-                        * (axis == 0 ? double.CosPi(longitudes[i] / 180) : double.SinPi(longitudes[i] / 180))
-            );
+        if (Fault(latitudes, longitudes) is var (index, fault))
+        {
+            throw new InputException($"Point {index}: {fault}");
+        }
+
+        double Coordinate(int i, int axis) =>
+            axis switch
+            {
+                0 => double.CosPi(latitudes[i] / 180) * double.CosPi(longitudes[i] / 180),
+                1 => double.CosPi(latitudes[i] / 180) * double.SinPi(longitudes[i] / 180),
+                _ => double.SinPi(latitudes[i] / 180),
+            };
+        return PointSet.Create(latitudes.Length, 3, Coordinate);
     }
 
     /// <summary>In degrees, with longitudes from -180 to 180.</summary>
@@ -59,13 +72,16 @@ public static partial class Sphere
     /// </summary>
     public static PointSet Spiral(int count)
     {
-        double turns = 0;
-        return OnRings(
-            Enumerable
-                .Range(0, AtLeast(2, count))
-                .Select(i => 2.0 * i / (count - 1) - 1)
-                .Select(z => (z, Math.Abs(z) == 1 ? 0 : turns += 3.6 / Math.Sqrt(count * (1 - z * z)) / Math.Tau))
-        );
+        var places = new (double Z, double Turns)[AtLeast(2, count)];
+        places[0] = (-1, 0);
+        places[^1] = (1, 0);
+        for (int i = 1; i < count - 1; i++)
+        {
+            double z = 2.0 * i / (count - 1) - 1;
+            places[i] = (z, places[i - 1].Turns + SpiralStep / Math.Sqrt(count * (1 - z * z)) / Math.Tau);
+        }
+
+        return OnRings(places);
     }
 
     /// <summary>
@@ -119,60 +135,56 @@ public static partial class Sphere
     /// <summary>The 10 f^2 + 2 corners of an icosahedron's faces, when each edge is cut into f parts.</summary>
     public static PointSet Icosahedral(int frequency)
     {
-        double golden = (1 + Math.Sqrt(5)) / 2;
-        Vec[] corners =
-        [
-            .. Enumerable
-                .Range(0, 12)
-                .Select(i => (A: 1.0 - 2 * (i & 1), B: golden * (1 - (i & 2)), Turn: i / 4))
-                .Select(c =>
-                    c.Turn == 0 ? new Vec(0, c.A, c.B)
-                    : c.Turn == 1 ? new Vec(c.A, c.B, 0)
-                    : new Vec(c.B, 0, c.A)
-                ),
-        ];
-        IEnumerable<int> Later(int i) =>
-            Enumerable.Range(i + 1, 11 - i).Where(j => Vec.Dot(corners[i], corners[j]) > 0);
+        // The corners are (0, +-1, +-golden) and its cyclic shifts.
+        static Vec Corner(int i)
+        {
+            double a = 1.0 - 2 * (i & 1);
+            double b = (1 + Math.Sqrt(5)) / 2 * (1 - (i & 2));
+            return (i / 4) switch
+            {
+                0 => new(0, a, b),
+                1 => new(a, b, 0),
+                _ => new(b, 0, a),
+            };
+        }
+
+        Vec[] corners = [.. Enumerable.Range(0, IcosahedronCorners).Select(Corner)];
+        IEnumerable<int> LaterNeighbours(int i) =>
+            Enumerable.Range(i + 1, IcosahedronCorners - 1 - i).Where(j => Vec.Dot(corners[i], corners[j]) > 0);
+        var faces =
+            from a in Enumerable.Range(0, IcosahedronCorners)
+            from b in LaterNeighbours(a)
+            from c in LaterNeighbours(a).Intersect(LaterNeighbours(b))
+            select (A: corners[a], B: corners[b], C: corners[c]);
         Vec[] all =
         [
-            .. from a in Enumerable.Range(0, 12)
-            from b in Later(a)
-            from c in Later(a).Intersect(Later(b))
+            .. from face in faces
             from i in Enumerable.Range(0, AtLeast(1, frequency) + 1)
             from j in Enumerable.Range(0, frequency + 1 - i)
-            select (corners[a] * i + corners[b] * j + corners[c] * (frequency - i - j)).Unit,
+            select (face.A * i + face.B * j + face.C * (frequency - i - j)).Unit,
         ];
         var points = PointSet.Create(all.Length, 3, (i, axis) => all[i][axis]);
-        return points.Subset(new KdTree(points).Clusters(1e-9).Distinct());
+        return points.Subset(new KdTree(points).Clusters(SamePoint).Distinct());
     }
 
     /// <summary>The first point whose degrees are out of range, and what is wrong with them.</summary>
     internal static (int Index, string Fault)? Fault(double[] latitudes, double[] longitudes)
     {
-        if (Array.FindIndex(latitudes, degrees => !(Math.Abs(degrees) <= 90)) is var row and >= 0)
+        const string GiveDegrees = "Give degrees, and leave out marks for missing values.";
+        static bool IsLatitude(double degrees) => Math.Abs(degrees) <= 90;
+        int row = Array.FindIndex(latitudes, degrees => !IsLatitude(degrees));
+        if (row >= 0)
         {
-            return (
-                row,
-                Invariant($"the latitude is {latitudes[row]}, outside -90 to 90. ")
-                    + (
-                        longitudes.All(degrees => Math.Abs(degrees) <= 90)
-                            ? "The longitudes would fit, so the two are probably swapped."
-                            : "Give degrees, and leave out marks for missing values."
-                    )
-            );
+            string cure = longitudes.All(IsLatitude)
+                ? "The longitudes would fit, so the two are probably swapped."
+                : GiveDegrees;
+            return (row, Invariant($"the latitude is {latitudes[row]}, outside -90 to 90. {cure}"));
         }
 
-        if (Array.FindIndex(longitudes, degrees => degrees is not (>= -180 and <= 360)) is var other and >= 0)
-        {
-            return (
-                other,
-                Invariant(
-                    $"the longitude is {longitudes[other]}, outside -180 to 360. Give degrees, and leave out marks for missing values."
-                )
-            );
-        }
-
-        return null;
+        row = Array.FindIndex(longitudes, degrees => degrees is not (>= -180 and <= 360));
+        return row < 0
+            ? null
+            : (row, Invariant($"the longitude is {longitudes[row]}, outside -180 to 360. {GiveDegrees}"));
     }
 
     internal static PointSet Require(PointSet points)
@@ -198,12 +210,14 @@ public static partial class Sphere
         return count;
     }
 
-    private static PointSet OnRings(IEnumerable<(double Z, double Turns)> places) =>
-        PointSet.FromRows(
-            places.Select(p =>
-                Math.Sqrt((1 - p.Z) * (1 + p.Z)) is var ring
-                    ? new[] { ring * double.CosPi(2 * p.Turns), ring * double.SinPi(2 * p.Turns), p.Z }
-                    : []
-            )
-        );
+    private static PointSet OnRings(IEnumerable<(double Z, double Turns)> places)
+    {
+        static double[] At((double Z, double Turns) place)
+        {
+            double ring = Math.Sqrt((1 - place.Z) * (1 + place.Z));
+            return [ring * double.CosPi(2 * place.Turns), ring * double.SinPi(2 * place.Turns), place.Z];
+        }
+
+        return PointSet.FromRows(places.Select(At));
+    }
 }

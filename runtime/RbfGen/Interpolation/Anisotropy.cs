@@ -79,11 +79,17 @@ public sealed class Anisotropy
     internal Anisotropy Times(double factor) =>
         new(points => (Matrix<double>.Build.DenseOfArray(map(points)) * factor).ToArray());
 
-    internal Frame For(PointSet points) =>
-        map(points) is var matrix && matrix.GetLength(0) == points.Dimension
-            ? new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix)
-            : throw new InputException(
+    internal Frame For(PointSet points)
+    {
+        double[,] matrix = map(points);
+        if (matrix.GetLength(0) != points.Dimension)
+        {
+            throw new InputException(
                 $"The anisotropy has {matrix.GetLength(0)} axes, but the points have {points.Dimension}. "
                     + "Give one scale for each coordinate."
             );
+        }
+
+        return new([.. Enumerable.Range(0, points.Dimension).Select(points.Middle)], matrix);
+    }
 }

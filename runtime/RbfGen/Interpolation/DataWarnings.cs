@@ -7,17 +7,24 @@ internal static class DataWarnings
 {
     private const double MostUnequalAxes = 1000;
 
+    /// <summary>A kernel has died away once it is below this share of its peak.</summary>
+    private const double DiedAway = 0.01;
+
+    private const double Gigabyte = 1e9;
+
     public static IEnumerable<string> Of(FitPlan plan, Definiteness definite, FitOptions options, int? neighbors)
     {
         FitProblem problem = plan.Problem;
         Wording wording = options.Wording;
         PointSet points = problem.Points;
-        if (plan.Rows.Targets.Count(target => target < 0) is var skipped and > 0)
+        int skipped = plan.Rows.Targets.Count(target => target < 0);
+        if (skipped > 0)
         {
             yield return $"{skipped} row(s) have a missing value, and were skipped.";
         }
 
-        if (plan.Rows.Targets.Count(target => target >= 0) - points.Count is var repeats and > 0)
+        int repeats = plan.Rows.Targets.Count(target => target >= 0) - points.Count;
+        if (repeats > 0)
         {
             yield return $"{repeats} row(s) repeat an earlier point, and were merged with it.";
         }
@@ -46,10 +53,10 @@ internal static class DataWarnings
             definite.Degree < 0
             && points.Count > 1
             && problem.Centres is null
-            && problem.Spacing is var spacing
-            && IsSpike(problem.Kernel, spacing)
+            && IsSpike(problem.Kernel, problem.Spacing)
         )
         {
+            double spacing = problem.Spacing;
             string cure = KernelShape.Of(plan.Kernel) is { } shape
                 ? Invariant(
                     $"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = {shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}."
@@ -63,16 +70,18 @@ internal static class DataWarnings
         if (options.Method == FitMethod.Automatic && neighbors is null && plan.Fitter is LocalFitter or IterativeFitter)
         {
             yield return Invariant(
-                $"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / 1e9:0} GB, so the method {plan.Fitter.Method} was used."
+                $"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / Gigabyte:0} GB, so the method {plan.Fitter.Method} was used."
             );
         }
     }
 
     private static bool IsSpike(KernelCode kernel, double spacing)
     {
+        // A kernel that oscillates may pass through zero at the spacing, so a few squared distances beyond it are tried
+        // too.
+        double[] squares = [1, 1.3, 1.6, 1.9];
         Func<Real64, Real64> phi = kernel.Function<Real64>();
-        return Enumerable
-            .Range(0, 4)
-            .All(i => Math.Abs(phi(spacing * spacing * (1 + 0.3 * i)).Uniform) < 0.01 * Math.Abs(phi(0).Uniform));
+        double limit = DiedAway * Math.Abs(phi(0).Uniform);
+        return squares.All(multiple => Math.Abs(phi(spacing * spacing * multiple).Uniform) < limit);
     }
 }

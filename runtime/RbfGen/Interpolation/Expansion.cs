@@ -108,12 +108,13 @@ internal sealed unsafe class Expansion<T>(
     /// <summary>In the precision of the weights.</summary>
     public T[] Sum(Functionals targets, ProgressMonitor monitor)
     {
-        int total = weights.Length / columns,
-            start = 0;
+        int total = weights.Length / columns;
+        int start = 0;
         T[]? sums = null;
         foreach (Functionals group in groups)
         {
             int first = start;
+            int end = first + group.Count;
             T[] own =
                 groups.Length == 1
                     ? weights
@@ -123,17 +124,10 @@ internal sealed unsafe class Expansion<T>(
                             .Range(0, columns)
                             .SelectMany(column => new ArraySegment<T>(weights, column * total + first, group.Count)),
                     ];
-            T[] part = KernelSums.Sum(
-                kernel,
-                targets,
-                group,
-                own,
-                columns,
-                scales?[first..(first + group.Count)],
-                Sums,
-                monitor.Part((double)first / total, (double)(start += group.Count) / total)
-            );
+            ProgressMonitor share = monitor.Part((double)first / total, (double)end / total);
+            T[] part = KernelSums.Sum(kernel, targets, group, own, columns, scales?[first..end], Sums, share);
             sums = sums is null ? part : [.. sums.Zip(part, (a, b) => a + b)];
+            start = end;
         }
 
         basis.AddTo(targets, coefficients, columns, sums!, monitor.Cancellation);

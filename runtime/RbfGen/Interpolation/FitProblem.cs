@@ -19,6 +19,9 @@ internal sealed record FitProblem(
     double[] Noise
 )
 {
+    /// <summary>A column's range counts as at least this share of its size.</summary>
+    private const double LeastRange = 1e-6;
+
     /// <summary>The values at the points, then the derivative data, for one column after another.</summary>
     public double[] Values { get; init; } = [];
 
@@ -57,8 +60,15 @@ internal sealed record FitProblem(
     {
         get
         {
+            List<(Functionals, Range)> blocks = [];
             int start = 0;
-            return Array.ConvertAll(Groups, group => (group, start..(start += group.Count)));
+            foreach (Functionals group in Groups)
+            {
+                blocks.Add((group, start..(start + group.Count)));
+                start += group.Count;
+            }
+
+            return [.. blocks];
         }
     }
 
@@ -176,6 +186,7 @@ internal sealed record FitProblem(
         ReadOnlySpan<double> values = Values.AsSpan(column * Rows, Rows);
         double low = System.Numerics.Tensors.TensorPrimitives.Min(values);
         double high = System.Numerics.Tensors.TensorPrimitives.Max(values);
-        return Math.Max(high - low, 1e-6 * Math.Max(high, -low)) is var range and > 0 ? range : 1;
+        double range = Math.Max(high - low, LeastRange * Math.Max(high, -low));
+        return range > 0 ? range : 1;
     }
 }

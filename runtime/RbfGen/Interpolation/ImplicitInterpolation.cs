@@ -15,6 +15,12 @@ public static class ImplicitInterpolation
     private const double MostTargets = 0.9,
         HighestCondition = 1e7;
 
+    /// <summary>There must be this many times as many data points as a local interpolant has nodes.</summary>
+    private const double PointsPerNeighbour = 2.5;
+
+    /// <summary>A residual above this share of the data's range earns a warning.</summary>
+    private const double ResidualLimit = 0.05;
+
     /// <summary>The values at the targets, which must be spread over all the data.</summary>
     /// <param name="points">Where the values are known.</param>
     /// <param name="values">One for each point.</param>
@@ -38,11 +44,11 @@ public static class ImplicitInterpolation
     {
         targets.RequireDimension(points.Dimension, nameof(targets), "data points");
         double terms = Math.Max(1, PolynomialBasis.Terms(points.Dimension, degree));
+        bool areValuesSound = values.Length == points.Count && Numbers.FirstNotFinite(values) < 0;
         if (
-            values.Length != points.Count
-            || Numbers.FirstNotFinite(values) >= 0
+            !areValuesSound
             || neighbors < terms
-            || Math.Min(targets.Count, 0.4 * points.Count) <= neighbors
+            || Math.Min(targets.Count, points.Count / PointsPerNeighbour) <= neighbors
         )
         {
             throw new InputException(
@@ -57,21 +63,30 @@ public static class ImplicitInterpolation
         ILookup<bool, int> known = Enumerable
             .Range(0, targets.Count)
             .ToLookup(i => targets.SquaredDistance(i, points, nearest[i, 0]) == 0);
-        known[true].ToList().ForEach(i => results[i] = values[nearest[i, 0]]);
+        foreach (int i in known[true])
+        {
+            results[i] = values[nearest[i, 0]];
+        }
+
         int[] open = [.. known[false]];
         int subsets = (int)Math.Ceiling(open.Length / (MostTargets * points.Count));
+        var monitor = new ProgressMonitor(null, cancellation);
         double residual = 0;
         double condition = 1;
         foreach (int[] subset in subsets == 0 ? [] : Deal(targets, open, subsets))
         {
             PointSet unknowns = targets.Subset(subset);
             PointSet nodes = useData ? PointSet.Join([unknowns, points]) : unknowns;
+
+            // No datum takes part in its own local interpolant.
+            int[]? excluded = useData ? [.. Enumerable.Range(subset.Length, points.Count)] : null;
+            FitProblem space = Stencils.Space(nodes, kernel ?? new Polyharmonic(8), degree);
             SparseRows weights = Stencils.Rows(
-                Stencils.Space(nodes, kernel ?? new Polyharmonic(8), degree),
+                space,
                 Math.Min(neighbors, nodes.Count - 1),
                 [new(points, Op.Identity)],
-                new(null, cancellation),
-                excluded: useData ? [.. Enumerable.Range(subset.Length, points.Count)] : null
+                monitor,
+                excluded: excluded
             )[0];
             double[] b =
             [
@@ -79,11 +94,7 @@ public static class ImplicitInterpolation
                     value - fromData
                 ),
             ];
-            using var system = new SparseLeastSquares(
-                FirstColumns(weights, subset.Length),
-                unknowns,
-                new(null, cancellation)
-            );
+            using var system = new SparseLeastSquares(FirstColumns(weights, subset.Length), unknowns, monitor);
             if (!(system.ConditionNumber < HighestCondition))
             {
                 throw new InputException(
@@ -94,7 +105,11 @@ public static class ImplicitInterpolation
             }
 
             (double[] solution, double[] errors) = system.Solve(b);
-            subset.Index().ToList().ForEach(target => results[target.Item] = solution[target.Index]);
+            foreach ((int target, double value) in subset.Zip(solution))
+            {
+                results[target] = value;
+            }
+
             residual = Math.Max(residual, Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)));
             condition = Math.Max(condition, system.ConditionNumber);
         }
@@ -109,45 +124,43 @@ public static class ImplicitInterpolation
         {
             PointCount = points.Count,
         };
-        return (
-            results,
-            report.Residual < 0.05
-                ? report
-                : report.Warn(
-                    "The targets reproduce the data badly, so they are too few or are not spread over all of "
-                        + "it. Use Interpolant.Fit."
-                )
-        );
+        if (!(report.Residual < ResidualLimit))
+        {
+            report = report.Warn(
+                "The targets reproduce the data badly, so they are too few or are not spread over all of it. "
+                    + "Use Interpolant.Fit."
+            );
+        }
+
+        return (results, report);
     }
 
     /// <summary>
     /// Each run of neighbouring targets gives one to every subset, starting with a different one each time, so that a
     /// grid does not part into lines.
     /// </summary>
-    private static IEnumerable<int[]> Deal(PointSet targets, int[] indices, int subsets) =>
-        SpatialOrder
-            .Of(targets.Subset(indices), leafSize: subsets)
-            .Select(
-                (place, i) =>
-                    (Target: indices[place], Subset: (i + (int)((uint)(i / subsets) * 0x9E3779B9 >> 20)) % subsets)
-            )
-            .GroupBy(each => each.Subset, each => each.Target)
+    private static IEnumerable<int[]> Deal(PointSet targets, int[] indices, int subsets)
+    {
+        // This is Fibonacci hashing: the top twelve bits of a multiple of 2^32 over the golden ratio.
+        static int Start(int run) => (int)((uint)run * 0x9E3779B9 >> 20);
+        int[] order = SpatialOrder.Of(targets.Subset(indices), leafSize: subsets);
+        return Enumerable
+            .Range(0, order.Length)
+            .GroupBy(i => (i + Start(i / subsets)) % subsets, i => indices[order[i]])
             .Select(subset => subset.Order().ToArray());
+    }
 
-    private static SparseRows FirstColumns(SparseRows matrix, int count) =>
-        count == matrix.ColumnCount
+    private static SparseRows FirstColumns(SparseRows matrix, int count)
+    {
+        (int[], double[]) Shortened(int i)
+        {
+            (int[] columns, double[] values) = matrix.Row(i);
+            int kept = columns.Count(column => column < count);
+            return (columns[..kept], values[..kept]);
+        }
+
+        return count == matrix.ColumnCount
             ? matrix
-            : SparseRows.FromRows(
-                count,
-                [
-                    .. Enumerable
-                        .Range(0, matrix.RowCount)
-                        .Select(matrix.Row)
-                        .Select(row =>
-                            row.Columns.Count(column => column < count) is var kept
-                                ? (row.Columns[..kept], row.Values[..kept])
-                                : row
-                        ),
-                ]
-            );
+            : SparseRows.FromRows(count, [.. Enumerable.Range(0, matrix.RowCount).Select(Shortened)]);
+    }
 }

@@ -7,6 +7,19 @@ namespace RbfGen;
 /// </summary>
 internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Exponent)
 {
+    /// <summary>
+    /// A parameter sets the width if that follows a power of it with at least the first exponent, steady to within the
+    /// second.
+    /// </summary>
+    private const double LeastExponent = 0.2,
+        ExponentDrift = 0.3;
+
+    /// <summary>A width is sought between these, and then found to six digits by this many halvings.</summary>
+    private const double Narrowest = 1e-30,
+        Widest = 1e30;
+
+    private const int Halvings = 20;
+
     /// <summary>Null for a kernel that has no such parameter.</summary>
     public static KernelShape? Of(IKernel kernel)
     {
@@ -25,7 +38,8 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
                 ),
             ];
             double exponent = Math.Log2(widths[1] / widths[0]);
-            return Math.Abs(exponent) > 0.2 && Math.Abs(Math.Log2(widths[2] / widths[1]) - exponent) < 0.3
+            double drift = Math.Abs(Math.Log2(widths[2] / widths[1]) - exponent);
+            return Math.Abs(exponent) > LeastExponent && drift < ExponentDrift
                 ? new(kernel, widths[0], exponent)
                 : null;
         }
@@ -41,21 +55,22 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
         double atZero = phi(0).Uniform;
-        double low = 1e-30;
+        double low = Narrowest;
         double high = low;
         bool Changed(double r) => Math.Abs(phi(r * r).Uniform - atZero) > 0.5 * Math.Abs(atZero);
-        while (atZero != 0 && !Changed(high) && high < 1e30)
+        while (atZero != 0 && !Changed(high) && high < Widest)
         {
             low = high;
             high = 2 * high;
         }
 
-        for (int i = 0; i < 20; i++)
+        for (int i = 0; i < Halvings; i++)
         {
-            (low, high) = Changed(0.5 * (low + high)) ? (low, 0.5 * (low + high)) : (0.5 * (low + high), high);
+            double middle = 0.5 * (low + high);
+            (low, high) = Changed(middle) ? (low, middle) : (middle, high);
         }
 
-        return atZero == 0 || high >= 1e30 ? double.NaN : high;
+        return atZero == 0 || high >= Widest ? double.NaN : high;
     }
 
     /// <summary>The parameter, to three digits, that gives this width.</summary>

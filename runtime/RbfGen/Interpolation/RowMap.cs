@@ -17,6 +17,9 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
     private const double SamePoint = 1e-12,
         SameValue = 1e-9;
 
+    /// <summary>Two values that agree to this share of themselves differ only by rounding.</summary>
+    private const double Rounding = 1e-14;
+
     /// <summary>
     /// Drops rows with a missing value and merges equal points. Smoothed rows merge with weights 1 / smoothing, which
     /// leaves the fit as it was; rows with no smoothing overrule them.
@@ -47,25 +50,36 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         for (int i = 0; i < kept.Length; i++)
         {
             int row = kept[i];
-            int point = targets[row] = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
+            int point = clusters[i] == i ? firsts.Count : targets[kept[clusters[i]]];
+            targets[row] = point;
             if (clusters[i] == i)
             {
                 firsts.Add(i);
             }
 
-            (smoothing[row] == 0 ? ref exact[point] : ref weight[point]) +=
-                smoothing[row] == 0 ? 1 : 1 / smoothing[row];
+            if (smoothing[row] == 0)
+            {
+                exact[point]++;
+            }
+            else
+            {
+                weight[point] += 1 / smoothing[row];
+            }
         }
 
         var merged = new double[firsts.Count];
         foreach (int row in kept)
         {
             int point = targets[row];
-            shares[row] =
-                exact[point] == 0 ? 1 / smoothing[row] / weight[point]
-                : smoothing[row] > 0 ? 0
-                : (duplicates == Duplicates.Error ? -1 : 1) / exact[point];
-            merged[point] = exact[point] == 0 ? smoothing[row] * shares[row] : 0;
+            if (exact[point] == 0)
+            {
+                shares[row] = 1 / smoothing[row] / weight[point];
+                merged[point] = smoothing[row] * shares[row];
+            }
+            else if (smoothing[row] == 0)
+            {
+                shares[row] = (duplicates == Duplicates.Error ? -1 : 1) / exact[point];
+            }
         }
 
         return (
@@ -86,20 +100,7 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         for (int column = 0; column < columns; column++)
         {
             ReadOnlySpan<double> given = values.AsSpan(column * Targets.Length, Targets.Length);
-            double low = double.PositiveInfinity;
-            double high = double.NegativeInfinity;
-            for (int row = 0; row < given.Length; row++)
-            {
-                (low, high) =
-                    Targets[row] < 0 ? (low, high)
-                    : double.IsFinite(given[row]) ? (Math.Min(low, given[row]), Math.Max(high, given[row]))
-                    : throw new InputException(
-                        FormattableString.Invariant(
-                            $"The value of point {row} is {given[row]}. Give a finite value; in a first fit, NaN skips the point."
-                        ),
-                        nameof(values)
-                    );
-            }
+            double range = RangeOf(given);
 
             Array.Fill(witnesses, -1);
             for (int row = 0; row < given.Length; row++)
@@ -110,12 +111,13 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
                 }
 
                 // A mean is summed as offsets from the first value, so that equal values give that value exactly.
-                int first = witnesses[point] = witnesses[point] < 0 ? row : witnesses[point];
+                int first = witnesses[point] < 0 ? row : witnesses[point];
+                witnesses[point] = first;
                 merged[column * (Count + extra) + point] +=
                     first == row ? given[row] : Math.Abs(Shares[row]) * (given[row] - given[first]);
                 if (
                     Shares[row] < 0
-                    && Math.Abs(given[row] - given[first]) > SameValue * (high - low) + 1e-14 * Math.Abs(given[row])
+                    && Math.Abs(given[row] - given[first]) > SameValue * range + Rounding * Math.Abs(given[row])
                 )
                 {
                     throw new InputException(
@@ -130,5 +132,35 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
         }
 
         return merged;
+    }
+
+    /// <summary>Returns the range of one column's values in the rows that are kept, which must be finite.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double RangeOf(ReadOnlySpan<double> values)
+    {
+        double low = double.PositiveInfinity;
+        double high = double.NegativeInfinity;
+        for (int row = 0; row < values.Length; row++)
+        {
+            if (Targets[row] < 0)
+            {
+                continue;
+            }
+
+            if (!double.IsFinite(values[row]))
+            {
+                throw new InputException(
+                    FormattableString.Invariant(
+                        $"The value of point {row} is {values[row]}. Give a finite value; in a first fit, NaN skips the point."
+                    ),
+                    nameof(values)
+                );
+            }
+
+            low = Math.Min(low, values[row]);
+            high = Math.Max(high, values[row]);
+        }
+
+        return high - low;
     }
 }

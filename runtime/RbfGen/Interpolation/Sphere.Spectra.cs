@@ -3,6 +3,9 @@ namespace RbfGen;
 /// <summary>Kernels and fits in terms of spherical harmonics.</summary>
 public static partial class Sphere
 {
+    /// <summary>Coefficients below this share of the largest are too small to matter in any precision.</summary>
+    private const double Negligible = 1e-30;
+
     /// <summary>
     /// The real, orthonormal harmonics at each point: a row for each point. That of degree l and order m, from -l to l,
     /// is in column l^2 + l + m. Negative orders take the sine of the longitude, and there is no Condon-Shortley sign.
@@ -48,10 +51,13 @@ public static partial class Sphere
         }
 
         double sign = tail < 0 ? 1 : Math.Sign(c[0]);
-        int last = Array.FindLastIndex(c, each => each != 0);
-        return last >= 0
-            && c.Take(last + 1).All(each => sign * each > 0)
-            && (last == c.Length - 1 || Math.Abs(c[last]) < 1e-30 * Vectors.Largest(c));
+        int last = Array.FindLastIndex(c, coefficient => coefficient != 0);
+        if (last < 0 || !c.Take(last + 1).All(coefficient => sign * coefficient > 0))
+        {
+            return false;
+        }
+
+        return last == c.Length - 1 || Math.Abs(c[last]) < Negligible * Vectors.Largest(c);
     }
 
     /// <summary>
@@ -94,16 +100,15 @@ public static partial class Sphere
             [.. model.Polynomial(places).Zip(areas, (value, area) => value * area)],
             Math.Min(maxDegree, fit.Degree)
         );
-        return
-        [
-            .. Moments(fit.Centres, model.KernelWeights, maxDegree)
-                .Select(
-                    (moment, k) =>
-                        (int)Math.Sqrt(k) is var l
-                            ? 4 * Math.PI * c[l] / (2 * l + 1) * moment + tail.ElementAtOrDefault(k)
-                            : 0
-                ),
-        ];
+
+        // This is the Funk-Hecke formula. Harmonic k has the degree floor(sqrt k).
+        double Coefficient(double moment, int k)
+        {
+            int l = (int)Math.Sqrt(k);
+            return 4 * Math.PI * c[l] / (2 * l + 1) * moment + tail.ElementAtOrDefault(k);
+        }
+
+        return [.. Moments(fit.Centres, model.KernelWeights, maxDegree).Select(Coefficient)];
     }
 
     private static double[] Moments(PointSet points, double[] weights, int degree)

@@ -5,18 +5,28 @@ internal static class Storage
 {
     private const int HighestSavedOrder = 17;
 
+    /// <summary>A message quotes at most this much of a formula.</summary>
+    private const int LongestFormula = 200;
+
+    /// <summary>No particular solution has this dimension, so a file that says so is damaged.</summary>
+    private const int ImpossibleDimension = 1000;
+
     /// <summary>Reads a file of one kind. What the constructors refuse is a fault of the file.</summary>
     public static T Read<T>(string path, string kind, Func<ModelFile, T> read)
     {
         var file = ModelFile.Read(path);
         try
         {
-            return file.GetTexts("kind", 1)[0] is var found && found == kind
-                ? read(file)
-                : throw file.Error(
+            string found = file.GetTexts("kind", 1)[0];
+            if (found != kind)
+            {
+                throw file.Error(
                     $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. "
                         + "Open a fit with Interpolant.Load, and a solution with Solution.Load."
                 );
+            }
+
+            return read(file);
         }
         catch (ArgumentException failure) when (InputException.IsRefusal(failure))
         {
@@ -56,14 +66,18 @@ internal static class Storage
             prefix + "kernel.values",
             saved.Name == LegendreKernel.Declaration.Name ? null : saved.Parameters.Length
         );
-        IKernel kernel = (KernelCatalog.Find(saved) ?? supply(saved))?.WithParameters(parameters)
-            ?? throw file.Error(
-                $"its kernel {saved.Name}, with the formula "
-                    + $"{saved.Formula[..Math.Min(200, saved.Formula.Length)]}, is not declared here. "
+        if ((KernelCatalog.Find(saved) ?? supply(saved)) is not { } declared)
+        {
+            string formula = saved.Formula[..Math.Min(LongestFormula, saved.Formula.Length)];
+            throw file.Error(
+                $"its kernel {saved.Name}, with the formula {formula}, is not declared here. "
                     + "Declare a kernel with that formula, and pass it to Load."
             );
+        }
+
+        IKernel kernel = declared.WithParameters(parameters);
         return file.Has(prefix + "kernel.poisson")
-            ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, 1000))
+            ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, ImpossibleDimension))
             : kernel;
     }
 

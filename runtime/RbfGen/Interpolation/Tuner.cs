@@ -17,67 +17,52 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     /// <summary>Past this, the errors themselves are rounding noise.</summary>
     private const double HighestCondition = 1e13;
 
-    private readonly (FitProblem Problem, int Counted)[] blocks =
-        stencilSize > 0 ? []
-        : problem.Rows <= MostAtOnce || problem.Derivatives.Length > 0 ? [(problem, problem.Rows)]
-        :
-        [
-            .. problem
-                .Sample(Blocks)
-                .Select(middle =>
-                    (
-                        problem.Subset([
-                            .. problem
-                                .Tree.Value.NewSearch()
-                                .Nearest(problem.Points[middle], BlockSize)
-                                .ToArray()
-                                .Select(place => problem.Tree.Value.Order[place]),
-                        ]),
-                        BlockSize / 2
-                    )
-                ),
-        ];
+    /// <summary>
+    /// Smoothing is tried from the first share of the variance over one spacing, to the second multiple of that over a
+    /// quarter of the data.
+    /// </summary>
+    private const double LeastSmoothing = 1e-5,
+        MostSmoothing = 1e3;
+
+    /// <summary>Widths are tried from half a spacing to this many diameters, where every kernel is flat.</summary>
+    private const double WidestKernel = 30;
+
+    /// <summary>This keeps the scale of a smoothing positive.</summary>
+    private const double Tiny = 1e-300;
+
+    private readonly (FitProblem Problem, int Counted)[] blocks = stencilSize > 0 ? [] : BlocksOf(problem);
 
     private readonly FitProblem sites = problem.Sites();
 
     /// <summary>The best kernel, and the factor of the problem's smoothing.</summary>
     public (IKernel Kernel, double Smoothing) Choose(IKernel kernel, bool shape, bool smoothing, bool mustSmooth)
     {
-        KernelShape? family = !shape
-            ? null
-            : KernelShape.Of(kernel)
-                ?? throw new InputException(
-                    $"The kernel {problem.Kernel} has no shape parameter to choose. "
-                        + $"Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric."
-                );
-        double spacing = sites.Spacing;
-        double diameter = sites.Points.Diameter;
+        KernelShape? family = shape ? KernelShape.Of(kernel) : null;
+        if (shape && family is null)
+        {
+            throw new InputException(
+                $"The kernel {problem.Kernel} has no shape parameter to choose. "
+                    + $"Leave out {problem.Wording.AutoEpsilon}, or use a kernel such as Multiquadric."
+            );
+        }
+
         double factor = smoothing ? 0 : 1;
+        kernel = family?.WithWidth(4 * sites.Spacing) ?? kernel;
+
+        // Where both are chosen they take turns, and the smoothing has the last.
         int rounds = shape && smoothing ? 3 : 1;
-        kernel = family?.WithWidth(4 * spacing) ?? kernel;
         for (int round = 0; round < rounds; round++)
         {
             if (smoothing)
             {
-                var code = KernelCode.Of(kernel);
-                double typical = problem.RowSmoothing().Average();
-                double lowest = 1e-5 * Variance(code, spacing) / typical;
-                factor = Minimise(lowest, Math.Max(1e3 * lowest, 1e3 * Variance(code, diameter / 4) / typical), trial =>
-                    Error(code, trial, generalised: true)
-                );
-                factor =
-                    !mustSmooth && Error(code, 0, generalised: true) <= Error(code, factor, generalised: true)
-                        ? 0
-                        : factor;
+                factor = BestSmoothing(KernelCode.Of(kernel), mustSmooth);
             }
 
             if (family is not null && (round < rounds - 1 || rounds == 1))
             {
-                kernel = family.WithWidth(
-                    Minimise(spacing / 2, 30 * diameter, width =>
-                        Error(KernelCode.Of(family.WithWidth(width)), factor, generalised: false)
-                    )
-                );
+                double ErrorAt(double width) =>
+                    Error(KernelCode.Of(family.WithWidth(width)), factor, generalised: false);
+                kernel = family.WithWidth(Minimise(sites.Spacing / 2, WidestKernel * sites.Points.Diameter, ErrorAt));
             }
 
             monitor.Report((round + 1.0) / rounds);
@@ -107,34 +92,15 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
         monitor.Cancellation.ThrowIfCancellationRequested();
         if (stencilSize > 0)
         {
-            if (
-                !Trial(problem)
-                    .Sample(4)
-                    .All(i =>
-                        IsSound(
-                            Trial(
-                                problem.Subset(
-                                    problem.Tree.Value.Indices(
-                                        problem.Tree.Value.NewSearch().Nearest(problem.Points[i], stencilSize)
-                                    )
-                                )
-                            )
-                        )
-                    )
-            )
+            if (!Trial(problem).Sample(4).All(i => IsSound(Trial(Around(problem, i, stencilSize)))))
             {
                 return double.PositiveInfinity;
             }
 
+            var local = new NeighbourModel(Trial(problem) with { Precision = Precision.Automatic }, stencilSize);
             errors.AddRange(
                 Relative(
-                    new NeighbourModel(
-                        Trial(problem) with
-                        {
-                            Precision = Precision.Automatic,
-                        },
-                        stencilSize
-                    ).LeaveOneOut(problem.Sample(SampledStencils), monitor with { Progress = null }),
+                    local.LeaveOneOut(problem.Sample(SampledStencils), monitor with { Progress = null }),
                     SampledStencils
                 )
             );
@@ -153,9 +119,8 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
             errors.AddRange(generalised ? Relative(general, int.MaxValue) : Relative(leaveOneOut, counted));
         }
 
-        return Math.Sqrt(errors.Average(error => error * error)) is var rms && double.IsNaN(rms)
-            ? double.PositiveInfinity
-            : rms;
+        double rms = Math.Sqrt(errors.Average(error => error * error));
+        return double.IsNaN(rms) ? double.PositiveInfinity : rms;
     }
 
     private static bool IsSound(FitProblem stencil)
@@ -172,19 +137,56 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     {
         Func<Real128, Real128> phi = kernel.Function<Real128>();
         int order = Math.Max(1, Definiteness.Of(kernel, sites.Points.Diameter).Degree + 1);
-        return Math.Max(
-            1e-300,
-            Math.Abs(
-                Enumerable
-                    .Range(-order, 2 * order + 1)
-                    .Aggregate((Real128)0, (sum, j) =>
-                        sum
-                        + phi((Real128)(j * step) * (j * step))
-                            * (MathNet.Numerics.SpecialFunctions.Binomial(2 * order, order + j) * (j % 2 == 0 ? 1 : -1))
-                    )
-                    .Uniform
-            )
+        Real128 sum = 0;
+        for (int j = -order; j <= order; j++)
+        {
+            double weight = MathNet.Numerics.SpecialFunctions.Binomial(2 * order, order + j) * (j % 2 == 0 ? 1 : -1);
+            sum += phi((Real128)(j * step) * (j * step)) * weight;
+        }
+
+        return Math.Max(Tiny, Math.Abs(sum.Uniform));
+    }
+
+    private double BestSmoothing(KernelCode kernel, bool mustSmooth)
+    {
+        double ErrorAt(double factor) => Error(kernel, factor, generalised: true);
+        double typical = problem.RowSmoothing().Average();
+        double lowest = LeastSmoothing * Variance(kernel, sites.Spacing) / typical;
+        double highest = Math.Max(
+            MostSmoothing * lowest,
+            MostSmoothing * Variance(kernel, sites.Points.Diameter / 4) / typical
         );
+        double best = Minimise(lowest, highest, ErrorAt);
+        return !mustSmooth && ErrorAt(0) <= ErrorAt(best) ? 0 : best;
+    }
+
+    /// <summary>
+    /// Returns the parts of the data that judge a global fit, each with the number of its points that count.
+    /// </summary>
+    private static (FitProblem, int)[] BlocksOf(FitProblem problem)
+    {
+        if (problem.Rows <= MostAtOnce || problem.Derivatives.Length > 0)
+        {
+            return [(problem, problem.Rows)];
+        }
+
+        KdTree tree = problem.Tree.Value;
+
+        // The nearest points come first, so the counted half lies inside its block.
+        int[] NearestFirst(int middle) =>
+            [
+                .. tree.NewSearch()
+                    .Nearest(problem.Points[middle], BlockSize)
+                    .ToArray()
+                    .Select(place => tree.Order[place]),
+            ];
+        return [.. problem.Sample(Blocks).Select(middle => (problem.Subset(NearestFirst(middle)), BlockSize / 2))];
+    }
+
+    private static FitProblem Around(FitProblem problem, int point, int count)
+    {
+        KdTree tree = problem.Tree.Value;
+        return problem.Subset(tree.Indices(tree.NewSearch().Nearest(problem.Points[point], count)));
     }
 
     /// <summary>
@@ -194,20 +196,17 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     {
         const int Steps = 16,
             Narrowings = 4;
+        (double At, double Error) Trial(double x) => (x, error(x));
         double ratio = Math.Pow(high / low, 1.0 / Steps);
         (double At, double Error) best = Enumerable
             .Range(0, Steps + 1)
-            .Select(i => low * Math.Pow(ratio, i))
-            .Select(x => (x, error(x)))
-            .MinBy(trial => trial.Item2);
+            .Select(i => Trial(low * Math.Pow(ratio, i)))
+            .MinBy(trial => trial.Error);
         for (int i = 0; i < Narrowings; i++)
         {
             ratio = Math.Sqrt(ratio);
-            best = new[] { best.At / ratio, best.At * ratio }
-                .Where(x => x >= low && x <= high)
-                .Select(x => (x, error(x)))
-                .Prepend(best)
-                .MinBy(trial => trial.Item2);
+            double[] beside = [best.At / ratio, best.At * ratio];
+            best = beside.Where(x => x >= low && x <= high).Select(Trial).Prepend(best).MinBy(trial => trial.Error);
         }
 
         return best.At;

@@ -8,6 +8,18 @@ namespace RbfGen;
 internal readonly record struct Definiteness(int Sign, int Degree)
 {
     /// <summary>
+    /// Growth is measured from 2 to the first power of diameters, over the second number of doublings.
+    /// </summary>
+    private const int FarDoublings = 32,
+        MeasuredDoublings = 8;
+
+    /// <summary>A measured exponent may exceed the true one by this.</summary>
+    private const double GrowthError = 1e-3;
+
+    /// <summary>A kernel that grows exponentially has no order, and gets this one.</summary>
+    private const int HighestOrder = 12;
+
+    /// <summary>
     /// Read from the growth at infinity: r^b is conditionally definite of order m = ceil(b / 2) with the sign (-1)^m
     /// (Micchelli, 1986), and a logarithm beside an even power raises m by one. The factorisation has the last word.
     /// </summary>
@@ -21,18 +33,19 @@ internal readonly record struct Definiteness(int Sign, int Degree)
         }
 
         // The largest of a few samples, so that an oscillation does not pass for growth.
-        double Envelope(double r) => Enumerable.Range(0, 8).Select(i => At(r * (1 + i / 11.0))).MaxBy(Math.Abs);
+        const double SampleStep = 11;
+        double Envelope(double r) => Enumerable.Range(0, 8).Select(i => At(r * (1 + i / SampleStep))).MaxBy(Math.Abs);
         double unit = diameter > 0 ? diameter : 1;
-        double far = Math.ScaleB(unit, kernel.IsTabulated ? 1 : 32);
-        double span = kernel.IsTabulated ? 1 : 8;
+        double far = Math.ScaleB(unit, kernel.IsTabulated ? 1 : FarDoublings);
+        double span = kernel.IsTabulated ? 1 : MeasuredDoublings;
         while (!double.IsFinite(Envelope(far * Math.Pow(2, span))) && far > unit)
         {
-            far /= 256;
+            far = Math.ScaleB(far, -MeasuredDoublings);
         }
 
         double farthest = Envelope(far * Math.Pow(2, span));
         double growth = Math.Log2(Math.Abs(farthest / Envelope(far))) / span;
-        int order = growth > 1e-3 ? (int)Math.Min(Math.Ceiling(growth / 2 - 5e-4), 12) : 0;
+        int order = growth > GrowthError ? (int)Math.Min(Math.Ceiling((growth - GrowthError) / 2), HighestOrder) : 0;
         if (order > 1)
         {
             return new((order % 2 == 0) == (farthest > 0) ? 1 : -1, order - 1);

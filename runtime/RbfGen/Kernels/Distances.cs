@@ -12,15 +12,26 @@ internal static class Distances
     /// </summary>
     private const int Neighbours = 3;
 
+    /// <summary>These are the binary exponents of the smallest normal numbers.</summary>
+    private const int DoubleUnderflow = -1022,
+        SingleUnderflow = -126;
+
+    /// <summary>
+    /// Powers of r may take this share of the exponents, which leaves the rest for the kernel's own coefficients.
+    /// </summary>
+    private const double SafeShare = 0.6;
+
+    /// <summary>A lost term matters if it reaches into this leading share of the result's bits.</summary>
+    private const double VisibleShare = 0.75;
+
     /// <summary>
     /// Rung k has the size phi / r^(2k), so it underflows long before the derivative phi / r^k does. This refuses a
     /// derivative that would lose a term in that way at some distance up to <paramref name="farthest"/>.
     /// </summary>
     public static void RequireInRange(KernelCode kernel, int order, double farthest, int bits)
     {
-        // Binary exponents: that of the smallest normal number, and a margin for the kernel's own coefficients.
-        int underflow = bits > 24 ? -1022 : -126;
-        double safe = Math.Pow(2, -0.6 * underflow / Math.Max(2, 2 * order));
+        int underflow = bits > Significand.SingleBits ? DoubleUnderflow : SingleUnderflow;
+        double safe = Math.Pow(2, -SafeShare * underflow / Math.Max(2, 2 * order));
         if (farthest <= safe)
         {
             return;
@@ -62,12 +73,10 @@ internal static class Distances
             );
         }
 
+        double LargestNear(int probe) => largest.Take(probe + Neighbours + 1).Skip(probe - Neighbours).Max();
+        double visible = VisibleShare * Math.Min(bits, Significand.DoubleBits);
         return Enumerable
             .Range(0, lost.Count)
-            .Any(probe =>
-                lost[probe] > underflow
-                && lost[probe]
-                    > largest.Take(probe + Neighbours + 1).Skip(probe - Neighbours).Max() - 0.75 * Math.Min(bits, 53)
-            );
+            .Any(probe => lost[probe] > underflow && lost[probe] > LargestNear(probe) - visible);
     }
 }

@@ -58,7 +58,7 @@ public readonly struct Joint
     {
         // Rounding down to a float would put a point outside that is just inside.
         float single = (float)square;
-        if (V.Bits > 24)
+        if (V.Bits > Significand.SingleBits)
         {
             return square;
         }

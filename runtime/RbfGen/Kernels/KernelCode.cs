@@ -26,6 +26,10 @@ internal interface IPatchedUser<V, out TResult>
 public abstract class KernelCode
 {
     private const int CacheSize = 128;
+
+    /// <summary>A value that the user gives at r = 0 may be the limit rounded to six digits.</summary>
+    private const double LimitTolerance = 1e-6;
+
     private static readonly ConcurrentDictionary<IKernel, KernelCode> Cache = new();
     private readonly ConcurrentDictionary<Type, object> patches = new();
     private readonly Lazy<Series> series;
@@ -122,7 +126,8 @@ public abstract class KernelCode
             Cache.Clear();
         }
 
-        return Cache[kernel] = code;
+        Cache[kernel] = code;
+        return code;
     }
 
     /// <summary>Hands over a ladder that is accurate for every r.</summary>
@@ -227,12 +232,13 @@ public abstract class KernelCode
             throw NoPositiveRadius();
         }
 
-        if (
-            DeclaredAtZero is { } declared
-            && Smoothness > 0
-            && Function<Real64>()(0).Uniform is var limit
-            && Math.Abs(declared - limit) > 1e-6 * (1 + Math.Abs(limit))
-        )
+        if (DeclaredAtZero is not { } declared || !(Smoothness > 0))
+        {
+            return;
+        }
+
+        double limit = Function<Real64>()(0).Uniform;
+        if (Math.Abs(declared - limit) > LimitTolerance * (1 + Math.Abs(limit)))
         {
             throw new InputException(
                 FormattableString.Invariant(

@@ -21,10 +21,12 @@ public static class KernelProperties
         }
 
         bool underflows = r is > 0 and < Distances.Smallest && (!code.CancelsNearOrigin || code.Smoothness < 1);
-        double value =
-            r == 0 && code.Smoothness <= 0 ? double.NaN
-            : underflows ? code.Closed<Wide>()((Wide)r * r).Uniform
-            : code.Function<Real64>()(r * r).Uniform;
+        double value = r switch
+        {
+            0 when code.Smoothness <= 0 => double.NaN,
+            _ when underflows => code.Closed<Wide>()((Wide)r * r).Uniform,
+            _ => code.Function<Real64>()(r * r).Uniform,
+        };
         if (!(double.IsFinite(value) && r >= 0))
         {
             throw new InputException(

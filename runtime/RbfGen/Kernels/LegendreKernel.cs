@@ -65,7 +65,8 @@ public sealed class LegendreKernel : IKernel
                 V[] tails = [0, 0];
                 for (int m = rungs[k].Length - 1; m >= 0; m--)
                 {
-                    rungs[k][m] = (tails[m % 2] -= rungs[k - 1][m + 1]) * (2 * m + 1);
+                    tails[m % 2] -= rungs[k - 1][m + 1];
+                    rungs[k][m] = tails[m % 2] * (2 * m + 1);
                 }
             }
         }

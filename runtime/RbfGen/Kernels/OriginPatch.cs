@@ -57,7 +57,8 @@ internal sealed class OriginPatch<V>
 
     public Rescue Rescue { get; }
 
-    private static double SmallestSquare => V.Bits > 24 ? 1e-300 : 1e-37;
+    /// <summary>The comparison stops a little above the smallest normal number.</summary>
+    private static double SmallestSquare => V.Bits > Significand.SingleBits ? 1e-300 : 1e-37;
 
     /// <summary>The s below which some rung up to k is patched.</summary>
     public V[] Reaches { get; }

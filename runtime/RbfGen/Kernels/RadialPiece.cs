@@ -9,6 +9,9 @@ internal sealed class RadialPiece
 {
     public const int Nodes = 40;
 
+    /// <summary>Picard's iteration stops below the rounding of double-double.</summary>
+    private const double Rounding = 1e-33;
+
     /// <summary>Row i integrates from the left end to node i; the last row, to the right end.</summary>
     private static readonly Lazy<Real128[][]> Integration = new(IntegrationMatrix);
 
@@ -34,14 +37,12 @@ internal sealed class RadialPiece
         {
             Real128[] values = [.. Enumerable.Repeat(value, Nodes + 1)];
             Real128[] fluxes = [];
-            for (
-                double pass = 1, error = 1;
-                error > 1e-33;
-                error *= phase * phase / (2 * pass * Math.Max(1, 2 * pass - 3)), pass++
-            )
+            double error = 1;
+            for (double pass = 1; error > Rounding; pass++)
             {
                 fluxes = Integrate(flux, j => scaledAreas[j] * (forcing[j] - lambda * values[j]));
                 values = Integrate(value, j => inverseAreas[j] * fluxes[j]);
+                error *= phase * phase / (2 * pass * Math.Max(1, 2 * pass - 3));
             }
 
             return (values, fluxes);
@@ -145,6 +146,14 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
 {
     private const int MaxPieces = 10_000;
     private const double NarrowestShare = 1e-9;
+
+    /// <summary>
+    /// A source is resolved once its last coefficients are below the first share of it, or below the second and no
+    /// longer falling.
+    /// </summary>
+    private const double Resolved = 2e-30,
+        Noisy = 1e-24;
+
     private readonly Func<Real128, Real128> phi = source.Function<Real128>();
     private readonly double[] joints = source.SortedJoints;
     private double width = start,
@@ -184,7 +193,7 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
             // A tail that halving no longer shrinks is the source's own rounding.
             double size = Math.Max(scale, values.Max(value => Math.Abs(value.Uniform)));
             double tail = new Chebyshev(from, to, values).Tail;
-            if (tail <= 2e-30 * size || (tail < 1e-24 * size && tail > before / 4) || width < NarrowestShare * from)
+            if (tail <= Resolved * size || (tail < Noisy * size && tail > before / 4) || width < NarrowestShare * from)
             {
                 Position = to;
                 scale = size;

@@ -59,8 +59,9 @@ public sealed class RadialSolution : TabulatedFunction
                 (PowerSum<V>)
                     sums.GetOrAdd(
                         (typeof(V), rung),
-                        static (key, self) => new PowerSum<V>(self.AsSeries(key.Item2), self.tables[0].From),
-                        this
+                        static (_, wanted) =>
+                            new PowerSum<V>(wanted.Solution.AsSeries(wanted.Rung), wanted.Solution.tables[0].From),
+                        (Solution: this, Rung: rung)
                     );
             result = sum.At(s);
         }
@@ -78,8 +79,9 @@ public sealed class RadialSolution : TabulatedFunction
             }
 
             // The piece is stretched by a rounding error, which a lane at its very edge may need.
-            V from = known[low].From * (1 - Math.ScaleB(4, -Math.Min(V.Bits, 52)));
-            V to = known[low].To * (1 + Math.ScaleB(4, -Math.Min(V.Bits, 52)));
+            double rounding = Math.ScaleB(4, -Math.Min(V.Bits, Significand.DoubleBits - 1));
+            V from = known[low].From * (1 - rounding);
+            V to = known[low].To * (1 + rounding);
             result = V.IfLess(r, from, result, V.IfLess(r, to, known[low].Rungs[rung].At(r), result));
             done |= (V.Less(r, to) & ~V.Less(r, from)) | (1u << lane);
         }
@@ -102,7 +104,8 @@ public sealed class RadialSolution : TabulatedFunction
                 Extend(grown);
             }
 
-            return tables = [.. grown];
+            tables = [.. grown];
+            return tables;
         }
     }
 

@@ -11,6 +11,29 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     private const int TableBits = 98;
     private const int MostFejerNodes = 2048;
     private const int FinestLevel = 13;
+
+    /// <summary>Quadrature is tried in each of these numbers of bits. The last resolves the smallest double.</summary>
+    private static readonly int[] Precisions = [160, 420, 1250];
+
+    /// <summary>
+    /// The recurrence of moments loses up to three bits a degree. It keeps the first number of bits, of which the
+    /// second are trusted.
+    /// </summary>
+    private const int MomentBits = 400,
+        TrustedMomentBits = 330;
+
+    /// <summary>A quadrature sum may lose this many bits to rounding.</summary>
+    private const int LostBits = 32;
+
+    /// <summary>
+    /// Fejer's rule starts with this many nodes more than the degree, and doubles fewer times than the second.
+    /// </summary>
+    private const int SpareNodes = 32,
+        MostDoublings = 12;
+
+    /// <summary>A normalising factor needs only the bits of double-double, and a margin.</summary>
+    private const int ScaleBits = 128;
+
     private readonly double[] joints = [.. kernel.SortedJoints.Where(radius => radius < 2)];
 
     public double[] Coefficients()
@@ -29,14 +52,14 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             && double.IsInfinity(kernel.Series.Order)
         )
         {
-            return BigFloat.With(3 * maxDegree + 400, FromMoments);
+            return BigFloat.With(3 * maxDegree + MomentBits, FromMoments);
         }
 
-        foreach (int bits in kernel.IsTabulated ? [160] : new[] { 160, 420, 1250 })
+        foreach (int bits in kernel.IsTabulated ? Precisions[..1] : Precisions)
         {
             (BigFloat[] sums, int noise) = BigFloat.With(bits, Integrate);
             int unresolved = Array.FindIndex(sums, sum => sum.Magnitude < noise + AgreementBits);
-            if (unresolved < 0 || bits == 1250)
+            if (unresolved < 0 || bits == Precisions[^1])
             {
                 return BigFloat.With(bits, () => Normalise(sums, noise));
             }
@@ -61,22 +84,15 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         BigFloat logEnd = BigFloat.Log(end);
         BigFloat[] before = [];
         BigFloat[] sums = new BigFloat[maxDegree + 1];
-        BigFloat[] moments =
-        [
-            .. Enumerable
-                .Range(0, maxDegree + 1)
-                .Select(j =>
-                    (phi * Series.Monomial(2 * j + 1, 1))
-                        .Integral()
-                        .Terms.Aggregate((BigFloat)0, (sum, term) =>
-                            sum
-                            + term.Coefficient
-                                * BigFloat.Pow(end, BigFloat.From(term.Power))
-                                * Real.HalfPower(logEnd, 2 * term.Logs)
-                        )
-                ),
-        ];
-        int noise = moments.Take(2).Max(moment => moment.Magnitude) - 330;
+        BigFloat AtEnd(SeriesTerm term) =>
+            term.Coefficient * BigFloat.Pow(end, BigFloat.From(term.Power)) * Real.HalfPower(logEnd, 2 * term.Logs);
+        BigFloat Moment(int j) =>
+            (phi * Series.Monomial(2 * j + 1, 1))
+                .Integral()
+                .Terms.Aggregate((BigFloat)0, (sum, term) => sum + AtEnd(term));
+
+        BigFloat[] moments = [.. Enumerable.Range(0, maxDegree + 1).Select(Moment)];
+        int noise = moments.Take(2).Max(moment => moment.Magnitude) - TrustedMomentBits;
         for (int l = 0; l <= maxDegree; l++)
         {
             sums[l] = moments[0];
@@ -97,17 +113,19 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     private (BigFloat[] Sums, int Noise) Integrate()
     {
         // A kernel that is smooth in t needs few nodes; any other has its roughness at the ends of the panels.
-        int fewest = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)maxDegree + 32);
+        int fewest = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)maxDegree + SpareNodes);
         IEnumerable<int> fejerCounts = Enumerable
-            .Range(0, 12)
+            .Range(0, MostDoublings)
             .Select(doublings => fewest << doublings)
             .Where(count => count <= Math.Max(MostFejerNodes, 2 * fewest));
-        return (
-            joints.Length == 0 && double.IsInfinity(kernel.Smoothness) && kernel.SortedJoints is not [2, ..]
-                ? Converge(fejerCounts.Select(Fejer), nested: false)
-                : null
-        )
-            ?? Converge(Enumerable.Range(0, FinestLevel).Select(TanhSinh), nested: true)
+        bool isSmooth =
+            joints.Length == 0 && double.IsInfinity(kernel.Smoothness) && kernel.SortedJoints is not [2, ..];
+        if (isSmooth && Converge(fejerCounts.Select(Fejer), nested: false) is { } found)
+        {
+            return found;
+        }
+
+        return Converge(Enumerable.Range(0, FinestLevel).Select(TanhSinh), nested: true)
             ?? throw new InputException(
                 $"The expansion of {kernel} does not converge: it has a kink or a pole between r = 0 and r = "
                     + "2. Declare that radius with a condition on r."
@@ -134,6 +152,20 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                         )
                 ),
         ];
+        BigFloat Phi(BigFloat s)
+        {
+            if (table is not null)
+            {
+                return BigFloat.From(table(s.ToDoubleDouble().Real).First);
+            }
+
+            // Near the origin a closed form may lose four bits for each halving of s.
+            bool cancels = kernel.CancelsNearOrigin && s.Magnitude < -8;
+            return cancels
+                ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s))
+                : phi(s);
+        }
+
         BigFloat[]? before = null;
         BigFloat size = 0;
         foreach (IEnumerable<(BigFloat S, BigFloat Weight)> rule in rules)
@@ -146,14 +178,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
             {
                 BigFloat t = 1 - s.Scaled(-1);
                 BigFloat lower = 0;
-                BigFloat term =
-                    weight
-                    * (
-                        table is not null ? BigFloat.From(table(s.ToDoubleDouble().Real).First)
-                        : kernel.CancelsNearOrigin && s.Magnitude < -8
-                            ? BigFloat.With(BigFloat.Bits - 4 * s.Magnitude, () => kernel.Closed<BigFloat>()(s))
-                        : phi(s)
-                    );
+                BigFloat term = weight * Phi(s);
                 if (term.IsNaN)
                 {
                     throw new InputException(
@@ -171,15 +196,10 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                 }
             }
 
-            int noise = size.Magnitude - (kernel.IsTabulated ? TableBits : BigFloat.Bits - 32);
-            if (
-                size.Sign != 0
-                && before is not null
-                && sums.Zip(before)
-                    .All(pair =>
-                        (pair.First - pair.Second).Magnitude <= Math.Max(noise, pair.First.Magnitude - AgreementBits)
-                    )
-            )
+            int noise = size.Magnitude - (kernel.IsTabulated ? TableBits : BigFloat.Bits - LostBits);
+            bool Agree(BigFloat now, BigFloat earlier) =>
+                (now - earlier).Magnitude <= Math.Max(noise, now.Magnitude - AgreementBits);
+            if (size.Sign != 0 && before is not null && sums.Zip(before, Agree).All(agrees => agrees))
             {
                 return (sums, noise);
             }
@@ -265,7 +285,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     /// </summary>
     private double[] Normalise(BigFloat[] sums, int noise)
     {
-        BigFloat scale = BigFloat.With(128, () =>
+        BigFloat scale = BigFloat.With(ScaleBits, () =>
             BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))
         );
         BigFloat binomial = 1;
@@ -276,9 +296,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
                 {
                     binomial = l == 0 ? 1 : binomial * (l + dimension - 2) / l;
                     BigFloat harmonics = l == 0 ? 1 : binomial * (2 * l + dimension - 2) / (l + dimension - 2);
-                    return sum.Magnitude <= noise ? 0
-                        : (sum * scale * harmonics).ToDoubleDouble() is var c ? c.Hi + c.Lo
-                        : 0;
+                    DoubleDouble coefficient = (sum * scale * harmonics).ToDoubleDouble();
+                    return sum.Magnitude <= noise ? 0 : coefficient.Hi + coefficient.Lo;
                 }
             ),
         ];

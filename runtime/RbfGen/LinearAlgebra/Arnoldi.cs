@@ -23,6 +23,9 @@ internal sealed class Arnoldi(
     Communicator? communicator = null
 )
 {
+    /// <summary>A vector that shrinks to this share lies in the basis, but for rounding.</summary>
+    private const double Dependent = 1e-14;
+
     private readonly List<double[]> basis = [],
         columns = [];
     private readonly Random random = new(1 + (communicator?.Rank ?? 0));
@@ -79,6 +82,8 @@ internal sealed class Arnoldi(
     {
         var h = new double[basis.Count + 1];
         double before = ranks.Norm(w);
+
+        // Two passes of Gram and Schmidt keep the basis orthogonal to rounding.
         for (int i = 0; i < 2 * basis.Count; i++)
         {
             double share = ranks.Sum(TensorPrimitives.Dot<double>(w, basis[i % basis.Count]));
@@ -86,9 +91,11 @@ internal sealed class Arnoldi(
             h[i % basis.Count] += share;
         }
 
-        if (ranks.Norm(w) is var rest && rest > 1e-14 * before && basis.Count < total)
+        double rest = ranks.Norm(w);
+        if (rest > Dependent * before && basis.Count < total)
         {
-            TensorPrimitives.Divide(w, h[^1] = rest, w);
+            h[^1] = rest;
+            TensorPrimitives.Divide(w, rest, w);
             basis.Add(w);
         }
 

@@ -21,13 +21,25 @@ internal static class Barrier
 {
     private const int MostSteps = 60;
 
+    /// <summary>The weight of the objective grows by this factor from one centring to the next.</summary>
+    private const double Growth = 10;
+
+    /// <summary>A point is centred once its Newton decrement is below this.</summary>
+    private const double Centred = 0.01;
+
+    /// <summary>
+    /// A step must gain this share of what its slope promises (Armijo's rule), and is halved down to the second.
+    /// </summary>
+    private const double SufficientGain = 0.1,
+        ShortestStep = 1e-9;
+
     /// <summary>
     /// From a point strictly inside, to one at which f is within <paramref name="gap"/> of its least value, or as near
     /// as rounding allows.
     /// </summary>
     public static double[] Minimise(IBarrierProblem problem, double[] x, double gap, CancellationToken cancellation)
     {
-        for (double t = problem.Constraints; t < 10 * problem.Constraints / gap; t *= 10)
+        for (double t = problem.Constraints; t < Growth * problem.Constraints / gap; t *= Growth)
         {
             for (int steps = 0; steps < MostSteps; steps++)
             {
@@ -37,26 +49,33 @@ internal static class Barrier
                     return x;
                 }
 
-                double here = problem.Value(x, t);
-                double length = 1;
-                double[] from = x;
-                double[] Moved() => [.. from.Zip(step, (start, change) => start + length * change)];
-                while (
-                    decrement > 0.01 && length > 1e-9 && !(problem.Value(Moved(), t) <= here - 0.1 * length * decrement)
-                )
-                {
-                    length /= 2;
-                }
-
-                if (!(decrement > 0.01 && length > 1e-9))
+                if (!(decrement > Centred) || Backtracked(problem, x, t, step, decrement) is not { } next)
                 {
                     break;
                 }
 
-                x = Moved();
+                x = next;
             }
         }
 
         return x;
+    }
+
+    /// <summary>
+    /// Returns the farthest point along a step that gains enough, or null if rounding hides every gain.
+    /// </summary>
+    private static double[]? Backtracked(IBarrierProblem problem, double[] x, double t, double[] step, double decrement)
+    {
+        double here = problem.Value(x, t);
+        for (double length = 1; length > ShortestStep; length /= 2)
+        {
+            double[] moved = [.. x.Zip(step, (start, change) => start + length * change)];
+            if (problem.Value(moved, t) <= here - SufficientGain * length * decrement)
+            {
+                return moved;
+            }
+        }
+
+        return null;
     }
 }

@@ -312,6 +312,9 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         nint zStep = typeof(TZ) == typeof(Along) ? cStep : 1;
         nint xNext = typeof(TX) == typeof(Along) ? 1 : cStep;
         nint zNext = typeof(TZ) == typeof(Along) ? 1 : cStep;
+
+        // Vectors of 64 bytes come with 32 registers. The tile's columns are p, q, s and t, each in locals so as to
+        // stay in them.
         for (int pass = 0; count > 0 && pass < (sizeof(V) == 64 ? 1 : 2); pass++, c += 2, z += 2 * zStep)
         {
             V* c0 = c;
@@ -375,16 +378,14 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             c3[1] = q3;
             if (sizeof(V) == 64)
             {
-                (c0[2], c1[2], c2[2], c3[2], c0[3], c1[3], c2[3], c3[3]) = (
-                    c0[2] - s0,
-                    c1[2] - s1,
-                    c2[2] - s2,
-                    c3[2] - s3,
-                    c0[3] - t0,
-                    c1[3] - t1,
-                    c2[3] - t2,
-                    c3[3] - t3
-                );
+                c0[2] -= s0;
+                c1[2] -= s1;
+                c2[2] -= s2;
+                c3[2] -= s3;
+                c0[3] -= t0;
+                c1[3] -= t1;
+                c2[3] -= t2;
+                c3[3] -= t3;
             }
         }
     }

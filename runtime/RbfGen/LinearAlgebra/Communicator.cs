@@ -44,10 +44,11 @@ internal class Communicator
 
     public bool Any(bool holds) => Max(holds ? 1 : 0) > 0;
 
-    public double Norm(ReadOnlySpan<double> values) =>
-        values.IsEmpty ? Math.Sqrt(Sum(0))
-        : TensorPrimitives.Norm(values) is var own && Count == 1 ? own
-        : Math.Sqrt(Sum(own * own));
+    public double Norm(ReadOnlySpan<double> values)
+    {
+        double own = values.IsEmpty ? 0 : TensorPrimitives.Norm(values);
+        return Count == 1 ? own : Math.Sqrt(Sum(own * own));
+    }
 
     public double Rms(ReadOnlySpan<double> values) => Norm(values) / Math.Sqrt(Math.Max(1, Sum(values.Length)));
 
@@ -80,22 +81,24 @@ internal class Communicator
         where TAnswer : unmanaged
     {
         ILookup<int, int> asked = Enumerable.Range(0, ranks.Length).ToLookup(i => ranks[i]);
-        TQuestion[][] received = Send<TQuestion>([
-            .. Enumerable
-                .Range(0, Count)
-                .Select(rank =>
-                    asked[rank].SelectMany(i => new ArraySegment<TQuestion>(questions, i * width, width)).ToArray()
-                ),
-        ]);
-        TAnswer[] all = answer([.. received.SelectMany(each => each)]);
-        long total = Math.Max(1, received.Sum(each => (long)each.Length));
-        long next = 0;
-        TAnswer[][] replies = Send(
-            Array.ConvertAll(received, each =>
-                all[(int)(next * all.Length / total)..(int)((next += each.Length) * all.Length / total)]
-            )
-        );
-        int length = ranks.Length == 0 ? 0 : replies.Sum(each => each.Length) / ranks.Length;
+        TQuestion[] QuestionsFor(int rank) =>
+            [.. asked[rank].SelectMany(i => new ArraySegment<TQuestion>(questions, i * width, width))];
+        TQuestion[][] received = Send<TQuestion>([.. Enumerable.Range(0, Count).Select(QuestionsFor)]);
+        TAnswer[] all = answer([.. received.SelectMany(fromOne => fromOne)]);
+
+        // Each asker gets the same share of the answers as it had of the questions.
+        long total = Math.Max(1, received.Sum(fromOne => (long)fromOne.Length));
+        var answers = new TAnswer[Count][];
+        long start = 0;
+        for (int rank = 0; rank < Count; rank++)
+        {
+            long end = start + received[rank].Length;
+            answers[rank] = all[(int)(start * all.Length / total)..(int)(end * all.Length / total)];
+            start = end;
+        }
+
+        TAnswer[][] replies = Send(answers);
+        int length = ranks.Length == 0 ? 0 : replies.Sum(fromOne => fromOne.Length) / ranks.Length;
         var taken = new int[Count];
         return [.. ranks.SelectMany(rank => new ArraySegment<TAnswer>(replies[rank], length * taken[rank]++, length))];
     }

@@ -16,6 +16,9 @@ internal static unsafe class Gemm<T, V>
     private const int PackedTogether = 504;
     private const double WorthSharing = 4e6;
 
+    /// <summary>Copies of this constant size compile to single vector moves.</summary>
+    private const int MoveBytes = 32;
+
     [ThreadStatic]
     private static Buffer<T>? band,
         panel;
@@ -30,7 +33,7 @@ internal static unsafe class Gemm<T, V>
     private static int TileColumns
     {
         [MethodImpl(Jit.Inline)]
-        get => sizeof(V) == 64 && V.Bits <= 53 ? 8 : 4;
+        get => sizeof(V) == 64 && V.Bits <= Significand.DoubleBits ? 8 : 4;
     }
 
     /// <summary>c += factor a b, for a column-major c.</summary>
@@ -167,7 +170,7 @@ internal static unsafe class Gemm<T, V>
         int bytes = height * sizeof(T);
         nint rowStep = source.RowStep;
         nint columnStep = source.ColumnStep;
-        if (rowStep == 1 && bytes % 32 == 0)
+        if (rowStep == 1 && bytes % MoveBytes == 0)
         {
             for (int k = 0; k < depth; k++)
             {
@@ -175,9 +178,9 @@ internal static unsafe class Gemm<T, V>
                 byte* to = (byte*)(packed + k * height);
                 for (int i = 0; i < whole; i += height, from += bytes, to += (long)bytes * depth)
                 {
-                    for (int offset = 0; offset < bytes; offset += 32)
+                    for (int offset = 0; offset < bytes; offset += MoveBytes)
                     {
-                        Unsafe.CopyBlockUnaligned(to + offset, from + offset, 32);
+                        Unsafe.CopyBlockUnaligned(to + offset, from + offset, MoveBytes);
                     }
                 }
             }
@@ -219,6 +222,8 @@ internal static unsafe class Gemm<T, V>
             Sse.Prefetch0(c + j * step + TileRows - 1);
         }
 
+        // x, y and z are the tile's three vectors of rows, and the digit is its column. As locals they stay in
+        // registers.
         V x0 = default,
             x1 = default,
             x2 = default,

@@ -50,6 +50,8 @@ internal sealed class Krylov(
         for (int j = 0; j < Math.Min(most, Restart) && Math.Abs(g[j]) > goal; j++)
         {
             cancellation.ThrowIfCancellationRequested();
+
+            // Arnoldi's step: w = A M v[j], made orthogonal to the basis.
             directions.Add(precondition == Unchanged ? basis[j] : Mapped(precondition, basis[j]));
             double[] w = Mapped(matrix, directions[j]);
             double[] h = new double[j + 2];
@@ -60,11 +62,16 @@ internal sealed class Krylov(
 
             for (int k = 0; k <= j && !Reorthogonalises; k++)
             {
-                Add(-(h[k] = Dot(w, basis[k])), basis[k], w);
+                h[k] = Dot(w, basis[k]);
+                Add(-h[k], basis[k], w);
             }
 
-            TensorPrimitives.Divide(w, h[j + 1] = Norm(w), w);
+            h[j + 1] = Norm(w);
+            TensorPrimitives.Divide(w, h[j + 1], w);
             basis.Add(w);
+
+            // Givens rotations keep the Hessenberg matrix triangular. The last entry of g is the residual's norm.
+
             foreach ((int i, (double c, double s)) in rotations.Index())
             {
                 (h[i], h[i + 1]) = (c * h[i] + s * h[i + 1], c * h[i + 1] - s * h[i]);
@@ -79,6 +86,7 @@ internal sealed class Krylov(
             Reached?.Invoke(Math.Abs(g[^1]));
         }
 
+        // x += Z R^-1 g
         for (int j = triangle.Count - 1; j >= 0; j--)
         {
             double y = g[j] / triangle[j][j];
@@ -147,7 +155,8 @@ internal sealed class Krylov(
                 Add(alpha, p, x);
                 Add(-alpha, q, r);
                 precondition(r, z);
-                TensorPrimitives.MultiplyAdd<double>(p, (rho = Dot(r, z)) / before, z, p);
+                rho = Dot(r, z);
+                TensorPrimitives.MultiplyAdd<double>(p, rho / before, z, p);
             }
 
             return step;

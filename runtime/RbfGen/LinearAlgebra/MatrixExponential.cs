@@ -28,25 +28,25 @@ internal static class MatrixExponential
         Matrix<double>[] half = whole;
         for (int k = Terms + 2; k >= 0; k--)
         {
-            whole[Math.Min(k, 3)] = horner = Times(small, horner) + identity / SpecialFunctions.Factorial(k);
+            horner = Times(small, horner) + identity / SpecialFunctions.Factorial(k);
+            whole[Math.Min(k, 3)] = horner;
         }
 
         for (int i = 0; i < doublings && double.IsFinite(whole[3].L1Norm() + whole[0].L1Norm()); i++)
         {
             // phi_k(2Z) = (phi_0 phi_k + the sum of phi_j / (k - j)! over j = 1 to k) / 2^k.
-            Matrix<double>[] phi = half = whole;
-            whole =
-            [
-                .. Enumerable
-                    .Range(0, 4)
-                    .Select(k =>
-                        Enumerable
-                            .Range(1, k)
-                            .Aggregate(Times(phi[0], phi[k]), (sum, j) =>
-                                sum + phi[j] / SpecialFunctions.Factorial(k - j)
-                            ) / (1 << k)
-                    ),
-            ];
+            half = whole;
+            whole = new Matrix<double>[4];
+            for (int k = 0; k < 4; k++)
+            {
+                Matrix<double> sum = Times(half[0], half[k]);
+                for (int j = 1; j <= k; j++)
+                {
+                    sum += half[j] / SpecialFunctions.Factorial(k - j);
+                }
+
+                whole[k] = sum / (1 << k);
+            }
         }
 
         return (half, whole);

@@ -6,6 +6,9 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class Minimax : IBarrierProblem
 {
+    /// <summary>The least error is found to this share of the data.</summary>
+    private const double Gap = 1e-4;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Block<Real64> q;
     private readonly double[] b;
@@ -23,7 +26,7 @@ internal sealed unsafe class Minimax : IBarrierProblem
     {
         double size = Vectors.Largest(b);
         var problem = new Minimax(q, Array.ConvertAll(b, entry => entry / size));
-        double[] found = size > 0 ? Barrier.Minimise(problem, [.. new double[q.Columns], 2], 1e-4, cancellation) : [];
+        double[] found = size > 0 ? Barrier.Minimise(problem, [.. new double[q.Columns], 2], Gap, cancellation) : [];
         return size > 0 && Vectors.Largest(problem.Errors(found)) < 1
             ? Array.ConvertAll(found[..^1], y => size * y)
             : new double[q.Columns];

@@ -9,6 +9,10 @@ internal sealed unsafe class PivotedQr<T>
     where T : unmanaged, ILanes<T>
 {
     private const int Panel = 32;
+
+    /// <summary>A length that has shrunk to this share has lost half the digits of its square.</summary>
+    private const double StaleLength = 1e-4;
+
     private static readonly Blas<T> Blas = Blas<T>.Instance;
     private readonly Block<T> a;
 
@@ -25,16 +29,19 @@ internal sealed unsafe class PivotedQr<T>
         double[] measured = [.. norms];
         double smallest = tolerance * norms.DefaultIfEmpty().Max();
         using var pending = new Dense<T>(a.Columns, Math.Min(Panel, steps));
-        for (bool more = true; more && Rank < steps; monitor.Report((double)Rank / steps))
+        bool more = true;
+        while (more && Rank < steps)
         {
             int start = Rank;
             bool stale = false;
-            while (
-                !stale
-                && Rank < Math.Min(steps, start + Panel)
-                && (more = Step(pending.All, start, norms, measured, smallest))
-            )
+            while (!stale && Rank < Math.Min(steps, start + Panel))
             {
+                more = Step(pending.All, start, norms, measured, smallest);
+                if (!more)
+                {
+                    break;
+                }
+
                 monitor.Cancellation.ThrowIfCancellationRequested();
                 stale = Downdate(norms, measured);
             }
@@ -48,8 +55,14 @@ internal sealed unsafe class PivotedQr<T>
             );
             for (int j = Rank; j < a.Columns; j++)
             {
-                norms[j] = norms[j] < 0 ? measured[j] = Length(Rank, j) : norms[j];
+                if (norms[j] < 0)
+                {
+                    norms[j] = Length(Rank, j);
+                    measured[j] = norms[j];
+                }
             }
+
+            monitor.Report((double)Rank / steps);
         }
     }
 
@@ -192,7 +205,7 @@ internal sealed unsafe class PivotedQr<T>
         {
             double share = a[Rank - 1, j].Uniform / norms[j];
             double shorter = norms[j] == 0 ? 0 : norms[j] * Math.Sqrt(Math.Max(0, (1 - share) * (1 + share)));
-            norms[j] = shorter < 1e-4 * measured[j] ? -1 : shorter;
+            norms[j] = shorter < StaleLength * measured[j] ? -1 : shorter;
             stale |= norms[j] < 0;
         }
 

@@ -31,7 +31,8 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
         Block<T> inner = matrix.All[Rank.., Rank..];
         fillLower(matrix.All);
         Project();
-        if ((reduced = Cholesky<T>.Of(inner, monitor)) is null)
+        reduced = Cholesky<T>.Of(inner, monitor);
+        if (reduced is null)
         {
             Memory.Require(
                 (double)sizeof(T) * Order * Order,

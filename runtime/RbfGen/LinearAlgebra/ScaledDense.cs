@@ -29,32 +29,36 @@ internal sealed unsafe class ScaledDense<T> : Solver<T>
         {
             for (int j = 0; j < a.Columns; j++)
             {
-                Blas.Scale(
-                    j < columnScales.Length ? columnScales[j] : 1,
-                    a.At(0, j),
-                    j < columnScales.Length && columnScales[j] != 1 ? a.Rows : 0
-                );
+                if (j < columnScales.Length && columnScales[j] != 1)
+                {
+                    Blas.Scale(columnScales[j], a.At(0, j), a.Rows);
+                }
+
                 Blas.AddSizes(a.At(0, j), scales, a.Rows);
             }
 
             // Powers of two scale without rounding. Weights of least squares must vary smoothly instead.
             for (int i = 0; i < a.Rows; i++)
             {
-                scales[i] =
-                    scales[i].Uniform == 0 ? 1
-                    : leastSquares ? 1 / scales[i].Uniform
-                    : Math.ScaleB(1, -Math.ILogB(scales[i].Uniform));
+                double size = scales[i].Uniform == 0 ? 1 : scales[i].Uniform;
+                scales[i] = leastSquares ? 1 / size : Math.ScaleB(1, -Math.ILogB(size));
             }
 
             ScaleRows(a);
         }
 
-        (lu, qr) = leastSquares
-            ? (null, new PivotedQr<T>(a, Math.ScaleB(4, -T.Bits), monitor))
-            : (Lu<T>.Of(a, monitor), (PivotedQr<T>?)null);
+        if (leastSquares)
+        {
+            qr = new(a, Math.ScaleB(4, -T.Bits), monitor);
+        }
+        else
+        {
+            lu = Lu<T>.Of(a, monitor);
+        }
     }
 
-    public override string Name => (qr is null ? "LU" : "pivoted QR") + (T.Bits > 53 ? " in double-double" : "");
+    public override string Name =>
+        (qr is null ? "LU" : "pivoted QR") + (T.Bits > Significand.DoubleBits ? " in double-double" : "");
 
     public override bool IsSingular => lu is null && qr is null;
 

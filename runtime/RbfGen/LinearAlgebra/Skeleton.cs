@@ -71,7 +71,8 @@ internal static unsafe class Skeleton
         List<double> sizes = [];
         for (int j = 0; j < a.Columns; j++)
         {
-            if (Size(a, j) is var size && size > tolerance)
+            double size = Size(a, j);
+            if (size > tolerance)
             {
                 a.Column(j).CopyTo(a.Column(sizes.Count));
                 sizes.Add(size);
@@ -84,12 +85,14 @@ internal static unsafe class Skeleton
 
     private static void Eliminate(Block<Real64> block, double least, List<int> rows, Block<Real64> lower)
     {
-        while (
-            rows.Count < lower.Columns
-            && Enumerable.Range(0, block.Columns).MaxBy(j => Size(block, j)) is var column
-            && Size(block, column) > least
-        )
+        while (rows.Count < lower.Columns)
         {
+            int column = Enumerable.Range(0, block.Columns).MaxBy(j => Size(block, j));
+            if (!(Size(block, column) > least))
+            {
+                break;
+            }
+
             int row = TensorPrimitives.IndexOfMaxMagnitude<double>(Plain(block, column));
             TensorPrimitives.Divide(Plain(block, column), block[row, column].Uniform, Plain(lower, rows.Count));
             for (int j = 0; j < block.Columns; j++)

@@ -167,9 +167,14 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
                 }
 
                 V inverse = V.Broadcast(inverses + i);
-                V.Store(row, x[Ways * step] = x0 * inverse);
-                V.Store(row + V.Count, x[Ways * step + 1] = x1 * inverse);
-                V.Store(row + 2 * V.Count, x[Ways * step + 2] = x2 * inverse);
+                x[Ways * step] = x0 * inverse;
+                x[Ways * step + 1] = x1 * inverse;
+                x[Ways * step + 2] = x2 * inverse;
+                for (int way = 0; way < Ways; way++)
+                {
+                    V.Store(row + way * V.Count, x[Ways * step + way]);
+                }
+
                 for (int j = 0; j < count && !direct; j++)
                 {
                     b[i, left + j] = lanes[j];
@@ -181,7 +186,11 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     private void AddMatrixTimesVector(T* y, double factor, Block<T> a, T* x)
     {
         const int WorthSharing = 1 << 18;
-        int band = a.RowStep == 1 ? 1024 : 64;
+
+        // A band that is read down its columns must be tall to stream well.
+        const int TallBand = 1024,
+            ShortBand = 64;
+        int band = a.RowStep == 1 ? TallBand : ShortBand;
         if ((long)a.Rows * a.Columns < WorthSharing || a.Rows <= band)
         {
             AddBand(y, factor, a, x);

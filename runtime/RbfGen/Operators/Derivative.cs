@@ -80,22 +80,28 @@ public sealed class Derivative
     }
 
     /// <summary>As it is written with <see cref="Op"/>.</summary>
-    public override string ToString() =>
-        string.Join(
-            " * ",
-            (
-                (string[])
-                    [
-                        .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues),
-                        .. Enumerable.Repeat("Dt", Subject.Rates),
-                        .. Enumerable.Repeat("Normal", Normals),
-                        .. Enumerable.Repeat("LaplaceBeltrami", Beltramis),
-                        .. Enumerable.Repeat("Laplacian", Laplacians),
-                        .. Enumerable.Repeat($"D({string.Join(", ", Orders)})", Math.Sign(Orders.Length)),
-                        .. new[] { Subject.Field }.OfType<string>(),
-                    ]
-            ).DefaultIfEmpty("Identity")
-        );
+    public override string ToString()
+    {
+        List<string> factors =
+        [
+            .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues),
+            .. Enumerable.Repeat("Dt", Subject.Rates),
+            .. Enumerable.Repeat("Normal", Normals),
+            .. Enumerable.Repeat("LaplaceBeltrami", Beltramis),
+            .. Enumerable.Repeat("Laplacian", Laplacians),
+        ];
+        if (Orders.Length > 0)
+        {
+            factors.Add($"D({string.Join(", ", Orders)})");
+        }
+
+        if (Subject.Field is { } field)
+        {
+            factors.Add(field);
+        }
+
+        return factors.Count == 0 ? "Identity" : string.Join(" * ", factors);
+    }
 }
 
 /// <summary>What a derivative in space is taken of.</summary>

@@ -79,18 +79,11 @@ public sealed class ExactSolution
 
         // A derivative along a variable that the formula does not read is not listed: it is zero.
         int[][] listed = code.Orders();
+        int PlaceOf(OpTerm term) =>
+            Array.FindIndex(listed, orders => orders[0] == rates && term.Derivative.Is(0, orders.AsSpan(1)));
         (OpTerm Term, int Place)[] terms =
         [
-            .. partials
-                .Terms.Select(term =>
-                    (
-                        Term: term,
-                        Place: Array.FindIndex(listed, orders =>
-                            orders[0] == rates && term.Derivative.Is(0, orders.AsSpan(1))
-                        )
-                    )
-                )
-                .Where(each => each.Place >= 0),
+            .. partials.Terms.Select(term => (Term: term, Place: PlaceOf(term))).Where(entry => entry.Place >= 0),
         ];
         return p =>
         {

@@ -119,22 +119,25 @@ public sealed partial class Op
             return this;
         }
 
-        return Rewrite(term =>
-                term.Derivative is { Normals: > 0 } along
-                    ? Enumerable
-                        .Range(0, dimension)
-                        .Select(axis => new OpTerm(
-                            new Derivative(along.Laplacians, along.Orders)
-                            {
-                                Normals = along.Normals - 1,
-                                Subject = along.Subject,
-                            }.Then(Derivative.Along(axis)),
-                            0,
-                            p => p.Normal[axis] * term.At(p)
-                        ))
-                    : [term]
-            )
-            .AlongAxes(dimension);
+        IEnumerable<OpTerm> WithOneNormalLess(OpTerm term)
+        {
+            Derivative along = term.Derivative;
+            if (along.Normals == 0)
+            {
+                return [term];
+            }
+
+            var rest = new Derivative(along.Laplacians, along.Orders)
+            {
+                Normals = along.Normals - 1,
+                Subject = along.Subject,
+            };
+            return Enumerable
+                .Range(0, dimension)
+                .Select(axis => new OpTerm(rest.Then(Derivative.Along(axis)), 0, p => p.Normal[axis] * term.At(p)));
+        }
+
+        return Rewrite(WithOneNormalLess).AlongAxes(dimension);
     }
 
     [NonlinearOperator]

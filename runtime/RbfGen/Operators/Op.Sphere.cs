@@ -47,59 +47,78 @@ public sealed partial class Op
         );
 
     /// <summary>
-    /// With Laplace-Beltrami in partial derivatives, for any function that is defined round the sphere. It is the sum
-    /// over pairs of axes of the squares of x_i d_j - x_j d_i. A term x^a d^b is kept as the digits of a and then of b.
+    /// Writes Laplace-Beltrami in partial derivatives, for any function that is defined round the sphere. It is the sum
+    /// over pairs of axes of the squares of x_i d_j - x_j d_i.
     /// </summary>
     private Op InSpace(int dimension) =>
         Rewrite(term =>
         {
-            string Changed(string digits, int place, int by) =>
-                string.Concat(digits.Select((digit, k) => (char)(digit + (k == place ? by : 0))));
-            IEnumerable<(string Digits, double Weight)> Apply(
-                (string Digits, double Weight) t,
-                int i,
-                int j,
-                int sign
-            ) =>
-                [
-                    (Changed(Changed(t.Digits, dimension + j, 1), i, 1), sign * t.Weight),
-                    .. t.Digits[j] > 0
-                        ? [(Changed(Changed(t.Digits, j, -1), i, 1), sign * t.Weight * t.Digits[j])]
-                        : Array.Empty<(string, double)>(),
-                ];
-            IEnumerable<(string Digits, double Weight)> Turned(IEnumerable<(string, double)> terms, int i, int j) =>
-                terms.SelectMany(t => Apply(t, i, j, 1).Concat(Apply(t, j, i, -1)));
-            (string Digits, double Weight)[] sum = [(new('\0', 2 * dimension), 1)];
-            for (int power = 0; power < term.Derivative.Beltramis; power++)
-            {
-                sum =
-                [
-                    .. Enumerable
-                        .Range(0, dimension)
-                        .SelectMany(i => Enumerable.Range(0, i).SelectMany(j => Turned(Turned(sum, i, j), i, j)))
-                        .GroupBy(t => t.Digits, (digits, like) => (Digits: digits, Weight: like.Sum(t => t.Weight)))
-                        .Where(t => t.Weight != 0),
-                ];
-            }
-
             if (term.Derivative.Beltramis == 0)
             {
                 return [term];
             }
 
-            return sum.Select(t => new OpTerm(
-                new Derivative(0, [.. t.Digits[dimension..].Select(digit => (int)digit)]).Of(term.Derivative.Subject),
-                0,
-                p =>
-                {
-                    double product = t.Weight * term.At(p);
-                    for (int axis = 0; axis < dimension; axis++)
-                    {
-                        product *= Math.Pow(p[axis], t.Digits[axis]);
-                    }
+            string none = new('\0', dimension);
+            SpaceTerm[] sum = [new(none, none, 1)];
+            for (int power = 0; power < term.Derivative.Beltramis; power++)
+            {
+                sum = BeltramiOf(sum, dimension);
+            }
 
-                    return product;
-                }
-            ));
+            return sum.Select(part => part.Times(term));
         });
+
+    private static SpaceTerm[] BeltramiOf(SpaceTerm[] sum, int dimension)
+    {
+        static IEnumerable<SpaceTerm> Rotated(IEnumerable<SpaceTerm> terms, int i, int j) =>
+            terms.SelectMany(term => term.Under(i, j, 1).Concat(term.Under(j, i, -1)));
+        IEnumerable<SpaceTerm> all =
+            from i in Enumerable.Range(0, dimension)
+            from j in Enumerable.Range(0, i)
+            from term in Rotated(Rotated(sum, i, j), i, j)
+            select term;
+        IEnumerable<SpaceTerm> merged = all.GroupBy(
+            term => term with { Weight = 0 },
+            (kind, like) => kind with { Weight = like.Sum(term => term.Weight) }
+        );
+        return [.. merged.Where(term => term.Weight != 0)];
+    }
+
+    /// <summary>
+    /// This is Weight x^Powers d^Orders. Each exponent is one character, so that like terms compare equal.
+    /// </summary>
+    private readonly record struct SpaceTerm(string Powers, string Orders, double Weight)
+    {
+        /// <summary>Applies sign x_i d_j to it, by the product rule.</summary>
+        public IEnumerable<SpaceTerm> Under(int i, int j, int sign)
+        {
+            yield return new(Changed(Powers, i, 1), Changed(Orders, j, 1), sign * Weight);
+            if (Powers[j] > 0)
+            {
+                yield return new(Changed(Changed(Powers, j, -1), i, 1), Orders, sign * Weight * Powers[j]);
+            }
+        }
+
+        /// <summary>Gives it the coefficient and the field of an operator's term.</summary>
+        public OpTerm Times(OpTerm term)
+        {
+            (string powers, string orders, double weight) = this;
+            double Coefficient(Point p)
+            {
+                double product = weight * term.At(p);
+                for (int axis = 0; axis < powers.Length; axis++)
+                {
+                    product *= Math.Pow(p[axis], powers[axis]);
+                }
+
+                return product;
+            }
+
+            var partial = new Derivative(0, [.. orders.Select(order => (int)order)]);
+            return new(partial.Of(term.Derivative.Subject), 0, Coefficient);
+        }
+
+        private static string Changed(string exponents, int axis, int by) =>
+            string.Concat(exponents.Select((exponent, k) => (char)(exponent + (k == axis ? by : 0))));
+    }
 }

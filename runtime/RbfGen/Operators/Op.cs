@@ -218,21 +218,20 @@ public sealed partial class Op
     }
 
     /// <summary>The operator as a formula, with f(p) for a variable coefficient.</summary>
-    public override string ToString() =>
-        name
-        ?? string.Join(
-            " + ",
-            Terms
-                .Select(term =>
-                    (
-                        term.Variable is not null ? "f(p) * "
-                        : term.Constant == 1 ? ""
-                        : term.Constant.ToString(CultureInfo.InvariantCulture) + " * "
-                    ) + term.Derivative
-                )
-                .Concat(Nonlinear.Select(term => term.Name))
-                .DefaultIfEmpty("0")
-        );
+    public override string ToString()
+    {
+        static string Factor(OpTerm term) =>
+            term switch
+            {
+                { Variable: not null } => "f(p) * ",
+                { Constant: 1 } => "",
+                _ => term.Constant.ToString(CultureInfo.InvariantCulture) + " * ",
+            };
+        IEnumerable<string> terms = Terms
+            .Select(term => Factor(term) + term.Derivative)
+            .Concat(Nonlinear.Select(term => term.Name));
+        return name ?? string.Join(" + ", terms.DefaultIfEmpty("0"));
+    }
 
     internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
 
@@ -242,10 +241,11 @@ public sealed partial class Op
     /// </summary>
     internal Op InCoordinates(double[,] map)
     {
-        RequireDimension(map.GetLength(1));
+        int dimension = map.GetLength(1);
+        RequireDimension(dimension);
         if (IsOnSphere)
         {
-            return InSpace(map.GetLength(1)).InCoordinates(map);
+            return InSpace(dimension).InCoordinates(map);
         }
 
         if (Order == 0)
@@ -253,31 +253,30 @@ public sealed partial class Op
             return new(Terms);
         }
 
-        Op[] partials =
-        [
-            .. Enumerable
-                .Range(0, map.GetLength(1))
-                .Select(axis => new Op(
-                    Enumerable
-                        .Range(0, map.GetLength(0))
-                        .Where(k => map[k, axis] != 0)
-                        .Select(k => new OpTerm(Derivative.Along(k), map[k, axis], null))
-                )),
-        ];
-        var laplacian = new Op(
-            Array.Exists(Terms, term => term.Derivative.Laplacians > 0)
-                ? partials.SelectMany(partial => (partial * partial).Terms)
-                : []
-        );
-        return new(
-            Terms.SelectMany(term =>
-                (
-                    new Op([term with { Derivative = Derivative.None }])
-                    * term.Derivative.Orders.Select((order, axis) => partials[axis].Power(order))
-                        .Aggregate(laplacian.Power(term.Derivative.Laplacians), (a, b) => a * b)
-                ).Terms
-            )
-        );
+        // d/dx_axis = the sum over k of map[k, axis] d/du_k
+        Op Partial(int axis) =>
+            new(
+                Enumerable
+                    .Range(0, map.GetLength(0))
+                    .Where(k => map[k, axis] != 0)
+                    .Select(k => new OpTerm(Derivative.Along(k), map[k, axis], null))
+            );
+        Op[] partials = [.. Enumerable.Range(0, dimension).Select(Partial)];
+        bool hasLaplacian = Array.Exists(Terms, term => term.Derivative.Laplacians > 0);
+        var laplacian = new Op(hasLaplacian ? partials.SelectMany(partial => (partial * partial).Terms) : []);
+        OpTerm[] Mapped(OpTerm term)
+        {
+            Op derivative = laplacian.Power(term.Derivative.Laplacians);
+            foreach ((int axis, int order) in term.Derivative.Orders.Index())
+            {
+                derivative *= partials[axis].Power(order);
+            }
+
+            var coefficient = new Op([term with { Derivative = Derivative.None }]);
+            return (coefficient * derivative).Terms;
+        }
+
+        return new(Terms.SelectMany(Mapped));
     }
 
     /// <summary>The same operator with its Laplacians written out.</summary>

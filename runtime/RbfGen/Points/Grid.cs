@@ -3,6 +3,14 @@ namespace RbfGen;
 /// <summary>A regular grid. Its points are listed with the first coordinate varying fastest.</summary>
 public sealed class Grid
 {
+    /// <summary>The points and the work on them take about this many bytes for each coordinate.</summary>
+    private const double CoordinateBytes = 32;
+
+    /// <summary>
+    /// An extent that passes a whole number of cells by this share of one is that number, but for rounding.
+    /// </summary>
+    private const double CellRounding = 1e-9;
+
     private readonly double[] lower,
         upper;
     private readonly int[] counts;
@@ -18,7 +26,7 @@ public sealed class Grid
             lower.Length != counts.Length
             || upper.Length != counts.Length
             || counts.Any(count => count < 1)
-            || lower.Zip(upper).Any(side => !(side.First <= side.Second))
+            || lower.Where((low, axis) => !(low <= upper[axis])).Any()
         )
         {
             throw new InputException(
@@ -28,7 +36,7 @@ public sealed class Grid
         }
 
         Memory.Require(
-            32 * total * counts.Length,
+            CoordinateBytes * total * counts.Length,
             FormattableString.Invariant($"A grid of {total:g3} points"),
             "Use a coarser one."
         );
@@ -58,10 +66,9 @@ public sealed class Grid
             double step = Step(axis);
             for (int i = 0; i < values.Length; i++)
             {
-                values[i] =
-                    i / period % counts[axis] is var place && place > 0 && place == counts[axis] - 1
-                        ? upper[axis]
-                        : lower[axis] + place * step;
+                // The last point is the corner itself, and not a rounded sum.
+                int place = i / period % counts[axis];
+                values[i] = place > 0 && place == counts[axis] - 1 ? upper[axis] : lower[axis] + place * step;
             }
         });
 
@@ -90,7 +97,7 @@ public sealed class Grid
                 .. Enumerable
                     .Range(0, points.Dimension)
                     .Select(axis =>
-                        (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - 1e-9) + 1)
+                        (int)Math.Min(int.MaxValue, Math.Ceiling(points.Extent(axis) / cellSize - CellRounding) + 1)
                     ),
             ]
         );

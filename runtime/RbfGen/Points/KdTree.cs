@@ -139,7 +139,8 @@ public sealed partial class KdTree
         Workers.For(Leaves, leaf => LinkToEarlier(leaf, radius, earlier));
         for (int place = 0; place < earlier.Length; place++)
         {
-            int root = earlier[place] = earlier[earlier[place]];
+            int root = earlier[earlier[place]];
+            earlier[place] = root;
             lowest[root] = Math.Min(lowest[root], Order[place]);
         }
 

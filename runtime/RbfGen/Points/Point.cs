@@ -7,6 +7,9 @@ namespace RbfGen;
 /// </summary>
 public readonly struct Point
 {
+    /// <summary>A point within this angle of a cut is on it, but for rounding.</summary>
+    private const double OnCut = 1e-13;
+
     private readonly double[] data;
     private readonly int start,
         stride;
@@ -75,13 +78,11 @@ public readonly struct Point
     {
         (double sine, double cosine) = Math.SinCos(cut);
         double angle = Math.Atan2(Y * cosine - X * sine, X * cosine + Y * sine);
-        return cut
-            + angle
-            + (
-                (Math.Abs(angle) > 1e-13 ? angle < 0 : HasNormal && Normal.Y * cosine - Normal.X * sine > 0.5)
-                    ? Math.Tau
-                    : 0
-            );
+
+        // On the face that closes the turn, the outward normal points anticlockwise.
+        bool isLateInTurn =
+            Math.Abs(angle) > OnCut ? angle < 0 : HasNormal && Normal.Y * cosine - Normal.X * sine > 0.5;
+        return cut + angle + (isLateInTurn ? Math.Tau : 0);
     }
 
     /// <summary>The coordinates.</summary>

@@ -8,6 +8,14 @@ public sealed class PointSet : IReadOnlyList<Point>
 {
     private const int WidestVector = 16;
 
+    /// <summary>
+    /// A unit vector's squared length is within this of 1, even when it was read from text with ten digits.
+    /// </summary>
+    private const double UnitTolerance = 1e-9;
+
+    /// <summary>This is just over the spacing of doubles at 1.</summary>
+    private const double LastPlace = 2.3e-16;
+
     /// <param name="count">The number of points.</param>
     /// <param name="dimension">The number of coordinates.</param>
     /// <param name="fill">Writes the coordinates along one axis.</param>
@@ -68,7 +76,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     internal bool IsOnUnitSphere =>
         Count > 0
         && Dimension is 2 or 3
-        && this.All(p => Math.Abs(p.X * p.X + p.Y * p.Y + (Dimension == 3 ? p.Z * p.Z : 0) - 1) <= 1e-9);
+        && this.All(p => Math.Abs(p.X * p.X + p.Y * p.Y + (Dimension == 3 ? p.Z * p.Z : 0) - 1) <= UnitTolerance);
 
     private (double Lowest, double Highest)[] Bounds =>
         field ??= [
@@ -138,7 +146,7 @@ public sealed class PointSet : IReadOnlyList<Point>
             for (long rest = (long)start + i; rest > 0; rest /= primes[axis])
             {
                 numerator = numerator * primes[axis] + rest % primes[axis];
-                denominator = denominator * primes[axis];
+                denominator *= primes[axis];
             }
 
             return (double)numerator / denominator;
@@ -236,7 +244,7 @@ public sealed class PointSet : IReadOnlyList<Point>
     internal double Middle(int axis) => 0.5 * (Lowest(axis) + Highest(axis));
 
     /// <summary>The rounding error of the coordinates along an axis.</summary>
-    internal double Noise(int axis) => 2.3e-16 * Math.Max(Math.Abs(Lowest(axis)), Math.Abs(Highest(axis)));
+    internal double Noise(int axis) => LastPlace * Math.Max(Math.Abs(Lowest(axis)), Math.Abs(Highest(axis)));
 
     [MethodImpl(Jit.Inline)]
     internal double SquaredDistance(int index, PointSet other, int otherIndex)

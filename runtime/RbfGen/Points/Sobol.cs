@@ -6,6 +6,8 @@ namespace RbfGen;
 /// </summary>
 internal static class Sobol
 {
+    private const int Bits = 32;
+
     /// <summary>
     /// From the second axis on: the primitive polynomial's inner coefficients, and the first direction numbers.
     /// </summary>
@@ -39,12 +41,12 @@ internal static class Sobol
 
     private static uint[] Directions(int axis)
     {
-        (int polynomial, uint[] first) = axis == 0 ? (0, [.. Enumerable.Repeat(1u, 32)]) : Axes[axis - 1];
-        var v = new uint[32];
+        (int polynomial, uint[] first) = axis == 0 ? (0, [.. Enumerable.Repeat(1u, Bits)]) : Axes[axis - 1];
+        var v = new uint[Bits];
         int degree = first.Length;
-        for (int i = 0; i < 32; i++)
+        for (int i = 0; i < Bits; i++)
         {
-            v[i] = i < degree ? first[i] << (31 - i) : v[i - degree] ^ (v[i - degree] >> degree);
+            v[i] = i < degree ? first[i] << (Bits - 1 - i) : v[i - degree] ^ (v[i - degree] >> degree);
             for (int k = 1; k < degree && i >= degree; k++)
             {
                 v[i] ^= (uint)(polynomial >> (degree - 1 - k) & 1) * v[i - k];

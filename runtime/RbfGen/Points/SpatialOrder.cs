@@ -132,9 +132,14 @@ internal static unsafe class SpatialOrder
             double c = key[Scatter(round + 2, count)];
             double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
             int below = Partition(key, index, count, pivot);
-            if (below == 0 && (below = Partition(key, index, count, Math.BitIncrement(pivot))) >= rank)
+            if (below == 0)
             {
-                return;
+                // The pivot is the least key, so those equal to it go to the front.
+                below = Partition(key, index, count, Math.BitIncrement(pivot));
+                if (below >= rank)
+                {
+                    return;
+                }
             }
 
             if (rank <= below)
@@ -145,8 +150,8 @@ internal static unsafe class SpatialOrder
             {
                 key += below;
                 index += below;
-                count = count - below;
-                rank = rank - below;
+                count -= below;
+                rank -= below;
             }
         }
     }

@@ -68,13 +68,13 @@ internal static class SphericalHarmonics
             {
                 Complex up = -Math.Sqrt((l - m) * (l - m - 1.0)) * Lower(l - 1, m + 1);
                 Complex down = Math.Sqrt((l + m) * (l + m - 1.0)) * Lower(l - 1, m - 1);
-                Complex slope =
-                    Math.Sqrt((2 * l + 1.0) / (2 * l - 1) * (m == 0 ? 1 : 2))
-                    * (
-                        axis == 0 ? (up + down) / 2
-                        : axis == 1 ? (up - down) / new Complex(0, 2)
-                        : Math.Sqrt(l * l - m * m) * Lower(l - 1, m)
-                    );
+                Complex along = axis switch
+                {
+                    0 => (up + down) / 2,
+                    1 => (up - down) / new Complex(0, 2),
+                    _ => Math.Sqrt(l * l - m * m) * Lower(l - 1, m),
+                };
+                Complex slope = Math.Sqrt((2 * l + 1.0) / (2 * l - 1) * (m == 0 ? 1 : 2)) * along;
                 values[l * l + l - m] = slope.Imaginary;
                 values[l * l + l + m] = slope.Real;
             }

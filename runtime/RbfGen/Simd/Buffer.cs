@@ -61,6 +61,8 @@ internal static class Memory
     /// </summary>
     private const double HeapShare = 0.75;
 
+    private const double Gigabyte = 1e9;
+
     /// <summary>The machine's memory, the container's limit, or a heap limit that the user has set.</summary>
     public static double Available
     {
@@ -100,7 +102,7 @@ internal static class Memory
         {
             throw new InsufficientMemoryException(
                 FormattableString.Invariant(
-                    $"{work} needs {bytes / 1e9:G3} GB of memory, and there is {Available / 1e9:0.#} GB. {cure}"
+                    $"{work} needs {bytes / Gigabyte:G3} GB of memory, and there is {Available / Gigabyte:0.#} GB. {cure}"
                 )
             );
         }

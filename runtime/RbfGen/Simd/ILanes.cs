@@ -48,7 +48,7 @@ internal unsafe interface ILanes<V> : IReal<V>
     static abstract uint Less(V a, V b);
 
     static V IReal<V>.Ratio(double numerator, double denominator) =>
-        V.From(V.Bits > 53 ? (DoubleDouble)numerator / denominator : numerator / denominator);
+        V.From(V.Bits > Significand.DoubleBits ? (DoubleDouble)numerator / denominator : numerator / denominator);
 
     static V IReal<V>.Pow(V x, V exponent) => Elementary.Pow(x, exponent);
 

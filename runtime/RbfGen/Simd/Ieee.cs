@@ -4,18 +4,23 @@ namespace RbfGen;
 internal static unsafe class Ieee<T>
     where T : unmanaged
 {
+    private const double DoubleUnit = 1L << (Significand.DoubleBits - 1),
+        SingleUnit = 1 << (Significand.SingleBits - 1),
+        DoubleBias = 1023,
+        SingleBias = 127;
+
     /// <summary>
     /// The power of two whose last place is 1: adding a small whole number puts it in the lowest bits.
     /// </summary>
     public static double Unit
     {
         [MethodImpl(Jit.Inline)]
-        get => sizeof(T) == 8 ? 4503599627370496 : 8388608;
+        get => sizeof(T) == 8 ? DoubleUnit : SingleUnit;
     }
 
     public static double BiasedUnit
     {
         [MethodImpl(Jit.Inline)]
-        get => sizeof(T) == 8 ? 4503599627370496 + 1023 : 8388608 + 127;
+        get => sizeof(T) == 8 ? DoubleUnit + DoubleBias : SingleUnit + SingleBias;
     }
 }

@@ -19,7 +19,7 @@ internal readonly unsafe struct Lanes1<T> : ILanes<Lanes1<T>>
     public static int Bits
     {
         [MethodImpl(Jit.Inline)]
-        get => sizeof(T) == 8 ? 53 : 24;
+        get => sizeof(T) == sizeof(double) ? Significand.DoubleBits : Significand.SingleBits;
     }
     public double Uniform
     {

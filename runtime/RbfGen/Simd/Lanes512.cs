@@ -19,7 +19,7 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>>
     public static int Bits
     {
         [MethodImpl(Jit.Inline)]
-        get => sizeof(T) == 8 ? 53 : 24;
+        get => sizeof(T) == sizeof(double) ? Significand.DoubleBits : Significand.SingleBits;
     }
     public double Uniform => sizeof(T) == 8 ? v.AsDouble()[0] : v.AsSingle()[0];
     public DoubleDouble First => Uniform;

@@ -112,8 +112,9 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     public static Paired<V> Sqrt(Paired<V> x)
     {
         // One Newton step from the root of Hi; the tiny term keeps 0 / 0 away.
+        const double Tiny = 1e-300;
         V root = V.Sqrt(x.Hi);
-        return Ordered(root, (V.ExactFma(-root, root, x.Hi) + x.Lo) / (root + root + 1e-300));
+        return Ordered(root, (V.ExactFma(-root, root, x.Hi) + x.Lo) / (root + root + Tiny));
     }
 
     public static Paired<V> InverseSqrt(Paired<V> x) => 1 / Sqrt(x);

@@ -36,26 +36,23 @@ internal readonly record struct ProgressMonitor(
     /// <summary>A parallel loop that reports each hundredth, in order.</summary>
     public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
     {
+        const long Reports = 100;
         ProgressMonitor monitor = this;
         var gate = new Lock();
         int done = 0;
-        Workers.For(
-            count,
-            start,
-            Progress is null
-                ? body
-                : (i, state) =>
+        void Counted(int index, TState state)
+        {
+            body(index, state);
+            lock (gate)
+            {
+                done++;
+                if (Reports * done / count != Reports * (done - 1) / count)
                 {
-                    body(i, state);
-                    lock (gate)
-                    {
-                        if (100L * done / count != 100L * ++done / count)
-                        {
-                            monitor.Report((double)done / count);
-                        }
-                    }
-                },
-            Cancellation
-        );
+                    monitor.Report((double)done / count);
+                }
+            }
+        }
+
+        Workers.For(count, start, Progress is null ? body : Counted, Cancellation);
     }
 }

@@ -52,7 +52,7 @@ internal static unsafe class Simd
 
     /// <summary>Lane <paramref name="lane"/> of a vector, rounded.</summary>
     public static double Lane<V>(V x, int lane)
-        where V : unmanaged, ILanes<V> => V.Bits < 53 ? ((float*)&x)[lane] : ((double*)&x)[lane];
+        where V : unmanaged, ILanes<V> => V.Bits < Significand.DoubleBits ? ((float*)&x)[lane] : ((double*)&x)[lane];
 
     /// <summary>The sum of the lanes.</summary>
     [MethodImpl(Jit.Inline)]

@@ -54,8 +54,14 @@ public static class Workers
             {
                 TState state = start();
                 using var owner = state as IDisposable;
-                while (failure.Error is null && (index = Interlocked.Increment(ref next)) < count)
+                while (failure.Error is null)
                 {
+                    index = Interlocked.Increment(ref next);
+                    if (index >= count)
+                    {
+                        break;
+                    }
+
                     cancellation.ThrowIfCancellationRequested();
                     body(index, state);
                 }

@@ -19,6 +19,16 @@ internal sealed unsafe class DirectSum<T>(
     private const int SparseBlock = 64;
 
     /// <summary>
+    /// A tree of the centres repays its cost with more pairs than this, and a support below this share of their size.
+    /// </summary>
+    private const long PairsWorthATree = 1 << 20;
+
+    private const double SupportWorthATree = 0.25;
+
+    /// <summary>With fewer large blocks than this, some threads would have none.</summary>
+    private const int FewestBlocks = 16;
+
+    /// <summary>
     /// The sums, column by column. With the gradient, each column is followed by its derivative along each axis.
     /// </summary>
     public static T[] Of(
@@ -102,10 +112,11 @@ internal sealed unsafe class DirectSum<T>(
         var result = new T[DenseAlgebra.RequireArray(targets.Count, outputs, sizeof(T))];
 
         double reach = pairs.Reach;
-        KdTree? tree =
-            double.IsFinite(reach) && (long)targets.Count * centres.Count > 1 << 20 && reach < 0.25 * centres.Diameter
-                ? new(centres)
-                : null;
+        bool skipsTiles =
+            double.IsFinite(reach)
+            && (long)targets.Count * centres.Count > PairsWorthATree
+            && reach < SupportWorthATree * centres.Diameter;
+        KdTree? tree = skipsTiles ? new(centres) : null;
         int[] order = tree?.OrderOf(targets.Points) ?? [.. Enumerable.Range(0, targets.Count)];
         T[] sorted = tree is null
             ? weights
@@ -125,42 +136,41 @@ internal sealed unsafe class DirectSum<T>(
 
         // Fewer targets make smaller blocks, so that every thread has some. A target's sum does not depend on its
         // block.
-        int block = tree is not null || targets.Count < 16 * DenseBlock ? SparseBlock : DenseBlock;
+        int block = tree is not null || targets.Count < FewestBlocks * DenseBlock ? SparseBlock : DenseBlock;
         int most = block / V.Count;
         int sumCount = Math.Max(loop.Outputs, columns);
-        monitor.For(
-            Workers.ChunkCount(targets.Count, block),
-            () => new Buffer<V>((long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0))),
-            (b, scratch) =>
+        void SumBlock(int b, Buffer<V> scratch)
+        {
+            var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
+            int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
+            V* records = scratch.Pointer;
+            V* sums = records + most * loop.RecordLength;
+            Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
+            new Span<V>(sums, vectors * sumCount).Clear();
+            fixed (T* w = sorted)
             {
-                var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
-                int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
-                V* records = scratch.Pointer;
-                V* sums = records + most * loop.RecordLength;
-                Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
-                new Span<V>(sums, vectors * sumCount).Clear();
-                fixed (T* w = sorted)
+                foreach (
+                    (int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)]
+                )
                 {
-                    foreach (
-                        (int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)]
-                    )
-                    {
-                        AddRun(
-                            loop,
-                            records,
-                            vectors,
-                            packed.Pointer + (long)start * layout.CentreLength,
-                            w + start,
-                            count,
-                            sums,
-                            sums + most * sumCount
-                        );
-                    }
+                    AddRun(
+                        loop,
+                        records,
+                        vectors,
+                        packed.Pointer + (long)start * layout.CentreLength,
+                        w + start,
+                        count,
+                        sums,
+                        sums + most * sumCount
+                    );
                 }
-
-                Scatter(sums, vectors, outputs, indices, result);
             }
-        );
+
+            Scatter(sums, vectors, outputs, indices, result);
+        }
+
+        long scratchLength = (long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0));
+        monitor.For(Workers.ChunkCount(targets.Count, block), () => new Buffer<V>(scratchLength), SumBlock);
         return result;
     }
 

@@ -88,33 +88,31 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
             return [(this, null)];
         }
 
-        KernelPairs Composed(IEnumerable<OpTerm> terms) =>
-            this with
-            {
-                Targets = Targets with
+        KernelPairs Composed(IEnumerable<OpTerm> terms)
+        {
+            IEnumerable<OpTerm> signed = terms.Select(term =>
+                term with
                 {
-                    Op =
-                        Targets.Op
-                        * new Op(
-                            terms.Select(term =>
-                                term with
-                                {
-                                    Constant = term.Constant * (1 - 2 * (term.Derivative.Order % 2)),
-                                }
-                            ),
-                            centres.Op.Axes
-                        ),
-                },
-            };
-        ILookup<bool, OpTerm> varying = centres.Op.Terms.ToLookup(term => term.Variable is not null);
-        return varying[true]
-            .Select(term =>
-                (
-                    Composed([new(term.Derivative, 1, null)]),
-                    (double[]?)[.. Enumerable.Range(0, centres.Count).Select(j => centres.Coefficient(term, j))]
-                )
-            )
-            .Concat(varying.Contains(false) || !varying.Contains(true) ? [(Composed(varying[false]), null)] : []);
+                    Constant = term.Derivative.Order % 2 == 0 ? term.Constant : -term.Constant,
+                }
+            );
+            return this with { Targets = Targets with { Op = Targets.Op * new Op(signed, centres.Op.Axes) } };
+        }
+
+        List<(KernelPairs, double[]?)> parts = [];
+        foreach (OpTerm term in centres.Op.Terms.Where(term => term.Variable is not null))
+        {
+            double[] factors = [.. Enumerable.Range(0, centres.Count).Select(j => centres.Coefficient(term, j))];
+            parts.Add((Composed([new(term.Derivative, 1, null)]), factors));
+        }
+
+        OpTerm[] constant = Array.FindAll(centres.Op.Terms, term => term.Variable is null);
+        if (constant.Length > 0 || parts.Count == 0)
+        {
+            parts.Add((Composed(constant), null));
+        }
+
+        return parts;
     }
 
     public InputException NotFiniteAt(int target) =>

@@ -127,17 +127,23 @@ public static class KernelSums
         SumOptions? options,
         ProgressMonitor monitor
     )
-        where T : unmanaged, ILanes<T> =>
-        new KernelPairs(kernel, targets, centres.Points, scales) is var pairs && typeof(T) == typeof(Real64)
-            ? Numbers.FromDoubles<T>(
+        where T : unmanaged, ILanes<T>
+    {
+        var pairs = new KernelPairs(kernel, targets, centres.Points, scales);
+        if (typeof(T) == typeof(Real64))
+        {
+            return Numbers.FromDoubles<T>(
                 new SumPlan(pairs, centres, options, uses: 1).Sum(Numbers.ToDoubles(weights), columns, monitor)
-            )
-            : DirectSum<T>.Of(
-                pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(T.Bits), part.Factors)),
-                weights,
-                columns,
-                monitor
             );
+        }
+
+        return DirectSum<T>.Of(
+            pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(T.Bits), part.Factors)),
+            weights,
+            columns,
+            monitor
+        );
+    }
 
     internal static double[] Checked(double[] weights, int columns, PointSet centres) =>
         Numbers.ToDoubles(Weights<double, Real64>(weights, columns, centres));

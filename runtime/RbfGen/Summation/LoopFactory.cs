@@ -75,14 +75,22 @@ internal static class LoopFactory<V, T>
     private sealed class ForKernel(Op op, PairLayout layout) : IPatchedUser<V, PairLoops<V, T>?>
     {
         public PairLoops<V, T>? Use<TLadder>(TLadder ladder)
-            where TLadder : struct, ILadder<V> =>
-            (
-                layout.Scaled ? null
-                : layout.Axes == 2 ? Fused<TLadder, TwoAxes>(ladder)
-                : layout.Axes == 3 ? Fused<TLadder, ThreeAxes>(ladder)
-                : RuntimeFeature.IsDynamicCodeSupported ? Fused<TLadder, ManyAxes>(ladder)
-                : null
-            ) ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
+            where TLadder : struct, ILadder<V>
+        {
+            // Native AOT compiles ahead every loop that it can reach, so there only the two usual dimensions are
+            // specialised.
+            PairLoops<V, T>? fused = null;
+            if (!layout.Scaled && layout.Axes is 2 or 3)
+            {
+                fused = layout.Axes == 2 ? Fused<TLadder, TwoAxes>(ladder) : Fused<TLadder, ThreeAxes>(ladder);
+            }
+            else if (RuntimeFeature.IsDynamicCodeSupported && !layout.Scaled)
+            {
+                fused = Fused<TLadder, ManyAxes>(ladder);
+            }
+
+            return fused ?? (RuntimeFeature.IsDynamicCodeSupported ? Listed(ladder, op, layout, onLine: false) : null);
+        }
 
         private PairLoops<V, T>? Fused<TLadder, TDimension>(TLadder ladder)
             where TLadder : struct, ILadder<V>

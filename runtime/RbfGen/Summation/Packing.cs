@@ -5,12 +5,15 @@ internal static unsafe class Packing<V, T>
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>An operator with more coefficients than this keeps them off the stack.</summary>
+    private const int MostOnStack = 64;
+
     /// <summary>
     /// Floats keep few digits, so their coordinates are taken from the middle of the centres. Doubles are subtracted as
     /// they are.
     /// </summary>
     public static double[] Origin(PointSet centres) =>
-        V.Bits > 24
+        V.Bits > Significand.SingleBits
             ? new double[centres.Dimension]
             : [.. Enumerable.Range(0, centres.Dimension).Select(centres.Middle)];
 
@@ -20,10 +23,9 @@ internal static unsafe class Packing<V, T>
         var packed = new Buffer<T>((long)centres.Count * layout.CentreLength);
         for (int axis = 0; axis < layout.CentreLength; axis++)
         {
-            ReadOnlySpan<double> values =
-                axis < centres.Dimension ? centres.Coordinates(axis)
-                : axis == layout.Axes ? scales
-                : [];
+            // After the coordinates come zeros for unused axes, and then any scale.
+            ReadOnlySpan<double> extra = axis == layout.Axes ? scales : [];
+            ReadOnlySpan<double> values = axis < centres.Dimension ? centres.Coordinates(axis) : extra;
             double shift = axis < centres.Dimension ? origin[axis] : 0;
             for (int j = 0; j < centres.Count; j++)
             {
@@ -47,7 +49,7 @@ internal static unsafe class Packing<V, T>
     {
         int[] termOf = loops.TermOfCoefficient;
         T* lanes = stackalloc T[V.Count];
-        Span<V> coefficients = termOf.Length <= 64 ? stackalloc V[termOf.Length] : new V[termOf.Length];
+        Span<V> coefficients = termOf.Length <= MostOnStack ? stackalloc V[termOf.Length] : new V[termOf.Length];
         for (int first = 0; first < vectors * V.Count; first += V.Count, records += loops.RecordLength)
         {
             records[1] = default;
@@ -66,7 +68,13 @@ internal static unsafe class Packing<V, T>
             for (int j = 0; j < termOf.Length; j++)
             {
                 OpTerm? term = termOf[j] < 0 ? null : targets.Op.Terms[termOf[j]];
-                for (int lane = 0; lane < V.Count && term?.Variable is not null; lane++)
+                if (term?.Variable is null)
+                {
+                    coefficients[j] = term?.Constant ?? 0;
+                    continue;
+                }
+
+                for (int lane = 0; lane < V.Count; lane++)
                 {
                     lanes[lane] =
                         first + lane < indices.Length || lane == 0
@@ -74,10 +82,7 @@ internal static unsafe class Packing<V, T>
                             : lanes[lane - 1];
                 }
 
-                coefficients[j] =
-                    term is null ? 0
-                    : term.Variable is null ? term.Constant
-                    : V.Load(lanes);
+                coefficients[j] = V.Load(lanes);
             }
 
             loops.Prepare(records, coefficients);

@@ -185,8 +185,12 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
                 ? [new(derivative.Order, 0, new('\0', derivative.Order % 2), 1)]
                 : RungPolynomials.Of(derivative, layout.Dimension);
         var places = new Dictionary<(int, int, string), int>();
-        int Place((int, int, string) monomial) =>
-            places.TryGetValue(monomial, out int place) ? place : places[monomial] = places.Count;
+        int Place((int, int, string) monomial)
+        {
+            places.TryAdd(monomial, places.Count);
+            return places[monomial];
+        }
+
         shares =
         [
             .. op.Terms.SelectMany(

@@ -84,8 +84,8 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
                     b = V.Fma(f.At(second, new OneCentre<V, T>(centre)), w, b);
                 }
 
-                firstSum = firstSum + a;
-                secondSum = secondSum + b;
+                firstSum += a;
+                secondSum += b;
             }
 
             sums[i] += firstSum;

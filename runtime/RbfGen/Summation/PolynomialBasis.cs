@@ -11,6 +11,13 @@ internal unsafe class PolynomialBasis
 {
     public const int MostTerms = 20_000;
 
+    /// <summary>
+    /// A direction is flat if its spread is within the coordinates' rounding, but always below the first share and
+    /// never above the second.
+    /// </summary>
+    private const double SurelyFlat = 1e-10,
+        NeverFlat = 1e-3;
+
     public PolynomialBasis(double[] origin, double[,] map, int degree)
         : this(origin, map, degree, Exponents(map.GetLength(0), degree)) { }
 
@@ -90,22 +97,17 @@ internal unsafe class PolynomialBasis
         double[] origin = [.. Enumerable.Range(0, dimension).Select(points.Middle)];
         double[] extents = [.. Enumerable.Range(0, dimension).Select(points.Extent)];
         double[] scales = [.. extents.Select((extent, axis) => extent > 4 * noise[axis] ? 2 / extent : 0)];
-        double tolerance = Math.Clamp(4 * scales.Select((scale, axis) => scale * noise[axis]).Max(), 1e-10, 1e-3);
+        double tolerance = Math.Clamp(
+            4 * scales.Select((scale, axis) => scale * noise[axis]).Max(),
+            SurelyFlat,
+            NeverFlat
+        );
         List<double[]> directions =
             degree >= 1 && dropsFlatDirections ? Spread(points, scales, tolerance).Directions : [];
         if (degree < 1 || !dropsFlatDirections || directions.Count == dimension)
         {
-            return new(
-                origin,
-                Op.Diagonal([
-                    .. scales.Select(scale =>
-                        scale > 0 ? scale
-                        : extents.Max() > 0 ? 2 / extents.Max()
-                        : 1
-                    ),
-                ]),
-                degree
-            );
+            double ofFlatAxis = extents.Max() > 0 ? 2 / extents.Max() : 1;
+            return new(origin, Op.Diagonal([.. scales.Select(scale => scale > 0 ? scale : ofFlatAxis)]), degree);
         }
 
         // Orthonormal directions make the polynomial constant along the normals, at whatever angle the data lies.
@@ -122,7 +124,10 @@ internal unsafe class PolynomialBasis
             double reach = points.Max(point =>
                 Math.Abs(Dot(direction, [.. point.ToArray().Zip(origin, (x, middle) => x - middle)]))
             );
-            Enumerable.Range(0, dimension).ToList().ForEach(axis => map[k, axis] = direction[axis] / reach);
+            for (int axis = 0; axis < dimension; axis++)
+            {
+                map[k, axis] = direction[axis] / reach;
+            }
         }
 
         return new(origin, map, degree);
@@ -131,22 +136,26 @@ internal unsafe class PolynomialBasis
     /// <summary>
     /// The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.
     /// </summary>
-    public static double Thinness(PointSet points, int rank) =>
-        rank == 0 ? 1
-        : Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths is var lengths
-        && lengths.Length >= rank
-            ? lengths[rank - 1] / lengths[0]
-        : 0;
+    public static double Thinness(PointSet points, int rank)
+    {
+        if (rank == 0)
+        {
+            return 1;
+        }
+
+        double[] lengths = Spread(points, [.. Enumerable.Repeat(1.0, points.Dimension)], 0).Lengths;
+        return lengths.Length >= rank ? lengths[rank - 1] / lengths[0] : 0;
+    }
 
     /// <summary>Writes the operator applied to each monomial: a row for each functional.</summary>
     public virtual void Fill<T>(Functionals rows, Block<T> result)
         where T : unmanaged, ILanes<T>
     {
         result.Clear();
-        OpTerm[] terms =
-            Count == 0 ? []
-            : Degree == 0 ? [.. rows.Op.Terms.Where(term => term.Derivative.Order == 0)]
-            : [.. rows.Op.InCoordinates(Map).Terms.Where(term => term.Derivative.Order <= Degree)];
+
+        // A constant is the same in any coordinates.
+        Op op = Count > 0 && Degree > 0 ? rows.Op.InCoordinates(Map) : rows.Op;
+        OpTerm[] terms = Count == 0 ? [] : Array.FindAll(op.Terms, term => term.Derivative.Order <= Degree);
         FillRows(rows, terms, result);
     }
 
@@ -274,15 +283,14 @@ internal unsafe class PolynomialBasis
         }
 
         var qr = new PivotedQr<Real64>(centred.All, tolerance);
-        double[] Direction(int k) =>
-            [
-                .. scales.Select(
-                    (scale, axis) =>
-                        Array.IndexOf(qr.Order, axis) is var j && j >= k && scale > 0
-                            ? centred.All[k, j].Uniform / scale
-                            : 0
-                ),
-            ];
+        double Component(int k, int axis)
+        {
+            int j = Array.IndexOf(qr.Order, axis);
+            return j >= k && scales[axis] > 0 ? centred.All[k, j].Uniform / scales[axis] : 0;
+        }
+
+        double[] Direction(int k) => [.. scales.Select((_, axis) => Component(k, axis))];
+
         return (
             [.. Enumerable.Range(0, qr.Rank).Select(Direction)],
             [.. Enumerable.Range(0, qr.Rank).Select(k => Math.Abs(centred.All[k, k].Uniform))]

@@ -33,7 +33,9 @@ internal static class SparseAssembler
                 foreach (int target in order.AsSpan(batch * Batch, Math.Min(Batch, order.Length - batch * Batch)))
                 {
                     int[] columns = tree.Indices(search.Within(targets[target], reach));
-                    kernel.Fill(target, columns, (rows[target] = (columns, new double[columns.Length])).Values);
+                    var values = new double[columns.Length];
+                    kernel.Fill(target, columns, values);
+                    rows[target] = (columns, values);
                 }
             },
             cancellation

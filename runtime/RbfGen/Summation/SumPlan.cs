@@ -22,6 +22,46 @@ public sealed class SumPlan
     private const double Reuse = 30;
 
     private const int SampleSize = 128;
+
+    private const int MostSingleBoxNodes = 8000;
+
+    /// <summary>
+    /// No pair is planned less exactly than this, nor than this multiple of the share that the sum may err by.
+    /// </summary>
+    private const double Coarsest = 1e-3,
+        CoarsestOverShare = 10;
+
+    /// <summary>
+    /// At the finest accuracy, an error up to this multiple of it is rounding, which a direct sum would have too.
+    /// </summary>
+    private const double RoundingMargin = 100;
+
+    /// <summary>
+    /// After a miss, the next plan is at least the first share as coarse, and aims at the second share of what is
+    /// allowed.
+    /// </summary>
+    private const double LeastTightening = 0.3,
+        Aim = 0.4;
+
+    /// <summary>A direct sum of fewer pairs than this takes under a second, and is exact.</summary>
+    private const double LeastPairs = 1e9;
+
+    /// <summary>
+    /// These measured costs are in direct pairs: of a point, by digits and dimension, and of the preparation.
+    /// </summary>
+    private const double PointCostInSpace = 60,
+        PointCostInPlane = 40,
+        PreparationInSpace = 2e5,
+        PreparationInPlane = 1e8;
+
+    /// <summary>
+    /// A typical pair is measured at this many targets. A normal variable's root mean square is this multiple of its
+    /// median size.
+    /// </summary>
+    private const int TypicalTargets = 32;
+
+    private const double RmsOverMedian = 1.5;
+
     private readonly (KernelPairs Pairs, double[]? Factors)[] exact;
     private readonly SumOptions options;
     private readonly int[] sample = [];
@@ -39,19 +79,10 @@ public sealed class SumPlan
     internal SumPlan(KernelPairs pairs, Functionals centres, SumOptions? options, int uses)
     {
         exact = [.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))];
-        this.options = options = SumOptions.Checked(options);
+        options = SumOptions.Checked(options);
+        this.options = options;
         bool forced = options.Method == SumMethod.Fast || options.SingleBoxOrder is not null;
-        string? obstacle =
-            pairs.Centres.Dimension > 3 ? "at most three dimensions"
-            : pairs.Scales is not null ? "one shape for all centres"
-            : exact.Any(part => part.Pairs.Targets.Op.IsOnSphere) ? "an operator that is not Laplace-Beltrami"
-            : options.SingleBoxOrder is { } order
-            && (
-                Math.Pow(order, pairs.Centres.Dimension) > 8000
-                || exact.Any(part => part.Pairs.Targets.Op.Order >= pairs.Kernel.Smoothness)
-            )
-                ? "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0"
-            : null;
+        string? obstacle = Obstacle(pairs);
         if (forced && obstacle is not null)
         {
             throw new InputException(
@@ -143,10 +174,12 @@ public sealed class SumPlan
         // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and
         // corrects later guesses.
         double[] wanted = At(sample, weights, monitor.Cancellation);
-        double noise = TensorPrimitives.Norm<double>(weights) * (typical ??= Typical(exact, monitor.Cancellation));
+        typical ??= Typical(exact, monitor.Cancellation);
+        double noise = TensorPrimitives.Norm<double>(weights) * typical.Value;
+        double coarsest = absolute > 0 ? Coarsest : Math.Min(Coarsest, CoarsestOverShare * share);
         double guess = Math.Min(
             Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon),
-            absolute > 0 ? 1e-3 : Math.Min(1e-3, 10 * share)
+            coarsest
         );
         for (; ; monitor = monitor with { Progress = null })
         {
@@ -156,7 +189,9 @@ public sealed class SumPlan
             double allowed = Math.Max(absolute, share * Vectors.Largest(sums));
             if (
                 error <= allowed
-                || (plan.Accuracy <= Finest && error <= 100 * Finest * Math.Max(noise, Vectors.Largest(sums)))
+                || (
+                    plan.Accuracy <= Finest && error <= RoundingMargin * Finest * Math.Max(noise, Vectors.Largest(sums))
+                )
             )
             {
                 return sums;
@@ -167,7 +202,7 @@ public sealed class SumPlan
                 return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), 1, monitor));
             }
 
-            caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(0.3, 0.4 * allowed / error));
+            caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(LeastTightening, Aim * allowed / error));
         }
     }
 
@@ -193,15 +228,48 @@ public sealed class SumPlan
     /// <summary>
     /// A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.
     /// </summary>
-    private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op) =>
-        op
-            .Terms.Where(term => term.Variable is not null)
-            .Select(term => (Op.Of(term.Derivative), (OpTerm?)term))
-            .Concat(
-                Array.FindAll(op.Terms, term => term.Variable is null) is [_, ..] constant
-                    ? [(new Op(constant, op.Axes, op.Shapes), null)]
-                    : []
-            );
+    private static IEnumerable<(Op Op, OpTerm? Varying)> Terms(Op op)
+    {
+        foreach (OpTerm term in op.Terms.Where(term => term.Variable is not null))
+        {
+            yield return (Op.Of(term.Derivative), term);
+        }
+
+        OpTerm[] constant = Array.FindAll(op.Terms, term => term.Variable is null);
+        if (constant.Length > 0)
+        {
+            yield return (new(constant, op.Axes, op.Shapes), null);
+        }
+    }
+
+    /// <summary>Returns what a fast sum would need and this one lacks, or null if it can be fast.</summary>
+    private string? Obstacle(KernelPairs pairs)
+    {
+        if (pairs.Centres.Dimension > 3)
+        {
+            return "at most three dimensions";
+        }
+
+        if (pairs.Scales is not null)
+        {
+            return "one shape for all centres";
+        }
+
+        if (exact.Any(part => part.Pairs.Targets.Op.IsOnSphere))
+        {
+            return "an operator that is not Laplace-Beltrami";
+        }
+
+        if (options.SingleBoxOrder is not { } order)
+        {
+            return null;
+        }
+
+        bool isSmooth = exact.All(part => part.Pairs.Targets.Op.Order < pairs.Kernel.Smoothness);
+        return isSmooth && Math.Pow(order, pairs.Centres.Dimension) <= MostSingleBoxNodes
+            ? null
+            : "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0";
+    }
 
     /// <summary>Costs are in pairs of a direct sum. That skips what lies outside a kernel's support.</summary>
     private bool Pays(KernelPairs pairs, int uses)
@@ -210,12 +278,11 @@ public sealed class SumPlan
         double digits = 1 - Math.Log10(Math.Max(options.Tolerance, Finest));
         double direct =
             (double)TargetCount * Centres.Count * Math.Min(1, Math.Pow(4 * pairs.Reach / Centres.Diameter, dimension));
-        double point = dimension == 3 ? 60 * digits * digits : 40 * dimension * digits;
-        double preparation = dimension == 3 ? 2e5 * Math.Pow(digits, 4) : 1e8;
-        return direct * uses > 1e9
-            && direct * exact.Length
-                > exact.Sum(part => Terms(part.Pairs.Targets.Op).Count())
-                    * (point * (TargetCount + Centres.Count) + preparation / uses);
+        double point = dimension == 3 ? PointCostInSpace * digits * digits : PointCostInPlane * dimension * digits;
+        double preparation = dimension == 3 ? PreparationInSpace * Math.Pow(digits, 4) : PreparationInPlane;
+        int fastSums = exact.Sum(part => Terms(part.Pairs.Targets.Op).Count());
+        double fast = fastSums * (point * (TargetCount + Centres.Count) + preparation / uses);
+        return direct * uses > LeastPairs && direct * exact.Length > fast;
     }
 
     /// <summary>
@@ -228,12 +295,12 @@ public sealed class SumPlan
         double[] signs = [.. Enumerable.Range(0, Centres.Count).Select(_ => 2.0 * random.Next(2) - 1)];
         double[] sizes =
         [
-            .. At(parts, sample[..Math.Min(32, sample.Length)], signs, cancellation)
+            .. At(parts, sample[..Math.Min(TypicalTargets, sample.Length)], signs, cancellation)
                 .Select(Math.Abs)
                 .Where(size => size > 0)
                 .Order(),
         ];
-        return sizes.Length == 0 ? 0 : 1.5 * sizes[sizes.Length / 2] / Math.Sqrt(Centres.Count);
+        return sizes.Length == 0 ? 0 : RmsOverMedian * sizes[sizes.Length / 2] / Math.Sqrt(Centres.Count);
     }
 
     /// <summary>

@@ -8,6 +8,22 @@ internal sealed class Boundary
     /// <summary>What one sample costs, with its arrays.</summary>
     public const int SampleBytes = 260;
 
+    /// <summary>The memory is checked each time that this many samples have been added.</summary>
+    private const int SamplesPerCheck = 1 << 20;
+
+    /// <summary>
+    /// Two points face each other across a gap if their middle is outside by this share of their distance.
+    /// </summary>
+    private const double GapDepth = 0.3;
+
+    /// <summary>
+    /// A face passes through a point that is within this many tolerances, since cuts are found only roughly.
+    /// </summary>
+    private const double ThroughTolerances = 1e4;
+
+    /// <summary>A point on an edge takes its names from this share of the way towards a sample of the face.</summary>
+    private const double Inset = 1e-4;
+
     private readonly Domain domain;
 
     public Boundary(Domain domain, Spacing spacing, CancellationToken cancellation, Cuboid? window = null)
@@ -24,20 +40,21 @@ internal sealed class Boundary
         void Added(int count)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (Interlocked.Add(ref samples, count) % (1 << 20) < count)
+            if (Interlocked.Add(ref samples, count) % SamplesPerCheck < count)
             {
                 Memory.Require(4.0 * SampleBytes * samples, "The boundary at this spacing", "Use a larger spacing.");
             }
         }
 
-        var parts = Parts = new BoundarySampler[faces.Length];
+        var parts = new BoundarySampler[faces.Length];
+        Parts = parts;
         Workers.For(
             faces.Length,
             i => parts[i] = new BoundarySampler(faces[i], spacing, domain.Dimension, window, Added).Run(),
             cancellation
         );
         Quadrature = [.. Parts.SelectMany(part => part.Quadrature)];
-        if (Quadrature.Length <= 0 && window is null)
+        if (Quadrature.Length == 0 && window is null)
         {
             throw new InputException(
                 "The domain is empty, or far smaller than the spacing. "
@@ -73,10 +90,12 @@ internal sealed class Boundary
         );
 
     /// <summary>Whether the outside lies between two points of the boundary.</summary>
-    public bool IsGapBetween(double[] a, double[] b) =>
-        TensorPrimitives.Distance<double>(a, b) is var distance
-        && distance > 100 * domain.Tolerance
-        && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > 0.3 * distance;
+    public bool IsGapBetween(double[] a, double[] b)
+    {
+        double distance = TensorPrimitives.Distance<double>(a, b);
+        return distance > domain.WideTolerance
+            && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > GapDepth * distance;
+    }
 
     /// <summary>A point on each face that passes through x, other than <paramref name="known"/>.</summary>
     public IEnumerable<BoundaryPoint> Through(double[] x, Face? known, KdTree.Search search)
@@ -90,12 +109,12 @@ internal sealed class Boundary
         {
             double[] u = sample.Face.Closest(x, sample.U);
             if (
-                TensorPrimitives.Distance<double>(sample.Face.At(u), x) < 1e4 * domain.Tolerance
+                TensorPrimitives.Distance<double>(sample.Face.At(u), x) < ThroughTolerances * domain.Tolerance
                 && (known is null || !IsGapBetween(sample.Face.At(u), x))
             )
             {
                 // On the very edge, the other face is boundary only on the side of its sample.
-                double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + 1e-4 * (inner - edge))];
+                double[] within = [.. u.Zip(sample.U, (edge, inner) => edge + Inset * (inner - edge))];
                 if (
                     (
                         sample.Face.CanBeCut

@@ -36,18 +36,21 @@ internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Lab
 
     public static (int[] Labels, string[][] Distinct) Labelled(IEnumerable<string[]> names)
     {
-        Dictionary<string, (int Label, string[] Names)> known = [];
-        int[] labels =
-        [
-            .. names.Select(each =>
-                (
-                    string.Join('\0', each) is var key && known.TryGetValue(key, out var found)
-                        ? found
-                        : known[key] = (known.Count, each)
-                ).Label
-            ),
-        ];
-        return (labels, [.. known.Values.Select(each => each.Names)]);
+        Dictionary<string, int> known = [];
+        List<string[]> distinct = [];
+        List<int> labels = [];
+        foreach (string[] own in names)
+        {
+            string key = string.Join('\0', own);
+            if (known.TryAdd(key, distinct.Count))
+            {
+                distinct.Add(own);
+            }
+
+            labels.Add(known[key]);
+        }
+
+        return ([.. labels], [.. distinct]);
     }
 
     /// <summary>The points of the part with a name, or of the whole boundary.</summary>

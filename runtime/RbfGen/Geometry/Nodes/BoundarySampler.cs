@@ -25,6 +25,18 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         CurveCell = 0.12,
         LargestSag = 0.02;
     private const int DeepestLevel = 120;
+
+    /// <summary>
+    /// A side below this share of the wanted size counts as straight, so that halving ends at a kink.
+    /// </summary>
+    private const double Straight = 0.01;
+
+    /// <summary>A cell may span one whole part of its patch, whichever way that share was rounded.</summary>
+    private const double PartMargin = 0.99;
+
+    /// <summary>This keeps a share of a stretch with no length finite.</summary>
+    private const double Tiny = 1e-300;
+
     private static readonly double GaussOffset = 0.5 / Math.Sqrt(3);
 
     /// <summary>Two Gauss points a parameter in each cell: a fourth-order rule for the face.</summary>
@@ -155,7 +167,11 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         double[] middle = Between(low, high, 0.5);
         double[] centre = face.At(middle);
         double size = spacing.At(centre) * (free.Length == 1 ? CurveCell : LargestCell);
-        (double Excess, int Axis, double Length) worst = (0, 0, 0);
+
+        // The axis to halve is the one that most exceeds a limit or, if none does, the longest.
+        double worstExcess = 0;
+        double longest = 0;
+        int axis = 0;
         foreach (int k in free)
         {
             double[] from = face.At(With(middle, k, low[k]));
@@ -163,31 +179,40 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             double length =
                 TensorPrimitives.Distance<double>(from, centre) + TensorPrimitives.Distance<double>(centre, to);
             double sag =
-                length < 0.01 * size
+                length < Straight * size
                     ? 0
                     : TensorPrimitives.Distance<double>(Between(from, to, 0.5), centre) / (LargestSag * length);
-            double excess = Math.Max(Math.Max(length / size, sag), 0.99 * (high[k] - low[k]) * face.Patch.Parts);
-            worst = excess > worst.Excess ? (excess, k, worst.Length) : worst;
-            worst = worst.Excess <= 1 && length > worst.Length ? (worst.Excess, k, length) : worst;
+            double excess = Math.Max(Math.Max(length / size, sag), PartMargin * (high[k] - low[k]) * face.Patch.Parts);
+            if (excess > worstExcess)
+            {
+                worstExcess = excess;
+                axis = k;
+            }
+
+            if (worstExcess <= 1 && length > longest)
+            {
+                longest = length;
+                axis = k;
+            }
         }
 
         // The longest side is halved too in a cell that another shape cuts.
+        bool mayBeLeaf = worstExcess <= 1 || level >= DeepestLevel;
         (double[]? Kept, double[]? Dropped) corners =
-            free.Length > 1 && face.CanBeCut && (worst.Excess <= 1 || level >= DeepestLevel)
-                ? Sorted(low, high, free)
-                : default;
-        bool Mixed() =>
-            corners is (not null, not null)
-            || (corners != default && face.Normal(middle) is null == corners.Dropped is null);
-        if (
-            level < DeepestLevel
-            && (
-                worst.Excess > 1 || (worst.Length > size * CutCell / LargestCell * (free.Length > 2 ? 4 : 1) && Mixed())
-            )
-        )
+            free.Length > 1 && face.CanBeCut && mayBeLeaf ? Sorted(low, high, free) : default;
+        bool IsCut() =>
+            corners switch
+            {
+                (null, null) => false,
+                (_, null) => face.Normal(middle) is null,
+                (null, _) => face.Normal(middle) is not null,
+                _ => true,
+            };
+        double smallestCut = size * CutCell / LargestCell * (free.Length > 2 ? 4 : 1);
+        if (level < DeepestLevel && (worstExcess > 1 || (longest > smallestCut && IsCut())))
         {
-            Cut(low, With(high, worst.Axis, middle[worst.Axis]), free, level + 1, leaf);
-            Cut(With(low, worst.Axis, middle[worst.Axis]), high, free, level + 1, leaf);
+            Cut(low, With(high, axis, middle[axis]), free, level + 1, leaf);
+            Cut(With(low, axis, middle[axis]), high, free, level + 1, leaf);
             return;
         }
 
@@ -282,30 +307,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
     /// </summary>
     private void Walk(double[] start, int k, bool isWhole)
     {
+        // The stretch so far, as parameters with the number of spacings up to each.
         List<(double At, double Steps)> run = [];
-        void Finish()
-        {
-            int count = run.Count > 0 ? (int)Math.Round(run[^1].Steps) : 0;
-            for (int i = 0, j = 1; i <= count && count > 0; i++)
-            {
-                double wanted = run[^1].Steps * i / count;
-                while (j < run.Count - 1 && run[j].Steps < wanted)
-                {
-                    j++;
-                }
-
-                double at = double.Lerp(
-                    run[j - 1].At,
-                    run[j].At,
-                    Math.Clamp((wanted - run[j - 1].Steps) / Math.Max(run[j].Steps - run[j - 1].Steps, 1e-300), 0, 1)
-                );
-                Even.AddRange(Point(With(start, k, at)) is { } point ? [(1, point)] : []);
-            }
-
-            run.Clear();
-        }
-
-        Cut(start, With(start, k, 1), [k], 0, (low, high, _) =>
+        void Visit(double[] low, double[] high)
         {
             bool begins = face.Normal(low) is not null;
             bool ends = face.Normal(high) is not null;
@@ -318,23 +322,44 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
             if (begins || ends)
             {
                 Sample(low, high, [k], isWhole);
-                run.AddRange(run.Count == 0 ? [(low[k], 0)] : []);
-                run.Add(
-                    (
-                        high[k],
-                        run[^1].Steps
-                            + TensorPrimitives.Distance<double>(face.At(low), face.At(high))
-                                / spacing.At(face.At(Between(low, high, 0.5)))
-                    )
-                );
+                if (run.Count == 0)
+                {
+                    run.Add((low[k], 0));
+                }
+
+                double length = TensorPrimitives.Distance<double>(face.At(low), face.At(high));
+                run.Add((high[k], run[^1].Steps + length / spacing.At(face.At(Between(low, high, 0.5)))));
             }
 
             if (!ends)
             {
-                Finish();
+                DivideEvenly(run, start, k);
+                run.Clear();
             }
-        });
-        Finish();
+        }
+
+        Cut(start, With(start, k, 1), [k], 0, (low, high, _) => Visit(low, high));
+        DivideEvenly(run, start, k);
+    }
+
+    private void DivideEvenly(List<(double At, double Steps)> run, double[] start, int k)
+    {
+        int count = run.Count > 0 ? (int)Math.Round(run[^1].Steps) : 0;
+        for (int i = 0, j = 1; i <= count && count > 0; i++)
+        {
+            double wanted = run[^1].Steps * i / count;
+            while (j < run.Count - 1 && run[j].Steps < wanted)
+            {
+                j++;
+            }
+
+            double share = (wanted - run[j - 1].Steps) / Math.Max(run[j].Steps - run[j - 1].Steps, Tiny);
+            double at = double.Lerp(run[j - 1].At, run[j].At, Math.Clamp(share, 0, 1));
+            if (Point(With(start, k, at)) is { } point)
+            {
+                Even.Add((1, point));
+            }
+        }
     }
 
     /// <summary>
@@ -342,32 +367,30 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
     /// </summary>
     private void Lattice(double[] low, int[] free, Cuboid? reached)
     {
-        if (face.Patch.IsRectangle && spacing.Function is null && reached is not null)
+        if (!face.Patch.IsRectangle || spacing.Function is not null || reached is null)
         {
-            IEnumerable<double[]> places = [low];
-            foreach (int k in free.Reverse())
-            {
-                int steps = (int)
-                    Math.Round(
-                        TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1))) / spacing.Constant
-                    );
-                int first = (int)(reached.Lower[k] * steps);
-                places = places.SelectMany(u =>
-                    Enumerable
-                        .Range(first, (int)(reached.Upper[k] * steps) - first + 1)
-                        .Select(i =>
-                            With(
-                                u,
-                                k,
-                                i == 0 ? 0
-                                    : i == steps ? 1
-                                    : i * (1.0 / steps)
-                            )
-                        )
-                );
-            }
-
-            Even.AddRange(places.Select(u => Point(u)).OfType<BoundaryPoint>().Select(point => (free.Length, point)));
+            return;
         }
+
+        IEnumerable<double[]> places = [low];
+        foreach (int k in free.Reverse())
+        {
+            double side = TensorPrimitives.Distance<double>(face.At(low), face.At(With(low, k, 1)));
+            int steps = (int)Math.Round(side / spacing.Constant);
+            int first = (int)(reached.Lower[k] * steps);
+            int last = (int)(reached.Upper[k] * steps);
+            double Parameter(int i) =>
+                i switch
+                {
+                    0 => 0,
+                    _ when i == steps => 1,
+                    _ => i * (1.0 / steps),
+                };
+            places = places.SelectMany(u =>
+                Enumerable.Range(first, last - first + 1).Select(i => With(u, k, Parameter(i)))
+            );
+        }
+
+        Even.AddRange(places.Select(u => Point(u)).OfType<BoundaryPoint>().Select(point => (free.Length, point)));
     }
 }

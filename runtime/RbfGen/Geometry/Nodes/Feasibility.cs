@@ -9,6 +9,26 @@ internal static class Feasibility
         NodeBytes = 300;
 
     /// <summary>
+    /// The boundary's nodes are counted only if they could matter: with this many inside, or a spacing below this share
+    /// of the size.
+    /// </summary>
+    private const double ManyNodes = 1e6,
+        FineSpacing = 1e-3;
+
+    /// <summary>Nodes pack this much more densely than a square grid of their spacing.</summary>
+    private const double Packing = 1.2;
+
+    /// <summary>
+    /// A spacing is refused if the first share of the boundary is on walls below half of it, and warned of if the
+    /// second is on walls below it.
+    /// </summary>
+    private const double RefusedShare = 0.25,
+        WarnedShare = 0.05;
+
+    /// <summary>The slope of the distance at a far face is a difference over this share of the depth.</summary>
+    private const double SlopeStep = 0.01;
+
+    /// <summary>
     /// The two sides of a wall are parallel to within 12 degrees. Others meet in an edge, and are thin there at any
     /// spacing.
     /// </summary>
@@ -20,34 +40,39 @@ internal static class Feasibility
     public static double CountNodes(Domain domain, Spacing spacing, CancellationToken cancellation, bool refuses = true)
     {
         int dimension = domain.Dimension;
-        if (domain.Upper.Zip(domain.Lower).Any(side => !(side.First > side.Second)))
+        double[] sides = [.. domain.Upper.Zip(domain.Lower, (high, low) => high - low)];
+        if (!sides.All(side => side > 0))
         {
             throw new InputException("The domain is empty: its shapes do not overlap. Check their places.");
         }
 
-        double volume = domain.Upper.Zip(domain.Lower, (high, low) => high - low).Aggregate((a, b) => a * b);
+        IEnumerable<double[]> inside = PointSet
+            .Halton(Samples, dimension)
+            .Select(unit => InBox(domain, unit))
+            .Where(x => domain.Region.Contains(x));
         double inner =
-            volume
-            / Samples
-            * PointSet
-                .Halton(Samples, dimension)
-                .Select(unit => InBox(domain, unit))
-                .Where(x => domain.Region.Contains(x))
-                .Sum(x => Math.Pow(spacing.At(x), -dimension));
-        double outer =
-            inner < 1e6 && spacing.Function is null && spacing.Constant > 1e-3 * domain.Size
-                ? 0
-                : new Boundary(domain, new(domain.Size / 4), cancellation).Quadrature.Sum(point =>
-                    point.Weight * Math.Pow(spacing.At(point.X), 1 - dimension)
-                );
-        double count = 1.2 * inner + outer;
-        Memory.Require(
-            !refuses ? 0
-                : count > int.MaxValue / (2 * dimension + 2) ? Math.Max(NodeBytes * count, Memory.Available)
-                : NodeBytes * count + Math.Pow(4, dimension - 1) * Boundary.SampleBytes * outer,
-            Invariant($"This spacing gives about {count:0.0e+0} nodes, and so"),
-            "Use a larger spacing."
-        );
+            sides.Aggregate((a, b) => a * b) / Samples * inside.Sum(x => Math.Pow(spacing.At(x), -dimension));
+        double outer = 0;
+        if (inner >= ManyNodes || spacing.Function is not null || spacing.Constant <= FineSpacing * domain.Size)
+        {
+            var coarse = new Boundary(domain, new(domain.Size / 4), cancellation);
+            outer = coarse.Quadrature.Sum(point => point.Weight * Math.Pow(spacing.At(point.X), 1 - dimension));
+        }
+
+        double count = Packing * inner + outer;
+        if (refuses)
+        {
+            // Nodes that no array could hold are refused whatever the memory.
+            bool overflows = count > int.MaxValue / (2 * dimension + 2);
+            double sampleBytes = Math.Pow(4, dimension - 1) * Boundary.SampleBytes * outer;
+            double bytes = overflows ? Math.Max(NodeBytes * count, Memory.Available) : NodeBytes * count + sampleBytes;
+            Memory.Require(
+                bytes,
+                Invariant($"This spacing gives about {count:0.0e+0} nodes, and so"),
+                "Use a larger spacing."
+            );
+        }
+
         return count;
     }
 
@@ -68,14 +93,11 @@ internal static class Feasibility
             // Samples at equal steps of area.
             int repeats = (int)((passed + point.Weight) / total * Samples / 4) - (int)(passed / total * Samples / 4);
             passed += point.Weight;
-            walls.AddRange(
-                repeats == 0
-                    ? []
-                    : Enumerable.Repeat(
-                        (Thickness(domain, point, spacing.At(point.X)), spacing.At(point.X), point.X),
-                        repeats
-                    )
-            );
+            if (repeats > 0)
+            {
+                double local = spacing.At(point.X);
+                walls.AddRange(Enumerable.Repeat((Thickness(domain, point, local), local, point.X), repeats));
+            }
         }
 
         string Describe(double limit)
@@ -85,18 +107,20 @@ internal static class Feasibility
                 .OrderBy(wall => wall.Thickness)
                 .ToArray();
             (double thickness, double local, double[] x) = thin[thin.Length / 2];
+            var place = new Point([.. x.Select(value => Math.Round(value, 6))]);
+            int percent = 100 * thin.Length / walls.Count;
             return Invariant(
-                    $"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {new Point([.. x.Select(value => Math.Round(value, 6))])}: {100 * thin.Length / walls.Count}% of the boundary is on such walls. "
-                ) + Invariant($"Use a spacing of {thickness / 2:G3} or less there.");
+                $"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {place}: {percent}% of the boundary is on such walls. Use a spacing of {thickness / 2:G3} or less there."
+            );
         }
 
         double Share(double limit) => walls.Count(wall => wall.Thickness < limit * wall.Spacing) / (double)walls.Count;
-        if (Share(0.5) > 0.25)
+        if (Share(0.5) > RefusedShare)
         {
             throw new InputException(Describe(0.5));
         }
 
-        return Share(1) > 0.05 ? [Describe(1)] : [];
+        return Share(1) > WarnedShare ? [Describe(1)] : [];
     }
 
     /// <summary>
@@ -128,10 +152,9 @@ internal static class Feasibility
     /// </summary>
     private static bool MeetsParallelFace(Domain domain, BoundaryPoint point, double depth)
     {
-        double step = 0.01 * depth;
+        double step = SlopeStep * depth;
         double DistanceAt(double along) =>
             domain.Region.Distance([.. point.X.Zip(point.Normal, (x, normal) => x - along * normal)]);
-        return step < 100 * domain.Tolerance
-            || DistanceAt(depth + step) - DistanceAt(depth - step) > 2 * step * Parallel;
+        return step < domain.WideTolerance || DistanceAt(depth + step) - DistanceAt(depth - step) > 2 * step * Parallel;
     }
 }

@@ -45,7 +45,8 @@ internal sealed unsafe class Nearby(int dimension)
                 double* slot = to + count;
                 for (int axis = 0; axis < dimension; axis++, slot += capacity)
                 {
-                    double offset = (*slot = record[axis]) - centre[axis];
+                    *slot = record[axis];
+                    double offset = record[axis] - centre[axis];
                     square += offset * offset;
                 }
 

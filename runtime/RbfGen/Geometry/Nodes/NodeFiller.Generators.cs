@@ -9,6 +9,38 @@ internal sealed partial class NodeFiller
         Repellers = 14,
         Patterns = 16;
 
+    /// <summary>
+    /// Where the spacing varies, neighbours are gathered this many spacings past a stride, for wider ones.
+    /// </summary>
+    private const double GradedReach = 1.2;
+
+    /// <summary>
+    /// A spacing up to this multiple of the parent's needs no longer step. A lengthened step is marked as just beyond
+    /// it.
+    /// </summary>
+    private const double SameSpacing = 1.1,
+        Lengthened = 1.1001;
+
+    /// <summary>Placing the inner nodes starts at the first share of the work, and takes the second.</summary>
+    private const double InnerStart = 0.1,
+        InnerShare = 0.8;
+
+    private const int NodesPerReport = 8192;
+
+    /// <summary>
+    /// A node offers this many places in the plane, and three times as many for each further dimension up to five.
+    /// </summary>
+    private const int PlaneDirections = 14;
+
+    /// <summary>Each direction is the best of this many draws.</summary>
+    private const int Draws = 24;
+
+    /// <summary>A lattice is in balance, so before repulsion it is shaken by this share of the spacing.</summary>
+    private const double Shake = 0.1;
+
+    /// <summary>Each seed starts this prime number of places further along a quasi-random sequence.</summary>
+    private const int SeedStride = 1009;
+
     public double[][][] NewPatterns() => [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
 
     /// <summary>
@@ -25,7 +57,7 @@ internal sealed partial class NodeFiller
         for (int node = 0; node < cloud.Count; node++)
         {
             double local = cloud.SpacingOf(node);
-            double reach = (Stride + (varies ? 1.2 : Apart)) * local;
+            double reach = (Stride + (varies ? GradedReach : Apart)) * local;
             cloud[node].CopyTo(origin);
             cloud.Gather(origin, reach, near);
             bool byBoundary = varies || HasBoundaryNode();
@@ -45,7 +77,7 @@ internal sealed partial class NodeFiller
                 double own = varies ? Lengthen(origin, direction, local, x) : local;
                 if (
                     own > 0
-                    && (!varies || (own <= 1.1 * local ? IsFree(x, Apart * own) : IsFreeAfar(x, own, origin, reach)))
+                    && (!varies || HasRoom(x, own, local, origin, reach))
                     && (!byBoundary || IsDeep(x, Depth * own))
                 )
                 {
@@ -57,9 +89,9 @@ internal sealed partial class NodeFiller
                 }
             }
 
-            if (node % 8192 == 0)
+            if (node % NodesPerReport == 0)
             {
-                monitor.Report(0.1 + 0.8 * Math.Min(1, node / expected));
+                monitor.Report(InnerStart + InnerShare * Math.Min(1, node / expected));
             }
         }
     }
@@ -70,14 +102,20 @@ internal sealed partial class NodeFiller
     private double Lengthen(double[] origin, double[] direction, double local, double[] x)
     {
         double own = spacing.At(x);
-        if (own <= 1.1 * local)
+        if (own <= SameSpacing * local)
         {
             return own;
         }
 
         TensorPrimitives.MultiplyAdd<double>(direction, Stride * own, origin, x);
-        return IsInside(x) ? Math.Max(spacing.At(x), 1.1001 * local) : 0;
+        return IsInside(x) ? Math.Max(spacing.At(x), Lengthened * local) : 0;
     }
+
+    /// <summary>
+    /// Tells whether x keeps its own spacing from all nodes. After a lengthened step, the gathered ones do not suffice.
+    /// </summary>
+    private bool HasRoom(double[] x, double own, double local, double[] origin, double reach) =>
+        own <= SameSpacing * local ? IsFree(x, Apart * own) : IsFreeAfar(x, own, origin, reach);
 
     private bool IsFreeAfar(double[] x, double own, double[] origin, double reach)
     {
@@ -103,27 +141,25 @@ internal sealed partial class NodeFiller
     /// <summary>Directions that are spread evenly, turned at random: each is the best of several draws.</summary>
     private double[][] Directions()
     {
-        List<double[]> chosen = [];
-        while (chosen.Count < (dimension == 1 ? 2 : 14 * (int)Math.Pow(3, Math.Min(dimension, 5) - 2)))
+        double[] Draw()
         {
-            chosen.Add(
-                Enumerable
-                    .Range(0, 24)
-                    .Select(_ =>
-                    {
-                        double[] draw =
-                        [
-                            .. Enumerable
-                                .Range(0, dimension)
-                                .Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
-                        ];
-                        TensorPrimitives.Divide(draw, TensorPrimitives.Norm<double>(draw), draw);
-                        return draw;
-                    })
-                    .MaxBy(draw =>
-                        chosen.Select(other => NodeCloud.SquaredDistance(draw, other)).DefaultIfEmpty().Min()
-                    )!
-            );
+            double[] draw =
+            [
+                .. Enumerable
+                    .Range(0, dimension)
+                    .Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)),
+            ];
+            TensorPrimitives.Divide(draw, TensorPrimitives.Norm<double>(draw), draw);
+            return draw;
+        }
+
+        int count = dimension == 1 ? 2 : PlaneDirections * (int)Math.Pow(3, Math.Min(dimension, 5) - 2);
+        List<double[]> chosen = [];
+        double Clearance(double[] draw) =>
+            chosen.Select(other => NodeCloud.SquaredDistance(draw, other)).DefaultIfEmpty().Min();
+        while (chosen.Count < count)
+        {
+            chosen.Add(Enumerable.Range(0, Draws).Select(_ => Draw()).MaxBy(Clearance)!);
         }
 
         return [.. chosen];
@@ -136,102 +172,93 @@ internal sealed partial class NodeFiller
     /// </summary>
     private double[][] Repel()
     {
-        double Cell(double[] x) => Math.Sqrt(2) * spacing.At(x);
-        double[][] points =
-        [
-            .. Cells
-                .Visit<List<double[]>>(
-                    domain,
-                    boundary,
-                    Cell,
-                    () =>
-                    {
-                        List<double[]> middles = [];
-                        return (middles, (middle, _, inside) => middles.AddRange(
-                                inside > 0.5 && domain.Region.Contains(middle)
-                                    ?
-                                    [
-                                        [.. middle],
-                                    ]
-                                    : []
-                            ));
-                    },
-                    nearBoundaryOnly: false,
-                    options.Cancellation
-                )
-                .SelectMany(part => part),
-        ];
+        (List<double[]>, CellSink) Gathering()
+        {
+            List<double[]> middles = [];
+            void Keep(double[] middle, double volume, double inside)
+            {
+                if (inside > 0.5 && domain.Region.Contains(middle))
+                {
+                    middles.Add([.. middle]);
+                }
+            }
 
-        // A lattice is in balance, so it is shaken first.
-        points =
-        [
-            .. points.Select(x =>
-                x.Select(value => value + 0.1 * spacing.At(x) * (random.NextDouble() - 0.5)).ToArray() is var moved
-                && domain.Region.Contains(moved)
-                    ? moved
-                    : x
-            ),
-        ];
+            return (middles, Keep);
+        }
+
+        double[] Shaken(double[] x)
+        {
+            double[] moved = [.. x.Select(value => value + Shake * spacing.At(x) * (random.NextDouble() - 0.5))];
+            return domain.Region.Contains(moved) ? moved : x;
+        }
+
+        List<double[]>[] cells = Cells.Visit(
+            domain,
+            boundary,
+            LargestCell,
+            Gathering,
+            nearBoundaryOnly: false,
+            options.Cancellation
+        );
+        double[][] points = [.. cells.SelectMany(part => part).Select(Shaken)];
         for (int round = 0; round < Repulsions; round++)
         {
             var tree = new KdTree(PointSet.FromRows(points.Concat(outer.Select(node => node.Point.X))));
             Workers.For(
                 points.Length,
                 tree.NewSearch,
-                (i, search) =>
-                {
-                    double[] x = points[i];
-                    double[] moved = [.. points[i]];
-                    double s = Cell(points[i]);
-                    foreach (
-                        int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count))
-                    )
-                    {
-                        double square = tree.Points.SquaredDistance(i, tree.Sorted, place);
-                        double spread = 4 * square / (s * s) + 1;
-                        double push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
-                        for (int axis = 0; axis < dimension; axis++)
-                        {
-                            moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);
-                        }
-                    }
-
-                    points[i] = domain.Region.Contains(moved) ? moved : x;
-                },
+                (i, search) => points[i] = Repelled(points[i], i, tree, search),
                 options.Cancellation
             );
-            monitor.Report(0.1 + 0.8 * round / Repulsions);
+            monitor.Report(InnerStart + InnerShare * round / Repulsions);
         }
 
         return points;
+    }
+
+    private double LargestCell(double[] x) => Math.Sqrt(2) * spacing.At(x);
+
+    private double[] Repelled(double[] x, int index, KdTree tree, KdTree.Search search)
+    {
+        double[] moved = [.. x];
+        double s = LargestCell(x);
+        foreach (int place in search.Nearest(new(x, 0, 1, dimension), Math.Min(Repellers + 1, tree.Points.Count)))
+        {
+            double square = tree.Points.SquaredDistance(index, tree.Sorted, place);
+            double spread = 4 * square / (s * s) + 1;
+            double push = square == 0 ? 0 : 0.5 * s / (spread * spread) / Math.Sqrt(square);
+            for (int axis = 0; axis < dimension; axis++)
+            {
+                moved[axis] += push * (x[axis] - tree.Sorted[place][axis]);
+            }
+        }
+
+        return domain.Region.Contains(moved) ? moved : x;
     }
 
     private IEnumerable<double[]> Regular()
     {
         double[] steps = [.. domain.Upper.Zip(domain.Lower, (high, low) => (high - low) / spacing.Constant)];
         double total = steps.Aggregate((a, b) => a * b);
+        double bytes = 2.0 * sizeof(double) * dimension * total;
+        bool fitsAnArray = total < int.MaxValue / dimension;
         Memory.Require(
-            total < int.MaxValue / dimension
-                ? 16.0 * dimension * total
-                : Math.Max(16.0 * dimension * total, Memory.Available),
+            fitsAnArray ? bytes : Math.Max(bytes, Memory.Available),
             "Covering the domain's box at this spacing",
             "Use a larger spacing, or the front."
         );
-        int start = 1 + (options.Seed & 0xFFFF) * 1009;
         if (options.Generator == NodeGenerator.Grid)
         {
-            return new Grid(
-                [.. domain.Lower],
-                [.. domain.Upper],
-                [.. steps.Select(count => 1 + (int)Math.Max(1, Math.Round(count)))]
-            ).Points.Select(point => point.ToArray());
+            int[] counts = [.. steps.Select(count => 1 + (int)Math.Max(1, Math.Round(count)))];
+            return new Grid([.. domain.Lower], [.. domain.Upper], counts).Points.Select(point => point.ToArray());
         }
 
-        return (
+        int start = 1 + (options.Seed & ushort.MaxValue) * SeedStride;
+        PointSet units =
             options.Generator == NodeGenerator.Halton
                 ? PointSet.Halton((int)total, dimension, start)
-                : PointSet.Sobol((int)total, dimension, start)
-        ).Select(unit => Feasibility.InBox(domain, unit));
+                : PointSet.Sobol((int)total, dimension, start);
+        return units.Select(unit => Feasibility.InBox(domain, unit));
     }
 
     /// <summary>

@@ -24,12 +24,28 @@ internal sealed partial class NodeFiller(
         Depth = 0.35,
         WidestGap = 1.02;
 
+    /// <summary>A corner that turns by more radians than this gets a node even close to another.</summary>
+    private const double SharpTurn = 0.3;
+
+    /// <summary>Evenly divided points keep this many spacings apart, since their steps are rounded to fit.</summary>
+    private const double EvenApart = 0.6;
+
+    /// <summary>
+    /// Where the spacing varies, a boundary point looks this many spacings away for nodes with wider ones.
+    /// </summary>
+    private const double GradedSearch = 1.5;
+
+    /// <summary>Two points are on opposite sides of a wall if the cosine of their normals is below this.</summary>
+    private const double OppositeCosine = -0.7;
+
     private readonly int dimension = domain.Dimension;
     private readonly NodeCloud cloud = new(domain);
     private readonly Nearby near = new(domain.Dimension);
     private readonly List<(BoundaryPoint Point, bool IsSharp)> outer = [];
     private readonly Random random = new(options.Seed);
     private readonly ProgressMonitor monitor = new(options.Progress, options.Cancellation);
+
+    /// <summary>Each way of filling sets this first.</summary>
     private Boundary boundary = null!;
     private KdTree.Search? samples;
 
@@ -108,20 +124,12 @@ internal sealed partial class NodeFiller(
             PlaceBoundary();
         }
 
-        return (
-            [
-                .. Enumerable
-                    .Range(earlier.Length, cloud.Count - earlier.Length)
-                    .Where(i => tile!.Contains(cloud[i]))
-                    .Select(i => new NodeRecord(
-                        firstKey + i,
-                        cloud[i].ToArray(),
-                        cloud.SpacingOf(i),
-                        isInside ? [] : SidesOf(i, samples!)
-                    )),
-            ],
-            isInside ? null : boundary.Compact
-        );
+        NodeRecord Record(int i) =>
+            new(firstKey + i, cloud[i].ToArray(), cloud.SpacingOf(i), isInside ? [] : SidesOf(i, samples!));
+        IEnumerable<int> placed = Enumerable
+            .Range(earlier.Length, cloud.Count - earlier.Length)
+            .Where(i => tile!.Contains(cloud[i]));
+        return ([.. placed.Select(Record)], isInside ? null : boundary.Compact);
     }
 
     /// <summary>
@@ -162,31 +170,32 @@ internal sealed partial class NodeFiller(
                 .OrderByDescending(corner => Math.Round(corner.Weight, 6))
         )
         {
-            TryPlace(corner, corner.Weight > 0.3 ? Closest : Apart, isSharp: true);
+            TryPlace(corner, corner.Weight > SharpTurn ? Closest : Apart, isSharp: true);
         }
 
         for (int free = 1; free < dimension; free++)
         {
             foreach (
-                (int _, BoundaryPoint point) in parts.SelectMany(part => part.Even).Where(each => each.Free == free)
+                (int _, BoundaryPoint point) in parts.SelectMany(part => part.Even).Where(even => even.Free == free)
             )
             {
-                TryPlace(point, 0.6, isSharp: free < dimension - 1);
+                TryPlace(point, EvenApart, isSharp: free < dimension - 1);
             }
 
             foreach (
                 (int _, BoundaryPoint point) in parts
                     .SelectMany(part => part.Edges)
-                    .Where(each => each.Free == free && IsInTile(each.Point.X))
+                    .Where(edge => edge.Free == free && IsInTile(edge.Point.X))
             )
             {
                 TryPlace(point, Apart, isSharp: true);
             }
         }
 
-        Array.ForEach(Array.FindAll(boundary.Quadrature, point => IsInTile(point.X)), point =>
-            TryPlace(point, Apart, isSharp: false)
-        );
+        foreach (BoundaryPoint point in boundary.Quadrature.Where(point => IsInTile(point.X)))
+        {
+            TryPlace(point, Apart, isSharp: false);
+        }
     }
 
     /// <summary>
@@ -197,13 +206,14 @@ internal sealed partial class NodeFiller(
     private void TryPlace(BoundaryPoint point, double apart, bool isSharp)
     {
         double local = spacing.At(point.X);
-        cloud.Gather(point.X, (spacing.Function is null ? apart : 1.5) * local, near);
+        cloud.Gather(point.X, (spacing.Function is null ? apart : GradedSearch) * local, near);
         for (int i = 0; i < near.Count; i++)
         {
-            bool opposite = TensorPrimitives.Dot<double>(point.Normal, outer[near.Node(i)].Point.Normal) < -0.7;
+            bool opposite =
+                TensorPrimitives.Dot<double>(point.Normal, outer[near.Node(i)].Point.Normal) < OppositeCosine;
+            double least = Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i));
             if (
-                NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)])
-                    < Math.Pow(Math.Max((opposite ? Closest : apart) * local, Closest * near.Spacing(i)), 2)
+                NodeCloud.SquaredDistance(point.X, cloud[near.Node(i)]) < least * least
                 && !IsAcrossGap(point, isSharp, outer[near.Node(i)], local)
             )
             {
@@ -248,7 +258,7 @@ internal sealed partial class NodeFiller(
     private bool TryPlaceInside(double[] x, double apart)
     {
         double local = IsInside(x) ? spacing.At(x) : 0;
-        cloud.Gather(x, (spacing.Function is null ? apart : 1.5) * local, near);
+        cloud.Gather(x, (spacing.Function is null ? apart : GradedSearch) * local, near);
         bool fits = local > 0 && IsFree(x, apart * local) && IsDeep(x, Depth * local);
         if (fits)
         {
@@ -291,23 +301,25 @@ internal sealed partial class NodeFiller(
             options.Cancellation
         );
         double[] spacings = [.. Enumerable.Range(0, cloud.Count).Select(cloud.SpacingOf)];
+        double[] Jittered(int node)
+        {
+            double[] x = cloud[node].ToArray();
+            if (node < outer.Count)
+            {
+                return x;
+            }
+
+            double[] moved =
+            [
+                .. x.Select(value => value + options.Jitter * spacings[node] * (2 * random.NextDouble() - 1)),
+            ];
+            return domain.Region.Contains(moved) ? moved : x;
+        }
+
         PointSet points =
             options.Jitter == 0
                 ? cloud.ToPoints()
-                : PointSet.FromRows(
-                    Enumerable
-                        .Range(0, cloud.Count)
-                        .Select(i =>
-                            cloud[i].ToArray() is var x
-                            && i >= outer.Count
-                            && x.Select(value => value + options.Jitter * spacings[i] * (2 * random.NextDouble() - 1))
-                                .ToArray()
-                                is var moved
-                            && domain.Region.Contains(moved)
-                                ? moved
-                                : x
-                        )
-                );
+                : PointSet.FromRows(Enumerable.Range(0, cloud.Count).Select(Jittered));
         return new NodeSet(points, sides, spacings, domain, spacing, options.Ghosts, warnings).Wrapped();
     }
 }

@@ -10,6 +10,19 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
 {
     private const double CellSize = 0.6;
 
+    /// <summary>
+    /// The polynomial's frame is at least the first share of the domain, and along a flat axis the second of its own
+    /// reach.
+    /// </summary>
+    private const double LeastReach = 1e-3,
+        LeastWidth = 0.01;
+
+    /// <summary>A polynomial whose moment falls below this share is not determined by the points.</summary>
+    private const double RankTolerance = 1e-11;
+
+    /// <summary>Corrected weights must add up to the measure within this share.</summary>
+    private const double SumTolerance = 1e-9;
+
     /// <summary>The exact moments come from the boundary, by the divergence theorem.</summary>
     public double[] Volume()
     {
@@ -128,9 +141,11 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     private double[] Corrected(PointSet points, double[] weights, Func<PolynomialBasis, double[]> moments)
     {
         IEnumerable<int> axes = Enumerable.Range(0, points.Dimension);
-        double reach = Math.Max(points.Diameter, 1e-3 * domain.Size) / 2;
+        double reach = Math.Max(points.Diameter, LeastReach * domain.Size) / 2;
         double[] origin = [.. axes.Select(points.Middle)];
-        double[,] map = Op.Diagonal([.. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, 0.01 * reach))]);
+        double[,] map = Op.Diagonal([
+            .. axes.Select(axis => 1 / Math.Max(points.Extent(axis) / 2, LeastWidth * reach)),
+        ]);
         return Corrected(points, weights, points.Dimension <= 3 ? 4 : 2, degree => new(origin, map, degree), moments);
     }
 
@@ -174,17 +189,12 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
             );
             using Dense<Real64> change = new(terms, 1);
             gram.All[..terms, ..terms].CopyTo(system.All);
-            new PivotedQr<Real64>(system.All, 1e-11).Solve(missing.All, change.All);
+            new PivotedQr<Real64>(system.All, RankTolerance).Solve(missing.All, change.All);
             var factors = new Real64[points.Count];
             basisOf(degree).AddTo(new(points, Op.Identity), change.ToArray(), 1, factors, default);
             double[] corrected = [.. weights.Zip(factors, (weight, factor) => weight * (1 + factor.Uniform))];
-            if (
-                degree == 0
-                || (
-                    factors.All(factor => Math.Abs(factor.Uniform) <= 0.5)
-                    && Math.Abs(corrected.Sum() - wanted[0]) <= 1e-9 * wanted[0]
-                )
-            )
+            bool isMild = factors.All(factor => Math.Abs(factor.Uniform) <= 0.5);
+            if (degree == 0 || (isMild && Math.Abs(corrected.Sum() - wanted[0]) <= SumTolerance * wanted[0]))
             {
                 return corrected;
             }

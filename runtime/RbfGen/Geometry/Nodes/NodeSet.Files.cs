@@ -37,37 +37,40 @@ public sealed partial class NodeSet
             return From(curved.Require(points), domain, node => $"Point {node}", _ => []);
         }
 
-        var coarse = new Boundary(
-            domain,
-            new(
-                domain.Size
-                    / (
-                        points.Dimension <= 2 ? 64
-                        : points.Dimension == 3 ? 16
-                        : 4
-                    )
-            ),
-            default
-        );
+        // A few thousand samples of the boundary suffice to find the faces at a point.
+        int divisions = points.Dimension switch
+        {
+            <= 2 => 64,
+            3 => 16,
+            _ => 4,
+        };
+        var coarse = new Boundary(domain, new(domain.Size / divisions), default);
         KdTree.Search search = coarse.Tree.NewSearch();
-        return From(
-                points,
-                domain,
-                node => $"Point {node}",
-                i =>
-                    domain.SignedDistance(points[i]) is var distance && distance < -100 * domain.Tolerance ? []
-                    : coarse
-                        .Through(points[i].ToArray(), null, search)
-                        .Select(point => new NodeSide(point.Normal, point.Face.Names(point.U)))
-                        .ToArray()
-                        is var sides
-                    && (sides.Length > 0 || distance <= 0)
-                        ? sides
-                    : throw new InputException(
-                        $"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary."
-                    )
-            )
-            .Wrapped();
+        NodeSide[] SidesAt(int i)
+        {
+            double distance = domain.SignedDistance(points[i]);
+            if (distance < -domain.WideTolerance)
+            {
+                return [];
+            }
+
+            NodeSide[] sides =
+            [
+                .. coarse
+                    .Through(points[i].ToArray(), null, search)
+                    .Select(point => new NodeSide(point.Normal, point.Face.Names(point.U))),
+            ];
+            if (sides.Length == 0 && !(distance <= 0))
+            {
+                throw new InputException(
+                    $"Point {i}, {points[i]}, is outside the domain. Remove it, or put it on the boundary."
+                );
+            }
+
+            return sides;
+        }
+
+        return From(points, domain, node => $"Point {node}", SidesAt).Wrapped();
     }
 
     /// <summary>The points of a grid, in the box that it spans.</summary>
@@ -100,12 +103,15 @@ public sealed partial class NodeSet
         ]);
         try
         {
-            string[] labels =
-                table.Matches("label").Length > 0
-                && table.Texts(table.IndexOf("label")) is var given
-                && !given.All(string.IsNullOrWhiteSpace)
-                    ? given
-                    : [.. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : "")];
+            string[] labels = table.Matches("label").Length > 0 ? table.Texts(table.IndexOf("label")) : [];
+            if (labels.All(string.IsNullOrWhiteSpace))
+            {
+                labels =
+                [
+                    .. normals.Select(normal => normal.ToArray().Any(component => component != 0) ? Unnamed : ""),
+                ];
+            }
+
             return From(points, normals, labels, domain, node => $"line {table.LineOf(node)}");
         }
         catch (ArgumentException failure) when (InputException.IsRefusal(failure))
@@ -127,13 +133,16 @@ public sealed partial class NodeSet
             throw new InputException($"Give each field a value for each of the {Count} nodes.", nameof(fields));
         }
 
-        bool inPieces = path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase);
+        if (path.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase))
+        {
+            SavePieces(path, PointSet.Join([Points, Ghosts]), VtkArrays(fields));
+            return;
+        }
+
+        string fullPath = Path.GetFullPath(path);
         if (
             Share is not null
-            && !inPieces
-            && Communicator
-                .Gather(Path.GetFullPath(path).ToCharArray())
-                .Count(other => Path.GetFullPath(path).SequenceEqual(other)) > 1
+            && Communicator.Gather(fullPath.ToCharArray()).Count(other => fullPath.SequenceEqual(other)) > 1
         )
         {
             throw new InputException(
@@ -143,54 +152,52 @@ public sealed partial class NodeSet
             );
         }
 
-        if (!inPieces && !path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
+        if (path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
         {
-            IEnumerable<(string, double[])> Columns(string prefix, PointSet set) =>
-                AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
-            AtomicFile.WriteText(path, writer =>
-                Export.Csv(
-                    writer,
-                    [.. Columns("", Points), .. Columns("n", Normals), .. fields],
-                    [("label", node => string.Join('|', NamesOf(node)))]
-                )
-            );
+            VtkXml.WritePoints(path, PointSet.Join([Points, Ghosts]), VtkArrays(fields));
             return;
         }
 
-        // Ghosts follow the nodes, with the kind 2 and zeros in every field.
-        int total = Count + Ghosts.Count;
+        IEnumerable<(string, double[])> Columns(string prefix, PointSet set) =>
+            AxisNames(Dimension).Select((axis, i) => (prefix + axis, set.Coordinates(i).ToArray()));
+        (string, double[])[] numbers = [.. Columns("", Points), .. Columns("n", Normals), .. fields];
+        AtomicFile.WriteText(path, writer =>
+            Export.Csv(writer, numbers, [("label", node => string.Join('|', NamesOf(node)))])
+        );
+    }
+
+    /// <summary>
+    /// Ghosts follow the nodes, with zeros in every field. The kind is 0 inside, 1 on the boundary and 2 for a ghost.
+    /// </summary>
+    private (string, double[])[] VtkArrays((string Name, double[] Values)[] fields)
+    {
         double[] Padded(double[] values) => [.. values, .. new double[values.Length / Count * Ghosts.Count]];
-        double[] Mask(int[] nodes)
+        double[] Mask(IEnumerable<int> nodes)
         {
-            var mask = new double[total];
-            Array.ForEach(nodes, node => mask[node] = 1);
+            var mask = new double[Count + Ghosts.Count];
+            foreach (int node in nodes)
+            {
+                mask[node] = 1;
+            }
+
             return mask;
         }
 
-        (string, double[])[] arrays =
+        double[] kinds = Mask(Enumerable.Range(0, BoundaryCount));
+        kinds.AsSpan(Count).Fill(2);
+
+        // All ranks must choose the same names, so there the choice does not depend on counts.
+        IEnumerable<string> names = Names
+            .OrderByDescending(name => Share is null ? CountOn(name) : -name.Length)
+            .Take(MostNamesInVtk);
+        return
         [
-            (
-                "kind",
-                [
-                    .. Enumerable
-                        .Range(0, total)
-                        .Select(i =>
-                            i < BoundaryCount ? 1.0
-                            : i < Count ? 0
-                            : 2
-                        ),
-                ]
-            ),
+            ("kind", kinds),
             ("spacing", Padded(spacings)),
             ("normal", Padded(VtkXml.AsVectors(Normals))),
-            .. Names
-                .OrderByDescending(name => Share is null ? CountOn(name) : -name.Length)
-                .Take(MostNamesInVtk)
-                .Select(name => ("on " + name, Mask(On(name)))),
+            .. names.Select(name => ("on " + name, Mask(On(name)))),
             .. fields.Select(field => (field.Name, Padded(field.Values))),
         ];
-        Action<string, PointSet, (string, double[])[]> write = inPieces ? SavePieces : VtkXml.WritePoints;
-        write(path, PointSet.Join([Points, Ghosts]), arrays);
     }
 
     private static IEnumerable<string> AxisNames(int dimension) =>
@@ -217,21 +224,34 @@ public sealed partial class NodeSet
             );
         }
 
-        NodeSet nodes = From(points, domain, describe, i => string.IsNullOrWhiteSpace(labels[i])
-            || labels[i]!.Equals("interior", StringComparison.OrdinalIgnoreCase)
-                ? []
-            : TensorPrimitives.Norm<double>(normals[i].ToArray()) is var length and > 0
-                ?
-                [
-                    new(
-                        [.. normals[i].ToArray().Select(component => component / length)],
-                        labels[i]!.Split('|', StringSplitOptions.TrimEntries)
-                    ),
-                ]
-            : throw new InputException(
-                $"{describe(i)}: it has the label '{Table.Excerpt(labels[i]!)}' but no normal. "
-                    + "Give it its outward normal, or leave the label of an inner node empty."
-            ));
+        NodeSide[] SidesAt(int i)
+        {
+            string? label = labels[i];
+            if (string.IsNullOrWhiteSpace(label) || label.Equals("interior", StringComparison.OrdinalIgnoreCase))
+            {
+                return [];
+            }
+
+            double[] normal = normals[i].ToArray();
+            double length = TensorPrimitives.Norm<double>(normal);
+            if (!(length > 0))
+            {
+                throw new InputException(
+                    $"{describe(i)}: it has the label '{Table.Excerpt(label)}' but no normal. "
+                        + "Give it its outward normal, or leave the label of an inner node empty."
+                );
+            }
+
+            return
+            [
+                new(
+                    [.. normal.Select(component => component / length)],
+                    label.Split('|', StringSplitOptions.TrimEntries)
+                ),
+            ];
+        }
+
+        NodeSet nodes = From(points, domain, describe, SidesAt);
         nodes.HasOwnLabels = nodes.BoundaryCount > 0;
         if (domain is { PeriodicAxes.Length: > 0 })
         {
@@ -264,10 +284,13 @@ public sealed partial class NodeSet
         var tree = new KdTree(points.Subset(inner[false].Concat(inner[true])));
 
         // Irregular nodes have close pairs, so the spacing that sampling follows is the distance to the fourth nearest.
-        double Local(Point x) =>
-            tree.NewSearch() is var search && search.Nearest(x, Math.Min(4, tree.Points.Count)).Length > 0
-                ? Math.Sqrt(search.Farthest)
-                : 0;
+        double Local(Point x)
+        {
+            KdTree.Search search = tree.NewSearch();
+            search.Nearest(x, Math.Min(4, tree.Points.Count));
+            return Math.Sqrt(search.Farthest);
+        }
+
         return new(
             tree.Points,
             [.. inner[false].Select(i => sides[i])],

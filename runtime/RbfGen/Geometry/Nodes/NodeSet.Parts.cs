@@ -104,11 +104,28 @@ public sealed partial class NodeSet
                 .Where(node => !domain.IsUpperEnd(Points[node].ToArray()))
                 .OrderBy(node => Remaining(node).Length == 0),
         ];
+        NodeSide[][] keptSides = [.. kept.Select(Remaining).TakeWhile(own => own.Length > 0)];
         double[] periods = domain.Periods(boundary.Value);
         PointSet points = Points.Subset(kept);
+
+        // A node of an upper face gives its weight to its image on the lower.
+        double[] Folded()
+        {
+            double Home(int i, int axis) =>
+                Points[i][axis] - (Points[i][axis] < domain.Upper[axis] - domain.WideTolerance ? 0 : periods[axis]);
+            int[,] images = new KdTree(points).Nearest(PointSet.Create(Count, Dimension, Home), 1);
+            var folded = new double[kept.Length];
+            for (int node = 0; node < Count; node++)
+            {
+                folded[images[node, 0]] += weights.Value[node];
+            }
+
+            return folded;
+        }
+
         return new(
             points,
-            [.. kept.Select(Remaining).TakeWhile(each => each.Length > 0)],
+            keptSides,
             Array.ConvertAll(kept, node => spacings[node]),
             domain,
             spacing,
@@ -118,21 +135,7 @@ public sealed partial class NodeSet
         {
             Periods = periods,
             boundary = boundary,
-            weights = new(() =>
-            {
-                var folded = new double[kept.Length];
-                var home = PointSet.Create(Count, Dimension, (i, axis) =>
-                    Points[i][axis]
-                    - (Points[i][axis] < domain.Upper[axis] - 100 * domain.Tolerance ? 0 : periods[axis])
-                );
-                new KdTree(points)
-                    .Nearest(home, 1)
-                    .Cast<int>()
-                    .Zip(weights.Value)
-                    .ToList()
-                    .ForEach(share => folded[share.First] += share.Second);
-                return folded;
-            }),
+            weights = new(Folded),
         };
     }
 }

@@ -29,6 +29,20 @@ public sealed partial class NodeSet
     /// <summary>The name of a part of the boundary that has no other.</summary>
     internal const string Unnamed = "boundary";
 
+    /// <summary>A solution's conditions are checked at about this many points between the boundary's nodes.</summary>
+    private const int ProbeCount = 400;
+
+    /// <summary>Gaps are sought first from this multiple of the spacing, and then in steps down to the last.</summary>
+    private const double WidestGapSought = 0.85,
+        GapStep = 0.25,
+        NarrowestGapSought = 0.1;
+
+    /// <summary>Two normals are those of one face if their cosine is at least this.</summary>
+    private const double SameNormal = 0.99;
+
+    /// <summary>Normals whose sum is shorter than this cancel, as at the tip of a slit.</summary>
+    private const double Cancelled = 1e-6;
+
     private readonly NodeSide[][] sides;
     private readonly double[] spacings;
     private readonly Spacing spacing;
@@ -54,35 +68,24 @@ public sealed partial class NodeSet
         Domain = domain;
         this.spacing = spacing;
         Warnings = warnings.AsReadOnly();
+
+        IEnumerable<(string Name, int Node)> NamesAt(NodeSide[] own, int node) =>
+            own.SelectMany(side => side.Names).Distinct().Select(name => (name, node));
         members = sides
-            .SelectMany((each, node) => each.SelectMany(side => side.Names).Distinct().Select(name => (name, node)))
-            .GroupBy(entry => entry.name, entry => entry.node)
+            .SelectMany(NamesAt)
+            .GroupBy(entry => entry.Name, entry => entry.Node)
             .ToDictionary(group => group.Key, group => group.ToArray());
         Names = [.. members.Keys.Order(StringComparer.Ordinal)];
-        double[][] normals = [.. sides.Select(each => Mean(each.Select(side => side.Normal)))];
+
+        double[][] normals = [.. sides.Select(own => Mean(own.Select(side => side.Normal)))];
         Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
-        boundary = new(() =>
-            new(
-                Domain
-                    ?? throw new InvalidRequestException(
-                        "These nodes came without a domain, which weights and the fill distance need. "
-                            + "Pass one when you make them."
-                    ),
-                spacing,
-                default
-            )
-        );
+
+        boundary = new(SampleBoundary);
         weights = new(() => Space is CurvedSpace curved ? curved.Weights(points) : Rule.Volume());
         surface = new(() => BoundaryRule.Of(Space is CurvedSpace ? [] : boundary.Value.Quadrature, this));
-        probes = new(() =>
-            domain is not null
-            && Space is not CurvedSpace
-            && new Boundary(domain, new(domain.Size / (Dimension <= 3 ? 8 : 2)), default).Quadrature is var all
-                ? BoundaryRule.Of([.. all.Where((_, i) => i % (all.Length / 400 + 1) == 0)], this)
-                : null
-        );
+        probes = new(SampleProbes);
     }
 
     /// <summary>The nodes, without any ghosts.</summary>
@@ -139,7 +142,15 @@ public sealed partial class NodeSet
     /// <summary>Some points of the boundary that are not nodes, if there is a domain.</summary>
     internal BoundaryRule? Probes => probes.Value;
 
-    private NodeQuadrature Rule => boundary.Value is var fine ? new(Points, Domain!, spacing, fine) : null!;
+    private NodeQuadrature Rule
+    {
+        get
+        {
+            // This refuses nodes that have no domain.
+            Boundary fine = boundary.Value;
+            return new(Points, Domain!, spacing, fine);
+        }
+    }
 
     /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
@@ -203,7 +214,7 @@ public sealed partial class NodeSet
         }
 
         List<Gap> gaps = [];
-        for (double least = 0.85; gaps.Count == 0 && least > 0.1; least -= 0.25)
+        for (double least = WidestGapSought; gaps.Count == 0 && least > NarrowestGapSought; least -= GapStep)
         {
             Boundary fine = boundary.Value;
             gaps = new Gaps(Domain!, fine, spacing, Tree, least, cancellation).Find(nearBoundaryOnly: false);
@@ -239,13 +250,45 @@ public sealed partial class NodeSet
     private static double[] Mean(IEnumerable<double[]> normals)
     {
         List<double[]> distinct = [];
-        distinct.AddRange(
-            normals.Where(normal => distinct.TrueForAll(other => TensorPrimitives.Dot<double>(normal, other) < 0.99))
-        );
+        foreach (double[] normal in normals)
+        {
+            if (distinct.TrueForAll(other => TensorPrimitives.Dot<double>(normal, other) < SameNormal))
+            {
+                distinct.Add(normal);
+            }
+        }
+
         double[] sum = distinct.Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
-        return distinct.Count > 1 && TensorPrimitives.Norm<double>(sum) is var length and > 1e-6
+        double length = TensorPrimitives.Norm<double>(sum);
+        return distinct.Count > 1 && length > Cancelled
             ? [.. sum.Select(component => component / length)]
             : distinct[0];
+    }
+
+    private Boundary SampleBoundary()
+    {
+        if (Domain is null)
+        {
+            throw new InvalidRequestException(
+                "These nodes came without a domain, which weights and the fill distance need. "
+                    + "Pass one when you make them."
+            );
+        }
+
+        return new(Domain, spacing, default);
+    }
+
+    private BoundaryRule? SampleProbes()
+    {
+        if (Domain is null || Space is CurvedSpace)
+        {
+            return null;
+        }
+
+        int divisions = Dimension <= 3 ? 8 : 2;
+        BoundaryPoint[] all = new Boundary(Domain, new(Domain.Size / divisions), default).Quadrature;
+        int stride = all.Length / ProbeCount + 1;
+        return BoundaryRule.Of([.. all.Where((_, i) => i % stride == 0)], this);
     }
 
     private IEnumerable<double[]> NormalsAt(int node, string? name) =>

@@ -21,12 +21,18 @@ internal sealed record Spacing(double Constant, Func<Point, double>? Function = 
     [MethodImpl(Jit.Inline)]
     public double At(double[] x) => Function is null ? Constant : Varying(x);
 
-    private double Varying(double[] x) =>
-        Function!(new(x, 0, 1, x.Length)) is var value && value > 0 && double.IsFinite(value)
-            ? value
-            : throw new InputException(
+    private double Varying(double[] x)
+    {
+        double value = Function!(new(x, 0, 1, x.Length));
+        if (!(value > 0 && double.IsFinite(value)))
+        {
+            throw new InputException(
                 FormattableString.Invariant(
                     $"The spacing is {value} at {new Point(x)}. It must be positive and finite throughout the domain."
                 )
             );
+        }
+
+        return value;
+    }
 }

@@ -15,6 +15,15 @@ internal sealed class Walls(NodeSet nodes)
     private const double Overlap = 0.03,
         Shallow = 0.25;
 
+    /// <summary>A disc can part a stencil's nodes from this many of its radii away.</summary>
+    private const double Reach = 1.6;
+
+    /// <summary>A point this share of a spacing in front of a disc is on it, but for rounding.</summary>
+    private const double Rounding = 1e-9;
+
+    /// <summary>A normal points along a direction if their cosine is above this.</summary>
+    private const double Leaning = 0.1;
+
     private readonly KdTree? tree =
         nodes.BoundaryCount == 0 ? null : new(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)));
     private readonly System.Collections.Concurrent.ConcurrentBag<KdTree.Search> searches = [];
@@ -26,44 +35,10 @@ internal sealed class Walls(NodeSet nodes)
     /// The radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed that
     /// to the inside.
     /// </summary>
-    private double[] Radii =>
-        field ??= tree!.Nearest(tree.Points, 2 * nodes.Dimension - 1) is var nearest
-            ?
-            [
-                .. Enumerable
-                    .Range(0, nodes.BoundaryCount)
-                    .Select(i =>
-                        Math.Clamp(
-                            Math.Sqrt(
-                                Enumerable
-                                    .Range(0, nearest.GetLength(1))
-                                    .Max(k => tree.Points.SquaredDistance(i, tree.Points, nearest[i, k]))
-                            ),
-                            nodes.Spacings[i],
-                            2 * nodes.Spacings[i]
-                        )
-                    ),
-            ]
-            : [];
+    private double[] Radii => field ??= MeasureRadii();
 
     /// <summary>The discs that have another close in front of them.</summary>
-    private ILookup<int, double[]> Slits =>
-        field ??= tree!.Nearest(tree.Points, 3) is var nearest
-            ? Enumerable
-                .Range(0, nodes.BoundaryCount)
-                .SelectMany(node => nodes.SidesOf(node).Select(side => (Node: node, side.Normal)))
-                .Where(disc =>
-                    Enumerable
-                        .Range(0, nearest.GetLength(1))
-                        .Select(k => nearest[disc.Node, k])
-                        .Any(other =>
-                            tree.Points.SquaredDistance(disc.Node, tree.Points, other)
-                                < Math.Pow(0.5 * nodes.Spacings[disc.Node], 2)
-                            && nodes.SidesOf(other).Any(side => Face(disc, (other, side.Normal)))
-                        )
-                )
-                .ToLookup(disc => disc.Node, disc => disc.Normal)
-            : null!;
+    private ILookup<int, double[]> Slits => field ??= FindSlits();
 
     /// <summary>
     /// A test of the nodes within a distance of a point, or null if nothing parts any of them from it.
@@ -76,47 +51,78 @@ internal sealed class Walls(NodeSet nodes)
         }
 
         KdTree.Search search = searches.TryTake(out KdTree.Search? spare) ? spare : tree.NewSearch();
-        int[] near = tree.Indices(search.Within(point, 1.6 * radius));
+        int[] near = tree.Indices(search.Within(point, Reach * radius));
         searches.Add(search);
         double[] x = point.ToArray();
         double[] squares = Array.ConvertAll(near, node => Square(nodes.Points[node], x));
         Array.Sort(squares, near);
 
         // A corner's condition may have the normal of one face, but its side is told by the mean of all.
-        double[]? normal =
-            squares is [0, ..] ? nodes.Normals[near[0]].ToArray()
-            : point.HasNormal ? point.Normal.ToArray()
-            : null;
+        double[]? given = point.HasNormal ? point.Normal.ToArray() : null;
+        double[]? normal = squares is [0, ..] ? nodes.Normals[near[0]].ToArray() : given;
         (List<(int Node, double[] Normal)> own, List<(int Node, double[] Normal)> facing) = Discs(near, x, normal);
         if (facing.Count == 0 && Slits.Count > 0)
         {
             // Beyond a slit's tip, both of its sides are in view. They nearly coincide, so only the nearer is used.
+            bool FacesPoint(int node, double[] direction) =>
+                direction.Select((component, axis) => component * (x[axis] - nodes.Points[node][axis])).Sum() > 0;
             facing.AddRange(
-                near.SelectMany(node => Slits[node].Select(direction => (node, direction)))
-                    .Where(disc =>
-                        disc.direction.Select(
-                                (component, axis) => component * (x[axis] - nodes.Points[disc.node][axis])
-                            )
-                            .Sum() > 0
-                    )
+                near.SelectMany(node =>
+                    Slits[node].Where(direction => FacesPoint(node, direction)).Select(direction => (node, direction))
+                )
             );
         }
 
-        int part = facing.Count > 0 && own.Count > 0 && knowsParts ? Parts[own[0].Node] : -1;
-        return facing.Count == 0
-            ? null
-            : node =>
-                (part < 0 || Parts[node] < 0 || Parts[node] == part)
-                && nodes.Points[node].ToArray() is var y
-                && nodes.SidesOf(node) is var sides
-                && !facing.Exists(disc =>
-                    disc.Node == node
-                    || (
-                        sides.Length == 0
-                            ? Covers(disc.Node, disc.Normal, y, null)
-                            : sides.All(side => Covers(disc.Node, disc.Normal, y, side.Normal))
-                    )
-                );
+        if (facing.Count == 0)
+        {
+            return null;
+        }
+
+        int part = own.Count > 0 && knowsParts ? Parts[own[0].Node] : -1;
+        return node => (part < 0 || Parts[node] < 0 || Parts[node] == part) && !IsHidden(node, facing);
+    }
+
+    private bool IsHidden(int node, List<(int Node, double[] Normal)> discs)
+    {
+        double[] x = nodes.Points[node].ToArray();
+        NodeSide[] sides = nodes.SidesOf(node);
+        bool Hides((int Node, double[] Normal) disc) =>
+            sides.Length == 0
+                ? Covers(disc.Node, disc.Normal, x, null)
+                : sides.All(side => Covers(disc.Node, disc.Normal, x, side.Normal));
+        return discs.Exists(disc => disc.Node == node || Hides(disc));
+    }
+
+    private double[] MeasureRadii()
+    {
+        PointSet points = tree!.Points;
+        int[,] nearest = tree.Nearest(points, 2 * nodes.Dimension - 1);
+        double Radius(int node)
+        {
+            double square = Enumerable
+                .Range(0, nearest.GetLength(1))
+                .Max(k => points.SquaredDistance(node, points, nearest[node, k]));
+            return Math.Clamp(Math.Sqrt(square), nodes.Spacings[node], 2 * nodes.Spacings[node]);
+        }
+
+        return [.. Enumerable.Range(0, nodes.BoundaryCount).Select(Radius)];
+    }
+
+    private ILookup<int, double[]> FindSlits()
+    {
+        PointSet points = tree!.Points;
+        int[,] nearest = tree.Nearest(points, 3);
+        IEnumerable<int> CloseTo(int node) =>
+            Enumerable
+                .Range(0, nearest.GetLength(1))
+                .Select(k => nearest[node, k])
+                .Where(other => points.SquaredDistance(node, points, other) < Math.Pow(0.5 * nodes.Spacings[node], 2));
+        bool IsFaced((int Node, double[] Normal) disc) =>
+            CloseTo(disc.Node).Any(other => nodes.SidesOf(other).Any(side => Face(disc, (other, side.Normal))));
+        var discs = Enumerable
+            .Range(0, nodes.BoundaryCount)
+            .SelectMany(node => nodes.SidesOf(node).Select(side => (Node: node, side.Normal)));
+        return discs.Where(IsFaced).ToLookup(disc => disc.Node, disc => disc.Normal);
     }
 
     /// <summary>
@@ -202,16 +208,17 @@ internal sealed class Walls(NodeSet nodes)
         Point centre = nodes.Points[node];
         for (int axis = 0; axis < x.Length; axis++)
         {
-            depth = depth + (centre[axis] - x[axis]) * direction[axis];
-            square = square + (centre[axis] - x[axis]) * (centre[axis] - x[axis]);
+            depth += (centre[axis] - x[axis]) * direction[axis];
+            square += (centre[axis] - x[axis]) * (centre[axis] - x[axis]);
         }
 
-        return square - depth * depth <= Radii[node] * Radii[node]
-            && (
-                normal is null || Math.Abs(depth) > Shallow * spacing
-                    ? depth >= -1e-9 * spacing
-                    : TensorPrimitives.Dot<double>(normal, direction) > -0.5
-            );
+        if (!(square - depth * depth <= Radii[node] * Radii[node]))
+        {
+            return false;
+        }
+
+        bool isClose = normal is not null && Math.Abs(depth) <= Shallow * spacing;
+        return isClose ? TensorPrimitives.Dot<double>(normal, direction) > -0.5 : depth >= -Rounding * spacing;
     }
 
     private bool Face((int Node, double[] Normal) a, (int Node, double[] Normal) b) =>
@@ -236,7 +243,8 @@ internal sealed class Walls(NodeSet nodes)
         {
             while (parents[node] != node)
             {
-                node = parents[node] = parents[parents[node]];
+                parents[node] = parents[parents[node]];
+                node = parents[node];
             }
 
             return node;
@@ -245,7 +253,7 @@ internal sealed class Walls(NodeSet nodes)
         var links = new int[nearest.GetLength(1)];
         for (int node = 0; node < nodes.Count; node++)
         {
-            System.Buffer.BlockCopy(nearest, 4 * node * links.Length, links, 0, 4 * links.Length);
+            System.Buffer.BlockCopy(nearest, sizeof(int) * node * links.Length, links, 0, sizeof(int) * links.Length);
             Func<int, bool>? sees =
                 links.Min() < nodes.BoundaryCount
                     ? From(
@@ -256,27 +264,24 @@ internal sealed class Walls(NodeSet nodes)
                     : null;
             foreach (int other in links)
             {
-                if ((Root(node), Root(other)) is var (a, b) && a != b && (sees?.Invoke(other) ?? true))
+                int a = Root(node);
+                int b = Root(other);
+                if (a != b && (sees?.Invoke(other) ?? true))
                 {
                     parents[Math.Max(a, b)] = Math.Min(a, b);
                 }
             }
         }
 
+        bool Points(IEnumerable<int> part, int axis, int sign) =>
+            part.Any(node => sign * nodes.Normals[node][axis] > Leaning);
+        bool IsClosed(IEnumerable<int> part) =>
+            Enumerable
+                .Range(0, nodes.Dimension)
+                .All(axis => nodes.Periods[axis] > 0 || (Points(part, axis, 1) && Points(part, axis, -1)));
         HashSet<int> closed =
         [
-            .. Enumerable
-                .Range(0, nodes.BoundaryCount)
-                .GroupBy(Root)
-                .Where(part =>
-                    Enumerable
-                        .Range(0, 2 * nodes.Dimension)
-                        .All(way =>
-                            nodes.Periods[way / 2] > 0
-                            || part.Any(node => (1 - 2 * (way % 2)) * nodes.Normals[node][way / 2] > 0.1)
-                        )
-                )
-                .Select(part => part.Key),
+            .. Enumerable.Range(0, nodes.BoundaryCount).GroupBy(Root).Where(IsClosed).Select(part => part.Key),
         ];
 
         // Across a periodic direction, pieces may join at the seam.

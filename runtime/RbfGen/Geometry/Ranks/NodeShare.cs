@@ -103,69 +103,62 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     /// </summary>
     public NodeSet Widened(NodeSet nodes, int size)
     {
-        // A stencil among the rank's own nodes is at least as wide as among all.
+        // A stencil among the rank's own nodes is at least as wide as among all. Every fourth inner node stands for the
+        // rest.
         KdTree.Search search = nodes.Tree.NewSearch();
+        (Point Centre, double Radius) Stencil(int node)
+        {
+            search.Nearest(nodes.Points[node], Math.Min(size, nodes.Count));
+            return (nodes.Points[node], Math.Sqrt(search.Farthest));
+        }
+
         (Point Centre, double Radius)[] balls =
         [
-            .. nodes
-                .Tree.Order.Where((node, i) => node < nodes.BoundaryCount || i % 4 == 0)
-                .Select(node =>
-                    (
-                        nodes.Points[node],
-                        search.Nearest(nodes.Points[node], Math.Min(size, nodes.Count)).Length
-                            * Math.Sqrt(search.Farthest)
-                            / Math.Min(size, nodes.Count)
-                    )
-                ),
+            .. nodes.Tree.Order.Where((node, i) => node < nodes.BoundaryCount || i % 4 == 0).Select(Stencil),
         ];
+        double shortage = Math.Max(1, (double)size / nodes.Count);
         Cuboid wanted = Boxes
             .Own.Within(Boxes.Bounds)
-            .Holding(
-                balls.Select(ball => (ball.Centre, Reserve * ball.Radius * Math.Max(1, (double)size / nodes.Count)))
-            );
+            .Holding(balls.Select(ball => (ball.Centre, Reserve * ball.Radius * shortage)));
         (int Rank, Cuboid Region)[] others = Boxes.Wanting(wanted, nodes.Periods);
-        int[] kinds =
+
+        string KindOf(int node) =>
+            string.Join(
+                '\n',
+                nodes
+                    .SidesOf(node)
+                    .Select(side => string.Join('\0', side.Names))
+                    .Distinct()
+                    .Order(StringComparer.Ordinal)
+            );
+        HashSet<int> oneOfEachKind =
         [
-            .. Enumerable
-                .Range(0, Math.Min(nodes.Count, nodes.BoundaryCount + 1))
-                .DistinctBy(node =>
-                    string.Join(
-                        '\n',
-                        nodes
-                            .SidesOf(node)
-                            .Select(side => string.Join('\0', side.Names))
-                            .Distinct()
-                            .Order(StringComparer.Ordinal)
-                    )
-                ),
+            .. Enumerable.Range(0, Math.Min(nodes.Count, nodes.BoundaryCount + 1)).DistinctBy(KindOf),
         ];
         IEnumerable<(int, NodeRecord)> Copies(int node)
         {
             NodeRecord record = NodeRecord.Of(nodes, node, Keys[node]);
-            return (
-                Array.BinarySearch(kinds, node) >= 0
-                    ? Enumerable.Range(0, Communicator.Count)
-                    : others
-                        .Where(other => other.Region.Contains(record.X))
-                        .Select(other => other.Rank)
-                        .Append(Communicator.Rank)
-                        .Distinct()
-            ).Select(rank => (rank, record));
+            IEnumerable<int> nearby = others
+                .Where(other => other.Region.Contains(record.X))
+                .Select(other => other.Rank)
+                .Append(Communicator.Rank)
+                .Distinct();
+            IEnumerable<int> receivers = oneOfEachKind.Contains(node)
+                ? Enumerable.Range(0, Communicator.Count)
+                : nearby;
+            return receivers.Select(rank => (rank, record));
         }
 
         NodeRecord[] all = NodeRecord.Ordered(
             NodeRecord.Send(Communicator, nodes.Dimension, Enumerable.Range(0, nodes.Count).SelectMany(Copies))
         );
+        int[] owners = Array.ConvertAll(all, node => node.Sender);
+        int[] placesThere = Array.ConvertAll(all, node => node.Tag);
         return NodeSet.Of(
             all,
             nodes.Periods,
             [.. nodes.Warnings],
-            halo: new(
-                nodes,
-                Array.ConvertAll(all, node => node.Sender),
-                Array.ConvertAll(all, node => node.Tag),
-                Boxes.Own.Holding(balls)
-            )
+            halo: new(nodes, owners, placesThere, Boxes.Own.Holding(balls))
         );
     }
 }

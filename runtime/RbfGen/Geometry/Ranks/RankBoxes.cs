@@ -22,9 +22,11 @@ internal sealed class RankBoxes
         Group[] groups = [new(0, communicator.Count, [.. Enumerable.Range(0, points.Count)])];
         Bounds = BoundsOf(groups, points)[0];
         Total = (long)communicator.Sum(points.Count);
-        while ((groups = Array.FindAll(groups, group => group.To - group.From > 1)).Length > 0)
+
+        static bool HasSeveralRanks(Group group) => group.To - group.From > 1;
+        while (groups.Any(HasSeveralRanks))
         {
-            groups = Halved(groups, points);
+            groups = Halved(Array.FindAll(groups, HasSeveralRanks), points);
         }
     }
 
@@ -60,20 +62,17 @@ internal sealed class RankBoxes
         IEnumerable<(int Rank, Cuboid Region)> regions = Communicator
             .Gather<double>([.. wanted.Lower, .. wanted.Upper])
             .Select((ends, rank) => (rank, new Cuboid(ends[..dimension], ends[dimension..])));
-        foreach ((int axis, double period) in (periods ?? []).Index().Where(each => each.Item > 0))
+        foreach ((int axis, double period) in (periods ?? []).Index().Where(entry => entry.Item > 0))
         {
             double[] Moved(double[] x, int turns) =>
                 [.. x.Select((value, k) => k == axis ? value + turns * period : value)];
-            regions = regions.SelectMany(each =>
-                Enumerable
-                    .Range(-1, 3)
-                    .Select(turns =>
-                        (each.Rank, new Cuboid(Moved(each.Region.Lower, turns), Moved(each.Region.Upper, turns)))
-                    )
+            Cuboid Image(Cuboid region, int turns) => new(Moved(region.Lower, turns), Moved(region.Upper, turns));
+            regions = regions.SelectMany(other =>
+                Enumerable.Range(-1, 3).Select(turns => (other.Rank, Image(other.Region, turns)))
             );
         }
 
-        return [.. regions.Where(each => each.Rank != Communicator.Rank && each.Region.Overlaps(Own))];
+        return [.. regions.Where(other => other.Rank != Communicator.Rank && other.Region.Overlaps(Own))];
     }
 
     /// <summary>Evaluates each target on the rank whose box holds it.</summary>
@@ -100,25 +99,19 @@ internal sealed class RankBoxes
 
     private Cuboid[] BoundsOf(Group[] groups, PointSet points)
     {
+        // Lower ends are negated, so that one maximum over the ranks finds both ends.
         int dimension = points.Dimension;
-        double[] ends =
-        [
-            .. groups.SelectMany(group =>
-                Enumerable
-                    .Range(0, 2 * dimension)
-                    .Select(k =>
-                        group
-                            .Members.Select(i => (k < dimension ? -1 : 1) * points[i][k % dimension])
-                            .DefaultIfEmpty(double.MinValue)
-                            .Max()
-                    )
-            ),
-        ];
+        double End(Group group, int k) =>
+            group
+                .Members.Select(i => (k < dimension ? -1 : 1) * points[i][k % dimension])
+                .DefaultIfEmpty(double.MinValue)
+                .Max();
+        double[] ends = [.. groups.SelectMany(group => Enumerable.Range(0, 2 * dimension).Select(k => End(group, k)))];
         Communicator.Reduce(ends, sums: false);
         return
         [
             .. ends.Chunk(2 * dimension)
-                .Select(each => new Cuboid([.. each[..dimension].Select(value => -value)], each[dimension..])),
+                .Select(own => new Cuboid([.. own[..dimension].Select(value => -value)], own[dimension..])),
         ];
     }
 
@@ -131,47 +124,41 @@ internal sealed class RankBoxes
         [
             .. groups.Select((group, g) => group.Members.Select(i => points[i][axes[g]]).Order().ToArray()),
         ];
+        double[] totals = [.. sorted.Select(own => (double)own.Length)];
+        Communicator.Reduce(totals, sums: true);
+        static double CountBelow(double[] values, double limit)
+        {
+            int place = Array.BinarySearch(values, limit);
+            return place < 0 ? ~place : place;
+        }
+
+        // Bisection finds the place below which the lower ranks' share of the points lies.
         double[] low = [.. bounds.Select((box, g) => box.Lower[axes[g]])];
         double[] high = [.. bounds.Select((box, g) => box.Upper[axes[g]])];
-        double[] totals = [.. sorted.Select(each => (double)each.Length)];
-        Communicator.Reduce(totals, sums: true);
         for (int halving = 0; halving < Halvings; halving++)
         {
-            double[] middles = [.. low.Zip(high, (a, b) => 0.5 * a + 0.5 * b)],
-                below =
-
-                [
-                    .. sorted.Select(
-                        (each, g) => Array.BinarySearch(each, middles[g]) is var i && i < 0 ? ~i : (double)i
-                    ),
-                ];
+            double[] middles = [.. low.Zip(high, (a, b) => 0.5 * a + 0.5 * b)];
+            double[] below = [.. sorted.Zip(middles, CountBelow)];
             Communicator.Reduce(below, sums: true);
-            for (int g = 0; g < groups.Length; g++)
+            foreach ((int g, Group group) in groups.Index())
             {
-                (
-                    below[g] * (groups[g].To - groups[g].From) < totals[g] * (groups[g].Middle - groups[g].From)
-                        ? low
-                        : high
-                )[g] = middles[g];
+                bool isTooLow = below[g] * (group.To - group.From) < totals[g] * (group.Middle - group.From);
+                double[] moved = isTooLow ? low : high;
+                moved[g] = middles[g];
             }
         }
 
-        return
-        [
-            .. groups.SelectMany(
-                (group, g) =>
-                {
-                    cuts[group.Middle] = (axes[g], high[g]);
-                    (boxes[group.From], boxes[group.Middle]) = boxes[group.From].Cut(axes[g], high[g]);
-                    ILookup<bool, int> isBelow = group.Members.ToLookup(i => points[i][axes[g]] < high[g]);
-                    return new Group[]
-                    {
-                        new(group.From, group.Middle, [.. isBelow[true]]),
-                        new(group.Middle, group.To, [.. isBelow[false]]),
-                    };
-                }
-            ),
-        ];
+        List<Group> halves = [];
+        foreach ((int g, Group group) in groups.Index())
+        {
+            cuts[group.Middle] = (axes[g], high[g]);
+            (boxes[group.From], boxes[group.Middle]) = boxes[group.From].Cut(axes[g], high[g]);
+            ILookup<bool, int> isBelow = group.Members.ToLookup(i => points[i][axes[g]] < high[g]);
+            halves.Add(new(group.From, group.Middle, [.. isBelow[true]]));
+            halves.Add(new(group.Middle, group.To, [.. isBelow[false]]));
+        }
+
+        return [.. halves];
     }
 
     /// <summary>A run of ranks, and this rank's points that go to them.</summary>

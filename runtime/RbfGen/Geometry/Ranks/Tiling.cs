@@ -31,18 +31,15 @@ internal sealed class Tiling
         job = (domain, spacing, options);
         samples = PointSet.Halton(Samples, domain.Dimension);
         double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation, refuses: false);
-        coarse = new(
-            domain,
-            new(
-                domain.Size
-                    / (
-                        domain.Dimension <= 2 ? 32
-                        : domain.Dimension == 3 ? 8
-                        : 2
-                    )
-            ),
-            options.Cancellation
-        );
+
+        // Some hundreds of samples of the boundary show its thin walls and its widest spacing.
+        int divisions = domain.Dimension switch
+        {
+            <= 2 => 32,
+            3 => 8,
+            _ => 2,
+        };
+        coarse = new(domain, new(domain.Size / divisions), options.Cancellation);
         Expected = expected;
         Warnings = [.. Feasibility.CheckWalls(domain, coarse, spacing)];
     }
@@ -68,28 +65,22 @@ internal sealed class Tiling
     }
 
     /// <summary>This rank's share of them.</summary>
-    public NodeSet Fill(Communicator communicator) =>
-        job.Domain is var domain && domain.Periods(coarse) is var periods
-            ? NodeShare.Spread(
-                communicator,
-                domain.Dimension,
-                [
-                    .. Nodes(communicator)
-                        .Where(node => !domain.IsUpperEnd(node.X))
-                        .Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) }),
-                ],
-                periods,
-                Warnings
-            )
-            : null!;
+    public NodeSet Fill(Communicator communicator)
+    {
+        Domain domain = job.Domain;
+        double[] periods = domain.Periods(coarse);
+        IEnumerable<NodeRecord> kept = Nodes(communicator)
+            .Where(node => !domain.IsUpperEnd(node.X))
+            .Select(node => node with { Sides = domain.OffSeams(node.X, node.Sides) });
+        return NodeShare.Spread(communicator, domain.Dimension, [.. kept], periods, Warnings);
+    }
 
     private List<NodeRecord> Nodes(Communicator communicator)
     {
+        double share = Expected / communicator.Count;
         Memory.Require(
-            NodeBytes * Expected / communicator.Count,
-            FormattableString.Invariant(
-                $"This spacing gives each process about {Expected / communicator.Count:0.0e+0} nodes, and so"
-            ),
+            NodeBytes * share,
+            FormattableString.Invariant($"This spacing gives each process about {share:0.0e+0} nodes, and so"),
             "Use a larger spacing, or more ranks."
         );
         double widest = coarse.Quadrature.Max(point => job.Spacing.At(point.X));
@@ -98,36 +89,50 @@ internal sealed class Tiling
             widest,
             Math.Clamp(Expected / UsualTiles, SmallestTile, LargestTile)
         );
-        int[][] neighbours =
-        [
-            .. tiles.Select(
-                (tile, t) =>
-                    Enumerable
-                        .Range(0, tiles.Count)
-                        .Where(u =>
-                            u != t && (tile.Window.Overlaps(tiles[u].Box) || tiles[u].Window.Overlaps(tile.Box))
-                        )
-                        .ToArray()
-            ),
-        ];
-        var colours = new int[tiles.Count];
-        var owners = new int[tiles.Count];
-        double total = tiles.Sum(tile => tile.Count + 1);
-        double passed = 0;
-        for (int t = 0; t < tiles.Count; passed += tiles[t++].Count + 1)
+        int[][] neighbours = [.. Enumerable.Range(0, tiles.Count).Select(NeighboursOf)];
+        int[] colours = Colours(neighbours);
+        int[] owners = Owners(communicator.Count);
+
+        // Each tile keeps the nodes that it has been sent, and its samples of the boundary, until its inside is filled.
+        List<NodeRecord>?[] seen = [.. tiles.Select(_ => new List<NodeRecord>())];
+        var sampled = new PointSet?[tiles.Count];
+        double[][][] patterns = new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns();
+        NodeRecord[] FillTile(int t)
         {
-            colours[t] = Enumerable
-                .Range(0, t + 1)
-                .Except(neighbours[t].Where(u => u < t).Select(u => colours[u]))
-                .First();
-            owners[t] = (int)(communicator.Count * (passed + tiles[t].Count / 2) / total);
+            var filler = new NodeFiller(
+                job.Domain,
+                job.Spacing,
+                job.Options with
+                {
+                    Progress = null,
+                },
+                tiles[t].Box,
+                patterns
+            );
+            long firstKey = (long)t << 32;
+            (NodeRecord[] nodes, sampled[t]) = filler.FillTile(
+                tiles[t].Window,
+                NodeRecord.Ordered(seen[t]!),
+                sampled[t],
+                firstKey
+            );
+            return nodes;
+        }
+
+        IEnumerable<(int Rank, NodeRecord Node)> Copies(int from, NodeRecord[] nodes, bool isInside)
+        {
+            IEnumerable<int> waiting = neighbours[from]
+                .Append(from)
+                .Where(to => !isInside || colours[to] > colours[from]);
+            return waiting.SelectMany(to =>
+                nodes
+                    .Where(node => tiles[to].Window.Contains(node.X))
+                    .Select(node => (owners[to], node with { Tag = to }))
+            );
         }
 
         List<NodeRecord> all = [];
-        List<NodeRecord>?[] seen = [.. tiles.Select(_ => new List<NodeRecord>())];
         int rounds = colours.Max() + 1;
-        var sampled = new PointSet?[tiles.Count];
-        double[][][] patterns = new NodeFiller(job.Domain, job.Spacing, job.Options).NewPatterns();
         for (int round = 0; round < 2 * rounds; round++)
         {
             bool isInside = round >= rounds;
@@ -138,48 +143,67 @@ internal sealed class Tiling
                     .Where(t => owners[t] == communicator.Rank && colours[t] == round % rounds),
             ];
             var made = new NodeRecord[mine.Length][];
-            Workers.For(
-                mine.Length,
-                i =>
-                    (made[i], sampled[mine[i]]) = new NodeFiller(
-                        job.Domain,
-                        job.Spacing,
-                        job.Options with
-                        {
-                            Progress = null,
-                        },
-                        tiles[mine[i]].Box,
-                        patterns
-                    ).FillTile(
-                        tiles[mine[i]].Window,
-                        NodeRecord.Ordered(seen[mine[i]]!),
-                        sampled[mine[i]],
-                        (long)mine[i] << 32
-                    ),
-                job.Options.Cancellation
-            );
-            Array.ForEach(isInside ? mine : [], t => seen[t] = null);
+            Workers.For(mine.Length, i => made[i] = FillTile(mine[i]), job.Options.Cancellation);
             all.AddRange(made.SelectMany(nodes => nodes));
-            NodeRecord
-                .Send(
+            if (isInside)
+            {
+                Array.ForEach(mine, t => seen[t] = null);
+            }
+
+            foreach (
+                NodeRecord node in NodeRecord.Send(
                     communicator,
                     job.Domain.Dimension,
-                    mine.Zip(made)
-                        .SelectMany(each =>
-                            neighbours[each.First]
-                                .Append(each.First)
-                                .Where(u => !isInside || colours[u] > colours[each.First])
-                                .SelectMany(u =>
-                                    each.Second.Where(node => tiles[u].Window.Contains(node.X))
-                                        .Select(node => (owners[u], node with { Tag = u }))
-                                )
-                        )
+                    mine.SelectMany((t, i) => Copies(t, made[i], isInside))
                 )
-                .ForEach(node => seen[node.Tag]!.Add(node));
+            )
+            {
+                seen[node.Tag]!.Add(node);
+            }
+
             job.Options.Progress?.Report((round + 1.0) / (2 * rounds));
         }
 
         return all;
+    }
+
+    private int[] NeighboursOf(int tile)
+    {
+        bool Sees(int from, int to) => tiles[from].Window.Overlaps(tiles[to].Box);
+        return
+        [
+            .. Enumerable
+                .Range(0, tiles.Count)
+                .Where(other => other != tile && (Sees(tile, other) || Sees(other, tile))),
+        ];
+    }
+
+    /// <summary>Gives each tile the lowest colour that none of its earlier neighbours has.</summary>
+    private static int[] Colours(int[][] neighbours)
+    {
+        var colours = new int[neighbours.Length];
+        for (int t = 0; t < colours.Length; t++)
+        {
+            IEnumerable<int> taken = neighbours[t].Where(other => other < t).Select(other => colours[other]);
+            colours[t] = Enumerable.Range(0, t + 1).Except(taken).First();
+        }
+
+        return colours;
+    }
+
+    /// <summary>Deals the tiles to the ranks in runs with equal numbers of nodes.</summary>
+    private int[] Owners(int ranks)
+    {
+        var owners = new int[tiles.Count];
+        double total = tiles.Sum(tile => tile.Count + 1);
+        double passed = 0;
+        for (int t = 0; t < tiles.Count; t++)
+        {
+            owners[t] = (int)(ranks * (passed + tiles[t].Count / 2) / total);
+            passed += tiles[t].Count + 1;
+        }
+
+        return owners;
     }
 
     /// <summary>

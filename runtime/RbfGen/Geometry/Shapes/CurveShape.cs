@@ -7,6 +7,23 @@ internal sealed class CurveShape : PolygonShape
 {
     private const int FirstParts = 512,
         MostHalvings = 30;
+
+    /// <summary>The curve's ends must meet within this share of its size.</summary>
+    private const double LargestGap = 1e-7;
+
+    /// <summary>
+    /// The polygon follows the curve within this share of its size, with at most about this many sides.
+    /// </summary>
+    private const double LargestSag = 5e-8;
+
+    private const int MostSides = 1 << 20;
+
+    /// <summary>Turns that are this close in the parameter belong to one kink.</summary>
+    private const double SameKink = 1e-5;
+
+    /// <summary>A tangent is a difference over this share of its arc.</summary>
+    private const double TangentStep = 1e-6;
+
     private readonly Func<double, Vec> curve;
     private readonly double[] corners;
 
@@ -42,7 +59,7 @@ internal sealed class CurveShape : PolygonShape
     {
         Vec[] coarse = [.. Enumerable.Range(0, FirstParts).Select(i => curve((double)i / FirstParts))];
         double size = (coarse.Aggregate(Vec.Max) - coarse.Aggregate(Vec.Min)).Length;
-        if (!(size > 0 && (curve(1) - coarse[0]).Length <= 1e-7 * size))
+        if (!(size > 0 && (curve(1) - coarse[0]).Length <= LargestGap * size))
         {
             throw new InputException(
                 $"The curve starts at {coarse[0].ToString(2)} and ends at {curve(1).ToString(2)}. "
@@ -57,8 +74,8 @@ internal sealed class CurveShape : PolygonShape
             double middle = 0.5 * (from + to);
             if (
                 halvings < MostHalvings
-                && steps.Count < 1 << 20
-                && (curve(middle) - (curve(from) + curve(to)) * 0.5).Length > 5e-8 * size
+                && steps.Count < MostSides
+                && (curve(middle) - (curve(from) + curve(to)) * 0.5).Length > LargestSag * size
             )
             {
                 Refine(from, middle, halvings + 1);
@@ -70,10 +87,10 @@ internal sealed class CurveShape : PolygonShape
             }
         }
 
-        Enumerable
-            .Range(0, FirstParts)
-            .ToList()
-            .ForEach(i => Refine((double)i / FirstParts, (i + 1.0) / FirstParts, 0));
+        for (int i = 0; i < FirstParts; i++)
+        {
+            Refine((double)i / FirstParts, (i + 1.0) / FirstParts, 0);
+        }
 
         // A kink is a turn that stays whole however finely the curve is cut.
         for (int i = 0; i < steps.Count; i++)
@@ -81,7 +98,7 @@ internal sealed class CurveShape : PolygonShape
             Vec At(int offset) => curve(steps[(i + offset + steps.Count) % steps.Count]);
             if (
                 Vec.Angle(At(0) - At(-1), At(1) - At(0)) > SharpAngle / 2
-                && (corners.Count == 0 || steps[i] - corners[^1] > 1e-5)
+                && (corners.Count == 0 || steps[i] - corners[^1] > SameKink)
             )
             {
                 corners.Add(steps[i]);
@@ -97,7 +114,7 @@ internal sealed class CurveShape : PolygonShape
             (u, x) => arc(u[0]).CopyTo(x),
             (u, _, normal) =>
             {
-                Vec tangent = arc(Math.Min(1, u[0] + 1e-6)) - arc(Math.Max(0, u[0] - 1e-6));
+                Vec tangent = arc(Math.Min(1, u[0] + TangentStep)) - arc(Math.Max(0, u[0] - TangentStep));
                 new Vec(side * tangent.Y, -side * tangent.X, 0).CopyTo(normal);
             }
         )

@@ -12,6 +12,17 @@ internal sealed class FacetTree
     /// </summary>
     private const double Grazing = 1e-9;
 
+    /// <summary>
+    /// This many rays are tried. All of them graze only from a point on an edge, which belongs to the closed shape.
+    /// </summary>
+    private const int Rays = 16;
+
+    /// <summary>
+    /// A ray that misses a box by this share of its way still counts, so that rounding loses no facet on the box's
+    /// side.
+    /// </summary>
+    private const double BoxMargin = 1e-6;
+
     private readonly Vec[] corners;
     private readonly int[] order;
     private readonly (Vec Lower, Vec Upper)[] boxes;
@@ -46,20 +57,19 @@ internal sealed class FacetTree
     /// </summary>
     public bool Contains(Vec x)
     {
-        for (int attempt = 1; attempt <= 16; attempt++)
+        for (int attempt = 1; attempt <= Rays; attempt++)
         {
-            Vec ray = new Vec(
-                Math.Sin(attempt * 1.1),
-                Math.Cos(attempt * 2.3 + 0.4),
-                dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0
-            ).Unit;
-            if (Crossings(x, ray, 1, 0, leaves) is var count and >= 0)
+            // The factors are arbitrary. They keep the rays off the axes and diagonals, along which parts have their
+            // edges.
+            double z = dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0;
+            Vec ray = new Vec(Math.Sin(attempt * 1.1), Math.Cos(attempt * 2.3 + 0.4), z).Unit;
+            int count = Crossings(x, ray, 1, 0, leaves);
+            if (count >= 0)
             {
                 return count % 2 == 1;
             }
         }
 
-        // Every ray grazes only from a point on an edge, which belongs to the closed shape.
         return true;
     }
 
@@ -92,17 +102,23 @@ internal sealed class FacetTree
 
     private (Vec Lower, Vec Upper) Enclose(int node, int from, int to)
     {
-        (Vec Lower, Vec Upper)[] parts =
-            to - from > 1
-                ? [Enclose(2 * node, from, KdTree.Middle(from, to)), Enclose(2 * node + 1, KdTree.Middle(from, to), to)]
-                :
-                [
-                    .. Facets(from)
-                        .ToArray()
-                        .SelectMany(facet => corners[(facet * dimension)..((facet + 1) * dimension)])
-                        .Select(corner => (corner, corner)),
-                ];
-        return boxes[node] = parts.Aggregate((a, b) => (Vec.Min(a.Lower, b.Lower), Vec.Max(a.Upper, b.Upper)));
+        if (to - from > 1)
+        {
+            int middle = KdTree.Middle(from, to);
+            (Vec Lower, Vec Upper) left = Enclose(2 * node, from, middle);
+            (Vec Lower, Vec Upper) right = Enclose(2 * node + 1, middle, to);
+            boxes[node] = (Vec.Min(left.Lower, right.Lower), Vec.Max(left.Upper, right.Upper));
+        }
+        else
+        {
+            Vec[] own =
+            [
+                .. Facets(from).ToArray().SelectMany(facet => corners[(facet * dimension)..((facet + 1) * dimension)]),
+            ];
+            boxes[node] = (own.Aggregate(Vec.Min), own.Aggregate(Vec.Max));
+        }
+
+        return boxes[node];
     }
 
     /// <summary>Negative if the ray grazes.</summary>
@@ -117,7 +133,7 @@ internal sealed class FacetTree
         Vec leave = Vec.Max(low, high);
         if (
             Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0))
-            > (1 + 1e-6) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z)
+            > (1 + BoxMargin) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z)
         )
         {
             return 0;
@@ -126,9 +142,8 @@ internal sealed class FacetTree
         if (to - from > 1)
         {
             int left = Crossings(x, ray, 2 * node, from, KdTree.Middle(from, to));
-            return left >= 0 && Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to) is var right and >= 0
-                ? left + right
-                : -1;
+            int right = left < 0 ? -1 : Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to);
+            return right < 0 ? -1 : left + right;
         }
 
         int count = 0;
@@ -156,8 +171,12 @@ internal sealed class FacetTree
     [MethodImpl(Jit.Hot)]
     private double Nearest(Vec x, int node, int from, int to, double best)
     {
-        double Gap(int child) =>
-            (x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper))) is var gap ? Vec.Dot(gap, gap) : 0;
+        double Gap(int child)
+        {
+            Vec gap = x - Vec.Max(boxes[child].Lower, Vec.Min(x, boxes[child].Upper));
+            return Vec.Dot(gap, gap);
+        }
+
         if (to - from > 1)
         {
             double left = Gap(2 * node);

@@ -7,6 +7,13 @@ internal abstract class FacetedShape(FacetTree tree, int dimension)
     /// <summary>Facets that meet at more than this angle form a sharp edge or corner.</summary>
     protected const double SharpAngle = Math.PI / 6;
 
+    /// <summary>
+    /// A facet's sides are probed at the first share of the shape's size, plus the second of the coordinates for their
+    /// rounding.
+    /// </summary>
+    private const double SizeShare = 1e-8,
+        CoordinateShare = 1e-14;
+
     protected FacetTree Tree => tree;
 
     public override bool Contains(ReadOnlySpan<double> x) => tree.Contains(Vec.Of(x));
@@ -18,7 +25,8 @@ internal abstract class FacetedShape(FacetTree tree, int dimension)
     /// </summary>
     protected Vec Outwards(Vec point, Vec normal)
     {
-        Vec step = normal.Unit * (1e-8 * (tree.Bounds.Upper - tree.Bounds.Lower).Length + 1e-14 * point.Length);
+        Vec step =
+            normal.Unit * (SizeShare * (tree.Bounds.Upper - tree.Bounds.Lower).Length + CoordinateShare * point.Length);
         return normal.Unit * ((tree.Contains(point - step) ? 1 : 0) - (tree.Contains(point + step) ? 1 : 0));
     }
 

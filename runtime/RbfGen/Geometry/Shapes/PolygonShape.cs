@@ -5,6 +5,9 @@ namespace RbfGen;
 /// </summary>
 internal class PolygonShape : FacetedShape
 {
+    /// <summary>Segments are parallel if the sine of their angle is below this.</summary>
+    private const double ParallelSine = 1e-12;
+
     private readonly Vec[][] rings;
 
     /// <param name="rings">The outline, then the holes.</param>
@@ -112,18 +115,15 @@ internal class PolygonShape : FacetedShape
         double turn = Turn(b - a, d - c);
         double along = Turn(c - a, d - c) / turn;
         double across = Turn(c - a, b - a) / turn;
-        if (Math.Abs(turn) > 1e-12 * (b - a).Length * (d - c).Length)
+        if (Math.Abs(turn) > ParallelSine * (b - a).Length * (d - c).Length)
         {
             return !adjacent && along is >= 0 and <= 1 && across is >= 0 and <= 1 ? a + (b - a) * along : null;
         }
 
         double first = Vec.Dot(c - a, b - a) / Vec.Dot(b - a, b - a);
         double last = Vec.Dot(d - a, b - a) / Vec.Dot(b - a, b - a);
-        bool overlaps = adjacent
-            ? last < first
-            : Math.Abs(Turn(c - a, b - a)) <= 1e-12 * Vec.Dot(b - a, b - a)
-                && Math.Max(first, last) >= 0
-                && Math.Min(first, last) <= 1;
+        bool areInLine = Math.Abs(Turn(c - a, b - a)) <= ParallelSine * Vec.Dot(b - a, b - a);
+        bool overlaps = adjacent ? last < first : areInLine && Math.Max(first, last) >= 0 && Math.Min(first, last) <= 1;
         return overlaps ? a + (b - a) * Math.Clamp(first, 0, 1) : null;
     }
 }

@@ -25,7 +25,7 @@ internal abstract class Shape(double[] lower, double[] upper)
         double deepest = double.NegativeInfinity;
         foreach (double part in parts)
         {
-            outside = outside + (part > 0 ? part * part : 0);
+            outside += (part > 0 ? part * part : 0);
             deepest = Math.Max(deepest, part);
         }
 

@@ -7,40 +7,42 @@ internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, up
     {
         get
         {
-            // Every face of a face is sharp: each parameter is 0, 1 or free, and not all are free.
-            Feature[] features =
-            [
-                .. Enumerable
-                    .Range(0, (int)Math.Pow(3, Dimension - 1) - 1)
-                    .Select(code => new Feature([
-                        .. Enumerable
-                            .Range(0, Dimension - 1)
-                            .Select(k => code / (int)Math.Pow(3, k) % 3 is var digit and < 2 ? digit : double.NaN),
-                    ])),
-            ];
+            // Every face of a face is sharp: each parameter is 0, 1 or free, and not all are free. A code's digits in
+            // base 3 say which.
+            Feature FeatureOf(int code)
+            {
+                IEnumerable<int> digits = Enumerable
+                    .Range(0, Dimension - 1)
+                    .Select(k => code / (int)Math.Pow(3, k) % 3);
+                return new([.. digits.Select(digit => digit < 2 ? digit : double.NaN)]);
+            }
+
+            Feature[] features = [.. Enumerable.Range(0, (int)Math.Pow(3, Dimension - 1) - 1).Select(FeatureOf)];
             return Enumerable
                 .Range(0, 2 * Dimension)
-                .Select(face => new Patch(
-                    (u, x) =>
-                    {
-                        OnFace(u, x, face / 2, face % 2);
-                        for (int axis = 0; axis < x.Length; axis++)
-                        {
-                            x[axis] = x[axis] == 1 ? Upper[axis] : Lower[axis] + x[axis] * (Upper[axis] - Lower[axis]);
-                        }
-                    },
-                    (_, _, normal) =>
-                    {
-                        normal.Clear();
-                        normal[face / 2] = 2 * (face % 2) - 1;
-                    },
-                    (face < 6 ? $"{"xyz"[face / 2]}" : $"x{face / 2 + 1}") + (face % 2 == 0 ? "min" : "max")
-                )
-                {
-                    Features = features,
-                    IsRectangle = true,
-                });
+                .Select(face => Side(face / 2, face % 2) with { Features = features });
         }
+    }
+
+    private Patch Side(int across, int end)
+    {
+        void Map(ReadOnlySpan<double> u, Span<double> x)
+        {
+            OnFace(u, x, across, end);
+            for (int axis = 0; axis < x.Length; axis++)
+            {
+                x[axis] = x[axis] == 1 ? Upper[axis] : Lower[axis] + x[axis] * (Upper[axis] - Lower[axis]);
+            }
+        }
+
+        void Normal(ReadOnlySpan<double> u, ReadOnlySpan<double> x, Span<double> normal)
+        {
+            normal.Clear();
+            normal[across] = 2 * end - 1;
+        }
+
+        string axisName = across < 3 ? "xyz"[across].ToString() : $"x{across + 1}";
+        return new(Map, Normal, axisName + (end == 0 ? "min" : "max")) { IsRectangle = true };
     }
 
     public override double Distance(ReadOnlySpan<double> x)

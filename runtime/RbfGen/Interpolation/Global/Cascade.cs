@@ -7,6 +7,12 @@ namespace RbfGen;
 internal sealed class Cascade : IDisposable
 {
     private const int FewEnough = 100;
+
+    /// <summary>A condition number needs only two digits, which this many products find.</summary>
+    private const double EigenvalueTolerance = 1e-2;
+
+    private const int EigenvalueProducts = 30;
+
     private readonly KernelCode kernel;
     private readonly Op op;
     private readonly (
@@ -98,7 +104,9 @@ internal sealed class Cascade : IDisposable
     {
         (_, _, SparseRows matrix, _, SparseCholesky factors) = levels[level];
         double Largest(Func<double[], double[]> map) =>
-            new Arnoldi(map, matrix.RowCount, 1, cancellation).Largest(1, 1e-2, 30)[0].Value.Magnitude;
+            new Arnoldi(map, matrix.RowCount, 1, cancellation)
+                .Largest(1, EigenvalueTolerance, EigenvalueProducts)[0]
+                .Value.Magnitude;
         return Largest(x => matrix.Times(x)) * Largest(x => Numbers.ToDoubles(factors.Solve(Numbers.AsReal(x))));
     }
 
@@ -108,32 +116,23 @@ internal sealed class Cascade : IDisposable
         Real64[] weights = [];
         foreach ((int j, (Functionals centres, _, _, double sign, SparseCholesky factors)) in levels.Index())
         {
-            Real64[] rest = Numbers
-                .FromDoubles<Real64>(data(centres.Points))
-                .Add(
-                    -1,
-                    j == 0 ? [] : Expansion(j, weights, [], -1).Sum(new(centres.Points, op), new(null, cancellation))
-                );
-            yield return weights = [.. weights, .. factors.Solve(rest).Select(weight => weight * sign)];
+            Real64[] soFar =
+                j == 0 ? [] : Expansion(j, weights, [], -1).Sum(new(centres.Points, op), new(null, cancellation));
+            Real64[] rest = Numbers.FromDoubles<Real64>(data(centres.Points)).Add(-1, soFar);
+            weights = [.. weights, .. factors.Solve(rest).Select(weight => weight * sign)];
+            yield return weights;
         }
     }
 
     /// <summary>Of the first levels, with a constant for each column if the degree is 0.</summary>
-    public Expansion<Real64> Expansion(int count, Real64[] weights, Real64[] constants, int degree) =>
-        new(
-            kernel,
-            Groups[..count],
-            weights,
-            PolynomialBasis.For(
-                levels[^1].Centres.Points,
-                degree,
-                dropsFlatDirections: false,
-                Frame.Plain.Noise(levels[^1].Centres.Points)
-            ),
-            constants,
-            weights.Length / levels.Take(count).Sum(level => level.Centres.Count),
-            [.. levels.Take(count).SelectMany(level => level.Scales)]
-        );
+    public Expansion<Real64> Expansion(int count, Real64[] weights, Real64[] constants, int degree)
+    {
+        PointSet finest = levels[^1].Centres.Points;
+        var basis = PolynomialBasis.For(finest, degree, dropsFlatDirections: false, Frame.Plain.Noise(finest));
+        double[] scales = [.. levels.Take(count).SelectMany(level => level.Scales)];
+        int columns = weights.Length / levels.Take(count).Sum(level => level.Centres.Count);
+        return new(kernel, Groups[..count], weights, basis, constants, columns, scales);
+    }
 
     public void Dispose() => Array.ForEach(levels, level => level.Factors.Dispose());
 }

@@ -5,6 +5,11 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 {
+    /// <summary>
+    /// Columns of unit length whose pivots fall below this are dropped, since their weights would be noise.
+    /// </summary>
+    private const double RankTolerance = 1e-13;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Functionals centres;
     private readonly PolynomialBasis basis;
@@ -18,8 +23,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
     {
         centres = new(problem.Centres!, Op.Identity);
         basis = problem.Basis();
-        int count = centres.Count,
-            start = 0;
+        int count = centres.Count;
         Memory.Require(
             8.0 * problem.Rows * (count + basis.Count),
             $"A least-squares fit of {problem.Rows} points on {count} centres",
@@ -27,9 +31,9 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         );
         matrix = new(problem.Rows, count + basis.Count);
         sideConditions = new(count, basis.Count);
-        foreach (Functionals group in problem.Groups)
+        foreach ((Functionals group, Range own) in problem.Blocks)
         {
-            Block<Real64> rows = matrix.All[start..(start += group.Count), ..];
+            Block<Real64> rows = matrix.All[own, ..];
             Assembler<Real64>.Fill(
                 problem.Kernel,
                 group,
@@ -62,13 +66,12 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
         scales = new double[free.Columns];
         for (int j = 0; j < free.Columns; j++)
         {
-            scales[j] = Math.Sqrt(Blas.Dot(free.At(0, j), free.At(0, j), free.Rows).Uniform) is var length and > 0
-                ? 1 / length
-                : 0;
+            double length = Math.Sqrt(Blas.Dot(free.At(0, j), free.At(0, j), free.Rows).Uniform);
+            scales[j] = length > 0 ? 1 / length : 0;
             Blas.Scale(scales[j], free.At(0, j), free.Rows);
         }
 
-        qr = new(free, 1e-13, monitor);
+        qr = new(free, RankTolerance, monitor);
         Report = new FitReport(
             FitMethod.LeastSquares,
             $"least squares on {count} centres by pivoted QR",

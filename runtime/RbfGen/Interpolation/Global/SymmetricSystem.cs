@@ -18,7 +18,7 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
         solver = factor(Polynomials(problem, basis));
         Report = new FitReport(
             method,
-            solver.Name + (T.Bits > 53 ? " in double-double" : ""),
+            solver.Name + (T.Bits > Significand.DoubleBits ? " in double-double" : ""),
             0,
             solver.EstimateCondition()
         ).Warn(DroppedTerms(problem, solver.Rank));

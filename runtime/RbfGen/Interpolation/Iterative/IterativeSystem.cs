@@ -18,6 +18,37 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     /// </summary>
     private const double LoosestProduct = 0.01;
 
+    /// <summary>
+    /// A fit takes about this many products, each planned to be this many times as exact as the tolerance.
+    /// </summary>
+    private const int ExpectedProducts = 15,
+        SumMargin = 100;
+
+    /// <summary>
+    /// The residual must fall to the first share of the goal, which leaves the second for the error of the sum that
+    /// measures it.
+    /// </summary>
+    private const double ResidualShare = 0.7,
+        SumShare = 0.3;
+
+    /// <summary>A cycle that leaves more than this share of the residual has stalled.</summary>
+    private const double Stalled = 0.7;
+
+    /// <summary>
+    /// The largest residual is first taken to be this multiple of the root mean square. Later cycles measure that, with
+    /// a margin.
+    /// </summary>
+    private const double FirstPeak = 50,
+        PeakMargin = 3;
+
+    /// <summary>A product within a cycle may err by this share of what is still to be gained.</summary>
+    private const double ProductShare = 0.1;
+
+    private const int CycleLength = 60;
+
+    /// <summary>Progress stops here until the result has been checked.</summary>
+    private const double NearlyDone = 0.99;
+
     private readonly FitProblem shape;
     private readonly PolynomialBasis basis;
     private readonly Dense<Real64> polynomials;
@@ -38,28 +69,18 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         );
         unused.Dispose();
         qr = new(polynomials.All, SaddlePoint<Real64>.RankTolerance);
+
+        SumPlan Plan(Functionals rows, Functionals columns)
+        {
+            var pairs = new KernelPairs(problem.Kernel, rows with { Op = problem.Sign * rows.Op }, columns.Points);
+            return new(pairs, columns, new() { Tolerance = problem.Tolerance / SumMargin }, ExpectedProducts);
+        }
+
         blocks =
         [
             .. problem.Blocks.SelectMany(
                 _ => problem.Blocks,
-                (rows, columns) =>
-                    (
-                        rows.Rows,
-                        columns.Rows,
-                        new SumPlan(
-                            new(
-                                problem.Kernel,
-                                rows.Group with
-                                {
-                                    Op = problem.Sign * rows.Group.Op,
-                                },
-                                columns.Group.Points
-                            ),
-                            columns.Group,
-                            new() { Tolerance = problem.Tolerance / 100 },
-                            uses: 15
-                        )
-                    )
+                (rows, columns) => (rows.Rows, columns.Rows, Plan(rows.Group, columns.Group))
             ),
         ];
         preconditioner = new(problem, anchors, monitor);
@@ -143,57 +164,66 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         double[] weights = new double[values.Length];
         double[] rest = values;
         double[] residual = [.. values];
-        double goal = tolerance * range;
-        int iterations = 0;
         Project(residual);
+        double goal = tolerance * range;
+        double scale = Math.Sqrt(values.Length);
+        double first = Vectors.Rms(residual);
+        double before = double.PositiveInfinity;
+        double done = 0;
+        int iterations = 0;
         for (
-            double first = Vectors.Rms(residual), before = double.PositiveInfinity, peak = 50, done = 0;
-            Vectors.Largest(residual) is var largest && !(largest <= 0.7 * goal);
-
+            double largest = Vectors.Largest(residual);
+            !(largest <= ResidualShare * goal);
+            largest = Vectors.Largest(residual)
         )
         {
             double size = Vectors.Rms(residual);
-            double scale = Math.Sqrt(values.Length);
-            double current = size;
-            if (iterations >= MostIterations || !(size < 0.7 * before))
+            if (iterations >= MostIterations || !(size < Stalled * before))
             {
-                if (!(largest <= Math.Max(goal, Noise * range)))
+                if (largest <= Math.Max(goal, Noise * range))
                 {
-                    throw SchwarzLevels.Unfit(
-                        shape,
-                        Invariant(
-                            $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
-                        )
-                    );
+                    break;
                 }
 
-                break;
+                throw SchwarzLevels.Unfit(
+                    shape,
+                    Invariant(
+                        $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
+                    )
+                );
             }
 
             before = size;
-            peak = iterations == 0 ? peak : 3 * largest / size;
+            double current = size;
+
+            // As the residual falls, its products may be less exact.
             void Multiply(double[] x, double[] y)
             {
-                Product(x, Math.Min(LoosestProduct, 0.1 * goal / largest * size / current), 0, monitor.Cancellation)
-                    .CopyTo(y, 0);
+                double accuracy = Math.Min(LoosestProduct, ProductShare * goal / largest * size / current);
+                Product(x, accuracy, 0, monitor.Cancellation).CopyTo(y, 0);
                 Project(y);
             }
 
+            void Reached(double norm)
+            {
+                current = norm / scale;
+                double share = Math.Log(first / current) / Math.Log(FirstPeak * first / goal);
+                done = Math.Max(done, Math.Min(NearlyDone, share));
+                monitor.Report(done);
+            }
+
+            double peak = iterations == 0 ? FirstPeak : PeakMargin * largest / size;
             var krylov = new Krylov(Multiply, preconditioner.Apply, tolerance, MostIterations, monitor.Cancellation)
             {
-                Restart = 60,
-                Reached = norm =>
-                    monitor.Report(
-                        done = Math.Max(
-                            done,
-                            Math.Min(0.99, Math.Log(first / (current = norm / scale)) / Math.Log(50 * first / goal))
-                        )
-                    ),
+                Restart = CycleLength,
+                Reached = Reached,
             };
             iterations += krylov.GmresCycle(residual, weights, scale * goal / peak, MostIterations - iterations);
-            rest = Product(weights, 0, 0.3 * goal, monitor.Cancellation);
+
+            rest = Product(weights, 0, SumShare * goal, monitor.Cancellation);
             TensorPrimitives.Subtract<double>(values, rest, rest);
-            Project(residual = [.. rest]);
+            residual = [.. rest];
+            Project(residual);
         }
 
         double[] coefficients = LeastSquares(rest);

@@ -10,6 +10,14 @@ namespace RbfGen;
 internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 {
     private const int MostCoarse = 1500;
+
+    /// <summary>A subdomain's overlap has this many rows, and three more for each term of the polynomial.</summary>
+    private const int OverlapInPlane = 80,
+        OverlapInSpace = 128;
+
+    /// <summary>The iteration's vectors and the fast sums take about this many numbers for each row.</summary>
+    private const int OtherNumbersPerRow = 150;
+
     private readonly FitProblem problem;
     private readonly List<Subdomain> subdomains = [];
     private readonly int[] coarseRows,
@@ -25,37 +33,39 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
     {
         this.problem = problem;
         PointSet points = PointSet.Join(problem.Groups.Select(group => group.Points));
-        int overlap = (points.Dimension < 3 ? 80 : 128) + 3 * anchors.Length;
+        int overlap = (points.Dimension < 3 ? OverlapInPlane : OverlapInSpace) + 3 * anchors.Length;
         Memory.Require(
-            8.0 * problem.Rows * (overlap + 150),
+            8.0 * problem.Rows * (overlap + OtherNumbersPerRow),
             $"An iterative fit of {problem.Rows} points",
             $"Use {problem.Wording.Local}."
         );
+
         int[] level = [.. Enumerable.Range(0, problem.Rows)];
         for (Levels = 1; level.Length > Math.Max(MostCoarse, 4 * overlap); Levels++)
         {
-            level = AddLevel(
-                level,
-                Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level)),
-                anchors,
-                overlap,
-                monitor.Part(1 - (double)level.Length / problem.Rows, 1 - 0.5 * level.Length / problem.Rows)
-            );
+            KdTree tree =
+                Levels == 1 && problem.Derivatives.Length == 0 ? problem.Tree.Value : new(points.Subset(level));
+            double left = (double)level.Length / problem.Rows;
+            level = AddLevel(level, tree, anchors, overlap, monitor.Part(1 - left, 1 - left / 2));
         }
 
-        FitProblem whole = problem.Part(coarseRows = level);
+        coarseRows = level;
+        FitProblem whole = problem.Part(level);
         coarse = new(
             SymmetricSystem<Real64>.Polynomials(whole, whole.Basis()),
             matrix => SymmetricSystem<Real64>.FillLower(whole, matrix, monitor.Cancellation),
             new(null, monitor.Cancellation)
         );
-        int next = 0;
         if (coarse.IsSingular)
         {
             throw Unfit(problem, "its coarse level is singular");
         }
 
-        starts = [0, .. subdomains.Select(subdomain => next += subdomain.Rows.Length)];
+        starts = new int[subdomains.Count + 1];
+        for (int i = 0; i < subdomains.Count; i++)
+        {
+            starts[i + 1] = starts[i] + subdomains[i].Rows.Length;
+        }
     }
 
     public int Levels { get; }
@@ -131,7 +141,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
             dropped[start + closest] = true;
             for (int j = 0; j < count; j++)
             {
-                squares[closest * count + j] = squares[j * count + closest] = double.MaxValue;
+                squares[closest * count + j] = double.MaxValue;
+                squares[j * count + closest] = double.MaxValue;
             }
         }
     }

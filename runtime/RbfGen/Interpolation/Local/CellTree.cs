@@ -179,12 +179,11 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
                 return;
             }
 
-            // A cell with so many points of its own would nearly always fail the search, which costs more than a
-            // halving.
-            if (
-                (size == points.Points.Count || count * (1 + 0.9 * lower.Length * (lower.Length - 0.9)) <= size)
-                && TryLeaf()
-            )
+            // The search round a cell finds at least about this multiple of its own points, which is 3 in the plane and
+            // 7 in space. A cell with more would nearly always fail it, which costs more than a halving.
+            const double Fit = 0.9;
+            double multiple = 1 + Fit * lower.Length * (lower.Length - Fit);
+            if ((size == points.Points.Count || count * multiple <= size) && TryLeaf())
             {
                 return;
             }

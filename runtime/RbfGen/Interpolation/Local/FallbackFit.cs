@@ -9,6 +9,17 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
     private const int MostDoublings = 8,
         RankSample = 2000;
 
+    /// <summary>Each doubling adds at least this many points.</summary>
+    private const int LeastAdded = 32;
+
+    /// <summary>A local fit that misses its own data by this share of their range is noise.</summary>
+    private const double WorstResidual = 1e-3;
+
+    /// <summary>
+    /// A neighbourhood thinner than this share of the whole data's thinness is flat but for rounding.
+    /// </summary>
+    private const double Flat = 1e-7;
+
     private readonly Lazy<(int Rank, int Directions, double Thinness)> whole = new(() =>
     {
         PolynomialBasis basis = problem.Basis();
@@ -40,23 +51,14 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
         )
         {
             int count = (int)Math.Min(problem.Points.Count, (long)nearest.Length << doubling);
-            int stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, 32));
+            int stride = Math.Max(1, (count - reached) / Math.Max(nearest.Length, LeastAdded));
             KdTree.Search search = tree.NewSearch();
             int[] places = search.Nearest(centre, count).ToArray();
             Func<int, bool> admits = screen?.Invoke(centre, Math.Sqrt(search.Farthest), tree.Indices(places))
                 ?? (_ => true);
-            chosen =
-            [
-                .. chosen
-                    .Union(
-                        places
-                            .Where((_, i) => i >= reached ? (count - 1 - i) % stride == 0 : doubling == 1)
-                            .Select(place => tree.Order[place])
-                            .Where(admits)
-                    )
-                    .Where(index => index != excluded)
-                    .Order(),
-            ];
+            bool IsSampled(int rank) => rank >= reached ? (count - 1 - rank) % stride == 0 : doubling == 1;
+            IEnumerable<int> sample = places.Where((_, rank) => IsSampled(rank)).Select(place => tree.Order[place]);
+            chosen = [.. chosen.Union(sample.Where(admits)).Where(index => index != excluded).Order()];
             reached = count;
         }
 
@@ -78,7 +80,7 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
 
         (Model model, FitReport report, GlobalSystem? factors) = Fitters.Dense.Fit(local, default);
         factors?.Dispose();
-        if (!(report.Residual < 1e-3))
+        if (!(report.Residual < WorstResidual))
         {
             throw new InputException(
                 $"The kernel {problem.Kernel} is too flat for the neighbourhood of {local.Points[0]}: the "
@@ -118,13 +120,19 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
 
     private bool Determines(int[] indices)
     {
+        if (problem.Degree < 1)
+        {
+            return true;
+        }
+
         PointSet points = problem.Points.Subset(indices);
-        return problem.Degree < 1
-            || (
-                Rank(PolynomialBasis.For(points, problem.Degree, dropsFlatDirections: true, problem.Noise), points)
-                    >= whole.Value.Rank
-                && PolynomialBasis.Thinness(points, whole.Value.Directions)
-                    >= Math.Max(2 * Thinnest, 1e-7 * whole.Value.Thinness)
-            );
+        var basis = PolynomialBasis.For(points, problem.Degree, dropsFlatDirections: true, problem.Noise);
+        if (Rank(basis, points) < whole.Value.Rank)
+        {
+            return false;
+        }
+
+        return PolynomialBasis.Thinness(points, whole.Value.Directions)
+            >= Math.Max(2 * Thinnest, Flat * whole.Value.Thinness);
     }
 }

@@ -39,21 +39,15 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
         }
 
         // Each monomial is an earlier one times a coordinate.
-        recipes =
-        [
-            .. Powers
-                .Skip(1)
-                .Select(powers =>
-                    Array.FindLastIndex(powers, power => power > 0) is var axis
-                        ? (
-                            Array.FindIndex(Powers, lower =>
-                                lower.Select((power, k) => k == axis ? power + 1 : power).SequenceEqual(powers)
-                            ),
-                            axis
-                        )
-                        : default
-                ),
-        ];
+        (int Parent, int Axis) Recipe(int[] powers)
+        {
+            int axis = Array.FindLastIndex(powers, power => power > 0);
+            int[] lower = [.. powers];
+            lower[axis]--;
+            return (Array.FindIndex(Powers, other => other.SequenceEqual(lower)), axis);
+        }
+
+        recipes = [.. Powers.Skip(1).Select(Recipe)];
     }
 
     public int Size { get; }
@@ -107,7 +101,8 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
             System.Row(i)[i] += smoothing[i];
         }
 
-        V scale = Scale = V.IfLess(0, farthest, V.InverseSqrt(farthest), 1);
+        V scale = V.IfLess(0, farthest, V.InverseSqrt(farthest), 1);
+        Scale = scale;
         new Span<V>(System.Constraint(0), Powers.Length > 0 ? Size : 0).Fill(1);
         for (int k = 1; k < Powers.Length; k++)
         {

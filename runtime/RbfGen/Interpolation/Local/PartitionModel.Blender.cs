@@ -51,26 +51,21 @@ internal sealed unsafe partial class PartitionModel
                     .Where((orders, i) => i == 0 || op.Terms.Any(term => Divides(orders, term.Derivative.Orders))),
             ];
             operators = [.. partials.Select(orders => Op.Of(new(0, orders)))];
-            products =
-            [
-                .. partials.Select(whole =>
-                    partials
-                        .Select((left, i) => (left, i))
-                        .Where(part => Divides(part.left, whole))
-                        .Select(part =>
-                            (
-                                part.i,
-                                Array.FindIndex(partials, right =>
-                                    right.Zip(part.left, (a, b) => a + b).SequenceEqual(whole)
-                                ),
-                                whole
-                                    .Zip(part.left, MathNet.Numerics.SpecialFunctions.Binomial)
-                                    .Aggregate((a, b) => a * b)
-                            )
-                        )
-                        .ToArray()
-                ),
-            ];
+
+            // Leibniz's rule: each split of a derivative into two, with its binomial coefficient.
+            IEnumerable<(int, int, double)> Splits(int[] whole)
+            {
+                foreach ((int i, int[] left) in partials.Index().Where(part => Divides(part.Item, whole)))
+                {
+                    int[] right = [.. whole.Zip(left, (sum, part) => sum - part)];
+                    double binomial = whole
+                        .Zip(left, MathNet.Numerics.SpecialFunctions.Binomial)
+                        .Aggregate((a, b) => a * b);
+                    yield return (i, Array.FindIndex(partials, other => other.SequenceEqual(right)), binomial);
+                }
+            }
+
+            products = [.. partials.Select(whole => Splits(whole).ToArray())];
             terms =
             [
                 .. op.Terms.Select(term => (term, Array.FindIndex(partials, orders => term.Derivative.Is(0, orders)))),

@@ -60,6 +60,9 @@ internal sealed unsafe partial class PartitionModel : Model
 
     private int SolutionLength => 1 + problem.Columns * (size + powers.Length);
 
+    /// <summary>
+    /// Returns the usual number of points in a patch. A cell's overlap grows with the dimension, so its patch must too.
+    /// </summary>
     public static int UsualSize(int dimension) =>
         dimension switch
         {

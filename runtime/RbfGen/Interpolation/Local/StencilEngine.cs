@@ -25,6 +25,13 @@ internal sealed unsafe class StencilEngine(
 ) : IVectorised<Real64, bool>
 {
     private const int Chunk = 512;
+
+    /// <summary>The search for points that a screen admits widens to at most this many stencils' worth.</summary>
+    private const int WidestSearch = 32;
+
+    /// <summary>Weights are exact for a polynomial if they miss it by less than this share of their own size.</summary>
+    private const double Exactness = 1e-7;
+
     private readonly FallbackFit fallback = new(problem, thinness: 0);
     private readonly PointSet targets = operators[0].Points;
 
@@ -45,54 +52,48 @@ internal sealed unsafe class StencilEngine(
         where V : unmanaged, ILanes<V>
     {
         int dimension = targets.Dimension;
+        Functionals[] signed = [.. operators.Select(rows => rows with { Op = problem.Sign * rows.Op })];
         PairLoops<V, Real64>[] loops =
         [
-            .. operators.Select(each =>
-                LoopFactory<V, Real64>.For(problem.Kernel, problem.Sign * each.Op, new(dimension))
-            ),
+            .. signed.Select(rows => LoopFactory<V, Real64>.For(problem.Kernel, rows.Op, new(dimension))),
         ];
-        Functionals[] signed = [.. operators.Select(each => each with { Op = problem.Sign * each.Op })];
-
-        // At the origin a derivative leaves only its own monomial.
-        int[][] powers = PolynomialBasis.Exponents(dimension, problem.Degree);
-        (OpTerm Term, int Monomial, double Factorial)[][] moments =
-        [
-            .. operators.Select(each =>
-                (problem.Degree < 1 ? each.Op.Terms : each.Op.AsPartials(dimension).Terms)
-                    .Where(term => term.Derivative.Order <= problem.Degree)
-                    .Select(term =>
-                        (
-                            term,
-                            Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)),
-                            term.Derivative.Orders.Aggregate(1.0, (product, order) =>
-                                product * MathNet.Numerics.SpecialFunctions.Factorial(order)
-                            )
-                        )
-                    )
-                    .ToArray()
-            ),
-        ];
+        (OpTerm Term, int Monomial, double Factorial)[][] moments = [.. operators.Select(rows => Moments(rows.Op))];
         int[] order = Given is null ? problem.Tree.Value.OrderOf(targets) : [.. Enumerable.Range(0, targets.Count)];
-        monitor.For(
-            Workers.ChunkCount(targets.Count, Chunk),
-            () => new LocalBatch<V>(problem, size),
-            (chunk, batch) =>
+        void SolveChunk(int chunk, LocalBatch<V> batch)
+        {
+            using var record = new Buffer<V>(loops.Max(loop => loop.RecordLength));
+            int end = Math.Min(targets.Count, (chunk + 1) * Chunk);
+            for (int first = chunk * Chunk; first < end; first += V.Count)
             {
-                using var record = new Buffer<V>(loops.Max(each => each.RecordLength));
-                for (int first = chunk * Chunk; first < Math.Min(targets.Count, (chunk + 1) * Chunk); first += V.Count)
-                {
-                    Solve(
-                        batch,
-                        order.AsSpan(first, Math.Min(V.Count, targets.Count - first)),
-                        loops,
-                        signed,
-                        moments,
-                        record.Pointer
-                    );
-                }
+                Solve(
+                    batch,
+                    order.AsSpan(first, Math.Min(V.Count, targets.Count - first)),
+                    loops,
+                    signed,
+                    moments,
+                    record.Pointer
+                );
             }
-        );
+        }
+
+        monitor.For(Workers.ChunkCount(targets.Count, Chunk), () => new LocalBatch<V>(problem, size), SolveChunk);
         return true;
+    }
+
+    /// <summary>At the origin, a derivative leaves only its own monomial, times a factorial.</summary>
+    private (OpTerm Term, int Monomial, double Factorial)[] Moments(Op op)
+    {
+        int[][] powers = PolynomialBasis.Exponents(targets.Dimension, problem.Degree);
+        OpTerm[] terms = problem.Degree < 1 ? op.Terms : op.AsPartials(targets.Dimension).Terms;
+        (OpTerm, int, double) Moment(OpTerm term)
+        {
+            double factorial = term.Derivative.Orders.Aggregate(1.0, (product, order) =>
+                product * MathNet.Numerics.SpecialFunctions.Factorial(order)
+            );
+            return (term, Array.FindIndex(powers, monomial => term.Derivative.Is(0, monomial)), factorial);
+        }
+
+        return [.. terms.Where(term => term.Derivative.Order <= problem.Degree).Select(Moment)];
     }
 
     [MethodImpl(Jit.Hot)]
@@ -198,11 +199,10 @@ internal sealed unsafe class StencilEngine(
 
         int[] admitted = [];
         PointSet alone = PointSet.FromRows([target.ToArray()]);
-        for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, 32 * size); )
+        for (int count = size; admitted.Length < size && count < Math.Min(problem.Points.Count, WidestSearch * size); )
         {
-            int[] near = problem.Tree.Value.Indices(
-                search.Nearest(target, count = Math.Min(problem.Points.Count, 5 * count / 2))
-            );
+            count = Math.Min(problem.Points.Count, 5 * count / 2);
+            int[] near = problem.Tree.Value.Indices(search.Nearest(target, count));
             admitted =
             [
                 .. near.Where(Screen(target, Math.Sqrt(search.Farthest), near) ?? (_ => true))
@@ -299,13 +299,8 @@ internal sealed unsafe class StencilEngine(
         using Dense<Real64> wanted = new(1, basis.Count);
         basis.Fill(new(nodes, Op.Identity), atNodes.All);
         basis.Fill(one, wanted.All);
-        return Enumerable
-            .Range(0, basis.Count)
-            .All(k =>
-                Math.Abs(
-                    weights.Select((weight, i) => weight * atNodes.All[i, k].Uniform).Sum() - wanted.All[0, k].Uniform
-                )
-                <= 1e-7 * weights.Sum(Math.Abs)
-            );
+        double Found(int k) => weights.Select((weight, i) => weight * atNodes.All[i, k].Uniform).Sum();
+        double allowed = Exactness * weights.Sum(Math.Abs);
+        return Enumerable.Range(0, basis.Count).All(k => Math.Abs(Found(k) - wanted.All[0, k].Uniform) <= allowed);
     }
 }

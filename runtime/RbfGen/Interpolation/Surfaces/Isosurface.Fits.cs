@@ -3,6 +3,18 @@ namespace RbfGen;
 /// <summary>Surfaces from data.</summary>
 public sealed partial class Isosurface
 {
+    /// <summary>By default the data's diagonal is this many cells, and this many first offsets.</summary>
+    private const double UsualCells = 150,
+        UsualOffsets = 100;
+
+    /// <summary>Fast sums this exact move no vertex visibly.</summary>
+    private const double SumTolerance = 1e-7;
+
+    /// <summary>
+    /// A point beside the surface is clear if no point of it is nearer than this share of the offset.
+    /// </summary>
+    private const double ClearShare = 0.95;
+
     /// <summary>The surface of a fit in 3-D, followed from wherever its data crosses the level.</summary>
     /// <param name="fit">A fit of signed values.</param>
     /// <param name="spacing">The size of a cell; by default a 150th of the data's diagonal.</param>
@@ -35,40 +47,46 @@ public sealed partial class Isosurface
         }
 
         RequireSpacing(spacing, points, margin, "The spacing");
-        double[] values = fit.Plan.Problem.Values;
-        int[,] nearest = new KdTree(points).Nearest(points, 4, cancellation);
+        double[] Depths(PointSet targets)
+        {
+            double[] values = fit.Evaluate(
+                targets,
+                sums: new() { Tolerance = SumTolerance },
+                cancellation: cancellation
+            );
+            return Array.ConvertAll(values, value => above ? level - value : value - level);
+        }
+
         double reach = margin * points.Diameter;
-        (int From, int To)[] crossings =
+        double[] lower = [.. Enumerable.Range(0, 3).Select(axis => points.Lowest(axis) - reach)];
+        double[] upper = [.. Enumerable.Range(0, 3).Select(axis => points.Highest(axis) + reach)];
+        PointSet seeds = Crossings(points, fit.Plan.Problem.Values, level, cancellation);
+        return Of(Depths, lower, upper, spacing ?? points.Diameter / UsualCells, seeds, progress, cancellation);
+    }
+
+    /// <summary>Finds where the values pass the level between near neighbours, by linear interpolation.</summary>
+    private static PointSet Crossings(PointSet points, double[] values, double level, CancellationToken cancellation)
+    {
+        int[,] nearest = new KdTree(points).Nearest(points, 4, cancellation);
+        int width = nearest.GetLength(1);
+        (int From, int To)[] pairs =
         [
-            .. Enumerable
-                .Range(0, nearest.Length)
-                .Select(k =>
-                    (From: k / nearest.GetLength(1), To: nearest[k / nearest.GetLength(1), k % nearest.GetLength(1)])
-                )
-                .Where(pair => values[pair.From] < level != values[pair.To] < level),
+            .. nearest
+                .Cast<int>()
+                .Select((to, k) => (From: k / width, To: to))
+                .Where(pair => (values[pair.From] < level) != (values[pair.To] < level)),
         ];
-        PointSet seeds = PointSet.Create(crossings.Length, 3, (i, axis) =>
-            crossings[i] is var (from, to)
-                ? double.Lerp(
-                    points[from][axis],
-                    points[to][axis],
-                    (level - values[from]) / (values[to] - values[from])
-                )
-                : 0
-        );
-        return Of(
-            targets =>
-                Array.ConvertAll(
-                    fit.Evaluate(targets, sums: new() { Tolerance = 1e-7 }, cancellation: cancellation),
-                    value => above ? level - value : value - level
-                ),
-            [.. Enumerable.Range(0, 3).Select(axis => points.Lowest(axis) - reach)],
-            [.. Enumerable.Range(0, 3).Select(axis => points.Highest(axis) + reach)],
-            spacing ?? points.Diameter / 150,
-            seeds,
-            progress,
-            cancellation
-        );
+        double Coordinate(int i, int axis)
+        {
+            (int from, int to) = pairs[i];
+            return double.Lerp(
+                points[from][axis],
+                points[to][axis],
+                (level - values[from]) / (values[to] - values[from])
+            );
+        }
+
+        return PointSet.Create(pairs.Length, 3, Coordinate);
     }
 
     /// <summary>Refuses a cell size that the box round some points cannot be divided into.</summary>
@@ -108,7 +126,8 @@ public sealed partial class Isosurface
     {
         const int MostHalvings = 6;
         normals.RequireDimension(points.Dimension, nameof(normals), "points");
-        if (normals.Count != points.Count || !((offset ??= points.Diameter / 100) is > 0 and < double.PositiveInfinity))
+        offset ??= points.Diameter / UsualOffsets;
+        if (normals.Count != points.Count || offset is not (> 0 and < double.PositiveInfinity))
         {
             throw new InputException(
                 $"Give a normal for each of the {points.Count} points, which must not all coincide, and a "
@@ -127,7 +146,7 @@ public sealed partial class Isosurface
             .. Enumerable
                 .Range(0, 2 * points.Count)
                 .Select(k => (Point: k / 2, Side: 1 - 2 * (k % 2)))
-                .Where(each => lengths[each.Point] > 0),
+                .Where(probe => lengths[probe.Point] > 0),
         ];
         for (double distance = offset.Value; open.Length > 0 && distance >= offset / (1 << MostHalvings); distance /= 2)
         {
@@ -136,13 +155,12 @@ public sealed partial class Isosurface
                 + open[i].Side * distance * normals[open[i].Point][axis] / lengths[open[i].Point]
             );
             int[,] nearest = tree.Nearest(trial, 1);
+            double[] found = [.. open.Select((_, i) => Math.Sqrt(trial.SquaredDistance(i, points, nearest[i, 0])))];
             ILookup<bool, int> isClear = Enumerable
                 .Range(0, open.Length)
-                .ToLookup(i => Math.Sqrt(trial.SquaredDistance(i, points, nearest[i, 0])) > 0.95 * distance);
+                .ToLookup(i => found[i] > ClearShare * distance);
             places.Add(trial.Subset(isClear[true]));
-            values.AddRange(
-                isClear[true].Select(i => open[i].Side * Math.Sqrt(trial.SquaredDistance(i, points, nearest[i, 0])))
-            );
+            values.AddRange(isClear[true].Select(i => open[i].Side * found[i]));
             open = [.. isClear[false].Select(i => open[i])];
         }
 

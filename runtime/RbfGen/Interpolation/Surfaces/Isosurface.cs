@@ -9,6 +9,14 @@ public sealed partial class Isosurface
     /// <summary>A vertex keeps this share of its edge from the lattice's points, so that no two coincide.</summary>
     private const double Clearance = 0.01;
 
+    /// <summary>
+    /// A side that passes a whole number of cells by this share of one is that number, but for rounding.
+    /// </summary>
+    private const double CellRounding = 1e-9;
+
+    /// <summary>Following the surface is about this share of the work.</summary>
+    private const double TracingShare = 0.9;
+
     /// <summary>Kuhn's six tetrahedra round a cell's diagonal, which match across faces.</summary>
     private static readonly int[][] Tetrahedra =
     [
@@ -77,8 +85,8 @@ public sealed partial class Isosurface
                 vertices[corners[i + 1]] - vertices[corners[i]],
                 vertices[corners[i + 2]] - vertices[corners[i]]
             );
-            Area = Area + normal.Length / 2;
-            Volume = Volume + Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6;
+            Area += normal.Length / 2;
+            Volume += Vec.Dot(normal, vertices[corners[i]] - vertices[0]) / 6;
         }
     }
 
@@ -119,7 +127,7 @@ public sealed partial class Isosurface
     )
     {
         seeds?.RequireDimension(3, nameof(seeds), "surface's points");
-        double[] counts = [.. lower.Zip(upper, (low, high) => Math.Ceiling((high - low) / spacing - 1e-9))];
+        double[] counts = [.. lower.Zip(upper, (low, high) => Math.Ceiling((high - low) / spacing - CellRounding))];
         if (
             lower.Length != 3
             || upper.Length != 3
@@ -136,7 +144,10 @@ public sealed partial class Isosurface
 
         var lattice = new Lattice(function, Vec.Of(lower), spacing, Array.ConvertAll(counts, count => (int)count));
         var monitor = new ProgressMonitor(progress, cancellation);
-        if (lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, 0.9)) is not [_, ..] cells)
+        if (
+            lattice.Trace(seeds ?? PointSet.FromRows(new double[0, 3]), monitor.Part(0, TracingShare))
+            is not [_, ..] cells
+        )
         {
             throw new InputException(
                 "No point was found inside the solid. Check the level and the box, or use a smaller spacing."
@@ -164,27 +175,28 @@ public sealed partial class Isosurface
         ];
         static Vec At(int corner) => new(corner & 1, corner >> 1 & 1, corner >> 2);
         Vec Middle(int edge) => At(edges[edge].Inner) + At(edges[edge].Outer);
-        int[][] triangles =
-            edges.Length == 0 ? []
-            : edges.Length == 3
-                ?
-                [
-                    [0, 1, 2],
-                ]
-            :
+        bool FacesOutwards(int[] triangle)
+        {
+            Vec normal = Vec.Cross(
+                Middle(triangle[1]) - Middle(triangle[0]),
+                Middle(triangle[2]) - Middle(triangle[0])
+            );
+            return Vec.Dot(normal, At(edges[0].Outer) - At(edges[0].Inner)) > 0;
+        }
+
+        int[][] triangles = edges.Length switch
+        {
+            0 => [],
+            3 =>
+            [
+                [0, 1, 2],
+            ],
+            _ =>
             [
                 [0, 1, 3],
                 [0, 3, 2],
-            ];
-        return triangles
-            .SelectMany(t =>
-                Vec.Dot(
-                    Vec.Cross(Middle(t[1]) - Middle(t[0]), Middle(t[2]) - Middle(t[0])),
-                    At(edges[0].Outer) - At(edges[0].Inner)
-                ) > 0
-                    ? t
-                    : [t[0], t[2], t[1]]
-            )
-            .Select(edge => edges[edge]);
+            ],
+        };
+        return triangles.SelectMany(t => FacesOutwards(t) ? t : [t[0], t[2], t[1]]).Select(edge => edges[edge]);
     }
 }

@@ -128,7 +128,10 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
             throw new InputException("The function must give one finite value for each point.");
         }
 
-        wanted.Zip(found).ToList().ForEach(each => values[each.First] = each.Second);
+        foreach ((long point, double value) in wanted.Zip(found))
+        {
+            values[point] = value;
+        }
     }
 
     /// <summary>The default hash folds the indices onto one another.</summary>
@@ -136,6 +139,7 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     {
         public bool Equals(long x, long y) => x == y;
 
+        /// <summary>This is Fibonacci hashing: the top half of a multiple of 2^64 over the golden ratio.</summary>
         public int GetHashCode(long key) => (int)((ulong)key * 0x9E3779B97F4A7C15 >> 32);
     }
 }

@@ -10,6 +10,12 @@ internal static class Aggregation
         Damping = 2.0 / 3;
     private const int OnStack = 1024;
 
+    /// <summary>
+    /// Smoothing alone solves a row whose strong couplings are below this share of its sum, since its diagonal
+    /// dominates.
+    /// </summary>
+    private const double Dominated = 0.2;
+
     /// <summary>The prolongation, and the field of each coarse unknown.</summary>
     public static (SparseRows Prolongation, int[] Fields) Of(
         SparseRows matrix,
@@ -64,14 +70,16 @@ internal static class Aggregation
         double total = 0;
         int field = fields[i];
         int count = 0;
-        double sign = columns.IndexOf(i) is var diagonal and >= 0 && values[diagonal] < 0 ? 1 : -1;
+        int diagonal = columns.IndexOf(i);
+        double sign = diagonal >= 0 && values[diagonal] < 0 ? 1 : -1;
         Span<double> pulls = columns.Length <= OnStack ? stackalloc double[columns.Length] : new double[columns.Length];
         Span<int> chosen = columns.Length <= OnStack ? stackalloc int[columns.Length] : new int[columns.Length];
         for (int k = 0; k < columns.Length; k++)
         {
-            double pull = pulls[k] = fields[columns[k]] == field ? sign * values[k] : 0;
+            double pull = fields[columns[k]] == field ? sign * values[k] : 0;
+            pulls[k] = pull;
             strongest = double.MaxNative(strongest, pull);
-            sum = sum - pull;
+            sum -= pull;
         }
 
         // Which are strong is unpredictable, so they are gathered without a branch.
@@ -86,8 +94,12 @@ internal static class Aggregation
             total += pulls[k];
         }
 
-        // Smoothing alone solves a row that its diagonal dominates.
-        foreach (int k in total > 0.2 * sum ? chosen[..count] : [])
+        if (!(total > Dominated * sum))
+        {
+            return;
+        }
+
+        foreach (int k in chosen[..count])
         {
             row.Add(columns[k], pulls[k] / (total + Math.Max(0, sum)));
         }
@@ -111,13 +123,14 @@ internal static class Aggregation
                 founds &= groups[j] < 0;
             }
 
-            foreach (int j in founds ? strong.ColumnsOf(i) : [])
-            {
-                groups[i] = groups[j] = coarse.Count;
-            }
-
             if (founds)
             {
+                groups[i] = coarse.Count;
+                foreach (int j in strong.ColumnsOf(i))
+                {
+                    groups[j] = coarse.Count;
+                }
+
                 coarse.Add(fields[i]);
             }
         }
@@ -128,10 +141,11 @@ internal static class Aggregation
             double best = 0;
             for (int k = strong.Starts[i]; k < strong.Starts[i + 1] && founded[i] < 0; k++)
             {
-                (groups[i], best) =
-                    founded[strong.Columns[k]] >= 0 && strong.Values[k] > best
-                        ? (founded[strong.Columns[k]], strong.Values[k])
-                        : (groups[i], best);
+                if (founded[strong.Columns[k]] >= 0 && strong.Values[k] > best)
+                {
+                    groups[i] = founded[strong.Columns[k]];
+                    best = strong.Values[k];
+                }
             }
         }
 

@@ -38,7 +38,8 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
             places[this[i]] = i;
         }
 
-        Block<Real64> dense = (Update = Dense<Real64>.Zero(Size, Size)).All;
+        Update = Dense<Real64>.Zero(Size, Size);
+        Block<Real64> dense = Update.All;
         foreach (Front child in children)
         {
             Block<Real64> update = child.Update!.All[child.Own.Length.., child.Own.Length..];
@@ -69,8 +70,14 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
         {
             for (int i = 0; i < Size; i++)
             {
-                ref Real64 entry = ref all[this[i], j];
-                local[i, j] = entry = gather ? entry : local[i, j];
+                if (gather)
+                {
+                    local[i, j] = all[this[i], j];
+                }
+                else
+                {
+                    all[this[i], j] = local[i, j];
+                }
             }
         }
     }
@@ -121,8 +128,8 @@ internal sealed class Dissection : IDisposable
         foreach (Front front in Fronts)
         {
             cancellation.ThrowIfCancellationRequested();
-            step = step + front.Own.Length;
-            stamp = stamp + 1;
+            step += front.Own.Length;
+            stamp += 1;
             List<int> later = [];
             Array.ForEach(front.Own, site => Touch(graph.ColumnsOf(site), steps, step, stamp, later));
             Array.ForEach(front.Children, child => Touch(child.Border, steps, step, stamp, later));
@@ -174,7 +181,8 @@ internal sealed class Dissection : IDisposable
                 lock (gate)
                 {
                     sound &= eliminated;
-                    monitor.Report((done += front.Work) / total);
+                    done += front.Work;
+                    monitor.Report(done / total);
                 }
             }
         }

@@ -48,26 +48,7 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 
     /// <summary>x = (L U)^-T x.</summary>
     public void ApplyTransposed(double[] x) =>
-        InStretches(
-            [MethodImpl(Jit.Hot)]
-            (stretch, first, last) =>
-            {
-                for (int step = first, k = triangles[stretch].Upper.Length; step < 2 * last - first; step++)
-                {
-                    (int i, Entry[] entries) =
-                        step < last
-                            ? (step, triangles[stretch].Upper)
-                            : (2 * last - 1 - step, triangles[stretch].Lower);
-                    double value = step < last ? x[i] *= rows[i].InversePivot : x[i];
-                    k = step == last ? entries.Length : k;
-                    for (int end = k - (step < last ? rows[i].Upper : rows[i].Lower); k > end; k--)
-                    {
-                        x[entries[k - 1].Column] -= entries[k - 1].Value * value;
-                    }
-                }
-            },
-            default
-        );
+        InStretches((stretch, first, last) => SubstituteTransposed(x, stretch, first, last), default);
 
     public void Dispose() { }
 
@@ -96,7 +77,10 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     [MethodImpl(Jit.Inline)]
     private static int Padded(Entry* entries, int count, int column)
     {
-        entries[count] = entries[count + 1] = entries[count + 2] = new(column, 0);
+        Entry zero = new(column, 0);
+        entries[count] = zero;
+        entries[count + 1] = zero;
+        entries[count + 2] = zero;
         return (count + Chains - 1) & -Chains;
     }
 
@@ -130,9 +114,17 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                 int from = matrix.Starts[i];
                 int to = matrix.Starts[i + 1];
                 double largest = 0;
-                for (; from < to && columns[from] < first; from++) { }
 
-                for (; to > from && columns[to - 1] >= last; to--) { }
+                // Columns outside the stretch are left out.
+                while (from < to && columns[from] < first)
+                {
+                    from++;
+                }
+
+                while (to > from && columns[to - 1] >= last)
+                {
+                    to--;
+                }
 
                 row[i] = 0;
                 for (int k = from; k < to; k++)
@@ -147,8 +139,11 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                 int left = 0;
                 int right = 0;
                 float least = (float)(negligible * largest);
-                for (; from < to && columns[from] is var j && j < i; from++)
+
+                // Each entry left of the diagonal takes off a multiple of an earlier row of U.
+                for (; from < to && columns[from] < i; from++)
                 {
+                    int j = columns[from];
                     if (Math.Abs(row[j]) > least)
                     {
                         float share = (float)(row[j] * rows[j].InversePivot);
@@ -175,7 +170,7 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
                     row[i]
                 );
                 rows[i] = new(Padded(lower, left, first), Padded(upper, right, last - 1), 1 / pivot);
-                lowerCount = lowerCount + rows[i].Lower;
+                lowerCount += rows[i].Lower;
                 starts[i - first + 1] = starts[i - first] + rows[i].Upper;
             }
         }
@@ -198,13 +193,42 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
             Entry* next = lower;
             for (int i = first; i < last; i++)
             {
-                x[i] = b[i] - Dot(next, next += row[i].Lower, x);
+                Entry* end = next + row[i].Lower;
+                x[i] = b[i] - Dot(next, end, x);
+                next = end;
             }
 
             next = upper;
             for (int i = last - 1; i >= first; i--)
             {
-                x[i] = (x[i] - Dot(next, next += row[i].Upper, x)) * row[i].InversePivot;
+                Entry* end = next + row[i].Upper;
+                x[i] = (x[i] - Dot(next, end, x)) * row[i].InversePivot;
+                next = end;
+            }
+        }
+    }
+
+    /// <summary>Solves with U' and then with L', a column at a time. Both read their entries from the end.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void SubstituteTransposed(double[] x, int stretch, int first, int last)
+    {
+        (Entry[] lower, Entry[] upper) = triangles[stretch];
+        for (int i = first, k = upper.Length; i < last; i++)
+        {
+            x[i] *= rows[i].InversePivot;
+            double value = x[i];
+            for (int end = k - rows[i].Upper; k > end; k--)
+            {
+                x[upper[k - 1].Column] -= upper[k - 1].Value * value;
+            }
+        }
+
+        for (int i = last - 1, k = lower.Length; i >= first; i--)
+        {
+            double value = x[i];
+            for (int end = k - rows[i].Lower; k > end; k--)
+            {
+                x[lower[k - 1].Column] -= lower[k - 1].Value * value;
             }
         }
     }

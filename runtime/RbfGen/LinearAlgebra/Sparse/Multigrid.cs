@@ -12,6 +12,11 @@ internal sealed class Multigrid : ILinearOperator<double>
     /// <summary>Smoothing does not need the small weights of a stencil's outer ring.</summary>
     private const double Negligible = 0.01;
 
+    /// <summary>
+    /// A level that keeps more than this share of the unknowns has stopped coarsening, and is only smoothed.
+    /// </summary>
+    private const double LargestShare = 0.7;
+
     private readonly SparseRows matrix,
         prolongation,
         restriction;
@@ -48,10 +53,18 @@ internal sealed class Multigrid : ILinearOperator<double>
         SparseRows coarse = restriction.Times(matrix.Times(prolongation, sorts: false));
         coarseRight = new double[coarse.RowCount];
         coarseChange = new double[coarse.RowCount];
-        below =
-            coarse.RowCount <= Coarsest ? new DenseLevel(coarse)
-            : coarse.RowCount > 0.7 * matrix.RowCount ? new IncompleteLu(coarse, 0, cancellation)
-            : new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
+        if (coarse.RowCount <= Coarsest)
+        {
+            below = new DenseLevel(coarse);
+        }
+        else if (coarse.RowCount > LargestShare * matrix.RowCount)
+        {
+            below = new IncompleteLu(coarse, 0, cancellation);
+        }
+        else
+        {
+            below = new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
+        }
     }
 
     public string Name => "multigrid";

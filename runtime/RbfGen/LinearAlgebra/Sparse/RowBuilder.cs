@@ -70,7 +70,8 @@ internal sealed class RowBuilder(int columnCount)
             end += to[end] >= 0 ? 1 : 0;
         }
 
-        return (count = end) - start < from.Length;
+        count = end;
+        return count - start < from.Length;
     }
 
     /// <summary>Ends a row, and returns its length.</summary>
@@ -90,7 +91,8 @@ internal sealed class RowBuilder(int columnCount)
     public (int[] Columns, double[] Values) Take()
     {
         (int[], double[]) taken = (columns[..count], values[..count]);
-        start = count = 0;
+        start = 0;
+        count = 0;
         return taken;
     }
 

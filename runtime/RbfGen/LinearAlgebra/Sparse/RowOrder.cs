@@ -12,24 +12,23 @@ internal static class RowOrder
     public static int[]? WithDiagonal(SparseRows matrix)
     {
         int size = matrix.RowCount;
-        int[] Choices(int row) =>
-            [
-                .. matrix.Row(row) is var (columns, values)
-                    ? columns
-                        .Zip(values)
-                        .Where(entry => entry.Second != 0)
-                        .OrderByDescending(entry => Math.Abs(entry.Second))
-                        .Select(entry => entry.First)
-                    : [],
-            ];
-        int[] rows =
-        [
-            .. Enumerable
-                .Range(0, size)
-                .Select(row =>
-                    matrix.ColumnsOf(row).IndexOf(row) is var k and >= 0 && matrix.ValuesOf(row)[k] != 0 ? row : -1
-                ),
-        ];
+        IEnumerable<int> Choices(int row)
+        {
+            (int[] columns, double[] values) = matrix.Row(row);
+            return Enumerable
+                .Range(0, columns.Length)
+                .Where(k => values[k] != 0)
+                .OrderByDescending(k => Math.Abs(values[k]))
+                .Select(k => columns[k]);
+        }
+
+        bool HasDiagonal(int row)
+        {
+            int k = matrix.ColumnsOf(row).IndexOf(row);
+            return k >= 0 && matrix.ValuesOf(row)[k] != 0;
+        }
+
+        int[] rows = [.. Enumerable.Range(0, size).Select(row => HasDiagonal(row) ? row : -1)];
         foreach (int start in Enumerable.Range(0, size).Where(row => rows[row] < 0).ToArray())
         {
             // The shortest chain of rows, each taking the next one's place, that ends in a free place.

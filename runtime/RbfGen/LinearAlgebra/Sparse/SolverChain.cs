@@ -24,6 +24,13 @@ internal sealed class SolverChain : VectorSolver
     /// <summary>The share of the right-hand side below which a residual cannot be computed.</summary>
     private const double FinestGoal = 1e-15;
 
+    /// <summary>A separator is about this share of a stencil wide.</summary>
+    private const double SeparatorWidth = 0.55;
+
+    /// <summary>All fronts together cost these multiples of the cube of the first separator.</summary>
+    private const double CostInPlane = 20,
+        CostInSpace = 6;
+
     private readonly SparseRows matrix;
     private readonly Placing placing;
     private readonly ProgressMonitor monitor;
@@ -136,8 +143,8 @@ internal sealed class SolverChain : VectorSolver
     {
         double dimension = placing.Points.Dimension;
         double stencilWidth = Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / dimension);
-        double separator = 0.55 * Math.Pow(matrix.RowCount, 1 - 1 / dimension) * stencilWidth;
-        return (dimension <= 2 ? 20 : 6) * Math.Pow(separator, 3);
+        double separator = SeparatorWidth * Math.Pow(matrix.RowCount, 1 - 1 / dimension) * stencilWidth;
+        return (dimension <= 2 ? CostInPlane : CostInSpace) * Math.Pow(separator, 3);
     }
 
     private Convergence Iterate(double[] b, double[] x, double tolerance) =>

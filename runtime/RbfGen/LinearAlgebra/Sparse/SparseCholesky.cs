@@ -64,7 +64,8 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
         {
             for (int k = matrix.Starts[front.Own[j]]; k < matrix.Starts[front.Own[j] + 1]; k++)
             {
-                if (places[matrix.Columns[k]] is var i && i >= j)
+                int i = places[matrix.Columns[k]];
+                if (i >= j)
                 {
                     dense[i, j] += matrix.Values[k];
                 }
@@ -72,7 +73,8 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
         }
 
         bool definite = Cholesky<Real64>.Eliminate(dense, own, cancellation);
-        dense[.., ..own].CopyTo((front.Factor = new(front.Size, own)).All);
+        front.Factor = new(front.Size, own);
+        dense[.., ..own].CopyTo(front.Factor.All);
         return definite;
     }
 }

@@ -8,6 +8,13 @@ namespace RbfGen;
 /// </summary>
 internal sealed class SparseLeastSquares : IDisposable
 {
+    /// <summary>
+    /// The power method takes at most this many steps, and stops at this change. A condition number needs no more.
+    /// </summary>
+    private const int PowerSteps = 100;
+
+    private const double PowerTolerance = 1e-4;
+
     private readonly SparseRows matrix,
         transposed;
     private readonly SparseCholesky? normal;
@@ -52,7 +59,7 @@ internal sealed class SparseLeastSquares : IDisposable
         double[] x = [.. Enumerable.Range(1, matrix.ColumnCount).Select(i => Math.Sin(i * (double)i))];
         double value = 0,
             before = -1;
-        for (int step = 0; step < 100 && Math.Abs(value - before) > 1e-4 * value; step++)
+        for (int step = 0; step < PowerSteps && Math.Abs(value - before) > PowerTolerance * value; step++)
         {
             TensorPrimitives.Divide(x, TensorPrimitives.Norm<double>(x), x);
             x = apply(x);

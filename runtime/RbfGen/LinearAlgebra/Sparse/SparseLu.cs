@@ -7,6 +7,12 @@ namespace RbfGen;
 internal sealed unsafe class SparseLu : ILinearOperator<double>
 {
     private const double SmallestPivot = 1e-13;
+
+    /// <summary>
+    /// A tiny pivot becomes this, the root of the rounding unit, which balances its own error against its growth.
+    /// </summary>
+    private const double EnlargedPivot = 1e-8;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly Dissection order;
 
@@ -14,7 +20,8 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
     {
         Memory.Require(order.Bytes(2), "The sparse factorisation", "Use an iterative solver, or fewer nodes.");
         SparseRows transposed = matrix.Transposed();
-        (this.order = order).Eliminate(
+        this.order = order;
+        order.Eliminate(
             matrix.RowCount,
             lowerOnly: false,
             (front, dense, places) =>
@@ -101,7 +108,8 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
         {
             for (int k = rows.Starts[front.Own[i]]; k < rows.Starts[front.Own[i] + 1]; k++)
             {
-                if (places[rows.Columns[k]] is var j && j >= skipped)
+                int j = places[rows.Columns[k]];
+                if (j >= skipped)
                 {
                     dense[i, j] += rows.Values[k];
                 }
@@ -115,12 +123,13 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
         Block<Real64> triangles = dense[..own, ..own];
         Block<Real64> right = dense[..own, own..];
         Block<Real64> below = dense[own.., ..own];
-        Lu<Real64>.Managed(triangles, front.Pivots = new int[own], new(null, cancellation));
+        front.Pivots = new int[own];
+        Lu<Real64>.Managed(triangles, front.Pivots, new(null, cancellation));
         for (int i = 0; i < own; i++)
         {
             if (Math.Abs(triangles[i, i].Uniform) < SmallestPivot)
             {
-                triangles[i, i] = 1e-8;
+                triangles[i, i] = EnlargedPivot;
                 WasPerturbed = true;
             }
         }
@@ -129,8 +138,11 @@ internal sealed unsafe class SparseLu : ILinearOperator<double>
         Blas.SolveInStrips(triangles, lower: true, unitDiagonal: true, right, cancellation);
         Blas.SolveInStrips(triangles.Transposed, lower: true, unitDiagonal: false, below.Transposed, cancellation);
         Blas.AddProduct(dense[own.., own..], -1, below, right, cancellation: cancellation);
-        dense[.., ..own].CopyTo((front.Factor = new(front.Size, own)).All);
-        right.CopyTo((front.Right = new(own, right.Columns)).All);
+
+        front.Factor = new(front.Size, own);
+        dense[.., ..own].CopyTo(front.Factor.All);
+        front.Right = new(own, right.Columns);
+        right.CopyTo(front.Right.All);
         return true;
     }
 }

@@ -7,6 +7,9 @@ namespace RbfGen;
 internal sealed class DiscreteSystem<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>The step of differences in time, as a share of the run. Their error is of fourth order in it.</summary>
+    private const double DifferenceShare = 1e-4;
+
     private readonly List<Term> terms = [];
     private readonly List<(RowBlock Block, NonlinearTerm Term, Term[][] Arguments)> nonlinear = [];
     private readonly List<RowBlock> changingData = [];
@@ -20,43 +23,25 @@ internal sealed class DiscreteSystem<T>
     {
         Space = space;
         Time = time;
-        timeScale = 1e-4 * duration;
+        timeScale = DifferenceShare * duration;
         data = new T[space.Layout.Rows];
         foreach (RowBlock block in Blocks)
         {
             terms.AddRange(Terms(block, Conservative(block)));
-            nonlinear.AddRange(
-                block.Statement.Op.Nonlinear.Select(term =>
-                    (block, term, Array.ConvertAll(term.Arguments, argument => Terms(block, argument)))
-                )
-            );
-            var clock = new Clock(time);
-            Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start);
-            changingData.AddRange(clock.WasRead ? [block] : []);
-        }
-
-        // The operators on the same points are asked for together, so that stencils are factored once, and each only
-        // once.
-        foreach (
-            IGrouping<(PointSet, bool, int Field), Term> group in AllTerms.GroupBy(term =>
-                (term.Block.Points, term.Block.IsCondition, term.Field)
-            )
-        )
-        {
-            IGrouping<object, Term>[] alike = [.. group.GroupBy(term => term.Operator.Op.Key)];
-            foreach (
-                (IGrouping<object, Term> users, OperatorMatrix<T> part) in alike.Zip(
-                    space.Matrices(
-                        group.First().Block,
-                        group.Key.Field,
-                        [.. alike.Select(users => users.First().Operator)]
-                    )
-                )
-            )
+            foreach (NonlinearTerm term in block.Statement.Op.Nonlinear)
             {
-                users.ToList().ForEach(term => term.Matrix = part);
+                nonlinear.Add((block, term, Array.ConvertAll(term.Arguments, argument => Terms(block, argument))));
+            }
+
+            var clock = new Clock(time);
+            TabulateData(block, clock);
+            if (clock.WasRead)
+            {
+                changingData.Add(block);
             }
         }
+
+        AssembleMatrices();
     }
 
     public Discretisation<T> Space { get; }
@@ -92,18 +77,26 @@ internal sealed class DiscreteSystem<T>
             return;
         }
 
-        var clock = new Clock(Time = time);
-        changingData.ForEach(block => Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start));
+        Time = time;
+        var clock = new Clock(time);
+        foreach (RowBlock block in changingData)
+        {
+            TabulateData(block, clock);
+        }
+
         foreach (Term term in AllTerms.Where(term => term.Changing is not null))
         {
             double[] next = term.Block.Points.At(clock).Map(term.Changing!.At);
-            if (!next.AsSpan().SequenceEqual(term.Coefficients))
+            if (next.AsSpan().SequenceEqual(term.Coefficients))
             {
-                (term.Coefficients, Version, ConstraintVersion) = (
-                    next,
-                    Version + 1,
-                    ConstraintVersion + (term.Order == term.Block.TimeOrder ? 1 : 0)
-                );
+                continue;
+            }
+
+            term.Coefficients = next;
+            Version++;
+            if (term.Order == term.Block.TimeOrder)
+            {
+                ConstraintVersion++;
             }
         }
     }
@@ -135,35 +128,28 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>The derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.</summary>
-    public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight) =>
-        [
-            .. terms
-                .Select(term => term.Summand(weight(term.Block, term.Order)))
-                .Concat(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) }))
-                .Where(summand => summand.Weight != 0),
-            .. nonlinear
-                .Where(each => weight(each.Block, 0) != 0)
-                .SelectMany(each =>
-                    Linearise(each.Block, each.Term, each.Arguments, x)
-                        .Partials.Zip(each.Arguments, (partial, argument) =>
-                            Communicator.First(
-                                Numbers.FirstNotFinite(partial) is var bad and >= 0 ? $"{each.Block.Points[bad]}" : null
-                            )
-                                is { } place
-                                ? throw new SolveException(
-                                    $"The derivative of {each.Term.Name} is not finite at {place}. "
-                                        + "Give a first guess, with Initial, at which it is."
-                                )
-                                : argument.Select(term => new Summand<T>(
-                                    each.Block,
-                                    term.Matrix,
-                                    term.Coefficients is { } own ? [.. own.Zip(partial, (a, b) => a * b)] : partial,
-                                    weight(each.Block, 0)
-                                ))
-                        )
-                )
-                .SelectMany(summands => summands),
-        ];
+    public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight)
+    {
+        List<Summand<T>> summands = [.. terms.Select(term => term.Summand(weight(term.Block, term.Order)))];
+        summands.AddRange(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) }));
+        summands.RemoveAll(summand => summand.Weight == 0);
+
+        // The chain rule: each argument's matrices, with their rows scaled by the term's slope in that argument.
+        foreach (var (block, function, arguments) in nonlinear.Where(entry => weight(entry.Block, 0) != 0))
+        {
+            foreach (var (slopes, argument) in Linearise(block, function, arguments, x).Partials.Zip(arguments))
+            {
+                RequireFinite(slopes, block, function);
+                foreach (Term term in argument)
+                {
+                    double[] scales = term.Coefficients is { } own ? [.. own.Zip(slopes, (a, b) => a * b)] : slopes;
+                    summands.Add(new(block, term.Matrix, scales, weight(block, 0)));
+                }
+            }
+        }
+
+        return [.. summands];
+    }
 
     public T[] Product(IEnumerable<Summand<T>> summands, T[] x)
     {
@@ -269,43 +255,83 @@ internal sealed class DiscreteSystem<T>
     }
 
     /// <summary>
-    /// A mass m(t) goes under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.
+    /// Moves a mass m(t) under the derivative: m u' = (m u)' - m' u, and m u'' = (m u)'' - 2 (m' u)' + m'' u.
     /// </summary>
     private Op Conservative(RowBlock block) =>
         block.Statement.Op.Rewrite(term =>
         {
-            OpTerm Lower(int by, double factor, double[] stencil) =>
-                new(
-                    term.Derivative.Of(term.Derivative.Subject with { Rates = term.Derivative.Subject.Rates - by }),
-                    0,
-                    p =>
-                        factor
-                        * stencil
-                            .Select(
-                                (weight, k) => weight * (term.At(p.At(new(p.Time + (k - 2) * timeScale))) - term.At(p))
-                            )
-                            .Sum()
-                        / (12 * Math.Pow(timeScale, by))
-                );
-            if (term.Derivative.Subject.Rates == 0 || !Changes(term, block.Points))
+            int rates = term.Derivative.Subject.Rates;
+            if (rates == 0 || !Changes(term, block.Points))
             {
                 return [term];
             }
 
-            if (term.Derivative.Subject.Rates == 1)
-            {
-                return [term, Lower(1, -1, [1, -8, 0, 8, -1])];
-            }
-
-            return [term, Lower(1, -2, [1, -8, 0, 8, -1]), Lower(2, 1, [-1, 16, -30, 16, -1])];
+            return rates == 1 ? [term, Lowered(term, 1, -1)] : [term, Lowered(term, 1, -2), Lowered(term, 2, 1)];
         });
 
-    private bool Changes(OpTerm term, PointSet points) =>
-        term.Variable is not null
-        && Space.Problem.Question == Question.Evolution
-        && new Clock(Time) is var clock
-        && points.At(clock).Map(term.At).Length > 0
-        && clock.WasRead;
+    /// <summary>
+    /// Moves one or two derivatives in time from a term's field to its coefficient, and scales the result.
+    /// </summary>
+    private OpTerm Lowered(OpTerm term, int order, double factor)
+    {
+        // These are twelve times the central differences on five points.
+        double[] stencil = order == 1 ? [1, -8, 0, 8, -1] : [-1, 16, -30, 16, -1];
+        double divisor = 12 * Math.Pow(timeScale, order);
+        double Change(Point p, int steps) => term.At(p.At(new(p.Time + steps * timeScale))) - term.At(p);
+        double Coefficient(Point p) =>
+            factor * stencil.Select((weight, k) => weight * Change(p, k - 2)).Sum() / divisor;
+
+        var subject = term.Derivative.Subject;
+        return new(term.Derivative.Of(subject with { Rates = subject.Rates - order }), 0, Coefficient);
+    }
+
+    /// <summary>
+    /// Asks for all operators on the same points together, and for each once, so that stencils are factored once.
+    /// </summary>
+    private void AssembleMatrices()
+    {
+        foreach (var group in AllTerms.GroupBy(term => (term.Block.Points, term.Block.IsCondition, term.Field)))
+        {
+            Term[][] sharing = [.. group.GroupBy(term => term.Operator.Op.Key).Select(users => users.ToArray())];
+            Functionals[] operators = Array.ConvertAll(sharing, users => users[0].Operator);
+            OperatorMatrix<T>[] matrices = Space.Matrices(group.First().Block, group.Key.Field, operators);
+            foreach ((Term[] users, OperatorMatrix<T> matrix) in sharing.Zip(matrices))
+            {
+                foreach (Term term in users)
+                {
+                    term.Matrix = matrix;
+                }
+            }
+        }
+    }
+
+    private void TabulateData(RowBlock block, Clock clock) =>
+        Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start);
+
+    private void RequireFinite(double[] slopes, RowBlock block, NonlinearTerm function)
+    {
+        int bad = Numbers.FirstNotFinite(slopes);
+        if (Communicator.First(bad >= 0 ? $"{block.Points[bad]}" : null) is { } place)
+        {
+            throw new SolveException(
+                $"The derivative of {function.Name} is not finite at {place}. "
+                    + "Give a first guess, with Initial, at which it is."
+            );
+        }
+    }
+
+    /// <summary>Tells whether a term's coefficient reads the time at any of the points.</summary>
+    private bool Changes(OpTerm term, PointSet points)
+    {
+        if (term.Variable is null || Space.Problem.Question != Question.Evolution)
+        {
+            return false;
+        }
+
+        var clock = new Clock(Time);
+        _ = points.At(clock).Map(term.At);
+        return clock.WasRead;
+    }
 
     private Term[] Terms(RowBlock block, Op op) =>
         [
@@ -340,6 +366,7 @@ internal sealed class DiscreteSystem<T>
 
         public Functionals Operator => rows;
 
+        /// <summary>The system's constructor sets this, once it has gathered all terms.</summary>
         public OperatorMatrix<T> Matrix { get; set; } = null!;
 
         public OpTerm? Changing { get; private set; }

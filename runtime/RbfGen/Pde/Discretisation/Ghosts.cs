@@ -6,6 +6,9 @@ internal static class Ghosts
     private const double Room = 0.5,
         Retreat = 0.7;
 
+    /// <summary>A ghost that retreated more often would all but coincide with its node.</summary>
+    private const int MostRetreats = 8;
+
     /// <param name="nodes">The nodes.</param>
     /// <param name="ghosts">Each ghost's node and number.</param>
     /// <param name="meets">Whether two nodes, and so their ghosts, can be in one system.</param>
@@ -29,11 +32,15 @@ internal static class Ghosts
     private static PointSet Uncrowded(NodeSet nodes, (int Node, int Layer)[] ghosts, Func<int, int, bool> meets)
     {
         double[] steps = [.. ghosts.Select(ghost => nodes.Spacings[ghost.Node])];
+        double Coordinate(int i, int axis)
+        {
+            (int node, int layer) = ghosts[i];
+            return nodes.Points[node][axis] + layer * steps[i] * nodes.Normals[node][axis];
+        }
+
         for (int round = 0; ; round++)
         {
-            var places = PointSet.Create(ghosts.Length, nodes.Dimension, (i, axis) =>
-                nodes.Points[ghosts[i].Node][axis] + ghosts[i].Layer * steps[i] * nodes.Normals[ghosts[i].Node][axis]
-            );
+            var places = PointSet.Create(ghosts.Length, nodes.Dimension, Coordinate);
             if (ghosts.Length == 0)
             {
                 return places;
@@ -42,19 +49,16 @@ internal static class Ghosts
             var tree = new KdTree(places);
             KdTree.Search amongNodes = nodes.Tree.NewSearch();
             KdTree.Search amongGhosts = tree.NewSearch();
-            HashSet<int> crowded =
-            [
-                .. Enumerable
-                    .Range(0, ghosts.Length)
-                    .Where(i =>
-                        nodes
-                            .Tree.Indices(amongNodes.Within(places[i], Room * steps[i]))
-                            .Any(node => meets(ghosts[i].Node, node))
-                        || tree.Indices(amongGhosts.Within(places[i], Room * steps[i]))
-                            .Any(other => other != i && meets(ghosts[i].Node, ghosts[other].Node))
-                    ),
-            ];
-            if (crowded.Count == 0 || round == 8)
+            bool CrowdsNode(int i) =>
+                nodes
+                    .Tree.Indices(amongNodes.Within(places[i], Room * steps[i]))
+                    .Any(node => meets(ghosts[i].Node, node));
+            bool CrowdsGhost(int i) =>
+                tree.Indices(amongGhosts.Within(places[i], Room * steps[i]))
+                    .Any(other => other != i && meets(ghosts[i].Node, ghosts[other].Node));
+
+            int[] crowded = [.. Enumerable.Range(0, ghosts.Length).Where(i => CrowdsNode(i) || CrowdsGhost(i))];
+            if (crowded.Length == 0 || round == MostRetreats)
             {
                 return places;
             }

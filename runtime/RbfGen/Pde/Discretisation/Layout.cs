@@ -54,7 +54,8 @@ internal sealed class Layout
     {
         Problem = problem;
         Floating = [];
-        outer = Blocks = Numbered(blocks);
+        Blocks = Numbered(blocks);
+        outer = Blocks;
     }
 
     public PosedProblem Problem { get; }
@@ -73,12 +74,22 @@ internal sealed class Layout
     /// The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank
     /// has one, and the others -1.
     /// </summary>
-    public int Pin =>
-        Problem.Nodes.Points is var points
-        && PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis)) is var middle
-        && Problem.Communicator.Max(Blocks[0].Count > 0 ? Problem.Communicator.Rank : -1) == Problem.Communicator.Rank
-            ? Blocks[0].Nodes.MinBy(node => points.SquaredDistance(node, middle, 0))
-            : -1;
+    public int Pin
+    {
+        get
+        {
+            Communicator ranks = Problem.Communicator;
+            double holder = ranks.Max(Blocks[0].Count > 0 ? ranks.Rank : -1);
+            if (holder != ranks.Rank)
+            {
+                return -1;
+            }
+
+            PointSet points = Problem.Nodes.Points;
+            var middle = PointSet.Create(1, points.Dimension, (_, axis) => points.Middle(axis));
+            return Blocks[0].Nodes.MinBy(node => points.SquaredDistance(node, middle, 0));
+        }
+    }
 
     /// <summary>The rows of a constant source in a field's equation.</summary>
     public T[] Source<T>(int field, T strength)
@@ -97,27 +108,38 @@ internal sealed class Layout
     private bool Floats(int field)
     {
         NodeSet nodes = Problem.Nodes;
-        int[][] anchors = Array.ConvertAll(Blocks, block => Anchors(block, field));
-        int[] all = [.. anchors.SelectMany(each => each).Distinct()];
-        if (
-            nodes.Halo is null
-            && all.Count(node => node < nodes.BoundaryCount) < nodes.BoundaryCount
-            && all.Length < Blocks[0].Count
-            && nodes.Walls.Parts is var parts
-            && parts.Distinct().Count(part => part >= 0) > 1
-            && parts.Except(all.Select(node => parts[node])).FirstOrDefault(part => part >= 0, -1) is var loose and >= 0
-        )
+        int[] anchors = [.. Blocks.SelectMany(block => Anchors(block, field)).Distinct()];
+        bool anchorsAllBoundary = anchors.Count(node => node < nodes.BoundaryCount) >= nodes.BoundaryCount;
+        bool anchorsAllInterior = anchors.Length >= Blocks[0].Count;
+        if (nodes.Halo is null && !anchorsAllBoundary && !anchorsAllInterior)
         {
-            throw new InputException(
-                $"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain "
-                    + $"that holds {nodes.Points[loose]}, and is bounded by "
-                    + "'"
-                    + $"{string.Join("', '", Problem.Parts.Where(part => part.Nodes.Any(node => parts[node] == loose)).Select(part => part.Name))}"
-                    + "'. Give it a Dirichlet or a Robin condition, or solve it alone."
-            );
+            RequireAnchorInEachPart(field, anchors);
         }
 
-        return !Problem.Communicator.Any(all.Length > 0);
+        return !Problem.Communicator.Any(anchors.Length > 0);
+    }
+
+    private void RequireAnchorInEachPart(int field, int[] anchors)
+    {
+        int[] partOf = Problem.Nodes.Walls.Parts;
+        if (partOf.Distinct().Count(part => part >= 0) <= 1)
+        {
+            return;
+        }
+
+        int loose = partOf.Except(anchors.Select(node => partOf[node])).FirstOrDefault(part => part >= 0, -1);
+        if (loose < 0)
+        {
+            return;
+        }
+
+        IEnumerable<BoundaryPart> around = Problem.Parts.Where(part => part.Nodes.Any(node => partOf[node] == loose));
+        string names = string.Join("', '", around.Select(part => part.Name));
+        throw new InputException(
+            $"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that "
+                + $"holds {Problem.Nodes.Points[loose]}, and is bounded by '{names}'. "
+                + "Give it a Dirichlet or a Robin condition, or solve it alone."
+        );
     }
 
     /// <summary>The nodes of a block at which the field's own value counts, and not only its derivatives.</summary>
@@ -165,67 +187,101 @@ internal sealed class Layout
 
     private static RowBlock[] Numbered(IEnumerable<RowBlock> blocks)
     {
+        List<RowBlock> numbered = [];
         int next = 0;
-        return [.. blocks.Select(block => block with { Start = (next += block.Count) - block.Count })];
+        foreach (RowBlock block in blocks)
+        {
+            numbered.Add(block with { Start = next });
+            next += block.Count;
+        }
+
+        return [.. numbered];
     }
 
+    /// <summary>Lists the rows at a boundary part: its conditions, and the equations that hold there too.</summary>
     private List<RowBlock> Of(BoundaryPart part, BoundaryEquations mode)
     {
         string[] fields = Problem.Fields;
         Statement[] conditions = part.Conditions;
         int[] matched = Matching.Fields(conditions, fields);
         int[] leads = Matching.Leads(conditions, fields);
+        bool everywhere = mode == BoundaryEquations.Everywhere;
         bool Differentiates(int c) => conditions[c].OrderIn(fields[leads[c]]) > 0;
 
         // A field with two conditions may lend one to a field with none, as the stream function does to the vorticity.
-        int[] layers = new int[fields.Length];
         List<int> imposed =
         [
-            .. Enumerable
-                .Range(0, fields.Length)
-                .Where(field => mode == BoundaryEquations.Everywhere || !matched.Contains(field)),
+            .. Enumerable.Range(0, fields.Length).Where(field => everywhere || !matched.Contains(field)),
         ];
+        int[] ghostLayers = new int[fields.Length];
         for (int c = 0; c < conditions.Length; c++)
         {
-            layers[leads[c]] += mode == BoundaryEquations.Everywhere || matched[c] >= fields.Length ? 1 : 0;
+            if (everywhere || matched[c] >= fields.Length)
+            {
+                ghostLayers[leads[c]]++;
+            }
         }
 
-        foreach (
-            int field in leads.Where(
-                (field, c) =>
-                    mode == BoundaryEquations.WithDerivatives
-                    && Differentiates(c)
-                    && layers[field] == 0
-                    && Problem.Equations[field].OrderIn(fields[field]) > 1
-            )
-        )
+        // A condition on a derivative may get a ghost, so that the equation holds beside it.
+        for (int c = 0; c < conditions.Length && mode == BoundaryEquations.WithDerivatives; c++)
         {
-            layers[field] = 1;
-            imposed.Add(field);
+            int field = leads[c];
+            if (Differentiates(c) && ghostLayers[field] == 0 && Problem.Equations[field].OrderIn(fields[field]) > 1)
+            {
+                ghostLayers[field] = 1;
+                imposed.Add(field);
+            }
         }
 
-        List<(int Field, int Layer)> slots =
+        List<WantedRow> rows =
         [
-            .. layers.SelectMany((count, field) => Enumerable.Range(0, count + 1).Select(layer => (field, layer))),
-        ];
-        (Statement Statement, int Field, bool WantsGhost)[] rows =
-        [
-            .. conditions.Select((condition, c) => (condition, leads[c], Differentiates(c) && layers[leads[c]] > 0)),
-            .. imposed.Select(field => (Problem.Equations[field], field, false)),
-        ];
-        (int Field, int Layer)? Take(Predicate<(int Field, int Layer)> fits) =>
-            slots.FindIndex(fits) is var i and >= 0 && slots[i] is var slot && slots.Remove(slot) ? slot : null;
-        (int Field, int Layer)?[] chosen = Array.ConvertAll(rows, row =>
-            Take(slot => slot.Field == row.Field && slot.Layer > 0 == row.WantsGhost)
-        );
-        return
-        [
-            .. rows.Select(
-                (row, i) =>
-                    (chosen[i] ?? Take(slot => slot.Field == row.Field) ?? Take(_ => true))!.Value is var (field, layer)
-                        ? new RowBlock(row.Statement, part, part.Nodes, part.Points, field, layer)
-                        : null!
+            .. conditions.Select(
+                (condition, c) => new WantedRow(condition, leads[c], Differentiates(c) && ghostLayers[leads[c]] > 0)
             ),
         ];
+        rows.AddRange(imposed.Select(field => new WantedRow(Problem.Equations[field], field, WantsGhost: false)));
+        return Seated(part, rows, ghostLayers);
     }
+
+    /// <summary>
+    /// Gives each row an unknown to stand for: the kind that it wants, else one of its field, else any that is left.
+    /// </summary>
+    private static List<RowBlock> Seated(BoundaryPart part, List<WantedRow> rows, int[] ghostLayers)
+    {
+        List<Seat> free =
+        [
+            .. ghostLayers.SelectMany(
+                (count, field) => Enumerable.Range(0, count + 1).Select(layer => new Seat(field, layer))
+            ),
+        ];
+        Seat? Take(Predicate<Seat> fits)
+        {
+            Seat? seat = free.Find(fits);
+            if (seat is not null)
+            {
+                free.Remove(seat);
+            }
+
+            return seat;
+        }
+
+        List<Seat?> firstChoices = rows.ConvertAll(row =>
+            Take(seat => seat.Field == row.Field && (seat.Layer > 0) == row.WantsGhost)
+        );
+        List<RowBlock> blocks = [];
+        foreach ((WantedRow row, Seat? firstChoice) in rows.Zip(firstChoices))
+        {
+            Seat taken = firstChoice ?? Take(seat => seat.Field == row.Field) ?? Take(_ => true)!;
+            blocks.Add(new(row.Statement, part, part.Nodes, part.Points, taken.Field, taken.Layer));
+        }
+
+        return blocks;
+    }
+
+    private sealed record WantedRow(Statement Statement, int Field, bool WantsGhost);
+
+    /// <summary>
+    /// A seat is one unknown at a boundary node: a field's value there for the layer 0, and otherwise at a ghost.
+    /// </summary>
+    private sealed record Seat(int Field, int Layer);
 }

@@ -42,48 +42,55 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     {
         spaces = [.. Enumerable.Range(0, Problem.Fields.Length).Select(space)];
         this.options = options;
-        int next = 0;
         int nodes = Problem.Nodes.Count;
-        offsets = [0, .. spaces.Select(each => next += nodes + each.ExtraSites.Length)];
-        slots = new int[layout.Rows];
+        offsets = new int[spaces.Length + 1];
+        for (int field = 0; field < spaces.Length; field++)
+        {
+            offsets[field + 1] = offsets[field] + nodes + spaces[field].ExtraSites.Length;
+        }
+
         Dictionary<(int Node, int Layer), int>[] ghosts =
         [
             .. spaces.Select((_, field) => Ghosts.Numbers(layout.Ghosts(field))),
         ];
         int Usual(int field, int node, int layer) => layer == 0 ? node : nodes + ghosts[field][(node, layer)];
+
+        slots = new int[layout.Rows];
         foreach (RowBlock block in layout.Blocks)
         {
             for (int i = 0; i < block.Count; i++)
             {
-                slots[block.Start + i] =
-                    offsets[block.Field]
-                    + spaces[block.Field].Slot(block, i, Usual(block.Field, block.Nodes[i], block.Layer));
+                int usual = Usual(block.Field, block.Nodes[i], block.Layer);
+                slots[block.Start + i] = offsets[block.Field] + spaces[block.Field].Slot(block, i, usual);
             }
         }
 
-        if (Problem.Nodes.Halo is { } others)
+        if (Problem.Nodes.Halo is not { } others)
         {
-            int SlotOf(int node, int kind) =>
-                offsets[kind % spaces.Length] + Usual(kind % spaces.Length, node, kind / spaces.Length);
-            (int Node, int Kind)[] copies =
-            [
-                .. ghosts.SelectMany(
-                    (own, field) =>
-                        Enumerable
-                            .Range(0, nodes)
-                            .Select(node => (Node: node, Layer: 0))
-                            .Concat(own.Keys)
-                            .Where(each => !others.IsOwn(each.Node))
-                            .Select(each => (each.Node, field + spaces.Length * each.Layer))
-                ),
-            ];
-            halo = others.Communicator.Link(
-                Unknowns,
-                [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))],
-                [.. copies.Select(copy => others.Owners[copy.Node])],
-                others.Ask<int>(copies, (node, kind) => [SlotOf(node, kind)])
-            );
+            return;
         }
+
+        // Another rank is asked for an unknown by its node and its kind, which packs the field and the layer.
+        int SlotOf(int node, int kind)
+        {
+            (int layer, int field) = Math.DivRem(kind, spaces.Length);
+            return offsets[field] + Usual(field, node, layer);
+        }
+
+        List<(int Node, int Kind)> copies = [];
+        for (int field = 0; field < spaces.Length; field++)
+        {
+            var sites = Enumerable.Range(0, nodes).Select(node => (Node: node, Layer: 0)).Concat(ghosts[field].Keys);
+            foreach ((int node, int layer) in sites.Where(site => !others.IsOwn(site.Node)))
+            {
+                copies.Add((node, field + spaces.Length * layer));
+            }
+        }
+
+        int[] ownSlots = [.. copies.Select(copy => SlotOf(copy.Node, copy.Kind))];
+        int[] owners = [.. copies.Select(copy => others.Owners[copy.Node])];
+        int[] ownersSlots = others.Ask<int>([.. copies], (node, kind) => [SlotOf(node, kind)]);
+        halo = others.Communicator.Link(Unknowns, ownSlots, owners, ownersSlots);
     }
 
     public override int Unknowns => offsets[^1];
@@ -114,15 +121,12 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {
         SparseRows matrix = Assembled(summands, sorts: false);
-        int[] pins = Array.ConvertAll(Layout.Floating, field =>
-            Layout.Pin is var node and >= 0 ? offsets[field] + node : -1
-        );
+        int[] pins = Array.ConvertAll(Layout.Floating, PinSlot);
         foreach (int pin in pins.Where(pin => pin >= 0))
         {
-            matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)] += Math.CopySign(
-                Vectors.Largest(matrix.ValuesOf(pin)),
-                matrix.ValuesOf(pin)[matrix.ColumnsOf(pin).IndexOf(pin)]
-            );
+            Span<double> row = matrix.ValuesOf(pin);
+            int diagonal = matrix.ColumnsOf(pin).IndexOf(pin);
+            row[diagonal] += Math.CopySign(Vectors.Largest(row), row[diagonal]);
         }
 
         int[] sites =
@@ -133,27 +137,11 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         [
             .. spaces.SelectMany((_, field) => Enumerable.Repeat(field, offsets[field + 1] - offsets[field])),
         ];
-        LinearSolver? solver =
-            halo is null || options.Solver?.Engine is not null ? options.Solver
-            : options.Solver is null ? halo.Communicator.Solver
-            : throw new InputException(
-                $"The nodes are spread over ranks, which {options.Solver} cannot follow. "
-                    + "Leave the solver out, or use Petsc.Solver."
-            );
-        bool solvesOften = Problem.Question != Question.Steady;
         var placing = new Placing(Problem.Nodes.Points, sites, fields) { Halo = halo };
-        return new InSlots(
-            this,
-            new SparseSolver(
-                matrix,
-                placing,
-                solver,
-                solvesOften,
-                monitor,
-                solver is null && !solvesOften ? SolverGoal : 1
-            ),
-            pins
-        );
+        LinearSolver? solver = ChosenSolver();
+        bool solvesOften = Problem.Question != Question.Steady;
+        double goal = solver is null && !solvesOften ? SolverGoal : 1;
+        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, monitor, goal), pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
@@ -166,10 +154,11 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         return Numbers.FromDoubles<Real64>(x);
     }
 
-    public override double[] Values(ReadOnlySpan<Real64> x, int field) =>
-        spaces[field].Values(Own(x, field)) is var values && Problem.Nodes.Halo is { } others
-            ? Array.ConvertAll(others.Places, node => values[node])
-            : values;
+    public override double[] Values(ReadOnlySpan<Real64> x, int field)
+    {
+        double[] values = spaces[field].Values(Own(x, field));
+        return Problem.Nodes.Halo is { } others ? Array.ConvertAll(others.Places, node => values[node]) : values;
+    }
 
     public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
         Matrices(
@@ -184,6 +173,32 @@ internal sealed class SparseCollocation : Discretisation<Real64>
 
     private double[] Own(ReadOnlySpan<Real64> x, int field) =>
         MemoryMarshal.Cast<Real64, double>(x[offsets[field]..offsets[field + 1]]).ToArray();
+
+    /// <summary>Returns the slot at which a floating field is held, or -1 if another rank has it.</summary>
+    private int PinSlot(int field)
+    {
+        int node = Layout.Pin;
+        return node >= 0 ? offsets[field] + node : -1;
+    }
+
+    /// <summary>Returns the user's solver, that of the ranks, or null to choose one from the matrix.</summary>
+    private LinearSolver? ChosenSolver()
+    {
+        if (halo is null || options.Solver?.Engine is not null)
+        {
+            return options.Solver;
+        }
+
+        if (options.Solver is not null)
+        {
+            throw new InputException(
+                $"The nodes are spread over ranks, which {options.Solver} cannot follow. "
+                    + "Leave the solver out, or use Petsc.Solver."
+            );
+        }
+
+        return halo.Communicator.Solver;
+    }
 
     private SparseRows Assembled(Summand<Real64>[] summands, bool sorts)
     {
@@ -201,43 +216,42 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             lists.Add([.. list]);
         }
 
-        Array.ForEach(Layout.Blocks, block =>
-            Add(
-                summands
-                    .Where(each => each.Block.Rows.Equals(block.Rows))
-                    .Select(each => ((SparseOperator)each.Matrix, each.Coefficients, each.Weight)),
-                slots.AsSpan(block.Rows),
-                0
-            )
-        );
-        foreach (
-            (SparseSpace space, int offset) in spaces.Zip(offsets).Where(each => each.First.Constraints is not null)
-        )
+        [MethodImpl(Jit.Hot)]
+        void FillRow(int slot, RowBuilder row)
         {
-            Add([(new(space.Constraints!.Value.Rows, offset), null, 1)], space.Constraints.Value.Slots, offset);
+            (int list, int i) = sources[slot];
+            if (list < 0)
+            {
+                return;
+            }
+
+            // The diagonal is always stored, even where it is zero.
+            row.Add(slot, 0);
+            foreach ((SparseOperator part, double[]? coefficients, double weight) in lists[list])
+            {
+                row.Add(part.Matrix, i, weight * (coefficients?[i] ?? 1), part.Offset);
+            }
         }
 
-        return SparseRows.Build(
-            Unknowns,
-            Unknowns,
-            [MethodImpl(Jit.Hot)]
-            (slot, row) =>
-            {
-                (int list, int i) = sources[slot];
-                if (list < 0)
-                {
-                    return;
-                }
+        foreach (RowBlock block in Layout.Blocks)
+        {
+            IEnumerable<Summand<Real64>> own = summands.Where(summand => summand.Block.Rows.Equals(block.Rows));
+            Add(
+                own.Select(summand => ((SparseOperator)summand.Matrix, summand.Coefficients, summand.Weight)),
+                slots.AsSpan(block.Rows),
+                0
+            );
+        }
 
-                row.Add(slot, 0);
-                foreach ((SparseOperator part, double[]? coefficients, double weight) in lists[list])
-                {
-                    row.Add(part.Matrix, i, weight * (coefficients?[i] ?? 1), part.Offset);
-                }
-            },
-            sorts,
-            options.Cancellation
-        );
+        foreach ((SparseSpace space, int offset) in spaces.Zip(offsets))
+        {
+            if (space.Constraints is { } constraints)
+            {
+                Add([(new(constraints.Rows, offset), null, 1)], constraints.Slots, offset);
+            }
+        }
+
+        return SparseRows.Build(Unknowns, Unknowns, FillRow, sorts, options.Cancellation);
     }
 
     /// <summary>
@@ -276,17 +290,27 @@ internal sealed class SparseCollocation : Discretisation<Real64>
             for (int j = 0; j < b.Columns; j++)
             {
                 Real64[] x = Slotted(b.Column(j));
-                double[] sources =
-                    pins.Length == 0
-                        ? []
-                        : Matrix<double>
-                            .Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i))
-                            .Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i)))
-                            .ToArray();
-                sources.Zip(responses).ToList().ForEach(each => x.Add(-each.First, each.Second));
+                double[] sources = ConstantSources(x);
+                for (int k = 0; k < sources.Length; k++)
+                {
+                    x.Add(-sources[k], responses[k]);
+                }
+
                 x.CopyTo(b.Column(j));
                 Numbers.AsReal(sources).CopyTo(b.Column(j)[x.Length..]);
             }
+        }
+
+        /// <summary>Finds the multiples of the responses whose removal makes x vanish at every pin.</summary>
+        private double[] ConstantSources(Real64[] x)
+        {
+            if (pins.Length == 0)
+            {
+                return [];
+            }
+
+            var atPins = Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i));
+            return atPins.Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i))).ToArray();
         }
 
         public override void Dispose() => solver.Dispose();

@@ -35,26 +35,15 @@ public sealed class Elasticity
     {
         get
         {
-            if (Op.FromDeclaration(new EquivalentStress()) is { Nonlinear: [var term] })
+            // Each argument of the formula is a field with a name such as xy, for which that stress is put.
+            Op Component(Op argument)
             {
-                return new(
-                    [],
-                    nonlinear:
-                    [
-                        term with
-                        {
-                            Arguments =
-                            [
-                                .. term
-                                    .Arguments.Select(argument => argument.Terms[0].Derivative.Subject.Field!)
-                                    .Select(name => Stress(name[0] - 'x', name[1] - 'x')),
-                            ],
-                        },
-                    ]
-                );
+                string name = argument.Terms[0].Derivative.Subject.Field!;
+                return Stress(name[0] - 'x', name[1] - 'x');
             }
 
-            return null!;
+            NonlinearTerm formula = Op.FromDeclaration(new EquivalentStress()).Nonlinear.Single();
+            return new([], nonlinear: [formula with { Arguments = Array.ConvertAll(formula.Arguments, Component) }]);
         }
     }
 

@@ -14,6 +14,9 @@ internal static class ElasticityWarnings
     /// <summary>The sine of the least angle by which a neighbour lies in front of a face.</summary>
     private const double InFront = 0.3;
 
+    /// <summary>Coefficients that differ by this share differ only by rounding.</summary>
+    private const double Rounding = 1e-9;
+
     public static IEnumerable<string> Of(PosedProblem problem, Communicator communicator)
     {
         if (PoissonRatio(problem) is not { } poisson)
@@ -21,7 +24,7 @@ internal static class ElasticityWarnings
             yield break;
         }
 
-        if (poisson > HighestPoisson + 1e-9)
+        if (poisson > HighestPoisson + Rounding)
         {
             yield return Invariant(
                 $"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, and displacements and stresses may be wrong by any amount. "
@@ -33,15 +36,10 @@ internal static class ElasticityWarnings
             + "reactions may be far off everywhere, "
             + "and displacements by some per cent. "
             + "Check a reaction against the load, and make the spacing shrink there.";
-        if (
-            communicator.First(
-                Place(
-                    problem.Nodes,
-                    Enumerable.Range(0, problem.Nodes.BoundaryCount).Where(node => IsReentrant(problem.Nodes, node))
-                )
-            ) is
-            { } corner
-        )
+        IEnumerable<int> reentrant = Enumerable
+            .Range(0, problem.Nodes.BoundaryCount)
+            .Where(node => IsReentrant(problem.Nodes, node));
+        if (communicator.First(Place(problem.Nodes, reentrant)) is { } corner)
         {
             yield return $"The body has a re-entrant corner at {corner}. {Consequence}";
         }
@@ -74,14 +72,14 @@ internal static class ElasticityWarnings
         {
             double Coefficient(bool ofOwnField, int[] orders) =>
                 problem
-                    .Fields.Where(name => name == problem.Fields[field] == ofOwnField)
+                    .Fields.Where(name => (name == problem.Fields[field]) == ofOwnField)
                     .SelectMany(name => new Op(equation.Op.Terms).Part(new(name)).AsPartials(nodes.Dimension).Terms)
                     .Where(term => term.Derivative.Is(0, orders))
                     .Sum(term => term.At(place));
             double along = Coefficient(ofOwnField: true, [2]);
             double shear = Coefficient(ofOwnField: true, [0, 2]);
             double coupling = Coefficient(ofOwnField: false, [1, 1]);
-            if (along / shear > 1 && Math.Abs(along - shear - coupling) <= 1e-9 * Math.Abs(along))
+            if (along / shear > 1 && Math.Abs(along - shear - coupling) <= Rounding * Math.Abs(along))
             {
                 return (along - 2 * shear) / (2 * coupling);
             }

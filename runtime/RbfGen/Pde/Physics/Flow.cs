@@ -7,6 +7,24 @@ namespace RbfGen;
 /// </summary>
 public sealed class Flow
 {
+    /// <summary>
+    /// A forward difference in time has this share of the time as its step, which is near the root of the rounding
+    /// unit.
+    /// </summary>
+    private const double RelativeTimeStep = 1e-7;
+
+    /// <summary>This keeps that step positive at the time 0.</summary>
+    private const double LeastTimeStep = 1e-10;
+
+    /// <summary>A wall's velocity may point across it by this share, since normals are not exact.</summary>
+    private const double CrossFlow = 1e-6;
+
+    /// <summary>The divergence decays this many times as fast as viscosity acts over one spacing.</summary>
+    private const double DivergenceDamping = 30;
+
+    /// <summary>This many of the nearest nodes show which way a corner turns.</summary>
+    private const int CornerNeighbours = 6;
+
     private static readonly Op Psi = Op.Field("psi"),
         Omega = Op.Field("omega");
     private readonly NodeSet nodes;
@@ -48,17 +66,13 @@ public sealed class Flow
     {
         get
         {
-            Problem problem = isStream
-                ? new Problem(nodes)
-                    .Interior(Op.Laplacian * Psi + Omega)
-                    .Interior(Transport(Omega, viscosity) - D(0) * Force(1) + D(1) * Force(0))
-                : new Problem(nodes)
-                    .Interior([.. Axes.Select(i => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i))])
-                    .Interior(PressureEquation());
-            return conditions.Aggregate(
-                heat is var (diffusivity, _) ? problem.Interior(Transport(Temperature, diffusivity)) : problem,
-                (stated, add) => add(stated, this)
-            );
+            Problem problem = isStream ? StreamEquations() : PrimitiveEquations();
+            if (heat is var (diffusivity, _))
+            {
+                problem = problem.Interior(Transport(Temperature, diffusivity));
+            }
+
+            return conditions.Aggregate(problem, (stated, add) => add(stated, this));
         }
     }
 
@@ -94,21 +108,7 @@ public sealed class Flow
     public Flow Wall(string name, Func<Point, double[]>? velocity = null) =>
         Adding(
             (problem, flow) =>
-                flow.isStream
-                    ? problem
-                        .Boundary(name, Psi)
-                        .Boundary(
-                            name,
-                            (Op.Normal * Psi).Times(p => 1 - Corner(p)) + Omega.Times(Corner),
-                            velocity is null ? null : p => (1 - Corner(p)) * Sliding(velocity(p), p)
-                        )
-                    : problem
-                        .Boundary(name, flow.Velocity, velocity)
-                        .Boundary(
-                            name,
-                            flow.NormalMomentum(),
-                            velocity is null ? null : p => -NormalAcceleration(velocity, p)
-                        )
+                flow.isStream ? StreamWall(problem, name, velocity) : flow.PrimitiveWall(problem, name, velocity)
         );
 
     /// <summary>
@@ -138,31 +138,55 @@ public sealed class Flow
         return value;
     }
 
+    private Problem StreamEquations()
+    {
+        Op vorticityTransport = Transport(Omega, viscosity) - D(0) * Force(1) + D(1) * Force(0);
+        return new Problem(nodes).Interior(Op.Laplacian * Psi + Omega).Interior(vorticityTransport);
+    }
+
+    private Problem PrimitiveEquations()
+    {
+        Op Momentum(int i) => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i);
+        return new Problem(nodes).Interior([.. Axes.Select(Momentum)]).Interior(PressureEquation());
+    }
+
+    /// <summary>The stream function is zero on a wall, and its normal slope is the wall's speed.</summary>
+    private Problem StreamWall(Problem problem, string name, Func<Point, double[]>? given)
+    {
+        Op slip = (Op.Normal * Psi).Times(p => 1 - Corner(p)) + Omega.Times(Corner);
+        Func<Point, double>? speed = given is null ? null : p => (1 - Corner(p)) * Sliding(given(p), p);
+        return problem.Boundary(name, Psi).Boundary(name, slip, speed);
+    }
+
+    /// <summary>
+    /// The velocity is given, and the normal part of the momentum equation is the pressure's condition.
+    /// </summary>
+    private Problem PrimitiveWall(Problem problem, string name, Func<Point, double[]>? given)
+    {
+        Func<Point, double>? inertia = given is null ? null : p => -NormalAcceleration(given, p);
+        return problem.Boundary(name, Velocity, given).Boundary(name, NormalMomentum(), inertia);
+    }
+
     private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)
     {
         // A velocity that does not read the time is constant, and leaves this datum constant too.
         var clock = new Clock(0);
         _ = velocity(p.At(clock));
-        double step = clock.WasRead ? 1e-7 * Math.Abs(p.Time) + 1e-10 : 0;
-        if (step == 0)
+        if (!clock.WasRead)
         {
             return 0;
         }
 
-        return velocity(p.At(new(p.Time + step)))
-                .Zip(velocity(p))
-                .Select((pair, axis) => p.Normal[axis] * (pair.First - pair.Second))
-                .Sum() / step;
+        double step = RelativeTimeStep * Math.Abs(p.Time) + LeastTimeStep;
+        IEnumerable<double> change = velocity(p.At(new(p.Time + step))).Zip(velocity(p), (later, now) => later - now);
+        return change.Select((component, axis) => p.Normal[axis] * component).Sum() / step;
     }
 
     private static double Sliding(double[] speed, Point p)
     {
-        if (
-            !(
-                speed.Length == 2
-                && Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= 1e-6 * double.Hypot(speed[0], speed[1])
-            )
-        )
+        bool IsAlongWall() =>
+            Math.Abs(speed[0] * p.Normal.X + speed[1] * p.Normal.Y) <= CrossFlow * double.Hypot(speed[0], speed[1]);
+        if (speed.Length != 2 || !IsAlongWall())
         {
             throw new InputException(
                 $"The velocity at {p} is not two components along the wall, as the stream function needs. "
@@ -187,24 +211,32 @@ public sealed class Flow
     /// (Henshaw, "A fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids",
     /// 1994). Pressure and velocity can then share their nodes.
     /// </summary>
-    private Op PressureEquation() =>
-        Op.Laplacian * Pressure
-        + Sum(i => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i])) - D(i) * Force(i))
-        - Divergence.Times(p => 30 * viscosity / Math.Pow(nodes.Spacings[Nearest(p, 1)[0]], 2));
+    private Op PressureEquation()
+    {
+        Op Convection(int i) => Sum(j => Op.Product(D(i) * velocity[j], D(j) * velocity[i]));
+        double DampingRate(Point p) => DivergenceDamping * viscosity / Math.Pow(nodes.Spacings[Nearest(p, 1)[0]], 2);
+        return Op.Laplacian * Pressure + Sum(i => Convection(i) - D(i) * Force(i)) - Divergence.Times(DampingRate);
+    }
 
     /// <summary>
     /// 1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing
     /// new, and the vorticity is 0 instead.
     /// </summary>
-    private double Corner(Point p) =>
-        Nearest(p, 1)[0] is var node
-        && nodes.Points[node].ToArray().SequenceEqual(p.ToArray())
-        && nodes.SidesOf(node) is [var first, .., var last]
-        && System.Numerics.Tensors.TensorPrimitives.Dot<double>(first.Normal, last.Normal) < 0.5
-        && Nearest(p, Math.Min(nodes.Count, 6))
-            .All(other => Axes.Sum(axis => (nodes.Points[other][axis] - p[axis]) * nodes.Normals[node][axis]) <= 0)
-            ? 1
-            : 0;
+    private double Corner(Point p)
+    {
+        int node = Nearest(p, 1)[0];
+        bool isAtNode = nodes.Points[node].ToArray().SequenceEqual(p.ToArray());
+        if (!isAtNode || nodes.SidesOf(node) is not [var first, .., var last])
+        {
+            return 0;
+        }
+
+        double Height(int other) => Axes.Sum(axis => (nodes.Points[other][axis] - p[axis]) * nodes.Normals[node][axis]);
+
+        // The wall turns by more than 60 degrees, and all nearby nodes lie behind the corner.
+        bool isSharp = System.Numerics.Tensors.TensorPrimitives.Dot<double>(first.Normal, last.Normal) < 0.5;
+        return isSharp && Nearest(p, Math.Min(nodes.Count, CornerNeighbours)).All(other => Height(other) <= 0) ? 1 : 0;
+    }
 
     private int[] Nearest(Point p, int count)
     {

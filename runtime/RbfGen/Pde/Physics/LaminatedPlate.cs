@@ -48,15 +48,8 @@ public sealed class LaminatedPlate
     public LaminatedPlate(IEnumerable<Ply> plies, double shearFactor = 5.0 / 6)
     {
         Ply[] stack = [.. plies];
-        if (
-            stack.Length == 0
-            || !stack.SequenceEqual(Enumerable.Reverse(stack))
-            || !(shearFactor > 0)
-            || !stack.All(ply =>
-                ply is { Thickness: > 0, Material: { E1: > 0, E2: > 0, G12: > 0, G13: > 0, G23: > 0, Density: >= 0 } m }
-                && m.Nu12 * m.Nu12 * m.E2 < m.E1
-            )
-        )
+        bool isSymmetric = stack.Length > 0 && stack.SequenceEqual(Enumerable.Reverse(stack));
+        if (!isSymmetric || !(shearFactor > 0) || !stack.All(IsPhysical))
         {
             throw new InputException(
                 "Give plies that mirror about the middle, with positive thicknesses and moduli, and Nu12 "
@@ -68,48 +61,15 @@ public sealed class LaminatedPlate
         Matrix<double> bending = Matrix<double>.Build.Dense(3, 3);
         Matrix<double> shear = Matrix<double>.Build.Dense(2, 2);
         double z = -stack.Sum(ply => ply.Thickness) / 2;
-        foreach ((Orthotropic m, double thickness, double degrees) in stack)
+        foreach ((Orthotropic material, double thickness, double degrees) in stack)
         {
-            // Strains are turned into the fibres' axes, where the stiffness is known.
-            ((double s, double c), double secondMoment) = (
-                double.SinCosPi(degrees / 180),
-                (Math.Pow(z + thickness, 3) - Math.Pow(z, 3)) / 3
-            );
-            double contraction = 1 - m.Nu12 * m.Nu12 * m.E2 / m.E1;
-            bending +=
-                secondMoment
-                * Turned(
-                    new[,]
-                    {
-                        { m.E1 / contraction, m.Nu12 * m.E2 / contraction, 0 },
-                        { m.Nu12 * m.E2 / contraction, m.E2 / contraction, 0 },
-                        { 0, 0, m.G12 },
-                    },
-                    new[,]
-                    {
-                        { c * c, s * s, c * s },
-                        { s * s, c * c, -c * s },
-                        { -2 * c * s, 2 * c * s, c * c - s * s },
-                    }
-                );
-            shear +=
-                shearFactor
-                * thickness
-                * Turned(
-                    new[,]
-                    {
-                        { m.G13, 0 },
-                        { 0, m.G23 },
-                    },
-                    new[,]
-                    {
-                        { c, s },
-                        { -s, c },
-                    }
-                );
-            mass = mass + m.Density * thickness;
-            inertia = inertia + m.Density * secondMoment;
-            z = z + thickness;
+            (double sin, double cos) = double.SinCosPi(degrees / 180);
+            double secondMoment = (Math.Pow(z + thickness, 3) - Math.Pow(z, 3)) / 3;
+            bending += secondMoment * InPlaneStiffness(material, sin, cos);
+            shear += shearFactor * thickness * ShearStiffness(material, sin, cos);
+            mass += material.Density * thickness;
+            inertia += material.Density * secondMoment;
+            z += thickness;
         }
 
         moments = Times(bending, [Dx * Tx, Dy * Ty, Dy * Tx + Dx * Ty]);
@@ -139,14 +99,59 @@ public sealed class LaminatedPlate
         ];
 
     /// <summary>The deflection, the normal moment and the tangential rotation vanish.</summary>
-    public IReadOnlyList<Op> SimplySupported =>
-        [
-            W,
-            moments[0].Times(p => p.Normal.X * p.Normal.X)
+    public IReadOnlyList<Op> SimplySupported
+    {
+        get
+        {
+            Op normalMoment =
+                moments[0].Times(p => p.Normal.X * p.Normal.X)
                 + moments[1].Times(p => p.Normal.Y * p.Normal.Y)
-                + moments[2].Times(p => 2 * p.Normal.X * p.Normal.Y),
-            Ty.Times(p => p.Normal.X) - Tx.Times(p => p.Normal.Y),
-        ];
+                + moments[2].Times(p => 2 * p.Normal.X * p.Normal.Y);
+            Op tangentialRotation = Ty.Times(p => p.Normal.X) - Tx.Times(p => p.Normal.Y);
+            return [W, normalMoment, tangentialRotation];
+        }
+    }
+
+    private static bool IsPhysical(Ply ply) =>
+        ply is { Thickness: > 0, Material: { E1: > 0, E2: > 0, G12: > 0, G13: > 0, G23: > 0, Density: >= 0 } m }
+        && m.Nu12 * m.Nu12 * m.E2 < m.E1;
+
+    /// <summary>
+    /// Strains are turned into the fibres' axes, by an angle with this sine and cosine, where the stiffness is known.
+    /// </summary>
+    private static Matrix<double> InPlaneStiffness(Orthotropic m, double s, double c)
+    {
+        double contraction = 1 - m.Nu12 * m.Nu12 * m.E2 / m.E1;
+        double coupling = m.Nu12 * m.E2 / contraction;
+        double[,] stiffness =
+        {
+            { m.E1 / contraction, coupling, 0 },
+            { coupling, m.E2 / contraction, 0 },
+            { 0, 0, m.G12 },
+        };
+        double[,] rotation =
+        {
+            { c * c, s * s, c * s },
+            { s * s, c * c, -c * s },
+            { -2 * c * s, 2 * c * s, c * c - s * s },
+        };
+        return Turned(stiffness, rotation);
+    }
+
+    private static Matrix<double> ShearStiffness(Orthotropic m, double s, double c)
+    {
+        double[,] stiffness =
+        {
+            { m.G13, 0 },
+            { 0, m.G23 },
+        };
+        double[,] rotation =
+        {
+            { c, s },
+            { -s, c },
+        };
+        return Turned(stiffness, rotation);
+    }
 
     private static Matrix<double> Turned(double[,] stiffness, double[,] turn) =>
         Matrix<double>.Build.DenseOfArray(turn).TransposeThisAndMultiply(Matrix<double>.Build.DenseOfArray(stiffness))

@@ -7,99 +7,74 @@ namespace RbfGen;
 /// <param name="Points">Their places. At a corner the normal may be the mean of several, and so shorter than 1.</param>
 internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] Nodes, PointSet Points)
 {
+    /// <summary>An error lists at most this many names.</summary>
+    private const int MostNamesListed = 12;
+
+    /// <summary>Two coefficients that agree to this share are the same but for rounding.</summary>
+    private const double Rounding = 1e-14;
+
     /// <summary>The rows at which faces with conditions on derivatives meet.</summary>
     private CornerRow[] Corners { get; init; } = [];
 
+    /// <summary>Gives each boundary node to one of the names that have conditions, or that are open.</summary>
     public static BoundaryPart[] Of(PosedProblem problem, ILookup<string, Statement> conditions, string[] open)
     {
         NodeSet nodes = problem.Nodes;
         string[] names = [.. conditions.Select(part => part.Key).Union(open)];
-        Dictionary<string, HashSet<int>> members = names.ToDictionary(name => name, name => nodes.On(name).ToHashSet());
-        Dictionary<(string, string), bool> within = [];
-        bool Within(string inner, string outer) =>
-            within.TryGetValue((inner, outer), out bool known)
-                ? known
-                : within[(inner, outer)] = members[inner].IsProperSubsetOf(members[outer]);
-        Dictionary<string, Statement[]> all = names.ToDictionary(
-            name => name,
-            name =>
-                open.Contains(name)
-                    ? [.. conditions[name]]
-                    : nodes
-                        .NamesOf(members[name].First())
-                        .Where(outer => members.ContainsKey(outer) && Within(name, outer))
-                        .OrderBy(outer => members[outer].Count)
-                        .Aggregate(conditions[name].ToArray(), (own, outer) =>
-                            Inheriting(problem, own, [.. conditions[outer]])
-                        )
-        );
+        var nesting = new Nesting(nodes, names);
+
+        // A smaller part inherits what the parts around it state and it does not.
+        Statement[] WithInherited(string name)
+        {
+            Statement[] own = [.. conditions[name]];
+            if (open.Contains(name))
+            {
+                return own;
+            }
+
+            return nesting
+                .Around(name)
+                .Aggregate(own, (gathered, outer) => Inheriting(problem, gathered, [.. conditions[outer]]));
+        }
+
+        Dictionary<string, Statement[]> all = names.ToDictionary(name => name, WithInherited);
         Dictionary<string, int> ranks = Ranks(names, all, open);
-        bool Governs(string name, NodeSide side) =>
-            members.ContainsKey(name)
-            && side.Names.Contains(name)
-            && !side.Names.Any(other => members.ContainsKey(other) && Within(other, name));
         (string? Name, NodeSide? Side) Owner(int node) =>
             nodes
                 .SidesOf(node)
-                .SelectMany(side => side.Names.Where(name => Governs(name, side)).Select(name => (name, side)))
-                .OrderBy(each => ranks[each.name])
+                .SelectMany(side => nesting.Governing(side).Select(name => (name, side)))
+                .OrderBy(claim => ranks[claim.name])
                 .FirstOrDefault();
 
         (string? Name, NodeSide? Side)[] owners = [.. Enumerable.Range(0, nodes.BoundaryCount).Select(Owner)];
-        if (
-            Enumerable.Range(0, owners.Length).Where(node => owners[node].Name is null).ToArray()
-            is [var first, ..] bare
-        )
+        ILookup<string?, int> owned = Enumerable.Range(0, owners.Length).ToLookup(node => owners[node].Name);
+        RequireNoBareNodes(nodes, [.. owned[null]]);
+
+        // A name that has no node is dropped if its conditions live on in smaller parts.
+        bool IsInherited(string name) => owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any());
+        names = Array.FindAll(names, name => owned.Contains(name) || !IsInherited(name));
+        foreach (string name in names)
         {
-            string[] missing =
-            [
-                .. bare.SelectMany(nodes.SidesOf)
-                    .Select(side =>
-                        side.Names.Length > 1 && nodes.On(side.Names[0]).Length > 2 * bare.Length
-                            ? side.Names[1]
-                            : side.Names[0]
-                    )
-                    .Distinct(),
-            ];
-            throw new InputException(
-                $"The boundary '{string.Join("', '", missing.Take(12))}' has no condition, at "
-                    + $"{nodes.Points[first]} and {bare.Length - 1} other node(s). "
-                    + "Give it one with Boundary, or call Open where the equation itself is to hold."
-            );
+            RequireCount(problem, name, all[name], open.Contains(name));
+            RequireIndependent(problem, name, all[name]);
         }
 
-        ILookup<string?, int> owned = Enumerable.Range(0, owners.Length).ToLookup(node => owners[node].Name);
-        names = Array.FindAll(names, name =>
-            owned.Contains(name) || !owned.Any(part => all[part.Key!].Intersect(conditions[name]).Any())
-        );
-        Array.ForEach(names, name => RequireCount(problem, name, all[name], open.Contains(name)));
         Statement[] ConditionsOn(NodeSide side, string owner)
         {
-            if (Governs(owner, side))
-            {
-                return all[owner];
-            }
-
-            return side
-                .Names.Where(name => Governs(name, side))
-                .OrderBy(name => ranks[name])
-                .Select(name => all[name])
-                .FirstOrDefault([]);
+            string[] governing = [.. nesting.Governing(side).OrderBy(name => ranks[name])];
+            return governing.Contains(owner) ? all[owner] : governing.Select(name => all[name]).FirstOrDefault([]);
         }
 
-        return
-        [
-            .. names.Select(name =>
-                Create(
-                    nodes,
-                    name,
-                    all[name],
-                    [.. owned[name]],
-                    node => owners[node].Side!,
-                    side => ConditionsOn(side, name)
-                )
-            ),
-        ];
+        BoundaryPart Part(string name) =>
+            Create(
+                nodes,
+                name,
+                all[name],
+                [.. owned[name]],
+                node => owners[node].Side!,
+                side => ConditionsOn(side, name)
+            );
+        return Array.ConvertAll(names, Part);
     }
 
     /// <summary>The same part with other data in every condition, those of its corners' other faces included.</summary>
@@ -152,13 +127,13 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         bool IsNatural(string name) => conditions[name].All(condition => condition.Op.Order > 0);
         bool HasValueTerm(string name) =>
             conditions[name].Any(condition => condition.Op.Derivatives.Any(derivative => derivative.Order == 0));
-        return names
+
+        IEnumerable<string> ranked = names
             .OrderBy(open.Contains)
             .ThenBy(name => conditions[name].Sum(condition => condition.Op.Order))
             .ThenBy(name => IsNatural(name) && !HasValueTerm(name))
-            .ThenBy(name => IsNatural(name) ? name : "", StringComparer.Ordinal)
-            .Index()
-            .ToDictionary(entry => entry.Item, entry => entry.Index);
+            .ThenBy(name => IsNatural(name) ? name : "", StringComparer.Ordinal);
+        return ranked.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
     }
 
     private static BoundaryPart Create(
@@ -209,36 +184,112 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         int[] orders = Orders(problem);
         int least = isOpen ? 0 : orders.Sum(order => order / 2);
         int most = orders.Sum(order => Math.Max(1, (order + 1) / 2));
-        if (conditions.Length < least || conditions.Length > most)
+        string found = $"The boundary '{name}' has {conditions.Length} condition(s), but the equations";
+        if (conditions.Length < least)
         {
             throw new InputException(
-                $"The boundary '{name}' has {conditions.Length} condition(s), but the equations "
-                    + $"{(conditions.Length < least
-                ? $"need {least}. Add the others, or call Open where the equations are to hold instead."
-                : $"take at most {most}. Remove one; to give a smaller part its own, name it with Domain.Named.")}"
+                $"{found} need {least}. Add the others, or call Open where the equations are to hold instead."
             );
         }
 
-        Point sample = problem.Nodes.PointsOn(name)[0];
-        bool AreMultiples(Op a, Op b) =>
-            a.Nonlinear.Length + b.Nonlinear.Length == 0
-            && a.Terms.MaxBy(term => Math.Abs(term.At(sample))) is { } lead
-            && lead.At(sample) != 0
-            && Array.Find(b.Terms, term => term.Derivative.Is(lead.Derivative)) is { } twin
-            && (twin.At(sample) / lead.At(sample) * a - b).Terms.All(term =>
-                Math.Abs(term.At(sample)) <= 1e-14 * Math.Abs(twin.At(sample))
-            );
-        if (
-            conditions
-                .Where((condition, i) => conditions.Take(i).Any(earlier => AreMultiples(earlier.Op, condition.Op)))
-                .FirstOrDefault() is
-            { } repeated
-        )
+        if (conditions.Length > most)
         {
             throw new InputException(
-                $"The boundary '{name}' has the condition on {repeated.Op} twice, so the system is singular. "
-                    + "Replace one with an independent condition."
+                $"{found} take at most {most}. Remove one; to give a smaller part its own, name it with Domain.Named."
             );
+        }
+    }
+
+    private static void RequireIndependent(PosedProblem problem, string name, Statement[] conditions)
+    {
+        Point sample = problem.Nodes.PointsOn(name)[0];
+        foreach ((int i, Statement condition) in conditions.Index())
+        {
+            if (conditions.Take(i).Any(earlier => AreMultiples(earlier.Op, condition.Op, sample)))
+            {
+                throw new InputException(
+                    $"The boundary '{name}' has the condition on {condition.Op} twice, so the system is "
+                        + "singular. Replace one with an independent condition."
+                );
+            }
+        }
+    }
+
+    private static bool AreMultiples(Op a, Op b, Point sample)
+    {
+        if (a.Nonlinear.Length + b.Nonlinear.Length > 0)
+        {
+            return false;
+        }
+
+        OpTerm? lead = a.Terms.MaxBy(term => Math.Abs(term.At(sample)));
+        if (lead is null || lead.At(sample) == 0)
+        {
+            return false;
+        }
+
+        OpTerm? twin = Array.Find(b.Terms, term => term.Derivative.Is(lead.Derivative));
+        if (twin is null)
+        {
+            return false;
+        }
+
+        Op difference = twin.At(sample) / lead.At(sample) * a - b;
+        return difference.Terms.All(term => Math.Abs(term.At(sample)) <= Rounding * Math.Abs(twin.At(sample)));
+    }
+
+    private static void RequireNoBareNodes(NodeSet nodes, int[] bare)
+    {
+        if (bare.Length == 0)
+        {
+            return;
+        }
+
+        // A name that mostly covers other nodes would mislead, so the face's next name is given.
+        string Telling(NodeSide side) =>
+            side.Names.Length > 1 && nodes.On(side.Names[0]).Length > 2 * bare.Length ? side.Names[1] : side.Names[0];
+        string missing = string.Join(
+            "', '",
+            bare.SelectMany(nodes.SidesOf).Select(Telling).Distinct().Take(MostNamesListed)
+        );
+        throw new InputException(
+            $"The boundary '{missing}' has no condition, at {nodes.Points[bare[0]]} and {bare.Length - 1} "
+                + "other node(s). Give it one with Boundary, or call Open where the equation itself is to hold."
+        );
+    }
+
+    /// <summary>This knows which of the names in use lie within which, by their nodes.</summary>
+    private sealed class Nesting(NodeSet nodes, string[] names)
+    {
+        private readonly Dictionary<string, HashSet<int>> members = names.ToDictionary(
+            name => name,
+            name => nodes.On(name).ToHashSet()
+        );
+        private readonly Dictionary<(string Inner, string Outer), bool> known = [];
+
+        /// <summary>Lists the names that enclose one, smallest first.</summary>
+        public IEnumerable<string> Around(string name) =>
+            nodes
+                .NamesOf(members[name].First())
+                .Where(outer => members.ContainsKey(outer) && IsWithin(name, outer))
+                .OrderBy(outer => members[outer].Count);
+
+        /// <summary>Lists a face's names that enclose none of its others.</summary>
+        public IEnumerable<string> Governing(NodeSide side)
+        {
+            string[] used = Array.FindAll(side.Names, members.ContainsKey);
+            return used.Where(name => !used.Any(other => IsWithin(other, name)));
+        }
+
+        private bool IsWithin(string inner, string outer)
+        {
+            if (!known.TryGetValue((inner, outer), out bool isWithin))
+            {
+                isWithin = members[inner].IsProperSubsetOf(members[outer]);
+                known[(inner, outer)] = isWithin;
+            }
+
+            return isWithin;
         }
     }
 }

@@ -22,6 +22,12 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
     /// <summary>Coefficients that agree to this share of the largest are the same.</summary>
     private const double Rounding = 1e-12;
 
+    /// <summary>Data jumps at a corner if its first step along a face is this many times its second.</summary>
+    private const double JumpRatio = 10;
+
+    /// <summary>A step below this share of the data is rounding, and no jump.</summary>
+    private const double LeastJump = 1e-9;
+
     /// <summary>Null where no other face has conditions with the same operators.</summary>
     /// <param name="row">The node's place in its part.</param>
     /// <param name="nodes">All the nodes.</param>
@@ -86,7 +92,8 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         {
             Statement condition = face.Conditions[place];
             double[] near = condition.Tabulate(face.Probes.At(clock));
-            bool jumps = Math.Abs(near[1] - near[0]) > 10 * Math.Abs(near[2] - near[1]) + 1e-9 * Math.Abs(near[1]);
+            bool jumps =
+                Math.Abs(near[1] - near[0]) > JumpRatio * Math.Abs(near[2] - near[1]) + LeastJump * Math.Abs(near[1]);
             return condition.Op.Order > 0 && jumps ? 2 * near[1] - near[2] : near[0];
         });
 
@@ -124,23 +131,19 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         var clock = new Clock(0);
         PointSet points = copies.At(clock);
         OpTerm[] all = [.. a.Terms, .. b.Terms];
-        double[] Coefficients(Op op) =>
-            [
-                .. all.SelectMany(wanted =>
-                    points.Map(p =>
-                        op.Terms.Where(term => term.Derivative.Is(wanted.Derivative)).Sum(term => term.At(p))
-                    )
-                ),
-            ];
+        static double Coefficient(Op op, OpTerm wanted, Point p) =>
+            op.Terms.Where(term => term.Derivative.Is(wanted.Derivative)).Sum(term => term.At(p));
+        double[] Coefficients(Op op) => [.. all.SelectMany(wanted => points.Map(p => Coefficient(op, wanted, p)))];
+
         double[] first = Coefficients(a);
         double[] second = Coefficients(b);
         double factor = TensorPrimitives.Dot<double>(first, second) / TensorPrimitives.Dot<double>(second, second);
-        bool areMultiples = first
-            .Zip(second)
-            .All(pair => Math.Abs(pair.First - factor * pair.Second) <= Rounding * Vectors.Largest(first));
-        return areMultiples && double.IsFinite(factor) && a.Nonlinear.Length + b.Nonlinear.Length == 0 && !clock.WasRead
-            ? factor
-            : 0;
+        double allowed = Rounding * Vectors.Largest(first);
+        bool areMultiples =
+            double.IsFinite(factor)
+            && first.Zip(second, (x, y) => Math.Abs(x - factor * y)).All(misfit => misfit <= allowed);
+        bool areLinearAndConstant = a.Nonlinear.Length + b.Nonlinear.Length == 0 && !clock.WasRead;
+        return areMultiples && areLinearAndConstant ? factor : 0;
     }
 
     /// <summary>Whether a linear operator at the first copy is the mean of itself at the others.</summary>

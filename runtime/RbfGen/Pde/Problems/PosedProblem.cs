@@ -22,57 +22,54 @@ internal sealed record PosedProblem
         this.problem = problem;
         Nodes = withHalo ?? problem.Nodes;
         Question = question;
-        string?[] named =
-        [
-            .. problem
-                .Statements.SelectMany(statement => statement.Op.Derivatives)
-                .Select(derivative => derivative.Subject.Field)
-                .Distinct(),
-        ];
-        Fields = [.. named.OfType<string>().DefaultIfEmpty(OnlyField)];
+        IEnumerable<string?> named = problem
+            .Statements.SelectMany(statement => statement.Op.Derivatives)
+            .Select(derivative => derivative.Subject.Field);
+        Fields = [.. named.Distinct().OfType<string>().DefaultIfEmpty(OnlyField)];
+
         Statement[] all = [.. problem.Statements.Select(Bound)];
         Statement[] equations = Array.FindAll(all, statement => statement.Boundary is null);
         if (equations.Length != Fields.Length)
         {
             throw new InputException(
                 $"The problem has {equations.Length} equation(s) for {Fields.Length} field(s): "
-                    + $"{string.Join(", ", Fields)}. "
-                    + "Give one with Interior for each, and keep the problem that each call returns."
+                    + $"{string.Join(", ", Fields)}. Give one with Interior for each, and keep the problem that "
+                    + "each call returns."
             );
         }
 
         RequireTermsFor(question, all);
-        if (
-            question == Question.Modes
-            && !all.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Subject.Eigenvalues > 0))
-        )
+        bool holdsEigenvalue = all.SelectMany(statement => statement.Op.Derivatives)
+            .Any(derivative => derivative.Subject.Eigenvalues > 0);
+        if (question == Question.Modes && !holdsEigenvalue)
         {
-            equations =
-            [
-                Fields.Length == 1
-                    ? equations[0] with
-                    {
-                        Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]),
-                    }
-                    : throw new InputException(
-                        "No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name)."
-                    ),
-            ];
+            if (Fields.Length != 1)
+            {
+                throw new InputException(
+                    "No term of the system holds the eigenvalue. Add terms such as Op.Eigenvalue * Op.Field(name)."
+                );
+            }
+
+            equations = [equations[0] with { Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]) }];
         }
 
         int[] owner = Matching.Best(Fields.Length, Fields.Length, (field, e) =>
             Matching.Affinity(equations[e], Fields[field])
         );
         Equations = Array.ConvertAll(owner, e => equations[e]);
-        Parts = BoundaryPart.Of(
-            this,
-            all.Where(statement => statement.Boundary is not null).ToLookup(statement => statement.Boundary!),
-            problem.OpenParts
-        );
-        Array.ForEach(
-            [.. problem.Starts.Select(start => start.Subject.Field), .. problem.Exact.Select(exact => exact.Field)],
-            field => IndexOf(field)
-        );
+        ILookup<string, Statement> conditions = all.Where(statement => statement.Boundary is not null)
+            .ToLookup(statement => statement.Boundary!);
+        Parts = BoundaryPart.Of(this, conditions, problem.OpenParts);
+
+        // IndexOf refuses a first state or an exact solution for a field that no equation has.
+        foreach (
+            string? field in problem
+                .Starts.Select(start => start.Subject.Field)
+                .Concat(problem.Exact.Select(exact => exact.Field))
+        )
+        {
+            _ = IndexOf(field);
+        }
     }
 
     public NodeSet Nodes { get; init; }

@@ -156,23 +156,41 @@ public sealed partial class Problem
     public Problem Manufactured(ExactSolution exact, string? field = null) =>
         With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
 
-    internal static double[] Tabulate(Func<Point, double> function, PointSet points, string what) =>
-        points.Map(function) is var values && Numbers.FirstNotFinite(values) is var bad and >= 0
-            ? throw new InputException(
+    internal static double[] Tabulate(Func<Point, double> function, PointSet points, string what)
+    {
+        double[] values = points.Map(function);
+        int bad = Numbers.FirstNotFinite(values);
+        if (bad >= 0)
+        {
+            throw new InputException(
                 FormattableString.Invariant($"{what} is {values[bad]} at {points[bad]}. Make it finite at every node.")
-            )
-            : values;
+            );
+        }
 
-    internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count) =>
-        vector is null
-            ? null
-            : p =>
-                vector(p) is var values && values.Length == count
-                    ? values[index]
-                    : throw new InputException(
-                        $"The data has {values.Length} component(s) at {p}, and there are {count} operators. "
-                            + "Give one for each."
-                    );
+        return values;
+    }
+
+    internal static Func<Point, double>? Component(Func<Point, double[]>? vector, int index, int count)
+    {
+        if (vector is null)
+        {
+            return null;
+        }
+
+        return p =>
+        {
+            double[] values = vector(p);
+            if (values.Length != count)
+            {
+                throw new InputException(
+                    $"The data has {values.Length} component(s) at {p}, and there are {count} operators. "
+                        + "Give one for each."
+                );
+            }
+
+            return values[index];
+        };
+    }
 
     private string Known(string name) => Nodes.On(name) is not null ? name : "";
 

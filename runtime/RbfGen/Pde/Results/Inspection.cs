@@ -16,6 +16,12 @@ internal sealed class Inspection(
 {
     private const int Samples = 200;
 
+    /// <summary>A sound collocation leaves less than this share of an equation's terms between its nodes.</summary>
+    private const double CollocationLimit = 0.02;
+
+    /// <summary>A weak form meets its equation only in the mean, so it may leave more.</summary>
+    private const double WeakLimit = 0.25;
+
     private readonly NodeSet nodes = problem.Nodes.Halo?.Own ?? problem.Nodes;
 
     /// <summary>The ranks that measure together, if all of them do.</summary>
@@ -28,10 +34,7 @@ internal sealed class Inspection(
     public bool IsWeak { get; init; }
 
     /// <summary>The size of each field.</summary>
-    private double[] Sizes =>
-        field ??= nodes.Points.Subset(Spread(0, nodes.Count)) is var points
-            ? [.. problem.Fields.Select(name => Vectors.Largest(solution.Evaluate(points, Op.Field(name))))]
-            : [];
+    private double[] Sizes => field ??= MeasureFields();
 
     /// <summary>
     /// The report with the residual between the nodes, and the warnings that it and the condition number earn.
@@ -39,57 +42,67 @@ internal sealed class Inspection(
     public SolveReport Complete(SolveReport report, int bits)
     {
         (double residual, Statement worst) = Between();
-        return (report with { ResidualBetweenNodes = residual }).Warn([
-            .. nodes.Warnings,
-            .. IsWeak ? [] : ElasticityWarnings.Of(problem, Communicator),
-            .. problem
-                .Parts.Where(part => part.Nodes.Length == 0)
-                .Select(part =>
-                    $"The conditions on '{part.Name}' hold at no node, since other parts take all of its "
-                    + "nodes. Remove them, or use a smaller spacing."
-                ),
-            .. Math.ScaleB(report.ConditionEstimate, -bits) > 1
-                ?
-                [
-                    Invariant(
-                        $"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{(bits > 53 ? "" : ", or double-double")}."
-                    ),
-                ]
-                : Array.Empty<string>(),
-            .. residual > (IsWeak ? 0.25 : 0.02)
-                ?
-                [
-                    Invariant(
-                        $"Between the nodes, {worst} is off by {residual:0.0%} of its terms. Use more nodes, a higher degree or another kernel; a corner or a jump in the data also causes this."
-                    ),
-                ]
-                : Array.Empty<string>(),
-        ]);
+        List<string> warnings = [.. nodes.Warnings];
+        if (!IsWeak)
+        {
+            warnings.AddRange(ElasticityWarnings.Of(problem, Communicator));
+        }
+
+        foreach (BoundaryPart part in problem.Parts.Where(part => part.Nodes.Length == 0))
+        {
+            warnings.Add(
+                $"The conditions on '{part.Name}' hold at no node, since other parts take all of its nodes. "
+                    + "Remove them, or use a smaller spacing."
+            );
+        }
+
+        if (Math.ScaleB(report.ConditionEstimate, -bits) > 1)
+        {
+            string orExtended = bits > Real64.Bits ? "" : ", or double-double";
+            warnings.Add(
+                Invariant(
+                    $"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{orExtended}."
+                )
+            );
+        }
+
+        if (residual > (IsWeak ? WeakLimit : CollocationLimit))
+        {
+            warnings.Add(
+                Invariant(
+                    $"Between the nodes, {worst} is off by {residual:0.0%} of its terms. Use more nodes, a higher degree or another kernel; a corner or a jump in the data also causes this."
+                )
+            );
+        }
+
+        return (report with { ResidualBetweenNodes = residual }).Warn([.. warnings]);
     }
 
     /// <summary>The worst statement, with its residual.</summary>
     public (double Residual, Statement Statement) Between()
     {
         PointSet inside = Inside(nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count)));
-        return problem
-            .Equations.Select(equation => (equation, inside))
-            .Concat(
-                OnBoundary(nodes.Probes)
-                    .SelectMany(part =>
-                        part.Part.Conditions.Where(condition => condition.TimeOrder == 0)
-                            .Select(condition => (condition, part.Points))
-                    )
-            )
-            .Where(each => Communicator.Any(each.Item2.Count > 0))
-            .Select(each =>
-                (
-                    Communicator.Rms(each.Item2.Count > 0 ? Residuals(each.Item1, each.Item2) : [])
-                        / Scale(each.Item1, each.Item2),
-                    each.Item1
-                )
-            )
-            .DefaultIfEmpty((0, problem.Equations[0]))
-            .MaxBy(each => each.Item1);
+        List<(Statement Statement, PointSet Points)> checks =
+        [
+            .. problem.Equations.Select(equation => (equation, inside)),
+        ];
+        foreach ((BoundaryPart part, PointSet points) in OnBoundary(nodes.Probes))
+        {
+            checks.AddRange(
+                part.Conditions.Where(condition => condition.TimeOrder == 0).Select(condition => (condition, points))
+            );
+        }
+
+        List<(double Residual, Statement Statement)> measured = [];
+        foreach (
+            (Statement statement, PointSet points) in checks.Where(check => Communicator.Any(check.Points.Count > 0))
+        )
+        {
+            double rms = Communicator.Rms(points.Count > 0 ? Residuals(statement, points) : []);
+            measured.Add((rms / Scale(statement, points), statement));
+        }
+
+        return measured.Count == 0 ? (0, problem.Equations[0]) : measured.MaxBy(entry => entry.Residual);
     }
 
     /// <summary>The largest residual of a condition at its nodes, as a share of its terms.</summary>
@@ -111,50 +124,14 @@ internal sealed class Inspection(
     {
         PointSet points = (all.Count > Samples ? all.Subset(Spread(0, all.Count)) : all).At(new(solution.Time));
         Op op = Steady(statement);
-        double[] Magnitudes(Op linear) =>
-            linear
-                .Terms.SelectMany(term =>
-                    nodes
-                        .Space.Expanded(new([term with { Derivative = term.Derivative.Of(default) }]))
-                        .Terms.Select(partial =>
-                            partial with
-                            {
-                                Derivative = partial.Derivative.Of(term.Derivative.Subject),
-                            }
-                        )
-                )
-                .Select(term =>
-                    solution
-                        .Evaluate(points, Op.Of(term.Derivative))
-                        .Select(
-                            (value, i) =>
-                                Math.Abs(term.At(points[i]))
-                                * (
-                                    Math.Abs(value)
-                                    + Sizes[problem.IndexOf(term.Derivative.Subject.Field)]
-                                        / Math.Pow(nodes.Points.Diameter, term.Derivative.Order)
-                                )
-                        )
-                )
-                .Aggregate(new double[points.Count], (sum, next) => [.. sum.Zip(next, (a, b) => a + b)]);
-        double size = Vectors.Rms(Magnitudes(op)) + Vectors.Rms(statement.Tabulate(points));
+        double size = Vectors.Rms(Magnitudes(op, points)) + Vectors.Rms(statement.Tabulate(points));
         foreach (NonlinearTerm term in op.Nonlinear)
         {
-            double[][] values = Array.ConvertAll(term.Arguments, argument => solution.Evaluate(points, argument));
-            double[][] sizes = Array.ConvertAll(term.Arguments, Magnitudes);
-            var partials = new double[values.Length];
-            size += Vectors.Rms([
-                .. points
-                    .Select(
-                        (p, i) =>
-                            Math.Abs(term.Function([.. values.Select(each => each[i])], p, partials))
-                            + partials.Select((slope, k) => Math.Abs(slope) * sizes[k][i]).Sum()
-                    )
-                    .Where(double.IsFinite),
-            ]);
+            size += Magnitude(term, points);
         }
 
-        return (size = Communicator.Max(size)) > 0 ? size : 1;
+        size = Communicator.Max(size);
+        return size > 0 ? size : 1;
     }
 
     /// <summary>
@@ -172,27 +149,26 @@ internal sealed class Inspection(
             return null;
         }
 
-        double edge = OnBoundary(nodes.Surface)
+        double LargestError(Statement condition, PointSet points)
+        {
+            double[] factors = points.At(new(0)).Map(condition.Op.Terms[0].At);
+            return Vectors.Largest([.. Residuals(condition, points).Zip(factors, (error, factor) => error / factor)]);
+        }
+
+        double onBoundary = OnBoundary(nodes.Surface)
             .Concat(problem.Parts.Select(part => (Part: part, part.Points)))
-            .Where(each => each.Points.Count > 0)
-            .Max(each =>
-                Vectors.Largest([
-                    .. Residuals(each.Part.Conditions[0], each.Points)
-                        .Zip(each.Points.At(new(0)).Map(each.Part.Conditions[0].Op.Terms[0].At), (error, factor) =>
-                            error / factor
-                        ),
-                ])
-            );
+            .Where(probe => probe.Points.Count > 0)
+            .Max(probe => LargestError(probe.Part.Conditions[0], probe.Points));
+        Statement equation = problem.Equations[0];
+        if (equation.Data is null)
+        {
+            return onBoundary;
+        }
+
         PointSet inside = PointSet.Join([Inside(nodes.Points), nodes.Surface.Points]);
-        double lead = problem.Equations[0].Op.Terms.First(term => term.Derivative.Order == 2).At(inside.At(new(0))[0]);
-        return edge
-            + (
-                problem.Equations[0].Data is null
-                    ? 0
-                    : Math.Pow(nodes.Domain.Size / 2, 2)
-                        / (2 * nodes.Dimension * Math.Abs(lead))
-                        * Vectors.Largest(Residuals(problem.Equations[0], inside))
-            );
+        double lead = equation.Op.Terms.First(term => term.Derivative.Order == 2).At(inside.At(new(0))[0]);
+        double amplification = Math.Pow(nodes.Domain.Size / 2, 2) / (2 * nodes.Dimension * Math.Abs(lead));
+        return onBoundary + amplification * Vectors.Largest(Residuals(equation, inside));
     }
 
     private static IEnumerable<int> Spread(int from, int to) =>
@@ -259,16 +235,66 @@ internal sealed class Inspection(
     }
 
     /// <summary>Points a little way from nodes towards their neighbours.</summary>
+    private double[] MeasureFields()
+    {
+        PointSet points = nodes.Points.Subset(Spread(0, nodes.Count));
+        return [.. problem.Fields.Select(name => Vectors.Largest(solution.Evaluate(points, Op.Field(name))))];
+    }
+
+    /// <summary>Adds up the absolute values of an operator's linear terms at each point.</summary>
+    private double[] Magnitudes(Op op, PointSet points)
+    {
+        var sums = new double[points.Count];
+        foreach (OpTerm term in op.Terms)
+        {
+            var subject = term.Derivative.Subject;
+            double fieldSize = Sizes[problem.IndexOf(subject.Field)];
+            Op partials = nodes.Space.Expanded(new([term with { Derivative = term.Derivative.Of(default) }]));
+            foreach (OpTerm partial in partials.Terms)
+            {
+                double[] values = solution.Evaluate(points, Op.Of(partial.Derivative.Of(subject)));
+                double least = fieldSize / Math.Pow(nodes.Points.Diameter, partial.Derivative.Order);
+                for (int i = 0; i < sums.Length; i++)
+                {
+                    sums[i] += Math.Abs(partial.At(points[i])) * (Math.Abs(values[i]) + least);
+                }
+            }
+        }
+
+        return sums;
+    }
+
+    /// <summary>Measures a nonlinear term by its value, and by how far its arguments' sizes would move it.</summary>
+    private double Magnitude(NonlinearTerm term, PointSet points)
+    {
+        double[][] arguments = Array.ConvertAll(term.Arguments, argument => solution.Evaluate(points, argument));
+        double[][] sizes = Array.ConvertAll(term.Arguments, argument => Magnitudes(argument, points));
+        var slopes = new double[arguments.Length];
+        double At(Point p, int i)
+        {
+            double value = term.Function([.. arguments.Select(values => values[i])], p, slopes);
+            return Math.Abs(value) + slopes.Select((slope, k) => Math.Abs(slope) * sizes[k][i]).Sum();
+        }
+
+        return Vectors.Rms([.. points.Select(At).Where(double.IsFinite)]);
+    }
+
+    /// <summary>Returns points a little way from nodes towards their neighbours.</summary>
     private PointSet Inside(PointSet from)
     {
-        int[,] nearest = nodes.Tree.Nearest(from, 4);
-        double Shifted(int i, int axis) =>
-            from[i][axis]
-            + Enumerable
+        // The nearest node is the point itself. The other shares are unequal, so that no symmetry hides an error.
+        double[] shares = [0, 0.45, 0.15, 0.1];
+        int[,] nearest = nodes.Tree.Nearest(from, shares.Length);
+        double Shifted(int i, int axis)
+        {
+            IEnumerable<int> neighbours = Enumerable
                 .Range(0, nearest.GetLength(1))
-                .OrderBy(k => from.SquaredDistance(i, nodes.Points, nearest[i, k]))
-                .Zip([0, 0.45, 0.15, 0.1], (k, share) => share * (nodes.Points[nearest[i, k]][axis] - from[i][axis]))
-                .Sum();
+                .Select(k => nearest[i, k])
+                .OrderBy(node => from.SquaredDistance(i, nodes.Points, node));
+            return from[i][axis]
+                + neighbours.Zip(shares, (node, share) => share * (nodes.Points[node][axis] - from[i][axis])).Sum();
+        }
+
         PointSet points = nodes.Space.Project(PointSet.Create(from.Count, from.Dimension, Shifted));
         Region? solid = nodes.Space is CurvedSpace ? null : nodes.Domain?.Region;
         return points.Subset(
@@ -280,14 +306,16 @@ internal sealed class Inspection(
     {
         if (probes is null)
         {
-            return [];
+            yield break;
         }
 
-        return Enumerable
-            .Range(0, probes.Points.Count)
-            .GroupBy(i => probes.Labels[i])
-            .GroupBy(label => problem.PartNamed(probes.Names[label.Key]))
-            .Where(part => part.Key is { Nodes.Length: > 0 })
-            .Select(part => (part.Key!, probes.Points.Subset(part.SelectMany(label => label))));
+        var byLabel = Enumerable.Range(0, probes.Points.Count).GroupBy(i => probes.Labels[i]);
+        foreach (var labels in byLabel.GroupBy(label => problem.PartNamed(probes.Names[label.Key])))
+        {
+            if (labels.Key is { Nodes.Length: > 0 } part)
+            {
+                yield return (part, probes.Points.Subset(labels.SelectMany(label => label)));
+            }
+        }
     }
 }

@@ -15,10 +15,12 @@ public sealed partial class Solution
     {
         ArgumentNullException.ThrowIfNull(exact);
         (PointSet points, double[] weights) = Rule;
-        (double[] Error, double[] Exact) Compared(Op op, Func<Point, double> wanted) =>
-            Problem.Tabulate(wanted, points.At(new(Time)), "The exact solution") is var values
-                ? ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values)
-                : default;
+        (double[] Error, double[] Exact) Compared(Op op, Func<Point, double> wanted)
+        {
+            double[] values = Problem.Tabulate(wanted, points.At(new(Time)), "The exact solution");
+            return ([.. Evaluate(points, op).Zip(values, (found, right) => found - right)], values);
+        }
+
         double Square(double[] values) => values.Zip(weights, (value, weight) => weight * value * value).Sum();
         static double Share(double error, double whole)
         {
@@ -32,22 +34,24 @@ public sealed partial class Solution
             return error / whole;
         }
 
-        (double[] Error, double[] Exact) value = Compared(Op.Identity, exact);
-        (double[] Error, double[] Exact)[] slopes =
-        [
-            .. Enumerable
-                .Range(0, gradient is null ? 0 : Nodes.Dimension)
-                .Select(axis =>
-                    Compared(Op.Of(Derivative.Along(axis)), Problem.Component(gradient, axis, Nodes.Dimension)!)
-                ),
-        ];
-        return new(
-            Share(Vectors.Largest(value.Error), Vectors.Largest(value.Exact)),
-            Math.Sqrt(Share(Square(value.Error), Square(value.Exact))),
-            gradient is null
-                ? null
-                : Math.Sqrt(Share(slopes.Sum(slope => Square(slope.Error)), slopes.Sum(slope => Square(slope.Exact))))
-        );
+        (double[] errors, double[] exactValues) = Compared(Op.Identity, exact);
+        double largest = Share(Vectors.Largest(errors), Vectors.Largest(exactValues));
+        double meanSquare = Share(Square(errors), Square(exactValues));
+        if (gradient is null)
+        {
+            return new(largest, Math.Sqrt(meanSquare), null);
+        }
+
+        double slopeError = 0;
+        double slopeSize = 0;
+        for (int axis = 0; axis < Nodes.Dimension; axis++)
+        {
+            var slope = Compared(Op.Of(Derivative.Along(axis)), Problem.Component(gradient, axis, Nodes.Dimension)!);
+            slopeError += Square(slope.Error);
+            slopeSize += Square(slope.Exact);
+        }
+
+        return new(largest, Math.Sqrt(meanSquare), Math.Sqrt(Share(slopeError, slopeSize)));
     }
 
     /// <summary>The same against a formula, whose gradient is derived.</summary>

@@ -46,39 +46,48 @@ public sealed partial class Solution
     /// <exception cref="InvalidDataException">
     /// The file is damaged or newer than this library, or its kernel is not at hand.
     /// </exception>
-    public static Solution Load(string path, IKernel? kernel = null) => Storage.Read<Solution>(path, "solution", file =>
+    public static Solution Load(string path, IKernel? kernel = null) =>
+        Storage.Read(path, "solution", file => Read(file, kernel));
+
+    private static Solution Read(ModelFile file, IKernel? kernel)
+    {
+        var nodes = NodeSet.ReadSaved(file, "");
+        string[] fields = file.GetTexts("fields");
+        if (fields.Length == 0)
         {
-            var nodes = NodeSet.ReadSaved(file, "");
-            string[] fields = file.GetTexts("fields");
-            string[] words = file.GetTexts("solver", 2);
-            int[] counts = file.Get<int>("counts", 4);
-            double[] figures = file.Get<double>("figures", 4);
-            var report = new SolveReport(words[0], words[1], counts[0], figures[0])
-            {
-                TimeSteps = counts[1],
-                Factorisations = counts[2],
-                Iterations = counts[3],
-                Residual = figures[1],
-                ResidualBetweenNodes = figures[2],
-                SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
-                ErrorBound = file.Has("error.bound") ? file.Get<double>("error.bound", 1)[0] : null,
-                ErrorEstimate = file.Has("error.estimate") ? file.Get<double>("error.estimate", 1)[0] : null,
-                NewtonSteps = file.Get<double>("steps"),
-                Warnings = file.GetTexts("warnings"),
-            };
-            Model[] models =
-            [
-                .. fields.Select(
-                    (_, field) => new SavedField(file, $"field{field}.", nodes, Storage.Offering(kernel)).Read()
-                ),
-            ];
-            return new(
-                nodes,
-                fields.Length > 0 ? fields : throw file.OutOfRange("fields"),
-                models,
-                file.GetFinite<double>("offsets", fields.Length),
-                file.GetFinite<double>("time", 1)[0],
-                _ => report
-            );
-        });
+            throw file.OutOfRange("fields");
+        }
+
+        SolveReport report = ReadReport(file);
+        Model[] models =
+        [
+            .. fields.Select(
+                (_, field) => new SavedField(file, $"field{field}.", nodes, Storage.Offering(kernel)).Read()
+            ),
+        ];
+        double[] offsets = file.GetFinite<double>("offsets", fields.Length);
+        double time = file.GetFinite<double>("time", 1)[0];
+        return new(nodes, fields, models, offsets, time, _ => report);
+    }
+
+    private static SolveReport ReadReport(ModelFile file)
+    {
+        double? Optional(string name) => file.Has(name) ? file.Get<double>(name, 1)[0] : null;
+        string[] words = file.GetTexts("solver", 2);
+        int[] counts = file.Get<int>("counts", 4);
+        double[] figures = file.Get<double>("figures", 4);
+        return new(words[0], words[1], counts[0], figures[0])
+        {
+            TimeSteps = counts[1],
+            Factorisations = counts[2],
+            Iterations = counts[3],
+            Residual = figures[1],
+            ResidualBetweenNodes = figures[2],
+            SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
+            ErrorBound = Optional("error.bound"),
+            ErrorEstimate = Optional("error.estimate"),
+            NewtonSteps = file.Get<double>("steps"),
+            Warnings = file.GetTexts("warnings"),
+        };
+    }
 }

@@ -48,10 +48,14 @@ public sealed partial class Solution
     private (PointSet Points, double[] Weights) Rule => models[0].Rule ?? (Nodes.Points, Nodes.Weights());
 
     /// <summary>One field of a system, on its own.</summary>
-    public Solution this[string field] =>
-        PosedProblem.IndexOf(field, fields) is var f
-            ? new(Nodes, [field], [models[f]], [offsets[f]], Time, _ => Report)
-            : null!;
+    public Solution this[string field]
+    {
+        get
+        {
+            int index = PosedProblem.IndexOf(field, fields);
+            return new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report);
+        }
+    }
 
     /// <summary>The field, or an operator applied to the fields, at each target.</summary>
     /// <param name="targets">
@@ -168,15 +172,23 @@ public sealed partial class Solution
     {
         NodeSet nodes = space.Problem.Nodes.Halo?.Own ?? space.Problem.Nodes;
         string[] fields = space.Problem.Fields;
-        double Mean(double[] values) =>
-            nodes.CanIntegrate && nodes.Weights() is var weights
-                ? System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum()
-                : nodes.Communicator.Sum(values.Sum()) / nodes.Communicator.Sum(values.Length);
+        double Mean(double[] values)
+        {
+            if (!nodes.CanIntegrate)
+            {
+                return nodes.Communicator.Sum(values.Sum()) / nodes.Communicator.Sum(values.Length);
+            }
+
+            double[] weights = nodes.Weights();
+            return System.Numerics.Tensors.TensorPrimitives.Dot<double>(weights, values) / weights.Sum();
+        }
+
         double[] offsets =
         [
             .. fields.Select((_, field) => space.Layout.Floating.Contains(field) ? -Mean(space.Values(x, field)) : 0),
         ];
-        return new(nodes, fields, [.. fields.Select((_, field) => space.Field(x, field))], offsets, time, report);
+        Model[] models = [.. fields.Select((_, field) => space.Field(x, field))];
+        return new(nodes, fields, models, offsets, time, report);
     }
 
     private double[] Linear(PointSet points, Op op, CancellationToken cancellation)

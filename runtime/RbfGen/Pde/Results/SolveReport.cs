@@ -70,30 +70,24 @@ public sealed record SolveReport
     /// <summary>One line, and one more for each warning.</summary>
     public override string ToString()
     {
-        string counts = string.Concat(
-            new[]
-            {
-                (HaloNodes, "halo nodes"),
-                (Iterations, "iterations"),
-                (NewtonSteps.Count, "Newton steps"),
-                (TimeSteps, "time steps"),
-            }
-                .Where(each => each.Item1 > 0)
-                .Select(each => $", {each.Item1} {each.Item2}")
-        );
-        string error = (ErrorBound ?? ErrorEstimate) is { } figure
-            ? FormattableString.Invariant($", error {(ErrorBound is null ? "about" : "at most")} {figure:0.0e+0}")
-            : "";
-        return string.Join(
-            '\n',
-            Warnings
-                .Select(warning => "warning: " + warning)
-                .Prepend(
-                    FormattableString.Invariant(
-                        $"{Method}, {Unknowns} unknowns, {Solver}{counts}, condition {ConditionEstimate:0.0e+0}, residual between the nodes {ResidualBetweenNodes:0.0e+0}{error}"
-                    )
-                )
-        );
+        (int Count, string Name)[] counts =
+        [
+            (HaloNodes, "halo nodes"),
+            (Iterations, "iterations"),
+            (NewtonSteps.Count, "Newton steps"),
+            (TimeSteps, "time steps"),
+        ];
+        List<string> parts = [Method, $"{Unknowns} unknowns", Solver];
+        parts.AddRange(counts.Where(entry => entry.Count > 0).Select(entry => $"{entry.Count} {entry.Name}"));
+        parts.Add(FormattableString.Invariant($"condition {ConditionEstimate:0.0e+0}"));
+        parts.Add(FormattableString.Invariant($"residual between the nodes {ResidualBetweenNodes:0.0e+0}"));
+        if ((ErrorBound ?? ErrorEstimate) is { } error)
+        {
+            string certainty = ErrorBound is null ? "about" : "at most";
+            parts.Add(FormattableString.Invariant($"error {certainty} {error:0.0e+0}"));
+        }
+
+        return string.Join('\n', [string.Join(", ", parts), .. Warnings.Select(warning => "warning: " + warning)]);
     }
 
     internal SolveReport Warn(params IEnumerable<string> warnings) =>

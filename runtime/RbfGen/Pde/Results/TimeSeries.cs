@@ -27,23 +27,21 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     /// </summary>
     public void Export(string path)
     {
-        if (!path.EndsWith(".pvd", StringComparison.OrdinalIgnoreCase))
+        const string Ending = ".pvd";
+        if (!path.EndsWith(Ending, StringComparison.OrdinalIgnoreCase))
         {
             throw new InputException($"{path}: a series is written as .pvd. Use that ending.", nameof(path));
         }
 
-        string stem = path[..^4];
-        (double Time, string File)[] files =
-        [
-            .. states.Select(
-                (state, i) =>
-                    (
-                        state.Time,
-                        FormattableString.Invariant($"{stem}-{i:0000}.{(Final.Nodes.Share is null ? "" : "p")}vtu")
-                    )
-            ),
-        ];
-        states.Zip(files).ToList().ForEach(each => each.First.Export(each.Second.File));
+        string stem = path[..^Ending.Length];
+        string format = Final.Nodes.Share is null ? "vtu" : "pvtu";
+        var files = new (double Time, string File)[states.Length];
+        foreach ((int i, Solution state) in states.Index())
+        {
+            files[i] = (state.Time, FormattableString.Invariant($"{stem}-{i:0000}.{format}"));
+            state.Export(files[i].File);
+        }
+
         if (Final.Nodes.Communicator.Rank == 0)
         {
             VtkXml.WriteSeries(path, files);
@@ -51,18 +49,19 @@ public sealed class TimeSeries : IReadOnlyList<Solution>
     }
 
     /// <summary>Writes a CSV table with a row for each time, and a column for each field at each probe.</summary>
-    public void Export(string path, PointSet probes) =>
-        RbfGen.Export.Csv(
-            path,
-            [
-                ("time", [.. states.Select(state => state.Time)]),
-                .. Final.Fields.SelectMany(field =>
-                    Array.ConvertAll(states, state => state[field].Evaluate(probes)) is var values
-                        ? probes.Select((probe, i) => ($"{field} at {probe}", Array.ConvertAll(values, row => row[i])))
-                        : []
-                ),
-            ]
-        );
+    public void Export(string path, PointSet probes)
+    {
+        List<(string, double[])> columns = [("time", [.. states.Select(state => state.Time)])];
+        foreach (string field in Final.Fields)
+        {
+            double[][] rows = Array.ConvertAll(states, state => state[field].Evaluate(probes));
+            columns.AddRange(
+                probes.Select((probe, i) => ($"{field} at {probe}", Array.ConvertAll(rows, row => row[i])))
+            );
+        }
+
+        RbfGen.Export.Csv(path, [.. columns]);
+    }
 
     /// <inheritdoc/>
     public IEnumerator<Solution> GetEnumerator() => states.AsEnumerable().GetEnumerator();

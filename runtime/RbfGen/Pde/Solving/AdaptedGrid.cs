@@ -59,25 +59,26 @@ public sealed class AdaptedGrid
         return new(grid, moved);
     }
 
+    /// <summary>Moves the inner vertices of a polyline along it, to equal distances.</summary>
     private static double[][] Spread(double[][] line)
     {
-        double total = 0;
-        double[] lengths = [0, .. line.Zip(line.Skip(1), (a, b) => total += TensorPrimitives.Distance<double>(a, b))];
-        double[] At(double length) =>
-            Array.FindIndex(lengths, reached => reached > length) is var k
-                ?
-                [
-                    .. line[k - 1]
-                        .Zip(line[k], (a, b) =>
-                            a + (b - a) * (length - lengths[k - 1]) / (lengths[k] - lengths[k - 1])
-                        ),
-                ]
-                : [];
-        return
-        [
-            line[0],
-            .. Enumerable.Range(1, line.Length - 2).Select(k => At(total * k / (line.Length - 1))),
-            line[^1],
-        ];
+        var lengths = new double[line.Length];
+        for (int k = 1; k < line.Length; k++)
+        {
+            lengths[k] = lengths[k - 1] + TensorPrimitives.Distance<double>(line[k - 1], line[k]);
+        }
+
+        double[] At(double length)
+        {
+            int k = Array.FindIndex(lengths, reached => reached > length);
+            double gone = length - lengths[k - 1];
+            double segment = lengths[k] - lengths[k - 1];
+            return [.. line[k - 1].Zip(line[k], (a, b) => a + (b - a) * gone / segment)];
+        }
+
+        IEnumerable<double[]> inner = Enumerable
+            .Range(1, line.Length - 2)
+            .Select(k => At(lengths[^1] * k / (line.Length - 1)));
+        return [line[0], .. inner, line[^1]];
     }
 }

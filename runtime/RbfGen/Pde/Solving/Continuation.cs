@@ -5,6 +5,30 @@ public static class Continuation
 {
     private const int MostSolves = 200;
 
+    /// <summary>A solution on the way is only a first guess for the next, so it needs no more than this.</summary>
+    private const double RoughTolerance = 1e-3;
+
+    /// <summary>
+    /// If Newton's method needs more iterations, a shorter step is cheaper. The last solve must also reach full
+    /// accuracy.
+    /// </summary>
+    private const int RoughIterations = 8,
+        FinalIterations = 12;
+
+    /// <summary>The step grows by <see cref="Growth"/> after a solve with at most this many iterations.</summary>
+    private const int QuickIterations = 4;
+
+    private const double Growth = 1.5;
+
+    /// <summary>
+    /// Steps are shares of the whole way. One that is shorter than the last here shows a turning point.
+    /// </summary>
+    private const double FirstStep = 0.25,
+        ShortestStep = 1e-4;
+
+    /// <summary>A step is stretched by up to this factor, rather than leave a sliver before the end.</summary>
+    private const double Stretch = 1.2;
+
     /// <summary>
     /// Solves a family at the first value of its parameter, and follows the solution to the last. Each solve starts
     /// from the one before. The steps grow while Newton's method converges quickly, and shrink where it fails.
@@ -30,8 +54,13 @@ public static class Continuation
         options = SolveOptions.Checked(options);
         SolveOptions rough = options with
         {
-            Tolerance = Math.Max(options.Tolerance, 1e-3),
-            MaxIterations = Math.Min(options.MaxIterations, 8),
+            Tolerance = Math.Max(options.Tolerance, RoughTolerance),
+            MaxIterations = Math.Min(options.MaxIterations, RoughIterations),
+            Progress = null,
+        };
+        SolveOptions final = options with
+        {
+            MaxIterations = Math.Min(options.MaxIterations, FinalIterations),
             Progress = null,
         };
         double At(double share)
@@ -46,12 +75,11 @@ public static class Continuation
 
         Solution solution = family(from).Solve(method, options with { Progress = null });
         double reached = from == to ? 1 : 0;
-        double step = 0.25;
+        double step = FirstStep;
         string cause = "";
         for (int solves = 0; reached < 1; solves++)
         {
-            double next = reached + 1.2 * step < 1 ? reached + step : 1;
-            if (!(step > 1e-4 && solves < MostSolves))
+            if (step <= ShortestStep || solves >= MostSolves)
             {
                 throw new SolveException(
                     FormattableString.Invariant(
@@ -60,22 +88,16 @@ public static class Continuation
                 );
             }
 
+            double next = reached + Stretch * step < 1 ? reached + step : 1;
             try
             {
-                solution = family(At(next))
-                    .Initial(solution)
-                    .Solve(
-                        method,
-                        next < 1
-                            ? rough
-                            : rough with
-                            {
-                                Tolerance = options.Tolerance,
-                                MaxIterations = Math.Min(options.MaxIterations, 12),
-                            }
-                    );
+                solution = family(At(next)).Initial(solution).Solve(method, next < 1 ? rough : final);
                 reached = next;
-                step = solution.Report.NewtonSteps.Count <= 4 ? 1.5 * step : step;
+                if (solution.Report.NewtonSteps.Count <= QuickIterations)
+                {
+                    step *= Growth;
+                }
+
                 options.Progress?.Report(reached);
             }
             catch (SolveException failure)

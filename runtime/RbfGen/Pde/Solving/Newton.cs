@@ -12,6 +12,27 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 {
     private const double ShortestStep = 1e-4,
         SlowContraction = 0.2;
+
+    /// <summary>
+    /// A solution near zero is measured against this share of the first step, and not against itself.
+    /// </summary>
+    private const double LeastScale = 1e-3;
+
+    /// <summary>No correction can be asked to fall below this multiple of the discretisation's own accuracy.</summary>
+    private const double AccuracyMargin = 10;
+
+    /// <summary>
+    /// A correction that has stopped shrinking is always rounding below the first share, and never above the second.
+    /// </summary>
+    private const double SureNoise = 1e-8,
+        MostNoise = 1e-3;
+
+    /// <summary>
+    /// This is the rounding of a sum of weights, in units of the largest weight's last place and the root of their
+    /// count.
+    /// </summary>
+    private const double RoundingUnits = 100;
+
     private readonly int unknowns = system.Space.Problem.Nodes.Halo is null
         ? system.Size
         : (int)system.Communicator.Sum(system.Rows) + system.Space.Layout.Floating.Length;
@@ -66,71 +87,94 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         }
 
         T[] residual = Residual(x, gamma, b);
-        if (
-            system.Communicator.First(
-                Numbers.FirstNotFinite<T>(residual) is var bad and >= 0 ? system.Describe(bad) : null
-            ) is
-            { } row
-        )
+        RequireFiniteStart(residual);
+        bool isFresh = Factor(x, gamma, again: IsSteady);
+
+        // J(x) step = F(x)
+        Iterate current = Corrected(x, residual);
+        double firstSize = current.Size;
+        while (Steps.Count < options.MaxIterations)
+        {
+            Steps.Add(current.Size);
+
+            // x <- x - damping * step, halved until the next correction shrinks. An old Jacobian is renewed instead.
+            double damping = 1;
+            Iterate trial = Along(current, damping, gamma, b);
+            if (HasConverged(current, trial, firstSize))
+            {
+                Steps.Add(trial.Size);
+                return trial.X.Add(-1, trial.Step);
+            }
+
+            while (isFresh && !(trial.Size <= (1 - damping / 4) * current.Size))
+            {
+                if (damping <= ShortestStep)
+                {
+                    throw Failure(
+                        $"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)",
+                        trial.Residual
+                    );
+                }
+
+                damping /= 2;
+                trial = Along(current, damping, gamma, b);
+            }
+
+            // A factorisation from another state is kept while it converges fast.
+            bool keepsFactors = !IsSteady && damping == 1 && trial.Size <= SlowContraction * current.Size;
+            Iterate best = trial.Size < current.Size ? trial : current;
+            isFresh = !keepsFactors && Factor(best.X, gamma, again: true);
+            current = keepsFactors ? trial : Corrected(best.X, best.Residual);
+        }
+
+        throw Failure(
+            Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"),
+            current.Residual
+        );
+    }
+
+    private void RequireFiniteStart(T[] residual)
+    {
+        int bad = Numbers.FirstNotFinite<T>(residual);
+        if (system.Communicator.First(bad >= 0 ? system.Describe(bad) : null) is { } row)
         {
             throw new SolveException(
                 $"Newton's method cannot start: {row} is not finite. Give a first guess, with Initial, at which it is."
             );
         }
+    }
 
-        bool fresh = Factor(x, gamma, again: IsSteady);
+    private Iterate Corrected(T[] x, T[] residual)
+    {
         T[] step = Inverse(residual);
-        for (double size = Size(step), first = size; Steps.Count < options.MaxIterations; )
+        return new(x, residual, step, Size(step));
+    }
+
+    /// <summary>
+    /// Takes a share of an iterate's step. Where the equations have no value, the next step counts as infinite.
+    /// </summary>
+    private Iterate Along(Iterate from, double damping, double gamma, T[]? b)
+    {
+        options.Cancellation.ThrowIfCancellationRequested();
+        T[] x = from.X.Plus(-damping, from.Step);
+        T[] residual = Residual(x, gamma, b);
+        return system.IsFinite(residual) ? Corrected(x, residual) : new(x, residual, [], double.PositiveInfinity);
+    }
+
+    /// <summary>
+    /// Tells whether the correction after a full step is within the tolerance, or has stalled at the rounding error.
+    /// </summary>
+    private bool HasConverged(Iterate before, Iterate after, double firstSize)
+    {
+        double scale = Math.Max(Size(after.X), LeastScale * firstSize);
+        double tolerance = Math.Max(options.Tolerance, AccuracyMargin * system.Space.Accuracy);
+        if (after.Size <= tolerance * scale)
         {
-            Steps.Add(size);
-            T[] trial = x;
-            T[] next = step;
-            double nextSize = size;
-            double damping = 1;
-            for (; ; damping /= 2)
-            {
-                options.Cancellation.ThrowIfCancellationRequested();
-                residual = Residual(trial = x.Plus(-damping, step), gamma, b);
-                nextSize = system.IsFinite(residual) ? Size(next = Inverse(residual)) : double.PositiveInfinity;
-                if (
-                    damping == 1
-                    && Math.Max(Size(trial), 1e-3 * first) is var scale
-                    && (
-                        nextSize <= Math.Max(options.Tolerance, 10 * system.Space.Accuracy) * scale
-                        || (nextSize > size / 2 && IsNoise(Math.Max(size, nextSize), scale, x))
-                    )
-                )
-                {
-                    Steps.Add(nextSize);
-                    return trial.Add(-1, next);
-                }
-
-                if (nextSize <= (1 - damping / 4) * size || !fresh)
-                {
-                    break;
-                }
-
-                if (!(damping > ShortestStep))
-                {
-                    throw Failure(
-                        $"no step along its direction comes closer, after {Steps.Count - 1} iteration(s)",
-                        residual
-                    );
-                }
-            }
-
-            // A factorisation from another state is kept while it converges fast.
-            bool keeps = !IsSteady && damping == 1 && nextSize <= SlowContraction * size;
-            (x, residual) = nextSize < size ? (trial, residual) : (x, Residual(x, gamma, b));
-            fresh = !keeps && Factor(x, gamma, again: true);
-            size = keeps ? nextSize : Size(next = Inverse(residual));
-            step = next;
+            return true;
         }
 
-        throw Failure(
-            Invariant($"after {options.MaxIterations} iterations its step is still {Steps[^1]:0e+0}"),
-            residual
-        );
+        bool hasStalled = after.Size > before.Size / 2;
+        return hasStalled && IsNoise(Math.Max(before.Size, after.Size), scale, before.X);
     }
 
     /// <summary>The size of the first step from x, in a steady problem.</summary>
@@ -204,12 +248,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     /// </summary>
     private bool Factor(T[] x, double gamma, bool again)
     {
-        (double, int) wanted = (
-            gamma,
-            !IsLinear(gamma) ? 0
-            : gamma == 0 ? system.ConstraintVersion
-            : system.Version
-        );
+        (double, int) wanted = (gamma, MatrixVersion(gamma));
         if (solver is not null && !again && !system.Communicator.Any(factored != wanted))
         {
             return false;
@@ -217,15 +256,26 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
         solver?.Dispose();
         solver = null;
-        Solver<T> next = solver = TryFactor(
-            system,
-            system.Jacobian(x, (block, order) => Weight(block, order, gamma)),
-            new(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation)
-        ) ?? throw Singular(system);
+        Summand<T>[] jacobian = system.Jacobian(x, (block, order) => Weight(block, order, gamma));
+        var monitor = new ProgressMonitor(IsSteady && system.IsLinear ? options.Progress : null, options.Cancellation);
+        solver = TryFactor(system, jacobian, monitor) ?? throw Singular(system);
         factored = wanted;
-        condition = new(next.EstimateCondition);
-        Factorisations = Factorisations + 1;
+        condition = new(solver.EstimateCondition);
+        Factorisations++;
         return true;
+    }
+
+    /// <summary>
+    /// Counts the changes to a linear system's matrix. A nonlinear one may keep old factors, so its count is 0.
+    /// </summary>
+    private int MatrixVersion(double gamma)
+    {
+        if (!IsLinear(gamma))
+        {
+            return 0;
+        }
+
+        return gamma == 0 ? system.ConstraintVersion : system.Version;
     }
 
     private double Size(T[] x) => system.Communicator.Rms(system.Values(x));
@@ -233,14 +283,15 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     /// <summary>
     /// The weights of a flat kernel cancel, and leave rounding errors in proportion to their own size.
     /// </summary>
-    private bool IsNoise(double size, double scale, T[] x) =>
-        system.Communicator.Any(
-            size
-                <= Math.Max(
-                    1e-8 * scale,
-                    Math.Min(1e-3 * scale, Math.ScaleB(100 * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits))
-                )
-        );
+    private bool IsNoise(double size, double scale, T[] x)
+    {
+        double rounding = Math.ScaleB(RoundingUnits * Vectors.Largest<T>(x) * Math.Sqrt(x.Length), -T.Bits);
+        double noise = Math.Max(SureNoise * scale, Math.Min(MostNoise * scale, rounding));
+        return system.Communicator.Any(size <= noise);
+    }
+
+    /// <summary>An iterate is a point with its residual, the Newton step from it, and that step's size.</summary>
+    private readonly record struct Iterate(T[] X, T[] Residual, T[] Step, double Size);
 
     private T[] Finite(T[] x)
     {

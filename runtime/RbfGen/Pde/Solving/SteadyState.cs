@@ -20,6 +20,14 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
     private const double Balanced = 1e-3,
         Unbalanced = 0.1;
 
+    /// <summary>An iterative solver stops at its tolerance, so it may leave this many times as much.</summary>
+    private const double IterativeSlack = 100;
+
+    /// <summary>
+    /// A discretisation with an accuracy of its own, such as fast sums have, may leave this multiple of it.
+    /// </summary>
+    private const double AccuracySlack = 1e3;
+
     public Solution Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
@@ -70,7 +78,10 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
     private static string[] LossOfDigits<T>(Discretisation<T> space, double residual, bool wasIterative)
         where T : unmanaged, ILanes<T>
     {
-        double expected = Math.Max(wasIterative ? 100 * LostDigits : LostDigits, 1e3 * space.Accuracy);
+        double expected = Math.Max(
+            wasIterative ? IterativeSlack * LostDigits : LostDigits,
+            AccuracySlack * space.Accuracy
+        );
         string cure = wasIterative ? "Give the solver a smaller tolerance." : "Use a larger epsilon, or double-double.";
         return space.Testing == Testing.Collocation && residual > expected
             ? [Invariant($"The system is solved only to {residual:0e+0} of its terms. {cure}")]

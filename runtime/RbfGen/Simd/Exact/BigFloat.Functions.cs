@@ -7,9 +7,26 @@ internal readonly partial struct BigFloat
 {
     /// <summary>Past this, e^-x is far below the smallest double.</summary>
     private const double Negligible = 1500;
+
+    /// <summary>These guard bits cover the rounding of a few steps, and of an iteration.</summary>
+    private const int FewGuardBits = 16,
+        IterationGuardBits = 24;
+
+    /// <summary>
+    /// An alternating series at x cancels x / log 2 bits, which is under this many for each unit of x.
+    /// </summary>
+    private const double CancelledBits = 1.5;
+
+    /// <summary>Beyond 2 to this power, a double no longer counts an angle's turns.</summary>
+    private const int LargestAngleBits = 50;
+
+    /// <summary>Constants are kept at multiples of this many bits, so that few are computed.</summary>
+    private const int ConstantBitStep = 256;
+
     private static readonly ConcurrentDictionary<int, BigFloat> Pis = new(),
         Gammas = new();
 
+    /// <summary>This is Machin's formula.</summary>
     public static BigFloat Pi =>
         Pis.GetOrAdd(Coarse(Bits), bits => With(bits, () => 16 * Atan(Ratio(1, 5)) - 4 * Atan(Ratio(1, 239))));
 
@@ -39,11 +56,18 @@ internal readonly partial struct BigFloat
         return y;
     }
 
-    public static BigFloat Pow(BigFloat x, BigFloat exponent) =>
-        exponent.Uniform is var y && double.IsInteger(2 * y) && Math.Abs(y) < 1e4 && (exponent - y).Sign == 0
-            ? Real.HalfPower(x, (int)(2 * y))
-        : x is { Sign: 0, IsNaN: false } && y > 0 ? x
-        : Guarded(16, () => Exp(exponent * Log(x)));
+    public static BigFloat Pow(BigFloat x, BigFloat exponent)
+    {
+        const double LargestMultipliedOut = 1e4;
+        double y = exponent.Uniform;
+        bool isHalfWhole = double.IsInteger(2 * y) && (exponent - y).Sign == 0;
+        if (isHalfWhole && Math.Abs(y) < LargestMultipliedOut)
+        {
+            return Real.HalfPower(x, (int)(2 * y));
+        }
+
+        return x is { Sign: 0, IsNaN: false } && y > 0 ? x : Guarded(FewGuardBits, () => Exp(exponent * Log(x)));
+    }
 
     public static BigFloat Exp(BigFloat x)
     {
@@ -69,16 +93,29 @@ internal readonly partial struct BigFloat
     public static BigFloat Expm1(BigFloat x) => x.Magnitude < 0 ? Sum(x, k => x / (k + 1)) : Exp(x) - 1;
 
     /// <summary>Halley's iteration on e^y = x.</summary>
-    public static BigFloat Log(BigFloat x) => x.Sign <= 0 ? NaN : Guarded(24, () =>
-            {
-                BigFloat y = (x - 1).Sign == 0 ? 0 : x.Log2 * Elementary.Ln2;
-                for (int bits = 30; bits < Bits; bits *= 3)
-                {
-                    y += With(Math.Min(Bits, 3 * bits + 24), () => Exp(y) is var e ? 2 * (x - e) / (x + e) : default);
-                }
+    public static BigFloat Log(BigFloat x)
+    {
+        // The logarithm of a double is right to at least this many bits, and each step trebles them.
+        const int FirstBits = 30;
+        BigFloat Correction(BigFloat y)
+        {
+            BigFloat e = Exp(y);
+            return 2 * (x - e) / (x + e);
+        }
 
-                return y;
-            });
+        BigFloat Iterated()
+        {
+            BigFloat y = (x - 1).Sign == 0 ? 0 : x.Log2 * Elementary.Ln2;
+            for (int bits = FirstBits; bits < Bits; bits *= 3)
+            {
+                y += With(Math.Min(Bits, 3 * bits + IterationGuardBits), () => Correction(y));
+            }
+
+            return y;
+        }
+
+        return x.Sign <= 0 ? NaN : Guarded(IterationGuardBits, Iterated);
+    }
 
     public static BigFloat Log1p(BigFloat x) => x.Magnitude < -8 ? Sum(x, k => -x * k / (k + 1)) : Log(1 + x);
 
@@ -113,7 +150,9 @@ internal readonly partial struct BigFloat
 
         return x.Uniform > Negligible
             ? 0
-            : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => EinSeries(x) - Log(x) - EulerGamma);
+            : Guarded((int)(CancelledBits * Math.Abs(x.Uniform)) + FewGuardBits, () =>
+                EinSeries(x) - Log(x) - EulerGamma
+            );
     }
 
     public static BigFloat Bessel(BesselKind kind, double order, BigFloat x)
@@ -146,16 +185,18 @@ internal readonly partial struct BigFloat
     private static BigFloat EinSeries(BigFloat x) =>
         !(x.Uniform > -Negligible)
             ? NaN
-            : Guarded((int)(1.5 * Math.Abs(x.Uniform)) + 16, () => Sum(x, k => -x * k / ((k + 1.0) * (k + 1))));
+            : Guarded((int)(CancelledBits * Math.Abs(x.Uniform)) + FewGuardBits, () =>
+                Sum(x, k => -x * k / ((k + 1.0) * (k + 1)))
+            );
 
     /// <summary>A result at the level of the argument's own rounding, as for sin(pi), is zero.</summary>
     private static BigFloat Periodic(BigFloat x, Func<BigFloat, BigFloat> series)
     {
         BigFloat value =
-            x.Magnitude > 50
+            x.Magnitude > LargestAngleBits
                 ? NaN
                 : Guarded(Math.Max(0, x.Magnitude) + 8, () => series(x - Pi * (2 * Math.Round(x.Uniform / Math.Tau))));
-        return value.Magnitude < x.Magnitude - Bits + 16 && !value.IsNaN ? 0 : value;
+        return value.Magnitude < x.Magnitude - Bits + FewGuardBits && !value.IsNaN ? 0 : value;
     }
 
     /// <summary>The sum of the terms that start at <paramref name="first"/> and have the given ratios.</summary>
@@ -165,7 +206,8 @@ internal readonly partial struct BigFloat
             term = first;
         for (int k = 1; term.Sign != 0 && term.Magnitude > sum.Magnitude - Bits; k++)
         {
-            sum += term *= ratio(k);
+            term *= ratio(k);
+            sum += term;
         }
 
         return sum;
@@ -177,5 +219,5 @@ internal readonly partial struct BigFloat
 
     private static BigFloat Guarded(int extraBits, Func<BigFloat> work) => With(Bits + extraBits, work).Scaled(0);
 
-    private static int Coarse(int bits) => (bits / 256 + 2) * 256;
+    private static int Coarse(int bits) => (bits / ConstantBitStep + 2) * ConstantBitStep;
 }

@@ -127,8 +127,11 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
     /// <summary>This times 2^power.</summary>
     public BigFloat Scaled(int power) => IsNaN ? this : new(mantissa, exponent + power);
 
-    public DoubleDouble ToDoubleDouble() =>
-        Uniform is var high && double.IsFinite(high) ? new DoubleDouble(high, (this - high).Uniform) : high;
+    public DoubleDouble ToDoubleDouble()
+    {
+        double high = Uniform;
+        return double.IsFinite(high) ? new DoubleDouble(high, (this - high).Uniform) : high;
+    }
 
     public string ToString(int digits)
     {

@@ -4,6 +4,20 @@ namespace RbfGen;
 internal sealed class PowerSum<V>
     where V : unmanaged, ILanes<V>
 {
+    /// <summary>
+    /// Powers that agree to this many decimals are the same, and one that is this close below a whole number is that
+    /// number.
+    /// </summary>
+    private const int PowerDecimals = 10;
+
+    private const double PowerRounding = 1e-11;
+
+    /// <summary>Terms are kept down to this many bits below the precision.</summary>
+    private const int GuardBits = 8;
+
+    /// <summary>The last terms are compared with this many of the first.</summary>
+    private const int LeadingTerms = 6;
+
     private readonly (V Power, int Logs, bool Even, V[] Coefficients)[] groups;
     private readonly V inverseUnit;
 
@@ -14,30 +28,38 @@ internal sealed class PowerSum<V>
         // In u = r / unit the coefficients stay in range, whatever the scale of r.
         int unit = Math.ILogB(radius) + 1;
         inverseUnit = Math.ScaleB(1, -unit);
+
         double Size(SeriesTerm term) =>
             term.Coefficient.Log2 + term.Power.Hi * Math.Log2(radius) + term.Logs * LogBits(radius);
         double largest = series.Terms.Select(Size).DefaultIfEmpty().Max();
+        int visible = 1 + Array.FindLastIndex(series.Terms, term => Size(term) > largest - V.Bits - GuardBits);
+
+        // Terms whose powers differ by whole numbers, and have the same logarithm, make one polynomial in u or in u^2.
+        static double Fraction(SeriesTerm term) =>
+            Math.Round(term.Power.Hi - Math.Floor(term.Power.Hi + PowerRounding), PowerDecimals);
+        (V, int, bool, V[]) Polynomial(SeriesTerm[] terms)
+        {
+            DoubleDouble lowest = terms[0].Power;
+            int Offset(SeriesTerm term) => (int)Math.Round(term.Power.Hi - lowest.Hi);
+            int step = terms.All(term => Offset(term) % 2 == 0) ? 2 : 1;
+            var coefficients = new V[Offset(terms[^1]) / step + 1];
+            BigFloat scale = BigFloat.Pow(((BigFloat)1).Scaled(unit), BigFloat.From(lowest));
+            foreach (SeriesTerm term in terms)
+            {
+                coefficients[Offset(term) / step] = V.From(
+                    (term.Coefficient * scale).Scaled(unit * Offset(term)).ToDoubleDouble()
+                );
+            }
+
+            return (V.From(lowest), terms[0].Logs, step == 2, coefficients);
+        }
+
         groups =
         [
             .. series
-                .Terms.Take(1 + Array.FindLastIndex(series.Terms, term => Size(term) > largest - V.Bits - 8))
-                .GroupBy(term => (Math.Round(term.Power.Hi - Math.Floor(term.Power.Hi + 1e-11), 10), term.Logs))
-                .Select(group =>
-                {
-                    DoubleDouble lowest = group.First().Power;
-                    int Offset(SeriesTerm term) => (int)Math.Round(term.Power.Hi - lowest.Hi);
-                    int step = group.All(term => Offset(term) % 2 == 0) ? 2 : 1;
-                    var coefficients = new V[Offset(group.Last()) / step + 1];
-                    BigFloat scale = BigFloat.Pow(((BigFloat)1).Scaled(unit), BigFloat.From(lowest));
-                    foreach (SeriesTerm term in group)
-                    {
-                        coefficients[Offset(term) / step] = V.From(
-                            (term.Coefficient * scale).Scaled(unit * Offset(term)).ToDoubleDouble()
-                        );
-                    }
-
-                    return (V.From(lowest), group.Key.Logs, step == 2, coefficients);
-                }),
+                .Terms.Take(visible)
+                .GroupBy(term => (Fraction(term), term.Logs))
+                .Select(group => Polynomial([.. group])),
         ];
     }
 
@@ -52,33 +74,34 @@ internal sealed class PowerSum<V>
             return double.PositiveInfinity;
         }
 
-        // Each of the last terms must be negligible beside at least one of the first. Their logarithms take a second
-        // pass.
-        int head = Math.Max(
-            terms.Length / 2,
-            Math.Min(terms.Length - 4, Array.FindLastIndex(terms, term => term.Power.Hi < terms[^1].Power.Hi - 2))
-        );
-        double Radius(double logBits) =>
-            Math.Pow(
-                2,
-                terms[head..]
-                    .Min(last =>
-                        terms[..head]
-                            .Where(first => first.Power.Hi < last.Power.Hi)
-                            .Take(6)
-                            .Select(first =>
-                                (
-                                    first.Coefficient.Log2
-                                    - last.Coefficient.Log2
-                                    - Math.Max(0, last.Logs - first.Logs) * logBits
-                                    - V.Bits
-                                ) / (last.Power.Hi - first.Power.Hi)
-                            )
-                            .DefaultIfEmpty(double.PositiveInfinity)
-                            .Max()
-                    )
-            );
-        return Radius(0) is var plain && plain > 0 && double.IsFinite(plain) ? Radius(LogBits(plain)) : plain;
+        // Each of the last terms must be negligible beside at least one of the first.
+        int beforeLastPowers = Array.FindLastIndex(terms, term => term.Power.Hi < terms[^1].Power.Hi - 2);
+        int head = Math.Max(terms.Length / 2, Math.Min(terms.Length - 4, beforeLastPowers));
+        double Radius(double logBits)
+        {
+            double LogRadius(SeriesTerm first, SeriesTerm last)
+            {
+                double room =
+                    first.Coefficient.Log2
+                    - last.Coefficient.Log2
+                    - Math.Max(0, last.Logs - first.Logs) * logBits
+                    - V.Bits;
+                return room / (last.Power.Hi - first.Power.Hi);
+            }
+
+            double Best(SeriesTerm last) =>
+                terms[..head]
+                    .Where(first => first.Power.Hi < last.Power.Hi)
+                    .Take(LeadingTerms)
+                    .Select(first => LogRadius(first, last))
+                    .DefaultIfEmpty(double.PositiveInfinity)
+                    .Max();
+            return Math.Pow(2, terms[head..].Min(Best));
+        }
+
+        // The size of the logarithms depends on the radius, so they take a second pass.
+        double plain = Radius(0);
+        return plain > 0 && double.IsFinite(plain) ? Radius(LogBits(plain)) : plain;
     }
 
     /// <summary>

@@ -97,13 +97,19 @@ internal readonly partial struct Series
         BigFloat value = BigFloat.Bessel(kind, order, a);
         BigFloat sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
         BigFloat slope = order / a * value + (kind == BesselKind.I ? 1 : -1) * BigFloat.Bessel(kind, order + 1, a);
-        return Taylor(x - Constant(a), (k, c) => k == 0 ? value
-            : k == 1 ? slope
-            : -(
+        return Taylor(x - Constant(a), (k, c) =>
+        {
+            if (k < 2)
+            {
+                return k == 0 ? value : slope;
+            }
+
+            BigFloat recent =
                 a * ((k - 1) * (2 * k - 3)) * c[k - 1]
-                + (sign * a * a + ((k - 2) * (k - 2) - order * order)) * c[k - 2]
-                + sign * ((k > 2 ? 2 * a * c[k - 3] : 0) + (k > 3 ? c[k - 4] : 0))
-            ) / (a * a * (k * (k - 1))));
+                + (sign * a * a + ((k - 2) * (k - 2) - order * order)) * c[k - 2];
+            BigFloat older = (k > 2 ? 2 * a * c[k - 3] : 0) + (k > 3 ? c[k - 4] : 0);
+            return -(recent + sign * older) / (a * a * (k * (k - 1)));
+        });
     }
 
     private static Series LogR => new([new(0, 1, 1)], double.PositiveInfinity);
@@ -112,9 +118,12 @@ internal readonly partial struct Series
     private Series Relative() => new Series(Terms[1..], Order) * Monomial(-Terms[0].Power, 1 / Terms[0].Coefficient);
 
     private static Series Oscillation(Series x, BigFloat value, BigFloat slope) =>
-        Taylor(x - Constant(x.ConstantTerm), (k, c) => k == 0 ? value
-            : k == 1 ? slope
-            : -c[k - 2] / (k * (k - 1)));
+        Taylor(x - Constant(x.ConstantTerm), (k, c) => k switch
+            {
+                0 => value,
+                1 => slope,
+                _ => -c[k - 2] / (k * (k - 1)),
+            });
 
     private static Series Integrated(Series x, Func<BigFloat, BigFloat> function, Func<Series> derivative)
     {

@@ -19,6 +19,15 @@ internal readonly partial struct Series : IReal<Series>
     /// </summary>
     public const int Precision = 448;
 
+    /// <summary>A power this close to a whole number is that number, so that three thirds make one.</summary>
+    private const double WholePower = 1e-28;
+
+    /// <summary>
+    /// Terms are added up if their powers agree on a grid this fine, and sorted as equals if they agree to the second.
+    /// </summary>
+    private const double PowerGrid = 1e11,
+        SamePower = 1e-12;
+
     private Series(SeriesTerm[] terms, double order)
     {
         Terms = terms;
@@ -159,34 +168,39 @@ internal readonly partial struct Series : IReal<Series>
                 return None;
             }
 
-            // Three thirds must be a whole power again.
-            DoubleDouble power =
-                Math.Round(term.Power.Hi) is var whole && Math.Abs((term.Power - whole).Hi) < 1e-28
-                    ? whole
-                    : term.Power;
-            if (term.Coefficient.Sign != 0 && power.Hi < order)
+            double whole = Math.Round(term.Power.Hi);
+            DoubleDouble power = Math.Abs((term.Power - whole).Hi) < WholePower ? whole : term.Power;
+            if (term.Coefficient.Sign == 0 || !(power.Hi < order))
             {
-                (long, int) key = ((long)Math.Round(power.Hi * 1e11), term.Logs);
-                sums[key] = sums.TryGetValue(key, out var known)
-                    ? (
-                        known.Sum with
-                        {
-                            Coefficient = known.Sum.Coefficient + term.Coefficient,
-                        },
-                        Math.Max(known.Largest, term.Coefficient.Magnitude)
-                    )
-                    : (term with { Power = power }, term.Coefficient.Magnitude);
+                continue;
+            }
+
+            (long, int) key = ((long)Math.Round(power.Hi * PowerGrid), term.Logs);
+            int size = term.Coefficient.Magnitude;
+            if (sums.TryGetValue(key, out var known))
+            {
+                sums[key] = (
+                    known.Sum with
+                    {
+                        Coefficient = known.Sum.Coefficient + term.Coefficient,
+                    },
+                    Math.Max(known.Largest, size)
+                );
+            }
+            else
+            {
+                sums[key] = (term with { Power = power }, size);
             }
         }
 
+        // A sum that has cancelled through this many bits is zero, and what is left is rounding.
+        int cancelled = 3 * Bits / 7;
         SeriesTerm[] kept =
         [
-            .. sums
-                .Values.Where(sum => sum.Sum.Coefficient.Magnitude > sum.Largest - 3 * Bits / 7)
-                .Select(sum => sum.Sum),
+            .. sums.Values.Where(sum => sum.Sum.Coefficient.Magnitude > sum.Largest - cancelled).Select(sum => sum.Sum),
         ];
         Array.Sort(kept, (a, b) =>
-            Math.Abs(a.Power.Hi - b.Power.Hi) > 1e-12 ? a.Power.Hi.CompareTo(b.Power.Hi) : b.Logs - a.Logs
+            Math.Abs(a.Power.Hi - b.Power.Hi) > SamePower ? a.Power.Hi.CompareTo(b.Power.Hi) : b.Logs - a.Logs
         );
         order = kept.Length > MaxTerms ? kept[MaxTerms].Power.Hi : order;
         return new(Array.FindAll(kept, term => term.Power.Hi < order), order);

@@ -227,7 +227,9 @@ internal readonly struct Wide : IReal<Wide>
 
     private static Real128 Scale(Real128 x, double power)
     {
-        int bounded = (int)Math.Clamp(power, -4000, 4000);
+        // Past this power of two, every double has overflowed or vanished.
+        const int Limit = 4000;
+        int bounded = (int)Math.Clamp(power, -Limit, Limit);
         double high = Math.ScaleB(x.Hi.Uniform, bounded);
         return new(high, double.IsFinite(high) ? Math.ScaleB(x.Lo.Uniform, bounded) : 0);
     }

@@ -24,7 +24,9 @@ internal static class Avx512Math
     [MethodImpl(Jit.Inline)]
     public static F Sqrt(F x)
     {
-        F y = ReciprocalSqrt14(x + Vector512.Create(1.2e-38f));
+        // The smallest normal number keeps the estimate finite at 0. One Newton step follows.
+        const float Smallest = 1.2e-38f;
+        F y = ReciprocalSqrt14(x + Vector512.Create(Smallest));
         F root = x * y;
         return FusedMultiplyAdd(root * Vector512.Create(0.5f), FusedMultiplyAddNegated(root, y, F.One), root);
     }
@@ -72,6 +74,8 @@ internal static class Avx512Math
                 1.9152065613971474
             )
         );
+
+        // p = (e^t - 1 - t) / t^2
         D t2 = t * t;
         D p = FusedMultiplyAdd(
             t2,
@@ -123,6 +127,8 @@ internal static class Avx512Math
         D m = GetMantissa(x, MantissaNearOne);
         D k = GetExponent(x) - GetExponent(m);
         Vector512<long> index = (m + Sixteenths).AsInt64();
+
+        // The tables hold 1 / c and log c. The index is 16 c modulo 16, so 3/4 to 15/16 come last.
         D inverse = PermuteVar8x64x2(
             Vector512.Create(1, 16 / 17.0, 16 / 18.0, 16 / 19.0, 16 / 20.0, 16 / 21.0, 16 / 22.0, 16 / 23.0),
             index,
@@ -151,6 +157,8 @@ internal static class Avx512Math
                 -0.06453852113757116
             )
         );
+
+        // p = (log(1 + t) - t) / t^2
         D t = FusedMultiplySubtract(m, inverse, D.One);
         D t2 = t * t;
         D p = FusedMultiplyAdd(

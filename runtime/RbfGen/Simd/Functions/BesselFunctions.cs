@@ -26,11 +26,8 @@ internal static class BesselFunctions
 
         // Only J and I of whole order are real for a negative x, where they have the parity of their order.
         bool isReal = kind is BesselKind.J or BesselKind.I && double.IsInteger(order);
-        V mirrored =
-            !isReal ? double.NaN
-            : double.IsEvenInteger(order) ? value
-            : -value;
-        return V.IfLess(x, 0, mirrored, value);
+        V mirrored = double.IsEvenInteger(order) ? value : -value;
+        return V.IfLess(x, 0, isReal ? mirrored : double.NaN, value);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -39,17 +36,15 @@ internal static class BesselFunctions
     {
         bool elementary = kind is BesselKind.K or BesselKind.Y && !double.IsInteger(order);
         uint near = elementary ? 0 : V.Less(x, Split);
-        V series =
-            near == 0
-                ? 0
-                : BesselSeries.Sum(
-                    kind,
-                    order,
-                    x,
-                    terms: V.Bits <= 24 ? 8
-                        : V.Bits <= 53 ? 13
-                        : 20
-                );
+
+        // At the split, term k is about 1 / (k!)^2.
+        int terms = V.Bits switch
+        {
+            <= Significand.SingleBits => 8,
+            <= Significand.DoubleBits => 13,
+            _ => 20,
+        };
+        V series = near == 0 ? 0 : BesselSeries.Sum(kind, order, x, terms);
         if (near == Simd.All<V>())
         {
             return series;
@@ -78,12 +73,26 @@ internal static class BesselFunctions
             return k;
         }
 
-        // The Wronskian I(v) K(v+1) + I(v+1) K(v) = 1 / x. Past 710, I overflows unless it is taken alone.
-        double bound =
-            V.Less(128, x) != 0 ? Math.Clamp(x.Uniform, 710, 1e12)
-            : V.Less(16, x) != 0 ? 128
-            : 16;
-        return inverse / V.Fma(Ratio(order, inverse, 1, V.Bits / 4 + (int)Math.Sqrt(V.Bits * bound)), k, above);
+        // The Wronskian I(v) K(v+1) + I(v+1) K(v) = 1 / x, with the ratio of the two I from a continued fraction.
+        int depth = V.Bits / 4 + (int)Math.Sqrt(V.Bits * UpperBound(x));
+        return inverse / V.Fma(Ratio(order, inverse, 1, depth), k, above);
+    }
+
+    /// <summary>Bounds all lanes of x in a few steps. Past 710, I overflows unless it is taken alone.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static double UpperBound<V>(V x)
+        where V : unmanaged, ILanes<V>
+    {
+        const double Small = 16,
+            Medium = 128,
+            Overflow = 710,
+            Largest = 1e12;
+        if (V.Less(Medium, x) != 0)
+        {
+            return Math.Clamp(x.Uniform, Overflow, Largest);
+        }
+
+        return V.Less(Small, x) != 0 ? Medium : Small;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -172,25 +181,23 @@ internal static class BesselFunctions
     /// </summary>
     private static Chebyshev Table(int order, BesselKind kind)
     {
-        (Real128 Square, Real128 Weight)[] rule =
-        [
-            .. Enumerable
-                .Range(0, 150)
-                .Select(i =>
-                {
-                    Real128 square = i * i / 256.0;
-                    return (
-                        square,
-                        Real128.Exp(-square)
-                            * (
-                                order == 1 ? square
-                                : i == 0 ? 0.5
-                                : 1
-                            )
-                    );
-                }),
-        ];
-        return Chebyshev.Fit(0, 0.167, kind == BesselKind.K ? 64 : 80, u =>
+        // With this step, the rule reaches the w at which its weight is below the rounding of double-double.
+        const double Step = 1.0 / 16;
+        const int Nodes = 150;
+
+        // The variable is u = 1 / (x + 4), so this covers x from the split on. P and Q need more terms than K.
+        const double LargestU = 0.167;
+        int terms = kind == BesselKind.K ? 64 : 80;
+
+        (Real128 Square, Real128 Weight) Node(int i)
+        {
+            Real128 square = i * i * Step * Step;
+            double trapezoid = i == 0 ? 0.5 : 1;
+            return (square, Real128.Exp(-square) * (order == 1 ? square : trapezoid));
+        }
+
+        (Real128 Square, Real128 Weight)[] rule = [.. Enumerable.Range(0, Nodes).Select(Node)];
+        Real128 Mean(Real128 u)
         {
             Real128 sum = 0;
             Real128 total = 0;
@@ -200,12 +207,17 @@ internal static class BesselFunctions
                 Real128 t = square * scale;
                 Real128 modulus = kind == BesselKind.K ? 1 + t : Real128.Sqrt(1 + t * t);
                 Real128 real = Real128.Sqrt(kind == BesselKind.K ? modulus : 0.5 * (modulus + 1));
-                Real128 part = kind == BesselKind.Y ? 0.5 * t / real : real;
-                sum += weight * (order == 1 ? part : (kind == BesselKind.Y ? -part : part) / modulus);
+
+                // Order 1 has a part of the square root, and order 0 that part of its reciprocal.
+                Real128 ofRoot = kind == BesselKind.Y ? 0.5 * t / real : real;
+                Real128 ofConjugate = kind == BesselKind.Y ? -ofRoot : ofRoot;
+                sum += weight * (order == 1 ? ofRoot : ofConjugate / modulus);
                 total += weight;
             }
 
             return sum / total;
-        });
+        }
+
+        return Chebyshev.Fit(0, LargestU, terms, Mean);
     }
 }

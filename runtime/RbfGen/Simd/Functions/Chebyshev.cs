@@ -5,6 +5,12 @@ namespace RbfGen;
 /// </summary>
 internal sealed class Chebyshev
 {
+    /// <summary>
+    /// Coefficients below these shares of the largest are far under the rounding of floats, and of doubles.
+    /// </summary>
+    private const double SingleNegligible = 1e-9,
+        DoubleNegligible = 2e-18;
+
     private static readonly System.Collections.Concurrent.ConcurrentDictionary<int, Real128[]> Cosines = new();
     private readonly DoubleDouble[] coefficients;
     private readonly DoubleDouble middle,
@@ -34,8 +40,8 @@ internal sealed class Chebyshev
         double largest = coefficients.Max(c => Math.Abs(c.Hi));
         int Visible(double epsilon) =>
             1 + Array.FindLastIndex(coefficients, c => !(Math.Abs(c.Hi) <= epsilon * largest));
-        singleTerms = Visible(1e-9);
-        doubleTerms = Visible(2e-18);
+        singleTerms = Visible(SingleNegligible);
+        doubleTerms = Visible(DoubleNegligible);
     }
 
     public ReadOnlySpan<DoubleDouble> Coefficients => coefficients;
@@ -69,16 +75,13 @@ internal sealed class Chebyshev
         V twice = t + t;
         V next = 0;
         V after = 0;
-        for (
-            int k =
-                (
-                    V.Bits <= 24 ? singleTerms
-                    : V.Bits <= 53 ? doubleTerms
-                    : coefficients.Length
-                ) - 1;
-            k > 0;
-            k--
-        )
+        int terms = V.Bits switch
+        {
+            <= Significand.SingleBits => singleTerms,
+            <= Significand.DoubleBits => doubleTerms,
+            _ => coefficients.Length,
+        };
+        for (int k = terms - 1; k > 0; k--)
         {
             (next, after) = (V.Fma(twice, next, V.From(coefficients[k]) - after), next);
         }

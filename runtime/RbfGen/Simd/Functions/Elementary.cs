@@ -15,6 +15,17 @@ internal static class Elementary
     /// </summary>
     private const double Ln2Head = 2839 / 4096.0;
 
+    /// <summary>This is the third double of log 2.</summary>
+    private const double Ln2Lowest = 5.707708438416212e-34;
+
+    private const double Sqrt2 = 1.4142135623730951;
+
+    /// <summary>Above these arguments, the exponential overflows.</summary>
+    private const double DoubleOverflow = 709,
+        SingleOverflow = 88;
+
+    private const double LargestMultipliedOut = 128;
+
     /// <summary>
     /// e^x = 2^k e^t with |t| at most log(2) / 2, in float or double. The polynomials are Chebyshev fits.
     /// </summary>
@@ -24,9 +35,11 @@ internal static class Elementary
     {
         V k = V.Round(x * (1 / Ln2));
         V t = V.Fma(k, Ln2Head - Ln2 - Ln2Low, V.Fma(k, -Ln2Head, x));
+
+        // p = (e^t - 1 - t) / t^2
         V t2 = t * t;
         V p;
-        if (V.Bits > 24)
+        if (V.Bits > Significand.SingleBits)
         {
             p = V.Fma(
                 t2,
@@ -53,12 +66,14 @@ internal static class Elementary
     public static V Log<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951);
+        V k = V.Exponent(x * Sqrt2);
         V m = x * V.Pow2(-k);
         V z = (m - 1) / (m + 1);
+
+        // p = (2 atanh z - 2 z) / z^3
         V w = z * z;
         V p;
-        if (V.Bits > 24)
+        if (V.Bits > Significand.SingleBits)
         {
             V w2 = w * w;
             p = V.Fma(
@@ -80,8 +95,8 @@ internal static class Elementary
     public static V GrowingExp<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        bool flushes = V.Count > 1 || V.Bits > 53;
-        double limit = V.Bits > 24 ? -DoubleUnderflow : -SingleUnderflow;
+        bool flushes = V.Count > 1 || V.Bits > Significand.DoubleBits;
+        double limit = V.Bits > Significand.SingleBits ? -DoubleUnderflow : -SingleUnderflow;
         return flushes ? V.IfLess(limit, x, double.PositiveInfinity, V.Exp(x)) : V.Exp(x);
     }
 
@@ -90,7 +105,7 @@ internal static class Elementary
         where V : unmanaged, ILanes<V>
     {
         V k = V.Round(x * (1 / Ln2));
-        V t = V.Fma(k, -5.707708438416212e-34, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
+        V t = V.Fma(k, -Ln2Lowest, V.Fma(k, -Ln2Low, V.Fma(k, -Ln2, x)));
         return Scaled(x, V.Fma(t, Taylor<V>.Sum(Taylor<V>.Expm1, t), 1), k);
     }
 
@@ -98,7 +113,7 @@ internal static class Elementary
     public static V LogBySeries<V>(V x)
         where V : unmanaged, ILanes<V>
     {
-        V k = V.Exponent(x * 1.4142135623730951);
+        V k = V.Exponent(x * Sqrt2);
         V m = x * V.Pow2(-k);
         return V.IfLess(0, x, V.Fma(k, V.From(new(Ln2, Ln2Low)), TwiceAtanh((m - 1) / (m + 1))), double.NaN);
     }
@@ -120,16 +135,14 @@ internal static class Elementary
         where V : unmanaged, ILanes<V>
     {
         DoubleDouble y = exponent.First;
-        if (y.Lo == 0 && double.IsInteger(2 * y.Hi) && Math.Abs(y.Hi) <= 128)
+        if (y.Lo == 0 && double.IsInteger(2 * y.Hi) && Math.Abs(y.Hi) <= LargestMultipliedOut)
         {
             return Real.HalfPower(x, (int)(2 * y.Hi));
         }
 
         V size = V.Exp(exponent * V.Log(V.Abs(x)));
-        V ofNegative =
-            !double.IsInteger(y.Hi) ? double.NaN
-            : double.IsEvenInteger(y.Hi) ? size
-            : -size;
+        V signed = double.IsEvenInteger(y.Hi) ? size : -size;
+        V ofNegative = double.IsInteger(y.Hi) ? signed : double.NaN;
         return V.IfLess(0, x, size, V.IfLess(x, 0, ofNegative, y.Hi > 0 ? x : double.PositiveInfinity));
     }
 
@@ -138,9 +151,14 @@ internal static class Elementary
         where V : unmanaged, ILanes<V> =>
         V.IfLess(
             x,
-            V.Bits > 24 ? DoubleUnderflow : SingleUnderflow,
+            V.Bits > Significand.SingleBits ? DoubleUnderflow : SingleUnderflow,
             0,
-            V.IfLess(V.Bits > 24 ? 709 : 88, x, double.PositiveInfinity, mantissa * V.Pow2(k))
+            V.IfLess(
+                V.Bits > Significand.SingleBits ? DoubleOverflow : SingleOverflow,
+                x,
+                double.PositiveInfinity,
+                mantissa * V.Pow2(k)
+            )
         );
 
     [MethodImpl(Jit.Inline)]

@@ -5,6 +5,10 @@ namespace RbfGen;
 /// </summary>
 internal static class ErrorFunction
 {
+    /// <summary>These are the two doubles of 1 / sqrt(pi).</summary>
+    private const double InverseRootPi = 0.5641895835477563,
+        InverseRootPiLow = 7.66772980658294e-18;
+
     private static readonly Lazy<Chebyshev> Scaled = new(() => Chebyshev.Fit(0, 0.34, 56, u => ScaledTail(1 / u - 2)));
 
     [MethodImpl(Jit.Hot)]
@@ -31,7 +35,7 @@ internal static class ErrorFunction
     [MethodImpl(Jit.Inline)]
     private static V Near<V>(V x)
         where V : unmanaged, ILanes<V> =>
-        x * V.From(new(1.1283791670955126, 1.533545961316588e-17)) * Taylor<V>.Sum(Taylor<V>.Erf, x * x);
+        x * V.From(new(2 * InverseRootPi, 2 * InverseRootPiLow)) * Taylor<V>.Sum(Taylor<V>.Erf, x * x);
 
     [MethodImpl(Jit.Hot)]
     private static V Tail<V>(V x)
@@ -41,11 +45,12 @@ internal static class ErrorFunction
     private static Real128 ScaledTail(Real128 x)
     {
         Real128 denominator = x;
-        for (int k = 40 + (int)(1000 / (x.Uniform * x.Uniform)); k > 0; k--)
+        int depth = 40 + (int)(1000 / (x.Uniform * x.Uniform));
+        for (int k = depth; k > 0; k--)
         {
             denominator = x + 0.5 * k / denominator;
         }
 
-        return x * new Real128(0.5641895835477563, 7.66772980658294e-18) / denominator;
+        return x * new Real128(InverseRootPi, InverseRootPiLow) / denominator;
     }
 }

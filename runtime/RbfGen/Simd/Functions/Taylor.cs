@@ -37,13 +37,10 @@ internal static class Taylor<V>
     private static V[] Coefficients(double reach, Func<int, DoubleDouble> coefficient)
     {
         var kept = new List<V>();
-        for (
-            int k = 0;
-            coefficient(k) is var c && Math.Abs(c.Hi) * Math.Pow(reach, k) > Math.ScaleB(1, -V.Bits - 3);
-            k++
-        )
+        double negligible = Math.ScaleB(1, -V.Bits - 3);
+        for (int k = 0; Math.Abs(coefficient(k).Hi) * Math.Pow(reach, k) > negligible; k++)
         {
-            kept.Add(V.From(c));
+            kept.Add(V.From(coefficient(k)));
         }
 
         return [.. kept];

@@ -8,13 +8,21 @@ internal static class Trigonometry
     private const float Head = (float)HalfPi,
         Middle = (float)(HalfPi - Head);
 
+    /// <summary>This is the third double of pi / 2.</summary>
+    private const double HalfPiLowest = -1.4973849048591698e-33;
+
+    /// <summary>
+    /// Past these sizes a count of quarter turns is itself rounded, so whole turns are taken off until it is exact.
+    /// </summary>
+    private const double LargestDoubleAngle = 1e14,
+        LargestSingleAngle = 1e6;
+
     /// <summary>sin(x + quarterTurns pi / 2), with pi / 2 taken off in three parts.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Sin<V>(V x, int quarterTurns)
         where V : unmanaged, ILanes<V>
     {
-        // Past this size a count of quarter turns is itself rounded, so whole turns are taken off until it is exact.
-        while (V.Less(V.Bits > 24 ? 1e14 : 1e6, V.Abs(x)) != 0)
+        while (V.Less(V.Bits > Significand.SingleBits ? LargestDoubleAngle : LargestSingleAngle, V.Abs(x)) != 0)
         {
             x = LessQuarterTurns(x, 4 * V.Round(x * (0.25 / HalfPi)));
         }
@@ -48,13 +56,9 @@ internal static class Trigonometry
     private static V LessQuarterTurns<V>(V x, V count)
         where V : unmanaged, ILanes<V>
     {
-        if (V.Bits > 24)
+        if (V.Bits > Significand.SingleBits)
         {
-            return V.ExactFma(
-                count,
-                1.4973849048591698e-33,
-                V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x))
-            );
+            return V.ExactFma(count, -HalfPiLowest, V.ExactFma(count, -HalfPiLow, V.ExactFma(count, -HalfPi, x)));
         }
 
         return V.ExactFma(

@@ -50,7 +50,7 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
         {
             double gap = double.MaxNative(0, Math.Abs(middle[axis] - other.Middle[axis]) - halfWidth - other.HalfWidth);
             widest = double.MaxNative(widest, gap);
-            square = square + gap * gap;
+            square += gap * gap;
         }
 
         return (widest, square);
@@ -65,6 +65,24 @@ internal sealed class BoxTree
 {
     private const int Sample = 33,
         Neighbours = 8;
+
+    /// <summary>A leaf is meant for at least this many points of each kind, however unequal their numbers.</summary>
+    private const double SmallestLeaf = 12;
+
+    /// <summary>
+    /// The root's corner is a multiple of a power of two near this share of its width, and above this many times the
+    /// coordinates' rounding.
+    /// </summary>
+    private const double UnitShare = 1.0 / 128,
+        UnitOverNoise = 16;
+
+    /// <summary>This stands for the rounding of coordinates that are all zero.</summary>
+    private const double LeastNoise = 1e-100;
+
+    /// <summary>
+    /// A root that is up to this power of two too wide for its leaves is not doubled. They are a tenth wider instead.
+    /// </summary>
+    private const double WidthSlack = 0.15;
 
     /// <param name="targets">The targets.</param>
     /// <param name="centres">The centres.</param>
@@ -83,19 +101,24 @@ internal sealed class BoxTree
         Entry[] sinks = targets.Data == centres.Data ? sources : Entries(targets);
         double balance = Math.Sqrt((double)centres.Count / targets.Count);
         double slack = Math.Sqrt(1 << centres.Dimension);
-        double mostCentres = slack * Math.Max(leafSize * balance, 12);
-        double mostTargets = slack * Math.Max(leafSize / balance, 12);
-        (Box root, double finest) = Root(
-            targets,
-            centres,
-            leafSize == 0 ? 0
-                : balance >= 1 ? LeafWidth(centres, mostCentres / slack)
-                : LeafWidth(targets, mostTargets / slack)
-        );
+        double mostCentres = slack * Math.Max(leafSize * balance, SmallestLeaf);
+        double mostTargets = slack * Math.Max(leafSize / balance, SmallestLeaf);
+        double leafWidth = 0;
+        if (leafSize > 0)
+        {
+            leafWidth =
+                balance >= 1 ? LeafWidth(centres, mostCentres / slack) : LeafWidth(targets, mostTargets / slack);
+        }
+
+        (Box root, double finest) = Root(targets, centres, leafWidth);
         for (Box[] level = [root]; level.Length > 0; level = [.. level.SelectMany(box => box.Children)])
         {
             Levels.Add(level);
-            level.Index().ToList().ForEach(each => each.Item.Index = each.Index);
+            for (int i = 0; i < level.Length; i++)
+            {
+                level[i].Index = i;
+            }
+
             Box[] full =
                 goesOn(level, 2 * root.HalfWidth) && level[0].HalfWidth > finest
                     ? Array.FindAll(level, box => box.Centres.Count > mostCentres || box.Targets.Count > mostTargets)
@@ -155,12 +178,12 @@ internal sealed class BoxTree
         double[] low = Array.ConvertAll(axes, axis => Math.Min(targets.Lowest(axis), centres.Lowest(axis)));
         double[] high = Array.ConvertAll(axes, axis => Math.Max(targets.Highest(axis), centres.Highest(axis)));
         double extent = axes.Max(axis => high[axis] - low[axis]);
-        double noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), 1e-100);
-        double unit = Math.ScaleB(1, Math.ILogB(Math.Max(extent / 128, 16 * noise)));
+        double noise = Math.Max(axes.Max(axis => Math.Max(targets.Noise(axis), centres.Noise(axis))), LeastNoise);
+        double unit = Math.ScaleB(1, Math.ILogB(Math.Max(UnitShare * extent, UnitOverNoise * noise)));
         low = Array.ConvertAll(low, x => Math.Floor(x / unit) * unit);
         extent = Math.Max(unit, axes.Max(axis => high[axis] - low[axis]));
         double widened =
-            leafWidth > noise ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - 0.15)) : 0;
+            leafWidth > noise ? leafWidth * Math.Pow(2, Math.Ceiling(Math.Log2(extent / leafWidth) - WidthSlack)) : 0;
         double width = Math.Ceiling(Math.Max(extent, widened) / unit) * unit;
         return (
             new(
@@ -193,36 +216,48 @@ internal sealed class BoxTree
 
     private static void Split(Box box, int dimension, Entry[] targets, Entry[] centres)
     {
-        Run[] Cut(Entry[] entries, Run whole) =>
-            Enumerable
-                .Range(0, dimension)
-                .Reverse()
-                .Aggregate(new[] { whole }, (runs, axis) =>
-                    [
-                        .. runs.SelectMany(run =>
-                            Partition(entries, run, axis, box.Middle[axis]) is var middle
-                                ? new Run[] { new(run.Start, middle), new(middle, run.End) }
-                                : []
-                        ),
-                    ]
-                );
+        // The last axis is cut first, so that the runs come in the order of the octants.
+        Run[] Cut(Entry[] entries, Run whole)
+        {
+            Run[] runs = [whole];
+            for (int axis = dimension - 1; axis >= 0; axis--)
+            {
+                List<Run> halves = [];
+                foreach (Run run in runs)
+                {
+                    int middle = Partition(entries, run, axis, box.Middle[axis]);
+                    halves.Add(new(run.Start, middle));
+                    halves.Add(new(middle, run.End));
+                }
+
+                runs = [.. halves];
+            }
+
+            return runs;
+        }
+
         Run[] sources = Cut(centres, box.Centres);
-        double half = box.HalfWidth / 2;
         Run[] sinks = targets == centres ? sources : Cut(targets, box.Targets);
-        int Side(int octant, int axis) => axis < dimension ? 2 * (octant >> axis & 1) - 1 : 0;
+        double half = box.HalfWidth / 2;
+        Box Child(int octant)
+        {
+            int Side(int axis) => axis < dimension ? 2 * (octant >> axis & 1) - 1 : 0;
+            return new(
+                box,
+                octant,
+                box.Middle + new Vec(Side(0), Side(1), Side(2)) * half,
+                half,
+                sinks[octant],
+                sources[octant]
+            );
+        }
+
         box.Children =
         [
             .. Enumerable
                 .Range(0, sources.Length)
                 .Where(octant => sources[octant].Count + sinks[octant].Count > 0)
-                .Select(octant => new Box(
-                    box,
-                    octant,
-                    box.Middle + new Vec(Side(octant, 0), Side(octant, 1), Side(octant, 2)) * half,
-                    half,
-                    sinks[octant],
-                    sources[octant]
-                )),
+                .Select(Child),
         ];
     }
 

@@ -237,7 +237,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         double* spare = stackalloc double[V.Count];
         for (int axis = 0; axis < 3; axis++, table += 2 * Order)
         {
-            table[0] = table[1] = 1;
+            table[0] = 1;
+            table[1] = 1;
             if (Along(axis) == 1)
             {
                 continue;
@@ -255,7 +256,10 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
                 {
                     t[0] = u;
                     t[1] = v;
-                    (u, v, uBefore, vBefore) = (V.Fma(uTwice, u, -uBefore), V.Fma(vTwice, v, -vBefore), u, v);
+
+                    // T[n + 1] = 2 u T[n] - T[n - 1]
+                    (u, uBefore) = (V.Fma(uTwice, u, -uBefore), u);
+                    (v, vBefore) = (V.Fma(vTwice, v, -vBefore), v);
                 }
             }
         }

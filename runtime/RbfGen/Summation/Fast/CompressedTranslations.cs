@@ -13,6 +13,9 @@ internal sealed class CompressedTranslations
     /// <summary>Interpolation on both sides amplifies an error in the matrix.</summary>
     private const double Share = 0.3;
 
+    /// <summary>No entry is known more closely than this share of itself.</summary>
+    private const double Rounding = 1e-15;
+
     private readonly Dictionary<Vec, (Dense<Real64> Left, Dense<Real64>? Right)> factors;
 
     public CompressedTranslations(
@@ -25,33 +28,41 @@ internal sealed class CompressedTranslations
     {
         PointSet Sources(Vec offset) =>
             PointSet.Create(skeleton.Count, skeleton.Dimension, (i, axis) => -skeleton[i][axis] - offset[axis]);
+        (Dense<Real64> Left, Dense<Real64>? Right) Factored(Vec offset)
+        {
+            PointSet sources = Sources(offset);
+            using Dense<Real64> scaled = kernel.InErrors(skeleton, sources);
+            (int[] rows, Dense<Real64> left) = Skeleton.Of(
+                scaled.All,
+                Math.Max(Share, Rounding / kernel.Accuracy),
+                cancellation
+            );
+            var right = new Dense<Real64>(rows.Length, sources.Count);
+            Assembler<Real64>.Fill(
+                new(kernel.Kernel, new(skeleton.Subset(rows), kernel.Op), sources),
+                right.All,
+                cancellation: cancellation
+            );
+            return (left, right);
+        }
+
+        bool IsWorthFactoring(IEnumerable<Translation> alike) =>
+            skeleton.Count >= LeastRank && alike.Sum(translation => translation.Pairs.Count) >= LeastPairs;
         Vec[] offsets =
         [
             .. translations
-                .GroupBy(each => each.Offset)
-                .Where(group => skeleton.Count >= LeastRank && group.Sum(each => each.Pairs.Count) >= LeastPairs)
-                .Select(group => group.Key),
+                .GroupBy(translation => translation.Offset)
+                .Where(IsWorthFactoring)
+                .Select(alike => alike.Key),
         ];
         var found = new (Dense<Real64> Left, Dense<Real64>? Right)[offsets.Length];
-        Workers.For(
-            offsets.Length,
-            t =>
-            {
-                PointSet sources = Sources(offsets[t]);
-                using Dense<Real64> scaled = kernel.InErrors(skeleton, sources);
-                (int[] rows, found[t].Left) = Skeleton.Of(
-                    scaled.All,
-                    Math.Max(Share, 1e-15 / kernel.Accuracy),
-                    cancellation
-                );
-                Assembler<Real64>.Fill(
-                    new(kernel.Kernel, new(skeleton.Subset(rows), kernel.Op), sources),
-                    (found[t].Right = new(rows.Length, sources.Count)).All
-                );
-            },
-            cancellation
-        );
-        factors = offsets.Zip(found).Where(each => 2 * each.Second.Left.All.Columns < skeleton.Count).ToDictionary();
+        Workers.For(offsets.Length, t => found[t] = Factored(offsets[t]), cancellation);
+
+        // Two factors save work only if their rank is below half of the skeleton's.
+        factors = Enumerable
+            .Range(0, offsets.Length)
+            .Where(t => 2 * found[t].Left.All.Columns < skeleton.Count)
+            .ToDictionary(t => offsets[t], t => found[t]);
         if (isRoot)
         {
             factors[default] = (new(skeleton.Count, skeleton.Count), null);

@@ -18,6 +18,19 @@ internal sealed class Interactions
     /// </summary>
     private const int MostOpen = 4000;
 
+    /// <summary>
+    /// In units of a direct pair, an entry of a translation costs the first to apply, and the second to make, which a
+    /// level's boxes share.
+    /// </summary>
+    private const double ProductCost = 0.12,
+        FillCost = 3;
+
+    /// <summary>
+    /// Boxes are apart if their gap is more than this many half-widths. Gaps are whole widths, so this lies between
+    /// two.
+    /// </summary>
+    private const double Apart = 1.5;
+
     private readonly IReadOnlyList<LevelBasis?> shapes;
     private readonly double reach;
 
@@ -36,8 +49,12 @@ internal sealed class Interactions
 
             // A skeleton takes time to find, so it is found on all threads, and only if the level has the points to
             // repay it.
-            _ = shapes[depth] is { } shape && (shape.AdmitsAll || level.Length > 1) ? shape.Points : null;
-            double pairCost = 0.12 + 3.0 / level.Length;
+            if (shapes[depth] is { } shape && (shape.AdmitsAll || level.Length > 1))
+            {
+                _ = shape.Points;
+            }
+
+            double pairCost = ProductCost + FillCost / level.Length;
             Workers.For(
                 Translations[depth].Length,
                 chunk =>
@@ -106,7 +123,7 @@ internal sealed class Interactions
             if (
                 (source.Level >= box.Level || !descends)
                 && shapes[level] is { } shape
-                && (shape.AdmitsAll || gap > 1.5 * Math.Min(box.HalfWidth, source.HalfWidth))
+                && (shape.AdmitsAll || gap > Apart * Math.Min(box.HalfWidth, source.HalfWidth))
             )
             {
                 File(source, level, shape.Points.Count);
@@ -139,16 +156,9 @@ internal sealed class Interactions
                 return;
             }
 
-            if (
-                level > 0
-                && targets * centres
-                    <= rank
-                        * (
-                            source.Level == box.Level ? pairCost * rank
-                            : source.Level < box.Level ? centres
-                            : targets
-                        )
-            )
+            double largerBoxPoints = source.Level < box.Level ? centres : targets;
+            double cost = rank * (source.Level == box.Level ? pairCost * rank : largerBoxPoints);
+            if (level > 0 && targets * centres <= cost)
             {
                 lists.AddNear(source.Centres);
                 return;
@@ -162,13 +172,13 @@ internal sealed class Interactions
             }
 
             Vec offset = box.Middle - source.Middle;
-            (
-                System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
-                    translations,
-                    offset,
-                    out _
-                ) ??= new(offset, [])
-            ).Pairs.Add((box.Index, source.Index));
+            ref Translation? shared = ref System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                translations,
+                offset,
+                out _
+            );
+            shared ??= new(offset, []);
+            shared.Pairs.Add((box.Index, source.Index));
         }
     }
 }

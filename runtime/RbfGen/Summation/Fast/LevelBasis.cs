@@ -6,6 +6,9 @@ namespace RbfGen;
 /// </summary>
 internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, double Accuracy, double Typical)
 {
+    /// <summary>This keeps the scale of a column of zeros finite, even after it is divided by the accuracy.</summary>
+    private const double Tiny = 1e-250;
+
     /// <summary>A row for each x and a column for each y, in units of the error allowed in that column.</summary>
     public unsafe Dense<Real64> InErrors(PointSet x, PointSet y)
     {
@@ -13,11 +16,8 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
         Assembler<Real64>.Fill(new(Kernel, new(x, Op), y), matrix.All);
         for (int j = 0; j < y.Count; j++)
         {
-            Blas<Real64>.Instance.Scale(
-                1 / (Accuracy * Math.Max(Math.Max(Typical, 1e-250), Vectors.Largest<Real64>(matrix.All.Column(j)))),
-                matrix.All.At(0, j),
-                x.Count
-            );
+            double size = Math.Max(Math.Max(Typical, Tiny), Vectors.Largest<Real64>(matrix.All.Column(j)));
+            Blas<Real64>.Instance.Scale(1 / (Accuracy * size), matrix.All.At(0, j), x.Count);
         }
 
         return matrix;
@@ -32,6 +32,29 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
 /// </summary>
 internal sealed unsafe class LevelBasis
 {
+    /// <summary>Beyond these orders, a grid costs more than the sums that it saves.</summary>
+    private const int HighestOrderInSpace = 18,
+        HighestOrderInPlane = 32;
+
+    /// <summary>
+    /// A grid that serves near sources too has at most this many nodes, and for a kernel with a singularity at most
+    /// this order.
+    /// </summary>
+    private const int MostNodes = 2200,
+        HighestSingularOrder = 4;
+
+    /// <summary>The order is read from this many Chebyshev coefficients, of the fields of this many proxies.</summary>
+    private const int ProbeOrder = 40,
+        ProbeProxies = 200;
+
+    /// <summary>A skeleton is found from at most this many proxies.</summary>
+    private const int MostProxies = 4000;
+
+    /// <summary>
+    /// The kinds of proxy cycle with this period, which is prime to the bases of their Halton sequence.
+    /// </summary>
+    private const int ProxyKinds = 11;
+
     private readonly Lazy<(PointSet Points, Dense<Real64> Polynomials)> skeleton;
 
     private LevelBasis(
@@ -80,29 +103,38 @@ internal sealed unsafe class LevelBasis
     )
     {
         // In 3-D a skeleton has over 2 order^2 points, and is of no use to boxes with less than a third of that.
-        int highest = kernel.Dimension == 3 ? (int)Math.Min(18, Math.Sqrt(1.5 * loads.Max()) + 2) : 32;
-        int affordable = (int)
-            Math.Min(
-                Math.Pow(Math.Min(loads.Average(), 2200), 1.0 / kernel.Dimension),
-                double.IsFinite(kernel.Kernel.Smoothness) ? 4 : highest
-            );
-        return kernel.Kernel.Smoothness > kernel.Op.Order
-            && LeastOrder(kernel, halfWidth, span, near: true) is var whole
-            && whole <= affordable
-                ? new(kernel, halfWidth, span, whole, admitsAll: true, cancellation)
-            : span > 6 * halfWidth && LeastOrder(kernel, halfWidth, span, near: false) is var order && order <= highest
-                ? new(kernel, halfWidth, span, order, admitsAll: false, cancellation)
-            : null;
+        double useful = Math.Sqrt(3 * loads.Max() / 2) + 2;
+        int highest = kernel.Dimension == 3 ? (int)Math.Min(HighestOrderInSpace, useful) : HighestOrderInPlane;
+        if (kernel.Kernel.Smoothness > kernel.Op.Order)
+        {
+            double byLoad = Math.Pow(Math.Min(loads.Average(), MostNodes), 1.0 / kernel.Dimension);
+            int affordable = (int)
+                Math.Min(byLoad, double.IsFinite(kernel.Kernel.Smoothness) ? HighestSingularOrder : highest);
+            int forAll = LeastOrder(kernel, halfWidth, span, near: true);
+            if (forAll <= affordable)
+            {
+                return new(kernel, halfWidth, span, forAll, admitsAll: true, cancellation);
+            }
+        }
+
+        // No two boxes are apart unless the root is more than three of them wide.
+        if (span <= 6 * halfWidth)
+        {
+            return null;
+        }
+
+        int order = LeastOrder(kernel, halfWidth, span, near: false);
+        return order <= highest ? new(kernel, halfWidth, span, order, admitsAll: false, cancellation) : null;
     }
 
     /// <summary>From the kernel's Chebyshev coefficients on lines through the middle and along an edge.</summary>
     public static int LeastOrder(PairKernel kernel, double halfWidth, double span, bool near)
     {
-        var line = new ChebyshevGrid(40, 1);
+        var line = new ChebyshevGrid(ProbeOrder, 1);
         PointSet lines = PointSet.Create(2 * kernel.Dimension * line.Order, kernel.Dimension, (i, axis) =>
             halfWidth * (axis == i / line.Order / 2 ? line.Node(i % line.Order) : i / line.Order % 2)
         );
-        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, 200));
+        using Dense<Real64> values = kernel.InErrors(lines, Proxies(kernel, halfWidth, span, near, ProbeProxies));
         using Dense<Real64> transform = line.ToCoefficients();
         using var coefficients = Dense<Real64>.Zero(values.All.Rows, values.All.Columns);
         for (int top = 0; top < lines.Count; top += line.Order)
@@ -128,43 +160,44 @@ internal sealed unsafe class LevelBasis
     /// </summary>
     private static PointSet Proxies(PairKernel kernel, double halfWidth, double span, bool near, int count)
     {
+        // The closest proxies lie in a layer this deep, as a share of their distance.
+        const double Layer = 0.3;
         int dimension = kernel.Dimension;
-        PointSet random = PointSet.Halton(count, 4);
+        int faces = 2 * dimension;
         double[] joints = kernel.Kernel.SortedJoints;
         double closest = near ? 0 : 3 * halfWidth;
         double farthest = span - halfWidth;
-        return PointSet.FromRows(
-            random.Select(
-                (p, i) =>
+        double[] Proxy(Point random, int i)
+        {
+            // The way is a point of the cube's surface. The first of each face is its middle.
+            bool isMiddle = i < faces;
+            int face = isMiddle ? i : (int)(random[3] * 2 * dimension);
+            int across = face / 2;
+            double Coordinate(int axis)
+            {
+                if (axis == across)
                 {
-                    // The first of each face is its middle. The kinds cycle with a period that is prime to the
-                    // sequence's bases.
-                    int face = i < 2 * dimension ? i : (int)(p[3] * 2 * dimension);
-                    double u = i < 2 * dimension ? 0 : p[2];
-                    double[] way =
-                    [
-                        .. Enumerable
-                            .Range(0, dimension)
-                            .Select(axis =>
-                                axis == face / 2 ? 1 - 2 * (face % 2)
-                                : i < 2 * dimension ? 0
-                                : 2 * p[axis < face / 2 ? axis : axis - 1] - 1
-                            ),
-                    ];
-                    double radius = (i < 2 * dimension ? -1 : i % 11) switch
-                    {
-                        0 when joints.Length > 0 => joints[i / 11 % joints.Length] / Math.Sqrt(way.Sum(x => x * x))
-                            + halfWidth * (2 * u - 1),
-                        0 or 1 or 2 => 3 * halfWidth * Math.Pow(span / (3 * halfWidth), u),
-                        3 or 4 or 5 => closest + u * (Math.Min(7 * halfWidth, farthest) - closest),
-                        _ => near
-                            ? Math.Min(2 * halfWidth, farthest) * Math.Pow(u, 1.0 / dimension)
-                            : closest * (1 + 0.3 * u * u * u),
-                    };
-                    return Array.ConvertAll(way, x => x * Math.Clamp(radius, closest, farthest));
+                    return 1 - 2 * (face % 2);
                 }
-            )
-        );
+
+                return isMiddle ? 0 : 2 * random[axis < across ? axis : axis - 1] - 1;
+            }
+
+            double[] way = [.. Enumerable.Range(0, dimension).Select(Coordinate)];
+            double u = isMiddle ? 0 : random[2];
+            double radius = (isMiddle ? -1 : i % ProxyKinds) switch
+            {
+                0 when joints.Length > 0 => joints[i / ProxyKinds % joints.Length] / Math.Sqrt(way.Sum(x => x * x))
+                    + halfWidth * (2 * u - 1),
+                0 or 1 or 2 => 3 * halfWidth * Math.Pow(span / (3 * halfWidth), u),
+                3 or 4 or 5 => closest + u * (Math.Min(7 * halfWidth, farthest) - closest),
+                _ when near => Math.Min(2 * halfWidth, farthest) * Math.Pow(u, 1.0 / dimension),
+                _ => closest * (1 + Layer * u * u * u),
+            };
+            return Array.ConvertAll(way, x => x * Math.Clamp(radius, closest, farthest));
+        }
+
+        return PointSet.FromRows(PointSet.Halton(count, 4).Select(Proxy));
     }
 
     /// <summary>The root has one pair, so it keeps every node.</summary>
@@ -186,7 +219,7 @@ internal sealed unsafe class LevelBasis
                         halfWidth,
                         span,
                         AdmitsAll,
-                        Math.Clamp(2 * Grid.Count, 200 * kernel.Dimension, 4000)
+                        Math.Clamp(2 * Grid.Count, ProbeProxies * kernel.Dimension, MostProxies)
                     )
                 );
         (int[] rows, Dense<Real64> cardinals) = fields is null

@@ -107,13 +107,19 @@ internal sealed unsafe class MultipoleSum
     private sealed class Start(MultipoleSum plan, double* weights, double* sums, ProgressMonitor monitor)
         : IVectorised<Real64, bool>
     {
+        /// <summary>
+        /// The upward pass ends at about the first share of the work, and the downward pass at the second.
+        /// </summary>
+        private const double UpDone = 0.1,
+            DownDone = 0.5;
+
         public bool Run<V>()
             where V : unmanaged, ILanes<V>
         {
             using var passes = new Passes<V>(plan, weights, sums);
-            passes.Up(monitor.Part(0, 0.1));
-            passes.Down(monitor.Part(0.1, 0.5));
-            passes.Near(monitor.Part(0.5, 1));
+            passes.Up(monitor.Part(0, UpDone));
+            passes.Down(monitor.Part(UpDone, DownDone));
+            passes.Near(monitor.Part(DownDone, 1));
             return true;
         }
     }
@@ -145,8 +151,10 @@ internal sealed unsafe class MultipoleSum
                 LevelBasis? shape = plan.interactions.Translates[level] ? plan.shapes[level] : null;
                 using Dense<Real64>? children = below;
                 using var halves = new Halves(grid, plan.grids[Math.Min(level + 1, plan.bottom)]);
-                Dense<Real64> moments = below = Dense<Real64>.Zero(grid.Count, boxes.Length);
-                Dense<Real64> own = charges[level] = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length);
+                var moments = Dense<Real64>.Zero(grid.Count, boxes.Length);
+                var own = Dense<Real64>.Zero(shape?.Points.Count ?? 0, boxes.Length);
+                below = moments;
+                charges[level] = own;
                 Workers.For(
                     Workers.ChunkCount(boxes.Length, SmallChunk),
                     () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
@@ -210,48 +218,50 @@ internal sealed unsafe class MultipoleSum
                 int depth = level;
                 using Dense<Real64>? parents = above;
                 using var halves = new Halves(plan.grids[Math.Max(level - 1, plan.top)], grid);
-                Dense<Real64> locals = above = Dense<Real64>.Zero(grid.Count, boxes.Length);
-                monitor
-                    .Part(done / all, (done += boxes.Length) / all)
-                    .For(
-                        Workers.ChunkCount(boxes.Length, Interactions.Chunk),
-                        () => 0,
-                        (chunk, _) =>
-                        {
-                            Range range = (chunk * Interactions.Chunk)..Math.Min(
-                                boxes.Length,
-                                (chunk + 1) * Interactions.Chunk
-                            );
-                            if (plan.interactions.Translates[depth])
-                            {
-                                Receive(depth, chunk, locals.All[.., range], monitor.Cancellation);
-                            }
+                var locals = Dense<Real64>.Zero(grid.Count, boxes.Length);
+                above = locals;
 
-                            Box[] own = Array.FindAll(boxes[range], box => box.Targets.Count > 0);
-                            Workers.For(
-                                own.Length,
-                                () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
-                                (i, scratch) =>
-                                {
-                                    Box box = own[i];
-                                    if (parents is not null)
-                                    {
-                                        halves.AddToChild(
-                                            parents.All.At(0, box.Parent!.Index),
-                                            box.Octant,
-                                            locals.All.At(0, box.Index),
-                                            (Real64*)scratch.Pointer
-                                        );
-                                    }
+                void PassOn(Box box, Buffer<V> scratch)
+                {
+                    if (parents is not null)
+                    {
+                        halves.AddToChild(
+                            parents.All.At(0, box.Parent!.Index),
+                            box.Octant,
+                            locals.All.At(0, box.Index),
+                            (Real64*)scratch.Pointer
+                        );
+                    }
 
-                                    if (isLast || box.Children.Length == 0)
-                                    {
-                                        Evaluate(grid, box, (double*)locals.All.At(0, box.Index), scratch);
-                                    }
-                                }
-                            );
-                        }
+                    if (isLast || box.Children.Length == 0)
+                    {
+                        Evaluate(grid, box, (double*)locals.All.At(0, box.Index), scratch);
+                    }
+                }
+
+                void VisitChunk(int chunk, int _)
+                {
+                    Range range = (chunk * Interactions.Chunk)..Math.Min(
+                        boxes.Length,
+                        (chunk + 1) * Interactions.Chunk
                     );
+                    if (plan.interactions.Translates[depth])
+                    {
+                        Receive(depth, chunk, locals.All[.., range], monitor.Cancellation);
+                    }
+
+                    Box[] own = Array.FindAll(boxes[range], box => box.Targets.Count > 0);
+                    Workers.For(
+                        own.Length,
+                        () => new Buffer<V>(grid.ScratchLength + 2 * halves.LargerCount),
+                        (i, scratch) => PassOn(own[i], scratch)
+                    );
+                }
+
+                monitor
+                    .Part(done / all, (done + boxes.Length) / all)
+                    .For(Workers.ChunkCount(boxes.Length, Interactions.Chunk), () => 0, VisitChunk);
+                done += boxes.Length;
             }
 
             above?.Dispose();
@@ -263,11 +273,12 @@ internal sealed unsafe class MultipoleSum
         public void Near(ProgressMonitor monitor)
         {
             const int Piece = 256;
+            IEnumerable<Box> leaves = Tree
+                .Levels.SelectMany(level => level)
+                .Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box));
             (Box Leaf, Run Targets)[] pieces =
             [
-                .. Tree
-                    .Levels.SelectMany(level => level)
-                    .Where(box => box.Children.Length == 0 && box.Targets.Count > 0 && HasNear(box))
+                .. leaves
                     .SelectMany(box => box.Targets.Chunks(Piece).Select(targets => (box, targets)))
                     .OrderBy(piece => piece.targets.Start),
             ];

@@ -7,6 +7,13 @@ namespace RbfGen;
 internal sealed unsafe class SingleBox
 {
     private const int Piece = 8192;
+
+    private const double Accuracy = 1e-11;
+
+    /// <summary>Beyond these orders, the box's nodes are about as many as the centres of a dense system.</summary>
+    private const int HighestOrderInSpace = 14,
+        HighestOrderInPlane = 32;
+
     private readonly PointSet centres;
     private readonly ChebyshevGrid grid;
     private readonly Box box;
@@ -27,14 +34,22 @@ internal sealed unsafe class SingleBox
     /// <summary>
     /// The order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is too high.
     /// </summary>
-    public static int? OrderFor(KernelCode kernel, PointSet points) =>
-        double.IsPositiveInfinity(kernel.Smoothness)
-        && BoxTree.Root(points, points, 0).Root.HalfWidth is var half
-        && LevelBasis.LeastOrder(new(kernel, Op.Identity, points.Dimension, 1e-11, 0), half, 2 * half, near: true)
-            is var order
-        && order <= (points.Dimension == 3 ? 14 : 32)
-            ? Math.Max(4, order)
-            : null;
+    public static int? OrderFor(KernelCode kernel, PointSet points)
+    {
+        if (!double.IsPositiveInfinity(kernel.Smoothness))
+        {
+            return null;
+        }
+
+        double half = BoxTree.Root(points, points, 0).Root.HalfWidth;
+        int order = LevelBasis.LeastOrder(
+            new(kernel, Op.Identity, points.Dimension, Accuracy, 0),
+            half,
+            2 * half,
+            near: true
+        );
+        return order <= (points.Dimension == 3 ? HighestOrderInSpace : HighestOrderInPlane) ? Math.Max(4, order) : null;
+    }
 
     /// <summary>The weights at the nodes.</summary>
     public double[] Gather(double[] weights) => Simd.Run(new Gathering(this, weights));

@@ -5,6 +5,9 @@ namespace RbfGen;
 /// <summary>Each particle has one unknown, its value or its flux. The condition there gives the other.</summary>
 internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions choices) : Method
 {
+    /// <summary>A corner whose angle is this near to a full turn is the tip of a slit.</summary>
+    private const double SlitTolerance = 1e-6;
+
     internal override Capabilities Capabilities =>
         new(Features.Flat)
         {
@@ -28,12 +31,7 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
             return "cannot take this source";
         }
 
-        return Outline.Objection(problem, outline =>
-            Array.Find(outline.Vertices, vertex => vertex.Angle > Math.Tau - 1e-6) is { } slit
-                ? $"cannot take the slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the "
-                    + "same integral equation"
-                : null
-        );
+        return Outline.Objection(problem, SlitObjection);
     }
 
     internal override Solution Solve(PosedProblem problem, SolveOptions options)
@@ -45,37 +43,31 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
 
         KnownEquation equation = KnownEquation.Of(problem)!;
         var outline = Outline.Of(problem, "The method of boundary particles");
-        var layers = new Layers(
-            [.. outline.Panels.Select((_, panel) => Element(outline, panel))],
-            equation,
-            radiates: true
-        );
+        Element[] elements = [.. outline.Panels.Select((_, panel) => Element(outline, panel))];
+        var layers = new Layers(elements, equation, radiates: true);
         (double Value, double Flux, double Data)[] conditions =
         [
-            .. layers.Elements.SelectMany(
+            .. elements.SelectMany(
                 (element, e) =>
                     EdgeCondition.Tabulate(outline.Parts[e]!.Conditions[0], element.Panel.Points(element.Particles))
             ),
         ];
         (Target[] targets, SparseRows? test) = choices.Galerkin ? Tested(layers) : ([.. layers.Particles], null);
         int n = layers.Count;
-        Complex[] Densities(Func<int, Complex> unknown, double data) =>
-            [
-                .. conditions.Select((each, j) => each.Flux == 0 ? data * each.Data / each.Value : unknown(j)),
-                .. conditions.Select(
-                    (each, j) => each.Flux == 0 ? unknown(j) : (data * each.Data - each.Value * unknown(j)) / each.Flux
-                ),
-            ];
-        Complex[] given = Densities(_ => 0, 1);
-        Complex[] slopes = Densities(_ => 1, 0);
-        Complex[] Row(int i) =>
-            BoundarySystem.Equation(layers, targets[i], side: 1).Row is var row
-                ?
-                [
-                    .. Enumerable.Range(0, n).Select(j => row[j] * slopes[j] + row[n + j] * slopes[n + j]),
-                    -Layers.Dot(row, given),
-                ]
-                : [];
+
+        // The densities are affine in the unknowns: given + slopes * unknown.
+        Complex[] given = Densities(conditions, _ => 0, dataShare: 1);
+        Complex[] slopes = Densities(conditions, _ => 1, dataShare: 0);
+        Complex[] Row(int i)
+        {
+            Complex[] row = BoundarySystem.Equation(layers, targets[i], side: 1).Row;
+            IEnumerable<Complex> entries = Enumerable
+                .Range(0, n)
+                .Select(j => row[j] * slopes[j] + row[n + j] * slopes[n + j]);
+            return [.. entries, -Layers.Dot(row, given)];
+        }
+
+        var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         (Complex[] x, SolveReport report) = BoundarySystem.Solve(
             targets.Length,
             n,
@@ -83,70 +75,73 @@ internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions ch
             Row,
             test,
             ToString(),
-            new(options.Progress, options.Cancellation)
+            monitor
         );
-        return Solution.Of(
-            problem,
-            new LayerField(
-                new(layers.Elements, equation, radiates: false),
-                [.. Densities(j => x[j], 1).Select(z => z.Real)]
-            ),
-            report
-        );
+        double[] densities = [.. Densities(conditions, j => x[j], dataShare: 1).Select(z => z.Real)];
+        return Solution.Of(problem, new LayerField(new(elements, equation, radiates: false), densities), report);
     }
 
+    private static string? SlitObjection(Outline outline)
+    {
+        if (Array.Find(outline.Vertices, vertex => vertex.Angle > Math.Tau - SlitTolerance) is not { } slit)
+        {
+            return null;
+        }
+
+        return $"cannot take the slit at {outline.Panels[slit.Before].End.ToString(2)}, whose faces give the same "
+            + "integral equation";
+    }
+
+    /// <summary>
+    /// Returns u at every particle and then du/dn. One of the two is the unknown, and the condition gives the other.
+    /// </summary>
+    private static Complex[] Densities(
+        (double Value, double Flux, double Data)[] conditions,
+        Func<int, Complex> unknown,
+        double dataShare
+    )
+    {
+        int n = conditions.Length;
+        var densities = new Complex[2 * n];
+        for (int j = 0; j < n; j++)
+        {
+            (double value, double flux, double data) = conditions[j];
+            densities[j] = flux == 0 ? dataShare * data / value : unknown(j);
+            densities[n + j] = flux == 0 ? unknown(j) : (dataShare * data - value * unknown(j)) / flux;
+        }
+
+        return densities;
+    }
+
+    /// <summary>Returns the quadrature points of Galerkin's method, and the weighted test functions at each.</summary>
     private static (Target[], SparseRows?) Tested(Layers layers)
     {
-        (Target Target, (int[], double[]) Test)[] points =
-        [
-            .. layers.Elements.SelectMany(
-                (element, e) =>
-                    element.TestRule.SelectMany(rule =>
-                        rule.Y.U.SelectMany(
-                            (y, j) =>
-                                rule.X.U.Select(
-                                    (x, i) =>
-                                    {
-                                        var u = new Vec(x, y, 0);
-                                        (LineTable along, LineTable across) = rule;
-                                        double weight =
-                                            along.Weights[i] * across.Weights[j] * element.Panel.Area(u).Length;
-                                        return (
-                                            new Target(element.Panel.Place(u), element, u),
-                                            (
-                                                across
-                                                    .Fluxes[j]
-                                                    .SelectMany(
-                                                        (_, b) =>
-                                                            along
-                                                                .Fluxes[i]
-                                                                .Select(
-                                                                    (_, a) =>
-                                                                        layers.Offsets[e]
-                                                                        + (across.First + b) * element.Basis.Count
-                                                                        + along.First
-                                                                        + a
-                                                                )
-                                                    )
-                                                    .ToArray(),
-                                                across
-                                                    .Fluxes[j]
-                                                    .SelectMany(outer =>
-                                                        along.Fluxes[i].Select(inner => weight * inner * outer)
-                                                    )
-                                                    .ToArray()
-                                            )
-                                        );
-                                    }
-                                )
-                        )
-                    )
-            ),
-        ];
-        return (
-            [.. points.Select(point => point.Target)],
-            SparseRows.FromRows(layers.Count, [.. points.Select(point => point.Test)])
-        );
+        List<Target> targets = [];
+        List<(int[] Functions, double[] Values)> tests = [];
+        foreach ((int e, Element element) in layers.Elements.Index())
+        {
+            foreach ((LineTable along, LineTable across) in element.TestRule)
+            {
+                int Function(int a, int b) =>
+                    layers.Offsets[e] + (across.First + b) * element.Basis.Count + along.First + a;
+                for (int j = 0; j < across.U.Length; j++)
+                {
+                    for (int i = 0; i < along.U.Length; i++)
+                    {
+                        var u = new Vec(along.U[i], across.U[j], 0);
+                        double weight = along.Weights[i] * across.Weights[j] * element.Panel.Area(u).Length;
+                        double[] inX = along.Fluxes[i];
+                        double[] inY = across.Fluxes[j];
+                        int[] functions = [.. inY.SelectMany((_, b) => inX.Select((_, a) => Function(a, b)))];
+                        double[] values = [.. inY.SelectMany(y => inX.Select(x => weight * x * y))];
+                        targets.Add(new(element.Panel.Place(u), element, u));
+                        tests.Add((functions, values));
+                    }
+                }
+            }
+        }
+
+        return ([.. targets], SparseRows.FromRows(layers.Count, [.. tests]));
     }
 
     private Element Element(Outline outline, int panel)

@@ -26,6 +26,30 @@ internal sealed class Element
     /// <summary>The exponent of an end with no singularity.</summary>
     public const double Smooth = 1000;
 
+    /// <summary>
+    /// A cell's Gauss rule has this many points along an axis, beyond those that the particles' degree needs.
+    /// </summary>
+    private const int ExtraPointsOnCurves = 10,
+        ExtraPointsOnRectangles = 5;
+
+    /// <summary>
+    /// A cell that starts at a singular corner takes its plain rule only this many diameters from the target.
+    /// </summary>
+    private const double SingularClearance = 10;
+
+    /// <summary>
+    /// Beside such a corner, a cell's far end may be at most this many times as far from it as its near end.
+    /// </summary>
+    private const double LargestGrading = 3;
+
+    /// <summary>
+    /// On a curve, the cell with the target is halved to this share, which leaves its logarithm to the singular rule.
+    /// </summary>
+    private const double SingularShare = 1e-4;
+
+    /// <summary>Halving stops this near to an end, before the kernel could overflow.</summary>
+    private const double SmallestCell = 1e-100;
+
     private readonly Cell[] cells;
     private readonly (LineTable, LineTable)[] plain;
     private readonly int points;
@@ -40,41 +64,18 @@ internal sealed class Element
         Panel = panel;
         Basis = basis;
         Exponents = exponents;
-        points = (panel.Dimension == 2 ? 10 : 5) + basis.Degree / 2;
-        (int Span, double Low, double High)[] spans =
-        [
-            .. basis.Breaks[..^1].Select((low, span) => (span, low, basis.Breaks[span + 1])),
-        ];
-        cells =
-            panel.Dimension == 3
-                ?
-                [
-                    .. spans.SelectMany(y =>
-                        spans.Select(x => new Cell(x.Span, y.Span, new(x.Low, y.Low, 0), new(x.High, y.High, 0)))
-                    ),
-                ]
-                :
-                [
-                    .. spans
-                        .SelectMany(x =>
-                            new Cell[]
-                            {
-                                new(x.Span, -1, new(x.Low, 0, 0), new(Math.Min(0.5, x.High), 0, 0)),
-                                new(x.Span, -1, new(Math.Max(0.5, x.Low) - 1, 0, 0), new(-(1 - x.High), 0, 0)),
-                            }
-                        )
-                        .Where(cell => cell.Low.X < cell.High.X),
-                ];
+        bool isCurve = panel.Dimension == 2;
+        points = (isCurve ? ExtraPointsOnCurves : ExtraPointsOnRectangles) + basis.Degree / 2;
+        cells = [.. isCurve ? CurveCells(basis.Breaks) : RectangleCells(basis.Breaks)];
         plain = Array.ConvertAll(cells, cell => Tables(cell, points));
-        Particles =
-            panel.Dimension == 2
-                ? [.. basis.Particles.Select(u => new Vec(u, 0, 0))]
-                :
-                [
-                    .. basis.Particles.SelectMany(y =>
-                        basis.Particles.Select(x => new Vec(Panel.Share(x), Panel.Share(y), 0))
-                    ),
-                ];
+        Particles = isCurve
+            ? [.. basis.Particles.Select(u => new Vec(u, 0, 0))]
+            :
+            [
+                .. basis.Particles.SelectMany(y =>
+                    basis.Particles.Select(x => new Vec(Panel.Share(x), Panel.Share(y), 0))
+                ),
+            ];
     }
 
     public Panel Panel { get; }
@@ -88,10 +89,11 @@ internal sealed class Element
     /// <summary>A rule on each cell that is exact for the products of two functions.</summary>
     public IEnumerable<(LineTable X, LineTable Y)> TestRule => cells.Select(cell => Tables(cell, Basis.Degree + 1));
 
-    public static Element Read(ModelFile file, string prefix, int dimension) =>
-        file.GetFinite<double>(prefix + "exponents", 2) is var both
-            ? new(Panel.Read(file, prefix, dimension), ParticleBasis.Read(file, prefix), (both[0], both[1]))
-            : null!;
+    public static Element Read(ModelFile file, string prefix, int dimension)
+    {
+        double[] exponents = file.GetFinite<double>(prefix + "exponents", 2);
+        return new(Panel.Read(file, prefix, dimension), ParticleBasis.Read(file, prefix), (exponents[0], exponents[1]));
+    }
 
     public void Write(ModelFile file, string prefix)
     {
@@ -106,11 +108,13 @@ internal sealed class Element
         LineTable Along(double t) => Table(((ILineBasis)Basis).SpanOf(Panel.Share(t)), t, t, [(0, 1)]);
         LineTable x = Along(u.X);
         LineTable y = Panel.Dimension == 2 ? LineTable.Single : Along(u.Y);
-        return y.Values[0]
-            .SelectMany(
-                (across, j) =>
-                    x.Values[0].Select((along, i) => ((y.First + j) * Basis.Count + x.First + i, along * across))
-            );
+        foreach ((int j, double across) in y.Values[0].Index())
+        {
+            foreach ((int i, double along) in x.Values[0].Index())
+            {
+                yield return ((y.First + j) * Basis.Count + x.First + i, along * across);
+            }
+        }
     }
 
     /// <summary>Adds rules that together integrate a kernel about a target over the panel.</summary>
@@ -134,12 +138,9 @@ internal sealed class Element
     {
         Vec low = cell.Low;
         Vec high = cell.High;
-        Vec middle = (cell.Low + cell.High) * 0.5;
+        Vec middle = (low + high) * 0.5;
         double length = Panel.Chord(low, high with { Y = low.Y }).Length;
         double width = (high.Y - low.Y) * Panel.Across.Length;
-        double inner = Math.Min(Math.Abs(low.X), Math.Abs(high.X));
-        double outer = Math.Max(Math.Abs(low.X), Math.Abs(high.X));
-        bool hasRoot = Basis.Root(cell.SpanX) > 1;
         double distance = (gap - Panel.Chord(near, middle)).Length;
         double diameter = double.Hypot(length, width);
         if (!double.IsFinite(distance + diameter))
@@ -150,82 +151,136 @@ internal sealed class Element
             );
         }
 
-        // A patch with a root has a singularity of its own, at its corner.
-        if (distance >= (hasRoot && inner == 0 ? 10 : 1) * diameter && !(hasRoot && inner > 0 && outer > 3 * inner))
+        // A patch with a root has a singularity of its own, at its corner. These are the cell's distances from it.
+        bool hasRoot = Basis.Root(cell.SpanX) > 1;
+        double inner = Math.Min(Math.Abs(low.X), Math.Abs(high.X));
+        double outer = Math.Max(Math.Abs(low.X), Math.Abs(high.X));
+        bool isFar = distance >= (hasRoot && inner == 0 ? SingularClearance : 1) * diameter;
+        bool isTooGraded = hasRoot && inner > 0 && outer > LargestGrading * inner;
+        if (isFar && !isTooGraded)
         {
             rules.Add(cell == cells[whole] ? plain[whole] : Tables(cell, points));
             return;
         }
 
         bool isOn = gap == default;
-        bool cutsX = isOn && near.X > low.X && near.X < high.X;
-        bool cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
-        bool atLow = Panel.Chord(near, low with { Y = near.Y }) == default;
-        bool atHigh = Panel.Chord(near, high with { Y = near.Y }) == default;
-        if (
-            isOn
-            && (atLow || atHigh)
-            && (near.Y == low.Y || near.Y == high.Y)
-            && (
-                Panel.Dimension == 2
-                    ? outer - inner <= 1e-4 * (hasRoot ? inner : cells[whole].High.X - cells[whole].Low.X)
-                    : length <= 2 * width && width <= 2 * length
-            )
-        )
+        double smoothLength = hasRoot ? inner : cells[whole].High.X - cells[whole].Low.X;
+        bool suitsSingularRule =
+            Panel.Dimension == 2
+                ? outer - inner <= SingularShare * smoothLength
+                : length <= 2 * width && width <= 2 * length;
+        if (isOn && suitsSingularRule && TryAddSingularRules(cell, near, rules))
         {
-            double x = atLow ? low.X : high.X;
-            double farX = atLow ? high.X : low.X;
-            double y = near.Y;
-            double farY = near.Y == low.Y ? high.Y : low.Y;
-            rules.AddRange(
-                Panel.Dimension == 2
-                    ? [(Table(cell.SpanX, x, farX, Quadrature.Substituted(points, 4)), LineTable.Single)]
-                    : Quadrature
-                        .Duffy(points + 2)
-                        .Select(lines =>
-                            (Table(cell.SpanX, x, farX, lines.First), Table(cell.SpanY, y, farY, lines.Second))
-                        )
-            );
             return;
         }
 
+        // The cut goes through the target if that is inside, and otherwise halves the longer side.
+        bool cutsX = isOn && near.X > low.X && near.X < high.X;
+        bool cutsY = isOn && !cutsX && near.Y > low.Y && near.Y < high.Y;
         bool alongX = cutsX || (!cutsY && length >= width);
-        double cut =
-            cutsX ? near.X
-            : cutsY ? near.Y
-            : alongX ? middle.X
-            : middle.Y;
-        if (cut > (alongX ? low.X : low.Y) && cut < (alongX ? high.X : high.Y) && outer > 1e-100)
+        Vec cut = cutsX || cutsY ? near : middle;
+        bool isInside = alongX ? cut.X > low.X && cut.X < high.X : cut.Y > low.Y && cut.Y < high.Y;
+        if (isInside && outer > SmallestCell)
         {
-            Visit(whole, cell with { High = alongX ? high with { X = cut } : high with { Y = cut } }, near, gap, rules);
-            Visit(whole, cell with { Low = alongX ? low with { X = cut } : low with { Y = cut } }, near, gap, rules);
+            Visit(
+                whole,
+                cell with
+                {
+                    High = alongX ? high with { X = cut.X } : high with { Y = cut.Y },
+                },
+                near,
+                gap,
+                rules
+            );
+            Visit(
+                whole,
+                cell with
+                {
+                    Low = alongX ? low with { X = cut.X } : low with { Y = cut.Y },
+                },
+                near,
+                gap,
+                rules
+            );
         }
     }
 
-    private (LineTable, LineTable) Tables(Cell cell, int count) =>
-        (
-            cell.High.X == 0
-                ? Table(cell.SpanX, cell.High.X, cell.Low.X, Quadrature.Substituted(count, Basis.Root(cell.SpanX)))
-                : Table(
-                    cell.SpanX,
-                    cell.Low.X,
-                    cell.High.X,
-                    Quadrature.Substituted(count, cell.Low.X == 0 ? Basis.Root(cell.SpanX) : 1)
-                ),
-            cell.SpanY < 0 ? LineTable.Single : Table(cell.SpanY, cell.Low.Y, cell.High.Y, Quadrature.Gauss(count))
-        );
+    /// <summary>Adds rules that cancel the kernel's singularity, if the target is at a vertex of the cell.</summary>
+    private bool TryAddSingularRules(Cell cell, Vec target, List<(LineTable X, LineTable Y)> rules)
+    {
+        Vec low = cell.Low;
+        Vec high = cell.High;
+        bool atLow = Panel.Chord(target, low with { Y = target.Y }) == default;
+        bool atHigh = Panel.Chord(target, high with { Y = target.Y }) == default;
+        if (!(atLow || atHigh) || (target.Y != low.Y && target.Y != high.Y))
+        {
+            return false;
+        }
+
+        (double x, double farX) = atLow ? (low.X, high.X) : (high.X, low.X);
+        if (Panel.Dimension == 2)
+        {
+            rules.Add((Table(cell.SpanX, x, farX, Quadrature.Substituted(points, 4)), LineTable.Single));
+            return true;
+        }
+
+        double farY = target.Y == low.Y ? high.Y : low.Y;
+        foreach (var (inX, inY) in Quadrature.Duffy(points + 2))
+        {
+            rules.Add((Table(cell.SpanX, x, farX, inX), Table(cell.SpanY, target.Y, farY, inY)));
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// Splits the spans at the middle of the curve, past which the parameter counts back from its end.
+    /// </summary>
+    private static IEnumerable<Cell> CurveCells(double[] breaks)
+    {
+        for (int span = 0; span < breaks.Length - 1; span++)
+        {
+            double low = breaks[span];
+            double high = breaks[span + 1];
+            Cell early = new(span, -1, new(low, 0, 0), new(Math.Min(0.5, high), 0, 0));
+            Cell late = new(span, -1, new(Math.Max(0.5, low) - 1, 0, 0), new(-(1 - high), 0, 0));
+            foreach (Cell cell in new[] { early, late }.Where(half => half.Low.X < half.High.X))
+            {
+                yield return cell;
+            }
+        }
+    }
+
+    private static IEnumerable<Cell> RectangleCells(double[] breaks)
+    {
+        for (int y = 0; y < breaks.Length - 1; y++)
+        {
+            for (int x = 0; x < breaks.Length - 1; x++)
+            {
+                yield return new(x, y, new(breaks[x], breaks[y], 0), new(breaks[x + 1], breaks[y + 1], 0));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Returns a cell's plain rule. One that touches an end of the panel starts there, and follows any root.
+    /// </summary>
+    private (LineTable, LineTable) Tables(Cell cell, int count)
+    {
+        (double from, double to) = cell.High.X == 0 ? (cell.High.X, cell.Low.X) : (cell.Low.X, cell.High.X);
+        double root = from == 0 ? Basis.Root(cell.SpanX) : 1;
+        LineTable across =
+            cell.SpanY < 0 ? LineTable.Single : Table(cell.SpanY, cell.Low.Y, cell.High.Y, Quadrature.Gauss(count));
+        return (Table(cell.SpanX, from, to, Quadrature.Substituted(count, root)), across);
+    }
 
     private LineTable Table(int span, double from, double to, (double X, double Weight)[] rule)
     {
-        double[] u = Array.ConvertAll(rule, each => each.X == 0 ? from : from + each.X * (to - from));
+        double[] u = Array.ConvertAll(rule, point => point.X == 0 ? from : from + point.X * (to - from));
+        double[] weights = Array.ConvertAll(rule, point => point.Weight * Math.Abs(to - from));
         double[][] values = Array.ConvertAll(u, t => Basis.Expand(span, t, 0)[0]);
-        return new(
-            Basis.Active(span).First,
-            u,
-            Array.ConvertAll(rule, each => each.Weight * Math.Abs(to - from)),
-            values,
-            [.. u.Select((t, i) => Basis.Fluxes(span, t, values[i]))]
-        );
+        double[][] fluxes = [.. u.Select((t, i) => Basis.Fluxes(span, t, values[i]))];
+        return new(Basis.Active(span).First, u, weights, values, fluxes);
     }
 
     /// <summary>A box of parameters within one span along each axis, and within one half of a curve.</summary>

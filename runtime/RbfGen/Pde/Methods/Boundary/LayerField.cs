@@ -8,10 +8,11 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
     public const string Kind = "layers";
     private readonly Complex[] complex = Array.ConvertAll(densities, density => (Complex)density);
 
-    public static LayerField Read(ModelFile file, string prefix, int dimension) =>
-        Layers.Read(file, prefix, dimension, radiates: false) is var layers
-            ? new(layers, file.GetFinite<double>(prefix + "densities", 2 * layers.Count))
-            : null!;
+    public static LayerField Read(ModelFile file, string prefix, int dimension)
+    {
+        var layers = Layers.Read(file, prefix, dimension, radiates: false);
+        return new(layers, file.GetFinite<double>(prefix + "densities", 2 * layers.Count));
+    }
 
     public override void Write(ModelFile file, string prefix)
     {

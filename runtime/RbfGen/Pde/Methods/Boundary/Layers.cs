@@ -12,6 +12,20 @@ internal readonly record struct Target(Spot Place, Element? On = null, Vec U = d
 /// </summary>
 internal sealed unsafe class Layers
 {
+    /// <summary>Distances are known to this share of the coordinates.</summary>
+    private const double Rounding = 1e-14;
+
+    /// <summary>Two panels touch at a point if their nearest points agree to this many times that rounding.</summary>
+    private const double TouchMargin = 100;
+
+    /// <summary>A point within this share of the region's size from the boundary may count as on it.</summary>
+    private const double BoundaryLayer = 1e-7;
+
+    /// <summary>
+    /// A derivative on the boundary is extrapolated from steps of this share of the distance to the next panel.
+    /// </summary>
+    private const double ExtrapolationStep = 1e-3;
+
     private readonly KernelCode[] kernels;
     private readonly PointSet origin;
     private readonly double size;
@@ -68,7 +82,7 @@ internal sealed unsafe class Layers
     }
 
     public static Complex Dot(Complex[] row, Complex[] densities) =>
-        row.Zip(densities).Aggregate(Complex.Zero, (sum, each) => sum + each.First * each.Second);
+        row.Zip(densities, Complex.Multiply).Aggregate(Complex.Zero, Complex.Add);
 
     public void Write(ModelFile file, string prefix)
     {
@@ -138,10 +152,11 @@ internal sealed unsafe class Layers
     public Complex? Inside(Vec x, Derivative derivative, Complex[] densities)
     {
         (Element Element, Vec U, Vec Gap)[] all = Nearest(new(x));
-        double distance = all[0].Gap.Length;
-        double noise = 1e-14 * (size + x.Length);
-        (Element Element, Vec U, Vec Gap)[] touching = Array.FindAll(all, each =>
-            each.Gap.Length <= distance + noise && (each.Gap - all[0].Gap).Length <= 100 * noise
+        (Element closest, Vec u, Vec gap) = all[0];
+        double distance = gap.Length;
+        double noise = Rounding * (size + x.Length);
+        var touching = Array.FindAll(all, near =>
+            near.Gap.Length <= distance + noise && (near.Gap - gap).Length <= TouchMargin * noise
         );
         if (touching.Length == 0)
         {
@@ -149,58 +164,59 @@ internal sealed unsafe class Layers
             return null;
         }
 
-        Vec outward = touching.Select(each => each.Element.Panel.Area(each.U).Unit).Aggregate((a, b) => a + b).Unit;
-        if (distance > noise && Vec.Dot(all[0].Gap, outward) < 0 && (derivative.Order == 0 || distance > 1e-7 * size))
+        Vec outward = touching.Select(near => near.Element.Panel.Area(near.U).Unit).Aggregate((a, b) => a + b).Unit;
+        bool isInside = distance > noise && Vec.Dot(gap, outward) < 0;
+        if (isInside && (derivative.Order == 0 || distance > BoundaryLayer * size))
         {
             return Dot(Row(new(new(x)), derivative), densities);
         }
 
-        if (distance > 1e-7 * size + noise)
+        if (distance > BoundaryLayer * size + noise)
         {
             return null;
         }
 
-        Spot place = all[0].Element.Panel.Place(all[0].U);
+        Spot place = closest.Panel.Place(u);
         if (derivative.Order == 0)
         {
             if (touching.Length == 1)
             {
-                return Dot(Row(new(place, all[0].Element, all[0].U), derivative, own: 0.5), densities);
+                return Dot(Row(new(place, closest, u), derivative, own: 0.5), densities);
             }
 
-            return touching
-                    .SelectMany(each =>
-                        each.Element.At(each.U)
-                            .Select(term =>
-                                term.Value * densities[Offsets[Array.IndexOf(Elements, each.Element)] + term.Function]
-                            )
-                    )
-                    .Aggregate(Complex.Add) / touching.Length;
+            return touching.Select(near => ValueOn(near.Element, near.U, densities)).Aggregate(Complex.Add)
+                / touching.Length;
         }
 
-        // The integral of a derivative does not converge on the boundary, so it is carried there by a cubic.
-        double step = 1e-3 * (touching.Length < all.Length ? all[touching.Length].Gap.Length : size);
-        if (
-            touching.Length > 1
-            && touching.Any(each =>
-                (double.IsNegative(each.U.X) ? each.Element.Exponents.End : each.Element.Exponents.Start)
-                < derivative.Order
-            )
-        )
+        static double Exponent(Element element, Vec at) =>
+            double.IsNegative(at.X) ? element.Exponents.End : element.Exponents.Start;
+        if (touching.Length > 1 && touching.Any(near => Exponent(near.Element, near.U) < derivative.Order))
         {
             return Complex.NaN;
         }
 
-        return new[] { 4, -6, 4, -1.0 }
-            .Select(
-                (weight, k) =>
-                    weight
-                    * Dot(
-                        Row(new(place with { Offset = place.Offset - outward * ((k + 1) * step) }), derivative),
-                        densities
-                    )
-            )
-            .Aggregate(Complex.Add);
+        double room = touching.Length < all.Length ? all[touching.Length].Gap.Length : size;
+        return Extrapolated(place, outward, ExtrapolationStep * room, derivative, densities);
+    }
+
+    private Complex ValueOn(Element element, Vec u, Complex[] densities)
+    {
+        int first = Offsets[Array.IndexOf(Elements, element)];
+        return element.At(u).Select(term => term.Value * densities[first + term.Function]).Aggregate(Complex.Add);
+    }
+
+    /// <summary>
+    /// The integral of a derivative does not converge on the boundary, so a cubic carries it there from inside.
+    /// </summary>
+    private Complex Extrapolated(Spot place, Vec outward, double step, Derivative derivative, Complex[] densities)
+    {
+        Complex Inwards(int steps)
+        {
+            Spot inside = place with { Offset = place.Offset - outward * (steps * step) };
+            return Dot(Row(new(inside), derivative), densities);
+        }
+
+        return 4 * Inwards(1) - 6 * Inwards(2) + 4 * Inwards(3) - Inwards(4);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -254,12 +270,9 @@ internal sealed unsafe class Layers
                     );
                 }
 
-                for (
-                    int k = 0, first = Offsets[e] + y.First * Elements[e].Basis.Count + x.First;
-                    k < y.Values[j].Length;
-                    k++, first += Elements[e].Basis.Count
-                )
+                for (int k = 0; k < y.Values[j].Length; k++)
                 {
+                    int first = Offsets[e] + (y.First + k) * Elements[e].Basis.Count + x.First;
                     TensorPrimitives.MultiplyAdd(
                         doubles,
                         y.Values[j][k],

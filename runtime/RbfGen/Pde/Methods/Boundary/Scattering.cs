@@ -5,6 +5,12 @@ namespace RbfGen;
 /// <summary>Waves in the whole plane, by boundary particles.</summary>
 public static class Scattering
 {
+    /// <summary>The residual is measured at this share of each panel, which is no particle of any degree.</summary>
+    private const double ProbeShare = 0.37;
+
+    /// <summary>A residual above this share of the incident wave earns a warning.</summary>
+    private const double ResidualLimit = 1e-3;
+
     /// <summary>
     /// The total field of the wave exp(i k (x cos a + y sin a)) among dielectric bodies, as the fields real and
     /// imaginary. It solves Lap u + (n k)^2 u = 0, where n is 1 outside. The value and the normal derivative are
@@ -29,13 +35,11 @@ public static class Scattering
     {
         (Domain Body, double Index)[] given = [.. bodies];
         double overlap = ParticleOptions.Checked(null, degree, patches).Overlap;
-        if (
-            window.Dimension != 2
-            || given.Length == 0
-            || !double.IsFinite(degrees)
-            || given.Any(each => each.Body is not { Dimension: 2, Curved: null })
-            || !given.Select(each => each.Index).Append(waveNumber).All(number => number > 0 && double.IsFinite(number))
-        )
+        static bool IsPositive(double number) => number > 0 && double.IsFinite(number);
+        bool areBodiesSound =
+            given.Length > 0
+            && given.All(body => body.Body is { Dimension: 2, Curved: null } && IsPositive(body.Index));
+        if (window.Dimension != 2 || !double.IsFinite(degrees) || !IsPositive(waveNumber) || !areBodiesSound)
         {
             throw new InputException(
                 "Give plane nodes, a positive wave number, a finite angle, and at least one plane body with "
@@ -43,98 +47,96 @@ public static class Scattering
             );
         }
 
-        var wave = new Wave(
-            new Vec(double.CosPi(degrees / 180), double.SinPi(degrees / 180), 0) * waveNumber,
-            [
-                .. given.Select(each => new Layers(
-                    [
-                        .. new Outline(each.Body, (_, _) => null).Panels.Select(panel => new Element(
-                            panel,
-                            new(degree, patches, overlap),
-                            (Element.Smooth, Element.Smooth)
-                        )),
-                    ],
-                    KnownEquation.SecondOrder(2, 1, Math.Pow(each.Index * waveNumber, 2)),
-                    radiates: true
-                )),
-            ]
-        );
+        Element Smooth(Panel panel) => new(panel, new(degree, patches, overlap), (Element.Smooth, Element.Smooth));
+        Layers Interior((Domain Body, double Index) body)
+        {
+            Element[] elements = Array.ConvertAll(new Outline(body.Body, (_, _) => null).Panels, Smooth);
+            return new(elements, KnownEquation.SecondOrder(2, 1, Math.Pow(body.Index * waveNumber, 2)), radiates: true);
+        }
+
+        var direction = new Vec(double.CosPi(degrees / 180), double.SinPi(degrees / 180), 0);
+        var wave = new Wave(direction * waveNumber, Array.ConvertAll(given, Interior));
         (int Body, Target Target)[] particles =
         [
             .. wave.Bodies.SelectMany((body, b) => body.Particles.Select(target => (b, target))),
         ];
-        foreach ((int b, Vec x) in particles.Select(each => (each.Body, each.Target.Place.Whole)))
+        foreach ((int own, Target target) in particles)
         {
-            if (
-                given
-                    .Index()
-                    .FirstOrDefault(other => other.Index != b && other.Item.Body.Contains(new(x.X, x.Y)), (-1, default))
-                    .Index
-                is var other
-                    and >= 0
-            )
+            Vec x = target.Place.Whole;
+            int other = Enumerable
+                .Range(0, given.Length)
+                .FirstOrDefault(b => b != own && given[b].Body.Contains(new(x.X, x.Y)), -1);
+            if (other >= 0)
             {
                 throw new InputException(
-                    $"Bodies {other} and {b} meet at {x.ToString(2)}. Move them apart, or join them in one domain.",
+                    $"Bodies {other} and {own} meet at {x.ToString(2)}. Move them apart, or join them in one domain.",
                     nameof(bodies)
                 );
             }
         }
 
-        Complex[] Outer(Target target) =>
-            BoundarySystem.Equation(wave.Outside, target, side: -1) is var (row, across)
-                ?
-                [
-                    .. row,
-                    wave.Incident(target.Place.Whole, Derivative.None)
-                        + (across is { } x ? Complex.ImaginaryOne * wave.Incident(x, Derivative.None) : 0),
-                ]
-                : [];
-        Complex[] Inner(int b, Target target)
-        {
-            var row = new Complex[2 * particles.Length + 1];
-            wave.Places(b)
-                .Zip(wave.Bodies[b].Row(target, Derivative.None, own: -0.5))
-                .ToList()
-                .ForEach(each => row[each.First] = each.Second);
-            return row;
-        }
-
+        // Each particle has an equation for the field outside, and one for the field inside its body.
         int n = particles.Length;
+        Complex[] Row(int i) =>
+            i < n
+                ? OuterRow(wave, particles[i].Target)
+                : InnerRow(wave, particles[i - n].Body, particles[i - n].Target);
+        var monitor = new ProgressMonitor(options?.Progress, options?.Cancellation ?? default);
+        string name = $"scattering by particles of degree {degree}";
         (Complex[] densities, SolveReport report) = BoundarySystem.Solve(
             2 * n,
             2 * n,
             isComplex: true,
-            i => i < n ? Outer(particles[i].Target) : Inner(particles[i - n].Body, particles[i - n].Target),
+            Row,
             null,
-            $"scattering by particles of degree {degree}",
-            new(options?.Progress, options?.Cancellation ?? default)
+            name,
+            monitor
         );
-        return new(
-            window,
-            ["real", "imaginary"],
-            [new ScatteredField(wave, densities, 0), new ScatteredField(wave, densities, 1)],
-            [0, 0],
-            0,
-            _ =>
-            {
-                double residual = wave
-                    .Outside.Elements.Select(element =>
-                        Outer(new(element.Panel.Place(new(0.37, 0, 0)), element, new(0.37, 0, 0)))
-                    )
-                    .Max(row => (Layers.Dot(row, densities) - row[^1]).Magnitude);
-                return (report with { ResidualBetweenNodes = residual }).Warn(
-                    residual > 1e-3
-                        ?
-                        [
-                            FormattableString.Invariant(
-                                $"Between the particles the field is off by {residual:0.0%} of the incident wave. Use more patches."
-                            ),
-                        ]
-                        : []
-                );
-            }
-        );
+        Model[] parts = [new ScatteredField(wave, densities, 0), new ScatteredField(wave, densities, 1)];
+        return new(window, ["real", "imaginary"], parts, [0, 0], 0, _ => Inspected(report, wave, densities));
+    }
+
+    private static Complex[] OuterRow(Wave wave, Target target)
+    {
+        (Complex[] row, Vec? across) = BoundarySystem.Equation(wave.Outside, target, side: -1);
+        Complex incident = wave.Incident(target.Place.Whole, Derivative.None);
+        if (across is { } x)
+        {
+            incident += Complex.ImaginaryOne * wave.Incident(x, Derivative.None);
+        }
+
+        return [.. row, incident];
+    }
+
+    private static Complex[] InnerRow(Wave wave, int body, Target target)
+    {
+        var row = new Complex[2 * wave.Outside.Count + 1];
+        Complex[] own = wave.Bodies[body].Row(target, Derivative.None, own: -0.5);
+        foreach ((int place, Complex entry) in wave.Places(body).Zip(own))
+        {
+            row[place] = entry;
+        }
+
+        return row;
+    }
+
+    private static SolveReport Inspected(SolveReport report, Wave wave, Complex[] densities)
+    {
+        var probe = new Vec(ProbeShare, 0, 0);
+        double residual = wave
+            .Outside.Elements.Select(element => OuterRow(wave, new(element.Panel.Place(probe), element, probe)))
+            .Max(row => (Layers.Dot(row, densities) - row[^1]).Magnitude);
+        report = report with { ResidualBetweenNodes = residual };
+        if (residual > ResidualLimit)
+        {
+            return report.Warn([
+                FormattableString.Invariant(
+                    $"Between the particles the field is off by {residual:0.0%} of the incident wave. Use more patches."
+                ),
+            ]);
+        }
+
+        return report;
     }
 }
 
@@ -160,12 +162,12 @@ internal sealed record Wave(Vec Direction, Layers[] Bodies)
             );
 
     /// <summary>Where a body's own densities stand among those of all.</summary>
-    public IEnumerable<int> Places(int body) =>
-        Bodies[..body].Sum(each => each.Count) is var first
-            ? Enumerable
-                .Range(first, Bodies[body].Count)
-                .Concat(Enumerable.Range(Outside.Count + first, Bodies[body].Count))
-            : [];
+    public IEnumerable<int> Places(int body)
+    {
+        int first = Bodies[..body].Sum(earlier => earlier.Count);
+        int count = Bodies[body].Count;
+        return Enumerable.Range(first, count).Concat(Enumerable.Range(Outside.Count + first, count));
+    }
 }
 
 /// <summary>The real part (0) or the imaginary part (1) of the total field.</summary>
@@ -175,24 +177,21 @@ internal sealed class ScatteredField(Wave wave, Complex[] densities, int part) :
 
     public static ScatteredField Read(ModelFile file, string prefix, int dimension)
     {
-        var wave = new Wave(
-            Vec.Of(
-                dimension == 2 ? file.GetFinite<double>(prefix + "wave", 2) : throw file.OutOfRange(prefix + "kind")
-            ),
-            [
-                .. file.GetParts(prefix + "bodies")
-                    .Select(b => Layers.Read(file, $"{prefix}body{b}.", dimension, radiates: true)),
-            ]
-        );
-        return new(
-            wave,
-            [
-                .. file.GetFinite<double>(prefix + "densities", 4L * wave.Outside.Count)
-                    .Chunk(2)
-                    .Select(pair => new Complex(pair[0], pair[1])),
-            ],
-            file.GetInt(prefix + "part", 0, 2)
-        );
+        if (dimension != 2)
+        {
+            throw file.OutOfRange(prefix + "kind");
+        }
+
+        Vec direction = Vec.Of(file.GetFinite<double>(prefix + "wave", 2));
+        Layers[] bodies =
+        [
+            .. file.GetParts(prefix + "bodies")
+                .Select(b => Layers.Read(file, $"{prefix}body{b}.", dimension, radiates: true)),
+        ];
+        var wave = new Wave(direction, bodies);
+        double[] pairs = file.GetFinite<double>(prefix + "densities", 4L * wave.Outside.Count);
+        Complex[] densities = [.. pairs.Chunk(2).Select(pair => new Complex(pair[0], pair[1]))];
+        return new(wave, densities, file.GetInt(prefix + "part", 0, 2));
     }
 
     public override void Write(ModelFile file, string prefix)

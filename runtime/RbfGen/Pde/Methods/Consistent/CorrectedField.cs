@@ -6,13 +6,12 @@ internal sealed class CorrectedField(CorrectedKernels shapes, double[] weights) 
     public const string Kind = "consistent";
     private const int Band = 20_000;
 
-    public static CorrectedField Read(ModelFile file, string prefix, KernelCode kernel, int dimension) =>
-        file.GetPoints(prefix + "centres", dimension) is var centres
-            ? new(
-                new(kernel, centres, file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms)),
-                file.GetFinite<double>(prefix + "weights", centres.Count)
-            )
-            : null!;
+    public static CorrectedField Read(ModelFile file, string prefix, KernelCode kernel, int dimension)
+    {
+        PointSet centres = file.GetPoints(prefix + "centres", dimension);
+        int degree = file.GetInt(prefix + "degree", 0, PolynomialBasis.MostTerms);
+        return new(new(kernel, centres, degree), file.GetFinite<double>(prefix + "weights", centres.Count));
+    }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
         [

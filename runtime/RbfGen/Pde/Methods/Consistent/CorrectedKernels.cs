@@ -9,6 +9,9 @@ namespace RbfGen;
 /// </summary>
 internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centres, int Degree)
 {
+    /// <summary>A moment matrix whose pivots fall this far is singular but for rounding.</summary>
+    private const double RankTolerance = 1e-14;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
     public SparseRows Matrix(Functionals rows, CancellationToken cancellation)
@@ -16,66 +19,58 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
         Op op = rows.Op.AsPartials(Centres.Dimension);
         int[][] orders = PolynomialBasis.Exponents(Centres.Dimension, op.Order);
         int[][] powers = PolynomialBasis.Exponents(Centres.Dimension, Degree);
-        double Factorial(int[] order) =>
-            order.Aggregate(1.0, (product, each) => product * SpecialFunctions.Factorial(each));
-        SparseRows[] series =
-        [
-            .. orders.Select(order =>
-                SparseAssembler.Of(
-                    new KernelPairs(
-                        Kernel,
-                        new(rows.Points, Op.Of(new(0, order)) / Factorial(order)),
-                        Centres
-                    ).Checked(),
-                    cancellation
-                )
-            ),
-        ];
+        static double Factorial(int[] order) =>
+            order.Aggregate(1.0, (product, k) => product * SpecialFunctions.Factorial(k));
+        SparseRows TaylorCoefficients(int[] order)
+        {
+            Op coefficient = Op.Of(new(0, order)) / Factorial(order);
+            return SparseAssembler.Of(
+                new KernelPairs(Kernel, new(rows.Points, coefficient), Centres).Checked(),
+                cancellation
+            );
+        }
 
-        // For each order, the pairs of orders that add up to it.
-        (int Own, int Other)[][] splits =
-        [
-            .. orders.Select(order =>
-                orders
-                    .Select(
-                        (own, k) =>
-                            (k, Array.FindIndex(orders, rest => rest.Zip(own, (a, b) => a + b).SequenceEqual(order)))
-                    )
-                    .Where(pair => pair.Item2 >= 0)
-                    .ToArray()
-            ),
-        ];
+        SparseRows[] series = Array.ConvertAll(orders, TaylorCoefficients);
+        (int Own, int Other)[][] splits = Array.ConvertAll(orders, order => Splits(order, orders));
+
+        // The monomials are centred on the target, so each has one Taylor coefficient.
         int[] monomials = [.. orders.Select(order => Array.FindIndex(powers, power => power.SequenceEqual(order)))];
+        double MonomialCoefficient(int k, int j) =>
+            monomials[k] == j ? Math.Pow(Kernel.SupportRadius, -orders[k].Sum()) : 0;
+
         (OpTerm Term, int Order)[] terms =
         [
             .. op.Terms.Select(term => (term, Array.FindIndex(orders, order => term.Derivative.Is(0, order)))),
         ];
         SparseRows result = series[0] with { Values = new double[series[0].Values.Length] };
-        Workers.For(
-            rows.Count,
-            target =>
+        void FillRow(int target)
+        {
+            double[][] phi = Array.ConvertAll(series, matrix => matrix.ValuesOf(target).ToArray());
+            double[][] shapes = Series(
+                rows.Points[target],
+                result.ColumnsOf(target),
+                phi,
+                powers,
+                splits,
+                MonomialCoefficient
+            );
+            Span<double> row = result.ValuesOf(target);
+            foreach ((OpTerm term, int order) in terms)
             {
-                double[][] shapes = Series(
-                    rows.Points[target],
-                    result.ColumnsOf(target),
-                    [.. series.Select(each => each.ValuesOf(target).ToArray())],
-                    powers,
-                    splits,
-                    (k, j) => monomials[k] == j ? Math.Pow(Kernel.SupportRadius, -orders[k].Sum()) : 0
-                );
-                foreach ((OpTerm term, int order) in terms)
-                {
-                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                        shapes[order],
-                        rows.Coefficient(term, target) * Factorial(orders[order]),
-                        result.ValuesOf(target),
-                        result.ValuesOf(target)
-                    );
-                }
-            },
-            cancellation
-        );
+                double factor = rows.Coefficient(term, target) * Factorial(orders[order]);
+                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(shapes[order], factor, row, row);
+            }
+        }
+
+        Workers.For(rows.Count, FillRow, cancellation);
         return result;
+    }
+
+    /// <summary>Lists the pairs of orders that add up to one, by their places.</summary>
+    private static (int Own, int Other)[] Splits(int[] sum, int[][] orders)
+    {
+        int Complement(int[] own) => Array.FindIndex(orders, rest => rest.Zip(own, (a, b) => a + b).SequenceEqual(sum));
+        return [.. orders.Select((own, k) => (Own: k, Other: Complement(own))).Where(pair => pair.Other >= 0)];
     }
 
     /// <summary>
@@ -108,12 +103,13 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
                 p.All[i, j] = PolynomialBasis.Monomial<Real64>(u, powers[j], []);
                 for (int k = 0; k <= j; k++)
                 {
-                    moments.All[k, j] = moments.All[j, k] += phi[0][i] * p.All[i, j] * p.All[i, k];
+                    moments.All[j, k] += phi[0][i] * p.All[i, j] * p.All[i, k];
+                    moments.All[k, j] = moments.All[j, k];
                 }
             }
         }
 
-        var system = new PivotedQr<Real64>(moments.All, 1e-14);
+        var system = new PivotedQr<Real64>(moments.All, RankTolerance);
         if (system.Rank < powers.Length)
         {
             throw new InputException(

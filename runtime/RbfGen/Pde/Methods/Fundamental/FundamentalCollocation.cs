@@ -14,6 +14,18 @@ internal sealed unsafe class FundamentalCollocation(
     CancellationToken cancellation
 ) : Discretisation<Real64>(layout)
 {
+    /// <summary>This keeps the scale of an empty row finite.</summary>
+    private const double Tiny = 1e-300;
+
+    /// <summary>A column shorter than this is left out, since its squares underflow.</summary>
+    private const double ShortestColumn = 1e-150;
+
+    /// <summary>Columns that were chosen greedily are independent, so only rounding may lower their rank.</summary>
+    private const double GreedyRankTolerance = 1e-15;
+
+    /// <summary>The particular solution is about this share of the work.</summary>
+    private const double ParticularShare = 0.3;
+
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
     /// <summary>The columns of the last solve, in the order of their choice.</summary>
@@ -38,7 +50,7 @@ internal sealed unsafe class FundamentalCollocation(
             Math.Sqrt(
                 block.Statement.Op.Terms.Sum(term => Math.Pow(term.At(p) * Math.Pow(slope, term.Derivative.Order), 2))
             );
-        return block.Points.At(new(0)).Map(p => 1 / (1e-300 + Size(p)));
+        return block.Points.At(new(0)).Map(p => 1 / (Tiny + Size(p)));
     }
 
     public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
@@ -124,15 +136,14 @@ internal sealed unsafe class FundamentalCollocation(
             rowScales = owner.RowScales();
             columnScales = new double[owner.Unknowns - owner.Inner];
             particular =
-                owner.Inner > 0 ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, 0.3)) : null;
+                owner.Inner > 0
+                    ? Lu<Real64>.Of(matrix.All[..owner.Inner, ..owner.Inner], monitor.Part(0, ParticularShare))
+                    : null;
             for (int j = 0; j < Free.Columns; j++)
             {
                 Scale(Free.ColumnBlock(j));
-                columnScales[j] = Math.Sqrt(Blas.Dot(Free.At(0, j), Free.At(0, j), Free.Rows).Uniform)
-                    is var length
-                        and > 1e-150
-                    ? 1 / length
-                    : 0;
+                double length = Math.Sqrt(Blas.Dot(Free.At(0, j), Free.At(0, j), Free.Rows).Uniform);
+                columnScales[j] = length > ShortestColumn ? 1 / length : 0;
                 Blas.Scale(columnScales[j], Free.At(0, j), Free.Rows);
             }
         }
@@ -159,10 +170,11 @@ internal sealed unsafe class FundamentalCollocation(
                 Scale(data);
                 (int[] columns, Real64[] found) = Fitted(data.Column(0).ToArray());
                 b[inner.., j..(j + 1)].Clear();
-                columns
-                    .Zip(found)
-                    .ToList()
-                    .ForEach(each => b[inner + each.First, j] = each.Second * columnScales[each.First]);
+                foreach ((int column, Real64 coefficient) in columns.Zip(found))
+                {
+                    b[inner + column, j] = coefficient * columnScales[column];
+                }
+
                 owner.chosen = [.. columns.Where((_, k) => found[k].Uniform != 0).Select(column => inner + column)];
             }
         }
@@ -181,12 +193,16 @@ internal sealed unsafe class FundamentalCollocation(
             using Dense<Real64> b = new(data, rows, 1);
             Free.CopyTo(a.All);
             int[] columns = choices.Greedy
-                ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(0.3, 1))
+                ? GreedyColumns.Of(a.All, b.All, choices.Tolerance, (rows + 1) / 2, monitor.Part(ParticularShare, 1))
                 : [.. Enumerable.Range(0, Free.Columns)];
-            columns.Index().ToList().ForEach(column => Free.Column(column.Item).CopyTo(a.All.Column(column.Index)));
+            foreach ((int place, int column) in columns.Index())
+            {
+                Free.Column(column).CopyTo(a.All.Column(place));
+            }
+
             var qr = new PivotedQr<Real64>(
                 a.All[.., ..columns.Length],
-                choices.Greedy ? 1e-15 : GreedyColumns.Dependent,
+                choices.Greedy ? GreedyRankTolerance : GreedyColumns.Dependent,
                 new(null, monitor.Cancellation)
             );
             using var x = new Dense<Real64>(columns.Length, 1);
@@ -199,14 +215,17 @@ internal sealed unsafe class FundamentalCollocation(
         /// <summary>Corrects least squares within an orthonormal basis, unless rounding spoils the gain.</summary>
         private Real64[] Levelled(PivotedQr<Real64> qr, int[] columns, Real64[] data, Real64[] x)
         {
-            double[] Errors(Real64[] coefficients) =>
-                Numbers.ToDoubles(
-                    columns
-                        .Zip(coefficients)
-                        .Aggregate((Real64[])[.. data], (rest, each) =>
-                            rest.Add(-each.Second.Uniform, Free.Column(each.First).ToArray())
-                        )
-                );
+            double[] Errors(Real64[] coefficients)
+            {
+                Real64[] rest = [.. data];
+                foreach ((int column, Real64 coefficient) in columns.Zip(coefficients))
+                {
+                    rest.Add(-coefficient.Uniform, Free.Column(column).ToArray());
+                }
+
+                return Numbers.ToDoubles(rest);
+            }
+
             using Dense<Real64> q = qr.Orthonormal();
             using Dense<Real64> change = new(columns.Length, 1);
             using var y = new Dense<Real64>(
@@ -215,7 +234,8 @@ internal sealed unsafe class FundamentalCollocation(
                 1
             );
             qr.BackSubstitute(y.All, change.All);
-            return new[] { x, x.Plus(1, change.ToArray()) }.MinBy(each => Vectors.Largest(Errors(each)))!;
+            Real64[] levelled = x.Plus(1, change.ToArray());
+            return Vectors.Largest(Errors(levelled)) < Vectors.Largest(Errors(x)) ? levelled : x;
         }
 
         private void Scale(Block<Real64> column)

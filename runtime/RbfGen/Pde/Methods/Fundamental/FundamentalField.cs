@@ -34,14 +34,17 @@ internal sealed record FundamentalTrial(
     /// <summary>It keeps only the centres that have a weight, in the order of their choice.</summary>
     public FundamentalField Field(double[] x, IEnumerable<int> order)
     {
-        int next = 0;
-        (KernelCode Kernel, PointSet Centres, double[] Weights)[] parts = Array.ConvertAll(Groups, group =>
+        List<(KernelCode Kernel, PointSet Centres, double[] Weights)> parts = [];
+        int start = 0;
+        foreach ((KernelCode kernel, PointSet centres) in Groups)
         {
-            int start = (next += group.Centres.Count) - group.Centres.Count;
-            int[] used = [.. order.Where(j => j >= start && j < next && x[j] != 0)];
-            return (group.Kernel, group.Centres.Subset(used.Select(j => j - start)), Array.ConvertAll(used, j => x[j]));
-        });
-        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[next..])
+            int[] used = [.. order.Where(j => j >= start && j < start + centres.Count && x[j] != 0)];
+            parts.Add((kernel, centres.Subset(used.Select(j => j - start)), Array.ConvertAll(used, j => x[j])));
+            start += centres.Count;
+        }
+
+        // A field lists its sources first.
+        return new([.. parts[^Sources.Length..], .. parts[..^Sources.Length]], Harmonics, x[start..])
         {
             HasParticular = Particular is not null,
         };

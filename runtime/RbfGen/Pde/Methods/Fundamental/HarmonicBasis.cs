@@ -11,31 +11,33 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
 {
     public const int HighestDegree = 1000;
 
+    /// <summary>In space the number of polynomials grows as the square of the degree, and is 10,201 here.</summary>
+    private const int HighestDegreeInSpace = 100;
+
     private readonly (int Power, Complex[] Direction)[] powers =
-        origin.Length == 2 || degree <= 100
-            ?
-            [
-                .. Enumerable
-                    .Range(0, degree + 1)
-                    .SelectMany(k =>
-                        Enumerable
-                            .Range(0, origin.Length == 2 ? 1 : k + 1)
-                            .Select(j =>
-                                (
-                                    k,
-                                    origin.Length == 2
-                                        ? new Complex[] { 1, Complex.ImaginaryOne }
-                                        :
-                                        [
-                                            Complex.ImaginaryOne * double.CosPi(j / (k + 1.0)),
-                                            Complex.ImaginaryOne * double.SinPi(j / (k + 1.0)),
-                                            1,
-                                        ]
-                                )
-                            )
-                    ),
-            ]
-            : throw new InputException("In 3-D, harmonic polynomials go up to degree 100. Give a lower one.");
+        origin.Length == 2 ? PlanePowers(degree) : SpacePowers(degree);
+
+    private static (int, Complex[])[] PlanePowers(int degree) =>
+        [.. Enumerable.Range(0, degree + 1).Select(k => (k, new Complex[] { 1, Complex.ImaginaryOne }))];
+
+    private static (int, Complex[])[] SpacePowers(int degree)
+    {
+        if (degree > HighestDegreeInSpace)
+        {
+            throw new InputException(
+                $"In 3-D, harmonic polynomials go up to degree {HighestDegreeInSpace}. Give a lower one."
+            );
+        }
+
+        static Complex[] Direction(double halfTurns) =>
+            [Complex.ImaginaryOne * double.CosPi(halfTurns), Complex.ImaginaryOne * double.SinPi(halfTurns), 1];
+        return
+        [
+            .. Enumerable
+                .Range(0, degree + 1)
+                .SelectMany(k => Enumerable.Range(0, k + 1).Select(j => (k, Direction(j / (k + 1.0))))),
+        ];
+    }
 
     /// <summary>The constant's imaginary part, which is 0, is among them.</summary>
     public int Count => 2 * powers.Length;

@@ -18,15 +18,15 @@ internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, 
             _ => new ModifiedHelmholtzFundamental(WaveNumber, Dimension),
         };
 
-    public static KnownEquation SecondOrder(int dimension, double lead, double plain) =>
-        new(
-            plain == 0 ? Equation.Poisson
-                : plain / lead > 0 ? Equation.Helmholtz
-                : Equation.ModifiedHelmholtz,
-            dimension,
-            lead,
-            plain
-        );
+    public static KnownEquation SecondOrder(int dimension, double lead, double plain)
+    {
+        if (plain == 0)
+        {
+            return new(Equation.Poisson, dimension, lead, plain);
+        }
+
+        return new(plain / lead > 0 ? Equation.Helmholtz : Equation.ModifiedHelmholtz, dimension, lead, plain);
+    }
 
     /// <summary>
     /// Recognises the one linear equation of a steady problem, however its terms are written. Null if it is of no such

@@ -18,6 +18,15 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     private const double UsualTolerance = 1e-6,
         Worst = 1e-3;
 
+    /// <summary>GMRES takes about this many products, over which a plan's set-up is spread.</summary>
+    private const int ExpectedProducts = 50;
+
+    /// <summary>
+    /// A box's grid has at most this order in space, and this in the plane, which is 4,096 points in each.
+    /// </summary>
+    private const int HighestOrderInSpace = 16,
+        HighestOrderInPlane = 64;
+
     private readonly KernelCode kernel = functions.Kernel;
     private readonly PolynomialBasis basis = functions.Basis;
     private readonly Trial[] trials = functions.Fields;
@@ -51,30 +60,42 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
             $"A dense system of {Layout.Rows} rows is too large to assemble. Use fewer nodes, or a local method."
         );
 
-    public override Real64[] Interpolate(Func<int, PointSet, double[]> values) =>
-        trials.SelectMany((_, field) => values(field, Problem.Nodes.Points)).ToArray() is var known
-        && Vectors.Largest(known) == 0
-            ? new Real64[Unknowns]
-            : new Iteration(this, new(null, options.Cancellation), [], x =>
-                [.. trials.SelectMany((_, field) => AtNodes(field).Times(x))]
-            ).Solve(Numbers.AsReal(known));
+    public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
+    {
+        double[] known = [.. trials.SelectMany((_, field) => values(field, Problem.Nodes.Points))];
+        if (Vectors.Largest(known) == 0)
+        {
+            return new Real64[Unknowns];
+        }
+
+        var interpolation = new Iteration(this, new(null, options.Cancellation), [], x =>
+            [.. trials.SelectMany((_, field) => AtNodes(field).Times(x))]
+        );
+        return interpolation.Solve(Numbers.AsReal(known));
+    }
 
     public override double[] Values(ReadOnlySpan<Real64> x, int field) => Numbers.ToDoubles(AtNodes(field).Times(x));
 
     public override OperatorMatrix<Real64> ValuesAt(int field, PointSet nodes) =>
         Summed(field, new(nodes, Op.Identity));
 
-    public override Model Field(ReadOnlySpan<Real64> x, int field) =>
-        boxes[field] is { Nodes: var nodes } box && trials[field] is var trial
-            ? new Trial([new(nodes, Op.Identity)], [0], [null], nodes.Count, ..).Field<Real64>(
-                kernel,
-                basis,
-                [
-                    .. Numbers.AsReal(box.Gather(Numbers.ToDoubles(x[trial.Offsets[0]..trial.Polynomial].ToArray()))),
-                    .. x.Slice(trial.Polynomial, basis.Count),
-                ]
-            )
-            : trials[field].Field(kernel, basis, x.ToArray());
+    public override Model Field(ReadOnlySpan<Real64> x, int field)
+    {
+        Trial trial = trials[field];
+        if (boxes[field] is not { } box)
+        {
+            return trial.Field(kernel, basis, x.ToArray());
+        }
+
+        // The system was solved for the sum on the box's grid, so that sum is the field.
+        double[] weights = box.Gather(Numbers.ToDoubles(x[trial.Offsets[0]..trial.Polynomial].ToArray()));
+        var onGrid = new Trial([new(box.Nodes, Op.Identity)], [0], [null], box.Nodes.Count, ..);
+        return onGrid.Field<Real64>(
+            kernel,
+            basis,
+            [.. Numbers.AsReal(weights), .. x.Slice(trial.Polynomial, basis.Count)]
+        );
+    }
 
     /// <summary>Plans free their own memory.</summary>
     public override void Dispose() { }
@@ -103,36 +124,30 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
     private OperatorMatrix<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
 
     /// <summary>For the same reason, the targets are interpolated more finely than the centres.</summary>
-    private SummedOperator Summed(int field, Functionals rows) =>
-        new(
-            trials[field],
-            rows,
-            basis,
-            boxes[field],
-            boxes[field] is { Nodes: var nodes } box
-                ?
-                [
-                    new(
-                        new(kernel, rows, nodes),
-                        new(nodes, Op.Identity),
-                        new()
-                        {
-                            SingleBoxOrder = Math.Max(
-                                box.Order,
-                                nodes.Dimension == 3 ? Math.Min(box.Order + 2, 16) : Math.Min(box.Order + 8, 64)
-                            ),
-                        },
-                        uses: 50
-                    ),
-                ]
-                : Array.ConvertAll(trials[field].Groups, group => new SumPlan(
-                    new(kernel, rows, group.Points),
-                    group,
-                    options.Sums,
-                    uses: 50
-                )),
-            options.Cancellation
-        );
+    private SummedOperator Summed(int field, Functionals rows)
+    {
+        SumPlan[] plans;
+        if (boxes[field] is { Nodes: var grid } box)
+        {
+            int finer =
+                grid.Dimension == 3
+                    ? Math.Min(box.Order + 2, HighestOrderInSpace)
+                    : Math.Min(box.Order + 8, HighestOrderInPlane);
+            var sums = new SumOptions { SingleBoxOrder = Math.Max(box.Order, finer) };
+            plans = [new(new(kernel, rows, grid), new(grid, Op.Identity), sums, ExpectedProducts)];
+        }
+        else
+        {
+            plans = Array.ConvertAll(trials[field].Groups, group => new SumPlan(
+                new(kernel, rows, group.Points),
+                group,
+                options.Sums,
+                ExpectedProducts
+            ));
+        }
+
+        return new(trials[field], rows, basis, boxes[field], plans, options.Cancellation);
+    }
 
     /// <summary>The conditions together count as much as the equations, however few their rows are.</summary>
     private double[] Weights()

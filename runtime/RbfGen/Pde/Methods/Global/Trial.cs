@@ -14,13 +14,17 @@ internal sealed record Trial(Functionals[] Groups, int[] Offsets, double[]?[] Sc
     public Model Field<T>(KernelCode kernel, PolynomialBasis basis, T[] x)
         where T : unmanaged, ILanes<T>
     {
-        T[] weights = [.. Groups.Zip(Offsets).SelectMany(each => x[each.Second..(each.Second + each.First.Count)])];
-        double[]? scales = Scales[0] is null ? null : [.. Scales.SelectMany(each => each!)];
+        T[] weights =
+        [
+            .. Groups.Zip(Offsets, (group, offset) => x[offset..(offset + group.Count)]).SelectMany(own => own),
+        ];
+        double[]? scales = Scales[0] is null ? null : [.. Scales.SelectMany(own => own!)];
+        T[] coefficients = x[Polynomial..(Polynomial + basis.Count)];
         return new GlobalField(
             kernel,
             Groups,
             basis.Degree,
-            new Expansion<T>(kernel, Groups, weights, basis, x[Polynomial..(Polynomial + basis.Count)], 1, scales)
+            new Expansion<T>(kernel, Groups, weights, basis, coefficients, 1, scales)
         );
     }
 }

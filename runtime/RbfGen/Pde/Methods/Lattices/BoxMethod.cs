@@ -3,6 +3,18 @@ namespace RbfGen;
 /// <summary>Solves the usual differences of second order in a box, by fast sine transforms.</summary>
 internal sealed class BoxMethod(double? spacing) : Method
 {
+    /// <summary>A boundary node may lie this many of the domain's tolerances from a side of the box.</summary>
+    private const double SideTolerance = 100;
+
+    /// <summary>An axis has at least enough steps for a stencil, and few enough to count in an integer.</summary>
+    private const double FewestSteps = 4,
+        MostSteps = 1e8;
+
+    /// <summary>
+    /// Values between the grid's points come from stencils of this degree, which adds no error of its own.
+    /// </summary>
+    private const int FieldDegree = 4;
+
     internal override Capabilities Capabilities =>
         new(Features.Flat)
         {
@@ -16,24 +28,23 @@ internal sealed class BoxMethod(double? spacing) : Method
     public override string ToString() => "differences in a box";
 
     /// <summary>Whether the domain is its own bounding box.</summary>
-    public static bool IsBox(NodeSet nodes) =>
-        nodes is { Domain: { } domain }
-        && Enumerable
-            .Range(0, nodes.BoundaryCount)
-            .All(node =>
-                Enumerable
-                    .Range(0, nodes.Dimension)
-                    .Any(axis =>
-                        Math.Min(
-                            nodes.Points[node][axis] - domain.Lower[axis],
-                            domain.Upper[axis] - nodes.Points[node][axis]
-                        )
-                        <= 100 * domain.Tolerance
-                    )
-            )
-        && Quadrature
-            .Product(domain.Lower.Zip(domain.Upper, (low, high) => new[] { low, high }))
-            .All(corner => domain.Contains(new(corner)));
+    public static bool IsBox(NodeSet nodes)
+    {
+        if (nodes.Domain is not { } domain)
+        {
+            return false;
+        }
+
+        double ToSide(int node, int axis) =>
+            Math.Min(nodes.Points[node][axis] - domain.Lower[axis], domain.Upper[axis] - nodes.Points[node][axis]);
+        bool IsOnSide(int node) =>
+            Enumerable.Range(0, nodes.Dimension).Any(axis => ToSide(node, axis) <= SideTolerance * domain.Tolerance);
+        IEnumerable<double[]> corners = Quadrature.Product(
+            domain.Lower.Zip(domain.Upper, (low, high) => new[] { low, high })
+        );
+        return Enumerable.Range(0, nodes.BoundaryCount).All(IsOnSide)
+            && corners.All(corner => domain.Contains(new(corner)));
+    }
 
     internal override string? Objection(PosedProblem problem)
     {
@@ -55,95 +66,43 @@ internal sealed class BoxMethod(double? spacing) : Method
         KnownEquation equation = KnownEquation.Of(problem)!;
         Domain domain = problem.Nodes.Domain!;
         double h = spacing ?? problem.Nodes.Spacings.Min();
-        var grid = new Grid(
-            [.. domain.Lower],
-            [.. domain.Upper],
-            [
-                .. domain.Lower.Zip(domain.Upper, (low, high) =>
-                    (int)Math.Clamp(Math.Round((high - low) / h), 4, 1e8) + 1
-                ),
-            ]
-        );
-        NodeSet nodes = NodeSet.From(domain, grid.Points);
-        int[] counts = [.. grid.Counts];
-        int[][] indices =
+        int[] counts =
         [
-            .. nodes.Points.Select(p =>
-                counts.Select((_, axis) => (int)Math.Round((p[axis] - grid.Lower[axis]) / grid.Step(axis))).ToArray()
+            .. domain.Lower.Zip(domain.Upper, (low, high) =>
+                (int)Math.Clamp(Math.Round((high - low) / h), FewestSteps, MostSteps) + 1
             ),
         ];
+        var grid = new Grid([.. domain.Lower], [.. domain.Upper], counts);
+        NodeSet nodes = NodeSet.From(domain, grid.Points);
+        int[] IndexOf(Point p) =>
+            [.. counts.Select((_, axis) => (int)Math.Round((p[axis] - grid.Lower[axis]) / grid.Step(axis)))];
+        int[][] indices = [.. nodes.Points.Select(IndexOf)];
         double[] values = [.. Enumerable.Range(0, nodes.BoundaryCount).Select(node => Given(problem, nodes, node))];
 
-        // The source, less what the boundary's values add to their neighbours' rows, is continued as an odd function
-        // along each axis.
-        int[] doubled = Array.ConvertAll(counts, count => 2 * count - 2);
-        var right = new double[LatticeTransform.Size(doubled)];
-        void Add(int[] index, double value)
+        // The right-hand side is the source, less what the boundary's values add to their neighbours' rows.
+        var right = new OddExtension(counts);
+        PointSet inner = nodes.Points.Subset(Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount));
+        foreach ((int i, double source) in problem.Equations[0].Tabulate(inner.At(new(0))).Index())
+        {
+            right.Add(indices[nodes.BoundaryCount + i], source);
+        }
+
+        for (int node = 0; node < values.Length; node++)
         {
             foreach (
-                int[] image in index.Zip(counts).All(each => each.First > 0 && each.First < each.Second - 1)
-                    ? Quadrature.Product(index.Select(i => new[] { i, -i }))
-                    : []
+                int axis in Enumerable
+                    .Range(0, counts.Length)
+                    .Where(axis => indices[node][axis] % (counts[axis] - 1) == 0)
             )
             {
-                right[LatticeTransform.Place(image.Zip(doubled, (i, count) => (i + count) % count), doubled)] +=
-                    image.Aggregate(value, (signed, i) => signed * Math.Sign(i));
+                int[] neighbour = [.. indices[node]];
+                neighbour[axis] += neighbour[axis] == 0 ? 1 : -1;
+                right.Add(neighbour, -equation.Lead * values[node] / Math.Pow(grid.Step(axis), 2));
             }
         }
 
-        PointSet inner = nodes.Points.Subset(Enumerable.Range(nodes.BoundaryCount, nodes.Count - nodes.BoundaryCount));
-        problem
-            .Equations[0]
-            .Tabulate(inner.At(new(0)))
-            .Index()
-            .ToList()
-            .ForEach(source => Add(indices[nodes.BoundaryCount + source.Index], source.Item));
-        foreach (
-            (int node, int axis) in Enumerable
-                .Range(0, values.Length * counts.Length)
-                .Select(k => Math.DivRem(k, counts.Length))
-                .Where(each => indices[each.Quotient][each.Remainder] % (counts[each.Remainder] - 1) == 0)
-        )
-        {
-            Add(
-                [
-                    .. indices[node]
-                        .Select(
-                            (i, k) =>
-                                k != axis ? i
-                                : i == 0 ? 1
-                                : i - 1
-                        ),
-                ],
-                -equation.Lead * values[node] / Math.Pow(grid.Step(axis), 2)
-            );
-        }
-
-        double least = double.PositiveInfinity;
-        double most = 0;
-        double[] solved = LatticeTransform.Filter(
-            right,
-            doubled,
-            place =>
-            {
-                int[] waves = LatticeTransform.Indices(place, doubled);
-                double symbol =
-                    equation.Plain
-                    - equation.Lead
-                        * waves
-                            .Select(
-                                (k, axis) => Math.Pow(2 * double.SinPi((double)k / doubled[axis]) / grid.Step(axis), 2)
-                            )
-                            .Sum();
-                bool isSine = waves.Zip(counts).All(each => each.First % (each.Second - 1) != 0);
-                (least, most) = isSine
-                    ? (Math.Min(least, Math.Abs(symbol)), Math.Max(most, Math.Abs(symbol)))
-                    : (least, most);
-                return isSine ? 1 / symbol : 0;
-            },
-            options.Cancellation
-        );
-        if (!(most / least < SparseSolver.HighestCondition))
+        (double[] solved, double condition) = DividedBySymbol(right, equation, grid, options.Cancellation);
+        if (!(condition < SparseSolver.HighestCondition))
         {
             throw new SolveException(
                 "The system is singular: the wave number is a resonance of the grid. Change it, or the spacing."
@@ -151,22 +110,86 @@ internal sealed class BoxMethod(double? spacing) : Method
         }
 
         NodeSet own = nodes.Subset([.. Enumerable.Range(0, nodes.Count)], nodes.SidesOf);
-        var cloud = new StencilCloud(
-            own,
-            own.Points.Subset([]),
-            [],
-            new Polyharmonic(5),
-            4,
-            2 * RbfFdMethod.UsualSize(counts.Length, 4)
-        );
+        int stencilSize = 2 * RbfFdMethod.UsualSize(counts.Length, FieldDegree);
+        var cloud = new StencilCloud(own, own.Points.Subset([]), [], new Polyharmonic(5), FieldDegree, stencilSize);
+        IEnumerable<double> inside = indices[values.Length..]
+            .Select(index => solved[LatticeTransform.Place(index, right.Periods)]);
         return Solution.Of(
             problem,
-            new StencilField(
-                cloud,
-                [.. values, .. indices[values.Length..].Select(index => solved[LatticeTransform.Place(index, doubled)])]
-            ),
-            new(ToString(), "sine transforms", inner.Count, most / least)
+            new StencilField(cloud, [.. values, .. inside]),
+            new(ToString(), "sine transforms", inner.Count, condition)
         );
+    }
+
+    /// <summary>
+    /// Divides each sine by its eigenvalue, Plain - Lead times the sum of (2 sin(pi k / n) / h)^2 over the axes.
+    /// </summary>
+    private static (double[] Solution, double Condition) DividedBySymbol(
+        OddExtension right,
+        KnownEquation equation,
+        Grid grid,
+        CancellationToken cancellation
+    )
+    {
+        int[] periods = right.Periods;
+        double least = double.PositiveInfinity;
+        double most = 0;
+        double Reciprocal(int place)
+        {
+            int[] waves = LatticeTransform.Indices(place, periods);
+            if (waves.Where((k, axis) => k % (periods[axis] / 2) == 0).Any())
+            {
+                return 0;
+            }
+
+            double laplacian = waves
+                .Select((k, axis) => Math.Pow(2 * double.SinPi((double)k / periods[axis]) / grid.Step(axis), 2))
+                .Sum();
+            double symbol = equation.Plain - equation.Lead * laplacian;
+            least = Math.Min(least, Math.Abs(symbol));
+            most = Math.Max(most, Math.Abs(symbol));
+            return 1 / symbol;
+        }
+
+        double[] solution = LatticeTransform.Filter(right.Values, periods, Reciprocal, cancellation);
+        return (solution, most / least);
+    }
+
+    /// <summary>
+    /// This continues values on a grid as an odd function along each axis, so that their Fourier series has only sines.
+    /// </summary>
+    private sealed class OddExtension
+    {
+        private readonly int[] counts;
+
+        public OddExtension(int[] counts)
+        {
+            this.counts = counts;
+            Periods = Array.ConvertAll(counts, count => 2 * count - 2);
+            Values = new double[LatticeTransform.Size(Periods)];
+        }
+
+        public int[] Periods { get; }
+
+        public double[] Values { get; }
+
+        /// <summary>
+        /// Adds a value and its mirror images. An odd function is zero on the grid's boundary, so nothing is added
+        /// there.
+        /// </summary>
+        public void Add(int[] index, double value)
+        {
+            if (index.Where((i, axis) => i <= 0 || i >= counts[axis] - 1).Any())
+            {
+                return;
+            }
+
+            foreach (int[] image in Quadrature.Product(index.Select(i => new[] { i, -i })))
+            {
+                int place = LatticeTransform.Place(image.Zip(Periods, (i, period) => (i + period) % period), Periods);
+                Values[place] += image.Aggregate(value, (signed, i) => signed * Math.Sign(i));
+            }
+        }
     }
 
     private static double Given(PosedProblem problem, NodeSet grid, int node)

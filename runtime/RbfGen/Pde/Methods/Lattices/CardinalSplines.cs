@@ -10,6 +10,14 @@ namespace RbfGen;
 public static class CardinalSplines
 {
     private const int Frequencies = 128;
+
+    /// <summary>A lattice's steps are equal if they agree to this share.</summary>
+    private const double StepRounding = 1e-9;
+
+    /// <summary>The filters decay exponentially, and are below rounding this many steps from their middles.</summary>
+    private const int RadiusOfOrder2 = 30,
+        RadiusOfOrder3 = 44;
+
     private static readonly ConcurrentDictionary<(int, int), Lazy<double[]>> Filters = [];
 
     /// <summary>
@@ -57,11 +65,12 @@ public static class CardinalSplines
         int d = lattice.Counts.Count;
         double h = lattice.Step(0);
         int[] counts = [.. lattice.Counts];
+        bool hasEqualSteps = Enumerable.Range(0, d).All(axis => Math.Abs(lattice.Step(axis) - h) < StepRounding * h);
         if (
             order is not (3 or 4)
             || source.Length != lattice.Count
             || Numbers.FirstNotFinite(source) >= 0
-            || !Enumerable.Range(0, d).All(axis => Math.Abs(lattice.Step(axis) - h) < 1e-9 * h)
+            || !hasEqualSteps
         )
         {
             throw new InputException(
@@ -70,61 +79,51 @@ public static class CardinalSplines
             );
         }
 
-        ((Grid reach, double[] filter), int radius) = (Filter(order - 1, d), Radius(order - 1));
+        (Grid reach, double[] filter) = Filter(order - 1, d);
+        int radius = Radius(order - 1);
         int[] wide = Array.ConvertAll(counts, count => count + 2 * radius);
         int[] padded = Array.ConvertAll(wide, Euclid.CeilingToPowerOfTwo);
-        int[] own = [.. reach.Counts];
         var values = new double[LatticeTransform.Size(padded)];
-        var taps = new System.Numerics.Complex[LatticeTransform.Size(padded)];
-        source
-            .Index()
-            .ToList()
-            .ForEach(each =>
-                values[
-                    LatticeTransform.Place(LatticeTransform.Indices(each.Index, counts).Select(i => i + radius), padded)
-                ] = each.Item
-            );
-        filter
-            .Index()
-            .ToList()
-            .ForEach(each =>
-                taps[
-                    LatticeTransform.Place(
-                        LatticeTransform
-                            .Indices(each.Index, own)
-                            .Zip(padded, (i, count) => (i - radius + count) % count),
-                        padded
-                    )
-                ] = each.Item
-            );
+        for (int j = 0; j < source.Length; j++)
+        {
+            values[LatticeTransform.Place(LatticeTransform.Indices(j, counts).Select(i => i + radius), padded)] =
+                source[j];
+        }
+
+        // The filter's middle goes to the origin, and its lower half wraps round.
+        var taps = new System.Numerics.Complex[values.Length];
+        int[] filterCounts = [.. reach.Counts];
+        for (int j = 0; j < filter.Length; j++)
+        {
+            IEnumerable<int> wrapped = LatticeTransform
+                .Indices(j, filterCounts)
+                .Zip(padded, (i, count) => (i - radius + count) % count);
+            taps[LatticeTransform.Place(wrapped, padded)] = filter[j];
+        }
+
         LatticeTransform.Transformed(taps, padded, cancellation);
         double[] product = LatticeTransform.Filter(values, padded, place => taps[place].Real, cancellation);
 
         // v_m is a multiple of the polyharmonic spline, plus in 2-D a polynomial that the filter turns into a constant.
-        double factor =
-            Math.Pow(h, 2 + d - 2 * order)
-            / (
-                d == 2
-                    ? Math.Tau * Math.Pow(Math.ScaleB(SpecialFunctions.Factorial(order - 1), order - 1), 2)
-                    : -4 * Math.PI * SpecialFunctions.Factorial(2 * order - 2)
-            );
+        double normalisation =
+            d == 2
+                ? Math.Tau * Math.Pow(Math.ScaleB(SpecialFunctions.Factorial(order - 1), order - 1), 2)
+                : -4 * Math.PI * SpecialFunctions.Factorial(2 * order - 2);
+        double factor = Math.Pow(h, 2 + d - 2 * order) / normalisation;
         var centres = new Grid(
             [.. lattice.Lower.Select(x => x - radius * h)],
             [.. lattice.Upper.Select(x => x + radius * h)],
             wide
         );
+        double Weight(int j) => factor * product[LatticeTransform.Place(LatticeTransform.Indices(j, wide), padded)];
         return (
             new Polyharmonic(2 * order - d),
             centres.Points,
-            [
-                .. Enumerable
-                    .Range(0, centres.Count)
-                    .Select(j => factor * product[LatticeTransform.Place(LatticeTransform.Indices(j, wide), padded)]),
-            ]
+            [.. Enumerable.Range(0, centres.Count).Select(Weight)]
         );
     }
 
-    private static int Radius(int order) => order == 2 ? 30 : 44;
+    private static int Radius(int order) => order == 2 ? RadiusOfOrder2 : RadiusOfOrder3;
 
     /// <summary>
     /// The inverse transform of (-1)^k / S, where S(w) is the sum of |w + 2 pi j|^(-2k). S is the integral over t of
@@ -133,65 +132,67 @@ public static class CardinalSplines
     /// </summary>
     private static double[] Computed(int order, int dimension)
     {
-        const double Step = 0.25;
-        double[] times = [.. Enumerable.Range(0, 360).Select(i => Math.Exp(11 - Step * i))];
+        // The rule runs from log t = 11 down to -79, outside which the integrand is below rounding.
+        const double Step = 0.25,
+            LargestLog = 11;
+        const int Times = 360;
+        double[] times = [.. Enumerable.Range(0, Times).Select(i => Math.Exp(LargestLog - Step * i))];
+        double[] weights = Array.ConvertAll(times, t =>
+            Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)
+        );
         double[][] thetas =
         [
             .. Enumerable
                 .Range(0, Frequencies / 2 + 1)
-                .Select(i =>
-                    Array.ConvertAll(times, t =>
-                        t < 1.0 / 160
-                            ? 1 / Math.Sqrt(4 * Math.PI * t)
-                            : Enumerable
-                                .Range(-14, 29)
-                                .Sum(j => Math.Exp(-t * Math.Pow(Math.Tau * (j + (double)i / Frequencies), 2)))
-                    )
-                ),
+                .Select(i => Array.ConvertAll(times, t => Theta(t, (double)i / Frequencies))),
         ];
-        double[] weights = Array.ConvertAll(times, t =>
-            Step * Math.Pow(t, order) / SpecialFunctions.Factorial(order - 1)
-        );
-        double[] product = new double[times.Length];
-        int[] counts = [.. Enumerable.Repeat(Frequencies, dimension)];
+
+        // The symbol is even, so half of the frequencies along each axis suffice.
         int[] halves = [.. Enumerable.Repeat(thetas.Length, dimension)];
-        int radius = Radius(order);
-        double[] symbol =
-        [
-            .. Enumerable
-                .Range(0, LatticeTransform.Size(halves))
-                .Select(place =>
-                {
-                    weights.CopyTo(product, 0);
-                    Array.ForEach(LatticeTransform.Indices(place, halves), i =>
-                        System.Numerics.Tensors.TensorPrimitives.Multiply<double>(product, thetas[i], product)
-                    );
-                    return place == 0
-                        ? 0
-                        : (1 - 2 * (order % 2)) / System.Numerics.Tensors.TensorPrimitives.Sum<double>(product);
-                }),
-        ];
+        var symbol = new double[LatticeTransform.Size(halves)];
+        var product = new double[Times];
+        for (int place = 1; place < symbol.Length; place++)
+        {
+            weights.CopyTo(product, 0);
+            foreach (int i in LatticeTransform.Indices(place, halves))
+            {
+                System.Numerics.Tensors.TensorPrimitives.Multiply<double>(product, thetas[i], product);
+            }
+
+            symbol[place] = (order % 2 == 0 ? 1 : -1) / System.Numerics.Tensors.TensorPrimitives.Sum<double>(product);
+        }
+
+        int[] counts = [.. Enumerable.Repeat(Frequencies, dimension)];
+        double Mirrored(int place) =>
+            symbol[
+                LatticeTransform.Place(
+                    LatticeTransform.Indices(place, counts).Select(i => Math.Min(i, Frequencies - i)),
+                    halves
+                )
+            ];
         System.Numerics.Complex[] all = LatticeTransform.Transformed(
-            [
-                .. Enumerable
-                    .Range(0, LatticeTransform.Size(counts))
-                    .Select(place =>
-                        symbol[
-                            LatticeTransform.Place(
-                                LatticeTransform.Indices(place, counts).Select(i => Math.Min(i, Frequencies - i)),
-                                halves
-                            )
-                        ]
-                    ),
-            ],
+            [.. Enumerable.Range(0, LatticeTransform.Size(counts)).Select(Mirrored)],
             counts,
             default
         );
-        return
-        [
-            .. Quadrature
-                .Product(Enumerable.Repeat(Enumerable.Range(-radius, 2 * radius + 1), dimension))
-                .Select(j => all[LatticeTransform.Place(j.Select(Math.Abs), counts)].Real / all.Length),
-        ];
+        int radius = Radius(order);
+        IEnumerable<int[]> offsets = Quadrature.Product(
+            Enumerable.Repeat(Enumerable.Range(-radius, 2 * radius + 1), dimension)
+        );
+        return [.. offsets.Select(j => all[LatticeTransform.Place(j.Select(Math.Abs), counts)].Real / all.Length)];
+    }
+
+    /// <summary>Returns the sum over j of exp(-t (2 pi (j + shift))^2).</summary>
+    private static double Theta(double t, double shift)
+    {
+        // Below this t, Poisson's summation formula needs only its first term. Above it, 14 terms on each side suffice.
+        const double Smallest = 1.0 / 160;
+        const int Terms = 14;
+        if (t < Smallest)
+        {
+            return 1 / Math.Sqrt(4 * Math.PI * t);
+        }
+
+        return Enumerable.Range(-Terms, 2 * Terms + 1).Sum(j => Math.Exp(-t * Math.Pow(Math.Tau * (j + shift), 2)));
     }
 }

@@ -8,6 +8,18 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
 {
     private const int MostForOneFit = 5000;
 
+    /// <summary>
+    /// A length that passes a whole number of steps by this share of one is that number, but for rounding.
+    /// </summary>
+    private const double StepRounding = 1e-9;
+
+    /// <summary>A side is a multiple of the spacing if it is one within this share of a step.</summary>
+    private const double MultipleTolerance = 1e-6;
+
+    /// <summary>An axis has at least enough steps to extrapolate from, and few enough to count in an integer.</summary>
+    private const double FewestSteps = 4,
+        MostSteps = 1e9;
+
     internal override Capabilities Capabilities =>
         new(Features.Flat)
         {
@@ -113,36 +125,43 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
         );
     }
 
+    /// <summary>Returns a lattice that covers the domain, and the source continued to all its points.</summary>
     private (Grid, double[]) Extended(PosedProblem problem, CancellationToken cancellation)
     {
         NodeSet nodes = problem.Nodes;
         Statement equation = problem.Equations[0];
-        int[] axes = [.. Enumerable.Range(0, problem.Nodes.Dimension)];
+        int[] axes = [.. Enumerable.Range(0, nodes.Dimension)];
         double[] lower = Array.ConvertAll(axes, axis => nodes.Domain?.Lower[axis] ?? nodes.Points.Lowest(axis));
         double[] sides = Array.ConvertAll(axes, axis =>
             nodes.Domain?.Upper[axis] - nodes.Domain?.Lower[axis] ?? nodes.Points.Extent(axis)
         );
-        double h = spacing ?? sides[0] / Math.Max(4, Math.Round(sides[0] / nodes.Spacings.Average()));
-        Grid Widened(double rings) =>
-            Array.ConvertAll(sides, side => Math.Min(1e9, Math.Ceiling(side / h - 1e-9) + 2 * rings)) is var steps
-                ? new(
-                    [.. lower.Select(x => x - rings * h)],
-                    [.. lower.Zip(steps, (x, count) => x + (count - rings) * h)],
-                    [.. steps.Select(count => (int)count + 1)]
-                )
-                : null!;
-        if (choices.Extension is SourceExtension.Fitted or SourceExtension.Formula)
+        double h = spacing ?? sides[0] / Math.Max(FewestSteps, Math.Round(sides[0] / nodes.Spacings.Average()));
+        Grid Widened(double rings)
         {
-            Grid wide = Widened(Math.Ceiling((choices.Margin ?? sides.Max() / 4) / h - 1e-9));
-            return (
-                wide,
-                choices.Extension == SourceExtension.Formula
-                    ? equation.Tabulate(wide.Points.At(new(0)))
-                    : Fitted(nodes, equation, cancellation).Evaluate(wide.Points, cancellation: cancellation)
+            double[] steps = Array.ConvertAll(sides, side =>
+                Math.Min(MostSteps, Math.Ceiling(side / h - StepRounding) + 2 * rings)
             );
+            double[] from = [.. lower.Select(x => x - rings * h)];
+            double[] to = [.. lower.Zip(steps, (x, count) => x + (count - rings) * h)];
+            return new(from, to, [.. steps.Select(count => (int)count + 1)]);
         }
 
-        if (sides.Any(side => side < 3.5 * h || Math.Abs(side / h - Math.Round(side / h)) > 1e-6))
+        if (choices.Extension is SourceExtension.Fitted or SourceExtension.Formula)
+        {
+            Grid wide = Widened(Math.Ceiling((choices.Margin ?? sides.Max() / 4) / h - StepRounding));
+            if (choices.Extension == SourceExtension.Formula)
+            {
+                return (wide, equation.Tabulate(wide.Points.At(new(0))));
+            }
+
+            return (wide, Fitted(nodes, equation, cancellation).Evaluate(wide.Points, cancellation: cancellation));
+        }
+
+        if (
+            sides.Any(side =>
+                Math.Round(side / h) < FewestSteps || Math.Abs(side / h - Math.Round(side / h)) > MultipleTolerance
+            )
+        )
         {
             throw new InputException(
                 $"The extension {choices.Extension} needs a box whose sides are multiples of the spacing, and "
@@ -150,46 +169,52 @@ internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOpt
             );
         }
 
-        // A point of the ring continues its grid line. One at an edge or a corner is the mean of its neighbours in the
-        // ring.
-        (Grid sampled, Grid ringed) =
-            choices.Extension == SourceExtension.Linear ? (Widened(0), Widened(1)) : (Widened(-1), Widened(0));
-        double[] values = equation.Tabulate(sampled.Points.At(new(0)));
-        int[] counts = [.. sampled.Counts];
+        int sampledRings = choices.Extension == SourceExtension.Linear ? 0 : -1;
+        Grid sampled = Widened(sampledRings);
+        return (Widened(sampledRings + 1), WithRing(equation.Tabulate(sampled.Points.At(new(0))), [.. sampled.Counts]));
+    }
+
+    /// <summary>
+    /// Adds a ring round a grid's values. A point of it continues its grid line, and one at an edge or a corner is the
+    /// mean of its neighbours in the ring.
+    /// </summary>
+    private static double[] WithRing(double[] values, int[] counts)
+    {
         double At(int[] index)
         {
-            int[] outside = Array.FindAll(axes, axis => index[axis] < 0 || index[axis] == counts[axis]);
-            double Inwards(int axis, int steps) =>
-                At([
-                    .. index.Select(
-                        (i, k) =>
-                            k != axis ? i
-                            : i < 0 ? i + steps
-                            : i - steps
-                    ),
-                ]);
-            if (outside is [])
+            int[] outside =
+            [
+                .. Enumerable.Range(0, counts.Length).Where(axis => index[axis] < 0 || index[axis] == counts[axis]),
+            ];
+            double Inwards(int axis, int steps)
             {
-                return values[LatticeTransform.Place(index, counts)];
+                int[] moved = [.. index];
+                moved[axis] += index[axis] < 0 ? steps : -steps;
+                return At(moved);
             }
 
-            return outside is [var only]
-                ? 2 * Inwards(only, 1) - Inwards(only, 2)
-                : outside.Average(axis => Inwards(axis, 1));
+            return outside switch
+            {
+                [] => values[LatticeTransform.Place(index, counts)],
+                [var only] => 2 * Inwards(only, 1) - Inwards(only, 2),
+                _ => outside.Average(axis => Inwards(axis, 1)),
+            };
         }
 
-        return (ringed, [.. Quadrature.Product(counts.Select(count => Enumerable.Range(-1, count + 2))).Select(At)]);
+        return [.. Quadrature.Product(counts.Select(count => Enumerable.Range(-1, count + 2))).Select(At)];
     }
 
     /// <summary>One global fit is smooth outside the domain, which local ones are not.</summary>
-    private static Interpolant Fitted(NodeSet nodes, Statement equation, CancellationToken cancellation) =>
-        (nodes.Count > MostForOneFit ? EvenSubset.Of(nodes, MostForOneFit) : nodes.Points) is var points
-            ? Interpolant.Fit(
-                points,
-                equation.Tabulate(points.At(new(0))),
-                new Polyharmonic(6 - nodes.Dimension),
-                degree: 2,
-                options: new() { Method = FitMethod.Dense, Cancellation = cancellation }
-            )
-            : null!;
+    private static Interpolant Fitted(NodeSet nodes, Statement equation, CancellationToken cancellation)
+    {
+        PointSet points = nodes.Count > MostForOneFit ? EvenSubset.Of(nodes, MostForOneFit) : nodes.Points;
+        var options = new FitOptions { Method = FitMethod.Dense, Cancellation = cancellation };
+        return Interpolant.Fit(
+            points,
+            equation.Tabulate(points.At(new(0))),
+            new Polyharmonic(6 - nodes.Dimension),
+            degree: 2,
+            options: options
+        );
+    }
 }

@@ -6,11 +6,29 @@ namespace RbfGen;
 /// <summary>Periodic convolution of arrays whose first index varies fastest.</summary>
 internal static class LatticeTransform
 {
-    public static int[] Indices(int place, int[] counts) =>
-        Array.ConvertAll(counts, count => (place = Math.DivRem(place, count, out int index)) >= 0 ? index : 0);
+    public static int[] Indices(int place, int[] counts)
+    {
+        var indices = new int[counts.Length];
+        for (int axis = 0; axis < counts.Length; axis++)
+        {
+            (place, indices[axis]) = Math.DivRem(place, counts[axis]);
+        }
 
-    public static int Place(IEnumerable<int> indices, int[] counts) =>
-        indices.Zip(counts).Reverse().Aggregate(0, (place, each) => place * each.Second + each.First);
+        return indices;
+    }
+
+    public static int Place(IEnumerable<int> indices, int[] counts)
+    {
+        int place = 0;
+        int stride = 1;
+        foreach ((int index, int count) in indices.Zip(counts))
+        {
+            place += index * stride;
+            stride *= count;
+        }
+
+        return place;
+    }
 
     public static int Size(int[] counts)
     {

@@ -11,15 +11,17 @@ internal sealed class SplitField(KernelCode kernel, PointSet centres, double[] w
 
     public override (PointSet Points, double[] Weights)? Rule => harmonic.Rule;
 
-    public static SplitField Read(ModelFile file, string prefix, int dimension, Func<string, Model> part) =>
-        file.GetPoints(prefix + "centres", dimension) is var centres
-            ? new(
-                KernelCode.Of(file.GetKernel(prefix, _ => null)),
-                centres,
-                file.GetFinite<double>(prefix + "weights", centres.Count),
-                part(prefix + "harmonic.")
-            )
-            : null!;
+    public static SplitField Read(ModelFile file, string prefix, int dimension, Func<string, Model> part)
+    {
+        PointSet centres = file.GetPoints(prefix + "centres", dimension);
+        KernelCode kernel = KernelCode.Of(file.GetKernel(prefix, _ => null));
+        return new(
+            kernel,
+            centres,
+            file.GetFinite<double>(prefix + "weights", centres.Count),
+            part(prefix + "harmonic.")
+        );
+    }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
         Numbers.ToDoubles(

@@ -30,13 +30,13 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
     public override double[] Interpolate(Func<PointSet, double[]> values)
     {
         NodeSet nodes = cloud.Nodes;
-        double[] own = cloud.Nodes.Halo?.Completed(values(cloud.Nodes.Halo.Own.Points)) ?? values(cloud.Nodes.Points);
+        double[] own = nodes.Halo?.Completed(values(nodes.Halo.Own.Points)) ?? values(nodes.Points);
         if (cloud.Ghosts.Count == 0 || Vectors.Largest(own) == 0)
         {
             return [.. own, .. new double[ExtraSites.Length]];
         }
 
-        // A quadratic about the ghost's node, whose stencil is on the right side of any slit.
+        // It follows a quadratic about the ghost's node, whose stencil is on the right side of any slit.
         var plain = new StencilCloud(
             nodes,
             nodes.Points.Subset([]),
@@ -46,22 +46,17 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
             cloud.Size
         );
         PointSet owners = nodes.Points.WithNormals(nodes.Normals).Subset(cloud.Owners);
-        double[][] slopes =
-        [
-            .. new[] { Op.Normal, Op.Normal * Op.Normal }.Select(op =>
-                plain.Matrices([new(owners, op.AlongAxes(nodes.Dimension))], strict: false, cancellation)[0].Times(own)
-            ),
-        ];
-        return
-        [
-            .. own,
-            .. cloud.Owners.Select(
-                (node, i) =>
-                    Math.Sqrt(owners.SquaredDistance(i, cloud.Ghosts, i)) is var step
-                        ? own[node] + step * (slopes[0][i] + step / 2 * slopes[1][i])
-                        : 0
-            ),
-        ];
+        double[] AtOwners(Op op) =>
+            plain.Matrices([new(owners, op.AlongAxes(nodes.Dimension))], strict: false, cancellation)[0].Times(own);
+        double[] slopes = AtOwners(Op.Normal);
+        double[] curvatures = AtOwners(Op.Normal * Op.Normal);
+        double Extrapolated(int node, int ghost)
+        {
+            double step = Math.Sqrt(owners.SquaredDistance(ghost, cloud.Ghosts, ghost));
+            return own[node] + step * (slopes[ghost] + step / 2 * curvatures[ghost]);
+        }
+
+        return [.. own, .. cloud.Owners.Select(Extrapolated)];
     }
 
     public override double[] Values(double[] unknowns) => unknowns[..cloud.Nodes.Count];
@@ -71,10 +66,13 @@ internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : 
     protected virtual SparseRows[] Stencils(RowBlock block, Functionals[] operators)
     {
         Functionals[] missing = Array.FindAll(operators, rows => !computed.ContainsKey((block.Points, rows.Op.Key)));
-        missing
-            .Zip(cloud.Matrices(missing, strict: true, cancellation))
-            .ToList()
-            .ForEach(each => computed[(block.Points, each.First.Op.Key)] = each.Second);
+        foreach (
+            (Functionals rows, SparseRows matrix) in missing.Zip(cloud.Matrices(missing, strict: true, cancellation))
+        )
+        {
+            computed[(block.Points, rows.Op.Key)] = matrix;
+        }
+
         return Array.ConvertAll(operators, rows => computed[(block.Points, rows.Op.Key)]);
     }
 }

@@ -20,6 +20,11 @@ internal sealed unsafe class LocalSystem(
     KdTree tree
 ) : IDisposable
 {
+    /// <summary>
+    /// A polynomial's pivot below this share of its column shows that the data does not determine it.
+    /// </summary>
+    private const double PivotTolerance = 1e-11;
+
     private readonly Functionals[] all = [.. groups, .. operators];
     private readonly OpTerm[][] partials =
     [
@@ -83,14 +88,9 @@ internal sealed unsafe class LocalSystem(
         fixed (double* start = entries)
         {
             var matrix = new Block<Real64>((Real64*)start, size, size + operators.Length);
-            if (
-                Lu<Real64>.Of(matrix[.., ..size]) is not { } lu
-                || Enumerable
-                    .Range(n, powers.Length)
-                    .Any(k =>
-                        Math.Abs(entries[k * size + k]) < 1e-11 * Vectors.Largest(entries.AsSpan(k * size, k + 1))
-                    )
-            )
+            bool IsDependent(int k) =>
+                Math.Abs(entries[k * size + k]) < PivotTolerance * Vectors.Largest(entries.AsSpan(k * size, k + 1));
+            if (Lu<Real64>.Of(matrix[.., ..size]) is not { } lu || Enumerable.Range(n, powers.Length).Any(IsDependent))
             {
                 return null;
             }
@@ -118,16 +118,19 @@ internal sealed unsafe class LocalSystem(
         {
             if (!kernels.TryGetValue((group, centres), out (KernelRow Row, double[]? Factors)[]? parts))
             {
-                kernels[(group, centres)] = parts = [
-                    .. new KernelPairs(
-                        settings.Kernel,
-                        all[group],
-                        groups[centres].Points,
-                        settings.Options.RelativeShape ? [] : null
-                    )
+                var pairs = new KernelPairs(
+                    settings.Kernel,
+                    all[group],
+                    groups[centres].Points,
+                    settings.Options.RelativeShape ? [] : null
+                );
+                parts =
+                [
+                    .. pairs
                         .WithCentreOperator(groups[centres])
-                        .Select(each => (KernelRow.Of(each.Pairs), each.Factors)),
+                        .Select(term => (KernelRow.Of(term.Pairs), term.Factors)),
                 ];
+                kernels[(group, centres)] = parts;
             }
 
             foreach ((KernelRow row, double[]? factors) in parts)

@@ -136,10 +136,9 @@ internal sealed class RbfFdMethod : DiscreteMethod
         OpTerm? mass = Array.Find(op.Terms, term =>
             term.Derivative is { Order: 0, Subject.Rates: 1 } && term.Derivative.Subject.Field == name
         );
+        static bool IsDiffusive(Derivative plain) => plain.Is(1, []) || plain.Is(0, [2]) || plain.Beltramis == 1;
         OpTerm? diffusion = Array.Find(op.Terms, term =>
-            term.Derivative.Of(default) is var plain
-            && (plain.Is(1, []) || plain.Is(0, [2]) || plain.Beltramis == 1)
-            && term.Derivative.Subject == new Subject(name)
+            IsDiffusive(term.Derivative.Of(default)) && term.Derivative.Subject == new Subject(name)
         );
         if (
             mass is null
@@ -149,22 +148,24 @@ internal sealed class RbfFdMethod : DiscreteMethod
             return null;
         }
 
-        SparseRows rows = new StencilCloud(
+        var smoother = new StencilCloud(
             cloud.Nodes,
             cloud.Ghosts,
             cloud.Owners,
             new Polyharmonic(2 * power + 1),
             Math.Max(power, cloud.Degree),
             cloud.Size
-        ).Matrices([new(block.Points, (-Op.Laplacian).Power(power))], strict: false, cancellation)[0];
+        );
+        SparseRows rows = smoother.Matrices(
+            [new(block.Points, (-Op.Laplacian).Power(power))],
+            strict: false,
+            cancellation
+        )[0];
         foreach ((int i, double total) in rows.RowSizes().Index())
         {
             double scale = mass?.At(block.Points[i]) ?? (diffusion?.At(block.Points[i]) > 0 ? -1 : 1);
-            System.Numerics.Tensors.TensorPrimitives.Multiply(
-                rows.ValuesOf(i),
-                3 * scale * stencils.Hyperviscosity / (cloud.Nodes.Spacings[block.Nodes[i]] * total),
-                rows.ValuesOf(i)
-            );
+            double factor = 3 * scale * stencils.Hyperviscosity / (cloud.Nodes.Spacings[block.Nodes[i]] * total);
+            System.Numerics.Tensors.TensorPrimitives.Multiply(rows.ValuesOf(i), factor, rows.ValuesOf(i));
         }
 
         return rows;

@@ -6,19 +6,22 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
     public const string Kind = "stencils";
     private const int Band = 100_000;
 
+    /// <summary>No stencil has a degree this high, so a file that says so is damaged.</summary>
+    private const int ImpossibleDegree = 100;
+
     public static StencilField Read(ModelFile file, string prefix, IKernel kernel, NodeSet nodes)
     {
         int[] owners = file.GetInRange(prefix + "owners", 0, nodes.Count);
         PointSet ghosts =
             owners.Length == 0 ? nodes.Points.Subset([]) : file.GetPoints(prefix + "ghosts", nodes.Dimension);
-        var cloud = new StencilCloud(
-            nodes,
-            ghosts.Count == owners.Length ? ghosts : throw file.OutOfRange(prefix + "owners"),
-            owners,
-            kernel,
-            file.GetInt(prefix + "degree", -1, 100),
-            file.GetInt(prefix + "size", 1, RbfFdMethod.LargestStencil + 1)
-        );
+        if (ghosts.Count != owners.Length)
+        {
+            throw file.OutOfRange(prefix + "owners");
+        }
+
+        int degree = file.GetInt(prefix + "degree", -1, ImpossibleDegree);
+        int size = file.GetInt(prefix + "size", 1, RbfFdMethod.LargestStencil + 1);
+        var cloud = new StencilCloud(nodes, ghosts, owners, kernel, degree, size);
         return new(cloud, file.GetFinite<double>(prefix + "values", cloud.Count));
     }
 
@@ -59,7 +62,11 @@ internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
                 .Range(0, found.Length)
                 .Where(i => targets.Points.SquaredDistance(i, nodes, nearest[i, 0]) > 0),
         ];
-        others.Zip(Between(targets.Subset(others), monitor)).ToList().ForEach(each => found[each.First] = each.Second);
+        foreach ((int target, double value) in others.Zip(Between(targets.Subset(others), monitor)))
+        {
+            found[target] = value;
+        }
+
         return found;
     }
 

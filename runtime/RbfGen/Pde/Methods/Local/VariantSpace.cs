@@ -13,6 +13,13 @@ internal sealed class VariantSpace : CloudSpace
     private const double LeastShare = 0.25;
 
     private const int Repairs = 6;
+
+    /// <summary>A point at just the stencil's radius belongs to it, whichever way its distance was rounded.</summary>
+    private const double RadiusRounding = 1e-9;
+
+    /// <summary>Each repair widens a stencil's radius by this factor.</summary>
+    private const double RadiusGrowth = 1.2;
+
     private readonly LocalSettings settings;
     private readonly RowBlock[] conditions;
     private readonly Functionals[] groups;
@@ -52,17 +59,11 @@ internal sealed class VariantSpace : CloudSpace
             ),
         ];
         extraSites = [.. cloud.Owners, .. conditions.SelectMany(block => block.Nodes)];
-        if (
-            clock.WasRead
-            || conditions.Any(block =>
-                block.Statement.Op is var op
-                && (op.Nonlinear.Length > 0 || op.Terms.Any(term => term.Derivative.Subject != subject))
-            )
-            || (
-                Kind > StencilBoundary.Direct
-                && layout.Ghosts(field).Length != (Kind == StencilBoundary.Hermite ? extraSites.Length : 0)
-            )
-        )
+        bool IsLinearInField(Op op) =>
+            op.Nonlinear.Length == 0 && op.Terms.All(term => term.Derivative.Subject == subject);
+        int expectedGhosts = Kind == StencilBoundary.Hermite ? extraSites.Length : 0;
+        bool hasOtherGhosts = Kind > StencilBoundary.Direct && layout.Ghosts(field).Length != expectedGhosts;
+        if (clock.WasRead || hasOtherGhosts || !conditions.All(block => IsLinearInField(block.Statement.Op)))
         {
             throw new InputException(
                 "These stencil options need one linear condition on each field whose coefficients are "
@@ -72,10 +73,10 @@ internal sealed class VariantSpace : CloudSpace
 
         foreach ((int g, RowBlock block) in conditions.Index())
         {
-            block
-                .Nodes.Index()
-                .ToList()
-                .ForEach(node => known[node.Item] = new(g + 1, node.Index, node.Item, points.Count + known.Count));
+            foreach ((int i, int node) in block.Nodes.Index())
+            {
+                known[node] = new(g + 1, i, node, points.Count + known.Count);
+            }
         }
 
         Constraints =
@@ -130,10 +131,15 @@ internal sealed class VariantSpace : CloudSpace
 
     private SparseRows[] Rows(Functionals[] operators, Func<int, int> centreOf, StencilBoundary kind)
     {
-        (int[] Columns, double[] Values)[][] rows = Array.ConvertAll(operators, each =>
-            new (int[], double[])[each.Count]
+        (int[] Columns, double[] Values)[][] rows = Array.ConvertAll(operators, targets =>
+            new (int[], double[])[targets.Count]
         );
-        Array.ForEach(operators, each => new KernelPairs(settings.Kernel, each.Slice(0, 1), points).Checked());
+        foreach (Functionals targets in operators)
+        {
+            // This refuses an operator that the kernel is too rough for.
+            new KernelPairs(settings.Kernel, targets.Slice(0, 1), points).Checked();
+        }
+
         Workers.For(
             operators.FirstOrDefault()?.Count ?? 0,
             () => new LocalSystem(settings, groups, operators, tree),
@@ -147,7 +153,7 @@ internal sealed class VariantSpace : CloudSpace
             },
             Cancellation
         );
-        return Array.ConvertAll(rows, each => SparseRows.FromRows(Size, each));
+        return Array.ConvertAll(rows, own => SparseRows.FromRows(Size, own));
     }
 
     /// <summary>
@@ -161,43 +167,40 @@ internal sealed class VariantSpace : CloudSpace
         StencilBoundary kind
     )
     {
+        bool hasGivenReach = settings.Options is not { Radius: null, QuadrantFactor: null };
+        double enough = hasGivenReach ? double.MinValue : LeastShare;
         (Datum[] Data, double[][] Weights, double Share) best = ([], [], double.NegativeInfinity);
-        for (
-            int attempt = 0;
-            attempt <= Repairs
-                && best.Share
-                    < (settings.Options is { Radius: null, QuadrantFactor: null } ? LeastShare : double.MinValue);
-            attempt++
-        )
+        for (int attempt = 0; attempt <= Repairs && best.Share < enough; attempt++)
         {
             int[] near = Neighbours(system.Search, centre, attempt);
-            Datum[] values =
-            [
-                .. (attempt > 0 && kind == StencilBoundary.Embedded ? WithFewConditions(near, centre) : near).Select(
-                    point => new Datum(0, point, point, point)
+            IEnumerable<int> used =
+                attempt > 0 && kind == StencilBoundary.Embedded ? WithFewConditions(near, centre) : near;
+            Datum[] values = [.. used.Select(point => new Datum(0, point, point, point))];
+            Datum[] data = kind switch
+            {
+                StencilBoundary.Hermite =>
+                [
+                    .. values,
+                    .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point]),
+                ],
+                StencilBoundary.Embedded => Array.ConvertAll(values, datum =>
+                    known.GetValueOrDefault(datum.Point, datum)
                 ),
-            ];
-            Datum[] data =
-                kind == StencilBoundary.Hermite
-                    ?
-                    [
-                        .. values,
-                        .. values.Where(datum => known.ContainsKey(datum.Point)).Select(datum => known[datum.Point]),
-                    ]
-                : kind == StencilBoundary.Embedded
-                    ? Array.ConvertAll(values, datum => known.GetValueOrDefault(datum.Point, datum))
-                : values;
-            if (
-                system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is { } weights
-                && weights.Zip(operators, (each, rows) => Share(data, each, rows, target, centre)).Min() is var share
-                && share > best.Share
-            )
+                _ => values,
+            };
+            if (system.Weights(target, data, kind == StencilBoundary.Hermite ? data : values) is not { } weights)
+            {
+                continue;
+            }
+
+            double share = weights.Zip(operators, (own, rows) => Share(data, own, rows, target, centre)).Min();
+            if (share > best.Share)
             {
                 best = (data, weights, share);
             }
         }
 
-        if (best.Data.Length <= 0)
+        if (best.Data.Length == 0)
         {
             throw new InputException(
                 $"The stencil round {points[centre]} is singular for the kernel {settings.Kernel} and degree "
@@ -248,37 +251,18 @@ internal sealed class VariantSpace : CloudSpace
     private int[] Neighbours(KdTree.Search search, int centre, int growth)
     {
         Point x = points[centre];
-        StencilOptions options = settings.Options;
-        double Distance(int other) => Math.Sqrt(points.SquaredDistance(centre, points, other));
-
-        // A point on an axis through the centre is in the quadrants on both sides of it.
-        bool IsIn(int quadrant, int other) =>
-            other != centre
-            && Enumerable
-                .Range(0, x.Dimension)
-                .All(axis => (1 - 2 * (quadrant >> axis & 1)) * (points[other][axis] - x[axis]) >= 0);
-        double? radius = options.Radius
-            ?? (
-                options.QuadrantFactor is { } factor
-                && tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 << x.Dimension))) is var nearest
-                    ? factor
-                        * Enumerable
-                            .Range(0, 1 << x.Dimension)
-                            .Max(quadrant =>
-                                nearest.Where(other => IsIn(quadrant, other)).Select(Distance).DefaultIfEmpty().Min()
-                            )
-                    : null
-            );
+        double? radius = settings.Options.Radius
+            ?? (settings.Options.QuadrantFactor is { } factor ? factor * QuadrantReach(search, centre) : null);
         int[] near = tree.Indices(
             radius is { } reach
-                ? search.Within(x, reach * (1 + 1e-9) * Math.Pow(1.2, growth))
+                ? search.Within(x, reach * (1 + RadiusRounding) * Math.Pow(RadiusGrowth, growth))
                 : search.Nearest(x, Math.Min(points.Count, settings.Size + 2 * growth))
         );
+
+        // Only a stencil that holds a boundary node or a ghost can reach across a wall.
         NodeSet nodes = Cloud.Nodes;
-        if (
-            near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1)
-            && nodes.Walls.From(x, near.Max(Distance)) is { } sees
-        )
+        bool nearsBoundary = near.AsSpan().ContainsAnyExceptInRange(nodes.BoundaryCount, nodes.Count - 1);
+        if (nearsBoundary && nodes.Walls.From(x, near.Max(other => Distance(centre, other))) is { } sees)
         {
             return Array.FindAll(near, point =>
                 point == centre || sees(point < nodes.Count ? point : Cloud.Owners[point - nodes.Count])
@@ -286,5 +270,30 @@ internal sealed class VariantSpace : CloudSpace
         }
 
         return near;
+    }
+
+    private double Distance(int from, int to) => Math.Sqrt(points.SquaredDistance(from, points, to));
+
+    /// <summary>Returns the least radius that holds a neighbour in each quadrant that has one nearby.</summary>
+    private double QuadrantReach(KdTree.Search search, int centre)
+    {
+        Point x = points[centre];
+        int quadrants = 1 << x.Dimension;
+        int[] nearest = tree.Indices(search.Nearest(x, Math.Min(points.Count, 3 * quadrants)));
+
+        // A quadrant's bits are its signs. A point on an axis through the centre is in the quadrants on both sides of
+        // it.
+        bool IsIn(int quadrant, int other) =>
+            other != centre
+            && Enumerable
+                .Range(0, x.Dimension)
+                .All(axis => (1 - 2 * (quadrant >> axis & 1)) * (points[other][axis] - x[axis]) >= 0);
+        double Nearest(int quadrant) =>
+            nearest
+                .Where(other => IsIn(quadrant, other))
+                .Select(other => Distance(centre, other))
+                .DefaultIfEmpty()
+                .Min();
+        return Enumerable.Range(0, quadrants).Max(Nearest);
     }
 }

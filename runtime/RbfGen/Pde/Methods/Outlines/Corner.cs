@@ -21,7 +21,7 @@ public sealed partial class Problem
         return
         [
             .. outline
-                .Vertices.Where(vertex => vertex.Exponent < 1 - 1e-7)
+                .Vertices.Where(vertex => vertex.Exponent < 1 - Vertex.ExponentRounding)
                 .OrderBy(vertex => vertex.Exponent)
                 .Select(vertex => new Corner(problem, equation, outline, vertex)),
         ];
@@ -37,6 +37,16 @@ public sealed class Corner
 {
     private const int Points = 12,
         Levels = 10;
+
+    /// <summary>The sector reaches this share of the way to the nearest other edge.</summary>
+    private const double SectorShare = 0.6;
+
+    /// <summary>
+    /// Points keep this share of the corner's coordinates away from it, and this share of the radius at the origin.
+    /// </summary>
+    private const double Clearance = 1e-11,
+        ClearanceAtOrigin = 1e-20;
+
     private readonly PosedProblem problem;
     private readonly KnownEquation equation;
     private readonly Outline outline;
@@ -73,8 +83,6 @@ public sealed class Corner
         ArgumentNullException.ThrowIfNull(solution);
         Panel first = outline.Panels[vertex.After];
         Panel last = outline.Panels[vertex.Before];
-        double e = Exponent;
-        double angle = vertex.Angle;
         if (!first.IsFlat || !last.IsFlat)
         {
             throw new InputException(
@@ -84,59 +92,94 @@ public sealed class Corner
         }
 
         double radius =
-            0.6
+            SectorShare
             * outline
                 .Panels.Where(panel => panel != first && panel != last)
                 .Min(panel => panel.Nearest(new(Tip)).Gap.Length);
-        double start = Math.Atan2(first.Series[0].Y, first.Series[0].X);
-        double phase = outline.IsFixed(vertex.After) ? Math.PI / 2 : 0;
-        PointSet At(IEnumerable<(double R, double Theta)> polar) =>
-            Vec.Points(
-                    [
-                        .. polar.Select(p =>
-                            Tip + new Vec(Math.Cos(start + p.Theta), Math.Sin(start + p.Theta), 0) * (radius * p.R)
-                        ),
-                    ],
-                    2
-                )
-                .At(new(0));
-        double Psi(double theta) => Math.Cos(e * theta - phase);
-        double Dual(double r) => Math.Pow(r, -e) - Math.Pow(r, e);
+        return new Sector(Tip, radius, outline, vertex, solution).Intensity(problem.Equations[0], equation);
+    }
 
-        // The rule stops where rounding would put its points on the corner. What it leaves out of a flux is added in
-        // closed form.
-        double nearest = 1e-11 * (Tip.Length / radius + 1e-9);
-        (double X, double Weight)[] round = Quadrature.Gauss(4 * Points);
-        (double X, double Weight)[] radial =
-        [
-            .. Quadrature
-                .Graded(Points, Levels, 1 / (1 - e))
-                .Select(r => r.X >= nearest ? r : (nearest, r.Weight * Math.Pow(nearest / r.X, e))),
-        ];
-        double Edge(int panel, double theta, double outward, ref double level)
+    /// <summary>
+    /// This holds the integrals of Green's identity on a sector, in polar coordinates with the radius 1.
+    /// </summary>
+    private sealed class Sector
+    {
+        private readonly Vec tip;
+        private readonly Outline outline;
+        private readonly Vertex vertex;
+        private readonly Solution solution;
+        private readonly double radius,
+            exponent,
+            start,
+            phase,
+            nearest;
+        private readonly (double X, double Weight)[] radial;
+
+        public Sector(Vec tip, double radius, Outline outline, Vertex vertex, Solution solution)
         {
+            this.tip = tip;
+            this.radius = radius;
+            this.outline = outline;
+            this.vertex = vertex;
+            this.solution = solution;
+            exponent = vertex.Exponent;
+            Vec direction = outline.Panels[vertex.After].Series[0];
+            start = Math.Atan2(direction.Y, direction.X);
+            phase = outline.IsFixed(vertex.After) ? Math.PI / 2 : 0;
+
+            // The rule stops where rounding would put its points on the corner. What it leaves out of a flux is added
+            // in closed form.
+            nearest = Clearance * tip.Length / radius + ClearanceAtOrigin;
+            radial =
+            [
+                .. Quadrature
+                    .Graded(Points, Levels, 1 / (1 - exponent))
+                    .Select(r => r.X >= nearest ? r : (nearest, r.Weight * Math.Pow(nearest / r.X, exponent))),
+            ];
+        }
+
+        public double Intensity(Statement statement, KnownEquation equation)
+        {
+            double level = 0;
+            double edges =
+                Edge(vertex.After, 0, outward: -1, ref level)
+                + Edge(vertex.Before, vertex.Angle, outward: 1, ref level);
+            return (edges + Arc(level) - Area(statement, equation))
+                / (exponent * vertex.Angle * Math.Pow(radius, exponent));
+        }
+
+        private double Psi(double theta) => Math.Cos(exponent * theta - phase);
+
+        private double Dual(double r) => Math.Pow(r, -exponent) - Math.Pow(r, exponent);
+
+        private PointSet At(IEnumerable<(double R, double Theta)> polar)
+        {
+            Vec Place((double R, double Theta) p) =>
+                tip + new Vec(Math.Cos(start + p.Theta), Math.Sin(start + p.Theta), 0) * (radius * p.R);
+            return Vec.Points([.. polar.Select(Place)], 2).At(new(0));
+        }
+
+        /// <summary>Integrates along one edge. One that holds the value also gives the level at the tip.</summary>
+        private double Edge(int panel, double theta, double outward, ref double level)
+        {
+            Statement condition = outline.Parts[panel]!.Conditions[0];
+            Vec normal = outline.Panels[panel].Area(default).Unit;
             PointSet points = At(radial.Select(r => (r.X, theta)).Append((0, theta)));
-            points = points
-                .WithNormals(Vec.Points([.. points.Select(_ => outline.Panels[panel].Area(default).Unit)], 2))
-                .At(new(0));
-            (double Value, double Flux, double Data)[] rows = EdgeCondition.Tabulate(
-                outline.Parts[panel]!.Conditions[0],
-                outline.IsFixed(panel) ? points : points.Subset(Enumerable.Range(0, radial.Length))
-            );
+            points = points.WithNormals(Vec.Points([.. points.Select(_ => normal)], 2)).At(new(0));
             if (outline.IsFixed(panel))
             {
-                double tip = level = rows[^1].Data / rows[^1].Value;
-                return outward
-                    * e
-                    * Math.Sin(e * theta - phase)
-                    * radial
-                        .Select(
-                            (r, i) =>
-                                r.X > nearest ? r.Weight * (rows[i].Data / rows[i].Value - tip) * Dual(r.X) / r.X : 0
-                        )
-                        .Sum();
+                double[] values = [.. EdgeCondition.Tabulate(condition, points).Select(row => row.Data / row.Value)];
+                level = values[^1];
+                double integral = radial
+                    .Select((r, i) => r.X > nearest ? r.Weight * (values[i] - values[^1]) * Dual(r.X) / r.X : 0)
+                    .Sum();
+                return outward * exponent * Math.Sin(exponent * theta - phase) * integral;
             }
 
+            (double Value, double Flux, double Data)[] rows = EdgeCondition.Tabulate(
+                condition,
+                points.Subset(Enumerable.Range(0, radial.Length))
+            );
             double[] u = rows.Any(row => row.Value != 0) ? solution.Evaluate(points) : new double[points.Count];
             return radius
                 * Psi(theta)
@@ -145,35 +188,32 @@ public sealed class Corner
                     .Sum();
         }
 
-        double level = 0;
-        double sum = Edge(vertex.After, 0, -1, ref level) + Edge(vertex.Before, angle, 1, ref level);
-        sum +=
-            2
-            * e
-            * angle
-            * solution
-                .Evaluate(At(round.Select(each => (1.0, angle * each.X))))
-                .Select((u, i) => round[i].Weight * (u - level) * Psi(angle * round[i].X))
-                .Sum();
+        private double Arc(double level)
+        {
+            double angle = vertex.Angle;
+            (double X, double Weight)[] rule = Quadrature.Gauss(4 * Points);
+            double[] u = solution.Evaluate(At(rule.Select(point => (1.0, angle * point.X))));
+            return 2
+                * exponent
+                * angle
+                * rule.Select((point, i) => point.Weight * (u[i] - level) * Psi(angle * point.X)).Sum();
+        }
 
-        (double R, double Theta, double Weight)[] area =
-        [
-            .. radial.SelectMany(r =>
-                Quadrature.Gauss(2 * Points).Select(each => (r.X, angle * each.X, angle * each.Weight * r.Weight * r.X))
-            ),
-        ];
-        PointSet inside = At(area.Select(p => (p.R, p.Theta)));
-        double[] source = problem.Equations[0].Tabulate(inside);
-        double[] values = equation.Plain == 0 ? new double[area.Length] : solution.Evaluate(inside);
-        sum -=
-            radius
-            * radius
-            * area.Select(
-                    (p, i) =>
-                        p.Weight * Dual(p.R) * Psi(p.Theta) * (source[i] - equation.Plain * values[i]) / equation.Lead
-                )
-                .Sum();
-        return sum / (e * angle * Math.Pow(radius, e));
+        /// <summary>Integrates the dual function against the Laplacian, which the equation gives.</summary>
+        private double Area(Statement statement, KnownEquation equation)
+        {
+            double angle = vertex.Angle;
+            (double X, double Weight)[] angular = Quadrature.Gauss(2 * Points);
+            (double R, double Theta, double Weight)[] rule =
+            [
+                .. radial.SelectMany(r => angular.Select(a => (r.X, angle * a.X, angle * a.Weight * r.Weight * r.X))),
+            ];
+            PointSet inside = At(rule.Select(p => (p.R, p.Theta)));
+            double[] source = statement.Tabulate(inside);
+            double[] values = equation.Plain == 0 ? new double[rule.Length] : solution.Evaluate(inside);
+            double Laplacian(int i) => (source[i] - equation.Plain * values[i]) / equation.Lead;
+            return radius * radius * rule.Select((p, i) => p.Weight * Dual(p.R) * Psi(p.Theta) * Laplacian(i)).Sum();
+        }
     }
 
     /// <summary>Its place, angle and exponent.</summary>

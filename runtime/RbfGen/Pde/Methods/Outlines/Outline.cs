@@ -14,6 +14,9 @@ internal sealed record Vertex(int Before, int After, double Angle, double Expone
 
     private const int LargestRoot = 6;
 
+    /// <summary>An exponent comes from measured angles, and is known to about this.</summary>
+    public const double ExponentRounding = 1e-7;
+
     /// <summary>
     /// The m for which polynomials in r^(1 / m) hold every singular term. For a small whole m they hold the powers of r
     /// too. Else m is large, so that those are nearly polynomials.
@@ -27,18 +30,10 @@ internal sealed record Vertex(int Before, int After, double Angle, double Expone
                 return 1;
             }
 
-            if (
-                Enumerable
-                    .Range(1, LargestRoot)
-                    .FirstOrDefault(m => Math.Abs(m * Exponent - Math.Round(m * Exponent)) < 1e-7)
-                is var whole
-                    and > 0
-            )
-            {
-                return whole;
-            }
-
-            return Math.Max(1, Math.Round(LargestRoot * Exponent)) / Exponent;
+            int whole = Enumerable
+                .Range(1, LargestRoot)
+                .FirstOrDefault(m => Math.Abs(m * Exponent - Math.Round(m * Exponent)) < ExponentRounding);
+            return whole > 0 ? whole : Math.Max(1, Math.Round(LargestRoot * Exponent)) / Exponent;
         }
     }
 }
@@ -50,6 +45,41 @@ internal sealed class Outline
 {
     private const int Probes = 256,
         MostHalvings = 10;
+
+    /// <summary>Two normals are those of one face if their cosine is above this.</summary>
+    private const double SameSide = 0.9;
+
+    /// <summary>
+    /// A stretch below this share of its face comes from the domain's tolerance, and is no piece of the boundary.
+    /// </summary>
+    private const double ShortestArc = 1e-7;
+
+    /// <summary>
+    /// Ends that are within this many tolerances belong together, and this many Newton steps join them.
+    /// </summary>
+    private const double WidestGap = 1e4;
+
+    private const int JoiningSteps = 3;
+
+    /// <summary>Curves that meet at a smaller sine are nearly tangent, and their crossing is ill-conditioned.</summary>
+    private const double LeastCrossing = 1e-4;
+
+    /// <summary>A panel follows its curve to this share of the coordinates, which is a few last places.</summary>
+    private const double PanelAccuracy = 2e-15;
+
+    /// <summary>
+    /// A panel may turn by a right angle, with a margin for rounding. Its turn is measured in this many steps.
+    /// </summary>
+    private const double LargestTurn = 0.51 * Math.PI;
+
+    private const int TurnSteps = 16;
+
+    /// <summary>An angle below this is a slit's full turn.</summary>
+    private const double LeastAngle = 1e-9;
+
+    /// <summary>A tangent is a central difference over this share of its face.</summary>
+    private const double TangentStep = 1e-5;
+
     private readonly Domain domain;
 
     public Outline(Domain domain, Func<Face, double[], BoundaryPart?> partAt)
@@ -61,20 +91,28 @@ internal sealed class Outline
                 solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch))
             ),
         ];
-        (Panel Panel, BoundaryPart? Part)[] all =
-            domain.Dimension == 2
-                ?
-                [
-                    .. Joined([.. faces.SelectMany(face => Arcs(face, partAt))])
-                        .SelectMany(arc => Fitted(arc, arc.From, arc.To, 0).Select(panel => (panel, arc.Part))),
-                ]
-                : [.. faces.SelectMany(face => Rectangle(face, partAt))];
-        Panels = Array.ConvertAll(all, each => each.Panel);
-        Parts = Array.ConvertAll(all, each => each.Part);
+        List<(Panel Panel, BoundaryPart? Part)> all = [];
+        if (domain.Dimension == 2)
+        {
+            foreach (Arc arc in Joined([.. faces.SelectMany(face => Arcs(face, partAt))]))
+            {
+                all.AddRange(Fitted(arc, arc.From, arc.To, 0).Select(panel => (panel, arc.Part)));
+            }
+        }
+        else
+        {
+            all.AddRange(faces.SelectMany(face => Rectangle(face, partAt)));
+        }
+
+        Panels = [.. all.Select(entry => entry.Panel)];
+        Parts = [.. all.Select(entry => entry.Part)];
         Vertices = domain.Dimension == 2 ? [.. Enumerable.Range(0, Panels.Length).Select(Ending)] : [];
-        Array.ForEach(Vertices, vertex =>
-            Panels[vertex.Before] = Panels[vertex.Before] with { End = Panels[vertex.After].Start }
-        );
+
+        // Neighbours share their vertex exactly.
+        foreach (Vertex vertex in Vertices)
+        {
+            Panels[vertex.Before] = Panels[vertex.Before] with { End = Panels[vertex.After].Start };
+        }
     }
 
     public Panel[] Panels { get; }
@@ -118,19 +156,18 @@ internal sealed class Outline
             );
         }
 
-        var outline = new Outline(domain, (face, u) =>
-            nodes.Relabel(
-                face.Names(u),
-                PointSet.FromRows([face.At(u)]).WithNormals(PointSet.FromRows([face.Normal(u)!]))[0]
-            )
-                is var names
-                ? problem.PartNamed(names)
-                    ?? throw new InputException(
-                        $"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. "
-                            + "Give it one with Boundary."
-                    )
-                : null
-        );
+        BoundaryPart PartOn(Face face, double[] u)
+        {
+            PointSet place = PointSet.FromRows([face.At(u)]).WithNormals(PointSet.FromRows([face.Normal(u)!]));
+            string[] names = nodes.Relabel(face.Names(u), place[0]);
+            return problem.PartNamed(names)
+                ?? throw new InputException(
+                    $"The boundary '{names[0]}' has no condition, at {new Point(face.At(u))}. "
+                        + "Give it one with Boundary."
+                );
+        }
+
+        var outline = new Outline(domain, PartOn);
         if (problem.Parts.FirstOrDefault(part => part.Nodes.Length > 1 && !outline.Parts.Contains(part)) is { } lost)
         {
             throw new InputException(
@@ -148,15 +185,16 @@ internal sealed class Outline
     /// <summary>
     /// The part at a point of the boundary, or null if it is none. The normal tells the faces of a slit apart.
     /// </summary>
-    public BoundaryPart? PartAt(Vec x, Vec normal) =>
-        Panels
-            .Select((panel, i) => (Index: i, Near: panel.Nearest(new(x))))
-            .Where(each =>
-                each.Near.Gap.Length <= Tolerance && Vec.Dot(Panels[each.Index].Area(each.Near.U).Unit, normal) > 0.9
-            )
-            .OrderBy(each => each.Near.Gap.Length)
-            .Select(each => Parts[each.Index])
+    public BoundaryPart? PartAt(Vec x, Vec normal)
+    {
+        var nearest = Panels.Select((panel, i) => (Index: i, Near: panel.Nearest(new(x))));
+        bool Faces(int panel, Vec u) => Vec.Dot(Panels[panel].Area(u).Unit, normal) > SameSide;
+        return nearest
+            .Where(found => found.Near.Gap.Length <= Tolerance && Faces(found.Index, found.Near.U))
+            .OrderBy(found => found.Near.Gap.Length)
+            .Select(found => Parts[found.Index])
             .FirstOrDefault();
+    }
 
     private static IEnumerable<(Panel, BoundaryPart?)> Rectangle(Face face, Func<Face, double[], BoundaryPart?> partAt)
     {
@@ -188,44 +226,46 @@ internal sealed class Outline
     /// </summary>
     private static IEnumerable<Arc> Arcs(Face face, Func<Face, double[], BoundaryPart?> partAt)
     {
-        (bool, BoundaryPart?) State(double u) => face.Normal([u]) is null ? (false, null) : (true, partAt(face, [u]));
-        List<double> cuts = [0];
+        (bool IsBoundary, BoundaryPart? Part) State(double u) =>
+            face.Normal([u]) is null ? (false, null) : (true, partAt(face, [u]));
+        List<double> cuts = [0, .. Changes(State), 1];
+        foreach ((double from, double to) in cuts.Zip(cuts.Skip(1)))
+        {
+            double middle = (from + to) / 2;
+            if (to - from <= ShortestArc || State(middle) is not (true, var part))
+            {
+                continue;
+            }
+
+            var arc = new Arc(face, part) { From = from, To = to };
+            bool hasDomainOnLeft = Vec.Cross(Vec.Of(face.Normal([middle])), arc.Tangent(middle)).Z > 0;
+            yield return hasDomainOnLeft ? arc : arc with { From = to, To = from };
+        }
+    }
+
+    /// <summary>
+    /// Finds where a function on the unit interval changes, by bisection between evenly spaced probes.
+    /// </summary>
+    private static IEnumerable<double> Changes(Func<double, (bool, BoundaryPart?)> stateAt)
+    {
+        const int Digits = 12;
         for (int i = 1; i < Probes; i++)
         {
-            for (
-                double low = (i - 0.5) / Probes, end = (i + 0.5) / Probes, high = end;
-                State(low) is var state && state != State(end);
-                (low, high) = (high, end)
-            )
+            double low = (i - 0.5) / Probes;
+            double end = (i + 0.5) / Probes;
+            for (var state = stateAt(low); state != stateAt(end); state = stateAt(low))
             {
+                double high = end;
                 for (double middle = (low + high) / 2; middle > low && middle < high; middle = (low + high) / 2)
                 {
-                    (low, high) = State(middle) == state ? (middle, high) : (low, middle);
+                    (low, high) = stateAt(middle) == state ? (middle, high) : (low, middle);
                 }
 
                 // Of the two neighbouring numbers, the rounder is likelier to be what the user meant.
-                cuts.Add(Math.Round(low, 12) == low ? low : high);
+                yield return Math.Round(low, Digits) == low ? low : high;
+                low = high;
             }
         }
-
-        return cuts.Zip([.. cuts.Skip(1), 1])
-            .Where(each => each.Second - each.First > 1e-7 && State((each.First + each.Second) / 2).Item1)
-            .Select(each =>
-            {
-                var arc = new Arc(face, State((each.First + each.Second) / 2).Item2)
-                {
-                    From = each.First,
-                    To = each.Second,
-                };
-                double middle = (each.First + each.Second) / 2;
-                return Vec.Cross(Vec.Of(face.Normal([middle])), arc.Tangent(middle)).Z > 0
-                    ? arc
-                    : arc with
-                    {
-                        From = each.Second,
-                        To = each.First,
-                    };
-            });
     }
 
     /// <summary>
@@ -233,47 +273,68 @@ internal sealed class Outline
     /// </summary>
     private Arc[] Joined(Arc[] arcs)
     {
-        foreach (Arc a in arcs.Where(arc => arc.Face.CanBeCut))
+        foreach (Arc arc in arcs.Where(arc => arc.Face.CanBeCut))
         {
-            Arc b = arcs.MinBy(other => (other.At(other.From) - a.At(a.To)).Length)!;
-            for (
-                int step = 0;
-                step < 3 && a.At(a.To) - b.At(b.From) is var gap && gap.Length <= 1e4 * Tolerance;
-                step++
-            )
+            Arc next = arcs.MinBy(other => (other.At(other.From) - arc.At(arc.To)).Length)!;
+            for (int step = 0; step < JoiningSteps; step++)
             {
-                Vec ahead = a.Tangent(a.To);
-                Vec onward = b.Tangent(b.From);
-                bool moves = a.To is not (0 or 1);
-                bool follows = b.From is not (0 or 1);
-                double turn = Vec.Cross(ahead, onward).Z;
-                (a.To, b.From) =
-                    moves && follows && Math.Abs(turn) > 1e-4 * ahead.Length * onward.Length
-                        ? (a.To - Vec.Cross(gap, onward).Z / turn, b.From - Vec.Cross(gap, ahead).Z / turn)
-                    : moves ? (a.To - Vec.Dot(gap, ahead) / Vec.Dot(ahead, ahead), b.From)
-                    : (a.To, b.From + (follows ? Vec.Dot(gap, onward) / Vec.Dot(onward, onward) : 0));
+                Vec gap = arc.At(arc.To) - next.At(next.From);
+                if (!(gap.Length <= WidestGap * Tolerance))
+                {
+                    break;
+                }
+
+                Close(arc, next, gap);
             }
         }
 
         return arcs;
     }
 
+    /// <summary>
+    /// Takes one Newton step to close the gap between two arcs. An end that is its face's own does not move.
+    /// </summary>
+    private static void Close(Arc a, Arc b, Vec gap)
+    {
+        Vec ahead = a.Tangent(a.To);
+        Vec onward = b.Tangent(b.From);
+        bool firstMoves = a.To is not (0 or 1);
+        bool secondMoves = b.From is not (0 or 1);
+        double turn = Vec.Cross(ahead, onward).Z;
+        if (firstMoves && secondMoves && Math.Abs(turn) > LeastCrossing * ahead.Length * onward.Length)
+        {
+            a.To -= Vec.Cross(gap, onward).Z / turn;
+            b.From -= Vec.Cross(gap, ahead).Z / turn;
+        }
+        else if (firstMoves)
+        {
+            a.To -= Vec.Dot(gap, ahead) / Vec.Dot(ahead, ahead);
+        }
+        else if (secondMoves)
+        {
+            b.From += Vec.Dot(gap, onward) / Vec.Dot(onward, onward);
+        }
+    }
+
     /// <summary>A panel turns by at most a right angle.</summary>
     private IEnumerable<Panel> Fitted(Arc arc, double from, double to, int halvings)
     {
-        if (
-            Panel.Fit(t => arc.At(t == 1 ? to : from + t * (to - from)), 2e-15 * (domain.Size + arc.At(from).Length))
-                is { } panel
-            && Enumerable
-                .Range(0, 16)
-                .Sum(i => Vec.Angle(panel.Slope(i / 16.0, i / 16.0), panel.Slope((i + 1) / 16.0, (i + 1) / 16.0)))
-                < 0.51 * Math.PI
-        )
+        static double Turn(Panel panel)
         {
-            return [panel];
+            Vec Slope(int step) => panel.Slope((double)step / TurnSteps, (double)step / TurnSteps);
+            return Enumerable.Range(0, TurnSteps).Sum(i => Vec.Angle(Slope(i), Slope(i + 1)));
         }
 
-        if (!(halvings < MostHalvings))
+        double accuracy = PanelAccuracy * (domain.Size + arc.At(from).Length);
+        if (
+            Panel.Fit(t => arc.At(t == 1 ? to : from + t * (to - from)), accuracy) is { } whole
+            && Turn(whole) < LargestTurn
+        )
+        {
+            return [whole];
+        }
+
+        if (halvings >= MostHalvings)
         {
             throw new InputException(
                 $"The boundary is not smooth near {arc.At(from).ToString(2)}, so it has no exact panels. "
@@ -281,7 +342,8 @@ internal sealed class Outline
             );
         }
 
-        return [.. Fitted(arc, from, (from + to) / 2, halvings + 1), .. Fitted(arc, (from + to) / 2, to, halvings + 1)];
+        double middle = (from + to) / 2;
+        return [.. Fitted(arc, from, middle, halvings + 1), .. Fitted(arc, middle, to, halvings + 1)];
     }
 
     /// <summary>
@@ -290,17 +352,19 @@ internal sealed class Outline
     private Vertex Ending(int before)
     {
         Vec back = Panels[before].Slope(1, 1) * -1;
-        double Inner(int after) =>
-            Panels[after].Slope(0, 0) is var onward
-            && Math.Atan2(Vec.Cross(onward, back).Z, Vec.Dot(onward, back)) is var angle and > 1e-9
-                ? angle
-                : Math.Tau - Vec.Angle(onward, back);
+        double Inner(int after)
+        {
+            Vec onward = Panels[after].Slope(0, 0);
+            double angle = Math.Atan2(Vec.Cross(onward, back).Z, Vec.Dot(onward, back));
+            return angle > LeastAngle ? angle : Math.Tau - Vec.Angle(onward, back);
+        }
+
         int next = Enumerable
             .Range(0, Panels.Length)
             .Where(after => (Panels[after].Start - Panels[before].End).Length <= Tolerance)
             .OrderBy(Inner)
             .FirstOrDefault(-1);
-        if (!(next >= 0))
+        if (next < 0)
         {
             throw new InputException(
                 $"The boundary has a piece too small to follow at {Panels[before].End.ToString(2)}. "
@@ -319,8 +383,11 @@ internal sealed class Outline
 
         public Vec At(double u) => Vec.Of(Face.At([u]));
 
-        public Vec Tangent(double u) =>
-            (At(Math.Min(1, u + 1e-5)) - At(Math.Max(0, u - 1e-5)))
-            * (1 / (Math.Min(1, u + 1e-5) - Math.Max(0, u - 1e-5)));
+        public Vec Tangent(double u)
+        {
+            double from = Math.Max(0, u - TangentStep);
+            double to = Math.Min(1, u + TangentStep);
+            return (At(to) - At(from)) * (1 / (to - from));
+        }
     }
 }

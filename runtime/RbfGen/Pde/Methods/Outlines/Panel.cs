@@ -14,6 +14,21 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
 {
     private const int Terms = 40;
 
+    /// <summary>The search for the nearest point of a curve starts from the best of this many steps along it.</summary>
+    private const int SearchSteps = 8;
+
+    /// <summary>
+    /// A projection is exact on a flat panel, but may have to change ends. On a curve it converges linearly.
+    /// </summary>
+    private const int FlatProjections = 3,
+        CurvedProjections = 30;
+
+    /// <summary>A parameter has settled once it moves by less than its last place.</summary>
+    private const double Settled = 1e-16;
+
+    /// <summary>Points for data keep this share of the coordinates from an end.</summary>
+    private const double EndClearance = 1e-14;
+
     public bool IsFlat => Series.Length == 1;
 
     public static double Share(double u) => double.IsNegative(u) ? 1 + u : u;
@@ -41,12 +56,20 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
             : new(count <= 1 ? [(curve(1) - curve(0)) * 0.5] : series[..count], new(0, 0, 1), curve(0), curve(1), 2);
     }
 
-    public static Panel Read(ModelFile file, string prefix, int dimension) =>
-        file.GetFinite<double>(prefix + "panel") is { Length: >= 12 and <= 3 * Terms + 9 } numbers
-        && numbers.Length % 3 == 0
-        && numbers.Chunk(3).Select(each => Vec.Of(each)).ToArray() is var all
-            ? new(all[3..], all[0], all[1], all[2], dimension)
-            : throw file.OutOfRange(prefix + "panel");
+    public static Panel Read(ModelFile file, string prefix, int dimension)
+    {
+        double[] numbers = file.GetFinite<double>(prefix + "panel");
+
+        // Three vectors come before the series.
+        (int vectors, int rest) = Math.DivRem(numbers.Length, 3);
+        if (rest != 0 || vectors <= 3 || vectors > 3 + Terms)
+        {
+            throw file.OutOfRange(prefix + "panel");
+        }
+
+        Vec[] all = [.. numbers.Chunk(3).Select(triple => Vec.Of(triple))];
+        return new(all[3..], all[0], all[1], all[2], dimension);
+    }
 
     public void Write(ModelFile file, string prefix) =>
         file.Put<double>(
@@ -102,35 +125,54 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
         Vec u = new(0.5, 0, 0);
         if (!IsFlat)
         {
-            u = Enumerable.Range(0, 9).Select(i => new Vec(i / 8.0, 0, 0)).MinBy(each => (target - Place(each)).Length);
+            u = Enumerable
+                .Range(0, SearchSteps + 1)
+                .Select(i => new Vec((double)i / SearchSteps, 0, 0))
+                .MinBy(start => (target - Place(start)).Length);
         }
 
-        for (int step = 0; step < (IsFlat ? 3 : 30); step++)
+        for (int step = 0; step < (IsFlat ? FlatProjections : CurvedProjections); step++)
         {
             Vec gap = target - Place(u);
             Vec slope = Slope(u.X, u.X);
-            double x = u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope);
+            double x = OnPanel(
+                u.X + Vec.Dot(gap, slope) / Vec.Dot(slope, slope),
+                countsFromEnd: double.IsNegative(u.X)
+            );
             double y = Dimension == 2 ? 0 : Math.Clamp(u.Y + Vec.Dot(gap, Across) / Vec.Dot(Across, Across), 0, 1);
-            x =
-                double.IsNegative(u.X)
-                    ? (
-                        x >= 0 ? -0.0
-                        : x < -0.5 ? Math.Max(0, 1 + x)
-                        : x
-                    )
-                : x <= 0 ? 0
-                : x >= 1 && Dimension == 2 ? -0.0
-                : x > 0.5 && Dimension == 2 ? x - 1
-                : Math.Min(1, x);
-            step =
-                Math.Abs(x - u.X) + Math.Abs(y - u.Y) <= 1e-16 * Math.Abs(x)
-                && double.IsNegative(x) == double.IsNegative(u.X)
-                    ? 30
-                    : step;
+            bool hasSettled =
+                Math.Abs(x - u.X) + Math.Abs(y - u.Y) <= Settled * Math.Abs(x)
+                && double.IsNegative(x) == double.IsNegative(u.X);
             u = new(x, y, 0);
+            if (hasSettled)
+            {
+                break;
+            }
         }
 
         return (u, target - Place(u));
+    }
+
+    /// <summary>Clamps a first parameter to the panel, and on a curve counts it from the nearer end.</summary>
+    private double OnPanel(double x, bool countsFromEnd)
+    {
+        if (countsFromEnd)
+        {
+            return x switch
+            {
+                >= 0 => -0.0,
+                < -0.5 => Math.Max(0, 1 + x),
+                _ => x,
+            };
+        }
+
+        return x switch
+        {
+            <= 0 => 0,
+            >= 1 when Dimension == 2 => -0.0,
+            > 0.5 when Dimension == 2 => x - 1,
+            _ => Math.Min(1, x),
+        };
     }
 
     /// <summary>
@@ -138,21 +180,16 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     /// </summary>
     public PointSet Points(IReadOnlyList<Vec> parameters)
     {
-        double clear = 1e-14 * (Start.Length + End.Length) / (2 * Series[0].Length);
-        return Vec.Points(
-                [
-                    .. parameters.Select(u =>
-                        Place(
-                            u with
-                            {
-                                X = Math.CopySign(Math.Max(Math.Abs(u.X), Place(u).Anchor == default ? 0 : clear), u.X),
-                            }
-                        ).Whole
-                    ),
-                ],
-                Dimension
-            )
-            .WithNormals(Vec.Points([.. parameters.Select(u => Area(u).Unit)], Dimension));
+        double clearance = EndClearance * (Start.Length + End.Length) / (2 * Series[0].Length);
+        Vec Clear(Vec u)
+        {
+            // At the origin, coordinates are as exact as the parameter.
+            double least = Place(u).Anchor == default ? 0 : clearance;
+            return Place(u with { X = Math.CopySign(Math.Max(Math.Abs(u.X), least), u.X) }).Whole;
+        }
+
+        PointSet normals = Vec.Points([.. parameters.Select(u => Area(u).Unit)], Dimension);
+        return Vec.Points([.. parameters.Select(Clear)], Dimension).WithNormals(normals);
     }
 }
 

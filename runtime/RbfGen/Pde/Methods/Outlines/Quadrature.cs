@@ -29,31 +29,37 @@ internal static class Quadrature
             );
 
     /// <summary>Panels that shrink by 3 towards 0. The last is substituted.</summary>
-    public static IEnumerable<(double X, double Weight)> Graded(int count, int levels, double power) =>
-        Enumerable
-            .Range(1, levels)
-            .SelectMany(level =>
-                Gauss(count)
-                    .Select(each => ((1 + 2 * each.X) / Math.Pow(3, level), 2 * each.Weight / Math.Pow(3, level)))
-            )
-            .Concat(
-                Substituted(count, power)
-                    .Select(each => (each.X / Math.Pow(3, levels), each.Weight / Math.Pow(3, levels)))
-            );
+    public static IEnumerable<(double X, double Weight)> Graded(int count, int levels, double power)
+    {
+        for (int level = 1; level <= levels; level++)
+        {
+            foreach ((double x, double weight) in Gauss(count))
+            {
+                yield return ((1 + 2 * x) / Math.Pow(3, level), 2 * weight / Math.Pow(3, level));
+            }
+        }
+
+        foreach ((double x, double weight) in Substituted(count, power))
+        {
+            yield return (x / Math.Pow(3, levels), weight / Math.Pow(3, levels));
+        }
+    }
 
     /// <summary>
     /// Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on the
     /// origin. The Jacobian cancels 1 / r.
     /// </summary>
-    public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(
-        int count
-    ) =>
-        Gauss(count)
-            .SelectMany(radial =>
-                Array.ConvertAll(Gauss(count), across => (radial.X * across.X, radial.X * across.Weight)) is var line
-                    ? new[] { (new[] { radial }, line), (line, new[] { radial }) }
-                    : []
+    public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(int count)
+    {
+        foreach ((double X, double Weight) radial in Gauss(count))
+        {
+            (double, double)[] line = Array.ConvertAll(Gauss(count), across =>
+                (radial.X * across.X, radial.X * across.Weight)
             );
+            yield return ([radial], line);
+            yield return (line, [radial]);
+        }
+    }
 
     /// <summary>Every choice of one item from each list. The first list varies fastest.</summary>
     public static T[][] Product<T>(IEnumerable<IEnumerable<T>> lists) =>

@@ -10,6 +10,12 @@ internal sealed class ParticleBasis : ILineBasis
     public const int HighestDegree = 30,
         MostPatches = 10_000;
 
+    /// <summary>No corner asks for a higher root.</summary>
+    private const double HighestRoot = 12;
+
+    /// <summary>A degree that passes a whole number by this is that number, but for rounding.</summary>
+    private const double DegreeRounding = 1e-9;
+
     /// <summary>The step (1 - t)^3 (1 + 3 t + 6 t^2), which has two continuous derivatives.</summary>
     private static readonly double[] Step = [1, 0, 0, -10, 15, -6];
 
@@ -25,78 +31,71 @@ internal sealed class ParticleBasis : ILineBasis
     /// <param name="lastRoot">The last has them in (1 - t)^(1 / root).</param>
     public ParticleBasis(int degree, int patches, double overlap, double firstRoot = 1, double lastRoot = 1)
     {
-        settings =
-        [
-            degree,
-            patches = Math.Max(
-                patches,
-                overlap == 0 ? degree + 1
-                    : Math.Max(firstRoot, lastRoot) > 1 ? 2
-                    : 1
-            ),
-            overlap,
-            firstRoot,
-            lastRoot,
-        ];
+        if (overlap == 0)
+        {
+            patches = Math.Max(patches, degree + 1);
+        }
+        else if (Math.Max(firstRoot, lastRoot) > 1)
+        {
+            // A singular end has a patch to itself.
+            patches = Math.Max(patches, 2);
+        }
+
+        patches = Math.Max(patches, 1);
+        settings = [degree, patches, overlap, firstRoot, lastRoot];
         if (overlap == 0)
         {
             Particles = [.. Enumerable.Range(0, patches).Select(i => Signed((i + 0.5) / patches))];
             Breaks = [0, .. Particles.Select(Panel.Share), 1];
-            spans =
-            [
-                .. Enumerable
-                    .Range(0, patches + 1)
-                    .Select(span => Math.Clamp(span - (degree + 1) / 2, 0, patches - degree - 1))
-                    .Select(first =>
-                        new[] { new Lagrange(first, 0, 1, 1, false, Breaks[(first + 1)..(first + degree + 2)]) }
-                    ),
-            ];
+            Lagrange[] NearestTo(int span)
+            {
+                int first = Math.Clamp(span - (degree + 1) / 2, 0, patches - degree - 1);
+                return [new(first, 0, 1, 1, false, Breaks[(first + 1)..(first + degree + 2)])];
+            }
+
+            spans = [.. Enumerable.Range(0, patches + 1).Select(NearestTo)];
             return;
         }
 
-        Breaks =
-        [
-            0,
-            .. Enumerable
-                .Range(1, patches - 1)
-                .SelectMany(cut => new[] { (cut - overlap) / patches, (cut + overlap) / patches }),
-            1,
-        ];
-        int next = 0;
-        Lagrange[] all =
-        [
-            .. Enumerable
-                .Range(0, patches)
-                .Select(patch =>
-                {
-                    // A root spreads the powers of t over higher degrees.
-                    bool reversed = patch == patches - 1 && lastRoot > 1;
-                    double low = Breaks[2 * patch];
-                    double high = Breaks[2 * patch + 1];
-                    double root =
-                        reversed ? lastRoot
-                        : patch == 0 ? firstRoot
-                        : 1;
-                    int count = 1 + (int)Math.Ceiling(degree * Math.Max(1, root / 3) - 1e-9);
-                    return new Lagrange(
-                        (next += count) - count,
-                        reversed ? 0 : low,
-                        high - low,
-                        root,
-                        reversed,
-                        [.. Enumerable.Range(0, count).Select(i => Math.Pow(double.SinPi((i + 0.5) / (2 * count)), 2))]
-                    );
-                }),
-        ];
+        // The spans are flat parts, with a step between each two.
+        IEnumerable<double> steps = Enumerable
+            .Range(1, patches - 1)
+            .SelectMany(cut => new[] { (cut - overlap) / patches, (cut + overlap) / patches });
+        Breaks = [0, .. steps, 1];
+        Lagrange[] all = Patches(Breaks, degree, firstRoot, lastRoot);
         spans = [.. Enumerable.Range(0, 2 * patches - 1).Select(span => all[(span / 2)..((span + 1) / 2 + 1)])];
         Particles =
         [
-            .. all.SelectMany(piece =>
-                piece
-                    .Nodes.Select(z => piece.Low + piece.Width * Math.Pow(z, piece.Root))
-                    .Select(t => piece.IsReversed ? -t : Signed(t))
+            .. all.SelectMany(patch =>
+                patch
+                    .Nodes.Select(z => patch.Low + patch.Width * Math.Pow(z, patch.Root))
+                    .Select(t => patch.IsReversed ? -t : Signed(t))
             ),
         ];
+    }
+
+    private static Lagrange[] Patches(double[] breaks, int degree, double firstRoot, double lastRoot)
+    {
+        var patches = new Lagrange[breaks.Length / 2];
+        int first = 0;
+        for (int patch = 0; patch < patches.Length; patch++)
+        {
+            bool isReversed = patch == patches.Length - 1 && lastRoot > 1;
+            double forwardRoot = patch == 0 ? firstRoot : 1;
+            double root = isReversed ? lastRoot : forwardRoot;
+
+            // A root spreads the powers of t over higher degrees.
+            int count = 1 + (int)Math.Ceiling(degree * Math.Max(1, root / 3) - DegreeRounding);
+            double[] chebyshev =
+            [
+                .. Enumerable.Range(0, count).Select(i => Math.Pow(double.SinPi((i + 0.5) / (2 * count)), 2)),
+            ];
+            double low = breaks[2 * patch];
+            patches[patch] = new(first, isReversed ? 0 : low, breaks[2 * patch + 1] - low, root, isReversed, chebyshev);
+            first += count;
+        }
+
+        return patches;
     }
 
     /// <summary>As a <see cref="Panel"/>'s parameters, negative in the second half.</summary>
@@ -113,31 +112,33 @@ internal sealed class ParticleBasis : ILineBasis
 
     public static ParticleBasis Read(ModelFile file, string prefix)
     {
+        double[] saved = file.GetFinite<double>(prefix + "particles", 5);
         if (
-            file.GetFinite<double>(prefix + "particles", 5)
+            saved
             is not [
                 >= 1
-                and <= HighestDegree
-                and var degree,
+                and <= HighestDegree,
                 >= 1
-                and <= MostPatches
-                and var patches,
+                and <= MostPatches,
                 >= 0
-                and < 0.5
-                and var overlap,
+                and < 0.5,
                 >= 1
-                and <= 12
-                and var first,
+                and <= HighestRoot,
                 >= 1
-                and <= 12
-                and var last,
+                and <= HighestRoot,
             ]
         )
         {
             throw file.OutOfRange(prefix + "particles");
         }
 
-        return new((int)degree, (int)patches, overlap, first, last);
+        return new(
+            degree: (int)saved[0],
+            patches: (int)saved[1],
+            overlap: saved[2],
+            firstRoot: saved[3],
+            lastRoot: saved[4]
+        );
     }
 
     public void Write(ModelFile file, string prefix) => file.Put(prefix + "particles", settings);
@@ -248,17 +249,11 @@ internal sealed class ParticleBasis : ILineBasis
 
         public double[] FluxScales { get; } = Array.ConvertAll(Nodes, z => Math.Pow(z, Root - 1));
 
-        public double Variable(double t) =>
-            (
-                (
-                    !IsReversed ? Panel.Share(t)
-                    : double.IsNegative(t) ? -t
-                    : 1 - t
-                ) - Low
-            ) / Width
-                is var s
-            && Root == 1
-                ? s
-                : Math.Pow(s, 1 / Root);
+        public double Variable(double t)
+        {
+            double fromEnd = double.IsNegative(t) ? -t : 1 - t;
+            double s = ((IsReversed ? fromEnd : Panel.Share(t)) - Low) / Width;
+            return Root == 1 ? s : Math.Pow(s, 1 / Root);
+        }
     }
 }

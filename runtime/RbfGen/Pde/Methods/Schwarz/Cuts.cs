@@ -9,60 +9,56 @@ namespace RbfGen;
 /// <param name="Knots">For each axis, the four knots of each cut in turn.</param>
 internal sealed record Cuts(double[][] Knots)
 {
+    /// <summary>Coordinates that agree to this share of the extent lie on one line of a grid.</summary>
+    private const double SameLine = 1e-9;
+
     public int Count => Knots.Aggregate(1, (count, knots) => count * (knots.Length / 4 + 1));
 
     /// <summary>
     /// Cuts at equal numbers of nodes. They are made in the nodes' ranks, so that they follow a graded spacing.
     /// </summary>
     public static Cuts Of(PointSet points, int[] boxes, double overlap) =>
-        new([
-            .. boxes.Select(
-                (count, axis) =>
-                {
-                    double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
-                    double layer = Math.Pow(points.Count, -1.0 / points.Dimension);
-                    double half = Math.Max(overlap / count, layer) / 2;
-                    double tolerance = 1e-9 * points.Extent(axis);
+        new([.. boxes.Select((count, axis) => Along(points, axis, count, overlap))]);
 
-                    // A knot lies in a gap between values, so that a line of a grid is never split.
-                    int[] gaps =
-                    [
-                        .. Enumerable
-                            .Range(1, sorted.Length - 1)
-                            .Where(i => sorted[i] - sorted[i - 1] > tolerance)
-                            .DefaultIfEmpty(1),
-                    ];
-                    double At(double share) =>
-                        gaps.MinBy(i => Math.Abs(i - share * sorted.Length - 0.25)) is var gap
-                            ? (sorted[gap - 1] + sorted[gap]) / 2
-                            : 0;
-                    double[] knots =
-                    [
-                        .. Enumerable
-                            .Range(1, count - 1)
-                            .Select(cut => (double)cut / count)
-                            .SelectMany(middle =>
-                                new[]
-                                {
-                                    middle - half - layer,
-                                    middle - half,
-                                    middle + half,
-                                    middle + half + layer,
-                                }.Select(At)
-                            ),
-                    ];
-                    if (!knots.Zip(knots.Skip(1)).All(pair => pair.First < pair.Second))
-                    {
-                        throw new InputException(
-                            $"There are too few nodes along axis {axis} for {count} boxes with this overlap. "
-                                + "Use fewer boxes, less overlap or more nodes."
-                        );
-                    }
+    public static bool AreIncreasing(double[] knots) => knots.Zip(knots.Skip(1), (a, b) => a < b).All(rises => rises);
 
-                    return knots;
-                }
-            ),
-        ]);
+    private static double[] Along(PointSet points, int axis, int count, double overlap)
+    {
+        double[] sorted = [.. points.Coordinates(axis).ToArray().Order()];
+
+        // These are shares of the nodes: one layer of them, and half of an overlap.
+        double layer = Math.Pow(points.Count, -1.0 / points.Dimension);
+        double half = Math.Max(overlap / count, layer) / 2;
+
+        // A knot lies in a gap between values, so that a line of a grid is never split. The quarter breaks ties.
+        double tolerance = SameLine * points.Extent(axis);
+        int[] gaps =
+        [
+            .. Enumerable
+                .Range(1, sorted.Length - 1)
+                .Where(i => sorted[i] - sorted[i - 1] > tolerance)
+                .DefaultIfEmpty(1),
+        ];
+        double At(double share)
+        {
+            int gap = gaps.MinBy(i => Math.Abs(i - share * sorted.Length - 0.25));
+            return (sorted[gap - 1] + sorted[gap]) / 2;
+        }
+
+        double[] Around(double middle) =>
+            [At(middle - half - layer), At(middle - half), At(middle + half), At(middle + half + layer)];
+
+        double[] knots = [.. Enumerable.Range(1, count - 1).SelectMany(cut => Around((double)cut / count))];
+        if (!AreIncreasing(knots))
+        {
+            throw new InputException(
+                $"There are too few nodes along axis {axis} for {count} boxes with this overlap. "
+                    + "Use fewer boxes, less overlap or more nodes."
+            );
+        }
+
+        return knots;
+    }
 
     /// <summary>Whether a box holds a point.</summary>
     public bool Holds(int box, Point point) => Sides(box).All(side => side.Way * (point[side.Axis] - side.End) < 0);
@@ -82,11 +78,12 @@ internal sealed record Cuts(double[][] Knots)
             .Aggregate(1.0, (weight, s) => weight * s * s * (3 - 2 * s));
 
     /// <summary>The points at which a box has weight, and the weights.</summary>
-    public (int[] Indices, double[] Weights) Shares(int box, PointSet points) =>
-        points.Map(point => Weight(box, point)) is var weights
-        && Enumerable.Range(0, points.Count).Where(i => weights[i] > 0).ToArray() is var indices
-            ? (indices, Array.ConvertAll(indices, i => weights[i]))
-            : default;
+    public (int[] Indices, double[] Weights) Shares(int box, PointSet points)
+    {
+        double[] weights = points.Map(point => Weight(box, point));
+        int[] indices = [.. Enumerable.Range(0, points.Count).Where(i => weights[i] > 0)];
+        return (indices, Array.ConvertAll(indices, i => weights[i]));
+    }
 
     private IEnumerable<(int Axis, int Way, double One, double Zero, double End)> Sides(int box)
     {
@@ -111,6 +108,9 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
 {
     public const string Kind = "blend";
 
+    /// <summary>A file with more than 2 to this power boxes is damaged.</summary>
+    private const int MostBoxBits = 20;
+
     public static BlendedField Read(ModelFile file, string prefix, int dimension, Func<string, Model> read)
     {
         double[][] knots =
@@ -118,12 +118,8 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
             .. Enumerable.Range(0, dimension).Select(axis => file.GetFinite<double>($"{prefix}knots{axis}")),
         ];
         var cuts = new Cuts(knots);
-        if (
-            !(
-                knots.All(each => each.Length % 4 == 0 && each.Zip(each.Skip(1)).All(pair => pair.First < pair.Second))
-                && knots.Sum(each => Math.Log2(each.Length / 4 + 1)) <= 20
-            )
-        )
+        bool areCuts = knots.All(own => own.Length % 4 == 0 && Cuts.AreIncreasing(own));
+        if (!areCuts || knots.Sum(own => Math.Log2(own.Length / 4 + 1)) > MostBoxBits)
         {
             throw file.OutOfRange(prefix + "knots0");
         }

@@ -6,6 +6,15 @@ namespace RbfGen;
 internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>GMRES aims at the first residual of the shares, and a result above the second is refused.</summary>
+    private const double WantedResidual = 1e-11,
+        WorstResidual = 1e-4;
+
+    private const int MostSweeps = 200;
+
+    /// <summary>Data below this share of the other boxes' is rounding error.</summary>
+    private const double Rounding = 1e-13;
+
     private readonly Cuts cuts;
     private readonly Discretisation<T>[] boxes;
     private readonly int[] offsets,
@@ -123,17 +132,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         var sum = new double[Problem.Nodes.Count];
         for (int box = 0; box < boxes.Length; box++)
         {
-            (int[] indices, double[] weights, OperatorMatrix<T>[] fields) = atNodes[box] ??= cuts.Shares(
-                box,
-                Problem.Nodes.Points
-            )
-                is var (nodes, shares)
-                ? (
-                    nodes,
-                    shares,
-                    [.. Problem.Fields.Select((_, f) => boxes[box].ValuesAt(f, Problem.Nodes.Points.Subset(nodes)))]
-                )
-                : default;
+            (int[] indices, double[] weights, OperatorMatrix<T>[] fields) = atNodes[box] ??= AtNodesOf(box);
             foreach ((int k, T value) in fields[field].Times(Own(x, box)).Index())
             {
                 sum[indices[k]] += weights[k] * value.Uniform;
@@ -146,10 +145,21 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     public override OperatorMatrix<T> ValuesAt(int field, PointSet nodes) =>
         throw new NotSupportedException("Decompositions are not nested.");
 
-    public override Model Field(ReadOnlySpan<T> x, int field) =>
-        x.ToArray() is var all
-            ? new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))])
-            : null!;
+    public override Model Field(ReadOnlySpan<T> x, int field)
+    {
+        T[] all = x.ToArray();
+        return new BlendedField(cuts, [.. boxes.Select((box, b) => box.Field(Own(all, b), field))]);
+    }
+
+    /// <summary>
+    /// Returns the nodes at which a box has weight, the weights, and the matrix of each field's values there.
+    /// </summary>
+    private (int[], double[], OperatorMatrix<T>[]) AtNodesOf(int box)
+    {
+        (int[] nodes, double[] shares) = cuts.Shares(box, Problem.Nodes.Points);
+        PointSet points = Problem.Nodes.Points.Subset(nodes);
+        return (nodes, shares, [.. Problem.Fields.Select((_, field) => boxes[box].ValuesAt(field, points))]);
+    }
 
     public override void Dispose() => Array.ForEach(boxes, box => box.Dispose());
 
@@ -224,15 +234,22 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                 var none = new T[b.Rows];
                 int count = links.Sum(link => link.Rows.Length);
                 sweeps = 0;
+
+                // The shares s satisfy s - Sweep(no data, s) = Sweep(data, 0).
                 double[] first = Sweep(rows, new double[count], b.Column(j));
                 var shares = new double[count];
                 void Defect(double[] given, double[] result) =>
                     System.Numerics.Tensors.TensorPrimitives.Subtract<double>(given, Sweep(none, given, []), result);
-                Convergence outcome = new Krylov(Defect, Krylov.Unchanged, 1e-11, 200, owner.cancellation).Gmres(
-                    first,
-                    shares
-                );
-                if (!(outcome.Residual < 1e-4 || Numbers.FirstNotFinite(first) >= 0))
+                Convergence outcome = new Krylov(
+                    Defect,
+                    Krylov.Unchanged,
+                    WantedResidual,
+                    MostSweeps,
+                    owner.cancellation
+                ).Gmres(first, shares);
+
+                // Data that is not finite is the caller's to report.
+                if (!(outcome.Residual < WorstResidual) && Numbers.FirstNotFinite(first) < 0)
                 {
                     throw new SolveException(
                         FormattableString.Invariant(
@@ -240,6 +257,8 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                         )
                     );
                 }
+
+                Sweep(rows, shares, b.Column(j));
             }
         }
 
@@ -249,14 +268,18 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         private double[] Sweep(T[] rows, double[] given, Span<T> x)
         {
             double[] shares = [.. given];
+            List<(Link Link, int Start)> places = [];
             int next = 0;
-            (Link Link, int Start)[] places =
-            [
-                .. links.Select(link => (link, (next += link.Rows.Length) - link.Rows.Length)),
-            ];
+            foreach (Link link in links)
+            {
+                places.Add((link, next));
+                next += link.Rows.Length;
+            }
+
             for (int box = 0; box < solvers.Length; box++)
             {
                 T[] right = rows[owner.firstRows[box]..owner.firstRows[box + 1]];
+                bool hasOwnData = Vectors.Largest<T>(right) != 0;
                 foreach ((Link link, int start) in places.Where(place => place.Link.To == box))
                 {
                     for (int k = 0; k < link.Rows.Length; k++)
@@ -266,21 +289,19 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                 }
 
                 // A box whose data is rounding error beside the others' is not solved.
-                bool rests =
-                    Vectors.Largest<T>(right) <= 1e-13 * Vectors.Largest(shares)
-                    && Vectors.Largest<T>(rows.AsSpan(owner.firstRows[box]..owner.firstRows[box + 1])) == 0;
-                T[] own = rests
-                    ? new T[owner.boxes[box].Unknowns]
-                    : solvers[box].Solve(right)[..owner.boxes[box].Unknowns];
+                bool rests = !hasOwnData && Vectors.Largest<T>(right) <= Rounding * Vectors.Largest(shares);
+                int unknowns = owner.boxes[box].Unknowns;
+                T[] own = rests ? new T[unknowns] : solvers[box].Solve(right)[..unknowns];
                 foreach ((Link link, int start) in places.Where(place => place.Link.From == box))
                 {
-                    (rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own))).CopyTo(
-                        shares,
-                        start
-                    );
+                    double[] values = rests ? new double[link.Rows.Length] : Numbers.ToDoubles(link.Values.Times(own));
+                    values.CopyTo(shares, start);
                 }
 
-                own.AsSpan(0, x.IsEmpty ? 0 : own.Length).CopyTo(x[(x.IsEmpty ? 0 : owner.offsets[box])..]);
+                if (!x.IsEmpty)
+                {
+                    own.CopyTo(x[owner.offsets[box]..]);
+                }
             }
 
             sweeps++;

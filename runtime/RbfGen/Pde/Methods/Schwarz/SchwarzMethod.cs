@@ -97,15 +97,12 @@ internal sealed class SchwarzMethod : DiscreteMethod
     private static PosedProblem Part(PosedProblem problem, Cuts cuts, int box, Statement[] links)
     {
         NodeSet nodes = problem.Nodes;
-        HashSet<int> held =
-        [
-            .. problem
-                .Parts.Where(part =>
-                    part.Conditions.Length == links.Length && part.Conditions.All(condition => condition.Op.Order == 0)
-                )
-                .SelectMany(part => part.Nodes),
-        ];
+        bool HoldsValues(BoundaryPart part) =>
+            part.Conditions.Length == links.Length && part.Conditions.All(condition => condition.Op.Order == 0);
+        HashSet<int> held = [.. problem.Parts.Where(HoldsValues).SelectMany(part => part.Nodes)];
         double[]? Outward(int node) => held.Contains(node) ? null : cuts.Outward(box, nodes.Points[node]);
+
+        // The nodes on the boundary and on the cut come first.
         int[] chosen =
         [
             .. Enumerable
@@ -117,18 +114,12 @@ internal sealed class SchwarzMethod : DiscreteMethod
             Outward(node) is { } normal ? [new(normal, [])] : nodes.SidesOf(node)
         );
         int[] cut = [.. Enumerable.Range(0, own.BoundaryCount).Where(i => Outward(chosen[i]) is not null)];
-        Dictionary<int, int> numbers = chosen
-            .Index()
-            .Where(each => Outward(each.Item) is null)
-            .ToDictionary(each => each.Item, each => each.Index);
-        return problem with
-        {
-            Nodes = own,
-            Parts =
-            [
-                .. problem.Parts.Select(part => part.Renumbered(numbers)),
-                new("the cut", links, cut, own.Points.WithNormals(own.Normals).Subset(cut)),
-            ],
-        };
+        var onCut = new BoundaryPart("the cut", links, cut, own.Points.WithNormals(own.Normals).Subset(cut));
+
+        Dictionary<int, int> numbers = Enumerable
+            .Range(0, chosen.Length)
+            .Where(i => Outward(chosen[i]) is null)
+            .ToDictionary(i => chosen[i]);
+        return problem with { Nodes = own, Parts = [.. problem.Parts.Select(part => part.Renumbered(numbers)), onCut] };
     }
 }

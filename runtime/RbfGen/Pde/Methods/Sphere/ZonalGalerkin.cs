@@ -8,6 +8,9 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
 {
     private const int MostIterations = 1500;
 
+    /// <summary>Conjugate gradients stop at this residual unless the user's solver gives another.</summary>
+    private const double UsualTolerance = 1e-7;
+
     internal override Capabilities Capabilities => base.Capabilities with { Dimensions = [3] };
 
     public override string ToString() => $"Galerkin with {KernelCode.Of(kernel)}";
@@ -22,16 +25,15 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
         PointSet nodes = problem.Nodes.Points;
         KernelCode code = KernelCode.Of(kernel);
         var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
+
+        // Laplace-Beltrami multiplies the harmonics of degree l by -l (l + 1).
+        double OfOperator(int l) =>
+            op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis));
         double[] symbols =
         [
-            .. Enumerable
-                .Range(0, maxDegree + 1)
-                .Select(l =>
-                    (symbol?.Invoke(l) ?? 1)
-                    * op.Terms.Sum(term => term.Constant * Math.Pow(-l * (l + 1.0), term.Derivative.Beltramis))
-                ),
+            .. Enumerable.Range(0, maxDegree + 1).Select(l => (symbol?.Invoke(l) ?? 1) * OfOperator(l)),
         ];
-        if (!symbols.All(double.IsFinite) || (!symbols.All(each => each > 0) && !symbols.All(each => each < 0)))
+        if (!symbols.All(double.IsFinite) || !symbols.All(value => value * Math.Sign(symbols[0]) > 0))
         {
             throw new InputException(
                 "Galerkin's method needs a symbol that is finite, never 0 and of one sign. "
@@ -46,28 +48,28 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
             "Use fewer nodes, or Method.RbfFd."
         );
         using var matrix = new Dense<Real64>(nodes.Count, nodes.Count);
+        KernelCode stiffness = KernelCode.Of(Sphere.Stiffness(kernel, l => sign * symbols[l], maxDegree));
         Assembler<Real64>.Fill(
-            new(
-                KernelCode.Of(Sphere.Stiffness(kernel, l => sign * symbols[l], maxDegree)),
-                new(nodes, Op.Identity),
-                nodes
-            ),
+            new(stiffness, new(nodes, Op.Identity), nodes),
             matrix.All,
             lowerOnly: true,
             options.Cancellation
         );
+
         (PointSet places, double[] areas) = Sphere.GaussRule(2 * maxDegree);
+        double[] weighted = [.. source(places).Zip(areas, (value, area) => sign * value * area)];
         double[] load = kernel.Sum(
             Op.Identity,
             nodes,
             places,
-            [.. source(places).Zip(areas, (value, area) => sign * value * area)],
+            weighted,
             options: new() { Method = SumMethod.Direct },
             cancellation: options.Cancellation
         );
         (double[] weights, SolveReport report) = capAngle is { } angle
             ? Iterated(matrix.All, nodes, load, angle, options)
             : Factored(matrix.All, load, monitor);
+
         Functionals[] groups = [new(nodes, Op.Identity)];
         var expansion = new Expansion<Real64>(
             code,
@@ -121,7 +123,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
             );
         }
 
-        double tolerance = options.Solver?.Tolerance ?? 1e-7;
+        double tolerance = options.Solver?.Tolerance ?? UsualTolerance;
         var weights = new double[load.Length];
         (int iterations, double residual) = new Krylov(
             Multiply,
@@ -130,6 +132,11 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
             MostIterations,
             options.Cancellation
         ).ConjugateGradients(load, weights);
+        if (!double.IsFinite(residual))
+        {
+            throw Singular();
+        }
+
         var report = new SolveReport(
             ToString(),
             "conjugate gradients" + (caps is null ? "" : " with " + caps.Name),
@@ -138,7 +145,7 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
         )
         {
             Iterations = iterations,
-            Residual = double.IsFinite(residual) ? residual : throw Singular(),
+            Residual = residual,
         };
         return (
             weights,

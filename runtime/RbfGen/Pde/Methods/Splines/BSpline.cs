@@ -22,12 +22,10 @@ public sealed class BSpline : ILineBasis
         Degree = degree;
         this.knots = knots.Length > 0 ? [.. knots] : [.. new double[degree + 1], .. Enumerable.Repeat(1.0, degree + 1)];
         breaks = [.. this.knots.Distinct()];
-        if (
-            breaks is not [0, .., 1]
-            || !this.knots.Zip(this.knots.Skip(1)).All(pair => pair.First <= pair.Second)
-            || this.knots.CountBy(knot => knot)
-                .Any(each => each.Key is 0 or 1 ? each.Value != degree + 1 : each.Value > degree)
-        )
+        bool IsRepeatedRightly(KeyValuePair<double, int> count) =>
+            count.Key is 0 or 1 ? count.Value == degree + 1 : count.Value <= degree;
+        bool areRising = this.knots.Zip(this.knots.Skip(1), (a, b) => a <= b).All(rises => rises);
+        if (breaks is not [0, .., 1] || !areRising || !this.knots.CountBy(knot => knot).All(IsRepeatedRightly))
         {
             throw new InputException(
                 $"Give rising knots with 0 and 1 each {degree + 1} times, and no other more than {degree} times.",
@@ -108,8 +106,11 @@ public sealed class BSpline : ILineBasis
 
     void ILineBasis.Write(ModelFile file, string prefix) => file.Put(prefix + "knots", knots);
 
-    internal static BSpline Read(ModelFile file, string prefix) =>
-        file.GetFinite<double>(prefix + "knots") is var knots ? new(knots.Count(knot => knot == 0) - 1, knots) : null!;
+    internal static BSpline Read(ModelFile file, string prefix)
+    {
+        double[] knots = file.GetFinite<double>(prefix + "knots");
+        return new(knots.Count(knot => knot == 0) - 1, knots);
+    }
 
     /// <summary>
     /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the

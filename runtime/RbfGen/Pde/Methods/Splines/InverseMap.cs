@@ -8,6 +8,33 @@ namespace RbfGen;
 /// </summary>
 internal sealed class InverseMap
 {
+    /// <summary>The patch's origin is known to this share of its coordinates, which is two last places.</summary>
+    private const double Rounding = 4e-16;
+
+    /// <summary>A point with a normal is looked for this share of the size inside its face.</summary>
+    private const double ProbeDepth = 1e-7;
+
+    /// <summary>
+    /// A miss below the first share of the size ends the search. One above the second is outside the patch.
+    /// </summary>
+    private const double ExactMiss = 1e-12,
+        LargestMiss = 1e-6;
+
+    /// <summary>Newton's method is tried from this many of the nearest starts, for this many steps each.</summary>
+    private const int Tries = 6,
+        MostSteps = 40;
+
+    /// <summary>After a relative step this small, one more reaches rounding.</summary>
+    private const double SettledStep = 1e-9;
+
+    /// <summary>Round a collapsed side, parameters are resolved relatively down to this size.</summary>
+    private const double SmallParameter = 1e-6;
+
+    /// <summary>
+    /// There, Newton's method finds the radius from afar but not the angle, so starts are ranked by the angle first.
+    /// </summary>
+    private const double RadialWeight = 0.01;
+
     private readonly Nurbs map;
     private readonly bool isCollapsed;
     private readonly (double[] U, Vec X)[] starts;
@@ -18,52 +45,45 @@ internal sealed class InverseMap
         this.map = map;
         isCollapsed = map.IsCollapsed;
         size = map.ControlPoints.Diameter;
+
+        // One start serves a patch with straight sides. A curved span has one near each end too.
         double[] shares = map.Axes.All(axis => axis.Count == 2) ? [0.5] : [0.15, 0.5, 0.85];
-        starts = Array.ConvertAll(
-            Quadrature.Product(
-                Enumerable
-                    .Range(0, map.Dimension)
-                    .Select(map.Breaks)
-                    .Select(breaks =>
-                        breaks
-                            .Zip(breaks.Skip(1))
-                            .SelectMany(span => shares.Select(share => double.Lerp(span.First, span.Second, share)))
-                    )
-            ),
-            u => (u, Tangents.Term(map.Expand(new(u, u), Jets.Of(u.Length, 0)), 0))
-        );
+        IEnumerable<double> Along(double[] breaks) =>
+            breaks.Skip(1).SelectMany((high, span) => shares.Select(share => double.Lerp(breaks[span], high, share)));
+        double[][] parameters = Quadrature.Product(Enumerable.Range(0, map.Dimension).Select(map.Breaks).Select(Along));
+        starts = Array.ConvertAll(parameters, u => (u, Tangents.Term(map.Expand(new(u, u), Jets.Of(u.Length, 0)), 0)));
     }
 
     /// <summary>On a slit, the point's normal chooses the face.</summary>
     public CellPoint Locate(Point point)
     {
         Vec target = Vec.Of(point.ToArray()) - map.Origin;
-        double noise = 4e-16 * map.Origin.Length;
+        double noise = Rounding * map.Origin.Length;
         if (isCollapsed && target.Length <= noise)
         {
             return new([0.5, 0], [0.5, 0]);
         }
 
-        Vec probe = point.HasNormal
-            ? target - Vec.Of(point.Normal.ToArray()) * (1e-7 * (isCollapsed ? target.Length : size))
-            : target;
+        double scale = isCollapsed ? target.Length : size;
+        Vec probe = point.HasNormal ? target - Vec.Of(point.Normal.ToArray()) * (ProbeDepth * scale) : target;
+        double Remoteness(Vec gap) => isCollapsed ? RadialWeight * Math.Abs(gap.X) + Math.Abs(gap.Y) : gap.Length;
+
         (double[] U, double Miss) best = ([], double.PositiveInfinity);
-        foreach (
-            (double[] start, _) in starts
-                .OrderBy(each =>
-                    Gap(each.X, probe) is var gap && isCollapsed ? 0.01 * Math.Abs(gap.X) + Math.Abs(gap.Y) : gap.Length
-                )
-                .Take(6)
-        )
+        foreach ((double[] u, _) in starts.OrderBy(start => Remoteness(Gap(start.X, probe))).Take(Tries))
         {
-            best = Newton(start, probe) is var found && found.Miss < best.Miss ? found : best;
-            if (best.Miss <= 1e-12 * (isCollapsed ? target.Length : size))
+            (double[] U, double Miss) found = Newton(u, probe);
+            if (found.Miss < best.Miss)
+            {
+                best = found;
+            }
+
+            if (best.Miss <= ExactMiss * scale)
             {
                 break;
             }
         }
 
-        if (!(double.IsFinite(size + noise) && best.Miss <= 1e-6 * size + noise))
+        if (!(double.IsFinite(size + noise) && best.Miss <= LargestMiss * size + noise))
         {
             throw Outside(point);
         }
@@ -77,41 +97,45 @@ internal sealed class InverseMap
                 + "Keep to points for which Domain.Contains holds."
         );
 
-    private static Vec Over(Vec a, Vec b, bool logarithm = false) =>
-        new Complex(a.X, a.Y) / new Complex(b.X, b.Y) is var ratio && (logarithm ? Complex.Log(ratio) : ratio) is var z
-            ? new(z.Real, z.Imaginary, 0)
-            : default;
+    /// <summary>Divides two plane vectors as complex numbers.</summary>
+    private static Vec Over(Vec a, Vec b, bool logarithm = false)
+    {
+        Complex ratio = new Complex(a.X, a.Y) / new Complex(b.X, b.Y);
+        Complex z = logarithm ? Complex.Log(ratio) : ratio;
+        return new(z.Real, z.Imaginary, 0);
+    }
 
     private Vec Gap(Vec x, Vec target) => isCollapsed ? Over(x, target, logarithm: true) : x - target;
 
     private (double[] U, double Miss) Newton(double[] u, Vec target)
     {
-        for (int step = 0, settled = 0; ; step++)
+        bool hasSettled = false;
+        for (int step = 0; ; step++)
         {
             double[][] series = map.Expand(new(u, u), Jets.Of(u.Length, 1));
             Vec x = Tangents.Term(series, 0);
             Tangents tangents = Tangents.Of(series);
-            Vec[] rows = (
-                isCollapsed ? tangents with { A = Over(tangents.A, x), B = Over(tangents.B, x) * u[1] } : tangents
-            ).Inverse;
-            double[] next =
-            [
-                .. u.Select(
-                    (value, axis) =>
-                        Vec.Dot(rows[axis], Gap(x, target)) is var move && isCollapsed && axis == 1
-                            ? Math.Min(1, value * Math.Exp(-move))
-                            : Math.Clamp(value - move, 0, 1)
-                ),
-            ];
-            if (settled > 0 || step == 40 || !next.All(double.IsFinite))
+            if (isCollapsed)
+            {
+                tangents = tangents with { A = Over(tangents.A, x), B = Over(tangents.B, x) * u[1] };
+            }
+
+            Vec[] rows = tangents.Inverse;
+            double Moved(double value, int axis)
+            {
+                double move = Vec.Dot(rows[axis], Gap(x, target));
+                return isCollapsed && axis == 1 ? Math.Min(1, value * Math.Exp(-move)) : Math.Clamp(value - move, 0, 1);
+            }
+
+            double[] next = [.. u.Select(Moved)];
+            if (hasSettled || step == MostSteps || !next.All(double.IsFinite))
             {
                 return (u, (x - target).Length);
             }
 
-            settled = next.Zip(u)
-                .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (pair.Second + (isCollapsed ? 1e-6 : 1)))
-                ? 1
-                : 0;
+            double floor = isCollapsed ? SmallParameter : 1;
+            hasSettled = next.Zip(u, (now, before) => Math.Abs(now - before) <= SettledStep * (before + floor))
+                .All(isSmall => isSmall);
             u = next;
         }
     }

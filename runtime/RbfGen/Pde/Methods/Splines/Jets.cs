@@ -14,20 +14,11 @@ internal sealed class Jets
     private Jets(int dimension, int order)
     {
         Order = order;
-        Powers =
-        [
-            .. Quadrature
-                .Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension))
-                .Where(powers => powers.Sum() <= order)
-                .OrderBy(powers => powers.Sum()),
-        ];
-        products =
-        [
-            .. Powers
-                .SelectMany((a, i) => Powers.Select((b, j) => (i, j, IndexOf([.. a.Zip(b, (x, y) => x + y)]))))
-                .Where(each => each.Item3 >= 0)
-                .OrderBy(each => each.Item3),
-        ];
+        int[][] all = Quadrature.Product(Enumerable.Repeat(Enumerable.Range(0, order + 1), dimension));
+        Powers = [.. all.Where(powers => powers.Sum() <= order).OrderBy(powers => powers.Sum())];
+        int ProductOf(int[] a, int[] b) => IndexOf([.. a.Zip(b, (x, y) => x + y)]);
+        var pairs = Powers.SelectMany((a, i) => Powers.Select((b, j) => (i, j, Term: ProductOf(a, b))));
+        products = [.. pairs.Where(pair => pair.Term >= 0).OrderBy(pair => pair.Term)];
     }
 
     public int Order { get; }
@@ -35,8 +26,11 @@ internal sealed class Jets
     /// <summary>For each term, the power of each variable.</summary>
     public int[][] Powers { get; }
 
-    public static Jets Of(int dimension, int order) =>
-        Known.GetOrAdd((dimension, order), key => new(key.Item1, key.Item2));
+    public static Jets Of(int dimension, int order) => Known.GetOrAdd((dimension, order), key =>
+        {
+            (int variables, int highest) = key;
+            return new(variables, highest);
+        });
 
     /// <summary>Powers that are left off are 0.</summary>
     public int IndexOf(int[] powers) =>
@@ -59,7 +53,8 @@ internal sealed class Jets
     public double[][] Monomials(double[][] variables)
     {
         var monomials = new double[Powers.Length][];
-        (monomials[0] = new double[Powers.Length])[0] = 1;
+        monomials[0] = new double[Powers.Length];
+        monomials[0][0] = 1;
         foreach ((int lower, int variable, int term) in products)
         {
             if (monomials[term] is null && variable >= 1 && variable <= variables.Length)

@@ -4,36 +4,47 @@ namespace RbfGen;
 internal sealed class MappedShapes : ShapeSet
 {
     private const int ExtraPoints = 4;
+
+    /// <summary>The weak form takes about this many bytes for each function at each quadrature point.</summary>
+    private const double BytesPerValue = 100;
+
+    /// <summary>
+    /// A panel's length is measured by this many Gauss points. The patch's sides must give it to this share.
+    /// </summary>
+    private const int PanelPoints = 12;
+
+    private const double LengthTolerance = 1e-4;
+
+    /// <summary>A rectangle's diagonals agree to this share.</summary>
+    private const double Rounding = 1e-9;
+
     private readonly MappedSpace space;
     private readonly ILookup<BoundaryPart, (int[] Spans, int Axis, int End)> sides;
 
     public MappedShapes(MappedSpace space, Outline outline)
     {
         this.space = space;
-        Memory.Require(
-            100
-                * space.Axes.Aggregate(1.0, (product, axis) =>
-                    product
-                    * (axis.Degree + ExtraPoints)
-                    * Enumerable.Range(0, axis.Breaks.Length - 1).Sum(span => axis.Active(span).Count)
-                ),
-            "The weak form on these cells",
-            "Use fewer cells, or a lower degree."
-        );
-        sides = Sides(
-                (side, place) =>
-                    (place == 0 || place == space.Axes[side.Axis].Breaks.Length - 1)
-                    && !(space.Map.IsCollapsed && side.Axis == 1 && place == 0)
-            )
-            .ToLookup(
-                side => PartOf(space.Rule([side], extra: 0), outline),
-                (IEqualityComparer<BoundaryPart>)ReferenceEqualityComparer.Instance
-            );
+        static double ValuesAlong(ILineBasis axis) =>
+            (axis.Degree + ExtraPoints)
+            * Enumerable.Range(0, axis.Breaks.Length - 1).Sum(span => (double)axis.Active(span).Count);
+        double values = space.Axes.Aggregate(1.0, (product, axis) => product * ValuesAlong(axis));
+        Memory.Require(BytesPerValue * values, "The weak form on these cells", "Use fewer cells, or a lower degree.");
+
+        bool IsOuter(int axis, int place)
+        {
+            bool isCollapsed = space.Map.IsCollapsed && axis == 1 && place == 0;
+            return !isCollapsed && (place == 0 || place == space.Axes[axis].Breaks.Length - 1);
+        }
+
+        IEqualityComparer<BoundaryPart> identity = ReferenceEqualityComparer.Instance;
+        sides = Sides((side, place) => IsOuter(side.Axis, place))
+            .ToLookup(side => PartOf(space.Rule([side], extra: 0), outline), identity);
+
         double found = space.Rule(sides.SelectMany(part => part), ExtraPoints).Weights.Sum();
         double whole = outline.Panels.Sum(panel =>
-            Quadrature.Gauss(12).Sum(each => each.Weight * panel.Area(new(each.X, 0, 0)).Length)
+            Quadrature.Gauss(PanelPoints).Sum(point => point.Weight * panel.Area(new(point.X, 0, 0)).Length)
         );
-        if (!(Math.Abs(found - whole) < 1e-4 * whole))
+        if (!(Math.Abs(found - whole) < LengthTolerance * whole))
         {
             throw new InputException(
                 "The patch leaves out some of the domain's boundary, such as a hole. "
@@ -60,18 +71,14 @@ internal sealed class MappedShapes : ShapeSet
 
     public override Samples? Seams(int order)
     {
-        if (
-            order > 1
-            && (
-                space.Axes.Length > 2
-                || space.Map.IsCollapsed
-                || space.Map.Axes.Any(axis => axis.Count > 2)
-                || !IsRectangle(space.Map.ControlPoints)
-                || space.Axes.Any(axis =>
-                    Enumerable.Range(1, axis.Breaks.Length - 2).Any(place => axis.Continuity(place) < order - 1)
-                )
-            )
-        )
+        bool IsPlainRectangle() =>
+            space.Axes.Length == 2
+            && !space.Map.IsCollapsed
+            && space.Map.Axes.All(axis => axis.Count <= 2)
+            && IsRectangle(space.Map.ControlPoints);
+        bool IsSmooth(ILineBasis axis) =>
+            Enumerable.Range(1, axis.Breaks.Length - 2).All(place => axis.Continuity(place) >= order - 1);
+        if (order > 1 && !(IsPlainRectangle() && space.Axes.All(IsSmooth)))
         {
             throw new InputException(
                 "An equation of order 4 needs a rectangle, and functions with two continuous derivatives. "
@@ -79,50 +86,34 @@ internal sealed class MappedShapes : ShapeSet
             );
         }
 
-        return space.Rule(
-            Sides(
-                (side, place) =>
-                    place > 0
-                    && place < space.Axes[side.Axis].Breaks.Length - 1
-                    && space.Axes[side.Axis].Continuity(place) < order
-            ),
-            ExtraPoints
-        );
+        bool Jumps(ILineBasis axis, int place) =>
+            place > 0 && place < axis.Breaks.Length - 1 && axis.Continuity(place) < order;
+        return space.Rule(Sides((side, place) => Jumps(space.Axes[side.Axis], place)), ExtraPoints);
     }
 
     public override Samples Ends(BoundaryPart part)
     {
-        double turn = Math.Sign(Tangents.Of(space.Map.Expand(new([0.5, 0.5], [0.5, 0.5]), Jets.Of(2, 1))).Determinant);
-        return space.At(
-            [
-                .. sides[part]
-                    .SelectMany(side =>
-                        Enumerable
-                            .Range(0, 2)
-                            .Select(end =>
-                                (
-                                    new CellPoint(
-                                        [
-                                            .. side.Spans.Select(
-                                                (span, axis) =>
-                                                    space.Axes[axis].Breaks[span + (axis == side.Axis ? side.End : end)]
-                                            ),
-                                        ],
-                                        [
-                                            .. side.Spans.Select(
-                                                (span, axis) => space.Axes[axis].Breaks[span..(span + 2)].Average()
-                                            ),
-                                        ]
-                                    ),
-                                    turn * (2 * end - 1) * (2 * side.End - 1) * (1 - 2 * side.Axis),
-                                    side.Axis,
-                                    side.End
-                                )
-                            )
-                    ),
-            ],
-            isPlain: true
+        double orientation = Math.Sign(
+            Tangents.Of(space.Map.Expand(new([0.5, 0.5], [0.5, 0.5]), Jets.Of(2, 1))).Determinant
         );
+        List<(CellPoint, double, int, int)> ends = [];
+        foreach ((int[] spans, int across, int side) in sides[part])
+        {
+            double[] middle = [.. spans.Select((span, axis) => space.Axes[axis].Breaks[span..(span + 2)].Average())];
+            for (int end = 0; end < 2; end++)
+            {
+                double[] u =
+                [
+                    .. spans.Select((span, axis) => space.Axes[axis].Breaks[span + (axis == across ? side : end)]),
+                ];
+
+                // The sign is positive at the end that the side reaches anticlockwise.
+                double sign = orientation * (2 * end - 1) * (2 * side - 1) * (1 - 2 * across);
+                ends.Add((new(u, middle), sign, across, side));
+            }
+        }
+
+        return space.At([.. ends], isPlain: true);
     }
 
     public override SparseRows Matrix(Functionals rows, CellPoint[]? places, CancellationToken cancellation) =>
@@ -130,36 +121,49 @@ internal sealed class MappedShapes : ShapeSet
 
     public override Model Field(double[] coefficients) => new MappedField(space, coefficients);
 
-    private static bool IsRectangle(PointSet corners) =>
-        corners.Select(p => Vec.Of(p.ToArray())).ToArray() is [var a, var b, var c, var d]
-        && (a + d - b - c).Length + Math.Abs((d - a).Length - (c - b).Length) <= 1e-9 * (d - a).Length;
+    private static bool IsRectangle(PointSet corners)
+    {
+        if (corners.Select(p => Vec.Of(p.ToArray())).ToArray() is not [var a, var b, var c, var d])
+        {
+            return false;
+        }
+
+        // The diagonals share their middle and their length.
+        double diagonal = (d - a).Length;
+        return (a + d - b - c).Length + Math.Abs(diagonal - (c - b).Length) <= Rounding * diagonal;
+    }
 
     /// <summary>Points that rounding puts on a corner say nothing of the part, so only the far ones count.</summary>
     private static BoundaryPart PartOf(Samples side, Outline outline)
     {
         Vec[] places = [.. side.Points.Select(p => Vec.Of(p.ToArray()))];
+        bool IsFar(int i) => i == places.Length - 1 || (places[i] - places[0]).Length > outline.Tolerance;
         BoundaryPart?[] parts =
         [
-            .. side
-                .Points.Index()
-                .Where(each =>
-                    each.Index == places.Length - 1 || (places[each.Index] - places[0]).Length > outline.Tolerance
-                )
-                .Select(each => outline.PartAt(places[each.Index], Vec.Of(each.Item.Normal.ToArray())))
+            .. Enumerable
+                .Range(0, places.Length)
+                .Where(IsFar)
+                .Select(i => outline.PartAt(places[i], Vec.Of(side.Points[i].Normal.ToArray())))
                 .Distinct(),
         ];
-        if (parts is not [{ } only])
+        if (parts is [{ } only])
+        {
+            return only;
+        }
+
+        Point middle = side.Points[places.Length / 2];
+        if (parts.Contains(null))
         {
             throw new InputException(
-                parts.Contains(null)
-                    ? $"Near {side.Points[places.Length / 2]} the patch's side is not on the domain's boundary. "
-                        + "Give a patch of the same shape as the domain."
-                    : $"Near {side.Points[places.Length / 2]} the condition changes within a cell. "
-                        + "Give a patch with a knot there, or use Method.BoundaryParticles."
+                $"Near {middle} the patch's side is not on the domain's boundary. "
+                    + "Give a patch of the same shape as the domain."
             );
         }
 
-        return only;
+        throw new InputException(
+            $"Near {middle} the condition changes within a cell. "
+                + "Give a patch with a knot there, or use Method.BoundaryParticles."
+        );
     }
 
     /// <summary>The sides of cells that pass a test, which is given the number of their break too.</summary>

@@ -20,50 +20,38 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
     /// <param name="cells">The spans; and the axis and the end of the side, or -1 for the whole cell.</param>
     /// <param name="extra">The number of points along an axis, less the degree.</param>
     /// <param name="isPlain">Whether the weights measure the parameters, and not space.</param>
-    public Samples Rule(IEnumerable<(int[] Spans, int Axis, int End)> cells, int extra, bool isPlain = false) =>
-        At(
-            [
-                .. cells.SelectMany(cell =>
+    public Samples Rule(IEnumerable<(int[] Spans, int Axis, int End)> cells, int extra, bool isPlain = false)
+    {
+        List<(CellPoint, double, int, int)> points = [];
+        foreach ((int[] spans, int across, int end) in cells)
+        {
+            IEnumerable<(double X, double Weight)> Along(int span, int axis)
+            {
+                double low = axes[axis].Breaks[span];
+                double high = axes[axis].Breaks[span + 1];
+                if (axis == across)
                 {
-                    double[] middle =
-                    [
-                        .. cell.Spans.Select(
-                            (span, axis) => (axes[axis].Breaks[span] + axes[axis].Breaks[span + 1]) / 2
-                        ),
-                    ];
-                    return Quadrature
-                        .Product(
-                            cell.Spans.Select(
-                                (span, axis) =>
-                                    axis == cell.Axis
-                                        ? [(axes[axis].Breaks[span + cell.End], 1)]
-                                        : Quadrature
-                                            .Gauss(axes[axis].Degree + extra)
-                                            .Select(each =>
-                                                (
-                                                    X: double.Lerp(
-                                                        axes[axis].Breaks[span],
-                                                        axes[axis].Breaks[span + 1],
-                                                        each.X
-                                                    ),
-                                                    Weight: each.Weight
-                                                        * (axes[axis].Breaks[span + 1] - axes[axis].Breaks[span])
-                                                )
-                                            )
-                            )
-                        )
-                        .Select(point =>
-                            (
-                                new CellPoint([.. point.Select(each => each.X)], middle),
-                                point.Aggregate(1.0, (product, each) => product * each.Weight),
-                                cell.Axis,
-                                cell.End
-                            )
-                        );
-                }),
-            ],
-            isPlain
-        );
+                    return [(end == 0 ? low : high, 1)];
+                }
+
+                return Quadrature
+                    .Gauss(axes[axis].Degree + extra)
+                    .Select(node => (double.Lerp(low, high, node.X), node.Weight * (high - low)));
+            }
+
+            double[] middle =
+            [
+                .. spans.Select((span, axis) => (axes[axis].Breaks[span] + axes[axis].Breaks[span + 1]) / 2),
+            ];
+            foreach ((double X, double Weight)[] factors in Quadrature.Product(spans.Select(Along)))
+            {
+                double weight = factors.Aggregate(1.0, (product, factor) => product * factor.Weight);
+                points.Add((new([.. factors.Select(factor => factor.X)], middle), weight, across, end));
+            }
+        }
+
+        return At([.. points], isPlain);
+    }
 
     /// <summary>Points with their weights in the parameters, and the side that each is on.</summary>
     public Samples At((CellPoint Place, double Weight, int Axis, int End)[] points, bool isPlain)
@@ -107,60 +95,54 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
         OpTerm[] terms = rows.Op.AsPartials(axes.Length).Terms;
         var jets = Jets.Of(axes.Length, rows.Op.Order);
         var matrix = new (int[], double[])[rows.Count];
+        static double Factorial(int[] orders) =>
+            orders.Aggregate(1.0, (product, order) => product * MathNet.Numerics.SpecialFunctions.Factorial(order));
         (int Term, double Factor)[] wanted =
         [
-            .. terms
-                .Select(term => term.Derivative.Orders)
-                .Select(orders =>
-                    (
-                        jets.IndexOf(orders),
-                        orders.Aggregate(1.0, (product, order) =>
-                            product * MathNet.Numerics.SpecialFunctions.Factorial(order)
-                        )
-                    )
-                ),
+            .. terms.Select(term => term.Derivative.Orders).Select(orders => (jets.IndexOf(orders), Factorial(orders))),
         ];
         InverseMap? inverse = places is null ? Inverse : null;
-        Workers.For(
-            rows.Count,
-            [MethodImpl(Jit.Hot)]
-            (i) =>
-            {
-                CellPoint at = places?[i] ?? inverse!.Locate(rows.Points[i]);
-                double[][] monomials =
-                    jets.Order == 0
-                        ?
-                        [
-                            [1],
-                        ]
-                        : jets.InverseMonomials(map.Expand(at, jets));
-                var table = new TensorTable(axes, axis =>
-                    axes[axis].SpanOf(at.Within[axis]) is var span
-                        ? (span, axes[axis].Expand(span, at.U[axis], jets.Order))
-                        : default
-                );
-                double[] coefficients = Array.ConvertAll(terms, term => rows.Coefficient(term, i));
-                var values = new double[table.Functions.Length];
-                for (int term = 0; term < monomials.Length; term++)
-                {
-                    double weight = 0;
-                    for (int k = 0; k < wanted.Length; k++)
-                    {
-                        weight += coefficients[k] * wanted[k].Factor * monomials[term][wanted[k].Term];
-                    }
 
-                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                        table.Term(jets.Powers[term]),
-                        weight,
-                        values,
-                        values
-                    );
+        [MethodImpl(Jit.Hot)]
+        void FillRow(int i)
+        {
+            CellPoint at = places?[i] ?? inverse!.Locate(rows.Points[i]);
+            (int, double[][]) Expanded(int axis)
+            {
+                int span = axes[axis].SpanOf(at.Within[axis]);
+                return (span, axes[axis].Expand(span, at.U[axis], jets.Order));
+            }
+
+            double[][] monomials =
+                jets.Order == 0
+                    ?
+                    [
+                        [1],
+                    ]
+                    : jets.InverseMonomials(map.Expand(at, jets));
+            var table = new TensorTable(axes, Expanded);
+            double[] coefficients = Array.ConvertAll(terms, term => rows.Coefficient(term, i));
+            var values = new double[table.Functions.Length];
+            for (int term = 0; term < monomials.Length; term++)
+            {
+                double weight = 0;
+                for (int k = 0; k < wanted.Length; k++)
+                {
+                    weight += coefficients[k] * wanted[k].Factor * monomials[term][wanted[k].Term];
                 }
 
-                matrix[i] = (table.Functions, values);
-            },
-            cancellation
-        );
+                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
+                    table.Term(jets.Powers[term]),
+                    weight,
+                    values,
+                    values
+                );
+            }
+
+            matrix[i] = (table.Functions, values);
+        }
+
+        Workers.For(rows.Count, FillRow, cancellation);
         return SparseRows.FromRows(Count, matrix);
     }
 }
@@ -180,45 +162,38 @@ internal sealed class MappedField(MappedSpace space, double[] coefficients) : Mo
 
     public static MappedField Read(ModelFile file, string prefix, int dimension)
     {
+        ILineBasis ReadAxis(int axis)
+        {
+            string own = $"{prefix}axis{axis}.";
+            return file.Has(own + "knots") ? BSpline.Read(file, own) : ParticleBasis.Read(file, own);
+        }
+
         var space = new MappedSpace(
             Nurbs.Read(file, prefix + "map.", dimension),
-            [
-                .. Enumerable
-                    .Range(0, dimension)
-                    .Select(axis => $"{prefix}axis{axis}.")
-                    .Select(axis =>
-                        file.Has(axis + "knots") ? (ILineBasis)BSpline.Read(file, axis) : ParticleBasis.Read(file, axis)
-                    ),
-            ]
+            [.. Enumerable.Range(0, dimension).Select(ReadAxis)]
         );
-        return new(
-            space,
-            file.GetFinite<double>(
-                prefix + "coefficients",
-                space.Axes.Aggregate(1L, (product, axis) => product * axis.Count)
-            )
-        );
+        long count = space.Axes.Aggregate(1L, (product, axis) => product * axis.Count);
+        return new(space, file.GetFinite<double>(prefix + "coefficients", count));
     }
 
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)
     {
+        // The points of its own rule need not be located.
         CellPoint[]? places =
             samples.IsValueCreated && targets.Points.Data == samples.Value.Points.Data ? samples.Value.Places : null;
-        return
-        [
-            .. Enumerable
-                .Range(0, Workers.ChunkCount(targets.Count, Band))
-                .Select(band => (Start: band * Band, Count: Math.Min(Band, targets.Count - band * Band)))
-                .SelectMany(band =>
-                    space
-                        .Matrix(
-                            targets.Slice(band.Start, band.Count),
-                            places?[band.Start..(band.Start + band.Count)],
-                            monitor.Cancellation
-                        )
-                        .Times(coefficients)
-                ),
-        ];
+        var values = new double[targets.Count];
+        for (int start = 0; start < targets.Count; start += Band)
+        {
+            int count = Math.Min(Band, targets.Count - start);
+            SparseRows rows = space.Matrix(
+                targets.Slice(start, count),
+                places?[start..(start + count)],
+                monitor.Cancellation
+            );
+            rows.Times(coefficients).CopyTo(values, start);
+        }
+
+        return values;
     }
 
     public override void Write(ModelFile file, string prefix)

@@ -2,14 +2,24 @@ namespace RbfGen;
 
 public sealed partial class Nurbs
 {
+    /// <summary>Angles that agree this closely, in radians or in right angles, are the same.</summary>
+    private const double AngleRounding = 1e-9;
+
+    /// <summary>A fan's tip must see each piece of the rim at an angle with at least this sine.</summary>
+    private const double GrazingSine = 1e-3;
+
+    /// <summary>A piece that is just as long as its distance from the tip, but for this margin, is not split.</summary>
+    private const double LengthMargin = 1.01;
+
     /// <summary>
     /// The patch of <see cref="Domain.Sector"/>, collapsed on the origin: the second parameter to a power, times exact
     /// arcs of at most a right angle. With the power q, polynomials in that parameter hold r^(1 / q).
     /// </summary>
     public static Nurbs Sector(double degrees, double power = 1, double radius = 1)
     {
+        // This checks the arguments.
         _ = Domain.Sector(degrees, radius);
-        int arcs = (int)Math.Ceiling(degrees / 90 - 1e-9);
+        int arcs = (int)Math.Ceiling(degrees / 90 - AngleRounding);
         Vec At(double place) =>
             new Vec(double.CosPi(degrees / 180 * place / arcs), double.SinPi(degrees / 180 * place / arcs), 0) * radius;
         return Fan(default, [.. Enumerable.Range(0, arcs).Select(i => (At(i), At(i + 0.5), At(i + 1)))], power);
@@ -19,38 +29,25 @@ public sealed partial class Nurbs
     internal static Nurbs? Box(Outline outline)
     {
         Panel[] panels = outline.Panels;
-        Vertex[] turns = Array.FindAll(outline.Vertices, vertex => Math.Abs(vertex.Angle - Math.PI) > 1e-9);
+        Vertex[] turns = Array.FindAll(outline.Vertices, vertex => Math.Abs(vertex.Angle - Math.PI) > AngleRounding);
         Panel first = panels[turns.FirstOrDefault()?.After ?? 0];
-        Vec[] corners = [.. panels.SelectMany(panel => new[] { panel.Start, panel.End })];
-        Vec Side(Vec direction) =>
-            direction.Unit * corners.Max(corner => Vec.Dot(corner - first.Start, direction.Unit));
-        Vec[] sides =
-            first.Dimension == 2
-                ? [Side(first.Series[0]), Side(first.Area(default) * -1)]
-                : [first.End - first.Start, first.Across, Side(first.Area(default) * -1)];
-        if (
-            panels.All(panel => panel.IsFlat)
-            && (
-                first.Dimension == 2
-                    ? turns.Length == 4 && turns.All(vertex => Math.Abs(vertex.Angle - Math.PI / 2) < 1e-9)
-                    : panels.Length == 6
-            )
-        )
+        bool isRectangle =
+            turns.Length == 4 && turns.All(vertex => Math.Abs(vertex.Angle - Math.PI / 2) < AngleRounding);
+        bool isBox = first.Dimension == 2 ? isRectangle : panels.Length == 6;
+        if (!isBox || !panels.All(panel => panel.IsFlat))
         {
-            return new(
-                [.. sides.Select(_ => new BSpline(1))],
-                Vec.Points(
-                    [
-                        .. Quadrature
-                            .Product(sides.Select(side => new[] { default, side }))
-                            .Select(steps => steps.Aggregate(first.Start, (a, b) => a + b)),
-                    ],
-                    sides.Length
-                )
-            );
+            return null;
         }
 
-        return null;
+        Vec[] ends = [.. panels.SelectMany(panel => new[] { panel.Start, panel.End })];
+        Vec Side(Vec direction) => direction.Unit * ends.Max(end => Vec.Dot(end - first.Start, direction.Unit));
+        Vec inwards = Side(first.Area(default) * -1);
+        Vec[] sides =
+            first.Dimension == 2 ? [Side(first.Series[0]), inwards] : [first.End - first.Start, first.Across, inwards];
+        Vec[] corners = Array.ConvertAll(Quadrature.Product(sides.Select(side => new[] { default, side })), steps =>
+            steps.Aggregate(first.Start, (a, b) => a + b)
+        );
+        return new([.. sides.Select(_ => new BSpline(1))], Vec.Points(corners, sides.Length));
     }
 
     /// <summary>
@@ -62,67 +59,55 @@ public sealed partial class Nurbs
         Vec tip = outline.Panels[apex.After].Start;
         List<(Vec, Vec, Vec)> rim = [];
         int count = 2;
-        for (
-            int next = outline.Vertices[apex.After].After;
-            next != apex.Before;
-            next = outline.Vertices[next].After, count++
-        )
+        for (int next = outline.Vertices[apex.After].After; next != apex.Before; next = outline.Vertices[next].After)
         {
             Panel panel = outline.Panels[next];
-            Vec At(double t) => t == 1 ? panel.End : panel.Place(new(t, 0, 0)).Whole;
-            double[] samples = [0, 0.2, 0.4, 0.6, 0.8, 1];
-            bool isRound =
-                panel.IsFlat
-                || samples[1..^1]
-                    .All(t =>
-                        Math.Abs(Vec.Angle(At(t) - At(0), At(1) - At(t)) - Vec.Angle(At(0.5) - At(0), At(1) - At(0.5)))
-                        < 1e-9
-                    );
-            if (!isRound || samples.Any(t => Vec.Dot((At(t) - tip).Unit, panel.Area(new(t, 0, 0)).Unit) < 1e-3))
+            if (!CanBeRim(panel, tip))
             {
                 return null;
             }
 
-            // Powers of r are singular at a complex parameter, as near as the tip is. So a piece is no longer than that
-            // distance.
-            void Add(double from, double to)
-            {
-                if ((At(to) - At(from)).Length > 1.01 * Math.Min((At(from) - tip).Length, (At(to) - tip).Length))
-                {
-                    Add(from, (from + to) / 2);
-                    Add((from + to) / 2, to);
-                    return;
-                }
-
-                Vec chord = At(to) - At(from);
-                double half = Math.Atan2(
-                    Vec.Cross(panel.Slope(from, from), chord).Z,
-                    Vec.Dot(panel.Slope(from, from), chord)
-                );
-                rim.Add(
-                    (
-                        At(from),
-                        (At(from) + At(to)) * 0.5
-                            + new Vec(chord.Y, -chord.X, 0) * (panel.IsFlat ? 0 : Math.Tan(half / 2) / 2),
-                        At(to)
-                    )
-                );
-            }
-
-            Add(0, 1);
+            rim.AddRange(RimArcs(panel, tip, 0, 1));
+            count++;
         }
 
-        if (
-            count == outline.Panels.Length
-            && rim.Count > 0
-            && outline.Panels[apex.Before].IsFlat
-            && outline.Panels[apex.After].IsFlat
-        )
+        bool hasStraightSides = outline.Panels[apex.Before].IsFlat && outline.Panels[apex.After].IsFlat;
+        return count == outline.Panels.Length && rim.Count > 0 && hasStraightSides ? Fan(tip, [.. rim], power) : null;
+    }
+
+    private static Vec Along(Panel panel, double t) => t == 1 ? panel.End : panel.Place(new(t, 0, 0)).Whole;
+
+    private static bool CanBeRim(Panel panel, Vec tip)
+    {
+        double[] samples = [0, 0.2, 0.4, 0.6, 0.8, 1];
+
+        // On a circular arc, the chords from any point to its ends meet at one angle.
+        double ChordAngle(double t) => Vec.Angle(Along(panel, t) - Along(panel, 0), panel.End - Along(panel, t));
+        bool IsSeen(double t) => Vec.Dot((Along(panel, t) - tip).Unit, panel.Area(new(t, 0, 0)).Unit) >= GrazingSine;
+        bool isRound =
+            panel.IsFlat || samples[1..^1].All(t => Math.Abs(ChordAngle(t) - ChordAngle(0.5)) < AngleRounding);
+        return isRound && samples.All(IsSeen);
+    }
+
+    /// <summary>
+    /// Cuts a panel into arcs, each given by its start, middle and end. Powers of r are singular at a complex
+    /// parameter, as near as the tip is, so an arc is no longer than that distance.
+    /// </summary>
+    private static IEnumerable<(Vec, Vec, Vec)> RimArcs(Panel panel, Vec tip, double from, double to)
+    {
+        Vec start = Along(panel, from);
+        Vec end = Along(panel, to);
+        Vec chord = end - start;
+        if (chord.Length > LengthMargin * Math.Min((start - tip).Length, (end - tip).Length))
         {
-            return Fan(tip, [.. rim], power);
+            double middle = (from + to) / 2;
+            return [.. RimArcs(panel, tip, from, middle), .. RimArcs(panel, tip, middle, to)];
         }
 
-        return null;
+        Vec slope = panel.Slope(from, from);
+        double halfTurn = Math.Atan2(Vec.Cross(slope, chord).Z, Vec.Dot(slope, chord));
+        double sag = panel.IsFlat ? 0 : Math.Tan(halfTurn / 2) / 2;
+        return [(start, (start + end) * 0.5 + new Vec(chord.Y, -chord.X, 0) * sag, end)];
     }
 
     /// <summary>

@@ -6,6 +6,9 @@ namespace RbfGen;
 /// </summary>
 public sealed partial class Nurbs
 {
+    /// <summary>With a higher power, the cells at the collapsed side would be too small for doubles.</summary>
+    private const double HighestPower = 30;
+
     private readonly BSpline[] axes;
 
     /// <summary>
@@ -27,32 +30,22 @@ public sealed partial class Nurbs
     {
         this.axes = [.. axes];
         Power = power;
-        weights = weights ?? [.. controlPoints.Select(_ => 1.0)];
+        weights ??= [.. controlPoints.Select(_ => 1.0)];
         double count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
-        if (
-            controlPoints.Dimension is not (2 or 3)
-            || axes.Count < 1
-            || axes.Count > controlPoints.Dimension
-            || controlPoints.Count != count
-            || weights.Length != count
-            || !weights.All(weight => weight > 0 && double.IsFinite(weight))
-            || power is not (>= 1 and <= 30)
-        )
+        bool hasDimensions =
+            controlPoints.Dimension is 2 or 3 && axes.Count >= 1 && axes.Count <= controlPoints.Dimension;
+        bool hasWeights = weights.Length == count && weights.All(weight => weight > 0 && double.IsFinite(weight));
+        if (!hasDimensions || controlPoints.Count != count || !hasWeights || power is not (>= 1 and <= HighestPower))
         {
             throw new InputException(
                 $"Give {count} control points in 2-D or 3-D, as many positive weights, no more parameters "
-                    + "than coordinates, and a power from 1 to 30."
+                    + $"than coordinates, and a power from 1 to {HighestPower}."
             );
         }
 
         Origin = Vec.Of(controlPoints[0].ToArray());
-        net =
-        [
-            .. Enumerable
-                .Range(0, controlPoints.Dimension)
-                .Select(axis => controlPoints.Select((p, i) => (p[axis] - Origin[axis]) * weights[i]).ToArray()),
-            [.. weights],
-        ];
+        double[] Homogeneous(int axis) => [.. controlPoints.Select((p, i) => (p[axis] - Origin[axis]) * weights[i])];
+        net = [.. Enumerable.Range(0, controlPoints.Dimension).Select(Homogeneous), [.. weights]];
     }
 
     private Nurbs(BSpline[] axes, double[][] net, Vec origin, double power)
@@ -169,42 +162,34 @@ public sealed partial class Nurbs
         }
 
         double[][] monomials = Jets.Of(1, series.Length - 1).Monomials([change]);
-        return
-        [
-            .. series
-                .Select(
-                    (_, k) =>
-                        monomials
-                            .Zip(series)
-                            .Aggregate(new Real64[series[0].Length], (sum, each) =>
-                                sum.Add(each.First[k], Numbers.FromDoubles<Real64>(each.Second))
-                            )
-                )
-                .Select(Numbers.ToDoubles),
-        ];
+        double[] Term(int k)
+        {
+            var sum = new Real64[series[0].Length];
+            foreach ((double[] monomial, double[] coefficients) in monomials.Zip(series))
+            {
+                sum.Add(monomial[k], Numbers.FromDoubles<Real64>(coefficients));
+            }
+
+            return Numbers.ToDoubles(sum);
+        }
+
+        return [.. Enumerable.Range(0, series.Length).Select(Term)];
     }
 
     private Nurbs Refined(int axis, BSpline finer)
     {
-        int stride = axes[..axis].Aggregate(1, (product, each) => product * each.Count);
+        int stride = axes[..axis].Aggregate(1, (product, earlier) => product * earlier.Count);
         int count = axes[axis].Count;
-        double[] Refine(double[] values) =>
-            [
-                .. values
-                    .Chunk(stride * count)
-                    .SelectMany(slab =>
-                        Enumerable
-                            .Range(0, stride)
-                            .Select(line =>
-                                axes[axis]
-                                    .In(finer, [.. Enumerable.Range(0, count).Select(i => slab[line + i * stride])])
-                            )
-                            .ToArray()
-                            is var lines
-                            ? Enumerable.Range(0, stride * finer.Count).Select(k => lines[k % stride][k / stride])
-                            : []
-                    ),
-            ];
+
+        // A slab holds one value of each later axis, and so this many lines along the refined one.
+        IEnumerable<double> RefineSlab(double[] slab)
+        {
+            double[] Line(int first) => [.. Enumerable.Range(0, count).Select(i => slab[first + i * stride])];
+            double[][] lines = [.. Enumerable.Range(0, stride).Select(first => axes[axis].In(finer, Line(first)))];
+            return Enumerable.Range(0, stride * finer.Count).Select(k => lines[k % stride][k / stride]);
+        }
+
+        double[] Refine(double[] values) => [.. values.Chunk(stride * count).SelectMany(RefineSlab)];
         return new([.. axes[..axis], finer, .. axes[(axis + 1)..]], Array.ConvertAll(net, Refine), Origin, Power);
     }
 }

@@ -20,7 +20,8 @@ internal sealed class Constraints : IDisposable
     /// <param name="monitor">Cancellation.</param>
     public Constraints(SparseRows rows, int[] unknowns, ProgressMonitor monitor)
     {
-        SparseRows tied = rows.Times(ties = SparseRows.Picking(unknowns, unknowns.Max() + 1));
+        ties = SparseRows.Picking(unknowns, unknowns.Max() + 1);
+        SparseRows tied = rows.Times(ties);
         double largest = Vectors.Largest(tied.Values);
         involved = [.. tied.Columns.Where((_, k) => Math.Abs(tied.Values[k]) > Rounding * largest).Distinct().Order()];
         Memory.Require(
@@ -28,7 +29,8 @@ internal sealed class Constraints : IDisposable
             $"Fitting {involved.Length} functions to the boundary",
             "Use a lower degree, or fewer cells."
         );
-        qr = new((matrix = tied.ToDense(involved)).All, Dependent, monitor);
+        matrix = tied.ToDense(involved);
+        qr = new(matrix.All, Dependent, monitor);
 
         // With the columns in the order of their pivots, the null space is (-R11^-1 R12, I).
         Block<Real64> dependence = matrix.All[..qr.Rank, qr.Rank..];
@@ -36,22 +38,20 @@ internal sealed class Constraints : IDisposable
         int[] ordered = Array.ConvertAll(qr.Order, column => involved[column]);
         int[] others = [.. Enumerable.Range(0, ties.ColumnCount).Except(involved)];
         Leaders = [.. ordered[qr.Rank..].Concat(others).Select(unknown => Array.IndexOf(unknowns, unknown))];
-        Free = ties.Times(
-            SparseRows
-                .Build(Leaders.Length, ties.ColumnCount, (j, row) =>
+        void FillCombination(int j, RowBuilder row)
+        {
+            row.Add(unknowns[Leaders[j]], 1);
+            int dependents = j < dependence.Columns ? qr.Rank : 0;
+            for (int k = 0; k < dependents; k++)
+            {
+                if (Math.Abs(dependence[k, j].Uniform) > Rounding)
                 {
-                    row.Add(unknowns[Leaders[j]], 1);
-                    foreach (
-                        int k in Enumerable
-                            .Range(0, j < dependence.Columns ? qr.Rank : 0)
-                            .Where(k => Math.Abs(dependence[k, j].Uniform) > Rounding)
-                    )
-                    {
-                        row.Add(ordered[k], -dependence[k, j].Uniform);
-                    }
-                })
-                .Transposed()
-        );
+                    row.Add(ordered[k], -dependence[k, j].Uniform);
+                }
+            }
+        }
+
+        Free = ties.Times(SparseRows.Build(Leaders.Length, ties.ColumnCount, FillCombination).Transposed());
     }
 
     /// <summary>A column of coefficients for each free combination.</summary>

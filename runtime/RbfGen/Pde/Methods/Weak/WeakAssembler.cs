@@ -13,16 +13,15 @@ internal static class WeakAssembler
     /// </summary>
     public static SparseRows Product(SparseRows test, SparseRows trial, CancellationToken cancellation)
     {
+        bool HaveSameFunctions(int a, int b) =>
+            test.ColumnsOf(a).SequenceEqual(test.ColumnsOf(b)) && trial.ColumnsOf(a).SequenceEqual(trial.ColumnsOf(b));
         List<Range> cells = [];
         for (int row = 1, start = 0; row <= test.RowCount; row++)
         {
-            if (
-                row == test.RowCount
-                || !test.ColumnsOf(row).SequenceEqual(test.ColumnsOf(start))
-                || !trial.ColumnsOf(row).SequenceEqual(trial.ColumnsOf(start))
-            )
+            if (row == test.RowCount || !HaveSameFunctions(row, start))
             {
-                cells.Add(start..(start = row));
+                cells.Add(start..row);
+                start = row;
             }
         }
 
@@ -31,14 +30,16 @@ internal static class WeakAssembler
             .SelectMany(
                 (cell, c) => test.ColumnsOf(cell.Start.Value).ToArray().Select((function, row) => (function, c, row))
             )
-            .ToLookup(each => each.function, each => (each.c, each.row));
-        return SparseRows.Build(
-            test.ColumnCount,
-            trial.ColumnCount,
-            (function, row) => shares[function].ToList().ForEach(share => row.Add(locals[share.Cell], share.Row, 1)),
-            sorts: true,
-            cancellation
-        );
+            .ToLookup(share => share.function, share => (share.c, share.row));
+        void Gather(int function, RowBuilder row)
+        {
+            foreach ((int cell, int localRow) in shares[function])
+            {
+                row.Add(locals[cell], localRow, 1);
+            }
+        }
+
+        return SparseRows.Build(test.ColumnCount, trial.ColumnCount, Gather, sorts: true, cancellation);
     }
 
     private static SparseRows Local(SparseRows test, SparseRows trial, Range cell, CancellationToken cancellation)

@@ -16,77 +16,97 @@ internal static class WeakForm
     public static WeakTerm[] Of(PosedProblem problem, ShapeSet shapes)
     {
         Statement equation = problem.Equations[0];
-        int d = problem.Nodes.Dimension;
+        int dimension = problem.Nodes.Dimension;
         Op field = Op.Field(problem.Fields[0]);
         int order = equation.Op.Order;
-        Func<Point, double[], double> symbol = Symbol(equation.Op, d);
-        WeakTerm Natural(Statement condition, Samples samples)
+        List<WeakTerm> terms = [new(equation, shapes.Inside(), Op.Identity)];
+        foreach (var source in problem.PointSources)
         {
-            int rest = order - 1 - condition.Op.Order;
-            Func<Point, double[], double> own = Symbol(condition.Op, d);
-            return new(
-                condition,
-                samples,
-                Op.Normal.Power(rest)
-                    .AlongAxes(d)
-                    .Times(p =>
-                        own(p, p.Normal.ToArray()) is var lead and not 0
-                            ? (rest % 2 == 0 ? -1 : 1) * symbol(p, p.Normal.ToArray()) / lead
-                            : throw new InputException(
-                                $"At {p}, {condition} has no linear term in the highest normal derivative, so "
-                                    + "it is not natural. Give that part its own name and condition."
-                            )
-                    )
-            );
+            Statement load = equation with { Op = 0 * field, Data = _ => source.Strength };
+            terms.Add(new(load, new(PointSet.FromRows([source.Place]), [1]), Op.Identity));
         }
 
-        // The twisting moment of a free edge leaves a force at each corner. Its stiffness is what the shear has of
-        // u_ntt beyond the equation's share.
-        WeakTerm CornerForces(BoundaryPart part, Statement shear)
+        if (shapes.Seams(order - 1) is { } seams)
         {
-            Func<Point, double[], double> own = Symbol(shear.Op, d);
-            static double[] Turned(Point p, double along, double across) =>
-                [along * p.Normal.X - across * p.Normal.Y, along * p.Normal.Y + across * p.Normal.X];
-            static double Even(Func<Point, double[], double> of, Point p) =>
-                (of(p, Turned(p, 1, 1)) + of(p, Turned(p, 1, -1))) / 2 - of(p, Turned(p, 1, 0));
-            Op twist = (Op.D(0, 1).Times(p => p.Normal.X) - Op.D(1, 0).Times(p => p.Normal.Y)) * Op.Normal * field;
-            return new(
-                new(part.Name, twist.AlongAxes(d), null),
-                shapes.Ends(part),
-                Op.Identity.Times(p =>
-                    Even(own, p) * symbol(p, Turned(p, 1, 0)) / own(p, Turned(p, 1, 0))
-                    - (Even(symbol, p) - symbol(p, Turned(p, 0, 1))) / 2
-                )
-            );
+            var jump = new Statement("a seam", (Op.Normal.Power(order - 1) * field).AlongAxes(dimension), null);
+            terms.Add(Natural(problem, jump, seams));
         }
 
-        WeakTerm[] terms =
-        [
-            new(equation, shapes.Inside(), Op.Identity),
-            .. problem.PointSources.Select(source => new WeakTerm(
-                equation with
+        foreach (BoundaryPart part in problem.Parts)
+        {
+            foreach (Statement condition in part.Conditions)
+            {
+                bool isEssential = 2 * condition.Op.Order < order;
+                terms.Add(
+                    isEssential
+                        ? new(condition, shapes.On(part, fits: true), null)
+                        : Natural(problem, condition, shapes.On(part, fits: false))
+                );
+                if (!isEssential && condition.Op.Order == 3)
                 {
-                    Op = 0 * field,
-                    Data = _ => source.Strength,
-                },
-                new(PointSet.FromRows([source.Place]), [1]),
-                Op.Identity
-            )),
-            .. shapes.Seams(order - 1) is { } seams
-                ? [Natural(new("a seam", (Op.Normal.Power(order - 1) * field).AlongAxes(d), null), seams)]
-                : Array.Empty<WeakTerm>(),
-            .. problem.Parts.SelectMany(part =>
-                part.Conditions.SelectMany(condition =>
-                    (WeakTerm[])(
-                        2 * condition.Op.Order < order ? [new(condition, shapes.On(part, fits: true), null)]
-                        : condition.Op.Order == 3
-                            ? [Natural(condition, shapes.On(part, fits: false)), CornerForces(part, condition)]
-                        : [Natural(condition, shapes.On(part, fits: false))]
-                    )
-                )
-            ),
-        ];
-        return Array.FindAll(terms, term => term.Samples.Points.Count > 0);
+                    terms.Add(CornerForces(problem, part, condition, shapes.Ends(part)));
+                }
+            }
+        }
+
+        return [.. terms.Where(term => term.Samples.Points.Count > 0)];
+    }
+
+    /// <summary>
+    /// Tests a natural condition by a normal derivative of v, scaled so that it cancels what integrating by parts
+    /// leaves.
+    /// </summary>
+    private static WeakTerm Natural(PosedProblem problem, Statement condition, Samples samples)
+    {
+        int dimension = problem.Nodes.Dimension;
+        Op equation = problem.Equations[0].Op;
+        int testOrder = equation.Order - 1 - condition.Op.Order;
+        Func<Point, double[], double> ofEquation = Symbol(equation, dimension);
+        Func<Point, double[], double> ofCondition = Symbol(condition.Op, dimension);
+        double Factor(Point p)
+        {
+            double[] normal = p.Normal.ToArray();
+            double lead = ofCondition(p, normal);
+            if (lead == 0)
+            {
+                throw new InputException(
+                    $"At {p}, {condition} has no linear term in the highest normal derivative, so it is not "
+                        + "natural. Give that part its own name and condition."
+                );
+            }
+
+            return (testOrder % 2 == 0 ? -1 : 1) * ofEquation(p, normal) / lead;
+        }
+
+        return new(condition, samples, Op.Normal.Power(testOrder).AlongAxes(dimension).Times(Factor));
+    }
+
+    /// <summary>
+    /// The twisting moment of a free edge leaves a force at each corner. Its stiffness is what the shear has of u_ntt
+    /// beyond the equation's share.
+    /// </summary>
+    private static WeakTerm CornerForces(PosedProblem problem, BoundaryPart part, Statement shear, Samples corners)
+    {
+        int dimension = problem.Nodes.Dimension;
+        Func<Point, double[], double> ofEquation = Symbol(problem.Equations[0].Op, dimension);
+        Func<Point, double[], double> ofShear = Symbol(shear.Op, dimension);
+        static double[] Turned(Point p, double along, double across) =>
+            [along * p.Normal.X - across * p.Normal.Y, along * p.Normal.Y + across * p.Normal.X];
+
+        // This sums a symbol's terms that are even in the tangent, other than the purely normal one.
+        static double Even(Func<Point, double[], double> symbol, Point p) =>
+            (symbol(p, Turned(p, 1, 1)) + symbol(p, Turned(p, 1, -1))) / 2 - symbol(p, Turned(p, 1, 0));
+        double Stiffness(Point p)
+        {
+            double[] normal = Turned(p, 1, 0);
+            double inShear = Even(ofShear, p) * ofEquation(p, normal) / ofShear(p, normal);
+            double inEquation = (Even(ofEquation, p) - ofEquation(p, Turned(p, 0, 1))) / 2;
+            return inShear - inEquation;
+        }
+
+        Op tangential = Op.D(0, 1).Times(p => p.Normal.X) - Op.D(1, 0).Times(p => p.Normal.Y);
+        Op twist = tangential * Op.Normal * Op.Field(problem.Fields[0]);
+        return new(new(part.Name, twist.AlongAxes(dimension), null), corners, Op.Identity.Times(Stiffness));
     }
 
     /// <summary>What keeps one equation of order 2 or 4 from having such a form, if anything does.</summary>

@@ -6,6 +6,9 @@ namespace RbfGen;
 /// </summary>
 internal sealed class Bdf2Stepper(double longest) : Stepper
 {
+    /// <summary>The formula is stable only while a step is less than 1 + sqrt 2 times the last.</summary>
+    private const double LargestRatio = 2.4;
+
     internal override double[] Signature => [1, longest];
 
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end) =>
@@ -16,15 +19,11 @@ internal sealed class Bdf2Stepper(double longest) : Stepper
                 : (0, state.X, state.Y);
             (double step, double time) = Towards(state.Time, limit, longest, last);
 
-            // After a much shorter step the formula is unstable, so it starts afresh.
-            double w = step < 2.4 * last ? step / last : 0;
-            return dynamics
-                .Stage(
-                    time,
-                    step * (1 + w) / (1 + 2 * w),
-                    state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, y)),
-                    state.X.Plus(w, state.X.Plus(-1, x))
-                )
-                .Carrying([step], state.X, state.Y);
+            // After a much shorter step it starts afresh.
+            double w = step < LargestRatio * last ? step / last : 0;
+            double gamma = step * (1 + w) / (1 + 2 * w);
+            T[] known = state.Y.Plus(w * w / (1 + 2 * w), state.Y.Plus(-1, y));
+            T[] extrapolated = state.X.Plus(w, state.X.Plus(-1, x));
+            return dynamics.Stage(time, gamma, known, extrapolated).Carrying([step], state.X, state.Y);
         };
 }

@@ -27,6 +27,11 @@ internal sealed class CheckpointFiles<T>(
 )
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>
+    /// A run's signature holds sums, which another processor may round differently by far less than this share.
+    /// </summary>
+    private const double SignatureTolerance = 1e-7;
+
     private readonly Communicator communicator = problem.Communicator;
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
@@ -50,18 +55,7 @@ internal sealed class CheckpointFiles<T>(
     {
         Directory.CreateDirectory(choice.Folder);
         ModelFile[] files = [.. Enumerable.Range(0, 2).Select(PathOf).Where(File.Exists).Select(ModelFile.Read)];
-        if (
-            communicator.Any(
-                files.Any(file =>
-                    !file.Has("run")
-                    || file.Get<double>("run") is var other
-                        && (
-                            other.Length != signature.Length
-                            || other.Zip(signature).Any(pair => !AreClose(pair.First, pair.Second))
-                        )
-                )
-            )
-        )
+        if (communicator.Any(!files.All(IsOfThisRun)))
         {
             throw Foreign("its nodes, equations, first state, stepper or number of ranks differ");
         }
@@ -112,7 +106,19 @@ internal sealed class CheckpointFiles<T>(
     private static double Digest(double[] values) =>
         values.Select((value, i) => (1.5 + Math.Sin(i)) * (Math.Abs(value) + value / 2)).Sum();
 
-    private static bool AreClose(double a, double b) => Math.Abs(a - b) <= 1e-7 * Math.Max(Math.Abs(a), Math.Abs(b));
+    private bool IsOfThisRun(ModelFile file)
+    {
+        if (!file.Has("run"))
+        {
+            return false;
+        }
+
+        double[] saved = file.Get<double>("run");
+        return saved.Length == signature.Length && saved.Zip(signature, AreClose).All(isClose => isClose);
+    }
+
+    private static bool AreClose(double a, double b) =>
+        Math.Abs(a - b) <= SignatureTolerance * Math.Max(Math.Abs(a), Math.Abs(b));
 
     private (State<T>, int, List<Output<T>>) Read(ModelFile file)
     {

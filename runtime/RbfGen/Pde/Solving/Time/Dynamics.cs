@@ -36,6 +36,14 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
 internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>The rate of a changing mass is a central difference over this share of the run.</summary>
+    private const double DifferenceShare = 1e-6;
+
+    /// <summary>
+    /// An implicit step of this share of the run meets the constraints, and changes nothing else that matters.
+    /// </summary>
+    private const double ProjectionShare = 1e-7;
+
     private readonly Newton<T> explicitStages = new(system, options);
     private readonly Newton<T> implicitStages = new(system, options);
     private readonly int rows = system.Rows;
@@ -82,7 +90,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         if (hasSecond)
         {
             T[] Mass(double at) => Moved(at).Apply(2, x);
-            double step = 1e-6 * duration;
+            double step = DifferenceShare * duration;
             y.Add(0.5 / step, Mass(time + step).Add(-1, Mass(time - step)));
             y = [.. y.Add(1, Moved(time).Apply(2, system.Start(rates: 1))), .. Mass(time)];
         }
@@ -97,8 +105,8 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
 
         // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep
         // them.
-        State<T> projected = Stage(time, 1e-7 * duration, y, x);
-        return Stage(time, 1e-7 * duration, projected.Y, projected.X);
+        State<T> projected = Stage(time, ProjectionShare * duration, y, x);
+        return Stage(time, ProjectionShare * duration, projected.Y, projected.X);
     }
 
     /// <summary>The state with y = b + gamma f(y, time).</summary>
@@ -112,7 +120,12 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         }
 
         T[] x = (gamma == 0 ? explicitStages : implicitStages).Solve(guess, gamma, Right(b, gamma));
-        T[] first = system.Apply(1, system.IsFinite(x) ? x : throw Overflow(time));
+        if (!system.IsFinite(x))
+        {
+            throw Overflow(time);
+        }
+
+        T[] first = system.Apply(1, x);
         T[] y = hasSecond ? [.. first, .. system.Apply(2, x)] : first;
         foreach (RowBlock block in system.Blocks.Where(block => block.TimeOrder == 2))
         {

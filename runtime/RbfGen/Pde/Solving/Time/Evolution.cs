@@ -6,49 +6,29 @@ namespace RbfGen;
 internal sealed class Evolution(Method method, Stepper stepper, double[] times, SolveOptions options)
     : IDiscreteWork<TimeSeries>
 {
+    /// <summary>A mode that grows by more than this over a run earns a warning.</summary>
+    private const double SuspectGrowth = 2;
+
     public TimeSeries Run<T>(Discretisation<T> space)
         where T : unmanaged, ILanes<T>
     {
         double duration = times[^1] - times[0];
         PosedProblem problem = space.Problem;
-        Communicator communicator = space.Problem.Communicator;
+        Communicator communicator = problem.Communicator;
         using var dynamics = new Dynamics<T>(new(space, times[0], duration), options);
         State<T> first = dynamics.Start(duration);
-        Solution Of(Output<T> output, Communicator measuring)
-        {
-            SolveReport report = (
-                dynamics.Solver.Report(method) with
-                {
-                    TimeSteps = output.Steps,
-                    Factorisations = dynamics.Factorisations,
-                    SpectralRadius = dynamics.SpectralRadius,
-                }
-            ).Warn(
-                Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > 2
-                    ?
-                    [
-                        Invariant(
-                            $"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another."
-                        ),
-                    ]
-                    : []
-            );
-            Solution solution = Solution.Of(space, output.X, output.Time, solution =>
-                new Inspection(problem, solution) { Communicator = measuring }.Complete(report, T.Bits)
-            );
-
-            // A report is measured when it is first read, which the ranks would not do together.
-            return measuring.Count > 1 ? solution.With(solution.Report) : solution;
-        }
-
-        List<Solution> kept = [Of(new(first.Time, 0, first.X), communicator)];
+        Solution Measured(Output<T> output) => SolutionOf(dynamics, output, communicator);
+        List<Solution> kept = [Measured(new(first.Time, 0, first.X))];
         Step<T> step = stepper.Start(dynamics, first, times[^1]);
+
         CheckpointFiles<T>? files = options.Checkpoints is { } wanted
             ? new(wanted, problem, first, stepper, times)
             : null;
         (State<T> state, int steps, List<Output<T>> outputs) = files?.Resume() ?? (first, 0, []);
-        kept.AddRange(outputs.Select(output => Of(output, communicator)));
-        double[] values = options.SteadyChange > 0 ? dynamics.System.Values(state.X) : [];
+        kept.AddRange(outputs.Select(Measured));
+
+        bool seeksSteadyState = options.SteadyChange > 0;
+        double[] values = seeksSteadyState ? dynamics.System.Values(state.X) : [];
         bool isSteady = false;
         bool isObserved = communicator.Any(options.Observer is not null);
         foreach (double limit in times.Skip(kept.Count).TakeWhile(_ => !isSteady))
@@ -56,16 +36,13 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
             while (state.Time < limit && !isSteady)
             {
                 state = step(state, limit);
-                steps = steps + 1;
-                if (options.SteadyChange > 0)
+                steps++;
+                if (seeksSteadyState)
                 {
-                    double[] before = values;
-                    System.Numerics.Tensors.TensorPrimitives.Subtract<double>(
-                        values = dynamics.System.Values(state.X),
-                        before,
-                        before
-                    );
-                    isSteady = communicator.Max(Vectors.Largest(before)) < options.SteadyChange;
+                    double[] change = values;
+                    values = dynamics.System.Values(state.X);
+                    System.Numerics.Tensors.TensorPrimitives.Subtract<double>(values, change, change);
+                    isSteady = communicator.Max(Vectors.Largest(change)) < options.SteadyChange;
                 }
 
                 if (!isSteady)
@@ -73,15 +50,52 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
                     files?.WriteIfDue(state, steps, outputs);
                 }
 
-                Solution? observed = isObserved ? Of(new(state.Time, steps, state.X), Communicator.Alone) : null;
-                options.Observer?.Invoke(observed!);
+                if (isObserved)
+                {
+                    // Every rank takes part in making it, even one that has no observer.
+                    Solution observed = SolutionOf(dynamics, new(state.Time, steps, state.X), Communicator.Alone);
+                    options.Observer?.Invoke(observed);
+                }
+
                 options.Progress?.Report((state.Time - times[0]) / duration);
             }
 
-            kept.Add(Of(new(state.Time, steps, state.X), communicator));
-            outputs.AddRange(files is null ? [] : [new(state.Time, steps, state.X)]);
+            var output = new Output<T>(state.Time, steps, state.X);
+            kept.Add(Measured(output));
+            if (files is not null)
+            {
+                outputs.Add(output);
+            }
         }
 
         return new([.. kept]);
+    }
+
+    private Solution SolutionOf<T>(Dynamics<T> dynamics, Output<T> output, Communicator measuring)
+        where T : unmanaged, ILanes<T>
+    {
+        SolveReport report = dynamics.Solver.Report(method) with
+        {
+            TimeSteps = output.Steps,
+            Factorisations = dynamics.Factorisations,
+            SpectralRadius = dynamics.SpectralRadius,
+        };
+        if (Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > SuspectGrowth)
+        {
+            report = report.Warn([
+                Invariant(
+                    $"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another."
+                ),
+            ]);
+        }
+
+        Discretisation<T> space = dynamics.System.Space;
+        PosedProblem problem = space.Problem;
+        SolveReport Inspected(Solution own) =>
+            new Inspection(problem, own) { Communicator = measuring }.Complete(report, T.Bits);
+        Solution solution = Solution.Of(space, output.X, output.Time, Inspected);
+
+        // A report is measured when it is first read, which the ranks would not do together.
+        return measuring.Count > 1 ? solution.With(solution.Report) : solution;
     }
 }

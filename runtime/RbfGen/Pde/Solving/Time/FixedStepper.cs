@@ -31,6 +31,9 @@ public abstract class TimeState
 /// </summary>
 public abstract class FixedStepper : Stepper
 {
+    /// <summary>The user's arithmetic may miss a step's end by this share of it.</summary>
+    private const double TimeTolerance = 1e-6;
+
     private readonly double longest;
 
     /// <summary>Makes a stepper whose steps are equal, at most this long, and reach each output time.</summary>
@@ -46,7 +49,7 @@ public abstract class FixedStepper : Stepper
         {
             (double step, double time) = Towards(state.Time, limit, longest, state.Notes.FirstOrDefault());
             TimeState next = Advance(new View<T>(dynamics, state), step);
-            if (next is not View<T> reached || !(Math.Abs(next.Time - time) <= 1e-6 * step))
+            if (next is not View<T> reached || !(Math.Abs(next.Time - time) <= TimeTolerance * step))
             {
                 throw new InputException(
                     $"{GetType().Name}.Advance must return a stage of the state that it was given, at that "

@@ -6,6 +6,49 @@ namespace RbfGen;
 /// <summary>Runs a tableau, with a fixed step or else to a tolerance.</summary>
 internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, double tolerance) : Stepper
 {
+    /// <summary>
+    /// These are shares of the run. A step below the second no longer moves the time by many last places.
+    /// </summary>
+    private const double FirstStep = 1e-3,
+        ShortestStep = 1e-13;
+
+    /// <summary>The next step aims below the tolerance by this factor, and changes within these limits.</summary>
+    private const double Safety = 0.85,
+        MostShrinkage = 0.2,
+        MostGrowth = 5;
+
+    /// <summary>
+    /// A new step costs an implicit method a factorisation, so it grows only by this much, and shrinks by this much
+    /// more.
+    /// </summary>
+    private const double WorthGrowing = 2,
+        ExtraShrinkage = 0.8;
+
+    /// <summary>A field near zero is measured against this share of the largest.</summary>
+    private const double LeastSize = 1e-3;
+
+    /// <summary>
+    /// A scheme that does not amplify a mode of this h lambda, but for this margin, has no stability limit.
+    /// </summary>
+    private const double VeryStiff = -1e8,
+        AmplificationMargin = 1e-6;
+
+    /// <summary>The stiffest eigenvalue is needed only roughly.</summary>
+    private const double EigenvalueTolerance = 1e-3;
+
+    private const int EigenvalueProducts = 40;
+
+    /// <summary>
+    /// A step is unstable if it magnifies that mode by this factor over the run, or over this many steps.
+    /// </summary>
+    private const double UnstableGrowth = 100,
+        LeastSteps = 20;
+
+    /// <summary>A stable step is sought by shrinking by this factor, which reaches 1e-13 in this many tries.</summary>
+    private const double SearchFactor = 0.99;
+
+    private const int SearchTries = 3000;
+
     internal override double[] Signature => [2, fixedStep, tolerance, .. tableau.Rows[^1]];
 
     internal override Step<T> Start<T>(Dynamics<T> dynamics, State<T> first, double end)
@@ -50,11 +93,18 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
     }
 
     private static T[] Combined<T>(T[] sum, List<State<T>> stages, double step, IEnumerable<double> weights)
-        where T : unmanaged, ILanes<T> =>
-        stages
-            .Zip(weights)
-            .Where(each => each.Second != 0)
-            .Aggregate(sum, (total, each) => total.Add(step * each.Second, each.First.Rate));
+        where T : unmanaged, ILanes<T>
+    {
+        foreach ((State<T> stage, double weight) in stages.Zip(weights))
+        {
+            if (weight != 0)
+            {
+                sum.Add(step * weight, stage.Rate);
+            }
+        }
+
+        return sum;
+    }
 
     private Step<T> Controlled<T>(Dynamics<T> dynamics, double duration)
         where T : unmanaged, ILanes<T>
@@ -67,12 +117,13 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
 
         return (state, limit) =>
         {
-            (double wanted, double last, double[] sizes) =
-                state.Notes.Length > 0
-                    ? (state.Notes[0], state.Notes[1], state.Notes[2..])
-                    : (1e-3 * duration, 0, Largest(state.Y));
+            // A state's notes are the wanted step, the last step, and the largest that each field has been.
+            bool isFirst = state.Notes.Length == 0;
+            double wanted = isFirst ? FirstStep * duration : state.Notes[0];
+            double last = isFirst ? 0 : state.Notes[1];
+            double[] sizes = isFirst ? Largest(state.Y) : state.Notes[2..];
             string cause = "The tolerance cannot be met.";
-            while (wanted > 1e-13 * duration)
+            while (wanted > ShortestStep * duration)
             {
                 (last, double time) = Towards(state.Time, limit, wanted, last);
                 List<State<T>> stages;
@@ -87,27 +138,11 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
                     continue;
                 }
 
-                // Each stretch is measured against the largest that it has been, or a thousandth of the largest of all.
-                T[] difference = Combined(
-                    new T[state.Y.Length],
-                    stages,
-                    last,
-                    tableau.Rows[^1].Zip(tableau.Embedded, (a, b) => a - b)
-                );
+                IEnumerable<double> errorWeights = tableau.Rows[^1].Zip(tableau.Embedded, (a, b) => a - b);
+                T[] difference = Combined(new T[state.Y.Length], stages, last, errorWeights);
                 double[] reached = [.. sizes.Zip(Largest(stages[^1].Y), Math.Max)];
-                double floor = Math.Max(1e-3 * reached.Max(), double.Epsilon / tolerance);
-                double error = Largest(difference)
-                    .Select((size, i) => size / (tolerance * Math.Max(reached[i], floor)))
-                    .Aggregate(Math.Max);
-                double factor = double.IsNaN(error)
-                    ? 0.2
-                    : Math.Clamp(0.85 * Math.Pow(error, -1.0 / tableau.ErrorOrder), 0.2, 5);
-
-                // A new step costs an implicit method a factorisation, so it changes only by much.
-                wanted =
-                    error <= 1 && !tableau.IsExplicit && factor < 2
-                        ? wanted
-                        : factor * last * (error <= 1 || tableau.IsExplicit ? 1 : 0.8);
+                double error = ScaledError(Largest(difference), reached);
+                wanted = NextStep(error, last, wanted);
                 if (error <= 1)
                 {
                     return stages[^1].Carrying([wanted, last, .. reached]);
@@ -122,38 +157,65 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
         };
     }
 
+    /// <summary>Returns the worst field's error over what the tolerance allows it, so that 1 just passes.</summary>
+    private double ScaledError(double[] errors, double[] sizes)
+    {
+        double floor = Math.Max(LeastSize * sizes.Max(), double.Epsilon / tolerance);
+        return errors.Zip(sizes, (error, size) => error / (tolerance * Math.Max(size, floor))).Aggregate(Math.Max);
+    }
+
+    private double NextStep(double error, double taken, double wanted)
+    {
+        double ideal = Safety * Math.Pow(error, -1.0 / tableau.ErrorOrder);
+        double factor = double.IsNaN(error) ? MostShrinkage : Math.Clamp(ideal, MostShrinkage, MostGrowth);
+        if (tableau.IsExplicit)
+        {
+            return factor * taken;
+        }
+
+        if (error <= 1)
+        {
+            return factor < WorthGrowing ? wanted : factor * taken;
+        }
+
+        return factor * taken * ExtraShrinkage;
+    }
+
     /// <summary>Refuses a step that would make the stiffest mode grow, before any is taken.</summary>
     private void RequireStable<T>(Dynamics<T> dynamics, State<T> first, double step, double duration)
         where T : unmanaged, ILanes<T>
     {
-        if (tableau.Amplification(-1e8) <= 1 + 1e-6 || !dynamics.HasExplicitForm)
+        if (tableau.Amplification(VeryStiff) <= 1 + AmplificationMargin || !dynamics.HasExplicitForm)
         {
             return;
         }
 
-        Complex stiffest = new Arnoldi(
+        var arnoldi = new Arnoldi(
             dynamics.Linearised(first),
             dynamics.Gather(first.Y).Length,
             1,
             dynamics.Cancellation,
             dynamics.System.Communicator
-        )
-            .Largest(1, 1e-3, 40)[0]
-            .Value;
-        bool Grows(double h) =>
-            Math.Max(20, duration / h)
-                * (Math.Log(tableau.Amplification(h * stiffest)) - Math.Max(0, h * stiffest.Real))
-            > Math.Log(100);
+        );
+        Complex stiffest = arnoldi.Largest(1, EigenvalueTolerance, EigenvalueProducts)[0].Value;
+        bool Grows(double h)
+        {
+            // Growth that the equation itself has does not count.
+            double excess = Math.Log(tableau.Amplification(h * stiffest)) - Math.Max(0, h * stiffest.Real);
+            return Math.Max(LeastSteps, duration / h) * excess > Math.Log(UnstableGrowth);
+        }
+
         if (Grows(step))
         {
             double stable = Enumerable
-                .Range(1, 3000)
-                .Select(i => step * Math.Pow(0.99, i))
+                .Range(1, SearchTries)
+                .Select(i => step * Math.Pow(SearchFactor, i))
                 .FirstOrDefault(h => !Grows(h));
+            double growth = tableau.Amplification(step * stiffest);
             throw new SolveException(
                 Invariant(
-                    $"The time step {step:G3} is beyond the stability limit: each step would multiply the stiffest mode by {tableau.Amplification(step * stiffest):G3}. "
-                ) + Invariant($"Use a step below {stable:G2}, or an implicit stepper.")
+                    $"The time step {step:G3} is beyond the stability limit: each step would multiply the stiffest mode by {growth:G3}. Use a step below {stable:G2}, or an implicit stepper."
+                )
             );
         }
     }

@@ -7,6 +7,14 @@ internal delegate State<T> Step<T>(State<T> state, double limit)
 /// <summary>A method in time. A fixed step is shortened so that equal steps reach each output time.</summary>
 public abstract class Stepper
 {
+    /// <summary>
+    /// A span that passes a whole number of steps by this share of one is that number, but for rounding.
+    /// </summary>
+    private const double CountRounding = 1e-6;
+
+    /// <summary>Two steps that agree to this share are the same.</summary>
+    private const double StepRounding = 1e-9;
+
     private protected Stepper() { }
 
     /// <summary>Numbers that tell it from other steppers, in a checkpoint.</summary>
@@ -70,9 +78,9 @@ public abstract class Stepper
     /// </summary>
     private protected static (double Step, double Time) Towards(double time, double limit, double longest, double last)
     {
-        double count = Math.Max(1, Math.Ceiling((limit - time) / longest - 1e-6));
+        double count = Math.Max(1, Math.Ceiling((limit - time) / longest - CountRounding));
         double step = (limit - time) / count;
-        return (Math.Abs(step - last) <= 1e-9 * step ? last : step, count == 1 ? limit : time + step);
+        return (Math.Abs(step - last) <= StepRounding * step ? last : step, count == 1 ? limit : time + step);
     }
 
     private protected static void RequireExplicitForm<T>(Dynamics<T> dynamics)
