@@ -25,7 +25,8 @@ internal sealed class NodesFlags : SolidFlags
     {
         (string, NodeGenerator)[] generators =
         [
-            .. Enum.GetValues<NodeGenerator>().Select(each => (each.ToString().ToLowerInvariant(), each)),
+            .. Enum.GetValues<NodeGenerator>()
+                .Select(generator => (generator.ToString().ToLowerInvariant(), generator)),
         ];
         generator = Choice("--generator", "How the inner nodes are placed. The default is front.", generators);
         seed = Whole("--seed", "Another seed gives other nodes.", lowest: 0);

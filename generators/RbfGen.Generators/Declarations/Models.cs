@@ -1,4 +1,5 @@
 using System.Collections;
+using static System.FormattableString;
 
 namespace RbfGen.Generators.Declarations;
 
@@ -36,9 +37,9 @@ internal sealed record TypeShell(
 {
     /// <summary>File names are compared without case, so the pattern of capitals is part of the name.</summary>
     public string HintName =>
-        FormattableString.Invariant(
-            $"{FullName.Replace("@", "")}.{FullName.Aggregate(0, (hash, letter) => (hash * 3 + (char.IsUpper(letter) ? 1 : 0)) % 4093):x3}.g.cs"
-        );
+        Invariant($"{FullName.Replace("@", "")}.")
+        + Invariant($"{FullName.Aggregate(0, (hash, letter) => (hash * 3 + (char.IsUpper(letter) ? 1 : 0)) % 4093):x3}")
+        + ".g.cs";
 }
 
 internal abstract record Model(TypeShell Type);

@@ -228,7 +228,9 @@ internal sealed class Graph
             return Repeat(b, halves / 2);
         }
 
-        Node root = hasInverseRoot ? Multiply(b, Apply("V.InverseSqrt", b)) : Apply("V.Sqrt", b);
+        // q / sqrt(q) has no value where q vanishes, as one with no constant term does at r = 0.
+        bool dividesSafely = hasInverseRoot && x.Terms.Any(term => !term.Varies);
+        Node root = dividesSafely ? Multiply(b, Apply("V.InverseSqrt", b)) : Apply("V.Sqrt", b);
         return halves == 1 ? root : Multiply(Repeat(b, halves / 2), root);
     }
 

@@ -78,8 +78,8 @@ internal static class KernelEmitter
         source.Line($"    p.Length == {count} ? new {name}({arguments}) : throw {refusal};");
     }
 
-    private static string Creation(KernelCase each, int index) =>
-        each switch
+    private static string Creation(KernelCase kernelCase, int index) =>
+        kernelCase switch
         {
             { Phi: null } => "throw Declaration.Refuse(p);",
             { WithGuards.Phi: not null } =>
@@ -87,25 +87,31 @@ internal static class KernelEmitter
             _ => $"return new Code{index}(Declaration, p);",
         };
 
-    private static void WriteCase(SourceWriter source, KernelCase? each, string index, string[] names, int maxOrder)
+    private static void WriteCase(
+        SourceWriter source,
+        KernelCase? kernelCase,
+        string index,
+        string[] names,
+        int maxOrder
+    )
     {
-        if (each?.Phi is null)
+        if (kernelCase?.Phi is null)
         {
             return;
         }
 
         string[] tables =
         [
-            .. each.Equations.Select(
+            .. kernelCase.Equations.Select(
                 (equation, j) =>
                     $"new(new Code{index}Source{j}(declaration, p), {equation.Dimension}, "
                     + $"{Lambda(equation.Lambda, names)})"
             ),
         ];
-        new CodeEmitter(each.Phi, names, maxOrder).Write(source, index, tables, each.DeclaredAtZero);
-        for (int j = 0; j < each.Equations.Count; j++)
+        new CodeEmitter(kernelCase.Phi, names, maxOrder).Write(source, index, tables, kernelCase.DeclaredAtZero);
+        for (int j = 0; j < kernelCase.Equations.Count; j++)
         {
-            new CodeEmitter(each.Equations[j].Source, names, SourceOrder).Write(
+            new CodeEmitter(kernelCase.Equations[j].Source, names, SourceOrder).Write(
                 source,
                 $"{index}Source{j}",
                 tables,

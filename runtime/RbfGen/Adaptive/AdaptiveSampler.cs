@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>
@@ -97,9 +99,8 @@ public sealed class AdaptiveSampler
             if (Estimate > Margin * threshold)
             {
                 warnings.Add(
-                    FormattableString.Invariant(
-                        $"The error is about {Estimate:G2} after {known.Count} evaluations, above the tolerance. Raise the budget, unless the function jumps or is noisy."
-                    )
+                    Invariant($"The error is about {Estimate:G2} after {known.Count} evaluations, above the ")
+                        + "tolerance. Raise the budget, unless the function jumps or is noisy."
                 );
             }
 
@@ -276,7 +277,7 @@ public sealed class AdaptiveSampler
         Slot[] candidates =
         [
             .. parts
-                .SelectMany(each => each)
+                .SelectMany(slots => slots)
                 .Distinct()
                 .Except(next)
                 .Where(slot => !double.IsNaN(known.GetValueOrDefault(slot))),

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>Smaller models of the same data.</summary>
@@ -123,9 +125,9 @@ public static class Compression
             if (centres.Length <= before && round >= WideningRounds)
             {
                 throw new SolveException(
-                    FormattableString.Invariant(
-                        $"With the kernel {all.Kernel}, no more centres can be told apart in double precision, and the error is still {errors.Max():G3}. Use a larger tolerance, or a larger epsilon."
-                    )
+                    Invariant($"With the kernel {all.Kernel}, no more centres can be told apart in double ")
+                        + Invariant($"precision, and the error is still {errors.Max():G3}. ")
+                        + "Use a larger tolerance, or a larger epsilon."
                 );
             }
 

@@ -132,7 +132,11 @@ public static class Eigenfunctions
             thin.Rotate(features.All[terms.., terms..], transposed: false);
         }
 
-        Enumerable.Range(0, Math.Min(terms, count)).ToList().ForEach(k => features.All[k, k] = 1);
+        for (int k = 0; k < Math.Min(terms, count); k++)
+        {
+            features.All[k, k] = 1;
+        }
+
         qr.Rotate(features.All, transposed: false);
         return Matrix<double>.Build.Dense(points.Count, count, Numbers.ToDoubles(features.ToArray()));
     }

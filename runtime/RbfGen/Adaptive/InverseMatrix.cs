@@ -23,7 +23,7 @@ internal sealed unsafe class InverseMatrix : IDisposable
         this.centres = [.. centres];
         columns = coefficients.Columns;
         int n = lower.Rows;
-        places = this.centres.Index().ToDictionary(each => each.Item, each => each.Index);
+        places = this.centres.Index().ToDictionary(centre => centre.Item, centre => centre.Index);
         matrix = Dense<Real64>.Zero(n, columns + n);
         coefficients.CopyTo(matrix.All);
         Blas.SolveTriangular(lower.Transposed, lower: false, unitDiagonal: false, matrix.All[.., ..columns]);
@@ -33,7 +33,11 @@ internal sealed unsafe class InverseMatrix : IDisposable
         {
             int top = strip * Strip;
             Block<Real64> part = Inverse[top.., top..Math.Min(n, top + Strip)];
-            Enumerable.Range(0, part.Columns).ToList().ForEach(j => part[j, j] = 1);
+            for (int j = 0; j < part.Columns; j++)
+            {
+                part[j, j] = 1;
+            }
+
             Blas.SolveTriangular(lower[top.., top..], lower: true, unitDiagonal: false, part);
             Blas.SolveTriangular(lower[top.., top..].Transposed, lower: false, unitDiagonal: false, part);
         });
@@ -97,7 +101,11 @@ internal sealed unsafe class InverseMatrix : IDisposable
     {
         int size = block.Length;
         int rest = centres.Count - block.Length;
-        Enumerable.Range(0, size).ToList().ForEach(i => Swap(places[block[i]], rest + i));
+        for (int i = 0; i < size; i++)
+        {
+            Swap(places[block[i]], rest + i);
+        }
+
         Block<Real64> pivot = Inverse[rest.., rest..];
         Block<Real64> side = Inverse[..rest, rest..];
         Block<Real64> below = matrix.All[rest..(rest + size), ..(columns + rest)];

@@ -163,7 +163,7 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     public void Dispose()
     {
         isDisposed = true;
-        Array.ForEach<IDisposable?>([kernel, basis, residuals, coefficients, inverse], each => each?.Dispose());
+        Array.ForEach<IDisposable?>([kernel, basis, residuals, coefficients, inverse], owned => owned?.Dispose());
     }
 
     private static FitProblem Posed(

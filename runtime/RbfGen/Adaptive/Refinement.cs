@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>Solves a steady problem by RBF-FD on nodes that it finds for itself.</summary>
@@ -104,9 +106,8 @@ public static class Refinement
                 Point roughest = nodes.Points[Array.IndexOf(wanted, wanted.Min())];
                 return result.With(
                     result.Report.Warn(
-                        FormattableString.Invariant(
-                            $"The error is about {estimate:G2} on {nodes.Count} nodes, above the tolerance. Raise the budget, unless the data jumps near {roughest}."
-                        )
+                        Invariant($"The error is about {estimate:G2} on {nodes.Count} nodes, above the ")
+                            + Invariant($"tolerance. Raise the budget, unless the data jumps near {roughest}.")
                     )
                 );
             }

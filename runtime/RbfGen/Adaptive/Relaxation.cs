@@ -83,7 +83,10 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         features[..free, ..].CopyTo(whitened.All);
         Blas.SolveInStrips(factor!.All, lower: true, unitDiagonal: false, whitened.All.Transposed);
         Blas.AddProduct(hessian.All, Math.Sqrt(t), whitened.All, whitened.All.Transposed, lowerOnly: true);
-        Real64[] descent = [.. w.Select((each, i) => hessian.All[i, i] * Math.Sqrt(t) + (1 / each - 1 / (1 - each)))];
+        Real64[] descent =
+        [
+            .. w.Select((weight, i) => hessian.All[i, i] * Math.Sqrt(t) + (1 / weight - 1 / (1 - weight))),
+        ];
         for (int j = 0; j < free; j++)
         {
             Blas.Multiply(hessian.All.At(j, j), hessian.All.At(j, j), hessian.All.At(j, j), free - j, adds: false);

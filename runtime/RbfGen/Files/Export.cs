@@ -42,9 +42,8 @@ public static class Export
         AtomicFile.WriteText(path, writer =>
         {
             writer.WriteLine(
-                Invariant(
-                    $"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter {grid.Lower[1]}\ncellsize {grid.Step(0)}"
-                )
+                Invariant($"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter ")
+                    + Invariant($"{grid.Lower[1]}\ncellsize {grid.Step(0)}")
             );
             WriteRows(writer, height, width, ' ', (row, column) => values[(height - 1 - row) * width + column]);
         });
@@ -88,9 +87,8 @@ public static class Export
         {
             var rows = SparseRows.Of(matrix);
             writer.WriteLine(
-                Invariant(
-                    $"%%MatrixMarket matrix coordinate real general\n{rows.RowCount} {rows.ColumnCount} {rows.Values.Length}"
-                )
+                Invariant($"%%MatrixMarket matrix coordinate real general\n{rows.RowCount} {rows.ColumnCount} ")
+                    + Invariant($"{rows.Values.Length}")
             );
             for (int i = 0; i < rows.RowCount; i++)
             {
@@ -165,11 +163,8 @@ public static class Export
             foreach ((string name, double[] values) in fields)
             {
                 // VTK reads %20 and its like back as the characters that they stand for.
-                writer.WriteLine(
-                    Invariant(
-                        $"{Uri.EscapeDataString(name.Length == 0 ? "value" : name[..Math.Min(name.Length, LongestVtkName)])} 1 {count} double"
-                    )
-                );
+                string shown = name.Length == 0 ? "value" : name[..Math.Min(name.Length, LongestVtkName)];
+                writer.WriteLine(Invariant($"{Uri.EscapeDataString(shown)} 1 {count} double"));
                 WriteRows(writer, count, 1, ' ', (i, _) => values[i]);
             }
         });

@@ -79,7 +79,10 @@ public static class VtkXml
                 );
             Element(xml, "PPointData", [], () => fields.ToList().ForEach(Declare));
             Element(xml, "PPoints", [], () => Declare(("Points", 3)));
-            pieces.ToList().ForEach(piece => Element(xml, "Piece", [("Source", Relative(path, piece))], () => { }));
+            foreach (var piece in pieces)
+            {
+                Element(xml, "Piece", [("Source", Relative(path, piece))], () => { });
+            }
         });
 
     /// <summary>Three components for each point in turn.</summary>

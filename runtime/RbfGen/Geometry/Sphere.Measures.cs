@@ -110,12 +110,15 @@ public static partial class Sphere
     {
         (int Point, double Angle)[] sorted =
         [
-            .. circle.Map(p => Math.Atan2(p.Y, p.X)).Index().OrderBy(each => each.Item),
+            .. circle.Map(p => Math.Atan2(p.Y, p.X)).Index().OrderBy(place => place.Item),
         ];
         double After(int k) =>
             k + 1 < sorted.Length
                 ? sorted[k + 1].Angle - sorted[k].Angle
                 : sorted[0].Angle + Math.Tau - sorted[k].Angle;
-        return [.. sorted.Select((each, k) => (each.Point, After((k + sorted.Length - 1) % sorted.Length), After(k)))];
+        return
+        [
+            .. sorted.Select((place, k) => (place.Point, After((k + sorted.Length - 1) % sorted.Length), After(k))),
+        ];
     }
 }

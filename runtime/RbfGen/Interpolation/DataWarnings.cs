@@ -38,9 +38,8 @@ internal static class DataWarnings
         ];
         if (extents.Length > 1 && extents.Max() > MostUnequalAxes * extents.Min())
         {
-            yield return Invariant(
-                $"The axes span {extents.Max():G3} and {extents.Min():G3}, so distances ignore the narrow one. If their units differ, use {wording.AutoScale}."
-            );
+            yield return Invariant($"The axes span {extents.Max():G3} and {extents.Min():G3}, so distances ignore the ")
+                + Invariant($"narrow one. If their units differ, use {wording.AutoScale}.");
         }
 
         if (problem.Degree < definite.Degree)
@@ -58,20 +57,19 @@ internal static class DataWarnings
         {
             double spacing = problem.Spacing;
             string cure = KernelShape.Of(plan.Kernel) is { } shape
-                ? Invariant(
-                    $"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = {shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}."
-                )
+                ? Invariant($"Try {problem.Kernel.Declaration.Parameters[0].ToLowerInvariant()} = ")
+                    + Invariant($"{shape.ParameterFor(2 * spacing)}, or {wording.AutoEpsilon}.")
                 : "Use a wider kernel.";
             yield return Invariant(
-                $"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next point, about {spacing:G3} off. {cure}"
-            );
+                $"The fit is a bed of spikes: the kernel {problem.Kernel} has died away before the next "
+            ) + Invariant($"point, about {spacing:G3} off. {cure}");
         }
 
         if (options.Method == FitMethod.Automatic && neighbors is null && plan.Fitter is LocalFitter or IterativeFitter)
         {
-            yield return Invariant(
-                $"A dense fit of {points.Count} points would need {Fitters.Dense.Bytes(problem) / Gigabyte:0} GB, so the method {plan.Fitter.Method} was used."
-            );
+            yield return Invariant($"A dense fit of {points.Count} points would need ")
+                + Invariant($"{Fitters.Dense.Bytes(problem) / Gigabyte:0} GB, so the method {plan.Fitter.Method} was ")
+                + "used.";
         }
     }
 

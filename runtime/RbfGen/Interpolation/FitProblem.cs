@@ -99,7 +99,7 @@ internal sealed record FitProblem(
     public FitProblem SmoothedBy(double factor) =>
         this with
         {
-            Smoothing = Array.ConvertAll(Smoothing, each => each * factor),
+            Smoothing = Array.ConvertAll(Smoothing, own => own * factor),
             DerivativeSmoothing = DerivativeSmoothing * factor,
         };
 

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>How a fit was computed, and how far it can be trusted.</summary>
@@ -49,9 +51,9 @@ public sealed record FitReport
             Warnings
                 .Select(warning => "warning: " + warning)
                 .Prepend(
-                    FormattableString.Invariant(
-                        $"{PointCount} points, {Solver}{(Iterations > 0 ? $", {Iterations} iterations" : "")}, residual {Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}"
-                    )
+                    Invariant($"{PointCount} points, ")
+                        + Invariant($"{Solver}{(Iterations > 0 ? $", {Iterations} iterations" : "")}, residual ")
+                        + Invariant($"{Residual:0.0e+0}, condition {ConditionEstimate:0.0e+0}")
                 )
         );
 

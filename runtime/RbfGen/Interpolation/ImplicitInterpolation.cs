@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -98,9 +99,10 @@ public static class ImplicitInterpolation
             if (!(system.ConditionNumber < HighestCondition))
             {
                 throw new InputException(
-                    FormattableString.Invariant(
-                        $"The data does not determine the targets (condition {system.ConditionNumber:0e+0}). Implicit interpolation needs irregular targets that are spread over all the data, and nowhere denser. Use Interpolant.Fit."
-                    )
+                    "The data does not determine the targets (condition "
+                        + Invariant($"{system.ConditionNumber:0e+0}). ")
+                        + "Implicit interpolation needs irregular targets that are spread over all the "
+                        + "data, and nowhere denser. Use Interpolant.Fit."
                 );
             }
 

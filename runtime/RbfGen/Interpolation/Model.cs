@@ -16,7 +16,7 @@ internal abstract class Model
     public virtual double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
         int parts = targets.Dimension + 1;
-        double[][] each =
+        double[][] results =
         [
             .. Enumerable
                 .Range(0, parts)
@@ -32,7 +32,7 @@ internal abstract class Model
             .. Enumerable
                 .Range(0, columns)
                 .SelectMany(column =>
-                    each.SelectMany(part => new ArraySegment<double>(part, column * targets.Count, targets.Count))
+                    results.SelectMany(part => new ArraySegment<double>(part, column * targets.Count, targets.Count))
                 ),
         ];
     }

@@ -72,9 +72,8 @@ internal static class NearNeighbours
                 return Invariant(
                         $"{problem.Wording.Rows(rows.Min(), rows.Max())}: they are only {distances[first]:G3} apart, "
                     )
-                    + Invariant(
-                        $"and their values differ by {Math.Abs(values[first] - values[second]):G3}. To pass through both, the fit swings to {farthest:G4}. "
-                    )
+                    + Invariant($"and their values differ by {Math.Abs(values[first] - values[second]):G3}. ")
+                    + Invariant($"To pass through both, the fit swings to {farthest:G4}. ")
                     + $"Use {problem.Wording.AutoSmoothing}, or put their mean in their place.";
             }
         }
@@ -118,9 +117,8 @@ internal static class NearNeighbours
             return null;
         }
 
-        return Invariant(
-                $"Near neighbours make the leave-one-out error too good: a point that is left out has another {spacing:G3} away, "
-            )
+        return "Near neighbours make the leave-one-out error too good: a point that is left out has "
+            + Invariant($"another {spacing:G3} away, ")
             + Invariant(
                 $"but places between the clusters are {gap:G3} from any. Withhold whole clusters, and evaluate there."
             );

@@ -1,4 +1,5 @@
 using System.Globalization;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -150,9 +151,8 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
             if (!double.IsFinite(values[row]))
             {
                 throw new InputException(
-                    FormattableString.Invariant(
-                        $"The value of point {row} is {values[row]}. Give a finite value; in a first fit, NaN skips the point."
-                    ),
+                    Invariant($"The value of point {row} is {values[row]}. ")
+                        + "Give a finite value; in a first fit, NaN skips the point.",
                     nameof(values)
                 );
             }

@@ -84,7 +84,10 @@ internal static class Storage
     public static void PutGroups(this ModelFile file, string prefix, Functionals[] groups)
     {
         file.Put(prefix + "groups", groups.Length);
-        groups.Index().ToList().ForEach(group => file.PutFunctionals($"{prefix}group{group.Index}.", group.Item));
+        foreach ((int index, var group) in groups.Index())
+        {
+            file.PutFunctionals($"{prefix}group{index}.", group);
+        }
     }
 
     public static Functionals[] GetGroups(this ModelFile file, string prefix, int dimension) =>
@@ -128,8 +131,8 @@ internal static class Storage
         return Functionals.FromTable(
             points,
             [
-                .. terms.Zip(coefficients, (term, each) =>
-                    (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, each)
+                .. terms.Zip(coefficients, (term, own) =>
+                    (new Derivative(term[1], term[2..]) { Beltramis = term[0] }, own)
                 ),
             ]
         );

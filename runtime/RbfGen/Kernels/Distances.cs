@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>The range of distances over which a kernel's rungs, as functions of r^2, fit in floating point.</summary>
@@ -40,9 +42,9 @@ internal static class Distances
         if (farthest > Largest || LosesTerm(kernel, order, safe, farthest, underflow, bits))
         {
             throw new InputException(
-                FormattableString.Invariant(
-                    $"Points are {farthest:G3} apart, where derivatives of order {order} of the kernel {kernel} are out of the range of floating point. Scale the coordinates so that distances are below {safe:G1}."
-                )
+                Invariant($"Points are {farthest:G3} apart, where derivatives of order {order} of the kernel ")
+                    + Invariant($"{kernel} are out of the range of floating point. ")
+                    + Invariant($"Scale the coordinates so that distances are below {safe:G1}.")
             );
         }
     }

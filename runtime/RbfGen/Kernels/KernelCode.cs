@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using static System.FormattableString;
 
 namespace RbfGen.CompilerServices;
 
@@ -241,9 +242,8 @@ public abstract class KernelCode
         if (Math.Abs(declared - limit) > LimitTolerance * (1 + Math.Abs(limit)))
         {
             throw new InputException(
-                FormattableString.Invariant(
-                    $"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. Remove the special case; for a nugget, use smoothing."
-                )
+                Invariant($"The kernel {this} returns {declared} at r = 0, but tends to {limit} there. ")
+                    + "Remove the special case; for a nugget, use smoothing."
             );
         }
     }

@@ -28,15 +28,14 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
                 + "See its documentation or declaration for the values that it takes."
         );
 
-    internal string Describe(double[] values) =>
-        name[(name.LastIndexOf('.') + 1)..]
-        + (
-            parameters.Length == 0
-                ? ""
-                : "("
-                    + $"{string.Join(", ", parameters.Zip(values, (parameter, value) => $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"))}"
-                    + ")"
+    internal string Describe(double[] values)
+    {
+        string shortName = name[(name.LastIndexOf('.') + 1)..];
+        IEnumerable<string> settings = parameters.Zip(values, (parameter, value) =>
+            $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"
         );
+        return parameters.Length == 0 ? shortName : $"{shortName}({string.Join(", ", settings)})";
+    }
 }
 
 /// <summary>Keeps a kernel's formula in metadata, so that another assembly can derive from it.</summary>

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>
@@ -167,9 +169,8 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
         if (++count > MaxPieces)
         {
             throw new InputException(
-                FormattableString.Invariant(
-                    $"The particular solution {source} needs more than {MaxPieces} table pieces to pass r = {Position:g3}. Lower the wave number, or scale the coordinates down."
-                )
+                Invariant($"The particular solution {source} needs more than {MaxPieces} table pieces to pass ")
+                    + Invariant($"r = {Position:g3}. Lower the wave number, or scale the coordinates down.")
             );
         }
 
@@ -184,9 +185,8 @@ internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lam
             if (Numbers.FirstNotFinite<Real128>(values) >= 0)
             {
                 throw new InputException(
-                    FormattableString.Invariant(
-                        $"The source of the particular solution {source} is not finite near r = {from:g3}. Use a kernel that is defined for every r."
-                    )
+                    Invariant($"The source of the particular solution {source} is not finite near r = ")
+                        + Invariant($"{from:g3}. Use a kernel that is defined for every r.")
                 );
             }
 

@@ -94,7 +94,11 @@ internal sealed unsafe class PivotedQr<T>
     public Dense<T> Orthonormal()
     {
         var q = Dense<T>.Zero(a.Rows, Rank);
-        Enumerable.Range(0, Rank).ToList().ForEach(k => q.All[k, k] = 1);
+        for (int k = 0; k < Rank; k++)
+        {
+            q.All[k, k] = 1;
+        }
+
         Rotate(q.All, transposed: false);
         return q;
     }

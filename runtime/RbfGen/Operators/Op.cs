@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Globalization;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -12,9 +13,8 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
         if (!double.IsFinite(value))
         {
             throw new InputException(
-                FormattableString.Invariant(
-                    $"The operator's coefficient of {Derivative} is {value} at {point}. Make it finite at every point where the operator is applied."
-                )
+                Invariant($"The operator's coefficient of {Derivative} is {value} at {point}. ")
+                    + "Make it finite at every point where the operator is applied."
             );
         }
 

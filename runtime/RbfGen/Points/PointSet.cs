@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Numerics.Tensors;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -46,9 +47,8 @@ public sealed class PointSet : IReadOnlyList<Point>
             if (Numbers.FirstNotFinite(values) is var bad and >= 0)
             {
                 throw new InputException(
-                    FormattableString.Invariant(
-                        $"Coordinate {axis} of point {bad} is {values[bad]}. Remove the point, or give it finite coordinates."
-                    )
+                    Invariant($"Coordinate {axis} of point {bad} is {values[bad]}. ")
+                        + "Remove the point, or give it finite coordinates."
                 );
             }
         }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -101,9 +102,8 @@ internal static class Memory
         if (!Fits(bytes))
         {
             throw new InsufficientMemoryException(
-                FormattableString.Invariant(
-                    $"{work} needs {bytes / Gigabyte:G3} GB of memory, and there is {Available / Gigabyte:0.#} GB. {cure}"
-                )
+                Invariant($"{work} needs {bytes / Gigabyte:G3} GB of memory, and there is ")
+                    + Invariant($"{Available / Gigabyte:0.#} GB. {cure}")
             );
         }
     }

@@ -45,9 +45,9 @@ internal sealed unsafe class Assembler<T>(
 
         result.Clear();
         using var part = new Dense<T>(result.Rows, result.Columns);
-        foreach ((KernelPairs each, double[]? factors) in parts)
+        foreach ((KernelPairs term, double[]? factors) in parts)
         {
-            Fill(each.Checked(T.Bits), part.All, cancellation: cancellation);
+            Fill(term.Checked(T.Bits), part.All, cancellation: cancellation);
             for (int j = 0; j < result.Columns; j++)
             {
                 Blas<T>.Instance.AddMultiple(factors?[j] ?? 1, part.All.At(0, j), result.At(0, j), result.Rows);

@@ -25,7 +25,7 @@ internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = n
         foreach ((Derivative derivative, double[] coefficients) in terms)
         {
             int column = table.Count;
-            bool constant = coefficients.All(each => each == coefficients[0]);
+            bool constant = coefficients.All(value => value == coefficients[0]);
             all.Add(constant ? new(derivative, coefficients[0], null) : new(derivative, 0, row => row[column]));
             table.AddRange(constant ? [] : [coefficients]);
         }

@@ -331,7 +331,7 @@ public sealed class SumPlan
                                 double size =
                                     typical is { } whole
                                     && exact.Length == 1
-                                    && targets.Op.Terms.All(each => each.Variable is null)
+                                    && targets.Op.Terms.All(other => other.Variable is null)
                                         ? whole
                                         : Typical(
                                             [(part.Pairs with { Targets = new(targets.Points, term.Op) }, null)],

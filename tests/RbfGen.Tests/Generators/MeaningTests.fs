@@ -44,6 +44,10 @@ let tests =
                 below 1e-300 "r / sinh r" (abs (applied (Op.D 1) (Declarations.OverSinh()) 800.0))
             }
 
+            test "a root is 0 at the origin, although another piece has its reciprocal" {
+                Expect.equal ((Kernel.parse "r < 1 ? r^1.5 : 1 / sqrt(r)" []).Value 0.0) 0.0 "the value"
+            }
+
             test "distances at which the rungs underflow are refused, with the range" {
                 rejects [ "1E+50"; "below 1E+23" ] (fun () -> applied (Op.D(4, 0)) (Gaussian 1e-50) 1e50)
             }

@@ -87,7 +87,7 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         if (window is not null)
         {
             Array.ForEach([Quadrature, Corners], points => points.RemoveAll(point => !window.Contains(point.X)));
-            Array.ForEach([Even, Edges], points => points.RemoveAll(each => !window.Contains(each.Point.X)));
+            Array.ForEach([Even, Edges], points => points.RemoveAll(entry => !window.Contains(entry.Point.X)));
         }
 
         return this;

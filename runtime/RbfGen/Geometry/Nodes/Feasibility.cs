@@ -109,9 +109,9 @@ internal static class Feasibility
             (double thickness, double local, double[] x) = thin[thin.Length / 2];
             var place = new Point([.. x.Select(value => Math.Round(value, 6))]);
             int percent = 100 * thin.Length / walls.Count;
-            return Invariant(
-                $"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {place}: {percent}% of the boundary is on such walls. Use a spacing of {thickness / 2:G3} or less there."
-            );
+            return Invariant($"The spacing {local:G3} is too coarse for a wall {thickness:G3} thick, as at {place}: ")
+                + Invariant($"{percent}% of the boundary is on such walls. ")
+                + Invariant($"Use a spacing of {thickness / 2:G3} or less there.");
         }
 
         double Share(double limit) => walls.Count(wall => wall.Thickness < limit * wall.Spacing) / (double)walls.Count;

@@ -39,8 +39,8 @@ public sealed partial class NodeSet
         NodeSide[][] renamed =
         [
             .. sides.Select(
-                (each, node) =>
-                    Array.ConvertAll(each, side =>
+                (own, node) =>
+                    Array.ConvertAll(own, side =>
                         side with
                         {
                             Names = Renamed(
@@ -74,7 +74,7 @@ public sealed partial class NodeSet
     internal NodeSet Subset(int[] chosen, Func<int, NodeSide[]> sidesOf) =>
         new(
             Points.Subset(chosen),
-            [.. chosen.Select(sidesOf).TakeWhile(each => each.Length > 0)],
+            [.. chosen.Select(sidesOf).TakeWhile(own => own.Length > 0)],
             Array.ConvertAll(chosen, node => spacings[node]),
             null,
             spacing,

@@ -72,7 +72,7 @@ public sealed partial class NodeSet
     {
         file.Put(prefix + ".labels", names.Labels);
         file.Put(prefix + ".counts", Array.ConvertAll(names.Distinct, own => own.Length));
-        file.PutTexts(prefix + ".names", names.Distinct.SelectMany(each => each));
+        file.PutTexts(prefix + ".names", names.Distinct.SelectMany(own => own));
     }
 
     private static (int[] Labels, string[][] Distinct) ReadNames(ModelFile file, string prefix, int count)

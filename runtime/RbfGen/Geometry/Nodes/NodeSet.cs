@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -16,9 +17,8 @@ public sealed record NodeQuality(double Separation, double FillDistance, double 
 {
     /// <summary>One line.</summary>
     public override string ToString() =>
-        FormattableString.Invariant(
-            $"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance {FillDistance:G3} ({FillRatio:0.00} spacings)"
-        );
+        Invariant($"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance ")
+        + Invariant($"{FillDistance:G3} ({FillRatio:0.00} spacings)");
 }
 
 /// <summary>

@@ -23,7 +23,7 @@ internal readonly record struct NodeRecord(long Key, double[] X, double Spacing,
     public static NodeRecord[] Ordered(IEnumerable<NodeRecord> records)
     {
         NodeRecord[] all = [.. records];
-        Array.Sort(Array.ConvertAll(all, each => each.Key + (each.Sides.Length > 0 ? long.MinValue : 0)), all);
+        Array.Sort(Array.ConvertAll(all, node => node.Key + (node.Sides.Length > 0 ? long.MinValue : 0)), all);
         return all;
     }
 

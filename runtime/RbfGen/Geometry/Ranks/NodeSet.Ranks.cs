@@ -28,7 +28,7 @@ public sealed partial class NodeSet
     ) =>
         new(
             NodeRecord.Points(ordered, periods.Length),
-            [.. ordered.Select(node => node.Sides).TakeWhile(each => each.Length > 0)],
+            [.. ordered.Select(node => node.Sides).TakeWhile(own => own.Length > 0)],
             Array.ConvertAll(ordered, node => node.Spacing),
             null,
             new(0),

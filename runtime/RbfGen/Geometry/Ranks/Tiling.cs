@@ -52,7 +52,7 @@ internal sealed class Tiling
     public NodeSet Fill()
     {
         NodeRecord[] all = NodeRecord.Ordered(Nodes(Communicator.Alone));
-        NodeSide[][] sides = [.. all.Select(node => node.Sides).TakeWhile(each => each.Length > 0)];
+        NodeSide[][] sides = [.. all.Select(node => node.Sides).TakeWhile(own => own.Length > 0)];
         return new NodeSet(
             NodeRecord.Points(all, job.Domain.Dimension),
             sides,

@@ -86,10 +86,10 @@ internal class PolygonShape : FacetedShape
                 }),
         ];
         var polygon = new PolygonShape(rings, EdgeName);
-        PolygonShape[] each = holes.Length == 0 ? [] : [.. rings.Select(ring => new PolygonShape([ring], EdgeName))];
+        PolygonShape[] shapes = holes.Length == 0 ? [] : [.. rings.Select(ring => new PolygonShape([ring], EdgeName))];
         for (int hole = 1; hole < rings.Length; hole++)
         {
-            if (each.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
+            if (shapes.Where((shape, k) => k != hole && shape.Tree.Contains(rings[hole][0]) != (k == 0)).Any())
             {
                 throw new InputException(
                     $"Hole {hole - 1} lies outside the outline, or inside another hole. "

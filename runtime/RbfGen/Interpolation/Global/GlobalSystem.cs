@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using static System.FormattableString;
 
 namespace RbfGen;
 
@@ -97,9 +98,8 @@ internal abstract class GlobalSystem : IDisposable
         "The result may be noise: the system is singular to working precision " + Figures(problem, report);
 
     private static string Figures(FitProblem problem, FitReport report) =>
-        FormattableString.Invariant(
-            $"(condition {report.ConditionEstimate:0e+0}, residual {report.Residual:0e+0} of the range). Use a larger epsilon, or {problem.Wording.Smoothing}."
-        );
+        Invariant($"(condition {report.ConditionEstimate:0e+0}, residual {report.Residual:0e+0} of the range). ")
+        + Invariant($"Use a larger epsilon, or {problem.Wording.Smoothing}.");
 
     protected static string[] DroppedTerms(FitProblem problem, int rank)
     {

@@ -111,9 +111,9 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
             return null;
         }
 
-        return FormattableString.Invariant(
-                $"The iteration stalled at a residual of {report.Residual:0e+0} of the range. The data may be too rough for so smooth a kernel. "
-            ) + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
+        return Invariant($"The iteration stalled at a residual of {report.Residual:0e+0} of the range. ")
+            + "The data may be too rough for so smooth a kernel. "
+            + $"Use a rougher kernel, {problem.Wording.Smoothing}, or {problem.Wording.Local}.";
     }
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
@@ -187,9 +187,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
                 throw SchwarzLevels.Unfit(
                     shape,
-                    Invariant(
-                        $"after {iterations} iterations the residual is {largest / range:0.0e+0} of the range, and the tolerance {tolerance:0.0e+0}"
-                    )
+                    Invariant($"after {iterations} iterations the residual is {largest / range:0.0e+0} of the ")
+                        + Invariant($"range, and the tolerance {tolerance:0.0e+0}")
                 );
             }
 

@@ -163,7 +163,7 @@ internal sealed unsafe partial class PartitionModel
                 chunkResults = new double[most * blender.columns];
                 vectors = Workers.ChunkCount(model.size, V.Count);
                 axes = loops[0].Layout.Axes;
-                recordLength = loops.Max(each => each.RecordLength);
+                recordLength = loops.Max(own => own.RecordLength);
                 memory = new Buffer<V>(loops.Length * recordLength + vectors * (1 + Slots * axes)).Cleared();
                 records = memory.Pointer;
                 values = records + loops.Length * recordLength;
@@ -391,16 +391,16 @@ internal sealed unsafe partial class PartitionModel
             {
                 for (int k = 0; k < loops.Length; k++)
                 {
-                    double[] each =
+                    double[] own =
                         k == 0 && blender.columns == 1
                             ? [special.At(point)]
                             : special.Evaluate(
                                 new(blender.targets.Points.Subset([target]), blender.operators[k]),
                                 default
                             );
-                    for (int column = 0; column < each.Length; column++)
+                    for (int column = 0; column < own.Length; column++)
                     {
-                        fit[column * loops.Length + k] = each[column];
+                        fit[column * loops.Length + k] = own[column];
                     }
                 }
             }

@@ -134,7 +134,7 @@ internal sealed class Dissection : IDisposable
             Array.ForEach(front.Own, site => Touch(graph.ColumnsOf(site), steps, step, stamp, later));
             Array.ForEach(front.Children, child => Touch(child.Border, steps, step, stamp, later));
             later.Sort();
-            front.Border = [.. later.Select(each => sites[each])];
+            front.Border = [.. later.Select(site => sites[site])];
         }
 
         foreach (Front front in members is null ? [] : Fronts)

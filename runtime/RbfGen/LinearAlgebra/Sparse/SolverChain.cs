@@ -132,7 +132,7 @@ internal sealed class SolverChain : VectorSolver
         // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
         LinearSolver[] first = choice is null ? [LinearSolver.Gmres(), LinearSolver.BiCgStab()] : [choice];
         LinearSolver[] fallbacks = [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
-        return first.Concat(fallbacks).DistinctBy(each => each.ToString());
+        return first.Concat(fallbacks).DistinctBy(solver => solver.ToString());
     }
 
     /// <summary>

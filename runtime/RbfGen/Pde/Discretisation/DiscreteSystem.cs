@@ -68,7 +68,7 @@ internal sealed class DiscreteSystem<T>
     public T[] Data => data;
 
     private IEnumerable<Term> AllTerms =>
-        terms.Concat(nonlinear.SelectMany(each => each.Arguments).SelectMany(argument => argument));
+        terms.Concat(nonlinear.SelectMany(entry => entry.Arguments).SelectMany(argument => argument));
 
     public void MoveTo(double time)
     {
@@ -229,7 +229,7 @@ internal sealed class DiscreteSystem<T>
         T[][] inputs = Array.ConvertAll(arguments, argument =>
         {
             var sum = new T[block.Count];
-            Array.ForEach(argument, each => each.Summand(1).AddTo(sum, x));
+            Array.ForEach(argument, entry => entry.Summand(1).AddTo(sum, x));
             return sum;
         });
         double[] values = new double[block.Count];

@@ -95,7 +95,11 @@ internal sealed class Layout
     public T[] Source<T>(int field, T strength)
     {
         var rows = new T[Rows];
-        EquationsOf(field).ToList().ForEach(block => rows.AsSpan(block.Rows).Fill(strength));
+        foreach (var block in EquationsOf(field))
+        {
+            rows.AsSpan(block.Rows).Fill(strength);
+        }
+
         return rows;
     }
 

@@ -27,7 +27,7 @@ internal sealed record ScaledRows(SparseRows Matrix, double[]? Scales = null, do
         ScaledRows[][] parts = [.. blocks.Select(partsOf)];
         void Write(int row, RowBuilder builder)
         {
-            int block = Array.FindLastIndex(blocks, each => each.Start <= row);
+            int block = Array.FindLastIndex(blocks, candidate => candidate.Start <= row);
             int own = row - blocks[block].Start;
             foreach (ScaledRows part in parts[block])
             {

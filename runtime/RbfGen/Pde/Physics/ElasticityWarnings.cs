@@ -27,8 +27,10 @@ internal static class ElasticityWarnings
         if (poisson > HighestPoisson + Rounding)
         {
             yield return Invariant(
-                $"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, and displacements and stresses may be wrong by any amount. "
-            ) + "Do not trust them unless they stay the same with a finer spacing and a higher degree.";
+                $"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, "
+            )
+                + "and displacements and stresses may be wrong by any amount. "
+                + "Do not trust them unless they stay the same with a finer spacing and a higher degree.";
         }
 
         const string Consequence =

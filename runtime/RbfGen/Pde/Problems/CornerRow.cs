@@ -113,7 +113,7 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         {
             (Statement? twin, double factor) = others
                 .Select(other => (other, Factor: Factor(condition.Op, other.Op, copies)))
-                .FirstOrDefault(each => each.Factor != 0);
+                .FirstOrDefault(match => match.Factor != 0);
             if (twin is null || condition.Op.Order == 0)
             {
                 return null;

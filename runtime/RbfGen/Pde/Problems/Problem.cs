@@ -52,7 +52,7 @@ public sealed partial class Problem
     /// <param name="op">The operator.</param>
     /// <param name="source">The right-hand side; zero by default.</param>
     public Problem Interior(Op op, Func<Point, double>? source = null) =>
-        Stating(new(null, op, source) { Number = Statements.Count(each => each.Boundary is null) + 1 });
+        Stating(new(null, op, source) { Number = Statements.Count(statement => statement.Boundary is null) + 1 });
 
     /// <summary>Adds an equation with a constant right-hand side.</summary>
     public Problem Interior(Op op, double source) => Interior(op, _ => source);

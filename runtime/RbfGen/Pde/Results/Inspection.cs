@@ -60,18 +60,18 @@ internal sealed class Inspection(
         {
             string orExtended = bits > Real64.Bits ? "" : ", or double-double";
             warnings.Add(
-                Invariant(
-                    $"The system is singular to working precision (condition {report.ConditionEstimate:0e+0}), so rounding limits the accuracy. Use a larger epsilon{orExtended}."
-                )
+                "The system is singular to working precision (condition "
+                    + Invariant($"{report.ConditionEstimate:0e+0}), so rounding limits the accuracy. ")
+                    + Invariant($"Use a larger epsilon{orExtended}.")
             );
         }
 
         if (residual > (IsWeak ? WeakLimit : CollocationLimit))
         {
             warnings.Add(
-                Invariant(
-                    $"Between the nodes, {worst} is off by {residual:0.0%} of its terms. Use more nodes, a higher degree or another kernel; a corner or a jump in the data also causes this."
-                )
+                Invariant($"Between the nodes, {worst} is off by {residual:0.0%} of its terms. ")
+                    + "Use more nodes, a higher degree or another kernel; a corner or a jump in the data "
+                    + "also causes this."
             );
         }
 

@@ -31,7 +31,11 @@ public sealed partial class Solution
 
         file.Put<double>("steps", [.. Report.NewtonSteps]);
         Nodes.Write(file, "");
-        models.Index().ToList().ForEach(model => model.Item.Write(file, $"field{model.Index}."));
+        foreach ((int index, var model) in models.Index())
+        {
+            model.Write(file, $"field{index}.");
+        }
+
         file.Write();
     }
 

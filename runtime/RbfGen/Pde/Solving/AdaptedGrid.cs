@@ -47,10 +47,15 @@ public sealed class AdaptedGrid
             int count = grid.Counts[axis];
             foreach (int first in Enumerable.Range(0, grid.Count).Where(i => i / stride % count == 0))
             {
-                Spread([.. Enumerable.Range(0, count).Select(k => graph[first + k * stride])])
-                    .Index()
-                    .ToList()
-                    .ForEach(node => graph[first + node.Index * stride] = node.Item);
+                foreach (
+                    (int index, var node) in Spread([
+                            .. Enumerable.Range(0, count).Select(k => graph[first + k * stride]),
+                        ])
+                        .Index()
+                )
+                {
+                    graph[first + index * stride] = node;
+                }
             }
 
             moved = PointSet.Create(graph.Length, dimension, (i, k) => graph[i][k]);

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>Reaches a hard nonlinear problem through easier ones.</summary>
@@ -82,9 +84,8 @@ public static class Continuation
             if (step <= ShortestStep || solves >= MostSolves)
             {
                 throw new SolveException(
-                    FormattableString.Invariant(
-                        $"The solution could be followed from {from:G6} only as far as {At(reached):G6}. It may turn back there, or need more nodes. {cause}"
-                    )
+                    Invariant($"The solution could be followed from {from:G6} only as far as {At(reached):G6}. ")
+                        + Invariant($"It may turn back there, or need more nodes. {cause}")
                 );
             }
 

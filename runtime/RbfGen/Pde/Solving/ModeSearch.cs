@@ -166,15 +166,14 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
 
     private SolveException TooFew(int sound, int dropped, double condition, int bits)
     {
-        string found = Invariant(
-            $"Only {sound} of the {sound + dropped} modes nearest to {near} are sound: the others are complex, or do not hold between the nodes."
-        );
+        string found =
+            Invariant($"Only {sound} of the {sound + dropped} modes nearest to {near} are sound: the others are ")
+            + "complex, or do not hold between the nodes.";
         if (Math.ScaleB(condition, -bits) > 1)
         {
             return new(
-                Invariant(
-                    $"{found} The condition number is {condition:0e+0}, so the spectrum is noise. Use a larger epsilon, or double-double."
-                )
+                Invariant($"{found} The condition number is {condition:0e+0}, so the spectrum is noise. ")
+                    + "Use a larger epsilon, or double-double."
             );
         }
 

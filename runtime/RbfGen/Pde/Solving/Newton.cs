@@ -312,9 +312,9 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
             system.Communicator.Max(Magnitude(row)) == Magnitude(row) ? system.Describe(row) : null
         );
         return new(
-            Invariant(
-                $"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: {cause}. The largest residual is in {worst}, and the condition number is {condition.Value:0e+0}. "
-            )
+            Invariant($"Newton's method failed{(IsSteady ? "" : Invariant($" at time {system.Time:G6}"))}: ")
+                + Invariant($"{cause}. The largest residual is in {worst}, and the condition number is ")
+                + Invariant($"{condition.Value:0e+0}. ")
                 + (
                     IsSteady
                         ? "There may be no solution. If there is, start nearer to it with Initial, as from the "

@@ -94,9 +94,9 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
     private static string Balance(PosedProblem problem, int field, double source, double scale)
     {
         string opening = $"No condition fixes the level of {problem.Fields[field]}";
-        string figure = Invariant(
-            $"{-source:G3} added to the source of {problem.Equations[field]}, which is {Math.Abs(source) / scale:0.0%} of its terms"
-        );
+        string figure =
+            Invariant($"{-source:G3} added to the source of {problem.Equations[field]}, which is ")
+            + Invariant($"{Math.Abs(source) / scale:0.0%} of its terms");
         if (Math.Abs(source) <= Balanced * scale)
         {
             return $"{opening}, so this is the solution with mean zero.";

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen.CompilerServices;
 
 /// <summary>
@@ -140,9 +142,8 @@ public static class Real
         if (!double.IsInteger(2 * order) || Math.Abs(order) > MaxBesselOrder)
         {
             throw new InputException(
-                FormattableString.Invariant(
-                    $"The Bessel function {kind} has the order {order}. Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5."
-                )
+                Invariant($"The Bessel function {kind} has the order {order}. ")
+                    + Invariant($"Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5.")
             );
         }
 

@@ -326,7 +326,7 @@ internal sealed unsafe class MultipoleSum
             );
         }
 
-        public void Dispose() => Array.ForEach(charges, each => each?.Dispose());
+        public void Dispose() => Array.ForEach(charges, level => level?.Dispose());
 
         /// <summary>A crowded box is shared among the threads.</summary>
         private void Evaluate(ChebyshevGrid grid, Box box, double* coefficients, Buffer<V> scratch)

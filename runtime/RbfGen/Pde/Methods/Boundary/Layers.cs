@@ -88,7 +88,10 @@ internal sealed unsafe class Layers
     {
         file.Put(prefix + "plain", Equation.Plain / Equation.Lead);
         file.Put(prefix + "elements", Elements.Length);
-        Elements.Index().ToList().ForEach(element => element.Item.Write(file, $"{prefix}element{element.Index}."));
+        foreach ((int index, var element) in Elements.Index())
+        {
+            element.Write(file, $"{prefix}element{index}.");
+        }
     }
 
     /// <summary>
@@ -142,7 +145,7 @@ internal sealed unsafe class Layers
         [
             .. Elements
                 .Select(element => element.Panel.Nearest(place) is var (u, gap) ? (element, u, gap) : default)
-                .OrderBy(each => each.gap.Length),
+                .OrderBy(near => near.gap.Length),
         ];
 
     /// <summary>

@@ -199,7 +199,11 @@ internal sealed class ScatteredField(Wave wave, Complex[] densities, int part) :
         file.PutTexts(prefix + "kind", Kind);
         file.Put(prefix + "wave", wave.Direction.X, wave.Direction.Y);
         file.Put(prefix + "bodies", wave.Bodies.Length);
-        wave.Bodies.Index().ToList().ForEach(body => body.Item.Write(file, $"{prefix}body{body.Index}."));
+        foreach ((int index, var body) in wave.Bodies.Index())
+        {
+            body.Write(file, $"{prefix}body{index}.");
+        }
+
         file.Put<double>(prefix + "densities", [.. densities.SelectMany(z => new[] { z.Real, z.Imaginary })]);
         file.Put(prefix + "part", part);
     }

@@ -83,7 +83,7 @@ internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int d
             foreach (
                 (int j, (int power, Complex[] direction)) in powers
                     .Index()
-                    .Where(each => each.Item.Power >= term.Derivative.Order)
+                    .Where(entry => entry.Item.Power >= term.Derivative.Order)
             )
             {
                 int left = power;

@@ -47,11 +47,15 @@ internal sealed unsafe class CardinalBasis<T> : IDisposable
         int[] nearest = rows.Op.IsIdentity ? [.. centres.Nearest(rows.Points, 1).Cast<int>()] : [];
         if (
             rows.Op.IsIdentity
-            && nearest.Index().All(each => rows.Points.SquaredDistance(each.Index, centres.Points, each.Item) == 0)
+            && nearest.Index().All(match => rows.Points.SquaredDistance(match.Index, centres.Points, match.Item) == 0)
         )
         {
             result.Clear();
-            nearest.Index().ToList().ForEach(each => result[each.Index, each.Item] = 1);
+            foreach ((int index, var match) in nearest.Index())
+            {
+                result[index, match] = 1;
+            }
+
             return;
         }
 

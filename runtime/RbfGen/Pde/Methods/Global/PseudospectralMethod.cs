@@ -28,7 +28,7 @@ internal sealed class PseudospectralMethod(GlobalSettings settings)
         public override void Dispose()
         {
             base.Dispose();
-            Array.ForEach(bases, each => each?.Dispose());
+            Array.ForEach(bases, basis => basis?.Dispose());
         }
 
         /// <summary>The cardinal functions hold the polynomial already, so its own unknowns are set to zero.</summary>

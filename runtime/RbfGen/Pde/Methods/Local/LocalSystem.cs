@@ -28,7 +28,7 @@ internal sealed unsafe class LocalSystem(
     private readonly Functionals[] all = [.. groups, .. operators];
     private readonly OpTerm[][] partials =
     [
-        .. groups.Concat(operators).Select(each => each.Op.AsPartials(each.Points.Dimension).Terms),
+        .. groups.Concat(operators).Select(rows => rows.Op.AsPartials(rows.Points.Dimension).Terms),
     ];
     private readonly int[][] powers = PolynomialBasis.Exponents(tree.Points.Dimension, settings.Degree);
     private readonly Dictionary<(int Rows, int Columns), (KernelRow Row, double[]? Factors)[]> kernels = [];
@@ -103,7 +103,13 @@ internal sealed unsafe class LocalSystem(
             : null;
     }
 
-    public void Dispose() => kernels.Values.SelectMany(parts => parts).ToList().ForEach(part => part.Row.Dispose());
+    public void Dispose()
+    {
+        foreach (var part in kernels.Values.SelectMany(parts => parts))
+        {
+            part.Row.Dispose();
+        }
+    }
 
     private void Kernels(
         int group,

@@ -84,7 +84,7 @@ internal sealed class StencilCloud
                 .Rows(
                     space,
                     Size,
-                    [.. operators.Select(each => new Functionals(wrapped, each.Op, given))],
+                    [.. operators.Select(rows => new Functionals(wrapped, rows.Op, given))],
                     new(null, cancellation),
                     screen: Screen,
                     strict: strict

@@ -16,7 +16,7 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
     public SparseRows[] Matrices(Functionals[] operators, CancellationToken cancellation)
     {
         SparseRows[] OfBand(Run band) =>
-            Rows(Array.ConvertAll(operators, each => each.Slice(band.Start, band.Count)), cancellation);
+            Rows(Array.ConvertAll(operators, rows => rows.Slice(band.Start, band.Count)), cancellation);
         SparseRows[][] bands = [.. new Run(0, operators[0].Count).Chunks(Band).Select(OfBand)];
         SparseRows Joined(int op) =>
             SparseRows.FromRows(

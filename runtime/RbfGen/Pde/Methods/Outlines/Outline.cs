@@ -198,7 +198,7 @@ internal sealed class Outline
 
     private static IEnumerable<(Panel, BoundaryPart?)> Rectangle(Face face, Func<Face, double[], BoundaryPart?> partAt)
     {
-        double[][] probes = Quadrature.Product(Enumerable.Repeat(Quadrature.Gauss(12).Select(each => each.X), 2));
+        double[][] probes = Quadrature.Product(Enumerable.Repeat(Quadrature.Gauss(12).Select(point => point.X), 2));
         if (
             !face.Patch.IsRectangle
             || probes.Select(u => face.Normal(u) is null ? (false, null) : (true, partAt(face, u))).Distinct().ToArray()

@@ -74,7 +74,11 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     public void Write(ModelFile file, string prefix) =>
         file.Put<double>(
             prefix + "panel",
-            [.. new[] { Across, Start, End }.Concat(Series).SelectMany(each => new[] { each.X, each.Y, each.Z })]
+            [
+                .. new[] { Across, Start, End }
+                    .Concat(Series)
+                    .SelectMany(vector => new[] { vector.X, vector.Y, vector.Z }),
+            ]
         );
 
     /// <summary>

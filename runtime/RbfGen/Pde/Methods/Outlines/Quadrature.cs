@@ -24,8 +24,8 @@ internal static class Quadrature
     public static (double X, double Weight)[] Substituted(int count, double power) =>
         power == 1
             ? Gauss(count)
-            : Array.ConvertAll(Gauss(count), each =>
-                (Math.Pow(each.X, power), each.Weight * power * Math.Pow(each.X, power - 1))
+            : Array.ConvertAll(Gauss(count), point =>
+                (Math.Pow(point.X, power), point.Weight * power * Math.Pow(point.X, power - 1))
             );
 
     /// <summary>Panels that shrink by 3 towards 0. The last is substituted.</summary>

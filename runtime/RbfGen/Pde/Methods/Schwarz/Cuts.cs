@@ -149,7 +149,14 @@ internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
     public override void Write(ModelFile file, string prefix)
     {
         file.PutTexts(prefix + "kind", Kind);
-        cuts.Knots.Index().ToList().ForEach(axis => file.Put($"{prefix}knots{axis.Index}", axis.Item));
-        boxes.Index().ToList().ForEach(box => box.Item.Write(file, $"{prefix}box{box.Index}."));
+        foreach ((int index, var axis) in cuts.Knots.Index())
+        {
+            file.Put($"{prefix}knots{index}", axis);
+        }
+
+        foreach ((int index, var box) in boxes.Index())
+        {
+            box.Write(file, $"{prefix}box{index}.");
+        }
     }
 }

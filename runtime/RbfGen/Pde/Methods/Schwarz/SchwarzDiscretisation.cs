@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>
@@ -252,9 +254,8 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
                 if (!(outcome.Residual < WorstResidual) && Numbers.FirstNotFinite(first) < 0)
                 {
                     throw new SolveException(
-                        FormattableString.Invariant(
-                            $"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. Use more overlap, fewer boxes, or a better conditioned method on them."
-                        )
+                        Invariant($"The boxes still differ by {outcome.Residual:0e+0} after {sweeps} sweeps. ")
+                            + "Use more overlap, fewer boxes, or a better conditioned method on them."
                     );
                 }
 

@@ -152,9 +152,8 @@ internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, d
             residual <= tolerance
                 ? report
                 : report.Warn(
-                    Invariant(
-                        $"Conjugate gradients stopped at a residual of {residual:0e+0}, above the tolerance. Use larger caps."
-                    )
+                    Invariant($"Conjugate gradients stopped at a residual of {residual:0e+0}, above the ")
+                        + "tolerance. Use larger caps."
                 )
         );
     }

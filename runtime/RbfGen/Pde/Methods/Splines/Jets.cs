@@ -34,7 +34,7 @@ internal sealed class Jets
 
     /// <summary>Powers that are left off are 0.</summary>
     public int IndexOf(int[] powers) =>
-        Array.FindIndex(Powers, each => each.AsSpan().TrimEnd(0).SequenceEqual(powers.AsSpan().TrimEnd(0)));
+        Array.FindIndex(Powers, known => known.AsSpan().TrimEnd(0).SequenceEqual(powers.AsSpan().TrimEnd(0)));
 
     [MethodImpl(Jit.Hot)]
     public double[] Divide(double[] a, double[] b)

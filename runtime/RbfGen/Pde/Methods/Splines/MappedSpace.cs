@@ -200,7 +200,11 @@ internal sealed class MappedField(MappedSpace space, double[] coefficients) : Mo
     {
         file.PutTexts(prefix + "kind", Kind);
         space.Map.Write(file, prefix + "map.");
-        space.Axes.Index().ToList().ForEach(axis => axis.Item.Write(file, $"{prefix}axis{axis.Index}."));
+        foreach ((int index, var axis) in space.Axes.Index())
+        {
+            axis.Write(file, $"{prefix}axis{index}.");
+        }
+
         file.Put(prefix + "coefficients", coefficients);
     }
 }

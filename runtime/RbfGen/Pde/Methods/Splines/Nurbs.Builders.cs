@@ -129,8 +129,8 @@ public sealed partial class Nurbs
         double[] knots = [0, .. Enumerable.Range(0, 2 * rim.Length + 2).Select(i => i / 2 / (double)rim.Length), 1];
         return new(
             [new(2, knots), new(1)],
-            Vec.Points([.. row.Select(_ => tip), .. row.Select(each => each.Point)], 2),
-            [.. row.Concat(row).Select(each => each.Weight)],
+            Vec.Points([.. row.Select(_ => tip), .. row.Select(control => control.Point)], 2),
+            [.. row.Concat(row).Select(control => control.Weight)],
             power
         );
     }

@@ -110,7 +110,11 @@ public sealed partial class Nurbs
 
     internal void Write(ModelFile file, string prefix)
     {
-        axes.Index().ToList().ForEach(axis => axis.Item.Line.Write(file, $"{prefix}{axis.Index}."));
+        foreach ((int index, var axis) in axes.Index())
+        {
+            axis.Line.Write(file, $"{prefix}{index}.");
+        }
+
         file.PutPoints(prefix + "points", ControlPoints);
         file.Put(prefix + "weights", net[^1]);
         file.Put(prefix + "power", Power);
@@ -144,7 +148,7 @@ public sealed partial class Nurbs
             }
         }
 
-        return Array.ConvertAll(series[..^1], each => jets.Divide(each, series[^1]));
+        return Array.ConvertAll(series[..^1], weighted => jets.Divide(weighted, series[^1]));
     }
 
     /// <summary>Series in t = u^power, as series in u.</summary>

@@ -69,7 +69,10 @@ internal sealed class Constraints : IDisposable
         if (qr.Rank > 0)
         {
             qr.Solve(b.All, x.All);
-            involved.Index().ToList().ForEach(each => unknowns[each.Item] = x.All[each.Index, 0].Uniform);
+            foreach ((int index, var entry) in involved.Index())
+            {
+                unknowns[entry] = x.All[index, 0].Uniform;
+            }
         }
 
         return ties.Times(unknowns);

@@ -88,13 +88,16 @@ internal sealed class CheckpointFiles<T>(
         file.Put("notes", state.Notes);
         file.Put("y", state.Y);
         file.Put("rate", state.Rate);
-        outputs
-            .Select(output => output.X)
-            .Append(state.X)
-            .Index()
-            .ToList()
-            .ForEach(x => file.Put(Invariant($"x{x.Index}"), x.Item));
-        state.History.Index().ToList().ForEach(old => file.Put(Invariant($"history{old.Index}"), old.Item));
+        foreach ((int index, var x) in outputs.Select(output => output.X).Append(state.X).Index())
+        {
+            file.Put(Invariant($"x{index}"), x);
+        }
+
+        foreach ((int index, var old) in state.History.Index())
+        {
+            file.Put(Invariant($"history{index}"), old);
+        }
+
         file.Write();
         communicator.Any(true);
         clock.Restart();

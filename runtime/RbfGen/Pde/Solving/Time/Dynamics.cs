@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace RbfGen;
 
 /// <summary>The unknowns x at a time, the variables y that the steppers advance, and y'.</summary>
@@ -201,9 +203,9 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
 
     public static SolveException Overflow(double time) =>
         new(
-            FormattableString.Invariant(
-                $"The solution overflows by time {time:G6}. Either it blows up, or the scheme is unstable: use a smaller step, an implicit stepper, or another method."
-            )
+            Invariant($"The solution overflows by time {time:G6}. ")
+                + "Either it blows up, or the scheme is unstable: use a smaller step, an implicit "
+                + "stepper, or another method."
         );
 
     private DiscreteSystem<T> Moved(double time)

@@ -83,9 +83,8 @@ internal sealed class Evolution(Method method, Stepper stepper, double[] times, 
         if (Math.Pow(dynamics.SpectralRadius ?? 1, output.Steps) > SuspectGrowth)
         {
             report = report.Warn([
-                Invariant(
-                    $"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. If the equation has no growing solution, the method is unstable: use another."
-                ),
+                Invariant($"Each step multiplies some mode by {dynamics.SpectralRadius:G6}. ")
+                    + "If the equation has no growing solution, the method is unstable: use another.",
             ]);
         }
 

@@ -150,9 +150,8 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
             }
 
             throw new SolveException(
-                Invariant(
-                    $"The time step has shrunk to nothing at time {state.Time:G6}, where the solution may blow up. {cause} Use an earlier end, or another method."
-                )
+                Invariant($"The time step has shrunk to nothing at time {state.Time:G6}, where the solution ")
+                    + Invariant($"may blow up. {cause} Use an earlier end, or another method.")
             );
         };
     }
@@ -213,9 +212,9 @@ internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, doubl
                 .FirstOrDefault(h => !Grows(h));
             double growth = tableau.Amplification(step * stiffest);
             throw new SolveException(
-                Invariant(
-                    $"The time step {step:G3} is beyond the stability limit: each step would multiply the stiffest mode by {growth:G3}. Use a step below {stable:G2}, or an implicit stepper."
-                )
+                Invariant($"The time step {step:G3} is beyond the stability limit: each step would multiply ")
+                    + Invariant($"the stiffest mode by {growth:G3}. ")
+                    + Invariant($"Use a step below {stable:G2}, or an implicit stepper.")
             );
         }
     }
