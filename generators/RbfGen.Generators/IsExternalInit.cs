@@ -1,4 +1,4 @@
 namespace System.Runtime.CompilerServices;
 
-/// <summary>Lets records compile for netstandard2.0.</summary>
+/// <summary>This class lets records compile for netstandard2.0.</summary>
 internal static class IsExternalInit;

@@ -6,7 +6,8 @@ using RbfGen.Generators.Emit;
 namespace RbfGen.Generators;
 
 /// <summary>
-/// Generates the code of kernels, operators, and particular and exact solutions: syntax, then a model, then source.
+/// This class generates the code of kernels, operators, and particular and exact solutions: syntax, then a model, then
+/// source.
 /// </summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class RbfGenerator : IIncrementalGenerator

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen.Cli;
 
-/// <summary>Finds the column of a table of queries that goes with each coordinate of the data.</summary>
+/// <summary>This class finds the column of a table of queries that goes with each coordinate of the data.</summary>
 internal static partial class AxisPairing
 {
     /// <summary>
@@ -56,7 +56,7 @@ internal static partial class AxisPairing
         return chosen;
     }
 
-    /// <summary>The columns of numbers, if there is just one for each axis.</summary>
+    /// <summary>Returns the columns of numbers, if there is just one for each axis.</summary>
     private static int[]? InOrder(RawTable queries, int dimension)
     {
         int[] all = [.. Enumerable.Range(0, queries.Cells.ColumnCount)];
@@ -69,7 +69,7 @@ internal static partial class AxisPairing
         return Array.Find(guesses, columns => columns.Length == dimension);
     }
 
-    /// <summary>The one free column whose name means the same axis, or -1.</summary>
+    /// <summary>Returns the one free column whose name means the same axis, or -1.</summary>
     private static int WithSameRole(Table table, string axis, int[] taken)
     {
         string? role = Role(axis);
@@ -84,7 +84,7 @@ internal static partial class AxisPairing
     }
 
     /// <summary>
-    /// Whether the queries have one more of x, y and z than the data. They are then never cut to fit.
+    /// Tells whether the queries have one more of x, y and z than the data. They are then never cut to fit.
     /// </summary>
     private static bool HasFurtherAxis(RawTable queries, int[] paired, IReadOnlyList<string> dataNames)
     {
@@ -100,7 +100,8 @@ internal static partial class AxisPairing
     }
 
     /// <summary>
-    /// With any usual prefix, and any unit or suffix after it, as in UTM_E, POINT_X, Ylocation and "Easting (m)".
+    /// Matches an axis's name, with any usual prefix, and any unit or suffix after it, as in UTM_E, POINT_X, Ylocation
+    /// and "Easting (m)".
     /// </summary>
     [GeneratedRegex(
         """

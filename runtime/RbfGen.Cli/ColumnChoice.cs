@@ -1,12 +1,13 @@
 namespace RbfGen.Cli;
 
-/// <summary>The columns of a table that are coordinates, and those that are values, counted from 0.</summary>
+/// <summary>These are the columns of a table that are coordinates, and those that are values, counted from 0.</summary>
 internal sealed record ColumnChoice(int[] Axes, int[] Values)
 {
     public int[] All => [.. Axes, .. Values];
 
     /// <summary>
-    /// The columns that --coords and --values name. By default the last is the value, and the others are coordinates.
+    /// Returns the columns that --coords and --values name. By default the last is the value, and the others are
+    /// coordinates.
     /// </summary>
     public static ColumnChoice Of(Table table, int[]? axes, int[]? values)
     {
@@ -32,7 +33,7 @@ internal sealed record ColumnChoice(int[] Axes, int[] Values)
     }
 
     /// <summary>
-    /// The columns in a flag's list, which is parted at commas unless the whole of it is one column's name.
+    /// Returns the columns in a flag's list, which is parted at commas unless the whole of it is one column's name.
     /// </summary>
     public static int[]? Listed(Table table, string? list)
     {

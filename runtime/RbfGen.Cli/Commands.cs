@@ -6,7 +6,7 @@ using Microsoft.FSharp.Core;
 
 namespace RbfGen.Cli;
 
-/// <summary>The commands behind the scripts.</summary>
+/// <summary>These are the commands behind the scripts.</summary>
 public static class Commands
 {
     private const int BadInput = 2;
@@ -113,7 +113,7 @@ public static class Commands
         }
     }
 
-    /// <summary>The message, without the name of a C# parameter.</summary>
+    /// <summary>Returns the message, without the name of a C# parameter.</summary>
     internal static string Describe(Exception failure)
     {
         if (failure is ArgumentException { ParamName: { } name })

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen.Cli;
 
-/// <summary>The points and values to fit.</summary>
+/// <summary>These are the points and values to fit.</summary>
 /// <param name="Source">What messages call it.</param>
 /// <param name="Points">The coordinates.</param>
 /// <param name="Values">A row for each point.</param>
@@ -10,10 +10,10 @@ namespace RbfGen.Cli;
 /// <param name="Table">The file, if there is one.</param>
 internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Values, string[] Names, Table? Table)
 {
-    /// <summary>The columns of the file that were taken.</summary>
+    /// <summary>Gets the columns of the file that were taken.</summary>
     public ColumnChoice? Columns { get; private init; }
 
-    /// <summary>What was noticed in the file.</summary>
+    /// <summary>Gets what was noticed in the file.</summary>
     public string[] Warnings { get; private init; } = [];
 
     /// <param name="raw">The file.</param>
@@ -60,7 +60,7 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         };
     }
 
-    /// <summary>Franke's function at Halton points.</summary>
+    /// <summary>Returns Franke's function at Halton points.</summary>
     public static DataSet Sample(int count, int start)
     {
         var points = PointSet.Halton(count, 2, start);

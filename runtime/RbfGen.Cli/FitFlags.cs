@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace RbfGen.Cli;
 
-/// <summary>The flags of every command that fits a table.</summary>
+/// <summary>These are the flags of every command that fits a table.</summary>
 internal abstract class FitFlags : Flags
 {
     private readonly string usualKernel;
@@ -119,7 +119,7 @@ internal abstract class FitFlags : Flags
         );
     }
 
-    /// <summary>The flags that describe a new fit, and so cannot go with a saved one.</summary>
+    /// <summary>Gets the flags that describe a new fit, and so cannot go with a saved one.</summary>
     protected Option[] OfTheFit =>
         [
             values,

@@ -1,7 +1,7 @@
 namespace RbfGen.Cli;
 
 /// <summary>
-/// Draws a fit's first column: a curve, a map, or a map of the section through the middle of the data.
+/// This class draws a fit's first column: a curve, a map, or a map of the section through the middle of the data.
 /// </summary>
 internal static class FitPicture
 {

@@ -1,7 +1,7 @@
 namespace RbfGen.Cli;
 
 /// <summary>
-/// The fit that a command's flags ask for. The members are the arguments of <see cref="Interpolant"/>'s Fit.
+/// This is the fit that a command's flags ask for. The members are the arguments of <see cref="Interpolant"/>'s Fit.
 /// </summary>
 internal sealed record FitSettings(
     KernelChoice Kernel,
@@ -11,7 +11,7 @@ internal sealed record FitSettings(
     FitOptions Options
 )
 {
-    /// <summary>Whether the user has left the method to the program.</summary>
+    /// <summary>Tells whether the user has left the method to the program.</summary>
     public bool HasNoMethod => Options.Method == FitMethod.Automatic;
 
     public FitSettings By(FitMethod method) => this with { Options = Options with { Method = method } };

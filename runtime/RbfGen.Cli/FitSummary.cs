@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen.Cli;
 
-/// <summary>Tells the user what was fitted, how well, and what is doubtful.</summary>
+/// <summary>This class tells the user what was fitted, how well, and what is doubtful.</summary>
 /// <param name="fit">The fit.</param>
 /// <param name="names">The names of its coordinates and values.</param>
 /// <param name="settings">The flags.</param>
@@ -71,7 +71,7 @@ internal sealed class FitSummary(
         return settings.IsSample ? "sample (Franke's function)" : $"{values} over {space}";
     }
 
-    /// <summary>A warning if a column's values leave the range of its data by more than that range.</summary>
+    /// <summary>Returns a warning if a column's values leave the range of its data by more than that range.</summary>
     private string? FarOutside(int column, string name, double[] values)
     {
         ColumnGroup group = fit.Groups.First(group => group.Columns.Contains(column));

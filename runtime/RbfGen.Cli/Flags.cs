@@ -4,7 +4,7 @@ using System.Globalization;
 
 namespace RbfGen.Cli;
 
-/// <summary>The value of a flag that takes the word auto as well as numbers.</summary>
+/// <summary>This is the value of a flag that takes the word auto as well as numbers.</summary>
 /// <param name="Numbers">The numbers. There are none for auto.</param>
 internal sealed record Automatic(double[] Numbers)
 {
@@ -12,7 +12,8 @@ internal sealed record Automatic(double[] Numbers)
 }
 
 /// <summary>
-/// Declares the flags of a command. Each is parsed into its type, in any culture alike, with an error that names it.
+/// This class declares the flags of a command. Each is parsed into its type, in any culture alike, with an error that
+/// names it.
 /// </summary>
 internal abstract class Flags(string name, string description)
 {
@@ -24,7 +25,7 @@ internal abstract class Flags(string name, string description)
     protected static bool IsGiven(ParseResult parsed, Option flag) => parsed.GetResult(flag) is { Implicit: false };
 
     /// <summary>
-    /// The list that a flag gives, or null if it is absent. The parser's own default would be an empty list.
+    /// Returns the list that a flag gives, or null if it is absent. The parser's own default would be an empty list.
     /// </summary>
     protected static T[]? ListOf<T>(ParseResult parsed, Option<T[]?> flag) =>
         IsGiven(parsed, flag) ? parsed.GetValue(flag) : null;
@@ -37,7 +38,7 @@ internal abstract class Flags(string name, string description)
         }
     }
 
-    /// <summary>The numbers between some separators, or null if any is not one that is accepted.</summary>
+    /// <summary>Returns the numbers between some separators, or null if any is not one that is accepted.</summary>
     protected static double[]? ParseNumbers(string text, Func<double, bool> accepts, params char[] separators)
     {
         static double Parse(string part) =>

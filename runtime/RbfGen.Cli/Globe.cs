@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen.Cli;
 
-/// <summary>Latitudes and longitudes in tables, grids and maps.</summary>
+/// <summary>These are latitudes and longitudes in tables, grids and maps.</summary>
 internal static partial class Globe
 {
     /// <summary>A map has this many tiles of latitude, each three quarters of a degree.</summary>
@@ -29,7 +29,7 @@ internal static partial class Globe
         return ColumnChoice.Of(table, axes, values);
     }
 
-    /// <summary>The same data at unit vectors.</summary>
+    /// <summary>Returns the same data at unit vectors.</summary>
     public static DataSet Lift(DataSet data) =>
         data with
         {
@@ -63,7 +63,7 @@ internal static partial class Globe
         return Sphere.FromDegrees(latitudes, longitudes);
     }
 
-    /// <summary>The middles of cells that tile the globe.</summary>
+    /// <summary>Returns the middles of cells that tile the globe.</summary>
     public static Queries Tiles(int across, int down)
     {
         double[] last = [180 - 180.0 / across, 90 - 90.0 / down];

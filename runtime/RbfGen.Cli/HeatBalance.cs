@@ -1,8 +1,8 @@
 namespace RbfGen.Cli;
 
 /// <summary>
-/// The heat that enters a solid by its source and through each region. Nothing forces these to balance, so their sum
-/// checks the solution.
+/// This is the heat that enters a solid by its source and through each region. Nothing forces these to balance, so
+/// their sum checks the solution.
 /// </summary>
 internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double conductivity, double source)
 {
@@ -60,7 +60,7 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
             ? 0
             : source * u.Nodes.Weights().Zip(u.Nodes.Points.Map(share), (weight, part) => weight * part).Sum();
 
-    /// <summary>The integral of a share of what a region's condition lets in.</summary>
+    /// <summary>Returns the integral of a share of what a region's condition lets in.</summary>
     private double Given(int region, Func<Point, double> share)
     {
         double[] values = regions[region].Values;
@@ -74,10 +74,10 @@ internal sealed class HeatBalance(Solution u, HeatSetting[] regions, double cond
     }
 
     /// <summary>
-    /// The gradient is singular at a fixed region's rim, so the heat is counted where it crosses a layer further in
-    /// (Babuska and Miller, "The post-processing approach in the finite element method", 1984). For a v that falls from
-    /// 1 on the region to 0, it is the integral of k grad T . grad v, less the share v of all other heat. Fixed regions
-    /// that touch leave no room for a layer.
+    /// Returns the heat that enters through a fixed region. The gradient is singular at a fixed region's rim, so the
+    /// heat is counted where it crosses a layer further in (Babuska and Miller, "The post-processing approach in the
+    /// finite element method", 1984). For a v that falls from 1 on the region to 0, it is the integral of k grad T .
+    /// grad v, less the share v of all other heat. Fixed regions that touch leave no room for a layer.
     /// </summary>
     private double Conducted(int region)
     {

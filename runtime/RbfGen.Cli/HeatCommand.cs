@@ -3,7 +3,9 @@ using RbfGen.CompilerServices;
 
 namespace RbfGen.Cli;
 
-/// <summary>Solves steady heat conduction in a solid, writes the temperature, and prints the heat balance.</summary>
+/// <summary>
+/// This class solves steady heat conduction in a solid, writes the temperature, and prints the heat balance.
+/// </summary>
 internal static partial class HeatCommand
 {
     private const string Insulated = "insulated";
@@ -111,8 +113,8 @@ internal static partial class HeatCommand
         };
 
     /// <summary>
-    /// A flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of some tens
-    /// of degrees.
+    /// Returns a flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of
+    /// some tens of degrees.
     /// </summary>
     private static HeatSetting[] Usual(Domain domain, double conductivity, TextWriter messages)
     {
@@ -157,7 +159,7 @@ internal static partial class HeatCommand
         return nodes;
     }
 
-    /// <summary>A smooth solution that varies along every axis of a part.</summary>
+    /// <summary>This is a smooth solution that varies along every axis of a part.</summary>
     [ExactSolution]
     private readonly partial record struct Ripple(double Size, double X, double Y, double Z)
     {

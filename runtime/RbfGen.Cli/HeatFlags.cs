@@ -3,7 +3,7 @@ using System.CommandLine.Parsing;
 
 namespace RbfGen.Cli;
 
-/// <summary>What the heat command is asked to do.</summary>
+/// <summary>This holds what the heat command is asked to do.</summary>
 /// <param name="Solid">The part.</param>
 /// <param name="ConditionsFile">A file of settings, which come before the others.</param>
 /// <param name="Settings">Those that flags gave, in their order.</param>
@@ -19,7 +19,7 @@ internal sealed record HeatJob(
     string Out
 );
 
-/// <summary>The flags of the heat command.</summary>
+/// <summary>These are the flags of the heat command.</summary>
 internal sealed class HeatFlags : SolidFlags
 {
     private const string Description =
@@ -73,7 +73,7 @@ internal sealed class HeatFlags : SolidFlags
             parsed.GetValue(outPath) ?? "heat.vtu"
         );
 
-    /// <summary>In the order of the command line.</summary>
+    /// <summary>Lists the settings that flags give, in the order of the command line.</summary>
     private IEnumerable<HeatSetting> Flagged(ParseResult parsed)
     {
         List<Token> all = [.. parsed.Tokens];

@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// One setting of the heat command, from a flag or from a line of a file: a keyword, for a condition a region, and
-/// numbers.
+/// This is one setting of the heat command, from a flag or from a line of a file: a keyword, for a condition a region,
+/// and numbers.
 /// </summary>
 internal sealed partial record HeatSetting(string Keyword, string Region, double[] Values)
 {
@@ -22,7 +22,7 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
 
     public static IEnumerable<string> Keywords => Forms.Keys;
 
-    /// <summary>Where it was given, for messages.</summary>
+    /// <summary>Gets where it was given, for messages.</summary>
     public string Origin { get; private init; } = "";
 
     public bool IsCondition => HasRegion(Keyword);
@@ -85,8 +85,8 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     }
 
     /// <summary>
-    /// The test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined by
-    /// "and".
+    /// Returns the test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined
+    /// by "and".
     /// </summary>
     public Func<Point, bool> Test(Domain domain)
     {
@@ -110,7 +110,7 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     [GeneratedRegex(@"^(?<normal>n)?(?<axis>[xyz])\s*(?<relation>[<>])=?\s*(?<limit>\S+)$")]
     private static partial Regex Comparison();
 
-    /// <summary>The faces at one end of the bounding box, that look outwards to within about 45 degrees.</summary>
+    /// <summary>Tests for the faces at one end of the bounding box that look that way.</summary>
     private static Func<Point, bool> End(Domain domain, int axis, bool isUpper)
     {
         const double Facing = 0.7,

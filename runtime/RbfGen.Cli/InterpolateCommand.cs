@@ -4,7 +4,7 @@ using static RbfGen.Cli.Commands;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// Reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.
+/// This class reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.
 /// </summary>
 /// <param name="settings">The flags.</param>
 /// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
@@ -145,7 +145,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         }
     }
 
-    /// <summary>A column for each value, and then one for each component of any gradients.</summary>
+    /// <summary>Returns a column for each value, and then one for each component of any gradients.</summary>
     private List<(string Name, double[] Values)> Evaluate(Interpolant fit, Queries queries, string[] names)
     {
         static IEnumerable<(string, double[])> Named(IEnumerable<string> headers, Matrix<double> columns)

@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace RbfGen.Cli;
 
-/// <summary>What the interpolate command is asked to do. The members are named after its flags.</summary>
+/// <summary>This holds what the interpolate command is asked to do. The members are named after its flags.</summary>
 internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit)
 {
     public string? At { get; init; }
@@ -36,7 +36,7 @@ internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit)
     public bool WritesEsriGrid => ResultFile.Ending(Out) == ".asc";
 }
 
-/// <summary>The flags of the interpolate command.</summary>
+/// <summary>These are the flags of the interpolate command.</summary>
 internal sealed class InterpolateFlags : FitFlags
 {
     private readonly Option<string?> at,

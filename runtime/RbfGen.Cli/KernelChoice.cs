@@ -1,6 +1,6 @@
 namespace RbfGen.Cli;
 
-/// <summary>The kernel that the flags ask for.</summary>
+/// <summary>This is the kernel that the flags ask for.</summary>
 /// <param name="Name">Its name, which counts only if there is no formula.</param>
 /// <param name="Formula">Its formula, if one was given.</param>
 /// <param name="Epsilon">Its shape parameter, if one was given.</param>
@@ -30,7 +30,7 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
 
     public static IEnumerable<IKernel> SciPys => OfSciPy.Select(known => known.Kernel);
 
-    /// <summary>The flags that would choose a kernel of <see cref="SciPys"/>.</summary>
+    /// <summary>Returns the flags that would choose a kernel of <see cref="SciPys"/>.</summary>
     public static string Spell(IKernel kernel)
     {
         string name = OfSciPy.First(known => known.Kernel.GetType() == kernel.GetType()).Name;
@@ -40,7 +40,8 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
     }
 
     /// <summary>
-    /// The kernel, and what r is still to be multiplied by: the epsilon of a kernel that has no parameter for it.
+    /// Returns the kernel, and what r is still to be multiplied by: the epsilon of a kernel that has no parameter for
+    /// it.
     /// </summary>
     public (IKernel Kernel, double Stretch) For(int dimension)
     {

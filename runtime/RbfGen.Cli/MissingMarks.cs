@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace RbfGen.Cli;
 
-/// <summary>The numbers and words that --missing names, and the search for those that it should have named.</summary>
+/// <summary>
+/// These are the numbers and words that --missing names, and the search for those that it should have named.
+/// </summary>
 internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
 {
     /// <summary>
@@ -28,8 +30,8 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
     }
 
     /// <summary>
-    /// The table without the marked rows. A mark in one of several value columns empties that cell alone, unless they
-    /// are the components of one vector.
+    /// Returns the table without the marked rows. A mark in one of several value columns empties that cell alone,
+    /// unless they are the components of one vector.
     /// </summary>
     public Table Apply(Table table, ColumnChoice choice, bool isVector)
     {
@@ -92,7 +94,9 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
         }
     }
 
-    /// <summary>A message about the first row whose label says that it sums up others, if there is one.</summary>
+    /// <summary>
+    /// Returns a message about the first row whose label says that it sums up others, if there is one.
+    /// </summary>
     public static string? SummaryRow(Table table)
     {
         // A label that most rows have, such as the name of a statistic, marks nothing out.
@@ -110,7 +114,7 @@ internal sealed partial record MissingMarks(double[] Numbers, string[] Words)
             + $"measurement. To leave it out, use --missing \"{text}\".";
     }
 
-    /// <summary>A run of nines, an end of the 16-bit integers, or a huge number.</summary>
+    /// <summary>Returns a run of nines, an end of the 16-bit integers, or a huge number.</summary>
     private static bool LooksLikeMark(double value) =>
         Math.Abs(value) >= Huge
         || (Math.Abs(value) >= 99 && UsualMark().IsMatch(value.ToString("0.####", CultureInfo.InvariantCulture)));

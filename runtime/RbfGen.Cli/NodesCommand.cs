@@ -2,10 +2,10 @@ using System.CommandLine;
 
 namespace RbfGen.Cli;
 
-/// <summary>What the nodes command is asked to do.</summary>
+/// <summary>This holds what the nodes command is asked to do.</summary>
 internal sealed record NodesSettings(SolidSettings Solid, NodeOptions Options, string? Out, string? Plot);
 
-/// <summary>The flags of the nodes command.</summary>
+/// <summary>These are the flags of the nodes command.</summary>
 internal sealed class NodesFlags : SolidFlags
 {
     private readonly Option<NodeGenerator?> generator;
@@ -47,7 +47,7 @@ internal sealed class NodesFlags : SolidFlags
     }
 }
 
-/// <summary>Fills a solid with nodes, reports their quality, and writes them.</summary>
+/// <summary>This class fills a solid with nodes, reports their quality, and writes them.</summary>
 internal static class NodesCommand
 {
     public static void Run(NodesSettings settings, TextWriter output, TextWriter messages)

@@ -1,6 +1,6 @@
 namespace RbfGen.Cli;
 
-/// <summary>Checks the files that a command will write, before it does any work.</summary>
+/// <summary>This class checks the files that a command will write, before it does any work.</summary>
 internal static class OutputFiles
 {
     /// <summary>

@@ -1,22 +1,22 @@
 namespace RbfGen.Cli;
 
-/// <summary>Where to evaluate.</summary>
+/// <summary>This says where to evaluate.</summary>
 /// <param name="Points">The points.</param>
 /// <param name="Names">Of their coordinates.</param>
 /// <param name="Grid">The grid that they form, if they do.</param>
 /// <param name="Known">True values of the first column to compare with, if the file has them.</param>
 internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = null, double[]? Known = null)
 {
-    /// <summary>The points as the fit takes them.</summary>
+    /// <summary>Gets the points as the fit takes them.</summary>
     public PointSet Places { get; init; } = Points;
 
-    /// <summary>The file that they came from.</summary>
+    /// <summary>Gets the file that they came from.</summary>
     public Table? Table { get; private init; }
 
-    /// <summary>The file's other columns, as they stand in it.</summary>
+    /// <summary>Gets the file's other columns, as they stand in it.</summary>
     public (string Name, string[] Cells)[] Carried { get; private init; } = [];
 
-    /// <summary>What was noticed in the file.</summary>
+    /// <summary>Gets what was noticed in the file.</summary>
     public string[] Warnings { get; private init; } = [];
 
     /// <param name="path">The file.</param>
@@ -73,7 +73,7 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         };
     }
 
-    /// <summary>The numbers of a column that has the value's name, if it holds nothing else.</summary>
+    /// <summary>Returns the numbers of a column that has the value's name, if it holds nothing else.</summary>
     private static double[]? KnownValues(RawTable raw, int[] axes, string name)
     {
         if (

@@ -1,6 +1,8 @@
 namespace RbfGen.Cli;
 
-/// <summary>Finds where the interpolate command evaluates: on a grid, at the points of a file, or nowhere.</summary>
+/// <summary>
+/// This class finds where the interpolate command evaluates: on a grid, at the points of a file, or nowhere.
+/// </summary>
 internal static class QueryChoice
 {
     /// <summary>

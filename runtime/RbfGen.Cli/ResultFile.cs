@@ -1,6 +1,6 @@
 namespace RbfGen.Cli;
 
-/// <summary>Writes the fit's values at the queries, in the format that the ending of --out names.</summary>
+/// <summary>This class writes the fit's values at the queries, in the format that the ending of --out names.</summary>
 internal static class ResultFile
 {
     /// <summary>Endings that promise a format which is not written. Any ending that promises none gets CSV.</summary>

@@ -2,13 +2,13 @@ using System.CommandLine;
 
 namespace RbfGen.Cli;
 
-/// <summary>The solid that a command works on, and how finely it is filled.</summary>
+/// <summary>This is the solid that a command works on, and how finely it is filled.</summary>
 /// <param name="Path">An STL or OBJ file, or null for a sample.</param>
 /// <param name="Spacing">The distance between nodes, if it was given.</param>
 /// <param name="Count">Otherwise, about the number of nodes.</param>
 internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
 {
-    /// <summary>What messages call it.</summary>
+    /// <summary>Gets what messages call it.</summary>
     public string Source => Path ?? "the sample";
 
     /// <summary>The sample is a block with a bore.</summary>
@@ -34,7 +34,7 @@ internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
         );
 }
 
-/// <summary>The flags of every command that fills a solid with nodes.</summary>
+/// <summary>These are the flags of every command that fills a solid with nodes.</summary>
 internal abstract class SolidFlags : Flags
 {
     private readonly Argument<string?> shape;

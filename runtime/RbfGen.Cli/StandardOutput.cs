@@ -1,7 +1,8 @@
 namespace RbfGen.Cli;
 
 /// <summary>
-/// Standard output, with one clear error if it is full or closed. After that error it discards what it is given.
+/// This is standard output, with one clear error if it is full or closed. After that error it discards what it is
+/// given.
 /// </summary>
 internal sealed class StandardOutput : Stream
 {

@@ -4,7 +4,8 @@ using System.Text.RegularExpressions;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// Finds the coordinates, and the normal or the signed value, among the columns that scanners and modellers write.
+/// This class finds the coordinates, and the normal or the signed value, among the columns that scanners and modellers
+/// write.
 /// </summary>
 internal static partial class SurfaceColumns
 {
@@ -54,7 +55,7 @@ internal static partial class SurfaceColumns
 
     private static string NameOf(Table table, int column) => table.Names.ElementAtOrDefault(column) ?? "";
 
-    /// <summary>The columns for x, y and z, if just one has each name.</summary>
+    /// <summary>Returns the columns for x, y and z, if just one has each name.</summary>
     private static int[]? OneEach(Table table, Func<char, string> pattern)
     {
         int[] Matching(char axis) =>

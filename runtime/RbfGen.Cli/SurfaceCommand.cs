@@ -3,7 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// Fits signed values, or points with normals, and writes the closed surface of the solid that they describe.
+/// This class fits signed values, or points with normals, and writes the closed surface of the solid that they
+/// describe.
 /// </summary>
 internal static class SurfaceCommand
 {
@@ -86,7 +87,7 @@ internal static class SurfaceCommand
         };
     }
 
-    /// <summary>A torus of radii 1 and 0.4, with its normals.</summary>
+    /// <summary>Returns a torus of radii 1 and 0.4, with its normals.</summary>
     private static DataSet Sample()
     {
         const double Tube = 0.4;

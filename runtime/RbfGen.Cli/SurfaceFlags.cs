@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace RbfGen.Cli;
 
-/// <summary>What the surface command is asked to do. The members are named after its flags.</summary>
+/// <summary>This holds what the surface command is asked to do. The members are named after its flags.</summary>
 internal sealed record SurfaceSettings(
     TableSettings Table,
     FitSettings Fit,
@@ -15,7 +15,7 @@ internal sealed record SurfaceSettings(
     string? Save
 );
 
-/// <summary>The flags of the surface command.</summary>
+/// <summary>These are the flags of the surface command.</summary>
 internal sealed class SurfaceFlags : FitFlags
 {
     private const double UsualMargin = 0.1;

@@ -1,6 +1,6 @@
 namespace RbfGen.Cli;
 
-/// <summary>How a command reads its data.</summary>
+/// <summary>This says how a command reads its data.</summary>
 /// <param name="Path">The file, or null for a sample.</param>
 /// <param name="Coords">The list of the coordinate columns.</param>
 /// <param name="Values">The list of the value columns.</param>

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace RbfGen;
 
 /// <summary>
-/// One rank's view of an MPI job. Every rank runs the same program, and makes the same calls in the same order: to this
-/// class, and to Named, Solve, Evolve, Export and LargestError on what it returns.
+/// This is one rank's view of an MPI job. Every rank runs the same program, and makes the same calls in the same order:
+/// to this class, and to Named, Solve, Evolve, Export and LargestError on what it returns.
 /// </summary>
 public sealed class Cluster
 {
@@ -22,10 +22,10 @@ public sealed class Cluster
 
     private Cluster(MpiCommunicator communicator) => this.communicator = communicator;
 
-    /// <summary>The number of this process, from 0.</summary>
+    /// <summary>Gets the number of this process, from 0.</summary>
     public int Rank => communicator.Rank;
 
-    /// <summary>The number of processes.</summary>
+    /// <summary>Gets the number of processes.</summary>
     public int Count => communicator.Count;
 
     /// <summary>
@@ -63,7 +63,7 @@ public sealed class Cluster
     public NodeSet Fill(Domain domain, double spacing, NodeOptions? options = null) =>
         Fill(domain, Spacing.Of(spacing), options);
 
-    /// <summary>The same, with a spacing that is a function of position.</summary>
+    /// <summary>Does the same, with a spacing that is a function of position.</summary>
     public NodeSet Fill(Domain domain, Func<Point, double> spacing, NodeOptions? options = null) =>
         Fill(domain, Spacing.Of(spacing), options);
 
@@ -90,8 +90,8 @@ public sealed class Cluster
     }
 
     /// <summary>
-    /// A solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere, and
-    /// there may be none.
+    /// Returns a solution on shared nodes, or an operator applied to it, at this rank's targets. They may lie anywhere,
+    /// and there may be none.
     /// </summary>
     public double[] Evaluate(Solution solution, PointSet targets, Op? op = null)
     {
@@ -107,8 +107,8 @@ public sealed class Cluster
     }
 
     /// <summary>
-    /// The partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of the
-    /// data, and keeps the patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
+    /// Returns the partition of unity of all the ranks' data, as one process would fit it. Each rank brings any part of
+    /// the data, and keeps the patches of one box. The arguments are those of <see cref="Interpolant"/>'s Fit.
     /// </summary>
     public ClusterFit Fit(
         PointSet points,
@@ -133,10 +133,10 @@ public sealed class Cluster
                 }
             ));
 
-    /// <summary>The sum of every rank's number.</summary>
+    /// <summary>Returns the sum of every rank's number.</summary>
     public double Sum(double value) => communicator.Sum(value);
 
-    /// <summary>The largest of every rank's number; infinite if one is NaN.</summary>
+    /// <summary>Returns the largest of every rank's number; infinite if one is NaN.</summary>
     public double Max(double value) => communicator.Max(double.IsNaN(value) ? double.PositiveInfinity : value);
 
     /// <summary>
@@ -163,8 +163,8 @@ public sealed class Cluster
     }
 
     /// <summary>
-    /// It runs as an exception filter: freeing PETSc's objects waits for all ranks, so the job must end before the
-    /// stack unwinds.
+    /// Reports a failure, and ends the job. It runs as an exception filter: freeing PETSc's objects waits for all
+    /// ranks, so the job must end before the stack unwinds.
     /// </summary>
     private static bool Abort(
         Exception failure,

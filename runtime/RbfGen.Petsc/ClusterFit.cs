@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A partition of unity whose patches are spread over the ranks.</summary>
+/// <summary>This is a partition of unity whose patches are spread over the ranks.</summary>
 public sealed class ClusterFit
 {
     /// <summary>The first margin is this many widths of a patch of evenly spread points.</summary>
@@ -20,19 +20,20 @@ public sealed class ClusterFit
         this.own = own;
     }
 
-    /// <summary>Of this rank's points and their halo.</summary>
+    /// <summary>Gets the report of this rank's points and their halo.</summary>
     public FitReport Report => own.Report;
 
     /// <summary>
-    /// The fit, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be none.
-    /// Every rank must call it.
+    /// Returns the fit, or an operator applied to it, at this rank's targets. They may lie anywhere, and there may be
+    /// none. Every rank must call it.
     /// </summary>
     public double[] Evaluate(PointSet targets, Op? op = null, CancellationToken cancellation = default) =>
         boxes.AtOwners(targets, near => own.Evaluate(near, op, cancellation: cancellation));
 
     /// <summary>
-    /// The cells depend only on the bounds of all the data and on the points near them. So each rank fits a region
-    /// round its box, and widens it until every patch that reaches the box has found its true nearest points.
+    /// Fits the points of all ranks. The cells depend only on the bounds of all the data and on the points near them.
+    /// So each rank fits a region round its box, and widens it until every patch that reaches the box has found its
+    /// true nearest points.
     /// </summary>
     internal static ClusterFit Of(
         Communicator communicator,

@@ -3,7 +3,7 @@ using static RbfGen.PetscLibrary;
 
 namespace RbfGen;
 
-/// <summary>A KSP on this process's rows: alone, or with those of the other ranks.</summary>
+/// <summary>This is a KSP on this process's rows: alone, or with those of the other ranks.</summary>
 internal sealed unsafe class KspSolver : VectorSolver
 {
     private const int Determine = -1;
@@ -119,7 +119,8 @@ internal sealed unsafe class KspSolver : VectorSolver
     public override int Iterations => iterations;
 
     /// <summary>
-    /// A lower bound: the rows have unit size, so it is the most that a solution has exceeded its right-hand side.
+    /// Returns a lower bound: the rows have unit size, so it is the most that a solution has exceeded its right-hand
+    /// side.
     /// </summary>
     public override double EstimateCondition() => growth;
 
@@ -187,7 +188,7 @@ internal sealed unsafe class KspSolver : VectorSolver
     }
 
     /// <summary>
-    /// PETSc's own options, or a copy of them with a solver's; and the defaults that they leave open.
+    /// Returns PETSc's own options, or a copy of them with a solver's; and the defaults that they leave open.
     /// </summary>
     private static nint Database(PetscLibrary library, string options)
     {

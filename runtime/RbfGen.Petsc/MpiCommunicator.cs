@@ -2,7 +2,7 @@ using static RbfGen.PetscLibrary;
 
 namespace RbfGen;
 
-/// <summary>The ranks of MPI_COMM_WORLD.</summary>
+/// <summary>These are the ranks of MPI_COMM_WORLD.</summary>
 internal sealed unsafe class MpiCommunicator : Communicator
 {
     private readonly MpiHandles mpi;
@@ -67,7 +67,7 @@ internal sealed unsafe class MpiCommunicator : Communicator
         return [0, .. counts.Select(count => total += count)];
     }
 
-    /// <summary>A PetscSF, which talks only to the ranks that it needs.</summary>
+    /// <summary>This is a PetscSF, which talks only to the ranks that it needs.</summary>
     private sealed class StarForest : Halo
     {
         private const int CopiesValues = 0;

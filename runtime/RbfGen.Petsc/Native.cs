@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// The functions of PETSc and of the MPI that it links. An MPI handle is an int under MPICH and a pointer under Open
-/// MPI; either is passed in a whole register.
+/// These are the functions of PETSc and of the MPI that it links. An MPI handle is an int under MPICH and a pointer
+/// under Open MPI; either is passed in a whole register.
 /// </summary>
 internal static unsafe partial class Native
 {

@@ -1,11 +1,11 @@
 namespace RbfGen;
 
-/// <summary>PETSc's linear solvers.</summary>
+/// <summary>These are PETSc's linear solvers.</summary>
 public static class Petsc
 {
     /// <summary>
-    /// A solver for <see cref="SolveOptions.Solver"/>, in one process or across ranks. By default it is GMRES with
-    /// hypre's BoomerAMG, or with GAMG where PETSc lacks hypre.
+    /// Returns a solver for <see cref="SolveOptions.Solver"/>, in one process or across ranks. By default it is GMRES
+    /// with hypre's BoomerAMG, or with GAMG where PETSc lacks hypre.
     /// </summary>
     /// <param name="options">
     /// PETSc's own, such as "-pc_type gamg". They override those of the command line and of PETSC_OPTIONS.

@@ -3,7 +3,7 @@ using System.Text;
 
 namespace RbfGen;
 
-/// <summary>Finds, checks and starts PETSc. A process can do so only once.</summary>
+/// <summary>This class finds, checks and starts PETSc. A process can do so only once.</summary>
 internal sealed unsafe class PetscLibrary
 {
     private const string Install =
@@ -45,7 +45,7 @@ internal sealed unsafe class PetscLibrary
 
     public bool HasHypre { get; }
 
-    /// <summary>Those that the user gave at the start.</summary>
+    /// <summary>Gets the options that the user gave at the start.</summary>
     public string Options { get; }
 
     private InvalidRequestException? Fault { get; }
@@ -255,7 +255,7 @@ internal sealed unsafe class PetscLibrary
     }
 }
 
-/// <summary>The constants of mpi.h.</summary>
+/// <summary>These are the constants of mpi.h.</summary>
 internal sealed record MpiHandles(
     nint World,
     nint Self,

@@ -2,7 +2,7 @@ using Microsoft.CodeAnalysis;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>Finds and reads the runtime's attributes.</summary>
+/// <summary>This class finds and reads the runtime's attributes.</summary>
 internal static class Attributes
 {
     public const string RadialKernel = "RbfGen.RadialKernelAttribute";

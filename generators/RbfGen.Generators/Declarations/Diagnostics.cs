@@ -4,7 +4,8 @@ using RbfGen.Generators.Symbolics;
 namespace RbfGen.Generators.Declarations;
 
 /// <summary>
-/// The catalogue of diagnostics. Each message is written where the fault is found, and says what to write instead.
+/// This is the catalogue of diagnostics. Each message is written where the fault is found, and says what to write
+/// instead.
 /// </summary>
 internal static class Diagnostics
 {

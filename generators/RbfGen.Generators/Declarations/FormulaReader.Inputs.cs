@@ -4,7 +4,9 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>The members of a Field and of a Point. A variable of either type holds a name: the field's.</summary>
+/// <summary>
+/// This part holds the members of a Field and of a Point. A variable of either type holds a name: the field's.
+/// </summary>
 internal sealed partial class FormulaReader
 {
     private Formula? Input(ExpressionSyntax node)

@@ -5,7 +5,9 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>Names and calls: parameters, constants, library functions, helpers and other kernels.</summary>
+/// <summary>
+/// This part holds names and calls: parameters, constants, library functions, helpers and other kernels.
+/// </summary>
 internal sealed partial class FormulaReader
 {
     private static readonly string[] Libraries =
@@ -180,7 +182,7 @@ internal sealed partial class FormulaReader
         );
     }
 
-    /// <summary>In the order of the parameters, with names and defaults resolved.</summary>
+    /// <summary>Lists a call's arguments in the order of the parameters, with names and defaults resolved.</summary>
     private Formula[] Arguments(IMethodSymbol method, ArgumentListSyntax list) =>
         [
             .. method.Parameters.Select(parameter =>

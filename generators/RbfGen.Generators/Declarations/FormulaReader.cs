@@ -5,7 +5,9 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>Reads the C# of one method into a formula. Locals are substituted, and helpers are inlined.</summary>
+/// <summary>
+/// This class reads the C# of one method into a formula. Locals are substituted, and helpers are inlined.
+/// </summary>
 internal sealed partial class FormulaReader
 {
     /// <summary>A message quotes at most this much of the user's code.</summary>
@@ -401,6 +403,6 @@ internal sealed partial class FormulaReader
         return text.Length > LongestExcerpt ? text.Substring(0, LongestExcerpt) + "..." : text;
     }
 
-    /// <summary>The declaration that "this" means, with the formulas of its positional parameters.</summary>
+    /// <summary>This is the declaration that "this" means, with the formulas of its positional parameters.</summary>
     private sealed record Instance(INamedTypeSymbol Type, Dictionary<string, Formula> Parameters, Inputs? Inputs);
 }

@@ -4,8 +4,8 @@ using RbfGen.Generators.Symbolics;
 namespace RbfGen.Generators.Declarations;
 
 /// <summary>
-/// Reads [NonlinearOperator] and [ExactSolution] types: formulas in the fields' derivatives, the point and the
-/// parameters.
+/// This class reads [NonlinearOperator] and [ExactSolution] types: formulas in the fields' derivatives, the point and
+/// the parameters.
 /// </summary>
 internal static class FunctionReader
 {
@@ -100,7 +100,7 @@ internal static class FunctionReader
     }
 }
 
-/// <summary>The values that a formula reads, each under a name of its own making.</summary>
+/// <summary>These are the values that a formula reads, each under a name of its own making.</summary>
 internal sealed class Inputs
 {
     public List<Input> All { get; } = [];
@@ -114,7 +114,7 @@ internal sealed class Inputs
 
     public Formula Normal(int axis) => Add(new("", FormattableString.Invariant($"p.Normal[{axis}]")));
 
-    /// <summary>A member of Op, such as Laplacian, applied to a field.</summary>
+    /// <summary>Returns a member of Op, such as Laplacian, applied to a field.</summary>
     public Formula Derivative(string field, string member) =>
         Add(
             new(

@@ -5,7 +5,8 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace RbfGen.Generators.Declarations;
 
 /// <summary>
-/// The generator reads a read-only member's value from its initialiser. These checks prove that it may.
+/// This class refuses members that change after their initialiser. The generator reads a read-only member's value from
+/// its initialiser. These checks prove that it may.
 /// </summary>
 internal static class Initialisers
 {

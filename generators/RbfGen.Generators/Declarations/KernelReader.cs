@@ -3,11 +3,11 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>A kernel's formula in r and in its parameters, which are listed in order.</summary>
+/// <summary>This is a kernel's formula in r and in its parameters, which are listed in order.</summary>
 internal sealed record KernelFormula(Formula Phi, IReadOnlyList<string> Parameters);
 
 /// <summary>
-/// Reads [RadialKernel] and [ParticularSolution] types, from source or from another assembly's metadata.
+/// This class reads [RadialKernel] and [ParticularSolution] types, from source or from another assembly's metadata.
 /// </summary>
 internal sealed class KernelReader(Compilation compilation)
 {
@@ -45,7 +45,7 @@ internal sealed class KernelReader(Compilation compilation)
         return order;
     }
 
-    /// <summary>The formula of <paramref name="type"/>, or null if it is not a kernel.</summary>
+    /// <summary>Returns the formula of <paramref name="type"/>, or null if it is not a kernel.</summary>
     public KernelFormula? FormulaOf(ITypeSymbol? type, SyntaxNode use)
     {
         if (type?.Attribute(Attributes.KernelFormula) is { ConstructorArguments.Length: 2 } stored)

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>A list with value equality.</summary>
+/// <summary>This is a list with value equality.</summary>
 internal sealed class ValueList<T>(IEnumerable<T> items) : IReadOnlyList<T>
 {
     private readonly T[] items = [.. items];
@@ -21,7 +21,7 @@ internal sealed class ValueList<T>(IEnumerable<T> items) : IReadOnlyList<T>
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }
 
-/// <summary>What it takes to declare another part of a user's type.</summary>
+/// <summary>This holds what it takes to declare another part of a user's type.</summary>
 /// <param name="Namespace">Empty for the global namespace.</param>
 /// <param name="Headers">The declarations of the containing types and then of the type, outermost first.</param>
 /// <param name="Name">The type's name, as source spells it.</param>
@@ -44,13 +44,13 @@ internal sealed record TypeShell(
 
 internal abstract record Model(TypeShell Type);
 
-/// <summary>A positional parameter: its name in source, its name in the formula, and its C# type.</summary>
+/// <summary>This is a positional parameter: its name in source, its name in the formula, and its C# type.</summary>
 internal sealed record Parameter(string Member, string Name, string Type);
 
 internal sealed record KernelModel(TypeShell Type, ValueList<Parameter> Parameters, string Formula, int MaxOrder)
     : Model(Type);
 
-/// <summary>A power of the Laplacian, then a partial derivative of the given order along each axis.</summary>
+/// <summary>This is a power of the Laplacian, then a partial derivative of the given order along each axis.</summary>
 internal sealed record DerivativeModel(int Laplacians, ValueList<int> Orders)
 {
     public int Order => 2 * Laplacians + Orders.Sum();
@@ -61,17 +61,17 @@ internal sealed record DerivativeModel(int Laplacians, ValueList<int> Orders)
 /// <param name="TakesPoint">Whether Apply has the Point parameter.</param>
 internal sealed record OperatorModel(TypeShell Type, ValueList<DerivativeModel> Terms, bool TakesPoint) : Model(Type);
 
-/// <summary>A value that a formula reads.</summary>
+/// <summary>This is a value that a formula reads.</summary>
 /// <param name="Name">Its name in the formula.</param>
 /// <param name="Source">The C# that gives it; for a field's derivative, that gives its Op.</param>
 internal sealed record Input(string Name, string Source)
 {
     public bool IsField { get; init; }
 
-    /// <summary>0 for the time, and one more than its axis for a coordinate.</summary>
+    /// <summary>Gets 0 for the time, and one more than its axis for a coordinate.</summary>
     public int? Variable { get; init; }
 }
 
-/// <summary>A nonlinear operator, or an exact solution.</summary>
+/// <summary>This is a nonlinear operator, or an exact solution.</summary>
 internal sealed record FunctionModel(TypeShell Type, ValueList<Input> Inputs, string Formula, int MaxOrder)
     : Model(Type);

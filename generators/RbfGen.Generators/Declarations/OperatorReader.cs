@@ -6,8 +6,9 @@ using RbfGen.Generators.Symbolics;
 namespace RbfGen.Generators.Declarations;
 
 /// <summary>
-/// Proves that Apply is linear in u and lists the derivatives in it. Coefficients are never differentiated, so they may
-/// be any C#: the runtime reads each one by calling Apply with that derivative set to 1 and the others to 0.
+/// This class proves that Apply is linear in u and lists the derivatives in it. Coefficients are never differentiated,
+/// so they may be any C#: the runtime reads each one by calling Apply with that derivative set to 1 and the others to
+/// 0.
 /// </summary>
 internal sealed class OperatorReader(Compilation compilation)
 {

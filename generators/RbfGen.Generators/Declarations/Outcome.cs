@@ -4,14 +4,16 @@ using RbfGen.Generators.Symbolics;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>A location that holds on to no syntax tree, so that the pipeline can cache it.</summary>
+/// <summary>This is a location that holds on to no syntax tree, so that the pipeline can cache it.</summary>
 internal sealed record Place(string Path, TextSpan Span, LinePositionSpan Lines)
 {
     public static Place Of(Location location) =>
         new(location.GetLineSpan().Path, location.SourceSpan, location.GetLineSpan().Span);
 }
 
-/// <summary>A fault of a declaration. One that has no place of its own is shown at the declaration's name.</summary>
+/// <summary>
+/// This is a fault of a declaration. One that has no place of its own is shown at the declaration's name.
+/// </summary>
 internal sealed record Problem(DiagnosticDescriptor Descriptor, Place? Place, string Message)
 {
     public Diagnostic ToDiagnostic(Place declaration)
@@ -21,7 +23,7 @@ internal sealed record Problem(DiagnosticDescriptor Descriptor, Place? Place, st
     }
 }
 
-/// <summary>Ends the reading of a declaration with a diagnostic.</summary>
+/// <summary>This class ends the reading of a declaration with a diagnostic.</summary>
 internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Location location, string message)
     : Exception(message)
 {
@@ -32,7 +34,7 @@ internal sealed class DeclarationException(DiagnosticDescriptor descriptor, Loca
 }
 
 /// <summary>
-/// The result of a step, or the problem that ended it. Nothing but cancellation leaves a step as an exception.
+/// This is the result of a step, or the problem that ended it. Nothing but cancellation leaves a step as an exception.
 /// </summary>
 internal sealed record Outcome<T>(T? Value, Problem? Problem)
     where T : class

@@ -4,7 +4,9 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace RbfGen.Generators.Declarations;
 
-/// <summary>Reads the outline of a declared type: its name, containers, parameters and members' bodies.</summary>
+/// <summary>
+/// This class reads the outline of a declared type: its name, containers, parameters and members' bodies.
+/// </summary>
 internal static class TypeReader
 {
     public static TypeShell Shell(INamedTypeSymbol type)
@@ -111,7 +113,8 @@ internal static class TypeReader
         type?.SpecialType is SpecialType.System_Int32 or SpecialType.System_Int64;
 
     /// <summary>
-    /// The block or expression of a method, local function or property, or the initialiser of a field or property.
+    /// Returns the block or expression of a method, local function or property, or the initialiser of a field or
+    /// property.
     /// </summary>
     public static SyntaxNode? Body(ISymbol member) =>
         ((member as IMethodSymbol)?.PartialImplementationPart ?? member)

@@ -4,13 +4,13 @@ using static System.FormattableString;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Writes the class that describes one piecewise kernel to the runtime: its joints, support and smoothness.
+/// This class writes the class that describes one piecewise kernel to the runtime: its joints, support and smoothness.
 /// </summary>
 internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameters, int maxOrder)
 {
     private readonly LadderEmitter ladder = new(phi, parameters, maxOrder);
 
-    /// <summary>A formula as C#, over an array of the parameters.</summary>
+    /// <summary>Returns a formula as C#, over an array of the parameters.</summary>
     public static string Scalar(Formula formula, IReadOnlyList<string> parameters, string array = "p") =>
         FormulaPrinter.CSharp(formula, name =>
             name == "r" ? name : Invariant($"{array}[{parameters.ToList().IndexOf(name)}]")
@@ -67,7 +67,7 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
         ladder.Write(source, name);
     }
 
-    /// <summary>Whether no rung of this piece can meet 0 / 0 or infinity times 0 away from the origin.</summary>
+    /// <summary>Tells whether no rung of this piece can meet 0 / 0 or infinity times 0 away from the origin.</summary>
     private static bool IsTame(Expr x) =>
         Collector.IsPolynomial(x)
         || x.Kind switch
@@ -107,7 +107,7 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
             _ => piece.Innermost.IsZero ? "0" : "double.PositiveInfinity",
         };
 
-    /// <summary>The smoothness of whichever piece holds at the origin.</summary>
+    /// <summary>Returns the smoothness of whichever piece holds at the origin.</summary>
     private string Smoothness(Piecewise piece)
     {
         if (piece is Split split)

@@ -6,8 +6,8 @@ using static RbfGen.Generators.Emit.SourceWriter;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Writes a formula and its partial derivatives as code on doubles: a nonlinear operator's Jacobian, or an exact
-/// solution's derivatives.
+/// This class writes a formula and its partial derivatives as code on doubles: a nonlinear operator's Jacobian, or an
+/// exact solution's derivatives.
 /// </summary>
 internal static class FunctionEmitter
 {

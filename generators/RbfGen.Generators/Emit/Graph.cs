@@ -4,7 +4,8 @@ using RbfGen.Generators.Symbolics;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Turns expressions into vector operations. Equal operations are made once, and powers of r are taken from s = r^2.
+/// This class turns expressions into vector operations. Equal operations are made once, and powers of r are taken from
+/// s = r^2.
 /// </summary>
 internal sealed class Graph
 {
@@ -131,7 +132,7 @@ internal sealed class Graph
         return Apply("V.Fma", Literal(1), Literal(high), Literal((value - Rational.Exactly(high)).ToDouble()));
     }
 
-    /// <summary>The factors of a product, with all that do not vary gathered in the first.</summary>
+    /// <summary>Returns the factors of a product, with all that do not vary gathered in the first.</summary>
     private List<Node> Operands(Expr product)
     {
         if (!product.Varies)
@@ -209,7 +210,7 @@ internal sealed class Graph
         return x == Expr.R ? Apply("V.Pow", S, Of(exponent / 2)) : Apply("V.Pow", Of(x), Of(exponent));
     }
 
-    /// <summary>x to a whole or half-whole power, by multiplication.</summary>
+    /// <summary>Returns x to a whole or half-whole power, by multiplication.</summary>
     private Node Power(Expr x, Rational exponent)
     {
         bool fromSquare = x == Expr.R && exponent.IsInteger;

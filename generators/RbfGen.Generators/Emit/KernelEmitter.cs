@@ -5,7 +5,8 @@ using static RbfGen.Generators.Emit.SourceWriter;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Writes a kernel's file: the part that makes the user's type an IKernel, then a ladder for each case and table.
+/// This class writes a kernel's file: the part that makes the user's type an IKernel, then a ladder for each case and
+/// table.
 /// </summary>
 internal static class KernelEmitter
 {
@@ -120,7 +121,9 @@ internal static class KernelEmitter
         }
     }
 
-    /// <summary>The sign of lambda and the wave number, whose square the runtime then takes without rounding.</summary>
+    /// <summary>
+    /// Returns the sign of lambda and the wave number, whose square the runtime then takes without rounding.
+    /// </summary>
     private static string Lambda(Expr lambda, string[] names)
     {
         int sign = lambda.IsZero ? 0 : lambda.Coefficient.Sign;

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Writes the mathematics of one piecewise kernel: the struct that computes its rungs.</summary>
+/// <summary>This class writes the mathematics of one piecewise kernel: the struct that computes its rungs.</summary>
 internal sealed class LadderEmitter
 {
     private const int LongestComment = 150;
@@ -34,14 +34,14 @@ internal sealed class LadderEmitter
     }
 
     /// <summary>
-    /// The values that the constructor takes after the parameters, because they are computed as written.
+    /// Gets the values that the constructor takes after the parameters, because they are computed as written.
     /// </summary>
     public List<Expr> Written { get; }
 
-    /// <summary>The edges, whose joints the constructor takes next.</summary>
+    /// <summary>Gets the edges, whose joints the constructor takes next.</summary>
     public List<Edge> Edges { get; }
 
-    /// <summary>The numbers of the tables, which the constructor takes last.</summary>
+    /// <summary>Gets the numbers of the tables, which the constructor takes last.</summary>
     public List<int> Tables { get; }
 
     public Ladder Of(Expr piece) => ladders[piece];

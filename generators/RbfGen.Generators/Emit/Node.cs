@@ -1,7 +1,7 @@
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// One vector operation, or an input. <see cref="Operation"/> is an operator, a method, or the input's text.
+/// This is one vector operation, or an input. <see cref="Operation"/> is an operator, a method, or the input's text.
 /// </summary>
 internal sealed class Node(int id, string operation, Node[] args, bool varies)
 {

@@ -5,8 +5,8 @@ using static RbfGen.Generators.Emit.SourceWriter;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Writes an operator's file: the part that converts the user's type to an Op, and the polynomials P_k of the fused
-/// loop.
+/// This class writes an operator's file: the part that converts the user's type to an Op, and the polynomials P_k of
+/// the fused loop.
 /// </summary>
 internal static class OperatorEmitter
 {

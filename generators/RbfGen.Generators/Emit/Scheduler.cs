@@ -3,7 +3,8 @@ using System.Globalization;
 namespace RbfGen.Generators.Emit;
 
 /// <summary>
-/// Writes a graph as statements. What does not vary becomes a field; what is used twice, or is long, becomes a local.
+/// This class writes a graph as statements. What does not vary becomes a field; what is used twice, or is long, becomes
+/// a local.
 /// </summary>
 internal sealed class Scheduler
 {
@@ -20,11 +21,11 @@ internal sealed class Scheduler
     public IEnumerable<string> FieldDeclaration =>
         fields.Count == 0 ? [] : [$"private readonly V {string.Join(", ", fields.Values)};"];
 
-    /// <summary>For each root in turn, the statements that it adds and the expression of its value.</summary>
+    /// <summary>Returns, for each root in turn, the statements that it adds and the expression of its value.</summary>
     public List<(List<string> Statements, string Value)> Method(IReadOnlyList<Node> roots) =>
         Schedule(roots, hoists: true);
 
-    /// <summary>The constructor's body. Call it after every method.</summary>
+    /// <summary>Returns the constructor's body. Call it after every method.</summary>
     public IEnumerable<string> Constructor() =>
         Schedule([.. fields.Keys], hoists: false)
             .Zip(fields.Values, (step, field) => step.Statements.Append($"{field} = {step.Value};"))

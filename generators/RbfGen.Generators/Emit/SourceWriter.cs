@@ -3,7 +3,7 @@ using RbfGen.Generators.Declarations;
 
 namespace RbfGen.Generators.Emit;
 
-/// <summary>Indented source text.</summary>
+/// <summary>This is indented source text.</summary>
 internal sealed class SourceWriter
 {
     public const string Services = "global::RbfGen.CompilerServices.";

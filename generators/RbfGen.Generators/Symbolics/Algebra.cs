@@ -3,7 +3,9 @@ using static RbfGen.Generators.Symbolics.Signs;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Builds expressions in canonical form: flat, sorted, with like terms and like factors merged.</summary>
+/// <summary>
+/// This class builds expressions in canonical form: flat, sorted, with like terms and like factors merged.
+/// </summary>
 internal static class Algebra
 {
     public static Expr Sum(IEnumerable<Expr> terms)
@@ -113,7 +115,7 @@ internal static class Algebra
     public static Expr Call(string name, params Expr[] args) =>
         Evaluate(name, args) ?? new Expr(Kind.Call, name, default, args);
 
-    /// <summary>The same operation on other operands.</summary>
+    /// <summary>Returns the same operation on other operands.</summary>
     public static Expr Rebuild(Expr like, Expr[] args) =>
         like.Kind switch
         {
@@ -202,7 +204,7 @@ internal static class Algebra
         return root * root == square ? root : null;
     }
 
-    /// <summary>The simpler form of a call, where it has one.</summary>
+    /// <summary>Returns the simpler form of a call, where it has one.</summary>
     private static Expr? Evaluate(string name, Expr[] args)
     {
         Expr x = args[0];

@@ -1,12 +1,15 @@
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Some values must be computed in doubles, step by step as the user wrote them, because one rounding decides them:
-/// 49 / 49 is 1 as a whole number, and 49 * (1 / 49) is 0. The algebra sees such a value as an opaque symbol.
+/// This class keeps values that must not be simplified. Some values must be computed in doubles, step by step as the
+/// user wrote them, because one rounding decides them: 49 / 49 is 1 as a whole number, and 49 * (1 / 49) is 0. The
+/// algebra sees such a value as an opaque symbol.
 /// </summary>
 internal static class AsWritten
 {
-    /// <summary>The value of a formula that is free of r: a number where it can be computed now, or a symbol.</summary>
+    /// <summary>
+    /// Returns the value of a formula that is free of r: a number where it can be computed now, or a symbol.
+    /// </summary>
     public static Expr Value(Formula formula)
     {
         if (Constant(formula) is { } constant && !double.IsNaN(constant) && !double.IsInfinity(constant))
@@ -22,7 +25,9 @@ internal static class AsWritten
 
     public static Formula FormulaOf(Expr symbol) => FormulaParser.ParseWithAnyNames(symbol.Name);
 
-    /// <summary>The truth of a comparison of constants, or null where it must wait for the parameters.</summary>
+    /// <summary>
+    /// Returns the truth of a comparison of constants, or null where it must wait for the parameters.
+    /// </summary>
     public static bool? Truth(Formula comparison)
     {
         if (Constant(comparison.Args[0]) is not { } left || Constant(comparison.Args[1]) is not { } right)

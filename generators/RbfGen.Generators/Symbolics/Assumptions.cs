@@ -1,19 +1,21 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>The comparisons of parameters that one case of a formula takes to be true or false.</summary>
+/// <summary>These are the comparisons of parameters that one case of a formula takes to be true or false.</summary>
 internal sealed class Assumptions
 {
     private readonly Dictionary<string, bool> truths = [];
     private readonly List<Formula> conditions = [];
     private Formula? open;
 
-    /// <summary>The conditions that select this case at run time. All of them hold.</summary>
+    /// <summary>Gets the conditions that select this case at run time. All of them hold.</summary>
     public IReadOnlyList<Formula> Conditions => conditions;
 
-    /// <summary>Whether a comparison was met that this case does not decide, so that the case must be split.</summary>
+    /// <summary>
+    /// Tells whether a comparison was met that this case does not decide, so that the case must be split.
+    /// </summary>
     public bool IsOpen => open is not null;
 
-    /// <summary>The narrower case in which the open comparison has the given truth.</summary>
+    /// <summary>Returns the narrower case in which the open comparison has the given truth.</summary>
     public Assumptions With(bool truth)
     {
         var narrower = new Assumptions();
@@ -31,7 +33,9 @@ internal sealed class Assumptions
     public bool IsPositive(Expr x) =>
         Signs.IsPositive(x) || (!Signs.IsNonPositive(x) && Holds("<", Formula.Number(0), Formula.From(x)));
 
-    /// <summary>Whether the comparison holds in this case. An undecided one is noted, and taken to hold.</summary>
+    /// <summary>
+    /// Tells whether the comparison holds in this case. An undecided one is noted, and taken to hold.
+    /// </summary>
     public bool Holds(string relation, Formula left, Formula right)
     {
         switch (relation)

@@ -3,7 +3,8 @@ using System.Runtime.ExceptionServices;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Bounds the symbolic work on one declaration. It counts steps, not time, so every machine draws the same line.
+/// This class bounds the symbolic work on one declaration. It counts steps, not time, so every machine draws the same
+/// line.
 /// </summary>
 internal static class Budget
 {

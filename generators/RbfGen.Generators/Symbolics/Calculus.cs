@@ -2,7 +2,7 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Symbolic differentiation.</summary>
+/// <summary>This class differentiates expressions symbolically.</summary>
 internal static class Calculus
 {
     /// <summary>
@@ -58,7 +58,7 @@ internal static class Calculus
             };
     }
 
-    /// <summary>The derivative of a call in its last argument.</summary>
+    /// <summary>Returns the derivative of a call in its last argument.</summary>
     private static Expr Outer(Expr f)
     {
         Expr x = f.Args[f.Args.Length - 1];

@@ -3,14 +3,14 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// The simplifier. It writes an expression as a sum of groups, each a product of functions and a polynomial in r, so
-/// that powers of r cancel here, exactly, and not in floating point. Powers of a polynomial, such as (1 - r)^4, stay
-/// factored.
+/// This is the simplifier. It writes an expression as a sum of groups, each a product of functions and a polynomial in
+/// r, so that powers of r cancel here, exactly, and not in floating point. Powers of a polynomial, such as (1 - r)^4,
+/// stay factored.
 /// </summary>
 internal static class Collector
 {
     /// <summary>
-    /// The monomials of <paramref name="x"/>: no two have the same degree and functions, and none is zero.
+    /// Returns the monomials of <paramref name="x"/>: no two have the same degree and functions, and none is zero.
     /// </summary>
     public static List<Monomial> Monomials(Expr x)
     {
@@ -31,7 +31,7 @@ internal static class Collector
 
     public static Expr Simplify(Expr x) => Assemble(Monomials(x));
 
-    /// <summary>The sum of the monomials, with each group's polynomial in Horner's form.</summary>
+    /// <summary>Returns the sum of the monomials, with each group's polynomial in Horner's form.</summary>
     public static Expr Assemble(IEnumerable<Monomial> monomials) =>
         Sum(
             monomials
@@ -64,7 +64,7 @@ internal static class Collector
     private static bool IsPolynomialPower(Expr factor) =>
         factor.Varies && factor.Base.Kind == Kind.Sum && IsPolynomial(factor.Base);
 
-    /// <summary>What terms share that differ only by whole powers of polynomials.</summary>
+    /// <summary>Returns what terms share that differ only by whole powers of polynomials.</summary>
     private static Expr Family(Expr term) =>
         Product(
             term.Factors.Where(factor => factor.Varies)

@@ -3,8 +3,8 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// The place where a condition on r changes: A + B r^Degree is negative inside it. For some parameters it may lie at
-/// no positive radius, so that every r is inside or none is.
+/// This is the place where a condition on r changes: A + B r^Degree is negative inside it. For some parameters it may
+/// lie at no positive radius, so that every r is inside or none is.
 /// </summary>
 /// <param name="A">The constant term.</param>
 /// <param name="B">The coefficient.</param>
@@ -12,13 +12,13 @@ namespace RbfGen.Generators.Symbolics;
 /// <param name="Inside">The condition as the user wrote it, as text. It decides the last bit of the radius.</param>
 internal sealed record Edge(Expr A, Expr B, Rational Degree, string Inside)
 {
-    /// <summary>Radius^Degree.</summary>
+    /// <summary>Gets Radius^Degree.</summary>
     public Expr Crossing => -A / B;
 
-    /// <summary>The radius, for parameters at which the crossing is positive.</summary>
+    /// <summary>Gets the radius, for parameters at which the crossing is positive.</summary>
     public Expr Radius => Power(Crossing, (Rational)1 / Degree);
 
-    /// <summary>Whether r = 0 is inside for all parameters.</summary>
+    /// <summary>Tells whether r = 0 is inside for all parameters.</summary>
     public bool HoldsOrigin => Signs.IsPositive(-A);
 
     /// <summary>

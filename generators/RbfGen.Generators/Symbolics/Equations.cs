@@ -1,6 +1,6 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>The members of RbfGen.Equation, by their numbers.</summary>
+/// <summary>These are the members of RbfGen.Equation, by their numbers.</summary>
 internal static class Equations
 {
     public const int Poisson = 0;
@@ -9,7 +9,7 @@ internal static class Equations
     public const int ModifiedHelmholtz = 3;
 
     /// <summary>
-    /// The formula of a particular solution. The wave number is asked for only where the equation has one.
+    /// Returns the formula of a particular solution. The wave number is asked for only where the equation has one.
     /// </summary>
     public static Formula Solution(int equation, Formula source, int dimension, Func<Formula> waveNumber)
     {

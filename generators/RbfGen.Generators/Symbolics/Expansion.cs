@@ -2,7 +2,7 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Multiplies sums out.</summary>
+/// <summary>This class multiplies sums out.</summary>
 internal static class Expansion
 {
     /// <summary>Distributes over every sum that stands to a positive whole power.</summary>
@@ -39,7 +39,9 @@ internal static class Expansion
         return result.Terms.Any(term => term.Factors.Any(IsOpen)) ? Distribute(result, opens) : result;
     }
 
-    /// <summary>The shorter of an expression and its expansion. The expansion also reveals a hidden zero.</summary>
+    /// <summary>
+    /// Returns the shorter of an expression and its expansion. The expansion also reveals a hidden zero.
+    /// </summary>
     public static Expr Tidy(Expr x)
     {
         if (

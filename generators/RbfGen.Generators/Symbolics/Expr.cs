@@ -11,7 +11,7 @@ internal enum Kind
 }
 
 /// <summary>
-/// An immutable expression in the canonical form that <see cref="Algebra"/> builds, with structural equality.
+/// This is an immutable expression in the canonical form that <see cref="Algebra"/> builds, with structural equality.
 /// </summary>
 internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 {
@@ -62,7 +62,7 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public static Expr Pi { get; } = Symbol("pi");
 
-    /// <summary>The distance r, which is never negative.</summary>
+    /// <summary>Gets the distance r, which is never negative.</summary>
     public static Expr R { get; } = Variable("r");
 
     public Kind Kind { get; }
@@ -73,10 +73,10 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public Expr[] Args { get; }
 
-    /// <summary>Whether it changes from one pair of points to the next. What does not is computed once.</summary>
+    /// <summary>Tells whether it changes from one pair of points to the next. What does not is computed once.</summary>
     public bool Varies { get; }
 
-    /// <summary>The number of nodes, counted as a tree.</summary>
+    /// <summary>Gets the number of nodes, counted as a tree.</summary>
     public int Size { get; }
 
     public bool IsNumber => Kind == Kind.Number;
@@ -104,7 +104,7 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public Expr Exponent => Kind == Kind.Power ? Args[1] : One;
 
-    /// <summary>The numeric factor of a term.</summary>
+    /// <summary>Gets the numeric factor of a term.</summary>
     public Rational Coefficient => Factors[0].IsNumber ? Factors[0].Value : 1;
 
     public static Expr Symbol(string name) => new(Kind.Symbol, name, default, []);
@@ -131,7 +131,7 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public bool IsCall(string name) => Kind == Kind.Call && Name == name;
 
-    /// <summary>Every distinct subexpression, this one included.</summary>
+    /// <summary>Returns every distinct subexpression, this one included.</summary>
     public HashSet<Expr> Subexpressions()
     {
         var seen = new HashSet<Expr>();
@@ -163,7 +163,7 @@ internal sealed class Expr : IEquatable<Expr>, IComparable<Expr>
 
     public override int GetHashCode() => (int)hash;
 
-    /// <summary>An order that is the same in every process, so that the generated text is too.</summary>
+    /// <summary>Returns an order that is the same in every process, so that the generated text is too.</summary>
     public int CompareTo(Expr other)
     {
         int order = other.IsNumber.CompareTo(IsNumber);

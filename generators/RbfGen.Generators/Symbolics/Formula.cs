@@ -1,8 +1,8 @@
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// A formula as it was written, before any algebra: what C#, text and quotations are all read into.
-/// The head is an operator, one of <see cref="Functions"/>, or one of the constants below.
+/// This is a formula as it was written, before any algebra: what C#, text and quotations are all read into. The head is
+/// an operator, one of <see cref="Functions"/>, or one of the constants below.
 /// </summary>
 internal sealed class Formula
 {
@@ -46,7 +46,7 @@ internal sealed class Formula
 
     public int Depth { get; }
 
-    /// <summary>Where the front end found it.</summary>
+    /// <summary>Gets where the front end found it.</summary>
     public object? Origin { get; set; }
 
     public bool IsCondition => Head is "<" or "<=" or ">" or ">=" or "==" or "!=" or "&&" or "||" or "!";
@@ -63,7 +63,7 @@ internal sealed class Formula
 
     public static Formula Named(string name) => new(NameHead) { Name = name };
 
-    /// <summary>test ? whenTrue : whenFalse, for two numbers or for two conditions.</summary>
+    /// <summary>Returns test ? whenTrue : whenFalse, for two numbers or for two conditions.</summary>
     public static Formula Choice(Formula test, Formula whenTrue, Formula whenFalse)
     {
         if (whenTrue.IsCondition && whenFalse.IsCondition)
@@ -74,7 +74,7 @@ internal sealed class Formula
         return new(If, test, whenTrue, whenFalse);
     }
 
-    /// <summary>An expression as a formula, for printing. Numbers past 53 bits are rounded.</summary>
+    /// <summary>Returns an expression as a formula, for printing. Numbers past 53 bits are rounded.</summary>
     public static Formula From(Expr x) =>
         x.Kind switch
         {

@@ -1,6 +1,6 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Why a formula cannot be turned into code.</summary>
+/// <summary>This says why a formula cannot be turned into code.</summary>
 internal enum Fault
 {
     Syntax,
@@ -10,7 +10,9 @@ internal enum Fault
     TooCostly,
 }
 
-/// <summary>A fault of the user's formula. <see cref="Origin"/> is the front end's own mark of the place.</summary>
+/// <summary>
+/// This is a fault of the user's formula. <see cref="Origin"/> is the front end's own mark of the place.
+/// </summary>
 internal sealed class FormulaException(Fault fault, string message) : Exception(message)
 {
     public Fault Fault { get; } = fault;

@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Reads formula text as data, against closed lists of names and functions.</summary>
+/// <summary>This class reads formula text as data, against closed lists of names and functions.</summary>
 internal sealed class FormulaParser
 {
     public const int MaxLength = 10_000,

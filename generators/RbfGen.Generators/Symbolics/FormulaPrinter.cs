@@ -3,7 +3,7 @@ using System.Globalization;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Prints a formula as text that <see cref="FormulaParser"/> reads back, or as a C# expression on doubles.
+/// This class prints a formula as text that <see cref="FormulaParser"/> reads back, or as a C# expression on doubles.
 /// </summary>
 internal sealed class FormulaPrinter(Func<string, string>? csharpName)
 {

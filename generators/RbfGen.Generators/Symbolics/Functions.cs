@@ -1,6 +1,6 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>A function that a formula may call.</summary>
+/// <summary>This is a function that a formula may call.</summary>
 /// <param name="Name">Its name in formula text.</param>
 /// <param name="Arity">The number of its arguments.</param>
 /// <param name="Scalar">The C# method on doubles.</param>
@@ -10,7 +10,7 @@ namespace RbfGen.Generators.Symbolics;
 /// <param name="Aliases">Other names, in text or in .NET and MathNet, without regard to case.</param>
 internal sealed record Function(string Name, int Arity, string Scalar, string? Vector, params string[] Aliases);
 
-/// <summary>The closed list of functions.</summary>
+/// <summary>This is the closed list of functions.</summary>
 internal static class Functions
 {
     private const string Math = "global::System.Math.",
@@ -61,7 +61,9 @@ internal static class Functions
 
     public static string Names => string.Join(", ", All.Select(function => function.Name));
 
-    /// <summary>The formula of a method of Math, double or Special, or null where it is not supported.</summary>
+    /// <summary>
+    /// Returns the formula of a method of Math, double or Special, or null where it is not supported.
+    /// </summary>
     public static Formula? OfMethod(string name, Formula[] args) =>
         (name, args.Length) switch
         {

@@ -1,8 +1,8 @@
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Decides whether two expressions are the same function of r. The signs that this may depend on are the caller's to
-/// check.
+/// This class decides whether two expressions are the same function of r. The signs that this may depend on are the
+/// caller's to check.
 /// </summary>
 internal static class Identity
 {
@@ -17,8 +17,8 @@ internal static class Identity
         PhaseStep = 0.37;
 
     /// <summary>
-    /// By the simplifier or, past its reach (nested roots), at three points. There every function but exp stands for an
-    /// arbitrary one, so that only an algebraic identity passes.
+    /// Tells whether two expressions are equal, by the simplifier or, past its reach (nested roots), at three points.
+    /// There every function but exp stands for an arbitrary one, so that only an algebraic identity passes.
     /// </summary>
     public static bool Holds(Expr left, Expr right)
     {

@@ -3,7 +3,8 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Antiderivatives in r by rules on the form of each term. A result is returned only once its derivative is checked.
+/// This class finds antiderivatives in r by rules on the form of each term. A result is returned only once its
+/// derivative is checked.
 /// </summary>
 /// <param name="assumptions">
 /// Decides the signs that a rule needs, by splitting the case where they are not proved.
@@ -46,7 +47,7 @@ internal sealed class Integrator(Assumptions assumptions)
         return Sum(parts);
     }
 
-    /// <summary>The integral of r^n f.</summary>
+    /// <summary>Returns the integral of r^n f.</summary>
     private Expr? Term(Rational n, Expr f, int depth)
     {
         if (f == Expr.One || f.Base == LogR)
@@ -104,7 +105,7 @@ internal sealed class Integrator(Assumptions assumptions)
         return Integrate(antiderivative * Calculus.Derivative(f), depth) is { } rest ? antiderivative * f - rest : null;
     }
 
-    /// <summary>The integral of r^n f, where f is a multiple of exp(-c r^m).</summary>
+    /// <summary>Returns the integral of r^n f, where f is a multiple of exp(-c r^m).</summary>
     private Expr? Exponential(int n, Expr f, Expr c, int m, int depth)
     {
         Expr atZero = AtRadius(f, Expr.Zero);
@@ -129,7 +130,7 @@ internal sealed class Integrator(Assumptions assumptions)
             : null;
     }
 
-    /// <summary>The integral of r^n q^p with q = a + b r^2, for a whole or half-whole p.</summary>
+    /// <summary>Returns the integral of r^n q^p with q = a + b r^2, for a whole or half-whole p.</summary>
     private Expr? Quadratic(int n, Expr q, Expr a, Expr b, Rational p, int depth)
     {
         Expr Monomial(int degree, Rational power) => Power(R, degree) * Power(q, power);

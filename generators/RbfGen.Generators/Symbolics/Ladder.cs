@@ -3,7 +3,8 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// The rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of one smooth piece, and what their form shows about r = 0.
+/// These are the rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of one smooth piece, and what their form shows about r =
+/// 0.
 /// </summary>
 /// <param name="Rungs">The closed forms.</param>
 /// <param name="Limits">Each rung's value at r = 0 where its closed form cannot be evaluated there, else null.</param>
@@ -53,7 +54,7 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
     }
 
     /// <summary>
-    /// The limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.
+    /// Returns the limit of a sum of powers and logarithms of r times functions that are finite at 0, or null.
     /// </summary>
     public static Expr? FiniteLimit(Expr x)
     {
@@ -61,7 +62,7 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
         return AtOrigin(terms, []) is { SingularDegree: double.PositiveInfinity } ? RegularPart(terms) : null;
     }
 
-    /// <summary>What is 0 where this factor is.</summary>
+    /// <summary>Returns what is 0 where this factor is.</summary>
     private static Expr Root(Expr factor) => factor.Exponent.IsNumber ? factor.Base : factor;
 
     private static (Expr? Limit, double SingularDegree)? AtOrigin(List<Monomial> terms, List<Expr> nonZero)
@@ -109,7 +110,7 @@ internal sealed record Ladder(Expr[] Rungs, Expr?[] Limits, double? Smoothness)
 
     private static Expr WithoutLog(Monomial term) => Product(term.Functions.Factors.Where(factor => !IsLog(factor)));
 
-    /// <summary>The value at r = 0 by plain substitution, or null where that fails.</summary>
+    /// <summary>Returns the value at r = 0 by plain substitution, or null where that fails.</summary>
     /// <param name="x">The expression.</param>
     /// <param name="nonZero">Gathers the operands at whose zeros it would fail.</param>
     private static Expr? Plug(Expr x, List<Expr>? nonZero = null)

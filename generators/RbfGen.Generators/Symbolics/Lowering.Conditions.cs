@@ -47,7 +47,7 @@ internal sealed partial class Lowering
     }
 
     /// <summary>
-    /// Whether x &lt; 0, for a function that is continuous where x is 0, so that either side may own that point.
+    /// Tells whether x &lt; 0, for a function that is continuous where x is 0, so that either side may own that point.
     /// </summary>
     private bool BelowAtKink(Expr x)
     {
@@ -117,7 +117,9 @@ internal sealed partial class Lowering
         return Within(edge, isKink) == holdsInside;
     }
 
-    /// <summary>Whether a + b r^n, if it changes sign at all, goes from negative to positive as r grows.</summary>
+    /// <summary>
+    /// Tells whether a + b r^n, if it changes sign at all, goes from negative to positive as r grows.
+    /// </summary>
     private bool IsNegativeInside(Expr a, Expr b)
     {
         if (IsNonNegative(b) || IsNonPositive(b))
@@ -171,10 +173,10 @@ internal sealed partial class Lowering
         return radius.IsNumber && !(radius.Value > GuardRadius);
     }
 
-    /// <summary>A formula whose value does not depend on r, as written, with no r left in it.</summary>
+    /// <summary>Returns a formula whose value does not depend on r, as written, with no r left in it.</summary>
     private Formula Uniform(Formula formula) => Resolved(formula).Substitute(UnitRadius);
 
-    /// <summary>The formula as written, but with only the branches that this piece takes.</summary>
+    /// <summary>Returns the formula as written, but with only the branches that this piece takes.</summary>
     private Formula Resolved(Formula formula)
     {
         Budget.Spend(1);

@@ -3,8 +3,8 @@ using static RbfGen.Generators.Symbolics.Algebra;
 namespace RbfGen.Generators.Symbolics;
 
 /// <summary>
-/// Turns a formula into smooth expressions. The formula is evaluated again for each way that its conditions can fall:
-/// those on parameters make separate cases, and those on r make the pieces of a case.
+/// This class turns a formula into smooth expressions. The formula is evaluated again for each way that its conditions
+/// can fall: those on parameters make separate cases, and those on r make the pieces of a case.
 /// </summary>
 internal sealed partial class Lowering
 {
@@ -48,10 +48,10 @@ internal sealed partial class Lowering
         Function,
     }
 
-    /// <summary>The cases of a kernel.</summary>
+    /// <summary>Returns the cases of a kernel.</summary>
     public static List<KernelCase> Cases(Formula formula) => Cases(formula, Purpose.Kernel);
 
-    /// <summary>The cases of a formula that will be differentiated in its parameters.</summary>
+    /// <summary>Returns the cases of a formula that will be differentiated in its parameters.</summary>
     public static List<KernelCase> FunctionCases(Formula formula) => Cases(formula, Purpose.Function);
 
     /// <summary>Finds the faults that have a place in the formula, without integrating.</summary>
@@ -150,7 +150,7 @@ internal sealed partial class Lowering
     }
 
     /// <summary>
-    /// A filter that marks the innermost place and catches nothing, so that deep formulas unwind once.
+    /// Returns a filter that marks the innermost place and catches nothing, so that deep formulas unwind once.
     /// </summary>
     private static bool Locate(FormulaException fault, Formula formula)
     {
@@ -187,7 +187,7 @@ internal sealed partial class Lowering
     private static Expr NotANumber => AsWritten.Value(new("log", Formula.Number(-1)));
 
     /// <summary>
-    /// An operation on a function of r. Where it has no value in one branch, the others may still be used.
+    /// Returns an operation on a function of r. Where it has no value in one branch, the others may still be used.
     /// </summary>
     private Expr ApplyVarying(string head, Expr[] operands)
     {
@@ -201,7 +201,7 @@ internal sealed partial class Lowering
         }
     }
 
-    /// <summary>An operation whose operands are free of r.</summary>
+    /// <summary>Returns an operation whose operands are free of r.</summary>
     private Expr ApplyUniform(Formula formula, Expr[] operands)
     {
         if (formula.Head == "%" && purpose == Purpose.Function)

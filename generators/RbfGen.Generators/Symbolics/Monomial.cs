@@ -2,7 +2,7 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>A term as Coefficient * r^Degree * Functions. The coefficient is free of r.</summary>
+/// <summary>This is a term as Coefficient * r^Degree * Functions. The coefficient is free of r.</summary>
 internal sealed record Monomial(Expr Coefficient, Rational Degree, Expr Functions)
 {
     public static Monomial Of(Expr term)
@@ -19,7 +19,7 @@ internal sealed record Monomial(Expr Coefficient, Rational Degree, Expr Function
         );
     }
 
-    /// <summary>The 2 of beta + 2.</summary>
+    /// <summary>Returns the 2 of beta + 2.</summary>
     public static Rational NumericPart(Expr exponent) =>
         exponent.Terms.FirstOrDefault(term => term.IsNumber)?.Value ?? 0;
 

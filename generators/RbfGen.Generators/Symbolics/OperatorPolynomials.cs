@@ -2,7 +2,7 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>The polynomials P_k for which an operator applied to any kernel is the sum of P_k g_k.</summary>
+/// <summary>These are the polynomials P_k for which an operator applied to any kernel is the sum of P_k g_k.</summary>
 internal static class OperatorPolynomials
 {
     public static readonly Expr[] Axes = [Expr.Variable("x"), Expr.Variable("y"), Expr.Variable("z")];

@@ -2,11 +2,12 @@ using static RbfGen.Generators.Symbolics.Algebra;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Finds the radial F, regular at 0, with Lap F + lambda F = phi.</summary>
+/// <summary>This class finds the radial F, regular at 0, with Lap F + lambda F = phi.</summary>
 internal static class ParticularSolver
 {
     /// <summary>
-    /// A closed form where the integrator finds one. Otherwise the equation is added to <paramref name="tables"/>.
+    /// Returns a closed form where the integrator finds one. Otherwise the equation is added to
+    /// <paramref name="tables"/>.
     /// </summary>
     public static Piecewise Solve(TabulatedEquation equation, List<TabulatedEquation> tables, Assumptions assumptions)
     {
@@ -32,7 +33,8 @@ internal static class ParticularSolver
     }
 
     /// <summary>
-    /// The flux r^(d-1) F' is the integral of r^(d-1) phi from 0. Flux and F are continuous where two pieces meet.
+    /// Solves Poisson's equation in closed form, if it can. The flux r^(d-1) F' is the integral of r^(d-1) phi from 0.
+    /// Flux and F are continuous where two pieces meet.
     /// </summary>
     private static Piecewise? Poisson(Piecewise source, int dimension, Integrator integrator)
     {

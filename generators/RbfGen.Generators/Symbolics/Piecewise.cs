@@ -1,9 +1,9 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>A function of r: one smooth expression, or two functions that meet at a radius.</summary>
+/// <summary>This is a function of r: one smooth expression, or two functions that meet at a radius.</summary>
 internal abstract record Piecewise
 {
-    /// <summary>The expression that is inside every edge.</summary>
+    /// <summary>Gets the expression that is inside every edge.</summary>
     public Expr Innermost => this is Split split ? split.Inside.Innermost : ((Smooth)this).Value;
 
     public IEnumerable<Expr> Pieces =>
@@ -15,13 +15,15 @@ internal abstract record Piecewise
 
 internal sealed record Smooth(Expr Value) : Piecewise;
 
-/// <summary>One function holds inside the edge, and the other outside it.</summary>
+/// <summary>
+/// A split is a function in two pieces. One function holds inside the edge, and the other outside it.
+/// </summary>
 internal sealed record Split(Edge Edge, Piecewise Inside, Piecewise Outside) : Piecewise;
 
-/// <summary>An equation Lap F + Lambda F = Source that the runtime solves by a series and tables.</summary>
+/// <summary>This is an equation Lap F + Lambda F = Source that the runtime solves by a series and tables.</summary>
 internal sealed record TabulatedEquation(Piecewise Source, int Dimension, Expr Lambda);
 
-/// <summary>A kernel for the parameters that satisfy <paramref name="Conditions"/>.</summary>
+/// <summary>This is a kernel for the parameters that satisfy <paramref name="Conditions"/>.</summary>
 /// <param name="Conditions">Comparisons of parameters, all of which hold.</param>
 /// <param name="Phi">The kernel, or null where the declaration throws.</param>
 /// <param name="Equations">The tables that it reads, each after those that its source reads.</param>
@@ -34,7 +36,7 @@ internal sealed record KernelCase(
 )
 {
     /// <summary>
-    /// The same case with its guards such as r &lt; 1e-12 kept as pieces, for when they change the value.
+    /// Gets the same case with its guards such as r &lt; 1e-12 kept as pieces, for when they change the value.
     /// </summary>
     public KernelCase? WithGuards { get; init; }
 }

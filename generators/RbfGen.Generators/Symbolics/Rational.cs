@@ -3,7 +3,7 @@ using System.Numerics;
 
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>An exact fraction in lowest terms.</summary>
+/// <summary>This is an exact fraction in lowest terms.</summary>
 internal readonly record struct Rational : IComparable<Rational>
 {
     private const double MaxBits = 8192;
@@ -35,7 +35,7 @@ internal readonly record struct Rational : IComparable<Rational>
 
     private double Bits => BigInteger.Log(BigInteger.Max(BigInteger.Abs(Numerator), Denominator), 2);
 
-    /// <summary>The shortest decimal that rounds to <paramref name="value"/>: 0.1 means one tenth.</summary>
+    /// <summary>Returns the shortest decimal that rounds to <paramref name="value"/>: 0.1 means one tenth.</summary>
     public static Rational FromDouble(double value)
     {
         if (double.IsNaN(value) || double.IsInfinity(value))
@@ -52,7 +52,7 @@ internal readonly record struct Rational : IComparable<Rational>
             * ((Rational)10).Pow(exponent);
     }
 
-    /// <summary>The binary value of <paramref name="value"/>, exactly.</summary>
+    /// <summary>Returns the binary value of <paramref name="value"/>, exactly.</summary>
     public static Rational Exactly(double value)
     {
         // These are the fields of IEEE 754. A subnormal number has the exponent 1, and no hidden bit.
@@ -99,7 +99,7 @@ internal readonly record struct Rational : IComparable<Rational>
         return new(BigInteger.Pow(Numerator, exponent), BigInteger.Pow(Denominator, exponent));
     }
 
-    /// <summary>The value as a small integer, if it is one.</summary>
+    /// <summary>Returns the value as a small integer, if it is one.</summary>
     public int? ToInt() => IsInteger && BigInteger.Abs(Numerator) <= 1_000_000 ? (int)Numerator : null;
 
     public double ToDouble()

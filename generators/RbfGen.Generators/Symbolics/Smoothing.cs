@@ -1,6 +1,6 @@
 namespace RbfGen.Generators.Symbolics;
 
-/// <summary>Writes functions that are not smooth as choices between smooth ones.</summary>
+/// <summary>This class writes functions that are not smooth as choices between smooth ones.</summary>
 internal static class Smoothing
 {
     private static Formula Zero => Formula.Number(0);
@@ -19,7 +19,7 @@ internal static class Smoothing
         return smooth;
     }
 
-    /// <summary>atan2(y, x) by the half-angle formula, in the half plane where that does not cancel.</summary>
+    /// <summary>Returns atan2(y, x) by the half-angle formula, in the half plane where that does not cancel.</summary>
     public static Formula Angle(Formula y, Formula x)
     {
         Formula Half(Formula along) =>

@@ -3,10 +3,10 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Approximates a costly function from few of its values (Zhang, Zhao and Levesley, "Adaptive radial basis function
-/// interpolation using an error indicator", 2017). It samples next where a global multiquadric and a local spline
-/// disagree, and drops centres where they agree closely. No point is asked for twice, and no sample is ever lost. It
-/// belongs to one thread at a time.
+/// This class approximates a costly function from few of its values (Zhang, Zhao and Levesley, "Adaptive radial basis
+/// function interpolation using an error indicator", 2017). It samples next where a global multiquadric and a local
+/// spline disagree, and drops centres where they agree closely. No point is asked for twice, and no sample is ever
+/// lost. It belongs to one thread at a time.
 /// </summary>
 public sealed class AdaptiveSampler
 {
@@ -61,12 +61,12 @@ public sealed class AdaptiveSampler
         }
     }
 
-    /// <summary>The most evaluations. Raise it to go on.</summary>
+    /// <summary>Gets the most evaluations. Raise it to go on.</summary>
     public int Budget { get; set; }
 
     /// <summary>
-    /// Every point that has been told, with its value. A failed one has NaN. Told to a new sampler, they resume the
-    /// work.
+    /// Gets every point that has been told, with its value. A failed one has NaN. Told to a new sampler, they resume
+    /// the work.
     /// </summary>
     public (PointSet Points, double[] Values) Samples =>
         (
@@ -74,15 +74,15 @@ public sealed class AdaptiveSampler
             [.. told.Select(sample => sample.Value)]
         );
 
-    /// <summary>An estimate of the largest error, from the last round. It is infinite before the first.</summary>
+    /// <summary>Gets an estimate of the largest error, from the last round. It is infinite before the first.</summary>
     public double Estimate { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The number of rounds that have been fitted.</summary>
+    /// <summary>Gets the number of rounds that have been fitted.</summary>
     public int Rounds { get; private set; }
 
     /// <summary>
-    /// The approximation from the last whole round. Its report warns if the tolerance is not met, or if evaluations
-    /// failed.
+    /// Gets the approximation from the last whole round. Its report warns if the tolerance is not met, or if
+    /// evaluations failed.
     /// </summary>
     public Interpolant Fit
     {
@@ -163,8 +163,8 @@ public sealed class AdaptiveSampler
     }
 
     /// <summary>
-    /// The points whose values are needed now, in any order and all at once if you like. There are none when the work
-    /// is done.
+    /// Returns the points whose values are needed now, in any order and all at once if you like. There are none when
+    /// the work is done.
     /// </summary>
     /// <exception cref="SolveException">Too few evaluations gave a value.</exception>
     public PointSet Ask(CancellationToken cancellation = default)
@@ -320,7 +320,7 @@ public sealed class AdaptiveSampler
         Rounds++;
     }
 
-    /// <summary>The distance to the nearest centre; on a line, the larger of the two gaps.</summary>
+    /// <summary>Returns the distance to the nearest centre; on a line, the larger of the two gaps.</summary>
     private static IEnumerable<double> Spacings(PointSet points)
     {
         if (points.Dimension > 1)

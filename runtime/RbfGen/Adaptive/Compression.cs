@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Smaller models of the same data.</summary>
+/// <summary>This class makes smaller models of the same data.</summary>
 public static class Compression
 {
     /// <summary>
@@ -18,9 +18,9 @@ public static class Compression
     private const int WideningRounds = 9;
 
     /// <summary>
-    /// The interpolant of as few of the points as greedy selection finds, which is within a tolerance of every value.
-    /// It keeps the kernel, the polynomial and the anisotropy, and has no smoothing. <see cref="Interpolant.Centres"/>
-    /// lists its points.
+    /// Returns the interpolant of as few of the points as greedy selection finds, which is within a tolerance of every
+    /// value. It keeps the kernel, the polynomial and the anisotropy, and has no smoothing.
+    /// <see cref="Interpolant.Centres"/> lists its points.
     /// </summary>
     /// <param name="fit">A fit of values, by any method.</param>
     /// <param name="tolerance">The largest error at the data, in the units of the values.</param>

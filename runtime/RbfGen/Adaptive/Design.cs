@@ -3,9 +3,10 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Points to sample at, chosen before any value is known (Tanaka, "Generation of point sets by convex optimization for
-/// interpolation in reproducing kernel Hilbert spaces", 2020). For n features a_i at each candidate, it maximises log
-/// det of the sum of w_i a_i a_i', with weights from 0 to 1 that add up to n, and takes the n highest peaks of w.
+/// These are points to sample at, chosen before any value is known (Tanaka, "Generation of point sets by convex
+/// optimization for interpolation in reproducing kernel Hilbert spaces", 2020). For n features a_i at each candidate,
+/// it maximises log det of the sum of w_i a_i a_i', with weights from 0 to 1 that add up to n, and takes the n highest
+/// peaks of w.
 /// </summary>
 public sealed class Design
 {
@@ -30,20 +31,20 @@ public sealed class Design
         LogDeterminant = logDeterminant;
     }
 
-    /// <summary>The chosen candidates. Those that were chosen before come first.</summary>
+    /// <summary>Gets the chosen candidates. Those that were chosen before come first.</summary>
     public IReadOnlyList<int> Indices { get; }
 
-    /// <summary>Their places.</summary>
+    /// <summary>Gets their places.</summary>
     public PointSet Points { get; }
 
-    /// <summary>The optimal weight of each candidate.</summary>
+    /// <summary>Gets the optimal weight of each candidate.</summary>
     public IReadOnlyList<double> Weights { get; }
 
-    /// <summary>The maximum, which bounds that of any n of the candidates.</summary>
+    /// <summary>Gets the maximum, which bounds that of any n of the candidates.</summary>
     public double LogDeterminant { get; }
 
     /// <summary>
-    /// A design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.
+    /// Returns a design of <paramref name="count"/> points for any kernel, from its numerical eigenfunctions.
     /// </summary>
     /// <inheritdoc cref="Of(PointSet, Matrix{double}, IKernel, IEnumerable{int}, CancellationToken)"/>
     public static Design Of(
@@ -55,7 +56,8 @@ public sealed class Design
     ) => Of(candidates, Eigenfunctions.Of(kernel, candidates, count, cancellation), kernel, earlier, cancellation);
 
     /// <summary>
-    /// A design with a point for each feature. Time grows as the cube of the candidates, of which there may be 10,000.
+    /// Returns a design with a point for each feature. Time grows as the cube of the candidates, of which there may be
+    /// 10,000.
     /// </summary>
     /// <param name="candidates">The points to choose from: in an interval, in any shape, or on the sphere.</param>
     /// <param name="features">A row for each candidate, as from <see cref="Eigenfunctions"/>.</param>
@@ -108,7 +110,9 @@ public sealed class Design
         return new(candidates, chosen, weights, logDeterminant);
     }
 
-    /// <summary>The candidates that outweigh their neighbours, heaviest first. Of equals, the first counts.</summary>
+    /// <summary>
+    /// Returns the candidates that outweigh their neighbours, heaviest first. Of equals, the first counts.
+    /// </summary>
     private static IEnumerable<int> Peaks(PointSet candidates, double[] weights)
     {
         var middle = PointSet.Create(1, candidates.Dimension, (_, _) => 0);

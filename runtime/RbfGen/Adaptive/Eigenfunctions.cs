@@ -3,15 +3,15 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// The leading eigenfunctions of kernels, as the features of a <see cref="Design"/>: a row for each point, and a column
-/// for each function.
+/// These are the leading eigenfunctions of kernels, as the features of a <see cref="Design"/>: a row for each point,
+/// and a column for each function.
 /// </summary>
 public static class Eigenfunctions
 {
     /// <summary>A point is on the unit sphere if its length is within this of 1.</summary>
     private const double SphereTolerance = 1e-9;
 
-    /// <summary>Those of min(x, y) on [0, 1]: sqrt(2) sin((k + 1/2) pi x).</summary>
+    /// <summary>Returns the eigenfunctions of min(x, y) on [0, 1]: sqrt(2) sin((k + 1/2) pi x).</summary>
     public static Matrix<double> Brownian(PointSet points, int count)
     {
         points.RequireDimension(1, nameof(points), "interval's points");
@@ -21,8 +21,8 @@ public static class Eigenfunctions
     }
 
     /// <summary>
-    /// Those of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite functions, by total degree
-    /// (Fasshauer and McCourt, 2012).
+    /// Returns the eigenfunctions of exp(-(epsilon r)^2) under the weight exp(-(alpha x)^2): products of Hermite
+    /// functions, by total degree (Fasshauer and McCourt, 2012).
     /// </summary>
     public static Matrix<double> Gaussian(PointSet points, int count, double epsilon, double alpha = 1)
     {
@@ -58,7 +58,8 @@ public static class Eigenfunctions
     }
 
     /// <summary>
-    /// Those of any zonal kernel on the unit sphere whose Legendre coefficients fall: the spherical harmonics.
+    /// Returns the eigenfunctions of any zonal kernel on the unit sphere whose Legendre coefficients fall: the
+    /// spherical harmonics.
     /// </summary>
     public static Matrix<double> Sphere(PointSet points, int count)
     {
@@ -80,9 +81,9 @@ public static class Eigenfunctions
     }
 
     /// <summary>
-    /// Those of any kernel, from its matrix on the points (Nystrom's method), each of length 1. Any polynomials that
-    /// the kernel needs come first. The matrix is taken in a Newton basis of a few times as many functions, so there
-    /// may be many points.
+    /// Returns the eigenfunctions of any kernel, from its matrix on the points (Nystrom's method), each of length 1.
+    /// Any polynomials that the kernel needs come first. The matrix is taken in a Newton basis of a few times as many
+    /// functions, so there may be many points.
     /// </summary>
     /// <exception cref="SolveException">
     /// The kernel is so flat that there are fewer functions above rounding.

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The inverse B of the centres' kernel matrix, and the weights c. Left out of the fit, a block p has the residuals
-/// B_pp^-1 c_p, and its squared power function is the diagonal of B_pp^-1. Removing it is a Schur complement.
+/// This is the inverse B of the centres' kernel matrix, and the weights c. Left out of the fit, a block p has the
+/// residuals B_pp^-1 c_p, and its squared power function is the diagonal of B_pp^-1. Removing it is a Schur complement.
 /// </summary>
 internal sealed unsafe class InverseMatrix : IDisposable
 {

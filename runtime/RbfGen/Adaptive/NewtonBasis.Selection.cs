@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>What makes a point worth having as a centre.</summary>
+/// <summary>This holds what makes a point worth having as a centre.</summary>
 public enum SelectionRule
 {
     /// <summary>The power function (P-greedy). It needs no values, and spreads the centres evenly.</summary>
@@ -15,7 +15,7 @@ public enum SelectionRule
     ResidualOverPower,
 }
 
-/// <summary>Greedy selection and knot removal.</summary>
+/// <summary>This part deals with greedy selection and knot removal.</summary>
 public sealed unsafe partial class NewtonBasis
 {
     /// <summary>A prime keeps the streams of different seeds and sizes apart.</summary>

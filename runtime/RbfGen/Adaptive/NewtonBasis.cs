@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// An interpolant whose centres are chosen among candidates, and added and removed without factoring again (Mueller and
-/// Schaback, "A Newton basis for kernel spaces", 2009). For N candidates and n centres it holds N n numbers, and a
-/// change costs about as many operations. It belongs to one thread at a time.
+/// This is an interpolant whose centres are chosen among candidates, and added and removed without factoring again
+/// (Mueller and Schaback, "A Newton basis for kernel spaces", 2009). For N candidates and n centres it holds N n
+/// numbers, and a change costs about as many operations. It belongs to one thread at a time.
 /// </summary>
 public sealed unsafe partial class NewtonBasis : IDisposable
 {
@@ -68,20 +68,20 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     }
 
     /// <summary>
-    /// The indices of the chosen candidates, in the order of their choice. The first few determine the polynomial, and
-    /// cannot be removed.
+    /// Gets the indices of the chosen candidates, in the order of their choice. The first few determine the polynomial,
+    /// and cannot be removed.
     /// </summary>
     public IReadOnlyList<int> Centres => [.. kernel.Anchors, .. order.Where(members.Contains)];
 
-    /// <summary>The basis at every candidate.</summary>
+    /// <summary>Gets the basis at every candidate.</summary>
     internal Block<Real64> Functions => Settled().basis.All[.., ..order.Count];
 
     private double Floor => Negligible * kernel.Scale;
 
-    /// <summary>The power function at each candidate.</summary>
+    /// <summary>Returns the power function at each candidate.</summary>
     public double[] Power() => Array.ConvertAll(Settled().squares, square => Math.Sqrt(Math.Max(0, square)));
 
-    /// <summary>At each candidate, its value less the interpolant's.</summary>
+    /// <summary>Returns, at each candidate, its value less the interpolant's.</summary>
     public double[] Residuals() => Numbers.ToDoubles(WithValues().Settled().residuals.ToArray());
 
     /// <summary>
@@ -126,8 +126,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     }
 
     /// <summary>
-    /// The residuals and the power function that some centres would have if they were removed together. Without values
-    /// the residuals are empty.
+    /// Returns the residuals and the power function that some centres would have if they were removed together. Without
+    /// values the residuals are empty.
     /// </summary>
     /// <exception cref="SolveException">The matrix is too ill-conditioned to tell.</exception>
     public (double[] Residuals, double[] Power) LeaveOut(params IEnumerable<int> centres)
@@ -148,7 +148,7 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         );
     }
 
-    /// <summary>The fit of the values at the centres, as a model of its own.</summary>
+    /// <summary>Returns the fit of the values at the centres, as a model of its own.</summary>
     public Interpolant ToInterpolant()
     {
         if (WithValues().Centres.Count <= 0)
@@ -249,7 +249,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         inverse = null;
     }
 
-    /// <summary>A step of Cholesky's method: the kernel's columns, less their parts along the basis so far.</summary>
+    /// <summary>
+    /// Takes a step of Cholesky's method: the kernel's columns, less their parts along the basis so far.
+    /// </summary>
     private void AddPanel(int[] panel)
     {
         int first = order.Count;

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A kernel matrix made positive definite: interpolation by polynomials at a few anchors is taken off in both variables
-/// (Wendland, "Scattered Data Approximation", 2005, section 10.3). A fit is the anchors' polynomial, and this kernel's
-/// fit of what that leaves.
+/// This is a kernel matrix made positive definite: interpolation by polynomials at a few anchors is taken off in both
+/// variables (Wendland, "Scattered Data Approximation", 2005, section 10.3). A fit is the anchors' polynomial, and this
+/// kernel's fit of what that leaves.
 /// </summary>
 internal sealed unsafe class ReducedKernel : IDisposable
 {
@@ -45,7 +45,7 @@ internal sealed unsafe class ReducedKernel : IDisposable
 
     public double[] Diagonal { get; }
 
-    /// <summary>The size of the entries, and so of their rounding errors.</summary>
+    /// <summary>Gets the size of the entries, and so of their rounding errors.</summary>
     public double Scale { get; }
 
     private int Count => problem.Points.Count;

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Solves a steady problem by RBF-FD on nodes that it finds for itself.</summary>
+/// <summary>This class solves a steady problem by RBF-FD on nodes that it finds for itself.</summary>
 public static class Refinement
 {
     private const int MostRounds = 40;
@@ -117,7 +117,7 @@ public static class Refinement
         }
     }
 
-    /// <summary>The largest at the first one's nodes.</summary>
+    /// <summary>Returns the largest difference of two solutions, at the first one's nodes.</summary>
     private static double Difference(Solution first, Solution second) =>
         first.Fields.Max(field =>
             Vectors.Largest([
@@ -126,8 +126,8 @@ public static class Refinement
         );
 
     /// <summary>
-    /// The indicator is the difference between stencils of two degrees, between a node and its neighbours. Unlike the
-    /// error, it does not spread from a singularity.
+    /// Returns the spacing that each node should have. The indicator is the difference between stencils of two degrees,
+    /// between a node and its neighbours. Unlike the error, it does not spread from a singularity.
     /// </summary>
     private static double[] Narrowed(Solution solution, int degree, double most, CancellationToken cancellation)
     {
@@ -189,7 +189,8 @@ public static class Refinement
     }
 
     /// <summary>
-    /// Between the old nodes, the spacing is a mean of the nearest ones', weighted by inverse distance.
+    /// Fills the domain again at new spacings. Between the old nodes, the spacing is a mean of the nearest ones',
+    /// weighted by inverse distance.
     /// </summary>
     private static NodeSet Refilled(Domain domain, NodeSet nodes, double[] spacings, NodeOptions options)
     {

@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// The convex problem of a <see cref="Design"/>, in orthonormal features. The candidates whose weight is free come
-/// first.
+/// This is the convex problem of a <see cref="Design"/>, in orthonormal features. The candidates whose weight is free
+/// come first.
 /// </summary>
 internal sealed unsafe class Relaxation : IBarrierProblem
 {
@@ -114,7 +114,7 @@ internal sealed unsafe class Relaxation : IBarrierProblem
         return factor is null ? double.NaN : LogSquares(factor.All);
     }
 
-    /// <summary>The Cholesky factor of M, the sum of w_i a_i a_i'.</summary>
+    /// <summary>Returns the Cholesky factor of M, the sum of w_i a_i a_i'.</summary>
     private Dense<Real64>? Factor(double[] w)
     {
         using var weighted = new Dense<Real64>(features.Rows, features.Columns);

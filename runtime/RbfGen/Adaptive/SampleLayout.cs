@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A place to sample, in a box whose first cells have the size 1: the middle of a cell, or of one of its faces, edges
-/// or corners.
+/// This is a place to sample, in a box whose first cells have the size 1: the middle of a cell, or of one of its faces,
+/// edges or corners.
 /// </summary>
 /// <param name="Middle">The middle, in exact binary fractions.</param>
 /// <param name="Width">The cell's size.</param>
@@ -10,8 +10,8 @@ namespace RbfGen;
 internal readonly record struct Slot(Vec Middle, double Width, int Axes);
 
 /// <summary>
-/// Where an <see cref="AdaptiveSampler"/> starts, and where it looks next. The domain's bounding box is mapped to a
-/// cube.
+/// This says where an <see cref="AdaptiveSampler"/> starts, and where it looks next. The domain's bounding box is
+/// mapped to a cube.
 /// </summary>
 internal sealed class SampleLayout(Domain domain)
 {
@@ -50,8 +50,8 @@ internal sealed class SampleLayout(Domain domain)
     private IEnumerable<int> Axes => Enumerable.Range(0, Dimension);
 
     /// <summary>
-    /// On a line, the cells' ends, after those that were moved onto the domain's. Otherwise their middles, and those of
-    /// the box's faces, edges and corners.
+    /// Lists the first slots. On a line, the cells' ends, after those that were moved onto the domain's. Otherwise
+    /// their middles, and those of the box's faces, edges and corners.
     /// </summary>
     public IEnumerable<Slot> First()
     {
@@ -78,8 +78,8 @@ internal sealed class SampleLayout(Domain domain)
     }
 
     /// <summary>
-    /// For each centre, the slots that would refine it: on a line the middles of its gaps, and otherwise those of its
-    /// sub-cells.
+    /// Returns, for each centre, the slots that would refine it: on a line the middles of its gaps, and otherwise those
+    /// of its sub-cells.
     /// </summary>
     public Slot[][] Candidates(IReadOnlyList<Slot> centres)
     {
@@ -101,8 +101,8 @@ internal sealed class SampleLayout(Domain domain)
     }
 
     /// <summary>
-    /// The middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a whole
-    /// one; or null.
+    /// Returns the middle itself; or the nearest point of the boundary, if that is within half a cell, or on a line a
+    /// whole one; or null.
     /// </summary>
     public Vec? Place(Slot slot)
     {

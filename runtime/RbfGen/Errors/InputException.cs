@@ -12,8 +12,8 @@ public sealed class InputException : ArgumentException
         : base(message, cause) { }
 
     /// <summary>
-    /// Whether an exception is one of RbfGen's refusals, which the user can cure. Any other that RbfGen throws, apart
-    /// from a cancellation, a null argument or a failure of the file system, is a bug.
+    /// Tells whether an exception is one of RbfGen's refusals, which the user can cure. Any other that RbfGen throws,
+    /// apart from a cancellation, a null argument or a failure of the file system, is a bug.
     /// </summary>
     public static bool IsRefusal(Exception failure) =>
         failure
@@ -26,7 +26,8 @@ public sealed class InputException : ArgumentException
                 or ArithmeticException { InnerException: InputException };
 
     /// <summary>
-    /// Whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a cancellation.
+    /// Tells whether an exception is a refusal, or a lack of files, rights or memory: anything but a bug or a
+    /// cancellation.
     /// </summary>
     internal static bool IsCurable(Exception failure) =>
         IsRefusal(failure) || failure is IOException or UnauthorizedAccessException or OutOfMemoryException;
@@ -34,7 +35,7 @@ public sealed class InputException : ArgumentException
     internal static ArithmeticException Overflow(string message) => new(message, new InputException(message));
 
     /// <summary>
-    /// The refusal of a file's content. InvalidDataException is sealed, so it carries the refusal within.
+    /// Returns the refusal of a file's content. InvalidDataException is sealed, so it carries the refusal within.
     /// </summary>
     internal static InvalidDataException InFile(string message) => new(message, new InputException(message));
 }

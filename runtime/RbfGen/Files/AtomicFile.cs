@@ -3,7 +3,7 @@ using System.Text;
 
 namespace RbfGen;
 
-/// <summary>Writes a file whole or not at all: beside its place first, then by a rename.</summary>
+/// <summary>This class writes a file whole or not at all: beside its place first, then by a rename.</summary>
 internal static class AtomicFile
 {
     /// <summary>
@@ -98,7 +98,7 @@ internal static class AtomicFile
     }
 
     /// <summary>
-    /// The file that would be replaced. A rename needs no leave to write to it, so that is checked here.
+    /// Returns the file that would be replaced. A rename needs no leave to write to it, so that is checked here.
     /// </summary>
     public static string ResolveWritable(string path)
     {
@@ -121,7 +121,9 @@ internal static class AtomicFile
             write(writer);
         });
 
-    /// <summary>The file that would be replaced, following links. It refuses a place that cannot take one.</summary>
+    /// <summary>
+    /// Returns the file that would be replaced, following links. It refuses a place that cannot take one.
+    /// </summary>
     public static string Resolve(string path)
     {
         Require.NotBlank(path);

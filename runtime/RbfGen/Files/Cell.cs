@@ -20,7 +20,9 @@ internal enum CellKind : byte
     AmbiguousComma,
 }
 
-/// <summary>One field of a table. An ambiguous one has the value that it would have if its mark were decimal.</summary>
+/// <summary>
+/// This is one field of a table. An ambiguous one has the value that it would have if its mark were decimal.
+/// </summary>
 internal readonly partial record struct Cell(CellKind Kind, double Value)
 {
     private const NumberStyles Plain =
@@ -96,8 +98,8 @@ internal readonly partial record struct Cell(CellKind Kind, double Value)
     private static partial Regex Missing();
 
     /// <summary>
-    /// A number as people write it: either decimal mark, groups of three, Fortran's exponents, and a spreadsheet's ' or
-    /// ="...".
+    /// Matches a number as people write it: either decimal mark, groups of three, Fortran's exponents, and a
+    /// spreadsheet's ' or ="...".
     /// </summary>
     [GeneratedRegex(
         """

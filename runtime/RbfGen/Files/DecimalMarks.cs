@@ -2,17 +2,18 @@ using System.Globalization;
 
 namespace RbfGen;
 
-/// <summary>Settles whether 1.234 and 1,234 have a decimal mark or a thousands separator.</summary>
+/// <summary>This record settles whether 1.234 and 1,234 have a decimal mark or a thousands separator.</summary>
 /// <param name="Given">The mark that the user named, if any.</param>
 /// <param name="Delimiter">The file's delimiter. Semicolons go with decimal commas.</param>
 internal sealed record DecimalMarks(char? Given, char Delimiter)
 {
-    /// <summary>The ways in which the numbers of some columns are written.</summary>
+    /// <summary>Returns the ways in which the numbers of some columns are written.</summary>
     public static HashSet<CellKind> Evidence(IEnumerable<TableColumn> columns) =>
         [.. columns.SelectMany(column => column.Kinds?.Distinct() ?? [])];
 
     /// <summary>
-    /// The column with its ambiguous numbers read as its own other numbers show or, failing that, as the evidence does.
+    /// Returns the column with its ambiguous numbers read as its own other numbers show or, failing that, as the
+    /// evidence does.
     /// </summary>
     /// <param name="column">The column.</param>
     /// <param name="evidence">How the numbers are written in all the columns in use.</param>
@@ -64,7 +65,9 @@ internal sealed record DecimalMarks(char? Given, char Delimiter)
             _ => null,
         };
 
-    /// <summary>Whether a mark is the decimal one that goes with the delimiter, and no number has the other.</summary>
+    /// <summary>
+    /// Tells whether a mark is the decimal one that goes with the delimiter, and no number has the other.
+    /// </summary>
     private bool IsUsual(char mark, HashSet<CellKind> evidence)
     {
         if (Delimiter == ';')

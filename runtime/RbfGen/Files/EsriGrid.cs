@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Reads an ESRI ASCII grid as a table of x, y and value, with a row for the middle of each cell.</summary>
+/// <summary>
+/// This class reads an ESRI ASCII grid as a table of x, y and value, with a row for the middle of each cell.
+/// </summary>
 internal static class EsriGrid
 {
     /// <summary>The format's mark of an empty cell, where the header names none.</summary>

@@ -4,7 +4,8 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Writes columns of numbers for other programs: atomically, at round-trip precision, and in any culture alike.
+/// This class writes columns of numbers for other programs: atomically, at round-trip precision, and in any culture
+/// alike.
 /// </summary>
 public static class Export
 {
@@ -17,12 +18,12 @@ public static class Export
     private const int LongestVtkName = 60;
 
     /// <summary>
-    /// A CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// Writes a CSV file with a header. A name that a spreadsheet would run as a formula gets a leading apostrophe.
     /// </summary>
     public static void Csv(string path, IReadOnlyList<(string Name, double[] Values)> columns) =>
         AtomicFile.WriteText(path, writer => Csv(writer, columns, []));
 
-    /// <summary>An ESRI ASCII grid, with each value at the middle of its cell.</summary>
+    /// <summary>Writes an ESRI ASCII grid, with each value at the middle of its cell.</summary>
     /// <exception cref="ArgumentException">The grid is not two-dimensional with square cells.</exception>
     public static void AsciiGrid(string path, Grid grid, double[] values)
     {
@@ -49,7 +50,7 @@ public static class Export
         });
     }
 
-    /// <summary>A legacy VTK file of fields on a grid of up to three dimensions.</summary>
+    /// <summary>Writes a legacy VTK file of fields on a grid of up to three dimensions.</summary>
     public static void Vtk(string path, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields) =>
         Vtk(path, grid.Counts.Count, grid.Count, fields, writer =>
         {
@@ -67,7 +68,7 @@ public static class Export
             writer.WriteLine("SPACING " + Three(axis => grid.Step(axis) > 0 ? grid.Step(axis) : 1, 1));
         });
 
-    /// <summary>A legacy VTK file of fields at points of up to three dimensions.</summary>
+    /// <summary>Writes a legacy VTK file of fields at points of up to three dimensions.</summary>
     public static void Vtk(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields) =>
         Vtk(path, points.Dimension, points.Count, fields, writer =>
         {
@@ -80,7 +81,7 @@ public static class Export
         });
 
     /// <summary>
-    /// A Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.
+    /// Writes a Matrix Market file of a matrix's entries that are not zero, which SciPy, MATLAB and PETSc read.
     /// </summary>
     public static void MatrixMarket(string path, MathNet.Numerics.LinearAlgebra.Matrix<double> matrix) =>
         AtomicFile.WriteText(path, writer =>
@@ -101,7 +102,7 @@ public static class Export
             }
         });
 
-    /// <summary>A table with columns of text after those of numbers.</summary>
+    /// <summary>Writes a table with columns of text after those of numbers.</summary>
     internal static void Csv(
         TextWriter writer,
         IReadOnlyList<(string Name, double[] Values)> columns,
@@ -124,7 +125,10 @@ public static class Export
         );
     }
 
-    /// <summary>A signed number, or a lone dash, is no formula.</summary>
+    /// <summary>
+    /// Returns a text as a label that no spreadsheet would run as a formula. A signed number, or a lone dash, is no
+    /// formula.
+    /// </summary>
     private static string Label(string text) =>
         Quoted(text is ['-' or '+', ..] && Cell.Of(text).Kind != CellKind.Text ? text : Guarded(text));
 

@@ -1,11 +1,11 @@
 namespace RbfGen;
 
-/// <summary>Reads a table whose columns are ranges of characters.</summary>
+/// <summary>This class reads a table whose columns are ranges of characters.</summary>
 internal static class FixedColumns
 {
     /// <summary>
-    /// Empty lines and comments are passed over. Leading lines with no number in any column are titles, and the last of
-    /// them is the header.
+    /// Reads a file. Empty lines and comments are passed over. Leading lines with no number in any column are titles,
+    /// and the last of them is the header.
     /// </summary>
     public static Table Read(string path, (int First, int Last)[] ranges)
     {

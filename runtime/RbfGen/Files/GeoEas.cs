@@ -4,7 +4,8 @@ using System.Text.RegularExpressions;
 namespace RbfGen;
 
 /// <summary>
-/// The format of GeoEAS and GSLIB: a title, the number of columns, a line for each name, and then the rows.
+/// This class reads the format of GeoEAS and GSLIB: a title, the number of columns, a line for each name, and then the
+/// rows.
 /// </summary>
 internal static partial class GeoEas
 {
@@ -13,7 +14,9 @@ internal static partial class GeoEas
 
     private const int LinesBeforeNames = 2;
 
-    /// <summary>The same lines as a table with tabs and a header, or null if they are not in this format.</summary>
+    /// <summary>
+    /// Returns the same lines as a table with tabs and a header, or null if they are not in this format.
+    /// </summary>
     public static IEnumerable<(int Number, string Text)>? AsTable(
         List<(int Number, string Text)> head,
         IEnumerable<(int Number, string Text)> lines
@@ -62,7 +65,7 @@ internal static partial class GeoEas
         return words.Length == 1 ? words[0].Split(',') : Array.ConvertAll(words, word => word.TrimEnd(','));
     }
 
-    /// <summary>What follows a name after a tab or several spaces.</summary>
+    /// <summary>Matches what follows a name after a tab or several spaces.</summary>
     [GeneratedRegex(@"(\t|  ).*")]
     private static partial Regex Units();
 }

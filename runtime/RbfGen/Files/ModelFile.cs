@@ -6,8 +6,8 @@ using System.Text;
 namespace RbfGen;
 
 /// <summary>
-/// The container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives the
-/// layout.
+/// This is the container of a saved model: named arrays of bytes, with a version and a checksum. docs/formats.md gives
+/// the layout.
 /// </summary>
 /// <param name="path">The file.</param>
 /// <param name="whole">The container of which this is a section, if it is one.</param>
@@ -136,7 +136,7 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
             [.. Enumerable.Range(0, points.Dimension).SelectMany(axis => points.Coordinates(axis).ToArray())]
         );
 
-    /// <summary>An entry, which must have <paramref name="length"/> items if that is given.</summary>
+    /// <summary>Returns an entry, which must have <paramref name="length"/> items if that is given.</summary>
     public T[] Get<T>(string name, long? length = null)
         where T : unmanaged
     {
@@ -165,7 +165,7 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
     }
 
     /// <summary>
-    /// Whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.
+    /// Returns whole numbers from <paramref name="lowest"/> up to, and not including, <paramref name="limit"/>.
     /// </summary>
     public int[] GetInRange(string name, int lowest, int limit, long? length = null)
     {
@@ -180,7 +180,7 @@ internal sealed class ModelFile(string path, ModelFile? whole = null, string pre
 
     public int GetInt(string name, int lowest, int limit = int.MaxValue) => GetInRange(name, lowest, limit, 1)[0];
 
-    /// <summary>The numbers of some parts, of which there can be no more than entries.</summary>
+    /// <summary>Returns the numbers of some parts, of which there can be no more than entries.</summary>
     public IEnumerable<int> GetParts(string name) => Enumerable.Range(0, GetInt(name, 1, entries.Count));
 
     public string[] GetTexts(string name, int? count = null)

@@ -1,19 +1,19 @@
 namespace RbfGen;
 
 /// <summary>
-/// A table as it was read, before it is known which columns are in use. That decides the decimal mark, and whether a
-/// line that begins with # is a comment or a row with such a label.
+/// This is a table as it was read, before it is known which columns are in use. That decides the decimal mark, and
+/// whether a line that begins with # is a comment or a row with such a label.
 /// </summary>
 /// <param name="Cells">Every row, for looking at names and labels. Its ambiguous numbers are not settled.</param>
 /// <param name="Marks">What is known of the decimal mark.</param>
 internal sealed record RawTable(Table Cells, DecimalMarks Marks)
 {
     /// <summary>
-    /// The lines that begin with a comment mark, and are in <see cref="Cells"/> because they are full rows.
+    /// Gets the lines that begin with a comment mark, and are in <see cref="Cells"/> because they are full rows.
     /// </summary>
     public HashSet<int> MarkedLines { get; init; } = [];
 
-    /// <summary>The lines that were passed over, although they have numbers and the table's width.</summary>
+    /// <summary>Gets the lines that were passed over, although they have numbers and the table's width.</summary>
     public IReadOnlyList<int> SkippedLines { get; init; } = [];
 
     /// <summary>
@@ -41,10 +41,10 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         return new TableReader(path, decimalMark, keepsFields).Read(GeoEas.AsTable(head, lines) ?? lines);
     }
 
-    /// <summary>A table that has nothing left to settle.</summary>
+    /// <summary>Returns a table that has nothing left to settle.</summary>
     public static RawTable Of(Table table) => new(table, new(null, ' '));
 
-    /// <summary>Whether a column holds numbers, and no text but perhaps after a comment mark.</summary>
+    /// <summary>Tells whether a column holds numbers, and no text but perhaps after a comment mark.</summary>
     public bool IsNumeric(int column)
     {
         TableColumn cells = Cells.Columns[column];
@@ -53,8 +53,8 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     }
 
     /// <summary>
-    /// The table as a user of these columns means it. No other column has a say in their numbers, or in which lines are
-    /// rows.
+    /// Returns the table as a user of these columns means it. No other column has a say in their numbers, or in which
+    /// lines are rows.
     /// </summary>
     public Table Using(params int[] columns)
     {
@@ -74,7 +74,9 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         return table.With(settled);
     }
 
-    /// <summary>What a user of these columns should know of lines that could be either rows or comments.</summary>
+    /// <summary>
+    /// Returns what a user of these columns should know of lines that could be either rows or comments.
+    /// </summary>
     public IEnumerable<string> Warnings(params int[] columns)
     {
         bool marksAreComments = columns.Contains(0);

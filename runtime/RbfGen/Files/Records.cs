@@ -4,26 +4,26 @@ using Sylvan.Data.Csv;
 namespace RbfGen;
 
 /// <summary>
-/// A line of a table file. A comment counts as one because it may be the header, or a row with an odd label.
+/// This is a line of a table file. A comment counts as one because it may be the header, or a row with an odd label.
 /// </summary>
 /// <param name="Line">Its number in the file.</param>
 /// <param name="Fields">Its fields, without the mark that begins a comment, and without a trailing comment.</param>
 /// <param name="IsComment">Whether it begins with such a mark.</param>
 internal sealed record Record(int Line, string[] Fields, bool IsComment)
 {
-    /// <summary>The line with its comment mark read as text, if it has one that could be.</summary>
+    /// <summary>Gets the line with its comment mark read as text, if it has one that could be.</summary>
     public Record? Uncut { get; init; }
 
-    /// <summary>Whether its mark could begin a label, as in #5,0,1.</summary>
+    /// <summary>Tells whether its mark could begin a label, as in #5,0,1.</summary>
     public bool MayBeLabelled => IsComment && Uncut is { Numbers: > 0 };
 
-    /// <summary>The number of fields up to the last that is not empty.</summary>
+    /// <summary>Gets the number of fields up to the last that is not empty.</summary>
     public int Width => Array.FindLastIndex(Fields, text => text.Length > 0) + 1;
 
     public int Numbers => Fields.Count(text => Cell.Of(text).IsNumber);
 }
 
-/// <summary>Splits a table file into trimmed fields, finding its delimiter from the first lines.</summary>
+/// <summary>This class splits a table file into trimmed fields, finding its delimiter from the first lines.</summary>
 internal static partial class Records
 {
     private const int SampleLines = 200,
@@ -82,7 +82,7 @@ internal static partial class Records
         }
     }
 
-    /// <summary>Excel's first line, such as "sep=;".</summary>
+    /// <summary>Matches Excel's first line, such as "sep=;".</summary>
     private static char? Declared(string line) =>
         line.TrimEnd(' ') is ['s', 'e', 'p', '=', var given] && Delimiters.Contains(given, StringComparison.Ordinal)
             ? given
@@ -136,7 +136,7 @@ internal static partial class Records
         return (matchesHeader, worth, 0);
     }
 
-    /// <summary>One row for each line, whatever its quotes are like.</summary>
+    /// <summary>Returns one row for each line, whatever its quotes are like.</summary>
     private static List<string[]> Split(string[] lines, char delimiter)
     {
         char separator = delimiter == ' ' ? '\t' : delimiter;
@@ -232,7 +232,8 @@ internal static partial class Records
     }
 
     /// <summary>
-    /// At the start of a line, or after a number and a space. A spreadsheet's #N/A and its kin are values.
+    /// Matches a comment mark at the start of a line, or after a number and a space. A spreadsheet's #N/A and its kin
+    /// are values.
     /// </summary>
     [GeneratedRegex(
         @"^[\s\ufeff]*(#+(?!N/A|DIV/0|VALUE!|NUM!|REF!)|%+|//+|!+|```.*)\s*|(?<=[0-9.])\s+(?=[^""]*$)(#(?!N/A|DIV/0|VALUE!|NUM!|REF!)|//)"
@@ -240,19 +241,19 @@ internal static partial class Records
     private static partial Regex Comment();
 
     /// <summary>
-    /// A quote that begins a field. After a space it does so only in a line that has no other delimiter.
+    /// Matches a quote that begins a field. After a space it does so only in a line that has no other delimiter.
     /// </summary>
     [GeneratedRegex(@"(^|[,;|\t]) *""|^[^,;|\t]* ""[^,;|\t]*$")]
     private static partial Regex OpenQuote();
 
-    /// <summary>With any spaces before it, which would make its quotes plain text.</summary>
+    /// <summary>Matches a quoted field, with any spaces before it, which would make its quotes plain text.</summary>
     [GeneratedRegex(@"(?<=^|[,;|\t]) *((?:""[^""]*"")+)")]
     private static partial Regex QuotedField();
 
-    /// <summary>A quoted field, which stays, or white space.</summary>
+    /// <summary>Matches a quoted field, which stays, or white space.</summary>
     [GeneratedRegex(@"""[^""]*""|\s+")]
     private static partial Regex Gaps();
 
-    /// <summary>A line without its comment, and with it where the mark could be text.</summary>
+    /// <summary>This is a line without its comment, and with it where the mark could be text.</summary>
     private readonly record struct Line(int Number, string Text, bool IsComment = false, string? Uncut = null);
 }

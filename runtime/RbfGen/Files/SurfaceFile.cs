@@ -6,7 +6,8 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// Reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are ignored.
+/// This class reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are
+/// ignored.
 /// </summary>
 internal static class SurfaceFile
 {
@@ -26,7 +27,9 @@ internal static class SurfaceFile
     /// </summary>
     private const double FlatTolerance = 1e-9;
 
-    /// <summary>Binary or ASCII, told apart by content: a binary header may begin with "solid" too.</summary>
+    /// <summary>
+    /// Reads an STL file. It may be binary or ASCII, told apart by content: a binary header may begin with "solid" too.
+    /// </summary>
     public static double[] ReadStl(string path)
     {
         byte[] bytes = Bytes(path);
@@ -84,7 +87,7 @@ internal static class SurfaceFile
         return Checked(path, corners);
     }
 
-    /// <summary>A face with more than three corners must be convex.</summary>
+    /// <summary>Reads an OBJ file. A face with more than three corners must be convex.</summary>
     public static double[] ReadObj(string path)
     {
         List<double[]> vertices = [];
@@ -141,8 +144,8 @@ internal static class SurfaceFile
     }
 
     /// <summary>
-    /// The vertices of an OBJ file in their order, or the distinct ones of an STL file. Null for a file with another
-    /// ending.
+    /// Returns the vertices of an OBJ file in their order, or the distinct ones of an STL file. Null for a file with
+    /// another ending.
     /// </summary>
     public static Table? Vertices(string path)
     {
@@ -182,7 +185,7 @@ internal static class SurfaceFile
             );
     }
 
-    /// <summary>The statements of an OBJ file. A backslash at the end of a line continues it.</summary>
+    /// <summary>Returns the statements of an OBJ file. A backslash at the end of a line continues it.</summary>
     private static IEnumerable<(int Line, string[] Words)> Statements(string path)
     {
         List<string> statement = [];

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Writes triangles as OBJ or STL.</summary>
+/// <summary>This class writes triangles as OBJ or STL.</summary>
 internal static class SurfaceWriter
 {
     /// <summary>A binary STL file begins with a comment of this many bytes.</summary>

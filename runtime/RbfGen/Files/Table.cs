@@ -3,8 +3,8 @@ using System.Globalization;
 namespace RbfGen;
 
 /// <summary>
-/// A table of numbers, read from a text file as people and spreadsheets save it. docs/formats.md lists the forms and
-/// the limits.
+/// This is a table of numbers, read from a text file as people and spreadsheets save it. docs/formats.md lists the
+/// forms and the limits.
 /// </summary>
 public sealed class Table
 {
@@ -22,16 +22,16 @@ public sealed class Table
         this.columns = columns;
     }
 
-    /// <summary>The file that it came from.</summary>
+    /// <summary>Gets the file that it came from.</summary>
     public string Path { get; }
 
-    /// <summary>The header, or nothing if there is none.</summary>
+    /// <summary>Gets the header, or nothing if there is none.</summary>
     public IReadOnlyList<string> Names { get; }
 
-    /// <summary>The number of rows of data.</summary>
+    /// <summary>Gets the number of rows of data.</summary>
     public int RowCount => lines.Length;
 
-    /// <summary>The number of columns.</summary>
+    /// <summary>Gets the number of columns.</summary>
     public int ColumnCount => columns.Length;
 
     /// <summary>Lines that could have been either rows or comments, and how they were read.</summary>
@@ -81,8 +81,8 @@ public sealed class Table
     }
 
     /// <summary>
-    /// The rows in which none of some columns holds a number that marks a missing value. With no columns given, all
-    /// count.
+    /// Returns the rows in which none of some columns holds a number that marks a missing value. With no columns given,
+    /// all count.
     /// </summary>
     public Table Without(IReadOnlyCollection<double> marks, params int[] indices)
     {
@@ -90,12 +90,12 @@ public sealed class Table
         return Where(row => !searched.Any(column => marks.Contains(column.Values[row])));
     }
 
-    /// <summary>The line of the file, from 1, on which a row stands.</summary>
+    /// <summary>Returns the line of the file, from 1, on which a row stands.</summary>
     public int LineOf(int row) => lines[row];
 
     /// <summary>
-    /// The index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored where that
-    /// leaves one match.
+    /// Returns the index, from 0, of the column with this name or, failing that, this number from 1. Case is ignored
+    /// where that leaves one match.
     /// </summary>
     /// <exception cref="InvalidDataException">No column, or more than one, has the name.</exception>
     public int IndexOf(string nameOrNumber) =>
@@ -115,7 +115,7 @@ public sealed class Table
             ),
         };
 
-    /// <summary>A column's numbers, with NaN where one is missing.</summary>
+    /// <summary>Returns a column's numbers, with NaN where one is missing.</summary>
     /// <exception cref="InvalidDataException">The column holds text.</exception>
     public double[] Column(int index)
     {
@@ -130,10 +130,10 @@ public sealed class Table
         return [.. columns[index].Values];
     }
 
-    /// <summary>The column that <see cref="IndexOf"/> finds.</summary>
+    /// <summary>Returns the column that <see cref="IndexOf"/> finds.</summary>
     public double[] Column(string nameOrNumber) => Column(IndexOf(nameOrNumber));
 
-    /// <summary>A column as text: empty where a value is missing, and numbers in their shortest form.</summary>
+    /// <summary>Returns a column as text: empty where a value is missing, and numbers in their shortest form.</summary>
     public string[] Texts(int index)
     {
         string[] texts = Array.ConvertAll(columns[index].Values, value =>
@@ -181,7 +181,9 @@ public sealed class Table
 
     internal Table With(TableColumn[] replaced) => new(Path, [.. Names], lines, replaced);
 
-    /// <summary>Whether a column holds names or notes: text, and nothing that is or begins like a number.</summary>
+    /// <summary>
+    /// Tells whether a column holds names or notes: text, and nothing that is or begins like a number.
+    /// </summary>
     internal bool IsLabel(int index) =>
         columns[index].Texts is [(_, [var first, ..]), ..]
         && (char.IsLetter(first) || first is '#' or '%' or '!' or '/')
@@ -197,7 +199,7 @@ public sealed class Table
             )
             .FirstOrDefault(found => found.Length > 0, []);
 
-    /// <summary>A user's text, short and with no control characters, for a message.</summary>
+    /// <summary>Returns a user's text, short and with no control characters, for a message.</summary>
     internal static string Excerpt(string text) =>
         string.Concat(text.Take(LongestExcerpt).Select(letter => char.IsControl(letter) ? ' ' : letter))
         + (text.Length > LongestExcerpt ? "..." : "");

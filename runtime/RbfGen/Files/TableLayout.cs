@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Where a table's header and rows stand, as its first lines show.</summary>
+/// <summary>This says where a table's header and rows stand, as its first lines show.</summary>
 /// <param name="Width">The number of columns.</param>
 /// <param name="Header">The row of names, if there is one.</param>
 /// <param name="FirstLine">The line of the first row of data.</param>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Reads the rows of a table into columns.</summary>
+/// <summary>This class reads the rows of a table into columns.</summary>
 /// <param name="path">The file.</param>
 /// <param name="decimalMark">The user's choice, if any.</param>
 /// <param name="keepsFields">Whether to keep each cell's text too.</param>
@@ -106,8 +106,8 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
     private bool HasTheWidth(Record record) => record.Fields.Length >= columns.Length && record.Width <= columns.Length;
 
     /// <summary>
-    /// Whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short without
-    /// it.
+    /// Tells whether what looked like a trailing comment is part of a note, such as "5 # 3", since the row is short
+    /// without it.
     /// </summary>
     private bool HasMarkWithinText(Record record) =>
         record.Uncut is { } uncut && HasTheWidth(uncut) && record.Fields.Length < columns.Length;
@@ -139,7 +139,7 @@ internal sealed class TableReader(string path, char? decimalMark, bool keepsFiel
         lines.Add(record.Line);
     }
 
-    /// <summary>An unnamed column that is empty or, under a header, only numbers the rows.</summary>
+    /// <summary>Returns an unnamed column that is empty or, under a header, only numbers the rows.</summary>
     private bool IsPadding(int column)
     {
         List<double> values = columns[column].Values;

@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace RbfGen;
 
-/// <summary>Reads a text file line by line, in whichever encoding and with whichever line ends it was saved.</summary>
+/// <summary>
+/// This class reads a text file line by line, in whichever encoding and with whichever line ends it was saved.
+/// </summary>
 internal static class TextLines
 {
     public const long MostBytes = 4L << 30;
@@ -15,7 +17,7 @@ internal static class TextLines
     /// <summary>This is the code page in which Windows saves Western text.</summary>
     private const int WindowsLatin = 1252;
 
-    /// <summary>The lines, numbered from 1.</summary>
+    /// <summary>Returns the lines, numbered from 1.</summary>
     public static IEnumerable<(int Number, string Text)> Read(string path, Func<Stream>? open = null)
     {
         using Stream stream = open?.Invoke() ?? Seekable(path);
@@ -80,7 +82,7 @@ internal static class TextLines
         }
     }
 
-    /// <summary>The encoding to use if there is no byte order mark.</summary>
+    /// <summary>Returns the encoding to use if there is no byte order mark.</summary>
     private static Encoding Detect(Stream stream, string path)
     {
         var head = new byte[BlockSize];

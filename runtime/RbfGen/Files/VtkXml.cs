@@ -4,10 +4,10 @@ using System.Xml;
 
 namespace RbfGen;
 
-/// <summary>Writes VTK's XML formats, which ParaView opens.</summary>
+/// <summary>This class writes VTK's XML formats, which ParaView opens.</summary>
 public static class VtkXml
 {
-    /// <summary>A .vtu file of fields at points of up to three dimensions.</summary>
+    /// <summary>Writes a .vtu file of fields at points of up to three dimensions.</summary>
     /// <param name="path">The file.</param>
     /// <param name="points">The points.</param>
     /// <param name="fields">A value for each point or, for a vector, the components of one point after another.</param>
@@ -56,7 +56,7 @@ public static class VtkXml
         });
     }
 
-    /// <summary>A .pvd file that lists the .vtu file of each time. The files are named relative to it.</summary>
+    /// <summary>Writes a .pvd file that lists the .vtu file of each time. The files are named relative to it.</summary>
     public static void WriteSeries(string path, IReadOnlyList<(double Time, string File)> steps) =>
         Write(path, "Collection", xml =>
         {
@@ -66,7 +66,7 @@ public static class VtkXml
             }
         });
 
-    /// <summary>A .pvtu file that joins .vtu files with the same fields.</summary>
+    /// <summary>Writes a .pvtu file that joins .vtu files with the same fields.</summary>
     internal static void WritePieces(string path, string[] pieces, (string Name, int Components)[] fields) =>
         Write(path, "PUnstructuredGrid", xml =>
         {
@@ -85,7 +85,7 @@ public static class VtkXml
             }
         });
 
-    /// <summary>Three components for each point in turn.</summary>
+    /// <summary>Returns three components for each point in turn.</summary>
     internal static double[] AsVectors(PointSet points) =>
         [.. Enumerable.Range(0, 3 * points.Count).Select(i => i % 3 < points.Dimension ? points[i / 3][i % 3] : 0)];
 

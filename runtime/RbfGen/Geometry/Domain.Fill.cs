@@ -13,7 +13,7 @@ public sealed partial class Domain
     /// <summary>Its first guess scales the estimated count at a spacing of the domain's size over this.</summary>
     private const double ProbeDivisions = 1000;
 
-    /// <summary>Nodes on the boundary and inside, about <paramref name="spacing"/> apart.</summary>
+    /// <summary>Returns nodes on the boundary and inside, about <paramref name="spacing"/> apart.</summary>
     /// <exception cref="ArgumentException">The domain is empty, or the spacing is too coarse for its walls.</exception>
     /// <exception cref="InsufficientMemoryException">There would be too many nodes.</exception>
     public NodeSet Fill(double spacing, NodeOptions? options = null)
@@ -29,13 +29,13 @@ public sealed partial class Domain
     }
 
     /// <summary>
-    /// Nodes whose spacing is a function of position. It should change by less than half of itself over one spacing, be
-    /// defined on every surface of the domain's shapes, and allow calls from several threads at once.
+    /// Returns nodes whose spacing is a function of position. It should change by less than half of itself over one
+    /// spacing, be defined on every surface of the domain's shapes, and allow calls from several threads at once.
     /// </summary>
     public NodeSet Fill(Func<Point, double> spacing, NodeOptions? options = null) =>
         new NodeFiller(new(Solid, PeriodicAxes), Spacing.Of(spacing), options ?? new()).Fill();
 
-    /// <summary>About this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
+    /// <summary>Returns about this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)
     {
         Require.AtLeast(count, 2);

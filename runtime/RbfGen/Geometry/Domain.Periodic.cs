@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Axes whose two ends are joined.</summary>
+/// <summary>This part holds axes whose two ends are joined.</summary>
 public sealed partial class Domain
 {
     /// <summary>A normal lies along an axis if their cosine is above this.</summary>
@@ -20,20 +20,20 @@ public sealed partial class Domain
         return new(Solid, [.. PeriodicAxes.Union(axes)]);
     }
 
-    /// <summary>Whether a point of the surface, with this normal, lies on a periodic end.</summary>
+    /// <summary>Tells whether a point of the surface, with this normal, lies on a periodic end.</summary>
     internal bool IsSeam(double[] x, double[] normal) =>
         PeriodicAxes.Any(axis =>
             Math.Abs(normal[axis]) > AlongAxis
             && Math.Abs(x[axis] - (normal[axis] > 0 ? Upper : Lower)[axis]) <= WideTolerance
         );
 
-    /// <summary>Whether a point lies on the upper of two joined ends, whose nodes go.</summary>
+    /// <summary>Tells whether a point lies on the upper of two joined ends, whose nodes go.</summary>
     internal bool IsUpperEnd(double[] x) => PeriodicAxes.Any(axis => x[axis] >= Upper[axis] - WideTolerance);
 
-    /// <summary>The faces of a node that are still boundary.</summary>
+    /// <summary>Returns the faces of a node that are still boundary.</summary>
     internal NodeSide[] OffSeams(double[] x, NodeSide[] sides) => Array.FindAll(sides, side => !IsSeam(x, side.Normal));
 
-    /// <summary>The period along each axis, or 0.</summary>
+    /// <summary>Returns the period along each axis, or 0.</summary>
     internal double[] Periods(Boundary boundary)
     {
         double Area(int axis, int way) =>

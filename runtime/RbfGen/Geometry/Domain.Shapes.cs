@@ -11,7 +11,8 @@ public sealed partial class Domain
         CellsInPlane = 512;
 
     /// <summary>
-    /// A box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and so on.
+    /// Returns a box in any dimension; in 1-D, an interval. Its faces are xmin, xmax, ymin, ymax, zmin, zmax, x4min and
+    /// so on.
     /// </summary>
     public static Domain Box(double[] lower, double[] upper)
     {
@@ -28,12 +29,12 @@ public sealed partial class Domain
         return Of(new BoxShape([.. lower], [.. upper]));
     }
 
-    /// <summary>A ball in any dimension; in 2-D, a disc.</summary>
+    /// <summary>Returns a ball in any dimension; in 2-D, a disc.</summary>
     public static Domain Ball(double[] centre, double radius) => Ellipse(centre, [.. centre.Select(_ => radius)]);
 
     /// <summary>
-    /// The surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its problems
-    /// derivatives are taken along it.
+    /// Returns the surface of the unit sphere, or in 2 dimensions the unit circle. It has no boundary, and in its
+    /// problems derivatives are taken along it.
     /// </summary>
     public static Domain Sphere(int dimension = 3)
     {
@@ -49,7 +50,7 @@ public sealed partial class Domain
         return new(Ball(new double[dimension], 1).Region) { Curved = new SphereSpace(dimension) };
     }
 
-    /// <summary>An ellipse or ellipsoid, with a radius along each axis.</summary>
+    /// <summary>Returns an ellipse or ellipsoid, with a radius along each axis.</summary>
     public static Domain Ellipse(double[] centre, double[] radii)
     {
         if (!Checked(radii, centre.Length, nameof(radii)).All(radius => radius > 0))
@@ -63,8 +64,8 @@ public sealed partial class Domain
     }
 
     /// <summary>
-    /// A sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees make a
-    /// disc with a slit.
+    /// Returns a sector about the origin, anticlockwise from the x axis. Its faces are start, arc and end. 360 degrees
+    /// make a disc with a slit.
     /// </summary>
     public static Domain Sector(double degrees, double radius = 1)
     {
@@ -79,7 +80,7 @@ public sealed partial class Domain
         return Of(new SectorShape(degrees / 180, radius));
     }
 
-    /// <summary>A round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
+    /// <summary>Returns a round cylinder between the middles of its ends. Its faces are start, end and side.</summary>
     public static Domain Cylinder(double[] start, double[] end, double radius)
     {
         Vec along = Vec.Of(Checked(end, 3, nameof(end))) - Vec.Of(Checked(start, 3, nameof(start)));
@@ -110,8 +111,8 @@ public sealed partial class Domain
     }
 
     /// <summary>
-    /// A polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0 and so
-    /// on.
+    /// Returns a polygon, with one vertex a row, in either direction. Its edges are edge0, edge1, ..., and hole0.edge0
+    /// and so on.
     /// </summary>
     /// <exception cref="ArgumentException">It crosses itself, or a hole is not inside it.</exception>
     public static Domain Polygon(double[,] outline, params double[][,] holes) =>
@@ -121,14 +122,16 @@ public sealed partial class Domain
     public static Domain Polygon(double[][] outline, params double[][][] holes) =>
         Of(PolygonShape.Of(PointSet.FromRows(outline), Array.ConvertAll(holes, PointSet.FromRows)));
 
-    /// <summary>The inside of a closed curve in the plane, in either direction. Its kinks are corners.</summary>
+    /// <summary>
+    /// Returns the inside of a closed curve in the plane, in either direction. Its kinks are corners.
+    /// </summary>
     /// <param name="curve">The point at each value of the parameter.</param>
     /// <param name="from">The first value.</param>
     /// <param name="to">The last, at which the curve is back at its start.</param>
     public static Domain Curve(Func<double, Point> curve, double from = 0, double to = Math.Tau) =>
         Of(CurveShape.Of(t => Vec.Of(Checked(curve(from + t * (to - from)).ToArray(), 2, nameof(curve)))));
 
-    /// <summary>The part of a box, in up to three dimensions, where a smooth function is negative.</summary>
+    /// <summary>Returns the part of a box, in up to three dimensions, where a smooth function is negative.</summary>
     /// <param name="function">Negative inside. It may be called from several threads at once.</param>
     /// <param name="lower">The box's lowest corner.</param>
     /// <param name="upper">Its highest.</param>
@@ -152,13 +155,13 @@ public sealed partial class Domain
             );
     }
 
-    /// <summary>The solid in a binary or ASCII STL file, which may be gzipped.</summary>
+    /// <summary>Returns the solid in a binary or ASCII STL file, which may be gzipped.</summary>
     /// <exception cref="InvalidDataException">
     /// The file is damaged, or its surface has a gap. The message gives the place.
     /// </exception>
     public static Domain FromStl(string path) => FromTriangles(SurfaceFile.ReadStl(path), path);
 
-    /// <summary>The solid in a Wavefront OBJ file, which may be gzipped.</summary>
+    /// <summary>Returns the solid in a Wavefront OBJ file, which may be gzipped.</summary>
     /// <exception cref="InvalidDataException">
     /// The file is damaged, or its surface has a gap. The message gives the place.
     /// </exception>

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// A region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.
+/// This is a region of space with named parts of its boundary. Domains are immutable: every operation makes a new one.
 /// </summary>
 public sealed partial class Domain
 {
@@ -30,16 +30,16 @@ public sealed partial class Domain
         Tolerance = SizeShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
     }
 
-    /// <summary>The number of coordinates.</summary>
+    /// <summary>Gets the number of coordinates.</summary>
     public int Dimension => Lower.Count;
 
-    /// <summary>The lowest corner of a box that holds it.</summary>
+    /// <summary>Gets the lowest corner of a box that holds it.</summary>
     public IReadOnlyList<double> Lower { get; }
 
-    /// <summary>The highest corner of that box.</summary>
+    /// <summary>Gets the highest corner of that box.</summary>
     public IReadOnlyList<double> Upper { get; }
 
-    /// <summary>The surface of its region, if it is only that.</summary>
+    /// <summary>Gets the surface of its region, if it is only that.</summary>
     internal CurvedSpace? Curved { get; private init; }
 
     internal Region Region { get; }
@@ -48,10 +48,10 @@ public sealed partial class Domain
 
     internal int[] PeriodicAxes { get; }
 
-    /// <summary>Surfaces that are closer than this coincide.</summary>
+    /// <summary>Gets the distance below which two surfaces coincide.</summary>
     internal double Tolerance { get; }
 
-    /// <summary>The region, for work that the sphere does not allow.</summary>
+    /// <summary>Gets the region, for work that the sphere does not allow.</summary>
     internal Region Solid
     {
         get
@@ -68,19 +68,19 @@ public sealed partial class Domain
         }
     }
 
-    /// <summary>The union.</summary>
+    /// <summary>Returns the union.</summary>
     public static Domain operator +(Domain a, Domain b) => a.Combine(SetOperation.Union, b);
 
-    /// <summary>The part of a outside b.</summary>
+    /// <summary>Returns the part of a outside b.</summary>
     public static Domain operator -(Domain a, Domain b) => a.Combine(SetOperation.Difference, b);
 
-    /// <summary>The intersection.</summary>
+    /// <summary>Returns the intersection.</summary>
     public static Domain operator *(Domain a, Domain b) => a.Combine(SetOperation.Intersection, b);
 
-    /// <summary>The union.</summary>
+    /// <summary>Returns the union.</summary>
     public static Domain operator |(Domain a, Domain b) => a + b;
 
-    /// <summary>The intersection.</summary>
+    /// <summary>Returns the intersection.</summary>
     public static Domain operator &(Domain a, Domain b) => a * b;
 
     /// <summary>Names all of the boundary that has no name of the user's yet.</summary>
@@ -96,12 +96,13 @@ public sealed partial class Domain
                 return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
             });
 
-    /// <summary>The domain, moved.</summary>
+    /// <summary>Returns the domain, moved.</summary>
     public Domain Moved(params double[] offset) =>
         Placed(Placement.Of([.. Enumerable.Repeat(1.0, Dimension)], Checked(offset, Dimension, nameof(offset))));
 
     /// <summary>
-    /// The domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors it.
+    /// Returns the domain, scaled about the origin by one factor, or by one for each axis. A negative factor mirrors
+    /// it.
     /// </summary>
     public Domain Scaled(params double[] factors)
     {
@@ -125,7 +126,7 @@ public sealed partial class Domain
         );
     }
 
-    /// <summary>The domain, turned about the origin.</summary>
+    /// <summary>Returns the domain, turned about the origin.</summary>
     /// <param name="degrees">The angle, from x towards y.</param>
     /// <param name="axis">In 3-D, another axis than z to turn about, by the right-hand rule.</param>
     public Domain Turned(double degrees, double[]? axis = null)
@@ -161,14 +162,14 @@ public sealed partial class Domain
         return Placed(new(turn.SubMatrix(0, Dimension, 0, Dimension), new double[Dimension]));
     }
 
-    /// <summary>Whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
+    /// <summary>Tells whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
     public bool Contains(Point point) =>
         (Curved is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))))
         || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
-    /// The distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a lower
-    /// bound in size for ellipses and combinations, and right to first order for a level set.
+    /// Returns the distance to the boundary, negative inside. It is exact for a single shape that is not stretched, a
+    /// lower bound in size for ellipses and combinations, and right to first order for a level set.
     /// </summary>
     public double SignedDistance(Point point)
     {

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// A patch of one solid of a domain, in the world. Only the part that the set operations leave is boundary.
+/// This is a patch of one solid of a domain, in the world. Only the part that the set operations leave is boundary.
 /// </summary>
 internal sealed class Face(Domain domain, Solid solid, Patch patch)
 {
@@ -36,7 +36,7 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     }
 
     /// <summary>
-    /// The domain's outward normal, or null where this point of the patch is not on the domain's boundary.
+    /// Returns the domain's outward normal, or null where this point of the patch is not on the domain's boundary.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[]? Normal(ReadOnlySpan<double> u)
@@ -81,7 +81,7 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return normal;
     }
 
-    /// <summary>The user's name for the point, the patch's own, and the two joined by a full stop.</summary>
+    /// <summary>Returns the user's name for the point, the patch's own, and the two joined by a full stop.</summary>
     public string[] Names(ReadOnlySpan<double> u)
     {
         var local = new double[Dimension];
@@ -95,7 +95,9 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         };
     }
 
-    /// <summary>The area of the patch for a unit of its parameters: the volume that its tangents span.</summary>
+    /// <summary>
+    /// Returns the area of the patch for a unit of its parameters: the volume that its tangents span.
+    /// </summary>
     public double Stretch(ReadOnlySpan<double> u)
     {
         double volume = 1;
@@ -119,7 +121,7 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     }
 
     /// <summary>
-    /// The parameters of the patch's point nearest to x, by Gauss-Newton steps from a start that is close.
+    /// Returns the parameters of the patch's point nearest to x, by Gauss-Newton steps from a start that is close.
     /// </summary>
     public double[] Closest(double[] x, double[] start)
     {

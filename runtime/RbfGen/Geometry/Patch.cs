@@ -1,12 +1,12 @@
 namespace RbfGen;
 
-/// <summary>A map from parameters to a point.</summary>
+/// <summary>This is a map from parameters to a point.</summary>
 internal delegate void PointMap(ReadOnlySpan<double> u, Span<double> x);
 
-/// <summary>A vector along the outward normal, from the parameters or from their point.</summary>
+/// <summary>This is a vector along the outward normal, from the parameters or from their point.</summary>
 internal delegate void NormalMap(ReadOnlySpan<double> u, ReadOnlySpan<double> x, Span<double> normal);
 
-/// <summary>A sharp part of a patch's border.</summary>
+/// <summary>This is a sharp part of a patch's border.</summary>
 /// <param name="At">For each parameter: 0, 1, or NaN where it is free. With none free, it is a corner.</param>
 /// <param name="Angle">
 /// How sharp it is, in radians. Of two corners that are too close, the sharper gets the node.
@@ -16,7 +16,7 @@ internal sealed record Feature(double[] At, double Angle = Math.PI / 2)
     public int Free => At.Count(double.IsNaN);
 }
 
-/// <summary>A smooth piece of a shape's boundary: a map from the unit cube of one dimension less.</summary>
+/// <summary>This is a smooth piece of a shape's boundary: a map from the unit cube of one dimension less.</summary>
 /// <param name="Map">The point, in the shape's own coordinates.</param>
 /// <param name="Normal">The outward direction, in the same coordinates.</param>
 /// <param name="Face">The name that the shape gives it, if any.</param>
@@ -27,7 +27,8 @@ internal sealed record Patch(PointMap Map, NormalMap Normal, string? Face = null
     public bool IsRectangle { get; init; }
 
     /// <summary>
-    /// The number of parts that each parameter is cut into before its shape is judged, so that no wiggle is missed.
+    /// Gets the number of parts that each parameter is cut into before its shape is judged, so that no wiggle is
+    /// missed.
     /// </summary>
     public int Parts { get; init; } = 1;
 }

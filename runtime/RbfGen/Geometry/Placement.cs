@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The affine map x = Matrix u + Offset that puts a shape in the world.</summary>
+/// <summary>This is the affine map x = Matrix u + Offset that puts a shape in the world.</summary>
 internal sealed class Placement
 {
     private readonly Matrix<double> matrix;
@@ -89,7 +89,7 @@ internal sealed class Placement
         }
     }
 
-    /// <summary>The box round a placed box.</summary>
+    /// <summary>Returns the box round a placed box.</summary>
     public (double[] Lower, double[] Upper) Enclose(double[] lower, double[] upper)
     {
         double[] Corner(Func<double, double, double> pick) =>

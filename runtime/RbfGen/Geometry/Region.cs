@@ -7,26 +7,26 @@ internal enum SetOperation
     Difference,
 }
 
-/// <summary>A tree of set operations whose leaves are placed shapes.</summary>
+/// <summary>This is a tree of set operations whose leaves are placed shapes.</summary>
 internal abstract class Region
 {
-    /// <summary>The leaves, from left to right. No object stands in it twice.</summary>
+    /// <summary>Gets the leaves, from left to right. No object stands in it twice.</summary>
     public abstract Solid[] Solids { get; }
 
     public abstract (double[] Lower, double[] Upper) Bounds { get; }
 
     /// <summary>
-    /// Whether x is inside, taking the word of the caller for one solid, on whose very surface x may lie.
+    /// Tells whether x is inside, taking the word of the caller for one solid, on whose very surface x may lie.
     /// </summary>
     public abstract bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false);
 
     public abstract double Distance(ReadOnlySpan<double> x);
 
-    /// <summary>A copy with every leaf changed.</summary>
+    /// <summary>Returns a copy with every leaf changed.</summary>
     public abstract Region With(Func<Solid, Solid> change);
 }
 
-/// <summary>A shape in the world, with the user's name for each point of its surface.</summary>
+/// <summary>This is a shape in the world, with the user's name for each point of its surface.</summary>
 internal sealed class Solid(Shape shape, Placement placement, Func<Point, string?>? label = null) : Region
 {
     public Shape Shape => shape;

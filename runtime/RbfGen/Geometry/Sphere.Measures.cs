@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>How even points on the sphere or the circle are, and how to integrate over them.</summary>
+/// <summary>
+/// This part deals with how even points on the sphere or the circle are, and how to integrate over them.
+/// </summary>
 public static partial class Sphere
 {
     /// <summary>
@@ -16,7 +18,7 @@ public static partial class Sphere
 
     private const int HighestExactDegree = 20;
 
-    /// <summary>The least angle between two points, in radians.</summary>
+    /// <summary>Returns the least angle between two points, in radians.</summary>
     public static double Separation(PointSet points)
     {
         if (Require(points).Count < 2)
@@ -29,8 +31,8 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// The largest angle from any place to its nearest point, in radians. It is sought at the corners of Voronoi cells
-    /// near a fine sample.
+    /// Returns the largest angle from any place to its nearest point, in radians. It is sought at the corners of
+    /// Voronoi cells near a fine sample.
     /// </summary>
     public static double MeshNorm(PointSet points)
     {
@@ -60,9 +62,9 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// Positive weights for integrals from values at scattered points. On the circle they are the trapezoidal rule's.
-    /// On the sphere they are the areas of the points' cells, corrected to be exact for harmonics up to degree 20, or
-    /// as far as the points allow.
+    /// Returns positive weights for integrals from values at scattered points. On the circle they are the trapezoidal
+    /// rule's. On the sphere they are the areas of the points' cells, corrected to be exact for harmonics up to degree
+    /// 20, or as far as the points allow.
     /// </summary>
     public static double[] Weights(PointSet points)
     {
@@ -93,7 +95,9 @@ public static partial class Sphere
         );
     }
 
-    /// <summary>Gauss's rule in z and equal steps in longitude, which is exact for harmonics up to a degree.</summary>
+    /// <summary>
+    /// Returns Gauss's rule in z and equal steps in longitude, which is exact for harmonics up to a degree.
+    /// </summary>
     internal static (PointSet Points, double[] Weights) GaussRule(int degree)
     {
         var rule = new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, Math.Max(2, degree / 2 + 1));

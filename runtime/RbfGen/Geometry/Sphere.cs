@@ -3,8 +3,8 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Points on the unit sphere and the unit circle, as unit vectors. The north pole is (0, 0, 1), and longitude 0 lies
-/// along x.
+/// These are points on the unit sphere and the unit circle, as unit vectors. The north pole is (0, 0, 1), and longitude
+/// 0 lies along x.
 /// </summary>
 public static partial class Sphere
 {
@@ -16,7 +16,7 @@ public static partial class Sphere
     /// <summary>Points this close are one, reached from two faces.</summary>
     private const double SamePoint = 1e-9;
 
-    /// <summary>From degrees. Longitudes may run from -180 to 180, or from 0 to 360.</summary>
+    /// <summary>Makes points from degrees. Longitudes may run from -180 to 180, or from 0 to 360.</summary>
     /// <exception cref="ArgumentException">One is out of range, as when the two are swapped.</exception>
     public static PointSet FromDegrees(double[] latitudes, double[] longitudes)
     {
@@ -43,7 +43,7 @@ public static partial class Sphere
         return PointSet.Create(latitudes.Length, 3, Coordinate);
     }
 
-    /// <summary>In degrees, with longitudes from -180 to 180.</summary>
+    /// <summary>Returns latitudes and longitudes in degrees, with longitudes from -180 to 180.</summary>
     public static (double[] Latitudes, double[] Longitudes) ToDegrees(PointSet points)
     {
         Require(points).RequireDimension(3, nameof(points), "sphere's points");
@@ -53,13 +53,13 @@ public static partial class Sphere
         );
     }
 
-    /// <summary>Equal steps round the circle, from (1, 0).</summary>
+    /// <summary>Returns equal steps round the circle, from (1, 0).</summary>
     public static PointSet Circle(int count) =>
         PointSet.Create(AtLeast(1, count), 2, (i, axis) =>
             axis == 0 ? double.CosPi(2.0 * i / count) : double.SinPi(2.0 * i / count)
         );
 
-    /// <summary>Equal steps in z, each turned by the golden angle.</summary>
+    /// <summary>Returns equal steps in z, each turned by the golden angle.</summary>
     public static PointSet Fibonacci(int count) =>
         OnRings(
             Enumerable
@@ -68,7 +68,7 @@ public static partial class Sphere
         );
 
     /// <summary>
-    /// The spiral of Saff and Kuijlaars, "Distributing many points on a sphere", 1997, from pole to pole.
+    /// Returns the spiral of Saff and Kuijlaars, "Distributing many points on a sphere", 1997, from pole to pole.
     /// </summary>
     public static PointSet Spiral(int count)
     {
@@ -85,8 +85,8 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// The middles of regions of equal area (Leopardi, "A partition of the unit sphere into regions of equal area and
-    /// small diameter", 2006).
+    /// Returns the middles of regions of equal area (Leopardi, "A partition of the unit sphere into regions of equal
+    /// area and small diameter", 2006).
     /// </summary>
     public static PointSet EqualArea(int count)
     {
@@ -132,7 +132,7 @@ public static partial class Sphere
         return OnRings(rings.Append((-1, 0)));
     }
 
-    /// <summary>The 10 f^2 + 2 corners of an icosahedron's faces, when each edge is cut into f parts.</summary>
+    /// <summary>Returns the 10 f^2 + 2 corners of an icosahedron's faces, when each edge is cut into f parts.</summary>
     public static PointSet Icosahedral(int frequency)
     {
         // The corners are (0, +-1, +-golden) and its cyclic shifts.
@@ -167,7 +167,7 @@ public static partial class Sphere
         return points.Subset(new KdTree(points).Clusters(SamePoint).Distinct());
     }
 
-    /// <summary>The first point whose degrees are out of range, and what is wrong with them.</summary>
+    /// <summary>Returns the first point whose degrees are out of range, and what is wrong with them.</summary>
     internal static (int Index, string Fault)? Fault(double[] latitudes, double[] longitudes)
     {
         const string GiveDegrees = "Give degrees, and leave out marks for missing values.";

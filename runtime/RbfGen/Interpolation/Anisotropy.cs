@@ -3,7 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// A linear map M. The kernel then sees the distance |M (x - y)|, and derivatives stay in the original coordinates.
+/// This is a linear map M. The kernel then sees the distance |M (x - y)|, and derivatives stay in the original
+/// coordinates.
 /// </summary>
 public sealed class Anisotropy
 {
@@ -55,7 +56,7 @@ public sealed class Anisotropy
         return FromMatrix((Matrix<double>.Build.DenseOfDiagonalArray(factors) * turned).ToArray());
     }
 
-    /// <summary>Any invertible square matrix.</summary>
+    /// <summary>Makes an anisotropy from any invertible square matrix.</summary>
     public static Anisotropy FromMatrix(double[,] matrix)
     {
         Matrix<double> copy = Matrix<double>.Build.DenseOfArray(matrix);
@@ -75,7 +76,7 @@ public sealed class Anisotropy
         return new(_ => copy.ToArray());
     }
 
-    /// <summary>The same map, and then every distance times a factor.</summary>
+    /// <summary>Returns the same map, and then every distance times a factor.</summary>
     internal Anisotropy Times(double factor) =>
         new(points => (Matrix<double>.Build.DenseOfArray(map(points)) * factor).ToArray());
 

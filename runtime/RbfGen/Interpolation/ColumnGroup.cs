@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Some of an interpolant's value columns, in rising order, with the fit that they share.</summary>
+/// <summary>These are some of an interpolant's value columns, in rising order, with the fit that they share.</summary>
 internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
 {
     /// <summary>Sorts columns into sets that miss the same rows.</summary>
@@ -18,11 +18,11 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
         return [.. all.GroupBy(MissingRows).Select(set => set.ToArray())];
     }
 
-    /// <summary>Some columns of an array that holds one column after another.</summary>
+    /// <summary>Returns some columns of an array that holds one column after another.</summary>
     public static double[] Take(int[] columns, double[] values, int rows) =>
         [.. columns.SelectMany(column => new ArraySegment<double>(values, column * rows, rows))];
 
-    /// <summary>The options with only the names and the derivative data of some columns.</summary>
+    /// <summary>Returns the options with only the names and the derivative data of some columns.</summary>
     public static FitOptions OptionsFor(int[] columns, FitOptions options, int dimension) =>
         options with
         {
@@ -57,7 +57,7 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
     }
 
     /// <summary>
-    /// The worst of each figure, and every warning. One that only some groups have names its columns.
+    /// Returns the worst of each figure, and every warning. One that only some groups have names its columns.
     /// </summary>
     public static FitReport CombinedReport(ColumnGroup[] groups)
     {
@@ -90,7 +90,7 @@ internal sealed record ColumnGroup(int[] Columns, SharedFit Fit)
         };
     }
 
-    /// <summary>The points at which any column has a value, in the kernel's coordinates.</summary>
+    /// <summary>Returns the points at which any column has a value, in the kernel's coordinates.</summary>
     public static PointSet DistinctPoints(ColumnGroup[] groups)
     {
         if (groups.Length == 1)

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>What is likely to make a fit useless although it can be computed.</summary>
+/// <summary>This holds what is likely to make a fit useless although it can be computed.</summary>
 internal static class DataWarnings
 {
     private const double MostUnequalAxes = 1000;

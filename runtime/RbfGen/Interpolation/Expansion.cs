@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Centres, weights and a polynomial. A centre's trial function is its group's operator applied to the kernel in the
-/// centre.
+/// An expansion is centres, weights and a polynomial. A centre's trial function is its group's operator applied to the
+/// kernel in the centre.
 /// </summary>
 /// <param name="kernel">The kernel.</param>
 /// <param name="groups">The centres.</param>
@@ -105,7 +105,7 @@ internal sealed unsafe class Expansion<T>(
         return Numbers.ToDoubles(values);
     }
 
-    /// <summary>In the precision of the weights.</summary>
+    /// <summary>Sums the expansion in the precision of the weights.</summary>
     public T[] Sum(Functionals targets, ProgressMonitor monitor)
     {
         int total = weights.Length / columns;
@@ -187,7 +187,7 @@ internal sealed unsafe class Expansion<T>(
     }
 }
 
-/// <summary>The parts of an expansion, whatever its precision.</summary>
+/// <summary>These are the parts of an expansion, whatever its precision.</summary>
 internal interface IExpansion
 {
     Functionals[] Groups { get; }

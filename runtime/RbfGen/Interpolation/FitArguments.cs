@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Checks a fit's arguments against one another, before any data is looked at.</summary>
+/// <summary>This class checks a fit's arguments against one another, before any data is looked at.</summary>
 internal static class FitArguments
 {
     public static void Validate(

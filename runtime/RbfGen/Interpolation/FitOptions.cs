@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How a fit is computed.</summary>
+/// <summary>This says how a fit is computed.</summary>
 public enum FitMethod
 {
     /// <summary>Chosen from the size, the kernel and the memory. The report says which.</summary>
@@ -41,7 +41,7 @@ public enum FitMethod
     Custom,
 }
 
-/// <summary>The arithmetic of a dense fit.</summary>
+/// <summary>This is the arithmetic of a dense fit.</summary>
 public enum Precision
 {
     /// <summary>Double, and double-double where that is not enough and there are at most 5,000 points.</summary>
@@ -54,7 +54,7 @@ public enum Precision
     DoubleDouble,
 }
 
-/// <summary>What to do, without smoothing, when one point has different values.</summary>
+/// <summary>This holds what to do, without smoothing, when one point has different values.</summary>
 public enum Duplicates
 {
     /// <summary>Refuse the data.</summary>
@@ -64,31 +64,31 @@ public enum Duplicates
     Mean,
 }
 
-/// <summary>Known values of an operator applied to the function, such as slopes.</summary>
+/// <summary>These are known values of an operator applied to the function, such as slopes.</summary>
 /// <param name="Points">Where they are known.</param>
 /// <param name="Operator">The operator.</param>
 /// <param name="Values">One for each point. With several value columns, one column after another.</param>
 public sealed record DerivativeData(PointSet Points, Op Operator, double[] Values);
 
-/// <summary>The less common choices of <see cref="Interpolant"/>'s Fit.</summary>
+/// <summary>These are the less common choices of <see cref="Interpolant"/>'s Fit.</summary>
 public sealed record FitOptions
 {
-    /// <summary>How the fit is computed.</summary>
+    /// <summary>Gets how the fit is computed.</summary>
     public FitMethod Method { get; init; }
 
-    /// <summary>A way to fit of your own, in place of <see cref="Method"/>.</summary>
+    /// <summary>Gets a way to fit of your own, in place of <see cref="Method"/>.</summary>
     public CustomFit? Custom { get; init; }
 
-    /// <summary>The arithmetic of a dense fit.</summary>
+    /// <summary>Gets the arithmetic of a dense fit.</summary>
     public Precision Precision { get; init; }
 
-    /// <summary>The largest residual of an iterative fit, as a share of the data's range.</summary>
+    /// <summary>Gets the largest residual of an iterative fit, as a share of the data's range.</summary>
     public double Tolerance { get; init; } = 1e-6;
 
-    /// <summary>What to do, without smoothing, when one point has different values.</summary>
+    /// <summary>Gets what to do, without smoothing, when one point has different values.</summary>
     public Duplicates Duplicates { get; init; }
 
-    /// <summary>A smoothing for each point, in place of the single one.</summary>
+    /// <summary>Gets a smoothing for each point, in place of the single one.</summary>
     public double[]? PointSmoothing { get; init; }
 
     /// <summary>Chooses the kernel's shape parameter, its first, by leave-one-out cross-validation.</summary>
@@ -100,16 +100,16 @@ public sealed record FitOptions
     /// </summary>
     public bool AutoSmoothing { get; init; }
 
-    /// <summary>The linear map under which distances are measured.</summary>
+    /// <summary>Gets the linear map under which distances are measured.</summary>
     public Anisotropy? Anisotropy { get; init; }
 
     /// <summary>
-    /// Derivative data, which the fit matches and smooths as it does the values. An error in a derivative of order k
-    /// counts as an error in a value that is h^k times as large, where h is the mean distance between points.
+    /// Gets derivative data, which the fit matches and smooths as it does the values. An error in a derivative of order
+    /// k counts as an error in a value that is h^k times as large, where h is the mean distance between points.
     /// </summary>
     public IReadOnlyList<DerivativeData> Derivatives { get; init; } = [];
 
-    /// <summary>Fewer centres than points, for a least-squares fit.</summary>
+    /// <summary>Gets fewer centres than points, for a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 
     /// <summary>
@@ -118,7 +118,9 @@ public sealed record FitOptions
     /// </summary>
     public bool KeepFactors { get; init; }
 
-    /// <summary>The names of the coordinates and then of the value columns. They are saved with the model.</summary>
+    /// <summary>
+    /// Gets the names of the coordinates and then of the value columns. They are saved with the model.
+    /// </summary>
     public IReadOnlyList<string> Names { get; init; } = [];
 
     /// <summary>Receives the share of the work that is done, from 0 to 1, on any thread.</summary>
@@ -132,6 +134,6 @@ public sealed record FitOptions
     /// <inheritdoc cref="FitProblem.Bounds"/>
     internal Cuboid? Bounds { get; init; }
 
-    /// <summary>For F#, which has no copy of a C# record.</summary>
+    /// <summary>This copies the options for F#, which has no copy of a C# record.</summary>
     internal FitOptions WithProgress(IProgress<double> progress) => this with { Progress = Progress ?? progress };
 }

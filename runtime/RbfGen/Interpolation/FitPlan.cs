@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Everything that a fit is, before it is solved.</summary>
+/// <summary>This holds everything that a fit is, before it is solved.</summary>
 /// <param name="Kernel">The kernel, with any chosen shape parameter.</param>
 /// <param name="Problem">The distinct points.</param>
 /// <param name="Frame">The kernel's coordinates.</param>

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Cleans a fit's data, fills in the defaults, and chooses the method and any automatic parameters.</summary>
+/// <summary>
+/// This class cleans a fit's data, fills in the defaults, and chooses the method and any automatic parameters.
+/// </summary>
 internal static class FitPlanner
 {
     /// <summary>The share of the progress that automatic choices take.</summary>
@@ -34,7 +36,7 @@ internal static class FitPlanner
         );
     }
 
-    /// <summary>The plan for arguments that have passed <see cref="FitArguments.Validate"/>.</summary>
+    /// <summary>Returns the plan for arguments that have passed <see cref="FitArguments.Validate"/>.</summary>
     public static FitPlan Plan(
         PointSet points,
         double[] values,

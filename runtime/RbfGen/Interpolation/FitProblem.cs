@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Distinct points with their values, in the kernel's coordinates, and the space to fit them in. It knows nothing of
-/// the method.
+/// These are distinct points with their values, in the kernel's coordinates, and the space to fit them in. It knows
+/// nothing of the method.
 /// </summary>
 /// <param name="Kernel">The kernel.</param>
 /// <param name="Sign">The sign under which it is definite. Smoothing is added to Sign times the matrix.</param>
@@ -22,40 +22,42 @@ internal sealed record FitProblem(
     /// <summary>A column's range counts as at least this share of its size.</summary>
     private const double LeastRange = 1e-6;
 
-    /// <summary>The values at the points, then the derivative data, for one column after another.</summary>
+    /// <summary>Gets the values at the points, then the derivative data, for one column after another.</summary>
     public double[] Values { get; init; } = [];
 
     public int Columns { get; init; } = 1;
 
     public Functionals[] Derivatives { get; init; } = [];
 
-    /// <summary>The smoothing of each row of derivative data. Those rows have the units of the values.</summary>
+    /// <summary>Gets the smoothing of each row of derivative data. Those rows have the units of the values.</summary>
     public double DerivativeSmoothing { get; init; }
 
-    /// <summary>The centres of a least-squares fit.</summary>
+    /// <summary>Gets the centres of a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 
-    /// <summary>For each point, the c of phi(c r). Such a fit is dense, and has no polynomial or smoothing.</summary>
+    /// <summary>
+    /// Gets, for each point, the c of phi(c r). Such a fit is dense, and has no polynomial or smoothing.
+    /// </summary>
     public double[]? Scales { get; init; }
 
-    /// <summary>Where these are one rank's points, the bounds of all.</summary>
+    /// <summary>Gets the bounds of all the data, where these are one rank's points.</summary>
     public Cuboid? Bounds { get; init; }
 
     public Precision Precision { get; init; }
 
-    /// <summary>Of an iterative fit.</summary>
+    /// <summary>Gets the tolerance of an iterative fit.</summary>
     public double Tolerance { get; init; }
 
     public Wording Wording { get; init; } = new();
 
-    /// <summary>The tree of the points. Copies that keep the points share it.</summary>
+    /// <summary>Gets the tree of the points. Copies that keep the points share it.</summary>
     public Lazy<KdTree> Tree { get; init; } = new(() => new(Points));
 
-    /// <summary>The rows of the system, in groups with one operator each.</summary>
+    /// <summary>Gets the rows of the system, in groups with one operator each.</summary>
     public Functionals[] Groups =>
         [.. Points.Count > 0 ? [new Functionals(Points, Op.Identity)] : Array.Empty<Functionals>(), .. Derivatives];
 
-    /// <summary>Each group with its rows.</summary>
+    /// <summary>Gets each group with its rows.</summary>
     public (Functionals Group, Range Rows)[] Blocks
     {
         get
@@ -74,7 +76,7 @@ internal sealed record FitProblem(
 
     public int Rows => Points.Count + Derivatives.Sum(group => group.Count);
 
-    /// <summary>The median distance from a point to its nearest neighbour, from a sample.</summary>
+    /// <summary>Gets the median distance from a point to its nearest neighbour, from a sample.</summary>
     public double Spacing
     {
         get
@@ -90,7 +92,7 @@ internal sealed record FitProblem(
         }
     }
 
-    /// <summary>What is added to the diagonal, in each row of the system.</summary>
+    /// <summary>Returns what is added to the diagonal, in each row of the system.</summary>
     public double[] RowSmoothing() =>
         Derivatives.Length == 0
             ? Smoothing
@@ -103,7 +105,7 @@ internal sealed record FitProblem(
             DerivativeSmoothing = DerivativeSmoothing * factor,
         };
 
-    /// <summary>The same space at each distinct place that has a value or derivative data.</summary>
+    /// <summary>Returns the same space at each distinct place that has a value or derivative data.</summary>
     public FitProblem Sites()
     {
         if (Derivatives.Length == 0)
@@ -115,7 +117,7 @@ internal sealed record FitProblem(
         return new(Kernel, Sign, Degree, all.Subset(new KdTree(all).Clusters(0).Distinct()), [], Noise);
     }
 
-    /// <summary>Up to <paramref name="count"/> indices, spread evenly through the tree.</summary>
+    /// <summary>Returns up to <paramref name="count"/> indices, spread evenly through the tree.</summary>
     public int[] Sample(int count) =>
         [
             .. Enumerable
@@ -123,7 +125,7 @@ internal sealed record FitProblem(
                 .Select(i => Tree.Value.Order[(2L * i + 1) * Points.Count / (2 * Math.Min(count, Points.Count))]),
         ];
 
-    /// <summary>The same fit of some of the points, with no derivative data.</summary>
+    /// <summary>Returns the same fit of some of the points, with no derivative data.</summary>
     public FitProblem Subset(int[] indices) =>
         new(
             Kernel,
@@ -143,7 +145,7 @@ internal sealed record FitProblem(
             Wording = Wording,
         };
 
-    /// <summary>The system of some rows, given in rising order, with no values.</summary>
+    /// <summary>Returns the system of some rows, given in rising order, with no values.</summary>
     public FitProblem Part(int[] rows)
     {
         int[] Within(Range block) =>
@@ -180,7 +182,9 @@ internal sealed record FitProblem(
         );
     }
 
-    /// <summary>What an error in a column is measured against: its range, or its size if it is constant.</summary>
+    /// <summary>
+    /// Returns what an error in a column is measured against: its range, or its size if it is constant.
+    /// </summary>
     public double Range(int column)
     {
         ReadOnlySpan<double> values = Values.AsSpan(column * Rows, Rows);

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>How a fit was computed, and how far it can be trusted.</summary>
+/// <summary>This says how a fit was computed, and how far it can be trusted.</summary>
 public sealed record FitReport
 {
     internal FitReport(FitMethod method, string solver, double residual, double conditionEstimate)
@@ -13,38 +13,38 @@ public sealed record FitReport
         ConditionEstimate = conditionEstimate;
     }
 
-    /// <summary>The method that was used.</summary>
+    /// <summary>Gets the method that was used.</summary>
     public FitMethod Method { get; internal init; }
 
-    /// <summary>The solver and its arithmetic, in words.</summary>
+    /// <summary>Gets the solver and its arithmetic, in words.</summary>
     public string Solver { get; internal init; }
 
     /// <summary>
-    /// The largest error in the fit's equations, as a share of the data's range, from a fresh evaluation. Local methods
-    /// measure it on a sample of neighbourhoods. For least squares it is the largest misfit. An iterative fit measures
-    /// it everywhere by its own sums, and at the worst point and 500 others by direct ones.
+    /// Gets the largest error in the fit's equations, as a share of the data's range, from a fresh evaluation. Local
+    /// methods measure it on a sample of neighbourhoods. For least squares it is the largest misfit. An iterative fit
+    /// measures it everywhere by its own sums, and at the worst point and 500 others by direct ones.
     /// </summary>
     public double Residual { get; internal init; }
 
     /// <summary>
-    /// The condition number in the 1-norm, estimated. For local methods, the largest in the sample; for an iterative
-    /// fit, that of its coarse level.
+    /// Gets the condition number in the 1-norm, estimated. For local methods, the largest in the sample; for an
+    /// iterative fit, that of its coarse level.
     /// </summary>
     public double ConditionEstimate { get; internal init; }
 
-    /// <summary>The steps of an iterative fit, or 0.</summary>
+    /// <summary>Gets the steps of an iterative fit, or 0.</summary>
     public int Iterations { get; internal init; }
 
-    /// <summary>The number of distinct points that were fitted.</summary>
+    /// <summary>Gets the number of distinct points that were fitted.</summary>
     public int PointCount { get; internal init; }
 
-    /// <summary>The number of rows that were left out of some column because its value was NaN.</summary>
+    /// <summary>Gets the number of rows that were left out of some column because its value was NaN.</summary>
     public int SkippedRows { get; internal init; }
 
-    /// <summary>What the user should know, each with its cure.</summary>
+    /// <summary>Gets what the user should know, each with its cure.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>One line, and one more for each warning.</summary>
+    /// <summary>Returns one line, and one more for each warning.</summary>
     public override string ToString() =>
         string.Join(
             '\n',

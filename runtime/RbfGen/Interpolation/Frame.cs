@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The coordinates that the kernel sees: Map (x - Origin), or x itself where there is no map.</summary>
+/// <summary>
+/// These are the coordinates that the kernel sees: Map (x - Origin), or x itself where there is no map.
+/// </summary>
 internal sealed record Frame(double[] Origin, double[,]? Map)
 {
     public static Frame Plain { get; } = new([], null);
@@ -54,7 +56,9 @@ internal sealed record Frame(double[] Origin, double[,]? Map)
         }
     }
 
-    /// <summary>The rounding error of each mapped coordinate, which it inherits from the original ones.</summary>
+    /// <summary>
+    /// Returns the rounding error of each mapped coordinate, which it inherits from the original ones.
+    /// </summary>
     public double[] Noise(PointSet points) =>
         [
             .. Enumerable

@@ -4,9 +4,9 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Implicit local interpolation (Rubasinghe, Yao, Niu and Tsogtgerel, "Polyharmonic splines interpolation on scattered
-/// data in 2D and 3D with applications", 2023). The unknowns are the values at the targets. Each datum is written as
-/// the local interpolant of the targets round it, and that sparse system is solved by least squares.
+/// This is implicit local interpolation (Rubasinghe, Yao, Niu and Tsogtgerel, "Polyharmonic splines interpolation on
+/// scattered data in 2D and 3D with applications", 2023). The unknowns are the values at the targets. Each datum is
+/// written as the local interpolant of the targets round it, and that sparse system is solved by least squares.
 /// </summary>
 public static class ImplicitInterpolation
 {
@@ -22,7 +22,7 @@ public static class ImplicitInterpolation
     /// <summary>A residual above this share of the data's range earns a warning.</summary>
     private const double ResidualLimit = 0.05;
 
-    /// <summary>The values at the targets, which must be spread over all the data.</summary>
+    /// <summary>Returns the values at the targets, which must be spread over all the data.</summary>
     /// <param name="points">Where the values are known.</param>
     /// <param name="values">One for each point.</param>
     /// <param name="targets">Where values are wanted.</param>
@@ -138,8 +138,8 @@ public static class ImplicitInterpolation
     }
 
     /// <summary>
-    /// Each run of neighbouring targets gives one to every subset, starting with a different one each time, so that a
-    /// grid does not part into lines.
+    /// Deals targets into subsets. Each run of neighbouring targets gives one to every subset, starting with a
+    /// different one each time, so that a grid does not part into lines.
     /// </summary>
     private static IEnumerable<int[]> Deal(PointSet targets, int[] indices, int subsets)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Saving and loading. docs/formats.md lists the entries.</summary>
+/// <summary>This part deals with saving and loading. docs/formats.md lists the entries.</summary>
 public sealed partial class Interpolant
 {
     /// <summary>

@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// A function fitted to scattered data: a sum of kernel translates and a polynomial, with (K + smoothing I) w + P c =
-/// values and P' w = 0, where K is the kernel matrix under the sign that makes it definite. It is immutable and
+/// This is a function fitted to scattered data: a sum of kernel translates and a polynomial, with (K + smoothing I) w +
+/// P c = values and P' w = 0, where K is the kernel matrix under the sign that makes it definite. It is immutable and
 /// thread-safe.
 /// </summary>
 public sealed partial class Interpolant
@@ -20,41 +20,44 @@ public sealed partial class Interpolant
         Report = ColumnGroup.CombinedReport(groups);
     }
 
-    /// <summary>How it was computed, with any warnings. Read them: they are not printed.</summary>
+    /// <summary>Gets the report of how it was computed, with any warnings. Read them: they are not printed.</summary>
     public FitReport Report { get; }
 
-    /// <summary>The kernel, with its shape parameter as given or as chosen for the first column.</summary>
+    /// <summary>Gets the kernel, with its shape parameter as given or as chosen for the first column.</summary>
     public IKernel Kernel => Plan.Kernel;
 
-    /// <summary>The polynomial's degree, or -1.</summary>
+    /// <summary>Gets the polynomial's degree, or -1.</summary>
     public int Degree => Plan.Problem.Degree;
 
     /// <summary>
-    /// The smoothing as given or as chosen for the first column. With a smoothing for each point, their common factor.
+    /// Gets the smoothing as given or as chosen for the first column. With a smoothing for each point, their common
+    /// factor.
     /// </summary>
     public double Smoothing => Plan.Smoothing;
 
-    /// <summary>The number of coordinates.</summary>
+    /// <summary>Gets the number of coordinates.</summary>
     public int Dimension => Plan.Problem.Points.Dimension;
 
-    /// <summary>The number of value columns.</summary>
+    /// <summary>Gets the number of value columns.</summary>
     public int ValueCount { get; }
 
-    /// <summary>The names of the coordinates and then of the value columns, if any were given.</summary>
+    /// <summary>Gets the names of the coordinates and then of the value columns, if any were given.</summary>
     public IReadOnlyList<string> Names { get; }
 
-    /// <summary>Where its kernels sit: the distinct points that were fitted, or the centres of least squares.</summary>
+    /// <summary>
+    /// Gets where its kernels sit: the distinct points that were fitted, or the centres of least squares.
+    /// </summary>
     public PointSet Centres => Plan.Problem.Centres is { } centres ? Plan.Frame.Undo(centres) : Points;
 
-    /// <summary>The distinct points that were fitted.</summary>
+    /// <summary>Gets the distinct points that were fitted.</summary>
     internal PointSet Points => Plan.Frame.Undo(ColumnGroup.DistinctPoints(groups));
 
     internal IReadOnlyList<ColumnGroup> Groups => groups;
 
-    /// <summary>The plan of the first column.</summary>
+    /// <summary>Gets the plan of the first column.</summary>
     internal FitPlan Plan => groups[0].Fit.Plan;
 
-    /// <summary>The model of the first column.</summary>
+    /// <summary>Gets the model of the first column.</summary>
     internal Model Model => groups[0].Fit.Model;
 
     /// <summary>Fits one column of values. The defaults are those of SciPy's RBFInterpolator.</summary>
@@ -109,8 +112,8 @@ public sealed partial class Interpolant
         );
 
     /// <summary>
-    /// The fit, or an operator applied to it, at each target. A large global fit in double precision takes fast sums,
-    /// as <paramref name="sums"/> says.
+    /// Returns the fit, or an operator applied to it, at each target. A large global fit in double precision takes fast
+    /// sums, as <paramref name="sums"/> says.
     /// </summary>
     /// <exception cref="ArgumentException">
     /// The dimension is wrong, or the operator does not exist at a target that is a data point.
@@ -128,7 +131,7 @@ public sealed partial class Interpolant
         return Model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
     }
 
-    /// <summary>A row for each target, and a column for each value column.</summary>
+    /// <summary>Returns a row for each target, and a column for each value column.</summary>
     public Matrix<double> EvaluateAll(
         PointSet targets,
         Op? op = null,
@@ -145,12 +148,13 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The smoothing of one value column, counted from 0. Automatic ones differ from column to column.
+    /// Returns the smoothing of one value column, counted from 0. Automatic ones differ from column to column.
     /// </summary>
     public double SmoothingOf(int column) => FitOf(column).Plan.Smoothing;
 
     /// <summary>
-    /// The fit at one point. For a global fit in double precision it allocates nothing and uses no other thread.
+    /// Returns the fit at one point. For a global fit in double precision it allocates nothing and uses no other
+    /// thread.
     /// </summary>
     public double At(params ReadOnlySpan<double> coordinates)
     {
@@ -166,8 +170,8 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis of each
-    /// value column in turn.
+    /// Returns the fit and its gradient in one pass. The gradient has a row for each target, and a column for each axis
+    /// of each value column in turn.
     /// </summary>
     public (Matrix<double> Values, Matrix<double> Gradient) EvaluateWithGradient(
         PointSet targets,
@@ -201,9 +205,9 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The power function at each target: the error's bound for a function of norm 1 in the kernel's native space. It
-    /// shows where the points are sparse, and knows nothing of the values, so it is not an error bar in their units.
-    /// Where columns have different rows or smoothings, it is the largest of theirs.
+    /// Returns the power function at each target: the error's bound for a function of norm 1 in the kernel's native
+    /// space. It shows where the points are sparse, and knows nothing of the values, so it is not an error bar in their
+    /// units. Where columns have different rows or smoothings, it is the largest of theirs.
     /// </summary>
     /// <exception cref="InvalidOperationException">The fit is not a dense or a sparse one.</exception>
     public double[] PowerFunction(
@@ -228,9 +232,9 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// For each of the rows that were given and each value column, the value less what the fit without that point
-    /// predicts; NaN for a skipped row. It is exact for dense and neighbour fits, and from each point's neighbourhood
-    /// for the others.
+    /// Returns, for each of the rows that were given and each value column, the value less what the fit without that
+    /// point predicts; NaN for a skipped row. It is exact for dense and neighbour fits, and from each point's
+    /// neighbourhood for the others.
     /// </summary>
     public Matrix<double> CrossValidate(IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
@@ -240,17 +244,17 @@ public sealed partial class Interpolant
     }
 
     /// <summary>
-    /// The same fit of new values at the same rows. A global fit reuses its factors, so this costs one
+    /// Returns the same fit of new values at the same rows. A global fit reuses its factors, so this costs one
     /// back-substitution and one check, or the iterations alone. Derivative data keeps its values.
     /// </summary>
     public Interpolant Refit(double[] values, CancellationToken cancellation = default) =>
         Refit(values, 1, cancellation);
 
-    /// <summary>The same fit of new columns of values.</summary>
+    /// <summary>Returns the same fit of new columns of values.</summary>
     public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) =>
         Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
 
-    /// <summary>The dense fit of points that are known to be distinct.</summary>
+    /// <summary>Returns the dense fit of points that are known to be distinct.</summary>
     internal static Interpolant Of(
         IKernel kernel,
         FitProblem problem,

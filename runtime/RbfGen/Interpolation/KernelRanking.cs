@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A kernel with its best parameters for some data.</summary>
+/// <summary>This is a kernel with its best parameters for some data.</summary>
 /// <param name="Kernel">The kernel, with its shape parameter chosen.</param>
 /// <param name="Smoothing">The smoothing, as given or as chosen.</param>
 /// <param name="Error">
@@ -8,10 +8,10 @@ namespace RbfGen;
 /// </param>
 public sealed record RankedKernel(IKernel Kernel, double Smoothing, double Error);
 
-/// <summary>Compares kernels on data by leave-one-out cross-validation.</summary>
+/// <summary>This class compares kernels on data by leave-one-out cross-validation.</summary>
 public static class KernelRanking
 {
-    /// <summary>The kernels from best to worst. Data of more than 1,500 points is judged on a sample.</summary>
+    /// <summary>Returns the kernels from best to worst. Data of more than 1,500 points is judged on a sample.</summary>
     /// <param name="points">Where the values are known.</param>
     /// <param name="values">One for each point.</param>
     /// <param name="kernels">By default, SciPy's eight. A shape parameter is chosen, so any value may be given.</param>

@@ -3,7 +3,8 @@ using System.Globalization;
 namespace RbfGen;
 
 /// <summary>
-/// How a kernel's first parameter sets its width, found from its values, so that it may be an epsilon or a length.
+/// This says how a kernel's first parameter sets its width, found from its values, so that it may be an epsilon or a
+/// length.
 /// </summary>
 internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Exponent)
 {
@@ -20,7 +21,7 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
 
     private const int Halvings = 20;
 
-    /// <summary>Null for a kernel that has no such parameter.</summary>
+    /// <summary>Finds a kernel's shape. It returns null for a kernel that has no such parameter.</summary>
     public static KernelShape? Of(IKernel kernel)
     {
         double[] parameters = KernelCode.Of(kernel).Values;
@@ -50,7 +51,7 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
         }
     }
 
-    /// <summary>The first r at which phi has changed by half of phi(0); NaN where phi(0) is 0.</summary>
+    /// <summary>Returns the first r at which phi has changed by half of phi(0); NaN where phi(0) is 0.</summary>
     public static double Width(KernelCode kernel)
     {
         Func<Real64, Real64> phi = kernel.Function<Real64>();
@@ -73,7 +74,7 @@ internal sealed record KernelShape(IKernel Kernel, double UnitWidth, double Expo
         return atZero == 0 || high >= Widest ? double.NaN : high;
     }
 
-    /// <summary>The parameter, to three digits, that gives this width.</summary>
+    /// <summary>Returns the parameter, to three digits, that gives this width.</summary>
     public double ParameterFor(double width) =>
         double.Parse(
             Math.Pow(width / UnitWidth, 1 / Exponent).ToString("G3", CultureInfo.InvariantCulture),

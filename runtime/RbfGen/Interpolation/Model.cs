@@ -1,18 +1,18 @@
 namespace RbfGen;
 
-/// <summary>A fitted function, in the kernel's coordinates. It is immutable.</summary>
+/// <summary>This is a fitted function, in the kernel's coordinates. It is immutable.</summary>
 internal abstract class Model
 {
-    /// <summary>A rule that integrates it better than the nodes' weights do, if it has cells.</summary>
+    /// <summary>Gets a rule that integrates it better than the nodes' weights do, if it has cells.</summary>
     public virtual (PointSet Points, double[] Weights)? Rule => null;
 
-    /// <summary>The operator applied to each column, one column after another.</summary>
+    /// <summary>Returns the operator applied to each column, one column after another.</summary>
     public abstract double[] Evaluate(Functionals targets, ProgressMonitor monitor);
 
-    /// <summary>The same function, with any global sums computed so.</summary>
+    /// <summary>Returns the same function, with any global sums computed so.</summary>
     public virtual Model With(SumOptions? sums) => this;
 
-    /// <summary>Each column, and after it its derivative along each axis.</summary>
+    /// <summary>Returns each column, and after it its derivative along each axis.</summary>
     public virtual double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
         int parts = targets.Dimension + 1;
@@ -37,7 +37,7 @@ internal abstract class Model
         ];
     }
 
-    /// <summary>The first column at one point.</summary>
+    /// <summary>Returns the first column at one point.</summary>
     public virtual double At(ReadOnlySpan<double> point) =>
         Evaluate(new(PointSet.FromRows([point.ToArray()]), Op.Identity), default)[0];
 

@@ -4,7 +4,8 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Finds the harm that points far closer than the rest can do: a swing of the fit, and a flattering cross-validation.
+/// This class finds the harm that points far closer than the rest can do: a swing of the fit, and a flattering
+/// cross-validation.
 /// </summary>
 internal static class NearNeighbours
 {
@@ -29,7 +30,9 @@ internal static class NearNeighbours
 
     private const int Probes = 201;
 
-    /// <summary>A warning if the fit swings out of the data's range beside the steepest pair of neighbours.</summary>
+    /// <summary>
+    /// Returns a warning if the fit swings out of the data's range beside the steepest pair of neighbours.
+    /// </summary>
     public static string? Overshoot(FitPlan plan, Model model, CancellationToken cancellation)
     {
         FitProblem problem = plan.Problem;
@@ -82,7 +85,8 @@ internal static class NearNeighbours
     }
 
     /// <summary>
-    /// A warning if a point that is left out has a neighbour far nearer than a typical place among the data has.
+    /// Returns a warning if a point that is left out has a neighbour far nearer than a typical place among the data
+    /// has.
     /// </summary>
     public static string? FlatteredCrossValidation(FitProblem problem)
     {
@@ -125,8 +129,8 @@ internal static class NearNeighbours
     }
 
     /// <summary>
-    /// Points on the line through a pair, on both sides, at distances that double up to <paramref name="reach"/> times
-    /// the pair's.
+    /// Returns points on the line through a pair, on both sides, at distances that double up to
+    /// <paramref name="reach"/> times the pair's.
     /// </summary>
     private static PointSet AlongLine(PointSet points, int first, int second, double reach)
     {

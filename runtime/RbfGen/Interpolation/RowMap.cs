@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Which of the user's rows make each distinct point.</summary>
+/// <summary>This says which of the user's rows make each distinct point.</summary>
 /// <param name="Targets">For each row its point, or -1 if it was skipped.</param>
 /// <param name="Shares">
 /// For each row, its weight in its point's value. Negative for a row that must agree with the others.
@@ -91,7 +91,8 @@ internal sealed record RowMap(int[] Targets, double[] Shares, int Count)
     }
 
     /// <summary>
-    /// The points' values from the rows', column by column, leaving room for <paramref name="extra"/> more in each.
+    /// Returns the points' values from the rows', column by column, leaving room for <paramref name="extra"/> more in
+    /// each.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Merge(double[] values, int columns, int extra, Wording wording)

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The fit of value columns that have the same points, kernel and smoothing, and so share one system.
+/// This is the fit of value columns that have the same points, kernel and smoothing, and so share one system.
 /// </summary>
 internal sealed partial class SharedFit
 {
@@ -71,7 +71,8 @@ internal sealed partial class SharedFit
     public SharedFit Warned(string[] warnings) => new(Plan, Model, Report.Warn(warnings), factors);
 
     /// <summary>
-    /// The same fit, as if it had been given a row at each of more points, with no value at those that are not its own.
+    /// Returns the same fit, as if it had been given a row at each of more points, with no value at those that are not
+    /// its own.
     /// </summary>
     public SharedFit WithRowsAt(KdTree rows)
     {
@@ -90,7 +91,7 @@ internal sealed partial class SharedFit
     public double[] PowerFunction(Functionals targets, ProgressMonitor monitor) =>
         Plan.Fitter.PowerFunction(() => factors.Get(Plan, monitor.Cancellation), targets, monitor);
 
-    /// <summary>The leave-one-out error at each of the user's rows, column after column.</summary>
+    /// <summary>Returns the leave-one-out error at each of the user's rows, column after column.</summary>
     public double[] CrossValidate(ProgressMonitor monitor)
     {
         FitProblem problem = Plan.Problem;
@@ -148,7 +149,7 @@ internal sealed partial class SharedFit
             Warnings = [.. plan.Warnings, .. report.Warnings],
         };
 
-    /// <summary>Factors that are computed again when they are first needed, if they were not kept.</summary>
+    /// <summary>These are factors that are computed again when they are first needed, if they were not kept.</summary>
     private sealed class LazyFactors(GlobalSystem? system)
     {
         private readonly Lock gate = new();

@@ -1,14 +1,15 @@
 namespace RbfGen;
 
-/// <summary>Kernels and fits in terms of spherical harmonics.</summary>
+/// <summary>This part holds kernels and fits in terms of spherical harmonics.</summary>
 public static partial class Sphere
 {
     /// <summary>Coefficients below this share of the largest are too small to matter in any precision.</summary>
     private const double Negligible = 1e-30;
 
     /// <summary>
-    /// The real, orthonormal harmonics at each point: a row for each point. That of degree l and order m, from -l to l,
-    /// is in column l^2 + l + m. Negative orders take the sine of the longitude, and there is no Condon-Shortley sign.
+    /// Returns the real, orthonormal harmonics at each point: a row for each point. That of degree l and order m, from
+    /// -l to l, is in column l^2 + l + m. Negative orders take the sine of the longitude, and there is no
+    /// Condon-Shortley sign.
     /// </summary>
     public static MathNet.Numerics.LinearAlgebra.Matrix<double> Harmonics(PointSet points, int maxDegree)
     {
@@ -25,8 +26,8 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// Whether a kernel's Legendre coefficients are all positive, up to a degree. Its matrix on distinct points is then
-    /// positive definite.
+    /// Tells whether a kernel's Legendre coefficients are all positive, up to a degree. Its matrix on distinct points
+    /// is then positive definite.
     /// </summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="tail">
@@ -61,13 +62,13 @@ public static partial class Sphere
     }
 
     /// <summary>
-    /// The kernel whose matrix is that of Galerkin's method, for a kernel and an operator with this symbol.
+    /// Returns the kernel whose matrix is that of Galerkin's method, for a kernel and an operator with this symbol.
     /// </summary>
     public static LegendreKernel Stiffness(IKernel kernel, Func<int, double> symbol, int maxDegree = 400) =>
         new(kernel.LegendreCoefficients(maxDegree).Select((c, l) => symbol(l) * c * c * 4 * Math.PI / (2 * l + 1)));
 
     /// <summary>
-    /// The coefficients of a global fit in the <see cref="Harmonics"/>. They follow from the kernel's Legendre
+    /// Returns the coefficients of a global fit in the <see cref="Harmonics"/>. They follow from the kernel's Legendre
     /// coefficients, so nothing is aliased.
     /// </summary>
     /// <exception cref="ArgumentException">

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The parts that saved fits and saved solutions share.</summary>
+/// <summary>These are the parts that saved fits and saved solutions share.</summary>
 internal static class Storage
 {
     private const int HighestSavedOrder = 17;

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Chooses the shape parameter and the smoothing by cross-validation. Large data is judged on a sample: the inner
-/// halves of a few blocks of neighbouring points for a global fit, and single stencils for a local one.
+/// This class chooses the shape parameter and the smoothing by cross-validation. Large data is judged on a sample: the
+/// inner halves of a few blocks of neighbouring points for a global fit, and single stencils for a local one.
 /// </summary>
 /// <param name="problem">The data, with the proportions of the smoothing.</param>
 /// <param name="stencilSize">The neighbourhood of a local method, or 0.</param>
@@ -34,7 +34,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
 
     private readonly FitProblem sites = problem.Sites();
 
-    /// <summary>The best kernel, and the factor of the problem's smoothing.</summary>
+    /// <summary>Returns the best kernel, and the factor of the problem's smoothing.</summary>
     public (IKernel Kernel, double Smoothing) Choose(IKernel kernel, bool shape, bool smoothing, bool mustSmooth)
     {
         KernelShape? family = shape ? KernelShape.Of(kernel) : null;
@@ -72,7 +72,7 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     }
 
     /// <summary>
-    /// The root mean square of the errors, each as a share of its column's range. Infinite where they cannot be
+    /// Returns the root mean square of the errors, each as a share of its column's range. Infinite where they cannot be
     /// trusted.
     /// </summary>
     public double Error(KernelCode kernel, double smoothing, bool generalised)
@@ -130,8 +130,8 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     }
 
     /// <summary>
-    /// The kernel's variance of a finite difference with this step, of the lowest order that it allows: the scale of a
-    /// smoothing.
+    /// Returns the kernel's variance of a finite difference with this step, of the lowest order that it allows: the
+    /// scale of a smoothing.
     /// </summary>
     private double Variance(KernelCode kernel, double step)
     {
@@ -190,7 +190,8 @@ internal sealed class Tuner(FitProblem problem, int stencilSize, ProgressMonitor
     }
 
     /// <summary>
-    /// A scan in equal ratios, since such curves have several dips, and then a narrowing about the lowest.
+    /// Finds the least error by a scan in equal ratios, since such curves have several dips, and then a narrowing about
+    /// the lowest.
     /// </summary>
     private static double Minimise(double low, double high, Func<double, double> error)
     {

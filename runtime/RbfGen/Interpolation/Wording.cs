@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How messages name rows and choices. The command line says lines and flags instead.</summary>
+/// <summary>This says how messages name rows and choices. The command line says lines and flags instead.</summary>
 internal sealed record Wording
 {
     public Func<int, int, string> Rows { get; init; } = (first, second) => $"Points {first} and {second}";

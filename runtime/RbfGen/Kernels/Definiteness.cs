@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Sign * phi is expected to be positive definite on the weights that annihilate polynomials up to Degree.
+/// This says under which sign and polynomial a kernel is definite. Sign * phi is expected to be positive definite on
+/// the weights that annihilate polynomials up to Degree.
 /// </summary>
 /// <param name="Sign">1 or -1.</param>
 /// <param name="Degree">-1 where no polynomial is needed.</param>
@@ -20,8 +21,9 @@ internal readonly record struct Definiteness(int Sign, int Degree)
     private const int HighestOrder = 12;
 
     /// <summary>
-    /// Read from the growth at infinity: r^b is conditionally definite of order m = ceil(b / 2) with the sign (-1)^m
-    /// (Micchelli, 1986), and a logarithm beside an even power raises m by one. The factorisation has the last word.
+    /// Finds a kernel's definiteness. It is read from the growth at infinity: r^b is conditionally definite of order m
+    /// = ceil(b / 2) with the sign (-1)^m (Micchelli, 1986), and a logarithm beside an even power raises m by one. The
+    /// factorisation has the last word.
     /// </summary>
     public static Definiteness Of(KernelCode kernel, double diameter)
     {

@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>The range of distances over which a kernel's rungs, as functions of r^2, fit in floating point.</summary>
+/// <summary>
+/// This is the range of distances over which a kernel's rungs, as functions of r^2, fit in floating point.
+/// </summary>
 internal static class Distances
 {
     /// <summary>Between these, r^2 is a normal double.</summary>

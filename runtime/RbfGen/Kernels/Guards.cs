@@ -1,6 +1,9 @@
 namespace RbfGen.CompilerServices;
 
-/// <summary>A kernel that tests r &lt; 1e-12 or the like is generated both with and without that guard.</summary>
+/// <summary>
+/// This class chooses between a kernel's code with and without its guards. A kernel that tests r &lt; 1e-12 or the like
+/// is generated both with and without that guard.
+/// </summary>
 public static class Guards
 {
     /// <summary>A guard's constant differs from the limit by about its radius, which is at most 1e-8.</summary>
@@ -10,8 +13,8 @@ public static class Guards
     private const double FarOut = 3e7;
 
     /// <summary>
-    /// The smooth code where the guard only keeps 0 / 0 away, since it has the right derivatives at r = 0. Otherwise
-    /// the guard is part of the kernel, as in 1 / Math.Max(r, 1e-10).
+    /// Returns the smooth code where the guard only keeps 0 / 0 away, since it has the right derivatives at r = 0.
+    /// Otherwise the guard is part of the kernel, as in 1 / Math.Max(r, 1e-10).
     /// </summary>
     public static KernelCode Choose(KernelCode smooth, KernelCode guarded)
     {

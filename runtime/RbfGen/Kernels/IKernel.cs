@@ -3,30 +3,33 @@ using System.ComponentModel;
 namespace RbfGen;
 
 /// <summary>
-/// A radial kernel with its parameters. The generator implements this for every declared kernel; its operations are
-/// extension methods.
+/// This is a radial kernel with its parameters. The generator implements this for every declared kernel; its operations
+/// are extension methods.
 /// </summary>
 public interface IKernel
 {
-    /// <summary>The generated code for these parameters.</summary>
+    /// <summary>Returns the generated code for these parameters.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     KernelCode CreateCode();
 
-    /// <summary>The same kernel with other parameters, in the order of its declaration.</summary>
+    /// <summary>Returns the same kernel with other parameters, in the order of its declaration.</summary>
     IKernel WithParameters(params double[] parameters);
 }
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> whose method <c>double Phi(double r)</c> is a radial kernel.
+/// This attribute marks a <c>readonly partial record struct</c> whose method <c>double Phi(double r)</c> is a radial
+/// kernel.
 /// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class RadialKernelAttribute : Attribute
 {
-    /// <summary>The highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
+    /// <summary>Gets the highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
     public int MaxOrder { get; set; } = 4;
 }
 
-/// <summary>The equations that a particular solution F can satisfy, for a kernel phi and a wave number k.</summary>
+/// <summary>
+/// These are the equations that a particular solution F can satisfy, for a kernel phi and a wave number k.
+/// </summary>
 public enum Equation
 {
     /// <summary>Lap F = phi.</summary>
@@ -43,23 +46,23 @@ public enum Equation
 }
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> as the kernel, regular at r = 0, that an equation's operator turns
-/// into <typeparamref name="TKernel"/>. It has that kernel's parameters, and for a Helmholtz equation one more: the
-/// wave number.
+/// This attribute marks a <c>readonly partial record struct</c> as the kernel, regular at r = 0, that an equation's
+/// operator turns into <typeparamref name="TKernel"/>. It has that kernel's parameters, and for a Helmholtz equation
+/// one more: the wave number.
 /// </summary>
 /// <param name="equation">The equation.</param>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class ParticularSolutionAttribute<TKernel>(Equation equation) : Attribute
 {
-    /// <summary>The equation.</summary>
+    /// <summary>Gets the equation.</summary>
     public Equation Equation { get; } = equation;
 
-    /// <summary>The dimension of space, from 1 to 8. It must be given.</summary>
+    /// <summary>Gets the dimension of space, from 1 to 8. It must be given.</summary>
     public int Dimension { get; set; }
 
-    /// <summary>A fixed wave number, in place of the extra parameter.</summary>
+    /// <summary>Gets a fixed wave number, in place of the extra parameter.</summary>
     public double WaveNumber { get; set; }
 
-    /// <summary>The highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
+    /// <summary>Gets the highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
     public int MaxOrder { get; set; } = 4;
 }

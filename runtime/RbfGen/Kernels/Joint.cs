@@ -1,6 +1,8 @@
 namespace RbfGen.CompilerServices;
 
-/// <summary>The radius at which one of a kernel's conditions on r changes, exactly as the compiled C# has it.</summary>
+/// <summary>
+/// This is the radius at which one of a kernel's conditions on r changes, exactly as the compiled C# has it.
+/// </summary>
 public readonly struct Joint
 {
     /// <summary>Stands for an infinite square, which series and double-double numbers cannot hold.</summary>
@@ -18,7 +20,7 @@ public readonly struct Joint
         this.square = square;
     }
 
-    /// <summary>Whether r = 0 is inside.</summary>
+    /// <summary>Tells whether r = 0 is inside.</summary>
     public bool HoldsOrigin => square > 0;
 
     /// <summary>Finds the joint of a condition that changes where r^degree = crossing, if at all.</summary>
@@ -48,11 +50,11 @@ public readonly struct Joint
         return new(Math.Max(nominal, Math.BitDecrement(outside)), square);
     }
 
-    /// <summary>The radii of the joints that divide anything.</summary>
+    /// <summary>Returns the radii of the joints that divide anything.</summary>
     public static double[] Radii(params Joint[] joints) =>
         [.. joints.Select(joint => joint.radius).Where(radius => radius > 0)];
 
-    /// <summary>The s = r^2 below which a point is inside.</summary>
+    /// <summary>Returns the s = r^2 below which a point is inside.</summary>
     public V Square<V>()
         where V : struct, IReal<V>
     {
@@ -67,7 +69,7 @@ public readonly struct Joint
     }
 
     /// <summary>
-    /// The support radius of a kernel, from those of the functions that hold inside and outside this joint.
+    /// Returns the support radius of a kernel, from those of the functions that hold inside and outside this joint.
     /// </summary>
     public double Support(double inside, double outside) => outside > radius ? outside : Math.Min(inside, radius);
 

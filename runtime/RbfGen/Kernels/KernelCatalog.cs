@@ -3,11 +3,11 @@ using System.Reflection;
 namespace RbfGen;
 
 /// <summary>
-/// Finds a saved model's kernel again. Nothing in the file is run, and no type is loaded by its name.
+/// This class finds a saved model's kernel again. Nothing in the file is run, and no type is loaded by its name.
 /// </summary>
 internal static class KernelCatalog
 {
-    /// <summary>Among the kernels that the loaded assemblies declare.</summary>
+    /// <summary>Finds a declaration among the kernels that the loaded assemblies declare.</summary>
     public static IKernel? Find(KernelDeclaration saved)
     {
         if (saved.Name == LegendreKernel.Declaration.Name)

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RbfGen.CompilerServices;
 
-/// <summary>Receives a kernel's ladder as a type, so that a loop can be compiled for it.</summary>
+/// <summary>This interface receives a kernel's ladder as a type, so that a loop can be compiled for it.</summary>
 public interface ILadderUser<V, out TResult>
     where V : struct, IReal<V>
 {
@@ -13,8 +13,8 @@ public interface ILadderUser<V, out TResult>
 }
 
 /// <summary>
-/// Receives a ladder that is accurate for every r. It is not an <see cref="ILadderUser{V, TResult}"/>, since Native AOT
-/// would then compile ladders that are patched again and again.
+/// This interface receives a ladder that is accurate for every r. It is not an <see cref="ILadderUser{V, TResult}"/>,
+/// since Native AOT would then compile ladders that are patched again and again.
 /// </summary>
 internal interface IPatchedUser<V, out TResult>
     where V : struct, IReal<V>
@@ -23,7 +23,7 @@ internal interface IPatchedUser<V, out TResult>
         where TLadder : struct, ILadder<V>;
 }
 
-/// <summary>The generated code of a kernel, for one set of parameters.</summary>
+/// <summary>This is the generated code of a kernel, for one set of parameters.</summary>
 public abstract class KernelCode
 {
     private const int CacheSize = 128;
@@ -50,7 +50,7 @@ public abstract class KernelCode
 
     internal KernelDeclaration Declaration { get; }
 
-    /// <summary>The values of the parameters, in the order of the declaration.</summary>
+    /// <summary>Gets the values of the parameters, in the order of the declaration.</summary>
     protected double[] Parameters { get; }
 
     internal double[] Values => Parameters;
@@ -58,23 +58,25 @@ public abstract class KernelCode
     /// <summary>Derivatives of lower order than this exist at r = 0.</summary>
     internal double Smoothness => smoothness.Value;
 
-    /// <summary>The expansion about r = 0.</summary>
+    /// <summary>Gets the expansion about r = 0.</summary>
     internal Series Series => series.Value;
 
-    /// <summary>The radius up to which the series, where it converges, is the kernel.</summary>
+    /// <summary>Gets the radius up to which the series, where it converges, is the kernel.</summary>
     internal double SeriesValidity => seriesValidity.Value;
 
     /// <summary>
-    /// What the arithmetic of doubles makes of the closed form at r = 0, as 0 for 1 / (1 + exp(1 / r)).
+    /// Gets what the arithmetic of doubles makes of the closed form at r = 0, as 0 for 1 / (1 + exp(1 / r)).
     /// </summary>
     internal double ClosedAtZero => Closed<Real64>()(0).Uniform;
 
     internal Rescue Rescue { get; }
 
-    /// <summary>The radius past which it is zero. A kernel that is zero everywhere counts as having none.</summary>
+    /// <summary>
+    /// Gets the radius past which it is zero. A kernel that is zero everywhere counts as having none.
+    /// </summary>
     internal double SupportRadius => Support > 0 ? Support : double.PositiveInfinity;
 
-    /// <summary>The radii at which its pieces meet, in rising order.</summary>
+    /// <summary>Gets the radii at which its pieces meet, in rising order.</summary>
     internal double[] SortedJoints => [.. Joints.Where(double.IsFinite).Distinct().Order()];
 
     internal bool IsTabulated => ReadsTables;
@@ -86,27 +88,29 @@ public abstract class KernelCode
     /// </summary>
     protected abstract double? KnownSmoothness { get; }
 
-    /// <summary>The radii at which its pieces meet.</summary>
+    /// <summary>Gets the radii at which its pieces meet.</summary>
     protected virtual double[] Joints => [];
 
-    /// <summary>The radius past which it is zero.</summary>
+    /// <summary>Gets the radius past which it is zero.</summary>
     protected virtual double Support => double.PositiveInfinity;
 
-    /// <summary>What a guard in the declaration, such as r == 0, returns.</summary>
+    /// <summary>Gets what a guard in the declaration, such as r == 0, returns.</summary>
     protected virtual double? DeclaredAtZero => null;
 
     /// <summary>
-    /// Whether its closed forms may overflow, or meet 0 / 0, at some r &gt; 0 where its rungs are finite.
+    /// Tells whether its closed forms may overflow, or meet 0 / 0, at some r &gt; 0 where its rungs are finite.
     /// </summary>
     protected virtual bool MayBreakDown => false;
 
-    /// <summary>Whether it reads a <see cref="RadialSolution"/>.</summary>
+    /// <summary>Tells whether it reads a <see cref="RadialSolution"/>.</summary>
     protected virtual bool ReadsTables => false;
 
-    /// <summary>The kernel's name and parameters.</summary>
+    /// <summary>Returns the kernel's name and parameters.</summary>
     public override string ToString() => Declaration.Describe(Parameters);
 
-    /// <summary>The checked code of a kernel. It is kept, because its series and tables take time to build.</summary>
+    /// <summary>
+    /// Returns the checked code of a kernel. It is kept, because its series and tables take time to build.
+    /// </summary>
     internal static KernelCode Of(IKernel kernel)
     {
         ArgumentNullException.ThrowIfNull(kernel);
@@ -149,19 +153,19 @@ public abstract class KernelCode
         return new(ladder, patch, rescues);
     }
 
-    /// <summary>That ladder behind a virtual call, so that one loop serves all kernels.</summary>
+    /// <summary>Returns that ladder behind a virtual call, so that one loop serves all kernels.</summary>
     internal VirtualLadder<V> Virtual<V>()
         where V : unmanaged, ILanes<V> => new(Visit(new Boxer<V>()));
 
-    /// <summary>phi as a function of s = r^2, accurate for every r.</summary>
+    /// <summary>Returns phi as a function of s = r^2, accurate for every r.</summary>
     internal Func<V, V> Function<V>()
         where V : unmanaged, ILanes<V> => Visit(new Boxer<V>()).Value;
 
-    /// <summary>phi as a function of s = r^2, by its closed form alone.</summary>
+    /// <summary>Returns phi as a function of s = r^2, by its closed form alone.</summary>
     internal Func<V, V> Closed<V>()
         where V : struct, IReal<V> => Boxed<V>().Value;
 
-    /// <summary>The ladder of the closed form alone, behind a virtual call.</summary>
+    /// <summary>Returns the ladder of the closed form alone, behind a virtual call.</summary>
     internal ILadder<V> Boxed<V>()
         where V : struct, IReal<V> => Bind(new Boxer<V>());
 
@@ -176,7 +180,7 @@ public abstract class KernelCode
         }
     }
 
-    /// <summary>The error for an operator that meets r = 0 where the kernel is too rough for it.</summary>
+    /// <summary>Returns the error for an operator that meets r = 0 where the kernel is too rough for it.</summary>
     internal InputException TooRough(Op op, int order, Point where)
     {
         string smoother = order switch
@@ -207,7 +211,7 @@ public abstract class KernelCode
     private InputException NoPositiveRadius() =>
         new($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");
 
-    /// <summary>The lowest power of r in the series that is not smooth.</summary>
+    /// <summary>Returns the lowest power of r in the series that is not smooth.</summary>
     private double SmoothnessOfSeries()
     {
         if (!Series.Exists)

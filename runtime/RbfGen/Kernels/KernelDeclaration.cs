@@ -3,14 +3,14 @@ using System.Globalization;
 
 namespace RbfGen.CompilerServices;
 
-/// <summary>What is known of a kernel at compile time.</summary>
+/// <summary>This holds what is known of a kernel at compile time.</summary>
 /// <param name="name">The type's full name.</param>
 /// <param name="formula">Phi as text.</param>
 /// <param name="parameters">The parameters' names in the formula.</param>
 /// <param name="maxOrder">The highest order of derivative that was generated.</param>
 public sealed class KernelDeclaration(string name, string formula, string[] parameters, int maxOrder)
 {
-    /// <summary>Whether the whole formula is the particular solution of an equation.</summary>
+    /// <summary>Tells whether the whole formula is the particular solution of an equation.</summary>
     public bool IsParticularSolution { get; init; }
 
     internal string Name => name;
@@ -21,7 +21,7 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
 
     internal int MaxOrder => maxOrder;
 
-    /// <summary>The error for parameters at which the declaration throws.</summary>
+    /// <summary>Returns the error for parameters at which the declaration throws.</summary>
     public ArgumentException Refuse(double[] values) =>
         new InputException(
             $"The kernel {Describe(values)} is not defined for these parameters. "
@@ -38,42 +38,46 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
     }
 }
 
-/// <summary>Keeps a kernel's formula in metadata, so that another assembly can derive from it.</summary>
+/// <summary>This attribute keeps a kernel's formula in metadata, so that another assembly can derive from it.</summary>
 /// <param name="formula">Phi as text.</param>
 /// <param name="parameters">The parameters' names in the formula.</param>
 [AttributeUsage(AttributeTargets.Struct)]
 public sealed class KernelFormulaAttribute(string formula, string[] parameters) : Attribute
 {
-    /// <summary>Phi as text.</summary>
+    /// <summary>Gets Phi as text.</summary>
     public string Formula => formula;
 
-    /// <summary>The parameters' names in the formula.</summary>
+    /// <summary>Gets the parameters' names in the formula.</summary>
     public IReadOnlyList<string> Parameters => parameters;
 }
 
-/// <summary>Lists a kernel of an assembly, so that a saved model can find it.</summary>
+/// <summary>This attribute lists a kernel of an assembly, so that a saved model can find it.</summary>
 /// <param name="type">The kernel.</param>
 [AttributeUsage(AttributeTargets.Assembly, AllowMultiple = true)]
 public sealed class DeclaredKernelAttribute(
     [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] Type type
 ) : Attribute
 {
-    /// <summary>The kernel.</summary>
+    /// <summary>Gets the kernel.</summary>
     [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)]
     public Type Type { get; } = type;
 }
 
-/// <summary>What a formula can say and plain C# cannot. Declarations that are made from formulas use it.</summary>
+/// <summary>
+/// This holds what a formula can say and plain C# cannot. Declarations that are made from formulas use it.
+/// </summary>
 public static class Intrinsic
 {
-    /// <summary>The exception by which generated code refuses its input.</summary>
+    /// <summary>Returns the exception by which generated code refuses its input.</summary>
     public static ArgumentException Refusal(string message) => new InputException(message);
 
-    /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
+    /// <summary>
+    /// Returns 0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.
+    /// </summary>
     public static double Defined(double x) => x < 0 ? double.NaN : 0;
 
     /// <summary>
-    /// The F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.
+    /// Returns the F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.
     /// </summary>
     /// <exception cref="InvalidOperationException">Always.</exception>
     public static double Solve(double source, double dimension, double lambda, double r) =>

@@ -1,12 +1,12 @@
 namespace RbfGen;
 
-/// <summary>What can be asked of a kernel alone.</summary>
+/// <summary>This holds what can be asked of a kernel alone.</summary>
 public static class KernelProperties
 {
     private const int HighestDegree = 5000;
 
     /// <summary>
-    /// phi(r), with its limit at r = 0. In another kernel's formula, it stands for this kernel's formula.
+    /// Returns phi(r), with its limit at r = 0. In another kernel's formula, it stands for this kernel's formula.
     /// </summary>
     /// <exception cref="ArgumentException">The kernel has no finite value there.</exception>
     public static double Value(this IKernel kernel, double r)
@@ -38,23 +38,25 @@ public static class KernelProperties
         return value;
     }
 
-    /// <summary>Phi as text, in r and the parameters' names.</summary>
+    /// <summary>Returns Phi as text, in r and the parameters' names.</summary>
     public static string Formula(this IKernel kernel) => KernelCode.Of(kernel).Declaration.Formula;
 
-    /// <summary>The radius past which the kernel is zero, or infinity.</summary>
+    /// <summary>Returns the radius past which the kernel is zero, or infinity.</summary>
     public static double SupportRadius(this IKernel kernel) => KernelCode.Of(kernel).SupportRadius;
 
     /// <summary>Derivatives of lower order than this exist at r = 0: 3 for r^3, and infinity for a Gaussian.</summary>
     public static double Smoothness(this IKernel kernel) => KernelCode.Of(kernel).Smoothness;
 
-    /// <summary>The c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own size.</summary>
+    /// <summary>
+    /// Returns the c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own size.
+    /// </summary>
     public static double[] LegendreCoefficients(this IKernel kernel, int maxDegree) =>
         kernel.GegenbauerCoefficients(maxDegree, dimension: 3);
 
     /// <summary>
-    /// The c with phi(sqrt(2 - 2t)) = sum of c[l] C_l(t) / C_l(1), for the Gegenbauer polynomials of the unit sphere in
-    /// <paramref name="dimension"/> dimensions: 2 is the circle, where they are cos(l angle), and 3 the ordinary
-    /// sphere.
+    /// Returns the c with phi(sqrt(2 - 2t)) = sum of c[l] C_l(t) / C_l(1), for the Gegenbauer polynomials of the unit
+    /// sphere in <paramref name="dimension"/> dimensions: 2 is the circle, where they are cos(l angle), and 3 the
+    /// ordinary sphere.
     /// </summary>
     public static double[] GegenbauerCoefficients(this IKernel kernel, int maxDegree, int dimension)
     {

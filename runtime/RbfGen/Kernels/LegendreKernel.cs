@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A kernel on the unit sphere that is declared by its Legendre coefficients: phi(sqrt(2 - 2t)) is the sum of c[l]
-/// P_l(t).
+/// This is a kernel on the unit sphere that is declared by its Legendre coefficients: phi(sqrt(2 - 2t)) is the sum of
+/// c[l] P_l(t).
 /// </summary>
 public sealed class LegendreKernel : IKernel
 {
@@ -24,7 +24,7 @@ public sealed class LegendreKernel : IKernel
     public LegendreKernel(Func<int, double> coefficient, int maxDegree)
         : this(Enumerable.Range(0, maxDegree + 1).Select(coefficient)) { }
 
-    /// <summary>The coefficients, from degree 0.</summary>
+    /// <summary>Gets the coefficients, from degree 0.</summary>
     public IReadOnlyList<double> Coefficients => coefficients.AsReadOnly();
 
     KernelCode IKernel.CreateCode() => new Code(coefficients);

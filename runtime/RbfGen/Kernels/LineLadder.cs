@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// The derivatives of a kernel on a line: rung n is d^n phi / dr^n, divided by r where n is odd. On a line, a high
-/// enough derivative of |x|^p is exactly 0 although each of its P_k g_k has a pole, so the sum itself needs a series
-/// near r = 0.
+/// These are the derivatives of a kernel on a line: rung n is d^n phi / dr^n, divided by r where n is odd. On a line, a
+/// high enough derivative of |x|^p is exactly 0 although each of its P_k g_k has a pole, so the sum itself needs a
+/// series near r = 0.
 /// </summary>
 internal struct LineLadder<V, TLadder>(TLadder ladder) : ILadder<V>
     where V : unmanaged, ILanes<V>

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Replaces a kernel's closed forms by its series where they cancel. The radius is measured for each rung, in each
-/// precision, by comparing the two on the way down to r = 0.
+/// This class replaces a kernel's closed forms by its series where they cancel. The radius is measured for each rung,
+/// in each precision, by comparing the two on the way down to r = 0.
 /// </summary>
 internal sealed class OriginPatch<V>
     where V : unmanaged, ILanes<V>
@@ -60,7 +60,7 @@ internal sealed class OriginPatch<V>
     /// <summary>The comparison stops a little above the smallest normal number.</summary>
     private static double SmallestSquare => V.Bits > Significand.SingleBits ? 1e-300 : 1e-37;
 
-    /// <summary>The s below which some rung up to k is patched.</summary>
+    /// <summary>Gets the s below which some rung up to k is patched.</summary>
     public V[] Reaches { get; }
 
     [MethodImpl(Jit.Hot)]

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The kernel whose Laplacian is another kernel, where no declaration names it. Its first two rungs come from tables.
+/// This is the kernel whose Laplacian is another kernel, where no declaration names it. Its first two rungs come from
+/// tables.
 /// </summary>
 internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
 {
@@ -40,7 +41,10 @@ internal sealed record ParticularKernel(IKernel Source, int Dimension) : IKernel
             user.Use(new Ladder<V>(source.Boxed<V>(), table, dimension));
     }
 
-    /// <summary>Rung k of the equation is (d + 2k) g_(k+1) + s g_(k+2) = g_k of the source.</summary>
+    /// <summary>
+    /// This is the ladder of a particular solution. Rung k of the equation is (d + 2k) g_(k+1) + s g_(k+2) = g_k of the
+    /// source.
+    /// </summary>
     private readonly struct Ladder<V>(ILadder<V> source, RadialSolution table, int dimension) : ILadder<V>
         where V : struct, IReal<V>
     {

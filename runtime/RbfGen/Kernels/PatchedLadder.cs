@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A ladder with an <see cref="OriginPatch{V}"/> and a <see cref="Rescue"/>. A vector that needs neither pays two
-/// comparisons.
+/// This is a ladder with an <see cref="OriginPatch{V}"/> and a <see cref="Rescue"/>. A vector that needs neither pays
+/// two comparisons.
 /// </summary>
 internal struct PatchedLadder<V, TLadder>(TLadder ladder, OriginPatch<V> patch, bool rescues) : ILadder<V>
     where V : unmanaged, ILanes<V>

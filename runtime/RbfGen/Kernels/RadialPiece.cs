@@ -3,9 +3,9 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Lap F + lambda F = source on one interval of r, as the system F' = flux / r^(d-1), flux' = r^(d-1) (source - lambda
-/// F). It holds three solutions at Chebyshev nodes, with the interval's end last: one for the source, and one for each
-/// starting value.
+/// This class solves Lap F + lambda F = source on one interval of r, as the system F' = flux / r^(d-1), flux' = r^(d-1)
+/// (source - lambda F). It holds three solutions at Chebyshev nodes, with the interval's end last: one for the source,
+/// and one for each starting value.
 /// </summary>
 internal sealed class RadialPiece
 {
@@ -59,7 +59,7 @@ internal sealed class RadialPiece
 
     public double To { get; }
 
-    /// <summary>The relation flux = Slope F + Offset at the start, from that at the end.</summary>
+    /// <summary>Returns the relation flux = Slope F + Offset at the start, from that at the end.</summary>
     public (Real128 Slope, Real128 Offset) PullBack((Real128 Slope, Real128 Offset) end)
     {
         Real128 Excess((Real128[] Value, Real128[] Flux) solution) =>
@@ -67,7 +67,7 @@ internal sealed class RadialPiece
         return (-Excess(fromValue) / Excess(fromFlux), -(Excess(forced) + end.Offset) / Excess(fromFlux));
     }
 
-    /// <summary>The tables of F and F' / r for a state at the start, and the state at the end.</summary>
+    /// <summary>Returns the tables of F and F' / r for a state at the start, and the state at the end.</summary>
     public (Chebyshev[] Rungs, Real128 Value, Real128 Flux) Solve(Real128 value, Real128 flux)
     {
         Real128[] values =
@@ -142,7 +142,7 @@ internal sealed class RadialPiece
 }
 
 /// <summary>
-/// Cuts the half-line into pieces on which the source and the solution are smooth enough for 32 digits.
+/// This class cuts the half-line into pieces on which the source and the solution are smooth enough for 32 digits.
 /// </summary>
 internal sealed class RadialPieces(KernelCode source, int dimension, Real128 lambda, double start)
 {

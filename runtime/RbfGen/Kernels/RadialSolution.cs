@@ -3,9 +3,9 @@ using System.Numerics;
 namespace RbfGen.CompilerServices;
 
 /// <summary>
-/// The radial solution of Lap F + lambda F = source that is regular at r = 0, as a series near 0 and Chebyshev tables
-/// beyond. The tables grow outwards on demand, always through the same pieces. F(0) is 0, except for a negative lambda,
-/// where F is the solution that does not grow exponentially.
+/// This is the radial solution of Lap F + lambda F = source that is regular at r = 0, as a series near 0 and Chebyshev
+/// tables beyond. The tables grow outwards on demand, always through the same pieces. F(0) is 0, except for a negative
+/// lambda, where F is the solution that does not grow exponentially.
 /// </summary>
 public sealed class RadialSolution : TabulatedFunction
 {
@@ -195,7 +195,7 @@ public sealed class RadialSolution : TabulatedFunction
         (valueAtEnd, fluxAtEnd) = State(series);
     }
 
-    /// <summary>The sum over n of (-lambda)^n Lap^-(n+1) f.</summary>
+    /// <summary>Returns the sum over n of (-lambda)^n Lap^-(n+1) f.</summary>
     private Series Particular(Series f)
     {
         Series total = 0;

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Computes again, in <see cref="Wide"/> numbers, the lanes whose rungs are not finite. Closed forms break down where a
-/// step overflows, or meets 0 / 0 at the edge of a piece, although the rung has a value.
+/// This class computes again, in <see cref="Wide"/> numbers, the lanes whose rungs are not finite. Closed forms break
+/// down where a step overflows, or meets 0 / 0 at the edge of a piece, although the rung has a value.
 /// </summary>
 internal sealed class Rescue(KernelCode code)
 {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A series may converge where it is no longer the kernel: that of exp(-1 / r^2) is 0, and that of sqrt((1 - r)^2) is 1
-/// - r. This compares it with the closed form in high precision.
+/// This class finds how far a kernel's series is valid. A series may converge where it is no longer the kernel: that of
+/// exp(-1 / r^2) is 0, and that of sqrt((1 - r)^2) is 1 - r. This compares it with the closed form in high precision.
 /// </summary>
 internal static class SeriesCheck
 {
@@ -11,7 +11,7 @@ internal static class SeriesCheck
 
     private const double Tolerance = 1e-13;
 
-    /// <summary>The radius within which the series is the kernel.</summary>
+    /// <summary>Returns the radius within which the series is the kernel.</summary>
     public static double Validity(KernelCode code)
     {
         double firstJoint = 0.999 * code.SortedJoints.FirstOrDefault(double.PositiveInfinity);

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// The Gegenbauer coefficients of a kernel on the unit sphere of R^d, each to its own relative accuracy. They are
-/// computed in as many bits as the smallest needs: by an exact recurrence for sums of powers and logarithms, else by
-/// quadrature.
+/// These are the Gegenbauer coefficients of a kernel on the unit sphere of R^d, each to its own relative accuracy. They
+/// are computed in as many bits as the smallest needs: by an exact recurrence for sums of powers and logarithms, else
+/// by quadrature.
 /// </summary>
 internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dimension)
 {
@@ -211,7 +211,8 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     }
 
     /// <summary>
-    /// Equal steps in the angle: the midpoint rule where the weight sin^(d-2) is smooth in t, else Fejer's first rule.
+    /// Returns equal steps in the angle: the midpoint rule where the weight sin^(d-2) is smooth in t, else Fejer's
+    /// first rule.
     /// </summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> Fejer(int count)
     {
@@ -243,7 +244,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     }
 
     /// <summary>
-    /// The nodes that one level of the tanh-sinh rule adds, in the angle, on each panel between joints.
+    /// Returns the nodes that one level of the tanh-sinh rule adds, in the angle, on each panel between joints.
     /// </summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> TanhSinh(int level)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Any ladder, at the cost of a virtual call for each vector.</summary>
+/// <summary>This is any ladder, at the cost of a virtual call for each vector.</summary>
 internal readonly struct VirtualLadder<V>(ILadder<V> ladder) : ILadder<V>
     where V : struct, IReal<V>
 {

@@ -6,14 +6,14 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 namespace RbfGen;
 
 /// <summary>
-/// An eigenvalue with the real and imaginary parts of its vector, and its residual relative to itself.
+/// This is an eigenvalue with the real and imaginary parts of its vector, and its residual relative to itself.
 /// </summary>
 internal sealed record RitzPair(Complex Value, double[] Real, double[] Imaginary, double Residual);
 
 /// <summary>
-/// The largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds every copy of an
-/// eigenvalue that has at most <paramref name="width"/> of them. The basis is kept, so asking for more goes on from
-/// where it stopped.
+/// This class finds the largest eigenvalues of a real linear map, by Arnoldi's method in Ruhe's block form. It finds
+/// every copy of an eigenvalue that has at most <paramref name="width"/> of them. The basis is kept, so asking for more
+/// goes on from where it stopped.
 /// </summary>
 internal sealed class Arnoldi(
     Func<double[], double[]> map,
@@ -33,7 +33,8 @@ internal sealed class Arnoldi(
     private readonly int total = (int)(communicator?.Sum(size) ?? size);
 
     /// <summary>
-    /// By falling size. Of a conjugate pair, only the one above the real axis is listed, and it counts twice.
+    /// Returns the largest eigenvalues, by falling size. Of a conjugate pair, only the one above the real axis is
+    /// listed, and it counts twice.
     /// </summary>
     public RitzPair[] Largest(int count, double tolerance, int mostVectors)
     {
@@ -77,7 +78,7 @@ internal sealed class Arnoldi(
         columns.Add(Append(map(basis[columns.Count])));
     }
 
-    /// <summary>The coordinates of w in the basis, which grows by what remains of it.</summary>
+    /// <summary>Returns the coordinates of w in the basis, which grows by what remains of it.</summary>
     private double[] Append(double[] w)
     {
         var h = new double[basis.Count + 1];

@@ -1,22 +1,24 @@
 namespace RbfGen;
 
 /// <summary>
-/// A convex problem with a logarithmic barrier: t f(x) less the logarithms of the constraints' slacks.
+/// This is a convex problem with a logarithmic barrier: t f(x) less the logarithms of the constraints' slacks.
 /// </summary>
 internal interface IBarrierProblem
 {
     int Constraints { get; }
 
-    /// <summary>Not finite outside the constraints.</summary>
+    /// <summary>Returns the objective with its barrier, which is not finite outside the constraints.</summary>
     double Value(double[] x, double t);
 
     /// <summary>
-    /// Newton's step, and the square of its decrement. Null if rounding has left the Hessian indefinite.
+    /// Returns Newton's step, and the square of its decrement. Null if rounding has left the Hessian indefinite.
     /// </summary>
     (double[] Step, double Decrement)? Step(double[] x, double t);
 }
 
-/// <summary>The path-following method of Boyd and Vandenberghe, "Convex Optimization", 2004, section 11.3.</summary>
+/// <summary>
+/// This is the path-following method of Boyd and Vandenberghe, "Convex Optimization", 2004, section 11.3.
+/// </summary>
 internal static class Barrier
 {
     private const int MostSteps = 60;
@@ -34,8 +36,8 @@ internal static class Barrier
         ShortestStep = 1e-9;
 
     /// <summary>
-    /// From a point strictly inside, to one at which f is within <paramref name="gap"/> of its least value, or as near
-    /// as rounding allows.
+    /// Moves from a point strictly inside, to one at which f is within <paramref name="gap"/> of its least value, or as
+    /// near as rounding allows.
     /// </summary>
     public static double[] Minimise(IBarrierProblem problem, double[] x, double gap, CancellationToken cancellation)
     {

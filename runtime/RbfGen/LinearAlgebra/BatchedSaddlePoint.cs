@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Small systems A w + P c = f, P' w = g, one in each SIMD lane. The method is that of <see cref="SaddlePoint{T}"/>,
-/// but nothing pivots, so all lanes take the same steps. A lane that would have needed a pivot is reported, and is left
-/// to that class.
+/// This class solves small systems A w + P c = f, P' w = g, one in each SIMD lane. The method is that of
+/// <see cref="SaddlePoint{T}"/>, but nothing pivots, so all lanes take the same steps. A lane that would have needed a
+/// pivot is reported, and is left to that class.
 /// </summary>
 internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     where V : unmanaged, ILanes<V>
@@ -39,16 +39,16 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         y = v + m * Step;
     }
 
-    /// <summary>The distance from one row to the next, in vectors.</summary>
+    /// <summary>Gets the distance from one row to the next, in vectors.</summary>
     public int Step { get; }
 
-    /// <summary>Where the caller writes row i of A, up to the diagonal.</summary>
+    /// <summary>Returns where the caller writes row i of A, up to the diagonal.</summary>
     public V* Row(int i) => a + i * Step;
 
-    /// <summary>Where the caller writes column k of P.</summary>
+    /// <summary>Returns where the caller writes column k of P.</summary>
     public V* Constraint(int k) => v + k * Step;
 
-    /// <summary>The length of column k of P, once the columns before it are taken out.</summary>
+    /// <summary>Returns the length of column k of P, once the columns before it are taken out.</summary>
     public V Independence(int k) => V.Abs(1 / r[k * m + k]);
 
     /// <summary>Factors, and returns the mask of the lanes whose projected matrix is safely definite.</summary>
@@ -155,7 +155,9 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
 
     public void Dispose() => memory.Dispose();
 
-    /// <summary>P = Q R, with reflectors I - v v'. The diagonal of R is kept as reciprocals.</summary>
+    /// <summary>
+    /// Factors the constraints: P = Q R, with reflectors I - v v'. The diagonal of R is kept as reciprocals.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Reflect()
     {
@@ -390,9 +392,9 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
         }
     }
 
-    /// <summary>A vector that runs along a row.</summary>
+    /// <summary>This is a vector that runs along a row.</summary>
     private struct Along;
 
-    /// <summary>A vector that runs down a column.</summary>
+    /// <summary>This is a vector that runs down a column.</summary>
     private struct Across;
 }

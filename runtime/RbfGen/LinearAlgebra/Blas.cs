@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The vectorised building blocks of dense algebra, for the widest vectors of T.</summary>
+/// <summary>These are the vectorised building blocks of dense algebra, for the widest vectors of T.</summary>
 internal abstract unsafe class Blas<T>
     where T : unmanaged, ILanes<T>
 {
@@ -11,20 +11,20 @@ internal abstract unsafe class Blas<T>
 
     public abstract T Dot(T* x, T* y, int count);
 
-    /// <summary>y += factor x.</summary>
+    /// <summary>Computes y += factor x.</summary>
     public abstract void AddMultiple(T factor, T* x, T* y, int count);
 
     public abstract void Scale(T factor, T* x, int count);
 
-    /// <summary>y = factors x, entry by entry; or y += that.</summary>
+    /// <summary>Computes y = factors x, entry by entry; or y += that.</summary>
     public abstract void Multiply(T* factors, T* x, T* y, int count, bool adds);
 
     /// <summary>Returns the sum of |x|, and adds each |x| to its entry of <paramref name="totals"/>.</summary>
     public abstract T AddSizes(T* x, T* totals, int count);
 
     /// <summary>
-    /// c += factor a b. With <paramref name="lowerOnly"/>, entries above c's diagonal may be skipped, or may be
-    /// spoiled.
+    /// Computes c += factor a b. With <paramref name="lowerOnly"/>, entries above c's diagonal may be skipped, or may
+    /// be spoiled.
     /// </summary>
     public abstract void AddProduct(
         Block<T> c,
@@ -35,10 +35,10 @@ internal abstract unsafe class Blas<T>
         CancellationToken cancellation = default
     );
 
-    /// <summary>b = a^-1 b for a small triangular a.</summary>
+    /// <summary>Computes b = a^-1 b for a small triangular a.</summary>
     public abstract void SolveSmall(Block<T> a, bool lower, bool unitDiagonal, Block<T> b);
 
-    /// <summary>b = a^-1 b for a triangular a. Halving puts nearly all the work into products.</summary>
+    /// <summary>Computes b = a^-1 b for a triangular a. Halving puts nearly all the work into products.</summary>
     public void SolveTriangular(Block<T> a, bool lower, bool unitDiagonal, Block<T> b)
     {
         if (a.Rows <= SmallTriangle)
@@ -55,7 +55,7 @@ internal abstract unsafe class Blas<T>
     }
 
     /// <summary>
-    /// The same, with the columns of b shared out among the threads in strips that stay in the cache.
+    /// Does the same, with the columns of b shared out among the threads in strips that stay in the cache.
     /// </summary>
     public void SolveInStrips(
         Block<T> a,

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A view of a dense matrix in pinned or native memory. One of its two steps is 1.</summary>
+/// <summary>This is a view of a dense matrix in pinned or native memory. One of its two steps is 1.</summary>
 internal readonly unsafe struct Block<T>(T* start, int rows, int columns, nint rowStep, nint columnStep)
     where T : unmanaged, ILanes<T>
 {
@@ -41,7 +41,7 @@ internal readonly unsafe struct Block<T>(T* start, int rows, int columns, nint r
     [MethodImpl(Jit.Inline)]
     public T* At(int row, int column) => start + row * rowStep + column * columnStep;
 
-    /// <summary>A column of a column-major matrix.</summary>
+    /// <summary>Returns a column of a column-major matrix.</summary>
     public Span<T> Column(int column) => new(At(0, column), rows);
 
     public Block<T> ColumnBlock(int column) => new(At(0, column), rows, 1, rowStep, columnStep);

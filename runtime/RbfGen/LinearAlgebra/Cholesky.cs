@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A = L L', in place in the lower triangle. The caller keeps the memory alive.</summary>
+/// <summary>This is the factorisation A = L L', in place in the lower triangle.</summary>
 internal sealed unsafe class Cholesky<T> : Factors<T>
     where T : unmanaged, ILanes<T>
 {
@@ -21,7 +21,9 @@ internal sealed unsafe class Cholesky<T> : Factors<T>
 
     public override double Norm { get; }
 
-    /// <summary>Null, with <paramref name="a"/> spoiled, if it is not positive definite.</summary>
+    /// <summary>
+    /// Factors a matrix. It returns null, with <paramref name="a"/> spoiled, if it is not positive definite.
+    /// </summary>
     public static Cholesky<T>? Of(Block<T> a, ProgressMonitor monitor = default)
     {
         double norm = Condition.Norm(a, symmetric: true);

@@ -5,8 +5,8 @@ using System.Text;
 namespace RbfGen;
 
 /// <summary>
-/// The processes that share a problem. Every one of them must make the same calls in the same order. This class is a
-/// process on its own, and RbfGen.Petsc derives the ranks of an MPI job from it.
+/// These are the processes that share a problem. Every one of them must make the same calls in the same order. This
+/// class is a process on its own, and RbfGen.Petsc derives the ranks of an MPI job from it.
 /// </summary>
 internal class Communicator
 {
@@ -16,7 +16,7 @@ internal class Communicator
 
     public virtual int Count => 1;
 
-    /// <summary>The solver of systems whose rows are spread over the ranks.</summary>
+    /// <summary>Gets the solver of systems whose rows are spread over the ranks.</summary>
     public virtual LinearSolver? Solver => null;
 
     /// <summary>Overwrites each number with its sum, or its maximum, over the ranks.</summary>
@@ -52,7 +52,7 @@ internal class Communicator
 
     public double Rms(ReadOnlySpan<double> values) => Norm(values) / Math.Sqrt(Math.Max(1, Sum(values.Length)));
 
-    /// <summary>The lowest rank's message, if any has one, so that all can throw it together.</summary>
+    /// <summary>Returns the lowest rank's message, if any has one, so that all can throw it together.</summary>
     public string? First(string? message)
     {
         if (Count == 1 || !Any(message is not null))
@@ -63,7 +63,7 @@ internal class Communicator
         return Encoding.UTF8.GetString(Gather(Encoding.UTF8.GetBytes(message ?? "")).First(bytes => bytes.Length > 0));
     }
 
-    /// <summary>Every rank's items.</summary>
+    /// <summary>Returns every rank's items.</summary>
     public T[][] Gather<T>(T[] own)
         where T : unmanaged => Send<T>([.. Enumerable.Repeat(own, Count)]);
 
@@ -111,7 +111,7 @@ internal class Communicator
         );
 }
 
-/// <summary>The places of a vector that are copies of what other ranks own.</summary>
+/// <summary>These are the places of a vector that are copies of what other ranks own.</summary>
 internal class Halo(Communicator communicator, int[] copies) : IDisposable
 {
     public Communicator Communicator => communicator;

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Norms and condition estimates.</summary>
+/// <summary>These are norms and condition estimates.</summary>
 internal static unsafe class Condition
 {
-    /// <summary>The 1-norm. A symmetric matrix is read from its lower triangle.</summary>
+    /// <summary>Returns the 1-norm. A symmetric matrix is read from its lower triangle.</summary>
     public static double Norm<T>(Block<T> a, bool symmetric)
         where T : unmanaged, ILanes<T>
     {
@@ -23,8 +23,8 @@ internal static unsafe class Condition
     }
 
     /// <summary>
-    /// The 1-norm condition number by the method of Hager, "Condition estimates", 1984, from at most five solves. It is
-    /// a lower bound, and nearly always within a factor of three.
+    /// Returns the 1-norm condition number by the method of Hager, "Condition estimates", 1984, from at most five
+    /// solves. It is a lower bound, and nearly always within a factor of three.
     /// </summary>
     public static double Estimate<T>(Factors<T> solver)
         where T : unmanaged, ILanes<T>

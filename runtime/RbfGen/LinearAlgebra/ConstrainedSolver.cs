@@ -1,15 +1,15 @@
 namespace RbfGen;
 
 /// <summary>
-/// Solves A w + P c = f, P' w = g for a symmetric A, from any number of threads. Its vectors are f above g, and w above
-/// c.
+/// This class solves A w + P c = f, P' w = g for a symmetric A, from any number of threads. Its vectors are f above g,
+/// and w above c.
 /// </summary>
 /// <param name="rows">The order of A.</param>
 /// <param name="constraints">The number of columns of P.</param>
 internal abstract class ConstrainedSolver<T>(int rows, int constraints) : Solver<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The number of columns of P that are kept. The others depend on them.</summary>
+    /// <summary>Gets the number of columns of P that are kept. The others depend on them.</summary>
     public abstract int Rank { get; }
 
     public sealed override int Size => rows + constraints;

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A column-major matrix that owns its memory. Pages that are never written, as above a diagonal, are never mapped.
+/// This is a column-major matrix that owns its memory. Pages that are never written, as above a diagonal, are never
+/// mapped.
 /// </summary>
 internal sealed unsafe class Dense<T> : IDisposable
     where T : unmanaged, ILanes<T>

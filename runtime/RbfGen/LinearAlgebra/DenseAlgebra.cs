@@ -3,10 +3,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>Blocked, threaded and vectorised products and factorisations of MathNet matrices.</summary>
+/// <summary>These are blocked, threaded and vectorised products and factorisations of MathNet matrices.</summary>
 public static unsafe class DenseAlgebra
 {
-    /// <summary>The product a b.</summary>
+    /// <summary>Returns the product a b.</summary>
     public static Matrix<double> Multiply(Matrix<double> a, Matrix<double> b)
     {
         if (a.ColumnCount != b.RowCount)
@@ -47,7 +47,7 @@ public static unsafe class DenseAlgebra
     }
 
     /// <summary>
-    /// The Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.
+    /// Returns the Cholesky factorisation of a symmetric positive definite matrix. Only its lower triangle is used.
     /// </summary>
     /// <exception cref="ArgumentException">The matrix is not square, or not positive definite.</exception>
     public static Factorization Cholesky(Matrix<double> a) =>
@@ -57,13 +57,13 @@ public static unsafe class DenseAlgebra
             "The matrix is not positive definite in double precision. Use Lu or Qr."
         );
 
-    /// <summary>The LU factorisation with row pivoting.</summary>
+    /// <summary>Returns the LU factorisation with row pivoting.</summary>
     /// <exception cref="ArgumentException">The matrix is not square, or is exactly singular.</exception>
     public static Factorization Lu(Matrix<double> a) =>
         Square(a, block => Lu<Real64>.Of(block), "The matrix is singular. Use Qr, which finds its rank.");
 
     /// <summary>
-    /// The QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.
+    /// Returns the QR factorisation with column pivoting, of any matrix. It solves in the least-squares sense.
     /// </summary>
     /// <param name="a">The matrix.</param>
     /// <param name="tolerance">
@@ -76,7 +76,7 @@ public static unsafe class DenseAlgebra
         return new(copy, qr.Rank, () => qr.ConditionEstimate, qr.Solve);
     }
 
-    /// <summary>The product of a dense matrix and a dense vector, unchecked.</summary>
+    /// <summary>Returns the product of a dense matrix and a dense vector, unchecked.</summary>
     internal static Vector<double> Times(this Matrix<double> a, Vector<double> x)
     {
         var y = new double[a.RowCount];
@@ -100,7 +100,7 @@ public static unsafe class DenseAlgebra
     internal static Dense<Real64> Copy(Matrix<double> a, string argument) =>
         new(Numbers.AsReal(Entries(a, argument)), a.RowCount, a.ColumnCount);
 
-    /// <summary>The length of a managed array for a matrix, if there can be one.</summary>
+    /// <summary>Returns the length of a managed array for a matrix, if there can be one.</summary>
     internal static int RequireArray(int rows, int columns, int entryBytes)
     {
         const string Cure = "Use Sum, which stores no matrix, or work in blocks.";
@@ -147,7 +147,7 @@ public static unsafe class DenseAlgebra
 }
 
 /// <summary>
-/// A factored matrix. It is immutable, and solves for any right-hand sides from any number of threads.
+/// This is a factored matrix. It is immutable, and solves for any right-hand sides from any number of threads.
 /// </summary>
 public sealed class Factorization
 {
@@ -168,12 +168,12 @@ public sealed class Factorization
         this.solve = solve;
     }
 
-    /// <summary>The numerical rank from QR; otherwise the size.</summary>
+    /// <summary>Gets the numerical rank from QR; otherwise the size.</summary>
     public int Rank { get; }
 
     /// <summary>
-    /// An estimate of the condition number in the 1-norm; for QR, that of R. A solution loses about its logarithm in
-    /// digits.
+    /// Gets an estimate of the condition number in the 1-norm; for QR, that of R. A solution loses about its logarithm
+    /// in digits.
     /// </summary>
     public double ConditionEstimate
     {
@@ -185,10 +185,10 @@ public sealed class Factorization
         }
     }
 
-    /// <summary>The x with A x = b.</summary>
+    /// <summary>Returns the x with A x = b.</summary>
     public double[] Solve(double[] b) => Solve(Matrix<double>.Build.Dense(b.Length, 1, b)).AsColumnMajorArray();
 
-    /// <summary>The X with A X = B.</summary>
+    /// <summary>Returns the X with A X = B.</summary>
     public Matrix<double> Solve(Matrix<double> b)
     {
         if (b.RowCount != factors.All.Rows)

@@ -3,8 +3,8 @@ using System.Runtime.Intrinsics.X86;
 namespace RbfGen;
 
 /// <summary>
-/// The matrix product after Goto and van de Geijn, "Anatomy of high-performance matrix multiplication", 2008: both
-/// factors are packed into slivers that the caches hold, and a tile of the result stays in registers.
+/// This is the matrix product after Goto and van de Geijn, "Anatomy of high-performance matrix multiplication", 2008:
+/// both factors are packed into slivers that the caches hold, and a tile of the result stays in registers.
 /// </summary>
 internal static unsafe class Gemm<T, V>
     where T : unmanaged, ILanes<T>
@@ -29,14 +29,14 @@ internal static unsafe class Gemm<T, V>
         get => 3 * V.Count;
     }
 
-    /// <summary>24 accumulators where there are 32 registers, else 12.</summary>
+    /// <summary>Gets 24 accumulators where there are 32 registers, else 12.</summary>
     private static int TileColumns
     {
         [MethodImpl(Jit.Inline)]
         get => sizeof(V) == 64 && V.Bits <= Significand.DoubleBits ? 8 : 4;
     }
 
-    /// <summary>c += factor a b, for a column-major c.</summary>
+    /// <summary>Computes c += factor a b, for a column-major c.</summary>
     public static void Add(
         Block<T> c,
         double factor,

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Chooses the columns of a system that its right-hand side needs (Schaback, "Adaptive numerical solution of MFS
-/// systems", 2008). Each step takes the column that lowers the residual most, and reflects it out of the others.
+/// This class chooses the columns of a system that its right-hand side needs (Schaback, "Adaptive numerical solution of
+/// MFS systems", 2008). Each step takes the column that lowers the residual most, and reflects it out of the others.
 /// </summary>
 internal static unsafe class GreedyColumns
 {
@@ -14,7 +14,7 @@ internal static unsafe class GreedyColumns
 
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
-    /// <summary>For columns of length 1 or 0. It spoils both arguments.</summary>
+    /// <summary>Chooses among columns of length 1 or 0. It spoils both arguments.</summary>
     public static int[] Of(Block<Real64> a, Block<Real64> b, double tolerance, int most, ProgressMonitor monitor)
     {
         List<int> chosen = [];

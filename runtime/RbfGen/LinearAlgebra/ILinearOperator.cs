@@ -1,12 +1,12 @@
 namespace RbfGen;
 
 /// <summary>
-/// A linear map from vectors to vectors. Preconditioners and solvers are such maps: they apply an inverse.
+/// This is a linear map from vectors to vectors. Preconditioners and solvers are such maps: they apply an inverse.
 /// </summary>
 /// <typeparam name="T">The type of the entries.</typeparam>
 public interface ILinearOperator<T> : IDisposable
 {
-    /// <summary>What a report calls it.</summary>
+    /// <summary>Gets what a report calls it.</summary>
     string Name { get; }
 
     /// <summary>

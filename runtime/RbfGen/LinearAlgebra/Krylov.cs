@@ -2,14 +2,15 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Writes a linear map's value at x to y.</summary>
+/// <summary>This function writes a linear map's value at x to y.</summary>
 internal delegate void LinearMap(double[] x, double[] y);
 
-/// <summary>How an iteration ended. The residual is the true one, relative to the right-hand side.</summary>
+/// <summary>This says how an iteration ended. The residual is the true one, relative to the right-hand side.</summary>
 internal readonly record struct Convergence(int Iterations, double Residual);
 
 /// <summary>
-/// Preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it stalls.
+/// These are preconditioned Krylov methods. Each improves x until the tolerance is met, the iterations run out, or it
+/// stalls.
 /// </summary>
 internal sealed class Krylov(
     LinearMap matrix,
@@ -19,20 +20,20 @@ internal sealed class Krylov(
     CancellationToken cancellation
 )
 {
-    /// <summary>No preconditioner. GMRES then keeps half as many vectors.</summary>
+    /// <summary>This stands for no preconditioner. GMRES then keeps half as many vectors.</summary>
     public static LinearMap Unchanged { get; } = (given, result) => given.CopyTo(result, 0);
 
     public int Restart { get; init; } = 40;
 
     /// <summary>
-    /// Whether GMRES orthogonalises twice, as it must where the matrix is singular to working precision.
+    /// Tells whether GMRES orthogonalises twice, as it must where the matrix is singular to working precision.
     /// </summary>
     public bool Reorthogonalises { get; init; }
 
     /// <summary>Receives the norm of the residual after each step of GMRES.</summary>
     public Action<double>? Reached { get; init; }
 
-    /// <summary>Flexible GMRES (Saad, 1993), so the preconditioner may change from step to step.</summary>
+    /// <summary>Runs flexible GMRES (Saad, 1993), so the preconditioner may change from step to step.</summary>
     public Convergence Gmres(double[] b, double[] x) => InCycles(b, x, (r, goal, most) => GmresCycle(r, x, goal, most));
 
     /// <summary>
@@ -100,7 +101,7 @@ internal sealed class Krylov(
         return triangle.Count;
     }
 
-    /// <summary>Van der Vorst, 1992.</summary>
+    /// <summary>Runs BiCGSTAB (van der Vorst, 1992).</summary>
     public Convergence BiCgStab(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
         {
             double[] shadow = [.. r];
@@ -138,7 +139,7 @@ internal sealed class Krylov(
             return step;
         });
 
-    /// <summary>For a symmetric, definite matrix and preconditioner.</summary>
+    /// <summary>Runs conjugate gradients, for a symmetric, definite matrix and preconditioner.</summary>
     public Convergence ConjugateGradients(double[] b, double[] x) => InCycles(b, x, (r, goal, most) =>
         {
             double[] z = Mapped(precondition, r);
@@ -163,7 +164,7 @@ internal sealed class Krylov(
         });
 
     /// <summary>
-    /// Classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its
+    /// Runs classical Gram-Schmidt, twice. A stretch of the basis is still in the cache when the second pass takes its
     /// products.
     /// </summary>
     private static void OrthogonaliseTwice(List<double[]> basis, double[] w, double[] h)

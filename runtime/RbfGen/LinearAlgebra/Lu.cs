@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>P A = L U with row pivoting, in place. The caller keeps the memory alive.</summary>
+/// <summary>This is the factorisation P A = L U with row pivoting, in place.</summary>
 internal sealed unsafe class Lu<T> : Factors<T>
     where T : unmanaged, ILanes<T>
 {
@@ -23,7 +23,7 @@ internal sealed unsafe class Lu<T> : Factors<T>
 
     public override double Norm { get; }
 
-    /// <summary>Null if a pivot is exactly zero.</summary>
+    /// <summary>Factors a matrix. It returns null if a pivot is exactly zero.</summary>
     public static Lu<T>? Of(Block<T> a, ProgressMonitor monitor = default)
     {
         double norm = Condition.Norm(a, symmetric: false);

@@ -4,14 +4,15 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// The functions phi_k(Z) = sum of Z^j / (j + k)! for k = 0 to 3, by scaling and squaring. phi_0 is the exponential.
+/// These are the functions phi_k(Z) = sum of Z^j / (j + k)! for k = 0 to 3, by scaling and squaring. phi_0 is the
+/// exponential.
 /// </summary>
 internal static class MatrixExponential
 {
     /// <summary>Enough for double precision where the norm is at most 1/2.</summary>
     private const int Terms = 12;
 
-    /// <summary>The four functions of Z / 2, and of Z.</summary>
+    /// <summary>Returns the four functions of Z / 2, and of Z.</summary>
     public static (Matrix<double>[] Half, Matrix<double>[] Whole) Of(Matrix<double> z, CancellationToken cancellation)
     {
         int doublings = (int)Math.Max(1, Math.Ceiling(Math.Log2(2 * z.L1Norm())));

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The y that makes the largest entry of b - Q y least, as a linear programme in (y, bound). Q is orthonormal, and b is
-/// scaled to 1.
+/// This is the y that makes the largest entry of b - Q y least, as a linear programme in (y, bound). Q is orthonormal,
+/// and b is scaled to 1.
 /// </summary>
 internal sealed unsafe class Minimax : IBarrierProblem
 {
@@ -21,7 +21,7 @@ internal sealed unsafe class Minimax : IBarrierProblem
 
     public int Constraints => 2 * q.Rows;
 
-    /// <summary>It is never worse than y = 0.</summary>
+    /// <summary>Finds y, which is never worse than 0.</summary>
     public static double[] Solve(Block<Real64> q, double[] b, CancellationToken cancellation)
     {
         double size = Vectors.Largest(b);

@@ -5,9 +5,9 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Hands large factorisations and products to MathNet's provider, if that is a native one, it wins a short race against
-/// the managed code, and there is memory for the copy that its interface needs. MathNet picks a native provider by
-/// itself in a program that references one, unless told otherwise.
+/// This class hands large factorisations and products to MathNet's provider, if that is a native one, it wins a short
+/// race against the managed code, and there is memory for the copy that its interface needs. MathNet picks a native
+/// provider by itself in a program that references one, unless told otherwise.
 /// </summary>
 internal static unsafe class NativeProvider
 {
@@ -17,7 +17,7 @@ internal static unsafe class NativeProvider
     /// <summary>Overrides the races, for tests: timing must not decide what a test sees.</summary>
     public static bool? Verdict { get; set; }
 
-    /// <summary>Whether the matrix is positive definite, or null if it was left to the managed code.</summary>
+    /// <summary>Tells whether the matrix is positive definite, or null if it was left to the managed code.</summary>
     public static bool? Cholesky<T>(Block<T> a)
         where T : unmanaged, ILanes<T>
     {
@@ -63,7 +63,7 @@ internal static unsafe class NativeProvider
         return winner is not null;
     }
 
-    /// <summary>The provider that is to compute the product <paramref name="c"/>, if any.</summary>
+    /// <summary>Returns the provider that is to compute the product <paramref name="c"/>, if any.</summary>
     public static ILinearAlgebraProvider? ForProduct(Block<Real64> c) =>
         Winner(
             c,

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A P = Q R by Householder reflections with column pivoting, in place, stopping at the numerical rank. It is blocked
-/// as in Quintana-Orti, Sun and Bischof, "A BLAS-3 version of the QR factorization with column pivoting", 1998. The
-/// caller keeps the memory alive.
+/// This is the factorisation A P = Q R by Householder reflections with column pivoting, in place, stopping at the
+/// numerical rank. It is blocked as in Quintana-Orti, Sun and Bischof, "A BLAS-3 version of the QR factorization with
+/// column pivoting", 1998. The caller keeps the memory alive.
 /// </summary>
 internal sealed unsafe class PivotedQr<T>
     where T : unmanaged, ILanes<T>
@@ -68,7 +68,7 @@ internal sealed unsafe class PivotedQr<T>
 
     public int Rank { get; private set; }
 
-    /// <summary>The original index of each column of R.</summary>
+    /// <summary>Gets the original index of each column of R.</summary>
     public int[] Order { get; }
 
     /// <summary>Reflector k is I - Scales[k] v v', where v is 1 at k and is stored below the diagonal.</summary>
@@ -76,7 +76,7 @@ internal sealed unsafe class PivotedQr<T>
 
     public Block<T> R => a[..Rank, ..Rank];
 
-    /// <summary>The 1-norm condition number of R.</summary>
+    /// <summary>Gets the 1-norm condition number of R.</summary>
     public double ConditionEstimate => new Triangle(R).EstimateCondition();
 
     /// <summary>Writes the reflectors' vectors as full columns.</summary>
@@ -90,7 +90,7 @@ internal sealed unsafe class PivotedQr<T>
         }
     }
 
-    /// <summary>The first <see cref="Rank"/> columns of Q.</summary>
+    /// <summary>Returns the first <see cref="Rank"/> columns of Q.</summary>
     public Dense<T> Orthonormal()
     {
         var q = Dense<T>.Zero(a.Rows, Rank);
@@ -103,7 +103,7 @@ internal sealed unsafe class PivotedQr<T>
         return q;
     }
 
-    /// <summary>b = Q b, or Q' b.</summary>
+    /// <summary>Computes b = Q b, or Q' b.</summary>
     [MethodImpl(Jit.Hot)]
     public void Rotate(Block<T> b, bool transposed)
     {
@@ -120,7 +120,7 @@ internal sealed unsafe class PivotedQr<T>
     }
 
     /// <summary>
-    /// The least-squares solution in which dependent columns are not used. <paramref name="b"/> is spoiled.
+    /// Finds the least-squares solution in which dependent columns are not used. <paramref name="b"/> is spoiled.
     /// </summary>
     public void Solve(Block<T> b, Block<T> x)
     {
@@ -128,7 +128,7 @@ internal sealed unsafe class PivotedQr<T>
         BackSubstitute(b[..Rank, ..], x);
     }
 
-    /// <summary>x = P R^-1 c, with zeros for the dependent columns. <paramref name="c"/> is spoiled.</summary>
+    /// <summary>Computes x = P R^-1 c, with zeros for the dependent columns. <paramref name="c"/> is spoiled.</summary>
     public void BackSubstitute(Block<T> c, Block<T> x)
     {
         Blas.SolveTriangular(R, lower: false, unitDiagonal: false, c);
@@ -144,7 +144,9 @@ internal sealed unsafe class PivotedQr<T>
     private double Length(int top, int column) =>
         Math.Sqrt(Blas.Dot(a.At(top, column), a.At(top, column), a.Rows - top).Uniform);
 
-    /// <summary>One reflector. The panel's effect on later columns waits in f: they are really a - v f'.</summary>
+    /// <summary>
+    /// Returns one reflector. The panel's effect on later columns waits in f: they are really a - v f'.
+    /// </summary>
     private bool Step(Block<T> f, int start, double[] norms, double[] measured, double smallest)
     {
         int k = Rank;

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Solves A w + P c = f, P' w = g for a symmetric A. With P = Q R, the part of Q' A Q on the null space of P' is
-/// definite for a conditionally definite kernel, so Cholesky factors it in place at half the cost of LU. Where it is
-/// not, LU does. Columns of P that the others determine are dropped.
+/// This class solves A w + P c = f, P' w = g for a symmetric A. With P = Q R, the part of Q' A Q on the null space of
+/// P' is definite for a conditionally definite kernel, so Cholesky factors it in place at half the cost of LU. Where it
+/// is not, LU does. Columns of P that the others determine are dropped.
 /// </summary>
 internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     where T : unmanaged, ILanes<T>
@@ -56,7 +56,7 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
 
     public override string Name => "dense " + reduced?.Name;
 
-    /// <summary>Of the system on the null space.</summary>
+    /// <summary>Estimates the condition of the system on the null space.</summary>
     public override double EstimateCondition() => Alive(reduced?.EstimateCondition() ?? double.PositiveInfinity);
 
     public override void Solve(Block<T> f, Block<T> g)
@@ -84,7 +84,7 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
     }
 
     /// <summary>
-    /// The diagonal of the matrix that takes f to w. Leave-one-out errors are w divided by it (Rippa, 1999).
+    /// Returns the diagonal of the matrix that takes f to w. Leave-one-out errors are w divided by it (Rippa, 1999).
     /// </summary>
     public double[] InverseDiagonal(ProgressMonitor monitor = default)
     {

@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by pivoted QR,
-/// in the least-squares sense. The solution takes the first places of the right-hand side. It owns the matrix.
+/// This is a dense system with its rows scaled to one size, and factored in place: by LU if it is square, else by
+/// pivoted QR, in the least-squares sense. The solution takes the first places of the right-hand side. It owns the
+/// matrix.
 /// </summary>
 internal sealed unsafe class ScaledDense<T> : Solver<T>
     where T : unmanaged, ILanes<T>

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Adds constraints to a definite solver that cannot be projected, such as a sparse one: (P' A^-1 P) c = P' A^-1 f - g.
+/// This class adds constraints to a definite solver that cannot be projected, such as a sparse one: (P' A^-1 P) c = P'
+/// A^-1 f - g.
 /// </summary>
 internal sealed class SchurComplement : ConstrainedSolver<Real64>
 {

@@ -4,16 +4,16 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// A few rows of a matrix that give all its rows: A = Weights A[Rows, ..] to within a tolerance in every entry. It is
-/// Gaussian elimination with nearly complete pivoting, a block of columns at a time, so that most of the work is in
-/// products.
+/// This is a few rows of a matrix that give all its rows: A = Weights A[Rows, ..] to within a tolerance in every entry.
+/// It is Gaussian elimination with nearly complete pivoting, a block of columns at a time, so that most of the work is
+/// in products.
 /// </summary>
 internal static unsafe class Skeleton
 {
     private const int BlockWidth = 48;
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
 
-    /// <summary>It spoils <paramref name="a"/>.</summary>
+    /// <summary>Finds the skeleton of a matrix, which it spoils.</summary>
     public static (int[] Rows, Dense<Real64> Weights) Of(
         Block<Real64> a,
         double tolerance,

@@ -7,13 +7,13 @@ internal abstract class Solver<T> : ILinearOperator<T>
     public abstract string Name { get; }
 
     /// <summary>
-    /// The length of a right-hand side. Where the system is not square, it is the larger of its sizes.
+    /// Gets the length of a right-hand side. Where the system is not square, it is the larger of its sizes.
     /// </summary>
     public abstract int Size { get; }
 
     public virtual bool IsSingular => false;
 
-    /// <summary>The steps that the last solve took, or 0 for a direct solver.</summary>
+    /// <summary>Gets the steps that the last solve took, or 0 for a direct solver.</summary>
     public virtual int Iterations => 0;
 
     public abstract double EstimateCondition();
@@ -26,11 +26,13 @@ internal abstract class Solver<T> : ILinearOperator<T>
     public virtual void Dispose() { }
 }
 
-/// <summary>The factors of a matrix. They solve its transpose too, which gives an estimate of its condition.</summary>
+/// <summary>
+/// These are the factors of a matrix. They solve its transpose too, which gives an estimate of its condition.
+/// </summary>
 internal abstract class Factors<T> : Solver<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The matrix's 1-norm.</summary>
+    /// <summary>Gets the matrix's 1-norm.</summary>
     public abstract double Norm { get; }
 
     public sealed override double EstimateCondition() => Condition.Estimate(this);
@@ -40,7 +42,7 @@ internal abstract class Factors<T> : Solver<T>
     public abstract void Solve(Block<T> b, bool transposed);
 }
 
-/// <summary>A solver in double precision that takes one right-hand side at a time.</summary>
+/// <summary>This is a solver in double precision that takes one right-hand side at a time.</summary>
 internal abstract class VectorSolver : Solver<Real64>
 {
     public sealed override void Solve(Block<Real64> b)

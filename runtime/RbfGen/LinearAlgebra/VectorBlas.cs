@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The building blocks on vectors V of elements T.</summary>
+/// <summary>These are the building blocks on vectors V of elements T.</summary>
 internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     where T : unmanaged, ILanes<T>
     where V : unmanaged, ILanes<V>

@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>Arithmetic on arrays of any precision.</summary>
+/// <summary>This is arithmetic on arrays of any precision.</summary>
 internal static unsafe class Vectors
 {
-    /// <summary>y += factor x, which it returns.</summary>
+    /// <summary>Computes y += factor x, which it returns.</summary>
     public static T[] Add<T>(this T[] y, double factor, T[] x)
         where T : unmanaged, ILanes<T>
     {
@@ -14,7 +14,7 @@ internal static unsafe class Vectors
         return y;
     }
 
-    /// <summary>y += factor x.</summary>
+    /// <summary>Computes y += factor x.</summary>
     public static void AddTo<T>(Span<T> y, double factor, ReadOnlySpan<T> x)
         where T : unmanaged, ILanes<T>
     {
@@ -27,11 +27,11 @@ internal static unsafe class Vectors
         }
     }
 
-    /// <summary>y + factor x, as a new array.</summary>
+    /// <summary>Returns y + factor x, as a new array.</summary>
     public static T[] Plus<T>(this T[] y, double factor, T[] x)
         where T : unmanaged, ILanes<T> => ((T[])y.Clone()).Add(factor, x);
 
-    /// <summary>y += a x.</summary>
+    /// <summary>Computes y += a x.</summary>
     public static void AddTimes<T>(this Block<T> a, ReadOnlySpan<T> x, Span<T> y)
         where T : unmanaged, ILanes<T>
     {
@@ -44,7 +44,7 @@ internal static unsafe class Vectors
         }
     }
 
-    /// <summary>A copy of some rows.</summary>
+    /// <summary>Returns a copy of some rows.</summary>
     [MethodImpl(Jit.Hot)]
     public static Dense<T> Picked<T>(this Block<T> a, IReadOnlyList<int> rows)
         where T : unmanaged, ILanes<T>
@@ -62,7 +62,7 @@ internal static unsafe class Vectors
         return picked;
     }
 
-    /// <summary>The largest magnitude, or NaN if there is one.</summary>
+    /// <summary>Returns the largest magnitude, or NaN if there is one.</summary>
     [MethodImpl(Jit.Hot)]
     public static double Largest<T>(ReadOnlySpan<T> values)
         where T : unmanaged, ILanes<T>
@@ -86,7 +86,9 @@ internal static unsafe class Vectors
     public static double Rms(ReadOnlySpan<double> values) =>
         values.IsEmpty ? 0 : TensorPrimitives.Norm(values) / Math.Sqrt(values.Length);
 
-    /// <summary>The solution for one right-hand side, which is padded with zeros to the solver's size.</summary>
+    /// <summary>
+    /// Returns the solution for one right-hand side, which is padded with zeros to the solver's size.
+    /// </summary>
     public static T[] Solve<T>(this Solver<T> solver, ReadOnlySpan<T> b)
         where T : unmanaged, ILanes<T>
     {

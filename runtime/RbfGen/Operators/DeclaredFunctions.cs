@@ -2,25 +2,25 @@ using System.ComponentModel;
 
 namespace RbfGen.CompilerServices;
 
-/// <summary>What the generator adds to a type marked [NonlinearOperator].</summary>
+/// <summary>This holds what the generator adds to a type marked [NonlinearOperator].</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public interface INonlinearOperator
 {
-    /// <summary>The derivatives of the fields that it reads.</summary>
+    /// <summary>Returns the derivatives of the fields that it reads.</summary>
     Op[] Arguments();
 
-    /// <summary>Its value for these values of its arguments, and its derivative in each.</summary>
+    /// <summary>Returns its value for these values of its arguments, and its derivative in each.</summary>
     double Evaluate(ReadOnlySpan<double> u, Point p, Span<double> partials);
 }
 
-/// <summary>What the generator adds to a type marked [ExactSolution].</summary>
+/// <summary>This holds what the generator adds to a type marked [ExactSolution].</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public interface IExactSolution
 {
-    /// <summary>The highest order that was generated.</summary>
+    /// <summary>Gets the highest order that was generated.</summary>
     int MaxOrder { get; }
 
-    /// <summary>For each derivative, its order in time and then along each axis.</summary>
+    /// <summary>Returns, for each derivative, its order in time and then along each axis.</summary>
     int[][] Orders();
 
     /// <summary>Writes every derivative.</summary>

@@ -1,7 +1,7 @@
 namespace RbfGen.CompilerServices;
 
 /// <summary>
-/// A power of the Laplacian followed by a partial derivative, or a power of the Laplace-Beltrami operator.
+/// This is a power of the Laplacian followed by a partial derivative, or a power of the Laplace-Beltrami operator.
 /// </summary>
 public sealed class Derivative
 {
@@ -23,18 +23,18 @@ public sealed class Derivative
 
     internal int Beltramis { get; init; }
 
-    /// <summary>The order along the boundary's normal.</summary>
+    /// <summary>Gets the order along the boundary's normal.</summary>
     internal int Normals { get; init; }
 
     internal Subject Subject { get; init; }
 
-    /// <summary>With no trailing zeros.</summary>
+    /// <summary>Gets the order along each axis, with no trailing zeros.</summary>
     internal int[] Orders { get; }
 
-    /// <summary>In space.</summary>
+    /// <summary>Gets the order in space.</summary>
     internal int Order => 2 * (Laplacians + Beltramis) + Normals + partialOrder;
 
-    /// <summary>Whether it means something outside a problem.</summary>
+    /// <summary>Tells whether it means something outside a problem.</summary>
     internal bool IsPlain => Normals == 0 && Subject == default;
 
     internal static Derivative Along(int axis) => new(0, [.. new int[axis], 1]);
@@ -79,7 +79,7 @@ public sealed class Derivative
         return both;
     }
 
-    /// <summary>As it is written with <see cref="Op"/>.</summary>
+    /// <summary>Returns the derivative as it is written with <see cref="Op"/>.</summary>
     public override string ToString()
     {
         List<string> factors =
@@ -104,7 +104,7 @@ public sealed class Derivative
     }
 }
 
-/// <summary>What a derivative in space is taken of.</summary>
+/// <summary>This holds what a derivative in space is taken of.</summary>
 /// <param name="Field">The field's name, or null for the only one.</param>
 /// <param name="Rates">The order in time.</param>
 /// <param name="Eigenvalues">The power of the eigenvalue that multiplies it.</param>

@@ -3,20 +3,20 @@ using System.ComponentModel;
 namespace RbfGen;
 
 /// <summary>
-/// Marks a <c>readonly partial record struct</c> whose method <c>double Value(Point p)</c> is a function of the
-/// coordinates and the time. The generator differentiates it, and the type then converts to
+/// This attribute marks a <c>readonly partial record struct</c> whose method <c>double Value(Point p)</c> is a function
+/// of the coordinates and the time. The generator differentiates it, and the type then converts to
 /// <see cref="ExactSolution"/>.
 /// </summary>
 [AttributeUsage(AttributeTargets.Struct | AttributeTargets.Class)]
 public sealed class ExactSolutionAttribute : Attribute
 {
     /// <summary>
-    /// The highest order of derivative to generate, in space and time together, from 2 to 16. It is 2 by default.
+    /// Gets the highest order of derivative to generate, in space and time together, from 2 to 16. It is 2 by default.
     /// </summary>
     public int MaxOrder { get; set; } = 2;
 }
 
-/// <summary>A formula with its analytic derivatives, from which a problem's data can be manufactured.</summary>
+/// <summary>This is a formula with its analytic derivatives, from which a problem's data can be manufactured.</summary>
 public sealed class ExactSolution
 {
     /// <summary>The generated code that reaches an order, if there can be any.</summary>
@@ -24,18 +24,20 @@ public sealed class ExactSolution
 
     internal ExactSolution(Func<int, IExactSolution> toOrder) => this.toOrder = toOrder;
 
-    /// <summary>The function that an [ExactSolution] type declares. The generated conversion calls this.</summary>
+    /// <summary>
+    /// Returns the function that an [ExactSolution] type declares. The generated conversion calls this.
+    /// </summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static ExactSolution FromDeclaration(IExactSolution declared) => new(_ => declared);
 
-    /// <summary>The function at each target.</summary>
+    /// <summary>Returns the function at each target.</summary>
     /// <param name="targets">The points.</param>
     /// <param name="op">An operator to apply to it.</param>
     /// <param name="time">The time.</param>
     public double[] Evaluate(PointSet targets, Op? op = null, double time = 0) =>
         targets.At(new(time)).Map(Apply(op ?? Op.Identity, targets.Dimension, _ => this));
 
-    /// <summary>An operator applied to the formula of each field.</summary>
+    /// <summary>Returns an operator applied to the formula of each field.</summary>
     internal static Func<Point, double> Apply(Op op, int dimension, Func<string?, ExactSolution> field)
     {
         Op written = op.AlongAxes(dimension);

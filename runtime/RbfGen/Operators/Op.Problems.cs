@@ -2,10 +2,12 @@ using System.ComponentModel;
 
 namespace RbfGen;
 
-/// <summary>A function of linear operators' values at a point, which also gives its derivative in each.</summary>
+/// <summary>
+/// This is a function of linear operators' values at a point, which also gives its derivative in each.
+/// </summary>
 internal delegate double Linearisation(ReadOnlySpan<double> arguments, Point point, Span<double> partials);
 
-/// <summary>Function(Arguments[0] u, Arguments[1] u, ...).</summary>
+/// <summary>This is the term Function(Arguments[0] u, Arguments[1] u, ...).</summary>
 internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation Function)
 {
     public NonlinearTerm Times(Func<Point, double> factor) =>
@@ -21,34 +23,36 @@ internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation 
         };
 }
 
-/// <summary>What only the equations of a problem, and their solutions, can hold.</summary>
+/// <summary>This part holds what only the equations of a problem, and their solutions, can hold.</summary>
 public sealed partial class Op
 {
     /// <summary>
-    /// The derivative along the boundary's outward normal. In a composition the normal is held fixed.
+    /// Gets the derivative along the boundary's outward normal. In a composition the normal is held fixed.
     /// </summary>
     public static Op Normal { get; } = Of(new(0, []) { Normals = 1 });
 
-    /// <summary>The derivative in time.</summary>
+    /// <summary>Gets the derivative in time.</summary>
     public static Op Dt { get; } = Of(Derivative.None.Of(new(Rates: 1)));
 
-    /// <summary>The second derivative in time.</summary>
+    /// <summary>Gets the second derivative in time.</summary>
     public static Op Dtt { get; } = Of(Derivative.None.Of(new(Rates: 2)));
 
-    /// <summary>The function times the unknown eigenvalue.</summary>
+    /// <summary>Gets the function times the unknown eigenvalue.</summary>
     public static Op Eigenvalue { get; } = Of(Derivative.None.Of(new(Eigenvalues: 1)));
 
-    /// <summary>Every derivative in it, those inside nonlinear terms too.</summary>
+    /// <summary>Gets every derivative in it, those inside nonlinear terms too.</summary>
     internal IEnumerable<Derivative> Derivatives =>
         Terms
             .Select(term => term.Derivative)
             .Concat(Nonlinear.SelectMany(term => term.Arguments).SelectMany(argument => argument.Derivatives));
 
-    /// <summary>Equal for linear operators that are known to be: those with the same constant coefficients.</summary>
+    /// <summary>
+    /// Gets a key that is equal for linear operators that are known to be: those with the same constant coefficients.
+    /// </summary>
     internal object Key => Array.TrueForAll(Terms, term => term.Variable is null) ? ToString() : this;
 
     /// <summary>
-    /// One field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").
+    /// Returns one field of a system. Other operators act on it by composition, as in Op.Laplacian * Op.Field("v").
     /// </summary>
     public static Op Field(string name)
     {
@@ -57,7 +61,7 @@ public sealed partial class Op
     }
 
     /// <summary>
-    /// The pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.
+    /// Returns the pointwise product of two linear operators' values. Op.Product(Op.Identity, Op.D(1)) is u u_x.
     /// </summary>
     public static Op Product(Op a, Op b)
     {
@@ -75,7 +79,9 @@ public sealed partial class Op
         );
     }
 
-    /// <summary>The operator that a [NonlinearOperator] type declares. The generated conversion calls this.</summary>
+    /// <summary>
+    /// Returns the operator that a [NonlinearOperator] type declares. The generated conversion calls this.
+    /// </summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Op FromDeclaration(INonlinearOperator declared)
     {
@@ -87,7 +93,7 @@ public sealed partial class Op
         );
     }
 
-    /// <summary>The same operator with each linear term, inside nonlinear ones too, replaced.</summary>
+    /// <summary>Returns the same operator with each linear term, inside nonlinear ones too, replaced.</summary>
     internal Op Rewrite(Func<OpTerm, IEnumerable<OpTerm>> change) =>
         new(
             Terms.SelectMany(change),
@@ -101,7 +107,7 @@ public sealed partial class Op
             )
         );
 
-    /// <summary>The linear terms of one subject, as an operator on a plain function.</summary>
+    /// <summary>Returns the linear terms of one subject, as an operator on a plain function.</summary>
     internal Op Part(Subject subject) =>
         new(
             Terms
@@ -111,7 +117,7 @@ public sealed partial class Op
             Shapes
         );
 
-    /// <summary>With normal derivatives written out as the sum of n_i d/dx_i.</summary>
+    /// <summary>Returns the operator with normal derivatives written out as the sum of n_i d/dx_i.</summary>
     internal Op AlongAxes(int dimension)
     {
         if (!Derivatives.Any(derivative => derivative.Normals > 0))

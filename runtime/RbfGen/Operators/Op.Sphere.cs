@@ -1,9 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Operators along the unit sphere, or the unit circle.</summary>
+/// <summary>This part holds operators along the unit sphere, or the unit circle.</summary>
 public sealed partial class Op
 {
-    /// <summary>One Cartesian component of the gradient along the unit sphere.</summary>
+    /// <summary>Returns one Cartesian component of the gradient along the unit sphere.</summary>
     /// <param name="axis">0, 1 or 2 for x, y or z.</param>
     /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
     public static Op SurfaceGradient(int axis, int dimension = 3)
@@ -17,7 +17,8 @@ public sealed partial class Op
     }
 
     /// <summary>
-    /// As a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient loses its radial part.
+    /// Returns the operator as a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient
+    /// loses its radial part.
     /// </summary>
     internal Op AlongSphere(int dimension) =>
         Rewrite(term =>

@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>A derivative times Constant + Variable(point).</summary>
+/// <summary>This is a derivative times Constant + Variable(point).</summary>
 internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point, double>? Variable)
 {
     public double At(Point point)
@@ -23,8 +23,8 @@ internal sealed record OpTerm(Derivative Derivative, double Constant, Func<Point
 }
 
 /// <summary>
-/// A differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of the
-/// point.
+/// This is a differential operator. Operators are immutable; they add, compose, and scale by numbers or by functions of
+/// the point.
 /// </summary>
 public sealed partial class Op
 {
@@ -65,29 +65,29 @@ public sealed partial class Op
         this.name = name;
     }
 
-    /// <summary>The function itself.</summary>
+    /// <summary>Gets the function itself.</summary>
     public static Op Identity { get; } = Of(Derivative.None);
 
-    /// <summary>The sum of the second derivatives, in whatever dimension the points have.</summary>
+    /// <summary>Gets the sum of the second derivatives, in whatever dimension the points have.</summary>
     public static Op Laplacian { get; } = Of(new(1, []));
 
-    /// <summary>The Laplacian of the Laplacian.</summary>
+    /// <summary>Gets the Laplacian of the Laplacian.</summary>
     public static Op Bilaplacian { get; } = Of(new(2, []));
 
-    /// <summary>The Laplacian along the unit sphere or circle, on which targets and centres must lie.</summary>
+    /// <summary>Gets the Laplacian along the unit sphere or circle, on which targets and centres must lie.</summary>
     public static Op LaplaceBeltrami { get; } = Of(new(0, []) { Beltramis = 1 });
 
-    /// <summary>The order of the highest derivative in space.</summary>
+    /// <summary>Gets the order of the highest derivative in space.</summary>
     public int Order { get; }
 
     internal OpTerm[] Terms { get; }
 
     internal NonlinearTerm[] Nonlinear { get; }
 
-    /// <summary>The number of axes that it names, which the points must have.</summary>
+    /// <summary>Gets the number of axes that it names, which the points must have.</summary>
     internal int Axes { get; }
 
-    /// <summary>The generated code of the declarations that it was made from.</summary>
+    /// <summary>Gets the generated code of the declarations that it was made from.</summary>
     internal OperatorCode[] Shapes { get; }
 
     internal bool IsIdentity =>
@@ -96,7 +96,8 @@ public sealed partial class Op
     internal bool IsOnSphere => Array.Exists(Terms, term => term.Derivative.Beltramis > 0);
 
     /// <summary>
-    /// The partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have order 0.
+    /// Returns the partial derivative with these orders along the axes: D(2, 1) is u_xxy. Axes that are left off have
+    /// order 0.
     /// </summary>
     public static Op D(params int[] orders)
     {
@@ -109,7 +110,7 @@ public sealed partial class Op
     }
 
     /// <summary>
-    /// The operator that a [DifferentialOperator] type declares. The generated conversion calls this.
+    /// Returns the operator that a [DifferentialOperator] type declares. The generated conversion calls this.
     /// </summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static Op FromDeclaration(IDeclaredOperator declared)
@@ -126,7 +127,7 @@ public sealed partial class Op
         );
     }
 
-    /// <summary>The sum.</summary>
+    /// <summary>Returns the sum.</summary>
     public static Op operator +(Op a, Op b) =>
         new(
             [.. a.Terms, .. b.Terms],
@@ -135,13 +136,13 @@ public sealed partial class Op
             nonlinear: [.. a.Nonlinear, .. b.Nonlinear]
         );
 
-    /// <summary>The difference.</summary>
+    /// <summary>Returns the difference.</summary>
     public static Op operator -(Op a, Op b) => a + -b;
 
-    /// <summary>The negative.</summary>
+    /// <summary>Returns the negative.</summary>
     public static Op operator -(Op a) => -1 * a;
 
-    /// <summary>A multiple.</summary>
+    /// <summary>Returns a multiple.</summary>
     public static Op operator *(double factor, Op a) =>
         new(
             a.Terms.Select(term => new OpTerm(
@@ -154,19 +155,19 @@ public sealed partial class Op
             nonlinear: a.Nonlinear.Select(term => term.Times(_ => factor))
         );
 
-    /// <summary>A multiple.</summary>
+    /// <summary>Returns a multiple.</summary>
     public static Op operator *(Op a, double factor) => factor * a;
 
-    /// <summary>A fraction.</summary>
+    /// <summary>Returns a fraction.</summary>
     public static Op operator /(Op a, double divisor) => 1 / divisor * a;
 
-    /// <summary>The operator times a function of the point.</summary>
+    /// <summary>Returns the operator times a function of the point.</summary>
     public static Op operator *(Func<Point, double> factor, Op a) => a.Times(factor);
 
-    /// <summary>The operator times a function of the point. The function is not differentiated.</summary>
+    /// <summary>Returns the operator times a function of the point. The function is not differentiated.</summary>
     public static Op operator *(Op a, Func<Point, double> factor) => a.Times(factor);
 
-    /// <summary>The composition: <paramref name="inner"/> first.</summary>
+    /// <summary>Returns the composition: <paramref name="inner"/> first.</summary>
     /// <exception cref="ArgumentException">
     /// <paramref name="inner"/> is not linear, or a variable coefficient of it would have to be differentiated.
     /// </exception>
@@ -198,7 +199,9 @@ public sealed partial class Op
         return new(composed.Terms, Math.Max(outer.Axes, inner.Axes), outer.Shapes, nonlinear: composed.Nonlinear);
     }
 
-    /// <summary>The operator times a function of the point, which may be called from several threads at once.</summary>
+    /// <summary>
+    /// Returns the operator times a function of the point, which may be called from several threads at once.
+    /// </summary>
     public Op Times(Func<Point, double> factor)
     {
         ArgumentNullException.ThrowIfNull(factor);
@@ -210,14 +213,16 @@ public sealed partial class Op
         );
     }
 
-    /// <summary>The operator applied <paramref name="times"/> times. Its coefficients must be constant.</summary>
+    /// <summary>
+    /// Returns the operator applied <paramref name="times"/> times. Its coefficients must be constant.
+    /// </summary>
     public Op Power(int times)
     {
         Require.AtLeast(times, 0);
         return Enumerable.Repeat(this, times).Aggregate(Identity, (product, factor) => product * factor);
     }
 
-    /// <summary>The operator as a formula, with f(p) for a variable coefficient.</summary>
+    /// <summary>Returns the operator as a formula, with f(p) for a variable coefficient.</summary>
     public override string ToString()
     {
         static string Factor(OpTerm term) =>
@@ -236,8 +241,8 @@ public sealed partial class Op
     internal static Op Of(Derivative derivative) => new([new(derivative, 1, null)]);
 
     /// <summary>
-    /// The same operator in the coordinates u = map x, as a sum of partial derivatives. Variable coefficients still
-    /// take x.
+    /// Returns the same operator in the coordinates u = map x, as a sum of partial derivatives. Variable coefficients
+    /// still take x.
     /// </summary>
     internal Op InCoordinates(double[,] map)
     {
@@ -279,7 +284,7 @@ public sealed partial class Op
         return new(Terms.SelectMany(Mapped));
     }
 
-    /// <summary>The same operator with its Laplacians written out.</summary>
+    /// <summary>Returns the same operator with its Laplacians written out.</summary>
     internal Op AsPartials(int dimension) => InCoordinates(Diagonal([.. Enumerable.Repeat(1.0, dimension)]));
 
     internal static double[,] Diagonal(double[] entries)

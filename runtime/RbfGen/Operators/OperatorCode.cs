@@ -2,15 +2,15 @@ using System.ComponentModel;
 
 namespace RbfGen.CompilerServices;
 
-/// <summary>The rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of a kernel, as functions of s = r^2.</summary>
+/// <summary>These are the rungs g_0 = phi and g_k = (1/r) d/dr g_(k-1) of a kernel, as functions of s = r^2.</summary>
 public interface ILadder<V>
     where V : struct, IReal<V>
 {
-    /// <summary>g_0.</summary>
+    /// <summary>Returns g_0.</summary>
     V Value(V s);
 
     /// <summary>
-    /// The rungs that operators up to second order need. Once inlined, those that are not used cost nothing.
+    /// Computes the rungs that operators up to second order need. Once inlined, those that are not used cost nothing.
     /// </summary>
     void Rungs(V s, out V g0, out V g1, out V g2);
 
@@ -18,29 +18,32 @@ public interface ILadder<V>
     void Climb(V s, Span<V> g);
 }
 
-/// <summary>Room for the rungs of the highest order that can be declared.</summary>
+/// <summary>This is room for the rungs of the highest order that can be declared.</summary>
 [InlineArray(17)]
 public struct RungBuffer<V>
 {
     private V first;
 }
 
-/// <summary>An operator at one vector of targets, as the sum of P_k(target - centre) g_k.</summary>
+/// <summary>This is an operator at one vector of targets, as the sum of P_k(target - centre) g_k.</summary>
 public interface ICombination<TSelf, V>
     where TSelf : struct, ICombination<TSelf, V>
     where V : struct, IReal<V>
 {
     /// <summary>
-    /// From the coefficients <paramref name="a"/> of the operator's terms and the dimension <paramref name="d"/>.
+    /// Makes the combination from the coefficients <paramref name="a"/> of the operator's terms and the dimension
+    /// <paramref name="d"/>.
     /// </summary>
     static abstract TSelf Create(ReadOnlySpan<V> a, V d);
 
-    /// <summary>The operator applied to a kernel, at the offset (x, y, z) whose square is s.</summary>
+    /// <summary>Returns the operator applied to a kernel, at the offset (x, y, z) whose square is s.</summary>
     V Apply<TLadder>(ref TLadder ladder, V x, V y, V z, V s)
         where TLadder : struct, ILadder<V>;
 }
 
-/// <summary>Receives an operator's combination as a type, so that a loop can be compiled for it.</summary>
+/// <summary>
+/// This interface receives an operator's combination as a type, so that a loop can be compiled for it.
+/// </summary>
 public interface ICombinationUser<V, out TResult>
     where V : struct, IReal<V>
 {
@@ -49,18 +52,20 @@ public interface ICombinationUser<V, out TResult>
         where TCombination : struct, ICombination<TCombination, V>;
 }
 
-/// <summary>What the generator adds to a type marked [DifferentialOperator].</summary>
+/// <summary>This holds what the generator adds to a type marked [DifferentialOperator].</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public interface IDeclaredOperator
 {
-    /// <summary>The generated code.</summary>
+    /// <summary>Gets the generated code.</summary>
     OperatorCode Code { get; }
 
-    /// <summary>The declared method.</summary>
+    /// <summary>Returns the declared method.</summary>
     double Apply(Field u, Point p);
 }
 
-/// <summary>The generated code of a declared operator. It serves any coefficients of the same derivatives.</summary>
+/// <summary>
+/// This is the generated code of a declared operator. It serves any coefficients of the same derivatives.
+/// </summary>
 /// <param name="name">The declared type's name.</param>
 /// <param name="terms">The derivatives that occur.</param>
 /// <param name="dependsOnPoint">Whether the coefficients may vary.</param>

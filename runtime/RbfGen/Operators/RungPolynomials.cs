@@ -1,12 +1,13 @@
 namespace RbfGen;
 
 /// <summary>
-/// Weight * s^SquarePower * (the offsets along Axes) * g_Rung. Each character of Axes is an axis number.
+/// This is the term Weight * s^SquarePower * (the offsets along Axes) * g_Rung. Each character of Axes is an axis
+/// number.
 /// </summary>
 internal readonly record struct RungMonomial(int Rung, int SquarePower, string Axes, double Weight);
 
 /// <summary>
-/// The polynomials P_k of a derivative, worked out at run time for the operators that no declaration covers.
+/// These are the polynomials P_k of a derivative, worked out at run time for the operators that no declaration covers.
 /// </summary>
 internal static class RungPolynomials
 {

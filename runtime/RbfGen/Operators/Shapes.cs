@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Ordinary declarations of the common sets of derivatives. An operator that is built at run time borrows the fused
-/// loop of the first set that covers it, with its own coefficients.
+/// These are ordinary declarations of the common sets of derivatives. An operator that is built at run time borrows the
+/// fused loop of the first set that covers it, with its own coefficients.
 /// </summary>
 internal static partial class Shapes
 {

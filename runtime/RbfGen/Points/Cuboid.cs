@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A box along the axes, which holds its lower faces and not its upper ones. Its sides may be infinite.
+/// This is a box along the axes, which holds its lower faces and not its upper ones. Its sides may be infinite.
 /// </summary>
 internal sealed record Cuboid(double[] Lower, double[] Upper)
 {
@@ -32,7 +32,7 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
             .Range(0, Lower.Length)
             .All(axis => Lower[axis] <= other.Lower[axis] && other.Upper[axis] <= Upper[axis]);
 
-    /// <summary>Whether x is within a distance of it along every axis.</summary>
+    /// <summary>Tells whether x is within a distance of it along every axis.</summary>
     [MethodImpl(Jit.Hot)]
     public bool IsNear(ReadOnlySpan<double> x, double distance)
     {
@@ -66,7 +66,7 @@ internal sealed record Cuboid(double[] Lower, double[] Upper)
     public Cuboid Within(Cuboid other) =>
         new([.. Lower.Zip(other.Lower, Math.Max)], [.. Upper.Zip(other.Upper, Math.Min)]);
 
-    /// <summary>The least box that also holds some balls.</summary>
+    /// <summary>Returns the least box that also holds some balls.</summary>
     public Cuboid Holding(IEnumerable<(Point Centre, double Radius)> balls)
     {
         double[] lower = [.. Lower];

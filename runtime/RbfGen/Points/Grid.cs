@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A regular grid. Its points are listed with the first coordinate varying fastest.</summary>
+/// <summary>This is a regular grid. Its points are listed with the first coordinate varying fastest.</summary>
 public sealed class Grid
 {
     /// <summary>The points and the work on them take about this many bytes for each coordinate.</summary>
@@ -47,19 +47,19 @@ public sealed class Grid
         Count = (int)total;
     }
 
-    /// <summary>The lowest corner.</summary>
+    /// <summary>Gets the lowest corner.</summary>
     public IReadOnlyList<double> Lower => lower.AsReadOnly();
 
-    /// <summary>The highest corner.</summary>
+    /// <summary>Gets the highest corner.</summary>
     public IReadOnlyList<double> Upper => upper.AsReadOnly();
 
-    /// <summary>The number of points along each axis.</summary>
+    /// <summary>Gets the number of points along each axis.</summary>
     public IReadOnlyList<int> Counts => counts.AsReadOnly();
 
-    /// <summary>The number of points.</summary>
+    /// <summary>Gets the number of points.</summary>
     public int Count { get; }
 
-    /// <summary>The points.</summary>
+    /// <summary>Gets the points.</summary>
     public PointSet Points => field ??= new(Count, counts.Length, (values, axis) =>
         {
             int period = counts.Take(axis).Aggregate(1, (product, count) => product * count);
@@ -72,7 +72,7 @@ public sealed class Grid
             }
         });
 
-    /// <summary>The grid with these counts over the bounding box of some points.</summary>
+    /// <summary>Returns the grid with these counts over the bounding box of some points.</summary>
     public static Grid Over(PointSet points, params int[] counts) =>
         new(
             [.. Enumerable.Range(0, points.Dimension).Select(points.Lowest)],
@@ -81,7 +81,8 @@ public sealed class Grid
         );
 
     /// <summary>
-    /// The grid with this step along every axis that starts at the lowest corner of some points and covers them.
+    /// Returns the grid with this step along every axis that starts at the lowest corner of some points and covers
+    /// them.
     /// </summary>
     public static Grid WithCellSize(PointSet points, double cellSize)
     {
@@ -103,7 +104,7 @@ public sealed class Grid
         );
     }
 
-    /// <summary>The distance between neighbouring points along an axis.</summary>
+    /// <summary>Returns the distance between neighbouring points along an axis.</summary>
     public double Step(int axis) => (upper[axis] - lower[axis]) / Math.Max(1, counts[axis] - 1);
 
     internal static Grid Square(PointSet points, double cellSize, int[] counts) =>

@@ -7,11 +7,11 @@ public sealed partial class KdTree
     internal Search NewSearch() => Simd.Run(new SearchFactory(this));
 
     /// <summary>
-    /// One thread's queries. Results are places in <see cref="Sorted"/>, and last until the next query.
+    /// This is one thread's queries. Results are places in <see cref="Sorted"/>, and last until the next query.
     /// </summary>
     internal abstract class Search
     {
-        /// <summary>The squared distance of the farthest point that <see cref="Nearest"/> found.</summary>
+        /// <summary>Gets the squared distance of the farthest point that <see cref="Nearest"/> found.</summary>
         public double Farthest { get; protected set; } = double.PositiveInfinity;
 
         public abstract ReadOnlySpan<int> Nearest(Point query, int count);
@@ -26,8 +26,8 @@ public sealed partial class KdTree
     }
 
     /// <summary>
-    /// Gathers the points inside a bound, a vector at a time, and then ranks them by counting, which needs no branches.
-    /// The bound is guessed from the query before; a wrong guess costs time and changes nothing.
+    /// This class gathers the points inside a bound, a vector at a time, and then ranks them by counting, which needs
+    /// no branches. The bound is guessed from the query before; a wrong guess costs time and changes nothing.
     /// </summary>
     private sealed unsafe class VectorSearch<V>(KdTree tree) : Search
         where V : unmanaged, ILanes<V>

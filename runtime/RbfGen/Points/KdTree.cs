@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A k-d tree for neighbour queries. Of two points at the same distance the one with the lower index is the nearer, so
-/// results depend on the points alone.
+/// This is a k-d tree for neighbour queries. Of two points at the same distance the one with the lower index is the
+/// nearer, so results depend on the points alone.
 /// </summary>
 public sealed partial class KdTree
 {
@@ -26,17 +26,17 @@ public sealed partial class KdTree
         Enclose(1, 0, Leaves);
     }
 
-    /// <summary>The points, in their own order.</summary>
+    /// <summary>Gets the points, in their own order.</summary>
     public PointSet Points { get; }
 
-    /// <summary>The points' indices, leaf by leaf.</summary>
+    /// <summary>Gets the points' indices, leaf by leaf.</summary>
     internal int[] Order { get; }
 
     internal PointSet Sorted { get; }
 
     private int Leaves => Workers.ChunkCount(Points.Count, LeafSize);
 
-    /// <summary>For each query, a row with the indices of its nearest points, nearest first.</summary>
+    /// <summary>Returns, for each query, a row with the indices of its nearest points, nearest first.</summary>
     /// <param name="queries">The points to search from.</param>
     /// <param name="count">How many to find. If there are fewer points, all are listed.</param>
     /// <param name="cancellation">Ends the search early.</param>
@@ -62,7 +62,7 @@ public sealed partial class KdTree
     }
 
     /// <summary>
-    /// For each query, the indices of the points at most <paramref name="radius"/> away, in rising order.
+    /// Returns, for each query, the indices of the points at most <paramref name="radius"/> away, in rising order.
     /// </summary>
     public int[][] Within(PointSet queries, double radius, CancellationToken cancellation = default)
     {
@@ -77,7 +77,7 @@ public sealed partial class KdTree
         return within;
     }
 
-    /// <summary>The indices of the points at these places of <see cref="Sorted"/>, in rising order.</summary>
+    /// <summary>Returns the indices of the points at these places of <see cref="Sorted"/>, in rising order.</summary>
     internal int[] Indices(ReadOnlySpan<int> places)
     {
         var indices = new int[places.Length];
@@ -90,12 +90,12 @@ public sealed partial class KdTree
         return indices;
     }
 
-    /// <summary>An order of the queries in which each is near the one before.</summary>
+    /// <summary>Returns an order of the queries in which each is near the one before.</summary>
     internal int[] OrderOf(PointSet queries) => ReferenceEquals(queries, Points) ? Order : SpatialOrder.Of(queries);
 
     /// <summary>
-    /// The runs of <see cref="Sorted"/> that hold every point within <paramref name="radius"/> of the box round some
-    /// queries.
+    /// Returns the runs of <see cref="Sorted"/> that hold every point within <paramref name="radius"/> of the box round
+    /// some queries.
     /// </summary>
     internal List<(int Start, int Count)> RunsNear(PointSet queries, IEnumerable<int> indices, double radius)
     {
@@ -105,7 +105,8 @@ public sealed partial class KdTree
     }
 
     /// <summary>
-    /// Each point in turn that no earlier one has covered, out to its own radius. A negative radius leaves a point out.
+    /// Returns each point in turn that no earlier one has covered, out to its own radius. A negative radius leaves a
+    /// point out.
     /// </summary>
     internal List<int> Thinned(Func<int, double> radius)
     {
@@ -128,8 +129,8 @@ public sealed partial class KdTree
     }
 
     /// <summary>
-    /// For each point, the lowest index in its cluster: the points that steps of at most <paramref name="radius"/>
-    /// join.
+    /// Returns, for each point, the lowest index in its cluster: the points that steps of at most
+    /// <paramref name="radius"/> join.
     /// </summary>
     internal int[] Clusters(double radius)
     {
@@ -238,7 +239,7 @@ public sealed partial class KdTree
         }
     }
 
-    /// <summary>Where a node's range of leaves is split.</summary>
+    /// <summary>Returns where a node's range of leaves is split.</summary>
     internal static int Middle(int from, int to) => (from + to + 1) >> 1;
 
     private void ForEachQuery(int[] order, Action<int, Search> answer, CancellationToken cancellation)

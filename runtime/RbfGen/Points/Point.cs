@@ -3,7 +3,7 @@ using System.Globalization;
 namespace RbfGen;
 
 /// <summary>
-/// A point in any dimension. One taken from a <see cref="PointSet"/> is a view, and allocates nothing.
+/// This is a point in any dimension. One taken from a <see cref="PointSet"/> is a view, and allocates nothing.
 /// </summary>
 public readonly struct Point
 {
@@ -28,22 +28,22 @@ public readonly struct Point
         this.site = site;
     }
 
-    /// <summary>The number of coordinates.</summary>
+    /// <summary>Gets the number of coordinates.</summary>
     public int Dimension { get; }
 
-    /// <summary>The first coordinate.</summary>
+    /// <summary>Gets the first coordinate.</summary>
     public double X => this[0];
 
-    /// <summary>The second coordinate.</summary>
+    /// <summary>Gets the second coordinate.</summary>
     public double Y => this[1];
 
-    /// <summary>The third coordinate.</summary>
+    /// <summary>Gets the third coordinate.</summary>
     public double Z => this[2];
 
-    /// <summary>The time at which a problem asks for its data or a coefficient. It is 0 anywhere else.</summary>
+    /// <summary>Gets the time at which a problem asks for its data or a coefficient. It is 0 anywhere else.</summary>
     public double Time => site?.Clock?.Read() ?? 0;
 
-    /// <summary>The outward unit normal, where a problem asks for a boundary's data or a coefficient.</summary>
+    /// <summary>Gets the outward unit normal, where a problem asks for a boundary's data or a coefficient.</summary>
     /// <exception cref="InvalidOperationException">The point has none.</exception>
     public Point Normal =>
         site?.Normals?[start]
@@ -54,7 +54,7 @@ public readonly struct Point
 
     internal bool HasNormal => site?.Normals is not null;
 
-    /// <summary>The coordinate along an axis, counted from 0.</summary>
+    /// <summary>Gets the coordinate along an axis, counted from 0.</summary>
     public double this[int axis]
     {
         [MethodImpl(Jit.Inline)]
@@ -70,8 +70,8 @@ public readonly struct Point
     }
 
     /// <summary>
-    /// The polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which face of a
-    /// slit it is on.
+    /// Returns the polar angle of (X, Y), from the cut to one turn past it. On the cut, a point's normal tells which
+    /// face of a slit it is on.
     /// </summary>
     /// <param name="cut">The lowest angle, in radians.</param>
     public double Angle(double cut = 0)
@@ -85,7 +85,7 @@ public readonly struct Point
         return cut + angle + (isLateInTurn ? Math.Tau : 0);
     }
 
-    /// <summary>The coordinates.</summary>
+    /// <summary>Returns the coordinates.</summary>
     public double[] ToArray()
     {
         var coordinates = new double[Dimension];
@@ -97,7 +97,7 @@ public readonly struct Point
         return coordinates;
     }
 
-    /// <summary>The coordinates, as in (1, 2.5).</summary>
+    /// <summary>Returns the coordinates, as in (1, 2.5).</summary>
     public override string ToString() =>
         $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
 

@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>An immutable list of points with finite coordinates, stored coordinate by coordinate.</summary>
+/// <summary>This is an immutable list of points with finite coordinates, stored coordinate by coordinate.</summary>
 public sealed class PointSet : IReadOnlyList<Point>
 {
     private const int WidestVector = 16;
@@ -54,14 +54,14 @@ public sealed class PointSet : IReadOnlyList<Point>
         }
     }
 
-    /// <summary>The number of points.</summary>
+    /// <summary>Gets the number of points.</summary>
     public int Count { get; }
 
-    /// <summary>The number of coordinates of each point.</summary>
+    /// <summary>Gets the number of coordinates of each point.</summary>
     public int Dimension { get; }
 
     /// <summary>
-    /// The distance in <see cref="Data"/> from one axis to the next: the count, padded to whole vectors.
+    /// Gets the distance in <see cref="Data"/> from one axis to the next: the count, padded to whole vectors.
     /// </summary>
     internal int Stride { get; }
 
@@ -69,10 +69,10 @@ public sealed class PointSet : IReadOnlyList<Point>
 
     internal Site? Site { get; private set; }
 
-    /// <summary>The diagonal of the bounding box.</summary>
+    /// <summary>Gets the diagonal of the bounding box.</summary>
     internal double Diameter => Math.Sqrt(Enumerable.Range(0, Dimension).Sum(axis => Math.Pow(Extent(axis), 2)));
 
-    /// <summary>Whether they are unit vectors in 2-D or 3-D.</summary>
+    /// <summary>Tells whether they are unit vectors in 2-D or 3-D.</summary>
     internal bool IsOnUnitSphere =>
         Count > 0
         && Dimension is 2 or 3
@@ -89,7 +89,7 @@ public sealed class PointSet : IReadOnlyList<Point>
                 ),
         ];
 
-    /// <summary>The point at an index, counted from 0.</summary>
+    /// <summary>Gets the point at an index, counted from 0.</summary>
     public Point this[int index]
     {
         get
@@ -103,7 +103,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         }
     }
 
-    /// <summary>One point a row.</summary>
+    /// <summary>Makes points from a table with one point a row.</summary>
     /// <exception cref="ArgumentException">A coordinate is not finite.</exception>
     public static PointSet FromRows(double[,] rows)
     {
@@ -111,7 +111,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         return Create(rows.GetLength(0), rows.GetLength(1), (i, axis) => rows[i, axis]);
     }
 
-    /// <summary>One point an array. There must be at least one.</summary>
+    /// <summary>Makes points from one array for each. There must be at least one.</summary>
     /// <exception cref="ArgumentException">The rows differ in length, or a coordinate is not finite.</exception>
     public static PointSet FromRows(IEnumerable<double[]> rows)
     {
@@ -119,12 +119,12 @@ public sealed class PointSet : IReadOnlyList<Point>
         return Create(all.Length, CommonLength(all, nameof(rows)), (i, axis) => all[i][axis]);
     }
 
-    /// <summary>One array for each coordinate.</summary>
+    /// <summary>Makes points from one array for each coordinate.</summary>
     /// <exception cref="ArgumentException">The columns differ in length, or a coordinate is not finite.</exception>
     public static PointSet FromColumns(params double[][] columns) =>
         new(CommonLength(columns, nameof(columns)), columns.Length, (values, axis) => columns[axis].CopyTo(values));
 
-    /// <summary>Halton points in the unit cube, with the first primes as bases.</summary>
+    /// <summary>Returns Halton points in the unit cube, with the first primes as bases.</summary>
     /// <param name="count">The number of points.</param>
     /// <param name="dimension">The number of coordinates.</param>
     /// <param name="start">The index of the first point in the sequence.</param>
@@ -153,7 +153,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         });
     }
 
-    /// <summary>Sobol points in the unit cube, in up to 8 dimensions.</summary>
+    /// <summary>Returns Sobol points in the unit cube, in up to 8 dimensions.</summary>
     /// <param name="count">The number of points.</param>
     /// <param name="dimension">The number of coordinates.</param>
     /// <param name="start">The index of the first point in the sequence. Point 0 is the origin.</param>
@@ -164,7 +164,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         return RbfGen.Sobol.Points(count, dimension, start);
     }
 
-    /// <summary>Every point's coordinate along an axis.</summary>
+    /// <summary>Returns every point's coordinate along an axis.</summary>
     public ReadOnlySpan<double> Coordinates(int axis)
     {
         if ((uint)axis >= (uint)Dimension)
@@ -175,7 +175,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         return Data.AsSpan(axis * Stride, Count);
     }
 
-    /// <summary>The points at these indices, in this order.</summary>
+    /// <summary>Returns the points at these indices, in this order.</summary>
     public PointSet Subset(IEnumerable<int> indices)
     {
         int[] chosen = indices as int[] ?? [.. indices];
@@ -189,7 +189,9 @@ public sealed class PointSet : IReadOnlyList<Point>
         }) { Site = Site is null ? null : Site with { Normals = Site.Normals?.Subset(chosen) } };
     }
 
-    /// <summary>The same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.</summary>
+    /// <summary>
+    /// Returns the same points, each with a unit normal for <see cref="Point.Normal"/> and Op.Normal.
+    /// </summary>
     public PointSet WithNormals(PointSet normals)
     {
         if (normals.Count != Count || normals.Dimension != Dimension)
@@ -203,7 +205,7 @@ public sealed class PointSet : IReadOnlyList<Point>
         return With(new(normals, Site?.Clock));
     }
 
-    /// <summary>The value of a function at each point.</summary>
+    /// <summary>Returns the value of a function at each point.</summary>
     public double[] Map(Func<Point, double> function) => [.. this.Select(function)];
 
     /// <inheritdoc/>
@@ -243,7 +245,7 @@ public sealed class PointSet : IReadOnlyList<Point>
 
     internal double Middle(int axis) => 0.5 * (Lowest(axis) + Highest(axis));
 
-    /// <summary>The rounding error of the coordinates along an axis.</summary>
+    /// <summary>Returns the rounding error of the coordinates along an axis.</summary>
     internal double Noise(int axis) => LastPlace * Math.Max(Math.Abs(Lowest(axis)), Math.Abs(Highest(axis)));
 
     [MethodImpl(Jit.Inline)]

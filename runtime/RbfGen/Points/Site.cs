@@ -1,12 +1,13 @@
 namespace RbfGen;
 
-/// <summary>What the points of a set know besides their coordinates.</summary>
+/// <summary>This holds what the points of a set know besides their coordinates.</summary>
 /// <param name="Normals">The outward normal at each point.</param>
 /// <param name="Clock">Their time.</param>
 internal sealed record Site(PointSet? Normals = null, Clock? Clock = null);
 
 /// <summary>
-/// A time that notes whether it is read. A function that does not read it is constant in time, and is tabulated once.
+/// This is a time that notes whether it is read. A function that does not read it is constant in time, and is tabulated
+/// once.
 /// </summary>
 internal sealed class Clock(double time)
 {

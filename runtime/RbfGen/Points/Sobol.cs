@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Sobol's sequence, with the direction numbers of Joe and Kuo, "Constructing Sobol sequences with better
+/// This is Sobol's sequence, with the direction numbers of Joe and Kuo, "Constructing Sobol sequences with better
 /// two-dimensional projections", 2008.
 /// </summary>
 internal static class Sobol

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Sorts points into the leaves of a k-d tree: each range is split at its median along its widest axis.
+/// This class sorts points into the leaves of a k-d tree: each range is split at its median along its widest axis.
 /// </summary>
 internal static unsafe class SpatialOrder
 {
@@ -43,14 +43,14 @@ internal static unsafe class SpatialOrder
     }
 
     /// <summary>
-    /// Up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.
+    /// Returns up to <paramref name="count"/> distinct indices below a total, which follow no regular pattern.
     /// </summary>
     public static int[] Scattered(int total, int count) =>
         count >= total
             ? [.. Enumerable.Range(0, total)]
             : [.. Enumerable.Range(0, count).Select(i => Scatter(i, total)).Distinct()];
 
-    /// <summary>The axis along which a box is halved.</summary>
+    /// <summary>Returns the axis along which a box is halved.</summary>
     [MethodImpl(Jit.Inline)]
     public static int WidestAxis(double[] lower, double[] upper)
     {
@@ -117,11 +117,11 @@ internal static unsafe class SpatialOrder
         return widest.Axis;
     }
 
-    /// <summary>Multiples of the golden ratio, which no regular pattern in the input follows.</summary>
+    /// <summary>Returns multiples of the golden ratio, which no regular pattern in the input follows.</summary>
     [MethodImpl(Jit.Inline)]
     private static int Scatter(int i, int count) => (int)((ulong)((uint)(i + 1) * 0x9E3779B9) * (uint)count >> 32);
 
-    /// <summary>Quickselect: moves the <paramref name="rank"/> smallest keys to the front.</summary>
+    /// <summary>Runs quickselect: moves the <paramref name="rank"/> smallest keys to the front.</summary>
     [MethodImpl(Jit.Hot)]
     private static void Select(double* key, int* index, int count, int rank)
     {

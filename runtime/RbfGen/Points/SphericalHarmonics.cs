@@ -3,8 +3,8 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// Real spherical harmonics, orthonormal on the unit sphere and harmonic polynomials off it, by recurrences that are
-/// normalised at every step.
+/// These are real spherical harmonics, orthonormal on the unit sphere and harmonic polynomials off it, by recurrences
+/// that are normalised at every step.
 /// </summary>
 internal static class SphericalHarmonics
 {

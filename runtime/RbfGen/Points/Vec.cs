@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A vector in space, or in the plane with Z = 0.</summary>
+/// <summary>This is a vector in space, or in the plane with Z = 0.</summary>
 internal readonly record struct Vec(double X, double Y, double Z)
 {
     public double Length => Math.Sqrt(Dot(this, this));
@@ -47,7 +47,7 @@ internal readonly record struct Vec(double X, double Y, double Z)
     public static Vec Max(Vec a, Vec b) =>
         new(double.MaxNative(a.X, b.X), double.MaxNative(a.Y, b.Y), double.MaxNative(a.Z, b.Z));
 
-    /// <summary>The angle between two directions, in radians.</summary>
+    /// <summary>Returns the angle between two directions, in radians.</summary>
     public static double Angle(Vec a, Vec b) => Math.Atan2(Cross(a, b).Length, Dot(a, b));
 
     public void CopyTo(Span<double> x) => ((ReadOnlySpan<double>)[X, Y, Z])[..x.Length].CopyTo(x);

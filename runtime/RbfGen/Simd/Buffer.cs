@@ -4,8 +4,8 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Uninitialised native memory that starts on a cache line. Its owner disposes it, or keeps it alive while it uses the
-/// pointer.
+/// This is uninitialised native memory that starts on a cache line. Its owner disposes it, or keeps it alive while it
+/// uses the pointer.
 /// </summary>
 internal sealed unsafe class Buffer<T> : IDisposable
     where T : unmanaged
@@ -52,7 +52,7 @@ internal sealed unsafe class Buffer<T> : IDisposable
     }
 }
 
-/// <summary>Refuses work that cannot fit in memory, before it starts.</summary>
+/// <summary>This class refuses work that cannot fit in memory, before it starts.</summary>
 internal static class Memory
 {
     private const double AlwaysAvailable = 64e6;
@@ -64,7 +64,7 @@ internal static class Memory
 
     private const double Gigabyte = 1e9;
 
-    /// <summary>The machine's memory, the container's limit, or a heap limit that the user has set.</summary>
+    /// <summary>Gets the machine's memory, the container's limit, or a heap limit that the user has set.</summary>
     public static double Available
     {
         get

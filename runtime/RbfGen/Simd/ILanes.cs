@@ -1,22 +1,22 @@
 namespace RbfGen;
 
 /// <summary>
-/// A SIMD vector. The type with one lane is also the element type of arrays. A width supplies arithmetic and a few
-/// primitives; every function is written once over those.
+/// This is a SIMD vector. The type with one lane is also the element type of arrays. A width supplies arithmetic and a
+/// few primitives; every function is written once over those.
 /// </summary>
 internal unsafe interface ILanes<V> : IReal<V>
     where V : unmanaged, ILanes<V>
 {
     static abstract int Count { get; }
 
-    /// <summary>The first lane, in full.</summary>
+    /// <summary>Gets the first lane, in full.</summary>
     DoubleDouble First { get; }
 
     static V IReal<V>.Pi => V.From(new(Math.PI, 1.2246467991473532e-16));
 
     static V IReal<V>.EulerGamma => V.From(new(0.5772156649015329, -4.942915152430645e-18));
 
-    /// <summary>Repeated from the base, where C# does not look for conversions.</summary>
+    /// <summary>This repeats the base's conversion, since C# does not look there for one.</summary>
     static abstract implicit operator V(double value);
 
     static abstract V From(DoubleDouble value);
@@ -27,21 +27,21 @@ internal unsafe interface ILanes<V> : IReal<V>
 
     static abstract void Store(void* destination, V value);
 
-    /// <summary>a b + c with one rounding, even where the hardware cannot do it.</summary>
+    /// <summary>Returns a b + c with one rounding, even where the hardware cannot do it.</summary>
     static abstract V ExactFma(V a, V b, V c);
 
-    /// <summary>c - a b.</summary>
+    /// <summary>Returns c - a b.</summary>
     static abstract V Fnma(V a, V b, V c);
 
     static abstract V Abs(V x);
 
-    /// <summary>The nearest whole number.</summary>
+    /// <summary>Returns the nearest whole number.</summary>
     static abstract V Round(V x);
 
-    /// <summary>2^k for a whole k in the range of normal numbers.</summary>
+    /// <summary>Returns 2^k for a whole k in the range of normal numbers.</summary>
     static abstract V Pow2(V k);
 
-    /// <summary>floor(log2 x) for a positive normal x.</summary>
+    /// <summary>Returns floor(log2 x) for a positive normal x.</summary>
     static abstract V Exponent(V x);
 
     /// <summary>Bit i is set where lane i of a is less than that of b.</summary>
@@ -79,7 +79,7 @@ internal unsafe interface ILanes<V> : IReal<V>
     static V IReal<V>.Solution(TabulatedFunction table, V s, int rung) => table.OnLanes(s, rung);
 }
 
-/// <summary>How the JIT compiler is to treat a method.</summary>
+/// <summary>This says how the JIT compiler is to treat a method.</summary>
 internal static class Jit
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;

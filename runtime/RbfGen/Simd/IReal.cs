@@ -1,110 +1,110 @@
 namespace RbfGen.CompilerServices;
 
 /// <summary>
-/// The numbers that generated code is written over: SIMD vectors of float, double and double-double,
+/// These are the numbers that generated code is written over: SIMD vectors of float, double and double-double,
 /// arbitrary-precision numbers, and series about r = 0. Only RbfGen implements it.
 /// </summary>
 /// <typeparam name="V">The implementing type.</typeparam>
 public interface IReal<V>
     where V : struct, IReal<V>
 {
-    /// <summary>The number of significant bits.</summary>
+    /// <summary>Gets the number of significant bits.</summary>
     static abstract int Bits { get; }
 
-    /// <summary>The ratio of a circle's circumference to its diameter.</summary>
+    /// <summary>Gets the ratio of a circle's circumference to its diameter.</summary>
     static abstract V Pi { get; }
 
-    /// <summary>Euler's constant.</summary>
+    /// <summary>Gets Euler's constant.</summary>
     static abstract V EulerGamma { get; }
 
-    /// <summary>The value, rounded, of a number that does not depend on r.</summary>
+    /// <summary>Gets the value, rounded, of a number that does not depend on r.</summary>
     double Uniform { get; }
 
-    /// <summary>A constant.</summary>
+    /// <summary>Converts a constant.</summary>
     static abstract implicit operator V(double value);
 
-    /// <summary>a + b.</summary>
+    /// <summary>Returns a + b.</summary>
     static abstract V operator +(V a, V b);
 
-    /// <summary>a - b.</summary>
+    /// <summary>Returns a - b.</summary>
     static abstract V operator -(V a, V b);
 
-    /// <summary>a b.</summary>
+    /// <summary>Returns a b.</summary>
     static abstract V operator *(V a, V b);
 
-    /// <summary>a / b.</summary>
+    /// <summary>Returns a / b.</summary>
     static abstract V operator /(V a, V b);
 
-    /// <summary>-x.</summary>
+    /// <summary>Returns -x.</summary>
     static abstract V operator -(V x);
 
-    /// <summary>The fraction, in the full precision of the type.</summary>
+    /// <summary>Returns the fraction, in the full precision of the type.</summary>
     static abstract V Ratio(double numerator, double denominator);
 
-    /// <summary>a b + c.</summary>
+    /// <summary>Returns a b + c.</summary>
     static abstract V Fma(V a, V b, V c);
 
-    /// <summary>a &lt; b ? whenLess : otherwise. What is not chosen may be NaN.</summary>
+    /// <summary>Returns a &lt; b ? whenLess : otherwise. What is not chosen may be NaN.</summary>
     static abstract V IfLess(V a, V b, V whenLess, V otherwise);
 
-    /// <summary>The square root.</summary>
+    /// <summary>Returns the square root.</summary>
     static abstract V Sqrt(V x);
 
-    /// <summary>1 / sqrt(x).</summary>
+    /// <summary>Returns 1 / sqrt(x).</summary>
     static abstract V InverseSqrt(V x);
 
-    /// <summary>x to a power that does not depend on r.</summary>
+    /// <summary>Returns x to a power that does not depend on r.</summary>
     static abstract V Pow(V x, V exponent);
 
-    /// <summary>e^x.</summary>
+    /// <summary>Returns e^x.</summary>
     static abstract V Exp(V x);
 
     /// <summary>
-    /// e^x, but infinite wherever e^-x is flushed to 0, so that a product of the two cannot pass for 0.
+    /// Returns e^x, but infinite wherever e^-x is flushed to 0, so that a product of the two cannot pass for 0.
     /// </summary>
     static virtual V GrowingExp(V x) => V.Exp(x);
 
-    /// <summary>e^x - 1.</summary>
+    /// <summary>Returns e^x - 1.</summary>
     static abstract V Expm1(V x);
 
-    /// <summary>The natural logarithm.</summary>
+    /// <summary>Returns the natural logarithm.</summary>
     static abstract V Log(V x);
 
-    /// <summary>log(1 + x).</summary>
+    /// <summary>Returns log(1 + x).</summary>
     static abstract V Log1p(V x);
 
-    /// <summary>The sine.</summary>
+    /// <summary>Returns the sine.</summary>
     static abstract V Sin(V x);
 
-    /// <summary>The cosine.</summary>
+    /// <summary>Returns the cosine.</summary>
     static abstract V Cos(V x);
 
-    /// <summary>The inverse tangent.</summary>
+    /// <summary>Returns the inverse tangent.</summary>
     static abstract V Atan(V x);
 
-    /// <summary>The error function.</summary>
+    /// <summary>Returns the error function.</summary>
     static abstract V Erf(V x);
 
-    /// <summary>1 - erf(x).</summary>
+    /// <summary>Returns 1 - erf(x).</summary>
     static abstract V Erfc(V x);
 
-    /// <summary>The exponential integral.</summary>
+    /// <summary>Returns the exponential integral.</summary>
     static abstract V E1(V x);
 
-    /// <summary>The entire function E1(x) + log x + Euler's constant.</summary>
+    /// <summary>Returns the entire function E1(x) + log x + Euler's constant.</summary>
     static abstract V Ein(V x);
 
-    /// <summary>A Bessel function of a whole or half-whole order that is not negative.</summary>
+    /// <summary>Returns a Bessel function of a whole or half-whole order that is not negative.</summary>
     static abstract V Bessel(BesselKind kind, double order, V x);
 
-    /// <summary>The gamma function of a number that does not depend on r.</summary>
+    /// <summary>Returns the gamma function of a number that does not depend on r.</summary>
     static abstract V Gamma(V x);
 
-    /// <summary>Rung 0 or 1 of a tabulated function, at s = r^2.</summary>
+    /// <summary>Returns rung 0 or 1 of a tabulated function, at s = r^2.</summary>
     static abstract V Solution(TabulatedFunction table, V s, int rung);
 }
 
-/// <summary>The four Bessel functions.</summary>
+/// <summary>These are the four Bessel functions.</summary>
 public enum BesselKind
 {
     /// <summary>Of the first kind.</summary>
@@ -120,7 +120,7 @@ public enum BesselKind
     K,
 }
 
-/// <summary>A radial function with no closed form, which can be read in each kind of number.</summary>
+/// <summary>This is a radial function with no closed form, which can be read in each kind of number.</summary>
 public abstract class TabulatedFunction
 {
     private protected TabulatedFunction() { }

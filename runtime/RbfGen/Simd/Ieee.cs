@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Constants for reading and writing the exponent field of a float or a double.</summary>
+/// <summary>These are constants for reading and writing the exponent field of a float or a double.</summary>
 internal static unsafe class Ieee<T>
     where T : unmanaged
 {
@@ -10,7 +10,7 @@ internal static unsafe class Ieee<T>
         SingleBias = 127;
 
     /// <summary>
-    /// The power of two whose last place is 1: adding a small whole number puts it in the lowest bits.
+    /// Gets the power of two whose last place is 1: adding a small whole number puts it in the lowest bits.
     /// </summary>
     public static double Unit
     {

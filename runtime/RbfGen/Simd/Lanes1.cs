@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace RbfGen;
 
-/// <summary>One float or double: the scalar path, and the element type of arrays.</summary>
+/// <summary>This is one float or double: the scalar path, and the element type of arrays.</summary>
 internal readonly unsafe struct Lanes1<T> : ILanes<Lanes1<T>>
     where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 
 namespace RbfGen;
 
-/// <summary>128 bits of floats or doubles.</summary>
+/// <summary>These are 128 bits of floats or doubles.</summary>
 internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
     where T : unmanaged
 {

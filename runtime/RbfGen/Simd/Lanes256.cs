@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 
 namespace RbfGen;
 
-/// <summary>256 bits of floats or doubles.</summary>
+/// <summary>These are 256 bits of floats or doubles.</summary>
 internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
     where T : unmanaged
 {

@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 
 namespace RbfGen;
 
-/// <summary>512 bits of floats or doubles.</summary>
+/// <summary>These are 512 bits of floats or doubles.</summary>
 internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>>
     where T : unmanaged
 {

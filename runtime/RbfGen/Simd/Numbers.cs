@@ -2,10 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>Checks and conversions of arrays of numbers.</summary>
+/// <summary>These are checks and conversions of arrays of numbers.</summary>
 internal static class Numbers
 {
-    /// <summary>The index of the first NaN or infinity, or -1.</summary>
+    /// <summary>Returns the index of the first NaN or infinity, or -1.</summary>
     [MethodImpl(Jit.Hot)]
     public static int FirstNotFinite<T>(ReadOnlySpan<T> values)
         where T : unmanaged, ILanes<T>
@@ -36,7 +36,7 @@ internal static class Numbers
     public static ReadOnlySpan<Real64> AsReal(ReadOnlySpan<double> values) =>
         MemoryMarshal.Cast<double, Real64>(values);
 
-    /// <summary>The same numbers in another precision.</summary>
+    /// <summary>Returns the same numbers in another precision.</summary>
     [MethodImpl(Jit.Hot)]
     public static TTo[] Convert<TFrom, TTo>(ReadOnlySpan<TFrom> values)
         where TFrom : unmanaged, ILanes<TFrom>

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Double-double lanes: each number is the unevaluated sum Hi + Lo. The algorithms are those of Joldes, Muller and
-/// Popescu, "Tight and rigorous error bounds for basic building blocks of double-word arithmetic", 2017.
+/// These are double-double lanes: each number is the unevaluated sum Hi + Lo. The algorithms are those of Joldes,
+/// Muller and Popescu, "Tight and rigorous error bounds for basic building blocks of double-word arithmetic", 2017.
 /// </summary>
 internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
     where V : unmanaged, ILanes<V>
@@ -123,7 +123,7 @@ internal readonly unsafe struct Paired<V> : ILanes<Paired<V>>
 
     public static Paired<V> Log(Paired<V> x) => Elementary.LogBySeries(x);
 
-    /// <summary>The exact sum of a and a smaller b.</summary>
+    /// <summary>Returns the exact sum of a and a smaller b.</summary>
     [MethodImpl(Jit.Inline)]
     private static Paired<V> Ordered(V a, V b)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Where long work reports how far it is, and learns that it is to stop.</summary>
+/// <summary>This says where long work reports how far it is, and learns that it is to stop.</summary>
 internal readonly record struct ProgressMonitor(
     IProgress<double>? Progress,
     CancellationToken Cancellation,
@@ -21,7 +21,7 @@ internal readonly record struct ProgressMonitor(
             To = From + to * (To - From),
         };
 
-    /// <summary>One of <paramref name="count"/> equal parts.</summary>
+    /// <summary>Returns one of <paramref name="count"/> equal parts.</summary>
     public ProgressMonitor Share(int index, int count) => Part((double)index / count, (index + 1.0) / count);
 
     /// <summary>
@@ -33,7 +33,7 @@ internal readonly record struct ProgressMonitor(
             ? Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult()
             : work();
 
-    /// <summary>A parallel loop that reports each hundredth, in order.</summary>
+    /// <summary>Runs a parallel loop that reports each hundredth, in order.</summary>
     public void For<TState>(int count, Func<TState> start, Action<int, TState> body)
     {
         const long Reports = 100;

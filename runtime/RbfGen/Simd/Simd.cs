@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 
 namespace RbfGen;
 
-/// <summary>Work that is written once over a vector type V with elements T.</summary>
+/// <summary>This is work that is written once over a vector type V with elements T.</summary>
 internal interface IVectorised<T, out TResult>
     where T : unmanaged, ILanes<T>
 {
@@ -10,10 +10,10 @@ internal interface IVectorised<T, out TResult>
         where V : unmanaged, ILanes<V>;
 }
 
-/// <summary>Chooses the widest vectors that the processor has.</summary>
+/// <summary>This class chooses the widest vectors that the processor has.</summary>
 internal static unsafe class Simd
 {
-    /// <summary>The vector width in bits; 64 on the scalar path.</summary>
+    /// <summary>Gets the vector width in bits; 64 on the scalar path.</summary>
     public static int Width
     {
         get
@@ -50,11 +50,11 @@ internal static unsafe class Simd
             : work.Run<T>();
     }
 
-    /// <summary>Lane <paramref name="lane"/> of a vector, rounded.</summary>
+    /// <summary>Returns lane <paramref name="lane"/> of a vector, rounded.</summary>
     public static double Lane<V>(V x, int lane)
         where V : unmanaged, ILanes<V> => V.Bits < Significand.DoubleBits ? ((float*)&x)[lane] : ((double*)&x)[lane];
 
-    /// <summary>The sum of the lanes.</summary>
+    /// <summary>Returns the sum of the lanes.</summary>
     [MethodImpl(Jit.Inline)]
     public static T Total<T, V>(V x)
         where T : unmanaged, ILanes<T>
@@ -71,7 +71,7 @@ internal static unsafe class Simd
         return sum;
     }
 
-    /// <summary>The mask of <see cref="ILanes{V}.Less"/> with every lane set.</summary>
+    /// <summary>Returns the mask of <see cref="ILanes{V}.Less"/> with every lane set.</summary>
     [MethodImpl(Jit.Inline)]
     public static uint All<V>()
         where V : unmanaged, ILanes<V> => (1u << V.Count) - 1;

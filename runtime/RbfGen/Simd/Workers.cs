@@ -3,15 +3,15 @@ using System.Runtime.ExceptionServices;
 namespace RbfGen;
 
 /// <summary>
-/// The threads that RbfGen computes on. Work is cut into pieces that do not depend on their number, so results do not
-/// either.
+/// These are the threads that RbfGen computes on. Work is cut into pieces that do not depend on their number, so
+/// results do not either.
 /// </summary>
 public static class Workers
 {
     [ThreadStatic]
     private static bool insideLoop;
 
-    /// <summary>The most threads that one call uses. It starts as the number of processors.</summary>
+    /// <summary>Gets the most threads that one call uses. It starts as the number of processors.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The value is below 1.</exception>
     public static int Count
     {
@@ -90,6 +90,6 @@ public static class Workers
         failure.Error?.Throw();
     }
 
-    /// <summary>The number of pieces of <paramref name="size"/> that cover <paramref name="count"/>.</summary>
+    /// <summary>Returns the number of pieces of <paramref name="size"/> that cover <paramref name="count"/>.</summary>
     internal static int ChunkCount(int count, int size) => (int)(((long)count + size - 1) / size);
 }

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The one dense assembler: functionals against kernel translates, with an operator on either side.</summary>
+/// <summary>
+/// This is the one dense assembler: functionals against kernel translates, with an operator on either side.
+/// </summary>
 internal sealed unsafe class Assembler<T>(
     KernelPairs pairs,
     Block<T> result,
@@ -22,7 +24,7 @@ internal sealed unsafe class Assembler<T>(
         CancellationToken cancellation = default
     ) => Simd.Run(new Assembler<T>(pairs, result, lowerOnly, cancellation));
 
-    /// <summary>The same, with an operator in the centre.</summary>
+    /// <summary>Does the same, with an operator in the centre.</summary>
     public static void Fill(
         KernelCode kernel,
         Functionals rows,

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond its
-/// support.
+/// These are weighted sums over all pairs, in tiles that fit the first cache. A compact kernel skips the tiles beyond
+/// its support.
 /// </summary>
 internal sealed unsafe class DirectSum<T>(
     KernelPairs pairs,
@@ -29,7 +29,8 @@ internal sealed unsafe class DirectSum<T>(
     private const int FewestBlocks = 16;
 
     /// <summary>
-    /// The sums, column by column. With the gradient, each column is followed by its derivative along each axis.
+    /// Returns the sums, column by column. With the gradient, each column is followed by its derivative along each
+    /// axis.
     /// </summary>
     public static T[] Of(
         KernelPairs pairs,
@@ -79,7 +80,7 @@ internal sealed unsafe class DirectSum<T>(
         return sums;
     }
 
-    /// <summary>The total of several sums, each with factors for its weights if it has any.</summary>
+    /// <summary>Returns the total of several sums, each with factors for its weights if it has any.</summary>
     public static T[] Of(
         IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts,
         T[] weights,

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>An operator at each point of a set: the rows, or the columns, of a kernel matrix.</summary>
+/// <summary>This is an operator at each point of a set: the rows, or the columns, of a kernel matrix.</summary>
 /// <param name="Points">Where it acts.</param>
 /// <param name="Op">The operator.</param>
 /// <param name="Origins">
@@ -14,7 +14,7 @@ internal sealed record Functionals(PointSet Points, Op Op, PointSet? Origins = n
 
     public double[] Coefficients(OpTerm term) => (Origins ?? Points).Map(term.At);
 
-    /// <summary>An operator from each term's coefficient at each point.</summary>
+    /// <summary>Returns an operator from each term's coefficient at each point.</summary>
     public static Functionals FromTable(PointSet points, (Derivative Derivative, double[] Coefficients)[] terms)
     {
         List<double[]> table =

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// The polynomials on the unit sphere, as spherical harmonics that are scaled to make the first 1. Monomials there
-/// depend on one another, and are ill-conditioned. Off the sphere, these are the harmonic polynomials that agree with
-/// them.
+/// These are the polynomials on the unit sphere, as spherical harmonics that are scaled to make the first 1. Monomials
+/// there depend on one another, and are ill-conditioned. Off the sphere, these are the harmonic polynomials that agree
+/// with them.
 /// </summary>
 internal sealed class HarmonicTail : PolynomialBasis
 {

@@ -3,11 +3,11 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Kernel matrices: entry (i, j) is the operator applied to phi(scales[j] |target - centre j|), at target i.
+/// These are kernel matrices: entry (i, j) is the operator applied to phi(scales[j] |target - centre j|), at target i.
 /// </summary>
 public static unsafe class KernelMatrices
 {
-    /// <summary>The dense matrix, with a row for each target.</summary>
+    /// <summary>Returns the dense matrix, with a row for each target.</summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="op">The operator, in the target.</param>
     /// <param name="targets">The rows.</param>
@@ -58,7 +58,7 @@ public static unsafe class KernelMatrices
         Fill<double, Real64>(entries, kernel, op, targets, centres, scales, centreOp, cancellation);
     }
 
-    /// <summary>The dense matrix in single precision.</summary>
+    /// <summary>Returns the dense matrix in single precision.</summary>
     public static Matrix<float> MatrixSingle(
         this IKernel kernel,
         Op op,
@@ -69,7 +69,7 @@ public static unsafe class KernelMatrices
         CancellationToken cancellation = default
     ) => Dense<float, Real32>(kernel, op, targets, centres, scales, centreOp, cancellation);
 
-    /// <summary>The dense matrix in double-double precision, indexed [target, centre].</summary>
+    /// <summary>Returns the dense matrix in double-double precision, indexed [target, centre].</summary>
     public static DoubleDouble[,] MatrixDoubleDouble(
         this IKernel kernel,
         Op op,
@@ -93,7 +93,7 @@ public static unsafe class KernelMatrices
         return matrix;
     }
 
-    /// <summary>The matrix of a kernel with a support radius, in compressed rows.</summary>
+    /// <summary>Returns the matrix of a kernel with a support radius, in compressed rows.</summary>
     /// <exception cref="ArgumentException">The kernel has no support radius.</exception>
     public static Matrix<double> SparseMatrix(
         this IKernel kernel,

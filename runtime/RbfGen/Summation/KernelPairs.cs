@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Every pair of a functional and a kernel translate: what a sum adds up and a matrix holds.</summary>
+/// <summary>This is every pair of a functional and a kernel translate: what a sum adds up and a matrix holds.</summary>
 /// <param name="Kernel">The kernel.</param>
 /// <param name="Targets">The rows.</param>
 /// <param name="Centres">The columns.</param>
@@ -11,7 +11,7 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
 
     public PairLayout Layout => new(Centres.Dimension, Scales is not null);
 
-    /// <summary>The distance past which every pair is zero.</summary>
+    /// <summary>Gets the distance past which every pair is zero.</summary>
     public double Reach => Kernel.SupportRadius / (Scales is { Length: > 0 } ? Scales.Min() : 1);
 
     /// <summary>
@@ -78,8 +78,9 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     }
 
     /// <summary>
-    /// The pairs whose sum applies the operator of <paramref name="centres"/> in the centre too, each with a factor for
-    /// its columns if it has one. A derivative in the centre is one in the target, with a sign for each order.
+    /// Returns the pairs whose sum applies the operator of <paramref name="centres"/> in the centre too, each with a
+    /// factor for its columns if it has one. A derivative in the centre is one in the target, with a sign for each
+    /// order.
     /// </summary>
     public IEnumerable<(KernelPairs Pairs, double[]? Factors)> WithCentreOperator(Functionals centres)
     {
@@ -119,7 +120,7 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
         Kernel.NotFinite(Targets.Op, (Targets.Origins ?? Targets.Points)[target]);
 
     /// <summary>
-    /// A bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.
+    /// Returns a bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.
     /// </summary>
     private double Farthest()
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>One thread's way to single rows of a kernel matrix: one target against chosen centres.</summary>
+/// <summary>This is one thread's way to single rows of a kernel matrix: one target against chosen centres.</summary>
 internal abstract class KernelRow : IDisposable
 {
     public static KernelRow Of(KernelPairs pairs) => Simd.Run(new Factory(pairs));

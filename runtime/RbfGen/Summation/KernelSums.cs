@@ -4,12 +4,12 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Sums of kernel translates: entry i is the sum over j of weights[j] times the operator applied to
+/// These are sums of kernel translates: entry i is the sum over j of weights[j] times the operator applied to
 /// phi(scales[j] |target - centre j|), at target i. Derivatives are in the target.
 /// </summary>
 public static class KernelSums
 {
-    /// <summary>The sum at each target.</summary>
+    /// <summary>Returns the sum at each target.</summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="op">The operator, in the target.</param>
     /// <param name="targets">Where to evaluate.</param>
@@ -37,7 +37,7 @@ public static class KernelSums
     ) => Plan(kernel, op, targets, centres, scales, centreOp, options, uses: 1).Sum(weights, null, cancellation);
 
     /// <summary>
-    /// A column of sums for each column of weights, from one evaluation of the kernel or one fast plan.
+    /// Returns a column of sums for each column of weights, from one evaluation of the kernel or one fast plan.
     /// </summary>
     public static Matrix<double> Sum(
         this IKernel kernel,
@@ -62,7 +62,7 @@ public static class KernelSums
         SumOptions? options = null
     ) => Plan(kernel, op, targets, centres, scales, centreOp, options, uses: 10);
 
-    /// <summary>The direct sum in single precision, which is about twice as fast.</summary>
+    /// <summary>Returns the direct sum in single precision, which is about twice as fast.</summary>
     public static float[] SumSingle(
         this IKernel kernel,
         Op op,
@@ -74,7 +74,7 @@ public static class KernelSums
         CancellationToken cancellation = default
     ) => Sum<float, Real32>(kernel, op, targets, centres, weights, scales, centreOp, cancellation);
 
-    /// <summary>The direct sum in double-double precision.</summary>
+    /// <summary>Returns the direct sum in double-double precision.</summary>
     public static DoubleDouble[] SumDoubleDouble(
         this IKernel kernel,
         Op op,
@@ -87,7 +87,8 @@ public static class KernelSums
     ) => Sum<DoubleDouble, Real128>(kernel, op, targets, centres, weights, scales, centreOp, cancellation);
 
     /// <summary>
-    /// The direct sum and its gradient in one pass. The gradient has a row for each target and a column for each axis.
+    /// Returns the direct sum and its gradient in one pass. The gradient has a row for each target and a column for
+    /// each axis.
     /// </summary>
     public static (double[] Values, Matrix<double> Gradient) SumWithGradient(
         this IKernel kernel,
@@ -115,7 +116,7 @@ public static class KernelSums
     }
 
     /// <summary>
-    /// The sums, column by column, with an operator on either side. Only those in double precision can be fast.
+    /// Returns the sums, column by column, with an operator on either side. Only those in double precision can be fast.
     /// </summary>
     internal static T[] Sum<T>(
         KernelCode kernel,

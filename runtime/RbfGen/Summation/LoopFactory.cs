@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How points are laid out for the loops.</summary>
+/// <summary>This says how points are laid out for the loops.</summary>
 /// <param name="Dimension">The dimension of the points.</param>
 /// <param name="Scaled">Whether each centre carries a scale after its coordinates.</param>
 internal readonly record struct PairLayout(int Dimension, bool Scaled = false)
@@ -11,9 +11,9 @@ internal readonly record struct PairLayout(int Dimension, bool Scaled = false)
 }
 
 /// <summary>
-/// Finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops for them.
-/// The JIT compiles those that are used, but Native AOT compiles every product of them. So there, the loops that gain
-/// little from inlining the kernel call it.
+/// This class finds the types of a kernel's ladder, an operator's combination and the space, and instantiates the loops
+/// for them. The JIT compiles those that are used, but Native AOT compiles every product of them. So there, the loops
+/// that gain little from inlining the kernel call it.
 /// </summary>
 internal static class LoopFactory<V, T>
     where V : unmanaged, ILanes<V>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Writes points in the layout of the loops.</summary>
+/// <summary>This class writes points in the layout of the loops.</summary>
 internal static unsafe class Packing<V, T>
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A vector of centres: one centre in every lane, or a different one in each.</summary>
+/// <summary>This is a vector of centres: one centre in every lane, or a different one in each.</summary>
 internal interface ICentre<V>
     where V : unmanaged, ILanes<V>
 {
@@ -30,11 +30,11 @@ internal readonly unsafe struct ManyCentres<V, T>(T* first, nint axisStep) : ICe
 }
 
 /// <summary>
-/// The dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.
+/// This is the dimension as a type, so that the usual ones compile to straight code. A line is a plane with y = 0.
 /// </summary>
 internal interface IDimension
 {
-    /// <summary>2, 3, or 4 for any more.</summary>
+    /// <summary>Gets 2, 3, or 4 for any more.</summary>
     static abstract int Axes { get; }
 }
 
@@ -66,8 +66,8 @@ internal readonly struct ManyAxes : IDimension
 }
 
 /// <summary>
-/// An operator applied to a kernel. A target's record holds its coordinates, and then the slots that the operator
-/// fills.
+/// This is an operator applied to a kernel. A target's record holds its coordinates, and then the slots that the
+/// operator fills.
 /// </summary>
 internal unsafe interface IPairFunction<V>
     where V : unmanaged, ILanes<V>
@@ -82,7 +82,7 @@ internal unsafe interface IPairFunction<V>
 
 internal static unsafe class Offsets
 {
-    /// <summary>s = |target - centre|^2, with the first three components of the difference.</summary>
+    /// <summary>Computes s = |target - centre|^2, with the first three components of the difference.</summary>
     [MethodImpl(Jit.Inline)]
     public static V Square<V, TDimension, TCentre>(V* target, TCentre centre, int axes, out V x, out V y, out V z)
         where V : unmanaged, ILanes<V>
@@ -112,7 +112,7 @@ internal static unsafe class Offsets
     }
 }
 
-/// <summary>The kernel itself.</summary>
+/// <summary>This is the kernel itself.</summary>
 internal unsafe struct KernelValue<V, TLadder, TDimension>(TLadder ladder, int axes) : IPairFunction<V>
     where V : unmanaged, ILanes<V>
     where TLadder : struct, ILadder<V>
@@ -128,7 +128,7 @@ internal unsafe struct KernelValue<V, TLadder, TDimension>(TLadder ladder, int a
         ladder.Value(Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out _, out _, out _));
 }
 
-/// <summary>A generated operator and a generated kernel, inlined into one another.</summary>
+/// <summary>This is a generated operator and a generated kernel, inlined into one another.</summary>
 internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadder ladder, int axes, int dimension)
     : IPairFunction<V>
     where V : unmanaged, ILanes<V>
@@ -155,7 +155,8 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
 }
 
 /// <summary>
-/// Any operator, in any dimension, from a list of the monomials of its P_k. It also takes a scale for each centre.
+/// This is any operator, in any dimension, from a list of the monomials of its P_k. It also takes a scale for each
+/// centre.
 /// </summary>
 internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
     where V : unmanaged, ILanes<V>

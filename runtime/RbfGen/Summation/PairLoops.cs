@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A weighted sum over one tile of pairs. Lanes hold targets and each centre is broadcast, so there is no horizontal
-/// sum. Centres are stored point by point.
+/// This is a weighted sum over one tile of pairs. Lanes hold targets and each centre is broadcast, so there is no
+/// horizontal sum. Centres are stored point by point.
 /// </summary>
 internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int outputs)
     where V : unmanaged, ILanes<V>
@@ -10,14 +10,14 @@ internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int o
 {
     public PairLayout Layout => layout;
 
-    /// <summary>The vectors in a target's record.</summary>
+    /// <summary>Gets the vectors in a target's record.</summary>
     public int RecordLength { get; } = layout.Axes + slots;
 
-    /// <summary>The number of sums that one target has.</summary>
+    /// <summary>Gets the number of sums that one target has.</summary>
     public int Outputs => outputs;
 
     /// <summary>
-    /// For each coefficient that <see cref="Prepare"/> takes, the operator's term, or -1 for a coefficient of 0.
+    /// Gets, for each coefficient that <see cref="Prepare"/> takes, the operator's term, or -1 for a coefficient of 0.
     /// </summary>
     public int[] TermOfCoefficient { get; set; } = [];
 
@@ -27,7 +27,7 @@ internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int o
     public abstract void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums);
 }
 
-/// <summary>The loops of one operator on one kernel. A virtual call happens once a tile.</summary>
+/// <summary>These are the loops of one operator on one kernel. A virtual call happens once a tile.</summary>
 internal abstract unsafe class PairLoops<V, T>(PairLayout layout, int slots) : SumLoop<V, T>(layout, slots, outputs: 1)
     where V : unmanaged, ILanes<V>
     where T : unmanaged, ILanes<T>
@@ -37,7 +37,7 @@ internal abstract unsafe class PairLoops<V, T>(PairLayout layout, int slots) : S
     /// </summary>
     public abstract V Fill(V* records, int vectors, T* centres, int count, T* result, nint columnStep);
 
-    /// <summary>One vector of targets against vectors of different centres, lane by lane.</summary>
+    /// <summary>Evaluates one vector of targets against vectors of different centres, lane by lane.</summary>
     public abstract void Pairs(V* record, T* centres, nint vectorStep, nint axisStep, int vectors, V* result);
 }
 
@@ -129,7 +129,9 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     }
 }
 
-/// <summary>The value and the gradient from one evaluation of the kernel, in up to three dimensions.</summary>
+/// <summary>
+/// These are the value and the gradient from one evaluation of the kernel, in up to three dimensions.
+/// </summary>
 internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout layout, TLadder ladder)
     : SumLoop<V, T>(layout, slots: 0, outputs: 1 + layout.Axes)
     where V : unmanaged, ILanes<V>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A sum at one target, on the caller's thread and stack. Here the lanes hold centres.</summary>
+/// <summary>This is a sum at one target, on the caller's thread and stack. Here the lanes hold centres.</summary>
 internal sealed unsafe class PointSum(KernelCode kernel, PointSet centres, Real64[] weights)
     : IVectorised<Real64, Func<ReadOnlySpan<double>, double>>
 {

@@ -4,8 +4,8 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// The monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops the
-/// directions in which it is flat.
+/// These are the monomials up to a degree in u = Map (x - Origin). The map sends the data to about [-1, 1], and drops
+/// the directions in which it is flat.
 /// </summary>
 internal unsafe class PolynomialBasis
 {
@@ -35,12 +35,12 @@ internal unsafe class PolynomialBasis
 
     public int Degree { get; }
 
-    /// <summary>The exponents of each monomial, by rising total degree.</summary>
+    /// <summary>Gets the exponents of each monomial, by rising total degree.</summary>
     public int[][] Powers { get; }
 
     public virtual int Count => Powers.Length;
 
-    /// <summary>The number of monomials, which may be far too large for an int.</summary>
+    /// <summary>Returns the number of monomials, which may be far too large for an int.</summary>
     public static double Terms(int dimension, int degree)
     {
         if (degree < 0)
@@ -55,7 +55,7 @@ internal unsafe class PolynomialBasis
         );
     }
 
-    /// <summary>The number of polynomials that <see cref="For"/> offers on some points.</summary>
+    /// <summary>Returns the number of polynomials that <see cref="For"/> offers on some points.</summary>
     public static double Terms(PointSet points, int degree) =>
         TakesHarmonics(points, degree) ? Math.Pow(degree + 1.0, 2) : Terms(points.Dimension, degree);
 
@@ -134,7 +134,8 @@ internal unsafe class PolynomialBasis
     }
 
     /// <summary>
-    /// The points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the widest.
+    /// Returns the points' spread in the thinnest of their first <paramref name="rank"/> directions, over that in the
+    /// widest.
     /// </summary>
     public static double Thinness(PointSet points, int rank)
     {
@@ -188,7 +189,7 @@ internal unsafe class PolynomialBasis
         );
     }
 
-    /// <summary>The polynomial at one point, with no allocation.</summary>
+    /// <summary>Returns the polynomial at one point, with no allocation.</summary>
     [MethodImpl(Jit.Hot)]
     public virtual double At(ReadOnlySpan<double> point, ReadOnlySpan<Real64> coefficients)
     {
@@ -211,7 +212,7 @@ internal unsafe class PolynomialBasis
         return sum;
     }
 
-    /// <summary>The partial derivative of u^powers with these orders.</summary>
+    /// <summary>Returns the partial derivative of u^powers with these orders.</summary>
     [MethodImpl(Jit.Inline)]
     public static T Monomial<T>(ReadOnlySpan<T> u, int[] powers, ReadOnlySpan<int> orders)
         where T : unmanaged, ILanes<T>
@@ -264,8 +265,8 @@ internal unsafe class PolynomialBasis
     }
 
     /// <summary>
-    /// The directions that the points span, and their spread along each, from a pivoted QR of the scaled and centred
-    /// coordinates.
+    /// Returns the directions that the points span, and their spread along each, from a pivoted QR of the scaled and
+    /// centred coordinates.
     /// </summary>
     private static (List<double[]> Directions, double[] Lengths) Spread(
         PointSet points,

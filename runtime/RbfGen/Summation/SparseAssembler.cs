@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The matrix of a compact kernel: each row holds the centres within its support, which the k-d tree finds.
+/// This is the matrix of a compact kernel: each row holds the centres within its support, which the k-d tree finds.
 /// </summary>
 internal static class SparseAssembler
 {
@@ -43,7 +43,7 @@ internal static class SparseAssembler
         return SparseRows.FromRows(pairs.Centres.Count, rows);
     }
 
-    /// <summary>The mean number of centres within reach of a target, from a sample.</summary>
+    /// <summary>Returns the mean number of centres within reach of a target, from a sample.</summary>
     public static double MeanRowLength(KdTree centres, PointSet targets, double reach)
     {
         if (targets.Count == 0)

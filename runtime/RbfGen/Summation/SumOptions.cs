@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How a sum of kernel translates is computed.</summary>
+/// <summary>This says how a sum of kernel translates is computed.</summary>
 public enum SumMethod
 {
     /// <summary>Whichever is estimated to be the quicker. Up to a billion pairs it is the direct sum.</summary>
@@ -16,14 +16,14 @@ public enum SumMethod
     Fast,
 }
 
-/// <summary>The choice between direct and fast sums, and the accuracy of fast ones.</summary>
+/// <summary>This is the choice between direct and fast sums, and the accuracy of fast ones.</summary>
 public sealed record SumOptions
 {
-    /// <summary>How the sum is computed.</summary>
+    /// <summary>Gets how the sum is computed.</summary>
     public SumMethod Method { get; init; }
 
     /// <summary>
-    /// The error that a fast sum may have, as a share of the largest sum; 1e-10 by default. It is checked against
+    /// Gets the error that a fast sum may have, as a share of the largest sum; 1e-10 by default. It is checked against
     /// direct sums at a sample of the targets. Where the terms cancel beyond that, the error is that of rounding.
     /// </summary>
     public double Tolerance { get; init; } = 1e-10;

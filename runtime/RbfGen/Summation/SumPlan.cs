@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// A sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It is
-/// thread-safe.
+/// This is a sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It
+/// is thread-safe.
 /// </summary>
 public sealed class SumPlan
 {
@@ -99,21 +99,21 @@ public sealed class SumPlan
         sample = IsFast ? SpatialOrder.Scattered(pairs.Targets.Count, SampleSize) : [];
     }
 
-    /// <summary>Whether it sums by the fast method.</summary>
+    /// <summary>Tells whether it sums by the fast method.</summary>
     public bool IsFast { get; }
 
     private int TargetCount => exact[0].Pairs.Targets.Count;
 
     private PointSet Centres => exact[0].Pairs.Centres;
 
-    /// <summary>The sum at each target.</summary>
+    /// <summary>Returns the sum at each target.</summary>
     public double[] Sum(
         double[] weights,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
     ) => Sum(KernelSums.Checked(weights, 1, Centres), 1, new(progress, cancellation));
 
-    /// <summary>A column of sums for each column of weights.</summary>
+    /// <summary>Returns a column of sums for each column of weights.</summary>
     public Matrix<double> Sum(
         Matrix<double> weights,
         IProgress<double>? progress = null,
@@ -156,7 +156,7 @@ public sealed class SumPlan
     }
 
     /// <summary>
-    /// One column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.
+    /// Returns one column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.
     /// </summary>
     internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
     {
@@ -206,7 +206,7 @@ public sealed class SumPlan
         }
     }
 
-    /// <summary>Direct sums at some of the targets.</summary>
+    /// <summary>Returns direct sums at some of the targets.</summary>
     internal double[] At(int[] targets, double[] weights, CancellationToken cancellation) =>
         At(exact, targets, weights, cancellation);
 
@@ -271,7 +271,10 @@ public sealed class SumPlan
             : "for one box at most 8,000 nodes, and a kernel that is smooth at r = 0";
     }
 
-    /// <summary>Costs are in pairs of a direct sum. That skips what lies outside a kernel's support.</summary>
+    /// <summary>
+    /// Tells whether a fast sum costs less than a direct one. Costs are in pairs of a direct sum. That skips what lies
+    /// outside a kernel's support.
+    /// </summary>
     private bool Pays(KernelPairs pairs, int uses)
     {
         int dimension = Centres.Dimension;
@@ -286,8 +289,8 @@ public sealed class SumPlan
     }
 
     /// <summary>
-    /// The root mean square of a pair, from sums with random signs. The median passes over targets that nearly meet a
-    /// singular centre.
+    /// Returns the root mean square of a pair, from sums with random signs. The median passes over targets that nearly
+    /// meet a singular centre.
     /// </summary>
     private double Typical(IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts, CancellationToken cancellation)
     {
@@ -304,8 +307,8 @@ public sealed class SumPlan
     }
 
     /// <summary>
-    /// A plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too coarse
-    /// is replaced.
+    /// Returns a plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too
+    /// coarse is replaced.
     /// </summary>
     private Prepared Prepare(double accuracy, CancellationToken cancellation)
     {

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>A domain's boundary, or its part within a window, sampled more finely than a spacing.</summary>
+/// <summary>This is a domain's boundary, or its part within a window, sampled more finely than a spacing.</summary>
 internal sealed class Boundary
 {
     /// <summary>What one sample costs, with its arrays.</summary>
@@ -81,7 +81,7 @@ internal sealed class Boundary
 
     public BoundaryPoint[] Quadrature { get; }
 
-    /// <summary>Of the quadrature points.</summary>
+    /// <summary>Gets the tree of the quadrature points.</summary>
     public KdTree Tree { get; }
 
     public PointSet Compact =>
@@ -89,7 +89,7 @@ internal sealed class Boundary
             PointSet.Create(Quadrature.Length, domain.Dimension, (i, axis) => Quadrature[i].Normal[axis])
         );
 
-    /// <summary>Whether the outside lies between two points of the boundary.</summary>
+    /// <summary>Tells whether the outside lies between two points of the boundary.</summary>
     public bool IsGapBetween(double[] a, double[] b)
     {
         double distance = TensorPrimitives.Distance<double>(a, b);
@@ -97,7 +97,7 @@ internal sealed class Boundary
             && domain.Region.Distance([.. a.Zip(b, (x, y) => (x + y) / 2)]) > GapDepth * distance;
     }
 
-    /// <summary>A point on each face that passes through x, other than <paramref name="known"/>.</summary>
+    /// <summary>Returns a point on each face that passes through x, other than <paramref name="known"/>.</summary>
     public IEnumerable<BoundaryPoint> Through(double[] x, Face? known, KdTree.Search search)
     {
         int[] near = search.Nearest(new(x), Math.Min(Quadrature.Length, 6 << domain.Dimension)).ToArray();

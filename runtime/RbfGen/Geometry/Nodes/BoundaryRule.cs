@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A quadrature rule on a boundary.</summary>
+/// <summary>This is a quadrature rule on a boundary.</summary>
 /// <param name="Points">With their normals.</param>
 /// <param name="Weights">For each point.</param>
 /// <param name="Labels">For each point, its row of <paramref name="Names"/>.</param>
@@ -53,7 +53,7 @@ internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Lab
         return ([.. labels], [.. distinct]);
     }
 
-    /// <summary>The points of the part with a name, or of the whole boundary.</summary>
+    /// <summary>Returns the points of the part with a name, or of the whole boundary.</summary>
     public int[] On(string? name) =>
         [.. Enumerable.Range(0, Labels.Length).Where(i => name is null || Names[Labels[i]].Contains(name))];
 }

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>A point of the domain's boundary.</summary>
+/// <summary>This is a point of the domain's boundary.</summary>
 /// <param name="Face">The patch that it lies on.</param>
 /// <param name="U">Its parameters there.</param>
 /// <param name="X">Its coordinates.</param>
@@ -13,7 +13,8 @@ namespace RbfGen;
 internal sealed record BoundaryPoint(Face Face, double[] U, double[] X, double[] Normal, double Weight = 0);
 
 /// <summary>
-/// Cuts one face into cells that are smaller than the spacing and nearly flat, and lists the places where nodes may go.
+/// This class cuts one face into cells that are smaller than the spacing and nearly flat, and lists the places where
+/// nodes may go.
 /// </summary>
 internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension, Cuboid? window, Action<int> added)
 {
@@ -39,17 +40,17 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
 
     private static readonly double GaussOffset = 0.5 / Math.Sqrt(3);
 
-    /// <summary>Two Gauss points a parameter in each cell: a fourth-order rule for the face.</summary>
+    /// <summary>Gets two Gauss points a parameter in each cell: a fourth-order rule for the face.</summary>
     public List<BoundaryPoint> Quadrature { get; } = [];
 
     public List<BoundaryPoint> Corners { get; } = [];
 
     /// <summary>
-    /// Points at even steps along edges and across rectangles, with the number of their free parameters.
+    /// Gets points at even steps along edges and across rectangles, with the number of their free parameters.
     /// </summary>
     public List<(int Free, BoundaryPoint Point)> Even { get; } = [];
 
-    /// <summary>Points close together along sharp edges, to fill what the even ones leave.</summary>
+    /// <summary>Gets points close together along sharp edges, to fill what the even ones leave.</summary>
     public List<(int Free, BoundaryPoint Point)> Edges { get; } = [];
 
     public BoundarySampler Run()
@@ -116,8 +117,8 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         face.Normal(u) is { } normal ? new(face, u, face.At(u), normal, weight) : null;
 
     /// <summary>
-    /// Whether a cell misses the window. Along each axis, none of its points is farther from its middle than the sum of
-    /// the offsets to the ends of each parameter, with a share of their lengths for its bending.
+    /// Tells whether a cell misses the window. Along each axis, none of its points is farther from its middle than the
+    /// sum of the offsets to the ends of each parameter, with a share of their lengths for its bending.
     /// </summary>
     private bool IsFar(double[] low, double[] high, int[] free)
     {
@@ -220,7 +221,9 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         leaf(low, high, corners);
     }
 
-    /// <summary>One of the points of a cell that lie this share of its width to either side of its middle.</summary>
+    /// <summary>
+    /// Returns one of the points of a cell that lie this share of its width to either side of its middle.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static double[] Corner(double[] low, double[] high, int[] free, int corner, double offset)
     {
@@ -233,7 +236,7 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         return u;
     }
 
-    /// <summary>The first corner of a cell that is boundary, and the first that is not.</summary>
+    /// <summary>Returns the first corner of a cell that is boundary, and the first that is not.</summary>
     private (double[]? Kept, double[]? Dropped) Sorted(double[] low, double[] high, int[] free)
     {
         double[]? kept = null;
@@ -290,7 +293,7 @@ internal sealed class BoundarySampler(Face face, Spacing spacing, int dimension,
         }
     }
 
-    /// <summary>The last point that is boundary on the way from one that is to one that is not.</summary>
+    /// <summary>Returns the last point that is boundary on the way from one that is to one that is not.</summary>
     private double[] Crossing(double[] kept, double[] dropped)
     {
         for (int halving = 0; halving < 40; halving++)

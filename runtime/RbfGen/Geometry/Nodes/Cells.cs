@@ -1,11 +1,14 @@
 namespace RbfGen;
 
 /// <summary>
-/// Receives a cell's middle, its volume, and its share that is inside the domain. The array is used again.
+/// This function receives a cell's middle, its volume, and its share that is inside the domain. The array is used
+/// again.
 /// </summary>
 internal delegate void CellSink(double[] middle, double volume, double inside);
 
-/// <summary>Covers a domain with cells that follow the spacing: the leaves of an octree, in any dimension.</summary>
+/// <summary>
+/// This class covers a domain with cells that follow the spacing: the leaves of an octree, in any dimension.
+/// </summary>
 internal static class Cells
 {
     private const int Parts = 64;

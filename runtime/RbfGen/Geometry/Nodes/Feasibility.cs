@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>What can be said of a spacing before any node is placed.</summary>
+/// <summary>This holds what can be said of a spacing before any node is placed.</summary>
 internal static class Feasibility
 {
     private const int Samples = 4000,
@@ -35,7 +35,7 @@ internal static class Feasibility
     private static readonly double Parallel = Math.Cos(double.DegreesToRadians(12));
 
     /// <summary>
-    /// The number of nodes, roughly, from a sample of the box and a coarse boundary. Too many are refused.
+    /// Returns the number of nodes, roughly, from a sample of the box and a coarse boundary. Too many are refused.
     /// </summary>
     public static double CountNodes(Domain domain, Spacing spacing, CancellationToken cancellation, bool refuses = true)
     {
@@ -124,7 +124,7 @@ internal static class Feasibility
     }
 
     /// <summary>
-    /// The thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.
+    /// Returns the thickness of the wall behind a boundary point. It is infinite past one spacing, and beside an edge.
     /// </summary>
     private static double Thickness(Domain domain, BoundaryPoint point, double spacing)
     {

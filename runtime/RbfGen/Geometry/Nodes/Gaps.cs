@@ -1,12 +1,14 @@
 namespace RbfGen;
 
 /// <summary>
-/// The top of a gap, with its distance from the nodes, that over the spacing, and the place from which it was reached.
+/// This is the top of a gap, with its distance from the nodes, that over the spacing, and the place from which it was
+/// reached.
 /// </summary>
 internal readonly record struct Gap(double[] X, double Distance, double Ratio, double[] Start);
 
 /// <summary>
-/// Finds the points of a domain that are more than <paramref name="least"/> spacings from every node, farthest first.
+/// This class finds the points of a domain that are more than <paramref name="least"/> spacings from every node,
+/// farthest first.
 /// </summary>
 internal sealed class Gaps(
     Domain domain,
@@ -29,8 +31,8 @@ internal sealed class Gaps(
     );
 
     /// <summary>
-    /// Each starts from a cell or a boundary sample and climbs away from its nearest nodes, since the top of a gap lies
-    /// between the samples.
+    /// Finds the gaps. Each starts from a cell or a boundary sample and climbs away from its nearest nodes, since the
+    /// top of a gap lies between the samples.
     /// </summary>
     public List<Gap> Find(bool nearBoundaryOnly)
     {
@@ -53,7 +55,7 @@ internal sealed class Gaps(
         );
     }
 
-    /// <summary>Those that are reached from some places.</summary>
+    /// <summary>Returns the gaps that are reached from some places.</summary>
     public List<Gap> From(double[][] starts)
     {
         double[][][] pieces = [.. starts.Chunk(256)];

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace RbfGen;
 
 /// <summary>
-/// The nodes round one place, coordinate by coordinate, so that a candidate is tested against a vector of them at a
-/// time.
+/// These are the nodes round one place, coordinate by coordinate, so that a candidate is tested against a vector of
+/// them at a time.
 /// </summary>
 internal sealed unsafe class Nearby(int dimension)
 {
@@ -60,7 +60,7 @@ internal sealed unsafe class Nearby(int dimension)
     }
 
     /// <summary>
-    /// Whether x is at least <paramref name="distance"/> from each node, and at least a share of that node's own
+    /// Tells whether x is at least <paramref name="distance"/> from each node, and at least a share of that node's own
     /// spacing.
     /// </summary>
     [MethodImpl(Jit.Hot)]

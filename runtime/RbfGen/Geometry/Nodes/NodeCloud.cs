@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Nodes as they are placed, in a tree of buckets that, unlike <see cref="KdTree"/>, takes new points between queries.
+/// These are nodes as they are placed, in a tree of buckets that, unlike <see cref="KdTree"/>, takes new points between
+/// queries.
 /// </summary>
 internal sealed class NodeCloud(Domain domain)
 {

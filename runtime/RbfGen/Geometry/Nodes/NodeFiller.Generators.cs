@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>The ways of placing the inner nodes.</summary>
+/// <summary>This part holds the ways of placing the inner nodes.</summary>
 internal sealed partial class NodeFiller
 {
     private const int Repulsions = 30,
@@ -44,7 +44,8 @@ internal sealed partial class NodeFiller
     public double[][][] NewPatterns() => [.. Enumerable.Range(0, Patterns).Select(_ => Directions())];
 
     /// <summary>
-    /// Each node in turn offers places all round it, one stride away, and those that are free become nodes.
+    /// Advances the front. Each node in turn offers places all round it, one stride away, and those that are free
+    /// become nodes.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private void Advance(double expected)
@@ -138,7 +139,9 @@ internal sealed partial class NodeFiller
         return false;
     }
 
-    /// <summary>Directions that are spread evenly, turned at random: each is the best of several draws.</summary>
+    /// <summary>
+    /// Returns directions that are spread evenly, turned at random: each is the best of several draws.
+    /// </summary>
     private double[][] Directions()
     {
         double[] Draw()
@@ -166,9 +169,9 @@ internal sealed partial class NodeFiller
     }
 
     /// <summary>
-    /// Zamolo and Nobile's nodes. Their s is the largest cell, about 1.4 spacings. Each point moves away from its 14
-    /// nearest by 0.5 s / (4 (r/s)^2 + 1)^2 each. The boundary's nodes stay fixed, where the paper projects points onto
-    /// it.
+    /// Places Zamolo and Nobile's nodes. Their s is the largest cell, about 1.4 spacings. Each point moves away from
+    /// its 14 nearest by 0.5 s / (4 (r/s)^2 + 1)^2 each. The boundary's nodes stay fixed, where the paper projects
+    /// points onto it.
     /// </summary>
     private double[][] Repel()
     {

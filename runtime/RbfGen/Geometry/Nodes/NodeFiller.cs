@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance from those
-/// before. It fills a domain, or one tile of it.
+/// This class places nodes: corners, then edges, then surfaces, then the inside, each only where it keeps its distance
+/// from those before. It fills a domain, or one tile of it.
 /// </summary>
 internal sealed partial class NodeFiller(
     Domain domain,
@@ -88,8 +88,8 @@ internal sealed partial class NodeFiller(
     }
 
     /// <summary>
-    /// The tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its window holds
-    /// some nodes already.
+    /// Returns the tile's nodes on the boundary, with its samples; or, given those samples, its nodes inside. Its
+    /// window holds some nodes already.
     /// </summary>
     public (NodeRecord[] Nodes, PointSet? Samples) FillTile(
         Cuboid window,
@@ -159,7 +159,8 @@ internal sealed partial class NodeFiller(
     }
 
     /// <summary>
-    /// A tile places the corners and even points round it too, so as to leave them room, and drops them afterwards.
+    /// Places the nodes of the boundary. A tile places the corners and even points round it too, so as to leave them
+    /// room, and drops them afterwards.
     /// </summary>
     private void PlaceBoundary()
     {
@@ -199,8 +200,8 @@ internal sealed partial class NodeFiller(
     }
 
     /// <summary>
-    /// The two sides of a thin wall come as close as nodes may, and those of a slit keep no distance, so that each has
-    /// nodes of its own.
+    /// Places a node of the boundary, if there is room. The two sides of a thin wall come as close as nodes may, and
+    /// those of a slit keep no distance, so that each has nodes of its own.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private void TryPlace(BoundaryPoint point, double apart, bool isSharp)
@@ -244,7 +245,7 @@ internal sealed partial class NodeFiller(
     }
 
     /// <summary>
-    /// Whether x keeps this distance, and their own least distance, from the nodes that were last gathered.
+    /// Tells whether x keeps this distance, and their own least distance, from the nodes that were last gathered.
     /// </summary>
     private bool IsFree(ReadOnlySpan<double> x, double distance) => near.IsClear(x, distance, Closest);
 

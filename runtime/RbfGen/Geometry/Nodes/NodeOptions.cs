@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How the nodes inside a domain are placed.</summary>
+/// <summary>This says how the nodes inside a domain are placed.</summary>
 public enum NodeGenerator
 {
     /// <summary>
@@ -26,10 +26,10 @@ public enum NodeGenerator
     Sobol,
 }
 
-/// <summary>The less common choices of a domain's Fill.</summary>
+/// <summary>These are the less common choices of a domain's Fill.</summary>
 public sealed record NodeOptions
 {
-    /// <summary>How the inner nodes are placed.</summary>
+    /// <summary>Gets how the inner nodes are placed.</summary>
     public NodeGenerator Generator { get; init; }
 
     /// <summary>The same seed gives the same nodes, on any number of threads.</summary>

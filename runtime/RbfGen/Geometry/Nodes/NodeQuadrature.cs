@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Quadrature weights on nodes. A fine rule is lumped onto the nearest nodes, which is second-order and positive. The
-/// weights are then multiplied by the polynomial nearest to 1 that makes low moments exact.
+/// These are quadrature weights on nodes. A fine rule is lumped onto the nearest nodes, which is second-order and
+/// positive. The weights are then multiplied by the polynomial nearest to 1 that makes low moments exact.
 /// </summary>
 internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spacing, Boundary boundary)
 {
@@ -23,7 +23,7 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     /// <summary>Corrected weights must add up to the measure within this share.</summary>
     private const double SumTolerance = 1e-9;
 
-    /// <summary>The exact moments come from the boundary, by the divergence theorem.</summary>
+    /// <summary>Returns the exact moments come from the boundary, by the divergence theorem.</summary>
     public double[] Volume()
     {
         var tree = new KdTree(nodes);
@@ -64,7 +64,9 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
         );
     }
 
-    /// <summary>For the part of the boundary that has a name, or all of it, on these nodes.</summary>
+    /// <summary>
+    /// Returns the weights of these nodes for the part of the boundary that has a name, or for all of it.
+    /// </summary>
     public double[] Surface(BoundaryRule rule, string? name, int[] members, Func<int, IEnumerable<double[]>> normals)
     {
         (double[] X, double[] Normal, double Weight)[] part =
@@ -150,7 +152,8 @@ internal sealed class NodeQuadrature(PointSet nodes, Domain domain, Spacing spac
     }
 
     /// <summary>
-    /// The degree is lowered until the correction changes no weight by more than half. Degree 0 only scales.
+    /// Corrects weights so that they integrate polynomials. The degree is lowered until the correction changes no
+    /// weight by more than half. Degree 0 only scales.
     /// </summary>
     public static double[] Corrected(
         PointSet points,

@@ -2,13 +2,13 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>The user's own nodes, and files.</summary>
+/// <summary>This part holds the user's own nodes, and files.</summary>
 public sealed partial class NodeSet
 {
     private const int MostNamesInVtk = 64;
 
     /// <summary>
-    /// The user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.
+    /// Returns the user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.
     /// </summary>
     /// <param name="points">The nodes.</param>
     /// <param name="normals">
@@ -24,8 +24,8 @@ public sealed partial class NodeSet
     ) => From(points, normals, labels, domain, node => $"Node {node}");
 
     /// <summary>
-    /// The user's own points in a domain. Those on its boundary get their normals and names from it, and are moved to
-    /// the front in their order.
+    /// Returns the user's own points in a domain. Those on its boundary get their normals and names from it, and are
+    /// moved to the front in their order.
     /// </summary>
     /// <exception cref="ArgumentException">A point is outside the domain, or is given twice.</exception>
     public static NodeSet From(Domain domain, PointSet points)
@@ -73,7 +73,7 @@ public sealed partial class NodeSet
         return From(points, domain, node => $"Point {node}", SidesAt).Wrapped();
     }
 
-    /// <summary>The points of a grid, in the box that it spans.</summary>
+    /// <summary>Returns the points of a grid, in the box that it spans.</summary>
     public static NodeSet From(Grid grid) => From(Domain.Box([.. grid.Lower], [.. grid.Upper]), grid.Points);
 
     /// <summary>

@@ -1,16 +1,16 @@
 namespace RbfGen;
 
-/// <summary>Node sets that are made from others.</summary>
+/// <summary>This part holds node sets that are made from others.</summary>
 public sealed partial class NodeSet
 {
-    /// <summary>The period along each axis, or 0.</summary>
+    /// <summary>Gets the period along each axis, or 0.</summary>
     internal double[] Periods
     {
         get => field ??= new double[Dimension];
         private init;
     }
 
-    /// <summary>Whether these are some of a problem's nodes, and so must be saved beside them.</summary>
+    /// <summary>Tells whether these are some of a problem's nodes, and so must be saved beside them.</summary>
     internal bool IsSubset { get; private init; }
 
     /// <summary>Takes the domain's names at a point of the boundary to those that it has here.</summary>
@@ -19,8 +19,8 @@ public sealed partial class NodeSet
     internal Walls Walls => field ??= new(this);
 
     /// <summary>
-    /// The same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may read
-    /// <see cref="Point.Normal"/>.
+    /// Returns the same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may
+    /// read <see cref="Point.Normal"/>.
     /// </summary>
     public NodeSet Named(string name, Func<Point, bool> where)
     {
@@ -65,12 +65,12 @@ public sealed partial class NodeSet
         };
     }
 
-    /// <summary>The nodes within about three spacings of one, nearest first.</summary>
+    /// <summary>Returns the nodes within about three spacings of one, nearest first.</summary>
     internal IEnumerable<int> Around(int node) =>
         Tree.Indices(Tree.NewSearch().Nearest(Points[node], Math.Min(Count, 8 << Dimension)))
             .OrderBy(other => Points.SquaredDistance(node, Points, other));
 
-    /// <summary>Some of the nodes, with other faces. Those that have any must come first.</summary>
+    /// <summary>Returns some of the nodes, with other faces. Those that have any must come first.</summary>
     internal NodeSet Subset(int[] chosen, Func<int, NodeSide[]> sidesOf) =>
         new(
             Points.Subset(chosen),

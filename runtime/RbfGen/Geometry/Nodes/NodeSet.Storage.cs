@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Nodes inside a saved solution. A domain may hold the user's functions, so its quadrature rules are saved instead.
+/// This part holds nodes inside a saved solution. A domain may hold the user's functions, so its quadrature rules are
+/// saved instead.
 /// </summary>
 public sealed partial class NodeSet
 {

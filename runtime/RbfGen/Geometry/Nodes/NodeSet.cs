@@ -3,10 +3,10 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>One face of the boundary at a node. A node on a sharp edge or a corner has several.</summary>
+/// <summary>This is one face of the boundary at a node. A node on a sharp edge or a corner has several.</summary>
 internal sealed record NodeSide(double[] Normal, string[] Names);
 
-/// <summary>How even a set of nodes is.</summary>
+/// <summary>This says how even a set of nodes is.</summary>
 /// <param name="Separation">The least distance between two nodes.</param>
 /// <param name="FillDistance">
 /// The greatest distance from a point of the domain to its nearest node, found by search.
@@ -15,14 +15,14 @@ internal sealed record NodeSide(double[] Normal, string[] Names);
 /// <param name="FillRatio">The greatest such distance as a share of the wanted spacing there.</param>
 public sealed record NodeQuality(double Separation, double FillDistance, double SeparationRatio, double FillRatio)
 {
-    /// <summary>One line.</summary>
+    /// <summary>Returns one line.</summary>
     public override string ToString() =>
         Invariant($"separation {Separation:G3} ({SeparationRatio:0.00} spacings), fill distance ")
         + Invariant($"{FillDistance:G3} ({FillRatio:0.00} spacings)");
 }
 
 /// <summary>
-/// Nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.
+/// These are nodes in a domain. Those on the boundary come first, and carry outward normals and names. It is immutable.
 /// </summary>
 public sealed partial class NodeSet
 {
@@ -88,41 +88,45 @@ public sealed partial class NodeSet
         probes = new(SampleProbes);
     }
 
-    /// <summary>The nodes, without any ghosts.</summary>
+    /// <summary>Gets the nodes, without any ghosts.</summary>
     public PointSet Points { get; }
 
-    /// <summary>The number of nodes.</summary>
+    /// <summary>Gets the number of nodes.</summary>
     public int Count => Points.Count;
 
-    /// <summary>The number of coordinates.</summary>
+    /// <summary>Gets the number of coordinates.</summary>
     public int Dimension => Points.Dimension;
 
-    /// <summary>The number of nodes on the boundary. They are the first.</summary>
+    /// <summary>Gets the number of nodes on the boundary. They are the first.</summary>
     public int BoundaryCount => sides.Length;
 
     /// <summary>
-    /// For each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the faces'.
+    /// Gets, for each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the
+    /// faces'.
     /// </summary>
     public PointSet Normals { get; }
 
     /// <summary>
-    /// If they were asked for: a point outside each boundary node, one spacing away, or nearer where a gap is narrow.
+    /// Gets the ghosts, if they were asked for: a point outside each boundary node, one spacing away, or nearer where a
+    /// gap is narrow.
     /// </summary>
     public PointSet Ghosts { get; }
 
-    /// <summary>The wanted spacing at each node. For the user's own nodes, the distance to the nearest other.</summary>
+    /// <summary>
+    /// Gets the wanted spacing at each node. For the user's own nodes, the distance to the nearest other.
+    /// </summary>
     public IReadOnlyList<double> Spacings => spacings.AsReadOnly();
 
-    /// <summary>Every name that some boundary node has.</summary>
+    /// <summary>Gets every name that some boundary node has.</summary>
     public IReadOnlyList<string> Names { get; private init; }
 
-    /// <summary>The domain, if it is known.</summary>
+    /// <summary>Gets the domain, if it is known.</summary>
     public Domain? Domain { get; }
 
-    /// <summary>What the user should know, such as a wall too thin for inner nodes.</summary>
+    /// <summary>Gets what the user should know, such as a wall too thin for inner nodes.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>Whether the names are the user's, which the domain may not know.</summary>
+    /// <summary>Tells whether the names are the user's, which the domain may not know.</summary>
     internal bool HasOwnLabels { get; private set; }
 
     internal Space Space => field ??= Space.Of(Points, haveBoundary: sides.Length > 0, Periods);
@@ -133,13 +137,13 @@ public sealed partial class NodeSet
         init;
     }
 
-    /// <summary>Whether there are weights: from a domain, or from a file.</summary>
+    /// <summary>Tells whether there are weights: from a domain, or from a file.</summary>
     internal bool CanIntegrate => Domain is not null || weights.IsValueCreated;
 
-    /// <summary>A rule on the boundary that is finer than the nodes.</summary>
+    /// <summary>Gets a rule on the boundary that is finer than the nodes.</summary>
     internal BoundaryRule Surface => surface.Value;
 
-    /// <summary>Some points of the boundary that are not nodes, if there is a domain.</summary>
+    /// <summary>Gets some points of the boundary that are not nodes, if there is a domain.</summary>
     internal BoundaryRule? Probes => probes.Value;
 
     private NodeQuadrature Rule
@@ -152,7 +156,9 @@ public sealed partial class NodeSet
         }
     }
 
-    /// <summary>The indices of the nodes on a named part of the boundary, its edges and corners included.</summary>
+    /// <summary>
+    /// Returns the indices of the nodes on a named part of the boundary, its edges and corners included.
+    /// </summary>
     /// <exception cref="ArgumentException">No node has the name.</exception>
     public int[] On(string name)
     {
@@ -174,29 +180,31 @@ public sealed partial class NodeSet
         return [];
     }
 
-    /// <summary>The names of a node: none inside.</summary>
+    /// <summary>Returns the names of a node: none inside.</summary>
     public string[] NamesOf(int node) =>
         node < BoundaryCount ? [.. sides[node].SelectMany(side => side.Names).Distinct()] : [];
 
     /// <summary>
-    /// The normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.
+    /// Returns the normals of the nodes <see cref="On"/> a named part. At its edges they are that part's own.
     /// </summary>
     public PointSet NormalsOn(string name) =>
         On(name) is [_, ..] nodes
             ? PointSet.FromRows(nodes.Select(node => Mean(NormalsAt(node, name))))
             : Points.Subset([]);
 
-    /// <summary>The nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.</summary>
+    /// <summary>
+    /// Returns the nodes <see cref="On"/> a named part, with their normals, for <see cref="Op.Normal"/>.
+    /// </summary>
     public PointSet PointsOn(string name) => Points.Subset(On(name)).WithNormals(NormalsOn(name));
 
     /// <summary>
-    /// Weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.
+    /// Returns weights w, none negative, such that the sum of w f over the nodes is the integral of f over the domain.
     /// </summary>
     public double[] Weights() => [.. weights.Value];
 
     /// <summary>
-    /// The same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off that
-    /// part.
+    /// Returns the same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off
+    /// that part.
     /// </summary>
     public double[] BoundaryWeights(string? name = null) =>
         Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node =>
@@ -230,7 +238,7 @@ public sealed partial class NodeSet
 
     internal int CountOn(string name) => members[name].Length;
 
-    /// <summary>The faces at a node: none inside.</summary>
+    /// <summary>Returns the faces at a node: none inside.</summary>
     internal NodeSide[] SidesOf(int node) => node < BoundaryCount ? sides[node] : [];
 
     internal static double[] NearestDistances(KdTree tree)

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The wanted distance between nodes: a constant, or a function of position that is checked at each call.
+/// This is the wanted distance between nodes: a constant, or a function of position that is checked at each call.
 /// </summary>
 internal sealed record Spacing(double Constant, Func<Point, double>? Function = null)
 {

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Tells which nodes lie across a slit or a gap from a point, from the boundary nodes alone. Each face at a node is a
-/// small disc. Two points are parted if they lie behind discs that face one another.
+/// This class tells which nodes lie across a slit or a gap from a point, from the boundary nodes alone. Each face at a
+/// node is a small disc. Two points are parted if they lie behind discs that face one another.
 /// </summary>
 internal sealed class Walls(NodeSet nodes)
 {
@@ -28,20 +28,22 @@ internal sealed class Walls(NodeSet nodes)
         nodes.BoundaryCount == 0 ? null : new(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)));
     private readonly System.Collections.Concurrent.ConcurrentBag<KdTree.Search> searches = [];
 
-    /// <summary>For each node, the first node of its separate part of the domain; -1 where that is not clear.</summary>
+    /// <summary>
+    /// Gets, for each node, the first node of its separate part of the domain; -1 where that is not clear.
+    /// </summary>
     public int[] Parts => field ??= FindParts();
 
     /// <summary>
-    /// The radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed that
-    /// to the inside.
+    /// Gets the radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed
+    /// that to the inside.
     /// </summary>
     private double[] Radii => field ??= MeasureRadii();
 
-    /// <summary>The discs that have another close in front of them.</summary>
+    /// <summary>Gets the discs that have another close in front of them.</summary>
     private ILookup<int, double[]> Slits => field ??= FindSlits();
 
     /// <summary>
-    /// A test of the nodes within a distance of a point, or null if nothing parts any of them from it.
+    /// Returns a test of the nodes within a distance of a point, or null if nothing parts any of them from it.
     /// </summary>
     public Func<int, bool>? From(Point point, double radius, bool knowsParts = true)
     {
@@ -126,7 +128,7 @@ internal sealed class Walls(NodeSet nodes)
     }
 
     /// <summary>
-    /// Whether two opposite walls have the outside between them. The offset is measured along the mean of their
+    /// Tells whether two opposite walls have the outside between them. The offset is measured along the mean of their
     /// normals, so that the curvature of parallel walls cancels.
     /// </summary>
     [MethodImpl(Jit.Hot)]
@@ -141,7 +143,7 @@ internal sealed class Walls(NodeSet nodes)
         return gap > -Overlap * spacing;
     }
 
-    /// <summary>Whether nothing parts two nodes.</summary>
+    /// <summary>Tells whether nothing parts two nodes.</summary>
     public bool Joins(int a, int b) =>
         a == b
         || (
@@ -163,7 +165,7 @@ internal sealed class Walls(NodeSet nodes)
     }
 
     /// <summary>
-    /// The nearest disc of each direction that x is behind, and all the discs that face one of those.
+    /// Returns the nearest disc of each direction that x is behind, and all the discs that face one of those.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private (List<(int, double[])> Own, List<(int, double[])> Facing) Discs(int[] near, double[] x, double[]? normal)
@@ -197,7 +199,8 @@ internal sealed class Walls(NodeSet nodes)
     }
 
     /// <summary>
-    /// Whether x lies on or behind a disc. Close to it, a point whose own normal is opposite belongs to the other wall.
+    /// Tells whether x lies on or behind a disc. Close to it, a point whose own normal is opposite belongs to the other
+    /// wall.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private bool Covers(int node, double[] direction, double[] x, double[]? normal)

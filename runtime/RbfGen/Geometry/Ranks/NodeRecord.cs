@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A node on its way between tiles or ranks.</summary>
+/// <summary>This is a node on its way between tiles or ranks.</summary>
 /// <param name="Key">
 /// Unique among the boundary's nodes, or among the others. It gives all ranks one order, by which equal distances are
 /// ranked.
@@ -10,16 +10,16 @@ namespace RbfGen;
 /// <param name="Sides">Its faces: none inside.</param>
 internal readonly record struct NodeRecord(long Key, double[] X, double Spacing, NodeSide[] Sides)
 {
-    /// <summary>A number that travels with it.</summary>
+    /// <summary>Gets a number that travels with it.</summary>
     public int Tag { get; init; }
 
-    /// <summary>The rank that sent it.</summary>
+    /// <summary>Gets the rank that sent it.</summary>
     public int Sender { get; init; }
 
     public static NodeRecord Of(NodeSet nodes, int node, long key) =>
         new(key, nodes.Points[node].ToArray(), nodes.Spacings[node], nodes.SidesOf(node)) { Tag = node };
 
-    /// <summary>Those of the boundary first, and then by their keys.</summary>
+    /// <summary>Sorts nodes: those of the boundary first, and then by their keys.</summary>
     public static NodeRecord[] Ordered(IEnumerable<NodeRecord> records)
     {
         NodeRecord[] all = [.. records];

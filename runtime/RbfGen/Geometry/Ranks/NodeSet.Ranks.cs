@@ -1,9 +1,9 @@
 namespace RbfGen;
 
-/// <summary>Node sets that are one rank's part of a larger one.</summary>
+/// <summary>This part holds node sets that are one rank's part of a larger one.</summary>
 public sealed partial class NodeSet
 {
-    /// <summary>Set where these are the nodes that one rank owns.</summary>
+    /// <summary>Gets the share, where these are the nodes that one rank owns.</summary>
     internal NodeShare? Share
     {
         get;
@@ -14,7 +14,7 @@ public sealed partial class NodeSet
         }
     }
 
-    /// <summary>Set where these are a rank's nodes and copies of others.</summary>
+    /// <summary>Gets the halo, where these are a rank's nodes and copies of others.</summary>
     internal NodeHalo? Halo { get; private init; }
 
     internal Communicator Communicator => Share?.Communicator ?? Halo?.Communicator ?? Communicator.Alone;

@@ -3,7 +3,8 @@ using System.Text;
 namespace RbfGen;
 
 /// <summary>
-/// What makes a node set one rank's share of a larger one: the boxes of all ranks, and the key of each of its nodes.
+/// This holds what makes a node set one rank's share of a larger one: the boxes of all ranks, and the key of each of
+/// its nodes.
 /// </summary>
 internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
 {
@@ -41,8 +42,8 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     }
 
     /// <summary>
-    /// The same from the user's own sets, whose order is that of their numbers. A node's nearest neighbour may be in
-    /// another set, so the spacings are found anew.
+    /// Returns the same from the user's own sets, whose order is that of their numbers. A node's nearest neighbour may
+    /// be in another set, so the spacings are found anew.
     /// </summary>
     public static NodeSet Spread(Communicator communicator, IReadOnlyList<(int Number, NodeSet Nodes)> parts)
     {
@@ -90,7 +91,7 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
         );
     }
 
-    /// <summary>The names that any rank has.</summary>
+    /// <summary>Returns the names that any rank has.</summary>
     public IEnumerable<string> AllNames(IEnumerable<string> own) =>
         Communicator
             .Gather(Encoding.UTF8.GetBytes(string.Join('\0', own)))
@@ -98,8 +99,8 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
             .Distinct();
 
     /// <summary>
-    /// A rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so that
-    /// every rank finds the same parts of the boundary, and the same blocks of rows.
+    /// Returns a rank's nodes with a halo for stencils of a size. It also gets one node of each kind that there is, so
+    /// that every rank finds the same parts of the boundary, and the same blocks of rows.
     /// </summary>
     public NodeSet Widened(NodeSet nodes, int size)
     {
@@ -163,7 +164,7 @@ internal sealed record NodeShare(RankBoxes Boxes, long[] Keys)
     }
 }
 
-/// <summary>Tells a rank's own nodes from the copies round them.</summary>
+/// <summary>This record tells a rank's own nodes from the copies round them.</summary>
 /// <param name="Own">The rank's share.</param>
 /// <param name="Owners">The rank of each node.</param>
 /// <param name="Sources">Its number in that rank's share.</param>
@@ -172,17 +173,19 @@ internal sealed record NodeHalo(NodeSet Own, int[] Owners, int[] Sources, Cuboid
 {
     public Communicator Communicator => Own.Communicator;
 
-    /// <summary>The number among all these nodes of each of the share's.</summary>
+    /// <summary>Gets the number among all these nodes of each of the share's.</summary>
     public int[] Places { get; } =
     [.. Enumerable.Range(0, Owners.Length).Where(node => Owners[node] == Own.Communicator.Rank)];
 
     public bool IsOwn(int node) => Owners[node] == Communicator.Rank;
 
-    /// <summary>Values at all these nodes, from each rank's at its own.</summary>
+    /// <summary>Returns values at all these nodes, from each rank's at its own.</summary>
     public double[] Completed(double[] own) =>
         Communicator.Ask<int, double>(Owners, Sources, 1, asked => Array.ConvertAll(asked, node => own[node]));
 
-    /// <summary>For items that sit at nodes, what the owner of each node answers for that node and a detail.</summary>
+    /// <summary>
+    /// Returns, for items that sit at nodes, what the owner of each node answers for that node and a detail.
+    /// </summary>
     public T[] Ask<T>(IReadOnlyList<(int Node, int Detail)> items, Func<int, int, IEnumerable<T>> answer)
         where T : unmanaged =>
         Communicator.Ask<int, T>(

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Space cut into a box for each rank, with equal numbers of points, by recursive coordinate bisection (Berger and
-/// Bokhari, 1987).
+/// This is space cut into a box for each rank, with equal numbers of points, by recursive coordinate bisection (Berger
+/// and Bokhari, 1987).
 /// </summary>
 internal sealed class RankBoxes
 {
@@ -32,7 +32,7 @@ internal sealed class RankBoxes
 
     public Communicator Communicator { get; }
 
-    /// <summary>Of all the points.</summary>
+    /// <summary>Gets the bounds of all the points.</summary>
     public Cuboid Bounds { get; }
 
     public long Total { get; }
@@ -54,7 +54,8 @@ internal sealed class RankBoxes
     }
 
     /// <summary>
-    /// The other ranks whose wanted region reaches this rank's box, or a periodic image of it, each with that region.
+    /// Returns the other ranks whose wanted region reaches this rank's box, or a periodic image of it, each with that
+    /// region.
     /// </summary>
     public (int Rank, Cuboid Region)[] Wanting(Cuboid wanted, double[]? periods = null)
     {
@@ -115,7 +116,7 @@ internal sealed class RankBoxes
         ];
     }
 
-    /// <summary>All groups of a level look for their cuts together.</summary>
+    /// <summary>Cuts each group in two. All groups of a level look for their cuts together.</summary>
     private Group[] Halved(Group[] groups, PointSet points)
     {
         Cuboid[] bounds = BoundsOf(groups, points);
@@ -161,7 +162,7 @@ internal sealed class RankBoxes
         return [.. halves];
     }
 
-    /// <summary>A run of ranks, and this rank's points that go to them.</summary>
+    /// <summary>This is a run of ranks, and this rank's points that go to them.</summary>
     private sealed record Group(int From, int To, int[] Members)
     {
         public int Middle => (From + To) / 2;

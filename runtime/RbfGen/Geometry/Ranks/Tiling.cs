@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Fills a domain tile by tile: first the boundary, then the inside. A tile sees the nodes of its neighbours of lower
-/// colour. The tiles follow from the domain and the spacing alone, so the nodes are the same on any number of ranks and
-/// threads.
+/// This class fills a domain tile by tile: first the boundary, then the inside. A tile sees the nodes of its neighbours
+/// of lower colour. The tiles follow from the domain and the spacing alone, so the nodes are the same on any number of
+/// ranks and threads.
 /// </summary>
 internal sealed class Tiling
 {
@@ -48,7 +48,7 @@ internal sealed class Tiling
 
     private string[] Warnings { get; }
 
-    /// <summary>All the nodes, in this process.</summary>
+    /// <summary>Returns all the nodes, in this process.</summary>
     public NodeSet Fill()
     {
         NodeRecord[] all = NodeRecord.Ordered(Nodes(Communicator.Alone));

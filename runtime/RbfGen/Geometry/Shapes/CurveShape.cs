@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The inside of a closed parametric curve. Nodes lie on the curve itself; a very fine polygon serves the inside test.
+/// This is the inside of a closed parametric curve. Nodes lie on the curve itself; a very fine polygon serves the
+/// inside test.
 /// </summary>
 internal sealed class CurveShape : PolygonShape
 {

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A bounding-volume tree over the triangles of a closed surface, or over the segments of closed polygons.
+/// This is a bounding-volume tree over the triangles of a closed surface, or over the segments of closed polygons.
 /// </summary>
 internal sealed class FacetTree
 {
@@ -52,8 +52,8 @@ internal sealed class FacetTree
     public (Vec Lower, Vec Upper) Bounds => boxes[1];
 
     /// <summary>
-    /// By the parity of crossings, which needs no orientation. A ray that grazes an edge or a vertex is replaced by
-    /// another.
+    /// Tells whether a point is inside, by the parity of crossings, which needs no orientation. A ray that grazes an
+    /// edge or a vertex is replaced by another.
     /// </summary>
     public bool Contains(Vec x)
     {
@@ -75,7 +75,7 @@ internal sealed class FacetTree
 
     public double Distance(Vec x) => Math.Sqrt(Nearest(x, 1, 0, leaves, double.PositiveInfinity));
 
-    /// <summary>The facets whose boxes meet a box.</summary>
+    /// <summary>Returns the facets whose boxes meet a box.</summary>
     public List<int> Meeting(Vec lower, Vec upper)
     {
         List<int> found = [];
@@ -121,7 +121,7 @@ internal sealed class FacetTree
         return boxes[node];
     }
 
-    /// <summary>Negative if the ray grazes.</summary>
+    /// <summary>Counts the facets that a ray crosses. The count is negative if the ray grazes.</summary>
     [MethodImpl(Jit.Hot)]
     private int Crossings(Vec x, Vec ray, int node, int from, int to)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A shape that a <see cref="FacetTree"/> encloses.</summary>
+/// <summary>This is a shape that a <see cref="FacetTree"/> encloses.</summary>
 internal abstract class FacetedShape(FacetTree tree, int dimension)
     : Shape(Corner(tree.Bounds.Lower, dimension), Corner(tree.Bounds.Upper, dimension))
 {
@@ -21,7 +21,8 @@ internal abstract class FacetedShape(FacetTree tree, int dimension)
     public override double Distance(ReadOnlySpan<double> x) => tree.Distance(Vec.Of(x)) * (Contains(x) ? -1 : 1);
 
     /// <summary>
-    /// The normal at a point of a facet, turned to face outwards. Zero for a facet with the inside on both sides.
+    /// Returns the normal at a point of a facet, turned to face outwards. Zero for a facet with the inside on both
+    /// sides.
     /// </summary>
     protected Vec Outwards(Vec point, Vec normal)
     {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Where a smooth function is negative, within a box that it does not reach. Marching simplices find the surface, and
-/// Newton's method lifts each flat facet onto it.
+/// This shape is where a smooth function is negative, within a box that it does not reach. Marching simplices find the
+/// surface, and Newton's method lifts each flat facet onto it.
 /// </summary>
 internal sealed class LevelSetShape(Func<Point, double> function, double[] lower, double[] upper, int cells)
     : Shape(lower, upper)
@@ -73,7 +73,7 @@ internal sealed class LevelSetShape(Func<Point, double> function, double[] lower
 
     public override bool Contains(ReadOnlySpan<double> x) => Value(x) <= 0;
 
-    /// <summary>To first order.</summary>
+    /// <summary>Returns the signed distance, to first order.</summary>
     public override double Distance(ReadOnlySpan<double> x) => Value(x) / Math.Max(Gradient(x).Length, LeastSlope);
 
     /// <summary>Returns the one or two facets in which the surface cuts a simplex.</summary>

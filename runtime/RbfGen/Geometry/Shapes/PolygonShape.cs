@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A polygon with holes, in either orientation. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.
+/// This is a polygon with holes, in either orientation. Its edges are edge0, edge1, ..., and hole0.edge0 and so on.
 /// </summary>
 internal class PolygonShape : FacetedShape
 {
@@ -107,7 +107,8 @@ internal class PolygonShape : FacetedShape
     private static Vec Next(Vec[] ring, int i) => ring[(i + 1) % ring.Length];
 
     /// <summary>
-    /// Where two segments meet. Neighbours share an end, so they count only if one doubles back along the other.
+    /// Returns where two segments meet. Neighbours share an end, so they count only if one doubles back along the
+    /// other.
     /// </summary>
     private static Vec? Meet(Vec a, Vec b, Vec c, Vec d, bool adjacent)
     {

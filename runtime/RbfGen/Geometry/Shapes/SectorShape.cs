@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A sector about the origin, anticlockwise from the x axis, with the faces start, arc and end. A whole turn is a disc
-/// with a slit.
+/// This is a sector about the origin, anticlockwise from the x axis, with the faces start, arc and end. A whole turn is
+/// a disc with a slit.
 /// </summary>
 /// <param name="turn">In half turns, up to 2.</param>
 /// <param name="radius">The radius.</param>

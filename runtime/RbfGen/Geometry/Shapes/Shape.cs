@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A primitive in its own coordinates. A <see cref="Domain"/> places and combines them.</summary>
+/// <summary>This is a primitive in its own coordinates. A <see cref="Domain"/> places and combines them.</summary>
 internal abstract class Shape(double[] lower, double[] upper)
 {
     public double[] Lower => lower;
@@ -13,12 +13,12 @@ internal abstract class Shape(double[] lower, double[] upper)
 
     protected abstract IEnumerable<Patch> Patches { get; }
 
-    /// <summary>Negative inside.</summary>
+    /// <summary>Returns the signed distance, which is negative inside.</summary>
     public abstract double Distance(ReadOnlySpan<double> x);
 
     public virtual bool Contains(ReadOnlySpan<double> x) => Distance(x) <= 0;
 
-    /// <summary>The distance to a product of sets, from the distances to each.</summary>
+    /// <summary>Returns the distance to a product of sets, from the distances to each.</summary>
     protected static double OfProduct(ReadOnlySpan<double> parts)
     {
         double outside = 0;

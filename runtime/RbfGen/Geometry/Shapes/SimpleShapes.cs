@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>An axis-aligned box in any dimension, with faces xmin, xmax, ymin and so on.</summary>
+/// <summary>This is an axis-aligned box in any dimension, with faces xmin, xmax, ymin and so on.</summary>
 internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, upper)
 {
     protected override IEnumerable<Patch> Patches
@@ -58,7 +58,7 @@ internal sealed class BoxShape(double[] lower, double[] upper) : Shape(lower, up
 }
 
 /// <summary>
-/// The unit ball in any dimension. Its surface is a cube's, blown outwards, or in the plane one circle.
+/// This is the unit ball in any dimension. Its surface is a cube's, blown outwards, or in the plane one circle.
 /// </summary>
 internal sealed class BallShape(int dimension)
     : Shape([.. Enumerable.Repeat(-1.0, dimension)], [.. Enumerable.Repeat(1.0, dimension)])
@@ -113,7 +113,7 @@ internal sealed class BallShape(int dimension)
     }
 }
 
-/// <summary>A cylinder along z from 0 to its length, with the faces start, end and side.</summary>
+/// <summary>This is a cylinder along z from 0 to its length, with the faces start, end and side.</summary>
 internal sealed class CylinderShape(double radius, double length)
     : Shape([-radius, -radius, 0], [radius, radius, length])
 {

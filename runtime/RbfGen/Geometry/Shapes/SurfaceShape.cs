@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The inside of a closed triangle surface. Neither the order of a triangle's corners nor any stored normal is trusted.
+/// This is the inside of a closed triangle surface. Neither the order of a triangle's corners nor any stored normal is
+/// trusted.
 /// </summary>
 internal sealed class SurfaceShape : FacetedShape
 {
@@ -76,7 +77,7 @@ internal sealed class SurfaceShape : FacetedShape
         }
     }
 
-    /// <summary>A square with one side collapsed into the corner a.</summary>
+    /// <summary>Returns a square with one side collapsed into the corner a.</summary>
     public static Patch Triangle(Vec a, Vec b, Vec c, Vec normal) =>
         new((u, x) => (a + (b - a + (c - b) * u[1]) * u[0]).CopyTo(x), (_, _, outward) => normal.CopyTo(outward));
 

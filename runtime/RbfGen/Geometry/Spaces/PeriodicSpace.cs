@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A flat space that repeats along some axes.</summary>
+/// <summary>This is a flat space that repeats along some axes.</summary>
 /// <param name="periods">The period along each axis, or 0.</param>
 internal sealed class PeriodicSpace(double[] periods) : Space(periods.Length)
 {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The kinds of space, as far as a method must know them.</summary>
+/// <summary>These are the kinds of space, as far as a method must know them.</summary>
 internal enum SpaceKind
 {
     Flat,
@@ -19,15 +19,15 @@ internal class Space(int dimension)
 
     public virtual SpaceKind Kind => SpaceKind.Flat;
 
-    /// <summary>The number of directions within it.</summary>
+    /// <summary>Gets the number of directions within it.</summary>
     public virtual int Freedom => dimension;
 
-    /// <summary>Whether a part of it may continue across a seam.</summary>
+    /// <summary>Tells whether a part of it may continue across a seam.</summary>
     public virtual bool HasSeams => false;
 
     /// <summary>
-    /// The space of some nodes. Users' own nodes and saved ones do not name theirs, so this is the one place that
-    /// infers it.
+    /// Returns the space of some nodes. Users' own nodes and saved ones do not name theirs, so this is the one place
+    /// that infers it.
     /// </summary>
     public static Space Of(PointSet points, bool haveBoundary, double[] periods)
     {
@@ -39,20 +39,21 @@ internal class Space(int dimension)
         return periods.Any(period => period > 0) ? new PeriodicSpace(periods) : new Space(points.Dimension);
     }
 
-    /// <summary>An operator as it acts here, with its normals written out.</summary>
+    /// <summary>Returns an operator as it acts here, with its normals written out.</summary>
     public virtual Op Acting(Op op) => op.AlongAxes(dimension);
 
-    /// <summary>An operator as a sum of the simplest terms that exist here.</summary>
+    /// <summary>Returns an operator as a sum of the simplest terms that exist here.</summary>
     public virtual Op Expanded(Op op) => op.AsPartials(dimension);
 
-    /// <summary>The same points, after a check that they belong to it.</summary>
+    /// <summary>Returns the same points, after a check that they belong to it.</summary>
     public virtual PointSet Require(PointSet points) => points;
 
-    /// <summary>The nearest points that belong to it.</summary>
+    /// <summary>Returns the nearest points that belong to it.</summary>
     public virtual PointSet Project(PointSet points) => points;
 
     /// <summary>
-    /// Some points, followed by their copies within a distance of any seam; and for each, the point that it copies.
+    /// Returns some points, followed by their copies within a distance of any seam; and for each, the point that it
+    /// copies.
     /// </summary>
     /// <param name="points">The points.</param>
     /// <param name="cell">Points that fill one period.</param>
@@ -60,6 +61,6 @@ internal class Space(int dimension)
     public virtual (PointSet Points, int[] Originals) WithImages(PointSet points, PointSet cell, double reach) =>
         (points, [.. Enumerable.Range(0, points.Count)]);
 
-    /// <summary>The same places, moved into the period that <paramref name="cell"/> fills.</summary>
+    /// <summary>Returns the same places, moved into the period that <paramref name="cell"/> fills.</summary>
     public virtual PointSet Wrapped(PointSet points, PointSet cell) => points;
 }

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The unit sphere, or in two dimensions the unit circle.</summary>
+/// <summary>This is the unit sphere, or in two dimensions the unit circle.</summary>
 internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
 {
     public override SpaceKind Kind => SpaceKind.Sphere;

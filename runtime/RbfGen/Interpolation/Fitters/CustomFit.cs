@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// One column of data as a <see cref="CustomFit"/> receives it: distinct points with no missing value, under any
-/// anisotropy.
+/// This is one column of data as a <see cref="CustomFit"/> receives it: distinct points with no missing value, under
+/// any anisotropy.
 /// </summary>
 public sealed class FitData
 {
@@ -15,30 +15,30 @@ public sealed class FitData
         Kernel = plan.Kernel;
     }
 
-    /// <summary>The points.</summary>
+    /// <summary>Gets the points.</summary>
     public PointSet Points { get; }
 
-    /// <summary>The value at each point.</summary>
+    /// <summary>Gets the value at each point.</summary>
     public IReadOnlyList<double> Values { get; }
 
-    /// <summary>The smoothing of each point.</summary>
+    /// <summary>Gets the smoothing of each point.</summary>
     public IReadOnlyList<double> Smoothing { get; }
 
-    /// <summary>The kernel.</summary>
+    /// <summary>Gets the kernel.</summary>
     public IKernel Kernel { get; }
 }
 
 /// <summary>
-/// The base of a way to fit of your own, for <see cref="FitOptions.Custom"/>. The library cleans the data, handles
-/// several columns and anisotropy, measures the residual, and saves the numbers that <see cref="Fit"/> returns.
+/// This is the base of a way to fit of your own, for <see cref="FitOptions.Custom"/>. The library cleans the data,
+/// handles several columns and anisotropy, measures the residual, and saves the numbers that <see cref="Fit"/> returns.
 /// </summary>
 public abstract class CustomFit
 {
-    /// <summary>What a report and a saved file call it.</summary>
+    /// <summary>Gets what a report and a saved file call it.</summary>
     public abstract string Name { get; }
 
     /// <summary>
-    /// Roughly the bytes that a fit takes. One that would not fit in memory is refused before it starts.
+    /// Returns roughly the bytes that a fit takes. One that would not fit in memory is refused before it starts.
     /// </summary>
     public virtual double Bytes(int pointCount, int dimension) => 0;
 
@@ -48,8 +48,8 @@ public abstract class CustomFit
     public abstract double[] Fit(FitData data, CancellationToken cancellation);
 
     /// <summary>
-    /// The fit at each target, under an operator with constant coefficients. It may be called from several threads at
-    /// once.
+    /// Returns the fit at each target, under an operator with constant coefficients. It may be called from several
+    /// threads at once.
     /// </summary>
     public abstract double[] Evaluate(
         FitData data,

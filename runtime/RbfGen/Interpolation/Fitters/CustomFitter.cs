@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Runs a user's <see cref="CustomFit"/> on each column.</summary>
+/// <summary>This class runs a user's <see cref="CustomFit"/> on each column.</summary>
 internal sealed class CustomFitter(CustomFit custom) : Fitter
 {
     public override FitMethod Method => FitMethod.Custom;

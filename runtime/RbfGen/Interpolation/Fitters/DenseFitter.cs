@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Factors the whole matrix, and does it all again in double-double if double precision proves too little.
+/// This class factors the whole matrix, and does it all again in double-double if double precision proves too little.
 /// </summary>
 internal sealed class DenseFitter : GlobalFitter
 {

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>What a fitter returns. A global one adds its factors, which the caller must keep or dispose.</summary>
+/// <summary>
+/// This holds what a fitter returns. A global one adds its factors, which the caller must keep or dispose.
+/// </summary>
 internal sealed record Fitted(Model Model, FitReport Report, GlobalSystem? Factors = null);
 
 /// <summary>
@@ -9,20 +11,20 @@ internal sealed record Fitted(Model Model, FitReport Report, GlobalSystem? Facto
 /// </summary>
 internal abstract class Fitter
 {
-    /// <summary>Its public name.</summary>
+    /// <summary>Gets its public name.</summary>
     public abstract FitMethod Method { get; }
 
-    /// <summary>Whether it can match derivative data.</summary>
+    /// <summary>Tells whether it can match derivative data.</summary>
     protected virtual bool TakesDerivatives => false;
 
-    /// <summary>The number of points in each of its local fits, or 0 if it fits them all at once.</summary>
+    /// <summary>Returns the number of points in each of its local fits, or 0 if it fits them all at once.</summary>
     public virtual int Neighbourhood(FitProblem problem, int? neighbors) => 0;
 
-    /// <summary>Roughly the bytes that a fit takes. By default that is a few copies of the data.</summary>
+    /// <summary>Returns roughly the bytes that a fit takes. By default that is a few copies of the data.</summary>
     public virtual double Bytes(FitProblem problem) =>
         4.0 * sizeof(double) * problem.Rows * (problem.Points.Dimension + problem.Columns);
 
-    /// <summary>Why it cannot take a problem, with the cure; or null if it can.</summary>
+    /// <summary>Returns why it cannot take a problem, with the cure; or null if it can.</summary>
     public virtual string? Objection(FitProblem problem, int? neighbors)
     {
         if (problem.Centres is not null && Method != FitMethod.LeastSquares)
@@ -55,7 +57,8 @@ internal abstract class Fitter
         Fit(plan, monitor);
 
     /// <summary>
-    /// The leave-one-out errors, column after column. By default each point is predicted from its neighbourhood.
+    /// Returns the leave-one-out errors, column after column. By default each point is predicted from its
+    /// neighbourhood.
     /// </summary>
     public virtual double[] LeaveOneOut(FitPlan plan, Func<GlobalSystem> factors, ProgressMonitor monitor)
     {
@@ -79,6 +82,6 @@ internal abstract class Fitter
 
     public abstract Model ReadModel(ModelFile file, FitPlan plan);
 
-    /// <summary>The most groups of derivative data that a saved fit of this kind may hold.</summary>
+    /// <summary>Gets the most groups of derivative data that a saved fit of this kind may hold.</summary>
     public int MostDerivativeGroups => TakesDerivatives ? 100_000 : 0;
 }

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The table of the ways to fit, and the choice among them.</summary>
+/// <summary>This is the table of the ways to fit, and the choice among them.</summary>
 internal static class Fitters
 {
     /// <summary>Past this a dense fit takes minutes, and the automatic choice turns to another.</summary>
@@ -24,15 +24,15 @@ internal static class Fitters
     private static Fitter[] All { get; } =
     [Dense, Sparse, Iterative, LeastSquares, Neighbours, Partition, new MultiscaleFitter()];
 
-    /// <summary>The fitter with a public name, or null if there is none.</summary>
+    /// <summary>Returns the fitter with a public name, or null if there is none.</summary>
     public static Fitter? Named(FitMethod method, CustomFit? custom) =>
         method == FitMethod.Custom && custom is not null
             ? new CustomFitter(custom)
             : Array.Find(All, fitter => fitter.Method == method);
 
     /// <summary>
-    /// The fitter that the options ask for, or else the best for the problem. It refuses a problem that the fitter does
-    /// not take.
+    /// Returns the fitter that the options ask for, or else the best for the problem. It refuses a problem that the
+    /// fitter does not take.
     /// </summary>
     public static Fitter Choose(FitProblem problem, int? neighbors, FitOptions options)
     {

@@ -22,7 +22,7 @@ internal abstract class GlobalFitter : Fitter
     public override Model ReadModel(ModelFile file, FitPlan plan) =>
         Expansions.Read(file, "", plan.Problem, plan.Problem.Groups);
 
-    /// <summary>The share of a fit's time that the factors take, for its progress.</summary>
+    /// <summary>Gets the share of a fit's time that the factors take, for its progress.</summary>
     protected virtual double FactoringShare => 1;
 
     protected static InputException Singular(FitProblem problem) =>
@@ -33,7 +33,7 @@ internal abstract class GlobalFitter : Fitter
                 + $"Use a larger epsilon, another kernel, or {problem.Wording.Smoothing}."
         );
 
-    /// <summary>Null if the system is singular.</summary>
+    /// <summary>Factors the system. It returns null if that is singular.</summary>
     protected Fitted? TryFit(FitProblem problem, ProgressMonitor monitor)
     {
         GlobalSystem system = Factor(problem, monitor.Part(0, FactoringShare));

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Solves the whole system by GMRES on fast sums.</summary>
+/// <summary>This class solves the whole system by GMRES on fast sums.</summary>
 internal sealed class IterativeFitter : GlobalFitter
 {
     public override FitMethod Method => FitMethod.Iterative;

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Fits kernels at fewer centres than there are points, by least squares.</summary>
+/// <summary>This class fits kernels at fewer centres than there are points, by least squares.</summary>
 internal sealed class LeastSquaresFitter : GlobalFitter
 {
     public const string NeedsCentres = "Least squares needs at least one centre, and no other method takes centres.";

@@ -31,7 +31,7 @@ internal abstract class LocalFitter : Fitter
     protected abstract int UsualSize(FitProblem problem);
 }
 
-/// <summary>Fits the nearest points at each target, as SciPy does.</summary>
+/// <summary>This class fits the nearest points at each target, as SciPy does.</summary>
 internal sealed class NeighboursFitter : LocalFitter
 {
     private const int DefaultNeighbors = 50;
@@ -57,7 +57,7 @@ internal sealed class NeighboursFitter : LocalFitter
         (int)Math.Max(DefaultNeighbors, 2 * PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree));
 }
 
-/// <summary>Blends the fits of overlapping patches with a partition of unity.</summary>
+/// <summary>This class blends the fits of overlapping patches with a partition of unity.</summary>
 internal sealed class PartitionFitter : LocalFitter
 {
     public override FitMethod Method => FitMethod.PartitionOfUnity;

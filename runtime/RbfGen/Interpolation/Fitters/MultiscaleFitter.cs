@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Sums sparse fits on ever more of the points, each with half the support of the one before.</summary>
+/// <summary>
+/// This class sums sparse fits on ever more of the points, each with half the support of the one before.
+/// </summary>
 internal sealed class MultiscaleFitter : GlobalFitter
 {
     public override FitMethod Method => FitMethod.Multiscale;

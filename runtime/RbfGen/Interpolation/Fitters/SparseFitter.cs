@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Factors the sparse matrix of a kernel with a support radius.</summary>
+/// <summary>This class factors the sparse matrix of a kernel with a support radius.</summary>
 internal sealed class SparseFitter : GlobalFitter
 {
     /// <summary>Below this many points a dense fit takes a fraction of a second.</summary>
@@ -12,7 +12,7 @@ internal sealed class SparseFitter : GlobalFitter
 
     public override FitMethod Method => FitMethod.Sparse;
 
-    /// <summary>Whether it is quicker than a dense fit.</summary>
+    /// <summary>Tells whether it is quicker than a dense fit.</summary>
     public static bool Pays(FitProblem problem) =>
         problem is { Derivatives: [], Rows: > FewestPoints }
         && double.IsFinite(problem.Kernel.SupportRadius)

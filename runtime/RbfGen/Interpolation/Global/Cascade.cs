@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Levels of ever more points with ever smaller supports, each of which fits what those before it leave (Floater and
-/// Iske, 1996; Le Gia, Sloan and Wendland, 2012). Each level's matrix is sparse, symmetric and definite.
+/// These are levels of ever more points with ever smaller supports, each of which fits what those before it leave
+/// (Floater and Iske, 1996; Le Gia, Sloan and Wendland, 2012). Each level's matrix is sparse, symmetric and definite.
 /// </summary>
 internal sealed class Cascade : IDisposable
 {
@@ -99,7 +99,7 @@ internal sealed class Cascade : IDisposable
         return levels;
     }
 
-    /// <summary>The condition number of a level in the 2-norm, from its extreme eigenvalues.</summary>
+    /// <summary>Returns the condition number of a level in the 2-norm, from its extreme eigenvalues.</summary>
     public double Condition(int level, CancellationToken cancellation)
     {
         (_, _, SparseRows matrix, _, SparseCholesky factors) = levels[level];
@@ -110,7 +110,7 @@ internal sealed class Cascade : IDisposable
         return Largest(x => matrix.Times(x)) * Largest(x => Numbers.ToDoubles(factors.Solve(Numbers.AsReal(x))));
     }
 
-    /// <summary>The weights of all levels so far, after each level.</summary>
+    /// <summary>Returns the weights of all levels so far, after each level.</summary>
     public IEnumerable<Real64[]> Solve(Func<PointSet, double[]> data, CancellationToken cancellation)
     {
         Real64[] weights = [];
@@ -124,7 +124,9 @@ internal sealed class Cascade : IDisposable
         }
     }
 
-    /// <summary>Of the first levels, with a constant for each column if the degree is 0.</summary>
+    /// <summary>
+    /// Returns the expansion of the first levels, with a constant for each column if the degree is 0.
+    /// </summary>
     public Expansion<Real64> Expansion(int count, Real64[] weights, Real64[] constants, int degree)
     {
         PointSet finest = levels[^1].Centres.Points;
@@ -137,7 +139,7 @@ internal sealed class Cascade : IDisposable
     public void Dispose() => Array.ForEach(levels, level => level.Factors.Dispose());
 }
 
-/// <summary>Multiscale interpolation. The levels are subsets of the data.</summary>
+/// <summary>This is multiscale interpolation. The levels are subsets of the data.</summary>
 internal sealed class MultiscaleSystem : GlobalSystem
 {
     private readonly Cascade cascade;

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>The factored system of a global fit. It turns any values at the same points into an expansion.</summary>
+/// <summary>
+/// This is the factored system of a global fit. It turns any values at the same points into an expansion.
+/// </summary>
 internal abstract class GlobalSystem : IDisposable
 {
     /// <summary>A fit whose residual is past this share of the range has lost digits.</summary>
@@ -31,7 +33,7 @@ internal abstract class GlobalSystem : IDisposable
         );
 
     /// <summary>
-    /// The fit of the problem's values, with its residual. The model is null if the weights overflow.
+    /// Returns the fit of the problem's values, with its residual. The model is null if the weights overflow.
     /// </summary>
     public (Model? Model, FitReport Report) Solve(FitProblem problem, ProgressMonitor monitor)
     {
@@ -62,7 +64,7 @@ internal abstract class GlobalSystem : IDisposable
     }
 
     /// <summary>
-    /// For each row of the system and each column: the leave-one-out error, and the term of generalised
+    /// Returns, for each row of the system and each column: the leave-one-out error, and the term of generalised
     /// cross-validation.
     /// </summary>
     public virtual (double[] LeaveOneOut, double[] Generalised) CrossValidate(
@@ -75,11 +77,12 @@ internal abstract class GlobalSystem : IDisposable
     public abstract void Dispose();
 
     /// <summary>
-    /// The expansion of values from which <paramref name="offsets"/> were taken, and the error of each equation.
+    /// Returns the expansion of values from which <paramref name="offsets"/> were taken, and the error of each
+    /// equation.
     /// </summary>
     protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor);
 
-    /// <summary>The warning that a residual and a condition number earn, if any.</summary>
+    /// <summary>Returns the warning that a residual and a condition number earn, if any.</summary>
     protected virtual string? Doubt(FitProblem problem, FitReport report)
     {
         if (IsNoise(report) || report.Residual > Noise)

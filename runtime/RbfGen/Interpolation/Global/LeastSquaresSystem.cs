@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Least squares on fewer centres, by pivoted QR. As in interpolation, the weights annihilate the polynomials.
+/// This is least squares on fewer centres, by pivoted QR. As in interpolation, the weights annihilate the polynomials.
 /// </summary>
 internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Interpolation with a shape parameter for each centre and no polynomial. Its matrix is not symmetric, so LU factors
-/// it.
+/// This is interpolation with a shape parameter for each centre and no polynomial. Its matrix is not symmetric, so LU
+/// factors it.
 /// </summary>
 internal sealed class ScaledSystem : GlobalSystem
 {

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Interpolation and smoothing, of values and of derivatives: the same functionals are the rows and the trial
+/// This is interpolation and smoothing, of values and of derivatives: the same functionals are the rows and the trial
 /// functions.
 /// </summary>
 internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
@@ -92,7 +92,10 @@ internal sealed unsafe class SymmetricSystem<T> : GlobalSystem
         return (leaveOneOut, generalised);
     }
 
-    /// <summary>P^2 = Sign phi(0) - b' K^-1 b, for the column b of a target's kernel and polynomial values.</summary>
+    /// <summary>
+    /// Returns the power function: P^2 = Sign phi(0) - b' K^-1 b, for the column b of a target's kernel and polynomial
+    /// values.
+    /// </summary>
     public override double[] PowerFunction(Functionals targets, ProgressMonitor monitor)
     {
         const int Strip = 240;

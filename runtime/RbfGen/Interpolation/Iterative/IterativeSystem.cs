@@ -4,7 +4,7 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// A global fit by flexible GMRES on fast sums. The preconditioner's weights annihilate the polynomials, so the
+/// This is a global fit by flexible GMRES on fast sums. The preconditioner's weights annihilate the polynomials, so the
 /// iteration works on residuals less their least-squares polynomial, and that polynomial is the fit's.
 /// </summary>
 internal sealed unsafe class IterativeSystem : GlobalSystem
@@ -151,8 +151,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     }
 
     /// <summary>
-    /// GMRES lowers the root mean square, so each cycle aims as far below the goal as the largest residual lay above
-    /// that.
+    /// Solves for one column of values. GMRES lowers the root mean square, so each cycle aims as far below the goal as
+    /// the largest residual lay above that.
     /// </summary>
     private (double[], double[], double[], int) Iterate(
         double[] values,
@@ -230,7 +230,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         return (weights, coefficients, residual, iterations);
     }
 
-    /// <summary>(Sign K + smoothing) x, to within a share of itself or an absolute error.</summary>
+    /// <summary>Returns (Sign K + smoothing) x, to within a share of itself or an absolute error.</summary>
     private double[] Product(double[] x, double share, double absolute, CancellationToken cancellation)
     {
         var y = new double[x.Length];

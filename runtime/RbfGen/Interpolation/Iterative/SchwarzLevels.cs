@@ -1,11 +1,11 @@
 namespace RbfGen;
 
 /// <summary>
-/// An additive, multilevel, overlapping Schwarz preconditioner for a fit. Each level keeps half of the rows of the one
-/// below, and the last is solved whole, with the polynomial. The rows that a level drops form small subdomains. Their
-/// overlap is the nearest rows that are coarser or earlier, and its own correction is taken off, so the sum is a block
-/// factorisation of the inverse and needs no sums between levels (after Faul, Goodsell and Powell, 2005, and Schaefer,
-/// Katzfuss and Owhadi, 2021).
+/// This is an additive, multilevel, overlapping Schwarz preconditioner for a fit. Each level keeps half of the rows of
+/// the one below, and the last is solved whole, with the polynomial. The rows that a level drops form small subdomains.
+/// Their overlap is the nearest rows that are coarser or earlier, and its own correction is taken off, so the sum is a
+/// block factorisation of the inverse and needs no sums between levels (after Faul, Goodsell and Powell, 2005, and
+/// Schaefer, Katzfuss and Owhadi, 2021).
 /// </summary>
 internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
 {

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// The correction from a small fit: that of its own rows and their overlap, less that of the overlap alone. With Z the
-/// weights of the own rows' cardinal functions, and S their own rows of Z, it is Z S^-1 Z' = L L'. Every column
-/// annihilates the polynomials.
+/// This is the correction from a small fit: that of its own rows and their overlap, less that of the overlap alone.
+/// With Z the weights of the own rows' cardinal functions, and S their own rows of Z, it is Z S^-1 Z' = L L'. Every
+/// column annihilates the polynomials.
 /// </summary>
 internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
 {
@@ -15,7 +15,8 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
     public int[] Rows => rows;
 
     /// <summary>
-    /// Null if the local system is not definite, or if a cautious caller's own rows are needed for the polynomial.
+    /// Makes a subdomain. It returns null if the local system is not definite, or if a cautious caller's own rows are
+    /// needed for the polynomial.
     /// </summary>
     public static Subdomain? Of(FitProblem problem, int[] own, IEnumerable<int> overlap, bool cautious)
     {

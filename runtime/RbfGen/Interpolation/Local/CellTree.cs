@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// The cells of a partition of unity. A cell is halved until all the data in its support, the cell widened by
+/// These are the cells of a partition of unity. A cell is halved until all the data in its support, the cell widened by
 /// <see cref="Overlap"/>, is among the points nearest to its middle. So cells are small exactly where the data is
 /// dense.
 /// </summary>
@@ -18,8 +18,8 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
     public const int DeepestLevel = 400;
 
     /// <summary>
-    /// The tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d tree's
-    /// order.
+    /// Returns the tree, with each patch's middle and its <paramref name="size"/> nearest points, as places in the k-d
+    /// tree's order.
     /// </summary>
     public static (CellTree Tree, double[] Middles, int[] Members) Build(
         KdTree points,
@@ -84,7 +84,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         return (new(lower, upper, [.. nodes]), middles, members);
     }
 
-    /// <summary>The patches whose support reaches a region within the root.</summary>
+    /// <summary>Returns the patches whose support reaches a region within the root.</summary>
     public List<int> Touching(Cuboid region)
     {
         List<int> patches = [];
@@ -119,7 +119,7 @@ internal sealed record CellTree(double[] Lower, double[] Upper, int[] Nodes)
         return patches;
     }
 
-    /// <summary>Whether the nodes are a whole tree of these patches, in order.</summary>
+    /// <summary>Tells whether the nodes are a whole tree of these patches, in order.</summary>
     public bool IsWellFormed(int patches)
     {
         int patch = 0;

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The pivoted fit of a neighbourhood that a batch could not solve. The neighbourhood grows until it determines as much
-/// of the polynomial as the whole data does, and a flat kernel gets double-double.
+/// This is the pivoted fit of a neighbourhood that a batch could not solve. The neighbourhood grows until it determines
+/// as much of the polynomial as the whole data does, and a flat kernel gets double-double.
 /// </summary>
 internal sealed class FallbackFit(FitProblem problem, double thinness)
 {
@@ -32,12 +32,12 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
     });
 
     /// <summary>
-    /// The least spread, as a share of the radius, that a neighbourhood must have in every direction.
+    /// Gets the least spread, as a share of the radius, that a neighbourhood must have in every direction.
     /// </summary>
     public double Thinnest => thinness == 0 ? 0 : thinness * whole.Value.Thinness;
 
     /// <summary>
-    /// The first neighbourhood that will do. Each doubling adds a sample of the points that it reaches, so that
+    /// Returns the first neighbourhood that will do. Each doubling adds a sample of the points that it reaches, so that
     /// crossing a wide gap, as from one drill hole to the next, does not make the system large.
     /// </summary>
     public int[] Grow(Point centre, int[] nearest, int excluded = -1, StencilScreen? screen = null)
@@ -66,7 +66,7 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
     }
 
     /// <summary>
-    /// The fit of a neighbourhood's own values or, if <paramref name="cardinal"/>, of each unit vector.
+    /// Returns the fit of a neighbourhood's own values or, if <paramref name="cardinal"/>, of each unit vector.
     /// </summary>
     public (Model Model, FitReport Report) Fit(int[] indices, bool cardinal = false)
     {
@@ -91,7 +91,7 @@ internal sealed class FallbackFit(FitProblem problem, double thinness)
         return (model, report);
     }
 
-    /// <summary>The report of a local method, from a sample of its neighbourhoods.</summary>
+    /// <summary>Returns the report of a local method, from a sample of its neighbourhoods.</summary>
     public FitReport Survey(FitMethod method, string solver, int size)
     {
         KdTree tree = problem.Tree.Value;

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// One thread's local systems: a neighbourhood of the same size in each lane, assembled and factored together.
+/// This is one thread's local systems: a neighbourhood of the same size in each lane, assembled and factored together.
 /// </summary>
 internal sealed unsafe class LocalBatch<V> : IDisposable
     where V : unmanaged, ILanes<V>
@@ -58,18 +58,18 @@ internal sealed unsafe class LocalBatch<V> : IDisposable
 
     public int[][] Powers { get; }
 
-    /// <summary>The points of each lane's neighbourhood, lane after lane.</summary>
+    /// <summary>Gets the points of each lane's neighbourhood, lane after lane.</summary>
     public int[] Indices { get; }
 
-    /// <summary>The nodes' coordinates, <see cref="Step"/> vectors apart.</summary>
+    /// <summary>Gets the nodes' coordinates, <see cref="Step"/> vectors apart.</summary>
     public V* Nodes { get; }
 
     public int Step { get; }
 
-    /// <summary>The point that the monomials are taken about. The caller sets it.</summary>
+    /// <summary>Gets the point that the monomials are taken about. The caller sets it.</summary>
     public V* Origin { get; }
 
-    /// <summary>Room for the right-hand sides.</summary>
+    /// <summary>Gets room for the right-hand sides.</summary>
     public V* F { get; }
 
     public V* G { get; }

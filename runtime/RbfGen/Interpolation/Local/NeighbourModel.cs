@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>At each target, the fit of its nearest points. Nothing is computed until a target is given.</summary>
+/// <summary>
+/// This model is, at each target, the fit of its nearest points. Nothing is computed until a target is given.
+/// </summary>
 internal sealed class NeighbourModel(FitProblem problem, int size) : Model
 {
     public override double[] Evaluate(Functionals targets, ProgressMonitor monitor) =>
@@ -20,7 +22,7 @@ internal sealed class NeighbourModel(FitProblem problem, int size) : Model
         );
 
     /// <summary>
-    /// Each of these points' values, less what its neighbours predict without it; one column after another.
+    /// Returns each of these points' values, less what its neighbours predict without it; one column after another.
     /// </summary>
     public double[] LeaveOneOut(int[] indices, ProgressMonitor monitor) =>
         [

@@ -3,10 +3,10 @@ namespace RbfGen;
 internal sealed unsafe partial class PartitionModel
 {
     /// <summary>
-    /// Evaluates s = N / W, with N the sum of w f over the patches and W the sum of w. A derivative of s needs all
-    /// lower ones of w and f, by Leibniz's rule. The weight is the product over the axes of (1 - t^6)^5, where t runs
-    /// from -1 to 1 across the support, and stays 0 outwards from a cell on the border. It has four continuous
-    /// derivatives.
+    /// This class evaluates s = N / W, with N the sum of w f over the patches and W the sum of w. A derivative of s
+    /// needs all lower ones of w and f, by Leibniz's rule. The weight is the product over the axes of (1 - t^6)^5,
+    /// where t runs from -1 to 1 across the support, and stays 0 outwards from a cell on the border. It has four
+    /// continuous derivatives.
     /// </summary>
     private sealed class Blender : IVectorised<Real64, double[]>
     {
@@ -91,7 +91,7 @@ internal sealed unsafe partial class PartitionModel
             return results;
         }
 
-        /// <summary>Derivative <paramref name="order"/> of (1 - t^6)^5.</summary>
+        /// <summary>Returns derivative <paramref name="order"/> of (1 - t^6)^5.</summary>
         [MethodImpl(Jit.Inline)]
         private static double Bump(double t, int order)
         {
@@ -113,7 +113,7 @@ internal sealed unsafe partial class PartitionModel
             return sum;
         }
 
-        /// <summary>One thread's descent to the patches that cover a target.</summary>
+        /// <summary>This is one thread's descent to the patches that cover a target.</summary>
         private sealed class Walk<V> : IDisposable
             where V : unmanaged, ILanes<V>
         {
@@ -260,7 +260,7 @@ internal sealed unsafe partial class PartitionModel
                 }
             }
 
-            /// <summary>The target's t along an axis of the cell at hand, and its rate of change.</summary>
+            /// <summary>Returns the target's t along an axis of the cell at hand, and its rate of change.</summary>
             [MethodImpl(Jit.Inline)]
             private (double T, double Rate) Position(int axis)
             {
@@ -331,7 +331,7 @@ internal sealed unsafe partial class PartitionModel
                 }
             }
 
-            /// <summary>The patch's own function and its partial derivatives at the target.</summary>
+            /// <summary>Computes the patch's own function and its partial derivatives at the target.</summary>
             [MethodImpl(Jit.Hot)]
             private void Fit(int patch)
             {

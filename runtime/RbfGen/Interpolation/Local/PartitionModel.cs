@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace RbfGen;
 
 /// <summary>
-/// A partition of unity: a small fit for each cell of a <see cref="CellTree"/>, blended by smooth weights that sum to
-/// 1.
+/// This is a partition of unity: a small fit for each cell of a <see cref="CellTree"/>, blended by smooth weights that
+/// sum to 1.
 /// </summary>
 internal sealed unsafe partial class PartitionModel : Model
 {
@@ -145,7 +145,9 @@ internal sealed unsafe partial class PartitionModel : Model
         return model;
     }
 
-    /// <summary>A region, widened to hold the ball of nearest points of every patch that counts in it.</summary>
+    /// <summary>
+    /// Returns a region, widened to hold the ball of nearest points of every patch that counts in it.
+    /// </summary>
     public Cuboid Reach(Cuboid region) =>
         region.Holding(
             cells

@@ -1,15 +1,18 @@
 namespace RbfGen;
 
 /// <summary>
-/// Receives the weights of one operator at one target. The spans last only for the call, which may come on any thread.
+/// This function receives the weights of one operator at one target. The spans last only for the call, which may come
+/// on any thread.
 /// </summary>
 internal delegate void StencilSink(int target, int op, ReadOnlySpan<int> indices, ReadOnlySpan<double> weights);
 
-/// <summary>Which points within a distance of a target its stencil may hold, given the nearest; null for all.</summary>
+/// <summary>
+/// This says which points within a distance of a target its stencil may hold, given the nearest; null for all.
+/// </summary>
 internal delegate Func<int, bool>? StencilScreen(Point target, double radius, ReadOnlySpan<int> nearest);
 
 /// <summary>
-/// Computes stencil weights a vector of targets at a time, for several operators from one factorisation.
+/// This class computes stencil weights a vector of targets at a time, for several operators from one factorisation.
 /// </summary>
 /// <param name="problem">The nodes and the space. Its values are not used.</param>
 /// <param name="size">The number of nodes in a stencil.</param>
@@ -35,16 +38,17 @@ internal sealed unsafe class StencilEngine(
     private readonly FallbackFit fallback = new(problem, thinness: 0);
     private readonly PointSet targets = operators[0].Points;
 
-    /// <summary>Each target's nodes, where the caller has chosen them.</summary>
+    /// <summary>Gets each target's nodes, where the caller has chosen them.</summary>
     public int[,]? Given { get; init; }
 
-    /// <summary>For each target, a node that its stencil must leave out.</summary>
+    /// <summary>Gets, for each target, a node that its stencil must leave out.</summary>
     public int[]? Excluded { get; init; }
 
     public StencilScreen? Screen { get; init; }
 
     /// <summary>
-    /// Whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those terms.
+    /// Tells whether a stencil that cannot be exact for every polynomial is an error. An interpolant just drops those
+    /// terms.
     /// </summary>
     public bool Strict { get; init; }
 

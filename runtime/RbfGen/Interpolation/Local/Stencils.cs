@@ -3,10 +3,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>RBF-FD: sparse matrices that take values at nodes to an operator's values at targets.</summary>
+/// <summary>This is RBF-FD: sparse matrices that take values at nodes to an operator's values at targets.</summary>
 public static class Stencils
 {
-    /// <summary>The sparse differentiation matrix, with a row for each target and a column for each node.</summary>
+    /// <summary>
+    /// Returns the sparse differentiation matrix, with a row for each target and a column for each node.
+    /// </summary>
     /// <param name="nodes">Where the function is known.</param>
     /// <param name="targets">Where the operator is wanted.</param>
     /// <param name="op">The operator.</param>
@@ -37,7 +39,7 @@ public static class Stencils
         CancellationToken cancellation = default
     ) => Weights(nodes, targets, [op], degree, size, kernel, neighbors, cancellation)[0];
 
-    /// <summary>A matrix for each operator, from one factorisation of each stencil.</summary>
+    /// <summary>Returns a matrix for each operator, from one factorisation of each stencil.</summary>
     public static Matrix<double>[] Weights(
         PointSet nodes,
         PointSet targets,

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Surfaces from data.</summary>
+/// <summary>This part holds surfaces from data.</summary>
 public sealed partial class Isosurface
 {
     /// <summary>By default the data's diagonal is this many cells, and this many first offsets.</summary>
@@ -15,7 +15,7 @@ public sealed partial class Isosurface
     /// </summary>
     private const double ClearShare = 0.95;
 
-    /// <summary>The surface of a fit in 3-D, followed from wherever its data crosses the level.</summary>
+    /// <summary>Returns the surface of a fit in 3-D, followed from wherever its data crosses the level.</summary>
     /// <param name="fit">A fit of signed values.</param>
     /// <param name="spacing">The size of a cell; by default a 150th of the data's diagonal.</param>
     /// <param name="level">The value on the surface.</param>
@@ -109,8 +109,8 @@ public sealed partial class Isosurface
     }
 
     /// <summary>
-    /// Signed distances to fit, from points on a surface: 0 at each, and then its distance at a point on either side.
-    /// That distance is halved while another part of the surface is nearer (Carr and others, "Reconstruction and
+    /// Returns signed distances to fit, from points on a surface: 0 at each, and then its distance at a point on either
+    /// side. That distance is halved while another part of the surface is nearer (Carr and others, "Reconstruction and
     /// representation of 3D objects with radial basis functions", 2001).
     /// </summary>
     /// <param name="points">Points on the surface.</param>

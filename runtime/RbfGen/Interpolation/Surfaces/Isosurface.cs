@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The closed surface of the solid in which a function is below a level. Every edge joins exactly two triangles, and
-/// each is anticlockwise from outside. Where the solid meets the bounding box, the box closes it.
+/// This is the closed surface of the solid in which a function is below a level. Every edge joins exactly two
+/// triangles, and each is anticlockwise from outside. Where the solid meets the bounding box, the box closes it.
 /// </summary>
 public sealed partial class Isosurface
 {
@@ -90,23 +90,24 @@ public sealed partial class Isosurface
         }
     }
 
-    /// <summary>The triangles' corners.</summary>
+    /// <summary>Gets the triangles' corners.</summary>
     public PointSet Vertices { get; }
 
-    /// <summary>Three indices of <see cref="Vertices"/> for each triangle.</summary>
+    /// <summary>Gets three indices of <see cref="Vertices"/> for each triangle.</summary>
     public IReadOnlyList<int> Corners => corners.AsReadOnly();
 
-    /// <summary>The area.</summary>
+    /// <summary>Gets the area.</summary>
     public double Area { get; }
 
-    /// <summary>The volume of the solid.</summary>
+    /// <summary>Gets the volume of the solid.</summary>
     public double Volume { get; }
 
-    /// <summary>Whether the bounding box closes part of it.</summary>
+    /// <summary>Tells whether the bounding box closes part of it.</summary>
     public bool IsCut { get; }
 
     /// <summary>
-    /// The surface of any function in 3-D. A coarse scan finds its large parts; a small, separate part needs a seed.
+    /// Returns the surface of any function in 3-D. A coarse scan finds its large parts; a small, separate part needs a
+    /// seed.
     /// </summary>
     /// <param name="function">Gives the value at each of many points. It is negative inside.</param>
     /// <param name="lower">The bounding box's lowest corner.</param>

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Finds the cells of a cubic lattice that a function's zero set passes through, by following it from seeds. Coarser
-/// lattices go first, so that most values are asked for in a few large batches. The outermost points count as outside,
-/// which closes the surface.
+/// This class finds the cells of a cubic lattice that a function's zero set passes through, by following it from seeds.
+/// Coarser lattices go first, so that most values are asked for in a few large batches. The outermost points count as
+/// outside, which closes the surface.
 /// </summary>
 internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, double spacing, int[] counts)
 {
@@ -17,8 +17,8 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
     private readonly Dictionary<long, double> values = new(new Mixer());
 
     /// <summary>
-    /// A point is its three indices in one number, and a cell is its lowest corner. Bit k of a corner is its step along
-    /// axis k.
+    /// Packs a point's indices. A point is its three indices in one number, and a cell is its lowest corner. Bit k of a
+    /// corner is its step along axis k.
     /// </summary>
     public static long Corner(long cell, int corner, int stride = 1) =>
         cell + stride * ((corner & 1) + ((long)(corner >> 1 & 1) << Bits) + ((long)(corner >> 2) << 2 * Bits));
@@ -27,10 +27,10 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
 
     public Vec Place(long point) => origin + new Vec(Index(point, 0), Index(point, 1), Index(point, 2)) * spacing;
 
-    /// <summary>Positive infinity at the outermost points.</summary>
+    /// <summary>Returns the value at a point, which is positive infinity at the outermost points.</summary>
     public double Value(long point) => values[point];
 
-    /// <summary>The cells whose corners differ in sign, in rising order.</summary>
+    /// <summary>Returns the cells whose corners differ in sign, in rising order.</summary>
     public long[] Trace(PointSet seeds, ProgressMonitor monitor)
     {
         int stride = (int)
@@ -134,7 +134,7 @@ internal sealed class Lattice(Func<PointSet, double[]> function, Vec origin, dou
         }
     }
 
-    /// <summary>The default hash folds the indices onto one another.</summary>
+    /// <summary>This hashes a lattice's points, whose indices the default hash would fold onto one another.</summary>
     private sealed class Mixer : IEqualityComparer<long>
     {
         public bool Equals(long x, long y) => x == y;

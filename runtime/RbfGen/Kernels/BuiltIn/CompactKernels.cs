@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Wendland's functions of x = Epsilon r, zero from x = 1 on. In 2-D and 3-D they are (1 - x)^2, (1 - x)^4 (4x + 1),
-/// (1 - x)^6 (35x^2 + 18x + 3) and (1 - x)^8 (32x^3 + 25x^2 + 8x + 1).
+/// These are Wendland's functions of x = Epsilon r, zero from x = 1 on. In 2-D and 3-D they are (1 - x)^2, (1 - x)^4
+/// (4x + 1), (1 - x)^6 (35x^2 + 18x + 3) and (1 - x)^8 (32x^3 + 25x^2 + 8x + 1).
 /// </summary>
 /// <param name="Epsilon">The reciprocal of the support radius.</param>
 /// <param name="Continuity">0, 2, 4 or 6: the number of continuous derivatives.</param>
@@ -19,7 +19,7 @@ public readonly partial record struct Wendland(double Epsilon, int Continuity = 
             _ => Function(Epsilon * r, Dimension / 2 + 1),
         };
 
-    /// <summary>The k-fold integral of (1 - x)^l, where l is <paramref name="lowest"/> + k.</summary>
+    /// <summary>Returns the k-fold integral of (1 - x)^l, where l is <paramref name="lowest"/> + k.</summary>
     private double Function(double x, int lowest) =>
         Continuity switch
         {
@@ -45,8 +45,8 @@ public readonly partial record struct Wendland(double Epsilon, int Continuity = 
 }
 
 /// <summary>
-/// Wu's functions of x = Epsilon r, zero from x = 1 on. The one with 4 continuous derivatives is
-/// (1 - x)^6 (6 + 36x + 82x^2 + 72x^3 + 30x^4 + 5x^5).
+/// These are Wu's functions of x = Epsilon r, zero from x = 1 on. The one with 4 continuous derivatives is (1 - x)^6 (6
+/// + 36x + 82x^2 + 72x^3 + 30x^4 + 5x^5).
 /// </summary>
 /// <param name="Epsilon">The reciprocal of the support radius.</param>
 /// <param name="Continuity">0, 2, 4 or 6. The kernel is positive definite up to dimension 7 - Continuity.</param>

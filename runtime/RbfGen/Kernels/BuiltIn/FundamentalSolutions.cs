@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The G with Lap G = delta.</summary>
+/// <summary>This is the G with Lap G = delta.</summary>
 /// <param name="Dimension">2 or 3.</param>
 [RadialKernel]
 public readonly partial record struct LaplaceFundamental(int Dimension)
@@ -14,7 +14,7 @@ public readonly partial record struct LaplaceFundamental(int Dimension)
         };
 }
 
-/// <summary>The G with Lap Lap G = delta.</summary>
+/// <summary>This is the G with Lap Lap G = delta.</summary>
 /// <param name="Dimension">2 or 3.</param>
 [RadialKernel]
 public readonly partial record struct BiharmonicFundamental(int Dimension)
@@ -28,7 +28,7 @@ public readonly partial record struct BiharmonicFundamental(int Dimension)
         };
 }
 
-/// <summary>The real part of the outgoing G with Lap G + k^2 G = delta.</summary>
+/// <summary>This is the real part of the outgoing G with Lap G + k^2 G = delta.</summary>
 /// <param name="WaveNumber">k, which must be positive.</param>
 /// <param name="Dimension">2 or 3.</param>
 [RadialKernel]
@@ -43,7 +43,7 @@ public readonly partial record struct HelmholtzFundamental(double WaveNumber, in
         };
 }
 
-/// <summary>The decaying G with Lap G - k^2 G = delta.</summary>
+/// <summary>This is the decaying G with Lap G - k^2 G = delta.</summary>
 /// <param name="WaveNumber">k, which must be positive.</param>
 /// <param name="Dimension">2 or 3.</param>
 [RadialKernel]

@@ -1,34 +1,34 @@
 namespace RbfGen;
 
-/// <summary>r.</summary>
+/// <summary>This kernel is r.</summary>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Linear
 {
     double Phi(double r) => r;
 }
 
-/// <summary>The thin-plate spline r^2 log r.</summary>
+/// <summary>This is the thin-plate spline r^2 log r.</summary>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct ThinPlate
 {
     double Phi(double r) => r * r * Math.Log(r);
 }
 
-/// <summary>r^3.</summary>
+/// <summary>This kernel is r^3.</summary>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Cubic
 {
     double Phi(double r) => r * r * r;
 }
 
-/// <summary>r^5.</summary>
+/// <summary>This kernel is r^5.</summary>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Quintic
 {
     double Phi(double r) => Math.Pow(r, 5);
 }
 
-/// <summary>r^Power for an odd power, and r^Power log r for an even one.</summary>
+/// <summary>This kernel is r^Power for an odd power, and r^Power log r for an even one.</summary>
 /// <param name="Power">At least 1.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Polyharmonic(int Power)

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>exp(-(Epsilon r)^2).</summary>
+/// <summary>This kernel is exp(-(Epsilon r)^2).</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Gaussian(double Epsilon)
@@ -8,7 +8,7 @@ public readonly partial record struct Gaussian(double Epsilon)
     double Phi(double r) => Math.Exp(-Math.Pow(Epsilon * r, 2));
 }
 
-/// <summary>sqrt(1 + (Epsilon r)^2).</summary>
+/// <summary>This kernel is sqrt(1 + (Epsilon r)^2).</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Multiquadric(double Epsilon)
@@ -16,7 +16,7 @@ public readonly partial record struct Multiquadric(double Epsilon)
     double Phi(double r) => Math.Sqrt(1 + Math.Pow(Epsilon * r, 2));
 }
 
-/// <summary>1 / sqrt(1 + (Epsilon r)^2).</summary>
+/// <summary>This kernel is 1 / sqrt(1 + (Epsilon r)^2).</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct InverseMultiquadric(double Epsilon)
@@ -24,7 +24,7 @@ public readonly partial record struct InverseMultiquadric(double Epsilon)
     double Phi(double r) => 1 / Math.Sqrt(1 + Math.Pow(Epsilon * r, 2));
 }
 
-/// <summary>1 / (1 + (Epsilon r)^2).</summary>
+/// <summary>This kernel is 1 / (1 + (Epsilon r)^2).</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct InverseQuadratic(double Epsilon)
@@ -32,7 +32,7 @@ public readonly partial record struct InverseQuadratic(double Epsilon)
     double Phi(double r) => 1 / (1 + Math.Pow(Epsilon * r, 2));
 }
 
-/// <summary>(1 + (Epsilon r)^2)^Beta.</summary>
+/// <summary>This kernel is (1 + (Epsilon r)^2)^Beta.</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 /// <param name="Beta">The exponent. A whole number from 0 up gives a polynomial, which cannot interpolate.</param>
 [RadialKernel(MaxOrder = 8)]
@@ -41,7 +41,7 @@ public readonly partial record struct GeneralizedMultiquadric(double Epsilon, do
     double Phi(double r) => Math.Pow(1 + Math.Pow(Epsilon * r, 2), Beta);
 }
 
-/// <summary>2^(1 - Nu) / Gamma(Nu) x^Nu K_Nu(x) with x = Epsilon r. It is 1 at r = 0.</summary>
+/// <summary>This kernel is 2^(1 - Nu) / Gamma(Nu) x^Nu K_Nu(x) with x = Epsilon r. It is 1 at r = 0.</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
 /// <param name="Nu">A positive whole or half-whole number. Derivatives of order below 2 Nu exist at r = 0.</param>
 [RadialKernel(MaxOrder = 8)]

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996). Only strong negative couplings within a
-/// field count, since the wide rings of positive weights in a high-order stencil say nothing of smooth errors.
+/// This is the prolongation of smoothed aggregation (Vanek, Mandel and Brezina, 1996). Only strong negative couplings
+/// within a field count, since the wide rings of positive weights in a high-order stencil say nothing of smooth errors.
 /// </summary>
 internal static class Aggregation
 {
@@ -16,7 +16,7 @@ internal static class Aggregation
     /// </summary>
     private const double Dominated = 0.2;
 
-    /// <summary>The prolongation, and the field of each coarse unknown.</summary>
+    /// <summary>Returns the prolongation, and the field of each coarse unknown.</summary>
     public static (SparseRows Prolongation, int[] Fields) Of(
         SparseRows matrix,
         int[] fields,
@@ -57,8 +57,8 @@ internal static class Aggregation
     }
 
     /// <summary>
-    /// The weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a Dirichlet
-    /// node.
+    /// Adds the weights of a Jacobi step. They add up to less than 1 where the row's sum is positive, as beside a
+    /// Dirichlet node.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private static void AddStrong(SparseRows matrix, int[] fields, int i, RowBuilder row)

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The unknowns that one dense elimination removes, and the later ones that it changes.</summary>
+/// <summary>These are the unknowns that one dense elimination removes, and the later ones that it changes.</summary>
 internal sealed class Front(int[] own, Front[] children) : IDisposable
 {
     public int[] Own { get; set; } = own;
@@ -13,15 +13,15 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
 
     public double Work => 1 + (double)Size * Size * Own.Length;
 
-    /// <summary>The own columns of the factors.</summary>
+    /// <summary>Gets the own columns of the factors.</summary>
     public Dense<Real64>? Factor { get; set; }
 
-    /// <summary>For LU, the own rows to the right of those columns.</summary>
+    /// <summary>Gets, for LU, the own rows to the right of those columns.</summary>
     public Dense<Real64>? Right { get; set; }
 
     public int[] Pivots { get; set; } = [];
 
-    /// <summary>The whole front, until its parent has taken the Schur complement from it.</summary>
+    /// <summary>Gets the whole front, until its parent has taken the Schur complement from it.</summary>
     public Dense<Real64>? Update { get; set; }
 
     /// <summary>This front and all below it, children first.</summary>
@@ -90,7 +90,9 @@ internal sealed class Front(int[] own, Front[] children) : IDisposable
     }
 }
 
-/// <summary>A fill-reducing order for unknowns that sit at points: nested dissection along the coordinates.</summary>
+/// <summary>
+/// This is a fill-reducing order for unknowns that sit at points: nested dissection along the coordinates.
+/// </summary>
 internal sealed class Dissection : IDisposable
 {
     private const int LeafSize = 64;
@@ -146,10 +148,10 @@ internal sealed class Dissection : IDisposable
 
     public Front Root { get; }
 
-    /// <summary>In the order of elimination.</summary>
+    /// <summary>Gets the fronts, in the order of elimination.</summary>
     public Front[] Fronts { get; }
 
-    /// <summary>The memory of a factorisation that keeps this many triangles.</summary>
+    /// <summary>Returns the memory of a factorisation that keeps this many triangles.</summary>
     public double Bytes(int triangles) =>
         8
         * (

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics.X86;
 namespace RbfGen;
 
 /// <summary>
-/// LU within the matrix's own pattern, in single precision. Long stretches of rows are factored apart from one another,
-/// so that threads can share them. The rows must be sorted.
+/// This is LU within the matrix's own pattern, in single precision. Long stretches of rows are factored apart from one
+/// another, so that threads can share them. The rows must be sorted.
 /// </summary>
 internal sealed unsafe class IncompleteLu : ILinearOperator<double>
 {
@@ -46,13 +46,13 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
     public void Apply(double[] b, double[] x) =>
         InStretches((stretch, first, last) => Substitute(b, x, stretch, first, last), default);
 
-    /// <summary>x = (L U)^-T x.</summary>
+    /// <summary>Computes x = (L U)^-T x.</summary>
     public void ApplyTransposed(double[] x) =>
         InStretches((stretch, first, last) => SubstituteTransposed(x, stretch, first, last), default);
 
     public void Dispose() { }
 
-    /// <summary>The sum of Value x[Column] over a whole number of chains.</summary>
+    /// <summary>Returns the sum of Value x[Column] over a whole number of chains.</summary>
     [MethodImpl(Jit.Inline)]
     private static double Dot(Entry* entry, Entry* end, double* x)
     {
@@ -242,6 +242,6 @@ internal sealed unsafe class IncompleteLu : ILinearOperator<double>
             Sse2.IsSupported ? Sse2.ConvertToVector128Double(Vector128.CreateScalarUnsafe(Value)).ToScalar() : Value;
     }
 
-    /// <summary>The number of a row's entries in each triangle.</summary>
+    /// <summary>This is the number of a row's entries in each triangle.</summary>
     private readonly record struct Row(int Lower, int Upper, double InversePivot);
 }

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The approximate inverse of an iterative solver.</summary>
+/// <summary>This is the approximate inverse of an iterative solver.</summary>
 public enum Preconditioner
 {
     /// <summary>Algebraic multigrid. For elliptic problems its iterations hardly grow with the size.</summary>
@@ -16,8 +16,8 @@ public enum Preconditioner
 }
 
 /// <summary>
-/// A factory of solvers for sparse systems. Each is a Krylov method with an exact or an approximate inverse. One that
-/// stalls gives way to the next that might work, and the report says so.
+/// This is a factory of solvers for sparse systems. Each is a Krylov method with an exact or an approximate inverse.
+/// One that stalls gives way to the next that might work, and the report says so.
 /// </summary>
 public sealed class LinearSolver
 {
@@ -41,10 +41,12 @@ public sealed class LinearSolver
         Tolerance = tolerance;
     }
 
-    /// <summary>Makes an exact or an approximate inverse of a matrix. Null stands for the identity.</summary>
+    /// <summary>
+    /// This function makes an exact or an approximate inverse of a matrix. Null stands for the identity.
+    /// </summary>
     internal delegate ILinearOperator<double>? Preparation(SparseRows matrix, Placing placing, ProgressMonitor monitor);
 
-    /// <summary>Sparse LU in the order of nested dissection.</summary>
+    /// <summary>Gets sparse LU in the order of nested dissection.</summary>
     public static LinearSolver Direct { get; } =
         new("sparse LU", 1e-15)
         {
@@ -64,7 +66,7 @@ public sealed class LinearSolver
 
     internal Preparation Prepare { get; private init; } = (_, _, _) => null;
 
-    /// <summary>The built-in preconditioner that it prepares, if any.</summary>
+    /// <summary>Gets the built-in preconditioner that it prepares, if any.</summary>
     internal Preconditioner? Preconditioner { get; private init; }
 
     internal int MostIterations { get; private init; } = MostSteps;
@@ -74,15 +76,19 @@ public sealed class LinearSolver
     /// <summary>Makes the solver of another library, which then does all the work, across ranks too.</summary>
     internal Func<SparseRows, Placing, ProgressMonitor, VectorSolver>? Engine { get; private init; }
 
-    /// <summary>Restarted GMRES, until the residual of the scaled rows is this share of the right-hand side.</summary>
+    /// <summary>
+    /// Returns restarted GMRES, until the residual of the scaled rows is this share of the right-hand side.
+    /// </summary>
     public static LinearSolver Gmres(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
         BuiltIn("GMRES", krylov => krylov.Gmres, preconditioner, tolerance, isSymmetric: false);
 
-    /// <summary>BiCGSTAB, which takes less memory.</summary>
+    /// <summary>Returns BiCGSTAB, which takes less memory.</summary>
     public static LinearSolver BiCgStab(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
         BuiltIn("BiCGSTAB", krylov => krylov.BiCgStab, preconditioner, tolerance, isSymmetric: false);
 
-    /// <summary>Conjugate gradients, for a symmetric and definite matrix. Those of collocation are not.</summary>
+    /// <summary>
+    /// Returns conjugate gradients, for a symmetric and definite matrix. Those of collocation are not.
+    /// </summary>
     public static LinearSolver ConjugateGradients(Preconditioner preconditioner = default, double tolerance = 1e-10) =>
         BuiltIn(
             "conjugate gradients",
@@ -93,7 +99,7 @@ public sealed class LinearSolver
         );
 
     /// <summary>
-    /// A solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.
+    /// Returns a solver of your own. Flexible GMRES goes round it, so it may be exact, or only a preconditioner.
     /// </summary>
     /// <param name="name">What a report calls it.</param>
     /// <param name="invert">
@@ -111,7 +117,7 @@ public sealed class LinearSolver
         return new($"GMRES with {name}", tolerance) { Prepare = (matrix, _, _) => invert(matrix.ToMatrix().Clone()) };
     }
 
-    /// <summary>Its name in a report.</summary>
+    /// <summary>Returns its name in a report.</summary>
     public override string ToString() => name;
 
     internal static LinearSolver Of(

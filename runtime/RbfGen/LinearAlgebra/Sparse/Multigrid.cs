@@ -3,7 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// One level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and after.
+/// This is one level of algebraic multigrid, with those below it: a V-cycle with an incomplete LU step before and
+/// after.
 /// </summary>
 internal sealed class Multigrid : ILinearOperator<double>
 {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Where the unknowns of a sparse system sit.</summary>
+/// <summary>This says where the unknowns of a sparse system sit.</summary>
 /// <param name="Points">The sites.</param>
 /// <param name="Sites">The site of each unknown.</param>
 /// <param name="Fields">The field of each unknown.</param>

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Gathers the rows of a sparse matrix, one after another. Entries in the same column of a row are added up.
+/// This class gathers the rows of a sparse matrix, one after another. Entries in the same column of a row are added up.
 /// </summary>
 internal sealed class RowBuilder(int columnCount)
 {
@@ -87,7 +87,7 @@ internal sealed class RowBuilder(int columnCount)
         return length;
     }
 
-    /// <summary>The entries of the rows since the last call.</summary>
+    /// <summary>Returns the entries of the rows since the last call.</summary>
     public (int[] Columns, double[] Values) Take()
     {
         (int[], double[]) taken = (columns[..count], values[..count]);

@@ -1,13 +1,14 @@
 namespace RbfGen;
 
 /// <summary>
-/// Orders the rows of a square matrix so that its diagonal has no zero, preferring each row's largest entries.
+/// This class orders the rows of a square matrix so that its diagonal has no zero, preferring each row's largest
+/// entries.
 /// </summary>
 internal static class RowOrder
 {
     /// <summary>
-    /// The row to put in each place, or null if no order will do. Rows that have a diagonal entry start in their own
-    /// places.
+    /// Returns the row to put in each place, or null if no order will do. Rows that have a diagonal entry start in
+    /// their own places.
     /// </summary>
     public static int[]? WithDiagonal(SparseRows matrix)
     {

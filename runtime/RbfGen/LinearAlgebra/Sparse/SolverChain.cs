@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Solves a sparse system whose rows have unit size with one solver after another, until one of them meets its
-/// tolerance. That one is then kept.
+/// This class solves a sparse system whose rows have unit size with one solver after another, until one of them meets
+/// its tolerance. That one is then kept.
 /// </summary>
 internal sealed class SolverChain : VectorSolver
 {
@@ -56,7 +56,9 @@ internal sealed class SolverChain : VectorSolver
         preconditioner = solver.Prepare(matrix, placing, monitor);
     }
 
-    /// <summary>A residual to aim for, where it is below the solver's tolerance. To miss it is no failure.</summary>
+    /// <summary>
+    /// Gets a residual to aim for, where it is below the solver's tolerance. To miss it is no failure.
+    /// </summary>
     public double Goal { get; init; } = 1;
 
     public override string Name =>
@@ -119,7 +121,7 @@ internal sealed class SolverChain : VectorSolver
     /// <summary>Unlike Math.Max, this passes over a NaN.</summary>
     private static double Larger(double known, double candidate) => candidate > known ? candidate : known;
 
-    /// <summary>The solvers in the order in which they are tried.</summary>
+    /// <summary>Returns the solvers in the order in which they are tried.</summary>
     private IEnumerable<LinearSolver> Candidates(LinearSolver? choice, bool solvesOften)
     {
         bool hasSeveralFields = placing.Fields.Any(field => field != placing.Fields[0]);

@@ -2,14 +2,14 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>Threaded products and solvers for sparse MathNet matrices.</summary>
+/// <summary>These are threaded products and solvers for sparse MathNet matrices.</summary>
 public static class SparseAlgebra
 {
-    /// <summary>The product a x.</summary>
+    /// <summary>Returns the product a x.</summary>
     public static double[] Multiply(Matrix<double> a, double[] x) =>
         SparseRows.Of(a).Times(Checked(x, a.ColumnCount, nameof(x)));
 
-    /// <summary>The x with a x = b, and the solver that found it, in words.</summary>
+    /// <summary>Returns the x with a x = b, and the solver that found it, in words.</summary>
     /// <param name="a">A square matrix. Iterative solvers need each row's main entry on the diagonal.</param>
     /// <param name="b">The right-hand side.</param>
     /// <param name="solver">By default it is chosen from the size.</param>
@@ -67,7 +67,9 @@ public static class SparseAlgebra
         return values;
     }
 
-    /// <summary>The distances in the graph from three unknowns that are far apart serve as coordinates.</summary>
+    /// <summary>
+    /// Returns the distances in the graph from three unknowns that are far apart serve as coordinates.
+    /// </summary>
     private static PointSet Embedding(SparseRows rows)
     {
         SparseRows back = rows.Transposed();

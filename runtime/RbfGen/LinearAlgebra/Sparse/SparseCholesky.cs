@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The multifrontal Cholesky factorisation of a sparse matrix whose unknowns sit at points.</summary>
+/// <summary>This is the multifrontal Cholesky factorisation of a sparse matrix whose unknowns sit at points.</summary>
 internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Factors<Real64>
 {
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
@@ -11,7 +11,9 @@ internal sealed class SparseCholesky(SparseRows matrix, Dissection order) : Fact
 
     public override double Norm => matrix.RowSizes().Max();
 
-    /// <summary>Null if the matrix, which must hold both triangles, is not positive definite.</summary>
+    /// <summary>
+    /// Factors the matrix. It returns null if the matrix, which must hold both triangles, is not positive definite.
+    /// </summary>
     public static SparseCholesky? Of(SparseRows matrix, PointSet points, ProgressMonitor monitor = default)
     {
         var order = new Dissection(matrix, points, null, monitor.Cancellation);

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Sparse least squares by the normal equations with iterative refinement, which holds up to a condition number of
-/// about 1e7.
+/// This is sparse least squares by the normal equations with iterative refinement, which holds up to a condition number
+/// of about 1e7.
 /// </summary>
 internal sealed class SparseLeastSquares : IDisposable
 {
@@ -33,7 +33,7 @@ internal sealed class SparseLeastSquares : IDisposable
     }
 
     /// <summary>
-    /// The ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.
+    /// Gets the ratio of the extreme singular values, by power iteration. Infinite if the columns are dependent.
     /// </summary>
     public double ConditionNumber { get; }
 

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The multifrontal LU factorisation of a sparse matrix with rows of about unit size. Rows are exchanged only within a
-/// front, and a tiny pivot is enlarged, so its solutions are to be checked and refined.
+/// This is the multifrontal LU factorisation of a sparse matrix with rows of about unit size. Rows are exchanged only
+/// within a front, and a tiny pivot is enlarged, so its solutions are to be checked and refined.
 /// </summary>
 internal sealed unsafe class SparseLu : ILinearOperator<double>
 {

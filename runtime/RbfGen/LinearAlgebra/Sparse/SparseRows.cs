@@ -7,8 +7,8 @@ using IntVector = System.Numerics.Vector<int>;
 namespace RbfGen;
 
 /// <summary>
-/// A sparse matrix in compressed rows. MathNet and incomplete factorisations need the columns of each row in rising
-/// order.
+/// This is a sparse matrix in compressed rows. MathNet and incomplete factorisations need the columns of each row in
+/// rising order.
 /// </summary>
 internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, double[] Values)
 {
@@ -16,7 +16,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
 
     public int RowCount => Starts.Length - 1;
 
-    /// <summary>A dense matrix whose columns stand at some places.</summary>
+    /// <summary>Returns a dense matrix whose columns stand at some places.</summary>
     [MethodImpl(Jit.Hot)]
     public static SparseRows Full(Block<Real64> matrix, int[] columns, int columnCount)
     {
@@ -59,7 +59,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return matrix;
     }
 
-    /// <summary>The matrix whose rows a function writes, which may be called on any thread.</summary>
+    /// <summary>Returns the matrix whose rows a function writes, which may be called on any thread.</summary>
     public static SparseRows Build(
         int rowCount,
         int columnCount,
@@ -96,7 +96,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return whole;
     }
 
-    /// <summary>The entries of a MathNet matrix.</summary>
+    /// <summary>Returns the entries of a MathNet matrix.</summary>
     public static SparseRows Of(Matrix<double> matrix)
     {
         var storage =
@@ -122,7 +122,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return rows;
     }
 
-    /// <summary>A row for each of these columns, with a 1 there.</summary>
+    /// <summary>Returns a row for each of these columns, with a 1 there.</summary>
     public static SparseRows Picking(int[] columns, int columnCount) =>
         new(
             columnCount,
@@ -213,7 +213,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         }
     }
 
-    /// <summary>The sum of each row's magnitudes.</summary>
+    /// <summary>Returns the sum of each row's magnitudes.</summary>
     public double[] RowSizes() =>
         [
             .. Enumerable
@@ -225,7 +225,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
                 ),
         ];
 
-    /// <summary>Some of the columns, which are given in rising order.</summary>
+    /// <summary>Returns some of the columns, which are given in rising order.</summary>
     [MethodImpl(Jit.Hot)]
     public Dense<Real64> ToDense(int[] columns)
     {
@@ -244,7 +244,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return dense;
     }
 
-    /// <summary>A MathNet matrix on the same arrays.</summary>
+    /// <summary>Returns a MathNet matrix on the same arrays.</summary>
     public Matrix<double> ToMatrix()
     {
         Matrix<double> matrix = Matrix<double>.Build.Sparse(RowCount, ColumnCount);
@@ -287,7 +287,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         return transposed;
     }
 
-    /// <summary>The product with another sparse matrix, row by row.</summary>
+    /// <summary>Returns the product with another sparse matrix, row by row.</summary>
     public SparseRows Times(SparseRows other, bool sorts = true) =>
         Build(
             RowCount,
@@ -329,7 +329,7 @@ internal sealed record SparseRows(int ColumnCount, int[] Starts, int[] Columns, 
         }
     }
 
-    /// <summary>The sum of values[k] x[columns[k]], in four independent chains.</summary>
+    /// <summary>Returns the sum of values[k] x[columns[k]], in four independent chains.</summary>
     [MethodImpl(Jit.Inline)]
     private static unsafe double Dot(int* columns, double* values, nint from, nint to, double* x)
     {

@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// A square sparse system whose unknowns sit at points. Unknowns that a row gives outright are taken out, the others
-/// are put in spatial order, and their rows are scaled to unit size. Every solution is checked against the matrix.
+/// This is a square sparse system whose unknowns sit at points. Unknowns that a row gives outright are taken out, the
+/// others are put in spatial order, and their rows are scaled to unit size. Every solution is checked against the
+/// matrix.
 /// </summary>
 internal sealed class SparseSolver : Solver<Real64>
 {
@@ -118,8 +119,8 @@ internal sealed class SparseSolver : Solver<Real64>
     public override void Dispose() => chain?.Dispose();
 
     /// <summary>
-    /// The column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is given.
-    /// Across ranks, also each column's number among all.
+    /// Returns the column of each unknown: the free ones, then the copies of other ranks' free ones; or -1 where it is
+    /// given. Across ranks, also each column's number among all.
     /// </summary>
     private (int[] Places, int[]? Numbers) Numbered(bool isSpread)
     {

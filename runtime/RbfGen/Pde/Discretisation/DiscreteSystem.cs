@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A problem's rows as (M2 x)'' + (M1 x)' + F(x, t) = 0, or as F(x) + lambda M1 x = 0. Matrices are assembled once. A
-/// coefficient that reads the time scales the rows of its own derivative's matrix.
+/// This is a problem's rows as (M2 x)'' + (M1 x)' + F(x, t) = 0, or as F(x) + lambda M1 x = 0. Matrices are assembled
+/// once. A coefficient that reads the time scales the rows of its own derivative's matrix.
 /// </summary>
 internal sealed class DiscreteSystem<T>
     where T : unmanaged, ILanes<T>
@@ -61,10 +61,10 @@ internal sealed class DiscreteSystem<T>
     /// <summary>Rises whenever a coefficient changes.</summary>
     public int Version { get; private set; }
 
-    /// <summary>The same for those of the masses, and of the rows without time.</summary>
+    /// <summary>Gets the same for those of the masses, and of the rows without time.</summary>
     public int ConstraintVersion { get; private set; }
 
-    /// <summary>The right-hand sides, which the caller must not change.</summary>
+    /// <summary>Gets the right-hand sides, which the caller must not change.</summary>
     public T[] Data => data;
 
     private IEnumerable<Term> AllTerms =>
@@ -101,7 +101,7 @@ internal sealed class DiscreteSystem<T>
         }
     }
 
-    /// <summary>M1 x or M2 x; for order 0, the linear terms of F.</summary>
+    /// <summary>Returns M1 x or M2 x; for order 0, the linear terms of F.</summary>
     public T[] Apply(int order, T[] x) =>
         Product(
             terms
@@ -111,7 +111,7 @@ internal sealed class DiscreteSystem<T>
             x
         );
 
-    /// <summary>F(x). It is not finite where a nonlinear term is not.</summary>
+    /// <summary>Returns F(x). It is not finite where a nonlinear term is not.</summary>
     public T[] Force(T[] x)
     {
         T[] force = Apply(0, x).Add(-1, data);
@@ -127,7 +127,9 @@ internal sealed class DiscreteSystem<T>
         return force;
     }
 
-    /// <summary>The derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.</summary>
+    /// <summary>
+    /// Returns the derivative at x of the sum of F, M1 x and M2 x, with a weight for each block and order.
+    /// </summary>
     public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight)
     {
         List<Summand<T>> summands = [.. terms.Select(term => term.Summand(weight(term.Block, term.Order)))];
@@ -162,7 +164,7 @@ internal sealed class DiscreteSystem<T>
         return rows;
     }
 
-    /// <summary>Every field at the nodes, one after another.</summary>
+    /// <summary>Returns every field at the nodes, one after another.</summary>
     public double[] Values(T[] x)
     {
         if (Space.Problem.Fields.Length == 1)
@@ -173,15 +175,15 @@ internal sealed class DiscreteSystem<T>
         return [.. Enumerable.Range(0, Space.Problem.Fields.Length).SelectMany(field => Space.Values(x, field))];
     }
 
-    /// <summary>The unknowns of the first state, or of its rate.</summary>
+    /// <summary>Returns the unknowns of the first state, or of its rate.</summary>
     public T[] Start(int rates = 0) =>
         StateOf((field, points) => Space.Problem.Start(field, rates, points.At(new(Time))));
 
-    /// <summary>The unknowns of fields that take given values.</summary>
+    /// <summary>Returns the unknowns of fields that take given values.</summary>
     public T[] StateOf(Func<int, PointSet, double[]> values) =>
         [.. Space.Interpolate(values), .. new T[Space.Layout.Floating.Length]];
 
-    /// <summary>F of the initial formulas, in the rows with time; null if there are none.</summary>
+    /// <summary>Returns F of the initial formulas, in the rows with time; null if there are none.</summary>
     public T[]? StartForce()
     {
         T[] force = new T[Rows].Add(-1, data);
@@ -210,7 +212,7 @@ internal sealed class DiscreteSystem<T>
         return force;
     }
 
-    /// <summary>On every rank.</summary>
+    /// <summary>Tells whether values are finite on every rank.</summary>
     public bool IsFinite(T[] vector) => !Communicator.Any(Numbers.FirstNotFinite<T>(vector) >= 0);
 
     public string Describe(int row) =>

@@ -2,16 +2,17 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The matrix of one operator on one field, at the points of a block.</summary>
+/// <summary>This is the matrix of one operator on one field, at the points of a block.</summary>
 internal abstract class OperatorMatrix<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Its product with the vector of all unknowns.</summary>
+    /// <summary>Returns its product with the vector of all unknowns.</summary>
     public abstract T[] Times(ReadOnlySpan<T> x);
 }
 
 /// <summary>
-/// Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of these.
+/// This is the matrix Weight * diag(Coefficients) * Matrix, in the rows of a block. A system's matrix is a sum of
+/// these.
 /// </summary>
 internal sealed record Summand<T>(
     RowBlock Block,
@@ -40,7 +41,7 @@ internal sealed record Summand<T>(
     }
 }
 
-/// <summary>The sense in which a method makes the statements hold.</summary>
+/// <summary>This is the sense in which a method makes the statements hold.</summary>
 internal enum Testing
 {
     /// <summary>Each holds exactly at its points.</summary>
@@ -54,9 +55,9 @@ internal enum Testing
 }
 
 /// <summary>
-/// A method at work on one problem: its unknowns, the matrices of operators on them, and the solver for their sums.
-/// Newton's method, the steppers and the eigensolver know nothing else of it. Rows of its own, such as side conditions,
-/// follow the layout's, and their right-hand sides are zero.
+/// This is a method at work on one problem: its unknowns, the matrices of operators on them, and the solver for their
+/// sums. Newton's method, the steppers and the eigensolver know nothing else of it. Rows of its own, such as side
+/// conditions, follow the layout's, and their right-hand sides are zero.
 /// </summary>
 internal abstract class Discretisation<T>(Layout layout) : IDisposable
     where T : unmanaged, ILanes<T>
@@ -65,53 +66,54 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
 
     public PosedProblem Problem => layout.Problem;
 
-    /// <summary>Without those of the floating fields, which follow.</summary>
+    /// <summary>Gets the number of unknowns, without those of the floating fields, which follow.</summary>
     public abstract int Unknowns { get; }
 
     /// <summary>
-    /// Whether the unknowns are values, so that a huge condition number means a singular problem, and not a flat
+    /// Tells whether the unknowns are values, so that a huge condition number means a singular problem, and not a flat
     /// kernel.
     /// </summary>
     public virtual bool IsNodal => false;
 
     public virtual Testing Testing => Testing.Collocation;
 
-    /// <summary>The relative residual that an iteration is meant to leave, or 0.</summary>
+    /// <summary>Gets the relative residual that an iteration is meant to leave, or 0.</summary>
     public virtual double Accuracy => 0;
 
     /// <summary>
-    /// For a weak form, the relative residual of the last solve. That of the rows says nothing of it.
+    /// Gets, for a weak form, the relative residual of the last solve. That of the rows says nothing of it.
     /// </summary>
     public virtual double WeakResidual => 0;
 
-    /// <summary>Steady terms that the method adds to the equations.</summary>
+    /// <summary>Gets steady terms that the method adds to the equations.</summary>
     public Summand<T>[] Stabilisation { get; protected set; } = [];
 
-    /// <summary>The matrices of operators on a field, all at the points of a block.</summary>
+    /// <summary>Returns the matrices of operators on a field, all at the points of a block.</summary>
     public abstract OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators);
 
     /// <summary>
-    /// The solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in the
-    /// first places.
+    /// Returns the solver of the sum. A right-hand side is padded with zeros to its size, and the unknowns come back in
+    /// the first places.
     /// </summary>
     public abstract Solver<T> Factor(Summand<T>[] summands, ProgressMonitor monitor);
 
     /// <summary>
-    /// The sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix have one.
+    /// Returns the sum itself, and the place in it of each of the layout's rows. Only methods that declare a matrix
+    /// have one.
     /// </summary>
     public virtual (Matrix<double> Matrix, int[] Places) Matrix(Summand<T>[] summands) =>
         throw new System.Diagnostics.UnreachableException();
 
-    /// <summary>The unknowns of fields that take given values at the points that it asks for.</summary>
+    /// <summary>Returns the unknowns of fields that take given values at the points that it asks for.</summary>
     public abstract T[] Interpolate(Func<int, PointSet, double[]> values);
 
-    /// <summary>A field at the nodes; across ranks, at this rank's own.</summary>
+    /// <summary>Returns a field at the nodes; across ranks, at this rank's own.</summary>
     public abstract double[] Values(ReadOnlySpan<T> x, int field);
 
-    /// <summary>The matrix of a field's values at some of the nodes.</summary>
+    /// <summary>Returns the matrix of a field's values at some of the nodes.</summary>
     public abstract OperatorMatrix<T> ValuesAt(int field, PointSet nodes);
 
-    /// <summary>A field as a function, which keeps nothing of this object.</summary>
+    /// <summary>Returns a field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);
 
     /// <summary>Adds to a steady solution's report what only the method knows.</summary>

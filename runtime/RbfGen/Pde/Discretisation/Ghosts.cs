@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Places extra centres outside boundary nodes, nearer where they would crowd a node or one another.</summary>
+/// <summary>
+/// This class places extra centres outside boundary nodes, nearer where they would crowd a node or one another.
+/// </summary>
 internal static class Ghosts
 {
     private const double Room = 0.5,

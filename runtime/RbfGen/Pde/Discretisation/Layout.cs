@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Where a method imposes the equations on the boundary as well as the conditions. Each such row needs a ghost.
+/// This says where a method imposes the equations on the boundary as well as the conditions. Each such row needs a
+/// ghost.
 /// </summary>
 internal enum BoundaryEquations
 {
@@ -15,8 +16,8 @@ internal enum BoundaryEquations
 }
 
 /// <summary>
-/// The rows of a collocation method: as many at each node as it has unknowns, its ghosts' included. Across ranks, those
-/// of one rank's nodes.
+/// These are the rows of a collocation method: as many at each node as it has unknowns, its ghosts' included. Across
+/// ranks, those of one rank's nodes.
 /// </summary>
 internal sealed class Layout
 {
@@ -65,14 +66,14 @@ internal sealed class Layout
     public int Rows => Blocks[^1].Start + Blocks[^1].Count;
 
     /// <summary>
-    /// The fields to which any constant can be added. Each gets one more unknown: a constant source that balances its
-    /// data.
+    /// Gets the fields to which any constant can be added. Each gets one more unknown: a constant source that balances
+    /// its data.
     /// </summary>
     public int[] Floating { get; }
 
     /// <summary>
-    /// The inner node nearest to the middle, at which a floating field is held while it is solved for. Only one rank
-    /// has one, and the others -1.
+    /// Gets the inner node nearest to the middle, at which a floating field is held while it is solved for. Only one
+    /// rank has one, and the others -1.
     /// </summary>
     public int Pin
     {
@@ -91,7 +92,7 @@ internal sealed class Layout
         }
     }
 
-    /// <summary>The rows of a constant source in a field's equation.</summary>
+    /// <summary>Returns the rows of a constant source in a field's equation.</summary>
     public T[] Source<T>(int field, T strength)
     {
         var rows = new T[Rows];
@@ -107,7 +108,7 @@ internal sealed class Layout
         Blocks.Where(block => ReferenceEquals(block.Statement, Problem.Equations[field]));
 
     /// <summary>
-    /// Whether nothing fixes a field's level. Where the domain has several parts, each must have its own fixed.
+    /// Tells whether nothing fixes a field's level. Where the domain has several parts, each must have its own fixed.
     /// </summary>
     private bool Floats(int field)
     {
@@ -146,7 +147,9 @@ internal sealed class Layout
         );
     }
 
-    /// <summary>The nodes of a block at which the field's own value counts, and not only its derivatives.</summary>
+    /// <summary>
+    /// Returns the nodes of a block at which the field's own value counts, and not only its derivatives.
+    /// </summary>
     private int[] Anchors(RowBlock block, int field)
     {
         bool IsValue(Derivative derivative) =>
@@ -181,7 +184,7 @@ internal sealed class Layout
         ];
     }
 
-    /// <summary>A field's ghosts, in the order of their unknowns.</summary>
+    /// <summary>Returns a field's ghosts, in the order of their unknowns.</summary>
     public (int Node, int Layer)[] Ghosts(int field) =>
         [
             .. outer

@@ -19,20 +19,20 @@ internal sealed record RowBlock(Statement Statement, PointSet Points)
     }
 
     /// <summary>
-    /// The part of the boundary that its nodes belong to. It is null inside, and for points that are not nodes.
+    /// Gets the part of the boundary that its nodes belong to. It is null inside, and for points that are not nodes.
     /// </summary>
     public BoundaryPart? Part { get; }
 
-    /// <summary>The node at each point, if they are nodes.</summary>
+    /// <summary>Gets the node at each point, if they are nodes.</summary>
     public int[] Nodes { get; } = [];
 
-    /// <summary>The field of the unknown that each row stands for.</summary>
+    /// <summary>Gets the field of the unknown that each row stands for.</summary>
     public int Field { get; }
 
     /// <summary>It is 0 where that unknown is the node's own, and otherwise the number of the node's ghost.</summary>
     public int Layer { get; }
 
-    /// <summary>Its first row in the system.</summary>
+    /// <summary>Gets its first row in the system.</summary>
     public int Start { get; init; }
 
     public int Count => Points.Count;
@@ -43,7 +43,7 @@ internal sealed record RowBlock(Statement Statement, PointSet Points)
 
     public bool IsCondition => Statement.Boundary is not null;
 
-    /// <summary>The statement's data at the points. A part knows how to take it at its corners.</summary>
+    /// <summary>Returns the statement's data at the points. A part knows how to take it at its corners.</summary>
     public double[] Tabulate(Clock clock) =>
         IsCondition && Part is not null ? Part.Tabulate(Statement, clock) : Statement.Tabulate(Points.At(clock));
 }

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
-/// <summary>The matrix Weight * diag(Scales) * Matrix, whose columns begin at the unknown Offset.</summary>
+/// <summary>This is the matrix Weight * diag(Scales) * Matrix, whose columns begin at the unknown Offset.</summary>
 internal sealed record ScaledRows(SparseRows Matrix, double[]? Scales = null, double Weight = 1, int Offset = 0)
 {
-    /// <summary>Those of some summands with sparse matrices that lie in one block.</summary>
+    /// <summary>Returns the scaled rows of some summands with sparse matrices that lie in one block.</summary>
     public static ScaledRows[] On(RowBlock block, Summand<Real64>[] summands)
     {
         static ScaledRows Of(Summand<Real64> summand)
@@ -15,7 +15,7 @@ internal sealed record ScaledRows(SparseRows Matrix, double[]? Scales = null, do
         return [.. summands.Where(summand => summand.Block.Start == block.Start).Select(Of)];
     }
 
-    /// <summary>The matrix whose rows in each block are the sum of some of these.</summary>
+    /// <summary>Returns the matrix whose rows in each block are the sum of some of these.</summary>
     public static SparseRows Stack(
         Layout layout,
         int columns,

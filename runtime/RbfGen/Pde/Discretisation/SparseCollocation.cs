@@ -4,17 +4,17 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// One field's unknowns in a sparse method: one at each node, then one for each ghost, then any others.
+/// This is one field's unknowns in a sparse method: one at each node, then one for each ghost, then any others.
 /// </summary>
 internal abstract class SparseSpace
 {
-    /// <summary>The node of each unknown after the nodes' own.</summary>
+    /// <summary>Gets the node of each unknown after the nodes' own.</summary>
     public abstract int[] ExtraSites { get; }
 
-    /// <summary>Rows of its own, with the unknown that each stands for.</summary>
+    /// <summary>Gets rows of its own, with the unknown that each stands for.</summary>
     public virtual (SparseRows Rows, int[] Slots)? Constraints => null;
 
-    /// <summary>The unknown that a row stands for, where that is not the one that the layout gives.</summary>
+    /// <summary>Returns the unknown that a row stands for, where that is not the one that the layout gives.</summary>
     public virtual int Slot(RowBlock block, int row, int usual) => usual;
 
     public abstract SparseRows[] Matrices(RowBlock block, Functionals[] operators);
@@ -27,7 +27,8 @@ internal abstract class SparseSpace
 }
 
 /// <summary>
-/// Sparse collocation. Each row is put in the place of the unknown that it stands for, so the matrix has a diagonal.
+/// This is sparse collocation. Each row is put in the place of the unknown that it stands for, so the matrix has a
+/// diagonal.
 /// </summary>
 internal sealed class SparseCollocation : Discretisation<Real64>
 {
@@ -115,7 +116,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
         [.. spaces[field].Matrices(block, operators).Select(matrix => new SparseOperator(matrix, offsets[field]))];
 
-    /// <summary>The residual below which the default solver adds little to the error of the method.</summary>
+    /// <summary>Gets the residual below which the default solver adds little to the error of the method.</summary>
     public double SolverGoal { get; init; } = 1;
 
     public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
@@ -255,8 +256,9 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     }
 
     /// <summary>
-    /// Takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes nothing if the
-    /// field is 0 there; its constant source is then the multiple of a unit source's response that makes it so.
+    /// This class takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes
+    /// nothing if the field is 0 there; its constant source is then the multiple of a unit source's response that makes
+    /// it so.
     /// </summary>
     private sealed class InSlots : Solver<Real64>
     {

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace RbfGen;
 
-/// <summary>A sparse matrix on the unknowns from an offset on.</summary>
+/// <summary>This is a sparse matrix on the unknowns from an offset on.</summary>
 internal sealed class SparseOperator(SparseRows matrix, int offset) : OperatorMatrix<Real64>
 {
     public SparseRows Matrix => matrix;

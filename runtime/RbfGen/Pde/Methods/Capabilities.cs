@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>What a problem may need of a method.</summary>
+/// <summary>This holds what a problem may need of a method.</summary>
 [Flags]
 internal enum Features
 {
@@ -25,18 +25,19 @@ internal enum Features
     Collocation = Time | Modes | Nonlinear | Systems | FreeLevel | Flat | Matrix,
 }
 
-/// <summary>The kinds of problem that a method takes. docs/methods.md has the table of them all.</summary>
+/// <summary>These are the kinds of problem that a method takes. docs/methods.md has the table of them all.</summary>
 /// <param name="Features">What it can do.</param>
 internal sealed record Capabilities(Features Features)
 {
-    /// <summary>The orders that the equations may have, or null for any.</summary>
+    /// <summary>Gets the orders that the equations may have, or null for any.</summary>
     public int[]? Orders { get; init; }
 
-    /// <summary>The numbers of coordinates that the nodes may have, or null for any.</summary>
+    /// <summary>Gets the numbers of coordinates that the nodes may have, or null for any.</summary>
     public int[]? Dimensions { get; init; }
 
     /// <summary>
-    /// The equations that it is limited to, as the end of a sentence that begins "It solves". Null if it takes any.
+    /// Gets the equations that it is limited to, as the end of a sentence that begins "It solves". Null if it takes
+    /// any.
     /// </summary>
     public string? Equations { get; init; }
 }

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Work on a discretisation, in whichever precision the method has.</summary>
+/// <summary>This is work on a discretisation, in whichever precision the method has.</summary>
 internal interface IDiscreteWork<out TResult>
 {
     TResult Run<T>(Discretisation<T> space)
@@ -8,13 +8,14 @@ internal interface IDiscreteWork<out TResult>
 }
 
 /// <summary>
-/// A method that makes a <see cref="Discretisation{T}"/>, on which Newton's method, the steppers and the eigensolver
-/// then work.
+/// This is a method that makes a <see cref="Discretisation{T}"/>, on which Newton's method, the steppers and the
+/// eigensolver then work.
 /// </summary>
 internal abstract class DiscreteMethod : Method
 {
     /// <summary>
-    /// Whether the user asked for double-double. Only a method that overrides <see cref="DiscretiseExtended"/> says so.
+    /// Tells whether the user asked for double-double. Only a method that overrides <see cref="DiscretiseExtended"/>
+    /// says so.
     /// </summary>
     public virtual bool IsExtended => false;
 

@@ -8,12 +8,12 @@ public abstract class Method
 {
     private protected Method() { }
 
-    /// <summary>The kinds of problem that it takes.</summary>
+    /// <summary>Gets the kinds of problem that it takes.</summary>
     internal abstract Capabilities Capabilities { get; }
 
     /// <summary>
-    /// Local stencils and sparse solvers, for any number of nodes. The error falls at least as the spacing to the power
-    /// degree - 1.
+    /// Returns RBF-FD: local stencils and sparse solvers, for any number of nodes. The error falls at least as the
+    /// spacing to the power degree - 1.
     /// </summary>
     /// <param name="degree">
     /// The weights are exact for polynomials up to this degree, which should be at least the equations' order.
@@ -32,7 +32,7 @@ public abstract class Method
         StencilOptions? options = null
     ) => new RbfFdMethod(degree, kernel, size, options ?? new());
 
-    /// <summary>Unsymmetric collocation: a kernel at each node, and a polynomial.</summary>
+    /// <summary>Returns unsymmetric collocation: a kernel at each node, and a polynomial.</summary>
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
     /// <param name="degree">
     /// The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.
@@ -49,8 +49,8 @@ public abstract class Method
     ) => new KansaMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
     /// <summary>
-    /// Kansa's method with the values at the centres as unknowns, and global differentiation matrices. These are
-    /// rounded once, so Newton's method converges for kernels whose weights would cancel too much.
+    /// Returns Kansa's method with the values at the centres as unknowns, and global differentiation matrices. These
+    /// are rounded once, so Newton's method converges for kernels whose weights would cancel too much.
     /// </summary>
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
     /// <param name="degree">
@@ -61,8 +61,8 @@ public abstract class Method
         new PseudospectralMethod(new(kernel, degree, scales));
 
     /// <summary>
-    /// Hermite collocation: a row's trial function is its own operator applied to the kernel, which needs twice the
-    /// order.
+    /// Returns Hermite collocation: a row's trial function is its own operator applied to the kernel, which needs twice
+    /// the order.
     /// </summary>
     /// <inheritdoc cref="Kansa"/>
     public static Method Symmetric(
@@ -74,7 +74,8 @@ public abstract class Method
     ) => new SymmetricMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
     /// <summary>
-    /// Collocation with the functions whose Laplacian is the kernel. A declared particular solution is used as it is.
+    /// Returns collocation with the functions whose Laplacian is the kernel. A declared particular solution is used as
+    /// it is.
     /// </summary>
     /// <inheritdoc cref="Kansa"/>
     public static Method ParticularSolutions(
@@ -85,7 +86,9 @@ public abstract class Method
         Precision precision = Precision.Standard
     ) => new ParticularSolutionsMethod(new(kernel, degree, scales) { OnBoundary = onBoundary, Precision = precision });
 
-    /// <summary>Oversampled collocation: rows at all nodes, fewer centres, and the solution of least squares.</summary>
+    /// <summary>
+    /// Returns oversampled collocation: rows at all nodes, fewer centres, and the solution of least squares.
+    /// </summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="degree">
     /// The polynomial's degree, or -1 for none. By default the lowest that the kernel needs.
@@ -106,16 +109,16 @@ public abstract class Method
     ) => new LeastSquaresMethod(new(kernel, degree, scales) { Precision = precision }, oversampling, centres);
 
     /// <summary>
-    /// Sparse collocation with a compact kernel that is corrected to reproduce polynomials (Song, Zhang and Lu, 2004).
-    /// The support should hold about three times as many nodes as the polynomial has terms.
+    /// Returns sparse collocation with a compact kernel that is corrected to reproduce polynomials (Song, Zhang and Lu,
+    /// 2004). The support should hold about three times as many nodes as the polynomial has terms.
     /// </summary>
     /// <param name="kernel">A positive kernel with a support radius, such as Wendland's.</param>
     /// <param name="degree">The degree that is reproduced.</param>
     public static Method Consistent(IKernel kernel, int degree = 2) => new ConsistentMethod(kernel, degree);
 
     /// <summary>
-    /// Overlapping Schwarz decomposition: another method on each of several boxes, which take Dirichlet data from one
-    /// another. The systems are smaller and better conditioned. The equations' order must be at most 2.
+    /// Returns overlapping Schwarz decomposition: another method on each of several boxes, which take Dirichlet data
+    /// from one another. The systems are smaller and better conditioned. The equations' order must be at most 2.
     /// </summary>
     /// <param name="inner">The method on each box.</param>
     /// <param name="boxes">The number of boxes along each axis. They hold equal numbers of nodes.</param>
@@ -126,15 +129,15 @@ public abstract class Method
         new SchwarzMethod(inner, boxes ?? throw new ArgumentNullException(nameof(boxes)), overlap);
 
     /// <summary>
-    /// Functions that solve the equation exactly, fitted to the conditions at the boundary nodes (Schaback, 2008). It
-    /// serves the Laplace, Helmholtz, modified Helmholtz and biharmonic equations in 2-D and 3-D. Inner nodes are used
-    /// only to expand a source term.
+    /// Returns the method of fundamental solutions: functions that solve the equation exactly, fitted to the conditions
+    /// at the boundary nodes (Schaback, 2008). It serves the Laplace, Helmholtz, modified Helmholtz and biharmonic
+    /// equations in 2-D and 3-D. Inner nodes are used only to expand a source term.
     /// </summary>
     public static Method FundamentalSolutions(FundamentalOptions? options = null) =>
         new FundamentalMethod(FundamentalOptions.Checked(options));
 
     /// <summary>
-    /// Isogeometric analysis: Galerkin's method with B-splines on a NURBS patch. A patch that is collapsed on a
+    /// Returns isogeometric analysis: Galerkin's method with B-splines on a NURBS patch. A patch that is collapsed on a
     /// singular corner with the right power absorbs the singularity (Jeong, Oh, Kang and Kim, 2012), and the error then
     /// falls exponentially with the degree.
     /// </summary>
@@ -148,8 +151,8 @@ public abstract class Method
         new SplineMethod(degree, patch, SplineOptions.Checked(options, degree));
 
     /// <summary>
-    /// Galerkin's method in a box, with products of reproducing polynomial particles (Davis, 2011). It serves one
-    /// equation of order 2, and Kirchhoff's plates.
+    /// Returns Galerkin's method in a box, with products of reproducing polynomial particles (Davis, 2011). It serves
+    /// one equation of order 2, and Kirchhoff's plates.
     /// </summary>
     /// <param name="degree">The degree that is reproduced.</param>
     /// <param name="patches">Their number along each axis.</param>
@@ -158,9 +161,9 @@ public abstract class Method
         new ParticleMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
 
     /// <summary>
-    /// Galerkin's method with a kernel at each node. In a domain it serves one equation of order 2 or 4, and the kernel
-    /// must have that many derivatives. On the sphere (Hubbert, Le Gia and Morton, "Spherical Radial Basis Functions",
-    /// 2015, chapter 5) its matrix comes from the kernel's Legendre coefficients, so the operator may be
+    /// Returns Galerkin's method with a kernel at each node. In a domain it serves one equation of order 2 or 4, and
+    /// the kernel must have that many derivatives. On the sphere (Hubbert, Le Gia and Morton, "Spherical Radial Basis
+    /// Functions", 2015, chapter 5) its matrix comes from the kernel's Legendre coefficients, so the operator may be
     /// pseudodifferential. There both must be definite.
     /// </summary>
     /// <param name="kernel">The kernel.</param>
@@ -192,9 +195,9 @@ public abstract class Method
     }
 
     /// <summary>
-    /// A boundary integral equation with reproducing polynomial particles (Davis, 2011). It serves Poisson's equation,
-    /// and Helmholtz equations with no source, in any plane domain without slits and in boxes in 3-D. The nodes only
-    /// carry the names and the output.
+    /// Returns a boundary integral equation with reproducing polynomial particles (Davis, 2011). It serves Poisson's
+    /// equation, and Helmholtz equations with no source, in any plane domain without slits and in boxes in 3-D. The
+    /// nodes only carry the names and the output.
     /// </summary>
     /// <param name="degree">The degree that is reproduced.</param>
     /// <param name="patches">
@@ -205,8 +208,8 @@ public abstract class Method
         new BoundaryMethod(degree, patches, ParticleOptions.Checked(options, degree, patches));
 
     /// <summary>
-    /// Poisson's equation in 2-D or 3-D, as a particular solution from <see cref="CardinalSplines"/> plus a harmonic
-    /// part.
+    /// Returns a method for Poisson's equation in 2-D or 3-D, as a particular solution from
+    /// <see cref="CardinalSplines"/> plus a harmonic part.
     /// </summary>
     /// <param name="spacing">Of the lattice. By default, the nodes' mean spacing.</param>
     /// <param name="harmonic">
@@ -222,7 +225,7 @@ public abstract class Method
         );
 
     /// <summary>
-    /// The five-point differences, or seven in 3-D, solved by fast sine transforms. It serves Poisson's and the
+    /// Returns the five-point differences, or seven in 3-D, solved by fast sine transforms. It serves Poisson's and the
     /// Helmholtz equations with Dirichlet data, in a box along the axes. It is of second order.
     /// </summary>
     /// <param name="spacing">
@@ -231,8 +234,8 @@ public abstract class Method
     public static Method BoxDifferences(double? spacing = null) => new BoxMethod(LatticeMethod.Checked(spacing));
 
     /// <summary>
-    /// Collocation on the sphere in levels, each of which corrects those before it with a smaller support (Le Gia,
-    /// Sloan and Wendland, "Multiscale RBF collocation for solving PDEs on spheres", 2012). The operator must be
+    /// Returns collocation on the sphere in levels, each of which corrects those before it with a smaller support (Le
+    /// Gia, Sloan and Wendland, "Multiscale RBF collocation for solving PDEs on spheres", 2012). The operator must be
     /// definite. An observer receives each level's solution.
     /// </summary>
     /// <param name="kernel">A compact kernel, for the last level, which is the problem's nodes.</param>
@@ -250,24 +253,24 @@ public abstract class Method
     ) => new MultiscaleMethod(KernelCode.Of(kernel), coarser?.ToArray(), normMinimal);
 
     /// <summary>
-    /// Collocation with trial functions of your own. With fewer functions than nodes it is least squares. Newton's
-    /// method, the steppers and the eigensolver work with it as with any other.
+    /// Returns collocation with trial functions of your own. With fewer functions than nodes it is least squares.
+    /// Newton's method, the steppers and the eigensolver work with it as with any other.
     /// </summary>
     /// <param name="name">What a report calls it.</param>
     /// <param name="space">Makes the trial functions for some nodes. Each field of a system has a copy.</param>
     public static Method Collocation(string name, Func<NodeSet, TrialSpace> space) => new CustomMethod(name, space);
 
-    /// <summary>The method that does the work in a space, which is nearly always this one.</summary>
+    /// <summary>Returns the method that does the work in a space, which is nearly always this one.</summary>
     internal virtual Method In(Space space) => this;
 
     /// <summary>
-    /// What keeps it from a problem that its <see cref="Capabilities"/> allow, as the end of a sentence that begins
-    /// with its name. Null if nothing does.
+    /// Returns what keeps it from a problem that its <see cref="Capabilities"/> allow, as the end of a sentence that
+    /// begins with its name. Null if nothing does.
     /// </summary>
     internal virtual string? Objection(PosedProblem problem) => null;
 
     /// <summary>
-    /// The number of nodes in a stencil, which decides the depth of a rank's halo. It is 0 for a method without
+    /// Returns the number of nodes in a stencil, which decides the depth of a rank's halo. It is 0 for a method without
     /// stencils.
     /// </summary>
     internal virtual int StencilSize(NodeSet nodes, int order) => 0;

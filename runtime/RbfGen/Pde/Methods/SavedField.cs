@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The entries of one field in a saved solution.</summary>
+/// <summary>These are the entries of one field in a saved solution.</summary>
 /// <param name="File">The file.</param>
 /// <param name="Prefix">What the names of its entries begin with.</param>
 /// <param name="Nodes">The solution's nodes.</param>

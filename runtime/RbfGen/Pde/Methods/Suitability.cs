@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The one check of whether a method takes a problem. It refuses one that it does not, and names the methods that
-/// would.
+/// This is the one check of whether a method takes a problem. It refuses one that it does not, and names the methods
+/// that would.
 /// </summary>
 internal static class Suitability
 {
@@ -26,7 +26,7 @@ internal static class Suitability
         (Features.Matrix, "has no matrix with a row for each node, so Assemble does not apply to it"),
     ];
 
-    /// <summary>Every built-in method with usual arguments, under the name of its factory.</summary>
+    /// <summary>Gets every built-in method with usual arguments, under the name of its factory.</summary>
     public static IReadOnlyList<(string Name, Method Method)> Catalogue =>
         [
             (nameof(Method.RbfFd), Method.RbfFd()),

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The operators of isotropic linear elasticity, on the displacements ux, uy and uz.</summary>
+/// <summary>These are the operators of isotropic linear elasticity, on the displacements ux, uy and uz.</summary>
 public sealed class Elasticity
 {
     private readonly Op[] displacement;
@@ -21,16 +21,16 @@ public sealed class Elasticity
         outOfPlane = isThin ? 0 : lambda;
     }
 
-    /// <summary>The displacement along each axis.</summary>
+    /// <summary>Gets the displacement along each axis.</summary>
     public IReadOnlyList<Op> Displacement => displacement.AsReadOnly();
 
     /// <summary>Minus the divergence of the stress, which equals the body force.</summary>
     public IReadOnlyList<Op> Equilibrium => [.. Axes.Select(i => Sum(j => -Op.Of(Derivative.Along(j)) * Stress(i, j)))];
 
-    /// <summary>The force on a unit of the boundary: the stress times the outward normal.</summary>
+    /// <summary>Gets the force on a unit of the boundary: the stress times the outward normal.</summary>
     public IReadOnlyList<Op> Traction => [.. Axes.Select(i => Sum(j => Stress(i, j).Times(p => p.Normal[j])))];
 
-    /// <summary>The von Mises stress, for a solution's Evaluate and Export.</summary>
+    /// <summary>Gets the von Mises stress, for a solution's Evaluate and Export.</summary>
     public Op VonMises
     {
         get
@@ -49,16 +49,16 @@ public sealed class Elasticity
 
     private IEnumerable<int> Axes => Enumerable.Range(0, displacement.Length);
 
-    /// <summary>A thin plate that is loaded in its plane.</summary>
+    /// <summary>Returns a thin plate that is loaded in its plane.</summary>
     public static Elasticity PlaneStress(double young, double poisson) => new(2, young, poisson, isThin: true);
 
-    /// <summary>The cross-section of a long body.</summary>
+    /// <summary>Returns the cross-section of a long body.</summary>
     public static Elasticity PlaneStrain(double young, double poisson) => new(2, young, poisson, isThin: false);
 
-    /// <summary>A body in three dimensions.</summary>
+    /// <summary>Returns a body in three dimensions.</summary>
     public static Elasticity Solid(double young, double poisson) => new(3, young, poisson, isThin: false);
 
-    /// <summary>A component of the stress. The axes are 0, 1 and 2.</summary>
+    /// <summary>Returns a component of the stress. The axes are 0, 1 and 2.</summary>
     public Op Stress(int i, int j)
     {
         Require.AtMost((uint)(Math.Min(i, j) < 0 ? 3 : Math.Max(i, j)), 2u, i is < 0 or > 2 ? nameof(i) : nameof(j));

@@ -4,7 +4,7 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// The cases in which collocation gets linear elasticity wrong, although the equations hold at the nodes.
+/// These are the cases in which collocation gets linear elasticity wrong, although the equations hold at the nodes.
 /// </summary>
 internal static class ElasticityWarnings
 {
@@ -53,8 +53,8 @@ internal static class ElasticityWarnings
     }
 
     /// <summary>
-    /// Null unless the equations are Navier's, however they were stated. The first then has (lambda + 2 mu) u_xx, mu
-    /// u_yy and (lambda + mu) v_xy. Plane stress has a smaller lambda, and does not lock.
+    /// Returns Poisson's ratio. It is null unless the equations are Navier's, however they were stated. The first then
+    /// has (lambda + 2 mu) u_xx, mu u_yy and (lambda + mu) v_xy. Plane stress has a smaller lambda, and does not lock.
     /// </summary>
     private static double? PoissonRatio(PosedProblem problem)
     {
@@ -111,7 +111,9 @@ internal static class ElasticityWarnings
             ) >= 2;
     }
 
-    /// <summary>The nodes that are held in every direction, and have a neighbour under tractions alone.</summary>
+    /// <summary>
+    /// Returns the nodes that are held in every direction, and have a neighbour under tractions alone.
+    /// </summary>
     private static IEnumerable<int> EndsOfClamps(PosedProblem problem)
     {
         IEnumerable<int> NodesWhere(Func<Statement, bool> test) =>

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// States incompressible flow of unit density, with heat by the Boussinesq approximation if wanted, as a
+/// This class states incompressible flow of unit density, with heat by the Boussinesq approximation if wanted, as a
 /// <see cref="RbfGen.Problem"/> for any method. It is immutable. The temperature's conditions are added to that
 /// problem.
 /// </summary>
@@ -49,18 +49,18 @@ public sealed class Flow
         velocity = isStream ? [D(1) * Psi, -D(0) * Psi] : [.. Axes.Select(axis => Op.Field("uvw"[axis..(axis + 1)]))];
     }
 
-    /// <summary>The field T.</summary>
+    /// <summary>Gets the field T.</summary>
     public static Op Temperature { get; } = Op.Field("T");
 
-    /// <summary>The field p, of primitive variables. With walls all round, its mean is 0.</summary>
+    /// <summary>Gets the field p, of primitive variables. With walls all round, its mean is 0.</summary>
     public static Op Pressure { get; } = Op.Field("p");
 
-    /// <summary>The velocity along each axis, in either formulation.</summary>
+    /// <summary>Gets the velocity along each axis, in either formulation.</summary>
     public IReadOnlyList<Op> Velocity => velocity.AsReadOnly();
 
     /// <summary>
-    /// The equations, with the conditions on the flow so far. Solve gives the steady state, and Evolve follows it in
-    /// time.
+    /// Gets the equations, with the conditions on the flow so far. Solve gives the steady state, and Evolve follows it
+    /// in time.
     /// </summary>
     public Problem Problem
     {
@@ -80,12 +80,12 @@ public sealed class Flow
 
     private Op Divergence => Sum(i => D(i) * velocity[i]);
 
-    /// <summary>The velocity u, v, w and the pressure p, in 2-D or 3-D.</summary>
+    /// <summary>Returns the velocity u, v, w and the pressure p, in 2-D or 3-D.</summary>
     public static Flow Primitive(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: false);
 
     /// <summary>
-    /// The stream function psi and the vorticity omega, for a closed plane cavity with no holes. Mass is conserved
-    /// exactly.
+    /// Returns the stream function psi and the vorticity omega, for a closed plane cavity with no holes. Mass is
+    /// conserved exactly.
     /// </summary>
     public static Flow StreamFunction(NodeSet nodes, double viscosity) => new(nodes, viscosity, isStream: true);
 
@@ -207,9 +207,9 @@ public sealed class Flow
         Op.Dt * field + Convection(field) - diffusivity * Op.Laplacian * field;
 
     /// <summary>
-    /// The divergence of the momentum equation, with a term that damps the divergence of the velocity within a spacing
-    /// (Henshaw, "A fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping grids",
-    /// 1994). Pressure and velocity can then share their nodes.
+    /// Returns the divergence of the momentum equation, with a term that damps the divergence of the velocity within a
+    /// spacing (Henshaw, "A fourth-order accurate method for the incompressible Navier-Stokes equations on overlapping
+    /// grids", 1994). Pressure and velocity can then share their nodes.
     /// </summary>
     private Op PressureEquation()
     {
@@ -219,8 +219,8 @@ public sealed class Flow
     }
 
     /// <summary>
-    /// 1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says nothing
-    /// new, and the vorticity is 0 instead.
+    /// Returns 1 at a convex corner, else 0. There one wall's normal runs along the other, so the slope of psi says
+    /// nothing new, and the vorticity is 0 instead.
     /// </summary>
     private double Corner(Point p)
     {
@@ -247,8 +247,8 @@ public sealed class Flow
     }
 
     /// <summary>
-    /// The momentum equation along the normal, without its viscous term, whose one-sided second derivatives are too
-    /// noisy. The damping confines the divergence that this leaves to a fifth of a spacing at the wall.
+    /// Returns the momentum equation along the normal, without its viscous term, whose one-sided second derivatives are
+    /// too noisy. The damping confines the divergence that this leaves to a fifth of a spacing at the wall.
     /// </summary>
     private Op NormalMomentum() =>
         Sum(i => (D(i) * Pressure + Convection(velocity[i]) - Force(i)).Times(p => p.Normal[i]));

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>An orthotropic material. Direction 1 is along its fibres, and 3 is through the plate.</summary>
+/// <summary>This is an orthotropic material. Direction 1 is along its fibres, and 3 is through the plate.</summary>
 /// <param name="E1">Young's modulus along the fibres.</param>
 /// <param name="E2">Young's modulus across them.</param>
 /// <param name="Nu12">The major Poisson's ratio.</param>
@@ -20,15 +20,15 @@ public sealed record Orthotropic(
     double Density = 1
 );
 
-/// <summary>One layer of a laminate.</summary>
+/// <summary>This is one layer of a laminate.</summary>
 /// <param name="Material">Its material.</param>
 /// <param name="Thickness">Its thickness.</param>
 /// <param name="Degrees">The angle of its fibres, from x towards y.</param>
 public sealed record Ply(Orthotropic Material, double Thickness, double Degrees);
 
 /// <summary>
-/// The operators of a symmetric laminate in first-order shear deformation theory, on the deflection w and the rotations
-/// tx and ty.
+/// These are the operators of a symmetric laminate in first-order shear deformation theory, on the deflection w and the
+/// rotations tx and ty.
 /// </summary>
 public sealed class LaminatedPlate
 {
@@ -76,13 +76,13 @@ public sealed class LaminatedPlate
         shears = Times(shear, [Dx * W + Tx, Dy * W + Ty]);
     }
 
-    /// <summary>w = tx = ty = 0.</summary>
+    /// <summary>Gets the conditions w = tx = ty = 0.</summary>
     public static IReadOnlyList<Op> Clamped => [W, Tx, Ty];
 
-    /// <summary>Mx, My and Mxy.</summary>
+    /// <summary>Gets Mx, My and Mxy.</summary>
     public IReadOnlyList<Op> Moments => moments.AsReadOnly();
 
-    /// <summary>The balance of forces, which equals the load on a unit of area, and the two of moments.</summary>
+    /// <summary>Gets the balance of forces, which equals the load on a unit of area, and the two of moments.</summary>
     public IReadOnlyList<Op> Equilibrium =>
         [
             -(Dx * shears[0] + Dy * shears[1]),
@@ -90,7 +90,7 @@ public sealed class LaminatedPlate
             shears[1] - Dx * moments[2] - Dy * moments[1],
         ];
 
-    /// <summary>Free vibration. The eigenvalue is the square of the angular frequency.</summary>
+    /// <summary>Gets the equations of free vibration. The eigenvalue is the square of the angular frequency.</summary>
     public IReadOnlyList<Op> Vibration =>
         [
             .. Equilibrium.Zip([mass * W, inertia * Tx, inertia * Ty], (stiffness, weight) =>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The boundary nodes that take the conditions of one name.</summary>
+/// <summary>These are the boundary nodes that take the conditions of one name.</summary>
 /// <param name="Name">The name.</param>
 /// <param name="Conditions">The conditions.</param>
 /// <param name="Nodes">The nodes that it owns.</param>
@@ -13,7 +13,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     /// <summary>Two coefficients that agree to this share are the same but for rounding.</summary>
     private const double Rounding = 1e-14;
 
-    /// <summary>The rows at which faces with conditions on derivatives meet.</summary>
+    /// <summary>Gets the rows at which faces with conditions on derivatives meet.</summary>
     private CornerRow[] Corners { get; init; } = [];
 
     /// <summary>Gives each boundary node to one of the names that have conditions, or that are open.</summary>
@@ -77,7 +77,9 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         return Array.ConvertAll(names, Part);
     }
 
-    /// <summary>The same part with other data in every condition, those of its corners' other faces included.</summary>
+    /// <summary>
+    /// Returns the same part with other data in every condition, those of its corners' other faces included.
+    /// </summary>
     public BoundaryPart WithConditions(Func<Statement, Statement> change) =>
         this with
         {
@@ -85,7 +87,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             Corners = Array.ConvertAll(Corners, corner => corner.WithConditions(change)),
         };
 
-    /// <summary>Those of its nodes that have a number in another set, under that number.</summary>
+    /// <summary>Returns those of its nodes that have a number in another set, under that number.</summary>
     public BoundaryPart Renumbered(Dictionary<int, int> numbers)
     {
         int[] rows = [.. Enumerable.Range(0, Nodes.Length).Where(row => numbers.ContainsKey(Nodes[row]))];
@@ -100,7 +102,7 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
         };
     }
 
-    /// <summary>The data of one of its conditions.</summary>
+    /// <summary>Returns the data of one of its conditions.</summary>
     public double[] Tabulate(Statement condition, Clock clock)
     {
         double[] values = condition.Tabulate(Points.At(clock));
@@ -114,9 +116,9 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
     }
 
     /// <summary>
-    /// Which part takes a node that several share: that with the lowest derivatives. Among those that hold a value, the
-    /// first stated wins. Among fluxes and tractions the order of the statements has no say: a Robin condition wins,
-    /// and then the first name.
+    /// Decides which part takes a node that several share: that with the lowest derivatives. Among those that hold a
+    /// value, the first stated wins. Among fluxes and tractions the order of the statements has no say: a Robin
+    /// condition wins, and then the first name.
     /// </summary>
     private static Dictionary<string, int> Ranks(
         string[] names,

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// A node at which faces meet. Its condition is the mean of theirs, which has the mean of their normals: one face's
-/// condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
+/// This is a node at which faces meet. Its condition is the mean of theirs, which has the mean of their normals: one
+/// face's condition alone hardly holds the ghost, and at an inner edge it makes or loses flux.
 /// </summary>
 /// <param name="Row">Its place among the nodes of its part.</param>
 /// <param name="Normal">The mean of the normals.</param>
@@ -28,7 +28,9 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
     /// <summary>A step below this share of the data is rounding, and no jump.</summary>
     private const double LeastJump = 1e-9;
 
-    /// <summary>Null where no other face has conditions with the same operators.</summary>
+    /// <summary>
+    /// Makes the row of a node. It returns null where no other face has conditions with the same operators.
+    /// </summary>
     /// <param name="row">The node's place in its part.</param>
     /// <param name="nodes">All the nodes.</param>
     /// <param name="node">The node.</param>
@@ -84,8 +86,8 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         };
 
     /// <summary>
-    /// The mean over the faces of one condition's data. Where that jumps at the corner, it takes the limit along each
-    /// face.
+    /// Returns the mean over the faces of one condition's data. Where that jumps at the corner, it takes the limit
+    /// along each face.
     /// </summary>
     public double Data(int place, Clock clock) =>
         Faces.Average(face =>
@@ -98,8 +100,8 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         });
 
     /// <summary>
-    /// Another face's fluxes or tractions, with the operators of the part's own. Null unless they are multiples of
-    /// those.
+    /// Returns another face's fluxes or tractions, with the operators of the part's own. Null unless they are multiples
+    /// of those.
     /// </summary>
     private static Statement[]? Restated(Statement[] others, Statement[] own, PointSet copies)
     {
@@ -125,7 +127,7 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         return [.. restated];
     }
 
-    /// <summary>The number f with a = f b at some points, at all times; or 0 if there is none.</summary>
+    /// <summary>Returns the number f with a = f b at some points, at all times; or 0 if there is none.</summary>
     private static double Factor(Op a, Op b, PointSet copies)
     {
         var clock = new Clock(0);
@@ -146,7 +148,7 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
         return areMultiples && areLinearAndConstant ? factor : 0;
     }
 
-    /// <summary>Whether a linear operator at the first copy is the mean of itself at the others.</summary>
+    /// <summary>Tells whether a linear operator at the first copy is the mean of itself at the others.</summary>
     private static bool IsAffineInNormal(Op op, PointSet copies) =>
         op.Nonlinear.Length == 0
         && op.Terms.Select(term => copies.At(new(0)).Map(term.At))
@@ -155,7 +157,9 @@ internal sealed record CornerRow(int Row, double[] Normal, (Statement[] Conditio
     private static PointSet Copies(Point corner, double[][] normals) =>
         PointSet.FromRows(normals.Select(_ => corner.ToArray())).WithNormals(PointSet.FromRows(normals));
 
-    /// <summary>The node, and two points on the way to the nearest node that lies on one of its faces alone.</summary>
+    /// <summary>
+    /// Returns the node, and two points on the way to the nearest node that lies on one of its faces alone.
+    /// </summary>
     private static PointSet Probes(NodeSet nodes, int node, double[] normal)
     {
         Point corner = nodes.Points[node];

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Pairs statements with the fields that they mainly determine, in whatever order they were given.</summary>
+/// <summary>
+/// This class pairs statements with the fields that they mainly determine, in whatever order they were given.
+/// </summary>
 internal static class Matching
 {
     /// <summary>A derivative in time counts for most, then the order in space.</summary>
@@ -22,12 +24,14 @@ internal static class Matching
     }
 
     /// <summary>
-    /// For each condition, a distinct field; a number past the fields' where there are more conditions.
+    /// Returns, for each condition, a distinct field; a number past the fields' where there are more conditions.
     /// </summary>
     public static int[] Fields(Statement[] conditions, string[] fields) =>
         Best(conditions.Length, fields.Length, (c, field) => Affinity(conditions[c], fields[field]));
 
-    /// <summary>For each condition, that field if it holds it, else the one of its highest derivative.</summary>
+    /// <summary>
+    /// Returns, for each condition, that field if it holds it, else the one of its highest derivative.
+    /// </summary>
     public static int[] Leads(Statement[] conditions, string[] fields) =>
         [
             .. conditions.Zip(Fields(conditions, fields), (condition, matched) =>
@@ -38,8 +42,8 @@ internal static class Matching
         ];
 
     /// <summary>
-    /// A distinct partner for each of the first things; one from <paramref name="seconds"/> up means none. Pairs are
-    /// exchanged while that gains.
+    /// Returns a distinct partner for each of the first things; one from <paramref name="seconds"/> up means none.
+    /// Pairs are exchanged while that gains.
     /// </summary>
     public static int[] Best(int firsts, int seconds, Func<int, int, double> affinity)
     {

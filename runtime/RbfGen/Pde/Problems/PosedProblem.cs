@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>What is asked of a problem.</summary>
+/// <summary>This holds what is asked of a problem.</summary>
 internal enum Question
 {
     Steady,
@@ -9,7 +9,7 @@ internal enum Question
 }
 
 /// <summary>
-/// A problem that has been checked for one question. Every term names its field, and normals are written out.
+/// This is a problem that has been checked for one question. Every term names its field, and normals are written out.
 /// </summary>
 internal sealed record PosedProblem
 {
@@ -80,7 +80,7 @@ internal sealed record PosedProblem
 
     public string[] Fields { get; }
 
-    /// <summary>For each field, the equation that mainly determines it.</summary>
+    /// <summary>Gets, for each field, the equation that mainly determines it.</summary>
     public Statement[] Equations { get; init; }
 
     public BoundaryPart[] Parts { get; init; }
@@ -91,7 +91,7 @@ internal sealed record PosedProblem
 
     public bool HasStart => problem.Starts.Length > 0;
 
-    /// <summary>Whether some statement holds a value, and not only derivatives.</summary>
+    /// <summary>Tells whether some statement holds a value, and not only derivatives.</summary>
     public bool HasLevel =>
         Statements.Any(statement => statement.Op.Derivatives.Any(derivative => derivative.Order == 0));
 
@@ -114,16 +114,18 @@ internal sealed record PosedProblem
         return index;
     }
 
-    /// <summary>The data of the first equation, at the time 0.</summary>
+    /// <summary>Returns the data of the first equation, at the time 0.</summary>
     public double[] SourceAtNodes() => Equations[0].Tabulate(Nodes.Points.At(new(0)));
 
     public int IndexOf(string? field) => IndexOf(field, Fields);
 
-    /// <summary>The part that governs a point of the boundary: the smallest that has one of its names.</summary>
+    /// <summary>
+    /// Returns the part that governs a point of the boundary: the smallest that has one of its names.
+    /// </summary>
     public BoundaryPart? PartNamed(string[] names) =>
         Parts.Where(part => names.Contains(part.Name)).MinBy(part => Nodes.CountOn(part.Name));
 
-    /// <summary>A field's first values, or its first rate.</summary>
+    /// <summary>Returns a field's first values, or its first rate.</summary>
     public double[] Start(int field, int rates, PointSet points)
     {
         if (Given(field, rates).Values is { } given)
@@ -143,7 +145,7 @@ internal sealed record PosedProblem
         return new double[points.Count];
     }
 
-    /// <summary>An operator applied to the initial state, if every field's is a formula.</summary>
+    /// <summary>Returns an operator applied to the initial state, if every field's is a formula.</summary>
     public Func<Point, double>? OnStartFormulas(Op op)
     {
         if (Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null))

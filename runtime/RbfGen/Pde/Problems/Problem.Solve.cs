@@ -2,12 +2,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>The questions that a problem answers.</summary>
+/// <summary>This part holds the questions that a problem answers.</summary>
 public sealed partial class Problem
 {
     /// <summary>
-    /// The steady solution: terms in time are left out, and nonlinear ones are solved by Newton's method. A field that
-    /// is fixed only up to a constant gets the mean 0.
+    /// Returns the steady solution: terms in time are left out, and nonlinear ones are solved by Newton's method. A
+    /// field that is fixed only up to a constant gets the mean 0.
     /// </summary>
     /// <exception cref="ArgumentException">The problem is incomplete, or the kernel is too rough for it.</exception>
     /// <exception cref="SolveException">
@@ -22,7 +22,7 @@ public sealed partial class Problem
         return solution;
     }
 
-    /// <summary>The solution from the initial state up to a time.</summary>
+    /// <summary>Returns the solution from the initial state up to a time.</summary>
     /// <param name="method">The method in space.</param>
     /// <param name="end">The last time.</param>
     /// <param name="stepper">The method in time; by default <see cref="Stepper.Adaptive"/>.</param>
@@ -47,7 +47,7 @@ public sealed partial class Problem
         );
     }
 
-    /// <summary>The solution at the first time and at each of some later ones, in rising order.</summary>
+    /// <summary>Returns the solution at the first time and at each of some later ones, in rising order.</summary>
     public TimeSeries Evolve(
         Method method,
         IEnumerable<double> times,
@@ -73,8 +73,8 @@ public sealed partial class Problem
     }
 
     /// <summary>
-    /// The eigenvalues nearest to a value, in rising order, with their modes. The terms with Op.Eigenvalue make the
-    /// pencil; with none, it is op u = lambda u. Modes that do not hold between the nodes are left out.
+    /// Returns the eigenvalues nearest to a value, in rising order, with their modes. The terms with Op.Eigenvalue make
+    /// the pencil; with none, it is op u = lambda u. Modes that do not hold between the nodes are left out.
     /// </summary>
     /// <param name="method">The method.</param>
     /// <param name="count">The number of modes.</param>
@@ -98,8 +98,8 @@ public sealed partial class Problem
     }
 
     /// <summary>
-    /// The system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse if the
-    /// method is.
+    /// Returns the system that Solve would factor; for a nonlinear problem, the first of Newton's method. It is sparse
+    /// if the method is.
     /// </summary>
     public (Matrix<double> Matrix, double[] RightHandSide) Assemble(Method method)
     {

@@ -1,14 +1,14 @@
 namespace RbfGen;
 
-/// <summary>Op u = Data, inside or on a named part of the boundary.</summary>
+/// <summary>This states that Op u = Data, inside or on a named part of the boundary.</summary>
 internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? Data)
 {
-    /// <summary>Its number among the equations, from 1.</summary>
+    /// <summary>Gets its number among the equations, from 1.</summary>
     public int Number { get; init; }
 
     public int TimeOrder => Op.Terms.Select(term => term.Derivative.Subject.Rates).DefaultIfEmpty().Max();
 
-    /// <summary>Its order in one field, or -1 where it does not hold that field.</summary>
+    /// <summary>Returns its order in one field, or -1 where it does not hold that field.</summary>
     public int OrderIn(string field) =>
         Op
             .Derivatives.Where(derivative => derivative.Subject.Field == field)
@@ -16,7 +16,7 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
             .DefaultIfEmpty(-1)
             .Max();
 
-    /// <summary>The data at each point.</summary>
+    /// <summary>Returns the data at each point.</summary>
     public double[] Tabulate(PointSet points) =>
         Data is null ? new double[points.Count] : Problem.Tabulate(Data, points, $"The data of {this}");
 
@@ -24,23 +24,23 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
 }
 
 /// <summary>
-/// Differential equations on nodes, with their conditions. It knows nothing of the method that will solve it. It is
-/// immutable: each call returns a new problem. Data and coefficients may read <see cref="Point.Time"/> and, on the
-/// boundary, <see cref="Point.Normal"/>.
+/// These are differential equations on nodes, with their conditions. It knows nothing of the method that will solve it.
+/// It is immutable: each call returns a new problem. Data and coefficients may read <see cref="Point.Time"/> and, on
+/// the boundary, <see cref="Point.Normal"/>.
 /// </summary>
 public sealed partial class Problem
 {
     /// <summary>A problem with no equation yet.</summary>
     public Problem(NodeSet nodes) => Nodes = nodes ?? throw new ArgumentNullException(nameof(nodes));
 
-    /// <summary>The nodes.</summary>
+    /// <summary>Gets the nodes.</summary>
     public NodeSet Nodes { get; }
 
     internal Statement[] Statements { get; private set; } = [];
 
     internal string[] OpenParts { get; private set; } = [];
 
-    /// <summary>The first state, or its rate, of a field. Later ones replace earlier ones.</summary>
+    /// <summary>Gets the first state, or its rate, of a field. Later ones replace earlier ones.</summary>
     internal (Subject Subject, Func<PointSet, double[]> Values, ExactSolution? Formula)[] Starts { get; private set; } =
     [];
 
@@ -118,12 +118,14 @@ public sealed partial class Problem
     public Problem Open(params string[] names) => With(copy => copy.OpenParts = [.. OpenParts, .. names.Select(Known)]);
 
     /// <summary>
-    /// A field's values at the first time; for a steady nonlinear problem, its first guess. They are zero by default.
+    /// Returns a field's values at the first time; for a steady nonlinear problem, its first guess. They are zero by
+    /// default.
     /// </summary>
     public Problem Initial(Func<Point, double> values, string? field = null) => Starting(new(field), values);
 
     /// <summary>
-    /// The same from a formula. Where every field has one, the first time step takes its derivatives from the formulas.
+    /// Returns the same from a formula. Where every field has one, the first time step takes its derivatives from the
+    /// formulas.
     /// </summary>
     public Problem Initial(ExactSolution formula, string? field = null) =>
         Starting(new(field), ExactSolution.Apply(Op.Identity, Nodes.Dimension, _ => formula), formula);
@@ -144,7 +146,7 @@ public sealed partial class Problem
         );
 
     /// <summary>
-    /// A field's derivative in time at the first time, where an equation has Op.Dtt. It is zero by default.
+    /// Returns a field's derivative in time at the first time, where an equation has Op.Dtt. It is zero by default.
     /// </summary>
     public Problem InitialRate(Func<Point, double> values, string? field = null) =>
         Starting(new(field, Rates: 1), values);

@@ -1,17 +1,17 @@
 namespace RbfGen;
 
-/// <summary>The less common choices of a <see cref="Problem"/>'s Solve, Evolve and Modes.</summary>
+/// <summary>These are the less common choices of a <see cref="Problem"/>'s Solve, Evolve and Modes.</summary>
 public sealed record SolveOptions
 {
     /// <summary>Newton's method stops when its next step is below this share of the solution.</summary>
     public double Tolerance { get; init; } = 1e-10;
 
-    /// <summary>The most steps of Newton's method in one solve.</summary>
+    /// <summary>Gets the most steps of Newton's method in one solve.</summary>
     public int MaxIterations { get; init; } = 50;
 
     /// <summary>
-    /// The solver of a sparse method. By default it is chosen from the size, the dimension and the number of fields. On
-    /// fast sums only its tolerance counts.
+    /// Gets the solver of a sparse method. By default it is chosen from the size, the dimension and the number of
+    /// fields. On fast sums only its tolerance counts.
     /// </summary>
     public LinearSolver? Solver { get; init; }
 
@@ -22,7 +22,7 @@ public sealed record SolveOptions
     /// </summary>
     public SumOptions? Sums { get; init; }
 
-    /// <summary>The time of the initial state.</summary>
+    /// <summary>Gets the time of the initial state.</summary>
     public double StartTime { get; init; }
 
     /// <summary>Receives the solution after every time step.</summary>

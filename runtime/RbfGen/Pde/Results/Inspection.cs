@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Measures how well a solution meets its problem away from the nodes.</summary>
+/// <summary>This class measures how well a solution meets its problem away from the nodes.</summary>
 /// <param name="problem">The problem.</param>
 /// <param name="solution">The solution.</param>
 /// <param name="eigenvalue">For a mode, the real part of its eigenvalue.</param>
@@ -24,20 +24,20 @@ internal sealed class Inspection(
 
     private readonly NodeSet nodes = problem.Nodes.Halo?.Own ?? problem.Nodes;
 
-    /// <summary>The ranks that measure together, if all of them do.</summary>
+    /// <summary>Gets the ranks that measure together, if all of them do.</summary>
     public Communicator Communicator { get; init; } = Communicator.Alone;
 
     /// <summary>
-    /// Whether the equations were met only in the mean. Their residual at a point may then be large while the error is
-    /// small.
+    /// Tells whether the equations were met only in the mean. Their residual at a point may then be large while the
+    /// error is small.
     /// </summary>
     public bool IsWeak { get; init; }
 
-    /// <summary>The size of each field.</summary>
+    /// <summary>Gets the size of each field.</summary>
     private double[] Sizes => field ??= MeasureFields();
 
     /// <summary>
-    /// The report with the residual between the nodes, and the warnings that it and the condition number earn.
+    /// Returns the report with the residual between the nodes, and the warnings that it and the condition number earn.
     /// </summary>
     public SolveReport Complete(SolveReport report, int bits)
     {
@@ -78,7 +78,7 @@ internal sealed class Inspection(
         return (report with { ResidualBetweenNodes = residual }).Warn([.. warnings]);
     }
 
-    /// <summary>The worst statement, with its residual.</summary>
+    /// <summary>Returns the worst statement, with its residual.</summary>
     public (double Residual, Statement Statement) Between()
     {
         PointSet inside = Inside(nodes.Points.Subset(Spread(nodes.BoundaryCount, nodes.Count)));
@@ -105,7 +105,7 @@ internal sealed class Inspection(
         return measured.Count == 0 ? (0, problem.Equations[0]) : measured.MaxBy(entry => entry.Residual);
     }
 
-    /// <summary>The largest residual of a condition at its nodes, as a share of its terms.</summary>
+    /// <summary>Returns the largest residual of a condition at its nodes, as a share of its terms.</summary>
     public double AtNodes() =>
         problem
             .Parts.Where(part => part.Nodes.Length > 0)
@@ -117,8 +117,8 @@ internal sealed class Inspection(
             .Max();
 
     /// <summary>
-    /// The size of a statement's terms. Each derivative counts as at least its field's size over the domain's, so a
-    /// flat solution has one too.
+    /// Returns the size of a statement's terms. Each derivative counts as at least its field's size over the domain's,
+    /// so a flat solution has one too.
     /// </summary>
     public double Scale(Statement statement, PointSet all)
     {
@@ -234,7 +234,7 @@ internal sealed class Inspection(
         return [.. residuals.Zip(rest, (a, b) => a - b)];
     }
 
-    /// <summary>Points a little way from nodes towards their neighbours.</summary>
+    /// <summary>Returns points a little way from nodes towards their neighbours.</summary>
     private double[] MeasureFields()
     {
         PointSet points = nodes.Points.Subset(Spread(0, nodes.Count));

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The size of an error, as shares of the same measures of the exact solution.</summary>
+/// <summary>This is the size of an error, as shares of the same measures of the exact solution.</summary>
 /// <param name="Largest">The largest magnitude at the points of the rule.</param>
 /// <param name="L2">The root of the integral of the square.</param>
 /// <param name="Energy">The same for the gradient, if that was given.</param>
@@ -8,7 +8,7 @@ public sealed record ErrorNorms(double Largest, double L2, double? Energy);
 
 public sealed partial class Solution
 {
-    /// <summary>The error of the only field, by the rule of <see cref="Integrate"/>.</summary>
+    /// <summary>Returns the error of the only field, by the rule of <see cref="Integrate"/>.</summary>
     /// <param name="exact">The exact solution.</param>
     /// <param name="gradient">Its gradient.</param>
     public ErrorNorms Norms(Func<Point, double> exact, Func<Point, double[]>? gradient = null)
@@ -54,7 +54,7 @@ public sealed partial class Solution
         return new(largest, Math.Sqrt(meanSquare), Math.Sqrt(Share(slopeError, slopeSize)));
     }
 
-    /// <summary>The same against a formula, whose gradient is derived.</summary>
+    /// <summary>Returns the same against a formula, whose gradient is derived.</summary>
     public ErrorNorms Norms(ExactSolution exact)
     {
         Func<Point, double>[] slopes =

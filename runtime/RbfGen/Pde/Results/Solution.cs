@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it extrapolates,
-/// or refuses the point if it lives on the sphere, on cells or on panels.
+/// These are the fields that solve a problem, as functions. It is immutable and thread-safe. Outside the domain it
+/// extrapolates, or refuses the point if it lives on the sphere, on cells or on panels.
 /// </summary>
 public sealed partial class Solution
 {
@@ -30,24 +30,24 @@ public sealed partial class Solution
         this.report = new(() => report(this));
     }
 
-    /// <summary>The nodes that it was computed on.</summary>
+    /// <summary>Gets the nodes that it was computed on.</summary>
     public NodeSet Nodes { get; }
 
-    /// <summary>The names of its fields. The only one of a scalar problem is u.</summary>
+    /// <summary>Gets the names of its fields. The only one of a scalar problem is u.</summary>
     public IReadOnlyList<string> Fields => fields.AsReadOnly();
 
-    /// <summary>Its time; 0 for a steady problem.</summary>
+    /// <summary>Gets its time; 0 for a steady problem.</summary>
     public double Time { get; }
 
-    /// <summary>How it was computed, with any warnings. Read them: they are not printed.</summary>
+    /// <summary>Gets the report of how it was computed, with any warnings. Read them: they are not printed.</summary>
     public SolveReport Report => report.Value;
 
-    /// <summary>The only field, without its offset.</summary>
+    /// <summary>Gets the only field, without its offset.</summary>
     internal Model Model => models[0];
 
     private (PointSet Points, double[] Weights) Rule => models[0].Rule ?? (Nodes.Points, Nodes.Weights());
 
-    /// <summary>One field of a system, on its own.</summary>
+    /// <summary>Gets one field of a system, on its own.</summary>
     public Solution this[string field]
     {
         get
@@ -57,7 +57,7 @@ public sealed partial class Solution
         }
     }
 
-    /// <summary>The field, or an operator applied to the fields, at each target.</summary>
+    /// <summary>Returns the field, or an operator applied to the fields, at each target.</summary>
     /// <param name="targets">
     /// The points. For Op.Normal they need normals, as from <see cref="NodeSet.PointsOn"/>.
     /// </param>
@@ -92,21 +92,21 @@ public sealed partial class Solution
         return sum;
     }
 
-    /// <summary>The only field at one point.</summary>
+    /// <summary>Returns the only field at one point.</summary>
     public double At(params double[] coordinates) => Evaluate(PointSet.FromRows([coordinates]))[0];
 
-    /// <summary>The field, or an operator applied to the fields, at each of <see cref="Nodes"/>.</summary>
+    /// <summary>Returns the field, or an operator applied to the fields, at each of <see cref="Nodes"/>.</summary>
     public double[] AtNodes(Op? op = null) => Evaluate(Nodes.Points, op);
 
     /// <summary>
-    /// The integral over the domain of the field, or of an operator applied to the fields, by the method's cells if it
-    /// has any, else by the nodes' weights.
+    /// Returns the integral over the domain of the field, or of an operator applied to the fields, by the method's
+    /// cells if it has any, else by the nodes' weights.
     /// </summary>
     public double Integrate(Op? op = null) =>
         System.Numerics.Tensors.TensorPrimitives.Dot<double>(Rule.Weights, Evaluate(Rule.Points, op));
 
     /// <summary>
-    /// The same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.
+    /// Returns the same over a named part of the boundary, or all of it. With Op.Normal it is the outward flux.
     /// </summary>
     public double IntegrateBoundary(string? name = null, Op? op = null)
     {
@@ -116,7 +116,7 @@ public sealed partial class Solution
             .Sum();
     }
 
-    /// <summary>The largest difference at the nodes between the only field and a formula.</summary>
+    /// <summary>Returns the largest difference at the nodes between the only field and a formula.</summary>
     public double LargestError(ExactSolution exact) =>
         Nodes.Communicator.Max(
             Vectors.Largest([
@@ -141,7 +141,7 @@ public sealed partial class Solution
         );
 
     /// <summary>
-    /// The sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the
+    /// Returns the sources that <see cref="Method.FundamentalSolutions"/> chose, in that order, with the weights of the
     /// equation's fundamental solution.
     /// </summary>
     /// <exception cref="InvalidOperationException">It was solved by another method.</exception>
@@ -156,8 +156,8 @@ public sealed partial class Solution
     }
 
     /// <summary>
-    /// The steady solution with one field that a method has found by means of its own. It is inspected when its report
-    /// is read.
+    /// Returns the steady solution with one field that a method has found by means of its own. It is inspected when its
+    /// report is read.
     /// </summary>
     internal static Solution Of(PosedProblem problem, Model field, SolveReport report) =>
         new(problem.Nodes, problem.Fields, [field], [0], 0, solution =>
@@ -166,7 +166,7 @@ public sealed partial class Solution
 
     internal Solution With(SolveReport other) => new(Nodes, fields, models, offsets, Time, _ => other);
 
-    /// <summary>The fields of a state, with those that float moved to the mean 0.</summary>
+    /// <summary>Returns the fields of a state, with those that float moved to the mean 0.</summary>
     internal static Solution Of<T>(Discretisation<T> space, T[] x, double time, Func<Solution, SolveReport> report)
         where T : unmanaged, ILanes<T>
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How a solution was computed, and how far it can be trusted.</summary>
+/// <summary>This says how a solution was computed, and how far it can be trusted.</summary>
 public sealed record SolveReport
 {
     internal SolveReport(string method, string solver, int unknowns, double conditionEstimate)
@@ -11,63 +11,65 @@ public sealed record SolveReport
         ConditionEstimate = conditionEstimate;
     }
 
-    /// <summary>The method, in words.</summary>
+    /// <summary>Gets the method, in words.</summary>
     public string Method { get; internal init; }
 
-    /// <summary>The linear solver and its arithmetic, in words.</summary>
+    /// <summary>Gets the linear solver and its arithmetic, in words.</summary>
     public string Solver { get; internal init; }
 
-    /// <summary>The iterations, or Schwarz sweeps, of the last linear solve; 0 for a direct solver.</summary>
+    /// <summary>Gets the iterations, or Schwarz sweeps, of the last linear solve; 0 for a direct solver.</summary>
     public int Iterations { get; internal init; }
 
-    /// <summary>The number of unknowns.</summary>
+    /// <summary>Gets the number of unknowns.</summary>
     public int Unknowns { get; internal init; }
 
     /// <summary>Across ranks, the most nodes of others that one rank holds copies of.</summary>
     public int HaloNodes { get; internal init; }
 
-    /// <summary>The condition number of the system with its rows scaled, estimated from below.</summary>
+    /// <summary>Gets the condition number of the system with its rows scaled, estimated from below.</summary>
     public double ConditionEstimate { get; internal init; }
 
     /// <summary>
-    /// For a steady problem, the largest error in a row of the discrete system, as a share of the size of that row's
-    /// terms.
+    /// Gets, for a steady problem, the largest error in a row of the discrete system, as a share of the size of that
+    /// row's terms.
     /// </summary>
     public double Residual { get; internal init; }
 
     /// <summary>
-    /// How well the equations and conditions hold at points that are not nodes: the root mean square on a sample, as a
-    /// share of the size of the terms, for the worst of them. Where no exact solution is known, this is the sign of too
-    /// few nodes.
+    /// Gets how well the equations and conditions hold at points that are not nodes: the root mean square on a sample,
+    /// as a share of the size of the terms, for the worst of them. Where no exact solution is known, this is the sign
+    /// of too few nodes.
     /// </summary>
     public double ResidualBetweenNodes { get; internal init; }
 
     /// <summary>
-    /// For fundamental solutions with Dirichlet data on nodes that have a domain, where the maximum principle holds:
-    /// the most that the error can be anywhere. It is measured on the boundary about ten times as finely as the nodes
-    /// lie.
+    /// Gets, for fundamental solutions with Dirichlet data on nodes that have a domain, where the maximum principle
+    /// holds: the most that the error can be anywhere. It is measured on the boundary about ten times as finely as the
+    /// nodes lie.
     /// </summary>
     public double? ErrorBound { get; internal init; }
 
-    /// <summary>After <see cref="Refinement"/>, an estimate of the largest error at the nodes.</summary>
+    /// <summary>Gets, after <see cref="Refinement"/>, an estimate of the largest error at the nodes.</summary>
     public double? ErrorEstimate { get; internal init; }
 
-    /// <summary>For a steady nonlinear problem, the root mean square at the nodes of each of Newton's steps.</summary>
+    /// <summary>
+    /// Gets, for a steady nonlinear problem, the root mean square at the nodes of each of Newton's steps.
+    /// </summary>
     public IReadOnlyList<double> NewtonSteps { get; internal init; } = [];
 
-    /// <summary>The number of time steps that were kept.</summary>
+    /// <summary>Gets the number of time steps that were kept.</summary>
     public int TimeSteps { get; internal init; }
 
-    /// <summary>The number of times that a system was factored.</summary>
+    /// <summary>Gets the number of times that a system was factored.</summary>
     public int Factorisations { get; internal init; }
 
-    /// <summary>For the exponential stepper, the largest factor by which one step multiplies a mode.</summary>
+    /// <summary>Gets, for the exponential stepper, the largest factor by which one step multiplies a mode.</summary>
     public double? SpectralRadius { get; internal init; }
 
-    /// <summary>What the user should know, each with its cure.</summary>
+    /// <summary>Gets what the user should know, each with its cure.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>One line, and one more for each warning.</summary>
+    /// <summary>Returns one line, and one more for each warning.</summary>
     public override string ToString()
     {
         (int Count, string Name)[] counts =

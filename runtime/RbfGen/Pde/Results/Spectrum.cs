@@ -2,7 +2,7 @@ using System.Collections;
 
 namespace RbfGen;
 
-/// <summary>An eigenvalue and its eigenfunction.</summary>
+/// <summary>This is an eigenvalue and its eigenfunction.</summary>
 public sealed class Mode
 {
     internal Mode(double eigenvalue, double imaginaryPart, Solution shape, Solution? imaginaryShape)
@@ -13,23 +13,23 @@ public sealed class Mode
         ImaginaryShape = imaginaryShape;
     }
 
-    /// <summary>The eigenvalue, or its real part.</summary>
+    /// <summary>Gets the eigenvalue, or its real part.</summary>
     public double Eigenvalue { get; }
 
-    /// <summary>0 unless <see cref="SolveOptions.ComplexModes"/> is set.</summary>
+    /// <summary>Gets 0 unless <see cref="SolveOptions.ComplexModes"/> is set.</summary>
     public double ImaginaryPart { get; }
 
     /// <summary>
-    /// The eigenfunction, or its real part. The integral of the sum of its fields' squares is 1; on nodes without a
-    /// domain, their mean.
+    /// Gets the eigenfunction, or its real part. The integral of the sum of its fields' squares is 1; on nodes without
+    /// a domain, their mean.
     /// </summary>
     public Solution Shape { get; }
 
-    /// <summary>The imaginary part of a complex eigenfunction.</summary>
+    /// <summary>Gets the imaginary part of a complex eigenfunction.</summary>
     public Solution? ImaginaryShape { get; }
 }
 
-/// <summary>Modes, by rising eigenvalue. A multiple eigenvalue is repeated, with orthogonal modes.</summary>
+/// <summary>These are modes, by rising eigenvalue. A multiple eigenvalue is repeated, with orthogonal modes.</summary>
 public sealed class Spectrum : IReadOnlyList<Mode>
 {
     private readonly Mode[] modes;
@@ -40,12 +40,10 @@ public sealed class Spectrum : IReadOnlyList<Mode>
         Report = report;
     }
 
-    /// <summary>The eigenvalues, or their real parts.</summary>
+    /// <summary>Gets the eigenvalues, or their real parts.</summary>
     public IReadOnlyList<double> Eigenvalues => [.. modes.Select(mode => mode.Eigenvalue)];
 
-    /// <summary>
-    /// That of the mode with the largest residual between the nodes, and the number of modes that were left out.
-    /// </summary>
+    /// <summary>Gets the report of the mode with the largest residual between the nodes, and its warnings.</summary>
     public SolveReport Report { get; }
 
     /// <inheritdoc/>

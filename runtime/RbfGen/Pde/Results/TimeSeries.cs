@@ -2,17 +2,17 @@ using System.Collections;
 
 namespace RbfGen;
 
-/// <summary>The solution at the first time and at each output time.</summary>
+/// <summary>This is the solution at the first time and at each output time.</summary>
 public sealed class TimeSeries : IReadOnlyList<Solution>
 {
     private readonly Solution[] states;
 
     internal TimeSeries(Solution[] states) => this.states = states;
 
-    /// <summary>The last solution.</summary>
+    /// <summary>Gets the last solution.</summary>
     public Solution Final => states[^1];
 
-    /// <summary>The last solution's.</summary>
+    /// <summary>Gets the last solution's report.</summary>
     public SolveReport Report => Final.Report;
 
     /// <inheritdoc/>

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// A grid whose nodes slide along its lines towards the steep parts of a solution (Shanazari, "An Adaptive Domain
-/// Partitioning Technique for Meshfree-Type Methods", 2012). It is immutable.
+/// This is a grid whose nodes slide along its lines towards the steep parts of a solution (Shanazari, "An Adaptive
+/// Domain Partitioning Technique for Meshfree-Type Methods", 2012). It is immutable.
 /// </summary>
 public sealed class AdaptedGrid
 {
@@ -22,7 +22,7 @@ public sealed class AdaptedGrid
         Nodes = NodeSet.From(Domain.Box([.. grid.Lower], [.. grid.Upper]), points);
     }
 
-    /// <summary>The nodes, in the grid's box.</summary>
+    /// <summary>Gets the nodes, in the grid's box.</summary>
     public NodeSet Nodes { get; }
 
     /// <summary>

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Reaches a hard nonlinear problem through easier ones.</summary>
+/// <summary>This class reaches a hard nonlinear problem through easier ones.</summary>
 public static class Continuation
 {
     private const int MostSolves = 200;

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Starts Newton's method for a steady problem: from the user's guess, else from zero, else from a constant.
+/// This class starts Newton's method for a steady problem: from the user's guess, else from zero, else from a constant.
 /// </summary>
 internal static class FirstGuess
 {

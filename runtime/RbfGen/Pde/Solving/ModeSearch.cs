@@ -5,9 +5,9 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Shift and invert. With A x + lambda B x = 0, the map y -> -B (A + sigma B)^-1 y has the eigenvalues 1 / (lambda -
-/// sigma). It acts on the rows that hold the eigenvalue alone, so boundary rows are eliminated, and its vectors are
-/// values, not weights.
+/// This class finds eigenvalues by shift and invert. With A x + lambda B x = 0, the map y -> -B (A + sigma B)^-1 y has
+/// the eigenvalues 1 / (lambda - sigma). It acts on the rows that hold the eigenvalue alone, so boundary rows are
+/// eliminated, and its vectors are values, not weights.
 /// </summary>
 internal sealed class ModeSearch(Method method, int count, double near, SolveOptions options) : IDiscreteWork<Spectrum>
 {
@@ -182,7 +182,7 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         );
     }
 
-    /// <summary>The size that an eigenvalue has when a mode is as wide as the domain.</summary>
+    /// <summary>Returns the size that an eigenvalue has when a mode is as wide as the domain.</summary>
     private static double Unit(RowBlock[] blocks, double diameter)
     {
         double Ratio(RowBlock block)
@@ -230,7 +230,7 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
     }
 
     /// <summary>
-    /// The mode, normalised, and orthogonal to others of the same eigenvalue; or null if it is false.
+    /// Returns the mode, normalised, and orthogonal to others of the same eigenvalue; or null if it is false.
     /// </summary>
     private static Mode? Judged<T>(
         DiscreteSystem<T> system,

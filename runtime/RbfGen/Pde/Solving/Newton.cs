@@ -3,9 +3,10 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Solves the rows gamma^q F(x) + gamma^(q-1) M1 x + gamma^(q-2) M2 x = b, where q is a row's order in time: a steady
-/// problem, or one stage of a time step. The line search asks for a shorter next step (Deuflhard's natural monotonicity
-/// test), which does not depend on how rows are scaled and serves least squares too. A linear system takes one solve.
+/// This class solves the rows gamma^q F(x) + gamma^(q-1) M1 x + gamma^(q-2) M2 x = b, where q is a row's order in time:
+/// a steady problem, or one stage of a time step. The line search asks for a shorter next step (Deuflhard's natural
+/// monotonicity test), which does not depend on how rows are scaled and serves least squares too. A linear system takes
+/// one solve.
 /// </summary>
 internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
@@ -45,7 +46,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     public int Factorisations { get; private set; }
 
-    /// <summary>The root mean square at the nodes of each step of the last solve.</summary>
+    /// <summary>Gets the root mean square at the nodes of each step of the last solve.</summary>
     public List<double> Steps { get; } = [];
 
     private bool IsSteady => system.Space.Problem.Question == Question.Steady;
@@ -53,7 +54,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     public static double Weight(RowBlock block, int order, double gamma) =>
         order > block.TimeOrder ? 0 : Math.Pow(gamma, block.TimeOrder - order);
 
-    /// <summary>Null if the system is singular.</summary>
+    /// <summary>Factors a sum of matrices. It returns null if the system is singular.</summary>
     public static Solver<T>? TryFactor(DiscreteSystem<T> system, Summand<T>[] matrix, ProgressMonitor monitor)
     {
         Solver<T> solver = system.Space.Factor(matrix, monitor);
@@ -177,7 +178,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return hasStalled && IsNoise(Math.Max(before.Size, after.Size), scale, before.X);
     }
 
-    /// <summary>The size of the first step from x, in a steady problem.</summary>
+    /// <summary>Returns the size of the first step from x, in a steady problem.</summary>
     public double FirstStep(T[] x)
     {
         T[] residual = Residual(x, 0, null);
@@ -190,7 +191,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return Size(Inverse(residual));
     }
 
-    /// <summary>The solution of the system that was last factored.</summary>
+    /// <summary>Returns the solution of the system that was last factored.</summary>
     public T[] Inverse(T[] b)
     {
         T[] x = solver!.Solve(b);
@@ -213,7 +214,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
         return residual;
     }
 
-    /// <summary>What is known of the last factorisation and solve.</summary>
+    /// <summary>Returns what is known of the last factorisation and solve.</summary>
     public SolveReport Report(Method method) =>
         new(method.ToString()!, solver!.Name, unknowns, condition.Value)
         {
@@ -244,7 +245,8 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
     }
 
     /// <summary>
-    /// Whether it made a new factorisation. An explicit stage does not hold the coefficients of differential rows.
+    /// Tells whether it made a new factorisation. An explicit stage does not hold the coefficients of differential
+    /// rows.
     /// </summary>
     private bool Factor(T[] x, double gamma, bool again)
     {

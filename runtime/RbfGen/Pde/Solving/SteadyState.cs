@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Solves a steady problem, and checks the result.</summary>
+/// <summary>This class solves a steady problem, and checks the result.</summary>
 internal sealed class SteadyState(Method method, SolveOptions options) : IDiscreteWork<Solution>
 {
     /// <summary>

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace RbfGen;
 
-/// <summary>Functions by their power series, with as many guard bits as cancellation takes.</summary>
+/// <summary>This part holds functions by their power series, with as many guard bits as cancellation takes.</summary>
 internal readonly partial struct BigFloat
 {
     /// <summary>Past this, e^-x is far below the smallest double.</summary>
@@ -30,7 +30,7 @@ internal readonly partial struct BigFloat
     public static BigFloat Pi =>
         Pis.GetOrAdd(Coarse(Bits), bits => With(bits, () => 16 * Atan(Ratio(1, 5)) - 4 * Atan(Ratio(1, 239))));
 
-    /// <summary>Ein(n) - log n, for an n at which E1 is negligible.</summary>
+    /// <summary>Gets Ein(n) - log n, for an n at which E1 is negligible.</summary>
     public static BigFloat EulerGamma =>
         Gammas.GetOrAdd(Coarse(Bits), bits => With(bits, () => EinSeries(bits * 3 / 4) - Log(bits * 3 / 4)));
 
@@ -92,7 +92,7 @@ internal readonly partial struct BigFloat
 
     public static BigFloat Expm1(BigFloat x) => x.Magnitude < 0 ? Sum(x, k => x / (k + 1)) : Exp(x) - 1;
 
-    /// <summary>Halley's iteration on e^y = x.</summary>
+    /// <summary>Returns the logarithm, by Halley's iteration on e^y = x.</summary>
     public static BigFloat Log(BigFloat x)
     {
         // The logarithm of a double is right to at least this many bits, and each step trebles them.
@@ -167,7 +167,7 @@ internal readonly partial struct BigFloat
         return kind == BesselKind.K && x.Sign > 0 ? 0 : NaN;
     }
 
-    /// <summary>The lower incomplete gamma function, at a limit so large that the rest is negligible.</summary>
+    /// <summary>Returns the lower incomplete gamma function, at a limit so large that the rest is negligible.</summary>
     public static BigFloat Gamma(BigFloat x)
     {
         if (!(Math.Abs(x.Uniform) < Negligible))
@@ -199,7 +199,9 @@ internal readonly partial struct BigFloat
         return value.Magnitude < x.Magnitude - Bits + FewGuardBits && !value.IsNaN ? 0 : value;
     }
 
-    /// <summary>The sum of the terms that start at <paramref name="first"/> and have the given ratios.</summary>
+    /// <summary>
+    /// Returns the sum of the terms that start at <paramref name="first"/> and have the given ratios.
+    /// </summary>
     private static BigFloat Sum(BigFloat first, Func<int, BigFloat> ratio)
     {
         BigFloat sum = first,
@@ -213,7 +215,7 @@ internal readonly partial struct BigFloat
         return sum;
     }
 
-    /// <summary>The nearest double instead, where that is the exact answer: sqrt(4) must be 2.</summary>
+    /// <summary>Returns the nearest double instead, where that is the exact answer: sqrt(4) must be 2.</summary>
     private static BigFloat Exactly(BigFloat value, Func<BigFloat, bool> isExact) =>
         !value.IsNaN && isExact(value.Uniform) ? value.Uniform : value;
 

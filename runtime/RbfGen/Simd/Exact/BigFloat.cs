@@ -4,8 +4,8 @@ using System.Numerics;
 namespace RbfGen;
 
 /// <summary>
-/// Mantissa * 2^Exponent, in a precision that is set for the thread. It serves series and Legendre coefficients, never
-/// inner loops.
+/// This is the number Mantissa * 2^Exponent, in a precision that is set for the thread. It serves series and Legendre
+/// coefficients, never inner loops.
 /// </summary>
 internal readonly partial struct BigFloat : IReal<BigFloat>
 {
@@ -30,7 +30,7 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
 
     public int Sign => mantissa.Sign;
 
-    /// <summary>log2 of the size, within 1.</summary>
+    /// <summary>Gets log2 of the size, within 1.</summary>
     public int Magnitude => Sign == 0 ? int.MinValue / 4 : (int)mantissa.GetBitLength() + exponent;
 
     public double Log2 => Sign == 0 ? double.NegativeInfinity : BigInteger.Log(BigInteger.Abs(mantissa), 2) + exponent;

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A <see cref="Series"/> cut to the precision of V, for evaluation on lanes near r = 0.</summary>
+/// <summary>This is a <see cref="Series"/> cut to the precision of V, for evaluation on lanes near r = 0.</summary>
 internal sealed class PowerSum<V>
     where V : unmanaged, ILanes<V>
 {
@@ -64,7 +64,8 @@ internal sealed class PowerSum<V>
     }
 
     /// <summary>
-    /// The r up to which the terms that are missing from <paramref name="series"/> are below the precision of V.
+    /// Returns the r up to which the terms that are missing from <paramref name="series"/> are below the precision of
+    /// V.
     /// </summary>
     public static double Reach(Series series)
     {
@@ -105,8 +106,8 @@ internal sealed class PowerSum<V>
     }
 
     /// <summary>
-    /// The sum at s = r^2 &gt; 0, or with <paramref name="absolute"/> a bound on its rounding error, in units of the
-    /// last place.
+    /// Returns the sum at s = r^2 &gt; 0, or with <paramref name="absolute"/> a bound on its rounding error, in units
+    /// of the last place.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public V At(V s, bool absolute = false)

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Functions of a series: Taylor's formula about its constant term, or the integral of the function's derivative.
+/// This part holds functions of a series: Taylor's formula about its constant term, or the integral of the function's
+/// derivative.
 /// </summary>
 internal readonly partial struct Series
 {
@@ -114,7 +115,7 @@ internal readonly partial struct Series
 
     private static Series LogR => new([new(0, 1, 1)], double.PositiveInfinity);
 
-    /// <summary>The d in c r^p (1 + d).</summary>
+    /// <summary>Returns the d in c r^p (1 + d).</summary>
     private Series Relative() => new Series(Terms[1..], Order) * Monomial(-Terms[0].Power, 1 / Terms[0].Coefficient);
 
     private static Series Oscillation(Series x, BigFloat value, BigFloat slope) =>
@@ -134,7 +135,9 @@ internal readonly partial struct Series
                 + (double.IsInfinity(small.Lead) ? 0 : (derivative() * x.Derivative()).Integral());
     }
 
-    /// <summary>The sum of c[k] d^k, for a d that tends to 0. Each coefficient may use those before it.</summary>
+    /// <summary>
+    /// Returns the sum of c[k] d^k, for a d that tends to 0. Each coefficient may use those before it.
+    /// </summary>
     private static Series Taylor(Series small, Func<int, List<BigFloat>, BigFloat> coefficient)
     {
         if (!(small.Lead > 0))

@@ -1,11 +1,11 @@
 namespace RbfGen;
 
-/// <summary>One term of a series: Coefficient r^Power (log r)^Logs.</summary>
+/// <summary>This is one term of a series: Coefficient r^Power (log r)^Logs.</summary>
 internal readonly record struct SeriesTerm(DoubleDouble Power, int Logs, BigFloat Coefficient);
 
 /// <summary>
-/// An expansion about r = 0 in real powers of r and whole powers of log r. Running a kernel's generated code on this
-/// type gives the kernel's own series, for the actual values of its parameters.
+/// This is an expansion about r = 0 in real powers of r and whole powers of log r. Running a kernel's generated code on
+/// this type gives the kernel's own series, for the actual values of its parameters.
 /// </summary>
 internal readonly partial struct Series : IReal<Series>
 {
@@ -40,13 +40,13 @@ internal readonly partial struct Series : IReal<Series>
 
     public static Series EulerGamma => Constant(BigFloat.EulerGamma);
 
-    /// <summary>What an operation gives that has no such expansion. It spreads like NaN.</summary>
+    /// <summary>Gets what an operation gives that has no such expansion. It spreads like NaN.</summary>
     public static Series None => new([], double.NaN);
 
-    /// <summary>From the largest near r = 0 to the smallest.</summary>
+    /// <summary>Gets the terms, from the largest near r = 0 to the smallest.</summary>
     public SeriesTerm[] Terms { get; }
 
-    /// <summary>The power of r at which the unknown terms start: infinite for an exact sum.</summary>
+    /// <summary>Gets the power of r at which the unknown terms start: infinite for an exact sum.</summary>
     public double Order { get; }
 
     public bool Exists => !double.IsNaN(Order);
@@ -56,7 +56,7 @@ internal readonly partial struct Series : IReal<Series>
     public BigFloat ConstantTerm =>
         Exists ? Array.Find(Terms, term => term is { Power.Hi: 0, Logs: 0 }).Coefficient : BigFloat.NaN;
 
-    /// <summary>The leading power of r.</summary>
+    /// <summary>Gets the leading power of r.</summary>
     public double Lead => Terms.Length > 0 ? Terms[0].Power.Hi : Order;
 
     public static Series Constant(BigFloat value) => Monomial(0, value);
@@ -105,7 +105,7 @@ internal readonly partial struct Series : IReal<Series>
 
     public static Series Fma(Series a, Series b, Series c) => a * b + c;
 
-    /// <summary>As r tends to 0.</summary>
+    /// <summary>Chooses by the sign of the difference as r tends to 0.</summary>
     public static Series IfLess(Series a, Series b, Series whenLess, Series otherwise) =>
         (a - b).Terms is [var lead, ..] && lead.Coefficient.Sign * (1 - 2 * (lead.Logs % 2)) < 0 ? whenLess : otherwise;
 
@@ -126,10 +126,10 @@ internal readonly partial struct Series : IReal<Series>
             Order - 1
         );
 
-    /// <summary>The antiderivative with no constant term.</summary>
+    /// <summary>Returns the antiderivative with no constant term.</summary>
     public Series Integral() => Collect(Terms.SelectMany(Integrate), Order + 1);
 
-    /// <summary>(1/r) d/dr: the next rung.</summary>
+    /// <summary>Returns (1/r) d/dr: the next rung.</summary>
     public Series Step() => Derivative() * Monomial(-1, 1);
 
     /// <summary>This, and then without end what <paramref name="next"/> makes of the one before.</summary>

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A double-double mantissa with an exponent that does not overflow. A formula whose steps leave the range of doubles,
-/// as those of exp(x) / (1 + exp(x))^2 do, is computed again in this type.
+/// This is a double-double mantissa with an exponent that does not overflow. A formula whose steps leave the range of
+/// doubles, as those of exp(x) / (1 + exp(x))^2 do, is computed again in this type.
 /// </summary>
 internal readonly struct Wide : IReal<Wide>
 {
@@ -41,7 +41,7 @@ internal readonly struct Wide : IReal<Wide>
 
     public double Log2 => Math.Log2(Math.Abs(mantissa.Uniform)) + exponent;
 
-    /// <summary>The nearest double-double, which may be 0 or infinite.</summary>
+    /// <summary>Gets the nearest double-double, which may be 0 or infinite.</summary>
     public Real128 Narrow => Scale(mantissa, exponent);
 
     private static Real128 Ln2 => new(Elementary.Ln2, Elementary.Ln2Low);
@@ -210,7 +210,7 @@ internal readonly struct Wide : IReal<Wide>
 
     public static Wide Solution(TabulatedFunction table, Wide s, int rung) => new(table.OnLanes(s.Narrow, rung), 0);
 
-    /// <summary>A function that is x to first order, so that a tiny x need not fit in a double.</summary>
+    /// <summary>Returns a function that is x to first order, so that a tiny x need not fit in a double.</summary>
     private static Wide NearIdentity(Wide x, Func<Real128, Real128> function) =>
         x.IsTiny ? x : new(function(x.Narrow), 0);
 

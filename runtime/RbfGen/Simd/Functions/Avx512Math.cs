@@ -6,7 +6,8 @@ using F = System.Runtime.Intrinsics.Vector512<float>;
 namespace RbfGen;
 
 /// <summary>
-/// Roots, exp and log from the instructions that only AVX-512 has. The polynomials are Chebyshev fits.
+/// This class computes roots, exp and log from the instructions that only AVX-512 has. The polynomials are Chebyshev
+/// fits.
 /// </summary>
 internal static class Avx512Math
 {
@@ -39,7 +40,7 @@ internal static class Avx512Math
     }
 
     /// <summary>
-    /// e^x = 2^(k/16) e^t with |t| at most log(2) / 32. The sixteen powers 2^(j/16) sit in two registers.
+    /// Returns e^x = 2^(k/16) e^t with |t| at most log(2) / 32. The sixteen powers 2^(j/16) sit in two registers.
     /// </summary>
     [MethodImpl(Jit.Inline)]
     public static D Exp(D x)
@@ -197,14 +198,14 @@ internal static class Avx512Math
     /// <summary>The interval [3/4, 3/2), and NaN for a negative number.</summary>
     private const byte MantissaNearOne = 0b1011;
 
-    /// <summary>1.5 * 2^48: adding it rounds to sixteenths, and leaves their count in the lowest bits.</summary>
+    /// <summary>Gets 1.5 * 2^48: adding it rounds to sixteenths, and leaves their count in the lowest bits.</summary>
     private static D Sixteenths
     {
         [MethodImpl(Jit.Inline)]
         get => Vector512.Create(422212465065984.0);
     }
 
-    /// <summary>((1 - e)^(-1/2) - 1) / e for |e| below 2^-13.</summary>
+    /// <summary>Returns ((1 - e)^(-1/2) - 1) / e for |e| below 2^-13.</summary>
     [MethodImpl(Jit.Inline)]
     private static D Correction(D e) => FusedMultiplyAdd(e, Line(e, 0.375, 0.3125), Vector512.Create(0.5));
 

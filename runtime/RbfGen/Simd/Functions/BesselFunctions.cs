@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Bessel functions of whole and half-whole order on any lanes. Below 2 they are summed from their series. Beyond it,
-/// the two lowest orders come from Hankel's forms and the others from recurrences, each taken in its stable direction.
+/// These are Bessel functions of whole and half-whole order on any lanes. Below 2 they are summed from their series.
+/// Beyond it, the two lowest orders come from Hankel's forms and the others from recurrences, each taken in its stable
+/// direction.
 /// </summary>
 internal static class BesselFunctions
 {
@@ -57,7 +58,7 @@ internal static class BesselFunctions
         return elementary ? far : V.IfLess(x, Split, series, far);
     }
 
-    /// <summary>exp(x) K(x), or exp(-x) I(x).</summary>
+    /// <summary>Returns exp(x) K(x), or exp(-x) I(x).</summary>
     [MethodImpl(Jit.Hot)]
     public static V ScaledModified<V>(BesselKind kind, double order, V x)
         where V : unmanaged, ILanes<V>
@@ -148,7 +149,9 @@ internal static class BesselFunctions
         );
     }
 
-    /// <summary>From the two lowest orders to this one and the next, by C(v+1) = 2v / x C(v) + sign C(v-1).</summary>
+    /// <summary>
+    /// Climbs from the two lowest orders to this one and the next, by C(v+1) = 2v / x C(v) + sign C(v-1).
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private static (V At, V Above) Climb<V>(V at, V above, double order, V inverse, double sign)
         where V : unmanaged, ILanes<V>
@@ -161,7 +164,7 @@ internal static class BesselFunctions
         return (at, above);
     }
 
-    /// <summary>I(v+1) / I(v) or J(v+1) / J(v), by the recurrence run downwards.</summary>
+    /// <summary>Returns I(v+1) / I(v) or J(v+1) / J(v), by the recurrence run downwards.</summary>
     [MethodImpl(Jit.Hot)]
     private static V Ratio<V>(double order, V inverse, double sign, int depth)
         where V : unmanaged, ILanes<V>
@@ -176,8 +179,9 @@ internal static class BesselFunctions
     }
 
     /// <summary>
-    /// The mean of (1 + w^2 / 2z)^(v - 1/2) under the weight w^(2v) exp(-w^2) (DLMF 10.32.8), by the trapezoidal rule.
-    /// For z = x it is the scaled K; for z = -ix its real and imaginary parts are P (kind J) and Q (kind Y).
+    /// Returns the mean of (1 + w^2 / 2z)^(v - 1/2) under the weight w^(2v) exp(-w^2) (DLMF 10.32.8), by the
+    /// trapezoidal rule. For z = x it is the scaled K; for z = -ix its real and imaginary parts are P (kind J) and Q
+    /// (kind Y).
     /// </summary>
     private static Chebyshev Table(int order, BesselKind kind)
     {

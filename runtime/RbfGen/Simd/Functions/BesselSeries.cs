@@ -1,12 +1,13 @@
 namespace RbfGen;
 
 /// <summary>
-/// The ascending series of the Bessel functions (DLMF 10.2.2, 10.8.1, 10.25.2 and 10.31.1), in any kind of number.
+/// This is the ascending series of the Bessel functions (DLMF 10.2.2, 10.8.1, 10.25.2 and 10.31.1), in any kind of
+/// number.
 /// </summary>
 internal static class BesselSeries
 {
     /// <summary>
-    /// The number of terms that gives <paramref name="bits"/> bits, absolutely, up to <paramref name="x"/>.
+    /// Returns the number of terms that gives <paramref name="bits"/> bits, absolutely, up to <paramref name="x"/>.
     /// </summary>
     public static int Terms(double x, int bits, double order)
     {
@@ -71,7 +72,7 @@ internal static class BesselSeries
             : -(finite / power + power * infinite) / V.Pi;
     }
 
-    /// <summary>(x/2)^v times the sum of q^k / (k! Gamma(v + k + 1)).</summary>
+    /// <summary>Returns (x/2)^v times the sum of q^k / (k! Gamma(v + k + 1)).</summary>
     [MethodImpl(Jit.Hot)]
     private static V FirstKind<V>(double order, V half, V q, int terms)
         where V : struct, IReal<V>

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A Chebyshev series on an interval, in double-double. Each precision sums only the terms that it can see.
+/// This is a Chebyshev series on an interval, in double-double. Each precision sums only the terms that it can see.
 /// </summary>
 internal sealed class Chebyshev
 {
@@ -46,13 +46,13 @@ internal sealed class Chebyshev
 
     public ReadOnlySpan<DoubleDouble> Coefficients => coefficients;
 
-    /// <summary>The size of the last terms, which estimates the error.</summary>
+    /// <summary>Gets the size of the last terms, which estimates the error.</summary>
     public double Tail => coefficients[^3..].Max(c => Math.Abs(c.Hi));
 
     public static Chebyshev Fit(double from, double to, int terms, Func<Real128, Real128> function) =>
         new(from, to, Array.ConvertAll(Nodes(from, to, terms), function.Invoke));
 
-    /// <summary>The zeros of T_n, from right to left. The ends are not among them.</summary>
+    /// <summary>Returns the zeros of T_n, from right to left. The ends are not among them.</summary>
     public static Real128[] Nodes(double from, double to, int n) =>
         [
             .. Enumerable
@@ -60,13 +60,13 @@ internal sealed class Chebyshev
                 .Select(j => ((Real128)from + to + ((Real128)to - from) * CosineTable(n)[2 * j + 1]) * 0.5),
         ];
 
-    /// <summary>cos(i pi / 2n) for i below 4n.</summary>
+    /// <summary>Returns cos(i pi / 2n) for i below 4n.</summary>
     public static Real128[] CosineTable(int n) =>
         Cosines.GetOrAdd(n, static n =>
             [.. Enumerable.Range(0, 4 * n).Select(i => Cosine<Real128>(Math.Min(i, 4 * n - i), 2 * n))]
         );
 
-    /// <summary>Clenshaw's recurrence.</summary>
+    /// <summary>Sums the series by Clenshaw's recurrence.</summary>
     [MethodImpl(Jit.Hot)]
     public V At<V>(V x)
         where V : unmanaged, ILanes<V>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Exponentials, logarithms and powers on any lanes.</summary>
+/// <summary>This class computes exponentials, logarithms and powers on any lanes.</summary>
 internal static class Elementary
 {
     public const double Ln2 = 0.6931471805599453,
@@ -27,7 +27,7 @@ internal static class Elementary
     private const double LargestMultipliedOut = 128;
 
     /// <summary>
-    /// e^x = 2^k e^t with |t| at most log(2) / 2, in float or double. The polynomials are Chebyshev fits.
+    /// Returns e^x = 2^k e^t with |t| at most log(2) / 2, in float or double. The polynomials are Chebyshev fits.
     /// </summary>
     [MethodImpl(Jit.Inline)]
     public static V Exp<V>(V x)

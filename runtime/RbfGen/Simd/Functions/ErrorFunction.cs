@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// erf and erfc on any lanes: a Taylor series below 1, and beyond it a table of x exp(x^2) erfc(x) in 1 / (x + 2).
+/// These are erf and erfc on any lanes: a Taylor series below 1, and beyond it a table of x exp(x^2) erfc(x) in 1 / (x
+/// + 2).
 /// </summary>
 internal static class ErrorFunction
 {
@@ -29,7 +30,7 @@ internal static class ErrorFunction
         return V.IfLess(size, 1, 1 - Near(x), V.IfLess(x, 0, 2 - tail, tail));
     }
 
-    /// <summary>exp(x^2) erfc(x), for x of at least 1.</summary>
+    /// <summary>Returns exp(x^2) erfc(x), for x of at least 1.</summary>
     public static Real128 ScaledErfc(Real128 x) => Scaled.Value.At(1 / (x + 2)) / x;
 
     [MethodImpl(Jit.Inline)]
@@ -41,7 +42,7 @@ internal static class ErrorFunction
     private static V Tail<V>(V x)
         where V : unmanaged, ILanes<V> => Scaled.Value.At(1 / (x + 2)) * V.Exp(-x * x) / x;
 
-    /// <summary>Laplace's continued fraction (DLMF 7.9.1), deep enough for 32 digits.</summary>
+    /// <summary>Sums Laplace's continued fraction (DLMF 7.9.1), deep enough for 32 digits.</summary>
     private static Real128 ScaledTail(Real128 x)
     {
         Real128 denominator = x;

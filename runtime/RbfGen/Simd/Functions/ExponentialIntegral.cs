@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// E1 and Ein on any lanes: a Taylor series below 2, and beyond it a table of x exp(x) E1(x) in 1 / (x + 4).
+/// This class computes E1 and Ein on any lanes: a Taylor series below 2, and beyond it a table of x exp(x) E1(x) in 1 /
+/// (x + 4).
 /// </summary>
 internal static class ExponentialIntegral
 {
@@ -19,7 +20,7 @@ internal static class ExponentialIntegral
         return V.IfLess(V.Abs(x), 2, Near(x), far);
     }
 
-    /// <summary>exp(x) E1(x), for x of at least 2.</summary>
+    /// <summary>Returns exp(x) E1(x), for x of at least 2.</summary>
     public static Real128 ScaledE1(Real128 x) => Scaled.Value.At(1 / (x + 4)) / x;
 
     [MethodImpl(Jit.Inline)]
@@ -30,7 +31,7 @@ internal static class ExponentialIntegral
     private static V Tail<V>(V x)
         where V : unmanaged, ILanes<V> => Scaled.Value.At(1 / (x + 4)) * V.Exp(-x) / x;
 
-    /// <summary>The even part of the continued fraction DLMF 6.9.1, deep enough for 32 digits.</summary>
+    /// <summary>Sums the even part of the continued fraction DLMF 6.9.1, deep enough for 32 digits.</summary>
     private static Real128 ScaledTail(Real128 x)
     {
         int depth = 30 + (int)(450 / x.Uniform);

@@ -3,21 +3,21 @@ using static System.FormattableString;
 namespace RbfGen.CompilerServices;
 
 /// <summary>
-/// The functions that follow from those of <see cref="IReal{V}"/> in the same way for every kind of number.
+/// These are the functions that follow from those of <see cref="IReal{V}"/> in the same way for every kind of number.
 /// </summary>
 public static class Real
 {
     private const double MaxBesselOrder = 100;
 
-    /// <summary>|x|.</summary>
+    /// <summary>Returns |x|.</summary>
     public static V Abs<V>(V x)
         where V : struct, IReal<V> => V.IfLess(x, 0, -x, x);
 
-    /// <summary>The smaller of two.</summary>
+    /// <summary>Returns the smaller of two.</summary>
     public static V Min<V>(V a, V b)
         where V : struct, IReal<V> => V.IfLess(a, b, a, b);
 
-    /// <summary>The larger of two.</summary>
+    /// <summary>Returns the larger of two.</summary>
     public static V Max<V>(V a, V b)
         where V : struct, IReal<V> => V.IfLess(a, b, b, a);
 
@@ -30,27 +30,29 @@ public static class Real
         where V : struct, IReal<V> => Math.Truncate(x.Uniform);
 
     /// <summary>
-    /// The s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round to 0 or
-    /// less.
+    /// Returns the s below which a point is inside a radius. It stops just short, so that 1 - r / radius cannot round
+    /// to 0 or less.
     /// </summary>
     public static V Edge<V>(V radius)
         where V : struct, IReal<V> => radius * radius * (1 - (V)Math.ScaleB(16, -Math.Min(V.Bits, 1000)));
 
-    /// <summary>0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.</summary>
+    /// <summary>
+    /// Returns 0, or NaN for a negative x. It stands for a root or logarithm of x that was simplified away.
+    /// </summary>
     public static V Defined<V>(V x)
         where V : struct, IReal<V> => V.IfLess(x, 0, double.NaN, 0);
 
-    /// <summary>The tangent.</summary>
+    /// <summary>Returns the tangent.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Tan<V>(V x)
         where V : struct, IReal<V> => V.Sin(x) / V.Cos(x);
 
-    /// <summary>The inverse sine.</summary>
+    /// <summary>Returns the inverse sine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Asin<V>(V x)
         where V : struct, IReal<V> => 2 * V.Atan(x / (1 + V.Sqrt((1 - x) * (1 + x))));
 
-    /// <summary>The inverse cosine.</summary>
+    /// <summary>Returns the inverse cosine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Acos<V>(V x)
         where V : struct, IReal<V>
@@ -60,17 +62,17 @@ public static class Real
         return V.IfLess(x, 0, V.Pi - angle, angle);
     }
 
-    /// <summary>The hyperbolic sine.</summary>
+    /// <summary>Returns the hyperbolic sine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Sinh<V>(V x)
         where V : struct, IReal<V> => 0.5 * (V.Expm1(x) - V.Expm1(-x));
 
-    /// <summary>The hyperbolic cosine.</summary>
+    /// <summary>Returns the hyperbolic cosine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Cosh<V>(V x)
         where V : struct, IReal<V> => 0.5 * (V.GrowingExp(x) + V.GrowingExp(-x));
 
-    /// <summary>The hyperbolic tangent.</summary>
+    /// <summary>Returns the hyperbolic tangent.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Tanh<V>(V x)
         where V : struct, IReal<V>
@@ -79,7 +81,7 @@ public static class Real
         return WithSign(x, -e / (e + 2));
     }
 
-    /// <summary>1 / cosh(x), which does not overflow.</summary>
+    /// <summary>Returns 1 / cosh(x), which does not overflow.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Sech<V>(V x)
         where V : struct, IReal<V>
@@ -88,38 +90,38 @@ public static class Real
         return (e + e) / V.Fma(e, e, 1);
     }
 
-    /// <summary>The inverse hyperbolic sine.</summary>
+    /// <summary>Returns the inverse hyperbolic sine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Asinh<V>(V x)
         where V : struct, IReal<V> => WithSign(x, V.Log1p(Abs(x) + x * x / (1 + V.Sqrt(V.Fma(x, x, 1)))));
 
-    /// <summary>The inverse hyperbolic cosine.</summary>
+    /// <summary>Returns the inverse hyperbolic cosine.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Acosh<V>(V x)
         where V : struct, IReal<V> => V.Log1p(x - 1 + V.Sqrt((x - 1) * (x + 1)));
 
-    /// <summary>The inverse hyperbolic tangent.</summary>
+    /// <summary>Returns the inverse hyperbolic tangent.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Atanh<V>(V x)
         where V : struct, IReal<V> => WithSign(x, 0.5 * V.Log1p(2 * Abs(x) / (1 - Abs(x))));
 
-    /// <summary>The Bessel function J of a whole or half-whole order.</summary>
+    /// <summary>Returns the Bessel function J of a whole or half-whole order.</summary>
     public static V BesselJ<V>(V order, V x)
         where V : struct, IReal<V> => Bessel(BesselKind.J, order.Uniform, x);
 
-    /// <summary>The Bessel function Y of a whole or half-whole order.</summary>
+    /// <summary>Returns the Bessel function Y of a whole or half-whole order.</summary>
     public static V BesselY<V>(V order, V x)
         where V : struct, IReal<V> => Bessel(BesselKind.Y, order.Uniform, x);
 
-    /// <summary>The modified Bessel function I of a whole or half-whole order.</summary>
+    /// <summary>Returns the modified Bessel function I of a whole or half-whole order.</summary>
     public static V BesselI<V>(V order, V x)
         where V : struct, IReal<V> => Bessel(BesselKind.I, order.Uniform, x);
 
-    /// <summary>The modified Bessel function K of a whole or half-whole order.</summary>
+    /// <summary>Returns the modified Bessel function K of a whole or half-whole order.</summary>
     public static V BesselK<V>(V order, V x)
         where V : struct, IReal<V> => Bessel(BesselKind.K, order.Uniform, x);
 
-    /// <summary>x^(halves / 2).</summary>
+    /// <summary>Returns x^(halves / 2).</summary>
     [MethodImpl(Jit.Hot)]
     internal static V HalfPower<V>(V x, int halves)
         where V : struct, IReal<V>

@@ -1,44 +1,44 @@
 namespace RbfGen;
 
 /// <summary>
-/// The functions, beyond those of <see cref="Math"/>, that a kernel's formula may call. They can be called anywhere
-/// else too.
+/// These are the functions, beyond those of <see cref="Math"/>, that a kernel's formula may call. They can be called
+/// anywhere else too.
 /// </summary>
 public static class Special
 {
-    /// <summary>e^x - 1, accurate near 0.</summary>
+    /// <summary>Returns e^x - 1, accurate near 0.</summary>
     public static double Expm1(double x) => Elementary.Expm1<Real64>(x).Uniform;
 
-    /// <summary>log(1 + x), accurate near 0.</summary>
+    /// <summary>Returns log(1 + x), accurate near 0.</summary>
     public static double Log1p(double x) => Elementary.Log1p<Real64>(x).Uniform;
 
-    /// <summary>1 / cosh(x).</summary>
+    /// <summary>Returns 1 / cosh(x).</summary>
     public static double Sech(double x) => Real.Sech<Real64>(x).Uniform;
 
-    /// <summary>The error function.</summary>
+    /// <summary>Returns the error function.</summary>
     public static double Erf(double x) => ErrorFunction.Erf<Real64>(x).Uniform;
 
-    /// <summary>1 - erf(x), accurate for large x.</summary>
+    /// <summary>Returns 1 - erf(x), accurate for large x.</summary>
     public static double Erfc(double x) => ErrorFunction.Erfc<Real64>(x).Uniform;
 
-    /// <summary>The exponential integral, for x &gt; 0.</summary>
+    /// <summary>Returns the exponential integral, for x &gt; 0.</summary>
     public static double E1(double x) => ExponentialIntegral.E1<Real64>(x).Uniform;
 
-    /// <summary>E1(x) + log x + Euler's constant, which is regular at 0, for x &gt; -2.</summary>
+    /// <summary>Returns E1(x) + log x + Euler's constant, which is regular at 0.</summary>
     public static double Ein(double x) => ExponentialIntegral.Ein<Real64>(x).Uniform;
 
-    /// <summary>The gamma function. In a kernel it takes parameters, not r.</summary>
+    /// <summary>Returns the gamma function. In a kernel it takes parameters, not r.</summary>
     public static double Gamma(double x) => BigFloat.Evaluate(BigFloat.Gamma, x).Hi;
 
-    /// <summary>The Bessel function J of a whole or half-whole order, for x of at least 0.</summary>
+    /// <summary>Returns the Bessel function J of a whole or half-whole order, for x of at least 0.</summary>
     public static double BesselJ(double order, double x) => Real.Bessel<Real64>(BesselKind.J, order, x).Uniform;
 
-    /// <summary>The Bessel function Y of a whole or half-whole order, for x &gt; 0.</summary>
+    /// <summary>Returns the Bessel function Y of a whole or half-whole order, for x &gt; 0.</summary>
     public static double BesselY(double order, double x) => Real.Bessel<Real64>(BesselKind.Y, order, x).Uniform;
 
-    /// <summary>The modified Bessel function I of a whole or half-whole order, for x of at least 0.</summary>
+    /// <summary>Returns the modified Bessel function I of a whole or half-whole order, for x of at least 0.</summary>
     public static double BesselI(double order, double x) => Real.Bessel<Real64>(BesselKind.I, order, x).Uniform;
 
-    /// <summary>The modified Bessel function K of a whole or half-whole order, for x &gt; 0.</summary>
+    /// <summary>Returns the modified Bessel function K of a whole or half-whole order, for x &gt; 0.</summary>
     public static double BesselK(double order, double x) => Real.Bessel<Real64>(BesselKind.K, order, x).Uniform;
 }

@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Taylor coefficients in the precision of V, as many as that precision needs on each function's reduced range.
+/// These are Taylor coefficients in the precision of V, as many as that precision needs on each function's reduced
+/// range.
 /// </summary>
 internal static class Taylor<V>
     where V : unmanaged, ILanes<V>

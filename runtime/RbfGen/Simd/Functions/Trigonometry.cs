@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Sine, cosine and inverse tangent on any lanes.</summary>
+/// <summary>These are sine, cosine and inverse tangent on any lanes.</summary>
 internal static class Trigonometry
 {
     private const double HalfPi = Math.PI / 2,
@@ -17,7 +17,7 @@ internal static class Trigonometry
     private const double LargestDoubleAngle = 1e14,
         LargestSingleAngle = 1e6;
 
-    /// <summary>sin(x + quarterTurns pi / 2), with pi / 2 taken off in three parts.</summary>
+    /// <summary>Returns sin(x + quarterTurns pi / 2), with pi / 2 taken off in three parts.</summary>
     [MethodImpl(Jit.Hot)]
     public static V Sin<V>(V x, int quarterTurns)
         where V : unmanaged, ILanes<V>
@@ -38,7 +38,10 @@ internal static class Trigonometry
         return V.IfLess(quadrant, 0.5, V.IfLess(quadrant, -0.5, -cosine, sine), V.IfLess(quadrant, 1.5, cosine, -sine));
     }
 
-    /// <summary>Two halvings of the angle, tan(a / 2) = t / (1 + sqrt(1 + t^2)), bring |t| below 0.2.</summary>
+    /// <summary>
+    /// Returns the inverse tangent. It takes two halvings of the angle, tan(a / 2) = t / (1 + sqrt(1 + t^2)), bring |t|
+    /// below 0.2.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public static V Atan<V>(V x)
         where V : unmanaged, ILanes<V>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Consecutive points of a sorted set.</summary>
+/// <summary>These are consecutive points of a sorted set.</summary>
 internal readonly record struct Run(int Start, int End)
 {
     public int Count => End - Start;
@@ -17,7 +17,7 @@ internal readonly record struct Run(int Start, int End)
     }
 }
 
-/// <summary>A cube of a <see cref="BoxTree"/>, with the targets and the centres that it holds.</summary>
+/// <summary>This is a cube of a <see cref="BoxTree"/>, with the targets and the centres that it holds.</summary>
 internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth, Run targets, Run centres)
 {
     public Box? Parent => parent;
@@ -27,7 +27,7 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
 
     public int Level { get; } = parent is null ? 0 : parent.Level + 1;
 
-    /// <summary>Its place in its level.</summary>
+    /// <summary>Gets its place in its level.</summary>
     public int Index { get; set; }
 
     public Vec Middle => middle;
@@ -40,7 +40,7 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
 
     public Box[] Children { get; set; } = [];
 
-    /// <summary>The widest gap between the two along an axis, and the square of their distance.</summary>
+    /// <summary>Returns the widest gap between the two along an axis, and the square of their distance.</summary>
     [MethodImpl(Jit.Inline)]
     public (double Widest, double Square) GapTo(Box other)
     {
@@ -58,8 +58,8 @@ internal sealed class Box(Box? parent, int octant, Vec middle, double halfWidth,
 }
 
 /// <summary>
-/// Cubes that are halved along every axis while they hold many targets or centres. Those of a level are translates, so
-/// they share their matrices. The root's corner and width have few bits, which makes every middle exact.
+/// These are cubes that are halved along every axis while they hold many targets or centres. Those of a level are
+/// translates, so they share their matrices. The root's corner and width have few bits, which makes every middle exact.
 /// </summary>
 internal sealed class BoxTree
 {
@@ -138,13 +138,13 @@ internal sealed class BoxTree
 
     public int[] CentreOrder { get; }
 
-    /// <summary>In the order of the boxes.</summary>
+    /// <summary>Gets the centres, in the order of the boxes.</summary>
     public PointSet Targets { get; }
 
     public PointSet Centres { get; }
 
     /// <summary>
-    /// The width of a cube that typically holds so many points, from the neighbours in a thinned copy.
+    /// Returns the width of a cube that typically holds so many points, from the neighbours in a thinned copy.
     /// </summary>
     private static double LeafWidth(PointSet points, double count)
     {
@@ -169,8 +169,8 @@ internal sealed class BoxTree
     }
 
     /// <summary>
-    /// A cube round all points, widened so that halving it reaches the leaves' width; and the least half-width that may
-    /// be split.
+    /// Returns a cube round all points, widened so that halving it reaches the leaves' width; and the least half-width
+    /// that may be split.
     /// </summary>
     public static (Box Root, double Finest) Root(PointSet targets, PointSet centres, double leafWidth)
     {

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Products of Chebyshev polynomials on [-1, 1] in up to three dimensions. The first axis varies fastest.
+/// These are products of Chebyshev polynomials on [-1, 1] in up to three dimensions. The first axis varies fastest.
 /// </summary>
 /// <param name="Order">The number of polynomials, and of nodes, along an axis.</param>
 /// <param name="Dimension">The number of axes.</param>
@@ -21,7 +21,9 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         );
     }
 
-    /// <summary>Along one axis: entry (i, n) is the share of the value at node i in coefficient n.</summary>
+    /// <summary>
+    /// Returns the transform along one axis: entry (i, n) is the share of the value at node i in coefficient n.
+    /// </summary>
     public Dense<Real64> ToCoefficients()
     {
         var matrix = new Dense<Real64>(Order, Order);
@@ -37,8 +39,8 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
     }
 
     /// <summary>
-    /// Entry (n, m) is the coefficient of T_m(v) in T_n((v + side) / 2): one axis of a box's polynomials on its lower
-    /// or upper half.
+    /// Returns the matrix whose entry (n, m) is the coefficient of T_m(v) in T_n((v + side) / 2): one axis of a box's
+    /// polynomials on its lower or upper half.
     /// </summary>
     public Dense<Real64> Halved(int side)
     {
@@ -84,7 +86,7 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         }
     }
 
-    /// <summary>The vectors of scratch that the two methods below need.</summary>
+    /// <summary>Gets the vectors of scratch that the two methods below need.</summary>
     public int ScratchLength => 6 * Order + Count;
 
     /// <summary>Writes the sums of the weights times each polynomial, at u = (x - centre) scale.</summary>
@@ -265,7 +267,7 @@ internal readonly unsafe record struct ChebyshevGrid(int Order, int Dimension)
         }
     }
 
-    /// <summary>The values from <paramref name="first"/> on, with a filler for those past the end.</summary>
+    /// <summary>Returns the values from <paramref name="first"/> on, with a filler for those past the end.</summary>
     [MethodImpl(Jit.Inline)]
     private static V Padded<V>(double* values, int first, int end, double filler, double* spare)
         where V : unmanaged, ILanes<V>

@@ -1,8 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A skeleton serves sources all round a box, but those at one offset need a fraction of it. Where many pairs share an
-/// offset, its matrix is stored as the product of two thin ones. That of a single box is stored whole.
+/// This class holds the matrices that translate between the boxes of one level. A skeleton serves sources all round a
+/// box, but those at one offset need a fraction of it. Where many pairs share an offset, its matrix is stored as the
+/// product of two thin ones. That of a single box is stored whole.
 /// </summary>
 internal sealed class CompressedTranslations
 {

@@ -1,11 +1,11 @@
 namespace RbfGen;
 
-/// <summary>Pairs of boxes of one level, each target box at the same offset from its source box.</summary>
+/// <summary>These are pairs of boxes of one level, each target box at the same offset from its source box.</summary>
 internal sealed record Translation(Vec Offset, List<(int Target, int Source)> Pairs);
 
 /// <summary>
-/// How each box receives the field of every centre, once. It is found level by level, from what a box's parent left
-/// open.
+/// This says how each box receives the field of every centre, once. It is found level by level, from what a box's
+/// parent left open.
 /// </summary>
 internal sealed class Interactions
 {
@@ -80,13 +80,13 @@ internal sealed class Interactions
         }
     }
 
-    /// <summary>By level and box.</summary>
+    /// <summary>Gets the lists, by level and box.</summary>
     public BoxLists[][] Lists { get; }
 
-    /// <summary>By level and chunk.</summary>
+    /// <summary>Gets the translations, by level and chunk.</summary>
     public Translation[][][] Translations { get; }
 
-    /// <summary>Whether a level's skeletons take part.</summary>
+    /// <summary>Tells whether a level's skeletons take part.</summary>
     public bool[] Translates { get; }
 
     /// <summary>
@@ -183,16 +183,16 @@ internal sealed class Interactions
     }
 }
 
-/// <summary>The sources of one box, besides those that are translated.</summary>
+/// <summary>These are the sources of one box, besides those that are translated.</summary>
 internal sealed class BoxLists
 {
-    /// <summary>Centres that are summed directly at every target in the box.</summary>
+    /// <summary>Gets centres that are summed directly at every target in the box.</summary>
     public List<Run> Near { get; } = [];
 
     /// <summary>Leaves whose centres are summed at the box's skeleton.</summary>
     public List<Box> Larger { get; } = [];
 
-    /// <summary>Boxes whose skeletons are summed at this leaf's targets.</summary>
+    /// <summary>Gets boxes whose skeletons are summed at this leaf's targets.</summary>
     public List<Box> Smaller { get; } = [];
 
     public void AddNear(Run run)

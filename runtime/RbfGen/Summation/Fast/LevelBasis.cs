@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A function G(x - y) that is a constant operator on a kernel, and the error allowed in one pair: Accuracy
+/// This is a function G(x - y) that is a constant operator on a kernel, and the error allowed in one pair: Accuracy
 /// max(Typical, |G|).
 /// </summary>
 internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, double Accuracy, double Typical)
@@ -9,7 +9,9 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
     /// <summary>This keeps the scale of a column of zeros finite, even after it is divided by the accuracy.</summary>
     private const double Tiny = 1e-250;
 
-    /// <summary>A row for each x and a column for each y, in units of the error allowed in that column.</summary>
+    /// <summary>
+    /// Returns a row for each x and a column for each y, in units of the error allowed in that column.
+    /// </summary>
     public unsafe Dense<Real64> InErrors(PointSet x, PointSet y)
     {
         var matrix = new Dense<Real64>(x.Count, y.Count);
@@ -25,10 +27,10 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
 }
 
 /// <summary>
-/// What the boxes of one level share. Within a box, the field of any admitted source is a Chebyshev polynomial (Fong
-/// and Darve, "The black-box fast multipole method", 2009), and that polynomial follows from the field at a few nodes,
-/// the skeleton. Both the order and the skeleton are found by trying the kernel on proxy sources. Mirrored in the
-/// middle, the same serves for sources.
+/// This holds what the boxes of one level share. Within a box, the field of any admitted source is a Chebyshev
+/// polynomial (Fong and Darve, "The black-box fast multipole method", 2009), and that polynomial follows from the field
+/// at a few nodes, the skeleton. Both the order and the skeleton are found by trying the kernel on proxy sources.
+/// Mirrored in the middle, the same serves for sources.
 /// </summary>
 internal sealed unsafe class LevelBasis
 {
@@ -74,21 +76,21 @@ internal sealed unsafe class LevelBasis
     public ChebyshevGrid Grid { get; }
 
     /// <summary>
-    /// Whether the kernel is smooth enough for sources anywhere, and not only for those a box's width away.
+    /// Tells whether the kernel is smooth enough for sources anywhere, and not only for those a box's width away.
     /// </summary>
     public bool AdmitsAll { get; }
 
-    /// <summary>From the box's middle.</summary>
+    /// <summary>Gets the skeleton's points, from the box's middle.</summary>
     public PointSet Points => skeleton.Value.Points;
 
-    /// <summary>For each of the points, a column with the coefficients of its cardinal polynomial.</summary>
+    /// <summary>Gets, for each of the points, a column with the coefficients of its cardinal polynomial.</summary>
     public Block<Real64> Polynomials => skeleton.Value.Polynomials.All;
 
-    /// <summary>One box of a given order, whatever the error.</summary>
+    /// <summary>Returns one box of a given order, whatever the error.</summary>
     public static LevelBasis Single(PairKernel kernel, double halfWidth, int order, CancellationToken cancellation) =>
         new(kernel, halfWidth, 2 * halfWidth, order, admitsAll: true, cancellation);
 
-    /// <summary>Null where no affordable order is enough.</summary>
+    /// <summary>Finds the basis of a level. It returns null where no affordable order is enough.</summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="halfWidth">Of a box.</param>
     /// <param name="span">The root's width.</param>
@@ -127,7 +129,10 @@ internal sealed unsafe class LevelBasis
         return order <= highest ? new(kernel, halfWidth, span, order, admitsAll: false, cancellation) : null;
     }
 
-    /// <summary>From the kernel's Chebyshev coefficients on lines through the middle and along an edge.</summary>
+    /// <summary>
+    /// Finds the least order that is enough, from the kernel's Chebyshev coefficients on lines through the middle and
+    /// along an edge.
+    /// </summary>
     public static int LeastOrder(PairKernel kernel, double halfWidth, double span, bool near)
     {
         var line = new ChebyshevGrid(ProbeOrder, 1);
@@ -155,8 +160,8 @@ internal sealed unsafe class LevelBasis
     }
 
     /// <summary>
-    /// Most are as close as sources may come. The others reach out to the root's width, or lie where the kernel changes
-    /// form.
+    /// Places the proxy sources. Most are as close as sources may come. The others reach out to the root's width, or
+    /// lie where the kernel changes form.
     /// </summary>
     private static PointSet Proxies(PairKernel kernel, double halfWidth, double span, bool near, int count)
     {
@@ -200,7 +205,7 @@ internal sealed unsafe class LevelBasis
         return PointSet.FromRows(PointSet.Halton(count, 4).Select(Proxy));
     }
 
-    /// <summary>The root has one pair, so it keeps every node.</summary>
+    /// <summary>Finds the skeleton. The root has one pair, so it keeps every node.</summary>
     private (PointSet, Dense<Real64>) Compress(
         PairKernel kernel,
         double halfWidth,

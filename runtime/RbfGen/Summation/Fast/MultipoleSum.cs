@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The fast multipole sum of one constant operator on one kernel, planned for its targets and centres.
+/// This is the fast multipole sum of one constant operator on one kernel, planned for its targets and centres.
 /// </summary>
 internal sealed unsafe class MultipoleSum
 {
@@ -124,7 +124,7 @@ internal sealed unsafe class MultipoleSum
         }
     }
 
-    /// <summary>One product. Weights and sums are in the tree's order.</summary>
+    /// <summary>This class runs the passes of one product. Weights and sums are in the tree's order.</summary>
     private sealed class Passes<V>(MultipoleSum plan, double* weights, double* sums) : IDisposable
         where V : unmanaged, ILanes<V>
     {
@@ -140,7 +140,10 @@ internal sealed unsafe class MultipoleSum
 
         private BoxTree Tree => plan.tree;
 
-        /// <summary>Moments are taken in -u, so that the skeleton's own polynomials turn them into charges.</summary>
+        /// <summary>
+        /// Runs the upward pass. Moments are taken in -u, so that the skeleton's own polynomials turn them into
+        /// charges.
+        /// </summary>
         public void Up(ProgressMonitor monitor)
         {
             Dense<Real64>? below = null;
@@ -268,7 +271,7 @@ internal sealed unsafe class MultipoleSum
         }
 
         /// <summary>
-        /// The generated loops, leaf by leaf: over nearby centres, and over the skeletons of smaller boxes.
+        /// Runs the generated loops, leaf by leaf: over nearby centres, and over the skeletons of smaller boxes.
         /// </summary>
         public void Near(ProgressMonitor monitor)
         {
@@ -412,7 +415,7 @@ internal sealed unsafe class MultipoleSum
     }
 
     /// <summary>
-    /// Moves polynomials between a box and its children. Degrees that the child does not have are dropped.
+    /// This class moves polynomials between a box and its children. Degrees that the child does not have are dropped.
     /// </summary>
     private sealed class Halves(ChebyshevGrid parent, ChebyshevGrid child) : IDisposable
     {

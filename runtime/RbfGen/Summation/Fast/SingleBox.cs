@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Stands Chebyshev nodes in for many centres: a smooth kernel is interpolated in the centre, so each weight is shared
-/// among the nodes.
+/// This class stands Chebyshev nodes in for many centres: a smooth kernel is interpolated in the centre, so each weight
+/// is shared among the nodes.
 /// </summary>
 internal sealed unsafe class SingleBox
 {
@@ -32,7 +32,8 @@ internal sealed unsafe class SingleBox
     public int Order => grid.Order;
 
     /// <summary>
-    /// The order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is too high.
+    /// Returns the order at which a kernel is interpolated to about 1e-11 on the box of some points; null if that is
+    /// too high.
     /// </summary>
     public static int? OrderFor(KernelCode kernel, PointSet points)
     {
@@ -51,7 +52,7 @@ internal sealed unsafe class SingleBox
         return order <= (points.Dimension == 3 ? HighestOrderInSpace : HighestOrderInPlane) ? Math.Max(4, order) : null;
     }
 
-    /// <summary>The weights at the nodes.</summary>
+    /// <summary>Returns the weights at the nodes.</summary>
     public double[] Gather(double[] weights) => Simd.Run(new Gathering(this, weights));
 
     private sealed class Gathering(SingleBox owner, double[] weights) : IVectorised<Real64, double[]>

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// A few targets in the layout of the generated loops, with their running sums. It belongs to one thread.
+/// This is a few targets in the layout of the generated loops, with their running sums. It belongs to one thread.
 /// </summary>
 /// <param name="loops">The loops.</param>
 /// <param name="capacity">The most targets, in whole pairs of vectors.</param>

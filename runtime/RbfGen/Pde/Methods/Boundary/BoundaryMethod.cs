@@ -2,7 +2,10 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>Each particle has one unknown, its value or its flux. The condition there gives the other.</summary>
+/// <summary>
+/// This method solves a boundary integral equation on particles. Each particle has one unknown, its value or its flux.
+/// The condition there gives the other.
+/// </summary>
 internal sealed class BoundaryMethod(int degree, int patches, ParticleOptions choices) : Method
 {
     /// <summary>A corner whose angle is this near to a full turn is the tip of a slit.</summary>

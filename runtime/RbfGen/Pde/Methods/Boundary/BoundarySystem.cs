@@ -2,7 +2,7 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>The dense systems of boundary integral equations, real or complex.</summary>
+/// <summary>These are the dense systems of boundary integral equations, real or complex.</summary>
 internal static class BoundarySystem
 {
     /// <summary>
@@ -30,9 +30,9 @@ internal static class BoundarySystem
     private const double Tiny = 1e-300;
 
     /// <summary>
-    /// The row of an equation on the boundary: the layers' integral there, plus a multiple of u. For waves it gains i
-    /// times the integral at a point just across, where the field vanishes. Without that it fails at each resonance of
-    /// the far side.
+    /// Returns the row of an equation on the boundary: the layers' integral there, plus a multiple of u. For waves it
+    /// gains i times the integral at a point just across, where the field vanishes. Without that it fails at each
+    /// resonance of the far side.
     /// </summary>
     /// <param name="layers">The layers.</param>
     /// <param name="target">A point of their boundary.</param>

@@ -1,9 +1,11 @@
 namespace RbfGen;
 
-/// <summary>A rule along one axis of a cell, with the functions for the value and for the flux at each point.</summary>
+/// <summary>
+/// This is a rule along one axis of a cell, with the functions for the value and for the flux at each point.
+/// </summary>
 internal sealed record LineTable(int First, double[] U, double[] Weights, double[][] Values, double[][] Fluxes)
 {
-    /// <summary>The second axis of a curve.</summary>
+    /// <summary>Gets the second axis of a curve.</summary>
     public static LineTable Single { get; } =
         new(
             0,
@@ -19,7 +21,7 @@ internal sealed record LineTable(int First, double[] U, double[] Weights, double
 }
 
 /// <summary>
-/// A panel with its particles. The particles of a rectangle are products, with the first axis varying fastest.
+/// This is a panel with its particles. The particles of a rectangle are products, with the first axis varying fastest.
 /// </summary>
 internal sealed class Element
 {
@@ -86,7 +88,7 @@ internal sealed class Element
 
     public Vec[] Particles { get; }
 
-    /// <summary>A rule on each cell that is exact for the products of two functions.</summary>
+    /// <summary>Gets a rule on each cell that is exact for the products of two functions.</summary>
     public IEnumerable<(LineTable X, LineTable Y)> TestRule => cells.Select(cell => Tables(cell, Basis.Degree + 1));
 
     public static Element Read(ModelFile file, string prefix, int dimension)
@@ -102,7 +104,7 @@ internal sealed class Element
         file.Put(prefix + "exponents", Exponents.Start, Exponents.End);
     }
 
-    /// <summary>The functions for the value that do not vanish at a point.</summary>
+    /// <summary>Returns the functions for the value that do not vanish at a point.</summary>
     public IEnumerable<(int Function, double Value)> At(Vec u)
     {
         LineTable Along(double t) => Table(((ILineBasis)Basis).SpanOf(Panel.Share(t)), t, t, [(0, 1)]);
@@ -283,6 +285,6 @@ internal sealed class Element
         return new(Basis.Active(span).First, u, weights, values, fluxes);
     }
 
-    /// <summary>A box of parameters within one span along each axis, and within one half of a curve.</summary>
+    /// <summary>This is a box of parameters within one span along each axis, and within one half of a curve.</summary>
     private readonly record struct Cell(int SpanX, int SpanY, Vec Low, Vec High);
 }

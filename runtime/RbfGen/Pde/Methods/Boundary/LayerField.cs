@@ -2,7 +2,7 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>A field by its value and flux on the boundary.</summary>
+/// <summary>This is a field by its value and flux on the boundary.</summary>
 internal sealed class LayerField(Layers layers, double[] densities) : PointwiseField
 {
     public const string Kind = "layers";
@@ -25,7 +25,7 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
         layers.Inside(Vec.Of(point.ToArray()), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
 }
 
-/// <summary>A field whose every value takes its own integration.</summary>
+/// <summary>This is a field whose every value takes its own integration.</summary>
 internal abstract class PointwiseField : Model
 {
     public sealed override double[] Evaluate(Functionals targets, ProgressMonitor monitor)

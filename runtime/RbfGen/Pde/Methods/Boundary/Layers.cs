@@ -3,12 +3,14 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>A point at which layers are summed. One on the boundary knows its element and its parameters.</summary>
+/// <summary>
+/// This is a point at which layers are summed. One on the boundary knows its element and its parameters.
+/// </summary>
 internal readonly record struct Target(Spot Place, Element? On = null, Vec U = default);
 
 /// <summary>
-/// Green's representation: the integral over some elements of u dG/dn - G du/dn. It is u inside, half of u on a smooth
-/// boundary, and 0 outside. The densities are u at every particle, and then du/dn.
+/// This is Green's representation: the integral over some elements of u dG/dn - G du/dn. It is u inside, half of u on a
+/// smooth boundary, and 0 outside. The densities are u at every particle, and then du/dn.
 /// </summary>
 internal sealed unsafe class Layers
 {
@@ -57,7 +59,7 @@ internal sealed unsafe class Layers
 
     public KnownEquation Equation { get; }
 
-    /// <summary>The first particle of each element.</summary>
+    /// <summary>Gets the first particle of each element.</summary>
     public int[] Offsets { get; }
 
     public int Count => Offsets[^1];
@@ -95,8 +97,8 @@ internal sealed unsafe class Layers
     }
 
     /// <summary>
-    /// A derivative of the integral at a target, as a factor for each density; with a multiple of u there, if it is on
-    /// the boundary.
+    /// Returns a derivative of the integral at a target, as a factor for each density; with a multiple of u there, if
+    /// it is on the boundary.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public Complex[] Row(Target target, Derivative derivative, double own = 0)
@@ -140,7 +142,7 @@ internal sealed unsafe class Layers
         return [.. parts[0].Select((real, j) => new Complex(real, IsComplex ? parts[1][j] : 0))];
     }
 
-    /// <summary>Each element's nearest point to a place, the nearest first.</summary>
+    /// <summary>Returns each element's nearest point to a place, the nearest first.</summary>
     public (Element Element, Vec U, Vec Gap)[] Nearest(Spot place) =>
         [
             .. Elements
@@ -149,8 +151,8 @@ internal sealed unsafe class Layers
         ];
 
     /// <summary>
-    /// A derivative of the field that some densities represent, in the region or on its boundary. Null outside, and NaN
-    /// where it is infinite.
+    /// Returns a derivative of the field that some densities represent, in the region or on its boundary. Null outside,
+    /// and NaN where it is infinite.
     /// </summary>
     public Complex? Inside(Vec x, Derivative derivative, Complex[] densities)
     {
@@ -297,7 +299,7 @@ internal sealed unsafe class Layers
 }
 
 /// <summary>
-/// The imaginary part of the outgoing solution, whose real part is <see cref="HelmholtzFundamental"/>.
+/// This is the imaginary part of the outgoing solution, whose real part is <see cref="HelmholtzFundamental"/>.
 /// </summary>
 [RadialKernel]
 internal readonly partial record struct OutgoingPart(double WaveNumber, int Dimension)

@@ -2,7 +2,7 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>Waves in the whole plane, by boundary particles.</summary>
+/// <summary>These are waves in the whole plane, by boundary particles.</summary>
 public static class Scattering
 {
     /// <summary>The residual is measured at this share of each panel, which is no particle of any degree.</summary>
@@ -12,7 +12,7 @@ public static class Scattering
     private const double ResidualLimit = 1e-3;
 
     /// <summary>
-    /// The total field of the wave exp(i k (x cos a + y sin a)) among dielectric bodies, as the fields real and
+    /// Returns the total field of the wave exp(i k (x cos a + y sin a)) among dielectric bodies, as the fields real and
     /// imaginary. It solves Lap u + (n k)^2 u = 0, where n is 1 outside. The value and the normal derivative are
     /// continuous, and what is scattered goes outwards.
     /// </summary>
@@ -141,7 +141,7 @@ public static class Scattering
 }
 
 /// <summary>
-/// A plane wave among bodies. The densities of all are the values of each in turn, and then the fluxes.
+/// This is a plane wave among bodies. The densities of all are the values of each in turn, and then the fluxes.
 /// </summary>
 internal sealed record Wave(Vec Direction, Layers[] Bodies)
 {
@@ -161,7 +161,7 @@ internal sealed record Wave(Vec Direction, Layers[] Bodies)
                 Complex.Multiply
             );
 
-    /// <summary>Where a body's own densities stand among those of all.</summary>
+    /// <summary>Returns where a body's own densities stand among those of all.</summary>
     public IEnumerable<int> Places(int body)
     {
         int first = Bodies[..body].Sum(earlier => earlier.Count);
@@ -170,7 +170,7 @@ internal sealed record Wave(Vec Direction, Layers[] Bodies)
     }
 }
 
-/// <summary>The real part (0) or the imaginary part (1) of the total field.</summary>
+/// <summary>This is the real part (0) or the imaginary part (1) of the total field.</summary>
 internal sealed class ScatteredField(Wave wave, Complex[] densities, int part) : PointwiseField
 {
     public const string Kind = "scattered";

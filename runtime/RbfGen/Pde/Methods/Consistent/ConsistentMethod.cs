@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Collocation with <see cref="CorrectedKernels"/>. They are not cardinal, so the unknowns are weights.
+/// This is collocation with <see cref="CorrectedKernels"/>. They are not cardinal, so the unknowns are weights.
 /// </summary>
 internal sealed class ConsistentMethod : DiscreteMethod
 {

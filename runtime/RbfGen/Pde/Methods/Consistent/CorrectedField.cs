@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A sum of corrected kernels.</summary>
+/// <summary>This is a sum of corrected kernels.</summary>
 internal sealed class CorrectedField(CorrectedKernels shapes, double[] weights) : Model
 {
     public const string Kind = "consistent";

@@ -3,9 +3,9 @@ using MathNet.Numerics;
 namespace RbfGen;
 
 /// <summary>
-/// The shape functions of moving least squares: N_i(x) = phi_i(x) p(x_i) . c(x), where M(x) c(x) = p(x) and M is the
-/// sum of phi_i p(x_i) p(x_i)'. Their full derivatives come from solving that system as a Taylor series about the
-/// target.
+/// These are the shape functions of moving least squares: N_i(x) = phi_i(x) p(x_i) . c(x), where M(x) c(x) = p(x) and M
+/// is the sum of phi_i p(x_i) p(x_i)'. Their full derivatives come from solving that system as a Taylor series about
+/// the target.
 /// </summary>
 internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centres, int Degree)
 {
@@ -74,7 +74,8 @@ internal sealed unsafe record CorrectedKernels(KernelCode Kernel, PointSet Centr
     }
 
     /// <summary>
-    /// The Taylor coefficients of each near centre's shape function, from those of its kernel and of the monomials.
+    /// Returns the Taylor coefficients of each near centre's shape function, from those of its kernel and of the
+    /// monomials.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private double[][] Series(

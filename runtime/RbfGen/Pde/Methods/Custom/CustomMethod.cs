@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
 
-/// <summary>Dense collocation, or least squares, with a user's <see cref="TrialSpace"/>.</summary>
+/// <summary>This is dense collocation, or least squares, with a user's <see cref="TrialSpace"/>.</summary>
 internal sealed class CustomMethod : DiscreteMethod
 {
     private readonly string name;
@@ -51,7 +51,7 @@ internal sealed class CustomMethod : DiscreteMethod
         return null;
     }
 
-    /// <summary>An operator applied to each function at one of its points.</summary>
+    /// <summary>Returns an operator applied to each function at one of its points.</summary>
     private static double[] Row(TrialSpace space, Functionals rows, Op partials, int index)
     {
         var row = new double[space.Count];
@@ -76,7 +76,7 @@ internal sealed class CustomMethod : DiscreteMethod
         return row;
     }
 
-    /// <summary>Each field has the next block of unknowns.</summary>
+    /// <summary>This is dense collocation with a user's functions. Each field has the next block of unknowns.</summary>
     private sealed class Dense(Layout layout, TrialSpace space, CancellationToken cancellation)
         : Discretisation<Real64>(layout)
     {
@@ -143,7 +143,7 @@ internal sealed class CustomMethod : DiscreteMethod
             ScaledRows.Stack(Layout, Unknowns, block => ScaledRows.On(block, summands), cancellation);
     }
 
-    /// <summary>A sum of multiples of the trial functions.</summary>
+    /// <summary>This is a sum of multiples of the trial functions.</summary>
     private sealed class Combination(TrialSpace space, double[] coefficients) : Model
     {
         public override double[] Evaluate(Functionals targets, ProgressMonitor monitor)

@@ -1,12 +1,12 @@
 namespace RbfGen;
 
 /// <summary>
-/// Trial functions of your own, for <see cref="Method.Collocation"/>. A field is a sum of multiples of them. They are
-/// evaluated from several threads at once.
+/// These are trial functions of your own, for <see cref="Method.Collocation"/>. A field is a sum of multiples of them.
+/// They are evaluated from several threads at once.
 /// </summary>
 public abstract class TrialSpace
 {
-    /// <summary>The number of functions. It may not be more than the number of nodes.</summary>
+    /// <summary>Gets the number of functions. It may not be more than the number of nodes.</summary>
     public abstract int Count { get; }
 
     /// <summary>Writes one partial derivative of every function at a point.</summary>

@@ -3,9 +3,9 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Fits fundamental solutions to ever finer samples of a plane boundary. Data with a singularity near the boundary
-/// needs sources that are nearer still, and those swing between the rows unless the rows are several times closer than
-/// the sources are deep. So both follow one local length, which is halved where the error is largest.
+/// This class fits fundamental solutions to ever finer samples of a plane boundary. Data with a singularity near the
+/// boundary needs sources that are nearer still, and those swing between the rows unless the rows are several times
+/// closer than the sources are deep. So both follow one local length, which is halved where the error is largest.
 /// </summary>
 /// <param name="problem">The problem, whose nodes have a domain.</param>
 /// <param name="trial">The trial functions, for some sources.</param>
@@ -53,8 +53,8 @@ internal sealed class BoundaryRefinement(
     private readonly List<(double[] Place, double Length)> marks = [];
 
     /// <summary>
-    /// A field that meets the conditions better than the first does, with its condition number; or null if none is
-    /// found or needed.
+    /// Returns a field that meets the conditions better than the first does, with its condition number; or null if none
+    /// is found or needed.
     /// </summary>
     public (FundamentalField Field, double Condition)? Improve(FundamentalField first)
     {
@@ -115,7 +115,7 @@ internal sealed class BoundaryRefinement(
         return length;
     }
 
-    /// <summary>Each condition at a sample of its part.</summary>
+    /// <summary>Returns each condition at a sample of its part.</summary>
     private Sample[] Samples(int fineness)
     {
         var spacing = Spacing.Of(point => Length(point.ToArray()) / fineness);
@@ -139,7 +139,7 @@ internal sealed class BoundaryRefinement(
         return [.. samples];
     }
 
-    /// <summary>The first field's particular solution, plus the fit of what that leaves of the data.</summary>
+    /// <summary>Returns the first field's particular solution, plus the fit of what that leaves of the data.</summary>
     private (FundamentalField Field, double Condition) Fit(Sample[] rows, FundamentalField first)
     {
         PointSet[] samples = [.. rows.Select(sample => sample.Block.Points).Distinct()];
@@ -165,7 +165,7 @@ internal sealed class BoundaryRefinement(
         return (field.WithParticularOf(first), solver.EstimateCondition());
     }
 
-    /// <summary>The residual of each row, in the units of the field.</summary>
+    /// <summary>Returns the residual of each row, in the units of the field.</summary>
     private IEnumerable<(double[] Place, double Size)> Errors(Model? field, Sample[] rows) =>
         rows.SelectMany(sample =>
             Residuals(field, sample)
@@ -175,7 +175,7 @@ internal sealed class BoundaryRefinement(
                 .Select((size, i) => (sample.Block.Points[i].ToArray(), size))
         );
 
-    /// <summary>The data less what a field gives.</summary>
+    /// <summary>Returns the data less what a field gives.</summary>
     private double[] Residuals(Model? field, Sample sample)
     {
         RowBlock block = sample.Block;
@@ -189,6 +189,6 @@ internal sealed class BoundaryRefinement(
         return residuals;
     }
 
-    /// <summary>The rows of one condition, with its data, which may be costly to compute.</summary>
+    /// <summary>These are the rows of one condition, with its data, which may be costly to compute.</summary>
     private sealed record Sample(RowBlock Block, double[] Data);
 }

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// The system of the method of fundamental solutions. It is block triangular: the equation's rows determine the
+/// This is the system of the method of fundamental solutions. It is block triangular: the equation's rows determine the
 /// particular solution, and the conditions then choose among the other functions.
 /// </summary>
 internal sealed unsafe class FundamentalCollocation(
@@ -37,11 +37,12 @@ internal sealed unsafe class FundamentalCollocation(
 
     private FundamentalOptions Choices => choices;
 
-    /// <summary>The rows of the equation, and the unknowns of the particular solution.</summary>
+    /// <summary>Gets the rows of the equation, and the unknowns of the particular solution.</summary>
     private int Inner => trial.Particular?.Centres.Count ?? 0;
 
     /// <summary>
-    /// For each row of a condition, the reciprocal of its size on a function that varies over a quarter of the domain.
+    /// Returns, for each row of a condition, the reciprocal of its size on a function that varies over a quarter of the
+    /// domain.
     /// </summary>
     public static double[] RowScales(RowBlock block, NodeSet nodes)
     {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The trial functions of the method of fundamental solutions: those of a particular solution if there is one, then
-/// sources, then harmonic polynomials.
+/// These are the trial functions of the method of fundamental solutions: those of a particular solution if there is
+/// one, then sources, then harmonic polynomials.
 /// </summary>
 internal sealed record FundamentalTrial(
     (KernelCode Kernel, PointSet Centres)? Particular,
@@ -51,7 +51,7 @@ internal sealed record FundamentalTrial(
     }
 }
 
-/// <summary>Sums of several kernels, sources first, and a harmonic polynomial.</summary>
+/// <summary>These are sums of several kernels, sources first, and a harmonic polynomial.</summary>
 internal sealed unsafe class FundamentalField(
     (KernelCode Kernel, PointSet Centres, double[] Weights)[] parts,
     HarmonicBasis harmonics,
@@ -62,10 +62,10 @@ internal sealed unsafe class FundamentalField(
 
     public (PointSet Places, double[] Strengths) Sources => (parts[0].Centres, [.. parts[0].Weights]);
 
-    /// <summary>The number of functions that it uses.</summary>
+    /// <summary>Gets the number of functions that it uses.</summary>
     public int Count => Parts.Sum(part => part.Weights.Length) + coefficients.Count(coefficient => coefficient != 0);
 
-    /// <summary>Whether its last part is a particular solution. A saved field does not keep this.</summary>
+    /// <summary>Tells whether its last part is a particular solution. A saved field does not keep this.</summary>
     public bool HasParticular { get; init; }
 
     private (KernelCode Kernel, PointSet Centres, double[] Weights)[] Parts => parts;

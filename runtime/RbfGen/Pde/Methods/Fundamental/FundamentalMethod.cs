@@ -121,7 +121,7 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMe
     private static bool HasMaximumPrinciple(KnownEquation known) =>
         known.Kind is Equation.Poisson or Equation.ModifiedHelmholtz;
 
-    /// <summary>The functions that solve the equation without its source term.</summary>
+    /// <summary>Returns the functions that solve the equation without its source term.</summary>
     private FundamentalTrial Trial(KnownEquation known, NodeSet nodes, PointSet sources)
     {
         IKernel[] kernels =
@@ -149,7 +149,7 @@ internal sealed class FundamentalMethod(FundamentalOptions choices) : DiscreteMe
             _ => new MultiquadricModifiedHelmholtz3(epsilon, k),
         };
 
-    /// <summary>The multiquadric that fits the source best, by leave-one-out.</summary>
+    /// <summary>Returns the multiquadric that fits the source best, by leave-one-out.</summary>
     private static double Shape(NodeSet nodes, double[] source, CancellationToken cancellation) =>
         FitPlanner
             .Plan(

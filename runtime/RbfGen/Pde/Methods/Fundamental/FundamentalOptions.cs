@@ -1,21 +1,23 @@
 namespace RbfGen;
 
-/// <summary>The choices of <see cref="Method.FundamentalSolutions"/>.</summary>
+/// <summary>These are the choices of <see cref="Method.FundamentalSolutions"/>.</summary>
 public sealed record FundamentalOptions
 {
     /// <summary>
-    /// The sources on offer, which must lie outside. By default, layers that are ever sparser and farther from the
+    /// Gets the sources on offer, which must lie outside. By default, layers that are ever sparser and farther from the
     /// boundary, and nearer where the data needs that.
     /// </summary>
     public PointSet? Sources { get; init; }
 
     /// <summary>
-    /// The degree of the harmonic polynomials on offer, or -1 for none; by default 12 in 2-D and 8 in 3-D. Helmholtz
-    /// equations have none.
+    /// Gets the degree of the harmonic polynomials on offer, or -1 for none; by default 12 in 2-D and 8 in 3-D.
+    /// Helmholtz equations have none.
     /// </summary>
     public int? HarmonicDegree { get; init; }
 
-    /// <summary>The point that the polynomials are about; by default the middle of the nodes' bounding box.</summary>
+    /// <summary>
+    /// Gets the point that the polynomials are about; by default the middle of the nodes' bounding box.
+    /// </summary>
     public double[]? Centre { get; init; }
 
     /// <summary>

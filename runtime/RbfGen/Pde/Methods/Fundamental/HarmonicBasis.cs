@@ -3,9 +3,9 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// Harmonic polynomials as the real and imaginary parts of (d . u)^k, where d . d = 0 and u = (x - origin) / radius. In
-/// the plane d is (1, i). In space, degree k takes k + 1 of Whittaker's directions (i cos a, i sin a, 1). Unlike
-/// monomials, they stay exact at any degree.
+/// These are harmonic polynomials as the real and imaginary parts of (d . u)^k, where d . d = 0 and u = (x - origin) /
+/// radius. In the plane d is (1, i). In space, degree k takes k + 1 of Whittaker's directions (i cos a, i sin a, 1).
+/// Unlike monomials, they stay exact at any degree.
 /// </summary>
 internal sealed unsafe class HarmonicBasis(double[] origin, double radius, int degree)
 {

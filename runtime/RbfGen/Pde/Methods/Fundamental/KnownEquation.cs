@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Lead Lap u + Plain u, or Lead Lap Lap u: an operator with a fundamental solution.</summary>
+/// <summary>This is Lead Lap u + Plain u, or Lead Lap Lap u: an operator with a fundamental solution.</summary>
 internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, double Plain)
 {
     /// <summary>The objection of a method that finds none.</summary>
@@ -8,7 +8,7 @@ internal sealed record KnownEquation(Equation Kind, int Dimension, double Lead, 
 
     public double WaveNumber => Math.Sqrt(Math.Abs(Plain / Lead));
 
-    /// <summary>The real fundamental solution, for Lead = 1.</summary>
+    /// <summary>Gets the real fundamental solution, for Lead = 1.</summary>
     public IKernel Fundamental =>
         Kind switch
         {

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>Places sources outside a boundary, in layers that are each twice as far off as the one before.</summary>
+/// <summary>
+/// This class places sources outside a boundary, in layers that are each twice as far off as the one before.
+/// </summary>
 internal static class SourceLayers
 {
     /// <summary>
@@ -54,7 +56,7 @@ internal static class SourceLayers
         return Over(points, [.. feet.Select(foot => depth(foot.Place))], nodes);
     }
 
-    /// <summary>The directions between two in the plane, the short way round.</summary>
+    /// <summary>Returns the directions between two in the plane, the short way round.</summary>
     private static IEnumerable<double[]> Fan(double[] from, double[] to)
     {
         double start = Math.Atan2(from[1], from[0]);

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The combinations of kernels and monomials that are 1 at one centre and 0 at the others. Those after them each break
-/// one side condition.
+/// These are the combinations of kernels and monomials that are 1 at one centre and 0 at the others. Those after them
+/// each break one side condition.
 /// </summary>
 internal sealed unsafe class CardinalBasis<T> : IDisposable
     where T : unmanaged, ILanes<T>

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Thins nodes by taking, each time, the one that is farthest from those taken, in units of its own spacing.
+/// This class thins nodes by taking, each time, the one that is farthest from those taken, in units of its own spacing.
 /// </summary>
 internal static class EvenSubset
 {

@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Dense collocation with kernels and a polynomial. Below the layout's rows come the side conditions of each field, and
-/// then a gauge for each floating field.
+/// This is dense collocation with kernels and a polynomial. Below the layout's rows come the side conditions of each
+/// field, and then a gauge for each floating field.
 /// </summary>
 internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, CancellationToken cancellation)
     : Discretisation<T>(layout)
@@ -29,7 +29,7 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
 
     protected CancellationToken Cancellation => cancellation;
 
-    /// <summary>The number of side conditions of each field.</summary>
+    /// <summary>Gets the number of side conditions of each field.</summary>
     protected virtual int SideConditions => Basis.Count;
 
     protected virtual bool InterpolatesByLeastSquares => false;
@@ -270,7 +270,7 @@ internal unsafe class GlobalCollocation<T>(Layout layout, GlobalTrials trials, C
     }
 
     /// <summary>
-    /// The matrix of one operator. It is stored only once something needs more than to write it into a system.
+    /// This is the matrix of one operator. It is stored only once something needs more than to write it into a system.
     /// </summary>
     private sealed class DenseOperator(GlobalCollocation<T> owner, Trial trial, Functionals rows) : OperatorMatrix<T>
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>An expansion, with all that it takes to read it back.</summary>
+/// <summary>This is an expansion, with all that it takes to read it back.</summary>
 internal sealed class GlobalField(KernelCode kernel, Functionals[] groups, int degree, Model expansion) : Model
 {
     public const string Kind = "expansion";

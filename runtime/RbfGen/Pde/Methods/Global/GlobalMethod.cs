@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Collocation with kernels that reach every node. Each such method chooses its trial functions, and how their system
-/// is closed.
+/// This is collocation with kernels that reach every node. Each such method chooses its trial functions, and how their
+/// system is closed.
 /// </summary>
 /// <param name="name">What a report calls it.</param>
 /// <param name="settings">The user's choices.</param>
@@ -15,8 +15,8 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
     protected GlobalSettings Settings => settings;
 
     /// <summary>
-    /// Whether its unknowns are the weights of as many kernels as there are rows, so that fast sums can stand for its
-    /// matrix.
+    /// Tells whether its unknowns are the weights of as many kernels as there are rows, so that fast sums can stand for
+    /// its matrix.
     /// </summary>
     protected virtual bool AllowsSums => true;
 
@@ -40,7 +40,7 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
         return Dense<Real128>(LayoutOf(problem), options);
     }
 
-    /// <summary>The kernel whose translates are the trial functions.</summary>
+    /// <summary>Returns the kernel whose translates are the trial functions.</summary>
     protected virtual KernelCode TrialKernel(int dimension) => settings.Code;
 
     /// <summary>By default there is a kernel at each node and each ghost.</summary>
@@ -50,7 +50,7 @@ internal abstract class GlobalMethod(string name, GlobalSettings settings) : Dis
         return PointSet.Join([nodes.Points, Ghosts.Place(nodes, layout.Ghosts(field), (_, _) => true)]);
     }
 
-    /// <summary>The number of weights, for an estimate of the memory.</summary>
+    /// <summary>Returns the number of weights, for an estimate of the memory.</summary>
     protected virtual double WeightCount(Layout layout) => layout.Rows;
 
     /// <summary>

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The choices that all the methods of global collocation have.</summary>
+/// <summary>These are the choices that all the methods of global collocation have.</summary>
 internal sealed record GlobalSettings
 {
     private readonly Func<PointSet, double[]>? scales;
@@ -23,7 +23,7 @@ internal sealed record GlobalSettings
 
     public int? Degree { get; }
 
-    /// <summary>Whether the equations hold at boundary nodes too.</summary>
+    /// <summary>Tells whether the equations hold at boundary nodes too.</summary>
     public bool OnBoundary { get; init; }
 
     public Precision Precision { get; init; } = Precision.Standard;
@@ -45,5 +45,5 @@ internal sealed record GlobalSettings
     }
 }
 
-/// <summary>The trial functions of all the fields: a kernel's translates and a polynomial.</summary>
+/// <summary>These are the trial functions of all the fields: a kernel's translates and a polynomial.</summary>
 internal sealed record GlobalTrials(KernelCode Kernel, PolynomialBasis Basis, Trial[] Fields);

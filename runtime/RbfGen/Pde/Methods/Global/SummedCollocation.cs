@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Global collocation with no matrix: products are fast sums, and the solver is GMRES without restarts or a
+/// This is global collocation with no matrix: products are fast sums, and the solver is GMRES without restarts or a
 /// preconditioner. That suits wide, smooth kernels, whose matrices have a low rank (Lamichhane, Young and Chen, 2016).
 /// </summary>
 internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, SolveOptions options)
@@ -123,7 +123,9 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
 
     private OperatorMatrix<Real64> AtNodes(int field) => atNodes[field] ??= ValuesAt(field, Problem.Nodes.Points);
 
-    /// <summary>For the same reason, the targets are interpolated more finely than the centres.</summary>
+    /// <summary>
+    /// Plans the sums of an operator. In a single box, the targets are interpolated more finely than the centres.
+    /// </summary>
     private SummedOperator Summed(int field, Functionals rows)
     {
         SumPlan[] plans;
@@ -157,7 +159,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
         return [.. Layout.Blocks.SelectMany(block => Enumerable.Repeat(block.IsCondition ? weight : 1, block.Count))];
     }
 
-    /// <summary>The weights' moments, which must vanish.</summary>
+    /// <summary>Returns the weights' moments, which must vanish.</summary>
     private Func<Real64[], IEnumerable<double>> SideConditions()
     {
         (int Offset, int Count, double[] Monomials)[][] groups = Array.ConvertAll(trials, trial => trial
@@ -209,7 +211,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
         }
     }
 
-    /// <summary>The side conditions take the last rows.</summary>
+    /// <summary>This solver runs GMRES on the sums. The side conditions take the last rows.</summary>
     private sealed class Iteration(
         SummedCollocation owner,
         ProgressMonitor monitor,
@@ -226,7 +228,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
 
         public override int Iterations => iterations;
 
-        /// <summary>It is not known. The matrix is singular by design.</summary>
+        /// <summary>Returns no estimate, since the matrix is singular by design.</summary>
         public override double EstimateCondition() => 1;
 
         public override double[] SolveVector(double[] b)

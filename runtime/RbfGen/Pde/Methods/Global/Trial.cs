@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The trial functions of one field: kernels in groups, each group at some unknowns, and then a polynomial.
+/// These are the trial functions of one field: kernels in groups, each group at some unknowns, and then a polynomial.
 /// </summary>
 /// <param name="Groups">The centres, with the operator that acts in each.</param>
 /// <param name="Offsets">The first unknown of each group.</param>
@@ -10,7 +10,7 @@ namespace RbfGen;
 /// <param name="Columns">The unknowns that it may use. Two fields have the same range, or none in common.</param>
 internal sealed record Trial(Functionals[] Groups, int[] Offsets, double[]?[] Scales, int Polynomial, Range Columns)
 {
-    /// <summary>The field as a function, from all the unknowns.</summary>
+    /// <summary>Returns the field as a function, from all the unknowns.</summary>
     public Model Field<T>(KernelCode kernel, PolynomialBasis basis, T[] x)
         where T : unmanaged, ILanes<T>
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Solves the usual differences of second order in a box, by fast sine transforms.</summary>
+/// <summary>This class solves the usual differences of second order in a box, by fast sine transforms.</summary>
 internal sealed class BoxMethod(double? spacing) : Method
 {
     /// <summary>A boundary node may lie this many of the domain's tolerances from a side of the box.</summary>
@@ -27,7 +27,7 @@ internal sealed class BoxMethod(double? spacing) : Method
 
     public override string ToString() => "differences in a box";
 
-    /// <summary>Whether the domain is its own bounding box.</summary>
+    /// <summary>Tells whether the domain is its own bounding box.</summary>
     public static bool IsBox(NodeSet nodes)
     {
         if (nodes.Domain is not { } domain)

@@ -4,8 +4,8 @@ using MathNet.Numerics;
 namespace RbfGen;
 
 /// <summary>
-/// Cardinal polyharmonic splines on lattices in 2-D and 3-D (Bacchelli and Bozzini, 2009). v_k is the fundamental
-/// solution of Lap^k.
+/// These are cardinal polyharmonic splines on lattices in 2-D and 3-D (Bacchelli and Bozzini, 2009). v_k is the
+/// fundamental solution of Lap^k.
 /// </summary>
 public static class CardinalSplines
 {
@@ -21,8 +21,8 @@ public static class CardinalSplines
     private static readonly ConcurrentDictionary<(int, int), Lazy<double[]>> Filters = [];
 
     /// <summary>
-    /// The l_j for which the sum of l_j v_k(x - j) is 1 at the origin and 0 at the other integer points. They decay
-    /// exponentially, and are cut off where what is left is rounding error.
+    /// Returns the l_j for which the sum of l_j v_k(x - j) is 1 at the origin and 0 at the other integer points. They
+    /// decay exponentially, and are cut off where what is left is rounding error.
     /// </summary>
     /// <param name="order">k: 2 or 3.</param>
     /// <param name="dimension">2 or 3.</param>
@@ -45,8 +45,8 @@ public static class CardinalSplines
     }
 
     /// <summary>
-    /// A sum of kernels whose Laplacian is the cardinal interpolant of a source. It takes one convolution, and no
-    /// system.
+    /// Returns a sum of kernels whose Laplacian is the cardinal interpolant of a source. It takes one convolution, and
+    /// no system.
     /// </summary>
     /// <param name="lattice">With the same step along every axis.</param>
     /// <param name="source">At its points. It counts as zero beyond them.</param>
@@ -126,9 +126,9 @@ public static class CardinalSplines
     private static int Radius(int order) => order == 2 ? RadiusOfOrder2 : RadiusOfOrder3;
 
     /// <summary>
-    /// The inverse transform of (-1)^k / S, where S(w) is the sum of |w + 2 pi j|^(-2k). S is the integral over t of
-    /// t^(k - 1) / (k - 1)! times a product of one theta function for each axis, which the trapezoidal rule in log t
-    /// gives to full precision.
+    /// Returns the inverse transform of (-1)^k / S, where S(w) is the sum of |w + 2 pi j|^(-2k). S is the integral over
+    /// t of t^(k - 1) / (k - 1)! times a product of one theta function for each axis, which the trapezoidal rule in log
+    /// t gives to full precision.
     /// </summary>
     private static double[] Computed(int order, int dimension)
     {

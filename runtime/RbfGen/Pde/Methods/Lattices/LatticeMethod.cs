@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Solves Poisson's equation as a particular solution from cardinal splines on a lattice, plus a harmonic part from
-/// another method.
+/// This class solves Poisson's equation as a particular solution from cardinal splines on a lattice, plus a harmonic
+/// part from another method.
 /// </summary>
 internal sealed class LatticeMethod(double? spacing, Method harmonic, LatticeOptions choices) : Method
 {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How a source is given values on a lattice that reaches past the domain.</summary>
+/// <summary>This says how a source is given values on a lattice that reaches past the domain.</summary>
 public enum SourceExtension
 {
     /// <summary>A polyharmonic spline is fitted to it at the nodes.</summary>
@@ -19,19 +19,21 @@ public enum SourceExtension
     Inner,
 }
 
-/// <summary>The less common choices of <see cref="Method.Lattice"/>.</summary>
+/// <summary>These are the less common choices of <see cref="Method.Lattice"/>.</summary>
 public sealed record LatticeOptions
 {
-    /// <summary>How the source is extended.</summary>
+    /// <summary>Gets how the source is extended.</summary>
     public SourceExtension Extension { get; init; }
 
     /// <summary>
-    /// For a fit or a formula, how far the lattice reaches past the domain's box. The full order needs a fixed width;
-    /// by default it is a quarter of the longest side.
+    /// Gets, for a fit or a formula, how far the lattice reaches past the domain's box. The full order needs a fixed
+    /// width; by default it is a quarter of the longest side.
     /// </summary>
     public double? Margin { get; init; }
 
-    /// <summary>3 or 4. The error falls as the spacing to the power 2 Order - 2.</summary>
+    /// <summary>
+    /// Gets the order of the splines: 3 or 4. The error falls as the spacing to the power 2 Order - 2.
+    /// </summary>
     public int Order { get; init; } = 3;
 
     internal static LatticeOptions Checked(LatticeOptions? options)

@@ -3,7 +3,7 @@ using Complex = System.Numerics.Complex;
 
 namespace RbfGen;
 
-/// <summary>Periodic convolution of arrays whose first index varies fastest.</summary>
+/// <summary>This is periodic convolution of arrays whose first index varies fastest.</summary>
 internal static class LatticeTransform
 {
     public static int[] Indices(int place, int[] counts)
@@ -56,7 +56,7 @@ internal static class LatticeTransform
         );
     }
 
-    /// <summary>The transform, in place and unscaled. MathNet's managed code has only one dimension.</summary>
+    /// <summary>Returns the transform, in place and unscaled. MathNet's managed code has only one dimension.</summary>
     public static Complex[] Transformed(Complex[] values, int[] counts, CancellationToken cancellation)
     {
         for (int axis = 0, stride = 1; axis < counts.Length; stride *= counts[axis++])

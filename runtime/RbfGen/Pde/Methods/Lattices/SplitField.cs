@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A particular solution on a lattice, plus a harmonic field. The lattice's terms cancel, so they are summed directly.
+/// This is a particular solution on a lattice, plus a harmonic field. The lattice's terms cancel, so they are summed
+/// directly.
 /// </summary>
 internal sealed class SplitField(KernelCode kernel, PointSet centres, double[] weights, Model harmonic) : Model
 {

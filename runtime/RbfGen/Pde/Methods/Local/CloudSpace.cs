@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>A field by its values at nodes and ghosts.</summary>
+/// <summary>This is a field by its values at nodes and ghosts.</summary>
 internal class CloudSpace(StencilCloud cloud, CancellationToken cancellation) : SparseSpace
 {
     /// <summary>The fields of a system share their space, and mostly their operators.</summary>

@@ -1,14 +1,17 @@
 namespace RbfGen;
 
-/// <summary>The space of a stencil, and how its nodes are chosen.</summary>
+/// <summary>This is the space of a stencil, and how its nodes are chosen.</summary>
 internal sealed record LocalSettings(KernelCode Kernel, int Degree, int Size, StencilOptions Options);
 
 /// <summary>
-/// A functional in a stencil: row <paramref name="Index"/> of a group, which sits at a point and stands for an unknown.
+/// This is a functional in a stencil: row <paramref name="Index"/> of a group, which sits at a point and stands for an
+/// unknown.
 /// </summary>
 internal readonly record struct Datum(int Group, int Index, int Point, int Unknown);
 
-/// <summary>One thread's solver of single stencils, whose data and trial functions may be any functionals.</summary>
+/// <summary>
+/// This is one thread's solver of single stencils, whose data and trial functions may be any functionals.
+/// </summary>
 /// <param name="settings">The kernel and the polynomial.</param>
 /// <param name="groups">The functionals that stencils draw on. The first holds the value at every point.</param>
 /// <param name="operators">The functionals whose weights are wanted.</param>
@@ -36,8 +39,8 @@ internal sealed unsafe class LocalSystem(
     public KdTree.Search Search { get; } = tree.NewSearch();
 
     /// <summary>
-    /// For each operator, the weights of the data that are exact for the trial functions and the polynomials. Null if
-    /// they are not determined.
+    /// Returns, for each operator, the weights of the data that are exact for the trial functions and the polynomials.
+    /// Null if they are not determined.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[][]? Weights(int target, Datum[] data, Datum[] trial)

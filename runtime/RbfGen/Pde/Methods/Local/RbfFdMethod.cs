@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>RBF-FD. The unknowns are values.</summary>
+/// <summary>This is RBF-FD, whose unknowns are values.</summary>
 internal sealed class RbfFdMethod : DiscreteMethod
 {
     public const int LargestStencil = 2000;
@@ -95,10 +95,10 @@ internal sealed class RbfFdMethod : DiscreteMethod
 
     private static int HighestOrder(PosedProblem problem) => problem.Statements.Max(statement => statement.Op.Order);
 
-    /// <summary>The lowest odd power of r that has the equations' derivatives and suits the degree.</summary>
+    /// <summary>Returns the lowest odd power of r that has the equations' derivatives and suits the degree.</summary>
     private static Polyharmonic Spline(int order, int degree) => new(Math.Max((order + 1) | 1, degree < 4 ? 3 : 5));
 
-    /// <summary>The nodes and ghosts of each field. Fields with the same ghosts get the same object.</summary>
+    /// <summary>Returns the nodes and ghosts of each field. Fields with the same ghosts get the same object.</summary>
     private StencilCloud[] Clouds(Layout layout, int order)
     {
         NodeSet nodes = layout.Problem.Nodes;
@@ -124,8 +124,8 @@ internal sealed class RbfFdMethod : DiscreteMethod
     }
 
     /// <summary>
-    /// (-Lap)^k with 2k above the degree, so that it vanishes on what the stencils reproduce. Each row is scaled to the
-    /// rate at which the flow crosses a spacing, and takes the sign that damps in that field's equation.
+    /// Returns (-Lap)^k with 2k above the degree, so that it vanishes on what the stencils reproduce. Each row is
+    /// scaled to the rate at which the flow crosses a spacing, and takes the sign that damps in that field's equation.
     /// </summary>
     private SparseRows? Hyperviscosity(Layout layout, int field, StencilCloud cloud, CancellationToken cancellation)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The points that stencils draw on: nodes, ghosts, and their images across periodic ends.</summary>
+/// <summary>These are the points that stencils draw on: nodes, ghosts, and their images across periodic ends.</summary>
 internal sealed class StencilCloud
 {
     private readonly FitProblem space;
@@ -53,7 +53,7 @@ internal sealed class StencilCloud
 
     public int Count => Nodes.Count + Ghosts.Count;
 
-    /// <summary>The stencils' matrices, with a column for each node and ghost.</summary>
+    /// <summary>Returns the stencils' matrices, with a column for each node and ghost.</summary>
     /// <param name="operators">All at the same targets.</param>
     /// <param name="strict">Whether a stencil that cannot be exact for every polynomial is an error.</param>
     /// <param name="cancellation">Ends the work early.</param>

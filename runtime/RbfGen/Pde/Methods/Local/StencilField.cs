@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Values at a cloud's nodes and ghosts, as a function: at each target, the fit of its own stencil.</summary>
+/// <summary>
+/// These are values at a cloud's nodes and ghosts, as a function: at each target, the fit of its own stencil.
+/// </summary>
 internal sealed class StencilField(StencilCloud cloud, double[] values) : Model
 {
     public const string Kind = "stencils";

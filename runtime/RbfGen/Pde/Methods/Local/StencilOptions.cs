@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>How RBF-FD imposes a condition that holds a derivative.</summary>
+/// <summary>This says how RBF-FD imposes a condition that holds a derivative.</summary>
 public enum StencilBoundary
 {
     /// <summary>
@@ -29,11 +29,11 @@ public enum StencilBoundary
     Hermite,
 }
 
-/// <summary>The less common choices of <see cref="Method.RbfFd"/>.</summary>
+/// <summary>These are the less common choices of <see cref="Method.RbfFd"/>.</summary>
 public sealed record StencilOptions
 {
     /// <summary>
-    /// How conditions with derivatives are imposed. The last three need linear conditions, each on one field, with
+    /// Gets how conditions with derivatives are imposed. The last three need linear conditions, each on one field, with
     /// coefficients that are constant in time.
     /// </summary>
     public StencilBoundary Boundary { get; init; }
@@ -50,12 +50,14 @@ public sealed record StencilOptions
     public double? QuadrantFactor { get; init; }
 
     /// <summary>
-    /// The speed of the fastest convection. It adds a high power of the Laplacian that damps what the nodes cannot
+    /// Gets the speed of the fastest convection. It adds a high power of the Laplacian that damps what the nodes cannot
     /// resolve, and keeps the order.
     /// </summary>
     public double Hyperviscosity { get; init; }
 
-    /// <summary>Whether every stencil is the same kind of system, so that they can be solved in batches.</summary>
+    /// <summary>
+    /// Tells whether every stencil is the same kind of system, so that they can be solved in batches.
+    /// </summary>
     internal bool IsUniform =>
         Boundary <= StencilBoundary.Direct && !RelativeShape && Radius is null && QuadrantFactor is null;
 }

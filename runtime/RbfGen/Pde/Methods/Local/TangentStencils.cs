@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Makes stencils on a curved space, from the projection of each onto the tangent plane at its target.
+/// This class makes stencils on a curved space, from the projection of each onto the tangent plane at its target.
 /// </summary>
 /// <param name="space">The space.</param>
 /// <param name="nodes">The nodes.</param>
@@ -69,7 +69,7 @@ internal sealed class TangentStencils(CurvedSpace space, KdTree nodes, IKernel k
         return Array.ConvertAll(onCopies, rows => rows.Times(SparseRows.Picking(members, nodes.Points.Count)));
     }
 
-    /// <summary>The same operator at the origin of each target's tangent plane.</summary>
+    /// <summary>Returns the same operator at the origin of each target's tangent plane.</summary>
     private Functionals Flattened(Functionals rows, Vec[][] axes)
     {
         List<(Derivative, double[])> terms = [];

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Stencils that differ in size, shape or data, and are solved one by one. Where conditions enter them, each
+/// These are stencils that differ in size, shape or data, and are solved one by one. Where conditions enter them, each
 /// condition's value at a node is one more unknown, which its own row gives outright.
 /// </summary>
 internal sealed class VariantSpace : CloudSpace
@@ -111,8 +111,8 @@ internal sealed class VariantSpace : CloudSpace
     private bool IsEmbedded(RowBlock block) => Array.Exists(conditions, condition => condition.Start == block.Start);
 
     /// <summary>
-    /// Each boundary value, less what the nearest inner node's stencil gives there. Its own neighbours may leave it
-    /// undetermined.
+    /// Returns each boundary value, less what the nearest inner node's stencil gives there. Its own neighbours may
+    /// leave it undetermined.
     /// </summary>
     private SparseRows Recovery()
     {
@@ -223,7 +223,8 @@ internal sealed class VariantSpace : CloudSpace
         );
 
     /// <summary>
-    /// For diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the weights' size.
+    /// Returns, for diffusion, the centre's share, under the sign that damps. For a value, the reciprocal of the
+    /// weights' size.
     /// </summary>
     private static double Share(Datum[] data, double[] weights, Functionals rows, int target, int centre)
     {

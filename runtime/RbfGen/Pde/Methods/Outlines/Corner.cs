@@ -2,7 +2,9 @@ namespace RbfGen;
 
 public sealed partial class Problem
 {
-    /// <summary>The points of the boundary at which the gradient can be infinite, the strongest first.</summary>
+    /// <summary>
+    /// Returns the points of the boundary at which the gradient can be infinite, the strongest first.
+    /// </summary>
     /// <exception cref="ArgumentException">
     /// The equation is not Poisson's or a Helmholtz equation in a plane domain.
     /// </exception>
@@ -29,9 +31,9 @@ public sealed partial class Problem
 }
 
 /// <summary>
-/// A point near which a solution is its value there, plus A r^Exponent psi(Exponent theta), plus smoother terms. Theta
-/// runs anticlockwise through the domain from one edge. Psi is the sine if that edge has a condition on the value, and
-/// else the cosine.
+/// This is a point near which a solution is its value there, plus A r^Exponent psi(Exponent theta), plus smoother
+/// terms. Theta runs anticlockwise through the domain from one edge. Psi is the sine if that edge has a condition on
+/// the value, and else the cosine.
 /// </summary>
 public sealed class Corner
 {
@@ -60,20 +62,20 @@ public sealed class Corner
         this.vertex = vertex;
     }
 
-    /// <summary>The point.</summary>
+    /// <summary>Gets the point.</summary>
     public Point Place => new(Tip.X, Tip.Y);
 
-    /// <summary>The angle inside the domain, in degrees.</summary>
+    /// <summary>Gets the angle inside the domain, in degrees.</summary>
     public double Degrees => double.RadiansToDegrees(vertex.Angle);
 
-    /// <summary>The power of r, below 1.</summary>
+    /// <summary>Gets the power of r, below 1.</summary>
     public double Exponent => vertex.Exponent;
 
     private Vec Tip => outline.Panels[vertex.After].Start;
 
     /// <summary>
-    /// The stress intensity factor A of a solution by any method. It comes from Green's identity on a sector with the
-    /// dual function (r^-e - r^e) psi, so it is as exact as the solution is away from the corner.
+    /// Returns the stress intensity factor A of a solution by any method. It comes from Green's identity on a sector
+    /// with the dual function (r^-e - r^e) psi, so it is as exact as the solution is away from the corner.
     /// </summary>
     /// <exception cref="ArgumentException">
     /// An edge is curved there, or its condition has a tangential derivative.
@@ -216,7 +218,7 @@ public sealed class Corner
         }
     }
 
-    /// <summary>Its place, angle and exponent.</summary>
+    /// <summary>Returns its place, angle and exponent.</summary>
     public override string ToString() =>
         FormattableString.Invariant($"{Tip.ToString(2)}, {Degrees:G6} degrees, exponent {Exponent:G6}");
 }

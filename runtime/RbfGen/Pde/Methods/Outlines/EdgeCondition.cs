@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Reads a condition as Value u + Flux du/dn = Data.</summary>
+/// <summary>This class reads a condition as Value u + Flux du/dn = Data.</summary>
 internal static class EdgeCondition
 {
     /// <summary>A derivative is along the normal if the sine of their angle is below this.</summary>

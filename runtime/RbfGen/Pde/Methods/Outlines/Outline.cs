@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Where one curve of an outline ends and the next starts.</summary>
+/// <summary>A vertex is where one curve of an outline ends and the next starts.</summary>
 /// <param name="Before">The panel that ends.</param>
 /// <param name="After">The panel that starts.</param>
 /// <param name="Angle">Inside the domain, up to 2 pi.</param>
@@ -18,8 +18,8 @@ internal sealed record Vertex(int Before, int After, double Angle, double Expone
     public const double ExponentRounding = 1e-7;
 
     /// <summary>
-    /// The m for which polynomials in r^(1 / m) hold every singular term. For a small whole m they hold the powers of r
-    /// too. Else m is large, so that those are nearly polynomials.
+    /// Gets the m for which polynomials in r^(1 / m) hold every singular term. For a small whole m they hold the powers
+    /// of r too. Else m is large, so that those are nearly polynomials.
     /// </summary>
     public double Root
     {
@@ -39,7 +39,8 @@ internal sealed record Vertex(int Before, int After, double Angle, double Expone
 }
 
 /// <summary>
-/// A problem's boundary as exact panels, each under one part: curves in the plane, or whole rectangles in space.
+/// This is a problem's boundary as exact panels, each under one part: curves in the plane, or whole rectangles in
+/// space.
 /// </summary>
 internal sealed class Outline
 {
@@ -117,18 +118,18 @@ internal sealed class Outline
 
     public Panel[] Panels { get; }
 
-    /// <summary>For each panel; null in an outline of a bare domain.</summary>
+    /// <summary>Gets the part of each panel, which is null in an outline of a bare domain.</summary>
     public BoundaryPart?[] Parts { get; }
 
-    /// <summary>In the plane, the end of each panel.</summary>
+    /// <summary>Gets, in the plane, the end of each panel.</summary>
     public Vertex[] Vertices { get; }
 
-    /// <summary>Points that are closer than this are the same.</summary>
+    /// <summary>Gets the distance below which two points are the same.</summary>
     public double Tolerance => 100 * domain.Tolerance;
 
     /// <summary>
-    /// What keeps a method from a problem's outline: the lack of one, or whatever a test finds in it. Null if nothing
-    /// does.
+    /// Returns what keeps a method from a problem's outline: the lack of one, or whatever a test finds in it. Null if
+    /// nothing does.
     /// </summary>
     public static string? Objection(PosedProblem problem, Func<Outline, string?> test)
     {
@@ -179,11 +180,11 @@ internal sealed class Outline
         return outline;
     }
 
-    /// <summary>Whether a panel's condition is on the value alone.</summary>
+    /// <summary>Tells whether a panel's condition is on the value alone.</summary>
     public bool IsFixed(int panel) => Parts[panel]?.Conditions is [{ Op.Order: 0 }];
 
     /// <summary>
-    /// The part at a point of the boundary, or null if it is none. The normal tells the faces of a slit apart.
+    /// Returns the part at a point of the boundary, or null if it is none. The normal tells the faces of a slit apart.
     /// </summary>
     public BoundaryPart? PartAt(Vec x, Vec normal)
     {
@@ -222,7 +223,7 @@ internal sealed class Outline
     }
 
     /// <summary>
-    /// The stretches of a face that are boundary and have one part, each running with the domain on its left.
+    /// Returns the stretches of a face that are boundary and have one part, each running with the domain on its left.
     /// </summary>
     private static IEnumerable<Arc> Arcs(Face face, Func<Face, double[], BoundaryPart?> partAt)
     {

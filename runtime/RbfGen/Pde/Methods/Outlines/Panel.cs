@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// A smooth piece of a boundary: x = C(t) + u.Y across, with a Chebyshev series for C. The domain lies to the left of a
-/// curve. The first parameter may be negative, and is then t - 1, so that points are as exact near the end as near the
-/// start.
+/// This is a smooth piece of a boundary: x = C(t) + u.Y across, with a Chebyshev series for C. The domain lies to the
+/// left of a curve. The first parameter may be negative, and is then t - 1, so that points are as exact near the end as
+/// near the start.
 /// </summary>
 /// <param name="Series">The coefficients of T_1, T_2, ... in 2 t - 1.</param>
 /// <param name="Across">A rectangle's second side; in the plane, the unit vector along z.</param>
@@ -33,7 +33,7 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
 
     public static double Share(double u) => double.IsNegative(u) ? 1 + u : u;
 
-    /// <summary>Null if the series does not reach the tolerance.</summary>
+    /// <summary>Fits a panel to a curve. It returns null if the series does not reach the tolerance.</summary>
     public static Panel? Fit(Func<double, Vec> curve, double tolerance)
     {
         Vec[] values =
@@ -82,8 +82,8 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
         );
 
     /// <summary>
-    /// (C(b) - C(a)) / (b - a), without cancellation: the divided differences obey D_(k+1) = 2 a D_k + 2 T_k(b) -
-    /// D_(k-1).
+    /// Returns (C(b) - C(a)) / (b - a), without cancellation: the divided differences obey D_(k+1) = 2 a D_k + 2 T_k(b)
+    /// - D_(k-1).
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public Vec Slope(double a, double b)
@@ -109,21 +109,21 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
         return sum;
     }
 
-    /// <summary>x(to) - x(from).</summary>
+    /// <summary>Returns x(to) - x(from).</summary>
     [MethodImpl(Jit.Hot)]
     public Vec Chord(Vec from, Vec to) =>
         Slope(from.X, to.X)
             * (double.IsNegative(from.X) == double.IsNegative(to.X) ? to.X - from.X : Share(to.X) - Share(from.X))
         + Across * (to.Y - from.Y);
 
-    /// <summary>A point, as the nearer end and the way from it.</summary>
+    /// <summary>Returns a point, as the nearer end and the way from it.</summary>
     public Spot Place(Vec u) =>
         double.IsNegative(u.X) ? new(End, Chord(new(-0.0, 0, 0), u)) : new(Start, Chord(default, u));
 
-    /// <summary>The outward normal, as long as the area for a unit of the parameters.</summary>
+    /// <summary>Returns the outward normal, as long as the area for a unit of the parameters.</summary>
     public Vec Area(Vec u) => Vec.Cross(Slope(u.X, u.X), Across);
 
-    /// <summary>The parameters of the nearest point, and the way from it to the target.</summary>
+    /// <summary>Returns the parameters of the nearest point, and the way from it to the target.</summary>
     public (Vec U, Vec Gap) Nearest(Spot target)
     {
         Vec u = new(0.5, 0, 0);
@@ -180,7 +180,7 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
     }
 
     /// <summary>
-    /// Points with their normals, for data. They keep clear of the ends, at which data may be singular.
+    /// Returns points with their normals, for data. They keep clear of the ends, at which data may be singular.
     /// </summary>
     public PointSet Points(IReadOnlyList<Vec> parameters)
     {
@@ -198,7 +198,8 @@ internal sealed record Panel(Vec[] Series, Vec Across, Vec Start, Vec End, int D
 }
 
 /// <summary>
-/// A point as a vertex and a small step. The difference of two with the same vertex is exact, however near they are.
+/// This is a point as a vertex and a small step. The difference of two with the same vertex is exact, however near they
+/// are.
 /// </summary>
 internal readonly record struct Spot(Vec Anchor, Vec Offset = default)
 {

@@ -2,13 +2,14 @@ using System.Collections.Concurrent;
 
 namespace RbfGen;
 
-/// <summary>Rules on the unit interval and the unit square. The singular ones expect trouble at 0.</summary>
+/// <summary>These are rules on the unit interval and the unit square. The singular ones expect trouble at 0.</summary>
 internal static class Quadrature
 {
     private static readonly ConcurrentDictionary<int, (double X, double Weight)[]> Known = [];
 
     /// <summary>
-    /// Exact to degree 2 count - 1. MathNet gives weights to only ten digits at most counts, so its nodes are polished.
+    /// Returns Gauss's rule, exact to degree 2 count - 1. MathNet gives weights to only ten digits at most counts, so
+    /// its nodes are polished.
     /// </summary>
     public static (double X, double Weight)[] Gauss(int count) => Known.GetOrAdd(count, n => [
                 .. new MathNet.Numerics.Integration.GaussLegendreRule(-1, 1, n)
@@ -20,7 +21,7 @@ internal static class Quadrature
                     }),
             ]);
 
-    /// <summary>Gauss's rule in t, where x = t^power. It is exact for powers of x^(1 / power).</summary>
+    /// <summary>Returns Gauss's rule in t, where x = t^power. It is exact for powers of x^(1 / power).</summary>
     public static (double X, double Weight)[] Substituted(int count, double power) =>
         power == 1
             ? Gauss(count)
@@ -28,7 +29,7 @@ internal static class Quadrature
                 (Math.Pow(point.X, power), point.Weight * power * Math.Pow(point.X, power - 1))
             );
 
-    /// <summary>Panels that shrink by 3 towards 0. The last is substituted.</summary>
+    /// <summary>Returns panels that shrink by 3 towards 0. The last is substituted.</summary>
     public static IEnumerable<(double X, double Weight)> Graded(int count, int levels, double power)
     {
         for (int level = 1; level <= levels; level++)
@@ -46,8 +47,8 @@ internal static class Quadrature
     }
 
     /// <summary>
-    /// Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on the
-    /// origin. The Jacobian cancels 1 / r.
+    /// Returns Duffy's rule, as products of rules in x and y: two triangles, each a square with one side collapsed on
+    /// the origin. The Jacobian cancels 1 / r.
     /// </summary>
     public static IEnumerable<((double X, double Weight)[] First, (double X, double Weight)[] Second)> Duffy(int count)
     {
@@ -61,7 +62,7 @@ internal static class Quadrature
         }
     }
 
-    /// <summary>Every choice of one item from each list. The first list varies fastest.</summary>
+    /// <summary>Returns every choice of one item from each list. The first list varies fastest.</summary>
     public static T[][] Product<T>(IEnumerable<IEnumerable<T>> lists) =>
         lists.Aggregate(
             (T[][])

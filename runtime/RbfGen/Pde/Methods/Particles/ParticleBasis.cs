@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// Reproducing polynomial particles on [0, 1]. Each function is 1 at its own particle and 0 at the others, and none
-/// sits on an end. A patch has the Lagrange polynomials of Chebyshev points in its flat part, times its share of a
-/// partition of unity. Uniform particles have, on each span, those of the nearest ones instead.
+/// These are reproducing polynomial particles on [0, 1]. Each function is 1 at its own particle and 0 at the others,
+/// and none sits on an end. A patch has the Lagrange polynomials of Chebyshev points in its flat part, times its share
+/// of a partition of unity. Uniform particles have, on each span, those of the nearest ones instead.
 /// </summary>
 internal sealed class ParticleBasis : ILineBasis
 {
@@ -98,7 +98,7 @@ internal sealed class ParticleBasis : ILineBasis
         return patches;
     }
 
-    /// <summary>As a <see cref="Panel"/>'s parameters, negative in the second half.</summary>
+    /// <summary>Gets the particles as a <see cref="Panel"/>'s parameters, negative in the second half.</summary>
     public double[] Particles { get; }
 
     public double[] Breaks { get; }
@@ -150,7 +150,7 @@ internal sealed class ParticleBasis : ILineBasis
     public (int First, int Count) Active(int span) =>
         (spans[span][0].First, spans[span][^1].First + spans[span][^1].Nodes.Length - spans[span][0].First);
 
-    /// <summary>The root of a flat span's patch.</summary>
+    /// <summary>Returns the root of a flat span's patch.</summary>
     public double Root(int span) => spans[span] is [var only] ? only.Root : 1;
 
     /// <summary>The point may be negative, as a panel's parameter. A patch with a root has no derivatives.</summary>
@@ -189,8 +189,8 @@ internal sealed class ParticleBasis : ILineBasis
     }
 
     /// <summary>
-    /// The functions for a flux, from the values of those for u. A patch with the root m gives them the factor s^(1 / m
-    /// - 1).
+    /// Returns the functions for a flux, from the values of those for u. A patch with the root m gives them the factor
+    /// s^(1 / m - 1).
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Fluxes(int span, double t, double[] values)
@@ -239,7 +239,9 @@ internal sealed class ParticleBasis : ILineBasis
         }
     }
 
-    /// <summary>Polynomials in ((s - Low) / Width)^(1 / Root), where s is t, or 1 - t if it is reversed.</summary>
+    /// <summary>
+    /// These are polynomials in ((s - Low) / Width)^(1 / Root), where s is t, or 1 - t if it is reversed.
+    /// </summary>
     private sealed record Lagrange(int First, double Low, double Width, double Root, bool IsReversed, double[] Nodes)
     {
         public double[] Scales { get; } =

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>Galerkin's method in a box, with products of reproducing polynomial particles.</summary>
+/// <summary>This is Galerkin's method in a box, with products of reproducing polynomial particles.</summary>
 internal sealed class ParticleMethod(int degree, int patches, ParticleOptions choices) : WeakMethod
 {
     internal override Capabilities Capabilities => base.Capabilities with { Dimensions = [2, 3] };

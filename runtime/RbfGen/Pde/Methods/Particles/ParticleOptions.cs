@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The less common choices of <see cref="Method.Particles"/> and <see cref="Method.BoundaryParticles"/>.
+/// These are the less common choices of <see cref="Method.Particles"/> and <see cref="Method.BoundaryParticles"/>.
 /// </summary>
 public sealed record ParticleOptions
 {
@@ -11,12 +11,15 @@ public sealed record ParticleOptions
     public bool Uniform { get; init; }
 
     /// <summary>
-    /// Half the width of the step between two patches, as a share of one: above 0 and below 0.5. A wide one
+    /// Gets half the width of the step between two patches, as a share of one: above 0 and below 0.5. A wide one
     /// extrapolates the polynomials, and so loses digits.
     /// </summary>
     public double Overlap { get; init; } = 0.02;
 
-    /// <summary>On a boundary: tests the equation with the shape functions, and not at the particles.</summary>
+    /// <summary>
+    /// Tells whether Galerkin's method is used on a boundary, which tests the equation with the shape functions and not
+    /// at the particles.
+    /// </summary>
     public bool Galerkin { get; init; }
 
     /// <summary>

@@ -1,10 +1,10 @@
 namespace RbfGen;
 
 /// <summary>
-/// Overlapping boxes, as a product of cuts along each axis, and the weights that blend them. Each cut has four knots:
-/// the upper box starts at the first and the lower ends at the last. The weight passes from one to the other between
-/// the middle two, by 3s^2 - 2s^3, so the outer nodes of a box, where it takes its neighbours' values, have no weight
-/// in it.
+/// These are overlapping boxes, as a product of cuts along each axis, and the weights that blend them. Each cut has
+/// four knots: the upper box starts at the first and the lower ends at the last. The weight passes from one to the
+/// other between the middle two, by 3s^2 - 2s^3, so the outer nodes of a box, where it takes its neighbours' values,
+/// have no weight in it.
 /// </summary>
 /// <param name="Knots">For each axis, the four knots of each cut in turn.</param>
 internal sealed record Cuts(double[][] Knots)
@@ -60,10 +60,10 @@ internal sealed record Cuts(double[][] Knots)
         return knots;
     }
 
-    /// <summary>Whether a box holds a point.</summary>
+    /// <summary>Tells whether a box holds a point.</summary>
     public bool Holds(int box, Point point) => Sides(box).All(side => side.Way * (point[side.Axis] - side.End) < 0);
 
-    /// <summary>The outward normal of the cut in whose outer layer a point of a box lies, if any.</summary>
+    /// <summary>Returns the outward normal of the cut in whose outer layer a point of a box lies, if any.</summary>
     public double[]? Outward(int box, Point point) =>
         Sides(box)
             .Where(side => side.Way * (point[side.Axis] - side.Zero) >= 0)
@@ -77,7 +77,7 @@ internal sealed record Cuts(double[][] Knots)
             .Select(side => Math.Clamp((point[side.Axis] - side.Zero) / (side.One - side.Zero), 0, 1))
             .Aggregate(1.0, (weight, s) => weight * s * s * (3 - 2 * s));
 
-    /// <summary>The points at which a box has weight, and the weights.</summary>
+    /// <summary>Returns the points at which a box has weight, and the weights.</summary>
     public (int[] Indices, double[] Weights) Shares(int box, PointSet points)
     {
         double[] weights = points.Map(point => Weight(box, point));
@@ -103,7 +103,9 @@ internal sealed record Cuts(double[][] Knots)
     }
 }
 
-/// <summary>The boxes' fields, blended. An operator is applied in each box, and the results are blended.</summary>
+/// <summary>
+/// These are the boxes' fields, blended. An operator is applied in each box, and the results are blended.
+/// </summary>
 internal sealed class BlendedField(Cuts cuts, Model[] boxes) : Model
 {
     public const string Kind = "blend";

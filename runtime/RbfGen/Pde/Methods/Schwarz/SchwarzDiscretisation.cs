@@ -3,7 +3,7 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// The boxes' systems side by side. A row on a cut says that a box's value is the blend of the others'.
+/// These are the boxes' systems side by side. A row on a cut says that a box's value is the blend of the others'.
 /// </summary>
 internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
     where T : unmanaged, ILanes<T>
@@ -177,7 +177,7 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
         return null;
     }
 
-    /// <summary>One box's share in some rows of a block on another's cut.</summary>
+    /// <summary>This is one box's share in some rows of a block on another's cut.</summary>
     private sealed record Link(
         int From,
         int To,
@@ -265,7 +265,9 @@ internal sealed class SchwarzDiscretisation<T> : Discretisation<T>
 
         public override void Dispose() => Array.ForEach(solvers, solver => solver.Dispose());
 
-        /// <summary>The new shares. The unknowns are written to <paramref name="x"/>, unless that is empty.</summary>
+        /// <summary>
+        /// Returns the new shares. The unknowns are written to <paramref name="x"/>, unless that is empty.
+        /// </summary>
         private double[] Sweep(T[] rows, double[] given, Span<T> x)
         {
             double[] shares = [.. given];

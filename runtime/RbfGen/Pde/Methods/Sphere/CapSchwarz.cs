@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The sum of the inverses on overlapping spherical caps, and on the set of their centres.</summary>
+/// <summary>This is the sum of the inverses on overlapping spherical caps, and on the set of their centres.</summary>
 internal sealed class CapSchwarz : ILinearOperator<double>
 {
     private readonly (int[] Nodes, Dense<Real64> Matrix, Cholesky<Real64> Factors)[] parts;

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// Collocates on the sphere in levels, each of which corrects those before it with a smaller support.
+/// This class collocates on the sphere in levels, each of which corrects those before it with a smaller support.
 /// </summary>
 internal sealed class MultiscaleMethod(KernelCode kernel, (PointSet Points, double Width)[]? coarser, bool normMinimal)
     : ZonalMethod

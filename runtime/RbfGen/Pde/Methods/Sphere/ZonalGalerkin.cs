@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Galerkin's method on the sphere, whose matrix comes from Legendre coefficients.</summary>
+/// <summary>This is Galerkin's method on the sphere, whose matrix comes from Legendre coefficients.</summary>
 internal sealed class ZonalGalerkin(IKernel kernel, Func<int, double>? symbol, double? capAngle, int maxDegree)
     : ZonalMethod
 {

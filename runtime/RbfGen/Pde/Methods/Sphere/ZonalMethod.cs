@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A method for one steady equation on the sphere whose operator is a polynomial in Laplace-Beltrami. Its system is
-/// symmetric.
+/// This is a method for one steady equation on the sphere whose operator is a polynomial in Laplace-Beltrami. Its
+/// system is symmetric.
 /// </summary>
 internal abstract class ZonalMethod : Method
 {

@@ -1,6 +1,6 @@
 namespace RbfGen;
 
-/// <summary>The B-splines of one degree on [0, 1]. It is immutable.</summary>
+/// <summary>These are the B-splines of one degree on [0, 1]. It is immutable.</summary>
 public sealed class BSpline : ILineBasis
 {
     internal const int HighestDegree = 60;
@@ -34,13 +34,13 @@ public sealed class BSpline : ILineBasis
         }
     }
 
-    /// <summary>The degree.</summary>
+    /// <summary>Gets the degree.</summary>
     public int Degree { get; }
 
-    /// <summary>The knots.</summary>
+    /// <summary>Gets the knots.</summary>
     public IReadOnlyList<double> Knots => knots.AsReadOnly();
 
-    /// <summary>The number of functions.</summary>
+    /// <summary>Gets the number of functions.</summary>
     public int Count => knots.Length - Degree - 1;
 
     double[] ILineBasis.Breaks => breaks;
@@ -48,7 +48,7 @@ public sealed class BSpline : ILineBasis
     internal ILineBasis Line => this;
 
     /// <summary>
-    /// Every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.
+    /// Returns every function, or a derivative of it, at a point from 0 to 1. At a knot it is the limit from above.
     /// </summary>
     public double[] Evaluate(double t, int derivative = 0)
     {
@@ -67,10 +67,10 @@ public sealed class BSpline : ILineBasis
         return values;
     }
 
-    /// <summary>The basis with more knots.</summary>
+    /// <summary>Returns the basis with more knots.</summary>
     public BSpline Inserted(params double[] more) => new(Degree, [.. knots.Concat(more).Order()]);
 
-    /// <summary>The basis of one degree more, with the same smoothness at each knot.</summary>
+    /// <summary>Returns the basis of one degree more, with the same smoothness at each knot.</summary>
     public BSpline Elevated() => new(Degree + 1, [.. knots.Concat(breaks).Order()]);
 
     double ILineBasis.Site(int index) => knots.AsSpan(index + 1, Degree).ToArray().Average();
@@ -79,7 +79,7 @@ public sealed class BSpline : ILineBasis
 
     (int First, int Count) ILineBasis.Active(int span) => (Last(span) - Degree, Degree + 1);
 
-    /// <summary>The recurrence of Cox and de Boor, on truncated series.</summary>
+    /// <summary>Returns the recurrence of Cox and de Boor, on truncated series.</summary>
     [MethodImpl(Jit.Hot)]
     double[][] ILineBasis.Expand(int span, double t, int order)
     {
@@ -113,8 +113,8 @@ public sealed class BSpline : ILineBasis
     }
 
     /// <summary>
-    /// The coefficients of the same spline in a basis that holds this one, and has this degree or one more. Each is the
-    /// blossom at its inner knots; with one more degree, the mean over leaving one of those out.
+    /// Returns the coefficients of the same spline in a basis that holds this one, and has this degree or one more.
+    /// Each is the blossom at its inner knots; with one more degree, the mean over leaving one of those out.
     /// </summary>
     internal double[] In(BSpline finer, double[] coefficients) =>
         [

@@ -3,8 +3,8 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// Finds a point's parameters by Newton's method. Round a collapsed side it works on the logarithms of the point and of
-/// the last parameter, in which a power is linear.
+/// This class finds a point's parameters by Newton's method. Round a collapsed side it works on the logarithms of the
+/// point and of the last parameter, in which a power is linear.
 /// </summary>
 internal sealed class InverseMap
 {

@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace RbfGen;
 
 /// <summary>
-/// Arithmetic on Taylor series in several variables, cut off past an order. Term 0 is the constant, and term 1 + i is
-/// variable i.
+/// This is arithmetic on Taylor series in several variables, cut off past an order. Term 0 is the constant, and term 1
+/// + i is variable i.
 /// </summary>
 internal sealed class Jets
 {
@@ -23,7 +23,7 @@ internal sealed class Jets
 
     public int Order { get; }
 
-    /// <summary>For each term, the power of each variable.</summary>
+    /// <summary>Gets, for each term, the power of each variable.</summary>
     public int[][] Powers { get; }
 
     public static Jets Of(int dimension, int order) => Known.GetOrAdd((dimension, order), key =>
@@ -48,7 +48,7 @@ internal sealed class Jets
         return quotient;
     }
 
-    /// <summary>Each term's monomial in some series that have no constant.</summary>
+    /// <summary>Returns each term's monomial in some series that have no constant.</summary>
     [MethodImpl(Jit.Hot)]
     public double[][] Monomials(double[][] variables)
     {
@@ -71,8 +71,8 @@ internal sealed class Jets
     }
 
     /// <summary>
-    /// The monomials of the change of u, as series in that of x, for a map x(u) in 2-D or 3-D. Each pass of du = J^-1
-    /// (dx - higher terms) gains an order.
+    /// Returns the monomials of the change of u, as series in that of x, for a map x(u) in 2-D or 3-D. Each pass of du
+    /// = J^-1 (dx - higher terms) gains an order.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[][] InverseMonomials(double[][] map)
@@ -101,12 +101,12 @@ internal sealed class Jets
     }
 }
 
-/// <summary>A map's tangents at a point. In the plane the third is the unit vector along z.</summary>
+/// <summary>This is a map's tangents at a point. In the plane the third is the unit vector along z.</summary>
 internal readonly record struct Tangents(Vec A, Vec B, Vec C)
 {
     public double Determinant => Vec.Dot(A, Vec.Cross(B, C));
 
-    /// <summary>The gradient of each parameter.</summary>
+    /// <summary>Gets the gradient of each parameter.</summary>
     public Vec[] Inverse =>
         [Vec.Cross(B, C) * (1 / Determinant), Vec.Cross(C, A) * (1 / Determinant), Vec.Cross(A, B) * (1 / Determinant)];
 

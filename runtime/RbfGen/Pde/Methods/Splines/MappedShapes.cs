@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>A mapped space on a problem's domain: each outer side of a cell lies in one part of the boundary.</summary>
+/// <summary>
+/// This is a mapped space on a problem's domain: each outer side of a cell lies in one part of the boundary.
+/// </summary>
 internal sealed class MappedShapes : ShapeSet
 {
     private const int ExtraPoints = 4;
@@ -166,7 +168,7 @@ internal sealed class MappedShapes : ShapeSet
         );
     }
 
-    /// <summary>The sides of cells that pass a test, which is given the number of their break too.</summary>
+    /// <summary>Returns the sides of cells that pass a test, which is given the number of their break too.</summary>
     private IEnumerable<(int[] Spans, int Axis, int End)> Sides(
         Func<(int[] Spans, int Axis, int End), int, bool> keep
     ) =>

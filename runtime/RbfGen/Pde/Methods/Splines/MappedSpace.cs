@@ -1,7 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Products of line bases on the unit square or cube, carried into space by a map. The map's breaks are among theirs.
+/// These are products of line bases on the unit square or cube, carried into space by a map. The map's breaks are among
+/// theirs.
 /// </summary>
 internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
 {
@@ -11,12 +12,12 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
 
     public int Count => axes.Aggregate(1, (product, axis) => checked(product * axis.Count));
 
-    /// <summary>The span along each axis, for each cell.</summary>
+    /// <summary>Gets the span along each axis, for each cell.</summary>
     public int[][] Cells => Quadrature.Product(axes.Select(axis => Enumerable.Range(0, axis.Breaks.Length - 1)));
 
     private InverseMap Inverse => field ??= new(map);
 
-    /// <summary>Gauss's rule on some cells, or on one side of each.</summary>
+    /// <summary>Returns Gauss's rule on some cells, or on one side of each.</summary>
     /// <param name="cells">The spans; and the axis and the end of the side, or -1 for the whole cell.</param>
     /// <param name="extra">The number of points along an axis, less the degree.</param>
     /// <param name="isPlain">Whether the weights measure the parameters, and not space.</param>
@@ -53,7 +54,7 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
         return At([.. points], isPlain);
     }
 
-    /// <summary>Points with their weights in the parameters, and the side that each is on.</summary>
+    /// <summary>Returns points with their weights in the parameters, and the side that each is on.</summary>
     public Samples At((CellPoint Place, double Weight, int Axis, int End)[] points, bool isPlain)
     {
         var places = new Vec[points.Length];
@@ -147,7 +148,7 @@ internal sealed class MappedSpace(Nurbs map, ILineBasis[] axes)
     }
 }
 
-/// <summary>A sum of mapped shape functions.</summary>
+/// <summary>This is a sum of mapped shape functions.</summary>
 internal sealed class MappedField(MappedSpace space, double[] coefficients) : Model
 {
     public const string Kind = "mapped";

@@ -12,8 +12,8 @@ public sealed partial class Nurbs
     private const double LengthMargin = 1.01;
 
     /// <summary>
-    /// The patch of <see cref="Domain.Sector"/>, collapsed on the origin: the second parameter to a power, times exact
-    /// arcs of at most a right angle. With the power q, polynomials in that parameter hold r^(1 / q).
+    /// Returns the patch of <see cref="Domain.Sector"/>, collapsed on the origin: the second parameter to a power,
+    /// times exact arcs of at most a right angle. With the power q, polynomials in that parameter hold r^(1 / q).
     /// </summary>
     public static Nurbs Sector(double degrees, double power = 1, double radius = 1)
     {
@@ -25,7 +25,9 @@ public sealed partial class Nurbs
         return Fan(default, [.. Enumerable.Range(0, arcs).Select(i => (At(i), At(i + 0.5), At(i + 1)))], power);
     }
 
-    /// <summary>A box or a rectangle, if that is what the outline is, whatever vertices lie along its sides.</summary>
+    /// <summary>
+    /// Returns a box or a rectangle, if that is what the outline is, whatever vertices lie along its sides.
+    /// </summary>
     internal static Nurbs? Box(Outline outline)
     {
         Panel[] panels = outline.Panels;
@@ -51,8 +53,8 @@ public sealed partial class Nurbs
     }
 
     /// <summary>
-    /// The fan from a vertex over the rest of the outline. Null unless that is of lines and circular arcs, which the
-    /// vertex sees whole.
+    /// Returns the fan from a vertex over the rest of the outline. Null unless that is of lines and circular arcs,
+    /// which the vertex sees whole.
     /// </summary>
     internal static Nurbs? Fan(Outline outline, Vertex apex, double power)
     {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A rational tensor-product spline on the unit cube, with points in 2-D or 3-D: a curve, a patch or a solid. It is
-/// immutable.
+/// This is a rational tensor-product spline on the unit cube, with points in 2-D or 3-D: a curve, a patch or a solid.
+/// It is immutable.
 /// </summary>
 public sealed partial class Nurbs
 {
@@ -56,31 +56,31 @@ public sealed partial class Nurbs
         Power = power;
     }
 
-    /// <summary>The basis along each parameter.</summary>
+    /// <summary>Gets the basis along each parameter.</summary>
     public IReadOnlyList<BSpline> Axes => axes.AsReadOnly();
 
-    /// <summary>The control points.</summary>
+    /// <summary>Gets the control points.</summary>
     public PointSet ControlPoints =>
         PointSet.Create(net[0].Length, Dimension, (i, axis) => Origin[axis] + net[axis][i] / net[^1][i]);
 
-    /// <summary>The weights.</summary>
+    /// <summary>Gets the weights.</summary>
     public IReadOnlyList<double> Weights => net[^1].AsReadOnly();
 
-    /// <summary>The power of the last parameter.</summary>
+    /// <summary>Gets the power of the last parameter.</summary>
     public double Power { get; }
 
     internal int Dimension => net.Length - 1;
 
-    /// <summary>The first control point.</summary>
+    /// <summary>Gets the first control point.</summary>
     internal Vec Origin { get; }
 
-    /// <summary>Whether it is a plane patch whose first row is one point.</summary>
+    /// <summary>Tells whether it is a plane patch whose first row is one point.</summary>
     internal bool IsCollapsed =>
         Dimension == 2
         && axes.Length == 2
         && net[..^1].All(values => !values.AsSpan(0, axes[0].Count).ContainsAnyExcept(0.0, -0.0));
 
-    /// <summary>The point at some parameters, each from 0 to 1.</summary>
+    /// <summary>Returns the point at some parameters, each from 0 to 1.</summary>
     public Point At(params double[] parameters)
     {
         if (parameters.Length != axes.Length || !parameters.All(u => u is >= 0 and <= 1))
@@ -94,10 +94,10 @@ public sealed partial class Nurbs
         ]);
     }
 
-    /// <summary>The same map, with more knots along an axis.</summary>
+    /// <summary>Returns the same map, with more knots along an axis.</summary>
     public Nurbs Inserted(int axis, params double[] knots) => Refined(axis, Axes[axis].Inserted(knots));
 
-    /// <summary>The same map, with one more degree along an axis.</summary>
+    /// <summary>Returns the same map, with one more degree along an axis.</summary>
     public Nurbs Elevated(int axis) => Refined(axis, Axes[axis].Elevated());
 
     internal static Nurbs Read(ModelFile file, string prefix, int dimension) =>
@@ -120,11 +120,11 @@ public sealed partial class Nurbs
         file.Put(prefix + "power", Power);
     }
 
-    /// <summary>The parameters at which it is not smooth.</summary>
+    /// <summary>Returns the parameters at which it is not smooth.</summary>
     internal double[] Breaks(int axis) =>
         Array.ConvertAll(axes[axis].Line.Breaks, knot => Math.Pow(knot, axis == axes.Length - 1 ? 1 / Power : 1));
 
-    /// <summary>The Taylor series of each coordinate, from the origin.</summary>
+    /// <summary>Returns the Taylor series of each coordinate, from the origin.</summary>
     [MethodImpl(Jit.Hot)]
     internal double[][] Expand(CellPoint at, Jets jets)
     {
@@ -151,7 +151,7 @@ public sealed partial class Nurbs
         return Array.ConvertAll(series[..^1], weighted => jets.Divide(weighted, series[^1]));
     }
 
-    /// <summary>Series in t = u^power, as series in u.</summary>
+    /// <summary>Returns series in t = u^power, as series in u.</summary>
     private static double[][] Composed(double[][] series, double u, double power)
     {
         if (power == 1 || series.Length == 1)

@@ -37,8 +37,8 @@ internal sealed class SplineMethod(int degree, Nurbs? patch, SplineOptions choic
     }
 
     /// <summary>
-    /// The user's patch; else the box, unless conditions change along its sides; else a fan from the most singular
-    /// vertex that allows one.
+    /// Returns the user's patch; else the box, unless conditions change along its sides; else a fan from the most
+    /// singular vertex that allows one.
     /// </summary>
     private Nurbs? PatchOf(PosedProblem problem, Outline outline)
     {

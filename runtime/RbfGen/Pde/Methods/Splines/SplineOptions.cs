@@ -1,16 +1,17 @@
 namespace RbfGen;
 
-/// <summary>The less common choices of <see cref="Method.Splines"/>.</summary>
+/// <summary>These are the less common choices of <see cref="Method.Splines"/>.</summary>
 public sealed record SplineOptions
 {
     /// <summary>
-    /// The degree along the last parameter, which is the radial one of a sector. By default it is the others', raised
-    /// with the map's power.
+    /// Gets the degree along the last parameter, which is the radial one of a sector. By default it is the others',
+    /// raised with the map's power.
     /// </summary>
     public int? RadialDegree { get; init; }
 
     /// <summary>
-    /// For each parameter, the number of equal parts that each span of the map is cut into: h-refinement. By default 1.
+    /// Gets, for each parameter, the number of equal parts that each span of the map is cut into: h-refinement. By
+    /// default 1.
     /// </summary>
     public int[]? Splits { get; init; }
 

@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>The products of line bases that do not vanish at a point. The first axis varies fastest.</summary>
+/// <summary>
+/// These are the products of line bases that do not vanish at a point. The first axis varies fastest.
+/// </summary>
 internal sealed class TensorTable
 {
     private readonly double[][][] series;
@@ -27,7 +29,7 @@ internal sealed class TensorTable
 
     public int[] Functions { get; }
 
-    /// <summary>One Taylor coefficient of each.</summary>
+    /// <summary>Returns one Taylor coefficient of each.</summary>
     [MethodImpl(Jit.Hot)]
     public double[] Term(int[] powers)
     {

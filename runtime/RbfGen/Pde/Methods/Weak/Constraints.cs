@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The coefficients that meet some rows as well as any can: one least-squares fit, plus the combinations that the rows
-/// do not see.
+/// These are the coefficients that meet some rows as well as any can: one least-squares fit, plus the combinations that
+/// the rows do not see.
 /// </summary>
 internal sealed class Constraints : IDisposable
 {
@@ -54,13 +54,13 @@ internal sealed class Constraints : IDisposable
         Free = ties.Times(SparseRows.Build(Leaders.Length, ties.ColumnCount, FillCombination).Transposed());
     }
 
-    /// <summary>A column of coefficients for each free combination.</summary>
+    /// <summary>Gets a column of coefficients for each free combination.</summary>
     public SparseRows Free { get; }
 
-    /// <summary>For each free combination, a function whose coefficient is 1.</summary>
+    /// <summary>Gets, for each free combination, a function whose coefficient is 1.</summary>
     public int[] Leaders { get; }
 
-    /// <summary>Coefficients that fit the rows' data.</summary>
+    /// <summary>Returns coefficients that fit the rows' data.</summary>
     public double[] Fit(double[] data)
     {
         using Dense<Real64> b = new(Numbers.AsReal(data), data.Length, 1);

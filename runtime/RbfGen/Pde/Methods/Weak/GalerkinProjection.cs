@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace RbfGen;
 
 /// <summary>
-/// Solves a weak form. With x = lift + Z y, the lift fits the constraints and the columns of Z leave them alone. Then
-/// Z' K Z y = Z' (V' b - K lift), where V holds the weighted tests and K = V' A.
+/// This class solves a weak form. With x = lift + Z y, the lift fits the constraints and the columns of Z leave them
+/// alone. Then Z' K Z y = Z' (V' b - K lift), where V holds the weighted tests and K = V' A.
 /// </summary>
 internal sealed class GalerkinProjection : VectorSolver
 {
@@ -70,10 +70,10 @@ internal sealed class GalerkinProjection : VectorSolver
 
     public override int Iterations => solver.Iterations;
 
-    /// <summary>The number of functions that the constraints leave free.</summary>
+    /// <summary>Gets the number of functions that the constraints leave free.</summary>
     public int FreeCount => reduced.RowCount;
 
-    /// <summary>The residual of the last solve, relative to its solution.</summary>
+    /// <summary>Gets the residual of the last solve, relative to its solution.</summary>
     public double Residual { get; private set; }
 
     public override double EstimateCondition() => solver.EstimateCondition();

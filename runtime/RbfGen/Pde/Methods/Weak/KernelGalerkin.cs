@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>Galerkin's method with a kernel at each node. On the sphere it leaves the work to another method.</summary>
+/// <summary>
+/// This is Galerkin's method with a kernel at each node. On the sphere it leaves the work to another method.
+/// </summary>
 internal sealed class KernelGalerkin(KernelCode kernel, Method onSphere) : WeakMethod
 {
     public override string ToString() => onSphere.ToString()!;
@@ -23,8 +25,8 @@ internal sealed class KernelGalerkin(KernelCode kernel, Method onSphere) : WeakM
 }
 
 /// <summary>
-/// Kernel translates, combined so that each is 1 at one node and 0 at the others. Conditions on the value hold at the
-/// boundary nodes.
+/// These are kernel translates, combined so that each is 1 at one node and 0 at the others. Conditions on the value
+/// hold at the boundary nodes.
 /// </summary>
 internal sealed class KernelShapes : ShapeSet
 {

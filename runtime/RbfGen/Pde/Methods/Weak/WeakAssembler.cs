@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// The one assembler of weak forms: the sum over points of test times trial, where the test functions carry the
+/// This is the one assembler of weak forms: the sum over points of test times trial, where the test functions carry the
 /// weights.
 /// </summary>
 internal static class WeakAssembler
@@ -9,7 +9,8 @@ internal static class WeakAssembler
     private const int Band = 512;
 
     /// <summary>
-    /// test' trial. Successive rows with the same functions, as those of a cell, make one dense product.
+    /// Returns the product test' trial. Successive rows with the same functions, as those of a cell, make one dense
+    /// product.
     /// </summary>
     public static SparseRows Product(SparseRows test, SparseRows trial, CancellationToken cancellation)
     {

@@ -1,15 +1,15 @@
 namespace RbfGen;
 
 /// <summary>
-/// A statement at the points of a rule, with the operator on the test functions that it meets there. One without a test
-/// is a constraint.
+/// This is a statement at the points of a rule, with the operator on the test functions that it meets there. One
+/// without a test is a constraint.
 /// </summary>
 internal sealed record WeakTerm(Statement Statement, Samples Samples, Op? Test);
 
 /// <summary>
-/// Galerkin's equations for an operator of order 2m. Integrating the energy back by parts on each cell gives the
-/// equation times v, less the natural conditions and the jumps between cells times normal derivatives of v. That form
-/// needs no derivative of a coefficient, and a solution that lies in the space meets it whatever the rule.
+/// These are Galerkin's equations for an operator of order 2m. Integrating the energy back by parts on each cell gives
+/// the equation times v, less the natural conditions and the jumps between cells times normal derivatives of v. That
+/// form needs no derivative of a coefficient, and a solution that lies in the space meets it whatever the rule.
 /// </summary>
 internal static class WeakForm
 {
@@ -109,7 +109,7 @@ internal static class WeakForm
         return new(new(part.Name, twist.AlongAxes(dimension), null), corners, Op.Identity.Times(Stiffness));
     }
 
-    /// <summary>What keeps one equation of order 2 or 4 from having such a form, if anything does.</summary>
+    /// <summary>Returns what keeps one equation of order 2 or 4 from having such a form, if anything does.</summary>
     public static string? Objection(PosedProblem problem)
     {
         Op equation = problem.Equations[0].Op;
@@ -129,7 +129,9 @@ internal static class WeakForm
             : null;
     }
 
-    /// <summary>The highest linear terms, with the components of a direction in the place of derivatives.</summary>
+    /// <summary>
+    /// Returns the highest linear terms, with the components of a direction in the place of derivatives.
+    /// </summary>
     private static Func<Point, double[], double> Symbol(Op op, int dimension)
     {
         OpTerm[] highest = new Op(

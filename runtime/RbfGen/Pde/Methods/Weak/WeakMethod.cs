@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// A method of Galerkin's kind over the domain. Each one only chooses the shape functions, which serve as tests and as
-/// trials.
+/// This is a method of Galerkin's kind over the domain. Each one only chooses the shape functions, which serve as tests
+/// and as trials.
 /// </summary>
 internal abstract class WeakMethod : DiscreteMethod
 {

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// Joins the two sides of a weak form. It applies operators to the trial functions at the points at which the tests
-/// want them.
+/// This class joins the two sides of a weak form. It applies operators to the trial functions at the points at which
+/// the tests want them.
 /// </summary>
 internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials, SolveOptions options)
     : Discretisation<Real64>(layout)

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// The test side of a weak form. It turns residuals at quadrature points into equations: integrals against the test
-/// functions, and weighted rows for the constraints. It knows nothing of the trial functions.
+/// This is the test side of a weak form. It turns residuals at quadrature points into equations: integrals against the
+/// test functions, and weighted rows for the constraints. It knows nothing of the trial functions.
 /// </summary>
 /// <param name="layout">The rows: one block for each term.</param>
 /// <param name="terms">The terms.</param>
@@ -11,7 +11,7 @@ namespace RbfGen;
 internal sealed class WeakTests(Layout layout, WeakTerm[] terms, ShapeSet functions, CancellationToken cancellation)
 {
     /// <summary>
-    /// Each test function at each point, times the point's weight. The rows of constraints are empty.
+    /// Gets each test function at each point, times the point's weight. The rows of constraints are empty.
     /// </summary>
     public SparseRows Weighted => field ??= ScaledRows.Stack(layout, functions.Sites.Count, WeightedOn, cancellation);
 

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// With w the ratio of a step h to the last: y = y0 + w^2 / (1 + 2w) (y0 - y_-1) + h (1 + w) / (1 + 2w) f. The first
-/// step has w = 0.
+/// This is the backward difference formula of order 2. With w the ratio of a step h to the last: y = y0 + w^2 / (1 +
+/// 2w) (y0 - y_-1) + h (1 + w) / (1 + 2w) f. The first step has w = 0.
 /// </summary>
 internal sealed class Bdf2Stepper(double longest) : Stepper
 {

@@ -4,19 +4,19 @@ using static System.FormattableString;
 namespace RbfGen;
 
 /// <summary>
-/// Where, and how often, a run in time saves its state. The same run, started again, goes on from the last that every
-/// rank saved.
+/// This says where, and how often, a run in time saves its state. The same run, started again, goes on from the last
+/// that every rank saved.
 /// </summary>
 /// <param name="Folder">A folder for this run alone. It is made if it is missing.</param>
 /// <param name="Interval">The time by the clock between two saves. With zero, every step is saved.</param>
 public sealed record Checkpoints(string Folder, TimeSpan Interval);
 
-/// <summary>The unknowns at an output time.</summary>
+/// <summary>These are the unknowns at an output time.</summary>
 internal sealed record Output<T>(double Time, int Steps, T[] X);
 
 /// <summary>
-/// Each rank writes two files in turn, and all wait for one another after each. So whenever the run ends, some one
-/// generation is whole on every rank.
+/// This class writes and reads the checkpoints of one run. Each rank writes two files in turn, and all wait for one
+/// another after each. So whenever the run ends, some one generation is whole on every rank.
 /// </summary>
 internal sealed class CheckpointFiles<T>(
     Checkpoints choice,
@@ -104,7 +104,7 @@ internal sealed class CheckpointFiles<T>(
     }
 
     /// <summary>
-    /// A sum with uneven weights, which notices a change of sign or of place and not one of rounding.
+    /// Returns a sum with uneven weights, which notices a change of sign or of place and not one of rounding.
     /// </summary>
     private static double Digest(double[] values) =>
         values.Select((value, i) => (1.5 + Math.Sin(i)) * (Math.Abs(value) + value / 2)).Sum();

@@ -4,9 +4,9 @@ using Complex = System.Numerics.Complex;
 namespace RbfGen;
 
 /// <summary>
-/// For y' = f + J (y - y0), y - y0 is the integral of e^(z t) (z - J)^-1 f / z along a contour round the spectrum, over
-/// 2 pi i. The contour is the hyperbola of Weideman and Trefethen, "Parabolic and hyperbolic contours for computing the
-/// Bromwich integral", 2007.
+/// This stepper inverts the Laplace transform. For y' = f + J (y - y0), y - y0 is the integral of e^(z t) (z - J)^-1 f
+/// / z along a contour round the spectrum, over 2 pi i. The contour is the hyperbola of Weideman and Trefethen,
+/// "Parabolic and hyperbolic contours for computing the Bromwich integral", 2007.
 /// </summary>
 internal sealed class ContourStepper(int points) : Stepper
 {
@@ -74,7 +74,8 @@ internal sealed class ContourStepper(int points) : Stepper
     }
 
     /// <summary>
-    /// The trapezoidal rule on the upper half of the contour. Each complex system is a real one of twice the order.
+    /// Returns the trapezoidal rule on the upper half of the contour. Each complex system is a real one of twice the
+    /// order.
     /// </summary>
     private static Vector<double> Change(
         Matrix<double> jacobian,

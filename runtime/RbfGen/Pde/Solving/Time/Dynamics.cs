@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>The unknowns x at a time, the variables y that the steppers advance, and y'.</summary>
+/// <summary>A state is the unknowns x at a time, the variables y that the steppers advance, and y'.</summary>
 internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
     where T : unmanaged, ILanes<T>
 {
@@ -15,12 +15,12 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
     public T[] Rate => field ??= rate();
 
     /// <summary>
-    /// The numbers that a stepper carries to its next step. It keeps none itself, so that a run can resume from a
+    /// Gets the numbers that a stepper carries to its next step. It keeps none itself, so that a run can resume from a
     /// state.
     /// </summary>
     public double[] Notes { get; private set; } = [];
 
-    /// <summary>The same for vectors.</summary>
+    /// <summary>Gets the same for vectors.</summary>
     public T[][] History { get; private set; } = [];
 
     public State<T> Carrying(double[] notes, params T[][] history)
@@ -32,8 +32,9 @@ internal sealed class State<T>(double time, T[] x, T[] y, Func<T[]> rate)
 }
 
 /// <summary>
-/// A discrete system as y' = f(y, t). y holds p = M1 x + (M2 x)' for every row and then, if any row is of second order,
-/// q = M2 x. So p' = -F(x) and q' = p - M1 x, and rows without time are constraints that every stage meets.
+/// This is a discrete system as y' = f(y, t). y holds p = M1 x + (M2 x)' for every row and then, if any row is of
+/// second order, q = M2 x. So p' = -F(x) and q' = p - M1 x, and rows without time are constraints that every stage
+/// meets.
 /// </summary>
 internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options) : IDisposable
     where T : unmanaged, ILanes<T>
@@ -55,14 +56,14 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
 
     public CancellationToken Cancellation => options.Cancellation;
 
-    /// <summary>The solver of the stages that do the work.</summary>
+    /// <summary>Gets the solver of the stages that do the work.</summary>
     public Newton<T> Solver => implicitStages.Factorisations > 0 ? implicitStages : explicitStages;
 
     public int Factorisations => explicitStages.Factorisations + implicitStages.Factorisations;
 
     public double? SpectralRadius { get; set; }
 
-    /// <summary>The stretches of y that move, each with one unit.</summary>
+    /// <summary>Gets the stretches of y that move, each with one unit.</summary>
     public Range[] Moving { get; } =
     [
         .. system.Blocks.SelectMany(block =>
@@ -73,7 +74,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
     ];
 
     /// <summary>
-    /// Whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as
+    /// Tells whether y and the constraints determine x. They do not where a constraint lacks its own unknown, as
     /// incompressibility lacks the pressure.
     /// </summary>
     public bool HasExplicitForm =>
@@ -83,7 +84,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
                 : block.Statement.OrderIn(system.Space.Problem.Fields[block.Field]) >= 0
         );
 
-    /// <summary>The initial state, changed where it must be to meet the conditions.</summary>
+    /// <summary>Returns the initial state, changed where it must be to meet the conditions.</summary>
     public State<T> Start(double duration)
     {
         double time = system.Time;
@@ -111,7 +112,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         return Stage(time, ProjectionShare * duration, projected.Y, projected.X);
     }
 
-    /// <summary>The state with y = b + gamma f(y, time).</summary>
+    /// <summary>Returns the state with y = b + gamma f(y, time).</summary>
     public State<T> Stage(double time, double gamma, T[] b, T[] guess)
     {
         options.Cancellation.ThrowIfCancellationRequested();
@@ -143,7 +144,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         );
     }
 
-    /// <summary>The derivative of f at a state, as a map on the entries of <see cref="Moving"/>.</summary>
+    /// <summary>Returns the derivative of f at a state, as a map on the entries of <see cref="Moving"/>.</summary>
     public Func<double[], double[]> Linearised(State<T> state)
     {
         Stage(state.Time, 0, state.Y, state.X);
@@ -156,7 +157,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         };
     }
 
-    /// <summary>The same as a matrix, if there is memory for so many copies of it.</summary>
+    /// <summary>Returns the same as a matrix, if there is memory for so many copies of it.</summary>
     public MathNet.Numerics.LinearAlgebra.Matrix<double> DenseJacobian(State<T> state, int copies)
     {
         if (system.Communicator.Count != 1)

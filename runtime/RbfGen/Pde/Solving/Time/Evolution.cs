@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Runs a stepper through the output times, of which the first is the start.</summary>
+/// <summary>This class runs a stepper through the output times, of which the first is the start.</summary>
 internal sealed class Evolution(Method method, Stepper stepper, double[] times, SolveOptions options)
     : IDiscreteWork<TimeSeries>
 {

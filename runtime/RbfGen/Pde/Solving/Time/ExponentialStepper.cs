@@ -3,8 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// Splits f into J y, with the Jacobian J of the first state, and a rest. J is integrated exactly, and the rest by the
-/// scheme of Krogstad, "Generalized integrating factor methods for stiff PDEs", 2005.
+/// This class splits f into J y, with the Jacobian J of the first state, and a rest. J is integrated exactly, and the
+/// rest by the scheme of Krogstad, "Generalized integrating factor methods for stiff PDEs", 2005.
 /// </summary>
 internal sealed class ExponentialStepper(double longest) : Stepper
 {

@@ -1,24 +1,24 @@
 namespace RbfGen;
 
 /// <summary>
-/// A problem's state at one time, as a stepper sees it. Whatever the method in space and the order in time, the problem
-/// is y' = f(y, t), and every state meets the boundary conditions.
+/// This is a problem's state at one time, as a stepper sees it. Whatever the method in space and the order in time, the
+/// problem is y' = f(y, t), and every state meets the boundary conditions.
 /// </summary>
 public abstract class TimeState
 {
     private protected TimeState() { }
 
-    /// <summary>The time.</summary>
+    /// <summary>Gets the time.</summary>
     public abstract double Time { get; }
 
-    /// <summary>The variables y. A stepper may only take linear combinations of them and of rates.</summary>
+    /// <summary>Returns the variables y. A stepper may only take linear combinations of them and of rates.</summary>
     public abstract double[] Variables();
 
-    /// <summary>The rate f(y, t).</summary>
+    /// <summary>Returns the rate f(y, t).</summary>
     public abstract double[] Rate();
 
     /// <summary>
-    /// The state with y = known + gamma f(y, time), which is found from this one by Newton's method if need be.
+    /// Returns the state with y = known + gamma f(y, time), which is found from this one by Newton's method if need be.
     /// </summary>
     /// <param name="time">Its time.</param>
     /// <param name="gamma">0 for an explicit stage.</param>
@@ -27,7 +27,8 @@ public abstract class TimeState
 }
 
 /// <summary>
-/// The base of a one-step method in time of your own. It works with every method in space, and with checkpoints.
+/// This is the base of a one-step method in time of your own. It works with every method in space, and with
+/// checkpoints.
 /// </summary>
 public abstract class FixedStepper : Stepper
 {

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>Runs a tableau, with a fixed step or else to a tolerance.</summary>
+/// <summary>This class runs a tableau, with a fixed step or else to a tolerance.</summary>
 internal sealed class RungeKuttaStepper(Tableau tableau, double fixedStep, double tolerance) : Stepper
 {
     /// <summary>

@@ -1,10 +1,10 @@
 namespace RbfGen;
 
-/// <summary>Takes one step from a state, to a time that is at most <paramref name="limit"/>.</summary>
+/// <summary>This function takes one step from a state, to a time that is at most <paramref name="limit"/>.</summary>
 internal delegate State<T> Step<T>(State<T> state, double limit)
     where T : unmanaged, ILanes<T>;
 
-/// <summary>A method in time. A fixed step is shortened so that equal steps reach each output time.</summary>
+/// <summary>This is a method in time. A fixed step is shortened so that equal steps reach each output time.</summary>
 public abstract class Stepper
 {
     /// <summary>
@@ -17,11 +17,12 @@ public abstract class Stepper
 
     private protected Stepper() { }
 
-    /// <summary>Numbers that tell it from other steppers, in a checkpoint.</summary>
+    /// <summary>Gets numbers that tell it from other steppers, in a checkpoint.</summary>
     internal abstract double[] Signature { get; }
 
     /// <summary>
-    /// The theta method: 0 is explicit Euler, 1/2 is Crank-Nicolson, which has order 2, and 1 is implicit Euler.
+    /// Returns the theta method: 0 is explicit Euler, 1/2 is Crank-Nicolson, which has order 2, and 1 is implicit
+    /// Euler.
     /// </summary>
     public static Stepper Theta(double step, double theta = 0.5)
     {
@@ -33,30 +34,31 @@ public abstract class Stepper
         return new RungeKuttaStepper(Tableau.Theta(theta), Positive(step, nameof(step)), 0);
     }
 
-    /// <summary>The backward difference formula of order 2. It damps stiff modes.</summary>
+    /// <summary>Returns the backward difference formula of order 2. It damps stiff modes.</summary>
     public static Stepper Bdf2(double step) => new Bdf2Stepper(Positive(step, nameof(step)));
 
     /// <summary>
-    /// Runge-Kutta with a fixed step: implicit, L-stable and of order 4 if <paramref name="stiff"/>, else explicit and
-    /// of order 5.
+    /// Returns Runge-Kutta with a fixed step: implicit, L-stable and of order 4 if <paramref name="stiff"/>, else
+    /// explicit and of order 5.
     /// </summary>
     public static Stepper RungeKutta(double step, bool stiff = true) =>
         new RungeKuttaStepper(Tableau.For(stiff), Positive(step, nameof(step)), 0);
 
-    /// <summary>The same, with steps that keep each one's error below a share of the solution.</summary>
+    /// <summary>Returns the same, with steps that keep each one's error below a share of the solution.</summary>
     public static Stepper Adaptive(double tolerance = 1e-6, bool stiff = true) =>
         new RungeKuttaStepper(Tableau.For(stiff), 0, Positive(tolerance, nameof(tolerance)));
 
     /// <summary>
-    /// The matrix exponential, which is exact in time for a linear problem with constant coefficients and data. What
-    /// changes from the first state is followed to order 4. It stores dense matrices, so it suits a few thousand nodes.
+    /// Returns the matrix exponential, which is exact in time for a linear problem with constant coefficients and data.
+    /// What changes from the first state is followed to order 4. It stores dense matrices, so it suits a few thousand
+    /// nodes.
     /// </summary>
     public static Stepper Exponential(double step) => new ExponentialStepper(Positive(step, nameof(step)));
 
     /// <summary>
-    /// The Laplace transform, inverted on a contour, in one step to each output time. It serves diffusion with constant
-    /// coefficients and data, and gains a digit with each point, up to about 12. It stores dense matrices, so it suits
-    /// a few thousand nodes.
+    /// Returns the Laplace transform, inverted on a contour, in one step to each output time. It serves diffusion with
+    /// constant coefficients and data, and gains a digit with each point, up to about 12. It stores dense matrices, so
+    /// it suits a few thousand nodes.
     /// </summary>
     public static Stepper Laplace(int points = 10)
     {
@@ -73,8 +75,8 @@ public abstract class Stepper
         where T : unmanaged, ILanes<T>;
 
     /// <summary>
-    /// The next of equal steps up to a limit. One that differs from the last by rounding is the last, so that factors
-    /// are reused.
+    /// Returns the next of equal steps up to a limit. One that differs from the last by rounding is the last, so that
+    /// factors are reused.
     /// </summary>
     private protected static (double Step, double Time) Towards(double time, double limit, double longest, double last)
     {

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace RbfGen;
 
-/// <summary>A Runge-Kutta method whose first stage is the old state, and whose last is the new one.</summary>
+/// <summary>This is a Runge-Kutta method whose first stage is the old state, and whose last is the new one.</summary>
 /// <param name="Rows">The weights of each later stage, the last being its own.</param>
 /// <param name="Embedded">The weights of a solution of lower order.</param>
 /// <param name="ErrorOrder">The power of the step in their difference.</param>
@@ -58,7 +58,7 @@ internal sealed record Tableau(double[][] Rows, double[] Embedded, int ErrorOrde
             0
         );
 
-    /// <summary>The factor by which a step multiplies the solution of y' = z y / step.</summary>
+    /// <summary>Returns the factor by which a step multiplies the solution of y' = z y / step.</summary>
     public double Amplification(Complex z) =>
         Rows.Aggregate(new[] { Complex.One }, (stages, row) =>
             [
