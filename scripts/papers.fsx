@@ -1,5 +1,5 @@
-// Runs the scripts in scripts/papers, and writes their tables to docs/papers.md. Give numbers, such as 001, to run only those.
-// The exit status is 0 only if every one passes.
+// Runs the scripts in scripts/papers, and writes their tables to docs/papers.md. Give numbers, such as 001, to run only
+// those. The exit status is 0 only if every one passes.
 #load "build.fsx"
 #load "rbfgen.fsx"
 

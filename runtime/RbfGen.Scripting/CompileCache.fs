@@ -29,11 +29,11 @@ let key (declaration: string) : string =
         [ typeof<IKernel>; typeof<Generators.Symbolics.Formula> ]
         |> List.map _.Module.ModuleVersionId.ToString()
 
-    Convert.ToHexStringLower(
-        SHA256.HashData(Text.Encoding.UTF8.GetBytes(String.Join("\n", declaration :: builds))),
-        0,
-        16
-    )
+    let content = String.Join("\n", declaration :: builds)
+    let hash = SHA256.HashData(Text.Encoding.UTF8.GetBytes content)
+
+    // Half of the hash is still far from any collision, and keeps file names short.
+    Convert.ToHexStringLower(hash, 0, hash.Length / 2)
 
 /// The cache only saves time, so a folder that cannot be read or written is no error.
 let private attempt (work: unit -> 'T) : 'T option =

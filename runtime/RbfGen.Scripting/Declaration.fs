@@ -69,10 +69,16 @@ let source (attribute: string) (signature: string) (spell: string -> string opti
         |> Option.defaultWith (fun () -> "this.@" + names[List.findIndex ((=) wanted) index])
 
     let parameters =
-        names |> List.map (fun each -> "double @" + each) |> String.concat ", "
+        names |> List.map (fun name -> "double @" + name) |> String.concat ", "
 
     let body = guarded (fun () -> FormulaPrinter.CSharp(bound.Formula, name))
-    $"[RbfGen.{attribute}]\npublic readonly partial record struct Custom({parameters})\n{{\n    double {signature} => {body};\n}}\n"
+
+    $"""[RbfGen.{attribute}]
+public readonly partial record struct Custom({parameters})
+{{
+    double {signature} => {body};
+}}
+"""
 
 let kernelSource (maxOrder: int) (bound: Bound) : string =
     source

@@ -3,7 +3,16 @@ namespace RbfGen
 /// Pictures of solutions.
 [<RequireQualifiedAccess>]
 module FieldPlot =
-    let private resolution: int = 240
+    /// A curve has this many points, and a map this many along each side, which is finer than a picture shows.
+    let private curvePoints: int = 1000
+
+    let private mapPoints: int = 240
+
+    /// A picture keeps this share of the extent inside the bounds, so that rounding puts no point outside the domain.
+    let private marginShare: float = 1e-6
+
+    /// A point that is this many spacings from its nearest node is outside.
+    let private farSpacings: float = 3.0
 
     /// Without a domain, a point is outside if it lies beyond its nearest node's normal, or far from every node.
     let private inside (nodes: NodeSet) (points: PointSet) : int[] =
@@ -16,8 +25,9 @@ module FieldPlot =
                 let node = nearest[i, 0]
                 let offset = Array.map2 (-) (points[i].ToArray()) (nodes.Points[node].ToArray())
 
-                Array.sum (Array.map2 (*) offset (nodes.Normals[node].ToArray())) <= 0.0
-                && points.SquaredDistance(i, nodes.Points, node) < pown (3.0 * nodes.Spacings[node]) 2
+                let height = Array.sum (Array.map2 (*) offset (nodes.Normals[node].ToArray()))
+                let reach = farSpacings * nodes.Spacings[node]
+                height <= 0.0 && points.SquaredDistance(i, nodes.Points, node) < reach * reach
 
         Array.filter isInside [| 0 .. points.Count - 1 |]
 
@@ -25,16 +35,13 @@ module FieldPlot =
     let over (nodes: NodeSet) (evaluate: PointSet -> float[]) : Figure =
         let all = nodes.Points
 
-        let grid =
-            Points.grid
-                [
-                    for axis in 0 .. min 1 (all.Dimension - 1) ->
-                        let margin = 1e-6 * all.Extent axis
+        let count = if all.Dimension = 1 then curvePoints else mapPoints
 
-                        all.Lowest axis + margin,
-                        all.Highest axis - margin,
-                        (if all.Dimension = 1 then 1000 else resolution)
-                ]
+        let span (axis: int) =
+            let margin = marginShare * all.Extent axis
+            all.Lowest axis + margin, all.Highest axis - margin, count
+
+        let grid = Points.grid (List.init (min 2 all.Dimension) span)
 
         let points =
             PointSet.Create(
@@ -43,7 +50,8 @@ module FieldPlot =
                 fun i axis -> if axis < 2 then grid.Points[i][axis] else all.Middle axis
             )
 
-        let kept, values = inside nodes points, Array.create grid.Count nan
+        let kept = inside nodes points
+        let values = Array.create grid.Count nan
 
         evaluate (points.Subset kept)
         |> Array.iteri (fun k found -> values[kept[k]] <- found)

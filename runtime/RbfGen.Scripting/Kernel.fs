@@ -81,17 +81,12 @@ module Kernel =
             kernels
             |> List.map (Declaration.ofKernel >> Declaration.embed parameters (Formula.Named "r"))
 
-        let constants =
-            [
-                for name, value in extra ->
-                    Declaration.embed
-                        parameters
-                        (Formula.Named "r")
-                        {
-                            Formula = Formula.Named name
-                            Parameters = [ name, value ]
-                        }
-            ]
+        let constant (name: string, value: float) =
+            let fresh = Declaration.freshName (Seq.map fst parameters) name
+            parameters.Add(fresh, value)
+            Formula.Named fresh
+
+        let constants = List.map constant extra
 
         Declaration.kernel
             (kernels |> List.map orderOf |> List.min)
@@ -136,12 +131,12 @@ module Kernel =
 module Operator =
     /// The operator with this formula, which must be linear in u. Captured values become its parameters.
     let linear (apply: Expr<Field -> Point -> float>) : Op =
-        let source, values = Quotation.declaration "Apply" false apply
+        let source, values = QuotedFunction.declaration "Apply" false apply
         Op.FromDeclaration(Declaration.create (source "DifferentialOperator") values :?> IDeclaredOperator)
 
     /// The operator of a system, as in fun (u: Field) (v: Field) (p: Point) -> ... Its fields have the variables' names.
     let system (apply: Quotations.Expr) : Op =
-        let source, values = Quotation.declaration "Apply" false apply
+        let source, values = QuotedFunction.declaration "Apply" false apply
         Op.FromDeclaration(Declaration.create (source "NonlinearOperator") values :?> INonlinearOperator)
 
     /// The operator with any formula in u. The generator derives its Jacobian.
@@ -152,7 +147,7 @@ module Operator =
 module Exact =
     /// The function with this formula in the point and its Time. Its derivatives are generated to the order that is needed.
     let solution (value: Expr<Point -> float>) : ExactSolution =
-        let source, values = Quotation.declaration "Value" true value
+        let source, values = QuotedFunction.declaration "Value" true value
 
         ExactSolution(fun order ->
             let even =

@@ -3,8 +3,6 @@ namespace RbfGen
 open System
 open System.Globalization
 open System.IO
-open System.Runtime.InteropServices
-open System.Runtime.Loader
 
 /// A picture that has not been drawn yet. Plot makes, changes and saves it.
 [<Sealed>]
@@ -14,29 +12,16 @@ type Figure internal (draw: ScottPlot.Plot -> unit) =
 /// Plots with axes, as PNG or SVG. They need no display.
 [<RequireQualifiedAccess>]
 module Plot =
-    /// F# Interactive does not read a dependency manifest, so it must be shown where the drawing library's native part is.
-    let private findNativeLibraries: Lazy<unit> =
-        lazy
-            (AssemblyLoadContext.Default.add_ResolvingUnmanagedDll (fun assembly name ->
-                let architecture =
-                    RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()
+    /// These are the sizes in pixels of a picture on its own, and of one among panels.
+    let private pictureSize: int * int = 900, 780
 
-                [
-                    RuntimeInformation.RuntimeIdentifier, ".so"
-                    $"linux-{architecture}", ".so"
-                    "osx", ".dylib"
-                    $"win-{architecture}", ".dll"
-                ]
-                |> List.tryPick (fun (system, extension) ->
-                    match
-                        NativeLibrary.TryLoad(
-                            Path.Combine(assembly.Location, "..", "runtimes", system, "native", name + extension)
-                            |> Path.GetFullPath
-                        )
-                    with
-                    | true, handle -> Some handle
-                    | _ -> None)
-                |> Option.defaultValue 0n))
+    let private panelSize: int * int = 560, 460
+
+    /// The level lines of a map cut its range into this many bands.
+    let private bands: int = 16
+
+    /// A legend with more names than this would hide the picture.
+    let private longestLegend: int = 12
 
     let private andThen (change: ScottPlot.Plot -> unit) (figure: Figure) : Figure =
         Figure(fun plot ->
@@ -152,7 +137,8 @@ module Plot =
         plot.Add.ColorBar(scale).Axis.TickGenerator <- ticks plain
 
     let private colourOf (values: float[]) : float -> ScottPlot.Color =
-        let colours, range = ScottPlot.Colormaps.Viridis(), rangeOf values
+        let colours = ScottPlot.Colormaps.Viridis()
+        let range = rangeOf values
         fun value -> colours.GetColor(range.Normalize value)
 
     /// Points in the plane, coloured by their values.
@@ -160,8 +146,10 @@ module Plot =
         requireField points.Dimension points.Count values
 
         Figure(fun plot ->
-            let colour, size =
-                colourOf values, float32 (Math.Clamp(400.0 / sqrt (float points.Count), 2.0, 9.0))
+            let colour = colourOf values
+
+            // The marks shrink with their spacing, within what can be seen and told apart.
+            let size = float32 (Math.Clamp(400.0 / sqrt (float points.Count), 2.0, 9.0))
 
             for i in 0 .. points.Count - 1 do
                 plot.Add.Marker(points[i].X, points[i].Y, ScottPlot.MarkerShape.FilledCircle, size, colour values[i])
@@ -202,7 +190,8 @@ module Plot =
 
     /// The segments in which a level crosses the triangles of a grid. A triangle with a NaN has none.
     let private levelLine (grid: Grid) (values: float[]) (level: float) : ScottPlot.CoordinateLine seq =
-        let width, points = grid.Counts[0], grid.Points
+        let width = grid.Counts[0]
+        let points = grid.Points
 
         let crossing (i: int, j: int) =
             if (values[i] < level) = (values[j] < level) then
@@ -219,7 +208,10 @@ module Plot =
 
         seq {
             for i in 0 .. grid.Count - width - 2 do
-                for corner in (if i % width = width - 1 then [] else [ i + 1; i + width ]) do
+                // The cell at i is cut along its diagonal, so each triangle has one of these two corners.
+                let corners = if i % width = width - 1 then [] else [ i + 1; i + width ]
+
+                for corner in corners do
                     match List.choose crossing [ i, corner; corner, i + width + 1; i + width + 1, i ] with
                     | [ a; b ] when Double.IsFinite(a.X + b.X) -> ScottPlot.CoordinateLine(a, b)
                     | _ -> ()
@@ -231,8 +223,10 @@ module Plot =
         |> andThen (fun plot ->
             let range = rangeOf values
 
-            for k in 1..15 do
-                for segment in levelLine grid values (Double.Lerp(range.Min, range.Max, float k / 16.0)) do
+            for k in 1 .. bands - 1 do
+                let level = Double.Lerp(range.Min, range.Max, float k / float bands)
+
+                for segment in levelLine grid values level do
                     plot.Add.Line(segment).LineColor <- ScottPlot.Colors.Black.WithAlpha 0.45)
 
     let internal squareUnits (figure: Figure) : Figure = figure |> andThen _.Axes.SquareUnits()
@@ -244,6 +238,7 @@ module Plot =
 
     /// Nodes in up to three dimensions, with a colour for each name. A solid shows its boundary nodes from above one corner.
     let nodes (set: NodeSet) : Figure =
+        // In space, the picture's axes are (0.8, 0.6, 0) and (-0.36, 0.48, 0.8). The viewer is along their cross product.
         let place (p: Point) : float * float =
             match p.Dimension with
             | 1 -> p.X, 0.0
@@ -252,28 +247,29 @@ module Plot =
             | _ -> Refusal.argument (nameof set) "Nodes can be drawn in up to three dimensions."
 
         let facesViewer (i: int) : bool =
-            set.Dimension < 3
-            || (let n = set.Normals[i] in 0.48 * n.X - 0.64 * n.Y + 0.6 * n.Z > 0.0)
+            let normal = set.Normals[i]
+            set.Dimension < 3 || 0.48 * normal.X - 0.64 * normal.Y + 0.6 * normal.Z > 0.0
+
+        let shown = List.filter facesViewer [ 0 .. set.Count - 1 ]
+
+        let nameOf (i: int) =
+            set.NamesOf i |> Array.tryHead |> Option.defaultValue "inside"
 
         let groups =
             [
-                for name, members in
-                    seq { 0 .. set.Count - 1 }
-                    |> Seq.filter facesViewer
-                    |> Seq.groupBy (fun i -> set.NamesOf i |> Array.tryHead) ->
-                    defaultArg name "inside", Array.unzip [| for i in members -> place set.Points[i] |]
+                for name, members in List.groupBy nameOf shown ->
+                    name, Array.unzip [| for i in members -> place set.Points[i] |]
             ]
 
         Figure(fun plot ->
-            let size =
-                float32 (Math.Clamp(250.0 / sqrt (float (List.sumBy (snd >> fst >> Array.length) groups)), 1.5, 8.0))
+            let size = float32 (Math.Clamp(250.0 / sqrt (float shown.Length), 1.5, 8.0))
 
             for name, (xs, ys) in groups do
                 plot.Add.ScatterPoints(
                     xs,
                     ys,
                     MarkerSize = size,
-                    LegendText = (if groups.Length <= 12 then name else "")
+                    LegendText = (if groups.Length <= longestLegend then name else "")
                 )
                 |> ignore
 
@@ -309,7 +305,7 @@ module Plot =
         | _ -> raise (InputException $"{path}: a picture is written as .png or .svg. Use one of these endings.")
 
     let private drawn (figure: Figure) : ScottPlot.Plot =
-        findNativeLibraries.Force()
+        NativeDrawing.ensure ()
         Typeface.ensure ()
         let plot = new ScottPlot.Plot()
         plot.Axes.Bottom.TickGenerator <- ticks plain
@@ -320,11 +316,12 @@ module Plot =
     /// The bytes of the picture, in the format of the path's ending.
     let internal render (path: string) (figure: Figure) : byte[] =
         use plot = drawn figure
+        let width, height = pictureSize
 
         if isSvg path then
-            Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(900, 780))
+            Text.Encoding.UTF8.GetBytes(plot.GetSvgXml(width, height))
         else
-            plot.GetImageBytes(900, 780, ScottPlot.ImageFormat.Png)
+            plot.GetImageBytes(width, height, ScottPlot.ImageFormat.Png)
 
     /// Writes a .png or .svg file.
     let save (path: string) (figure: Figure) : unit =
@@ -337,11 +334,16 @@ module Plot =
             raise (InputException $"{path}: panels are at least one picture, written as .png. Use that ending.")
 
         let plots = [| for figure in figures -> drawn figure |]
-        let columns, panels = min 4 plots.Length, ScottPlot.Multiplot()
+        let panels = ScottPlot.Multiplot()
+        let columns = min 4 plots.Length
+        let width, height = panelSize
         let rows = (plots.Length + columns - 1) / columns
         panels.Subplots.RemoveAt 0
         plots |> Array.iter panels.Subplots.Add
         panels.Layout <- ScottPlot.MultiplotLayouts.Grid(rows, columns)
-        use image = ScottPlot.IMultiplotExtensions.Render(panels, 560 * columns, 460 * rows)
+
+        use image =
+            ScottPlot.IMultiplotExtensions.Render(panels, width * columns, height * rows)
+
         AtomicFile.Write(path, fun stream -> stream.Write(image.GetImageBytes()))
         plots |> Array.iter _.Dispose()

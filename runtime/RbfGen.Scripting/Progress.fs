@@ -18,7 +18,8 @@ type internal ProgressBar(label: string, terminal: TextWriter option, patience: 
                 for writer in Option.toList terminal do
                     if percent > shown && clock.Elapsed >= patience then
                         shown <- percent
-                        writer.Write $"\r{label} [{String('#', percent * width / 100).PadRight width}] {percent, 3}%%")
+                        let bar = String('#', percent * width / 100).PadRight width
+                        writer.Write $"\r{label} [{bar}] {percent, 3}%%")
 
     interface IDisposable with
         member _.Dispose() : unit =

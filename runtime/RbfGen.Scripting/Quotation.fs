@@ -29,12 +29,15 @@ let private comparisons: Map<string, string> =
             "op_Modulus", "%"
         ]
 
+/// Reading a node of a quotation takes as long as this many steps of algebra.
+let private nodeCost: int = 10
+
 let private node (head: string) (args: Formula list) : Formula = Formula(head, Array.ofList args)
 
-let private isNumber (kind: Type) : bool =
+let isNumber (kind: Type) : bool =
     List.contains kind [ typeof<float>; typeof<int>; typeof<int64>; typeof<float32> ]
 
-let private evaluate (closed: Expr) : obj =
+let evaluate (closed: Expr) : obj =
     nonNull (LeafExpressionConverter.EvaluateQuotation closed)
 
 let private number (value: obj) : float =
@@ -93,7 +96,7 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
         if depth > Formula.MaxDepth then
             raise (InputException "The quotation is nested too deeply, or calls itself. Write it without recursion.")
 
-        Budget.Spend 10
+        Budget.Spend nodeCost
         let inner = visit (depth + 1) scope
 
         let rec apply (callee: Expr) (args: Expr list) =
@@ -146,86 +149,3 @@ let read (special: Expr -> Formula option) (variables: Map<Var, Formula>) (body:
 let kernel (phi: Expr<float -> float>) : Declaration.Bound =
     let r = Var("r", typeof<float>)
     read (fun _ -> None) (Map [ r, Formula.Named "r" ]) (Expr.Application(phi, Expr.Var r))
-
-/// The declaration of a function of fields and a point, for any attribute, and its parameters' values.
-let declaration (method: string) (takesPoint: bool) (apply: Expr) : (string -> string) * float[] =
-    let spellings = Collections.Generic.Dictionary<string, string>()
-
-    // A space keeps these names apart from every parameter's.
-    let spelled (text: string) =
-        spellings[" " + text] <- text
-        Some(Formula.Named(" " + text))
-
-    let order (expression: Expr) =
-        if Seq.isEmpty (expression.GetFreeVars()) then
-            string (evaluate expression :?> int)
-        else
-            raise (InputException "The orders of u.D and the index of p must be constants.")
-
-    let rec parameters (body: Expr) (kind: Type) : Var list =
-        match body with
-        | Lambda(variable, rest) -> variable :: parameters rest rest.Type
-        | _ when Reflection.FSharpType.IsFunction kind ->
-            let domain, range = Reflection.FSharpType.GetFunctionElements kind
-            Var("u", domain) :: parameters body range
-        | _ -> []
-
-    let given = parameters apply apply.Type
-    let fields = given |> List.filter (fun each -> each.Type = typeof<Field>)
-
-    // The only field has no name of its own. Those of a system are named as their variables are.
-    let arguments =
-        [
-            for each in given do
-                if each.Type = typeof<Point> && each = List.last given then
-                    Var("__point", each.Type)
-                elif
-                    each.Type = typeof<Field>
-                    && (fields.Length = 1 || Declaration.isIdentifier each.Name)
-                then
-                    Var((if fields.Length = 1 then "u" else "@" + each.Name), each.Type)
-                else
-                    raise (
-                        InputException
-                            $"'{each.Name}' cannot be an argument. Give fields with plain names, and then a point, as in fun (u: Field) (v: Field) (p: Point) -> ..."
-                    )
-        ]
-
-    let rec path (expression: Expr) : string option =
-        match expression with
-        | Var variable when List.contains variable arguments -> Some variable.Name
-        | Let(copy, value, rest) when copy.Type = typeof<Point> ->
-            path (rest.Substitute(fun other -> if other = copy then Some value else None))
-        | PropertyGet(Some target, property, []) -> path target |> Option.map (fun owner -> $"{owner}.{property.Name}")
-        | PropertyGet(Some target, _, [ axis ]) -> path target |> Option.map (fun owner -> $"{owner}[{order axis}]")
-        | Call(Some target, _, [ NewArray(_, orders) ]) when target.Type = typeof<Field> ->
-            path target
-            |> Option.map (fun owner -> $"""{owner}.D({String.Join(", ", List.map order orders)})""")
-        | _ -> None
-
-    let special (expression: Expr) =
-        if isNumber expression.Type then
-            path expression |> Option.bind spelled
-        else
-            None
-
-    let bound =
-        read special Map.empty (Expr.Applications(apply, [ for each in arguments -> [ Expr.Var each ] ]))
-
-    let spell (name: string) =
-        if spellings.ContainsKey name then
-            Some spellings[name]
-        else
-            None
-
-    let readsPoint = takesPoint || spellings.Values |> Seq.exists _.StartsWith('_')
-
-    let signature =
-        [
-            for each in arguments do
-                if each.Type = typeof<Field> || readsPoint then
-                    $"RbfGen.{each.Type.Name} {each.Name}"
-        ]
-        |> String.concat ", "
-
-    (fun attribute -> Declaration.source attribute $"{method}({signature})" spell bound), Declaration.values bound

@@ -60,7 +60,9 @@ module Errors =
 
     /// The root mean square of the differences.
     let rms (expected: float seq) (actual: float seq) : float =
-        differences expected actual |> Array.averageBy (fun each -> each * each) |> sqrt
+        differences expected actual
+        |> Array.averageBy (fun difference -> difference * difference)
+        |> sqrt
 
     /// The length of the differences over that of the expected values.
     let relative (expected: float seq) (actual: float seq) : float =
@@ -68,7 +70,8 @@ module Errors =
 
     /// Each difference as a share of its expected value. Expected values that are zero, to rounding, are skipped.
     let shares (expected: float seq) (actual: float seq) : float[] =
-        let floor = 1e-14 * (expected |> Seq.map abs |> Seq.fold max 0.0)
+        let rounding = 1e-14
+        let floor = rounding * (expected |> Seq.map abs |> Seq.fold max 0.0)
 
         [|
             for wanted, difference in Seq.zip expected (differences expected actual) do

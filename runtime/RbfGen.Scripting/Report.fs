@@ -66,40 +66,35 @@ module Report =
             List.transpose (header :: List.ofSeq rows)
             |> List.map (List.map String.length >> List.max)
 
-        for row in header :: List.map (fun width -> String('-', width)) widths :: List.ofSeq rows do
-            Console.WriteLine(
-                "| "
-                + String.Join(" | ", List.map2 (fun (cell: string) width -> cell.PadRight width) row widths)
-                + " |"
-            )
+        let rule = widths |> List.map (fun width -> String('-', width))
+
+        for row in header :: rule :: List.ofSeq rows do
+            let cells = List.map2 (fun (cell: string) width -> cell.PadRight width) row widths
+            Console.WriteLine("| " + String.Join(" | ", cells) + " |")
+
+    /// A range narrower than a tenth of the value needs more than three digits, up to nine.
+    let private digitsFor (finding: Finding) : int =
+        let width = (finding.Highest - finding.Lowest) / abs finding.Value
+
+        if width < 0.1 then
+            int (min 9.0 (2.0 + ceil -(log10 width)))
+        else
+            3
+
+    let private row (finding: Finding) : string list =
+        let text = digits (digitsFor finding)
+        let published = finding.Published |> Option.map text |> Option.defaultValue "-"
+
+        let accepted =
+            match finding.Lowest, finding.Highest with
+            | 0.0, highest -> "up to " + text highest
+            | lowest, Double.PositiveInfinity -> "from " + text lowest
+            | lowest, highest -> text lowest + " to " + text highest
+
+        let verdict = if finding.Passes then "pass" else "FAIL"
+        [ finding.Case; published; text finding.Value; accepted; verdict ]
 
     /// Prints findings, and returns a script's exit status: 0 only if all pass.
     let findings (all: Finding list) : int =
-        table
-            [ "case"; "published"; "RbfGen"; "accepted"; "result" ]
-            [
-                for finding in all do
-                    // A narrow range needs more digits.
-                    let width = (finding.Highest - finding.Lowest) / abs finding.Value
-
-                    let number =
-                        digits (
-                            if width < 0.1 then
-                                int (min 9.0 (2.0 + ceil -(log10 width)))
-                            else
-                                3
-                        )
-
-                    [
-                        finding.Case
-                        finding.Published |> Option.map number |> Option.defaultValue "-"
-                        number finding.Value
-                        match finding.Lowest, finding.Highest with
-                        | 0.0, highest -> "up to " + number highest
-                        | lowest, Double.PositiveInfinity -> "from " + number lowest
-                        | lowest, highest -> number lowest + " to " + number highest
-                        if finding.Passes then "pass" else "FAIL"
-                    ]
-            ]
-
+        table [ "case"; "published"; "RbfGen"; "accepted"; "result" ] (List.map row all)
         if all |> List.forall _.Passes then 0 else 1

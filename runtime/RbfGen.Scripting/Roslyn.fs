@@ -30,7 +30,9 @@ let compilation (name: string) (sources: string list) : CSharpCompilation =
     CSharpCompilation.Create(name, trees, references, options)
 
 let private refuse (diagnostics: Diagnostic seq) : unit =
-    for error in diagnostics |> Seq.filter (fun each -> each.Severity = DiagnosticSeverity.Error) do
+    for error in
+        diagnostics
+        |> Seq.filter (fun diagnostic -> diagnostic.Severity = DiagnosticSeverity.Error) do
         raise (InputException $"{error.GetMessage Globalization.CultureInfo.InvariantCulture} ({error.Id}).")
 
 let private generate (name: string) (declaration: string) : Compilation =

@@ -43,15 +43,15 @@ module Study =
                 $"""The study has no result for '{name}'. Name one of its cases that was solved."""
 
     let private rows (study: Study) : string list list =
+        let cell (value: float) (_: string, points: (float * float) list) =
+            match List.tryFind (fst >> (=) value) points with
+            | Some(_, result) -> Report.number result
+            | None -> "-"
+
+        let values = study.Curves |> List.collect (snd >> List.map fst) |> List.distinct
+
         [
-            for value in study.Curves |> List.collect (snd >> List.map fst) |> List.distinct ->
-                Report.number value
-                :: [
-                    for _, points in study.Curves ->
-                        points
-                        |> List.tryFind (fst >> (=) value)
-                        |> Option.fold (fun _ (_, y) -> Report.number y) "-"
-                ]
+            for value in values -> Report.number value :: List.map (cell value) study.Curves
         ]
 
     /// Prints a sweep's table, and returns its picture, with the results on a logarithmic axis.

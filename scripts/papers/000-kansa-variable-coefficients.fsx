@@ -1,6 +1,7 @@
 // Kansa collocation with variable coefficients
-// The source has lost its title and authors. It compares the Gaussian, the multiquadric and r^11 on three problems, by the
-// rms of the relative error at inner nodes. Its best figures have condition numbers near 1e20, and need double-double.
+// The source has lost its title and authors. It compares the Gaussian, the multiquadric and r^11 on three problems, by
+// the rms of the relative error at inner nodes. Its best figures have condition numbers near 1e20, and need
+// double-double.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -36,7 +37,10 @@ let arch: NodeSet =
     let inner = grid |> List.filter (fun (x, y) -> shape.SignedDistance(Point(x, y)) < -1e-3)
     NodeSet.From(shape, Points.ofPairs ([ for i in 0..104 -> along (float i * (6.0 + Math.PI) / 105.0) ] @ inner))
 
-let first (n: int) = Problem(square n).Interior(lap + 2.0 * value).Boundary("wall", value), Exact.solution <@ fun p -> p.X * p.X * sin p.X * cos p.Y @>
+/// Each case is a problem and its exact solution.
+let first (n: int) =
+    Problem(square n).Interior(lap + 2.0 * value).Boundary("wall", value),
+    Exact.solution <@ fun p -> p.X * p.X * sin p.X * cos p.Y @>
 
 let second =
     let op =
@@ -46,7 +50,8 @@ let second =
         + by (fun p -> 10.0 * p.X + 2.0 * p.Y + 8.0) * dx
         + by (fun p -> 2.0 * p.X + 10.0 * p.Y + 8.0) * dy
 
-    Problem(square 20).Interior(op).Boundary("wall", value).Boundary("ymin", dn), Exact.solution <@ fun p -> p.X * p.X + p.Y * p.Y - 5.0 * p.X * p.Y @>
+    Problem(square 20).Interior(op).Boundary("wall", value).Boundary("ymin", dn),
+    Exact.solution <@ fun p -> p.X * p.X + p.Y * p.Y - 5.0 * p.X * p.Y @>
 
 let third =
     Problem(arch).Interior(lap - by (fun p -> p.X * p.X * p.Y)).Boundary("wall", value),
@@ -56,12 +61,14 @@ let third =
 let solve (precision: Precision) (problem: Problem, exact: ExactSolution) (kernel: IKernel) =
     let u = problem.Manufactured(exact).Solve(Method.Kansa(kernel, -1, precision = precision))
     let inner = u.Nodes.Points.Subset [ u.Nodes.BoundaryCount .. u.Nodes.Count - 1 ]
-    let wanted, found = exact.Evaluate inner, u.Evaluate inner
+    let wanted = exact.Evaluate inner
+    let found = u.Evaluate inner
 
     {| Rms = Errors.shares wanted found |> Array.averageBy (fun e -> e * e) |> sqrt
        Largest = Errors.largest wanted found
        Condition = u.Report.ConditionEstimate |}
 
+/// The paper calls r^11 the conical kernel.
 let conical case = solve Precision.Standard case (Polyharmonic 11)
 
 /// The least error of the multiquadric in double-double.
@@ -73,8 +80,14 @@ let sweep (name: string) case : float =
             [ for label, precision in [ "double", Precision.Standard; "double-double", Precision.DoubleDouble ] ->
                   label, fun c -> pick (solve precision case (Multiquadric(1.0 / c))) ]
 
-    let errors, conditions = study _.Rms ([ 0.05..0.05..1.5 ] @ [ 2.0..0.5..8.0 ]), study _.Condition [ 0.1; 0.2; 0.4; 0.7; 1.0; 2.0; 4.0; 8.0 ]
-    Paper.show $"000-{name}" [ for label, each in [ "error", errors; "condition number", conditions ] -> Plot.semilog each.Curves |> Plot.labels "c" label ]
+    let errors = study _.Rms ([ 0.05..0.05..1.5 ] @ [ 2.0..0.5..8.0 ])
+    let conditions = study _.Condition [ 0.1; 0.2; 0.4; 0.7; 1.0; 2.0; 4.0; 8.0 ]
+
+    Paper.show
+        $"000-{name}"
+        [ Plot.semilog errors.Curves |> Plot.labels "c" "error"
+          Plot.semilog conditions.Curves |> Plot.labels "c" "condition number" ]
+
     snd (Study.best "double-double" errors)
 
 Paper.conclude
@@ -91,8 +104,18 @@ Paper.conclude
               1.0
               (List.pairwise errors |> List.map (fun (a, b) -> b / a) |> List.max)
 
-          Report.below "case 3, Gaussian, c = 1.58" (Some 0.0558) 0.0558 (solve Precision.Standard third (Gaussian 1.58)).Rms
-          Report.below "case 3, multiquadric, c = 0.64" (Some 0.2357) 0.2357 (solve Precision.Standard third (Multiquadric(1.0 / 0.64))).Rms
+          Report.below
+              "case 3, Gaussian, c = 1.58"
+              (Some 0.0558)
+              0.0558
+              (solve Precision.Standard third (Gaussian 1.58)).Rms
+
+          Report.below
+              "case 3, multiquadric, c = 0.64"
+              (Some 0.2357)
+              0.2357
+              (solve Precision.Standard third (Multiquadric(1.0 / 0.64))).Rms
+
           Report.below "case 3, r^11" (Some 0.0259) 0.0259 (conical third).Rms
           Report.below "case 1, multiquadric in double-double, best c" (Some 5.53e-9) 5.53e-9 (sweep "case1" (first 20))
           Report.below "case 2, multiquadric in double-double, best c" (Some 8.19e-6) 8.19e-6 (sweep "case2" second) ]

@@ -1,7 +1,8 @@
 // Consistent compactly supported kernels
-// Song, Zhang and Lu, "Meshless Method Based on Collocation with Consistent Compactly Supported Radial Basis Functions",
-// 2004. Errors are relative, in the 2-norm at the nodes, in percent. The paper does not give the cantilever's support;
-// with 3.5 steps, its limits are those of an independent NumPy program. The results for the plate are lost.
+// Song, Zhang and Lu, "Meshless Method Based on Collocation with Consistent Compactly Supported Radial Basis
+// Functions", 2004. Errors are relative, in the 2-norm at the nodes, in percent. The paper does not give the
+// cantilever's support; with 3.5 steps, its limits are those of an independent NumPy program. The results for the plate
+// are lost.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -10,10 +11,15 @@ open RbfGen
 open RbfGen.Notation
 
 /// Degree -1 is the plain kernel.
-let method (radius: float) (degree: int) : Method = if degree < 0 then Method.Kansa(Wu(1.0 / radius, 4), -1) else Method.Consistent(Wu(1.0 / radius, 4), degree)
+let method (radius: float) (degree: int) : Method =
+    if degree < 0 then
+        Method.Kansa(Wu(1.0 / radius, 4), -1)
+    else
+        Method.Consistent(Wu(1.0 / radius, 4), degree)
 
 let percent (u: Solution) (parts: (Op * float[]) list) : float =
-    100.0 * Errors.relative (Seq.collect snd parts) (parts |> List.map (fun (op, _) -> u.AtNodes op) |> Array.concat)
+    100.0
+    * Errors.relative (Seq.collect snd parts) (parts |> List.map (fun (op, _) -> u.AtNodes op) |> Array.concat)
 
 let square = NodeSet.From(Points.grid [ 0.0, 1.0, 16; 0.0, 1.0, 16 ])
 let poisson (exact: ExactSolution) = Problem(square).Interior(lap).Boundary(square.Names, value).Manufactured exact
@@ -27,9 +33,13 @@ let table =
       0.35, [ 2.66, 15.3; 0.489, 2.59; 0.247, 0.578; 0.0553, 0.398 ] ]
 
 let reproduction () : float =
-    let exact, points = Exact.solution <@ fun p -> p.X * p.Y @>, Points.halton 2 50
+    let exact = Exact.solution <@ fun p -> p.X * p.Y @>
+    let points = Points.halton 2 50
     let u = (poisson exact).Solve(method 0.3 2)
-    List.max [ for op in [ value; dx; dy; dx * dx; dx * dy; dy * dy ] -> Errors.largest (exact.Evaluate(points, op)) (u.Evaluate(points, op)) ]
+
+    List.max
+        [ for op in [ value; dx; dy; dx * dx; dx * dy; dy * dy ] ->
+              Errors.largest (exact.Evaluate(points, op)) (u.Evaluate(points, op)) ]
 
 let material = Elasticity.PlaneStress(1e4, 1.0 / 3.0)
 
@@ -45,12 +55,17 @@ let elastic (nodes: NodeSet) (loaded: string list) (ux: ExactSolution, uy: Exact
             .Solve
             method
 
-    percent u [ material.Displacement[0], ux.Evaluate nodes.Points; material.Displacement[1], uy.Evaluate nodes.Points ]
+    percent
+        u
+        [ material.Displacement[0], ux.Evaluate nodes.Points
+          material.Displacement[1], uy.Evaluate nodes.Points ]
 
 /// Timoshenko's solution for nu = 1/3, up to a factor.
 let cantilever (cells: int) (degree: int) : float =
     let ux = Exact.solution <@ fun p -> -p.Y * ((72.0 - 3.0 * p.X) * p.X + 7.0 / 3.0 * (p.Y * p.Y - 1.0)) @>
-    let uy = Exact.solution <@ fun p -> p.Y * p.Y * (12.0 - p.X) + 17.0 / 3.0 * p.X + (36.0 - p.X) * p.X * p.X @>
+
+    let uy =
+        Exact.solution <@ fun p -> p.Y * p.Y * (12.0 - p.X) + 17.0 / 3.0 * p.X + (36.0 - p.X) * p.X * p.X @>
 
     elastic
         (NodeSet.From(Points.grid [ 0.0, 12.0, 6 * cells + 1; -1.0, 1.0, cells + 1 ]))
@@ -64,7 +79,8 @@ let plate (loaded: string list) (degree: int) : float =
         Exact.solution
             <@
                 fun p ->
-                    let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in
+                    let r = sqrt (p.X * p.X + p.Y * p.Y)
+                    let t = atan2 p.Y p.X
                     3.0 * r * cos t + 2.0 / r * (3.0 * cos t + cos (3.0 * t)) - 2.0 / r ** 3.0 * cos (3.0 * t)
             @>
 
@@ -72,15 +88,19 @@ let plate (loaded: string list) (degree: int) : float =
         Exact.solution
             <@
                 fun p ->
-                    let r, t = sqrt (p.X * p.X + p.Y * p.Y), atan2 p.Y p.X in -r * sin t + 2.0 / r * (sin (3.0 * t) - sin t) - 2.0 / r ** 3.0 * sin (3.0 * t)
+                    let r = sqrt (p.X * p.X + p.Y * p.Y)
+                    let t = atan2 p.Y p.X
+                    -r * sin t + 2.0 / r * (sin (3.0 * t) - sin t) - 2.0 / r ** 3.0 * sin (3.0 * t)
             @>
 
-    elastic ((Domain.Box([| 0.0; 0.0 |], [| 5.0; 5.0 |]) - Domain.Ball([| 0.0; 0.0 |], 1.0)).Fill 0.2) loaded (ux, uy) (method 0.9 degree)
+    let quarter = Domain.Box([| 0.0; 0.0 |], [| 5.0; 5.0 |]) - Domain.Ball([| 0.0; 0.0 |], 1.0)
+    elastic (quarter.Fill 0.2) loaded (ux, uy) (method 0.9 degree)
 
 Paper.conclude
     [ for radius, row in List.truncate (if Paper.full then 4 else 1) table do
           for degree, (inValue, inGradient) in List.zip [ -1 .. 2 ] row do
-              let u, name = (poisson bubble).Solve(method radius degree), if degree < 0 then "plain" else $"k = {degree}"
+              let u = (poisson bubble).Solve(method radius degree)
+              let name = if degree < 0 then "plain" else $"k = {degree}"
               let error ops = percent u [ for op in ops -> op, bubble.Evaluate(square.Points, op) ]
               Report.near $"Poisson, R = {radius}, {name}, value" inValue 0.01 (error [ value ])
               Report.near $"Poisson, R = {radius}, {name}, gradient" inGradient 0.01 (error [ dx; dy ])
@@ -96,4 +116,9 @@ Paper.conclude
 
           for name, loaded, gain in [ "displacements", [], 1.0; "tractions", [ "xmax"; "ymax" ], 5.0 ] do
               let plain = plate loaded -1
-              Report.below $"plate with a hole, {name}, k = 2 (plain: {Report.number plain})" None (plain / gain) (plate loaded 2) ]
+
+              Report.below
+                  $"plate with a hole, {name}, k = 2 (plain: {Report.number plain})"
+                  None
+                  (plain / gain)
+                  (plate loaded 2) ]

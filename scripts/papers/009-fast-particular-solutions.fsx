@@ -1,7 +1,8 @@
 // The fast method of approximate particular solutions
-// Lamichhane, Young and Chen, "Fast method of approximate particular solutions using Chebyshev interpolation", 2016. The trial
-// functions have the Laplacian exp(-r^2), and every product of GMRES is a Chebyshev sum on one box. Errors are rms at 1,000 points.
-// The gear needs 16 nodes an axis, where the paper states 12. The last row goes beyond the paper.
+// Lamichhane, Young and Chen, "Fast method of approximate particular solutions using Chebyshev interpolation", 2016.
+// The trial functions have the Laplacian exp(-r^2), and every product of GMRES is a Chebyshev sum on one box. Errors
+// are rms at 1,000 points. The gear needs 16 nodes an axis, where the paper states 12. The last row goes beyond the
+// paper.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -20,31 +21,59 @@ let inGear (p: Point) : bool = sqrt (p.X * p.X + p.Y * p.Y) < radius (atan2 p.Y 
 
 /// Grid points inside, and points on the rim. Dirichlet data needs no true normals.
 let gear (side: int) (rim: int) : NodeSet =
-    let outer = [| for i in 1..rim -> let t = Math.Tau * float i / float rim in radius t * cos t, radius t * sin t |]
-    let inner = (Points.grid [ -1.1, 1.1, side; -1.1, 1.1, side ]).Points |> Points.filter inGear |> Seq.map (fun p -> p.X, p.Y)
+    let angles = [| for i in 1..rim -> Math.Tau * float i / float rim |]
+    let outer = [| for t in angles -> radius t * cos t, radius t * sin t |]
+
+    let inner =
+        (Points.grid [ -1.1, 1.1, side; -1.1, 1.1, side ]).Points
+        |> Points.filter inGear
+        |> Seq.map (fun p -> p.X, p.Y)
+
     let points = Points.ofPairs (Seq.append outer inner)
     NodeSet.From(points, points, Array.init points.Count (fun i -> if i < rim then "wall" else null))
 
 let plane =
-    lap + dx.Times(fun p -> p.Y * cos p.Y) + dy.Times(fun p -> sinh p.X) + value.Times(fun p -> p.X * p.X + p.Y * p.Y),
+    lap
+    + dx.Times(fun p -> p.Y * cos p.Y)
+    + dy.Times(fun p -> sinh p.X)
+    + value.Times(fun p -> p.X * p.X + p.Y * p.Y),
     Exact.solution <@ fun p -> sin (Math.PI * p.X) * cosh p.Y - cos (Math.PI * p.X) * sinh p.Y @>
 
-let solid = lap, Exact.solution <@ fun p -> sin (Math.PI * p.X) * sin (Math.PI * p.Y) * sin (Math.PI * p.Z) @>
+let solid =
+    lap, Exact.solution <@ fun p -> sin (Math.PI * p.X) * sin (Math.PI * p.Y) * sin (Math.PI * p.Z) @>
 
 let trial (dimension: int) : IKernel = Kernel.particularSolution Equation.Poisson dimension 0.0 (Gaussian 1.0)
 
 /// The error, and the seconds for each node.
-let run (op: Op, exact: ExactSolution) (nodes: NodeSet) (probes: PointSet) (order: int) (tolerance: float) : float * float =
+let run
+    (op: Op, exact: ExactSolution)
+    (nodes: NodeSet)
+    (probes: PointSet)
+    (order: int)
+    (tolerance: float)
+    : float * float =
     let clock = Diagnostics.Stopwatch.StartNew()
-    let options = SolveOptions(Sums = SumOptions(SingleBoxOrder = order), Solver = LinearSolver.Gmres(tolerance = tolerance))
+
+    let options =
+        SolveOptions(Sums = SumOptions(SingleBoxOrder = order), Solver = LinearSolver.Gmres(tolerance = tolerance))
 
     let u =
-        Problem(nodes).Interior(op).Boundary("wall", value).Manufactured(exact).Solve(Method.ParticularSolutions(trial nodes.Dimension, -1), options)
+        Problem(nodes)
+            .Interior(op)
+            .Boundary("wall", value)
+            .Manufactured(exact)
+            .Solve(Method.ParticularSolutions(trial nodes.Dimension, -1), options)
 
     Errors.rms (exact.Evaluate probes) (u.Evaluate probes), clock.Elapsed.TotalSeconds / float nodes.Count
 
-let square, cube = Points.halton 2 1000, Points.halton 3 1000
-let inside = Points.halton 2 1540 |> Seq.map (fun p -> 2.2 * p.X - 1.1, 2.2 * p.Y - 1.1) |> Points.ofPairs |> Points.filter inGear
+let square = Points.halton 2 1000
+let cube = Points.halton 3 1000
+
+let inside =
+    Points.halton 2 1540
+    |> Seq.map (fun p -> 2.2 * p.X - 1.1, 2.2 * p.Y - 1.1)
+    |> Points.ofPairs
+    |> Points.filter inGear
 
 /// The trial function, which is found only up to a constant.
 let phi (dimension: int) (r: float) : float =
@@ -53,15 +82,21 @@ let phi (dimension: int) (r: float) : float =
 
 Paper.conclude
     [ for dimension, published in
-          [ 2, [ -0.1443039162253832; -0.08550293166903811; 0.3475184283824349 ]; 3, [ -0.5; -0.4612810064127924; -0.2205203476906054 ] ] do
-          let errors = List.map2 (fun r known -> abs (phi dimension r - phi dimension 0.0 + published[0] - known)) [ 0.0; 0.5; 2.0 ] published
+          [ 2, [ -0.1443039162253832; -0.08550293166903811; 0.3475184283824349 ]
+            3, [ -0.5; -0.4612810064127924; -0.2205203476906054 ] ] do
+          let level = published[0] - phi dimension 0.0
+
+          let errors =
+              List.map2 (fun r known -> abs (phi dimension r + level - known)) [ 0.0; 0.5; 2.0 ] published
+
           Report.below $"trial function in {dimension}-D: largest error" None 1e-14 (List.max errors)
 
       Report.below "square, 40^2" (Some 6.2e-5) 4e-4 (fst (run plane (unitBox 2 40) square 12 1e-5))
 
       if Paper.full then
           let million = unitBox 2 1000
-          let (_, before), (error, after) = run plane (unitBox 2 316) square 12 1e-5, run plane million square 12 1e-5
+          let _, before = run plane (unitBox 2 316) square 12 1e-5
+          let error, after = run plane million square 12 1e-5
           Report.below "square, 1000^2" (Some 3.0e-4) 4e-4 error
           Report.below "square: time for a node at 1000^2, over that at 316^2" None 1.5 (after / before)
           let nodes = gear 1000 40_000

@@ -1,7 +1,8 @@
 // Inviscid Burgers equations in four dimensions
-// Kansa and Geiser, "Numerical solution to time-dependent 4D inviscid Burgers' equations", 2013. Both tests last for 100 of its
-// steps. The paper's scheme freezes the velocity and has growing modes, so its exponential stepper and its shape parameters run on a
-// linear test in one box. The true system is marched with local stencils on sixteen blended boxes.
+// Kansa and Geiser, "Numerical solution to time-dependent 4D inviscid Burgers' equations", 2013. Both tests last for
+// 100 of its steps. The paper's scheme freezes the velocity and has growing modes, so its exponential stepper and its
+// shape parameters run on a linear test in one box. The true system is marched with local stencils on sixteen blended
+// boxes.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -14,14 +15,17 @@ let boxes (inner: Method) : Method = Method.Schwarz(inner, [| 2; 2; 2; 2 |])
 let along = [ dx; dy; dz; Op.D(0, 0, 0, 1) ]
 let fields = [ for i in 1..4 -> Op.Field $"u{i}" ]
 
-/// u1 = u2 = u3, and u4.
+/// A wave of this shape gives the solution u1 = u2 = u3, and the solution u4.
 let wave (f: Quotations.Expr<float -> float>) : ExactSolution * ExactSolution =
-    Exact.solution <@ fun p -> (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>, Exact.solution <@ fun p -> 1.0 - 3.0 * (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>
+    Exact.solution <@ fun p -> (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>,
+    Exact.solution <@ fun p -> 1.0 - 3.0 * (%f) (p.X + p.Y + p.Z + p[3] - p.Time) @>
 
-let cosine, exponential = wave <@ fun s -> cos s @>, wave <@ fun s -> exp s @>
+let cosine = wave <@ fun s -> cos s @>
+let exponential = wave <@ fun s -> exp s @>
 
-/// The velocity (1/4, 1/4, 1/4, 1/4) carries the same solution. 440 of 1,100 Halton points are moved onto the
-/// faces, and the squares of the shape parameters run from 16 to 32 in geometric progression. One step here is ten of the paper's.
+/// The velocity (1/4, 1/4, 1/4, 1/4) carries the same solution. 440 of 1,100 Halton points are moved onto the faces,
+/// and the squares of the shape parameters run from 16 to 32 in geometric progression. One step here is ten of the
+/// paper's.
 let linear () : Solution =
     let place (i: int) (p: Point) = [ for k in 0..3 -> if i < 440 && i % 11 % 4 = k then round p[k] else p[k] ]
     let scales (centres: PointSet) = Array.init centres.Count (fun j -> 2.0 ** (-0.5 * float j / float centres.Count))
@@ -36,26 +40,40 @@ let linear () : Solution =
 
 /// The mean over the boxes of the largest error of u1, and the largest distance of the components' sum from 1.
 let burgers (first: ExactSolution, last: ExactSolution) (stencils: Method) (steps: int) (step: float) : float * float =
-    let equations = [ for u in fields -> dt * u + List.reduce (+) (List.map2 (fun v (d: Op) -> Op.Product(v, d * u)) fields along) ]
+    let carried (u: Op) = List.map2 (fun v (d: Op) -> Op.Product(v, d * u)) fields along |> List.reduce (+)
+    let equations = [ for u in fields -> dt * u + carried u ]
     let nodes = NodeSet.From(cube, (Points.grid (List.replicate 4 (0.0, 1.0, 7))).Points)
     let problem = Problem(nodes).Interior(equations, fun _ -> Array.zeroCreate 4).Boundary("wall", fields)
-    let posed = [ 1..4 ] |> List.fold (fun (stated: Problem) i -> stated.Manufactured((if i < 4 then first else last), $"u{i}")) problem
+
+    let posed =
+        problem.Manufactured(first, "u1").Manufactured(first, "u2").Manufactured(first, "u3").Manufactured(last, "u4")
+
     let u = posed.Evolve(boxes stencils, float steps * step, Stepper.RungeKutta(step, stiff = false)).Final
 
     let inBox (box: int) =
-        let points = u.Nodes.Points |> Points.filter (fun p -> [ 0..3 ] |> List.forall (fun k -> abs (p[k] - float (box >>> k &&& 1)) < 0.667))
+        // Bit k of a box's number is the end of axis k at which it lies. It reaches two thirds of the way across.
+        let holds (p: Point) = [ 0..3 ] |> List.forall (fun k -> abs (p[k] - float (box >>> k &&& 1)) < 0.667)
+        let points = Points.filter holds u.Nodes.Points
         Errors.largest (first.Evaluate(points, time = u.Time)) (u.Evaluate(points, fields[0]))
 
-    List.averageBy inBox [ 0..15 ], u.AtNodes(List.reduce (+) fields) |> Array.map (fun sum -> abs (sum - 1.0)) |> Array.max
+    let sums = u.AtNodes(List.reduce (+) fields)
+    let drift = sums |> Array.map (fun sum -> abs (sum - 1.0)) |> Array.max
+    List.averageBy inBox [ 0..15 ], drift
 
 Paper.conclude
     [ if Paper.full then
           let u = linear ()
           Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
-          Report.between "linear test: spectral radius of one of the paper's steps" (Some 1.0) (0.9, 1.1) (u.Report.SpectralRadius.Value ** 0.1)
+
+          Report.between
+              "linear test: spectral radius of one of the paper's steps"
+              (Some 1.0)
+              (0.9, 1.1)
+              (u.Report.SpectralRadius.Value ** 0.1)
 
           for name, case, stencils, step, published in
-              [ "cos", cosine, Method.RbfFd 3, 0.0087, 0.0020; "exp", exponential, Method.RbfFd(4, size = 120), 2.13e-4, 0.0028 ] do
+              [ "cos", cosine, Method.RbfFd 3, 0.0087, 0.0020
+                "exp", exponential, Method.RbfFd(4, size = 120), 2.13e-4, 0.0028 ] do
               let error, drift = burgers case stencils 20 (5.0 * step)
               Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
               Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift

@@ -1,6 +1,7 @@
 // Equidistributed nodes and overlapping Schwarz
 // Shanazari, "An Adaptive Domain Partitioning Technique for Meshfree-Type Methods", 2012. Errors are rms at the nodes.
-// Decomposition lowers the condition number, but does not in general improve the accuracy as the paper claims. Case 2 runs on [0.1, 1]^2, where its table is nearer.
+// Decomposition lowers the condition number, but does not in general improve the accuracy as the paper claims. Case 2
+// runs on [0.1, 1]^2, where its table is nearer.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -22,6 +23,7 @@ let adapt (from: float) (n: int) (op: Op) (exact: ExactSolution) : Solution * So
 
 let layers (c: float) = Exact.solution <@ fun p -> exp (-c * p.X) + exp (-c * p.Y) @>
 
+/// Each row has c, n, and the errors on the uniform grid, on the adapted one, and with two and four blocks.
 let published =
     [ 20.0, 21, 2.5e-2, 4.7e-3, [ 2.8e-3; 9.1e-4 ]
       20.0, 31, 9.2e-3, 9.8e-4, [ 8.0e-4; 7.6e-4 ]
@@ -30,19 +32,24 @@ let published =
 
 Paper.conclude
     [ for c, n, onUniform, onAdapted, inBlocks in List.truncate (if Paper.full then 4 else 1) published do
-          let exact, name = layers c, $"c = {c}, n = {n}"
+          let exact = layers c
+          let name = $"c = {c}, n = {n}"
           let uniform, adapted, problem = adapt 0.0 n lap exact
           Report.near $"{name}, uniform" onUniform 0.05 (error exact uniform)
           Report.below $"{name}, adapted" (Some onAdapted) (1.2 * onAdapted) (error exact adapted)
 
           for up, figure in List.zip [ 1; 2 ] inBlocks do
               let u = problem.Solve(blocks 2 up)
-              Report.below $"{name}, {2 * up} blocks" (Some figure) (error exact uniform / (if n = 31 then 2.0 else 1.0)) (error exact u)
+              let gain = if n = 31 then 2.0 else 1.0
+              Report.below $"{name}, {2 * up} blocks" (Some figure) (error exact uniform / gain) (error exact u)
               Report.below $"{name}, {2 * up} blocks, sweeps" None 25.0 (float u.Report.Iterations)
 
       if Paper.full then
           for name, op, exact, limit in
-              [ "Lap u = 4u^3", Operator.nonlinear <@ fun u _ -> u.Laplacian - 4.0 * pown u.Value 3 @>, Exact.solution <@ fun p -> 1.0 / (p.X + p.Y) @>, 3e-4
+              [ "Lap u = 4u^3",
+                Operator.nonlinear <@ fun u _ -> u.Laplacian - 4.0 * pown u.Value 3 @>,
+                Exact.solution <@ fun p -> 1.0 / (p.X + p.Y) @>,
+                3e-4
                 "Lap u = 12u^2",
                 Operator.nonlinear <@ fun u _ -> u.Laplacian - 12.0 * pown u.Value 2 @>,
                 Exact.solution <@ fun p -> pown (p.X + p.Y) -2 @>,

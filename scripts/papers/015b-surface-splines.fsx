@@ -1,11 +1,19 @@
 // Spherical basis functions: convergence of surface splines
-// Hubbert, Le Gia and Morton, "Spherical Radial Basis Functions, Theory and Applications", 2015, chapter 4. Errors are the largest.
+// Hubbert, Le Gia and Morton, "Spherical Radial Basis Functions, Theory and Applications", 2015, chapter 4. Errors are
+// the largest.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
 open RbfGen
 
-let study (name: string) (kernel: IKernel) (f: Point -> float) (nodes: int -> PointSet) (probes: PointSet) (published: (int * float) list) : Finding list =
+let study
+    (name: string)
+    (kernel: IKernel)
+    (f: Point -> float)
+    (nodes: int -> PointSet)
+    (probes: PointSet)
+    (published: (int * float) list)
+    : Finding list =
     [ for count, error in List.take (if Paper.full then 3 else 1) published ->
           let fit = Interpolant.Fit(nodes count, (nodes count).Map f, kernel)
           Report.near $"{name}, {count} nodes" error 0.05 (Errors.largest (probes.Map f) (fit.Evaluate probes)) ]

@@ -70,7 +70,8 @@ let private build (project: string) : unit =
 let ensure (folder: string) (assembly: string) : string =
     let project = Path.Combine(root, folder)
     let output = Path.Combine(project, "bin", "Release", "net10.0", assembly)
-    let stamp, current = output + ".stamp", fingerprint project
+    let stamp = output + ".stamp"
+    let current = fingerprint project
 
     let isFresh () =
         File.Exists output && File.Exists stamp && File.ReadAllText stamp = current
