@@ -1,169 +1,154 @@
-using System.Numerics.Tensors;
-using RbfGen.CompilerServices;
-
 namespace RbfGen.Cli;
 
 /// <summary>
-/// This class solves steady heat conduction in a solid, writes the temperature, and prints the heat balance.
+/// This class solves heat conduction in a solid, writes the temperature, and prints the heat balance.
 /// </summary>
-internal static partial class HeatCommand
+internal static class HeatCommand
 {
-    private const string Insulated = "insulated";
+    /// <summary>--accuracy refines up to this many nodes, which take about 4 GB.</summary>
+    private const int Budget = 300_000;
+
+    /// <summary>A run in time takes this many steps by default. Their error is then about 1e-4 of the range.</summary>
+    private const int UsualSteps = 100;
+
+    private static readonly NodeOptions Filling = new() { AllowThinWalls = true, LeavesGaps = true };
 
     public static void Run(HeatJob job, TextWriter output, TextWriter messages)
     {
-        OutputFiles.RequirePlaces([job.Solid.Path, job.ConditionsFile], [job.Out]);
         OutputFiles.RequireNodeEnding(job.Out);
-        HeatSetting[] all =
+        OutputFiles.RequirePictureEnding(job.Plot);
+        HeatSetting[] settings =
         [
             .. job.ConditionsFile is null ? [] : HeatSetting.Read(job.ConditionsFile),
             .. job.Settings,
         ];
-        double conductivity = all.LastOrDefault(setting => setting.Keyword == "conductivity")?.Values[0] ?? 1;
-        double source = all.LastOrDefault(setting => setting.Keyword == "source")?.Values[0] ?? 0;
-        Domain domain = job.Solid.Read();
-
-        // The region "all" comes first wherever it stands, so that the others override it.
-        HeatSetting[] given =
-        [
-            .. all.Where(setting => setting.IsCondition).OrderBy(setting => setting.Region != "all"),
-        ];
-        HeatSetting[] regions = given.Length > 0 ? given : Usual(domain, conductivity, messages);
-        NodeSet nodes = NamedNodes(job.Solid, domain, regions);
-        ExactSolution? known = job.Manufactured
-            ? (ExactSolution)new Ripple(domain.Size, domain.Lower[0], domain.Lower[1], domain.Lower[2])
-            : null;
-        Problem problem = Stated(nodes, regions, conductivity, source, known);
-        Solution u = Commands.WithBar("solving", bar =>
-            problem.Solve(Stencils(job.Degree, nodes), new() { Progress = bar })
+        IEnumerable<string> materials = settings
+            .Where(setting => setting.Keyword == "material")
+            .Select(setting => setting.Region);
+        OutputFiles.RequirePlaces(
+            [job.Solid.Path, job.ConditionsFile, .. materials],
+            [job.Out, job.Plot, .. SeriesFiles(job)]
         );
 
+        var model = new HeatModel(job.Solid.Read(), settings, job.Manufactured, messages);
+        if (job.Degree > CutCellMethod.HighestDegree)
+        {
+            messages.WriteLine($"The weak form has degrees up to {CutCellMethod.HighestDegree}, so that one is used.");
+        }
+
+        Method method = Method.Weak(Math.Min(job.Degree, CutCellMethod.HighestDegree));
+        NodeSet nodes = job.Solid.Fill(model.Domain, Filling);
+        Solution[] states = Commands.WithBar("solving", bar =>
+            Solved(job, model, nodes, method, new() { Progress = bar })
+        );
+        Solution u = states[^1];
         double[] temperature = u.AtNodes();
-        (string, double[]) Flux(int axis) =>
-            ($"flux {"xyz"[axis]}", u.AtNodes(-conductivity * Op.Of(Derivative.Along(axis))));
-        nodes.Save(job.Out, ("temperature", temperature), Flux(0), Flux(1), Flux(2));
-        messages.Warn(u.Report.Warnings);
+        byte[]? picture = job.Plot is null
+            ? null
+            : Plot.render(job.Plot, PartPicture.Of(u.Nodes, temperature, "temperature"));
+        Write(job, model, states);
+        if (picture is not null)
+        {
+            AtomicFile.Write(job.Plot!, stream => stream.Write(picture));
+        }
+
+        messages.Warn(u.Report.Warnings.Select(InFlags));
+        Summarise(job, model, u, temperature, output);
+    }
+
+    /// <summary>Returns the steady solution, or the states in time.</summary>
+    private static Solution[] Solved(HeatJob job, HeatModel model, NodeSet nodes, Method method, SolveOptions options)
+    {
+        if (job.Time is { } time)
+        {
+            Stepper stepper = Stepper.Bdf2(time.Step ?? time.End / UsualSteps);
+            return [.. model.InTime(nodes).Evolve(method, time.End, stepper, time.Outputs ?? 1, options)];
+        }
+
+        if (job.Accuracy is { } accuracy)
+        {
+            var goal = new RefinementGoal(RelativeError, accuracy, IsLargest: false);
+            return [new WeakRefinement(model.Steady, method, goal, Budget, options).From(nodes, Filling)];
+        }
+
+        return [model.Steady(nodes).Solve(method, options)];
+    }
+
+    /// <summary>Returns the larger of the heat flows' error, and the temperature's rms error over its range.</summary>
+    private static double RelativeError(Solution u)
+    {
+        ErrorEstimate estimate = u.Assessment!.Error!;
+        double[] temperature = u.AtNodes();
+        double ofTemperature =
+            estimate.Energy > 0 ? Vectors.Rms(estimate.LargestNear) / (temperature.Max() - temperature.Min()) : 0;
+        return Math.Max(estimate.Energy * estimate.Energy, ofTemperature);
+    }
+
+    private static string InFlags(string warning) =>
+        warning.Replace(
+            "Use more nodes, or Refinement.Solve.",
+            "Use a smaller spacing, or --accuracy.",
+            StringComparison.Ordinal
+        );
+
+    /// <summary>
+    /// With --outputs, each state has a numbered file, and a .vtu series has a .pvd file that lists them.
+    /// </summary>
+    private static string[] SeriesFiles(HeatJob job)
+    {
+        if (job.Time?.Outputs is not { } outputs)
+        {
+            return [];
+        }
+
+        string ending = Path.GetExtension(job.Out);
+        string stem = job.Out[..^ending.Length];
+        IEnumerable<string> states = Enumerable.Range(0, outputs + 1).Select(i => $"{stem}-{i:0000}{ending}");
+        return ResultFile.Ending(job.Out) == ".vtu" ? [.. states, stem + ".pvd"] : [.. states];
+    }
+
+    private static void Write(HeatJob job, HeatModel model, Solution[] states)
+    {
+        void Save(string path, Solution u)
+        {
+            // A node of the boundary is of the material just behind it.
+            PointSet points = u.Nodes.Points.WithNormals(u.Nodes.Normals);
+            (string, double[]) Flux(int axis) => ($"flux {"xyz"[axis]}", u.Evaluate(points, model.Flux(axis)));
+            u.Nodes.Save(path, withCells: true, [("temperature", u.AtNodes()), Flux(0), Flux(1), Flux(2)]);
+        }
+
+        string[] files = SeriesFiles(job);
+        foreach ((string path, Solution state) in files.Zip(states))
+        {
+            Save(path, state);
+        }
+
+        if (files.Length > states.Length)
+        {
+            VtkXml.WriteSeries(files[^1], [.. states.Zip(files, (state, path) => (state.Time, path))]);
+        }
+
+        Save(job.Out, states[^1]);
+    }
+
+    private static void Summarise(HeatJob job, HeatModel model, Solution u, double[] temperature, TextWriter output)
+    {
         output.WriteLine(
-            $"{nodes.Count} nodes at spacing {nodes.Spacings[0]:G4}; {u.Report.Solver}; temperature from "
+            $"{u.Nodes.Count} nodes at spacing {u.Nodes.Spacings.Max():G4}; {u.Report.Solver}; temperature from "
                 + $"{temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Out}"
         );
-        if (known is null)
-        {
-            new HeatBalance(u, regions, conductivity, source).Write(output, messages);
-        }
-        else
+        if (model.Known is { } known)
         {
             output.WriteLine(
                 $"largest error {u.LargestError(known) / (temperature.Max() - temperature.Min()):0.00e+0} of the range"
             );
-        }
-    }
-
-    /// <summary>With a known solution, all the data is derived from that.</summary>
-    private static Problem Stated(
-        NodeSet nodes,
-        HeatSetting[] regions,
-        double conductivity,
-        double source,
-        ExactSolution? known
-    )
-    {
-        Func<Point, double>? Data(double value) => known is null ? _ => value : null;
-        Problem problem = new Problem(nodes).Interior(-conductivity * Op.Laplacian, Data(source));
-
-        // An edge between two fixed temperatures takes the one that is stated first, which must be the user's last.
-        foreach ((int i, HeatSetting region) in regions.Index().Reverse())
-        {
-            (Op op, double value) = Condition(region, conductivity);
-            problem = problem.Boundary(HeatBalance.NameOf(i), op, Data(value));
+            return;
         }
 
-        if (nodes.Names.Contains(Insulated))
-        {
-            problem = problem.Boundary(Insulated, Op.Normal);
-        }
-
-        return known is null ? problem : problem.Manufactured(known);
-    }
-
-    /// <summary>
-    /// Stencils of fewer than 60 nodes make or lose some per cent of the heat at edges and chamfers. Beside an acute
-    /// edge, ghosts outnumber the nodes and let the temperature swing, so Hermite stencils take their place.
-    /// </summary>
-    private static Method Stencils(int degree, NodeSet nodes)
-    {
-        // The normals of faces that meet at less than 72 degrees.
-        const double Acute = -0.3;
-        bool IsAcute(NodeSide[] sides) =>
-            sides.Any(side => sides.Any(other => TensorPrimitives.Dot<double>(side.Normal, other.Normal) < Acute));
-        if (Enumerable.Range(0, nodes.BoundaryCount).Select(nodes.SidesOf).Any(IsAcute))
-        {
-            return Method.RbfFd(degree, options: new() { Boundary = StencilBoundary.Hermite });
-        }
-
-        return Method.RbfFd(degree, size: degree < 4 ? 60 : null);
-    }
-
-    private static (Op Op, double Data) Condition(HeatSetting region, double k) =>
-        region.Keyword switch
-        {
-            "fixed" => (Op.Identity, region.Values[0]),
-            "flux" => (k * Op.Normal, region.Values[0]),
-            _ => (k * Op.Normal + region.Values[0] * Op.Identity, region.Values[0] * region.Values[1]),
-        };
-
-    /// <summary>
-    /// Returns a flux into the lowest fifth of the longest side, and convection elsewhere, scaled to give a rise of
-    /// some tens of degrees.
-    /// </summary>
-    private static HeatSetting[] Usual(Domain domain, double conductivity, TextWriter messages)
-    {
-        int longest = Enumerable.Range(0, 3).MaxBy(axis => domain.Upper[axis] - domain.Lower[axis]);
-        char along = "xyz"[longest];
-        double foot = 0.8 * domain.Lower[longest] + 0.2 * domain.Upper[longest];
-        string convection = $"all: {conductivity / domain.Size:G2} 20";
-        string flux = $"n{along} < -0.7 and {along} < {foot:G10}: {100 * conductivity / domain.Size:G2}";
-        messages.WriteLine($"No condition is given, so these are used: --convection '{convection}' --flux '{flux}'");
-        return
-        [
-            HeatSetting.Parse("convection", convection, "the default"),
-            HeatSetting.Parse("flux", flux, "the default"),
-        ];
-    }
-
-    /// <summary>Fills the part, and gives each face the name of the last region that holds it.</summary>
-    private static NodeSet NamedNodes(SolidSettings solid, Domain domain, HeatSetting[] regions)
-    {
-        Func<Point, bool>[] tests = Array.ConvertAll(regions, region => region.Test(domain));
-        int RegionAt(Point point) => Array.FindLastIndex(tests, test => test(point));
-        NodeSet nodes = solid.Fill(domain, new());
-        if (nodes.Warnings is [var thinWall, ..])
-        {
-            throw new InputException($"{solid.Source}: {thinWall}");
-        }
-
-        nodes = nodes.Named(Insulated, point => RegionAt(point) < 0);
-        foreach ((int i, HeatSetting region) in regions.Index())
-        {
-            nodes = nodes.Named(HeatBalance.NameOf(i), point => RegionAt(point) == i);
-            if (!nodes.Names.Contains(HeatBalance.NameOf(i)))
-            {
-                throw new InputException(
-                    $"{region.Origin}: the region '{region.Region}' holds no node that a later one leaves. "
-                        + $"The part spans {new Point([.. domain.Lower])} to {new Point([.. domain.Upper])}. "
-                        + "Correct the region, or use a smaller spacing."
-                );
-            }
-        }
-
-        return nodes;
-    }
-
-    /// <summary>This is a smooth solution that varies along every axis of a part.</summary>
-    [ExactSolution]
-    private readonly partial record struct Ripple(double Size, double X, double Y, double Z)
-    {
-        double Value(Point p) =>
-            Math.Sin(4 * (p.X - X) / Size + 1) * Math.Cos(3 * (p.Y - Y) / Size) * Math.Exp((p.Z - Z) / Size);
+        HeatBalance.Write(u, model, isSteady: job.Time is null, output);
+        output.WriteLine(
+            $"estimated error: up to {Math.Pow(u.Report.EnergyError!.Value, 2):0.00%} in the heat flows, and "
+                + $"{u.Report.ErrorEstimate:G2} in the temperature"
+        );
     }
 }

@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// This is one setting of the heat command, from a flag or from a line of a file: a keyword, for a condition a region,
-/// and numbers.
+/// This is one setting of the heat command, from a flag or from a line of a file: a keyword, a region or a
+/// file where it needs one, and numbers.
 /// </summary>
 internal sealed partial record HeatSetting(string Keyword, string Region, double[] Values)
 {
@@ -18,6 +18,10 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         ["fixed"] = (1, "a region and a temperature, as in 'zmin: 100'"),
         ["flux"] = (1, "a region and the heat that enters a unit of area, as in 'x > 2 and nz > 0.9: 500'"),
         ["convection"] = (2, "a region, a positive coefficient and the ambient temperature, as in 'all: 25 20'"),
+        ["material"] = (1, "a file, a positive conductivity and perhaps a capacity, as in 'core.stl: 400'"),
+        ["contact"] = (1, "a material's file and a positive resistance, as in 'core.stl: 1e-4'"),
+        ["capacity"] = (1, "a positive number"),
+        ["initial"] = (1, "a number"),
     };
 
     public static IEnumerable<string> Keywords => Forms.Keys;
@@ -25,7 +29,9 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     /// <summary>Gets where it was given, for messages.</summary>
     public string Origin { get; private init; } = "";
 
-    public bool IsCondition => HasRegion(Keyword);
+    public bool IsCondition => Keyword is "fixed" or "flux" or "convection";
+
+    private bool NamesFile => Keyword is "material" or "contact";
 
     public static HeatSetting Parse(string keyword, string text, string origin)
     {
@@ -37,14 +43,25 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
             );
         }
 
-        string[] parts = HasRegion(keyword) ? text.Split(':') : ["", text.TrimStart(' ', '\t', '=', ':')];
-        double[] values = [.. parts[^1].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(Number)];
-        bool mustBePositive = keyword is "conductivity" or "convection";
+        // A path may hold a colon of its own, so the numbers follow the last.
+        var setting = new HeatSetting(keyword, "", []) { Origin = origin };
+        bool hasSubject = setting.IsCondition || setting.NamesFile;
+        int colon = hasSubject ? text.LastIndexOf(':') : -1;
+        string subject = text[..Math.Max(0, colon)].Trim();
+        string numbers = hasSubject ? text[(colon + 1)..] : text.TrimStart(' ', '\t', '=', ':');
+        double[] values = [.. numbers.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(Number)];
+        bool hasCount = values.Length == form.Count || (keyword == "material" && values.Length == 2);
+        int positives = keyword switch
+        {
+            "source" or "initial" or "fixed" or "flux" => 0,
+            "convection" => 1,
+            _ => values.Length,
+        };
         if (
-            parts.Length != 2
-            || values.Length != form.Count
+            (hasSubject && subject.Length == 0)
+            || !hasCount
             || !values.All(double.IsFinite)
-            || (mustBePositive && values[0] <= 0)
+            || values.Take(positives).Any(value => value <= 0)
         )
         {
             throw new InputException(
@@ -52,10 +69,17 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
             );
         }
 
-        return new(keyword, parts[0].Trim().ToLowerInvariant(), values) { Origin = origin };
+        return setting with
+        {
+            Region = setting.NamesFile ? subject : subject.ToLowerInvariant(),
+            Values = values,
+        };
     }
 
-    /// <summary>A line holds what a flag does, without the dashes. What follows a # is a comment.</summary>
+    /// <summary>
+    /// A line holds what a flag does, without the dashes. What follows a # is a comment. A material's file is sought
+    /// from this file's folder.
+    /// </summary>
     public static HeatSetting[] Read(string path)
     {
         List<HeatSetting> settings = [];
@@ -70,8 +94,18 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
             if (text.Length > 0)
             {
                 string keyword = Word().Match(text).Value;
+                HeatSetting setting = Parse(
+                    keyword.TrimStart('-').ToLowerInvariant(),
+                    text[keyword.Length..],
+                    $"{path}, line {number}"
+                );
                 settings.Add(
-                    Parse(keyword.TrimStart('-').ToLowerInvariant(), text[keyword.Length..], $"{path}, line {number}")
+                    setting.NamesFile
+                        ? setting with
+                        {
+                            Region = Path.Combine(Path.GetDirectoryName(path) ?? "", setting.Region),
+                        }
+                        : setting
                 );
             }
         }
@@ -85,16 +119,44 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
     }
 
     /// <summary>
-    /// Returns the test of a point of the surface: all, an end of the bounding box such as zmin, or comparisons joined
-    /// by "and".
+    /// Returns the test of a point of the surface, with its names. A region is terms joined by "and": all, an end of
+    /// the bounding box such as zmin, a comparison, or a group of the part's file.
     /// </summary>
-    public Func<Point, bool> Test(Domain domain)
+    public Func<string[], Point, bool> Test(Domain domain)
     {
-        Func<Point, bool>[] tests = [.. And().Split(Region).Select(part => Term(part.Trim(), domain))];
-        return p => tests.All(test => test(p));
-    }
+        string[] groups =
+        [
+            .. domain
+                .Region.Solids.SelectMany(solid => solid.Shape.Boundary)
+                .Select(patch => patch.Group)
+                .OfType<string>()
+                .Distinct(),
+        ];
+        string[] GroupsNamed(string text) =>
+            Array.FindAll(groups, group => group.Equals(text, StringComparison.OrdinalIgnoreCase));
 
-    private static bool HasRegion(string keyword) => keyword is not ("conductivity" or "source");
+        Func<string[], Point, bool> Of(string text)
+        {
+            Func<Point, bool>? shape = Term(text, domain);
+            string[] named = GroupsNamed(text);
+            if (shape is null && named.Length == 0)
+            {
+                string listed =
+                    groups.Length == 0 ? "" : $" The part's groups are {Table.Excerpt(string.Join(", ", groups))}.";
+                throw new InputException(
+                    $"{Origin}: '{Table.Excerpt(text)}' is no region. "
+                        + "Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and "
+                        + $"nz > 0.9'.{listed}"
+                );
+            }
+
+            return shape is null ? (names, _) => names.Any(named.Contains) : (_, point) => shape(point);
+        }
+
+        string[] terms = GroupsNamed(Region).Length > 0 ? [Region] : And().Split(Region);
+        Func<string[], Point, bool>[] tests = Array.ConvertAll(terms, term => Of(term.Trim()));
+        return (names, point) => Array.TrueForAll(tests, test => test(names, point));
+    }
 
     private static double Number(string text) =>
         double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
@@ -120,7 +182,8 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         return p => outwards * p.Normal[axis] > Facing && Math.Abs(p[axis] - end) <= Flush * domain.Size;
     }
 
-    private Func<Point, bool> Term(string text, Domain domain)
+    /// <summary>Returns the test of a term that is no group, or null if it is none of the others.</summary>
+    private static Func<Point, bool>? Term(string text, Domain domain)
     {
         if (text == "all")
         {
@@ -136,11 +199,7 @@ internal sealed partial record HeatSetting(string Keyword, string Region, double
         double limit = Number(parts["limit"].Value);
         if (!double.IsFinite(limit))
         {
-            throw new InputException(
-                $"{Origin}: '{Table.Excerpt(text)}' is no region. "
-                    + "Give all, an end such as zmin, or comparisons of x, y, z, nx, ny or nz such as 'x < 0.5 and "
-                    + "nz > 0.9'."
-            );
+            return null;
         }
 
         bool isOfNormal = parts["normal"].Success;

@@ -8,6 +8,11 @@ namespace RbfGen.Cli;
 /// <param name="Count">Otherwise, about the number of nodes.</param>
 internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
 {
+    /// <summary>
+    /// Tells whether an estimate of the spacing for that count will do, which spares filling several times.
+    /// </summary>
+    public bool IsCountRough { get; init; }
+
     /// <summary>Gets what messages call it.</summary>
     public string Source => Path ?? "the sample";
 
@@ -20,15 +25,20 @@ internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
                 - Domain.Cylinder([0.6, 0.5, -1], [0.6, 0.5, 1], 0.25).Named("bore");
         }
 
+        return Read(Path);
+    }
+
+    public static Domain Read(string path)
+    {
         bool isObj =
-            Path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase)
-            || Path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
-        return isObj ? Domain.FromObj(Path) : Domain.FromStl(Path);
+            path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
+        return isObj ? Domain.FromObj(path) : Domain.FromStl(path);
     }
 
     public NodeSet Fill(Domain domain, NodeOptions options) =>
         Commands.Working("filling", Source, bar =>
-            Spacing is { } spacing
+            (Spacing ?? (IsCountRough ? domain.SpacingFor(Count, default) : null)) is { } spacing
                 ? domain.Fill(spacing, options with { Progress = bar })
                 : domain.FillCount(Count, options with { Progress = bar })
         );
@@ -50,6 +60,8 @@ internal abstract class SolidFlags : Flags
         spacing = Distance("--spacing", "H", "The distance between nodes.");
         count = Whole("--count", $"About this many nodes, instead. The default is {usualCount}.", fewestNodes);
     }
+
+    protected bool HasCount(ParseResult parsed) => IsGiven(parsed, count);
 
     protected SolidSettings SolidOf(ParseResult parsed)
     {

@@ -188,6 +188,25 @@ module Plot =
         requireField grid.Counts.Count grid.Count values
         colours grid values
 
+    /// A picture of a solid: a map with no axes, whose pixels are darkened by shares from 0 to 1. NaN is the background.
+    let internal shaded (pixels: Grid) (values: float[]) (shades: float[]) : Figure =
+        let width = pixels.Counts[0]
+        let height = pixels.Counts[1]
+        let opacity (row: int) (column: int) = byte (255.0 * shades[(height - 1 - row) * width + column])
+
+        colours pixels values
+        |> andThen (fun plot ->
+            let veil = plot.Add.Heatmap(Array2D.zeroCreate<float> height width)
+            veil.Colormap <- ScottPlot.Colormaps.Grayscale()
+            veil.ManualRange <- ScottPlot.Range(0.0, 1.0)
+            veil.AlphaMap <- Array2D.init height width opacity
+            veil.Rectangle <- ScottPlot.CoordinateRect(-0.5, float width - 0.5, -0.5, float height - 0.5)
+            veil.Update()
+            plot.HideGrid() |> ignore
+            plot.Axes.Left.TickGenerator <- ScottPlot.TickGenerators.EmptyTickGenerator()
+            plot.Axes.Bottom.TickGenerator <- ScottPlot.TickGenerators.EmptyTickGenerator()
+            plot.Axes.SquareUnits())
+
     /// The segments in which a level crosses the triangles of a grid. A triangle with a NaN has none.
     let private levelLine (grid: Grid) (values: float[]) (level: float) : ScottPlot.CoordinateLine seq =
         let width = grid.Counts[0]

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>This class solves a steady problem by RBF-FD on nodes that it finds for itself.</summary>
+/// <summary>This class solves a steady problem on nodes that it finds for itself.</summary>
 public static class Refinement
 {
     private const int MostRounds = 40;
@@ -27,7 +27,7 @@ public static class Refinement
         MostNarrowing = 3;
 
     /// <summary>A spacing below this many of the domain's tolerances cannot be filled.</summary>
-    private const double FinestSpacing = 300;
+    internal const double FinestSpacing = 300;
 
     /// <summary>
     /// The narrowing is whole once the indicator is two thirds of the way to its largest, on a scale of logarithms.
@@ -42,7 +42,8 @@ public static class Refinement
     /// <summary>
     /// Solves, estimates the error, narrows the spacing where the solution is rough, and fills the domain again. The
     /// estimate is <see cref="SolveReport.ErrorEstimate"/>, from a second solve of higher degree and from the round
-    /// before. If it is not met within the budget, the report warns.
+    /// before. If it is not met within the budget, the report warns. It uses RBF-FD, or the weak form for a problem
+    /// with materials or an axis.
     /// </summary>
     /// <param name="domain">The domain.</param>
     /// <param name="problem">States the problem on any nodes of it.</param>
@@ -61,25 +62,22 @@ public static class Refinement
         SolveOptions? options = null
     )
     {
-        ArgumentNullException.ThrowIfNull(problem);
-        if (!(tolerance > 0 && budget > 0))
+        options = Checked(problem, tolerance, budget, options);
+        var filling = new NodeOptions { Cancellation = options.Cancellation };
+        NodeSet nodes = FirstNodes(domain, spacing, budget, filling);
+        Problem stated = problem(nodes);
+        if (new PosedProblem(stated, Question.Steady) is { HasMaterials: true } or { IsAxisymmetric: true })
         {
-            throw new InputException("Give a positive tolerance and budget.");
+            return Solve(domain, problem, Method.Weak(), tolerance, budget, spacing, options);
         }
 
-        options = SolveOptions.Checked(options);
         var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         options = options with { Progress = null };
-        var filling = new NodeOptions { Cancellation = options.Cancellation };
-        int firstCount = Math.Min(budget, (int)Math.Pow(8, domain.Dimension + 1));
-        NodeSet nodes = spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(firstCount, filling);
-
         Solution? before = null;
         double worst = 0;
         double done = 0;
         for (int round = 1; ; round++)
         {
-            Problem stated = problem(nodes);
             Solution solution = (before is null ? stated : stated.Initial(before)).Solve(Method.RbfFd(degree), options);
             Solution finer = stated.Initial(solution).Solve(Method.RbfFd(degree + 2), options);
             double difference = Difference(solution, finer);
@@ -113,8 +111,69 @@ public static class Refinement
             }
 
             nodes = Refilled(domain, nodes, wanted, filling);
+            stated = problem(nodes);
             before = solution;
         }
+    }
+
+    /// <summary>
+    /// Does the same with the weak form, which estimates its own error, and so needs one solve a round.
+    /// </summary>
+    /// <param name="domain">The domain.</param>
+    /// <param name="problem">States the problem on any nodes of it.</param>
+    /// <param name="method">A method from <see cref="Method.Weak"/>.</param>
+    /// <param name="tolerance">The largest error to aim at, in the field's units.</param>
+    /// <param name="budget">About the most nodes.</param>
+    /// <param name="spacing">Of the first nodes. By default they are about 500 in 2-D and 4,000 in 3-D.</param>
+    /// <param name="options">For each solve. Its observer receives the solution of each round.</param>
+    public static Solution Solve(
+        Domain domain,
+        Func<NodeSet, Problem> problem,
+        Method method,
+        double tolerance,
+        int budget = 200_000,
+        double? spacing = null,
+        SolveOptions? options = null
+    )
+    {
+        options = Checked(problem, tolerance, budget, options);
+        if (method is not CutCellMethod)
+        {
+            throw new InputException(
+                $"The method of {method} has no estimate of its error. "
+                    + "Give Method.Weak, or for RBF-FD leave the method out.",
+                nameof(method)
+            );
+        }
+
+        var filling = new NodeOptions { AllowThinWalls = true, Cancellation = options.Cancellation };
+        var goal = new RefinementGoal(solution => solution.Report.ErrorEstimate!.Value, tolerance, IsLargest: true);
+        return new WeakRefinement(problem, method, goal, budget, options).From(
+            FirstNodes(domain, spacing, budget, filling),
+            filling
+        );
+    }
+
+    private static SolveOptions Checked(
+        Func<NodeSet, Problem> problem,
+        double tolerance,
+        int budget,
+        SolveOptions? options
+    )
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        if (!(tolerance > 0 && budget > 0))
+        {
+            throw new InputException("Give a positive tolerance and budget.");
+        }
+
+        return SolveOptions.Checked(options);
+    }
+
+    private static NodeSet FirstNodes(Domain domain, double? spacing, int budget, NodeOptions filling)
+    {
+        int count = Math.Min(budget, (int)Math.Pow(8, domain.Dimension + 1));
+        return spacing is { } given ? domain.Fill(given, filling) : domain.FillCount(count, filling);
     }
 
     /// <summary>Returns the largest difference of two solutions, at the first one's nodes.</summary>
@@ -167,7 +226,7 @@ public static class Refinement
     }
 
     /// <summary>Lowers spacings, from the least upwards, until neighbours obey the gradation.</summary>
-    private static double[] Graded(NodeSet nodes, double[] spacings)
+    internal static double[] Graded(NodeSet nodes, double[] spacings)
     {
         int[,] nearest = nodes.Tree.Nearest(nodes.Points, 4 << nodes.Dimension);
         var open = new PriorityQueue<int, double>(spacings.Index());
@@ -192,7 +251,7 @@ public static class Refinement
     /// Fills the domain again at new spacings. Between the old nodes, the spacing is a mean of the nearest ones',
     /// weighted by inverse distance.
     /// </summary>
-    private static NodeSet Refilled(Domain domain, NodeSet nodes, double[] spacings, NodeOptions options)
+    internal static NodeSet Refilled(Domain domain, NodeSet nodes, double[] spacings, NodeOptions options)
     {
         KdTree tree = nodes.Tree;
         var searches = new System.Collections.Concurrent.ConcurrentBag<KdTree.Search>();

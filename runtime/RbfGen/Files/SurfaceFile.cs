@@ -6,18 +6,14 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// This class reads the triangles of an STL or OBJ file, plain or gzipped, as nine coordinates each. Stored normals are
+/// This class reads the triangles of an STL or OBJ file, plain or gzipped. Stored normals are
 /// ignored.
 /// </summary>
 internal static class SurfaceFile
 {
-    public const int MostBytes = 2_000_000_000,
-        MostTriangles = 20_000_000;
+    public const int MostBytes = 2_000_000_000;
     private const int BinaryHeader = 84,
         BinaryTriangle = 50;
-
-    /// <summary>A triangle has three corners of three coordinates.</summary>
-    private const int TriangleCoordinates = 9;
 
     /// <summary>Text is told from binary data by this many bytes at the start.</summary>
     private const int SniffedBytes = 1024;
@@ -30,7 +26,7 @@ internal static class SurfaceFile
     /// <summary>
     /// Reads an STL file. It may be binary or ASCII, told apart by content: a binary header may begin with "solid" too.
     /// </summary>
-    public static double[] ReadStl(string path)
+    public static FileTriangles ReadStl(string path)
     {
         byte[] bytes = Bytes(path);
         long count =
@@ -51,7 +47,7 @@ internal static class SurfaceFile
             );
         if (!isWhole && isText)
         {
-            return Checked(path, AsciiStl(path, bytes));
+            return AsciiStl(path, bytes);
         }
 
         if (!isWhole)
@@ -64,14 +60,14 @@ internal static class SurfaceFile
             );
         }
 
-        List<double> corners = new(TriangleCoordinates * (int)Math.Min(count, MostTriangles));
+        var triangles = new FileTriangles(path);
         for (int i = 0; i < count; i++)
         {
             // The corners follow the stored normal.
             Span<float> numbers = MemoryMarshal.Cast<byte, float>(
                 bytes.AsSpan(BinaryHeader + i * BinaryTriangle, BinaryTriangle)
             );
-            foreach (float coordinate in numbers.Slice(3, TriangleCoordinates))
+            foreach (float coordinate in numbers.Slice(3, FileTriangles.TriangleCoordinates))
             {
                 if (!float.IsFinite(coordinate))
                 {
@@ -80,18 +76,18 @@ internal static class SurfaceFile
                     );
                 }
 
-                Add(corners, coordinate, path);
+                triangles.Add(coordinate);
             }
         }
 
-        return Checked(path, corners);
+        return triangles.Finished();
     }
 
     /// <summary>Reads an OBJ file. A face with more than three corners must be convex.</summary>
-    public static double[] ReadObj(string path)
+    public static FileTriangles ReadObj(string path)
     {
         List<double[]> vertices = [];
-        List<double> corners = [];
+        var triangles = new FileTriangles(path);
 
         // An index counts from 1, or if negative back from the last vertex so far.
         double[] Vertex(string word, int line)
@@ -120,6 +116,11 @@ internal static class SurfaceFile
                 vertices.Add(Coordinates(path, line, words));
             }
 
+            if (words[0] is "g" or "o")
+            {
+                triangles.BeginGroup(words[1..]);
+            }
+
             if (words[0] != "f")
             {
                 continue;
@@ -136,11 +137,11 @@ internal static class SurfaceFile
 
             for (int i = 2; i < face.Length; i++)
             {
-                Array.ForEach([.. face[0], .. face[i - 1], .. face[i]], coordinate => Add(corners, coordinate, path));
+                triangles.Add([.. face[0], .. face[i - 1], .. face[i]]);
             }
         }
 
-        return Checked(path, corners);
+        return triangles.Finished();
     }
 
     /// <summary>
@@ -161,7 +162,7 @@ internal static class SurfaceFile
             ".stl" =>
             [
                 .. ReadStl(path)
-                    .Chunk(3)
+                    .Coordinates.Chunk(3)
                     .DistinctBy(point => (point[0], point[1], point[2]))
                     .Select((point, i) => (i + 1, point)),
             ],
@@ -224,9 +225,9 @@ internal static class SurfaceFile
         return normals.All(normal => Vec.Dot(normal, whole) >= -FlatTolerance * Vec.Dot(whole, whole));
     }
 
-    private static List<double> AsciiStl(string path, byte[] bytes)
+    private static FileTriangles AsciiStl(string path, byte[] bytes)
     {
-        List<double> corners = [];
+        var triangles = new FileTriangles(path);
         int inFacet = 0;
         int last = 0;
         bool open = false;
@@ -249,9 +250,14 @@ internal static class SurfaceFile
                 );
             }
 
+            if (keyword == "solid")
+            {
+                triangles.BeginGroup(words[1..]);
+            }
+
             if (keyword == "vertex")
             {
-                Array.ForEach(Coordinates(path, line, words), coordinate => Add(corners, coordinate, path));
+                triangles.Add(Coordinates(path, line, words));
             }
             else if (inFacet is not (0 or 3))
             {
@@ -274,7 +280,7 @@ internal static class SurfaceFile
             );
         }
 
-        return corners;
+        return triangles.Finished();
     }
 
     private static IEnumerable<(int Line, string[] Words)> Words(string path, byte[] bytes) =>
@@ -304,30 +310,6 @@ internal static class SurfaceFile
         }
 
         return [x.Value, y.Value, z.Value];
-    }
-
-    private static void Add(List<double> corners, double coordinate, string path)
-    {
-        if (corners.Count >= (long)TriangleCoordinates * MostTriangles)
-        {
-            throw InputException.InFile(
-                $"{path}: it has more than the limit of {MostTriangles} triangles. Export it more coarsely."
-            );
-        }
-
-        corners.Add(coordinate);
-    }
-
-    private static double[] Checked(string path, List<double> corners)
-    {
-        if (corners.Count <= 0)
-        {
-            throw InputException.InFile(
-                $"{path}: it holds no triangles. It is empty, or of another format than its name says."
-            );
-        }
-
-        return [.. corners];
     }
 
     private static byte[] Bytes(string path)

@@ -11,8 +11,23 @@ public static class VtkXml
     /// <param name="path">The file.</param>
     /// <param name="points">The points.</param>
     /// <param name="fields">A value for each point or, for a vector, the components of one point after another.</param>
-    public static void WritePoints(string path, PointSet points, IReadOnlyList<(string Name, double[] Values)> fields)
+    public static void WritePoints(
+        string path,
+        PointSet points,
+        IReadOnlyList<(string Name, double[] Values)> fields
+    ) => WriteCells(path, points, [.. Enumerable.Range(0, points.Count).Select(point => new[] { point })], fields);
+
+    /// <summary>Does the same with cells, each of which is one point, a segment, a triangle or a tetrahedron.</summary>
+    internal static void WriteCells(
+        string path,
+        PointSet points,
+        int[][] cells,
+        IReadOnlyList<(string Name, double[] Values)> fields
+    )
     {
+        // These are VTK's numbers for the simplices with one to four corners.
+        byte[] types = [1, 3, 5, 10];
+        int corners = cells.FirstOrDefault()?.Length ?? 1;
         int count = points.Count;
         if (
             points.Dimension > 3
@@ -30,7 +45,7 @@ public static class VtkXml
 
         Write(path, "UnstructuredGrid", xml =>
         {
-            Element(xml, "Piece", [("NumberOfPoints", count), ("NumberOfCells", count)], () =>
+            Element(xml, "Piece", [("NumberOfPoints", count), ("NumberOfCells", cells.Length)], () =>
             {
                 Element(xml, "PointData", [], () =>
                     fields
@@ -48,9 +63,9 @@ public static class VtkXml
                 Element(xml, "Points", [], () => Array(xml, "Points", "Float64", AsVectors(points), 3));
                 Element(xml, "Cells", [], () =>
                 {
-                    Array<int>(xml, "connectivity", "Int32", [.. Enumerable.Range(0, count)], 1);
-                    Array<int>(xml, "offsets", "Int32", [.. Enumerable.Range(1, count)], 1);
-                    Array<byte>(xml, "types", "UInt8", [.. Enumerable.Repeat((byte)1, count)], 1);
+                    Array<int>(xml, "connectivity", "Int32", [.. cells.SelectMany(cell => cell)], 1);
+                    Array<int>(xml, "offsets", "Int32", [.. cells.Select((_, i) => (i + 1) * corners)], 1);
+                    Array<byte>(xml, "types", "UInt8", [.. Enumerable.Repeat(types[corners - 1], cells.Length)], 1);
                 });
             });
         });

@@ -33,7 +33,7 @@ public sealed partial class Domain
     /// spacing, be defined on every surface of the domain's shapes, and allow calls from several threads at once.
     /// </summary>
     public NodeSet Fill(Func<Point, double> spacing, NodeOptions? options = null) =>
-        new NodeFiller(new(Solid, PeriodicAxes), Spacing.Of(spacing), options ?? new()).Fill();
+        new NodeFiller(new(Solid, this), Spacing.Of(spacing), options ?? new()).Fill();
 
     /// <summary>Returns about this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)
@@ -45,15 +45,12 @@ public sealed partial class Domain
             return NodeSet.From(this, Curved.Nodes(count));
         }
 
-        double Rescaled(double spacing, double found) => spacing * Math.Pow(found / count, 1.0 / Dimension);
-        double probe = Size / ProbeDivisions;
-        double estimate = Feasibility.CountNodes(this, new(probe), options?.Cancellation ?? default, refuses: false);
-        double tried = Rescaled(probe, Math.Max(1, estimate));
+        double tried = SpacingFor(count, options?.Cancellation ?? default);
         NodeSet best = Fill(tried, options);
         NodeSet last = best;
         for (int attempt = 0; attempt < MostRefills && Math.Abs(best.Count - count) > CountTolerance * count; attempt++)
         {
-            tried = Rescaled(tried, last.Count);
+            tried = Rescaled(tried, last.Count, count);
             last = Fill(tried, options);
             if (Math.Abs(last.Count - count) < Math.Abs(best.Count - count))
             {
@@ -63,4 +60,18 @@ public sealed partial class Domain
 
         return best;
     }
+
+    /// <summary>Estimates the spacing that gives some number of nodes, without placing any.</summary>
+    internal double SpacingFor(int count, CancellationToken cancellation)
+    {
+        double probe = Size / ProbeDivisions;
+        return Rescaled(
+            probe,
+            Math.Max(1, Feasibility.CountNodes(this, new(probe), cancellation, refuses: false)),
+            count
+        );
+    }
+
+    private double Rescaled(double spacing, double found, int wanted) =>
+        spacing * Math.Pow(found / wanted, 1.0 / Dimension);
 }

@@ -17,7 +17,7 @@ public sealed partial class Domain
             throw new InputException($"Give at least one axis, from 0 to {Dimension - 1}.", nameof(axes));
         }
 
-        return new(Solid, [.. PeriodicAxes.Union(axes)]);
+        return new(Solid, this) { PeriodicAxes = [.. PeriodicAxes.Union(axes)] };
     }
 
     /// <summary>Tells whether a point of the surface, with this normal, lies on a periodic end.</summary>

@@ -155,20 +155,31 @@ public sealed partial class Domain
             );
     }
 
-    /// <summary>Returns the solid in a binary or ASCII STL file, which may be gzipped.</summary>
+    /// <summary>
+    /// Returns the solid in a binary or ASCII STL file, which may be gzipped. Where it lists several solids, each names
+    /// its triangles. Small gaps are closed, and the nodes' warnings say so.
+    /// </summary>
     /// <exception cref="InvalidDataException">
-    /// The file is damaged, or its surface has a gap. The message gives the place.
+    /// The file is damaged, or its surface has a wide gap. The message gives the place.
     /// </exception>
     public static Domain FromStl(string path) => FromTriangles(SurfaceFile.ReadStl(path), path);
 
-    /// <summary>Returns the solid in a Wavefront OBJ file, which may be gzipped.</summary>
+    /// <summary>Returns the solid in a Wavefront OBJ file, in the same way. Its groups name their faces.</summary>
     /// <exception cref="InvalidDataException">
-    /// The file is damaged, or its surface has a gap. The message gives the place.
+    /// The file is damaged, or its surface has a wide gap. The message gives the place.
     /// </exception>
     public static Domain FromObj(string path) => FromTriangles(SurfaceFile.ReadObj(path), path);
 
-    private static Domain FromTriangles(double[] corners, string path) =>
-        Of(SurfaceShape.Of(corners, cause => InputException.InFile($"{path}: {cause}")));
+    private static Domain FromTriangles(FileTriangles triangles, string path)
+    {
+        (SurfaceShape shape, string? repairs) = SurfaceShape.Of(triangles, cause =>
+            InputException.InFile($"{path}: {cause}")
+        );
+        return new(Of(shape).Region)
+        {
+            Repairs = repairs is null ? [] : [$"{path}: the surface was not closed, so RbfGen {repairs}."],
+        };
+    }
 
     private static Domain Of(Shape shape) =>
         new(new Solid(shape, Placement.Of([.. Enumerable.Repeat(1.0, shape.Dimension)], new double[shape.Dimension])));

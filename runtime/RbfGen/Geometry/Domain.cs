@@ -14,20 +14,30 @@ public sealed partial class Domain
         CoordinateShare = 1e-14;
 
     /// <summary>
+    /// A point that was computed on a plane, after many cuts, is within this share of the size from it.
+    /// </summary>
+    private const double RoundingShare = 1e-13;
+
+    /// <summary>
     /// Volume at a point is sought by this many samples for each axis, in a cube this many tolerances wide.
     /// </summary>
     private const int VolumeSamples = 100,
         VolumeWidth = 4000;
 
-    private Domain(Region region, int[]? periodicAxes = null)
+    /// <param name="region">Its shape.</param>
+    /// <param name="like">A domain whose periodic axes, materials and repairs it keeps.</param>
+    private Domain(Region region, Domain? like = null)
     {
         Region = region;
-        PeriodicAxes = periodicAxes ?? [];
+        PeriodicAxes = like?.PeriodicAxes ?? [];
+        Materials = like?.Materials ?? [];
+        Repairs = like?.Repairs ?? [];
         (double[] lower, double[] upper) = region.Bounds;
         Lower = lower.AsReadOnly();
         Upper = upper.AsReadOnly();
         Size = Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum());
         Tolerance = SizeShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
+        Rounding = RoundingShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
     }
 
     /// <summary>Gets the number of coordinates.</summary>
@@ -46,7 +56,13 @@ public sealed partial class Domain
 
     internal double Size { get; }
 
-    internal int[] PeriodicAxes { get; }
+    internal int[] PeriodicAxes { get; private init; }
+
+    /// <summary>Gets what had to be mended in its files, as sentences for the user.</summary>
+    internal string[] Repairs { get; private init; }
+
+    /// <summary>Gets a distance that is a little above the rounding of its coordinates.</summary>
+    internal double Rounding { get; }
 
     /// <summary>Gets the distance below which two surfaces coincide.</summary>
     internal double Tolerance { get; }
@@ -212,22 +228,22 @@ public sealed partial class Domain
             );
         }
 
-        return new(
-            new Combination(
-                operation,
-                Solid,
-                other.Solid.With(solid => new(solid.Shape, solid.Placement, solid.Label))
-            ),
-            PeriodicAxes
-        );
+        return new(new Combination(operation, Solid, other.Solid.With(Copy)), this)
+        {
+            Materials = MaterialsWith(operation, other),
+            Repairs = [.. Repairs.Union(other.Repairs)],
+        };
     }
 
-    private Domain Placed(Placement placement) =>
-        new(Solid.With(solid => new(solid.Shape, solid.Placement.Then(placement), solid.Label)), PeriodicAxes);
+    private Domain Placed(Placement placement)
+    {
+        Solid Move(Solid solid) => new(solid.Shape, solid.Placement.Then(placement), solid.Label);
+        return new(Solid.With(Move), this) { Materials = Array.ConvertAll(Materials, material => material.With(Move)) };
+    }
 
     private Domain Renamed(string name, Func<Solid, Func<Point, string?>> label)
     {
         Require.NotBlank(name);
-        return new(Solid.With(solid => new(solid.Shape, solid.Placement, label(solid))), PeriodicAxes);
+        return new(Solid.With(solid => new(solid.Shape, solid.Placement, label(solid))), this);
     }
 }

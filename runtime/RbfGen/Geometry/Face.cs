@@ -22,9 +22,16 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
 
     public Patch Patch => patch;
 
-    public bool CanBeCut => domain.Region is not Solid;
+    public Solid Solid => solid;
+
+    public double Rounding => domain.Rounding;
+
+    public bool CanBeCut => domain.Region is not RbfGen.Solid;
 
     private int Dimension => domain.Dimension;
+
+    public static Face[] AllOf(Domain domain, Region region) =>
+        [.. region.Solids.SelectMany(solid => solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch)))];
 
     public double[] At(ReadOnlySpan<double> u)
     {
@@ -35,20 +42,29 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return x;
     }
 
+    /// <summary>Returns the outward normal of its own solid. It is not finite where the patch has none.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double[] Outward(ReadOnlySpan<double> u)
+    {
+        Span<double> local = stackalloc double[Dimension];
+        Span<double> direction = stackalloc double[Dimension];
+        var normal = new double[Dimension];
+        patch.Map(u, local);
+        patch.Normal(u, local, direction);
+        solid.Placement.Normal(direction, normal);
+        return normal;
+    }
+
     /// <summary>
     /// Returns the domain's outward normal, or null where this point of the patch is not on the domain's boundary.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[]? Normal(ReadOnlySpan<double> u)
     {
-        Span<double> local = stackalloc double[Dimension];
-        Span<double> direction = stackalloc double[Dimension];
+        Span<double> within = stackalloc double[u.Length];
         Span<double> inner = stackalloc double[Dimension];
         Span<double> outer = stackalloc double[Dimension];
-        var normal = new double[Dimension];
-        patch.Map(u, local);
-        patch.Normal(u, local, direction);
-        solid.Placement.Normal(direction, normal);
+        double[] normal = Outward(u);
         if (!double.IsFinite(normal[0]) || !CanBeCut)
         {
             return double.IsFinite(normal[0]) ? normal : null;
@@ -56,10 +72,10 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
 
         for (int k = 0; k < u.Length; k++)
         {
-            direction[k] = Math.Clamp(u[k], Inset, 1 - Inset);
+            within[k] = Math.Clamp(u[k], Inset, 1 - Inset);
         }
 
-        double[] x = At(direction[..u.Length]);
+        double[] x = At(within);
         TensorPrimitives.MultiplyAdd<double>(normal, -domain.Tolerance, x, inner);
         TensorPrimitives.MultiplyAdd<double>(normal, domain.Tolerance, x, outer);
         bool behind = domain.Region.Contains(inner, solid, true);
@@ -86,13 +102,14 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
     {
         var local = new double[Dimension];
         patch.Map(u, local);
-        return (solid.Label?.Invoke(new(local, 0, 1, Dimension)), patch.Face) switch
+        string[] names = (solid.Label?.Invoke(new(local, 0, 1, Dimension)), patch.Face) switch
         {
             ({ } label, { } face) => [label, face, $"{label}.{face}"],
             ({ } label, null) => [label],
             (null, { } face) => [face],
             _ => [NodeSet.Unnamed],
         };
+        return patch.Group is null ? names : [.. names, patch.Group];
     }
 
     /// <summary>

@@ -26,9 +26,25 @@ internal sealed record Patch(PointMap Map, NormalMap Normal, string? Face = null
 
     public bool IsRectangle { get; init; }
 
+    /// <summary>Tells whether it is a triangle: a square whose side u = 0 is collapsed into a corner.</summary>
+    public bool IsTriangle { get; init; }
+
+    /// <summary>Tells whether its solid lies on both of its sides.</summary>
+    public bool IsSlit { get; init; }
+
+    /// <summary>Gets the name that its file gives it, which it has beside all others.</summary>
+    public string? Group { get; init; }
+
     /// <summary>
     /// Gets the number of parts that each parameter is cut into before its shape is judged, so that no wiggle is
     /// missed.
     /// </summary>
     public int Parts { get; init; } = 1;
+
+    /// <summary>
+    /// Returns the parameters of a place. Places are the parameters themselves, except on a triangle, whose corners are
+    /// the places (0, 0), (1, 0) and (1, 1), so that straight lines stay straight.
+    /// </summary>
+    public double[] Parameters(Vec place, int count) =>
+        IsTriangle ? [place.X, place.X > 0 ? Math.Min(1, place.Y / place.X) : 0] : place.ToArray(count);
 }

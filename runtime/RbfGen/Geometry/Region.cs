@@ -20,6 +20,14 @@ internal abstract class Region
     /// </summary>
     public abstract bool Contains(ReadOnlySpan<double> x, Solid? given = null, bool insideGiven = false);
 
+    /// <summary>Tells whether a point is inside, from whether each solid holds it.</summary>
+    public abstract bool Holds(Predicate<Solid> holds);
+
+    /// <summary>
+    /// Returns 1 for a solid that adds to it, -1 for one that is cut away, and 0 for one that is no part.
+    /// </summary>
+    public abstract int Orientation(Solid solid);
+
     public abstract double Distance(ReadOnlySpan<double> x);
 
     /// <summary>Returns a copy with every leaf changed.</summary>
@@ -54,6 +62,10 @@ internal sealed class Solid(Shape shape, Placement placement, Func<Point, string
         placement.ToLocal(x, local);
         return shape.Distance(local) * placement.LeastStretch;
     }
+
+    public override bool Holds(Predicate<Solid> holds) => holds(this);
+
+    public override int Orientation(Solid solid) => solid == this ? 1 : 0;
 
     public override Region With(Func<Solid, Solid> change) => change(this);
 }
@@ -99,6 +111,17 @@ internal sealed class Combination(SetOperation operation, Region left, Region ri
             operation == SetOperation.Intersection ? right.Distance(x) : -right.Distance(x)
         );
     }
+
+    public override bool Holds(Predicate<Solid> holds) =>
+        operation switch
+        {
+            SetOperation.Union => left.Holds(holds) || right.Holds(holds),
+            SetOperation.Intersection => left.Holds(holds) && right.Holds(holds),
+            _ => left.Holds(holds) && !right.Holds(holds),
+        };
+
+    public override int Orientation(Solid solid) =>
+        left.Orientation(solid) + (operation == SetOperation.Difference ? -1 : 1) * right.Orientation(solid);
 
     public override Region With(Func<Solid, Solid> change) =>
         new Combination(operation, left.With(change), right.With(change));

@@ -26,16 +26,23 @@ public sealed class Derivative
     /// <summary>Gets the order along the boundary's normal.</summary>
     internal int Normals { get; init; }
 
+    /// <summary>Gets the law of div(k grad), if it is that. It then has no other order in space.</summary>
+    internal DiffusionLaw? Law { get; init; }
+
+    /// <summary>Tells whether it is k d/dn, with the equation's k. It then has no other order in space.</summary>
+    internal bool IsFlux { get; init; }
+
     internal Subject Subject { get; init; }
 
     /// <summary>Gets the order along each axis, with no trailing zeros.</summary>
     internal int[] Orders { get; }
 
     /// <summary>Gets the order in space.</summary>
-    internal int Order => 2 * (Laplacians + Beltramis) + Normals + partialOrder;
+    internal int Order =>
+        2 * (Laplacians + Beltramis) + Normals + partialOrder + (Law is null ? 0 : 2) + (IsFlux ? 1 : 0);
 
     /// <summary>Tells whether it means something outside a problem.</summary>
-    internal bool IsPlain => Normals == 0 && Subject == default;
+    internal bool IsPlain => Normals == 0 && Law is null && !IsFlux && Subject == default;
 
     internal static Derivative Along(int axis) => new(0, [.. new int[axis], 1]);
 
@@ -44,6 +51,8 @@ public sealed class Derivative
         {
             Beltramis = Beltramis,
             Normals = Normals,
+            Law = Law,
+            IsFlux = IsFlux,
             Subject = subject,
         };
 
@@ -52,6 +61,7 @@ public sealed class Derivative
 
     internal bool Is(Derivative other) =>
         (Beltramis, Laplacians, Normals, Subject) == (other.Beltramis, other.Laplacians, other.Normals, other.Subject)
+        && (Law, IsFlux) == (other.Law, other.IsFlux)
         && Orders.AsSpan().SequenceEqual(other.Orders);
 
     internal Derivative Then(Derivative other)
@@ -66,8 +76,18 @@ public sealed class Derivative
         {
             Beltramis = Beltramis + other.Beltramis,
             Normals = Normals + other.Normals,
+            Law = Law ?? other.Law,
+            IsFlux = IsFlux || other.IsFlux,
             Subject = Subject.Then(other.Subject),
         };
+        if ((both.Law is not null || both.IsFlux) && Order > 0 && other.Order > 0)
+        {
+            throw new InputException(
+                "Op.Diffusion and Op.Flux cannot be composed with another derivative in space. "
+                    + "State a second field, with an equation of its own."
+            );
+        }
+
         if (both.Beltramis != 0 && both.Order != 2 * both.Beltramis)
         {
             throw new InputException(
@@ -87,6 +107,8 @@ public sealed class Derivative
             .. Enumerable.Repeat("Eigenvalue", Subject.Eigenvalues),
             .. Enumerable.Repeat("Dt", Subject.Rates),
             .. Enumerable.Repeat("Normal", Normals),
+            .. Enumerable.Repeat("Diffusion", Law is null ? 0 : 1),
+            .. Enumerable.Repeat("Flux", IsFlux ? 1 : 0),
             .. Enumerable.Repeat("LaplaceBeltrami", Beltramis),
             .. Enumerable.Repeat("Laplacian", Laplacians),
         ];

@@ -107,6 +107,23 @@ public sealed partial class Op
             )
         );
 
+    /// <summary>Returns its value at some points, given a way to evaluate linear terms there.</summary>
+    internal double[] Evaluate(PointSet points, Func<Op, double[]> linear)
+    {
+        double[] sum = linear(this);
+        foreach (NonlinearTerm term in Nonlinear)
+        {
+            double[][] arguments = Array.ConvertAll(term.Arguments, argument => linear(argument));
+            var partials = new double[arguments.Length];
+            for (int i = 0; i < sum.Length; i++)
+            {
+                sum[i] += term.Function([.. arguments.Select(argument => argument[i])], points[i], partials);
+            }
+        }
+
+        return sum;
+    }
+
     /// <summary>Returns the linear terms of one subject, as an operator on a plain function.</summary>
     internal Op Part(Subject subject) =>
         new(

@@ -181,10 +181,8 @@ public sealed partial class Op
         {
             throw new InputException(
                 "The inner operator has variable coefficients or is not linear, so its derivatives are not "
-                    + "known. If a coefficient k is smooth, "
-                    + "give the product rule's terms, with k's derivative as a coefficient. "
-                    + "Where k jumps, as between materials, that is wrong: "
-                    + "it loses the continuity of the flux, and no collocation method can state the equation.",
+                    + "known. For div(k grad u), use Op.Diffusion(k). The product rule is wrong where k jumps, as "
+                    + "between materials: it loses the continuity of the flux, which Method.Weak keeps.",
                 nameof(inner)
             );
         }
@@ -305,7 +303,8 @@ public sealed partial class Op
         if (Nonlinear.Length > 0 || !Array.TrueForAll(Terms, term => term.Derivative.IsPlain))
         {
             throw new InputException(
-                $"The operator {this} is not linear, or names a field, the normal, the time or an eigenvalue. "
+                $"The operator {this} is not linear, or names a field, the normal, a conductivity, the time "
+                    + "or an eigenvalue. "
                     + "Use it in a Problem, or on a Solution."
             );
         }

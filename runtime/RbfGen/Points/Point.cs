@@ -54,6 +54,9 @@ public readonly struct Point
 
     internal bool HasNormal => site?.Normals is not null;
 
+    /// <summary>Gets the number of its material, if a cell has settled that.</summary>
+    internal int? Material => site?.Materials?[start];
+
     /// <summary>Gets the coordinate along an axis, counted from 0.</summary>
     public double this[int axis]
     {
@@ -101,7 +104,18 @@ public readonly struct Point
     public override string ToString() =>
         $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
 
-    internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock));
+    internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock, site?.Materials));
+
+    internal static Point OnBoundary(double[] x, double[] normal) =>
+        new(x, 0, 1, x.Length, new(new(1, x.Length, (values, axis) => values[0] = normal[axis])));
+
+    /// <summary>Returns a point a little way along an axis, at the same time and in the same material.</summary>
+    internal Point Moved(int axis, double distance)
+    {
+        double[] x = ToArray();
+        x[axis] += distance;
+        return new(x, 0, 1, Dimension, new(null, site?.Clock, Material is { } own ? [own] : null));
+    }
 
     private static InputOutOfRangeException NoAxis(int axis, int dimension) =>
         new(

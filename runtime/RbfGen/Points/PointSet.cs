@@ -186,7 +186,7 @@ public sealed class PointSet : IReadOnlyList<Point>
             {
                 values[i] = (uint)chosen[i] < (uint)Count ? all[chosen[i]] : this[chosen[i]].X;
             }
-        }) { Site = Site is null ? null : Site with { Normals = Site.Normals?.Subset(chosen) } };
+        }) { Site = Site?.Subset(chosen) };
     }
 
     /// <summary>
@@ -202,7 +202,7 @@ public sealed class PointSet : IReadOnlyList<Point>
             );
         }
 
-        return With(new(normals, Site?.Clock));
+        return With(new(normals, Site?.Clock, Site?.Materials));
     }
 
     /// <summary>Returns the value of a function at each point.</summary>
@@ -235,7 +235,9 @@ public sealed class PointSet : IReadOnlyList<Point>
         });
     }
 
-    internal PointSet At(Clock clock) => With(new(Site?.Normals, clock));
+    internal PointSet At(Clock clock) => With(new(Site?.Normals, clock, Site?.Materials));
+
+    internal PointSet WithMaterials(int[] materials) => With(new(Site?.Normals, Site?.Clock, materials));
 
     internal double Lowest(int axis) => Bounds[axis].Lowest;
 

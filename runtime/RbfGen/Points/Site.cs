@@ -3,7 +3,12 @@ namespace RbfGen;
 /// <summary>This holds what the points of a set know besides their coordinates.</summary>
 /// <param name="Normals">The outward normal at each point.</param>
 /// <param name="Clock">Their time.</param>
-internal sealed record Site(PointSet? Normals = null, Clock? Clock = null);
+/// <param name="Materials">The number of the material at each point, where a cell has settled it.</param>
+internal sealed record Site(PointSet? Normals = null, Clock? Clock = null, int[]? Materials = null)
+{
+    public Site Subset(int[] chosen) =>
+        new(Normals?.Subset(chosen), Clock, Materials is null ? null : Array.ConvertAll(chosen, i => Materials[i]));
+}
 
 /// <summary>
 /// This is a time that notes whether it is read. A function that does not read it is constant in time, and is tabulated

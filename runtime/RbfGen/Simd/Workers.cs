@@ -30,6 +30,14 @@ public static class Workers
     internal static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
         For(count, () => 0, (i, _) => body(i), cancellation);
 
+    /// <summary>Returns a function's value at every index.</summary>
+    internal static T[] Map<T>(int count, Func<int, T> function, CancellationToken cancellation = default)
+    {
+        var values = new T[count];
+        For(count, i => values[i] = function(i), cancellation);
+        return values;
+    }
+
     /// <summary>
     /// Runs every index once, giving each thread a state of its own. A loop inside a loop runs on its caller's thread.
     /// </summary>

@@ -30,12 +30,7 @@ internal sealed class Boundary
     {
         this.domain = domain;
         Window = window;
-        Face[] faces =
-        [
-            .. domain.Region.Solids.SelectMany(solid =>
-                solid.Shape.Boundary.Select(patch => new Face(domain, solid, patch))
-            ),
-        ];
+        Face[] faces = Face.AllOf(domain, domain.Region);
         long samples = 0;
         void Added(int count)
         {

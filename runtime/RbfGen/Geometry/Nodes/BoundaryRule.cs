@@ -16,13 +16,7 @@ internal sealed record BoundaryRule(PointSet Points, double[] Weights, int[] Lab
         // The user's own labels may be unknown to the domain. A point then takes those of the nearest boundary node.
         if (nodes.HasOwnLabels)
         {
-            names =
-            [
-                .. new KdTree(nodes.Points.Subset(Enumerable.Range(0, nodes.BoundaryCount)))
-                    .Nearest(places, 1)
-                    .Cast<int>()
-                    .Select(nodes.NamesOf),
-            ];
+            names = [.. nodes.BoundaryTree.Nearest(places, 1).Cast<int>().Select(nodes.NamesOf)];
         }
 
         (int[] labels, string[][] distinct) = Labelled(names);

@@ -70,7 +70,7 @@ internal sealed partial class NodeFiller(
         double expected = Feasibility.CountNodes(domain, spacing, options.Cancellation);
         boundary = new(domain, spacing, options.Cancellation);
         samples = boundary.Tree.NewSearch();
-        string[] warnings = [.. Feasibility.CheckWalls(domain, boundary, spacing)];
+        string[] warnings = options.AllowThinWalls ? [] : [.. Feasibility.CheckWalls(domain, boundary, spacing)];
         PlaceBoundary();
         monitor.Report(0.1);
         if (options.Generator == NodeGenerator.Front)
@@ -82,7 +82,11 @@ internal sealed partial class NodeFiller(
             PlaceInside(options.Generator == NodeGenerator.Octree ? Repel() : Regular());
         }
 
-        CloseGaps();
+        if (!options.LeavesGaps)
+        {
+            CloseGaps();
+        }
+
         monitor.Report(1);
         return Finish(warnings);
     }

@@ -43,6 +43,17 @@ public sealed record NodeOptions
     /// <summary>Adds a ghost node outside each boundary node.</summary>
     public bool Ghosts { get; init; }
 
+    /// <summary>
+    /// Accepts walls that are thinner than the spacing, with no warning. Method.Weak solves on such nodes, and
+    /// collocation does not.
+    /// </summary>
+    public bool AllowThinWalls { get; init; }
+
+    /// <summary>
+    /// Skips the search for wide gaps, which in space is half of the work. The weak form does not need it.
+    /// </summary>
+    internal bool LeavesGaps { get; init; }
+
     /// <summary>Receives the share of the work that is done, from 0 to 1.</summary>
     public IProgress<double>? Progress { get; init; }
 

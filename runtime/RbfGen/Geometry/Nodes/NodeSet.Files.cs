@@ -8,6 +8,11 @@ public sealed partial class NodeSet
     private const int MostNamesInVtk = 64;
 
     /// <summary>
+    /// Gets triangles or tetrahedra that join the nodes. There are none without a domain in two or three dimensions.
+    /// </summary>
+    internal int[][] Simplices => field ??= Domain is not null && Dimension is 2 or 3 ? Delaunay.Of(this) : [];
+
+    /// <summary>
     /// Returns the user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.
     /// </summary>
     /// <param name="points">The nodes.</param>
@@ -126,7 +131,13 @@ public sealed partial class NodeSet
     /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="fields">Values at the nodes to write with them.</param>
-    public void Save(string path, params (string Name, double[] Values)[] fields)
+    public void Save(string path, params (string Name, double[] Values)[] fields) =>
+        Save(path, withCells: false, fields);
+
+    /// <summary>
+    /// Does the same. With cells, a .vtu file joins the nodes, so that ParaView can shade and slice them.
+    /// </summary>
+    internal void Save(string path, bool withCells, (string Name, double[] Values)[] fields)
     {
         if (fields.Any(field => field.Values.Length != Count))
         {
@@ -152,7 +163,14 @@ public sealed partial class NodeSet
             );
         }
 
-        if (path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase))
+        bool isVtu = path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase);
+        if (isVtu && withCells && Simplices.Length > 0)
+        {
+            VtkXml.WriteCells(path, PointSet.Join([Points, Ghosts]), Simplices, VtkArrays(fields));
+            return;
+        }
+
+        if (isVtu)
         {
             VtkXml.WritePoints(path, PointSet.Join([Points, Ghosts]), VtkArrays(fields));
             return;

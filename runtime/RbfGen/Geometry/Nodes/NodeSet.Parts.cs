@@ -18,6 +18,8 @@ public sealed partial class NodeSet
 
     internal Walls Walls => field ??= new(this);
 
+    internal KdTree BoundaryTree => field ??= new(Points.Subset(Enumerable.Range(0, BoundaryCount)));
+
     /// <summary>
     /// Returns the same nodes, with one more name on the faces where a test holds. Unlike a domain's, this test may
     /// read <see cref="Point.Normal"/>.
@@ -25,8 +27,19 @@ public sealed partial class NodeSet
     public NodeSet Named(string name, Func<Point, bool> where)
     {
         Require.NotBlank(name);
+        return Named((_, point) => where(point) ? name : null);
+    }
+
+    /// <summary>
+    /// Does the same with a function that gives the new name, or null, from a point and the names that it has.
+    /// </summary>
+    internal NodeSet Named(Func<string[], Point, string?> nameAt)
+    {
         string[] Renamed(string[] names, Point point) =>
-            where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names;
+            nameAt(names, point) is { } name
+                ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()]
+                : names;
+
         BoundaryRule Relabelled(BoundaryRule rule) =>
             BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point)))
                 is var (labels, names)
@@ -43,10 +56,7 @@ public sealed partial class NodeSet
                     Array.ConvertAll(own, side =>
                         side with
                         {
-                            Names = Renamed(
-                                side.Names,
-                                Points.Subset([node]).WithNormals(PointSet.FromRows([side.Normal]))[0]
-                            ),
+                            Names = Renamed(side.Names, Point.OnBoundary(Points[node].ToArray(), side.Normal)),
                         }
                     )
             ),
@@ -64,6 +74,13 @@ public sealed partial class NodeSet
             probes = new(() => Probes is null ? null : Relabelled(Probes)),
         };
     }
+
+    /// <summary>Returns the names of the boundary node that is nearest to a point.</summary>
+    internal string[] NearestNames(Vec x) =>
+        NamesOf(BoundaryTree.Order[BoundaryTree.NewSearch().Nearest(new(x.ToArray(Dimension)), 1)[0]]);
+
+    /// <summary>Returns a spacing at each node that close pairs among the user's own nodes do not upset.</summary>
+    internal double[] SmoothSpacings() => Workers.Map(Count, node => spacing.At(Points[node].ToArray()));
 
     /// <summary>Returns the nodes within about three spacings of one, nearest first.</summary>
     internal IEnumerable<int> Around(int node) =>

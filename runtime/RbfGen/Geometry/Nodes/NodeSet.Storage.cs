@@ -69,14 +69,14 @@ public sealed partial class NodeSet
         }
     }
 
-    private static void WriteNames(ModelFile file, string prefix, (int[] Labels, string[][] Distinct) names)
+    internal static void WriteNames(ModelFile file, string prefix, (int[] Labels, string[][] Distinct) names)
     {
         file.Put(prefix + ".labels", names.Labels);
         file.Put(prefix + ".counts", Array.ConvertAll(names.Distinct, own => own.Length));
         file.PutTexts(prefix + ".names", names.Distinct.SelectMany(own => own));
     }
 
-    private static (int[] Labels, string[][] Distinct) ReadNames(ModelFile file, string prefix, int count)
+    internal static (int[] Labels, string[][] Distinct) ReadNames(ModelFile file, string prefix, int count)
     {
         string[] all = file.GetTexts(prefix + ".names");
         int[] counts = file.GetInRange(prefix + ".counts", 0, int.MaxValue);
@@ -88,7 +88,7 @@ public sealed partial class NodeSet
         return (file.GetInRange(prefix + ".labels", 0, counts.Length, count), InRuns(all, counts));
     }
 
-    private static T[][] InRuns<T>(T[] all, int[] lengths)
+    internal static T[][] InRuns<T>(T[] all, int[] lengths)
     {
         var runs = new T[lengths.Length][];
         int start = 0;

@@ -67,7 +67,7 @@ public sealed partial class NodeSet
         this.spacings = spacings;
         Domain = domain;
         this.spacing = spacing;
-        Warnings = warnings.AsReadOnly();
+        Warnings = [.. (domain?.Repairs ?? []).Union(warnings)];
 
         IEnumerable<(string Name, int Node)> NamesAt(NodeSide[] own, int node) =>
             own.SelectMany(side => side.Names).Distinct().Select(name => (name, node));

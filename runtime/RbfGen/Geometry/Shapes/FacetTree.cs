@@ -63,7 +63,7 @@ internal sealed class FacetTree
             // edges.
             double z = dimension == 3 ? Math.Sin(attempt * 3.7 + 0.3) : 0;
             Vec ray = new Vec(Math.Sin(attempt * 1.1), Math.Cos(attempt * 2.3 + 0.4), z).Unit;
-            int count = Crossings(x, ray, 1, 0, leaves);
+            int count = Crossings(new(x, ray, new(1 / ray.X, 1 / ray.Y, 1 / ray.Z)), 1, 0, leaves);
             if (count >= 0)
             {
                 return count % 2 == 1;
@@ -82,6 +82,7 @@ internal sealed class FacetTree
         Visit(1, 0, leaves);
         return found;
 
+        [MethodImpl(Jit.Hot)]
         void Visit(int node, int from, int to)
         {
             Vec overlap = Vec.Min(upper, boxes[node].Upper) - Vec.Max(lower, boxes[node].Lower);
@@ -123,26 +124,30 @@ internal sealed class FacetTree
 
     /// <summary>Counts the facets that a ray crosses. The count is negative if the ray grazes.</summary>
     [MethodImpl(Jit.Hot)]
-    private int Crossings(Vec x, Vec ray, int node, int from, int to)
+    private int Crossings(in Ray ray, int node, int from, int to)
     {
-        Vec Times(Vec corner, double flat) =>
-            new((corner.X - x.X) / ray.X, (corner.Y - x.Y) / ray.Y, dimension == 3 ? (corner.Z - x.Z) / ray.Z : flat);
-        Vec low = Times(boxes[node].Lower, 0);
-        Vec high = Times(boxes[node].Upper, double.MaxValue);
+        // The ray is in the box from the latest time at which it enters a slab to the earliest at which it leaves one.
+        Vec low = ray.TimesTo(boxes[node].Lower);
+        Vec high = ray.TimesTo(boxes[node].Upper);
         Vec enter = Vec.Min(low, high);
         Vec leave = Vec.Max(low, high);
-        if (
-            Math.Max(Math.Max(enter.X, enter.Y), Math.Max(enter.Z, 0))
-            > (1 + BoxMargin) * Math.Min(Math.Min(leave.X, leave.Y), leave.Z)
-        )
+        double latest = double.MaxNative(double.MaxNative(enter.X, enter.Y), 0);
+        double earliest = double.MinNative(leave.X, leave.Y);
+        if (dimension == 3)
+        {
+            latest = double.MaxNative(latest, enter.Z);
+            earliest = double.MinNative(earliest, leave.Z);
+        }
+
+        if (latest > (1 + BoxMargin) * earliest)
         {
             return 0;
         }
 
         if (to - from > 1)
         {
-            int left = Crossings(x, ray, 2 * node, from, KdTree.Middle(from, to));
-            int right = left < 0 ? -1 : Crossings(x, ray, 2 * node + 1, KdTree.Middle(from, to), to);
+            int left = Crossings(ray, 2 * node, from, KdTree.Middle(from, to));
+            int right = left < 0 ? -1 : Crossings(ray, 2 * node + 1, KdTree.Middle(from, to), to);
             return right < 0 ? -1 : left + right;
         }
 
@@ -153,11 +158,11 @@ internal sealed class FacetTree
             Vec a = corners[facet * dimension];
             Vec first = corners[facet * dimension + 1] - a;
             Vec second = dimension == 3 ? corners[facet * dimension + 2] - a : new(0, 0, 1);
-            Vec across = Vec.Cross(ray, second);
-            Vec other = Vec.Cross(x - a, first);
+            Vec across = Vec.Cross(ray.Direction, second);
+            Vec other = Vec.Cross(ray.Start - a, first);
             double scale = 1 / Vec.Dot(first, across);
-            double u = Vec.Dot(x - a, across) * scale;
-            double v = Vec.Dot(ray, other) * scale;
+            double u = Vec.Dot(ray.Start - a, across) * scale;
+            double v = Vec.Dot(ray.Direction, other) * scale;
             double margin = dimension == 3 ? Math.Min(Math.Min(u, v), 1 - u - v) : Math.Min(u, 1 - u);
             if (Vec.Dot(second, other) * scale >= 0 && margin > -Grazing)
             {
@@ -205,5 +210,14 @@ internal sealed class FacetTree
         }
 
         return best;
+    }
+
+    /// <summary>This is a ray, with the reciprocals of its direction's components.</summary>
+    private readonly record struct Ray(Vec Start, Vec Direction, Vec Reciprocals)
+    {
+        /// <summary>Returns the times at which it reaches each coordinate of a point.</summary>
+        [MethodImpl(Jit.Inline)]
+        public Vec TimesTo(Vec x) =>
+            new((x.X - Start.X) * Reciprocals.X, (x.Y - Start.Y) * Reciprocals.Y, (x.Z - Start.Z) * Reciprocals.Z);
     }
 }

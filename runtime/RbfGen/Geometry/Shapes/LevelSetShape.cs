@@ -105,7 +105,10 @@ internal sealed class LevelSetShape(Func<Point, double> function, double[] lower
                 Lift(x);
             },
             (_, x, normal) => Gradient(x).CopyTo(normal)
-        );
+        )
+        {
+            IsTriangle = Dimension == 3,
+        };
 
     private void Lift(Span<double> x)
     {

@@ -17,6 +17,7 @@ internal sealed class SectorShape(double turn, double radius)
             new((u, x) => Polar(radius * u[0], 0).CopyTo(x), (_, _, normal) => Polar(1, -0.5).CopyTo(normal), "start")
             {
                 Features = [new([0], Math.PI * Math.Abs(1 - turn))],
+                IsSlit = turn == 2,
             },
             new((u, x) => Polar(radius, turn * u[0]).CopyTo(x), (_, x, normal) => x.CopyTo(normal), "arc")
             {
@@ -30,6 +31,7 @@ internal sealed class SectorShape(double turn, double radius)
             )
             {
                 Features = [new([0])],
+                IsSlit = turn == 2,
             },
         ];
 

@@ -9,16 +9,11 @@ internal sealed class SurfaceShape : FacetedShape
     /// <summary>A triangle whose height is below this share of a side is a line, and has no normal.</summary>
     private const double LeastHeight = 1e-9;
 
-    /// <summary>
-    /// Corners within this share of the size may be one, since single precision rounds about so much.
-    /// </summary>
-    private const double WeldDistance = 1e-6;
-
     private readonly Vec[] vertices;
-    private readonly int[][] triangles;
+    private readonly SurfaceTriangle[] triangles;
 
-    private SurfaceShape(Vec[] vertices, int[][] triangles)
-        : base(new([.. triangles.SelectMany(triangle => triangle.Select(corner => vertices[corner]))], 3), 3)
+    private SurfaceShape(Vec[] vertices, SurfaceTriangle[] triangles)
+        : base(new([.. triangles.SelectMany(triangle => triangle.Corners.Select(corner => vertices[corner]))], 3), 3)
     {
         this.vertices = vertices;
         this.triangles = triangles;
@@ -29,7 +24,7 @@ internal sealed class SurfaceShape : FacetedShape
         get
         {
             var normals = new Vec[triangles.Length];
-            Workers.For(triangles.Length, i => normals[i] = NormalOf(triangles[i]));
+            Workers.For(triangles.Length, i => normals[i] = NormalOf(triangles[i].Corners));
             int[] outer = [.. Enumerable.Range(0, triangles.Length).Where(i => normals[i] != default)];
 
             // Each sharp edge and corner is a feature of one triangle only.
@@ -49,9 +44,9 @@ internal sealed class SurfaceShape : FacetedShape
             ];
             Patch PatchOf(int i)
             {
-                int[] triangle = triangles[i];
+                int[] triangle = triangles[i].Corners;
                 List<Feature> features = [];
-                foreach ((int k, (int, int) edge) in Edges(triangle).Index())
+                foreach ((int k, (int, int) edge) in triangles[i].Edges.Index())
                 {
                     if (edgeOwners.GetValueOrDefault(edge, -1) == i)
                     {
@@ -70,6 +65,7 @@ internal sealed class SurfaceShape : FacetedShape
                 return Triangle(vertices[triangle[0]], vertices[triangle[1]], vertices[triangle[2]], normals[i]) with
                 {
                     Features = [.. features],
+                    Group = triangles[i].Group,
                 };
             }
 
@@ -79,58 +75,49 @@ internal sealed class SurfaceShape : FacetedShape
 
     /// <summary>Returns a square with one side collapsed into the corner a.</summary>
     public static Patch Triangle(Vec a, Vec b, Vec c, Vec normal) =>
-        new((u, x) => (a + (b - a + (c - b) * u[1]) * u[0]).CopyTo(x), (_, _, outward) => normal.CopyTo(outward));
-
-    /// <param name="coordinates">Nine for each triangle.</param>
-    /// <param name="refuse">Makes the error for a surface that is not closed.</param>
-    public static SurfaceShape Of(double[] coordinates, Func<string, Exception> refuse)
-    {
-        var corners = PointSet.Create(coordinates.Length / 3, 3, (i, axis) => coordinates[3 * i + axis]);
-        Vec[] vertices = [.. coordinates.Chunk(3).Select(corner => Vec.Of(corner))];
-        var tree = new KdTree(corners);
-
-        // The shortest side goes opposite the first corner, so that a sliver is cut across and not along.
-        int[] Turned(int[] triangle) =>
-            Enumerable
-                .Range(0, 3)
-                .Select(first => (int[])[.. triangle[first..], .. triangle[..first]])
-                .MinBy(turned => (vertices[turned[1]] - vertices[turned[2]]).Length)!;
-
-        // Exporters round shared corners differently, so if equal corners do not close the surface, close ones may.
-        (int From, int To)[] open = [];
-        foreach (double tolerance in new[] { 0, WeldDistance * corners.Diameter })
+        new((u, x) => (a + (b - a + (c - b) * u[1]) * u[0]).CopyTo(x), (_, _, outward) => normal.CopyTo(outward))
         {
-            int[][] triangles =
-            [
-                .. tree.Clusters(tolerance).Chunk(3).Where(triangle => triangle.Distinct().Count() == 3).Select(Turned),
-            ];
-            open =
-            [
-                .. triangles
-                    .SelectMany(Edges)
-                    .CountBy(edge => edge)
-                    .Where(uses => uses.Value % 2 == 1)
-                    .Select(uses => uses.Key),
-            ];
-            if (open.Length > 0)
-            {
-                continue;
-            }
+            IsTriangle = true,
+        };
 
-            SurfaceShape? shape = triangles.Length > 0 ? new(vertices, triangles) : null;
-            if (shape is null || shape.Boundary.Length == 0)
-            {
-                throw refuse("the surface encloses no volume. Export a solid.");
-            }
-
-            return shape;
+    /// <summary>Returns the solid in a file's triangles, and what had to be mended to close it, if anything.</summary>
+    /// <param name="file">The triangles.</param>
+    /// <param name="refuse">Makes the error for a surface that is not closed.</param>
+    public static (SurfaceShape Shape, string? Repairs) Of(FileTriangles file, Func<string, Exception> refuse)
+    {
+        var corners = PointSet.Create(file.Coordinates.Count / 3, 3, (i, axis) => file.Coordinates[3 * i + axis]);
+        var surface = new SurfaceMending(corners, file.GroupOf);
+        Vec[] vertices = surface.Vertices;
+        if (surface.Open.Count > 0)
+        {
+            (int from, int to) = surface.Open.Keys.First();
+            throw refuse(
+                $"the surface is not closed: {surface.Open.Count} edge(s) have no partner, such as that from "
+                    + $"{vertices[from].ToString(3)} to {vertices[to].ToString(3)}. "
+                    + "There is a wide gap or a repeated triangle there. Repair the mesh, or export it as a solid."
+            );
         }
 
-        throw refuse(
-            $"the surface is not closed: {open.Length} edge(s) have no partner, such as that from "
-                + $"{vertices[open[0].From].ToString(3)} to {vertices[open[0].To].ToString(3)}. "
-                + "There is a gap or a repeated triangle there. Repair the mesh, or export it as a solid."
-        );
+        // The shortest side goes opposite the first corner, so that a sliver is cut across and not along.
+        SurfaceTriangle Turned(SurfaceTriangle triangle)
+        {
+            IEnumerable<int[]> turns = Enumerable
+                .Range(0, 3)
+                .Select(first => (int[])[.. triangle.Corners[first..], .. triangle.Corners[..first]]);
+            return triangle with
+            {
+                Corners = turns.MinBy(turned => (vertices[turned[1]] - vertices[turned[2]]).Length)!,
+            };
+        }
+
+        SurfaceShape? shape =
+            surface.Triangles.Length > 0 ? new(vertices, Array.ConvertAll(surface.Triangles, Turned)) : null;
+        if (shape is null || shape.Boundary.Length == 0)
+        {
+            throw refuse("the surface encloses no volume. Export a solid.");
+        }
+
+        return (shape, surface.Repairs);
     }
 
     /// <summary>
@@ -145,14 +132,16 @@ internal sealed class SurfaceShape : FacetedShape
         return area.Length > LeastHeight * Vec.Dot(b - a, b - a) ? Outwards((a + b + c) * (1 / 3.0), area) : default;
     }
 
-    /// <summary>Finds the sharp edges, each with the first triangle that has it.</summary>
+    /// <summary>Finds the sharp edges and those between groups, each with the first triangle that has it.</summary>
     private Dictionary<(int From, int To), int> SharpEdges(int[] outer, Vec[] normals)
     {
         var byEdge = outer
-            .SelectMany(i => Edges(triangles[i]).Select(edge => (edge, i)))
+            .SelectMany(i => triangles[i].Edges.Select(edge => (edge, i)))
             .GroupBy(use => use.edge, use => use.i);
+        bool Differ(int a, int b) =>
+            Vec.Angle(normals[a], normals[b]) > SharpAngle || triangles[a].Group != triangles[b].Group;
         return byEdge
-            .Where(sharing => sharing.Any(other => Vec.Angle(normals[sharing.First()], normals[other]) > SharpAngle))
+            .Where(sharing => sharing.Any(other => Differ(sharing.First(), other)))
             .ToDictionary(sharing => sharing.Key, sharing => sharing.First());
     }
 
@@ -168,9 +157,4 @@ internal sealed class SurfaceShape : FacetedShape
             .Where(corner => corner.Angle > SharpAngle)
             .ToDictionary();
     }
-
-    private static IEnumerable<(int, int)> Edges(int[] triangle) =>
-        triangle.Select(
-            (corner, k) => (Math.Min(corner, triangle[(k + 1) % 3]), Math.Max(corner, triangle[(k + 1) % 3]))
-        );
 }

@@ -14,6 +14,9 @@ internal sealed class DiscreteSystem<T>
     private readonly List<(RowBlock Block, NonlinearTerm Term, Term[][] Arguments)> nonlinear = [];
     private readonly List<RowBlock> changingData = [];
     private readonly T[] data;
+
+    /// <summary>The part of the data that does not change in time.</summary>
+    private readonly T[] steadyData;
     private readonly double timeScale;
 
     /// <param name="space">The method.</param>
@@ -25,7 +28,8 @@ internal sealed class DiscreteSystem<T>
         Time = time;
         timeScale = DifferenceShare * duration;
         data = new T[space.Layout.Rows];
-        foreach (RowBlock block in Blocks)
+        steadyData = new T[data.Length];
+        foreach (RowBlock block in space.Layout.Integrands)
         {
             terms.AddRange(Terms(block, Conservative(block)));
             foreach (NonlinearTerm term in block.Statement.Op.Nonlinear)
@@ -34,12 +38,19 @@ internal sealed class DiscreteSystem<T>
             }
 
             var clock = new Clock(time);
-            TabulateData(block, clock);
+            double[] values = block.Tabulate(clock);
             if (clock.WasRead)
             {
                 changingData.Add(block);
             }
+            else
+            {
+                AddValues(block, values, steadyData);
+            }
         }
+
+        steadyData.CopyTo(data, 0);
+        AddChangingData(new(time));
 
         AssembleMatrices();
     }
@@ -55,6 +66,13 @@ internal sealed class DiscreteSystem<T>
     public int Size => Space.Unknowns + Space.Layout.Floating.Length;
 
     public bool IsLinear => nonlinear.Count == 0;
+
+    /// <summary>Gets the blocks that have a nonlinear term.</summary>
+    public IEnumerable<RowBlock> NonlinearBlocks => nonlinear.Select(entry => entry.Block.Owner());
+
+    /// <summary>Gets the blocks that have a term of M1 or M2.</summary>
+    public IEnumerable<RowBlock> BlocksWithMass =>
+        Blocks.Where(block => terms.Exists(term => term.Order > 0 && ReferenceEquals(term.Block.Owner(), block)));
 
     public double Time { get; private set; }
 
@@ -79,10 +97,7 @@ internal sealed class DiscreteSystem<T>
 
         Time = time;
         var clock = new Clock(time);
-        foreach (RowBlock block in changingData)
-        {
-            TabulateData(block, clock);
-        }
+        AddChangingData(clock);
 
         foreach (Term term in AllTerms.Where(term => term.Changing is not null))
         {
@@ -94,7 +109,7 @@ internal sealed class DiscreteSystem<T>
 
             term.Coefficients = next;
             Version++;
-            if (term.Order == term.Block.TimeOrder)
+            if (term.Order == term.Block.Owner().TimeOrder)
             {
                 ConstraintVersion++;
             }
@@ -117,11 +132,7 @@ internal sealed class DiscreteSystem<T>
         T[] force = Apply(0, x).Add(-1, data);
         foreach ((RowBlock block, NonlinearTerm term, Term[][] arguments) in nonlinear)
         {
-            double[] values = Linearise(block, term, arguments, x).Values;
-            for (int i = 0; i < values.Length; i++)
-            {
-                force[block.Start + i] += values[i];
-            }
+            AddValues(block, Linearise(block, term, arguments, x).Values, force);
         }
 
         return force;
@@ -132,12 +143,12 @@ internal sealed class DiscreteSystem<T>
     /// </summary>
     public Summand<T>[] Jacobian(T[] x, Func<RowBlock, int, double> weight)
     {
-        List<Summand<T>> summands = [.. terms.Select(term => term.Summand(weight(term.Block, term.Order)))];
+        List<Summand<T>> summands = [.. terms.Select(term => term.Summand(weight(term.Block.Owner(), term.Order)))];
         summands.AddRange(Space.Stabilisation.Select(summand => summand with { Weight = weight(summand.Block, 0) }));
         summands.RemoveAll(summand => summand.Weight == 0);
 
         // The chain rule: each argument's matrices, with their rows scaled by the term's slope in that argument.
-        foreach (var (block, function, arguments) in nonlinear.Where(entry => weight(entry.Block, 0) != 0))
+        foreach (var (block, function, arguments) in nonlinear.Where(entry => weight(entry.Block.Owner(), 0) != 0))
         {
             foreach (var (slopes, argument) in Linearise(block, function, arguments, x).Partials.Zip(arguments))
             {
@@ -145,7 +156,7 @@ internal sealed class DiscreteSystem<T>
                 foreach (Term term in argument)
                 {
                     double[] scales = term.Coefficients is { } own ? [.. own.Zip(slopes, (a, b) => a * b)] : slopes;
-                    summands.Add(new(block, term.Matrix, scales, weight(block, 0)));
+                    summands.Add(new(block, term.Matrix, scales, weight(block.Owner(), 0)));
                 }
             }
         }
@@ -158,7 +169,15 @@ internal sealed class DiscreteSystem<T>
         var rows = new T[Rows];
         foreach (Summand<T> summand in summands)
         {
-            summand.AddTo(rows.AsSpan(summand.Block.Rows), x);
+            if (summand.Block.Target is null)
+            {
+                summand.AddTo(rows.AsSpan(summand.Block.Rows), x);
+                continue;
+            }
+
+            var values = new T[summand.Block.Count];
+            summand.AddTo(values, x);
+            Space.AddTested(summand.Block, values, rows);
         }
 
         return rows;
@@ -186,6 +205,11 @@ internal sealed class DiscreteSystem<T>
     /// <summary>Returns F of the initial formulas, in the rows with time; null if there are none.</summary>
     public T[]? StartForce()
     {
+        if (Space.Testing == Testing.Weak)
+        {
+            return null;
+        }
+
         T[] force = new T[Rows].Add(-1, data);
         foreach (RowBlock block in Blocks.Where(block => block.TimeOrder > 0))
         {
@@ -307,8 +331,27 @@ internal sealed class DiscreteSystem<T>
         }
     }
 
-    private void TabulateData(RowBlock block, Clock clock) =>
-        Numbers.FromDoubles<T>(block.Tabulate(clock)).CopyTo(data, block.Start);
+    private void AddChangingData(Clock clock)
+    {
+        if (changingData.Count > 0)
+        {
+            steadyData.CopyTo(data, 0);
+            changingData.ForEach(block => AddValues(block, block.Tabulate(clock), data));
+        }
+    }
+
+    /// <summary>Adds values at a block's points to the rows.</summary>
+    private void AddValues(RowBlock block, double[] values, T[] rows)
+    {
+        if (block.Target is null)
+        {
+            Vectors.AddTo<T>(rows.AsSpan(block.Rows), 1, Numbers.FromDoubles<T>(values));
+        }
+        else
+        {
+            Space.AddTested(block, Numbers.FromDoubles<T>(values), rows);
+        }
+    }
 
     private void RequireFinite(double[] slopes, RowBlock block, NonlinearTerm function)
     {

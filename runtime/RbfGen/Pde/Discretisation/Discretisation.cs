@@ -80,13 +80,15 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
     /// <summary>Gets the relative residual that an iteration is meant to leave, or 0.</summary>
     public virtual double Accuracy => 0;
 
-    /// <summary>
-    /// Gets, for a weak form, the relative residual of the last solve. That of the rows says nothing of it.
-    /// </summary>
-    public virtual double WeakResidual => 0;
-
     /// <summary>Gets steady terms that the method adds to the equations.</summary>
     public Summand<T>[] Stabilisation { get; protected set; } = [];
+
+    /// <summary>Returns, for a weak form, the relative residual of a solution, given that of its rows.</summary>
+    public virtual double WeakResidual(T[] residuals, T[] x) => 0;
+
+    /// <summary>Adds to the rows the integrals of some values, at an integrand's points, against its tests.</summary>
+    public virtual void AddTested(RowBlock integrand, ReadOnlySpan<T> values, Span<T> rows) =>
+        throw new System.Diagnostics.UnreachableException();
 
     /// <summary>Returns the matrices of operators on a field, all at the points of a block.</summary>
     public abstract OperatorMatrix<T>[] Matrices(RowBlock block, int field, Functionals[] operators);
@@ -115,6 +117,18 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
 
     /// <summary>Returns a field as a function, which keeps nothing of this object.</summary>
     public abstract Model Field(ReadOnlySpan<T> x, int field);
+
+    /// <summary>Returns every field of a state as such a function, and what else the method knows of it.</summary>
+    public virtual (Model[] Fields, Assessment? Assessment) Results(ReadOnlySpan<T> x, double time)
+    {
+        var fields = new Model[Problem.Fields.Length];
+        for (int field = 0; field < fields.Length; field++)
+        {
+            fields[field] = Field(x, field);
+        }
+
+        return (fields, null);
+    }
 
     /// <summary>Adds to a steady solution's report what only the method knows.</summary>
     public virtual SolveReport Complete(SolveReport report, Inspection inspection) => report;

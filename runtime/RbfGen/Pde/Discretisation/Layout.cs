@@ -23,6 +23,7 @@ internal sealed class Layout
 {
     /// <summary>The blocks that may have ghosts, with the nodes of the halo.</summary>
     private readonly RowBlock[] outer;
+    private readonly double[]? unitSource;
 
     public Layout(PosedProblem problem, BoundaryEquations equations)
     {
@@ -59,9 +60,31 @@ internal sealed class Layout
         outer = Blocks;
     }
 
+    /// <summary>Lays out a weak form whose rows are its tested equations.</summary>
+    /// <param name="problem">The problem, which has one field.</param>
+    /// <param name="equations">A row for each test function.</param>
+    /// <param name="integrands">The terms that add to those rows.</param>
+    /// <param name="unitSource">If the field floats, the rows of a source of 1.</param>
+    public Layout(PosedProblem problem, RowBlock equations, IEnumerable<RowBlock> integrands, double[]? unitSource)
+        : this(problem, [equations])
+    {
+        Integrands = [.. integrands.Select(integrand => integrand with { Target = Blocks[0] })];
+        Floating = unitSource is null ? [] : [0];
+        this.unitSource = unitSource;
+    }
+
     public PosedProblem Problem { get; }
 
     public RowBlock[] Blocks { get; }
+
+    /// <summary>
+    /// Gets the statements that make up the rows, each at its points. In collocation they are the blocks.
+    /// </summary>
+    public RowBlock[] Integrands
+    {
+        get => field ?? Blocks;
+        private init;
+    }
 
     public int Rows => Blocks[^1].Start + Blocks[^1].Count;
 
@@ -94,7 +117,13 @@ internal sealed class Layout
 
     /// <summary>Returns the rows of a constant source in a field's equation.</summary>
     public T[] Source<T>(int field, T strength)
+        where T : unmanaged, ILanes<T>
     {
+        if (unitSource is not null)
+        {
+            return Array.ConvertAll(unitSource, share => strength * share);
+        }
+
         var rows = new T[Rows];
         foreach (var block in EquationsOf(field))
         {

@@ -32,6 +32,15 @@ internal sealed record RowBlock(Statement Statement, PointSet Points)
     /// <summary>It is 0 where that unknown is the node's own, and otherwise the number of the node's ghost.</summary>
     public int Layer { get; }
 
+    /// <summary>
+    /// Gets, for an integrand of a weak form, the block of equations that it is tested into. It is null where its
+    /// points are rows themselves.
+    /// </summary>
+    public RowBlock? Target { get; init; }
+
+    /// <summary>Returns the block whose rows it adds to.</summary>
+    public RowBlock Owner() => Target ?? this;
+
     /// <summary>Gets its first row in the system.</summary>
     public int Start { get; init; }
 

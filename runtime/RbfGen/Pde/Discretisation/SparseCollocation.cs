@@ -123,13 +123,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
     {
         SparseRows matrix = Assembled(summands, sorts: false);
         int[] pins = Array.ConvertAll(Layout.Floating, PinSlot);
-        foreach (int pin in pins.Where(pin => pin >= 0))
-        {
-            Span<double> row = matrix.ValuesOf(pin);
-            int diagonal = matrix.ColumnsOf(pin).IndexOf(pin);
-            row[diagonal] += Math.CopySign(Vectors.Largest(row), row[diagonal]);
-        }
-
+        SlottedSolver.Pin(matrix, pins);
         int[] sites =
         [
             .. spaces.SelectMany(space => Enumerable.Range(0, Problem.Nodes.Count).Concat(space.ExtraSites)),
@@ -142,7 +136,7 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         LinearSolver? solver = ChosenSolver();
         bool solvesOften = Problem.Question != Question.Steady;
         double goal = solver is null && !solvesOften ? SolverGoal : 1;
-        return new InSlots(this, new SparseSolver(matrix, placing, solver, solvesOften, monitor, goal), pins);
+        return new SlottedSolver(new(matrix, placing, solver, solvesOften, monitor, goal), Layout, slots, pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
@@ -253,85 +247,5 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         }
 
         return SparseRows.Build(Unknowns, Unknowns, FillRow, sorts, options.Cancellation);
-    }
-
-    /// <summary>
-    /// This class takes rows to their slots. A floating field's diagonal was enlarged at one node, which changes
-    /// nothing if the field is 0 there; its constant source is then the multiple of a unit source's response that makes
-    /// it so.
-    /// </summary>
-    private sealed class InSlots : Solver<Real64>
-    {
-        private readonly SparseCollocation owner;
-        private readonly SparseSolver solver;
-        private readonly int[] pins;
-        private readonly Real64[][] responses;
-
-        public InSlots(SparseCollocation owner, SparseSolver solver, int[] pins)
-        {
-            this.owner = owner;
-            this.solver = solver;
-            this.pins = pins;
-            responses = solver.IsSingular
-                ? []
-                : Array.ConvertAll(owner.Layout.Floating, field => Slotted(owner.Layout.Source(field, (Real64)1)));
-        }
-
-        public override string Name => solver.Name;
-
-        public override int Size => solver.Size + pins.Length;
-
-        public override int Iterations => solver.Iterations;
-
-        public override bool IsSingular => solver.IsSingular;
-
-        public override double EstimateCondition() => solver.EstimateCondition();
-
-        public override void Solve(Block<Real64> b)
-        {
-            for (int j = 0; j < b.Columns; j++)
-            {
-                Real64[] x = Slotted(b.Column(j));
-                double[] sources = ConstantSources(x);
-                for (int k = 0; k < sources.Length; k++)
-                {
-                    x.Add(-sources[k], responses[k]);
-                }
-
-                x.CopyTo(b.Column(j));
-                Numbers.AsReal(sources).CopyTo(b.Column(j)[x.Length..]);
-            }
-        }
-
-        /// <summary>Finds the multiples of the responses whose removal makes x vanish at every pin.</summary>
-        private double[] ConstantSources(Real64[] x)
-        {
-            if (pins.Length == 0)
-            {
-                return [];
-            }
-
-            var atPins = Matrix<double>.Build.Dense(pins.Length, pins.Length, (i, k) => Pinned(responses[k], i));
-            return atPins.Solve(Vector<double>.Build.Dense(pins.Length, i => Pinned(x, i))).ToArray();
-        }
-
-        public override void Dispose() => solver.Dispose();
-
-        private double Pinned(Real64[] x, int i) =>
-            owner.Problem.Communicator.Sum(pins[i] < 0 ? 0 : x[pins[i]].Uniform);
-
-        [MethodImpl(Jit.Hot)]
-        private Real64[] Slotted(ReadOnlySpan<Real64> rows)
-        {
-            var b = new Real64[solver.Size];
-            int[] slots = owner.slots;
-            for (int i = 0; i < slots.Length; i++)
-            {
-                b[slots[i]] = rows[i];
-            }
-
-            solver.Solve(MemoryMarshal.Cast<Real64, double>(b.AsSpan()));
-            return b;
-        }
     }
 }

@@ -21,6 +21,10 @@ internal enum Features
     /// <summary>One matrix with a row for each node, which <see cref="Problem.Assemble"/> returns.</summary>
     Matrix = 1024,
 
+    /// <summary>A conductivity that jumps, or a contact resistance.</summary>
+    Materials = 2048,
+    Axisymmetry = 4096,
+
     /// <summary>What every method of collocation can do.</summary>
     Collocation = Time | Modes | Nonlinear | Systems | FreeLevel | Flat | Matrix,
 }

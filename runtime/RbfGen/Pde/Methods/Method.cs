@@ -32,6 +32,18 @@ public abstract class Method
         StencilOptions? options = null
     ) => new RbfFdMethod(degree, kernel, size, options ?? new());
 
+    /// <summary>
+    /// Returns a local weak form, for real parts: it is as sure as finite elements at corners, at the ends of a fixed
+    /// region and between materials, and it conserves what flows. It takes one equation of second order, on any domain
+    /// in up to three dimensions. Where the solution is smooth, the error falls as the spacing to the power degree + 1.
+    /// </summary>
+    /// <param name="degree">The degree of the polynomials that it reproduces, from 1 to 3.</param>
+    /// <param name="kernel">
+    /// The weight of moving least squares: a positive kernel with a support radius, which is scaled to the nodes. By
+    /// default it is Wendland's.
+    /// </param>
+    public static Method Weak(int degree = 2, IKernel? kernel = null) => new CutCellMethod(degree, kernel);
+
     /// <summary>Returns unsymmetric collocation: a kernel at each node, and a polynomial.</summary>
     /// <param name="kernel">The kernel. It must have the operators' derivatives at r = 0.</param>
     /// <param name="degree">

@@ -28,6 +28,7 @@ internal sealed record SavedField(
         [FundamentalField.Kind] = saved =>
             FundamentalField.Read(saved.File, saved.Prefix, saved.Dimension, saved.Supply),
         [MappedField.Kind] = saved => MappedField.Read(saved.File, saved.Prefix, saved.Dimension),
+        [CellField.Kind] = saved => CellField.Read(saved.File, saved.Prefix, saved.Dimension),
         [LayerField.Kind] = saved => LayerField.Read(saved.File, saved.Prefix, saved.Dimension),
         [ScatteredField.Kind] = saved => ScatteredField.Read(saved.File, saved.Prefix, saved.Dimension),
         [BlendedField.Kind] = saved => BlendedField.Read(saved.File, saved.Prefix, saved.Dimension, saved.ReadPart),

@@ -21,7 +21,9 @@ internal static class Suitability
         (Features.Modes, "does not solve eigenproblems"),
         (Features.Systems, "takes one field"),
         (Features.Nonlinear, "takes only linear equations and conditions"),
-        (Features.PointSources, "takes no point source, which needs a steady problem and a weak form"),
+        (Features.PointSources, "takes no point source, which needs a weak form"),
+        (Features.Materials, "cannot keep the flux continuous where the conductivity jumps"),
+        (Features.Axisymmetry, "does not take a body of revolution"),
         (Features.FreeLevel, "needs a condition that fixes the level of the solution"),
         (Features.Matrix, "has no matrix with a row for each node, so Assemble does not apply to it"),
     ];
@@ -30,6 +32,7 @@ internal static class Suitability
     public static IReadOnlyList<(string Name, Method Method)> Catalogue =>
         [
             (nameof(Method.RbfFd), Method.RbfFd()),
+            (nameof(Method.Weak), Method.Weak()),
             (nameof(Method.Kansa), Method.Kansa(new Quintic())),
             (nameof(Method.Pseudospectral), Method.Pseudospectral(new Quintic())),
             (nameof(Method.Symmetric), Method.Symmetric(new Quintic())),
@@ -82,6 +85,8 @@ internal static class Suitability
             | If(problem.Fields.Length > 1, Features.Systems)
             | If(problem is { Question: Question.Steady, HasLevel: false }, Features.FreeLevel)
             | If(problem.PointSources.Length > 0, Features.PointSources)
+            | If(problem.HasMaterials, Features.Materials)
+            | If(problem.IsAxisymmetric, Features.Axisymmetry)
             | If(space == SpaceKind.Flat, Features.Flat)
             | If(space == SpaceKind.Periodic, Features.Periodic)
             | If(space == SpaceKind.Sphere, Features.Sphere)

@@ -22,6 +22,11 @@ internal sealed record PosedProblem
         this.problem = problem;
         Nodes = withHalo ?? problem.Nodes;
         Question = question;
+        Interpretation = new(
+            Nodes,
+            Array.FindAll(problem.Statements, statement => statement.Boundary is null),
+            IsAxisymmetric
+        );
         IEnumerable<string?> named = problem
             .Statements.SelectMany(statement => statement.Op.Derivatives)
             .Select(derivative => derivative.Subject.Field);
@@ -50,7 +55,8 @@ internal sealed record PosedProblem
                 );
             }
 
-            equations = [equations[0] with { Op = equations[0].Op - Op.Eigenvalue * Op.Field(Fields[0]) }];
+            Op mass = Op.Eigenvalue * Op.Field(Fields[0]);
+            equations = [equations[0] with { Op = equations[0].Op - mass, Written = equations[0].Written - mass }];
         }
 
         int[] owner = Matching.Best(Fields.Length, Fields.Length, (field, e) =>
@@ -88,6 +94,19 @@ internal sealed record PosedProblem
     public IEnumerable<Statement> Statements => Equations.Concat(Parts.SelectMany(part => part.Conditions));
 
     public (double[] Place, double Strength)[] PointSources => problem.PointSources;
+
+    public Interpretation Interpretation { get; }
+
+    public MaterialContact[] Contacts => problem.Contacts;
+
+    public bool IsAxisymmetric => problem.IsAxisymmetric;
+
+    /// <summary>Tells whether a conductivity jumps, or a contact has a resistance.</summary>
+    public bool HasMaterials =>
+        Contacts.Length > 0
+        || problem
+            .Statements.SelectMany(statement => statement.Op.Derivatives)
+            .Any(derivative => derivative.Law is { } law && new Conduction(law, Nodes, null).Jumps);
 
     public bool HasStart => problem.Starts.Length > 0;
 
@@ -203,27 +222,19 @@ internal sealed record PosedProblem
     /// <summary>A steady state has no terms in time.</summary>
     private Statement Bound(Statement statement)
     {
-        Op op = Nodes
-            .Space.Acting(statement.Op)
-            .Rewrite(term =>
-                Question == Question.Steady && term.Derivative.Subject.Rates > 0
-                    ? []
-                    :
-                    [
-                        term with
-                        {
-                            Derivative = term.Derivative.Of(
-                                term.Derivative.Subject with
-                                {
-                                    Field = Fields[IndexOf(term.Derivative.Subject.Field)],
-                                }
-                            ),
-                        },
-                    ]
-            );
+        IEnumerable<OpTerm> Named(OpTerm term)
+        {
+            Subject subject = term.Derivative.Subject with { Field = Fields[IndexOf(term.Derivative.Subject.Field)] };
+            return Question == Question.Steady && subject.Rates > 0
+                ? []
+                : [term with { Derivative = term.Derivative.Of(subject) }];
+        }
+
+        Op op = Nodes.Space.Acting(Interpretation.Of(statement.Op)).Rewrite(Named);
         return statement with
         {
             Op = op,
+            Written = statement.Op.Rewrite(Named),
             Data = statement.Data ?? (problem.Exact.Length > 0 && Question != Question.Modes ? Derived(op) : null),
         };
     }

@@ -133,12 +133,9 @@ public sealed partial class Problem
     private PosedProblem Posed(Method method, Question question)
     {
         ArgumentNullException.ThrowIfNull(method);
-        if (PointSources.Length > 0 && question != Question.Steady)
+        if (PointSources.Length > 0 && question == Question.Modes)
         {
-            throw new InputException(
-                "A point source needs a steady problem. "
-                    + "Call Solve with Method.Particles, Splines or Galerkin, or spread it as a narrow source."
-            );
+            throw new InputException("An eigenproblem has no source. Leave the point source out, or call Solve.");
         }
 
         if (Nodes.Share is not { } share)

@@ -6,6 +6,15 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
     /// <summary>Gets its number among the equations, from 1.</summary>
     public int Number { get; init; }
 
+    /// <summary>
+    /// Gets the operator as the user wrote it, before Op.Diffusion, Op.Flux and normals were written out.
+    /// </summary>
+    public Op Written
+    {
+        get => field ?? Op;
+        init;
+    }
+
     public int TimeOrder => Op.Terms.Select(term => term.Derivative.Subject.Rates).DefaultIfEmpty().Max();
 
     /// <summary>Returns its order in one field, or -1 where it does not hold that field.</summary>
@@ -23,6 +32,13 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
     public override string ToString() => Boundary is null ? $"equation {Number}" : $"the condition on '{Boundary}'";
 }
 
+/// <summary>This is a contact resistance between a material and another, or all others if that is null.</summary>
+internal sealed record MaterialContact(string Material, string? Other, double Resistance)
+{
+    public bool Joins(string? first, string? second) =>
+        (first == Material && (Other ?? second) == second) || (second == Material && (Other ?? first) == first);
+}
+
 /// <summary>
 /// These are differential equations on nodes, with their conditions. It knows nothing of the method that will solve it.
 /// It is immutable: each call returns a new problem. Data and coefficients may read <see cref="Point.Time"/> and, on
@@ -30,11 +46,14 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
 /// </summary>
 public sealed partial class Problem
 {
+    /// <summary>The name that a body of revolution gives to the faces on its axis.</summary>
+    private const string Axis = "axis of revolution";
+
     /// <summary>A problem with no equation yet.</summary>
     public Problem(NodeSet nodes) => Nodes = nodes ?? throw new ArgumentNullException(nameof(nodes));
 
     /// <summary>Gets the nodes.</summary>
-    public NodeSet Nodes { get; }
+    public NodeSet Nodes { get; private set; }
 
     internal Statement[] Statements { get; private set; } = [];
 
@@ -47,6 +66,10 @@ public sealed partial class Problem
     internal (string? Field, ExactSolution Formula)[] Exact { get; private set; } = [];
 
     internal (double[] Place, double Strength)[] PointSources { get; private set; } = [];
+
+    internal MaterialContact[] Contacts { get; private set; } = [];
+
+    internal bool IsAxisymmetric { get; private set; }
 
     /// <summary>Adds the equation op u = source. A system has one for each field.</summary>
     /// <param name="op">The operator.</param>
@@ -111,6 +134,53 @@ public sealed partial class Problem
     /// <summary>Adds the same vector condition on several parts.</summary>
     public Problem Boundary(IEnumerable<string> names, IReadOnlyList<Op> ops, Func<Point, double[]>? data = null) =>
         names.Aggregate(this, (problem, name) => problem.Boundary(name, ops, data));
+
+    /// <summary>
+    /// Puts a contact resistance on the interface of a material: the temperature drops across it by the resistance
+    /// times the heat that crosses a unit of area. A later one replaces an earlier one.
+    /// </summary>
+    /// <param name="material">A material of the domain.</param>
+    /// <param name="resistance">The resistance, which is 0 in perfect contact.</param>
+    /// <param name="other">The material on the other side. By default it is any.</param>
+    public Problem Contact(string material, double resistance, string? other = null)
+    {
+        Domain.RequireMaterial(Nodes.Domain, material);
+        Domain.RequireMaterial(Nodes.Domain, other ?? material);
+        if (!(resistance >= 0 && double.IsFinite(resistance)) || other == material)
+        {
+            throw new InputException("Give a finite resistance that is not negative, between two materials.");
+        }
+
+        return With(copy => copy.Contacts = [.. Contacts, new(material, other, resistance)]);
+    }
+
+    /// <summary>
+    /// Makes the plane domain the section of a body of revolution: x is the radius, and y runs along the axis. The
+    /// Laplacian, Op.Diffusion, integrals and reactions are then those of the whole body. The axis needs no condition.
+    /// </summary>
+    public Problem Axisymmetric()
+    {
+        double tolerance = Nodes.Domain?.WideTolerance ?? 0;
+        if (Nodes.Dimension != 2 || Nodes.Points.Lowest(0) < -tolerance)
+        {
+            throw new InputException(
+                "A body of revolution is given by its section in the plane, where x is the radius. "
+                    + "Give a two-dimensional domain with no negative x."
+            );
+        }
+
+        // The normal of the axis is (-1, 0). A face that only ends there has another.
+        const double AlongAxis = -0.999999;
+        NodeSet named = Nodes.Named(Axis, p => p.X <= tolerance && p.Normal.X < AlongAxis);
+        Problem body = With(copy => copy.IsAxisymmetric = true);
+        if (!named.Names.Contains(Axis) || IsAxisymmetric)
+        {
+            return body;
+        }
+
+        body.Nodes = named;
+        return body.Boundary(Axis, Op.Normal, 0);
+    }
 
     /// <summary>
     /// Lets parts go without some or all conditions, as an outflow does. The equations hold there instead.

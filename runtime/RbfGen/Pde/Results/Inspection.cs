@@ -22,6 +22,9 @@ internal sealed class Inspection(
     /// <summary>A weak form meets its equation only in the mean, so it may leave more.</summary>
     private const double WeakLimit = 0.25;
 
+    /// <summary>With this error in the energy norm, the reactions are off by some per cent.</summary>
+    private const double EnergyLimit = 0.2;
+
     private readonly NodeSet nodes = problem.Nodes.Halo?.Own ?? problem.Nodes;
 
     /// <summary>Gets the ranks that measure together, if all of them do.</summary>
@@ -42,7 +45,27 @@ internal sealed class Inspection(
     public SolveReport Complete(SolveReport report, int bits)
     {
         (double residual, Statement worst) = Between();
-        List<string> warnings = [.. nodes.Warnings];
+        List<string> warnings = [.. (solution.Assessment is null ? nodes.Warnings : nodes.Domain?.Repairs) ?? []];
+        if (solution.Assessment?.Error is { } error)
+        {
+            // Thin walls, and a large residual at a point, are no faults of a method that estimates its own error.
+            if (error.Energy > EnergyLimit)
+            {
+                warnings.Add(
+                    Invariant($"The gradient is off by about {error.Energy:0%}. Use more nodes, or Refinement.Solve.")
+                );
+            }
+
+            return (
+                report with
+                {
+                    ResidualBetweenNodes = residual,
+                    ErrorEstimate = error.Largest,
+                    EnergyError = error.Energy,
+                }
+            ).Warn(warnings);
+        }
+
         if (!IsWeak)
         {
             warnings.AddRange(ElasticityWarnings.Of(problem, Communicator));

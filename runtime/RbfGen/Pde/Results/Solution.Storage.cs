@@ -30,6 +30,18 @@ public sealed partial class Solution
         }
 
         file.Put<double>("steps", [.. Report.NewtonSteps]);
+        if (Report.EnergyError is { } energy)
+        {
+            file.Put("error.energy", energy);
+        }
+
+        if (Assessment is not null)
+        {
+            NodeSet.WriteNames(file, "inflows", BoundaryRule.Labelled(Assessment.Inflows.Select(part => part.Names)));
+            file.Put("inflows", Array.ConvertAll(Assessment.Inflows, part => part.Inflow));
+            file.Put("axisymmetric", IsAxisymmetric ? 1 : 0);
+        }
+
         Nodes.Write(file, "");
         foreach ((int index, var model) in models.Index())
         {
@@ -71,7 +83,18 @@ public sealed partial class Solution
         ];
         double[] offsets = file.GetFinite<double>("offsets", fields.Length);
         double time = file.GetFinite<double>("time", 1)[0];
-        return new(nodes, fields, models, offsets, time, _ => report);
+        return new(nodes, fields, models, offsets, time, _ => report)
+        {
+            Assessment = file.Has("inflows") ? ReadAssessment(file) : null,
+            IsAxisymmetric = file.Has("axisymmetric") && file.GetInt("axisymmetric", 0, 2) == 1,
+        };
+    }
+
+    private static Assessment ReadAssessment(ModelFile file)
+    {
+        double[] inflows = file.GetFinite<double>("inflows");
+        (int[] labels, string[][] names) = NodeSet.ReadNames(file, "inflows", inflows.Length);
+        return new([.. labels.Zip(inflows, (label, inflow) => (names[label], inflow))], null);
     }
 
     private static SolveReport ReadReport(ModelFile file)
@@ -90,6 +113,7 @@ public sealed partial class Solution
             SpectralRadius = double.IsNaN(figures[3]) ? null : figures[3],
             ErrorBound = Optional("error.bound"),
             ErrorEstimate = Optional("error.estimate"),
+            EnergyError = Optional("error.energy"),
             NewtonSteps = file.Get<double>("steps"),
             Warnings = file.GetTexts("warnings"),
         };

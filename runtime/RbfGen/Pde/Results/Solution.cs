@@ -42,6 +42,16 @@ public sealed partial class Solution
     /// <summary>Gets the report of how it was computed, with any warnings. Read them: they are not printed.</summary>
     public SolveReport Report => report.Value;
 
+    /// <summary>Gets the problem that it solves, unless it was loaded or is one field of a system.</summary>
+    internal PosedProblem? Posed { get; private init; }
+
+    internal Assessment? Assessment { get; private init; }
+
+    /// <summary>Gets the solution of the system, if it is one field of that.</summary>
+    private Solution? Whole { get; init; }
+
+    private bool IsAxisymmetric { get; init; }
+
     /// <summary>Gets the only field, without its offset.</summary>
     internal Model Model => models[0];
 
@@ -53,7 +63,9 @@ public sealed partial class Solution
         get
         {
             int index = PosedProblem.IndexOf(field, fields);
-            return new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report);
+            return fields.Length == 1
+                ? this
+                : new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report) { Whole = this };
         }
     }
 
@@ -68,19 +80,9 @@ public sealed partial class Solution
         ArgumentNullException.ThrowIfNull(targets);
         targets.RequireDimension(Nodes.Dimension, nameof(targets), "nodes");
         (op ??= Op.Identity).RequireAxes(Nodes.Dimension);
-        op = Nodes.Space.Acting(op);
+        op = Nodes.Space.Acting(((Whole ?? this).Posed?.Interpretation ?? new(Nodes, [], IsAxisymmetric)).Of(op));
         PointSet points = Nodes.Space.Require(targets).At(new(Time));
-        double[] sum = Linear(points, op, cancellation);
-        foreach (NonlinearTerm term in op.Nonlinear)
-        {
-            double[][] arguments = Array.ConvertAll(term.Arguments, argument => Linear(points, argument, cancellation));
-            var partials = new double[term.Arguments.Length];
-            for (int i = 0; i < sum.Length; i++)
-            {
-                sum[i] += term.Function([.. arguments.Select(argument => argument[i])], points[i], partials);
-            }
-        }
-
+        double[] sum = op.Evaluate(points, linear => Linear(points, linear, cancellation));
         if (Numbers.FirstNotFinite(sum) is var bad and >= 0)
         {
             throw new InputException(
@@ -111,9 +113,41 @@ public sealed partial class Solution
     public double IntegrateBoundary(string? name = null, Op? op = null)
     {
         int[] part = Nodes.Surface.On(name is null || Nodes.On(name).Length == 0 ? null : name);
-        return Evaluate(Nodes.Surface.Points.Subset(part), op)
-            .Select((value, i) => value * Nodes.Surface.Weights[part[i]])
-            .Sum();
+        PointSet points = Nodes.Surface.Points.Subset(part);
+        double Weight(int i) => Nodes.Surface.Weights[part[i]] * (IsAxisymmetric ? Math.Tau * points[i].X : 1);
+        return Evaluate(points, op).Select((value, i) => value * Weight(i)).Sum();
+    }
+
+    /// <summary>
+    /// Returns, for each field, the integral of its flux or traction over a named part of the boundary: the heat that
+    /// enters there, or the force that acts there on the body. With <see cref="Method.Weak"/>, the reactions and the
+    /// sources balance to the solver's tolerance.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">
+    /// The equations have no flux, or the solution was loaded and is not by the weak form.
+    /// </exception>
+    public double[] Reaction(string name)
+    {
+        _ = Nodes.On(name);
+        if (Assessment is not null)
+        {
+            return [Assessment.Inflows.Where(part => part.Names.Contains(name)).Sum(part => part.Inflow)];
+        }
+
+        if (Whole is not null)
+        {
+            return [Whole.Reaction(name)[Array.IndexOf(Whole.fields, fields[0])]];
+        }
+
+        if (Posed is null)
+        {
+            throw new InvalidRequestException(
+                "A reaction needs the equations, which this solution does not hold. "
+                    + "Ask for it before saving, or solve with Method.Weak, whose reactions are saved."
+            );
+        }
+
+        return [.. fields.Select((_, field) => new Reactions(Posed, this, field).On(name))];
     }
 
     /// <summary>Returns the largest difference at the nodes between the only field and a formula.</summary>
@@ -132,6 +166,7 @@ public sealed partial class Solution
     public void Export(string path, params (string Name, Op Op)[] derived) =>
         Nodes.Save(
             path,
+            withCells: Assessment is not null,
             [
                 .. fields
                     .Select(field => (Name: field, Op: Op.Field(field)))
@@ -162,9 +197,18 @@ public sealed partial class Solution
     internal static Solution Of(PosedProblem problem, Model field, SolveReport report) =>
         new(problem.Nodes, problem.Fields, [field], [0], 0, solution =>
             new Inspection(problem, solution).Complete(report, Real64.Bits)
-        );
+        )
+        {
+            Posed = problem,
+        };
 
-    internal Solution With(SolveReport other) => new(Nodes, fields, models, offsets, Time, _ => other);
+    internal Solution With(SolveReport other) =>
+        new(Nodes, fields, models, offsets, Time, _ => other)
+        {
+            Posed = Posed,
+            Assessment = Assessment,
+            IsAxisymmetric = IsAxisymmetric,
+        };
 
     /// <summary>Returns the fields of a state, with those that float moved to the mean 0.</summary>
     internal static Solution Of<T>(Discretisation<T> space, T[] x, double time, Func<Solution, SolveReport> report)
@@ -187,8 +231,13 @@ public sealed partial class Solution
         [
             .. fields.Select((_, field) => space.Layout.Floating.Contains(field) ? -Mean(space.Values(x, field)) : 0),
         ];
-        Model[] models = [.. fields.Select((_, field) => space.Field(x, field))];
-        return new(nodes, fields, models, offsets, time, report);
+        (Model[] models, Assessment? assessment) = space.Results(x, time);
+        return new(nodes, fields, models, offsets, time, report)
+        {
+            Posed = space.Problem,
+            Assessment = assessment,
+            IsAxisymmetric = space.Problem.IsAxisymmetric,
+        };
     }
 
     private double[] Linear(PointSet points, Op op, CancellationToken cancellation)

@@ -49,8 +49,17 @@ public sealed record SolveReport
     /// </summary>
     public double? ErrorBound { get; internal init; }
 
-    /// <summary>Gets, after <see cref="Refinement"/>, an estimate of the largest error at the nodes.</summary>
+    /// <summary>
+    /// Gets, for <see cref="Method.Weak"/> or after <see cref="Refinement"/>, an estimate of the largest error at the
+    /// nodes. It does not cover the error of steps in time.
+    /// </summary>
     public double? ErrorEstimate { get; internal init; }
+
+    /// <summary>
+    /// Gets, for <see cref="Method.Weak"/>, an estimate of the gradient's error in the energy norm, as a share of the
+    /// solution's. It ranks answers, singular ones too. Reactions are off by about its square.
+    /// </summary>
+    public double? EnergyError { get; internal init; }
 
     /// <summary>
     /// Gets, for a steady nonlinear problem, the root mean square at the nodes of each of Newton's steps.

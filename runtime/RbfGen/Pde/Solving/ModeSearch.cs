@@ -47,7 +47,7 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
         where T : unmanaged, ILanes<T>
     {
         var system = new DiscreteSystem<T>(space);
-        int[] active = RowsWithEigenvalue(system.Blocks);
+        int[] active = [.. system.BlocksWithMass.SelectMany(block => Enumerable.Range(block.Start, block.Count))];
 
         // The value that was asked for may itself be an eigenvalue, as 0 is for a free body.
         double unit = Unit(system.Blocks, space.Problem.Nodes.Points.Diameter);
@@ -107,13 +107,6 @@ internal sealed class ModeSearch(Method method, int count, double near, SolveOpt
             }
         }
     }
-
-    private static int[] RowsWithEigenvalue(RowBlock[] blocks) =>
-        [
-            .. blocks
-                .Where(block => block.Statement.Op.Terms.Any(term => term.Derivative.Subject.Eigenvalues > 0))
-                .SelectMany(block => Enumerable.Range(block.Start, block.Count)),
-        ];
 
     private (List<Mode> Modes, int Dropped) NearestSound<T>(
         DiscreteSystem<T> system,

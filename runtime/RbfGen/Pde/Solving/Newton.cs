@@ -226,11 +226,7 @@ internal sealed class Newton<T>(DiscreteSystem<T> system, SolveOptions options) 
 
     public void Dispose() => solver?.Dispose();
 
-    private bool IsLinear(double gamma) =>
-        system.IsLinear
-        || Array.TrueForAll(system.Blocks, block =>
-            block.Statement.Op.Nonlinear.Length == 0 || Weight(block, 0, gamma) == 0
-        );
+    private bool IsLinear(double gamma) => system.NonlinearBlocks.All(block => Weight(block, 0, gamma) == 0);
 
     private T[] Weighted(T[] rows, int order, double gamma)
     {

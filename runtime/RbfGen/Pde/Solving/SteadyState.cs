@@ -46,13 +46,14 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
             IsWeak = isWeak,
             Communicator = system.Communicator,
         };
-        double[] scales = isWeak
-            ? []
-            : Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points));
+        double[] scales =
+            isWeak && space.Layout.Floating.Length == 0
+                ? []
+                : Array.ConvertAll(system.Blocks, block => inspection.Scale(block.Statement, block.Points));
         double RelativeResidual(RowBlock block, int index) =>
             Vectors.Largest<T>(residuals.AsSpan(block.Rows)) / scales[index];
         double worst = isWeak
-            ? space.WeakResidual
+            ? space.WeakResidual(residuals, x)
             : system.Communicator.Max(system.Blocks.Select(RelativeResidual).Max());
 
         bool isUnsolved = space.Testing == Testing.Collocation && !(worst < NotSolved);

@@ -55,7 +55,7 @@ internal sealed class SchwarzMethod : DiscreteMethod
 
     internal override string? Objection(PosedProblem problem)
     {
-        if (inner is not DiscreteMethod or WeakMethod)
+        if (inner is not DiscreteMethod or WeakMethod or CutCellMethod)
         {
             return "needs a method of collocation on its boxes";
         }

@@ -27,20 +27,45 @@ internal static class WeakAssembler
         }
 
         SparseRows[] locals = [.. cells.Select(cell => Local(test, trial, cell, cancellation))];
-        ILookup<int, (int Cell, int Row)> shares = cells
-            .SelectMany(
-                (cell, c) => test.ColumnsOf(cell.Start.Value).ToArray().Select((function, row) => (function, c, row))
-            )
-            .ToLookup(share => share.function, share => (share.c, share.row));
+        int[][] functions = [.. cells.Select(cell => test.ColumnsOf(cell.Start.Value).ToArray())];
+        void AddRow(int cell, int function, RowBuilder row) => row.Add(locals[cell], function, 1);
+        return Sum(functions, test.ColumnCount, trial.ColumnCount, AddRow, sorts: true, cancellation);
+    }
+
+    /// <summary>
+    /// Returns the sum of the cells' matrices. Each row gathers from the cells that its function lives in.
+    /// </summary>
+    /// <param name="functions">The test functions of each cell.</param>
+    /// <param name="tests">The number of test functions.</param>
+    /// <param name="trials">The number of trial functions.</param>
+    /// <param name="addRow">Adds one row of a cell's matrix, by its place among the cell's functions.</param>
+    /// <param name="sorts">Whether the columns of each row must rise.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    public static SparseRows Sum(
+        int[][] functions,
+        int tests,
+        int trials,
+        Action<int, int, RowBuilder> addRow,
+        bool sorts,
+        CancellationToken cancellation
+    )
+    {
+        // This matrix has a row for each function. Its columns are the cells, and its values the places there.
+        double[] places = [.. Enumerable.Range(0, functions.Max(own => own.Length)).Select(place => (double)place)];
+        SparseRows shares = SparseRows
+            .FromRows(tests, Array.ConvertAll(functions, own => (own, places[..own.Length])))
+            .Transposed();
+
+        [MethodImpl(Jit.Hot)]
         void Gather(int function, RowBuilder row)
         {
-            foreach ((int cell, int localRow) in shares[function])
+            for (int k = shares.Starts[function]; k < shares.Starts[function + 1]; k++)
             {
-                row.Add(locals[cell], localRow, 1);
+                addRow(shares.Columns[k], (int)shares.Values[k], row);
             }
         }
 
-        return SparseRows.Build(test.ColumnCount, trial.ColumnCount, Gather, sorts: true, cancellation);
+        return SparseRows.Build(tests, trials, Gather, sorts, cancellation);
     }
 
     private static SparseRows Local(SparseRows test, SparseRows trial, Range cell, CancellationToken cancellation)

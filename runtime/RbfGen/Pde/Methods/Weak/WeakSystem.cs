@@ -13,13 +13,13 @@ internal sealed class WeakSystem(Layout layout, WeakTests tests, ShapeSet trials
 
     public override Testing Testing => Testing.Weak;
 
-    public override double WeakResidual => last?.Residual ?? 0;
-
     private SparseRows AtNodes =>
         field ??= trials.Matrix(new(Problem.Nodes.Points, Op.Identity), null, options.Cancellation);
 
     public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators) =>
         [.. operators.Select(rows => new SparseOperator(OnTrials(block, rows), 0))];
+
+    public override double WeakResidual(Real64[] residuals, Real64[] x) => last?.Residual ?? 0;
 
     public override Solver<Real64> Factor(Summand<Real64>[] summands, ProgressMonitor monitor)
     {

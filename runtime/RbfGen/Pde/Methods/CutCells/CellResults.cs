@@ -1,0 +1,151 @@
+namespace RbfGen;
+
+/// <summary>
+/// This class turns the unknowns on cut cells into a field, its reactions and an estimate of its error.
+/// </summary>
+internal sealed class CellResults(
+    PosedProblem problem,
+    Conduction conduction,
+    CellShapes shapes,
+    Integrand[] terms,
+    CellSamples inside
+)
+{
+    private readonly CutCells mesh = shapes.Mesh;
+
+    private readonly CellAtlas atlas = new(
+        shapes.Mesh.Locator,
+        Array.ConvertAll(shapes.Mesh.Cells, cell => cell.Frame),
+        Array.ConvertAll(shapes.Mesh.Cells, cell => (cell.Lower, cell.Upper)),
+        shapes.Mesh.Neighbours,
+        (inside.Points, inside.Rule.Weights)
+    );
+
+    public (CellField Field, Assessment Assessment) Of(double[] unknowns, double time)
+    {
+        var clock = new Clock(time);
+        double[][] polynomials = Workers.Map(mesh.Cells.Length, cell => Recovered(cell, unknowns));
+        var field = new CellField(atlas, shapes.Monomials, polynomials, Array.Empty<Pin>().ToLookup(_ => 0));
+        ErrorEstimate estimate = new CellErrors(problem, conduction, shapes, polynomials).Estimate(terms, clock);
+        return (field.With(Pins(field, clock)), new(Inflows(unknowns, clock), estimate));
+    }
+
+    /// <summary>
+    /// Returns the polynomial with a cell's mean value whose gradient is nearest to the projected one. The weak form
+    /// governs that gradient, so this is more accurate than the fit of the unknowns.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private double[] Recovered(int cell, double[] unknowns)
+    {
+        CutCell own = mesh.Cells[cell];
+        Monomials monomials = shapes.Monomials;
+        double[] fitted = shapes.Cells[cell].Of(ShapePart.Value, unknowns);
+        int count = monomials.Count;
+        Span<double> values = stackalloc double[count];
+        Span<double> slopes = stackalloc double[count];
+        Span<double> stiffness = stackalloc double[count * count];
+        Span<double> means = stackalloc double[count];
+        var change = new double[count];
+        stiffness.Clear();
+        means.Clear();
+        for (int axis = 0; axis < mesh.Dimension; axis++)
+        {
+            double[] projected = shapes.Cells[cell].Of(ShapePart.Slope(axis), unknowns);
+            foreach (RulePoint point in own.Rule)
+            {
+                monomials.At(own.Frame.Local(point.X), values);
+                monomials.Slopes(values, own.Frame.Slopes(axis), slopes);
+                double gap = SmallDense.Dot(projected, values[..projected.Length]) - SmallDense.Dot(fitted, slopes);
+                SmallDense.AddOuter(stiffness, point.Weight, slopes, slopes);
+                SmallDense.AddMultiple(point.Weight * gap, slopes, change);
+                SmallDense.AddMultiple(point.Weight / (own.Volume * mesh.Dimension), values, means);
+            }
+        }
+
+        // The constant has no gradient. It is set afterwards, so that the mean stays.
+        stiffness[0] = 1;
+        SmallDense.Factor(stiffness, count, Math.ScaleB(stiffness[count + 1], -Real64.Bits));
+        SmallDense.Solve(stiffness, count, change);
+        change[0] = -SmallDense.Dot(change, means);
+        SmallDense.AddMultiple(1, change, fitted);
+        return fitted;
+    }
+
+    /// <summary>
+    /// Nitsche's method meets a fixed value only as well as the equation, so each node is corrected to it.
+    /// </summary>
+    private ILookup<int, Pin> Pins(CellField field, Clock clock)
+    {
+        List<(int Cell, Pin Pin)> pins = [];
+        foreach (
+            BoundaryPart part in problem.Parts.Where(part =>
+                part is { Conditions: [{ Op.Order: 0 }], Nodes.Length: > 0 }
+            )
+        )
+        {
+            double[] data = part.Tabulate(part.Conditions[0], clock);
+            double[] factors = part.Points.At(clock).Map(part.Conditions[0].Op.Terms[0].At);
+            int[,] nearest = problem.Nodes.Tree.Nearest(part.Points, 2);
+            foreach ((int i, int node) in part.Nodes.Index())
+            {
+                Vec place = shapes.Centres.Places[node];
+                int cell = shapes.Centres.Cells[node];
+                double margin = CellField.Margin * (mesh.Cells[cell].Upper - mesh.Cells[cell].Lower).Largest;
+                double radius = Math.Min(margin, (shapes.Centres.Places[nearest[i, 1]] - place).Length);
+                if (radius > 0)
+                {
+                    pins.Add((cell, new(place, radius, data[i] / factors[i] - field.ValueIn(cell, place))));
+                }
+            }
+        }
+
+        return pins.ToLookup(pin => pin.Cell, pin => pin.Pin);
+    }
+
+    /// <summary>
+    /// Returns what flows in under each list of names: the weak form's own boundary terms, tested with 1.
+    /// </summary>
+    private (string[] Names, double Inflow)[] Inflows(double[] unknowns, Clock clock)
+    {
+        List<(string[] Names, double Inflow)> inflows = [];
+        foreach (Integrand term in terms.Where(term => term.IsOutflow))
+        {
+            double[] residuals = Residuals(term, unknowns, clock);
+            CellRule rule = term.Samples.Rule;
+            foreach ((int run, CellSamples.Run own) in term.Samples.Runs.Index())
+            {
+                double outflow = Enumerable
+                    .Range(rule.Runs[run], own.Rule.Count)
+                    .Sum(i => rule.Weights[i] * residuals[i] * (term.Scales?[i] ?? 1));
+                inflows.Add((own.Names!, -outflow));
+            }
+        }
+
+        return
+        [
+            .. inflows
+                .GroupBy(entry => string.Join('\0', entry.Names))
+                .Select(like => (like.First().Names, like.Sum(entry => entry.Inflow))),
+        ];
+    }
+
+    /// <summary>Terms in time, such as a lumped capacity, are unknown to one state, and are left out.</summary>
+    private double[] Residuals(Integrand term, double[] unknowns, Clock clock)
+    {
+        PointSet points = term.Samples.Points.At(clock);
+        double[] Linear(Op op)
+        {
+            Op steady = new(op.Terms.Where(own => own.Derivative.Subject is { Rates: 0, Eigenvalues: 0 }));
+            var matrix = new CellOperator(
+                shapes,
+                term.Samples.Rule,
+                term.Samples.TermsOf(term.Reading, new(points, steady))
+            );
+            return Numbers.ToDoubles(matrix.Times(Numbers.AsReal(unknowns)));
+        }
+
+        double[] values = term.Statement.Op.Evaluate(points, Linear);
+        SmallDense.AddMultiple(-1, term.Statement.Tabulate(points), values);
+        return values;
+    }
+}
