@@ -14,9 +14,10 @@ public sealed partial class Domain
         CoordinateShare = 1e-14;
 
     /// <summary>
-    /// A point that was computed on a plane, after many cuts, is within this share of the size from it.
+    /// A point that was computed on a plane is within this share of the coordinates from it, which is 20 last places.
+    /// Where two planes nearly coincide, their line is uncertain by this over their angle, so it is kept small.
     /// </summary>
-    private const double RoundingShare = 1e-13;
+    private const double RoundingShare = 4e-15;
 
     /// <summary>
     /// Volume at a point is sought by this many samples for each axis, in a cube this many tolerances wide.
@@ -37,7 +38,7 @@ public sealed partial class Domain
         Upper = upper.AsReadOnly();
         Size = Math.Sqrt(upper.Zip(lower, (high, low) => (high - low) * (high - low)).Sum());
         Tolerance = SizeShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
-        Rounding = RoundingShare * Size + CoordinateShare * lower.Concat(upper).Max(Math.Abs);
+        Rounding = RoundingShare * (Size + lower.Concat(upper).Max(Math.Abs));
     }
 
     /// <summary>Gets the number of coordinates.</summary>
