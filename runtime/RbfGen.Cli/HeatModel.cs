@@ -158,13 +158,15 @@ internal sealed partial class HeatModel
     {
         Func<string[], Point, bool>[] tests = Array.ConvertAll(Regions, region => region.Test(Domain));
 
-        string NameAt(string[] names, Point point)
+        string[] NamesAt(string[] names, Point point)
         {
             int region = Array.FindLastIndex(tests, test => test(names, point));
-            return region < 0 ? Insulated : NameOf(region);
+
+            // A group of the file may itself be called insulated, which must not make it so.
+            return [region < 0 ? Insulated : NameOf(region), .. names.Except([NodeSet.Unnamed, Insulated])];
         }
 
-        NodeSet named = nodes.Named(NameAt);
+        NodeSet named = nodes.Renamed(NamesAt);
         foreach (HeatSetting region in Regions.Where((_, i) => !named.Names.Contains(NameOf(i))))
         {
             throw new InputException(

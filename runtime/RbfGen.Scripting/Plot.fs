@@ -192,7 +192,9 @@ module Plot =
     let internal shaded (pixels: Grid) (values: float[]) (shades: float[]) : Figure =
         let width = pixels.Counts[0]
         let height = pixels.Counts[1]
-        let opacity (row: int) (column: int) = byte (255.0 * shades[(height - 1 - row) * width + column])
+
+        let opacity (row: int) (column: int) =
+            byte (255.0 * shades[(height - 1 - row) * width + column])
 
         colours pixels values
         |> andThen (fun plot ->

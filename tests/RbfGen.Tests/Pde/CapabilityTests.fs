@@ -67,6 +67,26 @@ let private columns: (string * Features * (Method -> float)) list =
             (held -lap).PointSource([| 0.5; 0.5 |], 1.0).Solve(method).At(0.25, 0.25)
             - 0.0701)
 
+        // Halves with the conductivities 1 and 3 share the drop as 3 to 1.
+        "Materials",
+        Features.Materials,
+        fun method ->
+            let body = square.WithMaterial("right", square.Moved(0.5, 0.0)).Fill 0.1
+
+            let layers =
+                Problem(body).Interior(Op.Diffusion(1.0, struct ("right", 3.0))).Boundary("wall", Op.Flux)
+
+            layers.Boundary("xmin", value).Boundary("xmax", value, 1.0).Solve(method).At(0.5, 0.5)
+            - 0.75
+
+        "Axis",
+        Features.Axisymmetry,
+        fun method ->
+            let rod =
+                Problem(box2).Axisymmetric().Interior(-lap, 4.0).Boundary("wall", dn).Boundary("xmax", value)
+
+            rod.Solve(method).At(0.0, 0.5) - 1.0
+
         "Flat", Features.Flat, (fun method -> errorOf swellAt ((held lap).Manufactured(swell).Solve method))
 
         "Periodic",

@@ -27,21 +27,19 @@ public sealed partial class NodeSet
     public NodeSet Named(string name, Func<Point, bool> where)
     {
         Require.NotBlank(name);
-        return Named((_, point) => where(point) ? name : null);
+        return Renamed(
+            (names, point) =>
+                where(point) ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()] : names
+        );
     }
 
     /// <summary>
-    /// Does the same with a function that gives the new name, or null, from a point and the names that it has.
+    /// Returns the same nodes, with the names that a function gives to a point from those that it has.
     /// </summary>
-    internal NodeSet Named(Func<string[], Point, string?> nameAt)
+    internal NodeSet Renamed(Func<string[], Point, string[]> rename)
     {
-        string[] Renamed(string[] names, Point point) =>
-            nameAt(names, point) is { } name
-                ? [.. names.Where(other => other != Unnamed).Prepend(name).Distinct()]
-                : names;
-
         BoundaryRule Relabelled(BoundaryRule rule) =>
-            BoundaryRule.Labelled(rule.Points.Select((point, i) => Renamed(rule.Names[rule.Labels[i]], point)))
+            BoundaryRule.Labelled(rule.Points.Select((point, i) => rename(rule.Names[rule.Labels[i]], point)))
                 is var (labels, names)
                 ? rule with
                 {
@@ -56,7 +54,7 @@ public sealed partial class NodeSet
                     Array.ConvertAll(own, side =>
                         side with
                         {
-                            Names = Renamed(side.Names, Point.OnBoundary(Points[node].ToArray(), side.Normal)),
+                            Names = rename(side.Names, Point.OnBoundary(Points[node].ToArray(), side.Normal)),
                         }
                     )
             ),
@@ -67,7 +65,7 @@ public sealed partial class NodeSet
             Share = Share,
             Tree = Tree,
             HasOwnLabels = HasOwnLabels,
-            Relabel = (names, point) => Renamed(Relabel(names, point), point),
+            Relabel = (names, point) => rename(Relabel(names, point), point),
             boundary = boundary,
             weights = weights,
             surface = new(() => Relabelled(Surface)),
