@@ -71,7 +71,7 @@ let orders () : Finding list =
         Exact.solution <@ fun p -> sin (4.0 * p.X + 1.0) * cos (3.0 * p.Y) * cos (2.0 * p.Z) @>
 
     [
-        for domain, exact, spacings in [ polygon, plane, [ 0.04; 0.02; 0.01 ]; hollowCube, solid, [ 0.1; 0.06 ] ] do
+        for domain, exact, spacings in [ polygon, plane, [ 0.04; 0.02; 0.01 ]; hollowCube, solid, [ 0.1; 0.07; 0.05 ] ] do
             let sets =
                 [
                     for seed in seeds -> [ for spacing in spacings -> spacing, domain.Fill(spacing, seed) ]
@@ -254,7 +254,16 @@ let benchmark (case: Benchmark) : Finding list =
             | Some exact -> u.Nodes.Points.Map exact
             | None -> finer.Value.Evaluate u.Nodes.Points
 
-        u.Report.ErrorEstimate.Value / Errors.largest truth (u.AtNodes())
+        // The temperature is infinite at the point source, so a node that happens to lie on it is not judged.
+        let isJudged (i: int) =
+            case.Source = 0.0
+            || Double.Hypot(u.Nodes.Points[i].X, u.Nodes.Points[i].Y) > spacing / 2.0
+
+        let errors =
+            u.AtNodes()
+            |> Array.mapi (fun i found -> if isJudged i then abs (found - truth[i]) else 0.0)
+
+        u.Report.ErrorEstimate.Value / Array.max errors
 
     [
         Report.near $"{case.Name}, {runs.Head.Nodes.Count} nodes, the worst seed" case.Known 0.005 worst

@@ -8,6 +8,9 @@ internal static class HeatCommand
     /// <summary>--accuracy refines up to this many nodes, which take about 4 GB.</summary>
     private const int Budget = 300_000;
 
+    /// <summary>On few nodes the error of a heat flow may be this many times its estimate.</summary>
+    private const double Margin = 2.5;
+
     /// <summary>A run in time takes this many steps by default. Their error is then about 1e-4 of the range.</summary>
     private const int UsualSteps = 100;
 
@@ -67,7 +70,7 @@ internal static class HeatCommand
 
         if (job.Accuracy is { } accuracy)
         {
-            var goal = new RefinementGoal(RelativeError, accuracy, IsLargest: false);
+            var goal = new RefinementGoal(u => Margin * RelativeError(u), accuracy, IsLargest: false);
             return [new WeakRefinement(model.Steady, method, goal, Budget, options).From(nodes, Filling)];
         }
 
@@ -147,7 +150,7 @@ internal static class HeatCommand
 
         HeatBalance.Write(u, model, isSteady: job.Time is null, output);
         output.WriteLine(
-            $"estimated error: up to {Math.Pow(u.Report.EnergyError!.Value, 2):0.00%} in the heat flows, and "
+            $"estimated error: about {Math.Pow(u.Report.EnergyError!.Value, 2):0.00%} in the heat flows, and "
                 + $"{u.Report.ErrorEstimate:G2} in the temperature"
         );
     }

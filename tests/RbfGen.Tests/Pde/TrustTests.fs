@@ -73,7 +73,7 @@ let tests =
             }
 
             test "the product rule is not advised where a coefficient jumps" {
-                rejects [ "is smooth"; "Where k jumps" ] (fun () -> box (dx * (by (fun p -> floor p.X) * dx)))
+                rejects [ "Op.Diffusion"; "wrong where k jumps" ] (fun () -> box (dx * (by (fun p -> floor p.X) * dx)))
             }
 
             test "radiation from the whole boundary needs no first guess" {

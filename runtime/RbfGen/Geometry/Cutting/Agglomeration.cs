@@ -19,7 +19,7 @@ internal sealed record Contact(Vec[] Corners, Vec Normal, int First, int Second,
 internal sealed class Agglomeration
 {
     /// <summary>A piece joins a neighbour if its volume over their common area is below this share of a box.</summary>
-    private const double Thinnest = 0.35;
+    private const double Thinnest = 0.25;
 
     /// <summary>
     /// Surfaces that were meant to coincide leave films of the wrong material. A film is thinner than this share of the

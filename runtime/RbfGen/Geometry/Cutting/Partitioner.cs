@@ -9,7 +9,7 @@ namespace RbfGen;
 internal sealed class Partitioner(Domain domain, NodeSpacing spacing, double boxSize, CancellationToken cancellation)
 {
     /// <summary>A box may be this share of a box too long before it is split again.</summary>
-    private const double Slack = 0.25;
+    private const double Slack = 0.1;
 
     /// <summary>
     /// A box with more facets is halved before their planes cut it, since that takes time as the square of their

@@ -295,21 +295,15 @@ internal sealed class DiffusionForm(PosedProblem problem, DivergenceForm equatio
         return mesh.Cells[cell].Boundary.Where(MayBeFixed).SelectMany(piece => piece.Rule).Sum(Share);
     }
 
-    /// <summary>In a body of revolution a strength is that of the whole ring, so no weight is applied.</summary>
+    /// <summary>In a body of revolution a strength is that of the whole ring.</summary>
     private IEnumerable<Integrand> PointSources()
     {
         foreach ((double[] place, double strength) in problem.PointSources)
         {
-            CellSamples.Run run = new(mesh.Locator.Find(Vec.Of(place)), [new(Vec.Of(place), 1)]);
-            DivergenceForm load = DivergenceForm.Of(
-                problem.Equations[0] with
-                {
-                    Data = _ => strength,
-                },
-                problem.Fields[0],
-                problem.Nodes
-            );
-            yield return new(Interior(0 * value, load.Source), Sampled([run]), Op.Identity);
+            Statement load = problem.Equations[0] with { Data = _ => strength };
+            double source = DivergenceForm.Of(load, problem.Fields[0], problem.Nodes).Source!(new(place));
+            CellSamples samples = Sampled(PointLoads.At(Vec.Of(place), mesh));
+            yield return new(Interior(0 * value, _ => source), samples, Op.Identity);
         }
     }
 }
