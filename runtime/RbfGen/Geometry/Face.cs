@@ -42,6 +42,9 @@ internal sealed class Face(Domain domain, Solid solid, Patch patch)
         return x;
     }
 
+    /// <summary>Gets 1 where its solid's outward normal is the domain's, and -1 where that solid is a hole.</summary>
+    public int Orientation => domain.Region.Orientation(solid);
+
     /// <summary>Returns the outward normal of its own solid. It is not finite where the patch has none.</summary>
     [MethodImpl(Jit.Hot)]
     public double[] Outward(ReadOnlySpan<double> u)

@@ -32,6 +32,9 @@ public sealed class Derivative
     /// <summary>Tells whether it is k d/dn, with the equation's k. It then has no other order in space.</summary>
     internal bool IsFlux { get; init; }
 
+    /// <summary>Gets the stress that it acts on, if any. That names the fields.</summary>
+    internal StressPart? Stress { get; init; }
+
     internal Subject Subject { get; init; }
 
     /// <summary>Gets the order along each axis, with no trailing zeros.</summary>
@@ -39,10 +42,10 @@ public sealed class Derivative
 
     /// <summary>Gets the order in space.</summary>
     internal int Order =>
-        2 * (Laplacians + Beltramis) + Normals + partialOrder + (Law is null ? 0 : 2) + (IsFlux ? 1 : 0);
+        2 * (Laplacians + Beltramis) + Normals + partialOrder + (Law is null ? 0 : 2) + (IsFlux ? 1 : 0) + (Stress?.Order ?? 0);
 
     /// <summary>Tells whether it means something outside a problem.</summary>
-    internal bool IsPlain => Normals == 0 && Law is null && !IsFlux && Subject == default;
+    internal bool IsPlain => Normals == 0 && Law is null && !IsFlux && Stress is null && Subject == default;
 
     internal static Derivative Along(int axis) => new(0, [.. new int[axis], 1]);
 
@@ -53,6 +56,7 @@ public sealed class Derivative
             Normals = Normals,
             Law = Law,
             IsFlux = IsFlux,
+            Stress = Stress,
             Subject = subject,
         };
 
@@ -61,7 +65,7 @@ public sealed class Derivative
 
     internal bool Is(Derivative other) =>
         (Beltramis, Laplacians, Normals, Subject) == (other.Beltramis, other.Laplacians, other.Normals, other.Subject)
-        && (Law, IsFlux) == (other.Law, other.IsFlux)
+        && (Law, IsFlux, Stress) == (other.Law, other.IsFlux, other.Stress)
         && Orders.AsSpan().SequenceEqual(other.Orders);
 
     internal Derivative Then(Derivative other)
@@ -78,8 +82,16 @@ public sealed class Derivative
             Normals = Normals + other.Normals,
             Law = Law ?? other.Law,
             IsFlux = IsFlux || other.IsFlux,
+            Stress = Stress ?? other.Stress,
             Subject = Subject.Then(other.Subject),
         };
+        if (both.Stress is not null && (both.Subject.Field is not null || (Stress is not null && other.Stress is not null)))
+        {
+            throw new InputException(
+                "A stress names its own fields, but * composes. To multiply it by a field or a stress, use Op.Product."
+            );
+        }
+
         if ((both.Law is not null || both.IsFlux) && Order > 0 && other.Order > 0)
         {
             throw new InputException(
@@ -117,7 +129,7 @@ public sealed class Derivative
             factors.Add($"D({string.Join(", ", Orders)})");
         }
 
-        if (Subject.Field is { } field)
+        if ((Subject.Field ?? Stress?.ToString()) is { } field)
         {
             factors.Add(field);
         }

@@ -10,6 +10,9 @@ internal delegate double Linearisation(ReadOnlySpan<double> arguments, Point poi
 /// <summary>This is the term Function(Arguments[0] u, Arguments[1] u, ...).</summary>
 internal sealed record NonlinearTerm(string Name, Op[] Arguments, Linearisation Function)
 {
+    /// <summary>Tells whether it is a multiple of the product of its two arguments.</summary>
+    public bool IsProduct { get; init; }
+
     public NonlinearTerm Times(Func<Point, double> factor) =>
         this with
         {
@@ -75,7 +78,7 @@ public sealed partial class Op
         return new(
             [],
             Math.Max(a.Axes, b.Axes),
-            nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)]
+            nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate) { IsProduct = true }]
         );
     }
 
@@ -113,7 +116,7 @@ public sealed partial class Op
         double[] sum = linear(this);
         foreach (NonlinearTerm term in Nonlinear)
         {
-            double[][] arguments = Array.ConvertAll(term.Arguments, argument => linear(argument));
+            double[][] arguments = Array.ConvertAll(term.Arguments, argument => argument.Evaluate(points, linear));
             var partials = new double[arguments.Length];
             for (int i = 0; i < sum.Length; i++)
             {
@@ -153,6 +156,7 @@ public sealed partial class Op
             var rest = new Derivative(along.Laplacians, along.Orders)
             {
                 Normals = along.Normals - 1,
+                Stress = along.Stress,
                 Subject = along.Subject,
             };
             return Enumerable

@@ -26,7 +26,7 @@ internal sealed class BoundaryNames(NodeSet nodes, FacetFinder facets)
         }
 
         double[] parameters = facet.Parameters(x);
-        Vec outward = facet.Normal * nodes.Domain!.Region.Orientation(facet.Face.Solid);
+        Vec outward = facet.Normal * facet.Face.Orientation;
         var onFace = Point.OnBoundary(facet.Face.At(parameters), outward.ToArray(nodes.Dimension));
         return nodes.Relabel(facet.Face.Names(parameters), onFace);
     }

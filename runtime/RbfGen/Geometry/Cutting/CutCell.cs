@@ -57,4 +57,24 @@ internal sealed record CellWall(int First, int Second, RulePoint[] Rule)
 }
 
 /// <summary>This is a rule on the part of a cell's boundary that has some names.</summary>
-internal sealed record BoundaryPiece(string[] Names, List<RulePoint> Rule);
+internal sealed record BoundaryPiece(string[] Names, List<RulePoint> Rule)
+{
+    /// <summary>Gets the facet that each point of the rule stands for.</summary>
+    public List<Facet> Facets { get; } = [];
+
+    /// <summary>Returns the rule with the normals of the curved surface itself, and not those of its facets.</summary>
+    public RulePoint[] WithTrueNormals()
+    {
+        // A slit has two sides, and only its polygons know which is theirs.
+        static RulePoint Turned(RulePoint point, Facet facet) =>
+            facet.Face.Patch.IsSlit ? point : point with { Normal = facet.TrueNormal(point.X) };
+
+        return [.. Rule.Zip(Facets, Turned)];
+    }
+
+    /// <summary>Returns the same with the area of that surface, to which a step between facets adds nothing.</summary>
+    public RulePoint[] OnSurface()
+    {
+        return Array.ConvertAll(WithTrueNormals(), point => point with { Weight = point.Weight * point.Facing });
+    }
+}

@@ -69,11 +69,33 @@ internal sealed class CutCells
             cancellation
         );
 
+    /// <summary>Gets, for each cell, the first cell of the connected piece of the domain that it is in.</summary>
+    public int[] Pieces => field ??= FindPieces();
+
     /// <summary>Returns the volume of the cube of a cell's spacing, or of the ring that it sweeps.</summary>
     public double SpacingCube(int cell) =>
         Math.Pow(Cells[cell].Spacing, Dimension) * rules.Ring(Cells[cell].Frame.Origin);
 
     public bool IsInterface(CellWall wall) => Cells[wall.First].Material != Cells[wall.Second].Material;
+
+    private int[] FindPieces()
+    {
+        int[] pieces = [.. Enumerable.Repeat(-1, Cells.Length)];
+        for (int first = 0; first < pieces.Length; first++)
+        {
+            Queue<int> open = new([first]);
+            while (open.TryDequeue(out int cell))
+            {
+                if (pieces[cell] < 0)
+                {
+                    pieces[cell] = first;
+                    Cells[cell].Walls.ForEach(wall => open.Enqueue(Walls[wall].Other(cell)));
+                }
+            }
+        }
+
+        return pieces;
+    }
 
     private Facet[] FacetsOf(Region region, Domain domain, NodeSpacing spacing)
     {
@@ -196,11 +218,11 @@ internal sealed class CutCells
             .Where(contact => (contact.Second < 0 || cellOf[contact.Second] < 0) && contact.Area > 0)
             .ToLookup(contact => cellOf[contact.First]);
 
-        (Contact Polygon, int Facing, string[] Names) Describe(Contact polygon)
+        (Contact Polygon, Facet Facet, string[] Names) Describe(Contact polygon)
         {
             Vec middle = Polytope.Mean(polygon.Corners);
             Facet facet = facets.OnBoundary(middle, polygon.Normal, polygon.Sag);
-            return (polygon, facets.Facing(facet, polygon.Normal), names.At(facet, middle));
+            return (polygon, facet, names.At(facet, middle));
         }
 
         var described = Workers.Map(Cells.Length, cell => outer[cell].Select(Describe).ToArray(), cancellation);
@@ -213,13 +235,15 @@ internal sealed class CutCells
                 .Concat(described[cell]);
             bool isPlain =
                 described[cell] is [var first, ..] && around.All(other => other.Names.SequenceEqual(first.Names));
-            foreach ((Contact polygon, int facing, string[] atMiddle) in described[cell])
+            foreach ((Contact polygon, Facet facet, string[] atMiddle) in described[cell])
             {
                 foreach (
                     (Vec[] corners, string[] own) in isPlain ? [(polygon.Corners, atMiddle)] : names.Pieces(polygon)
                 )
                 {
-                    rules.AddSide(corners, polygon.Normal, facing, Cells[cell].BoundaryNamed(own).Rule);
+                    BoundaryPiece piece = Cells[cell].BoundaryNamed(own);
+                    rules.AddSide(corners, polygon.Normal, FacetFinder.Facing(facet, polygon.Normal), piece.Rule);
+                    piece.Facets.AddRange(Enumerable.Repeat(facet, piece.Rule.Count - piece.Facets.Count));
                 }
             }
         }

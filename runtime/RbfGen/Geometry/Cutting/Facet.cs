@@ -17,6 +17,9 @@ internal sealed record Facet(Face Face, Vec[] Corners, Vec[] Places, Vec Normal,
         return Face.Patch.Parameters(Blend(Places, second, third), Corners.Length - 1);
     }
 
+    /// <summary>Returns the face's normal there, out of the domain.</summary>
+    public Vec TrueNormal(Vec x) => (Sag > 0 ? Vec.Of(Face.Outward(Parameters(x))) : Normal) * Face.Orientation;
+
     /// <summary>Returns about the distance to x. That of a cluster's rectangle is taken from its middle.</summary>
     [MethodImpl(Jit.Hot)]
     public double Distance(Vec x)

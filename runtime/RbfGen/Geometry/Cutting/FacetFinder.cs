@@ -70,7 +70,7 @@ internal sealed class FacetFinder
     /// <summary>
     /// Returns the <see cref="RulePoint.Facing"/> of a polygon of the boundary that stands for a facet.
     /// </summary>
-    public int Facing(Facet facet, Vec normal) => facet.Sag > 0 ? (int)Math.Round(Cosine(facet, normal)) : 1;
+    public static int Facing(Facet facet, Vec normal) => facet.Sag > 0 ? (int)Math.Round(Cosine(facet, normal)) : 1;
 
     /// <summary>
     /// Returns the same on an interface, where either side may be the first: 0 on a step, and otherwise 1.
@@ -82,8 +82,8 @@ internal sealed class FacetFinder
         return near.Count == 0 || near.Exists(LiesAlong) ? 1 : 0;
     }
 
-    private double Cosine(Facet facet, Vec normal) =>
-        domain.Region.Orientation(facet.Face.Solid) * Vec.Dot(facet.Normal, normal);
+    private static double Cosine(Facet facet, Vec normal) =>
+        facet.Face.Orientation * Vec.Dot(facet.Normal, normal);
 
     private List<Facet> Near(Vec x, double reach)
     {

@@ -137,7 +137,7 @@ public sealed class LinearSolver
         (string Suffix, int MostIterations, Preparation Prepare) kind = preconditioner switch
         {
             RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, monitor) =>
-                new Multigrid(matrix, placing.Fields, isSymmetric, monitor.Cancellation)
+                Multigrid.For(matrix, placing, isSymmetric, monitor.Cancellation)
             ),
             RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, monitor) =>
                 new IncompleteLu(matrix, 0, monitor.Cancellation)

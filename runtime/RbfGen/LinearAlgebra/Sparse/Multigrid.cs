@@ -29,18 +29,18 @@ internal sealed class Multigrid : ILinearOperator<double>
         coarseChange;
 
     /// <param name="matrix">With sorted rows.</param>
-    /// <param name="fields">The field of each unknown.</param>
+    /// <param name="coarsening">What the unknowns are.</param>
     /// <param name="isBalanced">
     /// Whether the rows need no weights: those of a symmetric matrix, or of a coarse level.
     /// </param>
     /// <param name="cancellation">Ends the work early.</param>
-    public Multigrid(SparseRows matrix, int[] fields, bool isBalanced, CancellationToken cancellation)
+    public Multigrid(SparseRows matrix, Coarsening coarsening, bool isBalanced, CancellationToken cancellation)
     {
         this.matrix = matrix;
         smoother = new(matrix, Negligible, cancellation);
         residual = new double[matrix.RowCount];
         change = new double[matrix.RowCount];
-        (prolongation, int[] coarseFields) = Aggregation.Of(matrix, fields, cancellation);
+        (prolongation, Coarsening next) = coarsening.Of(matrix, cancellation);
         restriction = prolongation.Transposed();
         if (!isBalanced)
         {
@@ -64,11 +64,20 @@ internal sealed class Multigrid : ILinearOperator<double>
         }
         else
         {
-            below = new Multigrid(coarse, coarseFields, isBalanced: true, cancellation);
+            below = new Multigrid(coarse, next, isBalanced: true, cancellation);
         }
     }
 
     public string Name => "multigrid";
+
+    /// <summary>Returns the cycle that suits what is known of a system.</summary>
+    public static ILinearOperator<double> For(SparseRows matrix, Placing placing, bool isSymmetric, CancellationToken cancellation) =>
+        placing.Mechanics switch
+        {
+            { Pressure: { } pressure } => new PressureSplitting(matrix, placing, pressure, cancellation),
+            { Displacements: [_, ..] fields } => new Multigrid(matrix, RigidCoarsening.Of(placing, fields), isBalanced: true, cancellation),
+            _ => new Multigrid(matrix, new FieldCoarsening(placing.Fields), isSymmetric, cancellation),
+        };
 
     public void Apply(double[] b, double[] x)
     {

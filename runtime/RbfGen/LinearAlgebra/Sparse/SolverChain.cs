@@ -125,14 +125,17 @@ internal sealed class SolverChain : VectorSolver
     private IEnumerable<LinearSolver> Candidates(LinearSolver? choice, bool solvesOften)
     {
         bool hasSeveralFields = placing.Fields.Any(field => field != placing.Fields[0]);
-        double budget = solvesOften || hasSeveralFields ? Affordable : Cheap;
+        bool isDefinite = placing.Mechanics is { IsDefinite: true };
+        bool suitsMultigrid = !hasSeveralFields || (isDefinite && placing.Points.Dimension == 3);
+        double budget = suitsMultigrid && !solvesOften ? Cheap : Affordable;
         if (choice == LinearSolver.Direct || (choice is null && DirectOperations() < budget))
         {
             return [LinearSolver.Direct];
         }
 
         // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
-        LinearSolver[] first = choice is null ? [LinearSolver.Gmres(), LinearSolver.BiCgStab()] : [choice];
+        LinearSolver[] usual = [LinearSolver.Gmres(), LinearSolver.BiCgStab()];
+        LinearSolver[] first = choice is null ? [.. isDefinite ? usual.Prepend(LinearSolver.ConjugateGradients()) : usual] : [choice];
         LinearSolver[] fallbacks = [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
         return first.Concat(fallbacks).DistinctBy(solver => solver.ToString());
     }

@@ -47,7 +47,8 @@ internal sealed class SparseSolver : Solver<Real64>
         [
             .. Enumerable.Range(0, Size).Select(row => matrix.ColumnsOf(row) is [var only] && only == row),
         ];
-        double? common = choice is { IsSymmetric: true } ? scales.DefaultIfEmpty().Max() : null;
+        bool keepsSymmetry = choice is { IsSymmetric: true } || placing.Mechanics is { IsDefinite: true };
+        double? common = keepsSymmetry ? scales.DefaultIfEmpty().Max() : null;
         SparseRows atSite = SparseRows.Picking(sites, points.Count).Transposed();
         List<int> kept = [];
         List<int> keptSites = [];
@@ -90,6 +91,8 @@ internal sealed class SparseSolver : Solver<Real64>
         )
         {
             Numbers = numbers,
+            Mechanics = placing.Mechanics,
+            RowWeights = placing.Mechanics is null ? null : Array.ConvertAll(free, unknown => 1 / scales[unknown]),
         };
         chain =
             IsSingular || !halo.Communicator.Any(free.Length > 0)

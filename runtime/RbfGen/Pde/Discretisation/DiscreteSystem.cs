@@ -392,7 +392,7 @@ internal sealed class DiscreteSystem<T>
                         new(
                             block,
                             subject.Rates + subject.Eigenvalues,
-                            Space.Problem.IndexOf(subject.Field),
+                            PosedProblem.IndexOf(subject.Field, Space.Layout.Fields),
                             new(points, spatial)
                         );
                     return changes[true]

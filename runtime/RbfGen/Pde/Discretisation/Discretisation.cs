@@ -130,6 +130,12 @@ internal abstract class Discretisation<T>(Layout layout) : IDisposable
         return (fields, null);
     }
 
+    /// <summary>
+    /// Checks that the data of a steady problem does no work on the motions that nothing restrains, once its matrix has
+    /// been factored. It returns what the user should know of those.
+    /// </summary>
+    public virtual string[] RequireBalance(T[] data) => [];
+
     /// <summary>Adds to a steady solution's report what only the method knows.</summary>
     public virtual SolveReport Complete(SolveReport report, Inspection inspection) => report;
 

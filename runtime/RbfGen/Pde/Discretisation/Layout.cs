@@ -23,7 +23,7 @@ internal sealed class Layout
 {
     /// <summary>The blocks that may have ghosts, with the nodes of the halo.</summary>
     private readonly RowBlock[] outer;
-    private readonly double[]? unitSource;
+    private readonly Dictionary<int, double[]> unitSources = [];
 
     public Layout(PosedProblem problem, BoundaryEquations equations)
     {
@@ -61,16 +61,31 @@ internal sealed class Layout
     }
 
     /// <summary>Lays out a weak form whose rows are its tested equations.</summary>
-    /// <param name="problem">The problem, which has one field.</param>
-    /// <param name="equations">A row for each test function.</param>
-    /// <param name="integrands">The terms that add to those rows.</param>
-    /// <param name="unitSource">If the field floats, the rows of a source of 1.</param>
-    public Layout(PosedProblem problem, RowBlock equations, IEnumerable<RowBlock> integrands, double[]? unitSource)
-        : this(problem, [equations])
+    /// <param name="problem">The problem.</param>
+    /// <param name="fields">The problem's fields, and then any that the method adds.</param>
+    /// <param name="equations">For each of those, a row for each test function.</param>
+    /// <param name="integrands">The terms that add to the rows of some field.</param>
+    /// <param name="unitSources">For each field that floats, the rows of a source of 1.</param>
+    public Layout(
+        PosedProblem problem,
+        string[] fields,
+        IEnumerable<RowBlock> equations,
+        IEnumerable<(RowBlock Block, int Field)> integrands,
+        Dictionary<int, double[]> unitSources
+    )
+        : this(problem, equations)
     {
-        Integrands = [.. integrands.Select(integrand => integrand with { Target = Blocks[0] })];
-        Floating = unitSource is null ? [] : [0];
-        this.unitSource = unitSource;
+        Fields = fields;
+        Integrands = [.. integrands.Select(integrand => integrand.Block with { Target = Blocks[integrand.Field] })];
+        Floating = [.. unitSources.Keys];
+        this.unitSources = unitSources;
+    }
+
+    /// <summary>Gets the problem's fields, and then any that the method adds.</summary>
+    public string[] Fields
+    {
+        get => field ?? Problem.Fields;
+        private init;
     }
 
     public PosedProblem Problem { get; }
@@ -119,7 +134,7 @@ internal sealed class Layout
     public T[] Source<T>(int field, T strength)
         where T : unmanaged, ILanes<T>
     {
-        if (unitSource is not null)
+        if (unitSources.TryGetValue(field, out double[]? unitSource))
         {
             return Array.ConvertAll(unitSource, share => strength * share);
         }

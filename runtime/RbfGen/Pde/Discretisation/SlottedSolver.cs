@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace RbfGen;
@@ -10,7 +9,7 @@ namespace RbfGen;
 /// </summary>
 internal sealed class SlottedSolver : Solver<Real64>
 {
-    private readonly SparseSolver solver;
+    private readonly Solver<Real64> solver;
     private readonly Layout layout;
     private readonly int[] slots;
     private readonly int[] pins;
@@ -20,7 +19,7 @@ internal sealed class SlottedSolver : Solver<Real64>
     /// <param name="layout">The rows.</param>
     /// <param name="slots">The slot of each row.</param>
     /// <param name="pins">The slot at which each floating field is held, or -1 if another rank has it.</param>
-    public SlottedSolver(SparseSolver solver, Layout layout, int[] slots, int[] pins)
+    public SlottedSolver(Solver<Real64> solver, Layout layout, int[] slots, int[] pins)
     {
         this.solver = solver;
         this.layout = layout;
@@ -93,7 +92,6 @@ internal sealed class SlottedSolver : Solver<Real64>
             b[slots[i]] = rows[i];
         }
 
-        solver.Solve(MemoryMarshal.Cast<Real64, double>(b.AsSpan()));
-        return b;
+        return solver.Solve(b);
     }
 }

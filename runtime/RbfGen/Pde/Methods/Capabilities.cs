@@ -25,6 +25,15 @@ internal enum Features
     Materials = 2048,
     Axisymmetry = 4096,
 
+    /// <summary>A pressure that only incompressibility determines, with no equation of its own.</summary>
+    MixedForm = 8192,
+
+    /// <summary>
+    /// A solid that has several materials, is heated, incompressible or of revolution, or has supports or loads at points
+    /// or on lines.
+    /// </summary>
+    GeneralSolids = 16384,
+
     /// <summary>What every method of collocation can do.</summary>
     Collocation = Time | Modes | Nonlinear | Systems | FreeLevel | Flat | Matrix,
 }

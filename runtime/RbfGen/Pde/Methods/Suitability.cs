@@ -24,6 +24,11 @@ internal static class Suitability
         (Features.PointSources, "takes no point source, which needs a weak form"),
         (Features.Materials, "cannot keep the flux continuous where the conductivity jumps"),
         (Features.Axisymmetry, "does not take a body of revolution"),
+        (
+            Features.GeneralSolids,
+            "takes no solid that has several materials, is heated, incompressible or of revolution, or is held or "
+                + "loaded at a point or on a line"
+        ),
         (Features.FreeLevel, "needs a condition that fixes the level of the solution"),
         (Features.Matrix, "has no matrix with a row for each node, so Assemble does not apply to it"),
     ];
@@ -86,6 +91,7 @@ internal static class Suitability
             | If(problem is { Question: Question.Steady, HasLevel: false }, Features.FreeLevel)
             | If(problem.PointSources.Length > 0, Features.PointSources)
             | If(problem.HasMaterials, Features.Materials)
+            | If(problem.IsGeneralSolid, Features.GeneralSolids)
             | If(problem.IsAxisymmetric, Features.Axisymmetry)
             | If(space == SpaceKind.Flat, Features.Flat)
             | If(space == SpaceKind.Periodic, Features.Periodic)

@@ -112,7 +112,8 @@ public sealed class Flow
         );
 
     /// <summary>
-    /// Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal.
+    /// Lets the fluid leave through a named part, at the pressure 0 and with no change along the normal. The weak form
+    /// joins the two as viscosity du/dn = p n.
     /// </summary>
     public Flow Outflow(string name)
     {
@@ -147,7 +148,7 @@ public sealed class Flow
     private Problem PrimitiveEquations()
     {
         Op Momentum(int i) => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i);
-        return new Problem(nodes).Interior([.. Axes.Select(Momentum)]).Interior(PressureEquation());
+        return new Problem(nodes).Interior([.. Axes.Select(Momentum)]).Interior(PressureEquation()).OrInMixedForm(Divergence);
     }
 
     /// <summary>The stream function is zero on a wall, and its normal slope is the wall's speed.</summary>
@@ -164,7 +165,7 @@ public sealed class Flow
     private Problem PrimitiveWall(Problem problem, string name, Func<Point, double[]>? given)
     {
         Func<Point, double>? inertia = given is null ? null : p => -NormalAcceleration(given, p);
-        return problem.Boundary(name, Velocity, given).Boundary(name, NormalMomentum(), inertia);
+        return problem.Boundary(name, Velocity, given).Boundary(name, NormalMomentum(), inertia).OrInMixedForm(new([]));
     }
 
     private static double NormalAcceleration(Func<Point, double[]> velocity, Point p)

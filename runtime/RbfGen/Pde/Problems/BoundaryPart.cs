@@ -87,6 +87,13 @@ internal sealed record BoundaryPart(string Name, Statement[] Conditions, int[] N
             Corners = Array.ConvertAll(Corners, corner => corner.WithConditions(change)),
         };
 
+    /// <summary>Returns the conditions that mainly determine some of the fields.</summary>
+    public Statement[] ConditionsOn(int[] numbers, string[] fields)
+    {
+        int[] leads = Matching.Leads(Conditions, fields);
+        return [.. Conditions.Where((_, c) => numbers.Contains(leads[c]))];
+    }
+
     /// <summary>Returns those of its nodes that have a number in another set, under that number.</summary>
     public BoundaryPart Renumbered(Dictionary<int, int> numbers)
     {

@@ -25,6 +25,11 @@ internal sealed record DivergenceForm(
                 + "Op.Diffusion";
         }
 
+        if (equation.Derivatives.Any(derivative => derivative.Stress is not null))
+        {
+            return "needs a stress to stand in Elasticity's own equations, one for each axis";
+        }
+
         if (highest.Length > 1 && highest.Any(term => term.Derivative.Law is not null))
         {
             return "needs all the second derivatives in one Op.Diffusion";
@@ -36,7 +41,7 @@ internal sealed record DivergenceForm(
             )
         )
         {
-            return "needs second derivatives of the equation's own field alone, without time or an eigenvalue";
+            return "needs second derivatives of the equation's own field alone, without time or an eigenvalue; a solid is stated with Elasticity";
         }
 
         return IsScalarMultiple(highest) || Orientation(highest, nodes) != 0

@@ -1,7 +1,7 @@
 namespace RbfGen;
 
 /// <summary>
-/// This class writes Op.Diffusion, Op.Flux and the Laplacian of a body of revolution as ordinary terms. Their meaning
+/// This class writes Op.Diffusion, Op.Flux, stresses and the Laplacian of a body of revolution as ordinary terms. Their meaning
 /// depends on the problem: on its materials, its equations and its axis.
 /// </summary>
 /// <param name="nodes">The nodes.</param>
@@ -9,6 +9,12 @@ namespace RbfGen;
 /// <param name="isAxisymmetric">Whether the first coordinate is a radius.</param>
 internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool isAxisymmetric)
 {
+    /// <summary>Tells whether a nearly incompressible solid has its pressure as a field.</summary>
+    public bool IsMixed { get; init; }
+
+    /// <summary>Tells whether operators act on a solution. In a statement the thermal stress is data, and is left out.</summary>
+    public bool IsOfResult { get; init; }
+
     public Op Of(Op op)
     {
         if (!op.Derivatives.Any(NeedsProblem))
@@ -19,7 +25,7 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
         NonlinearTerm Interpreted(NonlinearTerm term)
         {
             Op[] arguments = Array.ConvertAll(term.Arguments, Of);
-            if (arguments.Any(argument => argument.Nonlinear.Length > 0))
+            if (arguments.SelectMany(argument => argument.Nonlinear).Any(inner => inner.Arguments.Length > 0))
             {
                 throw new InputException(
                     $"{term.Name} holds a conductivity that depends on the temperature, so it is not a function of "
@@ -43,11 +49,26 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
     }
 
     private bool NeedsProblem(Derivative derivative) =>
-        derivative.Law is not null || derivative.IsFlux || (isAxisymmetric && derivative.Laplacians > 0);
+        derivative.Law is not null || derivative.IsFlux || derivative.Stress is not null || (isAxisymmetric && derivative.Laplacians > 0);
 
     private Op Of(OpTerm term)
     {
-        Derivative derivative = term.Derivative;
+        Op meaning = term.Derivative.Stress is { } stress ? OfStress(stress, term.Derivative) : OfDiffusion(term.Derivative);
+        return term.Variable is null ? term.Constant * meaning : meaning.Times(term.At);
+    }
+
+    private Op OfStress(StressPart stress, Derivative derivative)
+    {
+        var outer = new Derivative(derivative.Laplacians, derivative.Orders)
+        {
+            Normals = derivative.Normals,
+            Subject = derivative.Subject,
+        };
+        return new Stresses(stress.Law, nodes, isAxisymmetric, IsMixed, IsOfResult).Of(stress, Op.Of(outer));
+    }
+
+    private Op OfDiffusion(Derivative derivative)
+    {
         string? field = derivative.Subject.Field;
         if (derivative.Order > 2)
         {
@@ -57,14 +78,13 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
         Op meaning = derivative.IsFlux
             ? ConductionOf(field).NormalFlux()
             : new Conduction(derivative.Law ?? new(1, []), nodes, field).Divergence(isAxisymmetric);
-        meaning *= Op.Of(Derivative.None.Of(derivative.Subject with { Field = null }));
-        return term.Variable is null ? term.Constant * meaning : meaning.Times(term.At);
+        return meaning * Op.Of(Derivative.None.Of(derivative.Subject with { Field = null }));
     }
 
     private Conduction ConductionOf(string? field)
     {
         bool Diffuses(OpTerm term) =>
-            term.Derivative.Order == 2 && (field is null || (term.Derivative.Subject.Field ?? field) == field);
+            term.Derivative is { Order: 2, Stress: null } && (field is null || (term.Derivative.Subject.Field ?? field) == field);
 
         Statement? equation = Array.Find(equations, candidate => candidate.Op.Terms.Any(Diffuses));
         string? own = equation?.Op.Terms.First(Diffuses).Derivative.Subject.Field ?? field;

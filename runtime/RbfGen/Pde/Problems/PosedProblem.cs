@@ -23,16 +23,14 @@ internal sealed record PosedProblem
         Nodes = withHalo ?? problem.Nodes;
         Question = question;
         Interpretation = new(
-            Nodes,
-            Array.FindAll(problem.Statements, statement => statement.Boundary is null),
-            IsAxisymmetric
+            Nodes, WrittenEquations, IsAxisymmetric
         );
         IEnumerable<string?> named = problem
             .Statements.SelectMany(statement => statement.Op.Derivatives)
-            .Select(derivative => derivative.Subject.Field);
+            .SelectMany(FieldsOf);
         Fields = [.. named.Distinct().OfType<string>().DefaultIfEmpty(OnlyField)];
 
-        Statement[] all = [.. problem.Statements.Select(Bound)];
+        Statement[] all = [.. problem.Statements.Concat(OnAxis()).Select(Bound)];
         Statement[] equations = Array.FindAll(all, statement => statement.Boundary is null);
         if (equations.Length != Fields.Length)
         {
@@ -95,7 +93,10 @@ internal sealed record PosedProblem
 
     public (double[] Place, double Strength)[] PointSources => problem.PointSources;
 
-    public Interpretation Interpretation { get; }
+    /// <summary>Gets the equations as the user wrote them.</summary>
+    public Statement[] WrittenEquations => Array.FindAll(problem.Statements, statement => statement.Boundary is null);
+
+    private Interpretation Interpretation { get; }
 
     public MaterialContact[] Contacts => problem.Contacts;
 
@@ -107,6 +108,20 @@ internal sealed record PosedProblem
         || problem
             .Statements.SelectMany(statement => statement.Op.Derivatives)
             .Any(derivative => derivative.Law is { } law && new Conduction(law, Nodes, null).Jumps);
+
+    /// <summary>Gets the law of the stress in the equations, if they hold one.</summary>
+    public ElasticLaw? Solid =>
+        problem
+            .Statements.Where(statement => statement.Boundary is null)
+            .SelectMany(statement => statement.Op.Derivatives)
+            .Select(derivative => derivative.Stress?.Law)
+            .FirstOrDefault(law => law is not null);
+
+    public Support[] Supports => problem.Supports;
+
+    public Load[] Loads => problem.Loads;
+
+    public bool IsGeneralSolid => Supports.Length + Loads.Length > 0 || (Solid is { } law && (!law.IsPlain || IsAxisymmetric));
 
     public bool HasStart => problem.Starts.Length > 0;
 
@@ -178,6 +193,22 @@ internal sealed record PosedProblem
     private (Subject Subject, Func<PointSet, double[]>? Values, ExactSolution? Formula) Given(int field, int rates) =>
         problem.Starts.LastOrDefault(start => start.Subject.Rates == rates && IndexOf(start.Subject.Field) == field);
 
+    private static string?[] FieldsOf(Derivative derivative) =>
+        derivative.Stress is { } stress
+            ? [.. Enumerable.Range(0, stress.Law.Dimension).Select(ElasticLaw.FieldAlong)]
+            : [derivative.Subject.Field];
+
+    /// <summary>By symmetry no field has a slope across an axis, except the radial displacement, which is 0.</summary>
+    private IEnumerable<Statement> OnAxis()
+    {
+        Op Vanishing(string field) =>
+            Solid is not null && field == ElasticLaw.FieldAlong(0) ? Op.Field(field) : Op.Normal * Op.Field(field);
+
+        return IsAxisymmetric && Nodes.Names.Contains(Problem.Axis)
+            ? Fields.Select(field => new Statement(Problem.Axis, Vanishing(field), _ => 0))
+            : [];
+    }
+
     private void RequireTermsFor(Question question, Statement[] all)
     {
         Subject[] subjects =
@@ -224,7 +255,12 @@ internal sealed record PosedProblem
     {
         IEnumerable<OpTerm> Named(OpTerm term)
         {
-            Subject subject = term.Derivative.Subject with { Field = Fields[IndexOf(term.Derivative.Subject.Field)] };
+            Subject subject = term.Derivative.Subject;
+            if (term.Derivative.Stress is null)
+            {
+                subject = subject with { Field = Fields[IndexOf(subject.Field)] };
+            }
+
             return Question == Question.Steady && subject.Rates > 0
                 ? []
                 : [term with { Derivative = term.Derivative.Of(subject) }];

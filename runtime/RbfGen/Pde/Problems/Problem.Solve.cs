@@ -133,14 +133,14 @@ public sealed partial class Problem
     private PosedProblem Posed(Method method, Question question)
     {
         ArgumentNullException.ThrowIfNull(method);
-        if (PointSources.Length > 0 && question == Question.Modes)
+        if (PointSources.Length + Loads.Length > 0 && question == Question.Modes)
         {
-            throw new InputException("An eigenproblem has no source. Leave the point source out, or call Solve.");
+            throw new InputException("An eigenproblem has no source. Leave the point source or the load out, or call Solve.");
         }
 
         if (Nodes.Share is not { } share)
         {
-            return new(this, question);
+            return new(method.Capabilities.Features.HasFlag(Features.MixedForm) ? InMixedForm() : this, question);
         }
 
         Suitability.Require(method, Features.Ranks);

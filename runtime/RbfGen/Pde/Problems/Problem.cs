@@ -15,6 +15,12 @@ internal sealed record Statement(string? Boundary, Op Op, Func<Point, double>? D
         init;
     }
 
+    /// <summary>
+    /// Gets what stands in its place in a mixed form, where it only serves to give collocation a pressure. An operator
+    /// with no terms drops it.
+    /// </summary>
+    public Op? InMixedForm { get; init; }
+
     public int TimeOrder => Op.Terms.Select(term => term.Derivative.Subject.Rates).DefaultIfEmpty().Max();
 
     /// <summary>Returns its order in one field, or -1 where it does not hold that field.</summary>
@@ -47,7 +53,7 @@ internal sealed record MaterialContact(string Material, string? Other, double Re
 public sealed partial class Problem
 {
     /// <summary>The name that a body of revolution gives to the faces on its axis.</summary>
-    private const string Axis = "axis of revolution";
+    internal const string Axis = "axis of revolution";
 
     /// <summary>A problem with no equation yet.</summary>
     public Problem(NodeSet nodes) => Nodes = nodes ?? throw new ArgumentNullException(nameof(nodes));
@@ -179,7 +185,7 @@ public sealed partial class Problem
         }
 
         body.Nodes = named;
-        return body.Boundary(Axis, Op.Normal, 0);
+        return body;
     }
 
     /// <summary>
@@ -227,6 +233,24 @@ public sealed partial class Problem
     /// </summary>
     public Problem Manufactured(ExactSolution exact, string? field = null) =>
         With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
+
+    /// <summary>Gives the last statement its form for a method that finds the pressure from incompressibility.</summary>
+    internal Problem OrInMixedForm(Op op) =>
+        With(copy => copy.Statements = [.. Statements[..^1], Statements[^1] with { InMixedForm = op }]);
+
+    /// <summary>
+    /// Returns the problem as such a method takes it. A replaced statement comes first, so that the velocities are the
+    /// first fields.
+    /// </summary>
+    internal Problem InMixedForm() =>
+        With(copy =>
+            copy.Statements = [
+                .. Statements
+                    .Where(statement => statement.InMixedForm is not { Terms: [] })
+                    .OrderBy(statement => statement.InMixedForm is null)
+                    .Select(statement => statement.InMixedForm is { } op ? statement with { Op = op } : statement),
+            ]
+        );
 
     internal static double[] Tabulate(Func<Point, double> function, PointSet points, string what)
     {

@@ -38,7 +38,7 @@ public sealed partial class Solution
         if (Assessment is not null)
         {
             NodeSet.WriteNames(file, "inflows", BoundaryRule.Labelled(Assessment.Inflows.Select(part => part.Names)));
-            file.Put("inflows", Array.ConvertAll(Assessment.Inflows, part => part.Inflow));
+            file.Put<double>("inflows", [.. Assessment.Inflows.SelectMany(part => part.Inflow)]);
             file.Put("axisymmetric", IsAxisymmetric ? 1 : 0);
         }
 
@@ -75,24 +75,26 @@ public sealed partial class Solution
         }
 
         SolveReport report = ReadReport(file);
-        Model[] models =
-        [
-            .. fields.Select(
-                (_, field) => new SavedField(file, $"field{field}.", nodes, Storage.Offering(kernel)).Read()
-            ),
-        ];
+        bool hasPressure = file.Has($"field{fields.Length}.kind");
+        Model Field(int number) => new SavedField(file, $"field{number}.", nodes, Storage.Offering(kernel)).Read();
+        Model[] models = [.. Enumerable.Range(0, fields.Length + (hasPressure ? 1 : 0)).Select(Field)];
         double[] offsets = file.GetFinite<double>("offsets", fields.Length);
         double time = file.GetFinite<double>("time", 1)[0];
         return new(nodes, fields, models, offsets, time, _ => report)
         {
-            Assessment = file.Has("inflows") ? ReadAssessment(file) : null,
+            Assessment = file.Has("inflows") ? ReadAssessment(file, fields.Length) : null,
             IsAxisymmetric = file.Has("axisymmetric") && file.GetInt("axisymmetric", 0, 2) == 1,
         };
     }
 
-    private static Assessment ReadAssessment(ModelFile file)
+    private static Assessment ReadAssessment(ModelFile file, int fields)
     {
-        double[] inflows = file.GetFinite<double>("inflows");
+        double[][] inflows = [.. file.GetFinite<double>("inflows").Chunk(fields)];
+        if (Array.Exists(inflows, inflow => inflow.Length != fields))
+        {
+            throw file.OutOfRange("inflows");
+        }
+
         (int[] labels, string[][] names) = NodeSet.ReadNames(file, "inflows", inflows.Length);
         return new([.. labels.Zip(inflows, (label, inflow) => (names[label], inflow))], null);
     }

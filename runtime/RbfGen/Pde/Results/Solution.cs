@@ -7,6 +7,8 @@ namespace RbfGen;
 public sealed partial class Solution
 {
     private readonly string[] fields;
+
+    /// <summary>One for each field, and then for the pressure if it is a solid in mixed form.</summary>
     private readonly Model[] models;
     private readonly Lazy<SolveReport> report;
 
@@ -52,6 +54,8 @@ public sealed partial class Solution
 
     private bool IsAxisymmetric { get; init; }
 
+    private bool HasPressure => models.Length > fields.Length;
+
     /// <summary>Gets the only field, without its offset.</summary>
     internal Model Model => models[0];
 
@@ -65,7 +69,7 @@ public sealed partial class Solution
             int index = PosedProblem.IndexOf(field, fields);
             return fields.Length == 1
                 ? this
-                : new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report) { Whole = this };
+                : new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report) { Whole = this, IsAxisymmetric = IsAxisymmetric };
         }
     }
 
@@ -80,7 +84,12 @@ public sealed partial class Solution
         ArgumentNullException.ThrowIfNull(targets);
         targets.RequireDimension(Nodes.Dimension, nameof(targets), "nodes");
         (op ??= Op.Identity).RequireAxes(Nodes.Dimension);
-        op = Nodes.Space.Acting(((Whole ?? this).Posed?.Interpretation ?? new(Nodes, [], IsAxisymmetric)).Of(op));
+        var meaning = new Interpretation(Nodes, (Whole ?? this).Posed?.WrittenEquations ?? [], IsAxisymmetric)
+        {
+            IsMixed = HasPressure,
+            IsOfResult = true,
+        };
+        op = Nodes.Space.Acting(meaning.Of(op));
         PointSet points = Nodes.Space.Require(targets).At(new(Time));
         double[] sum = op.Evaluate(points, linear => Linear(points, linear, cancellation));
         if (Numbers.FirstNotFinite(sum) is var bad and >= 0)
@@ -121,22 +130,29 @@ public sealed partial class Solution
     /// <summary>
     /// Returns, for each field, the integral of its flux or traction over a named part of the boundary: the heat that
     /// enters there, or the force that acts there on the body. With <see cref="Method.Weak"/>, the reactions and the
-    /// sources balance to the solver's tolerance.
+    /// sources balance to the solver's tolerance. In a flow the body is the fluid, so the drag and the lift on a wall
+    /// are minus the first two.
     /// </summary>
     /// <exception cref="InvalidOperationException">
     /// The equations have no flux, or the solution was loaded and is not by the weak form.
     /// </exception>
     public double[] Reaction(string name)
     {
-        _ = Nodes.On(name);
-        if (Assessment is not null)
-        {
-            return [Assessment.Inflows.Where(part => part.Names.Contains(name)).Sum(part => part.Inflow)];
-        }
-
         if (Whole is not null)
         {
             return [Whole.Reaction(name)[Array.IndexOf(Whole.fields, fields[0])]];
+        }
+
+        // A support has a name too. Any other must be one of the nodes'.
+        double[][] inflows = [.. Assessment?.Inflows.Where(part => part.Names.Contains(name)).Select(part => part.Inflow) ?? []];
+        if (inflows.Length == 0)
+        {
+            _ = Nodes.On(name);
+        }
+
+        if (Assessment is not null)
+        {
+            return [.. fields.Select((_, field) => inflows.Sum(inflow => inflow[field]))];
         }
 
         if (Posed is null)
@@ -256,13 +272,15 @@ public sealed partial class Solution
                 );
             }
 
-            int field = PosedProblem.IndexOf(subject.Field, fields);
+            bool isPressure = HasPressure && subject.Field == Stresses.PressureField;
+            int field = isPressure ? fields.Length : PosedProblem.IndexOf(subject.Field, fields);
             Op part = op.Part(subject);
             double[] values = models[field].Evaluate(new(points, part), new(null, cancellation));
-            OpTerm? plain = offsets[field] == 0 ? null : Array.Find(part.Terms, term => term.Derivative.Order == 0);
+            double offset = isPressure ? 0 : offsets[field];
+            OpTerm? plain = offset == 0 ? null : Array.Find(part.Terms, term => term.Derivative.Order == 0);
             for (int i = 0; i < sum.Length; i++)
             {
-                sum[i] += values[i] + (plain?.At(points[i]) * offsets[field] ?? 0);
+                sum[i] += values[i] + (plain?.At(points[i]) * offset ?? 0);
             }
         }
 

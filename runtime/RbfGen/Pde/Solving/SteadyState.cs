@@ -34,7 +34,7 @@ internal sealed class SteadyState(Method method, SolveOptions options) : IDiscre
         var system = new DiscreteSystem<T>(space);
         using var newton = new Newton<T>(system, options);
         T[] x = system.IsLinear ? newton.Solve([], 0, null) : FirstGuess.Solve(system, newton);
-        SolveReport report = newton.Report(method);
+        SolveReport report = newton.Report(method).Warn(space.RequireBalance(system.Data));
 
         // The factors are freed before the checks take memory of their own.
         newton.Dispose();

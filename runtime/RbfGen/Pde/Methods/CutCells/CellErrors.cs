@@ -5,7 +5,7 @@ namespace RbfGen;
 /// other across the walls, and with the fixed values. Such jumps are of the size of the local error, where the solution
 /// is smooth and at a singularity alike. The factors below were measured on smooth and singular closed forms.
 /// </summary>
-internal sealed class CellErrors(PosedProblem problem, Conduction conduction, CellShapes shapes, double[][] polynomials)
+internal sealed class CellErrors(PosedProblem problem, CellShapes shapes, Dictionary<string, double[][]> fields, Integrand[] terms, Clock clock)
 {
     /// <summary>
     /// A jump in the gradient, times the spacing, counts as this share of one in the value, in the square.
@@ -23,14 +23,26 @@ internal sealed class CellErrors(PosedProblem problem, Conduction conduction, Ce
     /// </summary>
     private const double OfFlows = 0.1;
 
+    /// <summary>
+    /// A point source is spread, which no jump shows. Half a spacing from it, that changes the solution by about this
+    /// share of the drop that it would cause across a spacing's cube.
+    /// </summary>
+    private const double OfSpreading = 0.1;
+
     private readonly CutCells mesh = shapes.Mesh;
 
-    public ErrorEstimate Estimate(Integrand[] terms, Clock clock)
+    /// <summary>Returns the estimate for one field, or for the components of a vector.</summary>
+    /// <param name="names">The fields.</param>
+    /// <param name="stiffness">Gives the conductivity or the modulus in a cell.</param>
+    /// <param name="isSolid">Whether only the symmetric part of the gradient has energy.</param>
+    public ErrorEstimate Of(string[] names, Func<int, double> stiffness, bool isSolid)
     {
         int count = mesh.Cells.Length;
-        double[][][] gradients = Workers.Map(count, Gradient);
-        Jumps[] onWalls = Workers.Map(mesh.Walls.Length, wall => Across(mesh.Walls[wall], gradients));
-        Jumps[] onFixed = Misfits(terms, clock);
+        double[][][] values = Array.ConvertAll(names, name => fields[name]);
+        double[][][][] gradients = Array.ConvertAll(values, own => Workers.Map(count, cell => Gradient(own, cell)));
+        Jumps OfAll(CellWall wall) => values.Zip(gradients, (own, slopes) => Across(wall, own, slopes)).Aggregate((a, b) => a + b with { Area = 0 });
+        Jumps[] onWalls = Workers.Map(mesh.Walls.Length, wall => OfAll(mesh.Walls[wall]));
+        Jumps[] onFixed = Misfits(names);
         var energies = new double[count];
         var largest = new double[count];
         var wholes = new double[count];
@@ -38,18 +50,26 @@ internal sealed class CellErrors(PosedProblem problem, Conduction conduction, Ce
         {
             CutCell own = mesh.Cells[cell];
             Jumps walls = own.Walls.Aggregate(default(Jumps), (sum, wall) => sum + onWalls[wall]);
-            double conductivity = Interfaces.Conductivity(conduction, mesh, cell) * Factor(cell);
+            double conductivity = stiffness(cell);
 
             // Each wall is shared by two cells.
             double ofWalls = (walls.Steps / own.Spacing + KinkShare * own.Spacing * walls.Kinks) / 2;
             energies[cell] = conductivity * (ofWalls + onFixed[cell].Steps / own.Spacing);
             largest[cell] = Math.Max(OfSteps * walls.RmsStep, OfMisfits * onFixed[cell].RmsStep);
-            wholes[cell] = conductivity * SquaredGradient(cell, gradients[cell]);
+            wholes[cell] = conductivity * SquaredGradient(cell, Array.ConvertAll(gradients, own => own[cell]), isSolid);
         });
 
+        foreach (Integrand source in terms.Where(term => term.Place is not null && names.Contains(term.Field)))
+        {
+            int cell = mesh.Locator.Find(source.Place!.Value);
+            double strength = Math.Abs(source.Statement.Data!(source.Samples.Points.At(clock)[0]));
+            double resistance = Math.Pow(mesh.Cells[cell].Spacing, 2) / (stiffness(cell) * mesh.SpacingCube(cell));
+            largest[cell] = Math.Max(largest[cell], OfSpreading * strength * resistance);
+        }
+
         // A body at one temperature has only rounding for a gradient, and so no error to be a share of it.
-        double range = polynomials.Max(own => own[0]) - polynomials.Min(own => own[0]);
-        double noise = Math.ScaleB(polynomials.Max(own => Math.Abs(own[0])), -Real64.Bits / 2);
+        double range = values.Max(field => field.Max(own => own[0]) - field.Min(own => own[0]));
+        double noise = Math.ScaleB(values.Max(field => field.Max(own => Math.Abs(own[0]))), -Real64.Bits / 2);
         double squaredShare = range > noise ? Math.Min(1, energies.Sum() / wholes.Sum()) : 0;
         int[] cells = [.. shapes.Centres.Cells.Take(problem.Nodes.Count)];
         return new(
@@ -60,10 +80,7 @@ internal sealed class CellErrors(PosedProblem problem, Conduction conduction, Ce
         );
     }
 
-    private double Factor(int cell) =>
-        conduction.IsNonlinear ? Math.Abs(conduction.Factor(Interfaces.PointIn(mesh, cell), polynomials[cell][0])) : 1;
-
-    private double[][] Gradient(int cell) =>
+    private double[][] Gradient(double[][] polynomials, int cell) =>
         [
             .. Enumerable
                 .Range(0, mesh.Dimension)
@@ -73,12 +90,24 @@ internal sealed class CellErrors(PosedProblem problem, Conduction conduction, Ce
     private double At(double[] polynomial, int cell, Vec x) =>
         shapes.Monomials.Sum(polynomial, mesh.Cells[cell].Frame.Local(x));
 
-    private double SquaredGradient(int cell, double[][] gradient) =>
-        mesh.Cells[cell].Rule.Sum(point => point.Weight * gradient.Sum(slope => Math.Pow(At(slope, cell, point.X), 2)));
+    private double SquaredGradient(int cell, double[][][] gradient, bool isSolid)
+    {
+        double sum = 0;
+        foreach ((int i, double[][] row) in gradient.Index())
+        {
+            foreach ((int j, double[] slope) in row.Index())
+            {
+                double[] strain = isSolid ? [.. slope.Zip(gradient[j][i], (a, b) => (a + b) / 2)] : slope;
+                sum += mesh.Cells[cell].Rule.Sum(point => point.Weight * Math.Pow(At(strain, cell, point.X), 2));
+            }
+        }
+
+        return sum;
+    }
 
     /// <summary>Across an interface the gradient does jump, and the value may, so nothing is measured there.</summary>
     [MethodImpl(Jit.Hot)]
-    private Jumps Across(CellWall wall, double[][][] gradients)
+    private Jumps Across(CellWall wall, double[][] polynomials, double[][][] gradients)
     {
         double Jump(double[] first, double[] second, Vec x) => At(first, wall.First, x) - At(second, wall.Second, x);
 
@@ -101,16 +130,16 @@ internal sealed class CellErrors(PosedProblem problem, Conduction conduction, Ce
     }
 
     /// <summary>Returns, for each cell, how far it is from the fixed values on its boundary.</summary>
-    private Jumps[] Misfits(Integrand[] terms, Clock clock)
+    private Jumps[] Misfits(string[] names)
     {
         var misfits = new Jumps[mesh.Cells.Length];
-        foreach (Integrand term in terms.Where(term => term.Fixed is not null))
+        foreach (Integrand term in terms.Where(term => term.Fixed is not null && names.Contains(term.Field)))
         {
             double[] wanted = term.Samples.Points.At(clock).Map(term.Fixed!);
             CellRule rule = term.Samples.Rule;
             foreach ((int i, int cell) in term.Samples.Cells.Index())
             {
-                double misfit = At(polynomials[cell], cell, rule.Places[i]) - wanted[i];
+                double misfit = At(fields[term.Field][cell], cell, rule.Places[i]) - wanted[i];
                 misfits[cell] += new Jumps(rule.Weights[i], rule.Weights[i] * misfit * misfit, 0);
             }
         }

@@ -4,10 +4,10 @@ namespace RbfGen;
 /// This is a bilinear form, cell by cell. It is first integrated on the monomials, which are few, and only then carried
 /// to the shape functions, one row of the matrix at a time.
 /// </summary>
-internal sealed class CellForms(CellShapes shapes, CancellationToken cancellation)
+internal sealed class CellForms(CellShapes shapes, int fields, CancellationToken cancellation)
 {
-    /// <summary>For each cell of the test functions, its forms.</summary>
-    private readonly List<Form>[] forms = [.. shapes.Cells.Select(_ => new List<Form>())];
+    /// <summary>The forms of the test functions of each field in each cell, field by field.</summary>
+    private readonly List<Form>[] forms = [.. Enumerable.Range(0, fields * shapes.Cells.Length).Select(_ => new List<Form>())];
 
     /// <summary>Adds the integral of a test operator times a multiple of a trial operator, on one rule.</summary>
     public void Add(CellOperator test, CellOperator trial, double weight, double[]? coefficients)
@@ -35,12 +35,12 @@ internal sealed class CellForms(CellShapes shapes, CancellationToken cancellatio
                         }
                     }
 
-                    return new(tested.Part, tried.Cells[first], tried.Part, integrals);
+                    return new(tested.Part, trial.Field, tried.Cells[first], tried.Part, integrals);
                 }
 
                 foreach ((int run, Form form) in Workers.Map(rule.RunCount, Integrate, cancellation).Index())
                 {
-                    Include(forms[tested.Cells[rule.Runs[run]]], form);
+                    Include(forms[test.Field * shapes.Cells.Length + tested.Cells[rule.Runs[run]]], form);
                 }
             }
         }
@@ -50,14 +50,18 @@ internal sealed class CellForms(CellShapes shapes, CancellationToken cancellatio
     {
         foreach (List<Form> own in forms)
         {
-            own.Sort((a, b) => a.TrialCell.CompareTo(b.TrialCell));
+            own.Sort((a, b) => (a.TrialField, a.TrialCell, a.Trial.Index, a.Test.Index).CompareTo((b.TrialField, b.TrialCell, b.Trial.Index, b.Test.Index)));
         }
 
         int count = shapes.Centres.Count;
-        int[][] functions = Array.ConvertAll(shapes.Cells, cell => cell.Centres);
-        return WeakAssembler.Sum(functions, count, count, AddRow, sorts, cancellation);
+        int[][] functions =
+        [
+            .. Enumerable.Range(0, fields).SelectMany(field => shapes.Cells.Select(cell => Array.ConvertAll(cell.Centres, centre => field * count + centre))),
+        ];
+        return WeakAssembler.Sum(functions, fields * count, fields * count, AddRow, sorts, cancellation);
     }
 
+    [MethodImpl(Jit.Hot)]
     private static void Include(List<Form> known, Form form)
     {
         if (!form.Integrals.AsSpan().ContainsAnyExcept(0))
@@ -65,77 +69,83 @@ internal sealed class CellForms(CellShapes shapes, CancellationToken cancellatio
             return;
         }
 
-        if (
-            known.Find(other =>
-                (other.Test, other.TrialCell, other.Trial) == (form.Test, form.TrialCell, form.Trial)
-            ) is
-            { } like
-        )
+        foreach (Form other in known)
         {
-            SmallDense.AddMultiple(1, form.Integrals, like.Integrals);
+            if (other.Test == form.Test && other.Trial == form.Trial && other.HasTrialsOf(form))
+            {
+                SmallDense.AddMultiple(1, form.Integrals, other.Integrals);
+                return;
+            }
         }
-        else
-        {
-            known.Add(form);
-        }
+
+        known.Add(form);
     }
 
-    /// <summary>Adds a cell's share of the row of one of its functions.</summary>
+    /// <summary>Adds a cell's share of the row of one of its functions, in one field.</summary>
     [MethodImpl(Jit.Hot)]
-    private void AddRow(int cell, int function, RowBuilder row)
+    private void AddRow(int owner, int function, RowBuilder row)
     {
-        List<Form> own = forms[cell];
+        List<Form> own = forms[owner];
+        CellShape test = shapes.Cells[owner % shapes.Cells.Length];
         for (int next = 0; next < own.Count; )
         {
-            next = AddOnCell(cell, function, next, row);
+            next = AddOnCell(own, test, function, next, row);
         }
     }
 
-    /// <summary>Adds the forms, from one on, that have the same trial cell. Returns the number of the next.</summary>
+    /// <summary>Adds the forms, from one on, that have the same trial field and cell. Returns the number of the next.</summary>
     [MethodImpl(Jit.Hot)]
-    private int AddOnCell(int cell, int function, int next, RowBuilder row)
+    private int AddOnCell(List<Form> own, CellShape test, int function, int next, RowBuilder row)
     {
-        List<Form> own = forms[cell];
-        CellShape test = shapes.Cells[cell];
-        int trialCell = own[next].TrialCell;
-        CellShape trial = shapes.Cells[trialCell];
+        Form first = own[next];
+        CellShape trial = shapes.Cells[first.TrialCell];
         Span<double> entries = stackalloc double[trial.Centres.Length];
-        Span<double> shares = stackalloc double[Math.Max(shapes.Monomials.Count, trial.Height(ShapePart.Misfit))];
+        Span<double> room = stackalloc double[Math.Max(shapes.Monomials.Count, trial.Height(ShapePart.Misfit))];
         entries.Clear();
         int reached = 0;
-        for (; next < own.Count && own[next].TrialCell == trialCell; next++)
+        while (next < own.Count && own[next].HasTrialsOf(first))
         {
-            Form form = own[next];
-            int testWidth = test.Width(form.Test);
-            if (function >= testWidth)
+            // entries += (the function's column of the test matrices)' Integrals (the trial matrix)
+            ShapePart part = own[next].Trial;
+            Span<double> shares = room[..trial.Height(part)];
+            shares.Clear();
+            for (; next < own.Count && own[next].HasTrialsOf(first) && own[next].Trial == part; next++)
             {
-                continue;
+                AddShares(own[next], test, function, shares);
             }
 
-            // entries += (the function's column of the test matrix)' Integrals (the trial matrix)
-            double[] tests = test.Parts[form.Test.Index];
-            int height = trial.Height(form.Trial);
-            shares[..height].Clear();
-            for (int at = function, k = 0; at < tests.Length; at += testWidth, k += height)
+            if (shares.ContainsAnyExcept(0))
             {
-                SmallDense.AddMultiple(tests[at], form.Integrals.AsSpan(k, height), shares);
+                SmallDense.AddCombination(shares, trial.Parts[part.Index], entries[..trial.Width(part)]);
+                reached = Math.Max(reached, trial.Width(part));
             }
-
-            int width = trial.Width(form.Trial);
-            SmallDense.AddCombination(shares[..height], trial.Parts[form.Trial.Index], entries[..width]);
-            reached = Math.Max(reached, width);
         }
 
+        int start = first.TrialField * shapes.Centres.Count;
         for (int j = 0; j < reached; j++)
         {
-            row.Add(trial.Centres[j], entries[j]);
+            row.Add(start + trial.Centres[j], entries[j]);
         }
 
         return next;
     }
 
+    [MethodImpl(Jit.Inline)]
+    private static void AddShares(Form form, CellShape test, int function, Span<double> shares)
+    {
+        int width = test.Width(form.Test);
+        double[] tests = test.Parts[form.Test.Index];
+        for (int at = function, k = 0; function < width && at < tests.Length; at += width, k += shares.Length)
+        {
+            SmallDense.AddMultiple(tests[at], form.Integrals.AsSpan(k, shares.Length), shares);
+        }
+    }
+
     /// <summary>
     /// This holds the integrals between the rows of a part of one cell and those of a part of another.
     /// </summary>
-    private sealed record Form(ShapePart Test, int TrialCell, ShapePart Trial, double[] Integrals);
+    private sealed record Form(ShapePart Test, int TrialField, int TrialCell, ShapePart Trial, double[] Integrals)
+    {
+        public bool HasTrialsOf(Form other) => TrialField == other.TrialField && TrialCell == other.TrialCell;
+    }
 }

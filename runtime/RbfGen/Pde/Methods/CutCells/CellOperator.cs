@@ -27,15 +27,23 @@ internal sealed record CellRule(Vec[] Places, double[] Weights, int[] Runs)
 /// This is the matrix of an operator on the shape functions at the points of a rule. It is kept as its factors, the
 /// monomials at the points and the cells' own matrices, since the product would be ten times as large.
 /// </summary>
-internal sealed class CellOperator(CellShapes shapes, CellRule rule, CellTerm[] terms) : OperatorMatrix<Real64>
+/// <param name="shapes">The shape functions.</param>
+/// <param name="rule">The rule.</param>
+/// <param name="terms">The operator.</param>
+/// <param name="number">The number of the field that it acts on. The unknowns are stored field by field.</param>
+internal sealed class CellOperator(CellShapes shapes, CellRule rule, CellTerm[] terms, int number) : OperatorMatrix<Real64>
 {
     public CellRule Rule => rule;
 
     public CellTerm[] Terms => terms;
 
+    public int Field => number;
+
+    private Range Unknowns => (number * shapes.Centres.Count)..((number + 1) * shapes.Centres.Count);
+
     public override Real64[] Times(ReadOnlySpan<Real64> x)
     {
-        double[] unknowns = MemoryMarshal.Cast<Real64, double>(x).ToArray();
+        double[] unknowns = MemoryMarshal.Cast<Real64, double>(x)[Unknowns].ToArray();
         var product = new Real64[rule.Places.Length];
 
         [MethodImpl(Jit.Hot)]
@@ -75,7 +83,7 @@ internal sealed class CellOperator(CellShapes shapes, CellRule rule, CellTerm[] 
 
             foreach (CellTerm term in terms)
             {
-                AddIntegrals(term, run, own, rows);
+                AddIntegrals(term, run, own, rows[Unknowns]);
             }
         }
     }

@@ -1,11 +1,11 @@
 namespace RbfGen;
 
 /// <summary>
-/// This class turns the unknowns on cut cells into a field, its reactions and an estimate of its error.
+/// This class turns the unknowns on cut cells into fields, their reactions and an estimate of their error.
 /// </summary>
 internal sealed class CellResults(
     PosedProblem problem,
-    Conduction conduction,
+    CellEquations equations,
     CellShapes shapes,
     Integrand[] terms,
     CellSamples inside
@@ -21,13 +21,42 @@ internal sealed class CellResults(
         (inside.Points, inside.Rule.Weights)
     );
 
-    public (CellField Field, Assessment Assessment) Of(double[] unknowns, double time)
+    public (Model[] Fields, Assessment Assessment) Of(double[] unknowns, double time)
     {
         var clock = new Clock(time);
-        double[][] polynomials = Workers.Map(mesh.Cells.Length, cell => Recovered(cell, unknowns));
-        var field = new CellField(atlas, shapes.Monomials, polynomials, Array.Empty<Pin>().ToLookup(_ => 0));
-        ErrorEstimate estimate = new CellErrors(problem, conduction, shapes, polynomials).Estimate(terms, clock);
-        return (field.With(Pins(field, clock)), new(Inflows(unknowns, clock), estimate));
+        Dictionary<string, double[][]> polynomials = equations
+            .Fields.Zip(unknowns.Chunk(shapes.Centres.Count))
+            .ToDictionary(field => field.First, field => Workers.Map(mesh.Cells.Length, cell => Recovered(cell, field.Second)));
+
+        Model FieldOf(string name)
+        {
+            var field = new CellField(atlas, shapes.Monomials, polynomials[name], Array.Empty<Pin>().ToLookup(_ => 0));
+            return name == equations.Body?.Pressure ? field : field.With(Pins(name, field, clock));
+        }
+
+        ErrorEstimate estimate = Estimates(polynomials, clock).Aggregate((a, b) => a.With(b));
+        return (Array.ConvertAll(equations.Fields, FieldOf), new(Inflows(unknowns, clock), estimate));
+    }
+
+    private IEnumerable<ErrorEstimate> Estimates(Dictionary<string, double[][]> polynomials, Clock clock)
+    {
+        var errors = new CellErrors(problem, shapes, polynomials, terms, clock);
+        if (equations.Body is { } body)
+        {
+            yield return errors.Of(body.Components, cell => body.Stiffness(Interfaces.PointIn(mesh, cell)), body.IsSolid);
+        }
+
+        foreach ((int number, DivergenceForm form) in equations.Scalars)
+        {
+            string name = problem.Fields[number];
+            double Conductivity(int cell)
+            {
+                Point p = Interfaces.PointIn(mesh, cell);
+                return form.Conduction.Mean(p) * Math.Abs(form.Conduction.Factor(p, polynomials[name][cell][0]));
+            }
+
+            yield return errors.Of([name], Conductivity, isSolid: false);
+        }
     }
 
     /// <summary>
@@ -74,17 +103,21 @@ internal sealed class CellResults(
     /// <summary>
     /// Nitsche's method meets a fixed value only as well as the equation, so each node is corrected to it.
     /// </summary>
-    private ILookup<int, Pin> Pins(CellField field, Clock clock)
+    private ILookup<int, Pin> Pins(string name, CellField field, Clock clock)
     {
+        bool GivesValue(Statement condition) =>
+            condition.Op is { Order: 0, Terms: [var only] } && only.Derivative.Subject.Field == name;
+
         List<(int Cell, Pin Pin)> pins = [];
-        foreach (
-            BoundaryPart part in problem.Parts.Where(part =>
-                part is { Conditions: [{ Op.Order: 0 }], Nodes.Length: > 0 }
-            )
-        )
+        foreach (BoundaryPart part in problem.Parts.Where(part => part.Nodes.Length > 0))
         {
-            double[] data = part.Tabulate(part.Conditions[0], clock);
-            double[] factors = part.Points.At(clock).Map(part.Conditions[0].Op.Terms[0].At);
+            if (Array.Find(part.Conditions, GivesValue) is not { } condition)
+            {
+                continue;
+            }
+
+            double[] data = part.Tabulate(condition, clock);
+            double[] factors = part.Points.At(clock).Map(condition.Op.Terms[0].At);
             int[,] nearest = problem.Nodes.Tree.Nearest(part.Points, 2);
             foreach ((int i, int node) in part.Nodes.Index())
             {
@@ -105,28 +138,25 @@ internal sealed class CellResults(
     /// <summary>
     /// Returns what flows in under each list of names: the weak form's own boundary terms, tested with 1.
     /// </summary>
-    private (string[] Names, double Inflow)[] Inflows(double[] unknowns, Clock clock)
+    private (string[] Names, double[] Inflow)[] Inflows(double[] unknowns, Clock clock)
     {
-        List<(string[] Names, double Inflow)> inflows = [];
+        Dictionary<string, (string[] Names, double[] Inflow)> inflows = [];
         foreach (Integrand term in terms.Where(term => term.IsOutflow))
         {
             double[] residuals = Residuals(term, unknowns, clock);
             CellRule rule = term.Samples.Rule;
+            int field = problem.IndexOf(term.Field);
             foreach ((int run, CellSamples.Run own) in term.Samples.Runs.Index())
             {
-                double outflow = Enumerable
+                string key = string.Join('\0', own.Names!);
+                inflows.TryAdd(key, (own.Names!, new double[problem.Fields.Length]));
+                inflows[key].Inflow[field] -= Enumerable
                     .Range(rule.Runs[run], own.Rule.Count)
                     .Sum(i => rule.Weights[i] * residuals[i] * (term.Scales?[i] ?? 1));
-                inflows.Add((own.Names!, -outflow));
             }
         }
 
-        return
-        [
-            .. inflows
-                .GroupBy(entry => string.Join('\0', entry.Names))
-                .Select(like => (like.First().Names, like.Sum(entry => entry.Inflow))),
-        ];
+        return [.. inflows.Values];
     }
 
     /// <summary>Terms in time, such as a lumped capacity, are unknown to one state, and are left out.</summary>
@@ -135,13 +165,14 @@ internal sealed class CellResults(
         PointSet points = term.Samples.Points.At(clock);
         double[] Linear(Op op)
         {
-            Op steady = new(op.Terms.Where(own => own.Derivative.Subject is { Rates: 0, Eigenvalues: 0 }));
-            var matrix = new CellOperator(
-                shapes,
-                term.Samples.Rule,
-                term.Samples.TermsOf(term.Reading, new(points, steady))
-            );
-            return Numbers.ToDoubles(matrix.Times(Numbers.AsReal(unknowns)));
+            var sum = new Real64[points.Count];
+            foreach ((int field, string name) in equations.Fields.Index())
+            {
+                CellTerm[] own = term.Samples.TermsOf(term.Reading, new(points, op.Part(new(name))));
+                sum.Add(1, new CellOperator(shapes, term.Samples.Rule, own, field).Times(Numbers.AsReal(unknowns)));
+            }
+
+            return Numbers.ToDoubles(sum);
         }
 
         double[] values = term.Statement.Op.Evaluate(points, Linear);

@@ -14,7 +14,7 @@ internal sealed class CutCellMethod : DiscreteMethod
     private const int KernelSamples = 64;
 
     /// <summary>
-    /// A node takes about this many bytes, times the polynomial's terms and the square of the dimension.
+    /// A node takes about this many bytes, times the polynomial's terms, the square of the dimension, and the square of the number of fields.
     /// </summary>
     private const double BytesPerTerm = 160;
 
@@ -42,8 +42,7 @@ internal sealed class CutCellMethod : DiscreteMethod
 
     internal override Capabilities Capabilities =>
         new(
-            (Features.Collocation & ~Features.Systems)
-                | Features.PointSources
+            Features.Collocation | Features.MixedForm | Features.GeneralSolids | Features.PointSources
                 | Features.Materials
                 | Features.Axisymmetry
         )
@@ -58,7 +57,7 @@ internal sealed class CutCellMethod : DiscreteMethod
     {
         NodeSet nodes = problem.Nodes;
         double bytes =
-            BytesPerTerm * PolynomialBasis.Terms(nodes.Dimension, degree) * Math.Pow(nodes.Dimension, 2) * nodes.Count;
+            BytesPerTerm * PolynomialBasis.Terms(nodes.Dimension, degree) * Math.Pow(nodes.Dimension, 2) * Math.Pow(problem.Fields.Length, 2) * nodes.Count;
         Memory.Require(
             bytes,
             $"The weak form of degree {degree} on {nodes.Count} nodes",
@@ -66,49 +65,19 @@ internal sealed class CutCellMethod : DiscreteMethod
         );
         var mesh = new CutCells(nodes, BoxSize, GaussPoints(problem), problem.IsAxisymmetric, options.Cancellation);
         RequireMaterials(nodes.Domain!, mesh);
-        DivergenceForm equation = EquationOf(problem);
-        double? Share(CellWall wall) => Interfaces.Share(problem, equation.Conduction, mesh, wall);
+        var equations = CellEquations.Of(problem);
+        double? Share(CellWall wall) => Interfaces.Share(problem, equations.Stiffness, mesh, wall);
         var shapes = new CellShapes(nodes, mesh, kernel, degree, Share, options.Cancellation);
-        return CutCellSystem.Of(problem, equation, shapes, options);
+        return CutCellSystem.Of(problem, equations, shapes, options);
     }
 
-    internal override string? Objection(PosedProblem problem)
-    {
-        Statement equation = problem.Equations[0];
-        if (problem.Nodes.Domain is null)
-        {
-            return "integrates over a domain, and these nodes have none";
-        }
-
-        if (DivergenceForm.Objection(equation.Written, problem.Fields[0], problem.Nodes) is { } objection)
-        {
-            return objection;
-        }
-
-        if (problem.IsAxisymmetric && equation.Written.Terms.Any(term => term.Derivative.Orders.Sum() == 2))
-        {
-            return "needs the second derivatives of a body of revolution in Op.Laplacian or Op.Diffusion";
-        }
-
-        Statement[] conditions = [.. problem.Parts.SelectMany(part => part.Conditions)];
-        if (conditions.Any(condition => condition.TimeOrder > equation.TimeOrder))
-        {
-            return "needs no condition to be of a higher order in time than the equation";
-        }
-
-        Conduction conduction = EquationOf(problem).Conduction;
-        return conditions
-            .Select(condition => NaturalCondition.Objection(condition, conduction))
-            .FirstOrDefault(fault => fault is not null);
-    }
+    internal override string? Objection(PosedProblem problem) =>
+        problem.Nodes.Domain is null ? "integrates over a domain, and these nodes have none" : CellEquations.Objection(problem);
 
     /// <summary>
     /// A trace times a gradient's monomial must be integrated exactly, and a ring's radius adds a degree.
     /// </summary>
     private int GaussPoints(PosedProblem problem) => Math.Max(2, problem.IsAxisymmetric ? degree + 1 : degree);
-
-    private static DivergenceForm EquationOf(PosedProblem problem) =>
-        DivergenceForm.Of(problem.Equations[0], problem.Fields[0], problem.Nodes);
 
     private static void RequireMaterials(Domain domain, CutCells mesh)
     {

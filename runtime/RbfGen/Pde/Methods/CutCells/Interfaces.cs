@@ -18,18 +18,14 @@ internal static class Interfaces
     public static Point PointIn(CutCells mesh, int cell) =>
         Vec.Points([mesh.Cells[cell].Rule[0].X], mesh.Dimension).WithMaterials([mesh.Cells[cell].Material])[0];
 
-    /// <summary>Returns the size of the conductivity in a cell, apart from the temperature's factor.</summary>
-    public static double Conductivity(Conduction conduction, CutCells mesh, int cell) =>
-        conduction.Mean(PointIn(mesh, cell));
-
     /// <summary>
     /// Returns the first cell's share of the trace on an interface, or null if a resistance parts the two. The better
     /// conductor has the larger share, so that no contrast stiffens it.
     /// </summary>
-    public static double? Share(PosedProblem problem, Conduction conduction, CutCells mesh, CellWall wall)
+    public static double? Share(PosedProblem problem, Func<Point, double> conductivity, CutCells mesh, CellWall wall)
     {
-        double first = Conductivity(conduction, mesh, wall.First);
-        double second = Conductivity(conduction, mesh, wall.Second);
+        double first = conductivity(PointIn(mesh, wall.First));
+        double second = conductivity(PointIn(mesh, wall.Second));
         return Resistance(problem, mesh, wall.First, wall.Second) is null ? first / (first + second) : null;
     }
 }

@@ -17,10 +17,10 @@ internal static class NaturalCondition
         bool isLinearInSlopes =
             op.Order == 1
             && op.Nonlinear.SelectMany(term => term.Arguments).All(argument => argument.Order == 0)
-            && slopes.All(term => term.Derivative.Subject is { Rates: 0, Eigenvalues: 0 });
+            && slopes.All(term => term.Derivative.Subject == conduction.Value.Terms[0].Derivative.Subject);
         if (!isLinearInSlopes)
         {
-            return $"needs {condition} to give the value, or to be linear in the first derivatives";
+            return $"needs {condition} to give the value, or to be linear in the first derivatives of its own field";
         }
 
         bool mixesLaws = slopes.Any(term => term.Derivative.IsFlux) || op.Nonlinear.Length > 0;

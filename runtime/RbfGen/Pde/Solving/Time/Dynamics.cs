@@ -81,7 +81,7 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         system.Blocks.All(block =>
             block.TimeOrder > 0
                 ? block.Layer == 0 || block.IsCondition
-                : block.Statement.OrderIn(system.Space.Problem.Fields[block.Field]) >= 0
+                : block.Statement.OrderIn(system.Space.Layout.Fields[block.Field]) >= 0
         );
 
     /// <summary>Returns the initial state, changed where it must be to meet the conditions.</summary>
