@@ -1,4 +1,4 @@
-// Solves steady heat conduction in a solid. See: dotnet fsi scripts/heat.fsx -- --help
+// Solves heat conduction in a solid. See: dotnet fsi scripts/heat.fsx -- --help
 #load "build.fsx"
 #load "rbfgen.fsx"
 

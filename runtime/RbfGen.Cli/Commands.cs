@@ -23,6 +23,9 @@ public static class Commands
     /// <summary>Runs scripts/heat.fsx with these arguments, and returns its exit status.</summary>
     public static int Heat(string[] args) => Script(["heat", .. args]);
 
+    /// <summary>Runs scripts/stress.fsx with these arguments, and returns its exit status.</summary>
+    public static int Stress(string[] args) => Script(["stress", .. args]);
+
     /// <summary>Runs scripts/surface.fsx with these arguments, and returns its exit status.</summary>
     public static int Surface(string[] args) => Script(["surface", .. args]);
 
@@ -34,12 +37,14 @@ public static class Commands
         var interpolate = new InterpolateFlags();
         var nodes = new NodesFlags();
         var heat = new HeatFlags();
+        var stress = new StressFlags();
         var surface = new SurfaceFlags();
         interpolate.Command.SetAction(parsed =>
             new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run()
         );
         nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
         heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
+        stress.Command.SetAction(parsed => StressCommand.Run(stress.Parse(parsed), output, messages));
         surface.Command.SetAction(parsed => SurfaceCommand.Run(surface.Parse(parsed), output, messages));
         var root = new Command(
             "rbfgen",
@@ -49,6 +54,7 @@ public static class Commands
             interpolate.Command,
             nodes.Command,
             heat.Command,
+            stress.Command,
             surface.Command,
             new HelpOption(),
         };

@@ -15,8 +15,8 @@ internal static class HeatBalance
         (string Name, double Heat)[] flows =
         [
             ("source", model.Source * volume),
-            .. model.Regions.Select(
-                (region, i) => ($"{region.Keyword} on {region.Region}", u.Reaction(HeatModel.NameOf(i))[0])
+            .. model.Part.Regions.Select(
+                (region, i) => ($"{region.Keyword} on {region.Subject}", u.Reaction(Part.NameOf(i))[0])
             ),
         ];
         Array.ForEach(flows, flow => output.WriteLine($"heat in, {flow.Name}: {flow.Heat:G6}"));

@@ -14,48 +14,19 @@ internal static class HeatCommand
     /// <summary>A run in time takes this many steps by default. Their error is then about 1e-4 of the range.</summary>
     private const int UsualSteps = 100;
 
-    private static readonly NodeOptions Filling = new() { AllowThinWalls = true, LeavesGaps = true };
-
     public static void Run(HeatJob job, TextWriter output, TextWriter messages)
     {
-        OutputFiles.RequireNodeEnding(job.Out);
-        OutputFiles.RequirePictureEnding(job.Plot);
-        HeatSetting[] settings =
-        [
-            .. job.ConditionsFile is null ? [] : HeatSetting.Read(job.ConditionsFile),
-            .. job.Settings,
-        ];
-        IEnumerable<string> materials = settings
-            .Where(setting => setting.Keyword == "material")
-            .Select(setting => setting.Region);
-        OutputFiles.RequirePlaces(
-            [job.Solid.Path, job.ConditionsFile, .. materials],
-            [job.Out, job.Plot, .. SeriesFiles(job)]
-        );
-
-        var model = new HeatModel(job.Solid.Read(), settings, job.Manufactured, messages);
-        if (job.Degree > CutCellMethod.HighestDegree)
-        {
-            messages.WriteLine($"The weak form has degrees up to {CutCellMethod.HighestDegree}, so that one is used.");
-        }
-
-        Method method = Method.Weak(Math.Min(job.Degree, CutCellMethod.HighestDegree));
-        NodeSet nodes = job.Solid.Fill(model.Domain, Filling);
+        job.Part.RequireFiles(SeriesFiles(job));
+        var model = new HeatModel(job.Part.Solid.Read(), job.Part.Settings, job.Manufactured, messages);
+        Method method = job.Part.Method(messages);
+        NodeSet nodes = job.Part.Solid.Fill(model.Part.Domain, Part.Filling);
         Solution[] states = Commands.WithBar("solving", bar =>
             Solved(job, model, nodes, method, new() { Progress = bar })
         );
         Solution u = states[^1];
         double[] temperature = u.AtNodes();
-        byte[]? picture = job.Plot is null
-            ? null
-            : Plot.render(job.Plot, PartPicture.Of(u.Nodes, temperature, "temperature"));
-        Write(job, model, states);
-        if (picture is not null)
-        {
-            AtomicFile.Write(job.Plot!, stream => stream.Write(picture));
-        }
-
-        messages.Warn(u.Report.Warnings.Select(InFlags));
+        job.Part.Write(() => Write(job, model, states), () => PartPicture.Of(u.Nodes, temperature, "temperature"));
+        messages.Warn(u.Report.Warnings.Select(PartJob.InFlags));
         Summarise(job, model, u, temperature, output);
     }
 
@@ -68,10 +39,10 @@ internal static class HeatCommand
             return [.. model.InTime(nodes).Evolve(method, time.End, stepper, time.Outputs ?? 1, options)];
         }
 
-        if (job.Accuracy is { } accuracy)
+        if (job.Part.Accuracy is { } accuracy)
         {
             var goal = new RefinementGoal(u => Margin * RelativeError(u), accuracy, IsLargest: false);
-            return [new WeakRefinement(model.Steady, method, goal, Budget, options).From(nodes, Filling)];
+            return [new WeakRefinement(model.Steady, method, goal, Budget, options).From(nodes, Part.Filling)];
         }
 
         return [model.Steady(nodes).Solve(method, options)];
@@ -87,13 +58,6 @@ internal static class HeatCommand
         return Math.Max(estimate.Energy * estimate.Energy, ofTemperature);
     }
 
-    private static string InFlags(string warning) =>
-        warning.Replace(
-            "Use more nodes, or Refinement.Solve.",
-            "Use a smaller spacing, or --accuracy.",
-            StringComparison.Ordinal
-        );
-
     /// <summary>
     /// With --outputs, each state has a numbered file, and a .vtu series has a .pvd file that lists them.
     /// </summary>
@@ -104,10 +68,10 @@ internal static class HeatCommand
             return [];
         }
 
-        string ending = Path.GetExtension(job.Out);
-        string stem = job.Out[..^ending.Length];
+        string ending = Path.GetExtension(job.Part.Out);
+        string stem = job.Part.Out[..^ending.Length];
         IEnumerable<string> states = Enumerable.Range(0, outputs + 1).Select(i => $"{stem}-{i:0000}{ending}");
-        return ResultFile.Ending(job.Out) == ".vtu" ? [.. states, stem + ".pvd"] : [.. states];
+        return ResultFile.Ending(job.Part.Out) == ".vtu" ? [.. states, stem + ".pvd"] : [.. states];
     }
 
     private static void Write(HeatJob job, HeatModel model, Solution[] states)
@@ -131,14 +95,14 @@ internal static class HeatCommand
             VtkXml.WriteSeries(files[^1], [.. states.Zip(files, (state, path) => (state.Time, path))]);
         }
 
-        Save(job.Out, states[^1]);
+        Save(job.Part.Out, states[^1]);
     }
 
     private static void Summarise(HeatJob job, HeatModel model, Solution u, double[] temperature, TextWriter output)
     {
         output.WriteLine(
             $"{u.Nodes.Count} nodes at spacing {u.Nodes.Spacings.Max():G4}; {u.Report.Solver}; temperature from "
-                + $"{temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Out}"
+                + $"{temperature.Min():G6} to {temperature.Max():G6}; wrote {job.Part.Out}"
         );
         if (model.Known is { } known)
         {

@@ -9,14 +9,14 @@ namespace RbfGen;
 internal sealed record RefinementGoal(Func<Solution, double> Error, double Tolerance, bool IsLargest);
 
 /// <summary>This class refines the nodes of a weak form where its own estimate is large, until a goal is met.</summary>
-internal sealed class WeakRefinement(
-    Func<NodeSet, Problem> problem,
-    Method method,
-    RefinementGoal goal,
-    int budget,
-    SolveOptions options
-)
+/// <param name="solve">Solves on some nodes, given the solution of the round before.</param>
+/// <param name="goal">The goal.</param>
+/// <param name="budget">About the most nodes.</param>
+/// <param name="options">Its observer and its progress hear of each round.</param>
+internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, RefinementGoal goal, int budget, SolveOptions options)
 {
+    private const string Shortfall = "The error is about";
+
     private const int MostRounds = 40;
 
     /// <summary>A round narrows the spacing by at most this factor, since the estimate says little beyond it.</summary>
@@ -37,20 +37,25 @@ internal sealed class WeakRefinement(
     private const double LeastThreshold = 1e-12;
     private const int Bisections = 8;
 
+    /// <summary>Makes the refinement of a steady problem.</summary>
+    public WeakRefinement(Func<NodeSet, Problem> problem, Method method, RefinementGoal goal, int budget, SolveOptions options)
+        : this(
+            (nodes, before) => (before is null ? problem(nodes) : problem(nodes).Initial(before)).Solve(method, options with { Progress = null }),
+            goal,
+            budget,
+            options
+        ) { }
+
+    /// <summary>Tells whether a warning says that the budget did not reach the goal.</summary>
+    public static bool IsShortfall(string warning) => warning.StartsWith(Shortfall, StringComparison.Ordinal);
+
     public Solution From(NodeSet nodes, NodeOptions filling)
     {
         Domain domain = nodes.Domain!;
         Solution? before = null;
         for (int round = 1; ; round++)
         {
-            Problem stated = problem(nodes);
-            Solution solution = (before is null ? stated : stated.Initial(before)).Solve(
-                method,
-                options with
-                {
-                    Progress = null,
-                }
-            );
+            Solution solution = solve(nodes, before);
             options.Observer?.Invoke(solution);
             double error = goal.Error(solution);
             options.Progress?.Report(Math.Min(1, goal.Tolerance / error));
@@ -72,7 +77,7 @@ internal sealed class WeakRefinement(
                 options.Progress?.Report(1);
                 return solution.With(
                     solution.Report.Warn(
-                        Invariant($"The error is about {error:G2} on {nodes.Count} nodes, above the tolerance ")
+                        Invariant($"{Shortfall} {error:G2} on {nodes.Count} nodes, above the tolerance ")
                             + Invariant($"of {goal.Tolerance:G2}. ")
                             + Invariant($"Allow more nodes, unless the data jumps or is singular near {roughest}.")
                     )

@@ -136,7 +136,12 @@ public sealed class Elasticity
     public Elasticity Heated(Solution temperature, double reference)
     {
         ArgumentNullException.ThrowIfNull(temperature);
-        return Heated(p => temperature.At(p.ToArray()) - reference);
+        if (temperature.Fields.Count != 1 || temperature.Nodes.Dimension != law.Dimension || !double.IsFinite(reference))
+        {
+            throw new InputException($"Give one field in {law.Dimension} dimensions, and a finite reference temperature.");
+        }
+
+        return Heated(p => temperature.At(p) - reference);
     }
 
     /// <summary>Returns the equations of motion, for Evolve. They equal the body force.</summary>

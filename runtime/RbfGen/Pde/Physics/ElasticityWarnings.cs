@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using static System.FormattableString;
 
 namespace RbfGen;
@@ -10,9 +9,6 @@ internal static class ElasticityWarnings
 {
     /// <summary>In a thick cylinder, the stress is a tenth too low at 0.49, and has the wrong sign at 0.4999.</summary>
     private const double HighestPoisson = 0.45;
-
-    /// <summary>The sine of the least angle by which a neighbour lies in front of a face.</summary>
-    private const double InFront = 0.3;
 
     /// <summary>Coefficients that differ by this share differ only by rounding.</summary>
     private const double Rounding = 1e-9;
@@ -30,23 +26,20 @@ internal static class ElasticityWarnings
                 $"Poisson's ratio is {poisson:0.#####}, which is too near 1/2 for collocation: it locks, "
             )
                 + "and displacements and stresses may be wrong by any amount. "
-                + "Do not trust them unless they stay the same with a finer spacing and a higher degree.";
+                + "Use Method.Weak, which does not lock.";
         }
 
         const string Consequence =
             "The stress is singular there, and collocation does not keep forces in balance, so stresses and "
             + "reactions may be far off everywhere, "
             + "and displacements by some per cent. "
-            + "Check a reaction against the load, and make the spacing shrink there.";
-        IEnumerable<int> reentrant = Enumerable
-            .Range(0, problem.Nodes.BoundaryCount)
-            .Where(node => IsReentrant(problem.Nodes, node));
-        if (communicator.First(Place(problem.Nodes, reentrant)) is { } corner)
+            + "Use Method.Weak, which keeps them in balance.";
+        if (communicator.First(Place(problem.Nodes, SingularNode.Reentrant(problem.Nodes))) is { } corner)
         {
             yield return $"The body has a re-entrant corner at {corner}. {Consequence}";
         }
 
-        if (communicator.First(Place(problem.Nodes, EndsOfClamps(problem))) is { } end)
+        if (communicator.First(Place(problem.Nodes, SingularNode.EndsOfClamps(problem))) is { } end)
         {
             yield return $"A clamp ends at {end}. {Consequence}";
         }
@@ -88,39 +81,6 @@ internal static class ElasticityWarnings
         }
 
         return null;
-    }
-
-    /// <summary>At a re-entrant corner, each of two faces has nodes in front of it.</summary>
-    private static bool IsReentrant(NodeSet nodes, int node)
-    {
-        NodeSide[] sides = nodes.SidesOf(node);
-        if (sides.All(side => CornerRow.AreAlike(side.Normal, sides[0].Normal)))
-        {
-            return false;
-        }
-
-        double[][] offsets =
-        [
-            .. nodes.Around(node).Skip(1).Take(3 << nodes.Dimension).Select(other => nodes.Points[other].ToArray()),
-        ];
-        Array.ForEach(offsets, offset =>
-            TensorPrimitives.Subtract<double>(offset, nodes.Points[node].ToArray(), offset)
-        );
-        return sides.Count(side =>
-                offsets.Any(offset => TensorPrimitives.CosineSimilarity<double>(offset, side.Normal) > InFront)
-            ) >= 2;
-    }
-
-    /// <summary>
-    /// Returns the nodes that are held in every direction, and have a neighbour under tractions alone.
-    /// </summary>
-    private static IEnumerable<int> EndsOfClamps(PosedProblem problem)
-    {
-        IEnumerable<int> NodesWhere(Func<Statement, bool> test) =>
-            problem.Parts.Where(part => part.Conditions.All(test)).SelectMany(part => part.Nodes);
-        HashSet<int> loaded = [.. NodesWhere(condition => condition.Op.Order > 0)];
-        return NodesWhere(condition => condition.Op.Order == 0)
-            .Where(node => loaded.Count > 0 && problem.Nodes.Around(node).Take(8).Any(loaded.Contains));
     }
 
     private static string? Place(NodeSet nodes, IEnumerable<int> found) =>

@@ -218,6 +218,9 @@ public sealed partial class Solution
             Posed = problem,
         };
 
+    /// <summary>Returns the only field at a point of another problem. On cells that takes no work on operators.</summary>
+    internal double At(Point point) => Model is CellField cells ? cells.At(point) + offsets[0] : At(point.ToArray());
+
     internal Solution With(SolveReport other) =>
         new(Nodes, fields, models, offsets, Time, _ => other)
         {

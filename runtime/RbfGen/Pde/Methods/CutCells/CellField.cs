@@ -139,6 +139,12 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
         return Workers.Map(targets.Count, At, monitor.Cancellation);
     }
 
+    public double At(Point point)
+    {
+        Vec x = Vec.Of(point.ToArray());
+        return ValueIn(CellOf(x, point), x);
+    }
+
     /// <summary>Returns the value at a point of a known cell.</summary>
     public double ValueIn(int cell, Vec x) => Blended(Blend(x, cell), x, []);
 

@@ -4,7 +4,7 @@ namespace RbfGen;
 internal sealed class LocalForces(PosedProblem problem, Continuum body, CellTerms terms)
 {
     /// <summary>A support is a spring this many times as stiff as a spacing's cube of the material.</summary>
-    private const double SupportStiffness = 1e3;
+    private static readonly double SupportStiffness = double.Parse(Environment.GetEnvironmentVariable("SS") ?? "1e3");
 
     /// <summary>A place may lie this share of a spacing outside the cells, since they only approximate a curved face.</summary>
     private const double Outside = 0.25;
