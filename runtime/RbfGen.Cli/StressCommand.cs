@@ -3,15 +3,11 @@ namespace RbfGen.Cli;
 /// <summary>This class finds the stresses and the natural modes of a solid, and writes them.</summary>
 internal static class StressCommand
 {
-    /// <summary>By default the nodes are refined to this accuracy, or up to this number.</summary>
-    private static readonly double UsualAccuracy = 0.02;
-    private static readonly int UsualBudget = int.Parse(Environment.GetEnvironmentVariable("BU") ?? "15000");
+    /// <summary>--accuracy refines up to this many nodes, which take about 6 GB.</summary>
+    private const int Budget = 60_000;
 
-    /// <summary>--accuracy refines up to this many nodes, which take about 8 GB.</summary>
-    private const int Budget = 100_000;
-
-    /// <summary>A temperature is solved for on about this many nodes.</summary>
-    private const int HeatNodes = 10_000;
+    /// <summary>Modes take many solves, so by default they get about as many nodes as can be factored quickly.</summary>
+    private const int NodesForModes = 3000;
 
     private static readonly (int Row, int Column)[] Components = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
 
@@ -20,8 +16,7 @@ internal static class StressCommand
         PartJob part = job.Part;
         part.RequireFiles();
         Method method = part.Method(messages);
-        Solution Heated(HeatModel heat) =>
-            heat.Steady((part.Solid with { Count = Math.Max(part.Solid.Count, HeatNodes) }).Fill(heat.Part.Domain, Part.Filling)).Solve(method);
+        Solution Heated(HeatModel heat) => heat.Steady(part.Solid.Fill(heat.Part.Domain, Part.Filling)).Solve(method);
 
         bool isSample = part is { Solid.Path: null, Settings: [] };
         var model = new StressModel(part.Solid.Read(), isSample ? Sample(messages) : part.Settings, Heated, messages);
@@ -30,11 +25,10 @@ internal static class StressCommand
             throw new InputException("The part has no load. Give --traction, --pressure, --gravity or --heat, or ask for --modes.");
         }
 
-        NodeSet nodes = part.Solid.Fill(model.Part.Domain, Part.Filling);
-        Solution? u = model.IsLoaded ? Commands.WithBar("solving", bar => Deformed(part, model, nodes, method, new() { Progress = bar })) : null;
-        Spectrum? modes = job.Modes is { } count
-            ? Commands.WithBar("finding modes", bar => Modes(part, model, nodes, method, count, new() { Progress = bar }))
-            : null;
+        NodeSet Filled(SolidSettings solid) => solid.Fill(model.Part.Domain, Part.Filling);
+        SolidSettings forModes = part.Solid.IsCountRough ? part.Solid with { Count = NodesForModes } : part.Solid;
+        Solution? u = model.IsLoaded ? Deformed(part, model, Filled(part.Solid), method) : null;
+        Spectrum? modes = job.Modes is { } count ? Modes(part, model, Filled(forModes), method, count) : null;
 
         Solution shown = u ?? modes![0].Shape;
         var deformation = u is null ? null : new Deformation(u, model);
@@ -45,8 +39,7 @@ internal static class StressCommand
                 : PartPicture.Of(shown.Nodes, deformation.VonMises, "von Mises stress");
         part.Write(() => Save(part.Out, shown.Nodes, columns), Picture);
 
-        IEnumerable<string> warnings = shown.Report.Warnings.Where(warning => part.Accuracy is not null || !WeakRefinement.IsShortfall(warning));
-        messages.Warn(warnings.Select(PartJob.InFlags));
+        messages.Warn(shown.Report.Warnings.Select(PartJob.InFlags));
         output.WriteLine($"{shown.Nodes.Count} nodes at spacing {shown.Nodes.Spacings.Max():G4}; {Solver(shown.Report)}; wrote {part.Out}");
         deformation?.Summarise(output);
         foreach ((int i, Mode mode) in modes?.Index() ?? [])
@@ -71,33 +64,33 @@ internal static class StressCommand
         return Array.ConvertAll(given, flag => Setting.Parse(StressFlags.Forms, flag.Keyword, flag.Text, "the default"));
     }
 
-    private static Solution Deformed(PartJob part, StressModel model, NodeSet nodes, Method method, SolveOptions options)
-    {
-        bool hasOwnNodes = part.Solid.Spacing is not null || !part.Solid.IsCountRough;
-        if (part.Accuracy is null && hasOwnNodes)
+    private static Solution Deformed(PartJob part, StressModel model, NodeSet nodes, Method method) =>
+        Commands.WithBar("solving", bar =>
         {
-            return model.Static(nodes).Solve(method, options);
-        }
+            var options = new SolveOptions { Progress = bar };
+            if (part.Accuracy is not { } accuracy)
+            {
+                return model.Static(nodes).Solve(method, options);
+            }
 
-        var goal = new RefinementGoal(Deformation.Error, part.Accuracy ?? UsualAccuracy, IsLargest: false);
-        options = options with { Observer = u => Console.WriteLine($"{u.Nodes.Count} {Deformation.Error(u):P2} {u.IntegrateBoundary("region 2", Op.Field("uz")) / u.Reaction("region 2")[2]:F5} {u.Evaluate(u.Nodes.PointsOn("region 2"), Op.Field("uz")).Average():F5} {u.Report.Iterations} {DateTime.Now - System.Diagnostics.Process.GetCurrentProcess().StartTime}") };
-        return new WeakRefinement(model.Static, method, goal, part.Accuracy is null ? UsualBudget : Budget, options).From(nodes, Part.Filling);
-    }
+            var goal = new RefinementGoal(Deformation.Error, accuracy, IsLargest: false);
+            return new WeakRefinement(model.Static, method, goal, Budget, options).From(nodes, Part.Filling);
+        });
 
     /// <summary>With --accuracy, the nodes are refined for the highest mode, which has the largest error.</summary>
-    private static Spectrum Modes(PartJob part, StressModel model, NodeSet nodes, Method method, int count, SolveOptions options)
+    private static Spectrum Modes(PartJob part, StressModel model, NodeSet nodes, Method method, int count)
     {
         Spectrum modes = null!;
         Solution Highest(NodeSet on, Solution? _)
         {
-            modes = model.Vibrating(on).Modes(method, count, options: options);
+            modes = Commands.WithBar("finding modes", bar => model.Vibrating(on).Modes(method, count, options: new() { Progress = bar }));
             return modes[^1].Shape;
         }
 
         if (part.Accuracy is { } accuracy)
         {
             var goal = new RefinementGoal(shape => Frequency(modes[^1], model) == 0 ? 0 : Deformation.Error(shape) / 2, accuracy, IsLargest: false);
-            new WeakRefinement(Highest, goal, Budget, options).From(nodes, Part.Filling);
+            new WeakRefinement(Highest, goal, Budget, new()).From(nodes, Part.Filling);
         }
         else
         {

@@ -12,13 +12,12 @@ internal sealed class StressFlags : PartFlags
 {
     private const string Description =
         "Finds the displacements, stresses and natural modes of an elastic solid. With no arguments it solves a sample. "
-        + "Unless a spacing or a count is given, it refines its first nodes where the error is largest. "
         + $"{Regions}, and the rest is free.";
 
     private readonly Option<int?> modes;
 
     public StressFlags()
-        : base("stress", Description, Forms, usualCount: 4000, "The displacements and the stresses") =>
+        : base("stress", Description, Forms, usualCount: 10_000, "The displacements and the stresses") =>
         modes = Whole("--modes", "Finds this many of the lowest natural frequencies, with their modes.", 1);
 
     public static SettingForm[] Forms { get; } =

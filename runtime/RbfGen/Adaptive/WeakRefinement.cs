@@ -15,7 +15,6 @@ internal sealed record RefinementGoal(Func<Solution, double> Error, double Toler
 /// <param name="options">Its observer and its progress hear of each round.</param>
 internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, RefinementGoal goal, int budget, SolveOptions options)
 {
-    private const string Shortfall = "The error is about";
 
     private const int MostRounds = 40;
 
@@ -46,9 +45,6 @@ internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, R
             options
         ) { }
 
-    /// <summary>Tells whether a warning says that the budget did not reach the goal.</summary>
-    public static bool IsShortfall(string warning) => warning.StartsWith(Shortfall, StringComparison.Ordinal);
-
     public Solution From(NodeSet nodes, NodeOptions filling)
     {
         Domain domain = nodes.Domain!;
@@ -77,7 +73,7 @@ internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, R
                 options.Progress?.Report(1);
                 return solution.With(
                     solution.Report.Warn(
-                        Invariant($"{Shortfall} {error:G2} on {nodes.Count} nodes, above the tolerance ")
+                        Invariant($"The error is about {error:G2} on {nodes.Count} nodes, above the tolerance ")
                             + Invariant($"of {goal.Tolerance:G2}. ")
                             + Invariant($"Allow more nodes, unless the data jumps or is singular near {roughest}.")
                     )

@@ -75,13 +75,32 @@ internal sealed class Partitioner(Domain domain, NodeSpacing spacing, double box
         }
 
         // Whole numbers of boxes go to each half, so that an even spacing gives an even grid.
-        var plane = CutPlane.Across(axis, box.Lower[axis] + extent[axis] * (count / 2) / count);
+        double even = box.Lower[axis] + extent[axis] * (count / 2) / count;
+        var plane = CutPlane.Across(axis, Snapped(even, axis, extent[axis] / count, shards));
         (SpacePart below, SpacePart above) = (new(), new());
         part.Halves = (plane, below, above);
         (Polytope lower, Polytope upper) = box.Split(plane, below, above, Tolerance);
         (List<Shard> lowerShards, List<Shard> upperShards) = Split(shards, plane);
         Divide(below, lower, lowerShards, Array.FindAll(nodes, i => plane.Height(spacing.Nodes[i]) <= 0), material);
         Divide(above, upper, upperShards, Array.FindAll(nodes, i => plane.Height(spacing.Nodes[i]) >= 0), material);
+    }
+
+    /// <summary>
+    /// Moves a plane of the grid onto the largest flat face within half a box. No cell then wraps round that face's
+    /// re-entrant edges, where one polynomial would be too stiff.
+    /// </summary>
+    private double Snapped(double place, int axis, double side, List<Shard> shards)
+    {
+        bool IsNear(Shard shard) =>
+            shard.Facet.Sag == 0
+            && Math.Abs(shard.Corners[0][axis] - place) <= side / 2
+            && Array.TrueForAll(shard.Corners, corner => Math.Abs(corner[axis] - shard.Corners[0][axis]) <= Tolerance);
+
+        var faces = shards
+            .Where(IsNear)
+            .GroupBy(shard => shard.Facet.Corners[0][axis])
+            .Select(face => (Place: face.First().Corners[0][axis], Area: face.Sum(shard => Polytope.Measure(shard.Corners))));
+        return faces.Append((Place: place, Area: Math.Pow(side, dimension - 1) / 2)).MaxBy(face => face.Area).Place;
     }
 
     /// <summary>Cuts a polytope until no facet crosses any of its fragments.</summary>

@@ -41,6 +41,8 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
     private const int CellLength = 18,
         PinLength = 5;
 
+    public static ILookup<int, Pin> NoPins { get; } = Array.Empty<Pin>().ToLookup(_ => 0);
+
     public override (PointSet Points, double[] Weights)? Rule => atlas.Rule;
 
     public static CellField Read(ModelFile file, string prefix, int dimension)
@@ -50,7 +52,8 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
             throw file.OutOfRange(prefix + "kind");
         }
 
-        var monomials = new Monomials(dimension, file.GetInt(prefix + "degree", 1, CutCellMethod.HighestDegree + 1));
+        // A displacement is recovered to one degree more than the method's.
+        var monomials = new Monomials(dimension, file.GetInt(prefix + "degree", 1, CutCellMethod.HighestDegree + 2));
         int[] counts = file.GetInRange(prefix + "neighbours.counts", 0, int.MaxValue);
         if (counts.Length == 0)
         {

@@ -13,6 +13,8 @@ internal sealed class CellResults(
 {
     private readonly CutCells mesh = shapes.Mesh;
 
+    private readonly Recovery recovery = new(shapes);
+
     private readonly CellAtlas atlas = new(
         shapes.Mesh.Locator,
         Array.ConvertAll(shapes.Mesh.Cells, cell => cell.Frame),
@@ -26,17 +28,29 @@ internal sealed class CellResults(
         var clock = new Clock(time);
         Dictionary<string, double[][]> polynomials = equations
             .Fields.Zip(unknowns.Chunk(shapes.Centres.Count))
-            .ToDictionary(field => field.First, field => Workers.Map(mesh.Cells.Length, cell => Recovered(cell, field.Second)));
+            .ToDictionary(field => field.First, field => Workers.Map(mesh.Cells.Length, cell => Polynomial(field.First, cell, field.Second)));
+
+        string[] displacements = equations.Body is { IsSolid: true } solid ? solid.Components : [];
+        double[][][] ofSolid = Array.ConvertAll(displacements, name => polynomials[name]);
+        double[][][] raised = Workers.Map(ofSolid.Length > 0 ? mesh.Cells.Length : 0, cell => recovery.Raised(cell, ofSolid));
 
         Model FieldOf(string name)
         {
-            var field = new CellField(atlas, shapes.Monomials, polynomials[name], Array.Empty<Pin>().ToLookup(_ => 0));
+            int axis = Array.IndexOf(displacements, name);
+            CellField field =
+                axis < 0
+                    ? new(atlas, shapes.Monomials, polynomials[name], CellField.NoPins)
+                    : new(atlas, recovery.Higher, Array.ConvertAll(raised, own => own[axis]), CellField.NoPins);
             return name == equations.Body?.Pressure ? field : field.With(Pins(name, field, clock));
         }
 
         ErrorEstimate estimate = Estimates(polynomials, clock).Aggregate((a, b) => a.With(b));
         return (Array.ConvertAll(equations.Fields, FieldOf), new(Inflows(unknowns, clock), estimate));
     }
+
+    /// <summary>The weak form governs the pressure's value and not its gradient, and it jumps between materials.</summary>
+    private double[] Polynomial(string name, int cell, double[] unknowns) =>
+        name == equations.Body?.Pressure ? shapes.Cells[cell].Of(ShapePart.Value, unknowns) : recovery.FromGradient(cell, unknowns);
 
     private IEnumerable<ErrorEstimate> Estimates(Dictionary<string, double[][]> polynomials, Clock clock)
     {
@@ -57,47 +71,6 @@ internal sealed class CellResults(
 
             yield return errors.Of([name], Conductivity, isSolid: false);
         }
-    }
-
-    /// <summary>
-    /// Returns the polynomial with a cell's mean value whose gradient is nearest to the projected one. The weak form
-    /// governs that gradient, so this is more accurate than the fit of the unknowns.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private double[] Recovered(int cell, double[] unknowns)
-    {
-        CutCell own = mesh.Cells[cell];
-        Monomials monomials = shapes.Monomials;
-        double[] fitted = shapes.Cells[cell].Of(ShapePart.Value, unknowns);
-        int count = monomials.Count;
-        Span<double> values = stackalloc double[count];
-        Span<double> slopes = stackalloc double[count];
-        Span<double> stiffness = stackalloc double[count * count];
-        Span<double> means = stackalloc double[count];
-        var change = new double[count];
-        stiffness.Clear();
-        means.Clear();
-        for (int axis = 0; axis < mesh.Dimension; axis++)
-        {
-            double[] projected = shapes.Cells[cell].Of(ShapePart.Slope(axis), unknowns);
-            foreach (RulePoint point in own.Rule)
-            {
-                monomials.At(own.Frame.Local(point.X), values);
-                monomials.Slopes(values, own.Frame.Slopes(axis), slopes);
-                double gap = SmallDense.Dot(projected, values[..projected.Length]) - SmallDense.Dot(fitted, slopes);
-                SmallDense.AddOuter(stiffness, point.Weight, slopes, slopes);
-                SmallDense.AddMultiple(point.Weight * gap, slopes, change);
-                SmallDense.AddMultiple(point.Weight / (own.Volume * mesh.Dimension), values, means);
-            }
-        }
-
-        // The constant has no gradient. It is set afterwards, so that the mean stays.
-        stiffness[0] = 1;
-        SmallDense.Factor(stiffness, count, Math.ScaleB(stiffness[count + 1], -Real64.Bits));
-        SmallDense.Solve(stiffness, count, change);
-        change[0] = -SmallDense.Dot(change, means);
-        SmallDense.AddMultiple(1, change, fitted);
-        return fitted;
     }
 
     /// <summary>

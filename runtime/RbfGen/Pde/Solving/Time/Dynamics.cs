@@ -109,6 +109,12 @@ internal sealed class Dynamics<T>(DiscreteSystem<T> system, SolveOptions options
         // The first of two tiny implicit steps projects onto the constraints, and the second finds the fields that keep
         // them.
         State<T> projected = Stage(time, ProjectionShare * duration, y, x);
+        if (hasSecond)
+        {
+            // That moved the state at a huge rate. The given rate is put back, and projected in its turn.
+            projected = Stage(time, ProjectionShare * duration, [.. y[..rows], .. projected.Y[rows..]], projected.X);
+        }
+
         return Stage(time, ProjectionShare * duration, projected.Y, projected.X);
     }
 

@@ -7,7 +7,10 @@ namespace RbfGen;
 internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTerms terms)
 {
     /// <summary>A misfit of the pressure has this share of the compliance of the stress's other part.</summary>
-    private static readonly double MisfitCompliance = double.Parse(Environment.GetEnvironmentVariable("DP") ?? "0.5");
+    private const double MisfitCompliance = 1;
+
+    /// <summary>The spring on an axis is this many times as stiff as the cell beside it.</summary>
+    private const double AxisStiffness = 10;
 
     /// <summary>The directions of a part's conditions are compared at about this many of its pieces.</summary>
     private const int Probes = 100;
@@ -43,8 +46,27 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
             terms.Jumps(body.Rest[i], values[i], body.Stiffness),
         ];
 
-    private IEnumerable<Integrand> RoundAxis() =>
-        body.Hoop is var (strain, stress) ? [new(StressOf(0, stress, body.Prestress(2, 2)), terms.Inside, strain)] : [];
+    /// <summary>The hoop stress does work too. The axis has no area, so a spring keeps the body from leaving it.</summary>
+    private IEnumerable<Integrand> RoundAxis()
+    {
+        if (body.Hoop is not var (strain, stress))
+        {
+            yield break;
+        }
+
+        yield return new(StressOf(0, stress, body.Prestress(2, 2)), terms.Inside, strain);
+
+        CellSamples.Run Spring(int cell, List<RulePoint> rule)
+        {
+            CutCell own = terms.Shapes.Mesh.Cells[cell];
+            double weight = AxisStiffness * own.Volume / (own.Spacing * own.Spacing * rule.Count);
+            return new(cell, rule.ConvertAll(point => point with { Weight = weight }));
+        }
+
+        var onAxis = terms.Boundary.Where(pieces => pieces.Key.Name == Problem.Axis).SelectMany(pieces => pieces);
+        CellSamples samples = terms.Sampled(onAxis.Select(own => Spring(own.Cell, own.Piece.Rule)));
+        yield return new(new(Problem.Axis, values[0].Times(body.Stiffness), null), samples, values[0]);
+    }
 
     private IEnumerable<Integrand> OfPressure()
     {

@@ -3,8 +3,8 @@ namespace RbfGen;
 /// <summary>This class lists the terms of the supports and loads that act at points and on lines.</summary>
 internal sealed class LocalForces(PosedProblem problem, Continuum body, CellTerms terms)
 {
-    /// <summary>A support is a spring this many times as stiff as a spacing's cube of the material.</summary>
-    private static readonly double SupportStiffness = double.Parse(Environment.GetEnvironmentVariable("SS") ?? "1e3");
+    /// <summary>A support is a spring this many times as stiff as a spacing's cube of the material. At 1000 multigrid stalls.</summary>
+    private const double SupportStiffness = 100;
 
     /// <summary>A place may lie this share of a spacing outside the cells, since they only approximate a curved face.</summary>
     private const double Outside = 0.25;
