@@ -1,8 +1,11 @@
+using System.Globalization;
 using System.Numerics.Tensors;
 
 namespace RbfGen.Cli;
 
-/// <summary>This is a part under its loads. It prints the forces on it, and its largest displacement and stress.</summary>
+/// <summary>
+/// This is a part under its loads. It prints the forces on it, and its largest displacement and stress.
+/// </summary>
 internal sealed class Deformation
 {
     /// <summary>A stress within this many spacings of a singular edge is ruled by it.</summary>
@@ -55,7 +58,12 @@ internal sealed class Deformation
         );
     }
 
-    private string Place(int node) => $"({string.Join(", ", points[node].ToArray().Select(x => $"{(Math.Abs(x) > Rounding * points.Diameter ? x : 0):G4}"))})";
+    /// <summary>Returns the components of a vector, with those below the least as 0.</summary>
+    private static IEnumerable<string> Components(double[] vector, double least, string format) =>
+        vector.Select(x => (Math.Abs(x) > least ? x : 0).ToString(format, CultureInfo.InvariantCulture));
+
+    private string Place(int node) =>
+        $"({string.Join(", ", Components(points[node].ToArray(), Rounding * points.Diameter, "G4"))})";
 
     private void WriteForces(TextWriter output)
     {
@@ -69,15 +77,18 @@ internal sealed class Deformation
         if (model.Weight is { } weight)
         {
             (PointSet inside, double[] volumes) = Solution.Model.Rule!.Value;
-            forces.Add(("load, gravity", inside.Select((p, i) => Vec.Of(weight(p)) * volumes[i]).Aggregate((a, b) => a + b)));
+            forces.Add(
+                ("load, gravity", inside.Select((p, i) => Vec.Of(weight(p)) * volumes[i]).Aggregate((a, b) => a + b))
+            );
         }
 
         // Under a pressure all round, or heat alone, every force may vanish, so the stress gives a scale too.
-        double ofStress = VonMises.Max() * Math.Pow(Solution.Nodes.Spacings.Min(), 2);
+        double ofStress =
+            Vectors.Largest(AtNodes(model.Solid.Stress(0, 0))) * Math.Pow(Solution.Nodes.Spacings.Min(), 2);
         double least = Rounding * forces.Select(force => force.Force.Length).Append(ofStress).Max();
         foreach ((string label, Vec force) in forces)
         {
-            output.WriteLine($"{label}: {string.Join(' ', force.ToArray(3).Select(x => $"{(Math.Abs(x) > least ? x : 0):G6}"))}");
+            output.WriteLine($"{label}: {string.Join(' ', Components(force.ToArray(3), least, "G6"))}");
         }
 
         output.WriteLine($"imbalance: {forces.Aggregate(default(Vec), (sum, force) => sum + force.Force).Length:G3}");
@@ -94,7 +105,8 @@ internal sealed class Deformation
 
         int[,] nearest = new KdTree(points.Subset(singular.Select(own => own.Node))).Nearest(points, 1);
         SingularNode Beside(int node) => singular[nearest[node, 0]];
-        bool IsRuled(int node) => Math.Sqrt(points.SquaredDistance(node, points, Beside(node).Node)) <= SingularReach * nodes.Spacings[node];
+        bool IsRuled(int node) =>
+            Math.Sqrt(points.SquaredDistance(node, points, Beside(node).Node)) <= SingularReach * nodes.Spacings[node];
 
         const string Meaning = "has no limit, and grows as the spacing shrinks";
         int shown = IsRuled(worst) ? Beside(worst).Node : singular.MaxBy(own => VonMises[own.Node])!.Node;
@@ -107,7 +119,9 @@ internal sealed class Deformation
         if (IsRuled(worst) && clear.Length > 0)
         {
             int next = clear.MaxBy(node => VonMises[node]);
-            output.WriteLine($"largest more than {SingularReach} spacings from such places: {VonMises[next]:G5} at {Place(next)}");
+            output.WriteLine(
+                $"largest more than {SingularReach} spacings from such places: {VonMises[next]:G5} at {Place(next)}"
+            );
         }
     }
 }

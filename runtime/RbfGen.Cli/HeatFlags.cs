@@ -45,14 +45,55 @@ internal sealed class HeatFlags : PartFlags
 
     public static SettingForm[] Forms { get; } =
     [
-        new("conductivity", "K", "The thermal conductivity. The default is 1.", "a positive number", values => values is [> 0]),
-        new("source", "Q", "The heat that a unit of volume makes. The default is 0.", "a number", values => values is [_]),
-        new("fixed", "REGION: T", "A fixed temperature.", "a region and a temperature, as in 'zmin: 100'", values => values is [_], SettingSubject.Region),
-        new("flux", "REGION: Q", "The heat that enters a unit of area.", "a region and the heat that enters a unit of area, as in 'x > 2 and nz > 0.9: 500'", values => values is [_], SettingSubject.Region),
-        new("convection", "REGION: H T", "The transfer coefficient to surroundings at a temperature.", "a region, a positive coefficient and the ambient temperature, as in 'all: 25 20'", values => values is [> 0, _], SettingSubject.Region),
-        new("material", "FILE: K [C]", "The part within this STL or OBJ solid has another conductivity, and capacity.", "a file, a positive conductivity and perhaps a capacity, as in 'core.stl: 400'", values => values is [> 0] or [> 0, > 0], SettingSubject.File),
-        new("contact", "FILE: R", "The contact resistance of a unit of area round that material.", "a material's file and a positive resistance, as in 'core.stl: 1e-4'", values => values is [> 0], SettingSubject.File),
-        new("capacity", "C", "For --time: the density times the specific heat.", "a positive number", values => values is [> 0]),
+        new("conductivity", "K", "The thermal conductivity. The default is 1.", "a positive number", values =>
+            values is [> 0]
+        ),
+        new("source", "Q", "The heat that a unit of volume makes. The default is 0.", "a number", values =>
+            values is [_]
+        ),
+        new(
+            "fixed",
+            "REGION: T",
+            "A fixed temperature.",
+            "a region and a temperature, as in 'zmin: 100'",
+            values => values is [_],
+            SettingSubject.Region
+        ),
+        new(
+            "flux",
+            "REGION: Q",
+            "The heat that enters a unit of area.",
+            "a region and the heat that enters a unit of area, as in 'x > 2 and nz > 0.9: 500'",
+            values => values is [_],
+            SettingSubject.Region
+        ),
+        new(
+            "convection",
+            "REGION: H T",
+            "The transfer coefficient to surroundings at a temperature.",
+            "a region, a positive coefficient and the ambient temperature, as in 'all: 25 20'",
+            values => values is [> 0, _],
+            SettingSubject.Region
+        ),
+        new(
+            "material",
+            "FILE: K [C]",
+            "The part within this STL or OBJ solid has another conductivity, and capacity.",
+            "a file, a positive conductivity and perhaps a capacity, as in 'core.stl: 400'",
+            values => values is [> 0] or [> 0, > 0],
+            SettingSubject.File
+        ),
+        new(
+            "contact",
+            "FILE: R",
+            "The contact resistance of a unit of area round that material.",
+            "a material's file and a positive resistance, as in 'core.stl: 1e-4'",
+            values => values is [> 0],
+            SettingSubject.File
+        ),
+        new("capacity", "C", "For --time: the density times the specific heat.", "a positive number", values =>
+            values is [> 0]
+        ),
         new("initial", "T", "For --time: the first temperature.", "a number", values => values is [_]),
     ];
 

@@ -35,7 +35,8 @@ internal sealed partial class HeatModel
     public double Source => Part.Last("source") ?? 0;
 
     /// <summary>Returns the heat flux along an axis.</summary>
-    public Op Flux(int axis) => -Op.Of(Derivative.Along(axis)).Times(p => Part.MaterialAt(p)?.Values[0] ?? Conductivity);
+    public Op Flux(int axis) =>
+        -Op.Of(Derivative.Along(axis)).Times(p => Part.MaterialAt(p)?.Values[0] ?? Conductivity);
 
     /// <summary>States the steady problem.</summary>
     public Problem Steady(NodeSet nodes) => Stated(nodes, -Diffusion());
@@ -54,11 +55,13 @@ internal sealed partial class HeatModel
         if (Part.Materials.Values.FirstOrDefault(material => material.Values.Length < 2) is { } lacking)
         {
             throw new InputException(
-                $"{lacking.Origin}: --time needs the heat capacity of {lacking.Subject}. Give it after the conductivity."
+                $"{lacking.Origin}: --time needs the heat capacity of {lacking.Subject}. "
+                    + "Give it after the conductivity."
             );
         }
 
-        Op stored = Part.Materials.Count == 0 ? capacity * Op.Dt : Op.Dt.Times(p => Part.MaterialAt(p)?.Values[1] ?? capacity);
+        Op stored =
+            Part.Materials.Count == 0 ? capacity * Op.Dt : Op.Dt.Times(p => Part.MaterialAt(p)?.Values[1] ?? capacity);
         return Stated(nodes, stored - Diffusion()).Initial(_ => initial);
     }
 

@@ -26,7 +26,9 @@ internal sealed class Part
         // The region "all" comes first wherever it stands, so that the others override it.
         Regions =
         [
-            .. settings.Where(setting => setting.Form.Subject == SettingSubject.Region).OrderBy(setting => setting.Subject != "all"),
+            .. settings
+                .Where(setting => setting.Form.Subject == SettingSubject.Region)
+                .OrderBy(setting => setting.Subject != "all"),
         ];
     }
 

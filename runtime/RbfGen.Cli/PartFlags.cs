@@ -22,7 +22,9 @@ internal sealed record PartJob(SolidSettings Solid, string? ConditionsFile, Sett
     {
         OutputFiles.RequireNodeEnding(Out);
         OutputFiles.RequirePictureEnding(Plot);
-        IEnumerable<string> named = Settings.Where(setting => setting.Form.Subject == SettingSubject.File).Select(setting => setting.Subject);
+        IEnumerable<string> named = Settings
+            .Where(setting => setting.Form.Subject == SettingSubject.File)
+            .Select(setting => setting.Subject);
         OutputFiles.RequirePlaces([Solid.Path, ConditionsFile, .. named], [Out, Plot, .. moreOutputs]);
     }
 
@@ -36,7 +38,9 @@ internal sealed record PartJob(SolidSettings Solid, string? ConditionsFile, Sett
         return RbfGen.Method.Weak(Math.Min(Degree, CutCellMethod.HighestDegree));
     }
 
-    /// <summary>Writes the results, and then any picture. That is drawn first, so that a failure leaves no file.</summary>
+    /// <summary>
+    /// Writes the results, and then any picture. That is drawn first, so that a failure leaves no file.
+    /// </summary>
     public void Write(Action results, Func<Figure> figure)
     {
         byte[]? picture = Plot is null ? null : RbfGen.Plot.render(Plot, figure());
@@ -49,7 +53,11 @@ internal sealed record PartJob(SolidSettings Solid, string? ConditionsFile, Sett
 
     /// <summary>Returns a warning of the library with its cure in flags.</summary>
     public static string InFlags(string warning) =>
-        warning.Replace("Use more nodes, or Refinement.Solve.", "Use a smaller spacing, or --accuracy.", StringComparison.Ordinal);
+        warning.Replace(
+            "Use more nodes, or Refinement.Solve.",
+            "Use a smaller spacing, or --accuracy.",
+            StringComparison.Ordinal
+        );
 }
 
 /// <summary>These are the flags of every command that analyses a part.</summary>
@@ -77,7 +85,11 @@ internal abstract class PartFlags : SolidFlags
     {
         this.forms = forms;
         settings = Array.ConvertAll(forms, form => Repeated("--" + form.Keyword, form.Label, form.Help));
-        file = Text("--conditions", "FILE", "The same settings, one a line, without their dashes. Flags come after them.");
+        file = Text(
+            "--conditions",
+            "FILE",
+            "The same settings, one a line, without their dashes. Flags come after them."
+        );
         degree = Whole("--degree", "The degree of the weak form, up to 3. The default is 2.", 1);
         Accuracy = Typed(
             "--accuracy",
@@ -87,7 +99,11 @@ internal abstract class PartFlags : SolidFlags
             ParseShare
         );
         plot = Text("--plot", "FILE", "A picture of the part: .png or .svg.");
-        outPath = Text("--out", "FILE", $"{results} at the nodes: .vtu for ParaView, or .csv. The default is {name}.vtu.");
+        outPath = Text(
+            "--out",
+            "FILE",
+            $"{results} at the nodes: .vtu for ParaView, or .csv. The default is {name}.vtu."
+        );
     }
 
     protected Option<double?> Accuracy { get; }

@@ -43,8 +43,7 @@ internal sealed partial record Setting(SettingForm Form, string Subject, double[
 
     public static Setting Parse(SettingForm[] forms, string keyword, string text, string origin)
     {
-        SettingForm form =
-            Array.Find(forms, known => known.Keyword == keyword)
+        SettingForm form = Array.Find(forms, known => known.Keyword == keyword)
             ?? throw new InputException(
                 $"{origin}: '{Table.Excerpt(keyword)}' is no setting. "
                     + $"Begin each line with one of {string.Join(", ", forms.Select(known => known.Keyword))}."
@@ -81,15 +80,29 @@ internal sealed partial record Setting(SettingForm Form, string Subject, double[
             if (text.Length > 0)
             {
                 string word = Word().Match(text).Value;
-                Setting setting = Parse(forms, word.TrimStart('-').ToLowerInvariant(), text[word.Length..], $"{path}, line {number}");
+                Setting setting = Parse(
+                    forms,
+                    word.TrimStart('-').ToLowerInvariant(),
+                    text[word.Length..],
+                    $"{path}, line {number}"
+                );
                 bool namesFile = setting.Form.Subject == SettingSubject.File;
-                settings.Add(namesFile ? setting with { Subject = Path.Combine(Path.GetDirectoryName(path) ?? "", setting.Subject) } : setting);
+                settings.Add(
+                    namesFile
+                        ? setting with
+                        {
+                            Subject = Path.Combine(Path.GetDirectoryName(path) ?? "", setting.Subject),
+                        }
+                        : setting
+                );
             }
         }
 
         if (settings.Count <= 0)
         {
-            throw InputException.InFile($"{path}: it holds no setting. Write one a line, as a flag without its dashes.");
+            throw InputException.InFile(
+                $"{path}: it holds no setting. Write one a line, as a flag without its dashes."
+            );
         }
 
         return [.. settings];

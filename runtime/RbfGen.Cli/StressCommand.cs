@@ -6,7 +6,9 @@ internal static class StressCommand
     /// <summary>--accuracy refines up to this many nodes, which take about 6 GB.</summary>
     private const int Budget = 60_000;
 
-    /// <summary>Modes take many solves, so by default they get about as many nodes as can be factored quickly.</summary>
+    /// <summary>
+    /// Modes take many solves, so by default they get about as many nodes as can be factored quickly.
+    /// </summary>
     private const int NodesForModes = 3000;
 
     private static readonly (int Row, int Column)[] Components = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
@@ -22,7 +24,9 @@ internal static class StressCommand
         var model = new StressModel(part.Solid.Read(), isSample ? Sample(messages) : part.Settings, Heated, messages);
         if (!model.IsLoaded && job.Modes is null)
         {
-            throw new InputException("The part has no load. Give --traction, --pressure, --gravity or --heat, or ask for --modes.");
+            throw new InputException(
+                "The part has no load. Give --traction, --pressure, --gravity or --heat, or ask for --modes."
+            );
         }
 
         NodeSet Filled(SolidSettings solid) => solid.Fill(model.Part.Domain, Part.Filling);
@@ -40,12 +44,15 @@ internal static class StressCommand
         part.Write(() => Save(part.Out, shown.Nodes, columns), Picture);
 
         messages.Warn(shown.Report.Warnings.Select(PartJob.InFlags));
-        output.WriteLine($"{shown.Nodes.Count} nodes at spacing {shown.Nodes.Spacings.Max():G4}; {Solver(shown.Report)}; wrote {part.Out}");
+        output.WriteLine(
+            $"{shown.Nodes.Count} nodes at spacing {shown.Nodes.Spacings.Max():G4}; {Solver(shown.Report)}; wrote {part.Out}"
+        );
         deformation?.Summarise(output);
         foreach ((int i, Mode mode) in modes?.Index() ?? [])
         {
             double frequency = Frequency(mode, model);
-            string note = frequency == 0 ? "a rigid motion" : $"estimated error about {Deformation.Error(mode.Shape) / 2:0.0%}";
+            string note =
+                frequency == 0 ? "a rigid motion" : $"estimated error about {Deformation.Error(mode.Shape) / 2:0.0%}";
             output.WriteLine($"mode {i + 1}: {frequency:G5} Hz; {note}");
         }
     }
@@ -60,8 +67,12 @@ internal static class StressCommand
             ("fixed", "xmin"),
             ("traction", "xmax: 0 0 -1e6"),
         ];
-        messages.WriteLine("The sample has " + string.Join(' ', given.Select(flag => $"--{flag.Keyword} '{flag.Text}'")));
-        return Array.ConvertAll(given, flag => Setting.Parse(StressFlags.Forms, flag.Keyword, flag.Text, "the default"));
+        messages.WriteLine(
+            "The sample has " + string.Join(' ', given.Select(flag => $"--{flag.Keyword} '{flag.Text}'"))
+        );
+        return Array.ConvertAll(given, flag =>
+            Setting.Parse(StressFlags.Forms, flag.Keyword, flag.Text, "the default")
+        );
     }
 
     private static Solution Deformed(PartJob part, StressModel model, NodeSet nodes, Method method) =>
@@ -83,13 +94,19 @@ internal static class StressCommand
         Spectrum modes = null!;
         Solution Highest(NodeSet on, Solution? _)
         {
-            modes = Commands.WithBar("finding modes", bar => model.Vibrating(on).Modes(method, count, options: new() { Progress = bar }));
+            modes = Commands.WithBar("finding modes", bar =>
+                model.Vibrating(on).Modes(method, count, options: new() { Progress = bar })
+            );
             return modes[^1].Shape;
         }
 
         if (part.Accuracy is { } accuracy)
         {
-            var goal = new RefinementGoal(shape => Frequency(modes[^1], model) == 0 ? 0 : Deformation.Error(shape) / 2, accuracy, IsLargest: false);
+            var goal = new RefinementGoal(
+                shape => Frequency(modes[^1], model) == 0 ? 0 : Deformation.Error(shape) / 2,
+                accuracy,
+                IsLargest: false
+            );
             new WeakRefinement(Highest, goal, Budget, new()).From(nodes, Part.Filling);
         }
         else
@@ -100,13 +117,15 @@ internal static class StressCommand
         return modes;
     }
 
-    private static string Solver(SolveReport report) => report.Solver + (report.Iterations > 0 ? $", {report.Iterations} iterations" : "");
+    private static string Solver(SolveReport report) =>
+        report.Solver + (report.Iterations > 0 ? $", {report.Iterations} iterations" : "");
 
     /// <summary>A rigid motion has only rounding for an eigenvalue.</summary>
     private static double Frequency(Mode mode, StressModel model)
     {
         const double Rounding = 1e-9;
-        double usual = model.Part.Last("young")!.Value / (model.Part.Last("density")!.Value * Math.Pow(model.Part.Domain.Size, 2));
+        double usual =
+            model.Part.Last("young")!.Value / (model.Part.Last("density")!.Value * Math.Pow(model.Part.Domain.Size, 2));
         return mode.Eigenvalue > Rounding * usual ? Math.Sqrt(mode.Eigenvalue) / Math.Tau : 0;
     }
 
@@ -116,12 +135,18 @@ internal static class StressCommand
             :
             [
                 .. deformation.Solution.Fields.Select(field => (field, deformation.AtNodes(Op.Field(field)))),
-                .. Components.Select(of => ($"s{"xyz"[of.Row]}{"xyz"[of.Column]}", deformation.AtNodes(model.Solid.Stress(of.Row, of.Column)))),
+                .. Components.Select(of =>
+                    ($"s{"xyz"[of.Row]}{"xyz"[of.Column]}", deformation.AtNodes(model.Solid.Stress(of.Row, of.Column)))
+                ),
                 ("von Mises", deformation.VonMises),
             ];
 
     private static IEnumerable<(string, double[])> Columns(Spectrum? modes, NodeSet nodes) =>
-        modes?.SelectMany((mode, i) => mode.Shape.Fields.Select(field => ($"mode {i + 1} {field}", mode.Shape[field].Evaluate(nodes.Points)))) ?? [];
+        modes?.SelectMany(
+            (mode, i) =>
+                mode.Shape.Fields.Select(field => ($"mode {i + 1} {field}", mode.Shape[field].Evaluate(nodes.Points)))
+        )
+        ?? [];
 
     private static void Save(string path, NodeSet nodes, (string Name, double[] Values)[] columns)
     {
@@ -131,6 +156,9 @@ internal static class StressCommand
             return;
         }
 
-        Export.Csv(path, [.. "xyz".Select((name, axis) => ($"{name}", nodes.Points.Coordinates(axis).ToArray())), .. columns]);
+        Export.Csv(
+            path,
+            [.. "xyz".Select((name, axis) => ($"{name}", nodes.Points.Coordinates(axis).ToArray())), .. columns]
+        );
     }
 }

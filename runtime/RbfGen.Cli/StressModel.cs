@@ -1,6 +1,8 @@
 namespace RbfGen.Cli;
 
-/// <summary>This is a part with its materials, supports and loads. It states the equations on any nodes of it.</summary>
+/// <summary>
+/// This is a part with its materials, supports and loads. It states the equations on any nodes of it.
+/// </summary>
 internal sealed class StressModel
 {
     /// <summary>These are the places of a material's constants among its numbers.</summary>
@@ -16,7 +18,9 @@ internal sealed class StressModel
         Part = new(shape, settings, "free", messages);
         if (Part.Last("young") is not { } young || Part.Last("poisson") is not { } poisson)
         {
-            throw new InputException("The part needs its material. Give --young and --poisson, in the units of its file.");
+            throw new InputException(
+                "The part needs its material. Give --young and --poisson, in the units of its file."
+            );
         }
 
         Setting? heat = Part.All("heat").LastOrDefault();
@@ -26,12 +30,20 @@ internal sealed class StressModel
         Solid = Expanding(Elasticity.Solid(young, poisson), null);
         foreach ((string name, Setting material) in Part.Materials)
         {
-            Solid = Solid.WithMaterial(name, Expanding(Elasticity.Solid(material.Values[0], material.Values[1]), material));
+            Solid = Solid.WithMaterial(
+                name,
+                Expanding(Elasticity.Solid(material.Values[0], material.Values[1]), material)
+            );
         }
 
         if (heat is not null)
         {
-            var model = new HeatModel(shape, Setting.Read(HeatFlags.Forms, heat.Subject), isManufactured: false, messages);
+            var model = new HeatModel(
+                shape,
+                Setting.Read(HeatFlags.Forms, heat.Subject),
+                isManufactured: false,
+                messages
+            );
             Solid = Solid.Heated(heated(model), heat.Values[0]);
         }
     }
@@ -56,7 +68,8 @@ internal sealed class StressModel
     }
 
     public bool IsLoaded =>
-        Part.All("heat").Any() || Part.Regions.Concat(Part.All("gravity")).Any(load => load.Values.Any(value => value != 0));
+        Part.All("heat").Any()
+        || Part.Regions.Concat(Part.All("gravity")).Any(load => load.Values.Any(value => value != 0));
 
     public Problem Static(NodeSet nodes) => Bounded(nodes, isLoaded: true).Interior(Solid.Equilibrium, Weight);
 
@@ -64,7 +77,10 @@ internal sealed class StressModel
     public Problem Vibrating(NodeSet nodes)
     {
         Func<Point, double> density = Density("--modes");
-        Op[] equations = [.. Solid.Equilibrium.Zip(Solid.Displacement, (force, u) => force - (Op.Eigenvalue * u).Times(density))];
+        Op[] equations =
+        [
+            .. Solid.Equilibrium.Zip(Solid.Displacement, (force, u) => force - (Op.Eigenvalue * u).Times(density)),
+        ];
         return Bounded(nodes, isLoaded: false).Interior(equations);
     }
 
@@ -82,7 +98,7 @@ internal sealed class StressModel
     private (IReadOnlyList<Op> Ops, Func<Point, double[]>? Data) Condition(Setting region) =>
         region.Keyword switch
         {
-            "fixed" => (Solid.Displacement, region.Values is [] ? null : _ => region.Values),
+            "fixed" => (Solid.Displacement, region.Values.Length < 3 ? null : _ => region.Values),
             "roller" => (Solid.Roller, null),
             "traction" => (Solid.Traction, _ => region.Values),
             _ => (Solid.Traction, Elasticity.Pressure(region.Values[0])),

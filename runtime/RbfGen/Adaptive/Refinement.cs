@@ -66,7 +66,12 @@ public static class Refinement
         var filling = new NodeOptions { Cancellation = options.Cancellation };
         NodeSet nodes = FirstNodes(domain, spacing, budget, filling);
         Problem stated = problem(nodes);
-        if (new PosedProblem(stated, Question.Steady) is { HasMaterials: true } or { IsAxisymmetric: true } or { IsGeneralSolid: true })
+        if (
+            new PosedProblem(stated, Question.Steady)
+            is { HasMaterials: true }
+                or { IsAxisymmetric: true }
+                or { IsGeneralSolid: true }
+        )
         {
             return Solve(domain, problem, Method.Weak(), tolerance, budget, spacing, options);
         }

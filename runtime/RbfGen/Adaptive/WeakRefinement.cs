@@ -13,9 +13,13 @@ internal sealed record RefinementGoal(Func<Solution, double> Error, double Toler
 /// <param name="goal">The goal.</param>
 /// <param name="budget">About the most nodes.</param>
 /// <param name="options">Its observer and its progress hear of each round.</param>
-internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, RefinementGoal goal, int budget, SolveOptions options)
+internal sealed class WeakRefinement(
+    Func<NodeSet, Solution?, Solution> solve,
+    RefinementGoal goal,
+    int budget,
+    SolveOptions options
+)
 {
-
     private const int MostRounds = 40;
 
     /// <summary>A round narrows the spacing by at most this factor, since the estimate says little beyond it.</summary>
@@ -37,9 +41,22 @@ internal sealed class WeakRefinement(Func<NodeSet, Solution?, Solution> solve, R
     private const int Bisections = 8;
 
     /// <summary>Makes the refinement of a steady problem.</summary>
-    public WeakRefinement(Func<NodeSet, Problem> problem, Method method, RefinementGoal goal, int budget, SolveOptions options)
+    public WeakRefinement(
+        Func<NodeSet, Problem> problem,
+        Method method,
+        RefinementGoal goal,
+        int budget,
+        SolveOptions options
+    )
         : this(
-            (nodes, before) => (before is null ? problem(nodes) : problem(nodes).Initial(before)).Solve(method, options with { Progress = null }),
+            (nodes, before) =>
+                (before is null ? problem(nodes) : problem(nodes).Initial(before)).Solve(
+                    method,
+                    options with
+                    {
+                        Progress = null,
+                    }
+                ),
             goal,
             budget,
             options

@@ -157,7 +157,10 @@ internal sealed class Krylov(
                 Add(-alpha, q, r);
                 precondition(r, z);
                 rho = Dot(r, z);
-                TensorPrimitives.MultiplyAdd<double>(p, rho / before, z, p);
+
+                // beta = z . (r - the last r) / the last rho, which allows a preconditioner that is not quite
+                // symmetric.
+                TensorPrimitives.MultiplyAdd<double>(p, -alpha * Dot(z, q) / before, z, p);
             }
 
             return step;

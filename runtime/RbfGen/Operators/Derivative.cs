@@ -42,7 +42,12 @@ public sealed class Derivative
 
     /// <summary>Gets the order in space.</summary>
     internal int Order =>
-        2 * (Laplacians + Beltramis) + Normals + partialOrder + (Law is null ? 0 : 2) + (IsFlux ? 1 : 0) + (Stress?.Order ?? 0);
+        2 * (Laplacians + Beltramis)
+        + Normals
+        + partialOrder
+        + (Law is null ? 0 : 2)
+        + (IsFlux ? 1 : 0)
+        + (Stress?.Order ?? 0);
 
     /// <summary>Tells whether it means something outside a problem.</summary>
     internal bool IsPlain => Normals == 0 && Law is null && !IsFlux && Stress is null && Subject == default;
@@ -85,7 +90,10 @@ public sealed class Derivative
             Stress = Stress ?? other.Stress,
             Subject = Subject.Then(other.Subject),
         };
-        if (both.Stress is not null && (both.Subject.Field is not null || (Stress is not null && other.Stress is not null)))
+        if (
+            both.Stress is not null
+            && (both.Subject.Field is not null || (Stress is not null && other.Stress is not null))
+        )
         {
             throw new InputException(
                 "A stress names its own fields, but * composes. To multiply it by a field or a stress, use Op.Product."

@@ -78,7 +78,13 @@ public sealed partial class Op
         return new(
             [],
             Math.Max(a.Axes, b.Axes),
-            nonlinear: [new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate) { IsProduct = true }]
+            nonlinear:
+            [
+                new($"Product({a}, {b})", [a, b], ((INonlinearOperator)new Multiplication()).Evaluate)
+                {
+                    IsProduct = true,
+                },
+            ]
         );
     }
 

@@ -52,7 +52,9 @@ public sealed record Orthotropy(double[] Young, double[] Poisson, double[] Shear
         bool areComplete = Young?.Length == 3 && Poisson?.Length == 3 && Shear?.Length == 3;
         if (!areComplete || !Poisson!.All(double.IsFinite) || !Young!.Concat(Shear!).All(IsPositive))
         {
-            throw new InputException("Give three positive Young's moduli, three ratios and three positive shear moduli.");
+            throw new InputException(
+                "Give three positive Young's moduli, three ratios and three positive shear moduli."
+            );
         }
 
         Matrix<double> compliance = Matrix<double>.Build.DenseDiagonal(3, 3, axis => 1 / Young![axis]);

@@ -87,6 +87,15 @@ let private columns: (string * Features * (Method -> float)) list =
 
             rod.Solve(method).At(0.0, 0.5) - 1.0
 
+        // A free plate that is heated evenly grows by its expansion times the rise.
+        "Any solid",
+        Features.GeneralSolids,
+        fun method ->
+            let plate = Elasticity.PlaneStress(1.0, 0.3).WithExpansion(0.5).Heated(fun _ -> 4.0)
+
+            Problem(box2).Interior(plate.Equilibrium).Boundary("wall", plate.Traction).Solve(method).["ux"].At(1.0, 0.5)
+            - 1.0
+
         "Flat", Features.Flat, (fun method -> errorOf swellAt ((held lap).Manufactured(swell).Solve method))
 
         "Periodic",

@@ -8,11 +8,11 @@ open RbfGen
 
 let private run (arguments: string list) = command ("heat" :: arguments)
 
-let private figure (label: string) (text: string) =
+let figure (label: string) (text: string) =
     number (Regex.Match(text, Regex.Escape label + @"(-?[\d.Ee+-]+)").Groups[1].Value)
 
 /// A bar 2 long and 1 by 1 across, from some x on. Its ends are groups.
-let private writeBar (file: string) (start: float) =
+let writeBar (file: string) (start: float) =
     let corners =
         [
             for i in 0..7 -> $"v {start + float (2 * (i &&& 1))} {i >>> 1 &&& 1} {i >>> 2}"

@@ -69,6 +69,14 @@ internal sealed class CutCells
             cancellation
         );
 
+    /// <summary>Gets twice the volume over the surface, with each measured in its own cells' spacings.</summary>
+    public double MeanThickness =>
+        2
+        * Cells.Sum(cell => cell.Volume / Math.Pow(cell.Spacing, Dimension))
+        / Cells.Sum(cell =>
+            cell.Boundary.Sum(piece => piece.Rule.Sum(point => point.Weight)) / Math.Pow(cell.Spacing, Dimension - 1)
+        );
+
     /// <summary>Gets, for each cell, the first cell of the connected piece of the domain that it is in.</summary>
     public int[] Pieces => field ??= FindPieces();
 

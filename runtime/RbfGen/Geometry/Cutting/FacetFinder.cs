@@ -82,8 +82,7 @@ internal sealed class FacetFinder
         return near.Count == 0 || near.Exists(LiesAlong) ? 1 : 0;
     }
 
-    private static double Cosine(Facet facet, Vec normal) =>
-        facet.Face.Orientation * Vec.Dot(facet.Normal, normal);
+    private static double Cosine(Facet facet, Vec normal) => facet.Face.Orientation * Vec.Dot(facet.Normal, normal);
 
     private List<Facet> Near(Vec x, double reach)
     {

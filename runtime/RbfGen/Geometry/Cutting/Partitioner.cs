@@ -99,7 +99,9 @@ internal sealed class Partitioner(Domain domain, NodeSpacing spacing, double box
         var faces = shards
             .Where(IsNear)
             .GroupBy(shard => shard.Facet.Corners[0][axis])
-            .Select(face => (Place: face.First().Corners[0][axis], Area: face.Sum(shard => Polytope.Measure(shard.Corners))));
+            .Select(face =>
+                (Place: face.First().Corners[0][axis], Area: face.Sum(shard => Polytope.Measure(shard.Corners)))
+            );
         return faces.Append((Place: place, Area: Math.Pow(side, dimension - 1) / 2)).MaxBy(face => face.Area).Place;
     }
 

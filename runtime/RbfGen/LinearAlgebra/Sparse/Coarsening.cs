@@ -19,15 +19,18 @@ internal sealed record FieldCoarsening(int[] Fields) : Coarsening
 }
 
 /// <summary>
-/// The sites of a solid are joined into aggregates, and each of those moves as a rigid body. Smoothed aggregation on the
-/// sites alone gives the weights that blend these motions, so the next level holds every rigid motion of the whole.
+/// The sites of a solid are joined into aggregates, and each of those moves as a rigid body. Smoothed aggregation on
+/// the sites alone gives the weights that blend these motions, so the next level holds every rigid motion of the whole.
 /// </summary>
 /// <param name="Places">The sites.</param>
 /// <param name="Dimension">The number of their coordinates.</param>
 /// <param name="Sites">The site of each unknown.</param>
-/// <param name="Motions">The rigid motion about its site that each unknown is. On the finest level it is a translation.</param>
+/// <param name="Motions">
+/// The rigid motion about its site that each unknown is. On the finest level it is a translation.
+/// </param>
 /// <param name="Reach">The offset at which a unit of rotation moves a point by 1.</param>
-internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites, int[] Motions, double Reach) : Coarsening
+internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites, int[] Motions, double Reach)
+    : Coarsening
 {
     /// <summary>An aggregate is about this many times as wide as the distance between its sites.</summary>
     private const double Widening = 3;
@@ -74,11 +77,21 @@ internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites,
         int[] coarse = [.. Enumerable.Range(0, count * middles.Length)];
         return (
             SparseRows.Build(matrix.RowCount, coarse.Length, AddRow, cancellation: cancellation),
-            new RigidCoarsening(middles, Dimension, Array.ConvertAll(coarse, i => i / count), Array.ConvertAll(coarse, i => i % count), reach)
+            new RigidCoarsening(
+                middles,
+                Dimension,
+                Array.ConvertAll(coarse, i => i / count),
+                Array.ConvertAll(coarse, i => i % count),
+                reach
+            )
         );
     }
 
-    /// <summary>Returns the matrix on the sites whose entries are the traces of the blocks of translations.</summary>
+    /// <summary>
+    /// Returns the matrix on the sites whose entries are the traces of the blocks of translations. Aggregation fades
+    /// the weights where a row's sum is large, as on a clamp. So each row gets the sum of its freest axis, and a roller
+    /// slides.
+    /// </summary>
     private SparseRows Traces(SparseRows matrix, CancellationToken cancellation)
     {
         SparseRows members = SparseRows.Picking(Sites, Places.Length).Transposed();
@@ -86,16 +99,21 @@ internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites,
         [MethodImpl(Jit.Hot)]
         void AddRow(int site, RowBuilder row)
         {
+            var sums = new double[Dimension];
             foreach (int unknown in members.ColumnsOf(site))
             {
-                for (int k = matrix.Starts[unknown]; Motions[unknown] < Dimension && k < matrix.Starts[unknown + 1]; k++)
+                int axis = Motions[unknown];
+                for (int k = matrix.Starts[unknown]; axis < Dimension && k < matrix.Starts[unknown + 1]; k++)
                 {
-                    if (Motions[matrix.Columns[k]] == Motions[unknown])
+                    if (Motions[matrix.Columns[k]] == axis)
                     {
                         row.Add(Sites[matrix.Columns[k]], matrix.Values[k]);
+                        sums[axis] += matrix.Values[k];
                     }
                 }
             }
+
+            row.Add(site, Dimension * sums.MinBy(Math.Abs) - sums.Sum());
         }
 
         return SparseRows.Build(Places.Length, Places.Length, AddRow, cancellation: cancellation);
@@ -106,7 +124,8 @@ internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites,
         Vec Middle(int aggregate)
         {
             (int[] sites, double[] weights) = aggregates.Row(aggregate);
-            return sites.Zip(weights, (site, weight) => Places[site] * weight).Aggregate((a, b) => a + b) * (1 / weights.Sum());
+            return sites.Zip(weights, (site, weight) => Places[site] * weight).Aggregate((a, b) => a + b)
+                * (1 / weights.Sum());
         }
 
         return [.. Enumerable.Range(0, aggregates.RowCount).Select(Middle)];

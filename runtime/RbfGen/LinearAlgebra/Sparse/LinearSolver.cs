@@ -28,6 +28,11 @@ public sealed class LinearSolver
         MostCycles = 200,
         MostSteps = 5000;
 
+    /// <summary>
+    /// Conjugate gradients never restart, so they are worth waiting for on a thin part, which needs hundreds.
+    /// </summary>
+    private const int MostConjugateCycles = 1000;
+
     private readonly string name;
 
     private LinearSolver(string name, double tolerance)
@@ -136,8 +141,10 @@ public sealed class LinearSolver
     {
         (string Suffix, int MostIterations, Preparation Prepare) kind = preconditioner switch
         {
-            RbfGen.Preconditioner.Multigrid => (" with multigrid", MostCycles, (matrix, placing, monitor) =>
-                Multigrid.For(matrix, placing, isSymmetric, monitor.Cancellation)
+            RbfGen.Preconditioner.Multigrid => (
+                " with multigrid",
+                isSymmetric ? MostConjugateCycles : MostCycles,
+                (matrix, placing, monitor) => Multigrid.For(matrix, placing, isSymmetric, monitor.Cancellation)
             ),
             RbfGen.Preconditioner.Ilu => (" with ILU", MostSteps, (matrix, _, monitor) =>
                 new IncompleteLu(matrix, 0, monitor.Cancellation)

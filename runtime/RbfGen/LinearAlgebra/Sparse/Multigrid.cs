@@ -71,11 +71,21 @@ internal sealed class Multigrid : ILinearOperator<double>
     public string Name => "multigrid";
 
     /// <summary>Returns the cycle that suits what is known of a system.</summary>
-    public static ILinearOperator<double> For(SparseRows matrix, Placing placing, bool isSymmetric, CancellationToken cancellation) =>
+    public static ILinearOperator<double> For(
+        SparseRows matrix,
+        Placing placing,
+        bool isSymmetric,
+        CancellationToken cancellation
+    ) =>
         placing.Mechanics switch
         {
             { Pressure: { } pressure } => new PressureSplitting(matrix, placing, pressure, cancellation),
-            { Displacements: [_, ..] fields } => new Multigrid(matrix, RigidCoarsening.Of(placing, fields), isBalanced: true, cancellation),
+            { Displacements: [_, ..] fields } => new Multigrid(
+                matrix,
+                RigidCoarsening.Of(placing, fields),
+                isBalanced: true,
+                cancellation
+            ),
             _ => new Multigrid(matrix, new FieldCoarsening(placing.Fields), isSymmetric, cancellation),
         };
 

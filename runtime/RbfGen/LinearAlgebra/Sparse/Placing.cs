@@ -24,6 +24,11 @@ internal sealed record Placing(PointSet Points, int[] Sites, int[] Fields)
 /// <param name="Pressure">The field that makes it a saddle point, if any.</param>
 internal sealed record Mechanics(int[] Displacements, int? Pressure)
 {
+    /// <summary>
+    /// Tells whether a solid is a sheet or a frame. Multigrid is slow on its bending, and its factors are small.
+    /// </summary>
+    public bool IsThin { get; init; }
+
     /// <summary>Tells whether the matrix should be symmetric and definite.</summary>
     public bool IsDefinite => Displacements.Length > 0 && Pressure is null;
 }

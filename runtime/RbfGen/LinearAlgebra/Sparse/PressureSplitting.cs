@@ -12,12 +12,15 @@ internal sealed class PressureSplitting : ILinearOperator<double>
     /// <summary>An entry of D or G below this share of its row's largest is left out of the complement.</summary>
     private const double Negligible = 0.05;
 
+    /// <summary>The complement's incomplete factors leave out entries below this share, as a smoother's do.</summary>
+    private const double NegligibleFactor = 0.01;
+
     private readonly int[] velocities,
         pressures;
     private readonly double[] weights;
     private readonly SparseRows gradient;
-    private readonly ILinearOperator<double> ofVelocity,
-        ofPressure;
+    private readonly ILinearOperator<double> ofVelocity;
+    private readonly IncompleteLu ofPressure;
 
     public PressureSplitting(SparseRows matrix, Placing placing, int pressure, CancellationToken cancellation)
     {
@@ -44,7 +47,11 @@ internal sealed class PressureSplitting : ILinearOperator<double>
             Mechanics = placing.Mechanics! with { Pressure = null },
         };
         ofVelocity = Multigrid.For(stiffness, inner, isSymmetric: true, cancellation);
-        ofPressure = new IncompleteLu(Complement(stiffness, Block(pressures, velocities), Block(pressures, pressures)), 0.01, cancellation);
+        ofPressure = new IncompleteLu(
+            Complement(stiffness, Block(pressures, velocities), Block(pressures, pressures)),
+            NegligibleFactor,
+            cancellation
+        );
     }
 
     public string Name => "multigrid";
@@ -79,7 +86,12 @@ internal sealed class PressureSplitting : ILinearOperator<double>
 
     private SparseRows Complement(SparseRows stiffness, SparseRows divergence, SparseRows compliance)
     {
-        double[] diagonal = [.. Enumerable.Range(0, stiffness.RowCount).Select(i => stiffness.ValuesOf(i)[stiffness.ColumnsOf(i).IndexOf(i)])];
+        double[] diagonal =
+        [
+            .. Enumerable
+                .Range(0, stiffness.RowCount)
+                .Select(i => stiffness.ValuesOf(i)[stiffness.ColumnsOf(i).IndexOf(i)]),
+        ];
 
         [MethodImpl(Jit.Hot)]
         void AddRow(int i, RowBuilder row)

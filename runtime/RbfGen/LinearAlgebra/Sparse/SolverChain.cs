@@ -16,10 +16,11 @@ internal sealed class SolverChain : VectorSolver
 
     /// <summary>
     /// The operations that a direct solver may take: against one multigrid solve, and where multigrid is doubtful or
-    /// many solves follow.
+    /// many solves follow, and where multigrid is likely to stall.
     /// </summary>
     private const double Cheap = 3e9,
-        Affordable = 4e11;
+        Affordable = 4e11,
+        Bearable = 4e12;
 
     /// <summary>The share of the right-hand side below which a residual cannot be computed.</summary>
     private const double FinestGoal = 1e-15;
@@ -126,16 +127,21 @@ internal sealed class SolverChain : VectorSolver
     {
         bool hasSeveralFields = placing.Fields.Any(field => field != placing.Fields[0]);
         bool isDefinite = placing.Mechanics is { IsDefinite: true };
-        bool suitsMultigrid = !hasSeveralFields || (isDefinite && placing.Points.Dimension == 3);
-        double budget = suitsMultigrid && !solvesOften ? Cheap : Affordable;
+        bool suitsMultigrid = !hasSeveralFields || (placing.Mechanics is { Displacements.Length: 3, IsThin: false });
+        double usual = placing.Mechanics is { IsThin: true } ? Bearable : Affordable;
+        double budget = suitsMultigrid && !solvesOften ? Cheap : usual;
         if (choice == LinearSolver.Direct || (choice is null && DirectOperations() < budget))
         {
             return [LinearSolver.Direct];
         }
 
+        if (choice is null && isDefinite)
+        {
+            return [LinearSolver.ConjugateGradients(), LinearSolver.Gmres(), LinearSolver.Direct];
+        }
+
         // GMRES takes a quarter fewer cycles of multigrid than BiCGSTAB, but may stall where it must restart.
-        LinearSolver[] usual = [LinearSolver.Gmres(), LinearSolver.BiCgStab()];
-        LinearSolver[] first = choice is null ? [.. isDefinite ? usual.Prepend(LinearSolver.ConjugateGradients()) : usual] : [choice];
+        LinearSolver[] first = choice is null ? [LinearSolver.Gmres(), LinearSolver.BiCgStab()] : [choice];
         LinearSolver[] fallbacks = [LinearSolver.BiCgStab(Preconditioner.Ilu, first[0].Tolerance), LinearSolver.Direct];
         return first.Concat(fallbacks).DistinctBy(solver => solver.ToString());
     }
@@ -146,7 +152,7 @@ internal sealed class SolverChain : VectorSolver
     /// </summary>
     private double DirectOperations()
     {
-        double dimension = placing.Points.Dimension;
+        double dimension = placing.Mechanics is { IsThin: true } ? 2 : placing.Points.Dimension;
         double stencilWidth = Math.Pow((double)matrix.Columns.Length / matrix.RowCount, 1 / dimension);
         double separator = SeparatorWidth * Math.Pow(matrix.RowCount, 1 - 1 / dimension) * stencilWidth;
         return (dimension <= 2 ? CostInPlane : CostInSpace) * Math.Pow(separator, 3);

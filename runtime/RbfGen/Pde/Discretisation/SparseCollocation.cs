@@ -136,7 +136,12 @@ internal sealed class SparseCollocation : Discretisation<Real64>
         LinearSolver? solver = ChosenSolver();
         bool solvesOften = Problem.Question != Question.Steady;
         double goal = solver is null && !solvesOften ? SolverGoal : 1;
-        return new SlottedSolver(new SparseSolver(matrix, placing, solver, solvesOften, monitor, goal), Layout, slots, pins);
+        return new SlottedSolver(
+            new SparseSolver(matrix, placing, solver, solvesOften, monitor, goal),
+            Layout,
+            slots,
+            pins
+        );
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>

@@ -29,8 +29,8 @@ internal enum Features
     MixedForm = 8192,
 
     /// <summary>
-    /// A solid that has several materials, is heated, incompressible or of revolution, or has supports or loads at points
-    /// or on lines.
+    /// A solid that has several materials, is heated, incompressible or of revolution, or has supports or loads at
+    /// points or on lines.
     /// </summary>
     GeneralSolids = 16384,
 

@@ -85,7 +85,9 @@ public sealed class Elasticity
 
     /// <summary>Returns the body with another law in one material of its domain. The two are bonded.</summary>
     /// <param name="material">A name that <see cref="Domain"/>.WithMaterial has given.</param>
-    /// <param name="other">A body of that material alone, in the same state of plane stress, plane strain or solid.</param>
+    /// <param name="other">
+    /// A body of that material alone, in the same state of plane stress, plane strain or solid.
+    /// </param>
     public Elasticity WithMaterial(string material, Elasticity other)
     {
         Require.NotBlank(material);
@@ -117,14 +119,18 @@ public sealed class Elasticity
         return new(law with { Own = law.Own with { Expansion = coefficient } });
     }
 
-    /// <summary>Returns the body at a temperature. Its stresses, tractions and equilibrium then include the heat's.</summary>
+    /// <summary>
+    /// Returns the body at a temperature. Its stresses, tractions and equilibrium then include the heat's.
+    /// </summary>
     /// <param name="rise">The temperature, less that at which it is free of stress.</param>
     public Elasticity Heated(Func<Point, double> rise)
     {
         ArgumentNullException.ThrowIfNull(rise);
         if (law.All.Any(material => material.Expansion is null))
         {
-            throw new InputException("A heated body needs each material's expansion. Give it with WithExpansion, first.");
+            throw new InputException(
+                "A heated body needs each material's expansion. Give it with WithExpansion, first."
+            );
         }
 
         return new(law with { Rise = rise });
@@ -136,9 +142,15 @@ public sealed class Elasticity
     public Elasticity Heated(Solution temperature, double reference)
     {
         ArgumentNullException.ThrowIfNull(temperature);
-        if (temperature.Fields.Count != 1 || temperature.Nodes.Dimension != law.Dimension || !double.IsFinite(reference))
+        if (
+            temperature.Fields.Count != 1
+            || temperature.Nodes.Dimension != law.Dimension
+            || !double.IsFinite(reference)
+        )
         {
-            throw new InputException($"Give one field in {law.Dimension} dimensions, and a finite reference temperature.");
+            throw new InputException(
+                $"Give one field in {law.Dimension} dimensions, and a finite reference temperature."
+            );
         }
 
         return Heated(p => temperature.At(p) - reference);

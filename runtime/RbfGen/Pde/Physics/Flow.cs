@@ -148,7 +148,10 @@ public sealed class Flow
     private Problem PrimitiveEquations()
     {
         Op Momentum(int i) => Transport(velocity[i], viscosity) + D(i) * Pressure - Force(i);
-        return new Problem(nodes).Interior([.. Axes.Select(Momentum)]).Interior(PressureEquation()).OrInMixedForm(Divergence);
+        return new Problem(nodes)
+            .Interior([.. Axes.Select(Momentum)])
+            .Interior(PressureEquation())
+            .OrInMixedForm(Divergence);
     }
 
     /// <summary>The stream function is zero on a wall, and its normal slope is the wall's speed.</summary>

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace RbfGen;
 
-/// <summary>This is a node at which the exact stress of a solid is infinite, for the shape or the supports there.</summary>
+/// <summary>
+/// This is a node at which the exact stress of a solid is infinite, for the shape or the supports there.
+/// </summary>
 /// <param name="Node">The node.</param>
 /// <param name="Cause">What is there, as it follows the word "at".</param>
 internal sealed record SingularNode(int Node, string Cause)
@@ -17,7 +19,8 @@ internal sealed record SingularNode(int Node, string Cause)
         [
             .. Reentrant(problem.Nodes).Select(node => new SingularNode(node, "a re-entrant edge")),
             .. EndsOfClamps(problem).Select(node => new SingularNode(node, "the end of a clamp")),
-            .. EndsOfInterfaces(problem.Nodes).Select(node => new SingularNode(node, "the end of a bond between materials")),
+            .. EndsOfInterfaces(problem.Nodes)
+                .Select(node => new SingularNode(node, "the end of a bond between materials")),
         ];
 
     public static IEnumerable<int> Reentrant(NodeSet nodes) =>
@@ -28,7 +31,10 @@ internal sealed record SingularNode(int Node, string Cause)
         PointSet points = nodes.Points.WithNormals(nodes.Normals);
         string?[] materials = [.. points.Take(nodes.BoundaryCount).Select(p => nodes.Domain?.MaterialAt(p))];
         bool IsAtEnd(int node) =>
-            nodes.Around(node).Take(Neighbours).Any(other => other < materials.Length && materials[other] != materials[node]);
+            nodes
+                .Around(node)
+                .Take(Neighbours)
+                .Any(other => other < materials.Length && materials[other] != materials[node]);
         return materials.Distinct().Count() > 1 ? Enumerable.Range(0, materials.Length).Where(IsAtEnd) : [];
     }
 

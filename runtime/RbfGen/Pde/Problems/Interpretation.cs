@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// This class writes Op.Diffusion, Op.Flux, stresses and the Laplacian of a body of revolution as ordinary terms. Their meaning
-/// depends on the problem: on its materials, its equations and its axis.
+/// This class writes Op.Diffusion, Op.Flux, stresses and the Laplacian of a body of revolution as ordinary terms. Their
+/// meaning depends on the problem: on its materials, its equations and its axis.
 /// </summary>
 /// <param name="nodes">The nodes.</param>
 /// <param name="equations">The equations as the user wrote them, or none where they are not known.</param>
@@ -12,7 +12,9 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
     /// <summary>Tells whether a nearly incompressible solid has its pressure as a field.</summary>
     public bool IsMixed { get; init; }
 
-    /// <summary>Tells whether operators act on a solution. In a statement the thermal stress is data, and is left out.</summary>
+    /// <summary>
+    /// Tells whether operators act on a solution. In a statement the thermal stress is data, and is left out.
+    /// </summary>
     public bool IsOfResult { get; init; }
 
     public Op Of(Op op)
@@ -49,11 +51,16 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
     }
 
     private bool NeedsProblem(Derivative derivative) =>
-        derivative.Law is not null || derivative.IsFlux || derivative.Stress is not null || (isAxisymmetric && derivative.Laplacians > 0);
+        derivative.Law is not null
+        || derivative.IsFlux
+        || derivative.Stress is not null
+        || (isAxisymmetric && derivative.Laplacians > 0);
 
     private Op Of(OpTerm term)
     {
-        Op meaning = term.Derivative.Stress is { } stress ? OfStress(stress, term.Derivative) : OfDiffusion(term.Derivative);
+        Op meaning = term.Derivative.Stress is { } stress
+            ? OfStress(stress, term.Derivative)
+            : OfDiffusion(term.Derivative);
         return term.Variable is null ? term.Constant * meaning : meaning.Times(term.At);
     }
 
@@ -84,7 +91,8 @@ internal sealed class Interpretation(NodeSet nodes, Statement[] equations, bool 
     private Conduction ConductionOf(string? field)
     {
         bool Diffuses(OpTerm term) =>
-            term.Derivative is { Order: 2, Stress: null } && (field is null || (term.Derivative.Subject.Field ?? field) == field);
+            term.Derivative is { Order: 2, Stress: null }
+            && (field is null || (term.Derivative.Subject.Field ?? field) == field);
 
         Statement? equation = Array.Find(equations, candidate => candidate.Op.Terms.Any(Diffuses));
         string? own = equation?.Op.Terms.First(Diffuses).Derivative.Subject.Field ?? field;

@@ -22,9 +22,7 @@ internal sealed record PosedProblem
         this.problem = problem;
         Nodes = withHalo ?? problem.Nodes;
         Question = question;
-        Interpretation = new(
-            Nodes, WrittenEquations, IsAxisymmetric
-        );
+        Interpretation = new(Nodes, WrittenEquations, IsAxisymmetric);
         IEnumerable<string?> named = problem
             .Statements.SelectMany(statement => statement.Op.Derivatives)
             .SelectMany(FieldsOf);
@@ -121,7 +119,8 @@ internal sealed record PosedProblem
 
     public Load[] Loads => problem.Loads;
 
-    public bool IsGeneralSolid => Supports.Length + Loads.Length > 0 || (Solid is { } law && (!law.IsPlain || IsAxisymmetric));
+    public bool IsGeneralSolid =>
+        Supports.Length + Loads.Length > 0 || (Solid is { } law && (!law.IsPlain || IsAxisymmetric));
 
     public bool HasStart => problem.Starts.Length > 0;
 

@@ -135,7 +135,9 @@ public sealed partial class Problem
         ArgumentNullException.ThrowIfNull(method);
         if (PointSources.Length + Loads.Length > 0 && question == Question.Modes)
         {
-            throw new InputException("An eigenproblem has no source. Leave the point source or the load out, or call Solve.");
+            throw new InputException(
+                "An eigenproblem has no source. Leave the point source or the load out, or call Solve."
+            );
         }
 
         if (Nodes.Share is not { } share)

@@ -19,19 +19,24 @@ public sealed partial class Problem
     /// <summary>Holds a solid at a point. In a body of revolution the point is a ring.</summary>
     /// <param name="name">The name under which <see cref="Solution.Reaction"/> gives its force.</param>
     /// <param name="place">The point.</param>
-    /// <param name="held">What is zero there: all of Elasticity.Displacement, some of it, or a sum of multiples.</param>
+    /// <param name="held">
+    /// What is zero there: all of Elasticity.Displacement, some of it, or a sum of multiples.
+    /// </param>
     public Problem PointSupport(string name, double[] place, params IReadOnlyList<Op> held) =>
         Holding(name, PathOf([place], least: 1, nameof(place)), held);
 
     /// <summary>Holds a solid along a line, as a knife edge or a hinge does.</summary>
     /// <param name="name">The name under which <see cref="Solution.Reaction"/> gives its force.</param>
     /// <param name="path">The corners of the line, which is straight between them.</param>
-    /// <param name="held">What is zero there: all of Elasticity.Displacement, some of it, or a sum of multiples.</param>
+    /// <param name="held">
+    /// What is zero there: all of Elasticity.Displacement, some of it, or a sum of multiples.
+    /// </param>
     public Problem LineSupport(string name, PointSet path, params IReadOnlyList<Op> held) =>
         Holding(name, PathOf(path.Select(corner => corner.ToArray()), least: 2, nameof(path)), held);
 
     /// <summary>Puts a force on a point of a solid. In a body of revolution it is that of the whole ring.</summary>
-    public Problem PointLoad(double[] place, double[] force) => Loading(PathOf([place], least: 1, nameof(place)), force);
+    public Problem PointLoad(double[] place, double[] force) =>
+        Loading(PathOf([place], least: 1, nameof(place)), force);
 
     /// <summary>Puts a force on each unit of a line's length.</summary>
     /// <param name="path">The corners of the line, which is straight between them.</param>
@@ -47,7 +52,10 @@ public sealed partial class Problem
             && op.Terms.All(term => term is { Variable: null, Derivative.Subject: { Rates: 0, Eigenvalues: 0 } });
         if (held.Count == 0 || !held.All(IsDisplacement))
         {
-            throw new InputException("Give the displacements that are held, or constant multiples of them.", nameof(held));
+            throw new InputException(
+                "Give the displacements that are held, or constant multiples of them.",
+                nameof(held)
+            );
         }
 
         return With(copy => copy.Supports = [.. Supports, new(name, path, [.. held])]);

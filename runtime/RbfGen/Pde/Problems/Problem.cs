@@ -234,7 +234,9 @@ public sealed partial class Problem
     public Problem Manufactured(ExactSolution exact, string? field = null) =>
         With(copy => copy.Exact = [.. Exact, (field, exact ?? throw new ArgumentNullException(nameof(exact)))]);
 
-    /// <summary>Gives the last statement its form for a method that finds the pressure from incompressibility.</summary>
+    /// <summary>
+    /// Gives the last statement its form for a method that finds the pressure from incompressibility.
+    /// </summary>
     internal Problem OrInMixedForm(Op op) =>
         With(copy => copy.Statements = [.. Statements[..^1], Statements[^1] with { InMixedForm = op }]);
 

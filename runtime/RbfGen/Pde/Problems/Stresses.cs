@@ -70,7 +70,10 @@ internal sealed class Stresses
     public Func<Point, double>? Thermal(int i, int j)
     {
         double OfUnitStrain(ElasticMaterial material) =>
-            material.Moduli[i, j, 0, 0] + material.Moduli[i, j, 1, 1] + material.Moduli[i, j, 2, 2] + (i == j ? 3 * Bulk(material) : 0);
+            material.Moduli[i, j, 0, 0]
+            + material.Moduli[i, j, 1, 1]
+            + material.Moduli[i, j, 2, 2]
+            + (i == j ? 3 * Bulk(material) : 0);
 
         return Law.Rise is null || Law.All.All(material => OfUnitStrain(material) == 0)
             ? null
@@ -102,7 +105,9 @@ internal sealed class Stresses
 
     /// <summary>Composes two operators as if the inner one's coefficients were constant.</summary>
     private static Op Within(Op outer, Op inner) =>
-        inner.Rewrite(term => (new Op([term with { Derivative = Derivative.None }]) * (outer * Op.Of(term.Derivative))).Terms);
+        inner.Rewrite(term =>
+            (new Op([term with { Derivative = Derivative.None }]) * (outer * Op.Of(term.Derivative))).Terms
+        );
 
     private double Bulk(ElasticMaterial material)
     {
@@ -138,7 +143,9 @@ internal sealed class Stresses
         }
 
         // Besides the terms of curvature, the 1 / x of the hoop strain has a slope of its own.
-        Op hoopSlope = Times(Op.Field(ElasticLaw.FieldAlong(0)), material => material.Moduli[row, 0, 2, 2] + (row == 0 ? Bulk(material) : 0));
+        Op hoopSlope = Times(Op.Field(ElasticLaw.FieldAlong(0)), material =>
+            material.Moduli[row, 0, 2, 2] + (row == 0 ? Bulk(material) : 0)
+        );
         Op curvature = row == 0 ? Linear(0, 0) - Linear(2, 2) : Linear(row, 0);
         return plane + (curvature - hoopSlope.Times(OverRadius)).Times(OverRadius);
     }

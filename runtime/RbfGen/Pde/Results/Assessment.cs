@@ -14,7 +14,9 @@ internal sealed record Assessment((string[] Names, double[] Inflow)[] Inflows, E
 /// <param name="EnergyNear">For each node, the energy of the error in its cell.</param>
 internal sealed record ErrorEstimate(double Largest, double Energy, double[] LargestNear, double[] EnergyNear)
 {
-    /// <summary>Returns the estimate for these fields and others together. Each energy counts as a share of its own.</summary>
+    /// <summary>
+    /// Returns the estimate for these fields and others together. Each energy counts as a share of its own.
+    /// </summary>
     public ErrorEstimate With(ErrorEstimate other)
     {
         double own = Energy * Energy / (EnergyNear.Sum() + double.Epsilon);

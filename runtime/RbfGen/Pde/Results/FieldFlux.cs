@@ -30,8 +30,24 @@ internal sealed record FieldFlux(Op[] Components, Op Rest, Statement Equation, F
         if (DivergenceForm.Objection(equation.Written, name, nodes) is not { } objection)
         {
             var form = DivergenceForm.Of(equation with { Data = _ => 1 }, name, nodes);
-            Op Component(int axis) => form.Conduction.TimesFactor(form.Conduction.LinearFlux(axis));
-            return new([.. Enumerable.Range(0, nodes.Dimension).Select(Component)], form.Rest, equation, form.Source!);
+
+            // In a flow, the pressure's slope is part of the divergence of the stress.
+            string? pressure = problem
+                .Fields.Where((_, own) => problem.Equations[own].InMixedForm is not null)
+                .FirstOrDefault();
+            OpTerm[] pushes = Array.FindAll(form.Rest.Terms, term => term.Derivative.Subject.Field == pressure);
+            Op Component(int axis) =>
+                pushes
+                    .Where(push => push.Derivative.Orders.Length == axis + 1)
+                    .Aggregate(form.Conduction.TimesFactor(form.Conduction.LinearFlux(axis)), (flux, push) =>
+                        flux - push.Constant * Op.Field(pressure!)
+                    );
+            return new(
+                [.. Enumerable.Range(0, nodes.Dimension).Select(Component)],
+                form.Rest - new Op(pushes),
+                equation,
+                form.Source!
+            );
         }
 
         return OfNavier(problem, field)

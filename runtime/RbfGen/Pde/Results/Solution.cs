@@ -69,7 +69,11 @@ public sealed partial class Solution
             int index = PosedProblem.IndexOf(field, fields);
             return fields.Length == 1
                 ? this
-                : new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report) { Whole = this, IsAxisymmetric = IsAxisymmetric };
+                : new(Nodes, [field], [models[index]], [offsets[index]], Time, _ => Report)
+                {
+                    Whole = this,
+                    IsAxisymmetric = IsAxisymmetric,
+                };
         }
     }
 
@@ -90,7 +94,9 @@ public sealed partial class Solution
             IsOfResult = true,
         };
         op = Nodes.Space.Acting(meaning.Of(op));
-        PointSet points = Nodes.Space.Require(targets).At(new(Time));
+        PointSet points = Nodes
+            .Space.Require(Model is CellField cells ? cells.Located(targets) : targets)
+            .At(new(Time));
         double[] sum = op.Evaluate(points, linear => Linear(points, linear, cancellation));
         if (Numbers.FirstNotFinite(sum) is var bad and >= 0)
         {
@@ -144,7 +150,10 @@ public sealed partial class Solution
         }
 
         // A support has a name too. Any other must be one of the nodes'.
-        double[][] inflows = [.. Assessment?.Inflows.Where(part => part.Names.Contains(name)).Select(part => part.Inflow) ?? []];
+        double[][] inflows =
+        [
+            .. Assessment?.Inflows.Where(part => part.Names.Contains(name)).Select(part => part.Inflow) ?? [],
+        ];
         if (inflows.Length == 0)
         {
             _ = Nodes.On(name);
@@ -218,7 +227,9 @@ public sealed partial class Solution
             Posed = problem,
         };
 
-    /// <summary>Returns the only field at a point of another problem. On cells that takes no work on operators.</summary>
+    /// <summary>
+    /// Returns the only field at a point of another problem. On cells that takes no work on operators.
+    /// </summary>
     internal double At(Point point) => Model is CellField cells ? cells.At(point) + offsets[0] : At(point.ToArray());
 
     internal Solution With(SolveReport other) =>

@@ -68,10 +68,14 @@ internal sealed record CellEquations(Continuum? Body, (int Number, DivergenceFor
         int axis = Array.IndexOf(Body?.Components ?? [], Fields[number]);
         return axis < 0
             ? problem.Equations[number]
-            : Body!.Rest[axis] with { Op = Body.Rest[axis].Op - (Op.Laplacian * Op.Field(Fields[number])).Times(Body.Stiffness) };
+            : Body!.Rest[axis] with
+            {
+                Op = Body.Rest[axis].Op - (Op.Laplacian * Op.Field(Fields[number])).Times(Body.Stiffness),
+            };
     }
 
-    private static Continuum? BodyOf(PosedProblem problem) => problem.Solid is { } law ? SolidBody.Of(problem, law) : Fluid.Of(problem);
+    private static Continuum? BodyOf(PosedProblem problem) =>
+        problem.Solid is { } law ? SolidBody.Of(problem, law) : Fluid.Of(problem);
 
     private static IEnumerable<int> ScalarFields(PosedProblem problem, Continuum? body) =>
         problem.Fields.Except(body?.Components.Append(body.Pressure) ?? []).Select(problem.IndexOf);

@@ -5,7 +5,13 @@ namespace RbfGen;
 /// other across the walls, and with the fixed values. Such jumps are of the size of the local error, where the solution
 /// is smooth and at a singularity alike. The factors below were measured on smooth and singular closed forms.
 /// </summary>
-internal sealed class CellErrors(PosedProblem problem, CellShapes shapes, Dictionary<string, double[][]> fields, Integrand[] terms, Clock clock)
+internal sealed class CellErrors(
+    PosedProblem problem,
+    CellShapes shapes,
+    Dictionary<string, double[][]> fields,
+    Integrand[] terms,
+    Clock clock
+)
 {
     /// <summary>
     /// A jump in the gradient, times the spacing, counts as this share of one in the value, in the square.
@@ -19,7 +25,8 @@ internal sealed class CellErrors(PosedProblem problem, CellShapes shapes, Dictio
         OfMisfits = 0.7;
 
     /// <summary>
-    /// An error in the flows shifts the temperatures by about this share of itself, times their range.
+    /// An error in the flows shifts the temperatures by about this share of itself, times their range. An error in a
+    /// solid's energy shifts its displacements by all of that.
     /// </summary>
     private const double OfFlows = 0.1;
 
@@ -40,7 +47,10 @@ internal sealed class CellErrors(PosedProblem problem, CellShapes shapes, Dictio
         int count = mesh.Cells.Length;
         double[][][] values = Array.ConvertAll(names, name => fields[name]);
         double[][][][] gradients = Array.ConvertAll(values, own => Workers.Map(count, cell => Gradient(own, cell)));
-        Jumps OfAll(CellWall wall) => values.Zip(gradients, (own, slopes) => Across(wall, own, slopes)).Aggregate((a, b) => a + b with { Area = 0 });
+        Jumps OfAll(CellWall wall) =>
+            values
+                .Zip(gradients, (own, slopes) => Across(wall, own, slopes))
+                .Aggregate((a, b) => a + b with { Area = 0 });
         Jumps[] onWalls = Workers.Map(mesh.Walls.Length, wall => OfAll(mesh.Walls[wall]));
         Jumps[] onFixed = Misfits(names);
         var energies = new double[count];
@@ -67,13 +77,17 @@ internal sealed class CellErrors(PosedProblem problem, CellShapes shapes, Dictio
             largest[cell] = Math.Max(largest[cell], OfSpreading * strength * resistance);
         }
 
-        // A body at one temperature has only rounding for a gradient, and so no error to be a share of it.
+        // A body at one temperature, or in rigid motion, has only rounding for an energy, and no error to be a share of
+        // it.
         double range = values.Max(field => field.Max(own => own[0]) - field.Min(own => own[0]));
-        double noise = Math.ScaleB(values.Max(field => field.Max(own => Math.Abs(own[0]))), -Real64.Bits / 2);
-        double squaredShare = range > noise ? Math.Min(1, energies.Sum() / wholes.Sum()) : 0;
+        double noise = Math.ScaleB(values.Max(field => field.Max(own => Math.Abs(own[0]))), -Real64.Bits * 2 / 5);
+        double ofNoise =
+            Math.Pow(noise / problem.Nodes.Points.Diameter, 2)
+            * mesh.Cells.Select((own, cell) => stiffness(cell) * own.Volume).Sum();
+        double squaredShare = wholes.Sum() > ofNoise ? Math.Min(1, energies.Sum() / wholes.Sum()) : 0;
         int[] cells = [.. shapes.Centres.Cells.Take(problem.Nodes.Count)];
         return new(
-            largest.Max() + OfFlows * squaredShare * range,
+            largest.Max() + (isSolid ? 1 : OfFlows) * squaredShare * range,
             Math.Sqrt(squaredShare),
             Array.ConvertAll(cells, cell => largest[cell]),
             Array.ConvertAll(cells, cell => energies[cell])

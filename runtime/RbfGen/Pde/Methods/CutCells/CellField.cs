@@ -12,7 +12,11 @@ internal sealed record CellAtlas(
     (Vec Lower, Vec Upper)[] Boxes,
     int[][] Neighbours,
     (PointSet Points, double[] Weights) Rule
-);
+)
+{
+    /// <summary>Gets the material of each cell, if there are several. A loaded solution knows none.</summary>
+    public int[]? Materials { get; init; }
+}
 
 /// <summary>This is a correction that gives a node its fixed value exactly, and fades within a radius.</summary>
 internal readonly record struct Pin(Vec Place, double Radius, double Change);
@@ -141,6 +145,15 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
 
         return Workers.Map(targets.Count, At, monitor.Cancellation);
     }
+
+    /// <summary>
+    /// Returns points with the materials of their cells. On an interface a coefficient is then of the same side as the
+    /// slope that it multiplies.
+    /// </summary>
+    public PointSet Located(PointSet points) =>
+        atlas.Materials is { } materials
+            ? points.WithMaterials([.. points.Select(point => materials[CellOf(Vec.Of(point.ToArray()), point)])])
+            : points;
 
     public double At(Point point)
     {

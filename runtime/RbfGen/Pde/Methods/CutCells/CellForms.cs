@@ -7,7 +7,10 @@ namespace RbfGen;
 internal sealed class CellForms(CellShapes shapes, int fields, CancellationToken cancellation)
 {
     /// <summary>The forms of the test functions of each field in each cell, field by field.</summary>
-    private readonly List<Form>[] forms = [.. Enumerable.Range(0, fields * shapes.Cells.Length).Select(_ => new List<Form>())];
+    private readonly List<Form>[] forms =
+    [
+        .. Enumerable.Range(0, fields * shapes.Cells.Length).Select(_ => new List<Form>()),
+    ];
 
     /// <summary>Adds the integral of a test operator times a multiple of a trial operator, on one rule.</summary>
     public void Add(CellOperator test, CellOperator trial, double weight, double[]? coefficients)
@@ -50,13 +53,22 @@ internal sealed class CellForms(CellShapes shapes, int fields, CancellationToken
     {
         foreach (List<Form> own in forms)
         {
-            own.Sort((a, b) => (a.TrialField, a.TrialCell, a.Trial.Index, a.Test.Index).CompareTo((b.TrialField, b.TrialCell, b.Trial.Index, b.Test.Index)));
+            own.Sort(
+                (a, b) =>
+                    (a.TrialField, a.TrialCell, a.Trial.Index, a.Test.Index).CompareTo(
+                        (b.TrialField, b.TrialCell, b.Trial.Index, b.Test.Index)
+                    )
+            );
         }
 
         int count = shapes.Centres.Count;
         int[][] functions =
         [
-            .. Enumerable.Range(0, fields).SelectMany(field => shapes.Cells.Select(cell => Array.ConvertAll(cell.Centres, centre => field * count + centre))),
+            .. Enumerable
+                .Range(0, fields)
+                .SelectMany(field =>
+                    shapes.Cells.Select(cell => Array.ConvertAll(cell.Centres, centre => field * count + centre))
+                ),
         ];
         return WeakAssembler.Sum(functions, fields * count, fields * count, AddRow, sorts, cancellation);
     }
@@ -93,7 +105,9 @@ internal sealed class CellForms(CellShapes shapes, int fields, CancellationToken
         }
     }
 
-    /// <summary>Adds the forms, from one on, that have the same trial field and cell. Returns the number of the next.</summary>
+    /// <summary>
+    /// Adds the forms, from one on, that have the same trial field and cell. Returns the number of the next.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private int AddOnCell(List<Form> own, CellShape test, int function, int next, RowBuilder row)
     {

@@ -31,7 +31,8 @@ internal sealed record CellRule(Vec[] Places, double[] Weights, int[] Runs)
 /// <param name="rule">The rule.</param>
 /// <param name="terms">The operator.</param>
 /// <param name="number">The number of the field that it acts on. The unknowns are stored field by field.</param>
-internal sealed class CellOperator(CellShapes shapes, CellRule rule, CellTerm[] terms, int number) : OperatorMatrix<Real64>
+internal sealed class CellOperator(CellShapes shapes, CellRule rule, CellTerm[] terms, int number)
+    : OperatorMatrix<Real64>
 {
     public CellRule Rule => rule;
 

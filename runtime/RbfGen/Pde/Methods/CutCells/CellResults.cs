@@ -21,18 +21,29 @@ internal sealed class CellResults(
         Array.ConvertAll(shapes.Mesh.Cells, cell => (cell.Lower, cell.Upper)),
         shapes.Mesh.Neighbours,
         (inside.Points, inside.Rule.Weights)
-    );
+    )
+    {
+        Materials =
+            problem.Nodes.Domain!.Materials.Length > 0
+                ? Array.ConvertAll(shapes.Mesh.Cells, cell => cell.Material)
+                : null,
+    };
 
     public (Model[] Fields, Assessment Assessment) Of(double[] unknowns, double time)
     {
         var clock = new Clock(time);
         Dictionary<string, double[][]> polynomials = equations
             .Fields.Zip(unknowns.Chunk(shapes.Centres.Count))
-            .ToDictionary(field => field.First, field => Workers.Map(mesh.Cells.Length, cell => Polynomial(field.First, cell, field.Second)));
+            .ToDictionary(
+                field => field.First,
+                field => Workers.Map(mesh.Cells.Length, cell => Polynomial(field.First, cell, field.Second))
+            );
 
         string[] displacements = equations.Body is { IsSolid: true } solid ? solid.Components : [];
         double[][][] ofSolid = Array.ConvertAll(displacements, name => polynomials[name]);
-        double[][][] raised = Workers.Map(ofSolid.Length > 0 ? mesh.Cells.Length : 0, cell => recovery.Raised(cell, ofSolid));
+        double[][][] raised = Workers.Map(ofSolid.Length > 0 ? mesh.Cells.Length : 0, cell =>
+            recovery.Raised(cell, ofSolid)
+        );
 
         Model FieldOf(string name)
         {
@@ -48,16 +59,24 @@ internal sealed class CellResults(
         return (Array.ConvertAll(equations.Fields, FieldOf), new(Inflows(unknowns, clock), estimate));
     }
 
-    /// <summary>The weak form governs the pressure's value and not its gradient, and it jumps between materials.</summary>
+    /// <summary>
+    /// The weak form governs the pressure's value and not its gradient, and it jumps between materials.
+    /// </summary>
     private double[] Polynomial(string name, int cell, double[] unknowns) =>
-        name == equations.Body?.Pressure ? shapes.Cells[cell].Of(ShapePart.Value, unknowns) : recovery.FromGradient(cell, unknowns);
+        name == equations.Body?.Pressure
+            ? shapes.Cells[cell].Of(ShapePart.Value, unknowns)
+            : recovery.FromGradient(cell, unknowns);
 
     private IEnumerable<ErrorEstimate> Estimates(Dictionary<string, double[][]> polynomials, Clock clock)
     {
         var errors = new CellErrors(problem, shapes, polynomials, terms, clock);
         if (equations.Body is { } body)
         {
-            yield return errors.Of(body.Components, cell => body.Stiffness(Interfaces.PointIn(mesh, cell)), body.IsSolid);
+            yield return errors.Of(
+                body.Components,
+                cell => body.Stiffness(Interfaces.PointIn(mesh, cell)),
+                body.IsSolid
+            );
         }
 
         foreach ((int number, DivergenceForm form) in equations.Scalars)

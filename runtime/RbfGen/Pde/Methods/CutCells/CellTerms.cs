@@ -41,14 +41,21 @@ internal sealed class CellTerms(PosedProblem problem, CellShapes shapes)
         field ??= Sampled(
             mesh.Cells.Select(
                 (cell, c) =>
-                    new CellSamples.Run(c, Array.ConvertAll(shapes.Centres.In(c), _ => new RulePoint(cell.Frame.Origin, VolumeOfCentre(c))))
+                    new CellSamples.Run(
+                        c,
+                        Array.ConvertAll(shapes.Centres.In(c), _ => new RulePoint(cell.Frame.Origin, VolumeOfCentre(c)))
+                    )
             )
         );
 
     private CellSamples OnInterfaces =>
         field ??= Sampled(
             mesh.Walls.Where(mesh.IsInterface)
-                .Select(wall => new CellSamples.Run(wall.First, Array.FindAll(wall.Rule, point => point.Facing > 0), wall.Second))
+                .Select(wall => new CellSamples.Run(
+                    wall.First,
+                    Array.FindAll(wall.Rule, point => point.Facing > 0),
+                    wall.Second
+                ))
         );
 
     /// <summary>
@@ -76,11 +83,16 @@ internal sealed class CellTerms(PosedProblem problem, CellShapes shapes)
 
     public CellSamples Sampled(IEnumerable<CellSamples.Run> runs) => new(runs, mesh);
 
-    /// <summary>Returns the rows of some fields, of which one has the integrals of a function times its shape functions.</summary>
+    /// <summary>
+    /// Returns the rows of some fields, of which one has the integrals of a function times its shape functions.
+    /// </summary>
     public double[] Integrals(Func<Point, double> function, int field, int fields)
     {
         var rows = new double[fields * shapes.Centres.Count];
-        new CellOperator(shapes, Inside.Rule, [new(Inside.Cells, ShapePart.Value)], field).AddIntegrals(Inside.Points.Map(function), rows);
+        new CellOperator(shapes, Inside.Rule, [new(Inside.Cells, ShapePart.Value)], field).AddIntegrals(
+            Inside.Points.Map(function),
+            rows
+        );
         return rows;
     }
 
@@ -101,10 +113,18 @@ internal sealed class CellTerms(PosedProblem problem, CellShapes shapes)
         yield return OnMisfits(equation, value, stiffness(Difference * value), MisfitStiffness, 2);
         Op mass = new(rest.Terms.Where(term => term.Derivative is { Order: 0, Subject.Rates: > 0 }));
         yield return OnMisfits(equation, value, mass * Difference, MisfitMass, 0);
-        yield return OnMisfits(equation, value, new Convection(rest, value).SpeedTimes(Difference * value), MisfitDrag, 1);
+        yield return OnMisfits(
+            equation,
+            value,
+            new Convection(rest, value).SpeedTimes(Difference * value),
+            MisfitDrag,
+            1
+        );
     }
 
-    /// <summary>Returns an operator on the misfits, tested with a field's, times a factor over a power of the spacing.</summary>
+    /// <summary>
+    /// Returns an operator on the misfits, tested with a field's, times a factor over a power of the spacing.
+    /// </summary>
     public Integrand OnMisfits(Statement equation, Op value, Op op, double factor, int power) =>
         new(equation with { Op = op, Data = null }, Centres, Difference * value)
         {
@@ -132,7 +152,9 @@ internal sealed class CellTerms(PosedProblem problem, CellShapes shapes)
     /// <summary>Returns Nitsche's penalty at each point of a fixed boundary, for a conductivity of 1.</summary>
     public double[] Penalties(CellSamples samples) => samples.ByPoint(run => PenaltyMargin * TraceBound(run.Cell));
 
-    /// <summary>A face so small that it has no node cannot be given a condition, and takes that of the nearest node.</summary>
+    /// <summary>
+    /// A face so small that it has no node cannot be given a condition, and takes that of the nearest node.
+    /// </summary>
     private BoundaryPart PartOf(BoundaryPiece piece) =>
         problem.PartNamed(piece.Names) ?? problem.PartNamed(problem.Nodes.NearestNames(piece.Rule[0].X))!;
 
@@ -160,7 +182,8 @@ internal sealed class CellTerms(PosedProblem problem, CellShapes shapes)
             return point.Weight * SmallDense.InverseForm(mass, values);
         }
 
-        bool IsFixed(BoundaryPiece piece) => Array.Exists(PartOf(piece).Conditions, condition => condition.Op.Order == 0);
+        bool IsFixed(BoundaryPiece piece) =>
+            Array.Exists(PartOf(piece).Conditions, condition => condition.Op.Order == 0);
         traceBounds[cell] = mesh.Cells[cell].Boundary.Where(IsFixed).SelectMany(piece => piece.Rule).Sum(Share);
         return traceBounds[cell];
     }

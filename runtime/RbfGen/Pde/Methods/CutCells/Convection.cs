@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>These are the terms of an equation that carry its field along: by a given velocity, or by another field.</summary>
+/// <summary>
+/// These are the terms of an equation that carry its field along: by a given velocity, or by another field.
+/// </summary>
 internal sealed class Convection
 {
     /// <summary>The coefficient of each is the velocity along its axis.</summary>
@@ -33,10 +35,14 @@ internal sealed class Convection
     {
         Op ofGiven = IsGiven ? op.Times(p => Math.Sqrt(given.Sum(term => Math.Pow(term.At(p), 2)))) : new([]);
         Op[] arguments = [op, .. carried.Select(term => term.Arguments[0])];
-        return carried.Length == 0 ? ofGiven : ofGiven + new Op([], nonlinear: [new("the speed", arguments, TimesSpeed)]);
+        return carried.Length == 0
+            ? ofGiven
+            : ofGiven + new Op([], nonlinear: [new("the speed", arguments, TimesSpeed)]);
     }
 
-    /// <summary>The first argument is multiplied by the length of the velocity, whose components are the products' factors.</summary>
+    /// <summary>
+    /// The first argument is multiplied by the length of the velocity, whose components are the products' factors.
+    /// </summary>
     private double TimesSpeed(ReadOnlySpan<double> arguments, Point p, Span<double> partials)
     {
         Span<double> slopes = stackalloc double[2];

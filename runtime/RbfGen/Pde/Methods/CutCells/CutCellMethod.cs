@@ -14,7 +14,8 @@ internal sealed class CutCellMethod : DiscreteMethod
     private const int KernelSamples = 64;
 
     /// <summary>
-    /// A node takes about this many bytes, times the polynomial's terms, the square of the dimension, and the square of the number of fields.
+    /// A node takes about this many bytes, times the polynomial's terms, the square of the dimension, and the square of
+    /// the number of fields.
     /// </summary>
     private const double BytesPerTerm = 160;
 
@@ -42,7 +43,10 @@ internal sealed class CutCellMethod : DiscreteMethod
 
     internal override Capabilities Capabilities =>
         new(
-            Features.Collocation | Features.MixedForm | Features.GeneralSolids | Features.PointSources
+            Features.Collocation
+                | Features.MixedForm
+                | Features.GeneralSolids
+                | Features.PointSources
                 | Features.Materials
                 | Features.Axisymmetry
         )
@@ -57,7 +61,11 @@ internal sealed class CutCellMethod : DiscreteMethod
     {
         NodeSet nodes = problem.Nodes;
         double bytes =
-            BytesPerTerm * PolynomialBasis.Terms(nodes.Dimension, degree) * Math.Pow(nodes.Dimension, 2) * Math.Pow(problem.Fields.Length, 2) * nodes.Count;
+            BytesPerTerm
+            * PolynomialBasis.Terms(nodes.Dimension, degree)
+            * Math.Pow(nodes.Dimension, 2)
+            * Math.Pow(problem.Fields.Length, 2)
+            * nodes.Count;
         Memory.Require(
             bytes,
             $"The weak form of degree {degree} on {nodes.Count} nodes",
@@ -72,7 +80,9 @@ internal sealed class CutCellMethod : DiscreteMethod
     }
 
     internal override string? Objection(PosedProblem problem) =>
-        problem.Nodes.Domain is null ? "integrates over a domain, and these nodes have none" : CellEquations.Objection(problem);
+        problem.Nodes.Domain is null
+            ? "integrates over a domain, and these nodes have none"
+            : CellEquations.Objection(problem);
 
     /// <summary>
     /// A trace times a gradient's monomial must be integrated exactly, and a ring's radius adds a degree.

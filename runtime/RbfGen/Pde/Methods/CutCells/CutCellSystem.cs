@@ -15,7 +15,6 @@ internal sealed class CutCellSystem : Discretisation<Real64>
     private const double SolverGoal = 1e-12;
 
     private readonly CellEquations equations;
-    private readonly CellTerms terms;
     private readonly CellShapes shapes;
     private readonly SolveOptions options;
     private readonly Dictionary<RowBlock, (Integrand Integrand, CellOperator Test)> integrands = new(
@@ -23,21 +22,31 @@ internal sealed class CutCellSystem : Discretisation<Real64>
     );
     private readonly CellResults results;
     private double[] rowSizes = [];
-    private FreeMotions? free;
 
-    private CutCellSystem(Layout layout, CellEquations equations, Integrand[] all, CellTerms terms, SolveOptions options)
+    private CutCellSystem(
+        Layout layout,
+        CellEquations equations,
+        Integrand[] all,
+        CellTerms terms,
+        SolveOptions options
+    )
         : base(layout)
     {
         this.equations = equations;
-        this.terms = terms;
         this.options = options;
         shapes = terms.Shapes;
         results = new(layout.Problem, equations, shapes, all, terms.Inside);
         foreach ((RowBlock block, Integrand term) in layout.Integrands.Zip(all))
         {
-            CellTerm[] tests = term.Samples.TermsOf(term.Reading, new(term.Samples.Points, term.Test.Part(new(term.Field))));
+            CellTerm[] tests = term.Samples.TermsOf(
+                term.Reading,
+                new(term.Samples.Points, term.Test.Part(new(term.Field)))
+            );
             CellTerm Scaled(CellTerm test) => test with { Coefficients = term.Scales ?? test.Coefficients };
-            integrands[block] = (term, new(shapes, term.Samples.Rule, Array.ConvertAll(tests, Scaled), block.Target!.Field));
+            integrands[block] = (
+                term,
+                new(shapes, term.Samples.Rule, Array.ConvertAll(tests, Scaled), block.Target!.Field)
+            );
         }
     }
 
@@ -47,30 +56,37 @@ internal sealed class CutCellSystem : Discretisation<Real64>
 
     public override Testing Testing => Testing.Weak;
 
-    /// <summary>Tells whether any constant may be added to the pressure.</summary>
-    private bool PressureFloats { get; init; }
+    /// <summary>Gets what solves for a solid or a fluid, if there is one.</summary>
+    private ContinuumSolvers? Body { get; init; }
 
     private int Count => shapes.Centres.Count;
 
-    /// <summary>Gets the usual size of the pressure at each centre, for a unit of displacement or of velocity.</summary>
-    private double[] PressureScales =>
-        field ??= [.. shapes.Centres.Cells.Select(cell => equations.Body!.PressureScale(Interfaces.PointIn(shapes.Mesh, cell)) / shapes.Mesh.Cells[cell].Spacing)];
-
-    public static CutCellSystem Of(PosedProblem problem, CellEquations equations, CellShapes shapes, SolveOptions options)
+    public static CutCellSystem Of(
+        PosedProblem problem,
+        CellEquations equations,
+        CellShapes shapes,
+        SolveOptions options
+    )
     {
         var terms = new CellTerms(problem, shapes);
         ContinuumForm? ofBody = equations.Body is null ? null : new(problem, equations.Body, terms);
         Integrand[] all =
         [
             .. equations
-                .Scalars.SelectMany(scalar => new DiffusionForm(problem, scalar.Number, scalar.Form, terms).Integrands())
+                .Scalars.SelectMany(scalar =>
+                    new DiffusionForm(problem, scalar.Number, scalar.Form, terms).Integrands()
+                )
                 .Concat(ofBody?.Integrands() ?? [])
                 .Where(term => !term.IsEmpty),
         ];
         double[] UnitSource(int field)
         {
             Statement unit = problem.Equations[field] with { Data = _ => 1 };
-            return terms.Integrals(DivergenceForm.Of(unit, problem.Fields[field], problem.Nodes).Source!, field, equations.Fields.Length);
+            return terms.Integrals(
+                DivergenceForm.Of(unit, problem.Fields[field], problem.Nodes).Source!,
+                field,
+                equations.Fields.Length
+            );
         }
 
         PointSet places = Vec.Points([.. shapes.Centres.Places], problem.Nodes.Dimension)
@@ -78,8 +94,12 @@ internal sealed class CutCellSystem : Discretisation<Real64>
         var layout = new Layout(
             problem,
             equations.Fields,
-            equations.Fields.Select((_, field) => new RowBlock(equations.EquationOf(problem, field), null, [], places, field, 0)),
-            all.Select(term => (new RowBlock(term.Statement, term.Samples.Points), Array.IndexOf(equations.Fields, term.Field))),
+            equations.Fields.Select(
+                (_, field) => new RowBlock(equations.EquationOf(problem, field), null, [], places, field, 0)
+            ),
+            all.Select(term =>
+                (new RowBlock(term.Statement, term.Samples.Points), Array.IndexOf(equations.Fields, term.Field))
+            ),
             equations
                 .Scalars.Select(scalar => scalar.Number)
                 .Where(field => Levels.Floats(problem, problem.Fields[field], all, shapes.Mesh))
@@ -87,14 +107,19 @@ internal sealed class CutCellSystem : Discretisation<Real64>
         );
         return new(layout, equations, all, terms, options)
         {
-            PressureFloats = ofBody is { IsSealed: true } && equations.Body!.IsIncompressible,
+            Body = ofBody is null ? null : new(equations, terms, problem.Question, ofBody.IsSealed),
         };
     }
 
     public override OperatorMatrix<Real64>[] Matrices(RowBlock block, int field, Functionals[] operators)
     {
         Integrand term = integrands[block].Integrand;
-        return Array.ConvertAll(operators, rows => new CellOperator(shapes, term.Samples.Rule, term.Samples.TermsOf(term.Reading, rows), field));
+        return Array.ConvertAll(operators, rows => new CellOperator(
+            shapes,
+            term.Samples.Rule,
+            term.Samples.TermsOf(term.Reading, rows),
+            field
+        ));
     }
 
     public override void AddTested(RowBlock integrand, ReadOnlySpan<Real64> values, Span<Real64> rows) =>
@@ -108,31 +133,39 @@ internal sealed class CutCellSystem : Discretisation<Real64>
         int[] all = [.. Enumerable.Range(0, Unknowns)];
         int[] pins = Array.ConvertAll(Layout.Floating, field => field * Count + Problem.Nodes.Count - 1);
         SlottedSolver.Pin(matrix, pins);
-        var placing = new Placing(Layout.Blocks[0].Points, Array.ConvertAll(all, i => i % Count), Array.ConvertAll(all, i => i / Count))
+        var placing = new Placing(
+            Layout.Blocks[0].Points,
+            Array.ConvertAll(all, i => i % Count),
+            Array.ConvertAll(all, i => i / Count)
+        )
         {
-            Mechanics = MechanicsOf(equations),
+            Mechanics = Body?.Mechanics,
         };
 
-        // In space these rows are so wide that factors repay only the many solves of an eigenproblem, or of a system in time.
+        // In space these rows are so wide that factors repay only the many solves of an eigenproblem, or of a system in
+        // time.
         bool solvesOften =
             Problem.Question == Question.Modes
             || (Problem.Question == Question.Evolution && (shapes.Mesh.Dimension < 3 || equations.Body is not null));
         bool aimsHigher = options.Solver is null && Problem.Question == Question.Steady && equations.Body is null;
-        SparseSolver Solver() => new(matrix, placing, options.Solver, solvesOften, monitor, aimsHigher ? SolverGoal : 1);
-        return new SlottedSolver(equations.Body is { } body ? OfBody(body, matrix, Solver) : Solver(), Layout, all, pins);
+        SparseSolver Solver() =>
+            new(matrix, placing, options.Solver, solvesOften, monitor, aimsHigher ? SolverGoal : 1);
+        return new SlottedSolver(Body is null ? Solver() : Body.Of(matrix, Solver), Layout, all, pins);
     }
 
     public override (Matrix<double> Matrix, int[] Places) Matrix(Summand<Real64>[] summands) =>
         (Assembled(summands, sorts: true).ToMatrix(), [.. Enumerable.Range(0, Unknowns)]);
 
-    public override string[] RequireBalance(Real64[] data) => [.. free?.RequireBalance(Plain(data), PressureScales) ?? []];
+    public override string[] RequireBalance(Real64[] data) => Body?.RequireBalance(Plain(data)) ?? [];
 
     /// <summary>Each field is measured in its own units. A pressure, which may vanish, is left to the others.</summary>
     public override double WeakResidual(Real64[] residuals, Real64[] x)
     {
-        double Largest(double[] vector, string[] fields) => fields.Max(name => Vectors.Largest(vector.AsSpan(Layout.Blocks[Problem.IndexOf(name)].Rows)));
+        double Largest(double[] vector, string[] fields) =>
+            fields.Max(name => Vectors.Largest(vector.AsSpan(Layout.Blocks[Problem.IndexOf(name)].Rows)));
         double Share(string[] fields) =>
-            Largest(Plain(residuals), fields) / (Largest(rowSizes, fields) * Largest(Plain(x), fields) + double.Epsilon);
+            Largest(Plain(residuals), fields)
+            / (Largest(rowSizes, fields) * Largest(Plain(x), fields) + double.Epsilon);
 
         IEnumerable<string[]> groups = equations.Scalars.Select(scalar => new[] { Problem.Fields[scalar.Number] });
         return (equations.Body is null ? groups : groups.Append(equations.Body.Components)).Max(Share);
@@ -141,7 +174,8 @@ internal sealed class CutCellSystem : Discretisation<Real64>
     /// <summary>The shape functions reproduce polynomials, so the values at the centres serve as unknowns.</summary>
     public override Real64[] Interpolate(Func<int, PointSet, double[]> values)
     {
-        double[] Of(RowBlock block) => block.Field < Problem.Fields.Length ? values(block.Field, block.Points) : new double[Count];
+        double[] Of(RowBlock block) =>
+            block.Field < Problem.Fields.Length ? values(block.Field, block.Points) : new double[Count];
         return Numbers.FromDoubles<Real64>([.. Layout.Blocks.SelectMany(Of)]);
     }
 
@@ -168,37 +202,10 @@ internal sealed class CutCellSystem : Discretisation<Real64>
 
     public override Model Field(ReadOnlySpan<Real64> x, int field) => Results(x, 0).Fields[field];
 
-    public override (Model[] Fields, Assessment? Assessment) Results(ReadOnlySpan<Real64> x, double time) => results.Of(Plain(x), time);
+    public override (Model[] Fields, Assessment? Assessment) Results(ReadOnlySpan<Real64> x, double time) =>
+        results.Of(Plain(x), time);
 
     public override void Dispose() { }
-
-    private static Mechanics? MechanicsOf(CellEquations equations)
-    {
-        if (equations.Body is not { } body || (body.IsSolid && equations.Scalars.Length > 0))
-        {
-            return null;
-        }
-
-        int NumberOf(string name) => Array.IndexOf(equations.Fields, name);
-        return new(body.IsSolid ? Array.ConvertAll(body.Components, NumberOf) : [], body.Pressure is null ? null : NumberOf(body.Pressure));
-    }
-
-    private ContinuumSolver OfBody(Continuum body, SparseRows matrix, Func<SparseSolver> factor)
-    {
-        free = new(body, equations.Fields, shapes.Centres, terms.Integrals(_ => 1, field: 0, fields: 1));
-        if (Problem.Question == Question.Steady)
-        {
-            free.AddRigid(matrix, shapes.Mesh);
-        }
-
-        if (PressureFloats)
-        {
-            free.AddPressureLevel();
-        }
-
-        double[] scales = [.. equations.Fields.SelectMany(name => name == body.Pressure ? PressureScales : Enumerable.Repeat(1.0, Count))];
-        return new(matrix, scales, free, factor);
-    }
 
     private double[] Plain(ReadOnlySpan<Real64> x) => MemoryMarshal.Cast<Real64, double>(x[..Unknowns]).ToArray();
 
@@ -207,7 +214,12 @@ internal sealed class CutCellSystem : Discretisation<Real64>
         var forms = new CellForms(shapes, equations.Fields.Length, options.Cancellation);
         foreach (Summand<Real64> summand in summands)
         {
-            forms.Add(integrands[summand.Block].Test, (CellOperator)summand.Matrix, summand.Weight, summand.Coefficients);
+            forms.Add(
+                integrands[summand.Block].Test,
+                (CellOperator)summand.Matrix,
+                summand.Weight,
+                summand.Coefficients
+            );
         }
 
         return forms.Assemble(sorts);

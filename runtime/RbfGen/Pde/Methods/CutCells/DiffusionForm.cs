@@ -20,7 +20,9 @@ internal sealed class DiffusionForm(PosedProblem problem, int number, Divergence
         return
         [
             .. InVolume(),
-            .. terms.Stabilisation(stated, value, equation.Rest, op => conduction.TimesFactor(op.Times(conduction.Mean))),
+            .. terms.Stabilisation(stated, value, equation.Rest, op =>
+                conduction.TimesFactor(op.Times(conduction.Mean))
+            ),
             terms.Jumps(stated, value, conduction.Mean),
             .. terms.Boundary.SelectMany(pieces => On(pieces.Key)),
             .. PointSources(),
@@ -97,7 +99,11 @@ internal sealed class DiffusionForm(PosedProblem problem, int number, Divergence
         var flow = new Convection(equation.Rest, value);
         if (flow.IsGiven)
         {
-            Statement carried = condition with { Op = value.Times(flow.Entering), Data = p => flow.Entering(p) * Fixed(p) };
+            Statement carried = condition with
+            {
+                Op = value.Times(flow.Entering),
+                Data = p => flow.Entering(p) * Fixed(p),
+            };
             yield return new(carried, samples, value) { IsOutflow = true };
         }
 
@@ -114,7 +120,10 @@ internal sealed class DiffusionForm(PosedProblem problem, int number, Divergence
         {
             Statement load = stated with { Data = _ => strength };
             double source = DivergenceForm.Of(load, problem.Fields[number], problem.Nodes).Source!(new(place));
-            yield return new(Interior(new([]), _ => source), terms.Sampled(PointLoads.At(Vec.Of(place), mesh)), value) { Place = Vec.Of(place) };
+            yield return new(Interior(new([]), _ => source), terms.Sampled(PointLoads.At(Vec.Of(place), mesh)), value)
+            {
+                Place = Vec.Of(place),
+            };
         }
     }
 }

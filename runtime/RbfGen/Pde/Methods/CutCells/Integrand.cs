@@ -20,7 +20,8 @@ internal enum Reading
 /// <param name="Statement">The statement.</param>
 /// <param name="Samples">The rule.</param>
 /// <param name="Test">
-/// The operator on the test function, whose coefficients are constant in time. It names the field whose rows get the term.
+/// The operator on the test function, whose coefficients are constant in time. It names the field whose rows get the
+/// term.
 /// </param>
 internal sealed record Integrand(Statement Statement, CellSamples Samples, Op Test)
 {
@@ -45,4 +46,3 @@ internal sealed record Integrand(Statement Statement, CellSamples Samples, Op Te
     /// <summary>On a part whose value is fixed, that value.</summary>
     public Func<Point, double>? Fixed { get; init; }
 }
-

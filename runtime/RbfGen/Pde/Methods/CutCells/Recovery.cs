@@ -1,6 +1,8 @@
 namespace RbfGen;
 
-/// <summary>This class makes a cell's polynomials of a solution, which are more accurate than the fit of the unknowns.</summary>
+/// <summary>
+/// This class makes a cell's polynomials of a solution, which are more accurate than the fit of the unknowns.
+/// </summary>
 internal sealed class Recovery(CellShapes shapes)
 {
     /// <summary>
@@ -24,7 +26,10 @@ internal sealed class Recovery(CellShapes shapes)
     {
         CellShape shape = shapes.Cells[cell];
         double[] fitted = shape.Of(ShapePart.Value, unknowns);
-        double[][] projected = [.. Enumerable.Range(0, mesh.Dimension).Select(axis => shape.Of(ShapePart.Slope(axis), unknowns))];
+        double[][] projected =
+        [
+            .. Enumerable.Range(0, mesh.Dimension).Select(axis => shape.Of(ShapePart.Slope(axis), unknowns)),
+        ];
 
         [MethodImpl(Jit.Hot)]
         void Gap(int axis, ReadOnlySpan<double> values, ReadOnlySpan<double> slopes, Span<double> gap) =>
@@ -35,10 +40,10 @@ internal sealed class Recovery(CellShapes shapes)
     }
 
     /// <summary>
-    /// Raises the polynomials of some fields in a cell by one degree. The new terms make their gradients agree best with
-    /// those of the neighbours, and change neither their means nor their gradients' moments in the cell. It is the patch
-    /// recovery of Zienkiewicz and Zhu ("The superconvergent patch recovery and a posteriori error estimates", 1992), and
-    /// matters most for a stress on the surface.
+    /// Raises the polynomials of some fields in a cell by one degree. The new terms make their gradients agree best
+    /// with those of the neighbours, and change neither their means nor their gradients' moments in the cell. It is the
+    /// patch recovery of Zienkiewicz and Zhu ("The superconvergent patch recovery and a posteriori error estimates",
+    /// 1992), and matters most for a stress on the surface.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[][] Raised(int cell, double[][][] fields)
@@ -74,10 +79,19 @@ internal sealed class Recovery(CellShapes shapes)
         return [.. Enumerable.Range(0, fields.Length).Select(Sum)];
     }
 
-    /// <summary>This function writes some gradients' components along an axis, given the monomials and their slopes.</summary>
-    private delegate void Gradients(int axis, ReadOnlySpan<double> values, ReadOnlySpan<double> slopes, Span<double> wanted);
+    /// <summary>
+    /// This function writes some gradients' components along an axis, given the monomials and their slopes.
+    /// </summary>
+    private delegate void Gradients(
+        int axis,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> slopes,
+        Span<double> wanted
+    );
 
-    /// <summary>Returns, as columns, the polynomials with the mean 0 in a cell whose gradients are nearest to some others.</summary>
+    /// <summary>
+    /// Returns, as columns, the polynomials with the mean 0 in a cell whose gradients are nearest to some others.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private double[] Nearest(int cell, Monomials monomials, int columns, Gradients gradients)
     {
@@ -124,7 +138,9 @@ internal sealed class Recovery(CellShapes shapes)
         return means;
     }
 
-    /// <summary>Adds the normal equations of the gaps between a cell's gradients and another's, over that other.</summary>
+    /// <summary>
+    /// Adds the normal equations of the gaps between a cell's gradients and another's, over that other.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void AddEquations(int cell, int other, double[][][] fields, double[] lower, double[] normal, double[] right)
     {
@@ -156,7 +172,8 @@ internal sealed class Recovery(CellShapes shapes)
 
                 for (int field = 0; field < fields.Length; field++)
                 {
-                    gaps[field] = SmallDense.Dot(fields[field][other], otherSlopes) - SmallDense.Dot(fields[field][cell], slopes);
+                    gaps[field] =
+                        SmallDense.Dot(fields[field][other], otherSlopes) - SmallDense.Dot(fields[field][cell], slopes);
                 }
 
                 SmallDense.AddOuter(normal, point.Weight, ofTerms, ofTerms);

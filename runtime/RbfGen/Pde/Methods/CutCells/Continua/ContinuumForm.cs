@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// This is the weak form of a solid or a fluid on cut cells. The pressure has the same shape functions as u. A penalty on
-/// its misfits makes that pair stable, and costs no order, since it vanishes on their polynomials.
+/// This is the weak form of a solid or a fluid on cut cells. The pressure has the same shape functions as u. A penalty
+/// on its misfits makes that pair stable, and costs no order, since it vanishes on their polynomials.
 /// </summary>
 internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTerms terms)
 {
@@ -15,8 +15,13 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
     /// <summary>The directions of a part's conditions are compared at about this many of its pieces.</summary>
     private const int Probes = 100;
 
-    /// <summary>Directions that differ by less are the same, and a smaller component is none.</summary>
+    /// <summary>Directions that differ by less are the same.</summary>
     private const double Rounding = 1e-9;
+
+    /// <summary>
+    /// A component below this share of its vector is dropped, which spares the terms that rounding would add.
+    /// </summary>
+    private const double Negligible = 1e-13;
 
     private readonly Op[] values = Array.ConvertAll(body.Components, Op.Field);
     private readonly int[] axes = [.. Enumerable.Range(0, body.Components.Length)];
@@ -35,18 +40,28 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
 
     /// <summary>Returns the statement whose residual is a stress.</summary>
     private Statement StressOf(int i, Op linear, Func<Point, double>? prestress) =>
-        body.Rest[i] with { Op = linear, Data = prestress is null ? null : p => -prestress(p) };
+        body.Rest[i] with
+        {
+            Op = linear,
+            Data = prestress is null ? null : p => -prestress(p),
+        };
 
     /// <summary>stress_ij d v_i / d x_j + (rest - force)_i v_i</summary>
     private IEnumerable<Integrand> InVolume(int i) =>
         [
-            .. axes.Select(j => new Integrand(StressOf(i, body.Stress(i, j), body.Prestress(i, j)), terms.Inside, Op.Of(Derivative.Along(j)) * values[i])),
+            .. axes.Select(j => new Integrand(
+                StressOf(i, body.Stress(i, j), body.Prestress(i, j)),
+                terms.Inside,
+                Op.Of(Derivative.Along(j)) * values[i]
+            )),
             new(body.Rest[i], terms.Inside, values[i]),
             .. terms.Stabilisation(body.Rest[i], values[i], body.Rest[i].Op, op => op.Times(body.Stiffness)),
             terms.Jumps(body.Rest[i], values[i], body.Stiffness),
         ];
 
-    /// <summary>The hoop stress does work too. The axis has no area, so a spring keeps the body from leaving it.</summary>
+    /// <summary>
+    /// The hoop stress does work too. The axis has no area, so a spring keeps the body from leaving it.
+    /// </summary>
     private IEnumerable<Integrand> RoundAxis()
     {
         if (body.Hoop is not var (strain, stress))
@@ -76,7 +91,9 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
         }
 
         Op pressure = Op.Field(body.Pressure);
-        Op misfit = (CellTerms.Difference * pressure).Times(p => -body.Stiffness(p) / Math.Pow(body.PressureScale(p), 2));
+        Op misfit = (CellTerms.Difference * pressure).Times(p =>
+            -body.Stiffness(p) / Math.Pow(body.PressureScale(p), 2)
+        );
         return
         [
             new(body.Constraint, terms.Inside, pressure),
@@ -93,7 +110,8 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
         var conditions = new VectorConditions(problem, body, part);
         ConditionFrame? uniform = UniformFrame(part, conditions);
         Statement[] loads = Array.ConvertAll(conditions.Loaded, load => body.Remainder(load, conditions.Pressure));
-        ConditionFrame[] FramesAt(CellSamples samples) => [.. samples.Points.At(new(0)).Select(p => uniform ?? conditions.At(p))];
+        ConditionFrame[] FramesAt(CellSamples samples) =>
+            [.. samples.Points.At(new(0)).Select(p => uniform ?? conditions.At(p))];
 
         List<Integrand> integrands = [];
         IsSealed &= conditions.Held.Length > 0;
@@ -131,20 +149,24 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
             .Select(own => new CellSamples.Run(own.Cell, own.Piece.WithTrueNormals()));
         ConditionFrame[] frames = [.. terms.Sampled(runs).Points.At(new(0)).Select(conditions.At)];
         bool IsLikeFirst(ConditionFrame frame) =>
-            frame.Directions.Zip(frames[0].Directions).All(pair => (pair.First - pair.Second).Length <= Rounding * pair.First.Length);
+            frame
+                .Directions.Zip(frames[0].Directions)
+                .All(pair => (pair.First - pair.Second).Length <= Rounding * pair.First.Length);
 
         bool holdsAlike = conditions.Held.All(held => held.Op.Terms.All(term => term.Variable is null));
         return holdsAlike && Array.TrueForAll(frames, IsLikeFirst) ? frames[0] : null;
     }
 
-    /// <summary>Returns the terms of a statement's residual times a vector at each point, as a force that leaves.</summary>
+    /// <summary>
+    /// Returns the terms of a statement's residual times a vector at each point, as a force that leaves.
+    /// </summary>
     private IEnumerable<Integrand> Pushing(Statement statement, CellSamples samples, Func<int, Vec> direction)
     {
         Vec[] directions = [.. Enumerable.Range(0, samples.Points.Count).Select(direction)];
         return axes.Select(i => new Integrand(statement, samples, values[i])
         {
             IsOutflow = true,
-            Scales = Array.ConvertAll(directions, own => Math.Abs(own[i]) > Math.ScaleB(own.Length, -Real64.Bits / 2 - 16) ? own[i] : 0),
+            Scales = Array.ConvertAll(directions, own => Math.Abs(own[i]) > Negligible * own.Length ? own[i] : 0),
         });
     }
 
@@ -166,20 +188,38 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
     }
 
     /// <summary>(a . u - g) d . (penalty v - traction of v), where d is the dual of the direction a.</summary>
-    private IEnumerable<Integrand> Nitsche(Statement held, int c, CellSamples samples, CellSamples facets, ConditionFrame[] frames)
+    private IEnumerable<Integrand> Nitsche(
+        Statement held,
+        int c,
+        CellSamples samples,
+        CellSamples facets,
+        ConditionFrame[] frames
+    )
     {
         PointSet points = facets.Points.At(new(0));
         double[] penalties = terms.Penalties(samples);
-        foreach (Integrand term in Pushing(held, samples, at => frames[at].Duals[c] * (penalties[at] * body.Stiffness(points[at]))))
+        foreach (
+            Integrand term in Pushing(held, samples, at =>
+                frames[at].Duals[c] * (penalties[at] * body.Stiffness(points[at]))
+            )
+        )
         {
             bool givesField = held.Op.Terms is [var only] && only.Derivative.Subject.Field == term.Field;
-            yield return givesField ? term with { Fixed = p => (held.Data?.Invoke(p) ?? 0) / held.Op.Terms[0].At(p) } : term;
+            yield return givesField
+                ? term with
+                {
+                    Fixed = p => (held.Data?.Invoke(p) ?? 0) / held.Op.Terms[0].At(p),
+                }
+                : term;
         }
 
-        var ofTraction = axes.SelectMany(i => axes.SelectMany(j => body.Stress(i, j).Terms.Select(term => (Row: i, Column: j, Term: term))));
+        var ofTraction = axes.SelectMany(i =>
+            axes.SelectMany(j => body.Stress(i, j).Terms.Select(term => (Row: i, Column: j, Term: term)))
+        );
         foreach (var like in ofTraction.GroupBy(entry => entry.Term.Derivative.ToString()))
         {
-            double Scale(Point p, int at) => -like.Sum(entry => frames[at].Duals[c][entry.Row] * p.Normal[entry.Column] * entry.Term.At(p));
+            double Scale(Point p, int at) =>
+                -like.Sum(entry => frames[at].Duals[c][entry.Row] * p.Normal[entry.Column] * entry.Term.At(p));
             yield return new(held, samples, Op.Of(like.First().Term.Derivative)) { Scales = [.. points.Select(Scale)] };
         }
     }

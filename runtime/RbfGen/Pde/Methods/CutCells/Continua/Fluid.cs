@@ -8,7 +8,8 @@ namespace RbfGen;
 /// <param name="pressure">The field of the pressure.</param>
 /// <param name="coupling">The factor on grad p in the equations of momentum.</param>
 /// <param name="continuity">The equation that gives a multiple of div u.</param>
-internal sealed class Fluid(Conduction[] viscosities, string pressure, double coupling, Statement continuity) : Continuum
+internal sealed class Fluid(Conduction[] viscosities, string pressure, double coupling, Statement continuity)
+    : Continuum
 {
     public override string Pressure => pressure;
 
@@ -46,7 +47,9 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
         Statement continuity = problem.Equations[number];
         string[] components =
         [
-            .. continuity.Op.Terms.OrderBy(term => term.Derivative.Orders.Length).Select(term => term.Derivative.Subject.Field!),
+            .. continuity
+                .Op.Terms.OrderBy(term => term.Derivative.Orders.Length)
+                .Select(term => term.Derivative.Subject.Field!),
         ];
         List<Conduction> viscosities = [];
         List<Statement> rests = [];
@@ -76,11 +79,16 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
         }
 
         return couplings.Count == 1
-            ? new([.. viscosities], pressure, couplings.Single(), continuity) { Components = components, Rest = [.. rests] }
+            ? new([.. viscosities], pressure, couplings.Single(), continuity)
+            {
+                Components = components,
+                Rest = [.. rests],
+            }
             : null;
     }
 
-    public override Op Stress(int i, int j) => viscosities[i].LinearFlux(j) - (i == j ? coupling : 0) * Op.Field(pressure);
+    public override Op Stress(int i, int j) =>
+        viscosities[i].LinearFlux(j) - (i == j ? coupling : 0) * Op.Field(pressure);
 
     public override double Stiffness(Point p) => viscosities[0].Mean(p);
 
@@ -89,7 +97,8 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
     public override string? Objection(Statement condition)
     {
         bool IsOfVelocity(Derivative derivative) =>
-            derivative is { Order: 1, Subject: { Rates: 0, Eigenvalues: 0 } } && Components.Contains(derivative.Subject.Field);
+            derivative is { Order: 1, Subject: { Rates: 0, Eigenvalues: 0 } }
+            && Components.Contains(derivative.Subject.Field);
 
         Op op = condition.Op;
         bool isTraction =
@@ -137,7 +146,9 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
         dimension > 1
         && op.Nonlinear.Length == 0
         && op.Terms.Length == dimension
-        && op.Terms.All(term => term is { Variable: null, Derivative: { Order: 1, Subject: { Rates: 0, Eigenvalues: 0 } } })
+        && op.Terms.All(term =>
+            term is { Variable: null, Derivative: { Order: 1, Subject: { Rates: 0, Eigenvalues: 0 } } }
+        )
         && op.Terms.DistinctBy(term => term.Constant).Count() == 1
         && op.Terms.DistinctBy(term => term.Derivative.Orders.Length).Count() == dimension
         && op.Terms.DistinctBy(term => term.Derivative.Subject).Count() == dimension;

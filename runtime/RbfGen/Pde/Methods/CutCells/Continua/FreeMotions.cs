@@ -10,7 +10,9 @@ namespace RbfGen;
 /// </summary>
 internal sealed class FreeMotions
 {
-    /// <summary>A motion whose forces are below this share of their rows is unrestrained. Rounding leaves 1e-13.</summary>
+    /// <summary>
+    /// A motion whose forces are below this share of their rows is unrestrained. Rounding leaves 1e-13.
+    /// </summary>
     private const double Unrestrained = 1e-10;
 
     /// <summary>
@@ -50,7 +52,12 @@ internal sealed class FreeMotions
     private IEnumerable<Vector<double>> All => motions.Concat(levels);
 
     public void AddPressureLevel() =>
-        Include(levels, Vector<double>.Build.Dense(masses.Count, i => i >= pressureStart && i < pressureStart + centres.Count ? 1 : 0));
+        Include(
+            levels,
+            Vector<double>.Build.Dense(masses.Count, i =>
+                i >= pressureStart && i < pressureStart + centres.Count ? 1 : 0
+            )
+        );
 
     /// <summary>Adds the rigid motions of each connected piece that the matrix takes to zero.</summary>
     public void AddRigid(SparseRows matrix, CutCells mesh)
@@ -59,7 +66,9 @@ internal sealed class FreeMotions
         Vector<double> Forces(Vector<double> motion) =>
             Vector<double>.Build.Dense([.. matrix.Times(motion.AsArray()).Zip(sizes, (force, size) => force / size)]);
 
-        foreach (IGrouping<int, int> piece in Enumerable.Range(0, centres.Count).GroupBy(i => mesh.Pieces[centres.Cells[i]]))
+        foreach (
+            IGrouping<int, int> piece in Enumerable.Range(0, centres.Count).GroupBy(i => mesh.Pieces[centres.Cells[i]])
+        )
         {
             Matrix<double> rigid = Matrix<double>.Build.DenseOfColumnVectors(Rigid([.. piece])).QR(QRMethod.Thin).Q;
             Matrix<double> forces = Matrix<double>.Build.DenseOfColumnVectors(rigid.EnumerateColumns().Select(Forces));
@@ -71,7 +80,9 @@ internal sealed class FreeMotions
         }
     }
 
-    /// <summary>Returns unknowns that hold every one of them, and no more, by Gaussian elimination with pivoting.</summary>
+    /// <summary>
+    /// Returns unknowns that hold every one of them, and no more, by Gaussian elimination with pivoting.
+    /// </summary>
     public int[] Pins()
     {
         List<Vector<double>> left = [.. All];
@@ -113,7 +124,9 @@ internal sealed class FreeMotions
         if (levels.Count > 0)
         {
             double[] flows = data[pressureStart..(pressureStart + centres.Count)];
-            double share = Math.Abs(flows.Sum()) / (flows.Sum(Math.Abs) + LeastCrossFlow * total / pressureScales.Average() + double.Epsilon);
+            double share =
+                Math.Abs(flows.Sum())
+                / (flows.Sum(Math.Abs) + LeastCrossFlow * total / pressureScales.Average() + double.Epsilon);
             string figure = Invariant($"the net flow across the boundary is {share:0.00%} of all that crosses it");
             if (share > Unbalanced)
             {
@@ -145,7 +158,12 @@ internal sealed class FreeMotions
         }
 
         string Text(IEnumerable<double> components, double unit) =>
-            string.Join(", ", components.Select(component => Invariant($"{(Math.Abs(component) > Balanced * Balanced * unit ? component : 0):G4}")));
+            string.Join(
+                ", ",
+                components.Select(component =>
+                    Invariant($"{(Math.Abs(component) > Balanced * Balanced * unit ? component : 0):G4}")
+                )
+            );
         double arm = centres.Places.Max(place => place.Length);
         string figure =
             $"a net force of ({Text(force.ToArray(starts.Length), total)}), and a moment of "

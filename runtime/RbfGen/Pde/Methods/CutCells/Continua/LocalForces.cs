@@ -3,10 +3,14 @@ namespace RbfGen;
 /// <summary>This class lists the terms of the supports and loads that act at points and on lines.</summary>
 internal sealed class LocalForces(PosedProblem problem, Continuum body, CellTerms terms)
 {
-    /// <summary>A support is a spring this many times as stiff as a spacing's cube of the material. At 1000 multigrid stalls.</summary>
+    /// <summary>
+    /// A support is a spring this many times as stiff as a spacing's cube of the material. At 1000 multigrid stalls.
+    /// </summary>
     private const double SupportStiffness = 100;
 
-    /// <summary>A place may lie this share of a spacing outside the cells, since they only approximate a curved face.</summary>
+    /// <summary>
+    /// A place may lie this share of a spacing outside the cells, since they only approximate a curved face.
+    /// </summary>
     private const double Outside = 0.25;
 
     private readonly CutCells mesh = terms.Shapes.Mesh;
@@ -17,11 +21,14 @@ internal sealed class LocalForces(PosedProblem problem, Continuum body, CellTerm
     private IEnumerable<Integrand> Of(Support support)
     {
         string what = $"The support '{support.Name}'";
-        CellSamples samples = terms.Sampled(Along(support.Path, what).Select(run => run with { Names = [support.Name] }));
+        CellSamples samples = terms.Sampled(
+            Along(support.Path, what).Select(run => run with { Names = [support.Name] })
+        );
         double Stiffness(CellSamples.Run run)
         {
             double spacing = mesh.Cells[run.Cell].Spacing;
-            double ofCube = body.Stiffness(Interfaces.PointIn(mesh, run.Cell)) * mesh.SpacingCube(run.Cell) / (spacing * spacing);
+            double ofCube =
+                body.Stiffness(Interfaces.PointIn(mesh, run.Cell)) * mesh.SpacingCube(run.Cell) / (spacing * spacing);
             return SupportStiffness * ofCube / (support.Path.Length == 1 ? 1 : spacing);
         }
 
@@ -51,7 +58,19 @@ internal sealed class LocalForces(PosedProblem problem, Continuum body, CellTerm
         double Ring(Point p) => problem.IsAxisymmetric && load.Path.Length > 1 ? Math.Tau * p.X : 1;
 
         return body.Components.Select(
-            (component, i) => new Integrand(body.Rest[i] with { Op = new([]), Data = p => load.Force[i] * Ring(p) }, samples, Op.Field(component)) { Place = load.Path is [var only] ? only : null }
+            (component, i) =>
+                new Integrand(
+                    body.Rest[i] with
+                    {
+                        Op = new([]),
+                        Data = p => load.Force[i] * Ring(p),
+                    },
+                    samples,
+                    Op.Field(component)
+                )
+                {
+                    Place = load.Path is [var only] ? only : null,
+                }
         );
     }
 

@@ -1,8 +1,8 @@
 namespace RbfGen;
 
 /// <summary>
-/// This is a problem's linear elastic solid. A nearly incompressible material gets Herrmann's pressure, p = -lambda div u
-/// ("Elasticity equations for incompressible and nearly incompressible materials by a variational theorem", 1965).
+/// This is a problem's linear elastic solid. A nearly incompressible material gets Herrmann's pressure, p = -lambda div
+/// u ("Elasticity equations for incompressible and nearly incompressible materials by a variational theorem", 1965).
 /// </summary>
 internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Continuum
 {
@@ -13,7 +13,8 @@ internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Contin
     {
         get
         {
-            static double Compliance(ElasticMaterial material) => 1 / (material.Bulk > 0 ? material.Bulk : material.Stiffness);
+            static double Compliance(ElasticMaterial material) =>
+                1 / (material.Bulk > 0 ? material.Bulk : material.Stiffness);
             double Swelling(Point p) => -3 * Math.Sign(stresses.In(p).Bulk) * stresses.ThermalStrain(p);
 
             Op dilatation = stresses.Times(stresses.Dilatation, material => Math.Sign(material.Bulk));
@@ -22,7 +23,8 @@ internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Contin
         }
     }
 
-    public override (Op Strain, Op Stress)? Hoop => isAxisymmetric ? (Op.Field(Components[0]).Times(p => 1 / p.X), Stress(2, 2)) : null;
+    public override (Op Strain, Op Stress)? Hoop =>
+        isAxisymmetric ? (Op.Field(Components[0]).Times(p => 1 / p.X), Stress(2, 2)) : null;
 
     public override bool IsSolid => true;
 
@@ -72,7 +74,9 @@ internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Contin
         return isTraction ? null : $"needs {condition} to be stated with Elasticity's Displacement, Traction or Roller";
     }
 
-    /// <summary>S : stress is a . traction if the symmetric S is (a n' + n a') / 2, and then a = 2 S n - (n' S n) n.</summary>
+    /// <summary>
+    /// S : stress is a . traction if the symmetric S is (a n' + n a') / 2, and then a = 2 S n - (n' S n) n.
+    /// </summary>
     public override Vec? Direction(Statement condition, Point p)
     {
         Vec normal = Vec.Of(p.Normal.ToArray());
@@ -104,7 +108,9 @@ internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Contin
     private static Op WithoutStress(Op op) =>
         new(op.Terms.Where(term => term.Derivative.Stress is null), nonlinear: op.Nonlinear);
 
-    /// <summary>Returns the rest of the equation that has the divergence of a row of the stress, divided through.</summary>
+    /// <summary>
+    /// Returns the rest of the equation that has the divergence of a row of the stress, divided through.
+    /// </summary>
     private static Statement? EquationAlong(PosedProblem problem, ElasticLaw law, int axis)
     {
         var divergence = new Derivative(0, []) { Stress = new(law, axis, null) };

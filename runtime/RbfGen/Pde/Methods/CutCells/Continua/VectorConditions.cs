@@ -16,7 +16,10 @@ internal sealed class VectorConditions
         this.body = body;
         int[] fields = [.. body.Components.Append(body.Pressure).Select(name => Array.IndexOf(problem.Fields, name))];
         Statement[] own = part.ConditionsOn(fields, problem.Fields);
-        Pressure = Array.Find(own, condition => condition.Op is { Order: 0, Nonlinear: [], Terms: [var only] } && only.Derivative.Subject == new Subject(body.Pressure));
+        Pressure = Array.Find(own, condition =>
+            condition.Op is { Order: 0, Nonlinear: [], Terms: [var only] }
+            && only.Derivative.Subject == new Subject(body.Pressure)
+        );
         Held = Array.FindAll(own, condition => condition.Op.Order == 0 && condition != Pressure);
         Loaded = Array.FindAll(own, condition => condition.Op.Order > 0);
     }
@@ -54,9 +57,8 @@ internal sealed class VectorConditions
 
     /// <summary>Returns the direction along which a linear operator on u takes its component.</summary>
     public static Vec DirectionOf(Op op, Continuum body, Point p) =>
-        op.Terms.Aggregate(
-            default(Vec),
-            (sum, term) => sum + Vec.Axis(Array.IndexOf(body.Components, term.Derivative.Subject.Field)) * term.At(p)
+        op.Terms.Aggregate(default(Vec), (sum, term) =>
+            sum + Vec.Axis(Array.IndexOf(body.Components, term.Derivative.Subject.Field)) * term.At(p)
         );
 
     /// <summary>Returns the directions at a point: those that are held, and then those that are loaded.</summary>
@@ -95,14 +97,21 @@ internal sealed class VectorConditions
 
     private static Vec[] Duals(Vec[] basis)
     {
-        Vec[] crossed = [Vec.Cross(basis[1], Third(basis)), Vec.Cross(Third(basis), basis[0]), Vec.Cross(basis[0], basis[1])];
+        Vec[] crossed =
+        [
+            Vec.Cross(basis[1], Third(basis)),
+            Vec.Cross(Third(basis), basis[0]),
+            Vec.Cross(basis[0], basis[1]),
+        ];
         return Array.ConvertAll(crossed[..basis.Length], dual => dual * (1 / Volume(basis)));
     }
 }
 
 /// <summary>These are the directions of a part's conditions at one point.</summary>
 /// <param name="Directions">The component of u, or of the traction, that each condition gives.</param>
-/// <param name="Duals">For each, the vector that has the component 1 along it, and none along the others of its kind.</param>
+/// <param name="Duals">
+/// For each, the vector that has the component 1 along it, and none along the others of its kind.
+/// </param>
 /// <param name="HeldCount">The number of those, which come first, that hold u.</param>
 internal sealed record ConditionFrame(Vec[] Directions, Vec[] Duals, int HeldCount)
 {
