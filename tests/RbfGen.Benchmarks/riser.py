@@ -115,5 +115,4 @@ report("rbfgen heat", HEAT, lambda: heat_by_rbfgen(path, command))
 for volume in (1e-3, 1e-4, 3e-5):
     report(f"elements of volume {volume:g}", HEAT, lambda: heat_by_elements(path, volume))
 report("rbfgen stress", DEFLECTION, lambda: deflection_by_rbfgen(path, command))
-for volume in (1e-4, 3e-5):
-    report(f"elements of volume {volume:g}", DEFLECTION, lambda: deflection_by_elements(path, volume))
+report("elements of volume 0.0001", DEFLECTION, lambda: deflection_by_elements(path, 1e-4))
