@@ -1,5 +1,5 @@
-// Solves the standard benchmarks of solids and flow on five seeds, and prints docs/validation.md. It takes about half an
-// hour. Give the path of trimesh's idler_riser.stl to include that part. With --quick it solves only the plane solids
+// Solves the standard benchmarks of solids and flow on five seeds, and prints docs/validation.md. It takes about ten
+// minutes. Give the path of trimesh's idler_riser.stl to include that part. With --quick it solves only the plane solids
 // and the steady flow, on one seed.
 #load "build.fsx"
 #load "rbfgen.fsx"
@@ -168,7 +168,7 @@ let fv32: Case =
                 let modes =
                     Problem(nodes)
                         .Interior(solid.Vibration 8000.0)
-                        .Boundary("free", solid.Traction)
+                        .Boundary([ "free"; "load" ], solid.Traction)
                         .Boundary("clamp", solid.Displacement)
                         .Modes(weak, known.Length)
 

@@ -45,7 +45,8 @@ internal static class StressCommand
 
         messages.Warn(shown.Report.Warnings.Select(PartJob.InFlags));
         output.WriteLine(
-            $"{shown.Nodes.Count} nodes at spacing {shown.Nodes.Spacings.Max():G4}; {Solver(shown.Report)}; wrote {part.Out}"
+            $"{shown.Nodes.Count} nodes at spacing {shown.Nodes.Spacings.Max():G4}; "
+                + $"{Solver(shown.Report)}; wrote {part.Out}"
         );
         deformation?.Summarise(output);
         foreach ((int i, Mode mode) in modes?.Index() ?? [])
