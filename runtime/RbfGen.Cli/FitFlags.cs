@@ -138,6 +138,8 @@ internal abstract class FitFlags : Flags
             duplicates,
         ];
 
+    protected Option[] OfTheMethod => [neighbors, method, tolerance];
+
     protected Option[] OfAnisotropy => [scale, rotate];
 
     protected TableSettings TableOf(ParseResult parsed) =>
@@ -150,7 +152,7 @@ internal abstract class FitFlags : Flags
             MissingMarks.Parse(parsed.GetValue(missing))
         );
 
-    protected FitSettings FitOf(ParseResult parsed)
+    protected FitSettings FitOf(ParseResult parsed, string? defaultKernel = null)
     {
         RefuseTogether(parsed, kernel, formula);
         Automatic? givenEpsilon = parsed.GetValue(epsilon);
@@ -166,7 +168,7 @@ internal abstract class FitFlags : Flags
 
         // A kernel whose epsilon is to be chosen is first made with 1.
         var choice = new KernelChoice(
-            parsed.GetValue(kernel) ?? usualKernel,
+            parsed.GetValue(kernel) ?? defaultKernel ?? usualKernel,
             parsed.GetValue(formula),
             givenEpsilon?.Numbers.FirstOrDefault(1)
         );

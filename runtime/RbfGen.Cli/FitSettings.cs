@@ -61,7 +61,7 @@ internal sealed record FitSettings(
         );
 
     /// <summary>With these, the library's messages speak of lines and flags.</summary>
-    private FitOptions OptionsFor(DataSet data) =>
+    public FitOptions OptionsFor(DataSet data) =>
         Options with
         {
             Names = data.Names,

@@ -13,11 +13,15 @@ internal static partial class Globe
     /// <summary>
     /// By default the coordinates are the two columns that the header names as a latitude and a longitude.
     /// </summary>
-    public static ColumnChoice Choose(Table table, int[]? axes, int[]? values)
+    public static ColumnChoice Choose(Table table, int[]? axes, int[]? values) =>
+        ColumnChoice.Of(table, axes ?? NamedAxes(table), values);
+
+    /// <summary>Returns those two columns, if the header has them.</summary>
+    public static int[]? NamedAxes(Table table)
     {
-        if (axes is null && table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1)
+        if (table.Names.Count(Latitude().IsMatch) == 1 && table.Names.Count(Longitude().IsMatch) == 1)
         {
-            axes =
+            return
             [
                 .. table
                     .Names.Index()
@@ -26,7 +30,7 @@ internal static partial class Globe
             ];
         }
 
-        return ColumnChoice.Of(table, axes, values);
+        return null;
     }
 
     /// <summary>Returns the same data at unit vectors.</summary>
@@ -48,7 +52,7 @@ internal static partial class Globe
             );
         }
 
-        int north = Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
+        int north = LatitudeAxis(names);
         double[] latitudes = degrees.Coordinates(north).ToArray();
         double[] longitudes = degrees.Coordinates(1 - north).ToArray();
         if (Sphere.Fault(latitudes, longitudes) is var (row, fault))
@@ -61,6 +65,20 @@ internal static partial class Globe
         }
 
         return Sphere.FromDegrees(latitudes, longitudes);
+    }
+
+    /// <summary>
+    /// Returns the unit tangents to the east and to the north at each point. At a pole they follow its longitude.
+    /// </summary>
+    public static double[][][] Tangents(PointSet degrees, IReadOnlyList<string> names)
+    {
+        int north = LatitudeAxis(names);
+        return
+        [
+            .. degrees.Select(p =>
+                Sphere.EastAndNorth(double.DegreesToRadians(p[north]), double.DegreesToRadians(p[1 - north]))
+            ),
+        ];
     }
 
     /// <summary>Returns the middles of cells that tile the globe.</summary>
@@ -83,6 +101,9 @@ internal static partial class Globe
             )
         );
     }
+
+    private static int LatitudeAxis(IReadOnlyList<string> names) =>
+        Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;
 
     [GeneratedRegex("^lat(itude)?([^a-z]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Latitude();

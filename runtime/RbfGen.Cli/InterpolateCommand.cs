@@ -23,6 +23,12 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
     public void Run()
     {
         Validate();
+        if (settings.Vector is not null || (settings.Load is not null && VectorInterpolant.IsSavedIn(settings.Load)))
+        {
+            new VectorCommand(settings, output, Notes, messages).Run();
+            return;
+        }
+
         DataSet? given = settings.IsSample
             ? DataSet.Sample(SampleCount, start: 1)
             : settings.Table.Read(messages, settings.Sphere ? Globe.Choose : ColumnChoice.Of);
@@ -80,7 +86,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         string? fault = settings switch
         {
             { Table.Path: not null, Load: not null } => "DATA and --load cannot be used together. Leave one out.",
-            { IsSample: true } and ({ At: not null } or { Sphere: true }) =>
+            { IsSample: true } and ({ At: not null } or { Sphere: true } or { Vector: not null }) =>
                 "There is nothing to fit. Give a DATA file, or --load.",
             { IsSample: false, Evaluates: false } and ({ Out: not null } or { Gradient: true }) =>
                 "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell.",

@@ -29,6 +29,8 @@ internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit)
 
     public bool Rank { get; init; }
 
+    public VectorStructure? Vector { get; init; }
+
     public bool Evaluates => At is not null || Grid is not null || Cell is not null;
 
     public bool IsSample => Table.Path is null && Load is null;
@@ -45,6 +47,7 @@ internal sealed class InterpolateFlags : FitFlags
         save,
         load;
     private readonly Option<int[]?> grid;
+    private readonly Option<VectorStructure?> vector;
     private readonly Option<double?> cell,
         compress;
     private readonly Option<bool> sphere,
@@ -84,6 +87,14 @@ internal sealed class InterpolateFlags : FitFlags
             "The coordinates are a latitude and a longitude in degrees, in that order unless their names say "
                 + "otherwise. Grids are global."
         );
+        vector = Choice(
+            "--vector",
+            "The values are the components of a vector field of this kind; with --sphere, east and north. "
+                + "general also writes the field's two parts. The default kernel is then quintic.",
+            ("divergence-free", VectorStructure.DivergenceFree),
+            ("curl-free", VectorStructure.CurlFree),
+            ("general", VectorStructure.General)
+        );
         gradient = Switch("--gradient", "Write the gradient too.");
         crossValidate = Switch("--cv", "Print the leave-one-out error.");
         rank = Switch("--rank", "Print the kernels in order of their leave-one-out error.");
@@ -105,8 +116,10 @@ internal sealed class InterpolateFlags : FitFlags
         RefuseTogether(parsed, sphere, [gradient, .. OfAnisotropy]);
         RefuseTogether(parsed, compress, crossValidate);
         RefuseTogether(parsed, load, [.. OfTheFit, rank]);
-        return new(TableOf(parsed), FitOf(parsed))
+        RefuseTogether(parsed, vector, [load, plot, compress, crossValidate, rank, .. OfTheMethod, .. OfAnisotropy]);
+        return new(TableOf(parsed), FitOf(parsed, IsGiven(parsed, vector) ? "quintic" : null))
         {
+            Vector = parsed.GetValue(vector),
             At = parsed.GetValue(at),
             Grid = ListOf(parsed, grid),
             Cell = parsed.GetValue(cell),

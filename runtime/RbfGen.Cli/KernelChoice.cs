@@ -24,6 +24,10 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
         ("wendland", new Wendland(1)),
         ("matern32", new Matern(1, 1.5)),
         ("matern52", new Matern(1, 2.5)),
+        ("exponential", new Exponential(1)),
+        ("spherical", new Spherical(1)),
+        ("cubic_covariance", new CubicCovariance(1)),
+        ("rational_quadratic", new RationalQuadratic(1)),
     ];
 
     public static string Names => string.Join(", ", Known.Select(known => known.Name));

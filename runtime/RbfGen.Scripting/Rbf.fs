@@ -48,6 +48,13 @@ module Rbf =
             Func<CompilerServices.KernelDeclaration, IKernel | null>(fun saved -> Declaration.ofSaved saved)
         )
 
+    /// Reads a saved vector field in the same way.
+    let loadVectors (path: string) : VectorInterpolant =
+        VectorInterpolant.Load(
+            path,
+            Func<CompilerServices.KernelDeclaration, IKernel | null>(fun saved -> Declaration.ofSaved saved)
+        )
+
 /// The size of the difference between two lists of values.
 [<RequireQualifiedAccess>]
 module Errors =

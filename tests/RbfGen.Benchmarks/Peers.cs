@@ -77,17 +77,17 @@ internal sealed class Peers(string script)
             return Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "c,scipy,numba,alglib"]));
         }
 
-        // The script's Python has the OpenBLAS that the peers use; asking for its help installs it.
+        // The script's Python has SciPy, and the OpenBLAS that the peers use; asking for its help installs it.
         string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE")
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
         var python = new ProcessStartInfo(
             Path.Combine(cache, "py", "bin", "python"),
-            [Path.Combine(AppContext.BaseDirectory, "openblas.py"), $"{threads}"]
+            [Path.Combine(AppContext.BaseDirectory, workload == "DENSE" ? "openblas.py" : "matern.py"), $"{threads}"]
         );
         python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
         python.Environment.Remove("OPENBLAS_CORETYPE");
         python.Environment.Remove("OPENBLAS_L2_SIZE");
-        return workload == "DENSE"
+        return workload is "DENSE" or "MATERN"
             ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []]
             : [];
     }

@@ -21,6 +21,10 @@ using RbfGen.Benchmarks;
     ("FITS", FastWorkloads.Fits),
     ("ADAPT", AdaptiveWorkloads.All),
     ("SPHERE", SphereWorkloads.All),
+    ("OPERATORS", KernelWorkloads.Operators),
+    ("MATERN", KernelWorkloads.Matern),
+    ("LEGENDRE", KernelWorkloads.Coefficients),
+    ("FLAT", KernelWorkloads.FlatStencils),
     ("CANCEL", Cancellations.All),
 ];
 string[] chosen =

@@ -167,3 +167,23 @@ public readonly partial record struct Nugget
 {
     double Phi(double r) => r == 0 ? 2 : Math.Exp(-r);
 }
+
+[RadialKernel]
+public readonly partial record struct Ricker(double Epsilon)
+{
+    double Phi(double r) => (1 - 2 * Math.Pow(Epsilon * r, 2)) * Math.Exp(-Math.Pow(Epsilon * r, 2));
+}
+
+[RadialKernel]
+public readonly partial record struct Quartic
+{
+    double Phi(double r) => Math.Pow(r * r - 1.5, 2) - 1.25;
+}
+
+[RadialKernel(MaxOrder = 2)]
+public readonly partial record struct BesselMix(double K, double Order)
+{
+    double Phi(double r) =>
+        (Special.BesselJ(Order, K * r) + Special.BesselI(Order, K * r / 9)) / Math.Pow(K * r, Order)
+        + Special.BesselY(Order, 1 + r * r);
+}

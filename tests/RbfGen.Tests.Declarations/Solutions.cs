@@ -131,3 +131,44 @@ public readonly partial record struct CauchyPoisson(double Epsilon);
 
 [ParticularSolution<SechPoisson2>(Equation.Helmholtz, Dimension = 2, WaveNumber = 1.5)]
 public readonly partial record struct Chained(double Shape);
+
+[ParticularSolution<Polyharmonic>(Equation.Helmholtz, Dimension = 2, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct PolyharmonicHelmholtz2(int Power, double K);
+
+[ParticularSolution<Polyharmonic>(
+    Equation.ModifiedHelmholtz,
+    Dimension = 2,
+    MaxOrder = 2,
+    ParameterDerivatives = false
+)]
+public readonly partial record struct PolyharmonicModifiedHelmholtz2(int Power, double K);
+
+[ParticularSolution<Quartic>(Equation.Helmholtz, Dimension = 2, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuarticHelmholtz2(double K);
+
+[ParticularSolution<Quartic>(Equation.ModifiedHelmholtz, Dimension = 2, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuarticModifiedHelmholtz2(double K);
+
+[ParticularSolution<Linear>(Equation.Helmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct LinearHelmholtz3(double K);
+
+[ParticularSolution<Linear>(Equation.ModifiedHelmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct LinearModifiedHelmholtz3(double K);
+
+[ParticularSolution<Quintic>(Equation.Helmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuinticHelmholtz3(double K);
+
+[ParticularSolution<Quintic>(Equation.ModifiedHelmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuinticModifiedHelmholtz3(double K);
+
+[ParticularSolution<Quartic>(Equation.Helmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuarticHelmholtz3(double K);
+
+[ParticularSolution<Quartic>(Equation.ModifiedHelmholtz, Dimension = 3, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct QuarticModifiedHelmholtz3(double K);
+
+[ParticularSolution<Cubic>(Equation.Helmholtz, Dimension = 1, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct CubicHelmholtz1(double K);
+
+[ParticularSolution<Cubic>(Equation.ModifiedHelmholtz, Dimension = 1, MaxOrder = 2, ParameterDerivatives = false)]
+public readonly partial record struct CubicModifiedHelmholtz1(double K);

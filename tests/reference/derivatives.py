@@ -37,4 +37,5 @@ def rows():
             yield name, float(smoothness), " ".join(map(str, orders)), *values
 
 
-write("derivatives", rows())
+if __name__ == "__main__":
+    write("derivatives", rows())

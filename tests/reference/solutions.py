@@ -35,5 +35,6 @@ def solution(phi, equation, dimension, r):
     return quad(lambda t: INNER[equation, dimension](r, t) * phi(t), cuts)
 
 
-write("solutions", [(name, *key, r, pair(solution(phi, *key, mpf(r))))
-                    for name, phi in SOURCES.items() for key in INNER for r in (0.01, 0.5, 1.5, 6)])
+if __name__ == "__main__":
+    write("solutions", [(name, *key, r, pair(solution(phi, *key, mpf(r))))
+                        for name, phi in SOURCES.items() for key in INNER for r in (0.01, 0.5, 1.5, 6)])

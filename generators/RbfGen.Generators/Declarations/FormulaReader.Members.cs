@@ -106,7 +106,10 @@ internal sealed partial class FormulaReader
         {
             if (method.ContainingType.Is("RbfGen.CompilerServices.Intrinsic"))
             {
-                return new(Formula.Solve, Arguments(method, call.ArgumentList));
+                return new(
+                    method.Name == "Slope" ? Formula.Slope : Formula.Solve,
+                    Arguments(method, call.ArgumentList)
+                );
             }
 
             if (

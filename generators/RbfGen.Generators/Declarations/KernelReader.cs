@@ -27,7 +27,10 @@ internal sealed class KernelReader(Compilation compilation)
         int order = MaxOrder(attribute, DefaultOrder);
         Formula phi = new KernelReader(compilation).FormulaOf(type, attribute.Syntax())!.Phi;
         Lowering.Check(phi);
-        return new(shell, new(TypeReader.Parameters(type)), FormulaPrinter.Text(phi), order);
+        return new(shell, new(TypeReader.Parameters(type)), FormulaPrinter.Text(phi), order)
+        {
+            HasSlopes = attribute.Named("ParameterDerivatives") is not false,
+        };
     }
 
     public static int MaxOrder(AttributeData attribute, int usual)

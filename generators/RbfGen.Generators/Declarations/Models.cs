@@ -48,7 +48,11 @@ internal abstract record Model(TypeShell Type);
 internal sealed record Parameter(string Member, string Name, string Type);
 
 internal sealed record KernelModel(TypeShell Type, ValueList<Parameter> Parameters, string Formula, int MaxOrder)
-    : Model(Type);
+    : Model(Type)
+{
+    /// <summary>Tells whether its derivatives in its parameters are wanted.</summary>
+    public bool HasSlopes { get; init; }
+}
 
 /// <summary>This is a power of the Laplacian, then a partial derivative of the given order along each axis.</summary>
 internal sealed record DerivativeModel(int Laplacians, ValueList<int> Orders)

@@ -10,6 +10,9 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
 {
     private readonly LadderEmitter ladder = new(phi, parameters, maxOrder);
 
+    /// <summary>Tells whether to write its terms on the sphere, which the source of a table does not need.</summary>
+    public bool ExpandsOnSphere { get; init; }
+
     /// <summary>Returns a formula as C#, over an array of the parameters.</summary>
     public static string Scalar(Formula formula, IReadOnlyList<string> parameters, string array = "p") =>
         FormulaPrinter.CSharp(formula, name =>
@@ -22,7 +25,6 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
     /// <param name="declaredAtZero">What a guard in the declaration returns at r = 0.</param>
     public void Write(SourceWriter source, string name, IReadOnlyList<string> tables, Formula? declaredAtZero)
     {
-        source.Line();
         source.Block(
             $"file sealed class Code{name}(KernelDeclaration declaration, double[] p) : KernelCode(declaration, p)",
             () =>
@@ -62,6 +64,13 @@ internal sealed class CodeEmitter(Piecewise phi, IReadOnlyList<string> parameter
 
                 source.Line("protected override TResult Bind<V, TResult>(ILadderUser<V, TResult> user) =>");
                 source.Line($"    user.Use(new Ladder{name}<V>({string.Join(", ", LadderArguments())}));");
+                if (ExpandsOnSphere)
+                {
+                    IEnumerable<string> locals = ladder.Locals("Parameters", (symbol, _) =>
+                        Member(AsWritten.FormulaOf(symbol))
+                    );
+                    new SphereEmitter(ladder).Write(source, phi, locals);
+                }
             }
         );
         ladder.Write(source, name);

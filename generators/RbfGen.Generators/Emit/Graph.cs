@@ -140,6 +140,7 @@ internal sealed class Graph
             return [.. product.Factors.Select(Of)];
         }
 
+        product = WithPowerBesselK(product);
         Expr uniform = Algebra.Product(product.Factors.Where(factor => !factor.Varies));
         IEnumerable<Expr> varying = product.Factors.Where(factor => factor.Varies);
 
@@ -153,6 +154,28 @@ internal sealed class Graph
         }
 
         return [.. (uniform == Expr.One ? varying : varying.Prepend(uniform)).Select(Of)];
+    }
+
+    /// <summary>Takes r^v K(v, c r) as one function, which is twice as fast and does not overflow near r = 0.</summary>
+    private static Expr WithPowerBesselK(Expr product)
+    {
+        Expr? bessel = product.Factors.FirstOrDefault(factor =>
+            factor.IsCall("besselk") && !(factor.Args[1] / Expr.R).Varies
+        );
+        Expr? power = product.Factors.FirstOrDefault(factor => factor.Base == Expr.R)?.Exponent;
+        if (bessel is null || power is null || (2 * power).AsInt is not null || (power - bessel.Args[0]).AsInt is null)
+        {
+            return product;
+        }
+
+        Expr order = bessel.Args[0];
+        Expr scale = bessel.Args[1] / Expr.R;
+        return Algebra.Product([
+            .. product.Factors.Where(factor => factor != bessel),
+            Algebra.Power(Expr.R, -order),
+            Algebra.Power(scale, -order),
+            Algebra.Call(Calculus.PowerBesselK, bessel.Args),
+        ]);
     }
 
     private Node Sum(Expr sum)
@@ -257,9 +280,8 @@ internal sealed class Graph
                 S,
                 Literal(call.Name == Calculus.Solution ? 0 : 1)
             ),
-            Domains.Defined => Apply("Real.Defined", Of(call.Args[0])),
             "exp" when call.Varies && !Signs.IsNonPositive(call.Args[0]) => Apply("V.GrowingExp", Of(call.Args[0])),
             "log" when call.Args[0] == Expr.R => Operands(call).Aggregate(Multiply),
-            _ => Apply(Functions.Find(call.Name)!.Vector!, [.. call.Args.Select(Of)]),
+            _ => Apply(Functions.Of(call.Name).Vector!, [.. call.Args.Select(Of)]),
         };
 }

@@ -16,70 +16,135 @@ internal static class KernelEmitter
     {
         string[] names = [.. kernel.Parameters.Select(parameter => parameter.Name)];
         Formula formula = FormulaParser.ParseStored(kernel.Formula, [.. names, "r"]);
-        List<KernelCase> cases = Lowering.Cases(formula);
         var source = new SourceWriter();
         TypeShell type = kernel.Type;
-
-        // Formulas and names hold only identifiers, digits and operators, so they need no escaping.
-        string quotedNames = string.Join(", ", names.Select(name => $"\"{name}\""));
         if (type.IsReachable)
         {
             source.Line($"[assembly: {Services}DeclaredKernel(typeof(global::{type.FullName}))]");
             source.Line();
         }
 
-        string attribute = $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {quotedNames} }})]";
+        string attribute = $"[{Services}KernelFormula({Helper("Cases")}.Formula, new string[] {{ {Quoted(names)} }})]";
         source.Extend(type, attribute, "global::RbfGen.IKernel", () => WriteInterface(source, kernel));
-
-        void WriteSelection()
-        {
-            string traits = formula.Head == Formula.Solve ? " { IsParticularSolution = true }" : "";
-            source.Line($"public const string Formula = \"{kernel.Formula}\";");
-            source.Line(
-                $"private static readonly KernelDeclaration Declaration = new(\"{type.FullName}\", Formula, "
-                    + $"[{quotedNames}], maxOrder: {kernel.MaxOrder}){traits};"
-            );
-            source.Line();
-            source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select(Selection)));
-        }
-
-        // The last case needs no test.
-        string Selection(KernelCase own, int i)
-        {
-            string tests = string.Join(" && ", own.Conditions.Select(test => CodeEmitter.Scalar(test, names)));
-            return i == cases.Count - 1 ? Creation(own, i) : $"if ({tests}) {Creation(own, i)}";
-        }
-
         source.Helpers(() =>
         {
-            source.Line();
-            source.Block("file static class Cases", WriteSelection);
-            for (int i = 0; i < cases.Count; i++)
+            string traits = formula.Head == Formula.Solve ? " { IsParticularSolution = true }" : "";
+            WriteCases(source, kernel, formula, "", traits);
+
+            // The derivatives share a budget of their own, so that they cannot cost the kernel its code.
+            Budget.Renew();
+            foreach (int parameter in Differentiated(kernel))
             {
-                WriteCase(source, cases[i], $"{i}", names, kernel.MaxOrder);
-                WriteCase(source, cases[i].WithGuards, $"{i}Guarded", names, kernel.MaxOrder);
+                WriteSlope(source, kernel, formula, parameter);
             }
         });
         return source.ToString();
     }
 
+    /// <summary>Formulas and names hold only identifiers, digits and operators, so they need no escaping.</summary>
+    private static string Quoted(IEnumerable<string> names) => string.Join(", ", names.Select(name => $"\"{name}\""));
+
+    private static IEnumerable<int> Differentiated(KernelModel kernel) =>
+        Enumerable
+            .Range(0, kernel.HasSlopes ? kernel.Parameters.Count : 0)
+            .Where(i => kernel.Parameters[i].Type is "double" or "float");
+
     private static void WriteInterface(SourceWriter source, KernelModel kernel)
     {
         string name = kernel.Type.Name;
         int count = kernel.Parameters.Count;
-        string values = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
+        string members = string.Join(", ", kernel.Parameters.Select(parameter => "this." + parameter.Member));
+        string values = $"new double[] {{ {members} }}";
         string arguments = string.Join(", ", kernel.Parameters.Select((parameter, i) => $"({parameter.Type})p[{i}]"));
         string refusal = $"{Services}Intrinsic.Refusal(\"The kernel {name} takes {count} parameter(s).\")";
 
-        source.Line(
-            $"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create(new "
-                + $"double[] {{ {values} }});"
-        );
+        source.Line($"{Services}KernelCode global::RbfGen.IKernel.CreateCode() => {Helper("Cases")}.Create({values});");
         source.Line("global::RbfGen.IKernel global::RbfGen.IKernel.WithParameters(double[] p) =>");
         source.Line($"    p.Length == {count} ? new {name}({arguments}) : throw {refusal};");
+        if (Differentiated(kernel).Any())
+        {
+            source.Block($"{Services}KernelCode? global::RbfGen.IKernel.CreateSlopeCode(int parameter)", () =>
+            {
+                source.Lines(
+                    Differentiated(kernel)
+                        .Select(i => $"if (parameter == {i}) return {Helper($"CasesSlope{i}_")}.Create({values});")
+                );
+                source.Line("return null;");
+            });
+        }
     }
 
-    private static string Creation(KernelCase kernelCase, int index) =>
+    /// <summary>
+    /// Writes the derivative in one parameter as a kernel of its own, or the reason why there is none.
+    /// </summary>
+    private static void WriteSlope(SourceWriter source, KernelModel kernel, Formula phi, int parameter)
+    {
+        string name = kernel.Parameters[parameter].Name;
+        string suffix = $"Slope{parameter}_";
+        string traits = $" {{ SlopeOf = Cases.Declaration, SlopeParameter = {parameter} }}";
+        SourceWriter attempt = source.Branch();
+        try
+        {
+            attempt.Line();
+            attempt.Line($"// ---- The derivative in {name} ----");
+            WriteCases(attempt, kernel, ParameterCalculus.SlopeOf(phi, name), suffix, traits);
+            source.Merge(attempt);
+        }
+        catch (FormulaException fault)
+        {
+            string message = $"The kernel {kernel.Type.Name} has no generated derivative in {name}: {fault.Message}.";
+            string literal = Microsoft.CodeAnalysis.CSharp.SymbolDisplay.FormatLiteral(message, quote: true);
+            source.Line();
+            source.Block($"file static class Cases{suffix}", () =>
+                source.Line($"public static KernelCode Create(double[] p) => throw Intrinsic.Refusal({literal});")
+            );
+        }
+    }
+
+    /// <summary>
+    /// Writes the class that chooses a formula's case from the parameters, and the code of each case.
+    /// </summary>
+    private static void WriteCases(
+        SourceWriter source,
+        KernelModel kernel,
+        Formula formula,
+        string suffix,
+        string traits
+    )
+    {
+        string[] names = [.. kernel.Parameters.Select(parameter => parameter.Name)];
+        List<KernelCase> cases = Lowering.Cases(formula);
+        string text = suffix.Length == 0 ? kernel.Formula : FormulaPrinter.Text(formula);
+
+        // The last case needs no test.
+        string Selection(KernelCase own, int i)
+        {
+            string tests = string.Join(" && ", own.Conditions.Select(test => CodeEmitter.Scalar(test, names)));
+            string creation = Creation(own, $"{suffix}{i}");
+            return i == cases.Count - 1 ? creation : $"if ({tests}) {creation}";
+        }
+
+        source.Line();
+        source.Block($"file static class Cases{suffix}", () =>
+        {
+            source.Line($"public const string Formula = \"{text}\";");
+            source.Line(
+                $"public static readonly KernelDeclaration Declaration = new(\"{kernel.Type.FullName}\", Formula, "
+                    + $"[{Quoted(names)}], maxOrder: {kernel.MaxOrder}){traits};"
+            );
+            source.Line();
+            source.Block("public static KernelCode Create(double[] p)", () => source.Lines(cases.Select(Selection)));
+        });
+
+        bool solves = formula.Nodes().Any(node => node.Head == Formula.Solve);
+        for (int i = 0; i < cases.Count; i++)
+        {
+            WriteCase(source, cases[i], $"{suffix}{i}", names, kernel.MaxOrder, solves);
+            WriteCase(source, cases[i].WithGuards, $"{suffix}{i}Guarded", names, kernel.MaxOrder, solves);
+        }
+    }
+
+    private static string Creation(KernelCase kernelCase, string index) =>
         kernelCase switch
         {
             { Phi: null } => "throw Declaration.Refuse(p);",
@@ -93,7 +158,8 @@ internal static class KernelEmitter
         KernelCase? kernelCase,
         string index,
         string[] names,
-        int maxOrder
+        int maxOrder,
+        bool solves
     )
     {
         if (kernelCase?.Phi is null)
@@ -109,9 +175,18 @@ internal static class KernelEmitter
                     + $"{Lambda(equation.Lambda, names)})"
             ),
         ];
-        new CodeEmitter(kernelCase.Phi, names, maxOrder).Write(source, index, tables, kernelCase.DeclaredAtZero);
+        source.Line();
+        if (solves)
+        {
+            string route = tables.Length == 0 ? "closed form" : "a series near r = 0, and Chebyshev tables beyond";
+            source.Line($"// Particular solution: {route}.");
+        }
+
+        var emitter = new CodeEmitter(kernelCase.Phi, names, maxOrder) { ExpandsOnSphere = true };
+        emitter.Write(source, index, tables, kernelCase.DeclaredAtZero);
         for (int j = 0; j < kernelCase.Equations.Count; j++)
         {
+            source.Line();
             new CodeEmitter(kernelCase.Equations[j].Source, names, SourceOrder).Write(
                 source,
                 $"{index}Source{j}",

@@ -46,6 +46,12 @@ internal sealed class LadderEmitter
 
     public Ladder Of(Expr piece) => ladders[piece];
 
+    /// <summary>Declares the parameters, from an array, and the values that are computed as written.</summary>
+    public IEnumerable<string> Locals(string array, Func<Expr, int, string> written) =>
+        parameters
+            .Select((parameter, i) => $"V {Local(parameter)} = {array}[{i}];")
+            .Concat(Written.Select((symbol, i) => $"V w{i} = {written(symbol, i)};"));
+
     public void Write(SourceWriter source, string name)
     {
         source.Line();
@@ -88,8 +94,7 @@ internal sealed class LadderEmitter
         source.Block($"public Ladder{name}({string.Join(", ", arguments)})", () =>
         {
             source.Lines(Tables.Select(index => $"this.table{index} = table{index};"));
-            source.Lines(parameters.Select((parameter, i) => $"V {Local(parameter)} = p[{i}];"));
-            source.Lines(Written.Select((_, i) => $"V w{i} = written{i};"));
+            source.Lines(Locals("p", (_, i) => $"written{i}"));
             source.Lines(scheduler.Constructor());
         });
     }
@@ -107,7 +112,8 @@ internal sealed class LadderEmitter
         }
     }
 
-    private Expr Renamed(Expr x) => Algebra.Rewrite(x, node => node switch
+    /// <summary>Returns an expression in the names of the generated code.</summary>
+    public Expr Renamed(Expr x) => Algebra.Rewrite(x, node => node switch
             {
                 _ when AsWritten.IsSymbol(node) => Expr.Symbol(Invariant($"w{Written.IndexOf(node)}")),
                 { Kind: Kind.Symbol } when parameters.Contains(node.Name) => Expr.Symbol(Local(node.Name)),

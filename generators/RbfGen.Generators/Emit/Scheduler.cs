@@ -25,6 +25,10 @@ internal sealed class Scheduler
     public List<(List<string> Statements, string Value)> Method(IReadOnlyList<Node> roots) =>
         Schedule(roots, hoists: true);
 
+    /// <summary>Returns the same with no fields, for a method that runs once.</summary>
+    public List<(List<string> Statements, string Value)> Inline(IReadOnlyList<Node> roots) =>
+        Schedule(roots, hoists: false);
+
     /// <summary>Returns the constructor's body. Call it after every method.</summary>
     public IEnumerable<string> Constructor() =>
         Schedule([.. fields.Keys], hoists: false)

@@ -42,6 +42,16 @@ internal sealed class SourceWriter
         Line("}");
     }
 
+    /// <summary>Returns an empty writer at the same depth, whose text counts only once it is merged.</summary>
+    public SourceWriter Branch()
+    {
+        var branch = new SourceWriter { indent = indent };
+        branch.text.Clear();
+        return branch;
+    }
+
+    public void Merge(SourceWriter branch) => text.Append(branch.text);
+
     /// <summary>Another part of the user's type.</summary>
     public void Extend(TypeShell type, string? attribute, string implements, Action members)
     {

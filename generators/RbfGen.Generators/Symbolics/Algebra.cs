@@ -223,6 +223,7 @@ internal static class Algebra
             or "expm1"
             or "log1p"
             or "erf"
+            or Calculus.Dilog
             or "ein" when x.IsZero => Expr.Zero,
             "log" when numeric && x.Value.Sign <= 0 => throw new FormulaException(
                 Fault.Undefined,

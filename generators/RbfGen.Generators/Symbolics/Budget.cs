@@ -46,6 +46,30 @@ internal static class Budget
         return result;
     }
 
+    /// <summary>Starts a fresh budget, for work whose failure does not fail the declaration.</summary>
+    public static void Renew() => remaining = MaxSteps;
+
+    /// <summary>
+    /// Does optional work on a budget of its own. A fault of the formula, or too many steps, gives false.
+    /// </summary>
+    public static bool Tries(int steps, Func<bool> work)
+    {
+        long? before = remaining;
+        remaining = steps;
+        try
+        {
+            return work();
+        }
+        catch (FormulaException)
+        {
+            return false;
+        }
+        finally
+        {
+            remaining = before;
+        }
+    }
+
     public static void Spend(int steps)
     {
         token.ThrowIfCancellationRequested();

@@ -18,6 +18,20 @@ internal static class Calculus
     /// <summary>F' / r of a <see cref="Solution"/>.</summary>
     public const string SolutionSlope = "solutionslope";
 
+    /// <summary>The integral of log(1 + t) / t from 0 to an x of at least 0, which is -Li2(-x).</summary>
+    public const string Dilog = "dilog";
+
+    /// <summary>
+    /// A Bessel function's derivative in its order. Arguments: its place in the list below, order, x.
+    /// </summary>
+    public const string BesselSlope = "besselslope";
+
+    /// <summary>x^order K(order, x), which only the last step before the code makes. Arguments: order, x.</summary>
+    public const string PowerBesselK = "powerbesselk";
+
+    /// <summary>The Bessel functions, in the order of RbfGen.CompilerServices.BesselKind.</summary>
+    public static readonly string[] Bessels = ["besselj", "bessely", "besseli", "besselk"];
+
     public static Expr Derivative(Expr x) => Derivative(x, Expr.R);
 
     public static Expr Derivative(Expr x, Expr variable)
@@ -59,7 +73,7 @@ internal static class Calculus
     }
 
     /// <summary>Returns the derivative of a call in its last argument.</summary>
-    private static Expr Outer(Expr f)
+    public static Expr Outer(Expr f)
     {
         Expr x = f.Args[f.Args.Length - 1];
         Expr order = f.Args[0];
@@ -92,6 +106,9 @@ internal static class Calculus
             "besseli" => order / x * f + Call(f.Name, order + 1, x),
             "bessely" => Call(f.Name, order - 1, x) - order / x * f,
             "besselk" => -Call(f.Name, order - 1, x) - order / x * f,
+            BesselSlope => OuterOfBesselSlope(f),
+            Dilog => Call("log1p", x) / x,
+            "gamma" => f * Call("digamma", x),
             Solution => x * Call(SolutionSlope, f.Args),
             // The equation itself: r (F'/r)' + d F'/r + lambda F = source.
             SolutionSlope => (f.Args[1] - f.Args[2] * f - f.Args[3] * Call(Solution, f.Args)) / x,
@@ -99,6 +116,26 @@ internal static class Calculus
                 Fault.Function,
                 $"'{f.Name}' has no derivative. Apply it to parameters only"
             ),
+        };
+    }
+
+    /// <summary>
+    /// Differentiates, in the order, the recurrence that <see cref="Outer"/> takes for that function.
+    /// </summary>
+    private static Expr OuterOfBesselSlope(Expr f)
+    {
+        Expr kind = f.Args[0];
+        Expr order = f.Args[1];
+        Expr x = f.Args[2];
+        string name = Bessels[kind.AsInt!.Value];
+        Expr ofOwnOrder = (order * f + Call(name, order, x)) / x;
+        Expr Shifted(int step) => Call(BesselSlope, kind, order + step, x);
+        return name switch
+        {
+            "besselj" => ofOwnOrder - Shifted(1),
+            "besseli" => ofOwnOrder + Shifted(1),
+            "bessely" => Shifted(-1) - ofOwnOrder,
+            _ => -Shifted(-1) - ofOwnOrder,
         };
     }
 }

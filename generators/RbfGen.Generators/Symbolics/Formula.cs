@@ -16,6 +16,9 @@ internal sealed class Formula
     /// <summary>solve(f, d, lambda, r): the F with Lap F + lambda F = f in d dimensions.</summary>
     public const string Solve = "solve";
 
+    /// <summary>slope(f, p): the derivative of f in the parameter p.</summary>
+    public const string Slope = "slope";
+
     public const int MaxSize = 20_000,
         MaxDepth = 450;
 

@@ -209,6 +209,7 @@ internal sealed class FormulaParser
         {
             { } function => (function.Name, function.Arity),
             _ when stored && name == Formula.Solve => (name, 4),
+            _ when stored && name == Formula.Slope => (name, 2),
             _ when stored && name == Formula.Fail => (name, 0),
             _ => throw Error($"'{Shorten(name)}' is not a known function. Use {Functions.Names}", start),
         };

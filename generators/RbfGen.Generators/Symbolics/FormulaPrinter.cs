@@ -69,20 +69,7 @@ internal sealed class FormulaPrinter(Func<string, string>? csharpName)
     private static bool StartsWithMinus(Formula formula) =>
         formula.Head == Formula.Negative || (formula.Head == "*" && StartsWithMinus(formula.Args[0]));
 
-    private string Callee(string head)
-    {
-        if (csharpName is null)
-        {
-            return head;
-        }
-
-        if (head == Domains.Defined)
-        {
-            return "global::RbfGen.CompilerServices.Intrinsic.Defined";
-        }
-
-        return Functions.Find(head)?.Scalar ?? "global::RbfGen.CompilerServices.Intrinsic.Solve";
-    }
+    private string Callee(string head) => csharpName is null ? head : Functions.Of(head).Scalar;
 
     private string Chain(Formula[] args, string inverse, string plain, string inverted, int precedence) =>
         Print(args[0], precedence)

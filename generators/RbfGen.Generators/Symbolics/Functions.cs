@@ -14,7 +14,8 @@ internal sealed record Function(string Name, int Arity, string Scalar, string? V
 internal static class Functions
 {
     private const string Math = "global::System.Math.",
-        Special = "global::RbfGen.Special.";
+        Special = "global::RbfGen.Special.",
+        Intrinsic = "global::RbfGen.CompilerServices.Intrinsic.";
 
     public static IReadOnlyList<Function> All { get; } =
     [
@@ -53,10 +54,22 @@ internal static class Functions
         new("min", 2, Math + "Min", "Real.Min"),
         new("max", 2, Math + "Max", "Real.Max"),
         new("gamma", 1, Special + "Gamma", "V.Gamma"),
+        new("digamma", 1, Special + "Digamma", "V.Digamma"),
         new("floor", 1, Math + "Floor", null),
         new("ceiling", 1, Math + "Ceiling", null, "ceil"),
         new("trunc", 1, Math + "Truncate", null, "Truncate"),
         new("round", 1, Math + "Round", null),
+    ];
+
+    /// <summary>Gets the functions that only the algebra makes. A formula cannot call them.</summary>
+    private static IReadOnlyList<Function> Derived { get; } =
+    [
+        new(Domains.Defined, 1, Intrinsic + "Defined", "Real.Defined"),
+        new(Calculus.Dilog, 1, Intrinsic + "Dilog", "V.Dilog"),
+        new(Calculus.BesselSlope, 3, Intrinsic + "BesselSlope", "Real.BesselSlope"),
+        new(Calculus.PowerBesselK, 2, "", "V.PowerBesselK"),
+        new(Formula.Solve, 4, Intrinsic + "Solve", null),
+        new(Formula.Slope, 2, Intrinsic + "Slope", null),
     ];
 
     public static string Names => string.Join(", ", All.Select(function => function.Name));
@@ -95,6 +108,9 @@ internal static class Functions
 
     private static Formula Rounded(Formula x, Formula scale) =>
         new("*", new("round", new Formula("*", x, scale)), new(Formula.Reciprocal, scale));
+
+    /// <summary>Returns the function at the head of a formula or an expression.</summary>
+    public static Function Of(string head) => All.Concat(Derived).First(function => function.Name == head);
 
     public static Function? Find(string name) =>
         All.FirstOrDefault(function =>

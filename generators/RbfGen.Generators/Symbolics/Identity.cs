@@ -18,7 +18,7 @@ internal static class Identity
 
     /// <summary>
     /// Tells whether two expressions are equal, by the simplifier or, past its reach (nested roots), at three points.
-    /// There every function but exp stands for an arbitrary one, so that only an algebraic identity passes.
+    /// There every function but exp and log stands for an arbitrary one, so that only an algebraic identity passes.
     /// </summary>
     public static bool Holds(Expr left, Expr right)
     {
@@ -43,6 +43,8 @@ internal static class Identity
             Kind.Product => args.Aggregate((a, b) => a * b),
             Kind.Power => Math.Pow(args[0], args[1]),
             Kind.Call when x.Name == "exp" => Math.Exp(args[0]),
+            Kind.Call when x.Name == "log" && args[0] > 0 => Math.Log(args[0]),
+            Kind.Call when x.Name == "log1p" && args[0] > -1 => Math.Log(1 + args[0]),
             _ => 1 + Amplitude * Math.Sin(salt + args.Sum()),
         };
     }

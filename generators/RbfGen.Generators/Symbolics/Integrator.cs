@@ -87,6 +87,11 @@ internal sealed class Integrator(Assumptions assumptions)
             return (2 * f.Exponent).AsInt is null ? null : Quadratic(degree, f.Base, a, b, f.Exponent.Value, depth);
         }
 
+        if (degree == -1 && f.Name is "log" or "log1p")
+        {
+            return LogarithmOverR(f);
+        }
+
         if (
             degree != -1
             && f.Kind == Kind.Call
@@ -97,6 +102,23 @@ internal sealed class Integrator(Assumptions assumptions)
         }
 
         return null;
+    }
+
+    /// <summary>Returns the integral of log(a + b r^2) / r, which is log a log r + dilog(b r^2 / a) / 2.</summary>
+    private Expr? LogarithmOverR(Expr logarithm)
+    {
+        Expr operand = logarithm.Name == "log1p" ? 1 + logarithm.Args[0] : logarithm.Args[0];
+        if (
+            Monomial.Binomial(operand) is not var (a, b, two)
+            || two != 2
+            || !assumptions.IsPositive(a)
+            || !assumptions.IsPositive(b)
+        )
+        {
+            return null;
+        }
+
+        return Call("log", a) * LogR + Call(Calculus.Dilog, b / a * R * R) / 2;
     }
 
     private Expr? ByParts(Rational n, Expr f, int depth)

@@ -185,7 +185,7 @@ internal sealed partial class Lowering
         {
             case Formula.If:
                 return Resolved(Holds(args[0]) ? args[1] : args[2]);
-            case Formula.Fail or Formula.Solve:
+            case Formula.Fail or Formula.Solve or Formula.Slope:
                 return Formula.From(Value(formula));
             case "min" or "max" when args.Any(arg => Value(arg).Varies):
                 return Resolved(Value(formula) == Value(args[0]) ? args[0] : args[1]);

@@ -17,6 +17,8 @@ internal sealed partial class Lowering
     private readonly List<TabulatedEquation> equations = [];
     private readonly Dictionary<Formula, Piecewise> solutions = [];
 
+    private readonly Dictionary<Expr, ParameterCalculus> calculi = [];
+
     /// <summary>The values, such as 1 / 0, that only the arithmetic of doubles can compute with.</summary>
     private readonly HashSet<Expr> improper = [];
 
@@ -99,7 +101,7 @@ internal sealed partial class Lowering
     private KernelCase Case(Formula formula)
     {
         Piecewise phi = Pieces(formula, []);
-        bool hasPlainValue = !formula.Nodes().Any(node => node.Head is Formula.Fail or Formula.Solve);
+        bool hasPlainValue = !formula.Nodes().Any(node => node.Head is Formula.Fail or Formula.Solve or Formula.Slope);
         Formula? atZero =
             guardsOrigin && hasPlainValue
                 ? formula.Substitute(new Dictionary<string, Formula> { ["r"] = Formula.Number(0) })
@@ -176,6 +178,8 @@ internal sealed partial class Lowering
                 return Expr.One;
             case Formula.Solve:
                 return Solve(formula, args);
+            case Formula.Slope:
+                return Slope(args[0], Value(args[1]));
         }
 
         Expr[] operands = [.. args.Select(Value)];
@@ -204,7 +208,7 @@ internal sealed partial class Lowering
     /// <summary>Returns an operation whose operands are free of r.</summary>
     private Expr ApplyUniform(Formula formula, Expr[] operands)
     {
-        if (formula.Head == "%" && purpose == Purpose.Function)
+        if (formula.Head == "%" && (purpose == Purpose.Function || calculi.Count > 0))
         {
             // x % y = x - q y, where the whole number q has no slope.
             Formula remainder = Uniform(formula);
@@ -266,22 +270,18 @@ internal sealed partial class Lowering
             "log2" or "log10" => Call("log", x) / Call("log", head == "log2" ? 2 : 10),
             "abs" when varies => Product(x.Factors.Select(Magnitude)),
             "min" or "max" when varies => BelowAtKink(x - y) == (head == "min") ? x : y,
-            "gamma" or "floor" or "ceiling" or "trunc" or "round" or "%" when varies => throw new FormulaException(
-                Fault.Function,
-                $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"
-            ),
-            _ when head.StartsWith("bessel", StringComparison.Ordinal) && !IsBesselOrder(x) =>
+            "gamma" or "digamma" or "floor" or "ceiling" or "trunc" or "round" or "%" when varies =>
                 throw new FormulaException(
                     Fault.Function,
-                    "the order of a Bessel function comes first, and must be a whole or half-whole number "
-                        + "that does not depend on r"
+                    $"'{head}' is applied to r, and has no derivative here. Apply it to parameters only"
                 ),
+            _ when head.StartsWith("bessel", StringComparison.Ordinal) && x.Varies => throw new FormulaException(
+                Fault.Function,
+                "the order of a Bessel function comes first, and must not depend on r"
+            ),
             _ => Call(head, args),
         };
     }
-
-    private static bool IsBesselOrder(Expr order) =>
-        !order.Varies && (!order.IsNumber || (2 * order).AsInt is not null);
 
     private bool IsZero(Expr x) =>
         !x.Varies && !Signs.IsPositive(x) && assumptions.Holds("==", Formula.From(x), Formula.Number(0));
@@ -334,6 +334,25 @@ internal sealed partial class Lowering
         return BelowAtKink(x) ? -Power(-x, third) : Power(x, third);
     }
 
+    private Expr Slope(Formula function, Expr parameter)
+    {
+        if (parameter.Kind != Kind.Symbol || parameter.Varies)
+        {
+            throw new FormulaException(
+                Fault.Function,
+                "a kernel's derivative in a parameter can be used only where that is a parameter of this kernel too"
+            );
+        }
+
+        if (!calculi.TryGetValue(parameter, out ParameterCalculus? calculus))
+        {
+            calculus = new(parameter, equations, assumptions);
+            calculi[parameter] = calculus;
+        }
+
+        return calculus.Derivative(Value(function));
+    }
+
     private Expr Solve(Formula formula, Formula[] args)
     {
         if (!solutions.TryGetValue(formula, out Piecewise? solution))
@@ -356,7 +375,12 @@ internal sealed partial class Lowering
             (region, values, radicands, openEdge, inSource) = outerState;
 
             bool solves = purpose != Purpose.Check && !assumptions.IsOpen;
-            solution = solves ? ParticularSolver.Solve(new(source, dimension, lambda), equations, assumptions) : source;
+            bool readsWave = args[0]
+                .Nodes()
+                .Any(node => node.Head == Formula.Solve && node.Args[2].Head != Formula.NumberHead);
+            solution = solves
+                ? ParticularSolver.Solve(new(source, dimension, lambda), equations, assumptions, readsWave)
+                : source;
             solutions[formula] = solution;
         }
 

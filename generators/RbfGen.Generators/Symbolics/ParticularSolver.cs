@@ -5,31 +5,50 @@ namespace RbfGen.Generators.Symbolics;
 /// <summary>This class finds the radial F, regular at 0, with Lap F + lambda F = phi.</summary>
 internal static class ParticularSolver
 {
-    /// <summary>
-    /// Returns a closed form where the integrator finds one. Otherwise the equation is added to
-    /// <paramref name="tables"/>.
-    /// </summary>
-    public static Piecewise Solve(TabulatedEquation equation, List<TabulatedEquation> tables, Assumptions assumptions)
+    /// <summary>Returns a closed form where one is found. Otherwise the equation is added to the tables.</summary>
+    /// <param name="equation">The equation.</param>
+    /// <param name="tables">The equations that are tabulated so far.</param>
+    /// <param name="assumptions">Decides the signs that a closed form needs.</param>
+    /// <param name="readsWave">
+    /// Whether the source holds a solution of a Helmholtz equation. Saved models have such an F as its table gives it.
+    /// </param>
+    public static Piecewise Solve(
+        TabulatedEquation equation,
+        List<TabulatedEquation> tables,
+        Assumptions assumptions,
+        bool readsWave
+    )
     {
-        if (equation.Lambda.IsZero && Poisson(equation.Source, equation.Dimension, new(assumptions)) is { } closed)
+        if (!readsWave && Closed(equation, assumptions) is { } closed)
         {
             return closed;
         }
 
         tables.Add(equation);
-        return Tabulated(equation.Source);
+        return equation.Source.Map(source =>
+            Call(Calculus.Solution, tables.Count - 1, source, equation.Dimension, equation.Lambda, Expr.R)
+        );
+    }
 
-        Piecewise Tabulated(Piecewise source)
+    private static Piecewise? Closed(TabulatedEquation equation, Assumptions assumptions)
+    {
+        if (!equation.Lambda.IsZero)
         {
-            if (source is Split split)
-            {
-                return new Split(split.Edge, Tabulated(split.Inside), Tabulated(split.Outside));
-            }
-
-            return new Smooth(
-                Call(Calculus.Solution, tables.Count - 1, source.Innermost, equation.Dimension, equation.Lambda, Expr.R)
-            );
+            return HelmholtzSolver.Solve(equation, assumptions);
         }
+
+        Piecewise? solution = Poisson(equation.Source, equation.Dimension, new(assumptions));
+        if (
+            solution is null
+            || !solution.Pieces.Any(piece => piece.Subexpressions().Any(x => x.IsCall(Calculus.Dilog)))
+        )
+        {
+            return solution;
+        }
+
+        // Saved models have a solution with a dilogarithm as its table gives it, which is with F(0) = 0.
+        Expr inner = Rewrite(solution.Innermost, node => node.IsCall(Calculus.Primitive) ? node.Args[0] : null);
+        return Ladder.FiniteLimit(inner) is { } atZero ? solution.Map(piece => piece - atZero) : null;
     }
 
     /// <summary>

@@ -11,6 +11,12 @@ internal abstract record Piecewise
 
     public IEnumerable<Edge> Edges =>
         this is Split split ? split.Inside.Edges.Concat(split.Outside.Edges).Prepend(split.Edge).Distinct() : [];
+
+    /// <summary>Returns the function with the same edges, and each piece changed.</summary>
+    public Piecewise Map(Func<Expr, Expr> change) =>
+        this is Split split
+            ? new Split(split.Edge, split.Inside.Map(change), split.Outside.Map(change))
+            : new Smooth(change(Innermost));
 }
 
 internal sealed record Smooth(Expr Value) : Piecewise;

@@ -220,4 +220,22 @@ public static partial class Sphere
 
         return PointSet.FromRows(places.Select(At));
     }
+
+    /// <summary>
+    /// Returns the unit tangents to the east and to the north. A pole counts as having the longitude 0.
+    /// </summary>
+    internal static double[][] EastAndNorth(Point p) =>
+        EastAndNorth(Math.Atan2(p.Z, double.Hypot(p.X, p.Y)), p is { X: 0, Y: 0 } ? 0 : Math.Atan2(p.Y, p.X));
+
+    /// <summary>Returns the same at a latitude and a longitude in radians.</summary>
+    internal static double[][] EastAndNorth(double latitude, double longitude)
+    {
+        (double sinLatitude, double cosLatitude) = Math.SinCos(latitude);
+        (double sinLongitude, double cosLongitude) = Math.SinCos(longitude);
+        return
+        [
+            [-sinLongitude, cosLongitude, 0],
+            [-sinLatitude * cosLongitude, -sinLatitude * sinLongitude, cosLatitude],
+        ];
+    }
 }

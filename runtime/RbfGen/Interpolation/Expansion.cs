@@ -209,6 +209,11 @@ internal static class Expansions
         int columns
     )
     {
+        if (file.Has(prefix + "flat.values"))
+        {
+            return FlatModel.Read(file, prefix, kernel, groups[0].Points, degree, columns);
+        }
+
         if (file.GetInt(prefix + "words", 1, 3) == 1)
         {
             return Expansion<Real64>.Read(file, prefix, kernel, groups, degree, columns);

@@ -45,6 +45,11 @@ internal sealed record FitProblem(
 
     public Precision Precision { get; init; }
 
+    /// <summary>
+    /// Tells whether the kernel proved too flat for any precision, so that it needs a <see cref="FlatSystem"/>.
+    /// </summary>
+    public bool IsFlat { get; init; }
+
     /// <summary>Gets the tolerance of an iterative fit.</summary>
     public double Tolerance { get; init; }
 

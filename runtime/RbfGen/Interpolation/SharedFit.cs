@@ -65,6 +65,11 @@ internal sealed partial class SharedFit
             plan = plan with { Problem = plan.Problem with { Precision = Precision.DoubleDouble } };
         }
 
+        if (model is FlatModel)
+        {
+            plan = plan with { Problem = plan.Problem with { IsFlat = true } };
+        }
+
         return new(plan, model, Complete(report, plan), new(keepFactors ? system : null));
     }
 

@@ -22,7 +22,8 @@ internal static class Storage
             {
                 throw file.Error(
                     $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. "
-                        + "Open a fit with Interpolant.Load, and a solution with Solution.Load."
+                        + "Open a fit with Interpolant.Load, a vector field with VectorInterpolant.Load, "
+                        + "and a solution with Solution.Load."
                 );
             }
 
@@ -36,7 +37,9 @@ internal static class Storage
 
     /// <summary>Offers the user's kernel where it is the saved one.</summary>
     public static Func<KernelDeclaration, IKernel?> Offering(IKernel? kernel) =>
-        saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null;
+        kernel is SlopeKernel slope
+            ? Offering(slope.Source)
+            : saved => kernel is not null && KernelCatalog.Matches(kernel.GetType(), saved) ? kernel : null;
 
     public static void PutKernel(this ModelFile file, string prefix, KernelCode kernel)
     {
@@ -46,8 +49,15 @@ internal static class Storage
             kernel = solution.Source;
         }
 
-        file.PutTexts(prefix + "kernel", kernel.Declaration.Name, kernel.Declaration.Formula);
-        file.PutTexts(prefix + "kernel.names", kernel.Declaration.Parameters);
+        KernelDeclaration declared = kernel.Declaration.SlopeOf ?? kernel.Declaration;
+        if (kernel.Declaration.SlopeOf is not null)
+        {
+            file.RequireVersion(2);
+            file.Put(prefix + "kernel.slope", kernel.Declaration.SlopeParameter);
+        }
+
+        file.PutTexts(prefix + "kernel", declared.Name, declared.Formula);
+        file.PutTexts(prefix + "kernel.names", declared.Parameters);
         file.Put(prefix + "kernel.values", kernel.Values);
         file.Put(prefix + "kernel.order", kernel.Declaration.MaxOrder);
     }
@@ -76,6 +86,11 @@ internal static class Storage
         }
 
         IKernel kernel = declared.WithParameters(parameters);
+        if (file.Has(prefix + "kernel.slope"))
+        {
+            kernel = new SlopeKernel(kernel, file.GetInt(prefix + "kernel.slope", 0, saved.Parameters.Length));
+        }
+
         return file.Has(prefix + "kernel.poisson")
             ? new ParticularKernel(kernel, file.GetInt(prefix + "kernel.poisson", 1, ImpossibleDimension))
             : kernel;

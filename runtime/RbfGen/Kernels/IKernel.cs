@@ -12,6 +12,12 @@ public interface IKernel
     [EditorBrowsable(EditorBrowsableState.Never)]
     KernelCode CreateCode();
 
+    /// <summary>
+    /// Returns the generated code of the derivative in one parameter, counted from 0, if there is any.
+    /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    KernelCode? CreateSlopeCode(int parameter) => null;
+
     /// <summary>Returns the same kernel with other parameters, in the order of its declaration.</summary>
     IKernel WithParameters(params double[] parameters);
 }
@@ -25,6 +31,11 @@ public sealed class RadialKernelAttribute : Attribute
 {
     /// <summary>Gets the highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
     public int MaxOrder { get; set; } = 4;
+
+    /// <summary>
+    /// Tells whether to generate the derivatives in the parameters. Leaving them out shortens the build.
+    /// </summary>
+    public bool ParameterDerivatives { get; set; } = true;
 }
 
 /// <summary>
@@ -65,4 +76,9 @@ public sealed class ParticularSolutionAttribute<TKernel>(Equation equation) : At
 
     /// <summary>Gets the highest order of derivative to generate, from 2 to 16. It is 4 by default.</summary>
     public int MaxOrder { get; set; } = 4;
+
+    /// <summary>
+    /// Tells whether to generate the derivatives in the parameters. Leaving them out shortens the build.
+    /// </summary>
+    public bool ParameterDerivatives { get; set; } = true;
 }

@@ -23,6 +23,9 @@ public readonly struct Joint
     /// <summary>Tells whether r = 0 is inside.</summary>
     public bool HoldsOrigin => square > 0;
 
+    /// <summary>Gets the radius: 0 if every r is outside, and infinity if every r is inside.</summary>
+    public double Radius => radius;
+
     /// <summary>Finds the joint of a condition that changes where r^degree = crossing, if at all.</summary>
     /// <param name="crossing">The r^degree at which exact arithmetic has the change.</param>
     /// <param name="degree">A positive power.</param>

@@ -105,6 +105,9 @@ public abstract class KernelCode
     /// <summary>Tells whether it reads a <see cref="RadialSolution"/>.</summary>
     protected virtual bool ReadsTables => false;
 
+    /// <summary>Tells whether it has <see cref="ListSphereTerms"/>.</summary>
+    protected virtual bool ListsSphereTerms => false;
+
     /// <summary>Returns the kernel's name and parameters.</summary>
     public override string ToString() => Declaration.Describe(Parameters);
 
@@ -120,7 +123,7 @@ public abstract class KernelCode
         }
 
         code = kernel.CreateCode();
-        if (kernel is Wendland { Epsilon: <= 0 } or Wu { Epsilon: <= 0 })
+        if (kernel is Wendland or Wu or Spherical or CubicCovariance && code.Parameters[0] <= 0)
         {
             throw code.NoPositiveRadius();
         }
@@ -169,6 +172,13 @@ public abstract class KernelCode
     internal ILadder<V> Boxed<V>()
         where V : struct, IReal<V> => Bind(new Boxer<V>());
 
+    /// <summary>Lists its terms on the sphere, if they were generated.</summary>
+    internal bool TryListSphereTerms(ISphereTerms<BigFloat> terms)
+    {
+        ListSphereTerms(terms);
+        return ListsSphereTerms;
+    }
+
     internal void RequireOrder(Op op)
     {
         if (op.Order > Declaration.MaxOrder)
@@ -207,6 +217,10 @@ public abstract class KernelCode
     /// <summary>Creates the ladder in the type V and hands it over.</summary>
     protected abstract TResult Bind<V, TResult>(ILadderUser<V, TResult> user)
         where V : struct, IReal<V>;
+
+    /// <summary>Lists phi as a sum of terms whose Gegenbauer coefficients follow from recurrences.</summary>
+    protected virtual void ListSphereTerms<V>(ISphereTerms<V> terms)
+        where V : struct, IReal<V> { }
 
     private InputException NoPositiveRadius() =>
         new($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");

@@ -13,6 +13,12 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
     /// <summary>Tells whether the whole formula is the particular solution of an equation.</summary>
     public bool IsParticularSolution { get; init; }
 
+    /// <summary>Gets the kernel of which this is a derivative in a parameter, if it is one.</summary>
+    public KernelDeclaration? SlopeOf { get; init; }
+
+    /// <summary>Gets that parameter, counted from 0.</summary>
+    public int SlopeParameter { get; init; }
+
     internal string Name => name;
 
     internal string Formula => formula;
@@ -34,7 +40,8 @@ public sealed class KernelDeclaration(string name, string formula, string[] para
         IEnumerable<string> settings = parameters.Zip(values, (parameter, value) =>
             $"{parameter} = {value.ToString(CultureInfo.InvariantCulture)}"
         );
-        return parameters.Length == 0 ? shortName : $"{shortName}({string.Join(", ", settings)})";
+        string call = parameters.Length == 0 ? shortName : $"{shortName}({string.Join(", ", settings)})";
+        return SlopeOf is null ? call : $"d {call} / d {parameters[SlopeParameter]}";
     }
 }
 
@@ -76,8 +83,22 @@ public static class Intrinsic
     /// </summary>
     public static double Defined(double x) => x < 0 ? double.NaN : 0;
 
-    /// <summary>
-    /// Returns the F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can evaluate it.
+    /// <summary>Returns the integral of log(1 + t) / t from 0 to x.</summary>
+    public static double Dilog(double x) => Dilogarithm.Of<Real64>(x).Uniform;
+
+    /// <summary>Returns the derivative in its order of the Bessel function whose kind has this number.</summary>
+    public static double BesselSlope(double kind, double order, double x) =>
+        Real.BesselSlope<Real64>(kind, order, x).Uniform;
+
+    /// <summary>Returns a function's derivative in a parameter. Only the generator can evaluate it.</summary>
+    /// <exception cref="InvalidOperationException">Always.</exception>
+    public static double Slope(double function, double parameter) =>
+        throw new InvalidRequestException(
+            "A derivative in a parameter exists only as generated code. Call the kernel's Value method instead of Phi."
+        );
+
+    /// <summary> /// Returns the F, at <paramref name="r"/>, with Lap F + lambda F = source. Only the generator can
+    /// evaluate it.
     /// </summary>
     /// <exception cref="InvalidOperationException">Always.</exception>
     public static double Solve(double source, double dimension, double lambda, double r) =>

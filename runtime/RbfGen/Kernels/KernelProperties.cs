@@ -48,7 +48,35 @@ public static class KernelProperties
     public static double Smoothness(this IKernel kernel) => KernelCode.Of(kernel).Smoothness;
 
     /// <summary>
-    /// Returns the c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own size.
+    /// Returns the derivative of phi in one of its parameters, as a kernel with the same parameters. Where the
+    /// declaration has a branch for one value of the parameter, this is the derivative of the formula for the values
+    /// around it.
+    /// </summary>
+    /// <param name="kernel">The kernel.</param>
+    /// <param name="parameter">The name of a parameter that is a double.</param>
+    /// <exception cref="ArgumentException">The kernel has no such parameter, or no derivative in it.</exception>
+    public static IKernel ParameterDerivative(this IKernel kernel, string parameter)
+    {
+        KernelCode code = KernelCode.Of(kernel);
+        string[] names = code.Declaration.Parameters;
+
+        // A parameter that is called r or pi has an underscore in the formula.
+        int index = Array.IndexOf(names, parameter is "r" or "pi" ? parameter + "_" : parameter);
+        if (index < 0)
+        {
+            string choices = names.Length == 0 ? "It has none." : $"Give one of {string.Join(", ", names)}.";
+            throw new InputException($"The kernel {code} has no parameter '{parameter}'. {choices}", nameof(parameter));
+        }
+
+        var slope = new SlopeKernel(kernel, index);
+
+        // This refuses a derivative that does not exist now, and not at its first use.
+        KernelCode.Of(slope);
+        return slope;
+    }
+
+    /// <summary> /// Returns the c with phi(sqrt(2 - 2t)) = sum of c[l] P_l(t). Each is accurate relative to its own
+    /// size.
     /// </summary>
     public static double[] LegendreCoefficients(this IKernel kernel, int maxDegree) =>
         kernel.GegenbauerCoefficients(maxDegree, dimension: 3);
@@ -68,6 +96,8 @@ public static class KernelProperties
             return [.. Enumerable.Range(0, maxDegree + 1).Select(declared.Coefficients.ElementAtOrDefault)];
         }
 
-        return new SphereExpansion(KernelCode.Of(kernel), maxDegree, dimension).Coefficients();
+        KernelCode code = KernelCode.Of(kernel);
+        return SphereRecurrences.Coefficients(code, maxDegree, dimension)
+            ?? new SphereExpansion(code, maxDegree, dimension).Coefficients();
     }
 }

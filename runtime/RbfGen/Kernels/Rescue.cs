@@ -37,7 +37,7 @@ internal sealed class Rescue(KernelCode code)
                 if (!double.IsFinite(V.Broadcast(place).Uniform))
                 {
                     mended ??= Rungs(V.Broadcast(rows + lane * laneBytes).First, g.Length);
-                    Write(place, V.From(mended[k].Narrow.First), laneBytes);
+                    Simd.WriteLane(place, V.From(mended[k].Narrow.First));
                 }
             }
         }
@@ -46,14 +46,6 @@ internal sealed class Rescue(KernelCode code)
         {
             g[k] = V.Load(rows + (k + 1) * sizeof(V));
         }
-    }
-
-    private static unsafe void Write<V>(byte* place, V value, int laneBytes)
-        where V : unmanaged, ILanes<V>
-    {
-        V stored = default;
-        V.Store(&stored, value);
-        Unsafe.CopyBlockUnaligned(place, &stored, (uint)laneBytes);
     }
 
     private Wide[] Rungs(DoubleDouble s, int count)

@@ -42,6 +42,9 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
     /// <summary>Gets the distance from one row to the next, in vectors.</summary>
     public int Step { get; }
 
+    /// <summary>Gets the smallest pivot over the largest entry, which shows how many digits were lost.</summary>
+    public V PivotRatio { get; private set; }
+
     /// <summary>Returns where the caller writes row i of A, up to the diagonal.</summary>
     public V* Row(int i) => a + i * Step;
 
@@ -81,6 +84,7 @@ internal sealed unsafe class BatchedSaddlePoint<V> : IDisposable
             smallest = Panel(j, smallest, ref largest);
         }
 
+        PivotRatio = n == m ? 1 : smallest / largest;
         return n == m ? Simd.All<V>() : V.Less(largest * SmallestPivot, smallest);
     }
 

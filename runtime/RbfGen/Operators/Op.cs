@@ -158,6 +158,9 @@ public sealed partial class Op
     /// <summary>Returns a multiple.</summary>
     public static Op operator *(Op a, double factor) => factor * a;
 
+    /// <summary>Returns a complex multiple.</summary>
+    public static ComplexOp operator *(System.Numerics.Complex factor, Op a) => factor * (ComplexOp)a;
+
     /// <summary>Returns a fraction.</summary>
     public static Op operator /(Op a, double divisor) => 1 / divisor * a;
 

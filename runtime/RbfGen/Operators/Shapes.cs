@@ -1,27 +1,15 @@
 namespace RbfGen;
 
 /// <summary>
-/// These are ordinary declarations of the common sets of derivatives. An operator that is built at run time borrows the
-/// fused loop of the first set that covers it, with its own coefficients.
+/// This class finds generated code for an operator: that of a declaration with the same derivatives, which serves any
+/// coefficients. Native AOT cannot compile a loop at run time, so there an operator borrows that of a wider
+/// declaration.
 /// </summary>
 internal static partial class Shapes
 {
-    /// <summary>Native AOT compiles each of these for every kernel, so it has few.</summary>
+    /// <summary>Native AOT compiles each of these for every kernel, so they are few.</summary>
     private static readonly OperatorCode[] Standard = Array.ConvertAll<IDeclaredOperator, OperatorCode>(
-        RuntimeFeature.IsDynamicCodeSupported
-            ?
-            [
-                new Reaction(),
-                new Diffusion(),
-                new Helmholtz(),
-                new PlaneTransport(),
-                new Transport(),
-                new ConvectionDiffusion(),
-                new PlaneSecondOrder(),
-                new SecondOrder(),
-                new Plate(),
-            ]
-            : [new Diffusion(), new Transport()],
+        RuntimeFeature.IsDynamicCodeSupported ? [] : [new Diffusion(), new Transport()],
         shape => shape.Code
     );
 
@@ -34,67 +22,14 @@ internal static partial class Shapes
             );
 
     [DifferentialOperator]
-    private readonly partial record struct Reaction
-    {
-        double Apply(Field u) => u.Value;
-    }
-
-    [DifferentialOperator]
     private readonly partial record struct Diffusion
     {
         double Apply(Field u) => u.Laplacian;
     }
 
     [DifferentialOperator]
-    private readonly partial record struct Helmholtz
-    {
-        double Apply(Field u) => u.Laplacian + u.Value;
-    }
-
-    [DifferentialOperator]
-    private readonly partial record struct PlaneTransport
-    {
-        double Apply(Field u) => u.D(1) + u.D(0, 1) + u.Value;
-    }
-
-    [DifferentialOperator]
     private readonly partial record struct Transport
     {
         double Apply(Field u) => u.D(1) + u.D(0, 1) + u.D(0, 0, 1) + u.Value;
-    }
-
-    [DifferentialOperator]
-    private readonly partial record struct ConvectionDiffusion
-    {
-        double Apply(Field u) => u.Laplacian + u.D(1) + u.D(0, 1) + u.D(0, 0, 1) + u.Value;
-    }
-
-    [DifferentialOperator]
-    private readonly partial record struct PlaneSecondOrder
-    {
-        double Apply(Field u) => u.Laplacian + u.D(2) + u.D(1, 1) + u.D(0, 2) + u.D(1) + u.D(0, 1) + u.Value;
-    }
-
-    [DifferentialOperator]
-    private readonly partial record struct SecondOrder
-    {
-        double Apply(Field u) =>
-            u.Laplacian
-            + u.D(2)
-            + u.D(0, 2)
-            + u.D(0, 0, 2)
-            + u.D(1, 1)
-            + u.D(1, 0, 1)
-            + u.D(0, 1, 1)
-            + u.D(1)
-            + u.D(0, 1)
-            + u.D(0, 0, 1)
-            + u.Value;
-    }
-
-    [DifferentialOperator]
-    private readonly partial record struct Plate
-    {
-        double Apply(Field u) => u.Bilaplacian + u.Laplacian + u.Value;
     }
 }

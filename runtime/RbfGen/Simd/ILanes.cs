@@ -72,7 +72,13 @@ internal unsafe interface ILanes<V> : IReal<V>
 
     static V IReal<V>.Ein(V x) => ExponentialIntegral.Ein(x);
 
-    static V IReal<V>.Bessel(BesselKind kind, double order, V x) => BesselFunctions.Of(kind, order, x);
+    static V IReal<V>.Bessel(BesselKind kind, double order, V x) => BesselFunction<V>.Of(kind, order).At(x);
+
+    static V IReal<V>.BesselOfOrder(BesselKind kind, V order, V x) => BesselFunction<V>.Of(kind, order.First).At(x);
+
+    static V IReal<V>.PowerBesselK(V order, V x) => BesselOrders.PowerK(order, x);
+
+    static V IReal<V>.BesselSlope(BesselKind kind, V order, V x) => BesselOrders.Slope(kind, order, x);
 
     static V IReal<V>.Gamma(V x) => V.From(BigFloat.Evaluate(BigFloat.Gamma, x.First));
 

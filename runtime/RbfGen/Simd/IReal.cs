@@ -94,11 +94,30 @@ public interface IReal<V>
     /// <summary>Returns the entire function E1(x) + log x + Euler's constant.</summary>
     static abstract V Ein(V x);
 
-    /// <summary>Returns a Bessel function of a whole or half-whole order that is not negative.</summary>
+    /// <summary>Returns a Bessel function of an order that is not negative.</summary>
     static abstract V Bessel(BesselKind kind, double order, V x);
+
+    /// <summary>Returns the same, for an order in the full precision of the type. It does not depend on r.</summary>
+    static virtual V BesselOfOrder(BesselKind kind, V order, V x) => V.Bessel(kind, order.Uniform, x);
+
+    /// <summary>Returns x^order K(order, x), the heart of Matern's kernel. The order may have either sign.</summary>
+    static virtual V PowerBesselK(V order, V x) => V.Pow(x, order) * Real.BesselK(order, x);
+
+    /// <summary>Returns the derivative of a Bessel function in its order, which may have either sign.</summary>
+    static virtual V BesselSlope(BesselKind kind, V order, V x) => BesselOrders.Differenced(kind, order, x);
+
+    /// <summary>Returns the integral of log(1 + t) / t from 0 to an x of at least 0. That is -Li2(-x).</summary>
+    static virtual V Dilog(V x) => Dilogarithm.Of(x);
 
     /// <summary>Returns the gamma function of a number that does not depend on r.</summary>
     static abstract V Gamma(V x);
+
+    /// <summary>Returns the derivative of log Gamma, for a number that does not depend on r.</summary>
+    static virtual V Digamma(V x)
+    {
+        DoubleDouble value = BigFloat.Evaluate(BigFloat.Digamma, new(x.Uniform, (x - x.Uniform).Uniform));
+        return (V)value.Hi + value.Lo;
+    }
 
     /// <summary>Returns rung 0 or 1 of a tabulated function, at s = r^2.</summary>
     static abstract V Solution(TabulatedFunction table, V s, int rung);

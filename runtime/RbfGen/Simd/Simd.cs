@@ -54,6 +54,15 @@ internal static unsafe class Simd
     public static double Lane<V>(V x, int lane)
         where V : unmanaged, ILanes<V> => V.Bits < Significand.DoubleBits ? ((float*)&x)[lane] : ((double*)&x)[lane];
 
+    /// <summary>Writes one lane of a vector whose lanes are all the same.</summary>
+    public static void WriteLane<V>(void* place, V value)
+        where V : unmanaged, ILanes<V>
+    {
+        V stored = default;
+        V.Store(&stored, value);
+        Unsafe.CopyBlockUnaligned(place, &stored, (uint)(sizeof(V) / V.Count));
+    }
+
     /// <summary>Returns the sum of the lanes.</summary>
     [MethodImpl(Jit.Inline)]
     public static T Total<T, V>(V x)

@@ -101,6 +101,17 @@ internal static class LoopFactory<V, T>
                 return new PairLoops<V, T, KernelValue<V, TLadder, TDimension>>(layout, new(ladder, layout.Axes));
             }
 
+            // Above second order, a composed loop is twice as fast. Generated code must zero its buffer of rungs for
+            // each pair, since a user's project need not allow unsafe code.
+            return op.Order > 2
+                ? Composed<TLadder, TDimension>(ladder) ?? Declared<TLadder, TDimension>(ladder)
+                : Declared<TLadder, TDimension>(ladder) ?? Composed<TLadder, TDimension>(ladder);
+        }
+
+        private PairLoops<V, T>? Declared<TLadder, TDimension>(TLadder ladder)
+            where TLadder : struct, ILadder<V>
+            where TDimension : IDimension
+        {
             foreach (OperatorCode shape in Shapes.Covering(op))
             {
                 if (shape.Fuse(new ForOperator<TLadder, TDimension>(ladder, layout)) is { } loops)
@@ -114,6 +125,51 @@ internal static class LoopFactory<V, T>
 
             return null;
         }
+
+        private PairLoops<V, T>? Composed<TLadder, TDimension>(TLadder ladder)
+            where TLadder : struct, ILadder<V>
+            where TDimension : IDimension
+        {
+            if (
+                RuntimeFeature.IsDynamicCodeSupported
+                && HornerForm.Of(PairMonomials.Of(op, layout.Dimension)) is var (form, slots)
+            )
+            {
+                return form.Bind(new ForPolynomial<TLadder, TDimension>(ladder, op, slots, layout));
+            }
+
+            return null;
+        }
+    }
+
+    private sealed class ForPolynomial<TLadder, TDimension>(
+        TLadder ladder,
+        Op op,
+        PairMonomials slots,
+        PairLayout layout
+    ) : IHornerUser<PairLoops<V, T>>
+        where TLadder : struct, ILadder<V>
+        where TDimension : IDimension
+    {
+        public PairLoops<V, T> Use<TPolynomial>()
+            where TPolynomial : struct, Horner.IPolynomial =>
+            op.Order switch
+            {
+                0 => Loops<TPolynomial, ValueAlone>(),
+                <= 2 => Loops<TPolynomial, ThreeRungs>(),
+                _ => Loops<TPolynomial, AllRungs>(),
+            };
+
+        private PairLoops<V, T, ComposedOperator<V, TLadder, TDimension, TPolynomial, TRungs>> Loops<
+            TPolynomial,
+            TRungs
+        >()
+            where TPolynomial : struct, Horner.IPolynomial
+            where TRungs : struct =>
+            new(layout, new(ladder, slots, layout.Axes, op.Order))
+            {
+                TermOfCoefficient = [.. Enumerable.Range(0, op.Terms.Length)],
+            };
     }
 
     private sealed class ForOperator<TLadder, TDimension>(TLadder ladder, PairLayout layout)

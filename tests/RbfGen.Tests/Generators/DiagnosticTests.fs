@@ -50,7 +50,7 @@ let private faults =
         "RBF003", "r ^ 2", phi "r ^ 2"
         "RBF004", "Random.Shared.NextDouble", phi "r * Random.Shared.NextDouble()"
         "RBF004", "Math.Floor(r)", phi "r + Math.Floor(r)"
-        "RBF004", "Special.BesselK(0.3, r)", phi "r * Special.BesselK(0.3, r)"
+        "RBF004", "Special.BesselK(r, 0.3)", phi "r * Special.BesselK(r, 0.3)"
         "RBF004", "Missing", phi "Missing(r)"
         "RBF005", "Math.Sin(r) < 0.5", phi "Math.Sin(r) < 0.5 ? r : 0"
         "RBF005", "Math.Abs(Math.Cos(r))", phi "2 * Math.Abs(Math.Cos(r))"

@@ -192,7 +192,8 @@ let tests =
                 let flat = Interpolant.Fit(points, values, Gaussian 0.8)
                 says [ "double-double" ] flat
                 agree 1e-6 "accurate in higher precision" (field targets) (flat.Evaluate targets)
-                says [ "noise" ] (Interpolant.Fit(points, values, Gaussian 0.01))
+                let flatter = Interpolant.Fit(points, values, Gaussian 0.01)
+                agree 1e-6 "accurate in the flat limit" (field targets) (flatter.Evaluate targets)
 
                 says
                     [ "noise" ]
@@ -202,7 +203,7 @@ let tests =
                     [ "bed of spikes"; "epsilon = 0.00" ]
                     (Interpolant.Fit(moved ((*) 3000.0) points, values, Gaussian 1.0))
 
-                rejects [ "singular" ] (fun () -> Interpolant.Fit(points, values, Gaussian 0.0, degree = -1))
+                rejects [ "singular" ] (fun () -> Interpolant.Fit(points, values, Declarations.Power 0.0, degree = -1))
             }
 
             test "the gradient at a data point" {

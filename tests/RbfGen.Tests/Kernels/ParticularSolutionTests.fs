@@ -81,15 +81,71 @@ let tests =
                             (abs (solution.Value r - constant - quadratic * r * r - expected))
 
                     let closed =
-                        not (equation.EndsWith "Helmholtz")
-                        && source <> "Sech"
-                        && (source, equation, dimension) <> ("Multiquadric", "Biharmonic", 2)
+                        if equation.EndsWith "Helmholtz" then
+                            (source, dimension) = ("ThinPlate", 2)
+                        else
+                            source <> "Sech"
+                            && (source, equation, dimension) <> ("Multiquadric", "Biharmonic", 2)
 
                     Expect.equal
                         (CompilerServices.KernelCode.Of solution).IsTabulated
                         (not closed)
                         "whether it needs tables"
                 }
+
+            for (source, equation, dimension), rows in
+                reference "closed" |> Array.groupBy (fun row -> row[0], row[1], int row[2]) do
+                test $"the closed form of {source}, {equation}, {dimension}-D" {
+                    let kernel = kernelNamed source
+
+                    for row in rows do
+                        let solution: IKernel =
+                            if equation = "Poisson" then
+                                ParticularKernel(kernel, dimension)
+                            else
+                                let name = source.Split(' ')[0]
+                                kernelNamed $"{name}{equation}{dimension}{source[name.Length ..]} {row[3]}"
+
+                        Expect.isFalse (CompilerServices.KernelCode.Of solution).IsTabulated "it needs no table"
+                        agree 1e-12 $"k = {row[3]}, F({row[4]})" [ (pair row[5]).Hi ] [ solution.Value(number row[4]) ]
+                }
+
+            test "closed forms of the Helmholtz equations hold for any wave number, and on a line" {
+                for k in [ -3.0; 0.0; 1e-4; 60.0 ] do
+                    let helmholtz, modified =
+                        Op.Laplacian + k * k * Op.Identity, Op.Laplacian - k * k * Op.Identity
+
+                    let plate = List.map (ThinPlate().Value) radii
+                    agree 1e-12 $"2-D, k = {k}" plate (apply (ThinPlateHelmholtz2 k) helmholtz 2 radii)
+                    agree 1e-12 $"3-D, k = {k}" radii (apply (LinearHelmholtz3 k) helmholtz 3 radii)
+
+                    if abs k > 1.0 then
+                        let targets, origin = Points.ofValues radii, Points.ofValues [ 0.0 ]
+                        let cubes = List.map (Cubic().Value) radii
+                        agree 1e-12 "1-D" cubes (CubicHelmholtz1(k).Sum(helmholtz, targets, origin, [| 1.0 |]))
+                        agree 1e-12 "1-D" cubes (CubicModifiedHelmholtz1(k).Sum(modified, targets, origin, [| 1.0 |]))
+            }
+
+            test "the method of particular solutions finds a user's closed form, and its source names the route" {
+                let code kernel =
+                    CompilerServices.KernelCode.Of(ParticularKernel(kernel, 2))
+
+                Expect.isFalse (code (Cauchy 2.0)).IsTabulated "Cauchy's is declared"
+                Expect.isTrue (code (Sinc 2.0)).IsTabulated "this is not"
+
+                agree
+                    1e-12
+                    "the higher rungs"
+                    (apply (Cauchy 2.0) (Op.D(1, 2)) 2 radii)
+                    (apply (ParticularKernel(Cauchy 2.0, 2)) (Op.D(1, 2) * Op.Laplacian) 2 radii)
+
+                mentions
+                    [ "Particular solution: closed form"; "by quadrature" ]
+                    (Kernel.source (ThinPlateHelmholtz2 1.0))
+
+                mentions [ "Chebyshev tables" ] (Kernel.source (SechPoisson2 1.0))
+                mentions [ "recurrence in the degree"; "terms.AddQuadratic" ] (Kernel.source (Cauchy 1.0))
+            }
 
             test "the Gaussian's solutions are those of Lamichhane, Young and Chen (2016)" {
                 let plane, space = GaussianPoisson2 1.0, GaussianPoisson3 1.0

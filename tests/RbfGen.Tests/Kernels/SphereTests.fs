@@ -31,6 +31,35 @@ let tests =
                         agree 1e-12 $"degree {row[2]}" [ expected ] [ coefficients[int row[2]] ]
                 }
 
+            for (name, dimension), rows in reference "recurrences" |> Array.groupBy (fun row -> row[0], int row[1]) do
+                test $"the generated coefficients of {name} in {dimension} dimensions, to degree 500" {
+                    let code = CompilerServices.KernelCode.Of(kernelNamed name)
+                    let coefficients = SphereRecurrences.Coefficients(code, 500, dimension)
+                    Expect.isNotNull coefficients "they are generated"
+
+                    for row in rows do
+                        agree 1e-12 $"degree {row[2]}" [ (pair row[3]).Hi ] [ coefficients[int row[2]] ]
+                }
+
+            property 12 "recurrences agree with quadrature, for any shape and dimension" (fun (seed: int) ->
+                let random = Random seed
+                let epsilon, dimension = 0.2 * 30.0 ** random.NextDouble(), random.Next(2, 7)
+
+                let kernels: IKernel list =
+                    [
+                        Gaussian epsilon
+                        GeneralizedMultiquadric(epsilon, 6.0 * random.NextDouble() - 3.0)
+                        Declarations.Ricker epsilon
+                        Spherical epsilon
+                    ]
+
+                let code = CompilerServices.KernelCode.Of kernels[random.Next kernels.Length]
+
+                Array.iter2
+                    (fun expected actual -> agree 1e-12 $"{code} in {dimension}" [ expected ] [ actual ])
+                    (SphereExpansion(code, 8, dimension).Coefficients())
+                    (SphereRecurrences.Coefficients(code, 8, dimension)))
+
             test "Wendland's coefficients at degree 300 are those of Hubbert, Le Gia and Morton (2015)" {
                 for continuity, transform in [ 2, 4.5968903777339983e-10; 6, 3.6576528643744854e-15 ] do
                     agree

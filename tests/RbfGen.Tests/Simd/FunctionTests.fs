@@ -86,7 +86,7 @@ let tests =
                 for row in rows |> Array.filter (fun row -> functions.ContainsKey row[0]) do
                     agree 2e-14 $"{row[0]}({row[2]})" [ (pair row[3]).Hi ] [ functions[row[0]](number row[2]) ]
 
-                rejects [ "half-whole" ] (fun () -> Special.BesselK(0.3, 1.0))
+                rejects [ "order up to 100" ] (fun () -> Special.BesselK(100.3, 1.0))
             }
 
             test "a double-double prints 31 digits" {

@@ -25,7 +25,7 @@ internal abstract class GlobalFitter : Fitter
     /// <summary>Gets the share of a fit's time that the factors take, for its progress.</summary>
     protected virtual double FactoringShare => 1;
 
-    protected static InputException Singular(FitProblem problem) =>
+    public static InputException Singular(FitProblem problem) =>
         new(
             $"The system of the kernel {problem.Kernel} is singular on these points. "
                 + "The kernel is constant, a polynomial or far too flat, "

@@ -83,9 +83,9 @@ internal abstract class GlobalSystem : IDisposable
     protected abstract Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor);
 
     /// <summary>Returns the warning that a residual and a condition number earn, if any.</summary>
-    protected virtual string? Doubt(FitProblem problem, FitReport report)
+    public static string? Doubt(FitProblem problem, FitReport report, int bits)
     {
-        if (IsNoise(report) || report.Residual > Noise)
+        if (IsNoise(report, bits) || report.Residual > Noise)
         {
             return NoiseWarning(problem, report);
         }
@@ -95,7 +95,9 @@ internal abstract class GlobalSystem : IDisposable
             : null;
     }
 
-    protected bool IsNoise(FitReport report) => Math.ScaleB(report.ConditionEstimate, -Bits) > 1;
+    protected virtual string? Doubt(FitProblem problem, FitReport report) => Doubt(problem, report, Bits);
+
+    public static bool IsNoise(FitReport report, int bits) => Math.ScaleB(report.ConditionEstimate, -bits) > 1;
 
     protected static string NoiseWarning(FitProblem problem, FitReport report) =>
         "The result may be noise: the system is singular to working precision " + Figures(problem, report);

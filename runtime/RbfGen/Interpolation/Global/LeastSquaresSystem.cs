@@ -102,7 +102,7 @@ internal sealed unsafe class LeastSquaresSystem : GlobalSystem
 
     /// <summary>A misfit is what least squares is meant to leave.</summary>
     protected override string? Doubt(FitProblem problem, FitReport report) =>
-        IsNoise(report) ? NoiseWarning(problem, report) : null;
+        IsNoise(report, Bits) ? NoiseWarning(problem, report) : null;
 
     protected override Solved? Expand(FitProblem problem, double[] values, double[] offsets, ProgressMonitor monitor)
     {

@@ -35,8 +35,12 @@ internal sealed unsafe class StencilEngine(
     /// <summary>Weights are exact for a polynomial if they miss it by less than this share of their own size.</summary>
     private const double Exactness = 1e-7;
 
+    /// <summary>Below this ratio of pivots, weights have fewer than nine right digits.</summary>
+    private const double AccuratePivot = 1e-5;
+
     private readonly FallbackFit fallback = new(problem, thinness: 0);
     private readonly PointSet targets = operators[0].Points;
+    private readonly bool mayBeFlat = FlatStencil.Takes(problem, size);
 
     /// <summary>Gets each target's nodes, where the caller has chosen them.</summary>
     public int[,]? Given { get; init; }
@@ -66,6 +70,7 @@ internal sealed unsafe class StencilEngine(
         void SolveChunk(int chunk, LocalBatch<V> batch)
         {
             using var record = new Buffer<V>(loops.Max(loop => loop.RecordLength));
+            var flat = new Lazy<FlatRows>(() => new(problem, size, operators), isThreadSafe: false);
             int end = Math.Min(targets.Count, (chunk + 1) * Chunk);
             for (int first = chunk * Chunk; first < end; first += V.Count)
             {
@@ -75,7 +80,8 @@ internal sealed unsafe class StencilEngine(
                     loops,
                     signed,
                     moments,
-                    record.Pointer
+                    record.Pointer,
+                    flat
                 );
             }
         }
@@ -107,7 +113,8 @@ internal sealed unsafe class StencilEngine(
         PairLoops<V, Real64>[] loops,
         Functionals[] signed,
         (OpTerm, int, double)[][] moments,
-        V* record
+        V* record,
+        Lazy<FlatRows> flat
     )
         where V : unmanaged, ILanes<V>
     {
@@ -127,6 +134,19 @@ internal sealed unsafe class StencilEngine(
         }
 
         uint sound = batch.Factor() & full;
+
+        // An interpolant needs only the sum that its weights give, and that loses far fewer digits than they do.
+        uint accurate = Strict ? sound & V.Less(AccuratePivot, batch.System.PivotRatio) : sound;
+        uint done = 0;
+        for (int lane = 0; lane < lanes.Length && mayBeFlat; lane++)
+        {
+            bool isFlat = ((full & ~accurate) >> lane & 1) == 1;
+            if (isFlat && flat.Value.TrySolve(lanes[lane], batch.Indices.AsSpan(lane * size, size), sink))
+            {
+                done |= 1u << lane;
+            }
+        }
+
         Span<double> weights = size <= 4096 ? stackalloc double[size] : new double[size];
         for (int op = 0; op < loops.Length; op++)
         {
@@ -150,7 +170,7 @@ internal sealed unsafe class StencilEngine(
 
                 ReadOnlySpan<int> indices = batch.Indices.AsSpan(lane * size, size);
                 RequireSmooth(operators[op], lanes[lane], indices);
-                if ((sound >> lane & 1) == 1)
+                if (((sound & ~done) >> lane & 1) == 1)
                 {
                     sink(lanes[lane], op, indices, weights);
                 }
@@ -159,7 +179,7 @@ internal sealed unsafe class StencilEngine(
 
         for (int lane = 0; lane < lanes.Length; lane++)
         {
-            if ((sound >> lane & 1) == 0)
+            if (((sound | done) >> lane & 1) == 0)
             {
                 SolveByFallback(lanes[lane], [.. batch.Indices[(lane * size)..((lane + 1) * size)].Distinct()]);
             }

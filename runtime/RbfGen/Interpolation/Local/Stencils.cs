@@ -105,7 +105,7 @@ public static class Stencils
     internal static FitProblem Space(PointSet nodes, IKernel kernel, int degree)
     {
         Require.AtLeast(degree, -1);
-        KernelCode code = KernelCode.Of(kernel);
+        KernelCode code = KernelCode.Of(FlatStencil.InLimit(kernel, nodes.Diameter));
         if (!(code.Smoothness > 0))
         {
             throw new InputException(

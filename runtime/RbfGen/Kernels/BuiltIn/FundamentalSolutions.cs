@@ -43,6 +43,14 @@ public readonly partial record struct HelmholtzFundamental(double WaveNumber, in
         };
 }
 
+/// <summary>This is the imaginary part of that G, which is regular at r = 0.</summary>
+[RadialKernel]
+internal readonly partial record struct StandingWave(double WaveNumber, int Dimension)
+{
+    double Phi(double r) =>
+        Dimension == 2 ? -Special.BesselJ(0, WaveNumber * r) / 4 : -Math.Sin(WaveNumber * r) / (4 * Math.PI * r);
+}
+
 /// <summary>This is the decaying G with Lap G - k^2 G = delta.</summary>
 /// <param name="WaveNumber">k, which must be positive.</param>
 /// <param name="Dimension">2 or 3.</param>

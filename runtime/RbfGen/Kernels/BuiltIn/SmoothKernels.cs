@@ -43,7 +43,7 @@ public readonly partial record struct GeneralizedMultiquadric(double Epsilon, do
 
 /// <summary>This kernel is 2^(1 - Nu) / Gamma(Nu) x^Nu K_Nu(x) with x = Epsilon r. It is 1 at r = 0.</summary>
 /// <param name="Epsilon">The shape parameter: smaller is flatter.</param>
-/// <param name="Nu">A positive whole or half-whole number. Derivatives of order below 2 Nu exist at r = 0.</param>
+/// <param name="Nu">The smoothness, above 0 and up to 90. Derivatives of order below 2 Nu exist at r = 0.</param>
 [RadialKernel(MaxOrder = 8)]
 public readonly partial record struct Matern(double Epsilon, double Nu)
 {

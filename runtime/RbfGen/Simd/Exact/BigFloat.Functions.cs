@@ -21,10 +21,13 @@ internal readonly partial struct BigFloat
     private const int LargestAngleBits = 50;
 
     /// <summary>Constants are kept at multiples of this many bits, so that few are computed.</summary>
-    private const int ConstantBitStep = 256;
+    private const int ConstantBitStep = 256,
+        GammaBitStep = 128;
 
     private static readonly ConcurrentDictionary<int, BigFloat> Pis = new(),
         Gammas = new();
+
+    private static readonly ConcurrentDictionary<object, BigFloat> GammaValues = new();
 
     /// <summary>This is Machin's formula.</summary>
     public static BigFloat Pi =>
@@ -123,6 +126,20 @@ internal readonly partial struct BigFloat
 
     public static BigFloat Cos(BigFloat x) => Periodic(x, t => Sum(1, k => -t * t / (2 * k * (2 * k - 1.0))));
 
+    /// <summary>Returns cos(i pi / n) for i below 2n.</summary>
+    public static BigFloat[] Cosines(int n)
+    {
+        var cosines = new BigFloat[2 * n];
+        cosines[0] = 1;
+        cosines[1] = Cos(Pi / n);
+        for (int i = 2; i < cosines.Length; i++)
+        {
+            cosines[i] = (cosines[1] * cosines[i - 1]).Scaled(1) - cosines[i - 2];
+        }
+
+        return cosines;
+    }
+
     public static BigFloat Atan(BigFloat x) =>
         x.Magnitude > -2 ? 2 * Atan(x / (1 + Sqrt(1 + x * x))) : Sum(x, k => -x * x * (2 * k - 1) / (2 * k + 1));
 
@@ -155,19 +172,22 @@ internal readonly partial struct BigFloat
             );
     }
 
-    public static BigFloat Bessel(BesselKind kind, double order, BigFloat x)
-    {
-        if (Math.Abs(x.Uniform) < Negligible)
-        {
-            return Guarded((int)(3 * Math.Abs(x.Uniform)) + 16, () =>
-                BesselSeries.Sum(kind, order, x, BesselSeries.Terms(Math.Abs(x.Uniform), Bits, order))
-            );
-        }
+    public static BigFloat Bessel(BesselKind kind, double order, BigFloat x) => BesselOfOrder(kind, order, x);
 
-        return kind == BesselKind.K && x.Sign > 0 ? 0 : NaN;
+    public static BigFloat BesselOfOrder(BesselKind kind, BigFloat order, BigFloat x) =>
+        BySeries(kind, order, x, sum => sum.Value(x));
+
+    public static BigFloat BesselSlope(BesselKind kind, BigFloat order, BigFloat x) =>
+        BySeries(kind, order, x, sum => sum.Slope(x));
+
+    /// <summary>Returns Gamma' / Gamma, by a central difference whose step has half the bits.</summary>
+    public static BigFloat Digamma(BigFloat x)
+    {
+        BigFloat step = ((BigFloat)1).Scaled(Math.Min(0, x.Magnitude) - Bits / 2 - FewGuardBits);
+        return Guarded(Bits, () => (Gamma(x + step) - Gamma(x - step)) / (2 * step * Gamma(x)));
     }
 
-    /// <summary>Returns the lower incomplete gamma function, at a limit so large that the rest is negligible.</summary>
+    /// <summary>Steps from the fractional part, which the orders of a Bessel function's derivatives share.</summary>
     public static BigFloat Gamma(BigFloat x)
     {
         if (!(Math.Abs(x.Uniform) < Negligible))
@@ -175,10 +195,68 @@ internal readonly partial struct BigFloat
             return NaN;
         }
 
-        return Guarded(32, () =>
+        return Guarded(IterationGuardBits, () =>
         {
-            BigFloat limit = Math.Ceiling(Bits + 4 * Math.Abs(x.Uniform));
+            int whole = (int)Math.Round(x.Uniform);
+            BigFloat fraction = x - whole;
+            BigFloat value = GammaNearOne(fraction);
+            for (int k = 1; k < whole; k++)
+            {
+                value *= fraction + k;
+            }
+
+            for (int k = 0; k >= whole; k--)
+            {
+                value /= fraction + k;
+            }
+
+            return value;
+        });
+    }
+
+    /// <summary>
+    /// Returns Gamma(1 + fraction), as the lower incomplete function at a limit past which the rest is negligible.
+    /// </summary>
+    private static BigFloat GammaNearOne(BigFloat fraction)
+    {
+        const int CacheSize = 256;
+        if (GammaValues.Count >= CacheSize)
+        {
+            GammaValues.Clear();
+        }
+
+        int bits = Workers.ChunkCount(Bits, GammaBitStep) * GammaBitStep;
+        BigFloat Compute()
+        {
+            BigFloat x = 1 + fraction;
+            BigFloat limit = bits * 3 / 4;
             return Exp(x * Log(limit) - limit) * Sum(1 / x, k => limit / (x + k));
+        }
+
+        return fraction.Sign == 0
+            ? 1
+            : GammaValues.GetOrAdd((fraction.Key, bits), _ => With(bits + FewGuardBits, Compute));
+    }
+
+    /// <summary>The series of K cancels 2x / log 2 bits.</summary>
+    private static BigFloat BySeries(
+        BesselKind kind,
+        BigFloat order,
+        BigFloat x,
+        Func<BesselSum<BigFloat>, BigFloat> sum
+    )
+    {
+        double size = Math.Abs(x.Uniform);
+        if (!(size < Negligible))
+        {
+            return kind == BesselKind.K && x.Sign > 0 ? 0 : NaN;
+        }
+
+        return Guarded((int)(2 * CancelledBits * size) + FewGuardBits, () =>
+        {
+            int terms = BesselSeries.Terms(size, Bits);
+            int withPole = terms + (int)Math.Abs(order.Uniform) + 1;
+            return sum(new(BesselSeries.Of(kind, order, terms), coefficient => coefficient, withPole));
         });
     }
 

@@ -30,6 +30,9 @@ internal readonly partial struct BigFloat : IReal<BigFloat>
 
     public int Sign => mantissa.Sign;
 
+    /// <summary>Gets a value that is equal only for equal numbers.</summary>
+    public (BigInteger Mantissa, int Exponent) Key => (mantissa, exponent);
+
     /// <summary>Gets log2 of the size, within 1.</summary>
     public int Magnitude => Sign == 0 ? int.MinValue / 4 : (int)mantissa.GetBitLength() + exponent;
 

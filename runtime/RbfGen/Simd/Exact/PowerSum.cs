@@ -18,7 +18,7 @@ internal sealed class PowerSum<V>
     /// <summary>The last terms are compared with this many of the first.</summary>
     private const int LeadingTerms = 6;
 
-    private readonly (V Power, int Logs, bool Even, V[] Coefficients)[] groups;
+    private readonly (int Whole, V Fraction, int Logs, bool Even, V[] Coefficients)[] groups;
     private readonly V inverseUnit;
 
     /// <param name="series">The expansion.</param>
@@ -37,7 +37,7 @@ internal sealed class PowerSum<V>
         // Terms whose powers differ by whole numbers, and have the same logarithm, make one polynomial in u or in u^2.
         static double Fraction(SeriesTerm term) =>
             Math.Round(term.Power.Hi - Math.Floor(term.Power.Hi + PowerRounding), PowerDecimals);
-        (V, int, bool, V[]) Polynomial(SeriesTerm[] terms)
+        (int, V, int, bool, V[]) Polynomial(SeriesTerm[] terms)
         {
             DoubleDouble lowest = terms[0].Power;
             int Offset(SeriesTerm term) => (int)Math.Round(term.Power.Hi - lowest.Hi);
@@ -51,7 +51,9 @@ internal sealed class PowerSum<V>
                 );
             }
 
-            return (V.From(lowest), terms[0].Logs, step == 2, coefficients);
+            // The whole part of the power is multiplied out, since exp(power log u) loses digits for a tiny u.
+            int whole = (int)lowest.Hi;
+            return (whole, V.From(lowest - whole), terms[0].Logs, step == 2, coefficients);
         }
 
         groups =
@@ -114,7 +116,7 @@ internal sealed class PowerSum<V>
     {
         V u = V.Sqrt(s) * inverseUnit,
             sum = 0;
-        foreach ((V power, int logs, bool even, V[] coefficients) in groups)
+        foreach ((int whole, V fraction, int logs, bool even, V[] coefficients) in groups)
         {
             V x = even ? s * inverseUnit * inverseUnit : u;
             V term = 0;
@@ -123,7 +125,8 @@ internal sealed class PowerSum<V>
                 term = V.Fma(term, x, absolute ? V.Abs(coefficients[k]) * (1 + 0.25 * k) : coefficients[k]);
             }
 
-            term *= logs == 0 ? V.Pow(u, power) : V.Pow(u, power) * Real.HalfPower(0.5 * V.Log(s), 2 * logs);
+            V power = Real.HalfPower(u, 2 * whole) * V.Pow(u, fraction);
+            term *= logs == 0 ? power : power * Real.HalfPower(0.5 * V.Log(s), 2 * logs);
             sum += absolute ? V.Abs(term) : term;
         }
 

@@ -83,22 +83,59 @@ internal readonly partial struct Series
 
     public static Series Gamma(Series x) => Constant(BigFloat.Gamma(x.ConstantTerm));
 
-    public static Series Bessel(BesselKind kind, double order, Series x)
+    public static Series Digamma(Series x) => Constant(BigFloat.Digamma(x.ConstantTerm));
+
+    public static Series Dilog(Series x) =>
+        x.Lead < 0
+            ? Pi * Pi / 6 + 0.5 * Log(x) * Log(x) - Dilog(1 / x)
+            : Integrated(x, Dilogarithm.Of, () => Log1p(x) / x);
+
+    public static Series Bessel(BesselKind kind, double order, Series x) => BesselOfOrder(kind, order, x);
+
+    public static Series BesselOfOrder(BesselKind kind, Series order, Series x) =>
+        x.Lead > 0 && x.Terms.Length > 0
+            ? AscendingBessel(kind, order.ConstantTerm, x, sum => sum.Value(x))
+            : Taylor(x - Constant(x.ConstantTerm), BesselTaylor(kind, order.ConstantTerm, x.ConstantTerm));
+
+    public static Series BesselSlope(BesselKind kind, Series order, Series x)
     {
         if (x.Lead > 0 && x.Terms.Length > 0)
         {
-            int terms = Math.Min((int)(Span / (2 * x.Lead)) + 1, MaxTerms);
-            return BesselSeries
-                .Sum(kind, order, x, terms)
-                .Truncated(x.Lead * (2 * terms + (kind is BesselKind.J or BesselKind.I ? order : -order)));
+            return AscendingBessel(kind, order.ConstantTerm, x, sum => sum.Slope(x));
         }
 
-        // About a, Bessel's equation gives a recurrence for the Taylor coefficients.
-        BigFloat a = x.ConstantTerm;
-        BigFloat value = BigFloat.Bessel(kind, order, a);
+        // Away from 0 the powers do not depend on the order, so a difference serves.
+        BigFloat step = ((BigFloat)1).Scaled(-Bits / 2);
+        return BigFloat.With(2 * Bits, () =>
+        {
+            Series above = BesselOrders.Reflected(kind, order + Constant(step), x);
+            Series below = BesselOrders.Reflected(kind, order - Constant(step), x);
+            return (above - below) * Constant(1 / (2 * step));
+        });
+    }
+
+    private static Series AscendingBessel(
+        BesselKind kind,
+        BigFloat order,
+        Series x,
+        Func<BesselSum<Series>, Series> sum
+    )
+    {
+        int terms = Math.Min((int)(Span / (2 * x.Lead)) + 1, MaxTerms);
+        var series = BesselSeries.Of(kind, order, terms);
+
+        // The first term that is left out may be lower by a power of x, through L.
+        return sum(new(series, Constant, terms)).Truncated(x.Lead * (2 * terms - 1 + series.Power.Uniform));
+    }
+
+    /// <summary>Returns the recurrence that Bessel's equation gives for the Taylor coefficients about a.</summary>
+    private static Func<int, List<BigFloat>, BigFloat> BesselTaylor(BesselKind kind, BigFloat order, BigFloat a)
+    {
+        BigFloat value = BigFloat.BesselOfOrder(kind, order, a);
+        BigFloat above = BigFloat.BesselOfOrder(kind, order + 1, a);
         BigFloat sign = kind is BesselKind.J or BesselKind.Y ? 1 : -1;
-        BigFloat slope = order / a * value + (kind == BesselKind.I ? 1 : -1) * BigFloat.Bessel(kind, order + 1, a);
-        return Taylor(x - Constant(a), (k, c) =>
+        BigFloat slope = order / a * value + (kind == BesselKind.I ? above : -above);
+        return (k, c) =>
         {
             if (k < 2)
             {
@@ -110,7 +147,7 @@ internal readonly partial struct Series
                 + (sign * a * a + ((k - 2) * (k - 2) - order * order)) * c[k - 2];
             BigFloat older = (k > 2 ? 2 * a * c[k - 3] : 0) + (k > 3 ? c[k - 4] : 0);
             return -(recent + sign * older) / (a * a * (k * (k - 1)));
-        });
+        };
     }
 
     private static Series LogR => new([new(0, 1, 1)], double.PositiveInfinity);

@@ -191,19 +191,33 @@ internal readonly struct Wide : IReal<Wide>
             ? From(BigFloat.Evaluate(BigFloat.Ein, x.Narrow.First))
             : NearIdentity(x, ExponentialIntegral.Ein);
 
-    public static Wide Bessel(BesselKind kind, double order, Wide x)
+    public static Wide Bessel(BesselKind kind, double order, Wide x) => BesselOfOrder(kind, order, x);
+
+    public static Wide BesselOfOrder(BesselKind kind, Wide order, Wide x)
     {
-        if (x.IsTiny)
+        DoubleDouble nu = order.Narrow.First;
+
+        // The series takes the small arguments, at which a high order leaves the range of doubles.
+        const int Terms = 24;
+        if (x.Uniform is >= 0 and < 1)
         {
-            return BesselSeries.Sum(kind, order, x, terms: 2);
+            BesselSum<Wide> sum = BigFloat.With(2 * Bits, () =>
+                new BesselSum<Wide>(
+                    BesselSeries.Of(kind, BigFloat.From(nu), Terms),
+                    c => From(c.ToDoubleDouble()),
+                    Terms
+                )
+            );
+            return sum.Value(x);
         }
 
+        var function = BesselFunction<Real128>.Of(kind, nu);
         if (kind is BesselKind.J or BesselKind.Y || !(x.Uniform > ScaledFrom))
         {
-            return new(BesselFunctions.Of(kind, order, x.Narrow), 0);
+            return new(function.At(x.Narrow), 0);
         }
 
-        return new Wide(BesselFunctions.ScaledModified(kind, order, x.Narrow), 0) * Exp(kind == BesselKind.K ? -x : x);
+        return new Wide(function.ScaledModified(x.Narrow), 0) * Exp(kind == BesselKind.K ? -x : x);
     }
 
     public static Wide Gamma(Wide x) => From(BigFloat.Evaluate(BigFloat.Gamma, x.Narrow.First));

@@ -75,19 +75,48 @@ internal sealed class Chebyshev
         V twice = t + t;
         V next = 0;
         V after = 0;
-        int terms = V.Bits switch
-        {
-            <= Significand.SingleBits => singleTerms,
-            <= Significand.DoubleBits => doubleTerms,
-            _ => coefficients.Length,
-        };
-        for (int k = terms - 1; k > 0; k--)
+        for (int k = Terms<V>() - 1; k > 0; k--)
         {
             (next, after) = (V.Fma(twice, next, V.From(coefficients[k]) - after), next);
         }
 
         return V.Fma(t, next, V.From(coefficients[0]) - after);
     }
+
+    /// <summary>Sums two series with the same interval and length side by side, in the time of one.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static (V First, V Second) Both<V>(Chebyshev[] pair, V x)
+        where V : unmanaged, ILanes<V>
+    {
+        DoubleDouble[] first = pair[0].coefficients;
+        DoubleDouble[] second = pair[1].coefficients;
+        V t = (x - V.From(pair[0].middle)) * V.From(pair[0].inverseHalfWidth);
+        V twice = t + t;
+        V firstNext = 0,
+            firstAfter = 0,
+            secondNext = 0,
+            secondAfter = 0;
+        for (int k = Math.Max(pair[0].Terms<V>(), pair[1].Terms<V>()) - 1; k > 0; k--)
+        {
+            (firstNext, firstAfter) = (V.Fma(twice, firstNext, V.From(first[k]) - firstAfter), firstNext);
+            (secondNext, secondAfter) = (V.Fma(twice, secondNext, V.From(second[k]) - secondAfter), secondNext);
+        }
+
+        return (
+            V.Fma(t, firstNext, V.From(first[0]) - firstAfter),
+            V.Fma(t, secondNext, V.From(second[0]) - secondAfter)
+        );
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private int Terms<V>()
+        where V : unmanaged, ILanes<V> =>
+        V.Bits switch
+        {
+            <= Significand.SingleBits => singleTerms,
+            <= Significand.DoubleBits => doubleTerms,
+            _ => coefficients.Length,
+        };
 
     private static V Cosine<V>(int numerator, int denominator)
         where V : unmanaged, ILanes<V> => V.Cos(V.Pi * numerator / denominator);

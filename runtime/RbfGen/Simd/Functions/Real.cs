@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace RbfGen.CompilerServices;
 
 /// <summary>
@@ -7,8 +5,6 @@ namespace RbfGen.CompilerServices;
 /// </summary>
 public static class Real
 {
-    private const double MaxBesselOrder = 100;
-
     /// <summary>Returns |x|.</summary>
     public static V Abs<V>(V x)
         where V : struct, IReal<V> => V.IfLess(x, 0, -x, x);
@@ -105,21 +101,29 @@ public static class Real
     public static V Atanh<V>(V x)
         where V : struct, IReal<V> => WithSign(x, 0.5 * V.Log1p(2 * Abs(x) / (1 - Abs(x))));
 
-    /// <summary>Returns the Bessel function J of a whole or half-whole order.</summary>
+    /// <summary>Returns the Bessel function J of an order that does not depend on r.</summary>
     public static V BesselJ<V>(V order, V x)
-        where V : struct, IReal<V> => Bessel(BesselKind.J, order.Uniform, x);
+        where V : struct, IReal<V> => BesselOrders.Reflected(BesselKind.J, order, x);
 
-    /// <summary>Returns the Bessel function Y of a whole or half-whole order.</summary>
+    /// <summary>Returns the Bessel function Y of an order that does not depend on r.</summary>
     public static V BesselY<V>(V order, V x)
-        where V : struct, IReal<V> => Bessel(BesselKind.Y, order.Uniform, x);
+        where V : struct, IReal<V> => BesselOrders.Reflected(BesselKind.Y, order, x);
 
-    /// <summary>Returns the modified Bessel function I of a whole or half-whole order.</summary>
+    /// <summary>Returns the modified Bessel function I of an order that does not depend on r.</summary>
     public static V BesselI<V>(V order, V x)
-        where V : struct, IReal<V> => Bessel(BesselKind.I, order.Uniform, x);
+        where V : struct, IReal<V> => BesselOrders.Reflected(BesselKind.I, order, x);
 
-    /// <summary>Returns the modified Bessel function K of a whole or half-whole order.</summary>
+    /// <summary>Returns the modified Bessel function K of an order that does not depend on r.</summary>
     public static V BesselK<V>(V order, V x)
-        where V : struct, IReal<V> => Bessel(BesselKind.K, order.Uniform, x);
+        where V : struct, IReal<V> => BesselOrders.Reflected(BesselKind.K, order, x);
+
+    /// <summary>Returns the derivative in its order of the Bessel function whose kind has this number.</summary>
+    public static V BesselSlope<V>(V kind, V order, V x)
+        where V : struct, IReal<V>
+    {
+        BesselOrders.Require((BesselKind)kind.Uniform, order.Uniform);
+        return V.BesselSlope((BesselKind)kind.Uniform, order, x);
+    }
 
     /// <summary>Returns x^(halves / 2).</summary>
     [MethodImpl(Jit.Hot)]
@@ -134,32 +138,6 @@ public static class Real
         }
 
         return halves < 0 ? 1 / result : result;
-    }
-
-    /// <summary>Reflects a negative order (DLMF 10.2.3, 10.4.1 and 10.27.2).</summary>
-    [MethodImpl(Jit.Hot)]
-    internal static V Bessel<V>(BesselKind kind, double order, V x)
-        where V : struct, IReal<V>
-    {
-        if (!double.IsInteger(2 * order) || Math.Abs(order) > MaxBesselOrder)
-        {
-            throw new InputException(
-                Invariant($"The Bessel function {kind} has the order {order}. ")
-                    + Invariant($"Use a whole or half-whole order up to {MaxBesselOrder}, such as 1 or 2.5.")
-            );
-        }
-
-        double size = Math.Abs(order);
-        double parity = (int)size % 2 == 0 ? 1 : -1;
-        return (kind, order < 0, double.IsInteger(order)) switch
-        {
-            (BesselKind.J or BesselKind.Y, true, true) => parity * V.Bessel(kind, size, x),
-            (BesselKind.J, true, false) => -parity * V.Bessel(BesselKind.Y, size, x),
-            (BesselKind.Y, true, false) => parity * V.Bessel(BesselKind.J, size, x),
-            (BesselKind.I, true, false) => V.Bessel(kind, size, x)
-                + 2 * parity / V.Pi * V.Bessel(BesselKind.K, size, x),
-            _ => V.Bessel(kind, size, x),
-        };
     }
 
     [MethodImpl(Jit.Inline)]

@@ -30,15 +30,22 @@ public static class Special
     /// <summary>Returns the gamma function. In a kernel it takes parameters, not r.</summary>
     public static double Gamma(double x) => BigFloat.Evaluate(BigFloat.Gamma, x).Hi;
 
-    /// <summary>Returns the Bessel function J of a whole or half-whole order, for x of at least 0.</summary>
-    public static double BesselJ(double order, double x) => Real.Bessel<Real64>(BesselKind.J, order, x).Uniform;
+    /// <summary>Returns the derivative of log Gamma. In a kernel it takes parameters, not r.</summary>
+    public static double Digamma(double x) => BigFloat.Evaluate(BigFloat.Digamma, x).Hi;
 
-    /// <summary>Returns the Bessel function Y of a whole or half-whole order, for x &gt; 0.</summary>
-    public static double BesselY(double order, double x) => Real.Bessel<Real64>(BesselKind.Y, order, x).Uniform;
+    /// <summary>Returns the Bessel function J of any real order, for x of at least 0.</summary>
+    public static double BesselJ(double order, double x) =>
+        BesselOrders.Reflected<Real64>(BesselKind.J, order, x).Uniform;
 
-    /// <summary>Returns the modified Bessel function I of a whole or half-whole order, for x of at least 0.</summary>
-    public static double BesselI(double order, double x) => Real.Bessel<Real64>(BesselKind.I, order, x).Uniform;
+    /// <summary>Returns the Bessel function Y of any real order, for x &gt; 0.</summary>
+    public static double BesselY(double order, double x) =>
+        BesselOrders.Reflected<Real64>(BesselKind.Y, order, x).Uniform;
 
-    /// <summary>Returns the modified Bessel function K of a whole or half-whole order, for x &gt; 0.</summary>
-    public static double BesselK(double order, double x) => Real.Bessel<Real64>(BesselKind.K, order, x).Uniform;
+    /// <summary>Returns the modified Bessel function I of any real order, for x of at least 0.</summary>
+    public static double BesselI(double order, double x) =>
+        BesselOrders.Reflected<Real64>(BesselKind.I, order, x).Uniform;
+
+    /// <summary>Returns the modified Bessel function K of any real order, for x &gt; 0.</summary>
+    public static double BesselK(double order, double x) =>
+        BesselOrders.Reflected<Real64>(BesselKind.K, order, x).Uniform;
 }

@@ -1,9 +1,9 @@
 namespace RbfGen;
 
 /// <summary>
-/// These are the Gegenbauer coefficients of a kernel on the unit sphere of R^d, each to its own relative accuracy. They
-/// are computed in as many bits as the smallest needs: by an exact recurrence for sums of powers and logarithms, else
-/// by quadrature.
+/// These are the Gegenbauer coefficients of any kernel on the unit sphere of R^d, each to its own relative accuracy.
+/// They are computed in as many bits as the smallest needs: from exact moments for sums of powers and logarithms, else
+/// by quadrature. <see cref="SphereRecurrences"/> is far faster, for the kernels that it takes.
 /// </summary>
 internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dimension)
 {
@@ -30,9 +30,6 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     /// </summary>
     private const int SpareNodes = 32,
         MostDoublings = 12;
-
-    /// <summary>A normalising factor needs only the bits of double-double, and a margin.</summary>
-    private const int ScaleBits = 128;
 
     private readonly double[] joints = [.. kernel.SortedJoints.Where(radius => radius < 2)];
 
@@ -141,16 +138,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         Func<Real128, Real128>? table = kernel.IsTabulated ? kernel.Function<Real128>() : null;
         (BigFloat Up, BigFloat Down)[] recurrence =
         [
-            .. Enumerable
-                .Range(0, maxDegree)
-                .Select(l =>
-                    l == 0
-                        ? (1, 0)
-                        : (
-                            BigFloat.Ratio(2 * l + dimension - 2, l + dimension - 2),
-                            BigFloat.Ratio(l, l + dimension - 2)
-                        )
-                ),
+            .. Enumerable.Range(0, maxDegree).Select(new Gegenbauer(dimension).Step),
         ];
         BigFloat Phi(BigFloat s)
         {
@@ -216,14 +204,7 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
     /// </summary>
     private IEnumerable<(BigFloat S, BigFloat Weight)> Fejer(int count)
     {
-        var cosines = new BigFloat[4 * count];
-        cosines[0] = 1;
-        cosines[1] = BigFloat.Cos(BigFloat.Pi / (2 * count));
-        for (int i = 2; i < cosines.Length; i++)
-        {
-            cosines[i] = (cosines[1] * cosines[i - 1]).Scaled(1) - cosines[i - 2];
-        }
-
+        BigFloat[] cosines = BigFloat.Cosines(2 * count);
         BigFloat[] factors =
         [
             .. Enumerable.Range(1, dimension % 2 == 1 ? count / 2 : 0).Select(m => BigFloat.Ratio(2, 4.0 * m * m - 1)),
@@ -281,26 +262,6 @@ internal sealed class SphereExpansion(KernelCode kernel, int maxDegree, int dime
         }
     }
 
-    /// <summary>
-    /// Divides by the integral of the weight, and multiplies by the number of spherical harmonics of each degree.
-    /// </summary>
-    private double[] Normalise(BigFloat[] sums, int noise)
-    {
-        BigFloat scale = BigFloat.With(ScaleBits, () =>
-            BigFloat.Gamma(dimension / 2.0) / (BigFloat.Sqrt(BigFloat.Pi) * BigFloat.Gamma((dimension - 1) / 2.0))
-        );
-        BigFloat binomial = 1;
-        return
-        [
-            .. sums.Select(
-                (sum, l) =>
-                {
-                    binomial = l == 0 ? 1 : binomial * (l + dimension - 2) / l;
-                    BigFloat harmonics = l == 0 ? 1 : binomial * (2 * l + dimension - 2) / (l + dimension - 2);
-                    DoubleDouble coefficient = (sum * scale * harmonics).ToDoubleDouble();
-                    return sum.Magnitude <= noise ? 0 : coefficient.Hi + coefficient.Lo;
-                }
-            ),
-        ];
-    }
+    private double[] Normalise(BigFloat[] sums, int noise) =>
+        new Gegenbauer(dimension).Coefficients([.. sums.Select(sum => sum.Magnitude <= noise ? 0 : sum)]);
 }
