@@ -1,17 +1,27 @@
 namespace RbfGen.Cli;
 
+/// <summary>These are the columns that a user listed.</summary>
+/// <param name="Axes">Those of --coords, if it was given.</param>
+/// <param name="Values">Those of --values.</param>
+/// <param name="Reserved">Those of other flags, which are not taken for either by default.</param>
+internal sealed record ColumnWishes(int[]? Axes, int[]? Values, int[] Reserved);
+
 /// <summary>These are the columns of a table that are coordinates, and those that are values, counted from 0.</summary>
 internal sealed record ColumnChoice(int[] Axes, int[] Values)
 {
-    public int[] All => [.. Axes, .. Values];
+    /// <summary>Gets any further columns of numbers that are in use.</summary>
+    public int[] Others { get; init; } = [];
+
+    public int[] All => [.. Axes, .. Values, .. Others];
 
     /// <summary>
     /// Returns the columns that --coords and --values name. By default the last is the value, and the others are
     /// coordinates.
     /// </summary>
-    public static ColumnChoice Of(Table table, int[]? axes, int[]? values)
+    public static ColumnChoice Of(Table table, ColumnWishes wishes)
     {
-        int[] candidates = Candidates(table);
+        (int[]? axes, int[]? values, int[] reserved) = wishes;
+        int[] candidates = [.. Candidates(table).Except(reserved)];
         values ??= [.. candidates.Except(axes ?? []).TakeLast(1)];
         axes ??= [.. candidates.Except(values)];
         if (axes.Length == 0 || values.Length == 0 || axes.Union(values).Count() < axes.Length + values.Length)

@@ -17,6 +17,9 @@ public static class Commands
     /// <summary>Runs scripts/interpolate.fsx with these arguments, and returns its exit status.</summary>
     public static int Interpolate(string[] args) => Script(["interpolate", .. args]);
 
+    /// <summary>Runs scripts/krige.fsx with these arguments, and returns its exit status.</summary>
+    public static int Krige(string[] args) => Script(["krige", .. args]);
+
     /// <summary>Runs scripts/nodes.fsx with these arguments, and returns its exit status.</summary>
     public static int Nodes(string[] args) => Script(["nodes", .. args]);
 
@@ -35,6 +38,7 @@ public static class Commands
     private static int Run(string[] args, TextWriter output, TextWriter messages, string help)
     {
         var interpolate = new InterpolateFlags();
+        var krige = new KrigeFlags();
         var nodes = new NodesFlags();
         var heat = new HeatFlags();
         var stress = new StressFlags();
@@ -42,6 +46,7 @@ public static class Commands
         interpolate.Command.SetAction(parsed =>
             new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run()
         );
+        krige.Command.SetAction(parsed => new KrigeCommand(krige.Parse(parsed), output, messages).Run());
         nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
         heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
         stress.Command.SetAction(parsed => StressCommand.Run(stress.Parse(parsed), output, messages));
@@ -52,6 +57,7 @@ public static class Commands
         )
         {
             interpolate.Command,
+            krige.Command,
             nodes.Command,
             heat.Command,
             stress.Command,

@@ -13,6 +13,9 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
     /// <summary>Gets the columns of the file that were taken.</summary>
     public ColumnChoice? Columns { get; private init; }
 
+    /// <summary>Gets what is known at the rows that give a limit in place of a value.</summary>
+    public ValueLimits? Limits { get; init; }
+
     /// <summary>Gets what was noticed in the file.</summary>
     public string[] Warnings { get; private init; } = [];
 
@@ -20,11 +23,19 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
     /// <param name="choose">Picks its columns.</param>
     /// <param name="marks">What marks a row or a value as missing.</param>
     /// <param name="isVector">Whether several value columns are the components of one vector.</param>
-    public static DataSet Read(RawTable raw, Func<Table, ColumnChoice> choose, MissingMarks marks, bool isVector)
+    /// <param name="isCensored">Whether a value may be a limit.</param>
+    public static DataSet Read(
+        RawTable raw,
+        Func<Table, ColumnChoice> choose,
+        MissingMarks marks,
+        bool isVector,
+        bool isCensored = false
+    )
     {
         RequireRows(raw.Cells);
         ColumnChoice choice = choose(raw.Cells);
-        Table whole = raw.Using(choice.All);
+        CensoredCells? censored = isCensored ? CensoredCells.In(raw, choice) : null;
+        Table whole = (censored?.AsNumbers ?? raw).Using(choice.All);
         RequireRows(whole);
         Table table = marks.Apply(whole, choice, isVector);
         if (table.RowCount == 0)
@@ -41,22 +52,40 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         string[] defaults = DefaultNames(choice.Axes.Length, choice.Values.Length);
         string[] names =
         [
-            .. choice.All.Select(
-                (column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i]
-            ),
+            .. choice
+                .Axes.Concat(choice.Values)
+                .Select(
+                    (column, i) => table.Names.ElementAtOrDefault(column) is { Length: > 0 } name ? name : defaults[i]
+                ),
         ];
         int marked = whole.RowCount - table.RowCount;
         string[] skipped = marked > 0 ? [$"{marked} row(s) hold a mark of a missing value, and were skipped."] : [];
-        return new(
-            table.Path,
-            table.Points(choice.Axes),
-            Matrix<double>.Build.DenseOfColumnArrays(choice.Values.Select(table.Column)),
-            names,
-            table
-        )
+        CensoredCells.RequireNone(table, choice);
+        PointSet points = table.Points(choice.Axes);
+        double[][] values = Array.ConvertAll(choice.Values, table.Column);
+        ValueLimits? limits = censored?.TakeFrom(values[0], table);
+        return new(table.Path, points, Matrix<double>.Build.DenseOfColumnArrays(values), names, table)
         {
+            Limits = limits,
             Warnings = [.. raw.Warnings(choice.All), .. skipped, .. MissingMarks.Suspects(table, choice)],
             Columns = choice,
+        };
+    }
+
+    /// <summary>Returns the same points, with nothing known at some of them.</summary>
+    public DataSet Without(int[] rows)
+    {
+        double[] Blanked(double[] column)
+        {
+            double[] copy = [.. column];
+            Array.ForEach(rows, row => copy[row] = double.NaN);
+            return copy;
+        }
+
+        return this with
+        {
+            Values = Matrix<double>.Build.DenseOfColumnArrays(Values.ToColumnArrays().Select(Blanked)),
+            Limits = Limits is null ? null : new(Blanked(Limits.Lower), Blanked(Limits.Upper)),
         };
     }
 

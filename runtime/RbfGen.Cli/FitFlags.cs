@@ -3,17 +3,11 @@ using System.CommandLine;
 namespace RbfGen.Cli;
 
 /// <summary>These are the flags of every command that fits a table.</summary>
-internal abstract class FitFlags : Flags
+internal abstract class FitFlags : TableFlags
 {
     private readonly string usualKernel;
-    private readonly Argument<string?> data;
-    private readonly Option<string?> coords;
-    private readonly Option<string?> values;
-    private readonly Option<string?> missing;
     private readonly Option<string?> kernel;
     private readonly Option<string?> formula;
-    private readonly Option<char?> decimalMark;
-    private readonly Option<(int First, int Last)[]?> fixedRanges;
     private readonly Option<Automatic?> epsilon,
         smoothing,
         scale;
@@ -28,38 +22,13 @@ internal abstract class FitFlags : Flags
         : base(name, description)
     {
         this.usualKernel = usualKernel;
-        data = File("DATA", "A table of coordinates and values.");
-        coords = Text(
-            "--coords",
-            "A,B",
-            "The coordinate columns, by name or by number from 1. By default, all but the values."
-        );
-        values = Text("--values", "C,D", "The value columns. By default, the last.");
-        decimalMark = Choice(
-            "--decimal",
-            "The decimal mark, for a file whose numbers do not show it.",
-            ("point", '.'),
-            ("comma", ',')
-        );
-        fixedRanges = Typed(
-            "--fixed",
-            "13-20,22-30",
-            "Reads DATA by these ranges of characters, counted from 1, and not by separators.",
-            "the first and last character of each column, as in 13-20,22-30",
-            ParseRanges
-        );
-        missing = Text(
-            "--missing",
-            "X,Y",
-            "Numbers or words that mark a missing value, or a row to leave out, as in -9999,Total."
-        );
         kernel = Text("--kernel", "NAME", $"One of {KernelChoice.Names}. The default is {usualKernel}.");
         formula = Text(
             "--formula",
             "TEXT",
             "A kernel as a formula in r and epsilon, such as \"1 / (1 + (epsilon * r)^2)\"."
         );
-        epsilon = NumbersOrAuto(
+        epsilon = NumberOrAuto(
             "--epsilon",
             "X|auto",
             "The shape parameter, which multiplies r. auto chooses it by leave-one-out.",
@@ -71,7 +40,7 @@ internal abstract class FitFlags : Flags
             "The polynomial's degree, or -1 for none. By default, the lowest that the kernel needs.",
             lowest: -1
         );
-        smoothing = NumbersOrAuto(
+        smoothing = NumberOrAuto(
             "--smoothing",
             "X|auto",
             "0, the default, passes through the data. auto chooses it by cross-validation.",
@@ -96,20 +65,19 @@ internal abstract class FitFlags : Flags
             "a number between 0 and 1",
             value => value is > 0 and < 1
         );
-        scale = NumbersOrAuto(
+        scale = Typed(
             "--scale",
-            "auto|A,B",
-            "A factor for each axis. auto divides each by its range.",
-            "auto, or a positive factor for each axis, as in 1,1,10",
-            value => value > 0,
-            ','
+            "auto|fit|A,B",
+            "A factor for each axis. auto divides each by its range. fit finds them, and their turn, by likelihood.",
+            "auto, fit, or a positive factor for each axis, as in 1,1,10",
+            ParseScale
         );
-        rotate = Typed(
+        rotate = NumberList(
             "--rotate",
             "DEGREES",
             "Turns the axes of --scale: one angle in 2-D, up to three in 3-D.",
             "angles in degrees, as in 30",
-            text => ParseNumbers(text, _ => true, ',')
+            _ => true
         );
         duplicates = Choice(
             "--duplicates",
@@ -122,9 +90,7 @@ internal abstract class FitFlags : Flags
     /// <summary>Gets the flags that describe a new fit, and so cannot go with a saved one.</summary>
     protected Option[] OfTheFit =>
         [
-            values,
-            fixedRanges,
-            missing,
+            .. OfTheData,
             kernel,
             formula,
             epsilon,
@@ -141,16 +107,6 @@ internal abstract class FitFlags : Flags
     protected Option[] OfTheMethod => [neighbors, method, tolerance];
 
     protected Option[] OfAnisotropy => [scale, rotate];
-
-    protected TableSettings TableOf(ParseResult parsed) =>
-        new(
-            parsed.GetValue(data),
-            parsed.GetValue(coords),
-            parsed.GetValue(values),
-            parsed.GetValue(decimalMark),
-            ListOf(parsed, fixedRanges),
-            MissingMarks.Parse(parsed.GetValue(missing))
-        );
 
     protected FitSettings FitOf(ParseResult parsed, string? defaultKernel = null)
     {
@@ -181,8 +137,16 @@ internal abstract class FitFlags : Flags
             {
                 Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance,
             }
-        );
+        )
+        {
+            FitsScale = parsed.GetValue(scale) is { IsFitted: true },
+        };
     }
+
+    private static Automatic? ParseScale(string text) =>
+        text.Equals("fit", StringComparison.OrdinalIgnoreCase)
+            ? new([]) { IsFitted = true }
+            : ParseAutomatic(text, factor => factor > 0, ',');
 
     private static Anisotropy? AnisotropyOf(Automatic? scale, double[]? angles) =>
         (scale, angles) switch
@@ -195,11 +159,4 @@ internal abstract class FitFlags : Flags
                 "--rotate turns the axes of --scale. Give a factor for each, as in --scale 1,3."
             ),
         };
-
-    private static (int First, int Last)[]? ParseRanges(string text)
-    {
-        double[][]? pairs = ParseNumbers(text, end => IsWhole(end, 1), ',', '-')?.Chunk(2).ToArray();
-        bool areRanges = pairs is not null && pairs.All(pair => pair is [var first, var last] && first <= last);
-        return areRanges ? Array.ConvertAll(pairs!, pair => ((int)pair[0], (int)pair[1])) : null;
-    }
 }

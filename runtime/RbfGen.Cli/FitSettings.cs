@@ -14,6 +14,9 @@ internal sealed record FitSettings(
     /// <summary>Tells whether the user has left the method to the program.</summary>
     public bool HasNoMethod => Options.Method == FitMethod.Automatic;
 
+    /// <summary>Tells whether the axes are scaled and turned as kriging finds best.</summary>
+    public bool FitsScale { get; init; }
+
     public FitSettings By(FitMethod method) => this with { Options = Options with { Method = method } };
 
     public Interpolant Fit(DataSet data)
@@ -43,42 +46,53 @@ internal sealed record FitSettings(
         );
     }
 
-    /// <summary>Ranks SciPy's kernels on the first value column.</summary>
+    /// <summary>Ranks all the named kernels on the first value column.</summary>
     public IReadOnlyList<RankedKernel> Rank(DataSet data) =>
         Commands.Working("ranking", data.Source, bar =>
             KernelRanking.Rank(
                 data.Points,
                 [.. data.Values.Column(0)],
-                KernelChoice.SciPys,
+                KernelChoice.All(data.Points.Dimension),
                 Smoothing,
                 Neighbors,
                 OptionsFor(data) with
                 {
                     Progress = bar,
                     Names = [],
+                    Limits = null,
                 }
             )
         );
 
-    /// <summary>With these, the library's messages speak of lines and flags.</summary>
     public FitOptions OptionsFor(DataSet data) =>
         Options with
         {
             Names = data.Names,
-            Wording = new()
-            {
-                Rows = (first, second) =>
-                    second < data.Table?.RowCount
-                        ? $"{data.Source}, lines {data.Table.LineOf(first)} and {data.Table.LineOf(second)}"
-                        : "Two of the points",
-                Smoothing = "--smoothing",
-                AutoSmoothing = "--smoothing auto",
-                Degree = "--degree",
-                MeanOfDuplicates = "--duplicates mean",
-                AutoScale = "--scale auto",
-                AutoEpsilon = "--epsilon auto",
-                Iterative = "--method iterative",
-                Local = "--method partition, or --neighbors 50",
-            },
+            Limits = data.Limits,
+            Anisotropy = FitsScale ? FittedScale(data) : Options.Anisotropy,
+            Wording = WordingFor(data),
+        };
+
+    private static Anisotropy FittedScale(DataSet data) =>
+        Commands.Working("finding the scales", data.Source, bar =>
+            Kriging.Fit(data.Points, [.. data.Values.Column(0)], options: new() { Progress = bar }).Anisotropy
+        );
+
+    /// <summary>With this, the library's messages speak of lines and flags.</summary>
+    public static Wording WordingFor(DataSet data) =>
+        new()
+        {
+            Rows = (first, second) =>
+                second < data.Table?.RowCount
+                    ? $"{data.Source}, lines {data.Table.LineOf(first)} and {data.Table.LineOf(second)}"
+                    : "Two of the points",
+            Smoothing = "--smoothing",
+            AutoSmoothing = "--smoothing auto",
+            Degree = "--degree",
+            MeanOfDuplicates = "--duplicates mean",
+            AutoScale = "--scale auto",
+            AutoEpsilon = "--epsilon auto",
+            Iterative = "--method iterative",
+            Local = "--method partition, or --neighbors 50",
         };
 }

@@ -20,15 +20,19 @@ internal sealed class FitSummary(
 
     /// <param name="queries">Where it was evaluated, if anywhere.</param>
     /// <param name="results">Its columns there, values first.</param>
-    /// <param name="leaveOneOut">The errors of cross-validation, if those were asked for.</param>
-    public void Write(Queries? queries, List<(string Name, double[] Values)> results, Matrix<double>? leaveOneOut)
+    /// <param name="validated">The errors of cross-validation, if those were asked for.</param>
+    public void Write(Queries? queries, List<(string Name, double[] Values)> results, Matrix<double>? validated)
     {
         messages.Warn(queries?.Warnings ?? []);
         messages.Warn(fit.Report.Warnings);
         messages.Warn(
             results.Take(fit.ValueCount).Select((result, column) => FarOutside(column, result.Name, result.Values))
         );
-        messages.Warn(leaveOneOut is null ? null : NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem));
+        messages.Warn(
+            settings.Validation is { LeavesOneOut: true }
+                ? NearNeighbours.FlatteredCrossValidation(fit.Plan.Problem)
+                : null
+        );
         foreach (ColumnGroup group in fit.Groups)
         {
             FitPlan plan = group.Fit.Plan;
@@ -38,19 +42,21 @@ internal sealed class FitSummary(
         }
 
         notes.WriteLine(fit.Report with { Warnings = [] });
-        for (int column = 0; column < leaveOneOut?.ColumnCount; column++)
+        for (int column = 0; column < validated?.ColumnCount; column++)
         {
             notes.WriteLine(
-                $"leave-one-out error of {Table.Excerpt(names[fit.Dimension + column])}: "
-                    + $"{Sizes(leaveOneOut.Column(column))}"
+                $"{settings.Validation!.Name} error of {Table.Excerpt(names[fit.Dimension + column])}: "
+                    + $"{Sizes(validated.Column(column))}"
             );
         }
 
         if (queries?.Known is { Length: > 0 } truth)
         {
-            IEnumerable<double> errors = truth.Zip(results[0].Values, (expected, actual) => expected - actual);
+            IEnumerable<double> errors = truth.Zip(queries.AtPoints(results[0].Values), (expected, actual) =>
+                expected - actual
+            );
             notes.WriteLine(
-                $"error at {truth.Length} {(settings.IsSample ? "withheld" : "query")} points: {Sizes(errors)}"
+                $"error at {queries.Places.Count} {(settings.IsSample ? "withheld" : "query")} points: {Sizes(errors)}"
             );
         }
     }

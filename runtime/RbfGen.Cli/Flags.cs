@@ -9,15 +9,21 @@ namespace RbfGen.Cli;
 internal sealed record Automatic(double[] Numbers)
 {
     public bool IsAuto => Numbers.Length == 0;
+
+    /// <summary>Tells whether the word was fit, which asks for a choice by likelihood.</summary>
+    public bool IsFitted { get; init; }
 }
 
 /// <summary>
 /// This class declares the flags of a command. Each is parsed into its type, in any culture alike, with an error that
 /// names it.
 /// </summary>
-internal abstract class Flags(string name, string description)
+internal abstract class Flags(Command command)
 {
-    public Command Command { get; } = new(name, description);
+    protected Flags(string name, string description)
+        : this(new Command(name, description)) { }
+
+    public Command Command => command;
 
     protected static bool IsWhole(double value, int lowest) =>
         double.IsInteger(value) && value >= lowest && value <= int.MaxValue;
@@ -48,6 +54,14 @@ internal abstract class Flags(string name, string description)
         string[] parts = separators.Length == 0 ? [text] : text.Split(separators);
         double[] numbers = Array.ConvertAll(parts, Parse);
         return numbers.All(number => double.IsFinite(number) && accepts(number)) ? numbers : null;
+    }
+
+    protected static Automatic? ParseAutomatic(string text, Func<double, bool> accepts, params char[] separators)
+    {
+        double[]? numbers = text.Equals("auto", StringComparison.OrdinalIgnoreCase)
+            ? []
+            : ParseNumbers(text, accepts, separators);
+        return numbers is null ? null : new(numbers);
     }
 
     protected Argument<string?> File(string label, string help)
@@ -89,25 +103,21 @@ internal abstract class Flags(string name, string description)
             (int?)ParseNumbers(text, number => IsWhole(number, lowest))?[0]
         );
 
-    protected Option<Automatic?> NumbersOrAuto(
+    protected Option<double[]?> NumberList(
         string flag,
         string value,
         string help,
         string wanted,
-        Func<double, bool> accepts,
-        params char[] separators
-    )
-    {
-        Automatic? Parse(string text)
-        {
-            double[]? numbers = text.Equals("auto", StringComparison.OrdinalIgnoreCase)
-                ? []
-                : ParseNumbers(text, accepts, separators);
-            return numbers is null ? null : new(numbers);
-        }
+        Func<double, bool> accepts
+    ) => Typed(flag, value, help, wanted, text => ParseNumbers(text, accepts, ','));
 
-        return Typed(flag, value, help, wanted, Parse);
-    }
+    protected Option<Automatic?> NumberOrAuto(
+        string flag,
+        string value,
+        string help,
+        string wanted,
+        Func<double, bool> accepts
+    ) => Typed(flag, value, help, wanted, text => ParseAutomatic(text, accepts));
 
     protected Option<T?> Choice<T>(string flag, string help, params (string Word, T Value)[] choices)
         where T : struct

@@ -5,16 +5,25 @@ namespace RbfGen.Cli;
 /// <summary>These are latitudes and longitudes in tables, grids and maps.</summary>
 internal static partial class Globe
 {
+    /// <summary>This is the Earth's mean radius in kilometres.</summary>
+    public const double Radius = 6371;
+
+    /// <summary>This is the EPSG code of latitudes and longitudes on WGS 84.</summary>
+    public const int Wgs84 = 4326;
+
     /// <summary>A map has this many tiles of latitude, each three quarters of a degree.</summary>
     private const int MapRows = 240;
+
+    /// <summary>These stand for the names of a loaded fit.</summary>
+    public static readonly string[] UsualNames = ["latitude", "longitude"];
 
     private static readonly string[] Axes = ["longitude", "latitude"];
 
     /// <summary>
     /// By default the coordinates are the two columns that the header names as a latitude and a longitude.
     /// </summary>
-    public static ColumnChoice Choose(Table table, int[]? axes, int[]? values) =>
-        ColumnChoice.Of(table, axes ?? NamedAxes(table), values);
+    public static ColumnChoice Choose(Table table, ColumnWishes wishes) =>
+        ColumnChoice.Of(table, wishes with { Axes = wishes.Axes ?? NamedAxes(table) });
 
     /// <summary>Returns those two columns, if the header has them.</summary>
     public static int[]? NamedAxes(Table table)
@@ -86,21 +95,42 @@ internal static partial class Globe
     {
         double[] last = [180 - 180.0 / across, 90 - 90.0 / down];
         var grid = new Grid([-last[0], -last[1]], last, [across, down]);
-        return new(grid.Points, Axes, grid) { Places = Lift(grid.Points, Axes, "the grid", null) };
+        return On(grid);
     }
 
-    public static Figure Map(Interpolant fit, string value, IProgress<double> progress)
+    /// <summary>Returns the points of a grid of longitudes and latitudes.</summary>
+    public static Queries On(Grid grid)
     {
-        Queries tiles = Tiles(2 * MapRows, MapRows);
-        return Plot.title(
-            value,
-            Plot.labels(
-                Axes[0],
-                Axes[1],
-                Plot.contour(tiles.Grid!, fit.EvaluateAll(tiles.Places, progress: progress).Column(0).ToArray())
-            )
+        if (grid.Lower[1] < -90 || grid.Upper[1] > 90 || grid.Lower[0] < -360 || grid.Upper[0] > 540)
+        {
+            throw new InputException(
+                "With --sphere a grid is in degrees: its west, south, east and north. This one is not."
+            );
+        }
+
+        double[] longitudes = [.. grid.Points.Select(p => p.X > 360 ? p.X - 360 : p.X)];
+        PointSet degrees = PointSet.FromColumns(longitudes, grid.Points.Coordinates(1).ToArray());
+        return new(grid.Points, Axes, grid) { Places = Lift(degrees, Axes, "the grid", null) };
+    }
+
+    /// <summary>
+    /// Returns the longitude and the latitude of unit vectors. Longitudes are within 180 degrees of a middle one.
+    /// </summary>
+    public static PointSet Flatten(PointSet vectors, double middle)
+    {
+        (double[] latitudes, double[] longitudes) = Sphere.ToDegrees(vectors);
+        return PointSet.FromColumns(
+            Array.ConvertAll(longitudes, longitude => middle + Math.IEEERemainder(longitude - middle, 360)),
+            latitudes
         );
     }
+
+    /// <summary>Returns the longitude of the mean of some unit vectors.</summary>
+    public static double MiddleLongitude(PointSet vectors) =>
+        double.RadiansToDegrees(Math.Atan2(vectors.Sum(p => p.Y), vectors.Sum(p => p.X)));
+
+    /// <summary>Returns the tiles of a picture of the whole globe.</summary>
+    public static Queries PictureTiles() => Tiles(2 * MapRows, MapRows);
 
     private static int LatitudeAxis(IReadOnlyList<string> names) =>
         Latitude().IsMatch(names[1]) || Longitude().IsMatch(names[0]) ? 1 : 0;

@@ -13,12 +13,18 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
 {
     private const int SampleCount = 400;
 
+    /// <summary>
+    /// The sample is judged on so many points of its sequence, from far beyond those that were fitted.
+    /// </summary>
+    private const int WithheldCount = 2000,
+        FirstWithheld = 100_001;
+
     /// <summary>With no arguments at all, the sample is drawn.</summary>
     private string? PicturePath =>
-        settings.Plot ?? (settings is { IsSample: true, Evaluates: false } ? "sample.png" : null);
+        settings.Map.Plot ?? (settings is { IsSample: true, Map.Evaluates: false } ? "sample.png" : null);
 
     /// <summary>The report keeps out of a table on standard output.</summary>
-    private TextWriter Notes => settings is { Evaluates: true, Out: null } ? messages : output;
+    private TextWriter Notes => settings.Map.Prints ? messages : output;
 
     public void Run()
     {
@@ -35,28 +41,31 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         DataSet? data = settings.Sphere && given is not null ? Globe.Lift(given) : given;
         Interpolant? loaded = Load();
         string[] names = data?.Names ?? NamesOf(loaded!);
-        Queries? queries = settings.Sphere
-            ? QueryChoice.OnGlobe(settings, given, names[^1])
-            : QueryChoice.InSpace(settings, data?.Points ?? loaded!.Points, names, data?.Table);
+        PointSet stations = data?.Points ?? loaded!.Points;
+        string[] axes = settings.Sphere ? given?.Names[..2] ?? Globe.UsualNames : names[..stations.Dimension];
+        Queries? queries = new QueryChoice(settings.Map, settings.Table).Of(
+            stations,
+            axes,
+            names[stations.Dimension..],
+            data?.Table
+        ) ?? Withheld();
         if (settings.Rank)
         {
             Rank(data!);
-            if (queries is null && settings is { Save: null, Plot: null, CrossValidate: false })
+            if (queries is null && settings is { Save: null, Map.Plot: null, Validation: null })
             {
                 return;
             }
         }
 
-        Interpolant fit = Compressed(loaded ?? Fit(data!));
+        Interpolant fit = Bounded(Compressed(loaded ?? Fit(data!)));
         List<(string Name, double[] Values)> results = queries is null ? [] : Evaluate(fit, queries, names);
-        Matrix<double>? leaveOneOut = settings.CrossValidate
-            ? WithBar("cross-validating", bar => fit.CrossValidate(bar))
-            : null;
-        byte[]? picture = PicturePath is null ? null : Plot.render(PicturePath, Draw(fit, names, data));
+        Matrix<double>? errors = settings.Validation is { } validation ? CrossValidate(fit, data, validation) : null;
+        byte[]? picture = PicturePath is null ? null : Plot.render(PicturePath, Draw(fit, names, data, queries));
 
-        if (queries is not null && (settings.Evaluates || settings.Out is not null))
+        if (queries is not null)
         {
-            ResultFile.Write(settings.Out, output, queries, results);
+            ResultFile.Write(settings.Map, output, queries, results);
         }
 
         if (settings.Save is not null)
@@ -64,7 +73,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
             fit.Save(settings.Save);
         }
 
-        new FitSummary(fit, names, settings, Notes, messages).Write(queries, results, leaveOneOut);
+        new FitSummary(fit, names, settings, Notes, messages).Write(queries, results, errors);
         if (PicturePath is not null)
         {
             AtomicFile.Write(PicturePath, stream => stream.Write(picture));
@@ -77,27 +86,31 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
 
     private void Validate()
     {
-        OutputFiles.RequirePlaces(
-            [settings.Table.Path, settings.Load, settings.At],
-            [settings.Out, PicturePath, settings.Save]
-        );
-        OutputFiles.RequirePictureEnding(PicturePath);
-        ResultFile.RequireKnownEnding(settings.Out);
+        settings.Map.Validate([settings.Table.Path, settings.Load], [settings.Save]);
         string? fault = settings switch
         {
             { Table.Path: not null, Load: not null } => "DATA and --load cannot be used together. Leave one out.",
-            { IsSample: true } and ({ At: not null } or { Sphere: true } or { Vector: not null }) =>
+            { IsSample: true } and ({ Map.At: not null } or { Sphere: true } or { Vector: not null }) =>
                 "There is nothing to fit. Give a DATA file, or --load.",
-            { IsSample: false, Evaluates: false } and ({ Out: not null } or { Gradient: true }) =>
+            { IsSample: false, Map.Evaluates: false } and ({ Map.Out: not null } or { Gradient: true }) =>
                 "There is nowhere to evaluate. Give --at QUERIES, --grid or --cell.",
-            { WritesEsriGrid: true } and ({ Grid: null, Cell: null } or { Gradient: true }) =>
-                $"{settings.Out}: an ESRI grid holds one value on a grid. Use --grid or --cell, without --gradient.",
+            { Map.WritesEsriGrid: true } and ({ Map.HasGrid: false } or { Gradient: true }) =>
+                $"{settings.Map.Out}: an ESRI grid holds one value on a grid. Use --grid or --cell, "
+                    + "without --gradient.",
             _ => null,
         };
         if (fault is not null)
         {
             throw new InputException(fault);
         }
+    }
+
+    private Queries? Withheld()
+    {
+        DataSet? withheld = settings.IsSample ? DataSet.Sample(WithheldCount, FirstWithheld) : null;
+        return withheld is null
+            ? null
+            : new(withheld.Points, withheld.Names[..2], Known: [.. withheld.Values.Column(0)]);
     }
 
     private Interpolant? Load()
@@ -121,7 +134,12 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
             return wanted.By(FitMethod.Neighbors).Fit(data);
         }
 
-        return (wanted with { Options = wanted.Options with { KeepFactors = settings.CrossValidate } }).Fit(data);
+        return (
+            wanted with
+            {
+                Options = wanted.Options with { KeepFactors = settings.Validation is { LeavesOneOut: true } },
+            }
+        ).Fit(data);
     }
 
     private Interpolant Compressed(Interpolant fit)
@@ -138,6 +156,32 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
                 + "of every value"
         );
         return small;
+    }
+
+    private Interpolant Bounded(Interpolant fit) =>
+        settings.Bounds == ValueBounds.None ? fit : fit.Bounded(settings.Bounds.Minimum, settings.Bounds.Maximum);
+
+    /// <summary>
+    /// Returns each value less what the rows outside its fold give. Each fold makes its automatic choices anew.
+    /// </summary>
+    private Matrix<double> CrossValidate(Interpolant fit, DataSet? data, ValidationSettings validation)
+    {
+        if (validation.FoldsOf(data, settings.Map.Unit) is not { } folds)
+        {
+            return WithBar("cross-validating", bar => fit.CrossValidate(bar));
+        }
+
+        Matrix<double> errors = data!.Values.Clone();
+        foreach ((int[] inside, _) in Folds.Splits(folds))
+        {
+            Matrix<double> predicted = Bounded(Fit(data.Without(inside))).EvaluateAll(data.Points.Subset(inside));
+            foreach ((int place, int row) in inside.Index())
+            {
+                errors.SetRow(row, errors.Row(row) - predicted.Row(place));
+            }
+        }
+
+        return errors;
     }
 
     private void Rank(DataSet data)
@@ -177,8 +221,11 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         return [.. Named(valueNames, values), .. Named(slopeNames, gradient)];
     }
 
-    private Figure Draw(Interpolant fit, string[] names, DataSet? data) =>
-        WithBar("drawing", bar =>
-            settings.Sphere ? Globe.Map(fit, names[fit.Dimension], bar) : FitPicture.Of(fit, names, data, bar)
-        );
+    private Figure Draw(Interpolant fit, string[] names, DataSet? data, Queries? queries)
+    {
+        var picture = FitPicture.Of(fit.Points, names[..fit.Dimension], settings.Sphere, queries);
+        double[] values = [.. WithBar("drawing", bar => fit.EvaluateAll(picture.View.Places, progress: bar)).Column(0)];
+        string name = names[fit.Dimension];
+        return picture.IsCurve ? picture.Curves(data, (name, values)) : picture.Map(name, values);
+    }
 }

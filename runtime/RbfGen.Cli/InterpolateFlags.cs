@@ -3,56 +3,38 @@ using System.CommandLine;
 namespace RbfGen.Cli;
 
 /// <summary>This holds what the interpolate command is asked to do. The members are named after its flags.</summary>
-internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit)
+internal sealed record InterpolateSettings(TableSettings Table, FitSettings Fit, MapSettings Map, ValueBounds Bounds)
 {
-    public string? At { get; init; }
-
-    public int[]? Grid { get; init; }
-
-    public double? Cell { get; init; }
-
-    public string? Out { get; init; }
-
-    public string? Plot { get; init; }
-
     public string? Save { get; init; }
 
     public string? Load { get; init; }
 
     public double? Compress { get; init; }
 
-    public bool Sphere { get; init; }
-
     public bool Gradient { get; init; }
 
-    public bool CrossValidate { get; init; }
+    public ValidationSettings? Validation { get; init; }
 
     public bool Rank { get; init; }
 
     public VectorStructure? Vector { get; init; }
 
-    public bool Evaluates => At is not null || Grid is not null || Cell is not null;
+    public bool Sphere => Map.Sphere;
 
     public bool IsSample => Table.Path is null && Load is null;
-
-    public bool WritesEsriGrid => ResultFile.Ending(Out) == ".asc";
 }
 
 /// <summary>These are the flags of the interpolate command.</summary>
 internal sealed class InterpolateFlags : FitFlags
 {
-    private readonly Option<string?> at,
-        outPath,
-        plot,
-        save,
+    private readonly MapFlags map;
+    private readonly ValidationFlags validation;
+    private readonly BoundFlags bounds;
+    private readonly Option<string?> save,
         load;
-    private readonly Option<int[]?> grid;
     private readonly Option<VectorStructure?> vector;
-    private readonly Option<double?> cell,
-        compress;
-    private readonly Option<bool> sphere,
-        gradient,
-        crossValidate,
+    private readonly Option<double?> compress;
+    private readonly Option<bool> gradient,
         rank;
 
     public InterpolateFlags()
@@ -62,31 +44,8 @@ internal sealed class InterpolateFlags : FitFlags
             "thin_plate_spline"
         )
     {
-        at = Text(
-            "--at",
-            "QUERIES",
-            "A table of the points to evaluate at, or a mesh or a grid. "
-                + "A table's other columns are copied to a table of results."
-        );
-        grid = Typed(
-            "--grid",
-            "500x500",
-            "Evaluate on a grid with these counts, over the data.",
-            "a count for each axis, as in 500x500",
-            ParseCounts
-        );
-        cell = Number("--cell", "SIZE", "Evaluate on a grid with this cell size.", "a positive size", size => size > 0);
-        outPath = Text(
-            "--out",
-            "FILE",
-            "The result: .csv, .tsv, .asc (ESRI grid) or .vtk. Without it, CSV goes to standard output."
-        );
-        plot = Text("--plot", "FILE", "A picture of the fit: .png or .svg.");
-        sphere = Switch(
-            "--sphere",
-            "The coordinates are a latitude and a longitude in degrees, in that order unless their names say "
-                + "otherwise. Grids are global."
-        );
+        map = new(Command);
+        bounds = new(Command);
         vector = Choice(
             "--vector",
             "The values are the components of a vector field of this kind; with --sphere, east and north. "
@@ -96,7 +55,7 @@ internal sealed class InterpolateFlags : FitFlags
             ("general", VectorStructure.General)
         );
         gradient = Switch("--gradient", "Write the gradient too.");
-        crossValidate = Switch("--cv", "Print the leave-one-out error.");
+        validation = new(Command);
         rank = Switch("--rank", "Print the kernels in order of their leave-one-out error.");
         compress = Number(
             "--compress",
@@ -111,30 +70,30 @@ internal sealed class InterpolateFlags : FitFlags
 
     public InterpolateSettings Parse(ParseResult parsed)
     {
-        RefuseTogether(parsed, at, grid, cell);
-        RefuseTogether(parsed, grid, cell);
-        RefuseTogether(parsed, sphere, [gradient, .. OfAnisotropy]);
-        RefuseTogether(parsed, compress, crossValidate);
-        RefuseTogether(parsed, load, [.. OfTheFit, rank]);
-        RefuseTogether(parsed, vector, [load, plot, compress, crossValidate, rank, .. OfTheMethod, .. OfAnisotropy]);
-        return new(TableOf(parsed), FitOf(parsed, IsGiven(parsed, vector) ? "quintic" : null))
+        MapSettings place = map.Parse(parsed);
+        RefuseTogether(parsed, map.Sphere, [gradient, .. OfAnisotropy]);
+        RefuseTogether(parsed, compress, validation.All);
+        RefuseTogether(parsed, load, [.. OfTheFit, rank, bounds.Censored]);
+        RefuseTogether(
+            parsed,
+            vector,
+            [load, map.Plot, compress, rank, .. validation.All, .. bounds.All, .. OfTheMethod, .. OfAnisotropy]
+        );
+        ValidationSettings? folds = validation.Parse(parsed);
+        TableSettings table = TableOf(parsed) with
+        {
+            IsCensored = parsed.GetValue(bounds.Censored),
+            Group = folds?.Group,
+        };
+        return new(table, FitOf(parsed, IsGiven(parsed, vector) ? "quintic" : null), place, bounds.Parse(parsed))
         {
             Vector = parsed.GetValue(vector),
-            At = parsed.GetValue(at),
-            Grid = ListOf(parsed, grid),
-            Cell = parsed.GetValue(cell),
-            Out = parsed.GetValue(outPath),
-            Plot = parsed.GetValue(plot),
             Save = parsed.GetValue(save),
             Load = parsed.GetValue(load),
             Compress = parsed.GetValue(compress),
-            Sphere = parsed.GetValue(sphere),
             Gradient = parsed.GetValue(gradient),
-            CrossValidate = parsed.GetValue(crossValidate),
+            Validation = folds,
             Rank = parsed.GetValue(rank),
         };
     }
-
-    private static int[]? ParseCounts(string text) =>
-        ParseNumbers(text, count => IsWhole(count, 1), 'x', 'X', ',')?.Select(count => (int)count).ToArray();
 }

@@ -6,7 +6,7 @@ namespace RbfGen.Cli;
 /// <param name="Epsilon">Its shape parameter, if one was given.</param>
 internal sealed record KernelChoice(string Name, string? Formula, double? Epsilon)
 {
-    private static readonly (string Name, IKernel Kernel)[] OfSciPy =
+    private static readonly (string Name, IKernel Kernel)[] Known =
     [
         ("linear", new Linear()),
         ("thin_plate_spline", new ThinPlate()),
@@ -16,11 +16,6 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
         ("inverse_multiquadric", new InverseMultiquadric(1)),
         ("inverse_quadratic", new InverseQuadratic(1)),
         ("gaussian", new Gaussian(1)),
-    ];
-
-    private static readonly (string Name, IKernel Kernel)[] Known =
-    [
-        .. OfSciPy,
         ("wendland", new Wendland(1)),
         ("matern32", new Matern(1, 1.5)),
         ("matern52", new Matern(1, 2.5)),
@@ -32,13 +27,19 @@ internal sealed record KernelChoice(string Name, string? Formula, double? Epsilo
 
     public static string Names => string.Join(", ", Known.Select(known => known.Name));
 
-    public static IEnumerable<IKernel> SciPys => OfSciPy.Select(known => known.Kernel);
+    /// <summary>Returns those that are definite in a dimension. The two compact covariances are so up to 3.</summary>
+    public static IEnumerable<IKernel> All(int dimension) =>
+        Known
+            .Where(known => dimension <= 3 || known.Kernel is not (Spherical or CubicCovariance))
+            .Select(known => new KernelChoice(known.Name, null, 1).For(dimension).Kernel);
 
-    /// <summary>Returns the flags that would choose a kernel of <see cref="SciPys"/>.</summary>
+    /// <summary>Returns the flags that would choose a kernel of <see cref="All"/>.</summary>
     public static string Spell(IKernel kernel)
     {
-        string name = OfSciPy.First(known => known.Kernel.GetType() == kernel.GetType()).Name;
-        return kernel.CreateCode().Values is [var epsilon]
+        bool IsSame(IKernel known) =>
+            known.GetType() == kernel.GetType() && (known as Matern?)?.Nu == (kernel as Matern?)?.Nu;
+        string name = Known.First(known => IsSame(known.Kernel)).Name;
+        return kernel.CreateCode().Values is [var epsilon, ..]
             ? FormattableString.Invariant($"--kernel {name} --epsilon {epsilon}")
             : $"--kernel {name}";
     }

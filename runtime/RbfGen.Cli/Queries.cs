@@ -7,8 +7,17 @@ namespace RbfGen.Cli;
 /// <param name="Known">True values of the first column to compare with, if the file has them.</param>
 internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = null, double[]? Known = null)
 {
-    /// <summary>Gets the points as the fit takes them.</summary>
+    /// <summary>Gets the points that get a value, as the fit takes them.</summary>
     public PointSet Places { get; init; } = Points;
+
+    /// <summary>Gets the row of each of those among the points, if some are masked.</summary>
+    public int[]? Kept { get; private init; }
+
+    /// <summary>Gets the coordinate system of the grid, if it is known.</summary>
+    public GeoKeys? System { get; init; }
+
+    /// <summary>Reads a column of the file, with a number or NaN for each point.</summary>
+    public Func<int, double[]>? Column { get; private init; }
 
     /// <summary>Gets the file that they came from.</summary>
     public Table? Table { get; private init; }
@@ -34,7 +43,7 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         string? coords
     )
     {
-        var raw = RawTable.Read(path, decimalMark, keepsFields: true);
+        RawTable raw = TableFile.Read(path, decimalMark, keepsFields: true);
         int[] axes = AxisPairing.Of(raw, names[..dimension], data?.Names ?? names, coords);
         Table table = raw.Using(axes);
         string NameOf(int column, string standIn) =>
@@ -59,6 +68,7 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
         return new(table.Points(axes), axisNames, Known: KnownValues(raw, axes, names[dimension]))
         {
             Table = table,
+            Column = column => raw.Using([.. axes, column]).Column(column),
             Carried =
             [
                 .. others.Select(column =>
@@ -71,6 +81,37 @@ internal sealed record Queries(PointSet Points, string[] Names, Grid? Grid = nul
                 .. Pairing(path, axisNames, names[..dimension], hasNames: data?.Names.Count != 0),
             ],
         };
+    }
+
+    /// <summary>Returns the same queries, with only some of the places left to get a value.</summary>
+    public Queries Only(bool[] keeps)
+    {
+        int[] places = [.. Enumerable.Range(0, keeps.Length).Where(place => keeps[place])];
+        return this with
+        {
+            Places = Places.Subset(places),
+            Kept = Array.ConvertAll(places, place => Kept?[place] ?? place),
+        };
+    }
+
+    /// <summary>Returns the entries of the places, given one for each point.</summary>
+    public T[] AtPlaces<T>(T[] all) => Kept is null ? all : Array.ConvertAll(Kept, row => all[row]);
+
+    /// <summary>Returns a value for each point, given those of the places. A masked one has NaN.</summary>
+    public double[] AtPoints(double[] values)
+    {
+        if (Kept is null)
+        {
+            return values;
+        }
+
+        double[] all = [.. Enumerable.Repeat(double.NaN, Points.Count)];
+        foreach ((int place, int row) in Kept.Index())
+        {
+            all[row] = values[place];
+        }
+
+        return all;
     }
 
     /// <summary>Returns the numbers of a column that has the value's name, if it holds nothing else.</summary>

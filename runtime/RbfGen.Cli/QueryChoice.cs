@@ -1,118 +1,156 @@
 namespace RbfGen.Cli;
 
-/// <summary>
-/// This class finds where the interpolate command evaluates: on a grid, at the points of a file, or nowhere.
-/// </summary>
-internal static class QueryChoice
+/// <summary>This class finds where a command evaluates: on a grid, at the points of a file, or nowhere.</summary>
+/// <param name="map">The flags of the result.</param>
+/// <param name="reading">Those of the data.</param>
+internal sealed class QueryChoice(MapSettings map, TableSettings reading)
 {
-    /// <summary>
-    /// The sample is judged on so many points of its sequence, from far beyond those that were fitted.
-    /// </summary>
-    private const int WithheldCount = 2000,
-        FirstWithheld = 100_001;
-
     /// <summary>The sizes of a cell on the globe, in degrees, that make sense.</summary>
     private const double SmallestCell = 1e-4,
         LargestCell = 90;
 
-    /// <summary>A cell's size divides 180 degrees if the remainder is below this, as for 0.1.</summary>
+    /// <summary>A cell's size divides a length if the remainder is below this, as 0.1 divides 180.</summary>
     private const double Rounding = 1e-9;
 
-    /// <param name="settings">The flags.</param>
-    /// <param name="points">The data's points.</param>
-    /// <param name="names">The names of its coordinates and values.</param>
+    /// <param name="stations">The data's points, as the fit takes them.</param>
+    /// <param name="axes">The names of its coordinates, as its file has them.</param>
+    /// <param name="values">The names of its values.</param>
     /// <param name="table">Its file, if it has one.</param>
-    public static Queries? InSpace(InterpolateSettings settings, PointSet points, string[] names, Table? table)
+    public Queries? Of(PointSet stations, string[] axes, string[] values, Table? table)
     {
-        int dimension = points.Dimension;
-        bool isTooMuchForEsri = settings.WritesEsriGrid && (dimension != 2 || names.Length != 3);
-        if (isTooMuchForEsri || (ResultFile.Ending(settings.Out) == ".vtk" && dimension > 3))
+        RequireFormat(axes.Length, values.Length);
+        Queries? queries = map.At is null ? OnGrid(stations, axes) : InFile(map.At, axes, values, table);
+        if (queries is null || map.Mask is null)
+        {
+            return queries;
+        }
+
+        Queries masked = queries.Only(Mask.Keeps(map, queries.Places, stations));
+        return masked.Places.Count > 0
+            ? masked
+            : throw new InputException(
+                $"--mask {map.Mask} leaves no place to evaluate. Check that it is in the data's coordinates."
+            );
+    }
+
+    private void RequireFormat(int dimension, int values)
+    {
+        if (
+            (map.WritesEsriGrid && (dimension != 2 || values != 1))
+            || (ResultFile.Ending(map.Out) == ".vtk" && dimension > 3)
+        )
         {
             throw new InputException(
-                $"{settings.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. "
+                $"{map.Out}: an ESRI grid holds one value in 2 dimensions, and VTK up to 3 dimensions. "
                     + "Write CSV instead."
             );
         }
 
-        if (GridOver(points, settings) is { } grid)
+        if (dimension != 2 && (map.WritesRaster || (map.Like ?? map.Contours) is not null))
         {
-            return new(grid.Points, names[..dimension], grid);
-        }
-
-        if (settings.At is not null)
-        {
-            return Queries.Read(
-                settings.At,
-                settings.Table.DecimalMark,
-                names,
-                dimension,
-                table,
-                settings.Table.Coords
+            throw new InputException(
+                $"{map.Like ?? map.Contours ?? map.Out}: a map has 2 coordinates, and the data has {dimension}. "
+                    + "Name two with --coords."
             );
         }
 
-        DataSet? withheld = settings.IsSample ? DataSet.Sample(WithheldCount, FirstWithheld) : null;
-        return withheld is null
-            ? null
-            : new(withheld.Points, names[..dimension], Known: [.. withheld.Values.Column(0)]);
+        if (map is { WritesRaster: true, HasGrid: false })
+        {
+            throw new InputException($"{map.Out}: a raster needs a grid. Use --grid, --cell or --like.");
+        }
     }
 
-    /// <param name="settings">The flags.</param>
-    /// <param name="data">The data in degrees, unless the fit was loaded.</param>
-    /// <param name="valueName">The name of a value column.</param>
-    public static Queries? OnGlobe(InterpolateSettings settings, DataSet? data, string valueName)
+    private Queries InFile(string path, string[] axes, string[] values, Table? table)
     {
-        if (TileCounts(settings) is var (across, down))
-        {
-            return Globe.Tiles(across, down);
-        }
+        var read = Queries.Read(path, reading.DecimalMark, [.. axes, .. values], axes.Length, table, reading.Coords);
+        return map.Sphere ? read with { Places = Globe.Lift(read.Points, read.Names, path, read.Table) } : read;
+    }
 
-        if (settings.At is null)
+    private Queries? OnGrid(PointSet stations, string[] axes)
+    {
+        if (!map.HasGrid)
         {
             return null;
         }
 
-        var read = Queries.Read(
-            settings.At,
-            settings.Table.DecimalMark,
-            data?.Names ?? ["latitude", "longitude", valueName],
-            2,
-            data?.Table,
-            settings.Table.Coords
-        );
-        return read with { Places = Globe.Lift(read.Points, read.Names, settings.At, read.Table) };
+        (Raster Raster, GeoKeys? System)? like = map.Like is null ? null : TableFile.ReadRaster(map.Like);
+        Grid? grid = like?.Raster.Grid ?? (map.Extent is { } edges ? Within(edges, axes.Length) : null);
+        Queries queries;
+        if (map.Sphere)
+        {
+            queries = grid is null && TileCounts() is var (across, down) ? Globe.Tiles(across, down) : Globe.On(grid!);
+        }
+        else
+        {
+            grid ??= Over(stations);
+            queries = new(grid.Points, axes, grid);
+        }
+
+        ResultFile.RequireCells(map, queries.Grid!);
+        int? epsg = map.Epsg ?? (map.Sphere && like?.System is null ? Globe.Wgs84 : null);
+        return queries with { System = epsg is { } code ? GeoKeys.Of(code, queries.Grid!) : like?.System };
     }
 
-    private static Grid? GridOver(PointSet points, InterpolateSettings settings)
+    /// <summary>
+    /// Returns the middles of cells that fill a box. Those of a given size may reach past its upper edges.
+    /// </summary>
+    private Grid Within(double[] edges, int dimension)
     {
-        if (settings.Cell is { } size)
+        double[] lower = edges[..(edges.Length / 2)];
+        double[] sides = [.. edges[lower.Length..].Zip(lower, (high, low) => high - low)];
+        if (map.Sphere && sides is [< 0, _])
+        {
+            // It crosses the date line.
+            sides[0] += 360;
+        }
+
+        if (edges.Length != 2 * dimension || !sides.All(side => side > 0))
+        {
+            throw new InputException(
+                $"--extent is '{string.Join(',', edges)}'. Give the least of each of the {dimension} coordinate(s), "
+                    + "and then the greatest, as in XMIN,YMIN,XMAX,YMAX."
+            );
+        }
+
+        int[] counts = map.Cell is { } size
+            ? Array.ConvertAll(sides, side => (int)Math.Clamp(Math.Ceiling(side / size - Rounding), 1, int.MaxValue))
+            : Counts(dimension);
+        double[] Middles(Func<int, double> cells) =>
+            [.. lower.Select((low, axis) => low + cells(axis) * (map.Cell ?? sides[axis] / counts[axis]))];
+        return new(Middles(_ => 0.5), Middles(axis => counts[axis] - 0.5), counts);
+    }
+
+    private Grid Over(PointSet points)
+    {
+        if (map.Cell is { } size)
         {
             return Grid.WithCellSize(points, size);
         }
 
-        if (settings.Grid is not { } given)
-        {
-            return null;
-        }
+        // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.
+        int[] counts = Counts(points.Dimension);
+        double widestStep = counts.Select((count, axis) => points.Extent(axis) / Math.Max(1, count - 1)).Max();
+        return map.WritesEsriGrid ? Grid.Square(points, widestStep, counts) : Grid.Over(points, counts);
+    }
 
-        int[] counts = given.Length == 1 ? [.. Enumerable.Repeat(given[0], points.Dimension)] : given;
-        if (counts.Length != points.Dimension)
+    private int[] Counts(int dimension)
+    {
+        int[] counts = map.Grid is [var only] ? [.. Enumerable.Repeat(only, dimension)] : map.Grid!;
+        if (counts.Length != dimension)
         {
             throw new InputException(
-                $"--grid is '{string.Join('x', given)}'. Give {points.Dimension} count(s), one for each coordinate."
+                $"--grid is '{string.Join('x', counts)}'. Give {dimension} count(s), one for each coordinate."
             );
         }
 
-        // An ESRI grid has square cells, so its counts cover a little more than the data along one axis.
-        double widestStep = counts.Select((count, axis) => points.Extent(axis) / Math.Max(1, count - 1)).Max();
-        return settings.WritesEsriGrid ? Grid.Square(points, widestStep, counts) : Grid.Over(points, counts);
+        return counts;
     }
 
     /// <summary>A grid tiles the globe. With one count, it has half as many rows as columns.</summary>
-    private static (int Across, int Down)? TileCounts(InterpolateSettings settings)
+    private (int Across, int Down)? TileCounts()
     {
-        int[]? counts = settings.Grid;
-        if (settings.Cell is { } size)
+        int[]? counts = map.Grid;
+        if (map.Cell is { } size)
         {
             if (size is < SmallestCell or > LargestCell || Math.Abs(Math.IEEERemainder(180, size)) >= Rounding)
             {
@@ -129,7 +167,7 @@ internal static class QueryChoice
 
         int across = counts[0];
         int down = counts.Length > 1 ? counts[1] : Math.Max(2, across / 2);
-        if (counts.Length > 2 || Math.Min(across, down) < 2 || (settings.WritesEsriGrid && across != 2 * down))
+        if (counts.Length > 2 || Math.Min(across, down) < 2 || (map.WritesEsriGrid && across != 2 * down))
         {
             throw new InputException(
                 "Give the counts of longitudes and latitudes, as in --grid 360x180. "

@@ -12,24 +12,25 @@ internal static partial class SurfaceColumns
     /// <summary>Normals that were rounded to two digits still have a length this near 1.</summary>
     private const double LengthTolerance = 0.02;
 
-    public static ColumnChoice Choose(Table table, int[]? axes, int[]? values)
+    public static ColumnChoice Choose(Table table, ColumnWishes wishes)
     {
-        axes ??= OneEach(table, axis => $"^{axis}$");
-        if (values is not null)
+        int[]? axes = wishes.Axes ?? OneEach(table, axis => $"^{axis}$");
+        wishes = wishes with { Axes = axes };
+        if (wishes.Values is not null)
         {
-            return ColumnChoice.Of(table, axes, values);
+            return ColumnChoice.Of(table, wishes);
         }
 
         if (OneEach(table, axis => $"^n(orm(al)?)?[ _.]?{axis}$") is { } normal)
         {
-            return ColumnChoice.Of(table, axes, normal);
+            return ColumnChoice.Of(table, wishes with { Values = normal });
         }
 
         int[] candidates = ColumnChoice.Candidates(table);
         int[] rest = [.. candidates.Except(axes ?? candidates.Take(3))];
         if (rest.Length <= 1)
         {
-            return ColumnChoice.Of(table, axes, null);
+            return ColumnChoice.Of(table, wishes);
         }
 
         int[] usable = Array.FindAll(rest, column => !Attribute().IsMatch(NameOf(table, column)));
@@ -50,7 +51,14 @@ internal static partial class SurfaceColumns
         }
 
         // Without names, a further column may as well be a coordinate, and is refused as one.
-        return ColumnChoice.Of(table, axes ?? (table.Names.Count > 0 ? candidates[..3] : null), chosen);
+        return ColumnChoice.Of(
+            table,
+            wishes with
+            {
+                Axes = axes ?? (table.Names.Count > 0 ? candidates[..3] : null),
+                Values = chosen,
+            }
+        );
     }
 
     private static string NameOf(Table table, int column) => table.Names.ElementAtOrDefault(column) ?? "";

@@ -16,11 +16,23 @@ internal sealed record TableSettings(
     MissingMarks Marks
 )
 {
+    /// <summary>Gets the sheet of a workbook.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Tells whether a value may be a limit, such as &lt;0.2.</summary>
+    public bool IsCensored { get; init; }
+
+    /// <summary>Gets the column of the folds' labels, which is no coordinate or value.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>Finds any further columns of numbers, such as a drift.</summary>
+    public Func<Table, int[]> Others { get; init; } = _ => [];
+
     /// <summary>Reads the file. Null if there is none.</summary>
     /// <param name="messages">Receives warnings.</param>
     /// <param name="choose">Picks the columns, given those that the user listed.</param>
     /// <param name="isVector">Whether several value columns are the components of one vector.</param>
-    public DataSet? Read(TextWriter messages, Func<Table, int[]?, int[]?, ColumnChoice> choose, bool isVector = false)
+    public DataSet? Read(TextWriter messages, Func<Table, ColumnWishes, ColumnChoice> choose, bool isVector = false)
     {
         if (Path is null)
         {
@@ -28,14 +40,21 @@ internal sealed record TableSettings(
         }
 
         RawTable raw = FixedRanges is null
-            ? RawTable.Read(Path, DecimalMark)
+            ? TableFile.Read(Path, DecimalMark, Sheet)
             : RawTable.Of(Table.ReadFixed(Path, FixedRanges));
-        var data = DataSet.Read(
-            raw,
-            table => choose(table, ColumnChoice.Listed(table, Coords), ColumnChoice.Listed(table, Values)),
-            Marks,
-            isVector
-        );
+        ColumnChoice Choose(Table table)
+        {
+            int[] others = Others(table);
+            int[] reserved = Group is null ? others : [.. others, table.IndexOf(Group)];
+            var wishes = new ColumnWishes(
+                ColumnChoice.Listed(table, Coords),
+                ColumnChoice.Listed(table, Values),
+                reserved
+            );
+            return choose(table, wishes) with { Others = others };
+        }
+
+        var data = DataSet.Read(raw, Choose, Marks, isVector, IsCensored);
         messages.Warn(data.Warnings);
         return data;
     }

@@ -23,14 +23,18 @@ internal sealed class VectorCommand(
         Validate(loaded);
         string[] names = data?.Names ?? NamesOf(loaded!);
         int count = names.Length / 2;
-        Queries? queries = settings.Sphere
-            ? QueryChoice.OnGlobe(settings, data, names[count])
-            : QueryChoice.InSpace(settings, data?.Points ?? loaded!.About.Points, names, data?.Table);
+        PointSet stations = loaded?.About.Points ?? (settings.Sphere ? Globe.Lift(data!) : data!).Points;
+        Queries? queries = new QueryChoice(settings.Map, settings.Table).Of(
+            stations,
+            names[..count],
+            names[count..],
+            data?.Table
+        );
 
         VectorInterpolant fit = loaded ?? Fit(data!);
         if (queries is not null)
         {
-            ResultFile.Write(settings.Out, output, queries, Evaluate(fit, queries, names[count..]));
+            ResultFile.Write(settings.Map, output, queries, Evaluate(fit, queries, names[count..]));
         }
 
         if (settings.Save is not null)
@@ -69,11 +73,13 @@ internal sealed class VectorCommand(
     /// <summary>
     /// By default the first half of the columns are the coordinates, and the second half the components.
     /// </summary>
-    private ColumnChoice Choose(Table table, int[]? axes, int[]? values)
+    private ColumnChoice Choose(Table table, ColumnWishes wishes)
     {
+        int[]? axes = wishes.Axes;
         axes ??= settings.Sphere ? Globe.NamedAxes(table) : null;
         int[] rest = [.. ColumnChoice.Candidates(table).Except(axes ?? [])];
-        var choice = ColumnChoice.Of(table, axes, values ?? (axes is null ? rest[(rest.Length / 2)..] : rest));
+        int[] values = wishes.Values ?? (axes is null ? rest[(rest.Length / 2)..] : rest);
+        var choice = ColumnChoice.Of(table, wishes with { Axes = axes, Values = values });
         int count = choice.Axes.Length;
         if (choice.Values.Length != count || count < 2 || count > (settings.Sphere ? 2 : 3))
         {
@@ -95,10 +101,13 @@ internal sealed class VectorCommand(
         {
             { Fit.Options.AutoEpsilon: true } =>
                 "--vector cannot choose epsilon. Give a number, or use --kernel quintic, which has none.",
-            { WritesEsriGrid: true } =>
-                $"{settings.Out}: an ESRI grid holds one value, and a vector has several. Write CSV instead.",
-            { Plot: not null } or { Compress: not null } or { CrossValidate: true } =>
-                $"{settings.Load}: it is a vector field, so --plot, --compress and --cv cannot be used. "
+            { Map.WritesEsriGrid: true } =>
+                $"{settings.Map.Out}: an ESRI grid holds one value, and a vector has several. Write CSV instead.",
+            { Map.Plot: not null }
+            or { Compress: not null }
+            or { Validation: not null }
+            or { Bounds: not (double.NegativeInfinity, double.PositiveInfinity) } =>
+                $"{settings.Load}: it is a vector field, so --plot, --compress, --cv and bounds cannot be used. "
                     + "Leave them out.",
             _ when loaded is not null && loaded.IsOnSphere != settings.Sphere => loaded.IsOnSphere
                 ? $"{settings.Load}: it was fitted on the sphere. Add --sphere."
@@ -127,7 +136,7 @@ internal sealed class VectorCommand(
             AutoSmoothing = wanted.Options.AutoSmoothing,
             Duplicates = wanted.Options.Duplicates,
             Names = data.Names,
-            Wording = wanted.OptionsFor(data).Wording,
+            Wording = FitSettings.WordingFor(data),
         };
         double[,] vectors = settings.Sphere ? InSpace(data) : data.Values.ToArray();
         return Working("fitting", data.Source, bar =>

@@ -210,11 +210,14 @@ module Plot =
             plot.Axes.SquareUnits())
 
     /// The segments in which a level crosses the triangles of a grid. A triangle with a NaN has none.
-    let private levelLine (grid: Grid) (values: float[]) (level: float) : ScottPlot.CoordinateLine seq =
+    let internal levelLine (grid: Grid) (values: float[]) (level: float) : ScottPlot.CoordinateLine seq =
         let width = grid.Counts[0]
         let points = grid.Points
 
-        let crossing (i: int, j: int) =
+        // Both triangles of an edge take its ends in the same order, so their segments meet exactly.
+        let crossing (first: int, second: int) =
+            let i, j = min first second, max first second
+
             if (values[i] < level) = (values[j] < level) then
                 None
             else
@@ -305,6 +308,14 @@ module Plot =
             plot.Add.Markers(xs, ys, ScottPlot.MarkerShape.FilledCircle, 4f, ScottPlot.Colors.OrangeRed)
             |> ignore)
 
+    /// Makes the picture reach the origin.
+    let internal fromZero (figure: Figure) : Figure =
+        figure
+        |> andThen (fun plot ->
+            plot.Axes.AutoScale()
+            let limits = plot.Axes.GetLimits()
+            plot.Axes.SetLimits(0.0, limits.Right, 0.0, limits.Top))
+
     let private printable (text: string) : string =
         String.map (fun letter -> if Char.IsControl letter then ' ' else letter) text
 
@@ -349,22 +360,37 @@ module Plot =
         let bytes = render path figure
         AtomicFile.Write(path, fun stream -> stream.Write bytes)
 
+    /// The bytes of pictures in rows of up to four, in the format of the path's ending.
+    let internal renderPanels (path: string) (figures: Figure seq) : byte[] =
+        let plots = [| for figure in figures -> drawn figure |]
+        let panels = ScottPlot.Multiplot()
+        let columns = min 4 plots.Length
+        let rows = (plots.Length + columns - 1) / columns
+        let width, height = fst panelSize * columns, snd panelSize * rows
+        panels.Subplots.RemoveAt 0
+        plots |> Array.iter panels.Subplots.Add
+        panels.Layout <- ScottPlot.MultiplotLayouts.Grid(rows, columns)
+
+        try
+            if isSvg path then
+                use stream = new MemoryStream()
+
+                // The picture is complete once its canvas is closed.
+                using
+                    (SkiaSharp.SKSvgCanvas.Create(SkiaSharp.SKRect.Create(float32 width, float32 height), stream))
+                    (fun canvas -> panels.Render(canvas, ScottPlot.PixelRect(float32 width, float32 height)))
+
+                stream.ToArray()
+            else
+                use image = ScottPlot.IMultiplotExtensions.Render(panels, width, height)
+                image.GetImageBytes()
+        finally
+            plots |> Array.iter _.Dispose()
+
     /// Writes pictures in rows of up to four, as one .png file.
     let savePanels (path: string) (figures: Figure seq) : unit =
         if isSvg path || Seq.isEmpty figures then
             raise (InputException $"{path}: panels are at least one picture, written as .png. Use that ending.")
 
-        let plots = [| for figure in figures -> drawn figure |]
-        let panels = ScottPlot.Multiplot()
-        let columns = min 4 plots.Length
-        let width, height = panelSize
-        let rows = (plots.Length + columns - 1) / columns
-        panels.Subplots.RemoveAt 0
-        plots |> Array.iter panels.Subplots.Add
-        panels.Layout <- ScottPlot.MultiplotLayouts.Grid(rows, columns)
-
-        use image =
-            ScottPlot.IMultiplotExtensions.Render(panels, width * columns, height * rows)
-
-        AtomicFile.Write(path, fun stream -> stream.Write(image.GetImageBytes()))
-        plots |> Array.iter _.Dispose()
+        let bytes = renderPanels path figures
+        AtomicFile.Write(path, fun stream -> stream.Write bytes)

@@ -55,6 +55,13 @@ module Rbf =
             Func<CompilerServices.KernelDeclaration, IKernel | null>(fun saved -> Declaration.ofSaved saved)
         )
 
+    /// Reads a saved kriging model in the same way.
+    let loadKriging (path: string) : Kriging =
+        Kriging.Load(
+            path,
+            Func<CompilerServices.KernelDeclaration, IKernel | null>(fun saved -> Declaration.ofSaved saved)
+        )
+
 /// The size of the difference between two lists of values.
 [<RequireQualifiedAccess>]
 module Errors =

@@ -57,6 +57,13 @@ internal sealed class Peers(string script)
             ];
         }
 
+        if (workload == "KRIGING")
+        {
+            // The variable names a Python that has scikit-learn and PyKrige.
+            string? program = Environment.GetEnvironmentVariable("RBFGEN_KRIGING_PYTHON");
+            return program is null ? [] : Run(Python(program, "kriging.py", threads));
+        }
+
         if (workload == "W6")
         {
             // The best Python route: SciPy's tree, Numba's weights, and the faster solver.
@@ -80,16 +87,23 @@ internal sealed class Peers(string script)
         // The script's Python has SciPy, and the OpenBLAS that the peers use; asking for its help installs it.
         string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE")
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
-        var python = new ProcessStartInfo(
+        ProcessStartInfo python = Python(
             Path.Combine(cache, "py", "bin", "python"),
-            [Path.Combine(AppContext.BaseDirectory, workload == "DENSE" ? "openblas.py" : "matern.py"), $"{threads}"]
+            workload == "DENSE" ? "openblas.py" : "matern.py",
+            threads
         );
-        python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
-        python.Environment.Remove("OPENBLAS_CORETYPE");
-        python.Environment.Remove("OPENBLAS_L2_SIZE");
         return workload is "DENSE" or "MATERN"
             ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []]
             : [];
+    }
+
+    private static ProcessStartInfo Python(string program, string file, int threads)
+    {
+        var python = new ProcessStartInfo(program, [Path.Combine(AppContext.BaseDirectory, file), $"{threads}"]);
+        python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
+        python.Environment.Remove("OPENBLAS_CORETYPE");
+        python.Environment.Remove("OPENBLAS_L2_SIZE");
+        return python;
     }
 
     private static Measurement[] Run(ProcessStartInfo start)

@@ -25,6 +25,8 @@ using RbfGen.Benchmarks;
     ("MATERN", KernelWorkloads.Matern),
     ("LEGENDRE", KernelWorkloads.Coefficients),
     ("FLAT", KernelWorkloads.FlatStencils),
+    ("KRIGING", KrigingWorkloads.AgainstPeers),
+    ("FIELD", KrigingWorkloads.MillionPoints),
     ("CANCEL", Cancellations.All),
 ];
 string[] chosen =

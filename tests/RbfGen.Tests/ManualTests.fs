@@ -43,6 +43,17 @@ let private withWells (work: (string -> string) -> unit) =
             |]
         )
 
+        let wind =
+            [|
+                struct ("u", FitTests.field wells)
+                struct ("v", wells |> Points.map (fun p -> p.X * p.Y))
+            |]
+
+        Export.Csv(path "wind.csv", Array.append place wind)
+        Export.Csv(path "soundings.csv", Array.append [| struct ("lat", latitudes); struct ("lon", longitudes) |] wind)
+        let plots = Array.append place [| struct ("dist", wells |> Points.map _.X) |]
+        Export.Csv(path "plots.csv", plots)
+        Export.Csv(path "soil.csv", Array.append plots [| struct ("zinc", FitTests.field wells |> Array.map exp) |])
         File.WriteAllBytes(path "part.stl", SurfaceTests.binary SurfaceTests.bracket)
         Environment.CurrentDirectory <- path ""
 

@@ -1,13 +1,8 @@
 namespace RbfGen;
 
-/// <summary>
-/// This class reads an ESRI ASCII grid as a table of x, y and value, with a row for the middle of each cell.
-/// </summary>
+/// <summary>This class reads an ESRI ASCII grid.</summary>
 internal static class EsriGrid
 {
-    /// <summary>The format's mark of an empty cell, where the header names none.</summary>
-    private const double UsualNoData = -9999;
-
     public static bool Begins(List<(int Number, string Text)> head)
     {
         string[] firstWords =
@@ -19,7 +14,8 @@ internal static class EsriGrid
             .SequenceEqual(["ncols", "nrows"], StringComparer.OrdinalIgnoreCase);
     }
 
-    public static Table Read(string path, IEnumerable<(int Number, string Text)> lines)
+    /// <summary>Returns the grid, and the line of each cell.</summary>
+    public static (Raster Raster, int[] Lines) Read(string path, IEnumerable<(int Number, string Text)> lines)
     {
         var header = new Dictionary<string, double>(StringComparer.OrdinalIgnoreCase);
         List<double> values = [];
@@ -78,13 +74,9 @@ internal static class EsriGrid
             );
         }
 
-        // Rows run from north to south.
-        int across = (int)columns;
-        double noData = header.GetValueOrDefault("nodata_value", UsualNoData);
-        double[] x = [.. Enumerable.Range(0, values.Count).Select(cell => west + cell % across * width)];
-        double[] y = [.. Enumerable.Range(0, values.Count).Select(cell => south + (rows - 1 - cell / across) * height)];
+        double noData = header.GetValueOrDefault("nodata_value", Raster.UsualNoData);
         double[] known = [.. values.Select(value => value == noData ? double.NaN : value)];
-        return new(path, ["x", "y", "value"], [.. lineOfCell], [new(x, []), new(y, []), new(known, [])]);
+        return (new((int)columns, (west, south), (width, height), known), [.. lineOfCell]);
     }
 
     private static string[] Words(string line) =>

@@ -46,7 +46,15 @@ public static class Export
                 Invariant($"ncols {width}\nnrows {height}\nxllcenter {grid.Lower[0]}\nyllcenter ")
                     + Invariant($"{grid.Lower[1]}\ncellsize {grid.Step(0)}")
             );
-            WriteRows(writer, height, width, ' ', (row, column) => values[(height - 1 - row) * width + column]);
+            double[] cells = values;
+            if (values.Any(double.IsNaN) || values.Contains(Raster.UsualNoData))
+            {
+                double noData = Raster.NoDataFor(values);
+                writer.WriteLine(Invariant($"NODATA_value {noData}"));
+                cells = Array.ConvertAll(values, value => double.IsNaN(value) ? noData : value);
+            }
+
+            WriteRows(writer, height, width, ' ', (row, column) => cells[(height - 1 - row) * width + column]);
         });
     }
 
@@ -135,7 +143,7 @@ public static class Export
     private static string Guarded(string text) =>
         text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
 
-    private static string Quoted(string text)
+    internal static string Quoted(string text)
     {
         if (text.Any(letter => letter is ',' or ';' or '"' or '|' or '#' || char.IsControl(letter)))
         {

@@ -16,6 +16,12 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// <summary>Gets the lines that were passed over, although they have numbers and the table's width.</summary>
     public IReadOnlyList<int> SkippedLines { get; init; } = [];
 
+    /// <summary>Gets the cells of a map, if the file is one.</summary>
+    public Raster? Raster { get; init; }
+
+    /// <summary>Gets what else a user should know of the file.</summary>
+    public IReadOnlyList<string> Remarks { get; init; } = [];
+
     /// <summary>
     /// Reads any of the formats that hold points, telling them by their endings and their first lines.
     /// </summary>
@@ -34,7 +40,8 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         IEnumerable<(int Number, string Text)> lines = head.Concat(Remaining(rest));
         if (EsriGrid.Begins(head))
         {
-            return Of(EsriGrid.Read(path, lines));
+            (Raster raster, int[] lineOfCell) = EsriGrid.Read(path, lines);
+            return Of(raster.ToTable(path, lineOfCell)) with { Raster = raster };
         }
 
         RefuseOtherFormats(path, head);
@@ -79,6 +86,11 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// </summary>
     public IEnumerable<string> Warnings(params int[] columns)
     {
+        foreach (string remark in Remarks)
+        {
+            yield return remark;
+        }
+
         bool marksAreComments = columns.Contains(0);
         int[] skipped = [.. marksAreComments ? SkippedLines.Concat(MarkedLines).Order() : SkippedLines.Order()];
         if (skipped.Length > 0)

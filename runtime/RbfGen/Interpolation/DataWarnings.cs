@@ -12,6 +12,10 @@ internal static class DataWarnings
 
     private const double Gigabyte = 1e9;
 
+    private const string Skipped = " row(s) have a missing value, and were skipped.";
+
+    public static bool IsOfSkippedRows(string warning) => warning.EndsWith(Skipped, StringComparison.Ordinal);
+
     public static IEnumerable<string> Of(FitPlan plan, Definiteness definite, FitOptions options, int? neighbors)
     {
         FitProblem problem = plan.Problem;
@@ -20,7 +24,7 @@ internal static class DataWarnings
         int skipped = plan.Rows.Targets.Count(target => target < 0);
         if (skipped > 0)
         {
-            yield return $"{skipped} row(s) have a missing value, and were skipped.";
+            yield return skipped + Skipped;
         }
 
         int repeats = plan.Rows.Targets.Count(target => target >= 0) - points.Count;

@@ -109,6 +109,12 @@ public sealed record FitOptions
     /// </summary>
     public IReadOnlyList<DerivativeData> Derivatives { get; init; } = [];
 
+    /// <summary>
+    /// Gets what is known at the rows whose value is NaN, in a fit of one column. The fit is the smoothest that keeps
+    /// those limits. With smoothing it keeps them as closely as it meets the values.
+    /// </summary>
+    public ValueLimits? Limits { get; init; }
+
     /// <summary>Gets fewer centres than points, for a least-squares fit.</summary>
     public PointSet? Centres { get; init; }
 

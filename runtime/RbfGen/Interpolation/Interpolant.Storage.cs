@@ -11,6 +11,7 @@ public sealed partial class Interpolant
     {
         var file = new ModelFile(path);
         file.PutTexts("kind", "interpolant");
+        Bounds.Write(file);
         if (groups.Length == 1)
         {
             groups[0].Fit.Write(file);
@@ -48,7 +49,9 @@ public sealed partial class Interpolant
     /// </summary>
     internal static Interpolant Load(string path, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom = null) =>
         Storage.Read(path, "interpolant", file =>
-            file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom))
+            (file.Has("fits") ? ReadGroups(file, supply, custom) : Of(SharedFit.Read(file, supply, custom))).Within(
+                ValueBounds.Read(file)
+            )
         );
 
     private static Interpolant ReadGroups(ModelFile file, Func<KernelDeclaration, IKernel?> supply, CustomFit? custom)

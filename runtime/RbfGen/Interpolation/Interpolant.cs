@@ -128,7 +128,7 @@ public sealed partial class Interpolant
     )
     {
         RequireOneColumn();
-        return Model.With(sums).Evaluate(Mapped(targets, op ?? Op.Identity), new(progress, cancellation));
+        return EvaluateAll(targets, op, sums, progress, cancellation).AsColumnMajorArray();
     }
 
     /// <summary>Returns a row for each target, and a column for each value column.</summary>
@@ -144,6 +144,7 @@ public sealed partial class Interpolant
         double[] values = Gather(targets.Count, new(progress, cancellation), (fit, monitor) =>
             fit.Model.With(sums).Evaluate(mapped, monitor)
         );
+        Bound(values, targets, op ?? Op.Identity, sums, cancellation);
         return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
     }
 
@@ -166,7 +167,7 @@ public sealed partial class Interpolant
 
         Span<double> mapped = Dimension <= 256 ? stackalloc double[Dimension] : new double[Dimension];
         Plan.Frame.Apply(coordinates, mapped);
-        return Model.At(mapped);
+        return Bounds.Clamp(Model.At(mapped));
     }
 
     /// <summary>
@@ -188,6 +189,11 @@ public sealed partial class Interpolant
         );
         double Slope(int i, int column, int axis)
         {
+            if (Bounds.Cuts(all[column * parts * count + i]))
+            {
+                return 0;
+            }
+
             if (Plan.Frame.Map is { } map)
             {
                 return Enumerable
@@ -199,7 +205,7 @@ public sealed partial class Interpolant
         }
 
         return (
-            Matrix<double>.Build.Dense(count, ValueCount, (i, column) => all[column * parts * count + i]),
+            Matrix<double>.Build.Dense(count, ValueCount, (i, column) => Bounds.Clamp(all[column * parts * count + i])),
             Matrix<double>.Build.Dense(count, ValueCount * Dimension, (i, j) => Slope(i, j / Dimension, j % Dimension))
         );
     }
@@ -248,11 +254,11 @@ public sealed partial class Interpolant
     /// back-substitution and one check, or the iterations alone. Derivative data keeps its values.
     /// </summary>
     public Interpolant Refit(double[] values, CancellationToken cancellation = default) =>
-        Refit(values, 1, cancellation);
+        Refit(values, 1, cancellation).Within(Bounds);
 
     /// <summary>Returns the same fit of new columns of values.</summary>
     public Interpolant Refit(Matrix<double> values, CancellationToken cancellation = default) =>
-        Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation);
+        Refit(values.ToColumnMajorArray(), values.ColumnCount, cancellation).Within(Bounds);
 
     /// <summary>Returns the dense fit of points that are known to be distinct.</summary>
     internal static Interpolant Of(
@@ -295,6 +301,11 @@ public sealed partial class Interpolant
     {
         FitArguments.Validate(points, values, columns, degree, smoothing, neighbors, options);
         kernel ??= new ThinPlate();
+        if (options.Limits is not null)
+        {
+            return FitWithLimits(points, values, kernel, degree, smoothing, neighbors, options);
+        }
+
         int[][] sets = ColumnGroup.Partition(values, columns, eachAlone: options.AutoSmoothing);
         var monitor = new ProgressMonitor(options.Progress, options.Cancellation);
         if (sets.Length == 1)

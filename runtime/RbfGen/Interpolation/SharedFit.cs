@@ -76,6 +76,19 @@ internal sealed partial class SharedFit
     public SharedFit Warned(string[] warnings) => new(Plan, Model, Report.Warn(warnings), factors);
 
     /// <summary>
+    /// Returns the same fit with no word of skipped rows, where those are limits that it keeps by itself.
+    /// </summary>
+    public SharedFit WithoutSkips()
+    {
+        FitPlan plan = Plan with
+        {
+            Warnings = [.. Plan.Warnings.Where(warning => !DataWarnings.IsOfSkippedRows(warning))],
+        };
+        string[] ofSolver = [.. Report.Warnings.Skip(Plan.Warnings.Length)];
+        return new(plan, Model, Report with { Warnings = [.. plan.Warnings, .. ofSolver], SkippedRows = 0 }, factors);
+    }
+
+    /// <summary>
     /// Returns the same fit, as if it had been given a row at each of more points, with no value at those that are not
     /// its own.
     /// </summary>

@@ -23,7 +23,7 @@ internal static class Storage
                 throw file.Error(
                     $"it holds a model of the kind '{Table.Excerpt(found)}', not '{kind}'. "
                         + "Open a fit with Interpolant.Load, a vector field with VectorInterpolant.Load, "
-                        + "and a solution with Solution.Load."
+                        + "a kriging model with Kriging.Load, and a solution with Solution.Load."
                 );
             }
 

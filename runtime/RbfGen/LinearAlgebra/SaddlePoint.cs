@@ -54,6 +54,16 @@ internal sealed unsafe class SaddlePoint<T> : ConstrainedSolver<T>
 
     public bool IsDefinite => reduced is Cholesky<T>;
 
+    /// <summary>Gets the logarithm of the determinant on the null space, which must be definite.</summary>
+    public double LogDeterminant
+    {
+        get
+        {
+            Block<T> factor = ((Cholesky<T>)reduced!).Factor;
+            return Alive(2 * Enumerable.Range(0, factor.Rows).Sum(i => Math.Log(factor[i, i].Uniform)));
+        }
+    }
+
     public override string Name => "dense " + reduced?.Name;
 
     /// <summary>Estimates the condition of the system on the null space.</summary>

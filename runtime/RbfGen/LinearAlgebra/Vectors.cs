@@ -81,6 +81,9 @@ internal static unsafe class Vectors
         return largest;
     }
 
+    /// <summary>Returns a column of a column-major matrix as plain numbers.</summary>
+    public static Span<double> Doubles(this Block<Real64> a, int column) => new(a.At(0, column), a.Rows);
+
     public static double Largest(ReadOnlySpan<double> values) => Largest(Numbers.AsReal(values));
 
     public static double Rms(ReadOnlySpan<double> values) =>

@@ -136,7 +136,7 @@ let tests =
 
                     Expect.isMatch
                         (run "data.csv --rank" |> succeeds)
-                        @"--kernel thin_plate_spline\s+\S+  --kernel linear\s*$"
+                        @"(?s)--kernel matern52 --epsilon .*--kernel thin_plate_spline.*--kernel linear\s*$"
                         "the ranking"
 
                     Expect.isMatch

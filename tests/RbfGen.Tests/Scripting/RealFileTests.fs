@@ -238,7 +238,7 @@ let tests =
             }
 
             test "an ending that names another format is refused" {
-                for ending in [ "obj"; "ply"; "nc"; "tiff"; "grd"; "json" ] do
+                for ending in [ "obj"; "ply"; "nc"; "shp"; "grd"; "json" ] do
                     among [ "d.csv", plane ] $"interpolate d.csv --grid 2 --out r.{ending}"
                     |> refusal [ ".csv"; ".asc"; ".vtk" ]
             }
