@@ -78,7 +78,7 @@ internal sealed class QueryChoice(MapSettings map, TableSettings reading)
         Queries queries;
         if (map.Sphere)
         {
-            queries = grid is null && TileCounts() is var (across, down) ? Globe.Tiles(across, down) : Globe.On(grid!);
+            queries = grid is null ? Tiles() : Globe.On(grid);
         }
         else
         {
@@ -147,9 +147,9 @@ internal sealed class QueryChoice(MapSettings map, TableSettings reading)
     }
 
     /// <summary>A grid tiles the globe. With one count, it has half as many rows as columns.</summary>
-    private (int Across, int Down)? TileCounts()
+    private Queries Tiles()
     {
-        int[]? counts = map.Grid;
+        int[] counts = map.Grid ?? [];
         if (map.Cell is { } size)
         {
             if (size is < SmallestCell or > LargestCell || Math.Abs(Math.IEEERemainder(180, size)) >= Rounding)
@@ -158,11 +158,6 @@ internal sealed class QueryChoice(MapSettings map, TableSettings reading)
             }
 
             counts = [(int)Math.Round(360 / size)];
-        }
-
-        if (counts is null)
-        {
-            return null;
         }
 
         int across = counts[0];
@@ -175,6 +170,6 @@ internal sealed class QueryChoice(MapSettings map, TableSettings reading)
             );
         }
 
-        return (across, down);
+        return Globe.Tiles(across, down);
     }
 }

@@ -57,10 +57,9 @@ internal sealed record CovarianceChoice(
             throw new InputException("--smoothness is that of --kernel matern. Leave one out.");
         }
 
-        if (
-            Sills?.Length is { } sills && sills != names.Length
-            || (names.Length > 1 && Ranges is not null && Ranges.Length != names.Length)
-        )
+        bool lacksSills = Sills is not null && Sills.Length != names.Length;
+        bool lacksRanges = Ranges is not null && names.Length > 1 && Ranges.Length != names.Length;
+        if (lacksSills || lacksRanges)
         {
             throw new InputException(
                 $"There are {names.Length} kernel(s). Give --sill, and for a sum --range, a number for each."

@@ -197,14 +197,13 @@ internal sealed class KrigeCommand(KrigeSettings settings, TextWriter output, Te
     /// <summary>With nothing else to do, the command leaves one out.</summary>
     private string? Validation(Kriging model, DataSet? data, string value)
     {
-        if (
-            (settings.Validation ?? (Map.Evaluates || settings.Save is not null ? null : new(null, null, null)))
-            is not { } wanted
-        )
+        bool isIdle = !Map.Evaluates && settings.Save is null;
+        if (settings.Validation is null && !isIdle)
         {
             return null;
         }
 
+        ValidationSettings wanted = settings.Validation ?? new(null, null, null);
         int[]? folds = wanted.FoldsOf(data, Map.Unit);
         Validation found = WithBar("cross-validating", bar => model.CrossValidate(folds, bar));
         string name = Table.Excerpt(value);

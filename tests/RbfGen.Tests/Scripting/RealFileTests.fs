@@ -384,11 +384,13 @@ let tests =
 
                         Expect.equal (status, messages.Trim().Split('\n').Length) (2, 1) messages
 
+                    // A process in the background, and all that it starts, would ignore the signal.
+                    let interruptible = $"env --default-signal=INT {program}"
                     let waitForWrite = "while kill -0 $! && ! ls .*.tmp; do sleep 0.01; done"
 
                     let status, _, _ =
                         shell
-                            $"set -m; {program} interpolate d.csv --grid 3000 --out r.csv & {waitForWrite}; kill -INT $!; wait $!"
+                            $"{interruptible} interpolate d.csv --grid 3000 --out r.csv & {waitForWrite}; kill -INT $!; wait $!"
 
                     Expect.equal (status, Directory.GetFiles(path "")) (130, [| path "d.csv" |]) "what is left")
             }

@@ -67,14 +67,7 @@ internal sealed class Estimator(Observations data, KrigingOptions options, Progr
             Estimate start = standardised?.Score.Value > best.Score.Value ? standardised : best;
             if (Climb(likelihood, start.Model, anisotropic: true) is { } stretched && IsSupported(stretched, best))
             {
-                // The neighbours are chosen again, by the distance that was found.
-                likelihood = likelihood.IsExact
-                    ? likelihood
-                    : new(data, stretched.Model.SearchFrame(data.Points), monitor.Cancellation);
-                best = likelihood.IsExact
-                    ? stretched
-                    : Climb(likelihood, stretched.Model, anisotropic: true) ?? stretched;
-                return OrGaussian(likelihood, best, anisotropic: true);
+                return Finish(likelihood, stretched);
             }
         }
 
@@ -163,6 +156,21 @@ internal sealed class Estimator(Observations data, KrigingOptions options, Progr
         from i in Enumerable.Range(0, dimension)
         from j in Enumerable.Range(i, turns ? dimension - i : 1)
         select new ShapeParameter(term, [(i, j)]);
+
+    /// <summary>
+    /// An approximate likelihood chooses its neighbours again, by the anisotropic distance that was found.
+    /// </summary>
+    private Estimate Finish(Likelihood likelihood, Estimate stretched)
+    {
+        if (likelihood.IsExact)
+        {
+            return OrGaussian(likelihood, stretched, anisotropic: true);
+        }
+
+        var aligned = new Likelihood(data, stretched.Model.SearchFrame(data.Points), monitor.Cancellation);
+        Estimate best = Climb(aligned, stretched.Model, anisotropic: true) ?? stretched;
+        return OrGaussian(aligned, best, anisotropic: true);
+    }
 
     /// <summary>This is the likelihood-ratio test.</summary>
     private bool IsSupported(Estimate anisotropic, Estimate isotropic)
