@@ -18,14 +18,21 @@ public sealed class RbfGenerator : IIncrementalGenerator
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        Register(context, Attributes.RadialKernel, KernelReader.Read, KernelEmitter.Emit);
+        IncrementalValuesProvider<Place> kernels = Register(
+            context,
+            Attributes.RadialKernel,
+            KernelReader.Read,
+            KernelEmitter.Emit
+        );
+        OptimisationNotice.Register(context, kernels);
         Register(context, Attributes.ParticularSolution + "`1", KernelReader.Read, KernelEmitter.Emit);
         Register(context, Attributes.DifferentialOperator, OperatorReader.Read, OperatorEmitter.Emit);
         Register(context, Attributes.NonlinearOperator, FunctionReader.ReadOperator, FunctionEmitter.Operator);
         Register(context, Attributes.ExactSolution, FunctionReader.ReadSolution, FunctionEmitter.Solution);
     }
 
-    private static void Register<TModel>(
+    /// <summary>Adds the steps for one attribute, and returns the places of its declarations.</summary>
+    private static IncrementalValuesProvider<Place> Register<TModel>(
         IncrementalGeneratorInitializationContext context,
         string attribute,
         Func<INamedTypeSymbol, Compilation, TModel> read,
@@ -72,6 +79,7 @@ public sealed class RbfGenerator : IIncrementalGenerator
         context.RegisterSourceOutput(declarations.Combine(failures), static (output, pair) =>
             Report(output, pair.Left, pair.Right)
         );
+        return declarations.Select(static (declaration, _) => declaration.Place);
     }
 
     private static void Report<TModel>(

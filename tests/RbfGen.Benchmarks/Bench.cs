@@ -2,24 +2,37 @@ using System.Diagnostics;
 
 namespace RbfGen.Benchmarks;
 
-/// <summary>Times cases as the peers do, by the best of several runs, and prints a row for each.</summary>
+/// <summary>This class times cases as the peers do, by the best of several runs, and prints a row for each.</summary>
 internal sealed class Bench
 {
     private const string Self = "RbfGen";
+
+    /// <summary>A quick case is repeated up to this often, until it has taken <see cref="Patience"/> seconds.</summary>
+    private const int MostRuns = 15;
+    private const double Patience = 2;
+
     private readonly List<Measurement> all = [];
     private string workload = "";
     private int threads;
 
-    public void Begin(string name, int threadCount, Measurement[] peers)
+    public void Begin(string name, int threadCount, IEnumerable<Measurement> peers)
     {
-        (workload, threads) = (name, threadCount);
+        workload = name;
+        threads = threadCount;
         all.AddRange(peers);
     }
+
+    /// <summary>Returns the peers' measurements of a case of the present workload.</summary>
+    public Measurement[] PeersOf(string name) => [.. Recorded(name).Where(other => other.Peer != Self)];
+
+    /// <summary>Returns RbfGen's time for a case that has been measured.</summary>
+    public double SecondsOf(string name) => Recorded(name).Single(other => other.Peer == Self).Seconds;
 
     /// <param name="name">The case.</param>
     /// <param name="action">What is timed.</param>
     /// <param name="error">Not timed.</param>
-    /// <param name="against">Another case to compare with: a peer's, or one of RbfGen's own that has been measured.</param>
+    /// <param name="against">An earlier case of RbfGen's own to compare with.</param>
+    /// <param name="peerCase">The peers' case to compare with, if it has another name.</param>
     /// <param name="prepare">Runs before each timing.</param>
     /// <param name="runs">The fewest runs.</param>
     /// <param name="times">For a sample of some work, the number of such samples in the whole.</param>
@@ -28,68 +41,60 @@ internal sealed class Bench
         Func<T> action,
         Func<T, double>? error = null,
         string? against = null,
+        string? peerCase = null,
         Action? prepare = null,
         int runs = 3,
         double times = 1
     )
     {
-        (T result, double best, double spent) = (default!, double.PositiveInfinity, 0);
-        for (int run = 0; run < runs || (run < 15 && spent < 2); run++)
+        T result = default!;
+        List<double> seconds = [];
+        while (seconds.Count < runs || (seconds.Count < MostRuns && seconds.Sum() < Patience))
         {
+            // The last result is let go, so that it does not count towards the peak memory.
             result = default!;
             prepare?.Invoke();
             GC.Collect();
             long start = Stopwatch.GetTimestamp();
             result = action();
-            double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-            (best, spent) = (Math.Min(best, times * seconds), spent + seconds);
+            seconds.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
         }
 
-        Measurement own = new(workload, name, Self, threads, best, error?.Invoke(result));
-        Measurement[] others =
-        [
-            .. all.Where(other => (other.Workload, other.Case, other.Threads) == (workload, against ?? name, threads)),
-        ];
-        others =
-            others.Any(other => other.Peer == Self) && against is not ("total" or "fit-5000" or "evaluate-5000")
-                ? [.. others.Where(other => other.Peer == Self)]
-                : others;
+        Measurement own = new(workload, name, Self, threads, times * seconds.Min(), error?.Invoke(result));
+        IEnumerable<Measurement> others = against is null
+            ? PeersOf(peerCase ?? name)
+            : Recorded(against).Where(other => other.Peer == Self);
+        string ratios = string.Join(", ", others.Select(other => Ratio(own, other)));
+        Console.WriteLine($"| {workload} | {name} | {threads} | {own.Seconds:G3} | {own.Error:0.0e+0} | {ratios} |");
         all.Add(own);
-        string Ratio(Measurement other) =>
-            $"{(other.Peer == Self ? "own " + other.Case : other.Peer)} {best / other.Seconds:G3}{(other.Error is { } known && other.Peer != Self ? $" ({known:0.0e+0})" : "")}";
-        Console.WriteLine(
-            $"| {workload} | {name} | {threads} | {best:G3} | {own.Error:0.0e+0} | {string.Join(", ", others.Select(Ratio))} |"
-        );
         return result;
     }
 
+    /// <summary>Prints W1's mean ratio to C for each number of threads.</summary>
     public void Summarise()
     {
-        Console.WriteLine();
-        var pairs = all.Where(own => own.Peer == Self)
-            .Join(all.Where(peer => peer.Peer == "c"), Key, Key, (own, c) => (Own: own, C: c))
-            .ToList();
-        foreach (var group in pairs.Where(pair => pair.Own.Workload == "W1").GroupBy(pair => pair.Own.Threads))
-        {
-            Console.WriteLine(
-                $"W1 against tuned C, geometric mean, {group.Key} thread(s): {Math.Exp(group.Average(pair => Math.Log(pair.Own.Seconds / pair.C.Seconds))):G3}"
+        static (string, string, int) Key(Measurement sum) => (sum.Workload, sum.Case, sum.Threads);
+        var logRatios = all.Where(own => own is { Peer: Self, Workload: "W1" })
+            .Join(all.Where(peer => peer.Peer == "C"), Key, Key, (own, c) =>
+                (own.Threads, Log: Math.Log(own.Seconds / c.Seconds))
             );
-        }
-
-        foreach (
-            var group in pairs
-                .Where(pair => pair.Own.Workload is "W1" or "W5")
-                .GroupBy(pair => pair.Own.Workload)
-                .Where(group => group.DistinctBy(pair => pair.Own.Threads).Count() == 2)
-        )
+        foreach (var group in logRatios.GroupBy(ratio => ratio.Threads, ratio => ratio.Log))
         {
-            double Gain(Func<(Measurement Own, Measurement C), Measurement> side) =>
-                Math.Exp(2 * group.Select(side).Average(each => Math.Log(each.Seconds) * (each.Threads == 1 ? 1 : -1)));
-            Console.WriteLine(
-                $"{group.Key}, gain from more threads: RbfGen {Gain(pair => pair.Own):G3}, tuned C {Gain(pair => pair.C):G3}"
-            );
+            Console.WriteLine($"| W1 | geometric mean | {group.Key} | | | C {Math.Exp(group.Average()):G3} |");
         }
-
-        static (string, string, int) Key(Measurement each) => (each.Workload, each.Case, each.Threads);
     }
+
+    private static string Ratio(Measurement own, Measurement other)
+    {
+        double ratio = own.Seconds / other.Seconds;
+        return other switch
+        {
+            { Peer: Self } => $"own {other.Case} {ratio:G3}",
+            { Error: { } error } => $"{other.Peer} {ratio:G3} ({error:0.0e+0})",
+            _ => $"{other.Peer} {ratio:G3}",
+        };
+    }
+
+    private IEnumerable<Measurement> Recorded(string name) =>
+        all.Where(other => other.Workload == workload && other.Case == name && other.Threads == threads);
 }

@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace RbfGen.Benchmarks;
 
 /// <summary>Fast sums, and the fits that stand on them.</summary>
@@ -75,6 +77,13 @@ internal static class FastWorkloads
                 $"direct, {count}",
                 runs: 2
             );
+            Matrix<double> eight = Matrix<double>.Build.Dense(count, 8, (i, j) => Math.Sin((i + 1.0) * (j + 1)));
+            bench.Measure(
+                $"fast, {count}, 8 columns",
+                () => new Linear().Sum(Op.Identity, points, points, eight, options: Fast(1e-6)),
+                against: $"fast, {count}",
+                runs: 2
+            );
         }
     }
 
@@ -98,7 +107,7 @@ internal static class FastWorkloads
                         $"{count} in {dimension}-D",
                         () => Interpolant.Fit(points, values, kernel),
                         fit => fit.Report.Residual,
-                        peer,
+                        peerCase: peer,
                         runs: 1
                     )
                     .Report;
@@ -118,13 +127,13 @@ internal static class FastWorkloads
             Interpolant fit = bench.Measure(
                 "fit-5000" + name,
                 () => Interpolant.Fit(points, values, new Linear(), degree: 1, options: options),
-                against: "fit-5000"
+                peerCase: "fit-5000"
             );
             bench.Measure(
                 "evaluate-5000" + name,
                 () => fit.Evaluate(targets),
                 found => Errors.largest(targets.Map(Workloads.Field), found),
-                against: "evaluate-5000"
+                peerCase: "evaluate-5000"
             );
         }
     }

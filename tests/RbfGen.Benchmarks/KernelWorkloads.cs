@@ -59,7 +59,7 @@ internal static class KernelWorkloads
     }
 
     /// <summary>
-    /// matern.py times the same sums with SciPy's kv. The larger epsilon has arguments on both sides of 2.
+    /// The peer times the same sums with SciPy's kv. The larger epsilon has arguments on both sides of 2.
     /// </summary>
     public static void Matern(Bench bench)
     {

@@ -1,6 +1,6 @@
 namespace RbfGen.Benchmarks;
 
-/// <summary>Kriging against scikit-learn and PyKrige, which kriging.py runs on the same data. Errors are rms.</summary>
+/// <summary>Kriging against scikit-learn and PyKrige, which tests/peers runs on the same data. Errors are rms.</summary>
 internal static class KrigingWorkloads
 {
     private const int FirstTarget = 5_000_001;

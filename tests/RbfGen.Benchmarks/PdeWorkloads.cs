@@ -80,10 +80,13 @@ internal static class PdeWorkloads
         Workloads.PrintPeakMemory();
     }
 
-    private static double Error(Solution u) => Errors.largest(u.Nodes.Points.Map(Workloads.Field), u.AtNodes());
+    public static double Error(Solution u) => Errors.largest(u.Nodes.Points.Map(Workloads.Field), u.AtNodes());
 
-    private static NodeSet Disc(int inner, int rim) =>
-        DiscArrays(inner, rim) is var (points, normals, labels) ? NodeSet.From(points, normals, labels) : null!;
+    private static NodeSet Disc(int inner, int rim)
+    {
+        (PointSet points, PointSet normals, string?[] labels) = DiscArrays(inner, rim);
+        return NodeSet.From(points, normals, labels);
+    }
 
     /// <summary>A sunflower inside a ring.</summary>
     private static (PointSet Points, PointSet Normals, string?[] Labels) DiscArrays(int inner, int rim)

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace RbfGen.Benchmarks;
 
-/// <summary>The best time of one case, by RbfGen or by a peer.</summary>
+/// <summary>This is the best time of one case, by RbfGen or by a peer.</summary>
 internal sealed record Measurement(
     string Workload,
     string Case,
@@ -13,14 +13,18 @@ internal sealed record Measurement(
     double? Error
 );
 
-/// <summary>Runs the script in ../shared/peers, which times tuned C, Numba, NumPy, SciPy and ALGLIB.</summary>
+/// <summary>This class runs the peers in tests/peers, with the vector instructions that RbfGen uses.</summary>
 internal sealed class Peers(string script)
 {
+    /// <summary>W1 sums 1e8 pairs, and a million points have this many times as many.</summary>
+    private const double MillionOverW1 = 1e4;
+
     public static Peers? Find()
     {
         for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
         {
-            if (Path.Combine(folder.FullName, "shared", "peers", "run") is var script && File.Exists(script))
+            string script = Path.Combine(folder.FullName, "tests", "peers", "run");
+            if (File.Exists(script))
             {
                 return new(script);
             }
@@ -29,92 +33,50 @@ internal sealed class Peers(string script)
         return null;
     }
 
-    public Measurement[] Measure(string workload, int threads)
-    {
-        if (workload == "NODES")
+    public IEnumerable<Measurement> Measure(string workload, int threads) =>
+        workload switch
         {
-            return
-            [
-                .. Run(new("bash", [script, "W5", "--threads", $"{threads}", "--peers", "scipy"]))
-                    .Select(each => each with { Workload = workload }),
-            ];
-        }
+            ['W', _] or "DENSE" or "MATERN" or "KRIGING" => Script(workload, threads),
+            "NODES" => Script("W5", threads).Select(search => search with { Workload = workload }),
+            "FITS" => Script("W1", threads)
+                .Select(sum => new Measurement(
+                    workload,
+                    sum.Case,
+                    "C on 1e12 pairs",
+                    threads,
+                    MillionOverW1 * sum.Seconds,
+                    null
+                )),
+            "BALL" when threads == 1 => Medusa(),
+            _ => [],
+        };
 
-        if (workload == "FITS")
-        {
-            return
-            [
-                .. Run(new("bash", [script, "W1", "--threads", $"{threads}", "--peers", "c"]))
-                    .Select(each =>
-                        each with
-                        {
-                            Workload = workload,
-                            Peer = "c on 1e12 pairs",
-                            Seconds = 1e4 * each.Seconds,
-                            Error = null,
-                        }
-                    ),
-            ];
-        }
-
-        if (workload == "KRIGING")
-        {
-            // The variable names a Python that has scikit-learn and PyKrige.
-            string? program = Environment.GetEnvironmentVariable("RBFGEN_KRIGING_PYTHON");
-            return program is null ? [] : Run(Python(program, "kriging.py", threads));
-        }
-
-        if (workload == "W6")
-        {
-            // The best Python route: SciPy's tree, Numba's weights, and the faster solver.
-            Measurement[] parts = Run(
-                new("bash", [script, workload, "--threads", $"{threads}", "--peers", "scipy,numba,pyamg"])
-            );
-            Measurement[] best =
-            [
-                .. parts.GroupBy(part => part.Case).Select(stage => stage.MinBy(part => part.Seconds)!),
-            ];
-            return best.Length == 3
-                ? [new(workload, "total", "python", threads, best.Sum(part => part.Seconds), best[^1].Error)]
-                : [];
-        }
-
-        if (workload.StartsWith('W'))
-        {
-            return Run(new("bash", [script, workload, "--threads", $"{threads}", "--peers", "c,scipy,numba,alglib"]));
-        }
-
-        // The script's Python has SciPy, and the OpenBLAS that the peers use; asking for its help installs it.
-        string cache = Environment.GetEnvironmentVariable("RBFGEN_PEERS_CACHE")
-            ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache", "rbfgen-peers");
-        ProcessStartInfo python = Python(
-            Path.Combine(cache, "py", "bin", "python"),
-            workload == "DENSE" ? "openblas.py" : "matern.py",
-            threads
-        );
-        return workload is "DENSE" or "MATERN"
-            ? [.. Run(new("bash", [script, "--help"])), .. File.Exists(python.FileName) ? Run(python) : []]
+    /// <summary>The variable names the program that was compiled from tests/peers/medusa.cpp.</summary>
+    private static IEnumerable<Measurement> Medusa() =>
+        Environment.GetEnvironmentVariable("RBFGEN_MEDUSA") is { } program
+            ? BallWorkload.Spacings.SelectMany(ball => Run(program, $"{ball.Dimension}", $"{ball.Spacing}"))
             : [];
-    }
 
-    private static ProcessStartInfo Python(string program, string file, int threads)
-    {
-        var python = new ProcessStartInfo(program, [Path.Combine(AppContext.BaseDirectory, file), $"{threads}"]);
-        python.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
-        python.Environment.Remove("OPENBLAS_CORETYPE");
-        python.Environment.Remove("OPENBLAS_L2_SIZE");
-        return python;
-    }
+    private Measurement[] Script(string workload, int threads) =>
+        Run("bash", script, workload, $"{threads}", $"{Simd.Width}");
 
-    private static Measurement[] Run(ProcessStartInfo start)
+    private static Measurement[] Run(string program, params string[] arguments)
     {
-        start.RedirectStandardOutput = true;
-        using Process child = Process.Start(start)!;
+        using Process child = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true }
+        )!;
+        string[] lines = child.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        child.WaitForExit();
+        if (child.ExitCode != 0)
+        {
+            Console.Error.WriteLine(
+                $"{program} {string.Join(' ', arguments)} ended with status {child.ExitCode}, so peers are missing."
+            );
+        }
+
         return
         [
-            .. child
-                .StandardOutput.ReadToEnd()
-                .Split('\n')
+            .. lines
                 .Where(line => line.StartsWith('{'))
                 .Select(line => JsonSerializer.Deserialize<Measurement>(line, JsonSerializerOptions.Web)!),
         ];

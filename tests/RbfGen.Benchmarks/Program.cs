@@ -11,6 +11,7 @@ using RbfGen.Benchmarks;
     ("W5", Workloads.StencilWeights),
     ("W6", PdeWorkloads.Poisson),
     ("W7", FastWorkloads.AgainstAlglib),
+    ("BALL", BallWorkload.AgainstMedusa),
     ("DENSE", Workloads.DenseAlgebra),
     ("SCALE", Workloads.MillionPoints),
     ("NODES", Workloads.MillionNodes),
@@ -50,7 +51,8 @@ int[] threadCounts =
 ];
 Peers? peers = args.Contains("--no-peers") ? null : Peers.Find();
 Console.WriteLine(
-    $"Vectors of {Simd.Width} bits. Each ratio is RbfGen's time over the peer's.{(peers is null ? " The peers are not at hand." : "")}\n"
+    $"{Processor.Name}, with vectors of {Simd.Width} bits.\n"
+        + $"Each ratio is RbfGen's time over the peer's.{(peers is null ? " The peers are not at hand." : "")}\n"
 );
 Console.WriteLine(
     "| workload | case | threads | seconds | error | ratio to the peers (their error) |\n|---|---|---|---|---|---|"
@@ -61,7 +63,7 @@ foreach (int threads in threadCounts)
     Workers.Count = threads;
     foreach (
         (string name, Action<Bench> run) in workloads.Where(workload =>
-            chosen.Length == 0 ? workload.Name is ['W', _] or "DENSE" : chosen.Contains(workload.Name)
+            chosen.Length == 0 ? workload.Name is ['W', _] or "BALL" or "DENSE" : chosen.Contains(workload.Name)
         )
     )
     {

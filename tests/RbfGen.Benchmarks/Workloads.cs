@@ -11,10 +11,11 @@ internal readonly partial record struct Bell(double Width)
     double Phi(double r) => Math.Exp(-r * r / (Width * Width));
 }
 
-/// <summary>The workloads of ../shared/peers/README.md, and a few of RbfGen's own.</summary>
+/// <summary>These are the sums, fills, fits and stencils that docs/performance.md describes.</summary>
 internal static class Workloads
 {
     private const int Checked = 100;
+    private const string Limit = "a multiply-add for each pair";
 
     private static readonly (string Name, IKernel Kernel, Op Op)[] Kernels =
     [
@@ -31,6 +32,7 @@ internal static class Workloads
         (PointSet centres, PointSet targets) = (PointSet.Halton(10_000, 3), Targets(10_000, 3));
         double[] weights = [.. Enumerable.Range(1, centres.Count).Select(i => Math.Sin(i))];
         float[] singles = [.. weights.Select(weight => (float)weight)];
+        bench.Measure(Limit, () => Processor.MultiplyAdd((double)targets.Count * centres.Count / Workers.Count));
         foreach ((string name, IKernel kernel, Op op) in Kernels)
         {
             DoubleDouble[] exact = kernel.SumDoubleDouble(
@@ -40,6 +42,9 @@ internal static class Workloads
                 [.. weights.Select(weight => (DoubleDouble)weight)]
             );
             bench.Measure(name, () => kernel.Sum(op, targets, centres, weights), sums => RelativeError(exact, sums));
+            Console.WriteLine(
+                $"| | the time of {bench.SecondsOf(name) / bench.SecondsOf(Limit):0.0} multiply-adds | | | | |"
+            );
             bench.Measure(
                 name + ", float",
                 () => kernel.SumSingle(op, targets, centres, singles),
@@ -111,7 +116,7 @@ internal static class Workloads
         double Error(double[] found) => Errors.largest(targets.Map(Field), found);
         bench.Measure("neighbours", () => new KdTree(points).Nearest(targets, 30));
         bench.Measure("total", () => Interpolant.Fit(points, values, neighbors: 30).Evaluate(targets), Error);
-        bench.Measure("partition of unity", () => Partition(points, values, targets), Error, against: "total");
+        bench.Measure("partition of unity", () => Partition(points, values, targets), Error, peerCase: "total");
     }
 
     public static void StencilWeights(Bench bench)
@@ -173,7 +178,7 @@ internal static class Workloads
     public static void MillionNodes(Bench bench)
     {
         Domain ball = Domain.Ball([0, 0, 0], 1);
-        int many = bench.Measure("large ball", () => ball.Fill(0.0173).Count, against: "neighbours-3d");
+        int many = bench.Measure("large ball", () => ball.Fill(0.0173).Count, peerCase: "neighbours-3d");
         int few = bench.Measure("small ball", () => ball.Fill(0.0378).Count, against: "large ball");
         Console.WriteLine($"| | {many} and {few} nodes | | | | |");
         PrintPeakMemory();

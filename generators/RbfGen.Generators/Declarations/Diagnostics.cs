@@ -41,13 +41,19 @@ internal static class Diagnostics
             _ => (Syntax, $"The formula cannot be read: {fault.Message}"),
         };
 
+    public static DiagnosticDescriptor Unoptimised(DiagnosticSeverity severity) =>
+        Describe(12, "Kernels are built without optimisation", severity);
+
     private static DiagnosticDescriptor Error(int number, string title) =>
+        Describe(number, title, DiagnosticSeverity.Error);
+
+    private static DiagnosticDescriptor Describe(int number, string title, DiagnosticSeverity severity) =>
         new(
             FormattableString.Invariant($"RBF{number:000}"),
             title,
             "{0}",
             "RbfGen",
-            DiagnosticSeverity.Error,
+            severity,
             isEnabledByDefault: true
         );
 }

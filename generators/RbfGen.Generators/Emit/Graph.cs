@@ -20,6 +20,7 @@ internal sealed class Graph
     private readonly Dictionary<string, Node> nodes = [];
     private readonly Dictionary<Expr, Node> built = [];
     private HashSet<Expr> inverseRoots = [];
+    private string? rootChoice;
 
     public Node S => Input("s", varies: true);
 
@@ -30,9 +31,12 @@ internal sealed class Graph
     /// <summary>
     /// Starts a method that computes <paramref name="roots"/>. Where it needs 1 / sqrt(q), that gives every power of q.
     /// </summary>
-    public void Begin(IEnumerable<Expr> roots)
+    /// <param name="roots">What the method computes.</param>
+    /// <param name="rootChoice">The name of its argument that says how to take square roots, if it has one.</param>
+    public void Begin(IEnumerable<Expr> roots, string? rootChoice = null)
     {
         built.Clear();
+        this.rootChoice = rootChoice;
         inverseRoots =
         [
             .. roots
@@ -243,7 +247,7 @@ internal sealed class Graph
         if (halves < 0)
         {
             return halves % 2 != 0 || hasInverseRoot
-                ? Repeat(Apply("V.InverseSqrt", b), -halves)
+                ? Repeat(Root("V.InverseSqrt", b), -halves)
                 : Repeat(Apply("/", Literal(1), b), -halves / 2);
         }
 
@@ -254,9 +258,12 @@ internal sealed class Graph
 
         // q / sqrt(q) has no value where q vanishes, as one with no constant term does at r = 0.
         bool dividesSafely = hasInverseRoot && x.Terms.Any(term => !term.Varies);
-        Node root = dividesSafely ? Multiply(b, Apply("V.InverseSqrt", b)) : Apply("V.Sqrt", b);
+        Node root = dividesSafely ? Multiply(b, Root("V.InverseSqrt", b)) : Root("V.Sqrt", b);
         return halves == 1 ? root : Multiply(Repeat(b, halves / 2), root);
     }
+
+    private Node Root(string operation, Node x) =>
+        x.Varies && rootChoice is not null ? Apply(operation, x, Input(rootChoice, varies: true)) : Apply(operation, x);
 
     private Node Repeat(Node x, int count)
     {

@@ -7,6 +7,10 @@ namespace RbfGen.Generators.Emit;
 internal sealed class LadderEmitter
 {
     private const int LongestComment = 150;
+
+    /// <summary>The argument by which a loop asks for roots that spare the divider.</summary>
+    private const string Spare = "spare";
+
     private readonly Graph graph = new();
     private readonly Scheduler scheduler = new();
     private readonly Piecewise phi;
@@ -59,16 +63,25 @@ internal sealed class LadderEmitter
         source.Block($"file readonly struct Ladder{name}<V> : ILadder<V> where V : struct, IReal<V>", () =>
         {
             source.Line(SourceWriter.Inline);
-            source.Block("public V Value(V s)", () => Rungs(source, 0, (_, value) => [$"return {value};"]));
+            source.Block($"public V Value(V s, bool {Spare})", () =>
+                Rungs(source, 0, Spare, (_, value) => [$"return {value};"])
+            );
             source.Line();
             source.Line(SourceWriter.Inline);
-            source.Block("public void Rungs(V s, out V g0, out V g1, out V g2)", () =>
-                Rungs(source, 2, (k, value) => [$"g{k} = {value};"])
+            source.Block($"public void Rungs(V s, bool {Spare}, out V g0, out V g1, out V g2)", () =>
+                Rungs(source, 2, Spare, (k, value) => [$"g{k} = {value};"])
+            );
+            source.Line();
+            source.Line(SourceWriter.Inline);
+            source.Line("public V Value(V s) => Value(s, false);");
+            source.Line(SourceWriter.Inline);
+            source.Line(
+                "public void Rungs(V s, out V g0, out V g1, out V g2) => Rungs(s, false, out g0, out g1, out g2);"
             );
             source.Line();
             source.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization)]");
             source.Block("public void Climb(V s, Span<V> g)", () =>
-                Rungs(source, maxOrder, (k, value) =>
+                Rungs(source, maxOrder, null, (k, value) =>
                     [
                         $"g[{k}] = {value};",
                         .. k < maxOrder ? [$"if (g.Length == {k + 1}) return;"] : Array.Empty<string>(),
@@ -102,9 +115,9 @@ internal sealed class LadderEmitter
     /// <summary>The suffix keeps a parameter's name clear of keywords and of the generated names.</summary>
     private static string Local(string parameter) => parameter + "Value";
 
-    private void Rungs(SourceWriter source, int top, Func<int, string, string[]> store)
+    private void Rungs(SourceWriter source, int top, string? rootChoice, Func<int, string, string[]> store)
     {
-        graph.Begin(ladders.Values.SelectMany(ladder => ladder.Rungs.Take(top + 1)).Select(Renamed));
+        graph.Begin(ladders.Values.SelectMany(ladder => ladder.Rungs.Take(top + 1)).Select(Renamed), rootChoice);
         var steps = scheduler.Method([.. Enumerable.Range(0, top + 1).Select(k => Rung(phi, k, innermost: true))]);
         for (int k = 0; k <= top; k++)
         {

@@ -98,7 +98,8 @@ public static class Eigenfunctions
         using var basis = new NewtonBasis(points, kernel);
         int terms = basis.Centres.Count;
         basis.Grow(SelectionRule.Power, count: 4 * Checked(count, points) + 50, cancellation: cancellation);
-        Block<Real64> v = basis.Functions;
+        using Dense<Real64> functions = basis.Functions();
+        Block<Real64> v = functions.All;
         if (terms + v.Columns < count)
         {
             throw new SolveException(

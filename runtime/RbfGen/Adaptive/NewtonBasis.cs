@@ -10,8 +10,8 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <summary>A squared power function below this share of the kernel's size is rounding error.</summary>
     private const double Negligible = 1e-14;
 
-    /// <summary>The room for the basis grows by this factor.</summary>
-    private const double Growth = 1.5;
+    /// <summary>So many centres are added by one matrix product.</summary>
+    private const int Panel = 64;
 
     private static readonly Blas<Real64> Blas = Blas<Real64>.Instance;
     private readonly IKernel declared;
@@ -29,9 +29,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     private readonly HashSet<int> members = [];
 
     /// <summary>
-    /// The basis at every candidate, with room to grow. Its rows at the centres are their Cholesky factor.
+    /// The basis at every candidate. Its rows at the centres are their Cholesky factor.
     /// </summary>
-    private Dense<Real64> basis;
+    private readonly GrowingColumns basis;
     private InverseMatrix? inverse;
     private bool isDisposed;
 
@@ -55,11 +55,11 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     internal NewtonBasis(IKernel declared, FitProblem problem)
     {
         int count = problem.Points.Count;
-        int capacity = Math.Clamp(2_000_000 / count, 1, count);
+
         this.declared = declared;
         this.problem = problem;
         kernel = new(problem, problem.Smoothing[0]);
-        basis = new(count, capacity);
+        basis = new(count);
         residuals = new(Numbers.AsReal(problem.Values), count, problem.Columns);
         coefficients = new(count, problem.Columns);
         squares = kernel.Diagonal;
@@ -72,9 +72,6 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// and cannot be removed.
     /// </summary>
     public IReadOnlyList<int> Centres => [.. kernel.Anchors, .. order.Where(members.Contains)];
-
-    /// <summary>Gets the basis at every candidate.</summary>
-    internal Block<Real64> Functions => Settled().basis.All[.., ..order.Count];
 
     private double Floor => Negligible * kernel.Scale;
 
@@ -91,7 +88,6 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <exception cref="InsufficientMemoryException">There is no room for so many.</exception>
     public int Add(params IEnumerable<int> candidates)
     {
-        const int Panel = 64;
         int[] all = [.. candidates];
         foreach (int index in all)
         {
@@ -106,9 +102,17 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         }
 
         int before = Settled().order.Count;
-        foreach (int[] panel in all.Distinct().Chunk(Panel))
+        int[] distinct = [.. all.Distinct()];
+        for (int next = 0; next < distinct.Length; )
         {
-            AddPanel(Array.FindAll(panel, index => squares[index] > Floor));
+            Block<Real64> room = basis.RoomAt(
+                order.Count,
+                $"A basis of over {order.Count} centres among {squares.Length} candidates",
+                "Use fewer candidates, or a larger tolerance."
+            );
+            int[] panel = distinct[next..Math.Min(distinct.Length, next + Math.Min(Panel, room.Columns))];
+            AddPanel(Array.FindAll(panel, index => squares[index] > Floor), room);
+            next += panel.Length;
         }
 
         return order.Count - before;
@@ -165,6 +169,9 @@ public sealed unsafe partial class NewtonBasis : IDisposable
         isDisposed = true;
         Array.ForEach<IDisposable?>([kernel, basis, residuals, coefficients, inverse], owned => owned?.Dispose());
     }
+
+    /// <summary>Returns a copy of the basis at every candidate.</summary>
+    internal Dense<Real64> Functions() => Settled().basis.Picked([.. Enumerable.Range(0, squares.Length)], order.Count);
 
     private static FitProblem Posed(
         PointSet candidates,
@@ -239,7 +246,7 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     private InverseMatrix Inverse()
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        using Dense<Real64>? lower = inverse is null ? Functions.Picked(order) : null;
+        using Dense<Real64>? lower = inverse is null ? Settled().basis.Picked(order, order.Count) : null;
         return inverse ??= new(order, lower!.All, coefficients.All[..order.Count, ..]);
     }
 
@@ -252,36 +259,26 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     /// <summary>
     /// Takes a step of Cholesky's method: the kernel's columns, less their parts along the basis so far.
     /// </summary>
-    private void AddPanel(int[] panel)
+    private void AddPanel(int[] panel, Block<Real64> v)
     {
         int first = order.Count;
-        if (first + panel.Length > basis.All.Columns)
-        {
-            int capacity = Math.Min(squares.Length, (int)(Growth * (first + panel.Length)));
-            Memory.Require(
-                8.0 * squares.Length * (first + capacity),
-                $"A basis of {capacity} centres among {squares.Length} candidates",
-                "Use fewer candidates, or a larger tolerance."
-            );
-            using Dense<Real64> old = basis;
-            basis = new(squares.Length, capacity);
-            old.All[.., ..first].CopyTo(basis.All);
-        }
-
-        Block<Real64> v = basis.All;
-        Block<Real64> fresh = v[.., first..(first + panel.Length)];
+        Block<Real64> fresh = v[.., ..panel.Length];
         ForgetInverse();
         kernel.Fill(panel, fresh);
-        using Dense<Real64> rows = v[.., ..first].Picked(panel);
+        using Dense<Real64> rows = basis.Picked(panel, first);
         using Dense<Real64> shares = new(first, panel.Length);
         rows.All.TransposeTo(shares.All);
-        Blas.AddProduct(fresh, -1, v[.., ..first], shares.All);
+        foreach ((Range range, Block<Real64> slab) in basis.Slabs(first))
+        {
+            Blas.AddProduct(fresh, -1, slab, shares.All[range, ..]);
+        }
+
         for (int j = 0; j < panel.Length; j++)
         {
             int centre = panel[j];
-            int k = order.Count;
+            int k = order.Count - first;
             fresh.Column(j).CopyTo(v.Column(k));
-            for (int earlier = first; earlier < k; earlier++)
+            for (int earlier = 0; earlier < k; earlier++)
             {
                 Blas.AddMultiple(-v[centre, earlier], v.At(0, earlier), v.At(0, k), v.Rows);
             }
@@ -293,10 +290,10 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                 order.ForEach(other => v[other, k] = 0);
                 for (int column = 0; column < problem.Columns; column++)
                 {
-                    coefficients.All[k, column] = residuals.All[centre, column] / v[centre, k];
+                    coefficients.All[order.Count, column] = residuals.All[centre, column] / v[centre, k];
                 }
 
-                Account(k, -1);
+                Account(order.Count, -1);
                 squares[centre] = 0;
                 _ = members.Add(centre);
                 order.Add(centre);
@@ -308,13 +305,13 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     [MethodImpl(Jit.Hot)]
     private void Account(int k, double sign)
     {
-        Real64* function = basis.All.At(0, k);
+        Real64* function = basis.Column(k).Start;
         for (int i = 0; i < squares.Length; i++)
         {
             squares[i] += sign * function[i].Uniform * function[i].Uniform;
         }
 
-        Blas.AddProduct(residuals.All, sign, basis.All.ColumnBlock(k), coefficients.All[k..(k + 1), ..]);
+        Blas.AddProduct(residuals.All, sign, basis.Column(k), coefficients.All[k..(k + 1), ..]);
     }
 
     /// <summary>Rotations carry each removed centre's function to the end, where it is dropped.</summary>
@@ -328,10 +325,13 @@ public sealed unsafe partial class NewtonBasis : IDisposable
                 order.RemoveAt(place);
                 for (int k = place; k < order.Count; k++)
                 {
-                    double a = basis.All[order[k], k].Uniform;
-                    double b = basis.All[order[k], k + 1].Uniform;
-                    Rotate(basis.All[.., k..(k + 2)], a / double.Hypot(a, b), b / double.Hypot(a, b));
-                    Rotate(coefficients.All[k..(k + 2), ..].Transposed, a / double.Hypot(a, b), b / double.Hypot(a, b));
+                    double a = basis[order[k], k].Uniform;
+                    double b = basis[order[k], k + 1].Uniform;
+                    double cos = a / double.Hypot(a, b);
+                    double sin = b / double.Hypot(a, b);
+                    Block<Real64> byFunction = coefficients.All.Transposed;
+                    Rotate(basis.Column(k), basis.Column(k + 1), cos, sin);
+                    Rotate(byFunction.ColumnBlock(k), byFunction.ColumnBlock(k + 1), cos, sin);
                 }
 
                 Account(order.Count, 1);
@@ -342,11 +342,11 @@ public sealed unsafe partial class NewtonBasis : IDisposable
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void Rotate(Block<Real64> pair, Real64 cos, Real64 sin)
+    private static void Rotate(Block<Real64> x, Block<Real64> y, Real64 cos, Real64 sin)
     {
-        for (int i = 0; i < pair.Rows; i++)
+        for (int i = 0; i < x.Rows; i++)
         {
-            (pair[i, 0], pair[i, 1]) = (cos * pair[i, 0] + sin * pair[i, 1], cos * pair[i, 1] - sin * pair[i, 0]);
+            (x[i, 0], y[i, 0]) = (cos * x[i, 0] + sin * y[i, 0], cos * y[i, 0] - sin * x[i, 0]);
         }
     }
 }

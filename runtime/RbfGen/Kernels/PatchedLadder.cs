@@ -12,16 +12,22 @@ internal struct PatchedLadder<V, TLadder>(TLadder ladder, OriginPatch<V> patch, 
         secondReach = patch.Reaches[2];
 
     [MethodImpl(Jit.Inline)]
-    public V Value(V s)
+    public V Value(V s) => Value(s, sparesDivider: false);
+
+    [MethodImpl(Jit.Inline)]
+    public void Rungs(V s, out V g0, out V g1, out V g2) => Rungs(s, sparesDivider: false, out g0, out g1, out g2);
+
+    [MethodImpl(Jit.Inline)]
+    public V Value(V s, bool sparesDivider)
     {
-        V value = ladder.Value(s);
+        V value = ladder.Value(s, sparesDivider);
         return V.Less(s, valueReach) == 0 && Rescue.IsFinite(value) ? value : MendValue(patch, rescues, s, value);
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Rungs(V s, out V g0, out V g1, out V g2)
+    public void Rungs(V s, bool sparesDivider, out V g0, out V g1, out V g2)
     {
-        ladder.Rungs(s, out g0, out g1, out g2);
+        ladder.Rungs(s, sparesDivider, out g0, out g1, out g2);
         if (V.Less(s, secondReach) != 0 || !Rescue.IsFinite(g0 + g1 + g2))
         {
             (g0, g1, g2) = MendRungs(patch, rescues, s, g0, g1, g2);

@@ -11,6 +11,9 @@ internal abstract unsafe class Blas<T>
 
     public abstract T Dot(T* x, T* y, int count);
 
+    /// <summary>Returns the largest magnitude of numbers that are not NaN.</summary>
+    public abstract double Largest(T* x, int count);
+
     /// <summary>Computes y += factor x.</summary>
     public abstract void AddMultiple(T factor, T* x, T* y, int count);
 

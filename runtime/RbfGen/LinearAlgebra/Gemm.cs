@@ -20,8 +20,8 @@ internal static unsafe class Gemm<T, V>
     private const int MoveBytes = 32;
 
     [ThreadStatic]
-    private static Buffer<T>? band,
-        panel;
+    private static Buffer<T>? packedBand,
+        packedPanel;
 
     private static int TileRows
     {
@@ -46,7 +46,7 @@ internal static unsafe class Gemm<T, V>
         CancellationToken cancellation
     )
     {
-        T* packed = (panel ??= new(Depth * PanelColumns)).Pointer;
+        T* packed = (packedPanel ??= new(Depth * PanelColumns)).Pointer;
         for (int left = 0; left < c.Columns; left += PanelColumns)
         {
             int right = Math.Min(c.Columns, left + PanelColumns);
@@ -79,28 +79,30 @@ internal static unsafe class Gemm<T, V>
     {
         int bands = Workers.ChunkCount(c.Rows, BandRows);
         int parts = Workers.ChunkCount(c.Columns, PackedTogether);
+
+        // Packing b repays only if it meets several bands. A last sliver that is not whole needs its padding.
+        bool isPackingWasted = bands <= 2 && transposed.ColumnStep == 1;
+        int inPlace = isPackingWasted ? c.Columns - c.Columns % TileColumns : 0;
+        Panel panel = new(transposed[..inPlace, ..], packed);
         if ((double)c.Rows * c.Columns * a.Columns < WorthSharing)
         {
-            Pack(transposed, packed, TileColumns);
+            Pack(transposed[inPlace.., ..], packed + (long)inPlace * a.Columns, TileColumns);
             for (int i = 0; i < bands; i++)
             {
-                AddBand(c, factor, a, packed, i * BandRows, 0, c.Columns, lowerOnly);
+                AddBand(c, factor, a, panel, i * BandRows, 0, c.Columns, lowerOnly);
             }
 
             return;
         }
 
         int End(int part) => Math.Min(c.Columns, (part + 1) * PackedTogether);
-        Workers.For(
-            parts,
-            i =>
-                Pack(
-                    transposed[(i * PackedTogether)..End(i), ..],
-                    packed + (long)i * PackedTogether * a.Columns,
-                    TileColumns
-                ),
-            cancellation
-        );
+        void PackPart(int part)
+        {
+            int first = Math.Clamp(inPlace, part * PackedTogether, End(part));
+            Pack(transposed[first..End(part), ..], packed + (long)first * a.Columns, TileColumns);
+        }
+
+        Workers.For(parts, PackPart, cancellation);
 
         // The lowest bands of a triangle are the longest, so they go first. A flat result is cut by columns too.
         int cuts = bands < 4 ? parts : 1;
@@ -111,7 +113,7 @@ internal static unsafe class Gemm<T, V>
                     c,
                     factor,
                     a,
-                    packed,
+                    panel,
                     (bands - 1 - i / cuts) * BandRows,
                     i % cuts * PackedTogether,
                     cuts == 1 ? c.Columns : End(i % cuts),
@@ -126,7 +128,7 @@ internal static unsafe class Gemm<T, V>
         Block<T> c,
         double factor,
         Block<T> a,
-        T* panel,
+        Panel panel,
         int top,
         int left,
         int right,
@@ -135,7 +137,7 @@ internal static unsafe class Gemm<T, V>
     {
         int bottom = Math.Min(c.Rows, top + BandRows);
         int depth = a.Columns;
-        T* packed = (band ??= new(Depth * BandRows)).Pointer;
+        T* packed = (packedBand ??= new(Depth * BandRows)).Pointer;
         T* edge = stackalloc T[TileRows * TileColumns];
         Pack(a[top..bottom, ..], packed, TileRows);
         for (int j = left; j < (lowerOnly ? Math.Min(right, bottom) : right); j += TileColumns)
@@ -146,14 +148,14 @@ internal static unsafe class Gemm<T, V>
                 int columns = Math.Min(TileColumns, right - j);
                 if (rows == TileRows && columns == TileColumns)
                 {
-                    Tile(depth, packed + (i - top) * depth, panel + (long)j * depth, c.At(i, j), c.ColumnStep, factor);
+                    panel.AddTile(depth, packed + (i - top) * depth, j, c.At(i, j), c.ColumnStep, factor);
                     continue;
                 }
 
                 var part = new Block<T>(edge, TileRows, TileColumns);
                 part.Clear();
                 c[i..(i + rows), j..(j + columns)].CopyTo(part);
-                Tile(depth, packed + (i - top) * depth, panel + (long)j * depth, edge, TileRows, factor);
+                panel.AddTile(depth, packed + (i - top) * depth, j, edge, TileRows, factor);
                 part[..rows, ..columns].CopyTo(c[i.., j..]);
             }
         }
@@ -212,8 +214,11 @@ internal static unsafe class Gemm<T, V>
     }
 
     [MethodImpl(Jit.Hot)]
-    private static void Tile(int depth, T* a, T* b, T* c, nint step, double scale)
+    private static void Tile<TSource>(int depth, T* a, T* b, nint bStep, T* c, nint step, double scale)
     {
+        nint across = typeof(TSource) == typeof(InPlace) ? bStep : 1;
+        nint along = typeof(TSource) == typeof(InPlace) ? 1 : TileColumns;
+
         for (int j = 0; j < TileColumns && Sse.IsSupported; j++)
         {
             Sse.Prefetch0(c + j * step);
@@ -248,43 +253,43 @@ internal static unsafe class Gemm<T, V>
             z5 = default,
             z6 = default,
             z7 = default;
-        for (; depth > 0; depth--, a += TileRows, b += TileColumns)
+        for (; depth > 0; depth--, a += TileRows, b += along)
         {
             V a0 = V.Load(a);
             V a1 = V.Load(a + V.Count);
             V a2 = V.Load(a + 2 * V.Count);
             V b0;
-            b0 = V.Broadcast(b + 0);
+            b0 = V.Broadcast(b);
             x0 = V.Fma(a0, b0, x0);
             y0 = V.Fma(a1, b0, y0);
             z0 = V.Fma(a2, b0, z0);
-            b0 = V.Broadcast(b + 1);
+            b0 = V.Broadcast(b + across);
             x1 = V.Fma(a0, b0, x1);
             y1 = V.Fma(a1, b0, y1);
             z1 = V.Fma(a2, b0, z1);
-            b0 = V.Broadcast(b + 2);
+            b0 = V.Broadcast(b + 2 * across);
             x2 = V.Fma(a0, b0, x2);
             y2 = V.Fma(a1, b0, y2);
             z2 = V.Fma(a2, b0, z2);
-            b0 = V.Broadcast(b + 3);
+            b0 = V.Broadcast(b + 3 * across);
             x3 = V.Fma(a0, b0, x3);
             y3 = V.Fma(a1, b0, y3);
             z3 = V.Fma(a2, b0, z3);
             if (TileColumns == 8)
             {
-                b0 = V.Broadcast(b + 4);
+                b0 = V.Broadcast(b + 4 * across);
                 x4 = V.Fma(a0, b0, x4);
                 y4 = V.Fma(a1, b0, y4);
                 z4 = V.Fma(a2, b0, z4);
-                b0 = V.Broadcast(b + 5);
+                b0 = V.Broadcast(b + 5 * across);
                 x5 = V.Fma(a0, b0, x5);
                 y5 = V.Fma(a1, b0, y5);
                 z5 = V.Fma(a2, b0, z5);
-                b0 = V.Broadcast(b + 6);
+                b0 = V.Broadcast(b + 6 * across);
                 x6 = V.Fma(a0, b0, x6);
                 y6 = V.Fma(a1, b0, y6);
                 z6 = V.Fma(a2, b0, z6);
-                b0 = V.Broadcast(b + 7);
+                b0 = V.Broadcast(b + 7 * across);
                 x7 = V.Fma(a0, b0, x7);
                 y7 = V.Fma(a1, b0, y7);
                 z7 = V.Fma(a2, b0, z7);
@@ -312,4 +317,25 @@ internal static unsafe class Gemm<T, V>
         V.Store(c + V.Count, V.Fma(factor, y, V.Load(c + V.Count)));
         V.Store(c + 2 * V.Count, V.Fma(factor, z, V.Load(c + 2 * V.Count)));
     }
+
+    /// <summary>These are the columns of b: the first as the rows of a transposed view, and the others packed.</summary>
+    private readonly struct Panel(Block<T> inPlace, T* packed)
+    {
+        [MethodImpl(Jit.Inline)]
+        public void AddTile(int depth, T* a, int column, T* c, nint step, double scale)
+        {
+            if (column < inPlace.Rows)
+            {
+                Tile<InPlace>(depth, a, inPlace.At(column, 0), inPlace.RowStep, c, step, scale);
+            }
+            else
+            {
+                Tile<Packed>(depth, a, packed + (long)column * depth, 1, c, step, scale);
+            }
+        }
+    }
+
+    private struct InPlace;
+
+    private struct Packed;
 }

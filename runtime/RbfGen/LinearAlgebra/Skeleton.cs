@@ -62,8 +62,7 @@ internal static unsafe class Skeleton
     private static Span<double> Plain(Block<Real64> a, int column) =>
         MemoryMarshal.Cast<Real64, double>(a.Column(column));
 
-    private static double Size(Block<Real64> a, int column) =>
-        Math.Max(TensorPrimitives.Max<double>(Plain(a, column)), -TensorPrimitives.Min<double>(Plain(a, column)));
+    private static double Size(Block<Real64> a, int column) => Blas.Largest(a.At(0, column), a.Rows);
 
     /// <summary>Leaves the columns that still have an entry above the tolerance, and gives their sizes.</summary>
     private static List<double> DropSmall(ref Block<Real64> a, double tolerance)

@@ -205,14 +205,76 @@ internal sealed unsafe class VectorBlas<T, V> : Blas<T>
     [MethodImpl(Jit.Hot)]
     private void AddBand(T* y, T factor, Block<T> a, T* x)
     {
-        for (int j = 0; j < a.Columns && a.RowStep == 1; j++)
+        if (a.RowStep != 1)
+        {
+            for (int i = 0; i < a.Rows; i++)
+            {
+                y[i] = T.Fma(factor, Dot(a.At(i, 0), x, a.Columns), y[i]);
+            }
+
+            return;
+        }
+
+        int j = 0;
+        for (; j + 4 <= a.Columns; j += 4)
+        {
+            AddFourColumns(y, factor, a.At(0, j), a.ColumnStep, a.Rows, x + j);
+        }
+
+        for (; j < a.Columns; j++)
         {
             AddMultiple(factor * x[j], a.At(0, j), y, a.Rows);
         }
+    }
 
-        for (int i = 0; i < a.Rows && a.RowStep != 1; i++)
+    /// <summary>Four streams from memory are faster than one, and y is stored once for them all.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void AddFourColumns(T* y, T factor, T* a, nint step, int count, T* x)
+    {
+        V first = V.From((factor * x[0]).First);
+        V second = V.From((factor * x[1]).First);
+        V third = V.From((factor * x[2]).First);
+        V fourth = V.From((factor * x[3]).First);
+        int i = 0;
+        for (; i + V.Count <= count; i += V.Count)
         {
-            y[i] = T.Fma(factor, Dot(a.At(i, 0), x, a.Columns), y[i]);
+            V sum = V.Fma(first, V.Load(a + i), V.Load(y + i));
+            sum = V.Fma(second, V.Load(a + step + i), sum);
+            sum = V.Fma(third, V.Load(a + 2 * step + i), sum);
+            V.Store(y + i, V.Fma(fourth, V.Load(a + 3 * step + i), sum));
         }
+
+        for (int j = 0; j < 4 && i < count; j++)
+        {
+            AddMultiple(factor * x[j], a + j * step + i, y + i, count - i);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override double Largest(T* x, int count)
+    {
+        V even = 0;
+        V odd = 0;
+        int i = 0;
+        for (; i + 2 * V.Count <= count; i += 2 * V.Count)
+        {
+            even = Real.Max(even, V.Abs(V.Load(x + i)));
+            odd = Real.Max(odd, V.Abs(V.Load(x + i + V.Count)));
+        }
+
+        V lanes;
+        V.Store(&lanes, Real.Max(even, odd));
+        double largest = 0;
+        for (int lane = 0; lane < V.Count; lane++)
+        {
+            largest = double.MaxNative(largest, ((T*)&lanes)[lane].Uniform);
+        }
+
+        for (; i < count; i++)
+        {
+            largest = double.MaxNative(largest, Math.Abs(x[i].Uniform));
+        }
+
+        return largest;
     }
 }

@@ -14,6 +14,12 @@ public interface ILadder<V>
     /// </summary>
     void Rungs(V s, out V g0, out V g1, out V g2);
 
+    /// <summary>Returns g_0, with its roots as <see cref="IReal{V}.Sqrt(V, bool)"/> takes them.</summary>
+    V Value(V s, bool sparesDivider) => Value(s);
+
+    /// <summary>Computes the first three rungs, with the same choice of roots.</summary>
+    void Rungs(V s, bool sparesDivider, out V g0, out V g1, out V g2) => Rungs(s, out g0, out g1, out g2);
+
     /// <summary>As many rungs as <paramref name="g"/> holds.</summary>
     void Climb(V s, Span<V> g);
 }

@@ -53,6 +53,14 @@ public interface IReal<V>
     /// <summary>Returns 1 / sqrt(x).</summary>
     static abstract V InverseSqrt(V x);
 
+    /// <summary>
+    /// Returns the square root, by multiplications if <paramref name="sparesDivider"/> and the processor gains by it.
+    /// </summary>
+    static virtual V Sqrt(V x, bool sparesDivider) => V.Sqrt(x);
+
+    /// <summary>Returns 1 / sqrt(x), with the same choice.</summary>
+    static virtual V InverseSqrt(V x, bool sparesDivider) => V.InverseSqrt(x);
+
     /// <summary>Returns x to a power that does not depend on r.</summary>
     static abstract V Pow(V x, V exponent);
 

@@ -4,7 +4,7 @@ namespace RbfGen;
 internal static unsafe class Ieee<T>
     where T : unmanaged
 {
-    private const double DoubleUnit = 1L << (Significand.DoubleBits - 1),
+    public const double DoubleUnit = 1L << (Significand.DoubleBits - 1),
         SingleUnit = 1 << (Significand.SingleBits - 1),
         DoubleBias = 1023,
         SingleBias = 127;

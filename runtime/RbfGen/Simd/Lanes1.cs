@@ -82,6 +82,12 @@ internal readonly unsafe struct Lanes1<T> : ILanes<Lanes1<T>>
 
     public static Lanes1<T> InverseSqrt(Lanes1<T> x) => new(T.One / T.Sqrt(x.v));
 
+    [MethodImpl(Jit.Inline)]
+    public static Lanes1<T> Sqrt(Lanes1<T> x, bool sparesDivider) => Sqrt(x);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes1<T> InverseSqrt(Lanes1<T> x, bool sparesDivider) => InverseSqrt(x);
+
     public static Lanes1<T> Exp(Lanes1<T> x) => new(T.Exp(x.v));
 
     public static Lanes1<T> Log(Lanes1<T> x) => new(T.Log(x.v));

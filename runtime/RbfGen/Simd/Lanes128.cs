@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 namespace RbfGen;
 
 /// <summary>These are 128 bits of floats or doubles.</summary>
-internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
+internal readonly unsafe struct Lanes128<T> : IBitLanes<Lanes128<T>>
     where T : unmanaged
 {
     private readonly Vector128<T> v;
@@ -99,11 +99,27 @@ internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
         );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Pow2(Lanes128<T> k) => new((k + Ieee<T>.BiasedUnit).v << (Bits - 1));
+    public static Lanes128<T> Pow2(Lanes128<T> k) => ShiftToExponent(k + Ieee<T>.BiasedUnit);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Exponent(Lanes128<T> x) =>
-        new Lanes128<T>((x.v >>> (Bits - 1)) | ((Lanes128<T>)Ieee<T>.Unit).v) - Ieee<T>.BiasedUnit;
+    public static Lanes128<T> ShiftToExponent(Lanes128<T> x) =>
+        new(sizeof(T) == 8 ? x.v << (Significand.DoubleBits - 1) : x.v << (Significand.SingleBits - 1));
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128<T> Exponent(Lanes128<T> x)
+    {
+        Vector128<T> field =
+            sizeof(T) == 8 ? x.v >>> (Significand.DoubleBits - 1) : x.v >>> (Significand.SingleBits - 1);
+        return new Lanes128<T>(field | ((Lanes128<T>)Ieee<T>.Unit).v) - Ieee<T>.BiasedUnit;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128<T> PowerOfTwoBelow(Lanes128<T> x) => new(x.v & ((Lanes128<T>)double.PositiveInfinity).v);
+
+    /// <summary>Where one operand is NaN, x86 returns the second, and Arm returns NaN.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128<T> Clamp(Lanes128<T> x, Lanes128<T> low, Lanes128<T> high) =>
+        new(Vector128.MinNative(high.v, Vector128.MaxNative(low.v, x.v)));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes128<T> Sqrt(Lanes128<T> x) => new(Vector128.Sqrt(x.v));
@@ -112,8 +128,14 @@ internal readonly unsafe struct Lanes128<T> : ILanes<Lanes128<T>>
     public static Lanes128<T> InverseSqrt(Lanes128<T> x) => new(Vector128<T>.One / Vector128.Sqrt(x.v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Exp(Lanes128<T> x) => Elementary.Exp(x);
+    public static Lanes128<T> Sqrt(Lanes128<T> x, bool sparesDivider) => Sqrt(x);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes128<T> Log(Lanes128<T> x) => Elementary.Log(x);
+    public static Lanes128<T> InverseSqrt(Lanes128<T> x, bool sparesDivider) => InverseSqrt(x);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128<T> Exp(Lanes128<T> x) => NarrowMath.Exp(x);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128<T> Log(Lanes128<T> x) => NarrowMath.Log(x);
 }

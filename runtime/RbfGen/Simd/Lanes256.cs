@@ -1,9 +1,10 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RbfGen;
 
 /// <summary>These are 256 bits of floats or doubles.</summary>
-internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
+internal readonly unsafe struct Lanes256<T> : IBitLanes<Lanes256<T>>
     where T : unmanaged
 {
     private readonly Vector256<T> v;
@@ -64,7 +65,10 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> IfLess(Lanes256<T> a, Lanes256<T> b, Lanes256<T> whenLess, Lanes256<T> otherwise) =>
-        new(Vector256.ConditionalSelect(Vector256.LessThan(a.v, b.v), whenLess.v, otherwise.v));
+        new(
+            Avx.BlendVariable(otherwise.v.AsSingle(), whenLess.v.AsSingle(), Vector256.LessThan(a.v, b.v).AsSingle())
+                .As<float, T>()
+        );
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> Fma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) =>
@@ -99,11 +103,27 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
         );
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Pow2(Lanes256<T> k) => new((k + Ieee<T>.BiasedUnit).v << (Bits - 1));
+    public static Lanes256<T> Pow2(Lanes256<T> k) => ShiftToExponent(k + Ieee<T>.BiasedUnit);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Exponent(Lanes256<T> x) =>
-        new Lanes256<T>((x.v >>> (Bits - 1)) | ((Lanes256<T>)Ieee<T>.Unit).v) - Ieee<T>.BiasedUnit;
+    public static Lanes256<T> ShiftToExponent(Lanes256<T> x) =>
+        new(sizeof(T) == 8 ? x.v << (Significand.DoubleBits - 1) : x.v << (Significand.SingleBits - 1));
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> Exponent(Lanes256<T> x)
+    {
+        Vector256<T> field =
+            sizeof(T) == 8 ? x.v >>> (Significand.DoubleBits - 1) : x.v >>> (Significand.SingleBits - 1);
+        return new Lanes256<T>(field | ((Lanes256<T>)Ieee<T>.Unit).v) - Ieee<T>.BiasedUnit;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> PowerOfTwoBelow(Lanes256<T> x) => new(x.v & ((Lanes256<T>)double.PositiveInfinity).v);
+
+    /// <summary>Where one operand is NaN, x86 returns the second, and Arm returns NaN.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> Clamp(Lanes256<T> x, Lanes256<T> low, Lanes256<T> high) =>
+        new(Vector256.MinNative(high.v, Vector256.MaxNative(low.v, x.v)));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> Sqrt(Lanes256<T> x) => new(Vector256.Sqrt(x.v));
@@ -112,8 +132,24 @@ internal readonly unsafe struct Lanes256<T> : ILanes<Lanes256<T>>
     public static Lanes256<T> InverseSqrt(Lanes256<T> x) => new(Vector256<T>.One / Vector256.Sqrt(x.v));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Exp(Lanes256<T> x) => Elementary.Exp(x);
+    public static Lanes256<T> Sqrt(Lanes256<T> x, bool sparesDivider) =>
+        sparesDivider && sizeof(T) == 8 ? Roots.Sqrt(x, RootEstimate(x)) : Sqrt(x);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes256<T> Log(Lanes256<T> x) => Elementary.Log(x);
+    public static Lanes256<T> InverseSqrt(Lanes256<T> x, bool sparesDivider) =>
+        sparesDivider && sizeof(T) == 8 ? Roots.InverseSqrt(x, RootEstimate(x)) : InverseSqrt(x);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> Exp(Lanes256<T> x) => NarrowMath.Exp(x);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> Log(Lanes256<T> x) => NarrowMath.Log(x);
+
+    /// <summary>Only x86 has vectors of this width, and it estimates 1 / sqrt(x) only for floats.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static Lanes256<T> RootEstimate(Lanes256<T> x)
+    {
+        Vector128<float> narrow = Avx.ConvertToVector128Single(x.v.AsDouble());
+        return new(Avx.ConvertToVector256Double(Sse.ReciprocalSqrt(narrow)).As<double, T>());
+    }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RbfGen;
 
@@ -114,12 +115,17 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>>
         );
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes512<T> Sqrt(Lanes512<T> x, bool sparesDivider) =>
+        sparesDivider && sizeof(T) == 8 ? Roots.Sqrt(x, RootEstimate(x)) : Sqrt(x);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes512<T> InverseSqrt(Lanes512<T> x) =>
-        new(
-            sizeof(T) == 8
-                ? Avx512Math.InverseSqrt(x.v.AsDouble()).As<double, T>()
-                : Avx512Math.InverseSqrt(x.v.AsSingle()).As<float, T>()
-        );
+        sizeof(T) == 8
+            ? Roots.InverseSqrt(x, RootEstimate(x))
+            : new(Avx512Math.InverseSqrt(x.v.AsSingle()).As<float, T>());
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes512<T> InverseSqrt(Lanes512<T> x, bool sparesDivider) => InverseSqrt(x);
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512<T> Exp(Lanes512<T> x) =>
@@ -136,4 +142,8 @@ internal readonly unsafe struct Lanes512<T> : ILanes<Lanes512<T>>
                 ? Avx512Math.Log(x.v.AsDouble()).As<double, T>()
                 : Avx512Math.Log(x.v.AsSingle()).As<float, T>()
         );
+
+    [MethodImpl(Jit.Inline)]
+    private static Lanes512<T> RootEstimate(Lanes512<T> x) =>
+        new(Avx512F.ReciprocalSqrt14(x.v.AsDouble()).As<double, T>());
 }

@@ -13,8 +13,6 @@ internal sealed unsafe class DirectSum<T>(
 ) : IVectorised<T, T[]>
     where T : unmanaged, ILanes<T>
 {
-    private const int CentreTile = 512;
-    private const int StoredTile = 64;
     private const int DenseBlock = 256;
     private const int SparseBlock = 64;
 
@@ -143,7 +141,7 @@ internal sealed unsafe class DirectSum<T>(
         void SumBlock(int b, Buffer<V> scratch)
         {
             var indices = new ArraySegment<int>(order, b * block, Math.Min(block, targets.Count - b * block));
-            int vectors = 2 * Workers.ChunkCount(indices.Count, 2 * V.Count);
+            int vectors = Workers.ChunkCount(indices.Count, V.Count);
             V* records = scratch.Pointer;
             V* sums = records + most * loop.RecordLength;
             Packing<V, T>.Targets(loop, targets, indices, origin, records, vectors);
@@ -154,69 +152,18 @@ internal sealed unsafe class DirectSum<T>(
                     (int start, int count) in tree?.RunsNear(targets.Points, indices, reach) ?? [(0, centres.Count)]
                 )
                 {
-                    AddRun(
-                        loop,
-                        records,
-                        vectors,
-                        packed.Pointer + (long)start * layout.CentreLength,
-                        w + start,
-                        count,
-                        sums,
-                        sums + most * sumCount
-                    );
+                    T* first = packed.Pointer + (long)start * layout.CentreLength;
+                    var run = new Block<T>(w + start, count, columns, 1, centres.Count);
+                    ColumnSums<V, T>.Add(loop, records, vectors, first, run, sums);
                 }
             }
 
             Scatter(sums, vectors, outputs, indices, result);
         }
 
-        long scratchLength = (long)most * (loop.RecordLength + sumCount + (columns > 1 ? StoredTile : 0));
+        long scratchLength = (long)most * (loop.RecordLength + sumCount);
         monitor.For(Workers.ChunkCount(targets.Count, block), () => new Buffer<V>(scratchLength), SumBlock);
         return result;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void AddRun<V>(SumLoop<V, T> loop, V* records, int vectors, T* centres, T* w, int count, V* sums, V* stored)
-        where V : unmanaged, ILanes<V>
-    {
-        int tile = columns == 1 ? CentreTile : StoredTile;
-        for (int j = 0; j < count; j += tile)
-        {
-            int width = Math.Min(tile, count - j);
-            T* first = centres + (long)j * loop.Layout.CentreLength;
-            if (columns == 1)
-            {
-                loop.Sum(records, vectors, first, w + j, width, sums);
-                continue;
-            }
-
-            // Several right-hand sides share one evaluation of the kernel.
-            for (int i = 0; i < vectors; i += 2)
-            {
-                ((PairLoops<V, T>)loop).Fill(records + i * loop.RecordLength, 2, first, width, (T*)stored, 2 * V.Count);
-                for (int column = 0; column < columns; column++)
-                {
-                    AddStored(stored, w + (long)column * pairs.Centres.Count + j, width, sums + column * vectors + i);
-                }
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void AddStored<V>(V* stored, T* w, int count, V* sums)
-        where V : unmanaged, ILanes<V>
-    {
-        V a = default,
-            b = default;
-        for (int j = 0; j < count; j++)
-        {
-            V weight = V.Broadcast(w + j);
-            a = V.Fma(V.Load(stored + 2 * j), weight, a);
-            b = V.Fma(V.Load(stored + 2 * j + 1), weight, b);
-        }
-
-        sums[0] += a;
-        sums[1] += b;
     }
 
     [MethodImpl(Jit.Hot)]

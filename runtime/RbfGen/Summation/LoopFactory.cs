@@ -5,6 +5,9 @@ namespace RbfGen;
 /// <param name="Scaled">Whether each centre carries a scale after its coordinates.</param>
 internal readonly record struct PairLayout(int Dimension, bool Scaled = false)
 {
+    /// <summary>The loops find distances ahead, so packed centres are followed by room for this many more.</summary>
+    public const int ReadAhead = 1;
+
     public int Axes => Math.Max(2, Dimension);
 
     public int CentreLength => Axes + (Scaled ? 1 : 0);

@@ -20,7 +20,7 @@ internal static unsafe class Packing<V, T>
     [MethodImpl(Jit.Hot)]
     public static Buffer<T> Centres(PointSet centres, double[]? scales, double[] origin, PairLayout layout)
     {
-        var packed = new Buffer<T>((long)centres.Count * layout.CentreLength);
+        var packed = new Buffer<T>(((long)centres.Count + PairLayout.ReadAhead) * layout.CentreLength).Cleared();
         for (int axis = 0; axis < layout.CentreLength; axis++)
         {
             // After the coordinates come zeros for unused axes, and then any scale.

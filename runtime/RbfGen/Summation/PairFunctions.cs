@@ -76,26 +76,42 @@ internal unsafe interface IPairFunction<V>
 
     void Prepare(V* slots, ReadOnlySpan<V> coefficients);
 
-    V At<TCentre>(V* record, TCentre centre)
+    /// <summary>
+    /// Returns s = |target - centre|^2. A loop finds it a step early: the kernel's long chain of operations then starts at
+    /// once, and does not wait in the processor's queue.
+    /// </summary>
+    V Square<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V>;
+
+    V At<TCentre>(V* record, TCentre centre, V s, bool sparesDivider)
         where TCentre : struct, ICentre<V>;
 }
 
 internal static unsafe class Offsets
 {
-    /// <summary>Computes s = |target - centre|^2, with the first three components of the difference.</summary>
+    /// <summary>Returns the first three components of target - centre.</summary>
     [MethodImpl(Jit.Inline)]
-    public static V Square<V, TDimension, TCentre>(V* target, TCentre centre, int axes, out V x, out V y, out V z)
+    public static void Of<V, TDimension, TCentre>(V* target, TCentre centre, out V x, out V y, out V z)
         where V : unmanaged, ILanes<V>
         where TDimension : IDimension
         where TCentre : struct, ICentre<V>
     {
         x = target[0] - centre[0];
         y = target[1] - centre[1];
-        z = default;
+        z = typeof(TDimension) == typeof(TwoAxes) ? default : target[2] - centre[2];
+    }
+
+    /// <summary>Returns s = |target - centre|^2.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static V Square<V, TDimension, TCentre>(V* target, TCentre centre, int axes)
+        where V : unmanaged, ILanes<V>
+        where TDimension : IDimension
+        where TCentre : struct, ICentre<V>
+    {
+        Of<V, TDimension, TCentre>(target, centre, out V x, out V y, out V z);
         V s = V.Fma(y, y, x * x);
         if (typeof(TDimension) != typeof(TwoAxes))
         {
-            z = target[2] - centre[2];
             s = V.Fma(z, z, s);
         }
 
@@ -123,9 +139,12 @@ internal unsafe struct KernelValue<V, TLadder, TDimension>(TLadder ladder, int a
     public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) { }
 
     [MethodImpl(Jit.Inline)]
-    public V At<TCentre>(V* record, TCentre centre)
-        where TCentre : struct, ICentre<V> =>
-        ladder.Value(Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out _, out _, out _));
+    public readonly V Square<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V> => Offsets.Square<V, TDimension, TCentre>(record, centre, axes);
+
+    [MethodImpl(Jit.Inline)]
+    public V At<TCentre>(V* record, TCentre centre, V s, bool sparesDivider)
+        where TCentre : struct, ICentre<V> => ladder.Value(s, sparesDivider);
 }
 
 /// <summary>This is a generated operator and a generated kernel, inlined into one another.</summary>
@@ -136,7 +155,7 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
     where TDimension : IDimension
     where TCombination : struct, ICombination<TCombination, V>
 {
-    private TLadder ladder = ladder;
+    private ChosenRoots rungs = new(ladder);
 
     public readonly int Slots => Workers.ChunkCount(Unsafe.SizeOf<TCombination>(), sizeof(V));
 
@@ -144,12 +163,30 @@ internal unsafe struct FusedOperator<V, TLadder, TDimension, TCombination>(TLadd
         Unsafe.AsRef<TCombination>(slots) = TCombination.Create(coefficients, dimension);
 
     [MethodImpl(Jit.Inline)]
-    public V At<TCentre>(V* record, TCentre centre)
+    public readonly V Square<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V> => Offsets.Square<V, TDimension, TCentre>(record, centre, axes);
+
+    [MethodImpl(Jit.Inline)]
+    public V At<TCentre>(V* record, TCentre centre, V s, bool sparesDivider)
         where TCentre : struct, ICentre<V>
     {
-        V s = Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out V x, out V y, out V z);
-        return Unsafe
-            .AsRef<TCombination>(record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes))
-            .Apply(ref ladder, x, y, z, s);
+        Offsets.Of<V, TDimension, TCentre>(record, centre, out V x, out V y, out V z);
+        V* slots = record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes);
+        rungs.SparesDivider = sparesDivider;
+        return Unsafe.AsRef<TCombination>(slots).Apply(ref rungs, x, y, z, s);
+    }
+
+    /// <summary>This carries the loop's choice of roots past the operator's code.</summary>
+    private struct ChosenRoots(TLadder ladder) : ILadder<V>
+    {
+        public bool SparesDivider;
+
+        [MethodImpl(Jit.Inline)]
+        public V Value(V s) => ladder.Value(s, SparesDivider);
+
+        [MethodImpl(Jit.Inline)]
+        public void Rungs(V s, out V g0, out V g1, out V g2) => ladder.Rungs(s, SparesDivider, out g0, out g1, out g2);
+
+        public void Climb(V s, Span<V> g) => ladder.Climb(s, g);
     }
 }

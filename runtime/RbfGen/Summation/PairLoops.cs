@@ -23,7 +23,10 @@ internal abstract unsafe class SumLoop<V, T>(PairLayout layout, int slots, int o
 
     public virtual void Prepare(V* record, ReadOnlySpan<V> coefficients) { }
 
-    /// <summary>Adds to <paramref name="sums"/>, output by output. The number of vectors is even.</summary>
+    /// <summary>
+    /// Adds to <paramref name="sums"/>, output by output. It may read <see cref="PairLayout.ReadAhead"/> centres past the
+    /// last.
+    /// </summary>
     public abstract void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums);
 }
 
@@ -36,6 +39,9 @@ internal abstract unsafe class PairLoops<V, T>(PairLayout layout, int slots) : S
     /// Writes a column for each centre. Returns NaN in the lanes that met a value that is not finite, else 0.
     /// </summary>
     public abstract V Fill(V* records, int vectors, T* centres, int count, T* result, nint columnStep);
+
+    /// <summary>Writes the values that <see cref="SumLoop{V, T}.Sum"/> weights, for one vector of targets.</summary>
+    public abstract void Row(V* record, T* centres, int count, V* result);
 
     /// <summary>Evaluates one vector of targets against vectors of different centres, lane by lane.</summary>
     public abstract void Pairs(V* record, T* centres, nint vectorStep, nint axisStep, int vectors, V* result);
@@ -53,6 +59,12 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     /// </summary>
     private const int Run = 32;
 
+    /// <summary>
+    /// One centre in this many spares the divider, which about balances it against the multipliers. The turn goes by the
+    /// centre, so a target's sum does not depend on its lane or on the other targets.
+    /// </summary>
+    private const int SparePeriod = 4;
+
     public override void Prepare(V* record, ReadOnlySpan<V> coefficients) =>
         function.Prepare(record + Layout.Axes, coefficients);
 
@@ -60,36 +72,27 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     public override void Sum(V* records, int vectors, T* centres, T* weights, int count, V* sums)
     {
         TFunction f = function;
-        nint length = RecordLength;
         nint step = Layout.CentreLength;
-        for (int i = 0; i < vectors; i += 2)
+        for (int i = 0; i < vectors; i++, records += RecordLength)
         {
-            V* first = records + i * length;
-            V* second = first + length;
-            V firstSum = default,
-                secondSum = default;
             T* centre = centres;
-            for (int j = 0; j < count; j += Run)
+            V next = f.Square(records, Centre(centre));
+            V total = default;
+            for (nint j = 0; j < count; )
             {
-                V a = default,
-                    b = default;
-                for (
-                    T* weight = weights + j, end = weights + Math.Min(count, j + Run);
-                    weight < end;
-                    weight++, centre += step
-                )
+                V sum = default;
+                for (nint end = Math.Min(count, j + Run); j < end; j++, centre += step)
                 {
-                    V w = V.Broadcast(weight);
-                    a = V.Fma(f.At(first, new OneCentre<V, T>(centre)), w, a);
-                    b = V.Fma(f.At(second, new OneCentre<V, T>(centre)), w, b);
+                    V s = next;
+                    next = f.Square(records, Centre(centre + step));
+                    V value = f.At(records, Centre(centre), s, SparesDivider(j));
+                    sum = V.Fma(value, V.Broadcast(weights + j), sum);
                 }
 
-                firstSum += a;
-                secondSum += b;
+                total += sum;
             }
 
-            sums[i] += firstSum;
-            sums[i + 1] += secondSum;
+            sums[i] += total;
         }
     }
 
@@ -99,17 +102,17 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
         TFunction f = function;
         nint length = RecordLength;
         nint step = Layout.CentreLength;
+        V* last = records + (vectors - 1) * length;
         V check = default;
-        for (int j = 0; j < count; j++, centres += step, result += columnStep)
+        for (int j = 0; j < count && vectors > 0; j++, centres += step, result += columnStep)
         {
             T* entry = result;
-            for (
-                V* record = records, end = records + vectors * length;
-                record < end;
-                record += length, entry += V.Count
-            )
+            V next = f.Square(records, Centre(centres));
+            for (V* record = records; record <= last; record += length, entry += V.Count)
             {
-                V value = f.At(record, new OneCentre<V, T>(centres));
+                V s = next;
+                next = f.Square(record < last ? record + length : record, Centre(centres));
+                V value = f.At(record, Centre(centres), s, sparesDivider: false);
                 V.Store(entry, value);
                 check += value - value;
             }
@@ -119,14 +122,35 @@ internal sealed unsafe class PairLoops<V, T, TFunction>(PairLayout layout, TFunc
     }
 
     [MethodImpl(Jit.Hot)]
+    public override void Row(V* record, T* centres, int count, V* result)
+    {
+        TFunction f = function;
+        nint step = Layout.CentreLength;
+        V next = f.Square(record, Centre(centres));
+        for (nint j = 0; j < count; j++, centres += step)
+        {
+            V s = next;
+            next = f.Square(record, Centre(centres + step));
+            result[j] = f.At(record, Centre(centres), s, SparesDivider(j));
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
     public override void Pairs(V* record, T* centres, nint vectorStep, nint axisStep, int vectors, V* result)
     {
         TFunction f = function;
         for (int j = 0; j < vectors; j++, centres += vectorStep)
         {
-            result[j] = f.At(record, new ManyCentres<V, T>(centres, axisStep));
+            var centre = new ManyCentres<V, T>(centres, axisStep);
+            result[j] = f.At(record, centre, f.Square(record, centre), SparesDivider(j));
         }
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static bool SparesDivider(nint centre) => (nuint)centre % SparePeriod == SparePeriod - 1;
+
+    [MethodImpl(Jit.Inline)]
+    private static OneCentre<V, T> Centre(T* coordinates) => new(coordinates);
 }
 
 /// <summary>
@@ -149,17 +173,18 @@ internal sealed unsafe class GradientLoop<V, T, TLadder, TDimension>(PairLayout 
                 alongX = default,
                 alongY = default,
                 alongZ = default;
+            V next = Offsets.Square<V, TDimension, OneCentre<V, T>>(records, new(centres), TDimension.Axes);
             for (int j = 0; j < count; j++)
             {
-                V s = Offsets.Square<V, TDimension, OneCentre<V, T>>(
+                T* centre = centres + j * TDimension.Axes;
+                V s = next;
+                next = Offsets.Square<V, TDimension, OneCentre<V, T>>(
                     records,
-                    new(centres + j * TDimension.Axes),
-                    TDimension.Axes,
-                    out V x,
-                    out V y,
-                    out V z
+                    new(centre + TDimension.Axes),
+                    TDimension.Axes
                 );
                 rungs.Rungs(s, out V g0, out V g1, out _);
+                Offsets.Of<V, TDimension, OneCentre<V, T>>(records, new(centre), out V x, out V y, out V z);
                 V w = V.Broadcast(weights + j);
                 V slope = w * g1;
                 value = V.Fma(w, g0, value);

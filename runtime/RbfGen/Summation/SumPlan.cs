@@ -23,6 +23,9 @@ public sealed class SumPlan
 
     private const int SampleSize = 128;
 
+    /// <summary>More columns in one pass would take more memory, and gain little.</summary>
+    private const int MostColumns = 8;
+
     private const int MostSingleBoxNodes = 8000;
 
     /// <summary>
@@ -70,7 +73,12 @@ public sealed class SumPlan
     /// <summary>From the finest to the coarsest.</summary>
     private readonly List<Prepared> prepared = [];
     private double? typical;
-    private double caution = 0.2;
+
+    /// <summary>
+    /// The share of a first guess at the accuracy that has been enough: for errors that are a share of the sum, and for
+    /// absolute ones.
+    /// </summary>
+    private readonly double[] cautions = [0.2, 0.1];
 
     /// <param name="pairs">The kernel, the targets and the centres.</param>
     /// <param name="centres">The operator in the centres.</param>
@@ -131,78 +139,81 @@ public sealed class SumPlan
 
     internal double[] Sum(double[] weights, int columns, ProgressMonitor monitor)
     {
-        if (IsFast && columns != 1)
+        if (!IsFast)
         {
-            return
-            [
-                .. Enumerable
-                    .Range(0, columns)
-                    .SelectMany(j =>
-                        Sum(
-                            weights[(j * Centres.Count)..((j + 1) * Centres.Count)],
-                            1,
-                            monitor.Part((double)j / columns, (j + 1.0) / columns)
-                        )
-                    ),
-            ];
+            return Numbers.ToDoubles(
+                DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor)
+            );
         }
 
-        if (IsFast)
+        var sums = new double[DenseAlgebra.RequireArray(TargetCount, columns, sizeof(double))];
+        for (int first = 0; first < columns; first += MostColumns)
         {
-            return Sum(weights, options.Tolerance, 0, monitor);
+            int end = Math.Min(columns, first + MostColumns);
+            ProgressMonitor part = monitor.Part((double)first / columns, (double)end / columns);
+            double[] some = weights[(first * Centres.Count)..(end * Centres.Count)];
+            Sum(some, options.Tolerance, 0, part).CopyTo(sums, first * TargetCount);
         }
 
-        return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor));
+        return sums;
     }
 
     /// <summary>
-    /// Returns one column, with an error of at most a share of its largest sum or an absolute one, whichever is larger.
+    /// Sums each column with an error of at most a share of its largest sum or an absolute one, whichever is larger.
     /// </summary>
     internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
     {
         monitor.Cancellation.ThrowIfCancellationRequested();
-        if (!IsFast || !weights.AsSpan().ContainsAnyExcept(0))
+        if (!IsFast)
         {
-            return IsFast ? new double[TargetCount] : Sum(weights, 1, monitor);
+            return Direct(exact, weights, monitor);
+        }
+
+        int columns = weights.Length / Centres.Count;
+        if (!weights.AsSpan().ContainsAnyExcept(0))
+        {
+            return new double[TargetCount * columns];
         }
 
         if (options.SingleBoxOrder is not null)
         {
-            return Fast(Prepare(1, monitor.Cancellation), weights, monitor);
+            return Fast(Prepare(1, columns, monitor.Cancellation), weights, monitor);
         }
 
         // The first accuracy supposes that the pairs' errors add up like noise. The check has the last word, and
         // corrects later guesses.
         double[] wanted = At(sample, weights, monitor.Cancellation);
         typical ??= Typical(exact, monitor.Cancellation);
-        double noise = TensorPrimitives.Norm<double>(weights) * typical.Value;
+        Span<double> Column(double[] values, int j) =>
+            values.AsSpan(j * (values.Length / columns), values.Length / columns);
+        double Allowed(double[] sums, int j) => Math.Max(absolute, share * Vectors.Largest(Column(sums, j)));
+        double Noise(int j) => TensorPrimitives.Norm<double>(Column(weights, j)) * typical.Value;
+        double Error(double[] sums, int j) =>
+            Margin * sample.Select((target, i) => Math.Abs(Column(sums, j)[target] - Column(wanted, j)[i])).Max();
+        bool IsRounding(double[] sums, int j) =>
+            Error(sums, j) <= RoundingMargin * Finest * Math.Max(Noise(j), Vectors.Largest(Column(sums, j)));
+
+        int[] used = [.. Enumerable.Range(0, columns).Where(j => Column(weights, j).ContainsAnyExcept(0))];
         double coarsest = absolute > 0 ? Coarsest : Math.Min(Coarsest, CoarsestOverShare * share);
-        double guess = Math.Min(
-            Math.Max(absolute, share * Vectors.Largest(wanted)) / (noise + double.Epsilon),
-            coarsest
-        );
+        double guess = Math.Min(coarsest, used.Min(j => Allowed(wanted, j) / (Noise(j) + double.Epsilon)));
+        ref double caution = ref cautions[absolute > 0 ? 1 : 0];
         for (; ; monitor = monitor with { Progress = null })
         {
-            Prepared plan = Prepare(Math.Max(Finest, caution * guess), monitor.Cancellation);
+            Prepared plan = Prepare(Math.Max(Finest, caution * guess), columns, monitor.Cancellation);
             double[] sums = Fast(plan, weights, monitor);
-            double error = Margin * sample.Select((target, i) => Math.Abs(sums[target] - wanted[i])).Max();
-            double allowed = Math.Max(absolute, share * Vectors.Largest(sums));
-            if (
-                error <= allowed
-                || (
-                    plan.Accuracy <= Finest && error <= RoundingMargin * Finest * Math.Max(noise, Vectors.Largest(sums))
-                )
-            )
+            int[] missed = Array.FindAll(used, j => Error(sums, j) > Allowed(sums, j));
+            if (missed.Length == 0)
             {
                 return sums;
             }
 
             if (plan.Accuracy <= Finest)
             {
-                return Numbers.ToDoubles(DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), 1, monitor));
+                return missed.All(j => IsRounding(sums, j)) ? sums : Direct(exact, weights, monitor);
             }
 
-            caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(LeastTightening, Aim * allowed / error));
+            double tightening = Aim * missed.Min(j => Allowed(sums, j) / Error(sums, j));
+            caution = Math.Min(caution, plan.Accuracy / guess * Math.Min(LeastTightening, tightening));
         }
     }
 
@@ -210,20 +221,27 @@ public sealed class SumPlan
     internal double[] At(int[] targets, double[] weights, CancellationToken cancellation) =>
         At(exact, targets, weights, cancellation);
 
-    private static double[] At(
+    private double[] At(
         IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts,
         int[] targets,
         double[] weights,
         CancellationToken cancellation
     ) =>
-        Numbers.ToDoubles(
-            DirectSum<Real64>.Of(
-                parts.Select(part => (part.Pairs with { Targets = part.Pairs.Targets.Subset(targets) }, part.Factors)),
-                Numbers.FromDoubles<Real64>(weights),
-                1,
-                new(null, cancellation)
-            )
+        Direct(
+            parts.Select(part => (part.Pairs with { Targets = part.Pairs.Targets.Subset(targets) }, part.Factors)),
+            weights,
+            new(null, cancellation)
         );
+
+    private double[] Direct(
+        IEnumerable<(KernelPairs Pairs, double[]? Factors)> parts,
+        double[] weights,
+        ProgressMonitor monitor
+    )
+    {
+        int columns = Centres.Count == 0 ? 1 : weights.Length / Centres.Count;
+        return Numbers.ToDoubles(DirectSum<Real64>.Of(parts, Numbers.FromDoubles<Real64>(weights), columns, monitor));
+    }
 
     /// <summary>
     /// A constant operator is one sum. Each term with a variable coefficient is another, whose rows are then scaled.
@@ -310,84 +328,73 @@ public sealed class SumPlan
     /// Returns a plan that is fine enough. One that is kept serves unless it is far finer, and one that is a little too
     /// coarse is replaced.
     /// </summary>
-    private Prepared Prepare(double accuracy, CancellationToken cancellation)
+    private Prepared Prepare(double accuracy, int columns, CancellationToken cancellation)
     {
         lock (gate)
         {
-            if (prepared.FindLast(plan => plan.Accuracy <= accuracy && accuracy < Reuse * plan.Accuracy) is { } known)
+            bool Serves(Prepared plan) => plan.Accuracy <= accuracy && accuracy < Reuse * plan.Accuracy;
+            if (prepared.FindLast(Serves) is { } known)
             {
                 return known;
             }
 
-            accuracy =
-                prepared.RemoveAll(plan => plan.Accuracy > accuracy && plan.Accuracy < Reuse * accuracy) > 0
-                    ? Math.Max(Finest, accuracy / 2)
-                    : accuracy;
-            Prepared added = new(
-                accuracy,
-                [
-                    .. exact.SelectMany(part =>
-                        Terms(part.Pairs.Targets.Op)
-                            .Select(term =>
-                            {
-                                (KernelCode kernel, Functionals targets, _, _) = part.Pairs;
-                                double size =
-                                    typical is { } whole
-                                    && exact.Length == 1
-                                    && targets.Op.Terms.All(other => other.Variable is null)
-                                        ? whole
-                                        : Typical(
-                                            [(part.Pairs with { Targets = new(targets.Points, term.Op) }, null)],
-                                            cancellation
-                                        );
-                                var sum = new MultipoleSum(
-                                    new(kernel, term.Op, Centres.Dimension, accuracy, size),
-                                    targets.Points,
-                                    Centres,
-                                    options.SingleBoxOrder,
-                                    cancellation
-                                );
-                                return (
-                                    sum,
-                                    term.Varying is null ? null : targets.Coefficients(term.Varying),
-                                    part.Factors
-                                );
-                            })
-                    ),
-                ]
-            );
+            if (prepared.RemoveAll(plan => plan.Accuracy > accuracy && plan.Accuracy < Reuse * accuracy) > 0)
+            {
+                accuracy = Math.Max(Finest, accuracy / 2);
+            }
+
+            Prepared added = new(accuracy, [.. Parts(accuracy, columns, cancellation)]);
             prepared.Insert(prepared.Count(plan => plan.Accuracy < accuracy), added);
             return added;
         }
     }
 
+    private IEnumerable<Part> Parts(double accuracy, int columns, CancellationToken cancellation)
+    {
+        foreach ((KernelPairs pairs, double[]? factors) in exact)
+        {
+            Functionals targets = pairs.Targets;
+            bool isWhole = exact.Length == 1 && targets.Op.Terms.All(term => term.Variable is null);
+            foreach ((Op op, OpTerm? varying) in Terms(targets.Op))
+            {
+                KernelPairs own = pairs with { Targets = new(targets.Points, op) };
+                double size = isWhole && typical is { } known ? known : Typical([(own, null)], cancellation);
+                PairKernel kernel = new(pairs.Kernel, op, Centres.Dimension, accuracy, size);
+                MultipoleSum sum = new(kernel, targets.Points, Centres, columns, options.SingleBoxOrder, cancellation);
+                yield return new(sum, varying is null ? null : targets.Coefficients(varying), factors);
+            }
+        }
+    }
+
     private double[] Fast(Prepared plan, double[] weights, ProgressMonitor monitor)
     {
-        var total = new double[TargetCount];
-        foreach ((int i, (MultipoleSum sum, double[]? rows, double[]? columns)) in plan.Parts.Index())
+        double[]? total = null;
+        foreach ((int i, Part part) in plan.Parts.Index())
         {
-            double[] part = sum.Apply(
-                columns is null ? weights : [.. weights.Zip(columns, (a, b) => a * b)],
-                monitor.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length)
-            );
-            if (rows is not null)
+            ProgressMonitor share = monitor.Part((double)i / plan.Parts.Length, (i + 1.0) / plan.Parts.Length);
+            double[] sums = Scaled(part.Sum.Apply(Scaled(weights, part.CentreFactors), share), part.TargetFactors);
+            if (total is not null)
             {
-                TensorPrimitives.Multiply<double>(part, rows, part);
+                TensorPrimitives.Add<double>(total, sums, sums);
             }
 
-            TensorPrimitives.Add<double>(total, part, total);
+            total = sums;
         }
 
+        total ??= new double[weights.Length / Centres.Count * TargetCount];
         if (Numbers.FirstNotFinite(total) is var bad and >= 0)
         {
-            throw exact[0].Pairs.NotFiniteAt(bad);
+            throw exact[0].Pairs.NotFiniteAt(bad % TargetCount);
         }
 
         return total;
     }
 
-    private sealed record Prepared(
-        double Accuracy,
-        (MultipoleSum Sum, double[]? RowFactors, double[]? ColumnFactors)[] Parts
-    );
+    /// <summary>Multiplies each row of some columns by its factor, if there are any.</summary>
+    private static double[] Scaled(double[] columns, double[]? factors) =>
+        factors is null ? columns : [.. columns.Select((value, i) => value * factors[i % factors.Length])];
+
+    private sealed record Part(MultipoleSum Sum, double[]? TargetFactors, double[]? CentreFactors);
+
+    private sealed record Prepared(double Accuracy, Part[] Parts);
 }

@@ -69,6 +69,25 @@ let tests =
                     "the model"
                     (Errors.largest (basis.ToInterpolant().Evaluate candidates) (all.Evaluate candidates)))
 
+            test "a basis that outgrows its first storage is still the fit of its centres" {
+                // These candidates leave room for 40 centres in a slab.
+                let candidates = Points.halton 2 100_000
+                let values = field candidates
+                use basis = new NewtonBasis(candidates, ThinPlate(), values)
+                basis.Add [ 1000..1054 ] |> ignore
+                basis.Grow(SelectionRule.Power, count = 100) |> ignore
+                basis.Remove [ 1001; 1050 ]
+                let kept = Array.ofSeq basis.Centres
+                let fit = Interpolant.Fit(candidates.Subset kept, Array.map (Array.get values) kept)
+
+                below
+                    1e-8
+                    "the residuals"
+                    (Errors.largest (basis.Residuals()) (Array.map2 (-) values (fit.Evaluate candidates)))
+
+                below 1e-6 "the power" (Errors.largest (basis.Power()) (fit.PowerFunction candidates))
+            }
+
             test "P-greedy halves the gaps of a line, and a flat kernel runs out of independent points" {
                 use line = new NewtonBasis((Points.grid [ (0.0, 1.0, 65) ]).Points, Linear())
                 // Brownian motion between two points h apart has the variance h / 2 for this kernel.

@@ -5,6 +5,7 @@ open System.IO
 open Expecto
 open Microsoft.CodeAnalysis
 open Microsoft.CodeAnalysis.CSharp
+open Microsoft.CodeAnalysis.Diagnostics
 open RbfGen
 
 let private header = "using System; using RbfGen;\n"
@@ -28,6 +29,21 @@ let private generate (source: string) =
             .RunGeneratorsAndUpdateCompilation(Roslyn.compilation "Test" [ header + source ])
 
     output, List.ofSeq diagnostics
+
+/// These are the options by which MSBuild is known.
+let private inProject =
+    let options =
+        { new AnalyzerConfigOptions() with
+            member _.TryGetValue(key, value) =
+                value <- "."
+                key = "build_property.ProjectDir"
+        }
+
+    { new AnalyzerConfigOptionsProvider() with
+        member _.GlobalOptions = options
+        member _.GetOptions(_: SyntaxTree) = options
+        member _.GetOptions(_: AdditionalText) = options
+    }
 
 /// The diagnostic, the text that it points at, and the declaration.
 let private faults =
@@ -128,6 +144,34 @@ let tests =
 
                     Expect.hasLength output.SyntaxTrees 1 "nothing is emitted"
                 }
+
+            test "a project without optimisation is told once, and still builds if warnings are errors" {
+                let reported level warnings =
+                    let source = header + phi "r" + (phi "r * r").Replace(" K(", " L(")
+                    let compilation = Roslyn.compilation "Test" [ source ]
+
+                    let options =
+                        compilation.Options.WithOptimizationLevel(level).WithGeneralDiagnosticOption warnings
+
+                    let driver =
+                        CSharpGeneratorDriver.Create(Generators.RbfGenerator()).WithUpdatedAnalyzerConfigOptions
+                            inProject
+
+                    let result = driver.RunGenerators(compilation.WithOptions options).GetRunResult()
+                    [ for each in result.Diagnostics -> each.Id, each.Severity ]
+
+                Expect.equal
+                    (reported OptimizationLevel.Debug ReportDiagnostic.Default)
+                    [ "RBF012", DiagnosticSeverity.Warning ]
+                    "Debug"
+
+                Expect.equal
+                    (reported OptimizationLevel.Debug ReportDiagnostic.Error)
+                    [ "RBF012", DiagnosticSeverity.Info ]
+                    "strict"
+
+                Expect.isEmpty (reported OptimizationLevel.Release ReportDiagnostic.Default) "Release"
+            }
 
             for i, (source, expected) in List.indexed unusual do
                 test $"unusual declaration {i} compiles with no warning and means what C# means" {

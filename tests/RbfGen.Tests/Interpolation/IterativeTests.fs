@@ -54,6 +54,34 @@ let tests =
                      && found.Report.Warnings.Count = 0)
                     (string found.Report))
 
+            test "heavy smoothing takes few iterations, and gives the dense fit" {
+                let cases: (int * IKernel * float) list =
+                    [
+                        2, ThinPlate(), 1.0
+                        2, ThinPlate(), 1e4
+                        3, Linear(), 100.0
+                        2, Cubic(), 0.1
+                    ]
+
+                for dimension, kernel, smoothing in cases do
+                    let points, targets = randomPoints (Random 1) dimension 4000, targetsIn dimension 50
+                    let values = Array.map2 (+) (field points) (randomValues (Random 2) points.Count)
+
+                    let fit method =
+                        Interpolant.Fit(
+                            points,
+                            values,
+                            kernel,
+                            smoothing = smoothing,
+                            options = FitOptions(Method = method)
+                        )
+
+                    let found = fit FitMethod.Iterative
+                    mentions [ "merged points" ] found.Report.Solver
+                    Expect.isLessThan found.Report.Iterations 30 (string found.Report)
+                    agree 1e-4 $"{kernel}" ((fit FitMethod.Dense).Evaluate targets) (found.Evaluate targets)
+            }
+
             test "on fast sums, the reported residual is the true one" {
                 let points = randomPoints (Random 1) 2 15_000
                 let values = randomValues (Random 2) points.Count

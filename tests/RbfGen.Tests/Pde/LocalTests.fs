@@ -175,6 +175,19 @@ let stencils =
                 Expect.isGreaterThan (error 0.0) 0.3 "without it"
             }
 
+            test "multigrid converges on Halton nodes" {
+                let problem =
+                    mixed (square.Fill(0.008, NodeOptions(Generator = NodeGenerator.Halton)))
+
+                let solve (solver: LinearSolver) =
+                    problem.Solve(Method.RbfFd 4, SolveOptions(Solver = solver))
+
+                let u = solve (LinearSolver.Gmres())
+                Expect.equal u.Report.Solver "GMRES with multigrid" "the solver"
+                Expect.isLessThan u.Report.Iterations 45 "the iterations"
+                agree 1e-6 "the direct solution" ((solve LinearSolver.Direct).AtNodes()) (u.AtNodes())
+            }
+
             test "every sparse solver gives the direct solution, on any number of threads" {
                 let problem = mixed (square.Fill 0.015)
 

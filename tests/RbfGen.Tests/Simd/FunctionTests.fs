@@ -71,6 +71,49 @@ let tests =
                                 ))
                 }
 
+            test "exp, log and roots hold over the whole range, in every lane of a tile" {
+                let radii = Array.init 601 (fun i -> 10.0 ** (float (i - 300) / 2.0))
+                let steps = Array.init 1300 (fun i -> 0.53 * float i)
+
+                let cases: (string * float[] * (float -> float)) list =
+                    [
+                        "exp(r)", steps, exp
+                        "exp(-r)", steps, (fun r -> exp -r)
+                        "log(r)", radii[301..], log
+                        "log(r)", radii[..299], log
+                        "r", Array.append [| 0.0 |] radii, id
+                        "1 / r", radii, (fun r -> 1.0 / r)
+                    ]
+
+                for formula, arguments, expected in cases do
+                    let targets = pointsOf [ for r in arguments -> [ r ] ]
+                    let found = (Kernel.parse formula []).Sum(Op.Identity, targets, origin, [| 1.0 |])
+
+                    for r, value in Array.zip arguments found do
+                        let rounding = 1e-15 * (if formula.StartsWith "exp" then 1.0 + r else 1.0)
+
+                        Expect.isLessThanOrEqual
+                            (abs (value - expected r))
+                            (rounding * abs (expected r))
+                            $"{formula} at {r}"
+            }
+
+            test "exp and log keep their edge cases on narrow vectors" {
+                let narrowExp (x: float) =
+                    Lanes128<float>.Exp(Lanes128<float>.op_Implicit x).Uniform
+
+                let narrowLog (x: float) =
+                    Lanes128<float>.Log(Lanes128<float>.op_Implicit x).Uniform
+
+                Expect.equal
+                    (List.map narrowExp [ -infinity; -800.0; 0.0; 710.0; infinity ])
+                    [ 0.0; 0.0; 1.0; infinity; infinity ]
+                    "exp"
+
+                Expect.equal (narrowLog 1.0) 0.0 "log"
+                Expect.all [ narrowExp nan; narrowLog nan; narrowLog -1.0 ] Double.IsNaN "no number"
+            }
+
             test "the scalar special functions equal mpmath" {
                 let functions =
                     dict

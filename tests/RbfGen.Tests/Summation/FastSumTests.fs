@@ -101,6 +101,29 @@ let tests =
                 Expect.equal (plan.Sum(Array.zeroCreate<float> 4000)) (Array.zeroCreate 3000) "no weights"
             }
 
+            property 6 "each of several columns meets the tolerance on its own scale" (fun (seed: int) ->
+                let random = Random seed
+                let dimension, columns = 1 + random.Next 3, 2 + random.Next 18
+                let centres = cloud random (random.Next 3) dimension 4000
+                let targets = cloud random 0 dimension 3001
+
+                let scales =
+                    Array.init columns (fun j -> if j = 1 then 0.0 else 10.0 ** float (random.Next(-9, 9)))
+
+                let weights =
+                    Matrix<float>.Build.Dense(4000, columns, fun _ j -> scales[j] * (random.NextDouble() - 0.5))
+
+                let found = (Linear()).Sum(value, targets, centres, weights, options = fast 1e-5)
+
+                for j in 0 .. columns - 1 do
+                    let wanted =
+                        (Linear()).Sum(value, targets, centres, weights.Column(j).ToArray(), options = direct)
+
+                    Expect.isLessThanOrEqual
+                        (Errors.largest wanted (found.Column j))
+                        (1e-5 * largest wanted)
+                        $"column {j}")
+
             test "far from the origin, on a plane, at one place, and with one point" {
                 let random = Random 4
 

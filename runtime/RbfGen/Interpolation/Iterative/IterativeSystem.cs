@@ -41,8 +41,11 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     private const double FirstPeak = 50,
         PeakMargin = 3;
 
-    /// <summary>A product within a cycle may err by this share of what is still to be gained.</summary>
-    private const double ProductShare = 0.1;
+    /// <summary>A product's largest error may be this multiple of what its cycle has still to gain.</summary>
+    private const double ProductShare = 2;
+
+    /// <summary>A cycle lowers the residual to no less than this share, so that all its products can be cheap.</summary>
+    private const double DeepestCycle = 1e-4;
 
     private const int CycleLength = 60;
 
@@ -53,7 +56,10 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     private readonly PolynomialBasis basis;
     private readonly Dense<Real64> polynomials;
     private readonly PivotedQr<Real64> qr;
-    private readonly SchwarzLevels preconditioner;
+    private readonly FitPreconditioner preconditioner;
+
+    /// <summary>This takes over where merged points do not converge, as where their means interpolate badly.</summary>
+    private readonly Lazy<SchwarzLevels> unmerged;
     private readonly (Range Rows, Range Columns, SumPlan Plan)[] blocks;
 
     public IterativeSystem(FitProblem problem, ProgressMonitor monitor)
@@ -61,13 +67,6 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         shape = problem;
         basis = problem.Basis();
         polynomials = SymmetricSystem<Real64>.Polynomials(problem, basis);
-        using Dense<Real64> copy = SymmetricSystem<Real64>.Polynomials(problem, basis);
-        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(
-            copy.All,
-            SaddlePoint<Real64>.RankTolerance,
-            monitor.Cancellation
-        );
-        unused.Dispose();
         qr = new(polynomials.All, SaddlePoint<Real64>.RankTolerance);
 
         SumPlan Plan(Functionals rows, Functionals columns)
@@ -83,7 +82,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
                 (rows, columns) => (rows.Rows, columns.Rows, Plan(rows.Group, columns.Group))
             ),
         ];
-        preconditioner = new(problem, anchors, monitor);
+        preconditioner = FitPreconditioner.For(problem, monitor);
+        unmerged = new(() => new(problem, new(null, monitor.Cancellation)));
         Report = new FitReport(
             FitMethod.Iterative,
             $"GMRES on {(blocks.Any(block => block.Plan.IsFast) ? "fast" : "direct")} sums with {preconditioner.Name}",
@@ -101,6 +101,11 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     public override void Dispose()
     {
         preconditioner.Dispose();
+        if (unmerged.IsValueCreated)
+        {
+            unmerged.Value.Dispose();
+        }
+
         polynomials.Dispose();
     }
 
@@ -162,7 +167,7 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     )
     {
         double[] weights = new double[values.Length];
-        double[] rest = values;
+        double[] rest = [.. values];
         double[] residual = [.. values];
         Project(residual);
         double goal = tolerance * range;
@@ -171,6 +176,8 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         double before = double.PositiveInfinity;
         double done = 0;
         int iterations = 0;
+        double sumError = SumShare * goal;
+        FitPreconditioner active = preconditioner;
         for (
             double largest = Vectors.Largest(residual);
             !(largest <= ResidualShare * goal);
@@ -194,11 +201,16 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
             before = size;
             double current = size;
+            double peak = iterations == 0 ? FirstPeak : PeakMargin * largest / size;
+
+            // What is still to be gained is shared equally among the fewest cycles.
+            double needed = goal / peak / size;
+            double reduction = Math.Pow(needed, 1 / Math.Ceiling(Math.Log(needed) / Math.Log(DeepestCycle)));
 
             // As the residual falls, its products may be less exact.
             void Multiply(double[] x, double[] y)
             {
-                double accuracy = Math.Min(LoosestProduct, ProductShare * goal / largest * size / current);
+                double accuracy = Math.Min(LoosestProduct, ProductShare * reduction * size / current);
                 Product(x, accuracy, 0, monitor.Cancellation).CopyTo(y, 0);
                 Project(y);
             }
@@ -211,17 +223,34 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
                 monitor.Report(done);
             }
 
-            double peak = iterations == 0 ? FirstPeak : PeakMargin * largest / size;
-            var krylov = new Krylov(Multiply, preconditioner.Apply, tolerance, MostIterations, monitor.Cancellation)
+            var krylov = new Krylov(
+                Multiply,
+                (r, x) => Precondition(active, r, x),
+                tolerance,
+                MostIterations,
+                monitor.Cancellation
+            )
             {
                 Restart = CycleLength,
                 Reached = Reached,
             };
-            iterations += krylov.GmresCycle(residual, weights, scale * goal / peak, MostIterations - iterations);
+            var change = new double[values.Length];
+            int steps = krylov.GmresCycle(residual, change, scale * size * reduction, MostIterations - iterations);
+            iterations += steps;
+            if (steps >= CycleLength && active is MergedLevel)
+            {
+                active = unmerged.Value;
+                before = double.PositiveInfinity;
+            }
+            else
+            {
+                // Each change is smaller than the last, so its sum is cheaper, and the errors add up to their share.
+                sumError /= 2;
+                TensorPrimitives.Add<double>(weights, change, weights);
+                TensorPrimitives.Subtract<double>(rest, Product(change, 0, sumError, monitor.Cancellation), rest);
+            }
 
-            rest = Product(weights, 0, SumShare * goal, monitor.Cancellation);
-            TensorPrimitives.Subtract<double>(values, rest, rest);
-            residual = [.. rest];
+            rest.CopyTo(residual, 0);
             Project(residual);
         }
 
@@ -284,6 +313,16 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
             {
                 residual[row] = values[row] - fitted[i].Uniform - smoothing[row] * weights[row];
             }
+        }
+    }
+
+    /// <summary>Merged points annihilate the polynomials only up to degree 1, so the rest is projected out.</summary>
+    private void Precondition(FitPreconditioner chosen, double[] residual, double[] weights)
+    {
+        chosen.Apply(residual, weights);
+        if (chosen is MergedLevel)
+        {
+            Project(weights);
         }
     }
 

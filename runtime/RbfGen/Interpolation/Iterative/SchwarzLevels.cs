@@ -7,33 +7,34 @@ namespace RbfGen;
 /// block factorisation of the inverse and needs no sums between levels (after Faul, Goodsell and Powell, 2005, and
 /// Schaefer, Katzfuss and Owhadi, 2021).
 /// </summary>
-internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
+internal sealed unsafe class SchwarzLevels : FitPreconditioner
 {
     private const int MostCoarse = 1500;
 
+    /// <summary>The corrections of a wave of subdomains are found in parallel batches, and then added in order.</summary>
+    private const int Wave = 4096,
+        Batch = 64;
+
     /// <summary>A subdomain's overlap has this many rows, and three more for each term of the polynomial.</summary>
     private const int OverlapInPlane = 80,
-        OverlapInSpace = 128;
+        OverlapInSpace = 96;
 
     /// <summary>The iteration's vectors and the fast sums take about this many numbers for each row.</summary>
     private const int OtherNumbersPerRow = 150;
 
     private readonly FitProblem problem;
+    private readonly int localDegree;
     private readonly List<Subdomain> subdomains = [];
-    private readonly int[] coarseRows,
-        starts;
+    private readonly int[] coarseRows;
     private readonly SaddlePoint<Real64> coarse;
 
-    /// <param name="problem">The fit.</param>
-    /// <param name="anchors">
-    /// Rows that determine the polynomial. They are on every level, and join any overlap that does not.
-    /// </param>
-    /// <param name="monitor">Progress and cancellation.</param>
-    public SchwarzLevels(FitProblem problem, int[] anchors, ProgressMonitor monitor)
+    public SchwarzLevels(FitProblem problem, ProgressMonitor monitor)
     {
         this.problem = problem;
+        int[] anchors = Anchors(problem, monitor.Cancellation);
         PointSet points = PointSet.Join(problem.Groups.Select(group => group.Points));
         int overlap = (points.Dimension < 3 ? OverlapInPlane : OverlapInSpace) + 3 * anchors.Length;
+        localDegree = LocalDegree(problem);
         Memory.Require(
             8.0 * problem.Rows * (overlap + OtherNumbersPerRow),
             $"An iterative fit of {problem.Rows} points",
@@ -60,19 +61,13 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         {
             throw Unfit(problem, "its coarse level is singular");
         }
-
-        starts = new int[subdomains.Count + 1];
-        for (int i = 0; i < subdomains.Count; i++)
-        {
-            starts[i + 1] = starts[i] + subdomains[i].Rows.Length;
-        }
     }
 
     public int Levels { get; }
 
-    public string Name => $"{Levels} Schwarz level{(Levels == 1 ? "" : "s")}";
+    public override string Name => $"{Levels} Schwarz level{(Levels == 1 ? "" : "s")}";
 
-    public double CoarseCondition => coarse.EstimateCondition();
+    public override double CoarseCondition => coarse.EstimateCondition();
 
     public static SolveException Unfit(FitProblem problem, string cause) =>
         new(
@@ -82,17 +77,8 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
                 + $"{problem.Wording.Smoothing}, or {problem.Wording.Local}."
         );
 
-    public void Apply(double[] b, double[] x)
+    public override void Apply(double[] b, double[] x)
     {
-        const int Batch = 64;
-        double[] parts = GC.AllocateUninitializedArray<double>(starts[^1]);
-        Workers.For(Workers.ChunkCount(subdomains.Count, Batch), batch =>
-        {
-            for (int i = batch * Batch; i < Math.Min(subdomains.Count, (batch + 1) * Batch); i++)
-            {
-                subdomains[i].Apply(b, parts.AsSpan(starts[i]..starts[i + 1]));
-            }
-        });
         using Dense<Real64> f = new(Numbers.AsReal(Array.ConvertAll(coarseRows, row => b[row])), coarseRows.Length, 1);
         using Dense<Real64> g = Dense<Real64>.Zero(
             (int)PolynomialBasis.Terms(problem.Points.Dimension, problem.Degree),
@@ -101,13 +87,55 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
         coarse.Solve(f.All, g.All);
         Array.Clear(x);
         AddAt(coarseRows, Numbers.ToDoubles(f.ToArray()), x);
-        for (int i = 0; i < subdomains.Count; i++)
+        int widest = subdomains.Count == 0 ? 0 : subdomains.Max(subdomain => subdomain.Rows.Length);
+        var parts = new double[Math.Min(Wave, subdomains.Count) * widest];
+        foreach (Subdomain[] wave in subdomains.Chunk(Wave))
         {
-            AddAt(subdomains[i].Rows, parts.AsSpan(starts[i]), x);
+            Workers.For(Workers.ChunkCount(wave.Length, Batch), batch =>
+            {
+                for (int i = batch * Batch; i < Math.Min(wave.Length, (batch + 1) * Batch); i++)
+                {
+                    wave[i].Apply(b, parts.AsSpan(i * widest, widest));
+                }
+            });
+            for (int i = 0; i < wave.Length; i++)
+            {
+                AddAt(wave[i].Rows, parts.AsSpan(i * widest), x);
+            }
         }
     }
 
-    public void Dispose() => coarse.Dispose();
+    public override void Dispose()
+    {
+        coarse.Dispose();
+        subdomains.ForEach(subdomain => subdomain.Dispose());
+    }
+
+    /// <summary>
+    /// Returns rows that determine the polynomial. They are on every level, and join any overlap that does not.
+    /// </summary>
+    private static int[] Anchors(FitProblem problem, CancellationToken cancellation)
+    {
+        using Dense<Real64> polynomials = SymmetricSystem<Real64>.Polynomials(problem, problem.Basis());
+        (int[] anchors, Dense<Real64> unused) = Skeleton.Of(
+            polynomials.All,
+            SaddlePoint<Real64>.RankTolerance,
+            cancellation
+        );
+        unused.Dispose();
+        return anchors;
+    }
+
+    /// <summary>
+    /// The kernel r^s inverts an operator of order s + d, whose energy is zero on polynomials of less than half that
+    /// order. Subdomains that annihilate those too reach less far.
+    /// </summary>
+    private static int LocalDegree(FitProblem problem)
+    {
+        double order = problem.Kernel.Smoothness + problem.Points.Dimension;
+        bool isPowerLike = double.IsFinite(order) && problem.Degree >= 0;
+        return isPowerLike ? Math.Min(problem.Degree + 1, (int)Math.Floor(order / 2) - 1) : problem.Degree;
+    }
 
     [MethodImpl(Jit.Hot)]
     private static void AddAt(int[] rows, ReadOnlySpan<double> values, double[] x)
@@ -187,7 +215,12 @@ internal sealed unsafe class SchwarzLevels : ILinearOperator<double>
             {
                 int[] inner = Array.ConvertAll(own, RowAt);
                 int[] outer = [.. Overlap(tree, search, own, dropped, overlap).Select(RowAt)];
-                added[leaf] = Subdomain.Of(problem, inner, outer, cautious: true)
+                Subdomain? raised =
+                    localDegree > problem.Degree
+                        ? Subdomain.Of(problem with { Degree = localDegree }, inner, outer, cautious: true)
+                        : null;
+                added[leaf] = raised
+                    ?? Subdomain.Of(problem, inner, outer, cautious: true)
                     ?? Subdomain.Of(problem, inner, outer.Union(anchors), cautious: false)
                     ?? throw Unfit(problem, $"the system of the points round {tree.Sorted[first]} is singular");
             }

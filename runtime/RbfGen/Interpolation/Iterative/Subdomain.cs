@@ -5,7 +5,7 @@ namespace RbfGen;
 /// With Z the weights of the own rows' cardinal functions, and S their own rows of Z, it is Z S^-1 Z' = L L'. Every
 /// column annihilates the polynomials.
 /// </summary>
-internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
+internal sealed unsafe class Subdomain(int[] rows, int columns, Buffer<Real64> factor) : IDisposable
 {
     /// <summary>An overlap that determines a polynomial only this weakly does not count as determining it.</summary>
     private const double Weak = 1e-5;
@@ -57,8 +57,12 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
         }
 
         Blas.SolveTriangular(s.All, lower: true, unitDiagonal: false, z.All.Transposed);
-        return new(rows, z.ToArray());
+        var factor = new Buffer<Real64>(rows.Length * own.Length);
+        z.All.CopyTo(new(factor.Pointer, rows.Length, own.Length));
+        return new(rows, own.Length, factor);
     }
+
+    public void Dispose() => factor.Dispose();
 
     /// <summary>Writes the correction's weights, in the order of <see cref="Rows"/>.</summary>
     [MethodImpl(Jit.Hot)]
@@ -71,13 +75,15 @@ internal sealed unsafe class Subdomain(int[] rows, Real64[] factor)
             weights[i] = 0;
         }
 
-        fixed (Real64* columns = factor)
         fixed (double* sum = weights)
         {
-            for (Real64* column = columns; column < columns + factor.Length; column += rows.Length)
+            for (int j = 0; j < columns; j++)
             {
+                Real64* column = factor.Pointer + j * rows.Length;
                 Blas.AddMultiple(Blas.Dot(column, local, rows.Length), column, (Real64*)sum, rows.Length);
             }
         }
+
+        GC.KeepAlive(factor);
     }
 }

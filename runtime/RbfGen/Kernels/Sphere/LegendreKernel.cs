@@ -80,6 +80,10 @@ public sealed class LegendreKernel : IKernel
             g2 = Clenshaw(rungs[2], s);
         }
 
+        public V Value(V s, bool sparesDivider) => Value(s);
+
+        public void Rungs(V s, bool sparesDivider, out V g0, out V g1, out V g2) => Rungs(s, out g0, out g1, out g2);
+
         public void Climb(V s, Span<V> g)
         {
             for (int k = 0; k < g.Length; k++)

@@ -20,6 +20,7 @@ internal static class Aggregation
     public static (SparseRows Prolongation, int[] Fields) Of(
         SparseRows matrix,
         int[] fields,
+        int smoothings,
         CancellationToken cancellation
     )
     {
@@ -30,30 +31,45 @@ internal static class Aggregation
             cancellation: cancellation
         );
         (int[] groups, int[] coarse) = Group(strong, fields);
-        return (
-            SparseRows.Build(
-                matrix.RowCount,
-                coarse.Length,
-                [MethodImpl(Jit.Hot)]
-                (i, row) =>
-                {
-                    if (groups[i] >= 0)
-                    {
-                        row.Add(groups[i], 1 - Damping);
-                    }
+        SparseRows prolongation = Smoothed(strong, groups, coarse.Length, cancellation);
+        if (smoothings > 1)
+        {
+            SparseRows step = Smoothed(
+                strong,
+                [.. Enumerable.Range(0, strong.RowCount)],
+                strong.RowCount,
+                cancellation
+            );
+            for (int done = 1; done < smoothings; done++)
+            {
+                prolongation = step.Times(prolongation);
+            }
+        }
 
-                    for (int k = strong.Starts[i]; k < strong.Starts[i + 1]; k++)
-                    {
-                        if (groups[strong.Columns[k]] >= 0)
-                        {
-                            row.Add(groups[strong.Columns[k]], Damping * strong.Values[k]);
-                        }
-                    }
-                },
-                cancellation: cancellation
-            ),
-            coarse
-        );
+        return (prolongation, coarse);
+    }
+
+    /// <summary>Returns a damped Jacobi step of each group's indicator function.</summary>
+    private static SparseRows Smoothed(SparseRows strong, int[] groups, int groupCount, CancellationToken cancellation)
+    {
+        [MethodImpl(Jit.Hot)]
+        void AddRow(int i, RowBuilder row)
+        {
+            if (groups[i] >= 0)
+            {
+                row.Add(groups[i], 1 - Damping);
+            }
+
+            for (int k = strong.Starts[i]; k < strong.Starts[i + 1]; k++)
+            {
+                if (groups[strong.Columns[k]] >= 0)
+                {
+                    row.Add(groups[strong.Columns[k]], Damping * strong.Values[k]);
+                }
+            }
+        }
+
+        return SparseRows.Build(strong.RowCount, groupCount, AddRow, cancellation: cancellation);
     }
 
     /// <summary>

@@ -9,11 +9,12 @@ internal abstract record Coarsening
 
 /// <summary>Each field is coarsened alone, so that the next level holds its constants.</summary>
 /// <param name="Fields">The field of each unknown.</param>
-internal sealed record FieldCoarsening(int[] Fields) : Coarsening
+/// <param name="Smoothings">The number of Jacobi steps that smooth the prolongation.</param>
+internal sealed record FieldCoarsening(int[] Fields, int Smoothings = 1) : Coarsening
 {
     public override (SparseRows Prolongation, Coarsening Next) Of(SparseRows matrix, CancellationToken cancellation)
     {
-        (SparseRows prolongation, int[] fields) = Aggregation.Of(matrix, Fields, cancellation);
+        (SparseRows prolongation, int[] fields) = Aggregation.Of(matrix, Fields, Smoothings, cancellation);
         return (prolongation, new FieldCoarsening(fields));
     }
 }
@@ -49,7 +50,7 @@ internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites,
 
     public override (SparseRows Prolongation, Coarsening Next) Of(SparseRows matrix, CancellationToken cancellation)
     {
-        (SparseRows weights, _) = Aggregation.Of(Traces(matrix, cancellation), new int[Places.Length], cancellation);
+        (SparseRows weights, _) = Aggregation.Of(Traces(matrix, cancellation), new int[Places.Length], 1, cancellation);
         Vec[] middles = Middles(weights.Transposed());
         int count = RigidMotions.Count(Dimension);
         double reach = Widening * Reach;

@@ -18,6 +18,20 @@ internal sealed class Multigrid : ILinearOperator<double>
     /// </summary>
     private const double LargestShare = 0.7;
 
+    /// <summary>
+    /// Where more than this share of the rows' weights is negative, the nodes are uneven, as Halton's are.
+    /// </summary>
+    private const double Erratic = 0.005;
+
+    /// <summary>On uneven nodes a row's weight is trusted only so far from 1.</summary>
+    private const double Trusted = 0.5;
+
+    /// <summary>
+    /// Rows on uneven nodes are right only for functions that are smooth across a stencil. This many steps make the
+    /// prolongation so, for stencils up to degree 6 in the plane and 5 in space.
+    /// </summary>
+    private const int UnevenSmoothings = 4;
+
     private readonly SparseRows matrix,
         prolongation,
         restriction;
@@ -40,15 +54,18 @@ internal sealed class Multigrid : ILinearOperator<double>
         smoother = new(matrix, Negligible, cancellation);
         residual = new double[matrix.RowCount];
         change = new double[matrix.RowCount];
+        double[]? weights = isBalanced ? null : RowWeights();
+        if (weights is not null && AreErratic(weights) && coarsening is FieldCoarsening plain)
+        {
+            weights = Array.ConvertAll(weights, weight => Math.Clamp(weight, 1 - Trusted, 1 + Trusted));
+            coarsening = plain with { Smoothings = UnevenSmoothings };
+        }
+
         (prolongation, Coarsening next) = coarsening.Of(matrix, cancellation);
         restriction = prolongation.Transposed();
-        if (!isBalanced)
+        for (int k = 0; weights is not null && k < restriction.Values.Length; k++)
         {
-            double[] weights = RowWeights();
-            for (int k = 0; k < restriction.Values.Length; k++)
-            {
-                restriction.Values[k] *= weights[restriction.Columns[k]];
-            }
+            restriction.Values[k] *= weights[restriction.Columns[k]];
         }
 
         SparseRows coarse = restriction.Times(matrix.Times(prolongation, sorts: false));
@@ -101,6 +118,8 @@ internal sealed class Multigrid : ILinearOperator<double>
     }
 
     public void Dispose() => below.Dispose();
+
+    private static bool AreErratic(double[] weights) => weights.Count(weight => weight < 0) > Erratic * weights.Length;
 
     private double[] Residual(double[] b, double[] x)
     {

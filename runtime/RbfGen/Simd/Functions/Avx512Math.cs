@@ -11,17 +11,6 @@ namespace RbfGen;
 /// </summary>
 internal static class Avx512Math
 {
-    /// <summary>
-    /// With y near 1 / sqrt(x) and e = 1 - x y^2, the result is y (1 - e)^(-1/2). This spares a root and a division.
-    /// </summary>
-    [MethodImpl(Jit.Inline)]
-    public static D InverseSqrt(D x)
-    {
-        D y = ReciprocalSqrt14(x);
-        D e = FusedMultiplyAddNegated(x * y, y, D.One);
-        return FusedMultiplyAdd(y * e, Correction(e), y);
-    }
-
     [MethodImpl(Jit.Inline)]
     public static F Sqrt(F x)
     {
@@ -47,11 +36,7 @@ internal static class Avx512Math
     {
         D shifted = FusedMultiplyAdd(x, Vector512.Create(1 / Elementary.Ln2), Sixteenths);
         D k = shifted - Sixteenths;
-        D t = FusedMultiplyAddNegated(
-            k,
-            Vector512.Create(Elementary.Ln2Low),
-            FusedMultiplyAddNegated(k, Vector512.Create(Elementary.Ln2), x)
-        );
+        D t = FusedMultiplyAddNegated(k, Vector512.Create(Elementary.Ln2), x);
         D power = PermuteVar8x64x2(
             Vector512.Create(
                 1.0,
@@ -204,10 +189,6 @@ internal static class Avx512Math
         [MethodImpl(Jit.Inline)]
         get => Vector512.Create(422212465065984.0);
     }
-
-    /// <summary>Returns ((1 - e)^(-1/2) - 1) / e for |e| below 2^-13.</summary>
-    [MethodImpl(Jit.Inline)]
-    private static D Correction(D e) => FusedMultiplyAdd(e, Line(e, 0.375, 0.3125), Vector512.Create(0.5));
 
     [MethodImpl(Jit.Inline)]
     private static D Line(D t, double constant, double slope) =>

@@ -34,7 +34,18 @@ internal sealed class Interactions
     private readonly IReadOnlyList<LevelBasis?> shapes;
     private readonly double reach;
 
-    public Interactions(BoxTree tree, IReadOnlyList<LevelBasis?> shapes, double reach, CancellationToken cancellation)
+    /// <param name="tree">The boxes.</param>
+    /// <param name="shapes">The basis of each level that has one.</param>
+    /// <param name="reach">The distance past which the kernel is zero.</param>
+    /// <param name="farCost">How much dearer several columns make a translation, against a direct pair.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    public Interactions(
+        BoxTree tree,
+        IReadOnlyList<LevelBasis?> shapes,
+        double reach,
+        double farCost,
+        CancellationToken cancellation
+    )
     {
         this.shapes = shapes;
         this.reach = reach;
@@ -54,7 +65,7 @@ internal sealed class Interactions
                 _ = shape.Points;
             }
 
-            double pairCost = ProductCost + FillCost / level.Length;
+            double pairCost = farCost * ProductCost + FillCost / level.Length;
             Workers.For(
                 Translations[depth].Length,
                 chunk =>

@@ -18,7 +18,10 @@ internal sealed record PairKernel(KernelCode Kernel, Op Op, int Dimension, doubl
         Assembler<Real64>.Fill(new(Kernel, new(x, Op), y), matrix.All);
         for (int j = 0; j < y.Count; j++)
         {
-            double size = Math.Max(Math.Max(Typical, Tiny), Vectors.Largest<Real64>(matrix.All.Column(j)));
+            double size = Math.Max(
+                Math.Max(Typical, Tiny),
+                Blas<Real64>.Instance.Largest(matrix.All.At(0, j), x.Count)
+            );
             Blas<Real64>.Instance.Scale(1 / (Accuracy * size), matrix.All.At(0, j), x.Count);
         }
 

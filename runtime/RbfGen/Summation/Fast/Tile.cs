@@ -4,14 +4,17 @@ namespace RbfGen;
 /// This is a few targets in the layout of the generated loops, with their running sums. It belongs to one thread.
 /// </summary>
 /// <param name="loops">The loops.</param>
-/// <param name="capacity">The most targets, in whole pairs of vectors.</param>
-internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) : IDisposable
+/// <param name="capacity">The most targets, in whole vectors.</param>
+/// <param name="columns">The number of columns of weights.</param>
+internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity, int columns) : IDisposable
     where V : unmanaged, ILanes<V>
 {
     private const int Batch = 512;
     private readonly Buffer<V> records = new(capacity / V.Count * loops.RecordLength);
-    private readonly Buffer<V> sums = new Buffer<V>(capacity / V.Count).Cleared();
-    private readonly Buffer<Real64> moved = new Buffer<Real64>(Batch * loops.Layout.CentreLength).Cleared();
+    private readonly Buffer<V> sums = new Buffer<V>(capacity / V.Count * columns).Cleared();
+    private readonly Buffer<Real64> moved = new Buffer<Real64>(
+        (Batch + PairLayout.ReadAhead) * loops.Layout.CentreLength
+    ).Cleared();
     private readonly int[] indices = new int[capacity];
     private int count,
         vectors;
@@ -19,7 +22,7 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
     public void Begin(Functionals targets, Run run, Vec origin = default)
     {
         count = run.Count;
-        vectors = 2 * Workers.ChunkCount(run.Count, 2 * V.Count);
+        vectors = Workers.ChunkCount(run.Count, V.Count);
         for (int i = 0; i < count; i++)
         {
             indices[i] = run.Start + i;
@@ -35,28 +38,16 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
         );
     }
 
-    [MethodImpl(Jit.Hot)]
-    public void Add(Real64* centres, double* weights, int length)
-    {
-        for (int j = 0; j < length; j += Batch)
-        {
-            loops.Sum(
-                records.Pointer,
-                vectors,
-                centres + (long)j * loops.Layout.CentreLength,
-                (Real64*)weights + j,
-                Math.Min(Batch, length - j),
-                sums.Pointer
-            );
-        }
-    }
+    public void Add(Real64* centres, Block<Real64> weights) =>
+        ColumnSums<V, Real64>.Add(loops, records.Pointer, vectors, centres, weights, sums.Pointer);
 
     /// <summary>Adds centres at sign x + shift: a run of the points, or all.</summary>
-    public void Add(PointSet points, Run? run, int sign, Vec shift, double* weights)
+    public void Add(PointSet points, Run? run, int sign, Vec shift, Block<Real64> weights)
     {
         for ((int j, int end) = run ?? new(0, points.Count); j < end; j += Batch)
         {
-            Add(moved.Pointer, weights + j, Move(points, new(j, Math.Min(end, j + Batch)), sign, shift));
+            int length = Move(points, new(j, Math.Min(end, j + Batch)), sign, shift);
+            Add(moved.Pointer, weights[j..(j + length), ..]);
         }
     }
 
@@ -77,10 +68,19 @@ internal sealed unsafe class Tile<V>(PairLoops<V, Real64> loops, int capacity) :
     }
 
     /// <summary>Hands over the sums, and starts them again from 0.</summary>
-    public void AddTo(double* result)
+    public void AddTo(Block<Real64> result)
     {
-        Blas<Real64>.Instance.AddMultiple(1, (Real64*)sums.Pointer, (Real64*)result, count);
-        new Span<V>(sums.Pointer, vectors).Clear();
+        for (int column = 0; column < columns; column++)
+        {
+            Blas<Real64>.Instance.AddMultiple(
+                1,
+                (Real64*)(sums.Pointer + column * vectors),
+                result.At(0, column),
+                count
+            );
+        }
+
+        new Span<V>(sums.Pointer, vectors * columns).Clear();
     }
 
     public void Dispose()

@@ -23,22 +23,26 @@ internal unsafe struct ComposedOperator<V, TLadder, TDimension, TPolynomial, TRu
     public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) => list.Prepare(slots, coefficients);
 
     [MethodImpl(Jit.Inline)]
-    public V At<TCentre>(V* record, TCentre centre)
+    public readonly V Square<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V> => Offsets.Square<V, TDimension, TCentre>(record, centre, axes);
+
+    [MethodImpl(Jit.Inline)]
+    public V At<TCentre>(V* record, TCentre centre, V s, bool sparesDivider)
         where TCentre : struct, ICentre<V>
     {
-        V s = Offsets.Square<V, TDimension, TCentre>(record, centre, axes, out V x, out V y, out V z);
+        Offsets.Of<V, TDimension, TCentre>(record, centre, out V x, out V y, out V z);
         V* slots = record + (typeof(TDimension) == typeof(ManyAxes) ? axes : TDimension.Axes);
         Unsafe.SkipInit(out PairValues<V> pair);
         (pair.X, pair.Y, pair.Z, pair.S) = (x, y, z, s);
         if (typeof(TRungs) == typeof(ValueAlone))
         {
-            pair.G0 = ladder.Value(s);
+            pair.G0 = ladder.Value(s, sparesDivider);
             return TPolynomial.At(slots, pair);
         }
 
         if (typeof(TRungs) == typeof(ThreeRungs))
         {
-            ladder.Rungs(s, out V g0, out V g1, out V g2);
+            ladder.Rungs(s, sparesDivider, out V g0, out V g1, out V g2);
             (pair.G0, pair.G1, pair.G2) = (g0, g1, g2);
             return TPolynomial.At(slots, pair);
         }

@@ -33,19 +33,20 @@ internal unsafe struct ListedOperator<V, TLadder> : IPairFunction<V>
 
     public readonly void Prepare(V* slots, ReadOnlySpan<V> coefficients) => list.Prepare(slots, coefficients);
 
+    [MethodImpl(Jit.Inline)]
+    public readonly V Square<TCentre>(V* record, TCentre centre)
+        where TCentre : struct, ICentre<V> =>
+        axes == TwoAxes.Axes
+            ? Offsets.Square<V, TwoAxes, TCentre>(record, centre, axes)
+            : Offsets.Square<V, ManyAxes, TCentre>(record, centre, axes);
+
     [MethodImpl(Jit.Hot)]
-    public V At<TCentre>(V* record, TCentre centre)
+    public V At<TCentre>(V* record, TCentre centre, V s, bool sparesDivider)
         where TCentre : struct, ICentre<V>
     {
-        V s = 0;
         V sum = 0;
         V stretch = scaled ? centre[axes] * centre[axes] : 1;
         V power = stretch;
-        for (int axis = 0; axis < axes; axis++)
-        {
-            V offset = record[axis] - centre[axis];
-            s = V.Fma(offset, offset, s);
-        }
 
         // The rungs of phi(c r) are c^2k g_k(c r). On a line the power is k, rounded up to an even one.
         Unsafe.SkipInit(out RungBuffer<V> g);
