@@ -19,7 +19,10 @@ internal sealed class Bench
     {
         workload = name;
         threads = threadCount;
-        all.AddRange(peers);
+        foreach (Measurement peer in peers)
+        {
+            KeepBest(peer);
+        }
     }
 
     /// <summary>Returns the peers' measurements of a case of the present workload.</summary>
@@ -60,13 +63,13 @@ internal sealed class Bench
             seconds.Add(Stopwatch.GetElapsedTime(start).TotalSeconds);
         }
 
-        Measurement own = new(workload, name, Self, threads, times * seconds.Min(), error?.Invoke(result));
+        Measurement own = KeepBest(new(workload, name, Self, threads, times * seconds.Min(), error?.Invoke(result)));
         IEnumerable<Measurement> others = against is null
             ? PeersOf(peerCase ?? name)
             : Recorded(against).Where(other => other.Peer == Self);
         string ratios = string.Join(", ", others.Select(other => Ratio(own, other)));
         Console.WriteLine($"| {workload} | {name} | {threads} | {own.Seconds:G3} | {own.Error:0.0e+0} | {ratios} |");
-        all.Add(own);
+
         return result;
     }
 
@@ -93,6 +96,20 @@ internal sealed class Bench
             { Error: { } error } => $"{other.Peer} {ratio:G3} ({error:0.0e+0})",
             _ => $"{other.Peer} {ratio:G3}",
         };
+    }
+
+    /// <summary>Returns the better of a measurement and the same from an earlier round, and records that.</summary>
+    private Measurement KeepBest(Measurement latest)
+    {
+        int place = all.FindIndex(other => other with { Seconds = latest.Seconds, Error = latest.Error } == latest);
+        if (place < 0)
+        {
+            all.Add(latest);
+            return latest;
+        }
+
+        all[place] = latest.Seconds < all[place].Seconds ? latest : all[place];
+        return all[place];
     }
 
     private IEnumerable<Measurement> Recorded(string name) =>

@@ -36,19 +36,19 @@ string[] chosen =
 ];
 if (
     chosen.Except(workloads.Select(workload => workload.Name)).Any()
-    || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--no-peers"))
+    || args.Any(arg => arg.StartsWith('-') && arg is not ("--threads" or "--rounds" or "--no-peers"))
 )
 {
     Console.Error.WriteLine(
-        $"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--no-peers]"
+        $"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--rounds 3] [--no-peers]"
     );
     return 2;
 }
 
-int[] threadCounts =
-[
-    .. (args.SkipWhile(arg => arg != "--threads").ElementAtOrDefault(1) ?? "1").Split(',').Select(int.Parse),
-];
+string ValueOf(string flag) => args.SkipWhile(arg => arg != flag).ElementAtOrDefault(1) ?? "1";
+int[] threadCounts = [.. ValueOf("--threads").Split(',').Select(int.Parse)];
+int rounds = int.Parse(ValueOf("--rounds"), System.Globalization.CultureInfo.InvariantCulture);
+TextWriter table = Console.Out;
 Peers? peers = args.Contains("--no-peers") ? null : Peers.Find();
 Console.WriteLine(
     $"{Processor.Name}, with vectors of {Simd.Width} bits.\n"
@@ -67,8 +67,13 @@ foreach (int threads in threadCounts)
         )
     )
     {
-        bench.Begin(name, threads, peers?.Measure(name, threads) ?? []);
-        run(bench);
+        // The two sides take turns, so that a busy spell of the machine does not fall on one alone.
+        for (int round = 1; round <= rounds; round++)
+        {
+            Console.SetOut(round < rounds ? TextWriter.Null : table);
+            bench.Begin(name, threads, peers?.Measure(name, threads) ?? []);
+            run(bench);
+        }
     }
 }
 
