@@ -5,6 +5,7 @@ module Prelude
 #I "../runtime/RbfGen.Cli/bin/Release/net10.0"
 #r "MathNet.Numerics.dll"
 #r "RbfGen.dll"
+#r "RbfGen.Gpu.dll"
 #r "RbfGen.Scripting.dll"
 #r "RbfGen.Cli.dll"
 

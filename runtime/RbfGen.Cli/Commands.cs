@@ -43,14 +43,14 @@ public static class Commands
         var heat = new HeatFlags();
         var stress = new StressFlags();
         var surface = new SurfaceFlags();
-        interpolate.Command.SetAction(parsed =>
-            new InterpolateCommand(interpolate.Parse(parsed), output, messages).Run()
+        interpolate.SetAction(interpolate.Parse, (settings, device) =>
+            new InterpolateCommand(settings, device, output, messages).Run()
         );
-        krige.Command.SetAction(parsed => new KrigeCommand(krige.Parse(parsed), output, messages).Run());
+        krige.SetAction(krige.Parse, (settings, device) => new KrigeCommand(settings, device, output, messages).Run());
         nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
         heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
         stress.Command.SetAction(parsed => StressCommand.Run(stress.Parse(parsed), output, messages));
-        surface.Command.SetAction(parsed => SurfaceCommand.Run(surface.Parse(parsed), output, messages));
+        surface.SetAction(surface.Parse, (settings, device) => SurfaceCommand.Run(settings, device, output, messages));
         var root = new Command(
             "rbfgen",
             "Radial basis functions for tables and solids. For a command's options, put --help after its name."

@@ -19,6 +19,8 @@ internal sealed record FitSettings(
 
     public FitSettings By(FitMethod method) => this with { Options = Options with { Method = method } };
 
+    public FitSettings On(ComputeDevice? device) => this with { Options = Options with { Device = device } };
+
     public Interpolant Fit(DataSet data)
     {
         int dimension = data.Points.Dimension;

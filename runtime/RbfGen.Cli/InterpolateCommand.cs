@@ -7,9 +7,15 @@ namespace RbfGen.Cli;
 /// This class reads, fits, evaluates and writes. Everything is checked and computed before the first file is touched.
 /// </summary>
 /// <param name="settings">The flags.</param>
+/// <param name="device">The device that they name.</param>
 /// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
 /// <param name="messages">Receives warnings.</param>
-internal sealed class InterpolateCommand(InterpolateSettings settings, TextWriter output, TextWriter messages)
+internal sealed class InterpolateCommand(
+    InterpolateSettings settings,
+    DeviceUse device,
+    TextWriter output,
+    TextWriter messages
+)
 {
     private const int SampleCount = 400;
 
@@ -32,6 +38,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         if (settings.Vector is not null || (settings.Load is not null && VectorInterpolant.IsSavedIn(settings.Load)))
         {
             new VectorCommand(settings, output, Notes, messages).Run();
+            device.Report(Notes, messages);
             return;
         }
 
@@ -74,6 +81,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         }
 
         new FitSummary(fit, names, settings, Notes, messages).Write(queries, results, errors);
+        device.Report(Notes, messages);
         if (PicturePath is not null)
         {
             AtomicFile.Write(PicturePath, stream => stream.Write(picture));
@@ -126,7 +134,7 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
 
     private Interpolant Fit(DataSet data)
     {
-        FitSettings wanted = settings.Fit;
+        FitSettings wanted = settings.Fit.On(device.Device);
 
         // Compression reads only the data, so the cheapest fit serves for it.
         if (settings.Compress is not null && wanted is { HasNoMethod: true, Options.AutoEpsilon: false })
@@ -209,11 +217,17 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
         string[] valueNames = names[fit.Dimension..];
         if (!settings.Gradient)
         {
-            return [.. Named(valueNames, WithBar("evaluating", bar => fit.EvaluateAll(queries.Places, progress: bar)))];
+            return
+            [
+                .. Named(
+                    valueNames,
+                    WithBar("evaluating", bar => fit.EvaluateAll(queries.Places, null, device.Sums, bar))
+                ),
+            ];
         }
 
         (Matrix<double> values, Matrix<double> gradient) = WithBar("evaluating", bar =>
-            fit.EvaluateWithGradient(queries.Places, progress: bar)
+            fit.EvaluateWithGradient(queries.Places, device.Sums, bar)
         );
         IEnumerable<string> slopeNames = valueNames.SelectMany(value =>
             queries.Names.Select(axis => $"d({value})/d({axis})")
@@ -224,7 +238,10 @@ internal sealed class InterpolateCommand(InterpolateSettings settings, TextWrite
     private Figure Draw(Interpolant fit, string[] names, DataSet? data, Queries? queries)
     {
         var picture = FitPicture.Of(fit.Points, names[..fit.Dimension], settings.Sphere, queries);
-        double[] values = [.. WithBar("drawing", bar => fit.EvaluateAll(picture.View.Places, progress: bar)).Column(0)];
+        double[] values =
+        [
+            .. WithBar("drawing", bar => fit.EvaluateAll(picture.View.Places, null, device.Sums, bar)).Column(0),
+        ];
         string name = names[fit.Dimension];
         return picture.IsCurve ? picture.Curves(data, (name, values)) : picture.Map(name, values);
     }

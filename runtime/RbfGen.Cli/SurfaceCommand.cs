@@ -11,7 +11,7 @@ internal static class SurfaceCommand
     /// <summary>Past this the iterative fit is the quicker.</summary>
     private const int MostForDense = 3000;
 
-    public static void Run(SurfaceSettings settings, TextWriter output, TextWriter messages)
+    public static void Run(SurfaceSettings settings, DeviceUse device, TextWriter output, TextWriter messages)
     {
         OutputFiles.RequirePlaces([settings.Table.Path], [settings.Out, settings.Save]);
         SurfaceWriter.IsObj(settings.Out);
@@ -20,7 +20,7 @@ internal static class SurfaceCommand
         Isosurface.RequireSpacing(settings.Spacing, data.Points, settings.Margin, "--spacing");
 
         bool iterates = data.Points.Count > MostForDense && settings.Fit is { HasNoMethod: true, Neighbors: null };
-        Interpolant fit = (iterates ? settings.Fit.By(FitMethod.Iterative) : settings.Fit).Fit(data);
+        Interpolant fit = (iterates ? settings.Fit.By(FitMethod.Iterative) : settings.Fit).On(device.Device).Fit(data);
         Isosurface surface = Commands.Working("tracing", data.Source, bar =>
             Isosurface.Of(fit, settings.Spacing, settings.Level, settings.InsideAbove, settings.Margin, bar)
         );
@@ -49,6 +49,7 @@ internal static class SurfaceCommand
         }
 
         output.WriteLine(fit.Report with { Warnings = [] });
+        device.Report(output, messages);
         output.WriteLine(
             $"{surface.Corners.Count / 3} triangles, volume {surface.Volume:G6}, area {surface.Area:G6}; "
                 + $"wrote {settings.Out}"

@@ -9,7 +9,8 @@ internal abstract class TableFlags : Flags
     private readonly Option<string?> coords,
         values,
         missing,
-        sheet;
+        sheet,
+        device;
     private readonly Option<char?> decimalMark;
     private readonly Option<(int First, int Last)[]?> fixedRanges;
 
@@ -42,10 +43,26 @@ internal abstract class TableFlags : Flags
             "Numbers or words that mark a missing value, or a row to leave out, as in -9999,Total."
         );
         sheet = Text("--sheet", "NAME", "The sheet of an Excel workbook. By default, the first that holds numbers.");
+        device = Typed(
+            "--device",
+            "cpu|gpu[:NAME]",
+            "Runs iterative fits and evaluation on the best OpenCL device, or on the one with NAME in its name.",
+            "cpu, gpu or gpu:NAME",
+            text => DeviceUse.IsValid(text) ? text : null
+        );
     }
 
     /// <summary>Gets the flags that describe the data alone, and so cannot go with a saved fit.</summary>
     protected Option[] OfTheData => [values, fixedRanges, missing, sheet];
+
+    /// <summary>Sets what the command does. Its flags are checked before any device is opened.</summary>
+    public void SetAction<TSettings>(Func<ParseResult, TSettings> parse, Action<TSettings, DeviceUse> run) =>
+        Command.SetAction(parsed =>
+        {
+            TSettings settings = parse(parsed);
+            using var use = new DeviceUse(parsed.GetValue(device));
+            run(settings, use);
+        });
 
     protected TableSettings TableOf(ParseResult parsed) =>
         new(

@@ -127,6 +127,9 @@ let tests =
         [
             for name, source in samples "csharp" do
                 test name {
+                    if source.Contains "Gpu.Open" then
+                        Devices.hardware () |> ignore
+
                     if source.Contains "Cluster.Run" then
                         inFolder (fun path ->
                             Launch.ranks 2 (path "") name

@@ -6,9 +6,10 @@ namespace RbfGen.Cli;
 /// This class reads, kriges and writes. Everything is checked and computed before the first file is touched.
 /// </summary>
 /// <param name="settings">The flags.</param>
+/// <param name="device">The device that they name.</param>
 /// <param name="output">Receives the result if there is no --out, and otherwise the report.</param>
 /// <param name="messages">Receives warnings.</param>
-internal sealed class KrigeCommand(KrigeSettings settings, TextWriter output, TextWriter messages)
+internal sealed class KrigeCommand(KrigeSettings settings, DeviceUse device, TextWriter output, TextWriter messages)
 {
     /// <summary>A curve is drawn within these quantiles.</summary>
     private static readonly double[] Band = [0.025, 0.975];
@@ -40,7 +41,7 @@ internal sealed class KrigeCommand(KrigeSettings settings, TextWriter output, Te
         );
 
         Kriging model = loaded ?? Fit(data!, names, terms);
-        double[][] results = queries is null ? [] : settings.Results.At(model, queries.Places, drift);
+        double[][] results = queries is null ? [] : settings.Results.At(model, queries.Places, drift, device.Device);
         string? validation = Validation(model, data, value);
         byte[]? picture = Map.Plot is null
             ? null
@@ -61,6 +62,7 @@ internal sealed class KrigeCommand(KrigeSettings settings, TextWriter output, Te
 
         messages.Warn([.. queries?.Warnings ?? [], .. model.Warnings]);
         Report(model, value, axes, terms, validation);
+        device.Report(Notes, messages);
         WritePicture(Map.Plot, picture);
         WritePicture(settings.Variogram, variogram);
     }

@@ -30,7 +30,7 @@ internal sealed record KrigeResults(
     public KrigeResults Plain => this with { Quantiles = [], Thresholds = [], Realisations = 0 };
 
     /// <summary>Returns the estimate, and then the further columns.</summary>
-    public double[][] At(Kriging model, PointSet places, double[,]? drift)
+    public double[][] At(Kriging model, PointSet places, double[,]? drift, ComputeDevice? device = null)
     {
         if (Block is not null)
         {
@@ -41,7 +41,9 @@ internal sealed record KrigeResults(
             return [means, deviations];
         }
 
-        Prediction prediction = WithBar("predicting", bar => model.Distribution(places, drift, OfField, bar));
+        Prediction prediction = WithBar("predicting", bar =>
+            model.DistributionOn(device, places, drift, OfField, new(bar, default))
+        );
         return
         [
             prediction.Mean,

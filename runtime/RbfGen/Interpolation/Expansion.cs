@@ -136,28 +136,20 @@ internal sealed unsafe class Expansion<T>(
 
     public override double[] EvaluateWithGradient(PointSet targets, int columns, ProgressMonitor monitor)
     {
-        if (
-            !IsPlain
-            || (
-                typeof(T) == typeof(Real64)
-                && new SumPlan(
-                    new(kernel, new(targets, Op.Identity), groups[0].Points),
-                    groups[0],
-                    Sums,
-                    uses: 1
-                ).IsFast
-            )
-        )
+        bool isDouble = typeof(T) == typeof(Real64);
+        bool isOnDevice = isDouble && Sums?.Device is not null;
+        KernelPairs pairs = new(kernel, new(targets, Op.Identity), groups[0].Points);
+        if (!IsPlain || (isDouble && !isOnDevice && new SumPlan(pairs, groups[0], Sums, uses: 1).IsFast))
         {
             return base.EvaluateWithGradient(targets, columns, monitor);
         }
 
-        T[] sums = DirectSum<T>.Of(
-            new KernelPairs(kernel, new(targets, Op.D(1)), groups[0].Points).Checked(),
-            weights,
-            withGradient: true,
-            monitor: monitor
-        );
+        pairs = pairs with { Targets = new(targets, Op.D(1)) };
+        T[] sums = isOnDevice
+            ? Numbers.FromDoubles<T>(
+                new DeviceSum(Sums!, [(pairs, null)], withGradient: true).Sum(KernelWeights, 1, monitor)
+            )
+            : DirectSum<T>.Of(pairs.Checked(), weights, withGradient: true, monitor: monitor);
         for (int part = 0; part <= targets.Dimension; part++)
         {
             T[] own = sums[(part * targets.Count)..((part + 1) * targets.Count)];

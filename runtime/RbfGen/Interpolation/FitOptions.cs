@@ -85,6 +85,9 @@ public sealed record FitOptions
     /// <summary>Gets the largest residual of an iterative fit, as a share of the data's range.</summary>
     public double Tolerance { get; init; } = 1e-6;
 
+    /// <summary>Gets the device, in double precision, that computes the products of an iterative fit.</summary>
+    public ComputeDevice? Device { get; init; }
+
     /// <summary>Gets what to do, without smoothing, when one point has different values.</summary>
     public Duplicates Duplicates { get; init; }
 

@@ -92,6 +92,7 @@ internal static class FitPlanner
             Bounds = options.Bounds,
             Precision = options.Precision,
             Tolerance = options.Tolerance,
+            Device = options.Device,
             Wording = options.Wording,
             Tree = new(tree),
         };

@@ -53,6 +53,15 @@ internal sealed record FitProblem(
     /// <summary>Gets the tolerance of an iterative fit.</summary>
     public double Tolerance { get; init; }
 
+    /// <summary>
+    /// Gets the device for its large sums, while that is open. A refit after that uses the processor.
+    /// </summary>
+    public ComputeDevice? Device
+    {
+        get => field is { IsOpen: true } ? field : null;
+        init;
+    }
+
     public Wording Wording { get; init; } = new();
 
     /// <summary>Gets the tree of the points. Copies that keep the points share it.</summary>

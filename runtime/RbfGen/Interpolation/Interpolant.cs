@@ -112,8 +112,8 @@ public sealed partial class Interpolant
         );
 
     /// <summary>
-    /// Returns the fit, or an operator applied to it, at each target. A large global fit in double precision takes fast
-    /// sums, as <paramref name="sums"/> says.
+    /// Returns the fit, or an operator applied to it, at each target. A global fit in double precision takes fast sums
+    /// or a device, as <paramref name="sums"/> says.
     /// </summary>
     /// <exception cref="ArgumentException">
     /// The dimension is wrong, or the operator does not exist at a target that is a data point.
@@ -142,7 +142,7 @@ public sealed partial class Interpolant
     {
         Functionals mapped = Mapped(targets, op ?? Op.Identity);
         double[] values = Gather(targets.Count, new(progress, cancellation), (fit, monitor) =>
-            fit.Model.With(sums).Evaluate(mapped, monitor)
+            fit.Summing(sums, mapped.Op.Order).Evaluate(mapped, monitor)
         );
         Bound(values, targets, op ?? Op.Identity, sums, cancellation);
         return Matrix<double>.Build.Dense(targets.Count, ValueCount, values);
@@ -185,7 +185,7 @@ public sealed partial class Interpolant
         int parts = Dimension + 1;
         int count = targets.Count;
         double[] all = Gather(parts * count, new(progress, cancellation), (fit, monitor) =>
-            fit.Model.With(sums).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor)
+            fit.Summing(sums, order: 1).EvaluateWithGradient(mapped, fit.Plan.Problem.Columns, monitor)
         );
         double Slope(int i, int column, int axis)
         {

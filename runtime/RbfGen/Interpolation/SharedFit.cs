@@ -22,6 +22,21 @@ internal sealed partial class SharedFit
 
     public FitReport Report { get; }
 
+    /// <summary>
+    /// Returns the model with its sums computed so. Their errors in a derivative of some order are judged by the data.
+    /// </summary>
+    public Model Summing(SumOptions? sums, int order)
+    {
+        FitProblem problem = Plan.Problem;
+        if (sums is not { Device.IsSingle: true } || !(problem.Points.Diameter > 0))
+        {
+            return Model.With(sums);
+        }
+
+        double range = Enumerable.Range(0, problem.Columns).Min(problem.Range);
+        return Model.With(sums with { Whole = range / Math.Pow(problem.Points.Diameter, order) });
+    }
+
     /// <summary>Solves a user's plan, and looks the result over.</summary>
     public static SharedFit Fit(FitPlan plan, FitOptions options, ProgressMonitor monitor)
     {

@@ -160,6 +160,16 @@ public abstract class KernelCode
     internal VirtualLadder<V> Virtual<V>()
         where V : unmanaged, ILanes<V> => new(Visit(new Boxer<V>()));
 
+    /// <summary>
+    /// Returns the same without its <see cref="Rescue"/>, so that a rung that breaks down is not finite.
+    /// </summary>
+    internal VirtualLadder<V> Unrescued<V>()
+        where V : unmanaged, ILanes<V>
+    {
+        VirtualLadder<V> closed = new(Boxed<V>());
+        return CancelsNearOrigin ? new(Patch<V, VirtualLadder<V>>(closed, Expansions())) : closed;
+    }
+
     /// <summary>Returns phi as a function of s = r^2, accurate for every r.</summary>
     internal Func<V, V> Function<V>()
         where V : unmanaged, ILanes<V> => Visit(new Boxer<V>()).Value;
@@ -222,6 +232,9 @@ public abstract class KernelCode
     protected virtual void ListSphereTerms<V>(ISphereTerms<V> terms)
         where V : struct, IReal<V> { }
 
+    /// <summary>Returns the series of each rung, if the closed forms need them.</summary>
+    private IEnumerable<Series>? Expansions() => CancelsNearOrigin ? Series.Iterate(rung => rung.Step()) : null;
+
     private InputException NoPositiveRadius() =>
         new($"The kernel {this} changes form at a radius that is not positive. Give it a positive radius or epsilon.");
 
@@ -279,10 +292,7 @@ public abstract class KernelCode
         public TResult Use<TLadder>(TLadder ladder)
             where TLadder : struct, ILadder<V> =>
             code.CancelsNearOrigin || code.MayBreakDown
-                ? user.Use(code.Patch<V, TLadder>(ladder, Expansions(), rescues: true))
+                ? user.Use(code.Patch<V, TLadder>(ladder, code.Expansions(), rescues: true))
                 : user.Use(ladder);
-
-        private IEnumerable<Series>? Expansions() =>
-            code.CancelsNearOrigin ? code.Series.Iterate(rung => rung.Step()) : null;
     }
 }

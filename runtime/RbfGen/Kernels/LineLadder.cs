@@ -41,3 +41,10 @@ internal struct LineLadder<V, TLadder>(TLadder ladder) : ILadder<V>
         }
     }
 }
+
+internal static class LineLadder
+{
+    /// <summary>Tells whether an operator must take the rungs of a <see cref="LineLadder{V, TLadder}"/>.</summary>
+    public static bool IsNeeded(KernelCode kernel, Op op, int dimension) =>
+        dimension == 1 && op.Order > Math.Max(1, kernel.Smoothness) && !op.IsOnSphere && kernel.Series.Exists;
+}

@@ -46,6 +46,27 @@ public sealed class RadialSolution : TabulatedFunction
         return rung == 0 ? series : series.Step();
     }
 
+    /// <summary>Returns the series that holds up to the first piece.</summary>
+    internal PowerSum<V> NearOrigin<V>(int rung)
+        where V : unmanaged, ILanes<V> =>
+        (PowerSum<V>)
+            sums.GetOrAdd(
+                (typeof(V), rung),
+                static (_, wanted) =>
+                    new PowerSum<V>(wanted.Solution.AsSeries(wanted.Rung), wanted.Solution.tables[0].From),
+                (Solution: this, Rung: rung)
+            );
+
+    /// <summary>Returns the edges of the pieces that reach a radius, and a rung's Chebyshev series on each.</summary>
+    internal (double[] Edges, double[][] Series) Pieces(int rung, double radius)
+    {
+        var pieces = Cover(radius).TakeWhile((piece, i) => i == 0 || piece.From <= radius).ToArray();
+        return (
+            [pieces[0].From, .. pieces.Select(piece => piece.To)],
+            Array.ConvertAll(pieces, piece => Array.ConvertAll(piece.Rungs[rung].Coefficients.ToArray(), c => c.Hi))
+        );
+    }
+
     [MethodImpl(Jit.Hot)]
     internal override V OnLanes<V>(V s, int rung)
     {
@@ -55,15 +76,7 @@ public sealed class RadialSolution : TabulatedFunction
         uint done = V.Less(r, start);
         if (done != 0)
         {
-            var sum =
-                (PowerSum<V>)
-                    sums.GetOrAdd(
-                        (typeof(V), rung),
-                        static (_, wanted) =>
-                            new PowerSum<V>(wanted.Solution.AsSeries(wanted.Rung), wanted.Solution.tables[0].From),
-                        (Solution: this, Rung: rung)
-                    );
-            result = sum.At(s);
+            result = NearOrigin<V>(rung).At(s);
         }
 
         while (done != Simd.All<V>())

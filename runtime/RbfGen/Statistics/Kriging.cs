@@ -156,9 +156,40 @@ public sealed partial class Kriging
         bool ofField = false,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
+    ) => DistributionOn(null, targets, drift, ofField, new(progress, cancellation));
+
+    /// <summary>
+    /// Returns the expected values without their errors, which is far quicker. After a transform they are the medians.
+    /// </summary>
+    /// <param name="targets">The places.</param>
+    /// <param name="drift">The external drift there, if the fit has one.</param>
+    /// <param name="sums">How the covariances are summed, as on a device.</param>
+    /// <param name="progress">Receives the share of the work that is done.</param>
+    /// <param name="cancellation">Ends the work early.</param>
+    public double[] Evaluate(
+        PointSet targets,
+        double[,]? drift = null,
+        SumOptions? sums = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => Array.ConvertAll(predictor.Means(Checked(targets, drift), sums, new(progress, cancellation)), scale.Back);
+
+    /// <summary>Returns the distribution, with its means from a device if there is one.</summary>
+    internal Prediction DistributionOn(
+        ComputeDevice? device,
+        PointSet targets,
+        double[,]? drift,
+        bool ofField,
+        ProgressMonitor monitor
     )
     {
-        (double[] means, double[] variances) = predictor.Predict(Checked(targets, drift), new(progress, cancellation));
+        Targets places = Checked(targets, drift);
+        (double[] means, double[] variances) = predictor.Predict(places, monitor);
+        if (device is not null)
+        {
+            means = predictor.Means(places, new() { Device = device }, monitor with { Progress = null });
+        }
+
         if (Numbers.FirstNotFinite(means) is var bad and >= 0)
         {
             throw new InputException($"The covariance is not finite at {targets[bad]}. Predict nearer the data.");

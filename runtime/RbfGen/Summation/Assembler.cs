@@ -33,15 +33,25 @@ internal sealed unsafe class Assembler<T>(
         bool lowerOnly = false,
         double[]? scales = null,
         CancellationToken cancellation = default
+    ) =>
+        FillByParts(new(kernel, rows, columns.Points, scales), columns, result, (pairs, block, isWhole) =>
+            Fill(pairs.Checked(T.Bits), block, lowerOnly && isWhole, cancellation)
+        );
+
+    /// <summary>
+    /// Applies an operator in the centres by adding up plain fills. Each is told whether it is the whole result.
+    /// </summary>
+    public static void FillByParts(
+        KernelPairs pairs,
+        Functionals columns,
+        Block<T> result,
+        Action<KernelPairs, Block<T>, bool> fill
     )
     {
-        (KernelPairs Pairs, double[]? Factors)[] parts =
-        [
-            .. new KernelPairs(kernel, rows, columns.Points, scales).WithCentreOperator(columns),
-        ];
+        (KernelPairs Pairs, double[]? Factors)[] parts = [.. pairs.WithCentreOperator(columns)];
         if (parts is [(var only, null)])
         {
-            Fill(only.Checked(T.Bits), result, lowerOnly, cancellation);
+            fill(only, result, true);
             return;
         }
 
@@ -49,7 +59,7 @@ internal sealed unsafe class Assembler<T>(
         using var part = new Dense<T>(result.Rows, result.Columns);
         foreach ((KernelPairs term, double[]? factors) in parts)
         {
-            Fill(term.Checked(T.Bits), part.All, cancellation: cancellation);
+            fill(term, part.All, false);
             for (int j = 0; j < result.Columns; j++)
             {
                 Blas<T>.Instance.AddMultiple(factors?[j] ?? 1, part.All.At(0, j), result.At(0, j), result.Rows);

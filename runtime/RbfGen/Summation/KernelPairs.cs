@@ -122,7 +122,7 @@ internal sealed record KernelPairs(KernelCode Kernel, Functionals Targets, Point
     /// <summary>
     /// Returns a bound on the distance at which the kernel is taken, from the boxes around the targets and the centres.
     /// </summary>
-    private double Farthest()
+    public double Farthest()
     {
         PointSet targets = Targets.Points;
         if (targets.Count == 0 || Centres.Count == 0)

@@ -99,21 +99,18 @@ public static class KernelSums
     )
     {
         KernelPairs pairs = new KernelPairs(KernelCode.Of(kernel), new(targets, Op.D(1)), centres).Checked();
-        Span<double> sums = MemoryMarshal.Cast<Real64, double>(
-            DirectSum<Real64>
-                .Of(
-                    pairs,
-                    Weights<double, Real64>(weights, 1, centres),
-                    withGradient: true,
-                    monitor: new(null, cancellation)
-                )
-                .AsSpan()
+        Real64[] sums = DirectSum<Real64>.Of(
+            pairs,
+            Weights<double, Real64>(weights, 1, centres),
+            withGradient: true,
+            monitor: new(null, cancellation)
         );
-        return (
-            sums[..targets.Count].ToArray(),
-            Matrix<double>.Build.Dense(targets.Count, targets.Dimension, sums[targets.Count..].ToArray())
-        );
+        return WithGradient(Numbers.ToDoubles(sums), targets);
     }
+
+    /// <summary>Parts some sums from the derivatives that follow them.</summary>
+    internal static (double[] Values, Matrix<double> Gradient) WithGradient(double[] sums, PointSet targets) =>
+        (sums[..targets.Count], Matrix<double>.Build.Dense(targets.Count, targets.Dimension, sums[targets.Count..]));
 
     /// <summary>
     /// Returns the sums, column by column, with an operator on either side. Only those in double precision can be fast.

@@ -26,12 +26,7 @@ internal static class LoopFactory<V, T>
     {
         op.RequireDimension(layout.Dimension);
         kernel.RequireOrder(op);
-        if (
-            layout.Dimension == 1
-            && op.Order > Math.Max(1, kernel.Smoothness)
-            && !op.IsOnSphere
-            && kernel.Series.Exists
-        )
+        if (LineLadder.IsNeeded(kernel, op, layout.Dimension))
         {
             return Listed(LineLadder<V, VirtualLadder<V>>.Of(kernel, kernel.Virtual<V>()), op, layout, onLine: true);
         }

@@ -16,7 +16,7 @@ public enum SumMethod
     Fast,
 }
 
-/// <summary>This is the choice between direct and fast sums, and the accuracy of fast ones.</summary>
+/// <summary>This is the choice between direct and fast sums, the accuracy of fast ones, and where they run.</summary>
 public sealed record SumOptions
 {
     /// <summary>Gets how the sum is computed.</summary>
@@ -34,8 +34,24 @@ public sealed record SumOptions
     /// </summary>
     public int? SingleBoxOrder { get; init; }
 
+    /// <summary>Gets the device, such as a GPU, that computes every pair in place of the processor.</summary>
+    public ComputeDevice? Device { get; init; }
+
+    /// <summary>
+    /// Gets the size of what the sums are a part of, which their errors are judged by if they are smaller.
+    /// </summary>
+    internal double Whole { get; init; }
+
     internal static SumOptions Checked(SumOptions? options)
     {
+        if (options is { Device: not null } and ({ Method: SumMethod.Fast } or { SingleBoxOrder: not null }))
+        {
+            throw new InputException(
+                "A device sums directly. Leave out either the Device, or SumMethod.Fast and SingleBoxOrder.",
+                nameof(options)
+            );
+        }
+
         if (
             (options ??= new())
                 is not (

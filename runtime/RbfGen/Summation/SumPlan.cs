@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace RbfGen;
 
 /// <summary>
-/// This is a sum whose points, kernel and operators stay while its weights change. What a fast sum prepares is kept. It
-/// is thread-safe.
+/// This is a sum whose points, kernel and operators stay while its weights change. What a fast sum or a device prepares
+/// is kept. It is thread-safe.
 /// </summary>
 public sealed class SumPlan
 {
@@ -67,6 +67,7 @@ public sealed class SumPlan
 
     private readonly (KernelPairs Pairs, double[]? Factors)[] exact;
     private readonly SumOptions options;
+    private readonly DeviceSum? onDevice;
     private readonly int[] sample = [];
     private readonly Lock gate = new();
 
@@ -89,6 +90,7 @@ public sealed class SumPlan
         exact = [.. pairs.WithCentreOperator(centres).Select(part => (part.Pairs.Checked(), part.Factors))];
         options = SumOptions.Checked(options);
         this.options = options;
+        onDevice = options.Device is null ? null : new(options, exact, withGradient: false);
         bool forced = options.Method == SumMethod.Fast || options.SingleBoxOrder is not null;
         string? obstacle = Obstacle(pairs);
         if (forced && obstacle is not null)
@@ -101,6 +103,7 @@ public sealed class SumPlan
 
         IsFast =
             obstacle is null
+            && onDevice is null
             && pairs.Targets.Count > 0
             && centres.Count > 0
             && (forced || (options.Method == SumMethod.Automatic && Pays(pairs, uses)));
@@ -141,9 +144,10 @@ public sealed class SumPlan
     {
         if (!IsFast)
         {
-            return Numbers.ToDoubles(
-                DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor)
-            );
+            return onDevice?.Sum(weights, columns, monitor)
+                ?? Numbers.ToDoubles(
+                    DirectSum<Real64>.Of(exact, Numbers.FromDoubles<Real64>(weights), columns, monitor)
+                );
         }
 
         var sums = new double[DenseAlgebra.RequireArray(TargetCount, columns, sizeof(double))];
@@ -164,12 +168,12 @@ public sealed class SumPlan
     internal double[] Sum(double[] weights, double share, double absolute, ProgressMonitor monitor)
     {
         monitor.Cancellation.ThrowIfCancellationRequested();
+        int columns = Centres.Count == 0 ? 1 : weights.Length / Centres.Count;
         if (!IsFast)
         {
-            return Direct(exact, weights, monitor);
+            return Sum(weights, columns, monitor);
         }
 
-        int columns = weights.Length / Centres.Count;
         if (!weights.AsSpan().ContainsAnyExcept(0))
         {
             return new double[TargetCount * columns];
@@ -391,7 +395,7 @@ public sealed class SumPlan
     }
 
     /// <summary>Multiplies each row of some columns by its factor, if there are any.</summary>
-    private static double[] Scaled(double[] columns, double[]? factors) =>
+    internal static double[] Scaled(double[] columns, double[]? factors) =>
         factors is null ? columns : [.. columns.Select((value, i) => value * factors[i % factors.Length])];
 
     private sealed record Part(MultipoleSum Sum, double[]? TargetFactors, double[]? CentreFactors);

@@ -9,21 +9,23 @@ let private radii = [| 0.0; 1e-12; 1e-7; 1e-4; 1e-2; 0.1; 0.3; 0.6; 0.9; 1.7; 4.
 let private directions =
     [| [| 1.0 |]; [| 0.6; -0.8 |]; [| 2.0 / 7.0; -3.0 / 7.0; 6.0 / 7.0 |] |]
 
-/// The worst error of one row of the reference, in each precision. Each error is measured against the derivative's
-/// largest size from that radius outwards, so that a pole at 0 hides nothing.
-let private errors (kernel: IKernel) (peers: string[][]) (row: string[]) =
-    let orders = numbers row[2] |> Array.map int
-    let first = if row[3] = "none" then 1 else 0
+let ordersOf (row: string[]) = numbers row[2] |> Array.map int
+
+/// A derivative that does not exist at r = 0 starts at the next radius.
+let firstRadius (row: string[]) = if row[3] = "none" then 1 else 0
+
+let targetsFrom (first: int) (dimension: int) =
+    PointSet.FromRows [ for r in radii[first..] -> directions[dimension - 1] |> Array.map ((*) r) ]
+
+/// The worst error of some results for one row of the reference, past the first few. Each error is measured against
+/// the derivative's largest size from that radius outwards, so that a pole at 0 hides nothing.
+let worstError (rows: string[][]) (row: string[]) =
+    let orders, first = ordersOf row, firstRadius row
     let expected = row[3 + first ..] |> Array.map pair
-    let origin = PointSet.FromRows [ Array.zeroCreate orders.Length ]
 
-    let targets =
-        PointSet.FromRows
-            [
-                for r in radii[first..] -> directions[orders.Length - 1] |> Array.map ((*) r)
-            ]
-
-    let op = Op.D orders
+    let peers =
+        rows
+        |> Array.filter (fun other -> Array.sum (ordersOf other) = Array.sum orders)
 
     // A derivative that is zero throughout is measured against the others of its order, or against 1.
     let sizeFrom (rows: string[] seq) i =
@@ -39,11 +41,17 @@ let private errors (kernel: IKernel) (peers: string[][]) (row: string[]) =
             else
                 sizeFrom [ row ] (min i 4))
 
-    let worst (skip: int) (actual: DoubleDouble[]) =
+    fun (skip: int) (actual: DoubleDouble[]) ->
         largest
             [
                 for i in skip .. actual.Length - 1 -> (actual[i] - expected[i]).Hi / (sizes[i] + 1e-300)
             ]
+
+/// The worst error of one row in each precision.
+let private errors (kernel: IKernel) (rows: string[][]) (row: string[]) =
+    let orders, first, worst = ordersOf row, firstRadius row, worstError rows row
+    let origin = PointSet.FromRows [ Array.zeroCreate orders.Length ]
+    let op, targets = Op.D orders, targetsFrom first orders.Length
 
     if first = 1 then
         rejects [ kernel.GetType().Name; string op; "smoother kernel" ] (fun () ->
@@ -77,8 +85,7 @@ let tests =
                     let orderOf (row: string[]) = Array.sum (numbers row[2])
 
                     for row in rows do
-                        let double, extended, single =
-                            errors kernel (rows |> Array.filter (fun other -> orderOf other = orderOf row)) row
+                        let double, extended, single = errors kernel rows row
 
                         let order = orderOf row
 

@@ -44,7 +44,9 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
     /// <summary>A product's largest error may be this multiple of what its cycle has still to gain.</summary>
     private const double ProductShare = 2;
 
-    /// <summary>A cycle lowers the residual to no less than this share, so that all its products can be cheap.</summary>
+    /// <summary>
+    /// A cycle lowers the residual to no less than this share, so that all its products can be cheap.
+    /// </summary>
     private const double DeepestCycle = 1e-4;
 
     private const int CycleLength = 60;
@@ -64,6 +66,13 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
 
     public IterativeSystem(FitProblem problem, ProgressMonitor monitor)
     {
+        if (problem.Device is { IsSingle: true })
+        {
+            throw new InvalidRequestException(
+                "An iterative fit needs more digits than single precision has. Open the device in double precision."
+            );
+        }
+
         shape = problem;
         basis = problem.Basis();
         polynomials = SymmetricSystem<Real64>.Polynomials(problem, basis);
@@ -72,7 +81,12 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         SumPlan Plan(Functionals rows, Functionals columns)
         {
             var pairs = new KernelPairs(problem.Kernel, rows with { Op = problem.Sign * rows.Op }, columns.Points);
-            return new(pairs, columns, new() { Tolerance = problem.Tolerance / SumMargin }, ExpectedProducts);
+            return new(
+                pairs,
+                columns,
+                new() { Tolerance = problem.Tolerance / SumMargin, Device = problem.Device },
+                ExpectedProducts
+            );
         }
 
         blocks =
@@ -84,9 +98,11 @@ internal sealed unsafe class IterativeSystem : GlobalSystem
         ];
         preconditioner = FitPreconditioner.For(problem, monitor);
         unmerged = new(() => new(problem, new(null, monitor.Cancellation)));
+        string sums = blocks.Any(block => block.Plan.IsFast) ? "fast sums" : "direct sums";
+        string place = problem.Device is null ? "" : $" by {problem.Device}";
         Report = new FitReport(
             FitMethod.Iterative,
-            $"GMRES on {(blocks.Any(block => block.Plan.IsFast) ? "fast" : "direct")} sums with {preconditioner.Name}",
+            $"GMRES on {sums}{place} with {preconditioner.Name}",
             0,
             preconditioner.CoarseCondition
         ).Warn(DroppedTerms(problem, qr.Rank));

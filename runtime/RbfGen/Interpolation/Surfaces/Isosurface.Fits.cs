@@ -51,7 +51,7 @@ public sealed partial class Isosurface
         {
             double[] values = fit.Evaluate(
                 targets,
-                sums: new() { Tolerance = SumTolerance },
+                sums: new() { Tolerance = SumTolerance, Device = fit.Plan.Problem.Device },
                 cancellation: cancellation
             );
             return Array.ConvertAll(values, value => above ? level - value : value - level);

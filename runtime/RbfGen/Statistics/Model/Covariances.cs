@@ -104,6 +104,38 @@ internal static class Covariances
         }
     }
 
+    /// <summary>Returns, at each target, the sum of some weights times its covariances with the observations.</summary>
+    public static double[] Sum(
+        CovarianceModel model,
+        Observations data,
+        double[] weights,
+        PointSet targets,
+        SumOptions? sums,
+        ProgressMonitor monitor
+    )
+    {
+        var total = new double[targets.Count];
+        double range = data.Values[0].Max() - data.Values[0].Min();
+        foreach ((int k, CovarianceTerm term) in model.Terms.Index())
+        {
+            Frame frame = term.FrameAbout(data.Points);
+            Functionals places = new(frame.Apply(targets), Op.Identity);
+            double factor = term.Sill * term.Correlation.Factor;
+            SumOptions? own = sums is null ? null : sums with { Whole = range / Math.Abs(factor) };
+            foreach ((Functionals group, Range rows) in data.Blocks)
+            {
+                Functionals centres = Mapped(frame, group);
+                var plan = new SumPlan(new(term.Correlation.Code, places, centres.Points), centres, own, uses: 1);
+                ProgressMonitor share = monitor
+                    .Share(k, model.Terms.Length)
+                    .Part((double)rows.Start.Value / data.Rows, (double)rows.End.Value / data.Rows);
+                SmallDense.AddMultiple(factor, plan.Sum(weights[rows], 1, share), total);
+            }
+        }
+
+        return total;
+    }
+
     private static Functionals Mapped(Frame frame, Functionals group) =>
         new(frame.Apply(group.Points), group.Op.InCoordinates(frame.Map!), group.Origins ?? group.Points);
 

@@ -63,12 +63,22 @@ internal sealed class KrigingSystem : IDisposable
         );
 
     /// <summary>Returns the a of some values.</summary>
-    public double[] Weights(ReadOnlySpan<double> values)
+    public double[] Weights(ReadOnlySpan<double> values) => Dual(values).Weights;
+
+    /// <summary>
+    /// Returns the field's mean at each target, as the sum k' a + f' c. That needs no solve for a target.
+    /// </summary>
+    public double[] Means(Targets targets, SumOptions? sums, ProgressMonitor monitor)
     {
-        using var f = new Dense<Real64>(Numbers.AsReal(values), data.Rows, 1);
-        using var g = Dense<Real64>.Zero(trend.Count, 1);
-        solver.Solve(f.All, g.All);
-        return f.All.Doubles(0).ToArray();
+        (double[] weights, double[] coefficients) = Dual(data.Values[0]);
+        double[] means = Covariances.Sum(model, data, weights, targets.Points, sums, monitor);
+        using Dense<Real64> terms = trend.At(targets);
+        foreach ((int k, double coefficient) in coefficients.Index())
+        {
+            SmallDense.AddMultiple(coefficient, terms.All.Doubles(k), means);
+        }
+
+        return means;
     }
 
     /// <summary>Returns the matrix P that takes values to their a.</summary>
@@ -122,6 +132,15 @@ internal sealed class KrigingSystem : IDisposable
     }
 
     public void Dispose() => solver.Dispose();
+
+    /// <summary>Returns the a and the c of some values.</summary>
+    private (double[] Weights, double[] Coefficients) Dual(ReadOnlySpan<double> values)
+    {
+        using var f = new Dense<Real64>(Numbers.AsReal(values), data.Rows, 1);
+        using var g = Dense<Real64>.Zero(trend.Count, 1);
+        solver.Solve(f.All, g.All);
+        return (f.All.Doubles(0).ToArray(), g.All.Doubles(0).ToArray());
+    }
 
     private double[][] Means(Solved solved) =>
         Array.ConvertAll(data.Values, values =>

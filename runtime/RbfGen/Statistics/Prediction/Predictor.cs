@@ -50,6 +50,26 @@ internal sealed class Predictor
         return (means, variances);
     }
 
+    /// <summary>Returns the same means alone, by kernel sums.</summary>
+    public double[] Means(Targets targets, SumOptions? sums, ProgressMonitor monitor)
+    {
+        if (IsExact)
+        {
+            return whole.Value.Means(targets, sums, monitor);
+        }
+
+        var means = new double[targets.Count];
+        ForEachTile(targets.Points, monitor, (system, group) =>
+        {
+            double[] own = system.Means(targets.Subset(group), sums, new(null, monitor.Cancellation));
+            foreach ((int j, int target) in group.Index())
+            {
+                means[target] = own[j];
+            }
+        });
+        return means;
+    }
+
     /// <summary>Does some work on groups of the targets, in parallel, each with the system that serves it.</summary>
     public void ForEachGroup(PointSet targets, ProgressMonitor monitor, Action<KrigingSystem, int[]> work)
     {
@@ -61,19 +81,13 @@ internal sealed class Predictor
             return;
         }
 
-        (int Tile, int[] Targets)[] groups = tiles.Value.Assign(targets, monitor.Cancellation);
-        monitor.For(
-            groups.Length,
-            () => 0,
-            (group, _) =>
+        ForEachTile(targets, monitor, (system, group) =>
+        {
+            foreach (int[] strip in group.Chunk(Strip))
             {
-                using KrigingSystem system = SystemOf(groups[group].Tile, monitor.Cancellation);
-                foreach (int[] strip in groups[group].Targets.Chunk(Strip))
-                {
-                    work(system, strip);
-                }
+                work(system, strip);
             }
-        );
+        });
     }
 
     /// <summary>Returns, for each point, its value less what the others predict, and the variance of that.</summary>
@@ -102,6 +116,20 @@ internal sealed class Predictor
             }
         );
         return (errors, variances);
+    }
+
+    private void ForEachTile(PointSet targets, ProgressMonitor monitor, Action<KrigingSystem, int[]> work)
+    {
+        (int Tile, int[] Targets)[] groups = tiles.Value.Assign(targets, monitor.Cancellation);
+        monitor.For(
+            groups.Length,
+            () => 0,
+            (group, _) =>
+            {
+                using KrigingSystem system = SystemOf(groups[group].Tile, monitor.Cancellation);
+                work(system, groups[group].Targets);
+            }
+        );
     }
 
     private KrigingSystem SystemOf(int tile, CancellationToken cancellation) =>

@@ -11,8 +11,23 @@ open RbfGen
 open RbfGen.CompilerServices
 open RbfGen.Tests.Grammar
 
+/// This is where kernels and linear operators are evaluated, and how exactly.
+type Route =
+    {
+        /// A kernel's derivative of some order, at a radius.
+        Derivative: IKernel -> int -> float -> float
+        Sums: SumOptions
+        /// The error that is allowed, as a share of the terms.
+        Share: float
+        /// The rounding of its numbers, over that of doubles.
+        Rounding: float
+        /// Values beyond this, and errors below its inverse, do not count.
+        Largest: float
+    }
+
 type Tally =
     {
+        Route: Route
         mutable Compared: int
         mutable TooCostly: int
         Faults: ResizeArray<string>
@@ -37,6 +52,10 @@ let private formOf (seed: int) =
     | 5
     | 6 -> ExactSolution
     | _ -> Kernel
+
+/// Tells whether a body becomes a kernel or a linear operator, and so goes by a route.
+let takesRoute (seed: int) =
+    not (List.contains (formOf seed) [ NonlinearOperator; ExactSolution ])
 
 let private bodyOf (seed: int) =
     let random = Random seed
@@ -178,13 +197,18 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
             else
                 0.0
 
-        let tolerance = 1e-9 * scale + 100.0 * noise[order] + 10.0 * drift + 1e-100
+        let route = tally.Route
+
+        let tolerance =
+            route.Share * scale
+            + route.Rounding * (100.0 * noise[order] + 10.0 * drift)
+            + 1.0 / route.Largest
 
         if
             Array.forall Double.IsFinite dual[..order]
             && Double.IsFinite value
-            && tolerance < 1e100
-            && abs expected < 1e100
+            && tolerance < route.Largest
+            && abs expected < route.Largest
         then
             tally.Compared <- tally.Compared + 1
 
@@ -209,14 +233,23 @@ let private compareAt (tally: Tally) (trial: Trial) (r: float) =
 
 let private origin = pointsOf [ [ 0; 0 ] ]
 
-let private onAxis (kernel: IKernel) (op: Op) (r: float) =
-    kernel.Sum(op, pointsOf [ [ r; 0.0 ] ], origin, [| 1.0 |])[0]
+let private onAxis (sums: SumOptions) (kernel: IKernel) (op: Op) (r: float) =
+    kernel.Sum(op, pointsOf [ [ r; 0.0 ] ], origin, [| 1.0 |], options = sums)[0]
 
 let private ofKernel (kernel: IKernel) (order: int) (r: float) =
     if order = 0 && r < 0.5 then
         kernel.Value r
     else
-        onAxis kernel (Op.D(order, 0)) r
+        onAxis null kernel (Op.D(order, 0)) r
+
+let onProcessor =
+    {
+        Derivative = ofKernel
+        Sums = null
+        Share = 1e-9
+        Rounding = 1.0
+        Largest = 1e100
+    }
 
 let private ofNonlinear (operator: INonlinearOperator) (order: int) (u: float) =
     let partials = [| 0.0 |]
@@ -224,16 +257,17 @@ let private ofNonlinear (operator: INonlinearOperator) (order: int) (u: float) =
     if order = 0 then value else partials[0]
 
 /// The declared operator on exp(-x^2), divided so as to leave its first coefficient.
-let private ofLinear (operator: IDeclaredOperator) (values: Map<string, float>) (_: int) (x: float) =
+let private ofLinear (sums: SumOptions) (operator: IDeclaredOperator) (values: Map<string, float>) (_: int) (x: float) =
     let d = fst (Oracle.derivatives values x (Gaussian(Number 1.0, Name "r")))
 
     let others =
         -(d[2] + d[1] / x) * values["E"]
         + (if values["N"] < 1.0 then d[0] else values["F"] * d[3])
 
-    (onAxis (RbfGen.Gaussian 1.0) (Op.FromDeclaration operator) x - others) / d[1]
+    (onAxis sums (RbfGen.Gaussian 1.0) (Op.FromDeclaration operator) x - others)
+    / d[1]
 
-let private trialOf (declared: Type option) (seed: int) (values: Map<string, float>) : Trial =
+let private trialOf (route: Route) (declared: Type option) (seed: int) (values: Map<string, float>) : Trial =
     let body = bodyOf seed
 
     let instance =
@@ -251,10 +285,10 @@ let private trialOf (declared: Type option) (seed: int) (values: Map<string, flo
 
     let generated, highest =
         match formOf seed with
-        | Kernel -> ofKernel (instance.Value :?> IKernel), Oracle.Order
-        | Text -> ofKernel (Kernel.parse (Spelling.text body) (Map.toList values)), Oracle.Order
-        | Quotation -> ofKernel (Kernel.radial (Spelling.quotation values body)), Oracle.Order
-        | LinearOperator -> ofLinear (instance.Value :?> IDeclaredOperator) values, 0
+        | Kernel -> route.Derivative(instance.Value :?> IKernel), Oracle.Order
+        | Text -> route.Derivative(Kernel.parse (Spelling.text body) (Map.toList values)), Oracle.Order
+        | Quotation -> route.Derivative(Kernel.radial (Spelling.quotation values body)), Oracle.Order
+        | LinearOperator -> ofLinear route.Sums (instance.Value :?> IDeclaredOperator) values, 0
         | NonlinearOperator -> ofNonlinear (instance.Value :?> INonlinearOperator), 1
         | ExactSolution ->
             let solution =
@@ -276,9 +310,15 @@ let private check (tally: Tally) (declared: Type option) (seed: int) =
 
     for _ in 1..3 do
         let values = parameters random
-        let trial = trialOf declared seed values
+        let trial = trialOf tally.Route declared seed values
         let usual = [ 0.05; 0.3; 1.0; 2.0; 0.2 + 3.0 * random.NextDouble() ]
-        let atBreaks = Oracle.radiiAtBreaks values trial.Body
+
+        // Floats cannot tell these radii from the breaks themselves.
+        let atBreaks =
+            if tally.Route.Rounding > 1.0 then
+                []
+            else
+                Oracle.radiiAtBreaks values trial.Body
 
         match formOf seed with
         | LinearOperator ->
@@ -297,15 +337,16 @@ let private check (tally: Tally) (declared: Type option) (seed: int) =
                 compareAt tally { trial with HighestOrder = 0 } 0.0
 
 /// Checks the bodies with these seeds.
-let run (first: int) (count: int) : Tally =
+let run (route: Route) (all: int list) : Tally =
     let tally =
         {
+            Route = route
             Compared = 0
             TooCostly = 0
             Faults = ResizeArray()
         }
 
-    for seeds in List.chunkBySize 50 [ first .. first + count - 1 ] do
+    for seeds in List.chunkBySize 50 all do
         let typeOf = compile tally seeds
 
         for seed in seeds do
@@ -325,7 +366,7 @@ let report (first: int) (count: int) : int =
     let tallies =
         [
             for seeds in List.chunkBySize 100 [ first .. first + count - 1 ] do
-                let tally = run seeds.Head seeds.Length
+                let tally = run onProcessor seeds
                 let faults = tally.Faults |> Seq.distinctBy (fun fault -> fault.Split(' ')[0])
                 Seq.iter (printfn "%s") faults
                 printfn $"to seed {List.last seeds}"
@@ -345,7 +386,7 @@ let tests =
             for first in [ 0; 100; 200 ] ->
                 slow
                 <| test $"random bodies from seed {first} mean what their C# means" {
-                    let tally = run first 100
+                    let tally = run onProcessor [ first .. first + 99 ]
                     Expect.isEmpty tally.Faults (String.Join("\n", Seq.truncate 5 tally.Faults))
                     Expect.isGreaterThan tally.Compared 5000 "the comparisons"
                 }

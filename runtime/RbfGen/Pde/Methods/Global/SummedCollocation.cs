@@ -105,6 +105,7 @@ internal sealed class SummedCollocation(Layout layout, GlobalTrials functions, S
         if (
             trial.Groups is [{ Op.IsIdentity: true } group]
             && sums?.Method != SumMethod.Direct
+            && sums?.Device is null
             && (sums?.SingleBoxOrder ?? SingleBox.OrderFor(kernel, group.Points)) is { } order
         )
         {
