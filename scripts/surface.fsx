@@ -1,4 +1,4 @@
-// Makes a closed surface from signed values, or from points with normals. See: dotnet fsi scripts/surface.fsx -- --help
+// Makes a mesh from a scan, or from signed values. See: dotnet fsi scripts/surface.fsx -- --help
 #load "build.fsx"
 #load "rbfgen.fsx"
 

@@ -32,6 +32,9 @@ public static class Commands
     /// <summary>Runs scripts/surface.fsx with these arguments, and returns its exit status.</summary>
     public static int Surface(string[] args) => Script(["surface", .. args]);
 
+    /// <summary>Runs scripts/morph.fsx with these arguments, and returns its exit status.</summary>
+    public static int Morph(string[] args) => Script(["morph", .. args]);
+
     internal static int Run(string[] args, TextWriter output, TextWriter messages) =>
         Run(args, output, messages, "--help");
 
@@ -43,6 +46,7 @@ public static class Commands
         var heat = new HeatFlags();
         var stress = new StressFlags();
         var surface = new SurfaceFlags();
+        var morph = new MorphFlags();
         interpolate.SetAction(interpolate.Parse, (settings, device) =>
             new InterpolateCommand(settings, device, output, messages).Run()
         );
@@ -50,7 +54,10 @@ public static class Commands
         nodes.Command.SetAction(parsed => NodesCommand.Run(nodes.Parse(parsed), output, messages));
         heat.Command.SetAction(parsed => HeatCommand.Run(heat.Parse(parsed), output, messages));
         stress.Command.SetAction(parsed => StressCommand.Run(stress.Parse(parsed), output, messages));
-        surface.SetAction(surface.Parse, (settings, device) => SurfaceCommand.Run(settings, device, output, messages));
+        surface.SetAction(surface.Parse, (settings, device) =>
+            new SurfaceCommand(settings, device, output, messages).Run()
+        );
+        morph.Command.SetAction(parsed => new MorphCommand(morph.Parse(parsed), output, messages).Run());
         var root = new Command(
             "rbfgen",
             "Radial basis functions for tables and solids. For a command's options, put --help after its name."
@@ -62,6 +69,7 @@ public static class Commands
             heat.Command,
             stress.Command,
             surface.Command,
+            morph.Command,
             new HelpOption(),
         };
 

@@ -64,7 +64,8 @@ internal sealed record DataSet(string Source, PointSet Points, Matrix<double> Va
         PointSet points = table.Points(choice.Axes);
         double[][] values = Array.ConvertAll(choice.Values, table.Column);
         ValueLimits? limits = censored?.TakeFrom(values[0], table);
-        return new(table.Path, points, Matrix<double>.Build.DenseOfColumnArrays(values), names, table)
+        var columns = Matrix<double>.Build.Dense(points.Count, values.Length, (row, column) => values[column][row]);
+        return new(table.Path, points, columns, names, table)
         {
             Limits = limits,
             Warnings = [.. raw.Warnings(choice.All), .. skipped, .. MissingMarks.Suspects(table, choice)],

@@ -98,6 +98,14 @@ internal abstract class Flags(Command command)
     protected Option<double?> Distance(string flag, string value, string help) =>
         Number(flag, value, help, "a positive distance", distance => distance > 0);
 
+    protected Option<char?> DecimalMark() =>
+        Choice(
+            "--decimal",
+            "The decimal mark, for a file whose numbers do not show it.",
+            ("point", '.'),
+            ("comma", ',')
+        );
+
     protected Option<int?> Whole(string flag, string help, int lowest) =>
         Typed<int?>(flag, "N", help, $"a whole number of at least {lowest}", text =>
             (int?)ParseNumbers(text, number => IsWhole(number, lowest))?[0]

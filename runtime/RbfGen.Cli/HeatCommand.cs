@@ -25,7 +25,10 @@ internal static class HeatCommand
         );
         Solution u = states[^1];
         double[] temperature = u.AtNodes();
-        job.Part.Write(() => Write(job, model, states), () => PartPicture.Of(u.Nodes, temperature, "temperature"));
+        job.Part.Write(
+            () => Write(job, model, states),
+            () => FieldPlot.titledViews(u.Nodes, temperature, "temperature")
+        );
         messages.Warn(u.Report.Warnings.Select(PartJob.InFlags));
         Summarise(job, model, u, temperature, output);
     }

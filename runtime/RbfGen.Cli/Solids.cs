@@ -3,7 +3,7 @@ using System.CommandLine;
 namespace RbfGen.Cli;
 
 /// <summary>This is the solid that a command works on, and how finely it is filled.</summary>
-/// <param name="Path">An STL or OBJ file, or null for a sample.</param>
+/// <param name="Path">An STL, OBJ or PLY file, or null for a sample.</param>
 /// <param name="Spacing">The distance between nodes, if it was given.</param>
 /// <param name="Count">Otherwise, about the number of nodes.</param>
 internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
@@ -28,13 +28,7 @@ internal sealed record SolidSettings(string? Path, double? Spacing, int Count)
         return Read(Path);
     }
 
-    public static Domain Read(string path)
-    {
-        bool isObj =
-            path.EndsWith(".obj", StringComparison.OrdinalIgnoreCase)
-            || path.EndsWith(".obj.gz", StringComparison.OrdinalIgnoreCase);
-        return isObj ? Domain.FromObj(path) : Domain.FromStl(path);
-    }
+    public static Domain Read(string path) => Domain.FromTriangles(SurfaceFile.Read(path), path);
 
     public NodeSet Fill(Domain domain, NodeOptions options) =>
         Commands.Working("filling", Source, bar =>
@@ -56,7 +50,7 @@ internal abstract class SolidFlags : Flags
         : base(name, description)
     {
         this.usualCount = usualCount;
-        shape = File(fileLabel, "An STL or OBJ file, which may be gzipped.");
+        shape = File(fileLabel, "An STL, OBJ or PLY file, which may be gzipped.");
         spacing = Distance("--spacing", "H", "The distance between nodes.");
         count = Whole("--count", $"About this many nodes, instead. The default is {usualCount}.", fewestNodes);
     }

@@ -39,8 +39,8 @@ internal static class StressCommand
         (string Name, double[] Values)[] columns = [.. Columns(deformation, model), .. Columns(modes, shown.Nodes)];
         Figure Picture() =>
             deformation is null
-                ? PartPicture.Of(shown.Nodes, Deformation.Lengths(shown), "the first mode")
-                : PartPicture.Of(shown.Nodes, deformation.VonMises, "von Mises stress");
+                ? FieldPlot.titledViews(shown.Nodes, Deformation.Lengths(shown), "the first mode")
+                : FieldPlot.titledViews(shown.Nodes, deformation.VonMises, "von Mises stress");
         part.Write(() => Save(part.Out, shown.Nodes, columns), Picture);
 
         messages.Warn(shown.Report.Warnings.Select(PartJob.InFlags));

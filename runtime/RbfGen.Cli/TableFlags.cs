@@ -24,12 +24,7 @@ internal abstract class TableFlags : Flags
             "The coordinate columns, by name or by number from 1. By default, all but the values."
         );
         values = Text("--values", "C,D", "The value columns. By default, the last.");
-        decimalMark = Choice(
-            "--decimal",
-            "The decimal mark, for a file whose numbers do not show it.",
-            ("point", '.'),
-            ("comma", ',')
-        );
+        decimalMark = DecimalMark();
         fixedRanges = Typed(
             "--fixed",
             "13-20,22-30",

@@ -193,7 +193,11 @@ public sealed class Cluster
 
     private NodeSet Fill(Domain domain, Spacing spacing, NodeOptions? options)
     {
-        if (domain.Curved is not null || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true })
+        if (
+            domain.Curved is not null
+            || domain.Skin is not null
+            || options is { Generator: > NodeGenerator.Tiles } or { Ghosts: true }
+        )
         {
             throw new InputException(
                 "Ranks fill a solid domain in tiles. "

@@ -31,8 +31,15 @@ module FieldPlot =
 
         Array.filter isInside [| 0 .. points.Count - 1 |]
 
-    /// Any function of points, over the nodes' domain: a curve in 1-D, else a map of x and y through the middle of the other axes.
-    let over (nodes: NodeSet) (evaluate: PointSet -> float[]) : Figure =
+    let private views (nodes: NodeSet) (values: float[]) : Figure =
+        let seen = NodeViews(nodes, values)
+        Plot.shaded seen.Pixels seen.Colours seen.Shades
+
+    /// A solid or a curved surface, coloured by values at its nodes.
+    let internal titledViews (nodes: NodeSet) (values: float[]) (name: string) : Figure =
+        views nodes values |> Plot.title $"{name}, from above and from below"
+
+    let private section (nodes: NodeSet) (evaluate: PointSet -> float[]) : Figure =
         let all = nodes.Points
 
         let count = if all.Dimension = 1 then curvePoints else mapPoints
@@ -60,6 +67,15 @@ module FieldPlot =
             Plot.line [ "", [ for i in kept -> points[i].X, values[i] ] ]
         else
             Plot.maskedContour grid values |> Plot.squareUnits
+
+    /// Any function of points, over the nodes' domain: a curve in 1-D, two views of a curved surface, and else a map of
+    /// x
+    /// and y through the middle of the other axes.
+    let over (nodes: NodeSet) (evaluate: PointSet -> float[]) : Figure =
+        if nodes.Space.Kind = SpaceKind.Surface then
+            views nodes (evaluate nodes.Points)
+        else
+            section nodes evaluate
 
     /// An operator applied to a solution.
     let apply (op: Op) (solution: Solution) : Figure =

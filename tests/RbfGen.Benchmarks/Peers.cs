@@ -36,7 +36,7 @@ internal sealed class Peers(string script)
     public IEnumerable<Measurement> Measure(string workload, int threads) =>
         workload switch
         {
-            ['W', _] or "DENSE" or "MATERN" or "KRIGING" => Script(workload, threads),
+            ['W', _] or "DENSE" or "MATERN" or "KRIGING" or "SCAN" or "MORPH" => Script(workload, threads),
             "NODES" => Script("W5", threads).Select(search => search with { Workload = workload }),
             "FITS" => Script("W1", threads)
                 .Select(sum => new Measurement(

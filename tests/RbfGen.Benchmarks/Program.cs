@@ -28,6 +28,8 @@ using RbfGen.Benchmarks;
     ("FLAT", KernelWorkloads.FlatStencils),
     ("KRIGING", KrigingWorkloads.AgainstPeers),
     ("FIELD", KrigingWorkloads.MillionPoints),
+    ("SCAN", SurfaceWorkloads.Scans),
+    ("MORPH", SurfaceWorkloads.Morphing),
     ("CANCEL", Cancellations.All),
 ];
 string[] chosen =

@@ -13,6 +13,7 @@ from scipy.special import kv
 
 import compiled
 import kriging
+import surfaces
 from common import FIRST_TARGET, THREADS, halton, measure, miss, wave, wave_laplacian
 
 # Errors of sums and fills are taken at this many targets, against long doubles.
@@ -143,6 +144,8 @@ WORKLOADS = {
     "DENSE": dense_algebra,
     "MATERN": matern,
     "KRIGING": kriging.all_cases,
+    "SCAN": surfaces.scans,
+    "MORPH": surfaces.morphing,
 }
 
 WORKLOADS[sys.argv[1]]()

@@ -30,6 +30,11 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// <param name="keepsFields">Whether to keep each cell's text too.</param>
     public static RawTable Read(string path, char? decimalMark, bool keepsFields = false)
     {
+        if (SurfaceFile.Ending(path) == ".ply")
+        {
+            return PlyFile.ReadTable(path);
+        }
+
         if (SurfaceFile.Vertices(path) is { } vertices)
         {
             return Of(vertices);
@@ -42,6 +47,11 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         {
             (Raster raster, int[] lineOfCell) = EsriGrid.Read(path, lines);
             return Of(raster.ToTable(path, lineOfCell)) with { Raster = raster };
+        }
+
+        if (head[0].Text.Trim() == "ply")
+        {
+            return PlyFile.ReadTable(path);
         }
 
         RefuseOtherFormats(path, head);
@@ -118,11 +128,8 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
     /// <summary>These hold lines of numbers too, which are not all points.</summary>
     private static void RefuseOtherFormats(string path, List<(int Number, string Text)> head)
     {
-        bool HasFaces(string line) =>
-            line.StartsWith("element face ", StringComparison.Ordinal) && line.Trim() != "element face 0";
         string? format = head[0].Text.Trim() switch
         {
-            "ply" when head.Exists(line => HasFaces(line.Text)) => "a PLY mesh",
             "OFF" => "an OFF mesh",
             "DSAA" => "a Surfer grid",
             "$MeshFormat" => "a Gmsh mesh",
@@ -133,7 +140,7 @@ internal sealed record RawTable(Table Cells, DecimalMarks Marks)
         if (format is not null)
         {
             throw InputException.InFile(
-                $"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, OBJ "
+                $"{path}: this is {format}. Points are read from tables, GeoEAS files, ESRI ASCII grids, PLY, OBJ "
                     + "and STL: save it as one of those."
             );
         }

@@ -19,6 +19,11 @@ public sealed partial class Domain
     public NodeSet Fill(double spacing, NodeOptions? options = null)
     {
         var wanted = Spacing.Of(spacing);
+        if (Skin is not null)
+        {
+            return NodeSet.OnSkin(this, Skin, wanted, options ?? new());
+        }
+
         if (Curved is null)
         {
             return new NodeFiller(this, wanted, options ?? new()).Fill();
@@ -33,7 +38,9 @@ public sealed partial class Domain
     /// spacing, be defined on every surface of the domain's shapes, and allow calls from several threads at once.
     /// </summary>
     public NodeSet Fill(Func<Point, double> spacing, NodeOptions? options = null) =>
-        new NodeFiller(new(Solid, this), Spacing.Of(spacing), options ?? new()).Fill();
+        Skin is null
+            ? new NodeFiller(new(Solid, this), Spacing.Of(spacing), options ?? new()).Fill()
+            : NodeSet.OnSkin(this, Skin, Spacing.Of(spacing), options ?? new());
 
     /// <summary>Returns about this many nodes, at a constant spacing that is searched for: usually within 1%.</summary>
     public NodeSet FillCount(int count, NodeOptions? options = null)
@@ -64,6 +71,13 @@ public sealed partial class Domain
     /// <summary>Estimates the spacing that gives some number of nodes, without placing any.</summary>
     internal double SpacingFor(int count, CancellationToken cancellation)
     {
+        if (Skin is not null)
+        {
+            // A node of equilateral triangles has two of them to itself.
+            double coarse = Size / Math.Sqrt(count);
+            return Math.Sqrt(Skin.Rough(_ => coarse, cancellation).Area / count / double.SinPi(1 / 3.0));
+        }
+
         double probe = Size / ProbeDivisions;
         return Rescaled(
             probe,
@@ -73,5 +87,5 @@ public sealed partial class Domain
     }
 
     private double Rescaled(double spacing, double found, int wanted) =>
-        spacing * Math.Pow(found / wanted, 1.0 / Dimension);
+        spacing * Math.Pow(found / wanted, 1.0 / (Skin is null ? Dimension : 2));
 }

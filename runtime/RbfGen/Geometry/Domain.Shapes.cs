@@ -170,7 +170,13 @@ public sealed partial class Domain
     /// </exception>
     public static Domain FromObj(string path) => FromTriangles(SurfaceFile.ReadObj(path), path);
 
-    private static Domain FromTriangles(FileTriangles triangles, string path)
+    /// <summary>Returns the solid in a PLY file of any form, in the same way.</summary>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, or its surface has a wide gap. The message gives the place.
+    /// </exception>
+    public static Domain FromPly(string path) => FromTriangles(PlyFile.ReadTriangles(path), path);
+
+    internal static Domain FromTriangles(FileTriangles triangles, string path)
     {
         (SurfaceShape shape, string? repairs) = SurfaceShape.Of(triangles, cause =>
             InputException.InFile($"{path}: {cause}")

@@ -50,8 +50,8 @@ public sealed partial class Domain
     /// <summary>Gets the highest corner of that box.</summary>
     public IReadOnlyList<double> Upper { get; }
 
-    /// <summary>Gets the surface of its region, if it is only that.</summary>
-    internal CurvedSpace? Curved { get; private init; }
+    /// <summary>Gets the unit sphere, if it is only that.</summary>
+    internal SphereSpace? Curved { get; private init; }
 
     internal Region Region { get; }
 
@@ -68,7 +68,7 @@ public sealed partial class Domain
     /// <summary>Gets the distance below which two surfaces coincide.</summary>
     internal double Tolerance { get; }
 
-    /// <summary>Gets the region, for work that the sphere does not allow.</summary>
+    /// <summary>Gets the region, for work that the sphere and other curved surfaces do not allow.</summary>
     internal Region Solid
     {
         get
@@ -78,6 +78,14 @@ public sealed partial class Domain
                 throw new InvalidRequestException(
                     "The unit sphere cannot be moved, combined, named, graded or sampled adaptively. "
                         + "Use it whole, or give your own points to NodeSet.From."
+                );
+            }
+
+            if (Skin is not null)
+            {
+                throw new InvalidRequestException(
+                    "A curved surface can only be named, cut by a solid, and filled. Move or combine the solid "
+                        + "before you take its surface."
                 );
             }
 
@@ -100,18 +108,30 @@ public sealed partial class Domain
     /// <summary>Returns the intersection.</summary>
     public static Domain operator &(Domain a, Domain b) => a * b;
 
-    /// <summary>Names all of the boundary that has no name of the user's yet.</summary>
-    public Domain Named(string name) => Renamed(name, solid => local => solid.Label?.Invoke(local) ?? name);
+    /// <summary>
+    /// Names all of the boundary that has no name of the user's yet, or all of a curved surface's edge.
+    /// </summary>
+    public Domain Named(string name) =>
+        Skin is null
+            ? Renamed(name, solid => local => solid.Label?.Invoke(local) ?? name)
+            : WithNamedEdge(name, _ => true);
 
     /// <summary>
     /// Names the part of the boundary where a test holds, in place of any name of the user's that it had.
     /// </summary>
-    public Domain Named(string name, Func<Point, bool> where) => Renamed(name, solid => local =>
-            {
-                var x = new double[Dimension];
-                solid.Placement.ToWorld(local.ToArray(), x);
-                return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
-            });
+    public Domain Named(string name, Func<Point, bool> where)
+    {
+        string? Label(Solid solid, Point local)
+        {
+            var x = new double[Dimension];
+            solid.Placement.ToWorld(local.ToArray(), x);
+            return where(new(x, 0, 1, x.Length)) ? name : solid.Label?.Invoke(local);
+        }
+
+        return Skin is null
+            ? Renamed(name, solid => local => Label(solid, local))
+            : WithNamedEdge(name, x => where(x.ToPoint()));
+    }
 
     /// <summary>Returns the domain, moved.</summary>
     public Domain Moved(params double[] offset) =>
@@ -181,7 +201,7 @@ public sealed partial class Domain
 
     /// <summary>Tells whether a point is inside, or on the boundary within 1e-7 of the domain's size.</summary>
     public bool Contains(Point point) =>
-        (Curved is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))))
+        (Curved is null && Skin is null && Region.Contains(Checked(point.ToArray(), Dimension, nameof(point))))
         || (SignedDistance(point) <= 100 * Tolerance && HasVolumeAt(point));
 
     /// <summary>
@@ -190,7 +210,13 @@ public sealed partial class Domain
     /// </summary>
     public double SignedDistance(Point point)
     {
-        double distance = Region.Distance(Checked(point.ToArray(), Dimension, nameof(point)));
+        double[] x = Checked(point.ToArray(), Dimension, nameof(point));
+        if (Skin is not null)
+        {
+            return Skin.Distance(Vec.Of(x));
+        }
+
+        double distance = Region.Distance(x);
         return Curved is null ? distance : Math.Abs(distance);
     }
 
@@ -227,6 +253,11 @@ public sealed partial class Domain
                 $"A domain of {Dimension} dimension(s) cannot be combined with one of {other.Dimension}.",
                 nameof(other)
             );
+        }
+
+        if (Trimmed(operation, other) is { } trimmed)
+        {
+            return trimmed;
         }
 
         return new(new Combination(operation, Solid, other.Solid.With(Copy)), this)

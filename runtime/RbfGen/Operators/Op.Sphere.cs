@@ -1,11 +1,14 @@
 namespace RbfGen;
 
-/// <summary>This part holds operators along the unit sphere, or the unit circle.</summary>
+/// <summary>This part holds operators along the unit sphere, the unit circle, or any curved surface.</summary>
 public sealed partial class Op
 {
-    /// <summary>Returns one Cartesian component of the gradient along the unit sphere.</summary>
+    /// <summary>
+    /// Returns one Cartesian component of the gradient along the surface that a problem or a solution is on. Anywhere
+    /// else, that is the unit sphere.
+    /// </summary>
     /// <param name="axis">0, 1 or 2 for x, y or z.</param>
-    /// <param name="dimension">3 for the sphere, and 2 for the circle.</param>
+    /// <param name="dimension">3 for a surface, and 2 for the circle.</param>
     public static Op SurfaceGradient(int axis, int dimension = 3)
     {
         if (!(axis >= 0 && axis < dimension && dimension is 2 or 3))
@@ -20,7 +23,38 @@ public sealed partial class Op
     /// Returns the operator as a problem on the sphere reads it: the Laplacian is Laplace-Beltrami, and a gradient
     /// loses its radial part.
     /// </summary>
-    internal Op AlongSphere(int dimension) =>
+    internal Op AlongSphere(int dimension)
+    {
+        OpTerm Share(OpTerm term, int axis)
+        {
+            int own = term.Derivative.Orders.Length - 1;
+            double Projector(Point p) => (axis == own ? 1 : 0) - (p.IsOnSurface ? 0 : p[axis] * p[own]);
+            return new(Derivative.Along(axis).Of(term.Derivative.Subject), 0, p => term.At(p) * Projector(p));
+        }
+
+        return Tangential("the sphere", term => Enumerable.Range(0, dimension).Select(axis => Share(term, axis)));
+    }
+
+    /// <summary>
+    /// Returns the operator as a problem on any other surface reads it. Stencils there take each first derivative along
+    /// the surface, so <see cref="SurfaceGradient"/> is told to leave out its own projection.
+    /// </summary>
+    internal Op AlongSurface()
+    {
+        static OpTerm Told(OpTerm term) =>
+            term.Variable is { } variable ? term with { Variable = p => variable(p.OnSurface()) } : term;
+        Op tangential = Tangential("a curved surface", term => [Told(term)]);
+        return tangential.Rewrite(term =>
+            term.Derivative.Beltramis > 1
+                ? throw new InputException(
+                    "On a curved surface an operator may not hold powers of the Laplacian. Write it as a system."
+                )
+                : [term]
+        );
+    }
+
+    /// <summary>Turns the Laplacian into Laplace-Beltrami, and each first derivative as a function says.</summary>
+    private Op Tangential(string place, Func<OpTerm, IEnumerable<OpTerm>> ofFirst) =>
         Rewrite(term =>
             term.Derivative switch
             {
@@ -35,13 +69,9 @@ public sealed partial class Op
                         },
                     },
                 ],
-                { Normals: 0, Order: 1, Orders.Length: var axes } first => Enumerable
-                    .Range(0, dimension)
-                    .Select(axis => new OpTerm(Derivative.Along(axis).Of(first.Subject), 0, p =>
-                        term.At(p) * ((axis == axes - 1 ? 1 : 0) - p[axis] * p[axes - 1])
-                    )),
+                { Normals: 0, Order: 1 } => ofFirst(term),
                 _ => throw new InputException(
-                    "On the sphere an operator may hold first derivatives and powers of the Laplacian, but "
+                    $"On {place} an operator may hold first derivatives and the Laplacian, but "
                         + $"not {term.Derivative}. Write it with those, as a system if need be."
                 ),
             }

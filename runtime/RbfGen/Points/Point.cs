@@ -54,6 +54,8 @@ public readonly struct Point
 
     internal bool HasNormal => site?.Normals is not null;
 
+    internal bool IsOnSurface => site?.IsOnSurface ?? false;
+
     /// <summary>Gets the number of its material, if a cell has settled that.</summary>
     internal int? Material => site?.Materials?[start];
 
@@ -103,6 +105,8 @@ public readonly struct Point
     /// <summary>Returns the coordinates, as in (1, 2.5).</summary>
     public override string ToString() =>
         $"({string.Join(", ", ToArray().Select(x => x.ToString(CultureInfo.InvariantCulture)))})";
+
+    internal Point OnSurface() => new(data, start, stride, Dimension, (site ?? new()) with { IsOnSurface = true });
 
     internal Point At(Clock clock) => new(data, start, stride, Dimension, new(site?.Normals, clock, site?.Materials));
 

@@ -6,6 +6,9 @@ namespace RbfGen;
 /// <param name="Materials">The number of the material at each point, where a cell has settled it.</param>
 internal sealed record Site(PointSet? Normals = null, Clock? Clock = null, int[]? Materials = null)
 {
+    /// <summary>Tells whether they lie on a curved surface that is not the unit sphere.</summary>
+    public bool IsOnSurface { get; init; }
+
     public Site Subset(int[] chosen) =>
         new(Normals?.Subset(chosen), Clock, Materials is null ? null : Array.ConvertAll(chosen, i => Materials[i]));
 }

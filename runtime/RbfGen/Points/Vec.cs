@@ -7,6 +7,9 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     public Vec Unit => this * (1 / Length);
 
+    /// <summary>Gets its direction, or zero if it has none.</summary>
+    public Vec UnitOrZero => Length > 0 ? Unit : default;
+
     public double Largest => Math.Max(X, Math.Max(Y, Z));
 
     /// <summary>Gets the first axis of the largest component.</summary>
@@ -26,6 +29,21 @@ internal readonly record struct Vec(double X, double Y, double Z)
     }
 
     public static Vec Of(ReadOnlySpan<double> x) => new(x[0], x.Length > 1 ? x[1] : 0, x.Length > 2 ? x[2] : 0);
+
+    public static Vec Of(Point x) => new(x[0], x.Dimension > 1 ? x[1] : 0, x.Dimension > 2 ? x[2] : 0);
+
+    public static Vec[] Of(PointSet points) => [.. points.Select(Of)];
+
+    public static Vec Mean(ReadOnlySpan<Vec> points)
+    {
+        Vec sum = default;
+        foreach (Vec point in points)
+        {
+            sum += point - points[0];
+        }
+
+        return points[0] + sum * (1.0 / points.Length);
+    }
 
     /// <summary>Returns the unit vector along an axis.</summary>
     public static Vec Axis(int axis) => default(Vec).With(axis, 1);
@@ -64,6 +82,20 @@ internal readonly record struct Vec(double X, double Y, double Z)
 
     /// <summary>Returns the angle between two directions, in radians.</summary>
     public static double Angle(Vec a, Vec b) => Math.Atan2(Cross(a, b).Length, Dot(a, b));
+
+    /// <summary>Returns it without its part along a unit vector.</summary>
+    public Vec Across(Vec direction) => this - direction * Dot(this, direction);
+
+    /// <summary>Returns two unit vectors that make a right-handed frame with this one.</summary>
+    public (Vec First, Vec Second) Tangents()
+    {
+        // Any direction serves that is far from this one.
+        Vec reference = Math.Abs(Z) < 0.7 ? new(0, 0, 1) : new(1, 0, 0);
+        Vec first = Cross(reference, this).Unit;
+        return (first, Cross(this, first));
+    }
+
+    public Point ToPoint() => new([X, Y, Z], 0, 1, 3);
 
     public Vec With(int axis, double value) => new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);
 

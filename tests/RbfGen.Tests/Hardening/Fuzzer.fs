@@ -166,7 +166,41 @@ let private obj () =
         Mutations.bytes
         [ "v "; "f "; "/"; "f 1 1 1\n"; "v 0 0 0\n"; "#"; "\\\n" ]
         [| utf8 cube; utf8 (SurfaceTests.obj SurfaceTests.bracket) |]
-        (solid Domain.FromObj)
+        (fun path ->
+            using (fun () -> SplicedMesh.ReadObj path)
+            solid Domain.FromObj path)
+
+let private ply () =
+    let words =
+        [
+            "element vertex 3\n"
+            "property list uchar float x\n"
+            "property double z\n"
+            "end_header\n"
+            "comment "
+        ]
+
+    ofFile Mutations.bytes words ScanTests.plyFiles (fun path ->
+        PlyFile.ReadMesh(path).Write(Stream.Null, Array.zeroCreate 1000)
+        solid Domain.FromPly path)
+
+let private vtu () =
+    let words =
+        [
+            "<Piece>"
+            "</DataArray>"
+            "offset=\"9\" "
+            "format=\"appended\" "
+            "="
+            "_"
+            "&amp;"
+            "AAAA"
+            "////"
+        ]
+
+    ofFile Mutations.bytes words (MorphTests.vtuFiles ()) (fun path ->
+        let mesh = VtuMesh path
+        mesh.Write(Stream.Null, mesh.Vertices.ToArray()))
 
 let private saved (folder: string) (read: string -> unit) =
     let seeds =
@@ -192,6 +226,8 @@ let parsers: (string * (unit -> Trial)) list =
         "table", table
         "stl", stl
         "obj", obj
+        "ply", ply
+        "vtu", vtu
         "fit", fit
         "solution", solution
     ]

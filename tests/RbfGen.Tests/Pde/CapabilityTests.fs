@@ -10,6 +10,7 @@ open RbfGen.Tests.Cases
 
 let private box2 = square.Fill 0.1
 let private sphere = Domain.Sphere().FillCount 300
+let private skin = lazy (Domain.Ball([| 0.0; 0.0; 0.0 |], 1.0).Surface().Fill 0.2)
 
 /// The arguments with which each method is run, where those of the catalogue do not suit these nodes.
 let private runnable (name: string) (usual: Method) =
@@ -107,6 +108,10 @@ let private columns: (string * Features * (Method -> float)) list =
         "Sphere",
         Features.Sphere,
         (fun method -> errorOf _.Z (Problem(sphere).Interior(value - lap, fun p -> 3.0 * p.Z).Solve method))
+
+        "Surface",
+        Features.Surface,
+        (fun method -> errorOf _.Z (Problem(skin.Value).Interior(value - lap, fun p -> 3.0 * p.Z).Solve method))
 
         "Matrix",
         Features.Matrix,

@@ -10,7 +10,13 @@ public sealed partial class NodeSet
     /// <summary>
     /// Gets triangles or tetrahedra that join the nodes. There are none without a domain in two or three dimensions.
     /// </summary>
-    internal int[][] Simplices => field ??= Domain is not null && Dimension is 2 or 3 ? Delaunay.Of(this) : [];
+    internal int[][] Simplices =>
+        field ??= (skin, Domain, Dimension) switch
+        {
+            (not null, _, _) => [.. skin.Mesh.Corners.Chunk(3)],
+            (_, not null, 2 or 3) => Delaunay.Of(this),
+            _ => [],
+        };
 
     /// <summary>
     /// Returns the user's own nodes. Those with a label are on the boundary, and are moved to the front in their order.
@@ -37,6 +43,13 @@ public sealed partial class NodeSet
     {
         points.RequireDimension(domain.Dimension, nameof(points), "domain's points");
         Require.AtLeast(points.Count, 2, nameof(points));
+        if (domain.Skin is not null)
+        {
+            throw new InputException(
+                "A curved surface places its own nodes. Call Fill, and evaluate the solution at your points."
+            );
+        }
+
         if (domain.Curved is { } curved)
         {
             return From(curved.Require(points), domain, node => $"Point {node}", _ => []);
@@ -164,7 +177,7 @@ public sealed partial class NodeSet
         }
 
         bool isVtu = path.EndsWith(".vtu", StringComparison.OrdinalIgnoreCase);
-        if (isVtu && withCells && Simplices.Length > 0)
+        if (isVtu && (withCells || skin is not null) && Simplices.Length > 0)
         {
             VtkXml.WriteCells(path, PointSet.Join([Points, Ghosts]), Simplices, VtkArrays(fields));
             return;
@@ -271,6 +284,11 @@ public sealed partial class NodeSet
 
         NodeSet nodes = From(points, domain, describe, SidesAt);
         nodes.HasOwnLabels = nodes.BoundaryCount > 0;
+        if (domain?.Skin is not null)
+        {
+            throw new InputException("a curved surface places its own nodes. Call its Fill.");
+        }
+
         if (domain is { PeriodicAxes.Length: > 0 })
         {
             throw new InputException("nodes with labels of their own cannot be periodic. Use From(domain, points).");

@@ -59,7 +59,7 @@ public sealed partial class NodeSet
                     )
             ),
         ];
-        return new(Points, renamed, spacings, Domain, spacing, Ghosts.Count > 0, [.. Warnings])
+        return new(Points, renamed, spacings, Domain, spacing, Ghosts.Count > 0, [.. Warnings], skin)
         {
             Periods = Periods,
             Share = Share,

@@ -33,7 +33,7 @@ public sealed partial class NodeSet
             counts
         );
         double[] spacings = file.GetFinite<double>(prefix + "nodes.spacings", points.Count);
-        var nodes = new NodeSet(points, sides, spacings, null, new(1), false, [])
+        var nodes = new NodeSet(points, sides, spacings, null, new(1), false, [], ReadSkin(file, prefix, points))
         {
             Periods = file.GetFinite<double>(prefix + "nodes.periods", dimension),
             IsSubset = prefix.Length > 0,
@@ -59,6 +59,7 @@ public sealed partial class NodeSet
             prefix + "nodes",
             BoundaryRule.Labelled(sides.SelectMany(own => own).Select(side => side.Names))
         );
+        WriteSkin(file, prefix);
         if (CanIntegrate)
         {
             file.Put(prefix + "nodes.weights", weights.Value);

@@ -47,6 +47,9 @@ public sealed partial class NodeSet
     private readonly double[] spacings;
     private readonly Spacing spacing;
     private readonly Dictionary<string, int[]> members;
+
+    /// <summary>The curved surface that they lie on, if any.</summary>
+    private readonly SurfaceSpace? skin;
     private Lazy<Boundary> boundary;
     private Lazy<double[]> weights;
     private Lazy<BoundaryRule?> probes;
@@ -59,9 +62,11 @@ public sealed partial class NodeSet
         Domain? domain,
         Spacing spacing,
         bool ghosts,
-        string[] warnings
+        string[] warnings,
+        SurfaceSpace? skin = null
     )
     {
+        this.skin = skin;
         Points = points;
         this.sides = sides;
         this.spacings = spacings;
@@ -78,7 +83,9 @@ public sealed partial class NodeSet
         Names = [.. members.Keys.Order(StringComparer.Ordinal)];
 
         double[][] normals = [.. sides.Select(own => Mean(own.Select(side => side.Normal)))];
-        Normals = PointSet.Create(points.Count, Dimension, (i, axis) => i < normals.Length ? normals[i][axis] : 0);
+        Normals = PointSet.Create(points.Count, Dimension, (i, axis) =>
+            i < normals.Length ? normals[i][axis] : skin?.Normals[i][axis] ?? 0
+        );
         double[][] outside = ghosts ? [.. normals.Select((normal, i) => Ghost(i, normal))] : [];
         Ghosts = PointSet.Create(outside.Length, Dimension, (i, axis) => outside[i][axis]);
 
@@ -102,7 +109,8 @@ public sealed partial class NodeSet
 
     /// <summary>
     /// Gets, for each node, its outward unit normal, or zero inside. At an edge or a corner it is the mean of the
-    /// faces'.
+    /// faces'. On a curved surface it is that surface's normal, except at a node of its edge, where it points across
+    /// that.
     /// </summary>
     public PointSet Normals { get; }
 
@@ -129,7 +137,7 @@ public sealed partial class NodeSet
     /// <summary>Tells whether the names are the user's, which the domain may not know.</summary>
     internal bool HasOwnLabels { get; private set; }
 
-    internal Space Space => field ??= Space.Of(Points, haveBoundary: sides.Length > 0, Periods);
+    internal Space Space => field ??= skin ?? Space.Of(Points, haveBoundary: sides.Length > 0, Periods);
 
     internal KdTree Tree
     {
@@ -206,10 +214,13 @@ public sealed partial class NodeSet
     /// Returns the same for a named part of the boundary, or for all of it. There is one for each node, and it is 0 off
     /// that part.
     /// </summary>
-    public double[] BoundaryWeights(string? name = null) =>
-        Rule.Surface(Surface, name, name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name), node =>
-            NormalsAt(node, name)
-        );
+    public double[] BoundaryWeights(string? name = null)
+    {
+        int[] part = name is null ? [.. Enumerable.Range(0, BoundaryCount)] : On(name);
+        return skin is null
+            ? Rule.Surface(Surface, name, part, node => NormalsAt(node, name))
+            : EdgeWeights(name, part);
+    }
 
     /// <summary>Measures the nodes.</summary>
     public NodeQuality Quality(CancellationToken cancellation = default)

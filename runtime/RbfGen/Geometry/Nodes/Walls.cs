@@ -31,7 +31,7 @@ internal sealed class Walls(NodeSet nodes)
     /// <summary>
     /// Gets, for each node, the first node of its separate part of the domain; -1 where that is not clear.
     /// </summary>
-    public int[] Parts => field ??= FindParts();
+    public int[] Parts => field ??= nodes.Space.Pieces ?? FindParts();
 
     /// <summary>
     /// Gets the radius of each boundary node's discs: the distance to its neighbours in the boundary, which may exceed
@@ -241,18 +241,7 @@ internal sealed class Walls(NodeSet nodes)
     private int[] FindParts()
     {
         int[,] nearest = nodes.Tree.Nearest(nodes.Points, 2 * nodes.Dimension + 4);
-        int[] parents = [.. Enumerable.Range(0, nodes.Count)];
-        int Root(int node)
-        {
-            while (parents[node] != node)
-            {
-                parents[node] = parents[parents[node]];
-                node = parents[node];
-            }
-
-            return node;
-        }
-
+        var sets = new DisjointSets(nodes.Count);
         var links = new int[nearest.GetLength(1)];
         for (int node = 0; node < nodes.Count; node++)
         {
@@ -267,11 +256,9 @@ internal sealed class Walls(NodeSet nodes)
                     : null;
             foreach (int other in links)
             {
-                int a = Root(node);
-                int b = Root(other);
-                if (a != b && (sees?.Invoke(other) ?? true))
+                if (sets.Root(node) != sets.Root(other) && (sees?.Invoke(other) ?? true))
                 {
-                    parents[Math.Max(a, b)] = Math.Min(a, b);
+                    sets.Join(node, other);
                 }
             }
         }
@@ -284,16 +271,10 @@ internal sealed class Walls(NodeSet nodes)
                 .All(axis => nodes.Periods[axis] > 0 || (Points(part, axis, 1) && Points(part, axis, -1)));
         HashSet<int> closed =
         [
-            .. Enumerable.Range(0, nodes.BoundaryCount).GroupBy(Root).Where(IsClosed).Select(part => part.Key),
+            .. Enumerable.Range(0, nodes.BoundaryCount).GroupBy(sets.Root).Where(IsClosed).Select(part => part.Key),
         ];
 
         // Across a periodic direction, pieces may join at the seam.
-        return
-        [
-            .. Enumerable
-                .Range(0, nodes.Count)
-                .Select(Root)
-                .Select(root => closed.Contains(root) && !nodes.Space.HasSeams ? root : -1),
-        ];
+        return [.. sets.Roots().Select(root => closed.Contains(root) && !nodes.Space.HasSeams ? root : -1)];
     }
 }

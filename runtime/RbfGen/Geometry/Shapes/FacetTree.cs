@@ -73,7 +73,14 @@ internal sealed class FacetTree
         return true;
     }
 
-    public double Distance(Vec x) => Math.Sqrt(Nearest(x, 1, 0, leaves, double.PositiveInfinity));
+    public double Distance(Vec x) => Math.Sqrt(Search(x).Square);
+
+    /// <summary>Returns the nearest point of the facets, and its facet.</summary>
+    public (Vec Point, int Facet) Nearest(Vec x)
+    {
+        Closest best = Search(x);
+        return (x - best.Offset, best.Facet);
+    }
 
     /// <summary>Returns the facets whose boxes meet a box.</summary>
     public List<int> Meeting(Vec lower, Vec upper)
@@ -173,8 +180,15 @@ internal sealed class FacetTree
         return count;
     }
 
+    private Closest Search(Vec x)
+    {
+        var best = new Closest { Square = double.PositiveInfinity };
+        Search(x, 1, 0, leaves, ref best);
+        return best;
+    }
+
     [MethodImpl(Jit.Hot)]
-    private double Nearest(Vec x, int node, int from, int to, double best)
+    private void Search(Vec x, int node, int from, int to, ref Closest best)
     {
         double Gap(int child)
         {
@@ -182,34 +196,76 @@ internal sealed class FacetTree
             return Vec.Dot(gap, gap);
         }
 
-        if (to - from > 1)
+        if (to - from == 1)
         {
-            double left = Gap(2 * node);
-            double right = Gap(2 * node + 1);
-            int middle = KdTree.Middle(from, to);
-            best = right < left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
-            best = left < best ? Nearest(x, 2 * node, from, middle, best) : best;
-            return right >= left && right < best ? Nearest(x, 2 * node + 1, middle, to, best) : best;
-        }
-
-        foreach (int facet in Facets(from))
-        {
-            ReadOnlySpan<Vec> own = corners.AsSpan(facet * dimension, dimension);
-            Vec normal = Vec.Cross(own[1] - own[0], own[^1] - own[0]);
-            bool above = dimension == 3 && Vec.Dot(normal, normal) > 0;
-            for (int i = 0; i < dimension; i++)
+            foreach (int facet in Facets(from))
             {
-                Vec side = own[(i + 1) % dimension] - own[i];
-                Vec offset = x - own[i];
-                Vec rest = offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1);
-                best = Math.Min(best, Vec.Dot(rest, rest));
-                above = above && Vec.Dot(Vec.Cross(side, offset), normal) >= 0;
+                Measure(x, facet, ref best);
             }
 
-            best = above ? Math.Min(best, Math.Pow(Vec.Dot(x - own[0], normal), 2) / Vec.Dot(normal, normal)) : best;
+            return;
         }
 
-        return best;
+        // The nearer child goes first, so that the other can often be passed over.
+        double left = Gap(2 * node);
+        double right = Gap(2 * node + 1);
+        int middle = KdTree.Middle(from, to);
+        if (right < left && right < best.Square)
+        {
+            Search(x, 2 * node + 1, middle, to, ref best);
+        }
+
+        if (left < best.Square)
+        {
+            Search(x, 2 * node, from, middle, ref best);
+        }
+
+        if (right >= left && right < best.Square)
+        {
+            Search(x, 2 * node + 1, middle, to, ref best);
+        }
+    }
+
+    /// <summary>Offers the nearest point of each side of a facet, and the foot of x if that lies within it.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Measure(Vec x, int facet, ref Closest best)
+    {
+        ReadOnlySpan<Vec> own = corners.AsSpan(facet * dimension, dimension);
+        Vec normal = Vec.Cross(own[1] - own[0], own[^1] - own[0]);
+        bool isAbove = dimension == 3 && Vec.Dot(normal, normal) > 0;
+        for (int i = 0; i < dimension; i++)
+        {
+            Vec side = own[(i + 1) % dimension] - own[i];
+            Vec offset = x - own[i];
+            best.Offer(offset - side * Math.Clamp(Vec.Dot(offset, side) / Vec.Dot(side, side), 0, 1), facet);
+            isAbove = isAbove && Vec.Dot(Vec.Cross(side, offset), normal) >= 0;
+        }
+
+        if (isAbove)
+        {
+            best.Offer(normal * (Vec.Dot(x - own[0], normal) / Vec.Dot(normal, normal)), facet);
+        }
+    }
+
+    /// <summary>This is the least offset of a point from the facets so far.</summary>
+    private struct Closest
+    {
+        public double Square;
+        public Vec Offset;
+        public int Facet;
+
+        /// <summary>A side of no length offers NaN, which is passed over.</summary>
+        [MethodImpl(Jit.Inline)]
+        public void Offer(Vec offset, int facet)
+        {
+            double square = Vec.Dot(offset, offset);
+            if (square < Square)
+            {
+                Square = square;
+                Offset = offset;
+                Facet = facet;
+            }
+        }
     }
 
     /// <summary>This is a ray, with the reciprocals of its direction's components.</summary>

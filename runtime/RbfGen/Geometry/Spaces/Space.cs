@@ -6,6 +6,7 @@ internal enum SpaceKind
     Flat,
     Periodic,
     Sphere,
+    Surface,
 }
 
 /// <summary>
@@ -25,6 +26,9 @@ internal class Space(int dimension)
     /// <summary>Tells whether a part of it may continue across a seam.</summary>
     public virtual bool HasSeams => false;
 
+    /// <summary>Gets, for each node, the lowest node of its separate piece, if the space knows that.</summary>
+    public virtual int[]? Pieces => null;
+
     /// <summary>
     /// Returns the space of some nodes. Users' own nodes and saved ones do not name theirs, so this is the one place
     /// that infers it.
@@ -41,6 +45,9 @@ internal class Space(int dimension)
 
     /// <summary>Returns an operator as it acts here, with its normals written out.</summary>
     public virtual Op Acting(Op op) => op.AlongAxes(dimension);
+
+    /// <summary>Returns an operator that acts here in the form that applies to a formula in the coordinates.</summary>
+    public virtual Op OnFormulas(Op op) => op;
 
     /// <summary>Returns an operator as a sum of the simplest terms that exist here.</summary>
     public virtual Op Expanded(Op op) => op.AsPartials(dimension);

@@ -158,7 +158,10 @@ internal sealed class Layout
     {
         NodeSet nodes = Problem.Nodes;
         int[] anchors = [.. Blocks.SelectMany(block => Anchors(block, field)).Distinct()];
-        bool anchorsAllBoundary = anchors.Count(node => node < nodes.BoundaryCount) >= nodes.BoundaryCount;
+
+        // A piece of a curved surface may have no boundary.
+        bool anchorsAllBoundary =
+            nodes.Space.Pieces is null && anchors.Count(node => node < nodes.BoundaryCount) >= nodes.BoundaryCount;
         bool anchorsAllInterior = anchors.Length >= Blocks[0].Count;
         if (nodes.Halo is null && !anchorsAllBoundary && !anchorsAllInterior)
         {
@@ -186,7 +189,7 @@ internal sealed class Layout
         string names = string.Join("', '", around.Select(part => part.Name));
         throw new InputException(
             $"No condition fixes the level of {Problem.Fields[field]} in the separate part of the domain that "
-                + $"holds {Problem.Nodes.Points[loose]}, and is bounded by '{names}'. "
+                + $"holds {Problem.Nodes.Points[loose]}{(names.Length == 0 ? "" : $", and is bounded by '{names}'")}. "
                 + "Give it a Dirichlet or a Robin condition, or solve it alone."
         );
     }

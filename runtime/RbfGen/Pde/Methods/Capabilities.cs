@@ -34,6 +34,9 @@ internal enum Features
     /// </summary>
     GeneralSolids = 16384,
 
+    /// <summary>A curved surface other than the unit sphere.</summary>
+    Surface = 32768,
+
     /// <summary>What every method of collocation can do.</summary>
     Collocation = Time | Modes | Nonlinear | Systems | FreeLevel | Flat | Matrix,
 }

@@ -17,6 +17,7 @@ internal static class Suitability
         (Features.Flat, "works only on the sphere"),
         (Features.Periodic, "cannot follow a periodic domain"),
         (Features.Sphere, "cannot follow the sphere"),
+        (Features.Surface, "cannot follow a curved surface"),
         (Features.Time, "does not step in time, and solves only steady problems"),
         (Features.Modes, "does not solve eigenproblems"),
         (Features.Systems, "takes one field"),
@@ -96,6 +97,7 @@ internal static class Suitability
             | If(space == SpaceKind.Flat, Features.Flat)
             | If(space == SpaceKind.Periodic, Features.Periodic)
             | If(space == SpaceKind.Sphere, Features.Sphere)
+            | If(space == SpaceKind.Surface, Features.Surface)
             | If(problem.Nodes.Halo is not null, Features.Ranks);
     }
 

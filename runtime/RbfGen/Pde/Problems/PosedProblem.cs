@@ -183,7 +183,9 @@ internal sealed record PosedProblem
     {
         if (Enumerable.Range(0, Fields.Length).All(field => Given(field, 0).Formula is not null))
         {
-            return ExactSolution.Apply(op, Nodes.Dimension, field => Given(IndexOf(field), 0).Formula!);
+            return ExactSolution.Apply(Nodes.Space.OnFormulas(op), Nodes.Dimension, field =>
+                Given(IndexOf(field), 0).Formula!
+            );
         }
 
         return null;
@@ -275,7 +277,7 @@ internal sealed record PosedProblem
     }
 
     private Func<Point, double> Derived(Op op) =>
-        ExactSolution.Apply(op, Nodes.Dimension, field =>
+        ExactSolution.Apply(Nodes.Space.OnFormulas(op), Nodes.Dimension, field =>
             problem.Exact.LastOrDefault(exact => IndexOf(exact.Field) == IndexOf(field)).Formula
             ?? throw new InputException($"The field '{field}' has no exact solution. Call Manufactured for each field.")
         );

@@ -39,7 +39,11 @@ internal sealed class RbfFdMethod : DiscreteMethod
     internal override Capabilities Capabilities =>
         new(
             Features.Collocation
-                | (stencils.IsUniform ? Features.Periodic | Features.Sphere | Features.Ranks : Features.None)
+                | (
+                    stencils.IsUniform
+                        ? Features.Periodic | Features.Sphere | Features.Surface | Features.Ranks
+                        : Features.None
+                )
         );
 
     public override string ToString() =>
@@ -114,10 +118,8 @@ internal sealed class RbfFdMethod : DiscreteMethod
             (int Node, int Layer)[] ghosts = stencils.Boundary <= StencilBoundary.Direct ? layout.Ghosts(field) : [];
             int[] owners = [.. ghosts.Select(ghost => ghost.Node)];
             StencilCloud? same = clouds.Find(other => other.Owners.SequenceEqual(owners));
-            clouds.Add(
-                same
-                    ?? new(nodes, Ghosts.Place(nodes, ghosts, nodes.Walls.Joins), owners, ownKernel, ownDegree, ownSize)
-            );
+            PointSet Places() => nodes.Space.Project(Ghosts.Place(nodes, ghosts, nodes.Walls.Joins));
+            clouds.Add(same ?? new(nodes, Places(), owners, ownKernel, ownDegree, ownSize));
         }
 
         return [.. clouds];

@@ -66,7 +66,7 @@ internal sealed class StencilCloud
 
         if (Nodes.Space is CurvedSpace curved)
         {
-            return new TangentStencils(curved, Nodes.Tree, kernel, Degree, Size).Matrices(operators, cancellation);
+            return new TangentStencils(curved, this, kernel).Matrices(operators, cancellation);
         }
 
         if (!Nodes.Space.HasSeams)

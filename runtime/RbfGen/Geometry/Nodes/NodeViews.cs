@@ -1,7 +1,9 @@
-namespace RbfGen.Cli;
+namespace RbfGen;
 
-/// <summary>This class draws a solid from two opposite sides, coloured by a field at its nodes.</summary>
-internal sealed class PartPicture
+/// <summary>
+/// These are the pixels of a solid or a curved surface from two opposite sides, with a field at its nodes.
+/// </summary>
+internal sealed class NodeViews
 {
     /// <summary>Each view is this many pixels wide and high.</summary>
     private const int Side = 600;
@@ -14,32 +16,33 @@ internal sealed class PartPicture
     /// </summary>
     private static readonly Vec Viewpoint = new Vec(0.55, -0.7, 0.45).Unit;
 
-    private readonly double[] colours = [.. Enumerable.Repeat(double.NaN, 2 * Side * Side)];
-    private readonly double[] shades = new double[2 * Side * Side];
     private readonly double[] nearest = [.. Enumerable.Repeat(double.NegativeInfinity, 2 * Side * Side)];
 
-    public static Figure Of(NodeSet nodes, double[] values, string name)
+    public NodeViews(NodeSet nodes, double[] values)
     {
-        int[] Face(int[] simplex, int without) => [.. simplex.Where((_, k) => k != without)];
-        int[][] faces =
-        [
-            .. nodes
-                .Simplices.SelectMany(simplex => simplex.Select((_, k) => Face(simplex, k)))
-                .Where(face => face.Max() < nodes.BoundaryCount),
-        ];
-        var picture = new PartPicture();
+        // A solid shows those faces of its tetrahedra that join boundary nodes.
+        IEnumerable<int[]> Outer(int[] simplex) =>
+            simplex
+                .Select((_, without) => simplex.Where((_, k) => k != without).ToArray())
+                .Where(face => face.Max() < nodes.BoundaryCount);
+        int[][] faces = [.. nodes.Simplices.SelectMany(simplex => simplex.Length == 3 ? [simplex] : Outer(simplex))];
         foreach ((int view, Vec towards) in new[] { Viewpoint, Viewpoint * -1 }.Index())
         {
             Vec[] seen = Projected(nodes, towards, view * Side);
             foreach (int[] face in faces)
             {
-                picture.Draw(Array.ConvertAll(face, node => seen[node]), Array.ConvertAll(face, node => values[node]));
+                Draw(Array.ConvertAll(face, node => seen[node]), Array.ConvertAll(face, node => values[node]));
             }
         }
-
-        var pixels = new Grid([0, 0], [2 * Side - 1, Side - 1], [2 * Side, Side]);
-        return Plot.title($"{name}, from above and from below", Plot.shaded(pixels, picture.colours, picture.shades));
     }
+
+    public Grid Pixels { get; } = new([0, 0], [2 * Side - 1, Side - 1], [2 * Side, Side]);
+
+    /// <summary>Gets the field at each pixel, or NaN where there is only background.</summary>
+    public double[] Colours { get; } = [.. Enumerable.Repeat(double.NaN, 2 * Side * Side)];
+
+    /// <summary>Gets how much each pixel is darkened, from 0 to 1.</summary>
+    public double[] Shades { get; } = new double[2 * Side * Side];
 
     /// <summary>Returns each node's pixel, and its height towards the viewer on the same scale.</summary>
     private static Vec[] Projected(NodeSet nodes, Vec towards, int left)
@@ -79,8 +82,8 @@ internal sealed class PartPicture
                 if (b >= 0 && c >= 0 && b + c <= 1 && height > nearest[pixel])
                 {
                     nearest[pixel] = height;
-                    colours[pixel] = values[0] + b * (values[1] - values[0]) + c * (values[2] - values[0]);
-                    shades[pixel] = DeepestShade * (1 - Math.Abs(area.Unit.Z));
+                    Colours[pixel] = values[0] + b * (values[1] - values[0]) + c * (values[2] - values[0]);
+                    Shades[pixel] = DeepestShade * (1 - Math.Abs(area.Unit.Z));
                 }
             }
         }

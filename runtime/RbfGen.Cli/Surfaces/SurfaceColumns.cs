@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace RbfGen.Cli;
 
 /// <summary>
-/// This class finds the coordinates, and the normal or the signed value, among the columns that scanners and modellers
+/// This class finds the coordinates, and any normal or signed value, among the columns that scanners and modellers
 /// write.
 /// </summary>
 internal static partial class SurfaceColumns
@@ -27,39 +27,31 @@ internal static partial class SurfaceColumns
         }
 
         int[] candidates = ColumnChoice.Candidates(table);
-        int[] rest = [.. candidates.Except(axes ?? candidates.Take(3))];
-        if (rest.Length <= 1)
+        if (candidates.Length < 3)
         {
             return ColumnChoice.Of(table, wishes);
         }
 
+        axes ??= candidates[..3];
+        int[] rest = [.. candidates.Except(axes)];
         int[] usable = Array.FindAll(rest, column => !Attribute().IsMatch(NameOf(table, column)));
-        int[] distances = Array.FindAll(usable, column => SignedValue().IsMatch(NameOf(table, column)));
+        int[] distances = Array.FindAll(usable, column => IsNamedAsSigned(table, column));
+        IEnumerable<int[]> triples = Enumerable
+            .Range(0, Math.Max(0, usable.Length - 2))
+            .Select(first => usable[first..(first + 3)]);
         int[] chosen = (distances.Length, usable.Length) switch
         {
             (1, _) => distances,
-            (_, 3) => usable,
-            _ => [.. usable.TakeLast(1)],
+            (_, 3) when CanBeNormals(table, usable) => usable,
+            (_, >= 3) when triples.FirstOrDefault(triple => AreUnit(table, triple)) is { } normals => normals,
+            (_, 3) => [],
+            _ when usable.Length == 1 || table.Names.Count > 0 => [.. usable.TakeLast(1)],
+            _ => [],
         };
-        if (chosen.Length == 0 || (chosen.Length == 3 && !CanBeNormals(table, chosen)))
-        {
-            throw new InputException(
-                $"{table.Path}: {string.Join(", ", rest.Select(table.Describe))} look like colours or other "
-                    + "attributes, and cannot be a normal or a signed value. "
-                    + "Add the outward normals as nx, ny and nz, or name the columns with --values."
-            );
-        }
-
-        // Without names, a further column may as well be a coordinate, and is refused as one.
-        return ColumnChoice.Of(
-            table,
-            wishes with
-            {
-                Axes = axes ?? (table.Names.Count > 0 ? candidates[..3] : null),
-                Values = chosen,
-            }
-        );
+        return new(axes, chosen);
     }
+
+    public static bool IsNamedAsSigned(Table table, int column) => SignedValue().IsMatch(NameOf(table, column));
 
     private static string NameOf(Table table, int column) => table.Names.ElementAtOrDefault(column) ?? "";
 
@@ -80,13 +72,15 @@ internal static partial class SurfaceColumns
     /// Colours are never negative, and have any length. Normals have both signs or, on a patch that faces one way, the
     /// length 1.
     /// </summary>
-    private static bool CanBeNormals(Table table, int[] columns)
+    private static bool CanBeNormals(Table table, int[] columns) =>
+        columns.Any(column => table.Columns[column].Values.Any(part => part < 0)) || AreUnit(table, columns);
+
+    private static bool AreUnit(Table table, int[] columns)
     {
-        double[] Triple(int row) => Array.ConvertAll(columns, column => table.Columns[column].Values[row]);
-        bool IsUnitOrNone(double length) => length is 0 or double.NaN || Math.Abs(length - 1) < LengthTolerance;
-        IEnumerable<double[]> triples = Enumerable.Range(0, table.RowCount).Select(Triple);
-        return triples.Any(triple => triple.Any(part => part < 0))
-            || triples.All(triple => IsUnitOrNone(TensorPrimitives.Norm<double>(triple)));
+        double Length(int row) =>
+            TensorPrimitives.Norm<double>(Array.ConvertAll(columns, column => table.Columns[column].Values[row]));
+        static bool IsUnitOrNone(double length) => length is 0 or double.NaN || Math.Abs(length - 1) < LengthTolerance;
+        return Enumerable.Range(0, table.RowCount).Select(Length).All(IsUnitOrNone);
     }
 
     [GeneratedRegex(

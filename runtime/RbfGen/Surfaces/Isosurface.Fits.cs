@@ -4,7 +4,7 @@ namespace RbfGen;
 public sealed partial class Isosurface
 {
     /// <summary>By default the data's diagonal is this many cells, and this many first offsets.</summary>
-    private const double UsualCells = 150,
+    internal const double UsualCells = 150,
         UsualOffsets = 100;
 
     /// <summary>Fast sums this exact move no vertex visibly.</summary>
@@ -33,12 +33,54 @@ public sealed partial class Isosurface
         double margin = 0.1,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
-    )
+    ) =>
+        Trace(
+            fit,
+            new()
+            {
+                Spacing = spacing,
+                Level = level,
+                Above = above,
+                Margin = margin,
+                Progress = progress,
+                Cancellation = cancellation,
+            }
+        );
+
+    /// <summary>Does the same, with more choices. One fit serves any number of levels.</summary>
+    public static Isosurface Trace(Interpolant fit, SurfaceOptions options)
+    {
+        RequireTraceable(fit, options);
+        PointSet points = fit.Points;
+        PointSet seeds = Crossings(points, fit.Plan.Problem.Values, options.Level, options.Cancellation);
+        double spacing = options.Spacing ?? points.Diameter / UsualCells;
+        (TriangleMesh mesh, Sheets[] labels) = Meshed(fit, seeds, spacing, options);
+        if (!options.Open)
+        {
+            return new(mesh, spacing, isCut: labels.Any(label => label != Sheets.Surface));
+        }
+
+        return Opened(new(mesh, new(points), spacing, options.Cancellation), labels, spacing);
+    }
+
+    /// <summary>Returns the part of a mesh that has data near it, without the caps on the box.</summary>
+    internal static Isosurface Opened(DataSupport support, Sheets[] labels, double spacing)
+    {
+        TriangleMesh open = support.Covered(triangle => labels[triangle] == Sheets.Surface);
+        if (open.Count == 0)
+        {
+            throw new InputException("No part of the surface has data near it. Check the level and the box.");
+        }
+
+        return new(open, spacing, isCut: false);
+    }
+
+    internal static void RequireTraceable(Interpolant fit, SurfaceOptions options)
     {
         if (
             fit is not { Dimension: 3, ValueCount: 1, Points: { Count: > 1 } points }
-            || !double.IsFinite(level)
-            || !(margin >= 0)
+            || !double.IsFinite(options.Level)
+            || !(options.Margin >= 0)
         )
         {
             throw new InputException(
@@ -46,22 +88,34 @@ public sealed partial class Isosurface
             );
         }
 
-        RequireSpacing(spacing, points, margin, "The spacing");
+        if (options.Box is null)
+        {
+            RequireSpacing(options.Spacing, points, options.Margin, "The spacing");
+        }
+    }
+
+    internal static (TriangleMesh Mesh, Sheets[] Labels) Meshed(
+        Interpolant fit,
+        PointSet seeds,
+        double spacing,
+        SurfaceOptions options
+    )
+    {
         double[] Depths(PointSet targets)
         {
             double[] values = fit.Evaluate(
                 targets,
                 sums: new() { Tolerance = SumTolerance, Device = fit.Plan.Problem.Device },
-                cancellation: cancellation
+                cancellation: options.Cancellation
             );
-            return Array.ConvertAll(values, value => above ? level - value : value - level);
+            return Array.ConvertAll(values, value => options.Above ? options.Level - value : value - options.Level);
         }
 
-        double reach = margin * points.Diameter;
-        double[] lower = [.. Enumerable.Range(0, 3).Select(axis => points.Lowest(axis) - reach)];
-        double[] upper = [.. Enumerable.Range(0, 3).Select(axis => points.Highest(axis) + reach)];
-        PointSet seeds = Crossings(points, fit.Plan.Problem.Values, level, cancellation);
-        return Of(Depths, lower, upper, spacing ?? points.Diameter / UsualCells, seeds, progress, cancellation);
+        PointSet points = fit.Points;
+        double reach = options.Margin * points.Diameter;
+        double[] lower = options.Box?.Lower ?? [.. Enumerable.Range(0, 3).Select(axis => points.Lowest(axis) - reach)];
+        double[] upper = options.Box?.Upper ?? [.. Enumerable.Range(0, 3).Select(axis => points.Highest(axis) + reach)];
+        return new LevelMesher(Depths, lower, upper, spacing).Run(seeds, new(options.Progress, options.Cancellation));
     }
 
     /// <summary>Finds where the values pass the level between near neighbours, by linear interpolation.</summary>
@@ -122,6 +176,14 @@ public sealed partial class Isosurface
         PointSet points,
         PointSet normals,
         double? offset = null
+    ) => SignedDistances(points, normals, offset, (_, _) => double.PositiveInfinity);
+
+    /// <summary>Does the same, given the most room that each point has on the side 1 or -1 of its normal.</summary>
+    internal static (PointSet Points, double[] Values) SignedDistances(
+        PointSet points,
+        PointSet normals,
+        double? offset,
+        Func<int, int, double> room
     )
     {
         const int MostHalvings = 6;
@@ -141,27 +203,29 @@ public sealed partial class Isosurface
         );
         List<PointSet> places = [points];
         List<double> values = [.. new double[points.Count]];
-        (int Point, int Side)[] open =
+        (int Point, double Step)[] open =
         [
             .. Enumerable
-                .Range(0, 2 * points.Count)
-                .Select(k => (Point: k / 2, Side: 1 - 2 * (k % 2)))
-                .Where(probe => lengths[probe.Point] > 0),
+                .Range(0, points.Count)
+                .Where(point => lengths[point] > 0)
+                .SelectMany(
+                    _ => (int[])[1, -1],
+                    (point, side) => (point, side * Math.Min(offset.Value, room(point, side)))
+                ),
         ];
-        for (double distance = offset.Value; open.Length > 0 && distance >= offset / (1 << MostHalvings); distance /= 2)
+        for (int halving = 0; open.Length > 0 && halving <= MostHalvings; halving++)
         {
             PointSet trial = PointSet.Create(open.Length, points.Dimension, (i, axis) =>
-                points[open[i].Point][axis]
-                + open[i].Side * distance * normals[open[i].Point][axis] / lengths[open[i].Point]
+                points[open[i].Point][axis] + open[i].Step * normals[open[i].Point][axis] / lengths[open[i].Point]
             );
             int[,] nearest = tree.Nearest(trial, 1);
             double[] found = [.. open.Select((_, i) => Math.Sqrt(trial.SquaredDistance(i, points, nearest[i, 0])))];
             ILookup<bool, int> isClear = Enumerable
                 .Range(0, open.Length)
-                .ToLookup(i => found[i] > ClearShare * distance);
+                .ToLookup(i => found[i] > ClearShare * Math.Abs(open[i].Step));
             places.Add(trial.Subset(isClear[true]));
-            values.AddRange(isClear[true].Select(i => open[i].Side * found[i]));
-            open = [.. isClear[false].Select(i => open[i])];
+            values.AddRange(isClear[true].Select(i => Math.CopySign(found[i], open[i].Step)));
+            open = [.. isClear[false].Select(i => (open[i].Point, open[i].Step / 2))];
         }
 
         if (values.Count <= points.Count)

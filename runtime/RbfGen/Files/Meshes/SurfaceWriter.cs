@@ -2,31 +2,37 @@ using static System.FormattableString;
 
 namespace RbfGen;
 
-/// <summary>This class writes triangles as OBJ or STL.</summary>
+/// <summary>This class writes triangles as OBJ, PLY or STL.</summary>
 internal static class SurfaceWriter
 {
     /// <summary>A binary STL file begins with a comment of this many bytes.</summary>
     private const int CommentBytes = 80;
 
-    public static bool IsObj(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".obj" => true,
-            ".stl" => false,
-            _ => throw new InputException($"{path}: a surface is written as .stl or .obj. Use one of these endings."),
-        };
+    public static string RequireEnding(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is var ending and (".obj" or ".ply" or ".stl")
+            ? ending
+            : throw new InputException(
+                $"{path}: a surface is written as .ply, .stl or .obj. Use one of these endings."
+            );
 
     /// <param name="path">The file.</param>
     /// <param name="vertices">The vertices.</param>
     /// <param name="corners">Three indices for each triangle.</param>
     /// <param name="tolerance">How far rounding may move a vertex.</param>
-    public static void Write(string path, PointSet vertices, int[] corners, double tolerance)
+    /// <param name="format">The form of a PLY file.</param>
+    public static void Write(string path, PointSet vertices, int[] corners, double tolerance, PlyFormat format)
     {
-        if (IsObj(path))
+        string ending = RequireEnding(path);
+        bool fitsSingle = vertices.Data.All(x => Math.Abs((float)x - x) <= tolerance);
+        if (ending == ".ply")
+        {
+            AtomicFile.Write(path, stream => WritePly(stream, vertices, corners, format, fitsSingle));
+        }
+        else if (ending == ".obj")
         {
             AtomicFile.WriteText(path, writer => WriteObj(writer, vertices, corners));
         }
-        else if (vertices.Data.All(x => Math.Abs((float)x - x) <= tolerance))
+        else if (fitsSingle)
         {
             AtomicFile.Write(path, stream => WriteBinaryStl(stream, vertices, corners));
         }
@@ -44,7 +50,7 @@ internal static class SurfaceWriter
         foreach (Vec[] triangle in corners.Select(i => Vec.Of(vertices[i].ToArray())).Chunk(3))
         {
             Vec normal = Vec.Cross(triangle[1] - triangle[0], triangle[2] - triangle[0]);
-            yield return [normal * (1 / normal.Length), .. triangle];
+            yield return [normal.UnitOrZero, .. triangle];
         }
     }
 
@@ -58,6 +64,35 @@ internal static class SurfaceWriter
         foreach (int[] face in corners.Chunk(3))
         {
             writer.WriteLine(Invariant($"f {face[0] + 1} {face[1] + 1} {face[2] + 1}"));
+        }
+    }
+
+    private static void WritePly(Stream stream, PointSet vertices, int[] corners, PlyFormat format, bool fitsSingle)
+    {
+        void WriteLine(FormattableString line) =>
+            stream.Write(System.Text.Encoding.ASCII.GetBytes(Invariant(line) + "\n"));
+        string type = fitsSingle && format != PlyFormat.Ascii ? "float" : "double";
+        WriteLine($"ply\nformat {PlyHeader.FormatNames[(int)format]} 1.0\nelement vertex {vertices.Count}");
+        WriteLine($"property {type} x\nproperty {type} y\nproperty {type} z");
+        WriteLine($"element face {corners.Length / 3}\nproperty list uchar int vertex_indices\nend_header");
+        if (format == PlyFormat.Ascii)
+        {
+            Array.ForEach(Vec.Of(vertices), vertex => WriteLine($"{Text(vertex)}"));
+            Array.ForEach([.. corners.Chunk(3)], face => WriteLine($"3 {face[0]} {face[1]} {face[2]}"));
+            return;
+        }
+
+        NumberFormat real = NumberFormat.Named(type, format == PlyFormat.BigEndian)!.Value;
+        var whole = new NumberFormat(NumberKind.Signed, sizeof(int), real.IsBigEndian);
+        foreach (double coordinate in vertices.SelectMany(vertex => vertex.ToArray()))
+        {
+            real.Write(stream, coordinate);
+        }
+
+        foreach (int[] face in corners.Chunk(3))
+        {
+            stream.WriteByte(3);
+            Array.ForEach(face, corner => whole.Write(stream, corner));
         }
     }
 

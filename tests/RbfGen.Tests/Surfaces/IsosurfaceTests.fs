@@ -4,26 +4,7 @@ open System
 open System.IO
 open Expecto
 open RbfGen
-
-/// Checks that each edge is used once each way, and gives the Euler characteristic.
-let private characteristic (surface: Isosurface) =
-    let edges =
-        [
-            for t in Seq.chunkBySize 3 surface.Corners do
-                for k in 0..2 -> t[k], t[(k + 1) % 3]
-        ]
-
-    let all = Collections.Generic.HashSet edges
-
-    Expect.isTrue
-        (all.Count = edges.Length
-         && edges |> List.forall (fun (a, b) -> all.Contains((b, a))))
-        "closed and consistently oriented"
-
-    surface.Vertices.Count - edges.Length / 2 + edges.Length / 3
-
-let private length (p: Point) =
-    sqrt (p.X * p.X + p.Y * p.Y + p.Z * p.Z)
+open RbfGen.Tests.Shapes
 
 let private low, high = Array.create 3 -2.0, Array.create 3 2.0
 
@@ -44,6 +25,8 @@ let tests =
                 let sphere = Isosurface.Of(field, low, high, 0.04)
                 Expect.equal (characteristic sphere, sphere.IsCut) (2, false) "a sphere"
                 agree 2e-3 "volume and area" [ 4.0 * Math.PI; 4.0 * Math.PI ] [ 3.0 * sphere.Volume; sphere.Area ]
+                below 1e-7 "the vertices' distance" (largest (sphere.Vertices.Map(fun p -> length p - 1.0)))
+                Expect.equal (thinShare sphere) 0.0 "thin angles"
                 Expect.isLessThan asked.Value 80_000 "values, of a million in the box"
             }
 
@@ -65,7 +48,7 @@ let tests =
                     Isosurface.Of((fun (points: PointSet) -> points.Map(fun p -> p.Z - 0.013)), low, high, 0.1)
 
                 Expect.equal (characteristic half, half.IsCut) (2, true) "a cut block"
-                agree 0.01 "the volume" [ 16.0 * 2.013 ] [ half.Volume ]
+                agree 1e-9 "the volume" [ 16.0 * 2.013 ] [ half.Volume ]
 
                 let speck (points: PointSet) =
                     points.Map(fun p -> Double.Hypot(p.X - 0.13, Double.Hypot(p.Y - 0.13, p.Z - 0.13)) - 0.03)
@@ -76,6 +59,48 @@ let tests =
                     (characteristic (Isosurface.Of(speck, low, high, 0.01, Points.ofRows [ [ 0.155; 0.135; 0.135 ] ])))
                     2
                     "a speck"
+            }
+
+            test "one fit gives several levels, clipped to a box or left open there" {
+                inFolder (fun path ->
+                    let points =
+                        Points.halton 3 600
+                        |> Seq.map (fun p -> [ for x in p.ToArray() -> 3.0 * x - 1.5 ])
+                        |> List.ofSeq
+                        |> pointsOf
+
+                    writeTable
+                        (path "grades.csv")
+                        "x,y,z,grade"
+                        [ for p in points -> [ p.X; p.Y; p.Z; length p ** 2.0 ] ]
+
+                    let surface (more: string list) =
+                        let fit =
+                            [
+                                path "grades.csv"
+                                "--kernel"
+                                "quintic"
+                                "--spacing"
+                                "0.07"
+                                "--out"
+                                path "shell.obj"
+                            ]
+
+                        let status, text = run (fit @ "--box" :: "0,0,-2,2,2,2" :: more)
+                        Expect.equal status 0 text
+                        text
+
+                    surface [ "--level"; "0.49,1" ] |> ignore
+
+                    for name, radius in [ "shell_0.49.obj", 0.7; "shell_1.obj", 1.0 ] do
+                        let volume = Array.sum ((Domain.FromObj(path name)).Fill(0.2).Weights())
+                        agree 0.01 "a quarter of a ball" [ Math.PI * radius ** 3.0 / 3.0 ] [ volume ]
+
+                    agree
+                        0.005
+                        "a quarter of a sphere"
+                        [ Math.PI ]
+                        [ figure "area" (surface [ "--level"; "1"; "--open" ]) ])
             }
 
             test "points beside a thin plate stay on their own side" {
@@ -156,7 +181,7 @@ let tests =
 
                     for arguments, parts in
                         [
-                            [ "--out"; path "a.ply" ], [ "a.ply"; ".stl or .obj" ]
+                            [ "--out"; path "a.off" ], [ "a.off"; ".stl or .obj" ]
                             [ path "scan.xyz"; "--coords"; "1,2"; "--out"; path "a.stl" ],
                             [ "scan.xyz"; "three coordinates" ]
                         ] do

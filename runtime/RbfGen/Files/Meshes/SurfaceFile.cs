@@ -12,23 +12,33 @@ namespace RbfGen;
 internal static class SurfaceFile
 {
     public const int MostBytes = 2_000_000_000;
-    private const int BinaryHeader = 84,
+    public const int BinaryHeader = 84,
         BinaryTriangle = 50;
 
     /// <summary>Text is told from binary data by this many bytes at the start.</summary>
     private const int SniffedBytes = 1024;
 
-    /// <summary>
-    /// A face with three corners in a line is convex, although rounding may turn that triangle over by this share.
-    /// </summary>
-    private const double FlatTolerance = 1e-9;
+    /// <summary>Returns a file's ending in small letters, without any .gz after it.</summary>
+    public static string Ending(string path) =>
+        Path.GetExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path)
+            .ToLowerInvariant();
+
+    /// <summary>Reads an OBJ or a PLY file by its ending, and any other as STL.</summary>
+    public static FileTriangles Read(string path) =>
+        Ending(path) switch
+        {
+            ".obj" => ReadObj(path),
+            ".ply" => PlyFile.ReadTriangles(path),
+            _ => ReadStl(path),
+        };
 
     /// <summary>
     /// Reads an STL file. It may be binary or ASCII, told apart by content: a binary header may begin with "solid" too.
     /// </summary>
-    public static FileTriangles ReadStl(string path)
+    public static FileTriangles ReadStl(string path) => ParseStl(path, Bytes(path)).Triangles;
+
+    public static (FileTriangles Triangles, bool IsText) ParseStl(string path, byte[] bytes)
     {
-        byte[] bytes = Bytes(path);
         long count =
             bytes.Length >= BinaryHeader ? BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(BinaryHeader - 4)) : -1;
         long room = Math.Max(0, bytes.Length - BinaryHeader) / BinaryTriangle;
@@ -47,7 +57,7 @@ internal static class SurfaceFile
             );
         if (!isWhole && isText)
         {
-            return AsciiStl(path, bytes);
+            return (AsciiStl(path, bytes), true);
         }
 
         if (!isWhole)
@@ -80,7 +90,40 @@ internal static class SurfaceFile
             }
         }
 
-        return triangles.Finished();
+        return (triangles.Finished(), false);
+    }
+
+    /// <summary>
+    /// Returns the vertex that a face's word names. It counts from 1, or if negative back from the last so far.
+    /// </summary>
+    public static int ObjIndex(string word, int count, string path, int line)
+    {
+        bool isNumber = int.TryParse(
+            word.Split('/')[0],
+            NumberStyles.AllowLeadingSign,
+            CultureInfo.InvariantCulture,
+            out int index
+        );
+        if (!isNumber || index == 0 || index < -count || index > count)
+        {
+            throw InputException.InFile(
+                $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {count} vertices so far. Export it again."
+            );
+        }
+
+        return index > 0 ? index - 1 : count + index;
+    }
+
+    /// <summary>
+    /// Returns the normals of an OBJ file that is a cloud, with one for each vertex and no faces. Else null.
+    /// </summary>
+    public static PointSet? CloudNormals(string path)
+    {
+        ILookup<string, (int Line, string[] Words)> statements = Statements(path).ToLookup(line => line.Words[0]);
+        bool arePaired = !statements.Contains("f") && statements["vn"].Count() == statements["v"].Count();
+        return arePaired
+            ? PointSet.FromRows(statements["vn"].Select(line => Coordinates(path, line.Line, line.Words)))
+            : null;
     }
 
     /// <summary>Reads an OBJ file. A face with more than three corners must be convex.</summary>
@@ -88,26 +131,6 @@ internal static class SurfaceFile
     {
         List<double[]> vertices = [];
         var triangles = new FileTriangles(path);
-
-        // An index counts from 1, or if negative back from the last vertex so far.
-        double[] Vertex(string word, int line)
-        {
-            bool isNumber = int.TryParse(
-                word.Split('/')[0],
-                NumberStyles.AllowLeadingSign,
-                CultureInfo.InvariantCulture,
-                out int index
-            );
-            if (!isNumber || index == 0 || index < -vertices.Count || index > vertices.Count)
-            {
-                throw InputException.InFile(
-                    $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {vertices.Count} "
-                        + "vertices so far. Export it again."
-                );
-            }
-
-            return vertices[index > 0 ? index - 1 : vertices.Count + index];
-        }
 
         foreach ((int line, string[] words) in Statements(path))
         {
@@ -121,23 +144,12 @@ internal static class SurfaceFile
                 triangles.BeginGroup(words[1..]);
             }
 
-            if (words[0] != "f")
+            if (words[0] == "f")
             {
-                continue;
-            }
-
-            double[][] face = Array.ConvertAll(words[1..], word => Vertex(word, line));
-            if (face.Length < 3 || !IsFan(face))
-            {
-                throw InputException.InFile(
-                    $"{path}, line {line}: the face has fewer than three corners, or is not convex. "
-                        + "Export it with triangles."
+                double[][] face = Array.ConvertAll(words[1..], word =>
+                    vertices[ObjIndex(word, vertices.Count, path, line)]
                 );
-            }
-
-            for (int i = 2; i < face.Length; i++)
-            {
-                triangles.Add([.. face[0], .. face[i - 1], .. face[i]]);
+                triangles.AddFace(face, $"line {line}");
             }
         }
 
@@ -150,8 +162,7 @@ internal static class SurfaceFile
     /// </summary>
     public static Table? Vertices(string path)
     {
-        string unpacked = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
-        (int Line, double[] Point)[]? vertices = Path.GetExtension(unpacked).ToLowerInvariant() switch
+        (int Line, double[] Point)[]? vertices = Ending(path) switch
         {
             ".obj" =>
             [
@@ -211,18 +222,6 @@ internal static class SurfaceFile
                 $"{path}: its last line ends in a backslash, so it is cut short. Export it again."
             );
         }
-    }
-
-    private static bool IsFan(double[][] face)
-    {
-        Vec[] normals =
-        [
-            .. Enumerable
-                .Range(2, face.Length - 2)
-                .Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0]))),
-        ];
-        Vec whole = normals.Aggregate((a, b) => a + b);
-        return normals.All(normal => Vec.Dot(normal, whole) >= -FlatTolerance * Vec.Dot(whole, whole));
     }
 
     private static FileTriangles AsciiStl(string path, byte[] bytes)
@@ -312,7 +311,8 @@ internal static class SurfaceFile
         return [x.Value, y.Value, z.Value];
     }
 
-    private static byte[] Bytes(string path)
+    /// <summary>Returns a file's content, unpacked if it is gzipped.</summary>
+    public static byte[] Bytes(string path)
     {
         using FileStream file = AtomicFile.OpenRead(path);
         byte[] Limited(Stream stream)

@@ -10,6 +10,11 @@ internal sealed class FileTriangles(string path)
     /// <summary>A triangle has three corners of three coordinates.</summary>
     public const int TriangleCoordinates = 9;
 
+    /// <summary>
+    /// A face with three corners in a line is convex, although rounding may turn that triangle over by this share.
+    /// </summary>
+    private const double FlatTolerance = 1e-9;
+
     /// <summary>The first triangle of each run, and its name.</summary>
     private readonly List<int> starts = [0];
     private readonly List<string?> names = [null];
@@ -31,6 +36,29 @@ internal sealed class FileTriangles(string path)
         }
 
         Coordinates.AddRange(coordinates);
+    }
+
+    /// <summary>Adds a convex polygon, as a fan of triangles.</summary>
+    /// <param name="face">Its corners.</param>
+    /// <param name="place">Where the file has it.</param>
+    public void AddFace(double[][] face, string place)
+    {
+        if (face.Any(corner => Numbers.FirstNotFinite(corner) >= 0))
+        {
+            throw InputException.InFile($"{path}, {place}: a coordinate is not finite. Export it again.");
+        }
+
+        if (face.Length < 3 || !IsFan(face))
+        {
+            throw InputException.InFile(
+                $"{path}, {place}: the face has fewer than three corners, or is not convex. Export it with triangles."
+            );
+        }
+
+        for (int i = 2; i < face.Length; i++)
+        {
+            Add([.. face[0], .. face[i - 1], .. face[i]]);
+        }
     }
 
     /// <summary>
@@ -66,5 +94,17 @@ internal sealed class FileTriangles(string path)
     {
         int found = starts.BinarySearch(triangle);
         return HasGroups ? names[found >= 0 ? found : ~found - 1] : null;
+    }
+
+    private static bool IsFan(double[][] face)
+    {
+        Vec[] normals =
+        [
+            .. Enumerable
+                .Range(2, face.Length - 2)
+                .Select(i => Vec.Cross(Vec.Of(face[i - 1]) - Vec.Of(face[0]), Vec.Of(face[i]) - Vec.Of(face[0]))),
+        ];
+        Vec whole = normals.Aggregate((a, b) => a + b);
+        return normals.All(normal => Vec.Dot(normal, whole) >= -FlatTolerance * Vec.Dot(whole, whole));
     }
 }
