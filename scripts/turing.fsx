@@ -15,7 +15,9 @@ let skin =
     match arguments with
     | [| path |] ->
         let table = Table.Read path
-        Domain.Surface(table.Points(Array.map table.IndexOf [| "x"; "y"; "z" |]))
+
+        // A scan has y up, and a picture z.
+        Domain.Surface(table.Points(Array.map table.IndexOf [| "z"; "x"; "y" |]))
     | _ -> Domain.LevelSet(torus, [| -1.5; -1.5; -0.5 |], [| 1.5; 1.5; 0.5 |]).Surface()
 
 let nodes = skin.FillCount 10_000
@@ -24,7 +26,9 @@ let nodes = skin.FillCount 10_000
 let feed, supply, ratio = 0.1, 0.9, 20.0
 let diffusion = (0.8 * nodes.Spacings[0]) ** 2.0
 let u, v = Op.Field "u", Op.Field "v"
-let reaction = Op.Product(Op.Product(u, u), v)
+
+let reaction =
+    Operator.system <@ fun (u: Field) (v: Field) (_: Point) -> u.Value * u.Value * v.Value @>
 
 // The start is the even steady state, with ripples of every length.
 let ripple (p: Point) =

@@ -55,6 +55,9 @@ let private withWells (work: (string -> string) -> unit) =
         Export.Csv(path "plots.csv", plots)
         Export.Csv(path "soil.csv", Array.append plots [| struct ("zinc", FitTests.field wells |> Array.map exp) |])
         File.WriteAllBytes(path "part.stl", SurfaceTests.binary SurfaceTests.bracket)
+        File.WriteAllLines(path "moves.csv", [ "x,y,z,dx,dy,dz"; "5,5,5,0,0,0.2" ])
+        let ball = Sphere.Fibonacci 300
+        SurfaceWriter.Write(path "scan.ply", ball, [||], 1.0, PlyFormat.LittleEndian)
         Environment.CurrentDirectory <- path ""
 
         try

@@ -35,7 +35,6 @@ internal sealed class LevelMesher(Func<PointSet, double[]> function, double[] lo
         {
             remesher.Resize();
             remesher.Resize();
-            remesher.Even();
             Project(mesh);
             monitor.Part(TracingShare, 1).Report((round + 1.0) / Rounds);
         }

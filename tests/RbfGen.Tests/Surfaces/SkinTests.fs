@@ -199,6 +199,13 @@ let tests =
                 rejects [ "separate part" ] (fun () -> Problem(pair).Interior(lap).Solve(Method.RbfFd 3))
             }
 
+            slow
+            <| test "a flat ellipsoid has the modes of a disc's two faces, and no false ones at its rim" {
+                // On a double disc, the squares of the zeros of J1', J0 and J2'.
+                let nodes = Domain.Ellipse(origin, [| 1.0; 1.0; 0.03 |]).Surface().Fill 0.07
+                agree 0.02 "the eigenvalues" [ 0.0; 3.39; 3.39; 5.783; 9.328; 9.328 ] (eigenvalues nodes 4 6)
+            }
+
             test "a box's surface is solved across its creases, with a warning" {
                 // The lowest eigenvalue of the unit cube's surface is 4.166, by linear elements on 128 by 128 squares a
                 // face.

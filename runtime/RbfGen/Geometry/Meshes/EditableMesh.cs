@@ -111,6 +111,14 @@ internal sealed class EditableMesh
 
     public Sheets SheetsOfEdge(int a, int b) => SheetLeftOf(a, b) | SheetLeftOf(b, a);
 
+    /// <summary>Returns the normal of one of a vertex's triangles, times its area.</summary>
+    [MethodImpl(Jit.Inline)]
+    public Vec AreaAt(int vertex, int triangle)
+    {
+        (int next, int last) = After(vertex, triangle);
+        return TriangleMesh.AreaOf(Places[vertex], Places[next], Places[last]);
+    }
+
     /// <summary>Returns the mean normal of the triangles at a vertex that are on some of the sheets.</summary>
     [MethodImpl(Jit.Hot)]
     public Vec NormalAt(int vertex, Sheets among = ~Sheets.None)
@@ -120,8 +128,7 @@ internal sealed class EditableMesh
         {
             if ((labels[triangle] & among) != 0)
             {
-                (int next, int last) = After(vertex, triangle);
-                sum += TriangleMesh.AreaOf(Places[vertex], Places[next], Places[last]);
+                sum += AreaAt(vertex, triangle);
             }
         }
 

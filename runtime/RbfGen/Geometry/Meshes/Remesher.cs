@@ -22,6 +22,14 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
     /// <summary>A flip must gain more than rounding, so that the diagonal of a rectangle rests.</summary>
     private const double LeastGain = 1e-6;
 
+    /// <summary>A vertex is on a ridge past this sharpness, which an even fold of 60 degrees has.</summary>
+    private const double Ridge = 0.13;
+
+    /// <summary>
+    /// An edge is on a ridge if the cosine of its fold is below this. It is flipped only to remove a sliver.
+    /// </summary>
+    private const double RidgeFold = 0.4;
+
     private const int Sweeps = 3;
 
     /// <summary>Edges up to these shares of <see cref="Shortest"/> are collapsed in turn.</summary>
@@ -107,8 +115,7 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
             return false;
         }
 
-        bool areAlike = mesh.SheetsAt[gone] == mesh.SheetsAt[kept];
-        Vec place = areAlike ? (Places[gone] + Places[kept]) * 0.5 : Places[kept];
+        Vec place = mesh.SheetsAt[gone] == mesh.SheetsAt[kept] ? Merged(gone, kept) : Places[kept];
         if (!CanMove(gone, place, kept) || !CanMove(kept, place, gone))
         {
             return false;
@@ -117,6 +124,40 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
         mesh.Collapse(gone, kept);
         Places[kept] = place;
         return true;
+    }
+
+    /// <summary>
+    /// Two vertices meet halfway, or at the sharper one if that is on a ridge, which would else wear away.
+    /// </summary>
+    private Vec Merged(int a, int b)
+    {
+        double first = SharpnessAt(a);
+        double second = SharpnessAt(b);
+        return Math.Max(first, second) < Ridge ? (Places[a] + Places[b]) * 0.5 : Places[first > second ? a : b];
+    }
+
+    /// <summary>Returns the share of the area at a vertex that cancels in the sum of its triangles' normals.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double SharpnessAt(int vertex)
+    {
+        Vec sum = default;
+        double total = 0;
+        foreach (int triangle in mesh.TrianglesAt(vertex))
+        {
+            Vec area = mesh.AreaAt(vertex, triangle);
+            sum += area;
+            total += area.Length;
+        }
+
+        return 1 - sum.Length / total;
+    }
+
+    /// <summary>Returns the direction that all the triangles at a vertex have, or zero at a peak.</summary>
+    private Vec AlongRidge(int vertex)
+    {
+        Vec[] normals = [.. mesh.TrianglesAt(vertex).Select(triangle => mesh.AreaAt(vertex, triangle).UnitOrZero)];
+        var scatter = Scatter.Of([.. normals, .. normals.Select(normal => normal * -1)]);
+        return scatter.Thickness < scatter.Width / 2 ? scatter.Normal : default;
     }
 
     /// <summary>Tells whether the triangles at a vertex keep their way of facing when it moves.</summary>
@@ -135,7 +176,7 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
                 continue;
             }
 
-            Vec before = TriangleMesh.AreaOf(Places[vertex], Places[next], Places[last]).UnitOrZero;
+            Vec before = mesh.AreaAt(vertex, triangle).UnitOrZero;
             Vec after = TriangleMesh.AreaOf(place, Places[next], Places[last]).UnitOrZero;
             double alignment = Vec.Dot(after, normal);
             bool isTurned = alignment < Math.Min(LeastAlignment, Vec.Dot(before, normal));
@@ -170,7 +211,11 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
         Vec first = TriangleMesh.AreaOf(Places[a], Places[d], Places[c]).UnitOrZero;
         Vec second = TriangleMesh.AreaOf(Places[d], Places[b], Places[c]).UnitOrZero;
         double oldFold = Vec.Dot(left.UnitOrZero, right.UnitOrZero);
-        return Vec.Dot(first, second) > Math.Min(1 - LeastAlignment, oldFold)
+
+        // An angle of over 135 degrees has a cotangent below -1.
+        bool hasSliver = Cosine(c) < -2 * left.Length || Cosine(d) < -2 * right.Length;
+        return (oldFold > RidgeFold || hasSliver)
+            && Vec.Dot(first, second) > Math.Min(1 - LeastAlignment, oldFold)
             && int.PopCount((int)mesh.SheetsOfEdge(a, b)) == 1
             && !mesh.AreJoined(c, d);
     }
@@ -183,6 +228,11 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
         if (mesh.SheetCount(vertex) == 1)
         {
             step = (CentreOfFan(vertex) - place).Across(mesh.NormalAt(vertex));
+            if (SharpnessAt(vertex) > Ridge)
+            {
+                Vec ridge = AlongRidge(vertex);
+                step = ridge * Vec.Dot(ridge, step);
+            }
         }
         else if (mesh.SheetCount(vertex) == 2 && mesh.AlongCrease(vertex) is [var before, var after])
         {
@@ -209,7 +259,7 @@ internal sealed class Remesher(EditableMesh mesh, Func<Vec, double> spacing, Can
             (int next, int last) = mesh.After(vertex, triangle);
             Vec offset = (Places[next] - Places[vertex] + (Places[last] - Places[vertex])) * 0.5;
             double size = spacing(Places[vertex] + offset);
-            double weight = TriangleMesh.AreaOf(Places[vertex], Places[next], Places[last]).Length / (size * size);
+            double weight = mesh.AreaAt(vertex, triangle).Length / (size * size);
             moment += offset * weight;
             mass += weight;
         }

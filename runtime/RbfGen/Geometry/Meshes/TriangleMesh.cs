@@ -65,6 +65,36 @@ internal sealed class TriangleMesh(Vec[] vertices, int[] corners)
         return Array.ConvertAll(sums, sum => sum.UnitOrZero);
     }
 
+    /// <summary>
+    /// Returns the weights of linear elements for the Laplacian at an inner vertex, with a lumped mass. Each edge has
+    /// half
+    /// the cotangents of the angles opposite it (Pinkall and Polthier, "Computing discrete minimal surfaces and their
+    /// conjugates", 1993).
+    /// </summary>
+    public (int[] Vertices, double[] Weights) LaplacianAt(int vertex)
+    {
+        int[] ring = Neighbours[vertex];
+        var weights = new double[ring.Length];
+        double mass = 0;
+        foreach (
+            int triangle in Tree.Meeting(vertices[vertex], vertices[vertex])
+                .Where(own => CornersOf(own).Contains(vertex))
+        )
+        {
+            double area = AreaOf(triangle).Length;
+            int[] others = Array.FindAll(CornersOf(triangle), corner => corner != vertex);
+            foreach ((int end, int apex) in others.Zip(others.Reverse()))
+            {
+                double product = Vec.Dot(vertices[vertex] - vertices[apex], vertices[end] - vertices[apex]);
+                weights[Array.IndexOf(ring, end)] += product / (4 * area);
+            }
+
+            mass += area / 3;
+        }
+
+        return ([vertex, .. ring], [-weights.Sum() / mass, .. weights.Select(weight => weight / mass)]);
+    }
+
     /// <summary>Returns the nearest point of the mesh, and the nearest corner of its triangle.</summary>
     public (Vec Point, int Vertex) Nearest(Vec x)
     {

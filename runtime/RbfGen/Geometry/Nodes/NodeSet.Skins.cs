@@ -3,9 +3,6 @@ namespace RbfGen;
 /// <summary>This part holds nodes on a curved surface.</summary>
 public sealed partial class NodeSet
 {
-    /// <summary>Neighbours whose normals differ by more than this angle do not resolve the bend between them.</summary>
-    private const double SharpestBend = Math.PI / 3;
-
     /// <summary>
     /// Gets, on a curved surface or the sphere, the unit normal of that surface at every node. It is null elsewhere.
     /// </summary>
@@ -51,11 +48,7 @@ public sealed partial class NodeSet
 
     private static string[] BendWarnings(SurfaceSpace space)
     {
-        bool IsSharp(int node) =>
-            space
-                .Mesh.Neighbours[node]
-                .Any(other => Vec.Angle(space.Normals[node], space.Normals[other]) > SharpestBend);
-        int[] sharp = [.. Enumerable.Range(0, space.Normals.Length).Where(IsSharp)];
+        int[] sharp = space.SharpNodes;
         return sharp.Length == 0
             ? []
             :

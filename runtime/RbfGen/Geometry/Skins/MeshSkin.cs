@@ -12,6 +12,15 @@ internal sealed class MeshSkin : Skin
     /// <summary>A point is on another sheet if the cosine between the normals is below this.</summary>
     private const double SameSheet = 0.3;
 
+    /// <summary>
+    /// A mesh has creases, and is taken as it is, if a triangle tilts this far from the normal at a corner.
+    /// </summary>
+    private const double SteepestTilt = Math.PI / 8;
+
+    /// <summary>A patch moves a point by at most this share of its distance from the nearest sample.</summary>
+    private const double LongestMove = 0.15;
+
+    private readonly bool isSmooth = true;
     private readonly TriangleMesh mesh;
     private readonly KdTree samples;
     private readonly Vec[] normals;
@@ -20,7 +29,11 @@ internal sealed class MeshSkin : Skin
     private readonly FacetTree? edge;
 
     public MeshSkin(TriangleMesh mesh)
-        : this(mesh, Vec.Points(mesh.Vertices, 3), mesh.VertexNormals()) { }
+        : this(mesh, Vec.Points(mesh.Vertices, 3), mesh.VertexNormals())
+    {
+        double Tilt(int place) => Vec.Angle(normals[mesh.Corners[place]], mesh.AreaOf(place / 3));
+        isSmooth = Enumerable.Range(0, mesh.Corners.Length).All(place => Tilt(place) < SteepestTilt);
+    }
 
     /// <param name="mesh">The triangles.</param>
     /// <param name="samples">Points on the true surface.</param>
@@ -51,7 +64,7 @@ internal sealed class MeshSkin : Skin
                 .Where(sample => Vec.Dot(normals[sample], normal) > SameSheet)
                 .Select(sample => Vec.Of(samples.Points[sample])),
         ];
-        if (near.Length < 2 * HeightPatch.TermCount(2))
+        if (!isSmooth || near.Length < 2 * HeightPatch.TermCount(2))
         {
             return x;
         }
@@ -59,6 +72,7 @@ internal sealed class MeshSkin : Skin
         var scatter = Scatter.Of(near);
         var patch = HeightPatch.Best(x, normal, near);
         bool isAmidPoints = scatter.Width > Round * scatter.Length && (x - scatter.Mean).Length < 2 * scatter.Length;
-        return isAmidPoints && patch.Misfit < Smooth * patch.Radius ? patch.Foot(x) : x;
+        bool isNear = Math.Abs(patch.HeightOf(x)) < LongestMove * (near[0] - x).Length + Smooth * patch.Radius;
+        return isAmidPoints && isNear && patch.Misfit < Smooth * patch.Radius ? patch.Foot(x) : x;
     }
 }

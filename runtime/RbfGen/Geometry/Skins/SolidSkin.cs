@@ -3,8 +3,9 @@ namespace RbfGen;
 /// <summary>This is the boundary of a solid, as the zero set of its signed distance.</summary>
 internal sealed class SolidSkin(Domain solid) : Skin(Vec.Of([.. solid.Lower]), Vec.Of([.. solid.Upper]))
 {
-    /// <summary>At first the diagonal is at least so many cells, and a cell at most so many spacings.</summary>
+    /// <summary>At first a cell is so many spacings, within these limits on the cells along the diagonal.</summary>
     private const double FewestCells = 60,
+        MostCells = 300,
         SpacingsInCell = 2;
 
     /// <summary>The cells are not made finer once there are this many triangles.</summary>
@@ -27,7 +28,8 @@ internal sealed class SolidSkin(Domain solid) : Skin(Vec.Of([.. solid.Lower]), V
     {
         Vec[] seeds = [.. Face.AllOf(solid, solid.Region).Select(face => Vec.Of(face.At([0.5, 0.5])))];
         double[] spacings = [.. seeds.Select(spacing).Order()];
-        for (double cell = Math.Min(Size / FewestCells, SpacingsInCell * spacings[spacings.Length / 2]); ; cell /= 2)
+        double first = Math.Clamp(SpacingsInCell * spacings[spacings.Length / 2], Size / MostCells, Size / FewestCells);
+        for (double cell = first; ; cell /= 2)
         {
             Vec padding = new Vec(1, 1, 1) * (Padding * cell);
             var lattice = new Lattice(Distances, (Lower - padding).ToArray(3), (Upper + padding).ToArray(3), cell);

@@ -6,6 +6,18 @@ namespace RbfGen;
 /// <param name="Places">Their coordinates in the plane.</param>
 internal sealed record Chart(Vec[] Axes, int[] Members, Vec[] Places)
 {
+    /// <summary>A rough chart has at most this many points, and serves this degree.</summary>
+    public const int RoughSize = 16,
+        RoughDegree = 2;
+
+    /// <summary>
+    /// Tells whether it spans a sharp bend. A wide stencil there would give false modes, and no higher order.
+    /// </summary>
+    public bool IsRough { get; init; }
+
+    /// <summary>Gets the nodes and weights that stand in for its Laplacian, where that would not be stable.</summary>
+    public (int[] Nodes, double[] Weights)? Laplacian { get; init; }
+
     /// <summary>
     /// Returns the places of charts of one size as copies round the origin of one plane, and which copies each has.
     /// </summary>

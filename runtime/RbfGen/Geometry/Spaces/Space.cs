@@ -55,6 +55,9 @@ internal class Space(int dimension)
     /// <summary>Returns the same points, after a check that they belong to it.</summary>
     public virtual PointSet Require(PointSet points) => points;
 
+    /// <summary>Tells whether an equation can be checked at one of its points, as it cannot beside a crease.</summary>
+    public virtual bool IsSmoothAt(Point point) => true;
+
     /// <summary>Returns the nearest points that belong to it.</summary>
     public virtual PointSet Project(PointSet points) => points;
 

@@ -9,6 +9,13 @@ internal sealed class SurfaceGraph(Vec[] places, Vec[] normals, int[][] links)
     /// <summary>Lambert's chart is used while no normal has turned past the angle with this cosine.</summary>
     private const double LeastCosine = 0.1;
 
+    /// <summary>It must also agree with the unrolled chart within this share of the stencil's radius.</summary>
+    private const double MostDistortion = 0.3;
+
+    /// <summary>Returns the points that are nearest to one along the surface, from itself on.</summary>
+    public int[] Around(int point, int count) =>
+        Unroll(new(places[point], normals[point], normals[point].Tangents().First, default), point, count).Members;
+
     /// <summary>Returns the graph with more points, each of which is linked to a node and to its neighbours.</summary>
     public SurfaceGraph With(Vec[] more, Vec[] theirNormals, int[] owners)
     {
@@ -36,11 +43,6 @@ internal sealed class SurfaceGraph(Vec[] places, Vec[] normals, int[][] links)
     {
         (Vec first, Vec second) = normal.Tangents();
         (int[] members, Vec[] unrolled) = Unroll(new(target, normal, first, default), start, size);
-        if (members.Any(member => Vec.Dot(normals[member], normal) < LeastCosine))
-        {
-            return new([first, second], members, unrolled);
-        }
-
         // This is the tangent plane, stretched as Lambert's map of a sphere is. It is smooth, and at the target it
         // has the plane's derivatives up to the second, so it keeps any order.
         Vec Mapped(int member)
@@ -50,7 +52,17 @@ internal sealed class SurfaceGraph(Vec[] places, Vec[] normals, int[][] links)
             return new Vec(Vec.Dot(offset, first), Vec.Dot(offset, second), 0) * stretch;
         }
 
-        return new([first, second], members, Array.ConvertAll(members, Mapped));
+        Vec[] mapped = Array.ConvertAll(members, Mapped);
+        double limit = MostDistortion * unrolled[^1].Length;
+        bool IsFaithful(int k) =>
+            Vec.Dot(normals[members[k]], normal) > LeastCosine && (mapped[k] - unrolled[k]).Length <= limit;
+        if (Enumerable.Range(0, members.Length).All(IsFaithful))
+        {
+            return new([first, second], members, mapped);
+        }
+
+        int fewer = Math.Min(members.Length, Chart.RoughSize);
+        return new([first, second], members[..fewer], unrolled[..fewer]) { IsRough = true };
     }
 
     /// <summary>

@@ -14,16 +14,24 @@ internal sealed class SurfaceSpace : CurvedSpace
     /// <summary>A patch whose misfit passes this share of its radius spans a sharp bend, and is not used.</summary>
     private const double Bent = 0.02;
 
+    /// <summary>Nor is one that leaves the middle of an edge by this share of its length.</summary>
+    private const double Sag = 0.15;
+
     /// <summary>A point belongs to the surface within this share of the length of the edges near it.</summary>
     private const double Near = 0.5;
 
     /// <summary>The curvature is from differences of the normal over this share of an edge.</summary>
     private const double CurvatureStep = 2e-3;
 
+    /// <summary>Neighbours whose normals differ by more than this angle do not resolve the bend between them.</summary>
+    private const double SharpestBend = Math.PI / 3;
+
+    private static readonly int PatchSize = 2 * HeightPatch.TermCount(HeightPatch.HighestDegree);
+
     private readonly Skin? skin;
     private readonly SurfaceGraph graph;
 
-    /// <param name="mesh">The nodes, and their triangles.</param>
+    /// <param name="mesh">The nodes, with those of any edge first, and their triangles.</param>
     /// <param name="normals">The unit normal at each node.</param>
     /// <param name="skin">The user's description, unless the nodes were loaded.</param>
     public SurfaceSpace(TriangleMesh mesh, Vec[] normals, Skin? skin = null)
@@ -38,6 +46,9 @@ internal sealed class SurfaceSpace : CurvedSpace
     public TriangleMesh Mesh { get; }
 
     public Vec[] Normals { get; }
+
+    /// <summary>Gets the nodes at a crease, or at a bend that is too tight for the spacing.</summary>
+    public int[] SharpNodes => field ??= [.. Enumerable.Range(0, Normals.Length).Where(IsSharp)];
 
     public override SpaceKind Kind => SpaceKind.Surface;
 
@@ -101,8 +112,15 @@ internal sealed class SurfaceSpace : CurvedSpace
         return points;
     }
 
+    /// <summary>The error from a crease spreads, and its nodes have a warning of their own.</summary>
+    public override bool IsSmoothAt(Point point)
+    {
+        int node = Mesh.Nearest(Vec.Of(point)).Vertex;
+        return SharpNodes.Length == 0 && !graph.ChartAt(Mesh.Vertices[node], Normals[node], node, PatchSize).IsRough;
+    }
+
     public override PointSet Project(PointSet points) =>
-        Vec.Points(Workers.Map(points.Count, i => Nearest(Vec.Of(points[i])).Place), 3);
+        Vec.Points(Workers.Map(points.Count, i => Projected(Vec.Of(points[i]))), 3);
 
     /// <summary>Returns the point of the surface near x, and its normal. The surface continues past its edge.</summary>
     public (Vec Place, Vec Normal) Nearest(Vec x)
@@ -169,8 +187,9 @@ internal sealed class SurfaceSpace : CurvedSpace
         Chart ChartOf(int target)
         {
             (Vec place, Vec normal) = Nearest(Vec.Of(targets[target]));
-            Chart chart = all.ChartAt(place, normal, Mesh.Nearest(place).Vertex, size);
-            if (chart.Members.Length < size)
+            int node = Mesh.Nearest(place).Vertex;
+            Chart chart = all.ChartAt(place, normal, node, size);
+            if (chart.Members.Length < (chart.IsRough ? Math.Min(size, Chart.RoughSize) : size))
             {
                 throw new InputException(
                     $"The piece of the surface at {targets[target]} has {chart.Members.Length} nodes, and a stencil "
@@ -178,7 +197,7 @@ internal sealed class SurfaceSpace : CurvedSpace
                 );
             }
 
-            return chart;
+            return chart.IsRough && !IsOnEdge(node) ? chart with { Laplacian = Mesh.LaplacianAt(node) } : chart;
         }
 
         return Workers.Map(targets.Count, ChartOf, cancellation);
@@ -186,9 +205,7 @@ internal sealed class SurfaceSpace : CurvedSpace
 
     /// <summary>Returns up to so many nodes near one, from itself on, without those past a sharp bend.</summary>
     public int[] SheetAround(int node, int count) =>
-        Array.FindAll(graph.ChartAt(Mesh.Vertices[node], Normals[node], node, count).Members, member =>
-            Vec.Dot(Normals[member], Normals[node]) > SameSheet
-        );
+        Array.FindAll(graph.Around(node, count), member => Vec.Dot(Normals[member], Normals[node]) > SameSheet);
 
     /// <summary>Returns the mean length of the edges at a node.</summary>
     public double EdgeAt(int node) =>
@@ -196,6 +213,21 @@ internal sealed class SurfaceSpace : CurvedSpace
             .Select(other => (Mesh.Vertices[other] - Mesh.Vertices[node]).Length)
             .DefaultIfEmpty()
             .Average();
+
+    private bool IsSharp(int node) =>
+        Mesh.Neighbours[node].Any(other => Vec.Angle(Normals[node], Normals[other]) > SharpestBend);
+
+    private bool IsOnEdge(int node) => node < Mesh.OpenEdges.Length;
+
+    /// <summary>
+    /// Only past an open edge may the smooth surface leave the triangles far. Elsewhere that is a sharp bend.
+    /// </summary>
+    private Vec Projected(Vec x)
+    {
+        Vec place = Nearest(x).Place;
+        (Vec onMesh, int node) = Mesh.Nearest(place);
+        return IsOnEdge(node) || (place - onMesh).Length < Near * EdgeAt(node) ? place : onMesh;
+    }
 
     /// <summary>Returns the surface near a node.</summary>
     private Sheet Around(int node)
@@ -205,10 +237,18 @@ internal sealed class SurfaceSpace : CurvedSpace
             return new(exact.Project, exact.NormalAt);
         }
 
-        int[] members = SheetAround(node, 2 * HeightPatch.TermCount(HeightPatch.HighestDegree));
+        int[] members = SheetAround(node, PatchSize);
         Vec place = Mesh.Vertices[node];
         var patch = HeightPatch.Best(place, Normals[node], Array.ConvertAll(members, member => Mesh.Vertices[member]));
-        bool isSmooth = members.Length >= 2 * HeightPatch.TermCount(2) && patch.Misfit < Bent * patch.Radius;
+
+        // A patch of points that lie nearly on a curve may pass through them all, and swing between them.
+        bool Follows(int other) =>
+            Math.Abs(patch.HeightOf((place + Mesh.Vertices[other]) * 0.5))
+            < Sag * (place - Mesh.Vertices[other]).Length;
+        bool isSmooth =
+            members.Length >= 2 * HeightPatch.TermCount(2)
+            && patch.Misfit < Bent * patch.Radius
+            && Mesh.Neighbours[node].All(Follows);
         return isSmooth
             ? new(patch.Foot, patch.NormalAt)
             : new(x => place + (x - place).Across(Normals[node]), _ => Normals[node]);

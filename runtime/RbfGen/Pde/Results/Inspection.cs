@@ -321,7 +321,9 @@ internal sealed class Inspection(
         PointSet points = nodes.Space.Project(PointSet.Create(from.Count, from.Dimension, Shifted));
         Region? solid = nodes.Space is CurvedSpace ? null : nodes.Domain?.Region;
         return points.Subset(
-            Enumerable.Range(0, points.Count).Where(i => solid?.Contains(points[i].ToArray()) ?? true)
+            Enumerable
+                .Range(0, points.Count)
+                .Where(i => solid?.Contains(points[i].ToArray()) ?? nodes.Space.IsSmoothAt(points[i]))
         );
     }
 

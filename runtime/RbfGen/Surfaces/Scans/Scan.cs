@@ -9,7 +9,7 @@ namespace RbfGen;
 public sealed partial class Scan
 {
     /// <summary>By default the diagonal of a dense scan is at most this many triangles.</summary>
-    private const double MostUsualCells = 300;
+    private const double MostUsualCells = 250;
 
     /// <summary>Points are kept this share of a triangle apart.</summary>
     private const double Thinning = 0.8;
@@ -128,7 +128,7 @@ public sealed partial class Scan
     /// one another are repaired.
     /// </param>
     /// <param name="spacing">
-    /// The size of the mesh's triangles. By default it is the points' own spacing, within a 300th and a 150th of their
+    /// The size of the mesh's triangles. By default it is the points' own spacing, within a 250th and a 150th of their
     /// diagonal, or less where there are thin walls.
     /// </param>
     /// <param name="cancellation">Ends the work early.</param>
