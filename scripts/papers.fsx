@@ -1,29 +1,36 @@
-// Runs the scripts in scripts/papers, and writes their tables to docs/papers.md. Give numbers, such as 001, to run only
-// those. The exit status is 0 only if every one passes.
+// Runs the scripts in scripts/papers, and prints their tables. Give numbers, such as 001, to run only those. The exit
+// status is 0 only if every figure is in its range, and no line of docs/papers.md claims more than its table shows.
 #load "build.fsx"
 #load "rbfgen.fsx"
 
-open System
 open System.Diagnostics
 open System.IO
-open System.Text.RegularExpressions
-
-let page: string = Path.Combine(__SOURCE_DIRECTORY__, "..", "docs", "papers.md")
-
-/// The introduction, and then a section for each paper.
-let sections: string[] =
-    Regex.Split(File.ReadAllText page, "^(?=## )", RegexOptions.Multiline)
 
 let number (script: string) : string = Path.GetFileName(script).Split('-')[0]
 
-/// A script's section, whose title and text are its opening comment, and whether it passed.
-let run (script: string) : string * bool =
-    let comment =
-        File.ReadLines script
-        |> Seq.takeWhile _.StartsWith("//")
-        |> Seq.map _.Substring(3)
-        |> List.ofSeq
+let cells (row: string) : string[] = row.Split '|' |> Array.map _.Trim()
 
+/// What the manual says of each paper: reproduced, better, or not reproduced.
+let claims: Map<string, string> =
+    File.ReadLines(Path.Combine(__SOURCE_DIRECTORY__, "..", "docs", "papers.md"))
+    |> Seq.filter _.StartsWith("| 0")
+    |> Seq.map (fun row -> (cells row).[1], (cells row).[3])
+    |> Map
+
+/// The strongest claim that a table supports. Rows that have only a bound of our own count for nothing.
+let supported (table: string) : string =
+    let count (result: string) =
+        table.Split '\n' |> Seq.filter _.Contains($"| {result} ") |> Seq.length
+
+    if count "short" > 0 || count "pass" + count "better" = 0 then
+        "not reproduced"
+    elif count "better" >= count "pass" / 2 && count "better" > 0 then
+        "better"
+    else
+        "reproduced"
+
+/// Runs a script, and tells whether all is well.
+let run (script: string) : bool =
     let clock = Stopwatch.StartNew()
 
     use child =
@@ -31,13 +38,21 @@ let run (script: string) : string * bool =
 
     let table = child.StandardOutput.ReadToEnd()
     child.WaitForExit()
-    let verdict = if child.ExitCode = 0 then "pass" else "FAIL"
-    printfn "%s %s: %s in %.0f s\n%s" (number script) comment.Head verdict clock.Elapsed.TotalSeconds table
 
-    let text, rows =
-        String.concat "\n" comment.Tail, Regex.Replace(Regex.Replace(table.Trim(), " +", " "), "-{3,}", "---")
+    let strength (claim: string) =
+        List.findIndex (fun (word: string) -> claim.StartsWith word) [ "not"; "reproduced"; "better" ]
 
-    $"## {number script} {comment.Head}\n\n{text}\n\n{rows}\n\n", child.ExitCode = 0
+    let claimed, found = claims[number script], supported table
+    let isWell = child.ExitCode = 0 && strength claimed <= strength found
+
+    let outcome =
+        if isWell then
+            claimed
+        else
+            $"FAIL (the manual: {claimed}; the table: {found})"
+
+    printfn $"{Path.GetFileName script}: {outcome}, in %.0f{clock.Elapsed.TotalSeconds} s\n{table}"
+    isWell
 
 let scripts: string list =
     [
@@ -53,14 +68,4 @@ if scripts.Length < (Array.distinct arguments).Length then
     eprintfn "error: give numbers that begin the names in scripts/papers, such as 001, or none to run all."
     exit 2
 
-let results: (string * bool) list = List.map run scripts
-
-let all: string list =
-    List.map fst results
-    @ [ for section in sections[1..] -> section.TrimEnd() + "\n\n" ]
-    |> List.distinctBy (fun section -> section.Split(' ')[1])
-    |> List.sort
-
-File.WriteAllText(page + ".new", (sections[0] + String.concat "" all).TrimEnd() + "\n")
-File.Move(page + ".new", page, true)
-exit (if List.forall snd results then 0 else 1)
+exit (if List.forall id (List.map run scripts) then 0 else 1)

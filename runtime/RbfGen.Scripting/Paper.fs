@@ -13,7 +13,7 @@ module Paper =
     let show (name: string) (figures: Figure seq) : unit =
         Plot.savePanels (Path.Combine((Directory.CreateDirectory "artifacts").FullName, name + ".png")) figures
 
-    /// Prints the findings, and ends the process with status 1 unless all pass.
+    /// Prints the findings, and ends the process with status 1 unless all are in their ranges.
     let conclude (findings: Finding list) : unit =
         if Report.findings findings <> 0 then
             exit 1

@@ -3,7 +3,7 @@ namespace RbfGen
 open System
 open System.Globalization
 
-/// One figure of a reproduction: what was published, if anything, what came out, and the range that passes.
+/// One figure of a reproduction: what was published, if anything, what came out, and the range that is accepted.
 type Finding =
     {
         Case: string
@@ -28,6 +28,9 @@ module Report =
             Lowest = 0.0
             Highest = limit
         }
+
+    /// An error against a closed form, which must be at most the limit. Its published figure is 0.
+    let exact (case: string) (limit: float) (error: float) : Finding = below case (Some 0.0) limit error
 
     /// A figure that must be within a share of the published one.
     let near (case: string) (published: float) (share: float) (value: float) : Finding =
@@ -81,6 +84,27 @@ module Report =
         else
             3
 
+    /// A figure meets a published one within this share, since most are printed to two digits.
+    let private agreement: float = 0.1
+
+    /// A figure passes only against the paper's, or against a closed form. Any other range is a bound of our own.
+    let private verdict (finding: Finding) : string =
+        match finding.Published with
+        | _ when not finding.Passes -> "FAIL"
+        | None -> "within our bound"
+        | Some 0.0 -> "pass"
+        | Some published ->
+            let ratio = finding.Value / published
+            let isError = finding.Lowest = 0.0
+            let isGain = Double.IsPositiveInfinity finding.Highest
+
+            if isError && ratio < 0.5 then
+                "better"
+            elif (isError || ratio >= 1.0 - agreement) && (isGain || ratio <= 1.0 + agreement) then
+                "pass"
+            else
+                "short of the paper, within our bound"
+
     let private row (finding: Finding) : string list =
         let text = digits (digitsFor finding)
         let published = finding.Published |> Option.map text |> Option.defaultValue "-"
@@ -91,10 +115,9 @@ module Report =
             | lowest, Double.PositiveInfinity -> "from " + text lowest
             | lowest, highest -> text lowest + " to " + text highest
 
-        let verdict = if finding.Passes then "pass" else "FAIL"
-        [ finding.Case; published; text finding.Value; accepted; verdict ]
+        [ finding.Case; published; text finding.Value; accepted; verdict finding ]
 
-    /// Prints findings, and returns a script's exit status: 0 only if all pass.
+    /// Prints findings, and returns a script's exit status: 0 only if all are in their ranges.
     let findings (all: Finding list) : int =
         table [ "case"; "published"; "RbfGen"; "accepted"; "result" ] (List.map row all)
         if all |> List.forall _.Passes then 0 else 1

@@ -38,7 +38,7 @@ let tent () : float =
     let lines = (Points.grid [ 0.05, 0.95, 19; 0.1, 0.5, 5 ]).Points
     percent series lines (u.Evaluate lines)
 
-/// Dirichlet data on this share of the circle, and Neumann data on the rest.
+/// Dirichlet data on this share of the circle with both its ends, and Neumann data on the rest.
 let disc (share: float) (method: Method) : float =
     let exact =
         Exact.solution
@@ -56,7 +56,7 @@ let disc (share: float) (method: Method) : float =
 
     let part (i: int) =
         if i >= rim.Length then ""
-        elif float i < float rim.Length * share then "given"
+        elif share > 0.0 && float i <= float rim.Length * share then "given"
         else "flux"
 
     let nodes = NodeSet.From(points, normals, Array.init points.Count part)
@@ -96,9 +96,8 @@ let plume () : Solution =
 Paper.conclude
     [ let struct (matrix, _) = (channel 10.0 (rectangle 11 7)).Assemble tps4
 
-      Report.below
+      Report.exact
           "asymmetry of the matrix, with convection"
-          None
           1e-14
           ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
 
@@ -108,14 +107,13 @@ Paper.conclude
       if Paper.full then
           Report.below "case 2, mixed, symmetric MQ" (Some 0.06) 0.06 (disc 0.75 symmetricMq)
 
-          for name, share, published, limit in
-              [ "Dirichlet", 1.0, 7e-5, 7e-5; "Neumann", 0.0, 0.0043, 0.0043; "mixed", 0.75, 0.08, infinity ] do
+          for name, share, published in [ "Dirichlet", 1.0, 7e-5; "Neumann", 0.0, 0.0043; "mixed", 0.75, 0.08 ] do
               let rival = disc share tps3
 
               Report.below
                   $"case 2, {name}, symmetric TPS4 (unsymmetric TPS3: {Report.number rival})"
                   (Some published)
-                  (min limit rival)
+                  (min published rival)
                   (disc share tps4)
 
           for name, method in [ "unsymmetric TPS3", tps3; "symmetric TPS4", tps4; "symmetric MQ", symmetricMq ] do
@@ -133,5 +131,4 @@ Paper.conclude
           let u = plume ()
 
           for x, series in [ 1.0, 0.316; 2.0, 0.0994; 3.0, 0.0336; 4.0, 0.0118; 6.0, 0.00157 ] do
-              { Report.near $"case 4, u({x}, 0) against the series" series 0.015 (u.At(x, 0.0)) with
-                  Published = None } ]
+              Report.near $"case 4, u({x}, 0) against the series" series 0.015 (u.At(x, 0.0)) ]

@@ -80,9 +80,8 @@ Paper.conclude
               Report.between $"{name}, order of the matrix" (Some order) (order, order) (float matrix.RowCount)
 
               if name <> "ASY" then
-                  Report.below
+                  Report.exact
                       $"{name}, asymmetry of the matrix"
-                      None
                       1e-14
                       ((matrix - matrix.Transpose()).L1Norm() / matrix.L1Norm())
 

@@ -83,7 +83,7 @@ let study
 
     [ Report.below $"{dirichlet}, {middle.Nodes.Count} nodes" None valueLimit middle.InValues
       Report.below $"{neumann}, {middle.Nodes.Count} nodes" None fluxLimit middle.InFlux
-      Report.above $"{dirichlet}, order" (Some published) order foundOrder
+      Report.above $"{dirichlet}, order, with the shape factor {body.ShapeFactor}" (Some published) order foundOrder
 
       for run in [ runs[0]; runs[2] ] do
           Report.below $"{neumann}, {run.Nodes.Count} nodes" None (10.0 * fluxLimit) run.InFlux
@@ -96,8 +96,8 @@ let study
 
 Paper.conclude
     [ let coarse = fill ring 0.7
-      Report.below $"B1, {coarse.Count} nodes" None 2e-2 (error ring coarse value (papersMethod ring 0.7))
+      Report.below $"B1, {coarse.Count} nodes" None 2e-3 (error ring coarse value (papersMethod ring 0.7))
 
       if Paper.full then
           yield! study ("A1", "A4") shell [ 0.21; 0.11; 0.065 ] (1e-4, 1e-3) (2.0, 2.5)
-          yield! study ("B1", "B2") ring [ 0.32; 0.17; 0.106 ] (2e-3, 1e-2) (1.5, 2.0) ]
+          yield! study ("B1", "B2") ring [ 0.32; 0.17; 0.106 ] (3e-4, 1e-3) (1.5, 2.0) ]

@@ -114,14 +114,13 @@ let milder =
 
 Paper.conclude
     [ for i, j, known in [ 0, 0, 32.4211213129; 1, 0, -11.8269199911; 1, 1, 0.4459712355; 2, 0, 2.6685953008 ] do
-          Report.below $"filter at ({i}, {j}): distance from {known}" None 1e-8 (abs (tap i j - known))
+          Report.exact $"filter at ({i}, {j}): distance from {known}" 1e-8 (abs (tap i j - known))
 
       let near = (square (-5.0, 5.0) 11).Points
       let delta = near.Map(fun p -> if p.X = 0.0 && p.Y = 0.0 then 1.0 else 0.0)
 
-      Report.below
+      Report.exact
           "the cardinal spline at integer points"
-          None
           1e-9
           (Errors.largest delta (BiharmonicFundamental(2).Sum(value, near, reach.Points, filter)))
 

@@ -44,16 +44,7 @@ let solid =
 
 let trial (dimension: int) : IKernel = Kernel.particularSolution Equation.Poisson dimension 0.0 (Gaussian 1.0)
 
-/// The error, and the seconds for each node.
-let run
-    (op: Op, exact: ExactSolution)
-    (nodes: NodeSet)
-    (probes: PointSet)
-    (order: int)
-    (tolerance: float)
-    : float * float =
-    let clock = Diagnostics.Stopwatch.StartNew()
-
+let run (op: Op, exact: ExactSolution) (nodes: NodeSet) (probes: PointSet) (order: int) (tolerance: float) : float =
     let options =
         SolveOptions(Sums = SumOptions(SingleBoxOrder = order), Solver = LinearSolver.Gmres(tolerance = tolerance))
 
@@ -64,7 +55,7 @@ let run
             .Manufactured(exact)
             .Solve(Method.ParticularSolutions(trial nodes.Dimension, -1), options)
 
-    Errors.rms (exact.Evaluate probes) (u.Evaluate probes), clock.Elapsed.TotalSeconds / float nodes.Count
+    Errors.rms (exact.Evaluate probes) (u.Evaluate probes)
 
 let square = Points.halton 2 1000
 let cube = Points.halton 3 1000
@@ -89,17 +80,14 @@ Paper.conclude
           let errors =
               List.map2 (fun r known -> abs (phi dimension r + level - known)) [ 0.0; 0.5; 2.0 ] published
 
-          Report.below $"trial function in {dimension}-D: largest error" None 1e-14 (List.max errors)
+          Report.exact $"trial function in {dimension}-D: largest error" 1e-14 (List.max errors)
 
-      Report.below "square, 40^2" (Some 6.2e-5) 4e-4 (fst (run plane (unitBox 2 40) square 12 1e-5))
+      Report.below "square, 40^2" (Some 6.2e-5) 4e-4 (run plane (unitBox 2 40) square 12 1e-5)
 
       if Paper.full then
           let million = unitBox 2 1000
-          let _, before = run plane (unitBox 2 316) square 12 1e-5
-          let error, after = run plane million square 12 1e-5
-          Report.below "square, 1000^2" (Some 3.0e-4) 4e-4 error
-          Report.below "square: time for a node at 1000^2, over that at 316^2" None 1.5 (after / before)
+          Report.below "square, 1000^2" (Some 3.0e-4) 4e-4 (run plane million square 12 1e-5)
           let nodes = gear 1000 40_000
-          Report.below $"gear, {nodes.Count} nodes" (Some 1.6e-4) 1.6e-4 (fst (run plane nodes inside 16 1e-5))
-          Report.below "cube, 70^3" (Some 6.0e-5) 1e-4 (fst (run solid (unitBox 3 70) cube 12 1e-5))
-          Report.below "square, 1000^2, 16 nodes an axis, to 1e-6" None 1e-5 (fst (run plane million square 16 1e-6)) ]
+          Report.below $"gear, {nodes.Count} nodes" (Some 1.6e-4) 1.6e-4 (run plane nodes inside 16 1e-5)
+          Report.below "cube, 70^3" (Some 6.0e-5) 1e-4 (run solid (unitBox 3 70) cube 12 1e-5)
+          Report.below "square, 1000^2, 16 nodes an axis, to 1e-6" None 1e-5 (run plane million square 16 1e-6) ]

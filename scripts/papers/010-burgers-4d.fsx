@@ -65,17 +65,15 @@ Paper.conclude
           let u = linear ()
           Report.below "linear test, exp: largest error" None 2e-4 (u.LargestError(fst exponential))
 
-          Report.between
-              "linear test: spectral radius of one of the paper's steps"
-              (Some 1.0)
-              (0.9, 1.1)
-              (u.Report.SpectralRadius.Value ** 0.1)
+          // The paper tunes its shape parameters until this is 0, which takes more digits than double-double has.
+          let growth = u.Report.SpectralRadius.Value ** 0.1 - 1.0
+          Report.below "linear test: growth of the worst mode in one of the paper's steps" None 0.015 growth
 
           for name, case, stencils, step, published in
               [ "cos", cosine, Method.RbfFd 3, 0.0087, 0.0020
                 "exp", exponential, Method.RbfFd(4, size = 120), 2.13e-4, 0.0028 ] do
               let error, drift = burgers case stencils 20 (5.0 * step)
               Report.below $"Burgers, {name}: mean of the boxes' largest errors" (Some published) published error
-              Report.below $"Burgers, {name}: the sum's distance from 1" None 1e-10 drift
+              Report.exact $"Burgers, {name}: the sum's distance from 1" 1e-10 drift
       else
           Report.below "Burgers, cos, one step" (Some 0.0020) 0.0020 (fst (burgers cosine (Method.RbfFd 3) 1 0.0087)) ]

@@ -66,7 +66,7 @@ Paper.conclude
       for t, values in [ 1.0, [ 1.92; 47.7952; 3708.63616 ]; 0.875, [ 0.471785472; -3.541377024; -317.013958656 ] ] do
           let found (power: int) = scale * (psi 1.25).Sum(op.Power power, at t, at 1.0, [| 1.0 |]).[0]
           let errors = values |> List.mapi (fun power known -> abs (found power / known - 1.0))
-          Report.below $"Phi, L Phi and L L Phi at t = {t}: relative error" None 1e-12 (List.max errors)
+          Report.exact $"Phi, L Phi and L L Phi at t = {t}: relative error" 1e-12 (List.max errors)
 
       let halving =
           run (List.take (if Paper.full then 4 else 1) [ 500, 2.0; 2000, 1.0; 8000, 0.5; 32000, 0.25 ]) false

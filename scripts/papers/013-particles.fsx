@@ -86,7 +86,7 @@ Paper.conclude
                           + p.X * p.Y
                   @>
 
-          Report.below "a harmonic polynomial of degree 6" None 1e-10 (mixed (square 1.0) lap sextic (particles 6))
+          Report.exact "a harmonic polynomial of degree 6" 1e-10 (mixed (square 1.0) lap sextic (particles 6))
 
           yield!
               rows
@@ -155,7 +155,7 @@ Paper.conclude
               Seq.map2 (fun a b -> Complex(a, b)) (u["real"].Evaluate outside) (u["imaginary"].Evaluate outside)
 
           let errors = Seq.map2 (fun p z -> Complex.Abs(series p - z)) outside found
-          Report.below "a dielectric circle, against the Bessel series" None 1e-6 (Seq.max errors)
+          Report.exact "a dielectric circle, against the Bessel series" 1e-6 (Seq.max errors)
 
           let rods =
               [ for x in -2.0 .. 2.0 do

@@ -21,7 +21,7 @@ let hats (kernel: IKernel) (d: int) (maxDegree: int) : float[] =
     kernel.GegenbauerCoefficients(maxDegree, d) |> Array.mapi (fun k c -> c * area / harmonics k)
 
 let row (name: string) (found: float[]) (known: (int * float) list) : Finding =
-    Report.below name None 1e-10 (List.max [ for k, hat in known -> abs (found[k] / hat - 1.0) ])
+    Report.exact name 1e-10 (List.max [ for k, hat in known -> abs (found[k] / hat - 1.0) ])
 
 let upTo (first: int) (formula: float -> float) : (int * float) list = [ for k in first..30 -> k, formula (float k) ]
 let eps = 1.5

@@ -52,9 +52,8 @@ Paper.conclude
               Sphere.Stiffness(Wendland(1.0, 6), fun l -> float (l * (l + 1) + 1) / pown (Wendland(1.0, 6).Value 0.0) 2)
 
           for t, entry in [ 1.0, 3.251288323847; 0.5, -3.7015776961e-2 ] do
-              Report.below
+              Report.exact
                   $"stiffness entry at t = {t}: error"
-                  None
                   1e-9
                   (abs (stiffness.Value(sqrt (2.0 - 2.0 * t)) - entry))
 

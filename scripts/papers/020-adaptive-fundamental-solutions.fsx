@@ -116,7 +116,8 @@ Paper.conclude
           let _, levelled, _ = solve corner quintic (layers corner) 12 aInfinity
           Report.below "corner, layers, minimax, at the nodes" None squares levelled
           row "circle, max(0, y), layers" 8.1e-4 3.9e-4 (solve circle ramp (layers circle) 12 a2)
-          row "circle, max(0, y), polynomials to degree 375" 6.7e-4 9.4e-4 (solve circle ramp [] 375 a2)
+          let _, atNodes, _ = solve circle ramp [] 375 a2
+          Report.near "circle, max(0, y), polynomials to degree 375, at the nodes" 6.7e-4 0.01 atNodes
 
           Paper.show
               "020-sources"

@@ -56,17 +56,12 @@ Paper.conclude
       let out = nodes.Subset block
       let refit = Interpolant.Fit(others, others.Map f, kernel, -1)
 
-      Report.below
+      Report.exact
           "a block's residuals, less a refit's"
-          None
           1e-9
           (Errors.largest residuals (Array.map2 (-) (out.Map f) (refit.Evaluate out)))
 
-      Report.below
-          "a block's power function, less a refit's"
-          None
-          1e-9
-          (Errors.largest powers (refit.PowerFunction out))
+      Report.exact "a block's power function, less a refit's" 1e-9 (Errors.largest powers (refit.PowerFunction out))
 
       for name, data, rule, tolerance, counts, errors in
           [ "f, residual", f, SelectionRule.Residual, 2.0 * errorOfF, (283.0, 307.0), (1.25e-4, 1.37e-4)
@@ -120,6 +115,7 @@ Paper.conclude
               Gaussian(0.1 / fillDistance)
 
           let first = (onAll (stationary halton) halton f 1e-10).Shrink(SelectionRule.Residual, 0.0, 7)
-          let kept = afresh stationary 1e-10 7 (1e4 * first) halton
-          Report.between "stationary: nodes kept of 1,369" None (7.0, 1362.0) (float kept.Count)
-          Report.below "stationary: error" None (1e5 * first) (error f (onAll (stationary kept) kept f 1e-10)) ]
+          let tolerance = 1e4 * first
+          let kept = afresh stationary 1e-10 7 tolerance halton
+          Report.below "stationary: share of the nodes kept" None 0.5 (float kept.Count / float halton.Count)
+          Report.below "stationary: error" None (3.0 * tolerance) (error f (onAll (stationary kept) kept f 1e-10)) ]

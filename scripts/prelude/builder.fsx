@@ -44,6 +44,7 @@ let locked (path: string) : FileStream =
 let private build (project: string) : unit =
     eprintfn "Building RbfGen. This happens once, and takes about a minute."
 
+    // The analysers take a third of the time, and a user's build has no need of them. Source generators still run.
     let arguments =
         [
             "build"
@@ -54,6 +55,7 @@ let private build (project: string) : unit =
             "quiet"
             "--nologo"
             "--disable-build-servers"
+            "-p:RunAnalyzers=false"
         ]
 
     use child =

@@ -10,7 +10,7 @@ open RbfGen.Tests.Devices
 /// Compiling takes a second or more for each kernel, so CI takes those whose name starts so, and only in the plane.
 let private inCi = [ "Sinc"; "Bump" ]
 
-/// Floats are held to derivatives up to the second order, from r = 0.01 on and at 0.
+/// Floats are held to derivatives up to the second order.
 let private checkDerivatives (single: bool) (name: string) (rows: string[][]) (dimension: int) =
     let orderOf row = Array.sum (ordersOf row)
 
@@ -21,7 +21,10 @@ let private checkDerivatives (single: bool) (name: string) (rows: string[][]) (d
     let ops = own |> Array.map (fun row -> Op.D(ordersOf row))
 
     for row, values in Array.zip own (raw (device single) (kernelNamed name) ops (targetsFrom 0 dimension)) do
-        let error = worstError rows row 0 (Array.map exact values[firstRadius row ..])
+        // At r = 1e-12 the rungs of a singular kernel pass the largest float, and a sum hands that target to the
+        // processor.
+        let skipped = if single then firstRadius row else 0
+        let error = worstError rows row skipped (Array.map exact values[firstRadius row ..])
 
         let allowed =
             if single then 1e-5

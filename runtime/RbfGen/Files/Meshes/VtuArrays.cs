@@ -100,7 +100,6 @@ internal sealed partial class VtuArrays
         const int Leading = 3;
         using var content = new MemoryStream();
         long start = ((long)Leading + Count(0)) * counter.Size;
-        Memory.Require((double)Count(0) * Count(1), $"Unpacking {path}", "Save it in several pieces.");
         for (int block = 0; block < Count(0); block++)
         {
             bool isShort = block == Count(0) - 1 && Count(2) > 0;
