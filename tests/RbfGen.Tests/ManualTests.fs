@@ -13,7 +13,7 @@ let private samples (language: string) =
     [
         for page in
             Path.Combine(root, "README.md")
-            :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md")) do
+            :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md", SearchOption.AllDirectories)) do
             for i, found in
                 Seq.indexed (Regex.Matches(File.ReadAllText page, $"```{language}\n(.*?)```", RegexOptions.Singleline)) ->
                 $"{Path.GetFileName page}, {language} sample {i + 1}", found.Groups[1].Value

@@ -55,7 +55,7 @@ let private checkBodies (single: bool) (seeds: int list) =
         Differential.run (route single) (List.filter Differential.takesRoute seeds)
 
     Expect.isEmpty tally.Faults (String.Join("\n", Seq.truncate 8 tally.Faults))
-    Expect.isGreaterThan tally.Compared (30 * seeds.Length) "the comparisons"
+    Expect.isGreaterThan tally.Compared ((if single then 15 else 30) * seeds.Length) "the comparisons"
 
 [<Tests>]
 let tests =

@@ -311,14 +311,22 @@ let private check (tally: Tally) (declared: Type option) (seed: int) =
     for _ in 1..3 do
         let values = parameters random
         let trial = trialOf tally.Route declared seed values
-        let usual = [ 0.05; 0.3; 1.0; 2.0; 0.2 + 3.0 * random.NextDouble() ]
+        let radii = [ 0.05; 0.3; 1.0; 2.0; 0.2 + 3.0 * random.NextDouble() ]
+        let breaks = Oracle.radiiAtBreaks values trial.Body
 
-        // Floats cannot tell these radii from the breaks themselves.
-        let atBreaks =
+        let isAtBreak (r: float) =
+            breaks |> List.exists (fun other -> abs (other - r) < 1e-5 * r)
+
+        // Floats cannot tell a radius from a break beside it, and are promised only to the second order.
+        let usual, atBreaks, trial =
             if tally.Route.Rounding > 1.0 then
-                []
+                List.filter (isAtBreak >> not) radii,
+                [],
+                { trial with
+                    HighestOrder = min 2 trial.HighestOrder
+                }
             else
-                Oracle.radiiAtBreaks values trial.Body
+                radii, breaks, trial
 
         match formOf seed with
         | LinearOperator ->
