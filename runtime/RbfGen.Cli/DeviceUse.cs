@@ -24,7 +24,8 @@ internal sealed class DeviceUse(string? flag) : IDisposable
         if (!Device.HasSummed)
         {
             messages.Warn(
-                "The device had nothing to do. It runs iterative fits, and evaluates kriging means at points and global fits in double precision."
+                "The device had nothing to do. It runs iterative fits, and evaluates kriging means at points and "
+                    + "global fits in double precision."
             );
         }
     }

@@ -58,7 +58,8 @@ public sealed class Gpu : ComputeDevice
 
         return Array.Find(named, device => singlePrecision || device.HasDouble)
             ?? throw new InvalidRequestException(
-                $"There is no double precision on {Listed(named)}. Compute without the device, or open it with singlePrecision: true."
+                $"There is no double precision on {Listed(named)}. Compute without the device, or open it with "
+                    + "singlePrecision: true."
             );
     }
 

@@ -42,7 +42,8 @@ if (
 )
 {
     Console.Error.WriteLine(
-        $"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--rounds 3] [--no-peers]"
+        $"usage: [{string.Join(' ', workloads.Select(workload => workload.Name))}] [--threads 1,2] [--rounds 3] "
+            + "[--no-peers]"
     );
     return 2;
 }

@@ -47,7 +47,8 @@ int Measure<T>()
         double? overPyTorch = found.Seconds / Of("PyTorch", own.Name)?.Seconds;
         double overProcessor = found.Seconds / own.OnProcessor(single);
         Console.WriteLine(
-            $"| {found.Card}, {found.Peer} | {own.Name} | {(single ? 32 : 64)} | {own.Count} | {found.Seconds:G3} | {found.Error:0.0e+0} "
+            $"| {found.Card}, {found.Peer} | {own.Name} | {(single ? 32 : 64)} | {own.Count} | {found.Seconds:G3} "
+                + $"| {found.Error:0.0e+0} "
                 + $"| {overPyTorch:G3} | {overProcessor:G3} | {share:0.00} |"
         );
     }

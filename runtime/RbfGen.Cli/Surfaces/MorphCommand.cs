@@ -25,7 +25,8 @@ internal sealed class MorphCommand(MorphSettings settings, TextWriter output, Te
         if (moved.InvertedCells is [var first, ..])
         {
             messages.Warn(
-                $"{moved.InvertedCells.Count} cell(s) are inverted, such as number {first + 1}, now at {moved.MiddleOf(first).ToString(3)}. "
+                $"{moved.InvertedCells.Count} cell(s) are inverted, such as number {first + 1}, now at "
+                    + $"{moved.MiddleOf(first).ToString(3)}. "
                     + "Use smaller moves, or leave more room between the handles and what is fixed."
             );
         }
@@ -107,7 +108,8 @@ internal sealed class MorphCommand(MorphSettings settings, TextWriter output, Te
         if (old.Length != now.Length)
         {
             throw new InputException(
-                $"{after}: it has {now.Length} vertices, and {before} has {old.Length}. Give the same ones, in the same order."
+                $"{after}: it has {now.Length} vertices, and {before} has {old.Length}. Give the same ones, in "
+                    + "the same order."
             );
         }
 

@@ -50,7 +50,8 @@ internal sealed class MorphFlags : Flags
         tolerance = Distance(
             "--tolerance",
             "D",
-            "Uses only as many handles as keep all within this distance. Past 5,000 the default is a thousandth of the longest move."
+            "Uses only as many handles as keep all within this distance. Past 5,000 the default is a thousandth "
+                + "of the longest move."
         );
         decimalMark = DecimalMark();
         outPath = Text("--out", "FILE", "The moved mesh, in the same format.");

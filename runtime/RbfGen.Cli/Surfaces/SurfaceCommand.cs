@@ -65,7 +65,8 @@ internal sealed class SurfaceCommand(SurfaceSettings settings, DeviceUse device,
         if (data.Points.Dimension != 3 || data.Values.ColumnCount is not (0 or 1 or 3))
         {
             throw new InputException(
-                $"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} value(s). "
+                $"{data.Source}: it gives {data.Points.Dimension} coordinate(s) and {data.Values.ColumnCount} "
+                    + "value(s). "
                     + "A surface needs three coordinates, and may have one signed value or three components of a "
                     + "normal. Name them with --coords and --values."
             );

@@ -39,7 +39,8 @@ internal sealed class SurfaceFlags : FitFlags
         spacing = Distance(
             "--spacing",
             "H",
-            "The size of a triangle. The default is a 150th of the data's diagonal, or down to a 250th for a dense scan."
+            "The size of a triangle. The default is a 150th of the data's diagonal, or down to a 250th for a "
+                + "dense scan."
         );
         levels = NumberList(
             "--level",

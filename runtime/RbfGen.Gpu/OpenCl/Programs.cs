@@ -97,7 +97,8 @@ internal sealed unsafe class Programs(Hardware hardware, nint context) : IDispos
             );
             Driver.Api.ReleaseProgram(program);
             throw new InvalidRequestException(
-                $"The driver of {hardware.Name} cannot compile this kernel. Update it, or compute without the device. It says:\n{log}"
+                $"The driver of {hardware.Name} cannot compile this kernel. Update it, or compute without the "
+                    + $"device. It says:\n{log}"
             );
         }
 

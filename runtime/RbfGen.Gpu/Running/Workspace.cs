@@ -59,7 +59,8 @@ internal sealed class Workspace(Hardware hardware, WorkShape shape, long memory)
         if (steps == 0)
         {
             throw new InsufficientMemoryException(
-                $"The smallest piece of this work needs {BuffersInMemory * bytesOfEach * step} bytes on {hardware.Name}, "
+                $"The smallest piece of this work needs {BuffersInMemory * bytesOfEach * step} bytes on "
+                    + $"{hardware.Name}, "
                     + $"which may use {memory}. Open it with a higher memoryLimit, or compute without it."
             );
         }

@@ -25,8 +25,7 @@ public sealed partial class Domain
 
     /// <summary>
     /// Returns the surface in an STL, OBJ or PLY file, as <see cref="Surface()"/> does for a solid. It may be open, and
-    /// its
-    /// edge is then named boundary.
+    /// its edge is then named boundary.
     /// </summary>
     /// <exception cref="InvalidDataException">The file is damaged, or its triangles branch.</exception>
     public static Domain Surface(string path)

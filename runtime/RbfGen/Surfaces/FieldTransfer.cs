@@ -31,9 +31,8 @@ public sealed class FieldTransfer
 
     /// <summary>
     /// Returns the map that shares each value out, for amounts such as forces or heat at nodes. It keeps their total,
-    /// and
-    /// their moments up to the degree. It is the transpose of the consistent map the other way, so the two do the same
-    /// work on both sides.
+    /// and their moments up to the degree. It is the transpose of the consistent map the other way, so the two do the
+    /// same work on both sides.
     /// </summary>
     /// <param name="from">Where the amounts are known.</param>
     /// <param name="to">Where they are wanted. These may lie on a surface, and repeat.</param>

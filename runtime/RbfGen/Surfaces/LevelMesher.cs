@@ -12,8 +12,7 @@ internal sealed class LevelMesher(Func<PointSet, double[]> function, double[] lo
 
     /// <summary>
     /// In spacings: the step of the differences, which is far above the noise of fast sums; the longest step of
-    /// Newton's
-    /// method; and one so short that another would change nothing visible.
+    /// Newton's method; and one so short that another would change nothing visible.
     /// </summary>
     private const double Probe = 0.01,
         LongestStep = 0.3,

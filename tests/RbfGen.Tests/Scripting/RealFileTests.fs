@@ -243,14 +243,14 @@ let tests =
                     |> refusal [ ".csv"; ".asc"; ".vtk" ]
             }
 
-            test "surface says which columns it took, and refuses colours" {
+            test "surface says which columns it took, and takes no colour for a normal" {
                 let surface data =
                     among [ "d.csv", data ] "surface d.csv --spacing 0.2 --out s.stl"
 
                 let colours = List.map (fun x -> round (127.0 * (x + 1.0)))
 
                 for header in [ "x,y,z,red,green,blue"; "# no names" ] do
-                    surface (sphere header colours) |> refusal [ "column 4"; "--values" ]
+                    mentions [ "normals estimated"; "genus 0" ] (surface (sphere header colours)).Output
 
                 let normals =
                     surface (sphere "x,y,z,r,g,b,normal_x,normal_y,normal_z" (fun p -> colours p @ p))

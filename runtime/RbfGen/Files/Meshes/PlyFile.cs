@@ -192,7 +192,8 @@ internal sealed class PlyFile
                     double.IsInteger(entry) && entry >= 0 && entry < vertexCount
                         ? (int)entry
                         : throw InputException.InFile(
-                            $"{path}, face {row + 1}: it names a vertex that is not one of the {vertexCount}. Export it again."
+                            $"{path}, face {row + 1}: it names a vertex that is not one of the {vertexCount}. "
+                                + "Export it again."
                         );
             }
         }
@@ -222,7 +223,8 @@ internal sealed class PlyFile
 
     private InvalidDataException CutShort(PlyElement element) =>
         InputException.InFile(
-            $"{path}: it ends before the {element.Count} rows of '{Table.Excerpt(element.Name)}' that its header counts. "
+            $"{path}: it ends before the {element.Count} rows of '{Table.Excerpt(element.Name)}' that its header "
+                + "counts. "
                 + "It is cut short or damaged: export it again."
         );
 }

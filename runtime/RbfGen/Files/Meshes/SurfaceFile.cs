@@ -6,8 +6,7 @@ using System.Runtime.InteropServices;
 namespace RbfGen;
 
 /// <summary>
-/// This class reads the triangles of an STL or OBJ file, plain or gzipped. Stored normals are
-/// ignored.
+/// This class reads the triangles of an STL or OBJ file, plain or gzipped. Stored normals are ignored.
 /// </summary>
 internal static class SurfaceFile
 {
@@ -107,7 +106,8 @@ internal static class SurfaceFile
         if (!isNumber || index == 0 || index < -count || index > count)
         {
             throw InputException.InFile(
-                $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {count} vertices so far. Export it again."
+                $"{path}, line {line}: '{Table.Excerpt(word)}' is not one of the {count} vertices so far. Export "
+                    + "it again."
             );
         }
 

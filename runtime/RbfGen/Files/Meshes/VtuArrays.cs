@@ -8,9 +8,8 @@ namespace RbfGen;
 
 /// <summary>
 /// This class reads the arrays of a VTK XML file: as text or in binary, inline or appended, plain or packed by zlib. A
-/// binary
-/// array begins with its length, or if packed with its number of blocks, their two lengths, and the packed length of
-/// each.
+/// binary array begins with its length, or if packed with its number of blocks, their two lengths, and the packed
+/// length of each.
 /// </summary>
 internal sealed partial class VtuArrays
 {

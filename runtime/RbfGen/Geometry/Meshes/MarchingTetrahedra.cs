@@ -2,8 +2,7 @@ namespace RbfGen;
 
 /// <summary>
 /// This class makes the closed, manifold mesh of a function's zero set in the cells of a lattice. Where the solid
-/// reaches
-/// the box, flat caps close it.
+/// reaches the box, flat caps close it.
 /// </summary>
 internal sealed class MarchingTetrahedra(Lattice lattice)
 {

@@ -67,9 +67,8 @@ internal sealed class TriangleMesh(Vec[] vertices, int[] corners)
 
     /// <summary>
     /// Returns the weights of linear elements for the Laplacian at an inner vertex, with a lumped mass. Each edge has
-    /// half
-    /// the cotangents of the angles opposite it (Pinkall and Polthier, "Computing discrete minimal surfaces and their
-    /// conjugates", 1993).
+    /// half the cotangents of the angles opposite it (Pinkall and Polthier, "Computing discrete minimal surfaces and
+    /// their conjugates", 1993).
     /// </summary>
     public (int[] Vertices, double[] Weights) LaplacianAt(int vertex)
     {

@@ -53,7 +53,8 @@ public sealed partial class NodeSet
             ? []
             :
             [
-                $"The surface bends sharply at {sharp.Length} node(s), such as {space.Mesh.Vertices[sharp[0]].ToString(3)}. "
+                $"The surface bends sharply at {sharp.Length} node(s), such as "
+                    + $"{space.Mesh.Vertices[sharp[0]].ToString(3)}. "
                     + "That lowers the order. Unless the bend is a crease, use a smaller spacing there.",
             ];
     }

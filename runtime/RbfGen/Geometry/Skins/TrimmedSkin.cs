@@ -34,7 +34,8 @@ internal sealed class TrimmedSkin(Skin whole, Domain cutter, bool keepsInside) :
         if (part.Count == 0)
         {
             throw new InputException(
-                "Nothing is left of the surface, or less than a spacing. Check that the solid cuts it as you mean it to."
+                "Nothing is left of the surface, or less than a spacing. Check that the solid cuts it as you "
+                    + "mean it to."
             );
         }
 

@@ -67,8 +67,7 @@ internal sealed class SurfaceGraph(Vec[] places, Vec[] normals, int[][] links)
 
     /// <summary>
     /// Lays the points out in a plane, from the nearest on (Schmidt, Grimm and Wyvill, "Interactive decal compositing
-    /// with
-    /// discrete exponential maps", 2006). That follows any bend, to a low order.
+    /// with discrete exponential maps", 2006). That follows any bend, to a low order.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private (int[] Members, Vec[] Places) Unroll(Laid target, int start, int size)

@@ -5,8 +5,7 @@ namespace RbfGen;
 
 /// <summary>
 /// These are the principal axes of a morph's handles. Handles in a plane or on a line say nothing of the directions
-/// across
-/// it, so there a morph follows their best rigid motion.
+/// across it, so there a morph follows their best rigid motion.
 /// </summary>
 internal sealed class HandleFrame
 {

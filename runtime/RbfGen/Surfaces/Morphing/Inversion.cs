@@ -17,8 +17,7 @@ internal static class Inversion
 
     /// <summary>
     /// A solid is inverted if the Jacobian at a corner changes its sign. A polygon is inverted if it faces away from
-    /// its
-    /// old normal, as the morph carries that along.
+    /// its old normal, as the morph carries that along.
     /// </summary>
     public static int[] Find(
         List<MeshCell> cells,

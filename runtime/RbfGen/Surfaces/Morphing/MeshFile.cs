@@ -4,8 +4,7 @@ namespace RbfGen;
 
 /// <summary>
 /// This is a mesh in an OBJ, STL, PLY or .vtu file, whose vertices can be moved while all else in the file is kept. It
-/// is
-/// immutable.
+/// is immutable.
 /// </summary>
 public sealed class MeshFile
 {

@@ -17,8 +17,7 @@ public sealed record MorphOptions
 
     /// <summary>
     /// Gets the error that greedy selection may leave at the handles that it passes over, in the units of the points.
-    /// By
-    /// default up to 5,000 handles are all used, and past that it is a thousandth of the longest displacement.
+    /// By default up to 5,000 handles are all used, and past that it is a thousandth of the longest displacement.
     /// </summary>
     public double? Tolerance { get; init; }
 

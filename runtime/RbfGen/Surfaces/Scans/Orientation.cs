@@ -2,12 +2,9 @@ namespace RbfGen;
 
 /// <summary>
 /// This class gives a cloud's normals their signs. A front spreads from point to point, and always takes the one on
-/// which
-/// its settled neighbours agree most. A neighbour's vote mirrors its normal in the plane halfway between the two (Xie
-/// and
-/// others, "Piecewise C1 continuous surface reconstruction of noisy point clouds via local implicit quadric
-/// regression",
-/// 2003), which is right both along a sheet and across a thin wall.
+/// which its settled neighbours agree most. A neighbour's vote mirrors its normal in the plane halfway between the two
+/// (Xie and others, "Piecewise C1 continuous surface reconstruction of noisy point clouds via local implicit quadric
+/// regression", 2003), which is right both along a sheet and across a thin wall.
 /// </summary>
 internal sealed class Orientation
 {
@@ -66,20 +63,6 @@ internal sealed class Orientation
                 links[other].Add(point);
             }
         }
-    }
-
-    /// <summary>
-    /// Returns how far behind a point the opposite side of a wall lies, as another point shows it: negative across a
-    /// gap. Null if the two do not face opposite ways, or lie in one sheet as points with a wrong sign do.
-    /// </summary>
-    public static double? WallBetween(Vec a, Vec normalOfA, Vec b, Vec normalOfB, double noise)
-    {
-        const double Opposite = -0.7,
-            LeastSlope = 0.05,
-            Deviations = 4;
-        double depth = Vec.Dot(a - b, normalOfA - normalOfB) / 2;
-        bool isApart = Math.Abs(depth) > LeastSlope * (a - b).Length + Deviations * noise;
-        return Vec.Dot(normalOfA, normalOfB) < Opposite && isApart ? depth : null;
     }
 
     public void Run(CancellationToken cancellation)
@@ -145,7 +128,8 @@ internal sealed class Orientation
         double agreement = Math.Pow(Vec.Dot(mirrored, normals[b]), 3);
         if (given[a] != default && given[b] != default)
         {
-            bool isWall = WallBetween(cloud.Points[a], normals[a], cloud.Points[b], normals[b], noise) is not null;
+            bool isWall =
+                ThinWalls.Between(cloud.Points[a], normals[a], cloud.Points[b], normals[b], noise) is not null;
             agreement = isWall ? 1 : agreement + Benefit;
         }
 

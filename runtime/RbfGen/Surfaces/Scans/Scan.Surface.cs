@@ -47,7 +47,8 @@ public sealed partial class Scan
     /// </summary>
     public (PointSet Points, double[] Values) SignedDistances(double? offset = null)
     {
-        double[] Rooms(int side) => kept.Map((i, search) => RoomShare * RoomAt(kept, i, side, 0, search), default);
+        double[] Rooms(int side) =>
+            kept.Map((i, search) => RoomShare * ThinWalls.RoomAt(kept, i, side, 0, search), default);
         double[] behind = Rooms(1);
         double[] ahead = Rooms(-1);
         double[] gaps = Array.ConvertAll(behind, room => InfillShare * Math.Max(room, Spacing));
@@ -166,7 +167,8 @@ public sealed partial class Scan
         if (isFragile)
         {
             warnings.Add(
-                "The walls are hardly thicker than their points are apart, so they may have false holes. Scan more densely."
+                "The walls are hardly thicker than their points are apart, so they may have false holes. Scan "
+                    + "more densely."
             );
         }
 

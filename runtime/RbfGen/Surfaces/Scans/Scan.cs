@@ -19,19 +19,6 @@ public sealed partial class Scan
     /// </summary>
     private const double PatchThinning = 0.2;
 
-    /// <summary>A lattice finds every wall that is thicker than a cell's diagonal, which is this many sides.</summary>
-    private const double CellsInWall = 1.8;
-
-    /// <summary>Walls count as thin if this share of the points lies on them.</summary>
-    private const double ThinShare = 0.1;
-
-    /// <summary>
-    /// Between its points, a fit breaks a wall that is thinner than the first multiple of their spacing, and may pierce
-    /// one up to the second.
-    /// </summary>
-    private const double ThinnestWall = 1,
-        SafeWall = 1.5;
-
     /// <summary>A given normal agrees with the points if the cosine between it and theirs is above this.</summary>
     private const double Agreeing = 0.7;
 
@@ -49,53 +36,45 @@ public sealed partial class Scan
     /// <summary>Whether much of it is walls that its points barely resolve.</summary>
     private readonly bool isFragile;
 
-    private Scan(PointSet points, PointSet? normals, double? spacing, CancellationToken cancellation)
+    private Scan(Cloud distinct, double? spacing, CancellationToken cancellation)
     {
-        Cloud distinct = Distinct(points, normals, cancellation);
         whole = Strays.Without(distinct, cancellation);
         var grain = Grain.Of(whole);
         Noise = grain.Noise;
+
+        // Walls that the given normals show must survive the thinning.
         double pointSpacing = whole.Median(whole.SpacingAt);
-        double thinnest = ThinnestWallOf(whole);
-        RequireDenseEnough(thinnest, pointSpacing);
+        double givenWall = ThinWalls.Thickness(whole, Noise);
+        ThinWalls.RequireDenseEnough(givenWall, pointSpacing);
         double diagonal = whole.Tree.Points.Diameter;
         double usual = Math.Clamp(pointSpacing, diagonal / MostUsualCells, diagonal / Isosurface.UsualCells);
-        Spacing = spacing ?? Math.Min(usual, thinnest / CellsInWall);
+        Spacing = spacing ?? Math.Min(usual, givenWall / ThinWalls.Cells);
 
-        List<int> chosen = Thinned(grain, thinnest / CellsInWall);
-        var samples = new Sample[chosen.Count];
-        var probe = new SurfaceProbe(whole, grain);
-        Workers.For(
-            chosen.Count,
-            whole.Tree.NewSearch,
-            (k, search) => samples[k] = probe.At(chosen[k], search),
-            cancellation
-        );
+        Sample[] samples = Probed(Thinned(grain, givenWall / ThinWalls.Cells), grain, cancellation);
+        IEnumerable<int> offSheet = samples
+            .Where(sample => sample.IsOutlier)
+            .Select(sample => whole.Rows[sample.Point]);
+        outliers = [.. distinct.Rows.Except(whole.Rows).Concat(offSheet).Order()];
+        samples = Array.FindAll(samples, sample => !sample.IsOutlier);
 
-        ILookup<bool, int> isOutlier = Enumerable.Range(0, chosen.Count).ToLookup(k => samples[k].IsOutlier);
-        outliers =
-        [
-            .. distinct.Rows.Except(whole.Rows).Concat(isOutlier[true].Select(k => whole.Rows[chosen[k]])).Order(),
-        ];
-        int[] sound = [.. isOutlier[false]];
-        var places = new Cloud(
-            Array.ConvertAll(sound, k => samples[k].Place),
-            Array.ConvertAll(sound, k => whole.Given[chosen[k]]),
-            sound
+        Cloud asGiven = new(
+            Array.ConvertAll(samples, sample => sample.Place),
+            Array.ConvertAll(samples, sample => whole.Given[sample.Point]),
+            [.. Enumerable.Range(0, samples.Length)]
         );
-        Vec[] found = Oriented(places, Array.ConvertAll(places.Rows, k => samples[k]), cancellation);
-        HadNormals = places.Given.Any(normal => normal != default);
-        RepairedShare =
-            found
-                .Where((normal, i) => places.Given[i] != default && Vec.Dot(normal, places.Given[i]) < Agreeing)
-                .Count() / (double)places.Count;
-        kept = new(places.Points, found, places.Rows);
+        Vec[] normals = Oriented(asGiven, Array.ConvertAll(asGiven.Rows, k => samples[k]), cancellation);
+        kept = new(asGiven.Points, normals, asGiven.Rows);
         Normals = Vec.Points(kept.Given, 3);
+        HadNormals = asGiven.Given.Any(normal => normal != default);
+        RepairedShare = asGiven.Given.Zip(normals, (given, found) => IsRepaired(given, found) ? 1.0 : 0).Average();
 
         // The normals that were found may show thin walls too.
-        double wall = ThinnestWallOf(kept);
-        isFragile = wall < SafeWall * pointSpacing;
-        Spacing = spacing ?? (wall < ThinnestWall * pointSpacing ? Spacing : Math.Min(Spacing, wall / CellsInWall));
+        double wall = ThinWalls.Thickness(kept, Noise);
+        isFragile = wall < ThinWalls.Safe * pointSpacing;
+        if (spacing is null && wall >= pointSpacing)
+        {
+            Spacing = Math.Min(Spacing, wall / ThinWalls.Cells);
+        }
     }
 
     /// <summary>Gets the points that were kept, moved onto the surface if there is noise.</summary>
@@ -124,8 +103,7 @@ public sealed partial class Scan
     /// <param name="points">Points in 3-D on or near a surface. They may repeat.</param>
     /// <param name="normals">
     /// Their outward normals, of any length, or zero where one is not known. Those that disagree with the points or
-    /// with
-    /// one another are repaired.
+    /// with one another are repaired.
     /// </param>
     /// <param name="spacing">
     /// The size of the mesh's triangles. By default it is the points' own spacing, within a 250th and a 150th of their
@@ -152,7 +130,7 @@ public sealed partial class Scan
             );
         }
 
-        return new(points, normals, spacing, cancellation);
+        return new(Distinct(points, normals, cancellation), spacing, cancellation);
     }
 
     /// <summary>Returns one line, which says what was found and done.</summary>
@@ -173,39 +151,19 @@ public sealed partial class Scan
         );
     }
 
-    private static void RequireDenseEnough(double wall, double pointSpacing)
-    {
-        if (wall < ThinnestWall * pointSpacing)
-        {
-            throw new InputException(
-                Invariant(
-                    $"The normals show a thin wall, {wall:G2} thick, and its points are {pointSpacing:G2} apart, "
-                )
-                    + Invariant($"so it would break up between them. Scan it with a spacing below {wall:G2}; or give ")
-                    + "the points without normals, and mesh its middle as an open sheet (--open)."
-            );
-        }
-    }
+    private static bool IsRepaired(Vec given, Vec found) => given != default && Vec.Dot(given, found) < Agreeing;
 
-    /// <summary>Returns the least distance from a point to the far side of a wall, or with -1 of a gap.</summary>
-    private static double RoomAt(Cloud cloud, int point, int side, double noise, KdTree.Search search)
+    private Sample[] Probed(List<int> chosen, Grain grain, CancellationToken cancellation)
     {
-        double least = double.PositiveInfinity;
-        foreach (int other in cloud.Around(point, 2 * Grain.FewestNeighbours, search))
-        {
-            double? depth =
-                side
-                * Orientation.WallBetween(
-                    cloud.Points[point],
-                    cloud.Given[point],
-                    cloud.Points[other],
-                    cloud.Given[other],
-                    noise
-                );
-            least = depth > 0 ? Math.Min(least, depth.Value) : least;
-        }
-
-        return least;
+        var samples = new Sample[chosen.Count];
+        var probe = new SurfaceProbe(whole, grain);
+        Workers.For(
+            chosen.Count,
+            whole.Tree.NewSearch,
+            (k, search) => samples[k] = probe.At(chosen[k], search),
+            cancellation
+        );
+        return samples;
     }
 
     /// <summary>
@@ -222,18 +180,6 @@ public sealed partial class Scan
         }
 
         return whole.Tree.Thinned(Apart);
-    }
-
-    /// <summary>Returns the thickness of the thin walls that the normals show, or infinity.</summary>
-    private double ThinnestWallOf(Cloud cloud)
-    {
-        // Signs at random show as many gaps as walls, and at the same points.
-        double Thickness(int point, KdTree.Search search) =>
-            double.IsFinite(RoomAt(cloud, point, -1, Noise, search))
-                ? double.PositiveInfinity
-                : RoomAt(cloud, point, 1, Noise, search);
-        double[] thicknesses = cloud.Sample(Thickness);
-        return thicknesses[(int)(ThinShare * thicknesses.Length)];
     }
 
     /// <summary>

@@ -28,11 +28,11 @@ internal sealed class SurfaceProbe(Cloud cloud, Grain grain)
         bool isOutlier = isClear && height > Deviations * patch.Misfit && height > LeastHeight * patch.Radius;
         if (isClear)
         {
-            return new(grain.Noise > 0 ? patch.Foot(place) : place, patch.NormalAt(place), isClear, isOutlier);
+            return new(point, grain.Noise > 0 ? patch.Foot(place) : place, patch.NormalAt(place), isClear, isOutlier);
         }
 
         var sheet = OwnSheet.Of(place, near);
-        return new(place, sheet.Normal, IsClear: sheet.Misfit < Grain.Crisp * patch.Misfit, IsOutlier: false);
+        return new(point, place, sheet.Normal, IsClear: sheet.Misfit < Grain.Crisp * patch.Misfit, IsOutlier: false);
     }
 
     private HeightPatch WithoutOutliers(Vec place, Vec[] near)
@@ -51,8 +51,9 @@ internal sealed class SurfaceProbe(Cloud cloud, Grain grain)
 }
 
 /// <summary>This is the surface at one point of a cloud.</summary>
-/// <param name="Place">The point on the surface.</param>
+/// <param name="Point">The point.</param>
+/// <param name="Place">Its place on the surface.</param>
 /// <param name="Normal">The unit normal, with either sign.</param>
 /// <param name="IsClear">Whether the neighbours lie on one smooth sheet, so that the normal is sure.</param>
 /// <param name="IsOutlier">Whether the point lies off that sheet.</param>
-internal readonly record struct Sample(Vec Place, Vec Normal, bool IsClear, bool IsOutlier);
+internal readonly record struct Sample(int Point, Vec Place, Vec Normal, bool IsClear, bool IsOutlier);
