@@ -1,8 +1,7 @@
 // Equidistributed nodes and overlapping Schwarz
 // Shanazari, "An Adaptive Domain Partitioning Technique for Meshfree-Type Methods", 2012. Errors are rms at the nodes.
 // Decomposition lowers the condition number, but does not in general improve the accuracy as the paper claims. So
-// blocks
-// are held to 1.5 times the error of the undivided grid. Case 2 runs on [0.1, 1]^2, where its table is nearer.
+// blocks are held to 1.5 times the error of the undivided grid. Case 2 runs on [0.1, 1]^2, where its table is nearer.
 #load "../build.fsx"
 #load "../rbfgen.fsx"
 
@@ -11,7 +10,10 @@ open RbfGen
 open RbfGen.Notation
 
 let kansa = Method.Kansa(Polyharmonic 4, 2)
+
+/// The paper does not give its overlap. On its layers, a wide one comes nearest to its figures.
 let blocks (across: int) (up: int) = Method.Schwarz(kansa, [| across; up |], overlap = 0.4)
+
 let error (exact: ExactSolution) (u: Solution) : float = Errors.rms (exact.Evaluate u.Nodes.Points) (u.AtNodes())
 
 /// The solutions on a uniform grid and on the adapted one, and the problem there, started from the latter.
@@ -55,4 +57,5 @@ Paper.conclude
                 Exact.solution <@ fun p -> pown (p.X + p.Y) -2 @>,
                 8e-3 ] do
               let _, _, problem = adapt 0.1 21 op exact
-              Report.below $"{name}, adapted, 4 blocks" None limit (error exact (problem.Solve(blocks 2 2))) ]
+              let u = problem.Solve(Method.Schwarz(kansa, [| 2; 2 |]))
+              Report.below $"{name}, adapted, 4 blocks" None limit (error exact u) ]
