@@ -133,7 +133,7 @@ let tests =
                 agree 0.1 "the area" [ 1.0 ] [ sheet.Area ]
             }
 
-            slow
+            long
             <| test "a thin plate with enough points comes out whole" {
                 let points, normals = plate 0.02 8000
 
