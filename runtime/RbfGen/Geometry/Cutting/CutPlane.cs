@@ -7,8 +7,6 @@ internal readonly record struct CutPlane(Vec Normal, Vec Point)
 {
     public static CutPlane Across(int axis, double at) => new(Vec.Axis(axis), Vec.Axis(axis) * at);
 
-    public CutPlane Flipped => this with { Normal = Normal * -1 };
-
     [MethodImpl(Jit.Inline)]
     public double Height(Vec x) => Vec.Dot(Normal, x - Point);
 
