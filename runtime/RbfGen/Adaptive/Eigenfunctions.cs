@@ -67,7 +67,7 @@ public static class Eigenfunctions
         double[] Harmonics(Point p)
         {
             var values = new double[Checked(count, points)];
-            Vec x = Vec.Of(p.ToArray());
+            Vec x = Vec.Of(p);
             if (!(Math.Abs(x.Length - 1) < SphereTolerance))
             {
                 throw new InputException($"The point {p} is not on the unit sphere. Divide it by its length.");

@@ -28,12 +28,12 @@ public sealed partial class Domain
         return Of(new MeshSkin(Welding.Of([.. Face.AllOf(this, Region).SelectMany(Corners)])));
     }
 
-    internal static Domain Of(Skin skin)
+    internal static Domain Of(Skin skin, params string[] warnings)
     {
         // A box needs a thickness, which a flat sheet lacks.
         Vec padding = new Vec(1, 1, 1) * (SizeShare * skin.Size);
         var box = new BoxShape((skin.Lower - padding).ToArray(3), (skin.Upper + padding).ToArray(3));
-        return new(Of(box).Region) { Skin = skin };
+        return new(Of(box).Region) { Skin = skin, Repairs = warnings };
     }
 
     /// <summary>Returns the solid within a closed mesh.</summary>

@@ -50,7 +50,7 @@ public static partial class Sphere
         Vec Corner(Point p, int i)
         {
             Vec normal = Vec.Cross(At(i, 1) - At(i, 0), At(i, 2) - At(i, 0));
-            double side = Vec.Dot(normal, Vec.Of(p.ToArray()));
+            double side = Vec.Dot(normal, Vec.Of(p));
             return side != 0 ? normal.Unit * Math.Sign(side) : At(i, 0) * -1;
         }
 

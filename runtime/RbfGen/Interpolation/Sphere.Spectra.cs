@@ -118,7 +118,7 @@ public static partial class Sphere
         var values = new double[(degree + 1) * (degree + 1)];
         foreach ((Point point, double weight) in points.Zip(weights))
         {
-            SphericalHarmonics.At(Vec.Of(point.ToArray()), values);
+            SphericalHarmonics.At(Vec.Of(point), values);
             System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(values, weight, sums, sums);
         }
 

@@ -26,7 +26,7 @@ internal sealed class HarmonicTail : PolynomialBasis
         double[] values = new double[Count];
         for (int i = 0; i < rows.Count; i++)
         {
-            SphericalHarmonics.At(Vec.Of(rows.Points[i].ToArray()), plain);
+            SphericalHarmonics.At(Vec.Of(rows.Points[i]), plain);
             foreach (OpTerm term in rows.Op.Terms.Where(term => term.Derivative.Laplacians == 0))
             {
                 plain.CopyTo(values, 0);

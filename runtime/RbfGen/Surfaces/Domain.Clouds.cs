@@ -19,8 +19,8 @@ public sealed partial class Domain
     {
         var scan = Scan.Of(cloud, normals, cancellation: cancellation);
         Isosurface surface = scan.Surface(new() { Open = open, Cancellation = cancellation });
-        Domain domain = Of(new MeshSkin(WithSmoothEdge(surface.Mesh), scan.Points, Vec.Of(scan.Normals)));
-        return new(domain.Region) { Skin = domain.Skin, Repairs = [.. surface.Warnings] };
+        var skin = new MeshSkin(WithSmoothEdge(surface.Mesh), scan.Points, Vec.Of(scan.Normals));
+        return Of(skin, [.. surface.Warnings]);
     }
 
     /// <summary>

@@ -47,7 +47,7 @@ internal static class SurfaceWriter
     /// <summary>Lists each triangle as its unit normal and then its corners.</summary>
     private static IEnumerable<Vec[]> Facets(PointSet vertices, int[] corners)
     {
-        foreach (Vec[] triangle in corners.Select(i => Vec.Of(vertices[i].ToArray())).Chunk(3))
+        foreach (Vec[] triangle in corners.Select(i => Vec.Of(vertices[i])).Chunk(3))
         {
             Vec normal = Vec.Cross(triangle[1] - triangle[0], triangle[2] - triangle[0]);
             yield return [normal.UnitOrZero, .. triangle];
@@ -58,7 +58,7 @@ internal static class SurfaceWriter
     {
         foreach (Point vertex in vertices)
         {
-            writer.WriteLine("v " + Text(Vec.Of(vertex.ToArray())));
+            writer.WriteLine("v " + Text(Vec.Of(vertex)));
         }
 
         foreach (int[] face in corners.Chunk(3))

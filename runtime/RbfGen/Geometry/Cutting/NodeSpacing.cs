@@ -13,7 +13,7 @@ internal sealed class NodeSpacing : IDisposable
     public NodeSpacing(NodeSet nodes)
     {
         set = nodes;
-        Nodes = [.. nodes.Points.Select(point => Vec.Of(point.ToArray()))];
+        Nodes = Vec.Of(nodes.Points);
         atNodes = nodes.SmoothSpacings();
         searches = new(nodes.Tree.NewSearch);
     }

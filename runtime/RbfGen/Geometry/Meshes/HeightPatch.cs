@@ -73,17 +73,22 @@ internal sealed class HeightPatch
 
     public static int TermCount(int degree) => (degree + 1) * (degree + 2) / 2;
 
+    /// <summary>
+    /// Returns the number of points for a degree: twice its terms, so that the misfit means something.
+    /// </summary>
+    public static int PointsFor(int degree) => 2 * TermCount(degree);
+
     /// <summary>Returns the patch that fits best, of several even degrees.</summary>
     /// <param name="origin">The place.</param>
     /// <param name="normal">The unit normal of the plane.</param>
     /// <param name="nearest">The points, from the nearest on. Each degree takes twice as many as it has terms.</param>
     public static HeightPatch Best(Vec origin, Vec normal, ReadOnlySpan<Vec> nearest)
     {
-        var best = new HeightPatch(origin, normal, nearest[..Math.Min(nearest.Length, 2 * TermCount(2))], 2);
-        for (int degree = 4; degree <= HighestDegree && 2 * TermCount(degree) <= nearest.Length; degree += 2)
+        var best = new HeightPatch(origin, normal, nearest[..Math.Min(nearest.Length, PointsFor(2))], 2);
+        for (int degree = 4; degree <= HighestDegree && PointsFor(degree) <= nearest.Length; degree += 2)
         {
             // On noise all degrees fit about as well, and the lowest varies least.
-            var patch = new HeightPatch(origin, normal, nearest[..(2 * TermCount(degree))], degree);
+            var patch = new HeightPatch(origin, normal, nearest[..PointsFor(degree)], degree);
             best = patch.Misfit < best.Misfit / 2 ? patch : best;
         }
 

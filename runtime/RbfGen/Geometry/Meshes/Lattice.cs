@@ -97,6 +97,18 @@ internal sealed class Lattice
     /// <summary>Returns the value at a point, which is positive infinity beyond the box.</summary>
     public double Value(long point) => values[point];
 
+    /// <summary>Returns the corners of a cell that are inside the solid, as bits.</summary>
+    public int InnerCorners(long cell, int stride = 1)
+    {
+        int pattern = 0;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            pattern |= values[Corner(cell, corner, stride)] < 0 ? 1 << corner : 0;
+        }
+
+        return pattern;
+    }
+
     /// <summary>Returns the cells whose corners differ in sign, in rising order.</summary>
     public long[] Trace(PointSet seeds, ProgressMonitor monitor)
     {
@@ -147,11 +159,7 @@ internal sealed class Lattice
             foreach (long cell in front)
             {
                 cancellation.ThrowIfCancellationRequested();
-                int inside = 0;
-                for (int corner = 0; corner < 8; corner++)
-                {
-                    inside |= values[Corner(cell, corner, stride)] < 0 ? 1 << corner : 0;
-                }
+                int inside = InnerCorners(cell, stride);
 
                 if (inside is not (0 or 0xFF))
                 {

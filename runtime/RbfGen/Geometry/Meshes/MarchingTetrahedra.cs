@@ -40,7 +40,7 @@ internal sealed class MarchingTetrahedra(Lattice lattice)
         foreach (long cell in lattice.Trace(seeds, monitor))
         {
             monitor.Cancellation.ThrowIfCancellationRequested();
-            (int Inner, int Outer)[] edges = Cases[InnerCorners(cell)];
+            (int Inner, int Outer)[] edges = Cases[lattice.InnerCorners(cell)];
             for (int first = 0; first < edges.Length; first += 3)
             {
                 int a = VertexOn(cell, edges[first]);
@@ -62,17 +62,6 @@ internal sealed class MarchingTetrahedra(Lattice lattice)
         }
 
         return (new([.. vertices], [.. corners]), [.. labels]);
-    }
-
-    private int InnerCorners(long cell)
-    {
-        int pattern = 0;
-        for (int corner = 0; corner < 8; corner++)
-        {
-            pattern |= lattice.Value(Lattice.Corner(cell, corner)) < 0 ? 1 << corner : 0;
-        }
-
-        return pattern;
     }
 
     /// <summary>

@@ -62,7 +62,7 @@ internal sealed class Delaunay
             mesh.Insert(node);
         }
 
-        Vec[] places = [.. nodes.Points.Select(point => Vec.Of(point.ToArray()))];
+        Vec[] places = Vec.Of(nodes.Points);
         bool IsInside(int[] corners)
         {
             Vec[] own = Array.ConvertAll(corners, corner => places[corner]);

@@ -52,7 +52,7 @@ internal sealed class NodeViews
         Vec up = Vec.Cross(towards, right);
         Vec Turned(Vec x) => new(Vec.Dot(x, right), Vec.Dot(x, up), Vec.Dot(x, towards));
 
-        Vec[] turned = [.. nodes.Points.Select(point => Turned(Vec.Of(point.ToArray())))];
+        Vec[] turned = [.. nodes.Points.Select(point => Turned(Vec.Of(point)))];
         Vec lower = turned.Aggregate(Vec.Min);
         Vec extent = turned.Aggregate(Vec.Max) - lower;
         double scale = Filled * Side / Math.Max(extent.X, extent.Y);

@@ -42,7 +42,7 @@ internal sealed class SurfaceMending
     /// <param name="groupOf">Gives the name of each triangle.</param>
     public SurfaceMending(PointSet corners, Func<int, string?> groupOf)
     {
-        Vertices = [.. corners.Select(corner => Vec.Of(corner.ToArray()))];
+        Vertices = Vec.Of(corners);
         size = corners.Diameter;
         var tree = new KdTree(corners);
         foreach (double tolerance in (double[])[0, Rounding * size])

@@ -56,7 +56,7 @@ internal sealed class MeshSkin : Skin
 
     public override Vec Polished(Vec x, Vec normal)
     {
-        int count = Math.Min(samples.Points.Count, 2 * HeightPatch.TermCount(HeightPatch.HighestDegree));
+        int count = Math.Min(samples.Points.Count, HeightPatch.PointsFor(HeightPatch.HighestDegree));
         Vec[] near =
         [
             .. samples
@@ -64,7 +64,7 @@ internal sealed class MeshSkin : Skin
                 .Where(sample => Vec.Dot(normals[sample], normal) > SameSheet)
                 .Select(sample => Vec.Of(samples.Points[sample])),
         ];
-        if (!isSmooth || near.Length < 2 * HeightPatch.TermCount(2))
+        if (!isSmooth || near.Length < HeightPatch.PointsFor(2))
         {
             return x;
         }

@@ -28,7 +28,7 @@ internal static class SkinQuadrature
         double[] weights = [.. lumped];
         for (int node = 0; node < weights.Length; node++)
         {
-            int[] members = space.SheetAround(node, 2 * HeightPatch.TermCount(SlopeDegree));
+            int[] members = space.SheetAround(node, HeightPatch.PointsFor(SlopeDegree));
             Vec[] places = Array.ConvertAll(members, member => mesh.Vertices[member]);
             double[] shares = new HeightPatch(places[0], space.Normals[node], places, SlopeDegree).SlopeWeights(
                 places,

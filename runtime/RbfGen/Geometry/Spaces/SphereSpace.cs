@@ -18,7 +18,7 @@ internal sealed class SphereSpace(int dimension) : CurvedSpace(dimension)
     public override PointSet Require(PointSet points) => points.Count > 0 ? Sphere.Require(points) : points;
 
     public override PointSet Project(PointSet points) =>
-        PointSet.Create(points.Count, Dimension, (i, axis) => points[i][axis] / Vec.Of(points[i].ToArray()).Length);
+        PointSet.Create(points.Count, Dimension, (i, axis) => points[i][axis] / Vec.Of(points[i]).Length);
 
     /// <summary>Returns evenly spread points.</summary>
     public PointSet Nodes(int count) => Dimension == 2 ? Sphere.Circle(count) : Sphere.Fibonacci(count);

@@ -26,7 +26,7 @@ internal sealed class SurfaceSpace : CurvedSpace
     /// <summary>Neighbours whose normals differ by more than this angle do not resolve the bend between them.</summary>
     private const double SharpestBend = Math.PI / 3;
 
-    private static readonly int PatchSize = 2 * HeightPatch.TermCount(HeightPatch.HighestDegree);
+    private static readonly int PatchSize = HeightPatch.PointsFor(HeightPatch.HighestDegree);
 
     private readonly Skin? skin;
     private readonly SurfaceGraph graph;
@@ -246,7 +246,7 @@ internal sealed class SurfaceSpace : CurvedSpace
             Math.Abs(patch.HeightOf((place + Mesh.Vertices[other]) * 0.5))
             < Sag * (place - Mesh.Vertices[other]).Length;
         bool isSmooth =
-            members.Length >= 2 * HeightPatch.TermCount(2)
+            members.Length >= HeightPatch.PointsFor(2)
             && patch.Misfit < Bent * patch.Radius
             && Mesh.Neighbours[node].All(Follows);
         return isSmooth

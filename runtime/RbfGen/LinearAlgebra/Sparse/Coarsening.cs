@@ -40,7 +40,7 @@ internal sealed record RigidCoarsening(Vec[] Places, int Dimension, int[] Sites,
     {
         PointSet points = placing.Points;
         return new(
-            [.. points.Select(point => Vec.Of(point.ToArray()))],
+            Vec.Of(points),
             points.Dimension,
             placing.Sites,
             Array.ConvertAll(placing.Fields, field => Array.IndexOf(displacements, field)),

@@ -172,7 +172,7 @@ public sealed class Elasticity
     /// <summary>Returns the first or, in space, the second of the unit vectors along the boundary.</summary>
     private static Vec Tangent(Point p, int number)
     {
-        Vec normal = Vec.Of(p.Normal.ToArray());
+        Vec normal = Vec.Of(p.Normal);
         Vec aside = Vec.Axis(Math.Abs(normal.Z) < Math.Sqrt(0.5) ? 2 : 0);
         Vec first = Vec.Cross(aside, normal).Unit;
         return number == 1 ? first : Vec.Cross(normal, first);

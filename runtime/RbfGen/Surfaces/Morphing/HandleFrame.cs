@@ -33,7 +33,7 @@ internal sealed class HandleFrame
     /// <summary>Gets the number of directions that the handles span.</summary>
     public int Rank { get; }
 
-    public static Matrix<double> Rows(PointSet points) =>
+    private static Matrix<double> Rows(PointSet points) =>
         Matrix<double>.Build.Dense(points.Count, points.Dimension, (i, axis) => points[i][axis]);
 
     /// <summary>

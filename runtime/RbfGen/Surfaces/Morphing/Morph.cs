@@ -60,9 +60,14 @@ public sealed class Morph
             fitting
         );
 
+        if (tolerance is not null)
+        {
+            return;
+        }
+
         // Handles that were only nearly flat are still a little off.
         Matrix<double> rest = displacements - Summed(handles, new(null, options.Cancellation));
-        if (tolerance is null && rest.RowNorms(2).Maximum() > Rounding * (longest + handles.Diameter))
+        if (rest.RowNorms(2).Maximum() > Rounding * (longest + handles.Diameter))
         {
             Interpolant mend = Interpolant.Fit(handles, rest, new Linear(), options: fitting);
             parts.Add((points, monitor) => mend.EvaluateAll(points, cancellation: monitor.Cancellation));

@@ -15,6 +15,9 @@ internal sealed record Grain(int Neighbours, double Noise)
 
     private const int MostNeighbours = 32 * FewestNeighbours;
 
+    /// <summary>A neighbourhood that holds more than one in so many of the points is no longer local.</summary>
+    private const int FewestPatches = 8;
+
     /// <summary>
     /// With twice the points, a quadratic's misfit grows 2.8 times if the shape makes it, and not at all if noise does.
     /// </summary>
@@ -41,9 +44,11 @@ internal sealed record Grain(int Neighbours, double Noise)
             double ofSheet = cloud.Median(
                 (i, search) => OwnSheet.Of(cloud.Points[i], trial.Around(cloud, i, search)).Misfit
             );
-            bool hasRoom = count < MostNeighbours && 8 * count < cloud.Count;
             bool isNoise =
-                hasRoom && wider < GrowthOfNoise * misfit && ofSheet > Crisp * misfit && misfit > Rounding * radius;
+                CanWiden(count, cloud)
+                && wider < GrowthOfNoise * misfit
+                && ofSheet > Crisp * misfit
+                && misfit > Rounding * radius;
             if (!isNoise || misfit < Quiet * radius)
             {
                 return new(count, isNoise || count > FewestNeighbours ? misfit : 0);
@@ -60,12 +65,15 @@ internal sealed record Grain(int Neighbours, double Noise)
         {
             Vec[] near = cloud.Beside(point, count, search);
             var scatter = Scatter.Of(near);
-            if (scatter.Width > Narrow * scatter.Length || count >= MostNeighbours || 8 * count >= cloud.Count)
+            if (scatter.Width > Narrow * scatter.Length || !CanWiden(count, cloud))
             {
                 return near;
             }
         }
     }
+
+    private static bool CanWiden(int count, Cloud cloud) =>
+        count < MostNeighbours && FewestPatches * count < cloud.Count;
 
     /// <summary>Returns the quadratic patch of the neighbours of a point, which itself has no say.</summary>
     private HeightPatch PatchAt(Cloud cloud, int point, KdTree.Search search)

@@ -15,7 +15,14 @@ internal static class Strays
     private const double Flat = 0.5,
         Level = 0.8;
 
-    private const int Neighbours = 12;
+    /// <summary>It must also lie within this many of their lengths from their middle.</summary>
+    private const double Remote = 4;
+
+    /// <summary>
+    /// A suspect is judged by so many neighbours, which are sought among more, since some are strays.
+    /// </summary>
+    private const int Neighbours = 12,
+        Searched = 48;
 
     /// <summary>Some strays lie in a plane by chance, until those round them are gone.</summary>
     private const int Passes = 4;
@@ -28,7 +35,7 @@ internal static class Strays
         KdTree.Search search = cloud.Tree.NewSearch();
         bool Floats(int point)
         {
-            int[] others = [.. cloud.Around(point, Passes * Neighbours, search).Where(other => !isStray[other])];
+            int[] others = [.. cloud.Around(point, Searched, search).Where(other => !isStray[other])];
             if (others.Length < Cloud.Fewest)
             {
                 return true;
@@ -38,7 +45,7 @@ internal static class Strays
             Vec offset = cloud.Points[point] - scatter.Mean;
             return scatter.Thickness > Flat * scatter.Width
                 || Math.Abs(Vec.Dot(offset, scatter.Normal)) > Level * scatter.Width
-                || offset.Length > Passes * scatter.Length;
+                || offset.Length > Remote * scatter.Length;
         }
 
         int[] suspects = [.. Enumerable.Range(0, cloud.Count).Where(i => isSuspect[i])];

@@ -22,7 +22,7 @@ internal sealed class LayerField(Layers layers, double[] densities) : PointwiseF
     }
 
     protected override double At(Point point, Derivative derivative) =>
-        layers.Inside(Vec.Of(point.ToArray()), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
+        layers.Inside(Vec.Of(point), derivative, complex)?.Real ?? throw InverseMap.Outside(point);
 }
 
 /// <summary>This is a field whose every value takes its own integration.</summary>

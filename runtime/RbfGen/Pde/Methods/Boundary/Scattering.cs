@@ -210,7 +210,7 @@ internal sealed class ScatteredField(Wave wave, Complex[] densities, int part) :
 
     protected override double At(Point point, Derivative derivative)
     {
-        Vec x = Vec.Of(point.ToArray());
+        Vec x = Vec.Of(point);
         Element nearest = wave.Outside.Nearest(new(x))[0].Element;
         int b = Array.FindIndex(wave.Bodies, body => body.Elements.Contains(nearest));
         Complex value = wave.Bodies[b].Inside(x, derivative, [.. wave.Places(b).Select(j => densities[j])])

@@ -132,7 +132,7 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
 
         double At(int target)
         {
-            Vec x = Vec.Of(targets.Points[target].ToArray());
+            Vec x = Vec.Of(targets.Points[target]);
             List<(int Cell, double Weight)> cells = Blend(x, CellOf(x, targets.Points[target]));
             double sum = 0;
             for (int k = 0; k < terms.Length; k++)
@@ -152,12 +152,12 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
     /// </summary>
     public PointSet Located(PointSet points) =>
         atlas.Materials is { } materials
-            ? points.WithMaterials([.. points.Select(point => materials[CellOf(Vec.Of(point.ToArray()), point)])])
+            ? points.WithMaterials([.. points.Select(point => materials[CellOf(Vec.Of(point), point)])])
             : points;
 
     public double At(Point point)
     {
-        Vec x = Vec.Of(point.ToArray());
+        Vec x = Vec.Of(point);
         return ValueIn(CellOf(x, point), x);
     }
 
@@ -175,7 +175,7 @@ internal sealed class CellField(CellAtlas atlas, Monomials monomials, double[][]
         const double Behind = 1e-6;
         int cell = atlas.Locator.Find(x);
         double size = (atlas.Boxes[cell].Upper - atlas.Boxes[cell].Lower).Largest;
-        return point.HasNormal ? atlas.Locator.Find(x - Vec.Of(point.Normal.ToArray()) * (Behind * size)) : cell;
+        return point.HasNormal ? atlas.Locator.Find(x - Vec.Of(point.Normal) * (Behind * size)) : cell;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -13,9 +13,9 @@ internal sealed class Centres
 
     public Centres(NodeSet nodes, CutCells mesh)
     {
-        Places = [.. nodes.Points.Select(point => Vec.Of(point.ToArray()))];
+        Places = [.. Vec.Of(nodes.Points)];
         int CellOfNode(int node) =>
-            mesh.Locator.Find(Places[node] - Vec.Of(nodes.Normals[node].ToArray()) * (Behind * nodes.Spacings[node]));
+            mesh.Locator.Find(Places[node] - Vec.Of(nodes.Normals[node]) * (Behind * nodes.Spacings[node]));
 
         Cells = [.. Workers.Map(nodes.Count, CellOfNode)];
         ILookup<int, int> byCell = Enumerable.Range(0, nodes.Count).ToLookup(node => Cells[node]);

@@ -19,7 +19,7 @@ internal static class EdgeCondition
             condition.Op.Terms.Where(term => term.Derivative.Of(default).Is(0, orders)).Sum(term => term.At(p));
         double value = Coefficient();
         Vec direction = new(Coefficient(1), Coefficient(0, 1), Coefficient(0, 0, 1));
-        Vec normal = Vec.Of(p.Normal.ToArray());
+        Vec normal = Vec.Of(p.Normal);
         bool isOblique = Vec.Cross(direction, normal).Length > AngleRounding * direction.Length;
         if (condition.Op.Order >= 2 || isOblique || (value == 0 && direction == default))
         {

@@ -57,7 +57,7 @@ internal sealed class InverseMap
     /// <summary>On a slit, the point's normal chooses the face.</summary>
     public CellPoint Locate(Point point)
     {
-        Vec target = Vec.Of(point.ToArray()) - map.Origin;
+        Vec target = Vec.Of(point) - map.Origin;
         double noise = Rounding * map.Origin.Length;
         if (isCollapsed && target.Length <= noise)
         {
@@ -65,7 +65,7 @@ internal sealed class InverseMap
         }
 
         double scale = isCollapsed ? target.Length : size;
-        Vec probe = point.HasNormal ? target - Vec.Of(point.Normal.ToArray()) * (ProbeDepth * scale) : target;
+        Vec probe = point.HasNormal ? target - Vec.Of(point.Normal) * (ProbeDepth * scale) : target;
         double Remoteness(Vec gap) => isCollapsed ? RadialWeight * Math.Abs(gap.X) + Math.Abs(gap.Y) : gap.Length;
 
         (double[] U, double Miss) best = ([], double.PositiveInfinity);

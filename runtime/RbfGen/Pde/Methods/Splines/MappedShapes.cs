@@ -125,7 +125,7 @@ internal sealed class MappedShapes : ShapeSet
 
     private static bool IsRectangle(PointSet corners)
     {
-        if (corners.Select(p => Vec.Of(p.ToArray())).ToArray() is not [var a, var b, var c, var d])
+        if (corners.Select(p => Vec.Of(p)).ToArray() is not [var a, var b, var c, var d])
         {
             return false;
         }
@@ -138,7 +138,7 @@ internal sealed class MappedShapes : ShapeSet
     /// <summary>Points that rounding puts on a corner say nothing of the part, so only the far ones count.</summary>
     private static BoundaryPart PartOf(Samples side, Outline outline)
     {
-        Vec[] places = [.. side.Points.Select(p => Vec.Of(p.ToArray()))];
+        Vec[] places = Vec.Of(side.Points);
         bool IsFar(int i) => i == places.Length - 1 || (places[i] - places[0]).Length > outline.Tolerance;
         BoundaryPart?[] parts =
         [

@@ -120,7 +120,7 @@ internal sealed class ContinuumForm(PosedProblem problem, Continuum body, CellTe
             CellSamples facets = terms.On(part, piece => piece.Rule);
             CellSamples turned = uniform is null ? terms.On(part, piece => piece.WithTrueNormals()) : facets;
             ConditionFrame[] frames = FramesAt(turned);
-            Vec[] normals = [.. turned.Points.Select(p => Vec.Of(p.Normal.ToArray()))];
+            Vec[] normals = [.. turned.Points.Select(p => Vec.Of(p.Normal))];
             IsSealed &= frames.Zip(normals).All(at => (at.First.Reacted(at.Second) - at.Second).Length < Rounding);
             integrands.AddRange(Reacted(part, facets, frames));
             integrands.AddRange(conditions.Held.SelectMany((held, c) => Nitsche(held, c, turned, facets, frames)));

@@ -109,7 +109,7 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
 
     public override Vec? Direction(Statement condition, Point p)
     {
-        Vec normal = Vec.Of(p.Normal.ToArray());
+        Vec normal = Vec.Of(p.Normal);
         Span<Vec> rows = [default, default, default];
         foreach (OpTerm term in condition.Op.Terms.Where(term => term.Derivative.Order == 1))
         {
@@ -130,7 +130,7 @@ internal sealed class Fluid(Conduction[] viscosities, string pressure, double co
     /// <summary>viscosity du/dn is the traction plus p n. Where the part gives p, that value stands for it.</summary>
     public override Statement Remainder(Statement condition, Statement? given)
     {
-        double Share(Point p) => coupling * Vec.Dot(Direction(condition, p) ?? default, Vec.Of(p.Normal.ToArray()));
+        double Share(Point p) => coupling * Vec.Dot(Direction(condition, p) ?? default, Vec.Of(p.Normal));
 
         Op lower = new(condition.Op.Terms.Where(term => term.Derivative.Order == 0), nonlinear: condition.Op.Nonlinear);
         if (given is null)

@@ -79,7 +79,7 @@ internal sealed class SolidBody(Stresses stresses, bool isAxisymmetric) : Contin
     /// </summary>
     public override Vec? Direction(Statement condition, Point p)
     {
-        Vec normal = Vec.Of(p.Normal.ToArray());
+        Vec normal = Vec.Of(p.Normal);
         Span<Vec> rows = [default, default, default];
         foreach (OpTerm term in condition.Written.Terms)
         {
